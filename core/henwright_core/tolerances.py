@@ -1,0 +1,25 @@
+"""Every tolerance in one place. Those on heat are relative, so a rig in W and a plant in GW behave alike."""
+
+TEMPERATURE = 1e-9
+"""Temperatures closer than this, in K, are one temperature."""
+
+APPROACH = 1e-6
+"""An approach may be this far under its limit, in K."""
+
+HEAT = 1e-11
+"""A heat flow under this share of all the streams' duty is no flow."""
+
+PIECE = 1e-12
+"""An unmatched piece under this share of all the streams' duty is rounding, and is dropped."""
+
+FIGURE = 1e-9
+"""Two figures that differ by less than this share of their size are equal."""
+
+TYPED = 1e-3
+"""Figures that people round before typing, such as a CP beside a duty, must agree to this share."""
+
+SAVED = 1e-6
+"""Loads and fractions that another program rounded must add up to within this share."""
+
+PIN = 5e-4
+"""A typed temperature this close to the end of an unmatched piece, in K, means that end."""

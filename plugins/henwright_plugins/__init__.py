@@ -1,0 +1,1 @@
+"""The built-in targeting methods. They load through the same entry point as anyone's."""

@@ -1,0 +1,110 @@
+"""The cost target: capital from the units and area targets, and the utilities' running cost."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core.costs import CostLaw, Costs
+from henwright_core.curves import Curves
+from henwright_core.errors import MissingData
+from henwright_core.exchanger import Unit
+from henwright_core.formulas import Floats, Indices
+from henwright_core.method import Figures, Method, Target, hookimpl
+from henwright_core.problem import Problem
+from henwright_plugins.running_cost import running_cost, running_cost_of
+from henwright_plugins.units import units_by_region
+
+
+@frozen
+class CostTarget(Target):
+    """`capital` is before the annual factor; `operating` and `total` are per year."""
+
+    capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": ""})
+    operating: float = field(kw_only=True, metadata={"label": "operating"})
+
+
+def _costs(problem: Problem) -> Costs:
+    if problem.costs is None:
+        raise MissingData("no [costs] in the problem")
+    return problem.costs
+
+
+def shares(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
+    """The units and the area in each region that each cost law applies to."""
+    costs, intervals = _costs(curves.problem), curves.intervals
+    units, area = units_by_region(curves), intervals.area
+    own = []
+    for name, law, sign in ("heaters", costs.heater, 1), ("coolers", costs.cooler, -1):
+        if law is not None:
+            own_units, own_area = (
+                np.minimum(_utility_units(curves, sign), units),
+                np.minimum(_utility_area(curves, sign), area),
+            )
+            units, area = units - own_units, area - own_area
+            own.append((name, law, own_units, intervals.by_region(own_area)))
+    return [("exchangers", costs.exchanger, units, intervals.by_region(area)), *own]
+
+
+def _utility_units(curves: Curves, sign: int) -> Indices:
+    """One unit for each utility of a kind in a region; every unit there, if no stream is of that kind."""
+    cascade, (owners, regions) = curves.cascade, curves.members
+    of_kind = cascade.sign[cascade.owner.searchsorted(owners)] == sign
+    is_utility = owners >= len(curves.problem.streams)
+    count = len(curves.levels) + 1
+    utilities, streams = (np.bincount(regions[of_kind & mask], minlength=count) for mask in (is_utility, ~is_utility))
+    return np.where(streams > 0, utilities, units_by_region(curves))
+
+
+def _utility_area(curves: Curves, sign: int) -> Floats:
+    """The part of each interval's area that has a utility of a kind on one side."""
+    cascade, intervals = curves.cascade, curves.intervals
+    hot, cold = intervals.resistances
+    curve, cell, other = (
+        (intervals.hot, intervals.hot_cell, cold) if sign > 0 else (intervals.cold, intervals.cold_cell, hot)
+    )
+    is_utility = (np.arange(len(cascade.h)) >= cascade.process_rows).astype(np.float64)
+    resistance = curve.mean(is_utility / cascade.h, cell) + curve.mean(is_utility, cell) * other
+    area: Floats = intervals.area * resistance / (hot + cold)
+    return area
+
+
+class Cost(Method):
+    name = "cost"
+    label = "Total annual cost"
+    unit = "/year"
+    version = "1"
+    summary = "Capital, operating and total annual cost"
+    needs = ("h", "price", "costs")
+
+    def target(self, problem: Problem, curves: Curves) -> CostTarget:
+        factor = _costs(problem).factor
+        capital = np.zeros(len(curves.levels) + 1)
+        for _, law, units, area in shares(curves):
+            count, total = int(units.sum()), float(area.sum())
+            capital += law.a * units
+            if total > 0:
+                # A region bears the fixed cost of its own units, and the rest in proportion to its area.
+                count = max(count, 1)
+                capital += (law.capital(total, count) - law.a * count) * (area / total)
+        operating = running_cost(curves)
+        whole = float(capital.sum())
+        regions = (factor * capital + operating).tolist()
+        return CostTarget(factor * whole + sum(operating), regions, capital=whole, operating=sum(operating))
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        return _costs(problem).factor * self.figures(unit, problem)["capital"] + running_cost_of(unit, problem)
+
+    def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
+        return {} if unit.area is None else {"capital": _costs(problem).law(unit.kind).capital(unit.area)}
+
+    def explain(self, figures: Figures) -> str:
+        if not figures.penalty:
+            return "The cost target can still be met."
+        more = "more" if figures.penalty > 0 else "less"
+        return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Cost()]

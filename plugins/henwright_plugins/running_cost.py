@@ -1,0 +1,29 @@
+"""What the utilities cost a year, for the energy and cost methods alike."""
+
+from henwright_core.curves import Curves
+from henwright_core.errors import MissingData
+from henwright_core.exchanger import Unit
+from henwright_core.problem import Problem
+from henwright_core.streams import Utility
+
+
+def _price(utility: Utility) -> float:
+    if utility.price is None:
+        raise MissingData(f"no price for {utility.name}")
+    return utility.price
+
+
+def running_cost(curves: Curves) -> list[float]:
+    """Σ price × load in each region."""
+    curves.require_served()
+    costs = [0.0] * (len(curves.levels) + 1)
+    for utility in curves.problem.available:
+        for region, load in enumerate(curves.loads_by_region[utility.name]):
+            if load:
+                costs[region] += _price(utility) * load
+    return costs
+
+
+def running_cost_of(unit: Unit, problem: Problem) -> float:
+    sides = problem.by_name[unit.hot], problem.by_name[unit.cold]
+    return sum((_price(side) * unit.load for side in sides if isinstance(side, Utility)), 0.0)

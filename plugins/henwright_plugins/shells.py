@@ -1,0 +1,130 @@
+"""The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core import checks, formulas, tolerances
+from henwright_core.composites import Composite, Intervals
+from henwright_core.curves import Curves
+from henwright_core.errors import MissingData
+from henwright_core.exchanger import Unit
+from henwright_core.formulas import Floats, Indices
+from henwright_core.ladder import expand
+from henwright_core.method import Figures, Method, Target, hookimpl
+from henwright_core.problem import Problem
+from henwright_core.text import counted, number, unknown
+
+
+@frozen
+class ShellsTarget(Target):
+    """`unrounded` is each region's count before rounding up; `area` is that of 1-2 shells, where h is known."""
+
+    unrounded: list[float] = field(kw_only=True)
+    area: float | None = field(kw_only=True, metadata={"label": "area of 1-2 shells", "unit": "m²"})
+
+
+class StreamShells(NamedTuple):
+    """The real-valued shells of each stream or utility in each region that it lies in."""
+
+    owner: Indices
+    region: Indices
+    shells: Floats
+
+
+def xp_of(problem: Problem) -> float:
+    settings = problem.settings.get("shells", {})
+    for key in settings.keys() - {"xp"}:
+        raise MissingData(f"settings.shells: {unknown('key', key, ['xp'])}")
+    xp = checks.positive(settings.get("xp", formulas.XP), "settings.shells.xp")
+    if xp >= 1:
+        raise MissingData(f"settings.shells.xp must be under 1, not {number(xp)}")
+    return xp
+
+
+def whole(shells: float) -> int:
+    return math.ceil(shells * (1 - tolerances.FIGURE))
+
+
+def interval_ft(intervals: Intervals, each: Floats) -> Floats:
+    """Each interval's F_T, in the whole number of shells that it needs."""
+    factors: Floats = formulas.ft(*intervals.terminals, np.maximum(1, np.ceil(each * (1 - tolerances.FIGURE))))
+    return factors
+
+
+def stream_shells(curves: Curves, each: Floats) -> StreamShells:
+    intervals = curves.intervals
+    sides = (intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell)
+    rows, regions, shells = map(np.concatenate, zip(*(_on_curve(curves, *side, each) for side in sides), strict=True))
+    pairs, pair = np.unique(curves.cascade.owner[rows] * intervals.region_count + regions, return_inverse=True)
+    return StreamShells(*np.divmod(pairs, intervals.region_count), np.bincount(pair, shells).astype(np.float64))
+
+
+def _on_curve(curves: Curves, curve: Composite, cell: Indices, each: Floats) -> tuple[Indices, Indices, Floats]:
+    """For each segment on one curve and each region, the sum of `each` over the intervals it lies in."""
+    # A phase change lies only in flat cells, and a sloping segment only in sloping ones. Putting the flat
+    # cells' intervals after all the others makes each segment's intervals one run.
+    intervals, ladder, shift = curves.intervals, curve.ladder, len(curve.cells) + 1
+    order = (cell + shift * (cell % 2 == 0)).argsort(kind="stable")
+    keys, regions = (cell + shift * (cell % 2 == 0))[order], intervals.region[order]
+    start, end = keys.searchsorted((ladder.first + shift * ladder.flat, ladder.last + shift * ladder.flat))
+    new_run = np.concatenate(([True], regions[1:] != regions[:-1]))
+    run, edges = new_run.cumsum() - 1, np.append(np.flatnonzero(new_run), len(keys))
+    # Two phase changes of one stream at one temperature lie in the same intervals, which count once.
+    again = (np.diff(curves.cascade.owner[curve.rows], prepend=-1) == 0) & (np.diff(ladder.first, prepend=-1) == 0)
+    lying = np.flatnonzero((end > start) & ~again)
+    at, runs = expand(run[start[lying]], run[end[lying] - 1])
+    row = lying[at]
+    sums = np.concatenate(([0.0], each[order].cumsum()))
+    shells = sums[np.minimum(end[row], edges[runs + 1])] - sums[np.maximum(start[row], edges[runs])]
+    return curve.rows[row], regions[edges[runs]], shells
+
+
+class Shells(Method):
+    name = "shells"
+    label = "Shells"
+    version = "1"
+    summary = "Fewest 1-2 shells at the energy target"
+
+    def target(self, problem: Problem, curves: Curves) -> ShellsTarget:
+        intervals = curves.intervals
+        each = formulas.shells(*intervals.terminals, xp_of(problem))
+        streams = stream_shells(curves, each)
+        raised = np.bincount(streams.region, np.maximum(streams.shells, 1.0), intervals.region_count)
+        unrounded = (raised - intervals.by_region(each)).tolist()
+        regions = [whole(shells) for shells in unrounded]
+        area = None
+        if not np.isnan(curves.cascade.h[curves.present]).any():
+            area = float((intervals.area / interval_ft(intervals, each)).sum())
+        return ShellsTarget(sum(regions), regions, unrounded=unrounded, area=area)
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        if unit.approach <= tolerances.APPROACH:
+            raise MissingData(unit.why_no_area())
+        xp = xp_of(problem)
+        return max(1, whole(sum(float(formulas.shells(*zone[1:5], xp)) for zone in unit.zones)))
+
+    def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
+        """F_T is given only where both sides are straight, as its formula assumes."""
+        shells = self.used(unit, problem)
+        if len(unit.zones) > 1:
+            return {"shells": shells}
+        return {"shells": shells, "ft": float(formulas.ft(*unit.zones[0][1:5], shells))}
+
+    def explain(self, figures: Figures) -> str:
+        shells = counted(abs(figures.penalty), "shell")
+        if figures.penalty > 0:
+            return f"The design is heading for {shells} over target: close approaches need more, and all are whole."
+        return (
+            f"The design is heading for {shells} under target."
+            if figures.penalty
+            else "The shells target can still be met."
+        )
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Shells()]

@@ -1,0 +1,53 @@
+"""The units target: streams and utilities present, less one, in each region between pinches."""
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core.curves import Curves
+from henwright_core.exchanger import Unit
+from henwright_core.formulas import Indices
+from henwright_core.method import Figures, Method, Target, hookimpl
+from henwright_core.problem import Problem
+from henwright_core.text import counted
+
+
+@frozen
+class UnitsTarget(Target):
+    ignoring_pinches: int = field(kw_only=True, metadata={"label": "ignoring pinches"})
+
+
+def units_by_region(curves: Curves) -> Indices:
+    present = np.bincount(curves.members[1], minlength=len(curves.levels) + 1)
+    heating, cooling = curves.mix.short
+    present[0] += heating > 0
+    present[-1] += cooling > 0
+    return np.maximum(present - 1, 0)
+
+
+class Units(Method):
+    name = "units"
+    label = "Units"
+    version = "1"
+    summary = "Fewest exchangers, heaters and coolers at the energy target"
+
+    def target(self, problem: Problem, curves: Curves) -> UnitsTarget:
+        regions = units_by_region(curves).tolist()
+        present = len(problem.streams) + sum(load > 0 for load in (*curves.mix.loads, *curves.mix.short))
+        notes = ["The count includes the utility that is lacking."] * (not curves.served)
+        return UnitsTarget(sum(regions), regions, ignoring_pinches=present - 1, notes=notes)
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        return 1
+
+    def explain(self, figures: Figures) -> str:
+        units = counted(abs(figures.penalty), "unit")
+        if figures.penalty > 0:
+            return f"The design is heading for {units} over target: each split, new pinch or part load adds one."
+        if figures.penalty < 0:
+            return f"The design is heading for {units} under target: streams balance exactly, or a pinch is gone."
+        return "The units target can still be met."
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Units()]

@@ -1,0 +1,1 @@
+"""Sessions: the log on disk, its history, and what can be asked of it. Methods are passed in."""

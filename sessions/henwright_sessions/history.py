@@ -1,0 +1,164 @@
+"""The tree of designs that a log describes, and the events that move about in it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from attrs import frozen
+
+from henwright_core.errors import StepRefused
+from henwright_core.events import DesignEvent, Event
+from henwright_core.network import Network
+from henwright_core.problem import Problem
+from henwright_core.text import unknown
+
+MAIN = "main"
+
+
+@frozen(eq=False, repr=False)
+class Node:
+    """A design, with the step and event that first made it."""
+
+    step: int
+    network: Network
+    parent: "Node | None" = None
+    event: DesignEvent | None = None
+
+
+class Span(NamedTuple):
+    """A named branch: where it was named, and where it has got to."""
+
+    base: Node
+    tip: Node
+
+
+@frozen(eq=False, repr=False)
+class Redo:
+    node: Node
+    branch: str | None
+    then: "Redo | None"
+
+
+class Cursor(NamedTuple):
+    """Where a session stands after a step."""
+
+    node: Node
+    branch: str | None
+    branches: Mapping[str, Span]
+    redo: Redo | None = None
+
+    def moved(self, node: Node, branch: str | None, redo: Redo | None = None) -> "Cursor":
+        """The cursor at `node`, taking the branch's tip along."""
+        if branch is None or branch not in self.branches:
+            return Cursor(node, None, self.branches, redo)
+        return Cursor(node, branch, {**self.branches, branch: Span(self.branches[branch].base, node)}, redo)
+
+
+@frozen
+class Started(Event):
+    """`also` names the slow methods that this session runs after every step."""
+
+    tag = "started"
+    problem: Problem
+    also: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        return f"Started on {self.problem.name}"
+
+
+@frozen
+class Undone(Event):
+    tag = "undone"
+    step: int
+
+    def describe(self) -> str:
+        return f"Undid step {self.step}"
+
+
+@frozen
+class Redone(Event):
+    tag = "redone"
+    step: int
+
+    def describe(self) -> str:
+        return f"Redid step {self.step}"
+
+
+@frozen
+class BranchNamed(Event):
+    tag = "branched"
+    name: str
+    step: int
+
+    def describe(self) -> str:
+        return f"Began the branch {self.name} at step {self.step}"
+
+
+@frozen
+class BranchDropped(Event):
+    tag = "unbranched"
+    name: str
+
+    def describe(self) -> str:
+        return f"Dropped the name of the branch {self.name}"
+
+
+@frozen
+class Switched(Event):
+    tag = "switched"
+    step: int
+    branch: str | None = None
+
+    def describe(self) -> str:
+        return f"Switched to {'' if self.branch is None else f'{self.branch}, '}step {self.step}"
+
+
+HISTORY_EVENTS: tuple[type[Event], ...] = (Started, Undone, Redone, BranchNamed, BranchDropped, Switched)
+
+
+def advance(cursors: list[Cursor], event: Event) -> Cursor:
+    """The cursor after one more event. `cursors` holds the one after each step so far, and is not changed."""
+    if isinstance(event, Started) != (not cursors):
+        raise StepRefused("a session starts once, with its problem")
+    if isinstance(event, Started):
+        root = Node(0, Network(event.problem))
+        return Cursor(root, MAIN, {MAIN: Span(root, root)})
+    now = cursors[-1]
+    match event:
+        case DesignEvent():
+            return now.moved(Node(len(cursors), event.apply(now.node.network), now.node, event), now.branch)
+        case Undone(step) if step == now.node.step and now.node.parent is not None:
+            return now.moved(now.node.parent, _after_undo(now), Redo(now.node, now.branch, now.redo))
+        case Redone(step) if now.redo is not None and step == now.redo.node.step:
+            return _redone(now, now.redo)
+        case BranchNamed(name, step) if name not in now.branches:
+            node = at_step(cursors, step).node
+            return Cursor(node, name, {**now.branches, name: Span(node, node)})
+        case BranchDropped(name) if name in now.branches:
+            branches = {other: span for other, span in now.branches.items() if other != name}
+            return Cursor(now.node, None if now.branch == name else now.branch, branches, now.redo)
+        case Switched(step, branch) if branch is None or branch_of(now, branch).tip.step == step:
+            return Cursor(at_step(cursors, step).node, branch, now.branches)
+    raise StepRefused(f"'{event.describe()}' does not follow from the steps before it")
+
+
+def _after_undo(now: Cursor) -> str | None:
+    """Undoing past the point where a branch was named leaves the name there, so that it marks that design."""
+    if now.branch is None or now.branches[now.branch].base is not now.node:
+        return now.branch
+    return MAIN if MAIN in now.branches and now.branches[MAIN].tip is now.node else None
+
+
+def _redone(now: Cursor, redo: Redo) -> Cursor:
+    return now.moved(redo.node, now.branch).moved(redo.node, redo.branch, redo.then)
+
+
+def at_step(cursors: list[Cursor], step: int) -> Cursor:
+    if isinstance(step, bool) or step not in range(len(cursors)):
+        raise StepRefused(f"there is no step {step!r}: this session's run from 0 to {len(cursors) - 1}")
+    return cursors[int(step)]
+
+
+def branch_of(cursor: Cursor, name: str) -> Span:
+    if name not in cursor.branches:
+        raise StepRefused(unknown("branch", name, cursor.branches))
+    return cursor.branches[name]

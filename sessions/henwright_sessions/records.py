@@ -1,0 +1,138 @@
+"""One line of a session file: an event, who made it and when, what they saw, and the hash that seals it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from attrs import field, frozen
+
+from henwright_core.analysis import Analysis, Score
+from henwright_core.errors import HenwrightError, SessionError
+from henwright_core.events import DESIGN_EVENTS, Event
+from henwright_core.method import Figures, Unavailable
+from henwright_core.serial import structure, unstructure
+from henwright_sessions.history import HISTORY_EVENTS
+
+FORMAT = 1
+
+_EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
+
+
+class NewerFormat(SessionError):
+    pass
+
+
+@frozen
+class Record:
+    """`methods` has the version of each method that gave `analysis`; `time` is UTC, in ISO 8601."""
+
+    step: int
+    time: str
+    author: str
+    note: str | None
+    event: Event
+    methods: Mapping[str, str] = field(hash=False)
+    hash: str
+    line: bytes = field(repr=False, eq=False)
+
+    @property
+    def summary(self) -> str:
+        return self.event.describe()
+
+    @property
+    def analysis(self) -> Analysis:
+        """The analysis as it was seen then."""
+        try:
+            return {name: _score(entry) for name, entry in json.loads(self.line)["analysis"].items()}
+        except (TypeError, KeyError, AttributeError):
+            raise SessionError(f"the analysis recorded at step {self.step} cannot be read") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**json.loads(self.line), "summary": self.summary}
+
+
+def _score(entry: dict[str, Any]) -> Score | Unavailable:
+    if "unavailable" in entry:
+        return Unavailable(str(entry["unavailable"]))
+    regions = entry["regions"] and [Figures(**region) for region in entry["regions"]]
+    score = Score(**{**entry, "regions": regions})
+    for figures in score, *(regions or ()):
+        float(figures.target + figures.placed + figures.remaining + figures.penalty + figures.projected)
+    return score
+
+
+def digest(body: Mapping[str, Any]) -> str:
+    """SHA-256 of a record without its hash, as JSON with sorted keys, no spaces and only ASCII."""
+    return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def seal(
+    previous: Record | None,
+    event: Event,
+    analysis: Analysis,
+    methods: Mapping[str, str],
+    author: str,
+    note: str | None,
+) -> Record:
+    step = 0 if previous is None else previous.step + 1
+    time = datetime.now(UTC).isoformat(timespec="seconds")
+    body = {
+        "format": FORMAT,
+        "step": step,
+        "time": time,
+        "author": author,
+        "note": note,
+        "event": {"type": event.tag, **unstructure(event, defaults=False)},
+        "analysis": unstructure(analysis),
+        "methods": dict(methods),
+        "previous": previous and previous.hash,
+    }
+    own = digest(body)
+    line = json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
+    return Record(step, time, author, note, event, methods, own, line)
+
+
+def unseal(line: bytes, previous: Record | None) -> Record:
+    """The record on a line, if it is whole, unaltered and the successor of `previous`."""
+    try:
+        body = json.loads(line)
+    except (ValueError, RecursionError):
+        raise SessionError("it is not a JSON record") from None
+    if not isinstance(body, dict) or type(body.get("format")) is not int:
+        raise SessionError("it is not a henwright record")
+    if body["format"] > FORMAT:
+        raise NewerFormat(
+            f"it is in format {body['format']}, newer than the format {FORMAT} that this henwright reads. "
+            "Upgrade henwright to open it"
+        )
+    own = body.pop("hash", None)
+    if digest(body) != own:
+        raise SessionError("it does not match its hash, so it was changed after it was written")
+    step = 0 if previous is None else previous.step + 1
+    if body.get("step") != step:
+        raise SessionError(
+            f"it holds step {body.get('step')} where step {step} should be: records are missing or out of order"
+        )
+    if body.get("previous") != (previous and previous.hash):
+        raise SessionError("it does not follow the record before it, so one of the two was replaced")
+    try:
+        fields = dict(body["event"])
+        kind = _EVENTS[fields.pop("type")]
+        note = None if body["note"] is None else structure(body["note"], str)
+        time, author = structure(body["time"], str), structure(body["author"], str)
+        return Record(
+            step,
+            time,
+            author,
+            note,
+            structure(fields, kind),
+            structure(body["methods"], dict[str, str]),
+            own,
+            line,
+        )
+    except (KeyError, TypeError, ValueError):
+        raise SessionError("it lacks a field, or holds an event of an unknown type") from None
+    except HenwrightError as error:
+        raise SessionError(f"its event cannot be read: {error}") from None

@@ -1,0 +1,133 @@
+"""A design as the user sees it after a step."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from attrs import field, frozen
+
+from henwright_core.analysis import Analyser, Analysis, Tally
+from henwright_core.events import Event, UnitPlaced
+from henwright_core.exchanger import Unit, rate
+from henwright_core.network import Network
+from henwright_core.paths import Path
+from henwright_core.pieces import is_complete, remaining_problem
+from henwright_core.problem import Problem
+from henwright_core.serial import unstructure
+from henwright_core.text import number
+from henwright_sessions.history import Cursor, Node
+
+
+class NetworkView:
+    """The units, with their temperatures and areas, and each stream's path from supply to target."""
+
+    def __init__(self, model: Network, with_figures: Callable[[Unit], Unit]) -> None:
+        self._model, self._with_figures = model, with_figures
+
+    def unit(self, name: str) -> Unit:
+        return self._with_figures(rate(self._model, self._model.unit(name)))
+
+    @cached_property
+    def units(self) -> Sequence[Unit]:
+        return [self.unit(placed.name) for placed in self._model.in_order()]
+
+    @cached_property
+    def paths(self) -> Mapping[str, Path]:
+        return self._model.paths()
+
+    def to_dict(self) -> dict[str, Any]:
+        units = [unstructure(unit) for unit in self.units]
+        for unit in units:
+            unit |= {key: value for key, value in unit.pop("figures").items() if key not in unit}
+        return {"units": units, "paths": unstructure(self.paths)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NetworkView) and (self.units, self.paths) == (other.units, other.paths)
+
+    def __repr__(self) -> str:
+        return f"<network of {len(self._model.units)} units>"
+
+
+@frozen(unsafe_hash=False)
+class State:
+    """Two states are equal when their designs and analyses are, at whatever step.
+
+    `step` counts every record in the log, undo and redo too. `warnings` names what no longer holds.
+    """
+
+    step: int = field(eq=False)
+    complete: bool
+    network: NetworkView
+    analysis: Analysis
+    problem: Problem = field(repr=False)
+    summary: str = field(eq=False)
+    branch: str | None = field(eq=False)
+    warnings: Sequence[str]
+    _event: Event = field(eq=False, repr=False)
+    _node: Node = field(eq=False, repr=False)
+    _analyser: Analyser = field(eq=False, repr=False)
+
+    @property
+    def remaining(self) -> Problem | None:
+        """The unmatched pieces as an ordinary problem; None once there are none."""
+        return remaining_problem(self._node.network)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "step": self.step,
+            "complete": self.complete,
+            "network": self.network.to_dict(),
+            "analysis": unstructure(self.analysis),
+            "summary": self.summary,
+            "branch": self.branch,
+            "warnings": list(self.warnings),
+        }
+
+
+class Assessor:
+    """Gives the state at any point of a history, and keeps what lets the next be had quickly."""
+
+    def __init__(self, analyser_for: Callable[[Problem], Analyser]) -> None:
+        self._analyser_for = analyser_for
+        self._analysers: dict[int, Analyser] = {}
+        self._tallies: dict[Node, Tally] = {}
+
+    def analyser(self, problem: Problem) -> Analyser:
+        if id(problem) not in self._analysers:
+            self._analysers[id(problem)] = self._analyser_for(problem)
+        return self._analysers[id(problem)]
+
+    def tally(self, node: Node) -> Tally:
+        analyser = self.analyser(node.network.problem)
+        placements = []
+        while node not in self._tallies and node.parent is not None and isinstance(node.event, UnitPlaced):
+            placements.append((node, node.event.name))
+            node = node.parent
+        tally = self._tallies[node] = self._tallies.get(node) or analyser.tally(node.network)
+        for node, name in reversed(placements):
+            tally = self._tallies[node] = analyser.count_in(tally, node.network, node.network.units[name])
+        return tally
+
+    def state(self, step: int, cursor: Cursor, event: Event) -> State:
+        network, tally = cursor.node.network, self.tally(cursor.node)
+        analyser = self.analyser(network.problem)
+        warnings = [f"{unit.name} does not hold: {unit.fault}." for unit in tally.faults]
+        warnings += [
+            f"The units on {name} take {number(heat)} kW more than its duty." for name, heat in network.excess().items()
+        ]
+        left = analyser.remaining(network)
+        warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
+        return State(
+            step,
+            is_complete(network),
+            NetworkView(network, analyser.with_figures),
+            analyser.analyse(left, tally),
+            network.problem,
+            event.describe(),
+            cursor.branch,
+            warnings,
+            event,
+            cursor.node,
+            analyser,
+        )

@@ -1,0 +1,107 @@
+"""Bytes on disk, kept safe from a crash, a full disk and a second writer."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from henwright_core.errors import SessionError
+
+
+def _reason(error: Exception) -> str:
+    reason = getattr(error, "strerror", None) or str(error)
+    return reason[:1].lower() + reason[1:]
+
+
+@contextmanager
+def locked(path: Path, *, writing: bool) -> Iterator[io.FileIO]:
+    """The file, opened and held against other writers. The system frees the lock if the process dies."""
+    try:
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise SessionError(f"{path}: not a regular file")
+        file = io.FileIO(path, "r+" if writing else "r")
+    except FileNotFoundError:
+        raise SessionError(f"{path}: no such session file; `henwright new` starts one") from None
+    except (OSError, ValueError) as error:
+        raise SessionError(f"{path}: cannot be opened{' for writing' * writing}: {_reason(error)}") from None
+    with file:
+        if sys.platform == "win32":
+            from filelock import FileLock
+
+            with FileLock(f"{path}.lock"):
+                yield file
+        else:
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX if writing else fcntl.LOCK_SH)
+            except OSError as error:
+                raise SessionError(f"{path}: cannot be locked: {_reason(error)}") from None
+            yield file
+
+
+def _write(file: io.FileIO, data: bytes) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(file.fileno(), rest) :]
+    os.fsync(file.fileno())
+
+
+def append(file: io.FileIO, path: Path, at: int, data: bytes, torn: bytes) -> None:
+    """Write `data` at `at` and wait for the disk. A `torn` tail there is first copied to a file beside."""
+    try:
+        if torn:
+            with io.FileIO(torn_file(path), "a") as aside:
+                _write(aside, torn + b"\n")
+        file.truncate(at)
+        file.seek(at)
+        _write(file, data)
+    except BaseException as error:
+        with suppress(OSError):
+            file.truncate(at)
+            file.seek(at)
+            _write(file, torn)
+        if isinstance(error, OSError):
+            raise SessionError(f"{path}: the step was not saved: {_reason(error)}. The file is as it was") from None
+        raise
+
+
+def torn_file(path: Path) -> Path:
+    return path.with_name(f"{path.name}.torn")
+
+
+def refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise SessionError(f"{path} exists already, and is never overwritten; choose another name")
+
+
+def create(path: Path, data: bytes) -> None:
+    """Make the file whole or not at all, and never over another."""
+    refuse_existing(path)
+    draft = path.parent / f".henwright-{os.urandom(6).hex()}.tmp"
+    try:
+        with io.FileIO(draft, "x") as file:
+            _write(file, data)
+        try:
+            os.link(draft, path)
+        except FileExistsError:
+            raise
+        except OSError:
+            # This file system has no hard links: claim the name, then move the draft onto the claim.
+            path.touch(exist_ok=False)
+            draft.replace(path)
+    except (OSError, ValueError) as error:
+        if isinstance(error, FileExistsError):
+            refuse_existing(path)
+        raise SessionError(f"{path}: cannot be written: {_reason(error)}") from None
+    finally:
+        with suppress(OSError, ValueError):
+            draft.unlink()
+    with suppress(OSError):  # Not every system can sync a folder.
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,197 @@
+"""The part of a session that is about its log: starting, opening, recording, undoing and looking back."""
+
+import getpass
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Self
+
+from henwright_core import checks, targeting
+from henwright_core.analysis import Analyser
+from henwright_core.curves import Curves
+from henwright_core.errors import HenwrightError, StepRefused
+from henwright_core.events import Event
+from henwright_core.method import Method
+from henwright_core.network import Network
+from henwright_core.problem import Problem
+from henwright_sessions import storage
+from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step
+from henwright_sessions.journal import Journal
+from henwright_sessions.records import Record, seal
+from henwright_sessions.state import Assessor, State
+
+FilePath = str | os.PathLike[str]
+
+
+def default_author() -> str:
+    try:
+        return os.environ.get("HENWRIGHT_AUTHOR") or getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+class Timeline:
+    def __init__(self, journal: Journal, methods: Sequence[Method], author: str | None) -> None:
+        self.author = default_author() if author is None else checks.name(author, "the author", HenwrightError)
+        self._journal = journal
+        self._methods = tuple(methods)
+        self._assessor = Assessor(lambda problem: Analyser(problem, methods))
+        self._state: State | None = None
+
+    @classmethod
+    def _installed(cls) -> Sequence[Method]:
+        """The methods to choose from when none are passed in."""
+        return ()
+
+    @classmethod
+    def create(
+        cls,
+        problem: Problem,
+        path: FilePath | None = None,
+        *,
+        author: str | None = None,
+        note: str | None = None,
+        only: Iterable[str] | None = None,
+        also: Iterable[str] = (),
+        methods: Sequence[Method] | None = None,
+    ) -> Self:
+        """Start a session, in a new file or with no `path` in memory.
+
+        `only` limits the methods that this object runs. `also` names slow methods for the session to run
+        whenever it is opened. `methods` stands in place of the installed ones.
+        """
+        if not isinstance(problem, Problem):
+            raise HenwrightError(f"a session starts from a Problem, as load_problem gives, not {checks.shown(problem)}")
+        if path is not None:
+            storage.refuse_existing(Path(path))
+        also = (also,) if isinstance(also, str) else tuple(also)
+        session = cls(Journal(), targeting.chosen(cls._installed() if methods is None else methods, only, also), author)
+        session._record(lambda: Started(problem, also), note)
+        if path is not None:
+            session.save(path)
+        return session
+
+    @classmethod
+    def open(
+        cls,
+        path: FilePath,
+        *,
+        author: str | None = None,
+        only: Iterable[str] | None = None,
+        also: Iterable[str] = (),
+        methods: Sequence[Method] | None = None,
+    ) -> Self:
+        """Open a session file. It needs none of the plugins that it was made with."""
+        journal = Journal(Path(path))
+        journal.read()
+        return cls(journal, followed(journal, cls._installed() if methods is None else methods, only, also), author)
+
+    def save(self, path: FilePath) -> None:
+        """Write the whole log to a new file, and carry on there. A session with a file saves each step itself."""
+        self._journal.read()
+        self._journal.save_as(Path(path))
+
+    @property
+    def path(self) -> Path | None:
+        return self._journal.path
+
+    @property
+    def problem(self) -> Problem:
+        return self._network.problem
+
+    @property
+    def head(self) -> str:
+        """The hash of the last record. Kept elsewhere, it shows later that the log is whole."""
+        return self._journal.records[-1].hash
+
+    @property
+    def state(self) -> State:
+        """The design after the last step that this object knows of."""
+        last = len(self._journal.records) - 1
+        if self._state is None or self._state.step != last:
+            self._state = self._state_at(last)
+        return self._state
+
+    def status(self, at: int | None = None) -> State:
+        """The design now, with any steps that others have added to the file; or as it stood after step `at`."""
+        self._journal.read()
+        return self.state if at is None else self._state_at(at)
+
+    def log(self) -> list[Record]:
+        """Every record, with the analysis that was seen at the time."""
+        self._journal.read()
+        return list(self._journal.records)
+
+    def replay(self) -> list[State]:
+        """The state after every step, analysed afresh by the methods of today."""
+        return [self._state_at(record.step) for record in self.log()]
+
+    def undo(self, *, note: str | None = None) -> State:
+        """Take back the last change to the design. The log keeps both."""
+
+        def undone() -> Event:
+            if self._cursor.node.parent is None:
+                raise StepRefused("there is nothing to undo")
+            return Undone(self._cursor.node.step)
+
+        return self._record(undone, note)
+
+    def redo(self, *, note: str | None = None) -> State:
+        """Make the last undone change again."""
+
+        def redone() -> Event:
+            if self._cursor.redo is None:
+                raise StepRefused("there is nothing to redo")
+            return Redone(self._cursor.redo.node.step)
+
+        return self._record(redone, note)
+
+    def __repr__(self) -> str:
+        return (
+            f"<session on {self.problem.name!r} at step {len(self._journal.records) - 1}, in {self.path or 'memory'}>"
+        )
+
+    @property
+    def _cursor(self) -> Cursor:
+        return self._journal.cursors[-1]
+
+    @property
+    def _network(self) -> Network:
+        return self._cursor.node.network
+
+    @property
+    def _analyser(self) -> Analyser:
+        return self._assessor.analyser(self.problem)
+
+    @property
+    def _curves(self) -> Curves:
+        return self._analyser.curves
+
+    def _state_at(self, step: int) -> State:
+        cursor = at_step(self._journal.cursors, step)
+        return self._assessor.state(int(step), cursor, self._journal.records[int(step)].event)
+
+    def _record(self, resolve: Callable[[], Event], note: str | None) -> State:
+        """Resolve a command against the latest design and record it. If anything fails, nothing has changed."""
+        if note is not None and not isinstance(note, str):
+            raise StepRefused(f"a note must be text, not {checks.shown(note)}")
+        journal = self._journal
+        with journal.writing():
+            event = resolve()
+            cursor = advance(journal.cursors, event)
+            state = self._assessor.state(len(journal.records), cursor, event)
+            versions = {method.name: str(method.version) for method in self._methods}
+            journal.add(seal(journal.head, event, state.analysis, versions, str(self.author), note), cursor)
+        self._state = state
+        return state
+
+
+def followed(
+    journal: Journal, methods: Sequence[Method], only: Iterable[str] | None, also: Iterable[str]
+) -> list[Method]:
+    """The methods to run on a session: the usual ones, and the slow ones it was started with that are here."""
+    first = journal.records[0].event
+    own = [method.name for method in methods if isinstance(first, Started) and method.name in first.also]
+    return targeting.chosen(
+        methods, only, [*([also] if isinstance(also, str) else also), *(own if only is None else ())]
+    )

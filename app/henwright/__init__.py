@@ -1,0 +1,40 @@
+"""Design heat exchanger networks match by match, and see what each choice will cost.
+
+What this module exports is public, and keeps working in later releases. Nothing else is.
+"""
+
+from henwright.api import Session, targets
+from henwright.reading import load_problem
+from henwright_core.costs import CostLaw, Costs
+from henwright_core.curves import Curves
+from henwright_core.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.exchanger import Unit
+from henwright_core.method import Method, Target, Unavailable, hookimpl
+from henwright_core.problem import Problem
+from henwright_core.streams import Segment, Stream, Utility
+from henwright_sessions.state import State
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CostLaw",
+    "Costs",
+    "Curves",
+    "HenwrightError",
+    "HenwrightWarning",
+    "Method",
+    "MissingData",
+    "Problem",
+    "Segment",
+    "Session",
+    "State",
+    "StepRefused",
+    "Stream",
+    "Target",
+    "Unavailable",
+    "Unit",
+    "Utility",
+    "hookimpl",
+    "load_problem",
+    "targets",
+]

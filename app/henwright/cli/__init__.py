@@ -1,0 +1,35 @@
+"""The command line."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from henwright.cli import output
+from henwright.cli.parser import build_parser
+from henwright_core.errors import HenwrightError, HenwrightWarning
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 a check failed, 2 bad input or a refused step."""
+    output.prepare_streams()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", HenwrightWarning)
+            warnings.showwarning = lambda message, *_, **__: output.warn(str(message))
+            parser = build_parser()
+            options = parser.parse_args(arguments)
+            if "run" not in options:
+                parser.print_help()
+                return 0
+            status: int = options.run(options) or 0
+            sys.stdout.flush()
+            return status
+    except HenwrightError as error:
+        output.fail(str(error))
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

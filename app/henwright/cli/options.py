@@ -1,0 +1,104 @@
+"""The arguments that commands share, and what they stand for."""
+
+import argparse
+import inspect
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+from henwright.api import Session
+from henwright.cli import output
+from henwright.reading import load_problem
+from henwright.views.states import headline, state_tables
+from henwright_core.errors import HenwrightError
+from henwright_core.problem import Problem
+from henwright_core.tables import Table
+from henwright_core.text import unknown
+from henwright_sessions.state import State
+
+Options = argparse.Namespace
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if found := re.fullmatch(r"argument COMMAND: invalid choice: '(.*)' \(choose from (.*)\)", message):
+            message = unknown("command", found[1], found[2].replace("'", "").split(", "))
+        raise HenwrightError(f"{message} (see `{self.prog} --help`)")
+
+
+class Commands:
+    def __init__(self, parser: Parser) -> None:
+        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add(self, name: str, run: Callable[[Options], int | None], *, json: bool = True) -> Parser:
+        """A command's help is its function's docstring: a summary line, any detail, and then examples."""
+        text, _, examples = (inspect.getdoc(run) or name).partition("\n\nexamples:")
+        summary = text.splitlines()[0].rstrip(".")
+        parser = self._commands.add_parser(
+            name,
+            help=summary[0].lower() + summary[1:],
+            description=text,
+            epilog=f"examples:{examples}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        parser.set_defaults(run=run)
+        if json:
+            parser.add_argument("--json", action="store_true", help="print one JSON object, in °C, kW and m²")
+        return parser
+
+    def on_session(self, name: str, run: Callable[[Options], int | None], *, writes: bool = False) -> Parser:
+        parser = self.add(name, run)
+        parser.add_argument("session", metavar="SESSION", help="the session file")
+        add_methods(parser)
+        if writes:
+            add_signature(parser)
+        return parser
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def numbers(text: str) -> list[float]:
+    try:
+        return [float(item) for item in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between, such as 0.4,0.6") from None
+
+
+def add_methods(parser: Parser) -> None:
+    parser.add_argument("--only", type=names, metavar="METHODS", help="run just these methods, such as energy,area")
+    parser.add_argument("--also", type=names, default=[], metavar="METHODS", help="run these slow methods too")
+
+
+def add_signature(parser: Parser) -> None:
+    parser.add_argument("--note", metavar="TEXT", help="why, for the log")
+    parser.add_argument("--author", metavar="NAME", help="who; by default $HENWRIGHT_AUTHOR, or your login name")
+
+
+def add_side(parser: Parser) -> None:
+    parser.add_argument("--side", choices=("above", "below"), help="which side of the pinch")
+    parser.add_argument("--region", type=int, metavar="N", help="which region between pinches; 1 is the hottest")
+
+
+def add_problem(parser: Parser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="a problem file, or example:NAME")
+    parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
+
+
+def problem_of(options: Options) -> Problem:
+    return load_problem(options.problem, dtmin=options.dtmin)
+
+
+def session_of(options: Options) -> Session:
+    return Session.open(options.session, author=getattr(options, "author", None), only=options.only, also=options.also)
+
+
+def show_state(options: Options, state: State, *more: Table | str) -> None:
+    if options.json:
+        output.show_json(state.to_dict())
+    else:
+        output.show([headline(state), *state_tables(state), *more])
+    for warning in state.warnings:
+        output.warn(warning)

@@ -1,0 +1,28 @@
+"""The tree of commands. Each module of `MODULES` adds its own."""
+
+import argparse
+
+from henwright import __version__
+from henwright.cli import designing, history, learning, targeting
+from henwright.cli.options import Commands, Parser
+
+MODULES = (targeting, designing, history, learning)
+
+_START = """\
+to see a whole design:   henwright demo
+to start on your own:    henwright examples remaining-problem > plant.toml
+help on one command:     henwright match --help"""
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="henwright",
+        description="Design heat exchanger networks match by match, and see what each choice will cost.",
+        epilog=_START,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"henwright {__version__}")
+    commands = Commands(parser)
+    for module in MODULES:
+        module.add_commands(commands)
+    return parser

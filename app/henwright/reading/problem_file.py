@@ -1,0 +1,75 @@
+"""henwright's own problem file, in whatever units it is written."""
+
+from typing import Any
+
+from henwright_core import checks
+from henwright_core.errors import ProblemError
+from henwright_core.measures import Dimension, Measures
+from henwright_core.problem import Problem
+from henwright_core.serial import structure
+from henwright_core.text import unknown
+
+KEYS = (
+    "name",
+    "dtmin",
+    "emat",
+    "streams",
+    "utilities",
+    "costs",
+    "forbidden",
+    "units",
+    "settings",
+    "written_in",
+)
+
+DIMENSIONS: dict[str, Dimension] = {
+    "dtmin": "difference",
+    "emat": "difference",
+    "dt_contribution": "difference",
+    "supply": "temperature",
+    "target": "temperature",
+    "cp": "cp",
+    "duty": "power",
+    "max_load": "power",
+    "h": "h",
+    "price": "price",
+}
+
+
+def problem_from(document: Any, default_name: str, dtmin: float | None) -> Problem:
+    if not isinstance(document, dict):
+        raise ProblemError("a problem file is a table of keys such as dtmin and streams")
+    for key in document:
+        if key not in KEYS:
+            raise ProblemError(unknown("key", key, KEYS))
+    data = {"name": default_name.strip() or "problem", **document}
+    if (units := data.pop("units", None)) is not None:
+        try:
+            measures = structure(units, Measures)
+        except ProblemError as error:
+            raise ProblemError(f"units: {error}") from None
+        data = _converted(data, measures) | {"written_in": units}
+    if dtmin is not None:
+        data["dtmin"] = checks.difference(dtmin, "dtmin")
+    return structure(data, Problem)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= checks.LARGEST
+
+
+def _converted(data: Any, measures: Measures) -> Any:
+    """The same data in henwright's units. Whatever is malformed is left for the checks that follow."""
+    if isinstance(data, list):
+        return [_converted(item, measures) for item in data]
+    if not isinstance(data, dict):
+        return data
+    converted = {}
+    for key, value in data.items():
+        if key in DIMENSIONS and _is_number(value):
+            value = measures.inward(value, DIMENSIONS[key])
+        converted[key] = value if key == "settings" else _converted(value, measures)
+    b, c = converted.get("b"), converted.get("c", 1)
+    if b is not None and _is_number(b) and _is_number(c) and 0 < c < 10:
+        converted["b"] = b / measures.inward(1, "area") ** c
+    return converted

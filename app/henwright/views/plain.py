@@ -1,0 +1,75 @@
+"""Tables as plain text. There is no markup to escape, and control characters are shown, never sent."""
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+
+from henwright_core.tables import Cell, Percent, Table
+from henwright_core.text import number, percent
+
+_UNSAFE = ("Cc", "Cs", "Zl", "Zp")
+_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+
+def printable(text: str) -> str:
+    r"""The text with anything that could move a cursor, or break a file, spelled out.
+
+    >>> print(printable("a\x1b[31m\nb 冷"))
+    a\x1b[31m\nb 冷
+    """
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNSAFE or c in _REORDERING else c for c in text)
+
+
+def width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.category(c) in ("Mn", "Me", "Cf") else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
+def cell_text(cell: Cell) -> str:
+    if cell is None or isinstance(cell, str):
+        return printable(cell or "")
+    return percent(cell) if isinstance(cell, Percent) else number(cell)
+
+
+def used_columns(table: Table) -> list[tuple[str, Sequence[Cell], bool]]:
+    """Each column that holds anything: its heading, its cells, and whether it holds numbers."""
+    columns = zip(table.headings, zip(*table.rows, strict=False), strict=False)
+    return [
+        (heading, cells, any(isinstance(cell, int | float) for cell in cells))
+        for heading, cells in columns
+        if any(cell is not None for cell in cells)
+    ]
+
+
+def _heading_lines(heading: str) -> tuple[str, str]:
+    name, bracket, unit = heading.rpartition(" (")
+    return (name, unit[:-1]) if bracket and unit.endswith(")") else (heading, "")
+
+
+def table_text(table: Table, columns_wide: int = 100) -> str:
+    columns = []
+    used = used_columns(table)
+    with_units = any(_heading_lines(heading)[1] for heading, _, _ in used) and not table.units_in_rows
+    for heading, cells, numeric in used:
+        name, unit = _heading_lines(printable(heading))
+        head = [name, unit] if with_units else [unit or name]
+        texts = [*head, "", *map(cell_text, cells)]
+        size = max(map(width, texts))
+        texts[len(head)] = "─" * size
+        columns.append([" " * (size - width(t)) + t if numeric else t + " " * (size - width(t)) for t in texts])
+    lines = [printable(table.title), *("  ".join(row).rstrip() for row in zip(*columns, strict=True))]
+    lines += [""] * bool(table.notes and columns)
+    lines += [paragraph(note, columns_wide) for note in table.notes]
+    return "\n".join(lines)
+
+
+def paragraph(text: str, columns_wide: int = 100) -> str:
+    return textwrap.fill(
+        printable(text), columns_wide, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+    )

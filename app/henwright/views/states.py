@@ -1,0 +1,156 @@
+"""A design's state, and its history, as tables."""
+
+from collections.abc import Sequence
+
+from henwright.views.targets import labelled
+from henwright_core.analysis import Analysis, Score
+from henwright_core.locating import cut_pieces
+from henwright_core.method import Figures
+from henwright_core.paths import Path, Split, Unmatched
+from henwright_core.regions import region_name
+from henwright_core.tables import Cell, Percent, Table
+from henwright_core.text import listed, number
+from henwright_sessions.records import Record
+from henwright_sessions.state import State
+
+_FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital"}
+
+
+def headline(state: State) -> str:
+    where = "" if state.branch == "main" else f" on {state.branch or 'no branch'}"
+    return f"Step {state.step}{where}: {state.summary}." + " The network is complete." * state.complete
+
+
+def units_table(state: State, *, wide: bool = False) -> Table:
+    units = state.network.units
+    figures = list(dict.fromkeys(key for unit in units for key in unit.figures if wide or key == "shells"))
+    headings = [
+        "Unit",
+        "Hot",
+        "Cold",
+        "Load (kW)",
+        "Hot in (°C)",
+        "Hot out (°C)",
+        "Cold in (°C)",
+        "Cold out (°C)",
+    ]
+    headings += ["Approach (K)", "Area (m²)", *(_FIGURES.get(key, key) for key in figures)]
+    rows: list[list[Cell]] = [
+        [
+            *(unit.name, unit.hot_branch or unit.hot, unit.cold_branch or unit.cold, unit.load),
+            *(round(value, 9) for value in (unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out, unit.approach)),
+            *(unit.area, *(unit.figures.get(key) for key in figures)),
+        ]
+        for unit in units
+    ]
+    splits = [
+        f"{name}: {path_text(path)}"
+        for name, path in state.network.paths.items()
+        if any(isinstance(item, Split) for item in path)
+    ]
+    return Table("Units", headings, rows, splits)
+
+
+def path_text(path: Path) -> str:
+    """A path on one line.
+
+    >>> from henwright_core.paths import Branch
+    >>> path_text((Split((Branch(0.4, ("E1",)), Branch(0.6))), Unmatched(50.0)))
+    '[0.4: E1 | 0.6: bypass] → (50 kW)'
+    """
+    parts = []
+    for item in path:
+        if isinstance(item, Split):
+            parts.append(f"[{' | '.join(f'{number(b.fraction)}: {path_text(b.path)}' for b in item.split)}]")
+        else:
+            parts.append(f"({number(item.unmatched)} kW)" if isinstance(item, Unmatched) else item)
+    return " → ".join(parts) or "bypass"
+
+
+def unmatched_table(state: State) -> Table:
+    network, curves = state._node.network, state._analyser.curves
+    count = len(curves.regions)
+    rows: list[list[Cell]] = []
+    for stream in state.problem.streams:
+        for piece in cut_pieces(network, curves, stream, None):
+            t_in, t_out = (round(piece.temperature(offset), 9) for offset in (piece.start, piece.end))
+            cp = piece.load / abs(t_in - t_out) if len(piece.profile) == 1 and t_in != t_out else None
+            where = region_name(piece.region or 0, count).removeprefix("in ") if count > 1 else None
+            rows.append([piece.line.label, stream.kind, t_in, t_out, piece.load, cp, where])
+    return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
+
+
+def _six(label: str, figures: Figures) -> list[Cell]:
+    share = None if figures.penalty_percent is None else Percent(figures.penalty_percent)
+    return [
+        label,
+        figures.target,
+        figures.placed,
+        figures.remaining,
+        figures.projected,
+        figures.penalty,
+        share,
+    ]
+
+
+def analysis_table(analysis: Analysis) -> Table:
+    rows: list[list[Cell]] = []
+    scores = [score for score in analysis.values() if isinstance(score, Score)]
+    for score in scores:
+        rows.append(_six(labelled(score.label, score.unit), score))
+        # A quantity that lies wholly in one region, as hot utility does, says nothing more by region.
+        live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
+        if len(live) > 1:
+            rows += [_six(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
+    notes = [score.meaning for score in scores if score.penalty]
+    if scores and not notes:
+        notes = ["No penalty: every target can still be met."]
+    if scores and all(score.regions is None for score in scores):
+        notes.append("The design crosses a pinch, so there are no figures for each side of it.")
+    reasons: dict[str, list[str]] = {}
+    for name, entry in analysis.items():
+        if not isinstance(entry, Score):
+            reasons.setdefault(entry.unavailable, []).append(name)
+    notes += [f"No {listed(names, last='or')} analysis: {reason}." for reason, names in reasons.items()]
+    headings = ["Quantity", "Target", "Placed", "Remaining", "Projected", "Penalty", "Penalty (%)"]
+    return Table("Remaining problem analysis", headings, rows, notes, units_in_rows=True)
+
+
+def state_tables(state: State) -> list[Table]:
+    return [
+        *(table for table in (units_table(state), unmatched_table(state)) if table.rows),
+        analysis_table(state.analysis),
+    ]
+
+
+def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]]) -> Table:
+    """One row for each step, with each quantity's penalty after it."""
+    columns = {
+        name: labelled(score.label, score.unit)
+        for _, _, analysis in steps
+        for name, score in analysis.items()
+        if isinstance(score, Score) and name not in ("cold_utility", "utility_cost")
+    }
+    rows: list[list[Cell]] = [
+        [step, summary, *(getattr(analysis.get(name), "penalty", None) for name in columns)]
+        for step, summary, analysis in steps
+    ]
+    return Table(title, ["Step", "Event", *columns.values()], rows)
+
+
+def log_tables(records: Sequence[Record]) -> list[Table]:
+    rows: list[list[Cell]] = [
+        [
+            record.step,
+            record.time.replace("T", " ").removesuffix("+00:00"),
+            record.author,
+            record.summary,
+            record.note,
+        ]
+        for record in records
+    ]
+    steps = [(record.step, record.summary, record.analysis) for record in records]
+    return [
+        Table("Log", ["Step", "Time (UTC)", "Author", "Event", "Note"], rows, [f"Head hash: {records[-1].hash}"]),
+        penalties_table("Penalties as seen after each step", steps),
+    ]

@@ -1,0 +1,79 @@
+"""Targets as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from henwright_core.curves import Curves
+from henwright_core.method import Method, Target, Unavailable
+from henwright_core.regions import Pinch
+from henwright_core.tables import Cell, Table
+from henwright_core.targeting import attempt
+from henwright_core.text import counted, number
+
+
+def labelled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def region_headings(count: int) -> list[str]:
+    return [] if count == 1 else ["Above", "Below"] if count == 2 else [f"Region {n + 1}" for n in range(count)]
+
+
+def heading(curves: Curves) -> str:
+    problem = curves.problem
+    hot = sum(stream.kind == "hot" for stream in problem.streams)
+    approach = "each stream's own ΔT contribution" if problem.dtmin is None else f"ΔTmin {number(problem.dtmin)} K"
+    return f"{problem.name}: {hot} hot and {counted(len(problem.streams) - hot, 'cold stream')}, {approach}"
+
+
+def _pinch(kind: str, pinch: Pinch) -> str:
+    shifted = f"{number(pinch.shifted)} °C shifted"
+    if pinch.hot is None or pinch.cold is None:
+        return f"{kind} at {shifted}."
+    return f"{kind} at {number(pinch.hot)} °C hot, {number(pinch.cold)} °C cold ({shifted})."
+
+
+def pinch_notes(curves: Curves) -> list[str]:
+    notes = [_pinch("Pinch", pinch) for pinch in curves.pinches]
+    if not notes:
+        notes = ["No pinch." if curves.hot and curves.cold else "No pinch: this is a threshold problem."]
+    return notes + [_pinch("Utility pinch", pinch) for pinch in curves.utility_pinches]
+
+
+def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    for quantity in method.quantities(curves.problem):
+        found = attempt(method, quantity.read, result, curves)
+        if isinstance(found, Target):
+            rows.append([labelled(quantity.label, quantity.unit), found.total, *list(found.regions or ())[:width]])
+    for field in attrs.fields(type(result)) if isinstance(result, Target) else ():
+        value = getattr(result, field.name)
+        if field.name != "total" and isinstance(value, int | float):
+            label = field.metadata.get("label", field.name.replace("_", " "))
+            rows.append(["  " + labelled(label, field.metadata.get("unit", method.unit)), value])
+    return [row + [None] * (2 + width - len(row)) for row in rows]
+
+
+def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[str, Any]) -> list[Table]:
+    regions = region_headings(len(curves.regions)) if len(curves.regions) <= 6 else []
+    rows, notes = [], pinch_notes(curves)
+    for method in methods:
+        result = results[method.name]
+        own = (
+            result if isinstance(result, Unavailable) else attempt(method, _rows, method, result, curves, len(regions))
+        )
+        if isinstance(own, Unavailable):
+            notes.append(f"No {method.name} target: {own.unavailable}.")
+        else:
+            rows += own
+            notes += map(str, getattr(result, "notes", ()))
+    tables = [Table(f"Targets for {heading(curves)}", ["Target", "Total", *regions], rows, notes, units_in_rows=True)]
+    if loads := getattr(results.get("energy"), "utilities", None):
+        utilities = [utility for utility in curves.problem.available if utility.name in loads]
+        listing: list[list[Cell]] = [
+            [u.name + " (assumed)" * u.assumed, u.kind, u.supply, u.target, loads[u.name]] for u in utilities
+        ]
+        tables.append(Table("Utilities", ["Utility", "Kind", "Supply (°C)", "Target (°C)", "Load (kW)"], listing))
+    return tables

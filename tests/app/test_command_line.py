@@ -1,0 +1,93 @@
+"""What every command shares: help, exit status, JSON and plain text."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import henwright as hw
+from henwright.cli.parser import build_parser
+from problems import problem
+
+COMMANDS = build_parser()._subparsers._group_actions[0].choices
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_has_examples_that_parse(cli, name):
+    ran = cli(f"{name} --help")
+    examples = re.findall(r"^  henwright (.*)", ran.out, re.MULTILINE)
+    assert ran.status == 0
+    assert name in [shlex.split(line)[0] for line in examples]
+    for line in examples:
+        assert build_parser().parse_args(shlex.split(line)).run
+
+
+def test_targets_json_has_the_documented_shape(cli):
+    found = cli("targets example:remaining-problem --json").json
+    assert list(found) == ["energy", "units", "shells", "area", "cost"]
+    assert found["energy"]["pinches"] == [{"shifted": 75, "hot": 80, "cold": 70}]
+    assert found["area"]["regions"] == approx([13452.965, 9215.189])
+    assert list(found["cost"]) == ["unavailable"]
+    assert list(cli("targets example:shells --only energy,area --dtmin 20 --json").json) == ["energy", "area"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("targets nowhere.toml", "nowhere.toml: no such file"),
+        ("targets .", "cannot be read"),
+        ("targets example:shell", "did you mean 'shells'?"),
+        ("targets example:shells --only aera", "did you mean 'area'?"),
+        ("targets example:shells --dtmin -1", "dtmin must be zero or more"),
+        ("targets example:shells --dtmin nan", "finite"),
+        ("targts", "did you mean 'targets'?"),
+        ("match s.hen H1", "required: COLD"),
+        ("match s.hen H1 C1 --load lots", "invalid float"),
+        ("match s.hen H2 C1 --side below", "cross"),
+        ("undo s.hen", "nothing to undo"),
+        ("redo s.hen", "nothing to redo"),
+        ("status s.hen --at 4", "no step 4"),
+        ("status other.hen", "no such session file"),
+        ("new example:shells s.hen", "never overwritten"),
+        ("new example:shells no/such/folder.hen", "cannot be written"),
+    ],
+)
+def test_a_refusal_is_one_line_and_changes_nothing(cli, tmp_path, line, message):
+    cli("new example:remaining-problem s.hen")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    ran = cli(line)
+    assert (ran.status, ran.out, ran.err.count("\n")) == (2, "", 1)
+    assert message in ran.err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_users_text_stays_text_and_columns_line_up(cli, tmp_path):
+    names = ["[bold]\x1b[31m", "Kühler 冷却"]
+    hw.Session.create(problem((names[0], 90, 50, 1), (names[1], 20, 60, 2)), tmp_path / "s.hen")
+    out = cli(["match", "s.hen", *names, "--load", "10", "--note", "two\nlines"]).out + cli("log s.hen").out
+    assert "\x1b" not in out
+    assert r"[bold]\x1b[31m  hot" in out
+    assert "Kühler 冷却     cold" in out
+    assert r"two\nlines" in out
+
+
+def test_output_survives_a_terminal_without_unicode():
+    command = [sys.executable, "-m", "henwright", "targets", "example:shells"]
+    ran = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"}, check=True)
+    assert b"Area (m2)" in ran.stdout
+
+
+def test_plugins_lists_the_methods_with_their_versions(cli):
+    methods = cli("plugins --json").json["methods"]
+    assert {"energy", "units", "shells", "area", "cost"} <= {m["name"] for m in methods if m["version"]}
+    assert "Bath" in cli("plugins").out
+
+
+def test_a_printed_example_is_a_problem_file(cli, tmp_path):
+    assert "shells" in cli("examples").out
+    (tmp_path / "mine.toml").write_text(cli("examples shells").out)
+    assert "7409.98" in cli("targets mine.toml").out

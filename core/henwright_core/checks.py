@@ -1,12 +1,14 @@
 """Checks on single values. Each returns the value in its plain type, or says what is wrong with it."""
 
 import math
+from collections.abc import Iterable
 from numbers import Real
-from typing import Literal
+from typing import Literal, TypeVar
 
 from henwright_core.errors import HenwrightError, ProblemError
 from henwright_core.text import number
 
+T = TypeVar("T")
 Kind = Literal["hot", "cold"]
 
 ABSOLUTE_ZERO = -273.15
@@ -87,6 +89,16 @@ def kind(given: object, supply: float, target: float) -> Kind:
             f"kind is {given!r}, but going from {number(supply)} to {number(target)} °C makes it {implied}"
         )
     return "hot" if given == "hot" else "cold"
+
+
+def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:
+    if not isinstance(values, Iterable):
+        raise ProblemError(f"{what} must be a list, not {shown(values)}")
+    items = tuple(values)
+    for item in items:
+        if not isinstance(item, kind):
+            raise ProblemError(f"{what} must be given as henwright.{kind.__name__}, not {shown(item)}")
+    return items
 
 
 def shown(value: object) -> str:

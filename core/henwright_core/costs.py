@@ -42,6 +42,7 @@ class Costs:
 
     def __attrs_post_init__(self) -> None:
         settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
+        checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")
         if (self.interest is None) != (self.years is None):
             raise ProblemError("interest and years go together; give both")
         if self.annual_factor is not None and self.interest is not None:

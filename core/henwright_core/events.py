@@ -127,19 +127,17 @@ class LoadChanged(_Reloaded):
 
 @frozen
 class LoadShifted(_Reloaded):
-    """Load moved round a loop, along a path from a hot utility to a cold one, or both."""
+    """`load` moved round a `closed` loop of units, or along a path from a heater to a cooler."""
 
     tag = "shifted"
-    loop: tuple[str, ...] = ()
-    round_loop: float = 0.0
-    path: tuple[str, ...] = ()
-    along_path: float = 0.0
+    route: tuple[str, ...]
+    load: float
+    closed: bool
 
     def describe(self) -> str:
-        moves = [f"{number(self.round_loop)} kW round the loop {'-'.join(self.loop)}"] * bool(self.loop)
-        moves += [f"{number(self.along_path)} kW along the path {'-'.join(self.path)}"] * bool(self.path)
+        way = f"{'round the loop' if self.closed else 'along the path'} {'-'.join(self.route)}"
         gone = [name for name, load in self.loads.items() if not load]
-        return f"Shifted {listed(moves)}" + (f", removing {listed(gone)}" if gone else "")
+        return f"Shifted {number(self.load)} kW {way}" + (f", removing {listed(gone)}" if gone else "")
 
 
 @frozen

@@ -32,7 +32,8 @@ class Unit:
     """A placed exchanger, heater or cooler. `hot` and `cold` name its streams or utilities.
 
     `area` is counter-current, summed over the `zones`, and None without both film coefficients or with
-    a temperature cross. `fault` says why the unit does not hold, if it does not. `figures` has what
+    a temperature cross. `approach` is the least anywhere inside, and `limit` the least allowed.
+    `fault` says why the unit does not hold, if it does not. `figures` has what
     targeting methods add, such as `shells` and `ft`.
     """
 
@@ -46,6 +47,7 @@ class Unit:
     cold_out: float
     area: float | None
     approach: float
+    limit: float
     kind: UnitKind
     hot_branch: str | None
     cold_branch: str | None
@@ -139,6 +141,7 @@ def rate(network: Network, unit: Placed) -> Unit:
         sides[1][-1][1],
         None if area is None or math.isnan(area) else area,
         approach,
+        limit,
         "heater" if not isinstance(hot, Stream) else "cooler" if not isinstance(cold, Stream) else "exchanger",
         hot_branch,
         cold_branch,

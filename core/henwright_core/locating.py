@@ -41,6 +41,10 @@ def regions_meant(curves: Curves, side: str | None, region: int | None) -> list[
     return [*above, *between] if side == "above" else [*below, *reversed(between)]
 
 
+def where_meant(side: Side | None, region: int | None) -> str:
+    return f"{side} the pinch" if region is None else f"in region {region}"
+
+
 def sides_of(curves: Curves, region: int) -> list[Side]:
     """The ways to work through a region, outwards from a pinch: "above" starts from its cold end."""
     main = curves.regions.main
@@ -74,7 +78,7 @@ def pinned(network: Network, pieces: list[Piece], pin: Pin, option: str) -> tupl
     """The site that a pin means. On a phase change, that is as far from the unit's other end as is free."""
     stream = pieces[0].stream
     value = checks.finite(pin.value, option, StepRefused)
-    places = (value, value) if pin.is_place else _places_at(stream.profile, value)
+    places = (value, value) if pin.is_place else places_at(stream.profile, value)
     least = network.least_piece(stream)
     for piece in pieces if pin.at_inlet else pieces[::-1]:
         near = piece.start if pin.at_inlet else piece.end
@@ -93,7 +97,7 @@ def pinned(network: Network, pieces: list[Piece], pin: Pin, option: str) -> tupl
     raise nothing_left(network, stream, label, where)
 
 
-def _places_at(profile: Profile, temperature: float) -> tuple[float, float] | None:
+def places_at(profile: Profile, temperature: float) -> tuple[float, float] | None:
     """The first and last place at a temperature; they differ on a phase change."""
     found: list[float] = []
     begins = 0.0

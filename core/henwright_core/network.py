@@ -93,12 +93,16 @@ class Network:
         return min(self.problem.least_piece, tolerances.SAVED * stream.heat)
 
     def excess(self) -> dict[str, float]:
-        """The streams whose units take more than their duty, as they can after the data has changed."""
+        """What the units take beyond a stream's duty or a utility's max_load, as they can after a change."""
         over = {}
         for name, lines in sorted(self.touched.items()):
             heat = self.problem.stream(name).heat
             if lines[0].load > heat * (1 + 2 * tolerances.SAVED):
                 over[name] = lines[0].load - heat
+        for utility in self.problem.utilities:
+            drawn = self.drawn.get(utility.name) or 0.0
+            if utility.max_load is not None and drawn > utility.max_load * (1 + tolerances.SAVED):
+                over[utility.name] = drawn - utility.max_load
         return over
 
     def paths(self, streams: Iterable[str] | None = None) -> dict[str, Path]:

@@ -1,9 +1,11 @@
 """A stream's way through the network, from supply to target: units by name, unmatched pieces and splits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from attrs import frozen
+
+DEEPEST_SPLIT = 20
 
 
 @frozen
@@ -45,8 +47,16 @@ def units_on(path: Path) -> list[str]:
     return [leaf for leaf in leaves(path) if isinstance(leaf, str)]
 
 
-def unmatched_on(path: Path) -> float:
-    return sum(leaf.unmatched for leaf in leaves(path) if isinstance(leaf, Unmatched))
+def without(path: Path, units: Sequence[str]) -> Path:
+    """The path less some units, and less any split that is left with nothing on it."""
+    items: list[Item] = []
+    for item in path:
+        if isinstance(item, Split):
+            branches = tuple(Branch(branch.fraction, without(branch.path, units)) for branch in item.split)
+            items += [Split(branches)] if any(branch.path for branch in branches) else []
+        elif item not in units:
+            items.append(item)
+    return tuple(items)
 
 
 def load_on(path: Path, loads: Mapping[str, float]) -> float:

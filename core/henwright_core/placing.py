@@ -19,6 +19,7 @@ from henwright_core.locating import (
     regions_meant,
     sides_of,
     starts_at_inlet,
+    where_meant,
 )
 from henwright_core.network import Network
 from henwright_core.pieces import Piece, owner_of, pieces_of
@@ -48,26 +49,39 @@ class MatchRequest:
 def resolve_match(network: Network, curves: Curves, request: MatchRequest) -> UnitPlaced:
     """`curves` are those of the whole problem: its pinches are the ones that "above" and "below" mean."""
     name = network.next_name() if request.name is None else checks.name(request.name, "the unit's name", StepRefused)
-    if name in network.units:
-        raise StepRefused(f"there is already a unit named {name}")
+    if name in network.units or (request.name is not None and name in network.problem.by_name):
+        raise StepRefused(f"there is already a {'unit' if name in network.units else 'stream or utility'} named {name}")
+    hot, cold = _partners(network, curves, request)
+    load = _load_asked(request, hot, cold)
+    refusals = []
+    for pairing in _pairings(network, curves, request, hot, cold):
+        try:
+            fitted = _checked_load(pairing, load)
+        except StepRefused as refusal:
+            refusals.append(refusal)
+        else:
+            return UnitPlaced(name, fitted, pairing.hot.place(fitted), pairing.cold.place(fitted))
+    best = max(refusals, key=lambda refusal: refusal.largest_load or 0.0)
+    if best.largest_load and (hot.load or cold.load):
+        raise StepRefused(f"{best}, with only the inlet pinned", best.largest_load)
+    raise best
+
+
+def pairings(network: Network, curves: Curves, request: MatchRequest) -> list[Pairing]:
+    """The positions that a request can mean, whatever its load."""
+    return list(_pairings(network, curves, request, *_partners(network, curves, request)))
+
+
+def _partners(network: Network, curves: Curves, request: MatchRequest) -> tuple["_Partner", "_Partner"]:
     hot, cold = _Partner(network, curves, request, "hot"), _Partner(network, curves, request, "cold")
     if isinstance(hot.item, Utility) and isinstance(cold.item, Utility):
         raise StepRefused(f"{hot.label} and {cold.label} are both utilities; a unit needs a process stream")
     if (hot.item.name, cold.item.name) in network.problem.forbidden:
         raise StepRefused(f"the problem forbids matching {hot.item.name} with {cold.item.name}")
-    load = _load_asked(request, hot, cold)
-    refusals = []
-    for pairing in _pairings(network, curves, request, hot, cold):
-        try:
-            fitted = checked_load(pairing, load)
-        except StepRefused as refusal:
-            refusals.append(refusal)
-        else:
-            return UnitPlaced(name, fitted, pairing.hot.place(fitted), pairing.cold.place(fitted))
-    raise max(refusals, key=lambda refusal: refusal.largest_load or 0.0)
+    return hot, cold
 
 
-def checked_load(pairing: Pairing, asked: float | None) -> float:
+def _checked_load(pairing: Pairing, asked: float | None) -> float:
     hot, cold = pairing.hot, pairing.cold
     tight = min(hot, cold, key=lambda site: site.room)
     least = min(pairing.network.problem.least_piece, tolerances.SAVED * tight.room)
@@ -78,8 +92,9 @@ def checked_load(pairing: Pairing, asked: float | None) -> float:
         load = tight.room
     if load > tight.room:
         is_utility = isinstance(pairing.network.problem.by_name[tight.stream], Utility)
+        where = "of its max_load" if is_utility else f"in that position, {pairing.stretch(tight)}"
         shown, left = distinct(load, tight.room)
-        fault: str | None = f"{tight.label} has only {left} kW left {'of its max_load' if is_utility else 'there'}"
+        fault: str | None = f"{tight.label} has only {left} kW left {where}"
     elif load <= 10 * least:
         raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding in this problem")
     else:
@@ -87,9 +102,19 @@ def checked_load(pairing: Pairing, asked: float | None) -> float:
     if fault is None:
         return load
     largest = pairing.largest_load(tight.room)
-    remedy = f"The largest load that works is {at_most(largest)} kW" if largest else "No load works there"
+    remedy = f"The largest load that works is {at_most(largest)} kW" if largest else _elsewhere(pairing)
     tick_off = " (tick-off)" if asked is None else ""
     raise StepRefused(f"{hot.label} cannot give {cold.label} {shown} kW{tick_off}: {fault}. {remedy}", largest)
+
+
+def _elsewhere(pairing: Pairing) -> str:
+    """A utility that cannot reach a piece's target end may still serve part of it."""
+    hot, cold = (pairing.network.problem.by_name[site.stream] for site in (pairing.hot, pairing.cold))
+    for utility, site, kind, sign in (hot, pairing.cold, "cold", -1), (cold, pairing.hot, "hot", 1):
+        if isinstance(utility, Utility):
+            reach = number(utility.supply + sign * pairing.limit)
+            return f"No load works there; {utility.name} can take {site.label} as far as {reach} °C (pin --{kind}-out)"
+    return "No load works there"
 
 
 class _Partner:
@@ -185,11 +210,12 @@ def _pairings(
             yield from (pairing(region, region, side) for region in shared for side in sides_of(curves, region))
         else:
             yield from (pairing(None, None, "below"), pairing(None, None, "above"))
+            if utility is not None:
+                yield from (pairing(region, region, "above") for region in shared if loads[region])
         return
     own = [(shared or partner.regions(meant) or meant)[0] for partner in (hot, cold)]
     for partner in hot, cold:
         if isinstance(partner.item, Stream) and partner.is_free and not partner.regions(meant):
-            where = f"{request.side} the pinch" if request.region is None else f"in region {request.region}"
-            raise nothing_left(network, partner.item, partner.label, where)
+            raise nothing_left(network, partner.item, partner.label, where_meant(request.side, request.region))
     for side in [request.side] if request.side else sides_of(curves, own[0]):
         yield pairing(own[0], own[1], side)

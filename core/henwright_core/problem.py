@@ -20,11 +20,11 @@ from henwright_core.text import listed, number, unknown
 
 
 def _streams(streams: Iterable[Stream]) -> tuple[Stream, ...]:
-    return tuple(streams)
+    return checks.all_of(Stream, streams, "streams")
 
 
 def _utilities(utilities: Iterable[Utility]) -> tuple[Utility, ...]:
-    return tuple(utilities)
+    return checks.all_of(Utility, utilities, "utilities")
 
 
 def _pairs(pairs: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
@@ -79,7 +79,8 @@ class Problem:
         settle(self, dtmin=checks.difference, emat=checks.difference)
         if not self.streams:
             raise ProblemError("there are no streams")
-        given: tuple[Stream | Utility, ...] = (*self.streams, *self.utilities)
+        checks.all_of(Costs, [self.costs] if self.costs else [], "costs")
+        given = self.given
         object.__setattr__(self, "by_name", {item.name: item for item in given})
         if len(self.by_name) < len(given):
             name, times = Counter(item.name for item in given).most_common(1)[0]
@@ -92,6 +93,10 @@ class Problem:
         object.__setattr__(self, "available", (*self.utilities, *assumed))
         self._check_forbidden()
         self._check_credits()
+
+    @property
+    def given(self) -> tuple[Stream | Utility, ...]:
+        return (*self.streams, *self.utilities)
 
     def contribution(self, item: Stream | Utility) -> float:
         return (self.dtmin or 0.0) / 2 if item.dt_contribution is None else item.dt_contribution

@@ -27,3 +27,29 @@ def largest(works: Callable[[float], bool], most: float) -> float | None:
             return edge(works, load, failed)
         failed = load
     return None
+
+
+def onset(rise: Callable[[float], float], least: float, most: float, at_most: float, noise: float) -> float | None:
+    """Where a piecewise-linear function leaves zero, if that is past `least`. `at_most` is its value at `most`.
+
+    Two points on its first slope give the answer exactly, so this needs only a few calls.
+
+    >>> onset(lambda x: min(max(0, 2 * (x - 3)), 5), 0.1, 10, 5, 1e-12)
+    3.0
+    """
+    if least >= most or rise(least) > noise:
+        return None
+    good, bad, at_bad = least, most, at_most
+    for _ in range(50):
+        middle = (good + bad) / 2
+        if (value := rise(middle)) <= noise:
+            good = middle
+            continue
+        if at_bad > value and good - noise <= (root := middle - value * (bad - middle) / (at_bad - value)):
+            root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= noise / 4 else root
+            if rise(root) > noise:
+                middle, value = root, rise(root)
+            elif abs(rise((root + middle) / 2) - value / 2) <= noise:
+                return root
+        bad, at_bad = middle, value
+    return good

@@ -11,12 +11,10 @@ from cattrs.gen import make_dict_structure_fn
 
 from henwright_core import checks
 from henwright_core.errors import HenwrightError, ProblemError
-from henwright_core.paths import Branch, Item, Split, Unmatched
+from henwright_core.paths import DEEPEST_SPLIT, Branch, Item, Split, Unmatched
 from henwright_core.text import unknown
 
 T = TypeVar("T")
-
-DEEPEST_SPLIT = 20
 
 
 def structure(data: object, kind: type[T]) -> T:

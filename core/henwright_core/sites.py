@@ -7,7 +7,9 @@ from henwright_core import search, tolerances
 from henwright_core.exchanger import Zone, approach_fault, closest, side_of, zones_of
 from henwright_core.network import Network, Place
 from henwright_core.pieces import Piece
+from henwright_core.profile import temperature_at
 from henwright_core.streams import Utility
+from henwright_core.text import number
 
 
 class Site(NamedTuple):
@@ -68,5 +70,13 @@ class Pairing(NamedTuple):
         """The largest load up to `most` that keeps the approach."""
         if self.fault(most) is None:
             return most
-        least = self.limit - tolerances.TEMPERATURE / 100
-        return search.largest(lambda load: closest(self.zones(load))[0] >= least, most)
+        least = self.limit - tolerances.TEMPERATURE / 1000
+        load = search.largest(lambda load: closest(self.zones(load))[0] >= least, most)
+        return load and float(f"{load:.13g}")
+
+    def stretch(self, site: Site) -> str:
+        """The temperatures between which a site has room."""
+        stream = self.network.problem.stream(site.stream)
+        line, start = self.network.lines(stream)[site.line], site.place(site.room).offset
+        ends = (temperature_at(stream.profile, line.place(offset)) for offset in (start, start + site.room))
+        return "from {} to {} °C".format(*map(number, ends))

@@ -59,7 +59,7 @@ class Segment:
 
 
 def _segments(segments: Iterable[Segment]) -> tuple[Segment, ...]:
-    return tuple(segments)
+    return checks.all_of(Segment, segments, "segments") if segments else ()
 
 
 @frozen

@@ -18,7 +18,7 @@ FIGURE = 1e-9
 TYPED = 1e-3
 """Figures that people round before typing, such as a CP beside a duty, must agree to this share."""
 
-SAVED = 1e-6
+SAVED = 1e-5
 """Loads and fractions that another program rounded must add up to within this share."""
 
 PIN = 5e-4

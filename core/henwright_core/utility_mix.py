@@ -48,7 +48,7 @@ def cheapest_mix(cascade: Cascade) -> Mix:
         if flows.min() >= -2 * cascade.no_flow and loads[0] <= limits[0] and loads[1] <= limits[1]:
             return Mix(loads, (0.0, 0.0), flows)
     program = forbidden.transshipment(cascade) if cascade.problem.forbidden else _cascade_program(cascade, shares)
-    solved = _solve(program, _weights(utilities), np.array(limits) * (SCALE / cascade.scale))
+    solved = _solve(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
     *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
@@ -67,8 +67,8 @@ def _cascade_program(cascade: Cascade, shares: Floats) -> Program:
     return program
 
 
-def _solve(program: Program, weights: Floats, limits: Floats) -> Floats:
-    cost = np.append(weights, [0.0, 0.0])
+def _solve(program: Program, prices: Floats, limits: Floats) -> Floats:
+    cost = np.append(prices, [0.0, 0.0])
     solved = program.minimise(cost, np.append(limits, [0.0, 0.0]))
     if solved is None:
         short = _least_short(program, limits)
@@ -93,7 +93,7 @@ def priced(utilities: Sequence[Utility]) -> bool:
     return all(utility.price is not None or kinds.count(utility.kind) == 1 for utility in utilities)
 
 
-def _weights(utilities: Sequence[Utility]) -> Floats:
+def weights(utilities: Sequence[Utility]) -> Floats:
     """Prices, with ties going to the mildest utility: the coolest heating and the warmest cooling."""
     mildest_first = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
     ranks: Floats = np.array([1.0 + mildest_first.index(utility) for utility in utilities])
@@ -101,5 +101,5 @@ def _weights(utilities: Sequence[Utility]) -> Floats:
     if not dearest or not priced(utilities):
         return 1 + ranks / (100 * len(ranks))
     prices = np.array([dearest if utility.price is None else utility.price for utility in utilities])
-    weights: Floats = 100 * prices / dearest + 1e-8 * ranks
-    return weights
+    weighted: Floats = 100 * prices / dearest + 1e-8 * ranks
+    return weighted

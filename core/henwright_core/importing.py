@@ -1,0 +1,139 @@
+"""A whole network, as plain data, turned into the events that build it."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import frozen
+from rpds import HashTrieMap
+
+from henwright_core import checks, tolerances
+from henwright_core.errors import ProblemError
+from henwright_core.events import DesignEvent, NetworkOutlined, UnitPlaced
+from henwright_core.exchanger import rate
+from henwright_core.network import Network, Place, Placed
+from henwright_core.paths import Branch, Item, Path, Split, Unmatched, load_on, units_on, without
+from henwright_core.problem import Problem
+from henwright_core.serial import structure
+from henwright_core.streams import Stream
+from henwright_core.text import distinct, listed, number, unknown
+
+
+@frozen
+class Listed:
+    name: str
+    hot: str
+    cold: str
+    load: float
+
+    def __attrs_post_init__(self) -> None:
+        checks.name(self.name)
+        checks.positive(self.load, "load")
+
+
+@frozen
+class Listing:
+    units: tuple[Listed, ...]
+    paths: dict[str, Path] | None = None
+
+
+def listing_from(data: Any) -> Listing:
+    """A network, or a state that holds one. What else its units say, such as temperatures, is derived anew."""
+    if isinstance(data, Mapping) and "network" in data:
+        data = data["network"]
+    if isinstance(data, Mapping) and isinstance(data.get("units"), list):
+        keys = ("name", "hot", "cold", "load")
+        data = {
+            **data,
+            "units": [{k: u[k] for k in keys if k in u} if isinstance(u, dict) else u for u in data["units"]],
+        }
+    return structure(data, Listing)
+
+
+def resolve_import(problem: Problem, listing: Listing, *, existing: bool) -> list[DesignEvent]:
+    """A unit under the approach limit is kept. One with a temperature cross cannot exist, and is refused."""
+    for name, times in Counter(unit.name for unit in listing.units).most_common(1):
+        if times > 1:
+            raise ProblemError(f"the unit name {name!r} is used {times} times")
+    carried: dict[str, list[str]] = {}
+    for unit in listing.units:
+        for name, kind in (unit.hot, "hot"), (unit.cold, "cold"):
+            if name not in problem.by_name:
+                raise ProblemError(f"unit {unit.name}: {unknown('stream or utility', name, problem.by_name)}")
+            if problem.by_name[name].kind != kind:
+                raise ProblemError(f"unit {unit.name}: {name} stands as its {kind} side, but is not {kind}")
+            carried.setdefault(name, []).append(unit.name)
+        if not any(isinstance(problem.by_name[name], Stream) for name in (unit.hot, unit.cold)):
+            raise ProblemError(f"unit {unit.name}: {unit.hot} and {unit.cold} are both utilities")
+    given, loads = listing.paths or {}, {unit.name: unit.load for unit in listing.units}
+    for name in given.keys() - problem.by_name.keys():
+        raise ProblemError(f"paths: {unknown('stream', name, problem.by_name)}")
+    paths = {s.name: _checked(s, given.get(s.name), carried.get(s.name, []), loads) for s in problem.streams}
+
+    placed = {
+        u.name: Placed(u.name, u.load, Place(u.hot), Place(u.cold), existing, n) for n, u in enumerate(listing.units)
+    }
+    whole = Network(problem, HashTrieMap(placed)).rearranged(paths, {})
+    for rated in (rate(whole, unit) for unit in whole.in_order()):
+        if rated.approach < -tolerances.APPROACH:
+            raise ProblemError(f"unit {rated.name}: {rated.fault}; check the order of the units in the paths")
+    outline = {
+        name: _outline(path, loads)
+        for name, path in paths.items()
+        if any(isinstance(item, Split) for item in path)
+        or abs(load_on(path, loads) - problem.stream(name).heat) > whole.least_piece(problem.stream(name)) / 2
+    }
+    events: list[DesignEvent] = [NetworkOutlined(outline)] if outline else []
+    return events + [UnitPlaced(u.name, u.load, u.hot, u.cold, existing) for u in whole.in_order()]
+
+
+def _checked(stream: Stream, path: Path | None, units: list[str], loads: Mapping[str, float]) -> Path:
+    """The stream's path, with whatever it leaves of the duty unmatched at the target end."""
+    if path is None and len(units) > 1:
+        raise ProblemError(f"paths has no {stream.name}, so the order of {listed(units)} on it is not known")
+    path = without(_normalised(tuple(units) if path is None else path, stream.name), ())
+    extra, absent = Counter(units_on(path)) - Counter(units), Counter(units) - Counter(units_on(path))
+    for name in extra:
+        why = (
+            "twice"
+            if name in units
+            else "though it is not on that stream"
+            if name in loads
+            else "which is not in units"
+        )
+        raise ProblemError(f"the path of {stream.name} holds {name} {why}")
+    if absent:
+        raise ProblemError(f"the path of {stream.name} lacks {listed(absent)}")
+    total = load_on(path, loads)
+    if total > stream.heat * (1 + tolerances.SAVED):
+        raise ProblemError(
+            "the path of {} carries {} kW, over its duty of {} kW".format(stream.name, *distinct(total, stream.heat))
+        )
+    return (*path, Unmatched(stream.heat - total)) if total < stream.heat * (1 - tolerances.SAVED) else path
+
+
+def _normalised(path: Path, stream: str) -> Path:
+    items: list[Item] = []
+    for item in path:
+        if isinstance(item, Split):
+            total = math.fsum(branch.fraction for branch in item.split)
+            if abs(total - 1) > 1.001 * tolerances.TYPED:
+                raise ProblemError(f"the fractions of a split of {stream} add up to {number(total)}, not 1")
+            total = 1.0 if abs(total - 1) < tolerances.PIECE else total
+            items.append(Split(tuple(Branch(b.fraction / total, _normalised(b.path, stream)) for b in item.split)))
+        elif item != Unmatched(0.0):
+            items.append(item)
+    return tuple(items)
+
+
+def _outline(path: Path, loads: Mapping[str, float]) -> Path:
+    """The path with each unit still to be placed."""
+    return tuple(
+        Split(tuple(Branch(branch.fraction, _outline(branch.path, loads)) for branch in item.split))
+        if isinstance(item, Split)
+        else Unmatched(loads[item])
+        if isinstance(item, str)
+        else item
+        for item in path
+    )

@@ -2,8 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from attrs import field, frozen
@@ -11,7 +14,7 @@ from attrs import field, frozen
 from henwright_core.analysis import Analysis, Score
 from henwright_core.errors import HenwrightError, SessionError
 from henwright_core.events import DESIGN_EVENTS, Event
-from henwright_core.method import Figures, Unavailable
+from henwright_core.method import Figures, Method, Unavailable
 from henwright_core.serial import structure, unstructure
 from henwright_sessions.history import HISTORY_EVENTS
 
@@ -26,7 +29,10 @@ class NewerFormat(SessionError):
 
 @frozen
 class Record:
-    """`methods` has the version of each method that gave `analysis`; `time` is UTC, in ISO 8601."""
+    """`methods` has the version of each method that gave `analysis`; `code` has a short hash of its source.
+
+    `time` is UTC, in ISO 8601.
+    """
 
     step: int
     time: str
@@ -34,6 +40,7 @@ class Record:
     note: str | None
     event: Event
     methods: Mapping[str, str] = field(hash=False)
+    code: Mapping[str, str] = field(hash=False)
     hash: str
     line: bytes = field(repr=False, eq=False)
 
@@ -60,6 +67,7 @@ def _score(entry: dict[str, Any]) -> Score | Unavailable:
     score = Score(**{**entry, "regions": regions})
     for figures in score, *(regions or ()):
         float(figures.target + figures.placed + figures.remaining + figures.penalty + figures.projected)
+        float(figures.penalty_percent or 0)
     return score
 
 
@@ -68,16 +76,28 @@ def digest(body: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
+@cache
+def fingerprint(module: str) -> str:
+    """A short hash of a module's source, by which a plugin that changed without a new version is known."""
+    try:
+        source = Path(getattr(sys.modules.get(module), "__file__", None) or "").read_bytes()
+    except OSError:
+        return ""
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
 def seal(
     previous: Record | None,
     event: Event,
     analysis: Analysis,
-    methods: Mapping[str, str],
+    methods: Sequence[Method],
     author: str,
     note: str | None,
 ) -> Record:
     step = 0 if previous is None else previous.step + 1
     time = datetime.now(UTC).isoformat(timespec="seconds")
+    versions = {method.name: str(method.version) for method in methods}
+    code = {method.name: fingerprint(type(method).__module__) for method in methods}
     body = {
         "format": FORMAT,
         "step": step,
@@ -86,12 +106,13 @@ def seal(
         "note": note,
         "event": {"type": event.tag, **unstructure(event, defaults=False)},
         "analysis": unstructure(analysis),
-        "methods": dict(methods),
+        "methods": versions,
+        "code": code,
         "previous": previous and previous.hash,
     }
     own = digest(body)
     line = json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
-    return Record(step, time, author, note, event, methods, own, line)
+    return Record(step, time, author, note, event, versions, code, own, line)
 
 
 def unseal(line: bytes, previous: Record | None) -> Record:
@@ -122,16 +143,8 @@ def unseal(line: bytes, previous: Record | None) -> Record:
         kind = _EVENTS[fields.pop("type")]
         note = None if body["note"] is None else structure(body["note"], str)
         time, author = structure(body["time"], str), structure(body["author"], str)
-        return Record(
-            step,
-            time,
-            author,
-            note,
-            structure(fields, kind),
-            structure(body["methods"], dict[str, str]),
-            own,
-            line,
-        )
+        versions, code = (structure(body[key], dict[str, str]) for key in ("methods", "code"))
+        return Record(step, time, author, note, structure(fields, kind), versions, code, own, line)
     except (KeyError, TypeError, ValueError):
         raise SessionError("it lacks a field, or holds an event of an unknown type") from None
     except HenwrightError as error:

@@ -1,9 +1,25 @@
 """A design session: every action is checked, analysed and logged."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from henwright_core import checks
+from henwright_core.errors import StepRefused
+from henwright_core.events import Event
 from henwright_core.locating import Side
 from henwright_core.placing import MatchRequest, resolve_match
+from henwright_core.problem import Problem
+from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
+
+if TYPE_CHECKING:
+    from henwright_sessions.advice import Advice
+    from henwright_sessions.auditing import Audit
+    from henwright_sessions.comparing import Branches, Comparison
+    from henwright_sessions.evolution import Routes
+
+# Each action imports its own module, so that a command starts quickly.
 
 
 class Session(Timeline):
@@ -34,3 +50,167 @@ class Session(Timeline):
         """
         request = MatchRequest(hot, cold, load, side, region, hot_in, hot_out, cold_in, cold_out, hot_at, cold_at, name)
         return self._record(lambda: resolve_match(self._network, self._curves, request), note)
+
+    def split(
+        self,
+        stream: str,
+        fractions: Sequence[float] | None = None,
+        *,
+        cps: Sequence[float] | None = None,
+        side: Side | None = None,
+        region: int | None = None,
+        inlet: float | None = None,
+        outlet: float | None = None,
+        at: float | None = None,
+        load: float | None = None,
+        note: str | None = None,
+    ) -> State:
+        """Split an unmatched piece into branches named STREAM/1, STREAM/2 and so on.
+
+        `side` or `region` picks the piece and ends the split at the pinches. `inlet` and `outlet` (°C),
+        or `at` (kW from the supply) and `load`, narrow it.
+        """
+        from henwright_core.splitting import SplitRequest, resolve_split
+
+        request = SplitRequest(stream, fractions, cps, side, region, inlet, outlet, at, load)
+        return self._record(lambda: resolve_split(self._network, self._curves, request), note)
+
+    def resplit(
+        self,
+        stream: str,
+        fractions: Sequence[float] | None = None,
+        *,
+        cps: Sequence[float] | None = None,
+        side: Side | None = None,
+        which: int | None = None,
+        note: str | None = None,
+    ) -> State:
+        """Change a split's fractions. Its units keep their loads. `which` counts splits from the supply."""
+        from henwright_core.splitting import SplitRequest, resolve_resplit
+
+        request = SplitRequest(stream, fractions, cps, side)
+        return self._record(lambda: resolve_resplit(self._network, self._curves, request, which), note)
+
+    def mix(self, stream: str, *, side: Side | None = None, which: int | None = None, note: str | None = None) -> State:
+        """Mix a split's branches straight after their units, at whatever temperatures they have reached."""
+        from henwright_core.splitting import resolve_mix
+
+        return self._record(lambda: resolve_mix(self._network, self._curves, stream, side, which), note)
+
+    def remove(self, unit: str, *, note: str | None = None) -> State:
+        """Remove any unit. Its load is unmatched again."""
+        from henwright_core.resizing import resolve_remove
+
+        return self._record(lambda: resolve_remove(self._network, self._curves, unit), note)
+
+    def resize(self, unit: str, load: float, *, note: str | None = None) -> State:
+        """Change any unit's load, within what is unmatched on its streams."""
+        from henwright_core.resizing import resolve_resize
+
+        return self._record(lambda: resolve_resize(self._network, self._curves, unit, load), note)
+
+    def change(
+        self,
+        problem: Problem | None = None,
+        *,
+        dtmin: float | None = None,
+        emat: float | None = None,
+        stream: str | None = None,
+        note: str | None = None,
+        **figures: float,
+    ) -> State:
+        """Change ΔTmin, one stream's or utility's figures (`stream="H1", cp=260`), or the whole problem.
+
+        Every unit stays. The state's `warnings` name those that no longer hold.
+        """
+        from henwright_core.amending import edited, resolve_change
+
+        if problem is not None and not isinstance(problem, Problem):
+            raise StepRefused(f"the new problem must be a Problem, not {checks.shown(problem)}")
+        limits = {key: value for key, value in (("dtmin", dtmin), ("emat", emat)) if value is not None}
+        return self._record(
+            lambda: resolve_change(self._network, edited(problem or self.problem, limits, stream, figures)), note
+        )
+
+    def suggest(self, *, by: str | None = None) -> "Advice":
+        """Every feasible next move, best first: by energy, then by cost, or area, or the quantity `by`."""
+        from henwright_sessions.advice import advise
+
+        self._journal.read()
+        return advise(self._network, self._analyser, self._assessor.tally(self._cursor.node), self.path, by)
+
+    def loops(self) -> "Routes":
+        """The network's loops, and its paths from a heater to a cooler."""
+        from henwright_sessions.evolution import routes
+
+        self._journal.read()
+        return routes(self._network)
+
+    def shift(
+        self, unit: str, load: float | None = None, *, loop: Sequence[str] | None = None, note: str | None = None
+    ) -> State:
+        """Shift a unit's load, by default all of it, round a loop. Approaches that this breaks are flagged."""
+        from henwright_core.shifting import resolve_shift
+
+        return self._record(lambda: resolve_shift(self._network, unit, loop, load), note)
+
+    def relax(self, load: float | None = None, *, path: Sequence[str] | None = None, note: str | None = None) -> State:
+        """Shift load along a utility path: by default the least that restores the approach."""
+        from henwright_core.shifting import resolve_relax
+
+        return self._record(lambda: resolve_relax(self._network, path, load), note)
+
+    def branch(self, name: str, *, at: int | None = None, delete: bool = False, note: str | None = None) -> State:
+        """Name a branch of the history, here or at an earlier step, and carry on along it.
+
+        With `delete`, drop the name; the work stays reachable by its step.
+        """
+
+        def named() -> Event:
+            checks.name(name, "a branch's name", StepRefused)
+            if delete:
+                branch_of(self._cursor, name)
+                return BranchDropped(name)
+            if name.strip().lstrip("+-").isdecimal():
+                raise StepRefused(f"{name!r} would read as a step; give the branch a name with a letter in it")
+            if name in self._cursor.branches:
+                raise StepRefused(f"there is already a branch named {name}")
+            return BranchNamed(name, (self._cursor if at is None else at_step(self._journal.cursors, at)).node.step)
+
+        return self._record(named, note)
+
+    def switch(self, to: str | int, *, note: str | None = None) -> State:
+        """Go to a branch, or to the design as it stood after a step, undone or not."""
+
+        def switched() -> Event:
+            if isinstance(to, str):
+                return Switched(branch_of(self._cursor, to).tip.step, to)
+            return Switched(at_step(self._journal.cursors, to).node.step)
+
+        return self._record(switched, note)
+
+    def branches(self) -> "Branches":
+        """The named branches, and the last step of any work that is on none."""
+        from henwright_sessions.comparing import branches
+
+        self._journal.read()
+        return branches(self._journal.cursors, self._state_at)
+
+    def compare(self, first: str | int, second: str | int | None = None) -> "Comparison":
+        """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now."""
+        from henwright_sessions.comparing import compare
+
+        def state_of(which: str | int | None) -> State:
+            if which is None:
+                return self.state
+            return self._state_at(branch_of(self._cursor, which).tip.step if isinstance(which, str) else which)
+
+        self._journal.read()
+        return compare(state_of(first), state_of(second))
+
+    def audit(self, *, head: str | None = None) -> "Audit":
+        """Check the log as it is stored, its analyses and its final network. `head` is a hash kept from before."""
+        from henwright_sessions.auditing import audit_file, audit_journal
+
+        methods = list({method.name: method for method in (*self._installed(), *self._methods)}.values())
+        return audit_file(self.path, methods, head) if self.path else audit_journal(self._journal, methods, head)

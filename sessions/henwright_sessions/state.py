@@ -6,8 +6,9 @@ from typing import Any
 
 from attrs import field, frozen
 
-from henwright_core.analysis import Analyser, Analysis, Tally
-from henwright_core.events import Event, UnitPlaced
+from henwright_core.analysis import Analyser, Analysis, Score, Tally
+from henwright_core.crossing import CrossPinch, cross_pinch
+from henwright_core.events import Event, LoadShifted, UnitPlaced
 from henwright_core.exchanger import Unit, rate
 from henwright_core.network import Network
 from henwright_core.paths import Path
@@ -48,6 +49,17 @@ class NetworkView:
         return f"<network of {len(self._model.units)} units>"
 
 
+@frozen
+class Trade:
+    """What evolution has paid and saved since the last design in which every unit held, made at step `since`."""
+
+    since: int
+    energy_paid: float | None
+    units_saved: int
+    area_saved: float | None
+    cost_saved: float | None
+
+
 @frozen(unsafe_hash=False)
 class State:
     """Two states are equal when their designs and analyses are, at whatever step.
@@ -63,7 +75,7 @@ class State:
     summary: str = field(eq=False)
     branch: str | None = field(eq=False)
     warnings: Sequence[str]
-    _event: Event = field(eq=False, repr=False)
+    trade: Trade | None = field(eq=False)
     _node: Node = field(eq=False, repr=False)
     _analyser: Analyser = field(eq=False, repr=False)
 
@@ -71,6 +83,12 @@ class State:
     def remaining(self) -> Problem | None:
         """The unmatched pieces as an ordinary problem; None once there are none."""
         return remaining_problem(self._node.network)
+
+    @property
+    def cross_pinch(self) -> Sequence[CrossPinch]:
+        """Where the energy penalty comes from, as seen at each pinch."""
+        network = self._node.network
+        return cross_pinch(network, self._analyser.curves, self._analyser.remaining(network))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -82,6 +100,8 @@ class State:
             "summary": self.summary,
             "branch": self.branch,
             "warnings": list(self.warnings),
+            "cross_pinch": unstructure(self.cross_pinch),
+            "trade": unstructure(self.trade),
         }
 
 
@@ -114,20 +134,35 @@ class Assessor:
         analyser = self.analyser(network.problem)
         warnings = [f"{unit.name} does not hold: {unit.fault}." for unit in tally.faults]
         warnings += [
-            f"The units on {name} take {number(heat)} kW more than its duty." for name, heat in network.excess().items()
+            f"The units on {name} take {number(heat)} kW more than it has." for name, heat in network.excess().items()
         ]
         left = analyser.remaining(network)
         warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
+        analysis = analyser.analyse(left, tally)
         return State(
             step,
             is_complete(network),
             NetworkView(network, analyser.with_figures),
-            analyser.analyse(left, tally),
+            analysis,
             network.problem,
             event.describe(),
             cursor.branch,
             warnings,
-            event,
+            self._trade(cursor.node, analysis) if isinstance(cursor.node.event, LoadShifted) else None,
             cursor.node,
             analyser,
         )
+
+    def _trade(self, node: Node, analysis: Analysis) -> Trade:
+        start = node.parent or node
+        while start.parent is not None and isinstance(start.event, LoadShifted) and self.tally(start).faults:
+            start = start.parent
+        analyser = self.analyser(start.network.problem)
+        before = analyser.analyse(analyser.remaining(start.network), self.tally(start))
+
+        def fall(name: str, first: Analysis = before, second: Analysis = analysis) -> float | None:
+            a, b = first.get(name), second.get(name)
+            return a.penalty - b.penalty if isinstance(a, Score) and isinstance(b, Score) else None
+
+        units = len(start.network.units) - len(node.network.units)
+        return Trade(start.step, fall("hot_utility", analysis, before), units, fall("area"), fall("cost"))

@@ -2,25 +2,31 @@
 
 import getpass
 import os
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from henwright_core import checks, targeting
 from henwright_core.analysis import Analyser
 from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError, StepRefused
+from henwright_core.errors import HenwrightError, HenwrightWarning, StepRefused
 from henwright_core.events import Event
 from henwright_core.method import Method
 from henwright_core.network import Network
 from henwright_core.problem import Problem
 from henwright_sessions import storage
 from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step
-from henwright_sessions.journal import Journal
+from henwright_sessions.journal import Damaged, Journal
 from henwright_sessions.records import Record, seal
 from henwright_sessions.state import Assessor, State
 
 FilePath = str | os.PathLike[str]
+
+
+def _as_it_is(event: Event) -> Event:
+    return event
 
 
 def default_author() -> str:
@@ -44,11 +50,19 @@ class Timeline:
         return ()
 
     @classmethod
+    def _events_of(cls, problem: Problem, network: Any) -> Sequence[Event]:
+        """The events that build an existing network."""
+        from henwright_core.importing import listing_from, resolve_import
+
+        return resolve_import(problem, listing_from(network), existing=True)
+
+    @classmethod
     def create(
         cls,
         problem: Problem,
         path: FilePath | None = None,
         *,
+        network: Mapping[str, Any] | FilePath | None = None,
         author: str | None = None,
         note: str | None = None,
         only: Iterable[str] | None = None,
@@ -57,6 +71,7 @@ class Timeline:
     ) -> Self:
         """Start a session, in a new file or with no `path` in memory.
 
+        `network` is an existing one to take over, as a JSON file or in the shape of `State.to_dict`.
         `only` limits the methods that this object runs. `also` names slow methods for the session to run
         whenever it is opened. `methods` stands in place of the installed ones.
         """
@@ -67,6 +82,8 @@ class Timeline:
         also = (also,) if isinstance(also, str) else tuple(also)
         session = cls(Journal(), targeting.chosen(cls._installed() if methods is None else methods, only, also), author)
         session._record(lambda: Started(problem, also), note)
+        for event in () if network is None else cls._events_of(problem, network):
+            session._record(partial(_as_it_is, event), None)
         if path is not None:
             session.save(path)
         return session
@@ -85,6 +102,20 @@ class Timeline:
         journal = Journal(Path(path))
         journal.read()
         return cls(journal, followed(journal, cls._installed() if methods is None else methods, only, also), author)
+
+    @classmethod
+    def recover(cls, path: FilePath, to: FilePath) -> Self:
+        """Copy the sound records of a damaged file, those before the damage, to a new file and open that."""
+        journal = Journal(Path(path))
+        try:
+            journal.read()
+        except Damaged as damage:
+            if not journal.records:
+                raise
+            message = f"{path}, line {damage.line}: {damage.cause}. It and all after it are left out"
+            warnings.warn(message, HenwrightWarning, stacklevel=2)
+        journal.save_as(Path(to))
+        return cls(journal, followed(journal, cls._installed(), None, ()), None)
 
     def save(self, path: FilePath) -> None:
         """Write the whole log to a new file, and carry on there. A session with a file saves each step itself."""
@@ -180,8 +211,7 @@ class Timeline:
             event = resolve()
             cursor = advance(journal.cursors, event)
             state = self._assessor.state(len(journal.records), cursor, event)
-            versions = {method.name: str(method.version) for method in self._methods}
-            journal.add(seal(journal.head, event, state.analysis, versions, str(self.author), note), cursor)
+            journal.add(seal(journal.head, event, state.analysis, self._methods, str(self.author), note), cursor)
         self._state = state
         return state
 

@@ -1,0 +1,113 @@
+"""A second opinion on a network, for the audit.
+
+It reads only the problem as it was written and the network as it is printed, and walks each stream in
+rational arithmetic. It calls none of the code that placed or rated the units.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from henwright_core import tolerances
+from henwright_core.problem import Problem
+from henwright_core.streams import Stream
+from henwright_core.text import distinct, number
+
+Points = list[tuple[Fraction, Fraction]]
+"""The corners of a profile, as (heat so far, temperature)."""
+
+
+class Objection(NamedTuple):
+    """One that is `known` is about a unit that stood in the plant before the design began."""
+
+    message: str
+    known: bool = False
+
+
+def _corners(stream: Stream) -> Points:
+    points: Points = []
+    for part in stream.segments or (stream,):
+        supply, target = Fraction(part.supply or 0), Fraction(part.target or 0)
+        points = points or [(Fraction(0), supply)]
+        duty = Fraction(part.duty) if part.duty else Fraction(part.cp or 0) * abs(target - supply)
+        points.append((points[-1][0] + duty, target))
+    return points
+
+
+def _temperature(points: Points, heat: Fraction) -> Fraction:
+    after = next((n for n in range(1, len(points)) if heat <= points[n][0]), len(points) - 1)
+    (q0, t0), (q1, t1) = points[after - 1], points[after]
+    return t0 + (t1 - t0) * (heat - q0) / (q1 - q0)
+
+
+def _walk(
+    path: list[Any],
+    corners: Points,
+    start: Fraction,
+    flow: Fraction,
+    loads: Mapping[str, Fraction],
+    sides: dict[str, Points],
+) -> Fraction:
+    """Note each unit's profile in `sides`, and give the heat per unit of flow at the path's end."""
+    for item in path:
+        if isinstance(item, str):
+            end = start + loads[item] / flow
+            inside = [start, *(heat for heat, _ in corners if start < heat < end), end]
+            sides[item] = [((heat - start) * flow, _temperature(corners, heat)) for heat in inside]
+            start = end
+        elif "unmatched" in item:
+            start += Fraction(item["unmatched"]) / flow
+        else:
+            shares = [Fraction(branch["fraction"]) for branch in item["split"]]
+            ends = [
+                _walk(b["path"], corners, start, flow * s, loads, sides)
+                for b, s in zip(item["split"], shares, strict=True)
+            ]
+            start = sum((share * end for share, end in zip(shares, ends, strict=True)), Fraction(0)) / sum(shares)
+    return start
+
+
+def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objection]:
+    units = network["units"]
+    loads = {unit["name"]: Fraction(unit["load"]) for unit in units}
+    sides: dict[str, dict[str, Points]] = {}
+    for stream in problem.streams:
+        corners, sides[stream.name] = _corners(stream), {}
+        heat = _walk(network["paths"][stream.name], corners, Fraction(0), Fraction(1), loads, sides[stream.name])
+        if abs(heat / corners[-1][0] - 1) > 2 * tolerances.SAVED:
+            carried, duty = distinct(float(heat), float(corners[-1][0]))
+            yield Objection(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
+    for utility in problem.available:
+        own = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
+        ends = Fraction(utility.supply), Fraction(utility.target)
+        sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in own.items()}
+        if utility.max_load is not None and sum(own.values()) > utility.max_load * (1 + tolerances.SAVED):
+            yield Objection(f"{utility.name} carries {number(float(sum(own.values())))} kW, over its max_load")
+    for unit in units:
+        hot, cold = sides[unit["hot"]].get(unit["name"]), sides[unit["cold"]].get(unit["name"])
+        if hot is None or cold is None:
+            yield Objection(f"{unit['name']} is missing from the path of one of its streams")
+        else:
+            yield from _unit_objections(problem, unit, hot, cold)
+
+
+def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, cold: Points) -> Iterator[Objection]:
+    name, load, slack = unit["name"], hot[-1][0], 10 * tolerances.APPROACH
+    for key, (_, own) in ("hot_in", hot[0]), ("hot_out", hot[-1]), ("cold_in", cold[0]), ("cold_out", cold[-1]):
+        if abs(own - Fraction(unit[key])) > slack:
+            yield Objection(
+                "{}'s {} is given as {} °C, but works out as {} °C".format(name, key, *distinct(unit[key], float(own)))
+            )
+    marks = [heat for heat, _ in hot] + [load - heat for heat, _ in cold]
+    approach = float(min(_temperature(hot, heat) - _temperature(cold, load - heat) for heat in marks))
+    own_shares = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
+    limit = sum((problem.dtmin or 0) / 2 if share is None else share for share in own_shares)
+    limit = limit if problem.emat is None else problem.emat
+    if approach < -slack:
+        yield Objection(f"{name} has a temperature cross of {number(-approach)} K")
+    elif approach < limit - slack:
+        yield Objection(
+            "{}'s approach is {} K, under the limit of {} K".format(name, *distinct(approach, limit)), unit["existing"]
+        )
+    if (unit["hot"], unit["cold"]) in problem.forbidden:
+        yield Objection(f"{name} is a forbidden match", unit["existing"])

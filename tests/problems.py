@@ -67,3 +67,22 @@ def problems(draw, most=6, scales=(-5, -2, 0, 0, 3, 5), mixed=True):
         for n in range(draw(st.integers(1, most)))
     ]
     return problem(*made, dtmin=draw(st.sampled_from([10, 10, 20, 0.3])), costs=COSTS)
+
+
+def split_design(path=None):
+    """Linnhoff and Hindmarsh's seven units at the energy target, for the example that needs a split."""
+    session = hw.Session.create(example("needs-a-split"), path)
+    session.match("H1", "C1", side="above")
+    session.match("steam", "C1", side="above")
+    session.match("steam", "C2", side="above")
+    session.split("H2", cps=[4.5, 3.5], side="below")
+    session.match("H2/1", "C2", side="below")
+    session.match("H2/2", "C1", side="below")
+    session.match("H1", "C1", side="below", load=20)
+    session.match("H1", "water")
+    return session
+
+
+def unit_ends(state, name):
+    unit = state.network.unit(name)
+    return pytest.approx((unit.load, unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out))

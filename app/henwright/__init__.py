@@ -3,7 +3,7 @@
 What this module exports is public, and keeps working in later releases. Nothing else is.
 """
 
-from henwright.api import Session, targets
+from henwright.api import Session, audit, targets
 from henwright.reading import load_problem
 from henwright_core.costs import CostLaw, Costs
 from henwright_core.curves import Curves
@@ -34,6 +34,7 @@ __all__ = [
     "Unavailable",
     "Unit",
     "Utility",
+    "audit",
     "hookimpl",
     "load_problem",
     "targets",

@@ -1,17 +1,25 @@
 """Targets and sessions, with the installed plugins filled in."""
 
+import os
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from henwright.plugins import installed_methods
+from henwright.reading.documents import parse_document
+from henwright.reading.files import read_bytes
 from henwright_core import checks, targeting
 from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError, HenwrightWarning
+from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
+from henwright_core.events import Event
 from henwright_core.method import Method
 from henwright_core.problem import Problem
 from henwright_core.text import unknown
 from henwright_sessions import session
+
+if TYPE_CHECKING:
+    from henwright_sessions.auditing import Audit
 
 
 def targets(
@@ -50,3 +58,19 @@ class Session(session.Session):
     @classmethod
     def _installed(cls) -> Sequence[Method]:
         return installed_methods()
+
+    @classmethod
+    def _events_of(cls, problem: Problem, network: Any) -> Sequence[Event]:
+        if not isinstance(network, str | os.PathLike):
+            return super()._events_of(problem, network)
+        try:
+            return super()._events_of(problem, parse_document(read_bytes(Path(network)), Path(network).suffix))
+        except HenwrightError as error:
+            raise ProblemError(f"{os.fspath(network)}: {error}") from None
+
+
+def audit(path: str | os.PathLike[str], *, head: str | None = None) -> "Audit":
+    """Check a session file, even one too damaged to open. `head` is a hash of it that was kept elsewhere."""
+    from henwright_sessions.auditing import audit_file
+
+    return audit_file(Path(path), installed_methods(), head)

@@ -80,6 +80,8 @@ def _notes(problem: Problem, curves: Curves) -> Iterator[str]:
         yield f"{shortfall.message[0].upper()}{shortfall.message[1:]}."
     if curves.hot > curves.cascade.hot + curves.cascade.no_flow:
         yield f"The forbidden matches cost {number(curves.hot - curves.cascade.hot)} kW more of each utility."
+    if problem.emat is not None and problem.dtmin is not None and problem.emat > problem.dtmin:
+        yield f"emat is {number(problem.emat)} K, over ΔTmin, so a network may not be able to reach these targets."
     extra = sum(load for utility, load in loads if utility.kind == "hot") + curves.mix.short[0] - curves.hot
     if extra > 4 * curves.cascade.no_flow:
         yield f"The cheapest use of these utilities takes {number(extra)} kW more heating, and cooling, than the least."

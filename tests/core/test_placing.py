@@ -135,3 +135,24 @@ def test_regions_among_several_pinches():
     state = session.match("H", "C1", side="above")
     assert state.complete
     assert [region.placed for region in state.analysis["units"].regions] == [1, 1, 1, 1]
+
+
+def test_a_utility_that_cannot_reach_the_target_goes_where_the_energy_target_uses_it():
+    low = hw.Utility("LP", "hot", 120, 120, price=1)
+    session = hw.Session.create(problem(("C", 20, 160, 10), utilities=[STEAM, low, WATER]))
+    with pytest.raises(hw.StepRefused, match="LP can take C as far as 110 °C"):
+        session.match("LP", "C", side="above")
+    assert ends(session.match("LP", "C")) == (900, 120, 120, 20, 110)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: hw.Problem(dtmin=10, streams=[{"name": "H"}]),
+        lambda: hw.Stream("H", segments=[(100, 50, 1)]),
+        lambda: hw.Costs({"a": 1}),
+    ],
+)
+def test_plain_data_in_place_of_a_record_is_bad_input(build):
+    with pytest.raises(hw.HenwrightError, match="must be given as henwright"):
+        build()

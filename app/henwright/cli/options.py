@@ -3,15 +3,16 @@
 import argparse
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 from henwright.api import Session
 from henwright.cli import output
 from henwright.reading import load_problem
-from henwright.views.states import headline, state_tables
+from henwright.views.states import headline, state_tables, trade_text
 from henwright_core.errors import HenwrightError
 from henwright_core.problem import Problem
+from henwright_core.serial import unstructure
 from henwright_core.tables import Table
 from henwright_core.text import unknown
 from henwright_sessions.state import State
@@ -82,6 +83,12 @@ def add_side(parser: Parser) -> None:
     parser.add_argument("--region", type=int, metavar="N", help="which region between pinches; 1 is the hottest")
 
 
+def add_shares(parser: Parser) -> None:
+    parser.add_argument("stream", metavar="STREAM", help="a stream, or a branch such as H1/2")
+    parser.add_argument("--fractions", type=numbers, metavar="F,F", help="each branch's share of the flow")
+    parser.add_argument("--cps", type=numbers, metavar="CP,CP", help="or each branch's CP, in kW/K")
+
+
 def add_problem(parser: Parser) -> None:
     parser.add_argument("problem", metavar="PROBLEM", help="a problem file, or example:NAME")
     parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
@@ -91,14 +98,25 @@ def problem_of(options: Options) -> Problem:
     return load_problem(options.problem, dtmin=options.dtmin)
 
 
+def step_or_branch(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"[+-]?\d{1,18}", text) else text
+
+
 def session_of(options: Options) -> Session:
     return Session.open(options.session, author=getattr(options, "author", None), only=options.only, also=options.also)
 
 
-def show_state(options: Options, state: State, *more: Table | str) -> None:
+def show_result(options: Options, result: object, blocks: Iterable[Table | str]) -> None:
+    if options.json:
+        output.show_json(unstructure(result))
+    else:
+        output.show(blocks)
+
+
+def show_state(options: Options, state: State) -> None:
     if options.json:
         output.show_json(state.to_dict())
     else:
-        output.show([headline(state), *state_tables(state), *more])
+        output.show([headline(state), *state_tables(state), *([trade_text(state.trade)] if state.trade else [])])
     for warning in state.warnings:
         output.warn(warning)

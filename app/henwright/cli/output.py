@@ -8,12 +8,13 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from henwright.views.plain import paragraph, printable, table_text
+from henwright.views.plain import block_text, printable
 from henwright_core.tables import Table
 
 _SPELLED = {
     "─": "-",
     "→": "->",
+    "←": "<-",
     "Δ": "d",
     "°": "deg",
     "²": "2",
@@ -40,7 +41,7 @@ def prepare_streams() -> None:
 
 def show(blocks: Iterable[Table | str]) -> None:
     columns = max(60, min(110, shutil.get_terminal_size((100, 24)).columns))
-    print("\n\n".join(paragraph(b, columns) if isinstance(b, str) else table_text(b, columns) for b in blocks))
+    print("\n\n".join(block_text(block, columns) for block in blocks))
 
 
 def show_json(data: dict[str, Any]) -> None:

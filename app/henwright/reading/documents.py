@@ -1,6 +1,7 @@
 """TOML and JSON text as plain data."""
 
 import json
+import re
 import tomllib
 from collections import Counter
 from typing import Any
@@ -15,6 +16,8 @@ def parse_document(data: bytes, suffix: str) -> Any:
     text = decode(data)
     if not text.strip():
         raise ProblemError("the file is empty")
+    if re.match(r'\{"format": ?\d+, ?"step"', text):
+        raise ProblemError("this is a session file, where a problem or network is expected")
     is_json = suffix.lower() == ".json" or text.lstrip().startswith("{")
     too_deep = ProblemError(f"lists and tables are nested more than {DEEPEST} deep")
     try:

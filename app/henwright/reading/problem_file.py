@@ -1,5 +1,6 @@
 """henwright's own problem file, in whatever units it is written."""
 
+import re
 from typing import Any
 
 from henwright_core import checks
@@ -51,7 +52,11 @@ def problem_from(document: Any, default_name: str, dtmin: float | None) -> Probl
         data = _converted(data, measures) | {"written_in": units}
     if dtmin is not None:
         data["dtmin"] = checks.difference(dtmin, "dtmin")
-    return structure(data, Problem)
+    try:
+        return structure(data, Problem)
+    except ProblemError as error:
+        converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
+        raise ProblemError(f"{error}" + " (figures converted to °C and kW)" * bool(converted)) from None
 
 
 def _is_number(value: object) -> bool:

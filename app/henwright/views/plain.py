@@ -2,7 +2,7 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from henwright_core.tables import Cell, Percent, Table
 from henwright_core.text import number, percent
@@ -67,6 +67,20 @@ def table_text(table: Table, columns_wide: int = 100) -> str:
     lines += [""] * bool(table.notes and columns)
     lines += [paragraph(note, columns_wide) for note in table.notes]
     return "\n".join(lines)
+
+
+class Verbatim(str):
+    """Lines to show as they are, such as commands to copy."""
+
+    @classmethod
+    def of(cls, lines: Iterable[str]) -> "Verbatim":
+        return cls("\n".join(map(printable, lines)))
+
+
+def block_text(block: Table | str, columns_wide: int = 100) -> str:
+    if isinstance(block, Table):
+        return table_text(block, columns_wide)
+    return block if isinstance(block, Verbatim) else paragraph(block, columns_wide)
 
 
 def paragraph(text: str, columns_wide: int = 100) -> str:

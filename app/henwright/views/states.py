@@ -9,9 +9,9 @@ from henwright_core.method import Figures
 from henwright_core.paths import Path, Split, Unmatched
 from henwright_core.regions import region_name
 from henwright_core.tables import Cell, Percent, Table
-from henwright_core.text import listed, number
+from henwright_core.text import counted, listed, number
 from henwright_sessions.records import Record
-from henwright_sessions.state import State
+from henwright_sessions.state import State, Trade
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital"}
 
@@ -116,14 +116,41 @@ def analysis_table(analysis: Analysis) -> Table:
     return Table("Remaining problem analysis", headings, rows, notes, units_in_rows=True)
 
 
+def crossing_tables(state: State) -> list[Table]:
+    """One for each pinch that any heat crosses."""
+    tables = []
+    for pinch in state.cross_pinch:
+        rows: list[list[Cell]] = [
+            [u.name, u.across or None, u.heating_below or None, u.cooling_above or None]
+            for u in pinch.units
+            if u.across or u.heating_below or u.cooling_above
+        ]
+        others = {f"Mixing on {name}": heat for name, heat in pinch.mixing.items()}
+        others |= {"What is unmatched": pinch.unmatched, "Already in the target": -pinch.forbidden}
+        rows += [[label, heat, None, None] for label, heat in others.items() if heat]
+        if rows and (pinch.total or not pinch.forbidden):
+            headings = ["Where", "Across (kW)", "Heating below (kW)", "Cooling above (kW)"]
+            total = f"These add up to the energy penalty of {number(pinch.total)} kW."
+            tables.append(
+                Table(f"Heat across the pinch at {number(pinch.shifted)} °C shifted", headings, rows, [total])
+            )
+    return tables
+
+
+def trade_text(trade: Trade) -> str:
+    figures = (-(trade.energy_paid or 0), "kW of each utility"), (trade.area_saved, "m²"), (trade.cost_saved, "a year")
+    saved = [counted(trade.units_saved, "unit")] * bool(trade.units_saved)
+    saved += [f"{number(value)} {what}" for value, what in figures if value and value > 0]
+    paid = [f"{number(-value)} {what}" for value, what in figures if value and value < 0]
+    return f"Against step {trade.since}, this saves {listed(saved) or 'nothing'}; it pays {listed(paid) or 'nothing'}."
+
+
 def state_tables(state: State) -> list[Table]:
-    return [
-        *(table for table in (units_table(state), unmatched_table(state)) if table.rows),
-        analysis_table(state.analysis),
-    ]
+    network = [table for table in (units_table(state), unmatched_table(state)) if table.rows]
+    return [*network, analysis_table(state.analysis), *crossing_tables(state)]
 
 
-def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]]) -> Table:
+def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]], what: str = "Event") -> Table:
     """One row for each step, with each quantity's penalty after it."""
     columns = {
         name: labelled(score.label, score.unit)
@@ -135,7 +162,7 @@ def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]]) -> T
         [step, summary, *(getattr(analysis.get(name), "penalty", None) for name in columns)]
         for step, summary, analysis in steps
     ]
-    return Table(title, ["Step", "Event", *columns.values()], rows)
+    return Table(title, ["Step", what, *columns.values()], rows)
 
 
 def log_tables(records: Sequence[Record]) -> list[Table]:

@@ -28,18 +28,21 @@ def heading(curves: Curves) -> str:
     return f"{problem.name}: {hot} hot and {counted(len(problem.streams) - hot, 'cold stream')}, {approach}"
 
 
-def _pinch(kind: str, pinch: Pinch) -> str:
+def _pinch(kind: str, pinch: Pinch, curves: Curves) -> str:
     shifted = f"{number(pinch.shifted)} °C shifted"
-    if pinch.hot is None or pinch.cold is None:
-        return f"{kind} at {shifted}."
+    shifts = {curves.problem.shift(stream) for stream in curves.problem.streams}
+    if pinch.hot is None or pinch.cold is None or sum(s > 0 for s in shifts) > 1 or sum(s <= 0 for s in shifts) > 1:
+        return f"{kind} at {shifted}; each stream is its own ΔT contribution from that."
     return f"{kind} at {number(pinch.hot)} °C hot, {number(pinch.cold)} °C cold ({shifted})."
 
 
 def pinch_notes(curves: Curves) -> list[str]:
-    notes = [_pinch("Pinch", pinch) for pinch in curves.pinches]
+    notes = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches]
     if not notes:
-        notes = ["No pinch." if curves.hot and curves.cold else "No pinch: this is a threshold problem."]
-    return notes + [_pinch("Utility pinch", pinch) for pinch in curves.utility_pinches]
+        notes = [
+            "No process pinch." if curves.hot and curves.cold else "No process pinch: this is a threshold problem."
+        ]
+    return notes + [_pinch("Utility pinch", pinch, curves) for pinch in curves.utility_pinches]
 
 
 def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[Cell]]:

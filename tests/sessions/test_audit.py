@@ -1,0 +1,133 @@
+"""The audit finds the first record that differs, and says whether the file or a plugin changed."""
+
+import json
+
+import pytest
+
+import henwright as hw
+from henwright_sessions import auditing, records
+from henwright_sessions.recheck import objections
+from problems import example, split_design
+
+
+class Pipework(hw.Method):
+    name = "pipework"
+
+    def __init__(self, version="1", each=25):
+        self.version, self.each = version, each
+
+    def target(self, problem, curves):
+        return 10 * len(problem.streams)
+
+    def used(self, unit, problem):
+        return self.each
+
+
+@pytest.fixture
+def path(tmp_path):
+    return split_design(tmp_path / "s.hen").path
+
+
+def rewrite(path, change, *, rehash=False):
+    bodies = [json.loads(line) for line in path.read_text().splitlines()]
+    change(bodies)
+    for before, body in zip([None, *bodies], bodies, strict=False) if rehash else ():
+        del body["hash"]
+        body["previous"] = before and before["hash"]
+        body["hash"] = records.digest(body)
+    path.write_text("".join(json.dumps(body) + "\n" for body in bodies))
+
+
+def first(audit):
+    return audit.ok, audit.findings[0].cause, audit.findings[0].step
+
+
+def test_a_sound_session_passes_and_gives_its_head(cli, path):
+    found = cli("audit s.hen --json").json
+    assert (found["ok"], found["records"], found["head"]) == (True, 9, hw.Session.open(path).head)
+
+
+@pytest.mark.parametrize("step", range(9))
+@pytest.mark.parametrize("field", ["note", "time", "event", "analysis", "hash"])
+def test_any_altered_record_is_named(cli, path, step, field):
+    rewrite(path, lambda bodies: bodies[step].update({field: "altered"}))
+    ran = cli("audit s.hen")
+    assert (ran.status, f"first at step {step}" in ran.out, f"line {step + 1}" in ran.out) == (1, True, True)
+
+
+def test_any_altered_byte_of_the_last_record_fails(tmp_path):
+    session = hw.Session.create(example("shells"), tmp_path / "s.hen", only=[])
+    session.match("H1", "C1", side="above")
+    whole = session.path.read_bytes()
+    for at in range(whole.index(b"\n") + 1, len(whole) - 1):
+        session.path.write_bytes(whole[:at] + b"#" + whole[at + 1 :])
+        assert first(hw.audit(session.path)) == (False, "file", 1)
+
+
+@pytest.mark.parametrize("change", [lambda b: b.pop(3), lambda b: b.insert(3, b[2]), lambda b: b.insert(3, b.pop(4))])
+def test_a_record_dropped_repeated_or_moved(path, change):
+    rewrite(path, change)
+    assert first(hw.audit(path)) == (False, "file", 3)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda bodies: bodies[7]["event"].update(load=19.0),
+        lambda bodies: bodies[7]["event"].update(load=1e4),
+        lambda bodies: bodies[7]["event"].update(type="teleported"),
+        lambda bodies: bodies[7]["analysis"]["area"].update(penalty=-5),
+        lambda bodies: bodies[7].update(analysis=[]),
+    ],
+)
+def test_a_forgery_with_fresh_hashes_fails_the_replay(path, change):
+    rewrite(path, change, rehash=True)
+    assert first(hw.audit(path)) == (False, "file", 7)
+
+
+@pytest.mark.parametrize("change", [list.pop, lambda bodies: bodies[1].update(author="someone else")])
+def test_only_a_head_kept_elsewhere_shows_a_cut_tail_or_a_full_rewrite(path, change):
+    head = hw.Session.open(path).head
+    assert hw.audit(path, head=head[:12]).ok
+    rewrite(path, change, rehash=True)
+    assert (hw.audit(path).ok, hw.audit(path, head=head).ok) == (True, False)
+
+
+def test_a_changed_plugin_is_told_from_a_changed_file(tmp_path, monkeypatch):
+    session = hw.Session.create(example("shells"), tmp_path / "s.hen", methods=[Pipework()])
+    session.match("H1", "C1", side="above")
+
+    def audit(method):
+        return hw.Session.open(session.path, methods=[method]).audit()
+
+    assert audit(Pipework("2")).notes[0] == "pipework is now version 2, and agrees with 1."
+    assert first(changed := audit(Pipework("2", each=30))) == (False, "plugin", 1)
+    assert "placed recorded as 25, but it is now 30. The file is intact" in changed.findings[0].message
+    monkeypatch.setattr(auditing, "fingerprint", lambda module: "edited")
+    assert first(audit(Pipework(each=30))) == (False, "plugin", 1)
+    without = hw.audit(session.path)
+    assert (without.ok, "pipework were not checked" in without.notes[0]) == (True, True)
+
+
+def test_a_final_network_under_the_limit_fails(path):
+    session = hw.Session.open(path)
+    session.shift("E6")
+    assert first(session.audit()) == (False, "network", 9)
+    session.relax()
+    assert session.audit().ok
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda network: network["units"][3].update(hot_out=61), "E4's hot_out is given as 61 °C, but works out as 60"),
+        (lambda network: network["units"][6].update(load=41), "H1 does not balance"),
+        (lambda network: network["paths"]["H1"].reverse(), "E1 has a temperature cross"),
+        (lambda network: network["paths"]["C2"].pop(), "E3 is missing"),
+    ],
+)
+def test_the_second_opinion_would_catch_a_wrong_fold(change, message):
+    state = split_design().state
+    network = state.network.to_dict()
+    change(network)
+    assert any(message in objection.message for objection in objections(state.problem, network))

@@ -1,12 +1,11 @@
-import json
 import os
 import shlex
-from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from henwright.cli import main
+from manual import Ran
 
 settings.register_profile(
     "seeded",
@@ -17,17 +16,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-
-class Ran(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out)
 
 
 @pytest.fixture

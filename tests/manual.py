@@ -1,13 +1,53 @@
-"""The manual's generated pages. Run this file to rewrite them."""
+"""Running the manual's examples, and writing its generated pages. Run this file to rewrite those."""
 
 import argparse
+import doctest
+import json
+import re
 import textwrap
 from pathlib import Path
+from typing import NamedTuple
+
+import sympy
 
 from henwright.cli.parser import build_parser
+from henwright.plugins import installed_methods
 
 DOCS = Path(__file__).parent.parent / "docs"
 SHARED_OPTIONS = ("--json", "--only", "--also", "--note", "--author")
+
+
+BLOCK = re.compile(r"^```(console|pycon|\w+ file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+def run_page(text, cli, folder):
+    names = {}
+    for kind, body in BLOCK.findall(text):
+        if kind == "console":
+            for step in re.split(r"^\$ henwright ", body, flags=re.MULTILINE)[1:]:
+                command, _, expected = step.partition("\n")
+                ran = cli(command)
+                assert (ran.status == 2) == expected.startswith("error:"), ran.err
+                assert doctest.OutputChecker().check_output(expected, ran.out + ran.err, LOOSELY), ran.out + ran.err
+        elif kind == "pycon":
+            test, report = doctest.DocTestParser().get_doctest(body, names, "the page", None, 0), []
+            failed, _ = doctest.DocTestRunner(optionflags=LOOSELY).run(test, out=report.append, clear_globs=False)
+            assert not failed, "".join(report)
+            names = test.globs
+        else:
+            (folder / kind.partition("=")[2]).write_text(body, encoding="utf-8")
 
 
 def option_rows(actions):
@@ -39,7 +79,32 @@ def commands_page():
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"commands.md": commands_page}
+def formulas_page():
+    lines = [
+        "# Formulas",
+        "",
+        "This page is generated from the sympy expressions that `henwright formulas --verify` checks.",
+    ]
+    lines += [
+        "Each has its dimensions proved, and the numpy code that really runs is held to it at 50 digits, to within"
+    ]
+    lines += [
+        "10⁻¹², near its singular points too. A proof holds for all inputs; a numerical check, for the points tried."
+    ]
+    for name in "area", "shells", "cost":
+        (method,) = [method for method in installed_methods() if method.name == name]
+        for formula in method.formulas():
+            lines += ["", f"## {formula.name}", "", formula.meaning]
+            for left, right in formula.equations:
+                names = {s: PRINTED.get(str(s), sympy.latex(s)) for s in sympy.Tuple(left, right).atoms(sympy.Symbol)}
+                sides = (sympy.latex(side, symbol_names=names, ln_notation=True) for side in (left, right))
+                lines += ["", "```math", " = ".join(sides), "```"]
+            lines += ["", f"Proved: {'; '.join(formula.proofs)}."] * bool(formula.proofs)
+    return "\n".join(lines) + "\n"
+
+
+PRINTED = {"DeltaT_1": r"\Delta T_1", "DeltaT_2": r"\Delta T_2", "LMTD": r"\mathrm{LMTD}"}
+PAGES = {"commands.md": commands_page, "formulas.md": formulas_page}
 
 if __name__ == "__main__":
     for page, write in PAGES.items():

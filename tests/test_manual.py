@@ -1,38 +1,20 @@
 """The examples in the README and the manual run, and print what the pages say."""
 
-import doctest
 import re
 
 import pytest
 
 import henwright as hw
-from manual import DOCS, PAGES
+from manual import BLOCK, DOCS, PAGES, run_page
 
 TEXTS = {path.name: path for path in (DOCS.parent / "README.md", *sorted(DOCS.glob("*.md")))}
-BLOCK = re.compile(r"^```(console|pycon|\w+ file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-def run_page(text, cli, folder):
-    names = {}
-    for kind, body in BLOCK.findall(text):
-        if kind == "console":
-            for step in re.split(r"^\$ henwright ", body, flags=re.MULTILINE)[1:]:
-                command, _, expected = step.partition("\n")
-                ran = cli(command)
-                assert (ran.status == 2) == expected.startswith("error:"), ran.err
-                assert doctest.OutputChecker().check_output(expected, ran.out + ran.err, LOOSELY), ran.out + ran.err
-        elif kind == "pycon":
-            test, report = doctest.DocTestParser().get_doctest(body, names, "the page", None, 0), []
-            failed, _ = doctest.DocTestRunner(optionflags=LOOSELY).run(test, out=report.append, clear_globs=False)
-            assert not failed, "".join(report)
-            names = test.globs
-        else:
-            (folder / kind.partition("=")[2]).write_text(body, encoding="utf-8")
-
-
-@pytest.mark.parametrize("page", [name for name, path in TEXTS.items() if BLOCK.search(path.read_text("utf-8"))])
+@pytest.mark.parametrize(
+    "page", [name for name, path in TEXTS.items() if BLOCK.search(path.read_text("utf-8")) and name != "plugins.md"]
+)
 def test_examples(page, cli, tmp_path):
+    """The plugin tutorial runs in test_plugins.py, where its plugin is installed."""
     run_page(TEXTS[page].read_text("utf-8"), cli, tmp_path)
 
 

@@ -3,7 +3,7 @@
 What this module exports is public, and keeps working in later releases. Nothing else is.
 """
 
-from henwright.api import Session, audit, targets
+from henwright.api import Session, audit, check_method, supertarget, targets, working
 from henwright.reading import load_problem
 from henwright_core.costs import CostLaw, Costs
 from henwright_core.curves import Curves
@@ -12,6 +12,8 @@ from henwright_core.exchanger import Unit
 from henwright_core.method import Method, Target, Unavailable, hookimpl
 from henwright_core.problem import Problem
 from henwright_core.streams import Segment, Stream, Utility
+from henwright_core.tables import Table
+from henwright_core.verification import Formula
 from henwright_sessions.state import State
 
 __version__ = "0.1.0"
@@ -20,6 +22,7 @@ __all__ = [
     "CostLaw",
     "Costs",
     "Curves",
+    "Formula",
     "HenwrightError",
     "HenwrightWarning",
     "Method",
@@ -30,12 +33,16 @@ __all__ = [
     "State",
     "StepRefused",
     "Stream",
+    "Table",
     "Target",
     "Unavailable",
     "Unit",
     "Utility",
     "audit",
+    "check_method",
     "hookimpl",
     "load_problem",
+    "supertarget",
     "targets",
+    "working",
 ]

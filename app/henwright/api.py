@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from henwright.plugins import installed_methods
+from henwright.reading import load_problem
 from henwright.reading.documents import parse_document
 from henwright.reading.files import read_bytes
 from henwright_core import checks, targeting
@@ -19,6 +20,7 @@ from henwright_core.text import unknown
 from henwright_sessions import session
 
 if TYPE_CHECKING:
+    from henwright_core.supertargeting import Supertarget
     from henwright_sessions.auditing import Audit
 
 
@@ -33,20 +35,55 @@ def targets(
 
     Slow methods run only when named in `only` or `also`. `methods` stands in place of the installed ones.
 
-    >>> from henwright import load_problem
     >>> found = targets(load_problem("example:remaining-problem"))
     >>> found["energy"].hot, round(found["area"].total, 3), found["cost"].unavailable
     (2000.0, 22668.154, 'no price for steam and water; no [costs] in the problem')
     """
+    known = _methods_for(problem, methods)
+    curves = Curves(problem)
+    return {method.name: targeting.run(method, curves) for method in targeting.chosen(known, only, also)}
+
+
+def working(
+    problem: Problem,
+    only: Iterable[str] | None = None,
+    *,
+    also: Iterable[str] = (),
+    methods: Sequence[Method] | None = None,
+) -> dict[str, Any]:
+    """The tables behind each method's target, for checking it by hand, or `Unavailable` with the reason."""
+    known = _methods_for(problem, methods)
+    curves = Curves(problem)
+    return {method.name: targeting.working(method, curves) for method in targeting.chosen(known, only, also)}
+
+
+def supertarget(problem: Problem, start: float = 5, stop: float = 40, step: float = 5) -> "Supertarget":
+    """The targets at each ΔTmin of a sweep, and the least total annual cost anywhere within it."""
+    from henwright_core.supertargeting import sweep
+
+    return sweep(problem, _methods_for(problem, None), start, stop, step)
+
+
+def check_method(method: Method, problem: Problem | None = None) -> None:
+    """Run the contract checks on a targeting method, and raise `AssertionError` with every one that fails.
+
+    `problem` must hold whatever the method needs; by default it is a shipped one with h, prices and costs.
+    """
+    from henwright.contract import breaches
+
+    if found := breaches(method, problem or load_problem("example:cost-target")):
+        raise AssertionError("\n  ".join([f"{getattr(method, 'name', method)} breaks the contract:", *found]))
+
+
+def _methods_for(problem: Problem, methods: Sequence[Method] | None) -> Sequence[Method]:
     if not isinstance(problem, Problem):
-        raise HenwrightError(f"targets are for a Problem, as load_problem gives, not {checks.shown(problem)}")
+        raise HenwrightError(f"a Problem is needed, as load_problem gives, not {checks.shown(problem)}")
     known = installed_methods() if methods is None else methods
     for name in problem.settings:
         if all(method.name != name for method in known):
             message = f"settings.{name} is not used: {unknown('method', name, (m.name for m in known))}"
-            warnings.warn(message, HenwrightWarning, stacklevel=2)
-    curves = Curves(problem)
-    return {method.name: targeting.run(method, curves) for method in targeting.chosen(known, only, also)}
+            warnings.warn(message, HenwrightWarning, stacklevel=3)
+    return known
 
 
 class Session(session.Session):

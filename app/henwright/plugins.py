@@ -17,7 +17,7 @@ from henwright_core.text import unknown
 FIRST = ("energy", "units", "shells", "area", "area_lp", "cost")
 """The order in which an engineer reads the usual targets. Others follow by name."""
 
-RESERVED = ("hot_utility", "cold_utility", "utility_cost", "working")
+RESERVED = ("hot_utility", "cold_utility", "utility_cost")
 """Keys that stand beside the methods' names in results."""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from henwright_core import formulas, tolerances
 from henwright_core.errors import MissingData
 from henwright_core.formulas import Floats, Indices
-from henwright_core.ladder import Ladder
+from henwright_core.ladder import Ladder, expand
 from henwright_core.text import number
 
 
@@ -35,6 +35,16 @@ class Composite:
         """The mean in each cell, by duty, of a value that every row of the cascade has."""
         means: Floats = self.ladder.cells(self.duty * values[self.rows])[cell] / self.cells[cell]
         return means
+
+    def shares(self, cell: Indices) -> tuple[Indices, Indices, Floats]:
+        """For cells in rising order: each one's place in `cell`, with each row in it and that row's share of it."""
+        ladder = self.ladder
+        own, at = expand(cell.searchsorted(ladder.first), cell.searchsorted(ladder.last) - 1)
+        lies_in = ladder.flat[own] | (cell[at] % 2 == 1)
+        own, at = own[lies_in], at[lies_in]
+        widths = np.append(ladder.widths, 0.0)[cell[at] // 2]
+        heat = self.duty[own] * np.where(ladder.flat[own], 1.0, widths / ladder.span[own])
+        return at, self.rows[own], heat / self.cells[cell[at]]
 
     def points(self, start: float = 0.0) -> list[tuple[float, float]]:
         """The vertices as (heat, temperature) from the cold end, where the heat is `start`."""

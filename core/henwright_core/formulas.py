@@ -56,6 +56,24 @@ def area(duty: Values, u: Values, hot_end: Values, cold_end: Values) -> Any:
     return duty / (u * lmtd(hot_end, cold_end))
 
 
+def effectiveness(hot_in: Values, hot_out: Values, cold_in: Values, cold_out: Values) -> Any:
+    """P = ΔT_cold / (T_hot,in − T_cold,in).
+
+    >>> effectiveness(300, 100, 60, 180)
+    0.5
+    """
+    return (cold_out - cold_in) / (hot_in - cold_in)
+
+
+def capacity_ratio(hot_in: Values, hot_out: Values, cold_in: Values, cold_out: Values) -> Any:
+    """R = ΔT_hot / ΔT_cold, where the cold side is not isothermal.
+
+    >>> capacity_ratio(300, 100, 60, 160)
+    2.0
+    """
+    return (hot_in - hot_out) / (cold_out - cold_in)
+
+
 def shells(hot_in: Values, hot_out: Values, cold_in: Values, cold_out: Values, xp: Values = XP) -> Any:
     """The real-valued number of 1-2 shells in series, N = ln((1 − R·P)/(1 − P)) / ln W.
 

@@ -1,15 +1,30 @@
 """Linear programs, solved by HiGHS."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from henwright_core.formulas import Floats, Indices
 
+if TYPE_CHECKING:
+    import highspy
+
 SCALE = 1e3
 """Scale heat so that a problem's whole duty is this: the solver's tolerance is then far inside ours."""
+
+
+def new_solver() -> "highspy.Highs":
+    import highspy
+
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("small_matrix_value", 1e-12)
+    solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    solver.setOptionValue("dual_feasibility_tolerance", 1e-10)
+    return solver
 
 
 class Program:
@@ -51,12 +66,7 @@ class Program:
         model.a_matrix_.start_ = variables[order].searchsorted(np.arange(self.variables + 1)).tolist()
         model.a_matrix_.index_ = rows[order].tolist()
         model.a_matrix_.value_ = values[order].tolist()
-        solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("presolve", "off")
-        solver.setOptionValue("small_matrix_value", 1e-12)
-        solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        solver.setOptionValue("dual_feasibility_tolerance", 1e-10)
+        solver = new_solver()
         solver.passModel(model)
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:

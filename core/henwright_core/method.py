@@ -12,6 +12,7 @@ from henwright_core.exchanger import Unit
 from henwright_core.problem import Problem
 from henwright_core.tables import Table
 from henwright_core.text import number, percent
+from henwright_core.verification import Formula
 
 PROJECT = "henwright"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -117,6 +118,10 @@ class Method:
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         """The tables behind the target, for checking it by hand."""
+        return ()
+
+    def formulas(self) -> Sequence[Formula]:
+        """The formulas that it uses, for `formulas --verify`. Import sympy in here, not at the top of the file."""
         return ()
 
 

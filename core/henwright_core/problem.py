@@ -114,6 +114,13 @@ class Problem:
             raise ProblemError(unknown("stream", name, (stream.name for stream in self.streams)))
         return found
 
+    def settings_of(self, method: str, **defaults: Any) -> dict[str, Any]:
+        """A method's settings over their defaults. A key that has no default is an error."""
+        given = self.settings.get(method, {})
+        for key in given.keys() - defaults.keys():
+            raise ProblemError(f"settings.{method}: {unknown('key', key, defaults)}")
+        return defaults | given
+
     @cached_property
     def heat(self) -> float:
         """All the streams' duty, hot and cold: the scale of every tolerance on heat."""

@@ -5,13 +5,13 @@ from collections.abc import Callable
 SAMPLES = 32
 
 
-def edge(works: Callable[[float], bool], good: float, bad: float) -> float:
+def edge(works: Callable[[float], bool], good: float, bad: float, halvings: int = 50) -> float:
     """The value nearest `bad` that still works, by bisection to the last digits.
 
     >>> round(edge(lambda x: x * x <= 2, 0, 2), 12)
     1.414213562373
     """
-    for _ in range(50):
+    for _ in range(halvings):
         middle = (good + bad) / 2
         good, bad = (middle, bad) if works(middle) else (good, middle)
     return good

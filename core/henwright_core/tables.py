@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from attrs import frozen
+from attrs import field, frozen
 
 Cell: TypeAlias = str | float | None
 
@@ -23,4 +23,4 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
-    units_in_rows: bool = False
+    units_in_rows: bool = field(default=False, kw_only=True, metadata={"json": False})

@@ -11,6 +11,7 @@ import numpy as np
 from henwright_core.curves import Curves
 from henwright_core.errors import HenwrightError, MissingData
 from henwright_core.method import Method, Target, Unavailable
+from henwright_core.tables import Table
 from henwright_core.text import listed, unknown
 
 T = TypeVar("T")
@@ -61,6 +62,23 @@ def _run(method: Method, curves: Curves) -> Any:
         result = attrs.evolve(result, total=total, regions=regions)
     _require_plain(result)
     return result
+
+
+def working(method: Method, curves: Curves) -> list[Table] | Unavailable:
+    def tables() -> list[Table]:
+        require(method, curves)
+        return [
+            attrs.evolve(
+                table,
+                title=str(table.title),
+                headings=[str(heading) for heading in table.headings],
+                rows=[[c if c is None or isinstance(c, str) else real(c, "a cell") for c in row] for row in table.rows],
+                notes=[str(note) for note in table.notes],
+            )
+            for table in method.working(curves.problem, curves)
+        ]
+
+    return attempt(method, tables)
 
 
 def real(value: object, what: str) -> float:

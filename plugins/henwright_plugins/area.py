@@ -1,10 +1,14 @@
 """The area target by the Bath formula (Townsend and Linnhoff, 1984): vertical, counter-current heat transfer."""
 
+from collections.abc import Sequence
+
 from henwright_core.curves import Curves
 from henwright_core.exchanger import Unit
 from henwright_core.method import Figures, Method, Target, hookimpl
 from henwright_core.problem import Problem
+from henwright_core.tables import Table
 from henwright_core.text import number
+from henwright_core.verification import Formula
 
 
 class Area(Method):
@@ -43,6 +47,16 @@ class Area(Method):
                 "utility or through matches that favour the poorer films."
             )
         return "The area target can still be met."
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        from henwright_plugins.working import area_tables
+
+        return list(area_tables(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.heat_transfer import stated
+
+        return stated()
 
 
 @hookimpl

@@ -1,6 +1,6 @@
 """The cost target: capital from the units and area targets, and the utilities' running cost."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from attrs import field, frozen
@@ -12,6 +12,8 @@ from henwright_core.exchanger import Unit
 from henwright_core.formulas import Floats, Indices
 from henwright_core.method import Figures, Method, Target, hookimpl
 from henwright_core.problem import Problem
+from henwright_core.tables import Table
+from henwright_core.verification import Formula
 from henwright_plugins.running_cost import running_cost, running_cost_of
 from henwright_plugins.units import units_by_region
 
@@ -24,7 +26,7 @@ class CostTarget(Target):
     operating: float = field(kw_only=True, metadata={"label": "operating"})
 
 
-def _costs(problem: Problem) -> Costs:
+def costs_of(problem: Problem) -> Costs:
     if problem.costs is None:
         raise MissingData("no [costs] in the problem")
     return problem.costs
@@ -32,7 +34,7 @@ def _costs(problem: Problem) -> Costs:
 
 def shares(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
     """The units and the area in each region that each cost law applies to."""
-    costs, intervals = _costs(curves.problem), curves.intervals
+    costs, intervals = costs_of(curves.problem), curves.intervals
     units, area = units_by_region(curves), intervals.area
     own = []
     for name, law, sign in ("heaters", costs.heater, 1), ("coolers", costs.cooler, -1):
@@ -78,7 +80,7 @@ class Cost(Method):
     needs = ("h", "price", "costs")
 
     def target(self, problem: Problem, curves: Curves) -> CostTarget:
-        factor = _costs(problem).factor
+        factor = costs_of(problem).factor
         capital = np.zeros(len(curves.levels) + 1)
         for _, law, units, area in shares(curves):
             count, total = int(units.sum()), float(area.sum())
@@ -93,16 +95,26 @@ class Cost(Method):
         return CostTarget(factor * whole + sum(operating), regions, capital=whole, operating=sum(operating))
 
     def used(self, unit: Unit, problem: Problem) -> float:
-        return _costs(problem).factor * self.figures(unit, problem)["capital"] + running_cost_of(unit, problem)
+        return costs_of(problem).factor * self.figures(unit, problem)["capital"] + running_cost_of(unit, problem)
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
-        return {} if unit.area is None else {"capital": _costs(problem).law(unit.kind).capital(unit.area)}
+        return {} if unit.area is None else {"capital": costs_of(problem).law(unit.kind).capital(unit.area)}
 
     def explain(self, figures: Figures) -> str:
         if not figures.penalty:
             return "The cost target can still be met."
         more = "more" if figures.penalty > 0 else "less"
         return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        from henwright_plugins.working import cost_tables
+
+        return list(cost_tables(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.economics import stated
+
+        return stated()
 
 
 @hookimpl

@@ -12,6 +12,7 @@ from henwright_core.method import Figures, Method, Quantity, Target, hookimpl
 from henwright_core.problem import Problem
 from henwright_core.regions import Pinch
 from henwright_core.shortfall import Shortfall
+from henwright_core.tables import Table
 from henwright_core.text import number
 from henwright_core.utility_mix import priced
 from henwright_plugins.running_cost import running_cost, running_cost_of
@@ -69,6 +70,11 @@ class Energy(Method):
                 Quantity("utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost)
             )
         return quantities
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        from henwright_plugins.working import energy_tables
+
+        return list(energy_tables(curves))
 
 
 def _notes(problem: Problem, curves: Curves) -> Iterator[str]:

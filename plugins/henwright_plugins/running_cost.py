@@ -7,7 +7,7 @@ from henwright_core.problem import Problem
 from henwright_core.streams import Utility
 
 
-def _price(utility: Utility) -> float:
+def price_of(utility: Utility) -> float:
     if utility.price is None:
         raise MissingData(f"no price for {utility.name}")
     return utility.price
@@ -20,10 +20,10 @@ def running_cost(curves: Curves) -> list[float]:
     for utility in curves.problem.available:
         for region, load in enumerate(curves.loads_by_region[utility.name]):
             if load:
-                costs[region] += _price(utility) * load
+                costs[region] += price_of(utility) * load
     return costs
 
 
 def running_cost_of(unit: Unit, problem: Problem) -> float:
     sides = problem.by_name[unit.hot], problem.by_name[unit.cold]
-    return sum((_price(side) * unit.load for side in sides if isinstance(side, Utility)), 0.0)
+    return sum((price_of(side) * unit.load for side in sides if isinstance(side, Utility)), 0.0)

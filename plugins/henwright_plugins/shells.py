@@ -1,7 +1,7 @@
 """The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,9 @@ from henwright_core.formulas import Floats, Indices
 from henwright_core.ladder import expand
 from henwright_core.method import Figures, Method, Target, hookimpl
 from henwright_core.problem import Problem
-from henwright_core.text import counted, number, unknown
+from henwright_core.tables import Table
+from henwright_core.text import counted, number
+from henwright_core.verification import Formula
 
 
 @frozen
@@ -36,10 +38,7 @@ class StreamShells(NamedTuple):
 
 
 def xp_of(problem: Problem) -> float:
-    settings = problem.settings.get("shells", {})
-    for key in settings.keys() - {"xp"}:
-        raise MissingData(f"settings.shells: {unknown('key', key, ['xp'])}")
-    xp = checks.positive(settings.get("xp", formulas.XP), "settings.shells.xp")
+    xp = checks.positive(problem.settings_of("shells", xp=formulas.XP)["xp"], "settings.shells.xp")
     if xp >= 1:
         raise MissingData(f"settings.shells.xp must be under 1, not {number(xp)}")
     return xp
@@ -123,6 +122,16 @@ class Shells(Method):
             if figures.penalty
             else "The shells target can still be met."
         )
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        from henwright_plugins.working import shells_tables
+
+        return list(shells_tables(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.shell_and_tube import stated
+
+        return stated()
 
 
 @hookimpl

@@ -1,5 +1,7 @@
 """The units target: streams and utilities present, less one, in each region between pinches."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from attrs import field, frozen
 
@@ -8,6 +10,7 @@ from henwright_core.exchanger import Unit
 from henwright_core.formulas import Indices
 from henwright_core.method import Figures, Method, Target, hookimpl
 from henwright_core.problem import Problem
+from henwright_core.tables import Table
 from henwright_core.text import counted
 
 
@@ -46,6 +49,11 @@ class Units(Method):
         if figures.penalty < 0:
             return f"The design is heading for {units} under target: streams balance exactly, or a pinch is gone."
         return "The units target can still be met."
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        from henwright_plugins.working import units_tables
+
+        return list(units_tables(curves))
 
 
 @hookimpl

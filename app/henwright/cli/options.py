@@ -94,8 +94,8 @@ def add_problem(parser: Parser) -> None:
     parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
 
 
-def problem_of(options: Options) -> Problem:
-    return load_problem(options.problem, dtmin=options.dtmin)
+def problem_of(options: Options, dtmin: float | None = None) -> Problem:
+    return load_problem(options.problem, dtmin=options.dtmin if dtmin is None else dtmin)
 
 
 def step_or_branch(text: str) -> int | str:

@@ -3,10 +3,10 @@
 import argparse
 
 from henwright import __version__
-from henwright.cli import designing, evolving, history, learning, reworking, targeting, trusting, what_if
+from henwright.cli import designing, evolving, history, learning, methods, reworking, targeting, trusting, what_if
 from henwright.cli.options import Commands, Parser
 
-MODULES = (targeting, designing, reworking, evolving, history, what_if, trusting, learning)
+MODULES = (targeting, designing, reworking, evolving, history, what_if, trusting, methods, learning)
 
 _START = """\
 to see a whole design:   henwright demo

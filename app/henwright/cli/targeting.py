@@ -1,13 +1,14 @@
-"""Commands about a problem and the methods that target it."""
+"""Commands about a problem's targets."""
 
-from henwright.api import targets
+from henwright.api import supertarget, targets
 from henwright.cli import output
-from henwright.cli.options import Commands, Options, add_methods, add_problem, problem_of
-from henwright.plugins import installed, installed_methods
-from henwright.views.targets import target_tables
+from henwright.cli.options import Commands, Options, add_methods, add_problem, problem_of, show_result
+from henwright.plugins import installed_methods
+from henwright.views.targets import sweep_table, target_tables
 from henwright_core.curves import Curves
+from henwright_core.method import Unavailable
 from henwright_core.serial import unstructure
-from henwright_core.tables import Cell, Table
+from henwright_core.targeting import working
 
 
 def run_targets(options: Options) -> None:
@@ -18,38 +19,47 @@ def run_targets(options: Options) -> None:
     examples:
       henwright targets example:cost-target
       henwright targets plant.toml --dtmin 20 --only energy,area --json
+      henwright targets plant.toml --only area --working
+      henwright targets example:criss-cross --also area_lp
     """
     problem = problem_of(options)
     results = targets(problem, options.only, also=options.also)
+    methods = [method for method in installed_methods() if method.name in results]
+    curves = Curves(problem)
+    shown = {
+        m.name: working(m, curves) for m in methods if options.working and not isinstance(results[m.name], Unavailable)
+    }
     if options.json:
-        output.show_json(unstructure(results))
-    else:
-        methods = [method for method in installed_methods() if method.name in results]
-        output.show(target_tables(Curves(problem), methods, results))
+        printed = unstructure(results)
+        for name, tables in shown.items():
+            printed[name]["working"] = unstructure(tables)
+        output.show_json(printed)
+        return
+    blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
+    output.show([*blocks, *target_tables(curves, methods, results)])
 
 
-def run_plugins(options: Options) -> None:
-    """List the installed targeting methods, and any plugin that failed to load.
+def run_supertarget(options: Options) -> None:
+    """Sweep ΔTmin, and find where the total annual cost is least.
+
+    The optimum is the true one, between the sweep's points or at a jump in the units target.
 
     examples:
-      henwright plugins
+      henwright supertarget example:supertargeting --from 5 --to 40 --step 5
     """
-    found, failures = installed()
-    if options.json:
-        keys = ("name", "version", "summary", "needs", "on_request")
-        methods = [{key: getattr(method, key) for key in keys} | {"package": package} for method, package in found]
-        output.show_json({"methods": methods, "failures": [failure._asdict() for failure in failures]})
-        return
-    rows: list[list[Cell]] = [
-        [m.name, m.version, package, ", ".join(m.needs), m.summary + " (on request)" * m.on_request]
-        for m, package in found
-    ]
-    notes = [f"T{failure.describe()[1:]}" for failure in failures]
-    output.show([Table("Targeting methods", ["Name", "Version", "Package", "Needs", "Gives"], rows, notes)])
+    found = supertarget(problem_of(options, dtmin=options.start), options.start, options.stop, options.step)
+    show_result(options, found, [sweep_table(found)])
 
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add("targets", run_targets)
     add_problem(parser)
     add_methods(parser)
-    commands.add("plugins", run_plugins)
+    parser.add_argument("--working", action="store_true", help="show the tables behind each target")
+    parser = commands.add("supertarget", run_supertarget)
+    add_problem(parser)
+    parser.add_argument(
+        "--from", dest="start", type=float, default=5, metavar="K", help="the first ΔTmin; by default 5"
+    )
+    parser.add_argument("--to", dest="stop", type=float, default=40, metavar="K", help="the last; by default 40")
+    parser.add_argument("--step", type=float, default=5, metavar="K", help="by default 5")

@@ -1,7 +1,7 @@
 """Targets as tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -10,7 +10,10 @@ from henwright_core.method import Method, Target, Unavailable
 from henwright_core.regions import Pinch
 from henwright_core.tables import Cell, Table
 from henwright_core.targeting import attempt
-from henwright_core.text import counted, number
+from henwright_core.text import counted, listed, number
+
+if TYPE_CHECKING:
+    from henwright_core.supertargeting import Supertarget
 
 
 def labelled(label: str, unit: str) -> str:
@@ -80,3 +83,37 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         ]
         tables.append(Table("Utilities", ["Utility", "Kind", "Supply (°C)", "Target (°C)", "Load (kW)"], listing))
     return tables
+
+
+def sweep_table(found: "Supertarget") -> Table:
+    best = found.optimum
+    points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
+    rows: list[list[Cell]] = [
+        [
+            *(p.dtmin, p.hot, p.cold, p.area, p.units, p.capital, p.operating, p.total),
+            "optimum" if p == best else None if p.served else "utilities do not serve",
+        ]
+        for p in points
+    ]
+    notes = []
+    if best is not None:
+        near = listed(f"from {stretch.low:.4g} to {stretch.high:.4g} K" for stretch in found.within_1_percent)
+        notes += [f"The least cost is {number(best.total or 0)} a year, at ΔTmin {number(best.dtmin)} K."]
+        notes += [f"It is within 1% of that {near}."]
+    if found.threshold is not None:
+        notes.append(
+            f"Up to the threshold ΔTmin of {number(found.threshold)} K, at most one kind of utility is needed."
+        )
+    notes += [f"At {number(point.dtmin)} K, {point.note}." for point in points if point.note][:1]
+    headings = [
+        "ΔTmin (K)",
+        "Hot (kW)",
+        "Cold (kW)",
+        "Area (m²)",
+        "Units",
+        "Capital",
+        "Operating (/year)",
+        "Total (/year)",
+        "",
+    ]
+    return Table("Targets against ΔTmin", headings, rows, [*notes, *found.notes])

@@ -1,0 +1,107 @@
+"""The checks that any targeting method should pass."""
+
+import copy
+import math
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from henwright.plugins import fault_in
+from henwright_core import targeting
+from henwright_core.analysis import Analyser, Score
+from henwright_core.curves import Curves
+from henwright_core.errors import StepRefused
+from henwright_core.method import Method, Target, Unavailable
+from henwright_core.network import Network
+from henwright_core.placing import MatchRequest, resolve_match
+from henwright_core.problem import Problem
+from henwright_core.streams import Segment, Stream
+from henwright_core.text import number
+from henwright_core.verification import verify
+
+
+def breaches(method: Method, problem: Problem) -> list[str]:
+    if fault := fault_in(method):
+        return [fault]
+    settings = copy.deepcopy(problem.settings)
+    first = _totals(method, problem)
+    if isinstance(first, Unavailable):
+        return [f"it gives no target for {problem.name}: {first.unavailable}"]
+    found = [*_invariance(method, problem, first), *_design(method, problem), *_statements(method, problem)]
+    found += ["it changes the problem's settings"] * (settings != problem.settings)
+    return list(dict.fromkeys(found))
+
+
+def _totals(method: Method, problem: Problem) -> list[Target] | Unavailable:
+    targets = [followed.target for followed in Analyser(problem, [method]).followed]
+    return next((t for t in targets if isinstance(t, Unavailable)), [t for t in targets if isinstance(t, Target)])
+
+
+def _failed(result: object) -> bool:
+    """Lacking data, and saying so, is no breach."""
+    return isinstance(result, Unavailable) and " method failed: " in result.unavailable
+
+
+def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterator[str]:
+    for target in first:
+        if target.regions is not None and not math.isclose(sum(target.regions), target.total, rel_tol=1e-7):
+            yield f"its regions add up to {number(sum(target.regions))}, not its total of {number(target.total)}"
+    alike = {
+        "it is run again": problem,
+        "the streams are listed in another order": evolve(problem, streams=problem.streams[::-1]),
+        "the streams are cut into segments": evolve(problem, streams=map(_halved, problem.streams)),
+    }
+    for change, same in alike.items():
+        again = _totals(method, same)
+        if isinstance(again, Unavailable):
+            yield f"it has no target when {change}: {again.unavailable}"
+            continue
+        for one, other in zip(first, again, strict=False):
+            if not math.isclose(one.total, other.total, rel_tol=1e-7):
+                yield f"its target changes from {number(one.total)} to {number(other.total)} when {change}"
+    for kind in "hot", "cold":
+        own = [stream for stream in problem.streams if stream.kind == kind]
+        t_in = own[0].profile[0][0] if own else 0.0
+        flat = [
+            Stream(s.name, t_in, t_in, duty=s.heat, h=1, dt_contribution=s.dt_contribution, kind=s.kind)
+            for s in own[:1]
+        ]
+        for what, streams in (f"only {kind} streams", own), (f"a {kind} phase change", flat):
+            if streams and _failed(result := _totals(method, evolve(problem, streams=streams, forbidden=()))):
+                yield f"on a problem of {what}, {getattr(result, 'unavailable', '')}"
+
+
+def _halved(stream: Stream) -> Stream:
+    halves = [
+        Segment(*ends, duty=duty / 2, h=None if math.isnan(h) else h)
+        for t_in, t_out, duty, h in stream.profile
+        for ends in ((t_in, (t_in + t_out) / 2), ((t_in + t_out) / 2, t_out))
+    ]
+    return evolve(stream, cp=None, duty=None, segments=halves)
+
+
+def _design(method: Method, problem: Problem) -> Iterator[str]:
+    """Place exchangers, then heaters and coolers, with the analysis after each."""
+    analyser, network = Analyser(problem, [method]), Network(problem)
+    items = list(problem.by_name.values())
+    pairs = [(hot, cold) for hot in items for cold in items if (hot.kind, cold.kind) == ("hot", "cold")]
+    for hot, cold in sorted(pairs, key=lambda pair: not all(isinstance(side, Stream) for side in pair)):
+        try:
+            event = resolve_match(network, analyser.curves, MatchRequest(hot.name, cold.name))
+        except StepRefused:
+            continue
+        network = event.apply(network)
+        for score in analyser.analyse(analyser.remaining(network), analyser.tally(network)).values():
+            if not isinstance(score, Score) and _failed(score):
+                yield f"during a design, {score.unavailable}"
+                return
+
+
+def _statements(method: Method, problem: Problem) -> Iterator[str]:
+    if _failed(tables := targeting.working(method, Curves(problem))):
+        yield f"in its working, {getattr(tables, 'unavailable', '')}"
+    checks = targeting.attempt(method, lambda: [check for formula in method.formulas() for check in verify(formula)])
+    if isinstance(checks, Unavailable):
+        yield f"in its formulas, {checks.unavailable}"
+    else:
+        yield from (f"for {c.formula}, it does not hold that {c.statement}: {c.detail}" for c in checks if not c.passed)

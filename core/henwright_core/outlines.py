@@ -1,0 +1,34 @@
+"""The curves as points, (heat, temperature), for tables and plots."""
+
+from henwright_core.checks import Kind
+from henwright_core.curves import Curves
+from henwright_core.ladder import Ladder
+
+Points = list[tuple[float, float]]
+
+
+def composite_points(curves: Curves, kind: Kind, *, balanced: bool = False, shifted: bool = False) -> Points:
+    """From the cold end. The cold curve starts at the cooling target, unless the utilities are in the curves."""
+    curve = curves.composite(kind, balanced=balanced, shifted=shifted)
+    return [] if curve is None else curve.points(curves.cold if kind == "cold" and not balanced else 0.0)
+
+
+def process_cascade(curves: Curves) -> list[tuple[float, float, float, float]]:
+    """The streams alone, from the top: each interval's or phase change's ends, its hot duty and its cold duty."""
+    cascade, rows = curves.cascade, slice(curves.cascade.process_rows)
+    sign, duty = cascade.sign[rows], cascade.duty[rows]
+    shift = sign * cascade.contribution[rows]
+    ladder = Ladder(cascade.high[rows] - shift, cascade.low[rows] - shift)
+    ends = ladder.rungs.repeat(2).tolist()
+    hot, cold = ([cascade.tidy(heat) for heat in ladder.cells(duty * (sign == own)).tolist()] for own in (1, -1))
+    return [cell for cell in zip(ends, ends[1:], hot, cold, strict=False) if cell[0] > cell[1] or cell[2] or cell[3]]
+
+
+def grand_composite_points(curves: Curves) -> Points:
+    """From the hot end, in shifted temperatures."""
+    cells, flow = process_cascade(curves), curves.hot
+    points = [(flow, cells[0][0])]
+    for _, bottom, hot, cold in cells:
+        flow += hot - cold
+        points.append((curves.cascade.tidy(flow), bottom))
+    return points

@@ -1,0 +1,105 @@
+"""The least area with non-vertical heat transfer, as a transportation problem between cells of the streams."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core import formulas, tolerances
+from henwright_core.composites import Composite
+from henwright_core.curves import Curves
+from henwright_core.errors import MissingData
+from henwright_core.exchanger import Unit
+from henwright_core.formulas import Floats, Indices
+from henwright_core.method import Method, Target, hookimpl
+from henwright_core.problem import Problem
+
+FINEST = 32
+AIM = 700
+"""The Bath intervals are cut as finely as keeps each side to about this many cells."""
+MOST_CELLS = 6000
+
+
+@frozen
+class AreaLpTarget(Target):
+    cuts: int = field(kw_only=True, metadata={"label": "cuts of each Bath interval", "unit": ""})
+
+
+class _Films(NamedTuple):
+    """One side's heat in each Bath interval, with streams of equal h pooled."""
+
+    interval: Indices
+    resistance: Floats
+    duty: Floats
+
+
+def _films(curves: Curves, curve: Composite, cell: Indices) -> _Films:
+    lying, rows, shares = curve.shares(cell)
+    resistances, film = np.unique(1 / curves.cascade.h[rows], return_inverse=True)
+    pools, pool = np.unique(lying * len(resistances) + film, return_inverse=True)
+    interval, film = np.divmod(pools, len(resistances))
+    return _Films(interval, resistances[film], np.bincount(pool, shares) * curves.intervals.duty[interval])
+
+
+def _cuts(problem: Problem, cells: int) -> int:
+    cuts = problem.settings_of("area_lp", cuts=max(1, min(FINEST, AIM // cells)))["cuts"]
+    if type(cuts) is not int or cuts < 1:
+        raise MissingData(f"settings.area_lp.cuts must be a whole number from 1 up, not {cuts!r}")
+    if cuts * cells > MOST_CELLS:
+        raise MissingData(f"that takes {cuts * cells} cells a side, over the limit of {MOST_CELLS}; use area instead")
+    return cuts
+
+
+class AreaLp(Method):
+    name = "area_lp"
+    label = "Non-vertical area"
+    unit = "m²"
+    version = "1"
+    summary = "Least area with criss-cross heat transfer, by linear program"
+    needs = ("h",)
+    on_request = True
+
+    def target(self, problem: Problem, curves: Curves) -> AreaLpTarget:
+        from henwright_core.transport import cheapest_transport
+
+        intervals = curves.intervals
+        hot, cold = (
+            _films(curves, intervals.hot, intervals.hot_cell),
+            _films(curves, intervals.cold, intervals.cold_cell),
+        )
+        cuts = _cuts(problem, max(len(hot.duty), len(cold.duty)))
+
+        def sliced(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+            marks = np.linspace(top, bottom, cuts + 1, axis=1)
+            return marks[:, :-1].ravel(), marks[:, 1:].ravel()
+
+        hot_top, hot_bottom = sliced(intervals.hot_in, intervals.hot_out)
+        cold_top, cold_bottom = sliced(intervals.cold_out, intervals.cold_in)
+        hot_end, cold_end = hot_top[:, None] - cold_top, hot_bottom[:, None] - cold_bottom
+        possible = np.minimum(hot_end, cold_end) > tolerances.APPROACH
+        per_kelvin = np.full(possible.shape, np.inf)
+        per_kelvin[possible] = 1 / formulas.lmtd(hot_end[possible], cold_end[possible])
+
+        hot_slice, cold_slice = ((side.interval[:, None] * cuts + np.arange(cuts)).ravel() for side in (hot, cold))
+        area_per_kw = per_kelvin[np.ix_(hot_slice, cold_slice)]
+        area_per_kw *= hot.resistance.repeat(cuts)[:, None] + cold.resistance.repeat(cuts)
+        # Vertical transfer is feasible, so starting from it the answer is never above Bath's.
+        vertical = np.nonzero(hot_slice[:, None] == cold_slice)
+        giver, taker, heat = cheapest_transport(
+            area_per_kw, hot.duty.repeat(cuts) / cuts, cold.duty.repeat(cuts) / cuts, vertical
+        )
+        halves = heat * area_per_kw[giver, taker] / 2
+        ends = np.concatenate((hot_slice[giver], cold_slice[taker])) // cuts
+        regions = np.bincount(intervals.region[ends], np.tile(halves, 2), intervals.region_count).tolist()
+        if math.isclose(sum(regions), intervals.area.sum(), rel_tol=tolerances.FIGURE):
+            regions = intervals.by_region(intervals.area).tolist()  # Vertical transfer is the best there is.
+        return AreaLpTarget(sum(regions), regions, cuts=cuts)
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        return unit.area or 0.0
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [AreaLp()]

@@ -13,7 +13,6 @@ from henwright.reading.files import read_bytes
 from henwright_core import checks, targeting
 from henwright_core.curves import Curves
 from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
-from henwright_core.events import Event
 from henwright_core.method import Method
 from henwright_core.problem import Problem
 from henwright_core.text import unknown
@@ -96,12 +95,11 @@ class Session(session.Session):
     def _installed(cls) -> Sequence[Method]:
         return installed_methods()
 
-    @classmethod
-    def _events_of(cls, problem: Problem, network: Any) -> Sequence[Event]:
+    def _take_over(self, network: Any) -> None:
         if not isinstance(network, str | os.PathLike):
-            return super()._events_of(problem, network)
+            return super()._take_over(network)
         try:
-            return super()._events_of(problem, parse_document(read_bytes(Path(network)), Path(network).suffix))
+            return super()._take_over(parse_document(read_bytes(Path(network)), Path(network).suffix))
         except HenwrightError as error:
             raise ProblemError(f"{os.fspath(network)}: {error}") from None
 

@@ -98,6 +98,5 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
             pairs = {key: (getattr(before[name], key, None), getattr(after[name], key, None)) for key in FIELDS}
             own = [f"{name}'s {key} from {shown(a)} to {shown(b)}" for key, (a, b) in pairs.items() if a != b]
             yield from own or [f"{name}'s segments"]
-    yield from (
-        f"the {key}" for key in ("costs", "forbidden", "settings", "name") if getattr(old, key) != getattr(new, key)
-    )
+    others = {"costs": "costs", "forbidden": "forbidden matches", "settings": "settings", "name": "name"}
+    yield from (f"the {called}" for key, called in others.items() if getattr(old, key) != getattr(new, key))

@@ -1,6 +1,8 @@
 """The problem table: every segment on one ladder of shifted temperatures, and the heat that cascades down it."""
 
+import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +10,12 @@ from henwright_core import tolerances
 from henwright_core.formulas import Floats, Indices, Mask
 from henwright_core.ladder import Ladder
 from henwright_core.problem import Problem
+
+_COLUMNS = 10
+
+
+def _column(number: int) -> "cached_property[Floats]":
+    return cached_property(lambda cascade: cascade._columns[number])
 
 
 class Cascade:
@@ -17,6 +25,11 @@ class Cascade:
     `eased` lets the utilities that it names come so many K closer to the streams than their contributions.
     """
 
+    high, low, duty, h = _column(3), _column(4), _column(5), _column(6)
+    sign = _column(7)
+    """1 for a hot row and −1 for a cold one."""
+    contribution = _column(8)
+
     def __init__(self, problem: Problem, scale: float, eased: Mapping[str, float] | None = None) -> None:
         self.problem = problem
         self.scale = scale
@@ -25,30 +38,30 @@ class Cascade:
         table: list[float] = []
         for owner, stream in enumerate(problem.streams):
             own = half if stream.dt_contribution is None else stream.dt_contribution
-            rest = (1.0 if stream.kind == "hot" else -1.0, own, owner)
-            for part in stream.profile:
-                table += part
-                table += rest
-        self.process_rows = len(table) // 7
+            for t_in, t_out, duty, h in stream.profile:
+                if stream.kind == "hot":
+                    table += (t_in - own, t_out - own, duty, t_in, t_out, duty, h, 1.0, own, owner)
+                else:
+                    table += (t_out + own, t_in + own, -duty, t_out, t_in, duty, h, -1.0, own, owner)
+        self.process_rows = len(table) // _COLUMNS
+        self.process = slice(self.process_rows)
         for owner, utility in enumerate(problem.available, start=len(problem.streams)):
-            table += utility.profile_for(0.0)[0]
             own = problem.contribution(utility) - (eased.get(utility.name, 0.0) if eased else 0.0)
-            table += (1.0 if utility.kind == "hot" else -1.0, own, owner)
-        t_in, t_out, duty, h, sign, contribution, owners = np.array(table).reshape(-1, 7).T
-        self.high: Floats = np.maximum(t_in, t_out)
-        self.low: Floats = np.minimum(t_in, t_out)
-        self.duty: Floats = duty
-        self.h: Floats = h
-        self.sign: Floats = sign
-        """1 for a hot row and −1 for a cold one."""
-        self.contribution: Floats = contribution
-        self.owner: Indices = owners.astype(np.intp)
-        shift = sign * contribution
-        self.ladder = Ladder(self.high - shift, self.low - shift)
-        self.surplus: Floats = self.ladder.above(sign * duty)
+            high, low, sign = (
+                (utility.supply, utility.target, 1) if utility.kind == "hot" else (utility.target, utility.supply, -1)
+            )
+            table += (high - sign * own, low - sign * own, 0.0, high, low, 0.0, utility.h or math.nan, sign, own, owner)
+        self._columns = np.fromiter(table, np.float64, len(table)).reshape(-1, _COLUMNS).T
+        self.ladder = Ladder(self._columns[0], self._columns[1])
+        self.surplus: Floats = self.ladder.above(self._columns[2])
         """The heat that the streams alone would pass down through each level."""
-        self.hot = self.tidy(-float(self.surplus.min()))
-        self.cold = self.tidy(self.hot + float(self.surplus[-1]))
+        self.hot = self.tidy(-self.surplus.item(self.surplus.argmin()))
+        self.cold = self.tidy(self.hot + self.surplus.item(-1))
+
+    @cached_property
+    def owner(self) -> Indices:
+        owners: Indices = self._columns[9].astype(np.intp)
+        return owners
 
     def tidy(self, heat: float) -> float:
         return heat if heat > self.no_flow else 0.0
@@ -57,17 +70,14 @@ class Cascade:
         streams = self.problem.streams
         return (streams[owner] if owner < len(streams) else self.problem.available[owner - len(streams)]).name
 
-    def pinches(self, flows: Floats, rows: Mask, above: bool = False, below: bool = False) -> list[int]:
+    def pinches(self, flows: Floats, rows: Mask | slice, above: bool = False, below: bool = False) -> list[int]:
         """The levels of no flow at which one of `rows` begins or ends, with some of them on each side.
 
         `above` and `below` say that there is also heat beyond that end of the ladder.
         """
-        ladder = self.ladder
-        ends = np.concatenate((ladder.first[rows], ladder.last[rows]))
-        top, bottom = -1 if above else ends.min(), len(flows) if below else ends.max()
-        levels = {level for level in ends[flows[ends] <= self.no_flow].tolist() if top < level < bottom}
-        if not levels:
-            return []
-        # Where nothing changes phase on a rung, the levels just above and just below it are the same.
-        changing = set(ladder.top[rows & ladder.flat].tolist())
-        return sorted({level if level // 2 in changing else level & ~1 for level in levels})
+        firsts, lasts = set(self.ladder.first[rows].tolist()), set(self.ladder.last[rows].tolist())
+        top, bottom = -1 if above else min(firsts), len(flows) if below else max(lasts)
+        still = (flows <= self.no_flow).nonzero()[0].tolist()
+        levels = [level for level in still if top < level < bottom and (level in firsts or level in lasts)]
+        # Only a phase change begins just above a rung. Without one, the levels above and below it are the same.
+        return sorted({level if level & ~1 in firsts else level & ~1 for level in levels})

@@ -18,8 +18,8 @@ SMALLEST, LARGEST = 1e-30, 1e30
 
 
 def finite(value: object, what: str, error: type[HenwrightError] = ProblemError) -> float:
-    if type(value) is float and -LARGEST <= value <= LARGEST:
-        return value
+    if (type(value) is float or type(value) is int) and -LARGEST <= value <= LARGEST:
+        return float(value)
     if value is None:
         raise error(f"{what} is missing")
     if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Real)):
@@ -34,6 +34,8 @@ def finite(value: object, what: str, error: type[HenwrightError] = ProblemError)
 
 
 def positive(value: object, what: str, error: type[HenwrightError] = ProblemError) -> float:
+    if (type(value) is float or type(value) is int) and SMALLEST <= value <= LARGEST:
+        return float(value)
     result = finite(value, what, error)
     if result < SMALLEST:
         least = "positive" if result <= 0 else f"at least {SMALLEST:g}"
@@ -49,6 +51,8 @@ def not_negative(value: object, what: str, error: type[HenwrightError] = Problem
 
 
 def temperature(value: object, what: str) -> float:
+    if (type(value) is float or type(value) is int) and ABSOLUTE_ZERO <= value <= HOTTEST:
+        return float(value)
     result = finite(value, what)
     if not ABSOLUTE_ZERO <= result <= HOTTEST:
         limit = "below absolute zero" if result < 0 else f"above the limit of {number(HOTTEST)} °C"
@@ -92,7 +96,7 @@ def kind(given: object, supply: float, target: float) -> Kind:
 
 
 def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:
-    if not isinstance(values, Iterable):
+    if not hasattr(values, "__iter__"):
         raise ProblemError(f"{what} must be a list, not {shown(values)}")
     items = tuple(values)
     for item in items:

@@ -41,9 +41,9 @@ class CrossPinch:
 def cross_pinch(network: Network, curves: Curves, left: Curves | None) -> list[CrossPinch]:
     """`curves` are the whole problem's, and `left` the remaining problem's."""
     cascade = curves.cascade
-    levels = cascade.pinches(cascade.surplus + cascade.hot, cascade.duty > 0)
+    levels = cascade.pinches(cascade.surplus + cascade.hot, cascade.process)
     if not levels:
-        rows = slice(cascade.process_rows)
+        rows = cascade.process
         levels = [int(cascade.ladder.last[rows].max() if cascade.hot else cascade.ladder.first[rows].min())]
     return [_at(network, curves, left, cut) for cut in map(cascade.ladder.cut, levels)]
 

@@ -72,11 +72,13 @@ class Curves:
 
     @cached_property
     def process_levels(self) -> list[int]:
-        return self.cascade.pinches(self.cascade.surplus + self.hot, self.cascade.duty > 0)
+        return self.cascade.pinches(self.cascade.surplus + self.hot, self.cascade.process)
 
     @cached_property
     def levels(self) -> list[int]:
         """The levels of the cascade that divide the regions: process and utility pinches."""
+        if self.mix.flows is None:
+            return self.process_levels
         heating, cooling = self.mix.short
         return self.cascade.pinches(self.mix.flows, self.present, heating > 0, cooling > 0)
 
@@ -93,6 +95,8 @@ class Curves:
 
     @property
     def utility_pinches(self) -> tuple[Pinch, ...]:
+        if self.mix.flows is None:
+            return ()
         return self._pinches({level // 2 for level in self.levels} - {level // 2 for level in self.process_levels})
 
     def _pinches(self, rungs: set[int]) -> tuple[Pinch, ...]:
@@ -101,13 +105,13 @@ class Curves:
         hot, cold = self._contribution("hot"), self._contribution("cold")
         return tuple(
             Pinch(shifted, None if hot is None else shifted + hot, None if cold is None else shifted - cold)
-            for shifted in self.cascade.ladder.rungs[sorted(rungs)].tolist()
+            for shifted in map(self.cascade.ladder.rungs.item, sorted(rungs))
         )
 
     def _contribution(self, kind: Kind) -> float | None:
         """The contribution that all the streams of a kind share; failing that, the problem's default."""
         default = None if self.problem.dtmin is None else self.problem.dtmin / 2
-        own = {stream.dt_contribution for stream in self.problem.streams if stream.kind == kind} - {default}
+        own = {stream.dt_contribution for stream in self.problem.streams if stream.kind == kind}
         return own.pop() if len(own) == 1 and None not in own else default
 
     @cached_property

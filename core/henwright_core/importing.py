@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from attrs import frozen
+from attrs import fields_dict, frozen
 from rpds import HashTrieMap
 
 from henwright_core import checks, tolerances
@@ -26,6 +26,10 @@ class Listed:
     hot: str
     cold: str
     load: float
+    hot_in: float | None = None
+    hot_out: float | None = None
+    cold_in: float | None = None
+    cold_out: float | None = None
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
@@ -39,11 +43,11 @@ class Listing:
 
 
 def listing_from(data: Any) -> Listing:
-    """A network, or a state that holds one. What else its units say, such as temperatures, is derived anew."""
+    """A network, or a state that holds one. What else its units say, such as their areas, is derived anew."""
     if isinstance(data, Mapping) and "network" in data:
         data = data["network"]
     if isinstance(data, Mapping) and isinstance(data.get("units"), list):
-        keys = ("name", "hot", "cold", "load")
+        keys = fields_dict(Listed)
         data = {
             **data,
             "units": [{k: u[k] for k in keys if k in u} if isinstance(u, dict) else u for u in data["units"]],
@@ -86,6 +90,16 @@ def resolve_import(problem: Problem, listing: Listing, *, existing: bool) -> lis
     }
     events: list[DesignEvent] = [NetworkOutlined(outline)] if outline else []
     return events + [UnitPlaced(u.name, u.load, u.hot, u.cold, existing) for u in whole.in_order()]
+
+
+def contradictions(network: Network, listing: Listing) -> Iterator[str]:
+    """Temperatures follow from the loads and the paths, so any that the listing states should agree."""
+    for unit in listing.units:
+        rated = rate(network, network.units[unit.name])
+        for end in "hot_in", "hot_out", "cold_in", "cold_out":
+            stated, derived = getattr(unit, end), getattr(rated, end)
+            if stated is not None and abs(stated - derived) > tolerances.MEASURED:
+                yield f"{unit.name}'s {end} is given as {number(stated)} °C, but its path makes it {number(derived)} °C"
 
 
 def _checked(stream: Stream, path: Path | None, units: list[str], loads: Mapping[str, float]) -> Path:

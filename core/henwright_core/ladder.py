@@ -5,36 +5,43 @@ change on rung k, and cell 2k + 1 the interval from rung k down to rung k + 1. A
 cells from the top, so level 2k is just above rung k and level 2k + 1 just below it.
 """
 
+import math
+
 import numpy as np
 
 from henwright_core import tolerances
 from henwright_core.formulas import Floats, Indices, Mask
 from henwright_core.profile import Cut
 
+_running = np.add.accumulate
+"""A cumulative sum, at half the overhead of `cumsum`: on a small problem, overhead is all there is."""
+
 
 class Ladder:
     """O(n log n) to build and O(n) to use, for n ranges."""
 
-    __slots__ = ("bottom", "first", "flat", "last", "rungs", "span", "top", "widths")
+    __slots__ = ("_ends", "bottom", "first", "flat", "last", "rungs", "span", "top", "widths")
 
     def __init__(self, high: Floats, low: Floats) -> None:
         ends = np.concatenate((high, low))
         order = ends.argsort()[::-1]
         falling = ends[order]
         is_new = np.empty(len(ends), dtype=np.bool_)
-        is_new[0] = True
+        is_new[0] = False
         np.greater(falling[:-1] - falling[1:], tolerances.TEMPERATURE, out=is_new[1:])
-        rung = np.empty(len(ends), dtype=np.intp)
-        rung[order] = is_new.cumsum() - 1
+        rung = self._ends = np.empty(len(ends), dtype=np.intp)
+        rung[order] = _running(is_new, dtype=np.intp)
+        is_new[0] = True
         self.rungs: Floats = falling[is_new]
         self.widths: Floats = self.rungs[:-1] - self.rungs[1:]
         self.top: Indices = rung[: len(high)]
         self.bottom: Indices = rung[len(high) :]
         self.flat: Mask = self.top == self.bottom
-        self.span: Floats = np.where(self.flat, np.inf, self.rungs[self.top] - self.rungs[self.bottom])
-        self.first: Indices = 2 * self.top + ~self.flat
+        self.span: Floats = self.rungs[self.top] - self.rungs[self.bottom]
+        self.span[self.flat] = np.inf
+        self.first: Indices = self.top + self.top + ~self.flat
         """The level at which each range begins."""
-        self.last: Indices = 2 * self.bottom + self.flat
+        self.last: Indices = self.bottom + self.bottom + self.flat
         """The level at which each range ends."""
 
     def cells(self, amounts: Floats) -> Floats:
@@ -43,20 +50,20 @@ class Ladder:
         slopes = amounts / self.span
         # A running sum of slopes keeps the rounding of a huge one, such as a nearly flat condenser's, long
         # after it has ended. So sum their leading bits, which is exact, apart from the rest.
-        pivot = 4 * np.abs(slopes).sum()
-        coarse = (slopes + pivot) - pivot
-        fine = slopes - coarse
-        running = (np.bincount(self.top, coarse, size) - np.bincount(self.bottom, coarse, size)).cumsum()
-        running += (np.bincount(self.top, fine, size) - np.bincount(self.bottom, fine, size)).cumsum()
+        pivot = 4 * math.sqrt(len(slopes) * slopes.dot(slopes))
+        changes = np.concatenate((slopes, -slopes))
+        coarse = (changes + pivot) - pivot
+        running = _running(np.bincount(self._ends, coarse, size))
+        running += _running(np.bincount(self._ends, changes - coarse, size))
         cells = np.empty(2 * size - 1)
         cells[::2] = np.bincount(self.top, amounts * self.flat, size)
-        cells[1::2] = running[:-1] * self.widths
+        np.multiply(running[:-1], self.widths, out=cells[1::2])
         return cells
 
     def above(self, amounts: Floats) -> Floats:
         """The total above each level."""
         totals = np.zeros(2 * len(self.rungs))
-        self.cells(amounts).cumsum(out=totals[1:])
+        _running(self.cells(amounts), out=totals[1:])
         return totals
 
     def share_above(self, row: int) -> Floats:

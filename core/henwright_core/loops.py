@@ -80,7 +80,7 @@ def utility_paths(network: Network) -> list[Route]:
 
 def checked_route(network: Network, names: Sequence[str], *, closed: bool) -> Route:
     """The units as a loop, or else as a path from a heater to a cooler, if they are one."""
-    route = (names,) if isinstance(names, str) else tuple(names)
+    route = tuple(names) if isinstance(names, list | tuple) else (str(names),)
     units = [network.unit(name) for name in route]
     if not closed and units and units[0].hot.stream in network.touched:
         route, units = route[::-1], units[::-1]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 from attrs import asdict, evolve
@@ -16,13 +17,15 @@ from henwright_core.network import Network
 from henwright_core.pieces import Piece, by_region, pieces_of, remaining_problem
 from henwright_core.pinch_rules import Meeting, Proposal, meeting, proposals, rules
 from henwright_core.placing import MatchRequest, pairings, resolve_match
+from henwright_core.reach import stranded
 from henwright_core.sites import Pairing, Site
 from henwright_core.splitting import SplitRequest, resolve_mix, resolve_split, splits_of
+from henwright_core.streams import Stream
 from henwright_core.text import listed, number
 from henwright_core.utility_mix import weights
 
-SLIVER = 0.02
-"""A part load under this share of tick-off is not worth a unit, unless nothing else is free of penalty."""
+SLIVER = 0.05
+"""A part load under this share of its smaller stream is not worth a unit, unless nothing else is free of penalty."""
 
 _STARTS: dict[Side, str] = {"above": "cold", "below": "hot"}
 """A region is not started from the end at which it uses a utility."""
@@ -42,6 +45,7 @@ class Mover:
     def __init__(self, network: Network, curves: Curves) -> None:
         self.network, self.curves = network, curves
         self.problem = network.problem
+        self._streams = {stream.name for stream in self.problem.streams}
         self._weights = weights(self.problem.available)
         self._weights /= abs(self._weights).max()
         self.left = self._left(network)
@@ -57,7 +61,7 @@ class Mover:
         burden = sum(load for utility, load in zip(self.problem.available, drawn, strict=True) if utility.kind == "hot")
         burden += float(self._weights @ drawn)
         if left is not None:
-            burden += left.hot + float(self._weights @ left.mix.loads) + sum(short.heat for short in left.unserved)
+            burden += left.hot + float(self._weights @ left.mix.loads) + stranded(left)
         return burden
 
     @cached_property
@@ -83,9 +87,11 @@ class Mover:
     def moves(self) -> list[Move]:
         splits = [move for met in self.meetings for move in self._splits(met)]
         matches: list[tuple[Move, bool]] = []
-        for every_end, sliver in (False, SLIVER), (True, SLIVER), (True, tolerances.SAVED):
-            if (not splits and not any(free for _, free in matches)) or not matches:
-                matches = [pair for position in self._positions(every_end) for pair in self._matches(*position, sliver)]
+        for every_end, sliver in (False, SLIVER), (True, SLIVER), (True, 0.0):
+            if not (matches and splits) and not any(free for _, free in matches):
+                matches = [pair for at in self._positions(every_end) for pair in self._matches(*at, sliver)]
+        tried = {(move.arguments["hot"], move.arguments["cold"]) for move, _ in matches}
+        matches += [pair for at in self._inlets(tried) for pair in self._matches(at, None, None, SLIVER)]
         distinct: dict[object, Move] = {}
         for move, _ in matches:
             assert isinstance(move.event, UnitPlaced)
@@ -94,24 +100,41 @@ class Mover:
             distinct.setdefault((*((p.stream, p.line) for p in places), *heats), move)
         return [*splits, *distinct.values(), *self._mixes()]
 
+    @cached_property
+    def _first_sites(self) -> dict[str | None, dict[str, Site]]:
+        """For each kind, each stream, branch and utility that has heat left, with the site nearest its supply."""
+        sites: dict[str | None, dict[str, Site]] = {"hot": {}, "cold": {}}
+        for stream in self.problem.streams:
+            for piece in pieces_of(self.network, stream):
+                sites[stream.kind].setdefault(piece.line.label, Site.on(piece, at_inlet=True))
+        for utility in self.problem.available:
+            sites[utility.kind][utility.name] = Site.of_utility(self.network, utility)
+        return sites
+
+    def _inlets(self, tried: set[tuple[str, str]]) -> Iterator[Pairing]:
+        """A pair that works nowhere else may still work from its two inlets, where the driving force is greatest."""
+        bought = {utility.name for utility in self.problem.available}
+        for hot, cold in product(*(self._first_sites[kind].values() for kind in ("hot", "cold"))):
+            allowed = (hot.stream, cold.stream) not in self.problem.forbidden and not {
+                hot.stream,
+                cold.stream,
+            } <= bought
+            if allowed and (hot.label, cold.label) not in tried:
+                yield Pairing(self.network, hot, cold)
+
     def _positions(self, every_end: bool) -> list[tuple[Pairing, Side | None, MatchRequest | None]]:
         """First those that a plain command means, then those at the remaining problem's own pinches.
 
         With `every_end`, also those at the ends of its regions that are not pinched.
         """
-        labels: dict[str, dict[str, str]] = {"hot": {}, "cold": {}}
-        for stream in self.problem.streams:
-            labels[stream.kind or ""] |= {piece.line.label: stream.name for piece in pieces_of(self.network, stream)}
-        for utility in self.problem.available:
-            labels[utility.kind][utility.name] = utility.name
         count = len(self.curves.regions)
         options: list[tuple[Side | None, int | None]] = [("above", None), ("below", None)]
         options += [
             (side, region + 1) for region in range(count) if count > 2 for side in sides_of(self.curves, region)
         ]
         found: dict[tuple[Site, Site], tuple[Pairing, Side | None, MatchRequest | None]] = {}
-        for hot in labels["hot"]:
-            for cold in labels["cold"]:
+        for hot in self._first_sites["hot"]:
+            for cold in self._first_sites["cold"]:
                 before = len(found)
                 for side, region in [*options, (None, None)]:
                     request = MatchRequest(hot, cold, side=side, region=region)
@@ -147,9 +170,16 @@ class Mover:
     ) -> Iterator[tuple[Move, bool]]:
         """The moves at one position, each with whether it is free of penalty."""
         tick_off, noise = pairing.tick_off, self.curves.cascade.no_flow
-        least = max(sliver * tick_off, 100 * noise)
-        most = pairing.largest_load(tick_off) if tick_off > 10 * self.problem.least_piece else None
-        if most is None or most < min(least, tick_off):
+        sides = [self.problem.by_name[site.stream] for site in (pairing.hot, pairing.cold)]
+        heats = [side.heat for side in sides if isinstance(side, Stream)]
+        least = max(sliver * min(heats) * (len(heats) == 2), tolerances.SAVED * tick_off, 100 * noise)
+        most = pairing.largest_load(tick_off) if tick_off > 0 else None
+        if most is None:
+            return
+        # A plain command's tick-off stops at the problem's own pinch. Any other may stop at a passing one.
+        reached = [site for site in (pairing.hot, pairing.cold) if site.tick_off <= most + noise]
+        done = [site.label for site in reached if request is not None or self._is_whole_gap(site)]
+        if most < least and not done:
             return
 
         def penalty(load: float) -> float:
@@ -157,14 +187,21 @@ class Mover:
             return self._burden_of(after, self._left(after)) - self._burden
 
         costs = penalty(most)
-        done = [site.label for site in (pairing.hot, pairing.cold) if site.tick_off <= most + noise]
-        reason = (
-            f"Ticks off {listed(done)}" if done else f"The most that keeps the approach at {number(pairing.limit)} K"
-        )
+        if done:
+            reason = f"Ticks off {listed(done)}"
+        elif reached:
+            reason = f"Takes {listed(site.label for site in reached)} as far as the next pinch"
+        else:
+            reason = f"The most that keeps the approach at {number(pairing.limit)} K"
         yield from ((move, costs <= 4 * noise) for move in self._match(pairing, most, side, request, reason))
         if costs > 4 * noise and (free := search.onset(penalty, least, most, costs, noise)) and not pairing.fault(free):
             reason = "The largest load that costs no energy"
             yield from ((move, True) for move in self._match(pairing, free, side, request, reason))
+
+    def _is_whole_gap(self, site: Site) -> bool:
+        lines = self.network.lines(self.problem.stream(site.stream)) if site.stream in self._streams else ()
+        gaps = lines[site.line].gaps if lines else ()
+        return any(a <= site.anchor <= b and b - a <= site.tick_off + self.problem.least_piece for a, b in gaps)
 
     def _event(self, pairing: Pairing, load: float) -> UnitPlaced:
         return UnitPlaced(self.network.next_name(), load, pairing.hot.place(load), pairing.cold.place(load))
@@ -181,7 +218,9 @@ class Mover:
             if all(place.stream != utility.name for utility in self.problem.available)
         }
         pinned = MatchRequest(plain.hot, plain.cold, load, **places)
-        short: dict[str, Any] = {key: _tidy(value) for key, value in places.items()}
+        short: dict[str, Any] = {
+            key: _tidy(value) * (value > self.problem.least_piece) for key, value in places.items()
+        }
         for asked in plain, evolve(plain, load=_tidy(load)), evolve(pinned, load=_tidy(load), **short), pinned:
             with suppress(StepRefused):
                 event = resolve_match(self.network, self.curves, asked)

@@ -15,7 +15,7 @@ def composite_points(curves: Curves, kind: Kind, *, balanced: bool = False, shif
 
 def process_cascade(curves: Curves) -> list[tuple[float, float, float, float]]:
     """The streams alone, from the top: each interval's or phase change's ends, its hot duty and its cold duty."""
-    cascade, rows = curves.cascade, slice(curves.cascade.process_rows)
+    cascade, rows = curves.cascade, curves.cascade.process
     sign, duty = cascade.sign[rows], cascade.duty[rows]
     shift = sign * cascade.contribution[rows]
     ladder = Ladder(cascade.high[rows] - shift, cascade.low[rows] - shift)

@@ -84,7 +84,7 @@ def owner_of(network: Network, label: str) -> Stream | Utility:
 def is_complete(network: Network) -> bool:
     every_stream = len(network.touched) == len(network.problem.streams)
     gaps = any(line.gaps for lines in network.touched.values() for line in lines)
-    return every_stream and not gaps and not network.excess()
+    return every_stream and not gaps and not any(name in network.touched for name in network.excess())
 
 
 def remaining_problem(network: Network) -> Problem | None:

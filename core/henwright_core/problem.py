@@ -4,7 +4,6 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -73,13 +72,16 @@ class Problem:
     """Streams and utilities, the assumed ones too."""
     available: tuple[Utility, ...] = field(init=False, eq=False, repr=False)
     """The utilities given, and an assumed one of each kind that is not."""
+    heat: float = field(init=False, eq=False, repr=False)
+    """All the streams' duty, hot and cold: the scale of every tolerance on heat."""
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
         settle(self, dtmin=checks.difference, emat=checks.difference)
         if not self.streams:
             raise ProblemError("there are no streams")
-        checks.all_of(Costs, [self.costs] if self.costs else [], "costs")
+        if self.costs is not None:
+            checks.all_of(Costs, [self.costs], "costs")
         given = self.given
         object.__setattr__(self, "by_name", {item.name: item for item in given})
         if len(self.by_name) < len(given):
@@ -91,6 +93,7 @@ class Problem:
         assumed = [self._assume(kind) for kind in ("hot", "cold") if kind not in kinds]
         self.by_name.update((utility.name, utility) for utility in assumed)
         object.__setattr__(self, "available", (*self.utilities, *assumed))
+        object.__setattr__(self, "heat", math.fsum([stream.heat for stream in self.streams]))
         self._check_forbidden()
         self._check_credits()
 
@@ -120,11 +123,6 @@ class Problem:
         for key in given.keys() - defaults.keys():
             raise ProblemError(f"settings.{method}: {unknown('key', key, defaults)}")
         return defaults | given
-
-    @cached_property
-    def heat(self) -> float:
-        """All the streams' duty, hot and cold: the scale of every tolerance on heat."""
-        return math.fsum([stream.heat for stream in self.streams])
 
     @property
     def least_piece(self) -> float:

@@ -46,7 +46,7 @@ def onset(rise: Callable[[float], float], least: float, most: float, at_most: fl
             good = middle
             continue
         if at_bad > value and good - noise <= (root := middle - value * (bad - middle) / (at_bad - value)):
-            root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= noise / 4 else root
+            root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= noise / 500 else root
             if rise(root) > noise:
                 middle, value = root, rise(root)
             elif abs(rise((root + middle) / 2) - value / 2) <= noise:

@@ -90,7 +90,10 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
     _, load, route = _best_relaxation(network, routes, short)
     if not route:
         along = "any utility path" if path is None else "that path"
-        raise StepRefused(f"no load along {along} restores the approach of {listed(short, last='or')}")
+        raise StepRefused(
+            f"no load along {along} restores the approach of {listed(short, last='or')} without "
+            "taking another unit further under its limit; give a path and a load to shift anyway"
+        )
     return shifted(network, route, load, closed=False)
 
 

@@ -51,6 +51,7 @@ def _shortfall(cascade: Cascade, mix: Mix, kind: Kind, heat: float) -> Shortfall
     problem, ladder, hot = cascade.problem, cascade.ladder, kind == "hot"
     # Walk inwards from the end of the ladder at which the missing utility would stand.
     inwards = slice(None, None, 1 if hot else -1)
+    assert mix.flows is not None
     flows, levels = mix.flows[inwards], ladder.rungs.repeat(2)[inwards]
     depth = ladder.first if hot else len(flows) - 1 - ladder.last
     needy = (cascade.sign == (-1 if hot else 1)) & (cascade.duty > 0)

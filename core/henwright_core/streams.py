@@ -62,7 +62,7 @@ def _segments(segments: Iterable[Segment]) -> tuple[Segment, ...]:
     return checks.all_of(Segment, segments, "segments") if segments else ()
 
 
-@frozen
+@frozen(slots=False)
 class Stream:
     """A process stream: give `cp` or `duty`, or else `segments`.
 
@@ -87,22 +87,29 @@ class Stream:
     profile: Profile = field(init=False, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
+        # This runs for every piece after every step, so it spares itself `settle`'s loop.
+        own = self.__dict__
         checks.name(self.name)
         try:
-            settle(self, cp=checks.positive, duty=checks.positive, h=checks.positive)
-            settle(self, dt_contribution=checks.difference)
-            profile = self._from_segments() if self.segments else (self._one_part(),)
-            _set(self, "supply", profile[0][0])
-            _set(self, "target", profile[-1][1])
-            _set(self, "kind", checks.kind(self.kind, profile[0][0], profile[-1][1]))
+            if self.cp is not None:
+                own["cp"] = checks.positive(self.cp, "cp")
+            if self.duty is not None:
+                own["duty"] = checks.positive(self.duty, "duty")
+            if self.h is not None:
+                own["h"] = checks.positive(self.h, "h")
+            if self.dt_contribution is not None:
+                own["dt_contribution"] = checks.difference(self.dt_contribution, "dt_contribution")
+            if self.segments:
+                profile = self._from_segments()
+                supply, target, heat = profile[0][0], profile[-1][1], sum(part[2] for part in profile)
+            else:
+                supply, target = checks.temperature(self.supply, "supply"), checks.temperature(self.target, "target")
+                heat = _duty(supply, target, self.cp, self.duty)
+                profile = ((supply, target, heat, self.h or math.nan),)
+            own["kind"] = checks.kind(self.kind, supply, target)
         except ProblemError as error:
             raise ProblemError(f"stream {self.name}: {error}") from None
-        _set(self, "profile", profile)
-        _set(self, "heat", sum(part[2] for part in profile) if self.segments else profile[0][2])
-
-    def _one_part(self) -> Part:
-        supply, target = checks.temperature(self.supply, "supply"), checks.temperature(self.target, "target")
-        return supply, target, _duty(supply, target, self.cp, self.duty), self.h or math.nan
+        own["supply"], own["target"], own["heat"], own["profile"] = supply, target, heat, profile
 
     def _from_segments(self) -> Profile:
         if self.cp is not None or self.duty is not None:

@@ -92,21 +92,22 @@ def real(value: object, what: str) -> float:
 
 def _require_plain(value: Any) -> None:
     """A result is printed as JSON, so all of it must fit there."""
-    if value is None or isinstance(value, str | bool):
+    if value is None or isinstance(value, (str, bool)):
         return
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, (list, tuple, np.ndarray)):
         parts: Iterable[object] = value
-    elif isinstance(value, float | int | np.number):
+    elif isinstance(value, (float, int, np.number)):
         real(value, "part of its result")
         return
-    elif attrs.has(type(value)):
-        parts = [getattr(value, field.name) for field in attrs.fields(type(value))]
+    elif fields := getattr(type(value), "__attrs_attrs__", None):
+        parts = [getattr(value, field.name) for field in fields]
     elif isinstance(value, Mapping):
         parts = value.values()
     else:
         raise BadResult(f"its result holds a {type(value).__name__}, which JSON cannot")
     for part in parts:
-        _require_plain(part)
+        if type(part) is not float or not math.isfinite(part):
+            _require_plain(part)
 
 
 def require(method: Method, curves: Curves) -> None:

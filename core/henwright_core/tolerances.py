@@ -23,3 +23,6 @@ SAVED = 1e-5
 
 PIN = 5e-4
 """A typed temperature this close to the end of an unmatched piece, in K, means that end."""
+
+MEASURED = 0.5
+"""A temperature read off a plant or a drawing agrees with the heat balance if it is this close, in K."""

@@ -18,12 +18,12 @@ class Mix(NamedTuple):
     """`short` is the heating, and the cooling, that the utilities cannot give.
 
     `flows` is the heat passing each level with the utilities in, and with what is short made up from
-    beyond the ladder's ends.
+    beyond the ladder's ends. It is None where the utilities lie beyond all the streams, and so add no pinch.
     """
 
     loads: list[float]
     short: tuple[float, float]
-    flows: Floats
+    flows: Floats | None
 
 
 def least_utility(cascade: Cascade) -> tuple[float, float]:
@@ -39,18 +39,29 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
 
 def cheapest_mix(cascade: Cascade) -> Mix:
     utilities = cascade.problem.available
+    limits = [math.inf if utility.max_load is None else utility.max_load for utility in utilities]
+    loads = [cascade.hot if utility.kind == "hot" else cascade.cold for utility in utilities]
+    # With one utility of each kind, the least loads are the cheapest if they will serve.
+    simple = len(utilities) == 2 and not cascade.problem.forbidden
+    simple = simple and all(
+        (u.price or 0) >= 0 and load <= most for u, load, most in zip(utilities, loads, limits, strict=True)
+    )
+    if simple and _beyond_the_streams(cascade):
+        return Mix(loads, (0.0, 0.0), None)
     rows = range(cascade.process_rows, cascade.process_rows + len(utilities))
     shares = np.array([cascade.ladder.share_above(row) for row in rows]) * cascade.sign[rows.start :, None]
-    limits = [math.inf if utility.max_load is None else utility.max_load for utility in utilities]
-    if len(utilities) == 2 and not cascade.problem.forbidden and all((u.price or 0) >= 0 for u in utilities):
-        loads = [cascade.hot if utility.kind == "hot" else cascade.cold for utility in utilities]
-        flows = cascade.surplus + np.dot(loads, shares)
-        if flows.min() >= -2 * cascade.no_flow and loads[0] <= limits[0] and loads[1] <= limits[1]:
-            return Mix(loads, (0.0, 0.0), flows)
+    if simple and (flows := cascade.surplus + np.dot(loads, shares)).min() >= -2 * cascade.no_flow:
+        return Mix(loads, (0.0, 0.0), flows)
     program = forbidden.transshipment(cascade) if cascade.problem.forbidden else _cascade_program(cascade, shares)
     solved = _solve(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
     *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
+
+
+def _beyond_the_streams(cascade: Cascade) -> bool:
+    tops, bottoms = cascade.ladder.top.tolist(), cascade.ladder.bottom.tolist()
+    hot, cold = (-2, -1) if cascade.problem.available[0].kind == "hot" else (-1, -2)
+    return bool(bottoms[hot] < min(tops[:-2]) and tops[cold] > max(bottoms[:-2]))
 
 
 def _cascade_program(cascade: Cascade, shares: Floats) -> Program:

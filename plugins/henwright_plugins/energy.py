@@ -115,7 +115,10 @@ def _explain(kind: Kind, figures: Figures) -> str:
             "pinch, or a match has used driving force that other streams needed."
         )
     if figures.penalty < 0:
-        return f"The design needs {figures.describe('kW')} less {service} than the target: a unit is closer than ΔTmin."
+        return (
+            f"The design needs {figures.describe('kW')} less {service} than the target: a unit is closer than ΔTmin, "
+            "or does not hold."
+        )
     return f"The {service} target can still be met."
 
 

@@ -15,6 +15,7 @@ from henwright_core.locating import Side
 from henwright_core.moves import Move, Mover
 from henwright_core.network import Network
 from henwright_core.pinch_rules import PinchRules, rules
+from henwright_core.reach import stranded
 from henwright_core.serial import unstructure
 from henwright_core.text import number, unknown
 
@@ -77,10 +78,8 @@ def advise(network: Network, analyser: Analyser, tally: Tally, path: Path | None
         else:
             analysis = analyser.analyse(left, analyser.tally(after))
         keys = [_level(analysis[name], now[name]) for name in ranked_by]
-        # Heat that no utility can give or take would leave the design unable to finish.
-        stranded = round(sum(short.heat for short in left.unserved) / noise) if left else 0
         load = move.event.load if isinstance(move.event, UnitPlaced) else math.inf
-        rank = (*keys[:1], stranded, *keys[1:], -load, len(move.arguments))
+        rank = (*keys[:1], round(stranded(left) / noise), *keys[1:], -load, len(move.arguments))
         ranked.append((rank, _candidate(network, move, analysis, now, path)))
     ranked.sort(key=lambda pair: pair[0])
     return Advice([candidate for _, candidate in ranked], [rules(met) for met in mover.meetings], ranked_by)

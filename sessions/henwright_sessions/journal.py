@@ -88,6 +88,8 @@ class Journal:
         if not data.startswith(self._last):
             self._read_again(path, file)
             return
+        if not self._end and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise SessionError(f"{path}: it has been saved as UTF-16; save it again as UTF-8")
         lines, torn = data[len(self._last) :].splitlines(keepends=True), b""
         while lines and not lines[-1].strip():
             torn = lines.pop() + torn

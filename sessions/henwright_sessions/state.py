@@ -14,6 +14,7 @@ from henwright_core.network import Network
 from henwright_core.paths import Path
 from henwright_core.pieces import is_complete, remaining_problem
 from henwright_core.problem import Problem
+from henwright_core.reach import out_of_reach
 from henwright_core.serial import unstructure
 from henwright_core.text import number
 from henwright_sessions.history import Cursor, Node
@@ -138,6 +139,11 @@ class Assessor:
         ]
         left = analyser.remaining(network)
         warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
+        warnings += [
+            f"{number(heat)} kW of the load projected for {name} fits on nothing that is left, since each unit takes "
+            "it over its whole range."
+            for name, heat in (out_of_reach(left) if left else {}).items()
+        ]
         analysis = analyser.analyse(left, tally)
         return State(
             step,

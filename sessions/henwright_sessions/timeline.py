@@ -49,12 +49,15 @@ class Timeline:
         """The methods to choose from when none are passed in."""
         return ()
 
-    @classmethod
-    def _events_of(cls, problem: Problem, network: Any) -> Sequence[Event]:
-        """The events that build an existing network."""
-        from henwright_core.importing import listing_from, resolve_import
+    def _take_over(self, network: Any) -> None:
+        """Record the events that build an existing network."""
+        from henwright_core.importing import contradictions, listing_from, resolve_import
 
-        return resolve_import(problem, listing_from(network), existing=True)
+        listing = listing_from(network)
+        for event in resolve_import(self.problem, listing, existing=True):
+            self._record(partial(_as_it_is, event), None)
+        for message in contradictions(self._network, listing):
+            warnings.warn(f"{message}; an unmatched piece in the path moves it", HenwrightWarning, stacklevel=4)
 
     @classmethod
     def create(
@@ -82,8 +85,8 @@ class Timeline:
         also = (also,) if isinstance(also, str) else tuple(also)
         session = cls(Journal(), targeting.chosen(cls._installed() if methods is None else methods, only, also), author)
         session._record(lambda: Started(problem, also), note)
-        for event in () if network is None else cls._events_of(problem, network):
-            session._record(partial(_as_it_is, event), None)
+        if network is not None:
+            session._take_over(network)
         if path is not None:
             session.save(path)
         return session

@@ -11,7 +11,7 @@ DTMIN = 10
 STEAM, WATER = (460, 459), (5, 15)
 
 
-def henwright_problem(streams):
+def henwright_problem(streams, costs=True):
     import henwright as hw
 
     return hw.Problem(
@@ -21,14 +21,14 @@ def henwright_problem(streams):
             hw.Utility("steam", "hot", *STEAM, h=2, price=100),
             hw.Utility("water", "cold", *WATER, h=1, price=10),
         ],
-        costs=hw.Costs(hw.CostLaw(8000, 500, 0.8), annual_factor=0.3),
+        costs=hw.Costs(hw.CostLaw(8000, 500, 0.8), annual_factor=0.3) if costs else None,
     )
 
 
 def henwright_energy(streams):
     import henwright as hw
 
-    energy = hw.targets(henwright_problem(streams), ["energy"])["energy"]
+    energy = hw.targets(henwright_problem(streams, costs=False), ["energy"])["energy"]
     return energy.hot, energy.cold
 
 

@@ -6,6 +6,7 @@ The peers are installed from PyPI into environments of their own. OpenPinch need
 """
 
 import argparse
+import compileall
 import json
 import math
 import random
@@ -20,6 +21,9 @@ import contenders
 from contenders import fastest, henwright_problem
 
 import henwright as hw
+import henwright_core
+import henwright_plugins
+import henwright_sessions
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 ROUNDS = 3
@@ -153,6 +157,8 @@ def growth(_):
 
 
 def start(_):
+    for package in hw, henwright_core, henwright_plugins, henwright_sessions:
+        compileall.compile_dir(Path(package.__file__).parent, quiet=1)  # As pip does when it installs.
     script = shutil.which("henwright", path=Path(sys.executable).parent)
     with tempfile.TemporaryDirectory() as folder:
         commands = {

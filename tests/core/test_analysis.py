@@ -93,3 +93,11 @@ def test_heaters_and_coolers_alone_finish_any_problem(problem):
     assert state.complete
     assert state.analysis["hot_utility"].projected == approx(sum(s.heat for s in problem.streams if s.kind == "cold"))
     assert state.analysis["area"].remaining == 0
+
+
+def test_a_warning_once_hot_oil_has_nowhere_to_go():
+    oil = hw.Utility("oil", "hot", 300, 150, h=1, price=1)
+    session = hw.Session.create(problem(("H", 210, 110, 1), ("C", 100, 220, 1), utilities=[oil, WATER]))
+    assert session.state.warnings == []
+    # What is left of C starts at 145 °C, too warm for oil that leaves at 150 °C.
+    assert "20 kW of the load projected for oil fits on nothing" in session.match("H", "C", 45).warnings[0]

@@ -87,3 +87,10 @@ def test_a_bad_network_is_named_and_no_session_made(cli, tmp_path, plant, messag
     assert (ran.status, (tmp_path / "s.hen").exists()) == (2, False)
     assert ran.err.startswith("error: plant.json: ")
     assert message in ran.err
+
+
+def test_a_stated_temperature_that_the_path_contradicts_is_warned_of():
+    plant = network(("X", "H1", "C1", 5000))
+    plant["units"][0]["hot_in"] = 100
+    with pytest.warns(hw.HenwrightWarning, match="X's hot_in is given as 100 °C, but its path makes it 140 °C"):
+        hw.Session.create(example("remaining-problem"), network=plant)

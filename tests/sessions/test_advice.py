@@ -89,3 +89,14 @@ def test_commands_quote_awkward_names(cli, tmp_path):
     hw.Session.create(attrs.evolve(awkward, name="x"), tmp_path / "my plant.hen")
     best = cli("suggest 'my plant.hen' --json").json["candidates"][0]
     assert "complete" in cli(best["command"].removeprefix("henwright ")).out
+
+
+def test_a_pair_that_crosses_at_the_pinch_end_is_offered_from_its_inlets():
+    vapour = hw.Stream("V", h=1, segments=[hw.Segment(95, 95, duty=1200), hw.Segment(95, 40, 4)])
+    session = hw.Session.create(problem(("B", 150, 60, 20), vapour, ("feed", 25, 120, 30), ("R", 155, 156, 1500)))
+    assert ("V", "feed") in [(c.hot, c.cold) for c in session.suggest().candidates]
+
+
+def test_a_long_design_leaves_no_sliver_of_rounding():
+    state = follow(hw.Session.create(example("aromatics-9s"), only=["energy", "cost"]))
+    assert (state.complete, min(unit.load for unit in state.network.units) > 1) == (True, True)

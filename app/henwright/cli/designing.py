@@ -96,6 +96,8 @@ def run_suggest(options: Options) -> None:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
         output.show(advice_blocks(advice, session.state, options.top or 6))
+    for warning in session.state.warnings:
+        output.warn(warning)
 
 
 def add_commands(commands: Commands) -> None:

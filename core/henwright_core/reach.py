@@ -4,28 +4,34 @@ The target lets hot oil pass through heaters in series. A real heater takes it o
 fits only on a piece that starts cold enough. The same goes for warm cooling water.
 """
 
+from attrs import evolve
+
 from henwright_core import tolerances
+from henwright_core.cascade import Cascade
 from henwright_core.curves import Curves
-from henwright_core.profile import Cut, heat_above
+from henwright_core.utility_mix import cheapest_mix
 
 
-def out_of_reach(curves: Curves) -> dict[str, float]:
-    """For each utility, the least of its target load that no heater or cooler could take, in kW."""
-    problem, lost = curves.problem, {}
+def out_of_reach(curves: Curves) -> tuple[float, list[str]]:
+    """The heat that the target cannot have for that reason, at the least, and the utilities concerned."""
+    problem = curves.problem
+    if curves.mix.flows is None or curves.unserved:
+        return 0.0, []
+    barred = []
     for utility, load in zip(problem.available, curves.mix.loads, strict=True):
-        if not load or utility.supply == utility.target or curves.mix.flows is None:
-            continue
-        sign, room = (1 if utility.kind == "hot" else -1), 0.0
-        for stream in (stream for stream in problem.streams if stream.kind != utility.kind):
-            limit = problem.least_approach(utility, stream)
-            if sign * (utility.target - stream.profile[0][0]) >= limit - tolerances.APPROACH:
-                above = heat_above(stream.profile, Cut(utility.supply - sign * limit, sign < 0), 0.0)
-                room += stream.heat - above if sign > 0 else above
-        if not curves.unserved and (heat := curves.cascade.tidy(load - room)):
-            lost[utility.name] = heat
-    return lost
+        sign = 1 if utility.kind == "hot" else -1
+        for stream in problem.streams if load and utility.supply != utility.target else ():
+            closest = sign * (utility.target - stream.profile[0][0])
+            if stream.kind != utility.kind and closest < problem.least_approach(utility, stream) - tolerances.APPROACH:
+                barred.append((utility.name, stream.name)[::sign])
+    if not barred:
+        return 0.0, []
+    mix = cheapest_mix(Cascade(evolve(problem, forbidden=(*problem.forbidden, *barred)), curves.cascade.scale))
+    heat = max(mix.short) or (sum(mix.loads) - sum(curves.mix.loads)) / 2
+    names = [utility.name for utility in problem.available if any(utility.name in pair for pair in barred)]
+    return (heat, names) if heat > 4 * curves.cascade.no_flow else (0.0, [])
 
 
 def stranded(curves: Curves | None) -> float:
     """The heat that would leave a design unable to finish at its projected energy."""
-    return sum(short.heat for short in curves.unserved) + sum(out_of_reach(curves).values()) if curves else 0.0
+    return sum(short.heat for short in curves.unserved) + out_of_reach(curves)[0] if curves else 0.0

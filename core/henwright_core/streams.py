@@ -58,11 +58,7 @@ class Segment:
         _set(self, "heat", _duty(self.supply, self.target, self.cp, self.duty))
 
 
-def _segments(segments: Iterable[Segment]) -> tuple[Segment, ...]:
-    return checks.all_of(Segment, segments, "segments") if segments else ()
-
-
-@frozen(slots=False)
+@frozen(slots=False, init=False)
 class Stream:
     """A process stream: give `cp` or `duty`, or else `segments`.
 
@@ -82,58 +78,68 @@ class Stream:
     h: float | None = None
     dt_contribution: float | None = None
     kind: Kind | None = None
-    segments: tuple[Segment, ...] = field(default=(), converter=_segments)
+    segments: tuple[Segment, ...] = ()
     heat: float = field(init=False, eq=False, repr=False)
     profile: Profile = field(init=False, eq=False, repr=False)
 
-    def __attrs_post_init__(self) -> None:
-        # This runs for every piece after every step, so it spares itself `settle`'s loop.
-        own = self.__dict__
-        checks.name(self.name)
+    def __init__(
+        self,
+        name: str,
+        supply: float | None = None,
+        target: float | None = None,
+        cp: float | None = None,
+        duty: float | None = None,
+        h: float | None = None,
+        dt_contribution: float | None = None,
+        kind: Kind | None = None,
+        segments: Iterable[Segment] = (),
+    ) -> None:
+        # Written out, because making streams is half the time of an energy target.
+        checks.name(name)
         try:
-            if self.cp is not None:
-                own["cp"] = checks.positive(self.cp, "cp")
-            if self.duty is not None:
-                own["duty"] = checks.positive(self.duty, "duty")
-            if self.h is not None:
-                own["h"] = checks.positive(self.h, "h")
-            if self.dt_contribution is not None:
-                own["dt_contribution"] = checks.difference(self.dt_contribution, "dt_contribution")
-            if self.segments:
-                profile = self._from_segments()
+            cp = None if cp is None else checks.positive(cp, "cp")
+            duty = None if duty is None else checks.positive(duty, "duty")
+            h = None if h is None else checks.positive(h, "h")
+            own = None if dt_contribution is None else checks.difference(dt_contribution, "dt_contribution")
+            if segments := checks.all_of(Segment, segments, "segments") if segments else ():
+                if cp is not None or duty is not None:
+                    raise ProblemError("segments stand in place of the stream's own cp and duty; give one or the other")
+                profile = _joined(segments, supply, target, h)
                 supply, target, heat = profile[0][0], profile[-1][1], sum(part[2] for part in profile)
             else:
-                supply, target = checks.temperature(self.supply, "supply"), checks.temperature(self.target, "target")
-                heat = _duty(supply, target, self.cp, self.duty)
-                profile = ((supply, target, heat, self.h or math.nan),)
-            own["kind"] = checks.kind(self.kind, supply, target)
+                supply, target = checks.temperature(supply, "supply"), checks.temperature(target, "target")
+                heat = _duty(supply, target, cp, duty)
+                profile = ((supply, target, heat, h or math.nan),)
+            kind = checks.kind(kind, supply, target)
         except ProblemError as error:
-            raise ProblemError(f"stream {self.name}: {error}") from None
-        own["supply"], own["target"], own["heat"], own["profile"] = supply, target, heat, profile
+            raise ProblemError(f"stream {name}: {error}") from None
+        held = self.__dict__
+        held["name"], held["supply"], held["target"] = name, supply, target
+        held["cp"], held["duty"], held["h"] = cp, duty, h
+        held["dt_contribution"], held["kind"], held["segments"] = own, kind, segments
+        held["heat"], held["profile"] = heat, profile
 
-    def _from_segments(self) -> Profile:
-        if self.cp is not None or self.duty is not None:
-            raise ProblemError("segments stand in place of the stream's own cp and duty; give one or the other")
-        first, last = self.segments[0], self.segments[-1]
-        for key, end in ("supply", first.supply), ("target", last.target):
-            own = getattr(self, key)
-            if own is not None and abs(checks.temperature(own, key) - end) > tolerances.TEMPERATURE:
-                raise ProblemError("{} is {} °C, but its segments give {} °C".format(key, *distinct(own, end)))
-        parts: list[Part] = []
-        reached = first.supply
-        for count, segment in enumerate(self.segments, start=1):
-            if abs(segment.supply - reached) > tolerances.TEMPERATURE:
-                starts, ended = distinct(segment.supply, reached)
-                raise ProblemError(f"segment {count} starts at {starts} °C, but the last ends at {ended} °C")
-            change = segment.target - segment.supply
-            if change and change * (last.target - first.supply) <= 0:
-                raise ProblemError(
-                    f"segment {count} goes from {number(segment.supply)} to {number(segment.target)} °C, "
-                    "against the stream's direction; heating and cooling are two streams"
-                )
-            parts.append((reached, segment.target, segment.heat, segment.h or self.h or math.nan))
-            reached = segment.target
-        return straightened(parts)
+
+def _joined(segments: tuple[Segment, ...], supply: float | None, target: float | None, h: float | None) -> Profile:
+    first, last = segments[0], segments[-1]
+    for key, own, end in ("supply", supply, first.supply), ("target", target, last.target):
+        if own is not None and abs(checks.temperature(own, key) - end) > tolerances.TEMPERATURE:
+            raise ProblemError("{} is {} °C, but its segments give {} °C".format(key, *distinct(own, end)))
+    parts: list[Part] = []
+    reached = first.supply
+    for count, segment in enumerate(segments, start=1):
+        if abs(segment.supply - reached) > tolerances.TEMPERATURE:
+            starts, ended = distinct(segment.supply, reached)
+            raise ProblemError(f"segment {count} starts at {starts} °C, but the last ends at {ended} °C")
+        change = segment.target - segment.supply
+        if change and change * (last.target - first.supply) <= 0:
+            raise ProblemError(
+                f"segment {count} goes from {number(segment.supply)} to {number(segment.target)} °C, "
+                "against the stream's direction; heating and cooling are two streams"
+            )
+        parts.append((reached, segment.target, segment.heat, segment.h or h or math.nan))
+        reached = segment.target
+    return straightened(parts)
 
 
 @frozen

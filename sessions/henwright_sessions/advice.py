@@ -79,7 +79,8 @@ def advise(network: Network, analyser: Analyser, tally: Tally, path: Path | None
             analysis = analyser.analyse(left, analyser.tally(after))
         keys = [_level(analysis[name], now[name]) for name in ranked_by]
         load = move.event.load if isinstance(move.event, UnitPlaced) else math.inf
-        rank = (*keys[:1], round(stranded(left) / noise), *keys[1:], -load, len(move.arguments))
+        # A move after which the design could not be finished comes last, whatever it projects.
+        rank = (round(stranded(left) / noise), *keys, -load, len(move.arguments))
         ranked.append((rank, _candidate(network, move, analysis, now, path)))
     ranked.sort(key=lambda pair: pair[0])
     return Advice([candidate for _, candidate in ranked], [rules(met) for met in mover.meetings], ranked_by)

@@ -16,7 +16,7 @@ from henwright_core.pieces import is_complete, remaining_problem
 from henwright_core.problem import Problem
 from henwright_core.reach import out_of_reach
 from henwright_core.serial import unstructure
-from henwright_core.text import number
+from henwright_core.text import listed, number
 from henwright_sessions.history import Cursor, Node
 
 
@@ -139,11 +139,11 @@ class Assessor:
         ]
         left = analyser.remaining(network)
         warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
-        warnings += [
-            f"{number(heat)} kW of the load projected for {name} fits on nothing that is left, since each unit takes "
-            "it over its whole range."
-            for name, heat in (out_of_reach(left) if left else {}).items()
-        ]
+        if left is not None and (lost := out_of_reach(left))[0]:
+            warnings.append(
+                f"The projected energy is out of reach by at least {number(lost[0])} kW: each unit takes "
+                f"{listed(lost[1], last='or')} over its whole range, which some of what is left cannot meet."
+            )
         analysis = analyser.analyse(left, tally)
         return State(
             step,

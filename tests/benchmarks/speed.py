@@ -26,7 +26,7 @@ import henwright_plugins
 import henwright_sessions
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
-ROUNDS = 3
+ROUNDS = 5
 
 
 def streams_of(count):
@@ -121,7 +121,7 @@ def job(kind, count, path):
     before, start = peak(), time.perf_counter()
     if kind == "streams":
         streams = streams_of(count)
-        seconds, _ = fastest(lambda: hw.targets(henwright_problem(streams))["cost"].total, 1)
+        seconds, _ = fastest(lambda: hw.targets(henwright_problem(streams))["cost"].total, 4)
     elif kind == "events":
         # Two thirds are matches, so the network grows to a third as many units as there are events.
         session = hw.Session.create(small)
@@ -167,7 +167,7 @@ def start(_):
             "match": [script, "match", "s.hen", "H2", "C2", "--load", "1"],
         }
         best = dict.fromkeys(commands, math.inf)
-        for _ in range(15):
+        for _ in range(30):
             Path(folder, "s.hen").unlink(missing_ok=True)
             hw.Session.create(hw.load_problem("example:cost-target"), Path(folder, "s.hen"))
             for name, command in commands.items():

@@ -100,4 +100,7 @@ def test_a_warning_once_hot_oil_has_nowhere_to_go():
     session = hw.Session.create(problem(("H", 210, 110, 1), ("C", 100, 220, 1), utilities=[oil, WATER]))
     assert session.state.warnings == []
     # What is left of C starts at 145 °C, too warm for oil that leaves at 150 °C.
-    assert "20 kW of the load projected for oil fits on nothing" in session.match("H", "C", 45).warnings[0]
+    assert (
+        "out of reach by at least 20 kW: each unit takes oil"
+        in session.match("H", "C", 45, hot_out=110, cold_in=100).warnings[0]
+    )

@@ -17,7 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", HenwrightWarning)
             warnings.showwarning = lambda message, *_, **__: output.warn(str(message))
-            parser = build_parser()
+            arguments = sys.argv[1:] if arguments is None else arguments
+            parser = build_parser(arguments[0] if arguments else None)
             options = parser.parse_args(arguments)
             if "run" not in options:
                 parser.print_help()

@@ -30,6 +30,7 @@ class Parser(argparse.ArgumentParser):
 class Commands:
     def __init__(self, parser: Parser) -> None:
         self._commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+        self.names = self._commands.choices.keys()
 
     def add(self, name: str, run: Callable[[Options], int | None], *, json: bool = True) -> Parser:
         """A command's help is its function's docstring: a summary line, any detail, and then examples."""

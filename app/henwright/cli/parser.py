@@ -1,12 +1,12 @@
 """The tree of commands. Each module of `MODULES` adds its own."""
 
 import argparse
+from importlib import import_module
 
 from henwright import __version__
-from henwright.cli import designing, evolving, history, learning, methods, reworking, targeting, trusting, what_if
 from henwright.cli.options import Commands, Parser
 
-MODULES = (targeting, designing, reworking, evolving, history, what_if, trusting, methods, learning)
+MODULES = ("targeting", "designing", "reworking", "evolving", "history", "what_if", "trusting", "methods", "learning")
 
 _START = """\
 to see a whole design:   henwright demo
@@ -14,7 +14,8 @@ to start on your own:    henwright examples remaining-problem > plant.toml
 help on one command:     henwright match --help"""
 
 
-def build_parser() -> Parser:
+def build_parser(command: str | None = None) -> Parser:
+    """Given the command that is about to run, it stops at the module that has it, which starts quicker."""
     parser = Parser(
         prog="henwright",
         description="Design heat exchanger networks match by match, and see what each choice will cost.",
@@ -24,5 +25,7 @@ def build_parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"henwright {__version__}")
     commands = Commands(parser)
     for module in MODULES:
-        module.add_commands(commands)
+        import_module(f"henwright.cli.{module}").add_commands(commands)
+        if command in commands.names:
+            break
     return parser

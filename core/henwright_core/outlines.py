@@ -3,6 +3,7 @@
 from henwright_core.checks import Kind
 from henwright_core.curves import Curves
 from henwright_core.ladder import Ladder
+from henwright_core.streams import Utility
 
 Points = list[tuple[float, float]]
 
@@ -32,3 +33,18 @@ def grand_composite_points(curves: Curves) -> Points:
         flow += hot - cold
         points.append((curves.cascade.tidy(flow), bottom))
     return points
+
+
+def utility_profile(curves: Curves) -> list[tuple[Utility, float, Points]]:
+    """Each utility in use with its load and its line beside the grand composite curve, from the pinch outwards."""
+    problem, lines = curves.problem, []
+    for kind, sign in ("hot", 1), ("cold", -1):
+        heat = 0.0
+        used = [
+            (u, load) for u, load in zip(problem.available, curves.mix.loads, strict=True) if load and u.kind == kind
+        ]
+        for utility, load in sorted(used, key=lambda pair: sign * pair[0].target):
+            shift = problem.shift(utility)
+            lines.append((utility, load, [(heat, utility.target + shift), (heat + load, utility.supply + shift)]))
+            heat += load
+    return lines

@@ -57,6 +57,7 @@ class Problem:
     `dtmin` may be left out where every stream and utility has its own `dt_contribution`.
     `settings` holds a table for each targeting method that has settings, under the method's name.
     `written_in` records the units of the file that the problem came from; it changes no figure.
+    `assumed_h` is the film coefficient of any utility that has to be assumed.
     """
 
     name: str = "problem"
@@ -68,6 +69,7 @@ class Problem:
     forbidden: tuple[tuple[str, ...], ...] = field(default=(), converter=_pairs)
     settings: dict[str, dict[str, Any]] = field(default=Factory(dict), converter=_settings, hash=False)
     written_in: Measures = Measures()
+    assumed_h: float | None = None
     by_name: dict[str, Stream | Utility] = field(init=False, eq=False, repr=False)
     """Streams and utilities, the assumed ones too."""
     available: tuple[Utility, ...] = field(init=False, eq=False, repr=False)
@@ -77,7 +79,7 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        settle(self, dtmin=checks.difference, emat=checks.difference)
+        settle(self, dtmin=checks.difference, emat=checks.difference, assumed_h=checks.positive)
         if not self.streams:
             raise ProblemError("there are no streams")
         if self.costs is not None:
@@ -140,7 +142,7 @@ class Problem:
         stem = "HU" if kind == "hot" else "CU"
         name = next(name for n in count(1) if (name := f"{stem}{n if n > 1 else ''}") not in self.by_name)
         level = sign * (furthest + 1)
-        return AssumedUtility(name, kind, level, level, dt_contribution=own)
+        return AssumedUtility(name, kind, level, level, self.assumed_h, dt_contribution=own)
 
     def _check_forbidden(self) -> None:
         for pair in self.forbidden:

@@ -73,7 +73,7 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
     if (stop - start) / step > MOST_POINTS:
         raise HenwrightError(f"a step of {number(step)} K makes more than {MOST_POINTS} points; take a larger one")
     if all(stream.dt_contribution is not None for stream in problem.streams):
-        raise HenwrightError("every stream has its own dt_contribution, so ΔTmin changes nothing; leave some out")
+        raise HenwrightError("every stream has its own dt_contribution, so ΔTmin changes nothing; --uniform drops them")
     curve = _Curve(problem, methods)
     grid = [round(start + n * step, 10) for n in range(math.floor((stop - start) / step + 1e-9) + 1)]
     points = [curve.at(dtmin) for dtmin in grid]
@@ -178,8 +178,9 @@ class _Curve:
             if is_dip and alike[-1] - alike[0] > 3 * BESIDE:
                 _descend(self.cost, alike[0], alike[-1])
         best = min(map(self.cost, self.points))
-        # Of points that differ only by rounding, the one with the plainest ΔTmin.
+        # On a level stretch take the widest approach; and there, the ΔTmin with the fewest digits.
         level = [dtmin for dtmin in self.points if self.cost(dtmin) <= best + 1e-13 * abs(best)]
+        level = [dtmin for dtmin in level if dtmin > max(level) - 1e-3]
         return self.at(min(level, key=lambda dtmin: (len(repr(dtmin)), -dtmin)))
 
     def under(self, ceiling: float) -> list[Stretch]:

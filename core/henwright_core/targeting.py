@@ -26,7 +26,7 @@ class BadResult(Exception):
 def chosen(methods: Sequence[Method], only: Iterable[str] | None, also: Iterable[str] = ()) -> list[Method]:
     """The methods named in `only`, or else all but the slow ones; and those named in `also`."""
     names = [method.name for method in methods]
-    asked = [name for group in (only or (), also) for name in ([group] if isinstance(group, str) else group)]
+    asked = [*([only] if isinstance(only, str) else only or ()), *([also] if isinstance(also, str) else also)]
     for name in asked:
         if name not in names:
             raise HenwrightError(unknown("method", name, names))
@@ -52,7 +52,7 @@ def run(method: Method, curves: Curves) -> Any:
 def _run(method: Method, curves: Curves) -> Any:
     require(method, curves)
     result = method.target(curves.problem, curves)
-    if not attrs.has(type(result)):
+    if not hasattr(result, "__attrs_attrs__"):
         result = Target(real(result, "its target"))
     if isinstance(result, Target):
         total = real(result.total, "its total")
@@ -126,7 +126,9 @@ def require(method: Method, curves: Curves) -> None:
         if "price" in method.needs and (bare := [utility.name for utility in in_use if utility.price is None]):
             lacks.append(f"no price for {listed(bare)}")
         if lacks and assumed:
-            lacks.append(f"{listed(u.name for u in assumed)} only assumed, so list your own utilities")
+            lacks.append(
+                f"{listed(u.name for u in assumed)} only assumed, so list your own utilities, or give a default h"
+            )
     if "costs" in method.needs and problem.costs is None:
         lacks.append("no [costs] in the problem")
     if "settings" in method.needs and method.name not in problem.settings:

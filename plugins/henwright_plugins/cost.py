@@ -38,7 +38,7 @@ def shares(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
     units, area = units_by_region(curves), intervals.area
     own = []
     for name, law, sign in ("heaters", costs.heater, 1), ("coolers", costs.cooler, -1):
-        if law is not None:
+        if law is not None and law != costs.exchanger:
             own_units, own_area = (
                 np.minimum(_utility_units(curves, sign), units),
                 np.minimum(_utility_area(curves, sign), area),

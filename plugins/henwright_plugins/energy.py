@@ -12,6 +12,7 @@ from henwright_core.method import Figures, Method, Quantity, Target, hookimpl
 from henwright_core.problem import Problem
 from henwright_core.regions import Pinch
 from henwright_core.shortfall import Shortfall
+from henwright_core.streams import Utility
 from henwright_core.tables import Table
 from henwright_core.text import number
 from henwright_core.utility_mix import priced
@@ -49,7 +50,7 @@ class Energy(Method):
             sum(((price or 0.0) * load for price, load in in_use), 0.0) if known else None,
             list(curves.utility_pinches),
             list(curves.unserved),
-            list(_notes(problem, curves)),
+            list(_notes(problem, curves, loads)),
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
@@ -77,8 +78,7 @@ class Energy(Method):
         return list(energy_tables(curves))
 
 
-def _notes(problem: Problem, curves: Curves) -> Iterator[str]:
-    loads = list(zip(problem.available, curves.mix.loads, strict=True))
+def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]]) -> Iterator[str]:
     for utility, load in loads:
         if utility.assumed and (load or not problem.utilities):
             yield f"No {utility.kind} utility is given, so {utility.name} is assumed, at {number(utility.supply)} °C."
@@ -88,6 +88,8 @@ def _notes(problem: Problem, curves: Curves) -> Iterator[str]:
         yield f"The forbidden matches cost {number(curves.hot - curves.cascade.hot)} kW more of each utility."
     if problem.emat is not None and problem.dtmin is not None and problem.emat > problem.dtmin:
         yield f"emat is {number(problem.emat)} K, over ΔTmin, so a network may not be able to reach these targets."
+    if curves.mix.flows is None:
+        return
     extra = sum(load for utility, load in loads if utility.kind == "hot") + curves.mix.short[0] - curves.hot
     if extra > 4 * curves.cascade.no_flow:
         yield f"The cheapest use of these utilities takes {number(extra)} kW more heating, and cooling, than the least."

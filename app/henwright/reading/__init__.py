@@ -1,16 +1,26 @@
 """Reading problems from files."""
 
 import os
+import re
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from henwright.reading.documents import parse_document
-from henwright.reading.files import read_bytes
+from attrs import evolve
+
+from henwright.reading.documents import SESSION, parse_text
+from henwright.reading.files import decode, read_bytes
+from henwright.reading.options import Hints, Notes
 from henwright.reading.problem_file import problem_from
-from henwright_core.errors import HenwrightError, ProblemError
+from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.problem import Problem
+from henwright_core.streams import Stream
 from henwright_core.text import unknown
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def example_names() -> list[str]:
@@ -26,13 +36,75 @@ def locate(path: str | os.PathLike[str]) -> Path:
     return EXAMPLES / f"{name}.toml"
 
 
-def load_problem(path: str | os.PathLike[str], *, dtmin: float | None = None) -> Problem:
-    """Read a problem file, TOML or JSON, or a shipped one such as "example:remaining-problem".
+def is_session_file(path: Path) -> bool:
+    with suppress(OSError, ValueError), path.open(encoding="utf-8-sig", errors="replace") as file:
+        return SESSION.match(file.read(40)) is not None
+    return False
 
-    `dtmin`, in K, overrides the file's.
+
+def load_problem(
+    path: str | os.PathLike[str],
+    *,
+    dtmin: float | None = None,
+    h: float | None = None,
+    units: Sequence[str] = (),
+    uniform: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheets: Sequence[str] = (),
+    zones: Sequence[str] = (),
+    hours: float | None = None,
+) -> Problem:
+    """Read a problem file, a stream table, or a shipped problem such as "example:remaining-problem".
+
+    `dtmin` (K) overrides the file's, and with `uniform` its ΔT contributions too. `h` (kW/m²K) and `units`,
+    such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table. Whatever has to
+    be assumed is told in a `HenwrightWarning`.
     """
     file = locate(path)
     try:
-        return problem_from(parse_document(read_bytes(file), file.suffix), file.stem, dtmin)
+        hints = Hints(dtmin, h, units, uniform, decimal, encoding, sheets, zones, hours)
+        problem, notes = problem_in(read_bytes(file), file.name, hints)
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
+    for note in notes:
+        warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
+    return problem
+
+
+def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list[str]]:
+    """The problem, and what was assumed. A file's content decides how it is read, and its name only after that."""
+    notes, name, suffix = Notes(), Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
+    text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, hints.encoding, notes)
+    if text is not None and (
+        suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
+    ):
+        document = parse_text(text, suffix)
+        if "t_supply" in text or '"zone"' in text:
+            from henwright.reading.openpinch import is_openpinch, problem_of_openpinch
+
+            if is_openpinch(document):
+                return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
+        return _completed(problem_from(document, name, hints), hints, notes)
+    from henwright.reading import delimited, tabular, workbooks
+
+    sheets = workbooks.sheets_of(data) if text is None else [delimited.sheet_of(text)]
+    return _completed(tabular.problem_of_sheets(sheets, name, hints, notes), hints, notes)
+
+
+def _completed(problem: Problem, hints: Hints, notes: Notes) -> tuple[Problem, list[str]]:
+    def filled(stream: Stream) -> Stream:
+        own = None if hints.uniform else stream.dt_contribution
+        return evolve(stream, h=stream.h or hints.h, dt_contribution=own)
+
+    if hints.h is not None or hints.uniform:
+        utilities = [
+            evolve(u, h=u.h or hints.h, dt_contribution=None if hints.uniform else u.dt_contribution)
+            for u in problem.utilities
+        ]
+        problem = evolve(
+            problem, streams=map(filled, problem.streams), utilities=utilities, assumed_h=problem.assumed_h or hints.h
+        )
+    if hints.dtmin is not None and all(stream.dt_contribution is not None for stream in problem.streams):
+        notes.add("every stream has its own ΔT contribution, which ΔTmin does not change; --uniform drops them")
+    return problem, notes.sentences()

@@ -6,17 +6,14 @@ import tomllib
 from collections import Counter
 from typing import Any
 
-from henwright.reading.files import decode
 from henwright_core.errors import ProblemError
 
 DEEPEST = 100
+SESSION = re.compile(r'\{"format": ?\d+, ?"step"')
 
 
-def parse_document(data: bytes, suffix: str) -> Any:
-    text = decode(data)
-    if not text.strip():
-        raise ProblemError("the file is empty")
-    if re.match(r'\{"format": ?\d+, ?"step"', text):
+def parse_text(text: str, suffix: str) -> Any:
+    if SESSION.match(text):
         raise ProblemError("this is a session file, where a problem or network is expected")
     is_json = suffix.lower() == ".json" or text.lstrip().startswith("{")
     too_deep = ProblemError(f"lists and tables are nested more than {DEEPEST} deep")

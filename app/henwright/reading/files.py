@@ -1,8 +1,11 @@
 """Getting a file's bytes, and its text, within limits."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
+from henwright.reading.options import Notes
 from henwright_core.errors import ProblemError
 
 LARGEST_FILE = 50 * 2**20
@@ -29,14 +32,44 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, encoding: str | None = None, notes: Notes | None = None) -> str:
     """The text, with every kind of line end made a newline."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and data[:200].count(0) > len(data[:200]) / 4:
+        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ProblemError(f"line {line} is not {encoding.upper()} text; save the file as UTF-8") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        text = data.decode(encoding or marked or "utf-8")
+    except LookupError:
+        raise ProblemError(f"the encoding {encoding!r} is not known") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        guessed = None if encoding or marked or notes is None else _code_page(data)
+        if guessed is None or notes is None:
+            raise ProblemError(
+                f"line {line} is not {encoding or marked or 'UTF-8'} text; save the file as UTF-8"
+            ) from None
+        notes.add(f"line {line} is not UTF-8, so assuming the Windows code page {guessed}; --encoding sets another")
+        text = data.decode(guessed)
+    if "\0" in text:
+        raise ProblemError("it is neither text nor a workbook")
+    if not text.strip():
+        raise ProblemError("the file is empty")
+    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(data: bytes) -> str | None:
+    """Western European, unless bytes beyond ASCII come in runs, as whole words of another script do."""
+    from charset_normalizer import from_bytes
+
+    loosely = data.decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", loosely)) > 2 * loosely.count("\ufffd"):
+        return None  # UTF-8 with a stray byte.
+    candidates = ["cp1252", "cp1250"]
+    if words := b" ".join(re.findall(rb"[\x80-\xff]{2}[\x40-\xfe]*[\x80-\xff][\x40-\xfe]*", data[:1_000_000])):
+        others = ["cp1251", "cp1253", "gbk", "cp932", "cp949", "big5", "cp1255", "cp1256"]
+        candidates = [match.encoding for match in from_bytes((words + b" ") * 4, cp_isolation=others)] + candidates
+    texts = {}
+    for candidate in candidates:
+        with suppress(UnicodeError):
+            texts[candidate] = data.decode(candidate)
+    return min(texts, key=lambda candidate: not re.search("°[CF]|℃", texts[candidate]), default=None)

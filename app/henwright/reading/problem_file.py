@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from henwright.reading.options import MOST_STREAMS, Hints
 from henwright_core import checks
 from henwright_core.errors import ProblemError
 from henwright_core.measures import Dimension, Measures
@@ -10,18 +11,8 @@ from henwright_core.problem import Problem
 from henwright_core.serial import structure
 from henwright_core.text import unknown
 
-KEYS = (
-    "name",
-    "dtmin",
-    "emat",
-    "streams",
-    "utilities",
-    "costs",
-    "forbidden",
-    "units",
-    "settings",
-    "written_in",
-)
+KEYS = ("name", "dtmin", "emat", "streams", "utilities", "costs", "forbidden", "units", "settings")
+RARE_KEYS = ("written_in", "assumed_h")
 
 DIMENSIONS: dict[str, Dimension] = {
     "dtmin": "difference",
@@ -33,25 +24,28 @@ DIMENSIONS: dict[str, Dimension] = {
     "duty": "power",
     "max_load": "power",
     "h": "h",
+    "assumed_h": "h",
     "price": "price",
 }
 
 
-def problem_from(document: Any, default_name: str, dtmin: float | None) -> Problem:
+def problem_from(document: Any, default_name: str, hints: Hints) -> Problem:
     if not isinstance(document, dict):
         raise ProblemError("a problem file is a table of keys such as dtmin and streams")
     for key in document:
-        if key not in KEYS:
+        if key not in KEYS + RARE_KEYS:
             raise ProblemError(unknown("key", key, KEYS))
-    data = {"name": default_name.strip() or "problem", **document}
-    if (units := data.pop("units", None)) is not None:
+    data = {"name": default_name, **document}
+    if (units := data.pop("units", None) or hints.stated_units or None) is not None:
         try:
             measures = structure(units, Measures)
         except ProblemError as error:
             raise ProblemError(f"units: {error}") from None
         data = _converted(data, measures) | {"written_in": units}
-    if dtmin is not None:
-        data["dtmin"] = checks.difference(dtmin, "dtmin")
+    if hints.dtmin is not None:
+        data["dtmin"] = hints.dtmin
+    if isinstance(data.get("streams"), list) and len(data["streams"]) > MOST_STREAMS:
+        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
     try:
         return structure(data, Problem)
     except ProblemError as error:

@@ -1,0 +1,73 @@
+"""What the user can tell a reader that a file does not say, and what the reader tells them back."""
+
+from collections.abc import Sequence
+
+from attrs import Factory, define, frozen
+
+from henwright_core import checks
+from henwright_core.errors import ProblemError
+from henwright_core.measures import AREA, POWER, SCALES, Measures
+from henwright_core.text import listed, unknown
+
+MOST_STREAMS = 100_000
+
+
+@frozen
+class Hints:
+    """The keyword arguments of `load_problem`."""
+
+    dtmin: float | None = None
+    h: float | None = None
+    units: Sequence[str] = ()
+    uniform: bool = False
+    decimal: str | None = None
+    encoding: str | None = None
+    sheets: Sequence[str] = ()
+    zones: Sequence[str] = ()
+    hours: float | None = None
+
+    def __attrs_post_init__(self) -> None:
+        for key in "units", "sheets", "zones":
+            value = getattr(self, key)
+            values = value.values() if isinstance(value, dict) else [value] if isinstance(value, str) else value
+            object.__setattr__(self, key, checks.all_of(str, values, key))
+        for key, rule in ("dtmin", checks.difference), ("h", checks.positive), ("hours", checks.positive):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, rule(getattr(self, key), key))
+        if self.decimal not in (None, ".", ","):
+            raise ProblemError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+
+    @property
+    def stated_units(self) -> dict[str, str]:
+        """Such as {"temperature": "F"}."""
+        keys = {
+            name: key for key, names in (("temperature", SCALES), ("power", POWER), ("area", AREA)) for name in names
+        }
+        stated = {}
+        for given in self.units:
+            name = given.removeprefix("°").removeprefix("deg").replace("²", "2")
+            name = next((known for known in keys if known.lower() == name.lower()), name)
+            if name not in keys:
+                raise ProblemError(unknown("unit", given, keys))
+            stated[keys[name]] = name
+        return stated
+
+    @property
+    def measures(self) -> Measures:
+        return Measures(**self.stated_units)
+
+
+@define
+class Notes:
+    """What was assumed or left out. Things of one kind make one sentence."""
+
+    _said: dict[str, list[str]] = Factory(dict)
+
+    def add(self, sentence: str, thing: str = "") -> None:
+        """`sentence` has {} where the things go."""
+        self._said.setdefault(sentence, []).append(thing)
+
+    def sentences(self) -> list[str]:
+        return [
+            sentence.replace("{}", listed(dict.fromkeys(things), most=5)) for sentence, things in self._said.items()
+        ]

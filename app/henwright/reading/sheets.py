@@ -1,0 +1,35 @@
+"""A grid of cells, from a text table or a workbook."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+Cell: TypeAlias = str | float | None
+"""Text is stripped, and an empty cell is None."""
+
+
+class Sheet(NamedTuple):
+    """A text table has a `delimiter` and no name."""
+
+    name: str
+    rows: Sequence[Sequence[Cell]]
+    delimiter: str = ""
+    hidden: bool = False
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
+
+    def where(self, row: int) -> str:
+        return f"{f'sheet {self.name!r}, ' * bool(self.name)}row {row + 1}"
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet.
+
+    >>> letters(0), letters(27)
+    ('A', 'AB')
+    """
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell or ""

@@ -1,0 +1,214 @@
+"""From sheets to entries: which rows are streams, utilities, cost laws or nothing."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from henwright.reading.assembly import assemble
+from henwright.reading.blocks import HEAT, Block, blocks_of, with_fields_settled
+from henwright.reading.entries import Converter, Entry, stated_units
+from henwright.reading.headings import TEXT, heading_of
+from henwright.reading.number_text import Figure, decimal_mark, figure_of, is_blank, is_number
+from henwright.reading.options import MOST_STREAMS, Hints, Notes
+from henwright.reading.settings import Setting, settings_of
+from henwright.reading.sheets import Cell, Sheet, letters, text_of
+from henwright_core.errors import ProblemError
+from henwright_core.problem import Problem
+from henwright_core.text import listed, number, unknown
+
+_UTILITIES = re.compile(r"utilit", re.IGNORECASE)
+_STREAMS = re.compile(r"stream|process", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
+
+
+def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
+    if any(sum(map(any, sheet.rows)) > MOST_STREAMS + 100 for sheet in sheets):
+        raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
+    sheets, blocks = _chosen(sheets, hints, notes)
+    units = stated_units([(h.field or "", h.unit) for block in blocks for h in block.headings.values()])
+    headings = {sheet.name: {(b.header, c) for b in blocks if b.sheet is sheet for c in b.numeric} for sheet in sheets}
+    found = {sheet.name: list(settings_of(sheet, headings[sheet.name])) for sheet in sheets}
+    cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
+    mark = hints.decimal or decimal_mark([*cells, *(setting.cell for own in found.values() for setting in own)])
+    reader = _Reader(Converter(hints, notes, units), notes, mark, sheets[0].delimiter != ";")
+    settings = reader.settings([s for own in found.values() for s in own if s.key != "dtmin" or hints.dtmin is None])
+    reader.converter.hours = hints.hours or settings.value("hours")
+    entries, laws = [], []
+    for block in blocks:
+        own = list(reader.entries(block, {(s.row, s.column) for s in found[block.sheet.name]}))
+        laws += own if "c" in block.fields else []
+        entries += [] if "c" in block.fields else own
+    return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
+
+
+def _of_utilities(block: Block) -> bool:
+    names = [block.headings[column].text for column in block.columns("name", "kind")[:1]]
+    said = any(
+        _UTILITIES.search(text) and not _STREAMS.search(re.sub("(?i)utility streams?", "", text))
+        for text in (block.title[:40], block.sheet.name, *names)
+    )
+    return said or (not block.fields & HEAT and bool(block.fields & {"price", "kind"}))
+
+
+def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> tuple[list[Sheet], list[Block]]:
+    """Several sheets of streams could be zones of one plant or cases of it, so the user must say."""
+    names = [sheet.name for sheet in sheets]
+    for name in hints.sheets:
+        if name not in names:
+            raise ProblemError(unknown("sheet", name, filter(None, names)))
+    tables: dict[str, list[Block]] = {}
+    for sheet in sheets:
+        tables[sheet.name] = [with_fields_settled(block) for block in blocks_of(sheet) if block.rows]
+        if sheet.hidden and sheet.name not in hints.sheets and tables.pop(sheet.name):
+            notes.add("left out the hidden sheet {}; --sheet takes it", repr(sheet.name))
+    holding = [name for name, own in tables.items() if any(b.fields & HEAT and not _of_utilities(b) for b in own)]
+    if not holding:
+        raise _no_table(sheets)
+    by_kind = sorted(re.sub(r"(?i)\W*streams?", "", name).lower() for name in holding) == ["cold", "hot"]
+    if len(holding) > 1 and not hints.sheets and not by_kind:
+        raise ProblemError(
+            f"there are streams on the sheets {listed(map(repr, holding))}; pick one or more with --sheet"
+        )
+    kept = [name for name in tables if not hints.sheets or name in hints.sheets or name not in holding]
+    blocks = []
+    for block in (block for name in kept for block in tables[name]):
+        if block.fields & {*HEAT, "c"} or _of_utilities(block):
+            blocks.append(block)
+        else:
+            notes.add("left out the table at {}, which has no CP, duty, type or price", block.sheet.where(block.header))
+    return [sheet for sheet in sheets if sheet.name in kept], blocks
+
+
+def _no_table(sheets: list[Sheet]) -> ProblemError:
+    """Say how near the likeliest header came."""
+    rows = [
+        (s, n, [heading_of(c) for c in row if isinstance(c, str)]) for s in sheets for n, row in enumerate(s.rows[:200])
+    ]
+    wanted = {"supply temperature (Ts)": {"supply"}, "target temperature (Tt)": {"target"}, "CP or duty": HEAT}
+    if rows:
+        sheet, row, own = max(rows, key=lambda found: len({heading.field for heading in found[2]} - {None}))
+        fields = {heading.field for heading in own} - {None}
+        lacking = [called for called, names in wanted.items() if not names & fields]
+        if len(fields) > 1 and lacking:
+            strange = listed(repr(heading.text) for heading in own if heading.field is None)
+            return ProblemError(
+                f"{sheet.where(row)} looks like the header, but has no column for the {listed(lacking, last='or the')}"
+                + f"; not understood: {strange}" * bool(strange)
+            )
+        if len(fields) > 1:
+            return ProblemError(f"there are no process streams under the header at {sheet.where(row)}")
+    return ProblemError(
+        "no stream table found: it needs a header such as Name, Ts, Tt, CP. `henwright template` writes one"
+    )
+
+
+class _Reader:
+    def __init__(self, converter: Converter, notes: Notes, mark: str | None, point_is_decimal: bool) -> None:
+        self.converter, self.notes, self.mark, self.point_is_decimal = converter, notes, mark, point_is_decimal
+
+    def figure(self, field: str, cell: Cell, unit: str, place: str) -> Figure:
+        try:
+            return self.converter.inward(field, figure_of(cell, self.mark, self.point_is_decimal), unit)
+        except ProblemError as error:
+            raise ProblemError(f"{place}: {error}") from None
+
+    def settings(self, found: list[Setting]) -> Entry:
+        entry = Entry("the settings")
+        for key, cell, unit, _, _, where in found:
+            figure = self.figure(key, cell, unit, where)
+            first = entry.figures.setdefault(key, figure)
+            if not math.isclose(first.value, figure.value):
+                way_out = "--dtmin overrides both" if key == "dtmin" else "keep one"
+                raise ProblemError(
+                    f"{where}: {key} is {number(figure.value)} here, but {number(first.value)} "
+                    f"at {entry.places[key]}; {way_out}"
+                )
+            entry.places.setdefault(key, where)
+        return entry
+
+    def entries(self, block: Block, settings: set[tuple[int, int]]) -> Iterator[Entry]:
+        sheet, numeric = block.sheet, block.numeric
+        ends = block.columns("supply", "target") or block.columns("b", "c")
+        for column, heading in block.headings.items():
+            if heading.field is None and (block.header, column) not in settings:
+                self.notes.add("not using the column {}", repr(heading.text))
+        _refuse_split_numbers(block)
+        setting_rows = {row for row, _ in settings}
+        label, utilities, past_the_end, last = block.title, _of_utilities(block), False, block.rows[0] - 1
+        for row in block.rows:
+            cells = {column: sheet.cell(row, column) for column in range(min(block.headings), max(block.headings) + 1)}
+            words = [
+                text_of(cell)
+                for cell in cells.values()
+                if isinstance(cell, str) and not is_blank(cell) and not is_number(cell)
+            ]
+            numbers = sum(is_number(cells[column]) for column in numeric)
+            ranged = all(is_number(cells[column]) for column in ends)
+            past_the_end, last = past_the_end or row > last + 1, row
+            if (
+                not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name", "description"))
+            ) or (row in setting_rows and not ranged):
+                continue
+            if any(_TOTAL.fullmatch(w.rstrip(":")) or (_TOTAL.match(w) and not ranged) for w in words[:1]):
+                self.notes.add("left out the totals at {}", sheet.where(row))
+                past_the_end = True
+            elif not numbers and not all(re.fullmatch(r"\S{1,12}", text_of(cells[column])) for column in ends):
+                label = " ".join(words)
+                if len(label) < 40 and (_UTILITIES.search(label) or _STREAMS.search(label)):
+                    utilities = _of_utilities(block) or bool(_UTILITIES.search(label))
+                else:
+                    self.notes.add("left out the text at {}", f"{sheet.where(row)} ({label[:30]!r})")
+            elif (
+                past_the_end
+                and numbers == 1
+                and not utilities
+                and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT))
+            ):
+                self.notes.add(
+                    "left out the figure under the table at {}", f"{sheet.where(row)} ({' '.join(words)[:30]!r})"
+                )
+            else:
+                past_the_end = False
+                entry = self._entry(block, row)
+                sides = re.findall(
+                    r"\b(hot|cold)\b",
+                    f"{label} {sheet.name} {' '.join(block.headings[c].text for c in block.columns('name'))}".lower(),
+                )
+                entry.is_utility, entry.side = utilities, sides[0] if len(set(sides)) == 1 else None
+                yield entry
+
+    def _entry(self, block: Block, row: int) -> Entry:
+        entry = Entry(block.sheet.where(row))
+        for column, (field, unit, text) in block.headings.items():
+            if field is None:
+                continue
+            cell, place = block.sheet.cell(row, column), block.where(row, column)
+            entry.places.setdefault(field, place)
+            if field in TEXT:
+                if field == "name" and text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
+                    field = "is_utility"
+                if cell is not None and (field == "name" or not is_blank(cell)):
+                    entry.texts.setdefault(field, " ".join(text_of(cell).split()))
+            elif not is_blank(cell):
+                figure = self.figure(field, cell, unit, place)
+                first = entry.figures.setdefault(field, figure)
+                if abs(first.value - figure.value) > first.place + figure.place:
+                    raise ProblemError(
+                        f"{place}: this disagrees with {entry.places[field]}; rename the column that is not meant"
+                    )
+        return entry
+
+
+def _refuse_split_numbers(block: Block) -> None:
+    """In a comma-separated file an unquoted 1,250 or 2,5 becomes two cells, and pushes the rest along."""
+    sheet, width = block.sheet, len(block.sheet.rows[block.header])
+    if sheet.delimiter != ",":
+        return
+    rows = [row for row in block.rows if sum(is_number(sheet.cell(row, column)) for column in block.numeric) > 1]
+    longer = [row for row in rows if is_number(sheet.cell(row, width))]
+    groups = all(re.fullmatch(r"\d{3}(\.\d*)?", text_of(sheet.cell(row, width))) for row in longer)
+    if longer and (len(longer) < len(rows) or groups):
+        raise ProblemError(
+            f"{sheet.where(longer[0])}, column {letters(width)}: there is a number beyond the header. If a comma has "
+            "split a number in two, take it out or put the number in quotes; if not, give the column a heading"
+        )

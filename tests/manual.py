@@ -11,10 +11,12 @@ from typing import NamedTuple
 import sympy
 
 from henwright.cli.parser import build_parser
+from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
+from problems import split_design
 
 DOCS = Path(__file__).parent.parent / "docs"
-SHARED_OPTIONS = ("--json", "--only", "--also", "--note", "--author")
+SHARED_OPTIONS = ("--json", "--only", "--also", "--as-written", "--note", "--author")
 
 
 BLOCK = re.compile(r"^```(console|pycon|\w+ file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -103,8 +105,13 @@ def formulas_page():
     return "\n".join(lines) + "\n"
 
 
+def grid_picture():
+    session = split_design()
+    return picture(session, "grid", "svg").decode()
+
+
 PRINTED = {"DeltaT_1": r"\Delta T_1", "DeltaT_2": r"\Delta T_2", "LMTD": r"\mathrm{LMTD}"}
-PAGES = {"commands.md": commands_page, "formulas.md": formulas_page}
+PAGES = {"commands.md": commands_page, "formulas.md": formulas_page, "grid.svg": grid_picture}
 
 if __name__ == "__main__":
     for page, write in PAGES.items():

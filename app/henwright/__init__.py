@@ -3,7 +3,7 @@
 What this module exports is public, and keeps working in later releases. Nothing else is.
 """
 
-from henwright.api import Session, audit, check_method, supertarget, targets, working
+from henwright.api import Session, audit, check_method, plot, report, save_problem, supertarget, targets, working
 from henwright.reading import load_problem
 from henwright_core.costs import CostLaw, Costs
 from henwright_core.curves import Curves
@@ -42,6 +42,9 @@ __all__ = [
     "check_method",
     "hookimpl",
     "load_problem",
+    "plot",
+    "report",
+    "save_problem",
     "supertarget",
     "targets",
     "working",

@@ -1,6 +1,6 @@
 import sys
 
-from henwright.cli import main
+from henwright.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run())

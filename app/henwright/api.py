@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from henwright.notebook import Targets
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
-from henwright.reading.documents import parse_document
-from henwright.reading.files import read_bytes
+from henwright.reading.documents import parse_text
+from henwright.reading.files import decode, read_bytes
 from henwright_core import checks, targeting
 from henwright_core.curves import Curves
 from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
@@ -19,8 +20,11 @@ from henwright_core.text import unknown
 from henwright_sessions import session
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from henwright_core.supertargeting import Supertarget
     from henwright_sessions.auditing import Audit
+    from henwright_sessions.state import State
 
 
 def targets(
@@ -40,7 +44,11 @@ def targets(
     """
     known = _methods_for(problem, methods)
     curves = Curves(problem)
-    return {method.name: targeting.run(method, curves) for method in targeting.chosen(known, only, also)}
+    found = Targets()
+    found.source = problem, known
+    for method in targeting.chosen(known, only, also):
+        found[method.name] = targeting.run(method, curves)
+    return found
 
 
 def working(
@@ -99,7 +107,7 @@ class Session(session.Session):
         if not isinstance(network, str | os.PathLike):
             return super()._take_over(network)
         try:
-            return super()._take_over(parse_document(read_bytes(Path(network)), Path(network).suffix))
+            return super()._take_over(parse_text(decode(read_bytes(Path(network))), Path(network).suffix))
         except HenwrightError as error:
             raise ProblemError(f"{os.fspath(network)}: {error}") from None
 
@@ -109,3 +117,32 @@ def audit(path: str | os.PathLike[str], *, head: str | None = None) -> "Audit":
     from henwright_sessions.auditing import audit_file
 
     return audit_file(Path(path), installed_methods(), head)
+
+
+def plot(
+    subject: "Problem | State | Session", kind: str, *, unit: str | None = None, as_written: bool = False
+) -> "Figure":
+    """A matplotlib figure, of any kind that `henwright plot` draws. `as_written` uses the problem's own units."""
+    from henwright.drawing.plots import figure
+
+    return figure(subject, kind, unit, as_written)
+
+
+def report(session: Session, path: str | os.PathLike[str], *, as_written: bool = False) -> None:
+    """Write a report, .html or .xlsx. It replaces an earlier report, and no other file."""
+    from henwright.writing.files import kind_of, write
+    from henwright.writing.report import is_report, report_of
+
+    if not isinstance(session, Session):
+        raise HenwrightError(f"a report is of a Session, not {checks.shown(session)}")
+    write(
+        Path(path), report_of(session, kind_of(Path(path), ["html", "xlsx"]), as_written), replace=is_report(Path(path))
+    )
+
+
+def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write a new problem file, .toml or .json."""
+    from henwright.writing.files import kind_of, write
+    from henwright.writing.problems import problem_file
+
+    write(Path(path), problem_file(problem, kind_of(Path(path), ["toml", "json"])), replace=False)

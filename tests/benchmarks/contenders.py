@@ -71,7 +71,7 @@ def openpinch(streams):
     return float(found.hot_utility_target), float(found.cold_utility_target), float(found.area)
 
 
-def fastest(run, seconds=0.25):
+def fastest(run, seconds=0.02):
     """The least time of as many runs as fit, and the answer."""
     times, deadline = [], time.perf_counter() + seconds
     while not times or time.perf_counter() < deadline:

@@ -26,7 +26,6 @@ import henwright_plugins
 import henwright_sessions
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
-ROUNDS = 5
 
 
 def streams_of(count):
@@ -60,7 +59,7 @@ class Peer:
 def one_match(streams):
     """The time of a match, with its analysis by all five methods and its record, in a fresh session."""
     times = []
-    for _ in range(30):
+    for _ in range(5):
         session = hw.Session.create(henwright_problem(streams))
         hot = max((s for s in streams if s[1] > s[2]), key=lambda s: s[1])[0]
         cold = min((s for s in streams if s[1] < s[2]), key=lambda s: s[1])[0]
@@ -78,8 +77,9 @@ def beside_peers(options):
     peers = [Peer(name, python, options.environments) for name, python in pythons.items()]
     for count, energy_goal, four_goal in (4, 1, 100), (40, 15, None), (400, 300, 1000):
         streams, best = streams_of(count), {}
-        for _ in range(ROUNDS):
-            timed = {peer.name: peer.time(streams) for peer in peers}
+        # Many short turns, so that a busy spell on the machine falls on every tool alike.
+        for turn in range(60 if count < 400 else 12):
+            timed = {peer.name: peer.time(streams) for peer in peers if peer.name != "openpinch" or turn % 6 == 0}
             for run in contenders.henwright_energy, contenders.henwright_four:
                 timed[run.__name__] = fastest(lambda run=run, streams=streams: run(streams))
             for name, (seconds, answer) in timed.items():

@@ -12,6 +12,7 @@ from henwright.cli.options import (
     add_shares,
     add_side,
     add_signature,
+    display_of,
     problem_of,
     session_of,
     show_state,
@@ -95,7 +96,7 @@ def run_suggest(options: Options) -> None:
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
-        output.show(advice_blocks(advice, session.state, options.top or 6))
+        output.show(advice_blocks(advice, session.state, options.top or 6), display_of(options))
     for warning in session.state.warnings:
         output.warn(warning)
 

@@ -1,7 +1,7 @@
 """Commands that move about in a session's history, and look back on it."""
 
 from henwright.cli import output
-from henwright.cli.options import Commands, Options, session_of, show_state
+from henwright.cli.options import Commands, Options, display_of, session_of, show_state
 from henwright.views.states import analysis_table, headline, log_tables, penalties_table
 
 
@@ -46,7 +46,7 @@ def run_log(options: Options) -> None:
     if options.json:
         output.show_json({"records": [record.to_dict() for record in records], "head": records[-1].hash})
     else:
-        output.show(log_tables(records))
+        output.show(log_tables(records), display_of(options))
 
 
 def run_replay(options: Options) -> None:

@@ -9,6 +9,7 @@ from typing import NoReturn
 from henwright.api import Session
 from henwright.cli import output
 from henwright.reading import load_problem
+from henwright.views.display import Display
 from henwright.views.states import headline, state_tables, trade_text
 from henwright_core.errors import HenwrightError
 from henwright_core.problem import Problem
@@ -70,6 +71,7 @@ def numbers(text: str) -> list[float]:
 
 
 def add_methods(parser: Parser) -> None:
+    add_as_written(parser)
     parser.add_argument("--only", type=names, metavar="METHODS", help="run just these methods, such as energy,area")
     parser.add_argument("--also", type=names, default=[], metavar="METHODS", help="run these slow methods too")
 
@@ -90,13 +92,42 @@ def add_shares(parser: Parser) -> None:
     parser.add_argument("--cps", type=numbers, metavar="CP,CP", help="or each branch's CP, in kW/K")
 
 
-def add_problem(parser: Parser) -> None:
-    parser.add_argument("problem", metavar="PROBLEM", help="a problem file, or example:NAME")
+def add_problem(
+    parser: Parser, called: str = "PROBLEM", what: str = "a problem file, a stream table, or example:NAME"
+) -> None:
+    parser.add_argument("problem", metavar=called, help=what)
     parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
+    add = parser.add_argument_group("for what a table lacks").add_argument
+    add("--h", type=float, metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
+    add("--units", type=names, default=[], metavar="UNITS", help="the units that it does not state, such as F,Btu/h")
+    add("--uniform", action="store_true", help="drop its ΔT contributions, and use ΔTmin throughout")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a number could have either")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
+    add("--sheet", action="append", default=[], metavar="NAME", help="the sheet with the streams; repeat it for more")
+    add("--zone", action="append", default=[], metavar="NAME", help="take only this zone; repeat it for more")
+    add("--hours", type=float, metavar="N", help="operating hours a year, for prices of energy")
+
+
+def add_as_written(parser: Parser) -> None:
+    parser.add_argument("--as-written", action="store_true", help="show tables and plots in the problem's own units")
 
 
 def problem_of(options: Options, dtmin: float | None = None) -> Problem:
-    return load_problem(options.problem, dtmin=options.dtmin if dtmin is None else dtmin)
+    problem = load_problem(
+        options.problem,
+        dtmin=options.dtmin if dtmin is None else dtmin,
+        decimal={"point": ".", "comma": ","}.get(options.decimal),
+        sheets=options.sheet,
+        zones=options.zone,
+        **{key: getattr(options, key) for key in ("h", "units", "uniform", "encoding", "hours")},
+    )
+    options.written_in = problem.written_in
+    return problem
+
+
+def display_of(options: Options) -> Display:
+    """For use once the command has its problem or session."""
+    return Display(options.written_in if getattr(options, "as_written", False) else None)
 
 
 def step_or_branch(text: str) -> int | str:
@@ -104,20 +135,25 @@ def step_or_branch(text: str) -> int | str:
 
 
 def session_of(options: Options) -> Session:
-    return Session.open(options.session, author=getattr(options, "author", None), only=options.only, also=options.also)
+    session = Session.open(
+        options.session, author=getattr(options, "author", None), only=options.only, also=options.also
+    )
+    options.written_in = session.problem.written_in
+    return session
 
 
 def show_result(options: Options, result: object, blocks: Iterable[Table | str]) -> None:
     if options.json:
         output.show_json(unstructure(result))
     else:
-        output.show(blocks)
+        output.show(blocks, display_of(options))
 
 
 def show_state(options: Options, state: State) -> None:
     if options.json:
         output.show_json(state.to_dict())
     else:
-        output.show([headline(state), *state_tables(state), *([trade_text(state.trade)] if state.trade else [])])
+        trade = [trade_text(state.trade)] if state.trade else []
+        output.show([headline(state), *state_tables(state), *trade], display_of(options))
     for warning in state.warnings:
         output.warn(warning)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+from henwright.views.display import Display
 from henwright.views.plain import block_text, printable
 from henwright_core.tables import Table
 
@@ -39,7 +40,8 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="henwright")
 
 
-def show(blocks: Iterable[Table | str]) -> None:
+def show(blocks: Iterable[Table | str], display: Display | None = None) -> None:
+    blocks = (display.table(block) if display and isinstance(block, Table) else block for block in blocks)
     columns = max(60, min(110, shutil.get_terminal_size((100, 24)).columns))
     print("\n\n".join(block_text(block, columns) for block in blocks))
 

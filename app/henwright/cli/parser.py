@@ -6,7 +6,18 @@ from importlib import import_module
 from henwright import __version__
 from henwright.cli.options import Commands, Parser
 
-MODULES = ("targeting", "designing", "reworking", "evolving", "history", "what_if", "trusting", "methods", "learning")
+MODULES = (
+    "targeting",
+    "designing",
+    "reworking",
+    "evolving",
+    "history",
+    "what_if",
+    "trusting",
+    "documents",
+    "methods",
+    "learning",
+)
 
 _START = """\
 to see a whole design:   henwright demo

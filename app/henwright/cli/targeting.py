@@ -2,7 +2,16 @@
 
 from henwright.api import supertarget, targets
 from henwright.cli import output
-from henwright.cli.options import Commands, Options, add_methods, add_problem, problem_of, show_result
+from henwright.cli.options import (
+    Commands,
+    Options,
+    add_as_written,
+    add_methods,
+    add_problem,
+    display_of,
+    problem_of,
+    show_result,
+)
 from henwright.plugins import installed_methods
 from henwright.views.targets import sweep_table, target_tables
 from henwright_core.curves import Curves
@@ -36,7 +45,7 @@ def run_targets(options: Options) -> None:
         output.show_json(printed)
         return
     blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
-    output.show([*blocks, *target_tables(curves, methods, results)])
+    output.show([*blocks, *target_tables(curves, methods, results, display_of(options))], display_of(options))
 
 
 def run_supertarget(options: Options) -> None:
@@ -58,6 +67,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--working", action="store_true", help="show the tables behind each target")
     parser = commands.add("supertarget", run_supertarget)
     add_problem(parser)
+    add_as_written(parser)
     parser.add_argument(
         "--from", dest="start", type=float, default=5, metavar="K", help="the first ΔTmin; by default 5"
     )

@@ -1,0 +1,100 @@
+"""Commands that read a table in, and hand pictures and reports back."""
+
+from pathlib import Path
+
+from henwright.api import Session, report, save_problem
+from henwright.cli.options import Commands, Options, add_as_written, add_problem, problem_of, session_of, show_result
+from henwright.drawing.kinds import KINDS
+from henwright.reading import is_session_file
+
+
+def _wrote(options: Options, path: str) -> None:
+    show_result(options, {"file": path}, [f"Wrote {path}."])
+
+
+def run_show(options: Options) -> None:
+    """Show a stream table as it was understood, and save it as a problem file.
+
+    examples:
+      henwright show plant.xlsx --dtmin 10
+      henwright show plant.csv --dtmin 10 --units F,Btu/h --h 0.5 -o plant.toml
+    """
+    from henwright.views.problems import problem_tables
+    from henwright.writing.problems import problem_data
+
+    problem = problem_of(options)
+    if options.output:
+        save_problem(problem, options.output)
+    show_result(
+        options, problem_data(problem), [*problem_tables(problem), *[f"Wrote {options.output}."] * bool(options.output)]
+    )
+
+
+def run_template(options: Options) -> None:
+    """Write a blank workbook to type streams, utilities and costs into.
+
+    examples:
+      henwright template plant.xlsx
+    """
+    from henwright.writing.files import kind_of, write
+    from henwright.writing.problems import template
+
+    kind_of(Path(options.file), ["xlsx"])
+    write(Path(options.file), template(), replace=False)
+    _wrote(options, options.file)
+
+
+def run_plot(options: Options) -> None:
+    """Draw curves, costs or the grid diagram, as SVG, PNG or PDF.
+
+    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit or penalties.
+
+    examples:
+      henwright plot example:cost-target composite -o curves.svg
+      henwright plot plant.hen grid -o grid.png --at 4
+      henwright plot plant.hen unit --unit E2 -o e2.pdf
+    """
+    from henwright.drawing.plots import Subject, picture
+    from henwright.writing.files import kind_of, write
+
+    file_kind = kind_of(Path(options.output), ["svg", "png", "pdf"])
+    subject: Subject
+    if options.at is not None or is_session_file(Path(options.problem)):
+        session = Session.open(options.problem)
+        subject = session if options.at is None else session.status(options.at)
+    else:
+        subject = problem_of(options)
+    write(
+        Path(options.output), picture(subject, options.kind, file_kind, options.unit, options.as_written), replace=True
+    )
+    _wrote(options, options.output)
+
+
+def run_report(options: Options) -> None:
+    """Write a session's report, as one HTML file or as a workbook.
+
+    It replaces an earlier report of that name, and no other file.
+
+    examples:
+      henwright report plant.hen -o report.html
+      henwright report plant.hen -o report.xlsx --as-written
+    """
+    report(session_of(options), options.output, as_written=options.as_written)
+    _wrote(options, options.output)
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add("show", run_show)
+    add_problem(parser)
+    add_as_written(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="save it as this .toml or .json file")
+    commands.add("template", run_template).add_argument("file", metavar="FILE", help="the .xlsx file to make")
+    parser = commands.add("plot", run_plot)
+    add_problem(parser, "FILE", "a session, or a problem")
+    add_as_written(parser)
+    parser.add_argument("kind", metavar="KIND", choices=KINDS, help="which picture")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
+    parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
+    parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
+    parser = commands.on_session("report", run_report)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .html or .xlsx file to write")

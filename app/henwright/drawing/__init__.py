@@ -1,0 +1,1 @@
+"""Pictures: the plots, and the grid diagram."""

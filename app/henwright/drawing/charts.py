@@ -1,0 +1,258 @@
+"""The plots. Hot is always vermilion and solid, and cold blue; lines also differ by more than colour."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from henwright.drawing.figures import Picture
+from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, shortened
+from henwright.views.display import Display
+from henwright.views.targets import labelled
+from henwright_core.analysis import Score
+from henwright_core.curves import Curves
+from henwright_core.errors import HenwrightError
+from henwright_core.exchanger import Unit
+from henwright_core.outlines import Points, composite_points, grand_composite_points, utility_profile
+from henwright_core.supertargeting import Supertarget
+from henwright_core.text import number
+from henwright_sessions.state import State
+
+SIZE = (7.2, 4.8)
+
+
+class Chart:
+    """Axes that take points in henwright's units, and show them in the display's."""
+
+    def __init__(self, title: str, display: Display, x: tuple[str, str], y: tuple[str, str]) -> None:
+        self.figure = Picture(figsize=SIZE, layout="constrained")
+        self.axes: Axes = self.figure.add_subplot(title=shortened(title, 480, 11))
+        self.display, self.units = display, (x[1], y[1])
+        self.axes.set(xlabel=labelled(x[0], display.label(x[1])), ylabel=labelled(y[0], display.label(y[1])))
+        self._keys: list[tuple[Any, str]] = []
+
+    def at(self, x: float, y: float) -> tuple[float, float]:
+        return self.display.value(x, self.units[0]), self.display.value(y, self.units[1])
+
+    def line(self, points: Iterable[tuple[float, float]], label: str = "", **style: Any) -> None:
+        if shown := [self.at(*point) for point in points]:
+            (line,) = self.axes.plot(*zip(*shown, strict=True), **style)
+            self._keys += [(line, shortened(label, 230, 9))] * bool(label)
+
+    def done(self) -> Figure:
+        if self._keys:
+            lines, labels = zip(*self._keys, strict=True)
+            legend = self.figure.legend(
+                lines,
+                ["."] * len(labels),
+                loc="outside lower center",
+                ncols=2 if len(labels) > 3 or max(map(len, labels)) > 24 else 3,
+            )
+            for text, label in zip(legend.get_texts(), labels, strict=True):
+                text.set_text(label)  # Given at the start, a name that begins with _ would be dropped.
+        return self.figure
+
+
+def composites(curves: Curves, display: Display, *, shifted: bool = False, balanced: bool = False) -> Figure:
+    if balanced:
+        curves.require_served()
+    kind = "Shifted composite" if shifted else "Balanced composite" if balanced else "Composite"
+    title = f"{kind} curves: {curves.problem.name}"
+    chart = Chart(title, display, ("Heat", "kW"), ("Shifted temperature" if shifted else "Temperature", "°C"))
+    hot, cold = (composite_points(curves, kind, balanced=balanced, shifted=shifted) for kind in ("hot", "cold"))
+    chart.line(hot, "Hot streams" + " and utilities" * balanced, color=HOT)
+    chart.line(cold, "Cold streams" + " and utilities" * balanced, color=COLD, linestyle=(0, (6, 1.5)))
+    if not balanced and hot and cold:
+        ends = (hot[-1][0], curves.hot, cold[-1][1], "Heating", MARK), (0.0, curves.cold, hot[0][1], "Cooling", GREEN)
+        for start, heat, level, name, colour in (end for end in ends if end[1]):
+            points = [(start, level), (start + heat, level)]
+            chart.line(
+                points,
+                f"{name} target, {display.text(heat, 'kW')}",
+                color=colour,
+                linewidth=1.3,
+                marker="|",
+                markersize=9,
+            )
+    for count, pinch in enumerate(curves.pinches):
+        heat = _heat_at(composite_points(curves, "hot", balanced=balanced, shifted=True), pinch.shifted)
+        label = (
+            f"Pinch, {display.text(pinch.shifted, '°C')} shifted"
+            if len(curves.pinches) == 1
+            else "Pinches" * (not count)
+        )
+        levels = [pinch.shifted] if shifted or pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
+        chart.line([(heat, level) for level in levels], label, color=INK, marker="o", markersize=4, linewidth=1)
+    return chart.done()
+
+
+def _heat_at(points: Points, temperature: float) -> float:
+    for (q0, t0), (q1, t1) in pairwise(points):
+        if t1 >= temperature:
+            return q0 + (q1 - q0) * max(0.0, temperature - t0) / (t1 - t0) if t1 > t0 else q0
+    return points[-1][0] if points else 0.0
+
+
+def grand_composite(curves: Curves, display: Display) -> Figure:
+    chart = Chart(
+        f"Grand composite curve: {curves.problem.name}", display, ("Net heat flow", "kW"), ("Shifted temperature", "°C")
+    )
+    chart.line(grand_composite_points(curves), "Process", color=INK)
+    styles = {kind: iter(["-", "--", "-.", ":"] * len(curves.problem.available)) for kind in ("hot", "cold")}
+    for utility, load, points in utility_profile(curves):
+        label = f"{shortened(utility.name, 130, 9)}, {display.text(load, 'kW')}"
+        chart.line(
+            points,
+            label,
+            color=HOT if utility.kind == "hot" else COLD,
+            linestyle=next(styles[utility.kind]),
+            linewidth=3,
+        )
+    for count, pinch in enumerate(curves.pinches):
+        chart.line(
+            [(0, pinch.shifted)], "Pinch" * (not count), color=MARK, marker="o", linestyle="", clip_on=False, zorder=5
+        )
+    chart.axes.set_xlim(left=0)
+    return chart.done()
+
+
+def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
+    if (best := found.optimum) is None:
+        raise HenwrightError(f"there is no cost curve. {found.notes[-1].rstrip('.')}")
+    chart = Chart(f"Cost against ΔTmin: {name}", display, ("ΔTmin", "K"), ("Cost a year", ""))
+    costs = [
+        (p.dtmin, p.total, p.operating or 0.0) if p.served and p.total is not None else (p.dtmin, math.nan, math.nan)
+        for p in found.curve
+    ]
+    chart.line([(x, total) for x, total, _ in costs], "Total", color=INK)
+    chart.line([(x, operating) for x, _, operating in costs], "Utilities", color=HOT, linestyle="--", linewidth=1.5)
+    chart.line(
+        [(x, total - operating) for x, total, operating in costs],
+        "Capital, annualised",
+        color=COLD,
+        linestyle="-.",
+        linewidth=1.5,
+    )
+    label = f"Least, {number(best.total or 0)} at {display.text(round(best.dtmin, 2), 'K')}"
+    chart.line([(best.dtmin, best.total or 0.0)], label, color=MARK, marker="o", markersize=8, linestyle="")
+    for count, stretch in enumerate(found.within_1_percent):
+        ends = [(stretch.low, 0.0), (stretch.high, 0.0)]
+        chart.line(
+            ends,
+            "Within 1% of it" * (not count),
+            color=GREEN,
+            linewidth=6,
+            solid_capstyle="butt",
+            marker="|",
+            clip_on=False,
+        )
+    if unserved := [(point.dtmin, 0.0) for point in found.curve if not point.served]:
+        chart.line(
+            unserved, "Utilities do not serve", color=GREY, marker="x", markersize=4, linestyle="", clip_on=False
+        )
+    chart.axes.set_ylim(bottom=min(0.0, chart.axes.dataLim.y0))
+    return chart.done()
+
+
+def driving_force(state: State, display: Display) -> Figure:
+    intervals = state._analyser.curves.intervals
+    chart = Chart(
+        f"Driving force: {state.problem.name}", display, ("Cold temperature", "°C"), ("Hot temperature", "°C")
+    )
+    ends = zip(intervals.cold_out, intervals.hot_in, intervals.cold_in, intervals.hot_out, strict=True)
+    vertical = [point for a, b, c, d in ends for point in ((float(a), float(b)), (float(c), float(d)))]
+    chart.line(vertical, "Vertical heat transfer", color=GREY, linewidth=3, alpha=0.6)
+    chart.line(
+        [(t, t) for t in (vertical[0][0], vertical[-1][0])], "No driving force", color=GREY, linestyle=":", linewidth=1
+    )
+    styles = {"exchanger": (INK, "o"), "heater": (HOT, "^"), "cooler": (COLD, "v")}
+    named, lines = set(), []
+    for unit in state.network.units:
+        points = [point for z in unit.zones for point in ((z.cold_out, z.hot_in), (z.cold_in, z.hot_out))]
+        colour, marker = styles[unit.kind]
+        label = f"{unit.kind.title()}s" * (unit.kind not in named)
+        chart.line(points, label, color=colour, marker=marker, markersize=4, linewidth=1.4)
+        named.add(unit.kind)
+        lines.append((shortened(unit.name, 70, 8), colour, chart.at(*points[0]), chart.at(*points[-1])))
+    figure = chart.done()
+    _name_lines(chart.axes, lines)
+    return figure
+
+
+def _name_lines(axes: Axes, lines: Sequence[tuple[str, str, tuple[float, float], tuple[float, float]]]) -> None:
+    """Put each name on its line, as near the middle as is clear of the other names."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    taken: list[tuple[float, float]] = []
+    for name, colour, (x0, y0), (x1, y1) in lines:
+        places = [(x0 + (x1 - x0) * share, y0 + (y1 - y0) * share) for share in (0.5, 0.35, 0.65, 0.2, 0.8)]
+        places += [(places[0][0], places[0][1] + (top - bottom) * lift) for lift in (0.045, -0.045, 0.09)]
+        wide = (right - left) * 0.016 * (len(name) + 0.5)
+        x, y = next(
+            (
+                p
+                for p in places
+                if all(abs(p[0] - a) > wide or abs(p[1] - b) > 0.042 * (top - bottom) for a, b in taken)
+            ),
+            places[0],
+        )
+        taken.append((x, y))
+        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
+        axes.text(x, y, name, size=8, color=colour, ha="center", va="center", bbox=box)
+
+
+def unit_profile(unit: Unit, display: Display) -> Figure:
+    title = f"{unit.name}: {display.text(unit.load, 'kW')}" + (
+        f", {display.text(unit.area, 'm²')}" if unit.area else ""
+    )
+    chart = Chart(title, display, ("Heat passed, from the cold end", "kW"), ("Temperature", "°C"))
+    heat, points = 0.0, [(0.0, unit.hot_out, unit.cold_in)]
+    for zone in reversed(unit.zones):
+        points.append((heat := heat + zone.duty, zone.hot_in, zone.cold_out))
+    chart.line([(q, hot) for q, hot, _ in points], unit.hot_branch or unit.hot, color=HOT, marker="<")
+    chart.line(
+        [(q, cold) for q, _, cold in points],
+        unit.cold_branch or unit.cold,
+        color=COLD,
+        marker=">",
+        linestyle=(0, (6, 1.5)),
+    )
+    q, hot, cold = min(points, key=lambda point: point[1] - point[2])
+    chart.line(
+        [(q, cold), (q, hot)], f"Least approach, {display.text(round(unit.approach, 6), 'K')}", color=INK, linewidth=1.2
+    )
+    return chart.done()
+
+
+def penalties(states: Sequence[State], display: Display) -> Figure:
+    known = {name: score for state in states for name, score in state.analysis.items() if isinstance(score, Score)}
+    shown = {name: score for name, score in known.items() if name not in ("cold_utility", "utility_cost")}
+    figure = Picture(figsize=(SIZE[0], max(SIZE[1], 1.0 * len(shown))), layout="constrained")
+    rows = figure.subplots(len(shown) or 1, sharex=True, squeeze=False)[:, 0]
+    figure.suptitle(
+        shortened(f"Penalty after each step: {states[0].problem.name}", 480, 11), size=11, x=0.01, ha="left"
+    )
+    for axes, (name, score), colour in zip(
+        rows, shown.items(), [HOT, INK, PURPLE, COLD, GREEN] * len(shown), strict=False
+    ):
+        values = [display.value(getattr(state.analysis.get(name), "penalty", math.nan), score.unit) for state in states]
+        axes.plot(
+            [state.step for state in states],
+            values,
+            color=colour,
+            marker="o" * (len(states) < 60),
+            markersize=4,
+            drawstyle="steps-post",
+            linewidth=1.5,
+        )
+        axes.set_title(shortened(labelled(score.label, display.label(score.unit)), 400, 9), size=9, pad=2)
+        axes.yaxis.set_major_locator(MaxNLocator(3, integer=all(isinstance(value, int) for value in values)))
+        axes.margins(y=0.15)
+        if not any(values):
+            axes.set(ylim=(-1, 1), yticks=[0])
+    rows[-1].set_xlabel("Step")
+    rows[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure

@@ -1,0 +1,216 @@
+"""The grid diagram.
+
+Labels cannot collide, by construction: temperatures stand above a line between two columns, and loads below
+it on a column, and none is wider than a column.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from henwright.drawing.grid_layout import Layout, Spot, Track
+from henwright.drawing.scene import (
+    COLD,
+    GREY,
+    HOT,
+    INK,
+    PAPER,
+    PURPLE,
+    Disc,
+    Label,
+    Scene,
+    Shape,
+    Stroke,
+    shortened,
+    text_width,
+)
+from henwright.views.display import Display
+from henwright_core.errors import HenwrightError
+from henwright_core.exchanger import Unit
+from henwright_core.regions import Regions
+from henwright_sessions.state import State
+
+ROW, RADIUS, TOP, LANE = 64, 13, 74, 9
+MOST_PINCHES = 8
+MOST_THINGS = 1000
+_TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
+
+
+def grid_scene(state: State, display: Display) -> Scene:
+    network = state._node.network
+    if len(network.problem.streams) + len(network.units) > MOST_THINGS:
+        raise HenwrightError(f"a grid diagram can hold {MOST_THINGS} streams and units, and this has more")
+    return _Grid(state, display).scene()
+
+
+def _short(value: float) -> str:
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value + 0.0:.4g}"
+
+
+class _Grid:
+    def __init__(self, state: State, display: Display) -> None:
+        self.state, self.display, self.curves = state, display, state._analyser.curves
+        regions = self.curves.regions
+        if len(regions.cuts) > MOST_PINCHES:
+            main = regions.main[:MOST_PINCHES]
+            regions = Regions([regions.cuts[cut] for cut in main], [True] * len(main))
+        self.layout = layout = Layout(state._node.network, regions)
+        self.units = {unit.name: unit for unit in state.network.units}
+        self.crossing = {
+            u.name for at in state.cross_pinch for u in at.units if u.across or u.heating_below or u.cooling_above
+        }
+        bent = [name for name, ends in layout.ends.items() if ends[0].column != ends[-1].column]
+        self.lanes = {name: lane for lane, name in enumerate(bent)}
+        self.names = [shortened(track.stream.name, 190, 12, bold=True) for track in layout.trunks]
+        self.left = 26 + max(text_width(name, 12, bold=True) for name in self.names)
+        self.pitch = max(72.0, min(130.0, 640 / layout.columns))
+        self.right = self.x(layout.columns)
+        self.bottom = self.y(layout.rows - 1) + 40
+
+    def x(self, column: float) -> float:
+        return self.left + column * self.pitch
+
+    def y(self, row: int) -> float:
+        return TOP + row * ROW + (14 + LANE * len(self.lanes)) * (row >= self.layout.hot_rows > 0)
+
+    def scene(self) -> Scene:
+        shapes: list[Shape] = [*self._pinches()]
+        for name, track in zip(self.names, self.layout.trunks, strict=True):
+            shapes += self._stream(name, track)
+        shapes += [shape for name in self.layout.ends for shape in self._link(name)]
+        shapes += [shape for name, ends in self.layout.ends.items() for shape in self._unit(self.units[name], ends)]
+        shapes.append(Label(self.right + 88, TOP - 30, f"CP, {self.display.label('kW/K')}", 10, "end", GREY))
+        shapes += self._legend()
+        height = max(shape.y for shape in shapes if isinstance(shape, Label)) + 18
+        return Scene(self.right + 100, height, shapes, f"Grid diagram of {self.state.problem.name}")
+
+    def _degrees(self, temperature: float) -> str:
+        value = self.display.value(temperature, "°C")
+        return f"{round(value, 1 if abs(value) < 1e4 else 0) + 0.0:g}°"
+
+    def _pinches(self) -> Iterator[Shape]:
+        process = {pinch.shifted: pinch for pinch in self.curves.pinches}
+        pinches = {pinch.shifted: pinch for pinch in self.curves.utility_pinches} | process
+        shifts = {self.state.problem.shift(stream) for stream in self.state.problem.streams}
+        for cut, column in zip(self.layout.regions.cuts, self.layout.pinch_columns, strict=True):
+            x, pinch, own = self.x(column), pinches[cut.shifted], cut.shifted in process
+            yield Stroke([(x, TOP - 30), (x, self.bottom - 6)], INK if own else GREY, 1.3, (8, 4) if own else (2, 3))
+            yield Label(x, TOP - 56, "Pinch" if own else "Utility", 11, colour=INK if own else GREY, bold=True)
+            if pinch.hot is None or pinch.cold is None or len(shifts) > 2:
+                yield Label(x, TOP - 41, f"{self._degrees(pinch.shifted)}*", colour=GREY)
+            else:
+                yield Label(x, TOP - 41, self._degrees(pinch.hot), colour=HOT)
+                yield Label(x, self.bottom + 4, self._degrees(pinch.cold), colour=COLD)
+
+    def _stream(self, name: str, track: Track) -> Iterator[Shape]:
+        stream, y, edges = track.stream, self.y(track.row), [0, *self.layout.pinch_columns, self.layout.columns]
+        colour, about = HOT if stream.kind == "hot" else COLD, {"stream": stream.name}
+        start = max(
+            edge for edge in edges[: min(s.regions[0] for s in track.spots) + 1] if edge < track.spots[0].column
+        )
+        end = min(edge for edge in edges[max(s.regions[1] for s in track.spots) + 1 :] if edge > track.spots[-1].column)
+        yield Label(self.left - 14, y, name, 12, "end", colour, True, about)
+        yield from self._track(track, start, end)
+        tip, back = (self.x(end), -10) if stream.kind == "hot" else (self.x(start), 10)
+        yield Stroke([(tip + back, y - 4.5), (tip, y), (tip + back, y + 4.5)], colour, 1, filled=True)
+        yield Disc(self.x(start if stream.kind == "hot" else end), y, 3, colour, colour)
+        (t_in, t_out, duty, _), *more = stream.profile
+        cp = (
+            "varies"
+            if more
+            else "latent"
+            if t_in == t_out
+            else _short(self.display.value(duty / abs(t_in - t_out), "kW/K"))
+        )
+        yield Label(self.right + 88, y, cp, 11, "end", GREY)
+
+    def _track(self, track: Track, start: int, end: int) -> Iterator[Shape]:
+        y, hot = self.y(track.row), track.stream.kind == "hot"
+        colour, line = HOT if hot else COLD, self.layout.network.lines(track.stream)[track.line_number]
+        if track.line_number:
+            yield Label(
+                self.x(start + 0.5 if hot else end - 0.5),
+                y - 10,
+                f"/{line.label.rpartition('/')[2]}: {line.share:.2f}",
+                8.5,
+                colour=GREY,
+            )
+        for left, right in pairwise([None, *track.spots, None]):
+            a, b = left.column if left else start, right.column if right else end
+            if left and right and left.kind == "fork":
+                for x in self.x(a), self.x(b):
+                    yield Stroke([(x, y), (x, self.y(left.branches[-1].row))], colour, 2.2)
+                for branch in left.branches:
+                    yield from self._track(branch, a, b)
+                continue
+            gap = next((spot for spot in (left, right) if spot and spot.kind == "gap"), None)
+            about = {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
+            yield Stroke([(self.x(a), y), (self.x(b), y)], colour, 2.2, (5, 4) if gap else (), about=about)
+            # A branch starts at the temperature that its trunk shows.
+            is_inlet = track.line_number and (left is None if hot else right is None)
+            if (spot := left or right) and not is_inlet:
+                offset = spot.piece.end if (spot is left) == hot else spot.piece.start
+                between = [column for column in self.layout.pinch_columns if a < column < b]
+                column = (
+                    b - 0.5
+                    if right is None or (between and right.kind == "gap" and left and left.kind != "gap")
+                    else a + 0.5
+                )
+                yield Label(self.x(column), y - 10, self._degrees(spot.piece.temperature(offset)), 10)
+            if left and left.kind == "gap":
+                load = _short(self.display.value(left.piece.load, "kW"))
+                yield Label(
+                    self.x(a),
+                    y + 14,
+                    f"({load})",
+                    10,
+                    colour=GREY,
+                    about={"stream": line.label, "at": repr(line.place(left.piece.start))},
+                )
+
+    def _link(self, name: str) -> Iterator[Shape]:
+        ends = self.layout.ends[name]
+        if len(ends) == 2:
+            points = [(self.x(spot.column), self.y(spot.row)) for spot in ends]
+            if name in self.lanes:
+                lane = self.y(self.layout.hot_rows - 1) + 34 + LANE * self.lanes[name]
+                points[1:1] = [(points[0][0], lane), (points[1][0], lane)]
+            marked = name in self.crossing
+            yield Stroke(points, PURPLE if marked else INK, 3 if marked else 1.4, about={"unit": name})
+
+    def _unit(self, unit: Unit, ends: list[Spot]) -> Iterator[Shape]:
+        about = {"unit": unit.name}
+        fits = text_width(unit.name, 9, bold=True) <= 2 * RADIUS - 3
+        for spot in ends:
+            x, y = self.x(spot.column), self.y(spot.row)
+            if unit.name in self.crossing:
+                yield Disc(x, y, RADIUS + 3.5, PAPER, PURPLE, 2.5, about)
+            yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], about=about)
+            if fits:
+                yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
+        over = [unit.name] * (not fits) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
+        if over:
+            text = shortened(" ".join(over), self.pitch - 4, 9)
+            yield Label(self.x(ends[0].column), self.y(ends[0].row) - 23, text, 9, colour=GREY, about=about)
+        load = _short(self.display.value(unit.load, "kW"))
+        yield Label(self.x(ends[-1].column), self.y(ends[-1].row) + 24, load, 10, bold=True, about=about)
+
+    def _legend(self) -> Iterator[Shape]:
+        kinds = {unit.kind for unit in self.units.values()}
+        keys: list[tuple[str, Disc | Stroke | None]] = [
+            (f"Loads in {self.display.label('kW')}, temperatures in {self.display.label('°C')}", None)
+        ]
+        keys += [(kind, Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
+        keys += [("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5))] * bool(self.crossing)
+        keys += [("does not hold", Disc(0, 0, 6, INK))] * any(unit.fault for unit in self.units.values())
+        keys += [("(unmatched)", Stroke([], GREY, 2.2, (5, 4)))] * (not self.state.complete)
+        keys += [("* shifted", None)] * any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches())
+        x, y = 12.0, self.bottom + 32
+        for text, key in keys:
+            wide = text_width(text, 10) + (0 if key is None else 28) + 16
+            x, y = (x, y) if x + wide < self.right + 100 else (12.0, y + 20)
+            if key is not None:
+                yield (
+                    key._replace(x=x + 15, y=y) if isinstance(key, Disc) else key._replace(points=[(x, y), (x + 23, y)])
+                )
+            yield Label(x + (0 if key is None else 28), y, text, 10, "start", GREY)
+            x += wide

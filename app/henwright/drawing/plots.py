@@ -1,0 +1,78 @@
+"""Every kind of picture by name, as a figure or as a file's bytes."""
+
+from typing import TYPE_CHECKING
+
+from henwright.api import Session, supertarget
+from henwright.drawing.grid import grid_scene
+from henwright.drawing.kinds import KINDS
+from henwright.drawing.scene import svg
+from henwright.views.display import Display
+from henwright_core import checks
+from henwright_core.curves import Curves
+from henwright_core.errors import HenwrightError
+from henwright_core.problem import Problem
+from henwright_core.text import unknown
+from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Subject = Problem | State | Session
+
+
+def _problem(subject: Subject) -> Problem:
+    if not isinstance(subject, Subject):
+        raise HenwrightError(f"a plot is of a Problem, a State or a Session, not {checks.shown(subject)}")
+    return subject if isinstance(subject, Problem) else subject.problem
+
+
+def _state(subject: Subject) -> State:
+    return (
+        Session.create(subject, only=[]).state
+        if isinstance(subject, Problem)
+        else subject
+        if isinstance(subject, State)
+        else subject.state
+    )
+
+
+def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "Figure":
+    from henwright.drawing import charts, figures
+
+    problem = _problem(subject)
+    display = Display(problem.written_in if as_written else None)
+    if kind not in KINDS:
+        raise HenwrightError(unknown("plot", kind, KINDS))
+    with figures.styled():
+        match kind:
+            case "grid":
+                return figures.figure_of(grid_scene(_state(subject), display))
+            case "grand":
+                return charts.grand_composite(Curves(problem), display)
+            case "cost":
+                usual = problem.dtmin or 10.0
+                found = supertarget(problem, min(2.0, usual / 2), max(40.0, 2 * usual), max(40.0, 2 * usual))
+                return charts.cost_curve(found, problem.name, display)
+            case "driving-force":
+                return charts.driving_force(_state(subject), display)
+            case "unit":
+                if unit is None:
+                    raise HenwrightError("say which unit's profile to plot, such as E1")
+                return charts.unit_profile(_state(subject).network.unit(unit), display)
+            case "penalties":
+                if not isinstance(subject, Session):
+                    raise HenwrightError("the penalties step by step are plotted from a session")
+                return charts.penalties(subject.replay(), display)
+            case _:
+                return charts.composites(
+                    Curves(problem), display, shifted=kind == "shifted", balanced=kind == "balanced"
+                )
+
+
+def picture(subject: Subject, kind: str, file_kind: str, unit: str | None = None, as_written: bool = False) -> bytes:
+    """`file_kind` is "svg", "png" or "pdf"."""
+    if (kind, file_kind) == ("grid", "svg"):
+        return svg(grid_scene(_state(subject), Display(_problem(subject).written_in if as_written else None))).encode()
+    from henwright.drawing.figures import file_of
+
+    return file_of(figure(subject, kind, unit, as_written), file_kind)

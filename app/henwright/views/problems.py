@@ -1,0 +1,36 @@
+"""A problem as tables."""
+
+import math
+
+from henwright_core.problem import Problem
+from henwright_core.tables import Cell, Table
+from henwright_core.text import listed, number
+
+
+def problem_tables(problem: Problem) -> list[Table]:
+    rows: list[list[Cell]] = []
+    for stream in problem.streams:
+        for count, (t_in, t_out, duty, h) in enumerate(stream.profile):
+            first: list[Cell] = [None, None] if count else [stream.name, stream.kind]
+            cp = duty / abs(t_in - t_out) if t_in != t_out else None
+            rows.append([*first, t_in, t_out, cp, duty, None if math.isnan(h) else h, stream.dt_contribution])
+    ends, film = ["Kind", "Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔT contribution (K)"]
+    notes = [f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}."] * bool(
+        problem.forbidden
+    )
+    tables = [Table(f"Streams of {problem.name}", ["Stream", *ends, "CP (kW/K)", "Duty (kW)", *film], rows, notes)]
+    rows = [
+        [u.name, u.kind, u.supply, u.target, u.h, u.dt_contribution, u.price, u.max_load] for u in problem.utilities
+    ]
+    tables.append(Table("Utilities given", ["Utility", *ends, *film, "Price (/kW-year)", "Max load (kW)"], rows))
+    costs = problem.costs
+    settings: dict[str, Cell] = {"ΔTmin (K)": problem.dtmin, "Least approach, emat (K)": problem.emat}
+    if costs is not None:
+        for kind, law in ("exchanger", costs.exchanger), ("heater", costs.heater), ("cooler", costs.cooler):
+            settings[f"Cost of each {kind}, A in m²"] = (
+                law and f"{number(law.a)} + {number(law.b)}·A^{number(law.c)}"
+            ) or None
+        settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
+    rows = [[label, value] for label, value in settings.items() if value is not None]
+    tables.append(Table("Settings", ["Setting", "Value"], rows, units_in_rows=True))
+    return [table for table in tables if table.rows]

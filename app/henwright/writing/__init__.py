@@ -1,0 +1,1 @@
+"""Files that henwright hands back: reports, problem files and the template."""

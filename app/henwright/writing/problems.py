@@ -1,0 +1,73 @@
+"""A problem as a problem file, and the blank workbook to type one into."""
+
+import json
+from typing import Any
+
+import tomli_w
+
+from henwright_core.problem import Problem
+from henwright_core.serial import unstructure
+from henwright_core.tables import Table
+
+
+def problem_data(problem: Problem) -> dict[str, Any]:
+    """In °C and kW, with `written_in` to remember the units that it came in."""
+    data: dict[str, Any] = {"name": problem.name, **unstructure(problem, defaults=False)}
+    for stream in data["streams"]:
+        if stream["supply"] != stream["target"]:
+            del stream["kind"]
+        if "segments" in stream:
+            del stream["supply"], stream["target"]
+    return data
+
+
+def problem_file(problem: Problem, kind: str) -> bytes:
+    """`kind` is "toml" or "json"."""
+    data = problem_data(problem)
+    if kind == "json":
+        return (json.dumps(data, indent=1, ensure_ascii=False) + "\n").encode(errors="backslashreplace")
+    lists = {key: data.pop(key) for key in ("streams", "utilities") if key in data}
+    tables = {key: data.pop(key) for key in list(data) if isinstance(data[key], dict)}
+    rows = [f"{key} = [\n" + "".join(f"  {_inline(item)},\n" for item in items) + "]\n" for key, items in lists.items()]
+    parts = ["# In °C, kW, kW/K, kW/m²K and m².\n" + tomli_w.dumps(data), *rows, tomli_w.dumps(tables)]
+    return "\n".join(filter(None, parts)).encode(errors="replace")
+
+
+def _inline(value: Any) -> str:
+    """One stream to a line, which tomli-w does only for short ones."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_inline(item)}' for key, item in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"x": value})[4:-1].removesuffix(".0")
+
+
+def template() -> bytes:
+    from henwright.writing.workbook import workbook_of
+
+    ends, film = ["Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔTcont (K)"]
+    settings = ["ΔTmin (K)", "Fixed cost a", "Area coefficient b", "Area exponent c", "Interest (fraction)", "Years"]
+    return workbook_of(
+        {
+            "Streams": [
+                "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
+                "A phase change has equal temperatures, a duty, and the type hot or cold.",
+                "Rows of one name, each starting where the last ends, are segments of one stream.",
+                Table("Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type"], []),
+            ],
+            "Utilities": [
+                Table(
+                    "Utilities: the type is hot or cold",
+                    ["Utility", "Type", *ends, *film, "Price ($/kW-year)", "Max load (kW)"],
+                    [],
+                )
+            ],
+            "Settings": [
+                Table(
+                    "A unit of area A, in m², costs a + b·A^c",
+                    ["Setting", "Value"],
+                    [[name, 10 if "min" in name else None] for name in settings],
+                )
+            ],
+        }
+    )

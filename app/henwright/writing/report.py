@@ -1,0 +1,90 @@
+"""A session's report, as one HTML file or as a workbook of the same tables."""
+
+import base64
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from markupsafe import Markup
+
+from henwright import __version__
+from henwright.api import Session
+from henwright.drawing.plots import picture
+from henwright.views.display import Display
+from henwright.views.pages import page
+from henwright.views.problems import problem_tables
+from henwright.views.states import analysis_table, crossing_tables, log_tables, units_table, unmatched_table
+from henwright.views.targets import target_tables
+from henwright.writing.workbook import workbook_of
+from henwright_core import targeting
+from henwright_core.errors import HenwrightError
+from henwright_core.tables import Table
+from henwright_core.text import counted
+
+MARK = "henwright report"
+
+_PICTURES = {
+    "Curves": {
+        "composite": "Composite curves",
+        "grand": "Grand composite curve",
+        "balanced": "Balanced composite curves",
+        "cost": "Cost against ΔTmin",
+    },
+    "Analysis": {"driving-force": "Driving force plot", "penalties": "Penalties step by step"},
+}
+
+
+def _contents(session: Session, as_written: bool) -> tuple[list[str], dict[str, list[Table | str]]]:
+    records, state = session.log(), session.state
+    curves, methods = state._analyser.curves, state._analyser.methods
+    display = Display(state.problem.written_in if as_written else None)
+    results = {method.name: targeting.run(method, curves) for method in methods}
+    sections: dict[str, list[Table | str]] = {
+        "Problem": [*problem_tables(state.problem)],
+        "Targets": [*target_tables(curves, methods, results, display)],
+        "Curves": [],
+        "Network": [*state.warnings, *(t for t in (units_table(state, wide=True), unmatched_table(state)) if t.rows)],
+        "Analysis": [analysis_table(state.analysis), *crossing_tables(state)],
+        "Decisions": [*log_tables(records)],
+    }
+    lines = [
+        f"{'Complete' if state.complete else 'Not yet complete'}, with {counted(len(state.network.units), 'unit')}, "
+        f"after step {state.step} of {records[-1].time[:10]}. Made with henwright {__version__}.",
+        f"Head hash of the log: {session.head}",
+    ]
+    return lines, {
+        name: [display.table(b) if isinstance(b, Table) else b for b in own] for name, own in sections.items()
+    }
+
+
+def _pictures(session: Session, section: str, as_written: bool) -> Iterator[Markup]:
+    for kind, title in _PICTURES.get(section, {}).items():
+        with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
+            data = base64.b64encode(picture(session, kind, "svg", as_written=as_written)).decode()
+            yield Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(title, data)
+
+
+def report_of(session: Session, kind: str, as_written: bool) -> bytes:
+    """`kind` is "html" or "xlsx"."""
+    lines, sections = _contents(session, as_written)
+    title = f"Heat exchanger network: {session.problem.name}"
+    if kind == "xlsx":
+        sections["Problem"][:0] = [title, *lines, ""]
+        return workbook_of({name: blocks for name, blocks in sections.items() if blocks}, MARK)
+    for name, blocks in sections.items():
+        blocks += _pictures(session, name, as_written)
+    try:
+        sections["Network"].insert(0, Markup(picture(session, "grid", "svg", as_written=as_written).decode()))
+    except HenwrightError as error:
+        sections["Network"].insert(0, f"There is no diagram: {error}.")
+    return page("report.html", title=title, lines=lines, sections=sections, mark=MARK).encode()
+
+
+def is_report(path: Path) -> bool:
+    """Whether henwright wrote this file as a report, so that writing it again loses nothing of the user's."""
+    with suppress(OSError, KeyError, zipfile.BadZipFile):
+        inside = zipfile.Path(path, "docProps/core.xml") if path.suffix.lower() == ".xlsx" else path
+        with inside.open("rb") as file:
+            return MARK.encode() in file.read(4000)
+    return False

@@ -1,0 +1,226 @@
+"""Plots, the grid diagram, reports and notebook views."""
+
+import base64
+import html
+import re
+import warnings
+import zipfile
+from itertools import combinations
+from xml.etree import ElementTree
+
+import attrs
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from python_calamine import CalamineWorkbook
+
+import henwright as hw
+from henwright.drawing.grid import grid_scene
+from henwright.drawing.kinds import KINDS
+from henwright.drawing.plots import picture
+from henwright.drawing.scene import Disc, Label
+from henwright.views.display import Display
+from henwright_core.measures import Measures
+from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
+
+NAMES = ["<script>", "=1+1", "[bold]", "$x_1$", "Kühler 冷却"]
+
+
+def svg_texts(data):
+    return [
+        "".join(element.itertext()) for element in ElementTree.fromstring(data).iter("{http://www.w3.org/2000/svg}text")
+    ]
+
+
+def cells(path):
+    book = CalamineWorkbook.from_path(path)
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_as_every_file(cli, tmp_path, kind):
+    split_design(tmp_path / "s.hen")
+    for suffix, start in ("svg", b"<"), ("png", b"\x89PNG"), ("pdf", b"%PDF"):
+        assert cli(f"plot s.hen {kind} --unit E1 -o p.{suffix}").status == 0
+        assert (tmp_path / f"p.{suffix}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("plot example:shells cost -o p.svg", "no [costs]"),
+        ("plot example:shells penalties -o p.svg", "from a session"),
+        ("plot example:shells unit -o p.svg", "say which unit"),
+        ("plot example:shells grid -o p.gif", ".svg, .png or .pdf"),
+        ("plot example:shells grid -o no/folder.svg", "cannot be written"),
+    ],
+)
+def test_refusals(cli, line, message):
+    ran = cli(line)
+    assert (ran.status, message in ran.err) == (2, True)
+
+
+def test_the_curves_hold_the_hand_calculated_points():
+    plant = example("remaining-problem")
+    hot, cold = hw.plot(plant, "composite").axes[0].lines[:2]
+    assert hot.get_xydata().tolist() == [[0, 40], [1000, 50], [32500, 140], [34500, 160]]
+    assert cold.get_xydata().tolist() == [[4000, 40], [11500, 70], [34000, 100], [36500, 110]]
+    process, steam, water = hw.plot(plant, "grand").axes[0].lines[:3]
+    assert process.get_xdata().tolist() == [2000, 4000, 11000, 12000, 0, 3000, 4000]
+    assert (steam.get_xydata().tolist(), water.get_xydata().tolist()) == (
+        [[0, 174], [2000, 175]],
+        [[0, 35], [4000, 25]],
+    )
+
+
+def test_tables_and_plots_in_the_units_that_the_problem_was_written_in(cli, tmp_path):
+    plant = attrs.evolve(example("remaining-problem"), written_in=Measures("F", "MW", "ft2"))
+    axes = hw.plot(plant, "composite", as_written=True).axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Heat (MW)", "Temperature (°F)")
+    assert axes.lines[0].get_xydata()[-1].tolist() == approx([34.5, 320])
+    hw.Session.create(plant, tmp_path / "s.hen")
+    out = " ".join(cli("match s.hen H1 C2 --as-written").out.split())
+    assert "E1 H1 C2 15 284 176 158 212 18 99479.7" in out
+    assert "Hot utility (MW) 2 0 2 2 0 0%" in out
+    assert "above the pinch 144807 99479.7" in out
+
+
+def assert_nothing_overlaps(state):
+    scene = grid_scene(state, Display())
+    labels = [shape for shape in scene.shapes if isinstance(shape, Label)]
+    boxes = [(label.box(), label) for label in labels]
+    for (a, one), (b, other) in combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (one, other)
+    for (left, top, right, bottom), label in boxes:
+        assert 0 <= left < right <= scene.width
+        assert 0 <= top < bottom <= scene.height
+        for disc in (shape for shape in scene.shapes if isinstance(shape, Disc) and (shape.x, shape.y) != label[:2]):
+            dx, dy = max(left - disc.x, 0, disc.x - right), max(top - disc.y, 0, disc.y - bottom)
+            assert dx**2 + dy**2 >= disc.radius**2, (label, disc)
+    circles = [shape.about["unit"] for shape in scene.shapes if isinstance(shape, Disc) and shape.radius == 13]
+    assert sorted(circles) == sorted(u.name for u in state.network.units for _ in range(1 + (u.kind == "exchanger")))
+
+
+def test_no_labels_overlap_with_twenty_streams():
+    session = hw.Session.create(example("luo-20s"), only=["energy"])
+    hots, colds = ([s.name for s in session.problem.streams if s.kind == kind] for kind in ("hot", "cold"))
+    session.split(colds[0], [0.37, 0.63])
+    for count in range(60):
+        hot, cold = [*hots, "HU"][count * 7 % 11], [f"{colds[0]}/2", *colds[1:], "CU"][count * 4 // 3 % 11]
+        try:
+            session.match(hot, cold, 123.456, name=f"exchanger {count}" if count % 9 == 0 else None)
+        except hw.StepRefused:
+            continue
+    assert len(session.state.network.units) > 30
+    assert_nothing_overlaps(session.state)
+
+
+@settings(max_examples=40)
+@given(problems(), st.randoms(use_true_random=False))
+def test_nor_on_random_designs(plant, seeded):
+    session = hw.Session.create(plant, only=[])
+    for _ in range(12):
+        lines = [(s.kind, line.label) for s in plant.streams for line in session._network.lines(s)]
+        hot, cold = (
+            seeded.choice([name for own, name in lines if own == kind] + [utility])
+            for kind, utility in (("hot", "steam"), ("cold", "water"))
+        )
+        try:
+            if seeded.random() < 0.2:
+                session.split(seeded.choice(lines)[1], [0.3, 0.7], side=seeded.choice([None, "above"]))
+            else:
+                session.match(
+                    hot, cold, plant.heat / seeded.choice([9, 31]), **seeded.choice([{}, {"hot_at": 0, "cold_at": 0}])
+                )
+        except hw.StepRefused:
+            continue
+    assert_nothing_overlaps(session.state)
+
+
+def test_the_grid_puts_each_unit_on_its_side_of_the_pinch_and_marks_what_crosses():
+    session = split_design()
+    shapes = grid_scene(session.state, Display()).shapes
+    pinch = next(shape.x for shape in shapes if getattr(shape, "text", "") == "Pinch")
+    assert {s.about["unit"] for s in shapes if isinstance(s, Disc) and s.about and s.x < pinch} == {"E1", "E2", "E3"}
+    session.shift("E6")
+    shapes = grid_scene(session.relax(), Display()).shapes
+    assert {s.about["unit"] for s in shapes if isinstance(s, Disc) and s.radius > 13} == {"E1"}
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    streams = [
+        (name, *data)
+        for name, data in zip(
+            NAMES, [(150, 60, 2), (90, 60, 8), (20, 125, 2.5), (25, 100, 3), (30, 40, 1)], strict=True
+        )
+    ]
+    utilities = [attrs.evolve(STEAM, name="_$steam$"), WATER]
+    session = hw.Session.create(problem(*streams, name="$a$ <b>", utilities=utilities, costs=COSTS), author="=cmd()")
+    session.match(NAMES[0], NAMES[3], 20, name="<i>", note="<script>alert(1)</script> & http://example.invalid")
+    session.match(NAMES[1], NAMES[4], 5)
+    session.match(NAMES[1], NAMES[2], 5)
+    return session
+
+
+def test_names_stay_text_in_pictures(awkward):
+    assert set(NAMES) <= set(svg_texts(picture(awkward, "grid", "svg")))
+    assert {NAMES[0], NAMES[3]} <= set(svg_texts(picture(awkward, "unit", "svg", "<i>")))
+    texts = svg_texts(picture(awkward, "grand", "svg"))
+    assert "Grand composite curve: $a$ <b>" in texts
+    assert any(text.startswith("_$steam$, ") for text in texts)
+    figure = hw.plot(awkward, "grid")
+    assert not any(text.get_parse_math() for text in figure.axes[0].texts)
+    with warnings.catch_warnings(action="ignore", category=hw.HenwrightWarning):  # The machine may have no CJK font.
+        assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_names_stay_text_in_pages_workbooks_and_the_terminal(awkward, tmp_path, cli):
+    hw.report(awkward, tmp_path / "r.html")
+    pages = [(tmp_path / "r.html").read_text("utf-8"), awkward._repr_html_(), awkward.problem._repr_html_()]
+    for page in pages:
+        assert re.findall("<script|<i>|<b>", page) == []
+        assert [name for name in NAMES if f">{html.escape(name)}<" not in page] == []
+    assert "mathjax_ignore" in pages[1]
+    hw.report(awkward, tmp_path / "r.xlsx")
+    assert set(NAMES) <= {row[0] for row in cells(tmp_path / "r.xlsx")["Problem"]}
+    with zipfile.ZipFile(tmp_path / "r.xlsx") as book:
+        assert [name for name in book.namelist() if re.search(b"<f>|<hyperlink", book.read(name))] == []
+    hw.save_problem(awkward.problem, tmp_path / "p.toml")
+    assert [name for name in NAMES if name not in cli("show p.toml").out] == []
+
+
+def test_the_report_stands_alone_and_has_every_decision(cli, tmp_path):
+    cli("demo s.hen")
+    assert cli("report s.hen -o r.html").status == 0
+    page = (tmp_path / "r.html").read_text("utf-8")
+    wanted = ["25140.4", "Undid step 1", "costs 7% more area", "940.373", "Grid diagram", hw.Session.open("s.hen").head]
+    assert [text for text in wanted if text not in page] == []
+    links = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert len(links) == 5
+    for link in links:
+        assert svg_texts(base64.b64decode(link.removeprefix("data:image/svg+xml;base64,")))
+
+
+def test_the_workbook_has_real_numbers(cli, tmp_path):
+    cli("demo s.hen")
+    assert (cli("report s.hen -o r.xlsx").status, cli("report s.hen -o r.xlsx").status) == (0, 0)
+    sheets = cells(tmp_path / "r.xlsx")
+    area = next(row for row in sheets["Analysis"] if row[0] == "Area (m²)")
+    assert area[1:7] == approx([22668.154, 25140.361, 0, 25140.361, 2472.207, 0.10906], rel=2e-5)
+    assert [row[3] for row in sheets["Network"][2:]] == [15000, 8000, 2000, 7500, 4000]
+
+
+def test_a_report_never_replaces_the_users_own_file(cli, tmp_path):
+    cli("demo s.hen")
+    cli("template plant.xlsx")
+    before = (tmp_path / "plant.xlsx").read_bytes()
+    assert (cli("report s.hen -o plant.xlsx").status, (tmp_path / "plant.xlsx").read_bytes()) == (2, before)
+
+
+def test_targets_and_working_show_in_a_notebook():
+    plant = example("remaining-problem")
+    assert '<td class="n">22668.2</td>' in hw.targets(plant)._repr_html_()
+    assert "Problem table" in hw.working(plant)["energy"][1]._repr_html_()
+    assert "<svg" in hw.Session.create(plant).state._repr_html_()

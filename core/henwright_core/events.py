@@ -126,6 +126,15 @@ class LoadChanged(_Reloaded):
 
 
 @frozen
+class NetworkPolished(_Reloaded):
+    tag = "polished"
+
+    def describe(self) -> str:
+        gone = [name for name, load in self.loads.items() if not load]
+        return "Polished the loads and fractions" + (f", removing {listed(gone)}" if gone else "")
+
+
+@frozen
 class LoadShifted(_Reloaded):
     """`load` moved round a `closed` loop of units, or along a path from a heater to a cooler."""
 
@@ -166,5 +175,6 @@ DESIGN_EVENTS: tuple[type[DesignEvent], ...] = (
     UnitRemoved,
     LoadChanged,
     LoadShifted,
+    NetworkPolished,
     ProblemChanged,
 )

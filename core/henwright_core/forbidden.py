@@ -17,8 +17,11 @@ def restricts_streams(problem: Problem) -> bool:
     return any(all(isinstance(problem.by_name[name], Stream) for name in pair) for pair in problem.forbidden)
 
 
-def transshipment(cascade: Cascade) -> Program:
-    """The leading variables are the utilities' loads, then the heating and the cooling that are short."""
+def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
+    """The leading variables are the utilities' loads, then the heating and the cooling that are short.
+
+    With the program come, for each row of the cascade, the balances of its pool in each cell.
+    """
     problem, ladder = cascade.problem, cascade.ladder
     barred: dict[str, set[str]] = {}
     for hot, cold in problem.forbidden:
@@ -62,4 +65,4 @@ def transshipment(cascade: Cascade) -> Program:
                 given = program.add_variables(len(at))
                 program.add_entries(balance[at], given, 1.0)
                 program.add_entries(cold_balance[at], given, 1.0)
-    return program
+    return program, {row: balance for rows, balance in zip(pools.values(), balances, strict=True) for row in rows}

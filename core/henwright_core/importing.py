@@ -15,7 +15,7 @@ from henwright_core.exchanger import rate
 from henwright_core.network import Network, Place, Placed
 from henwright_core.paths import Branch, Item, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.problem import Problem
-from henwright_core.serial import structure
+from henwright_core.serial import structure, unstructure
 from henwright_core.streams import Stream
 from henwright_core.text import distinct, listed, number, unknown
 
@@ -55,8 +55,13 @@ def listing_from(data: Any) -> Listing:
     return structure(data, Listing)
 
 
-def resolve_import(problem: Problem, listing: Listing, *, existing: bool) -> list[DesignEvent]:
-    """A unit under the approach limit is kept. One with a temperature cross cannot exist, and is refused."""
+def listing_of(network: Network) -> dict[str, Any]:
+    units = [{"name": u.name, "hot": u.hot.stream, "cold": u.cold.stream, "load": u.load} for u in network.in_order()]
+    return {"units": units, "paths": unstructure(network.paths())}
+
+
+def network_from(problem: Problem, listing: Listing) -> Network:
+    """Its balances are checked, but not its temperatures."""
     for name, times in Counter(unit.name for unit in listing.units).most_common(1):
         if times > 1:
             raise ProblemError(f"the unit name {name!r} is used {times} times")
@@ -76,9 +81,15 @@ def resolve_import(problem: Problem, listing: Listing, *, existing: bool) -> lis
     paths = {s.name: _checked(s, given.get(s.name), carried.get(s.name, []), loads) for s in problem.streams}
 
     placed = {
-        u.name: Placed(u.name, u.load, Place(u.hot), Place(u.cold), existing, n) for n, u in enumerate(listing.units)
+        u.name: Placed(u.name, u.load, Place(u.hot), Place(u.cold), False, n) for n, u in enumerate(listing.units)
     }
-    whole = Network(problem, HashTrieMap(placed)).rearranged(paths, {})
+    return Network(problem, HashTrieMap(placed), serial=len(placed)).rearranged(paths, {})
+
+
+def resolve_import(problem: Problem, listing: Listing) -> list[DesignEvent]:
+    """An existing unit under the approach limit is kept. One with a temperature cross cannot exist, and is refused."""
+    whole = network_from(problem, listing)
+    paths, loads = whole.paths(), whole.loads()
     for rated in (rate(whole, unit) for unit in whole.in_order()):
         if rated.approach < -tolerances.APPROACH:
             raise ProblemError(f"unit {rated.name}: {rated.fault}; check the order of the units in the paths")
@@ -89,7 +100,7 @@ def resolve_import(problem: Problem, listing: Listing, *, existing: bool) -> lis
         or abs(load_on(path, loads) - problem.stream(name).heat) > whole.least_piece(problem.stream(name)) / 2
     }
     events: list[DesignEvent] = [NetworkOutlined(outline)] if outline else []
-    return events + [UnitPlaced(u.name, u.load, u.hot, u.cold, existing) for u in whole.in_order()]
+    return events + [UnitPlaced(u.name, u.load, u.hot, u.cold, existing=True) for u in whole.in_order()]
 
 
 def contradictions(network: Network, listing: Listing) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What a targeting method is, and the hook by which a plugin offers one."""
+"""What a targeting method is, and the hooks by which a plugin offers its own."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NoReturn
@@ -7,6 +7,7 @@ import pluggy
 from attrs import field, frozen
 
 from henwright_core.curves import Curves
+from henwright_core.designer import Designer
 from henwright_core.errors import MissingData
 from henwright_core.exchanger import Unit
 from henwright_core.problem import Problem
@@ -129,4 +130,9 @@ class Hooks:
     @hookspec
     def henwright_methods(self) -> Iterable[Method]:
         """Return the targeting methods that this plugin adds."""
+        raise NotImplementedError
+
+    @hookspec
+    def henwright_designers(self) -> Iterable[Designer]:
+        """Return the automatic designers that this plugin adds."""
         raise NotImplementedError

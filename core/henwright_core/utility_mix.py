@@ -31,7 +31,7 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
     if not forbidden.restricts_streams(cascade.problem):
         return cascade.hot, cascade.cold
     count = len(cascade.problem.available)
-    hot, _ = _least_short(forbidden.transshipment(cascade), np.zeros(count)) * (cascade.scale / SCALE)
+    hot, _ = _least_short(forbidden.transshipment(cascade)[0], np.zeros(count)) * (cascade.scale / SCALE)
     if hot - cascade.hot <= cascade.no_flow:
         return cascade.hot, cascade.cold
     return float(hot), cascade.tidy(float(hot + cascade.surplus[-1]))
@@ -52,7 +52,7 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     shares = np.array([cascade.ladder.share_above(row) for row in rows]) * cascade.sign[rows.start :, None]
     if simple and (flows := cascade.surplus + np.dot(loads, shares)).min() >= -2 * cascade.no_flow:
         return Mix(loads, (0.0, 0.0), flows)
-    program = forbidden.transshipment(cascade) if cascade.problem.forbidden else _cascade_program(cascade, shares)
+    program = forbidden.transshipment(cascade)[0] if cascade.problem.forbidden else _cascade_program(cascade, shares)
     solved = _solve(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
     *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)

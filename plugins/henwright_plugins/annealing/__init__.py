@@ -1,0 +1,1 @@
+"""The search for the network of least total annual cost."""

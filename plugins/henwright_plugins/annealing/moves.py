@@ -1,0 +1,242 @@
+"""The compiled moves. Each keeps every stream's heat balance exactly, and notes what it touches so as to be undone.
+
+Load moves along a chain of units that gain and lose it in turn, which closes on itself or ends in utilities.
+A chain can bring in new units, and a unit that loses all its load goes; so this one move both tunes the loads
+and changes the matches, as a pivot does in the network simplex method.
+"""
+
+import math
+from typing import Any
+
+from henwright_plugins.annealing.compiled import below, compiled, uniform
+from henwright_plugins.annealing.layout import BRANCH, SERIES, STAGE
+
+# The rows of `work`. Each of the first three is a count, and then that many numbers.
+STREAMS, UNITS, CHAIN, STREAM_SEEN, UNIT_SEEN, SIGN = range(6)
+
+
+@compiled
+def touch_stream(order: Any, old_order: Any, work: Any, stream: int) -> None:
+    if not work[STREAM_SEEN, stream]:
+        work[STREAM_SEEN, stream] = 1
+        work[STREAMS, 0] += 1
+        work[STREAMS, work[STREAMS, 0]] = stream
+        for at in range(order[stream, 0] + 1):
+            old_order[stream, at] = order[stream, at]
+
+
+@compiled
+def touch_unit(units: Any, old_units: Any, work: Any, unit: int) -> None:
+    if not work[UNIT_SEEN, unit]:
+        work[UNIT_SEEN, unit] = 1
+        work[UNITS, 0] += 1
+        work[UNITS, work[UNITS, 0]] = unit
+        old_units[unit] = units[unit]
+
+
+@compiled
+def position(order: Any, stream: int, unit: int) -> int:
+    at = 1
+    while order[stream, at] != unit:
+        at += 1
+    return at
+
+
+@compiled
+def take_off(now: Any, old: Any, work: Any, unit: int, end: int) -> None:
+    """Take one end of a unit out of its stream's list. If it began a stage or branch, the next unit now does."""
+    units, order = now
+    stream = units[unit].side[end]
+    at = position(order, stream, unit)
+    if at < order[stream, 0]:
+        after = order[stream, at + 1]
+        touch_unit(units, old[0], work, after)
+        if units[after].link[end] == SERIES and (at == 1 or units[unit].link[end] != SERIES):
+            units[after].weight[end] = units[unit].weight[end]
+        units[after].link[end] = STAGE if at == 1 else min(units[after].link[end], units[unit].link[end])
+    for later in range(at, order[stream, 0]):
+        order[stream, later] = order[stream, later + 1]
+    order[stream, 0] -= 1
+
+
+@compiled
+def put_on(now: Any, old: Any, work: Any, random: Any, unit: int, end: int, beside: int) -> bool:
+    """Put one end of a unit before, after or in parallel with another on its stream: `beside`, or any if that is −1."""
+    units, order = now
+    stream = units[unit].side[end]
+    count = order[stream, 0]
+    if count + 1 >= order.shape[1]:
+        return False
+    at, link, weight = 1, STAGE, 1.0
+    if count:
+        at = 1 + below(random, count) if beside < 0 else position(order, stream, beside)
+        other, how = order[stream, at], uniform(random)
+        touch_unit(units, old[0], work, other)
+        if how < 0.5:  # In a stage of its own, before or after the other's.
+            at += how < 0.25
+            while 1 < at <= count and units[order[stream, at]].link[end] != STAGE:
+                at += 1 if how < 0.25 else -1
+        elif how < 0.8:
+            at, link, weight = (
+                at + 1,
+                BRANCH,
+                units[other].weight[end] * math.exp((uniform(random) - 0.5) * uniform(random)),
+            )
+            while at <= count and units[order[stream, at]].link[end] == SERIES:
+                at += 1
+        elif how < 0.9:
+            at, link = at + 1, SERIES
+        else:
+            link, weight = units[other].link[end], units[other].weight[end]
+            units[other].link[end] = SERIES
+    for later in range(count, at - 1, -1):
+        order[stream, later + 1] = order[stream, later]
+    order[stream, at], order[stream, 0] = unit, count + 1
+    units[unit].link[end], units[unit].weight[end] = link, weight
+    return True
+
+
+@compiled
+def add_unit(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, partner: int, beside: int) -> int:
+    """A new unit of no load, on the stream but not yet on its partner; −1 if there can be none."""
+    units, end = now[0], plant.sides[stream].kind
+    unit = 0
+    while unit < len(units) and (units[unit].load > 0 or work[UNIT_SEEN, unit]):
+        unit += 1
+    hot, cold = (partner, stream) if end else (stream, partner)
+    if unit == len(units) or plant.sides[partner].kind == end or plant.limit[hot, cold] == math.inf:
+        return -1
+    touch_unit(units, old[0], work, unit)
+    units[unit].side[0], units[unit].side[1], units[unit].cost, units[unit].fault = hot, cold, 0.0, 0.0
+    return unit if put_on(now, old, work, random, unit, end, beside) else -1
+
+
+@compiled
+def partner_for(random: Any, plant: Any, stream: int, bought: bool) -> int:
+    first, count = (plant.streams, len(plant.sides) - plant.streams) if bought else (0, plant.streams)
+    partner = stream
+    for _ in range(8):
+        partner = first + below(random, count)
+        if plant.sides[partner].kind != plant.sides[stream].kind:
+            break
+    return partner
+
+
+@compiled
+def extend(work: Any, unit: int, sign: int) -> None:
+    work[CHAIN, 0] += 1
+    work[CHAIN, work[CHAIN, 0]], work[SIGN, work[CHAIN, 0]] = unit, sign
+
+
+@compiled
+def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, fresh: float, whole: float) -> bool:
+    """Shift load along a random chain from a stream.
+
+    `fresh` is the chance that a unit which gains is a new one, and `whole` that one which loses, loses all.
+    """
+    units, order = now
+    origin, origin_end = stream, plant.sides[stream].kind
+    first = order[stream, 1 + below(random, order[stream, 0])]
+    touch_stream(order, old[1], work, stream)
+    work[CHAIN, 0] = 0
+    extend(work, first, -1)
+    closed = False
+    # The first unit loses. Go on from its near end, and then, unless the chain has closed, from its far end.
+    for leg in range(2):
+        stream, end = (origin, origin_end) if leg == 0 else (units[first].side[1 - origin_end], 1 - origin_end)
+        goal = units[first].side[1 - origin_end] if leg == 0 else -1
+        if closed or stream >= plant.streams:
+            break
+        if leg and work[STREAM_SEEN, stream]:
+            return False
+        touch_stream(order, old[1], work, stream)
+        last, sign, loose = first, 1, False
+        while True:
+            count = order[stream, 0]
+            if sign > 0 and (count == 1 or uniform(random) < (fresh if work[CHAIN, 0] == 1 else fresh / 3)):
+                if not fresh:
+                    return False
+                pick = uniform(random)
+                partner = (
+                    goal
+                    if work[CHAIN, 0] > 1 and 0 <= goal < plant.streams and pick < 0.5
+                    else partner_for(random, plant, stream, pick > (0.85 if work[CHAIN, 0] == 1 else 0.7))
+                )
+                unit = add_unit(now, old, work, random, plant, stream, partner, last if uniform(random) < 0.7 else -1)
+                loose = True
+            else:
+                # The unit just come by is in the list, unless it is new and still loose at this end.
+                if count == (not loose):
+                    return False
+                at = 1 + below(random, count - (not loose))
+                unit = order[stream, at] if loose or order[stream, at] != last else order[stream, count]
+                if loose and not put_on(now, old, work, random, last, end, unit if uniform(random) < 0.7 else -1):
+                    return False
+                loose = False
+            if unit < 0:
+                return False
+            extend(work, unit, sign)
+            last, sign, end = unit, -sign, 1 - end
+            stream = units[unit].side[end]
+            if stream >= plant.streams:
+                break
+            if work[STREAM_SEEN, stream]:
+                return False
+            touch_stream(order, old[1], work, stream)
+            if stream == goal:
+                closed = True
+                if loose and not put_on(now, old, work, random, unit, end, first if uniform(random) < 0.7 else -1):
+                    return False
+                break
+    most = math.inf
+    for at in range(1, work[CHAIN, 0] + 1):
+        most = min(most, units[work[CHAIN, at]].load) if work[SIGN, at] < 0 else most
+    load = most if uniform(random) < whole else most * math.exp(-(3 if fresh else 9) * uniform(random))
+    for at in range(1, work[CHAIN, 0] + 1):
+        unit = work[CHAIN, at]
+        touch_unit(units, old[0], work, unit)
+        units[unit].load += work[SIGN, at] * load
+        if units[unit].load <= 1e-11 * load:
+            units[unit].load = 0.0
+            for end in range(2):
+                if units[unit].side[end] < plant.streams:
+                    take_off(now, old, work, unit, end)
+    return True
+
+
+@compiled
+def move_unit(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int) -> bool:
+    """Put one of a stream's units elsewhere on it, and sometimes on its partner too."""
+    units, order = now
+    unit, end = order[stream, 1 + below(random, order[stream, 0])], plant.sides[stream].kind
+    touch_unit(units, old[0], work, unit)
+    for both in range(1 + (uniform(random) < 0.3)):
+        stream = units[unit].side[end ^ both]
+        if stream < plant.streams and order[stream, 0] > 1:
+            touch_stream(order, old[1], work, stream)
+            take_off(now, old, work, unit, end ^ both)
+            put_on(now, old, work, random, unit, end ^ both, -1)
+    return bool(work[STREAMS, 0] > 0)
+
+
+@compiled
+def change_split(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, relink: bool) -> bool:
+    """Change one branch's share of the flow, or how one unit is linked to the one before."""
+    units, order = now
+    count, end = order[stream, 0], plant.sides[stream].kind
+    at = 1 + below(random, count)
+    unit = order[stream, at]
+    in_a_split = (at > 1 and units[unit].link[end] == BRANCH) or (
+        at < count and units[order[stream, at + 1]].link[end] != STAGE
+    )
+    if at == 1 if relink else not in_a_split:
+        return False
+    touch_stream(order, old[1], work, stream)
+    touch_unit(units, old[0], work, unit)
+    if relink:
+        units[unit].link[end] = (units[unit].link[end] + 1 + below(random, 2)) % 3
+        units[unit].weight[end] = units[order[stream, at - 1]].weight[end]
+    else:
+        step = (2 * uniform(random) - 1) * math.exp(-6 * uniform(random))
+        units[unit].weight[end] = min(1e3, max(1e-3, units[unit].weight[end] * math.exp(step)))
+    return True

@@ -1,0 +1,137 @@
+"""Many short anneals, fresh or from the best so far, shared out over an executor."""
+
+import math
+import signal
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from henwright_core.designer import Budget
+from henwright_plugins.annealing.kernel import anneal
+from henwright_plugins.annealing.layout import Design, Plant, utilities_only
+
+MOVES = 60_000
+"""For each stream, in one anneal."""
+LAG = 8
+"""With an iteration budget, anneal n builds only on those up to n − LAG, so the number of jobs changes nothing."""
+ELITE = 6
+
+
+class Task(NamedTuple):
+    """`heat` is the first and last temperature, in money a year."""
+
+    plant: Plant
+    start: Design
+    seed: int
+    moves: int
+    heat: tuple[float, float]
+    fine: float
+    focus: NDArray[np.int64]
+
+
+class Outcome(NamedTuple):
+    """Outcomes sort best first."""
+
+    fails: bool
+    cost: float
+    rated: int
+    design: Design
+
+
+def run(task: Task) -> Outcome:
+    design, spare = task.start.copy(), task.start.copy()
+    work = np.zeros((6, len(design.units) + 2), np.int64)
+    random, rated = np.array([task.seed | 1], np.uint64), 0
+    cooling = [(heat, task.moves // 60) for heat in np.geomspace(*task.heat, 60)]
+    quench = [(heat, task.moves // 100) for heat in np.geomspace(task.heat[1], task.heat[1] / 1000, 12)]
+    for heat, moves in cooling + quench:
+        cost, holds, more = anneal(
+            tuple(design), tuple(spare), work, random, task.plant, task.focus, moves, heat, task.fine
+        )
+        rated += more
+    return Outcome(not holds, cost, rated, design)
+
+
+class Search:
+    def __init__(self, plant: Plant, budget: Budget) -> None:
+        self.plant, self.budget = plant, budget
+        self.start, self.everywhere = utilities_only(plant), np.arange(plant.streams)
+        # The fine for each kW that does not hold is far more than any utility or exchanger could cost for it.
+        duty = plant.sides["duty"][: plant.streams]
+        smallest = float(duty.min())
+        self.fine = 100 * (
+            np.abs(plant.sides["price"]).max()
+            + (plant.laws[:, 0] + plant.laws[:, 1] * smallest ** plant.laws[:, 2]).max() / smallest
+        )
+        self.outcomes: dict[int, Outcome] = {}
+        first = run(Task(plant, self.start, 1, 3000 * plant.streams, (1e-9, 1e-9), self.fine, self.everywhere))
+        self.outcomes[-1] = first
+        self.scale = (
+            float(np.abs(first.design.units["cost"][first.design.units["load"] > 0]).sum()) / plant.streams or 1.0
+        )
+
+    @property
+    def best(self) -> Outcome:
+        return self.outcomes[min(self.outcomes, key=lambda number: (*self.outcomes[number][:2], number))]
+
+    def task(self, number: int, lag: int) -> Task:
+        random = np.random.default_rng([self.budget.seed, number])
+        known = sorted((*self.outcomes[n][:2], n) for n in self.outcomes if n <= number - lag)
+        elite = list({round(cost / self.scale, 3): n for _, cost, n in reversed(known)}.values())[::-1][:ELITE]
+        # The first anneals are short, so that a small budget still sees some finish.
+        moves = min(MOVES * self.plant.streams * min(1 + number, 8) // 8, 3_000_000)
+        start, focus, heat = self.start, self.everywhere, 0.3 * 3.0 ** -random.random()
+        if number >= lag and random.random() < 0.65:
+            start = self.outcomes[elite[int(len(elite) * random.random() ** 2)]].design
+            heat = 0.15 * 8.0 ** -random.random()
+            if self.plant.streams > 10 and random.random() < 0.7:
+                focus = np.sort(random.choice(self.everywhere, random.integers(4, 10), replace=False))
+                moves, heat = moves * 2 * len(focus) // (3 * self.plant.streams), 2 * heat
+        heats = heat * self.scale, 0.004 * self.scale
+        return Task(self.plant, start, int(random.integers(2**62)), moves, heats, self.fine, focus)
+
+    def carry_out(self, until: float) -> None:
+        """Anneal until only `until` seconds of the budget are left."""
+        budget, running, number = self.budget, dict[Future[Outcome], int](), 0
+        lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
+        with _executor(budget) as executor, suppress(KeyboardInterrupt):
+            while (running or number < most) and not budget.spent and budget.left > until:
+                # Without an iteration budget the result depends on the clock anyway, so no job need wait.
+                while (
+                    len(running) < budget.jobs
+                    and number < most
+                    and (budget.iterations is None or min(running.values(), default=number) > number - lag)
+                ):
+                    running[executor.submit(run, self.task(number, lag))] = number
+                    number += 1
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    self.outcomes[running.pop(future)] = future.result()
+                self.report("Searching")
+        for future in running:
+            future.cancel()
+
+    def report(self, stage: str, cost: float | None = None) -> None:
+        best, rated = self.best, sum(outcome.rated for outcome in self.outcomes.values())
+        self.budget.report(stage, cost or (None if best.fails else best.cost), "a year", rated)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def _executor(budget: Budget) -> Iterator[Executor]:
+    if budget.executor is not None:
+        yield budget.executor
+        return
+    import loky  # Unlike the standard pool, it does not run the user's script again in each worker.
+
+    pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=True, kill_workers=True)

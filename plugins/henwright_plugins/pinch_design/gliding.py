@@ -1,0 +1,134 @@
+"""Utilities that glide, where the energy target's use of them cannot be built.
+
+A heater takes hot oil over its whole range, so its cold inlet must be no hotter than the oil's outlet. Below that
+level the oil is as good as an isothermal utility there. Beyond it, it can heat only streams that start below, and
+no more of a stream's flow in one interval than in the one before. That is still a linear program.
+"""
+
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from attrs import evolve
+
+from henwright_core import tolerances
+from henwright_core.cascade import Cascade
+from henwright_core.errors import StepRefused
+from henwright_core.forbidden import transshipment
+from henwright_core.linear import SCALE
+from henwright_core.problem import Problem
+from henwright_core.streams import Stream, Utility
+from henwright_core.utility_mix import weights
+
+
+class Reach(NamedTuple):
+    """A heater or cooler on a share of a stream's flow, between two places on it."""
+
+    start: float
+    end: float
+    share: float
+    utility: str
+
+
+def levelled(problem: Problem) -> Problem:
+    """The problem with every utility isothermal at its outlet."""
+    return evolve(problem, utilities=[evolve(utility, supply=utility.target) for utility in problem.available])
+
+
+def reaching_units(problem: Problem) -> dict[str, Any]:
+    """The heaters and coolers that reach beyond their utility's outlet in the cheapest design, as a network."""
+    network: dict[str, Any] = {"units": [], "paths": {}}
+    for stream, reaches in _reaches(problem).items():
+        path, place = network["paths"].setdefault(stream.name, []), 0.0
+        for start, end, lanes in _lanes(sorted(reaches)):
+            branches: list[dict[str, Any]] = []
+            for share, own in lanes:
+                items, reached = [], start
+                for reach in own:
+                    hot, cold = (stream.name, reach.utility)[:: 1 if stream.kind == "hot" else -1]
+                    name = f"U{len(network['units'])}"
+                    network["units"].append(
+                        {"name": name, "hot": hot, "cold": cold, "load": share * (reach.end - reach.start)}
+                    )
+                    items += [{"unmatched": share * max(0.0, reach.start - reached)}, name]
+                    reached = reach.end
+                branches.append({"fraction": share, "path": [*items, {"unmatched": share * (end - reached)}]})
+            path += [
+                {"unmatched": max(0.0, start - place)},
+                *([{"split": branches}] if len(lanes) > 1 else branches[0]["path"]),
+            ]
+            place = end
+        path.append({"unmatched": max(0.0, stream.heat - place)})
+    return network
+
+
+def _lanes(reaches: list[Reach]) -> list[tuple[float, float, list[tuple[float, list[Reach]]]]]:
+    """Each stretch over which reaches overlap, with the branches that carry them."""
+    stretches: list[tuple[float, float, list[tuple[float, list[Reach]]]]] = []
+    for reach in reaches:
+        slack = tolerances.FIGURE * reach.end
+        start, end, lanes = (
+            stretches.pop() if stretches and reach.start < stretches[-1][1] - slack else (reach.start, 0.0, [(1.0, [])])
+        )
+        wanted, made = reach.share, []
+        for share, own in lanes:
+            taken = min(share, wanted) if not own or own[-1].end <= reach.start + slack else 0.0
+            taken = share if share - taken < tolerances.FIGURE else taken * (taken > tolerances.FIGURE)
+            made += [(part, held) for part, held in ((taken, [*own, reach]), (share - taken, own)) if part]
+            wanted -= taken
+        stretches.append((start, max(end, reach.end), made))
+    return stretches
+
+
+def _reaches(problem: Problem) -> dict[Stream, list[Reach]]:
+    level, utilities = levelled(problem), problem.available
+    # Utilities that may not be used put a rung at each supply temperature.
+    names = (name for n in count() if (name := f"rung {n}") not in problem.by_name)
+    rungs = [evolve(u, name=next(names), target=u.supply, price=None) for u in utilities]
+    cascade = Cascade(evolve(level, utilities=[*level.available, *rungs]), problem.heat)
+    ladder, first, to_lp = cascade.ladder, cascade.process_rows, SCALE / problem.heat
+    program, balances = transshipment(cascade)
+    drawn = program.add_rows(
+        np.zeros(len(utilities)), np.array([np.inf if u.max_load is None else u.max_load * to_lp for u in utilities])
+    )
+    program.add_entries(drawn, np.arange(len(utilities)), 1.0)
+    prices = weights(utilities)
+    costs = dict(enumerate(prices.tolist()))
+    stairs: list[tuple[Stream, Utility, float, list[float], list[int]]] = []
+    for owner, stream in enumerate(problem.streams):
+        rows = np.flatnonzero(cascade.owner == owner)
+        heat = np.sum([cascade.duty[row] * np.diff(ladder.share_above(row)) for row in rows.tolist()], axis=0)
+        cells = np.flatnonzero(heat)[:: 1 if stream.kind == "hot" else -1]
+        shares = program.add_rows(np.zeros(len(cells)), np.ones(len(cells)))
+        for number, utility in enumerate(utilities):
+            outlet, supply = ladder.top[[first + number, first + len(utilities) + number]].tolist()
+            starts = int(ladder.top[rows[0]] if stream.kind == "hot" else ladder.bottom[rows[0]])
+            pair = (utility.name, stream.name)[:: 1 if utility.kind == "hot" else -1]
+            if stream.kind == utility.kind or pair in problem.forbidden or (starts - outlet) * (outlet - supply) < 0:
+                continue
+            beyond = np.flatnonzero((cells > 2 * min(outlet, supply)) & (cells < 2 * max(outlet, supply)))
+            if len(beyond):
+                own, widths = program.add_variables(len(beyond)), heat[cells[beyond]]
+                program.add_entries(balances[rows[0]][cells[beyond]], own, widths * to_lp)
+                program.add_entries(drawn[number], own, widths * to_lp)
+                program.add_entries(shares[beyond], own, 1.0)
+                falling = program.add_rows(np.zeros(len(own) - 1), np.full(len(own) - 1, np.inf))
+                program.add_entries(falling, np.array((own[:-1], own[1:])), [[1.0], [-1.0]])
+                # It reaches beyond its outlet only where that pays.
+                costs |= dict(zip(own.tolist(), ((prices[number] + 1e-6) * widths * to_lp).tolist(), strict=True))
+                stairs.append((stream, utility, float(heat[cells[: beyond[0]]].sum()), widths.tolist(), own.tolist()))
+    cost = np.array([costs.get(variable, 0.0) for variable in range(program.variables)])
+    solved = program.minimise(cost, np.array([np.inf] * len(utilities) + [0.0] * (len(rungs) + 2)))
+    if solved is None:
+        raise StepRefused(
+            "no network can be built on these utilities: each heater or cooler takes its utility over the whole "
+            "range from supply to target, and some stream cannot meet that. Narrow the range, or add a utility"
+        )
+    reaches: dict[Stream, list[Reach]] = {}
+    for stream, utility, start, steps, variables in stairs:
+        heights, end = [*solved[variables].tolist(), 0.0], start
+        for step, width in enumerate(steps):
+            end += width
+            if (share := heights[step] - heights[step + 1]) > tolerances.FIGURE:
+                reaches.setdefault(stream, []).append(Reach(start, end, share, utility.name))
+    return reaches

@@ -7,6 +7,7 @@ from henwright.api import Session, audit, check_method, plot, report, save_probl
 from henwright.reading import load_problem
 from henwright_core.costs import CostLaw, Costs
 from henwright_core.curves import Curves
+from henwright_core.designer import Budget, Designer
 from henwright_core.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
 from henwright_core.exchanger import Unit
 from henwright_core.method import Method, Target, Unavailable, hookimpl
@@ -19,9 +20,11 @@ from henwright_sessions.state import State
 __version__ = "0.1.0"
 
 __all__ = [
+    "Budget",
     "CostLaw",
     "Costs",
     "Curves",
+    "Designer",
     "Formula",
     "HenwrightError",
     "HenwrightWarning",

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from henwright.notebook import Targets
-from henwright.plugins import installed_methods
+from henwright.plugins import installed, installed_methods
 from henwright.reading import load_problem
 from henwright.reading.documents import parse_text
 from henwright.reading.files import decode, read_bytes
 from henwright_core import checks, targeting
 from henwright_core.curves import Curves
+from henwright_core.designer import Designer
 from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.method import Method
 from henwright_core.problem import Problem
@@ -102,6 +103,10 @@ class Session(session.Session):
     @classmethod
     def _installed(cls) -> Sequence[Method]:
         return installed_methods()
+
+    @classmethod
+    def _designers(cls) -> Sequence[Designer]:
+        return [found.item for found in installed().designers]
 
     def _take_over(self, network: Any) -> None:
         if not isinstance(network, str | os.PathLike):

@@ -21,7 +21,7 @@ from henwright_core.verification import verify
 
 
 def breaches(method: Method, problem: Problem) -> list[str]:
-    if fault := fault_in(method):
+    if fault := fault_in(method, Method):
         return [fault]
     settings = copy.deepcopy(problem.settings)
     first = _totals(method, problem)

@@ -5,10 +5,11 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import metadata
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import pluggy
 
+from henwright_core.designer import Designer
 from henwright_core.errors import HenwrightWarning
 from henwright_core.method import PROJECT, Hooks, Method
 from henwright_core.targeting import NEEDS
@@ -21,8 +22,11 @@ RESERVED = ("hot_utility", "cold_utility", "utility_cost")
 """Keys that stand beside the methods' names in results."""
 
 
-class Found(NamedTuple):
-    method: Method
+T = TypeVar("T", Method, Designer)
+
+
+class Found(NamedTuple, Generic[T]):
+    item: T
     package: str
 
 
@@ -36,31 +40,45 @@ class Failure(NamedTuple):
 
 
 class Plugins(NamedTuple):
-    found: list[Found]
+    methods: list[Found[Method]]
+    designers: list[Found[Designer]]
     failures: list[Failure]
 
 
-def fault_in(method: object) -> str | None:
-    """What makes an object unfit to be a targeting method, if anything."""
-    if not isinstance(method, Method):
-        return f"it gave {method!r}, which is not an instance of henwright.Method"
-    if not isinstance(method.name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", method.name):
-        return f"a method's name must be letters, digits, _ and -, starting with a letter, not {method.name!r}"
-    if method.name in RESERVED:
-        return f"the name {method.name} is already in use"
-    if not all(isinstance(text, str) for text in (method.label, method.unit, method.summary, method.version)):
-        return f"the label, unit, summary and version of {method.name} must be text"
-    if not isinstance(method.needs, tuple | list):
-        return f"the needs of {method.name} must be a tuple"
-    return next((f"{method.name}: {unknown('need', need, NEEDS)}" for need in method.needs if need not in NEEDS), None)
+def fault_in(item: object, kind: type[T]) -> str | None:
+    """What makes an object unfit to be a targeting method, or a designer, if anything."""
+    if not isinstance(item, kind):
+        return f"it gave {item!r}, which is not an instance of henwright.{kind.__name__}"
+    if not isinstance(item.name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", item.name):
+        return f"a name must be letters, digits, _ and -, starting with a letter, not {item.name!r}"
+    if item.name in RESERVED:
+        return f"the name {item.name} is already in use"
+    if not all(isinstance(getattr(item, key, ""), str) for key in ("label", "unit", "summary", "version")):
+        return f"the label, unit, summary and version of {item.name} must be text"
+    needs = getattr(item, "needs", ())
+    if not isinstance(needs, tuple | list):
+        return f"the needs of {item.name} must be a tuple"
+    return next((f"{item.name}: {unknown('need', need, NEEDS)}" for need in needs if need not in NEEDS), None)
+
+
+def _admit(item: T, kind: type[T], found: list[Found[T]], package: str, version: str) -> str | None:
+    """Add the item, or say why not."""
+    if fault := fault_in(item, kind):
+        return fault
+    for other in found:
+        if other.item.name == item.name:
+            return f"the name {item.name} is already in use, by {other.package}"
+    if not item.version:
+        object.__setattr__(item, "version", version)
+    found.append(Found(item, package))
+    return None
 
 
 def load(entries: Iterable[metadata.EntryPoint]) -> Plugins:
     """Load plugins in turn, henwright's own first, so that no other can take their names."""
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(Hooks)
-    found: dict[str, Found] = {}
-    failures = []
+    loaded = Plugins([], [], [])
     packages: dict[object, tuple[str, str]] = {}
     for entry in sorted(entries, key=lambda entry: (not entry.value.startswith("henwright_plugins."), entry.name)):
         if entry.dist not in packages:
@@ -71,29 +89,23 @@ def load(entries: Iterable[metadata.EntryPoint]) -> Plugins:
             plugin = entry.load()
             others = list(manager.get_plugins())
             manager.register(plugin, f"{package}:{entry.name}")
-            offered = [
-                method for methods in manager.subset_hook_caller("henwright_methods", others)() for method in methods
-            ]
+            methods, designers = (
+                [item for items in manager.subset_hook_caller(hook, others)() for item in items]
+                for hook in ("henwright_methods", "henwright_designers")
+            )
             if not manager.get_hookcallers(plugin):
                 raise TypeError("it has no function marked with @henwright.hookimpl")
             manager.check_pending()
         except (Exception, SystemExit) as error:
             if manager.has_plugin(f"{package}:{entry.name}"):
                 manager.unregister(name=f"{package}:{entry.name}")
-            failures.append(Failure(entry.name, package, f"{type(error).__name__}: {error}"))
+            loaded.failures.append(Failure(entry.name, package, f"{type(error).__name__}: {error}"))
             continue
-        for method in offered:
-            fault = fault_in(method)
-            if fault is None and method.name in found:
-                fault = f"the name {method.name} is already in use, by {found[method.name].package}"
-            if fault is not None:
-                failures.append(Failure(entry.name, package, fault))
-                continue
-            if not method.version:
-                object.__setattr__(method, "version", version)
-            found[method.name] = Found(method, package)
-    order = sorted(found, key=lambda name: (FIRST.index(name) if name in FIRST else len(FIRST), name))
-    return Plugins([found[name] for name in order], failures)
+        faults = [_admit(method, Method, loaded.methods, package, version) for method in methods]
+        faults += [_admit(designer, Designer, loaded.designers, package, version) for designer in designers]
+        loaded.failures.extend(Failure(entry.name, package, fault) for fault in faults if fault)
+    loaded.methods.sort(key=lambda f: (FIRST.index(f.item.name) if f.item.name in FIRST else len(FIRST), f.item.name))
+    return loaded
 
 
 @cache
@@ -105,4 +117,4 @@ def installed() -> Plugins:
 def installed_methods() -> Sequence[Method]:
     for failure in installed().failures:
         warnings.warn(failure.describe(), HenwrightWarning, stacklevel=3)
-    return tuple(found.method for found in installed().found)
+    return tuple(found.item for found in installed().methods)

@@ -1,9 +1,12 @@
 """A design session: every action is checked, analysed and logged."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from attrs import evolve
+
 from henwright_core import checks
+from henwright_core.designer import Designer, Progress
 from henwright_core.errors import StepRefused
 from henwright_core.events import Event
 from henwright_core.locating import Side
@@ -14,6 +17,8 @@ from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from henwright_sessions.advice import Advice
     from henwright_sessions.auditing import Audit
     from henwright_sessions.comparing import Branches, Comparison
@@ -159,6 +164,53 @@ class Session(Timeline):
         from henwright_core.shifting import resolve_relax
 
         return self._record(lambda: resolve_relax(self._network, path, load), note)
+
+    def design(
+        self,
+        objective: str | Designer = "energy",
+        *,
+        seconds: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        executor: "Executor | None" = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Callable[[], bool] | None = None,
+        note: str | None = None,
+    ) -> State:
+        """Finish the design automatically, keeping what is placed. The result is ordinary steps.
+
+        With `iterations` and no `seconds`, a `seed` gives one result for any number of `jobs`. Searches run on
+        local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
+        """
+        from henwright_sessions.automatic import budget_of, chosen, designed
+
+        self._journal.read()
+        node = self._cursor.node
+        designer = chosen(objective, self._designers())
+        budget = budget_of(designer, seconds, iterations, seed, jobs)
+        events, said = designed(node.network, designer, evolve(budget, executor=executor, progress=progress, stop=stop))
+
+        def resolve() -> Sequence[Event]:
+            # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
+            return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
+
+        return self._record_all(resolve, said if note is None else f"{note} ({said})")
+
+    def polish(self, *, note: str | None = None) -> State:
+        """Give a complete network the loads and fractions of least total annual cost, keeping its structure."""
+        from henwright_core.polishing import resolve_polish
+
+        def polished() -> Event:
+            if (event := resolve_polish(self._network)) is None:
+                raise StepRefused("no change of loads or fractions was found that holds and costs less")
+            return event
+
+        return self._record(polished, note)
+
+    @classmethod
+    def _designers(cls) -> Sequence[Designer]:
+        return ()
 
     def branch(self, name: str, *, at: int | None = None, delete: bool = False, note: str | None = None) -> State:
         """Name a branch of the history, here or at an earlier step, and carry on along it.

@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from henwright_core.analysis import Analyser, Analysis, Score, Tally
 from henwright_core.crossing import CrossPinch, cross_pinch
-from henwright_core.events import Event, LoadShifted, UnitPlaced
+from henwright_core.events import Event, LoadShifted, NetworkPolished, UnitPlaced
 from henwright_core.exchanger import Unit, rate
 from henwright_core.network import Network
 from henwright_core.paths import Path
@@ -154,7 +154,9 @@ class Assessor:
             event.describe(),
             cursor.branch,
             warnings,
-            self._trade(cursor.node, analysis) if isinstance(cursor.node.event, LoadShifted) else None,
+            self._trade(cursor.node, analysis)
+            if isinstance(cursor.node.event, LoadShifted | NetworkPolished)
+            else None,
             cursor.node,
             analyser,
         )

@@ -4,7 +4,6 @@ import getpass
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,10 +22,6 @@ from henwright_sessions.records import Record, seal
 from henwright_sessions.state import Assessor, State
 
 FilePath = str | os.PathLike[str]
-
-
-def _as_it_is(event: Event) -> Event:
-    return event
 
 
 def default_author() -> str:
@@ -54,8 +49,7 @@ class Timeline:
         from henwright_core.importing import contradictions, listing_from, resolve_import
 
         listing = listing_from(network)
-        for event in resolve_import(self.problem, listing, existing=True):
-            self._record(partial(_as_it_is, event), None)
+        self._record_all(lambda: resolve_import(self.problem, listing), None)
         for message in contradictions(self._network, listing):
             warnings.warn(f"{message}; an unmatched piece in the path moves it", HenwrightWarning, stacklevel=4)
 
@@ -207,16 +201,21 @@ class Timeline:
 
     def _record(self, resolve: Callable[[], Event], note: str | None) -> State:
         """Resolve a command against the latest design and record it. If anything fails, nothing has changed."""
+        return self._record_all(lambda: [resolve()], note)
+
+    def _record_all(self, resolve: Callable[[], Sequence[Event]], note: str | None) -> State:
+        """No other writer's step comes between these. The note goes with the first."""
         if note is not None and not isinstance(note, str):
             raise StepRefused(f"a note must be text, not {checks.shown(note)}")
         journal = self._journal
         with journal.writing():
-            event = resolve()
-            cursor = advance(journal.cursors, event)
-            state = self._assessor.state(len(journal.records), cursor, event)
-            journal.add(seal(journal.head, event, state.analysis, self._methods, str(self.author), note), cursor)
-        self._state = state
-        return state
+            for count, event in enumerate(resolve()):
+                cursor = advance(journal.cursors, event)
+                state = self._assessor.state(len(journal.records), cursor, event)
+                signed = str(self.author), None if count else note
+                journal.add(seal(journal.head, event, state.analysis, self._methods, *signed), cursor)
+                self._state = state
+        return self.state
 
 
 def followed(

@@ -13,13 +13,13 @@ from henwright_core.verification import Check, Formula, verify
 
 
 def run_plugins(options: Options) -> int:
-    """List the installed targeting methods, and any plugin that failed to load.
+    """List the installed targeting methods and designers, and any plugin that failed to load.
 
     examples:
       henwright plugins
       henwright plugins --check example:cost-target
     """
-    found, failures = installed()
+    found, designers, failures = installed()
     keys = ("name", "version", "summary", "needs", "on_request")
     methods = [{key: getattr(method, key) for key in keys} | {"package": package} for method, package in found]
     rows: list[list[Cell]] = [
@@ -37,7 +37,10 @@ def run_plugins(options: Options) -> int:
             broken += [f"{method.name}: {breach}." for breach in listed["breaches"]]
         notes += broken or ["Every method passes the contract checks."]
     table = Table("Targeting methods", ["Name", "Version", "Package", "Needs", "Gives"], rows, notes)
-    show_result(options, {"methods": methods, "failures": [failure._asdict() for failure in failures]}, [table])
+    rows = [[d.name, d.version, package, d.summary] for d, package in designers]
+    listing = [dict(zip(("name", "version", "package", "summary"), row, strict=True)) for row in rows]
+    result = {"methods": methods, "designers": listing, "failures": [failure._asdict() for failure in failures]}
+    show_result(options, result, [table, Table("Designers", ["Objective", "Version", "Package", "Gives"], rows)])
     return int(options.check is not None and bool(broken or failures))
 
 

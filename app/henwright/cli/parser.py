@@ -11,6 +11,7 @@ MODULES = (
     "designing",
     "reworking",
     "evolving",
+    "automatic",
     "history",
     "what_if",
     "trusting",

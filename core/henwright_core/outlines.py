@@ -3,6 +3,7 @@
 from henwright_core.checks import Kind
 from henwright_core.curves import Curves
 from henwright_core.ladder import Ladder
+from henwright_core.regions import Pinch
 from henwright_core.streams import Utility
 
 Points = list[tuple[float, float]]
@@ -12,6 +13,14 @@ def composite_points(curves: Curves, kind: Kind, *, balanced: bool = False, shif
     """From the cold end. The cold curve starts at the cooling target, unless the utilities are in the curves."""
     curve = curves.composite(kind, balanced=balanced, shifted=shifted)
     return [] if curve is None else curve.points(curves.cold if kind == "cold" and not balanced else 0.0)
+
+
+def pinch_places(curves: Curves) -> list[tuple[Pinch, float]]:
+    """Each process pinch, with the heat at which it stands on the composite curves."""
+    cascade = curves.cascade
+    above = cascade.ladder.above(cascade.duty * (cascade.sign > 0))
+    levels = {level // 2: level for level in curves.process_levels}.values()
+    return [(pinch, float(above[-1] - above[level])) for pinch, level in zip(curves.pinches, levels, strict=True)]
 
 
 def process_cascade(curves: Curves) -> list[tuple[float, float, float, float]]:

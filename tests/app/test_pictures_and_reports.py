@@ -224,3 +224,8 @@ def test_targets_and_working_show_in_a_notebook():
     assert '<td class="n">22668.2</td>' in hw.targets(plant)._repr_html_()
     assert "Problem table" in hw.working(plant)["energy"][1]._repr_html_()
     assert "<svg" in hw.Session.create(plant).state._repr_html_()
+
+
+def test_the_pinch_stands_at_the_hot_end_of_a_condenser_that_makes_it():
+    plant = problem(hw.Stream("V", 120, 120, duty=800, kind="hot"), ("C", 30, 150, 9))
+    assert hw.plot(plant, "composite").axes[0].lines[-1].get_xydata().tolist() == [[800, 110], [800, 120]]

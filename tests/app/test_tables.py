@@ -190,7 +190,7 @@ def test_blank_rows_totals_scratch_columns_and_notes_below(read):
         [*HEAD, "Ts*", "check", None],
         [*ROWS[0], 175, "ok", 1],
         [],
-        ["Cold streams"],
+        ["Process streams"],
         *([*row, 1, "?", 2] for row in ROWS[1:]),
     ]
     rows += [["Total", None, None, 12], [], ["Hot utility target", 54], ["Checked by the night shift"]]
@@ -321,6 +321,15 @@ def test_decimal_commas_and_thousands_separators(read, separator, figures, optio
         ([[*HEAD, "mCp"], [*ROWS[0], 9]], ["column E", "disagrees with row 2, column D"]),
         ([["Name", "Tfirst", "Tt", "CP"], ROWS[0]], ["row 1 looks like the header", "supply temperature", "'Tfirst'"]),
         ([HEAD, ['"A', 90, 40, 2], ROWS[1]], ["row 2", "a quote opens"]),
+        ([HEAD, ["A", 90, 40, "2,5"], ["B", 20, 40, "3,5"]], ["row 2, column E"]),
+        ([[*HEAD, None], ["A", 90, 40, "1,250", None], ["B", 20, 40, 3, None]], ["row 2, column E"]),
+        ([[*HEAD, "Notes"], ["A", 90, 40, "1,250", None], ["B", 20, 40, 3, None]], ["row 2", "split a number"]),
+        ([[*HEAD[:3], "Q (MW)", "Duty (MW)"], ["A", 90, 40, 2, 3]], ["column E", "disagrees"]),
+        ([["Hot streams"], HEAD, ["A", 40, 90, 2]], ["row 3, column B", "among the hot ones"]),
+        ([["Hot rolling mill"], [*HEAD[:3], "Q"], ["boiler", 90, 90, 5]], ["add a Type column"]),
+        ([HEAD, ROWS[0], ["H2"]], ["row 3, column B", "missing"]),
+        ([HEAD, ROWS[0], ["Net gas", 120, None, 3]], ["row 3, column C", "missing"]),
+        ([HEAD, ROWS[0], [], ["Utility", "Hotness", "Price"], ["steam", 180, 8]], ["row 4 looks like a header"]),
         ([HEAD], ["no process streams"]),
         ("some,other\nkind of,file\n", ["no stream table found"]),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), ["UTF-8"]),
@@ -568,3 +577,45 @@ def test_a_damaged_file_is_read_or_raises_henwrights_own_error(read, tmp_path, k
         except hw.HenwrightError:
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Problem 3: find the minimum utilities"], HEAD, ROWS[0], ["Note: H1 is on utility today"], *ROWS[1:]],
+        [["Name", "From", "To", *HEAD[1:]], *([n, "V-1", "T-2", *rest] for n, *rest in ROWS)],
+        [[*HEAD, "Flow (m3/h)", "Source", "Utility"], *([*row, 12.5, "survey", "CW"] for row in ROWS)],
+        [
+            [None, "K", "K", "W/K"],
+            ["Name", "Ts", "Tt", "CP"],
+            *([n, a + 273.15, b + 273.15, cp * 1000] for n, a, b, cp in ROWS),
+        ],
+        [["Temperatures in K"], ["Name", "Ts", "Tt", "CP"], *([n, a + 273.15, b + 273.15, cp] for n, a, b, cp in ROWS)],
+        [["Name", "Ts", "Unit", "Tt", "Unit", "CP"], *([n, a + 273.15, "K", b, "°C", cp] for n, a, b, cp in ROWS)],
+    ],
+)
+def test_words_and_columns_that_could_mislead(read, rows):
+    assert_clean(read(rows))
+
+
+def test_settings_keep_their_units_and_a_streams_name_is_no_setting(read):
+    for line, dtmin in ("DTmin,18,[°F]", 10), ("Study with DTmin of 18 deg F", 10), ("DTmin = 7,5", 7.5):
+        assert read(f"{line}\n" + text([HEAD, *ROWS]), dtmin=None).dtmin == approx(dtmin)
+    problem = read([["Fixed cost", 5], ["Interest (%)", 1], ["Years", 5], HEAD, ["HTC", 150, 60, 2]])
+    assert (problem.costs.interest, problem.streams[0].h) == (0.01, None)
+
+
+def test_a_utility_with_one_temperature(read):
+    (steam,) = read(
+        [HEAD, *ROWS, [], ["Utility", "Temperature (C)", "Price ($/GJ)", "Type"], ["S", 180, 8, "hot"]]
+    ).utilities
+    assert (steam.target, steam.price) == (180, approx(8 * 0.0036 * 8760))
+
+
+def test_no_sheet_vanishes_and_no_merged_figure_counts_twice(read):
+    with pytest.raises(hw.HenwrightError, match="sheet 'Cold', row 1 looks like the header"):
+        read({"Hot": [HEAD, *ROWS[:2]], "Cold": [["Name", "first", "last", "CP"], *ROWS[2:]]})
+    rows = [[*HEAD[:3], "Q (kW)"], ["crude", 20, 100, 900], [None, 100, 200, None]]
+    with pytest.raises(hw.HenwrightError, match=r"row 3, column D .*merged"):
+        read({"S": rows}, merged=["A2:A3", "D2:D3"])
+    assert len(read({"S": [*rows[:2], [], ["next", 90, 30, 5]]}, merged=[f"{c}2:{c}3" for c in "ABCD"]).streams) == 2

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -17,7 +16,7 @@ from henwright_core.analysis import Score
 from henwright_core.curves import Curves
 from henwright_core.errors import HenwrightError
 from henwright_core.exchanger import Unit
-from henwright_core.outlines import Points, composite_points, grand_composite_points, utility_profile
+from henwright_core.outlines import composite_points, grand_composite_points, pinch_places, utility_profile
 from henwright_core.supertargeting import Supertarget
 from henwright_core.text import number
 from henwright_sessions.state import State
@@ -78,8 +77,7 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
                 marker="|",
                 markersize=9,
             )
-    for count, pinch in enumerate(curves.pinches):
-        heat = _heat_at(composite_points(curves, "hot", balanced=balanced, shifted=True), pinch.shifted)
+    for count, (pinch, heat) in enumerate(pinch_places(curves)):
         label = (
             f"Pinch, {display.text(pinch.shifted, '°C')} shifted"
             if len(curves.pinches) == 1
@@ -88,13 +86,6 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
         levels = [pinch.shifted] if shifted or pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
         chart.line([(heat, level) for level in levels], label, color=INK, marker="o", markersize=4, linewidth=1)
     return chart.done()
-
-
-def _heat_at(points: Points, temperature: float) -> float:
-    for (q0, t0), (q1, t1) in pairwise(points):
-        if t1 >= temperature:
-            return q0 + (q1 - q0) * max(0.0, temperature - t0) / (t1 - t0) if t1 > t0 else q0
-    return points[-1][0] if points else 0.0
 
 
 def grand_composite(curves: Curves, display: Display) -> Figure:

@@ -58,6 +58,7 @@ class _Grid:
         self.crossing = {
             u.name for at in state.cross_pinch for u in at.units if u.across or u.heating_below or u.cooling_above
         }
+        self.crossing |= {name for name, ends in layout.ends.items() if ends[0].regions[1] < ends[-1].regions[0]}
         bent = [name for name, ends in layout.ends.items() if ends[0].column != ends[-1].column]
         self.lanes = {name: lane for lane, name in enumerate(bent)}
         self.names = [shortened(track.stream.name, 190, 12, bold=True) for track in layout.trunks]

@@ -72,7 +72,7 @@ def _header(sheet: Sheet, row: int) -> list[Block]:
         return []
     # A header of two rows has such as "Temperature (°C)" over "In" and "Out".
     above = sheet.rows[row - 1] if row else ()
-    if not any(map(is_number, above)):
+    if not any(map(is_number, above)) and sum(map(is_number, cells)) < 2:
         spanning = Heading(None)
         for column in range(max(len(above), len(cells))):
             over = heading_of(text_of(sheet.cell(row - 1, column)))
@@ -92,6 +92,13 @@ def _header(sheet: Sheet, row: int) -> list[Block]:
                 own[column] = over._replace(unit=unit)
             elif under.field and under.field == over.field and not under.unit:
                 own[column] = under._replace(unit=over.unit)
+            elif under.field and under.field not in TEXT and not under.unit and measure_of(over.text):
+                own[column] = under._replace(unit=over.text)
+    # "From" and "To" beside the real temperatures name equipment.
+    for column, heading in own.items():
+        twice = heading.field in ("supply", "target") and sum(h.field == heading.field for h in own.values()) > 1
+        if twice and not any(is_number(sheet.cell(under_it, column)) for under_it in range(row + 1, row + 9)):
+            own[column] = heading._replace(field=None)
     groups: list[dict[int, Heading]] = [{}]
     for column, heading in sorted(own.items()):
         last = Block(sheet, row, groups[-1])
@@ -107,7 +114,7 @@ def _header(sheet: Sheet, row: int) -> list[Block]:
 
 
 def _is_table(fields: set[str], *, strictly: bool = False) -> bool:
-    ranged = {"supply", "target"} <= fields and (not strictly or bool(fields & {"name", "price", *HEAT}))
+    ranged = {"supply", "target"} <= fields and (not strictly or bool(fields & {"kind", "price", *HEAT}))
     level = bool(fields & {"supply", "temperature"}) and "name" in fields and bool(fields & {"price", "kind"})
     return ranged or level or {"b", "c"} <= fields
 
@@ -140,15 +147,16 @@ def _take_units(block: Block, row: int) -> bool:
 def with_fields_settled(block: Block) -> Block:
     """Some columns are known only by their unit, or by what stands beside them."""
     block.headings = {column: settled(heading) for column, heading in block.headings.items()}
-    fields = block.fields
-    for column, heading in block.headings.items():
-        bare_cp = (
-            heading.field == "cp"
-            and not heading.unit
-            and re.fullmatch(r"c_?p|heat capacity", heading.text, re.IGNORECASE)
-        )
-        if bare_cp and "mass_flow" in fields and "specific_heat" not in block.fields:
-            block.headings[column] = heading._replace(field="specific_heat")
-        elif heading.field == "temperature":
-            block.headings[column] = heading._replace(field=None if "supply" in fields else "supply")
+    if "mass_flow" in block.fields and not block.fields & {"specific_heat", "latent_heat"}:
+        bare = [
+            c
+            for c in block.columns("cp")
+            if re.fullmatch(r"(?i)c_?p|heat capacity", block.headings[c].text) and not block.headings[c].unit
+        ]
+        for column in bare[:1]:
+            block.headings[column] = block.headings[column]._replace(field="specific_heat")
+        for column in block.columns("mass_flow") if not bare and block.fields & {"cp", "duty"} else ():
+            block.headings[column] = block.headings[column]._replace(field=None)
+    for column in block.columns("temperature"):
+        block.headings[column] = block.headings[column]._replace(field=None if "supply" in block.fields else "supply")
     return block

@@ -38,7 +38,7 @@ class Entry:
     places: dict[str, str] = Factory(dict)
     is_utility: bool = False
     side: str | None = None
-    """Hot or cold, from a heading over it. It settles only what nothing else does."""
+    """Hot or cold, at first from a label over it, such as "Hot streams"."""
 
     def value(self, field: str) -> float | None:
         return self.figures[field].value if field in self.figures else None
@@ -87,7 +87,7 @@ class Converter:
     def inward(self, field: str, figure: Figure, unit: str) -> Figure:
         checks.finite(figure.value, "it")
         if field not in _KIND:
-            return figure
+            return figure._replace(value=figure.value / 100) if unit == "%" else figure
         measure = figure.unit or self._measure(field, unit)
         if not measure.kind.startswith(_KIND[field]):
             raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")

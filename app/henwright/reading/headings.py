@@ -11,13 +11,13 @@ _T = r"(?:t|temp|temperature|temperatur)"
 
 
 def _either_way(words: str, letters: str) -> str:
-    return rf"{_T}?(?:{words}){_T}?|{_T}(?:{letters})"
+    return rf"(?:{_T}[hc]?)?(?:{words}){_T}?|{_T}(?:{letters})"
 
 
 _PATTERNS = {
+    "temperature": rf"{_T}(?:level|sat)?|level|saturation{_T}",
     "supply": _either_way("supply|source|start|starting|initial|inlet|in|from|entry", "s|i|sup|src|1|ein"),
     "target": _either_way("target|end|final|outlet|out|to|exit|return", "t|o|f|e|tar|targ|tgt|2|aus"),
-    "temperature": rf"{_T}|level|saturation{_T}|{_T}sat",
     "cp": r"m?cp|mc|fcp?|wcp?|mdotcp|cpflow(?:rate)?|flowheatcapacity|(?:heat)?capacity(?:flow)?(?:rate)?",
     "duty": r"q|qdot|[dδ]h|δq|delta[hq]|(?:heat)?(?:duty|load)|heat(?:flow)?(?:rate)?|power|enthalpy(?:change|flow)?",
     "mass_flow": r"m|mdot|massflow(?:rate)?|massrate|flow(?:rate)?",
@@ -26,13 +26,14 @@ _PATTERNS = {
     "h": r"h|htc|α|alpha|(?:film|heattransfer|filmheattransfer|ht)(?:coefficient|coeff|coef)?",
     "u": r"u|uvalue|overall(?:u|htc|(?:heattransfer)?(?:coefficient|coeff|coef))",
     "dt_contribution": r"(?:δ|d|delta)t(?:min)?(?:cont|contr|contrib|contribution|shift)|contribution|shift",
-    "price": r"(?:utility|stream|unit)?(?:price|cost)",
+    "price": r"(?:utility|stream|unit|annual)?(?:price|cost)",
     "max_load": r"max(?:imum)?(?:load|duty|heatflow)|limit",
     "kind": r"(?:stream|utility)?(?:type|kind)|designation|hot(?:or)?cold|hc|typ",
     "is_utility": r"isutility",
     "name": r"(?:process|hot|cold)?(?:streams?|utility|utilities)(?:name|id)?|names?|tag|label|id",
     "description": r"(?:stream)?description|service",
     "number": r"(?:stream)?(?:no|nr|number|num)|#",
+    "unit": r"units?",
     "zone": r"(?:process)?zone|subsystem|section|plant|process",
     "forbidden": r"forbidden(?:match|matches)?",
     "active": r"active|included?|use",
@@ -42,7 +43,7 @@ _PATTERNS = {
 }
 _FIELDS = {field: re.compile(pattern) for field, pattern in _PATTERNS.items()}
 
-TEXT = ("kind", "is_utility", "name", "description", "number", "zone", "forbidden", "active")
+TEXT = ("kind", "is_utility", "name", "description", "number", "unit", "zone", "forbidden", "active")
 
 _SETTLED_BY_UNIT = {
     ("cp", "specific heat"): "specific_heat",

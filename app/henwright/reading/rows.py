@@ -22,14 +22,14 @@ _KINDS = {
     **dict.fromkeys(("", "process", "stream", "processstream"), (None, False)),
     "both": ("both", True),
 }
-_YES, _NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false")
+YES, NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false")
 
 
 def is_on(entry: Entry, field: str, *, default: bool) -> bool:
     said = entry.texts.get(field, "").lower()
-    if said and said not in _YES + _NO:
+    if said and said not in YES + NO:
         raise entry.fault(field, f"{entry.texts[field]!r} is not yes or no")
-    return said in _YES if said else default
+    return said in YES if said else default
 
 
 def sort_out(entry: Entry, notes: Notes) -> None:
@@ -59,6 +59,12 @@ def sort_out(entry: Entry, notes: Notes) -> None:
             "kind",
             f"the type is {written}, but going from {number(supply)} to {number(target)} °C makes it {implied}; "
             "correct the type, or swap the temperatures",
+        )
+    if not kind and entry.side and implied and entry.side != implied:
+        raise entry.fault(
+            "supply",
+            f"it stands among the {entry.side} ones, but going from {number(supply)} to {number(target)} °C makes it "
+            f"{implied}; move it, or swap the temperatures",
         )
     entry.side = kind or implied or entry.side
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from henwright.reading.headings import squeezed
 from henwright.reading.number_text import is_blank, is_number
 from henwright.reading.sheets import Cell, Sheet, letters
+from henwright.reading.unit_text import measure_of
 
 _DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temperature|difference|diff|δt|dt)+|hrat"
 _LABELS = {
@@ -25,7 +26,7 @@ _LABELS = {
 _PATTERNS = {key: re.compile(pattern) for key, pattern in _LABELS.items()}
 _IN_A_SENTENCE = re.compile(
     r"(?:[Δ∆δd]|delta)[ _]?T[ _,]?\(?min\)?\s*(?:[(\[](°?[CKF])[)\]])?"
-    r"\s*(?:[=:]|is|of)?\s*(\d+(?:[.,]\d+)?)\s*(°\s?[CF]|[CKF]\b)?",
+    r"\s*(?:[=:]|is|of)?\s*(\d+(?:[.,]\d+)?)\s*((?:[°º]|deg\.?)\s?[CF]|[CKF]\b)?",
     re.IGNORECASE,
 )
 
@@ -45,22 +46,35 @@ def key_of(label: str) -> str | None:
 
 
 def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
-    """`skip` has the cells that are headings of a table's own columns."""
+    """`skip` has the cells that belong to a table."""
     for row, cells in enumerate(sheet.rows):
         for column, cell in enumerate(cells):
             if not isinstance(cell, str) or len(cell) < 3 or cell[0].isdigit() or (row, column) in skip:
                 continue
             where = f"{sheet.where(row)}, column {letters(column)}"
+            if (
+                sheet.delimiter == ","
+                and re.search(r"[=:]\s*\d+$", cell)
+                and re.match(r"\d", str(sheet.cell(row, column + 1)))
+            ):
+                cell = f"{cell},{cells[column + 1]}"  # A decimal comma has split it.
             label, equals, value = re.split(r"([=:])", cell, maxsplit=1) if re.search("[=:]", cell) else (cell, "", "")
             if key := key_of(label):
                 unit = "".join(re.findall(r"[(\[](.*)[)\]]", label)[:1])
                 after = [c for c in (value.strip(), *cells[column + 1 : column + 4]) if not is_blank(c) and c != "="]
+                if key == "interest" and after and "%" in f"{label}{after[0]}":
+                    after, unit = [after[0].rstrip("% ") if isinstance(after[0], str) else after[0]], "%"
                 below = (
                     [] if (after and (equals or is_number(after[0]))) or key != "dtmin" else _below(sheet, row, column)
                 )
                 if after and is_number(after[0]):
                     unit = unit or next(
-                        (c for c in after[1:2] if isinstance(c, str) and re.fullmatch(r"(°|deg) ?[CF]|[CKF]", c)), ""
+                        (
+                            c
+                            for c in after[1:2]
+                            if isinstance(c, str) and (unit_after := measure_of(c)) and unit_after.scale
+                        ),
+                        "",
                     )
                     yield Setting(key, after[0], unit, row, column, where)
                     continue
@@ -87,3 +101,12 @@ def _below(sheet: Sheet, row: int, column: int) -> list[Cell]:
         elif under > row + 1:
             break
     return found
+
+
+def units_in_notes(sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """Fields with their units, from a note such as "All temperatures in °F, and duties in MW"."""
+    for cell in (cell for row in sheet.rows[:200] for cell in row if isinstance(cell, str)):
+        for what, unit in re.findall(
+            r"(?i)\b(temperature|dut|load)\w* (?:are |is )?in ((?:deg\w* )?[^\s,;.)]+)", cell[:300]
+        ):
+            yield "supply" if what.lower() == "temperature" else "duty", unit

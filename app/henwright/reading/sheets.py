@@ -1,6 +1,6 @@
 """A grid of cells, from a text table or a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
 Cell: TypeAlias = str | float | None
@@ -14,6 +14,8 @@ class Sheet(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     delimiter: str = ""
     hidden: bool = False
+    merged: Collection[tuple[int, int]] = ()
+    """The cells that only repeat one that is merged down over them."""
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None

@@ -10,14 +10,18 @@ from henwright.reading.entries import Converter, Entry, stated_units
 from henwright.reading.headings import TEXT, heading_of
 from henwright.reading.number_text import Figure, decimal_mark, figure_of, is_blank, is_number
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
-from henwright.reading.settings import Setting, settings_of
+from henwright.reading.rows import NO, ROUNDING, YES
+from henwright.reading.settings import Setting, settings_of, units_in_notes
 from henwright.reading.sheets import Cell, Sheet, letters, text_of
 from henwright_core.errors import ProblemError
 from henwright_core.problem import Problem
 from henwright_core.text import listed, number, unknown
 
-_UTILITIES = re.compile(r"utilit", re.IGNORECASE)
-_STREAMS = re.compile(r"stream|process", re.IGNORECASE)
+_LABEL = re.compile(
+    r"(?:table \S+ )?(?:available )?(hot|cold)? ?(?:process )?(utilit(?:y|ies))? ?(streams?|process)?"
+    r"(?: data| table| list| available)?(?::.*)?",
+    re.IGNORECASE,
+)
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
 
 
@@ -25,8 +29,9 @@ def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes
     if any(sum(map(any, sheet.rows)) > MOST_STREAMS + 100 for sheet in sheets):
         raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
     sheets, blocks = _chosen(sheets, hints, notes)
-    units = stated_units([(h.field or "", h.unit) for block in blocks for h in block.headings.values()])
-    headings = {sheet.name: {(b.header, c) for b in blocks if b.sheet is sheet for c in b.numeric} for sheet in sheets}
+    in_headings = [(h.field or "", h.unit) for block in blocks for h in block.headings.values()]
+    units = stated_units([*in_headings, *(pair for sheet in sheets for pair in units_in_notes(sheet))])
+    headings = {sheet.name: {cell for b in blocks if b.sheet is sheet for cell in _cells_of(b)} for sheet in sheets}
     found = {sheet.name: list(settings_of(sheet, headings[sheet.name])) for sheet in sheets}
     cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
     mark = hints.decimal or decimal_mark([*cells, *(setting.cell for own in found.values() for setting in own)])
@@ -41,12 +46,28 @@ def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes
     return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
 
 
+def _cells_of(block: Block) -> Iterator[tuple[int, int]]:
+    """Its headings and its streams' names, which are no settings whatever they say."""
+    yield from ((block.header, column) for column in block.numeric)
+    ends, texts = block.columns("supply", "target"), block.columns(*TEXT)
+    for row in block.rows:
+        if len(ends) > 1 and all(is_number(block.sheet.cell(row, column)) for column in ends):
+            yield from ((row, column) for column in texts)
+
+
+def _label(text: str) -> tuple[str | None, bool] | None:
+    """For a label such as "Hot streams" or "Utilities": hot or cold if it says, and whether it is of utilities."""
+    found = _LABEL.fullmatch(text.strip())
+    return (found[1] and found[1].lower(), bool(found[2])) if found and any(found.groups()) else None
+
+
+def _labels(block: Block) -> list[tuple[str | None, bool]]:
+    names = [block.headings[column].text for column in block.columns("name")[:1]]
+    return [label for text in (block.title, *names, block.sheet.name) if (label := _label(text))]
+
+
 def _of_utilities(block: Block) -> bool:
-    names = [block.headings[column].text for column in block.columns("name", "kind")[:1]]
-    said = any(
-        _UTILITIES.search(text) and not _STREAMS.search(re.sub("(?i)utility streams?", "", text))
-        for text in (block.title[:40], block.sheet.name, *names)
-    )
+    said = any(utilities for _, utilities in _labels(block))
     return said or (not block.fields & HEAT and bool(block.fields & {"price", "kind"}))
 
 
@@ -61,6 +82,13 @@ def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> tuple[list[Sheet
         tables[sheet.name] = [with_fields_settled(block) for block in blocks_of(sheet) if block.rows]
         if sheet.hidden and sheet.name not in hints.sheets and tables.pop(sheet.name):
             notes.add("left out the hidden sheet {}; --sheet takes it", repr(sheet.name))
+    for sheet in (sheet for sheet in sheets if tables.get(sheet.name) == [] and sheet.name):
+        rows = [row for row in sheet.rows if sum(map(is_number, row)) > 1]
+        fields = {heading_of(cell).field for row in sheet.rows[:200] for cell in row if isinstance(cell, str)}
+        if rows and fields & HEAT and "name" in fields and not hints.sheets:
+            raise ProblemError(f"{_no_table([sheet])}. If it holds no streams, name those that do with --sheet")
+        if rows:
+            notes.add("found no table of streams or utilities on the sheet {}", repr(sheet.name))
     holding = [name for name, own in tables.items() if any(b.fields & HEAT and not _of_utilities(b) for b in own)]
     if not holding:
         raise _no_table(sheets)
@@ -134,81 +162,100 @@ class _Reader:
                 self.notes.add("not using the column {}", repr(heading.text))
         _refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
-        label, utilities, past_the_end, last = block.title, _of_utilities(block), False, block.rows[0] - 1
+        side, utilities = next((side for side, _ in _labels(block) if side), None), _of_utilities(block)
+        past_the_end, last = False, block.rows[0] - 1
         for row in block.rows:
             cells = {column: sheet.cell(row, column) for column in range(min(block.headings), max(block.headings) + 1)}
-            words = [
-                text_of(cell)
-                for cell in cells.values()
-                if isinstance(cell, str) and not is_blank(cell) and not is_number(cell)
-            ]
+            words = [text_of(c) for c in cells.values() if isinstance(c, str) and not is_blank(c) and not is_number(c)]
             numbers = sum(is_number(cells[column]) for column in numeric)
-            ranged = all(is_number(cells[column]) for column in ends)
-            past_the_end, last = past_the_end or row > last + 1, row
-            if (
-                not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name", "description"))
-            ) or (row in setting_rows and not ranged):
+            known = [is_number(cells[column]) for column in ends]
+            past_the_end, last, text = past_the_end or row > last + 1, row, " ".join(words)
+            is_empty = not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name"))
+            if is_empty or (row in setting_rows and not all(known)) or all((row, c) in sheet.merged for c in ends):
                 continue
-            if any(_TOTAL.fullmatch(w.rstrip(":")) or (_TOTAL.match(w) and not ranged) for w in words[:1]):
+            if words and (_TOTAL.fullmatch(words[0].rstrip(":")) or (_TOTAL.match(words[0]) and not any(known))):
                 self.notes.add("left out the totals at {}", sheet.where(row))
                 past_the_end = True
-            elif not numbers and not all(re.fullmatch(r"\S{1,12}", text_of(cells[column])) for column in ends):
-                label = " ".join(words)
-                if len(label) < 40 and (_UTILITIES.search(label) or _STREAMS.search(label)):
-                    utilities = _of_utilities(block) or bool(_UTILITIES.search(label))
-                else:
-                    self.notes.add("left out the text at {}", f"{sheet.where(row)} ({label[:30]!r})")
+            elif not numbers and (label := _label(text)):
+                side, utilities = label[0], label[1] or _of_utilities(block)
+            elif not numbers and len({heading_of(word).field for word in words} - {None}) > 1:
+                raise ProblemError(
+                    f"{sheet.where(row)} looks like a header, but its temperature columns are not understood"
+                )
+            elif not numbers and not _is_unfilled_stream(text, [cells[column] for column in ends]):
+                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
             elif (
                 past_the_end
                 and numbers == 1
                 and not utilities
                 and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT))
             ):
-                self.notes.add(
-                    "left out the figure under the table at {}", f"{sheet.where(row)} ({' '.join(words)[:30]!r})"
-                )
+                self.notes.add("left out the figure under the table at {}", f"{sheet.where(row)} ({text[:30]!r})")
             else:
-                past_the_end = False
-                entry = self._entry(block, row)
-                sides = re.findall(
-                    r"\b(hot|cold)\b",
-                    f"{label} {sheet.name} {' '.join(block.headings[c].text for c in block.columns('name'))}".lower(),
-                )
-                entry.is_utility, entry.side = utilities, sides[0] if len(set(sides)) == 1 else None
+                past_the_end, entry = False, self._entry(block, row)
+                entry.is_utility, entry.side = utilities, side
                 yield entry
 
     def _entry(self, block: Block, row: int) -> Entry:
-        entry = Entry(block.sheet.where(row))
+        sheet, entry = block.sheet, Entry(block.sheet.where(row))
         for column, (field, unit, text) in block.headings.items():
             if field is None:
                 continue
-            cell, place = block.sheet.cell(row, column), block.where(row, column)
+            cell, place = sheet.cell(row, column), block.where(row, column)
             entry.places.setdefault(field, place)
             if field in TEXT:
-                if field == "name" and text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
-                    field = "is_utility"
+                if text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
+                    field = "is_utility" if text_of(cell).lower() in YES + NO else "unused"
                 if cell is not None and (field == "name" or not is_blank(cell)):
                     entry.texts.setdefault(field, " ".join(text_of(cell).split()))
             elif not is_blank(cell):
+                if field == "duty" and (row, column) in sheet.merged:
+                    raise ProblemError(f"{place}: one duty is merged over several rows; give each row its own share")
+                unit = text_of(sheet.cell(row, column + 1)) or unit if column + 1 in block.columns("unit") else unit
                 figure = self.figure(field, cell, unit, place)
                 first = entry.figures.setdefault(field, figure)
-                if abs(first.value - figure.value) > first.place + figure.place:
-                    raise ProblemError(
-                        f"{place}: this disagrees with {entry.places[field]}; rename the column that is not meant"
-                    )
+                rounding = max(first.place, figure.place) * 0.51
+                if abs(first.value - figure.value) > (
+                    rounding if field in ("supply", "target") else min(rounding, ROUNDING * abs(first.value))
+                ):
+                    raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
         return entry
+
+
+def _is_unfilled_stream(text: str, temperatures: list[Cell]) -> bool:
+    """A row with no number is a note, unless it is just a tag, or has such as TBD for its temperatures."""
+    is_tag = re.fullmatch(r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?", text) is not None
+    return is_tag or all(re.fullmatch(r"\S{1,12}", text_of(cell)) for cell in temperatures)
 
 
 def _refuse_split_numbers(block: Block) -> None:
     """In a comma-separated file an unquoted 1,250 or 2,5 becomes two cells, and pushes the rest along."""
-    sheet, width = block.sheet, len(block.sheet.rows[block.header])
+    sheet = block.sheet
     if sheet.delimiter != ",":
         return
+    header = sheet.rows[block.header]
+    width = max(column for column, cell in enumerate(header) if cell is not None) + 1
     rows = [row for row in block.rows if sum(is_number(sheet.cell(row, column)) for column in block.numeric) > 1]
-    longer = [row for row in rows if is_number(sheet.cell(row, width))]
-    groups = all(re.fullmatch(r"\d{3}(\.\d*)?", text_of(sheet.cell(row, width))) for row in longer)
-    if longer and (len(longer) < len(rows) or groups):
-        raise ProblemError(
-            f"{sheet.where(longer[0])}, column {letters(width)}: there is a number beyond the header. If a comma has "
-            "split a number in two, take it out or put the number in quotes; if not, give the column a heading"
-        )
+    points = any("." in text_of(sheet.cell(row, column)) for row in rows for column in block.numeric)
+    # Beside a decimal point, only a thousands separator could have split a number.
+    tail = r"\d{3}(\.\d*)?" if points else r"\d+(\.\d*)?"
+    shortest = min((len(sheet.rows[row]) for row in rows), default=0)
+    for row in rows:
+        cells = list(map(text_of, sheet.rows[row]))
+        joints = [
+            n for n in range(1, len(cells)) if re.fullmatch(r"-?\d+", cells[n - 1]) and re.fullmatch(tail, cells[n])
+        ]
+        spills = bool(joints) and is_number(sheet.cell(row, width))
+        everywhere = all(is_number(sheet.cell(other, width)) for other in rows) if spills else False
+        if everywhere and points and not all(re.fullmatch(tail, text_of(sheet.cell(other, width))) for other in rows):
+            return
+        if spills or (
+            joints
+            and len(cells) > len(header) >= shortest
+            and is_number(sheet.cell(row, width - 1))
+            and not any(cells[width:])
+        ):
+            raise ProblemError(
+                f"{sheet.where(row)}, column {letters(width)}: the row runs beyond the header. If a comma has split a "
+                "number in two, take it out or put the number in quotes; if not, give the column a heading"
+            )

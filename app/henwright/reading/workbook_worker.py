@@ -32,13 +32,15 @@ def sheets(data: bytes) -> list[Any]:
             raise MemoryError
         rows = [list(map(plain, row)) for row in sheet.to_python(skip_empty_area=False)]
         # A cell merged downwards, such as a zone, holds for each of its rows.
+        merged = []
         for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-            for row in rows[top + 1 : bottom + 1] if left < width else ():
-                row[left] = rows[top][left]
+            for under in range(top + 1, min(bottom + 1, height)) if left < width else ():
+                rows[under][left] = rows[top][left]
+                merged.append((under, left))
         for row in rows:
             while row and row[-1] is None:
                 row.pop()
-        found.append([about.name, rows, "", about.visible != SheetVisibleEnum.Visible])
+        found.append([about.name, rows, about.visible != SheetVisibleEnum.Visible, merged])
     return found
 
 

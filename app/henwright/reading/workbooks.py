@@ -36,4 +36,6 @@ def sheets_of(data: bytes) -> list[Sheet]:
             )
         cause = "" if "panic" in said or not said else f" ({said.splitlines()[-1][:200]})"
         raise ProblemError(f"the workbook is damaged, or has a password{cause}")
-    return [Sheet(*sheet) for sheet in json.loads(ran.stdout)]
+    return [
+        Sheet(name, rows, "", hidden, set(map(tuple, merged))) for name, rows, hidden, merged in json.loads(ran.stdout)
+    ]

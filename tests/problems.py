@@ -3,6 +3,7 @@
 from itertools import pairwise
 from pathlib import Path
 
+import attrs
 import pytest
 from hypothesis import strategies as st
 
@@ -86,3 +87,14 @@ def split_design(path=None):
 def unit_ends(state, name):
     unit = state.network.unit(name)
     return pytest.approx((unit.load, unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out))
+
+
+@st.composite
+def with_several_utilities(draw):
+    plant = draw(problems(most=4, scales=[0], mixed=False))
+    more = []
+    for n in range(draw(st.integers(1, 3))):
+        kind, low = draw(st.sampled_from(["hot", "cold"])), draw(st.integers(2, 18)) * 10
+        ends = sorted((low, low + draw(st.sampled_from([0, 1, 60]))), reverse=kind == "hot")
+        more.append(hw.Utility(f"U{n}", kind, *ends, h=1, price=draw(st.sampled_from([1, 4, 30, 100]))))
+    return attrs.evolve(plant, utilities=[*plant.utilities, *more])

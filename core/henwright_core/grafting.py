@@ -1,6 +1,7 @@
 """A network for the remaining problem, turned into the events that add it to what is already placed."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from itertools import count
 
 from attrs import evolve
@@ -51,7 +52,10 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
         units[names[unit.name]] = Placed(names[unit.name], unit.load, hot, cold, False, serial)
     paths = {name: _filled(before[name], own, count()) for name, own in fillings.items()}
     whole = evolve(network, units=HashTrieMap(units)).rearranged(paths, {})
-    return events + [UnitPlaced(*whole.units[name][:4]) for name in loads]
+    events += [UnitPlaced(*whole.units[name][:4]) for name in loads]
+    if not is_complete(reduce(lambda built, event: event.apply(built), events, network)):
+        raise StepRefused("its network does not fit what is unmatched")
+    return events
 
 
 def _renamed(path: Path, names: Mapping[str, str]) -> Path:

@@ -33,6 +33,19 @@ class Own(hw.Method):
 def {hook}():
     return [Own()]
 """
+DESIGNER = """
+import henwright as hw
+
+class Idle(hw.Designer):
+    name = "idle"
+
+    def design(self, problem, budget):
+        raise hw.MissingData("it is a holiday")
+
+@hw.hookimpl
+def henwright_designers():
+    return [Idle()]
+"""
 
 
 def plugin(name="own", target="1.0", used="0.0", hook="henwright_methods"):
@@ -93,6 +106,7 @@ def test_broken_plugins_are_named_and_cost_nothing(tmp_path):
         "not_a_number": plugin("not_a_number", target="hw.Target(float('nan'))"),
         "late": plugin("late", used="float('inf')"),
         "sound": plugin("sound"),
+        "designer": DESIGNER,
     }
     info = tmp_path / "motley-2.0.dist-info"
     info.mkdir()
@@ -109,6 +123,7 @@ def test_broken_plugins_are_named_and_cost_nothing(tmp_path):
     assert "not_a_number method failed: its total is nan" in analysis["not_a_number"]["unavailable"]
     assert "late method failed: what E1 used is inf" in analysis["late"]["unavailable"]
     assert hw.Session.open(tmp_path / "s.hen").state.step == 1
+    assert "cannot design for idle: it is a holiday" in runner(tmp_path, tmp_path)("design s.hen --objective idle").err
 
 
 def test_the_built_in_methods_come_through_the_entry_point_and_keep_the_contract(cli):

@@ -7,7 +7,7 @@ from pytest import approx, mark
 
 import henwright as hw
 import oracle
-from problems import problems
+from problems import problems, with_several_utilities
 
 
 def figures(problem, scale=1.0):
@@ -83,17 +83,6 @@ def test_cutting_streams_into_segments_changes_no_target(problem, share):
 
     streams = [with_parts(s, [half for part in parts_of(s) for half in halves(part)]) for s in problem.streams]
     assert figures(attrs.evolve(problem, streams=streams)) == approx(figures(problem), rel=1e-8, abs=0)
-
-
-@st.composite
-def with_several_utilities(draw):
-    problem = draw(problems(most=4, scales=[0], mixed=False))
-    more = []
-    for n in range(draw(st.integers(1, 3))):
-        kind, low = draw(st.sampled_from(["hot", "cold"])), draw(st.integers(2, 18)) * 10
-        ends = sorted((low, low + draw(st.sampled_from([0, 1, 60]))), reverse=kind == "hot")
-        more.append(hw.Utility(f"U{n}", kind, *ends, h=1, price=draw(st.sampled_from([1, 4, 30, 100]))))
-    return attrs.evolve(problem, utilities=[*problem.utilities, *more])
 
 
 @given(with_several_utilities())

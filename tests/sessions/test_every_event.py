@@ -84,9 +84,9 @@ class Designer(RuleBasedStateMachine):
         if unit := self.unit(number):
             self.attempt("resize", unit.name, unit.load * factor)
 
-    @rule()
-    def relax(self):
-        self.attempt("relax")
+    @rule(action=st.sampled_from(["relax", "polish"]))
+    def improve(self, action):
+        self.attempt(action)
 
     @rule(dtmin=st.sampled_from([5, 10, 22]))
     def change_dtmin(self, dtmin):
@@ -133,7 +133,14 @@ def test_after_every_kind_of_event_the_balances_hold_and_the_disk_agrees():
 def test_the_machine_can_make_every_kind_of_event():
     machine = Designer()
     machine.start(None)
-    steps = [("remove", "shift", 5), ("relax",), ("branch", "a", False), ("remove", "remove", 0), ("resize", 0, 0.5)]
+    steps = [
+        ("remove", "shift", 5),
+        ("improve", "relax"),
+        ("improve", "polish"),
+        ("branch", "a", False),
+        ("remove", "remove", 0),
+        ("resize", 0, 0.5),
+    ]
     steps += [("split", "split", 0, [0.5, 0.5], None), ("split", "resplit", 0, [0.3, 0.7], None), ("mix", 0)]
     steps += [("change_dtmin", 5), ("switch", "main"), ("branch", "a", True)]
     for name, *arguments in steps:

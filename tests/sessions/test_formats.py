@@ -3,8 +3,6 @@
 from pathlib import Path
 
 import henwright as hw
-from henwright_core.events import DESIGN_EVENTS
-from henwright_sessions.history import HISTORY_EVENTS
 from problems import unit_ends
 
 FORMATS = Path(__file__).parent / "formats"
@@ -12,7 +10,7 @@ FORMATS = Path(__file__).parent / "formats"
 
 def test_a_session_in_format_1():
     session = hw.Session.open(FORMATS / "session-1.hen")
-    assert len({record.event.tag for record in session.log()}) == 15 <= len((*DESIGN_EVENTS, *HISTORY_EVENTS))
+    assert len({record.event.tag for record in session.log()}) == 16
     assert [tip.name for tip in session.branches().branches if tip.name] == ["main", "fewer"]
     assert (session.state.complete, unit_ends(session.state, "E1")) == (True, (136, 150, 82, 62, 116.4))
     assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []

@@ -56,6 +56,8 @@ class Plant(NamedTuple):
     laws: NDArray[np.float64]
     """a, b and c a year, for an exchanger, a heater and a cooler."""
     streams: int
+    least: float
+    """No unit may have less load. Where units have no fixed cost, nothing else would clear away crumbs."""
 
 
 class Design(NamedTuple):
@@ -107,7 +109,8 @@ def plant_of(problem: Problem, costs: Costs) -> Plant:
         return [costs.factor * law.a, costs.factor * law.b, law.c]
 
     laws = np.array([yearly(costs.law(kind)) for kind in ("exchanger", "heater", "cooler")])
-    return Plant(sides, np.array(parts, PART), limit, laws, len(problem.streams))
+    least = max(1e-4 * min(stream.heat for stream in problem.streams), 100 * problem.least_piece)
+    return Plant(sides, np.array(parts, PART), limit, laws, len(problem.streams), least)
 
 
 def utilities_only(plant: Plant) -> Design:

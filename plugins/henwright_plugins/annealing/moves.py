@@ -201,6 +201,8 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
             for end in range(2):
                 if units[unit].side[end] < plant.streams:
                     take_off(now, old, work, unit, end)
+        elif units[unit].load < plant.least:
+            return False
     return True
 
 

@@ -2,8 +2,9 @@
 
 import math
 import signal
+import threading
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -96,23 +97,28 @@ class Search:
 
     def carry_out(self, until: float) -> None:
         """Anneal until only `until` seconds of the budget are left."""
-        budget, running, number = self.budget, dict[Future[Outcome], int](), 0
-        lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
-        with _executor(budget) as executor, suppress(KeyboardInterrupt):
-            while (running or number < most) and not budget.spent and budget.left > until:
-                # Without an iteration budget the result depends on the clock anyway, so no job need wait.
-                while (
-                    len(running) < budget.jobs
-                    and number < most
-                    and (budget.iterations is None or min(running.values(), default=number) > number - lag)
-                ):
-                    running[executor.submit(run, self.task(number, lag))] = number
-                    number += 1
-                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    self.outcomes[running.pop(future)] = future.result()
-                self.report("Searching")
+        running: dict[Future[Outcome], int] = {}
+        try:
+            with _executor(self.budget) as executor, suppress(KeyboardInterrupt):
+                self._keep_busy(executor, running, until)
+        except BrokenExecutor:
+            self.budget.notes.append("The search ended early because a worker died; this is the best found by then.")
         for future in running:
             future.cancel()
+
+    def _keep_busy(self, executor: Executor, running: dict[Future[Outcome], int], until: float) -> None:
+        budget, number = self.budget, 0
+        lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
+        while (running or number < most) and not budget.spent and budget.left > until:
+            while len(running) < budget.jobs and number < most:
+                # Without an iteration budget the result depends on the clock anyway, so no job need wait.
+                if budget.iterations is not None and min(running.values(), default=number) <= number - lag:
+                    break
+                running[executor.submit(run, self.task(number, lag))] = number
+                number += 1
+            for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                self.outcomes[running.pop(future)] = future.result()
+            self.report("Searching")
 
     def report(self, stage: str, cost: float | None = None) -> None:
         best, rated = self.best, sum(outcome.rated for outcome in self.outcomes.values())
@@ -132,6 +138,11 @@ def _executor(budget: Budget) -> Iterator[Executor]:
 
     pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
     try:
+        if threading.current_thread() is threading.main_thread():
+            # The workers inherit this, so a Ctrl-C cannot catch them while they are still starting.
+            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            pool.submit(int)
+            signal.signal(signal.SIGINT, handler)
         yield pool
     finally:
         pool.shutdown(wait=True, kill_workers=True)

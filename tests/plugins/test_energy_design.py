@@ -1,0 +1,102 @@
+"""Automatic design for maximum energy recovery. The audit's own arithmetic checks every network."""
+
+import json
+import warnings
+
+import attrs
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import henwright as hw
+import oracle
+from henwright_plugins.pinch_design.region import RegionSearch
+from henwright_sessions.recheck import objections
+from problems import SHARED, STEAM, WATER, WORKED, example, needs_shared, problem, problems, with_several_utilities
+
+UTILITY = SHARED / "cases" / "utility"
+
+
+def designed(plant, iterations=3):
+    session = hw.Session.create(plant, only=["energy", "units"])
+    state = session.design("energy", iterations=iterations)
+    assert (state.complete, state.warnings, list(objections(plant, state.network.to_dict()))) == (True, [], [])
+    return state
+
+
+@needs_shared
+def test_the_literature_problems_reach_their_least_utility_cost_with_few_units():
+    ratios = []
+    for name, expected in json.loads((UTILITY / "expected.json").read_text()).items():
+        if expected["utility_cost"] is not None and not name.startswith("large") and "random" not in name:
+            analysis = designed(hw.load_problem(UTILITY / f"{name}.toml"), 10).analysis
+            assert analysis["utility_cost"].placed == approx(expected["utility_cost"], rel=1e-8), name
+            ratios.append(analysis["units"].placed / analysis["units"].target)
+    assert len(ratios) == 35
+    assert sum(ratios) / len(ratios) <= 1.2
+
+
+@pytest.mark.parametrize("name", [*WORKED, "needs-a-split", "aromatics-9s"])
+def test_the_worked_cases(name):
+    analysis = designed(example(name), 100).analysis
+    assert analysis["hot_utility"].penalty == 0
+    assert analysis["units"].placed <= 1.3 * analysis["units"].target
+
+
+@given(problems())
+def test_random_problems_with_segments_phase_changes_and_pinches(plant):
+    assert designed(plant).analysis["hot_utility"].placed == approx(oracle.energy(plant)[0], abs=1e-9 * plant.heat)
+
+
+@settings(max_examples=60)
+@given(with_several_utilities(), st.data())
+def test_random_problems_with_gliding_utilities_and_forbidden_matches(plant, data):
+    sides = [*plant.streams, *plant.utilities[2:]]
+    pairs = [(h.name, c.name) for h in sides for c in sides if (h.kind, c.kind) == ("hot", "cold")]
+    forbidden = data.draw(st.lists(st.sampled_from(pairs), max_size=2)) if pairs else []
+    with warnings.catch_warnings(record=True, action="always") as said:
+        cost = designed(attrs.evolve(plant, forbidden=forbidden)).analysis["utility_cost"].placed
+    least = oracle.cheapest(plant, forbidden)
+    assert cost > least if said else cost == approx(least, rel=1e-4, abs=1e-6)
+
+
+def test_the_linear_program_can_finish_what_greed_cannot(monkeypatch):
+    monkeypatch.setattr(RegionSearch, "_place_one", lambda *_: None)
+    plant = attrs.evolve(example("needs-a-split"), forbidden=[("H2", "C1")])
+    assert designed(plant, 1).analysis["hot_utility"].placed == approx(
+        oracle.cheapest(plant, plant.forbidden, ideal=True)
+    )
+
+
+def test_where_a_glide_puts_the_target_out_of_reach_it_says_so_with_the_penalty():
+    oil = hw.Utility("oil", "hot", 300, 200, price=10)
+    plant = problem(("A", 100, 190, 1), ("B", 220, 240, 1), utilities=[STEAM, oil, WATER])
+    # The target has oil serve both, but B starts above the oil's outlet: its 20 kW must be steam, at 90 more.
+    with pytest.warns(hw.HenwrightWarning, match="out of reach, because each unit takes oil .* and 1800 a year"):
+        state = designed(plant)
+    assert state.analysis["utility_cost"].penalty == approx(1800)
+
+
+def test_one_heater_takes_hot_oil_across_a_phase_change():
+    boiled = hw.Stream("C", segments=[hw.Segment(150, 230, 5), hw.Segment(230, 230, duty=100)])
+    (unit,) = designed(problem(boiled, utilities=[hw.Utility("oil", "hot", 300, 200)])).network.units
+    assert unit.load == approx(500)
+
+
+@pytest.mark.parametrize(
+    ("utility", "reason"),
+    [
+        (hw.Utility("LP", "hot", 200, 200), "a hot utility at 250 °C"),
+        (hw.Utility("oil", "hot", 300, 200), "over the whole range"),
+    ],
+)
+def test_a_clear_reason_where_there_is_no_network(utility, reason):
+    with pytest.raises(hw.StepRefused, match=reason):
+        hw.Session.create(problem(("A", 100, 190, 1), ("B", 220, 240, 1), utilities=[utility])).design()
+
+
+def test_it_needs_no_utilities_films_or_costs_and_keeps_to_a_wide_emat():
+    bare = hw.Problem(dtmin=10, emat=20, streams=[attrs.evolve(s, h=None) for s in example("needs-a-split").streams])
+    with pytest.warns(hw.HenwrightWarning, match="approach of 20 K"):
+        assert designed(bare).analysis["hot_utility"].placed == approx(107.5)

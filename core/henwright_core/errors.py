@@ -21,6 +21,10 @@ class SessionError(HenwrightError):
     """A session file cannot be read or written."""
 
 
+class StaleSession(SessionError):
+    """A step was asked for on a view of a session that has since moved on."""
+
+
 class MissingData(HenwrightError):
     """Raised by a targeting method to say what it lacks. The other methods still answer."""
 

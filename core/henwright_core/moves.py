@@ -1,6 +1,6 @@
 """Every next move from a network, each as the request that makes it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import product
@@ -42,8 +42,9 @@ class Move(NamedTuple):
 
 
 class Mover:
-    def __init__(self, network: Network, curves: Curves) -> None:
-        self.network, self.curves = network, curves
+    def __init__(self, network: Network, curves: Curves, pause: Callable[[], object] = bool) -> None:
+        """`pause` is called between pieces of work. It may wait, or raise to give the work up."""
+        self.network, self.curves, self.pause = network, curves, pause
         self.problem = network.problem
         self._streams = {stream.name for stream in self.problem.streams}
         self._weights = weights(self.problem.available)
@@ -135,6 +136,7 @@ class Mover:
         found: dict[tuple[Site, Site], tuple[Pairing, Side | None, MatchRequest | None]] = {}
         for hot in self._first_sites["hot"]:
             for cold in self._first_sites["cold"]:
+                self.pause()
                 before = len(found)
                 for side, region in [*options, (None, None)]:
                     request = MatchRequest(hot, cold, side=side, region=region)
@@ -169,6 +171,7 @@ class Mover:
         self, pairing: Pairing, side: Side | None, request: MatchRequest | None, sliver: float
     ) -> Iterator[tuple[Move, bool]]:
         """The moves at one position, each with whether it is free of penalty."""
+        self.pause()
         tick_off, noise = pairing.tick_off, self.curves.cascade.no_flow
         sides = [self.problem.by_name[site.stream] for site in (pairing.hot, pairing.cold)]
         heats = [side.heat for side in sides if isinstance(side, Stream)]

@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,8 +57,15 @@ class Advice:
         return data
 
 
-def advise(network: Network, analyser: Analyser, tally: Tally, path: Path | None, by: str | None) -> Advice:
-    mover = Mover(network, analyser.curves)
+def advise(
+    network: Network,
+    analyser: Analyser,
+    tally: Tally,
+    path: Path | None,
+    by: str | None,
+    pause: Callable[[], object] = bool,
+) -> Advice:
+    mover = Mover(network, analyser.curves, pause)
     now = analyser.analyse(mover.left, tally)
     known = [name for name, score in now.items() if isinstance(score, Score)]
     if by is not None and by not in known:
@@ -71,6 +78,7 @@ def advise(network: Network, analyser: Analyser, tally: Tally, path: Path | None
     noise = 100 * analyser.curves.cascade.no_flow
     ranked = []
     for move in mover.moves():
+        pause()
         after = move.event.apply(network)
         left = analyser.remaining(after)
         if isinstance(move.event, UnitPlaced):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from attrs import field, frozen
 
@@ -112,7 +113,7 @@ class Assessor:
     def __init__(self, analyser_for: Callable[[Problem], Analyser]) -> None:
         self._analyser_for = analyser_for
         self._analysers: dict[int, Analyser] = {}
-        self._tallies: dict[Node, Tally] = {}
+        self._tallies: WeakKeyDictionary[Node, Tally] = WeakKeyDictionary()
 
     def analyser(self, problem: Problem) -> Analyser:
         if id(problem) not in self._analysers:

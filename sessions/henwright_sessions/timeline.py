@@ -1,5 +1,6 @@
 """The part of a session that is about its log: starting, opening, recording, undoing and looking back."""
 
+import copy
 import getpass
 import os
 import warnings
@@ -10,7 +11,7 @@ from typing import Any, Self
 from henwright_core import checks, targeting
 from henwright_core.analysis import Analyser
 from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError, HenwrightWarning, StepRefused
+from henwright_core.errors import HenwrightError, HenwrightWarning, StaleSession, StepRefused
 from henwright_core.events import Event
 from henwright_core.method import Method
 from henwright_core.network import Network
@@ -38,6 +39,8 @@ class Timeline:
         self._methods = tuple(methods)
         self._assessor = Assessor(lambda problem: Analyser(problem, methods))
         self._state: State | None = None
+        self._on_trial = False
+        self._expected_head: str | None = None
 
     @classmethod
     def _installed(cls) -> Sequence[Method]:
@@ -174,6 +177,18 @@ class Timeline:
 
         return self._record(redone, note)
 
+    def _trial(self) -> Self:
+        """A twin whose actions give the state that would follow, and record nothing."""
+        twin = copy.copy(self)
+        twin._on_trial = True
+        return twin
+
+    def _expecting(self, head: str) -> Self:
+        """A twin whose actions are refused unless the log still ends at `head`."""
+        twin = copy.copy(self)
+        twin._expected_head = head
+        return twin
+
     def __repr__(self) -> str:
         return (
             f"<session on {self.problem.name!r} at step {len(self._journal.records) - 1}, in {self.path or 'memory'}>"
@@ -208,7 +223,12 @@ class Timeline:
         if note is not None and not isinstance(note, str):
             raise StepRefused(f"a note must be text, not {checks.shown(note)}")
         journal = self._journal
+        if self._on_trial:
+            (event,) = resolve()
+            return self._assessor.state(len(journal.records), advance(journal.cursors, event), event)
         with journal.writing():
+            if self._expected_head not in (None, self.head if journal.records else None):
+                raise StaleSession("the session has changed since you last saw it, so that step was not taken")
             for count, event in enumerate(resolve()):
                 cursor = advance(journal.cursors, event)
                 state = self._assessor.state(len(journal.records), cursor, event)

@@ -17,6 +17,7 @@ MODULES = (
     "trusting",
     "documents",
     "methods",
+    "serving",
     "learning",
 )
 

@@ -165,7 +165,11 @@ class _Grid:
                     f"({load})",
                     10,
                     colour=GREY,
-                    about={"stream": line.label, "at": repr(line.place(left.piece.start))},
+                    about={
+                        "stream": line.label,
+                        "at": repr(line.place(left.piece.start)),
+                        "load": repr(left.piece.load),
+                    },
                 )
 
     def _link(self, name: str) -> Iterator[Shape]:

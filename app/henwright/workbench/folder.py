@@ -1,0 +1,71 @@
+"""The folder that the workbench was started on, and the sessions that are open in it."""
+
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from attrs import Factory, define
+
+from henwright.api import Session
+from henwright.reading import is_session_file
+from henwright_core.errors import HenwrightError, SessionError
+
+_OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
+MOST_LISTED = 200
+
+
+@define
+class Desk:
+    """One open session. Its lock keeps the server's threads apart; the file's own keeps other programs out."""
+
+    session: Session
+    lock: threading.RLock = Factory(threading.RLock)
+    advice: dict[int, Any] = Factory(dict)
+    """The suggestions for the latest design, under its step."""
+
+
+class Folder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self._desks: dict[Path, Desk] = {}
+
+    def path(self, name: str) -> Path:
+        """Links are followed first, so that none leads out."""
+        try:
+            path = (self.root / name).resolve()
+        except (OSError, ValueError, RuntimeError):
+            raise HenwrightError(f"{name!r} is not a file's name") from None
+        if not path.is_relative_to(self.root):
+            raise PermissionError(f"{name} is outside the folder that the workbench was started on")
+        if not path.is_file():
+            raise HenwrightError(f"{name}: no such file")
+        return path
+
+    def listing(self) -> list[dict[str, Any]]:
+        """The files that might be opened, newest first."""
+        paths = [path for path in self.root.iterdir() if path.suffix.lower() in _OPENABLE and path.is_file()]
+        inside = sorted((p for p in paths if p.resolve().is_relative_to(self.root)), key=lambda p: -p.stat().st_mtime)
+        return [{"name": path.name, "session": is_session_file(path)} for path in inside[:MOST_LISTED]]
+
+    def new_session_path(self, wanted: str) -> Path:
+        stem = re.sub(r"[^\w-]+", "-", wanted).strip("-")[:60] or "design"
+        paths = (self.root / f"{stem}{f'-{n}' * (n > 1)}.hen" for n in count(1))
+        return next(path for path in paths if not path.exists() and not path.is_symlink())
+
+    @contextmanager
+    def desk(self, name: str) -> Iterator[Desk]:
+        """The session, brought up to date with its file, and held."""
+        path = self.path(name)
+        if not path.with_name(f"{path.name}.torn").resolve().is_relative_to(self.root):
+            raise PermissionError(f"{name}.torn leads outside the folder that the workbench was started on")
+        desk = self._desks.get(path) or self._desks.setdefault(path, Desk(Session.open(path)))
+        with desk.lock:
+            try:
+                desk.session._journal.read()
+            except SessionError:  # It has been replaced, as by git, or damaged; opening it says which.
+                desk.session, desk.advice = Session.open(path), {}
+            yield desk

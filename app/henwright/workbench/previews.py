@@ -1,0 +1,80 @@
+"""What a match would do, before it is made."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import evolve
+
+from henwright.api import Session
+from henwright.workbench import shapes
+from henwright_core.errors import HenwrightError
+from henwright_core.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
+from henwright_core.pieces import Piece, owner_of
+from henwright_core.placing import MatchRequest, pairings
+from henwright_core.streams import Stream
+
+
+def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The scoreboard that an action would give, or why it is impossible."""
+    try:
+        state = getattr(session._trial(), action)(**arguments)
+    except HenwrightError as error:
+        return {"refused": str(error), "largest": getattr(error, "largest_load", None)}
+    name = getattr(state._node.event, "name", arguments.get("unit"))
+    text = shapes.unit_text(state.network.unit(name)) if name in state._node.network.units else f"{state.summary}."
+    return {"score": shapes.scoreboard(state.analysis), "text": text, "warnings": state.warnings}
+
+
+def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str, float]) -> dict[str, Any]:
+    """Where a match goes, how large it can be, and the load to start from.
+
+    `picked` has the places of the pieces that were clicked. They choose the side, unless the user has.
+    """
+    request = _on_picked_pieces(session, MatchRequest(**arguments), picked)
+    given = {
+        key: value for key in (*arguments, "side", "region", *_PINS) if (value := getattr(request, key)) is not None
+    }
+    try:
+        options = pairings(session._network, session._curves, request)
+    except HenwrightError as error:
+        return {"arguments": given, "refused": str(error)}
+    pairing = next((option for option in options if option.largest_load(option.tick_off)), options[0])
+    at_tick_off = outcome(session, "match", given)
+    load = at_tick_off.get("largest") and min(at_tick_off["largest"], pairing.tick_off)
+    shown = outcome(session, "match", given | {"load": load}) if load else at_tick_off
+    return {"arguments": given, "tick_off": pairing.tick_off, "load": load or None, **shown}
+
+
+_PINS = [f"{kind}_{end}" for kind in ("hot", "cold") for end in ("in", "out", "at")]
+
+
+def _on_picked_pieces(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> MatchRequest:
+    network, curves = session._network, session._curves
+    pieces: dict[str, tuple[Piece, list[Piece]]] = {}
+    for kind in ("hot", "cold"):
+        stream = owner_of(network, getattr(request, kind))
+        is_pinned = any(getattr(request, pin) is not None for pin in _PINS if pin.startswith(kind))
+        if kind in picked and isinstance(stream, Stream) and not is_pinned:
+            own = cut_pieces(network, curves, stream, getattr(request, kind))
+            if reached := [
+                piece for piece in own if piece.line.place(piece.start) <= picked[kind] + network.problem.least_piece
+            ]:
+                pieces[kind] = reached[-1], [other for other in own if other.region == reached[-1].region]
+    regions = {piece.region or 0 for piece, _ in pieces.values()}
+    if request.side is None and len(regions) > 1:
+        inlets: dict[str, Any] = {f"{kind}_at": piece.line.place(piece.start) for kind, (piece, _) in pieces.items()}
+        return evolve(request, **inlets)
+    if request.side is None and regions:
+        region = regions.pop()
+        request = evolve(
+            request, side=sides_of(curves, region)[0], region=None if len(curves.regions) == 2 else region + 1
+        )
+    for kind, (piece, alongside) in pieces.items():
+        meant = request.side and piece.region == regions_meant(curves, request.side, request.region)[0]
+        if request.side and meant and piece != first_piece(alongside, request.side):
+            at_inlet = starts_at_inlet(piece.stream, request.side)
+            pin: dict[str, Any] = {
+                f"{kind}_{'in' if at_inlet else 'out'}": piece.temperature(piece.start if at_inlet else piece.end)
+            }
+            request = evolve(request, **pin)
+    return request

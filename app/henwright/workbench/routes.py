@@ -1,0 +1,198 @@
+"""What the page can ask for. Each public method of `Bench` is a route, called with the request's JSON."""
+
+import base64
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve
+
+from henwright.api import Session
+from henwright.drawing.kinds import KINDS
+from henwright.plugins import installed
+from henwright.reading import example_names, is_session_file, locate, problem_in
+from henwright.reading.documents import SESSION
+from henwright.reading.files import read_bytes
+from henwright.reading.options import Hints
+from henwright.views.advice import route_blocks
+from henwright.views.comparisons import comparison_tables
+from henwright.workbench import drafts, previews, shapes
+from henwright.workbench.folder import Folder
+from henwright.workbench.jobs import Job
+from henwright_core.errors import HenwrightError, ProblemError, StaleSession
+from henwright_core.tables import Table
+from henwright_core.text import unknown
+from henwright_sessions import storage
+from henwright_sessions.advice import advise
+
+Json = dict[str, Any]
+
+ACTIONS = ("match", "split", "resplit", "mix", "remove", "resize", "shift", "relax", "polish")
+ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
+ASSUMED_DTMIN = 10
+
+
+def _known(action: str, actions: tuple[str, ...]) -> str:
+    if action not in actions:
+        raise HenwrightError(unknown("action", action, actions))
+    return action
+
+
+class Bench:
+    def __init__(self, folder: Folder, first: str | None) -> None:
+        self._folder, self._first = folder, first
+        self._jobs: dict[Path, Job] = {}
+        self._drawing = threading.Lock()
+
+    def start(self) -> Json:
+        return {
+            "folder": self._folder.root.name,
+            "first": self._first,
+            "files": self._folder.listing(),
+            "examples": example_names(),
+            "columns": {grid: list(columns.values()) for grid, columns in drafts.COLUMNS.items()},
+            "blank": drafts.draft_of(None),
+            "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
+            "pictures": [kind for kind in KINDS if kind != "unit"],
+        }
+
+    def read(self, name: str, example: bool = False, upload: str | None = None) -> Json:
+        """A session's name, or a problem as a draft. An `upload` is base64."""
+        if upload is None:
+            path = locate(f"example:{name}") if example else self._folder.path(name)
+            if is_session_file(path):
+                return {"file": name}
+            return self._draft(read_bytes(path), path.name)
+        data = base64.b64decode(upload)
+        if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):
+            return self._draft(data, name)
+        storage.create(path := self._folder.new_session_path(Path(name).stem), data)
+        return {"file": path.name}
+
+    def _draft(self, data: bytes, name: str) -> Json:
+        try:
+            try:
+                problem, notes = problem_in(data, name, Hints())
+            except ProblemError as error:
+                if "dtmin" not in str(error):
+                    raise
+                problem, notes = problem_in(data, name, Hints(dtmin=ASSUMED_DTMIN))
+                notes = [f"it gives no ΔTmin, so starting from {ASSUMED_DTMIN} K", *notes]
+        except HenwrightError as error:
+            raise ProblemError(f"{name}: {error}") from None
+        return {"draft": drafts.draft_of(problem), "notes": notes}
+
+    def paste(self, text: str) -> Json:
+        """A whole table if it can be read; else its rows, to mend in place; else nothing, for bare cells."""
+        try:
+            return self._draft(text.encode(errors="replace"), "pasted")
+        except ProblemError:
+            return {"rows": drafts.pasted_rows(text.replace("\r\n", "\n"))}
+
+    def targets(self, draft: Json) -> Json:
+        problem, notes = drafts.problem_of(draft)
+        return shapes.targeting(problem) | {"notes": notes}
+
+    def costs(self, draft: Json, most: float) -> Json:
+        return shapes.cost_curve(drafts.problem_of(draft)[0], most)
+
+    def create(self, draft: Json) -> Json:
+        problem, _ = drafts.problem_of(draft)
+        Session.create(problem, path := self._folder.new_session_path(problem.name))
+        return {"file": path.name}
+
+    def problem(self, file: str) -> Json:
+        with self._folder.desk(file) as desk:
+            return {"draft": drafts.draft_of(desk.session.problem), "head": desk.session.head}
+
+    def change(self, file: str, head: str, draft: Json) -> Json:
+        with self._folder.desk(file) as desk:
+            return shapes.design(desk.session, desk.session._expecting(str(head)).change(drafts.problem_of(draft)[0]))
+
+    def design(self, file: str, at: int | None = None) -> Json:
+        with self._folder.desk(file) as desk:
+            return shapes.design(desk.session, desk.session.status(at))
+
+    def watch(self, file: str) -> Json:
+        # The job first: once it is seen to have ended, its steps are in the file.
+        status = job.status() if (job := self._jobs.get(self._folder.path(file))) else None
+        with self._folder.desk(file) as desk:
+            return {"head": desk.session.head, "job": status}
+
+    def act(self, file: str, head: str, action: str, arguments: Json) -> Json:
+        with self._folder.desk(file) as desk:
+            step = getattr(desk.session._expecting(str(head)), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
+            return shapes.design(desk.session, step(**arguments))
+
+    def preview(self, file: str, action: str, arguments: Json) -> Json:
+        with self._folder.desk(file) as desk:
+            return previews.outcome(desk.session, _known(action, ACTIONS), arguments)
+
+    def propose(self, file: str, arguments: Json, picked: Mapping[str, float]) -> Json:
+        with self._folder.desk(file) as desk:
+            return previews.proposal(desk.session, arguments, picked)
+
+    def suggest(self, file: str) -> Json:
+        with self._folder.desk(file) as desk:
+            session, node, now = desk.session, desk.session._cursor.node, desk.session.state.analysis
+            analyser, tally = session._analyser, session._assessor.tally(node)
+
+        def give_way() -> None:
+            """This can take seconds, so it waits for any other request, and ends once its design is gone."""
+            with desk.lock:
+                if session._cursor.node is not node:
+                    raise StaleSession("the design has moved on")
+
+        if (found := desk.advice.get(node.step)) is None:
+            found = shapes.suggestions(advise(node.network, analyser, tally, None, None, give_way), now)
+            desk.advice = {node.step: found}
+        return dict(found)
+
+    def loops(self, file: str) -> Json:
+        with self._folder.desk(file) as desk:
+            routes = desk.session.loops()
+        tables = [shapes.table(evolve(block, notes=())) for block in route_blocks(routes) if isinstance(block, Table)]
+        return {"loops": [loop.units for loop in routes.loops], "tables": tables}
+
+    def compare(self, file: str, first: str | int, second: str | int) -> Json:
+        with self._folder.desk(file) as desk:
+            found = desk.session.compare(first, second)
+            grids = [shapes.grid(desk.session.status(step)) for step in (found.first, found.second)]
+        tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
+        return {"grids": grids, "tables": list(map(shapes.table, tables))}
+
+    def finish(self, file: str, head: str, objective: str, seconds: float | None = None) -> Json:
+        path = self._folder.path(file)
+        with self._folder.desk(file) as desk:
+            if desk.session.head != head:
+                raise StaleSession("the session has changed since you last saw it, so nothing was started")
+            if path in self._jobs and self._jobs[path].thread.is_alive():
+                raise HenwrightError("a design is already running")
+            self._jobs[path] = Job(path, objective, seconds)
+        return self._jobs[path].status()
+
+    def stop(self, file: str) -> Json:
+        if job := self._jobs.get(self._folder.path(file)):
+            job.stopping.set()
+        return {}
+
+    def _stop_all(self) -> None:
+        """Each running design keeps its best network so far."""
+        for job in self._jobs.values():
+            job.stopping.set()
+            job.thread.join()
+
+    def _download(self, file: str, what: str) -> tuple[str, bytes]:
+        """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png"."""
+        from henwright.drawing.plots import picture
+        from henwright.writing.report import report_of
+
+        kind, _, suffix = what.partition(".")
+        with self._folder.desk(file) as desk, self._drawing:  # matplotlib's style is shared by all threads.
+            if what == "session.hen":
+                return Path(file).name, b"".join(record.line + b"\n" for record in desk.session.log())
+            if suffix not in (("html", "xlsx") if kind == "report" else ("svg", "png", "pdf")):
+                raise HenwrightError(f"there is no {what} to download")
+            data = report_of(desk.session, suffix, False) if kind == "report" else picture(desk.session, kind, suffix)
+        return f"{Path(file).stem}-{what}", data

@@ -1,0 +1,95 @@
+"""HTTP for the workbench, on loopback only."""
+
+import json
+import secrets
+import socket
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import quote
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route
+
+from henwright.workbench.folder import Folder
+from henwright.workbench.guards import Guard
+from henwright.workbench.routes import Bench
+from henwright_core.errors import HenwrightError, StaleSession
+
+STATIC = Path(__file__).parent / "static"
+_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+def _json(data: object, status: int = 200) -> Response:
+    return Response(json.dumps(data, allow_nan=False), status, media_type="application/json")
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return _json({"error": error.detail}, error.status_code)
+    status = 403 if isinstance(error, PermissionError) else 409 if isinstance(error, StaleSession) else 400
+    cause = "" if isinstance(error, HenwrightError | PermissionError) else "the request is malformed: "
+    return _json({"error": f"{cause}{error}", "cell": getattr(error, "cell", None)}, status)
+
+
+def application(bench: Bench, token: str, port: int) -> Guard:
+    files = {path.name: path for path in STATIC.iterdir() if path.suffix in _TYPES}
+
+    async def static(request: Request) -> Response:
+        if (path := files.get(request.path_params.get("name", "index.html"))) is None:
+            raise HTTPException(404)
+        return Response(path.read_bytes(), media_type=_TYPES[path.suffix])
+
+    async def call(request: Request) -> Response:
+        name = request.path_params["name"]
+        if name.startswith("_") or not hasattr(bench, name):
+            raise HTTPException(404)
+        return _json(await run_in_threadpool(getattr(bench, name), **json.loads(await request.body())))
+
+    async def download(request: Request) -> Response:
+        name, data = await run_in_threadpool(bench._download, request.query_params["file"], request.path_params["what"])
+        headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+        return Response(data, headers=headers, media_type="application/octet-stream")
+
+    routes = [
+        Route("/", static),
+        Route("/api/{name}", call, methods=["POST"]),
+        Route("/download/{what}", download),
+        Route("/{name}", static),
+    ]
+    malformed = TypeError, ValueError, LookupError, AttributeError, RecursionError
+    handlers = dict.fromkeys((HTTPException, HenwrightError, PermissionError, *malformed), _refusal)
+    return Guard(Starlette(routes=[Mount(f"/{token}", routes=routes)], exception_handlers=handlers), token, port)
+
+
+def serve(start: Path, port: int, *, browse: bool) -> None:
+    """`start` is a folder, or the file to open first."""
+    if not start.exists():
+        raise HenwrightError(f"{start}: no such file or folder")
+    start, token = start.resolve(), secrets.token_hex(16)
+    bench = Bench(Folder(start), None) if start.is_dir() else Bench(Folder(start.parent), start.name)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except (OSError, OverflowError) as error:
+        raise HenwrightError(f"cannot listen on port {port}: {error}") from None
+    with listener:
+        # A response is written in two parts, and the second must not wait for the first to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port = listener.getsockname()[1]
+        address = f"http://127.0.0.1:{port}/{token}/"
+        print(f"The workbench is at {address}\nCtrl-C ends it.", flush=True)
+        if browse:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        app = application(bench, token, port)
+        config = uvicorn.Config(
+            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
+        )
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+        bench._stop_all()

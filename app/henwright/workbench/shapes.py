@@ -1,0 +1,176 @@
+"""What the page is sent. Every figure is worked out and written here, so the page only lays it out."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from attrs import evolve
+
+from henwright.api import Session, supertarget, targets
+from henwright.drawing.plots import picture
+from henwright.plugins import installed_methods
+from henwright.views.advice import cp_table, move_text
+from henwright.views.plain import cell_text, printable, used_columns
+from henwright.views.states import analysis_table, crossing_tables, headline, trade_text, units_table
+from henwright.views.targets import target_tables
+from henwright_core.analysis import Analysis, Score
+from henwright_core.curves import Curves
+from henwright_core.errors import HenwrightError
+from henwright_core.exchanger import Unit
+from henwright_core.locating import sides_of
+from henwright_core.outlines import composite_points, grand_composite_points, utility_profile
+from henwright_core.problem import Problem
+from henwright_core.tables import Table
+from henwright_core.text import number
+from henwright_sessions.advice import Advice
+from henwright_sessions.state import State
+
+SUGGESTED = 30
+
+
+def table(source: Table) -> dict[str, Any]:
+    columns = used_columns(source)
+    return {
+        "title": printable(source.title),
+        "headings": [printable(heading) for heading, _, _ in columns],
+        "numeric": [numeric for _, _, numeric in columns],
+        "rows": [list(map(cell_text, row)) for row in zip(*(cells for _, cells, _ in columns), strict=True)],
+        "notes": [printable(note) for note in source.notes],
+    }
+
+
+def scoreboard(analysis: Analysis) -> dict[str, Any]:
+    whole = analysis_table(analysis)
+    rows = [[row[column] for column in (0, 1, 4, 5, 6)] for row in whole.rows]
+    shown = table(evolve(whole, title="", headings=["", "Target", "Projected", "Penalty", "%"], rows=rows))
+    return shown | {"tones": [_tone(row[3]) for row in rows]}
+
+
+def _tone(penalty: object) -> str:
+    return "" if not isinstance(penalty, int | float) or not penalty else "over" if penalty > 0 else "under"
+
+
+def unit_text(unit: Unit) -> str:
+    hot = f"{unit.hot_branch or unit.hot} {number(unit.hot_in)} → {number(unit.hot_out)} °C"
+    cold = f"{unit.cold_branch or unit.cold} {number(unit.cold_in)} → {number(unit.cold_out)} °C"
+    area = "" if unit.area is None else f", {number(unit.area)} m²"
+    return printable(f"{number(unit.load)} kW{area}, approach {number(round(unit.approach, 6))} K. {hot}; {cold}.")
+
+
+def grid(state: State) -> str | None:
+    try:
+        return picture(state, "grid", "svg").decode()
+    except HenwrightError:
+        return None
+
+
+def design(session: Session, state: State) -> dict[str, Any]:
+    network, curves, cursor = state._node.network, state._analyser.curves, session._cursor
+    lines = [(stream, line) for stream in state.problem.streams for line in network.lines(stream)]
+    sides = {
+        line.label: {"name": line.label, "kind": stream.kind, "open": False, "splits": 0} for stream, line in lines
+    }
+    for _, line in lines:
+        own: dict[str, Any] = sides[line.label]
+        own["open"], own["splits"] = own["open"] or bool(line.gaps), own["splits"] + len(line.splits)
+    bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in state.problem.available]
+    return {
+        "head": session.head,
+        "name": state.problem.name,
+        "step": state.step,
+        "headline": headline(state) + (f" {trade_text(state.trade)}" if state.trade else ""),
+        "complete": state.complete,
+        "warnings": state.warnings,
+        "can": {
+            "undo": cursor.node.parent is not None,
+            "redo": cursor.redo is not None,
+            "relax": any(u.approach < u.limit and u.fault for u in state.network.units),
+        },
+        "branch": cursor.branch,
+        "branches": list(cursor.branches),
+        "grid": grid(state),
+        "score": scoreboard(state.analysis),
+        "sides": [*sides.values(), *bought],
+        "places": _places(curves),
+        "units": [{"name": unit.name, "load": unit.load, "text": unit_text(unit)} for unit in state.network.units],
+        "tables": [table(own) for own in (units_table(state, wide=True), *crossing_tables(state)) if own.rows],
+        "timeline": [
+            {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author} for r in session._journal.records
+        ],
+    }
+
+
+def _places(curves: Curves) -> list[dict[str, Any]]:
+    regions = curves.regions
+    if len(regions) == 2:
+        return [{"label": f"{side.title()} the pinch", "side": side} for side in ("above", "below")]
+    start = {"above": "cold", "below": "hot"}
+    return [
+        {
+            "label": f"{f'Region {region + 1}, from' if len(regions) > 1 else 'From'} the {start[side]} end",
+            "side": side,
+            "region": region + 1,
+        }
+        for region in range(len(regions))
+        for side in sides_of(curves, region)
+    ]
+
+
+def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
+    def penalties(analysis: Analysis) -> Sequence[dict[str, str]]:
+        scores = [(analysis[name], now[name]) for name in advice.ranked_by[:3]]
+        return [
+            {
+                "text": f"{score.label} {'+' * (score.penalty > 0)}{number(score.penalty)} {score.unit}".strip(),
+                "tone": _tone(score.penalty - was.penalty),
+            }
+            for score, was in scores
+            if isinstance(score, Score)
+        ]
+
+    moves = [
+        {
+            "text": move_text(c) + (f", {number(c.load)} kW" if c.load else "") + (f", {c.side}" if c.side else ""),
+            "reason": c.reason,
+            "penalties": penalties(c.analysis),
+            "action": c.action,
+            "arguments": c.arguments,
+        }
+        for c in advice.candidates[:SUGGESTED]
+    ]
+    return {
+        "moves": moves,
+        "count": len(advice.candidates),
+        "rules": [table(cp_table(rules)) for rules in advice.pinches],
+    }
+
+
+def targeting(problem: Problem) -> dict[str, Any]:
+    curves, found = Curves(problem), targets(problem)
+    tables = target_tables(curves, [method for method in installed_methods() if method.name in found], found)
+    utilities = [{"label": u.name, "tone": u.kind, "points": points} for u, _, points in utility_profile(curves)]
+    return {
+        "tables": list(map(table, tables)),
+        "dtmin": problem.dtmin,
+        "composite": [
+            {"label": f"{kind.title()} streams", "tone": kind, "points": composite_points(curves, kind)}
+            for kind in ("hot", "cold")
+        ],
+        "grand": [{"label": "Process", "tone": "ink", "points": grand_composite_points(curves)}, *utilities],
+    }
+
+
+def cost_curve(problem: Problem, most: float) -> dict[str, Any]:
+    found = supertarget(problem, 1, most, most)
+    if (best := found.optimum) is None:
+        return {"series": [], "text": found.notes[-1]}
+    costs = [
+        (p.dtmin, (p.total, p.operating, p.total - p.operating))
+        for p in found.curve
+        if p.served and p.total is not None and p.operating is not None and math.isfinite(p.total)
+    ]
+    series = [
+        {"label": label, "tone": tone, "points": [(dtmin, parts[part]) for dtmin, parts in costs]}
+        for part, (label, tone) in enumerate((("Total", "ink"), ("Utilities", "hot"), ("Capital", "cold")))
+    ]
+    return {"series": series, "text": f"Least, {number(best.total or 0)} a year, at ΔTmin {best.dtmin:.3g} K."}

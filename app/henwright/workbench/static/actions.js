@@ -1,0 +1,163 @@
+// What is picked on the grid, the forms that act on it, and their previews.
+
+import { $, $$, html, offer } from "./dom.js";
+import { highlight } from "./grid.js";
+import { ask, latestOnly } from "./server.js";
+
+const [match, stream, unit] = ["#match", "#stream", "#unit"].map((selector) => $(selector));
+const PINS = ["hot_in", "hot_out", "cold_in", "cold_out"];
+const HINT =
+  "Pick a hot and a cold piece on the diagram, or a piece and a utility. Pick one piece to split it, or a unit to change it.";
+let session, design, proposed;
+let picks = {}; // The hot and cold things, or else a unit.
+let load = null; // Null is tick-off.
+
+// `owner` gives the session's `file`, and can `act` and show a previewed `score`.
+export function setUpActions(owner) {
+  session = owner;
+  for (const kind of ["hot", "cold"]) {
+    match[kind].addEventListener("change", () =>
+      repick({ ...picks, [kind]: match[kind].value ? { stream: match[kind].value } : undefined }),
+    );
+  }
+  for (const name of ["place", ...PINS]) match[name].addEventListener("input", () => propose());
+  match.share.addEventListener("input", () => {
+    load = match.share.value === "100" ? null : Number(((proposed.tick_off * match.share.value) / 100).toPrecision(6));
+    match.load.value = load ?? shown(proposed.tick_off);
+    preview("match", () => matchArguments());
+  });
+  match.load.addEventListener("input", () => {
+    load = match.load.value === "" ? null : Number(match.load.value);
+    match.share.value = load === null ? 100 : (100 * load) / proposed.tick_off;
+    preview("match", () => matchArguments());
+  });
+  $("#show-pins").addEventListener("click", ({ target }) => {
+    target.setAttribute("aria-expanded", $("#pins").hidden);
+    $("#pins").hidden = !$("#pins").hidden;
+  });
+  unit.load.addEventListener("input", () => preview("resize", () => unitArguments("resize")));
+  const submits = (form, action, given) =>
+    form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      const name = action ?? event.submitter.name;
+      session.act(name, given(name));
+    });
+  submits(match, "match", matchArguments);
+  submits(stream, null, streamArguments);
+  submits(unit, null, unitArguments);
+}
+
+const shown = (value) => Number(value.toPrecision(7));
+const sideOf = (name) => design.sides.find((side) => side.name === name);
+const alone = () => (picks.hot && picks.cold ? undefined : (picks.hot ?? picks.cold));
+const matchArguments = () => ({ ...proposed.arguments, load });
+const unitArguments = (action) => ({ unit: picks.unit, ...(action === "resize" && { load: Number(unit.load.value) }) });
+
+function streamArguments(action) {
+  const fractions = stream.fractions.value
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(Number);
+  if (action === "split") return { ...alone(), fractions };
+  return { stream: splitOwner().name, which: Number(stream.which.value), ...(action === "resplit" && { fractions }) };
+}
+
+// The stream whose splits are meant: the one picked, or the one that a picked branch parts from.
+function splitOwner() {
+  const own = sideOf(alone().stream);
+  return own.splits ? own : (sideOf(own.name.replace(/\/\d+$/, "")) ?? own);
+}
+
+export function showActions(next) {
+  design = next;
+  for (const kind of ["hot", "cold"]) {
+    const open = design.sides.filter((side) => side.kind === kind && side.open);
+    offer(match[kind], [["", `${kind === "hot" ? "Hot" : "Cold"} side…`], ...open.map(({ name }) => [name, name])]);
+  }
+  offer(match.place, [["", "Position: as picked"], ...design.places.map(({ label }, n) => [n, label])]);
+  const chip = ({ name, kind }) =>
+    html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
+  $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));
+  repick({});
+}
+
+export function pick(thing) {
+  if (thing.unit !== undefined) return repick(picks.unit === thing.unit ? {} : thing);
+  const { kind } = sideOf(thing.stream);
+  const again = picks[kind]?.stream === thing.stream && picks[kind].at === thing.at;
+  repick({ hot: picks.hot, cold: picks.cold, [kind]: again ? undefined : thing });
+}
+
+export function repick(next) {
+  picks = next;
+  const own = design.units.find(({ name }) => name === picks.unit);
+  const things = [picks.hot, picks.cold].filter(Boolean);
+  const isPicked = (thing) =>
+    things.some(({ stream: name, at }) => name === thing.stream && (at === undefined || at === thing.at));
+  highlight((thing) => (thing.unit === undefined ? isPicked(thing) : thing.unit === picks.unit));
+  for (const chip of $$("#utilities button"))
+    chip.setAttribute("aria-pressed", isPicked({ stream: chip.dataset.name }));
+  for (const kind of ["hot", "cold"]) match[kind].value = picks[kind]?.stream ?? "";
+  for (const name of ["place", ...PINS]) match[name].value = "";
+  match.hidden = Boolean(own);
+  unit.hidden = !own;
+  stream.hidden = !alone() || sideOf(alone().stream).utility;
+  if (own) {
+    $("h2", unit).textContent = own.name;
+    unit.load.value = shown(own.load);
+  }
+  if (!stream.hidden) {
+    const { splits } = splitOwner();
+    $("h2", stream).textContent = alone().stream;
+    offer(
+      stream.which,
+      Array.from({ length: splits }, (_, n) => [n + 1, `Split ${n + 1}`]),
+    );
+    stream.which.hidden = splits < 2;
+    stream.resplit.hidden = stream.mix.hidden = !splits;
+    stream.split.disabled = !sideOf(alone().stream).open;
+  }
+  show({
+    text:
+      own?.text ??
+      (design.complete ? "The network is complete. Pick a unit to change it, or to break its loop." : HINT),
+  });
+  $("#load-row").hidden = true;
+  if (things.length === 2) propose();
+}
+
+function show({ text, refused, score, warnings = [] }) {
+  $("#outcome").textContent = refused
+    ? `${refused}.`
+    : [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
+  $("#outcome").className = refused ? "refused" : "";
+  $("button.primary", match).disabled = !score;
+  session.score(score);
+}
+
+const propose = latestOnly(async () => {
+  const asked = picks;
+  if (!asked.hot || !asked.cold) return;
+  $("button.primary", match).disabled = true;
+  const { side, region } = design.places[match.place.value] ?? {};
+  const pins = PINS.filter((name) => match[name].value !== "").map((name) => [name, Number(match[name].value)]);
+  const given = { hot: asked.hot.stream, cold: asked.cold.stream, side, region, ...Object.fromEntries(pins) };
+  const found = await ask("propose", {
+    file: session.file,
+    arguments: given,
+    picked: { hot: asked.hot.at, cold: asked.cold.at },
+  });
+  if (asked !== picks) return;
+  proposed = found;
+  load = found.load;
+  $("#load-row").hidden = !found.tick_off;
+  match.load.value = found.tick_off ? shown(load ?? found.tick_off) : "";
+  match.share.value = load ? (100 * load) / found.tick_off : 100;
+  show(found);
+});
+
+const preview = latestOnly(async (action, given) => {
+  const asked = picks;
+  const found = await ask("preview", { file: session.file, action, arguments: given() });
+  if (asked === picks) show(found);
+});

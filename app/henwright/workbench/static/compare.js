@@ -1,0 +1,36 @@
+// Two designs side by side.
+
+import { $$, offer, picture, table } from "./dom.js";
+import { ask } from "./server.js";
+
+const selects = $$("#compare select");
+let file;
+
+async function draw() {
+  const [first, second] = selects.map((select) => JSON.parse(select.value));
+  const { grids, tables } = await ask("compare", { file, first, second });
+  $$("#compare .picture").forEach((host, n) => host.replaceChildren(picture(grids[n])));
+  $$("#compare section")
+    .slice(2)
+    .forEach((host, n) => host.replaceChildren(table(tables[n])));
+}
+
+for (const select of selects) select.addEventListener("change", draw);
+
+export async function showCompare(sessionFile) {
+  file = sessionFile;
+  const { branch, branches, timeline, step } = await ask("design", { file });
+  const choices = [
+    ...branches.map((name) => [name, `Branch ${name}`]),
+    ...timeline.map((entry) => [entry.step, `Step ${entry.step}: ${entry.summary}`]),
+  ];
+  const chosen = [branches.find((name) => name !== branch) ?? Math.max(0, step - 1), branch ?? step];
+  selects.forEach((select, n) =>
+    offer(
+      select,
+      choices.map(([value, label]) => [JSON.stringify(value), label]),
+      JSON.stringify(chosen[n]),
+    ),
+  );
+  await draw();
+}

@@ -1,0 +1,112 @@
+// The design view. It shows only what the server has already put on disk.
+
+import { pick, repick, setUpActions, showActions } from "./actions.js";
+import { setUpDetails, showDetails } from "./details.js";
+import { setUpDialogs } from "./dialogs.js";
+import { $, offer, paragraphs, table, tell } from "./dom.js";
+import { setUpGrid, showGrid } from "./grid.js";
+import { ask, latestOnly } from "./server.js";
+
+const WATCH_EVERY = 700;
+let acting = Promise.resolve();
+let waiting = 0;
+let hadJob = false;
+
+const session = {
+  file: null,
+  design: null,
+
+  // Steps go one after another, each on the head that the last one left. True if the step was taken.
+  act(action, given) {
+    waiting += 1;
+    acting = acting.then(() => step(action, given)).finally(() => (waiting -= 1));
+    return acting;
+  },
+
+  look: latestOnly(async (at) => show(await ask("design", { file: session.file, at }))),
+
+  score(previewed) {
+    $("#score").classList.toggle("preview", Boolean(previewed));
+    $("#score h2").textContent = previewed ? "If you take this step" : "Scoreboard";
+    $("#score div").replaceChildren(table(previewed ?? session.design.score));
+  },
+
+  async watch(started = false) {
+    const { file, design } = session;
+    const { head, job } = await ask("watch", { file });
+    if (file !== session.file) return;
+    $("#job").hidden = !job?.running;
+    $("#job span").textContent = job?.text ?? "";
+    $("#job progress").value = job?.share ?? 0;
+    if ((hadJob || started) && job?.error) tell(job.error);
+    hadJob = Boolean(job?.running);
+    if (head !== design.head && design === session.design && !waiting) await session.look(null);
+  },
+};
+
+async function step(action, given) {
+  const note = $("#note").value.trim() || undefined;
+  try {
+    show(await ask("act", { file: session.file, head: session.design.head, action, arguments: { ...given, note } }));
+    $("#note").value = "";
+    tell("");
+    return true;
+  } catch (error) {
+    tell(error.stale ? `${error.message}. This is the design as it is now.` : error.message);
+    if (error.stale) await session.look(null).catch(() => {});
+    return false;
+  }
+}
+
+function show(design, afresh = false) {
+  session.design = design;
+  const live = design.step === design.timeline.length - 1;
+  document.title = `${design.name} · henwright`;
+  $("#design").classList.toggle("past", !live);
+  $("#actions").inert = $("#suggestions").inert = $("#utilities").inert = $("#loops").inert = !live;
+  $("#continue").hidden = $("#latest").hidden = live;
+  $("#headline").textContent = $("#headline").title = design.headline;
+  $("#undo").disabled = !live || !design.can.undo;
+  $("#redo").disabled = !live || !design.can.redo;
+  $("#open-automatic").disabled = !live;
+  $("#warnings").hidden = !design.warnings.length;
+  $("#warnings div").replaceChildren(...paragraphs(design.warnings));
+  $("#relax").hidden = !live || !design.can.relax;
+  const branches = design.branches.map((name) => [name, name]);
+  offer($("#branch"), design.branch === null ? [["", "On no branch"], ...branches] : branches, design.branch ?? "");
+  showGrid(design.grid, { afresh, live });
+  showActions(design);
+  showDetails(design, live);
+}
+
+export function setUpDesign(start) {
+  setUpGrid(pick);
+  setUpActions(session);
+  setUpDetails(session);
+  setUpDialogs(session, start);
+  for (const action of ["undo", "redo", "relax"])
+    $(`#${action}`).addEventListener("click", () => session.act(action, {}));
+  $("#latest").addEventListener("click", () => session.look(null));
+  $("#branch").addEventListener("change", ({ target }) => session.act("switch", { to: target.value }));
+  addEventListener("keydown", (event) => {
+    if ($("#design").hidden || $("dialog[open]")) return;
+    if (event.key === "Escape") repick({});
+    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    const isTyping = event.target.matches("input:not([type=range])") && event.target.value;
+    if (!["z", "y"].includes(key) || isTyping) return;
+    event.preventDefault();
+    $(key === "y" || event.shiftKey ? "#redo" : "#undo").click();
+  });
+  const keepWatching = async () => {
+    if (session.design && !$("#design").hidden && !document.hidden)
+      await session.watch().catch((error) => tell(error.message));
+    setTimeout(keepWatching, WATCH_EVERY);
+  };
+  keepWatching();
+}
+
+export async function showDesign(file) {
+  const afresh = file !== session.file;
+  Object.assign(session, { file, design: null });
+  show(await ask("design", { file }), afresh);
+}

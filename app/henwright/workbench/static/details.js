@@ -1,0 +1,82 @@
+// The panes under the grid, and the suggestions beside it.
+
+import { $, $$, html, table } from "./dom.js";
+import { ask } from "./server.js";
+
+let session, design;
+let pane = "timeline";
+
+// `owner` gives the session's `file`, and can `act` and `look` at a step.
+export function setUpDetails(owner) {
+  session = owner;
+  for (const tab of $$("[data-pane]")) tab.addEventListener("click", () => open(tab.dataset.pane));
+  $("#scrub").addEventListener("input", ({ target }) => session.look(Number(target.value)));
+}
+
+function open(name) {
+  pane = name;
+  for (const tab of $$("[data-pane]")) {
+    tab.setAttribute("aria-selected", tab.dataset.pane === name);
+    $(`#${tab.dataset.pane}`).hidden = tab.dataset.pane !== name;
+  }
+  const current = $("#timeline [aria-current]");
+  if (name === "timeline") $("#timeline").scrollTop = current.offsetTop - $("#timeline").clientHeight / 2;
+  if (name === "loops") showLoops();
+}
+
+export function showDetails(next, live) {
+  design = next;
+  const entry = ({ step, summary, note, author }) =>
+    html(
+      "li",
+      {},
+      html(
+        "button",
+        { "aria-current": step === design.step ? "step" : null, title: author, onclick: () => session.look(step) },
+        html("span", { class: "quiet" }, step),
+        html("span", {}, summary, note && html("em", {}, note)),
+      ),
+    );
+  const hadFocus = $("#timeline").contains(document.activeElement);
+  $("#timeline").replaceChildren(...design.timeline.map(entry));
+  if (hadFocus) $("#timeline [aria-current]").focus();
+  $("#scrub").max = design.timeline.length - 1;
+  if (document.activeElement !== $("#scrub") || live) $("#scrub").value = design.step;
+  $("#tables").replaceChildren(...(design.tables.length ? design.tables.map(table) : ["No unit is placed yet."]));
+  open(pane);
+  if (live) showSuggestions();
+}
+
+async function showLoops() {
+  const { loops, tables } = await ask("loops", { file: session.file });
+  $("#loops").replaceChildren(
+    ...(loops.length ? [] : [html("p", {}, "The network has no loop.")]),
+    ...tables.map(table),
+  );
+  loops.forEach((loop, n) => {
+    const button = html("button", { onclick: () => session.act("shift", { unit: loop[0], loop }) }, "Break");
+    $$("#loops tbody tr")[n].append(html("td", {}, button));
+  });
+}
+
+async function showSuggestions() {
+  const { head } = design;
+  $("#suggestions ol").replaceChildren();
+  $("#suggestions h2 span").textContent = "ranking…";
+  const found = await ask("suggest", { file: session.file }).catch((error) =>
+    error.stale ? null : Promise.reject(error),
+  );
+  if (!found || head !== design.head) return;
+  const item = (move) => {
+    const penalties = move.penalties.map(({ text, tone }) => html("span", { class: tone }, text));
+    const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, penalties)];
+    return html("li", {}, html("button", { onclick: () => session.act(move.action, move.arguments) }, parts));
+  };
+  $("#suggestions h2 span").textContent = found.count
+    ? `best first, of ${found.count}`
+    : design.complete
+      ? "none: the network is complete"
+      : "none is feasible";
+  $("#suggestions ol").replaceChildren(...found.moves.map(item));
+  $("#rules").replaceChildren(...(found.rules.length ? found.rules.map(table) : ["What is left has no pinch."]));
+}

@@ -1,0 +1,89 @@
+// Naming a branch, starting an automatic design, and downloads.
+
+import { $, $$, html } from "./dom.js";
+import { ask, request } from "./server.js";
+
+// `session` gives its `file` and `design`, and can `act` and `watch`.
+export function setUpDialogs(session, { designers, pictures }) {
+  for (const name of ["branch", "automatic", "download"])
+    $(`#open-${name}`).addEventListener("click", () => $(`#${name}-dialog`).showModal());
+  for (const button of $$("[data-close]")) button.addEventListener("click", () => button.closest("dialog").close());
+  $("#continue").addEventListener("click", () => $("#branch-dialog").showModal());
+  $("#branch-dialog form").addEventListener("submit", ({ target }) => {
+    session.act("branch", { name: target.elements.name.value, at: session.design.step });
+    target.reset();
+  });
+
+  const choice = ({ name, summary }, n) =>
+    html(
+      "p",
+      {},
+      html(
+        "label",
+        {},
+        html("input", { type: "radio", name: "objective", value: name, checked: n === 0 }),
+        " ",
+        html("strong", {}, name),
+        `: ${summary}`,
+      ),
+    );
+  $("#objectives").replaceChildren(...designers.map(choice));
+  const form = $("#automatic-dialog form");
+  $("#open-automatic").addEventListener("click", () => {
+    form.afresh.checked = session.design.complete;
+    form.polish.hidden = !session.design.complete;
+  });
+  form.addEventListener("submit", async ({ submitter }) => {
+    if (submitter.name === "polish") return session.act("polish", {});
+    const objective = form.objective.value;
+    if (
+      form.afresh.checked &&
+      !(await session.act("branch", { name: `${objective}-${session.design.timeline.length}`, at: 0 }))
+    )
+      return;
+    await ask("finish", {
+      file: session.file,
+      head: session.design.head,
+      objective,
+      seconds: Number(form.seconds.value),
+    });
+    await session.watch(true);
+  });
+  $("#stop").addEventListener("click", () => ask("stop", { file: session.file }));
+
+  const row = (label, kind, suffixes) =>
+    html(
+      "tr",
+      {},
+      html("td", {}, label),
+      html(
+        "td",
+        {},
+        suffixes.map((suffix) =>
+          html(
+            "button",
+            { "aria-label": `${label} as ${suffix}`, onclick: () => download(session.file, `${kind}.${suffix}`) },
+            suffix,
+          ),
+        ),
+      ),
+    );
+  const rows = [row("Session", "session", ["hen"]), row("Report", "report", ["html", "xlsx"])];
+  $("#downloads").replaceChildren(
+    html(
+      "table",
+      {},
+      rows,
+      pictures.map((kind) => row(`Picture: ${kind}`, kind, ["svg", "png", "pdf"])),
+    ),
+  );
+}
+
+async function download(file, what) {
+  $("#download-dialog").close();
+  const response = await request(`download/${what}?file=${encodeURIComponent(file)}`);
+  const name = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
+  const link = html("a", { href: URL.createObjectURL(await response.blob()), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

@@ -1,0 +1,64 @@
+// The start view, and which view shows. The address says that, so a reload comes back to the same place.
+
+import { showCompare } from "./compare.js";
+import { setUpDesign, showDesign } from "./design.js";
+import { $, $$, html, tell } from "./dom.js";
+import { hasDraft, setDraft, setUpProblem, showProblem } from "./problem.js";
+import { ask } from "./server.js";
+
+addEventListener("unhandledrejection", ({ reason }) => tell(reason.message));
+$("#message button").addEventListener("click", () => tell(""));
+
+function go({ file, draft, notes }) {
+  if (draft) setDraft(draft, notes);
+  location.hash = draft ? "problem" : `design/${encodeURIComponent(file)}`;
+}
+
+const open = async (what) => go(await ask("read", what));
+
+async function showStart() {
+  const { folder, files, examples } = await ask("start");
+  const choice = (name, example) => html("li", {}, html("button", { onclick: () => open({ name, example }) }, name));
+  $("#folder").textContent = `In the folder ${folder}`;
+  $("#files").replaceChildren(
+    ...(files.length
+      ? files.map(({ name }) => choice(name, false))
+      : [html("li", { class: "quiet" }, "Nothing yet. Designs are saved here.")]),
+  );
+  $("#examples").replaceChildren(...examples.map((name) => choice(name, true)));
+}
+
+const VIEWS = { start: showStart, problem: showProblem, design: showDesign, compare: showCompare };
+
+async function route() {
+  const [wanted, encoded] = location.hash.slice(1).split("/");
+  const file = encoded && decodeURIComponent(encoded);
+  const view = Object.hasOwn(VIEWS, wanted) && (file || (wanted === "problem" && hasDraft())) ? wanted : "start";
+  tell("");
+  for (const main of $$("main")) main.hidden = main.id !== view;
+  for (const link of $$("nav a")) {
+    const name = link.id.replace("to-", "");
+    if (file || (name === "problem" && hasDraft())) link.href = `#${name}${file ? `/${encoded}` : ""}`;
+    else link.removeAttribute("href");
+    link.toggleAttribute("aria-current", name === view);
+  }
+  $("#tools").hidden = view !== "design";
+  $("#file-name").textContent = file ?? "";
+  await VIEWS[view](file);
+}
+
+const start = await ask("start");
+setUpProblem(start.columns);
+setUpDesign(start);
+$("#blank").addEventListener("click", () => go({ draft: start.blank }));
+$("#upload").addEventListener("change", ({ target }) => {
+  const [chosen] = target.files;
+  const reader = new FileReader();
+  reader.addEventListener("load", () => open({ name: chosen.name, upload: reader.result.split(",")[1] ?? "" }));
+  reader.readAsDataURL(chosen);
+  target.value = "";
+});
+addEventListener("hashchange", route);
+const first = !location.hash && start.first;
+await route();
+if (first) await open({ name: first });

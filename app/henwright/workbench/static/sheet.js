@@ -1,0 +1,97 @@
+// An editable grid of text cells, which takes a paste from a spreadsheet.
+
+import { $, $$, html } from "./dom.js";
+
+export class Sheet {
+  // A `fixed` sheet has set rows, each named in its first column. Any other always ends in a blank row.
+  constructor(host, headings, { fixed, changed, pasted }) {
+    Object.assign(this, { headings, fixed, changed, pasted, body: html("tbody") });
+    host.replaceChildren(
+      html(
+        "table",
+        {},
+        html(
+          "thead",
+          {},
+          html(
+            "tr",
+            {},
+            headings.map((text) => html("th", {}, text)),
+          ),
+        ),
+        this.body,
+      ),
+    );
+  }
+
+  show(rows) {
+    this.rows = rows;
+    this.inputs = [];
+    this.body.replaceChildren();
+    rows.forEach((_, row) => this.addRow(row));
+    this.grow();
+  }
+
+  grow() {
+    if (this.fixed || (this.rows.length && !this.rows.at(-1).some(Boolean))) return;
+    this.rows.push(this.headings.map(() => ""));
+    this.addRow(this.rows.length - 1);
+  }
+
+  addRow(row) {
+    this.inputs[row] = this.headings.map((heading, column) =>
+      html("input", {
+        value: this.rows[row][column],
+        readonly: this.fixed && column === 0,
+        tabindex: this.fixed && column === 0 ? -1 : null,
+        "aria-label": this.fixed ? `${this.rows[row][0]}, ${heading}` : `${heading}, row ${row + 1}`,
+        spellcheck: "false",
+        oninput: (event) => {
+          this.rows[row][column] = event.target.value;
+          this.grow();
+          this.changed();
+        },
+        onkeydown: (event) => {
+          const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
+          if (step) this.inputs[row + step]?.[column].focus();
+        },
+        onpaste: (event) => this.paste(event, row, column),
+      }),
+    );
+    this.body.append(
+      html(
+        "tr",
+        {},
+        this.inputs[row].map((input) => html("td", {}, input)),
+      ),
+    );
+  }
+
+  async paste(event, top, left) {
+    const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
+    if (!/[\t\r\n]/.test(text)) return;
+    event.preventDefault();
+    if (await this.pasted?.(text)) return;
+    text.split(/\r\n|\r|\n/).forEach((line, down) => {
+      if (!this.fixed) this.rows[top + down] ??= this.headings.map(() => "");
+      const cells = line.split("\t").slice(0, this.headings.length - left);
+      this.rows[top + down]?.splice(left, cells.length, ...cells);
+    });
+    this.show(this.rows);
+    this.inputs[top][left].focus();
+    this.changed();
+  }
+
+  clearFault() {
+    $("td.fault", this.body)?.parentElement.remove();
+    for (const input of $$("[aria-invalid]", this.body)) input.removeAttribute("aria-invalid");
+  }
+
+  markFault(row, column, message) {
+    const input = this.inputs[row]?.[column];
+    input?.setAttribute("aria-invalid", "true");
+    input
+      ?.closest("tr")
+      .after(html("tr", {}, html("td", { class: "fault", colspan: this.headings.length, role: "alert" }, message)));
+  }
+}

@@ -5,7 +5,7 @@ it on a column, and none is wider than a column.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from henwright.drawing.grid_layout import Layout, Spot, Track
 from henwright.drawing.scene import (
@@ -26,10 +26,14 @@ from henwright.drawing.scene import (
 from henwright.views.display import Display
 from henwright_core.errors import HenwrightError
 from henwright_core.exchanger import Unit
+from henwright_core.network import Line
 from henwright_core.regions import Regions
 from henwright_sessions.state import State
 
 ROW, RADIUS, TOP, LANE = 64, 13, 74, 9
+HUG = 30
+"""From a line's end, or a pinch, to the middle of the temperature there."""
+ROOMY = 8
 MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
@@ -44,6 +48,19 @@ def grid_scene(state: State, display: Display) -> Scene:
 
 def _short(value: float) -> str:
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value + 0.0:.4g}"
+
+
+def _fits(unit: Unit) -> bool:
+    return text_width(unit.name, 9, bold=True) <= 2 * RADIUS - 3
+
+
+def _caption(unit: Unit) -> str:
+    """What stands over a unit: its utility, and its name if that does not fit inside."""
+    return " ".join([unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, []))
+
+
+def _about(line: Line, gap: Spot | None) -> dict[str, str]:
+    return {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
 
 
 class _Grid:
@@ -63,7 +80,8 @@ class _Grid:
         self.lanes = {name: lane for lane, name in enumerate(bent)}
         self.names = [shortened(track.stream.name, 190, 12, bold=True) for track in layout.trunks]
         self.left = 26 + max(text_width(name, 12, bold=True) for name in self.names)
-        self.pitch = max(72.0, min(130.0, 640 / layout.columns))
+        self.pitch = max(72.0, min(130.0 if layout.rows <= ROOMY else 200.0, 760 / layout.columns))
+        self.heights = self._heights()
         self.right = self.x(layout.columns)
         self.bottom = self.y(layout.rows - 1) + 40
 
@@ -71,7 +89,17 @@ class _Grid:
         return self.left + column * self.pitch
 
     def y(self, row: int) -> float:
-        return TOP + row * ROW + (14 + LANE * len(self.lanes)) * (row >= self.layout.hot_rows > 0)
+        return self.heights[row] + (14 + LANE * len(self.lanes)) * (row >= self.layout.hot_rows > 0)
+
+    def _heights(self) -> list[float]:
+        """With many rows, each stands only as far from the next as their labels need."""
+        above, below = [20.0] * self.layout.rows, [20.0] * self.layout.rows
+        for name, ends in self.layout.ends.items():
+            below[ends[-1].row] = 30
+            if _caption(self.units[name]):
+                above[ends[0].row] = 30
+        steps = [ROW if self.layout.rows <= ROOMY else sum(pair) for pair in zip(below, above[1:], strict=False)]
+        return list(accumulate(steps, initial=TOP))
 
     def scene(self) -> Scene:
         shapes: list[Shape] = [*self._pinches()]
@@ -143,34 +171,31 @@ class _Grid:
                 for branch in left.branches:
                     yield from self._track(branch, a, b)
                 continue
-            gap = next((spot for spot in (left, right) if spot and spot.kind == "gap"), None)
-            about = {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
-            yield Stroke([(self.x(a), y), (self.x(b), y)], colour, 2.2, (5, 4) if gap else (), about=about)
+            between = [column for column in self.layout.pinch_columns if a < column < b]
+            gaps = [spot if spot and spot.kind == "gap" else None for spot in (left, right)]
+            # An unmatched piece ends at a pinch, so the line changes there.
+            turn = a if not gaps[0] else b
+            if between and left and right:
+                turn = between[0] if gaps[0] else between[-1] if gaps[1] else turn
+            for gap, first, last in (gaps[0], a, turn), (gaps[1], turn, b):
+                if first < last:
+                    points = [(self.x(first), y), (self.x(last), y)]
+                    yield Stroke(points, colour, 2.2, (5, 4) if gap else (), about=_about(line, gap))
             # A branch starts at the temperature that its trunk shows.
             is_inlet = track.line_number and (left is None if hot else right is None)
             if (spot := left or right) and not is_inlet:
                 offset = spot.piece.end if (spot is left) == hot else spot.piece.start
-                between = [column for column in self.layout.pinch_columns if a < column < b]
-                column = (
-                    b - 0.5
-                    if right is None or (between and right.kind == "gap" and left and left.kind != "gap")
-                    else a + 0.5
-                )
-                yield Label(self.x(column), y - 10, self._degrees(spot.piece.temperature(offset)), 10)
-            if left and left.kind == "gap":
-                load = _short(self.display.value(left.piece.load, "kW"))
-                yield Label(
-                    self.x(a),
-                    y + 14,
-                    f"({load})",
-                    10,
-                    colour=GREY,
-                    about={
-                        "stream": line.label,
-                        "at": repr(line.place(left.piece.start)),
-                        "load": repr(left.piece.load),
-                    },
-                )
+                if left is None:
+                    x = self.x(a) + HUG
+                elif right is None:
+                    x = self.x(b) - HUG
+                else:
+                    x = self.x(turn) - HUG if a < turn < b else self.x(a + 0.5)
+                yield Label(x, y - 10, self._degrees(spot.piece.temperature(offset)), 10)
+            if gap := gaps[0]:
+                load = _short(self.display.value(gap.piece.load, "kW"))
+                about = _about(line, gap) | {"load": repr(gap.piece.load)}
+                yield Label(self.x(a), y + 14, f"({load})", 10, colour=GREY, about=about)
 
     def _link(self, name: str) -> Iterator[Shape]:
         ends = self.layout.ends[name]
@@ -184,17 +209,15 @@ class _Grid:
 
     def _unit(self, unit: Unit, ends: list[Spot]) -> Iterator[Shape]:
         about = {"unit": unit.name}
-        fits = text_width(unit.name, 9, bold=True) <= 2 * RADIUS - 3
         for spot in ends:
             x, y = self.x(spot.column), self.y(spot.row)
             if unit.name in self.crossing:
                 yield Disc(x, y, RADIUS + 3.5, PAPER, PURPLE, 2.5, about)
             yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], about=about)
-            if fits:
+            if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
-        over = [unit.name] * (not fits) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
-        if over:
-            text = shortened(" ".join(over), self.pitch - 4, 9)
+        if caption := _caption(unit):
+            text = shortened(caption, self.pitch - 4, 9)
             yield Label(self.x(ends[0].column), self.y(ends[0].row) - 23, text, 9, colour=GREY, about=about)
         load = _short(self.display.value(unit.load, "kW"))
         yield Label(self.x(ends[-1].column), self.y(ends[-1].row) + 24, load, 10, bold=True, about=about)

@@ -11,7 +11,7 @@ from attrs import evolve
 from henwright.api import Session
 from henwright.drawing.kinds import KINDS
 from henwright.plugins import installed
-from henwright.reading import example_names, is_session_file, locate, problem_in
+from henwright.reading import example_names, is_session_file, load_problem, locate, problem_in
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.reading.options import Hints
@@ -46,11 +46,12 @@ class Bench:
         self._drawing = threading.Lock()
 
     def start(self) -> Json:
+        examples = [shapes.example(name, load_problem(f"example:{name}")) for name in example_names()]
         return {
             "folder": self._folder.root.name,
             "first": self._first,
             "files": self._folder.listing(),
-            "examples": example_names(),
+            "examples": sorted(examples, key=lambda example: example["size"]),
             "columns": {grid: list(columns.values()) for grid, columns in drafts.COLUMNS.items()},
             "blank": drafts.draft_of(None),
             "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],

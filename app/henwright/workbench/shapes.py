@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import evolve
-
 from henwright.api import Session, supertarget, targets
 from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
@@ -28,6 +26,11 @@ from henwright_sessions.state import State
 SUGGESTED = 30
 
 
+def example(name: str, problem: Problem) -> dict[str, Any]:
+    count = len(problem.streams)
+    return {"name": name, "size": count, "about": f"{count} streams" + ", with costs" * (problem.costs is not None)}
+
+
 def table(source: Table) -> dict[str, Any]:
     columns = used_columns(source)
     return {
@@ -40,10 +43,18 @@ def table(source: Table) -> dict[str, Any]:
 
 
 def scoreboard(analysis: Analysis) -> dict[str, Any]:
+    """A line for each quantity, with its regions' penalties as `parts`."""
     whole = analysis_table(analysis)
-    rows = [[row[column] for column in (0, 1, 4, 5, 6)] for row in whole.rows]
-    shown = table(evolve(whole, title="", headings=["", "Target", "Projected", "Penalty", "%"], rows=rows))
-    return shown | {"tones": [_tone(row[3]) for row in rows]}
+    lines: list[dict[str, Any]] = []
+    for label, target, _, _, projected, penalty, share in whole.rows:
+        if str(label).startswith(" "):
+            where = cell_text(label).strip().removeprefix("in ").removesuffix(" the pinch")
+            text = f"{where} {cell_text(penalty if share is None else share)}"
+            lines[-1]["parts"].append({"text": text, "tone": _tone(penalty)})
+        else:
+            cells = list(map(cell_text, (label, target, projected, penalty, share)))
+            lines.append({"cells": cells, "tone": _tone(penalty), "parts": []})
+    return {"lines": lines, "notes": [printable(note) for note in whole.notes]}
 
 
 def _tone(penalty: object) -> str:

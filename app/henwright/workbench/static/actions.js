@@ -1,14 +1,14 @@
 // What is picked on the grid, the forms that act on it, and their previews.
 
 import { $, $$, html, offer } from "./dom.js";
-import { highlight } from "./grid.js";
+import { highlight, reveal } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
 
 const [match, stream, unit] = ["#match", "#stream", "#unit"].map((selector) => $(selector));
 const PINS = ["hot_in", "hot_out", "cold_in", "cold_out"];
 const HINT =
   "Pick a hot and a cold piece on the diagram, or a piece and a utility. Pick one piece to split it, or a unit to change it.";
-let session, design, proposed;
+let session, design, proposed, peeked;
 let picks = {}; // The hot and cold things, or else a unit.
 let load = null; // Null is tick-off.
 
@@ -16,9 +16,11 @@ let load = null; // Null is tick-off.
 export function setUpActions(owner) {
   session = owner;
   for (const kind of ["hot", "cold"]) {
-    match[kind].addEventListener("change", () =>
-      repick({ ...picks, [kind]: match[kind].value ? { stream: match[kind].value } : undefined }),
-    );
+    match[kind].addEventListener("change", () => {
+      const name = match[kind].value;
+      repick({ ...picks, [kind]: name ? { stream: name } : undefined });
+      reveal((thing) => thing.stream === name);
+    });
   }
   for (const name of ["place", ...PINS]) match[name].addEventListener("input", () => propose());
   match.share.addEventListener("input", () => {
@@ -72,9 +74,9 @@ export function showActions(next) {
   design = next;
   for (const kind of ["hot", "cold"]) {
     const open = design.sides.filter((side) => side.kind === kind && side.open);
-    offer(match[kind], [["", `${kind === "hot" ? "Hot" : "Cold"} side…`], ...open.map(({ name }) => [name, name])]);
+    offer(match[kind], [["", kind === "hot" ? "Hot…" : "Cold…"], ...open.map(({ name }) => [name, name])]);
   }
-  offer(match.place, [["", "Position: as picked"], ...design.places.map(({ label }, n) => [n, label])]);
+  offer(match.place, [["", "Where picked"], ...design.places.map(({ label }, n) => [n, label])]);
   const chip = ({ name, kind }) =>
     html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
   $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));
@@ -90,6 +92,7 @@ export function pick(thing) {
 
 export function repick(next) {
   picks = next;
+  peeked = null;
   const own = design.units.find(({ name }) => name === picks.unit);
   const things = [picks.hot, picks.cold].filter(Boolean);
   const isPicked = (thing) =>
@@ -99,7 +102,7 @@ export function repick(next) {
     chip.setAttribute("aria-pressed", isPicked({ stream: chip.dataset.name }));
   for (const kind of ["hot", "cold"]) match[kind].value = picks[kind]?.stream ?? "";
   for (const name of ["place", ...PINS]) match[name].value = "";
-  match.hidden = Boolean(own);
+  match.hidden = Boolean(own) || design.complete;
   unit.hidden = !own;
   stream.hidden = !alone() || sideOf(alone().stream).utility;
   if (own) {
@@ -155,6 +158,17 @@ const propose = latestOnly(async () => {
   match.share.value = load ? (100 * load) / found.tick_off : 100;
   show(found);
 });
+
+// While nothing is picked, a suggestion under the pointer or the focus shows what it would do.
+export async function peek(move) {
+  if (Object.values(picks).some(Boolean)) return;
+  if (!move) return repick({});
+  peeked = move;
+  const { hot, cold, stream: name } = move.arguments;
+  highlight((thing) => thing.at === undefined && [hot, cold, name].includes(thing.stream ?? null));
+  const found = await ask("preview", { file: session.file, action: move.action, arguments: move.arguments });
+  if (peeked === move) show(found);
+}
 
 const preview = latestOnly(async (action, given) => {
   const asked = picks;

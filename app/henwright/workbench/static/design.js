@@ -3,8 +3,9 @@
 import { pick, repick, setUpActions, showActions } from "./actions.js";
 import { setUpDetails, showDetails } from "./details.js";
 import { setUpDialogs } from "./dialogs.js";
-import { $, offer, paragraphs, table, tell } from "./dom.js";
+import { $, offer, paragraphs, tell } from "./dom.js";
 import { setUpGrid, showGrid } from "./grid.js";
+import { showScore } from "./score.js";
 import { ask, latestOnly } from "./server.js";
 
 const WATCH_EVERY = 700;
@@ -25,11 +26,7 @@ const session = {
 
   look: latestOnly(async (at) => show(await ask("design", { file: session.file, at }))),
 
-  score(previewed) {
-    $("#score").classList.toggle("preview", Boolean(previewed));
-    $("#score h2").textContent = previewed ? "If you take this step" : "Scoreboard";
-    $("#score div").replaceChildren(table(previewed ?? session.design.score));
-  },
+  score: (previewed) => showScore(previewed ?? session.design.score, Boolean(previewed)),
 
   async watch(started = false) {
     const { file, design } = session;
@@ -63,6 +60,7 @@ function show(design, afresh = false) {
   const live = design.step === design.timeline.length - 1;
   document.title = `${design.name} · henwright`;
   $("#design").classList.toggle("past", !live);
+  $("#design").classList.toggle("complete", design.complete);
   $("#actions").inert = $("#suggestions").inert = $("#utilities").inert = $("#loops").inert = !live;
   $("#continue").hidden = $("#latest").hidden = live;
   $("#headline").textContent = $("#headline").title = design.headline;

@@ -1,5 +1,6 @@
 // The panes under the grid, and the suggestions beside it.
 
+import { peek } from "./actions.js";
 import { $, $$, html, table } from "./dom.js";
 import { ask } from "./server.js";
 
@@ -61,6 +62,8 @@ async function showLoops() {
 
 async function showSuggestions() {
   const { head } = design;
+  // The keyboard stays with the list while its buttons are made again.
+  if ($("#suggestions").contains(document.activeElement)) $("#suggestions").focus();
   $("#suggestions ol").replaceChildren();
   $("#suggestions h2 span").textContent = "ranking…";
   const found = await ask("suggest", { file: session.file }).catch((error) =>
@@ -70,7 +73,9 @@ async function showSuggestions() {
   const item = (move) => {
     const penalties = move.penalties.map(({ text, tone }) => html("span", { class: tone }, text));
     const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, penalties)];
-    return html("li", {}, html("button", { onclick: () => session.act(move.action, move.arguments) }, parts));
+    const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
+    const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };
+    return html("li", {}, html("button", { onclick: () => session.act(move.action, move.arguments), ...looks }, parts));
   };
   $("#suggestions h2 span").textContent = found.count
     ? `best first, of ${found.count}`

@@ -18,11 +18,9 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const paragraphs = (texts) => texts.map((text) => html("p", {}, text));
 
-export function table({ title, headings, numeric, rows, notes, tones = [] }) {
+export function table({ title, headings, numeric, rows, notes }) {
   const cells = (tag, texts) => texts.map((text, n) => html(tag, { class: numeric[n] ? "n" : null }, text));
-  const body = rows.map((row, n) =>
-    html("tr", { class: `${row[0].startsWith(" ") ? "part " : ""}${tones[n] ?? ""}` }, cells("td", row)),
-  );
+  const body = rows.map((row) => html("tr", { class: row[0].startsWith(" ") ? "part" : null }, cells("td", row)));
   const head = html("thead", {}, html("tr", {}, cells("th", headings)));
   return html(
     "div",

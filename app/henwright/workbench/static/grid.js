@@ -3,84 +3,69 @@
 import { $, $$, picture, svg } from "./dom.js";
 
 const host = $("#grid");
-const LEGIBLE = 0.62;
-let drawing, size, drag, picked;
-let view = null; // Left, top and scale, once the user has moved it.
+const LEGIBLE = 0.8;
+let drawing, names, size, drag, picked;
+let chosenScale = null; // Until the user zooms, the whole diagram shows if it can be read at that size.
 
-function fitted(whole) {
-  const { clientWidth: wide, clientHeight: tall } = host;
-  const fit = Math.min(wide / size.width, tall / size.height, 1.35);
-  const scale = whole ? fit : Math.max(fit, LEGIBLE);
-  return {
-    scale,
-    left: Math.min(0, (size.width - wide / scale) / 2),
-    top: Math.min(0, (size.height - tall / scale) / 2),
-  };
-}
+const fitting = () => Math.min((host.offsetWidth - 16) / size.width, (host.offsetHeight - 16) / size.height, 1.35);
+const scale = () => chosenScale ?? Math.max(fitting(), LEGIBLE);
 
 function place() {
-  if (!size || !host.clientWidth) return;
-  const { left, top, scale } = view ?? fitted(false);
-  drawing.setAttribute("viewBox", `${left} ${top} ${host.clientWidth / scale} ${host.clientHeight / scale}`);
+  if (!size || !host.offsetWidth) return;
+  drawing.setAttribute("width", size.width * scale());
+  drawing.setAttribute("height", size.height * scale());
+  // The streams' names stay in view.
+  names.setAttribute("transform", `translate(${host.scrollLeft / scale()})`);
+  names.classList.toggle("afloat", host.scrollLeft > 0);
 }
 
-function pan(across, down) {
-  view ??= fitted(false);
-  view.left += across / view.scale;
-  view.top += down / view.scale;
+// The point at x, y in the window stays where it is.
+function zoom(factor, x, y) {
+  if (!size) return;
+  const [outer, before] = [host, drawing].map((element) => element.getBoundingClientRect());
+  x ??= outer.left + outer.width / 2;
+  y ??= outer.top + outer.height / 2;
+  chosenScale = Math.min(4, Math.max(Math.min(fitting(), 0.3), scale() * factor));
   place();
+  const after = drawing.getBoundingClientRect();
+  const grown = after.width / before.width;
+  host.scrollBy(after.left + (x - before.left) * grown - x, after.top + (y - before.top) * grown - y);
 }
 
-function zoom(factor, x = host.clientWidth / 2, y = host.clientHeight / 2) {
-  pan(x, y);
-  view.scale = Math.min(4, Math.max(0.05, view.scale * factor));
-  pan(-x, -y);
-}
-
-function fit() {
-  view = fitted(true);
-  place();
-}
+const fit = () => size && zoom(fitting() / scale());
 
 export function setUpGrid(onPick) {
   picked = onPick;
   new ResizeObserver(place).observe(host);
+  host.addEventListener("scroll", place);
   $("#zoom-in").addEventListener("click", () => zoom(1.25));
   $("#zoom-out").addEventListener("click", () => zoom(0.8));
   $("#zoom-fit").addEventListener("click", fit);
+  $("#enlarge").addEventListener("click", ({ target }) =>
+    target.setAttribute("aria-pressed", $("#design").classList.toggle("large")),
+  );
   host.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    const box = host.getBoundingClientRect();
-    if (event.ctrlKey || event.metaKey)
-      zoom(Math.exp(-event.deltaY / 300), event.clientX - box.left, event.clientY - box.top);
-    else pan(event.deltaX, event.deltaY);
+    zoom(Math.exp(-event.deltaY / 300), event.clientX, event.clientY);
   });
-  host.addEventListener("pointerdown", (event) => (drag = { x: event.clientX, y: event.clientY, moved: false }));
+  host.addEventListener("pointerdown", (event) => {
+    const isOnScrollbar = event.target === host && (event.offsetX >= host.clientWidth || event.offsetY >= host.clientHeight);
+    if (event.pointerType === "mouse" && !isOnScrollbar) drag = { x: event.clientX, y: event.clientY, moved: false };
+  });
   addEventListener("pointermove", (event) => {
     if (!drag || !event.buttons || (!drag.moved && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < 5))
       return;
-    pan(drag.x - event.clientX, drag.y - event.clientY);
+    host.scrollBy(drag.x - event.clientX, drag.y - event.clientY);
     drag = { x: event.clientX, y: event.clientY, moved: true };
   });
-  addEventListener("pointerup", () => setTimeout(() => (drag = null)));
-  host.addEventListener("keydown", (event) => {
-    const keys = {
-      ArrowLeft: () => pan(-60, 0),
-      ArrowRight: () => pan(60, 0),
-      ArrowUp: () => pan(0, -60),
-      ArrowDown: () => pan(0, 60),
-    };
-    Object.assign(keys, { "+": () => zoom(1.25), "=": () => zoom(1.25), "-": () => zoom(0.8), 0: fit });
-    if (!keys[event.key] || event.ctrlKey || event.metaKey) return;
-    event.preventDefault();
-    keys[event.key]();
+  addEventListener("pointerup", () => {
+    const ended = drag;
+    setTimeout(() => drag === ended && (drag = null));
   });
-  host.addEventListener("focusin", ({ target }) => {
-    const [inner, outer] = [target, host].map((element) => element.getBoundingClientRect());
-    const beyond = (low, high) =>
-      inner[high] < outer[low] + 20 || inner[low] > outer[high] - 20 ? inner[low] - outer[low] - 80 : 0;
-    if (target !== host && !drag && (beyond("left", "right") || beyond("top", "bottom")))
-      pan(beyond("left", "right"), beyond("top", "bottom"));
+  host.addEventListener("keydown", (event) => {
+    const act = { "+": () => zoom(1.25), "=": () => zoom(1.25), "-": () => zoom(0.8), 0: fit }[event.key];
+    if (!event.ctrlKey && !event.metaKey) act?.();
   });
 }
 
@@ -105,39 +90,53 @@ function target(elements, margin, name, thing) {
 
 export function showGrid(markup, { afresh, live }) {
   const hadFocus = host.contains(document.activeElement);
+  const { scrollLeft, scrollTop } = host;
   host.replaceChildren((drawing = picture(markup)));
   size = markup && { width: drawing.width.baseVal.value, height: drawing.height.baseVal.value };
   if (!size) return;
-  if (afresh) view = null;
+  if (afresh) chosenScale = null;
   $(":scope > title", drawing).remove();
   $("rect", drawing).remove();
   drawing.setAttribute("role", "group");
+  const labels = $$("text[data-stream]:not([data-at])", drawing);
+  names = svg("g", {}, svg("rect", { width: labels[0].x.baseVal[0].value + 8, height: size.height }), labels);
+  drawing.append(names);
   place();
+  host.scrollTo(afresh ? 0 : scrollLeft, afresh ? 0 : scrollTop);
   if (hadFocus) host.focus();
-  if (!live) return;
+  if (live) addTargets(labels);
+}
+
+function addTargets(labels) {
   const lines = $$("polyline[data-at]", drawing);
   const counts = new Map();
-  const targets = $$("text[data-stream]", drawing).map((label) => {
+  const pieces = $$("text[data-at]", drawing).map((label) => {
     const { stream, at, load } = label.dataset;
-    if (at === undefined) return target([label], { x: 6, y: 6 }, `Stream ${stream}`, { stream });
     counts.set(stream, (counts.get(stream) ?? 0) + 1);
     const own = lines.filter(
       (line) =>
         line.dataset.stream === stream && line.dataset.at === at && Math.abs(line.getBBox().y - label.getBBox().y) < 20,
     );
-    return target(own.length ? own : [label], { x: -2, y: 21 }, `${stream}, unmatched piece ${counts.get(stream)}`, {
-      stream,
-      at: Number(at),
-      load: Number(load),
-    });
+    const thing = { stream, at: Number(at), load: Number(load) };
+    return target(own.length ? own : [label], { x: -2, y: 19.5 }, `${stream}, unmatched piece ${counts.get(stream)}`, thing);
   });
   const discs = $$("circle[data-unit][r='13']", drawing);
-  drawing.append(
-    ...targets,
+  names.before(
+    ...pieces,
     ...discs.map((disc) => target([disc], { x: 4, y: 4 }, `Unit ${disc.dataset.unit}`, { unit: disc.dataset.unit })),
   );
+  for (const label of labels) {
+    const { stream } = label.dataset;
+    names.append(target([label], { x: 6, y: 6 }, `Stream ${stream}`, { stream }));
+  }
 }
 
 export function highlight(isPicked) {
   for (const element of $$(".target", host)) element.setAttribute("aria-pressed", isPicked(element.thing));
+}
+
+export function reveal(isWanted) {
+  $$(".target", host)
+    .find((element) => isWanted(element.thing))
+    ?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }

@@ -18,14 +18,15 @@ const open = async (what) => go(await ask("read", what));
 
 async function showStart() {
   const { folder, files, examples } = await ask("start");
-  const choice = (name, example) => html("li", {}, html("button", { onclick: () => open({ name, example }) }, name));
+  const choice = (name, about, example) =>
+    html("li", {}, html("button", { onclick: () => open({ name, example }) }, name), html("small", { class: "quiet" }, about));
   $("#folder").textContent = `In the folder ${folder}`;
   $("#files").replaceChildren(
     ...(files.length
-      ? files.map(({ name }) => choice(name, false))
+      ? files.map(({ name, session }) => choice(name, session ? "a design" : "", false))
       : [html("li", { class: "quiet" }, "Nothing yet. Designs are saved here.")]),
   );
-  $("#examples").replaceChildren(...examples.map((name) => choice(name, true)));
+  $("#examples").replaceChildren(...examples.map(({ name, about }) => choice(name, about, true)));
 }
 
 const VIEWS = { start: showStart, problem: showProblem, design: showDesign, compare: showCompare };

@@ -1,0 +1,24 @@
+// The scoreboard: every method's target, projection and penalty.
+
+import { $, $$, html, paragraphs } from "./dom.js";
+
+function line({ cells: [label, ...figures], tone, parts }) {
+  const cell = (text, n) => html("td", { class: `n ${n > 1 ? tone : ""}` }, text);
+  const regions = parts.map((part) => html("span", { class: part.tone }, part.text));
+  return html(
+    "tbody",
+    {},
+    html("tr", {}, html("th", { scope: "row" }, label), figures.map(cell)),
+    parts.length ? html("tr", {}, html("td", { class: "parts", colspan: 5 }, html("div", {}, regions))) : null,
+  );
+}
+
+export function showScore({ lines, notes }, isPreview) {
+  // A preview keeps the board's height, so that nothing moves under the pointer.
+  $("#score").style.height = isPreview ? `${$("#score").getBoundingClientRect().height}px` : "";
+  $("#score").classList.toggle("preview", isPreview);
+  $("#score h2").textContent = isPreview ? "If you take this step" : "Scoreboard";
+  for (const body of $$("#score tbody")) body.remove();
+  $("#score table").append(...lines.map(line));
+  $("#meaning").replaceChildren(...paragraphs(notes));
+}

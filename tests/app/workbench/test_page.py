@@ -1,0 +1,280 @@
+"""The page, in real Chromium."""
+
+import attrs
+from playwright.sync_api import expect
+from pytest import approx
+
+import henwright as hw
+from manual import DOCS
+from problems import COSTS, STEAM, WATER, problem
+from served import Served
+
+# Test case 3 of Linnhoff and Hindmarsh (1983), as a spreadsheet copies it, with a letter O for a zero.
+CELLS = (
+    "Stream\tTs (°C)\tTt (°C)\tCP (kW/K)\r\nH1\t150\t60\t2\r\nH2\t90\t6O\t8\r\nC1\t20\t125\t2.5\r\nC2\t25\t100\t3\r\n"
+)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def piece(page, stream, number=1):
+    return button(page, f"{stream}, unmatched piece {number}")
+
+
+def score(page, label):
+    return page.locator("#score tbody", has_text=label)
+
+
+def at_step(page, step):
+    expect(page.locator("#headline")).to_contain_text(f"Step {step}")
+
+
+def open_design(page, served, session):
+    page.goto(f"{served.url}#design/{session.path.name}")
+    at_step(page, session.state.step)
+
+
+def place(page, hot, cold, step):
+    hot.click()
+    cold.click()
+    button(page, "Place").click()
+    at_step(page, step)
+
+
+def paste(page, cell, text):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    cell.click()
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("ControlOrMeta+V")
+
+
+def test_the_published_session_by_clicking(page, served, cli):
+    page.goto(served.url)
+    button(page, "remaining-problem").click()
+    expect(page.locator("#targets")).to_contain_text("22668.2")
+    button(page, "Start a design").click()
+    piece(page, "H1").click()
+    piece(page, "C1").click()
+    button(page, "Pin an end").click()
+    page.get_by_label("Hot in").fill("140")
+    expect(score(page, "Area")).to_contain_text("above 6.99%")
+    button(page, "Place").click()
+    at_step(page, 1)
+    expect(page.locator("#score h2")).to_have_text("Scoreboard")
+    expect(score(page, "Area")).to_contain_text("above 6.99%")
+    page.keyboard.press("Control+Z")
+    at_step(page, 2)
+    place(page, piece(page, "H1"), piece(page, "C2"), 3)
+    expect(score(page, "Area")).to_contain_text("above 0.434%")
+    place(page, piece(page, "H2"), piece(page, "C1"), 4)
+    place(page, button(page, "steam"), piece(page, "C1"), 5)
+    place(page, piece(page, "H1"), piece(page, "C1"), 6)
+    place(page, piece(page, "H2"), button(page, "water"), 7)
+    for _ in range(2):
+        expect(page.locator("#headline")).to_contain_text("The network is complete.")
+        expect(score(page, "Area").locator("td")).to_have_text(
+            ["22668.2", "25140.4", "2472.21", "10.91%", "above 0.434%below 26.19%"]
+        )
+        page.reload()
+    path = served.folder / "remaining-problem.hen"
+    assert cli(["audit", str(path)]).status == 0
+    assert [unit.load for unit in hw.Session.open(path).state.network.units] == approx([15000, 8000, 2000, 7500, 4000])
+
+
+def test_paste_a_table_mend_it_and_design_with_a_split(page, served):
+    page.goto(served.url)
+    button(page, "Type or paste a table").click()
+    paste(page, page.get_by_label("Name, row 1"), CELLS)
+    wrong = page.locator("[data-grid=Streams]").get_by_label("Target (°C), row 2")
+    expect(wrong).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("td.fault")).to_contain_text("6O")
+    expect(button(page, "Start a design")).to_be_disabled()
+    page.reload()
+    wrong.fill("60")
+    page.locator("#dtmin").fill("20")
+    expect(page.locator("#targets tr", has_text="Hot utility (kW)")).to_contain_text("107.5")
+    button(page, "Start a design").click()
+    heating, cooling = page.locator("#utilities .hot"), page.locator("#utilities .cold")
+    place(page, piece(page, "H1"), piece(page, "C1"), 1)
+    place(page, heating, piece(page, "C1"), 2)
+    place(page, heating, piece(page, "C2"), 3)
+    piece(page, "H2").click()
+    page.get_by_label("Fractions").fill("0.5625, 0.4375")
+    button(page, "Split").click()
+    at_step(page, 4)
+    place(page, piece(page, "H2/1"), piece(page, "C2"), 5)
+    place(page, piece(page, "H2/2"), piece(page, "C1"), 6)
+    place(page, piece(page, "H1"), piece(page, "C1"), 7)
+    place(page, piece(page, "H1"), cooling, 8)
+    expect(score(page, "Hot utility").locator("td")).to_have_text(["107.5", "107.5", "0", "0%"])
+    session = hw.Session.open(served.folder / "my-plant.hen")
+    assert (session.state.complete, session.audit().ok) == (True, True)
+    assert [unit.load for unit in session.state.network.units] == approx([120, 17.5, 90, 135, 105, 20, 40])
+
+
+def test_bare_cells_go_where_they_are_pasted_and_the_curves_follow_the_slider(page, served):
+    page.goto(served.url)
+    button(page, "supertargeting").click()
+    heating, curve = page.locator("#targets tr", has_text="Hot utility"), page.locator("#composite polyline.cold")
+    expect(page.locator("#cost-text")).to_contain_text("Least")
+    drawn = []
+    for dtmin, hot in ("5", "2075"), ("20", "2900"):
+        page.locator("#dtmin").fill(dtmin)
+        expect(heating).to_contain_text(hot)
+        drawn.append(curve.get_attribute("points"))
+    assert drawn[0] != drawn[1]
+    paste(page, page.get_by_label("Name, row 5"), "A\t500\t490\t1\t\t1\nB\t500\t480\t2\t\t1\n")
+    expect(heating).to_contain_text("2850")
+
+
+def test_the_preview_follows_the_load_and_says_why_not(page, served, start):
+    session = start(problem(("H", 150, 50, 2), ("C", 20, 120, 1), ("D", 160, 200, 1)))
+    open_design(page, served, session)
+    page.get_by_label("Hot side").select_option("H")
+    page.get_by_label("Cold side").select_option("C")
+    expect(page.locator("#outcome")).to_contain_text("100 kW")
+    page.get_by_label("Load, as a percentage").fill("25")
+    expect(page.locator("#outcome")).to_contain_text("25 kW")
+    expect(page.locator("#score h2")).to_have_text("If you take this step")
+    piece(page, "D").click()
+    expect(page.locator("#outcome.refused")).to_contain_text("D")
+    expect(button(page, "Place")).to_be_disabled()
+    assert session.status().step == 0
+
+
+def test_units_are_changed_removed_and_their_loops_broken_on_the_diagram(page, served, start):
+    session = start(problem(("H", 300, 100, 1), ("C", 20, 220, 1)))
+    for load in 50, 60, 70:
+        session.match("H", "C", load)
+    open_design(page, served, session)
+    button(page, "Unit E3").first.click()
+    page.locator("#unit").get_by_label("Load").fill("40")
+    button(page, "Change load").click()
+    at_step(page, 4)
+    button(page, "Unit E2").first.click()
+    button(page, "Remove").click()
+    at_step(page, 5)
+    button(page, "Unit E3").last.click()
+    button(page, "Break its loop").click()
+    at_step(page, 6)
+    assert [(unit.name, unit.load) for unit in session.status().network.units] == [("E1", approx(90))]
+
+
+def test_by_keyboard_with_a_note_and_a_suggestion(page, served, start):
+    session = start("remaining-problem")
+    open_design(page, served, session)
+    piece(page, "H1").press("Enter")
+    piece(page, "C2").press("Space")
+    page.get_by_label("Note").fill("the pinch match")
+    expect(button(page, "Place")).to_be_enabled()
+    button(page, "Place").press("Enter")
+    at_step(page, 1)
+    for step, keys in enumerate(("Control+Z", "Control+Shift+Z", "Control+Z", "Control+Y"), 2):
+        page.keyboard.press(keys)
+        at_step(page, step)
+    page.locator("#suggestions button").first.press("Enter")
+    at_step(page, 6)
+    assert (len(session.status().network.units), session.log()[1].note) == (2, "the pinch match")
+    assert session.state.analysis["hot_utility"].penalty == 0
+
+
+def test_scrub_branch_and_compare(page, served, start):
+    session = start("remaining-problem")
+    session.match("H1", "C1", side="above", hot_in=140, note="a first try")
+    open_design(page, served, session)
+    expect(page.locator("#timeline")).to_contain_text("a first try")
+    page.get_by_label("Step", exact=True).fill("0")
+    at_step(page, 0)
+    expect(page.locator("circle[data-unit]")).to_have_count(0)
+    button(page, "Branch from here").click()
+    page.locator("#branch-dialog").get_by_label("Name").fill("other")
+    button(page, "Create").click()
+    at_step(page, "2 on other")
+    place(page, piece(page, "H1"), piece(page, "C2"), 3)
+    page.get_by_role("link", name="Compare").click()
+    expect(page.locator("#compare .picture svg")).to_have_count(2)
+    expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("23608.5")
+    page.get_by_role("link", name="Design").click()
+    page.locator("#branch").select_option("main")
+    at_step(page, 4)
+    assert session.status().network.unit("E1").cold == "C1"
+
+
+def test_a_step_from_the_command_line_appears_and_a_stale_tab_is_told(page, served, start, cli):
+    session = start("remaining-problem")
+    open_design(page, served, session)
+    assert cli(["match", str(session.path), "H1", "C2", "--side", "above"]).status == 0
+    at_step(page, 1)
+    page.evaluate("Object.defineProperty(document, 'hidden', {value: true})")  # A tab in the background does not watch.
+    page.wait_for_timeout(300)
+    session.match("H2", "C1", side="above")
+    button(page, "Undo").click()
+    expect(page.locator("#message")).to_contain_text("has changed since you last saw it")
+    at_step(page, 2)
+    assert len(session.status().network.units) == 2
+
+
+def test_change_the_problem_finish_automatically_and_download(page, served, start):
+    session = start("needs-a-split")
+    page.goto(f"{served.url}#problem/{session.path.name}")
+    page.get_by_label("ΔTmin (K), Value").fill("10")
+    button(page, "Apply to this design").click()
+    at_step(page, 1)
+    button(page, "Automatic design").click()
+    page.get_by_role("radio", name="energy").first.check()
+    button(page, "Run").click()
+    expect(page.locator("#headline")).to_contain_text("The network is complete.")
+    assert (session.status().problem.dtmin, session.state.analysis["hot_utility"].penalty) == (10, 0)
+    button(page, "Download").click()
+    with page.expect_download() as download:
+        button(page, "Report as html").click()
+    assert session.head in download.value.path().read_text(encoding="utf-8")
+
+
+def test_pan_and_zoom_reach_every_one_of_39_streams(page, served, start):
+    open_design(page, served, start("bjork-pettersson-39s"))
+    first, last = button(page, "Stream H1"), button(page, "Stream C17")
+    expect(last).not_to_be_in_viewport()
+    box = piece(page, "H8").bounding_box()
+    page.mouse.move(box["x"] + 20, box["y"] + 10)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 20, box["y"] - 200, steps=4)
+    page.mouse.up()
+    expect(first).not_to_be_in_viewport()
+    expect(page.locator(".target[aria-pressed=true]")).to_have_count(0)
+    button(page, "Fit").click()
+    expect(first).to_be_in_viewport()
+    expect(last).to_be_in_viewport()
+
+
+def test_users_text_stays_text(page, served, start):
+    names = ["<script>", "<img src=x>", "=1+1", "$x_1$", "Kühler 冷却"]
+    streams = [(name, *((150, 60) if n < 2 else (20, 100)), 2 + n) for n, name in enumerate(names)]
+    session = start(problem(*streams, name="<b>", costs=COSTS, utilities=[attrs.evolve(STEAM, name="<u>"), WATER]))
+    session.match(names[0], names[4], 10, name="<i>", note="<img src=x>")
+    session.branch("<s>")
+    open_design(page, served, session)
+    for name in names:
+        expect(button(page, f"Stream {name}")).to_be_attached()
+    place(page, piece(page, names[1]), piece(page, names[2]), 3)
+    expect(page.locator("#timeline")).to_contain_text("<img src=x> to =1+1")
+    expect(page.locator("#suggestions button").first).to_be_visible()
+    for view, host in ("Problem", "#targets"), ("Compare", "#compare .picture >> nth=0"):
+        page.get_by_role("link", name=view).click()
+        expect(page.locator(host)).to_contain_text("<b>")
+    assert page.locator("main :is(script, img, b, i, u, s), #tools s").count() == 0
+
+
+def test_it_opens_the_file_given_and_scores_third_party_methods(page, tmp_path):
+    about = tmp_path / "site" / "henwright_co2-1.dist-info"
+    about.mkdir(parents=True)
+    (about / "METADATA").write_text("Name: henwright-co2\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[henwright]\nco2 = henwright_co2\n")
+    (about.parent / "henwright_co2.py").write_bytes((DOCS / "examples/henwright-co2/henwright_co2.py").read_bytes())
+    session = hw.Session.create(hw.load_problem("example:remaining-problem"), tmp_path / "my plant #1.hen")
+    with Served(session.path, PYTHONPATH=str(about.parent)) as server:
+        page.goto(server.url)
+        expect(score(page, "CO₂")).to_contain_text("3680")  # 2000 kW × 0.23 kg/kWh × 8000 h.
+    expect(page.locator("#message")).to_contain_text("The server has stopped")

@@ -1,0 +1,159 @@
+"""What the page is told, and the stream table that it edits."""
+
+import base64
+import time
+
+import attrs
+import pytest
+from hypothesis import given
+from pytest import approx
+
+import henwright as hw
+from henwright.reading import example_names
+from henwright.workbench.drafts import DraftError, draft_of, problem_of
+from problems import example, problem, problems
+
+
+def line(score, label):
+    return next(line for line in score["lines"] if line["cells"][0].startswith(label))
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_an_example_comes_back_from_the_table_unchanged(name):
+    assert problem_of(draft_of(example(name))) == (example(name), [])
+
+
+@given(problems())
+def test_any_problem_comes_back_from_the_table_with_its_streams_and_targets(original):
+    back, _ = problem_of(draft_of(original))
+    assert [(s.name, s.kind) for s in back.streams] == [(s.name, s.kind) for s in original.streams]
+    for ours, theirs in zip(back.streams, original.streams, strict=True):
+        assert list(ours.profile) == [approx(part) for part in theirs.profile]
+    assert (back.utilities, back.costs, back.dtmin) == (original.utilities, original.costs, original.dtmin)
+
+
+def test_the_table_keeps_forbidden_matches_and_plugins_settings():
+    original = attrs.evolve(
+        problem(("H, 1", 150, 60, 2), ("H2", 90, 60, 8), ("C1", 20, 125, 2.5)),
+        forbidden=[("H, 1", "C1"), ("H2", "water")],
+        settings={"co2": {"hours": 100}},
+    )
+    assert problem_of(draft_of(original))[0] == original
+
+
+@pytest.mark.parametrize(
+    ("grid", "row", "column", "text"),
+    [
+        ("Streams", 1, 1, "hot"),
+        ("Streams", 2, 3, "-3"),
+        ("Streams", 2, 3, ""),
+        ("Streams", 0, 5, "0"),
+        ("Streams", 3, 2, "nan"),
+        ("Streams", 0, 8, "C9"),
+        ("Utilities", 1, 6, "dear"),
+        ("Utilities", 0, 1, "warm"),
+        ("Costs", 0, 2, "x"),
+        ("Costs", 0, 3, "-1"),
+        ("Settings", 0, 1, ""),
+        ("Settings", 0, 1, "-5"),
+        ("Settings", 2, 1, "-1"),
+    ],
+)
+def test_a_fault_is_placed_at_its_cell(grid, row, column, text):
+    draft = draft_of(example("cost-target"))
+    draft[grid][row][column] = text
+    with pytest.raises(DraftError) as raised:
+        problem_of(draft)
+    assert raised.value.cell == (grid, row, column)
+
+
+def test_an_uploaded_table_in_other_units_is_converted(served):
+    table = "Stream;Ts (K);Tt (K);Q (MW)\nA;423,15;333,15;1,8\nB;293,15;398,15;2,1\n".encode("utf-16")
+    found = served.get("read", name="t.csv", upload=base64.b64encode(table).decode())
+    assert [row[:5] for row in found["draft"]["Streams"]] == [
+        ["A", "150", "60", "", "1800"],
+        ["B", "20", "125", "", "2100"],
+    ]
+    assert "no ΔTmin" in found["notes"][0]
+
+
+def test_a_preview_records_nothing(served, start):
+    session = start("remaining-problem")
+    before, match = session.path.read_bytes(), {"hot": "H1", "cold": "C1", "side": "above", "hot_in": 140}
+    found = served.get("preview", file=session.path.name, action="match", arguments=match)
+    assert line(found["score"], "Area")["cells"][1:] == ["22668.2", "23608.5", "940.373", "4.15%"]
+    assert [part["text"] for part in line(found["score"], "Area")["parts"]] == ["above 6.99%", "below 0%"]
+    assert session.path.read_bytes() == before
+
+
+def test_a_proposal_starts_from_the_largest_load_that_holds(served, start):
+    # H 150→50 at CP 2 enters against C's outlet; C, from 40 at CP 1, may reach 140.
+    session = start(problem(("H", 150, 50, 2), ("C", 40, 160, 1)))
+    found = served.get(
+        "propose", file=session.path.name, arguments={"hot": "H", "cold": "C", "hot_in": 150, "cold_in": 40}, picked={}
+    )
+    assert (found["tick_off"], found["load"]) == approx((120, 100))
+
+
+def test_the_piece_that_was_picked_is_the_one_matched(served, start):
+    session = start("remaining-problem")
+    session.match("H1", "C1", 1000, hot_out=120, cold_in=100)
+    # Above the pinch, H1 now has one piece from its supply and one from 120 °C to the pinch.
+    texts = [
+        served.get(
+            "propose", file=session.path.name, arguments={"hot": "H1", "cold": "C2"}, picked={"hot": at, "cold": 0}
+        )
+        for at in (0, 7500)
+    ]
+    assert "→ 124 °C; C2" in texts[0]["text"]
+    assert "H1 120 →" in texts[1]["text"]
+
+
+def test_a_stale_step_is_refused(served, start):
+    session = start("cost-target")
+    file, head = session.path.name, session.head
+    draft = served.get("problem", file=file)["draft"]
+    draft["Settings"][0][1] = "5"
+    session.match("H1", "C1")
+    answers = [served.ask("act", file=file, head=head, action="undo", arguments={})]
+    answers += [served.ask("change", file=file, head=head, draft=draft)]
+    answers += [served.ask("finish", file=file, head=head, objective="energy")]
+    assert ([answer.status for answer in answers], session.status().step) == ([409] * 3, 1)
+
+
+def test_a_file_that_is_replaced_is_opened_again_and_a_damaged_one_named(served, start):
+    first, second = start("cost-target"), start("threshold")
+    assert served.get("design", file=first.path.name)["name"] == "cost-target"
+    second.path.replace(first.path)
+    assert served.get("design", file=first.path.name)["name"] == "threshold"
+    first.path.write_bytes(first.path.read_bytes() + b"junk\nmore\n")
+    assert "line 2" in served.ask("design", file=first.path.name).json["error"]
+
+
+def test_stopping_a_search_keeps_its_best_network(served, start):
+    session = start("yee-grossmann-4s")
+    file = session.path.name
+    served.get("finish", file=file, head=session.head, objective="cost", seconds=3600)
+    assert "already running" in served.ask("finish", file=file, head=session.head, objective="cost").json["error"]
+    while (job := served.get("watch", file=file)["job"])["running"]:
+        if "best" in job["text"]:
+            served.get("stop", file=file)
+        time.sleep(0.1)
+    assert (job["error"], session.status().complete, session.audit().ok) == ("", True, True)
+
+
+def test_downloads(served, start, tmp_path):
+    session = start("needs-a-split")
+    session.design("energy")
+    starts = {
+        "report.html": b"<!DOCTYPE",
+        "report.xlsx": b"PK",
+        "grid.svg": b"<svg",
+        "grand.png": b"\x89PNG",
+        "grid.pdf": b"%PDF",
+    }
+    for what, first in starts.items():
+        assert served.send(f"download/{what}?file={session.path.name}").body.startswith(first)
+    (tmp_path / "copy.hen").write_bytes(served.send(f"download/session.hen?file={session.path.name}").body)
+    assert hw.Session.open(tmp_path / "copy.hen").audit(head=session.head).ok
+    assert served.send(f"download/report.exe?file={session.path.name}").status == 400

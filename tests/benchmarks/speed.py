@@ -1,6 +1,6 @@
-"""henwright's speed as ratios within one run: beside three peers, as problems grow, and at start-up.
+"""henwright's speed as ratios within one run: beside three peers, as problems grow, at start-up and on the page.
 
-    python tests/benchmarks/speed.py [peers] [growth] [start] [--python312 PATH]
+    python tests/benchmarks/speed.py [peers] [growth] [start] [preview] [--python312 PATH]
 
 The peers are installed from PyPI into environments of their own. OpenPinch needs Python 3.12.
 """
@@ -11,10 +11,12 @@ import json
 import math
 import random
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 import contenders
@@ -56,13 +58,17 @@ class Peer:
         return json.loads(self.process.stdout.readline())
 
 
+def widest_pair(streams):
+    hot = max((s for s in streams if s[1] > s[2]), key=lambda s: s[1])
+    return hot[0], min((s for s in streams if s[1] < s[2]), key=lambda s: s[1])[0]
+
+
 def one_match(streams):
     """The time of a match, with its analysis by all five methods and its record, in a fresh session."""
     times = []
     for _ in range(5):
         session = hw.Session.create(henwright_problem(streams))
-        hot = max((s for s in streams if s[1] > s[2]), key=lambda s: s[1])[0]
-        cold = min((s for s in streams if s[1] < s[2]), key=lambda s: s[1])[0]
+        hot, cold = widest_pair(streams)
         start = time.perf_counter()
         state = session.match(hot, cold, 10)
         times.append(time.perf_counter() - start)
@@ -178,8 +184,44 @@ def start(_):
         yield f'`henwright {name}` / `python -c "import numpy"`', best[name], best["numpy"], None, 3
 
 
+def preview(_):
+    """A different load each time, as a slider gives. The empty request is a route that does nothing."""
+    sys.path.append(str(Path(__file__).parents[1]))
+    from served import Served
+
+    streams = streams_of(40)
+    hot, cold = widest_pair(streams)
+    with tempfile.TemporaryDirectory() as folder:
+        hw.Session.create(henwright_problem(streams), Path(folder, "s.hen"))
+        with Served(Path(folder)) as served, closing(served.connect()) as connection:
+
+            def round_trip(route, **arguments):
+                began = time.perf_counter()
+                answer = served.send(f"api/{route}", json.dumps({"file": "s.hen", **arguments}), connection)
+                taken = time.perf_counter() - began
+                assert answer.status == 200 and (route == "stop" or "score" in answer.json), answer.body
+                return taken
+
+            turns = [
+                (
+                    round_trip("preview", action="match", arguments={"hot": hot, "cold": cold, "load": load}),
+                    round_trip("stop"),
+                    one_match(streams),
+                )
+                for load in range(1, 101)
+            ]
+    previewed, empty, analysis = map(statistics.median, zip(*turns, strict=True))
+    yield (
+        "40 streams: the page's preview / 5 empty requests plus the analysis",
+        previewed,
+        5 * empty + analysis,
+        None,
+        1,
+    )
+
+
 def main():
-    parts = {"peers": beside_peers, "growth": growth, "start": start}
+    parts = {"peers": beside_peers, "growth": growth, "start": start, "preview": preview}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--python312", default=shutil.which("python3.12"))

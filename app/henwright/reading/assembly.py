@@ -9,7 +9,7 @@ from itertools import count
 from henwright.reading.entries import Entry, area_size
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.rows import film_of, heat_of, is_on, read_signs, sort_out
-from henwright_core.checks import Kind
+from henwright_core.checks import Kind, difference
 from henwright_core.costs import CostLaw, Costs
 from henwright_core.errors import ProblemError
 from henwright_core.measures import Measures
@@ -20,10 +20,11 @@ from henwright_core.text import listed, unknown
 
 @contextmanager
 def _at(entry: Entry) -> Iterator[None]:
+    """Places a fault in the entry, and at its field where the message starts with the field's name."""
     try:
         yield
     except ProblemError as error:
-        raise ProblemError(f"{entry.where}: {error}") from None
+        raise entry.fault(str(error).partition(" ")[0], str(error)) from None
 
 
 def assemble(
@@ -50,6 +51,9 @@ def assemble(
         )
     named = list(zip(_names(groups, notes), groups, strict=True))
     streams = [_stream(name, group, notes) for name, group in named if not group[0].is_utility]
+    with _at(settings):
+        for key in settings.figures.keys() & ({"dtmin", "emat"} if hints.dtmin is None else {"emat"}):
+            difference(settings.value(key), key)
     dtmin = settings.value("dtmin") if hints.dtmin is None else hints.dtmin
     if dtmin is None and (bare := [stream.name for stream in streams if stream.dt_contribution is None]):
         lacks = "" if len(bare) == len(streams) else f", and no ΔT contribution for {listed(bare)}"
@@ -200,8 +204,8 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         if kind in found:
             raise entry.fault("kind", f"there is already a cost law for each {kind}")
         b, c = entry.figures.get("b"), entry.value("c")
-        if b and b.value and c is None:
-            raise entry.fault("c", "the cost law has no area exponent; give one, which is 1 for a straight line")
+        if b and b.value and not c:
+            raise entry.fault("c", "the cost law needs an area exponent above zero, which is 1 for a straight line")
         with _at(entry):
             law = CostLaw(entry.value("a") or 0.0, b.value if b else 0.0, c or 1.0)
             found[kind] = CostLaw(law.a, law.b / (area_size(b) if b else 1.0) ** law.c, law.c)
@@ -209,8 +213,11 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
             factor = 1.0
     if not found:
         return None
-    with _at(laws[0] if laws else settings):
-        if "exchanger" not in found:
-            raise ProblemError("there is no cost law for the exchangers")
-        loan = (None, None) if factor is not None else (settings.value("interest"), settings.value("years"))
+    if "exchanger" not in found:
+        raise (laws[0] if laws else settings).fault("kind", "there is no cost law for the exchangers")
+    loan = settings.value("interest"), settings.value("years")
+    if factor is not None and loan != (None, None):
+        notes.add("the annual factor is known, so not using the interest or the years")
+        loan = None, None
+    with _at(settings):
         return Costs(found["exchanger"], found.get("heater"), found.get("cooler"), factor, *loan)

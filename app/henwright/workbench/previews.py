@@ -51,17 +51,18 @@ _PINS = [f"{kind}_{end}" for kind in ("hot", "cold") for end in ("in", "out", "a
 def _on_picked_pieces(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> MatchRequest:
     network, curves = session._network, session._curves
     pieces: dict[str, tuple[Piece, list[Piece]]] = {}
+    shared = set(range(len(curves.regions)))
     for kind in ("hot", "cold"):
-        stream = owner_of(network, getattr(request, kind))
-        is_pinned = any(getattr(request, pin) is not None for pin in _PINS if pin.startswith(kind))
-        if kind in picked and isinstance(stream, Stream) and not is_pinned:
-            own = cut_pieces(network, curves, stream, getattr(request, kind))
-            if reached := [
-                piece for piece in own if piece.line.place(piece.start) <= picked[kind] + network.problem.least_piece
-            ]:
+        if not isinstance(stream := owner_of(network, getattr(request, kind)), Stream):
+            continue
+        own = cut_pieces(network, curves, stream, getattr(request, kind))
+        shared &= {piece.region or 0 for piece in own}
+        if kind in picked and all(getattr(request, pin) is None for pin in _PINS if pin.startswith(kind)):
+            limit = picked[kind] + network.problem.least_piece
+            if reached := [piece for piece in own if piece.line.place(piece.start) <= limit]:
                 pieces[kind] = reached[-1], [other for other in own if other.region == reached[-1].region]
     regions = {piece.region or 0 for piece, _ in pieces.values()}
-    if request.side is None and len(regions) > 1:
+    if request.side is None and (len(regions) > 1 or regions - shared):
         inlets: dict[str, Any] = {f"{kind}_at": piece.line.place(piece.start) for kind, (piece, _) in pieces.items()}
         return evolve(request, **inlets)
     if request.side is None and regions:

@@ -24,7 +24,11 @@ const session = {
     return acting;
   },
 
-  look: latestOnly(async (at) => show(await ask("design", { file: session.file, at }))),
+  look: latestOnly(async (at) => {
+    const { file } = session;
+    const design = await ask("design", { file, at });
+    if (file === session.file) show(design);
+  }),
 
   score: (previewed) => showScore(previewed ?? session.design.score, Boolean(previewed)),
 
@@ -87,7 +91,7 @@ export function setUpDesign(start) {
   $("#latest").addEventListener("click", () => session.look(null));
   $("#branch").addEventListener("change", ({ target }) => session.act("switch", { to: target.value }));
   addEventListener("keydown", (event) => {
-    if ($("#design").hidden || $("dialog[open]")) return;
+    if (!session.design || $("#design").hidden || $("dialog[open]")) return;
     if (event.key === "Escape") repick({});
     const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
     const isTyping = event.target.matches("input:not([type=range])") && event.target.value;
@@ -103,8 +107,17 @@ export function setUpDesign(start) {
   keepWatching();
 }
 
+// A step that is asked for meanwhile waits for this, and another file's design is never left in view.
 export async function showDesign(file) {
-  const afresh = file !== session.file;
-  Object.assign(session, { file, design: null });
-  show(await ask("design", { file }), afresh);
+  const afresh = file !== session.file || !session.design;
+  if (afresh) Object.assign(session, { file, design: null });
+  document.body.classList.toggle("loading", afresh);
+  const loaded = acting.then(async () => {
+    const design = await ask("design", { file });
+    if (file !== session.file) return;
+    document.body.classList.remove("loading");
+    show(design, afresh);
+  });
+  acting = loaded.catch(() => {});
+  await loaded;
 }

@@ -50,7 +50,8 @@ export function setUpGrid(onPick) {
     zoom(Math.exp(-event.deltaY / 300), event.clientX, event.clientY);
   });
   host.addEventListener("pointerdown", (event) => {
-    const isOnScrollbar = event.target === host && (event.offsetX >= host.clientWidth || event.offsetY >= host.clientHeight);
+    const isOnScrollbar =
+      event.target === host && (event.offsetX >= host.clientWidth || event.offsetY >= host.clientHeight);
     if (event.pointerType === "mouse" && !isOnScrollbar) drag = { x: event.clientX, y: event.clientY, moved: false };
   });
   addEventListener("pointermove", (event) => {
@@ -118,7 +119,12 @@ function addTargets(labels) {
         line.dataset.stream === stream && line.dataset.at === at && Math.abs(line.getBBox().y - label.getBBox().y) < 20,
     );
     const thing = { stream, at: Number(at), load: Number(load) };
-    return target(own.length ? own : [label], { x: -2, y: 19.5 }, `${stream}, unmatched piece ${counts.get(stream)}`, thing);
+    return target(
+      own.length ? own : [label],
+      { x: -2, y: 19.5 },
+      `${stream}, unmatched piece ${counts.get(stream)}`,
+      thing,
+    );
   });
   const discs = $$("circle[data-unit][r='13']", drawing);
   names.before(

@@ -19,7 +19,12 @@ const open = async (what) => go(await ask("read", what));
 async function showStart() {
   const { folder, files, examples } = await ask("start");
   const choice = (name, about, example) =>
-    html("li", {}, html("button", { onclick: () => open({ name, example }) }, name), html("small", { class: "quiet" }, about));
+    html(
+      "li",
+      {},
+      html("button", { onclick: () => open({ name, example }) }, name),
+      html("small", { class: "quiet" }, about),
+    );
   $("#folder").textContent = `In the folder ${folder}`;
   $("#files").replaceChildren(
     ...(files.length

@@ -10,6 +10,9 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+"""Chromium's flags, so that it reaches for nothing but the page."""
+
 
 class Answer(NamedTuple):
     status: int

@@ -102,7 +102,7 @@ def analysis_table(analysis: Analysis) -> Table:
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
             rows += [_six(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
-    notes = [score.meaning for score in scores if score.penalty]
+    notes = [score.meaning for score in sorted(scores, key=lambda score: score.penalty < 0) if score.penalty]
     if scores and not notes:
         notes = ["No penalty: every target can still be met."]
     if scores and all(score.regions is None for score in scores):

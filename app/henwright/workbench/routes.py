@@ -55,7 +55,7 @@ class Bench:
             "columns": {grid: list(columns.values()) for grid, columns in drafts.COLUMNS.items()},
             "blank": drafts.draft_of(None),
             "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
-            "pictures": [kind for kind in KINDS if kind != "unit"],
+            "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
         }
 
     def read(self, name: str, example: bool = False, upload: str | None = None) -> Json:

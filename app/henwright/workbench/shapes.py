@@ -1,7 +1,7 @@
 """What the page is sent. Every figure is worked out and written here, so the page only lays it out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from henwright.api import Session, supertarget, targets
@@ -11,6 +11,7 @@ from henwright.views.advice import cp_table, move_text
 from henwright.views.plain import cell_text, printable, used_columns
 from henwright.views.states import analysis_table, crossing_tables, headline, trade_text, units_table
 from henwright.views.targets import target_tables
+from henwright_core import tolerances
 from henwright_core.analysis import Analysis, Score
 from henwright_core.curves import Curves
 from henwright_core.errors import HenwrightError
@@ -43,7 +44,7 @@ def table(source: Table) -> dict[str, Any]:
 
 
 def scoreboard(analysis: Analysis) -> dict[str, Any]:
-    """A line for each quantity, with its regions' penalties as `parts`."""
+    """A line for each quantity, with its regions' penalties, if they have any, as `parts`."""
     whole = analysis_table(analysis)
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in whole.rows:
@@ -54,6 +55,9 @@ def scoreboard(analysis: Analysis) -> dict[str, Any]:
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
             lines.append({"cells": cells, "tone": _tone(penalty), "parts": []})
+    for line in lines:
+        if not any(part["tone"] for part in line["parts"]):
+            line["parts"] = []
     return {"lines": lines, "notes": [printable(note) for note in whole.notes]}
 
 
@@ -128,22 +132,20 @@ def _places(curves: Curves) -> list[dict[str, Any]]:
 
 
 def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
-    def penalties(analysis: Analysis) -> Sequence[dict[str, str]]:
-        scores = [(analysis[name], now[name]) for name in advice.ranked_by[:3]]
-        return [
-            {
-                "text": f"{score.label} {'+' * (score.penalty > 0)}{number(score.penalty)} {score.unit}".strip(),
-                "tone": _tone(score.penalty - was.penalty),
-            }
-            for score, was in scores
-            if isinstance(score, Score)
-        ]
+    def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
+        """What the move adds to the penalties that it is ranked by."""
+        for name in advice.ranked_by[:3]:
+            if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
+                same = math.isclose(score.projected, was.projected, rel_tol=tolerances.FIGURE)
+                added = 0 if same else score.penalty - was.penalty
+                text = f"{score.label} {'+' * (added >= 0)}{number(added)} {score.unit}"
+                yield {"text": text.strip(), "tone": _tone(added)}
 
     moves = [
         {
             "text": move_text(c) + (f", {number(c.load)} kW" if c.load else "") + (f", {c.side}" if c.side else ""),
             "reason": c.reason,
-            "penalties": penalties(c.analysis),
+            "penalties": list(penalties(c.analysis)),
             "action": c.action,
             "arguments": c.arguments,
         }

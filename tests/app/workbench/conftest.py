@@ -5,9 +5,7 @@ import pytest
 
 import henwright as hw
 from problems import example
-from served import Served
-
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+from served import QUIET, Served
 
 
 @pytest.fixture(scope="module")

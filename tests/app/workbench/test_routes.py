@@ -89,6 +89,16 @@ def test_a_preview_records_nothing(served, start):
     assert session.path.read_bytes() == before
 
 
+def test_a_suggestion_says_what_it_adds_to_the_penalty(served, start):
+    session = start("remaining-problem")
+    session.match("H1", "C2", side="above")
+    moves = served.get("suggest", file=session.path.name)["moves"]
+    below = next(move for move in moves if move["text"].startswith("H1 to C1, 7500"))
+    # The published table goes from 22726.6 m² to 25140.4 m².
+    assert below["penalties"][0] == {"text": "Hot utility +0 kW", "tone": ""}
+    assert below["penalties"][1]["text"].startswith("Area +2413.")
+
+
 def test_a_proposal_starts_from_the_largest_load_that_holds(served, start):
     # H 150→50 at CP 2 enters against C's outlet; C, from 40 at CP 1, may reach 140.
     session = start(problem(("H", 150, 50, 2), ("C", 40, 160, 1)))

@@ -78,7 +78,7 @@ async function showSuggestions() {
     return html("li", {}, html("button", { onclick: () => session.act(move.action, move.arguments), ...looks }, parts));
   };
   $("#suggestions h2 span").textContent = found.count
-    ? `best first, of ${found.count}`
+    ? `best first of ${found.count}, with what each adds`
     : design.complete
       ? "none: the network is complete"
       : "none is feasible";

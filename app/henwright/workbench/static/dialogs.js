@@ -74,7 +74,7 @@ export function setUpDialogs(session, { designers, pictures }) {
       "table",
       {},
       rows,
-      pictures.map((kind) => row(`Picture: ${kind}`, kind, ["svg", "png", "pdf"])),
+      Object.entries(pictures).map(([kind, title]) => row(title, kind, ["svg", "png", "pdf"])),
     ),
   );
 }

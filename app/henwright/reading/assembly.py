@@ -20,11 +20,12 @@ from henwright_core.text import listed, unknown
 
 @contextmanager
 def _at(entry: Entry) -> Iterator[None]:
-    """Places a fault in the entry, and at its field where the message starts with the field's name."""
+    """Places a fault in the entry, and at its field where the message names one."""
     try:
         yield
     except ProblemError as error:
-        raise entry.fault(str(error).partition(" ")[0], str(error)) from None
+        named = re.search(r"(?:^|: )(\w+) (?:must|is) ", str(error))
+        raise entry.fault(named[1] if named else "", str(error)) from None
 
 
 def assemble(

@@ -1,6 +1,7 @@
 """A design session: every action is checked, analysed and logged."""
 
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import TYPE_CHECKING
 
 from attrs import evolve
@@ -196,6 +197,20 @@ class Session(Timeline):
             return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
 
         return self._record_all(resolve, said if note is None else f"{note} ({said})")
+
+    def _adopt(self, other: "Session", name: str) -> State:
+        """Put another session's design on a new branch from the start, with its problem."""
+        from henwright_core.amending import resolve_change
+
+        _, first, *rest = other.log()
+
+        def resolve() -> Sequence[Event]:
+            start = self._journal.cursors[0].node.network
+            free = next(own for n in count(1) if (own := f"{name}-{n}") not in self._cursor.branches)
+            changed = [] if start.problem == other.problem else [resolve_change(start, other.problem)]
+            return [BranchNamed(free, 0), *changed, first.event, *(record.event for record in rest)]
+
+        return self._record_all(resolve, first.note)
 
     def polish(self, *, note: str | None = None) -> State:
         """Give a complete network the loads and fractions of least total annual cost, keeping its structure."""

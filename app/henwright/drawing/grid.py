@@ -120,6 +120,10 @@ class _Grid:
         process = {pinch.shifted: pinch for pinch in self.curves.pinches}
         pinches = {pinch.shifted: pinch for pinch in self.curves.utility_pinches} | process
         shifts = {self.state.problem.shift(stream) for stream in self.state.problem.streams}
+        if 1 < len(self.curves.regions.cuts) <= MOST_PINCHES:
+            for count, (a, b) in enumerate(pairwise([0, *self.layout.pinch_columns, self.layout.columns]), 1):
+                called = f"region {count}" if (b - a) * self.pitch > 110 else str(count)
+                yield Label(self.x((a + b) / 2), TOP - 56, called, 10, colour=GREY)
         for cut, column in zip(self.layout.regions.cuts, self.layout.pinch_columns, strict=True):
             x, pinch, own = self.x(column), pinches[cut.shifted], cut.shifted in process
             yield Stroke([(x, TOP - 30), (x, self.bottom - 6)], INK if own else GREY, 1.3, (8, 4) if own else (2, 3))

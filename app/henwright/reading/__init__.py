@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
@@ -17,6 +18,9 @@ from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.problem import Problem
 from henwright_core.streams import Stream
 from henwright_core.text import unknown
+
+if TYPE_CHECKING:
+    from henwright.reading.sheets import Sheet
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -75,21 +79,30 @@ def load_problem(
 def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list[str]]:
     """The problem, and what was assumed. A file's content decides how it is read, and its name only after that."""
     notes, name, suffix = Notes(), Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
+    content = content_of(data, suffix, hints, notes)
+    if not isinstance(content, str):
+        from henwright.reading.tabular import problem_of_sheets
+
+        return _completed(problem_of_sheets(content, name, hints, notes), hints, notes)
+    document = parse_text(content, suffix)
+    if "t_supply" in content or '"zone"' in content:
+        from henwright.reading.openpinch import is_openpinch, problem_of_openpinch
+
+        if is_openpinch(document):
+            return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
+    return _completed(problem_from(document, name, hints), hints, notes)
+
+
+def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | list[Sheet]":
+    """The text of a TOML or JSON file, or else the sheets of a table."""
     text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, hints.encoding, notes)
     if text is not None and (
         suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
     ):
-        document = parse_text(text, suffix)
-        if "t_supply" in text or '"zone"' in text:
-            from henwright.reading.openpinch import is_openpinch, problem_of_openpinch
+        return text
+    from henwright.reading import delimited, workbooks
 
-            if is_openpinch(document):
-                return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
-        return _completed(problem_from(document, name, hints), hints, notes)
-    from henwright.reading import delimited, tabular, workbooks
-
-    sheets = workbooks.sheets_of(data) if text is None else [delimited.sheet_of(text)]
-    return _completed(tabular.problem_of_sheets(sheets, name, hints, notes), hints, notes)
+    return workbooks.sheets_of(data) if text is None else [delimited.sheet_of(text)]
 
 
 def _completed(problem: Problem, hints: Hints, notes: Notes) -> tuple[Problem, list[str]]:

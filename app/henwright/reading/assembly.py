@@ -182,6 +182,9 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
 
 def _forbidden(named: list[tuple[str, list[Entry]]]) -> Iterator[tuple[str, str]]:
     sides = {name: group[0].side for name, group in named}
+    for assumed, kind in ("HU", "hot"), ("CU", "cold"):
+        if not any(group[0].is_utility and group[0].side in (kind, "both") for _, group in named):
+            sides.setdefault(assumed, kind)
     for name, entry in ((name, entry) for name, group in named for entry in group):
         text = entry.texts.get("forbidden", "")
         for other in (

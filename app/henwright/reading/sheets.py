@@ -16,6 +16,8 @@ class Sheet(NamedTuple):
     hidden: bool = False
     merged: Collection[tuple[int, int]] = ()
     """The cells that only repeat one that is merged down over them."""
+    plain: bool = False
+    """Whether it is known to hold one table and nothing else, so that a row named "Total" is a stream."""
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None

@@ -173,7 +173,11 @@ class _Reader:
             is_empty = not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name"))
             if is_empty or (row in setting_rows and not all(known)) or all((row, c) in sheet.merged for c in ends):
                 continue
-            if words and (_TOTAL.fullmatch(words[0].rstrip(":")) or (_TOTAL.match(words[0]) and not any(known))):
+            if (
+                words
+                and not sheet.plain
+                and (_TOTAL.fullmatch(words[0].rstrip(":")) or (_TOTAL.match(words[0]) and not any(known)))
+            ):
                 self.notes.add("left out the totals at {}", sheet.where(row))
                 past_the_end = True
             elif not numbers and (label := _label(text)):

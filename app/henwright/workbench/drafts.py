@@ -1,22 +1,21 @@
 """The problem as the page edits it: grids of text. They are read by the same reader as any stream table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from attrs import evolve
 
-from henwright.reading.blocks import blocks_of, with_fields_settled
-from henwright.reading.delimited import sheet_of
 from henwright.reading.number_text import is_blank, is_number
 from henwright.reading.options import Hints, Notes
-from henwright.reading.sheets import Cell, Sheet, text_of
+from henwright.reading.sheets import Cell, Sheet
 from henwright.reading.tabular import problem_of_sheets
-from henwright.reading.unit_text import measure_of
+from henwright.workbench.wording import for_the_page
 from henwright_core.errors import ProblemError
 from henwright_core.measures import Measures
 from henwright_core.problem import Problem
 from henwright_core.serial import structure, unstructure
+from henwright_core.streams import Segment, Stream
 
 _ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
 _FILM = {"h": "h (kW/m²K)", "dt_contribution": "ΔTcont (K)"}
@@ -64,34 +63,46 @@ def _typed(value: object) -> str:
     return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def draft_of(problem: Problem | None) -> dict[str, Any]:
-    """Without a problem, a blank one."""
+def _row(grid: str, source: object, **given: object) -> list[str]:
+    return [_typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]]
 
-    def row(grid: str, source: object, **given: object) -> list[str]:
-        return [_typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]]
 
-    costs, streams = problem.costs if problem else None, []
-    for stream in problem.streams if problem else ():
-        barred = ", ".join(
-            b if a == stream.name else a for a, b in (problem.forbidden if problem else ()) if stream.name in (a, b)
+def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
+    parts: Sequence[Stream | Segment] = stream.segments or (stream,)
+    return [
+        _row(
+            "Streams",
+            part,
+            name=stream.name,
+            kind=stream.kind if part.supply == part.target else None,
+            h=part.h or stream.h,
+            dt_contribution=stream.dt_contribution,
+            forbidden="" if count else barred,
         )
-        for part in stream.segments or (stream,):
-            own = {"name": stream.name, "kind": stream.kind, "dt_contribution": stream.dt_contribution}
-            own["kind"] = stream.kind if part.supply == part.target else None
-            streams.append(row("Streams", part, h=part.h or stream.h, forbidden=barred, **own))
+        for count, part in enumerate(parts)
+    ]
+
+
+def draft_of(problem: Problem | None) -> dict[str, Any]:
+    """Without a problem, a blank one. A forbidden pair stands once: by its hot stream, if it has one."""
+    costs, streams = (problem.costs, problem.streams) if problem else (None, ())
+    barred: dict[str, list[str]] = {stream.name: [] for stream in streams}
+    for hot, cold in problem.forbidden if problem else ():
+        own, other = (hot, cold) if hot in barred else (cold, hot)
+        barred.setdefault(own, []).append(other)
     values = {key: getattr(problem, key, getattr(costs, key, None)) for key in _SETTINGS} if problem else {"dtmin": 10}
     return {
         "name": problem.name if problem else "my plant",
-        "Streams": streams,
-        "Utilities": [row("Utilities", utility) for utility in (problem.utilities if problem else ())],
-        "Costs": [row("Costs", getattr(costs, kind, None), kind=kind) for kind in ("exchanger", "heater", "cooler")],
+        "Streams": [row for stream in streams for row in _stream_rows(stream, ", ".join(barred[stream.name]))],
+        "Utilities": [_row("Utilities", utility) for utility in (problem.utilities if problem else ())],
+        "Costs": [_row("Costs", getattr(costs, kind, None), kind=kind) for kind in ("exchanger", "heater", "cooler")],
         "Settings": [[label, _typed(values.get(key))] for key, label in _SETTINGS.items()],
         "carried": {key: unstructure(getattr(problem, key)) for key in _CARRIED} if problem else {},
     }
 
 
-def problem_of(draft: Mapping[str, Any]) -> tuple[Problem, list[str]]:
-    """The problem, and what was assumed."""
+def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Problem, list[str]]:
+    """The problem, and what was assumed. `old` is the one that the draft was made from."""
     sheets, notes = [], Notes()
     for grid, columns in COLUMNS.items():
         rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft[grid]]
@@ -102,7 +113,7 @@ def problem_of(draft: Mapping[str, Any]) -> tuple[Problem, list[str]]:
                 raise DraftError(f"{row[1]!r} is not a number", (grid, count, 1))
             elif any(row) and not any(map(is_number, row[1:])):
                 raise DraftError("this row needs its figures", (grid, count, 2 if grid == "Utilities" else 1))
-        sheets.append(Sheet(grid, [list(columns.values()), *rows]))
+        sheets.append(Sheet(grid, [list(columns.values()), *rows], plain=True))
     if not any(map(any, sheets[0].rows[1:])):
         raise ProblemError("Type or paste some streams to see their targets.")
     try:
@@ -119,22 +130,15 @@ def problem_of(draft: Mapping[str, Any]) -> tuple[Problem, list[str]]:
     problem = evolve(
         problem, settings=carried.get("settings") or {}, written_in=written_in, assumed_h=carried.get("assumed_h")
     )
-    return problem, notes.sentences()
+    return _keeping(old, problem) if old else problem, list(map(for_the_page, notes.sentences()))
 
 
-def pasted_rows(text: str) -> list[list[str]] | None:
-    """The cells under a pasted header, in the page's own columns, faults and all; None if there is no header."""
-    for block in map(with_fields_settled, blocks_of(sheet_of(text))):
-        rows = []
-        for row in block.rows:
-            cells = []
-            for field, heading in COLUMNS["Streams"].items():
-                column = next(iter(block.columns(field)), None)
-                cell, unit = (
-                    (None, "") if column is None else (block.sheet.cell(row, column), block.headings[column].unit)
-                )
-                is_other = unit and is_number(cell) and measure_of(unit) != measure_of(heading.partition("(")[2])
-                cells.append(f"{text_of(cell)} {unit}" if is_other else text_of(cell))
-            rows.append(cells)
-        return rows
-    return None
+def _keeping(old: Problem, new: Problem) -> Problem:
+    """Where the table shows no change, there is none, however the old problem put it."""
+    known = {stream.name: stream for stream in old.streams}
+    streams = [
+        known[s.name] if s.name in known and _stream_rows(known[s.name]) == _stream_rows(s) else s for s in new.streams
+    ]
+    return evolve(
+        new, streams=streams, forbidden=old.forbidden if set(old.forbidden) == set(new.forbidden) else new.forbidden
+    )

@@ -1,15 +1,16 @@
 """What a match would do, before it is made."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from attrs import evolve
+from attrs import asdict, evolve
 
 from henwright.api import Session
 from henwright.workbench import shapes
+from henwright.workbench.wording import for_the_page
 from henwright_core.errors import HenwrightError
 from henwright_core.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
-from henwright_core.pieces import Piece, owner_of
+from henwright_core.pieces import Piece, owner_of, pieces_of
 from henwright_core.placing import MatchRequest, pairings
 from henwright_core.streams import Stream
 
@@ -19,7 +20,7 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
     try:
         state = getattr(session._trial(), action)(**arguments)
     except HenwrightError as error:
-        return {"refused": str(error), "largest": getattr(error, "largest_load", None)}
+        return {"refused": for_the_page(str(error)), "largest": getattr(error, "largest_load", None)}
     name = getattr(state._node.event, "name", arguments.get("unit"))
     text = shapes.unit_text(state.network.unit(name)) if name in state._node.network.units else f"{state.summary}."
     return {"score": shapes.scoreboard(state.analysis), "text": text, "warnings": state.warnings}
@@ -30,14 +31,35 @@ def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str
 
     `picked` has the places of the pieces that were clicked. They choose the side, unless the user has.
     """
-    request = _on_picked_pieces(session, MatchRequest(**arguments), picked)
-    given = {
-        key: value for key in (*arguments, "side", "region", *_PINS) if (value := getattr(request, key)) is not None
-    }
+    asked = MatchRequest(**arguments)
+    request = _on_picked_pieces(session, asked, picked)
+    found = _proposed(session, request)
+    if "score" in found or asked != MatchRequest(asked.hot, asked.cold):
+        return found
+    return next(
+        (own for other in _elsewhere(session, request, picked) if "score" in (own := _proposed(session, other))), found
+    )
+
+
+def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> Iterator[MatchRequest]:
+    """Where no load works from the pinch: from the region's other end, or from the two pieces' inlets."""
+    if request.side and request.region:
+        yield evolve(request, side="above" if request.side == "below" else "below")
+    inlets: dict[str, Any] = {}
+    for kind in ("hot", "cold"):
+        if not isinstance(stream := owner_of(session._network, getattr(request, kind)), Stream):
+            return
+        first = pieces_of(session._network, stream, getattr(request, kind))[:1]
+        inlets[f"{kind}_at"] = picked.get(kind, first[0].line.place(first[0].start) if first else 0.0)
+    yield MatchRequest(request.hot, request.cold, **inlets)
+
+
+def _proposed(session: Session, request: MatchRequest) -> dict[str, Any]:
+    given = {key: value for key, value in asdict(request).items() if value is not None}
     try:
         options = pairings(session._network, session._curves, request)
     except HenwrightError as error:
-        return {"arguments": given, "refused": str(error)}
+        return {"arguments": given, "refused": for_the_page(str(error))}
     pairing = next((option for option in options if option.largest_load(option.tick_off)), options[0])
     at_tick_off = outcome(session, "match", given)
     load = at_tick_off.get("largest") and min(at_tick_off["largest"], pairing.tick_off)

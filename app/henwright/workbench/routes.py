@@ -11,16 +11,15 @@ from attrs import evolve
 from henwright.api import Session
 from henwright.drawing.kinds import KINDS
 from henwright.plugins import installed
-from henwright.reading import example_names, is_session_file, load_problem, locate, problem_in
+from henwright.reading import example_names, is_session_file, load_problem, locate
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
-from henwright.reading.options import Hints
 from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
-from henwright.workbench import drafts, previews, shapes
+from henwright.workbench import drafts, previews, shapes, sources
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job
-from henwright_core.errors import HenwrightError, ProblemError, StaleSession
+from henwright_core.errors import HenwrightError, StaleSession
 from henwright_core.tables import Table
 from henwright_core.text import unknown
 from henwright_sessions import storage
@@ -30,7 +29,6 @@ Json = dict[str, Any]
 
 ACTIONS = ("match", "split", "resplit", "mix", "remove", "resize", "shift", "relax", "polish")
 ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
-ASSUMED_DTMIN = 10
 
 
 def _known(action: str, actions: tuple[str, ...]) -> str:
@@ -62,34 +60,23 @@ class Bench:
         """A session's name, or a problem as a draft. An `upload` is base64."""
         if upload is None:
             path = locate(f"example:{name}") if example else self._folder.path(name)
-            if is_session_file(path):
-                return {"file": name}
-            return self._draft(read_bytes(path), path.name)
+            return {"file": name} if is_session_file(path) else sources.opened(read_bytes(path), path.name)
         data = base64.b64decode(upload)
         if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):
-            return self._draft(data, name)
+            return sources.opened(data, name)
         storage.create(path := self._folder.new_session_path(Path(name).stem), data)
+        try:
+            Session.open(path)
+        except HenwrightError as error:
+            path.unlink()
+            raise HenwrightError(str(error).replace(str(path), name)) from None
         return {"file": path.name}
 
-    def _draft(self, data: bytes, name: str) -> Json:
-        try:
-            try:
-                problem, notes = problem_in(data, name, Hints())
-            except ProblemError as error:
-                if "dtmin" not in str(error):
-                    raise
-                problem, notes = problem_in(data, name, Hints(dtmin=ASSUMED_DTMIN))
-                notes = [f"it gives no ΔTmin, so starting from {ASSUMED_DTMIN} K", *notes]
-        except HenwrightError as error:
-            raise ProblemError(f"{name}: {error}") from None
-        return {"draft": drafts.draft_of(problem), "notes": notes}
+    def paste(self, text: str, grid: str) -> Json:
+        return sources.pasted(text, grid)
 
-    def paste(self, text: str) -> Json:
-        """A whole table if it can be read; else its rows, to mend in place; else nothing, for bare cells."""
-        try:
-            return self._draft(text.encode(errors="replace"), "pasted")
-        except ProblemError:
-            return {"rows": drafts.pasted_rows(text.replace("\r\n", "\n"))}
+    def mend(self, source: Json) -> Json:
+        return sources.mended(source)
 
     def targets(self, draft: Json) -> Json:
         problem, notes = drafts.problem_of(draft)
@@ -109,7 +96,8 @@ class Bench:
 
     def change(self, file: str, head: str, draft: Json) -> Json:
         with self._folder.desk(file) as desk:
-            return shapes.design(desk.session, desk.session._expecting(str(head)).change(drafts.problem_of(draft)[0]))
+            problem, _ = drafts.problem_of(draft, desk.session.problem)
+            return shapes.design(desk.session, desk.session._expecting(str(head)).change(problem))
 
     def design(self, file: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
@@ -163,14 +151,14 @@ class Bench:
         tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
         return {"grids": grids, "tables": list(map(shapes.table, tables))}
 
-    def finish(self, file: str, head: str, objective: str, seconds: float | None = None) -> Json:
+    def finish(self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False) -> Json:
         path = self._folder.path(file)
         with self._folder.desk(file) as desk:
             if desk.session.head != head:
                 raise StaleSession("the session has changed since you last saw it, so nothing was started")
             if path in self._jobs and self._jobs[path].thread.is_alive():
                 raise HenwrightError("a design is already running")
-            self._jobs[path] = Job(path, objective, seconds)
+            self._jobs[path] = Job(path, objective, seconds, afresh)
         return self._jobs[path].status()
 
     def stop(self, file: str) -> Json:
@@ -184,8 +172,8 @@ class Bench:
             job.stopping.set()
             job.thread.join()
 
-    def _download(self, file: str, what: str) -> tuple[str, bytes]:
-        """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png"."""
+    def _download(self, file: str, what: str, at: int | None) -> tuple[str, bytes]:
+        """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png" of step `at`."""
         from henwright.drawing.plots import picture
         from henwright.writing.report import report_of
 
@@ -195,5 +183,6 @@ class Bench:
                 return Path(file).name, b"".join(record.line + b"\n" for record in desk.session.log())
             if suffix not in (("html", "xlsx") if kind == "report" else ("svg", "png", "pdf")):
                 raise HenwrightError(f"there is no {what} to download")
-            data = report_of(desk.session, suffix, False) if kind == "report" else picture(desk.session, kind, suffix)
+            subject = desk.session if kind == "penalties" else desk.session.status(at)
+            data = report_of(desk.session, suffix, False) if kind == "report" else picture(subject, kind, suffix)
         return f"{Path(file).stem}-{what}", data

@@ -20,6 +20,7 @@ from starlette.routing import Mount, Route
 from henwright.workbench.folder import Folder
 from henwright.workbench.guards import Guard
 from henwright.workbench.routes import Bench
+from henwright.workbench.wording import for_the_page
 from henwright_core.errors import HenwrightError, StaleSession
 
 STATIC = Path(__file__).parent / "static"
@@ -35,7 +36,7 @@ def _refusal(request: Request, error: Exception) -> Response:
         return _json({"error": error.detail}, error.status_code)
     status = 403 if isinstance(error, PermissionError) else 409 if isinstance(error, StaleSession) else 400
     cause = "" if isinstance(error, HenwrightError | PermissionError) else "the request is malformed: "
-    return _json({"error": f"{cause}{error}", "cell": getattr(error, "cell", None)}, status)
+    return _json({"error": for_the_page(f"{cause}{error}"), "cell": getattr(error, "cell", None)}, status)
 
 
 def application(bench: Bench, token: str, port: int) -> Guard:
@@ -53,7 +54,9 @@ def application(bench: Bench, token: str, port: int) -> Guard:
         return _json(await run_in_threadpool(getattr(bench, name), **json.loads(await request.body())))
 
     async def download(request: Request) -> Response:
-        name, data = await run_in_threadpool(bench._download, request.query_params["file"], request.path_params["what"])
+        asked = request.query_params
+        at = int(asked["at"]) if "at" in asked else None
+        name, data = await run_in_threadpool(bench._download, asked["file"], request.path_params["what"], at)
         headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
         return Response(data, headers=headers, media_type="application/octet-stream")
 

@@ -11,6 +11,7 @@ from henwright.views.advice import cp_table, move_text
 from henwright.views.plain import cell_text, printable, used_columns
 from henwright.views.states import analysis_table, crossing_tables, headline, trade_text, units_table
 from henwright.views.targets import target_tables
+from henwright.workbench.wording import for_the_page
 from henwright_core import tolerances
 from henwright_core.analysis import Analysis, Score
 from henwright_core.curves import Curves
@@ -39,7 +40,7 @@ def table(source: Table) -> dict[str, Any]:
         "headings": [printable(heading) for heading, _, _ in columns],
         "numeric": [numeric for _, _, numeric in columns],
         "rows": [list(map(cell_text, row)) for row in zip(*(cells for _, cells, _ in columns), strict=True)],
-        "notes": [printable(note) for note in source.notes],
+        "notes": [printable(for_the_page(note)) for note in source.notes],
     }
 
 
@@ -58,7 +59,7 @@ def scoreboard(analysis: Analysis) -> dict[str, Any]:
     for line in lines:
         if not any(part["tone"] for part in line["parts"]):
             line["parts"] = []
-    return {"lines": lines, "notes": [printable(note) for note in whole.notes]}
+    return {"lines": lines, "notes": [printable(for_the_page(note)) for note in whole.notes]}
 
 
 def _tone(penalty: object) -> str:
@@ -81,13 +82,13 @@ def grid(state: State) -> str | None:
 
 def design(session: Session, state: State) -> dict[str, Any]:
     network, curves, cursor = state._node.network, state._analyser.curves, session._cursor
-    lines = [(stream, line) for stream in state.problem.streams for line in network.lines(stream)]
-    sides = {
-        line.label: {"name": line.label, "kind": stream.kind, "open": False, "splits": 0} for stream, line in lines
-    }
-    for _, line in lines:
-        own: dict[str, Any] = sides[line.label]
-        own["open"], own["splits"] = own["open"] or bool(line.gaps), own["splits"] + len(line.splits)
+    sides: dict[str, dict[str, Any]] = {}
+    for stream in state.problem.streams:
+        lines = network.lines(stream)
+        for line in lines:
+            own = sides.setdefault(line.label, {"name": line.label, "kind": stream.kind, "open": False, "splits": []})
+            own["open"] |= bool(line.gaps)
+            own["splits"] += [", ".join(number(lines[n].share) for n in branches) for _, branches in line.splits]
     bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in state.problem.available]
     return {
         "head": session.head,
@@ -165,6 +166,7 @@ def targeting(problem: Problem) -> dict[str, Any]:
     return {
         "tables": list(map(table, tables)),
         "dtmin": problem.dtmin,
+        "has_own_shifts": all(stream.dt_contribution is not None for stream in problem.streams),
         "composite": [
             {"label": f"{kind.title()} streams", "tone": kind, "points": composite_points(curves, kind)}
             for kind in ("hot", "cold")

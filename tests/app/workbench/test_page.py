@@ -6,7 +6,7 @@ from pytest import approx
 
 import henwright as hw
 from manual import DOCS
-from problems import COSTS, STEAM, WATER, problem
+from problems import COSTS, STEAM, WATER, problem, split_design
 from served import Served
 
 # Test case 3 of Linnhoff and Hindmarsh (1983), as a spreadsheet copies it, with a letter O for a zero.
@@ -87,12 +87,18 @@ def test_paste_a_table_mend_it_and_design_with_a_split(page, served):
     page.goto(served.url)
     button(page, "Type or paste a table").click()
     paste(page, page.get_by_label("Name, row 1"), CELLS)
-    wrong = page.locator("[data-grid=Streams]").get_by_label("Target (°C), row 2")
+    wrong = page.get_by_label("C, row 3", exact=True)
     expect(wrong).to_have_attribute("aria-invalid", "true")
     expect(page.locator("td.fault")).to_contain_text("6O")
-    expect(button(page, "Start a design")).to_be_disabled()
+    expect(button(page, "Use this table")).to_be_disabled()
     page.reload()
     wrong.fill("60")
+    button(page, "Use this table").click()
+    wrong = page.get_by_label("CP (kW/K), row 2")
+    wrong.fill("-8")
+    expect(wrong).to_have_attribute("aria-invalid", "true")
+    expect(button(page, "Start a design")).to_be_disabled()
+    wrong.fill("8")
     page.locator("#dtmin").fill("20")
     expect(page.locator("#targets tr", has_text="Hot utility (kW)")).to_contain_text("107.5")
     button(page, "Start a design").click()
@@ -127,6 +133,46 @@ def test_bare_cells_go_where_they_are_pasted_and_the_curves_follow_the_slider(pa
     assert drawn[0] != drawn[1]
     paste(page, page.get_by_label("Name, row 5"), "A\t500\t490\t1\t\t1\nB\t500\t480\t2\t\t1\n")
     expect(heating).to_contain_text("2850")
+
+
+def test_no_table_is_lost_to_a_paste_or_an_example(page, served):
+    page.goto(served.url)
+    button(page, "threshold").click()
+    paste(page, page.get_by_label("Name, row 4"), "Name\tTs\tTt\tCP\nextra\t90\t50\t1")
+    expect(page.get_by_label("Name, row 4")).to_have_value("extra")
+    expect(page.get_by_label("Name, row 1")).to_have_value("H1")
+    page.get_by_role("link", name="henwright").click()
+    button(page, "shells").click()
+    button(page, "Back to the earlier table").click()
+    expect(page.get_by_label("Name, row 4")).to_have_value("extra")
+
+
+def test_changes_that_are_not_applied_are_marked_and_can_be_dropped(page, served, start):
+    page.goto(f"{served.url}#problem/{start('needs-a-split').path.name}")
+    expect(page.locator("#dtmin-shown")).to_have_text("20 K")
+    page.locator("#dtmin").fill("25")
+    page.reload()
+    expect(page.locator("#unapplied")).to_be_visible()
+    button(page, "Discard changes").click()
+    expect(page.locator("#dtmin-shown")).to_have_text("20 K")
+
+
+def test_a_file_that_cannot_be_opened_says_so(page, served):
+    page.goto(f"{served.url}#design/gone.hen")
+    expect(page.locator("#message")).to_contain_text("no such file")
+
+
+def test_a_finished_split_is_changed_from_its_streams_name(page, served):
+    session = split_design(served.folder / "split.hen")
+    session.undo()
+    session.remove("E4")
+    open_design(page, served, session)
+    button(page, "Stream H2").click()
+    expect(page.get_by_label("Fractions")).to_have_value("0.5625, 0.4375")
+    page.get_by_label("Fractions").fill("0.5, 0.5")
+    page.keyboard.press("Enter")
+    at_step(page, 11)
+    assert session.status().network.unit("E5").hot_out == approx(90 - 105 / 4)
 
 
 def test_the_preview_follows_the_load_and_says_why_not(page, served, start):
@@ -224,7 +270,7 @@ def test_change_the_problem_finish_automatically_and_download(page, served, star
     at_step(page, 1)
     button(page, "Automatic design").click()
     page.get_by_role("radio", name="energy").first.check()
-    button(page, "Run").click()
+    page.get_by_label("For up to").press("Enter")
     expect(page.locator("#headline")).to_contain_text("The network is complete.")
     assert (session.status().problem.dtmin, session.state.analysis["hot_utility"].penalty) == (10, 0)
     button(page, "Download").click()

@@ -12,6 +12,7 @@ import henwright as hw
 from henwright.reading import example_names
 from henwright.workbench.drafts import DraftError, draft_of, problem_of
 from problems import example, problem, problems
+from table_files import HEAD, ROWS, write_xlsx
 
 
 def line(score, label):
@@ -77,7 +78,75 @@ def test_an_uploaded_table_in_other_units_is_converted(served):
         ["A", "150", "60", "", "1800"],
         ["B", "20", "125", "", "2100"],
     ]
-    assert "no ΔTmin" in found["notes"][0]
+    assert not found["has_dtmin"]
+
+
+def test_a_table_is_mended_as_it_was_written_and_nothing_in_it_is_lost(served):
+    text = (
+        "Stream\tTs (°F)\tTt (°F)\tFlow (kg/s)\tCp (kJ/kgK)\nH\t302\t14O\t2\t4\nC\t68\t212\t1\t3\n\n"
+        "Utility\tTin (°F)\tTout (°F)\tPrice ($/kW-y)\nsteam\t392\t374\t100\n"
+    )
+    source = served.get("paste", text=text, grid="Streams")["source"]
+    assert served.get("mend", source=source)["cell"] == [0, 1, 2]
+    source["sheets"][0]["rows"][1][2] = "140"
+    found, _ = problem_of(served.get("mend", source=source)["draft"])
+    assert [(s.supply, s.target, s.cp) for s in found.streams] == [approx((150, 60, 8)), approx((20, 100, 3))]
+    assert [(u.supply, u.price) for u in found.utilities] == [approx((200, 100))]
+
+
+def test_utilities_pasted_with_their_header_are_read_by_it(served):
+    text = "Name\tType\tSupply\tTarget\th\tPrice\nsteam\thot\t200\t199\t5\t100"
+    draft = served.get("paste", text=text, grid="Utilities")["draft"]
+    assert (draft["Streams"], draft["Utilities"]) == ([], [["steam", "hot", "200", "199", "5", "", "100", ""]])
+
+
+def test_a_workbook_with_streams_on_two_sheets_is_read_once_one_is_chosen(served):
+    write_xlsx(served.folder / "cases.xlsx", {"Summer": [HEAD, *ROWS], "Winter": [HEAD, *ROWS[:3]]})
+    source = served.get("read", name="cases.xlsx")["source"]
+    assert "--" not in served.get("mend", source=source)["fault"]
+    assert len(served.get("mend", source=source | {"chosen": ["Winter"]})["draft"]["Streams"]) == 3
+
+
+def test_a_damaged_upload_leaves_no_file(served, start):
+    data = start("threshold").path.read_bytes() + b"junk\nmore\n"
+    answer = served.ask("read", name="spoilt.hen", upload=base64.b64encode(data).decode())
+    assert answer.json["error"].startswith("spoilt.hen, line 2")
+    assert not (served.folder / "spoilt.hen").exists()
+
+
+def test_a_table_that_is_not_edited_changes_nothing():
+    vapour = hw.Stream("Total", h=1.5, segments=[hw.Segment(95, 95, duty=1200), hw.Segment(95, 40, cp=4, h=0.7)])
+    streams = [hw.Stream("feed", 25, 120, cp=30), vapour]
+    original = hw.Problem(dtmin=10, streams=streams, forbidden=[("Total", "CU"), ("HU", "feed"), ("Total", "feed")])
+    draft = draft_of(original)
+    assert problem_of(draft, original)[0] == original
+    draft["Streams"][1][-1] = ""
+    assert problem_of(draft, original)[0].forbidden == (("HU", "feed"),)
+
+
+def test_a_match_that_works_only_from_the_inlets_is_found(served, start):
+    # Below the pinch at 100/90 °C, H2 cannot finish C, which leaves at 90 °C; it can start it.
+    session = start(problem(("H1", 150, 30, 2), ("H2", 70, 50, 1), ("C", 20, 90, 1), ("D", 90, 140, 3)))
+    found = served.get("propose", file=session.path.name, arguments={"hot": "H2", "cold": "C"}, picked={})
+    assert found["text"].endswith("H2 70 → 50 °C; C 20 → 40 °C.")
+
+
+def test_starting_afresh_keeps_the_changed_problem_and_a_failure_records_nothing(served, start):
+    session = start("remaining-problem")
+    session.change(dtmin=5)
+    session.match("H1", "C2")
+
+    def run(objective):
+        served.get("finish", file=session.path.name, head=session.head, objective=objective, afresh=True)
+        while (job := served.get("watch", file=session.path.name)["job"])["running"]:
+            time.sleep(0.05)
+        return job["error"], session.status()
+
+    error, state = run("cost")
+    assert ("cannot design" in error, state.step) == (True, 2)
+    error, state = run("energy")
+    assert (error, state.branch, state.problem.dtmin, state.complete) == ("", "energy-1", 5, True)
+    assert (session.audit().ok, len(session.switch("main").network.units)) == (True, 1)
 
 
 def test_a_preview_records_nothing(served, start):
@@ -169,4 +238,5 @@ def test_downloads(served, start, tmp_path):
         assert served.send(f"download/{what}?file={session.path.name}").body.startswith(first)
     (tmp_path / "copy.hen").write_bytes(served.send(f"download/session.hen?file={session.path.name}").body)
     assert hw.Session.open(tmp_path / "copy.hen").audit(head=session.head).ok
+    assert b"data-unit" not in served.send(f"download/grid.svg?file={session.path.name}&at=0").body
     assert served.send(f"download/report.exe?file={session.path.name}").status == 400

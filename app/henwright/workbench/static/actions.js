@@ -11,6 +11,7 @@ const HINT =
 let session, design, proposed, peeked;
 let picks = {}; // The hot and cold things, or else a unit.
 let load = null; // Null is tick-off.
+let isChosen = false; // A load that the user has set stays when the match is moved.
 
 // `owner` gives the session's `file`, and can `act` and show a previewed `score`.
 export function setUpActions(owner) {
@@ -26,10 +27,12 @@ export function setUpActions(owner) {
   match.share.addEventListener("input", () => {
     load = match.share.value === "100" ? null : Number(((proposed.tick_off * match.share.value) / 100).toPrecision(6));
     match.load.value = load ?? shown(proposed.tick_off);
+    isChosen = load !== null;
     preview("match", () => matchArguments());
   });
   match.load.addEventListener("input", () => {
     load = match.load.value === "" ? null : Number(match.load.value);
+    isChosen = load !== null;
     match.share.value = load === null ? 100 : (100 * load) / proposed.tick_off;
     preview("match", () => matchArguments());
   });
@@ -38,6 +41,14 @@ export function setUpActions(owner) {
     $("#pins").hidden = !$("#pins").hidden;
   });
   unit.load.addEventListener("input", () => preview("resize", () => unitArguments("resize")));
+  stream.which.addEventListener("change", showFractions);
+  stream.fractions.addEventListener("keydown", (event) => {
+    const { stream: name, at } = alone();
+    const isOfSplit = splitOwner().splits.length && (at === undefined || name !== splitOwner().name);
+    if (event.key !== "Enter" || !isOfSplit) return;
+    event.preventDefault();
+    stream.resplit.click();
+  });
   const submits = (form, action, given) =>
     form.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -67,7 +78,11 @@ function streamArguments(action) {
 // The stream whose splits are meant: the one picked, or the one that a picked branch parts from.
 function splitOwner() {
   const own = sideOf(alone().stream);
-  return own.splits ? own : (sideOf(own.name.replace(/\/\d+$/, "")) ?? own);
+  return own.splits.length ? own : (sideOf(own.name.replace(/\/\d+$/, "")) ?? own);
+}
+
+function showFractions() {
+  stream.fractions.value = splitOwner().splits[stream.which.value - 1] ?? "0.5, 0.5";
 }
 
 export function showActions(next) {
@@ -93,6 +108,7 @@ export function pick(thing) {
 export function repick(next) {
   picks = next;
   peeked = null;
+  isChosen = false;
   const own = design.units.find(({ name }) => name === picks.unit);
   const things = [picks.hot, picks.cold].filter(Boolean);
   const isPicked = (thing) =>
@@ -114,10 +130,11 @@ export function repick(next) {
     $("h2", stream).textContent = alone().stream;
     offer(
       stream.which,
-      Array.from({ length: splits }, (_, n) => [n + 1, `Split ${n + 1}`]),
+      splits.map((_, n) => [n + 1, `Split ${n + 1}`]),
     );
-    stream.which.hidden = splits < 2;
-    stream.resplit.hidden = stream.mix.hidden = !splits;
+    stream.which.hidden = splits.length < 2;
+    showFractions();
+    stream.resplit.hidden = stream.mix.hidden = !splits.length;
     stream.split.disabled = !sideOf(alone().stream).open;
   }
   show({
@@ -152,11 +169,12 @@ const propose = latestOnly(async () => {
   });
   if (asked !== picks) return;
   proposed = found;
-  load = found.load;
+  if (!isChosen) load = found.load;
   $("#load-row").hidden = !found.tick_off;
   match.load.value = found.tick_off ? shown(load ?? found.tick_off) : "";
   match.share.value = load ? (100 * load) / found.tick_off : 100;
-  show(found);
+  if (isChosen && found.tick_off) preview("match", matchArguments);
+  else show(found);
 });
 
 // While nothing is picked, a suggestion under the pointer or the focus shows what it would do.
@@ -172,6 +190,7 @@ export async function peek(move) {
 
 const preview = latestOnly(async (action, given) => {
   const asked = picks;
+  if (given().load === 0) return show({ text: "No load, so no change." });
   const found = await ask("preview", { file: session.file, action, arguments: given() });
   if (asked === picks) show(found);
 });

@@ -1,6 +1,6 @@
 // Two designs side by side.
 
-import { $$, offer, picture, table } from "./dom.js";
+import { $, $$, offer, picture, table } from "./dom.js";
 import { ask } from "./server.js";
 
 const selects = $$("#compare select");
@@ -15,6 +15,8 @@ async function draw() {
     .forEach((host, n) => host.replaceChildren(table(tables[n])));
 }
 
+const zoom = $("#compare [type=range]");
+zoom.addEventListener("input", () => $("#compare").style.setProperty("--zoom", zoom.value));
 for (const select of selects) select.addEventListener("change", draw);
 
 export async function showCompare(sessionFile) {

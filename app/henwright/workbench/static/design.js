@@ -35,21 +35,24 @@ const session = {
   async watch(started = false) {
     const { file, design } = session;
     const { head, job } = await ask("watch", { file });
-    if (file !== session.file) return;
+    if (file !== session.file || !session.design) return;
     $("#job").hidden = !job?.running;
     $("#job span").textContent = job?.text ?? "";
     $("#job progress").value = job?.share ?? 0;
     if ((hadJob || started) && job?.error) tell(job.error);
     hadJob = Boolean(job?.running);
+    showWhatIsOpen();
     if (head !== design.head && design === session.design && !waiting) await session.look(null);
   },
 };
 
 async function step(action, given) {
   const note = $("#note").value.trim() || undefined;
+  const wasInForm = $("#actions").contains(document.activeElement);
   try {
     show(await ask("act", { file: session.file, head: session.design.head, action, arguments: { ...given, note } }));
     $("#note").value = "";
+    if (wasInForm) $("#grid").focus();
     tell("");
     return true;
   } catch (error) {
@@ -59,18 +62,25 @@ async function step(action, given) {
   }
 }
 
+// Steps are taken only on the latest design, and not while it is being designed automatically.
+function showWhatIsOpen() {
+  const { design } = session;
+  const closed = hadJob || design.step !== design.timeline.length - 1;
+  $("#design").classList.toggle("closed", closed);
+  $("#actions").inert = $("#suggestions").inert = $("#utilities").inert = $("#loops").inert = closed;
+  $("#undo").disabled = closed || !design.can.undo;
+  $("#redo").disabled = closed || !design.can.redo;
+  $("#open-automatic").disabled = closed;
+}
+
 function show(design, afresh = false) {
   session.design = design;
   const live = design.step === design.timeline.length - 1;
   document.title = `${design.name} · henwright`;
-  $("#design").classList.toggle("past", !live);
   $("#design").classList.toggle("complete", design.complete);
-  $("#actions").inert = $("#suggestions").inert = $("#utilities").inert = $("#loops").inert = !live;
   $("#continue").hidden = $("#latest").hidden = live;
   $("#headline").textContent = $("#headline").title = design.headline;
-  $("#undo").disabled = !live || !design.can.undo;
-  $("#redo").disabled = !live || !design.can.redo;
-  $("#open-automatic").disabled = !live;
+  showWhatIsOpen();
   $("#warnings").hidden = !design.warnings.length;
   $("#warnings div").replaceChildren(...paragraphs(design.warnings));
   $("#relax").hidden = !live || !design.can.relax;

@@ -10,7 +10,12 @@ let pane = "timeline";
 // `owner` gives the session's `file`, and can `act` and `look` at a step.
 export function setUpDetails(owner) {
   session = owner;
-  for (const tab of $$("[data-pane]")) tab.addEventListener("click", () => open(tab.dataset.pane));
+  for (const tab of $$("[data-pane]"))
+    tab.addEventListener("click", () => {
+      // Under an enlarged diagram, a pane shows only when it is asked for.
+      $("#details").classList.toggle("asked", tab.dataset.pane !== pane || !$("#details").matches(".asked"));
+      open(tab.dataset.pane);
+    });
   $("#scrub").addEventListener("input", ({ target }) => session.look(Number(target.value)));
 }
 
@@ -75,7 +80,9 @@ async function showSuggestions() {
     const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, penalties)];
     const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
     const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };
-    return html("li", {}, html("button", { onclick: () => session.act(move.action, move.arguments), ...looks }, parts));
+    // The second click of a double one would land on whatever has taken this one's place.
+    const onclick = ({ detail }) => detail < 2 && session.act(move.action, move.arguments);
+    return html("li", {}, html("button", { onclick, ...looks }, parts));
   };
   $("#suggestions h2 span").textContent = found.count
     ? `best first of ${found.count}, with what each adds`

@@ -33,21 +33,19 @@ export function setUpDialogs(session, { designers, pictures }) {
     form.afresh.checked = session.design.complete;
     form.polish.hidden = !session.design.complete;
   });
-  form.addEventListener("submit", async ({ submitter }) => {
-    if (submitter.name === "polish") return session.act("polish", {});
-    const objective = form.objective.value;
-    if (
-      form.afresh.checked &&
-      !(await session.act("branch", { name: `${objective}-${session.design.timeline.length}`, at: 0 }))
-    )
-      return;
-    await ask("finish", {
-      file: session.file,
-      head: session.design.head,
-      objective,
-      seconds: Number(form.seconds.value),
-    });
+  form.polish.addEventListener("click", () => {
+    $("#automatic-dialog").close();
+    session.act("polish", {});
+  });
+  form.addEventListener("submit", async () => {
+    const asked = { objective: form.objective.value, seconds: Number(form.seconds.value), afresh: form.afresh.checked };
+    await ask("finish", { file: session.file, head: session.design.head, ...asked });
     await session.watch(true);
+  });
+  $("#open-download").addEventListener("click", () => {
+    const { step, timeline } = session.design;
+    $("#download-step").textContent =
+      step < timeline.length - 1 ? `Pictures are of step ${step}. The session and the report are of the latest.` : "";
   });
   $("#stop").addEventListener("click", () => ask("stop", { file: session.file }));
 
@@ -62,7 +60,7 @@ export function setUpDialogs(session, { designers, pictures }) {
         suffixes.map((suffix) =>
           html(
             "button",
-            { "aria-label": `${label} as ${suffix}`, onclick: () => download(session.file, `${kind}.${suffix}`) },
+            { "aria-label": `${label} as ${suffix}`, onclick: () => download(session, `${kind}.${suffix}`) },
             suffix,
           ),
         ),
@@ -79,9 +77,9 @@ export function setUpDialogs(session, { designers, pictures }) {
   );
 }
 
-async function download(file, what) {
+async function download({ file, design }, what) {
   $("#download-dialog").close();
-  const response = await request(`download/${what}?file=${encodeURIComponent(file)}`);
+  const response = await request(`download/${what}?file=${encodeURIComponent(file)}&at=${design.step}`);
   const name = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
   const link = html("a", { href: URL.createObjectURL(await response.blob()), download: name });
   link.click();

@@ -34,6 +34,8 @@ function zoom(factor, x, y) {
 
 const fit = () => size && zoom(fitting() / scale());
 
+const enlarge = (is) => $("#enlarge").setAttribute("aria-pressed", $("#design").classList.toggle("large", is));
+
 export function setUpGrid(onPick) {
   picked = onPick;
   new ResizeObserver(place).observe(host);
@@ -41,9 +43,7 @@ export function setUpGrid(onPick) {
   $("#zoom-in").addEventListener("click", () => zoom(1.25));
   $("#zoom-out").addEventListener("click", () => zoom(0.8));
   $("#zoom-fit").addEventListener("click", fit);
-  $("#enlarge").addEventListener("click", ({ target }) =>
-    target.setAttribute("aria-pressed", $("#design").classList.toggle("large")),
-  );
+  $("#enlarge").addEventListener("click", () => enlarge());
   host.addEventListener("wheel", (event) => {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
@@ -95,7 +95,11 @@ export function showGrid(markup, { afresh, live }) {
   host.replaceChildren((drawing = picture(markup)));
   size = markup && { width: drawing.width.baseVal.value, height: drawing.height.baseVal.value };
   if (!size) return;
-  if (afresh) chosenScale = null;
+  if (afresh) {
+    chosenScale = null;
+    enlarge(false);
+    enlarge(size.height * LEGIBLE > 1.25 * host.offsetHeight);
+  }
   $(":scope > title", drawing).remove();
   $("rect", drawing).remove();
   drawing.setAttribute("role", "group");

@@ -4,14 +4,17 @@ import { showCompare } from "./compare.js";
 import { setUpDesign, showDesign } from "./design.js";
 import { $, $$, html, tell } from "./dom.js";
 import { hasDraft, setDraft, setUpProblem, showProblem } from "./problem.js";
-import { ask } from "./server.js";
+import { ask, Refusal } from "./server.js";
 
-addEventListener("unhandledrejection", ({ reason }) => tell(reason.message));
+addEventListener("unhandledrejection", (event) => {
+  tell(event.reason.message);
+  if (event.reason instanceof Refusal) event.preventDefault();
+});
 $("#message button").addEventListener("click", () => tell(""));
 
-function go({ file, draft, notes }) {
-  if (draft) setDraft(draft, notes);
-  location.hash = draft ? "problem" : `design/${encodeURIComponent(file)}`;
+function go(found) {
+  if (!found.file) setDraft(found, start.blank);
+  location.hash = found.file ? `design/${encodeURIComponent(found.file)}` : "problem";
 }
 
 const open = async (what) => go(await ask("read", what));
@@ -66,5 +69,5 @@ $("#upload").addEventListener("change", ({ target }) => {
 });
 addEventListener("hashchange", route);
 const first = !location.hash && start.first;
-await route();
-if (first) await open({ name: first });
+// Not awaited, so that a failure is shown as any other is.
+route().then(() => first && open({ name: first }));

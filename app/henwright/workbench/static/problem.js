@@ -4,17 +4,37 @@ import { chart } from "./chart.js";
 import { $, $$, paragraphs, table, tell } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
+import { setUpSource, showSource } from "./source.js";
 
 const sheets = {};
-let draft, file, head, costs;
-let assumed = [];
+const SLIDER_MOST = 50;
+let file, costs;
+// The `draft`, the `head` that it came from, the reader's `notes`, a `source` being mended and where it goes (`top`),
+// the draft that a paste or a fresh start replaced (`earlier`), and whether there are `edits` that no session holds.
+let page;
 
-// An unfinished table is kept by the browser, so that a reload loses nothing.
+// The browser keeps an unfinished table, so that a reload loses nothing.
 const key = (name) => `draft:${name ?? ""}`;
-const keep = () => sessionStorage.setItem(key(file), JSON.stringify({ draft, head, assumed }));
-export const setDraft = (next, notes = []) =>
-  sessionStorage.setItem(key(), JSON.stringify({ draft: next, assumed: notes }));
-export const hasDraft = () => sessionStorage.getItem(key()) !== null;
+const kept = (name) => JSON.parse(sessionStorage.getItem(key(name)));
+export const hasDraft = () => kept() !== null;
+
+export function setDraft({ draft, source, notes = [], has_dtmin = true }, blank) {
+  const old = kept();
+  const earlier = old?.edits ? old.draft : old?.earlier;
+  if (!has_dtmin) notes.unshift(`it gives no ΔTmin, so starting from ${draft.Settings[0][1]} K`);
+  sessionStorage.setItem(key(), JSON.stringify({ draft: draft ?? blank, source, notes, earlier }));
+}
+
+function keep() {
+  page.edits = true;
+  sessionStorage.setItem(key(file), JSON.stringify(page));
+  showButtons();
+}
+
+function showButtons() {
+  $("#restore").hidden = !page.earlier;
+  $("#discard").hidden = $("#unapplied").hidden = !file || !page.edits;
+}
 
 export function setUpProblem(columns) {
   for (const host of $$("[data-grid]")) {
@@ -23,35 +43,56 @@ export function setUpProblem(columns) {
     sheets[name] = new Sheet(host, columns[name], {
       fixed,
       changed: edited,
-      pasted: name === "Streams" ? pasted : null,
+      pasted: (text, top) => pasted(name, text, top),
     });
   }
+  setUpSource({ changed: keep, done: take });
   $("#problem-name").addEventListener("input", (event) => {
-    draft.name = event.target.value;
+    page.draft.name = event.target.value;
     keep();
   });
   $("#dtmin").addEventListener("input", (event) => {
-    draft.Settings[0][1] = sheets.Settings.inputs[0][1].value = event.target.value;
+    page.draft.Settings[0][1] = sheets.Settings.inputs[0][1].value = event.target.value;
     keep();
     retarget();
   });
-  $("#create").addEventListener("click", async () => finish((await ask("create", { draft })).file));
+  $("#own-shifts button").addEventListener("click", () => {
+    page.earlier = structuredClone(page.draft);
+    for (const name of ["Streams", "Utilities"])
+      for (const row of page.draft[name]) row[columns[name].findIndex((heading) => heading.startsWith("ΔT"))] = "";
+    page.draft.Settings[0][1] ||= "10";
+    redraw();
+  });
+  $("#restore").addEventListener("click", () => {
+    Object.assign(page, { draft: page.earlier, earlier: page.draft, notes: [] });
+    redraw();
+  });
+  $("#discard").addEventListener("click", () => {
+    sessionStorage.removeItem(key(file));
+    showProblem(file);
+  });
+  $("#create").addEventListener("click", async () => finish((await ask("create", { draft: page.draft })).file));
   $("#apply").addEventListener("click", apply);
 }
 
 export async function showProblem(sessionFile) {
   file = sessionFile;
-  const kept = JSON.parse(sessionStorage.getItem(key(file)));
-  ({ draft, head, assumed = [] } = kept ?? (await ask("problem", { file })));
+  page = kept(file) ?? { notes: [], ...(await ask("problem", { file })) };
   $("#apply").hidden = !file;
   $("#create").textContent = file ? "Start another design" : "Start a design";
   await draw();
 }
 
 function draw() {
-  $("#problem-name").value = draft.name;
-  for (const [name, sheet] of Object.entries(sheets)) sheet.show(draft[name]);
-  return Promise.all([retarget(), recost()]);
+  $("#problem-name").value = page.draft.name;
+  for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name]);
+  showButtons();
+  return Promise.all([showSource(page.source), retarget(), recost()]);
+}
+
+function redraw() {
+  keep();
+  return draw();
 }
 
 function edited() {
@@ -62,16 +103,17 @@ function edited() {
 
 function finish(sessionFile) {
   if (file) sessionStorage.removeItem(key(file));
+  else sessionStorage.setItem(key(), JSON.stringify({ ...page, edits: false }));
   location.hash = `design/${encodeURIComponent(sessionFile)}`;
 }
 
 async function apply() {
   try {
-    await ask("change", { file, head, draft });
+    await ask("change", { file, head: page.head, draft: page.draft });
     finish(file);
   } catch (error) {
     if (!error.stale) throw error;
-    ({ head } = await ask("problem", { file }));
+    page.head = (await ask("problem", { file })).head;
     keep();
     tell(
       "The session has changed since you opened this table, so nothing was applied. Apply again to use it all the same.",
@@ -79,25 +121,36 @@ async function apply() {
   }
 }
 
-// True if the text was a table with a header, which takes the place of the streams.
-async function pasted(text) {
-  const found = await ask("paste", { text });
-  if (!found.draft && !found.rows) return false;
-  draft.Streams = found.rows ?? found.draft.Streams;
-  assumed = (found.notes ?? []).filter((note) => !note.includes("no ΔTmin"));
-  if (found.draft?.Utilities.length) draft.Utilities = found.draft.Utilities;
-  if (found.draft && assumed.length === found.notes.length) draft.Settings[0] = found.draft.Settings[0];
-  if (found.draft?.Costs[0].slice(1).some(Boolean)) {
-    draft.Costs = found.draft.Costs;
-    draft.Settings.splice(2, Infinity, ...found.draft.Settings.slice(2));
-  }
-  keep();
-  await draw();
+// True if the text had a header. Bare cells are left to the sheet.
+async function pasted(grid, text, row) {
+  const found = await ask("paste", { text, grid });
+  if (page.draft.Streams.flat().some(Boolean)) page.earlier = structuredClone(page.draft);
+  if (!found.draft && !found.source) return false;
+  page.top = { [grid]: row };
+  page.source = found.source;
+  await (found.source ? redraw() : take(found));
   return true;
 }
 
+// What a table holds takes the place of the rows from where it was pasted down.
+function take({ draft: read, notes, has_dtmin } = {}) {
+  const { draft, top } = page;
+  page.source = null;
+  if (!read) return redraw();
+  page.notes = notes;
+  if (!top) draft.name = read.name;
+  for (const name of ["Streams", "Utilities"])
+    if (read[name].length) draft[name].splice(top?.[name] ?? 0, Infinity, ...read[name]);
+  if (has_dtmin) draft.Settings[0] = read.Settings[0];
+  if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
+  if (read.Settings[1][1]) draft.Settings[1] = read.Settings[1];
+  if (read.Settings.slice(2).some(([, value]) => value)) draft.Settings.splice(2, Infinity, ...read.Settings.slice(2));
+  if (!top?.Streams && read.Streams.length) draft.carried.written_in = read.carried.written_in;
+  return redraw();
+}
+
 const retarget = latestOnly(async () => {
-  const found = await ask("targets", { draft }).catch((error) => ({ error }));
+  const found = await ask("targets", { draft: page.draft }).catch((error) => ({ error }));
   for (const sheet of Object.values(sheets)) sheet.clearFault();
   const { error } = found;
   $("#create").disabled = $("#apply").disabled = Boolean(error);
@@ -109,11 +162,14 @@ const retarget = latestOnly(async () => {
     return;
   }
   const slider = $("#dtmin");
-  slider.max = Math.max(slider.max, found.dtmin);
-  if (document.activeElement !== slider) slider.value = found.dtmin;
+  if (document.activeElement !== slider) {
+    slider.max = Math.max(SLIDER_MOST, found.dtmin);
+    slider.value = found.dtmin;
+  }
+  $("#own-shifts").hidden = !found.has_own_shifts;
   $("#dtmin-shown").textContent = found.dtmin === null ? "own" : `${found.dtmin} K`;
   $("#assumed").replaceChildren(
-    ...paragraphs([...new Set([...assumed, ...found.notes])].map((note) => `Note: ${note}.`)),
+    ...paragraphs([...new Set([...page.notes, ...found.notes])].map((note) => `Note: ${note}.`)),
   );
   $("#targets").replaceChildren(...found.tables.map(table));
   $("#composite").replaceChildren(...chart(found.composite, "Heat (kW)", "Temperature (°C)"));
@@ -123,7 +179,10 @@ const retarget = latestOnly(async () => {
 
 const recost = latestOnly(async () => {
   const most = Number($("#dtmin").max);
-  costs = await ask("costs", { draft, most }).catch((error) => ({ series: [], text: error.cell ? "" : error.message }));
+  costs = await ask("costs", { draft: page.draft, most }).catch((error) => ({
+    series: [],
+    text: error.cell ? "" : error.message,
+  }));
   drawCosts();
 });
 

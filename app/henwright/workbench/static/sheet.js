@@ -42,12 +42,13 @@ export class Sheet {
     this.inputs[row] = this.headings.map((heading, column) =>
       html("input", {
         value: this.rows[row][column],
+        title: this.rows[row][column] || null,
         readonly: this.fixed && column === 0,
         tabindex: this.fixed && column === 0 ? -1 : null,
         "aria-label": this.fixed ? `${this.rows[row][0]}, ${heading}` : `${heading}, row ${row + 1}`,
         spellcheck: "false",
         oninput: (event) => {
-          this.rows[row][column] = event.target.value;
+          this.rows[row][column] = event.target.title = event.target.value;
           this.grow();
           this.changed();
         },
@@ -71,10 +72,13 @@ export class Sheet {
     const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
     if (!/[\t\r\n]/.test(text)) return;
     event.preventDefault();
-    if (await this.pasted?.(text)) return;
-    text.split(/\r\n|\r|\n/).forEach((line, down) => {
+    if (await this.pasted?.(text, top)) return;
+    const lines = text.split(/\r\n|\r|\n/);
+    const splitsAll = (mark) => lines.every((line) => line.split(mark).length > 3);
+    const delimiter = (!text.includes("\t") && [";", ","].find(splitsAll)) || "\t";
+    lines.forEach((line, down) => {
       if (!this.fixed) this.rows[top + down] ??= this.headings.map(() => "");
-      const cells = line.split("\t").slice(0, this.headings.length - left);
+      const cells = line.split(delimiter).slice(0, this.headings.length - left);
       this.rows[top + down]?.splice(left, cells.length, ...cells);
     });
     this.show(this.rows);

@@ -1,0 +1,25 @@
+"""Messages give the way out on the command line. The page has other ways."""
+
+_WAYS_OUT = {
+    "; --units sets others": "; a heading or a cell can give another, such as 300 °F",
+    "; --hours sets that": "",
+    "; --encoding sets another": "",
+    "; --zone picks some": "",
+    "; --sheet takes it": "",
+    "; --uniform drops them": "",
+    " with --sheet": " under Read",
+    ": --decimal point, or --decimal comma": "",
+    "--dtmin overrides both": "keep one",
+    "pin --hot-out": "pin Hot out",
+    "pin --cold-out": "pin Cold out",
+    "no [costs] in the problem": "no cost law",
+    ", or give a default h": "",
+    "add a Type column that says hot or cold": "say hot or cold under Type",
+    ", or a mass flow and specific heat; or, for a utility, the type HU or CU": "",
+}
+
+
+def for_the_page(message: str) -> str:
+    for theirs, ours in _WAYS_OUT.items():
+        message = message.replace(theirs, ours)
+    return message

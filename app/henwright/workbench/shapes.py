@@ -1,7 +1,7 @@
 """What the page is sent. Every figure is worked out and written here, so the page only lays it out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from henwright.api import Session, supertarget, targets
@@ -45,7 +45,7 @@ def table(source: Table) -> dict[str, Any]:
 
 
 def scoreboard(analysis: Analysis) -> dict[str, Any]:
-    """A line for each quantity, with its regions' penalties, if they have any, as `parts`."""
+    """A line for each quantity, with its regions' penalties as `parts`."""
     whole = analysis_table(analysis)
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in whole.rows:
@@ -56,9 +56,6 @@ def scoreboard(analysis: Analysis) -> dict[str, Any]:
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
             lines.append({"cells": cells, "tone": _tone(penalty), "parts": []})
-    for line in lines:
-        if not any(part["tone"] for part in line["parts"]):
-            line["parts"] = []
     return {"lines": lines, "notes": [printable(for_the_page(note)) for note in whole.notes]}
 
 
@@ -142,9 +139,14 @@ def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
                 text = f"{score.label} {'+' * (added >= 0)}{number(added)} {score.unit}"
                 yield {"text": text.strip(), "tone": _tone(added)}
 
+    def where(arguments: Mapping[str, Any]) -> str | None:
+        return f"region {arguments['region']}" if arguments.get("region") else arguments.get("side")
+
     moves = [
         {
-            "text": move_text(c) + (f", {number(c.load)} kW" if c.load else "") + (f", {c.side}" if c.side else ""),
+            "text": ", ".join(
+                filter(None, (move_text(c), f"{number(c.load)} kW" if c.load else "", where(c.arguments)))
+            ),
             "reason": c.reason,
             "penalties": list(penalties(c.analysis)),
             "action": c.action,
@@ -178,7 +180,7 @@ def targeting(problem: Problem) -> dict[str, Any]:
 def cost_curve(problem: Problem, most: float) -> dict[str, Any]:
     found = supertarget(problem, 1, most, most)
     if (best := found.optimum) is None:
-        return {"series": [], "text": found.notes[-1]}
+        return {"series": [], "text": for_the_page(found.notes[-1])}
     costs = [
         (p.dtmin, (p.total, p.operating, p.total - p.operating))
         for p in found.curve

@@ -91,7 +91,7 @@ export function showActions(next) {
     const open = design.sides.filter((side) => side.kind === kind && side.open);
     offer(match[kind], [["", kind === "hot" ? "Hot…" : "Cold…"], ...open.map(({ name }) => [name, name])]);
   }
-  offer(match.place, [["", "Where picked"], ...design.places.map(({ label }, n) => [n, label])]);
+  offer(match.place, [["", "As picked"], ...design.places.map(({ label }, n) => [n, label])]);
   const chip = ({ name, kind }) =>
     html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
   $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));

@@ -16,6 +16,8 @@ function ticks(values) {
 }
 
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+const written = (tick, all) =>
+  all.at(-1) < 10_000 ? String(Number(tick.toPrecision(6))) : compact.format(tick).replace("K", "k");
 
 export function chart(series, xLabel, yLabel, markAt = null) {
   const points = series.flatMap((line) => line.points);
@@ -29,13 +31,10 @@ export function chart(series, xLabel, yLabel, markAt = null) {
   const drawing = svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, class: "chart", role: "img", "aria-label": `${yLabel} against ${xLabel}` },
-    xs.flatMap((x) => [
-      upright(x),
-      text(across(x), HEIGHT - BOTTOM + 14, "middle", compact.format(x).replace("K", "k")),
-    ]),
+    xs.flatMap((x) => [upright(x), text(across(x), HEIGHT - BOTTOM + 14, "middle", written(x, xs))]),
     ys.flatMap((y) => [
       svg("line", { x1: LEFT, x2: WIDTH - RIGHT, y1: up(y), y2: up(y) }),
-      text(LEFT - 5, up(y) + 4, "end", compact.format(y).replace("K", "k")),
+      text(LEFT - 5, up(y) + 4, "end", written(y, ys)),
     ]),
     text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 4, "middle", xLabel),
     text(-(HEIGHT - BOTTOM) / 2, 12, "middle", yLabel, "rotate(-90)"),

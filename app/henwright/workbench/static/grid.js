@@ -3,7 +3,7 @@
 import { $, $$, picture, svg } from "./dom.js";
 
 const host = $("#grid");
-const LEGIBLE = 0.8;
+const LEGIBLE = 0.75;
 let drawing, names, size, drag, picked;
 let chosenScale = null; // Until the user zooms, the whole diagram shows if it can be read at that size.
 
@@ -34,7 +34,11 @@ function zoom(factor, x, y) {
 
 const fit = () => size && zoom(fitting() / scale());
 
-const enlarge = (is) => $("#enlarge").setAttribute("aria-pressed", $("#design").classList.toggle("large", is));
+function enlarge(wanted) {
+  const is = $("#design").classList.toggle("large", wanted);
+  $("#enlarge").setAttribute("aria-pressed", is);
+  $(is ? "#score" : "#board").after($("#actions"));
+}
 
 export function setUpGrid(onPick) {
   picked = onPick;

@@ -44,6 +44,16 @@ def test_the_worked_cases(name):
     assert analysis["units"].placed <= 1.3 * analysis["units"].target
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_it_splits_only_where_it_must(seed):
+    # The CP rule holds at the pinch of the first, and ticking off by hand then gives 7 units.
+    # Below the pinch of the second, one hot stream must meet two cold ones.
+    plain = problem(("H1", 250, 40, 15), ("H2", 200, 80, 25), ("C1", 20, 180, 20), ("C2", 140, 230, 30), dtmin=10)
+    for plant, splits in (plain, 0), (example("needs-a-split"), 1):
+        network = hw.Session.create(plant).design("energy", seed=seed).network
+        assert (len(network.units), json.dumps(network.to_dict()["paths"]).count('"split"')) == (7, splits)
+
+
 @given(problems())
 def test_random_problems_with_segments_phase_changes_and_pinches(plant):
     assert designed(plant).analysis["hot_utility"].placed == approx(oracle.energy(plant)[0], abs=1e-9 * plant.heat)

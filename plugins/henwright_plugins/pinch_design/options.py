@@ -74,18 +74,20 @@ class Options:
 
         rooms = room(i, *cuts[:2]), room(j, *cuts[2:])
         heat = np.minimum(*rooms)
-        extra, fits = np.full(len(heat), -1), heat > 100 * least
+        extra, splits, fits = np.full(len(heat), -1), np.zeros(len(heat)), heat > 100 * least
         for own, (top, bottom), held in zip((i, j), (cuts[:2], cuts[2:]), rooms, strict=True):
             ends = ((high[own] - top > least * per_kw[own]) & (span[own] > CLOSE)) * 1 + (
                 (bottom - low[own] > least * per_kw[own]) & (span[own] > CLOSE)
             )
             beside = held - heat > least
             extra += ends + beside
+            splits += beside & (span[own] > CLOSE) & (rigid[own] == 0)
             fits &= ~((rigid[own] > 0) & (ends > 0))
             if not every:
                 fits &= ~(beside & (depth[own] > DEEPEST) & (rigid[own] == 0))
         kept = np.flatnonzero(fits if every else fits & (extra <= 0))
         self.hot, self.cold, self.cuts, self.load, self.extra = i[kept], j[kept], cuts[:, kept], heat[kept], extra[kept]
+        self.splits: Floats = splits[kept]
         self.driving_force: Floats = (self.cuts[0] + self.cuts[1] - self.cuts[2] - self.cuts[3]) / 2
         self.share: Floats = self.load / np.minimum(load[self.hot], load[self.cold])
 

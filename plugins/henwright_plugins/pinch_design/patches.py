@@ -91,6 +91,10 @@ class Plan:
 
     units: list[tuple[str, str, float]] = Factory(list)
     grown: list[Grown] = Factory(list)
+    gaps: list[tuple[float, float]] = Factory(list)
+    """What each unit has to spare over the least approach, at its hot end and its cold end."""
+    splits: int = 0
+    """The branches added to process streams."""
 
     def place(self, hot: Patch, cold: Patch, cuts: tuple[Cut, Cut], load: float, least: float) -> list[Patch]:
         left = []
@@ -98,7 +102,9 @@ class Plan:
             own, grown = carve(patch, cut, load, len(self.units), least)
             left += own
             self.grown += grown
+            self.splits += 0 if patch.rigid else sum(step.parallel for step in grown)
         self.units.append((hot.owner, cold.owner, load))
+        self.gaps.append((cuts[0].high - cuts[1].high, cuts[0].low - cuts[1].low))
         return left
 
     def slice(self, patch: Patch, parts: list[tuple[float, float, float]]) -> list[Patch]:
@@ -113,6 +119,8 @@ class Plan:
     def extend(self, other: "Plan") -> None:
         self.grown += [g if g.unit is None else g._replace(unit=g.unit + len(self.units)) for g in other.grown]
         self.units += other.units
+        self.gaps += other.gaps
+        self.splits += other.splits
 
 
 def path_of(node: Node, hot: bool, grown: dict[Node, Grown]) -> list[Any]:

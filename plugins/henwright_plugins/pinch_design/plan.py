@@ -24,8 +24,6 @@ from henwright_plugins.pinch_design.patches import Node, Patch, Plan, path_of
 from henwright_plugins.pinch_design.region import RegionSearch
 from henwright_plugins.pinch_design.restricted import Restrictions
 
-PATIENCE = 40
-"""A region's search ends after this many tries for each of its patches with no better design."""
 FIRST_TRIES = 40
 
 
@@ -43,12 +41,15 @@ def design(problem: Problem, budget: Budget) -> dict[str, Any]:
     return _merged(problem, network or _round_the_glide(curves, budget))
 
 
+def _closest(problem: Problem) -> float:
+    """The least ΔTmin of any pair."""
+    items = problem.by_name.values()
+    return sum(min(problem.contribution(i) for i in items if i.kind == kind) for kind in ("hot", "cold"))
+
+
 def _at_emat(problem: Problem, budget: Budget) -> Problem:
     """Where the least approach allowed is wider than ΔTmin, it is the one to design to."""
-    hot, cold = (
-        min(problem.contribution(i) for i in problem.by_name.values() if i.kind == kind) for kind in ("hot", "cold")
-    )
-    if problem.emat is None or problem.emat <= hot + cold:
+    if problem.emat is None or problem.emat <= _closest(problem):
         return problem
     budget.notes.append(f"emat is over ΔTmin, so the design is for an approach of {number(problem.emat)} K.")
     half = problem.emat / 2
@@ -106,21 +107,20 @@ def _designed(curves: Curves, budget: Budget) -> dict[str, Any] | None:
     regions: list[list[Patch]] = [[] for _ in range(len(curves.regions))]
     for region, patch in _patches(curves, roots, plan):
         regions[region].append(patch)
-    restrictions, least = Restrictions(problem), curves.cascade.no_flow / 20
-    searches = [RegionSearch(own, restrictions, least, (budget.seed, n)) for n, own in enumerate(regions) if own]
+    restrictions, least, dtmin = Restrictions(problem), curves.cascade.no_flow / 20, _closest(problem)
+    searches = [RegionSearch(own, restrictions, least, dtmin, (budget.seed, n)) for n, own in enumerate(regions) if own]
     for search in searches:
-        while math.isinf(search.units):
+        while math.isinf(search.best.units):
             if search.tries >= FIRST_TRIES or (search.tries and budget.spent and any(p.rigid for p in search.patches)):
                 return None
             search.try_again()
     with suppress(KeyboardInterrupt):
         while not budget.spent and budget.left > 0.02 * len(problem.streams):
-            live = [s for s in searches if s.units > s.target and s.since_better < PATIENCE * len(s.patches)]
-            if not (live := [search for search in live if search.tries < (budget.iterations or math.inf)]):
+            if not (live := [s for s in searches if not s.settled and s.tries < (budget.iterations or math.inf)]):
                 break
             for search in live:
                 search.try_again()
-            budget.report("Searching", sum(s.units for s in searches), "units", sum(s.tries for s in searches))
+            budget.report("Searching", sum(s.best.units for s in searches), "units", sum(s.tries for s in searches))
     for search in searches:
         plan.extend(search.plan)
     grown = {step.node: step for step in plan.grown}

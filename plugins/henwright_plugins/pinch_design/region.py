@@ -6,9 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from henwright_core.formulas import lmtd
 from henwright_plugins.pinch_design.options import Options
 from henwright_plugins.pinch_design.patches import Cut, Patch, Plan
 from henwright_plugins.pinch_design.restricted import Restrictions
+
+PATIENCE = 40
+"""Over the units target, a search ends after this many tries for each of its patches with no fewer units."""
+TIDYING = 100
+"""At the target, it ends after this many tries with no fewer splits."""
+
+
+class Merit(NamedTuple):
+    """Less is better, in this order. `ua` is the sum of load / LMTD, which stands for area where there is no h."""
+
+    units: float = math.inf
+    splits: int = 0
+    ua: float = 0.0
 
 
 class Step(NamedTuple):
@@ -21,33 +35,33 @@ class Step(NamedTuple):
 class RegionSearch:
     """The patches balance exactly, so a finished design uses just the utilities that are among them."""
 
-    def __init__(self, patches: Sequence[Patch], restrictions: Restrictions, least: float, seed: Sequence[int]) -> None:
-        self.patches, self.restrictions, self.least = patches, restrictions, least
+    def __init__(
+        self, patches: Sequence[Patch], restrictions: Restrictions, least: float, dtmin: float, seed: Sequence[int]
+    ) -> None:
+        self.patches, self.restrictions, self.least, self.dtmin = patches, restrictions, least, dtmin
         self.random = np.random.default_rng(seed)
         self.steps: list[Step] = []
-        self.units = math.inf
+        """The design that the next try goes back into. It has the fewest units so far, but may not be the best."""
+        self.plan, self.best = Plan(), Merit()
         self.tries = self.since_better = 0
 
     @property
-    def target(self) -> int:
-        return len({patch.owner for patch in self.patches}) - 1
+    def at_target(self) -> bool:
+        return self.best.units < len({patch.owner for patch in self.patches})
 
     @property
-    def plan(self) -> Plan:
-        whole = Plan()
-        for step in self.steps:
-            whole.extend(step.plan)
-        return whole
+    def settled(self) -> bool:
+        return self.since_better >= (TIDYING if self.at_target else PATIENCE * len(self.patches))
 
     def try_again(self) -> None:
         keep = int(len(self.steps) * self.random.random() ** 1.5) if self.random.random() < 0.9 else 0
         steps = self.steps[:keep]
         patches = list(self.steps[keep].patches if keep else self.patches)
         placed = sum(len(step.plan.units) for step in steps)
-        taste = self.random.uniform((0.0, 0.0, 0.1), (1.5, 1.0, 1.0))
+        taste = self.random.uniform((0.0, 0.0, -2.0, 0.1), (1.5, 1.0, 4.0, 1.0)).clip(0)
         self.tries, self.since_better = self.tries + 1, self.since_better + 1
         while any(patch.hot for patch in patches) and not all(patch.hot for patch in patches):
-            if placed + len(patches) - 2 > min(self.units, 6 * len(self.patches) + 50):
+            if placed + len(patches) - 2 > min(self.best.units, 6 * len(self.patches) + 50):
                 return
             plan = Plan()
             left = self._place_one(patches, plan, taste)
@@ -57,20 +71,33 @@ class RegionSearch:
                 left = []
             steps.append(Step(patches, plan))
             patches, placed = left, placed + len(plan.units)
-        if placed <= self.units and all(patch.load < 1e3 * self.least for patch in patches):
-            self.since_better *= placed == self.units
-            self.steps, self.units = steps, placed
+        if placed <= self.best.units and all(patch.load < 1e3 * self.least for patch in patches):
+            self._consider(steps)
+
+    def _consider(self, steps: list[Step]) -> None:
+        whole = Plan()
+        for step in steps:
+            whole.extend(step.plan)
+        ends = np.reshape(whole.gaps, (-1, 2)).clip(0) + max(self.dtmin, 1e-3)
+        merit = Merit(len(whole.units), whole.splits, float([load for *_, load in whole.units] @ (1 / lmtd(*ends.T))))
+        if merit[:2] < self.best[:2]:
+            self.since_better = 0
+        if merit < self.best:
+            self.plan, self.best = whole, merit
+        if not self.at_target or merit.splits <= self.best.splits:
+            self.steps = steps
 
     def _place_one(self, patches: list[Patch], plan: Plan, taste: Sequence[float] | np.ndarray) -> list[Patch] | None:
         """The patches that are left after the best option that the remaining problem allows, if there is one."""
-        allowed, (thrift, greed, noise) = self.restrictions.allowed(patches), taste
+        allowed, (thrift, greed, plainness, noise) = self.restrictions.allowed(patches), taste
         for every in (False, True) if self.random.random() < 0.97 else (True,):
             options = Options(patches, allowed, self.least, every=every)
-            # Spend little driving force, on a large load; and of extra units, as few as can be.
+            # Spend little driving force, on a large load, with no split; and of extra units, as few as can be.
             score = (
                 thrift * np.log(1 + options.driving_force.clip(0))
                 - greed * np.log(options.load)
                 - 2 * np.log(options.share)
+                + plainness * options.splits
             )
             score += noise * self.random.gumbel(size=len(score)) + 6 * options.extra.clip(-1 if not every else 1)
             for _, option in zip(range(12), options.feasible(score.argsort()), strict=False):

@@ -27,6 +27,24 @@ def new_solver() -> "highspy.Highs":
     return solver
 
 
+def solves(solver: "highspy.Highs") -> bool:
+    """Run it, and say whether it found the optimum.
+
+    A sliver of a stream can make the dual simplex method break down with no verdict; then others are tried.
+    """
+    import highspy
+
+    status = highspy.HighsModelStatus
+    solver.run()
+    for option, value in ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"):
+        if solver.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kUnbounded):
+            break
+        solver.setOptionValue(option, value)
+        solver.clearSolver()
+        solver.run()
+    return solver.getModelStatus() == status.kOptimal
+
+
 class Program:
     """Constraints lower ≤ A·x ≤ upper on variables x ≥ 0, with A given entry by entry."""
 
@@ -68,7 +86,4 @@ class Program:
         model.a_matrix_.value_ = values[order].tolist()
         solver = new_solver()
         solver.passModel(model)
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        return np.maximum(solver.getSolution().col_value, 0.0)
+        return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None

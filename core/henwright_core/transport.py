@@ -1,11 +1,10 @@
 """The transportation problem, solved by HiGHS on a growing set of routes."""
 
-import highspy
 import numpy as np
 
 from henwright_core.errors import MissingData
 from henwright_core.formulas import Floats, Indices
-from henwright_core.linear import new_solver
+from henwright_core.linear import new_solver, solves
 
 
 def cheapest_transport(
@@ -30,8 +29,7 @@ def cheapest_transport(
         starts = np.arange(0, 2 * count, 2, dtype=np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         solver.addCols(count, cost[sources, sinks] / price, *bounds, 2 * count, starts, rows, np.ones(2 * count))
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not solves(solver):
             raise MissingData("the solver found no plan for the heat")
         solver.setOptionValue("simplex_strategy", 4)  # The plan stays feasible, so carry on by primal simplex.
         duals = np.array(solver.getSolution().row_dual) * price

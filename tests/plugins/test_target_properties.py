@@ -117,3 +117,20 @@ def test_forbidden_matches_cost_what_a_transportation_model_finds(problem, data)
 )
 def test_the_random_problems_include_the_awkward_kinds(kind):
     assert kind(find(problems(), kind, settings=settings(phases=[Phase.generate], max_examples=300)))
+
+
+def test_a_sliver_of_an_interval_does_not_stop_the_solver():
+    rows = ("H1", 130.0000001, 40, 6), ("H2", 140, 110, 2), ("C1", 120, 150, 6), ("C2", 100, 150, 3)
+    bought = (
+        ("steam", "hot", 300, 300, 1, 100),
+        ("cw", "cold", 5, 15, 1, 10),
+        ("oil", "hot", 280, 120, 1, 60),
+        ("air", "cold", 25, 90, 1, 4),
+    )
+    problem = hw.Problem(
+        dtmin=10,
+        streams=[hw.Stream(*row) for row in rows],
+        utilities=[hw.Utility(*row) for row in bought],
+        forbidden=[("H2", "C1")],
+    )
+    assert hw.targets(problem)["energy"].utility_cost == approx(oracle.cheapest(problem, problem.forbidden))

@@ -91,3 +91,22 @@ def test_a_printed_example_is_a_problem_file(cli, tmp_path):
     assert "shells" in cli("examples").out
     (tmp_path / "mine.toml").write_text(cli("examples shells").out)
     assert "7409.98" in cli("targets mine.toml").out
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("design s.hen new.hen --objective cots", "did you mean 'cost'"),
+        ("design example:threshold new.hen --jobs 0 --dask local", "jobs must be"),
+        ("design s.hen new.hen --dtmin 30", "--dtmin is for reading a problem"),
+        ("plot s.hen grid -o new.svg --h 1", "--h is for reading a problem"),
+        ("design example:threshold", "name the session to make too, such as threshold.hen"),
+        ("design missing.hen", "missing.hen"),
+    ],
+)
+def test_a_refused_design_or_plot_leaves_no_file(cli, tmp_path, line, reason):
+    cli("new example:threshold s.hen")
+    ran = cli(line)
+    assert ran.status == 2
+    assert reason.lower() in ran.err.lower()
+    assert [file.name for file in tmp_path.iterdir()] == ["s.hen"]

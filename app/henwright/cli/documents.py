@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from henwright.api import Session, report, save_problem
-from henwright.cli.options import Commands, Options, add_as_written, add_problem, problem_of, session_of, show_result
+from henwright.cli.options import (
+    Commands,
+    Options,
+    add_as_written,
+    add_problem,
+    problem_of,
+    refuse_problem_options,
+    session_of,
+    show_result,
+)
 from henwright.drawing.kinds import KINDS
 from henwright.reading import is_session_file
 
@@ -61,6 +70,7 @@ def run_plot(options: Options) -> None:
     subject: Subject
     if options.at is not None or is_session_file(Path(options.problem)):
         session = Session.open(options.problem)
+        refuse_problem_options(options)
         subject = session if options.at is None else session.status(options.at)
     else:
         subject = problem_of(options)

@@ -125,6 +125,18 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
     return problem
 
 
+def refuse_problem_options(options: Options) -> None:
+    """For a command that takes a problem or a session, and was given a session."""
+    reading = Parser()
+    add_problem(reading)
+    for key, default in vars(reading.parse_args(["-"])).items():
+        if key != "problem" and getattr(options, key) != default:
+            raise HenwrightError(
+                f"{options.problem}: --{key} is for reading a problem, and a session holds its own; "
+                "`henwright change` changes that"
+            )
+
+
 def display_of(options: Options) -> Display:
     """For use once the command has its problem or session."""
     return Display(options.written_in if getattr(options, "as_written", False) else None)

@@ -21,9 +21,12 @@ from henwright_core.pieces import is_complete
 from henwright_core.profile import is_flat
 from henwright_core.streams import Stream, Utility
 
-VANISHING = 1e-6
-"""A unit whose load falls to this share of what it was is removed."""
-MARGIN = 1e-7
+VANISHING = 2e-6
+"""A unit whose load falls under this share of what it was is removed."""
+CRUMBS = 1e-6, 1e-9
+"""The share that a load may fall to. The first is easier to solve for; the second is tried if handing that crumb to
+the other units upsets an approach."""
+MARGIN = 1e-9
 """How far inside each approach limit, in K, the optimiser is asked to stay."""
 
 
@@ -60,22 +63,31 @@ def resolve_polish(network: Network, stop: Callable[[], bool] = bool) -> Network
     """None if nothing cheaper is found. The answer is checked by the ordinary model."""
     if not is_complete(network):
         raise StepRefused("only a complete network can be polished; `design` finishes one")
-    best, event, latest = total_cost(network), None, network
+    best, event = total_cost(network), None
+    for crumb in CRUMBS:
+        cost = math.inf
+        for latest in _rounds(network, crumb, stop):
+            if (cost := total_cost(latest)) < best - tolerances.FIGURE * abs(cost):
+                best = cost
+                event = NetworkPolished(latest.paths(), dict.fromkeys(network.loads(), 0.0) | latest.loads())
+        if math.isfinite(cost):
+            break
+    return event
+
+
+def _rounds(network: Network, crumb: float, stop: Callable[[], bool]) -> Iterator[Network]:
+    """Solve, remove the units that are emptied, and solve again until none is."""
     while not stop():
-        model = _Model(latest)
+        model = _Model(network, crumb)
         loads, paths = model.design(model.solve(stop))
-        gone = [name for name, load in loads.items() if load < 2 * VANISHING * latest.units[name].load]
+        gone = [name for name, load in loads.items() if load < VANISHING * network.units[name].load]
         if gone:
             loads, paths = model.balanced(loads, gone), {name: without(path, gone) for name, path in paths.items()}
         if min(loads.values()) < 0:
-            break
-        latest = latest.rearranged(paths, loads)
-        if (cost := total_cost(latest)) < best - tolerances.FIGURE * abs(cost):
-            best = cost
-            event = NetworkPolished(paths, dict.fromkeys(network.loads(), 0.0) | latest.loads())
+            return
+        yield (network := network.rearranged(paths, loads))
         if not gone:
-            break
-    return event
+            return
 
 
 def _splits(path: Path) -> Iterator[Split]:
@@ -88,7 +100,8 @@ def _splits(path: Path) -> Iterator[Split]:
 class _Model:
     """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, crumb: float) -> None:
+        self.crumb = crumb
         self.network, self.units, self.paths = network, network.in_order(), network.paths()
         self.loads = np.array([unit.load for unit in self.units])
         self.on = np.array(
@@ -99,7 +112,7 @@ class _Model:
         self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in _splits(path))
 
     def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
-        loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], VANISHING / 100)
+        loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], self.crumb / 100)
         changes = iter(np.exp(x[self.moves.shape[1] :]).tolist())
 
         def shared(path: Path) -> Path:
@@ -165,10 +178,14 @@ class _Model:
         @lru_cache(maxsize=2)
         def slopes(key: bytes) -> Floats:
             x, here = np.frombuffer(key), values(key)
-            return np.array([(values((x + 1e-7 * step).tobytes()) - here) / 1e-7 for step in np.eye(len(x))]).T
+            found = np.array([(values((x + 1e-7 * step).tobytes()) - here) / 1e-7 for step in np.eye(len(x))]).T
+            # The slopes of a limit that nothing moves, such as an approach at a phase change, are only rounding.
+            found[1:][np.abs(found[1:]).max(axis=1) < 1e-6] = 0.0
+            return found
 
-        # A limit that no variable moves, such as an approach at two supply temperatures, would only stall the solver.
-        live = 1 + np.flatnonzero(np.abs(slopes(start.tobytes())[1:]).max(axis=1) > 1e-6)
+        # A limit that is met exactly may be pinned there, so it is not asked for a margin; nor one that is stuck.
+        rounding = 0.1 * tolerances.APPROACH / 10
+        allowance = np.where(slopes(start.tobytes())[1:].any(axis=1), (-first[1:]).clip(0, rounding), rounding)
         positive = np.hstack((self.moves, np.zeros((len(self.loads), self.shares))))
 
         def watch(x: Floats) -> None:
@@ -178,8 +195,8 @@ class _Model:
 
         limits = {
             "type": "ineq",
-            "fun": lambda x: np.append(values(x.tobytes())[live], 1 - VANISHING + positive @ x),
-            "jac": lambda x: np.vstack((slopes(x.tobytes())[live], positive)),
+            "fun": lambda x: np.append(values(x.tobytes())[1:] + allowance, 1 - self.crumb + positive @ x),
+            "jac": lambda x: np.vstack((slopes(x.tobytes())[1:], positive)),
         }
         with suppress(StopIteration, StepRefused), warnings.catch_warnings(action="ignore"):
             optimize.minimize(

@@ -71,12 +71,26 @@ def test_it_finds_a_network_where_utilities_alone_would_not_do():
     )
 
 
+def test_it_finds_a_network_that_has_no_slack_at_all():
+    # Neither utility can be used, so H must be split eight ways, with every approach at the limit.
+    useless = [hw.Utility("LP", "hot", 50, 50, 1, 1), hw.Utility("raise", "cold", 250, 250, 1, 1)]
+    colds = [(f"C{n}", 90, 190, 10) for n in range(8)]
+    plant = problem(("H", 200, 100, 80), *colds, utilities=useless, costs=example("cost-target").costs)
+    assert [unit.load for unit in designed(plant, 1).network.units] == approx([1000] * 8)
+
+
+def test_it_says_when_the_time_was_too_short_to_search():
+    with pytest.warns(hw.HenwrightWarning, match="time ran out early"):
+        assert hw.Session.create(example("cost-target")).design("cost", seconds=0.01, jobs=1).complete
+
+
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
         ({"costs": None}, r"no \[costs\]"),
         ({"utilities": []}, "no h or no price"),
         ({"utilities": [hw.Utility("LP", "hot", 100, 100, 1, 1), WATER]}, "a hot utility at 189 °C"),
+        ({"utilities": [hw.Utility("flue", "hot", 900, 20, 1, 1), WATER]}, "over the whole range"),
     ],
 )
 def test_a_clear_reason_where_it_cannot(change, reason):
@@ -141,6 +155,17 @@ def test_the_polish_finds_the_optimum_of_a_one_variable_network():
         approx(best.x, rel=1e-4),
         approx(best.fun, rel=1e-9),
     )
+
+
+def test_the_polish_keeps_to_a_limit_that_small_moves_do_not_reach():
+    # Until its phase change ends, H stays at 120 °C, so the approach has no slope to warn that it will close.
+    vapour = hw.Stream("H", h=1, segments=[hw.Segment(120, 120, duty=100), hw.Segment(120, 40, 1)])
+    boiler = hw.Stream("C", 100, 100, duty=300, h=1, kind="cold")
+    session = hw.Session.create(problem(vapour, boiler, costs=hw.Costs(hw.CostLaw(0, 1, 1), annual_factor=1)))
+    session.match("H", "C", 50, hot_in=120)
+    session.match("steam", "C")
+    session.match("H", "water")
+    assert session.polish().network.units[0].load == approx(110)
 
 
 def test_the_polish_removes_a_unit_that_it_empties_and_is_a_step_like_any_other(cli, tmp_path):

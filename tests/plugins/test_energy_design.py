@@ -1,5 +1,6 @@
 """Automatic design for maximum energy recovery. The audit's own arithmetic checks every network."""
 
+import itertools
 import json
 import warnings
 
@@ -83,9 +84,27 @@ def test_where_a_glide_puts_the_target_out_of_reach_it_says_so_with_the_penalty(
     oil = hw.Utility("oil", "hot", 300, 200, price=10)
     plant = problem(("A", 100, 190, 1), ("B", 220, 240, 1), utilities=[STEAM, oil, WATER])
     # The target has oil serve both, but B starts above the oil's outlet: its 20 kW must be steam, at 90 more.
-    with pytest.warns(hw.HenwrightWarning, match="out of reach, because each unit takes oil .* and 1800 a year"):
+    with pytest.warns(hw.HenwrightWarning, match="out of reach, because each unit takes oil .* is 1800 a year"):
         state = designed(plant)
     assert state.analysis["utility_cost"].penalty == approx(1800)
+
+
+def test_hot_oil_goes_as_far_into_a_phase_change_as_its_range_allows():
+    feed = hw.Stream("feed", segments=[hw.Segment(60, 240, 10), hw.Segment(240, 240, duty=1800)])
+    oil = hw.Utility("oil", "hot", 280, 180, price=60)
+    # Boiling needs oil at 250 °C, so only 30% of the oil's heat can go to it, and 70% is the 1800 kW of warming.
+    loads = {unit.hot: unit.load for unit in designed(problem(feed, utilities=[STEAM, oil])).network.units}
+    assert loads == approx({"oil": 1800 / 0.7, "steam": 3600 - 1800 / 0.7})
+
+
+def test_one_unit_takes_several_segments_where_there_is_driving_force_to_spare():
+    def curved(name, *temperatures):
+        parts = enumerate(itertools.pairwise(temperatures))
+        return hw.Stream(name, segments=[hw.Segment(a, b, duty=100 + 10 * n) for n, (a, b) in parts])
+
+    # Each is 460 kW, and the hot one's outlet is above the cold one's: it takes one unit, and the cooler one more.
+    plant = problem(curved("H", 300, 280, 250, 230, 200), curved("C", 40, 60, 90, 130, 150), ("W", 140, 100, 1))
+    assert len(designed(plant, 20).network.units) == 2
 
 
 def test_one_heater_takes_hot_oil_across_a_phase_change():

@@ -20,6 +20,8 @@ MOVES = 60_000
 LAG = 8
 """With an iteration budget, anneal n builds only on those up to n − LAG, so the number of jobs changes nothing."""
 ELITE = 6
+SMALL = 40
+"""With up to this many streams, the first anneal takes a fraction of a second."""
 
 
 class Task(NamedTuple):
@@ -98,6 +100,9 @@ class Search:
     def carry_out(self, until: float) -> None:
         """Anneal until only `until` seconds of the budget are left."""
         running: dict[Future[Outcome], int] = {}
+        # Workers take a second or two to start, which may be all the time that there is.
+        if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
+            self.outcomes[0] = run(self.task(0, LAG))
         try:
             with _executor(self.budget) as executor, suppress(KeyboardInterrupt):
                 self._keep_busy(executor, running, until)
@@ -105,9 +110,13 @@ class Search:
             self.budget.notes.append("The search ended early because a worker died; this is the best found by then.")
         for future in running:
             future.cancel()
+        if len(self.outcomes) <= LAG / 2 and self.budget.left <= until:
+            self.budget.notes.append(
+                "The time ran out early in the search, so more seconds may find a cheaper network."
+            )
 
     def _keep_busy(self, executor: Executor, running: dict[Future[Outcome], int], until: float) -> None:
-        budget, number = self.budget, 0
+        budget, number = self.budget, len(self.outcomes) - 1
         lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
         while (running or number < most) and not budget.spent and budget.left > until:
             while len(running) < budget.jobs and number < most:

@@ -1,10 +1,12 @@
 """Utilities that glide, where the energy target's use of them cannot be built.
 
 A heater takes hot oil over its whole range, so its cold inlet must be no hotter than the oil's outlet. Below that
-level the oil is as good as an isothermal utility there. Beyond it, it can heat only streams that start below, and
-no more of a stream's flow in one interval than in the one before. That is still a linear program.
+level the oil is as good as an isothermal utility there. Beyond it, it can heat only streams that start below, in
+units that begin there. What share of a stream's flow to give each such unit is still a linear program.
 """
 
+import math
+from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,6 +17,7 @@ from henwright_core import tolerances
 from henwright_core.cascade import Cascade
 from henwright_core.errors import StepRefused
 from henwright_core.forbidden import transshipment
+from henwright_core.formulas import Floats, Indices, Mask
 from henwright_core.linear import SCALE
 from henwright_core.problem import Problem
 from henwright_core.streams import Stream, Utility
@@ -33,6 +36,16 @@ class Reach(NamedTuple):
 def levelled(problem: Problem) -> Problem:
     """The problem with every utility isothermal at its outlet."""
     return evolve(problem, utilities=[evolve(utility, supply=utility.target) for utility in problem.available])
+
+
+def reaches_in(problem: Problem, utility: Utility) -> bool:
+    """Whether it glides, and so far that some stream's target lies beyond its outlet."""
+    sign = 1 if utility.kind == "hot" else -1
+    return utility.supply != utility.target and any(
+        sign * (utility.target - stream.profile[-1][1]) < problem.least_approach(utility, stream)
+        for stream in problem.streams
+        if stream.kind != utility.kind
+    )
 
 
 def reaching_units(problem: Problem) -> dict[str, Any]:
@@ -94,11 +107,12 @@ def _reaches(problem: Problem) -> dict[Stream, list[Reach]]:
     program.add_entries(drawn, np.arange(len(utilities)), 1.0)
     prices = weights(utilities)
     costs = dict(enumerate(prices.tolist()))
-    stairs: list[tuple[Stream, Utility, float, list[float], list[int]]] = []
+    offered: list[tuple[Stream, Reach, int]] = []
     for owner, stream in enumerate(problem.streams):
         rows = np.flatnonzero(cascade.owner == owner)
         heat = np.sum([cascade.duty[row] * np.diff(ladder.share_above(row)) for row in rows.tolist()], axis=0)
         cells = np.flatnonzero(heat)[:: 1 if stream.kind == "hot" else -1]
+        places = np.append(0.0, heat[cells].cumsum())
         shares = program.add_rows(np.zeros(len(cells)), np.ones(len(cells)))
         for number, utility in enumerate(utilities):
             outlet, supply = ladder.top[[first + number, first + len(utilities) + number]].tolist()
@@ -107,28 +121,49 @@ def _reaches(problem: Problem) -> dict[Stream, list[Reach]]:
             if stream.kind == utility.kind or pair in problem.forbidden or (starts - outlet) * (outlet - supply) < 0:
                 continue
             beyond = np.flatnonzero((cells > 2 * min(outlet, supply)) & (cells < 2 * max(outlet, supply)))
-            if len(beyond):
-                own, widths = program.add_variables(len(beyond)), heat[cells[beyond]]
-                program.add_entries(balances[rows[0]][cells[beyond]], own, widths * to_lp)
-                program.add_entries(drawn[number], own, widths * to_lp)
-                program.add_entries(shares[beyond], own, 1.0)
-                falling = program.add_rows(np.zeros(len(own) - 1), np.full(len(own) - 1, np.inf))
-                program.add_entries(falling, np.array((own[:-1], own[1:])), [[1.0], [-1.0]])
+            for start, end in _stretches(problem, stream, utility, places, beyond, cells % 2 == 0):
+                own, taken = program.add_variables(1), np.diff(places.clip(start, end))
+                program.add_entries(balances[rows[0]][cells[taken > 0]], own, taken[taken > 0] * to_lp)
+                program.add_entries(drawn[number], own, (end - start) * to_lp)
+                program.add_entries(shares[taken > 0], own, 1.0)
                 # It reaches beyond its outlet only where that pays.
-                costs |= dict(zip(own.tolist(), ((prices[number] + 1e-6) * widths * to_lp).tolist(), strict=True))
-                stairs.append((stream, utility, float(heat[cells[: beyond[0]]].sum()), widths.tolist(), own.tolist()))
+                costs[int(own[0])] = (prices[number] + 1e-6) * (end - start) * to_lp
+                offered.append((stream, Reach(start, end, 1.0, utility.name), int(own[0])))
     cost = np.array([costs.get(variable, 0.0) for variable in range(program.variables)])
     solved = program.minimise(cost, np.array([np.inf] * len(utilities) + [0.0] * (len(rungs) + 2)))
     if solved is None:
         raise StepRefused(
             "no network can be built on these utilities: each heater or cooler takes its utility over the whole "
-            "range from supply to target, and some stream cannot meet that. Narrow the range, or add a utility"
+            "range from supply to target, and some stream cannot meet that without a branch going past its own "
+            "target. Narrow the range, or add a utility"
         )
     reaches: dict[Stream, list[Reach]] = {}
-    for stream, utility, start, steps, variables in stairs:
-        heights, end = [*solved[variables].tolist(), 0.0], start
-        for step, width in enumerate(steps):
-            end += width
-            if (share := heights[step] - heights[step + 1]) > tolerances.FIGURE:
-                reaches.setdefault(stream, []).append(Reach(start, end, share, utility.name))
+    for stream, reach, variable in offered:
+        if solved[variable] > tolerances.FIGURE:
+            reaches.setdefault(stream, []).append(reach._replace(share=float(solved[variable])))
     return reaches
+
+
+def _stretches(
+    problem: Problem, stream: Stream, utility: Utility, places: Floats, beyond: Indices, flat: Mask
+) -> Iterator[tuple[float, float]]:
+    """Where on a stream one unit could start and end. `places` divides it into cells, some `beyond` the outlet.
+
+    The utility must be far enough up its range at each joint of the stream's segments. Where it is not, the unit
+    has to start sooner, or to end part of the way through a phase change.
+    """
+    if not len(beyond):
+        return
+    _, temperatures, duties, _ = np.array(stream.profile).T
+    needed = (temperatures + problem.shift(stream) - problem.shift(utility) - utility.target) / (
+        utility.supply - utility.target
+    )
+    latest, joints = float(places[beyond[0]]), list(zip(duties.cumsum().tolist(), needed.tolist(), strict=True))
+    furthest = min((place / share for place, share in joints if share > 0), default=math.inf)
+    for cell in beyond.tolist():
+        end = min(float(places[cell + 1]), furthest) if flat[cell] else float(places[cell + 1])
+        inside = [(place, share) for place, share in joints if share > 0 and place < end * (1 - tolerances.FIGURE)]
+        if end > places[cell] and all(share < 1 for _, share in inside):
+            start = min([latest, *((place - share * end) / (1 - share) for place, share in inside)])
+            if start > -tolerances.FIGURE * end:
+                yield start if start > tolerances.FIGURE * end else 0.0, end

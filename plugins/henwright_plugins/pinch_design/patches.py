@@ -128,7 +128,8 @@ def path_of(node: Node, hot: bool, grown: dict[Node, Grown]) -> list[Any]:
     own = grown.get(node)
     if own is None or own.unit is not None:
         return [] if own is None else [str(own.unit)]
-    paths = [(float(child.load / node.load), path_of(child, hot, grown)) for child in own.children]
+    whole = sum(child.load for child in own.children)
+    paths = [(float(child.load / whole), path_of(child, hot, grown)) for child in own.children]
     if not own.parallel:
         return [item for _, path in (paths if hot else paths[::-1]) for item in path]
     branches = []

@@ -19,10 +19,11 @@ from henwright_core.pieces import by_region, pieces_of, remaining_problem
 from henwright_core.problem import Problem
 from henwright_core.text import listed, number
 from henwright_core.utility_mix import weights
-from henwright_plugins.pinch_design.gliding import levelled, reaching_units
+from henwright_plugins.pinch_design.gliding import levelled, reaches_in, reaching_units
 from henwright_plugins.pinch_design.patches import Node, Patch, Plan, path_of
 from henwright_plugins.pinch_design.region import RegionSearch
 from henwright_plugins.pinch_design.restricted import Restrictions
+from henwright_plugins.pinch_design.straightening import straightened
 
 FIRST_TRIES = 40
 
@@ -81,7 +82,9 @@ def _round_the_glide(curves: Curves, budget: Budget) -> dict[str, Any]:
     loads = [network.drawn.get(utility.name) or 0.0 for utility in problem.available]
     if weights(problem.available) @ loads > _burden(curves, curves) * (1 + tolerances.SAVED):
         gliding = [
-            u.name for u, load in zip(problem.available, curves.mix.loads, strict=True) if load and u.supply != u.target
+            u.name
+            for u, load in zip(problem.available, curves.mix.loads, strict=True)
+            if load and reaches_in(problem, u)
         ]
         heat = sum(
             load - target
@@ -92,11 +95,15 @@ def _round_the_glide(curves: Curves, budget: Budget) -> dict[str, Any]:
             (u.price or 0.0) * (load - target)
             for u, load, target in zip(problem.available, loads, curves.mix.loads, strict=True)
         )
+        paid = [
+            f"{number(amount)} {what}"
+            for amount, what in ((curves.cascade.tidy(heat), "kW of heating"), (cost, "a year"))
+            if amount
+        ]
         budget.notes.append(
             f"The energy target is out of reach, because each unit takes {listed(gliding, last='or')} over its whole "
-            f"range. The penalty is {number(curves.cascade.tidy(heat))} kW of heating"
-            + f" and {number(cost)} a year" * bool(cost)
-            + "."
+            "range, and this design takes no branch past its stream's target. "
+            f"The penalty is {listed(paid or ['heat from a harsher utility'])}."
         )
     return listing_of(network)
 
@@ -107,25 +114,42 @@ def _designed(curves: Curves, budget: Budget) -> dict[str, Any] | None:
     regions: list[list[Patch]] = [[] for _ in range(len(curves.regions))]
     for region, patch in _patches(curves, roots, plan):
         regions[region].append(patch)
-    restrictions, least, dtmin = Restrictions(problem), curves.cascade.no_flow / 20, _closest(problem)
-    searches = [RegionSearch(own, restrictions, least, dtmin, (budget.seed, n)) for n, own in enumerate(regions) if own]
-    for search in searches:
-        while math.isinf(search.best.units):
-            if search.tries >= FIRST_TRIES or (search.tries and budget.spent and any(p.rigid for p in search.patches)):
-                return None
-            search.try_again()
+    rivals = [_searches(own, curves, budget, n) for n, own in enumerate(regions) if own]
+    if not all(rivals):
+        return None
+    searches = [search for own in rivals for search in own]
     with suppress(KeyboardInterrupt):
         while not budget.spent and budget.left > 0.02 * len(problem.streams):
             if not (live := [s for s in searches if not s.settled and s.tries < (budget.iterations or math.inf)]):
                 break
             for search in live:
                 search.try_again()
-            budget.report("Searching", sum(s.best.units for s in searches), "units", sum(s.tries for s in searches))
-    for search in searches:
-        plan.extend(search.plan)
+            units = sum(min(search.best.units for search in own) for own in rivals)
+            budget.report("Searching", units, "units", sum(search.tries for search in searches))
+    for own_searches in rivals:
+        plan.extend(min(own_searches, key=lambda search: search.best).plan)
     grown = {step.node: step for step in plan.grown}
-    units = [{"name": str(n), "hot": hot, "cold": cold, "load": load} for n, (hot, cold, load) in enumerate(plan.units)]
-    return {"units": units, "paths": {s.name: path_of(roots[s.name], s.kind == "hot", grown) for s in problem.streams}}
+    placed = [
+        {"name": str(n), "hot": hot, "cold": cold, "load": load} for n, (hot, cold, load) in enumerate(plan.units)
+    ]
+    return {"units": placed, "paths": {s.name: path_of(roots[s.name], s.kind == "hot", grown) for s in problem.streams}}
+
+
+def _searches(patches: list[Patch], curves: Curves, budget: Budget, region: int) -> list[RegionSearch]:
+    """A search of the region as it is, and one with its segments straightened: those of them that find a design."""
+    restrictions, least = Restrictions(curves.problem), curves.cascade.no_flow / 20
+    rigid = any(patch.rigid for patch in patches)
+
+    def begun(form: list[Patch]) -> list[RegionSearch]:
+        search = RegionSearch(form, restrictions, least, _closest(curves.problem), (budget.seed, region))
+        while math.isinf(search.best.units):
+            if search.tries >= FIRST_TRIES or (search.tries and budget.spent and (rigid or form is not patches)):
+                return []
+            search.try_again()
+        return [search]
+
+    plain, straight = begun(patches), straightened(patches, restrictions, least, lambda: budget.spent)
+    return plain + begun(straight) if len(straight) < len(patches) else plain
 
 
 def _patches(curves: Curves, roots: dict[str, Node], plan: Plan) -> Iterator[tuple[int, Patch]]:

@@ -26,6 +26,7 @@ from henwright_plugins.pinch_design.restricted import Restrictions
 from henwright_plugins.pinch_design.straightening import straightened
 
 FIRST_TRIES = 40
+MANY = 100
 
 
 def design(problem: Problem, budget: Budget) -> dict[str, Any]:
@@ -148,8 +149,10 @@ def _searches(patches: list[Patch], curves: Curves, budget: Budget, region: int)
             search.try_again()
         return [search]
 
-    plain, straight = begun(patches), straightened(patches, restrictions, least, lambda: budget.spent)
-    return plain + begun(straight) if len(straight) < len(patches) else plain
+    straight = straightened(patches, restrictions, least, lambda: budget.spent)
+    found = begun(straight) if len(straight) < len(patches) else []
+    # With many segments, even a first design of the region as it is would take all the time.
+    return found if found and (budget.spent or len(patches) > MANY) else found + begun(patches)
 
 
 def _patches(curves: Curves, roots: dict[str, Node], plan: Plan) -> Iterator[tuple[int, Patch]]:

@@ -59,6 +59,8 @@ class RegionSearch:
         patches = list(self.steps[keep].patches if keep else self.patches)
         placed = sum(len(step.plan.units) for step in steps)
         taste = self.random.uniform((0.0, 0.0, -2.0, 0.1), (1.5, 1.0, 4.0, 1.0)).clip(0)
+        # Shunning splits costs units, so it waits until fewer of those are hard to find.
+        taste[2] *= self.at_target or self.since_better > TIDYING
         self.tries, self.since_better = self.tries + 1, self.since_better + 1
         while any(patch.hot for patch in patches) and not all(patch.hot for patch in patches):
             if placed + len(patches) - 2 > min(self.best.units, 6 * len(self.patches) + 50):

@@ -177,6 +177,10 @@ class Timeline:
 
         return self._record(redone, note)
 
+    def _leave_file(self) -> None:
+        """Carry on in memory, leaving the file as it is."""
+        self._journal.path = None
+
     def _trial(self) -> Self:
         """A twin whose actions give the state that would follow, and record nothing."""
         twin = copy.copy(self)

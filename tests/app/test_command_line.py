@@ -110,3 +110,14 @@ def test_a_refused_design_or_plot_leaves_no_file(cli, tmp_path, line, reason):
     assert ran.status == 2
     assert reason.lower() in ran.err.lower()
     assert [file.name for file in tmp_path.iterdir()] == ["s.hen"]
+
+
+def test_a_session_finished_into_a_new_file_stays_as_it_was(cli, tmp_path):
+    cli("new example:remaining-problem s.hen")
+    cli("match s.hen H1 C2 --side above")
+    before = (tmp_path / "s.hen").read_bytes()
+    assert cli("design s.hen new.hen --iterations 2 --json").json["complete"]
+    assert (tmp_path / "s.hen").read_bytes() == before
+    assert (tmp_path / "new.hen").read_bytes().startswith(before)
+    assert hw.audit(tmp_path / "new.hen").ok
+    assert hw.Session.open(tmp_path / "new.hen").state.complete

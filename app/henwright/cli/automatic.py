@@ -4,7 +4,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from henwright.cli.options import (
 from henwright.reading import is_session_file
 from henwright_core.designer import Progress
 from henwright_core.errors import HenwrightError
+from henwright_core.interrupts import ctrl_c_ignored
 from henwright_core.text import number
 from henwright_sessions.storage import refuse_existing
 
@@ -66,7 +67,7 @@ def _ctrl_c() -> Iterator[list[int]]:
 
 @contextmanager
 def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
-    if address is None or (jobs is not None and jobs < 1):
+    if address is None or (jobs is not None and jobs < 1):  # The session refuses such a number of jobs.
         yield {"jobs": jobs}
         return
     try:
@@ -75,49 +76,45 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
         raise HenwrightError("--dask needs the dask extra: in henwright's folder, pip install '.[dask]'") from None
     local = {"n_workers": jobs, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     connect: Any = Client
-    # Local workers inherit this, and so leave Ctrl-C to the search.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN if address == "local" else signal.getsignal(signal.SIGINT))
     try:
-        client = connect(**local) if address == "local" else connect(address, timeout=10)
+        with ctrl_c_ignored() if address == "local" else nullcontext():
+            client = connect(**local) if address == "local" else connect(address, timeout=10)
     except (OSError, ValueError) as error:
         raise HenwrightError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    finally:
-        signal.signal(signal.SIGINT, handler)
     with client:
         yield {"jobs": jobs or sum(client.nthreads().values()) or 1, "executor": client.get_executor(pure=False)}
 
 
-@contextmanager
-def _session_to_finish(options: Options) -> Iterator[Session]:
-    """If it is to be a new file, there is one only once the design is made."""
+def _holds_a_problem(options: Options) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            problem_of(options)
+    except HenwrightError:
+        return False
+    return True
+
+
+def _session_to_finish(options: Options) -> tuple[Session, Path | None]:
+    """The session, and the new file to save it as once there is a design to save."""
     source, target = Path(options.problem), Path(options.session or options.problem)
     if is_session_file(source):
         refuse_problem_options(options)
     elif options.session is None:
-        with suppress(HenwrightError), warnings.catch_warnings(action="ignore"):
-            problem_of(options)
-            options.session = target.with_suffix(".hen").name.removeprefix("example:")
-        if options.session is not None:
-            raise HenwrightError(f"{source} is a problem, so name the session to make too, such as {options.session}")
+        if _holds_a_problem(options):
+            name = source.with_suffix(".hen").name.removeprefix("example:")
+            raise HenwrightError(f"{source} is a problem, so name the session to make too, such as {name}")
     elif (problem := problem_of(options)) and is_session_file(target) and Session.open(target).problem == problem:
         source = target
     else:
         refuse_existing(target)
-        if not target.absolute().parent.is_dir():
-            raise HenwrightError(f"{target}: cannot be written: there is no such folder")
-        session = Session.create(problem, author=options.author, only=options.only, also=options.also)
-        yield session
-        session.save(target)
-        return
+        return Session.create(problem, author=options.author, only=options.only, also=options.also), target
     options.session = source
     session = session_of(options)
-    with ExitStack() as on_failure:
-        if source != target:
-            refuse_existing(target)
-            session.save(target)
-            on_failure.callback(target.unlink)
-        yield session
-        on_failure.pop_all()
+    if source == target:
+        return session, None
+    refuse_existing(target)
+    session._leave_file()
+    return session, target
 
 
 def run_design(options: Options) -> None:
@@ -131,12 +128,17 @@ def run_design(options: Options) -> None:
       henwright design plant.toml cheapest.hen --objective cost --seconds 60
       henwright design half-made.hen --objective cost --iterations 40 --seed 7
     """
+    session, new_file = _session_to_finish(options)
     meter, given = _Meter(), {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")}
-    with _dask(options.dask, options.jobs) as workers, _ctrl_c() as pressed, _session_to_finish(options) as session:
+    if new_file is not None and not new_file.absolute().parent.is_dir():
+        raise HenwrightError(f"{new_file}: cannot be written: there is no such folder")
+    with _dask(options.dask, options.jobs) as workers, _ctrl_c() as pressed:
         try:
             state = session.design(options.objective, progress=meter, stop=lambda: bool(pressed), **given, **workers)
         finally:
             meter.close()
+        if new_file is not None:
+            session.save(new_file)
     show_state(options, state)
 
 

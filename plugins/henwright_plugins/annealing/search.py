@@ -2,7 +2,6 @@
 
 import math
 import signal
-import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from henwright_core.designer import Budget
+from henwright_core.interrupts import ctrl_c_ignored
 from henwright_plugins.annealing.kernel import anneal
 from henwright_plugins.annealing.layout import Design, Plant, utilities_only
 
@@ -22,6 +22,8 @@ LAG = 8
 ELITE = 6
 SMALL = 40
 """With up to this many streams, the first anneal takes a fraction of a second."""
+FEW = 4
+"""A search that the clock ends with no more outcomes than this has hardly begun."""
 
 
 class Task(NamedTuple):
@@ -100,23 +102,23 @@ class Search:
     def carry_out(self, until: float) -> None:
         """Anneal until only `until` seconds of the budget are left."""
         running: dict[Future[Outcome], int] = {}
-        # Workers take a second or two to start, which may be all the time that there is.
-        if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
-            self.outcomes[0] = run(self.task(0, LAG))
         try:
             with _executor(self.budget) as executor, suppress(KeyboardInterrupt):
+                # Workers take a second or two to start, which may be all the time that there is.
+                if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
+                    self.outcomes[0] = run(self.task(0, LAG))
                 self._keep_busy(executor, running, until)
         except BrokenExecutor:
             self.budget.notes.append("The search ended early because a worker died; this is the best found by then.")
         for future in running:
             future.cancel()
-        if len(self.outcomes) <= LAG / 2 and self.budget.left <= until:
+        if len(self.outcomes) <= FEW and self.budget.left <= until:
             self.budget.notes.append(
                 "The time ran out early in the search, so more seconds may find a cheaper network."
             )
 
     def _keep_busy(self, executor: Executor, running: dict[Future[Outcome], int], until: float) -> None:
-        budget, number = self.budget, len(self.outcomes) - 1
+        budget, number = self.budget, max(self.outcomes) + 1
         lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
         while (running or number < most) and not budget.spent and budget.left > until:
             while len(running) < budget.jobs and number < most:
@@ -147,11 +149,8 @@ def _executor(budget: Budget) -> Iterator[Executor]:
 
     pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
     try:
-        if threading.current_thread() is threading.main_thread():
-            # The workers inherit this, so a Ctrl-C cannot catch them while they are still starting.
-            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        with ctrl_c_ignored():
             pool.submit(int)
-            signal.signal(signal.SIGINT, handler)
         yield pool
     finally:
         pool.shutdown(wait=True, kill_workers=True)

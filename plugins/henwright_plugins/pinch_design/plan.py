@@ -27,6 +27,7 @@ from henwright_plugins.pinch_design.straightening import straightened
 
 FIRST_TRIES = 40
 MANY = 100
+"""A region of more patches is searched only with its segments straightened, if that finds a design."""
 
 
 def design(problem: Problem, budget: Budget) -> dict[str, Any]:

@@ -84,6 +84,10 @@ def split_design(path=None):
     return session
 
 
+def path(state, stream):
+    return state.to_dict()["network"]["paths"][stream]
+
+
 def unit_ends(state, name):
     unit = state.network.unit(name)
     return pytest.approx((unit.load, unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out))

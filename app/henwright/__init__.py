@@ -3,21 +3,23 @@
 What this module exports is public, and keeps working in later releases. Nothing else is.
 """
 
-from henwright.api import Session, audit, check_method, plot, report, save_problem, supertarget, targets, working
+from henwright import notebook as notebook
+from henwright.api import audit, check_method, plot, report, save_problem
 from henwright.reading import load_problem
-from henwright_core.costs import CostLaw, Costs
-from henwright_core.curves import Curves
-from henwright_core.designer import Budget, Designer
-from henwright_core.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
-from henwright_core.exchanger import Unit
-from henwright_core.method import Method, Target, Unavailable, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.streams import Segment, Stream, Utility
-from henwright_core.tables import Table
-from henwright_core.verification import Formula
+from henwright.sessions import Session
+from henwright.targeting import supertarget, targets, working
+from henwright.version import __version__ as __version__
+from henwright_core.analysis.designer import Budget, Designer
+from henwright_core.analysis.method import Method, Target, Unavailable, hookimpl
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.tables import Table
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream, Utility
 from henwright_sessions.state import State
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Budget",

@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from attrs import evolve
 
 from henwright.plugins import fault_in
-from henwright_core import targeting
-from henwright_core.analysis import Analyser, Score
-from henwright_core.curves import Curves
-from henwright_core.errors import StepRefused
-from henwright_core.method import Method, Target, Unavailable
-from henwright_core.network import Network
-from henwright_core.placing import MatchRequest, resolve_match
-from henwright_core.problem import Problem
-from henwright_core.streams import Segment, Stream
-from henwright_core.text import number
-from henwright_core.verification import verify
+from henwright_core.actions.placing import MatchRequest, resolve_match
+from henwright_core.analysis import targeting
+from henwright_core.analysis.analyser import Analyser, Score
+from henwright_core.analysis.method import Method, Target, Unavailable
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import number
+from henwright_core.maths.verification import verify
+from henwright_core.network.network import Network
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream
 
 
 def breaches(method: Method, problem: Problem) -> list[str]:
@@ -87,7 +87,7 @@ def _design(method: Method, problem: Problem) -> Iterator[str]:
     pairs = [(hot, cold) for hot in items for cold in items if (hot.kind, cold.kind) == ("hot", "cold")]
     for hot, cold in sorted(pairs, key=lambda pair: not all(isinstance(side, Stream) for side in pair)):
         try:
-            event = resolve_match(network, analyser.curves, MatchRequest(hot.name, cold.name))
+            event = resolve_match(network, analyser.curves, MatchRequest(hot=hot.name, cold=cold.name))
         except StepRefused:
             continue
         network = event.apply(network)

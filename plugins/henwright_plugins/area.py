@@ -1,14 +1,16 @@
 """The area target by the Bath formula (Townsend and Linnhoff, 1984): vertical, counter-current heat transfer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from henwright_core.curves import Curves
-from henwright_core.exchanger import Unit
-from henwright_core.method import Figures, Method, Target, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.tables import Table
-from henwright_core.text import number
-from henwright_core.verification import Formula
+from henwright_core.analysis.method import Figures, Method, Target, hookimpl
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import number
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_plugins.columns import TERMINALS, rows_of
 
 
 class Area(Method):
@@ -49,14 +51,51 @@ class Area(Method):
         return "The area target can still be met."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        from henwright_plugins.working import area_tables
-
-        return list(area_tables(curves))
+        return list(_working(curves))
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.heat_transfer import stated
 
         return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    intervals = curves.intervals
+    numbers = range(1, len(intervals.duty) + 1)
+    hot, cold = (intervals.duty * resistance for resistance in intervals.resistances)
+    lmtd = formulas.lmtd(intervals.hot_end, intervals.cold_end)
+    rows = rows_of(
+        numbers, (intervals.region + 1).tolist(), intervals.duty, *intervals.terminals, lmtd, hot, cold, intervals.area
+    )
+    headings = [
+        "Interval",
+        "Region",
+        "Duty (kW)",
+        *TERMINALS,
+        "LMTD (K)",
+        "Hot Σq/h (m²K)",
+        "Cold Σq/h (m²K)",
+        "Area (m²)",
+    ]
+    yield Table(
+        "Bath intervals, from the hot end",
+        headings,
+        rows,
+        [f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."],
+    )
+    terms = [
+        (interval, side, row, share * intervals.duty[interval])
+        for side, (curve, cell) in enumerate(
+            ((intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell))
+        )
+        for interval, row, share in zip(*(part.tolist() for part in curve.shares(cell)), strict=True)
+    ]
+    cascade = curves.cascade
+    rows = [
+        [n + 1, cascade.name(cascade.owner[row]), float(q), float(cascade.h[row]), float(q / cascade.h[row])]
+        for n, _, row, q in sorted(terms)
+    ]
+    yield Table("The streams in each interval", ["Interval", "Stream", "q (kW)", "h (kW/m²K)", "q/h (m²K)"], rows)
 
 
 @hookimpl

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from attrs import field, frozen
 
-from henwright_core import formulas, tolerances
-from henwright_core.composites import Composite
-from henwright_core.curves import Curves
-from henwright_core.errors import MissingData
-from henwright_core.exchanger import Unit
-from henwright_core.formulas import Floats, Indices
-from henwright_core.method import Method, Target, hookimpl
-from henwright_core.problem import Problem
+from henwright_core.analysis.method import Method, Target, hookimpl
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import MissingData
+from henwright_core.maths import formulas
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.transport import cheapest_transport
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.composites import Composite
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 
 FINEST = 32
 AIM = 700
@@ -61,7 +63,6 @@ class AreaLp(Method):
     on_request = True
 
     def target(self, problem: Problem, curves: Curves) -> AreaLpTarget:
-        from henwright_core.transport import cheapest_transport
 
         intervals = curves.intervals
         hot, cold = (

@@ -1,20 +1,21 @@
 """The cost target: capital from the units and area targets, and the utilities' running cost."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from attrs import field, frozen
 
-from henwright_core.costs import CostLaw, Costs
-from henwright_core.curves import Curves
-from henwright_core.errors import MissingData
-from henwright_core.exchanger import Unit
-from henwright_core.formulas import Floats, Indices
-from henwright_core.method import Figures, Method, Target, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.tables import Table
-from henwright_core.verification import Formula
-from henwright_plugins.running_cost import running_cost, running_cost_of
+from henwright_core.analysis.method import Figures, Method, Target, hookimpl
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import number
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_plugins.running_cost import price_of, running_cost, running_cost_of
 from henwright_plugins.units import units_by_region
 
 
@@ -107,14 +108,33 @@ class Cost(Method):
         return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        from henwright_plugins.working import cost_tables
-
-        return list(cost_tables(curves))
+        return list(_working(curves))
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.economics import stated
 
         return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    rows: list[list[Cell]] = []
+    capital = 0.0
+    for name, law, units, area in shares(curves):
+        count, total = int(units.sum()), float(area.sum())
+        capital += (own := law.capital(total, count))
+        rows.append([name, count, total, law.a, law.b, law.c, own])
+    yield Table("Capital: N·(a + b·(A/N)^c)", ["For", "N", "A (m²)", "a", "b", "c", "Capital"], rows)
+    loads, factor = curves.loads, costs_of(curves.problem).factor
+    bought = [
+        (utility.name, loads[utility.name], price_of(utility))
+        for utility in curves.problem.available
+        if loads[utility.name]
+    ]
+    operating = sum(load * price for _, load, price in bought)
+    total = factor * capital + operating
+    note = f"Total annual cost: {number(factor)} × {number(capital)} + {number(operating)} = {number(total)}."
+    rows = [[name, load, price, load * price] for name, load, price in bought]
+    yield Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
 
 
 @hookimpl

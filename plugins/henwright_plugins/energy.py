@@ -5,17 +5,18 @@ from functools import partial
 
 from attrs import frozen
 
-from henwright_core.checks import Kind
-from henwright_core.curves import Curves
-from henwright_core.exchanger import Unit
-from henwright_core.method import Figures, Method, Quantity, Target, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.regions import Pinch
-from henwright_core.shortfall import Shortfall
-from henwright_core.streams import Utility
-from henwright_core.tables import Table
-from henwright_core.text import number
-from henwright_core.utility_mix import priced
+from henwright_core.analysis.method import Figures, Method, Quantity, Target, hookimpl
+from henwright_core.basics.checks import Kind
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import number
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curve_points import composite_points, grand_composite_points, process_cascade
+from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.regions import Pinch
+from henwright_core.pinch.shortfall import Shortfall
+from henwright_core.pinch.utility_mix import priced
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Utility
 from henwright_plugins.running_cost import running_cost, running_cost_of
 
 
@@ -43,14 +44,14 @@ class Energy(Method):
         in_use = [(utility.price, load) for utility, load in loads if load]
         known = curves.served and all(price is not None for price, _ in in_use)
         return EnergyTarget(
-            curves.hot,
-            curves.cold,
-            list(curves.pinches),
-            {u.name: load for u, load in loads if load or not u.assumed or not problem.utilities},
-            sum(((price or 0.0) * load for price, load in in_use), 0.0) if known else None,
-            list(curves.utility_pinches),
-            list(curves.unserved),
-            list(_notes(problem, curves, loads)),
+            hot=curves.hot,
+            cold=curves.cold,
+            pinches=list(curves.pinches),
+            utilities={u.name: load for u, load in loads if load or not u.assumed or not problem.utilities},
+            utility_cost=sum(((price or 0.0) * load for price, load in in_use), 0.0) if known else None,
+            utility_pinches=list(curves.utility_pinches),
+            unserved=list(curves.unserved),
+            notes=list(_notes(problem, curves, loads)),
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
@@ -73,9 +74,7 @@ class Energy(Method):
         return quantities
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        from henwright_plugins.working import energy_tables
-
-        return list(energy_tables(curves))
+        return list(_working(curves))
 
 
 def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]]) -> Iterator[str]:
@@ -134,6 +133,72 @@ def _explain_cost(figures: Figures) -> str:
         return "The cheapest mix of utilities can still be had."
     more = "more" if figures.penalty > 0 else "less"
     return f"The utilities will cost {figures.describe('a year')} {more} than the target's mix."
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    problem = curves.problem
+    rows: list[list[Cell]] = [
+        [
+            s.name,
+            s.kind,
+            t_in,
+            t_out,
+            t_in + problem.shift(s),
+            t_out + problem.shift(s),
+            duty / abs(t_in - t_out) if t_in != t_out else None,
+            duty,
+        ]
+        for s in problem.streams
+        for t_in, t_out, duty, _ in s.profile
+    ]
+    headings = [
+        "Stream",
+        "Kind",
+        "Supply (°C)",
+        "Target (°C)",
+        "Shifted supply (°C)",
+        "Shifted target (°C)",
+        "CP (kW/K)",
+        "Duty (kW)",
+    ]
+    yield Table("Shifted temperatures", headings, rows)
+
+    least, tidy = curves.cascade.hot, curves.cascade.tidy
+    rows, flow = [], 0.0
+    for top, bottom, hot, cold in process_cascade(curves):
+        rows = rows or [[None, top, None, None, None, None, 0.0, least, None]]
+        flow += hot - cold
+        cps = [heat / (top - bottom) if top > bottom else None for heat in (hot, cold)]
+        feasible = tidy(flow + least)
+        at_pinch = not feasible and any(abs(pinch.shifted - bottom) < 1e-6 for pinch in curves.pinches)
+        remark = ", ".join(["phase change"] * (top == bottom) + ["pinch"] * at_pinch) or None
+        rows.append(
+            [top, bottom, top - bottom, *cps, _signed(hot - cold, curves), _signed(flow, curves), feasible, remark]
+        )
+    headings = [
+        "From (°C)",
+        "To (°C)",
+        "ΔT (K)",
+        "Hot CP (kW/K)",
+        "Cold CP (kW/K)",
+        "Surplus (kW)",
+        "Cascade (kW)",
+        "Feasible (kW)",
+        "Remark",
+    ]
+    note = f"With {number(least)} kW added at the top no flow is negative, and {number(curves.cascade.cold)} kW leaves."
+    yield Table("Problem table, in shifted temperatures", headings, rows, [note])
+
+    named = {"Hot composite": composite_points(curves, "hot"), "Cold composite": composite_points(curves, "cold")}
+    if curves.served:
+        named |= {f"Balanced {kind}": composite_points(curves, kind, balanced=True) for kind in ("hot", "cold")}
+    named["Grand composite, shifted"] = grand_composite_points(curves)
+    rows = [[None if n else name, t, heat] for name, points in named.items() for n, (heat, t) in enumerate(points)]
+    yield Table("Curve points", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
+
+
+def _signed(heat: float, curves: Curves) -> float:
+    return heat if curves.cascade.tidy(abs(heat)) else 0.0
 
 
 @hookimpl

@@ -1,10 +1,10 @@
 """What the utilities cost a year, for the energy and cost methods alike."""
 
-from henwright_core.curves import Curves
-from henwright_core.errors import MissingData
-from henwright_core.exchanger import Unit
-from henwright_core.problem import Problem
-from henwright_core.streams import Utility
+from henwright_core.basics.errors import MissingData
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Utility
 
 
 def price_of(utility: Utility) -> float:

@@ -1,24 +1,26 @@
 """The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from attrs import field, frozen
 
-from henwright_core import checks, formulas, tolerances
-from henwright_core.composites import Composite, Intervals
-from henwright_core.curves import Curves
-from henwright_core.errors import MissingData
-from henwright_core.exchanger import Unit
-from henwright_core.formulas import Floats, Indices
-from henwright_core.ladder import expand
-from henwright_core.method import Figures, Method, Target, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.tables import Table
-from henwright_core.text import counted, number
-from henwright_core.verification import Formula
+from henwright_core.analysis.method import Figures, Method, Target, hookimpl
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, number
+from henwright_core.maths import formulas
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.composites import Composite, Intervals
+from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.ladder import expand
+from henwright_core.problem.problem import Problem
+from henwright_plugins.columns import TERMINALS, rows_of
 
 
 @frozen
@@ -124,14 +126,47 @@ class Shells(Method):
         )
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        from henwright_plugins.working import shells_tables
-
-        return list(shells_tables(curves))
+        return list(_working(curves))
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.shell_and_tube import stated
 
         return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    intervals, xp = curves.intervals, xp_of(curves.problem)
+    each = formulas.shells(*intervals.terminals, xp)
+    ratios: list[Cell] = [
+        formulas.capacity_ratio(*ends) if ends[2] != ends[3] else "∞"
+        for ends in np.transpose(intervals.terminals).tolist()
+    ]
+    numbers, regions = range(1, len(each) + 1), (intervals.region + 1).tolist()
+    rows = rows_of(
+        numbers,
+        regions,
+        *intervals.terminals,
+        ratios,
+        formulas.effectiveness(*intervals.terminals),
+        each,
+        interval_ft(intervals, each),
+    )
+    yield Table(
+        f"Shells in each interval, at X_P = {number(xp)}",
+        ["Interval", "Region", *TERMINALS, "R", "P", "N", "F_T"],
+        rows,
+    )
+    streams = stream_shells(curves, each)
+    rows, notes = [], []
+    for region, overall in enumerate(intervals.by_region(each).tolist()):
+        own = [(o, n) for o, r, n in zip(*(part.tolist() for part in streams), strict=True) if r == region]
+        rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in own]
+        total = sum(max(count, 1.0) for _, count in own)
+        net = total - overall
+        notes.append(
+            f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole(net)} shells."
+        )
+    yield Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
 
 
 @hookimpl

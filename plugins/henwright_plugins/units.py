@@ -1,17 +1,18 @@
 """The units target: streams and utilities present, less one, in each region between pinches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import field, frozen
 
-from henwright_core.curves import Curves
-from henwright_core.exchanger import Unit
-from henwright_core.formulas import Indices
-from henwright_core.method import Figures, Method, Target, hookimpl
-from henwright_core.problem import Problem
-from henwright_core.tables import Table
-from henwright_core.text import counted
+from henwright_core.analysis.method import Figures, Method, Target, hookimpl
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import counted
+from henwright_core.maths.formulas import Indices
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_plugins.columns import rows_of
 
 
 @frozen
@@ -51,9 +52,20 @@ class Units(Method):
         return "The units target can still be met."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        from henwright_plugins.working import units_tables
+        return list(_working(curves))
 
-        return list(units_tables(curves))
+
+def _working(curves: Curves) -> Iterator[Table]:
+    present: list[list[str]] = [[] for _ in range(len(curves.regions))]
+    for owner, region in zip(*(part.tolist() for part in curves.members), strict=True):
+        present[region].append(curves.cascade.name(owner))
+    rows = rows_of(
+        range(1, len(present) + 1),
+        [len(names) for names in present],
+        units_by_region(curves).tolist(),
+        [", ".join(names) for names in present],
+    )
+    yield Table("Units in each region", ["Region", "Present", "Units", "Streams and utilities"], rows)
 
 
 @hookimpl

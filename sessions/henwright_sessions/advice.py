@@ -4,24 +4,25 @@ import math
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import frozen
 
-from henwright_core.analysis import Analyser, Analysis, Score, Tally
-from henwright_core.errors import HenwrightError
-from henwright_core.events import UnitPlaced
-from henwright_core.locating import Side
-from henwright_core.moves import Move, Mover
-from henwright_core.network import Network
-from henwright_core.pinch_rules import PinchRules, rules
-from henwright_core.reach import stranded
-from henwright_core.serial import unstructure
-from henwright_core.text import number, unknown
-
-if TYPE_CHECKING:
-    from henwright_sessions.session import Session
-    from henwright_sessions.state import State
+from henwright_core.actions.locating import Side
+from henwright_core.advice.moves import Move
+from henwright_core.advice.next_moves import next_moves
+from henwright_core.advice.outlook import Outlook
+from henwright_core.advice.pinch_rules import PinchRules, rules
+from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
+from henwright_core.analysis.method import Unavailable
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import number, unknown
+from henwright_core.network.events import UnitPlaced
+from henwright_core.network.network import Network
+from henwright_core.network.serial import unstructure
+from henwright_core.pinch.gliding_utilities import stranded
+from henwright_sessions.state import State
+from henwright_sessions.timeline import Timeline
 
 
 @frozen
@@ -39,7 +40,7 @@ class Candidate:
     command: str
     arguments: Mapping[str, Any]
 
-    def take(self, session: "Session", *, note: str | None = None) -> "State":
+    def take(self, session: Timeline, *, note: str | None = None) -> State:
         state: State = getattr(session, self.action)(**self.arguments, note=note)
         return state
 
@@ -65,19 +66,19 @@ def advise(
     by: str | None,
     pause: Callable[[], object] = bool,
 ) -> Advice:
-    mover = Mover(network, analyser.curves, pause)
-    now = analyser.analyse(mover.left, tally)
-    known = [name for name, score in now.items() if isinstance(score, Score)]
+    outlook = Outlook(network, analyser.curves, pause)
+    now = analyser.analyse(outlook.left, tally)
+    known = {name: score for name, score in now.items() if isinstance(score, Score)}
     if by is not None and by not in known:
-        raise HenwrightError(
-            f"cannot rank by {by}: {now[by].unavailable}" if by in now else unknown("quantity", by, known)
-        )
+        if isinstance(lacking := now.get(by), Unavailable):
+            raise HenwrightError(f"cannot rank by {by}: {lacking.unavailable}")
+        raise HenwrightError(unknown("quantity", by, known))
     order = ["hot_utility", *["utility_cost"] * (len(network.problem.available) > 2), by]
     order += ["cost", "area", "units", "shells"]
     ranked_by = [name for name in dict.fromkeys(order) if name is not None and name in known]
     noise = 100 * analyser.curves.cascade.no_flow
     ranked = []
-    for move in mover.moves():
+    for move in next_moves(outlook):
         pause()
         after = move.event.apply(network)
         left = analyser.remaining(after)
@@ -85,13 +86,13 @@ def advise(
             analysis = analyser.analyse(left, analyser.count_in(tally, after, after.units[move.event.name]))
         else:
             analysis = analyser.analyse(left, analyser.tally(after))
-        keys = [_level(analysis[name], now[name]) for name in ranked_by]
+        keys = [_level(analysis[name], known[name]) for name in ranked_by]
         load = move.event.load if isinstance(move.event, UnitPlaced) else math.inf
         # A move after which the design could not be finished comes last, whatever it projects.
         rank = (round(stranded(left) / noise), *keys, -load, len(move.arguments))
         ranked.append((rank, _candidate(network, move, analysis, now, path)))
     ranked.sort(key=lambda pair: pair[0])
-    return Advice([candidate for _, candidate in ranked], [rules(met) for met in mover.meetings], ranked_by)
+    return Advice([candidate for _, candidate in ranked], [rules(met) for met in outlook.meetings], ranked_by)
 
 
 def _level(score: object, now: Score) -> float:
@@ -115,9 +116,16 @@ def _candidate(network: Network, move: Move, analysis: Analysis, now: Analysis, 
         is_hot = network.problem.by_name[next(iter(getattr(move.event, "paths", ())))].kind == "hot"
         sides = [names[0], None] if is_hot else [None, names[0]]
     return Candidate(
-        move.action,
-        *(sides[0], sides[1], getattr(move.event, "load", None), move.side, given.get("fractions")),
-        *(analysis, f"{reason}.", shlex.join(["henwright", move.action, *words]), move.arguments),
+        action=move.action,
+        hot=sides[0],
+        cold=sides[1],
+        load=getattr(move.event, "load", None),
+        side=move.side,
+        fractions=given.get("fractions"),
+        analysis=analysis,
+        reason=f"{reason}.",
+        command=shlex.join(["henwright", move.action, *words]),
+        arguments=move.arguments,
     )
 
 

@@ -7,10 +7,10 @@ from typing import Literal
 import attrs
 from attrs import frozen
 
-from henwright_core.analysis import Analyser, Score
-from henwright_core.errors import HenwrightError, SessionError
-from henwright_core.method import Figures, Method
-from henwright_core.text import distinct, listed
+from henwright_core.analysis.analyser import Analyser, Score
+from henwright_core.analysis.method import Figures, Method
+from henwright_core.basics.errors import HenwrightError, SessionError
+from henwright_core.basics.text import distinct, listed
 from henwright_sessions.journal import Damaged, Journal
 from henwright_sessions.recheck import objections
 from henwright_sessions.records import Record, fingerprint

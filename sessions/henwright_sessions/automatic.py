@@ -5,15 +5,15 @@ import time
 import warnings
 from collections.abc import Sequence
 
-from henwright_core import checks
-from henwright_core.designer import Budget, Designer
-from henwright_core.errors import HenwrightError, HenwrightWarning, StepRefused
-from henwright_core.events import DesignEvent
-from henwright_core.grafting import resolve_graft
-from henwright_core.importing import listing_from
-from henwright_core.network import Network
-from henwright_core.pieces import remaining_problem
-from henwright_core.text import unknown
+from henwright_core.actions.completing import resolve_graft
+from henwright_core.actions.importing import listing_from
+from henwright_core.analysis.designer import Budget, Designer
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
+from henwright_core.basics.text import unknown
+from henwright_core.network.events import DesignEvent
+from henwright_core.network.network import Network
+from henwright_core.network.pieces import remaining_problem
 
 
 def chosen(objective: str | Designer, designers: Sequence[Designer]) -> Designer:

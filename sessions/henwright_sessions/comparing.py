@@ -6,9 +6,9 @@ from typing import Literal
 
 from attrs import frozen
 
-from henwright_core import tolerances
-from henwright_core.analysis import Analysis, Score
-from henwright_core.exchanger import Unit
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.basics import tolerances
+from henwright_core.network.exchanger import Unit
 from henwright_sessions.history import Cursor
 from henwright_sessions.state import State
 
@@ -93,9 +93,15 @@ def compare(first: State, second: State) -> Comparison:
         a, b = (s if isinstance(s := state.analysis.get(name), Score) else None for state in (first, second))
         if known := a or b:
             difference = (0.0 if _equal(a.projected, b.projected) else b.projected - a.projected) if a and b else None
-            projected = a.projected if a else None, b.projected if b else None
-            penalties = a.penalty if a else None, b.penalty if b else None
-            scores[name] = ScorePair(known.label, known.unit, *projected, difference, *penalties)
+            scores[name] = ScorePair(
+                label=known.label,
+                unit=known.unit,
+                first=a.projected if a else None,
+                second=b.projected if b else None,
+                difference=difference,
+                first_penalty=a.penalty if a else None,
+                second_penalty=b.penalty if b else None,
+            )
     return Comparison(first.step, second.step, pairs, scores)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from henwright_core import loops, tolerances
-from henwright_core.network import Network
-from henwright_core.shifting import room_along, shifted, shortages
+from henwright_core.actions.shifting import room_along, shifted, shortages
+from henwright_core.basics import tolerances
+from henwright_core.network import loops
+from henwright_core.network.network import Network
 
 
 @frozen

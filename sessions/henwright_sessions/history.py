@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from henwright_core.errors import StepRefused
-from henwright_core.events import DesignEvent, Event
-from henwright_core.network import Network
-from henwright_core.problem import Problem
-from henwright_core.text import unknown
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import unknown
+from henwright_core.network.events import DesignEvent, Event
+from henwright_core.network.network import Network
+from henwright_core.problem.problem import Problem
 
 MAIN = "main"
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from henwright_core.errors import HenwrightError, HenwrightWarning, SessionError
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
 from henwright_sessions import storage
 from henwright_sessions.history import Cursor, advance
 from henwright_sessions.records import NewerFormat, Record, unseal

@@ -1,17 +1,17 @@
 """A second opinion on a network, for the audit.
 
 It reads only the problem as it was written and the network as it is printed, and walks each stream in
-rational arithmetic. It calls none of the code that placed or rated the units.
+rational arithmetic. It calls none of the code that placed or sized the units.
 """
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from henwright_core import tolerances
-from henwright_core.problem import Problem
-from henwright_core.streams import Stream
-from henwright_core.text import distinct, number
+from henwright_core.basics import tolerances
+from henwright_core.basics.text import distinct, number
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
 
 Points = list[tuple[Fraction, Fraction]]
 """The corners of a profile, as (heat so far, temperature)."""

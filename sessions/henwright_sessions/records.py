@@ -11,11 +11,11 @@ from typing import Any
 
 from attrs import field, frozen
 
-from henwright_core.analysis import Analysis, Score
-from henwright_core.errors import HenwrightError, SessionError
-from henwright_core.events import DESIGN_EVENTS, Event
-from henwright_core.method import Figures, Method, Unavailable
-from henwright_core.serial import structure, unstructure
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.analysis.method import Figures, Method, Unavailable
+from henwright_core.basics.errors import HenwrightError, SessionError
+from henwright_core.network.events import DESIGN_EVENTS, Event
+from henwright_core.network.serial import structure, unstructure
 from henwright_sessions.history import HISTORY_EVENTS
 
 FORMAT = 1

@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from henwright_core import checks
-from henwright_core.designer import Designer, Progress
-from henwright_core.errors import StepRefused
-from henwright_core.events import Event
-from henwright_core.locating import Side
-from henwright_core.placing import MatchRequest, resolve_match
-from henwright_core.problem import Problem
+from henwright_core.actions.amending import edited, resolve_change
+from henwright_core.actions.locating import Side
+from henwright_core.actions.placing import MatchRequest, resolve_match
+from henwright_core.actions.resizing import resolve_remove, resolve_resize
+from henwright_core.actions.shifting import resolve_relax, resolve_shift
+from henwright_core.actions.splitting import SplitRequest, resolve_mix, resolve_resplit, resolve_split
+from henwright_core.analysis.designer import Designer, Progress
+from henwright_core.basics import checks
+from henwright_core.basics.errors import StepRefused
+from henwright_core.network.events import Event
+from henwright_core.problem.problem import Problem
+from henwright_sessions.auditing import Audit, audit_file, audit_journal
+from henwright_sessions.automatic import budget_of, chosen, designed
+from henwright_sessions.comparing import Branches, Comparison, branches, compare
+from henwright_sessions.evolution import Routes, routes
 from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
@@ -21,11 +29,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from henwright_sessions.advice import Advice
-    from henwright_sessions.auditing import Audit
-    from henwright_sessions.comparing import Branches, Comparison
-    from henwright_sessions.evolution import Routes
-
-# Each action imports its own module, so that a command starts quickly.
 
 
 class Session(Timeline):
@@ -54,7 +57,20 @@ class Session(Timeline):
         temperatures pin an end of the unit instead. `hot_at` and `cold_at` pin its inlet at so many kW from
         the stream's supply, which also reaches inside a phase change.
         """
-        request = MatchRequest(hot, cold, load, side, region, hot_in, hot_out, cold_in, cold_out, hot_at, cold_at, name)
+        request = MatchRequest(
+            hot=hot,
+            cold=cold,
+            load=load,
+            side=side,
+            region=region,
+            hot_in=hot_in,
+            hot_out=hot_out,
+            cold_in=cold_in,
+            cold_out=cold_out,
+            hot_at=hot_at,
+            cold_at=cold_at,
+            name=name,
+        )
         return self._record(lambda: resolve_match(self._network, self._curves, request), note)
 
     def split(
@@ -76,9 +92,18 @@ class Session(Timeline):
         `side` or `region` picks the piece and ends the split at the pinches. `inlet` and `outlet` (°C),
         or `at` (kW from the supply) and `load`, narrow it.
         """
-        from henwright_core.splitting import SplitRequest, resolve_split
 
-        request = SplitRequest(stream, fractions, cps, side, region, inlet, outlet, at, load)
+        request = SplitRequest(
+            stream=stream,
+            fractions=fractions,
+            cps=cps,
+            side=side,
+            region=region,
+            inlet=inlet,
+            outlet=outlet,
+            at=at,
+            load=load,
+        )
         return self._record(lambda: resolve_split(self._network, self._curves, request), note)
 
     def resplit(
@@ -92,26 +117,22 @@ class Session(Timeline):
         note: str | None = None,
     ) -> State:
         """Change a split's fractions. Its units keep their loads. `which` counts splits from the supply."""
-        from henwright_core.splitting import SplitRequest, resolve_resplit
 
-        request = SplitRequest(stream, fractions, cps, side)
+        request = SplitRequest(stream=stream, fractions=fractions, cps=cps, side=side)
         return self._record(lambda: resolve_resplit(self._network, self._curves, request, which), note)
 
     def mix(self, stream: str, *, side: Side | None = None, which: int | None = None, note: str | None = None) -> State:
         """Mix a split's branches straight after their units, at whatever temperatures they have reached."""
-        from henwright_core.splitting import resolve_mix
 
         return self._record(lambda: resolve_mix(self._network, self._curves, stream, side, which), note)
 
     def remove(self, unit: str, *, note: str | None = None) -> State:
         """Remove any unit. Its load is unmatched again."""
-        from henwright_core.resizing import resolve_remove
 
         return self._record(lambda: resolve_remove(self._network, self._curves, unit), note)
 
     def resize(self, unit: str, load: float, *, note: str | None = None) -> State:
         """Change any unit's load, within what is unmatched on its streams."""
-        from henwright_core.resizing import resolve_resize
 
         return self._record(lambda: resolve_resize(self._network, self._curves, unit, load), note)
 
@@ -129,7 +150,6 @@ class Session(Timeline):
 
         Every unit stays. The state's `warnings` name those that no longer hold.
         """
-        from henwright_core.amending import edited, resolve_change
 
         if problem is not None and not isinstance(problem, Problem):
             raise StepRefused(f"the new problem must be a Problem, not {checks.shown(problem)}")
@@ -145,9 +165,8 @@ class Session(Timeline):
         self._journal.read()
         return advise(self._network, self._analyser, self._assessor.tally(self._cursor.node), self.path, by)
 
-    def loops(self) -> "Routes":
+    def loops(self) -> Routes:
         """The network's loops, and its paths from a heater to a cooler."""
-        from henwright_sessions.evolution import routes
 
         self._journal.read()
         return routes(self._network)
@@ -156,13 +175,11 @@ class Session(Timeline):
         self, unit: str, load: float | None = None, *, loop: Sequence[str] | None = None, note: str | None = None
     ) -> State:
         """Shift a unit's load, by default all of it, round a loop. Approaches that this breaks are flagged."""
-        from henwright_core.shifting import resolve_shift
 
         return self._record(lambda: resolve_shift(self._network, unit, loop, load), note)
 
     def relax(self, load: float | None = None, *, path: Sequence[str] | None = None, note: str | None = None) -> State:
         """Shift load along a utility path: by default the least that restores the approach."""
-        from henwright_core.shifting import resolve_relax
 
         return self._record(lambda: resolve_relax(self._network, path, load), note)
 
@@ -184,7 +201,6 @@ class Session(Timeline):
         With `iterations` and no `seconds`, a `seed` gives one result for any number of `jobs`. Searches run on
         local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
         """
-        from henwright_sessions.automatic import budget_of, chosen, designed
 
         self._journal.read()
         node = self._cursor.node
@@ -200,7 +216,6 @@ class Session(Timeline):
 
     def _adopt(self, other: "Session", name: str) -> State:
         """Put another session's design on a new branch from the start, with its problem."""
-        from henwright_core.amending import resolve_change
 
         _, first, *rest = other.log()
 
@@ -214,7 +229,7 @@ class Session(Timeline):
 
     def polish(self, *, note: str | None = None) -> State:
         """Give a complete network the loads and fractions of least total annual cost, keeping its structure."""
-        from henwright_core.polishing import resolve_polish
+        from henwright_core.actions.polishing import resolve_polish
 
         def polished() -> Event:
             if (event := resolve_polish(self._network)) is None:
@@ -256,16 +271,14 @@ class Session(Timeline):
 
         return self._record(switched, note)
 
-    def branches(self) -> "Branches":
+    def branches(self) -> Branches:
         """The named branches, and the last step of any work that is on none."""
-        from henwright_sessions.comparing import branches
 
         self._journal.read()
         return branches(self._journal.cursors, self._state_at)
 
-    def compare(self, first: str | int, second: str | int | None = None) -> "Comparison":
+    def compare(self, first: str | int, second: str | int | None = None) -> Comparison:
         """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now."""
-        from henwright_sessions.comparing import compare
 
         def state_of(which: str | int | None) -> State:
             if which is None:
@@ -275,9 +288,8 @@ class Session(Timeline):
         self._journal.read()
         return compare(state_of(first), state_of(second))
 
-    def audit(self, *, head: str | None = None) -> "Audit":
+    def audit(self, *, head: str | None = None) -> Audit:
         """Check the log as it is stored, its analyses and its final network. `head` is a hash kept from before."""
-        from henwright_sessions.auditing import audit_file, audit_journal
 
         methods = list({method.name: method for method in (*self._installed(), *self._methods)}.values())
         return audit_file(self.path, methods, head) if self.path else audit_journal(self._journal, methods, head)

@@ -7,17 +7,17 @@ from weakref import WeakKeyDictionary
 
 from attrs import field, frozen
 
-from henwright_core.analysis import Analyser, Analysis, Score, Tally
-from henwright_core.crossing import CrossPinch, cross_pinch
-from henwright_core.events import Event, LoadShifted, NetworkPolished, UnitPlaced
-from henwright_core.exchanger import Unit, rate
-from henwright_core.network import Network
-from henwright_core.paths import Path
-from henwright_core.pieces import is_complete, remaining_problem
-from henwright_core.problem import Problem
-from henwright_core.reach import out_of_reach
-from henwright_core.serial import unstructure
-from henwright_core.text import listed, number
+from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
+from henwright_core.analysis.crossing import CrossPinch, cross_pinch
+from henwright_core.basics.text import listed, number
+from henwright_core.network.events import Event, LoadShifted, NetworkPolished, UnitPlaced
+from henwright_core.network.exchanger import Unit, sized
+from henwright_core.network.network import Network
+from henwright_core.network.paths import Path
+from henwright_core.network.pieces import is_complete, remaining_problem
+from henwright_core.network.serial import unstructure
+from henwright_core.pinch.gliding_utilities import out_of_reach
+from henwright_core.problem.problem import Problem
 from henwright_sessions.history import Cursor, Node
 
 
@@ -28,7 +28,7 @@ class NetworkView:
         self._model, self._with_figures = model, with_figures
 
     def unit(self, name: str) -> Unit:
-        return self._with_figures(rate(self._model, self._model.unit(name)))
+        return self._with_figures(sized(self._model, self._model.unit(name)))
 
     @cached_property
     def units(self) -> Sequence[Unit]:
@@ -147,19 +147,19 @@ class Assessor:
             )
         analysis = analyser.analyse(left, tally)
         return State(
-            step,
-            is_complete(network),
-            NetworkView(network, analyser.with_figures),
-            analysis,
-            network.problem,
-            event.describe(),
-            cursor.branch,
-            warnings,
-            self._trade(cursor.node, analysis)
+            step=step,
+            complete=is_complete(network),
+            network=NetworkView(network, analyser.with_figures),
+            analysis=analysis,
+            problem=network.problem,
+            summary=event.describe(),
+            branch=cursor.branch,
+            warnings=warnings,
+            trade=self._trade(cursor.node, analysis)
             if isinstance(cursor.node.event, LoadShifted | NetworkPolished)
             else None,
-            cursor.node,
-            analyser,
+            node=cursor.node,
+            analyser=analyser,
         )
 
     def _trade(self, node: Node, analysis: Analysis) -> Trade:

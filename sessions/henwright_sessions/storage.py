@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from henwright_core.errors import SessionError
+from henwright_core.basics.errors import SessionError
 
 
 def _reason(error: Exception) -> str:

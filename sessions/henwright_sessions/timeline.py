@@ -8,14 +8,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from henwright_core import checks, targeting
-from henwright_core.analysis import Analyser
-from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError, HenwrightWarning, StaleSession, StepRefused
-from henwright_core.events import Event
-from henwright_core.method import Method
-from henwright_core.network import Network
-from henwright_core.problem import Problem
+from henwright_core.actions.importing import contradictions, listing_from, resolve_import
+from henwright_core.analysis import targeting
+from henwright_core.analysis.analyser import Analyser
+from henwright_core.analysis.method import Method
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StaleSession, StepRefused
+from henwright_core.network.events import Event
+from henwright_core.network.network import Network
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 from henwright_sessions import storage
 from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step
 from henwright_sessions.journal import Damaged, Journal
@@ -49,7 +51,6 @@ class Timeline:
 
     def _take_over(self, network: Any) -> None:
         """Record the events that build an existing network."""
-        from henwright_core.importing import contradictions, listing_from, resolve_import
 
         listing = listing_from(network)
         self._record_all(lambda: resolve_import(self.problem, listing), None)

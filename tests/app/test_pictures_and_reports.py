@@ -21,7 +21,7 @@ from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
 from henwright.drawing.scene import Disc, Label
 from henwright.views.display import Display
-from henwright_core.measures import Measures
+from henwright_core.basics.measures import Measures
 from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
 
 NAMES = ["<script>", "=1+1", "[bold]", "$x_1$", "Kühler 冷却"]

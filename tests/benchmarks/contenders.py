@@ -71,17 +71,13 @@ def openpinch(streams):
     return float(found.hot_utility_target), float(found.cold_utility_target), float(found.area)
 
 
-def fastest(run, seconds=0.02):
-    """The least time of as many runs as fit, and the answer."""
-    times, deadline = [], time.perf_counter() + seconds
-    while not times or time.perf_counter() < deadline:
-        start = time.perf_counter()
-        answer = run()
-        times.append(time.perf_counter() - start)
-    return min(times), answer
+def timed(run):
+    start = time.perf_counter()
+    answer = run()
+    return time.perf_counter() - start, answer
 
 
 if __name__ == "__main__":
     for line in sys.stdin:
         name, streams = json.loads(line)
-        print(json.dumps(fastest(lambda name=name, streams=streams: globals()[name](streams))), flush=True)
+        print(json.dumps(timed(lambda name=name, streams=streams: globals()[name](streams))), flush=True)

@@ -16,7 +16,7 @@ from pathlib import Path
 from contenders import fastest
 
 import henwright as hw
-from henwright_core.polishing import total_cost
+from henwright_core.actions.polishing import total_cost
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
 

@@ -1,6 +1,6 @@
 """henwright's speed as ratios within one run: beside three peers, as problems grow, at start-up and on the page.
 
-    python tests/benchmarks/speed.py [peers] [growth] [start] [preview] [--python312 PATH]
+    python tests/benchmarks/speed.py [peers] [growth] [start] [preview] [imports] [--python312 PATH]
 
 The peers are installed from PyPI into environments of their own. OpenPinch needs Python 3.12.
 """
@@ -16,11 +16,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import contenders
-from contenders import fastest, henwright_problem
+from contenders import henwright_problem, timed
 
 import henwright as hw
 import henwright_core
@@ -30,9 +32,9 @@ import henwright_sessions
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 
 
-def streams_of(count):
+def streams_of(count, seed=0):
     """Seeded, with temperatures to 0.01 K so that nearly every stream adds two intervals."""
-    seeded, streams = random.Random(count), []
+    seeded, streams = random.Random(count + 100_000 * seed), []
     for number in range(count):
         low = seeded.uniform(30, 300)
         ends = [round(low, 2), round(low + seeded.uniform(20, 130), 2)][:: 1 if number % 2 else -1]
@@ -65,15 +67,10 @@ def widest_pair(streams):
 
 def one_match(streams):
     """The time of a match, with its analysis by all five methods and its record, in a fresh session."""
-    times = []
-    for _ in range(5):
-        session = hw.Session.create(henwright_problem(streams))
-        hot, cold = widest_pair(streams)
-        start = time.perf_counter()
-        state = session.match(hot, cold, 10)
-        times.append(time.perf_counter() - start)
-        assert state.analysis["cost"].projected > 0
-    return min(times)
+    session, (hot, cold) = hw.Session.create(henwright_problem(streams)), widest_pair(streams)
+    seconds, state = timed(lambda: session.match(hot, cold, 10))
+    assert state.analysis["cost"].projected > 0
+    return seconds
 
 
 def beside_peers(options):
@@ -81,33 +78,47 @@ def beside_peers(options):
     if sys.version_info < (3, 12):
         pythons["openpinch"] = options.python312 or sys.exit("OpenPinch needs Python 3.12: give --python312 PATH")
     peers = [Peer(name, python, options.environments) for name, python in pythons.items()]
+    pina, pyheatintegration, openpinch = peers
+    contenders.henwright_four(streams_of(4))  # As each peer has, it does its imports before it is timed.
     for count, energy_goal, four_goal in (4, 1, 100), (40, 15, None), (400, 300, 1000):
-        streams, best = streams_of(count), {}
-        # Many short turns, so that a busy spell on the machine falls on every tool alike.
-        for turn in range(60 if count < 400 else 12):
-            timed = {peer.name: peer.time(streams) for peer in peers if peer.name != "openpinch" or turn % 6 == 0}
-            for run in contenders.henwright_energy, contenders.henwright_four:
-                timed[run.__name__] = fastest(lambda run=run, streams=streams: run(streams))
-            for name, (seconds, answer) in timed.items():
-                best[name] = min(seconds, best.get(name, math.inf))
-                for theirs, ours in zip(answer, timed["henwright_four"][1], strict=False):
+        times = defaultdict(list)
+        # Each tool meets each problem once, straight after another tool has had the processor.
+        for turn in range(1, 102 if count < 400 else 22):
+            streams = streams_of(count, turn)
+            found = {peer.name: peer.time(streams) for peer in (pina, pyheatintegration)}
+            found["henwright_energy"] = timed(partial(contenders.henwright_energy, streams))
+            if turn % 4 == 1:
+                found["openpinch"] = openpinch.time(streams)
+                found["henwright_four"] = timed(partial(contenders.henwright_four, streams))
+            for name, (seconds, answer) in found.items():
+                times[name].append(seconds)
+                for theirs, ours in zip(
+                    answer, found.get("henwright_four", found["henwright_energy"])[1], strict=False
+                ):
                     assert math.isclose(theirs, ours, rel_tol=1e-5, abs_tol=1e-6), f"{name} gives {theirs}, not {ours}"
             if count == 40:
-                best["match"] = min(one_match(streams), best.get("match", math.inf))
-        rival = min(("pina", "pyheatintegration"), key=best.get)
-        yield f"Energy, {count} streams: {rival} / henwright", best[rival], best["henwright_energy"], energy_goal, None
+                times["match"].append(one_match(streams))
+        usual = {name: statistics.median(own) for name, own in times.items()}
+        rival = min(("pina", "pyheatintegration"), key=usual.get)
+        yield (
+            f"Energy, {count} streams: {rival} / henwright",
+            usual[rival],
+            usual["henwright_energy"],
+            energy_goal,
+            None,
+        )
         yield (
             f"Energy, units, area and cost, {count} streams: OpenPinch / henwright",
-            best["openpinch"],
-            best["henwright_four"],
+            usual["openpinch"],
+            usual["henwright_four"],
             four_goal,
             None,
         )
         if count == 40:
             yield (
                 "40 streams: pyheatintegration's cascade / a match with its analysis",
-                best["pyheatintegration"],
-                best["match"],
+                usual["pyheatintegration"],
+                usual["match"],
                 1,
                 None,
             )
@@ -127,7 +138,7 @@ def job(kind, count, path):
     before, start = peak(), time.perf_counter()
     if kind == "streams":
         streams = streams_of(count)
-        seconds, _ = fastest(lambda: hw.targets(henwright_problem(streams))["cost"].total, 4)
+        seconds = min(timed(lambda: hw.targets(henwright_problem(streams))["cost"].total)[0] for _ in range(10))
     elif kind == "events":
         # Two thirds are matches, so the network grows to a third as many units as there are events.
         session = hw.Session.create(small)
@@ -184,9 +195,21 @@ def start(_):
         yield f'`henwright {name}` / `python -c "import numpy"`', best[name], best["numpy"], None, 3
 
 
+def imports(_):
+    """What each import that stands inside a function would add to the start of a command."""
+    from source_tree import SLOW
+
+    for module in sorted(SLOW):
+        code = (
+            "from time import process_time as now; import henwright.cli, henwright.plugins as p; p.installed(); "
+            f"start = now(); import {module}; print(now() - start, start)"
+        )
+        runs = [map(float, subprocess.check_output([sys.executable, "-c", code]).split()) for _ in range(5)]
+        yield f"Importing {module} / starting", *map(statistics.median, zip(*runs, strict=True)), 0.01, None
+
+
 def preview(_):
     """A different load each time, as a slider gives. The empty request is a route that does nothing."""
-    sys.path.append(str(Path(__file__).parents[1]))
     from served import Served
 
     streams = streams_of(40)
@@ -221,9 +244,10 @@ def preview(_):
 
 
 def main():
-    parts = {"peers": beside_peers, "growth": growth, "start": start, "preview": preview}
+    sys.path.append(str(Path(__file__).parents[1]))
+    parts = {"peers": beside_peers, "growth": growth, "start": start, "preview": preview, "imports": imports}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("parts", nargs="*", default=list(parts)[:-1])
     parser.add_argument("--python312", default=shutil.which("python3.12"))
     parser.add_argument("--environments", type=Path, default=Path(__file__).parents[2] / ".venv-peers")
     options = parser.parse_args()

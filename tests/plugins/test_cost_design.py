@@ -14,8 +14,8 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import henwright as hw
-from henwright_core.importing import listing_from, network_from
-from henwright_core.polishing import total_cost
+from henwright_core.actions.importing import listing_from, network_from
+from henwright_core.actions.polishing import total_cost
 from henwright_plugins.annealing.layout import network_of, plant_of, utilities_only
 from henwright_plugins.annealing.search import Task, run
 from problems import STEAM, WATER, example, problem, problems, split_design

@@ -6,9 +6,9 @@ import pytest
 import sympy
 
 import henwright as hw
-from henwright_core import formulas
-from henwright_core.composites import Intervals
-from henwright_core.verification import verify
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import verify
+from henwright_core.pinch.composites import Intervals
 from henwright_plugins.symbolic import economics, heat_transfer, shell_and_tube
 
 

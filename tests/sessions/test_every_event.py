@@ -9,7 +9,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from pytest import approx
 
 import henwright as hw
-from henwright_core.events import DESIGN_EVENTS
+from henwright_core.network.events import DESIGN_EVENTS
 from henwright_sessions.history import HISTORY_EVENTS
 from henwright_sessions.recheck import objections
 from problems import problems, split_design

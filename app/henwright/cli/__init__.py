@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from henwright.cli import output
 from henwright.cli.parser import build_parser
-from henwright_core.errors import HenwrightError, HenwrightWarning
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning
 
 
 def run() -> int:

@@ -6,16 +6,16 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NoReturn
 
-from henwright.api import Session
 from henwright.cli import output
 from henwright.reading import load_problem
+from henwright.sessions import Session
 from henwright.views.display import Display
 from henwright.views.states import headline, state_tables, trade_text
-from henwright_core.errors import HenwrightError
-from henwright_core.problem import Problem
-from henwright_core.serial import unstructure
-from henwright_core.tables import Table
-from henwright_core.text import unknown
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import unknown
+from henwright_core.network.serial import unstructure
+from henwright_core.problem.problem import Problem
 from henwright_sessions.state import State
 
 Options = argparse.Namespace
@@ -31,7 +31,6 @@ class Parser(argparse.ArgumentParser):
 class Commands:
     def __init__(self, parser: Parser) -> None:
         self._commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-        self.names = self._commands.choices.keys()
 
     def add(self, name: str, run: Callable[[Options], int | None], *, json: bool = True) -> Parser:
         """A command's help is its function's docstring: a summary line, any detail, and then examples."""
@@ -159,6 +158,10 @@ def show_result(options: Options, result: object, blocks: Iterable[Table | str])
         output.show_json(unstructure(result))
     else:
         output.show(blocks, display_of(options))
+
+
+def show_written(options: Options, path: str) -> None:
+    show_result(options, {"file": path}, [f"Wrote {path}."])
 
 
 def show_state(options: Options, state: State) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from henwright.views.display import Display
 from henwright.views.plain import block_text, printable
-from henwright_core.tables import Table
+from henwright_core.basics.tables import Table
 
 _SPELLED = {
     "─": "-",

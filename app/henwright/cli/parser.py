@@ -1,25 +1,27 @@
-"""The tree of commands. Each module of `MODULES` adds its own."""
+"""The tree of commands. Each module of `cli.commands` adds those that `MODULES` lists for it."""
 
 import argparse
 from importlib import import_module
 
-from henwright import __version__
 from henwright.cli.options import Commands, Parser
+from henwright.version import __version__
 
-MODULES = (
-    "targeting",
-    "designing",
-    "reworking",
-    "evolving",
-    "automatic",
-    "history",
-    "what_if",
-    "trusting",
-    "documents",
-    "methods",
-    "serving",
-    "learning",
-)
+MODULES = {
+    "targets": ("targets", "supertarget"),
+    "new_change": ("new", "change"),
+    "exchangers": ("match", "remove", "resize"),
+    "splits": ("split", "resplit", "mix"),
+    "loops": ("loops", "shift", "relax"),
+    "suggest_design": ("suggest", "design", "polish"),
+    "history": ("undo", "redo", "status", "log", "replay"),
+    "branches": ("branch", "branches", "switch", "compare"),
+    "audit_recover": ("audit", "recover"),
+    "show_template": ("show", "template"),
+    "plot_report": ("plot", "report"),
+    "plugins_formulas": ("plugins", "formulas"),
+    "serve": ("serve",),
+    "demo_examples": ("demo", "examples"),
+}
 
 _START = """\
 to see a whole design:   henwright demo
@@ -28,7 +30,7 @@ help on one command:     henwright match --help"""
 
 
 def build_parser(command: str | None = None) -> Parser:
-    """Given the command that is about to run, it stops at the module that has it, which starts quicker."""
+    """Given the command that is about to run, it loads only the module that has it, which starts quicker."""
     parser = Parser(
         prog="henwright",
         description="Design heat exchanger networks match by match, and see what each choice will cost.",
@@ -37,8 +39,7 @@ def build_parser(command: str | None = None) -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"henwright {__version__}")
     commands = Commands(parser)
-    for module in MODULES:
-        import_module(f"henwright.cli.{module}").add_commands(commands)
-        if command in commands.names:
-            break
+    parser.set_defaults(build_parser=build_parser)
+    for module in [module for module, own in MODULES.items() if command in own] or MODULES:
+        import_module(f"henwright.cli.commands.{module}").add_commands(commands)
     return parser

@@ -12,13 +12,13 @@ from henwright.drawing.figures import Picture
 from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, shortened
 from henwright.views.display import Display
 from henwright.views.targets import labelled
-from henwright_core.analysis import Score
-from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError
-from henwright_core.exchanger import Unit
-from henwright_core.outlines import composite_points, grand_composite_points, pinch_places, utility_profile
-from henwright_core.supertargeting import Supertarget
-from henwright_core.text import number
+from henwright_core.analysis.analyser import Score
+from henwright_core.analysis.supertargeting import Supertarget
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import number
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curve_points import composite_points, grand_composite_points, pinch_places, utility_profile
+from henwright_core.pinch.curves import Curves
 from henwright_sessions.state import State
 
 SIZE = (7.2, 4.8)

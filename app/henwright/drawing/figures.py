@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 
 from henwright.drawing.scene import GREY, INK, Disc, Scene, Stroke
-from henwright_core.errors import HenwrightWarning
+from henwright_core.basics.errors import HenwrightWarning
 
 _OTHER_SCRIPTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),

@@ -24,10 +24,10 @@ from henwright.drawing.scene import (
     text_width,
 )
 from henwright.views.display import Display
-from henwright_core.errors import HenwrightError
-from henwright_core.exchanger import Unit
-from henwright_core.network import Line
-from henwright_core.regions import Regions
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.network.exchanger import Unit
+from henwright_core.network.network import Line
+from henwright_core.pinch.regions import Regions
 from henwright_sessions.state import State
 
 ROW, RADIUS, TOP, LANE = 64, 13, 74, 9

@@ -11,10 +11,10 @@ from typing import Literal
 import networkx
 from attrs import Factory, define
 
-from henwright_core.network import Network
-from henwright_core.pieces import Piece, by_region
-from henwright_core.regions import Regions
-from henwright_core.streams import Stream
+from henwright_core.network.network import Network
+from henwright_core.network.pieces import Piece, by_region
+from henwright_core.pinch.regions import Regions
+from henwright_core.problem.streams import Stream
 
 
 @define(eq=False)

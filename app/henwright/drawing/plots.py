@@ -2,16 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from henwright.api import Session, supertarget
 from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.scene import svg
+from henwright.sessions import Session
+from henwright.targeting import supertarget
 from henwright.views.display import Display
-from henwright_core import checks
-from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError
-from henwright_core.problem import Problem
-from henwright_core.text import unknown
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import unknown
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:

@@ -14,13 +14,13 @@ from henwright.reading.documents import SESSION, parse_text
 from henwright.reading.files import decode, read_bytes
 from henwright.reading.options import Hints, Notes
 from henwright.reading.problem_file import problem_from
-from henwright_core.errors import HenwrightError, HenwrightWarning, ProblemError
-from henwright_core.problem import Problem
-from henwright_core.streams import Stream
-from henwright_core.text import unknown
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
+from henwright_core.basics.text import unknown
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
 
 if TYPE_CHECKING:
-    from henwright.reading.sheets import Sheet
+    from henwright.reading.cells.sheets import Sheet
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -67,7 +67,17 @@ def load_problem(
     """
     file = locate(path)
     try:
-        hints = Hints(dtmin, h, units, uniform, decimal, encoding, sheets, zones, hours)
+        hints = Hints(
+            dtmin=dtmin,
+            h=h,
+            units=units,
+            uniform=uniform,
+            decimal=decimal,
+            encoding=encoding,
+            sheets=sheets,
+            zones=zones,
+            hours=hours,
+        )
         problem, notes = problem_in(read_bytes(file), file.name, hints)
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
@@ -81,12 +91,12 @@ def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list
     notes, name, suffix = Notes(), Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
     content = content_of(data, suffix, hints, notes)
     if not isinstance(content, str):
-        from henwright.reading.tabular import problem_of_sheets
+        from henwright.reading.streams.tabular import problem_of_sheets
 
         return _completed(problem_of_sheets(content, name, hints, notes), hints, notes)
     document = parse_text(content, suffix)
     if "t_supply" in content or '"zone"' in content:
-        from henwright.reading.openpinch import is_openpinch, problem_of_openpinch
+        from henwright.reading.streams.openpinch import is_openpinch, problem_of_openpinch
 
         if is_openpinch(document):
             return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
@@ -100,7 +110,7 @@ def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | l
         suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
     ):
         return text
-    from henwright.reading import delimited, workbooks
+    from henwright.reading.cells import delimited, workbooks
 
     return workbooks.sheets_of(data) if text is None else [delimited.sheet_of(text)]
 

@@ -6,7 +6,7 @@ import tomllib
 from collections import Counter
 from typing import Any
 
-from henwright_core.errors import ProblemError
+from henwright_core.basics.errors import ProblemError
 
 DEEPEST = 100
 SESSION = re.compile(r'\{"format": ?\d+, ?"step"')

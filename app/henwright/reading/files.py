@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from henwright.reading.options import Notes
-from henwright_core.errors import ProblemError
+from henwright_core.basics.errors import ProblemError
 
 LARGEST_FILE = 50 * 2**20
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from attrs import Factory, define, frozen
 
-from henwright_core import checks
-from henwright_core.errors import ProblemError
-from henwright_core.measures import AREA, POWER, SCALES, Measures
-from henwright_core.text import listed, unknown
+from henwright_core.basics import checks
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
+from henwright_core.basics.text import listed, unknown
 
 MOST_STREAMS = 100_000
 
 
-@frozen
+@frozen(kw_only=True)
 class Hints:
     """The keyword arguments of `load_problem`."""
 

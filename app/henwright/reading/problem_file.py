@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from henwright.reading.options import MOST_STREAMS, Hints
-from henwright_core import checks
-from henwright_core.errors import ProblemError
-from henwright_core.measures import Dimension, Measures
-from henwright_core.problem import Problem
-from henwright_core.serial import structure
-from henwright_core.text import unknown
+from henwright_core.basics import checks
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import Dimension, Measures
+from henwright_core.basics.text import unknown
+from henwright_core.network.serial import structure
+from henwright_core.problem.problem import Problem
 
 KEYS = ("name", "dtmin", "emat", "streams", "utilities", "costs", "forbidden", "units", "settings")
 RARE_KEYS = ("written_in", "assumed_h")

@@ -5,9 +5,9 @@ from itertools import zip_longest
 
 from henwright.views.plain import Verbatim
 from henwright.views.targets import labelled
-from henwright_core.pinch_rules import AtPinch, PinchRules
-from henwright_core.tables import Cell, Table
-from henwright_core.text import counted, listed, number
+from henwright_core.advice.pinch_rules import AtPinch, PinchRules
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, listed, number
 from henwright_sessions.advice import Advice, Candidate
 from henwright_sessions.evolution import Routes
 from henwright_sessions.state import State

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from henwright.views.states import penalties_table
 from henwright.views.targets import labelled
-from henwright_core.tables import Cell, Table
+from henwright_core.basics.tables import Cell, Table
 from henwright_sessions.comparing import Branches, Comparison
 
 

@@ -4,9 +4,9 @@ import re
 
 from attrs import evolve
 
-from henwright_core.measures import Dimension, Measures
-from henwright_core.tables import Cell, Percent, Table
-from henwright_core.text import number
+from henwright_core.basics.measures import Dimension, Measures
+from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.basics.text import number
 
 _DIMENSIONS: dict[str, Dimension] = {
     "°C": "temperature",

@@ -4,9 +4,10 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from henwright.views.plain import cell_text, printable, used_columns
-from henwright_core.tables import Table
+from henwright_core.basics.tables import Table
 
 
 @cache
@@ -25,3 +26,8 @@ def _templates() -> Environment:
 
 def page(template: str, **context: Any) -> str:
     return _templates().get_template(template).render(**context)
+
+
+def drawn(svg: bytes) -> Markup:
+    """A picture that henwright drew, so with its text escaped already."""
+    return Markup(svg.decode())

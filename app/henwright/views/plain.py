@@ -4,8 +4,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from henwright_core.tables import Cell, Percent, Table
-from henwright_core.text import number, percent
+from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.basics.text import number, percent
 
 _UNSAFE = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = "\ufffe\uffff\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"

@@ -2,9 +2,9 @@
 
 import math
 
-from henwright_core.problem import Problem
-from henwright_core.tables import Cell, Table
-from henwright_core.text import listed, number
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import listed, number
+from henwright_core.problem.problem import Problem
 
 
 def problem_tables(problem: Problem) -> list[Table]:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from henwright.views.targets import labelled
-from henwright_core.analysis import Analysis, Score
-from henwright_core.locating import cut_pieces
-from henwright_core.method import Figures
-from henwright_core.paths import Path, Split, Unmatched
-from henwright_core.regions import region_name
-from henwright_core.tables import Cell, Percent, Table
-from henwright_core.text import counted, listed, number
+from henwright_core.actions.locating import cut_pieces
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.analysis.method import Figures
+from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.basics.text import counted, listed, number
+from henwright_core.network.paths import Path, Split, Unmatched
+from henwright_core.pinch.regions import region_name
 from henwright_sessions.records import Record
 from henwright_sessions.state import State, Trade
 
@@ -54,7 +54,7 @@ def units_table(state: State, *, wide: bool = False) -> Table:
 def path_text(path: Path) -> str:
     """A path on one line.
 
-    >>> from henwright_core.paths import Branch
+    >>> from henwright_core.network.paths import Branch
     >>> path_text((Split((Branch(0.4, ("E1",)), Branch(0.6))), Unmatched(50.0)))
     '[0.4: E1 | 0.6: bypass] → (50 kW)'
     """
@@ -80,7 +80,7 @@ def unmatched_table(state: State) -> Table:
     return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
 
 
-def _six(label: str, figures: Figures) -> list[Cell]:
+def _figures_row(label: str, figures: Figures) -> list[Cell]:
     share = None if figures.penalty_percent is None else Percent(figures.penalty_percent)
     return [
         label,
@@ -97,11 +97,11 @@ def analysis_table(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = []
     scores = [score for score in analysis.values() if isinstance(score, Score)]
     for score in scores:
-        rows.append(_six(labelled(score.label, score.unit), score))
+        rows.append(_figures_row(labelled(score.label, score.unit), score))
         # A quantity that lies wholly in one region, as hot utility does, says nothing more by region.
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
-            rows += [_six(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
+            rows += [_figures_row(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
     notes = [score.meaning for score in sorted(scores, key=lambda score: score.penalty < 0) if score.penalty]
     if scores and not notes:
         notes = ["No penalty: every target can still be met."]

@@ -1,20 +1,18 @@
 """Targets as tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from henwright.views.display import Display
-from henwright_core.curves import Curves
-from henwright_core.method import Method, Target, Unavailable
-from henwright_core.regions import Pinch
-from henwright_core.tables import Cell, Table
-from henwright_core.targeting import attempt
-from henwright_core.text import counted, listed, number
-
-if TYPE_CHECKING:
-    from henwright_core.supertargeting import Supertarget
+from henwright_core.analysis.method import Method, Target, Unavailable
+from henwright_core.analysis.supertargeting import Supertarget
+from henwright_core.analysis.targeting import attempt
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, listed, number
+from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.regions import Pinch
 
 
 def labelled(label: str, unit: str) -> str:
@@ -93,7 +91,7 @@ def target_tables(
     return tables
 
 
-def sweep_table(found: "Supertarget") -> Table:
+def sweep_table(found: Supertarget) -> Table:
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
     rows: list[list[Cell]] = [

@@ -6,16 +6,16 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright.reading.number_text import is_blank, is_number
+from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.options import Hints, Notes
-from henwright.reading.sheets import Cell, Sheet
-from henwright.reading.tabular import problem_of_sheets
+from henwright.reading.streams.tabular import problem_of_sheets
 from henwright.workbench.wording import for_the_page
-from henwright_core.errors import ProblemError
-from henwright_core.measures import Measures
-from henwright_core.problem import Problem
-from henwright_core.serial import structure, unstructure
-from henwright_core.streams import Segment, Stream
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import Measures
+from henwright_core.network.serial import structure, unstructure
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream
 
 _ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
 _FILM = {"h": "h (kW/m²K)", "dt_contribution": "ΔTcont (K)"}

@@ -10,9 +10,9 @@ from typing import Any
 
 from attrs import Factory, define
 
-from henwright.api import Session
 from henwright.reading import is_session_file
-from henwright_core.errors import HenwrightError, SessionError
+from henwright.sessions import Session
+from henwright_core.basics.errors import HenwrightError, SessionError
 
 _OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
 MOST_LISTED = 200

@@ -4,11 +4,11 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from henwright.api import Session
+from henwright.sessions import Session
 from henwright.workbench.wording import for_the_page
-from henwright_core.designer import Progress
-from henwright_core.errors import HenwrightError
-from henwright_core.text import number
+from henwright_core.analysis.designer import Progress
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import number
 
 
 class Job:

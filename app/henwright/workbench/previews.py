@@ -5,14 +5,14 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from henwright.api import Session
+from henwright.sessions import Session
 from henwright.workbench import shapes
 from henwright.workbench.wording import for_the_page
-from henwright_core.errors import HenwrightError
-from henwright_core.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
-from henwright_core.pieces import Piece, owner_of, pieces_of
-from henwright_core.placing import MatchRequest, pairings
-from henwright_core.streams import Stream
+from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
+from henwright_core.actions.placing import MatchRequest, pairings
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.network.pieces import Piece, owner_of, pieces_of
+from henwright_core.problem.streams import Stream
 
 
 def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str
     asked = MatchRequest(**arguments)
     request = _on_picked_pieces(session, asked, picked)
     found = _proposed(session, request)
-    if "score" in found or asked != MatchRequest(asked.hot, asked.cold):
+    if "score" in found or asked != MatchRequest(hot=asked.hot, cold=asked.cold):
         return found
     return next(
         (own for other in _elsewhere(session, request, picked) if "score" in (own := _proposed(session, other))), found
@@ -51,7 +51,7 @@ def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, flo
             return
         first = pieces_of(session._network, stream, getattr(request, kind))[:1]
         inlets[f"{kind}_at"] = picked.get(kind, first[0].line.place(first[0].start) if first else 0.0)
-    yield MatchRequest(request.hot, request.cold, **inlets)
+    yield MatchRequest(hot=request.hot, cold=request.cold, **inlets)
 
 
 def _proposed(session: Session, request: MatchRequest) -> dict[str, Any]:

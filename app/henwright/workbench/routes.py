@@ -8,20 +8,22 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright.api import Session
 from henwright.drawing.kinds import KINDS
+from henwright.drawing.plots import picture
 from henwright.plugins import installed
 from henwright.reading import example_names, is_session_file, load_problem, locate
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
+from henwright.sessions import Session
 from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
 from henwright.workbench import drafts, previews, shapes, sources
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job
-from henwright_core.errors import HenwrightError, StaleSession
-from henwright_core.tables import Table
-from henwright_core.text import unknown
+from henwright.writing.report import report_of
+from henwright_core.basics.errors import HenwrightError, StaleSession
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import unknown
 from henwright_sessions import storage
 from henwright_sessions.advice import advise
 
@@ -174,8 +176,6 @@ class Bench:
 
     def _download(self, file: str, what: str, at: int | None) -> tuple[str, bytes]:
         """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png" of step `at`."""
-        from henwright.drawing.plots import picture
-        from henwright.writing.report import report_of
 
         kind, _, suffix = what.partition(".")
         with self._folder.desk(file) as desk, self._drawing:  # matplotlib's style is shared by all threads.

@@ -21,7 +21,7 @@ from henwright.workbench.folder import Folder
 from henwright.workbench.guards import Guard
 from henwright.workbench.routes import Bench
 from henwright.workbench.wording import for_the_page
-from henwright_core.errors import HenwrightError, StaleSession
+from henwright_core.basics.errors import HenwrightError, StaleSession
 
 STATIC = Path(__file__).parent / "static"
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

@@ -4,24 +4,25 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from henwright.api import Session, supertarget, targets
 from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
+from henwright.sessions import Session
+from henwright.targeting import supertarget, targets
 from henwright.views.advice import cp_table, move_text
 from henwright.views.plain import cell_text, printable, used_columns
 from henwright.views.states import analysis_table, crossing_tables, headline, trade_text, units_table
 from henwright.views.targets import target_tables
 from henwright.workbench.wording import for_the_page
-from henwright_core import tolerances
-from henwright_core.analysis import Analysis, Score
-from henwright_core.curves import Curves
-from henwright_core.errors import HenwrightError
-from henwright_core.exchanger import Unit
-from henwright_core.locating import sides_of
-from henwright_core.outlines import composite_points, grand_composite_points, utility_profile
-from henwright_core.problem import Problem
-from henwright_core.tables import Table
-from henwright_core.text import number
+from henwright_core.actions.locating import sides_of
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import number
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curve_points import composite_points, grand_composite_points, utility_profile
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 from henwright_sessions.advice import Advice
 from henwright_sessions.state import State
 

@@ -8,15 +8,15 @@ from typing import Any
 from attrs import evolve
 
 from henwright.reading import content_of, problem_in
-from henwright.reading.blocks import HEAT, blocks_of
-from henwright.reading.delimited import sheet_of
+from henwright.reading.cells.delimited import sheet_of
+from henwright.reading.cells.sheets import Sheet, letters
 from henwright.reading.options import Hints, Notes
-from henwright.reading.sheets import Sheet, letters
-from henwright.reading.tabular import problem_of_sheets
+from henwright.reading.streams.blocks import HEAT, blocks_of
+from henwright.reading.streams.tabular import problem_of_sheets
 from henwright.workbench.drafts import draft_of
 from henwright.workbench.wording import for_the_page
-from henwright_core.errors import HenwrightError, ProblemError
-from henwright_core.problem import Problem
+from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.problem.problem import Problem
 
 Json = dict[str, Any]
 

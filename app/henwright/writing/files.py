@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from henwright_core.errors import HenwrightError
-from henwright_core.text import listed
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import listed
 from henwright_sessions import storage
 
 

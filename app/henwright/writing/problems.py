@@ -5,9 +5,9 @@ from typing import Any
 
 import tomli_w
 
-from henwright_core.problem import Problem
-from henwright_core.serial import unstructure
-from henwright_core.tables import Table
+from henwright_core.basics.tables import Table
+from henwright_core.network.serial import unstructure
+from henwright_core.problem.problem import Problem
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:

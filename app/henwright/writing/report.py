@@ -8,19 +8,19 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from henwright import __version__
-from henwright.api import Session
 from henwright.drawing.plots import picture
+from henwright.sessions import Session
+from henwright.version import __version__
 from henwright.views.display import Display
-from henwright.views.pages import page
+from henwright.views.pages import drawn, page
 from henwright.views.problems import problem_tables
 from henwright.views.states import analysis_table, crossing_tables, log_tables, units_table, unmatched_table
 from henwright.views.targets import target_tables
 from henwright.writing.workbook import workbook_of
-from henwright_core import targeting
-from henwright_core.errors import HenwrightError
-from henwright_core.tables import Table
-from henwright_core.text import counted
+from henwright_core.analysis import targeting
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import counted
 
 MARK = "henwright report"
 
@@ -75,7 +75,7 @@ def report_of(session: Session, kind: str, as_written: bool) -> bytes:
     for name, blocks in sections.items():
         blocks += _pictures(session, name, as_written)
     try:
-        sections["Network"].insert(0, Markup(picture(session, "grid", "svg", as_written=as_written).decode()))
+        sections["Network"].insert(0, drawn(picture(session, "grid", "svg", as_written=as_written)))
     except HenwrightError as error:
         sections["Network"].insert(0, f"There is no diagram: {error}.")
     return page("report.html", title=title, lines=lines, sections=sections, mark=MARK).encode()

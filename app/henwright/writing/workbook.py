@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from henwright.views.plain import cell_text, printable, width
-from henwright_core.tables import Percent, Table
+from henwright_core.basics.tables import Percent, Table
 
 
 def workbook_of(sheets: Mapping[str, Sequence[Table | str]], mark: str = "") -> bytes:

@@ -1,12 +1,15 @@
 """Compiling with numba, and the search's own random numbers."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
+Random: TypeAlias = NDArray[np.uint64]
+"""The generator's state: one number, never zero."""
 
 
 def compiled(function: F) -> F:
@@ -16,7 +19,7 @@ def compiled(function: F) -> F:
 
 
 @compiled
-def uniform(state: Any) -> float:
+def uniform(state: Random) -> float:
     """From 0 up to 1, by Vigna's xorshift64*. The state is the search's own, so a seed gives one result anywhere."""
     bits = state[0]
     bits ^= bits >> np.uint64(12)
@@ -27,5 +30,5 @@ def uniform(state: Any) -> float:
 
 
 @compiled
-def below(state: Any, count: int) -> int:
+def below(state: Random, count: int) -> int:
     return int(uniform(state) * count)

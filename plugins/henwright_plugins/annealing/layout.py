@@ -6,16 +6,15 @@ times its `weight`, so with equal weights the branches end at one temperature, w
 """
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from henwright_core.costs import CostLaw, Costs
-from henwright_core.problem import Problem
-from henwright_core.streams import Stream
-
-Records: TypeAlias = NDArray[Any]
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
 
 STAGE, BRANCH, SERIES = 0, 1, 2
 HOT, COLD = 0, 1
@@ -47,13 +46,70 @@ UNIT = np.dtype(
 """Free if its load is zero. The pairs are for its hot end and its cold; `inlet` and `outlet` are places."""
 
 
+class Side(Protocol):
+    """A record of `SIDE`. Compiled code reads a record's fields as attributes."""
+
+    kind: int
+    bought: bool
+    flat_end: bool
+    first: int
+    parts: int
+    duty: float
+    price: float
+    most: float
+
+
+class Part(Protocol):
+    """A record of `PART`."""
+
+    start: float
+    end: float
+    supply: float
+    slope: float
+    resistance: float
+
+
+class Unit(Protocol):
+    """A record of `UNIT`."""
+
+    side: Indices
+    link: Indices
+    weight: Floats
+    inlet: Floats
+    outlet: Floats
+    load: float
+    cost: float
+    fault: float
+
+
+R = TypeVar("R")
+
+
+class Records(Protocol[R]):
+    """A numpy array of records: a number picks a record, and a name a column."""
+
+    @overload
+    def __getitem__(self, at: int) -> R: ...
+    @overload
+    def __getitem__(self, at: str) -> NDArray[Any]: ...
+    def __setitem__(self, at: int, record: R) -> None: ...
+    def __len__(self) -> int: ...
+    def copy(self) -> Self: ...
+
+
+Order: TypeAlias = NDArray[np.int64]
+"""Row s is how many units stream s has, and then their numbers."""
+Work: TypeAlias = NDArray[np.int64]
+"""What a move has touched so far; `moves` names its rows."""
+
+
 class Plant(NamedTuple):
     """Streams come first among the sides. `limit` is the least approach of each pair, infinite if it is barred."""
 
-    sides: Records
-    parts: Records
-    limit: NDArray[np.float64]
-    laws: NDArray[np.float64]
+    sides: Records[Side]
+    parts: Records[Part]
+    limit: Floats
+    laws: Floats
     """a, b and c a year, for an exchanger, a heater and a cooler."""
     streams: int
     least: float
@@ -61,10 +117,8 @@ class Plant(NamedTuple):
 
 
 class Design(NamedTuple):
-    """`order[s]` is how many units stream s has, and then their numbers."""
-
-    units: Records
-    order: NDArray[np.int64]
+    units: Records[Unit]
+    order: Order
 
     def copy(self) -> "Design":
         return Design(self.units.copy(), self.order.copy())

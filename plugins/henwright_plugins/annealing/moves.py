@@ -6,17 +6,16 @@ and changes the matches, as a pivot does in the network simplex method.
 """
 
 import math
-from typing import Any
 
-from henwright_plugins.annealing.compiled import below, compiled, uniform
-from henwright_plugins.annealing.layout import BRANCH, SERIES, STAGE
+from henwright_plugins.annealing.compiled import Random, below, compiled, uniform
+from henwright_plugins.annealing.layout import BRANCH, SERIES, STAGE, Design, Order, Plant, Records, Unit, Work
 
 # The rows of `work`. Each of the first three is a count, and then that many numbers.
 STREAMS, UNITS, CHAIN, STREAM_SEEN, UNIT_SEEN, SIGN = range(6)
 
 
 @compiled
-def touch_stream(order: Any, old_order: Any, work: Any, stream: int) -> None:
+def touch_stream(order: Order, old_order: Order, work: Work, stream: int) -> None:
     if not work[STREAM_SEEN, stream]:
         work[STREAM_SEEN, stream] = 1
         work[STREAMS, 0] += 1
@@ -26,7 +25,7 @@ def touch_stream(order: Any, old_order: Any, work: Any, stream: int) -> None:
 
 
 @compiled
-def touch_unit(units: Any, old_units: Any, work: Any, unit: int) -> None:
+def touch_unit(units: Records[Unit], old_units: Records[Unit], work: Work, unit: int) -> None:
     if not work[UNIT_SEEN, unit]:
         work[UNIT_SEEN, unit] = 1
         work[UNITS, 0] += 1
@@ -35,7 +34,7 @@ def touch_unit(units: Any, old_units: Any, work: Any, unit: int) -> None:
 
 
 @compiled
-def position(order: Any, stream: int, unit: int) -> int:
+def position(order: Order, stream: int, unit: int) -> int:
     at = 1
     while order[stream, at] != unit:
         at += 1
@@ -43,14 +42,14 @@ def position(order: Any, stream: int, unit: int) -> int:
 
 
 @compiled
-def take_off(now: Any, old: Any, work: Any, unit: int, end: int) -> None:
+def take_off(now: Design, old: Design, work: Work, unit: int, end: int) -> None:
     """Take one end of a unit out of its stream's list. If it began a stage or branch, the next unit now does."""
     units, order = now
     stream = units[unit].side[end]
     at = position(order, stream, unit)
     if at < order[stream, 0]:
         after = order[stream, at + 1]
-        touch_unit(units, old[0], work, after)
+        touch_unit(units, old.units, work, after)
         if units[after].link[end] == SERIES and (at == 1 or units[unit].link[end] != SERIES):
             units[after].weight[end] = units[unit].weight[end]
         units[after].link[end] = STAGE if at == 1 else min(units[after].link[end], units[unit].link[end])
@@ -60,7 +59,7 @@ def take_off(now: Any, old: Any, work: Any, unit: int, end: int) -> None:
 
 
 @compiled
-def put_on(now: Any, old: Any, work: Any, random: Any, unit: int, end: int, beside: int) -> bool:
+def put_on(now: Design, old: Design, work: Work, random: Random, unit: int, end: int, beside: int) -> bool:
     """Put one end of a unit before, after or in parallel with another on its stream: `beside`, or any if that is −1."""
     units, order = now
     stream = units[unit].side[end]
@@ -71,7 +70,7 @@ def put_on(now: Any, old: Any, work: Any, random: Any, unit: int, end: int, besi
     if count:
         at = 1 + below(random, count) if beside < 0 else position(order, stream, beside)
         other, how = order[stream, at], uniform(random)
-        touch_unit(units, old[0], work, other)
+        touch_unit(units, old.units, work, other)
         if how < 0.5:  # In a stage of its own, before or after the other's.
             at += how < 0.25
             while 1 < at <= count and units[order[stream, at]].link[end] != STAGE:
@@ -97,22 +96,24 @@ def put_on(now: Any, old: Any, work: Any, random: Any, unit: int, end: int, besi
 
 
 @compiled
-def add_unit(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, partner: int, beside: int) -> int:
+def add_unit(
+    now: Design, old: Design, work: Work, random: Random, plant: Plant, stream: int, partner: int, beside: int
+) -> int:
     """A new unit of no load, on the stream but not yet on its partner; −1 if there can be none."""
-    units, end = now[0], plant.sides[stream].kind
+    units, end = now.units, plant.sides[stream].kind
     unit = 0
     while unit < len(units) and (units[unit].load > 0 or work[UNIT_SEEN, unit]):
         unit += 1
     hot, cold = (partner, stream) if end else (stream, partner)
     if unit == len(units) or plant.sides[partner].kind == end or plant.limit[hot, cold] == math.inf:
         return -1
-    touch_unit(units, old[0], work, unit)
+    touch_unit(units, old.units, work, unit)
     units[unit].side[0], units[unit].side[1], units[unit].cost, units[unit].fault = hot, cold, 0.0, 0.0
     return unit if put_on(now, old, work, random, unit, end, beside) else -1
 
 
 @compiled
-def partner_for(random: Any, plant: Any, stream: int, bought: bool) -> int:
+def partner_for(random: Random, plant: Plant, stream: int, bought: bool) -> int:
     first, count = (plant.streams, len(plant.sides) - plant.streams) if bought else (0, plant.streams)
     partner = stream
     for _ in range(8):
@@ -123,13 +124,15 @@ def partner_for(random: Any, plant: Any, stream: int, bought: bool) -> int:
 
 
 @compiled
-def extend(work: Any, unit: int, sign: int) -> None:
+def extend(work: Work, unit: int, sign: int) -> None:
     work[CHAIN, 0] += 1
     work[CHAIN, work[CHAIN, 0]], work[SIGN, work[CHAIN, 0]] = unit, sign
 
 
 @compiled
-def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, fresh: float, whole: float) -> bool:
+def shift_load(
+    now: Design, old: Design, work: Work, random: Random, plant: Plant, stream: int, fresh: float, whole: float
+) -> bool:
     """Shift load along a random chain from a stream.
 
     `fresh` is the chance that a unit which gains is a new one, and `whole` that one which loses, loses all.
@@ -137,7 +140,7 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
     units, order = now
     origin, origin_end = stream, plant.sides[stream].kind
     first = order[stream, 1 + below(random, order[stream, 0])]
-    touch_stream(order, old[1], work, stream)
+    touch_stream(order, old.order, work, stream)
     work[CHAIN, 0] = 0
     extend(work, first, -1)
     closed = False
@@ -149,7 +152,7 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
             break
         if leg and work[STREAM_SEEN, stream]:
             return False
-        touch_stream(order, old[1], work, stream)
+        touch_stream(order, old.order, work, stream)
         last, sign, loose = first, 1, False
         while True:
             count = order[stream, 0]
@@ -182,7 +185,7 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
                 break
             if work[STREAM_SEEN, stream]:
                 return False
-            touch_stream(order, old[1], work, stream)
+            touch_stream(order, old.order, work, stream)
             if stream == goal:
                 closed = True
                 if loose and not put_on(now, old, work, random, unit, end, first if uniform(random) < 0.7 else -1):
@@ -194,7 +197,7 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
     load = most if uniform(random) < whole else most * math.exp(-(3 if fresh else 9) * uniform(random))
     for at in range(1, work[CHAIN, 0] + 1):
         unit = work[CHAIN, at]
-        touch_unit(units, old[0], work, unit)
+        touch_unit(units, old.units, work, unit)
         units[unit].load += work[SIGN, at] * load
         if units[unit].load <= 1e-11 * load:
             units[unit].load = 0.0
@@ -207,22 +210,22 @@ def shift_load(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: i
 
 
 @compiled
-def move_unit(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int) -> bool:
+def move_unit(now: Design, old: Design, work: Work, random: Random, plant: Plant, stream: int) -> bool:
     """Put one of a stream's units elsewhere on it, and sometimes on its partner too."""
     units, order = now
     unit, end = order[stream, 1 + below(random, order[stream, 0])], plant.sides[stream].kind
-    touch_unit(units, old[0], work, unit)
+    touch_unit(units, old.units, work, unit)
     for both in range(1 + (uniform(random) < 0.3)):
         stream = units[unit].side[end ^ both]
         if stream < plant.streams and order[stream, 0] > 1:
-            touch_stream(order, old[1], work, stream)
+            touch_stream(order, old.order, work, stream)
             take_off(now, old, work, unit, end ^ both)
             put_on(now, old, work, random, unit, end ^ both, -1)
     return bool(work[STREAMS, 0] > 0)
 
 
 @compiled
-def change_split(now: Any, old: Any, work: Any, random: Any, plant: Any, stream: int, relink: bool) -> bool:
+def change_split(now: Design, old: Design, work: Work, random: Random, plant: Plant, stream: int, relink: bool) -> bool:
     """Change one branch's share of the flow, or how one unit is linked to the one before."""
     units, order = now
     count, end = order[stream, 0], plant.sides[stream].kind
@@ -233,8 +236,8 @@ def change_split(now: Any, old: Any, work: Any, random: Any, plant: Any, stream:
     )
     if at == 1 if relink else not in_a_split:
         return False
-    touch_stream(order, old[1], work, stream)
-    touch_unit(units, old[0], work, unit)
+    touch_stream(order, old.order, work, stream)
+    touch_unit(units, old.units, work, unit)
     if relink:
         units[unit].link[end] = (units[unit].link[end] + 1 + below(random, 2)) % 3
         units[unit].weight[end] = units[order[stream, at - 1]].weight[end]

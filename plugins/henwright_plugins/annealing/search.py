@@ -7,13 +7,14 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+import loky
 import numpy as np
 from numpy.typing import NDArray
 
-from henwright_core.designer import Budget
-from henwright_core.interrupts import ctrl_c_ignored
+from henwright_core.analysis.designer import Budget
 from henwright_plugins.annealing.kernel import anneal
 from henwright_plugins.annealing.layout import Design, Plant, utilities_only
+from henwright_plugins.interrupts import ctrl_c_ignored
 
 MOVES = 60_000
 """For each stream, in one anneal."""
@@ -43,22 +44,20 @@ class Outcome(NamedTuple):
 
     fails: bool
     cost: float
-    rated: int
+    tried: int
     design: Design
 
 
 def run(task: Task) -> Outcome:
     design, spare = task.start.copy(), task.start.copy()
     work = np.zeros((6, len(design.units) + 2), np.int64)
-    random, rated = np.array([task.seed | 1], np.uint64), 0
+    random, tried = np.array([task.seed | 1], np.uint64), 0
     cooling = [(heat, task.moves // 60) for heat in np.geomspace(*task.heat, 60)]
     quench = [(heat, task.moves // 100) for heat in np.geomspace(task.heat[1], task.heat[1] / 1000, 12)]
     for heat, moves in cooling + quench:
-        cost, holds, more = anneal(
-            tuple(design), tuple(spare), work, random, task.plant, task.focus, moves, heat, task.fine
-        )
-        rated += more
-    return Outcome(not holds, cost, rated, design)
+        cost, holds, more = anneal(design, spare, work, random, task.plant, task.focus, moves, heat, task.fine)
+        tried += more
+    return Outcome(not holds, cost, tried, design)
 
 
 class Search:
@@ -132,8 +131,8 @@ class Search:
             self.report("Searching")
 
     def report(self, stage: str, cost: float | None = None) -> None:
-        best, rated = self.best, sum(outcome.rated for outcome in self.outcomes.values())
-        self.budget.report(stage, cost or (None if best.fails else best.cost), "a year", rated)
+        best, tried = self.best, sum(outcome.tried for outcome in self.outcomes.values())
+        self.budget.report(stage, cost or (None if best.fails else best.cost), "a year", tried)
 
 
 def _leave_ctrl_c_to_the_parent() -> None:
@@ -145,8 +144,7 @@ def _executor(budget: Budget) -> Iterator[Executor]:
     if budget.executor is not None:
         yield budget.executor
         return
-    import loky  # Unlike the standard pool, it does not run the user's script again in each worker.
-
+    # Unlike the standard pool, loky's does not run the user's script again in each worker.
     pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
     try:
         with ctrl_c_ignored():

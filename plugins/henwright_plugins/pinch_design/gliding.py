@@ -13,15 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import evolve
 
-from henwright_core import tolerances
-from henwright_core.cascade import Cascade
-from henwright_core.errors import StepRefused
-from henwright_core.forbidden import transshipment
-from henwright_core.formulas import Floats, Indices, Mask
-from henwright_core.linear import SCALE
-from henwright_core.problem import Problem
-from henwright_core.streams import Stream, Utility
-from henwright_core.utility_mix import weights
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.linear import SCALE
+from henwright_core.pinch.cascade import Cascade
+from henwright_core.pinch.forbidden import transshipment
+from henwright_core.pinch.utility_mix import weights
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream, Utility
 
 
 class Reach(NamedTuple):

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from henwright_core import tolerances
-from henwright_core.formulas import Floats, Indices, Mask
+from henwright_core.basics import tolerances
+from henwright_core.maths.formulas import Floats, Indices, Mask
 from henwright_plugins.pinch_design.patches import Cut, Patch
 
 CLOSE = tolerances.TEMPERATURE

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from attrs import Factory, define
 
-from henwright_core import tolerances
+from henwright_core.basics import tolerances
 
 
 class Cut(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from henwright_core.formulas import lmtd
+from henwright_core.maths.formulas import lmtd
 from henwright_plugins.pinch_design.options import Options
 from henwright_plugins.pinch_design.patches import Cut, Patch, Plan
 from henwright_plugins.pinch_design.restricted import Restrictions

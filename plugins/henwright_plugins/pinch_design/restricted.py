@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from henwright_core.cascade import Cascade
-from henwright_core.formulas import Mask
-from henwright_core.ladder import Ladder
-from henwright_core.linear import SCALE, Program
-from henwright_core.problem import Problem
-from henwright_core.streams import Stream
-from henwright_core.utility_mix import least_utility
+from henwright_core.maths.formulas import Mask
+from henwright_core.maths.linear import SCALE, Program
+from henwright_core.pinch.cascade import Cascade
+from henwright_core.pinch.ladder import Ladder
+from henwright_core.pinch.utility_mix import least_utility
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
 from henwright_plugins.pinch_design.patches import Cut, Patch, Plan
 
 _OFFSET = 1000.0

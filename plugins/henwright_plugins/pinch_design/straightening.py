@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from henwright_core.ladder import Ladder
+from henwright_core.pinch.ladder import Ladder
 from henwright_plugins.pinch_design.patches import Patch
 from henwright_plugins.pinch_design.restricted import Restrictions
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from henwright_core import formulas
-from henwright_core.verification import Formula
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import Formula
 
 A, N, c, n, C, f = sp.symbols("A N c n C f", positive=True)
 a, b, i = sp.symbols("a b i", nonnegative=True)

@@ -4,11 +4,11 @@ from typing import Any
 
 import sympy as sp
 
-from henwright_core import formulas
-from henwright_core.curves import Curves
-from henwright_core.problem import Problem
-from henwright_core.streams import Segment, Stream
-from henwright_core.verification import Formula
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import Formula
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream
 
 d1, d2, Q, U, h_hot, h_cold, L, A = sp.symbols("DeltaT_1 DeltaT_2 Q U h_hot h_cold LMTD A", positive=True)
 i, j, k, m, n = sp.symbols("i j k m n", integer=True, positive=True)

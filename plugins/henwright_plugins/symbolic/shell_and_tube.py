@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from henwright_core import formulas
-from henwright_core.verification import Formula
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import Formula
 from henwright_plugins.symbolic.heat_transfer import NEARLY
 
 hot_in, hot_out, cold_in, cold_out = TERMINALS = sp.symbols("T_hi T_ho T_ci T_co", real=True)

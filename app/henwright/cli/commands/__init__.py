@@ -1,0 +1,1 @@
+"""The commands. `cli.parser.MODULES` says which is in which file."""

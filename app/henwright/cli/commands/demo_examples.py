@@ -1,0 +1,79 @@
+"""A first look: the demonstration and the shipped examples."""
+
+import shlex
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from henwright.cli import output
+from henwright.cli.options import (
+    Commands,
+    Options,
+)
+from henwright.reading import example_names, load_problem, locate
+from henwright_core.basics.tables import Cell, Table
+
+DEMO = (
+    ("First the targets: what the best network could do.", "targets example:remaining-problem"),
+    ("A session records every step.", "new example:remaining-problem SESSION"),
+    (
+        "Try the hot end of H1 against C1. It costs no energy, but look at the area.",
+        "match SESSION H1 C1 --side above --hot-in 140",
+    ),
+    ("Take it back.", "undo SESSION --note 'costs 7% more area above the pinch'"),
+    ("Start at the pinch instead, and work outwards.", "match SESSION H1 C2 --side above"),
+    ("The other match at the pinch costs nothing more.", "match SESSION H2 C1 --side above"),
+    ("Steam finishes the hot side.", "match SESSION steam C1 --side above"),
+    (
+        "Below the pinch, one match ticks off two streams: it saves units and costs area.",
+        "match SESSION H1 C1 --side below",
+    ),
+    ("Cooling water finishes the design.", "match SESSION H2 water --side below"),
+    ("The log has every decision, the undone one too.", "log SESSION"),
+)
+
+
+def run_demo(options: Options) -> None:
+    """Run a whole design session on a shipped example, showing each command.
+
+    examples:
+      henwright demo
+      henwright demo kept.hen
+    """
+
+    parser = options.build_parser()
+    with ExitStack() as stack:
+        path = options.session or str(Path(stack.enter_context(TemporaryDirectory()), "demo.hen"))
+        for remark, command in DEMO:
+            print(f"# {remark}\n$ henwright {command.replace('SESSION', shlex.quote(options.session or 'demo.hen'))}\n")
+            step = parser.parse_args([path if word == "SESSION" else word for word in shlex.split(command)])
+            step.run(step)
+            print("\n")
+
+
+def run_examples(options: Options) -> None:
+    """List the shipped problems, or print one to start your own from.
+
+    Any command takes one as example:NAME.
+
+    examples:
+      henwright examples
+      henwright examples cost-target
+    """
+    if options.name:
+        text = locate(f"example:{options.name.removeprefix('example:')}").read_text(encoding="utf-8")
+        output.show_json({"name": options.name, "text": text}) if options.json else print(text, end="")
+    elif options.json:
+        output.show_json({"examples": example_names()})
+    else:
+        problems = {name: load_problem(f"example:{name}") for name in example_names()}
+        rows: list[list[Cell]] = [[name, len(p.streams), "yes" if p.costs else "no"] for name, p in problems.items()]
+        output.show([Table("Examples", ["Name", "Streams", "Costs"], rows, ["Use one as example:NAME."])])
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add("demo", run_demo, json=False)
+    parser.add_argument("session", nargs="?", metavar="SESSION", help="keep the session in this file")
+
+    parser = commands.add("examples", run_examples)
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

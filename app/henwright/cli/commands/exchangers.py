@@ -1,0 +1,72 @@
+"""Placing, removing and resizing units."""
+
+from henwright.cli.options import (
+    Commands,
+    Options,
+    add_side,
+    session_of,
+    show_state,
+)
+
+_POSITION = ("side", "region", "hot_in", "hot_out", "cold_in", "cold_out", "hot_at", "cold_at")
+
+
+def run_match(options: Options) -> None:
+    """Place an exchanger, heater or cooler, and see what it costs.
+
+    The design works outwards from the pinch: --side above starts at the cold end of each stream's first
+    unmatched piece above it, and --side below at the hot end of the first below it. A heater or cooler
+    goes at its piece's target end. With no --load, the match ticks off one of the two pieces.
+
+    examples:
+      henwright match plant.hen H1 C2 --side above
+      henwright match plant.hen steam C1 --side above --load 2000 --note "trim heater"
+      henwright match plant.hen H2 water --hot-in 60 --load 500
+    """
+    position = {key: getattr(options, key) for key in _POSITION}
+    session = session_of(options)
+    show_state(
+        options,
+        session.match(options.hot, options.cold, options.load, name=options.name, note=options.note, **position),
+    )
+
+
+def run_remove(options: Options) -> None:
+    """Remove any unit, leaving its load unmatched.
+
+    examples:
+      henwright remove plant.hen E2
+    """
+    show_state(options, session_of(options).remove(options.unit, note=options.note))
+
+
+def run_resize(options: Options) -> None:
+    """Change the load of any unit.
+
+    It grows into the nearest unmatched pieces of its streams, and any units between move along.
+
+    examples:
+      henwright resize plant.hen E2 --load 6000
+    """
+    show_state(options, session_of(options).resize(options.unit, options.load, note=options.note))
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.on_session("match", run_match, writes=True)
+    parser.add_argument("hot", metavar="HOT", help="a hot stream, a branch such as H1/2, or a hot utility")
+    parser.add_argument("cold", metavar="COLD", help="a cold stream, branch or utility")
+    parser.add_argument("--load", type=float, metavar="KW", help="the duty; by default, tick-off")
+    add_side(parser)
+    for kind in "hot", "cold":
+        for end in "in", "out":
+            parser.add_argument(f"--{kind}-{end}", type=float, metavar="T", help=f"pin the {kind} {end}let at T °C")
+        parser.add_argument(
+            f"--{kind}-at", type=float, metavar="KW", help=f"pin the {kind} inlet KW from the stream's supply"
+        )
+    parser.add_argument("--name", help="the unit's name; by default E1, E2, ...")
+
+    commands.on_session("remove", run_remove, writes=True).add_argument("unit", metavar="UNIT", help="its name")
+
+    parser = commands.on_session("resize", run_resize, writes=True)
+    parser.add_argument("unit", metavar="UNIT", help="its name")
+    parser.add_argument("--load", type=float, required=True, metavar="KW", help="the new duty")

@@ -1,0 +1,71 @@
+"""Pictures and reports."""
+
+from pathlib import Path
+
+from henwright.api import report
+from henwright.cli.options import (
+    Commands,
+    Options,
+    add_as_written,
+    add_problem,
+    problem_of,
+    refuse_problem_options,
+    session_of,
+    show_written,
+)
+from henwright.drawing.kinds import KINDS
+from henwright.drawing.plots import Subject, picture
+from henwright.reading import is_session_file
+from henwright.sessions import Session
+from henwright.writing.files import kind_of, write
+
+
+def run_plot(options: Options) -> None:
+    """Draw curves, costs or the grid diagram, as SVG, PNG or PDF.
+
+    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit or penalties.
+
+    examples:
+      henwright plot example:cost-target composite -o curves.svg
+      henwright plot plant.hen grid -o grid.png --at 4
+      henwright plot plant.hen unit --unit E2 -o e2.pdf
+    """
+
+    file_kind = kind_of(Path(options.output), ["svg", "png", "pdf"])
+    subject: Subject
+    if options.at is not None or is_session_file(Path(options.problem)):
+        session = Session.open(options.problem)
+        refuse_problem_options(options)
+        subject = session if options.at is None else session.status(options.at)
+    else:
+        subject = problem_of(options)
+    write(
+        Path(options.output), picture(subject, options.kind, file_kind, options.unit, options.as_written), replace=True
+    )
+    show_written(options, options.output)
+
+
+def run_report(options: Options) -> None:
+    """Write a session's report, as one HTML file or as a workbook.
+
+    It replaces an earlier report of that name, and no other file.
+
+    examples:
+      henwright report plant.hen -o report.html
+      henwright report plant.hen -o report.xlsx --as-written
+    """
+    report(session_of(options), options.output, as_written=options.as_written)
+    show_written(options, options.output)
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add("plot", run_plot)
+    add_problem(parser, "FILE", "a session, or a problem")
+    add_as_written(parser)
+    parser.add_argument("kind", metavar="KIND", choices=KINDS, help="which picture")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
+    parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
+    parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
+
+    parser = commands.on_session("report", run_report)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .html or .xlsx file to write")

@@ -1,0 +1,76 @@
+"""A problem's targets, at one ΔTmin or over a sweep."""
+
+from henwright.cli import output
+from henwright.cli.options import (
+    Commands,
+    Options,
+    add_as_written,
+    add_methods,
+    add_problem,
+    display_of,
+    problem_of,
+    show_result,
+)
+from henwright.plugins import installed_methods
+from henwright.targeting import supertarget, targets
+from henwright.views.targets import sweep_table, target_tables
+from henwright_core.analysis.method import Unavailable
+from henwright_core.analysis.targeting import working
+from henwright_core.network.serial import unstructure
+from henwright_core.pinch.curves import Curves
+
+
+def run_targets(options: Options) -> None:
+    """Give the targets for a problem: energy, units, shells, area, cost.
+
+    Every installed method answers, or says what data it lacks.
+
+    examples:
+      henwright targets example:cost-target
+      henwright targets plant.toml --dtmin 20 --only energy,area --json
+      henwright targets plant.toml --only area --working
+      henwright targets example:criss-cross --also area_lp
+    """
+    problem = problem_of(options)
+    results = targets(problem, options.only, also=options.also)
+    methods = [method for method in installed_methods() if method.name in results]
+    curves = Curves(problem)
+    shown = {
+        m.name: working(m, curves) for m in methods if options.working and not isinstance(results[m.name], Unavailable)
+    }
+    if options.json:
+        printed = unstructure(results)
+        for name, tables in shown.items():
+            printed[name]["working"] = unstructure(tables)
+        output.show_json(printed)
+        return
+    blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
+    output.show([*blocks, *target_tables(curves, methods, results, display_of(options))], display_of(options))
+
+
+def run_supertarget(options: Options) -> None:
+    """Sweep ΔTmin, and find where the total annual cost is least.
+
+    The optimum is the true one, between the sweep's points or at a jump in the units target.
+
+    examples:
+      henwright supertarget example:supertargeting --from 5 --to 40 --step 5
+    """
+    found = supertarget(problem_of(options, dtmin=options.start), options.start, options.stop, options.step)
+    show_result(options, found, [sweep_table(found)])
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add("targets", run_targets)
+    add_problem(parser)
+    add_methods(parser)
+    parser.add_argument("--working", action="store_true", help="show the tables behind each target")
+
+    parser = commands.add("supertarget", run_supertarget)
+    add_problem(parser)
+    add_as_written(parser)
+    parser.add_argument(
+        "--from", dest="start", type=float, default=5, metavar="K", help="the first ΔTmin; by default 5"
+    )
+    parser.add_argument("--to", dest="stop", type=float, default=40, metavar="K", help="the last; by default 40")
+    parser.add_argument("--step", type=float, default=5, metavar="K", help="by default 5")

@@ -1,0 +1,59 @@
+"""CSV, TSV and their kin. The delimiter is the one that makes a header appear."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from henwright.reading.cells.headings import heading_of
+from henwright.reading.cells.sheets import Cell, Sheet
+from henwright_core.basics.errors import ProblemError
+
+DELIMITERS = "\t;,| "
+HEADER_WITHIN = 1000
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
+    if delimiter == " ":
+        text, delimiter = re.sub(r"(?<=\S) +(?![ (\[])" if "  " not in text else r"(?<=\S) {2,}", "\t", text), "\t"
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    line = 0
+    try:
+        for row in reader:
+            # A quote that is never closed swallows the rows after it.
+            if any(
+                cell.count("\n") and cell.count(delimiter) > 2 and re.search(rf"\d{re.escape(delimiter)}\d", cell)
+                for cell in row
+            ):
+                raise csv.Error("a quote opens here and runs on over other rows; close it")
+            line = reader.line_num
+            yield [cell.strip().strip("\ufeff\u200b\x1a") or None for cell in row]
+    except csv.Error as error:
+        raise ProblemError(f"row {line + 1}: {error}") from None
+
+
+def _headings_found(text: str, delimiter: str) -> int:
+    best = 0
+    try:
+        for row in islice(_rows(text, delimiter), HEADER_WITHIN):
+            best = max(
+                best,
+                len(
+                    {heading_of(cell).field for cell in row[:200] if isinstance(cell, str) and not cell[0].isdigit()}
+                    - {None}
+                ),
+            )
+    except ProblemError:
+        pass
+    return best
+
+
+def sheet_of(text: str) -> Sheet:
+    if said := re.match(r'"?sep=([^\n"])"?\n', text):
+        delimiter = said[1]
+    else:
+        start = text[:200_000]
+        found = {own: _headings_found(start, own) for own in DELIMITERS[:-1] if own in start}
+        delimiter = max(found, key=found.__getitem__) if max(found.values(), default=0) > 1 else " "
+    return Sheet("", list(_rows(text, delimiter)), delimiter)

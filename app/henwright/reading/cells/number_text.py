@@ -1,0 +1,80 @@
+"""Numbers as people type them: 1,250.5 and 1.250,5 and 1 250,5 and 150 °C."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+from henwright.reading.cells.unit_text import Measure, measure_of
+from henwright_core.basics.errors import ProblemError
+
+_NUMBER = re.compile(
+    r"([+-]?)\s*[$€£]?\s*((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d{1,3})?\s*(.*)", re.ASCII | re.DOTALL
+)
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NOTHING = re.compile(r"|[-–—:\s]+|n/?a|none|null", re.IGNORECASE)
+
+
+class Figure(NamedTuple):
+    """`place` is the size of its last digit, and `unit` is one typed in the cell with it."""
+
+    value: float
+    place: float
+    unit: Measure | None = None
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and _NOTHING.fullmatch(cell) is not None)
+
+
+def _parts(cell: object) -> re.Match[str] | None:
+    if not isinstance(cell, str) or len(cell) > 80:
+        return None
+    text = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip().lstrip("'").replace("−", "-").replace("–", "-")
+    found = _NUMBER.fullmatch(re.sub(r"^\(([\d.,]+)\)$", r"-\1", text))
+    return found if found and (not found[4] or found[4] == "°" or measure_of(found[4])) else None
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, float) or _parts(cell) is not None
+
+
+def _mark_shown(digits: str) -> str | None:
+    """The decimal mark that some digits must be using, if they tell."""
+    marks = re.findall(r"[.,]", digits)
+    if not marks or _EITHER.fullmatch(digits):
+        return None
+    return marks[-1] if marks.count(marks[-1]) == 1 else {".": ",", ",": "."}[marks[-1]]
+
+
+def decimal_mark(cells: Iterable[object]) -> str | None:
+    """The one mark that a table's numbers show, if there is one."""
+    marks = {_mark_shown(found[2]) for cell in cells if (found := _parts(cell))} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def figure_of(cell: object, mark: str | None, point_is_decimal: bool) -> Figure:
+    """Read a cell, given the table's decimal `mark`. Without one, 1,250 is ambiguous, and 1.250 may be.
+
+    >>> figure_of("1.250,5", None, True), figure_of("1,250", ".", True).value
+    (Figure(value=1250.5, place=0.1, unit=None), 1250.0)
+    """
+    if isinstance(cell, float):
+        exponent = Decimal(f"{cell:.15g}").as_tuple().exponent
+        return Figure(cell, 10.0 ** min(0, exponent) if isinstance(exponent, int) else 0.0)
+    if not (found := _parts(cell)):
+        raise ProblemError(f"{str(cell)[:40]!r} is not a number")
+    sign, digits, power, unit = found.groups()
+    if _EITHER.fullmatch(digits) and mark is None and not (point_is_decimal and "." in digits):
+        plain = re.sub("[.,]", "", digits)
+        raise ProblemError(
+            f"{digits} could be {plain} or {int(plain) / 1000:g}; write it without the separator, or say which "
+            "mark is the decimal one: --decimal point, or --decimal comma"
+        )
+    whole, _, fraction = digits.partition(_mark_shown(digits) or mark or ".")
+    if not re.fullmatch(r"\d*|\d{1,3}([.,' ’]\d{2,3})*[.,' ’]\d{3}", whole) or not re.fullmatch(r"[\d ]*", fraction):
+        raise ProblemError(f"{cell!r} is not a number")
+    fraction, exponent = fraction.replace(" ", ""), int(power[1:]) if power else 0
+    value = float(f"{sign}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{exponent}")
+    return Figure(value, float(f"1e{exponent - len(fraction)}"), measure_of(unit) if unit else None)

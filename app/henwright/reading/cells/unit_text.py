@@ -1,0 +1,101 @@
+"""Units as people write them in headings: kW/K, kJ/kg·°C, Btu/hr-ft2-F, $/MWh, W m-2 K-1."""
+
+import re
+import unicodedata
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from henwright_core.basics.measures import AREA, BTU, POWER
+
+_ENERGY = {
+    "j": 1e-3,
+    "kj": 1.0,
+    "mj": 1e3,
+    "gj": 1e6,
+    "cal": 4.1868e-3,
+    "kcal": 4.1868,
+    "mcal": 4186.8,
+    "gcal": 4.1868e6,
+}
+_ENERGY |= {"btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU, "wh": 3.6, "kwh": 3600.0, "mwh": 3.6e6, "gwh": 3.6e9}
+_SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0, "hr": 3600.0, "hour": 3600.0, "d": 86400.0, "day": 86400.0}
+_MASS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbm": 0.45359237, "klb": 453.59237}
+_MONEY = ("$", "€", "£", "¥", "₹", "usd", "eur", "gbp", "inr", "rs", "nok", "sek", "chf", "money")
+_DEGREES = {"c": 1.0, "k": 1.0, "f": 1 / 1.8, "r": 1 / 1.8}
+
+_WORDS: dict[str, tuple[float, dict[str, int]]] = {
+    **{word: (size, {"energy": 1}) for word, size in _ENERGY.items()},
+    **{word.lower(): (POWER[word], {"energy": 1, "time": -1}) for word in ("W", "kW", "MW", "GW")},
+    **{word: (size, {"time": 1}) for word, size in _SECONDS.items()},
+    **{word: (size, {"mass": 1}) for word, size in _MASS.items()},
+    **{word: (size, {"degree": 1}) for word, size in _DEGREES.items()},
+    **{word: (1.0, {"year": 1}) for word in ("y", "yr", "year", "a", "annum")},
+    **{word: (1.0, {}) for word in _MONEY},
+    **{word: (size, {"area": 1}) for word, size in AREA.items()},
+}
+_WORD = re.compile("|".join(map(re.escape, sorted(_WORDS, key=len, reverse=True))))
+
+_KINDS = {
+    "temperature": {"degree": 1},
+    "power": {"energy": 1, "time": -1},
+    "cp": {"energy": 1, "time": -1, "degree": -1},
+    "h": {"energy": 1, "time": -1, "degree": -1, "area": -1},
+    "mass flow": {"mass": 1, "time": -1},
+    "specific heat": {"energy": 1, "mass": -1, "degree": -1},
+    "latent heat": {"energy": 1, "mass": -1},
+    "price": {"energy": -1, "time": 1, "year": -1},
+    "price of power": {"energy": -1, "time": 1},
+    "price of energy": {"energy": -1},
+    "money": {},
+    "money a year": {"year": -1},
+    "area price": {"area": -1},
+    "area price a year": {"area": -1, "year": -1},
+}
+_SPELLED = {"celsius": "c", "centigrade": "c", "kelvin": "k", "fahrenheit": "f", "rankine": "r", "per": "/"}
+
+
+class Measure(NamedTuple):
+    """`size` is in kJ, s, K, kg and m². `scale` is a temperature's letter, or "?" for "C or K"."""
+
+    kind: str
+    size: float
+    scale: str = ""
+
+
+@lru_cache(maxsize=1024)
+def measure_of(written: str) -> Measure | None:
+    """The unit that some text means, if any. Everything after the first slash divides.
+
+    >>> measure_of("W/m²·°C"), measure_of("kW K-1"), measure_of("bar")
+    (Measure(kind='h', size=0.001, scale=''), Measure(kind='cp', size=1.0, scale=''), None)
+    """
+    if len(written) > 60:
+        return None
+    text = unicodedata.normalize("NFKC", written.replace("º", "°")).casefold().replace("−", "-")
+    text, *others = re.split(r"\bor\b", text)
+    text = re.sub(r"[a-z]+", lambda word: _SPELLED.get(word[0], word[0]), text)
+    text = re.sub(r"°|\^|\*\*|delta_?|δ|deg(rees?)?\.?|(?<![a-z])o(?=[cf]\b)|[{}]", "", text)
+    text = re.sub(r"\b(m|ft)-2", r"\g<1>2-1", re.sub(r"sq\.? ?(m|ft)", r"\g<1>2", text))
+    text = re.sub(r"(?<=m2|t2)o(?=[cf]\b)", "", text)
+    size, powers, dividing, at, words = 1.0, Counter[str](), False, 0, []
+    while at < len(text):
+        if text[at] in " /()[]·⋅.*×-_":
+            dividing, at = dividing or text[at] == "/", at + 1
+            continue
+        if not (word := _WORD.match(text, at)):
+            return None
+        inverse = text.startswith("-1", word.end())
+        sign, at = -1 if dividing or inverse else 1, word.end() + 2 * inverse
+        size *= _WORDS[word[0]][0] ** sign
+        powers.update({base: power * sign for base, power in _WORDS[word[0]][1].items()})
+        words.append(word[0])
+    kind = next((kind for kind, own in _KINDS.items() if own == {b: p for b, p in powers.items() if p}), None)
+    if kind is None or not words:
+        return None
+    return Measure(kind, size, ("?" if others else words[0].upper()) if kind == "temperature" else "")
+
+
+def in_celsius(value: float, measure: Measure) -> float:
+    zero = {"K": 273.15, "F": 32.0, "R": 491.67}.get(measure.scale)
+    return value if zero is None else round((value - zero) * measure.size, 12)

@@ -1,0 +1,162 @@
+"""Finding the tables on a sheet: each header, its units, and the rows under it."""
+
+import re
+from collections.abc import Iterator
+
+from attrs import Factory, define
+
+from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled
+from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.sheets import Sheet, letters, text_of
+from henwright.reading.cells.unit_text import measure_of
+
+HEAT = {"cp", "duty", "mass_flow"}
+
+
+@define
+class Block:
+    """`title` is the text that stands over the header, such as "Utilities"."""
+
+    sheet: Sheet
+    header: int
+    headings: dict[int, Heading]
+    title: str = ""
+    rows: list[int] = Factory(list)
+
+    @property
+    def fields(self) -> set[str]:
+        return {heading.field for heading in self.headings.values() if heading.field}
+
+    def columns(self, *fields: str) -> list[int]:
+        return [column for column, heading in self.headings.items() if heading.field in fields]
+
+    @property
+    def numeric(self) -> list[int]:
+        return self.columns(*self.fields - set(TEXT))
+
+    def where(self, row: int, column: int) -> str:
+        return f"{self.sheet.where(row)}, column {letters(column)} ({self.headings[column].text})"
+
+
+def blocks_of(sheet: Sheet) -> Iterator[Block]:
+    blocks: list[Block] = []
+    for row, cells in enumerate(sheet.rows):
+        if all(map(is_blank, cells)):
+            continue
+        found = _header(sheet, row) if sum(isinstance(c, str) and not is_number(c) for c in cells) > 1 else []
+        if found and any(block.header == row - 1 for block in blocks):  # Symbols under the names.
+            for block in blocks:
+                _take_units(block, row)
+            continue
+        for block in found:
+            block.title = _title(sheet, row, min(block.headings), max(block.headings))
+        # A new header ends the tables above it, but not one that runs down beside it.
+        for block in list(blocks):
+            if any(set(block.numeric) & set(range(min(new.headings), max(new.headings) + 1)) for new in found) or (
+                found and not any(is_number(sheet.cell(row, column)) for column in block.numeric)
+            ):
+                blocks.remove(block)
+                yield block
+            elif block.rows or not _take_units(block, row):
+                block.rows.append(row)
+        blocks += found
+    yield from blocks
+
+
+def _header(sheet: Sheet, row: int) -> list[Block]:
+    cells = sheet.rows[row]
+    own = {
+        column: heading_of(cell) for column, cell in enumerate(cells) if isinstance(cell, str) and not is_number(cell)
+    }
+    if not any(heading.field in ("supply", "target", "temperature", "c") for heading in own.values()):
+        return []
+    # A header of two rows has such as "Temperature (°C)" over "In" and "Out".
+    above = sheet.rows[row - 1] if row else ()
+    if not any(map(is_number, above)) and sum(map(is_number, cells)) < 2:
+        spanning = Heading(None)
+        for column in range(max(len(above), len(cells))):
+            over = heading_of(text_of(sheet.cell(row - 1, column)))
+            spanning, under = over if over.text else spanning, own.get(column, Heading(None))
+            if (
+                under.field in ("supply", "target")
+                and not under.unit
+                and spanning.field in ("temperature", under.field)
+            ):
+                own[column] = under._replace(unit=spanning.unit)
+            elif under.field in (None, "temperature") and over.field and not is_number(sheet.cell(row, column)):
+                unit = (
+                    under.unit
+                    or over.unit
+                    or (under.text if measure_of(under.text.strip("()[]")) and len(under.text) > 1 else "")
+                )
+                own[column] = over._replace(unit=unit)
+            elif under.field and under.field == over.field and not under.unit:
+                own[column] = under._replace(unit=over.unit)
+            elif under.field and under.field not in TEXT and not under.unit and measure_of(over.text):
+                own[column] = under._replace(unit=over.text)
+    # "From" and "To" beside the real temperatures name equipment.
+    for column, heading in own.items():
+        twice = heading.field in ("supply", "target") and sum(h.field == heading.field for h in own.values()) > 1
+        if twice and not any(is_number(sheet.cell(under_it, column)) for under_it in range(row + 1, row + 9)):
+            own[column] = heading._replace(field=None)
+    groups: list[dict[int, Heading]] = [{}]
+    for column, heading in sorted(own.items()):
+        last = Block(sheet, row, groups[-1])
+        rest = Block(sheet, row, {c: h for c, h in own.items() if c >= column})
+        if (
+            heading.field in last.fields
+            and _is_table(last.fields, strictly=True)
+            and _is_table(rest.fields, strictly=True)
+        ):
+            groups.append({})
+        groups[-1][column] = heading
+    return [block for group in groups if _is_table((block := Block(sheet, row, group)).fields)]
+
+
+def _is_table(fields: set[str], *, strictly: bool = False) -> bool:
+    ranged = {"supply", "target"} <= fields and (not strictly or bool(fields & {"kind", "price", *HEAT}))
+    level = bool(fields & {"supply", "temperature"}) and "name" in fields and bool(fields & {"price", "kind"})
+    return ranged or level or {"b", "c"} <= fields
+
+
+def _title(sheet: Sheet, row: int, left: int, right: int) -> str:
+    for above in range(row - 1, max(-1, row - 4), -1):
+        texts = [text_of(cell) for cell in sheet.rows[above][left : right + 1] if not is_blank(cell)]
+        if texts:
+            return texts[0] if len(texts) == 1 else ""
+    return ""
+
+
+def _take_units(block: Block, row: int) -> bool:
+    """If the row holds units, give them to the headings."""
+    cells = {column: block.sheet.cell(row, column) for column in block.headings}
+    texts = {
+        column: re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell)
+        for column, cell in cells.items()
+        if isinstance(cell, str) and not is_blank(cell) and block.headings[column].field not in TEXT
+    }
+    if any(is_number(cells[column]) for column in block.numeric) or not any(map(measure_of, texts.values())):
+        return False
+    for column, unit in texts.items():
+        heading = block.headings[column]
+        if heading_of(unit).text != heading.text and not is_blank(unit):
+            block.headings[column] = heading._replace(unit=unit)
+    return True
+
+
+def with_fields_settled(block: Block) -> Block:
+    """Some columns are known only by their unit, or by what stands beside them."""
+    block.headings = {column: settled(heading) for column, heading in block.headings.items()}
+    if "mass_flow" in block.fields and not block.fields & {"specific_heat", "latent_heat"}:
+        bare = [
+            c
+            for c in block.columns("cp")
+            if re.fullmatch(r"(?i)c_?p|heat capacity", block.headings[c].text) and not block.headings[c].unit
+        ]
+        for column in bare[:1]:
+            block.headings[column] = block.headings[column]._replace(field="specific_heat")
+        for column in block.columns("mass_flow") if not bare and block.fields & {"cp", "duty"} else ():
+            block.headings[column] = block.headings[column]._replace(field=None)
+    for column in block.columns("temperature"):
+        block.headings[column] = block.headings[column]._replace(field=None if "supply" in block.fields else "supply")
+    return block

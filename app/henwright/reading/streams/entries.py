@@ -1,0 +1,134 @@
+"""One row of a table, or one record of another program's file, in henwright's units."""
+
+from collections.abc import Mapping
+
+from attrs import Factory, define
+
+from henwright.reading.cells.number_text import Figure
+from henwright.reading.cells.unit_text import Measure, in_celsius, measure_of
+from henwright.reading.options import Hints, Notes
+from henwright_core.basics import checks
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import AREA, POWER, Measures
+from henwright_core.basics.text import number
+
+HOURS = 8760
+
+_KIND = {
+    **dict.fromkeys(("supply", "target", "dt_contribution", "dtmin", "emat"), "temperature"),
+    **dict.fromkeys(("duty", "max_load"), "power"),
+    **dict.fromkeys(("h", "u"), "h"),
+    "cp": "cp",
+    "mass_flow": "mass flow",
+    "specific_heat": "specific heat",
+    "latent_heat": "latent heat",
+    "price": "price",
+    "a": "money",
+    "b": "area price",
+}
+
+
+@define
+class Entry:
+    """`places` says where each field came from, for messages; `where` is the entry as a whole."""
+
+    where: str
+    figures: dict[str, Figure] = Factory(dict)
+    texts: dict[str, str] = Factory(dict)
+    places: dict[str, str] = Factory(dict)
+    is_utility: bool = False
+    side: str | None = None
+    """Hot or cold, at first from a label over it, such as "Hot streams"."""
+
+    def value(self, field: str) -> float | None:
+        return self.figures[field].value if field in self.figures else None
+
+    def fault(self, field: str, message: str) -> ProblemError:
+        return ProblemError(f"{self.places.get(field, self.where)}: {message}")
+
+
+class Converter:
+    """Brings figures into henwright's units, and notes the units that it has to assume."""
+
+    def __init__(self, hints: Hints, notes: Notes, stated: Mapping[str, str], hours: float | None = None) -> None:
+        """`stated` has a unit that the file gives for each kind, if it gives any."""
+        self.notes, self.hours = notes, hints.hours or hours
+        self.told = told = hints.stated_units
+        own = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
+        scale = own["temperature"].scale if "temperature" in own else "?"
+        self.scale = scale if scale != "?" else told.get("temperature", "C")
+        self.stated_scale = scale != "?"
+        size = own["power"].size if "power" in own else own["cp"].size * self._degree if "cp" in own else None
+        power = next((name for name, known in POWER.items() if size and abs(known / size - 1) < 1e-9), None)
+        self.power = power or told.get("power", "kW")
+        area = "ft2" if "ft" in stated.get("h", "") else told.get("area", "m2")
+        self.measures = Measures(self.scale.replace("R", "F"), self.power, area)
+
+    @property
+    def _degree(self) -> float:
+        return 1 / 1.8 if self.scale in "FR" else 1.0
+
+    def _default(self, kind: str) -> str:
+        degree = "K" if self._degree == 1 else "°F"
+        us = self.power.endswith("Btu/h")
+        return {
+            "temperature": self.scale if self.scale == "K" else f"°{self.scale}",
+            "power": self.power,
+            "cp": f"{self.power}/{degree}",
+            "h": f"{self.told['power']}/{self.measures.area}·{degree}" if "power" in self.told else "kW/m²K",
+            "mass flow": "lb/h" if us else "kg/s",
+            "specific heat": "Btu/lb·°F" if us else "kJ/kg·K",
+            "latent heat": "Btu/lb" if us else "kJ/kg",
+            "price": "money/kW-year",
+            "money": "money",
+            "area price": f"money/{self.measures.area}",
+        }[kind]
+
+    def inward(self, field: str, figure: Figure, unit: str) -> Figure:
+        checks.finite(figure.value, "it")
+        if field not in _KIND:
+            return figure._replace(value=figure.value / 100) if unit == "%" else figure
+        measure = figure.unit or self._measure(field, unit)
+        if not measure.kind.startswith(_KIND[field]):
+            raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")
+        if measure.scale == "?":
+            measure = self._measure(field, "")
+        size = measure.size
+        if measure.kind == "price of energy":
+            size *= 3600 * (self.hours or HOURS)
+            if self.hours is None:
+                self.notes.add(f"prices of energy are for {number(HOURS)} hours a year; --hours sets that")
+        elif measure.kind == "price of power":
+            self.notes.add("prices of power are taken to be for a year")
+        if field in ("supply", "target"):
+            return Figure(in_celsius(figure.value, measure), figure.place * size, measure)
+        return Figure(figure.value if field == "b" else figure.value * size, figure.place * size, measure)
+
+    def _measure(self, field: str, unit: str) -> Measure:
+        kind = _KIND[field]
+        if not unit:
+            unit = self._default(kind)
+            known = (self.stated_scale or "temperature" in self.told) if kind == "temperature" else "power" in self.told
+            if not (known and kind in ("temperature", "power", "cp", "h")) and field not in ("a", "b"):
+                self.notes.add("no unit is given, so assuming {}; --units sets others", f"{kind} in {unit}")
+        if (measure := measure_of(unit)) is None:
+            raise ProblemError(f"the unit {unit!r} is not known; write it like {self._default(kind)}")
+        return measure
+
+
+def area_size(figure: Figure) -> float:
+    """The m² in the unit of area that a cost coefficient is for."""
+    return 1 / figure.unit.size if figure.unit else AREA["m2"]
+
+
+def stated_units(units: list[tuple[str, str]]) -> dict[str, str]:
+    """From (field, unit) pairs, the first unit of each kind."""
+    stated: dict[str, str] = {}
+    for field, unit in units:
+        if (
+            field in ("supply", "target", "duty", "cp", "h")
+            and (measure := measure_of(unit))
+            and measure.kind == _KIND[field]
+        ):
+            stated.setdefault(measure.kind, unit)
+    return stated

@@ -1,0 +1,162 @@
+"""What one entry says: hot or cold, stream or utility, and how much heat."""
+
+from collections.abc import Sequence
+
+from henwright.reading.cells.headings import squeezed
+from henwright.reading.cells.number_text import Figure
+from henwright.reading.options import Notes
+from henwright.reading.streams.entries import Entry
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import number
+
+ROUNDING = 0.02
+"""However few digits a CP and a duty are typed to, they may differ by no more than this share."""
+
+_KINDS = {
+    **dict.fromkeys(("h", "hot", "hs", "hotstream", "hotprocess", "source", "warm", "heiss"), ("hot", False)),
+    **dict.fromkeys(("c", "cold", "cs", "coldstream", "coldprocess", "sink", "kalt"), ("cold", False)),
+    **dict.fromkeys(("hu", "hotutility", "utilityhot"), ("hot", True)),
+    **dict.fromkeys(("cu", "coldutility", "utilitycold"), ("cold", True)),
+    **dict.fromkeys(("u", "utility"), (None, True)),
+    **dict.fromkeys(("", "process", "stream", "processstream"), (None, False)),
+    "both": ("both", True),
+}
+YES, NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false")
+
+
+def is_on(entry: Entry, field: str, *, default: bool) -> bool:
+    said = entry.texts.get(field, "").lower()
+    if said and said not in YES + NO:
+        raise entry.fault(field, f"{entry.texts[field]!r} is not yes or no")
+    return said in YES if said else default
+
+
+def sort_out(entry: Entry, notes: Notes) -> None:
+    """Settle `is_utility`, and the kind where a type or the temperatures give it."""
+    written = entry.texts.get("kind", "")
+    if squeezed(written) not in _KINDS:
+        raise entry.fault("kind", f"the type {written!r} is not known; write hot, cold, hot utility or cold utility")
+    kind, is_utility = _KINDS[squeezed(written)]
+    entry.is_utility |= is_utility or is_on(entry, "is_utility", default=False)
+    entry.is_utility |= squeezed(entry.texts.get("zone", "")) == "utility" and not _has_heat(entry)
+    if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
+        entry.is_utility = True
+        notes.add("taking {} for a utility, as it has a price and no heat", entry.texts.get("name", entry.where))
+    if entry.is_utility and "supply" in entry.figures:
+        entry.figures.setdefault("target", entry.figures["supply"])
+    for field in "supply", "target":
+        if field not in entry.figures:
+            raise entry.fault(field, f"the {field} temperature is missing")
+        try:
+            checks.temperature(entry.value(field), "it")
+        except ProblemError as error:
+            raise entry.fault(field, str(error)) from None
+    supply, target = entry.figures["supply"].value, entry.figures["target"].value
+    implied = "hot" if supply > target else "cold" if supply < target else None
+    if kind != "both" and kind and implied and kind != implied:
+        raise entry.fault(
+            "kind",
+            f"the type is {written}, but going from {number(supply)} to {number(target)} °C makes it {implied}; "
+            "correct the type, or swap the temperatures",
+        )
+    if not kind and entry.side and implied and entry.side != implied:
+        raise entry.fault(
+            "supply",
+            f"it stands among the {entry.side} ones, but going from {number(supply)} to {number(target)} °C makes it "
+            f"{implied}; move it, or swap the temperatures",
+        )
+    entry.side = kind or implied or entry.side
+
+
+def _has_heat(entry: Entry) -> bool:
+    return any(entry.value(field) for field in ("cp", "duty", "mass_flow"))
+
+
+def read_signs(streams: Sequence[Entry]) -> None:
+    """Where duties are signed, the sign must follow one convention, and then it tells what a phase change is."""
+    signed = [entry for entry in streams if entry.value("duty")]
+    if all(entry.figures["duty"].value > 0 for entry in signed):
+        return
+    hot_is_positive = [(e, (e.figures["duty"].value > 0) == (e.side == "hot")) for e in signed if e.side]
+    usual = 2 * sum(own for _, own in hot_is_positive) >= len(hot_is_positive)
+    for entry, own in hot_is_positive:
+        if own != usual:
+            raise entry.fault(
+                "duty",
+                f"the sign is not that of a {entry.side} stream in the other rows; correct it, or the temperatures",
+            )
+    for entry in signed if hot_is_positive else ():
+        entry.side = "hot" if (entry.figures["duty"].value > 0) == usual else "cold"
+
+
+def heat_of(entry: Entry) -> dict[str, float]:
+    """A stream's cp or its duty, whichever the other was worked out from."""
+    figures = entry.figures
+    span = abs(figures["supply"].value - figures["target"].value)
+    for field in "cp", "mass_flow", "specific_heat", "latent_heat":
+        if (
+            field in figures
+            and figures[field].value <= 0
+            and (figures[field].value or not entry.value("duty"))
+            and (span or field != "cp")
+            and (field != "latent_heat" or figures[field].value)
+        ):
+            raise entry.fault(field, f"it must be positive, not {number(figures[field].value)}")
+    cps = [figures["cp"]] if entry.value("cp") else []
+    cps += (
+        [_product(figures["mass_flow"], figures["specific_heat"])]
+        if entry.value("mass_flow") and entry.value("specific_heat")
+        else []
+    )
+    duty = figures["duty"]._replace(value=abs(figures["duty"].value)) if entry.value("duty") else None
+    if entry.value("latent_heat") and entry.value("mass_flow"):
+        if span and cps:
+            raise entry.fault("latent_heat", "give a phase change a row of its own, with equal supply and target")
+        duty = duty or _product(figures["mass_flow"], figures["latent_heat"])
+    if not span or not cps:
+        if duty is None:
+            lacks = (
+                "a phase change needs a duty"
+                if not span
+                else "give a positive CP or duty, or a mass flow and specific heat"
+            )
+            raise entry.fault(
+                "duty" if not span or "cp" not in entry.places else "cp",
+                f"{lacks}; or, for a utility, the type HU or CU",
+            )
+        return {"duty": duty.value}
+    cp = cps[0]
+    rounded_ends = sum(figures[end].place for end in ("supply", "target")) / 2 * cp.value
+    for other, slack in [(Figure(c.value * span, c.place * span), 0.0) for c in cps[1:]] + [
+        (duty, rounded_ends)
+    ] * bool(duty):
+        assert other is not None
+        allowed = min(
+            ROUNDING * other.value, (cp.place * span + other.place) / 2 + slack * (figures["supply"].place < 1)
+        )
+        if abs(cp.value * span - other.value) > max(allowed, tolerances.TYPED * other.value):
+            raise entry.fault(
+                "duty" if other is duty else "cp",
+                f"a CP of {number(cp.value)} kW/K over {number(span)} K is {number(cp.value * span)} kW, but "
+                f"{'the duty is' if other is duty else 'flow × specific heat gives'} {number(other.value)} kW. "
+                "Correct one, or leave it empty",
+            )
+    if duty is None or abs(cp.value * span - duty.value) <= duty.place * 0.501:
+        return {"cp": cp.value}
+    return {"duty": duty.value}
+
+
+def _product(a: Figure, b: Figure) -> Figure:
+    return Figure(a.value * b.value, a.place * b.value + b.place * a.value)
+
+
+def film_of(entry: Entry, notes: Notes) -> float | None:
+    for field, times in ("h", 1), ("u", 2):
+        if (value := entry.value(field)) is not None:
+            if value <= 0:
+                raise entry.fault(field, f"it must be positive, not {number(value)}; leave it empty if it is not known")
+            if field == "u":
+                notes.add("taking h = 2U on each side, so that two such streams meet at U")
+            return value * times
+    return None

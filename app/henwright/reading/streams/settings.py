@@ -1,0 +1,112 @@
+"""Settings that stand anywhere on a sheet, such as "ΔTmin = 10 K", or "DTmin" with 10 in the next cell."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from henwright.reading.cells.headings import squeezed
+from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.sheets import Cell, Sheet, letters
+from henwright.reading.cells.unit_text import measure_of
+
+_DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temperature|difference|diff|δt|dt)+|hrat"
+_LABELS = {
+    "dtmin": rf"(?:global|{_DTMIN})*(?:{_DTMIN})",
+    "emat": r"emat",
+    "dt_contribution": r"(?:thermal)?dtcont",
+    "h": r"(?:thermal)?htc|defaulth",
+    "hours": r"(?:costing)?annualoptime|(?:operating)?hours(?:a|per)year|operatinghours",
+    "a": r"fixedcosta?|costinghxunitcost",
+    "b": r"variablecost|areacoefficientb?|costinghxareacoeff",
+    "c": r"costexp|areaexponentc?|costinghxareaexp",
+    "annual_factor": r"annual(?:isation|ization)?factor",
+    "interest": r"interest(?:rate)?|(?:costing)?discountrate",
+    "years": r"years|servlife|(?:costing)?servicelife|plantlife",
+}
+_PATTERNS = {key: re.compile(pattern) for key, pattern in _LABELS.items()}
+_IN_A_SENTENCE = re.compile(
+    r"(?:[Δ∆δd]|delta)[ _]?T[ _,]?\(?min\)?\s*(?:[(\[](°?[CKF])[)\]])?"
+    r"\s*(?:[=:]|is|of)?\s*(\d+(?:[.,]\d+)?)\s*((?:[°º]|deg\.?)\s?[CF]|[CKF]\b)?",
+    re.IGNORECASE,
+)
+
+
+class Setting(NamedTuple):
+    key: str
+    cell: Cell
+    unit: str
+    row: int
+    column: int
+    where: str
+
+
+def key_of(label: str) -> str | None:
+    words = squeezed(re.sub(r"[(\[].*", "", label)) if len(label) < 80 and "/2" not in label else ""
+    return next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+
+
+def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
+    """`skip` has the cells that belong to a table."""
+    for row, cells in enumerate(sheet.rows):
+        for column, cell in enumerate(cells):
+            if not isinstance(cell, str) or len(cell) < 3 or cell[0].isdigit() or (row, column) in skip:
+                continue
+            where = f"{sheet.where(row)}, column {letters(column)}"
+            if (
+                sheet.delimiter == ","
+                and re.search(r"[=:]\s*\d+$", cell)
+                and re.match(r"\d", str(sheet.cell(row, column + 1)))
+            ):
+                cell = f"{cell},{cells[column + 1]}"  # A decimal comma has split it.
+            label, equals, value = re.split(r"([=:])", cell, maxsplit=1) if re.search("[=:]", cell) else (cell, "", "")
+            if key := key_of(label):
+                unit = "".join(re.findall(r"[(\[](.*)[)\]]", label)[:1])
+                after = [c for c in (value.strip(), *cells[column + 1 : column + 4]) if not is_blank(c) and c != "="]
+                if key == "interest" and after and "%" in f"{label}{after[0]}":
+                    after, unit = [after[0].rstrip("% ") if isinstance(after[0], str) else after[0]], "%"
+                below = (
+                    [] if (after and (equals or is_number(after[0]))) or key != "dtmin" else _below(sheet, row, column)
+                )
+                if after and is_number(after[0]):
+                    unit = unit or next(
+                        (
+                            c
+                            for c in after[1:2]
+                            if isinstance(c, str) and (unit_after := measure_of(c)) and unit_after.scale
+                        ),
+                        "",
+                    )
+                    yield Setting(key, after[0], unit, row, column, where)
+                    continue
+                yield from (Setting(key, own, unit, -1, column, where) for own in below)
+                if (
+                    key == "dtmin"
+                    and after
+                    and after[0]
+                    and not below
+                    and not _IN_A_SENTENCE.search(cell)
+                    and len(after) == 1
+                ):
+                    yield Setting(key, after[0], unit, row, column, where)
+            if found := _IN_A_SENTENCE.search(cell[:300]):
+                yield Setting("dtmin", found[2], found[1] or found[3] or "", row, column, where)
+
+
+def _below(sheet: Sheet, row: int, column: int) -> list[Cell]:
+    """The numbers in a column that is headed ΔTmin."""
+    found = []
+    for under in range(row + 1, len(sheet.rows)):
+        if is_number(cell := sheet.cell(under, column)):
+            found.append(cell)
+        elif under > row + 1:
+            break
+    return found
+
+
+def units_in_notes(sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """Fields with their units, from a note such as "All temperatures in °F, and duties in MW"."""
+    for cell in (cell for row in sheet.rows[:200] for cell in row if isinstance(cell, str)):
+        for what, unit in re.findall(
+            r"(?i)\b(temperature|dut|load)\w* (?:are |is )?in ((?:deg\w* )?[^\s,;.)]+)", cell[:300]
+        ):
+            yield "supply" if what.lower() == "temperature" else "duty", unit

@@ -1,0 +1,77 @@
+"""A problem's targets, by the installed methods."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from henwright.plugins import installed_methods
+from henwright_core.analysis import targeting
+from henwright_core.analysis.method import Method
+from henwright_core.analysis.supertargeting import Supertarget, sweep
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning
+from henwright_core.basics.text import unknown
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+
+
+class Targets(dict[str, Any]):
+    """Each method's result under its name. `source` is what they came from, for a notebook to show."""
+
+    __slots__ = ("source",)
+    source: tuple[Problem, Sequence[Method]]
+
+
+def targets(
+    problem: Problem,
+    only: Iterable[str] | None = None,
+    *,
+    also: Iterable[str] = (),
+    methods: Sequence[Method] | None = None,
+) -> dict[str, Any]:
+    """Each method's result under its name, or `Unavailable` with the reason.
+
+    Slow methods run only when named in `only` or `also`. `methods` stands in place of the installed ones.
+
+    >>> from henwright import load_problem
+    >>> found = targets(load_problem("example:remaining-problem"))
+    >>> found["energy"].hot, round(found["area"].total, 3), found["cost"].unavailable
+    (2000.0, 22668.154, 'no price for steam and water; no [costs] in the problem')
+    """
+    known = _methods_for(problem, methods)
+    curves = Curves(problem)
+    found = Targets()
+    found.source = problem, known
+    for method in targeting.chosen(known, only, also):
+        found[method.name] = targeting.run(method, curves)
+    return found
+
+
+def working(
+    problem: Problem,
+    only: Iterable[str] | None = None,
+    *,
+    also: Iterable[str] = (),
+    methods: Sequence[Method] | None = None,
+) -> dict[str, Any]:
+    """The tables behind each method's target, for checking it by hand, or `Unavailable` with the reason."""
+    known = _methods_for(problem, methods)
+    curves = Curves(problem)
+    return {method.name: targeting.working(method, curves) for method in targeting.chosen(known, only, also)}
+
+
+def supertarget(problem: Problem, start: float = 5, stop: float = 40, step: float = 5) -> Supertarget:
+    """The targets at each ΔTmin of a sweep, and the least total annual cost anywhere within it."""
+
+    return sweep(problem, _methods_for(problem, None), start, stop, step)
+
+
+def _methods_for(problem: Problem, methods: Sequence[Method] | None) -> Sequence[Method]:
+    if not isinstance(problem, Problem):
+        raise HenwrightError(f"a Problem is needed, as load_problem gives, not {checks.shown(problem)}")
+    known = installed_methods() if methods is None else methods
+    for name in problem.settings:
+        if all(method.name != name for method in known):
+            message = f"settings.{name} is not used: {unknown('method', name, (m.name for m in known))}"
+            warnings.warn(message, HenwrightWarning, stacklevel=3)
+    return known

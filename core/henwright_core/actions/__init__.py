@@ -1,0 +1,1 @@
+"""What the user meant, checked, as an event."""

@@ -1,0 +1,215 @@
+"""The loads and split fractions of least total annual cost, for a network whose structure stays as it is."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+from scipy import linalg, optimize
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import MissingData, StepRefused
+from henwright_core.maths import formulas
+from henwright_core.maths.formulas import Floats
+from henwright_core.network.events import NetworkPolished
+from henwright_core.network.exchanger import side_of, sized, zones_of
+from henwright_core.network.network import Network
+from henwright_core.network.paths import Branch, Path, Split, without
+from henwright_core.network.pieces import is_complete
+from henwright_core.problem.costs import Costs
+from henwright_core.problem.profile import is_flat
+from henwright_core.problem.streams import Stream, Utility
+
+VANISHING = 2e-6
+"""A unit whose load falls under this share of what it was is removed."""
+CRUMBS = 1e-6, 1e-9
+"""The share that a load may fall to. The first is easier to solve for; the second is tried if handing that crumb to
+the other units upsets an approach."""
+MARGIN = 1e-9
+"""How far inside each approach limit, in K, the optimiser is asked to stay."""
+
+
+def total_cost(network: Network) -> float:
+    """By the ordinary model; infinite unless every unit holds."""
+    costs, total = _costs(network), 0.0
+    for unit in (sized(network, placed) for placed in network.in_order()):
+        if unit.area is None and unit.approach > tolerances.APPROACH:
+            raise MissingData(unit.why_no_area())
+        if unit.fault or unit.area is None:
+            return math.inf
+        total += (
+            costs.factor * costs.law(unit.kind).capital(unit.area) + _price(network, unit.hot, unit.cold) * unit.load
+        )
+    return math.inf if network.excess() else total
+
+
+def _costs(network: Network) -> Costs:
+    if network.problem.costs is None:
+        raise MissingData("there is no [costs] in the problem")
+    return network.problem.costs
+
+
+def _price(network: Network, *names: str) -> float:
+    for side in map(network.problem.by_name.get, names):
+        if isinstance(side, Utility):
+            if side.price is None:
+                raise MissingData(f"there is no price for {side.name}")
+            return side.price
+    return 0.0
+
+
+def resolve_polish(network: Network, stop: Callable[[], bool] = bool) -> NetworkPolished | None:
+    """None if nothing cheaper is found. The answer is checked by the ordinary model."""
+    if not is_complete(network):
+        raise StepRefused("only a complete network can be polished; `design` finishes one")
+    best, event = total_cost(network), None
+    for crumb in CRUMBS:
+        cost = math.inf
+        for latest in _rounds(network, crumb, stop):
+            if (cost := total_cost(latest)) < best - tolerances.FIGURE * abs(cost):
+                best = cost
+                event = NetworkPolished(latest.paths(), dict.fromkeys(network.loads(), 0.0) | latest.loads())
+        if math.isfinite(cost):
+            break
+    return event
+
+
+def _rounds(network: Network, crumb: float, stop: Callable[[], bool]) -> Iterator[Network]:
+    """Solve, remove the units that are emptied, and solve again until none is."""
+    while not stop():
+        model = _Model(network, crumb)
+        loads, paths = model.design(model.solve(stop))
+        gone = [name for name, load in loads.items() if load < VANISHING * network.units[name].load]
+        if gone:
+            loads, paths = model.balanced(loads, gone), {name: without(path, gone) for name, path in paths.items()}
+        if min(loads.values()) < 0:
+            return
+        yield (network := network.rearranged(paths, loads))
+        if not gone:
+            return
+
+
+def _splits(path: Path) -> Iterator[Split]:
+    for item in path:
+        if isinstance(item, Split):
+            yield item
+            yield from (inner for branch in item.split for inner in _splits(branch.path))
+
+
+class _Model:
+    """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
+
+    def __init__(self, network: Network, crumb: float) -> None:
+        self.crumb = crumb
+        self.network, self.units, self.paths = network, network.in_order(), network.paths()
+        self.loads = np.array([unit.load for unit in self.units])
+        self.on = np.array(
+            [[name in (u.hot.stream, u.cold.stream) for u in self.units] for name in self.paths], dtype=float
+        )
+        balance = self.on * self.loads
+        self.moves = linalg.null_space(balance / balance.sum(axis=1, keepdims=True))
+        self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in _splits(path))
+
+    def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
+        loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], self.crumb / 100)
+        changes = iter(np.exp(x[self.moves.shape[1] :]).tolist())
+
+        def shared(path: Path) -> Path:
+            return tuple(item if not isinstance(item, Split) else reshared(item) for item in path)
+
+        def reshared(split: Split) -> Split:
+            flows = [branch.fraction * (next(changes) if n else 1.0) for n, branch in enumerate(split.split)]
+            return Split(
+                tuple(Branch(flow / sum(flows), shared(b.path)) for flow, b in zip(flows, split.split, strict=True))
+            )
+
+        names = (unit.name for unit in self.units)
+        return dict(zip(names, loads.tolist(), strict=True)), {name: shared(path) for name, path in self.paths.items()}
+
+    def balanced(self, loads: dict[str, float], gone: list[str]) -> dict[str, float]:
+        """The loads with the vanished units' last crumbs spread over the rest."""
+        kept = np.array([0.0 if name in gone else load for name, load in loads.items()])
+        kept *= 1 + np.linalg.lstsq(self.on * kept, self.on @ (self.loads - kept))[0]
+        return dict(zip(loads, kept.tolist(), strict=True))
+
+    def figures(self, x: Floats) -> Floats:
+        """The cost, then everything that must not be negative. An approach under its limit is costed as if at it."""
+        loads, paths = self.design(x)
+        network, problem = self.network.rearranged(paths, loads), self.network.problem
+        costs, total, slack = _costs(network), 0.0, []
+        for unit in network.in_order():
+            hot, cold = problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream]
+            zones = zones_of(side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load))
+            limit = max(problem.least_approach(hot, cold), 1e-3)
+            ends = [(zone.hot_in - zone.cold_out, zone.hot_out - zone.cold_in) for zone in zones]
+            area = sum(
+                formulas.area(
+                    zone.duty, formulas.overall_u(zone.h_hot, zone.h_cold), *(max(end, limit / 2) for end in own)
+                )
+                for zone, own in zip(zones, ends, strict=True)
+            )
+            law = costs.law(
+                "heater" if isinstance(hot, Utility) else "cooler" if isinstance(cold, Utility) else "exchanger"
+            )
+            total += costs.factor * law.capital(area) + _price(network, hot.name, cold.name) * unit.load
+            slack += [(end - limit - MARGIN) / 10 for end in (ends[0][0], ends[-1][1])]
+            for side, place in (hot, unit.hot), (cold, unit.cold):
+                if isinstance(side, Stream) and len(side.profile) > 1:
+                    slack.append((min(map(min, ends)) - limit - MARGIN) / 10)
+                if isinstance(side, Stream) and place.line and is_flat(side.profile[-1]):
+                    slack.append(1 - network.lines(side)[place.line].place(place.offset + unit.load) / side.heat)
+        slack += [1 - (network.drawn.get(u.name) or 0.0) / u.max_load for u in problem.utilities if u.max_load]
+        return np.array([total, *slack])
+
+    def solve(self, stop: Callable[[], bool]) -> Floats:
+        start = np.zeros(self.moves.shape[1] + self.shares)
+        if not len(start):
+            return start
+        first = self.figures(start)
+        scale, latest = abs(first[0]) / 100 or 1.0, [start]
+
+        @lru_cache(maxsize=4)
+        def values(key: bytes) -> Floats:
+            found = self.figures(np.frombuffer(key))
+            found[0] /= scale
+            return found
+
+        @lru_cache(maxsize=2)
+        def slopes(key: bytes) -> Floats:
+            x, here = np.frombuffer(key), values(key)
+            found = np.array([(values((x + 1e-7 * step).tobytes()) - here) / 1e-7 for step in np.eye(len(x))]).T
+            # The slopes of a limit that nothing moves, such as an approach at a phase change, are only rounding.
+            found[1:][np.abs(found[1:]).max(axis=1) < 1e-6] = 0.0
+            return found
+
+        # A limit that is met exactly may be pinned there, so it is not asked for a margin; nor one that is stuck.
+        rounding = 0.1 * tolerances.APPROACH / 10
+        allowance = np.where(slopes(start.tobytes())[1:].any(axis=1), (-first[1:]).clip(0, rounding), rounding)
+        positive = np.hstack((self.moves, np.zeros((len(self.loads), self.shares))))
+
+        def watch(x: Floats) -> None:
+            latest.append(x.copy())
+            if stop():
+                raise StopIteration
+
+        limits = {
+            "type": "ineq",
+            "fun": lambda x: np.append(values(x.tobytes())[1:] + allowance, 1 - self.crumb + positive @ x),
+            "jac": lambda x: np.vstack((slopes(x.tobytes())[1:], positive)),
+        }
+        with suppress(StopIteration, StepRefused), warnings.catch_warnings(action="ignore"):
+            optimize.minimize(
+                lambda x: values(x.tobytes())[0],
+                start,
+                jac=lambda x: slopes(x.tobytes())[0].copy(),
+                method="SLSQP",
+                bounds=[(None, None)] * self.moves.shape[1] + [(-8, 8)] * self.shares,
+                constraints=limits,
+                callback=watch,
+                options={"maxiter": 120, "ftol": 1e-11},
+            )
+        return next(
+            (x for x in reversed(latest) if values(x.tobytes())[1:].min() > -0.5 * tolerances.APPROACH / 10), start
+        )

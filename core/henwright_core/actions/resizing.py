@@ -1,0 +1,93 @@
+"""Removing any unit, or changing its load."""
+
+import math
+
+from henwright_core.actions.locating import sides_of, starts_at_inlet
+from henwright_core.actions.path_editing import Draft, Gap, new_fault, take
+from henwright_core.actions.slots import Slot
+from henwright_core.basics import checks
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import at_most, distinct, number
+from henwright_core.maths import search
+from henwright_core.network.events import LoadChanged, UnitRemoved
+from henwright_core.network.network import Network, Place, Placed
+from henwright_core.network.paths import Path
+from henwright_core.network.pieces import Piece, by_region
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.streams import Stream
+
+
+def resolve_remove(network: Network, curves: Curves, name: str) -> UnitRemoved:
+    """Its load is unmatched again, so every other unit keeps its temperatures."""
+    return UnitRemoved(_paths(network, curves, network.unit(name), 0.0), {name: 0.0})
+
+
+def resolve_resize(network: Network, curves: Curves, name: str, asked: float) -> LoadChanged:
+    """A unit grows into the nearest unmatched pieces of its streams, and any units between move along."""
+    unit, load = network.unit(name), checks.positive(asked, "the load", StepRefused)
+    if load <= 10 * network.problem.least_piece:
+        raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding; remove {name} instead")
+
+    def fault_at(trial: float) -> str | None:
+        event = LoadChanged(_paths(network, curves, unit, trial), {name: trial})
+        return new_fault(network, event.apply(network), list(event.paths))
+
+    spare, tight = min((_spare(network, place), place.stream) for place in (unit.hot, unit.cold))
+    most = unit.load + spare
+    if load > most + network.problem.least_piece:
+        shown, fault = distinct(load, most)[0], f"{tight} has only {number(spare)} kW more to give or take"
+    else:
+        load = min(load, most)
+        if (found := fault_at(load)) is None:
+            return LoadChanged(_paths(network, curves, unit, load), {name: load})
+        shown, fault = number(load), found
+    largest = search.largest(lambda trial: fault_at(trial) is None, most) or unit.load
+    raise StepRefused(
+        f"cannot set {name} to {shown} kW: {fault}. The largest load that works is {at_most(largest)} kW", largest
+    )
+
+
+def _spare(network: Network, place: Place) -> float:
+    item = network.problem.by_name[place.stream]
+    if isinstance(item, Stream):
+        return math.fsum(b - a for line in network.lines(item) for a, b in line.gaps)
+    return Slot.of_utility(network, item).room
+
+
+def _paths(network: Network, curves: Curves, unit: Placed, load: float) -> dict[str, Path]:
+    paths = {}
+    for place in unit.hot, unit.cold:
+        stream = network.problem.by_name[place.stream]
+        if not isinstance(stream, Stream):
+            continue
+        draft = Draft(network, stream)
+        entries = draft.lines[place.line]
+        at = entries.index(unit.name)
+        before, after = (
+            at > 0 and isinstance(entries[at - 1], Gap),
+            any(isinstance(e, Gap) for e in entries[at + 1 :][:1]),
+        )
+        downstream = after if before != after else _keeps_inlet(network, curves, unit, stream, place)
+        if load > unit.load:
+            leaves = list(draft.leaves())
+            own = leaves.index((place.line, unit.name))
+            nearest = sorted(
+                range(len(leaves)), key=lambda n: (leaves[n][0] != place.line, abs(n - own), (n > own) != downstream)
+            )
+            take([gap for n in nearest if isinstance(gap := leaves[n][1], Gap)], load - unit.load)
+        else:
+            entries.insert(at + downstream, Gap(unit.load - load - network.excess().get(stream.name, 0.0)))
+        if not load:
+            entries.remove(unit.name)
+        paths[stream.name] = draft.path()
+    return paths
+
+
+def _keeps_inlet(network: Network, curves: Curves, unit: Placed, stream: Stream, place: Place) -> bool:
+    """A heater or cooler keeps its outlet, and an exchanger the end nearer the pinch."""
+    if any(side.stream not in network.touched for side in (unit.hot, unit.cold)):
+        return False
+    ends = place.offset, place.offset + unit.load
+    span = Piece(stream, place.line, network.lines(stream)[place.line], ends, *ends)
+    region = max(by_region(network, span, curves.regions), key=lambda part: part.load, default=span).region
+    return starts_at_inlet(stream, sides_of(curves, region or 0)[0])

@@ -1,0 +1,132 @@
+"""Evolving a network: shift load round a loop to remove a unit, then along a utility path to restore the approach."""
+
+import math
+from collections.abc import Sequence
+
+from henwright_core.actions.slots import Slot
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import at_most, listed, number
+from henwright_core.maths import search
+from henwright_core.network.events import LoadShifted
+from henwright_core.network.exchanger import closest, side_of, zones_of
+from henwright_core.network.loops import Route, checked_route, loops_through, utility_paths
+from henwright_core.network.network import Network
+from henwright_core.network.paths import without
+from henwright_core.problem.streams import Utility
+
+TRIED = 12
+"""How many of the shortest loops through a unit are weighed against each other."""
+
+
+def shifted(network: Network, route: Route, load: float, *, closed: bool) -> LoadShifted:
+    """Round a loop the first unit loses the load; along a path the heater, which is first, gains it."""
+    loads = {name: network.units[name].load + load * (-1) ** (n + closed) for n, name in enumerate(route)}
+    loads = {name: value if value > 10 * network.problem.least_piece else 0.0 for name, value in loads.items()}
+    sides = [side.stream for name in route for side in (network.units[name].hot, network.units[name].cold)]
+    gone = [name for name, value in loads.items() if not value]
+    paths = network.paths(name for name in dict.fromkeys(sides) if name in network.touched)
+    return LoadShifted({name: without(path, gone) for name, path in paths.items()}, loads, route, load, closed)
+
+
+def shortages(network: Network) -> dict[str, float]:
+    """How far each unit is under its approach limit, in K; negative where it has some to spare."""
+    problem, short = network.problem, {}
+    for unit in network.in_order():
+        zones = zones_of(side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load))
+        limit = problem.least_approach(problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream])
+        short[unit.name] = limit - closest(zones)[0]
+    return short
+
+
+def _too_close(network: Network) -> dict[str, float]:
+    return {name: short for name, short in shortages(network).items() if short > tolerances.APPROACH}
+
+
+def resolve_shift(network: Network, name: str, loop: Sequence[str] | None, load: float | None) -> LoadShifted:
+    """Of the loops through a unit, take the one that leaves the least energy to pay for the approach."""
+    unit = network.unit(name)
+    load = unit.load if load is None else checks.positive(load, "the load", StepRefused)
+    if loop is None:
+        routes = loops_through(network, name)
+    else:
+        route = checked_route(network, loop, closed=True)
+        if name not in route:
+            raise StepRefused(f"{name} is not in the loop {'-'.join(route)}")
+        routes = [route[route.index(name) :] + route[: route.index(name)]]
+    if not routes:
+        raise StepRefused(f"{name} is in no loop, so its load has nowhere to go")
+    room = {route: min(network.units[losing].load for losing in route[::2]) for route in routes}
+    possible = [route for route in routes if room[route] >= load - network.problem.least_piece]
+    if not possible:
+        best = max(routes, key=room.__getitem__)
+        least = min(best[::2], key=lambda losing: network.units[losing].load)
+        message = f"cannot shift {number(load)} kW off {name} round {'-'.join(best)}: {least} loses as much"
+        raise StepRefused(f"{message}, and has only {at_most(room[best])} kW", room[best])
+    events = [shifted(network, route, load, closed=True) for route in possible[:TRIED]]
+    return events[0] if len(events) == 1 else min(events, key=lambda event: _debt(event.apply(network)))
+
+
+def _debt(network: Network) -> tuple[int, float, float]:
+    short = _too_close(network)
+    unmended, load, _ = _best_relaxation(network, utility_paths(network), short) if short else (0, 0.0, ())
+    return unmended, load, sum(short.values())
+
+
+def resolve_relax(network: Network, path: Sequence[str] | None, load: float | None) -> LoadShifted:
+    """By default, the least load, along the best path, that restores the approach."""
+    routes = utility_paths(network) if path is None else [checked_route(network, path, closed=False)]
+    if not routes:
+        raise StepRefused("the network has no path from a heater to a cooler")
+    if load is not None:
+        load = checks.positive(load, "the load", StepRefused)
+        if len(routes) > 1:
+            raise StepRefused(f"say which path should carry that load: {listed(map(','.join, routes), last='or')}")
+        if load > (room := room_along(network, routes[0])) + network.problem.least_piece:
+            raise StepRefused(f"the path {'-'.join(routes[0])} can carry only {at_most(room)} kW", room)
+        return shifted(network, routes[0], load, closed=False)
+    short = _too_close(network)
+    if not short:
+        raise StepRefused("every unit keeps its approach, so there is nothing to restore; give a load to shift anyway")
+    _, load, route = _best_relaxation(network, routes, short)
+    if not route:
+        along = "any utility path" if path is None else "that path"
+        raise StepRefused(
+            f"no load along {along} restores the approach of {listed(short, last='or')} without "
+            "taking another unit further under its limit; give a path and a load to shift anyway"
+        )
+    return shifted(network, route, load, closed=False)
+
+
+def room_along(network: Network, route: Route) -> float:
+    ends = network.units[route[0]].hot.stream, network.units[route[-1]].cold.stream
+    spare = [Slot.of_utility(network, u).room for u in map(network.problem.by_name.get, ends) if isinstance(u, Utility)]
+    return min(*spare, *(network.units[name].load for name in route[1::2]))
+
+
+def _best_relaxation(network: Network, routes: list[Route], short: dict[str, float]) -> tuple[int, float, Route]:
+    """How many units stay too close, the load, and the path: fewest first, and then least."""
+    best: tuple[int, float, Route] = (len(short), math.inf, ())
+    for route in routes:
+        most = room_along(network, route) if best[0] else min(room_along(network, route), best[1])
+        if most > 0 and (found := _relaxation(network, route, most, short)):
+            best = min(best, (*found, route))
+    return best
+
+
+def _relaxation(network: Network, route: Route, most: float, short: dict[str, float]) -> tuple[int, float] | None:
+    def after(load: float) -> dict[str, float]:
+        return shortages(shifted(network, route, load, closed=False).apply(network))
+
+    # Approaches move steadily with the load, so the units that the most load mends are all that any can.
+    at_most_load = after(most)
+    mended = [name for name in short if at_most_load.get(name, 0.0) <= tolerances.APPROACH]
+    if not mended:
+        return None
+    exact = tolerances.TEMPERATURE / 100
+    load = search.edge(lambda x: all(value <= exact for name, value in after(x).items() if name in mended), most, 0.0)
+    load = most if load > most * (1 - tolerances.FIGURE) else load
+    left = after(load)
+    if any(value > short.get(name, 0.0) + tolerances.APPROACH for name, value in left.items()):
+        return None
+    return sum(value > tolerances.APPROACH for value in left.values()), load

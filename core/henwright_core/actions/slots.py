@@ -1,0 +1,83 @@
+"""Where a unit could go: a slot on each side, fixed at one end and growing with the load."""
+
+import math
+from typing import NamedTuple
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.text import number
+from henwright_core.maths import search
+from henwright_core.network.exchanger import Zone, approach_fault, closest, side_of, zones_of
+from henwright_core.network.network import Network, Place
+from henwright_core.network.pieces import Piece
+from henwright_core.problem.profile import temperature_at
+from henwright_core.problem.streams import Utility
+
+
+class Slot(NamedTuple):
+    """`anchor` is the offset of the unit's inlet if `at_inlet`, or else of its outlet.
+
+    `tick_off` is the load that finishes the piece up to the next pinch; `room` is all that would fit.
+    """
+
+    label: str
+    stream: str
+    line: int
+    anchor: float
+    at_inlet: bool
+    tick_off: float
+    room: float
+
+    @classmethod
+    def on(cls, piece: Piece, at_inlet: bool, anchor: float | None = None) -> "Slot":
+        if anchor is None:
+            anchor = piece.start if at_inlet else piece.end
+        if at_inlet:
+            tick_off, room = piece.end - anchor, piece.gap[1] - anchor
+        else:
+            tick_off, room = anchor - piece.start, anchor - piece.gap[0]
+        return cls(piece.line.label, piece.stream.name, piece.line_number, anchor, at_inlet, tick_off, room)
+
+    @classmethod
+    def of_utility(cls, network: Network, utility: Utility) -> "Slot":
+        limit = math.inf if utility.max_load is None else utility.max_load
+        left = max(0.0, limit - (network.drawn.get(utility.name) or 0.0))
+        return cls(utility.name, utility.name, 0, 0.0, True, left, left)
+
+    def place(self, load: float) -> Place:
+        return Place(self.stream, self.anchor if self.at_inlet else max(0.0, self.anchor - load), self.line)
+
+
+class Pairing(NamedTuple):
+    network: Network
+    hot: Slot
+    cold: Slot
+
+    @property
+    def tick_off(self) -> float:
+        return min(self.hot.tick_off, self.cold.tick_off)
+
+    @property
+    def limit(self) -> float:
+        problem = self.network.problem
+        return problem.least_approach(problem.by_name[self.hot.stream], problem.by_name[self.cold.stream])
+
+    def zones(self, load: float) -> tuple[Zone, ...]:
+        return zones_of(*(side_of(self.network, slot.place(load), load) for slot in (self.hot, self.cold)))
+
+    def fault(self, load: float) -> str | None:
+        return approach_fault(self.hot.label, self.cold.label, self.zones(load), self.limit)
+
+    def largest_load(self, most: float) -> float | None:
+        """The largest load up to `most` that keeps the approach."""
+        if self.fault(most) is None:
+            return most
+        least = self.limit - tolerances.TEMPERATURE / 1000
+        load = search.largest(lambda load: closest(self.zones(load))[0] >= least, most)
+        return load and float(f"{load:.13g}")
+
+    def stretch(self, slot: Slot) -> str:
+        """The temperatures between which a slot has room."""
+        stream = self.network.problem.stream(slot.stream)
+        line, start = self.network.lines(stream)[slot.line], slot.place(slot.room).offset
+        ends = (temperature_at(stream.profile, line.place(offset)) for offset in (start, start + slot.room))
+        return "from {} to {} °C".format(*map(number, ends))

@@ -1,0 +1,208 @@
+"""Splitting a stream, changing its fractions, and mixing its branches."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attrs import frozen
+
+from henwright_core.actions.locating import (
+    Pin,
+    Side,
+    cut_pieces,
+    first_piece,
+    nothing_left,
+    pinned,
+    regions_meant,
+    sides_of,
+    starts_at_inlet,
+    where_meant,
+)
+from henwright_core.actions.path_editing import Draft, Fork, Gap, refuse_new_fault
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import at_most, listed, number
+from henwright_core.network.events import BranchesMixed, FractionsChanged, StreamSplit
+from henwright_core.network.network import Network
+from henwright_core.network.paths import DEEPEST_SPLIT, Unmatched
+from henwright_core.network.pieces import Piece, by_region, owner_of, pieces_of
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.profile import is_flat
+from henwright_core.problem.streams import Stream
+
+
+@frozen(kw_only=True)
+class SplitRequest:
+    """The arguments of `Session.split`."""
+
+    stream: str
+    fractions: Sequence[float] | None = None
+    cps: Sequence[float] | None = None
+    side: Side | None = None
+    region: int | None = None
+    inlet: float | None = None
+    outlet: float | None = None
+    at: float | None = None
+    load: float | None = None
+
+
+def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> StreamSplit:
+    stream = _stream(network, request.stream)
+    piece = _piece_to_split(network, curves, stream, request)
+    fractions = _fractions(piece, request.fractions, request.cps)
+    if piece.line.label.count("/") - stream.name.count("/") >= DEEPEST_SPLIT:
+        raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
+    for count in range(1, len(fractions) + 1):
+        if (label := f"{piece.line.label}/{count}") in network.problem.by_name:
+            raise StepRefused(f"a branch would be named {label}, as a stream is; rename that stream")
+    if min(fractions) * piece.load <= 10 * network.least_piece(stream):
+        raise StepRefused(f"a branch of {number(min(fractions) * piece.load)} kW is too small to tell from rounding")
+    draft = Draft(network, stream)
+    entries = draft.lines[piece.line_number]
+    at = [n for n, entry in enumerate(entries) if isinstance(entry, Gap)][piece.line.gaps.index(piece.gap)]
+    fork = Fork([draft.add_line(share, (Unmatched(share * piece.load),)) for share in fractions])
+    entries[at : at + 1] = [Gap(piece.start - piece.gap[0]), fork, Gap(piece.gap[1] - piece.end)]
+    return StreamSplit({stream.name: draft.path()}, request.stream, fractions)
+
+
+def _stream(network: Network, label: str) -> Stream:
+    stream = owner_of(network, label)
+    if not isinstance(stream, Stream):
+        raise StepRefused(f"{label} is a utility, which needs no split: each unit has its own flow of it")
+    return stream
+
+
+def _piece_to_split(network: Network, curves: Curves, stream: Stream, request: SplitRequest) -> Piece:
+    label = request.stream
+    whole = pieces_of(network, stream, label)
+    if not whole:
+        raise nothing_left(network, stream, label)
+    pieces, from_inlet = whole, request.outlet is None
+    if request.side is not None or request.region is not None:
+        cut = cut_pieces(network, curves, stream, label)
+        regions = [r for r in regions_meant(curves, request.side, request.region) if any(p.region == r for p in cut)]
+        if not regions:
+            raise nothing_left(network, stream, label, where_meant(request.side, request.region))
+        side = request.side or sides_of(curves, regions[0])[0]
+        pieces = [piece for piece in cut if piece.region == regions[0]]
+        if request.inlet is None and request.outlet is None and request.at is None:
+            pieces, from_inlet = [first_piece(pieces, side)], starts_at_inlet(stream, side)
+    for option, at_inlet in ("inlet", True), ("at", True), ("outlet", False):
+        if (value := getattr(request, option)) is not None:
+            piece, slot = pinned(network, pieces, Pin(at_inlet, value, option == "at"), option)
+            pieces = [piece._replace(start=slot.anchor) if at_inlet else piece._replace(end=slot.anchor)]
+    if len(pieces) > 1:
+        choices = listed(f"from {piece.describe()}" for piece in pieces)
+        raise StepRefused(f"{label} is unmatched {choices}; give a side, a region or an inlet temperature")
+    (piece,) = pieces
+    if request.load is None:
+        return piece
+    load = checks.positive(request.load, "the load", StepRefused)
+    if load > piece.load + network.least_piece(stream):
+        raise StepRefused(
+            f"{label} has only {at_most(piece.load)} kW unmatched there, not {number(load)} kW", piece.load
+        )
+    load = min(load, piece.load)
+    return piece._replace(end=piece.start + load) if from_inlet else piece._replace(start=piece.end - load)
+
+
+def _fractions(piece: Piece, fractions: Sequence[float] | None, cps: Sequence[float] | None) -> tuple[float, ...]:
+    given, what = (fractions, "fraction") if cps is None else (cps, "CP")
+    if given is None or (fractions is not None and cps is not None):
+        raise StepRefused("give either the branches' fractions or their CPs")
+    if isinstance(given, str | int | float):
+        raise StepRefused(f"give a list with a {what} for each branch, not {given!r}")
+    values = [checks.positive(value, f"a {what}", StepRefused) for value in given]
+    if len(values) < 2:
+        raise StepRefused(f"a split needs two or more branches; give a {what} for each")
+    whole, called = 1.0, "1"
+    if cps is not None:
+        slopes = [math.inf if is_flat(part) else part[2] / abs(part[0] - part[1]) for part in piece.profile]
+        if max(slopes) > min(slopes) * (1 + tolerances.TYPED) or math.isinf(slopes[0]):
+            raise StepRefused(f"{piece.line.label} has no one CP from {piece.describe()}; give fractions")
+        whole, called = slopes[0], f"the {number(slopes[0])} kW/K of {piece.line.label}"
+    total = math.fsum(values)
+    if abs(total - whole) > 1.001 * tolerances.TYPED * whole:
+        raise StepRefused(f"the {what}s add up to {number(total)}, not {called}")
+    return tuple(value / total for value in values)
+
+
+class _Found(NamedTuple):
+    draft: Draft
+    line: int
+    fork: Fork
+    span: Piece
+    from_inlet: bool
+    """Whether its inlet is the end nearer the pinch."""
+
+
+def splits_of(network: Network, curves: Curves, label: str) -> list[_Found]:
+    """The splits on a stream or branch, from supply to target."""
+    stream = _stream(network, label)
+    draft, lines, found = Draft(network, stream), network.lines(stream), []
+    for index, line in enumerate(lines):
+        forks = [entry for entry in draft.lines[index] if isinstance(entry, Fork)]
+        for fork, (start, branches) in zip(forks, line.splits, strict=True) if line.label == label else ():
+            ends = start, start + sum(lines[branch].load for branch in branches)
+            span = Piece(stream, index, line, ends, *ends)
+            region = max(by_region(network, span, curves.regions), key=lambda part: part.load).region or 0
+            from_inlet = starts_at_inlet(stream, sides_of(curves, region)[0])
+            found.append(_Found(draft, index, fork, span._replace(region=region), from_inlet))
+    return sorted(found, key=lambda split: split.span.line.place(split.span.start))
+
+
+def _find(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> _Found:
+    every = splits_of(network, curves, label)
+    meant = regions_meant(curves, side, None)
+    found = [split for n, split in enumerate(every, start=1) if split.span.region in meant and which in (None, n)]
+    if len(found) == 1:
+        return found[0]
+    if not every:
+        raise StepRefused(f"{label} is not split")
+    choices = listed(f"{n} (from {split.span.describe()})" for n, split in enumerate(every, start=1))
+    raise StepRefused(f"say which split of {label} is meant, by its side or its number: it has {choices}")
+
+
+def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, which: int | None) -> FractionsChanged:
+    """The units keep their loads, and what is unmatched is shared out to end the branches as evenly as it can."""
+    draft, _, fork, span, from_inlet = _find(network, curves, request.stream, request.side, which)
+    fractions = _fractions(span, request.fractions, request.cps)
+    if len(fractions) != len(fork.lines):
+        raise StepRefused(f"that split of {request.stream} has {len(fork.lines)} branches, not {len(fractions)}")
+    unmatched = sum(gap.load for line in fork.lines for gap in draft.gaps(line))
+    wanted = [max(0.0, share * span.load - draft.matched(n)) for share, n in zip(fractions, fork.lines, strict=True)]
+    for line, share, own in zip(fork.lines, fractions, wanted, strict=True):
+        draft.shares[line] = share
+        load = unmatched * own / sum(wanted) if own else 0.0
+        gaps = draft.gaps(line)
+        had = sum(gap.load for gap in gaps)
+        for gap in gaps:
+            gap.load *= load / had
+        if not gaps:
+            draft.lines[line].insert(len(draft.lines[line]) if from_inlet else 0, Gap(load))
+    event = FractionsChanged({draft.stream.name: draft.path()}, request.stream, fractions)
+    refuse_new_fault(network, event.apply(network), list(event.paths), f"change the split of {request.stream}")
+    return event
+
+
+def resolve_mix(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> BranchesMixed:
+    """Move what is unmatched off the branches: to before the split if it was before their units, else after."""
+    draft, line, fork, _, from_inlet = _find(network, curves, label, side, which)
+    before, after = Gap(0.0), Gap(0.0)
+    idle = [gap for branch in fork.lines if not draft.matched(branch) for gap in draft.gaps(branch)]
+    for branch in fork.lines:
+        entries = draft.lines[branch]
+        for end, outside in ((0, before), (-1, after)) if draft.matched(branch) else ():
+            if isinstance(gap := entries[end], Gap):
+                outside.load, gap.load = outside.load + gap.load, 0.0
+    upstream = before.load > after.load if before.load or after.load else not from_inlet
+    for gap in idle:
+        (before if upstream else after).load += gap.load
+        gap.load = 0.0
+    if not before.load and not after.load:
+        raise StepRefused(f"the branches of {label} have nothing unmatched at their ends: they mix where they stop")
+    at = draft.lines[line].index(fork)
+    draft.lines[line][at : at + 1] = [before, fork, after]
+    event = BranchesMixed({draft.stream.name: draft.path()}, label)
+    refuse_new_fault(network, event.apply(network), list(event.paths), f"mix the branches of {label}")
+    return event

@@ -1,0 +1,1 @@
+"""The contracts that plugins keep, and remaining problem analysis."""

@@ -1,0 +1,71 @@
+"""What an automatic designer is, and what it is given to work with."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from attrs import Factory, define, frozen
+
+from henwright_core.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+@frozen
+class Progress:
+    """`best` is the least cost or fewest units so far, as `measure` says. `tried` counts networks."""
+
+    seconds: float
+    stage: str
+    best: float | None = None
+    measure: str = ""
+    tried: int = 0
+
+
+@define
+class Budget:
+    """A designer keeps to `seconds` or `iterations`, whichever ends first; None is its own choice.
+
+    It should call `report` now and then, and return its best network once `spent` is true or on Ctrl-C.
+    """
+
+    clock: Callable[[], float]
+    """The seconds since the design began."""
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    jobs: int = 1
+    executor: "Executor | None" = None
+    progress: Callable[[Progress], object] | None = None
+    stop: Callable[[], bool] | None = None
+    notes: list[str] = Factory(list)
+    """What the designer wants said with its network."""
+
+    @property
+    def left(self) -> float:
+        return float("inf") if self.seconds is None else self.seconds - self.clock()
+
+    @property
+    def spent(self) -> bool:
+        return self.left <= 0 or bool(self.stop and self.stop())
+
+    def report(self, stage: str, best: float | None = None, measure: str = "", tried: int = 0) -> None:
+        if self.progress:
+            self.progress(Progress(self.clock(), stage, best, measure, tried))
+
+
+class Designer:
+    """An automatic designer. Its `name` is what `--objective` takes."""
+
+    name: str = ""
+    summary: str = ""
+    version: str = ""
+    seconds: float = 30.0
+    """Its budget where the user gives none."""
+
+    def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
+        """A complete network, in the shape that `new --network` reads; or raise a `HenwrightError` with the reason.
+
+        For a half-made session, the problem is the remaining one. Its units are placed in the order listed.
+        """
+        raise NotImplementedError("it has no design method")

@@ -1,0 +1,138 @@
+"""What a targeting method is, and the hooks by which a plugin offers its own."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NoReturn
+
+import pluggy
+from attrs import field, frozen
+
+from henwright_core.analysis.designer import Designer
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import number, percent
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+
+PROJECT = "henwright"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@frozen
+class Target:
+    """A method's answer. `regions` splits `total` between the pinches, hottest first.
+
+    Subclass it with attrs to give more: the extra fields appear in `targets` and its JSON.
+    """
+
+    total: float
+    regions: Sequence[float] | None = None
+    notes: Sequence[str] = field(default=(), kw_only=True)
+
+
+class _NoFigure(MissingData, AttributeError):
+    pass
+
+
+@frozen
+class Unavailable:
+    """Stands in for a result that could not be had. Asking it for a figure raises the reason."""
+
+    unavailable: str
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_") or name == "unavailable":
+            raise AttributeError(name)
+        raise _NoFigure(f"{name} is unavailable: {self.unavailable}")
+
+
+@frozen
+class Figures:
+    """Projected = placed + remaining. Penalty = projected − target, and its percentage is of the target."""
+
+    target: float
+    placed: float
+    remaining: float
+    projected: float
+    penalty: float
+    penalty_percent: float | None
+
+    def describe(self, unit: str) -> str:
+        """The size of the penalty, such as "940.373 m² (4.15%)"."""
+        size = f"{number(abs(self.penalty))} {unit}".strip()
+        return size if self.penalty_percent is None else f"{size} ({percent(abs(self.penalty_percent))})"
+
+
+@frozen
+class Quantity:
+    """One row of the analysis. Only a method that follows several, as energy does, makes these itself."""
+
+    name: str
+    label: str
+    unit: str
+    read: Callable[[Any, Curves], Target]
+    """Picks the quantity out of what the method's `target` gave."""
+    used: Callable[[Unit, Problem], float]
+    explain: Callable[[Figures], str]
+
+
+class Method:
+    """A targeting method. Set `name`, and write `target` and `used`; the rest is optional."""
+
+    name: str = ""
+    label: str = ""
+    """What tables call the quantity; by default, the name."""
+    unit: str = ""
+    summary: str = ""
+    version: str = ""
+    """Change it when the results change. By default, the version of the package that it came in."""
+    needs: tuple[str, ...] = ()
+    """Any of "h", "price", "costs" and "settings". It is not run on a problem that lacks them."""
+    on_request: bool = False
+    """True for a slow method, which runs only when it is asked for by name."""
+
+    def target(self, problem: Problem, curves: Curves) -> Any:
+        """The `Target` for a problem, whole or remaining. Raise `MissingData` to say what is lacking."""
+        raise NotImplementedError("it has no target method")
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        """How much of the target one placed unit has used."""
+        raise NotImplementedError("it has no used method")
+
+    def explain(self, figures: Figures) -> str:
+        """A sentence that says what the penalty means."""
+        what = self.label or self.name
+        if not figures.penalty:
+            return f"{what} is on target."
+        return (
+            f"{what} is heading for {figures.describe(self.unit)} {'over' if figures.penalty > 0 else 'under'} target."
+        )
+
+    def quantities(self, problem: Problem) -> Sequence[Quantity]:
+        return [Quantity(self.name, self.label or self.name, self.unit, lambda got, _: got, self.used, self.explain)]
+
+    def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
+        """Anything to show beside a unit in the network."""
+        return {}
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        """The tables behind the target, for checking it by hand."""
+        return ()
+
+    def formulas(self) -> Sequence[Formula]:
+        """The formulas that it uses, for `formulas --verify`. Import sympy in here, not at the top of the file."""
+        return ()
+
+
+class Hooks:
+    @hookspec
+    def henwright_methods(self) -> Iterable[Method]:
+        """Return the targeting methods that this plugin adds."""
+        raise NotImplementedError
+
+    @hookspec
+    def henwright_designers(self) -> Iterable[Designer]:
+        """Return the automatic designers that this plugin adds."""
+        raise NotImplementedError

@@ -1,0 +1,137 @@
+"""Running targeting methods, so that one that lacks data or fails never costs the others' results."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from henwright_core.analysis.method import Method, Target, Unavailable
+from henwright_core.basics.errors import HenwrightError, MissingData
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import listed, unknown
+from henwright_core.pinch.curves import Curves
+
+T = TypeVar("T")
+
+NEEDS = ("h", "price", "costs", "settings")
+
+
+class BadResult(Exception):
+    """A method gave something that is not a result."""
+
+
+def chosen(methods: Sequence[Method], only: Iterable[str] | None, also: Iterable[str] = ()) -> list[Method]:
+    """The methods named in `only`, or else all but the slow ones; and those named in `also`."""
+    names = [method.name for method in methods]
+    asked = [*([only] if isinstance(only, str) else only or ()), *([also] if isinstance(also, str) else also)]
+    for name in asked:
+        if name not in names:
+            raise HenwrightError(unknown("method", name, names))
+    return [method for method in methods if method.name in asked or (only is None and not method.on_request)]
+
+
+def attempt(method: Method, call: Callable[..., T], *arguments: object) -> T | Unavailable:
+    try:
+        return call(*arguments)
+    except HenwrightError as error:
+        return Unavailable(str(error))
+    except BadResult as error:
+        return Unavailable(f"the {method.name} method failed: {error}")
+    except (Exception, SystemExit) as error:
+        return Unavailable(f"the {method.name} method failed: {type(error).__name__}: {error}")
+
+
+def run(method: Method, curves: Curves) -> Any:
+    """The method's target, or `Unavailable`."""
+    return attempt(method, _run, method, curves)
+
+
+def _run(method: Method, curves: Curves) -> Any:
+    require(method, curves)
+    result = method.target(curves.problem, curves)
+    if not hasattr(result, "__attrs_attrs__"):
+        result = Target(real(result, "its target"))
+    if isinstance(result, Target):
+        total = real(result.total, "its total")
+        regions = None if result.regions is None else [real(value, "a region") for value in result.regions]
+        if regions is not None and len(regions) != len(curves.levels) + 1:
+            raise BadResult(f"it gave {len(regions)} regions, and the problem has {len(curves.levels) + 1}")
+        result = attrs.evolve(result, total=total, regions=regions)
+    _require_plain(result)
+    return result
+
+
+def working(method: Method, curves: Curves) -> list[Table] | Unavailable:
+    def tables() -> list[Table]:
+        require(method, curves)
+        return [
+            attrs.evolve(
+                table,
+                title=str(table.title),
+                headings=[str(heading) for heading in table.headings],
+                rows=[[c if c is None or isinstance(c, str) else real(c, "a cell") for c in row] for row in table.rows],
+                notes=[str(note) for note in table.notes],
+            )
+            for table in method.working(curves.problem, curves)
+        ]
+
+    return attempt(method, tables)
+
+
+def real(value: object, what: str) -> float:
+    """A plugin's figure as a plain finite number. Whole counts stay whole."""
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise BadResult(f"{what} is {value!r}, not a finite number")
+    return int(value) if isinstance(value, np.integer) else float(value)
+
+
+def _require_plain(value: Any) -> None:
+    """A result is printed as JSON, so all of it must fit there."""
+    if value is None or isinstance(value, (str, bool)):
+        return
+    if isinstance(value, (list, tuple, np.ndarray)):
+        parts: Iterable[object] = value
+    elif isinstance(value, (float, int, np.number)):
+        real(value, "part of its result")
+        return
+    elif fields := getattr(type(value), "__attrs_attrs__", None):
+        parts = [getattr(value, field.name) for field in fields]
+    elif isinstance(value, Mapping):
+        parts = value.values()
+    else:
+        raise BadResult(f"its result holds a {type(value).__name__}, which JSON cannot")
+    for part in parts:
+        if type(part) is not float or not math.isfinite(part):
+            _require_plain(part)
+
+
+def require(method: Method, curves: Curves) -> None:
+    """Raise `MissingData` with everything that the method needs and the problem lacks."""
+    if not method.needs:
+        return
+    problem, cascade = curves.problem, curves.cascade
+    lacks = []
+    if "h" in method.needs or "price" in method.needs:
+        curves.require_served()
+        in_use = [utility for utility, load in zip(problem.available, curves.mix.loads, strict=True) if load]
+        assumed = [utility for utility in in_use if utility.assumed]
+        if "h" in method.needs and len(rows := np.flatnonzero(np.isnan(cascade.h) & curves.present)):
+            names = dict.fromkeys(map(cascade.name, cascade.owner[rows].tolist()))
+            lacks.append(f"no h (film coefficient) for {listed(names)}")
+        if "price" in method.needs and (bare := [utility.name for utility in in_use if utility.price is None]):
+            lacks.append(f"no price for {listed(bare)}")
+        if lacks and assumed:
+            lacks.append(
+                f"{listed(u.name for u in assumed)} only assumed, so list your own utilities, or give a default h"
+            )
+    if "costs" in method.needs and problem.costs is None:
+        lacks.append("no [costs] in the problem")
+    if "settings" in method.needs and method.name not in problem.settings:
+        lacks.append(f"no [settings.{method.name}] in the problem")
+    if lacks:
+        raise MissingData("; ".join(lacks))

@@ -1,0 +1,1 @@
+"""Errors, wording, tolerances and units of measurement."""

@@ -1,0 +1,88 @@
+"""Numbers and names as they appear in messages."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from difflib import get_close_matches
+
+from henwright_core.basics import tolerances
+
+DIGITS = 6
+
+
+def number(value: float) -> str:
+    """Six significant digits, or every digit before the point.
+
+    >>> number(25140.361), number(7500.0), number(1497252.08), number(0.000125), number(-0.0)
+    ('25140.4', '7500', '1,497,252', '0.000125', '0')
+    """
+    if 999_999.5 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.{DIGITS}g}"
+
+
+def at_most(value: float) -> str:
+    """A positive limit, rounded down so that typing it back in stays within it.
+
+    >>> at_most(6666.666666), at_most(7499.9999999999995), at_most(12345678.9)
+    ('6666.66', '7500', '12345678')
+    """
+    exact = Decimal(value * (1 + tolerances.PIECE / 2))
+    last_place = Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS))
+    return f"{(exact // last_place * last_place).normalize():f}"
+
+
+def percent(value: float) -> str:
+    """Two decimals, or three significant digits where that says more.
+
+    >>> percent(26.1933), percent(0.43398), percent(0)
+    ('26.19%', '0.434%', '0%')
+    """
+    return f"{value:.2f}%" if abs(value) >= 1 else f"{value + 0.0:.3g}%"
+
+
+def distinct(first: float, second: float) -> tuple[str, str]:
+    """Two numbers with enough digits to tell them apart.
+
+    >>> distinct(9.9999971, 10)
+    ('9.999997', '10')
+    """
+    if number(first) != number(second) or not math.isfinite(first) or first == second:
+        return number(first), number(second)
+    digits = next(n for n in range(DIGITS, 18) if f"{first:.{n}g}" != f"{second:.{n}g}")
+    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+
+
+def listed(names: Iterable[str], most: int = 8, last: str = "and") -> str:
+    """Names as a sentence gives them.
+
+    >>> listed(["H1", "H2", "H3"]), listed("abcdef", most=2)
+    ('H1, H2 and H3', 'a, b and 4 more')
+    """
+    shown = list(names)
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most} more"]
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def counted(count: float, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "unit"), counted(2, "shell")
+    ('1 unit', '2 shells')
+    """
+    return f"{number(count)} {noun}{'' if abs(count) == 1 else 's'}"
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not known, with the nearest that is.
+
+    >>> unknown("key", "dtmn", ["name", "dtmin"])
+    "unknown key 'dtmn'; did you mean 'dtmin'?"
+    """
+
+    folded = {choice.casefold(): choice for choice in known}
+    if nearest := get_close_matches(str(name).casefold(), folded, n=1):
+        return f"unknown {what} {name!r}; did you mean {folded[nearest[0]]!r}?"
+    choices = f"choose from {listed(folded.values(), most=12, last='or')}" if folded else "there are none"
+    return f"unknown {what} {name!r}; {choices}"

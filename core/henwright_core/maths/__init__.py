@@ -1,0 +1,1 @@
+"""Formulas and solvers, which know nothing of streams."""

@@ -1,0 +1,89 @@
+"""Linear programs, solved by HiGHS."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from henwright_core.maths.formulas import Floats, Indices
+
+if TYPE_CHECKING:
+    import highspy
+
+SCALE = 1e3
+"""Scale heat so that a problem's whole duty is this: the solver's tolerance is then far inside ours."""
+
+
+def new_solver() -> "highspy.Highs":
+    import highspy
+
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("small_matrix_value", 1e-12)
+    solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    solver.setOptionValue("dual_feasibility_tolerance", 1e-10)
+    return solver
+
+
+def solves(solver: "highspy.Highs") -> bool:
+    """Run it, and say whether it found the optimum.
+
+    A sliver of a stream can make the dual simplex method break down with no verdict; then others are tried.
+    """
+    import highspy
+
+    status = highspy.HighsModelStatus
+    solver.run()
+    for option, value in ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"):
+        if solver.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kUnbounded):
+            break
+        solver.setOptionValue(option, value)
+        solver.clearSolver()
+        solver.run()
+    return solver.getModelStatus() == status.kOptimal
+
+
+class Program:
+    """Constraints lower ≤ A·x ≤ upper on variables x ≥ 0, with A given entry by entry."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        self._entries: list[Sequence[Any]] = []
+        self._lower: list[Floats] = []
+        self._upper: list[Floats] = []
+        self._rows = 0
+
+    def add_variables(self, count: int) -> Indices:
+        self.variables += count
+        return np.arange(self.variables - count, self.variables)
+
+    def add_rows(self, lower: Floats, upper: Floats) -> Indices:
+        self._lower.append(lower)
+        self._upper.append(upper)
+        self._rows += len(lower)
+        return np.arange(self._rows - len(lower), self._rows)
+
+    def add_entries(self, rows: ArrayLike, variables: ArrayLike, values: ArrayLike) -> None:
+        self._entries.append([column.ravel() for column in np.broadcast_arrays(rows, variables, values)])
+
+    def minimise(self, cost: Floats, most: Floats) -> Floats | None:
+        """The cheapest x, or None if there is none. `cost` and `most` cover the leading variables."""
+        import highspy
+
+        rows, variables, values = (np.concatenate(column) for column in zip(*self._entries, strict=True))
+        order = np.flatnonzero(values)
+        order = order[variables[order].argsort(kind="stable")]
+        model = highspy.HighsLp()
+        model.num_col_, model.num_row_ = self.variables, self._rows
+        model.col_cost_ = np.concatenate((cost, np.zeros(self.variables - len(cost))))
+        model.col_lower_ = np.zeros(self.variables)
+        model.col_upper_ = np.concatenate((most, np.full(self.variables - len(most), np.inf)))
+        model.row_lower_, model.row_upper_ = np.concatenate(self._lower), np.concatenate(self._upper)
+        model.a_matrix_.start_ = variables[order].searchsorted(np.arange(self.variables + 1)).tolist()
+        model.a_matrix_.index_ = rows[order].tolist()
+        model.a_matrix_.value_ = values[order].tolist()
+        solver = new_solver()
+        solver.passModel(model)
+        return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None

@@ -1,0 +1,1 @@
+"""Units on paths, and the events that change them."""

@@ -1,0 +1,180 @@
+"""The things that can happen to a network, and the fold that applies them.
+
+An event holds resolved values, so folding it needs no heuristic, solver or plugin.
+"""
+
+from typing import ClassVar
+
+from attrs import evolve, frozen
+
+from henwright_core.basics.text import listed, number
+from henwright_core.network.network import Network, Place
+from henwright_core.network.paths import Path
+from henwright_core.problem.problem import Problem
+
+
+class Event:
+    """`tag` is the event's type as it is stored. It never changes."""
+
+    __slots__ = ()
+    tag: ClassVar[str]
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+
+class DesignEvent(Event):
+    """An event that changes the network, and so can be undone."""
+
+    __slots__ = ()
+
+    def apply(self, network: Network) -> Network:
+        raise NotImplementedError
+
+
+@frozen
+class UnitPlaced(DesignEvent):
+    """`existing` marks a unit that stands in the plant already."""
+
+    tag = "placed"
+    name: str
+    load: float
+    hot: Place
+    cold: Place
+    existing: bool = False
+
+    def apply(self, network: Network) -> Network:
+        return network.with_unit(self.name, self.load, self.hot, self.cold, self.existing)
+
+    def describe(self) -> str:
+        verb = "Took over" if self.existing else "Placed"
+        return f"{verb} {self.name}: {self.hot.stream} to {self.cold.stream}, {number(self.load)} kW"
+
+
+@frozen
+class _Rerouted(DesignEvent):
+    paths: dict[str, Path]
+
+    def apply(self, network: Network) -> Network:
+        return network.rearranged(self.paths, {})
+
+
+@frozen
+class StreamSplit(_Rerouted):
+    tag = "split"
+    stream: str
+    fractions: tuple[float, ...]
+
+    def describe(self) -> str:
+        return f"Split {self.stream} into {listed(map(number, self.fractions))}"
+
+
+@frozen
+class FractionsChanged(_Rerouted):
+    tag = "resplit"
+    stream: str
+    fractions: tuple[float, ...]
+
+    def describe(self) -> str:
+        return f"Changed the split of {self.stream} to {listed(map(number, self.fractions))}"
+
+
+@frozen
+class BranchesMixed(_Rerouted):
+    tag = "mixed"
+    stream: str
+
+    def describe(self) -> str:
+        return f"Mixed the branches of {self.stream}"
+
+
+@frozen
+class NetworkOutlined(_Rerouted):
+    """The splits of a whole network, laid before its units are placed."""
+
+    tag = "outlined"
+
+    def describe(self) -> str:
+        return f"Laid out {listed(self.paths)}"
+
+
+@frozen
+class _Reloaded(DesignEvent):
+    """A load of zero removes the unit."""
+
+    paths: dict[str, Path]
+    loads: dict[str, float]
+
+    def apply(self, network: Network) -> Network:
+        return network.rearranged(self.paths, self.loads)
+
+
+@frozen
+class UnitRemoved(_Reloaded):
+    tag = "removed"
+
+    def describe(self) -> str:
+        return f"Removed {listed(self.loads)}"
+
+
+@frozen
+class LoadChanged(_Reloaded):
+    tag = "resized"
+
+    def describe(self) -> str:
+        return "Set " + listed(f"{name} to {number(load)} kW" for name, load in self.loads.items())
+
+
+@frozen
+class NetworkPolished(_Reloaded):
+    tag = "polished"
+
+    def describe(self) -> str:
+        gone = [name for name, load in self.loads.items() if not load]
+        return "Polished the loads and fractions" + (f", removing {listed(gone)}" if gone else "")
+
+
+@frozen
+class LoadShifted(_Reloaded):
+    """`load` moved round a `closed` loop of units, or along a path from a heater to a cooler."""
+
+    tag = "shifted"
+    route: tuple[str, ...]
+    load: float
+    closed: bool
+
+    def describe(self) -> str:
+        way = f"{'round the loop' if self.closed else 'along the path'} {'-'.join(self.route)}"
+        gone = [name for name, load in self.loads.items() if not load]
+        return f"Shifted {number(self.load)} kW {way}" + (f", removing {listed(gone)}" if gone else "")
+
+
+@frozen
+class ProblemChanged(DesignEvent):
+    """`changes` says in words what differs; `paths` has every stream that carries anything."""
+
+    tag = "changed"
+    problem: Problem
+    paths: dict[str, Path]
+    changes: tuple[str, ...]
+
+    def apply(self, network: Network) -> Network:
+        bare = Network(self.problem)
+        return evolve(bare, units=network.units, serial=network.serial).rearranged(self.paths, {})
+
+    def describe(self) -> str:
+        return f"Changed {listed(self.changes)}"
+
+
+DESIGN_EVENTS: tuple[type[DesignEvent], ...] = (
+    UnitPlaced,
+    StreamSplit,
+    FractionsChanged,
+    BranchesMixed,
+    NetworkOutlined,
+    UnitRemoved,
+    LoadChanged,
+    LoadShifted,
+    NetworkPolished,
+    ProblemChanged,
+)

@@ -1,0 +1,224 @@
+"""A network: which unit sits where. Temperatures are derived from it, never stored.
+
+A network never changes; a step makes a new one, which shares nearly all of its memory with the old.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from attrs import evolve, frozen
+from rpds import HashTrieMap
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import number, unknown
+from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
+
+
+@frozen
+class Place:
+    """Where a unit's inlet is: on which line of a stream, and after how many kW on that line."""
+
+    stream: str
+    offset: float = 0.0
+    line: int = 0
+
+
+class Placed(NamedTuple):
+    name: str
+    load: float
+    hot: Place
+    cold: Place
+    existing: bool
+    serial: int
+
+
+class Line(NamedTuple):
+    """A stream's trunk, which is line 0, or one of its branches. Offsets are kW from the line's start."""
+
+    label: str
+    share: float
+    """Of the flow of the line that it parts from."""
+    fraction: float
+    """Of the whole stream's flow."""
+    start: float
+    """The place on the stream's profile at which it begins."""
+    load: float
+    gaps: tuple[tuple[float, float], ...]
+    splits: tuple[tuple[float, tuple[int, ...]], ...] = ()
+    """Each split's offset, with the lines that are its branches."""
+
+    def place(self, offset: float) -> float:
+        return self.start + offset / self.fraction
+
+    def offset(self, place: float) -> float:
+        return (place - self.start) * self.fraction
+
+
+@frozen
+class Network:
+    problem: Problem
+    units: "HashTrieMap[str, Placed]" = HashTrieMap()
+    touched: "HashTrieMap[str, tuple[Line, ...]]" = HashTrieMap()
+    """The lines of each stream that has anything on it."""
+    drawn: "HashTrieMap[str, float]" = HashTrieMap()
+    """The load on each utility in use."""
+    serial: int = 0
+    """How many units have ever been placed."""
+
+    def lines(self, stream: Stream) -> tuple[Line, ...]:
+        lines = self.touched.get(stream.name)
+        return lines or (Line(stream.name, 1.0, 1.0, 0.0, stream.heat, ((0.0, stream.heat),)),)
+
+    def unit(self, name: str) -> Placed:
+        if not isinstance(name, str) or name not in self.units:
+            raise StepRefused(unknown("unit", name, (unit.name for unit in self.in_order())))
+        return self.units[name]
+
+    def in_order(self) -> list[Placed]:
+        return sorted(self.units.values(), key=lambda unit: unit.serial)
+
+    def loads(self) -> dict[str, float]:
+        return {unit.name: unit.load for unit in self.in_order()}
+
+    def next_name(self) -> str:
+        serial = self.serial + 1
+        while f"E{serial}" in self.units:
+            serial += 1
+        return f"E{serial}"
+
+    def least_piece(self, stream: Stream) -> float:
+        return min(self.problem.least_piece, tolerances.SAVED * stream.heat)
+
+    def excess(self) -> dict[str, float]:
+        """What the units take beyond a stream's duty or a utility's max_load, as they can after a change."""
+        over = {}
+        for name, lines in sorted(self.touched.items()):
+            heat = self.problem.stream(name).heat
+            if lines[0].load > heat * (1 + 2 * tolerances.SAVED):
+                over[name] = lines[0].load - heat
+        for utility in self.problem.utilities:
+            drawn = self.drawn.get(utility.name) or 0.0
+            if utility.max_load is not None and drawn > utility.max_load * (1 + tolerances.SAVED):
+                over[utility.name] = drawn - utility.max_load
+        return over
+
+    def paths(self, streams: Iterable[str] | None = None) -> dict[str, Path]:
+        chosen = self.problem.streams if streams is None else map(self.problem.stream, streams)
+        lines = {stream.name: self.lines(stream) for stream in chosen}
+        found: dict[tuple[str, int], list[tuple[float, Item]]] = {}
+        for unit in self.units.values():
+            for place in unit.hot, unit.cold:
+                found.setdefault((place.stream, place.line), []).append((place.offset, unit.name))
+
+        def path(name: str, index: int) -> Path:
+            line = lines[name][index]
+            items = found.get((name, index), []) + [(a, Unmatched(b - a)) for a, b in line.gaps]
+            for offset, branches in line.splits:
+                items.append((offset, Split(tuple(Branch(lines[name][b].share, path(name, b)) for b in branches))))
+            return tuple(item for _, item in sorted(items, key=lambda pair: pair[0]))
+
+        return {name: path(name, 0) for name in lines}
+
+    def with_unit(self, name: str, load: float, hot: Place, cold: Place, existing: bool = False) -> "Network":
+        """The network with a unit put into unmatched pieces. Temperatures are not checked."""
+        if name in self.units or not load > 0:
+            raise StepRefused(f"the unit {name} is there already, or has no load")
+        touched, drawn = self.touched, self.drawn
+        for place, kind in (hot, "hot"), (cold, "cold"):
+            item = self.problem.by_name.get(place.stream)
+            if item is None or item.kind != kind:
+                raise StepRefused(f"{place.stream} is not a {kind} stream or utility")
+            if isinstance(item, Stream):
+                touched = touched.insert(item.name, self._filled(item, place, load))
+            else:
+                drawn = drawn.insert(item.name, (drawn.get(item.name) or 0.0) + load)
+        unit = Placed(name, load, hot, cold, existing, self.serial + 1)
+        return Network(self.problem, self.units.insert(name, unit), touched, drawn, unit.serial)
+
+    def _filled(self, stream: Stream, place: Place, load: float) -> tuple[Line, ...]:
+        lines, least = self.lines(stream), self.least_piece(stream)
+        start, end = place.offset, place.offset + load
+        gaps = lines[place.line].gaps if 0 <= place.line < len(lines) else ()
+        for index, (a, b) in enumerate(gaps):
+            if a - 2 * least <= start and end <= b + 2 * least:
+                left = tuple(gap for gap in ((a, start), (end, b)) if gap[1] - gap[0] > least)
+                line = lines[place.line]._replace(gaps=gaps[:index] + left + gaps[index + 1 :])
+                return (*lines[: place.line], line, *lines[place.line + 1 :])
+        raise StepRefused(f"{stream.name} has no unmatched {number(load)} kW at {number(start)} kW")
+
+    def rearranged(self, paths: Mapping[str, Path], loads: Mapping[str, float]) -> "Network":
+        """The network with these streams' paths laid anew, and these loads; a load of zero removes a unit."""
+        units = {unit.name: unit._replace(load=loads.get(unit.name, unit.load)) for unit in self.in_order()}
+        moved = [self.unit(name) for name in loads]
+        units = {name: unit for name, unit in units.items() if unit.load > 0}
+        touched = self.touched
+        for name, path in paths.items():
+            stream = self.problem.stream(name)
+            layer = _Layer(name, units, self.least_piece(stream))
+            layer.lay(path, name, 1.0, 1.0, 0.0)
+            side = "hot" if stream.kind == "hot" else "cold"
+            expected = sorted(unit.name for unit in units.values() if getattr(unit, side).stream == name)
+            short = layer.lines[0].load < stream.heat * (1 - 2 * tolerances.SAVED)
+            if short or sorted(unit for unit, _ in layer.places) != expected:
+                raise StepRefused(f"the path of {name} does not hold its units and its duty")
+            for unit, place in layer.places:
+                units[unit] = units[unit]._replace(hot=place) if side == "hot" else units[unit]._replace(cold=place)
+            touched = touched.insert(name, tuple(layer.lines))
+        if any(p.stream in self.touched and p.stream not in paths for u in moved for p in (u.hot, u.cold)):
+            raise StepRefused("a unit's load changes, but not the paths of its streams")
+        drawn: dict[str, float] = {}
+        for placed in units.values():
+            for place in placed.hot, placed.cold:
+                if place.stream not in self.problem.by_name:
+                    raise StepRefused(f"{placed.name} is on {place.stream}, which the problem does not have")
+                if place.stream not in touched:
+                    drawn[place.stream] = drawn.get(place.stream, 0.0) + placed.load
+        return evolve(self, units=HashTrieMap(units), touched=touched, drawn=HashTrieMap(drawn))
+
+
+class _Layer:
+    """Turns one stream's path into lines and places."""
+
+    def __init__(self, stream: str, units: Mapping[str, Placed], least: float) -> None:
+        self.stream, self.units, self.least = stream, units, least
+        self.lines: list[Line] = []
+        self.places: list[tuple[str, Place]] = []
+
+    def lay(self, path: Path, label: str, share: float, fraction: float, start: float) -> int:
+        index, offset = len(self.lines), 0.0
+        line = Line(label, share, fraction, start, 0.0, ())
+        self.lines.append(line)
+        gaps: list[tuple[float, float]] = []
+        splits = []
+        for item in path:
+            if isinstance(item, str):
+                if item not in self.units:
+                    raise StepRefused(f"the path of {self.stream} holds {item}, which is not a unit")
+                self.places.append((item, Place(self.stream, offset, index)))
+                offset += self.units[item].load
+            elif isinstance(item, Unmatched):
+                begins = gaps.pop()[0] if gaps and gaps[-1][1] == offset else offset
+                offset += max(item.unmatched, 0.0)
+                gaps.append((begins, offset))
+            else:
+                shares = [branch.fraction for branch in item.split]
+                if not shares or min(shares) <= 0 or abs(sum(shares) - 1) > tolerances.SAVED:
+                    raise StepRefused(f"the fractions of a split of {self.stream} do not add up to 1")
+                branches = tuple(
+                    self.lay(
+                        branch.path,
+                        f"{label}/{n}",
+                        branch.fraction,
+                        fraction * branch.fraction,
+                        line.place(offset),
+                    )
+                    for n, branch in enumerate(item.split, start=1)
+                )
+                splits.append((offset, branches))
+                offset += sum(self.lines[branch].load for branch in branches)
+        real = tuple(gap for gap in gaps if gap[1] - gap[0] > self.least)
+        self.lines[index] = line._replace(load=offset, gaps=real, splits=tuple(splits))
+        return index

@@ -1,0 +1,132 @@
+"""What is still unmatched: the pieces, and the remaining problem that they make."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from attrs import evolve
+
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import number, unknown
+from henwright_core.network.network import Line, Network
+from henwright_core.pinch.regions import Regions
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.profile import Profile, between, heat_above, temperature_at
+from henwright_core.problem.streams import Segment, Stream, Utility
+
+
+class Piece(NamedTuple):
+    """The part from `start` to `end` of one unmatched `gap`, in kW along a line of a stream."""
+
+    stream: Stream
+    line_number: int
+    line: Line
+    gap: tuple[float, float]
+    start: float
+    end: float
+    region: int | None = None
+
+    @property
+    def load(self) -> float:
+        return self.end - self.start
+
+    @property
+    def profile(self) -> Profile:
+        return between(self.stream.profile, self.line.place(self.start), self.load, self.line.fraction)
+
+    def temperature(self, offset: float) -> float:
+        return temperature_at(self.stream.profile, self.line.place(offset))
+
+    def describe(self) -> str:
+        return f"{number(self.temperature(self.start))} to {number(self.temperature(self.end))} °C"
+
+
+def pieces_of(network: Network, stream: Stream, label: str | None = None) -> list[Piece]:
+    """A stream's unmatched pieces from supply to target; with `label`, only those on lines of that name."""
+    pieces = [
+        Piece(stream, index, line, gap, *gap)
+        for index, line in enumerate(network.lines(stream))
+        if label in (None, line.label)
+        for gap in line.gaps
+    ]
+    return sorted(pieces, key=lambda piece: piece.line.place(piece.start))
+
+
+def by_region(network: Network, piece: Piece, regions: Regions) -> Iterator[Piece]:
+    """The piece cut at the pinches, from supply to target."""
+    stream, least = piece.stream, network.least_piece(piece.stream)
+    shift, hot = network.problem.shift(stream), stream.kind == "hot"
+    order = range(len(regions)) if hot else range(len(regions) - 1, -1, -1)
+    start = piece.start
+    for region, cut in zip(order, (*(regions.cuts if hot else regions.cuts[::-1]), None), strict=True):
+        end = piece.end
+        if cut is not None:
+            above = heat_above(stream.profile, cut, shift)
+            place = above if hot else stream.heat - above
+            if place < stream.heat - least and piece.line.offset(place) < end - least:
+                end = piece.line.offset(place)
+        if end - start > least:
+            yield piece._replace(start=start, end=end, region=region)
+            start = end
+
+
+def owner_of(network: Network, label: str) -> Stream | Utility:
+    """The stream or utility that a name means. A branch is named like H1/2."""
+    problem = network.problem
+    if isinstance(label, str) and label in problem.by_name:
+        return problem.by_name[label]
+    branches = {line.label: name for name, lines in sorted(network.touched.items()) for line in lines[1:]}
+    if isinstance(label, str) and label in branches:
+        return problem.by_name[branches[label]]
+    raise StepRefused(unknown("stream or utility", label, [*problem.by_name, *branches]))
+
+
+def is_complete(network: Network) -> bool:
+    every_stream = len(network.touched) == len(network.problem.streams)
+    gaps = any(line.gaps for lines in network.touched.values() for line in lines)
+    return every_stream and not gaps and not any(name in network.touched for name in network.excess())
+
+
+def remaining_problem(network: Network) -> Problem | None:
+    """The unmatched pieces as an ordinary problem, with what is left of the utilities; None if there are none."""
+    problem = network.problem
+    if not network.touched:
+        return problem
+    streams: list[Stream] = []
+    aliases: dict[str, list[str]] = {}
+    taken = set(problem.by_name)
+    for stream in problem.streams:
+        if stream.name not in network.touched:
+            streams.append(stream)
+            continue
+        pieces = pieces_of(network, stream)
+        aliases[stream.name] = []
+        for count, piece in enumerate(pieces, start=1):
+            name = stream.name if len(pieces) == 1 else f"{piece.line.label} (piece {count})"
+            while len(pieces) > 1 and name in taken:
+                name += "'"
+            taken.add(name)
+            aliases[stream.name].append(name)
+            streams.append(_as_stream(name, piece))
+    if not streams:
+        return None
+    utilities = [
+        evolve(utility, max_load=max(0.0, utility.max_load - drawn))
+        if utility.max_load is not None and (drawn := network.drawn.get(utility.name))
+        else utility
+        for utility in problem.available
+    ]
+    forbidden = [
+        (h, c) for hot, cold in problem.forbidden for h in aliases.get(hot, [hot]) for c in aliases.get(cold, [cold])
+    ]
+    return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden)
+
+
+def _as_stream(name: str, piece: Piece) -> Stream:
+    own, kind = piece.stream.dt_contribution, piece.stream.kind
+    parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in piece.profile]
+    if len(parts) == 1:
+        t_in, t_out, duty, h = parts[0]
+        return Stream(name, t_in, t_out, None, duty, h, own, kind)
+    segments = [Segment(t_in, t_out, None, duty, h) for t_in, t_out, duty, h in parts]
+    return Stream(name, dt_contribution=own, kind=kind, segments=segments)

@@ -1,0 +1,178 @@
+"""Plain data to the model and back, with cattrs. Every error gives the place of its cause."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any, TypeVar, get_args, get_origin
+
+import attrs
+import cattrs
+import numpy as np
+from cattrs.gen import make_dict_structure_fn
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.basics.text import unknown
+from henwright_core.network.paths import DEEPEST_SPLIT, Branch, Item, Split, Unmatched
+
+T = TypeVar("T")
+
+
+def structure(data: object, kind: type[T]) -> T:
+    """Build `kind` from plain data, or raise `ProblemError` with every fault found, one to a line."""
+    try:
+        return _converter().structure(data, kind)
+    except (cattrs.BaseValidationError, HenwrightError) as error:
+        faults = list(dict.fromkeys(_faults(error, "")))
+        more = [f"and {len(faults) - 10} more"] * (len(faults) > 10)
+        raise ProblemError("\n  ".join(faults[:10] + more)) from None
+
+
+def unstructure(value: Any, *, defaults: bool = True) -> Any:
+    """The plain data of any record. Without `defaults`, fields that hold their default are left out."""
+    if value is None or type(value) in (float, str, int, bool):
+        return value
+    if attrs.has(type(value)):
+        pairs = ((field, getattr(value, field.name)) for field in _written(value.__class__))
+        return {
+            field.name: unstructure(item, defaults=defaults)
+            for field, item in pairs
+            if defaults or not (item == field.default or (item == {} and field.default is not attrs.NOTHING))
+        }
+    if isinstance(value, Mapping):
+        return {str(key): unstructure(item, defaults=defaults) for key, item in value.items()}
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return [unstructure(item, defaults=defaults) for item in value] if isinstance(value, list | tuple) else value
+
+
+@cache
+def _written(kind: type) -> "list[attrs.Attribute[Any]]":
+    return [field for field in attrs.fields(kind) if field.init and field.metadata.get("json", True)]
+
+
+@cache
+def _converter() -> cattrs.Converter:
+    converter = cattrs.Converter()
+    # Nothing is coerced: "140" and true are not temperatures.
+    converter.register_structure_hook(float, lambda value, _: checks.finite(value, "it"))
+    for plain, called in (str, "text in quotes"), (int, "a whole number"), (bool, "true or false"):
+        converter.register_structure_hook(plain, partial(_exactly, called))
+    converter.register_structure_hook_func(lambda kind: kind == checks.Kind, lambda value, _: value)
+    converter.register_structure_hook_factory(partial(_is_generic, tuple), _list_hook)
+    converter.register_structure_hook_factory(partial(_is_generic, dict), _table_hook)
+    converter.register_structure_hook_factory(attrs.has, _record_hook)
+    converter.register_structure_hook_func(lambda kind: kind == Item, lambda value, _: _item(value))
+    return converter
+
+
+def _is_generic(origin: object, kind: object) -> bool:
+    return get_origin(kind) is origin
+
+
+def _exactly(called: str, value: object, kind: type) -> object:
+    if type(value) is not kind:
+        raise ProblemError(f"it must be {called}, not {checks.shown(value)}")
+    return value
+
+
+class _Within(HenwrightError):
+    """Faults inside a list or table, each with its place there."""
+
+    def __init__(self, faults: list[tuple[str, Exception]]) -> None:
+        self.faults = faults
+
+
+def _each(items: list[tuple[str, object]], kind: Any) -> list[Any]:
+    built, faults = [], []
+    for place, item in items:
+        try:
+            built.append(_converter().structure(item, kind))
+        except (cattrs.BaseValidationError, HenwrightError) as error:
+            faults.append((place, error))
+    if faults:
+        raise _Within(list(faults))
+    return built
+
+
+def _list_hook(kind: Any) -> Callable[[Any, Any], Any]:
+    def hook(value: Any, _: Any) -> tuple[Any, ...]:
+        _exactly("a list", value, list)
+        items = enumerate(value, start=1)
+        return tuple(_each([(f"[{count}]{_named(item)}", item) for count, item in items], get_args(kind)[0]))
+
+    return hook
+
+
+def _named(item: object) -> str:
+    return f" ({item['name']})" if isinstance(item, dict) and isinstance(item.get("name"), str) else ""
+
+
+def _table_hook(kind: Any) -> Callable[[Any, Any], Any]:
+    def hook(value: Any, _: Any) -> dict[str, Any]:
+        _exactly("a table", value, dict)
+        return dict(
+            zip(
+                value,
+                _each([(f".{key}", item) for key, item in value.items()], get_args(kind)[1]),
+                strict=True,
+            )
+        )
+
+    return hook
+
+
+def _record_hook(kind: type) -> Callable[[Any, Any], Any]:
+    fields = _written(kind)
+    known = [field.name for field in fields]
+
+    @cache
+    def build() -> Callable[[Any, Any], Any]:
+        return make_dict_structure_fn(kind, _converter())
+
+    def hook(value: Any, _: Any) -> Any:
+        _exactly("a table", value, dict)
+        if strange := [key for key in value if key not in known]:
+            raise ProblemError(unknown("key", strange[0], known))
+        given = {key: item for key, item in value.items() if item is not None}
+        if absent := [f.name for f in fields if f.default is attrs.NOTHING and f.name not in given]:
+            raise ProblemError(f"{absent[0]} is missing")
+        return build()(given, kind)
+
+    return hook
+
+
+def _item(value: Any, depth: int = 0) -> Item:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict) and set(value) == {"unmatched"}:
+        return Unmatched(checks.not_negative(value["unmatched"], "unmatched"))
+    if not (isinstance(value, dict) and set(value) == {"split"} and isinstance(value["split"], list)):
+        raise ProblemError(f"a path holds unit names, unmatched pieces and splits, not {checks.shown(value)}")
+    if depth > DEEPEST_SPLIT:
+        raise ProblemError(f"splits are nested more than {DEEPEST_SPLIT} deep")
+    branches = []
+    for branch in value["split"]:
+        if not (
+            isinstance(branch, dict)
+            and set(branch) <= {"fraction", "path"}
+            and isinstance(branch.get("path", []), list)
+        ):
+            raise ProblemError(f"a branch has a fraction and a path, unlike {checks.shown(branch)}")
+        path = tuple(_item(item, depth + 1) for item in branch.get("path", []))
+        branches.append(Branch(checks.positive(branch.get("fraction"), "a branch's fraction"), path))
+    return Split(tuple(branches))
+
+
+def _faults(error: Exception, place: str) -> list[str]:
+    if isinstance(error, _Within):
+        return [fault for inner, cause in error.faults for fault in _faults(cause, place + inner)]
+    if isinstance(error, cattrs.ClassValidationError):
+        in_fields, in_record = error.group_exceptions()
+        causes = [(f".{note.name}", cause) for cause, note in in_fields] + [("", cause) for cause in in_record]
+        return _faults(_Within(causes), place)
+    message = str(error)
+    if place.endswith(")") and (own := f" {place[place.index(' (') + 2 : -1]}: ") in message:
+        message = message.split(own, 1)[1]
+    if message.startswith("it "):
+        return [f"{place.lstrip('.') or 'the file'} {message[3:]}"]
+    return [f"{place.lstrip('.')}: {message}" if place else message]

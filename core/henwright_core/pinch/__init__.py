@@ -1,0 +1,1 @@
+"""The cascade, its pinches, and the curves."""

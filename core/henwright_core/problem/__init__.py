@@ -1,0 +1,1 @@
+"""What the user gives: streams, utilities and costs."""

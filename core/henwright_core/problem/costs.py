@@ -1,0 +1,65 @@
+"""What exchangers cost, and how capital is spread over the years."""
+
+from typing import Literal
+
+from attrs import frozen
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import MissingData, ProblemError
+from henwright_core.maths import formulas
+from henwright_core.problem.streams import settle
+
+UnitKind = Literal["exchanger", "heater", "cooler"]
+
+
+@frozen
+class CostLaw:
+    """One unit of area A, in m², costs a + b·A^c."""
+
+    a: float = 0.0
+    b: float = 0.0
+    c: float = 1.0
+
+    def __attrs_post_init__(self) -> None:
+        for key, rule in ("a", checks.not_negative), ("b", checks.not_negative), ("c", checks.positive):
+            object.__setattr__(self, key, rule(getattr(self, key), key))
+        if self.c > 5:
+            raise ProblemError(f"c is the exponent of the area, usually 0.5 to 1; {self.c:g} cannot be meant")
+
+    def capital(self, area: float, units: float = 1) -> float:
+        return float(formulas.capital(area, units, self.a, self.b, self.c)) if units else 0.0
+
+
+@frozen
+class Costs:
+    """Cost laws, with either `annual_factor` or `interest` (0.1 for 10%) and `years`."""
+
+    exchanger: CostLaw
+    heater: CostLaw | None = None
+    cooler: CostLaw | None = None
+    annual_factor: float | None = None
+    interest: float | None = None
+    years: float | None = None
+
+    def __attrs_post_init__(self) -> None:
+        settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
+        checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")
+        if (self.interest is None) != (self.years is None):
+            raise ProblemError("interest and years go together; give both")
+        if self.annual_factor is not None and self.interest is not None:
+            raise ProblemError("give annual_factor, or interest and years, but not both")
+        if self.interest is not None and self.interest > 1:
+            raise ProblemError(f"interest is a fraction: write {self.interest / 100:g} for {self.interest:g}%")
+
+    def law(self, kind: UnitKind) -> CostLaw:
+        own = self.heater if kind == "heater" else self.cooler if kind == "cooler" else None
+        return own or self.exchanger
+
+    @property
+    def factor(self) -> float:
+        """The share of the capital that is charged each year."""
+        if self.annual_factor is not None:
+            return self.annual_factor
+        if self.interest is None or self.years is None:
+            raise MissingData("costs has no annual_factor, nor interest and years")
+        return float(formulas.annual_factor(self.interest, self.years))

@@ -1,0 +1,43 @@
+"""New data under a network. Expected temperatures are heat balances done by hand."""
+
+import attrs
+import pytest
+
+import henwright as hw
+from problems import path, split_design, unit_ends
+
+
+def test_a_larger_dtmin_names_the_units_that_no_longer_hold_and_keeps_them():
+    session = split_design()
+    state = session.change(dtmin=25)
+    assert [unit.name for unit in state.network.units if unit.fault] == ["E1", "E4", "E5"]
+    assert "E1 does not hold: the approach is 20 K, under the limit of 25 K" in state.warnings[0]
+    # The pinch stays at H2's supply. Above 65 °C the cold streams need 150 + 105, and H1 has 120.
+    assert state.analysis["hot_utility"].target == 135
+    assert session.undo() == session.status(at=8)
+
+
+def test_a_hotter_supply_leaves_the_units_at_their_temperatures():
+    session = split_design()
+    state = session.change(stream="H1", supply=160)
+    assert (path(state, "H1")[0], unit_ends(state, "E1")) == ({"unmatched": 20}, (120, 150, 90, 70, 118))
+
+
+def test_units_that_take_more_than_a_shrunken_stream_has_are_flagged_until_mended():
+    session = split_design()
+    state = session.change(stream="H1", target=70)
+    assert (state.complete, len(state.network.units)) == (False, 7)
+    assert state.warnings == [
+        "E7 does not hold: it takes H1 20 kW past its target.",
+        "The units on H1 take 20 kW more than it has.",
+    ]
+    assert not session.audit().ok
+    assert (session.resize("E7", 20).complete, session.state.warnings) == (True, [])
+
+
+def test_a_new_problem_cannot_drop_a_stream_that_has_units():
+    session = split_design()
+    with pytest.raises(hw.StepRefused, match="no hot H1: first remove E1, E6 and E7"):
+        session.change(attrs.evolve(session.problem, streams=session.problem.streams[1:]))
+    state = session.change(attrs.evolve(session.problem, forbidden=[("H2", "C2")]))
+    assert state.warnings[0] == "E4 does not hold: the match of H2 with C2 is forbidden."

@@ -1,0 +1,62 @@
+"""The source's modules and every import in them, those inside functions and those only for types too."""
+
+import ast
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parent.parent
+PACKAGES = ("core/henwright_core", "plugins/henwright_plugins", "sessions/henwright_sessions", "app/henwright")
+MODULES = {
+    ".".join(path.relative_to((ROOT / package).parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in PACKAGES
+    for path in sorted((ROOT / package).rglob("*.py"))
+}
+
+SLOW = {
+    "charset_normalizer",
+    "highspy",
+    "mpmath",
+    "networkx",
+    "sympy",
+    "henwright.drawing.charts",
+    "henwright.drawing.figures",
+    "henwright.drawing.plots",
+    "henwright.reading.cells.delimited",
+    "henwright.reading.cells.workbooks",
+    "henwright.reading.streams.openpinch",
+    "henwright.reading.streams.tabular",
+    "henwright.views.pages",
+    "henwright.workbench.server",
+    "henwright.writing.report",
+    "henwright.writing.workbook",
+    "henwright_core.actions.polishing",
+    "henwright_plugins.annealing.design",
+    "henwright_plugins.pinch_design.design",
+    "henwright_plugins.symbolic.economics",
+    "henwright_plugins.symbolic.heat_transfer",
+    "henwright_plugins.symbolic.shell_and_tube",
+    "henwright_sessions.advice",
+}
+"""Each would add over 1% to the start of every command, as `benchmarks/speed.py imports` shows."""
+NOT_EVERYWHERE = {"distributed", "fcntl", "filelock"}
+
+
+class Import(NamedTuple):
+    importer: str
+    imported: str
+    late: bool
+
+
+def imports_in(node, importer, late=False):
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Import):
+            yield from (Import(importer, alias.name, late) for alias in child.names)
+        elif isinstance(child, ast.ImportFrom):
+            names = (f"{child.module}.{alias.name}" for alias in child.names)
+            yield from (Import(importer, name if name in MODULES else child.module, late) for name in names)
+        else:
+            yield from imports_in(child, importer, late or isinstance(child, ast.FunctionDef))
+
+
+def every_import():
+    return {found for name, path in MODULES.items() for found in imports_in(ast.parse(path.read_text("utf-8")), name)}

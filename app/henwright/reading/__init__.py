@@ -110,9 +110,9 @@ def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | l
         suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
     ):
         return text
-    from henwright.reading.cells import delimited, workbooks
+    from henwright.reading.cells.opening import sheets_in
 
-    return workbooks.sheets_of(data) if text is None else [delimited.sheet_of(text)]
+    return sheets_in(data if text is None else text)
 
 
 def _completed(problem: Problem, hints: Hints, notes: Notes) -> tuple[Problem, list[str]]:

@@ -41,7 +41,7 @@ class CrossPinch:
 def cross_pinch(network: Network, curves: Curves, left: Curves | None) -> list[CrossPinch]:
     """`curves` are the whole problem's, and `left` the remaining problem's."""
     cascade = curves.cascade
-    levels = cascade.pinches(cascade.surplus + cascade.hot, cascade.process)
+    levels = cascade.process_pinches(cascade.hot)
     if not levels:
         rows = cascade.process
         levels = [int(cascade.ladder.last[rows].max() if cascade.hot else cascade.ladder.first[rows].min())]

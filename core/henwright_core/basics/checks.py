@@ -99,7 +99,7 @@ def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:
     if not hasattr(values, "__iter__"):
         raise ProblemError(f"{what} must be a list, not {shown(values)}")
     items = tuple(values)
-    for item in items:
+    for item in () if set(map(type, items)) <= {kind} else items:
         if not isinstance(item, kind):
             raise ProblemError(f"{what} must be given as henwright.{kind.__name__}, not {shown(item)}")
     return items

@@ -1,6 +1,7 @@
 """The problem table: every segment on one ladder of shifted temperatures, and the heat that cascades down it."""
 
 import math
+import struct
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -9,13 +10,18 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.maths.formulas import Floats, Indices, Mask
 from henwright_core.pinch.ladder import Ladder
+from henwright_core.pinch.short_ladder import SHORT, short_ladder
 from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Utility
 
-_COLUMNS = 10
+
+def _columns(table: list[float], count: int) -> Floats:
+    """The columns of a table that is listed row by row. Packing is three times as quick as `np.array`."""
+    return np.frombuffer(struct.pack(f"{len(table)}d", *table)).reshape(-1, count).T
 
 
 def _column(number: int) -> "cached_property[Floats]":
-    return cached_property(lambda cascade: cascade._columns[number])
+    return cached_property(lambda cascade: cascade._rows[number])
 
 
 class Cascade:
@@ -25,42 +31,87 @@ class Cascade:
     `eased` lets the utilities that it names come so many K closer to the streams than their contributions.
     """
 
-    high, low, duty, h = _column(3), _column(4), _column(5), _column(6)
-    sign = _column(7)
+    high, low, duty, h = _column(0), _column(1), _column(2), _column(3)
+    sign = _column(4)
     """1 for a hot row and −1 for a cold one."""
-    contribution = _column(8)
+    contribution = _column(5)
 
     def __init__(self, problem: Problem, scale: float, eased: Mapping[str, float] | None = None) -> None:
         self.problem = problem
         self.scale = scale
         self.no_flow = tolerances.HEAT * scale
-        half = (problem.dtmin or 0.0) / 2
-        table: list[float] = []
-        for owner, stream in enumerate(problem.streams):
+        self._half = half = (problem.dtmin or 0.0) / 2
+        self._eased = eased or {}
+        shifted: list[float] = []
+        for stream in problem.streams:
             own = half if stream.dt_contribution is None else stream.dt_contribution
+            for t_in, t_out, duty, _ in stream.profile:
+                shifted += (t_in - own, t_out - own, duty) if stream.kind == "hot" else (t_out + own, t_in + own, -duty)
+        self.process_rows = len(shifted) // 3
+        self.process = slice(self.process_rows)
+        for utility in problem.available:
+            high, low, sign, own = self._as_row(utility)
+            shifted += (high - sign * own, low - sign * own, 0.0)
+        self._shifted, self._short = shifted, None
+        if len(shifted) <= 3 * SHORT:
+            self._short = short = short_ladder(shifted[::3], shifted[1::3], shifted[2::3])
+            self._first, self._last, least, net = short.first, short.last, min(short.above), short.above[-1]
+        else:
+            self._first, self._last = self.ladder.first.tolist(), self.ladder.last.tolist()
+            least, net = self.surplus.item(self.surplus.argmin()), self.surplus.item(-1)
+        self.hot = self.tidy(-least)
+        self.cold = self.tidy(self.hot + net)
+
+    @cached_property
+    def _ranges(self) -> Floats:
+        return _columns(self._shifted, 3)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        return Ladder(self._ranges[0], self._ranges[1])
+
+    @cached_property
+    def surplus(self) -> Floats:
+        """The heat that the streams alone would pass down through each level."""
+        return np.array(self._short.above) if self._short else self.ladder.above(self._ranges[2])
+
+    def rung(self, number: int) -> float:
+        return self._short.rungs[number] if self._short else self.ladder.rungs.item(number)
+
+    def lies_between(self, hot: int, cold: int) -> bool:
+        """Whether every stream lies wholly under one utility and over another, each given by its place among them."""
+        first, last, streams = self._first, self._last, self.process_rows
+        return (
+            last[streams + hot] // 2 < min(first[:streams]) // 2
+            and first[streams + cold] // 2 > max(last[:streams]) // 2
+        )
+
+    def _as_row(self, utility: Utility) -> tuple[float, float, int, float]:
+        """Its high and low temperatures, its sign and its contribution."""
+        own = self.problem.contribution(utility) - self._eased.get(utility.name, 0.0)
+        if utility.kind == "hot":
+            return utility.supply, utility.target, 1, own
+        return utility.target, utility.supply, -1, own
+
+    @cached_property
+    def _rows(self) -> Floats:
+        """Everything else about each row, which the energy target alone does not need."""
+        table: list[float] = []
+        for owner, stream in enumerate(self.problem.streams):
+            own = self._half if stream.dt_contribution is None else stream.dt_contribution
             for t_in, t_out, duty, h in stream.profile:
                 if stream.kind == "hot":
-                    table += (t_in - own, t_out - own, duty, t_in, t_out, duty, h, 1.0, own, owner)
+                    table += (t_in, t_out, duty, h, 1.0, own, owner)
                 else:
-                    table += (t_out + own, t_in + own, -duty, t_out, t_in, duty, h, -1.0, own, owner)
-        self.process_rows = len(table) // _COLUMNS
-        self.process = slice(self.process_rows)
-        for owner, utility in enumerate(problem.available, start=len(problem.streams)):
-            own = problem.contribution(utility) - (eased.get(utility.name, 0.0) if eased else 0.0)
-            high, low, sign = (
-                (utility.supply, utility.target, 1) if utility.kind == "hot" else (utility.target, utility.supply, -1)
-            )
-            table += (high - sign * own, low - sign * own, 0.0, high, low, 0.0, utility.h or math.nan, sign, own, owner)
-        self._columns = np.fromiter(table, np.float64, len(table)).reshape(-1, _COLUMNS).T
-        self.ladder = Ladder(self._columns[0], self._columns[1])
-        self.surplus: Floats = self.ladder.above(self._columns[2])
-        """The heat that the streams alone would pass down through each level."""
-        self.hot = self.tidy(-self.surplus.item(self.surplus.argmin()))
-        self.cold = self.tidy(self.hot + self.surplus.item(-1))
+                    table += (t_out, t_in, duty, h, -1.0, own, owner)
+        for owner, utility in enumerate(self.problem.available, start=len(self.problem.streams)):
+            high, low, sign, own = self._as_row(utility)
+            table += (high, low, 0.0, utility.h or math.nan, sign, own, owner)
+        return _columns(table, 7)
 
     @cached_property
     def owner(self) -> Indices:
-        owners: Indices = self._columns[9].astype(np.intp)
+        owners: Indices = self._rows[6].astype(np.intp)
         return owners
 
     def tidy(self, heat: float) -> float:
@@ -70,14 +121,27 @@ class Cascade:
         streams = self.problem.streams
         return (streams[owner] if owner < len(streams) else self.problem.available[owner - len(streams)]).name
 
-    def pinches(self, flows: Floats, rows: Mask | slice, above: bool = False, below: bool = False) -> list[int]:
-        """The levels of no flow at which one of `rows` begins or ends, with some of them on each side.
+    def process_pinches(self, heating: float) -> list[int]:
+        """The streams' own pinches, with so much heat added at the top."""
+        if self._short:
+            still = [level for level, heat in enumerate(self._short.above) if heat + heating <= self.no_flow]
+        else:
+            still = (self.surplus + heating <= self.no_flow).nonzero()[0].tolist()
+        firsts, lasts = self._first[self.process], self._last[self.process]
+        return _pinches(still, firsts, lasts, min(firsts), max(lasts))
 
-        `above` and `below` say that there is also heat beyond that end of the ladder.
-        """
-        firsts, lasts = set(self.ladder.first[rows].tolist()), set(self.ladder.last[rows].tolist())
-        top, bottom = -1 if above else min(firsts), len(flows) if below else max(lasts)
+    def pinches(self, flows: Floats, rows: Mask, above: bool, below: bool) -> list[int]:
+        """The pinches of some rows. `above` and `below` say that there is also heat beyond that end of the ladder."""
+        firsts, lasts = self.ladder.first[rows].tolist(), self.ladder.last[rows].tolist()
         still = (flows <= self.no_flow).nonzero()[0].tolist()
-        levels = [level for level in still if top < level < bottom and (level in firsts or level in lasts)]
-        # Only a phase change begins just above a rung. Without one, the levels above and below it are the same.
-        return sorted({level if level & ~1 in firsts else level & ~1 for level in levels})
+        return _pinches(still, firsts, lasts, -1 if above else min(firsts), len(flows) if below else max(lasts))
+
+
+def _pinches(still: list[int], firsts: list[int], lasts: list[int], top: int, bottom: int) -> list[int]:
+    """The levels of no flow, between `top` and `bottom`, at which a row begins or ends."""
+    inside = {level for level in still if top < level < bottom}
+    begun = (inside | {level & ~1 for level in inside}).intersection(firsts)
+    # Only a phase change begins just above a rung. Without one, the levels above and below it are the same.
+    return sorted(
+        {level if level & ~1 in begun else level & ~1 for level in inside & begun | inside.intersection(lasts)}
+    )

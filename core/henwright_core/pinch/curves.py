@@ -1,6 +1,7 @@
 """What targeting methods share. Each part is worked out on first use, once for each problem."""
 
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -72,7 +73,7 @@ class Curves:
 
     @cached_property
     def process_levels(self) -> list[int]:
-        return self.cascade.pinches(self.cascade.surplus + self.hot, self.cascade.process)
+        return self.cascade.process_pinches(self.hot)
 
     @cached_property
     def levels(self) -> list[int]:
@@ -102,15 +103,16 @@ class Curves:
     def _pinches(self, rungs: set[int]) -> tuple[Pinch, ...]:
         if not rungs:
             return ()
-        hot, cold = self._contribution("hot"), self._contribution("cold")
+        hot = cold = None if self.problem.dtmin is None else self.problem.dtmin / 2
+        if set(map(attrgetter("dt_contribution"), self.problem.streams)) != {None}:
+            hot, cold = self._contribution("hot", hot), self._contribution("cold", cold)
         return tuple(
             Pinch(shifted, None if hot is None else shifted + hot, None if cold is None else shifted - cold)
-            for shifted in map(self.cascade.ladder.rungs.item, sorted(rungs))
+            for shifted in map(self.cascade.rung, sorted(rungs))
         )
 
-    def _contribution(self, kind: Kind) -> float | None:
+    def _contribution(self, kind: Kind, default: float | None) -> float | None:
         """The contribution that all the streams of a kind share; failing that, the problem's default."""
-        default = None if self.problem.dtmin is None else self.problem.dtmin / 2
         own = {stream.dt_contribution for stream in self.problem.streams if stream.kind == kind}
         return own.pop() if len(own) == 1 and None not in own else default
 

@@ -47,7 +47,7 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     simple = simple and all(
         (u.price or 0) >= 0 and load <= most for u, load, most in zip(utilities, loads, limits, strict=True)
     )
-    if simple and _beyond_the_streams(cascade):
+    if simple and cascade.lies_between(*((0, 1) if utilities[0].kind == "hot" else (1, 0))):
         return Mix(loads, (0.0, 0.0), None)
     rows = range(cascade.process_rows, cascade.process_rows + len(utilities))
     shares = np.array([cascade.ladder.share_above(row) for row in rows]) * cascade.sign[rows.start :, None]
@@ -57,12 +57,6 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     solved = _solve(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
     *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
-
-
-def _beyond_the_streams(cascade: Cascade) -> bool:
-    tops, bottoms = cascade.ladder.top.tolist(), cascade.ladder.bottom.tolist()
-    hot, cold = (-2, -1) if cascade.problem.available[0].kind == "hot" else (-1, -2)
-    return bool(bottoms[hot] < min(tops[:-2]) and tops[cold] > max(bottoms[:-2]))
 
 
 def _cascade_program(cascade: Cascade, shares: Floats) -> Program:

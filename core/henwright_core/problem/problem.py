@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import count
+from operator import attrgetter
 from typing import Any
 
 from attrs import Factory, field, frozen
@@ -85,7 +86,7 @@ class Problem:
         if self.costs is not None:
             checks.all_of(Costs, [self.costs], "costs")
         given = self.given
-        object.__setattr__(self, "by_name", {item.name: item for item in given})
+        object.__setattr__(self, "by_name", dict(zip(map(attrgetter("name"), given), given, strict=True)))
         if len(self.by_name) < len(given):
             name, times = Counter(item.name for item in given).most_common(1)[0]
             raise ProblemError(f"the name {name!r} is used {times} times; each stream and utility needs its own")
@@ -95,7 +96,7 @@ class Problem:
         assumed = [self._assume(kind) for kind in ("hot", "cold") if kind not in kinds]
         self.by_name.update((utility.name, utility) for utility in assumed)
         object.__setattr__(self, "available", (*self.utilities, *assumed))
-        object.__setattr__(self, "heat", math.fsum([stream.heat for stream in self.streams]))
+        object.__setattr__(self, "heat", math.fsum(map(attrgetter("heat"), self.streams)))
         self._check_forbidden()
         self._check_credits()
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 from attrs import field, frozen
 
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.checks import Kind
+from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, SMALLEST, Kind
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import distinct, number
 from henwright_core.problem.profile import Part, Profile, straightened
@@ -94,12 +94,16 @@ class Stream:
         kind: Kind | None = None,
         segments: Iterable[Segment] = (),
     ) -> None:
-        # Written out, because making streams is half the time of an energy target.
-        checks.name(name)
+        # Making streams is half the time of an energy target, so a plain float in range is not sent to be checked.
+        if not (type(name) is str and name.strip()):
+            checks.name(name)
         try:
-            cp = None if cp is None else checks.positive(cp, "cp")
-            duty = None if duty is None else checks.positive(duty, "duty")
-            h = None if h is None else checks.positive(h, "h")
+            if cp is not None and not (type(cp) is float and SMALLEST <= cp <= LARGEST):
+                cp = checks.positive(cp, "cp")
+            if duty is not None and not (type(duty) is float and SMALLEST <= duty <= LARGEST):
+                duty = checks.positive(duty, "duty")
+            if h is not None and not (type(h) is float and SMALLEST <= h <= LARGEST):
+                h = checks.positive(h, "h")
             own = None if dt_contribution is None else checks.difference(dt_contribution, "dt_contribution")
             if segments := checks.all_of(Segment, segments, "segments") if segments else ():
                 if cp is not None or duty is not None:
@@ -107,10 +111,16 @@ class Stream:
                 profile = _joined(segments, supply, target, h)
                 supply, target, heat = profile[0][0], profile[-1][1], sum(part[2] for part in profile)
             else:
-                supply, target = checks.temperature(supply, "supply"), checks.temperature(target, "target")
-                heat = _duty(supply, target, cp, duty)
+                if not (type(supply) is float and ABSOLUTE_ZERO <= supply <= HOTTEST):
+                    supply = checks.temperature(supply, "supply")
+                if not (type(target) is float and ABSOLUTE_ZERO <= target <= HOTTEST):
+                    target = checks.temperature(target, "target")
+                heat = (cp and duty is None and cp * abs(supply - target)) or _duty(supply, target, cp, duty)
                 profile = ((supply, target, heat, h or math.nan),)
-            kind = checks.kind(kind, supply, target)
+            if kind is None and supply != target:
+                kind = "hot" if supply > target else "cold"
+            else:
+                kind = checks.kind(kind, supply, target)
         except ProblemError as error:
             raise ProblemError(f"stream {name}: {error}") from None
         held = self.__dict__

@@ -111,6 +111,7 @@ def grid_picture():
 
 
 PRINTED = {"DeltaT_1": r"\Delta T_1", "DeltaT_2": r"\Delta T_2", "LMTD": r"\mathrm{LMTD}"}
+PRINTED |= {"UAF_T": r"UA\,F_T", "NTU": r"\mathrm{NTU}"}
 PAGES = {"commands.md": commands_page, "formulas.md": formulas_page, "grid.svg": grid_picture}
 
 if __name__ == "__main__":

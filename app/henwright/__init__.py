@@ -6,6 +6,7 @@ What this module exports is public, and keeps working in later releases. Nothing
 from henwright import notebook as notebook
 from henwright.api import audit, check_method, plot, report, save_problem
 from henwright.reading import load_problem
+from henwright.reading.networks import load_network
 from henwright.sessions import Session
 from henwright.targeting import supertarget, targets, working
 from henwright.version import __version__ as __version__
@@ -16,7 +17,7 @@ from henwright_core.basics.tables import Table
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
-from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
 from henwright_sessions.state import State
@@ -33,6 +34,7 @@ __all__ = [
     "Method",
     "MissingData",
     "Problem",
+    "RetrofitCosts",
     "Segment",
     "Session",
     "State",
@@ -46,6 +48,7 @@ __all__ = [
     "audit",
     "check_method",
     "hookimpl",
+    "load_network",
     "load_problem",
     "plot",
     "report",

@@ -60,7 +60,7 @@ def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterat
             if not math.isclose(one.total, other.total, rel_tol=1e-7):
                 yield f"its target changes from {number(one.total)} to {number(other.total)} when {change}"
     for kind in "hot", "cold":
-        own = [stream for stream in problem.streams if stream.kind == kind]
+        own = [evolve(stream, follows=None) for stream in problem.streams if stream.kind == kind]
         t_in = own[0].profile[0][0] if own else 0.0
         flat = [
             Stream(s.name, t_in, t_in, duty=s.heat, h=1, dt_contribution=s.dt_contribution, kind=s.kind)

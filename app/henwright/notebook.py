@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from henwright.targeting import Targets
 from henwright.views.problems import problem_tables
+from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables
 from henwright.views.targets import target_tables
 from henwright_core.basics.errors import HenwrightError
@@ -38,7 +39,7 @@ def _state_html(state: State) -> str:
     blocks: list[Table | str] = [headline(state), *state.warnings]
     with suppress(HenwrightError):
         blocks.append(drawn(picture(state, "grid", "svg")))
-    return _html([*blocks, *state_tables(state)])
+    return _html([*blocks, *state_tables(state), *retrofit_blocks(state)])
 
 
 for _kind, _shown in (

@@ -2,15 +2,12 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from henwright.plugins import installed, installed_methods
-from henwright.reading.documents import parse_text
-from henwright.reading.files import decode, read_bytes
+from henwright.reading.networks import NetworkFile, load_network
 from henwright_core.analysis.designer import Designer
 from henwright_core.analysis.method import Method
-from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_sessions import session
 
 
@@ -28,10 +25,11 @@ class Session(session.Session):
     def _designers(cls) -> Sequence[Designer]:
         return [found.item for found in installed().designers]
 
-    def _take_over(self, network: Any) -> None:
-        if not isinstance(network, str | os.PathLike):
-            return super()._take_over(network)
-        try:
-            return super()._take_over(parse_text(decode(read_bytes(Path(network))), Path(network).suffix))
-        except HenwrightError as error:
-            raise ProblemError(f"{os.fspath(network)}: {error}") from None
+    def _take_over(self, network: Any, tolerance: float | None) -> list[str]:
+        if isinstance(network, str | os.PathLike):
+            network = load_network(network, self.problem)
+        if not isinstance(network, NetworkFile):
+            return super()._take_over(network, tolerance)
+        with network.placing_faults():
+            said = [*network.notes, *super()._take_over(network.network, tolerance)]
+        return [f"{network.name}: {sentence}" if network.name else sentence for sentence in said]

@@ -11,10 +11,12 @@ from henwright_core.analysis.analyser import Analyser, Score
 from henwright_core.analysis.method import Figures, Method
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.basics.text import distinct, listed
+from henwright_core.network.pieces import is_complete
 from henwright_sessions.journal import Damaged, Journal
 from henwright_sessions.recheck import objections
+from henwright_sessions.recheck_money import money_objections
 from henwright_sessions.records import Record, fingerprint
-from henwright_sessions.state import Assessor, State
+from henwright_sessions.state import Assessor, NetworkView, State
 
 AGREE = 1e-7
 """The share by which a figure may differ between machines."""
@@ -80,6 +82,16 @@ def audit_journal(
             else:
                 findings.append(Finding("network", state.step, objection.message))
         notes += ["The network is not complete."] * (not state.complete)
+        if (today := state._node.network.today) and state.complete and is_complete(today):
+            own_u = {
+                name: unit.installed.u for name, unit in today.units.items() if unit.installed and unit.installed.u
+            }
+            before = NetworkView(today, lambda unit: unit).to_dict()
+            wrong = list(money_objections(state.problem, state.to_dict(), before, own_u))
+            findings += [Finding("network", state.step, message) for message in wrong]
+            notes += ["The areas and the money against today's plant are confirmed."] * (
+                not wrong and not state._node.network.is_as_it_stands
+            )
     if head is not None:
         _check_head(records, head, findings, notes)
     findings.sort(key=lambda finding: finding.step)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from attrs import frozen
 
@@ -11,6 +11,9 @@ from henwright_core.basics import tolerances
 from henwright_core.network.exchanger import Unit
 from henwright_sessions.history import Cursor
 from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_core.plant.money import Retrofit
 
 
 @frozen
@@ -70,11 +73,17 @@ class Comparison:
     second: int
     units: Sequence[UnitPair]
     analysis: Mapping[str, ScorePair]
+    retrofit: "Mapping[str, Retrofit | None] | None" = None
+    """Under `first` and `second`, each one against today's plant, if the session began from one."""
 
 
 def compare(first: State, second: State) -> Comparison:
     unpaired = list(second.network.units)
     partners: dict[str, Unit] = {}
+    kept = {unit.name: unit for unit in unpaired if unit.existing}
+    for unit in first.network.units:  # An existing unit is itself, wherever it is piped.
+        if unit.existing and unit.name in kept:
+            unpaired.remove(partners.setdefault(unit.name, kept[unit.name]))
     for close in _same, lambda a, b: a.name == b.name, lambda a, b: True:
         for unit in first.network.units:
             twins = (
@@ -102,7 +111,8 @@ def compare(first: State, second: State) -> Comparison:
                 first_penalty=a.penalty if a else None,
                 second_penalty=b.penalty if b else None,
             )
-    return Comparison(first.step, second.step, pairs, scores)
+    money = {"first": first.retrofit, "second": second.retrofit}
+    return Comparison(first.step, second.step, pairs, scores, money if any(money.values()) else None)
 
 
 def _equal(a: float, b: float) -> bool:
@@ -112,4 +122,6 @@ def _equal(a: float, b: float) -> bool:
 def _same(a: Unit, b: Unit) -> bool:
     ends = "hot_in", "hot_out", "cold_in", "cold_out"
     alike = all(abs(getattr(a, end) - getattr(b, end)) <= tolerances.APPROACH for end in ends)
-    return alike and _equal(a.load, b.load) and _equal(a.area or 0.0, b.area or 0.0)
+    return (
+        alike and (a.hot, a.cold) == (b.hot, b.cold) and _equal(a.load, b.load) and _equal(a.area or 0.0, b.area or 0.0)
+    )

@@ -34,7 +34,7 @@ def _corners(stream: Stream) -> Points:
     return points
 
 
-def _temperature(points: Points, heat: Fraction) -> Fraction:
+def temperature_on(points: Points, heat: Fraction) -> Fraction:
     after = next((n for n in range(1, len(points)) if heat <= points[n][0]), len(points) - 1)
     (q0, t0), (q1, t1) = points[after - 1], points[after]
     return t0 + (t1 - t0) * (heat - q0) / (q1 - q0)
@@ -53,7 +53,7 @@ def _walk(
         if isinstance(item, str):
             end = start + loads[item] / flow
             inside = [start, *(heat for heat, _ in corners if start < heat < end), end]
-            sides[item] = [((heat - start) * flow, _temperature(corners, heat)) for heat in inside]
+            sides[item] = [((heat - start) * flow, temperature_on(corners, heat)) for heat in inside]
             start = end
         elif "unmatched" in item:
             start += Fraction(item["unmatched"]) / flow
@@ -67,8 +67,13 @@ def _walk(
     return start
 
 
-def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objection]:
-    units = network["units"]
+def unit_sides(problem: Problem, network: Mapping[str, Any]) -> dict[str, dict[str, Points]]:
+    """For each stream and utility, what it goes through in each of its units."""
+    return _walked(problem, network)[0]
+
+
+def _walked(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dict[str, Points]], list[Objection]]:
+    units, found = network["units"], []
     loads = {unit["name"]: Fraction(unit["load"]) for unit in units}
     sides: dict[str, dict[str, Points]] = {}
     for stream in problem.streams:
@@ -76,14 +81,22 @@ def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objecti
         heat = _walk(network["paths"][stream.name], corners, Fraction(0), Fraction(1), loads, sides[stream.name])
         if abs(heat / corners[-1][0] - 1) > 2 * tolerances.SAVED:
             carried, duty = distinct(float(heat), float(corners[-1][0]))
-            yield Objection(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
+            found.append(
+                Objection(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
+            )
     for utility in problem.available:
         own = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
         ends = Fraction(utility.supply), Fraction(utility.target)
         sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in own.items()}
         if utility.max_load is not None and sum(own.values()) > utility.max_load * (1 + tolerances.SAVED):
-            yield Objection(f"{utility.name} carries {number(float(sum(own.values())))} kW, over its max_load")
-    for unit in units:
+            found.append(Objection(f"{utility.name} carries {number(float(sum(own.values())))} kW, over its max_load"))
+    return sides, found
+
+
+def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objection]:
+    sides, found = _walked(problem, network)
+    yield from found
+    for unit in network["units"]:
         hot, cold = sides[unit["hot"]].get(unit["name"]), sides[unit["cold"]].get(unit["name"])
         if hot is None or cold is None:
             yield Objection(f"{unit['name']} is missing from the path of one of its streams")
@@ -99,7 +112,7 @@ def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, col
                 "{}'s {} is given as {} °C, but works out as {} °C".format(name, key, *distinct(unit[key], float(own)))
             )
     marks = [heat for heat, _ in hot] + [load - heat for heat, _ in cold]
-    approach = float(min(_temperature(hot, heat) - _temperature(cold, load - heat) for heat in marks))
+    approach = float(min(temperature_on(hot, heat) - temperature_on(cold, load - heat) for heat in marks))
     own_shares = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
     limit = sum((problem.dtmin or 0) / 2 if share is None else share for share in own_shares)
     limit = limit if problem.emat is None else problem.emat

@@ -14,11 +14,13 @@ from attrs import field, frozen
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
 from henwright_core.basics.errors import HenwrightError, SessionError
-from henwright_core.network.events import DESIGN_EVENTS, Event
+from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced
 from henwright_core.network.serial import structure, unstructure
+from henwright_core.problem.problem import Problem
 from henwright_sessions.history import HISTORY_EVENTS
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that can be read. A record is written in the oldest that holds it."""
 
 _EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
 
@@ -86,6 +88,14 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
+def _format_of(event: Event) -> int:
+    """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others."""
+    problem: Problem | None = getattr(event, "problem", None)
+    if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):
+        return 2
+    return 2 if isinstance(event, NetworkRebalanced) or getattr(event, "installed", None) else 1
+
+
 def seal(
     previous: Record | None,
     event: Event,
@@ -99,7 +109,7 @@ def seal(
     versions = {method.name: str(method.version) for method in methods}
     code = {method.name: fingerprint(type(method).__module__) for method in methods}
     body = {
-        "format": FORMAT,
+        "format": _format_of(event),
         "step": step,
         "time": time,
         "author": author,

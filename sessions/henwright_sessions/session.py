@@ -22,8 +22,8 @@ from henwright_sessions.automatic import budget_of, chosen, designed
 from henwright_sessions.comparing import Branches, Comparison, branches, compare
 from henwright_sessions.evolution import Routes, routes
 from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
+from henwright_sessions.plant_steps import TODAY, PlantSteps
 from henwright_sessions.state import State
-from henwright_sessions.timeline import Timeline
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from henwright_sessions.advice import Advice
 
 
-class Session(Timeline):
+class Session(PlantSteps):
     """Start one with `create` or `open`. Each action returns the new `State`, or raises and changes nothing."""
 
     def match(
@@ -126,15 +126,35 @@ class Session(Timeline):
 
         return self._record(lambda: resolve_mix(self._network, self._curves, stream, side, which), note)
 
-    def remove(self, unit: str, *, note: str | None = None) -> State:
-        """Remove any unit. Its load is unmatched again."""
+    def remove(self, unit: str, *, balance: bool | None = None, ease: bool = False, note: str | None = None) -> State:
+        """Remove any unit. Its load is unmatched again; or with `balance`, heaters and coolers take it up.
 
-        return self._record(lambda: resolve_remove(self._network, self._curves, unit), note)
+        That is the default on a complete plant that was taken over from its list, or with its areas.
+        """
 
-    def resize(self, unit: str, load: float, *, note: str | None = None) -> State:
-        """Change any unit's load, within what is unmatched on its streams."""
+        def removed() -> Event:
+            if self._balances(balance):
+                return self._rearranged("removed", unit, ease=ease)
+            return resolve_remove(self._network, self._curves, unit)
 
-        return self._record(lambda: resolve_resize(self._network, self._curves, unit, load), note)
+        return self._record(removed, note)
+
+    def resize(
+        self, unit: str, load: float, *, balance: bool | None = None, ease: bool = False, note: str | None = None
+    ) -> State:
+        """Change any unit's load, within what is unmatched; or with `balance`, heaters and coolers take it up.
+
+        That is the default as for `remove`, and for a larger load on any complete network. With `ease`, other
+        exchangers give way to keep their approach.
+        """
+
+        def resized() -> Event:
+            grows = checks.positive(load, "the load", StepRefused) > self._network.unit(unit).load
+            if self._balances(balance, grows=grows):
+                return self._rearranged("resized", unit, load=load, ease=ease)
+            return resolve_resize(self._network, self._curves, unit, load)
+
+        return self._record(resized, note)
 
     def change(
         self,
@@ -144,11 +164,12 @@ class Session(Timeline):
         emat: float | None = None,
         stream: str | None = None,
         note: str | None = None,
-        **figures: float,
+        **figures: float | str,
     ) -> State:
         """Change ΔTmin, one stream's or utility's figures (`stream="H1", cp=260`), or the whole problem.
 
-        Every unit stays. The state's `warnings` name those that no longer hold.
+        Every unit stays. The state's `warnings` name those that no longer hold. `follows` names the stream that
+        this one continues, or is "" for none.
         """
 
         if problem is not None and not isinstance(problem, Problem):
@@ -178,10 +199,19 @@ class Session(Timeline):
 
         return self._record(lambda: resolve_shift(self._network, unit, loop, load), note)
 
-    def relax(self, load: float | None = None, *, path: Sequence[str] | None = None, note: str | None = None) -> State:
-        """Shift load along a utility path: by default the least that restores the approach."""
+    def relax(
+        self,
+        load: float | None = None,
+        *,
+        path: Sequence[str] | None = None,
+        recover: bool = False,
+        note: str | None = None,
+    ) -> State:
+        """Shift load along a utility path: by default the least that restores the approach.
 
-        return self._record(lambda: resolve_relax(self._network, path, load), note)
+        With `recover`, or a negative load, it runs the other way and saves energy: by default the most that it can.
+        """
+        return self._record(lambda: resolve_relax(self._network, path, load, recover=recover), note)
 
     def design(
         self,
@@ -278,11 +308,16 @@ class Session(Timeline):
         return branches(self._journal.cursors, self._state_at)
 
     def compare(self, first: str | int, second: str | int | None = None) -> Comparison:
-        """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now."""
+        """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now.
+
+        "today" is the plant as it was taken over.
+        """
 
         def state_of(which: str | int | None) -> State:
             if which is None:
                 return self.state
+            if which == TODAY and TODAY not in self._cursor.branches:
+                return self._state_at(self._today())
             return self._state_at(branch_of(self._cursor, which).tip.step if isinstance(which, str) else which)
 
         self._journal.read()

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 from attrs import field, frozen
 
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
 from henwright_core.analysis.crossing import CrossPinch, cross_pinch
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.events import Event, LoadShifted, NetworkPolished, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
@@ -19,6 +19,9 @@ from henwright_core.network.serial import unstructure
 from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.problem.problem import Problem
 from henwright_sessions.history import Cursor, Node
+
+if TYPE_CHECKING:
+    from henwright_core.plant.money import Retrofit
 
 
 class NetworkView:
@@ -92,6 +95,16 @@ class State:
         network = self._node.network
         return cross_pinch(network, self._analyser.curves, self._analyser.remaining(network))
 
+    @cached_property
+    def retrofit(self) -> "Retrofit | None":
+        """What the design costs and saves against today's plant, if the session began from one."""
+        network = self._node.network
+        if network.today is None:
+            return None
+        from henwright_core.plant.money import against_today
+
+        return against_today(network, network.today, self.network.units)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -104,7 +117,11 @@ class State:
             "warnings": list(self.warnings),
             "cross_pinch": unstructure(self.cross_pinch),
             "trade": unstructure(self.trade),
-        }
+        } | ({"retrofit": unstructure(self.retrofit)} if self.retrofit else {})
+
+
+def taken_over(units: int) -> str:
+    return f"Took over a plant of {counted(units, 'unit')}"
 
 
 class Assessor:
@@ -152,7 +169,9 @@ class Assessor:
             network=NetworkView(network, analyser.with_figures),
             analysis=analysis,
             problem=network.problem,
-            summary=event.describe(),
+            summary=taken_over(len(network.units))
+            if isinstance(event, UnitPlaced) and event.existing
+            else event.describe(),
             branch=cursor.branch,
             warnings=warnings,
             trade=self._trade(cursor.node, analysis)

@@ -4,11 +4,10 @@ import copy
 import getpass
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from henwright_core.actions.importing import contradictions, listing_from, resolve_import
 from henwright_core.analysis import targeting
 from henwright_core.analysis.analyser import Analyser
 from henwright_core.analysis.method import Method
@@ -49,13 +48,13 @@ class Timeline:
         """The methods to choose from when none are passed in."""
         return ()
 
-    def _take_over(self, network: Any) -> None:
-        """Record the events that build an existing network."""
+    def _take_over(self, network: Any, tolerance: float | None) -> list[str]:
+        """Record the events that build an existing network, and give what should be said of its data."""
+        from henwright_core.actions.taking_over import resolve_take_over
 
-        listing = listing_from(network)
-        self._record_all(lambda: resolve_import(self.problem, listing), None)
-        for message in contradictions(self._network, listing):
-            warnings.warn(f"{message}; an unmatched piece in the path moves it", HenwrightWarning, stacklevel=4)
+        events, said = resolve_take_over(self.problem, network, tolerance)
+        self._record_all(lambda: events, None)
+        return said
 
     @classmethod
     def create(
@@ -63,7 +62,8 @@ class Timeline:
         problem: Problem,
         path: FilePath | None = None,
         *,
-        network: Mapping[str, Any] | FilePath | None = None,
+        network: object = None,
+        tolerance: float | None = None,
         author: str | None = None,
         note: str | None = None,
         only: Iterable[str] | None = None,
@@ -72,7 +72,8 @@ class Timeline:
     ) -> Self:
         """Start a session, in a new file or with no `path` in memory.
 
-        `network` is an existing one to take over, as a JSON file or in the shape of `State.to_dict`.
+        `network` is an existing one to take over, as a table, a JSON file, or in the shape of `State.to_dict`.
+        Its figures are reconciled by up to `tolerance`, by default 3: in % of a load, and in K.
         `only` limits the methods that this object runs. `also` names slow methods for the session to run
         whenever it is opened. `methods` stands in place of the installed ones.
         """
@@ -84,7 +85,8 @@ class Timeline:
         session = cls(Journal(), targeting.chosen(cls._installed() if methods is None else methods, only, also), author)
         session._record(lambda: Started(problem, also), note)
         if network is not None:
-            session._take_over(network)
+            for message in session._take_over(network, tolerance):
+                warnings.warn(message, HenwrightWarning, stacklevel=2)
         if path is not None:
             session.save(path)
         return session

@@ -1,6 +1,6 @@
 """henwright's speed as ratios within one run: beside three peers, as problems grow, at start-up and on the page.
 
-    python tests/benchmarks/speed.py [peers] [growth] [start] [preview] [imports] [--python312 PATH]
+    python tests/benchmarks/speed.py [peers] [growth] [rating] [start] [preview] [imports] [--python312 PATH]
 
 The peers are installed from PyPI into environments of their own. OpenPinch needs Python 3.12.
 """
@@ -28,6 +28,8 @@ import henwright as hw
 import henwright_core
 import henwright_plugins
 import henwright_sessions
+from henwright.plugins import installed_methods
+from henwright_core.analysis.analyser import Analyser
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 
@@ -173,6 +175,24 @@ def growth(_):
                 yield f"{10 * count} streams: the whole process's memory / 300 MB", found[0][2], 300e6, None, 1
 
 
+def rating(_):
+    """Random plants with segments, splits and shells, rated far from their design: at 20% more cold flow."""
+    from plants import random_plant
+
+    times = {}
+    for count in 200, 2000:
+        problem, network = random_plant(count, count // 8, count * 3 // 4)
+        session = hw.Session.create(problem, network=network, only=[])
+        assert len(session.state.network.units) == count and session.rate(flow={"cold": 1.2}).converged
+        times[count] = statistics.median(timed(partial(session.rate, flow={"cold": 1.2}))[0] for _ in range(5))
+        if count == 200:
+            analyser = Analyser(problem, installed_methods())
+            analyse = partial(lambda own, model: own.analyse(None, own.tally(model)), analyser, session._network)
+            analysis = statistics.median(timed(analyse)[0] for _ in range(5))
+            yield "200 units: rating / one analysis", times[200], analysis, None, 10
+    yield "Rating 2000 / 200 units", times[2000], times[200], None, 20
+
+
 def start(_):
     for package in hw, henwright_core, henwright_plugins, henwright_sessions:
         compileall.compile_dir(Path(package.__file__).parent, quiet=1)  # As pip does when it installs.
@@ -245,7 +265,14 @@ def preview(_):
 
 def main():
     sys.path.append(str(Path(__file__).parents[1]))
-    parts = {"peers": beside_peers, "growth": growth, "start": start, "preview": preview, "imports": imports}
+    parts = {
+        "peers": beside_peers,
+        "growth": growth,
+        "rating": rating,
+        "start": start,
+        "preview": preview,
+        "imports": imports,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts)[:-1])
     parser.add_argument("--python312", default=shutil.which("python3.12"))

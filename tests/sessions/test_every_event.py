@@ -49,7 +49,7 @@ class Designer(RuleBasedStateMachine):
             return
         if isinstance(self.session.log()[-1].event, DESIGN_EVENTS):
             assert (self.session.undo(), self.session.redo()) == (before, after)
-        if action in ("match", "split", "resplit", "mix", "resize", "remove"):
+        if action in ("match", "split", "resplit", "mix", "resize", "remove", "insert", "move"):
             faulty = [{unit.name for unit in state.network.units if unit.fault} for state in (before, after)]
             assert faulty[1] <= faulty[0]
 
@@ -83,6 +83,18 @@ class Designer(RuleBasedStateMachine):
     def resize(self, number, factor):
         if unit := self.unit(number):
             self.attempt("resize", unit.name, unit.load * factor)
+
+    @rule(number=PICK, other=PICK, how=st.sampled_from(["before", "after", "beside"]), new=st.booleans())
+    def rearrange(self, number, other, how, new):
+        if (unit := self.unit(number)) and (anchor := self.unit(other)):
+            place = {"cold": anchor.cold, f"cold_{how}": anchor.name}
+            self.attempt("insert", unit.hot, **place) if new else self.attempt("move", unit.name, **place)
+
+    @rule(number=PICK, factor=st.sampled_from([0, 0.5, 1.2]), ease=st.booleans())
+    def rebalance(self, number, factor, ease):
+        if unit := self.unit(number):
+            action = ("resize", unit.name, unit.load * factor) if factor else ("remove", unit.name)
+            self.attempt(*action, balance=True, ease=ease)
 
     @rule(action=st.sampled_from(["relax", "polish"]))
     def improve(self, action):
@@ -137,6 +149,7 @@ def test_the_machine_can_make_every_kind_of_event():
         ("remove", "shift", 5),
         ("improve", "relax"),
         ("improve", "polish"),
+        ("rebalance", 0, 0.5, False),
         ("branch", "a", False),
         ("remove", "remove", 0),
         ("resize", 0, 0.5),

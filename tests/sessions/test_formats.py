@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import henwright as hw
 from problems import unit_ends
 
@@ -24,3 +26,27 @@ def test_a_problem_in_format_1():
     ]
     assert (problem.emat, problem.forbidden, problem.utilities[0].max_load) == (5, (("H", "water"),), 2000)
     assert (problem.costs.cooler.a, problem.costs.years, problem.settings) == (3, 5, {"shells": {"xp": 0.85}})
+
+
+def test_a_session_in_format_2():
+    session = hw.Session.open(FORMATS / "session-2.hen")
+    assert {record.to_dict()["format"] for record in session.log()} == {1, 2}
+    unit, found = session.state.network.unit("X"), session.state.retrofit
+    assert (unit.load, unit.installed_area, unit.installed_shells, found.saving) == (700, 12, 1, pytest.approx(63000))
+    assert ([item.kind for item in found.work[:2]], found.adjustments[0].given) == (["new", "split"], 903)
+    assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
+
+
+def test_a_problem_in_format_2():
+    problem = hw.load_problem(FORMATS / "problem-2.toml")
+    assert (problem.streams[2].follows, problem.costs.retrofit) == (
+        "raw",
+        hw.RetrofitCosts(hw.CostLaw(300, 50), 700, 400),
+    )
+
+
+def test_a_plant_taken_over_in_format_1_has_just_the_area_that_it_needs():
+    session = hw.Session.open(FORMATS / "session-1.hen")
+    today = session.status(session.compare("today").first)
+    assert [unit.added_area for unit in today.network.units] == [0] * len(today.network.units)
+    assert (today.retrofit.investment, today.retrofit.saving) == (0, 0)

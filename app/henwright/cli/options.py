@@ -4,12 +4,14 @@ import argparse
 import inspect
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import NoReturn
 
 from henwright.cli import output
 from henwright.reading import load_problem
 from henwright.sessions import Session
 from henwright.views.display import Display
+from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables, trade_text
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
@@ -19,6 +21,7 @@ from henwright_core.problem.problem import Problem
 from henwright_sessions.state import State
 
 Options = argparse.Namespace
+DECIMALS = {"point": ".", "comma": ","}
 
 
 class Parser(argparse.ArgumentParser):
@@ -69,6 +72,14 @@ def numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between, such as 0.4,0.6") from None
 
 
+def named_figure(text: str) -> tuple[str, float]:
+    name, _, figure = text.rpartition("=")
+    with suppress(ValueError):
+        if name.strip():
+            return name.strip(), float(figure)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, such as H1=1.1")
+
+
 def add_methods(parser: Parser) -> None:
     add_as_written(parser)
     parser.add_argument("--only", type=names, metavar="METHODS", help="run just these methods, such as energy,area")
@@ -83,6 +94,10 @@ def add_signature(parser: Parser) -> None:
 def add_side(parser: Parser) -> None:
     parser.add_argument("--side", choices=("above", "below"), help="which side of the pinch")
     parser.add_argument("--region", type=int, metavar="N", help="which region between pinches; 1 is the hottest")
+
+
+def add_ease(parser: Parser) -> None:
+    parser.add_argument("--ease", action="store_true", help="let other exchangers give up load to keep their approach")
 
 
 def add_shares(parser: Parser) -> None:
@@ -115,7 +130,7 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
     problem = load_problem(
         options.problem,
         dtmin=options.dtmin if dtmin is None else dtmin,
-        decimal={"point": ".", "comma": ","}.get(options.decimal),
+        decimal=DECIMALS.get(options.decimal),
         sheets=options.sheet,
         zones=options.zone,
         **{key: getattr(options, key) for key in ("h", "units", "uniform", "encoding", "hours")},
@@ -164,11 +179,14 @@ def show_written(options: Options, path: str) -> None:
     show_result(options, {"file": path}, [f"Wrote {path}."])
 
 
-def show_state(options: Options, state: State) -> None:
+def show_state(options: Options, state: State, *, adjustments: bool = False) -> None:
     if options.json:
         output.show_json(state.to_dict())
     else:
         trade = [trade_text(state.trade)] if state.trade else []
-        output.show([headline(state), *state_tables(state), *trade], display_of(options))
+        output.show(
+            [headline(state), *state_tables(state), *trade, *retrofit_blocks(state, adjustments=adjustments)],
+            display_of(options),
+        )
     for warning in state.warnings:
         output.warn(warning)

@@ -12,6 +12,7 @@ MODULES = {
     "exchangers": ("match", "remove", "resize"),
     "splits": ("split", "resplit", "mix"),
     "loops": ("loops", "shift", "relax"),
+    "rate_insert_move": ("rate", "insert", "move", "parallel"),
     "suggest_design": ("suggest", "design", "polish"),
     "history": ("undo", "redo", "status", "log", "replay"),
     "branches": ("branch", "branches", "switch", "compare"),

@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from henwright.drawing.grid_layout import Layout, Spot, Track
 from henwright.drawing.scene import (
     COLD,
+    GREEN,
     GREY,
     HOT,
     INK,
@@ -37,6 +38,8 @@ ROOMY = 8
 MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
+_BADGES = {"new": ("N", GREEN), "enlarged": ("+", "#a86a00"), "moved": ("M", COLD)}
+"""What marks the work on a plant. A unit that is left as it stands has none."""
 
 
 def grid_scene(state: State, display: Display) -> Scene:
@@ -59,6 +62,26 @@ def _caption(unit: Unit) -> str:
     return " ".join([unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, []))
 
 
+def _badge(x: float, y: float, kind: str) -> tuple[Disc, Label]:
+    letter, colour = _BADGES[kind]
+    return Disc(x, y, 6.5, colour, PAPER, 1), Label(x, y, letter, 9, colour=PAPER, bold=True)
+
+
+def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict[str, str]:
+    """How a stretch of line is named to `insert` and `move`: by a unit or a split at one end of it."""
+    ends = [(how, spot) for how, spot in (("after", upstream), ("before", downstream)) if spot]
+    for how, spot in sorted(ends, key=lambda end: end[1].kind != "unit")[:1]:
+        inside = [spot]
+        for own in inside:
+            inside += [further for branch in own.branches for further in branch.spots if further.kind != "join"]
+        anchor = next(own.unit for own in inside if own.unit)
+        other = {"next": ends[1][1].unit} if len(ends) == 2 and how == "after" and ends[1][1].unit else {}
+        return {"on": track.stream.name, "how": how, "anchor": anchor, **other} | (
+            {} if spot.unit else {"outside": "1"}
+        )
+    return {}
+
+
 def _about(line: Line, gap: Spot | None) -> dict[str, str]:
     return {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
 
@@ -72,6 +95,9 @@ class _Grid:
             regions = Regions([regions.cuts[cut] for cut in main], [True] * len(main))
         self.layout = layout = Layout(state._node.network, regions)
         self.units = {unit.name: unit for unit in state.network.units}
+        self.work: dict[str, list[str]] = {}
+        for item in state.retrofit.work if state.retrofit else ():
+            self.work.setdefault(item.name, []).extend([item.kind] * (item.kind in _BADGES))
         self.crossing = {
             u.name for at in state.cross_pinch for u in at.units if u.across or u.heating_below or u.cooling_above
         }
@@ -177,6 +203,7 @@ class _Grid:
                 continue
             between = [column for column in self.layout.pinch_columns if a < column < b]
             gaps = [spot if spot and spot.kind == "gap" else None for spot in (left, right)]
+            place = _place(track, *((left, right) if hot else (right, left))) if self.state.complete else {}
             # An unmatched piece ends at a pinch, so the line changes there.
             turn = a if not gaps[0] else b
             if between and left and right:
@@ -184,7 +211,7 @@ class _Grid:
             for gap, first, last in (gaps[0], a, turn), (gaps[1], turn, b):
                 if first < last:
                     points = [(self.x(first), y), (self.x(last), y)]
-                    yield Stroke(points, colour, 2.2, (5, 4) if gap else (), about=_about(line, gap))
+                    yield Stroke(points, colour, 2.2, (5, 4) if gap else (), about=_about(line, gap) | place)
             # A branch starts at the temperature that its trunk shows.
             is_inlet = track.line_number and (left is None if hot else right is None)
             if (spot := left or right) and not is_inlet:
@@ -209,7 +236,9 @@ class _Grid:
                 lane = self.y(self.layout.hot_rows - 1) + 34 + LANE * self.lanes[name]
                 points[1:1] = [(points[0][0], lane), (points[1][0], lane)]
             marked = name in self.crossing
-            yield Stroke(points, PURPLE if marked else INK, 3 if marked else 1.4, about={"unit": name})
+            is_new = "new" in self.work.get(name, ())
+            colour = PURPLE if marked else GREEN if is_new else INK
+            yield Stroke(points, colour, 3 if marked or is_new else 1.4, about={"unit": name})
 
     def _unit(self, unit: Unit, ends: list[Spot]) -> Iterator[Shape]:
         about = {"unit": unit.name}
@@ -217,7 +246,11 @@ class _Grid:
             x, y = self.x(spot.column), self.y(spot.row)
             if unit.name in self.crossing:
                 yield Disc(x, y, RADIUS + 3.5, PAPER, PURPLE, 2.5, about)
-            yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], about=about)
+            work = self.work.get(unit.name, [])
+            edge = (_BADGES[work[0]][1], 3.0) if work else (INK, 1.5)
+            yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], *edge, about=about)
+            for side, kind in zip((1, -1), work, strict=False):
+                yield from _badge(x + side * 15, y + 11.5, kind)
             if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
         if caption := _caption(unit):
@@ -228,19 +261,23 @@ class _Grid:
 
     def _legend(self) -> Iterator[Shape]:
         kinds = {unit.kind for unit in self.units.values()}
-        keys: list[tuple[str, Disc | Stroke | None]] = [
+        keys: list[tuple[str, Disc | Stroke | str | None]] = [
             (f"Loads in {self.display.label('kW')}, temperatures in {self.display.label('°C')}", None)
         ]
         keys += [(kind, Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
         keys += [("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5))] * bool(self.crossing)
         keys += [("does not hold", Disc(0, 0, 6, INK))] * any(unit.fault for unit in self.units.values())
+        done = [kind for kind in _BADGES if any(kind in own for own in self.work.values())]
+        keys += [*((kind, kind) for kind in done), *[("unmarked: as it stands", None)] * bool(done)]
         keys += [("(unmatched)", Stroke([], GREY, 2.2, (5, 4)))] * (not self.state.complete)
         keys += [("* shifted", None)] * any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches())
         x, y = 12.0, self.bottom + 32
         for text, key in keys:
             wide = text_width(text, 10) + (0 if key is None else 28) + 16
             x, y = (x, y) if x + wide < self.right + 100 else (12.0, y + 20)
-            if key is not None:
+            if isinstance(key, str):
+                yield from _badge(x + 15, y, key)
+            elif key is not None:
                 yield (
                     key._replace(x=x + 15, y=y) if isinstance(key, Disc) else key._replace(points=[(x, y), (x + 23, y)])
                 )

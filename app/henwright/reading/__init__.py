@@ -28,16 +28,29 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def example_names() -> list[str]:
-    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+    """The shipped problems. A plant's exchanger list stands beside its streams, as NAME.exchangers.csv."""
+    return sorted(path.stem for path in EXAMPLES.iterdir() if "." not in path.stem)
 
 
-def locate(path: str | os.PathLike[str]) -> Path:
+def plant_names() -> list[str]:
+    return [path.name.partition(".")[0] for path in EXAMPLES.glob("*.exchangers.csv")]
+
+
+def examples_by_name() -> dict[str, Problem]:
+    files = {name: locate(f"example:{name}") for name in example_names()}
+    return {name: problem_in(read_bytes(file), file.name, Hints())[0] for name, file in files.items()}
+
+
+def locate(path: str | os.PathLike[str], *, exchangers: bool = False) -> Path:
     text = os.fspath(path)
     if not text.startswith("example:"):
         return Path(text)
     if (name := text.removeprefix("example:")) not in example_names():
         raise ProblemError(unknown("example", name, example_names()))
-    return EXAMPLES / f"{name}.toml"
+    for file in EXAMPLES.iterdir():
+        if file.stem == name + ".exchangers" * exchangers:
+            return file
+    raise ProblemError(f"the example {name} is not a plant that stands, so it has no exchanger list")
 
 
 def is_session_file(path: Path) -> bool:
@@ -81,7 +94,7 @@ def load_problem(
         problem, notes = problem_in(read_bytes(file), file.name, hints)
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
-    for note in notes:
+    for note in notes if file.parent != EXAMPLES or hints != Hints() else ():
         warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
     return problem
 

@@ -4,6 +4,7 @@ import math
 
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed, number
+from henwright_core.problem.costs import RetrofitCosts
 from henwright_core.problem.problem import Problem
 
 
@@ -13,12 +14,25 @@ def problem_tables(problem: Problem) -> list[Table]:
         for count, (t_in, t_out, duty, h) in enumerate(stream.profile):
             first: list[Cell] = [None, None] if count else [stream.name, stream.kind]
             cp = duty / abs(t_in - t_out) if t_in != t_out else None
-            rows.append([*first, t_in, t_out, cp, duty, None if math.isnan(h) else h, stream.dt_contribution])
+            rows.append(
+                [
+                    *first,
+                    t_in,
+                    t_out,
+                    cp,
+                    duty,
+                    None if math.isnan(h) else h,
+                    stream.dt_contribution,
+                    None if count else stream.follows,
+                ]
+            )
     ends, film = ["Kind", "Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔT contribution (K)"]
     notes = [f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}."] * bool(
         problem.forbidden
     )
-    tables = [Table(f"Streams of {problem.name}", ["Stream", *ends, "CP (kW/K)", "Duty (kW)", *film], rows, notes)]
+    tables = [
+        Table(f"Streams of {problem.name}", ["Stream", *ends, "CP (kW/K)", "Duty (kW)", *film, "Follows"], rows, notes)
+    ]
     rows = [
         [u.name, u.kind, u.supply, u.target, u.h, u.dt_contribution, u.price, u.max_load] for u in problem.utilities
     ]
@@ -26,10 +40,19 @@ def problem_tables(problem: Problem) -> list[Table]:
     costs = problem.costs
     settings: dict[str, Cell] = {"ΔTmin (K)": problem.dtmin, "Least approach, emat (K)": problem.emat}
     if costs is not None:
-        for kind, law in ("exchanger", costs.exchanger), ("heater", costs.heater), ("cooler", costs.cooler):
-            settings[f"Cost of each {kind}, A in m²"] = (
-                law and f"{number(law.a)} + {number(law.b)}·A^{number(law.c)}"
-            ) or None
+        own = costs.retrofit or RetrofitCosts()
+        laws = {
+            "each exchanger": costs.exchanger,
+            "each heater": costs.heater,
+            "each cooler": costs.cooler,
+            "added area": own.added,
+        }
+        settings |= {
+            f"Cost of {what}, A in m²": f"{number(law.a)} + {number(law.b)}·A^{number(law.c)}"
+            for what, law in laws.items()
+            if law
+        }
+        settings |= {"Cost of a move": own.move, "Cost of a split": own.split}
         settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
     rows = [[label, value] for label, value in settings.items() if value is not None]
     tables.append(Table("Settings", ["Setting", "Value"], rows, units_in_rows=True))

@@ -1,6 +1,7 @@
 """A design's state, and its history, as tables."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
@@ -8,10 +9,11 @@ from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures
 from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import counted, listed, number
-from henwright_core.network.paths import Path, Split, Unmatched
+from henwright_core.network.events import UnitPlaced
+from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
 from henwright_sessions.records import Record
-from henwright_sessions.state import State, Trade
+from henwright_sessions.state import State, Trade, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital"}
 
@@ -49,22 +51,6 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         if any(isinstance(item, Split) for item in path)
     ]
     return Table("Units", headings, rows, splits)
-
-
-def path_text(path: Path) -> str:
-    """A path on one line.
-
-    >>> from henwright_core.network.paths import Branch
-    >>> path_text((Split((Branch(0.4, ("E1",)), Branch(0.6))), Unmatched(50.0)))
-    '[0.4: E1 | 0.6: bypass] → (50 kW)'
-    """
-    parts = []
-    for item in path:
-        if isinstance(item, Split):
-            parts.append(f"[{' | '.join(f'{number(b.fraction)}: {path_text(b.path)}' for b in item.split)}]")
-        else:
-            parts.append(f"({number(item.unmatched)} kW)" if isinstance(item, Unmatched) else item)
-    return " → ".join(parts) or "bypass"
 
 
 def unmatched_table(state: State) -> Table:
@@ -150,7 +136,7 @@ def state_tables(state: State) -> list[Table]:
     return [*network, analysis_table(state.analysis), *crossing_tables(state)]
 
 
-def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]], what: str = "Event") -> Table:
+def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]], what: str = "Event") -> Table:
     """One row for each step, with each quantity's penalty after it."""
     columns = {
         name: labelled(score.label, score.unit)
@@ -165,18 +151,39 @@ def penalties_table(title: str, steps: Sequence[tuple[int, str, Analysis]], what
     return Table(title, ["Step", what, *columns.values()], rows)
 
 
+class Line(NamedTuple):
+    """One line of a history: a record, or all those that take over a plant, from step `first`."""
+
+    first: int
+    record: Record
+    summary: str
+
+    @property
+    def steps(self) -> str | int:
+        return self.record.step if self.first == self.record.step else f"{self.first}–{self.record.step}"
+
+
+def lines_of(records: Sequence[Record]) -> list[Line]:
+    existing = [record.step for record in records if isinstance(record.event, UnitPlaced) and record.event.existing]
+    lines = [Line(record.step, record, record.summary) for record in records]
+    if existing:
+        lines[1 : existing[-1] + 1] = [Line(1, records[existing[-1]], taken_over(len(existing)))]
+    return lines
+
+
 def log_tables(records: Sequence[Record]) -> list[Table]:
+    lines = lines_of(records)
     rows: list[list[Cell]] = [
         [
-            record.step,
-            record.time.replace("T", " ").removesuffix("+00:00"),
-            record.author,
-            record.summary,
-            record.note,
+            line.steps,
+            line.record.time.replace("T", " ").removesuffix("+00:00"),
+            line.record.author,
+            line.summary,
+            line.record.note,
         ]
-        for record in records
+        for line in lines
     ]
-    steps = [(record.step, record.summary, record.analysis) for record in records]
+    steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
     return [
         Table("Log", ["Step", "Time (UTC)", "Author", "Event", "Note"], rows, [f"Head hash: {records[-1].hash}"]),
         penalties_table("Penalties as seen after each step", steps),

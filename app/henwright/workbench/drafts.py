@@ -8,12 +8,16 @@ from attrs import evolve
 
 from henwright.reading.cells.number_text import is_blank, is_number
 from henwright.reading.cells.sheets import Cell, Sheet
+from henwright.reading.exchangers.units import survey_of
+from henwright.reading.networks import NetworkFile
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.tabular import problem_of_sheets
+from henwright.sessions import Session
 from henwright.workbench.wording import for_the_page
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.network.serial import structure, unstructure
+from henwright_core.plant.survey import Survey
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 
@@ -28,6 +32,7 @@ COLUMNS = {
         **_FILM,
         "kind": "Type",
         "forbidden": "Forbidden",
+        "follows": "Follows",
     },
     "Utilities": {
         "name": "Utility",
@@ -36,6 +41,20 @@ COLUMNS = {
         **_FILM,
         "price": "Price ($/kW-year)",
         "max_load": "Max load (kW)",
+    },
+    "Exchangers": {
+        "name": "Tag",
+        "hot": "Hot stream",
+        "cold": "Cold stream",
+        **{f"{side}_{end}": f"{side.title()} T{end} (°C)" for side in ("hot", "cold") for end in ("in", "out")},
+        "load": "Duty (kW)",
+        "area": "Area (m²)",
+        "u": "U (kW/m²K)",
+        "ua": "UA (kW/K)",
+        "shells": "Shells",
+        "clean_u": "Clean U (kW/m²K)",
+        "hot_order": "Hot order",
+        "cold_order": "Cold order",
     },
     "Costs": {"kind": "Type", "a": "Fixed cost", "b": "Area coefficient", "c": "Area exponent"},
     "Settings": {"setting": "Setting", "value": "Value"},
@@ -46,6 +65,11 @@ _SETTINGS = {
     "annual_factor": "Annual factor",
     "interest": "Interest",
     "years": "Years",
+    "added_a": "Added area fixed cost",
+    "added_b": "Added area coefficient",
+    "added_c": "Added area exponent",
+    "move": "Move cost",
+    "split": "Split cost",
 }
 _CARRIED = ("settings", "written_in", "assumed_h")
 _PLACE = re.compile(r"sheet '(\w+)', row (\d+)(?:, column ([A-Z])(?: \(.*?\))?)?: (.*)", re.DOTALL)
@@ -64,7 +88,8 @@ def _typed(value: object) -> str:
 
 
 def _row(grid: str, source: object, **given: object) -> list[str]:
-    return [_typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]]
+    cells = {key: _typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]}
+    return [cell for key, cell in cells.items() if cell or key != "follows"]  # A row may stop short of that column.
 
 
 def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
@@ -78,6 +103,7 @@ def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
             h=part.h or stream.h,
             dt_contribution=stream.dt_contribution,
             forbidden="" if count else barred,
+            follows=None if count else stream.follows,
         )
         for count, part in enumerate(parts)
     ]
@@ -91,7 +117,12 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
         own, other = (hot, cold) if hot in barred else (cold, hot)
         barred.setdefault(own, []).append(other)
     values = {key: getattr(problem, key, getattr(costs, key, None)) for key in _SETTINGS} if problem else {"dtmin": 10}
+    if costs and (changing := costs.retrofit):
+        values |= {"move": changing.move, "split": changing.split} | {
+            f"added_{key}": getattr(changing.added, key, None) for key in "abc"
+        }
     return {
+        "Exchangers": [],
         "name": problem.name if problem else "my plant",
         "Streams": [row for stream in streams for row in _stream_rows(stream, ", ".join(barred[stream.name]))],
         "Utilities": [_row("Utilities", utility) for utility in (problem.utilities if problem else ())],
@@ -104,7 +135,7 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
 def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Problem, list[str]]:
     """The problem, and what was assumed. `old` is the one that the draft was made from."""
     sheets, notes = [], Notes()
-    for grid, columns in COLUMNS.items():
+    for grid, columns in ((grid, own) for grid, own in COLUMNS.items() if grid != "Exchangers"):
         rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft[grid]]
         for count, row in enumerate(rows):
             if grid in ("Costs", "Settings") and all(map(is_blank, row[1:])):
@@ -119,9 +150,7 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
     try:
         problem = problem_of_sheets(sheets, str(draft["name"]).strip() or "problem", Hints(), notes)
     except ProblemError as error:
-        if found := _PLACE.fullmatch(str(error)):
-            column = 1 if found[1] == "Settings" else ord(found[3] or "A") - ord("A")
-            raise DraftError(found[4], (found[1], int(found[2]) - 2, column)) from None
+        _place_at_its_cell(error)
         if "gives no ΔTmin" in str(error):
             raise DraftError("give a ΔTmin", ("Settings", 0, 1)) from None
         raise
@@ -131,6 +160,32 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
         problem, settings=carried.get("settings") or {}, written_in=written_in, assumed_h=carried.get("assumed_h")
     )
     return _keeping(old, problem) if old else problem, list(map(for_the_page, notes.sentences()))
+
+
+def _place_at_its_cell(error: ProblemError) -> None:
+    if found := _PLACE.fullmatch(str(error)):
+        column = 1 if found[1] == "Settings" else ord(found[3] or "A") - ord("A")
+        raise DraftError(found[4], (found[1], int(found[2]) - 2, column)) from None
+
+
+def exchanger_rows(survey: Survey) -> list[list[str]]:
+    return [_row("Exchangers", unit) for unit in survey.units]
+
+
+def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> tuple[Session, list[str]]:
+    """A session in memory, which has taken over any exchangers that are listed; and what was made of them."""
+    session, notes = Session.create(problem_of(draft)[0], only=only), Notes()
+    rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft.get("Exchangers", ())]
+    if not any(map(any, rows)):
+        return session, []
+    sheet = Sheet("Exchangers", [list(COLUMNS["Exchangers"].values()), *rows], plain=True)
+    try:
+        survey, entries = survey_of([sheet], session.problem, Hints(), notes)
+        said = session._take_over(NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance"))
+    except ProblemError as error:
+        _place_at_its_cell(error)
+        raise
+    return session, list(map(for_the_page, said))
 
 
 def _keeping(old: Problem, new: Problem) -> Problem:

@@ -6,11 +6,14 @@ from typing import Any
 from attrs import asdict, evolve
 
 from henwright.sessions import Session
+from henwright.views.plain import printable
 from henwright.workbench import shapes
 from henwright.workbench.wording import for_the_page
 from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import at_most
+from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.pieces import Piece, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
 
@@ -20,10 +23,15 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
     try:
         state = getattr(session._trial(), action)(**arguments)
     except HenwrightError as error:
-        return {"refused": for_the_page(str(error)), "largest": getattr(error, "largest_load", None)}
+        largest = getattr(error, "largest_load", None)
+        return {"refused": for_the_page(str(error)), "largest": largest, "offered": largest and at_most(largest)}
     name = getattr(state._node.event, "name", arguments.get("unit"))
     text = shapes.unit_text(state.network.unit(name)) if name in state._node.network.units else f"{state.summary}."
-    return {"score": shapes.scoreboard(state.analysis), "text": text, "warnings": state.warnings}
+    found = {"score": shapes.scoreboard(state), "text": text, "warnings": state.warnings}
+    if isinstance(event := state._node.event, NetworkRebalanced):
+        own = shapes.unit_text(state.network.unit(event.unit)) if event.loads[event.unit] else ""
+        found |= {"text": f"{printable(state.summary)}. {own}"}
+    return found
 
 
 def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str, float]) -> dict[str, Any]:

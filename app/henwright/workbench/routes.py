@@ -11,13 +11,13 @@ from attrs import evolve
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
 from henwright.plugins import installed
-from henwright.reading import example_names, is_session_file, load_problem, locate
+from henwright.reading import examples_by_name, is_session_file, locate, plant_names
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.sessions import Session
 from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
-from henwright.workbench import drafts, previews, shapes, sources
+from henwright.workbench import drafts, plants, previews, shapes, sources
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job
 from henwright.writing.report import report_of
@@ -29,7 +29,7 @@ from henwright_sessions.advice import advise
 
 Json = dict[str, Any]
 
-ACTIONS = ("match", "split", "resplit", "mix", "remove", "resize", "shift", "relax", "polish")
+ACTIONS = ("match", "split", "resplit", "mix", "remove", "resize", "shift", "relax", "polish", "insert", "move")
 ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
 
 
@@ -46,7 +46,9 @@ class Bench:
         self._drawing = threading.Lock()
 
     def start(self) -> Json:
-        examples = [shapes.example(name, load_problem(f"example:{name}")) for name in example_names()]
+        examples = [
+            shapes.example(name, problem, name in plant_names()) for name, problem in examples_by_name().items()
+        ]
         return {
             "folder": self._folder.root.name,
             "first": self._first,
@@ -62,7 +64,11 @@ class Bench:
         """A session's name, or a problem as a draft. An `upload` is base64."""
         if upload is None:
             path = locate(f"example:{name}") if example else self._folder.path(name)
-            return {"file": name} if is_session_file(path) else sources.opened(read_bytes(path), path.name)
+            found: Json = {"file": name} if is_session_file(path) else sources.opened(read_bytes(path), path.name)
+            if example and name in plant_names():
+                own = locate(f"example:{name}", exchangers=True)
+                found["draft"]["Exchangers"] = sources.opened(read_bytes(own), own.name)["exchangers"]
+            return found
         data = base64.b64decode(upload)
         if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):
             return sources.opened(data, name)
@@ -87,9 +93,18 @@ class Bench:
     def costs(self, draft: Json, most: float) -> Json:
         return shapes.cost_curve(drafts.problem_of(draft)[0], most)
 
+    def plant(self, draft: Json) -> Json:
+        """What would be made of the exchangers that are listed."""
+        session, notes = drafts.session_of(draft, only=[])
+        return plants.taken_over(session.state) | {"notes": notes}
+
+    def rate(self, file: str, **conditions: Any) -> Json:
+        with self._folder.desk(file) as desk:
+            return plants.rating(desk.session.rate(**conditions))
+
     def create(self, draft: Json) -> Json:
-        problem, _ = drafts.problem_of(draft)
-        Session.create(problem, path := self._folder.new_session_path(problem.name))
+        session, _ = drafts.session_of(draft)
+        session.save(path := self._folder.new_session_path(session.problem.name))
         return {"file": path.name}
 
     def problem(self, file: str) -> Json:
@@ -144,7 +159,11 @@ class Bench:
         with self._folder.desk(file) as desk:
             routes = desk.session.loops()
         tables = [shapes.table(evolve(block, notes=())) for block in route_blocks(routes) if isinstance(block, Table)]
-        return {"loops": [loop.units for loop in routes.loops], "tables": tables}
+        return {
+            "loops": [loop.units for loop in routes.loops],
+            "paths": [path.units for path in routes.paths],
+            "tables": tables,
+        }
 
     def compare(self, file: str, first: str | int, second: str | int) -> Json:
         with self._folder.desk(file) as desk:

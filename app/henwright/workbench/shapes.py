@@ -10,7 +10,8 @@ from henwright.sessions import Session
 from henwright.targeting import supertarget, targets
 from henwright.views.advice import cp_table, move_text
 from henwright.views.plain import cell_text, printable, used_columns
-from henwright.views.states import analysis_table, crossing_tables, headline, trade_text, units_table
+from henwright.views.retrofit import MONEY, adjustments_table, areas_table, money, utilities_table, verdict
+from henwright.views.states import analysis_table, crossing_tables, headline, lines_of, trade_text, units_table
 from henwright.views.targets import target_tables
 from henwright.workbench.wording import for_the_page
 from henwright_core.actions.locating import sides_of
@@ -20,6 +21,7 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.paths import splits_in, units_on
 from henwright_core.pinch.curve_points import composite_points, grand_composite_points, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -29,9 +31,10 @@ from henwright_sessions.state import State
 SUGGESTED = 30
 
 
-def example(name: str, problem: Problem) -> dict[str, Any]:
+def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
     count = len(problem.streams)
-    return {"name": name, "size": count, "about": f"{count} streams" + ", with costs" * (problem.costs is not None)}
+    about = ", a plant that stands" if is_plant else ", with costs" * (problem.costs is not None)
+    return {"name": name, "size": count, "about": f"{count} streams{about}"}
 
 
 def table(source: Table) -> dict[str, Any]:
@@ -45,9 +48,9 @@ def table(source: Table) -> dict[str, Any]:
     }
 
 
-def scoreboard(analysis: Analysis) -> dict[str, Any]:
-    """A line for each quantity, with its regions' penalties as `parts`."""
-    whole = analysis_table(analysis)
+def scoreboard(state: State) -> dict[str, Any]:
+    """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
+    whole = analysis_table(state.analysis)
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in whole.rows:
         if str(label).startswith(" "):
@@ -57,7 +60,23 @@ def scoreboard(analysis: Analysis) -> dict[str, Any]:
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
             lines.append({"cells": cells, "tone": _tone(penalty), "parts": []})
-    return {"lines": lines, "notes": [printable(for_the_page(note)) for note in whole.notes]}
+    return {"lines": lines, "notes": [printable(for_the_page(note)) for note in whole.notes], "plant": _money(state)}
+
+
+def _money(state: State) -> dict[str, Any] | None:
+    if (retrofit := state.retrofit) is None:
+        return None
+
+    def shown(key: str) -> str:
+        value = getattr(retrofit, key)
+        return "–" if value is None else f"{value:.3g}" if key == "payback" else money(value)
+
+    work = [[printable(item.text), "" if not item.cost else money(item.cost)] for item in retrofit.work]
+    return {
+        "figures": [{"label": label, "text": shown(key)} for key, label in MONEY.items()],
+        "work": work,
+        "notes": [printable(for_the_page(note)) for note in retrofit.notes or [verdict(retrofit)] * (not work)],
+    }
 
 
 def _tone(penalty: object) -> str:
@@ -68,6 +87,8 @@ def unit_text(unit: Unit) -> str:
     hot = f"{unit.hot_branch or unit.hot} {number(unit.hot_in)} → {number(unit.hot_out)} °C"
     cold = f"{unit.cold_branch or unit.cold} {number(unit.cold_in)} → {number(unit.cold_out)} °C"
     area = "" if unit.area is None else f", {number(unit.area)} m²"
+    if unit.installed_area and unit.needed_area:
+        area = f", needing {number(unit.needed_area)} m² and having {number(unit.installed_area)}"
     return printable(f"{number(unit.load)} kW{area}, approach {number(round(unit.approach, 6))} K. {hot}; {cold}.")
 
 
@@ -88,6 +109,14 @@ def design(session: Session, state: State) -> dict[str, Any]:
             own["open"] |= bool(line.gaps)
             own["splits"] += [", ".join(number(lines[n].share) for n in branches) for _, branches in line.splits]
     bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in state.problem.available]
+    tables = [units_table(state, wide=True), *crossing_tables(state)]
+    if state.retrofit:
+        tables = [
+            areas_table(state),
+            *tables,
+            utilities_table(state.retrofit),
+            adjustments_table(state.retrofit.adjustments),
+        ]
     return {
         "head": session.head,
         "name": state.problem.name,
@@ -103,13 +132,42 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "branch": cursor.branch,
         "branches": list(cursor.branches),
         "grid": grid(state),
-        "score": scoreboard(state.analysis),
+        "score": scoreboard(state),
         "sides": [*sides.values(), *bought],
         "places": _places(curves),
-        "units": [{"name": unit.name, "load": unit.load, "text": unit_text(unit)} for unit in state.network.units],
-        "tables": [table(own) for own in (units_table(state, wide=True), *crossing_tables(state)) if own.rows],
+        "streams": [
+            {
+                "name": s.name,
+                "kind": s.kind,
+                "supply": s.supply,
+                "units": units_on(path),
+                "split": [n for own in splits_in(path) for n in units_on((own,))],
+            }
+            for s, path in zip(state.problem.streams, state.network.paths.values(), strict=True)
+        ],
+        "balances": session._balances(None),
+        "units": [
+            {"name": u.name, "load": u.load, "hot": u.hot, "cold": u.cold, "text": unit_text(u)}
+            for u in state.network.units
+        ],
+        "idle": [
+            {"name": u.name, "hot": u.hot.stream, "cold": u.cold.stream}
+            for u in (network.today or network).in_order()
+            if u.name not in network.units
+        ],
+        "tables": [table(own) for own in tables if own.rows],
         "timeline": [
             {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author} for r in session._journal.records
+        ],
+        "history": [
+            {
+                "step": own.record.step,
+                "steps": own.steps,
+                "summary": own.summary,
+                "note": own.record.note,
+                "author": own.record.author,
+            }
+            for own in lines_of(session._journal.records)
         ],
     }
 

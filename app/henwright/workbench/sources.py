@@ -10,10 +10,12 @@ from attrs import evolve
 from henwright.reading import content_of, problem_in
 from henwright.reading.cells.delimited import sheet_of
 from henwright.reading.cells.sheets import Sheet, letters
+from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
+from henwright.reading.exchangers.units import survey_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import HEAT, blocks_of
 from henwright.reading.streams.tabular import problem_of_sheets
-from henwright.workbench.drafts import draft_of
+from henwright.workbench.drafts import draft_of, exchanger_rows
 from henwright.workbench.wording import for_the_page
 from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_core.problem.problem import Problem
@@ -28,28 +30,40 @@ _STAND_IN = Sheet("Streams", [["Name", "Ts (°C)", "Tt (°C)", "CP (kW/K)"], ["(
 
 
 def opened(data: bytes, name: str) -> Json:
-    """A `draft`, or else the `source` to mend."""
-    try:
-        return _drafted(lambda hints: problem_in(data, name, hints), Hints())
-    except HenwrightError as error:
-        refusal = ProblemError(f"{name}: {for_the_page(str(error))}")
+    """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to mend."""
+    content: str | list[Sheet] = ""
     try:
         content = content_of(data, Path(name).suffix.lower(), Hints(), Notes())
-    except HenwrightError:
-        raise refusal from None
-    if isinstance(content, str) or not _can_be_shown(content):
-        raise refusal
+        if not isinstance(content, str) and has_exchangers(content):
+            return _of_sheets(content, Path(name).stem, Hints())
+        return _drafted(lambda hints: problem_in(data, name, hints), Hints())
+    except HenwrightError as error:
+        if isinstance(content, str) or not _can_be_shown(content):
+            raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
     return {"source": _source(content, Path(name).stem)}
+
+
+def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
+    def read(hints: Hints) -> tuple[Problem, list[str]]:
+        return problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes()), notes.sentences()
+
+    if not has_exchangers(sheets):
+        return _drafted(read, hints)
+    has_streams = any(block.rows for sheet in sheets for block in blocks_of(without_exchangers(sheet)))
+    found, notes = _drafted(read, hints) if has_streams else {"notes": []}, Notes()
+    rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes).survey)
+    found["notes"] += map(for_the_page, notes.sentences())
+    return found | ({"draft": found["draft"] | {"Exchangers": rows}} if has_streams else {"exchangers": rows})
 
 
 def pasted(text: str, grid: str) -> Json:
     """As `opened`; or nothing, if the cells have no header."""
     sheet = sheet_of(text.replace("\r\n", "\n"))
-    if not (blocks := list(blocks_of(sheet))):
+    if not (blocks := list(blocks_of(sheet))) and not has_exchangers([sheet]):
         return {}
-    has_streams = grid == "Streams" or any(block.fields & HEAT for block in blocks)
+    has_streams = grid == "Streams" or has_exchangers([sheet]) or any(block.fields & HEAT for block in blocks)
     source = _source([sheet if has_streams else sheet._replace(name="Utilities")], "pasted", has_streams)
-    if "draft" in (found := mended(source)):
+    if "fault" not in (found := mended(source)):
         return found
     if not _can_be_shown([sheet]):
         raise ProblemError(found["fault"])
@@ -62,16 +76,13 @@ def mended(source: Mapping[str, Any]) -> Json:
         Sheet(**own | {"rows": list(map(_cells, own["rows"])), "merged": set(map(tuple, own["merged"]))})
         for own in source["sheets"]
     ]
-
-    def read(hints: Hints) -> tuple[Problem, list[str]]:
-        notes, whole = Notes(), sheets if source["has_streams"] else [*sheets, _STAND_IN]
-        return problem_of_sheets(whole, source["name"].strip() or "problem", hints, notes), notes.sentences()
-
+    whole = sheets if source["has_streams"] else [*sheets, _STAND_IN]
     try:
-        found = _drafted(read, Hints(decimal=source["decimal"] or None, sheets=source["chosen"]))
+        found = _of_sheets(whole, source["name"], Hints(decimal=source["decimal"] or None, sheets=source["chosen"]))
     except HenwrightError as error:
         return {"fault": for_the_page(str(error)), "cell": _cell(str(error), sheets)}
-    found["draft"]["Streams"] *= source["has_streams"]
+    if not source["has_streams"]:
+        found["draft"]["Streams"] = []
     return found
 
 

@@ -47,13 +47,16 @@ def template() -> bytes:
 
     ends, film = ["Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔTcont (K)"]
     settings = ["ΔTmin (K)", "Fixed cost a", "Area coefficient b", "Area exponent c", "Interest (fraction)", "Years"]
+    changing = ["Added area fixed cost", "Added area coefficient", "Added area exponent", "Move cost", "Split cost"]
+    temperatures = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
+    sizes = ["Duty (kW)", "Area (m²)", "U (W/m²K)", "Shells", "Hot order", "Cold order"]
     return workbook_of(
         {
             "Streams": [
                 "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
                 "A phase change has equal temperatures, a duty, and the type hot or cold.",
                 "Rows of one name, each starting where the last ends, are segments of one stream.",
-                Table("Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type"], []),
+                Table("Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows"], []),
             ],
             "Utilities": [
                 Table(
@@ -62,11 +65,21 @@ def template() -> bytes:
                     [],
                 )
             ],
+            "Exchangers": [
+                "Only for a plant that stands. List its heaters and coolers too, with the utility as their other side.",
+                "Give what is known. The temperatures set the order on each stream; number it only where they do not.",
+                Table("Exchangers", ["Tag", "Hot stream", "Cold stream", *temperatures, *sizes], []),
+            ],
             "Settings": [
                 Table(
                     "A unit of area A, in m², costs a + b·A^c",
                     ["Setting", "Value"],
                     [[name, 10 if "min" in name else None] for name in settings],
+                )
+            ],
+            "Retrofit costs": [
+                Table(
+                    "Each is by default that of a new unit", ["Setting", "Value"], [[name, None] for name in changing]
                 )
             ],
         }

@@ -14,6 +14,7 @@ from henwright.version import __version__
 from henwright.views.display import Display
 from henwright.views.pages import drawn, page
 from henwright.views.problems import problem_tables
+from henwright.views.retrofit import MONEY, adjustments_table, areas_table, utilities_table, verdict, work_table
 from henwright.views.states import analysis_table, crossing_tables, log_tables, units_table, unmatched_table
 from henwright.views.targets import target_tables
 from henwright.writing.workbook import workbook_of
@@ -23,6 +24,7 @@ from henwright_core.basics.tables import Table
 from henwright_core.basics.text import counted
 
 MARK = "henwright report"
+TODAY = "The plant today"
 
 _PICTURES = {
     "Curves": {
@@ -41,6 +43,7 @@ def _contents(session: Session, as_written: bool) -> tuple[list[str], dict[str, 
     display = Display(state.problem.written_in if as_written else None)
     results = {method.name: targeting.run(method, curves) for method in methods}
     sections: dict[str, list[Table | str]] = {
+        **_retrofit(session),
         "Problem": [*problem_tables(state.problem)],
         "Targets": [*target_tables(curves, methods, results, display)],
         "Curves": [],
@@ -58,6 +61,23 @@ def _contents(session: Session, as_written: bool) -> tuple[list[str], dict[str, 
     }
 
 
+def _retrofit(session: Session) -> dict[str, list[Table | str]]:
+    if (retrofit := (state := session.state).retrofit) is None:
+        return {}
+    money = Table(
+        "The money",
+        ["Quantity", "Figure"],
+        [[label, getattr(retrofit, key)] for key, label in MONEY.items()],
+        units_in_rows=True,
+    )
+    tables = money, work_table(retrofit), utilities_table(retrofit), areas_table(state)
+    data = units_table(session.status(session._today())), adjustments_table(retrofit.adjustments)
+    return {
+        "Retrofit": [" ".join([verdict(retrofit), *retrofit.notes]), *(table for table in tables if table.rows)],
+        TODAY: [table for table in data if table.rows],
+    }
+
+
 def _pictures(session: Session, section: str, as_written: bool) -> Iterator[Markup]:
     for kind, title in _PICTURES.get(section, {}).items():
         with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
@@ -70,14 +90,16 @@ def report_of(session: Session, kind: str, as_written: bool) -> bytes:
     lines, sections = _contents(session, as_written)
     title = f"Heat exchanger network: {session.problem.name}"
     if kind == "xlsx":
-        sections["Problem"][:0] = [title, *lines, ""]
+        next(iter(sections.values()))[:0] = [title, *lines, ""]
         return workbook_of({name: blocks for name, blocks in sections.items() if blocks}, MARK)
     for name, blocks in sections.items():
         blocks += _pictures(session, name, as_written)
-    try:
-        sections["Network"].insert(0, drawn(picture(session, "grid", "svg", as_written=as_written)))
-    except HenwrightError as error:
-        sections["Network"].insert(0, f"There is no diagram: {error}.")
+    for name in sections.keys() & {"Network", TODAY}:
+        state = session.status(session._today()) if name == TODAY else session.state
+        try:
+            sections[name].insert(0, drawn(picture(state, "grid", "svg", as_written=as_written)))
+        except HenwrightError as error:
+            sections[name].insert(0, f"There is no diagram: {error}.")
     return page("report.html", title=title, lines=lines, sections=sections, mark=MARK).encode()
 
 

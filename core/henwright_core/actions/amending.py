@@ -18,7 +18,7 @@ from henwright_core.problem.streams import Stream, Utility
 FIELDS = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load")
 
 
-def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data: Mapping[str, float]) -> Problem:
+def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data: Mapping[str, object]) -> Problem:
     """The problem with new `limits` (dtmin, emat), and new `data` for one stream or utility."""
     changes: dict[str, Any] = dict(limits)
     if (name is None) != (not data):
@@ -29,9 +29,10 @@ def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data
             raise StepRefused(unknown("stream or utility", name, given))
         item, new = given[name], dict[str, Any](data)
         for key in new:
-            if key not in FIELDS or not hasattr(item, key):
+            if key not in (*FIELDS, "follows") or not hasattr(item, key):
                 raise StepRefused(f"{name}: {unknown('figure', key, (f for f in FIELDS if hasattr(item, f)))}")
         if isinstance(item, Stream):
+            new |= {"follows": None} if new.get("follows") == "" else {}
             if item.segments and new.keys() & {"supply", "target", "cp", "duty"}:
                 raise StepRefused(f"{name} has segments: edit them in the problem file, and give that file")
             if new.keys() & {"cp", "duty"}:
@@ -97,6 +98,8 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
         elif before[name] != after[name]:
             pairs = {key: (getattr(before[name], key, None), getattr(after[name], key, None)) for key in FIELDS}
             own = [f"{name}'s {key} from {shown(a)} to {shown(b)}" for key, (a, b) in pairs.items() if a != b]
+            follows = [getattr(item, "follows", None) for item in (before[name], after[name])]
+            own += [f"what {name} follows"] * (follows[0] != follows[1])
             yield from own or [f"{name}'s segments"]
     others = {"costs": "costs", "forbidden": "forbidden matches", "settings": "settings", "name": "name"}
     yield from (f"the {called}" for key, called in others.items() if getattr(old, key) != getattr(new, key))

@@ -12,7 +12,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DesignEvent, StreamSplit, UnitPlaced
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on
+from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, splits_in
 from henwright_core.network.pieces import is_complete, pieces_of
 from henwright_core.problem.problem import Problem
 
@@ -42,7 +42,7 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
 
     events: list[DesignEvent] = []
     for name, own in fillings.items():
-        for done in range(1, sum(map(_splits_in, own.values())) + 1):
+        for done in range(1, sum(1 for path in own.values() for _ in splits_in(path)) + 1):
             opener = _Opener(loads, done)
             path = _filled(before[name], {gap: opener.outline(path) for gap, path in own.items()}, count())
             events.append(StreamSplit({name: path}, name, opener.last))
@@ -65,10 +65,6 @@ def _renamed(path: Path, names: Mapping[str, str]) -> Path:
         else names[str(item)]
         for item in path
     )
-
-
-def _splits_in(path: Path) -> int:
-    return sum(1 + sum(_splits_in(branch.path) for branch in item.split) for item in path if isinstance(item, Split))
 
 
 class _Opener:

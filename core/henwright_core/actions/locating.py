@@ -7,7 +7,7 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.network.network import Network
-from henwright_core.network.pieces import Piece, by_region, pieces_of
+from henwright_core.network.pieces import Piece, by_region, is_complete, pieces_of
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.profile import Profile, is_flat
 from henwright_core.problem.streams import Stream
@@ -70,7 +70,8 @@ def nothing_left(network: Network, stream: Stream, label: str, where: str = "") 
     others = pieces_of(network, stream)
     message = f"{label} has nothing unmatched{where and ' '}{where}"
     if not others:
-        return StepRefused(f"{stream.name} is fully matched")
+        way_out = "; on a complete network, `insert` adds a unit and `parallel` a branch" * is_complete(network)
+        return StepRefused(f"{stream.name} is fully matched{way_out}")
     return StepRefused(f"{message}; what is left is {listed(f'{p.line.label} from {p.describe()}' for p in others)}")
 
 

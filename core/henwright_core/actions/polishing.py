@@ -14,10 +14,11 @@ from henwright_core.basics.errors import MissingData, StepRefused
 from henwright_core.maths import formulas
 from henwright_core.maths.formulas import Floats
 from henwright_core.network.events import NetworkPolished
-from henwright_core.network.exchanger import side_of, sized, zones_of
+from henwright_core.network.exchanger import side_of, sized
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Branch, Path, Split, without
+from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.zones import zones_of
 from henwright_core.problem.costs import Costs
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream, Utility
@@ -91,13 +92,6 @@ def _rounds(network: Network, crumb: float, stop: Callable[[], bool]) -> Iterato
             return
 
 
-def _splits(path: Path) -> Iterator[Split]:
-    for item in path:
-        if isinstance(item, Split):
-            yield item
-            yield from (inner for branch in item.split for inner in _splits(branch.path))
-
-
 class _Model:
     """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
 
@@ -110,7 +104,7 @@ class _Model:
         )
         balance = self.on * self.loads
         self.moves = linalg.null_space(balance / balance.sum(axis=1, keepdims=True))
-        self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in _splits(path))
+        self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in splits_in(path))
 
     def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
         loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], self.crumb / 100)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks, tolerances
@@ -9,10 +10,11 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, listed, number
 from henwright_core.maths import search
 from henwright_core.network.events import LoadShifted
-from henwright_core.network.exchanger import closest, side_of, zones_of
+from henwright_core.network.exchanger import side_of
 from henwright_core.network.loops import Route, checked_route, loops_through, utility_paths
 from henwright_core.network.network import Network
 from henwright_core.network.paths import without
+from henwright_core.network.zones import closest, zones_of
 from henwright_core.problem.streams import Utility
 
 TRIED = 12
@@ -73,11 +75,13 @@ def _debt(network: Network) -> tuple[int, float, float]:
     return unmended, load, sum(short.values())
 
 
-def resolve_relax(network: Network, path: Sequence[str] | None, load: float | None) -> LoadShifted:
-    """By default, the least load, along the best path, that restores the approach."""
+def resolve_relax(network: Network, path: Sequence[str] | None, load: float | None, *, recover: bool) -> LoadShifted:
+    """By default, the least load, along the best path, that restores the approach. A negative load recovers heat."""
     routes = utility_paths(network) if path is None else [checked_route(network, path, closed=False)]
     if not routes:
         raise StepRefused("the network has no path from a heater to a cooler")
+    if recover or (load is not None and checks.finite(load, "the load", StepRefused) < 0):
+        return _recovery(network, routes, load and abs(checks.finite(load, "the load", StepRefused)))
     if load is not None:
         load = checks.positive(load, "the load", StepRefused)
         if len(routes) > 1:
@@ -87,7 +91,10 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
         return shifted(network, routes[0], load, closed=False)
     short = _too_close(network)
     if not short:
-        raise StepRefused("every unit keeps its approach, so there is nothing to restore; give a load to shift anyway")
+        raise StepRefused(
+            "every unit keeps its approach, so there is nothing to restore; give a load to shift anyway, "
+            "or --recover to save energy"
+        )
     _, load, route = _best_relaxation(network, routes, short)
     if not route:
         along = "any utility path" if path is None else "that path"
@@ -96,6 +103,36 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
             "taking another unit further under its limit; give a path and a load to shift anyway"
         )
     return shifted(network, route, load, closed=False)
+
+
+def _recovery(network: Network, routes: list[Route], load: float | None) -> LoadShifted:
+    """Take load off a heater and a cooler, on the path that can take the most, keeping every approach."""
+    allowed = {name: max(short, 0.0) + tolerances.TEMPERATURE for name, short in shortages(network).items()}
+
+    def stoppers(route: Route, heat: float) -> list[str]:
+        after = shortages(shifted(network, route, -heat, closed=False).apply(network))
+        return [name for name, short in after.items() if short > allowed[name]]
+
+    best, chosen, least = 0.0, routes[0], 100 * network.problem.least_piece
+    for route in routes:
+        most = min(load or math.inf, *(network.units[name].load for name in route[::2]))
+        if most > best + least and not stoppers(route, onward := best + max(least, 1e-6 * most)):
+            works = partial(lambda route, heat: not stoppers(route, heat), route)
+            best, chosen = most if works(most) else float(at_most(search.edge(works, onward, most))), route
+    if best and (load is None or load <= best + least):
+        return shifted(network, chosen, -best, closed=False)
+    emptied = min(chosen[::2], key=lambda name: network.units[name].load)
+    room = network.units[emptied].load
+    stopped = stoppers(chosen, min(room, best + 1e-4 * room)) if best < room else []
+    why = (
+        f"{listed(stopped)} would go under the approach limit" if stopped else f"{emptied} has no more load to give up"
+    )
+    amount, remedy = (
+        f"{number(load)} kW" if load else "heat",
+        f". The most that works is {at_most(best)} kW" if best else "",
+    )
+    along = "-".join(chosen) if best or len(routes) == 1 else f"any path, such as {'-'.join(chosen)}"
+    raise StepRefused(f"cannot recover {amount} along {along}: {why}{remedy}", best or None)
 
 
 def room_along(network: Network, route: Route) -> float:

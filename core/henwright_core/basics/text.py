@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from difflib import get_close_matches
 
 from henwright_core.basics import tolerances
@@ -30,6 +30,16 @@ def at_most(value: float) -> str:
     exact = Decimal(value * (1 + tolerances.PIECE / 2))
     last_place = Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS))
     return f"{(exact // last_place * last_place).normalize():f}"
+
+
+def at_least(value: float) -> str:
+    """A positive limit, rounded up.
+
+    >>> at_least(3333.333333), at_least(7500.0000000001)
+    ('3333.34', '7500')
+    """
+    exact = Decimal(value * (1 - tolerances.PIECE / 2))
+    return f"{exact.quantize(Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS)), ROUND_CEILING).normalize():f}"
 
 
 def percent(value: float) -> str:

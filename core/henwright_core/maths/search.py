@@ -1,5 +1,6 @@
 """Finding the edge of what works."""
 
+import math
 from collections.abc import Callable
 
 SAMPLES = 32
@@ -53,3 +54,26 @@ def onset(rise: Callable[[float], float], least: float, most: float, at_most: fl
                 return root
         bad, at_bad = middle, value
     return good
+
+
+def root(rise: Callable[[float], float], low: float, high: float, guess: float) -> float:
+    """Where a rising function passes zero between two bounds, by secants from a guess. It may be infinite.
+
+    >>> round(root(lambda x: x * x - 2, 0, 9, 1), 12)
+    1.414213562373
+    """
+    at, before, was = guess if low < guess < high else (low + high) / 2, math.nan, math.inf
+    for count in range(200):
+        if not (value := rise(at)):
+            break
+        low, high = (at, high) if value < 0 else (low, at)
+        onward = at - math.copysign(1e-6 * at, value) if not count else math.nan
+        if math.isfinite(value - was) and value != was:
+            onward = at - value * (at - before) / (value - was)
+            if abs(onward - at) <= 1e-14 * abs(at):
+                return onward
+        if high - low <= 1e-15 * abs(high):
+            return low
+        before, was = at, value
+        at = onward if low < onward < high and (count < 10 or count % 3) else (low + high) / 2
+    return at

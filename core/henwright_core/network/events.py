@@ -7,9 +7,13 @@ from typing import ClassVar
 
 from attrs import evolve, frozen
 
+from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
-from henwright_core.network.network import Network, Place
+from henwright_core.network.exchanger import sized
+from henwright_core.network.installed import Installed
+from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
+from henwright_core.network.surface import as_built
 from henwright_core.problem.problem import Problem
 
 
@@ -34,7 +38,7 @@ class DesignEvent(Event):
 
 @frozen
 class UnitPlaced(DesignEvent):
-    """`existing` marks a unit that stands in the plant already."""
+    """`existing` marks a unit that stands in the plant already. With no `installed`, it is just what its load needs."""
 
     tag = "placed"
     name: str
@@ -42,9 +46,15 @@ class UnitPlaced(DesignEvent):
     hot: Place
     cold: Place
     existing: bool = False
+    installed: Installed | None = None
 
     def apply(self, network: Network) -> Network:
-        return network.with_unit(self.name, self.load, self.hot, self.cold, self.existing)
+        network = network.with_unit(self.name, self.load, self.hot, self.cold, self.existing)
+        if self.existing and self.installed is None:
+            unit = sized(network, network.units[self.name])
+            own = as_built(Installed(), self.name, unit.zones, has_utility=unit.kind != "exchanger")
+            return network.taken_over(self.name, own)
+        return network.taken_over(self.name, self.installed) if self.installed else network
 
     def describe(self) -> str:
         verb = "Took over" if self.existing else "Placed"
@@ -136,7 +146,7 @@ class NetworkPolished(_Reloaded):
 
 @frozen
 class LoadShifted(_Reloaded):
-    """`load` moved round a `closed` loop of units, or along a path from a heater to a cooler."""
+    """`load` moved round a `closed` loop, or along a path from a heater to a cooler, where a negative one saves."""
 
     tag = "shifted"
     route: tuple[str, ...]
@@ -146,7 +156,47 @@ class LoadShifted(_Reloaded):
     def describe(self) -> str:
         way = f"{'round the loop' if self.closed else 'along the path'} {'-'.join(self.route)}"
         gone = [name for name, load in self.loads.items() if not load]
-        return f"Shifted {number(self.load)} kW {way}" + (f", removing {listed(gone)}" if gone else "")
+        verb = "Shifted" if self.load > 0 else "Recovered"
+        return f"{verb} {number(abs(self.load))} kW {way}" + (f", removing {listed(gone)}" if gone else "")
+
+
+@frozen
+class NetworkRebalanced(_Reloaded):
+    """One `unit` was `action`: resized, removed, inserted or moved; and others took up the difference.
+
+    `sides` has the hot and cold side of each unit that is new, moved, or back in use. `where` is in words.
+    """
+
+    tag = "rebalanced"
+    action: str
+    unit: str
+    sides: dict[str, tuple[str, ...]]
+    where: str = ""
+
+    def apply(self, network: Network) -> Network:
+        units, serial = network.units, network.serial
+        for name, sides in self.sides.items():
+            if len(sides) != 2 or name not in self.loads:
+                raise StepRefused(f"{name} needs a hot side, a cold side and a load")
+            hot, cold = map(Place, sides)
+            if (known := units.get(name) or (network.today or network).units.get(name)) is None:
+                known = Placed(name, self.loads[name], hot, cold, False, serial := serial + 1)
+            units = units.insert(name, known._replace(hot=hot, cold=cold, moved=known.moved or name == self.unit))
+        return evolve(network, units=units, serial=serial).rearranged(self.paths, self.loads)
+
+    def describe(self) -> str:
+        load = f"{number(self.loads.get(self.unit, 0.0))} kW"
+        done = {
+            "resized": f"Set {self.unit} to {load}",
+            "removed": f"Removed {self.unit}",
+            "inserted": f"Inserted {self.unit}, {load}, {self.where}",
+        }.get(self.action, f"Moved {self.unit}, {load}, {self.where}")
+        others = [
+            name + (" (brought in)" if name in self.sides else "" if own else " (now idle)")
+            for name, own in self.loads.items()
+            if name != self.unit
+        ]
+        return done + f"; {listed(others)} take{'s' * (len(others) == 1)} up the difference" * bool(others)
 
 
 @frozen
@@ -160,7 +210,7 @@ class ProblemChanged(DesignEvent):
 
     def apply(self, network: Network) -> Network:
         bare = Network(self.problem)
-        return evolve(bare, units=network.units, serial=network.serial).rearranged(self.paths, {})
+        return evolve(bare, units=network.units, serial=network.serial, today=network.today).rearranged(self.paths, {})
 
     def describe(self) -> str:
         return f"Changed {listed(self.changes)}"
@@ -176,5 +226,6 @@ DESIGN_EVENTS: tuple[type[DesignEvent], ...] = (
     LoadChanged,
     LoadShifted,
     NetworkPolished,
+    NetworkRebalanced,
     ProblemChanged,
 )

@@ -2,30 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from itertools import pairwise
-from typing import NamedTuple
 
-from attrs import Factory, field, frozen
+from attrs import Factory, evolve, field, frozen
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import distinct, listed, number
+from henwright_core.basics.text import listed, number
 from henwright_core.maths import formulas
+from henwright_core.network.installed import Installed
 from henwright_core.network.network import Network, Place, Placed
+from henwright_core.network.surface import Surface, enlarged, mean_difference
+from henwright_core.network.zones import Zone, approach_fault, closest, zones_of
 from henwright_core.problem.costs import UnitKind
 from henwright_core.problem.profile import Profile, between, is_flat
 from henwright_core.problem.streams import Stream
-
-
-class Zone(NamedTuple):
-    """A stretch of a unit over which both sides are straight. An h that is not known is NaN."""
-
-    duty: float
-    hot_in: float
-    hot_out: float
-    cold_in: float
-    cold_out: float
-    h_hot: float
-    h_cold: float
 
 
 @frozen
@@ -36,6 +25,9 @@ class Unit:
     a temperature cross. `approach` is the least anywhere inside, and `limit` the least allowed.
     `fault` says why the unit does not hold, if it does not. `figures` has what
     targeting methods add, such as `shells` and `ft`.
+
+    `lmtd` is counter-current, and `u` is an existing unit's own, or else that of the films. `needed_area` is at that
+    U and in `needed_shells`, and `added_area` is what that exceeds the `installed_area` by.
     """
 
     name: str
@@ -56,6 +48,13 @@ class Unit:
     fault: str | None
     zones: tuple[Zone, ...] = field(repr=False, eq=False, metadata={"json": False})
     figures: Mapping[str, float] = field(default=Factory(dict), hash=False)
+    u: float | None = field(default=None, kw_only=True)
+    lmtd: float | None = field(default=None, kw_only=True)
+    installed_area: float | None = field(default=None, kw_only=True)
+    needed_area: float | None = field(default=None, kw_only=True)
+    added_area: float | None = field(default=None, kw_only=True)
+    installed_shells: int | None = field(default=None, kw_only=True)
+    needed_shells: int | None = field(default=None, kw_only=True)
 
     def why_no_area(self) -> str:
         if self.approach <= tolerances.APPROACH:
@@ -74,45 +73,15 @@ def side_of(network: Network, place: Place, load: float) -> Profile:
     return between(item.profile, line.place(place.offset), load, line.fraction)
 
 
-def zones_of(hot: Profile, cold: Profile) -> tuple[Zone, ...]:
-    """Lay the two sides against each other, counter-current, from the hot end."""
-    if len(hot) == len(cold) == 1:
-        return (Zone(hot[0][2], *hot[0][:2], *cold[0][:2], hot[0][3], cold[0][3]),)
-    backwards = tuple((t_out, t_in, duty, h) for t_in, t_out, duty, h in reversed(cold))
-    marks = sorted(sum(part[2] for part in side[:n]) for side in (hot, backwards) for n in range(len(side) + 1))
-    zones = []
-    for start, end in pairwise(marks):
-        if end - start > tolerances.FIGURE * marks[-1]:
-            h, c = (max(between(side, start, end - start), key=lambda part: part[2]) for side in (hot, backwards))
-            zones.append(Zone(end - start, h[0], h[1], c[1], c[0], h[3], c[3]))
-    return tuple(zones)
-
-
-def closest(zones: tuple[Zone, ...]) -> tuple[float, float, float]:
-    """The least approach, with the hot and the cold temperature there."""
-    return min((h - c, h, c) for z in zones for h, c in ((z.hot_in, z.cold_out), (z.hot_out, z.cold_in)))
-
-
-def approach_fault(hot: str, cold: str, zones: tuple[Zone, ...], limit: float) -> str | None:
-    approach, t_hot, t_cold = closest(zones)
-    if approach >= limit - tolerances.APPROACH:
-        return None
-    ends = {(zones[-1].hot_out, zones[-1].cold_in): "cold", (zones[0].hot_in, zones[0].cold_out): "hot"}
-    where = f"at the {ends[t_hot, t_cold]} end" if (t_hot, t_cold) in ends else "inside the unit"
-    meeting = f"{where}, where {hot} is at {number(t_hot)} °C and {cold} at {number(t_cold)} °C"
-    if approach < -tolerances.APPROACH:
-        return f"the temperatures cross {meeting}"
-    return "the approach is {} K, under the limit of {} K, ".format(*distinct(round(approach, 9), limit)) + meeting
-
-
 def sized(network: Network, unit: Placed) -> Unit:
     problem = network.problem
     hot, cold = problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream]
     sides = side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load)
     zones = zones_of(*sides)
     approach = closest(zones)[0]
-    area = None
+    area = lmtd = None
     if approach > tolerances.APPROACH:
+        lmtd = mean_difference(zones)
         area = sum(
             float(
                 formulas.area(
@@ -124,6 +93,7 @@ def sized(network: Network, unit: Placed) -> Unit:
             )
             for z in zones
         )
+        area = None if math.isnan(area) else area
     hot_branch, cold_branch = (
         network.touched[place.stream][place.line].label if place.line else None for place in (unit.hot, unit.cold)
     )
@@ -131,7 +101,7 @@ def sized(network: Network, unit: Placed) -> Unit:
     fault = approach_fault(hot_branch or hot.name, cold_branch or cold.name, zones, limit)
     if (hot.name, cold.name) in problem.forbidden:
         fault = f"the match of {hot.name} with {cold.name} is forbidden"
-    return Unit(
+    as_new = Unit(
         name=unit.name,
         hot=hot.name,
         cold=cold.name,
@@ -140,19 +110,45 @@ def sized(network: Network, unit: Placed) -> Unit:
         hot_out=sides[0][-1][1],
         cold_in=sides[1][0][0],
         cold_out=sides[1][-1][1],
-        area=None if area is None or math.isnan(area) else area,
+        area=area,
         approach=approach,
         limit=limit,
         kind="heater" if not isinstance(hot, Stream) else "cooler" if not isinstance(cold, Stream) else "exchanger",
         hot_branch=hot_branch,
         cold_branch=cold_branch,
         existing=unit.existing,
-        fault=fault or _overrun(network, unit.hot, unit.load) or _overrun(network, unit.cold, unit.load),
+        fault=fault or overrun(network, unit.hot, unit.load) or overrun(network, unit.cold, unit.load),
         zones=zones,
+        u=unit.load / (area * lmtd) if area and lmtd else None,
+        lmtd=lmtd,
+        needed_area=area,
+        added_area=area if network.today else None,
+    )
+    return as_new if unit.installed is None else _as_installed(as_new, unit.installed)
+
+
+def _as_installed(unit: Unit, installed: Installed) -> Unit:
+    has = installed.area or installed.ua
+    needed, added, shells = None, None if has or unit.kind == "exchanger" else 0.0, installed.shells
+    if unit.lmtd is not None:
+        own = enlarged(unit.zones, Surface(1.0, 1.0 if installed.ua else installed.u, installed.shells))
+        needed, shells = None if installed.ua or math.isnan(own.area) else own.area, own.shells
+        if has and own.area <= has * (1 + tolerances.FIGURE):
+            added = 0.0
+        elif has and needed:
+            added = needed - has
+    return evolve(
+        unit,
+        u=installed.u or unit.u,
+        installed_area=installed.area,
+        needed_area=needed,
+        added_area=added,
+        installed_shells=installed.shells,
+        needed_shells=shells,
     )
 
 
-def _overrun(network: Network, place: Place, load: float) -> str | None:
+def overrun(network: Network, place: Place, load: float) -> str | None:
     """A branch may pass its stream's target and be mixed back, but cannot change more phase than it has."""
     stream = network.problem.by_name[place.stream]
     if not isinstance(stream, Stream):

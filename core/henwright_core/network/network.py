@@ -6,12 +6,13 @@ A network never changes; a step makes a new one, which shares nearly all of its 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from rpds import HashTrieMap
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number, unknown
+from henwright_core.network.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
@@ -33,6 +34,10 @@ class Placed(NamedTuple):
     cold: Place
     existing: bool
     serial: int
+    installed: Installed | None = None
+    """Every existing unit has this."""
+    moved: bool = False
+    """Whether it was ever told to move. Of two units that have changed places, this is the one said to have."""
 
 
 class Line(NamedTuple):
@@ -67,6 +72,13 @@ class Network:
     """The load on each utility in use."""
     serial: int = 0
     """How many units have ever been placed."""
+    today: "Network | None" = field(default=None, eq=False, repr=False)
+    """The plant as it was taken over, if the design began from one."""
+
+    @property
+    def is_as_it_stands(self) -> bool:
+        """Whether it is a plant that was taken over, with nothing changed."""
+        return self.today is not None and (self.loads(), self.paths()) == (self.today.loads(), self.today.paths())
 
     def lines(self, stream: Stream) -> tuple[Line, ...]:
         lines = self.touched.get(stream.name)
@@ -85,7 +97,7 @@ class Network:
 
     def next_name(self) -> str:
         serial = self.serial + 1
-        while f"E{serial}" in self.units:
+        while f"E{serial}" in self.units or (self.today and f"E{serial}" in self.today.units):
             serial += 1
         return f"E{serial}"
 
@@ -136,7 +148,12 @@ class Network:
             else:
                 drawn = drawn.insert(item.name, (drawn.get(item.name) or 0.0) + load)
         unit = Placed(name, load, hot, cold, existing, self.serial + 1)
-        return Network(self.problem, self.units.insert(name, unit), touched, drawn, unit.serial)
+        return Network(self.problem, self.units.insert(name, unit), touched, drawn, unit.serial, self.today)
+
+    def taken_over(self, name: str, installed: Installed) -> "Network":
+        """The network as today's plant, now that this unit is known to be part of it."""
+        plant = evolve(self, units=self.units.insert(name, self.units[name]._replace(installed=installed)), today=None)
+        return evolve(plant, today=plant)
 
     def _filled(self, stream: Stream, place: Place, load: float) -> tuple[Line, ...]:
         lines, least = self.lines(stream), self.least_piece(stream)

@@ -1,9 +1,11 @@
 """A stream's way through the network, from supply to target: units by name, unmatched pieces and splits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from attrs import frozen
+
+from henwright_core.basics.text import number
 
 DEEPEST_SPLIT = 20
 
@@ -43,6 +45,13 @@ def leaves(path: Path) -> Iterator[str | Unmatched]:
             yield item
 
 
+def splits_in(path: Path) -> Iterator[Split]:
+    for item in path:
+        if isinstance(item, Split):
+            yield item
+            yield from (inner for branch in item.split for inner in splits_in(branch.path))
+
+
 def units_on(path: Path) -> list[str]:
     return [leaf for leaf in leaves(path) if isinstance(leaf, str)]
 
@@ -62,3 +71,34 @@ def without(path: Path, units: Sequence[str]) -> Path:
 def load_on(path: Path, loads: Mapping[str, float]) -> float:
     """All the heat on a path, matched or not."""
     return sum(loads[leaf] if isinstance(leaf, str) else leaf.unmatched for leaf in leaves(path))
+
+
+def closed_up(path: Path, units: Collection[str]) -> Path:
+    """The path less some units. A branch that they leave empty is shut, and its flow goes to the others."""
+    items: list[Item] = []
+    for item in path:
+        if isinstance(item, Split):
+            kept = [Branch(b.fraction, own) for b in item.split if (own := closed_up(b.path, units)) or not b.path]
+            flow = 1.0 if len(kept) == len(item.split) else sum(branch.fraction for branch in kept)
+            if len(kept) == 1:
+                items += kept[0].path
+            elif any(branch.path for branch in kept):
+                items.append(Split(tuple(Branch(branch.fraction / flow, branch.path) for branch in kept)))
+        elif item not in units:
+            items.append(item)
+    return tuple(items)
+
+
+def path_text(path: Path) -> str:
+    """A path on one line.
+
+    >>> path_text((Split((Branch(0.4, ("E1",)), Branch(0.6))), Unmatched(50.0)))
+    '[0.4: E1 | 0.6: bypass] → (50 kW)'
+    """
+    parts = []
+    for item in path:
+        if isinstance(item, Split):
+            parts.append(f"[{' | '.join(f'{number(b.fraction)}: {path_text(b.path)}' for b in item.split)}]")
+        else:
+            parts.append(f"({number(item.unmatched)} kW)" if isinstance(item, Unmatched) else item)
+    return " → ".join(parts) or "bypass"

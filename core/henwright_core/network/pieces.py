@@ -97,7 +97,7 @@ def remaining_problem(network: Network) -> Problem | None:
     taken = set(problem.by_name)
     for stream in problem.streams:
         if stream.name not in network.touched:
-            streams.append(stream)
+            streams.append(stream if stream.follows is None else evolve(stream, follows=None))
             continue
         pieces = pieces_of(network, stream)
         aliases[stream.name] = []

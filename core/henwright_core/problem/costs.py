@@ -31,6 +31,21 @@ class CostLaw:
 
 
 @frozen
+class RetrofitCosts:
+    """What changing a plant costs. By default `added` area is priced by the unit's own law, and a `move` or a
+    `split` at the exchanger law's a.
+    """
+
+    added: CostLaw | None = None
+    move: float | None = None
+    split: float | None = None
+
+    def __attrs_post_init__(self) -> None:
+        settle(self, move=checks.not_negative, split=checks.not_negative)
+        checks.all_of(CostLaw, [] if self.added is None else [self.added], "a cost law")
+
+
+@frozen
 class Costs:
     """Cost laws, with either `annual_factor` or `interest` (0.1 for 10%) and `years`."""
 
@@ -40,10 +55,12 @@ class Costs:
     annual_factor: float | None = None
     interest: float | None = None
     years: float | None = None
+    retrofit: RetrofitCosts | None = None
 
     def __attrs_post_init__(self) -> None:
         settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
         checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")
+        checks.all_of(RetrofitCosts, [] if self.retrofit is None else [self.retrofit], "retrofit")
         if (self.interest is None) != (self.years is None):
             raise ProblemError("interest and years go together; give both")
         if self.annual_factor is not None and self.interest is not None:
@@ -54,6 +71,13 @@ class Costs:
     def law(self, kind: UnitKind) -> CostLaw:
         own = self.heater if kind == "heater" else self.cooler if kind == "cooler" else None
         return own or self.exchanger
+
+    def added_law(self, kind: UnitKind) -> CostLaw:
+        return (self.retrofit and self.retrofit.added) or self.law(kind)
+
+    def of_change(self, change: Literal["move", "split"]) -> float:
+        own: float | None = getattr(self.retrofit, change, None)
+        return self.exchanger.a if own is None else own
 
     @property
     def factor(self) -> float:

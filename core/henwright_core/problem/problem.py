@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import count
-from operator import attrgetter
+from operator import attrgetter, countOf
 from typing import Any
 
 from attrs import Factory, field, frozen
@@ -99,6 +99,8 @@ class Problem:
         object.__setattr__(self, "heat", math.fsum(map(attrgetter("heat"), self.streams)))
         self._check_forbidden()
         self._check_credits()
+        if countOf(map(attrgetter("follows"), self.streams), None) < len(self.streams):
+            self._check_followers()
 
     @property
     def given(self) -> tuple[Stream | Utility, ...]:
@@ -119,6 +121,15 @@ class Problem:
         if not isinstance(found, Stream):
             raise ProblemError(unknown("stream", name, (stream.name for stream in self.streams)))
         return found
+
+    def bill(self, loads: Mapping[str, float]) -> float | None:
+        """What these loads on the utilities cost a year; None if one that is used has no price."""
+        costs = [(getattr(self.by_name.get(name), "price", None), load) for name, load in loads.items() if load]
+        return (
+            None
+            if any(price is None for price, _ in costs)
+            else math.fsum((price or 0.0) * load for price, load in costs)
+        )
 
     def settings_of(self, method: str, **defaults: Any) -> dict[str, Any]:
         """A method's settings over their defaults. A key that has no default is an error."""
@@ -154,6 +165,19 @@ class Problem:
                     raise ProblemError(f"forbidden: {unknown('stream or utility', name, self.by_name)}")
                 if self.by_name[name].kind != kind:
                     raise ProblemError(f"forbidden holds pairs [hot, cold], and {name} in {list(pair)} is not {kind}")
+
+    def _check_followers(self) -> None:
+        leaders = {stream.name: stream.follows for stream in self.streams}
+        for name, leader in leaders.items():
+            if leader is not None and checks.name(leader, f"stream {name}: follows") not in leaders:
+                raise ProblemError(f"stream {name}: follows an {unknown('stream', leader, leaders)}")
+        for name in list(leaders):
+            chain: dict[str, None] = {}
+            while (leader := leaders[name]) is not None:
+                if name in chain:
+                    raise ProblemError(f"stream {name}: follows itself" + f", by way of {leader}" * (leader != name))
+                chain[name], name = None, leader
+            leaders |= chain
 
     def _check_credits(self) -> None:
         for cold in self.utilities:

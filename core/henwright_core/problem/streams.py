@@ -62,7 +62,8 @@ class Segment:
 class Stream:
     """A process stream: give `cp` or `duty`, or else `segments`.
 
-    `cp` and `duty` stay as they were given; `heat` is the whole duty however it was given.
+    `cp` and `duty` stay as they were given; `heat` is the whole duty however it was given. `follows` names the
+    stream that this one continues, as after a desalter or a flash.
 
     >>> Stream("H1", 140, 50, cp=250).heat
     22500.0
@@ -79,6 +80,7 @@ class Stream:
     dt_contribution: float | None = None
     kind: Kind | None = None
     segments: tuple[Segment, ...] = ()
+    follows: str | None = None
     heat: float = field(init=False, eq=False, repr=False)
     profile: Profile = field(init=False, eq=False, repr=False)
 
@@ -93,6 +95,7 @@ class Stream:
         dt_contribution: float | None = None,
         kind: Kind | None = None,
         segments: Iterable[Segment] = (),
+        follows: str | None = None,
     ) -> None:
         # Making streams is half the time of an energy target, so a plain float in range is not sent to be checked.
         if not (type(name) is str and name.strip()):
@@ -127,7 +130,7 @@ class Stream:
         held["name"], held["supply"], held["target"] = name, supply, target
         held["cp"], held["duty"], held["h"] = cp, duty, h
         held["dt_contribution"], held["kind"], held["segments"] = own, kind, segments
-        held["heat"], held["profile"] = heat, profile
+        held["follows"], held["heat"], held["profile"] = follows, heat, profile
 
 
 def _joined(segments: tuple[Segment, ...], supply: float | None, target: float | None, h: float | None) -> Profile:

@@ -6,6 +6,7 @@ import sympy as sp
 
 from henwright_core.maths import formulas
 from henwright_core.maths.verification import Formula
+from henwright_plugins.symbolic import rating
 from henwright_plugins.symbolic.heat_transfer import NEARLY
 
 hot_in, hot_out, cold_in, cold_out = TERMINALS = sp.symbols("T_hi T_ho T_ci T_co", real=True)
@@ -116,6 +117,7 @@ def stated() -> list[Formula]:
             },
             shown=[(F, _branches(FT_AT_ONE, FT)), (P1, _branches(PER_SHELL_AT_ONE, PER_SHELL))],
         ),
+        *rating.stated(),
     ]
 
 

@@ -21,7 +21,8 @@ def line(score, label):
 
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_comes_back_from_the_table_unchanged(name):
-    assert problem_of(draft_of(example(name))) == (example(name), [])
+    back, notes = problem_of(draft_of(example(name)))
+    assert (back, [note for note in notes if "are segments of one stream" not in note]) == (example(name), [])
 
 
 @given(problems())

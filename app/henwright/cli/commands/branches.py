@@ -53,6 +53,7 @@ def run_compare(options: Options) -> None:
     examples:
       henwright compare plant.hen main fewer-units
       henwright compare plant.hen 4
+      henwright compare crude.hen today
     """
 
     found = session_of(options).compare(options.first, options.second)
@@ -75,5 +76,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("to", type=step_or_branch, metavar="TO", help="a branch or a step")
 
     parser = commands.on_session("compare", run_compare)
-    parser.add_argument("first", type=step_or_branch, metavar="A", help="a branch or a step")
+    parser.add_argument(
+        "first", type=step_or_branch, metavar="A", help="a branch, a step, or today for a plant as it stood"
+    )
     parser.add_argument("second", type=step_or_branch, nargs="?", metavar="B", help="another; by default, now")

@@ -10,7 +10,7 @@ from henwright.cli.options import (
     Commands,
     Options,
 )
-from henwright.reading import example_names, load_problem, locate
+from henwright.reading import example_names, examples_by_name, locate
 from henwright_core.basics.tables import Cell, Table
 
 DEMO = (
@@ -59,14 +59,17 @@ def run_examples(options: Options) -> None:
     examples:
       henwright examples
       henwright examples cost-target
+      henwright examples crude-train --exchangers
     """
     if options.name:
-        text = locate(f"example:{options.name.removeprefix('example:')}").read_text(encoding="utf-8")
+        text = locate(f"example:{options.name.removeprefix('example:')}", exchangers=options.exchangers).read_text(
+            encoding="utf-8"
+        )
         output.show_json({"name": options.name, "text": text}) if options.json else print(text, end="")
     elif options.json:
         output.show_json({"examples": example_names()})
     else:
-        problems = {name: load_problem(f"example:{name}") for name in example_names()}
+        problems = examples_by_name()
         rows: list[list[Cell]] = [[name, len(p.streams), "yes" if p.costs else "no"] for name, p in problems.items()]
         output.show([Table("Examples", ["Name", "Streams", "Costs"], rows, ["Use one as example:NAME."])])
 
@@ -77,3 +80,6 @@ def add_commands(commands: Commands) -> None:
 
     parser = commands.add("examples", run_examples)
     parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
+    parser.add_argument(
+        "--exchangers", action="store_true", help="print its exchanger list, if it is a plant that stands"
+    )

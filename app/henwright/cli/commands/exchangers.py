@@ -3,6 +3,8 @@
 from henwright.cli.options import (
     Commands,
     Options,
+    Parser,
+    add_ease,
     add_side,
     session_of,
     show_state,
@@ -32,23 +34,43 @@ def run_match(options: Options) -> None:
 
 
 def run_remove(options: Options) -> None:
-    """Remove any unit, leaving its load unmatched.
+    """Remove any unit.
+
+    On a plant that was taken over, or with --balance, heaters and coolers take up its load. Otherwise that is
+    left unmatched.
 
     examples:
       henwright remove plant.hen E2
+      henwright remove plant.hen E2 --balance
     """
-    show_state(options, session_of(options).remove(options.unit, note=options.note))
+    show_state(
+        options, session_of(options).remove(options.unit, balance=options.balance, ease=options.ease, note=options.note)
+    )
 
 
 def run_resize(options: Options) -> None:
     """Change the load of any unit.
 
     It grows into the nearest unmatched pieces of its streams, and any units between move along.
+    On a plant that was taken over, for a larger load on any complete network, or with --balance, heaters and
+    coolers take up the difference.
 
     examples:
       henwright resize plant.hen E2 --load 6000
     """
-    show_state(options, session_of(options).resize(options.unit, options.load, note=options.note))
+    show_state(
+        options,
+        session_of(options).resize(
+            options.unit, options.load, balance=options.balance, ease=options.ease, note=options.note
+        ),
+    )
+
+
+def _add_unit(parser: Parser) -> None:
+    parser.add_argument("unit", metavar="UNIT", help="its name")
+    parser.add_argument("--balance", action="store_true", default=None, help="keep a complete network complete")
+    parser.add_argument("--no-balance", dest="balance", action="store_false", help="leave the difference unmatched")
+    add_ease(parser)
 
 
 def add_commands(commands: Commands) -> None:
@@ -65,8 +87,9 @@ def add_commands(commands: Commands) -> None:
         )
     parser.add_argument("--name", help="the unit's name; by default E1, E2, ...")
 
-    commands.on_session("remove", run_remove, writes=True).add_argument("unit", metavar="UNIT", help="its name")
+    parser = commands.on_session("remove", run_remove, writes=True)
+    _add_unit(parser)
 
     parser = commands.on_session("resize", run_resize, writes=True)
-    parser.add_argument("unit", metavar="UNIT", help="its name")
+    _add_unit(parser)
     parser.add_argument("--load", type=float, required=True, metavar="KW", help="the new duty")

@@ -8,7 +8,7 @@ from henwright.cli.options import (
     session_of,
     show_state,
 )
-from henwright.views.states import analysis_table, headline, log_tables, penalties_table
+from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
 
 
 def run_undo(options: Options) -> None:
@@ -39,7 +39,8 @@ def run_status(options: Options) -> None:
       henwright status plant.hen
       henwright status plant.hen --at 1 --json
     """
-    show_state(options, session_of(options).status(options.at))
+    state = session_of(options).status(options.at)
+    show_state(options, state, adjustments=state._node.network.is_as_it_stands)
 
 
 def run_log(options: Options) -> None:
@@ -62,11 +63,13 @@ def run_replay(options: Options) -> None:
       henwright replay plant.hen
       henwright replay plant.hen --full --only energy,area
     """
-    states = session_of(options).replay()
+    session = session_of(options)
+    states = session.replay()
     if options.json:
         output.show_json({"steps": [state.to_dict() for state in states]})
         return
-    penalties = penalties_table("Penalties after each step", [(s.step, s.summary, s.analysis) for s in states])
+    steps = [(line.steps, line.summary, states[line.record.step].analysis) for line in lines_of(session.log())]
+    penalties = penalties_table("Penalties after each step", steps)
     shown = states if options.full else states[-1:]
     output.show(
         [

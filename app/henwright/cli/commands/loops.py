@@ -35,15 +35,19 @@ def run_shift(options: Options) -> None:
 
 
 def run_relax(options: Options) -> None:
-    """Restore the approach by shifting load along a utility path.
+    """Shift load along a utility path, to restore the approach or to save energy.
 
     By default it finds the path that needs the least, and shows the energy paid and the cost saved.
+    With --recover, or a negative load, it runs the other way, as far as every approach allows.
 
     examples:
       henwright relax plant.hen
       henwright relax plant.hen --path E3,E2,E6 --load 500
+      henwright relax plant.hen --recover
     """
-    show_state(options, session_of(options).relax(options.load, path=options.path, note=options.note))
+    show_state(
+        options, session_of(options).relax(options.load, path=options.path, recover=options.recover, note=options.note)
+    )
 
 
 def add_commands(commands: Commands) -> None:
@@ -57,3 +61,6 @@ def add_commands(commands: Commands) -> None:
     parser = commands.on_session("relax", run_relax, writes=True)
     parser.add_argument("--path", type=names, metavar="UNITS", help="which path, from heater to cooler")
     parser.add_argument("--load", type=float, metavar="KW", help="shift this much, whatever the approaches")
+    parser.add_argument(
+        "--recover", action="store_true", help="take load off the heater and cooler; by default, the most"
+    )

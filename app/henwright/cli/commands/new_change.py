@@ -1,6 +1,7 @@
 """Starting a session on a problem, and changing that problem."""
 
 from henwright.cli.options import (
+    DECIMALS,
     Commands,
     Options,
     add_methods,
@@ -11,7 +12,10 @@ from henwright.cli.options import (
     show_state,
 )
 from henwright.reading import load_problem
+from henwright.reading.networks import NetworkFile, holds_exchangers, load_network
 from henwright.sessions import Session
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.problem.problem import Problem
 
 _FIGURES = {
     "supply": "°C",
@@ -29,23 +33,45 @@ def run_new(options: Options) -> None:
     """Start a session file on a problem.
 
     The file holds the problem itself and every later step. An existing file is never overwritten.
-    With --network, it starts from an existing network and shows where heat crosses the pinch.
+    With --network, or an exchanger list beside the streams, it takes over a plant that stands. It shows
+    where heat crosses the pinch, and after each later step what the changes cost and save.
 
     examples:
       henwright new example:remaining-problem first.hen
       henwright new plant.toml wide.hen --dtmin 20 --note "dearer area this year"
-      henwright new plant.toml retrofit.hen --network today.json
+      henwright new example:crude-train crude.hen --network example:crude-train
+      henwright new streams.csv retrofit.hen --network exchangers.xlsx --tolerance 5
     """
+    problem = problem_of(options)
     session = Session.create(
-        problem_of(options),
+        problem,
         options.session,
-        network=options.network,
+        network=_network_of(options, problem),
+        tolerance=options.tolerance,
         author=options.author,
         note=options.note,
         only=options.only,
         also=options.also,
     )
-    show_state(options, session.state)
+    show_state(options, session.state, adjustments=True)
+
+
+def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
+    path, sheets = options.network, options.network_sheet
+    if options.afresh and (path or sheets):
+        raise HenwrightError("--afresh starts from no units, so it cannot go with --network")
+    if (
+        path is None
+        and not options.afresh
+        and (sheets or (not options.sheet and holds_exchangers(options.problem, options.encoding)))
+    ):
+        path = options.problem
+    if path is None:
+        if options.tolerance is not None:
+            raise HenwrightError("--tolerance is for the data of an existing plant; give that with --network")
+        return None
+    decimal = DECIMALS.get(options.decimal)
+    return load_network(path, problem, units=options.units, decimal=decimal, encoding=options.encoding, sheets=sheets)
 
 
 def run_change(options: Options) -> None:
@@ -58,7 +84,7 @@ def run_change(options: Options) -> None:
       henwright change plant.hen --stream H1 --cp 260 --supply 145
       henwright change plant.hen --problem plant-2027.toml
     """
-    figures = {key: value for key in _FIGURES if (value := getattr(options, key)) is not None}
+    figures = {key: value for key in (*_FIGURES, "follows") if (value := getattr(options, key)) is not None}
     problem = None if options.problem is None else load_problem(options.problem)
     given = {key: getattr(options, key) for key in ("dtmin", "emat", "stream", "note")}
     show_state(options, session_of(options).change(problem, **given, **figures))
@@ -68,7 +94,23 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add("new", run_new)
     add_problem(parser)
     parser.add_argument("session", metavar="SESSION", help="the file to make, such as plant.hen")
-    parser.add_argument("--network", metavar="FILE", help="an existing network, as JSON")
+    parser.add_argument("--network", metavar="FILE", help="an existing network: its exchanger list as a table, or JSON")
+    parser.add_argument(
+        "--network-sheet",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the sheet with that list; repeat it for more",
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        metavar="X",
+        help="how far its figures may be reconciled, in %% of a load and in K; by default 3",
+    )
+    parser.add_argument(
+        "--afresh", action="store_true", help="pass over an exchanger list that stands beside the streams"
+    )
     add_methods(parser)
     add_signature(parser)
 
@@ -79,3 +121,6 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--stream", metavar="NAME", help="the stream or utility that the next options are for")
     for key, unit in _FIGURES.items():
         parser.add_argument(f"--{key.replace('_', '-')}", type=float, metavar="X", help=f"in {unit}")
+    parser.add_argument(
+        "--follows", metavar="STREAM", help="the stream that it continues, as after a desalter; '' for none"
+    )

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.cells.headings import heading_of
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright_core.basics.errors import ProblemError
@@ -37,13 +38,9 @@ def _headings_found(text: str, delimiter: str) -> int:
     best = 0
     try:
         for row in islice(_rows(text, delimiter), HEADER_WITHIN):
-            best = max(
-                best,
-                len(
-                    {heading_of(cell).field for cell in row[:200] if isinstance(cell, str) and not cell[0].isdigit()}
-                    - {None}
-                ),
-            )
+            texts = [cell for cell in row[:200] if isinstance(cell, str) and not cell[0].isdigit()]
+            for read in heading_of, exchanger_heading:
+                best = max(best, len({read(text).field for text in texts} - {None}))
     except ProblemError:
         pass
     return best

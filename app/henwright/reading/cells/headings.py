@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ _PATTERNS = {
     "unit": r"units?",
     "zone": r"(?:process)?zone|subsystem|section|plant|process",
     "forbidden": r"forbidden(?:match|matches)?",
+    "follows": r"follows(?:on)?(?:from)?(?:stream)?|continues",
     "active": r"active|included?|use",
     "a": r"hxunitcost|fixedcost",
     "b": r"(?:hx)?area(?:cost)?coeff(?:icient)?|variablecost",
@@ -43,7 +45,19 @@ _PATTERNS = {
 }
 _FIELDS = {field: re.compile(pattern) for field, pattern in _PATTERNS.items()}
 
-TEXT = ("kind", "is_utility", "name", "description", "number", "unit", "zone", "forbidden", "active")
+TEXT: tuple[str, ...] = (
+    "kind",
+    "is_utility",
+    "name",
+    "description",
+    "number",
+    "unit",
+    "zone",
+    "forbidden",
+    "follows",
+    "active",
+)
+TEXT += ("hot", "cold", "shell", "tube")  # An exchanger's two streams.
 
 _SETTLED_BY_UNIT = {
     ("cp", "specific heat"): "specific_heat",
@@ -86,8 +100,8 @@ def _field(words: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def heading_of(text: str) -> Heading:
-    """The field and the unit.
+def heading_of(text: str, field_of: Callable[[str], str | None] = _field) -> Heading:
+    """The field and the unit. `field_of` knows the words of one kind of table; by default, a stream table's.
 
     >>> [heading_of(text)[:2] for text in ("Supply Temp. T_in [°F]", "mCp, kW/K", "duty_MW", "Remarks")]
     [('supply', '°F'), ('cp', 'kW/K'), ('duty', 'MW'), (None, '')]
@@ -96,22 +110,24 @@ def heading_of(text: str) -> Heading:
     if len(text) > 100:
         return Heading(None, "", text)
     # A symbol in brackets, as in "Supply temperature (Ts)", only repeats the name.
-    words = re.sub(r"[(\[]([^()\[\]]*)[)\]]", lambda b: "" if _repeats(b[1], text[: b.start()]) else b[0], text).strip()
-    if (bracket := re.search(r"[(\[]", words)) and (field := _field(words[: bracket.start()])):
+    words = re.sub(
+        r"[(\[]([^()\[\]]*)[)\]]", lambda b: "" if _repeats(b[1], text[: b.start()], field_of) else b[0], text
+    ).strip()
+    if (bracket := re.search(r"[(\[]", words)) and (field := field_of(words[: bracket.start()])):
         return Heading(field, words[bracket.end() :].rstrip(")] ") if field not in TEXT else "", text)
-    if field := _field(words):
+    if field := field_of(words):
         return Heading(field, "", text)
     for cut in re.finditer(r"\s+in\s+|[\s,/_]+|(?=°)", words):
         rest = words[cut.end() :]
         unit = rest if "/" in rest else rest.replace("_", "/")
-        if measure_of(unit) and (field := _field(words[: cut.start()])) and field not in TEXT:
+        if measure_of(unit) and (field := field_of(words[: cut.start()])) and field not in TEXT:
             return Heading(field, unit, text)
     return Heading(None, words[bracket.end() :].rstrip(")] ") if bracket else "", text)
 
 
-def _repeats(inside: str, before: str) -> bool:
-    field = _field(inside)
-    is_symbol = field == _field(before) or (field, _field(before)) == ("cp", "specific_heat")
+def _repeats(inside: str, before: str, field_of: Callable[[str], str | None]) -> bool:
+    field = field_of(inside)
+    is_symbol = field == field_of(before) or (field, field_of(before)) == ("cp", "specific_heat")
     return (field is not None and is_symbol and measure_of(inside) is None) or inside in ("h", "-")
 
 

@@ -41,6 +41,7 @@ _KINDS = {
     "power": {"energy": 1, "time": -1},
     "cp": {"energy": 1, "time": -1, "degree": -1},
     "h": {"energy": 1, "time": -1, "degree": -1, "area": -1},
+    "area": {"area": 1},
     "mass flow": {"mass": 1, "time": -1},
     "specific heat": {"energy": 1, "mass": -1, "degree": -1},
     "latent heat": {"energy": 1, "mass": -1},

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
+from attrs import evolve
+
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.entries import Entry, area_size
 from henwright.reading.streams.rows import film_of, heat_of, is_on, read_signs, sort_out
@@ -13,7 +15,7 @@ from henwright_core.basics.checks import Kind, difference
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.basics.text import listed, unknown
-from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
 
@@ -52,6 +54,7 @@ def assemble(
         )
     named = list(zip(_names(groups, notes), groups, strict=True))
     streams = [_stream(name, group, notes) for name, group in named if not group[0].is_utility]
+    streams = list(_following(streams, dict(named), entries))
     with _at(settings):
         for key in settings.figures.keys() & ({"dtmin", "emat"} if hints.dtmin is None else {"emat"}):
             difference(settings.value(key), key)
@@ -162,6 +165,21 @@ def _stream(name: str, group: Sequence[Entry], notes: Notes) -> Stream:
         return Stream(name, dt_contribution=own, kind=kind, segments=segments)
 
 
+def _following(streams: list[Stream], groups: dict[str, list[Entry]], entries: list[Entry]) -> Iterator[Stream]:
+    """A stream whose leader is in a zone that was left out follows nothing."""
+    names, others = (
+        dict.fromkeys(stream.name for stream in streams),
+        {entry.texts.get("name") for entry in entries if not entry.is_utility},
+    )
+    for stream in streams:
+        entry = next((own for own in groups[stream.name] if "follows" in own.texts), None)
+        if entry and (leader := entry.texts["follows"]) in names:
+            stream = evolve(stream, follows=leader)
+        elif entry and leader not in others:
+            raise entry.fault("follows", unknown("stream", leader, names))
+        yield stream
+
+
 def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> list[Utility]:
     low, high = sorted((entry.figures["supply"].value, entry.figures["target"].value))
     own, h = entry.value("dt_contribution"), film_of(entry, notes)
@@ -207,12 +225,7 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         kind = "heater" if re.search("heat(er|ing)", words) else "cooler" if "cool" in words else "exchanger"
         if kind in found:
             raise entry.fault("kind", f"there is already a cost law for each {kind}")
-        b, c = entry.figures.get("b"), entry.value("c")
-        if b and b.value and not c:
-            raise entry.fault("c", "the cost law needs an area exponent above zero, which is 1 for a straight line")
-        with _at(entry):
-            law = CostLaw(entry.value("a") or 0.0, b.value if b else 0.0, c or 1.0)
-            found[kind] = CostLaw(law.a, law.b / (area_size(b) if b else 1.0) ** law.c, law.c)
+        found[kind] = _law(entry, "", CostLaw())
         if any(figure.unit and figure.unit.kind.endswith("a year") for figure in entry.figures.values()):
             factor = 1.0
     if not found:
@@ -224,4 +237,29 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         notes.add("the annual factor is known, so not using the interest or the years")
         loan = None, None
     with _at(settings):
-        return Costs(found["exchanger"], found.get("heater"), found.get("cooler"), factor, *loan)
+        return Costs(
+            found["exchanger"],
+            found.get("heater"),
+            found.get("cooler"),
+            factor,
+            *loan,
+            _retrofit(settings, found["exchanger"]),
+        )
+
+
+def _law(entry: Entry, prefix: str, default: CostLaw) -> CostLaw:
+    a, b, c = entry.value(f"{prefix}a"), entry.figures.get(f"{prefix}b"), entry.value(f"{prefix}c")
+    if b and b.value and not c and not default.b:
+        raise entry.fault(
+            f"{prefix}c", "the cost law needs an area exponent above zero, which is 1 for a straight line"
+        )
+    with _at(entry):
+        law = CostLaw(default.a if a is None else a, b.value if b else default.b, c or default.c)
+        return CostLaw(law.a, law.b / (area_size(b) if b else 1.0) ** law.c, law.c)
+
+
+def _retrofit(settings: Entry, usual: CostLaw) -> RetrofitCosts | None:
+    """What is not given of the law for added area is the exchangers' own."""
+    added = _law(settings, "added_", usual) if any(key.startswith("added_") for key in settings.figures) else None
+    own = RetrofitCosts(added, settings.value("move"), settings.value("split"))
+    return None if own == RetrofitCosts() else own

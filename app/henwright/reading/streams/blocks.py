@@ -9,8 +9,10 @@ from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled
 from henwright.reading.cells.number_text import is_blank, is_number
 from henwright.reading.cells.sheets import Sheet, letters, text_of
 from henwright.reading.cells.unit_text import measure_of
+from henwright_core.basics.errors import ProblemError
 
 HEAT = {"cp", "duty", "mass_flow"}
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
 
 
 @define
@@ -43,10 +45,10 @@ def blocks_of(sheet: Sheet) -> Iterator[Block]:
     for row, cells in enumerate(sheet.rows):
         if all(map(is_blank, cells)):
             continue
-        found = _header(sheet, row) if sum(isinstance(c, str) and not is_number(c) for c in cells) > 1 else []
+        found = headed_at(sheet, row) if sum(isinstance(c, str) and not is_number(c) for c in cells) > 1 else []
         if found and any(block.header == row - 1 for block in blocks):  # Symbols under the names.
             for block in blocks:
-                _take_units(block, row)
+                take_units(block, row)
             continue
         for block in found:
             block.title = _title(sheet, row, min(block.headings), max(block.headings))
@@ -57,13 +59,13 @@ def blocks_of(sheet: Sheet) -> Iterator[Block]:
             ):
                 blocks.remove(block)
                 yield block
-            elif block.rows or not _take_units(block, row):
+            elif block.rows or not take_units(block, row):
                 block.rows.append(row)
         blocks += found
     yield from blocks
 
 
-def _header(sheet: Sheet, row: int) -> list[Block]:
+def headed_at(sheet: Sheet, row: int) -> list[Block]:
     cells = sheet.rows[row]
     own = {
         column: heading_of(cell) for column, cell in enumerate(cells) if isinstance(cell, str) and not is_number(cell)
@@ -127,7 +129,7 @@ def _title(sheet: Sheet, row: int, left: int, right: int) -> str:
     return ""
 
 
-def _take_units(block: Block, row: int) -> bool:
+def take_units(block: Block, row: int) -> bool:
     """If the row holds units, give them to the headings."""
     cells = {column: block.sheet.cell(row, column) for column in block.headings}
     texts = {
@@ -160,3 +162,36 @@ def with_fields_settled(block: Block) -> Block:
     for column in block.columns("temperature"):
         block.headings[column] = block.headings[column]._replace(field=None if "supply" in block.fields else "supply")
     return block
+
+
+def refuse_split_numbers(block: Block) -> None:
+    """In a comma-separated file an unquoted 1,250 or 2,5 becomes two cells, and pushes the rest along."""
+    sheet = block.sheet
+    if sheet.delimiter != ",":
+        return
+    header = sheet.rows[block.header]
+    width = max(column for column, cell in enumerate(header) if cell is not None) + 1
+    rows = [row for row in block.rows if sum(is_number(sheet.cell(row, column)) for column in block.numeric) > 1]
+    points = any("." in text_of(sheet.cell(row, column)) for row in rows for column in block.numeric)
+    # Beside a decimal point, only a thousands separator could have split a number.
+    tail = r"\d{3}(\.\d*)?" if points else r"\d+(\.\d*)?"
+    shortest = min((len(sheet.rows[row]) for row in rows), default=0)
+    for row in rows:
+        cells = list(map(text_of, sheet.rows[row]))
+        joints = [
+            n for n in range(1, len(cells)) if re.fullmatch(r"-?\d+", cells[n - 1]) and re.fullmatch(tail, cells[n])
+        ]
+        spills = bool(joints) and is_number(sheet.cell(row, width))
+        everywhere = all(is_number(sheet.cell(other, width)) for other in rows) if spills else False
+        if everywhere and points and not all(re.fullmatch(tail, text_of(sheet.cell(other, width))) for other in rows):
+            return
+        if spills or (
+            joints
+            and len(cells) > len(header) >= shortest
+            and is_number(sheet.cell(row, width - 1))
+            and not any(cells[width:])
+        ):
+            raise ProblemError(
+                f"{sheet.where(row)}, column {letters(width)}: the row runs beyond the header. If a comma has split a "
+                "number in two, take it out or put the number in quotes; if not, give the column a heading"
+            )

@@ -23,8 +23,9 @@ _KIND = {
     "specific_heat": "specific heat",
     "latent_heat": "latent heat",
     "price": "price",
-    "a": "money",
-    "b": "area price",
+    "area": "area",
+    **dict.fromkeys(("a", "added_a", "move", "split"), "money"),
+    **dict.fromkeys(("b", "added_b"), "area price"),
 }
 
 
@@ -80,6 +81,7 @@ class Converter:
             "specific heat": "Btu/lb·°F" if us else "kJ/kg·K",
             "latent heat": "Btu/lb" if us else "kJ/kg",
             "price": "money/kW-year",
+            "area": self.measures.area,
             "money": "money",
             "area price": f"money/{self.measures.area}",
         }[kind]
@@ -89,7 +91,7 @@ class Converter:
         if field not in _KIND:
             return figure._replace(value=figure.value / 100) if unit == "%" else figure
         measure = figure.unit or self._measure(field, unit)
-        if not measure.kind.startswith(_KIND[field]):
+        if not measure.kind.startswith(_KIND[field]) or (field == "area" and measure.kind != field):
             raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")
         if measure.scale == "?":
             measure = self._measure(field, "")
@@ -102,14 +104,17 @@ class Converter:
             self.notes.add("prices of power are taken to be for a year")
         if field in ("supply", "target"):
             return Figure(in_celsius(figure.value, measure), figure.place * size, measure)
-        return Figure(figure.value if field == "b" else figure.value * size, figure.place * size, measure)
+        return Figure(
+            figure.value if _KIND[field] == "area price" else figure.value * size, figure.place * size, measure
+        )
 
     def _measure(self, field: str, unit: str) -> Measure:
         kind = _KIND[field]
         if not unit:
             unit = self._default(kind)
             known = (self.stated_scale or "temperature" in self.told) if kind == "temperature" else "power" in self.told
-            if not (known and kind in ("temperature", "power", "cp", "h")) and field not in ("a", "b"):
+            known = "area" in self.told if kind == "area" else known and kind in ("temperature", "power", "cp", "h")
+            if not known and kind not in ("money", "area price"):
                 self.notes.add("no unit is given, so assuming {}; --units sets others", f"{kind} in {unit}")
         if (measure := measure_of(unit)) is None:
             raise ProblemError(f"the unit {unit!r} is not known; write it like {self._default(kind)}")

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from henwright.reading.cells.headings import TEXT, heading_of
 from henwright.reading.cells.number_text import Figure, decimal_mark, figure_of, is_blank, is_number
-from henwright.reading.cells.sheets import Cell, Sheet, letters, text_of
+from henwright.reading.cells.sheets import Cell, Sheet, text_of
+from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.assembly import assemble
-from henwright.reading.streams.blocks import HEAT, Block, blocks_of, with_fields_settled
+from henwright.reading.streams.blocks import HEAT, TOTAL, Block, blocks_of, refuse_split_numbers, with_fields_settled
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.rows import NO, ROUNDING, YES
 from henwright.reading.streams.settings import Setting, settings_of, units_in_notes
@@ -22,13 +23,12 @@ _LABEL = re.compile(
     r"(?: data| table| list| available)?(?::.*)?",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
 
 
 def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
     if any(sum(map(any, sheet.rows)) > MOST_STREAMS + 100 for sheet in sheets):
         raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
-    sheets, blocks = _chosen(sheets, hints, notes)
+    sheets, blocks = _chosen(list(map(without_exchangers, sheets)), hints, notes, sheets)
     in_headings = [(h.field or "", h.unit) for block in blocks for h in block.headings.values()]
     units = stated_units([*in_headings, *(pair for sheet in sheets for pair in units_in_notes(sheet))])
     headings = {sheet.name: {cell for b in blocks if b.sheet is sheet for cell in _cells_of(b)} for sheet in sheets}
@@ -71,7 +71,7 @@ def _of_utilities(block: Block) -> bool:
     return said or (not block.fields & HEAT and bool(block.fields & {"price", "kind"}))
 
 
-def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> tuple[list[Sheet], list[Block]]:
+def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes, whole: list[Sheet]) -> tuple[list[Sheet], list[Block]]:
     """Several sheets of streams could be zones of one plant or cases of it, so the user must say."""
     names = [sheet.name for sheet in sheets]
     for name in hints.sheets:
@@ -91,6 +91,10 @@ def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> tuple[list[Sheet
             notes.add("found no table of streams or utilities on the sheet {}", repr(sheet.name))
     holding = [name for name, own in tables.items() if any(b.fields & HEAT and not _of_utilities(b) for b in own)]
     if not holding:
+        if has_exchangers(whole) and not any(tables.values()):
+            raise ProblemError(
+                "it is an exchanger list, with no stream table; give the streams' file, and this as --network"
+            )
         raise _no_table(sheets)
     by_kind = sorted(re.sub(r"(?i)\W*streams?", "", name).lower() for name in holding) == ["cold", "hot"]
     if len(holding) > 1 and not hints.sheets and not by_kind:
@@ -160,7 +164,7 @@ class _Reader:
         for column, heading in block.headings.items():
             if heading.field is None and (block.header, column) not in settings:
                 self.notes.add("not using the column {}", repr(heading.text))
-        _refuse_split_numbers(block)
+        refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
         side, utilities = next((side for side, _ in _labels(block) if side), None), _of_utilities(block)
         past_the_end, last = False, block.rows[0] - 1
@@ -176,7 +180,7 @@ class _Reader:
             if (
                 words
                 and not sheet.plain
-                and (_TOTAL.fullmatch(words[0].rstrip(":")) or (_TOTAL.match(words[0]) and not any(known)))
+                and (TOTAL.fullmatch(words[0].rstrip(":")) or (TOTAL.match(words[0]) and not any(known)))
             ):
                 self.notes.add("left out the totals at {}", sheet.where(row))
                 past_the_end = True
@@ -230,36 +234,3 @@ def _is_unfilled_stream(text: str, temperatures: list[Cell]) -> bool:
     """A row with no number is a note, unless it is just a tag, or has such as TBD for its temperatures."""
     is_tag = re.fullmatch(r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?", text) is not None
     return is_tag or all(re.fullmatch(r"\S{1,12}", text_of(cell)) for cell in temperatures)
-
-
-def _refuse_split_numbers(block: Block) -> None:
-    """In a comma-separated file an unquoted 1,250 or 2,5 becomes two cells, and pushes the rest along."""
-    sheet = block.sheet
-    if sheet.delimiter != ",":
-        return
-    header = sheet.rows[block.header]
-    width = max(column for column, cell in enumerate(header) if cell is not None) + 1
-    rows = [row for row in block.rows if sum(is_number(sheet.cell(row, column)) for column in block.numeric) > 1]
-    points = any("." in text_of(sheet.cell(row, column)) for row in rows for column in block.numeric)
-    # Beside a decimal point, only a thousands separator could have split a number.
-    tail = r"\d{3}(\.\d*)?" if points else r"\d+(\.\d*)?"
-    shortest = min((len(sheet.rows[row]) for row in rows), default=0)
-    for row in rows:
-        cells = list(map(text_of, sheet.rows[row]))
-        joints = [
-            n for n in range(1, len(cells)) if re.fullmatch(r"-?\d+", cells[n - 1]) and re.fullmatch(tail, cells[n])
-        ]
-        spills = bool(joints) and is_number(sheet.cell(row, width))
-        everywhere = all(is_number(sheet.cell(other, width)) for other in rows) if spills else False
-        if everywhere and points and not all(re.fullmatch(tail, text_of(sheet.cell(other, width))) for other in rows):
-            return
-        if spills or (
-            joints
-            and len(cells) > len(header) >= shortest
-            and is_number(sheet.cell(row, width - 1))
-            and not any(cells[width:])
-        ):
-            raise ProblemError(
-                f"{sheet.where(row)}, column {letters(width)}: the row runs beyond the header. If a comma has split a "
-                "number in two, take it out or put the number in quotes; if not, give the column a heading"
-            )

@@ -2,6 +2,7 @@
 
 import { $, $$, html, offer } from "./dom.js";
 import { highlight, reveal } from "./grid.js";
+import { begin, endRearranging, isRearranging, pickPlace, setUpRearranging, showRearranging } from "./rearrange.js";
 import { ask, latestOnly } from "./server.js";
 
 const [match, stream, unit] = ["#match", "#stream", "#unit"].map((selector) => $(selector));
@@ -40,7 +41,10 @@ export function setUpActions(owner) {
     target.setAttribute("aria-expanded", $("#pins").hidden);
     $("#pins").hidden = !$("#pins").hidden;
   });
-  unit.load.addEventListener("input", () => preview("resize", () => unitArguments("resize")));
+  for (const name of ["load", "balance", "ease"])
+    unit[name].addEventListener("input", () => preview("resize", () => unitArguments("resize")));
+  unit.move.addEventListener("click", beginMoving);
+  setUpRearranging(owner, show);
   stream.which.addEventListener("change", showFractions);
   stream.fractions.addEventListener("keydown", (event) => {
     const { stream: name, at } = alone();
@@ -64,7 +68,23 @@ const shown = (value) => Number(value.toPrecision(7));
 const sideOf = (name) => design.sides.find((side) => side.name === name);
 const alone = () => (picks.hot && picks.cold ? undefined : (picks.hot ?? picks.cold));
 const matchArguments = () => ({ ...proposed.arguments, load });
-const unitArguments = (action) => ({ unit: picks.unit, ...(action === "resize" && { load: Number(unit.load.value) }) });
+
+function unitArguments(action) {
+  // Unticked, a larger load on a complete network is still taken up: there is nowhere else for it to come from.
+  const grows = action === "resize" && Number(unit.load.value) > design.units.find((u) => u.name === picks.unit).load;
+  const taken = design.complete && { balance: unit.balance.checked || grows, ease: unit.ease.checked };
+  return {
+    unit: picks.unit,
+    ...(action === "resize" && { load: Number(unit.load.value) }),
+    ...(action !== "shift" && taken),
+  };
+}
+
+function beginMoving() {
+  const name = picks.unit;
+  repick({});
+  begin(name);
+}
 
 function streamArguments(action) {
   const fractions = stream.fractions.value
@@ -95,10 +115,19 @@ export function showActions(next) {
   const chip = ({ name, kind }) =>
     html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
   $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));
+  unit.balance.checked = design.balances;
+  for (const control of [unit.move, unit.balance.parentElement, unit.ease.parentElement])
+    control.hidden = !design.complete;
+  showRearranging(design);
   repick({});
 }
 
 export function pick(thing) {
+  const isPlace = thing.on !== undefined;
+  if (isPlace && !isRearranging()) beginMoving();
+  const isForAUnit = isRearranging() || (design.complete && !picks.unit && sideOf(thing.stream)?.utility);
+  if (isForAUnit && !isPlace && !isRearranging()) repick({});
+  if ((isPlace || isForAUnit) && pickPlace(thing)) return;
   if (thing.unit !== undefined) return repick(picks.unit === thing.unit ? {} : thing);
   const { kind } = sideOf(thing.stream);
   const again = picks[kind]?.stream === thing.stream && picks[kind].at === thing.at;
@@ -137,11 +166,9 @@ export function repick(next) {
     stream.resplit.hidden = stream.mix.hidden = !splits.length;
     stream.split.disabled = !sideOf(alone().stream).open;
   }
-  show({
-    text:
-      own?.text ??
-      (design.complete ? "The network is complete. Pick a unit to change it, or to break its loop." : HINT),
-  });
+  endRearranging();
+  if (design.complete && !own && !things.length) begin();
+  else show({ text: own?.text ?? (design.complete ? "Change its fractions, or pick a unit." : HINT) });
   $("#load-row").hidden = true;
   if (things.length === 2) propose();
 }

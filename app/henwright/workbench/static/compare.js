@@ -10,9 +10,9 @@ async function draw() {
   const [first, second] = selects.map((select) => JSON.parse(select.value));
   const { grids, tables } = await ask("compare", { file, first, second });
   $$("#compare .picture").forEach((host, n) => host.replaceChildren(picture(grids[n])));
-  $$("#compare section")
-    .slice(2)
-    .forEach((host, n) => host.replaceChildren(table(tables[n])));
+  const [units, totals] = $$("#compare section").slice(2);
+  units.replaceChildren(table(tables[0]));
+  totals.replaceChildren(...tables.slice(1).reverse().map(table));
 }
 
 const zoom = $("#compare [type=range]");
@@ -21,12 +21,13 @@ for (const select of selects) select.addEventListener("change", draw);
 
 export async function showCompare(sessionFile) {
   file = sessionFile;
-  const { branch, branches, timeline, step } = await ask("design", { file });
+  const { branch, branches, history, step, score } = await ask("design", { file });
   const choices = [
     ...branches.map((name) => [name, `Branch ${name}`]),
-    ...timeline.map((entry) => [entry.step, `Step ${entry.step}: ${entry.summary}`]),
+    ...history.map((entry) => [entry.step, `Step ${entry.steps}: ${entry.summary}`]),
   ];
-  const chosen = [branches.find((name) => name !== branch) ?? Math.max(0, step - 1), branch ?? step];
+  const earlier = score.plant ? history[1].step : Math.max(0, step - 1);
+  const chosen = [branches.find((name) => name !== branch) ?? earlier, branch ?? step];
   selects.forEach((select, n) =>
     offer(
       select,

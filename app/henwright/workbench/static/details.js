@@ -32,19 +32,20 @@ function open(name) {
 
 export function showDetails(next, live) {
   design = next;
-  const entry = ({ step, summary, note, author }) =>
+  const shown = design.history.find(({ step }) => step >= design.step).step;
+  const entry = ({ step, steps, summary, note, author }) =>
     html(
       "li",
       {},
       html(
         "button",
-        { "aria-current": step === design.step ? "step" : null, title: author, onclick: () => session.look(step) },
-        html("span", { class: "quiet" }, step),
+        { "aria-current": step === shown ? "step" : null, title: author, onclick: () => session.look(step) },
+        html("span", { class: "quiet" }, steps),
         html("span", {}, summary, note && html("em", {}, note)),
       ),
     );
   const hadFocus = $("#timeline").contains(document.activeElement);
-  $("#timeline").replaceChildren(...design.timeline.map(entry));
+  $("#timeline").replaceChildren(...design.history.map(entry));
   if (hadFocus) $("#timeline [aria-current]").focus();
   $("#scrub").max = design.timeline.length - 1;
   if (document.activeElement !== $("#scrub") || live) $("#scrub").value = design.step;
@@ -54,15 +55,17 @@ export function showDetails(next, live) {
 }
 
 async function showLoops() {
-  const { loops, tables } = await ask("loops", { file: session.file });
+  const { loops, paths, tables } = await ask("loops", { file: session.file });
   $("#loops").replaceChildren(
     ...(loops.length ? [] : [html("p", {}, "The network has no loop.")]),
     ...tables.map(table),
   );
-  loops.forEach((loop, n) => {
-    const button = html("button", { onclick: () => session.act("shift", { unit: loop[0], loop }) }, "Break");
-    $$("#loops tbody tr")[n].append(html("td", {}, button));
-  });
+  const button = (text, action, given) => html("button", { onclick: () => session.act(action, given) }, text);
+  const buttons = [
+    ...loops.map((loop) => button("Break", "shift", { unit: loop[0], loop })),
+    ...paths.map((path) => button("Recover", "relax", { path, recover: true })),
+  ];
+  $$("#loops tbody tr").forEach((row, n) => row.append(html("td", {}, buttons[n])));
 }
 
 async function showSuggestions() {

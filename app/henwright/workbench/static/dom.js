@@ -46,3 +46,14 @@ export function tell(text) {
   $("#message").hidden = !text;
   $("#message span").textContent = text ? text[0].toUpperCase() + text.slice(1) : "";
 }
+
+// The file that was chosen in an input, as the server takes an upload.
+export function encoded(input) {
+  const [chosen] = input.files;
+  const reader = new FileReader();
+  reader.readAsDataURL(chosen);
+  input.value = "";
+  return new Promise((done) =>
+    reader.addEventListener("load", () => done({ name: chosen.name, upload: reader.result.split(",")[1] ?? "" })),
+  );
+}

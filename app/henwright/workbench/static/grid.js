@@ -135,7 +135,14 @@ function addTargets(labels) {
     );
   });
   const discs = $$("circle[data-unit][r='13']", drawing);
+  // On a complete network, each stretch of line is a place for a unit.
+  const places = $$("polyline[data-on]", drawing).map((line) => {
+    const { on, how, anchor, next, outside } = line.dataset;
+    const name = `${on}, ${how} ${outside ? "the split of " : ""}${anchor}`;
+    return target([line], { x: -2, y: 9 }, name, { on, how, anchor, next, outside: Boolean(outside) });
+  });
   names.before(
+    ...places,
     ...pieces,
     ...discs.map((disc) => target([disc], { x: 4, y: 4 }, `Unit ${disc.dataset.unit}`, { unit: disc.dataset.unit })),
   );

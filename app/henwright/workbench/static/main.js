@@ -2,8 +2,9 @@
 
 import { showCompare } from "./compare.js";
 import { setUpDesign, showDesign } from "./design.js";
-import { $, $$, html, tell } from "./dom.js";
+import { $, $$, encoded, html, tell } from "./dom.js";
 import { hasDraft, setDraft, setUpProblem, showProblem } from "./problem.js";
+import { showRate } from "./rate.js";
 import { ask, Refusal } from "./server.js";
 
 addEventListener("unhandledrejection", (event) => {
@@ -37,17 +38,17 @@ async function showStart() {
   $("#examples").replaceChildren(...examples.map(({ name, about }) => choice(name, about, true)));
 }
 
-const VIEWS = { start: showStart, problem: showProblem, design: showDesign, compare: showCompare };
+const VIEWS = { start: showStart, problem: showProblem, design: showDesign, rate: showRate, compare: showCompare };
 
 async function route() {
-  const [wanted, encoded] = location.hash.slice(1).split("/");
-  const file = encoded && decodeURIComponent(encoded);
+  const [wanted, written] = location.hash.slice(1).split("/");
+  const file = written && decodeURIComponent(written);
   const view = Object.hasOwn(VIEWS, wanted) && (file || (wanted === "problem" && hasDraft())) ? wanted : "start";
   tell("");
   for (const main of $$("main")) main.hidden = main.id !== view;
   for (const link of $$("nav a")) {
     const name = link.id.replace("to-", "");
-    if (file || (name === "problem" && hasDraft())) link.href = `#${name}${file ? `/${encoded}` : ""}`;
+    if (file || (name === "problem" && hasDraft())) link.href = `#${name}${file ? `/${written}` : ""}`;
     else link.removeAttribute("href");
     link.toggleAttribute("aria-current", name === view);
   }
@@ -60,13 +61,7 @@ const start = await ask("start");
 setUpProblem(start.columns);
 setUpDesign(start);
 $("#blank").addEventListener("click", () => go({ draft: start.blank }));
-$("#upload").addEventListener("change", ({ target }) => {
-  const [chosen] = target.files;
-  const reader = new FileReader();
-  reader.addEventListener("load", () => open({ name: chosen.name, upload: reader.result.split(",")[1] ?? "" }));
-  reader.readAsDataURL(chosen);
-  target.value = "";
-});
+$("#upload").addEventListener("change", async ({ target }) => open(await encoded(target)));
 addEventListener("hashchange", route);
 const first = !location.hash && start.first;
 // Not awaited, so that a failure is shown as any other is.

@@ -1,7 +1,7 @@
 // The problem view: the stream table, and the targets and curves that follow it.
 
 import { chart } from "./chart.js";
-import { $, $$, paragraphs, table, tell } from "./dom.js";
+import { $, $$, encoded, html, paragraphs, table, tell } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 import { setUpSource, showSource } from "./source.js";
@@ -18,8 +18,10 @@ const key = (name) => `draft:${name ?? ""}`;
 const kept = (name) => JSON.parse(sessionStorage.getItem(key(name)));
 export const hasDraft = () => kept() !== null;
 
-export function setDraft({ draft, source, notes = [], has_dtmin = true }, blank) {
+export function setDraft({ draft, exchangers, source, notes = [], has_dtmin = true }, blank) {
   const old = kept();
+  // An exchanger list by itself joins the streams that are already here.
+  if (exchangers) draft = { ...(old?.draft ?? blank), Exchangers: exchangers };
   const earlier = old?.edits ? old.draft : old?.earlier;
   if (!has_dtmin) notes.unshift(`it gives no ΔTmin, so starting from ${draft.Settings[0][1]} K`);
   sessionStorage.setItem(key(), JSON.stringify({ draft: draft ?? blank, source, notes, earlier }));
@@ -51,6 +53,18 @@ export function setUpProblem(columns) {
     page.draft.name = event.target.value;
     keep();
   });
+  $("#tolerance").addEventListener("input", ({ target }) => {
+    page.draft.tolerance = target.value === "" ? null : Number(target.value);
+    edited();
+  });
+  $("#open-list").addEventListener("click", () => $("#list-file").click());
+  $("#list-file").addEventListener("change", async ({ target }) => {
+    const found = await ask("read", await encoded(target));
+    const exchangers = found.exchangers ?? found.draft?.Exchangers;
+    if (!found.source && !exchangers?.length) return tell("That file holds no exchanger list.");
+    Object.assign(page, { top: {}, source: found.source, earlier: structuredClone(page.draft) });
+    await (found.source ? redraw() : take({ exchangers, notes: found.notes }));
+  });
   $("#dtmin").addEventListener("input", (event) => {
     page.draft.Settings[0][1] = sheets.Settings.inputs[0][1].value = event.target.value;
     keep();
@@ -78,13 +92,16 @@ export function setUpProblem(columns) {
 export async function showProblem(sessionFile) {
   file = sessionFile;
   page = kept(file) ?? { notes: [], ...(await ask("problem", { file })) };
+  page.draft.Exchangers ??= [];
   $("#apply").hidden = !file;
+  $("#exchangers").hidden = Boolean(file);
   $("#create").textContent = file ? "Start another design" : "Start a design";
   await draw();
 }
 
 function draw() {
   $("#problem-name").value = page.draft.name;
+  $("#tolerance").value = page.draft.tolerance ?? "";
   for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name]);
   showButtons();
   return Promise.all([showSource(page.source), retarget(), recost()]);
@@ -125,7 +142,7 @@ async function apply() {
 async function pasted(grid, text, row) {
   const found = await ask("paste", { text, grid });
   if (page.draft.Streams.flat().some(Boolean)) page.earlier = structuredClone(page.draft);
-  if (!found.draft && !found.source) return false;
+  if (!found.draft && !found.exchangers && !found.source) return false;
   page.top = { [grid]: row };
   page.source = found.source;
   await (found.source ? redraw() : take(found));
@@ -133,13 +150,17 @@ async function pasted(grid, text, row) {
 }
 
 // What a table holds takes the place of the rows from where it was pasted down.
-function take({ draft: read, notes, has_dtmin } = {}) {
+function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
   const { draft, top } = page;
   page.source = null;
+  if (exchangers) {
+    draft.Exchangers.splice(top?.Exchangers ?? 0, Infinity, ...exchangers);
+    page.notes = [...page.notes, ...notes];
+  }
   if (!read) return redraw();
   page.notes = notes;
   if (!top) draft.name = read.name;
-  for (const name of ["Streams", "Utilities"])
+  for (const name of ["Streams", "Utilities", "Exchangers"])
     if (read[name].length) draft[name].splice(top?.[name] ?? 0, Infinity, ...read[name]);
   if (has_dtmin) draft.Settings[0] = read.Settings[0];
   if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
@@ -175,7 +196,23 @@ const retarget = latestOnly(async () => {
   $("#composite").replaceChildren(...chart(found.composite, "Heat (kW)", "Temperature (°C)"));
   $("#grand").replaceChildren(...chart(found.grand, "Net heat flow (kW)", "Shifted temperature (°C)"));
   drawCosts();
+  await checkPlant();
 });
+
+// What would be made of the exchangers that are listed, or the cell that stands in the way.
+async function checkPlant() {
+  const isPlant = !file && page.draft.Exchangers.flat().some(Boolean);
+  if (!file) $("#create").textContent = isPlant ? "Take over the plant" : "Start a design";
+  if (!isPlant) return $("#taken-over").replaceChildren();
+  const { text, notes, tables, error } = await ask("plant", { draft: page.draft }).catch((error) => ({ error }));
+  $("#create").disabled = Boolean(error);
+  if (error?.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
+  $("#taken-over").replaceChildren(
+    ...(error
+      ? [html("p", { class: "refused" }, error.message)]
+      : [...paragraphs([text, ...notes.map((note) => `Note: ${note}.`)]), ...tables.map(table)]),
+  );
+}
 
 const recost = latestOnly(async () => {
   const most = Number($("#dtmin").max);

@@ -13,7 +13,23 @@ function line({ cells: [label, ...figures], tone, parts }) {
   );
 }
 
-export function showScore({ lines, notes }, isPreview) {
+function showMoney(plant, isPreview) {
+  $("#plant").hidden = !plant;
+  $("#design").classList.toggle("plant", Boolean(plant));
+  if (!plant) return;
+  $("#plant").classList.toggle("preview", isPreview);
+  $("#plant dl").replaceChildren(
+    ...plant.figures.flatMap(({ label, text }) => [html("dt", {}, label), html("dd", {}, text)]),
+  );
+  const row = ([text, cost]) => html("tr", {}, html("td", {}, text), html("td", { class: "n" }, cost));
+  $("#plant > div").replaceChildren(
+    html("table", {}, html("tbody", {}, plant.work.map(row))),
+    ...paragraphs(plant.notes),
+  );
+}
+
+export function showScore({ lines, notes, plant }, isPreview) {
+  showMoney(plant, isPreview);
   // A preview keeps the board's height, so that nothing moves under the pointer.
   $("#score").style.height = isPreview ? `${$("#score").getBoundingClientRect().height}px` : "";
   $("#score").classList.toggle("preview", isPreview);

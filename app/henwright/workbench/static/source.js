@@ -61,5 +61,5 @@ const check = latestOnly(async (goToFault = false) => {
   if (isInView) sheet.markFault(row, column, found.fault);
   if (isInView && goToFault) sheet.inputs[row]?.[column].focus();
   $("p", host).textContent = isInView ? "Mend the marked cell." : (found.fault ?? "The table can be read now.");
-  control("use").disabled = !found.draft;
+  control("use").disabled = Boolean(found.fault);
 });

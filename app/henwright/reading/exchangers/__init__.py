@@ -1,0 +1,1 @@
+"""From the cells of an exchanger list to a survey of the plant."""

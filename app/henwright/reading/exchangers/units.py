@@ -1,0 +1,209 @@
+"""From the rows of an exchanger list to a survey, with each unit's place in the file."""
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import Any, NamedTuple
+
+from attrs import evolve
+
+from henwright.reading.cells.exchanger_headings import exchanger_heading
+from henwright.reading.cells.headings import TEXT, squeezed
+from henwright.reading.cells.number_text import decimal_mark, figure_of, is_blank, is_number
+from henwright.reading.cells.sheets import Sheet, text_of
+from henwright.reading.exchangers.lists import SIDES, holds_a_unit, is_plainly_a_list, is_total, lists_on
+from henwright.reading.options import Hints, Notes
+from henwright.reading.streams.blocks import Block, refuse_split_numbers
+from henwright.reading.streams.entries import Converter, Entry, stated_units
+from henwright.reading.streams.settings import key_of, units_in_notes
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import listed, number, unknown
+from henwright_core.plant.survey import Survey, Surveyed
+from henwright_core.problem.problem import Problem
+
+MOST_UNITS = 2000
+LARGEST_U = 20.0
+"""In kW/m²K. No exchanger has more, so a larger figure with no unit is in another."""
+
+_LIKE = {"load": "duty", "area": "area", "u": "u", "clean_u": "u", "ua": "cp"}
+"""The field of a stream table that each is measured as."""
+
+
+class Tabled(NamedTuple):
+    """`entries` has, for each unit, where its figures stand."""
+
+    survey: Survey
+    entries: Mapping[str, Entry]
+
+
+def _like(field: str) -> str:
+    return "supply" if field.endswith(("_in", "_out")) else _LIKE.get(field, "")
+
+
+def survey_of(sheets: list[Sheet], problem: Problem | None, hints: Hints, notes: Notes) -> Tabled:
+    """Without a problem, names are taken as they are written, and shell side as hot."""
+    blocks = _chosen(sheets, hints, notes)
+    pairs = [("h" if h.field == "u" else _like(h.field or ""), h.unit) for b in blocks for h in b.headings.values()]
+    stated = stated_units([*pairs, *(pair for block in blocks for pair in units_in_notes(block.sheet))])
+    converter = Converter(hints, notes, stated)
+    cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
+    reader = _Reader(converter, hints.decimal or decimal_mark(cells), problem)
+    entries = [entry for block in blocks for entry in reader.entries(block)]
+    if len(entries) > MOST_UNITS:
+        raise ProblemError(f"it has more than the limit of {MOST_UNITS:,} units")
+    taken = {entry.texts.get("name") for entry in entries}
+    free = (name for n in count(1) if (name := f"E{n}") not in taken)
+    units, places = [], dict[str, Entry]()
+    for entry in entries:
+        name = entry.texts.get("name") or next(free)
+        if "name" not in entry.texts:
+            notes.add("named {}, which had no tag", name)
+        if name in places:
+            way_out = (
+                "give each its own tag, or pick one sheet with --network-sheet"
+                if len(blocks) > 1
+                else "give each unit its own"
+            )
+            raise entry.fault("name", f"the tag {name!r} is also at {places[name].where}; {way_out}")
+        places[name] = entry
+        if entry.value("load") == 0:
+            notes.add("left out {}, with a duty of zero", name)
+        else:
+            units.append(_surveyed(name, entry))
+    if not units:
+        raise ProblemError(f"there are no exchangers under the header at {blocks[0].sheet.where(blocks[0].header)}")
+    return Tabled(Survey(tuple(units), tabled=True), places)
+
+
+def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> list[Block]:
+    for name in set(hints.sheets) - {sheet.name for sheet in sheets}:
+        raise ProblemError(unknown("sheet", name, (sheet.name for sheet in sheets if sheet.name)))
+    blocks = []
+    for sheet in (sheet for sheet in sheets if not hints.sheets or sheet.name in hints.sheets):
+        if (own := list(lists_on(sheet))) and sheet.hidden and not hints.sheets:
+            notes.add("left out the hidden sheet {}; --network-sheet takes it", repr(sheet.name))
+        else:
+            blocks += own
+    if blocks := [block for block in blocks if is_plainly_a_list(block)] or blocks:
+        return blocks
+    rows = [
+        (s, n, [exchanger_heading(c) for c in row if isinstance(c, str)])
+        for s in sheets
+        for n, row in enumerate(s.rows[:200])
+    ]
+    sheet, row, headings = max(rows, key=lambda own: len({h.field for h in own[2]}), default=(sheets[0], 0, []))
+    fields = {heading.field for heading in headings} - {None}
+    if len(fields) > 2:
+        lacking = listed(
+            [f"{kind} stream" for kind in SIDES[0] if kind not in fields] or ["duty or temperatures"], last="or the"
+        )
+        strange = listed(repr(heading.text) for heading in headings if heading.field is None)
+        raise ProblemError(
+            f"{sheet.where(row)} looks like the header, but has no column for the {lacking}"
+            + f"; not understood: {strange}" * bool(strange)
+        )
+    raise ProblemError(
+        "no exchanger list found: it needs a header such as Tag, Hot stream, Cold stream, Duty, Area. "
+        "`henwright template` writes one"
+    )
+
+
+class _Reader:
+    def __init__(self, converter: Converter, mark: str | None, problem: Problem | None) -> None:
+        self.converter, self.notes, self.mark, self.problem = converter, converter.notes, mark, problem
+        alike: dict[str, list[str]] = {}
+        for name in problem.by_name if problem else ():
+            alike.setdefault(squeezed(name), []).append(name)
+        self.names = {key: names[0] for key, names in alike.items() if key and len(names) == 1}
+
+    def _name(self, text: str) -> str:
+        """The problem's name for a stream, whatever its case and spacing here."""
+        return text if not self.problem or text in self.problem.by_name else self.names.get(squeezed(text), text)
+
+    def entries(self, block: Block) -> Iterator[Entry]:
+        sheet = block.sheet
+        for heading in (heading for heading in block.headings.values() if heading.field is None):
+            self.notes.add("not using the column {}", repr(heading.text))
+        refuse_split_numbers(block)
+        sides = block.columns(*(side for pair in SIDES for side in pair))
+        for row in block.rows:
+            texts = [text for column in block.headings if not is_blank(text := text_of(sheet.cell(row, column)))]
+            named = [self._name(text_of(sheet.cell(row, column))) for column in sides]
+            known = sum(name in self.problem.by_name for name in named) if self.problem else 0
+            figures = sum(is_number(sheet.cell(row, column)) for column in block.numeric)
+            if is_total(block, row) and not known:
+                self.notes.add("left out the totals at {}", sheet.where(row))
+            elif (
+                all((row, column) in sheet.merged for column in (*block.columns("name"), *sides))
+                and block.columns("name")
+                and not any(is_number(sheet.cell(row, c)) and (row, c) not in sheet.merged for c in block.numeric)
+            ):
+                continue
+            elif sheet.plain or known > 1 or figures > 1 or (figures and (known or holds_a_unit(block, row))):
+                yield self._sided(self._entry(block, row))
+            elif not key_of(texts[0].partition("=")[0]):
+                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({' '.join(texts)[:30]!r})")
+
+    def _entry(self, block: Block, row: int) -> Entry:
+        sheet, entry = block.sheet, Entry(block.sheet.where(row))
+        for column, (field, unit, text) in block.headings.items():
+            if field is None:
+                continue
+            cell, place = sheet.cell(row, column), block.where(row, column)
+            entry.places.setdefault(field, place)
+            if is_blank(cell):
+                continue
+            if field in TEXT:  # Of several names, a tag is better than a row's number.
+                if field not in entry.texts or (entry.texts[field].isdecimal() and field == "name"):
+                    entry.texts[field], entry.places[field] = " ".join(text_of(cell).split()), place
+                continue
+            if field in ("load", "area", "ua") and (row, column) in sheet.merged:
+                raise ProblemError(f"{place}: one figure is merged over several rows; give each row its own share")
+            try:
+                read = figure_of(cell, self.mark, sheet.delimiter != ";")
+                figure = self.converter.inward(_like(field), read, unit)
+            except ProblemError as error:
+                raise ProblemError(f"{place}: {error}") from None
+            if _like(field) == "u" and figure.value > LARGEST_U and not (unit or read.unit):
+                raise ProblemError(
+                    f"{place}: {number(figure.value)} kW/m²K cannot be meant; head it such as '{text} (W/m²K)'"
+                )
+            first = entry.figures.setdefault(field, figure)
+            if abs(first.value - figure.value) > 0.51 * max(first.place, figure.place):
+                raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
+        return entry
+
+    def _sided(self, entry: Entry) -> Entry:
+        """With its streams by their own names, and with shell and tube side told apart as hot and cold."""
+        pair = next((pair for pair in SIDES if set(pair) <= entry.places.keys()), SIDES[0])
+        for side in pair:
+            if side not in entry.texts:
+                raise entry.fault(side, f"the {side} stream is missing; for a heater or cooler, name its utility")
+            entry.texts[side] = self._name(entry.texts[side])
+        shell = self.problem.by_name.get(entry.texts["shell"]) if self.problem and "shell" in entry.texts else None
+        is_hot = shell.kind == "hot" if shell else (entry.value("shell_in") or 0) >= (entry.value("tube_in") or 0)
+        kinds = dict(zip(SIDES[1], SIDES[0][:: 1 if is_hot else -1], strict=True))
+
+        def renamed(held: dict[str, Any]) -> dict[str, Any]:
+            parts = {field: field.partition("_") for field in held}
+            return {
+                kinds.get(a, a) + b + c: held[field]
+                for field, (a, b, c) in sorted(parts.items(), key=lambda p: p[1][0] not in kinds)
+            }
+
+        return evolve(entry, figures=renamed(entry.figures), texts=renamed(entry.texts), places=renamed(entry.places))
+
+
+def _surveyed(name: str, entry: Entry) -> Surveyed:
+    """A duty may be signed. An area, U or count of shells of zero is one that is not known."""
+    figures: dict[str, Any] = {field: figure.value for field, figure in entry.figures.items()}
+    figures = {field: value for field, value in figures.items() if value or field.endswith(("_in", "_out", "_order"))}
+    if "load" in figures:
+        figures["load"] = abs(figures["load"])
+    if "shells" in figures:
+        if not figures["shells"].is_integer():
+            raise entry.fault("shells", f"shells must be a whole number, not {number(figures['shells'])}")
+        figures["shells"] = int(figures["shells"])
+    try:
+        return Surveyed(name=name, hot=entry.texts["hot"], cold=entry.texts["cold"], **figures)
+    except ProblemError as error:
+        raise entry.fault(str(error).partition(" ")[0], str(error)) from None

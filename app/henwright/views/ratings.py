@@ -1,0 +1,84 @@
+"""A rating beside today's figures, as tables."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from henwright.views.retrofit import money
+from henwright_core.basics.tables import Cell, Percent, Table
+
+if TYPE_CHECKING:
+    from henwright_core.plant.rating import Rating
+
+_ENDS = {"hot_in": "Hot in", "hot_out": "Hot out", "cold_in": "Cold in", "cold_out": "Cold out"}
+
+
+def rating_blocks(rating: "Rating") -> Iterator[Table | str]:
+    yield from (table for table in (_units(rating), _outlets(rating), _worth(rating), _utilities(rating)) if table.rows)
+    yield summary(rating)
+
+
+def summary(rating: "Rating") -> str:
+    if not rating.converged:
+        return "The rating did not converge, so these figures are not a solution."
+    now, today = rating.utility_cost, rating.today.utility_cost
+    if now is None or today is None:
+        return "There is no utility bill, for not every utility has a price."
+    whose = "today's" if rating.today.as_it_stands else "the design's"
+    if abs(now - today) <= 1e-6 * abs(today):
+        return f"At its areas, the network's utility bill is {whose}: {money(now)} a year."
+    way = "more" if now > today else "less"
+    return (
+        f"At its areas, the network's utility bill is {money(now)} a year: "
+        f"{money(abs(now - today))} {way} than {whose}."
+    )
+
+
+def _units(rating: "Rating") -> Table:
+    rows: list[list[Cell]] = []
+    for unit in rating.network.units:
+        ends = [round(getattr(own, end), 2) for end in _ENDS for own in (unit.today, unit)]
+        share = None if unit.bypass is None else Percent(100 * unit.bypass)
+        rows.append([unit.name, unit.today.load, unit.load, *ends, share, unit.bypassed])
+    ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", "rated (°C)")]
+    headings = ["Unit", "Load (kW)", "rated (kW)", *ends_headed, "Bypass", "Of"]
+    return Table(f"Each unit {'today' if rating.today.as_it_stands else 'as designed'}, and as rated", headings, rows)
+
+
+def _outlets(rating: "Rating") -> Table:
+    rows: list[list[Cell]] = [
+        [name, rating.targets[name], round(outlet, 2)]
+        for name, outlet in rating.outlets.items()
+        if abs(outlet - rating.targets[name]) >= 0.01
+    ]
+    notes = ["--hold keeps a stream from passing its target, with bypasses."] * any(
+        "past its target" in w for w in rating.warnings
+    )
+    notes += [
+        "If one goes on as another stream, say that the other follows it, and the difference is carried on."
+    ] * any(not own.enlarged.heating for own in rating.worth)
+    return Table("Streams that end off target", ["Stream", "Target (°C)", "Outlet (°C)"], rows, notes)
+
+
+def _utilities(rating: "Rating") -> Table:
+    rows: list[list[Cell]] = [
+        [name, rating.today.utilities[name], load, round(load - rating.today.utilities[name], 6) + 0.0]
+        for name, load in rating.utilities.items()
+    ]
+    return Table(
+        "Utilities",
+        ["Utility", "Today (kW)" if rating.today.as_it_stands else "Designed (kW)", "Rated (kW)", "Change (kW)"],
+        rows,
+    )
+
+
+def _worth(rating: "Rating") -> Table:
+    rows: list[list[Cell]] = [
+        [own.name, *(getattr(gain, key, None) for gain in (own.cleaned, own.enlarged) for key in ("heating", "saving"))]
+        for own in rating.worth
+    ]
+    notes = ["The kW are of heating."]
+    if any(own.cleaned for own in rating.worth):
+        notes = ["The kW are of heating. Cleaning restores a unit's clean U, or else that of its films."]
+    notes += ["The smaller figures are first-order estimates."] * (not all(own.exact for own in rating.worth))
+    headings = ["Unit", "Cleaned (kW)", "saves (/year)", "10% more area (kW)", "saves (/year)"]
+    return Table("What each exchanger could save by itself, best first", headings, rows, notes)

@@ -1,0 +1,140 @@
+"""A design against today's plant, as tables."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, number
+from henwright_core.network.installed import Adjustment
+from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_core.plant.money import Retrofit
+
+MONEY = {
+    "investment": "Investment",
+    "saving": "Saving (/year)",
+    "payback": "Payback (years)",
+    "net": "Net saving (/year)",
+}
+_FIGURES = {
+    "load": "Duty (kW)",
+    "duty": "Duty (kW)",
+    **{f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")},
+    "u": "U (kW/m²K)",
+    "ua": "UA (kW/K)",
+    "shells": "Shells",
+}
+
+
+def money(amount: float) -> str:
+    """In whole units, unless it is small.
+
+    >>> money(869999.6), money(-12.3456)
+    ('870,000', '-12.3456')
+    """
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else number(amount)
+
+
+def verdict(retrofit: "Retrofit") -> str:
+    investment, saving = retrofit.investment, retrofit.saving
+    if not retrofit.work and saving == 0:
+        return "This is the plant as it stands: nothing is invested, and nothing saved."
+    parts = [] if investment is None else [f"costs {money(investment)}" if investment else "needs no investment"]
+    if saving is not None:
+        parts.append(
+            f"saves {money(saving)} a year"
+            if saving > 0
+            else f"adds {money(-saving)} a year to the utility bill"
+            if saving
+            else "saves nothing"
+        )
+    said = f"Against today's plant, this {' and '.join(parts)}" if parts else "This differs from today's plant"
+    if retrofit.payback:
+        said += f": it pays back in {retrofit.payback:.3g} years"
+    if retrofit.net is not None and investment and (saving or 0) > 0:
+        said += (
+            f", and {'nets' if retrofit.net >= 0 else 'loses'} {money(abs(retrofit.net))} a year after the "
+            "charge on capital"
+        )
+    return f"{said}."
+
+
+def statuses(state: State) -> dict[str, str]:
+    """What is done to each unit that is not left as it stands, such as "moved, enlarged"."""
+    found: dict[str, list[str]] = {}
+    for item in state.retrofit.work if state.retrofit else ():
+        if item.kind != "split":
+            found.setdefault(item.name, []).append(item.kind)
+    return {name: ", ".join(kinds[:1] if "new" in kinds else kinds) for name, kinds in found.items()}
+
+
+def areas_table(state: State) -> Table:
+    """Each unit, before and after."""
+    today, done = state._node.network.today, statuses(state)
+    was = today.loads() if today else {}
+    has_moved = was != state._node.network.loads()
+    rows: list[list[Cell]] = [
+        [
+            *(u.name, done.get(u.name), was.get(u.name) if u.existing and has_moved else None, u.load, u.u, u.lmtd),
+            *(u.installed_area, u.needed_area, u.added_area or None),
+        ]
+        for u in state.network.units
+    ]
+    rows += [[name, "idle", load, 0, *[None] * 5] for name, load in was.items() if done.get(name) == "idle"]
+    areas = [f"{what} (m²)" for what in ("Installed", "Needed", "Added")]
+    return Table(
+        "Areas, at each unit's own U",
+        ["Unit", "Work", "Today (kW)", "Load (kW)", "U (kW/m²K)", "LMTD (K)", *areas],
+        rows,
+    )
+
+
+def work_table(retrofit: "Retrofit") -> Table:
+    rows: list[list[Cell]] = [[item.text, item.cost] for item in retrofit.work]
+    rows += [["In all", retrofit.investment]] * (len(rows) > 1 and retrofit.investment is not None)
+    return Table("The work", ["What", "Cost"], rows)
+
+
+def utilities_table(retrofit: "Retrofit") -> Table:
+    rows: list[list[Cell]] = [
+        [
+            use.name,
+            use.today,
+            use.now,
+            use.today - use.now,
+            None if use.price is None else use.price * (use.today - use.now) + 0.0,
+        ]
+        for use in retrofit.utilities
+    ]
+    return Table(
+        "Utilities, before and after", ["Utility", "Today (kW)", "Now (kW)", "Saved (kW)", "Saved (/year)"], rows
+    )
+
+
+def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
+    def change(own: Adjustment) -> Cell:
+        if own.given is None or own.taken is None:
+            return None
+        return (
+            f"{own.taken - own.given:+.3g} K"
+            if own.figure.endswith(("_in", "_out"))
+            else f"{100 * (own.taken / own.given - 1):+.3g}%"
+        )
+
+    rows: list[list[Cell]] = [
+        [f"{own.name}: {_FIGURES.get(own.figure, own.figure)}", own.given, own.taken, change(own), own.reason]
+        for own in adjustments
+    ]
+    title = f"What was made of the plant's data: {counted(len(rows), 'figure')}"
+    return Table(title, ["Figure", "Given", "Taken", "Change", "Why"], rows, units_in_rows=True)
+
+
+def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | str]:
+    """Nothing for a new design. The verdict comes last, where a terminal leaves it in view."""
+    if (retrofit := state.retrofit) is None:
+        return []
+    has_changed = bool(retrofit.work) or any(use.today != use.now for use in retrofit.utilities)
+    tables = [areas_table(state), *[adjustments_table(retrofit.adjustments)] * adjustments]
+    tables += [work_table(retrofit), utilities_table(retrofit)] * has_changed
+    return [*(table for table in tables if table.rows), " ".join([verdict(retrofit), *retrofit.notes])]

@@ -1,0 +1,326 @@
+"""Changing a complete network so that it stays complete: a new load, or a unit inserted, removed or moved."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import Literal
+
+from attrs import Factory, frozen
+
+from henwright_core.actions.balancing import Balancer, Member, Stuck
+from henwright_core.actions.repiping import Spot, put, put_ahead_of
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import at_least, at_most, listed, number, unknown
+from henwright_core.maths import search
+from henwright_core.network.events import NetworkRebalanced
+from henwright_core.network.exchanger import overrun, side_of
+from henwright_core.network.network import Network, Placed
+from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
+from henwright_core.network.pieces import is_complete
+from henwright_core.network.zones import approach_fault, closest, zones_of
+from henwright_core.plant.changes import position
+from henwright_core.problem.profile import is_flat
+
+CLOSEST = 1e-3
+"""The least approach, in K, even where the problem allows none at all: the area would be without end."""
+
+
+@frozen(kw_only=True)
+class Change:
+    """`hot` and `cold` are new sides. `spots` has, for the "hot" side or the "cold", where on it the unit goes."""
+
+    action: Literal["resized", "removed", "inserted", "moved"]
+    unit: str | None
+    load: float | None = None
+    hot: str | None = None
+    cold: str | None = None
+    spots: Mapping[str, Spot] = Factory(dict)
+    ease: bool = False
+
+
+def resolve_rearrangement(network: Network, change: Change) -> NetworkRebalanced:
+    if not is_complete(network):
+        raise StepRefused("that is for a complete network; while anything is unmatched, use match, resize and remove")
+    return _Rearranger(network, change).resolved()
+
+
+class _Rearranger:
+    def __init__(self, network: Network, change: Change) -> None:
+        self.network, self.change, self.problem = network, change, network.problem
+        self.before, self.loads = network.paths(), network.loads()
+        self.idle = {
+            u.name: u for u in (network.today.in_order() if network.today else ()) if u.name not in network.units
+        }
+        self.members = {unit.name: self._member(unit, network) for unit in network.in_order()}
+        self.name, self.was = self._subject()
+        self._too_close: set[str] = set()
+        self.sides = (
+            change.hot or (self.was.hot if self.was else ""),
+            change.cold or (self.was.cold if self.was else ""),
+        )
+        if change.action in ("inserted", "moved"):
+            self._check_sides()
+
+    def _member(self, unit: Placed, network: Network) -> Member:
+        """One that is under its limit already may get no closer than it is, or than it was when it was taken over."""
+
+        def approach(own: Placed, within: Network) -> float:
+            return closest(zones_of(side_of(within, own.hot, own.load), side_of(within, own.cold, own.load)))[0]
+
+        sides, now, today = (unit.hot.stream, unit.cold.stream), approach(unit, network), self.network.today
+        floor = min(self._limit(*sides), now)
+        if today and unit.existing and (was := today.units[unit.name]) and sides == (was.hot.stream, was.cold.stream):
+            floor = min(floor, approach(was, today))
+        return Member(*sides, unit.load, floor, now - floor)
+
+    def _limit(self, hot: str, cold: str) -> float:
+        return max(self.problem.least_approach(self.problem.by_name[hot], self.problem.by_name[cold]), CLOSEST)
+
+    def _subject(self) -> tuple[str, Member | None]:
+        name = self.change.unit
+        if self.change.action == "inserted":
+            name = self.network.next_name() if name is None else checks.name(name, "the unit's name", StepRefused)
+            if name in self.idle:
+                raise StepRefused(f"{name} is an existing unit that is idle; `move` brings it back into use")
+            if name in self.members or (self.change.unit and name in self.problem.by_name):
+                raise StepRefused(
+                    f"there is already a {'unit' if name in self.members else 'stream or utility'} named {name}"
+                )
+            return name, None
+        if self.change.action == "moved" and isinstance(name, str) and name in self.idle:
+            unit = self.idle[name]
+            return name, Member(unit.hot.stream, unit.cold.stream, unit.load, math.inf)
+        name = self.network.unit(name or "").name
+        return name, self.members[name]
+
+    def _check_sides(self) -> None:
+        for name, kind in zip(self.sides, ("hot", "cold"), strict=True):
+            if not isinstance(name, str) or name not in self.problem.by_name:
+                raise StepRefused(unknown("stream or utility", name, self.problem.by_name))
+            if self.problem.by_name[name].kind != kind:
+                raise StepRefused(f"{name} stands as the {kind} side, but is not {kind}")
+            if (spot := self.change.spots.get(kind)) is None:
+                continue
+            if name not in self.before:
+                raise StepRefused(f"{name} is a utility, so a unit has no place on it: each has its own flow")
+            others = [own for own in units_on(self.before[name]) if own != self.name]
+            if spot.anchor not in others:
+                has = f"which has {listed(others, most=12)}" if others else "which has no other unit"
+                raise StepRefused(f"{self.name} cannot go {spot.how} {spot.anchor} on {name}, {has}")
+            if (
+                spot.how == "beside"
+                and max(line.label.count("/") for line in self.network.touched[name]) - name.count("/") >= DEEPEST_SPLIT
+            ):
+                raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
+        if not self.before.keys() & self.sides:
+            raise StepRefused(f"{listed(self.sides)} are both utilities; a unit needs a process stream")
+        if self.sides in self.problem.forbidden and not (self.was and self.was[:2] == self.sides):
+            raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
+
+    def resolved(self) -> NetworkRebalanced:
+        action, asked, least = self.change.action, self.change.load, 10 * self.problem.least_piece
+        if action == "removed":
+            load = 0.0
+        elif asked is not None:
+            if (load := checks.positive(asked, "the load", StepRefused)) <= least:
+                raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding")
+        else:
+            load = self.was.load if self.was else self._free_heat()
+        if isinstance(found := self._attempt(load), str):
+            found = self._failing(load, found)
+        if (
+            action == "moved"
+            and not found.sides.keys() - {self.name}
+            and found.apply(self.network).paths() == self.before
+            and load == self.loads.get(self.name)
+            and self.was
+            and self.was[:2] == self.sides
+        ):
+            raise StepRefused(f"{self.name} is there already; say where it should go")
+        return found
+
+    def _free_heat(self) -> float:
+        """The most that a new unit could take from its streams' heaters and coolers."""
+        bought = self._bought()
+        streams = [name for name in self.sides if name in self.before]
+        own = (sum(self.loads[unit] for unit in units_on(self.before[name]) if unit in bought) for name in streams)
+        return min(filter(None, own), default=min(self.problem.stream(name).heat for name in streams))
+
+    def _bought(self) -> set[str]:
+        return {name for name, member in self.members.items() if not self.before.keys() >= set(member[:2])}
+
+    def _failing(self, load: float, reason: str) -> NetworkRebalanced:
+        """Refuse, with what stops it at the edge of what works; or go to that edge, if no load was asked for."""
+        reasons = {load: reason}
+
+        def works(trial: float) -> bool:
+            if isinstance(found := self._attempt(trial), str):
+                reasons[trial] = found
+            return not isinstance(found, str)
+
+        action, now = self.change.action, self.loads.get(self.name, 0.0)
+        most = min(load, *(2 * self.problem.stream(name).heat for name in self.sides if name in self.before))
+        edge = search.edge(works, now, most, 44) if action in ("resized", "removed") else search.largest(works, most)
+        if edge is not None and action == "inserted" and self.change.load is None:
+            return next(own for size in (float(at_most(edge)), edge) if not isinstance(own := self._attempt(size), str))
+        doing = {
+            "resized": f"set {self.name} to {number(load)} kW",
+            "removed": f"remove {self.name}",
+            "inserted": "insert {} to {} there".format(*self.sides)
+            + f" at {number(load)} kW" * (self.change.load is not None),
+            "moved": f"move {self.name} there at {number(load)} kW",
+        }[action]
+        hint = "; --ease lets other exchangers give way" * (not self.change.ease and self._eased(load))
+        if edge is None:
+            raise StepRefused(f"cannot {doing}: {reason}. No load works there{hint}")
+        stopper = reasons[min(reasons, key=lambda trial: abs(trial - edge))]
+        if load < edge:
+            raise StepRefused(
+                f"cannot {doing}: {self._at_edge(edge, stopper)}. "
+                f"The least load that works is {at_least(edge)} kW{hint}"
+            )
+        raise StepRefused(
+            f"cannot {doing}: {self._at_edge(edge, stopper)}. The largest load that works is {at_most(edge)} kW{hint}",
+            edge,
+        )
+
+    def _eased(self, load: float) -> bool:
+        return not isinstance(self._attempt(load, ease=True), str)
+
+    def _at_edge(self, edge: float, beyond: str) -> str:
+        """What has run out, at the last load that works."""
+        found = self._attempt(edge)
+        if isinstance(found, str):
+            return beyond
+        after = found.apply(self.network)
+        tight = [
+            f"{unit.name} is at its least approach, of {number(own.floor)} K"
+            for unit in after.in_order()
+            if unit.name in self._too_close and (own := self._member(unit, after)).spare < 1e-4
+        ]
+        if tight:
+            return listed(tight)
+        emptied = [
+            n for n, own in found.loads.items() if n in self.loads and n != self.name and own < 1e-6 * self.loads[n]
+        ]
+        full = [
+            u.name
+            for u in self.problem.available
+            if u.max_load and (after.drawn.get(u.name) or 0) > u.max_load * (1 - 1e-6)
+        ]
+        spent = [f"{listed(emptied)} ha{'s' if len(emptied) == 1 else 've'} no more load to give up"] * bool(emptied)
+        return listed([*spent, *(f"{name} is at its max_load" for name in full)]) or beyond
+
+    def _attempt(self, load: float, *, ease: bool = False) -> NetworkRebalanced | str:
+        """The event, or why there is none."""
+        name, members = self.name, dict(self.members)
+        if load:
+            same = self.was is not None and self.was[:2] == self.sides
+            floor = min(self._limit(*self.sides), self.was.floor if self.was and same else math.inf)
+            members[name] = Member(*self.sides, load, floor)
+        else:
+            del members[name]
+        paths = self._laid({own: member.load for own, member in members.items()})
+        touched = [side for side in dict.fromkeys((*self.sides, *(self.was or ())[:2])) if side in self.before]
+        lacking = {
+            side: self.loads.get(name, 0.0) * (name in units_on(self.before[side])) - load * (side in self.sides)
+            for side in map(str, touched)
+        }
+        for spare, member, stream in self._spares([side for side, heat in lacking.items() if heat > 0]):
+            members[spare], paths[stream] = member, (*paths[stream], spare)
+        loads = Balancer(self.problem, paths, members, name).loads(lacking, ease=ease or self.change.ease)
+        if isinstance(loads, Stuck):
+            return self._why(loads, members, lacking)
+        fresh = (
+            own for n in count(self.network.serial + 1) if (own := f"E{n}") not in (*self.members, *self.idle, name)
+        )
+        renamed = {own: next(fresh) for own, member in members.items() if member.is_new and loads[own]}
+        gone = [own for own, size in loads.items() if not size]
+        changed = {name: load} | {
+            own: size
+            for own, size in loads.items()
+            if abs(size - self.loads.get(own, 0.0)) > self.problem.least_piece / 100
+        }
+        streams = dict.fromkeys(
+            [*lacking, *(side for own in changed if own in members for side in members[own][:2] if side in paths)]
+        )
+        laid = {
+            s: tuple(renamed.get(i, i) if isinstance(i, str) else i for i in closed_up(paths[s], gone)) for s in streams
+        }
+        is_placed = self.change.action in ("inserted", "moved")
+        event = NetworkRebalanced(
+            paths=laid,
+            loads={renamed.get(own, own): size for own, size in changed.items()},
+            action=self.change.action,
+            unit=name,
+            sides={
+                renamed.get(own, own): members[own][:2]
+                for own in changed
+                if own not in self.loads or (own == name and is_placed)
+            },
+            where=listed(
+                f"{position(laid[s], name)} on {s}" if s in laid else f"on {s}" for s in self.sides if is_placed
+            ),
+        )
+        return self._overrun(event) or event
+
+    def _laid(self, loads: Mapping[str, float]) -> dict[str, Path]:
+        """The paths with the unit taken off where it leaves, and put where it goes."""
+        paths, name = dict(self.before), self.name
+        for kind, side, old in zip(("hot", "cold"), self.sides, self.was[:2] if self.was else ("", ""), strict=True):
+            spot = self.change.spots.get(kind)
+            if name in loads and name in self.loads and side == old and spot is None:
+                continue
+            if old in paths:
+                paths[old] = closed_up(paths[old], [name])
+            if name in loads and side in paths:
+                last = self._bought() if self.before.keys() >= set(self.sides) else ()
+                paths[side] = put(paths[side], name, spot, loads) if spot else put_ahead_of(paths[side], name, last)
+        return paths
+
+    def _spares(self, losing: list[str]) -> Iterator[tuple[str, Member, str]]:
+        """What could be brought in at a stream's end: idle heaters and coolers, and new ones where load is lost."""
+        known = self.problem.by_name
+        for name, unit in self.idle.items():
+            sides = unit.hot.stream, unit.cold.stream
+            streams = [side for side in sides if side in self.before]
+            if (
+                name != self.name
+                and len(streams) == 1
+                and [getattr(known.get(s), "kind", None) for s in sides] == ["hot", "cold"]
+                and self.network.today
+            ):
+                yield name, self._member(unit, self.network.today)._replace(load=0.0), streams[0]
+        for stream in losing:
+            for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
+                sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
+                if sides not in self.problem.forbidden and not (self.was and self.was[:2] == sides):
+                    yield (
+                        f"a new unit of {sides[0]} and {sides[1]}",
+                        Member(*sides, 0.0, self._limit(*sides), is_new=True),
+                        stream,
+                    )
+
+    def _why(self, stuck: Stuck, members: Mapping[str, Member], lacking: Mapping[str, float]) -> str:
+        self._too_close.update(stuck.too_close)
+        for name, zones in sorted(stuck.too_close.items(), key=lambda pair: closest(pair[1])[0]):
+            return f"in {name}, {approach_fault(*members[name][:2], zones, members[name].floor + tolerances.APPROACH)}"
+        return (
+            f"no heater or cooler, on {listed(filter(lacking.get, lacking), last='or')} or along any path from "
+            "there, can take up the difference"
+        )
+
+    def _overrun(self, event: NetworkRebalanced) -> str | None:
+        """Only a branch of a stream that ends in a phase change can be taken further than it can go."""
+        ends_flat = [
+            name
+            for name in event.paths
+            if is_flat(self.problem.stream(name).profile[-1]) and any(splits_in(event.paths[name]))
+        ]
+        after = event.apply(self.network) if ends_flat else self.network
+        for unit in after.in_order() if ends_flat else ():
+            for place in (place for place in (unit.hot, unit.cold) if place.stream in ends_flat):
+                if fault := overrun(after, place, unit.load):
+                    return f"in {unit.name}, {fault}"
+        return None

@@ -1,0 +1,93 @@
+"""Solving many sparse equations x = rule(x) together, by Newton's method."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import SuperLU, splu
+
+from henwright_core.maths.formulas import Floats
+
+Terms: TypeAlias = Sequence[tuple[int, float]]
+"""Variables by number, each with its coefficient or slope."""
+Rule: TypeAlias = Callable[[list[float]], tuple[float, Terms]]
+"""From all the variables, the value that one of them should have, and its slopes."""
+
+MOST_STEPS = 80
+
+
+class System:
+    """Each variable has a rule, or is a sum of earlier ones. The sums keep every equation short."""
+
+    def __init__(self) -> None:
+        self.values: list[float] = []
+        self.rules: dict[int, Rule] = {}
+        self._sums: list[tuple[int, float, Terms]] = []
+
+    def variable(self, value: float) -> int:
+        """One that stays as it is until it is given a rule."""
+        self.values.append(value)
+        return len(self.values) - 1
+
+    def sum(self, terms: Terms, constant: float = 0.0) -> int:
+        self._sums.append((number := self.variable(0.0), constant, terms))
+        return number
+
+    def solve(self, close: float) -> bool:
+        """Whether every rule was met to within `close`. Either way, `values` are the best that were found."""
+        self.values, misses, slopes = now = best = self._tried(self.values)
+        for _ in range(MOST_STEPS):
+            if np.abs(misses).max() <= close:
+                return True
+            step = self._factored(slopes).solve(misses)
+            # At a kink no share of the step may help. The shortest is then taken all the same, to get off it.
+            for share in 1.0, 0.5, 0.25, 0.1, 0.03:
+                now = self._tried((self.values + share * step).tolist())
+                if now[1] @ now[1] < misses @ misses:
+                    break
+            if not math.isfinite(now[1] @ now[1]):
+                break
+            self.values, misses, slopes = now
+            best = min(best, now, key=lambda tried: tried[1] @ tried[1])
+        self.values = best[0]
+        return bool(np.abs(best[1]).max() <= close)
+
+    def sensitivities(self, total: Terms) -> Floats:
+        """How a sum of the variables would move if each rule gave one more than it does."""
+        weights = np.zeros(len(self.values))
+        for number, weight in total:
+            weights[number] += weight
+        found: Floats = self._factored(self._tried(self.values)[2]).solve(weights, trans="T")
+        return found
+
+    def _tried(self, values: list[float]) -> tuple[list[float], Floats, list[tuple[int, Terms]]]:
+        for number, total, terms in self._sums:
+            for other, coefficient in terms:
+                total += coefficient * values[other]
+            values[number] = total
+        misses, slopes = np.zeros(len(values)), []
+        for number, rule in self.rules.items():
+            wanted, terms = rule(values)
+            misses[number] = wanted - values[number]
+            slopes.append((number, terms))
+        return values, misses, slopes
+
+    def _factored(self, slopes: list[tuple[int, Terms]]) -> SuperLU:
+        size = len(self.values)
+        every = [*slopes, *((number, terms) for number, _, terms in self._sums)]
+        entries = [(row, column, -slope) for row, terms in every for column, slope in terms]
+
+        def factored(diagonal: float) -> SuperLU:
+            rows, columns, values = zip(*entries, *((n, n, diagonal) for n in range(size)), strict=True)
+            return splu(
+                csc_array((values, (rows, columns)), shape=(size, size)),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.01,
+            )
+
+        with suppress(RuntimeError):
+            return factored(1.0)
+        return factored(1.01)  # It is singular, as where a rule has no effect on what it is meant to set.

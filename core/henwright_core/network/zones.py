@@ -1,0 +1,52 @@
+"""The two sides of a unit laid against each other, and how close they come."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.text import distinct, number
+from henwright_core.problem.profile import Profile, between
+
+
+class Zone(NamedTuple):
+    """A stretch of a unit over which both sides are straight. An h that is not known is NaN."""
+
+    duty: float
+    hot_in: float
+    hot_out: float
+    cold_in: float
+    cold_out: float
+    h_hot: float
+    h_cold: float
+
+
+def zones_of(hot: Profile, cold: Profile) -> tuple[Zone, ...]:
+    """Lay the two sides against each other, counter-current, from the hot end."""
+    if len(hot) == len(cold) == 1:
+        return (Zone(hot[0][2], *hot[0][:2], *cold[0][:2], hot[0][3], cold[0][3]),)
+    backwards = tuple((t_out, t_in, duty, h) for t_in, t_out, duty, h in reversed(cold))
+    marks = sorted(sum(part[2] for part in side[:n]) for side in (hot, backwards) for n in range(len(side) + 1))
+    zones = []
+    for start, end in pairwise(marks):
+        if end - start > tolerances.FIGURE * marks[-1]:
+            h, c = (max(between(side, start, end - start), key=lambda part: part[2]) for side in (hot, backwards))
+            zones.append(Zone(end - start, h[0], h[1], c[1], c[0], h[3], c[3]))
+    return tuple(zones)
+
+
+def closest(zones: Sequence[Zone]) -> tuple[float, float, float]:
+    """The least approach, with the hot and the cold temperature there."""
+    return min((h - c, h, c) for z in zones for h, c in ((z.hot_in, z.cold_out), (z.hot_out, z.cold_in)))
+
+
+def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> str | None:
+    approach, t_hot, t_cold = closest(zones)
+    if approach >= limit - tolerances.APPROACH:
+        return None
+    ends = {(zones[-1].hot_out, zones[-1].cold_in): "cold", (zones[0].hot_in, zones[0].cold_out): "hot"}
+    where = f"at the {ends[t_hot, t_cold]} end" if (t_hot, t_cold) in ends else "inside the unit"
+    meeting = f"{where}, where {hot} is at {number(t_hot)} °C and {cold} at {number(t_cold)} °C"
+    if approach < -tolerances.APPROACH:
+        return f"the temperatures cross {meeting}"
+    return "the approach is {} K, under the limit of {} K, ".format(*distinct(round(approach, 9), limit)) + meeting

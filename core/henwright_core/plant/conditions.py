@@ -1,0 +1,115 @@
+"""What a network is rated at, where that differs from what it was designed for."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import number, unknown
+from henwright_core.network.exchanger import Unit
+from henwright_core.network.network import Network
+from henwright_core.network.surface import Surface, needed_area
+from henwright_core.plant.flowsheet import Supply
+from henwright_core.plant.heat_curve import HeatCurve
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
+
+MOST_FLOW = 1000
+
+
+class Conditions(NamedTuple):
+    """The arguments of `Session.rate`."""
+
+    problem: Problem
+    flows: Mapping[str, float]
+    supplies: Mapping[str, float]
+    fouling: Mapping[str, float]
+    areas: Mapping[str, float]
+    hold: Collection[str]
+
+
+def check(network: Network, conditions: Conditions) -> None:
+    problem, streams = conditions.problem, [stream.name for stream in conditions.problem.streams]
+    for unit in network.in_order():
+        for old in (network.problem.by_name[side.stream] for side in (unit.hot, unit.cold)):
+            new = problem.by_name.get(old.name)
+            if new is None or new.kind != old.kind or isinstance(new, Stream) != isinstance(old, Stream):
+                what = "stream" if isinstance(old, Stream) else "utility"
+                raise HenwrightError(f"{problem.name} has no {old.kind} {what} {old.name}, which {unit.name} is on")
+    units = list(network.loads())
+    _known("stream", conditions.flows, [*streams, "hot", "cold"])
+    _known("stream", conditions.supplies, streams)
+    _known("unit", [*conditions.fouling, *conditions.areas], units)
+    _known("stream or unit", conditions.hold, [*streams, *units])
+
+
+def _known(what: str, names: Iterable[str], known: list[str]) -> None:
+    for name in sorted(set(names) - set(known), key=str):
+        raise HenwrightError(unknown(what, name, known))
+
+
+def supplies_at(designed: Problem, conditions: Conditions) -> dict[str, Supply]:
+    """The drop between a stream and the one that it follows is today's, so that of the problem `designed` for."""
+    problem, found = conditions.problem, {}
+    for stream in problem.streams:
+        curve, start, leader, drop = HeatCurve(stream.profile), 0.0, stream.follows, 0.0
+        if stream.name in conditions.supplies:
+            supply, leader = checks.temperature(conditions.supplies[stream.name], f"the supply of {stream.name}"), None
+            if curve.slope:
+                start = curve.places(supply)[0]
+            else:
+                curve = HeatCurve(stream.profile, supply - stream.profile[0][0])
+        if leader is not None:
+            known = all(isinstance(designed.by_name.get(name), Stream) for name in (leader, stream.name))
+            first, second = map((designed if known else problem).stream, (leader, stream.name))
+            drop = first.profile[-1][1] - second.profile[0][0]
+        found[stream.name] = Supply(curve, _flow(stream, conditions), start, leader, drop)
+    return found
+
+
+def _flow(stream: Stream, conditions: Conditions) -> float:
+    """Its own factor, or that of a stream that it follows, or that of its kind."""
+    own = stream
+    while own.name not in conditions.flows and own.follows is not None:
+        own = conditions.problem.stream(own.follows)
+    name = own.name if own.name in conditions.flows or own.kind in conditions.problem.by_name else str(own.kind)
+    flow = checks.positive(conditions.flows.get(name, 1.0), f"the flow of {name}", HenwrightError)
+    if not 1 / MOST_FLOW <= flow <= MOST_FLOW:
+        raise HenwrightError(
+            f"the flow of {name} is a multiple of today's, such as 1.1; {number(flow)} cannot be meant"
+        )
+    return flow
+
+
+def has_films(problem: Problem, unit: Unit) -> bool:
+    sides = (problem.by_name[name] for name in (unit.hot, unit.cold))
+    profiles = (side.profile if isinstance(side, Stream) else side.profile_for(1.0) for side in sides)
+    return not any(math.isnan(part[3]) for profile in profiles for part in profile)
+
+
+def surface_at(network: Network, unit: Unit, conditions: Conditions) -> Surface | None:
+    """What is installed, with any area that the design adds. None for a heater or cooler that is large enough."""
+    name, installed = unit.name, network.units[unit.name].installed
+    area = max(unit.installed_area or 0.0, unit.needed_area or 0.0)
+    if name in conditions.areas:
+        area = checks.positive(conditions.areas[name], f"the area of {name}", HenwrightError)
+    elif installed and unit.kind != "exchanger" and not (installed.area or installed.ua):
+        return None
+    if unit.u is None:
+        if name in conditions.areas or name in conditions.fouling:
+            raise HenwrightError(f"the area and fouling of {name} cannot be set, for its U is not known")
+        if unit.lmtd is not None:
+            ua = needed_area(unit.zones, Surface(1.0, 1.0, unit.needed_shells))
+            return Surface(max(ua, (installed and installed.ua) or 0.0), 1.0, unit.needed_shells)
+    if unit.u is None or not area:
+        if unit.kind != "exchanger":
+            return None
+        raise HenwrightError(f"{name} has no area to be rated at: {unit.why_no_area()}")
+    fouling = checks.finite(conditions.fouling.get(name, 0.0), f"the fouling of {name}", HenwrightError)
+    if fouling <= -1 / unit.u:
+        raise HenwrightError(
+            f"{name} cannot lose {number(-fouling)} m²K/kW: its whole resistance is {number(1 / unit.u)}"
+        )
+    by_films = not (installed and installed.u) and fouling >= 0 and has_films(conditions.problem, unit)
+    return Surface(area, None if by_films else unit.u, unit.needed_shells, fouling)

@@ -1,0 +1,293 @@
+"""Rating: the loads and temperatures that a network settles to when every exchanger uses its whole area."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from attrs import field, frozen
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import distinct, number
+from henwright_core.network.exchanger import Unit, sized
+from henwright_core.network.network import Network
+from henwright_core.network.paths import Path, units_on
+from henwright_core.network.pieces import is_complete
+from henwright_core.network.serial import unstructure
+from henwright_core.network.surface import Surface, mean_difference, needed_area
+from henwright_core.network.zones import Zone, closest
+from henwright_core.plant.conditions import Conditions, check, has_films, supplies_at, surface_at
+from henwright_core.plant.flowsheet import Flowsheet
+from henwright_core.plant.heat_curve import HeatCurve
+from henwright_core.plant.passing import Feed, bypass_for, passed, zones_between
+from henwright_core.plant.worth import Bill, Worth, ranked
+from henwright_core.problem.costs import UnitKind
+from henwright_core.problem.streams import Utility
+
+OFF_TARGET = 0.01
+"""A stream that ends within this of its target, in K, is on it."""
+
+
+@frozen
+class RatedUnit:
+    """`area` is what it was rated with, and `needed_area` what its load takes of that, or wants.
+
+    `bypass` is the share of the stream `bypassed` that goes round it; its outlets are those after mixing again.
+    """
+
+    name: str
+    hot: str
+    cold: str
+    kind: UnitKind
+    load: float
+    hot_in: float
+    hot_out: float
+    cold_in: float
+    cold_out: float
+    approach: float
+    area: float | None
+    needed_area: float | None
+    u: float | None
+    lmtd: float | None
+    bypass: float | None
+    bypassed: str | None
+    today: Unit = field(metadata={"json": False})
+
+
+@frozen
+class RatedNetwork:
+    units: Sequence[RatedUnit]
+    paths: Mapping[str, Path]
+
+    def unit(self, name: str) -> RatedUnit:
+        return {unit.name: unit for unit in self.units}[name]
+
+
+@frozen
+class Today:
+    """The design's own figures, to set beside the rated ones. `as_it_stands` says that it is the plant unchanged."""
+
+    outlets: Mapping[str, float]
+    utilities: Mapping[str, float]
+    utility_cost: float | None
+    as_it_stands: bool
+
+
+@frozen(slots=False)
+class Rating:
+    """`outlets` and `targets` are in °C by stream, `utilities` in kW by name, and `utility_cost` is for a year."""
+
+    converged: bool
+    network: RatedNetwork
+    outlets: Mapping[str, float]
+    targets: Mapping[str, float]
+    utilities: Mapping[str, float]
+    utility_cost: float | None
+    today: Today
+    warnings: Sequence[str]
+    _rank: Callable[[], Sequence[Worth]] = field(repr=False, eq=False, metadata={"json": False})
+
+    @cached_property
+    def worth(self) -> Sequence[Worth]:
+        """What cleaning each exchanger, or adding 10% to it, is worth, best first."""
+        return self._rank() if self.converged else []
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        data: dict[str, Any] = unstructure(self) | {"worth": unstructure(self.worth)}
+        for printed, unit in zip(data["network"]["units"], self.network.units, strict=True):
+            printed["today"] = {k: getattr(unit.today, k) for k in ("load", "hot_in", "hot_out", "cold_in", "cold_out")}
+        return data
+
+
+def rate(network: Network, **given: Any) -> Rating:
+    """The keywords are the fields of `Conditions`."""
+    conditions = Conditions(**given)
+    if not is_complete(network):
+        raise StepRefused("only a complete network can be rated; `status` shows what is unmatched")
+    check(network, conditions)
+    return _Run(network, conditions).rating()
+
+
+class _Run:
+    def __init__(self, network: Network, conditions: Conditions) -> None:
+        self.network, self.conditions, self.problem = network, conditions, conditions.problem
+        self.units = {placed.name: sized(network, placed) for placed in network.in_order()}
+        self.surfaces = {name: surface_at(network, unit, conditions) for name, unit in self.units.items()}
+        laid = network.paths()
+        self.paths = {stream.name: laid.get(stream.name, ()) for stream in self.problem.streams}
+        self.sheet = sheet = Flowsheet(supplies_at(network.problem, conditions), self.paths, network.loads())
+        held = set(conditions.hold)
+        for stream, path in self.paths.items():
+            bought = [name for name in units_on(path) if self.units[name].kind != "exchanger"]
+            for name in bought[:-1]:
+                sheet.reach(name, stream, self._outlet(name, stream))
+            for name in bought[-1:]:
+                sheet.trim(name, stream)
+            if stream in held:
+                sheet.hold(stream, bought[-1:])
+        for name, unit in self.units.items():
+            if unit.kind == "exchanger" and (surface := self.surfaces[name]):
+                sheet.exchange(name, unit.hot, unit.cold, surface, unit.load if name in held else None)
+        self.converged = sheet.solve()
+        self.noise = 100 * tolerances.HEAT * self.problem.heat
+
+    def _outlet(self, name: str, stream: str) -> float:
+        """Today's outlet temperature as a place on the stream as it now is; on a phase change, as far through it."""
+        unit, placed, designed = self.units[name], self.network.units[name], self.network.problem.stream(stream)
+        side, outlet = (placed.hot, unit.hot_out) if designed.kind == "hot" else (placed.cold, unit.cold_out)
+        curve = self.sheet.supplies[stream].curve
+        place = self.network.lines(designed)[side.line].place(side.offset + unit.load) * curve.duty / designed.heat
+        first, last = curve.places(outlet, tolerances.PIN)
+        return place if not curve.slope else min(max(place, first), last)
+
+    def rating(self) -> Rating:
+        sheet, designed = self.sheet, self.network.problem
+        units = [self._rated(unit) for unit in self.units.values()]
+        drawn = dict.fromkeys((u.name for u in self.problem.available if u.name in self.network.drawn), 0.0)
+        for unit in units:
+            for name in drawn.keys() & (unit.hot, unit.cold):
+                drawn[name] += unit.load
+        today = {name: self.network.drawn[name] for name in drawn}
+        return Rating(
+            converged=self.converged,
+            network=RatedNetwork(units, self.paths),
+            outlets={name: supply.curve.at(sheet.end(name)) for name, supply in sheet.supplies.items()},
+            targets={name: supply.curve.at(supply.curve.duty) for name, supply in sheet.supplies.items()},
+            utilities=drawn,
+            utility_cost=self.problem.bill(drawn),
+            today=Today(
+                {s.name: s.profile[-1][1] for s in designed.streams},
+                today,
+                designed.bill(today),
+                self.network.is_as_it_stands,
+            ),
+            warnings=list(self._warnings(units, drawn)),
+            rank=self._worth,
+        )
+
+    def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
+        def feed(name: str) -> Feed:
+            if isinstance(side := self.problem.by_name[name], Utility):
+                return Feed(HeatCurve(side.profile_for(1.0)), 0.0, load or 1.0)
+            return self.sheet.feed(unit.name, name)
+
+        return feed(unit.hot), feed(unit.cold)
+
+    def _rated(self, unit: Unit) -> RatedUnit:
+        load, surface = self.sheet.load(unit.name), self.surfaces[unit.name]
+        load = load if abs(load) > self.noise / 100 else 0.0
+        hot, cold = self._feeds(unit, load)
+        t_hot, t_cold = hot.curve.at(hot.place), cold.curve.at(cold.place)
+        zones = zones_between(hot, cold, load) if load else [Zone(0.0, t_hot, t_hot, t_cold, t_cold, 1.0, 1.0)]
+        approach, lmtd, u, needed = closest(zones)[0], None, None, None
+        area = surface.area if surface and unit.u else None
+        bypass, bypassed = self._bypass(unit, hot, cold, load)
+        if load > 0 and approach > 0:
+            lmtd = mean_difference(zones)
+            if surface and area:
+                u = load / (lmtd * needed_area(zones, surface._replace(shells=None)))
+                needed = area if unit.kind == "exchanger" and not bypassed else needed_area(zones, surface)
+        return RatedUnit(
+            name=unit.name,
+            hot=unit.hot,
+            cold=unit.cold,
+            kind=unit.kind,
+            load=load,
+            hot_in=t_hot,
+            hot_out=zones[-1].hot_out,
+            cold_in=t_cold,
+            cold_out=zones[0].cold_out,
+            approach=approach,
+            area=area,
+            needed_area=needed if needed != math.inf else None,
+            u=u,
+            lmtd=lmtd,
+            bypass=bypass,
+            bypassed=bypassed,
+            today=unit,
+        )
+
+    def _bypass(self, unit: Unit, hot: Feed, cold: Feed, load: float) -> tuple[float | None, str | None]:
+        """It is on the stream that is held, unless only one on the other side would have any effect."""
+        held, surface = self.conditions.hold, self.surfaces[unit.name]
+        if (
+            not (held and surface and unit.kind == "exchanger")
+            or passed(hot, cold, surface, load)[0] <= load + self.noise
+        ):
+            return None, None
+
+        def away(side: str) -> float:
+            stream = getattr(unit, side)
+            bought = (name for name in units_on(self.paths[stream]) if self.units[name].kind != "exchanger")
+            return abs(self._short(stream)) + sum(map(self.sheet.load, bought)) if stream in held else math.inf
+
+        for side in sorted(("hot", "cold"), key=away):
+            if (share := bypass_for(hot, cold, surface, load, side)) is not None:
+                return share, getattr(unit, side)
+        return None, unit.hot
+
+    def _short(self, stream: str) -> float:
+        """The kW by which a stream stops short of its target."""
+        supply = self.sheet.supplies[stream]
+        return (supply.curve.duty - self.sheet.end(stream)) * supply.flow
+
+    def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[str]:
+        if not self.converged:
+            yield "The rating did not converge: these figures are the nearest that it came, and not a solution."
+        for name, (curve, flow, *_) in self.sheet.supplies.items():
+            outlet, target, short = curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name)
+            on_flat = not curve.stretch(self.sheet.end(name)).slope
+            if abs(outlet - target) > OFF_TARGET or (
+                on_flat and abs(short) > 10 * tolerances.SAVED * curve.duty * flow
+            ):
+                way = f"{number(abs(short))} kW {'short of' if short > 0 else 'past'}"
+                yield f"{name} ends at {number(outlet)} °C, {way} its target of {number(target)} °C."
+        for unit in units:
+            if unit.load < 0:
+                yield f"Heat runs backwards in {unit.name}: {unit.cold} enters it hotter than {unit.hot}."
+            elif unit.kind != "exchanger" and unit.load and (lack := self._lack(unit)):
+                yield f"{unit.name} cannot do its {number(unit.load)} kW: {lack}."
+        for utility in self.problem.available:
+            if utility.max_load is not None and drawn.get(utility.name, 0.0) > utility.max_load * (
+                1 + tolerances.SAVED
+            ):
+                yield "{} gives {} kW, over its max_load of {} kW.".format(
+                    utility.name, *distinct(drawn[utility.name], utility.max_load)
+                )
+
+    def _lack(self, unit: RatedUnit) -> str | None:
+        if unit.approach <= 0:
+            return f"the temperatures of {unit.hot} and {unit.cold} would cross"
+        if (surface := self.surfaces[unit.name]) is None:
+            return None
+        needed = needed_area(zones_between(*self._feeds(unit.today, unit.load), unit.load), surface)
+        if needed <= surface.area * (1 + 10 * tolerances.SAVED):
+            return None
+        if math.isinf(needed):
+            return "no area in its shells would reach those temperatures"
+        measure = "m²" if unit.area else "kW/K of UA"
+        return "it lacks the area, needing {} {measure} and having {}".format(
+            *distinct(needed, surface.area), measure=measure
+        )
+
+    def _worth(self) -> list[Worth]:
+        clean: dict[str, Surface] = {}
+        for name, surface in self.sheet.surfaces.items():
+            unit, installed = self.units[name], self.network.units[name].installed
+            cleaner = [surface._replace(fouling=0.0)]
+            if unit.u and ((known := installed.clean_u if installed else None) or has_films(self.problem, unit)):
+                cleaner.append(surface._replace(u=known, fouling=0.0))
+            feeds, load = self._feeds(unit, 0.0), self.sheet.load(name)
+            passes = {own: passed(*feeds, own, load)[0] for own in (surface, *cleaner)}
+            if passes[best := max(cleaner, key=passes.__getitem__)] > passes[surface] + tolerances.SAVED * abs(load):
+                clean[name] = best
+        bought = {
+            name: u.hot if u.kind == "heater" else u.cold for name, u in self.units.items() if u.kind != "exchanger"
+        }
+        prices = {
+            name: price for name, utility in bought.items() if (price := self.problem.bill({utility: 1.0})) is not None
+        }
+        heaters = [name for name in bought if self.units[name].kind == "heater"]
+        return ranked(self.sheet, clean, Bill(heaters, prices if len(prices) == len(bought) else None))

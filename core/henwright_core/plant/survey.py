@@ -1,0 +1,100 @@
+"""An existing network as its owners describe it, gaps and all."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import field, fields_dict, frozen
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import unknown
+from henwright_core.network.paths import Path
+from henwright_core.network.serial import structure
+from henwright_core.problem.streams import settle
+
+ENDS = "hot_in", "hot_out", "cold_in", "cold_out"
+MOST_SHELLS = 100
+
+
+class UnitFault(ProblemError):
+    """It is about one unit, and perhaps one of its figures, so a reader can say where that stands in the file."""
+
+    def __init__(self, unit: str, message: str, figure: str = "") -> None:
+        super().__init__(message)
+        self.unit, self.figure = unit, figure
+
+
+@frozen(kw_only=True)
+class Surveyed:
+    """`hot_order` and `cold_order` count the units along a stream from its supply; equal ones are in parallel.
+
+    One that is `designed` comes from a state that henwright printed, and not from a plant.
+    """
+
+    name: str
+    hot: str
+    cold: str
+    load: float | None = None
+    hot_in: float | None = None
+    hot_out: float | None = None
+    cold_in: float | None = None
+    cold_out: float | None = None
+    area: float | None = None
+    u: float | None = None
+    ua: float | None = None
+    clean_u: float | None = None
+    shells: int | None = None
+    hot_order: float | None = None
+    cold_order: float | None = None
+    designed: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        checks.name(self.name)
+        settle(self, **dict.fromkeys(("load", "area", "u", "ua", "clean_u"), checks.positive))
+        settle(self, **dict.fromkeys(ENDS, checks.temperature))
+        if self.shells is not None and not 1 <= self.shells <= MOST_SHELLS:
+            raise ProblemError(
+                f"shells must be from 1 to {MOST_SHELLS}, not {self.shells}; leave it out for counter-current"
+            )
+
+    def ends(self, kind: str | None) -> tuple[float | None, float | None]:
+        return (self.hot_in, self.hot_out) if kind == "hot" else (self.cold_in, self.cold_out)
+
+
+@frozen
+class Survey:
+    """One that is `tabled` is a plant's own list: its temperatures are measurements, and its streams must balance."""
+
+    units: tuple[Surveyed, ...]
+    paths: dict[str, Path] | None = None
+    tabled: bool = field(default=False, metadata={"json": False})
+
+
+def survey_from(data: Any) -> tuple[Survey, list[str]]:
+    """A network as plain data, or a state that holds one; and a sentence for each key that is not understood."""
+    if isinstance(data, Mapping) and "network" in data:
+        data = data["network"]
+    if not (isinstance(data, Mapping) and isinstance(data.get("units"), list)):
+        return structure(data, Survey), []
+    known = [key for key in fields_dict(Surveyed) if key != "designed"]
+    strange = {key: unknown("key", key, ("units", "paths")) for key in data if key not in ("units", "paths")}
+    units = []
+    for unit in data["units"]:
+        if isinstance(unit, dict):
+            is_printed = "approach" in unit
+            for key in () if is_printed else (key for key in unit if key not in (*known, "installed_area")):
+                strange.setdefault(key, f"unit {unit.get('name')}: {unknown('key', key, known)}")
+            own = {key: unit[key] for key in known if key in unit}
+            if unit.get("installed_area") is not None or (unit.get("existing") and "installed_area" in unit):
+                own["area"] = unit["installed_area"]
+            if is_printed:  # Its `shells` is the count that a new unit would have.
+                own |= {"shells": unit.get("installed_shells"), "designed": True}
+            elif isinstance(shells := own.get("shells"), float) and shells.is_integer():
+                own["shells"] = int(shells)
+            unit = own
+        units.append(unit)
+    survey = structure({"units": units, "paths": data.get("paths")}, Survey)
+    return survey, [
+        f"not using an {said}" if said.startswith("unknown") else f"not using a key of {said}"
+        for said in strange.values()
+    ]

@@ -1,0 +1,64 @@
+"""A retrofit study on the page, in real Chromium."""
+
+from playwright.sync_api import expect
+
+import henwright as hw
+from henwright.reading import locate
+from plants import crude_rows
+from table_files import text
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
+    rows = crude_rows()
+    rows[10][7] = 9600
+    (tmp_path / "list.csv").write_text(text(rows))
+    page.goto(served.url)
+    page.locator("#upload").set_input_files(locate("example:crude-train"))
+    expect(page.locator("#targets")).to_contain_text("19800")
+    page.locator("#list-file").set_input_files(tmp_path / "list.csv")
+    wrong = page.locator("#exchangers").get_by_label("Duty (kW), row 10")
+    expect(wrong).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("td.fault")).to_contain_text("E-110 disagrees with Residue")
+    expect(button(page, "Take over the plant")).to_be_disabled()
+    wrong.fill("8000")
+    expect(page.locator("#taken-over")).to_contain_text("37700 kW of Furnace")
+    button(page, "Take over the plant").click()
+    expect(page.locator("#timeline li")).to_have_count(2)
+
+    money, headline = page.locator("#plant"), page.locator("#headline")
+    button(page, "Unit E-110").first.click()
+    page.locator("#unit [name=load]").fill("17000")
+    expect(page.locator("#outcome")).to_contain_text("E-108 is at its least approach")
+    page.locator("#unit [name=load]").fill("11000")
+    expect(money).to_contain_text("870,000")
+    button(page, "Change load").click()
+    expect(headline).to_contain_text("Step 17")
+    button(page, "Diesel, before E-105").click()
+    button(page, "Flashed crude, before E-109").click()
+    button(page, "Insert").click()
+    expect(headline).to_contain_text("Inserted E17, 1540 kW")
+    button(page, "Unit E-107").first.click()
+    button(page, "Flashed crude, after E-109").click()
+    button(page, "Take the most").click()
+    button(page, "Move it").click()
+    expect(money).to_contain_text("Repipe E-107")
+    expect(headline).to_contain_text("Step 19")
+    button(page, "Unit E17").first.click()
+    button(page, "Move").click()
+    button(page, "Unit E-109").last.click()
+    button(page, "Move it").click()
+    expect(headline).to_contain_text("beside E-109")
+    for mark in "new", "enlarged", "moved":
+        expect(page.locator("#grid").get_by_text(mark, exact=True)).to_have_count(1)
+
+    page.get_by_role("link", name="Rate").click()
+    page.get_by_label("Crude, Flow ×", exact=True).fill("1.3")
+    expect(page.locator("#rate section")).to_contain_text("F-101 cannot do its")
+    page.get_by_role("link", name="Compare").click()
+    expect(page.locator("#compare")).to_contain_text("B: Split Flashed crude.")
+    session = hw.Session.open(served.folder / "crude-train.hen")
+    assert (len(session.state.retrofit.changes), session.audit().ok) == (3, True)

@@ -1,0 +1,242 @@
+"""Order, missing loads and reconciliation, for a plant given as a table or as JSON."""
+
+import random
+
+import pytest
+from pytest import approx
+
+import henwright as hw
+from plants import ENDS, crude, crude_rows, effectiveness, loads, plant, quietly, random_plant
+from problems import SHARED, example, needs_shared, problem
+from table_files import text
+
+HEAD = ["Tag", "Hot", "Cold", "Duty (kW)", "Hot in (C)", "Hot out (C)", "Cold in (C)", "Cold out (C)"]
+
+
+@pytest.fixture
+def take(tmp_path):
+    def taken(rows, own=None, **options):
+        (tmp_path / "x.csv").write_text(text(rows), encoding="utf-8")
+        return quietly(hw.Session.create, own or example("crude-train"), network=tmp_path / "x.csv", only=[], **options)
+
+    return taken
+
+
+def edited(*changes, without=()):
+    """The crude train's list, less some columns, and with some cells changed."""
+    head, *rows = crude_rows()
+    for tag, column, value in changes:
+        next(row for row in rows if row[0] == tag)[[h.partition(" (")[0] for h in head].index(column)] = value
+    kept = [n for n, heading in enumerate(head) if not heading.startswith(tuple(without))]
+    return [[row[n] for n in kept] for row in (head, *rows)]
+
+
+def shape(path):
+    """A path with its branches in a set order, and its fractions apart."""
+    if isinstance(path, list):
+        return [shape(item) for item in path]
+    return path if isinstance(path, str) else sorted(shape(branch["path"]) for branch in path["split"])
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", range(3))
+def test_the_crude_train_loads_as_it_stands_in_any_order(cli, tmp_path, seed):
+    folder = SHARED / "cases" / "retrofit"
+    head, *rows = (folder / "crude-exchangers.csv").read_text().splitlines()
+    (tmp_path / "x.csv").write_text("\n".join([head, *(random.Random(seed).sample(rows, 16) if seed else rows)]))
+    state = cli(["new", str(folder / "crude.csv"), "s.hen", "--network", "x.csv", "--json"]).json
+    heating = state["analysis"]["hot_utility"]
+    assert (state["complete"], heating["placed"], heating["target"]) == (True, 37700, approx(19800))
+    assert (state["retrofit"]["investment"], state["network"]["paths"]["Residue"]) == (
+        0,
+        ["E-110", "E-108", "E-104", "C-105"],
+    )
+    after = cli("resize s.hen E-110 --load 11000 --json").json
+    assert (after["complete"], after["step"], after["retrofit"]["saving"]) == (True, 17, 3000 * 290)
+    assert cli("audit s.hen").status == 0
+
+
+@pytest.mark.parametrize(
+    ("without", "within"),
+    [
+        (["Hot in", "Cold in"], 0),
+        (["Hot out", "Cold out"], 0),
+        (["Hot in", "Cold out"], 0),
+        (["Duty"], 2e-3),
+        (["Duty", "Hot in", "Cold in"], 2e-3),
+        (["Duty", "Hot out", "Cold out", "Area", "U", "Shells"], 2e-3),
+    ],
+)
+def test_any_temperatures_give_the_order_and_the_loads(take, without, within):
+    state, whole = take(edited(without=without)).state, crude().state
+    assert (state.network.paths, loads(state)) == (whole.network.paths, approx(loads(whole), rel=within, abs=0))
+
+
+def test_one_missing_load_leaves_the_others_as_given(take):
+    blank = [("E-104", column, "") for column in ("Duty", "Hot in", "Hot out", "Cold in", "Cold out")]
+    state = take(edited(*blank)).state
+    assert (loads(state), state.network.paths) == (approx(loads(crude().state), rel=1e-12), crude().state.network.paths)
+    assert [own.reason for own in state.retrofit.adjustments if own.name == "E-104"] == ["from the heat balance"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_splits_and_bypasses_are_found_from_rounded_temperatures(take, seed):
+    own, network = random_plant(seed, flats=False)
+    units = hw.Session.create(own, network=network, only=[]).state.network.units
+    rows = [[u.name, u.hot, u.cold, f"{u.load:.4g}", *(round(getattr(u, end), 1) for end in ENDS)] for u in units]
+    found = take([HEAD, *random.Random(seed).sample(rows, len(rows))], own).state
+    paths = found.to_dict()["network"]["paths"]
+    assert {name: shape(path) for name, path in paths.items()} == {
+        name: shape(path) for name, path in network["paths"].items()
+    }
+    for unit in units:
+        same = found.network.unit(unit.name)
+        assert [getattr(same, end) for end in ENDS] == approx([getattr(unit, end) for end in ENDS], abs=0.3)
+
+
+def test_the_order_along_a_condenser(take):
+    vapour = hw.Stream(
+        "V", h=1, segments=[hw.Segment(150, 120, 2), hw.Segment(120, 120, duty=400), hw.Segment(120, 40, 3)]
+    )
+    rows = [["C", "V", "water", 340, 120, 40], ["A", "V", "water", 160, 150, 120], ["B", "V", "water", 200, 120, 120]]
+    assert take([HEAD, *rows], problem(vapour)).state.network.paths["V"] == ("A", "B", "C")
+
+
+def test_an_open_order_is_said_and_can_be_stated(take):
+    own = problem(("A", 200, 100, 1), ("B", 200, 100, 3), ("C", 20, 120, 5))
+    rows = [["X", "A", "C", 100], ["Y", "B", "C", 300], ["F", "steam", "C", 100]]
+    with pytest.raises(
+        hw.HenwrightError, match=r"row 2: the temperatures leave the order of X and Y on C open.*'Cold order'"
+    ):
+        take([HEAD[:4], *rows], own)
+
+    def stated(*orders):
+        numbered = [[*row, order] for row, order in zip(rows, orders, strict=True)]
+        return take([[*HEAD[:4], "Cold order"], *numbered], own).state.to_dict()["network"]["paths"]["C"]
+
+    assert stated(2, 1, "") == ["Y", "X", "F"]
+    assert stated(1, 1, 2) == [{"split": [{"fraction": 0.25, "path": ["X"]}, {"fraction": 0.75, "path": ["Y"]}]}, "F"]
+    with pytest.raises(hw.HenwrightError, match="Y has no place in the order of C"):
+        stated(1, "", 2)
+
+
+def test_least_squares_by_hand():
+    # With each load's error in proportion to it, the 6 kW too many come off in proportion to the squares: 1 : 4.
+    with pytest.warns(hw.HenwrightWarning, match="reconciled 2 figures, by at most 0.235% in the duty of Y"):
+        state = plant(
+            [("H", 200, 100, 30.54)], [("X", "H", "water", 1020), ("Y", "H", "water", 2040)], {"H": ["X", "Y"]}
+        ).state
+    assert (state.complete, loads(state)) == (True, approx({"X": 1018.8, "Y": 2035.2}))
+    assert [(own.name, own.given, own.taken) for own in state.retrofit.adjustments] == [
+        ("X", 1020, approx(1018.8)),
+        ("Y", 2040, approx(2035.2)),
+    ]
+
+
+def test_a_small_imbalance_is_reconciled_and_each_adjustment_shown(cli, tmp_path):
+    (tmp_path / "x.csv").write_text(text(edited(("F-101", "Duty", 37763))))
+    ran = cli("new example:crude-train s.hen --network x.csv")
+    state = hw.Session.open("s.hen").state
+    moved = {
+        name
+        for name, load in loads(state).items()
+        if load != approx(loads(crude().state)[name] + 63 * (name == "F-101"), rel=1e-8)
+    }
+    assert (state.complete, loads(state)["F-101"], cli("audit s.hen").status) == (True, approx(37700, abs=10), 0)
+    assert "F-101" in moved and all(f"{name}: Duty (kW)" in ran.out for name in moved)
+
+
+def test_streams_with_no_utility_give_way_themselves():
+    with pytest.warns(hw.HenwrightWarning, match="reconciled"):
+        session = plant([("H", 200, 100, 10), ("C", 20, 120, 10.02)], [("X", "H", "C", 1001)])
+    assert [stream.heat for stream in session.problem.streams] == approx([1001, 1001], abs=0.01)
+    assert (session.state.complete, session.audit().ok) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("E-110", "Duty", 9600), r"row 11, column H \(Duty \(kW\)\): E-110 disagrees with Residue and Flashed crude"),
+        (
+            ("C-103", "Duty", 5000),
+            r"row 15, column H .*C-103 disagrees with Diesel.*11000 kW, under its duty of 13050 kW",
+        ),
+        (
+            ("E-107", "Hot out", 240.8),
+            r"row 8, column E .*E-107 disagrees with AGO: its hot outlet is given as 240.8 °C",
+        ),
+    ],
+)
+def test_past_the_tolerance_the_unit_and_stream_are_named(take, change, message):
+    with pytest.raises(hw.HenwrightError, match=message):
+        take(edited(change))
+    assert take(edited(change), tolerance=45).state.complete
+
+
+def test_a_missing_load_comes_from_rating():
+    units = [
+        ("X", "H", "C", None, {"area": 100, "u": 0.1, "shells": 1}),
+        ("K", "H", "water", None),
+        ("F", "furnace", "C", None),
+    ]
+    state = plant([("H", 200, 50, 10), ("C", 40, 240, 20)], units).state
+    load = effectiveness(1, 0.5, 1) * 1600
+    assert loads(state) == approx({"X": load, "K": 1500 - load, "F": 4000 - load})
+    assert (state.retrofit.investment, state.retrofit.adjustments[0].reason) == (0, "by rating")
+    with pytest.raises(hw.HenwrightError, match="the load of X cannot be found"):
+        plant([("H", 200, 50, 10), ("C", 40, 240, 20)], [units[0][:4], *units[1:]])
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({"area": 50, "u": 0.4}, (50, 0.4)),
+        ({"area": 50}, (50, 0.25)),
+        ({"area": 1, "installed_area": 50}, (50, 0.25)),
+        ({"u": 0.25}, (50, 0.25)),
+        ({"ua": 20, "u": 0.25}, (80, 0.25)),
+        ({"ua": 20, "area": 40}, (40, 0.5)),
+        ({"ua": 20}, (40, 0.5)),
+        ({}, (25, 0.5)),
+    ],
+)
+def test_an_installed_units_u_is_given_or_implied_or_that_of_its_films(given, expected):
+    # 1000 kW at 80 K throughout is a UA of 12.5 kW/K.
+    unit = plant([("H", 200, 100, 10), ("C", 20, 120, 10)], [("X", "H", "C", 1000, given)]).state.network.unit("X")
+    assert (unit.installed_area, unit.u, unit.area, unit.added_area) == approx((*expected, 25, 0))
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        ({"area": 50, "u": 0.2}, "X could not do today's load at its U of 0.2 kW/m²K, so taking 0.25"),
+        ({"aera": 50}, "unit X: unknown key 'aera'; did you mean 'area'"),
+    ],
+)
+def test_what_is_not_taken_as_given_is_said(given, said):
+    with pytest.warns(hw.HenwrightWarning, match=said):
+        assert (
+            plant([("H", 200, 100, 10), ("C", 20, 120, 10)], [("X", "H", "C", 1000, given)]).state.retrofit.investment
+            == 0
+        )
+
+
+def test_a_printed_plant_reads_back_with_what_is_installed():
+    state = crude().state
+    again = hw.Session.create(state.problem, network=state.to_dict()).state
+    assert again.network == state.network
+
+
+def test_the_log_and_the_report_show_it_as_one_line(cli, tmp_path):
+    crude(tmp_path / "s.hen").resize("E-110", 11000)
+    cli("report s.hen -o r.html")
+    for shown in cli("log s.hen").out, cli("replay s.hen").out, (tmp_path / "r.html").read_text("utf-8"):
+        assert ("1–16" in shown, "Took over a plant of 16 units" in shown, "Took over E-" in shown) == (
+            True,
+            True,
+            False,
+        )
+    assert [record["step"] for record in cli("log s.hen --json").json["records"]] == list(range(18))
+    assert "saves 870,000 a year" in (tmp_path / "r.html").read_text("utf-8")
+    compared = cli("compare s.hen today --json").json
+    assert (compared["first"], [own["saving"] for own in compared["retrofit"].values()]) == (16, [0, 870_000])

@@ -146,3 +146,46 @@ def integrated_ua(hot, cold):
     heat = (edges[1:] + edges[:-1]) / 2
     apart = np.interp(heat, *zip(*hot, strict=True)) - np.interp(edges[-1] - heat, *zip(*cold, strict=True))
     return float((np.diff(edges) / apart).sum())
+
+
+def worn_plant(seed, pairs=20, exchangers=20):
+    """A plant with much to gain: overlapping streams, matched at random and well short of what they could do."""
+    rng = random.Random(seed)
+    hot = [
+        hw.Stream(
+            f"H{n}",
+            t := rng.uniform(150, 380),
+            rng.uniform(40, t - 90),
+            cp=rng.uniform(10, 60),
+            h=rng.uniform(0.4, 1.5),
+        )
+        for n in range(pairs)
+    ]
+    cold = [
+        hw.Stream(
+            f"C{n}",
+            t := rng.uniform(25, 200),
+            t + rng.uniform(70, 170),
+            cp=rng.uniform(10, 60),
+            h=rng.uniform(0.4, 1.5),
+        )
+        for n in range(pairs)
+    ]
+    units, paths = [], {s.name: [] for s in hot + cold}
+    outlet, done = {s.name: s.supply for s in hot + cold}, dict.fromkeys(paths, 0.0)
+    while len(units) < exchangers:
+        h, c = rng.choice(hot), rng.choice(cold)
+        apart = outlet[h.name] - outlet[c.name] - 15
+        load = rng.uniform(0.5, 0.9) * min(apart * min(h.cp, c.cp), h.heat - done[h.name], c.heat - done[c.name])
+        if load > 200:
+            units.append({"name": f"X{len(units)}", "hot": h.name, "cold": c.name, "load": load})
+            for side, sign in (h, -1), (c, 1):
+                paths[side.name].append(units[-1]["name"])
+                outlet[side.name] += sign * load / side.cp
+                done[side.name] += load
+    for own in hot + cold:
+        pair = {"hot": own.name, "cold": "water"} if own.kind == "hot" else {"hot": "furnace", "cold": own.name}
+        units.append({"name": f"U{own.name}", **pair, "load": own.heat - done[own.name]})
+        paths[own.name].append(f"U{own.name}")
+    costs = hw.Costs(hw.CostLaw(30_000, 1200, 0.8), annual_factor=0.3)
+    return problem(*hot, *cold, utilities=[FURNACE, WATER], costs=costs), {"units": units, "paths": paths}

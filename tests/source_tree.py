@@ -36,12 +36,19 @@ SLOW = {
     "henwright_core.plant.missing_loads",
     "henwright_core.plant.money",
     "henwright_core.plant.rating",
+    "henwright_core.retrofit.diagnosis",
+    "henwright_core.retrofit.goal",
+    "henwright_core.retrofit.singles",
     "henwright_plugins.annealing.design",
     "henwright_plugins.pinch_design.design",
     "henwright_plugins.symbolic.economics",
     "henwright_plugins.symbolic.heat_transfer",
     "henwright_plugins.symbolic.shell_and_tube",
+    "henwright_plugins.workers",
     "henwright_sessions.advice",
+    "henwright_sessions.retrofitting.options",
+    "henwright_sessions.retrofitting.running",
+    "henwright_sessions.retrofitting.suggesting",
 }
 """Each would add over 1% to the start of every command, as `benchmarks/speed.py imports` shows."""
 NOT_EVERYWHERE = {"distributed", "fcntl", "filelock"}

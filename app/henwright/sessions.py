@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any
 
 from henwright.plugins import installed, installed_methods
 from henwright.reading.networks import NetworkFile, load_network
-from henwright_core.analysis.designer import Designer
+from henwright_core.analysis.designer import Budget, Designer
 from henwright_core.analysis.method import Method
 from henwright_sessions import session
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Session(session.Session):
@@ -24,6 +28,12 @@ class Session(session.Session):
     @classmethod
     def _designers(cls) -> Sequence[Designer]:
         return [found.item for found in installed().designers]
+
+    @classmethod
+    def _workers(cls, budget: Budget) -> "AbstractContextManager[Executor | None]":
+        from henwright_plugins.workers import workers_for
+
+        return workers_for(budget)
 
     def _take_over(self, network: Any, tolerance: float | None) -> list[str]:
         if isinstance(network, str | os.PathLike):

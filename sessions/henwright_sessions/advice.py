@@ -1,6 +1,7 @@
 """What to do next: every feasible move, ranked by its remaining problem analysis."""
 
 import math
+import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -103,11 +104,8 @@ def _level(score: object, now: Score) -> float:
 
 
 def _candidate(network: Network, move: Move, analysis: Analysis, now: Analysis, path: Path | None) -> Candidate:
-    given = dict(move.arguments)
-    names = [given.pop(key) for key in ("hot", "cold", "stream") if key in given]
-    options = [word for key, value in given.items() for word in (f"--{key.replace('_', '-')}", _typed(value))]
-    places = [str(path or "SESSION"), *names]
-    words = [*options, "--", *places] if any(word.startswith("-") for word in places) else [*places, *options]
+    places = [key for key in ("hot", "cold", "stream") if key in move.arguments]
+    names = [move.arguments[key] for key in places]
     reason = move.reason
     if isinstance(hot := analysis.get("hot_utility"), Score) and isinstance(was := now["hot_utility"], Score):
         reason += f"; costs {number(hot.penalty - was.penalty)} kW of each utility" * (_level(hot, was) > 0)
@@ -121,13 +119,26 @@ def _candidate(network: Network, move: Move, analysis: Analysis, now: Analysis, 
         cold=sides[1],
         load=getattr(move.event, "load", None),
         side=move.side,
-        fractions=given.get("fractions"),
+        fractions=move.arguments.get("fractions"),
         analysis=analysis,
         reason=f"{reason}.",
-        command=shlex.join(["henwright", move.action, *words]),
+        command=command_for(move.action, move.arguments, places, path),
         arguments=move.arguments,
     )
 
 
+def command_for(action: str, arguments: Mapping[str, Any], positional: Sequence[str], path: Path | None) -> str:
+    places, options = [str(path or "SESSION"), *(arguments[key] for key in positional)], []
+    for key in (key for key in arguments if key not in positional):
+        flag, value = f"--{key.replace('_', '-')}", _typed(arguments[key])
+        options += (
+            [flag] if arguments[key] is True else [f"{flag}={value}"] if re.match(r"-\D", value) else [flag, value]
+        )
+    words = [*options, "--", *places] if any(word.startswith("-") for word in places) else [*places, *options]
+    return shlex.join(["henwright", action, *words])
+
+
 def _typed(value: object) -> str:
-    return ",".join(map(_typed, value)) if isinstance(value, list) else str(value).removesuffix(".0")
+    if isinstance(value, list):
+        return ",".join(map(_typed, value))
+    return value if isinstance(value, str) else str(value).removesuffix(".0")

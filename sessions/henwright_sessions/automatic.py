@@ -23,14 +23,14 @@ def chosen(objective: str | Designer, designers: Sequence[Designer]) -> Designer
     raise StepRefused(unknown("objective", objective, (designer.name for designer in designers)))
 
 
-def budget_of(designer: Designer, seconds: float | None, iterations: int | None, seed: int, jobs: int | None) -> Budget:
+def budget_of(usual: float, seconds: float | None, iterations: int | None, seed: int, jobs: int | None) -> Budget:
     for name, value, least in ("iterations", iterations, 1), ("seed", seed, 0), ("jobs", jobs, 1):
         if (value is not None or name == "seed") and (not isinstance(value, int) or value < least):
             raise StepRefused(f"{name} must be a whole number from {least} up, not {value!r}")
     if seconds is not None:
         seconds = checks.positive(seconds, "seconds", StepRefused)
     elif iterations is None:
-        seconds = designer.seconds
+        seconds = usual
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     began = time.monotonic()
     return Budget(lambda: time.monotonic() - began, seconds, iterations, seed, jobs or cores)

@@ -1,22 +1,33 @@
-"""The part of a session that works on a complete network: rating it, and rearranging it."""
+"""The part of a session that works on a complete network: rating it, rearranging it, and searching for changes."""
 
-from collections.abc import Collection, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
+from attrs import evolve
+
 from henwright_core.actions.repiping import How, Spot
+from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError, StepRefused
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
 from henwright_core.basics.text import number, unknown
 from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.problem.problem import Problem
+from henwright_sessions.automatic import budget_of
+from henwright_sessions.history import BranchNamed
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from henwright_core.plant.rating import Rating
+    from henwright_sessions.retrofitting.options import Option, Searched
 
 TODAY = "today"
+SEARCH_SECONDS = 20.0
 _KINDS = "hot", "cold"
 _HOWS: tuple[How, ...] = "before", "after", "beside"
 PLACES = tuple(f"{kind}_{key}" for kind in _KINDS for key in (*_HOWS, "fraction", "outside"))
@@ -74,6 +85,7 @@ class PlantSteps(Timeline):
         *,
         name: str | None = None,
         ease: bool = False,
+        optimise: bool = False,
         note: str | None = None,
         **place: Any,
     ) -> State:
@@ -82,8 +94,11 @@ class PlantSteps(Timeline):
         `hot_before`, `hot_after` or `hot_beside` names a unit on the hot stream, and likewise for the cold; by default
         it goes just ahead of the stream's heater or cooler. `hot_outside` makes that the whole split which holds the
         unit, and `hot_fraction` is a new branch's share. With `ease`, other exchangers give way to keep their approach.
+        With `optimise`, on a plant, all the loads are then set as by the method of that name.
         """
-        return self._rearrange("inserted", name, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease)
+        return self._rearrange(
+            "inserted", name, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease, optimise=optimise
+        )
 
     def move(
         self,
@@ -93,6 +108,7 @@ class PlantSteps(Timeline):
         cold: str | None = None,
         load: float | None = None,
         ease: bool = False,
+        optimise: bool = False,
         note: str | None = None,
         **place: Any,
     ) -> State:
@@ -100,7 +116,9 @@ class PlantSteps(Timeline):
 
         It keeps its load, unless another is given. An existing unit that has fallen idle comes back into use.
         """
-        return self._rearrange("moved", unit, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease)
+        return self._rearrange(
+            "moved", unit, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease, optimise=optimise
+        )
 
     def parallel(
         self,
@@ -136,10 +154,92 @@ class PlantSteps(Timeline):
     def _rearrange(self, action: str, unit: str | None, note: str | None, **change: Any) -> State:
         return self._record(lambda: self._rearranged(action, unit, **change), note)
 
-    def _rearranged(self, action: Any, unit: str | None, **change: Any) -> Event:
+    def _rearranged(self, action: Any, unit: str | None, *, optimise: bool = False, **change: Any) -> Event:
         from henwright_core.actions.rearranging import Change, resolve_rearrangement
 
-        return resolve_rearrangement(self._network, Change(action=action, unit=unit, **change))
+        asked = Change(action=action, unit=unit, **change)
+        if optimise:
+            from henwright_core.retrofit.singles import resolve_optimised
+
+            return resolve_optimised(self._network, asked)
+        return resolve_rearrangement(self._network, asked)
+
+    def optimise(
+        self, *, enlarge: Collection[str] | None = None, objective: str | None = None, note: str | None = None
+    ) -> State:
+        """Give a plant its best loads and fractions, adding area where that pays, or only to the units in `enlarge`.
+
+        The `objective` is "cost" if there are the data for that, and otherwise "energy".
+        """
+        from henwright_core.retrofit.singles import resolve_optimise
+
+        units = [enlarge] if isinstance(enlarge, str) else enlarge
+        return self._record(lambda: resolve_optimise(self._network, objective, units), note)
+
+    def retrofit(
+        self,
+        changes: int = 2,
+        *,
+        objective: str = "cost",
+        allow: Collection[str] = ("new", "move", "split"),
+        payback: float | None = None,
+        budget: float | None = None,
+        max_area: float | None = None,
+        keep: Collection[str] = (),
+        forbid: Iterable[Collection[str]] = (),
+        seconds: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        executor: "Executor | None" = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Callable[[], bool] | None = None,
+        note: str | None = None,
+    ) -> "Searched":
+        """Search for the best ways to make up to so many further `changes`. Each option becomes a branch.
+
+        It returns the state of the best, with `options`. If nothing pays, nothing is changed. The limits are on the
+        whole against today's plant: `payback` in years, and `max_area` in m² added or new. Units in `keep` are not
+        moved or enlarged, and `forbid` has (hot, cold) pairs. The rest is as for `design`; an iteration is a round.
+        """
+        from henwright_core.retrofit.goal import goal_of
+        from henwright_sessions.retrofitting.options import Searched, options_at
+        from henwright_sessions.retrofitting.running import Runner, kinds_from
+
+        time = evolve(
+            budget_of(SEARCH_SECONDS, seconds, iterations, seed, jobs), executor=executor, progress=progress, stop=stop
+        )
+        self._journal.read()
+        node, allowed = self._cursor.node, kinds_from(allow, changes)
+        goal = goal_of(
+            node.network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid
+        )
+        with self._workers(time) if changes and time.jobs > 1 else nullcontext(executor) as workers:
+            outcome = Runner(node.network, goal, time, workers).run(changes, allowed)
+        for said in time.notes:
+            warnings.warn(said, HenwrightWarning, stacklevel=2)
+        events: list[Event] = []
+
+        def resolve() -> list[Event]:
+            events.extend(outcome.events(node.step, self._cursor.branches))
+            return events
+
+        said = f"Found by a retrofit search for {objective}. {outcome.remark}"
+        if outcome.steps:
+            self._record_all(resolve, said if note is None else f"{note} ({said})")
+        options = options_at(self._cursor, [event.name for event in events if isinstance(event, BranchNamed)])
+        return Searched.of(self.state, options, outcome.nearest_miss, outcome.remark)
+
+    def options(self) -> "list[Option]":
+        """Every branch that holds a complete change to the plant, found by a search or made by hand."""
+        from henwright_sessions.retrofitting.options import options_at
+
+        self._journal.read()
+        return options_at(self._cursor)
+
+    @classmethod
+    def _workers(cls, budget: Budget) -> "AbstractContextManager[Executor | None]":
+        return nullcontext(budget.executor)
 
     def _today(self) -> int:
         """The step at which the plant was wholly taken over."""

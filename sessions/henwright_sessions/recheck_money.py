@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
+from henwright_core.basics import tolerances
 from henwright_core.basics.text import distinct, listed
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
@@ -157,7 +158,7 @@ def _investment(costs: Costs, network: Json, moves: int, splits: int) -> float:
         area = unit["needed_area"]
         if unit["existing"]:
             law, installed = (own and own.added) or law, unit["installed_area"]
-            area = area - installed if installed and area > installed * (1 + 1e-9) else 0.0
+            area = area - installed if installed and area > installed * (1 + tolerances.AREA) else 0.0
         total += law.a + law.b * area**law.c if area else 0.0
     return total
 

@@ -180,10 +180,17 @@ class Session(PlantSteps):
         )
 
     def suggest(self, *, by: str | None = None) -> "Advice":
-        """Every feasible next move, best first: by energy, then by cost, or area, or the quantity `by`."""
+        """Every feasible next move, best first: by energy, then by cost, or area, or the quantity `by`.
+
+        On a complete plant, they are single changes with their loads optimised, by net saving.
+        """
         from henwright_sessions.advice import advise
 
-        self._journal.read()
+        if self.status().retrofit is not None:
+            from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
+
+            if suits(self.state):
+                return advise_on_plant(self.state, self.path, by)
         return advise(self._network, self._analyser, self._assessor.tally(self._cursor.node), self.path, by)
 
     def loops(self) -> Routes:
@@ -235,7 +242,7 @@ class Session(PlantSteps):
         self._journal.read()
         node = self._cursor.node
         designer = chosen(objective, self._designers())
-        budget = budget_of(designer, seconds, iterations, seed, jobs)
+        budget = budget_of(designer.seconds, seconds, iterations, seed, jobs)
         events, said = designed(node.network, designer, evolve(budget, executor=executor, progress=progress, stop=stop))
 
         def resolve() -> Sequence[Event]:

@@ -22,6 +22,7 @@ from henwright_sessions.history import Cursor, Node
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit
+    from henwright_core.retrofit.diagnosis import NetworkPinch
 
 
 class NetworkView:
@@ -104,6 +105,15 @@ class State:
         from henwright_core.plant.money import against_today
 
         return against_today(network, network.today, self.network.units)
+
+    @cached_property
+    def network_pinch(self) -> "NetworkPinch | None":
+        """How far area alone could take a complete plant, and the matches that stop it there."""
+        if self._node.network.today is None:
+            return None
+        from henwright_core.retrofit.diagnosis import network_pinch
+
+        return network_pinch(self._node.network, self._analyser.curves.hot)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -30,6 +30,10 @@ import henwright_plugins
 import henwright_sessions
 from henwright.plugins import installed_methods
 from henwright_core.analysis.analyser import Analyser
+from henwright_core.retrofit.goal import Goal
+from henwright_core.retrofit.layout import Plant
+from henwright_core.retrofit.optimising import solve_all
+from henwright_core.retrofit.search import Search
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 
@@ -193,6 +197,31 @@ def rating(_):
     yield "Rating 2000 / 200 units", times[2000], times[200], None, 20
 
 
+def retrofit(_):
+    """The time for each placing of a new exchanger, on one core, in a plant of 40 streams and 60 units."""
+    from plants import worn_plant
+    from retrofit_oracle import least_heating, structure_of, with_one_more
+
+    problem, network = worn_plant(0)
+    placings = list(with_one_more(*structure_of(problem, network)))
+    sample = random.Random(0).sample(placings, 200)
+    plain = timed(lambda: [least_heating(*own, 10) for own in sample])[0] / len(sample)
+    model = hw.Session.create(problem, network=network, only=[])._network
+    plant = Plant(model, Goal("energy"))
+    search = Search(plant, 1, ["new"], 0, partial(solve_all, plant))
+    seconds = timed(lambda: next(search.rounds()))[0]
+    best = search.finalists(1)[0].layout
+    found = sum(load for name, load in best.loads.items() if best.items[name].hot == "furnace")
+    assert found <= min(least_heating(*own, 10) for own in placings) + 1e-3
+    yield (
+        f"Each of {len(placings)} structures: a loop over `linprog` / the retrofit search",
+        plain,
+        seconds / len(placings),
+        1,
+        None,
+    )
+
+
 def start(_):
     for package in hw, henwright_core, henwright_plugins, henwright_sessions:
         compileall.compile_dir(Path(package.__file__).parent, quiet=1)  # As pip does when it installs.
@@ -269,6 +298,7 @@ def main():
         "peers": beside_peers,
         "growth": growth,
         "rating": rating,
+        "retrofit": retrofit,
         "start": start,
         "preview": preview,
         "imports": imports,

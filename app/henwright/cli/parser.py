@@ -14,14 +14,14 @@ MODULES = {
     "loops": ("loops", "shift", "relax"),
     "rate_insert_move": ("rate", "insert", "move", "parallel"),
     "suggest_design": ("suggest", "design", "polish"),
+    "retrofit_optimise": ("retrofit", "optimise", "options"),
     "history": ("undo", "redo", "status", "log", "replay"),
     "branches": ("branch", "branches", "switch", "compare"),
     "audit_recover": ("audit", "recover"),
     "show_template": ("show", "template"),
     "plot_report": ("plot", "report"),
     "plugins_formulas": ("plugins", "formulas"),
-    "serve": ("serve",),
-    "demo_examples": ("demo", "examples"),
+    "serve_demo_examples": ("serve", "demo", "examples"),
 }
 
 _START = """\

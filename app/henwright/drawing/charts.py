@@ -11,11 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from henwright.drawing.figures import Picture
 from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, shortened
 from henwright.views.display import Display
+from henwright.views.options import mark_of, payback_shown
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.supertargeting import Supertarget
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import number
+from henwright_core.basics.text import counted, number
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import composite_points, grand_composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
@@ -174,7 +175,9 @@ def driving_force(state: State, display: Display) -> Figure:
     return figure
 
 
-def _name_lines(axes: Axes, lines: Sequence[tuple[str, str, tuple[float, float], tuple[float, float]]]) -> None:
+def _name_lines(
+    axes: Axes, lines: Sequence[tuple[str, str, tuple[float, float], tuple[float, float]]], cover: float = 0.9
+) -> None:
     """Put each name on its line, as near the middle as is clear of the other names."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float]] = []
@@ -191,7 +194,7 @@ def _name_lines(axes: Axes, lines: Sequence[tuple[str, str, tuple[float, float],
             places[0],
         )
         taken.append((x, y))
-        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
+        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": cover}
         axes.text(x, y, name, size=8, color=colour, ha="center", va="center", bbox=box)
 
 
@@ -216,6 +219,27 @@ def unit_profile(unit: Unit, display: Display) -> Figure:
         [(q, cold), (q, hot)], f"Least approach, {display.text(round(unit.approach, 6), 'K')}", color=INK, linewidth=1.2
     )
     return chart.done()
+
+
+def options(points: Sequence[tuple[str, float, float]], name: str, display: Display) -> Figure:
+    if not points:
+        raise HenwrightError("there is no option with an investment and a saving to plot; `retrofit` finds some")
+    chart = Chart(f"Saving against investment: {name}", display, ("Investment", ""), ("Saving a year", ""))
+    right, top = 1.1 * max(x for _, x, _ in points), 1.1 * max(y for _, _, y in points)
+    years = payback_shown(points)
+    end = min(right, years * max(top, 0.0))
+    chart.line(
+        [(0, 0), (end, end / years)], f"Pays back in {counted(years, 'year')}", color=GREY, linestyle=":", linewidth=1
+    )
+    chart.line([point[1:] for point in points], "Options, by branch", color=COLD, marker="o", linestyle="")
+    chart.axes.yaxis.set_major_formatter("{x:,.10g}")
+    chart.axes.xaxis.set_major_formatter("{x:,.10g}")
+    chart.axes.xaxis.set_major_locator(MaxNLocator(5))
+    figure = chart.done()
+    lift = 0.04 * (chart.axes.get_ylim()[1] - chart.axes.get_ylim()[0])
+    _name_lines(chart.axes, [(mark_of(branch), INK, (x, y + lift), (x, y + lift)) for branch, x, y in points], cover=0)
+    chart.axes.set_ylim(top=chart.axes.get_ylim()[1] + 2 * lift)
+    return figure
 
 
 def penalties(states: Sequence[State], display: Display) -> Figure:

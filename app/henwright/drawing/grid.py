@@ -38,8 +38,8 @@ ROOMY = 8
 MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
-_BADGES = {"new": ("N", GREEN), "enlarged": ("+", "#a86a00"), "moved": ("M", COLD)}
-"""What marks the work on a plant. A unit that is left as it stands has none."""
+_BADGES = {"new": ("N", GREEN), "enlarged": ("+", "#a86a00"), "moved": ("M", COLD), "pinching": ("P", HOT)}
+"""What marks the work on a plant, and its network pinch. A unit that is left as it stands has none."""
 
 
 def grid_scene(state: State, display: Display) -> Scene:
@@ -98,6 +98,7 @@ class _Grid:
         self.work: dict[str, list[str]] = {}
         for item in state.retrofit.work if state.retrofit else ():
             self.work.setdefault(item.name, []).extend([item.kind] * (item.kind in _BADGES))
+        self.pinching = state.network_pinch.units if state.network_pinch else ()
         self.crossing = {
             u.name for at in state.cross_pinch for u in at.units if u.across or u.heating_below or u.cooling_above
         }
@@ -251,6 +252,7 @@ class _Grid:
             yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], *edge, about=about)
             for side, kind in zip((1, -1), work, strict=False):
                 yield from _badge(x + side * 15, y + 11.5, kind)
+            yield from _badge(x + 13, y - 11.5, "pinching") if unit.name in self.pinching else ()
             if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
         if caption := _caption(unit):
@@ -269,6 +271,7 @@ class _Grid:
         keys += [("does not hold", Disc(0, 0, 6, INK))] * any(unit.fault for unit in self.units.values())
         done = [kind for kind in _BADGES if any(kind in own for own in self.work.values())]
         keys += [*((kind, kind) for kind in done), *[("unmarked: as it stands", None)] * bool(done)]
+        keys += [("pinching: it limits what area can win", "pinching")] * bool(self.pinching)
         keys += [("(unmatched)", Stroke([], GREY, 2.2, (5, 4)))] * (not self.state.complete)
         keys += [("* shifted", None)] * any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches())
         x, y = 12.0, self.bottom + 32

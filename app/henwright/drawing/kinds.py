@@ -10,4 +10,5 @@ KINDS = {
     "driving-force": "Driving forces",
     "unit": "One unit's temperatures",
     "penalties": "Penalties, step by step",
+    "options": "A plant's options",
 }

@@ -8,6 +8,7 @@ from henwright.drawing.scene import svg
 from henwright.sessions import Session
 from henwright.targeting import supertarget
 from henwright.views.display import Display
+from henwright.views.options import points_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
@@ -64,6 +65,10 @@ def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "
                 if not isinstance(subject, Session):
                     raise HenwrightError("the penalties step by step are plotted from a session")
                 return charts.penalties(subject.replay(), display)
+            case "options":
+                if not isinstance(subject, Session):
+                    raise HenwrightError("a plant's options are plotted from a session")
+                return charts.options(points_of(subject.options()), problem.name, display)
             case _:
                 return charts.composites(
                     Curves(problem), display, shifted=kind == "shifted", balanced=kind == "balanced"

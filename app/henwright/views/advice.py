@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
+from typing import TYPE_CHECKING, cast
 
+from henwright.views.options import plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.targets import labelled
 from henwright_core.advice.pinch_rules import AtPinch, PinchRules
@@ -11,6 +13,9 @@ from henwright_core.basics.text import counted, listed, number
 from henwright_sessions.advice import Advice, Candidate
 from henwright_sessions.evolution import Routes
 from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_sessions.retrofitting.suggesting import PlantAdvice
 
 
 def cp_table(rules: PinchRules) -> Table:
@@ -31,6 +36,9 @@ def move_text(candidate: Candidate) -> str:
 
 
 def advice_blocks(advice: Advice, state: State, top: int) -> Iterator[Table | str]:
+    if hasattr(advice, "network_pinch"):
+        yield from plant_advice_blocks(cast("PlantAdvice", advice), top)
+        return
     if not advice.candidates:
         yield "The network is complete." if state.complete else "No move is feasible; undo, or remove a unit."
         return

@@ -1,32 +1,58 @@
-"""An automatic design, running while the page watches."""
+"""An automatic design or a retrofit search, running while the page watches."""
 
 import threading
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from henwright.sessions import Session
+from henwright.views.options import miss_lines
 from henwright.workbench.wording import for_the_page
 from henwright_core.analysis.designer import Progress
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import number
+from henwright_core.basics.text import number, unknown
+
+_ASKED = "changes", "objective", "allow", "payback", "budget", "max_area", "keep", "forbid"
+Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]
+"""Given the session and a search's arguments, it gives what should be said at the end."""
+
+
+def designing(objective: str, afresh: bool) -> Work:
+    """With `afresh`, it starts from no units, and the result goes on a new branch."""
+
+    def work(session: Session, search: dict[str, Any]) -> list[str]:
+        own = Session.create(session.problem, only=[]) if afresh else session
+        own.design(objective, **search)
+        if afresh:
+            session._adopt(own, objective)
+        return []
+
+    return work
+
+
+def retrofitting(asked: dict[str, Any]) -> Work:
+    for key in asked.keys() - _ASKED:
+        raise HenwrightError(unknown("option", key, _ASKED))
+
+    def work(session: Session, search: dict[str, Any]) -> list[str]:
+        found = session.retrofit(**asked, **search)
+        return [found.remark, *miss_lines(found.nearest_miss)]
+
+    return work
 
 
 class Job:
     """It has a session object of its own, so the page stays quick, and its steps arrive through the file."""
 
-    def __init__(self, path: Path, objective: str, seconds: float | None, afresh: bool) -> None:
-        """With `afresh`, it starts from no units, and the result goes on a new branch."""
+    def __init__(self, path: Path, seconds: float | None, work: Work) -> None:
         self.seconds, self.stopping = seconds, threading.Event()
-        self.progress, self.error = Progress(0, "Starting"), ""
-        self.thread = threading.Thread(target=self._run, args=(Session.open(path), objective, afresh), daemon=True)
+        self.progress, self.error, self.said = Progress(0, "Starting"), "", list[str]()
+        self.thread = threading.Thread(target=self._run, args=(Session.open(path), work), daemon=True)
         self.thread.start()
 
-    def _run(self, session: Session, objective: str, afresh: bool) -> None:
+    def _run(self, session: Session, work: Work) -> None:
         try:
-            own = Session.create(session.problem, only=[]) if afresh else session
-            own.design(objective, seconds=self.seconds, progress=self._note, stop=self.stopping.is_set)
-            if afresh:
-                session._adopt(own, objective)
+            self.said = work(session, {"seconds": self.seconds, "progress": self._note, "stop": self.stopping.is_set})
         except HenwrightError as error:
             self.error = for_the_page(str(error))
 
@@ -37,4 +63,10 @@ class Job:
         now = self.progress
         best = "" if now.best is None else f": best {number(now.best)} {now.measure}"
         share = now.seconds / self.seconds if self.seconds else None
-        return {"running": self.thread.is_alive(), "text": f"{now.stage}{best}", "share": share, "error": self.error}
+        return {
+            "running": self.thread.is_alive(),
+            "text": f"{now.stage}{best}",
+            "share": share,
+            "error": self.error,
+            "said": self.said,
+        }

@@ -1,7 +1,17 @@
-"""What the page is sent of a plant's data, and of a rating."""
+"""What the page is sent of a plant's data, a rating, and the options for changing it."""
 
 from typing import Any
 
+from henwright.sessions import Session
+from henwright.views.options import (
+    diagnosis,
+    mark_of,
+    options_table,
+    payback_shown,
+    points_of,
+    stages_table,
+    suggestions_table,
+)
 from henwright.views.plain import printable
 from henwright.views.ratings import rating_blocks, summary
 from henwright.views.retrofit import adjustments_table
@@ -9,6 +19,7 @@ from henwright.workbench.shapes import table
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
+from henwright_sessions.retrofitting.suggesting import PlantAdvice
 from henwright_sessions.state import State
 
 
@@ -28,3 +39,28 @@ def rating(found: Rating) -> dict[str, Any]:
     tables = [table(block) for block in rating_blocks(found) if isinstance(block, Table)]
     warnings = [printable(warning) for warning in found.warnings if " its target of " not in warning]
     return {"text": summary(found), "warnings": warnings, "tables": tables}
+
+
+def options(session: Session) -> dict[str, Any]:
+    found, state = session.options(), session.state
+    points = points_of(found)
+    return {
+        "head": session.head,
+        "branch": state.branch,
+        "is_plant": state.retrofit is not None,
+        "diagnosis": list(map(printable, diagnosis(state.network_pinch))),
+        "branches": [option.branch for option in found],
+        "points": [{"branch": branch, "mark": mark_of(branch), "x": x, "y": y} for branch, x, y in points],
+        "years": payback_shown(points),
+        "tables": [table(own(found)) for own in (options_table, stages_table) if found],
+    }
+
+
+def singles(advice: PlantAdvice | None) -> dict[str, Any]:
+    if advice is None or not advice.candidates:
+        return {"moves": [], "table": None}
+    moves = [
+        {"text": printable(f"{c.text}."), "reason": printable(c.reason), "action": c.action, "arguments": c.arguments}
+        for c in advice.candidates
+    ]
+    return {"moves": moves, "table": table(suggestions_table(advice, len(moves)))}

@@ -19,17 +19,31 @@ from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
 from henwright.workbench import drafts, plants, previews, shapes, sources
 from henwright.workbench.folder import Folder
-from henwright.workbench.jobs import Job
+from henwright.workbench.jobs import Job, Work, designing, retrofitting
 from henwright.writing.report import report_of
 from henwright_core.basics.errors import HenwrightError, StaleSession
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
 from henwright_sessions import storage
 from henwright_sessions.advice import advise
+from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
 
 Json = dict[str, Any]
 
-ACTIONS = ("match", "split", "resplit", "mix", "remove", "resize", "shift", "relax", "polish", "insert", "move")
+ACTIONS = (
+    "match",
+    "split",
+    "resplit",
+    "mix",
+    "remove",
+    "resize",
+    "shift",
+    "relax",
+    "polish",
+    "insert",
+    "move",
+    "optimise",
+)
 ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
 
 
@@ -173,13 +187,29 @@ class Bench:
         return {"grids": grids, "tables": list(map(shapes.table, tables))}
 
     def finish(self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False) -> Json:
+        return self._start(file, head, seconds, designing(objective, afresh))
+
+    def retrofit(self, file: str, head: str, seconds: float | None = None, **asked: Any) -> Json:
+        return self._start(file, head, seconds, retrofitting(asked))
+
+    def options(self, file: str) -> Json:
+        with self._folder.desk(file) as desk:
+            return plants.options(desk.session)
+
+    def singles(self, file: str) -> Json:
+        """It can take seconds, so it does not hold the session meanwhile."""
+        with self._folder.desk(file) as desk:
+            state, head = desk.session.state, desk.session.head
+        return plants.singles(advise_on_plant(state, None, None) if suits(state) else None) | {"head": head}
+
+    def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:
         path = self._folder.path(file)
         with self._folder.desk(file) as desk:
             if desk.session.head != head:
                 raise StaleSession("the session has changed since you last saw it, so nothing was started")
             if path in self._jobs and self._jobs[path].thread.is_alive():
                 raise HenwrightError("a design is already running")
-            self._jobs[path] = Job(path, objective, seconds, afresh)
+            self._jobs[path] = Job(path, seconds, work)
         return self._jobs[path].status()
 
     def stop(self, file: str) -> Json:
@@ -202,6 +232,6 @@ class Bench:
                 return Path(file).name, b"".join(record.line + b"\n" for record in desk.session.log())
             if suffix not in (("html", "xlsx") if kind == "report" else ("svg", "png", "pdf")):
                 raise HenwrightError(f"there is no {what} to download")
-            subject = desk.session if kind == "penalties" else desk.session.status(at)
+            subject = desk.session if kind in ("penalties", "options") else desk.session.status(at)
             data = report_of(desk.session, suffix, False) if kind == "report" else picture(subject, kind, suffix)
         return f"{Path(file).stem}-{what}", data

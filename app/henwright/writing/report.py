@@ -12,6 +12,7 @@ from henwright.drawing.plots import picture
 from henwright.sessions import Session
 from henwright.version import __version__
 from henwright.views.display import Display
+from henwright.views.options import diagnosis, options_table, stages_table
 from henwright.views.pages import drawn, page
 from henwright.views.problems import problem_tables
 from henwright.views.retrofit import MONEY, adjustments_table, areas_table, utilities_table, verdict, work_table
@@ -27,6 +28,7 @@ MARK = "henwright report"
 TODAY = "The plant today"
 
 _PICTURES = {
+    "Options": {"options": "Saving against investment"},
     "Curves": {
         "composite": "Composite curves",
         "grand": "Grand composite curve",
@@ -71,10 +73,12 @@ def _retrofit(session: Session) -> dict[str, list[Table | str]]:
         units_in_rows=True,
     )
     tables = money, work_table(retrofit), utilities_table(retrofit), areas_table(state)
-    data = units_table(session.status(session._today())), adjustments_table(retrofit.adjustments)
+    today, options = session.status(session._today()), session.options()
+    data = units_table(today), adjustments_table(retrofit.adjustments)
     return {
         "Retrofit": [" ".join([verdict(retrofit), *retrofit.notes]), *(table for table in tables if table.rows)],
-        TODAY: [table for table in data if table.rows],
+        **({"Options": [options_table(options), stages_table(options)]} if len(options) > 1 else {}),
+        TODAY: [*diagnosis(today.network_pinch), *(table for table in data if table.rows)],
     }
 
 

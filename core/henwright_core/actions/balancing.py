@@ -15,14 +15,18 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.maths.formulas import Floats
 from henwright_core.maths.linear import SCALE, Program
+from henwright_core.network.exchanger import side_of
 from henwright_core.network.inlets import Inlet, inlets
+from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, units_on
-from henwright_core.network.zones import Zone, closest
+from henwright_core.network.zones import Zone, closest, zones_of
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.plant.passing import Feed, zones_between
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
+CLOSEST = 1e-3
+"""The least approach, in K, even where the problem allows none at all: the area would be without end."""
 ROUNDS = 20
 _NEW = 1000.0
 """A new heater or cooler is dearer than a path through this many exchangers."""
@@ -40,6 +44,33 @@ class Member(NamedTuple):
     floor: float
     spare: float = 0.0
     is_new: bool = False
+
+
+def limit_of(problem: Problem, hot: str, cold: str) -> float:
+    return max(problem.least_approach(problem.by_name[hot], problem.by_name[cold]), CLOSEST)
+
+
+def member_of(unit: Placed, network: Network) -> Member:
+    """One that is under its limit already may get no closer than it is, or than it was when it was taken over."""
+
+    def approach(own: Placed, within: Network) -> float:
+        return closest(zones_of(side_of(within, own.hot, own.load), side_of(within, own.cold, own.load)))[0]
+
+    sides, now, today = (unit.hot.stream, unit.cold.stream), approach(unit, network), network.today
+    floor = min(limit_of(network.problem, *sides), now)
+    if today and unit.existing and (was := today.units[unit.name]) and sides == (was.hot.stream, was.cold.stream):
+        floor = min(floor, approach(was, today))
+    return Member(*sides, unit.load, floor, now - floor)
+
+
+def idle_utilities(network: Network) -> Iterator[tuple[Placed, str]]:
+    """Today's heaters and coolers that are out of use and could come back, each with its stream."""
+    known = network.problem.by_name
+    for unit in network.today.in_order() if network.today else ():
+        hot, cold = known.get(unit.hot.stream), known.get(unit.cold.stream)
+        if unit.name not in network.units and hot and cold and (hot.kind, cold.kind) == ("hot", "cold"):
+            streams = [side.name for side in (hot, cold) if isinstance(side, Stream)]
+            yield from [(unit, streams[0])] if len(streams) == 1 else ()
 
 
 class Stuck(NamedTuple):

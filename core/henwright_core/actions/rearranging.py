@@ -7,23 +7,20 @@ from typing import Literal
 
 from attrs import Factory, frozen
 
-from henwright_core.actions.balancing import Balancer, Member, Stuck
+from henwright_core.actions.balancing import Balancer, Member, Stuck, idle_utilities, limit_of, member_of
 from henwright_core.actions.repiping import Spot, put, put_ahead_of
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_least, at_most, listed, number, unknown
 from henwright_core.maths import search
 from henwright_core.network.events import NetworkRebalanced
-from henwright_core.network.exchanger import overrun, side_of
-from henwright_core.network.network import Network, Placed
+from henwright_core.network.exchanger import overrun
+from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.zones import approach_fault, closest, zones_of
+from henwright_core.network.zones import approach_fault, closest
 from henwright_core.plant.changes import position
 from henwright_core.problem.profile import is_flat
-
-CLOSEST = 1e-3
-"""The least approach, in K, even where the problem allows none at all: the area would be without end."""
 
 
 @frozen(kw_only=True)
@@ -40,19 +37,27 @@ class Change:
 
 
 def resolve_rearrangement(network: Network, change: Change) -> NetworkRebalanced:
-    if not is_complete(network):
-        raise StepRefused("that is for a complete network; while anything is unmatched, use match, resize and remove")
     return _Rearranger(network, change).resolved()
+
+
+def subject_of(network: Network, change: Change) -> tuple[str, str, str]:
+    """The unit's name and its two sides, once the change is seen to make sense."""
+    checked = _Rearranger(network, change)
+    return checked.name, *checked.sides
 
 
 class _Rearranger:
     def __init__(self, network: Network, change: Change) -> None:
+        if not is_complete(network):
+            raise StepRefused(
+                "that is for a complete network; while anything is unmatched, use match, resize and remove"
+            )
         self.network, self.change, self.problem = network, change, network.problem
         self.before, self.loads = network.paths(), network.loads()
         self.idle = {
             u.name: u for u in (network.today.in_order() if network.today else ()) if u.name not in network.units
         }
-        self.members = {unit.name: self._member(unit, network) for unit in network.in_order()}
+        self.members = {unit.name: member_of(unit, network) for unit in network.in_order()}
         self.name, self.was = self._subject()
         self._too_close: set[str] = set()
         self.sides = (
@@ -61,21 +66,6 @@ class _Rearranger:
         )
         if change.action in ("inserted", "moved"):
             self._check_sides()
-
-    def _member(self, unit: Placed, network: Network) -> Member:
-        """One that is under its limit already may get no closer than it is, or than it was when it was taken over."""
-
-        def approach(own: Placed, within: Network) -> float:
-            return closest(zones_of(side_of(within, own.hot, own.load), side_of(within, own.cold, own.load)))[0]
-
-        sides, now, today = (unit.hot.stream, unit.cold.stream), approach(unit, network), self.network.today
-        floor = min(self._limit(*sides), now)
-        if today and unit.existing and (was := today.units[unit.name]) and sides == (was.hot.stream, was.cold.stream):
-            floor = min(floor, approach(was, today))
-        return Member(*sides, unit.load, floor, now - floor)
-
-    def _limit(self, hot: str, cold: str) -> float:
-        return max(self.problem.least_approach(self.problem.by_name[hot], self.problem.by_name[cold]), CLOSEST)
 
     def _subject(self) -> tuple[str, Member | None]:
         name = self.change.unit
@@ -197,7 +187,7 @@ class _Rearranger:
         tight = [
             f"{unit.name} is at its least approach, of {number(own.floor)} K"
             for unit in after.in_order()
-            if unit.name in self._too_close and (own := self._member(unit, after)).spare < 1e-4
+            if unit.name in self._too_close and (own := member_of(unit, after)).spare < 1e-4
         ]
         if tight:
             return listed(tight)
@@ -217,7 +207,7 @@ class _Rearranger:
         name, members = self.name, dict(self.members)
         if load:
             same = self.was is not None and self.was[:2] == self.sides
-            floor = min(self._limit(*self.sides), self.was.floor if self.was and same else math.inf)
+            floor = min(limit_of(self.problem, *self.sides), self.was.floor if self.was and same else math.inf)
             members[name] = Member(*self.sides, load, floor)
         else:
             del members[name]
@@ -282,23 +272,16 @@ class _Rearranger:
     def _spares(self, losing: list[str]) -> Iterator[tuple[str, Member, str]]:
         """What could be brought in at a stream's end: idle heaters and coolers, and new ones where load is lost."""
         known = self.problem.by_name
-        for name, unit in self.idle.items():
-            sides = unit.hot.stream, unit.cold.stream
-            streams = [side for side in sides if side in self.before]
-            if (
-                name != self.name
-                and len(streams) == 1
-                and [getattr(known.get(s), "kind", None) for s in sides] == ["hot", "cold"]
-                and self.network.today
-            ):
-                yield name, self._member(unit, self.network.today)._replace(load=0.0), streams[0]
+        for unit, stream in idle_utilities(self.network):
+            if unit.name != self.name:
+                yield unit.name, member_of(unit, self.network.today or self.network)._replace(load=0.0), stream
         for stream in losing:
             for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
                 if sides not in self.problem.forbidden and not (self.was and self.was[:2] == sides):
                     yield (
                         f"a new unit of {sides[0]} and {sides[1]}",
-                        Member(*sides, 0.0, self._limit(*sides), is_new=True),
+                        Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True),
                         stream,
                     )
 

@@ -26,3 +26,6 @@ PIN = 5e-4
 
 MEASURED = 0.5
 """A temperature read off a plant or a drawing agrees with the heat balance if it is this close, in K."""
+
+AREA = 1e-7
+"""A unit that needs more than its installed area by under this share of it needs none added."""

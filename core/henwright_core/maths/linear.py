@@ -87,3 +87,39 @@ class Program:
         solver = new_solver()
         solver.passModel(model)
         return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None
+
+
+class Dense:
+    """For many small programs in a row: one solver, given whole matrices, which starts from the last basis."""
+
+    def __init__(self) -> None:
+        self._solver, self._shape = new_solver(), (0, 0)
+        self._solver.setOptionValue("simplex_scale_strategy", 0)
+        self._solver.setOptionValue("simplex_iteration_limit", 100_000)
+        self._solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+
+    def forget(self) -> None:
+        """What follows does not depend on what came before."""
+        self._shape = 0, 0
+
+    def minimise(
+        self, cost: Floats, most: Floats, matrix: Floats, lower: Floats, upper: Floats
+    ) -> tuple[Floats, Floats] | None:
+        """The cheapest 0 ≤ x ≤ most with lower ≤ matrix·x ≤ upper, and the rows' duals; None if there is none."""
+        solver: Any = self._solver
+        basis = solver.getBasis() if matrix.shape == self._shape else None
+        rows, columns = matrix.nonzero()
+        starts = rows.searchsorted(np.arange(len(matrix))).astype(np.int32)
+        bounds = np.zeros(len(cost)), most, lower, upper
+        entries = starts, columns.astype(np.int32), matrix[rows, columns]
+        solver.passModel(
+            len(cost), len(matrix), len(rows), 2, 1, 0.0, cost, *bounds, *entries, np.zeros(len(cost), np.int32)
+        )
+        if basis is not None:
+            solver.setBasis(basis)
+        solver.run()
+        if solver.getModelStatus().name != "kOptimal":
+            self.forget()
+            return None
+        self._shape, found = matrix.shape, solver.getSolution()
+        return np.array(found.col_value), np.array(found.row_dual)

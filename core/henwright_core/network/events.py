@@ -164,6 +164,7 @@ class LoadShifted(_Reloaded):
 class NetworkRebalanced(_Reloaded):
     """One `unit` was `action`: resized, removed, inserted or moved; and others took up the difference.
 
+    Or the loads were "optimised", with any changes that `where` gives.
     `sides` has the hot and cold side of each unit that is new, moved, or back in use. `where` is in words.
     """
 
@@ -181,10 +182,12 @@ class NetworkRebalanced(_Reloaded):
             hot, cold = map(Place, sides)
             if (known := units.get(name) or (network.today or network).units.get(name)) is None:
                 known = Placed(name, self.loads[name], hot, cold, False, serial := serial + 1)
-            units = units.insert(name, known._replace(hot=hot, cold=cold, moved=known.moved or name == self.unit))
+            units = units.insert(name, known._replace(hot=hot, cold=cold, moved=known.moved or self.unit in (name, "")))
         return evolve(network, units=units, serial=serial).rearranged(self.paths, self.loads)
 
     def describe(self) -> str:
+        if self.action == "optimised":
+            return f"{self.where}, with the loads optimised" if self.where else "Optimised the loads"
         load = f"{number(self.loads.get(self.unit, 0.0))} kW"
         done = {
             "resized": f"Set {self.unit} to {load}",

@@ -133,7 +133,7 @@ def _as_installed(unit: Unit, installed: Installed) -> Unit:
     if unit.lmtd is not None:
         own = enlarged(unit.zones, Surface(1.0, 1.0 if installed.ua else installed.u, installed.shells))
         needed, shells = None if installed.ua or math.isnan(own.area) else own.area, own.shells
-        if has and own.area <= has * (1 + tolerances.FIGURE):
+        if has and own.area <= has * (1 + tolerances.AREA):
             added = 0.0
         elif has and needed:
             added = needed - has

@@ -1,20 +1,17 @@
 """Many short anneals, fresh or from the best so far, shared out over an executor."""
 
 import math
-import signal
-from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
-import loky
 import numpy as np
 from numpy.typing import NDArray
 
 from henwright_core.analysis.designer import Budget
 from henwright_plugins.annealing.kernel import anneal
 from henwright_plugins.annealing.layout import Design, Plant, utilities_only
-from henwright_plugins.interrupts import ctrl_c_ignored
+from henwright_plugins.workers import workers_for
 
 MOVES = 60_000
 """For each stream, in one anneal."""
@@ -102,7 +99,7 @@ class Search:
         """Anneal until only `until` seconds of the budget are left."""
         running: dict[Future[Outcome], int] = {}
         try:
-            with _executor(self.budget) as executor, suppress(KeyboardInterrupt):
+            with workers_for(self.budget) as executor, suppress(KeyboardInterrupt):
                 # Workers take a second or two to start, which may be all the time that there is.
                 if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
                     self.outcomes[0] = run(self.task(0, LAG))
@@ -133,22 +130,3 @@ class Search:
     def report(self, stage: str, cost: float | None = None) -> None:
         best, tried = self.best, sum(outcome.tried for outcome in self.outcomes.values())
         self.budget.report(stage, cost or (None if best.fails else best.cost), "a year", tried)
-
-
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-@contextmanager
-def _executor(budget: Budget) -> Iterator[Executor]:
-    if budget.executor is not None:
-        yield budget.executor
-        return
-    # Unlike the standard pool, loky's does not run the user's script again in each worker.
-    pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
-    try:
-        with ctrl_c_ignored():
-            pool.submit(int)
-        yield pool
-    finally:
-        pool.shutdown(wait=True, kill_workers=True)

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 import henwright as hw
 from henwright.reading import locate
-from plants import crude_rows
+from plants import crude_rows, worn_plant
 from table_files import text
 
 
@@ -62,3 +62,19 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     expect(page.locator("#compare")).to_contain_text("B: Split Flashed crude.")
     session = hw.Session.open(served.folder / "crude-train.hen")
     assert (len(session.state.retrofit.changes), session.audit().ok) == (3, True)
+
+
+def test_a_search_gives_options_and_a_click_opens_one(page, served, tmp_path):
+    problem, network = worn_plant(1, 3, 4)
+    hw.Session.create(problem, tmp_path / "worn.hen", network=network)
+    page.goto(f"{served.url}#retrofit/worn.hen")
+    expect(page.locator("#diagnosis")).to_contain_text("Area alone")
+    button(page, "Rank single changes").click()
+    expect(button(page, "Make it").first).to_be_visible(timeout=30_000)
+    page.get_by_label("Most changes").fill("1")
+    page.locator("#retrofit [name=seconds]").fill("6")
+    button(page, "Search").click()
+    expect(page.locator("#searched")).to_contain_text("Screened", timeout=30_000)
+    page.locator("#options svg").get_by_label("retrofit-0").locator("circle").click()
+    expect(page.locator("#headline")).to_contain_text("Switched to retrofit-0")
+    assert hw.Session.open(tmp_path / "worn.hen").state.branch == "retrofit-0"

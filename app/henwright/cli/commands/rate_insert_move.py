@@ -64,7 +64,9 @@ def run_insert(options: Options) -> None:
       henwright insert crude.hen Diesel Crude --cold-after E-102 --load 1500
       henwright insert crude.hen AGO "Flashed crude" --hot-before E-107 --cold-beside E-109
     """
-    show_state(options, session_of(options).insert(options.hot, options.cold, **_given(options, "name", *PLACES)))
+    show_state(
+        options, session_of(options).insert(options.hot, options.cold, **_given(options, "name", "optimise", *PLACES))
+    )
 
 
 def run_move(options: Options) -> None:
@@ -76,7 +78,7 @@ def run_move(options: Options) -> None:
       henwright move crude.hen E-107 --cold-after E-108
       henwright move crude.hen E-107 --cold "Flashed crude" --cold-before E-109 --load 2000
     """
-    show_state(options, session_of(options).move(options.unit, **_given(options, "hot", "cold", *PLACES)))
+    show_state(options, session_of(options).move(options.unit, **_given(options, "hot", "cold", "optimise", *PLACES)))
 
 
 def run_parallel(options: Options) -> None:
@@ -94,6 +96,7 @@ def run_parallel(options: Options) -> None:
 
 
 def _add_places(parser: Parser) -> None:
+    parser.add_argument("--optimise", action="store_true", help="then set all the loads, as `optimise` does")
     for kind in "hot", "cold":
         add = parser.add_argument_group(f"where on the {kind} stream").add_argument
         for how, meaning in (

@@ -5,6 +5,7 @@ import { setUpDesign, showDesign } from "./design.js";
 import { $, $$, encoded, html, tell } from "./dom.js";
 import { hasDraft, setDraft, setUpProblem, showProblem } from "./problem.js";
 import { showRate } from "./rate.js";
+import { showRetrofit } from "./retrofit.js";
 import { ask, Refusal } from "./server.js";
 
 addEventListener("unhandledrejection", (event) => {
@@ -35,10 +36,19 @@ async function showStart() {
       ? files.map(({ name, session }) => choice(name, session ? "a design" : "", false))
       : [html("li", { class: "quiet" }, "Nothing yet. Designs are saved here.")]),
   );
-  $("#examples").replaceChildren(...examples.map(({ name, about }) => choice(name, about, true)));
+  // They never change, and making their buttons again would lose a click that is under way.
+  if (!$("#examples li"))
+    $("#examples").replaceChildren(...examples.map(({ name, about }) => choice(name, about, true)));
 }
 
-const VIEWS = { start: showStart, problem: showProblem, design: showDesign, rate: showRate, compare: showCompare };
+const VIEWS = {
+  start: showStart,
+  problem: showProblem,
+  design: showDesign,
+  rate: showRate,
+  retrofit: showRetrofit,
+  compare: showCompare,
+};
 
 async function route() {
   const [wanted, written] = location.hash.slice(1).split("/");

@@ -1,4 +1,4 @@
-"""A first look: the demonstration and the shipped examples."""
+"""Ways in: the workbench, the demonstration and the shipped examples."""
 
 import shlex
 from contextlib import ExitStack
@@ -31,6 +31,21 @@ DEMO = (
     ("Cooling water finishes the design.", "match SESSION H2 water --side below"),
     ("The log has every decision, the undone one too.", "log SESSION"),
 )
+
+
+def run_serve(options: Options) -> None:
+    """Open the workbench, to design by clicking on the grid diagram.
+
+    It serves only this machine, at an address with a secret in it, and touches only files in FILE's folder,
+    or else the current one. Ctrl-C ends it; every step is already on disk.
+
+    examples:
+      henwright serve
+      henwright serve plant.hen --no-browser --port 8000
+    """
+    from henwright.workbench.server import serve
+
+    serve(Path(options.file or "."), options.port, browse=not options.no_browser)
 
 
 def run_demo(options: Options) -> None:
@@ -75,6 +90,11 @@ def run_examples(options: Options) -> None:
 
 
 def add_commands(commands: Commands) -> None:
+    parser = commands.add("serve", run_serve, json=False)
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a session, a problem, a stream table or a folder")
+    parser.add_argument("--port", type=int, default=0, metavar="N", help="by default, any that is free")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+
     parser = commands.add("demo", run_demo, json=False)
     parser.add_argument("session", nargs="?", metavar="SESSION", help="keep the session in this file")
 

@@ -1,0 +1,91 @@
+"""What the commands that search have in common: their options, progress, Ctrl-C and workers."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from typing import Any
+
+from henwright.cli.options import (
+    Options,
+    Parser,
+)
+from henwright_core.analysis.designer import Progress
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import number
+from henwright_plugins.interrupts import ctrl_c_ignored
+
+
+class _Meter:
+    """Progress on standard error: one line rewritten on a terminal, and a line now and then elsewhere."""
+
+    def __init__(self) -> None:
+        self.live, self.stage, self.when = sys.stderr.isatty(), "", 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.stage == self.stage and progress.seconds < self.when + (0.2 if self.live else 10):
+            return
+        self.stage, self.when = progress.stage, progress.seconds
+        best = "" if progress.best is None else f", best {number(progress.best)} {progress.measure}"
+        line = f"{progress.seconds:5.0f} s  {progress.stage}{best}" + f", {progress.tried:,} networks tried" * bool(
+            progress.tried
+        )
+        print(f"\r{line:79}" if self.live else line, end="" if self.live else "\n", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self.live and self.stage:
+            print(file=sys.stderr)
+
+
+@contextmanager
+def _ctrl_c() -> Iterator[list[int]]:
+    """The first Ctrl-C asks the search to stop, and so cannot land in the middle of writing its result."""
+    pressed: list[int] = []
+
+    def note(*_: object) -> None:
+        pressed.append(1)
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
+    if address is None or (jobs is not None and jobs < 1):  # The session refuses such a number of jobs.
+        yield {"jobs": jobs}
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise HenwrightError("--dask needs the dask extra: in henwright's folder, pip install '.[dask]'") from None
+    local = {"n_workers": jobs, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    connect: Any = Client
+    try:
+        with ctrl_c_ignored() if address == "local" else nullcontext():
+            client = connect(**local) if address == "local" else connect(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise HenwrightError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield {"jobs": jobs or sum(client.nthreads().values()) or 1, "executor": client.get_executor(pure=False)}
+
+
+@contextmanager
+def searching(options: Options) -> Iterator[dict[str, Any]]:
+    """The arguments of a search. Until the end of the block, Ctrl-C only asks it to stop."""
+    meter, given = _Meter(), {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")}
+    with _dask(options.dask, options.jobs) as workers, _ctrl_c() as pressed, closing(meter):
+        yield {"progress": meter, "stop": lambda: bool(pressed), **given, **workers}
+
+
+def add_search(parser: Parser, seconds: str, iterations: str) -> None:
+    parser.add_argument("--seconds", type=float, metavar="S", help=f"the time to take; by default {seconds}")
+    parser.add_argument(
+        "--iterations", type=int, metavar="N", help=f"the {iterations} to make; the result is then repeatable"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for the random choices")
+    parser.add_argument("--jobs", type=int, metavar="N", help="searches at a time; by default, one for each core")
+    parser.add_argument("--dask", metavar="ADDRESS", help="search on this Dask cluster, or with 'local' on a new one")

@@ -1,0 +1,158 @@
+"""A plant's diagnosis, suggestions and options, as words, tables and a plot in text."""
+
+from collections.abc import Iterator, Sequence
+from statistics import median
+from textwrap import wrap
+from typing import TYPE_CHECKING
+
+from henwright.views.plain import Verbatim, cell_text
+from henwright.views.retrofit import MONEY, money, verdict
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, listed, number
+from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_core.retrofit.diagnosis import NetworkPinch
+    from henwright_sessions.retrofitting.options import Option, Searched
+    from henwright_sessions.retrofitting.suggesting import PlantAdvice
+
+WIDE, HIGH = 70, 12
+
+
+def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
+    if pinch is None:
+        return []
+    now = f"The plant uses {number(pinch.heating)} kW of heating, against a target of {number(pinch.target)} kW."
+    if pinch.share is None:
+        return [now]
+    area = f"Area alone can take that to {number(pinch.least)} kW, which wins {pinch.share:.0%} of the gap."
+    area = area if pinch.share > 1e-6 else "Area alone can win none of the gap."
+    stop = f"There it meets the network pinch, at {listed(pinch.units)}, and only a change gets past that."
+    return [" ".join([now, area, *[stop] * bool(pinch.units)])]
+
+
+def _money(own: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
+    figures = ((key, getattr(own, key)) for key in keys)
+    return [
+        x if x is None else float(f"{x:.3g}") if key == "payback" else round(x) if abs(x) >= 1000 else x
+        for key, x in figures
+    ]
+
+
+def _wrapped(text: str, indent: int) -> list[str]:
+    return wrap(text, 100, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False)
+
+
+def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
+    rows: list[list[Cell]] = [
+        [rank, own.kind, own.heating, *_money(own)] for rank, own in enumerate(advice.candidates[:top], start=1)
+    ]
+    title = f"The best {len(rows)} of {counted(len(advice.candidates), 'single change')}, each with its loads optimised"
+    return Table(title, ["#", "Kind", "Heating (kW)", *MONEY.values()], rows)
+
+
+def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str]:
+    yield from diagnosis(advice.network_pinch)
+    if advice.lacking:
+        yield f"This is by heating and not by money: {'; '.join(advice.lacking)}."
+    if not advice.candidates:
+        yield "The network is complete, and no single change was found that gains. `retrofit` tries combinations."
+        return
+    yield suggestions_table(advice, top)
+    shown = enumerate(advice.candidates[:top], start=1)
+    yield Verbatim.of(
+        line for rank, c in shown for line in (*_wrapped(f"{rank}. {c.text}. {c.reason}", 3), f"   {c.command}")
+    )
+
+
+def options_table(options: Sequence["Option"]) -> Table:
+    rows: list[list[Cell]] = [
+        [own.branch, len(own.changes), own.heating, own.added_area and round(own.added_area, 1), *_money(own)]
+        for own in options
+    ]
+    return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows)
+
+
+def stages_table(options: Sequence["Option"]) -> Table:
+    keys = "investment", "saving", "payback"
+    rows: list[list[Cell]] = [
+        [None if n else own.branch, stage.text, stage.heating_saved, *_money(stage, keys)]
+        for own in options
+        for n, stage in enumerate(own.stages)
+    ]
+    headings = ["Branch", "Stage", "Heating saved (kW)", *(MONEY[key] for key in keys)]
+    return Table("The order of work, with what each stage adds", headings, rows)
+
+
+def _stage_lines(option: "Option") -> Iterator[str]:
+    yield str(option.branch)
+    for n, stage in enumerate(option.stages, start=1):
+        figures = [f"saves {number(stage.heating_saved)} kW of heating"]
+        figures += [f"{money(stage.saving)} a year"] if stage.saving is not None else []
+        cost = "" if stage.investment is None else f", for {money(stage.investment)}"
+        yield from (*_wrapped(f"  {n}. {stage.text}", 5), f"     {' and '.join(figures)}{cost}")
+
+
+def points_of(options: Sequence["Option"]) -> list[tuple[str, float, float]]:
+    """Each option that can be plotted: its branch, investment and saving."""
+    return [
+        (str(o.branch), o.investment, o.saving) for o in options if o.investment is not None and o.saving is not None
+    ]
+
+
+def payback_shown(points: Sequence[tuple[str, float, float]]) -> int:
+    """The whole years whose line runs nearest to the options in a plot."""
+    return max(1, round(median([x / y for _, x, y in points if y > 0] or [1])))
+
+
+def mark_of(branch: str) -> str:
+    """What stands for an option in a plot.
+
+    >>> mark_of("retrofit-2b"), mark_of("retrofit2-1"), mark_of("main")
+    ('2b', '2-1', 'main')
+    """
+    return (branch.removeprefix("retrofit").removeprefix("-") or branch)[:12]
+
+
+def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
+    left, right = min(x for _, x, _ in points), max(x for _, x, _ in points)
+    low, high = min(y for _, _, y in points), max(y for _, _, y in points)
+    lines = [""] * (HIGH + 1)
+    for name, x, y in sorted(points, key=lambda point: point[1]):
+        row = round(HIGH * (high - y) / (high - low or 1))
+        lines[row] = lines[row].ljust(round(WIDE * (x - left) / (right - left or 1))) + f"{mark_of(name)} "
+    edges = {0: money(high), HIGH: money(low)}
+    margin = max(map(len, edges.values()))
+    yield "Saving a year, against investment"
+    yield from (f"{edges.get(row, ''):>{margin}} |{line}".rstrip() for row, line in enumerate(lines))
+    yield from (f"{'':{margin}} +{'-' * (WIDE + 2)}", f"{'':{margin}}  {money(left):<20}{money(right):>{WIDE - 18}}")
+
+
+def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
+    if not options:
+        return
+    yield Verbatim.of(
+        ["The order of work, with what each stage adds", *(line for own in options for line in _stage_lines(own))]
+    )
+    if len(points := points_of(options)) > 1:
+        yield Verbatim.of(_plot(points))
+    yield options_table(options)
+
+
+def miss_lines(miss: "Option | None") -> list[str]:
+    if miss is None:
+        return []
+    figures = zip(("Heating (kW)", *MONEY.values()), (miss.heating, *_money(miss)), strict=True)
+    return [
+        f"The nearest miss: {'; '.join(miss.work)}.",
+        "; ".join(f"{label} {cell_text(x)}" for label, x in figures if x is not None) + ".",
+    ]
+
+
+def search_blocks(found: "Searched", today: State) -> Iterator[Table | str]:
+    yield from diagnosis(today.network_pinch)
+    yield from option_blocks(found.options)
+    if found.options and found.retrofit:
+        yield f"The session is on {found.branch}, the best; `switch` opens another. {verdict(found.retrofit)}"
+    yield found.remark
+    yield from miss_lines(found.nearest_miss)

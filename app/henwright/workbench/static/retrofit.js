@@ -1,0 +1,134 @@
+// The retrofit view: the diagnosis, single changes, the search, and its options side by side.
+
+import { $, $$, html, paragraphs, svg, table, tell } from "./dom.js";
+import { ask } from "./server.js";
+
+const WATCH_EVERY = 400;
+const [WIDE, HIGH, LEFT, BELOW] = [760, 270, 84, 38];
+const form = $("#retrofit form");
+let file, shown;
+
+async function take(action, given, head = shown.head) {
+  await ask("act", { file, head, action, arguments: given });
+  toDesign();
+}
+
+const toDesign = () => (location.hash = `design/${encodeURIComponent(file)}`);
+const open = (branch) => (branch === shown.branch ? toDesign() : take("switch", { to: branch }));
+
+// Round numbers that span the values, from zero.
+function ticks(values) {
+  const [low, high] = [Math.min(0, ...values), Math.max(1, ...values) * 1.05];
+  const power = 10 ** Math.floor(Math.log10((high - low) / 5));
+  const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= 6);
+  const first = Math.floor(low / step);
+  return Array.from({ length: Math.ceil(high / step) - first + 1 }, (_, n) => (first + n) * step);
+}
+
+function plot({ points, years, branch }) {
+  const [across, up] = ["x", "y"].map((key) => ticks(points.map((point) => point[key])));
+  const share = (value, marks) => (value - marks[0]) / (marks.at(-1) - marks[0]);
+  const x = (value) => LEFT + (WIDE - LEFT - 40) * share(value, across);
+  const y = (value) => HIGH - BELOW - (HIGH - BELOW - 26) * share(value, up);
+  const line = (x1, y1, x2, y2, more) => svg("line", { x1: x(x1), y1: y(y1), x2: x(x2), y2: y(y2), ...more });
+  const text = (left, top, words, anchor = "middle") => svg("text", { x: left, y: top, "text-anchor": anchor }, words);
+  const end = Math.min(across.at(-1), years * up.at(-1));
+  const taken = [];
+  const dot = (point) => {
+    const [left, top] = [x(point.x), y(point.y)];
+    const isClear = (lift) => taken.every(([a, b]) => Math.abs(a - left) > 16 || Math.abs(b - top - lift) > 11);
+    const lift = [-9, 17, -20, 28].find(isClear) ?? -9;
+    taken.push([left, top + lift]);
+    const onclick = () => open(point.branch);
+    const about = { role: "button", "aria-label": point.branch, "aria-current": point.branch === branch && "true" };
+    const parts = [svg("title", {}, point.branch), svg("circle", { cx: left, cy: top, r: 5 })];
+    return svg("g", { ...about, onclick }, parts, text(left, top + lift, point.mark));
+  };
+  return svg(
+    "svg",
+    { viewBox: `0 0 ${WIDE} ${HIGH}`, role: "group", "aria-label": "Saving against investment" },
+    text(0, 12, "Saving a year", "start"),
+    text(
+      x(across.at(-1) / 2),
+      HIGH - 4,
+      `Investment. The dotted line pays back in ${years} year${years > 1 ? "s" : ""}.`,
+    ),
+    line(across[0], 0, across.at(-1), 0),
+    line(0, up[0], 0, up.at(-1)),
+    line(0, 0, end, end / years, { class: "payback" }),
+    across.map((value) => text(x(value), HIGH - BELOW + 15, value.toLocaleString("en"))),
+    up.map((value) => text(LEFT - 6, y(value) + 4, value.toLocaleString("en"), "end")),
+    points.map(dot),
+  );
+}
+
+async function showOptions() {
+  const before = shown?.head;
+  shown = await ask("options", { file });
+  if (shown.head !== before) $("#singles").replaceChildren();
+  form.inert = !shown.is_plant;
+  $("h2 span", form).textContent = shown.is_plant ? `from ${shown.branch ?? "this step"}` : "";
+  $("#diagnosis").replaceChildren(...paragraphs(shown.diagnosis));
+  const none = shown.is_plant
+    ? "No option yet. Each that a search finds becomes a branch, and a click opens it."
+    : "This is for a plant that stands. Open a problem with its exchanger list, and take it over.";
+  const tables = shown.tables.length ? shown.tables.map(table) : paragraphs([none]);
+  $("#options").replaceChildren(...(shown.points.length ? [plot(shown)] : []), ...tables);
+  $$("tbody tr", tables[0]).forEach((row, n) => {
+    const branch = shown.branches[n];
+    row.toggleAttribute("aria-current", branch === shown.branch);
+    row.firstChild.replaceChildren(html("button", { onclick: () => open(branch) }, row.firstChild.textContent));
+  });
+}
+
+async function showSingles() {
+  $("#singles").replaceChildren(...paragraphs(["Ranking single changes…"]));
+  const found = await ask("singles", { file });
+  $("#singles").replaceChildren(found.table ? table(found.table) : html("p", {}, "No single change gains anything."));
+  $$("#singles tbody tr").forEach((row, n) => {
+    const { text, reason, action, arguments: given } = found.moves[n];
+    const button = html("button", { onclick: () => take(action, given, found.head) }, "Make it");
+    row.append(html("td", {}, text, html("small", { class: "quiet" }, reason)), html("td", {}, button));
+  });
+}
+
+async function follow(job) {
+  const own = file;
+  while (job?.running && own === file) {
+    form.run.hidden = form.singles.hidden = true;
+    form.stop.hidden = $("progress", form).hidden = false;
+    $("progress", form).value = job.share ?? 0;
+    $("#searched").replaceChildren(...paragraphs([job.text]));
+    await new Promise((done) => setTimeout(done, WATCH_EVERY));
+    ({ job } = await ask("watch", { file: own }));
+  }
+  form.run.hidden = form.singles.hidden = false;
+  form.stop.hidden = $("progress", form).hidden = true;
+  $("#searched").replaceChildren(...paragraphs(own === file ? (job?.said ?? []) : []));
+  if (job?.error) tell(job.error);
+  await showOptions();
+}
+
+form.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const data = new FormData(form);
+  const figures = ["changes", "payback", "budget", "max_area", "seconds"].filter((key) => data.get(key) !== "");
+  const keep = data
+    .get("keep")
+    .split(",")
+    .map((name) => name.trim());
+  const asked = { objective: data.get("objective"), allow: data.getAll("allow"), keep: keep.filter(Boolean) };
+  for (const key of figures) asked[key] = Number(data.get(key));
+  tell("");
+  await follow(await ask("retrofit", { file, head: shown.head, ...asked }));
+});
+form.stop.addEventListener("click", () => ask("stop", { file }));
+form.singles.addEventListener("click", showSingles);
+
+export async function showRetrofit(sessionFile) {
+  if (file !== sessionFile) $("#searched").replaceChildren();
+  file = sessionFile;
+  await showOptions();
+  const { job } = await ask("watch", { file });
+  if (job?.running && form.stop.hidden) await follow(job);
+}

@@ -1,0 +1,137 @@
+"""Which of the search's answers are offered. Each is judged by the ordinary model of the network."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import number
+from henwright_core.network.exchanger import Unit, sized
+from henwright_core.network.network import Network
+from henwright_core.plant.money import Retrofit, against_today
+from henwright_core.retrofit.goal import Goal
+from henwright_core.retrofit.optimising import Solution
+from henwright_core.retrofit.search import Search
+from henwright_core.retrofit.steps import steps_through
+
+RIVALS = 2
+NEAR = 0.8
+"""A rival gains at least this share of what the best with as many changes does."""
+_KINDS = {"new": "new", "moved": "move", "split": "split"}
+
+
+class Figures(NamedTuple):
+    """A design as the ordinary model has it."""
+
+    network: Network
+    units: Sequence[Unit]
+    money: Retrofit
+
+    @property
+    def heating(self) -> float:
+        return sum(unit.load for unit in self.units if unit.kind == "heater")
+
+    @property
+    def kinds(self) -> Counter[str]:
+        return Counter(_KINDS[item.kind] for item in self.money.work if item.kind in _KINDS)
+
+    @property
+    def enlarged(self) -> frozenset[str]:
+        return frozenset(item.name for item in self.money.work if item.kind == "enlarged")
+
+    def worth(self, objective: str) -> float:
+        return -self.heating if objective == "energy" else -math.inf if self.money.net is None else self.money.net
+
+
+class Answer(NamedTuple):
+    """`changes` counts those beyond the design that the search began from."""
+
+    solution: Solution
+    figures: Figures
+    changes: int
+
+
+def figures_of(network: Network) -> Figures:
+    units = [sized(network, placed) for placed in network.in_order()]
+    return Figures(network, units, against_today(network, network.today or network, units))
+
+
+class Judge:
+    def __init__(self, network: Network, goal: Goal) -> None:
+        self.network, self.goal, self.now = network, goal, figures_of(network)
+        bill = sum(abs(use.price or 0.0) * use.today for use in self.now.money.utilities)
+        self.noise = 1e-6 * (network.problem.heat if goal.objective == "energy" else bill or 1.0)
+
+    def answer(self, solution: Solution) -> Answer | None:
+        """None if it could not be built."""
+        try:
+            figures = figures_of(steps_through(self.network, [solution.layout])[0].apply(self.network))
+        except StepRefused:
+            return None
+        was = {unit.name: unit.approach for unit in self.now.units if unit.fault}
+        if any(unit.fault and unit.approach < was.get(unit.name, math.inf) - 1e-6 for unit in figures.units):
+            return None
+        return Answer(solution, figures, (figures.kinds - self.now.kinds).total())
+
+    def gain(self, answer: Answer) -> float:
+        return answer.figures.worth(self.goal.objective) - self.now.worth(self.goal.objective)
+
+    def breach(self, figures: Figures) -> str | None:
+        """The first limit that it passes, in words."""
+        goal, money, slack = self.goal, figures.money, 1 + tolerances.FIGURE
+        investment, area = money.investment or 0.0, sum(unit.added_area or 0.0 for unit in figures.units)
+        if investment > goal.budget * slack:
+            return f"it is over the budget of {number(goal.budget)}"
+        if investment and (money.payback or math.inf) > goal.payback * slack:
+            return f"it does not pay back within {number(goal.payback)} years"
+        if area > goal.max_area * slack:
+            return f"it adds {number(area)} m², over the limit of {number(goal.max_area)}"
+        done = {(item.kind, item.name) for item in self.now.money.work}
+        touched = (w.name for w in money.work if w.kind in ("moved", "enlarged") and (w.kind, w.name) not in done)
+        return next((f"it touches {name}" for name in touched if name in goal.keep), None)
+
+    def _answers(self, search: Search, most: int) -> Iterator[Answer]:
+        for level in range(len(search.levels)):
+            for solution in [own for own in search.finalists(level) if own.is_whole][:most]:
+                answer = self.answer(solution)
+                if (
+                    answer
+                    and answer.changes < len(search.levels)
+                    and set(answer.figures.kinds - self.now.kinds) <= set(search.allowed)
+                ):
+                    yield answer
+
+    def options(self, search: Search) -> list[list[Answer]]:
+        """For each number of changes that beats all smaller numbers: the best, and then its rivals."""
+        sound = [own for own in self._answers(search, 12) if own.solution.holds and not self.breach(own.figures)]
+        sound.sort(key=lambda own: (-round(self.gain(own) / self.noise), own.solution.investment))
+        found, to_beat = [], 0.0
+        for changes in range(len(search.levels)):
+            if own := [a for a in sound if a.changes == changes and self.gain(a) > to_beat + self.noise]:
+                to_beat = self.gain(own[0])
+                found.append(self._unlike([a for a in own if self.gain(a) >= NEAR * to_beat]))
+        return found
+
+    def _unlike(self, ranked: list[Answer]) -> list[Answer]:
+        """The first; then those with other kinds of change; then those that join other streams."""
+        chosen = ranked[:1]
+        for deep in False, True:
+            for answer in ranked:
+                if len(chosen) <= RIVALS and all(_shape(answer, deep) != _shape(own, deep) for own in chosen):
+                    chosen.append(answer)
+        return sorted(chosen, key=ranked.index)
+
+    def nearest_miss(self, search: Search) -> Answer | None:
+        """Of those that would save something, the one that comes nearest to paying."""
+        saving = [
+            own
+            for own in self._answers(search, 4)
+            if own.figures.heating < self.now.heating - self.network.problem.heat * 1e-6
+        ]
+        return max(saving, key=self.gain, default=None)
+
+
+def _shape(answer: Answer, with_streams: bool) -> list[tuple[str, ...]]:
+    return sorted((own.kind, own.hot, own.cold)[: 3 if with_streams else 1] for own in answer.solution.layout.changes)

@@ -1,0 +1,103 @@
+"""What a retrofit aims for and keeps to."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed, unknown
+from henwright_core.network.network import Network
+from henwright_core.network.pieces import is_complete
+
+Kind: TypeAlias = Literal["new", "move", "split"]
+KINDS: tuple[Kind, ...] = "new", "move", "split"
+MOST_UNITS = 300
+
+
+class Goal(NamedTuple):
+    """`keep` are the units that may not be moved or enlarged, and `fixed` those that may just not be enlarged."""
+
+    objective: str = "cost"
+    payback: float = math.inf
+    budget: float = math.inf
+    max_area: float = math.inf
+    keep: frozenset[str] = frozenset()
+    fixed: frozenset[str] = frozenset()
+    forbidden: frozenset[tuple[str, ...]] = frozenset()
+
+    @property
+    def is_limited(self) -> bool:
+        return min(self.payback, self.budget, self.max_area) < math.inf
+
+
+def lacks_for_money(network: Network) -> list[str]:
+    """What must be given before changes can be priced."""
+    problem = network.problem
+    costs, used = problem.costs, {*network.drawn.keys(), *(network.today or network).drawn.keys()}
+    lacks = ["no [costs] in the problem"] * (costs is None)
+    if costs and costs.annual_factor is None and costs.interest is None:
+        lacks.append("costs has no annual_factor, nor interest and years")
+    if bare := [u.name for u in problem.available if u.name in used and u.price is None]:
+        lacks.append(f"no price for {listed(bare)}")
+    return lacks + lacks_for_area(network)
+
+
+def lacks_for_area(network: Network) -> list[str]:
+    bare = [s.name for s in network.problem.streams if any(math.isnan(part[3]) for part in s.profile)]
+    return [f"no h (film coefficient) for {listed(bare)}"] * bool(bare)
+
+
+def goal_of(
+    network: Network,
+    objective: str | None,
+    limits: Mapping[str, float | None],
+    keep: Collection[str] = (),
+    forbid: Iterable[Collection[str]] = (),
+) -> Goal:
+    """With no `objective`, it is cost if there are the data for that, and otherwise energy."""
+    problem, today = network.problem, network.today
+    if today is None:
+        raise StepRefused("that is for a plant that stands; start the session with --network")
+    if not is_complete(network) or not is_complete(today):
+        raise StepRefused("that is for a complete network; `status` shows what is unmatched")
+    if len(network.units) > MOST_UNITS:
+        raise StepRefused(f"that is for up to {MOST_UNITS} units, not {len(network.units)}")
+    lacks = lacks_for_money(network)
+    objective = objective or ("energy" if lacks else "cost")
+    if objective not in ("cost", "energy"):
+        raise StepRefused(unknown("objective", objective, ("cost", "energy")))
+    given = {
+        key: checks.not_negative(own, key.replace("_", "-"), StepRefused)
+        for key, own in limits.items()
+        if own is not None
+    }
+    if lacks and (objective == "cost" or given.keys() & {"payback", "budget"}):
+        raise StepRefused(
+            f"cannot price the changes: {'; '.join(lacks)}. --objective energy, with no limit on money, "
+            "needs none of that"
+        )
+    if "max_area" in given and (lacks := lacks_for_area(network)):
+        raise StepRefused(f"cannot limit the area: {lacks[0]}")
+    for name in (keep := [keep] if isinstance(keep, str) else keep):
+        if name not in today.units:
+            network.unit(name)
+    pairs = [tuple(pair) for pair in forbid]
+    for pair in pairs:
+        if len(pair) != 2:
+            raise StepRefused(f"a forbidden match is a hot stream and a cold one, not {checks.shown(pair)}")
+        for name, kind in zip(pair, ("hot", "cold"), strict=True):
+            if getattr(problem.by_name.get(name), "kind", None) != kind:
+                raise StepRefused(
+                    unknown(
+                        f"{kind} stream or utility", name, (n for n, s in problem.by_name.items() if s.kind == kind)
+                    )
+                )
+    return Goal(
+        objective=objective,
+        payback=given.get("payback", math.inf),
+        budget=given.get("budget", math.inf),
+        max_area=given.get("max_area", math.inf),
+        keep=frozenset(keep),
+        forbidden=frozenset((*problem.forbidden, *pairs)),
+    )

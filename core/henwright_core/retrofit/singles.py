@@ -1,0 +1,146 @@
+"""One change, or none, with the loads optimised: as a step, and as a suggestion with the reason that it works."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from henwright_core.actions import rearranging
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed, number
+from henwright_core.network.events import NetworkRebalanced
+from henwright_core.network.network import Network
+from henwright_core.retrofit.choosing import Answer, Figures, Judge
+from henwright_core.retrofit.diagnosis import NetworkPinch
+from henwright_core.retrofit.goal import KINDS, Goal, Kind, goal_of
+from henwright_core.retrofit.layout import Change, Layout, Plant
+from henwright_core.retrofit.optimising import Effort, Solution, solve
+from henwright_core.retrofit.search import Search, order
+from henwright_core.retrofit.steps import steps_through
+
+Solving: TypeAlias = Callable[[Plant, Sequence[Layout], Effort], Iterable[Solution]]
+EACH = 3
+"""The most that are suggested of each kind."""
+
+
+class Single(NamedTuple):
+    """`action` and `arguments` are those of the session's method that makes it."""
+
+    kind: str
+    text: str
+    action: str
+    arguments: dict[str, Any]
+    unit: str | None
+    figures: Figures
+    gain: float
+    reason: str
+
+
+def _only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
+    return goal._replace(fixed=frozenset((*network.units, *(network.today or network).units)) - set(enlarge))
+
+
+def _best(plant: Plant, layout: Layout) -> Solution:
+    first = solve(plant, layout, "final")
+    return min(first, solve(plant, first.layout, "last"), key=order)
+
+
+def resolve_optimise(network: Network, objective: str | None, enlarge: Collection[str] | None) -> NetworkRebalanced:
+    goal = goal_of(network, objective, {})
+    if enlarge is not None:
+        goal = _only(network, goal, [network.unit(name).name for name in enlarge])
+    plant, judge = Plant(network, goal), Judge(network, goal)
+    found = _best(plant, plant.start)
+    if not (found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise):
+        raise StepRefused(f"no other loads were found that {'pay' if goal.objective == 'cost' else 'use less heating'}")
+    return steps_through(network, [found.layout])[0]
+
+
+def resolve_optimised(network: Network, asked: rearranging.Change) -> NetworkRebalanced:
+    """A unit is inserted or moved, and then every load is optimised."""
+    if asked.load is not None or any(spot.fraction for spot in asked.spots.values()):
+        raise StepRefused("optimising chooses the loads and fractions, so give none")
+    plant = Plant(network, goal := goal_of(network, None, {}))
+    name, hot, cold = rearranging.subject_of(network, asked)
+    if asked.action == "moved" and name not in plant.start.items:
+        raise StepRefused(f"{name} is idle; move it back into use at a load first")
+    is_split = any(spot.how == "beside" for spot in asked.spots.values())
+    kind: Kind = "new" if asked.action == "inserted" else "split" if is_split else "move"
+    change = Change(kind, name, hot, cold, asked.spots.get("hot"), asked.spots.get("cold"))
+    base = solve(plant, plant.start, "final")
+    found = solve(plant, solve(plant, plant.changed(base.layout, change), "quick").layout, "final")
+    if not (found.holds and found.is_whole and Judge(network, goal).answer(found)):
+        raise StepRefused(f"no loads were found at which {name} is of any use there")
+    return steps_through(network, [found.layout], {name: name})[0]
+
+
+def singles(network: Network, pinch: NetworkPinch | None, solver: Solving) -> list[Single]:
+    """Best first. A change is offered only if it beats adding area alone."""
+    goal = goal_of(network, None, {})
+    plant, judge = Plant(network, goal), Judge(network, goal)
+    search = Search(plant, 1, KINDS, 0, lambda layouts, effort: solver(plant, layouts, effort))
+    next(search.rounds())
+    base = next((judge.answer(own) for own in search.finalists(0) if own.holds), None)
+    to_beat = max(judge.gain(base), 0.0) if base else 0.0
+    found = []
+    for solution in (own for own in search.finalists(1) if own.holds and own.is_whole):
+        if (answer := judge.answer(solution)) and judge.gain(answer) > to_beat + judge.noise:
+            found.append(_changed(judge, answer, base, pinch))
+    if base and to_beat > judge.noise:
+        added = {unit.name: unit.added_area or unit.load for unit in base.figures.units}
+        grown = sorted(base.figures.enlarged - judge.now.enlarged, key=lambda name: -added[name])
+        found += _areas(judge, grown, solver)
+    found.sort(key=lambda own: (-round(own.gain / judge.noise), own.figures.money.investment or 0.0))
+    return [own for n, own in enumerate(found) if sum(other.kind == own.kind for other in found[:n]) < EACH]
+
+
+def _areas(judge: Judge, grown: list[str], solver: Solving) -> Iterator[Single]:
+    """Wherever it pays, and then on each of the chief units alone."""
+    for name in [None, *(grown[: EACH - 1] if len(grown) > 1 else ())]:
+        plant = Plant(judge.network, _only(judge.network, judge.goal, [name]) if name else judge.goal)
+        both = [
+            own
+            for first in solver(plant, [plant.start], "final")
+            for own in (first, *solver(plant, [first.layout], "last"))
+        ]
+        found = min(both, key=order, default=None)
+        if found and found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise:
+            enlarged = [u.name for u in answer.figures.units if u.name in answer.figures.enlarged - judge.now.enlarged]
+            text = f"Add area to {listed(enlarged)}" if enlarged else "Shift the loads"
+            reason = f"The pipework stays as it is, and {_relieved(judge.now, answer.figures)}."
+            arguments = {"enlarge": [name]} if name else {}
+            yield Single("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
+
+
+def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPinch | None) -> Single:
+    (change,), step = answer.solution.layout.changes, steps_through(judge.network, [answer.solution.layout])[0]
+    was = judge.network.units.get(change.unit)
+    old = {"hot": was.hot.stream, "cold": was.cold.stream} if was else {}
+    arguments: dict[str, Any] = {} if change.kind == "new" else {"unit": change.unit}
+    arguments |= {kind: side for kind, side in (("hot", change.hot), ("cold", change.cold)) if side != old.get(kind)}
+    kind = {"move": "repipe" if len(arguments) > 1 else "resequence"}.get(change.kind, change.kind)
+    for side, spot in ("hot", change.hot_spot), ("cold", change.cold_spot):
+        if spot:
+            arguments |= {f"{side}_{spot.how}": spot.anchor} | ({f"{side}_outside": True} if spot.outside else {})
+    before, after = base.figures if base else judge.now, answer.figures
+    unit = next(u for u in after.units if u.name == change.unit or (u.name in step.sides and not u.existing))
+    loads = before.network.loads()
+    gains = {u.name: u.load - loads.get(u.name, 0.0) for u in after.units if u.kind == "exchanger" and u is not unit}
+    freed = [name for name in sorted(gains, key=lambda name: -gains[name])[:2] if gains[name] > 0.02 * unit.load]
+    reason = (
+        f"{unit.name} passes {unit.load:.0f} kW from {unit.hot} at {unit.hot_in:.0f} °C to {unit.cold} at "
+        f"{unit.cold_in:.0f} °C"
+    )
+    reason += f", which lets {listed(freed)} do {sum(map(gains.__getitem__, freed)):.0f} kW more" * bool(freed)
+    reason += f". Against area alone, {_relieved(before, after)}"
+    if pinch and pinch.units and after.heating < pinch.least * (1 - 1e-6):
+        reason += ", and gets past the network pinch"
+    action = "insert" if change.kind == "new" else "move"
+    return Single(
+        kind, step.where, action, arguments | {"optimise": True}, unit.name, after, judge.gain(answer), f"{reason}."
+    )
+
+
+def _relieved(before: Figures, after: Figures) -> str:
+    was, now = before.network.drawn, after.network.drawn
+    falls = {name: load - (now.get(name) or 0.0) for name, load in was.items()}
+    said = [f"{number(float(f'{fall:.4g}'))} kW of {name}" for name, fall in falls.items() if fall > 1e-4 * was[name]]
+    return f"it saves {listed(said)}" if said else "it needs less area"

@@ -1,0 +1,100 @@
+"""Suggestions for a plant that stands: single changes, each with its loads optimised."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from attrs import frozen
+
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.text import unknown
+from henwright_core.network.pieces import is_complete
+from henwright_core.retrofit.diagnosis import NetworkPinch
+from henwright_core.retrofit.goal import MOST_UNITS, lacks_for_money
+from henwright_core.retrofit.layout import Layout, Plant
+from henwright_core.retrofit.optimising import Effort, Solution, solve
+from henwright_core.retrofit.singles import Single, singles
+from henwright_sessions.advice import Advice, Candidate, command_for
+from henwright_sessions.state import State
+
+SECONDS = {"quick": 8.0, "final": 20.0, "last": 20.0}
+"""On a large plant, no more solutions of each effort are begun after so long."""
+_SIGNS = {"net": -1, "saving": -1, "payback": 1, "investment": 1, "heating": 1}
+
+
+@frozen
+class Modification(Candidate):
+    """`kind` is "area", "new", "resequence", "repipe" or "split". The money is against today's plant."""
+
+    kind: str
+    text: str
+    heating: float
+    investment: float | None
+    saving: float | None
+    payback: float | None
+    net: float | None
+
+
+@frozen(kw_only=True)
+class PlantAdvice(Advice):
+    """`lacking` names the data without which it is ranked by heating."""
+
+    candidates: Sequence[Modification]
+    network_pinch: NetworkPinch | None
+    lacking: Sequence[str]
+
+
+def suits(state: State) -> bool:
+    """Whether it is a plant that can be searched."""
+    network = state._node.network
+    return (
+        state.complete and network.today is not None and is_complete(network.today) and len(network.units) <= MOST_UNITS
+    )
+
+
+def advise_on_plant(state: State, path: Path | None, by: str | None, pause: Callable[[], object] = bool) -> PlantAdvice:
+    network, began = state._node.network, time.monotonic()
+    if by is not None and by not in _SIGNS and by not in state.analysis:
+        raise HenwrightError(unknown("quantity", by, _SIGNS))
+
+    def solver(plant: Plant, layouts: Sequence[Layout], effort: Effort) -> Iterator[Solution]:
+        for layout in layouts:
+            pause()
+            if time.monotonic() - began < SECONDS[effort]:
+                yield solve(plant, layout, effort)
+
+    found = [_modification(own, state, path) for own in singles(network, state.network_pinch, solver)]
+    lacking = lacks_for_money(network)
+    ranked_by = by if by in _SIGNS else "heating" if lacking else "net"
+    if by in _SIGNS:
+        found.sort(
+            key=lambda own: (getattr(own, ranked_by) is None, _SIGNS[ranked_by] * (getattr(own, ranked_by) or 0))
+        )
+    return PlantAdvice(
+        candidates=found, pinches=[], ranked_by=[ranked_by], network_pinch=state.network_pinch, lacking=lacking
+    )
+
+
+def _modification(single: Single, state: State, path: Path | None) -> Modification:
+    after, money, analyser = single.figures.network, single.figures.money, state._analyser
+    unit = next((own for own in single.figures.units if own.name == single.unit), None)
+    places = {"insert": ("hot", "cold"), "move": ("unit",)}.get(single.action, ())
+    return Modification(
+        action=single.action,
+        hot=unit.hot if unit else None,
+        cold=unit.cold if unit else None,
+        load=unit.load if unit else None,
+        side=None,
+        fractions=None,
+        analysis=analyser.analyse(None, analyser.tally(after)),
+        reason=single.reason,
+        command=command_for(single.action, single.arguments, places, path),
+        arguments=single.arguments,
+        kind=single.kind,
+        text=single.text,
+        heating=single.figures.heating,
+        investment=money.investment,
+        saving=money.saving,
+        payback=money.payback,
+        net=money.net,
+    )

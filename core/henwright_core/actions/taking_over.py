@@ -35,9 +35,12 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     `network` is a `Survey`, or plain data.
     """
     survey, warnings = (network, []) if isinstance(network, Survey) else survey_from(network)
+    is_asked = tolerance is not None
     tolerance = TOLERANCE if tolerance is None else checks.not_negative(tolerance, "the tolerance")
     given = checked_paths(problem, survey.units, survey.paths)
-    loads, paths, flows, adjustments = settle(problem, survey, given, tolerance + tolerances.APPROACH)
+    loads, paths, flows, adjustments, guesses = settle(
+        problem, survey, given, tolerance + tolerances.APPROACH, is_asked=is_asked
+    )
     events: list[DesignEvent] = []
     if flows:
         streams = [
@@ -56,7 +59,7 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     }
     events += [NetworkOutlined(outline)] * bool(outline)
     warnings += [f"left out {listed(idle)}, for which the other figures leave no load"] * bool(idle)
-    warnings += _said_of(adjustments)
+    warnings += [*_said_of(adjustments), *guesses]
     kept: dict[str, list[Adjustment]] = {}
     for adjustment in adjustments:  # A stream's own is kept with the first unit.
         kept.setdefault(adjustment.name if adjustment.figure != "duty" else working[0].name, []).append(adjustment)
@@ -115,8 +118,14 @@ def _doubts(
     for figure, measure in ("u", "kW/m²K"), ("ua", "kW/K"):
         if (own := adjusted.get(figure)) and own.given and (own.taken or 0.0) > own.given * (1 + tolerances.TYPED):
             given, taken = distinct(own.given, own.taken or 0.0)
+            times = (own.taken or 0.0) / own.given
             yield (
-                f"{unit.name} could not do today's load at its {figure.upper()} of {given} {measure}, so taking {taken}"
+                f"CHECK THE {'AREA AND U' if figure == 'u' else 'UA'} of {unit.name}: today's load needs "
+                f"{percent(100 * (times - 1))} more than is given, past the tolerance of {number(tolerance)}%. "
+                f"Taking its {figure.upper()} as {taken} {measure}, not {given}; its rating and added area rest on that"
+                if times > 1 + tolerance / 100
+                else f"{unit.name} could not do today's load at its {figure.upper()} of {given} {measure}, "
+                f"so taking {taken}"
             )
     if "shells" in adjusted:
         shells = counted(surveyed.shells or 0, "1-2 shell")

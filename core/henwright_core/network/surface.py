@@ -83,11 +83,11 @@ def as_built(given: Installed, name: str, zones: Sequence[Zone], *, has_utility:
         u = u or (ua / area if area else least_ua / by_films)
         area, ua = area or ua / u, None
     if area:
-        if u and u * area < least_ua * (1 - tolerances.FIGURE):
+        if u and u * area < least_ua * (1 - tolerances.SAVED):
             adjusted.append(Adjustment(name, "u", least_ua / area, "the U given could not do today's load", u))
         u = max(u or 0.0, least_ua / area)
     elif ua or not (has_utility or u or not math.isnan(by_films)):
-        if ua and ua < least_ua * (1 - tolerances.FIGURE):
+        if ua and ua < least_ua * (1 - tolerances.SAVED):
             adjusted.append(Adjustment(name, "ua", least_ua, "the UA given could not do today's load", ua))
         ua = max(ua or 0.0, least_ua)
     elif not has_utility:

@@ -13,9 +13,13 @@ from henwright_core.basics import tolerances
 from henwright_core.maths.formulas import Floats
 from henwright_core.network.inlets import inlets
 from henwright_core.network.paths import Branch, Path, Split, load_on, splits_in, units_on
+from henwright_core.plant.chaining import BYPASS, NOISES, SPLIT
 from henwright_core.plant.heat_curve import HeatCurve
-from henwright_core.plant.ordering import ON_FLAT
+from henwright_core.plant.ordering import flat_near
 from henwright_core.problem.streams import Stream
+
+OPEN = 0.25
+"""Temperatures leave the ratio of two loads open if an error of 1 K in each would move it by this share."""
 
 
 class Reading(NamedTuple):
@@ -27,10 +31,20 @@ class Reading(NamedTuple):
     stream: str = ""
 
 
+class Tie(NamedTuple):
+    """The `ratio` to expect of a unit's load to that of one `beside` it, and the figures that it is `by`, if any."""
+
+    unit: str
+    beside: str
+    ratio: float
+    by: str
+
+
 class Fit(NamedTuple):
     """`flows` multiplies each stream whose balance no loads could close. `unknown` are the loads that nothing fixes.
 
-    `suspect` is the reading with the largest standardised residual: the likeliest to be wrong, if one is.
+    `suspect` is the reading with the largest standardised residual: the likeliest to be wrong, if one is. `ties` are
+    those that the temperatures leave open.
     """
 
     loads: dict[str, float]
@@ -38,6 +52,7 @@ class Fit(NamedTuple):
     flows: dict[str, float]
     unknown: list[str]
     suspect: Reading | None
+    ties: list[Tie]
 
 
 class Reconciler:
@@ -49,20 +64,22 @@ class Reconciler:
         readings: Sequence[Reading],
         closed: Collection[str],
         guessed_paths: Collection[str],
+        near: float,
     ) -> None:
-        """The `closed` streams must balance. The fractions on the `guessed_paths` are fitted too."""
+        """The `closed` streams must balance. The fractions on the `guessed_paths` are fitted too.
+
+        A temperature within `near` K of a phase change's may be anywhere in it, so it fixes no load by itself.
+        """
         self.paths, self.guessed_paths = paths, guessed_paths
         self.curves = {stream.name: HeatCurve(stream.profile) for stream in streams}
         self.columns = {name: column for column, name in enumerate(guesses)}
         self.guesses = np.array(list(guesses.values()))
-        self.closed, self.every_reading = list(closed), readings
-        self.readings = [r for r in readings if not r.stream or self._places(r)[0] == self._places(r)[1]]
+        self.closed, self.readings = list(closed), readings
+        self.flats = [flat_near(self.curves[r.stream], r.value, near) if r.stream else None for r in readings]
+        self.firm = np.array([flat is None for flat in self.flats], dtype=np.bool_)
         self.shares = sum(len(split.split) - 1 for name in guessed_paths for split in splits_in(paths[name]))
 
-    def _places(self, reading: Reading) -> tuple[float, float]:
-        return self.curves[reading.stream].places(reading.value, ON_FLAT)
-
-    def fit(self, kept: Collection[str] = ()) -> Fit:
+    def fit(self, kept: Collection[str] = (), ties: Sequence[Tie] = ()) -> Fit:
         """The loads named in `kept` stay as guessed. The variables are shares of the guesses, and log fractions."""
         free = np.array([column for name, column in self.columns.items() if name not in kept], dtype=np.intp)
         balance, short = np.zeros((len(self.closed), len(self.columns))), np.zeros(len(self.closed))
@@ -82,18 +99,28 @@ class Reconciler:
             loads[free] *= 1 + x[: len(free)]
             return loads, self._reshared(x[len(free) :])
 
-        for _ in range(40):
-            misses, slopes = self._misses(*design(x), flows)
-            nudges = 1e-7 * np.eye(len(x))[len(free) :]
-            by_share = [(self._misses(*design(x + nudge), flows)[0] - misses) / 1e-7 for nudge in nudges]
-            jacobian = np.column_stack([slopes[:, free] * self.guesses[free], *by_share]) @ moves
-            step = moves @ np.linalg.lstsq(jacobian, -misses, rcond=1e-7)[0] if jacobian.size else 0 * x
-            x = x + step / max(1.0, np.abs(step[len(free) :]).max(initial=0.0))
-            x[len(free) :] = x[len(free) :].clip(-8, 8)
-            if np.abs(step).max(initial=0.0) < 1e-8 or not self.shares:
-                break
+        tied = np.zeros((len(ties), len(self.columns)))
+        for row, tie in enumerate(ties):
+            tied[row, [self.columns[tie.unit], self.columns[tie.beside]]] = 1.0, -tie.ratio
+            tied[row] *= 100 / guessed[tie.unit]
+        by_tie = np.hstack((tied[:, free] * self.guesses[free], np.zeros((len(ties), self.shares)))) @ moves
+        # The firm readings go first, and show on which side of a phase change each of the others lies.
+        for used in (self.firm, np.ones_like(self.firm))[: 1 if self.firm.all() else 2]:
+            for _ in range(40):
+                misses, slopes = self._misses(*design(x), flows)
+                nudges = 1e-7 * np.eye(len(x))[len(free) :]
+                by_share = [(self._misses(*design(x + nudge), flows)[0] - misses) / 1e-7 for nudge in nudges]
+                jacobian = np.column_stack([slopes[:, free] * self.guesses[free], *by_share]) @ moves
+                rows, wanted = np.vstack((jacobian[used], by_tie)), -np.append(misses[used], tied @ design(x)[0])
+                step = moves @ np.linalg.lstsq(rows, wanted, rcond=1e-7)[0] if rows.size else 0 * x
+                x = x + step / max(1.0, np.abs(step[len(free) :]).max(initial=0.0))
+                x[len(free) :] = x[len(free) :].clip(-8, 8)
+                if np.abs(step).max(initial=0.0) < 1e-8 or (not self.shares and used is self.firm):
+                    break
         loads, paths = design(x)
-        loose = np.abs(moves @ _null_space(jacobian)).max(axis=1, initial=0.0)[: len(free)] > 1e-5
+        firm = jacobian[self.firm]
+        loose = np.abs(moves @ _null_space(np.vstack((firm, by_tie)))).max(axis=1, initial=0.0)[: len(free)] > 1e-5
+        spreads = _spreads(by_tie, firm) / 100 * [guessed[tie.unit] for tie in ties]
         names = list(self.columns)
         return Fit(
             loads=dict(zip(names, loads.tolist(), strict=True)),
@@ -101,6 +128,7 @@ class Reconciler:
             flows={name: flow for name, flow in flows.items() if abs(flow - 1) > tolerances.SAVED},
             unknown=[names[column] for column in free[loose].tolist()],
             suspect=self._suspect(self._misses(loads, paths, flows)[0], jacobian),
+            ties=[tie for tie, own in zip(ties, spreads, strict=True) if own > OPEN * loads[self.columns[tie.unit]]],
         )
 
     def _reshared(self, logs: Floats) -> dict[str, Path]:
@@ -129,10 +157,17 @@ class Reconciler:
         for count, (reading, row) in enumerate(zip(self.readings, self._rows(self.readings, paths), strict=True)):
             if row is None:
                 rows[count, self.columns[reading.unit]], wanted[count] = 100 / reading.value, 100
-            else:
-                place = self._places(reading)[0]
-                slope = self.curves[reading.stream].stretch(place).slope
-                rows[count], wanted[count] = slope * row / flows.get(reading.stream, 1.0), slope * place
+                continue
+            curve, row = self.curves[reading.stream], row / flows.get(reading.stream, 1.0)
+            if (flat := self.flats[count]) is None:
+                place = curve.places(reading.value)[0]
+                slope = curve.stretch(place).slope
+                rows[count], wanted[count] = slope * row, slope * place
+            else:  # It draws its end to itself from its own side of the phase change, and else only as far as that.
+                place = float(row @ np.append(loads, 1.0))
+                slope, found = curve.stretch(place).slope, curve.at(place)
+                aim = reading.value if (found - flat) * (reading.value - flat) > 0 else flat
+                rows[count], wanted[count] = slope * row, slope * place + aim - found
         return rows @ np.append(loads, 1.0) - wanted, rows[:, :-1]
 
     def _suspect(self, misses: Floats, jacobian: Floats) -> Reading | None:
@@ -144,17 +179,37 @@ class Reconciler:
     def outcomes(self, fit: Fit) -> dict[Reading, float]:
         """What each figure that was read comes to."""
         loads, found = np.array([*fit.loads.values(), 1.0]), {}
-        for reading, row in zip(self.every_reading, self._rows(self.every_reading, fit.paths), strict=True):
+        for reading, row in zip(self.readings, self._rows(self.readings, fit.paths), strict=True):
             flow = fit.flows.get(reading.stream, 1.0)
             found[reading] = (
                 fit.loads[reading.unit] if row is None else self.curves[reading.stream].at(float(row @ loads) / flow)
             )
         return found
 
+    def score(self) -> float:
+        """How badly the paths fit, as `chained` scores it. A phase change may always be measured amiss."""
+        outcomes = self.outcomes(self.fit())
+        misses = np.array([miss(reading, outcomes[reading]) for reading in self.readings])
+        is_flat = [flat is not None and outcomes[r] == flat for r, flat in zip(self.readings, self.flats, strict=True)]
+        splits = [split.split for path in self.paths.values() for split in splits_in(path)]
+        return sum(SPLIT + BYPASS * (not all(branch.path for branch in own)) for own in splits) + min(
+            float(np.log1p((misses / np.where(is_flat, max(NOISES), noise)) ** 2).sum()) + len(misses) * math.log(noise)
+            for noise in NOISES
+        )
+
 
 def miss(reading: Reading, outcome: float) -> float:
     """In K, or in % of a load."""
     return math.fabs(outcome - reading.value if reading.stream else 100 * (outcome / reading.value - 1))
+
+
+def _spreads(rows: Floats, jacobian: Floats) -> Floats:
+    """The standard error of each row's product with the variables, where each reading's is 1."""
+    if not rows.size:
+        return np.zeros(len(rows))
+    sizes, axes = np.linalg.eigh(jacobian.T @ jacobian)
+    spreads: Floats = np.sqrt(((rows @ axes) ** 2 / np.maximum(sizes, 1e-6)).sum(axis=1))
+    return spreads
 
 
 def _null_space(matrix: Floats) -> Floats:

@@ -181,12 +181,23 @@ def changed(column, value):
         ),
         ([HEAD], "there are no exchangers under the header"),
         (STREAMS, "no exchanger list found"),
-        ([HEAD, ROWS[0], ROWS[2]], r"X disagrees with Hot oil.*is one missing\?"),
+        ([HEAD, ROWS[0], ROWS[2]], r"the units on Hot oil carry 800 kW, under its duty of 1500 kW; is one missing\?"),
+        (
+            [HEAD, [*ROWS[0][:3], 120, 200, *ROWS[0][5:]], *ROWS[1:]],
+            "row 2, column D .*the hot inlet and outlet of X look swapped: Hot oil would warm from 120 to 200",
+        ),
+        ([HEAD, *ROWS[:2], [*ROWS[2][:5], 240, 80]], "row 4, column F .*the cold inlet and outlet of F look swapped"),
     ],
 )
 def test_faults_name_their_place(read, content, message):
     with pytest.raises(hw.HenwrightError, match=f"x.csv: .*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize(("column", "word"), [(7, "TBC"), (4, "tbd"), (6, "T.B.A."), (3, "?")])
+def test_a_figure_still_to_come_is_blank(read, column, word):
+    assert_clean(read(changed(column, word)))
+    assert f"took {word!r} at row 2, column {'ABCDEFGH'[column]}" in read.said
 
 
 def test_a_list_given_as_the_problem_is_known_for_what_it_is(cli, tmp_path):

@@ -1,6 +1,8 @@
 """Order, missing loads and reconciliation, for a plant given as a table or as JSON."""
 
+import math
 import random
+import warnings
 
 import pytest
 from pytest import approx
@@ -17,7 +19,10 @@ HEAD = ["Tag", "Hot", "Cold", "Duty (kW)", "Hot in (C)", "Hot out (C)", "Cold in
 def take(tmp_path):
     def taken(rows, own=None, **options):
         (tmp_path / "x.csv").write_text(text(rows), encoding="utf-8")
-        return quietly(hw.Session.create, own or example("crude-train"), network=tmp_path / "x.csv", only=[], **options)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            session = hw.Session.create(own or example("crude-train"), network=tmp_path / "x.csv", only=[], **options)
+        taken.said = " | ".join(str(warning.message) for warning in caught)
+        return session
 
     return taken
 
@@ -100,6 +105,111 @@ def test_the_order_along_a_condenser(take):
     )
     rows = [["C", "V", "water", 340, 120, 40], ["A", "V", "water", 160, 150, 120], ["B", "V", "water", 200, 120, 120]]
     assert take([HEAD, *rows], problem(vapour)).state.network.paths["V"] == ("A", "B", "C")
+
+
+OVERHEAD = hw.Stream(
+    "V", h=1, segments=[hw.Segment(135, 110, 8), hw.Segment(110, 110, duty=3000), hw.Segment(110, 50, 10)]
+)
+
+
+@pytest.mark.parametrize("outlet", [108.5, 109.4, 110.6, 111.5])
+@pytest.mark.parametrize("inlet", [109.2, 110, 110.7])
+def test_a_reading_a_little_off_a_phase_change_may_be_anywhere_in_it(take, outlet, inlet):
+    rows = [["B", "V", "water", 1600, 135, outlet], ["A", "V", "water", 2200, inlet, 50]]
+    state = take([HEAD, *rows], problem(OVERHEAD)).state
+    assert (state.network.paths["V"], loads(state)) == (("B", "A"), approx({"B": 1600, "A": 2200}))
+
+
+@pytest.mark.parametrize("given", [True, False])
+@pytest.mark.parametrize(
+    ("marks", "heats"), [((110.9, 110.3), (192.8, 4.8, 3602.4)), ((109.7, 109), (3203, 7, 590))], ids=["above", "below"]
+)
+def test_exact_readings_just_off_a_phase_change_are_not_in_it(take, marks, heats, given):
+    ends, expected = (135, *marks, 50), dict(zip("CBA", heats, strict=True))
+    rows = [[name, "V", "water", heats[n] if given else "", *ends[n : n + 2]] for n, name in enumerate("CBA")]
+    state = take([HEAD, *rows], problem(OVERHEAD)).state
+    assert (state.network.paths["V"], loads(state)) == (("C", "B", "A"), approx(expected))
+    assert ("as exact, though so near a phase change" in take.said) is not given
+
+
+@pytest.mark.parametrize(
+    ("stream", "sides", "heats", "ends"),
+    [
+        ([(160, 160, None, 400), (160, 60, 10)], ("S", "water"), (350, 900, 150), [(160, 60), (160, 80), (80, 60)]),
+        (
+            [(60, 160, 10), (160, 160, None, 400)],
+            ("steam", "S"),
+            (350, 600, 450),
+            [("", "", 60, 160), ("", "", 60, 140), ("", "", 140, 160)],
+        ),
+    ],
+    ids=["condensing", "boiling"],
+)
+def test_branches_may_start_or_end_in_a_phase_change(take, stream, sides, heats, ends):
+    # A quarter of the flow goes through A, and the rest through B and then C.
+    rows = [[name, *sides, heat, *own] for name, heat, own in zip("ABC", heats, ends, strict=True)]
+    state = take([HEAD, *rows], problem(hw.Stream("S", h=1, segments=[hw.Segment(*own) for own in stream]))).state
+    assert state.to_dict()["network"]["paths"]["S"] == [
+        {"split": [{"fraction": approx(0.25), "path": ["A"]}, {"fraction": approx(0.75), "path": ["B", "C"]}]}
+    ]
+
+
+def pair(take, rng, areas, ends=((200, 160, 60, 120),) * 2):
+    """A and B share 2400 kW, in parallel on both streams, and have no duties."""
+    rows = [[name, "H", "C", "", *own, area] for name, own, area in zip("AB", ends, areas, strict=True)]
+    rows = [[*row[:4], *(t + rng.gauss(0, 0.5) if rng else t for t in row[4:8]), row[8], 0.3] for row in rows]
+    rows += [["K", "H", "water", 6000, 160, 60], ["F", "steam", "C", 2000, "", "", 120, 170]]
+    own = problem(("H", 200, 60, 60), ("C", 60, 170, 40))
+    return loads(take([[*HEAD, "Area (m2)", "U (kW/m2K)"], *rows], own).state)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("areas", "shares"), [((50, 50), (1200, 1200)), ((25, 75), (600, 1800)), (("", ""), None)])
+def test_a_parallel_pair_with_no_duties_shares_by_its_surface(take, seed, areas, shares):
+    found = pair(take, random.Random(seed), areas)
+    assert (found["A"], found["B"]) == approx(shares or (1200, 1200), rel=0.025)
+    assert ("leave open how A and B share their load" in take.said) is (shares is None)
+
+
+def test_temperatures_that_settle_a_pair_overrule_its_surface(take):
+    # A takes half of H and a quarter of C.
+    found = pair(take, None, (50, 50), [(200, 170, 60, 150), (200, 150, 60, 110)])
+    assert (found["A"], found["B"]) == approx((900, 1500))
+
+
+def test_a_bypass_that_is_inferred_is_said(take):
+    rows = [["X", "H", "C", "", 200, 100, 20, 82.5], ["F", "steam", "C", 1000, "", "", 70, 120]]
+    take([HEAD, *rows], problem(("H", 200, 100, 10), ("C", 20, 120, 20)))
+    assert "taking 20.00% of C to bypass X" in take.said and "X's cold outlet of 82.5 °C" in take.said
+
+
+def test_a_path_that_does_not_fit_points_to_the_order_column(take):
+    with pytest.raises(hw.HenwrightError, match=r"may leave the order open.*'Hot order'"):
+        take(edited(("E-107", "Hot out", 240.8)))
+
+
+@pytest.mark.parametrize(
+    ("keys", "tolerance", "heats"),
+    [({}, None, [100, 98]), ({"area": 5}, None, None), ({"u": 1}, None, None), ({}, 3, None)],
+)
+def test_plain_json_that_falls_short_is_left_unmatched(keys, tolerance, heats):
+    network = {"units": [{"name": "X", "hot": "H", "cold": "C", "load": 98, **keys}]}
+    own = problem(("H", 200, 100, 1), ("C", 20, 118, 1))
+    session = quietly(hw.Session.create, own, network=network, tolerance=tolerance)
+    assert session.state.complete is (heats is None)
+    assert [stream.heat for stream in session.problem.streams] == approx(heats or [99, 99], abs=0.03)
+
+
+@pytest.mark.parametrize(("load", "taken"), [(998.8, 1000), (990, 990), (1010, 1000)])
+def test_plain_json_with_a_cooler_is_closed_only_if_barely_short(load, taken):
+    state = quietly(plant, [("H", 200, 100, 10)], [("K", "H", "water", load)]).state
+    assert (loads(state), state.complete) == (approx({"K": taken}), taken == 1000)
+
+
+def test_a_rounded_area_is_no_adjustment():
+    area = math.floor(1e6 * 12.5 / 0.3) / 1e6
+    state = plant([("H", 200, 100, 10), ("C", 20, 120, 10)], [("X", "H", "C", 1000, {"area": area, "u": 0.3})]).state
+    assert (list(state.retrofit.adjustments), state.retrofit.investment) == ([], 0)
 
 
 def test_an_open_order_is_said_and_can_be_stated(take):
@@ -209,7 +319,8 @@ def test_an_installed_units_u_is_given_or_implied_or_that_of_its_films(given, ex
 @pytest.mark.parametrize(
     ("given", "said"),
     [
-        ({"area": 50, "u": 0.2}, "X could not do today's load at its U of 0.2 kW/m²K, so taking 0.25"),
+        ({"area": 50, "u": 0.245}, "^X could not do today's load at its U of 0.245 kW/m²K, so taking 0.25"),
+        ({"area": 5, "u": 0.25}, "^CHECK THE AREA AND U of X: today's load needs 900.00% more.* 2.5 kW/m²K, not 0.25"),
         ({"aera": 50}, "unit X: unknown key 'aera'; did you mean 'area'"),
     ],
 )

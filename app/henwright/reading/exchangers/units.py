@@ -1,5 +1,6 @@
 """From the rows of an exchanger list to a survey, with each unit's place in the file."""
 
+import re
 from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ MOST_UNITS = 2000
 LARGEST_U = 20.0
 """In kW/m²K. No exchanger has more, so a larger figure with no unit is in another."""
 
+_PENDING = re.compile(r"t\.?b\.?[acd]\.?|\?+|unknown", re.IGNORECASE)
 _LIKE = {"load": "duty", "area": "area", "u": "u", "clean_u": "u", "ua": "cp"}
 """The field of a stream table that each is measured as."""
 
@@ -151,6 +153,9 @@ class _Reader:
             cell, place = sheet.cell(row, column), block.where(row, column)
             entry.places.setdefault(field, place)
             if is_blank(cell):
+                continue
+            if _PENDING.fullmatch(word := text_of(cell).strip()) and not any(field in pair for pair in SIDES):
+                self.notes.add("took {} as blank", f"{word!r} at {place}")
                 continue
             if field in TEXT:  # Of several names, a tag is better than a row's number.
                 if field not in entry.texts or (entry.texts[field].isdecimal() and field == "name"):

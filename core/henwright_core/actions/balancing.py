@@ -60,6 +60,7 @@ class Balancer:
         self._inlets = cache(lambda stream: inlets(paths[stream], self.columns)[0])
         self._curve = cache(self._curve_of)
         self._emptied: set[str] = set()
+        self._reach = math.inf
 
     def _curve_of(self, name: str) -> HeatCurve:
         side = self.problem.by_name[name]
@@ -73,7 +74,7 @@ class Balancer:
             return Stuck({})
         first = watched = self._too_close(loads, lacking)
         if first and not ease:
-            movable = self._on_the_way(loads, lacking)
+            movable, self._reach = self._on_the_way(loads, lacking), self._passed_on(loads, lacking)
         for _ in range(ROUNDS):
             if not (broken := self._too_close(loads, lacking)):
                 least = 10 * self.problem.least_piece
@@ -81,11 +82,15 @@ class Balancer:
                     name: own if own > least else 0.0 for name, own in zip(self.members, loads.tolist(), strict=False)
                 }
             watched, first = watched | broken, broken | first
-            cuts = [cut for name in watched for cut in self._cuts(name, loads)]
-            if (better := self._solved(lacking, movable, cuts)) is not None:
+            tries = (
+                self._solved(lacking, movable, [cut for name in watched for cut in self._cuts(name, near)])
+                for near in self._pulled_back(loads, watched.keys(), movable)
+            )
+            if (better := next((own for own in tries if own is not None), None)) is not None:
                 loads = better
             elif unfit := {name for name in watched if not self.members[name].load}:
                 movable, watched = movable - unfit, {n: zones for n, zones in watched.items() if n not in unfit}
+                first = {name: zones for name, zones in first.items() if name not in unfit}
                 if (better := self._solved(lacking, movable, [])) is None:
                     break
                 loads = better
@@ -93,13 +98,32 @@ class Balancer:
                 break
         return Stuck(first)
 
+    def _pulled_back(self, loads: Floats, watched: Collection[str], movable: set[str]) -> Iterator[Floats]:
+        """Loads to draw the cuts at. Past a joint, those at crossed loads can shut out loads that work."""
+        yield loads
+        if any(self._curve(side).joints for name in watched for side in self.members[name][:2]):
+            yield from ((loads + self.start) / 2, self.start)
+            if giving := [self.columns[name] for name in watched if name in movable]:
+                for share in 0.5, 0.0:
+                    near = self.start.copy()
+                    near[giving] *= share
+                    yield near
+
+    def _passed_on(self, loads: Floats, lacking: Mapping[str, float]) -> float:
+        """The heat that the streams' own heaters and coolers cannot take up. To change by more is to give way."""
+        total, others = 0.0, self.bought - {self.fixed}
+        for stream, heat in lacking.items():
+            own = sum(self.members[name].load for name in self.on[stream] if name in others)
+            total += max(0.0, -heat - own) if own else abs(heat)
+        return max([total, *(abs(loads[n] - self.start[n]) for u, n in self.columns.items() if u not in self.bought)])
+
     def _on_the_way(self, loads: Floats, lacking: Mapping[str, float]) -> set[str]:
         """The heaters and coolers that are not emptied, and the exchangers by which a difference must reach them."""
         emptied = {
             name for name in self.bought if self.members[name].load and loads[self.columns[name]] * self.scale < 1e-9
         }
         movable = self.bought - emptied - {self.fixed}
-        pending = [stream for stream, heat in lacking.items() if heat]
+        pending = list(lacking)
         for stream in pending:
             if not any(name in movable and self.members[name].load for name in self.on[stream]):
                 for name in (name for name in self.on[stream] if name not in self.bought and name != self.fixed):
@@ -134,7 +158,8 @@ class Balancer:
         for cut in cuts:
             require(cut[:-1] / self.scale, -float(cut @ start), math.inf)
         may = np.array([name in movable for name in self.members])
-        most = np.concatenate((np.where(may, math.inf, 0.0), may * start[:-1] * self.scale))
+        reach = np.where(may, [math.inf if name in self.bought else self._reach for name in self.members], 0.0)
+        most = np.concatenate((reach, np.minimum(reach, start[:-1]))) * self.scale
         if (found := program.minimise(np.array(list(map(self._costs, self.members))).T.ravel(), most)) is None:
             return None
         start[:-1] += (found[:count] - found[count:]) / self.scale

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import count
+from itertools import count, islice, product
 from typing import Literal
 
 from attrs import Factory, frozen
 
 from henwright_core.actions.balancing import Balancer, Member, Stuck
-from henwright_core.actions.repiping import Spot, put, put_ahead_of
+from henwright_core.actions.repiping import How, Spot, put, put_ahead_of
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_least, at_most, listed, number, unknown
@@ -24,6 +24,8 @@ from henwright_core.problem.profile import is_flat
 
 CLOSEST = 1e-3
 """The least approach, in K, even where the problem allows none at all: the area would be without end."""
+MOST_PLACES = 60
+"""How many other places are tried, for a refusal to name."""
 
 
 @frozen(kw_only=True)
@@ -55,6 +57,7 @@ class _Rearranger:
         self.members = {unit.name: self._member(unit, network) for unit in network.in_order()}
         self.name, self.was = self._subject()
         self._too_close: set[str] = set()
+        self.least = 10 * self.problem.least_piece
         self.sides = (
             change.hot or (self.was.hot if self.was else ""),
             change.cold or (self.was.cold if self.was else ""),
@@ -119,12 +122,14 @@ class _Rearranger:
             raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
 
     def resolved(self) -> NetworkRebalanced:
-        action, asked, least = self.change.action, self.change.load, 10 * self.problem.least_piece
+        action, asked = self.change.action, self.change.load
         if action == "removed":
             load = 0.0
         elif asked is not None:
-            if (load := checks.positive(asked, "the load", StepRefused)) <= least:
-                raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding")
+            if asked == 0 and self.name in self.loads:
+                raise StepRefused(f"the load must be positive, not 0; `remove` takes {self.name} out")
+            if fault := self._too_small(load := checks.positive(asked, "the load", StepRefused)):
+                raise StepRefused(fault)
         else:
             load = self.was.load if self.was else self._free_heat()
         if isinstance(found := self._attempt(load), str):
@@ -139,6 +144,9 @@ class _Rearranger:
         ):
             raise StepRefused(f"{self.name} is there already; say where it should go")
         return found
+
+    def _too_small(self, load: float) -> str | None:
+        return f"a load of {number(load)} kW is too small to tell from rounding" if 0 < load <= self.least else None
 
     def _free_heat(self) -> float:
         """The most that a new unit could take from its streams' heaters and coolers."""
@@ -155,7 +163,7 @@ class _Rearranger:
         reasons = {load: reason}
 
         def works(trial: float) -> bool:
-            if isinstance(found := self._attempt(trial), str):
+            if isinstance(found := self._attempt(trial), str) and not self._too_small(trial):
                 reasons[trial] = found
             return not isinstance(found, str)
 
@@ -171,7 +179,10 @@ class _Rearranger:
             + f" at {number(load)} kW" * (self.change.load is not None),
             "moved": f"move {self.name} there at {number(load)} kW",
         }[action]
-        hint = "; --ease lets other exchangers give way" * (not self.change.ease and self._eased(load))
+        if place := self._elsewhere(load * 1e-3 if action == "inserted" and self.change.load is None else load):
+            hint = f"; it works {place}"
+        else:
+            hint = "; --ease lets other exchangers give way" * (not self.change.ease and self._eased(load))
         if edge is None:
             raise StepRefused(f"cannot {doing}: {reason}. No load works there{hint}")
         stopper = reasons[min(reasons, key=lambda trial: abs(trial - edge))]
@@ -184,6 +195,30 @@ class _Rearranger:
             f"cannot {doing}: {self._at_edge(edge, stopper)}. The largest load that works is {at_most(edge)} kW{hint}",
             edge,
         )
+
+    def _elsewhere(self, load: float) -> str | None:
+        """A place that works, in words, on the streams that it comes to with no place given."""
+        choices = [
+            [None, *((kind, spot) for spot in self._gaps(side))]
+            for kind, side in zip(("hot", "cold"), self.sides, strict=True)
+            if side in self.before and kind not in self.change.spots and self.name not in units_on(self.before[side])
+        ]
+        places = sorted((dict(filter(None, own)) for own in product(*choices)), key=len)
+        for spots in islice(filter(None, places), MOST_PLACES):
+            if not isinstance(self._attempt(load, spots=spots), str):
+                return listed(
+                    f"{spot.how} {'the split that holds ' * spot.outside}{spot.anchor} on {self.sides[kind == 'cold']}"
+                    for kind, spot in spots.items()
+                )
+        return None
+
+    def _gaps(self, stream: str) -> Iterator[Spot]:
+        """The places on its trunk, from the target end, each by a unit rather than a split if it can be."""
+        path = self.before[stream]
+        for at in range(len(path), -1, -1):
+            ends: list[tuple[How, Path]] = [("before", path[at : at + 1]), ("after", path[:at][-1:])]
+            spots = [Spot(how, name, own != (name,)) for how, own in ends for name in units_on(own)[:1]]
+            yield from sorted(spots, key=lambda spot: spot.outside)[:1]
 
     def _eased(self, load: float) -> bool:
         return not isinstance(self._attempt(load, ease=True), str)
@@ -212,8 +247,12 @@ class _Rearranger:
         spent = [f"{listed(emptied)} ha{'s' if len(emptied) == 1 else 've'} no more load to give up"] * bool(emptied)
         return listed([*spent, *(f"{name} is at its max_load" for name in full)]) or beyond
 
-    def _attempt(self, load: float, *, ease: bool = False) -> NetworkRebalanced | str:
+    def _attempt(
+        self, load: float, *, ease: bool = False, spots: Mapping[str, Spot] | None = None
+    ) -> NetworkRebalanced | str:
         """The event, or why there is none."""
+        if fault := self._too_small(load):
+            return fault
         name, members = self.name, dict(self.members)
         if load:
             same = self.was is not None and self.was[:2] == self.sides
@@ -221,13 +260,15 @@ class _Rearranger:
             members[name] = Member(*self.sides, load, floor)
         else:
             del members[name]
-        paths = self._laid({own: member.load for own, member in members.items()})
+        paths = self._laid(
+            {own: member.load for own, member in members.items()}, {**self.change.spots, **(spots or {})}
+        )
         touched = [side for side in dict.fromkeys((*self.sides, *(self.was or ())[:2])) if side in self.before]
         lacking = {
             side: self.loads.get(name, 0.0) * (name in units_on(self.before[side])) - load * (side in self.sides)
             for side in map(str, touched)
         }
-        for spare, member, stream in self._spares([side for side, heat in lacking.items() if heat > 0]):
+        for spare, member, stream in self._spares([side for side, heat in lacking.items() if heat >= 0]):
             members[spare], paths[stream] = member, (*paths[stream], spare)
         loads = Balancer(self.problem, paths, members, name).loads(lacking, ease=ease or self.change.ease)
         if isinstance(loads, Stuck):
@@ -265,11 +306,11 @@ class _Rearranger:
         )
         return self._overrun(event) or event
 
-    def _laid(self, loads: Mapping[str, float]) -> dict[str, Path]:
+    def _laid(self, loads: Mapping[str, float], spots: Mapping[str, Spot]) -> dict[str, Path]:
         """The paths with the unit taken off where it leaves, and put where it goes."""
         paths, name = dict(self.before), self.name
         for kind, side, old in zip(("hot", "cold"), self.sides, self.was[:2] if self.was else ("", ""), strict=True):
-            spot = self.change.spots.get(kind)
+            spot = spots.get(kind)
             if name in loads and name in self.loads and side == old and spot is None:
                 continue
             if old in paths:
@@ -280,7 +321,7 @@ class _Rearranger:
         return paths
 
     def _spares(self, losing: list[str]) -> Iterator[tuple[str, Member, str]]:
-        """What could be brought in at a stream's end: idle heaters and coolers, and new ones where load is lost."""
+        """What could be brought in at a stream's end: idle heaters and coolers, and new ones where none is gained."""
         known = self.problem.by_name
         for name, unit in self.idle.items():
             sides = unit.hot.stream, unit.cold.stream
@@ -306,10 +347,8 @@ class _Rearranger:
         self._too_close.update(stuck.too_close)
         for name, zones in sorted(stuck.too_close.items(), key=lambda pair: closest(pair[1])[0]):
             return f"in {name}, {approach_fault(*members[name][:2], zones, members[name].floor + tolerances.APPROACH)}"
-        return (
-            f"no heater or cooler, on {listed(filter(lacking.get, lacking), last='or')} or along any path from "
-            "there, can take up the difference"
-        )
+        streams = listed([*filter(lacking.get, lacking)] or lacking, last="or")
+        return f"no heater or cooler, on {streams} or along any path from there, can take up the difference"
 
     def _overrun(self, event: NetworkRebalanced) -> str | None:
         """Only a branch of a stream that ends in a phase change can be taken further than it can go."""

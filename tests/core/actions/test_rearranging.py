@@ -180,3 +180,60 @@ def test_relax_runs_both_ways():
 def test_refusals(action, message):
     with pytest.raises(hw.StepRefused, match=message):
         action(crude())
+
+
+@pytest.mark.parametrize("load", [None, 49.999])
+def test_a_move_at_its_own_load_may_bring_in_a_heater(load):
+    streams = [("H1", 300, 200, 1), ("H2", 300, 250, 1), ("C", 20, 170, 1)]
+    session = plant(streams, [("A", "H1", "C", 100), ("B", "H2", "C", 50)], {"C": ["A", "B"]})
+    found = {
+        (unit.hot, unit.cold, unit.name == "B"): unit.load
+        for unit in session.move("B", hot="H1", load=load).network.units
+    }
+    expected = [("H1", "C", False), ("H1", "C", True), ("H2", "water", False), ("furnace", "C", False)]
+    assert found == approx(dict.fromkeys(expected, 50), abs=0.002)
+
+
+def test_a_trial_load_as_small_as_rounding_is_only_a_load_that_fails():
+    units = [("K", "H", "water", 50000), ("F", "furnace", "C", 60000)]
+    with pytest.raises(hw.StepRefused, match=r"temperatures cross.*No load works there"):
+        plant([("H", 100, 50, 1000), ("C", 120, 180, 1000)], units).insert("H", "C", 1)
+
+
+@pytest.mark.parametrize("load", [170, 200, 250])
+def test_ease_finds_loads_short_of_a_joint(load):
+    bent = hw.Stream("C", h=1, segments=[hw.Segment(40, 140, 4), hw.Segment(140, 150, 7.5)])
+    units = [("E", "H", "C", 103.2), ("F", "oil", "C", 371.8), ("K", "H", "water", 116.8)]
+    utilities = [FURNACE, WATER, hw.Utility("oil", "hot", 240, 180, h=1, price=4)]
+    session = plant([("H", 130, 20, 2), bent], units, {"H": ["E", "K"], "C": ["E", "F"]}, dtmin=20, utilities=utilities)
+    # H leaves E 20 K above where F leaves C.
+    assert loads(session.move("F", cold_before="E", load=load, ease=True))["E"] == approx(2 * (130 - 60 - load / 4))
+
+
+def preheated():
+    """X takes C from 20 to 80 °C, Y to 140, and F to 240. L is too cool for any but the start of it."""
+    streams = [("A", 200, 100, 10), ("B", 400, 200, 10), ("L", 70, 30, 10), ("C", 20, 240, 10), ("W", 10, 50, 10)]
+    units = [("X", "A", "C", 600), ("Y", "B", "C", 600), ("F", "furnace", "C", 1000), ("X2", "L", "W", 100)]
+    units += [
+        ("KA", "A", "water", 400),
+        ("KB", "B", "water", 1400),
+        ("KL", "L", "water", 300),
+        ("FW", "furnace", "W", 300),
+    ]
+    utilities = [FURNACE, WATER, hw.Utility("steam", "hot", 150, 150, h=1, price=50)]
+    return plant(streams, units, {"C": ["X", "Y", "F"]}, utilities=utilities)
+
+
+def test_emptying_a_heater_does_not_let_exchangers_give_way():
+    # Steam takes C no further than 140 °C.
+    assert differences(preheated(), "insert", "steam", "C", cold_before="Y") == {"E9": 600, "F": -600}
+    for load in 700, 1000, 1001:
+        with pytest.raises(hw.StepRefused, match=r"The largest load that works is (600|599\.999) kW"):
+            preheated().insert("steam", "C", load, cold_before="Y")
+
+
+def test_where_the_default_place_fails_one_that_works_is_named():
+    for step in lambda s: s.move("X2", cold="C"), lambda s: s.insert("L", "C"):
+        with pytest.raises(hw.StepRefused, match=r"No load works there; it works before X on C$"):
+            step(preheated())
+    assert preheated().move("X2", cold="C", cold_before="X").warnings == []

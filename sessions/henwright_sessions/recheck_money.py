@@ -45,13 +45,13 @@ def money_objections(problem: Problem, state: Json, today: Json, own_u: Mapping[
         yield f"{listed(idle)} need not be moved"
     found = {"saving": _saving(problem, network, today)}
     if problem.costs and said["investment"] is not None:
-        splits = sum(
-            max(0, _branches(path) - _branches(today["paths"].get(name, []))) for name, path in network["paths"].items()
-        )
+        splits = sum(_new_branches(path, today["paths"].get(name, []), kept) for name, path in network["paths"].items())
         found["investment"] = _investment(problem.costs, network, len(moved), splits)
     saving, investment = found["saving"], found.get("investment")
     if saving is not None and investment and problem.costs:
-        found["payback"] = investment / saving if said["payback"] is not None else None
+        if saving <= 0 and said["payback"] is not None:
+            yield "a payback is given, but nothing is saved"
+        found["payback"] = investment / saving if saving > 0 else None
         found["net"] = saving - _factor(problem.costs) * investment if said["net"] is not None else None
     noise = 1e-9 * problem.heat * max(abs(utility.price or 0.0) for utility in problem.available)
     for key, own in found.items():
@@ -131,10 +131,23 @@ def _is_as_it_was(network: Json, today: Json, names: set[str]) -> bool:
     return piping(network) <= piping(today)
 
 
-def _branches(path: list[Any]) -> int:
-    splits = [item["split"] for item in path if isinstance(item, dict) and "split" in item]
-    inner = sum(_branches(branch["path"]) for split in splits for branch in split)
-    return inner + sum(max(0, sum(any(_flattened(branch["path"])) for branch in split) - 1) for split in splits)
+def _branches(path: list[Any]) -> Iterator[set[str]]:
+    """For each branch past the first, the units in its split."""
+    for item in (item for item in path if isinstance(item, dict) and "split" in item):
+        used = [branch["path"] for branch in item["split"] if any(_flattened(branch["path"]))]
+        yield from (set(_flattened([item])) for _ in used[1:])
+        yield from (inner for own in used for inner in _branches(own))
+
+
+def _new_branches(path: list[Any], was: list[Any], kept: set[str]) -> int:
+    """Those left by the best assignment of today's branches to splits that share a unit with theirs."""
+    now, old = list(_branches(path)), list(_branches(was))
+    if not (now and old):
+        return len(now)
+    from scipy.optimize import linear_sum_assignment
+
+    serves = [[int(bool(a & b & kept)) for b in old] for a in now]
+    return len(now) - sum(serves[a][b] for a, b in zip(*linear_sum_assignment(serves, maximize=True), strict=True))
 
 
 def _saving(problem: Problem, network: Json, today: Json) -> float | None:

@@ -70,14 +70,37 @@ def _cover(pairs: set[tuple[str, str]], weights: dict[str, float]) -> set[str]:
 
 
 def new_splits(network: Network, today: Network) -> dict[str, int]:
-    """How many more branches each stream has than today. A bypass is not one, for it is had for nothing."""
+    """How many new branches each stream has. A bypass is not one, for it is had for nothing.
 
-    def branches(path: Path) -> int:
-        return sum(max(0, sum(bool(units_on(b.path)) for b in split.split) - 1) for split in splits_in(path))
+    A branch of today's serves only in a split that holds one of the units that its own split held.
+    """
+    kept, before = {unit.name for unit in network.in_order() if unit.existing}, today.paths()
 
-    before = today.paths()
-    more = {name: branches(path) - branches(before.get(name, ())) for name, path in network.paths().items()}
-    return {name: count for name, count in more.items() if count > 0}
+    def branches(path: Path) -> list[set[str]]:
+        return [
+            kept.intersection(units_on((split,)))
+            for split in splits_in(path)
+            for _ in range(sum(bool(units_on(b.path)) for b in split.split) - 1)
+        ]
+
+    more = {name: _unpaired(branches(path), branches(before.get(name, ()))) for name, path in network.paths().items()}
+    return {name: count for name, count in more.items() if count}
+
+
+def _unpaired(new: list[set[str]], old: list[set[str]]) -> int:
+    """How many of the new are left, when as many as can be are each paired with an old one that they overlap."""
+    partners: dict[int, set[str]] = {}
+
+    def paired(own: set[str], seen: set[int]) -> bool:
+        for at in sorted(range(len(old)), key=partners.__contains__):
+            if at not in seen and own & old[at]:
+                seen.add(at)
+                if at not in partners or paired(partners[at], seen):
+                    partners[at] = own
+                    return True
+        return False
+
+    return sum(not paired(own, set()) for own in new)
 
 
 def position(path: Path, unit: str) -> str:

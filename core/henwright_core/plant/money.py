@@ -72,6 +72,8 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         notes.append(f"No saving: no price for {listed(bare)}.")
     else:
         saving = sum(((use.price or 0.0) * (use.today - use.now) for use in changed), 0.0)
+        largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
+        saving = saving if abs(saving) > tolerances.FIGURE * largest else 0.0
     net = None
     if saving is not None and investment is not None:
         try:

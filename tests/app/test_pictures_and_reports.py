@@ -16,12 +16,15 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import henwright as hw
+import plants
 from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
 from henwright.drawing.scene import Disc, Label
 from henwright.views.display import Display
+from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import Measures
+from henwright_core.network.installed import Adjustment
 from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
 
 NAMES = ["<script>", "=1+1", "[bold]", "$x_1$", "Kühler 冷却"]
@@ -100,6 +103,25 @@ def assert_nothing_overlaps(state):
             assert dx**2 + dy**2 >= disc.radius**2, (label, disc)
     circles = [shape.about["unit"] for shape in scene.shapes if isinstance(shape, Disc) and shape.radius == 13]
     assert sorted(circles) == sorted(u.name for u in state.network.units for _ in range(1 + (u.kind == "exchanger")))
+
+
+def test_a_heaters_tag_and_utility_are_both_shown_whole():
+    streams = [(f"C{n}", 20, 100, 1) for n in range(3)] + [(f"H{n}", 200, 100, 1) for n in range(6)]
+    units = [(f"H-20{n}", "MP steam", f"C{n}", 20) for n in range(3)]
+    units += [(f"E-20{n}", f"H{n}", f"C{n % 3}", 30) for n in range(6)]
+    units += [(f"C-20{n}", f"H{n}", "Cooling water", 70) for n in range(6)]
+    utilities = [attrs.evolve(STEAM, name="MP steam"), attrs.evolve(WATER, name="Cooling water")]
+    paths = {f"C{n}": [f"E-20{n}", f"E-20{n + 3}", f"H-20{n}"] for n in range(3)}
+    state = plants.plant(streams, units, paths, utilities=utilities).state
+    shown = " ".join(shape.text for shape in grid_scene(state, Display()).shapes if isinstance(shape, Label))
+    assert (shown.count("MP steam"), shown.count("Cooling water"), "…" in shown) == (3, 6, False)
+    assert_nothing_overlaps(state)
+
+
+def test_an_adjusted_temperature_changes_by_degrees_of_its_own_scale():
+    table = adjustments_table([Adjustment("X", "hot_in", 101, "fitted", 100)])
+    assert table.rows[0][3] == "+1 K"
+    assert Display(Measures("F")).table(table).rows[0][:4] == ["X: Hot in (°F)", approx(212), approx(213.8), "+1.8 °F"]
 
 
 def test_no_labels_overlap_with_twenty_streams():

@@ -57,9 +57,10 @@ def _fits(unit: Unit) -> bool:
     return text_width(unit.name, 9, bold=True) <= 2 * RADIUS - 3
 
 
-def _caption(unit: Unit) -> str:
-    """What stands over a unit: its utility, and its name if that does not fit inside."""
-    return " ".join([unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, []))
+def _caption(unit: Unit, width: float) -> list[str]:
+    """The lines over a unit: its name if that does not fit inside, and its utility."""
+    parts = [unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
+    return [whole] if (whole := " ".join(parts)) and text_width(whole, 9) <= width else parts
 
 
 def _badge(x: float, y: float, kind: str) -> tuple[Disc, Label]:
@@ -106,7 +107,10 @@ class _Grid:
         self.lanes = {name: lane for lane, name in enumerate(bent)}
         self.names = [shortened(track.stream.name, 190, 12, bold=True) for track in layout.trunks]
         self.left = 26 + max(text_width(name, 12, bold=True) for name in self.names)
-        self.pitch = max(72.0, min(130.0 if layout.rows <= ROOMY else 200.0, 760 / layout.columns))
+        widest = max((text_width(part, 9) for unit in self.units.values() for part in _caption(unit, 0)), default=0.0)
+        self.pitch = max(
+            72.0, min(widest + 5, 100.0), min(130.0 if layout.rows <= ROOMY else 200.0, 760 / layout.columns)
+        )
         self.heights = self._heights()
         self.right = self.x(layout.columns)
         self.bottom = self.y(layout.rows - 1) + 40
@@ -122,9 +126,8 @@ class _Grid:
         above, below = [20.0] * self.layout.rows, [20.0] * self.layout.rows
         for name, ends in self.layout.ends.items():
             below[ends[-1].row] = 30
-            if _caption(self.units[name]):
-                above[ends[0].row] = 30
-        steps = [ROW if self.layout.rows <= ROOMY else sum(pair) for pair in zip(below, above[1:], strict=False)]
+            above[ends[0].row] = max(above[ends[0].row], 20 + 10 * len(_caption(self.units[name], self.pitch - 4)))
+        steps = [max(ROW * (self.layout.rows <= ROOMY), sum(pair)) for pair in zip(below, above[1:], strict=False)]
         return list(accumulate(steps, initial=TOP))
 
     def scene(self) -> Scene:
@@ -253,9 +256,11 @@ class _Grid:
                 yield from _badge(x + side * 15, y + 11.5, kind)
             if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
-        if caption := _caption(unit):
-            text = shortened(caption, self.pitch - 4, 9)
-            yield Label(self.x(ends[0].column), self.y(ends[0].row) - 23, text, 9, colour=GREY, about=about)
+        for count, line in enumerate(reversed(_caption(unit, self.pitch - 4))):
+            text = shortened(line, self.pitch - 4, 9)
+            yield Label(
+                self.x(ends[0].column), self.y(ends[0].row) - 23 - 10 * count, text, 9, colour=GREY, about=about
+            )
         load = _short(self.display.value(unit.load, "kW"))
         yield Label(self.x(ends[-1].column), self.y(ends[-1].row) + 24, load, 10, bold=True, about=about)
 

@@ -19,6 +19,18 @@ _DIMENSIONS: dict[str, Dimension] = {
 _BRACKETED = re.compile(r"\(([^()]*)\)$")
 
 
+class Difference(str):
+    """A signed change of temperature, as text, for a row that is of temperatures."""
+
+    kelvin: float
+
+    @classmethod
+    def of(cls, kelvin: float) -> "Difference":
+        text = cls(f"{kelvin:+.3g} K")
+        text.kelvin = kelvin
+        return text
+
+
 class Display:
     """Converts from henwright's units, each named by its own label: "°C", "kW" and so on."""
 
@@ -57,6 +69,8 @@ class Display:
         return evolve(table, headings=[str(self._relabelled(heading)) for heading in table.headings], rows=rows)
 
     def _cell(self, cell: Cell, unit: str) -> Cell:
+        if isinstance(cell, Difference):
+            return f"{self.value(cell.kelvin, 'K'):+.3g} {self.label('K')}"
         return self.value(cell, unit) if isinstance(cell, int | float) and not isinstance(cell, Percent) else cell
 
     def _relabelled(self, text: Cell) -> Cell:

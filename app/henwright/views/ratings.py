@@ -25,12 +25,17 @@ def summary(rating: "Rating") -> str:
         return "There is no utility bill, for not every utility has a price."
     whose = "today's" if rating.today.as_it_stands else "the design's"
     if abs(now - today) <= 1e-6 * abs(today):
-        return f"At its areas, the network's utility bill is {whose}: {money(now)} a year."
-    way = "more" if now > today else "less"
-    return (
-        f"At its areas, the network's utility bill is {money(now)} a year: "
-        f"{money(abs(now - today))} {way} than {whose}."
-    )
+        now, said = today, f"{whose}: {money(now)} a year."
+    else:
+        said = f"{money(now)} a year: {money(abs(now - today))} {'more' if now > today else 'less'} than {whose}."
+    if rating.plant and rating.plant.utility_cost is not None:
+        said += f" Today's plant pays {money(rating.plant.utility_cost)} a year."
+        if now > today:
+            said += (
+                " The rated bill is higher than the one behind the saving and payback, which has every unit at its "
+                "designed load."
+            )
+    return f"At its areas, the network's utility bill is {said}"
 
 
 def _units(rating: "Rating") -> Table:
@@ -60,15 +65,13 @@ def _outlets(rating: "Rating") -> Table:
 
 
 def _utilities(rating: "Rating") -> Table:
-    rows: list[list[Cell]] = [
-        [name, rating.today.utilities[name], load, round(load - rating.today.utilities[name], 6) + 0.0]
-        for name, load in rating.utilities.items()
-    ]
-    return Table(
-        "Utilities",
-        ["Utility", "Today (kW)" if rating.today.as_it_stands else "Designed (kW)", "Rated (kW)", "Change (kW)"],
-        rows,
-    )
+    own, rated = rating.today.utilities, rating.utilities
+    columns = {"Today": rating.plant.utilities} if rating.plant else {}
+    columns |= {"Today" if rating.today.as_it_stands else "Designed": own, "Rated": rated}
+    columns["Rated − designed" if rating.plant else "Change"] = {n: round(rated[n] - own[n], 6) + 0.0 for n in rated}
+    names = dict.fromkeys(name for loads in (rated, *columns.values()) for name in loads)
+    rows: list[list[Cell]] = [[name, *(loads.get(name, 0.0) for loads in columns.values())] for name in names]
+    return Table("Utilities", ["Utility", *(f"{heading} (kW)" for heading in columns)], rows)
 
 
 def _worth(rating: "Rating") -> Table:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from henwright.views.display import Difference
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, number
 from henwright_core.network.installed import Adjustment
@@ -117,7 +118,7 @@ def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
         if own.given is None or own.taken is None:
             return None
         return (
-            f"{own.taken - own.given:+.3g} K"
+            Difference.of(own.taken - own.given)
             if own.figure.endswith(("_in", "_out"))
             else f"{100 * (own.taken / own.given - 1):+.3g}%"
         )

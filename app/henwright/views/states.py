@@ -50,7 +50,11 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         for name, path in state.network.paths.items()
         if any(isinstance(item, Split) for item in path)
     ]
-    return Table("Units", headings, rows, splits)
+    areas = [
+        "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
+        "areas are at each unit's own U and shells."
+    ] * (state._node.network.today is not None and any(unit.area for unit in units))
+    return Table("Units", headings, rows, [*splits, *areas])
 
 
 def unmatched_table(state: State) -> Table:

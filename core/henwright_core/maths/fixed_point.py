@@ -1,4 +1,4 @@
-"""Solving many sparse equations x = rule(x) together, by Newton's method."""
+"""Solving many sparse equations x = rule(x) together, by Newton's method, and by substitution where that sticks."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,8 +15,14 @@ Terms: TypeAlias = Sequence[tuple[int, float]]
 """Variables by number, each with its coefficient or slope."""
 Rule: TypeAlias = Callable[[list[float]], tuple[float, Terms]]
 """From all the variables, the value that one of them should have, and its slopes."""
+_Tried: TypeAlias = tuple[list[float], Floats, list[tuple[int, Terms]]]
+"""The variables, what each misses its rule by, and the rules' slopes."""
 
 MOST_STEPS = 80
+LONGEST = 0.3
+"""No step is longer than this share of the largest variable or miss."""
+SUBSTITUTIONS = 20, 40, 80, 160, 320, 640
+"""How many rounds of substitution follow each of the first times that no step helps."""
 
 
 class System:
@@ -39,15 +45,19 @@ class System:
     def solve(self, close: float) -> bool:
         """Whether every rule was met to within `close`. Either way, `values` are the best that were found."""
         self.values, misses, slopes = now = best = self._tried(self.values)
+        rounds = iter(SUBSTITUTIONS)
         for _ in range(MOST_STEPS):
             if np.abs(misses).max() <= close:
                 return True
             step = self._factored(slopes).solve(misses)
-            # At a kink no share of the step may help. The shortest is then taken all the same, to get off it.
+            step *= min(1.0, LONGEST * max(np.abs(self.values).max(), np.abs(misses).max()) / np.abs(step).max())
             for share in 1.0, 0.5, 0.25, 0.1, 0.03:
                 now = self._tried((self.values + share * step).tolist())
                 if now[1] @ now[1] < misses @ misses:
                     break
+            else:  # At a kink no share may help. Substitution gets off it; failing that, the shortest share is taken.
+                if count := next(rounds, 0):
+                    now = self._substituted(misses, count, close)
             if not math.isfinite(now[1] @ now[1]):
                 break
             self.values, misses, slopes = now
@@ -63,7 +73,16 @@ class System:
         found: Floats = self._factored(self._tried(self.values)[2]).solve(weights, trans="T")
         return found
 
-    def _tried(self, values: list[float]) -> tuple[list[float], Floats, list[tuple[int, Terms]]]:
+    def _substituted(self, misses: Floats, count: int, close: float) -> _Tried:
+        """Each round takes every variable half way to what its rule gives."""
+        now: _Tried = self.values, misses, []
+        for _ in range(count):
+            now = self._tried((now[0] + now[1] / 2).tolist())
+            if not close < np.abs(now[1]).max() < math.inf:
+                break
+        return now
+
+    def _tried(self, values: list[float]) -> _Tried:
         for number, total, terms in self._sums:
             for other, coefficient in terms:
                 total += coefficient * values[other]

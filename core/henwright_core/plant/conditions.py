@@ -38,6 +38,12 @@ def check(network: Network, conditions: Conditions) -> None:
                 what = "stream" if isinstance(old, Stream) else "utility"
                 raise HenwrightError(f"{problem.name} has no {old.kind} {what} {old.name}, which {unit.name} is on")
     units = list(network.loads())
+    for utility in problem.available:
+        if utility.name in {*conditions.supplies, *conditions.flows} - {"hot", "cold"}:
+            raise HenwrightError(
+                f"{utility.name} is a utility, whose flow follows its load. To rate at other temperatures for it, "
+                "change them in a copy of the problem, and give that as --problem"
+            )
     _known("stream", conditions.flows, [*streams, "hot", "cold"])
     _known("stream", conditions.supplies, streams)
     _known("unit", [*conditions.fouling, *conditions.areas], units)

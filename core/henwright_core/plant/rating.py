@@ -74,9 +74,20 @@ class Today:
     as_it_stands: bool
 
 
+@frozen
+class Standing:
+    """What the plant drew when it was taken over, at the design's prices."""
+
+    utilities: Mapping[str, float]
+    utility_cost: float | None
+
+
 @frozen(slots=False)
 class Rating:
-    """`outlets` and `targets` are in °C by stream, `utilities` in kW by name, and `utility_cost` is for a year."""
+    """`outlets` and `targets` are in °C by stream, `utilities` in kW by name, and `utility_cost` is for a year.
+
+    `plant` is None unless the design is a change to a plant that stands.
+    """
 
     converged: bool
     network: RatedNetwork
@@ -85,6 +96,7 @@ class Rating:
     utilities: Mapping[str, float]
     utility_cost: float | None
     today: Today
+    plant: Standing | None
     warnings: Sequence[str]
     _rank: Callable[[], Sequence[Worth]] = field(repr=False, eq=False, metadata={"json": False})
 
@@ -163,9 +175,16 @@ class _Run:
                 designed.bill(today),
                 self.network.is_as_it_stands,
             ),
+            plant=self._standing(),
             warnings=list(self._warnings(units, drawn)),
             rank=self._worth,
         )
+
+    def _standing(self) -> Standing | None:
+        if (today := self.network.today) is None or self.network.is_as_it_stands:
+            return None
+        drawn = dict(today.drawn.items())
+        return Standing(drawn, self.network.problem.bill(drawn))
 
     def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
         def feed(name: str) -> Feed:
@@ -236,7 +255,13 @@ class _Run:
     def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[str]:
         if not self.converged:
             yield "The rating did not converge: these figures are the nearest that it came, and not a solution."
-        for name, (curve, flow, *_) in self.sheet.supplies.items():
+        for name, (curve, flow, start, *_) in self.sheet.supplies.items():
+            for stretch, end in zip(curve.stretches, [*curve.joints, curve.duty], strict=True):
+                if not stretch.slope and end <= start:
+                    yield (
+                        f"{name} is supplied past its phase change at {number(stretch.temperature)} °C, so its "
+                        f"{number((end - stretch.place) * flow)} kW of latent heat are left out."
+                    )
             outlet, target, short = curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name)
             on_flat = not curve.stretch(self.sheet.end(name)).slope
             if abs(outlet - target) > OFF_TARGET or (

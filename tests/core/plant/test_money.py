@@ -10,7 +10,7 @@ from pytest import approx
 
 import henwright as hw
 from henwright_core.plant import money
-from plants import crude, loads, plant, random_plant
+from plants import FURNACE, WATER, crude, loads, plant, random_plant
 from problems import split_design
 
 LAW = hw.CostLaw(1000, 100, 1)
@@ -159,3 +159,35 @@ def test_after_random_changes_the_money_holds_and_rating_gives_the_saving(seed):
     assert audit.notes == ["The areas and the money against today's plant are confirmed."]
     rating = session.rate(hold=list(loads(state)))
     assert today - rating.utility_cost == approx(state.retrofit.saving, abs=1e-7 * today)
+
+
+def test_a_split_of_todays_pays_only_for_one_that_holds_one_of_its_units():
+    streams = [*((f"H{name}", 300, 200, 1) for name in "ABDF"), ("C", 20, 180, 4)]
+    units = [*((name, f"H{name}", "C", 100, {"area": 5}) for name in "ABDF"), ("T", "furnace", "C", 240)]
+    split = {"split": [{"fraction": 0.5, "path": [name]} for name in "AB"]}
+    session = plant(streams, units, {"C": [split, "D", "F", "T"]}, COSTS)
+
+    def splits(state):
+        assert session.audit().findings == []
+        return [item.cost for item in state.retrofit.work if item.kind == "split"]
+
+    assert splits(session.parallel("D", "F")) == [400]
+    assert splits(session.remove("A")) == [400]
+    assert splits(session.move("A", cold_beside="B")) == [400]
+    assert splits(session.move("D", cold_after="F", cold_outside=True)) == []
+
+
+@pytest.mark.parametrize("load", [0.1, 0.3, 0.7, 33.3])
+def test_a_saving_that_is_only_rounding_is_none(load):
+    session = train(utilities=[FURNACE, WATER, attrs.evolve(FURNACE, name="oil")])
+    found = session.insert("oil", "C", load).retrofit
+    assert (found.saving, found.payback, session.audit().findings) == (0, None, [])
+
+
+def test_the_tables_of_a_plant_say_what_they_show(cli, tmp_path):
+    session = crude(tmp_path / "s.hen")
+    session.remove("E-110")
+    session.move("E-107", cold_after="E-108", load=1000)
+    rows = {line.split()[0]: line for line in cli("compare s.hen today").out.splitlines() if line.startswith("E-")}
+    assert (" idle " in rows["E-110"], " moved " in rows["E-107"], " same " in rows["E-101"]) == (True, True, True)
+    assert "Area here is what a new counter-current unit would need" in cli("status s.hen").out

@@ -1,6 +1,7 @@
 """Rating, held to effectiveness-NTU, to integration, and to the published plants."""
 
 import json
+from itertools import product
 
 import attrs
 import pytest
@@ -200,6 +201,7 @@ def test_it_says_when_it_does_not_converge(cli, tmp_path, monkeypatch):
         ({"flow": 1.1}, "a figure for each name"),
         ({"supply": {"H": -300}}, "absolute zero"),
         ({"fouling": {"X": -10}}, "whole resistance is 10"),
+        ({"supply": {"water": 28}}, "water is a utility.*--problem"),
         ({"area": {"Y": 1}}, "unknown unit 'Y'"),
         ({"hold": ["Z"]}, "unknown stream or unit 'Z'"),
         ({"problem": example("threshold")}, "has no hot stream H, which X is on"),
@@ -215,3 +217,38 @@ def test_only_a_complete_network_is_rated():
     session.undo()
     with pytest.raises(hw.StepRefused, match="only a complete network"):
         session.rate()
+
+
+def test_a_supply_past_a_phase_change_is_warned_of():
+    parts = [hw.Segment(150, 120, 2), hw.Segment(120, 120, duty=400), hw.Segment(120, 40, 3)]
+    session = plant([hw.Stream("V", h=1, segments=parts)], [("K", "V", "water", 700)])
+    at, past = (session.rate(supply={"V": supply}) for supply in (120, 115))
+    assert (loads(at)["K"], loads(past)["K"], at.warnings) == (approx(640), approx(225), [])
+    assert past.warnings == [
+        "V is supplied past its phase change at 120 °C, so its 400 kW of latent heat are left out."
+    ]
+
+
+def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
+    session = crude(tmp_path / "s.hen")
+    assert session.rate().plant is None
+    session.resize("E-110", 11000)
+    rating = session.rate()
+    assert (rating.plant.utilities["Furnace"], rating.today.utilities["Furnace"]) == approx((37700, 34700))
+    assert rating.plant.utility_cost - rating.today.utility_cost == approx(870_000)
+    plain, fouled = (" ".join(cli(f"rate s.hen {more}").out.split()) for more in ("", "--fouling E-110=5"))
+    assert ("Furnace 37700 34700" in plain, "Today's plant pays" in plain) == (True, True)
+    assert ["higher than the one behind the saving" in out for out in (plain, fouled)] == [False, True]
+
+
+def test_a_heater_ahead_of_a_tight_exchanger_converges():
+    units = [("F", "furnace", "C", 186.4), ("E", "H", "C", 190)]
+    session = plant([("H", 200, 152.5, 4), ("C", 97.3, 191.4, 4)], units, {"C": ["F", "E"]}, dtmin=5)
+    ua = 190 / 8.6
+    for flow, times in product((0.9, 0.5, 0.2), (3, 30, 1000)):
+        rating, cp = session.rate(flow={"C": flow}, area={"E": times * ua / 0.5}), 4 * flow
+        # F gives what brings C to its target after E, or nothing if E takes it past.
+        share = effectiveness(times * ua / cp, flow)
+        inlet = max(97.3, (191.4 - share * 200) / (1 - share)) if share < 1 else 97.3
+        assert rating.converged
+        assert loads(rating) == approx({"F": cp * (inlet - 97.3), "E": share * cp * (200 - inlet)}, abs=1e-5)

@@ -57,6 +57,9 @@ export function setUpProblem(columns) {
     page.draft.tolerance = target.value === "" ? null : Number(target.value);
     edited();
   });
+  $("#not-taken button").addEventListener("click", () =>
+    ($("#exchangers [aria-invalid=true]") ?? $("#taken-over")).scrollIntoView({ block: "center" }),
+  );
   $("#open-list").addEventListener("click", () => $("#list-file").click());
   $("#list-file").addEventListener("change", async ({ target }) => {
     const found = await ask("read", await encoded(target));
@@ -178,6 +181,7 @@ const retarget = latestOnly(async () => {
   $(".charts").classList.toggle("stale", Boolean(error));
   $("#no-targets").hidden = !error;
   if (error) {
+    $("#not-taken").hidden = true;
     $("#no-targets").textContent = error.cell ? "Mend the marked cell to see the targets." : error.message;
     if (error.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
     return;
@@ -203,9 +207,12 @@ const retarget = latestOnly(async () => {
 async function checkPlant() {
   const isPlant = !file && page.draft.Exchangers.flat().some(Boolean);
   if (!file) $("#create").textContent = isPlant ? "Take over the plant" : "Start a design";
+  $("#not-taken").hidden ||= !isPlant;
   if (!isPlant) return $("#taken-over").replaceChildren();
   const { text, notes, tables, error } = await ask("plant", { draft: page.draft }).catch((error) => ({ error }));
   $("#create").disabled = Boolean(error);
+  $("#not-taken").hidden = !error;
+  $("#not-taken span").textContent = error ? `The plant cannot be taken over: ${error.message}` : "";
   if (error?.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
   $("#taken-over").replaceChildren(
     ...(error

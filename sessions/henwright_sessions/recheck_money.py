@@ -10,6 +10,8 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
+import numpy as np
+
 from henwright_core.basics.text import distinct, listed
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
@@ -140,14 +142,12 @@ def _branches(path: list[Any]) -> Iterator[set[str]]:
 
 
 def _new_branches(path: list[Any], was: list[Any], kept: set[str]) -> int:
-    """Those left by the best assignment of today's branches to splits that share a unit with theirs."""
+    """Those that today's cannot serve. The most pairs that share a unit is the rank of a matrix of them (Edmonds)."""
     now, old = list(_branches(path)), list(_branches(was))
     if not (now and old):
         return len(now)
-    from scipy.optimize import linear_sum_assignment
-
-    serves = [[int(bool(a & b & kept)) for b in old] for a in now]
-    return len(now) - sum(serves[a][b] for a, b in zip(*linear_sum_assignment(serves, maximize=True), strict=True))
+    serves = np.array([[bool(a & b & kept) for b in old] for a in now])
+    return len(now) - int(np.linalg.matrix_rank(serves * np.random.default_rng(0).uniform(1, 2, serves.shape)))
 
 
 def _saving(problem: Problem, network: Json, today: Json) -> float | None:

@@ -20,9 +20,13 @@ _Tried: TypeAlias = tuple[list[float], Floats, list[tuple[int, Terms]]]
 
 MOST_STEPS = 80
 LONGEST = 0.3
-"""No step is longer than this share of the largest variable or miss."""
+"""If full steps fail, it starts again with none longer than this share of the largest variable or miss."""
 SUBSTITUTIONS = 20, 40, 80, 160, 320, 640
 """How many rounds of substitution follow each of the first times that no step helps."""
+
+
+def _size(tried: _Tried) -> float:
+    return float(tried[1] @ tried[1])
 
 
 class System:
@@ -44,26 +48,32 @@ class System:
 
     def solve(self, close: float) -> bool:
         """Whether every rule was met to within `close`. Either way, `values` are the best that were found."""
-        self.values, misses, slopes = now = best = self._tried(self.values)
-        rounds = iter(SUBSTITUTIONS)
+        start = self._tried(self.values)
+        best = self._newton(start, close, math.inf, ())
+        if np.abs(best[1]).max() > close:
+            best = min(best, self._newton(start, close, LONGEST, SUBSTITUTIONS), key=_size)
+        self.values = best[0]
+        return bool(np.abs(best[1]).max() <= close)
+
+    def _newton(self, start: _Tried, close: float, longest: float, substitutions: Sequence[int]) -> _Tried:
+        now, best, rounds = start, start, iter(substitutions)
         for _ in range(MOST_STEPS):
+            values, misses, slopes = last = now
             if np.abs(misses).max() <= close:
-                return True
+                return now
             step = self._factored(slopes).solve(misses)
-            step *= min(1.0, LONGEST * max(np.abs(self.values).max(), np.abs(misses).max()) / np.abs(step).max())
+            step *= min(1.0, longest * max(np.abs(values).max(), np.abs(misses).max()) / np.abs(step).max())
             for share in 1.0, 0.5, 0.25, 0.1, 0.03:
-                now = self._tried((self.values + share * step).tolist())
-                if now[1] @ now[1] < misses @ misses:
+                now = self._tried((values + share * step).tolist())
+                if _size(now) < _size(last):
                     break
             else:  # At a kink no share may help. Substitution gets off it; failing that, the shortest share is taken.
                 if count := next(rounds, 0):
-                    now = self._substituted(misses, count, close)
-            if not math.isfinite(now[1] @ now[1]):
+                    now = self._substituted(last, count, close)
+            if not math.isfinite(_size(now)):
                 break
-            self.values, misses, slopes = now
-            best = min(best, now, key=lambda tried: tried[1] @ tried[1])
-        self.values = best[0]
-        return bool(np.abs(best[1]).max() <= close)
+            best = min(best, now, key=_size)
+        return best
 
     def sensitivities(self, total: Terms) -> Floats:
         """How a sum of the variables would move if each rule gave one more than it does."""
@@ -73,9 +83,8 @@ class System:
         found: Floats = self._factored(self._tried(self.values)[2]).solve(weights, trans="T")
         return found
 
-    def _substituted(self, misses: Floats, count: int, close: float) -> _Tried:
+    def _substituted(self, now: _Tried, count: int, close: float) -> _Tried:
         """Each round takes every variable half way to what its rule gives."""
-        now: _Tried = self.values, misses, []
         for _ in range(count):
             now = self._tried((now[0] + now[1] / 2).tolist())
             if not close < np.abs(now[1]).max() < math.inf:

@@ -17,6 +17,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     rows[10][7] = 9600
     (tmp_path / "list.csv").write_text(text(rows))
     page.goto(served.url)
+    expect(button(page, "crude-train")).to_be_visible()
     page.locator("#upload").set_input_files(locate("example:crude-train"))
     expect(page.locator("#targets")).to_contain_text("19800")
     page.locator("#list-file").set_input_files(tmp_path / "list.csv")

@@ -19,6 +19,8 @@ _Tried: TypeAlias = tuple[list[float], Floats, list[tuple[int, Terms]]]
 """The variables, what each misses its rule by, and the rules' slopes."""
 
 MOST_STEPS = 80
+RUNAWAY = 1e6
+"""Variables that grow by this much have run away, towards sizes at which rounding hides every miss."""
 LONGEST = 0.3
 """If full steps fail, it starts again with none longer than this share of the largest variable or miss."""
 SUBSTITUTIONS = 20, 40, 80, 160, 320, 640
@@ -27,6 +29,10 @@ SUBSTITUTIONS = 20, 40, 80, 160, 320, 640
 
 def _size(tried: _Tried) -> float:
     return float(tried[1] @ tried[1])
+
+
+def _largest(tried: _Tried) -> float:
+    return float(max(np.abs(tried[0]).max(), np.abs(tried[1]).max()))
 
 
 class System:
@@ -57,12 +63,13 @@ class System:
 
     def _newton(self, start: _Tried, close: float, longest: float, substitutions: Sequence[int]) -> _Tried:
         now, best, rounds = start, start, iter(substitutions)
+        furthest = RUNAWAY * _largest(start)
         for _ in range(MOST_STEPS):
             values, misses, slopes = last = now
             if np.abs(misses).max() <= close:
                 return now
             step = self._factored(slopes).solve(misses)
-            step *= min(1.0, longest * max(np.abs(values).max(), np.abs(misses).max()) / np.abs(step).max())
+            step *= min(1.0, longest * _largest(last) / np.abs(step).max())
             for share in 1.0, 0.5, 0.25, 0.1, 0.03:
                 now = self._tried((values + share * step).tolist())
                 if _size(now) < _size(last):
@@ -70,7 +77,7 @@ class System:
             else:  # At a kink no share may help. Substitution gets off it; failing that, the shortest share is taken.
                 if count := next(rounds, 0):
                     now = self._substituted(last, count, close)
-            if not math.isfinite(_size(now)):
+            if not (math.isfinite(_size(now)) and _largest(now) <= furthest):
                 break
             best = min(best, now, key=_size)
         return best

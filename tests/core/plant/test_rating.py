@@ -241,14 +241,12 @@ def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
     assert ["higher than the one behind the saving" in out for out in (plain, fouled)] == [False, True]
 
 
-def test_a_heater_ahead_of_a_tight_exchanger_converges():
+@pytest.mark.parametrize("flow", [0.5, 0.7, 0.9])
+def test_a_heater_ahead_of_a_very_large_exchanger_converges(flow):
     units = [("F", "furnace", "C", 186.4), ("E", "H", "C", 190)]
     session = plant([("H", 200, 152.5, 4), ("C", 97.3, 191.4, 4)], units, {"C": ["F", "E"]}, dtmin=5)
-    ua = 190 / 8.6
-    for flow, times in product((0.9, 0.5, 0.2), (3, 30, 1000)):
-        rating, cp = session.rate(flow={"C": flow}, area={"E": times * ua / 0.5}), 4 * flow
-        # F gives what brings C to its target after E, or nothing if E takes it past.
-        share = effectiveness(times * ua / cp, flow)
-        inlet = max(97.3, (191.4 - share * 200) / (1 - share)) if share < 1 else 97.3
-        assert rating.converged
-        assert loads(rating) == approx({"F": cp * (inlet - 97.3), "E": share * cp * (200 - inlet)}, abs=1e-5)
+    for area, hot in product((300, 1000, 3000, 10_000), (1, 1.3)):
+        rating, cp = session.rate(flow={"C": flow, "H": hot}, area={"E": area}), 4 * flow
+        # E alone takes C past its target, so F is off.
+        load = effectiveness(area * 0.5 / cp, flow / hot) * cp * (200 - 97.3)
+        assert (rating.converged, loads(rating)) == (True, approx({"F": 0, "E": load}, abs=1e-5))

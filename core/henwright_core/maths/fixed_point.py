@@ -72,7 +72,7 @@ class System:
             step *= min(1.0, longest * _largest(last) / np.abs(step).max())
             for share in 1.0, 0.5, 0.25, 0.1, 0.03:
                 now = self._tried((values + share * step).tolist())
-                if _size(now) < _size(last):
+                if _size(now) < (0.99 if substitutions else 1.0) * _size(last):
                     break
             else:  # At a kink no share may help. Substitution gets off it; failing that, the shortest share is taken.
                 if count := next(rounds, 0):

@@ -55,7 +55,10 @@ def run_page(text, cli, folder):
 def option_rows(actions):
     for action in actions:
         value = action.metavar or ("\\|".join(action.choices) if action.choices else action.dest.upper())
-        words = [*action.option_strings[-1:], *([] if action.nargs == 0 else [value])]
+        words = [
+            *action.option_strings[-1:],
+            *([] if action.nargs == 0 else value if isinstance(value, tuple) else [value]),
+        ]
         yield f"| `{' '.join(words)}` | {action.help.replace('%%', '%')} |"
 
 

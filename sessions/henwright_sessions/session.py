@@ -149,6 +149,8 @@ class Session(PlantSteps):
         """
 
         def resized() -> Event:
+            if load == 0:
+                raise StepRefused(f"the load must be positive, not 0; `remove` takes {unit} out")
             grows = checks.positive(load, "the load", StepRefused) > self._network.unit(unit).load
             if self._balances(balance, grows=grows):
                 return self._rearranged("resized", unit, load=load, ease=ease)

@@ -27,8 +27,8 @@ class _Meter:
             return
         self.stage, self.when = progress.stage, progress.seconds
         best = "" if progress.best is None else f", best {number(progress.best)} {progress.measure}"
-        line = f"{progress.seconds:5.0f} s  {progress.stage}{best}" + f", {progress.tried:,} networks tried" * bool(
-            progress.tried
+        line = f"{progress.seconds:5.0f} s  {progress.stage}{best}" + f", {progress.tried:,} networks tried" * (
+            progress.tried > 1
         )
         print(f"\r{line:79}" if self.live else line, end="" if self.live else "\n", file=sys.stderr, flush=True)
 

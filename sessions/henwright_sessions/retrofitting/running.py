@@ -67,7 +67,7 @@ class Runner:
                 self._spare, self._stage = self._time_for(changes, 1.0), f"Round {rounds + 1}"
                 if self._is_over:
                     break
-            self._spare, self._stage = self._time_for(changes, 0.35), "Finishing"
+            self._spare, self._stage = self._time_for(changes, 0.0), "Finishing"
             search.close()
         except KeyboardInterrupt:
             self._is_stopped = True
@@ -93,8 +93,15 @@ class Runner:
 
     def _time_for(self, changes: int, share: float) -> float:
         """The seconds to keep back, for finishing and for the order of work."""
-        each = self._finals[1] / self._finals[0] if self._finals[0] else 0.15
-        return min(0.5 * (self.budget.seconds or math.inf), 1.0 + share * each * (6 + 5 * changes + 2 * changes**2))
+        return min(
+            0.5 * (self.budget.seconds or math.inf),
+            1.5 + self._each * (share * (6 + 5 * changes) + 3 * changes * (changes - 1)),
+        )
+
+    @property
+    def _each(self) -> float:
+        """The seconds that a final solution has been taking."""
+        return self._finals[1] / self._finals[0] if self._finals[0] else 0.15
 
     @property
     def _is_over(self) -> bool:
@@ -103,7 +110,7 @@ class Runner:
     def _steps(self, answer: Answer) -> list[NetworkRebalanced]:
         """Out of time, it is one step."""
         layouts = [answer.solution.layout]
-        if not self._is_stopped and not self.budget.spent and self.budget.left > 0.8:
+        if not self._is_stopped and not self.budget.spent and self.budget.left > 1.0 + 2 * self._each * answer.changes:
             *early, _ = stages(self.network, self.goal, answer.solution, answer.figures.enlarged)
             layouts[:0] = [own for own in early if self.judge.answer(answer.solution._replace(layout=own))]
         return steps_through(self.network, layouts)
@@ -137,7 +144,6 @@ class Runner:
                 yield solution
             if effort == "final" and number and layouts[0].changes:
                 self._finals = [self._finals[0] + number, self._finals[1] + self.budget.clock() - began]
-                self._spare = self._spare and max(self._spare, self._time_for(len(layouts[0].changes), 0.35))
 
         return solved
 

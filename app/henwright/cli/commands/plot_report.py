@@ -23,7 +23,7 @@ from henwright.writing.files import kind_of, write
 def run_plot(options: Options) -> None:
     """Draw curves, costs or the grid diagram, as SVG, PNG or PDF.
 
-    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit or penalties.
+    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit, penalties or options.
 
     examples:
       henwright plot example:cost-target composite -o curves.svg

@@ -225,20 +225,23 @@ def options(points: Sequence[tuple[str, float, float]], name: str, display: Disp
     if not points:
         raise HenwrightError("there is no option with an investment and a saving to plot; `retrofit` finds some")
     chart = Chart(f"Saving against investment: {name}", display, ("Investment", ""), ("Saving a year", ""))
-    right, top = 1.1 * max(x for _, x, _ in points), 1.1 * max(y for _, _, y in points)
-    years = payback_shown(points)
-    end = min(right, years * max(top, 0.0))
-    chart.line(
-        [(0, 0), (end, end / years)], f"Pays back in {counted(years, 'year')}", color=GREY, linestyle=":", linewidth=1
-    )
     chart.line([point[1:] for point in points], "Options, by branch", color=COLD, marker="o", linestyle="")
+    chart.axes.margins(0.1)
+    across, up, years = chart.axes.get_xlim(), chart.axes.get_ylim(), payback_shown(points)
+    chart.line(
+        [(x, x / years) for x in across],
+        f"Pays back in {counted(years, 'year')}",
+        color=GREY,
+        linestyle=":",
+        linewidth=1,
+    )
+    chart.axes.set(xlim=across, ylim=up)
     chart.axes.yaxis.set_major_formatter("{x:,.10g}")
     chart.axes.xaxis.set_major_formatter("{x:,.10g}")
     chart.axes.xaxis.set_major_locator(MaxNLocator(5))
     figure = chart.done()
-    lift = 0.04 * (chart.axes.get_ylim()[1] - chart.axes.get_ylim()[0])
+    lift = 0.04 * (up[1] - up[0])
     _name_lines(chart.axes, [(mark_of(branch), INK, (x, y + lift), (x, y + lift)) for branch, x, y in points], cover=0)
-    chart.axes.set_ylim(top=chart.axes.get_ylim()[1] + 2 * lift)
     return figure
 
 

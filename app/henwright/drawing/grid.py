@@ -255,7 +255,7 @@ class _Grid:
             yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], *edge, about=about)
             for side, kind in zip((1, -1), work, strict=False):
                 yield from _badge(x + side * 15, y + 11.5, kind)
-            yield from _badge(x + 13, y - 11.5, "pinching") if unit.name in self.pinching else ()
+            yield from _badge(x + 10.5, y - 12, "pinching") if unit.name in self.pinching else ()
             if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
         for count, line in enumerate(reversed(_caption(unit, self.pitch - 4))):

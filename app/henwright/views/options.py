@@ -27,7 +27,7 @@ def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
         return [now]
     area = f"Area alone can take that to {number(pinch.least)} kW, which wins {pinch.share:.0%} of the gap."
     area = area if pinch.share > 1e-6 else "Area alone can win none of the gap."
-    stop = f"There it meets the network pinch, at {listed(pinch.units)}, and only a change gets past that."
+    stop = f"The network pinch stops it, at {listed(pinch.units)}, and only a change gets past that."
     return [" ".join([now, area, *[stop] * bool(pinch.units)])]
 
 

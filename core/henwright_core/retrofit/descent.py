@@ -93,15 +93,18 @@ class Descent:
         added: Floats = np.where(point.growing & (point.loads > 0), np.maximum(point.areas - self.installed, 0.0), 0.0)
         return added
 
-    def run(self, point: Point, steps: int, reach: float, close: float, *, spread: bool = False) -> Point:
-        """Step until less than `close` is gained. With `spread`, each fixed charge is spread over the area added,
-        and a unit in shells is lent one more, so that it can get past the load that its own cannot reach.
+    def run(
+        self, point: Point, steps: int, reach: float, close: float, *, spread: bool = False, lend: bool = False
+    ) -> Point:
+        """Step until less than `close` is gained. With `spread`, each fixed charge is spread over the area added.
+
+        With `lend`, a unit in shells has one more, so that it can get past the load that its own cannot reach.
         """
         count = self.model.count
         reaches = np.concatenate((np.where(self.bought, 2.0, reach), np.full(len(point.flows), min(reach, 0.15))))
         last, gain, fined = np.zeros(len(reaches)), math.inf, 0.0
         for step in range(steps + 1):
-            point, linear = self._measured(point, spread)
+            point, linear = self._measured(point, lend)
             if step == steps or (gain < close and point.broken < max(100 * close**1.5, 1e-10) + 1.01 * fined):
                 break
             if (found := self._step(point, linear, reaches, spread)) is None:
@@ -120,13 +123,13 @@ class Descent:
             point, last = after, moves
         return point
 
-    def _linearised(self, point: Point, spread: bool) -> tuple[Floats, Floats, Linear]:
+    def _linearised(self, point: Point, lend: bool) -> tuple[Floats, Floats, Linear]:
         """Its areas, shells and linear form. In shells, what a unit can pass is not in proportion to its area."""
         model, least = self.model, np.maximum(self.installed, 1e-9 * self.model.scale)
         at, shelled = np.where(point.growing, np.maximum(point.areas, least), least), point.growing & (model.shells > 0)
-        shells = model.shells + shelled if spread else np.where(shelled, point.shells, model.shells)
+        shells = model.shells + shelled if lend else np.where(shelled, point.shells, model.shells)
         linear = model.linear(point.loads, point.flows, at if self.aim.sizing else None, shells)
-        if spread or not (self.aim.sizing and shelled.any()):
+        if lend or not (self.aim.sizing and shelled.any()):
             return at, shells, linear
         short = point.loads - linear.values[:, -1]
         is_off = np.where(at > least, np.abs(short), short) > 1e-3 * linear.slopes[5, :, -1] * at
@@ -140,10 +143,10 @@ class Descent:
             return at, shells, linear
         return areas, counts, model.linear(point.loads, point.flows, areas, counts)
 
-    def _measured(self, point: Point, spread: bool) -> tuple[Point, Linear]:
+    def _measured(self, point: Point, lend: bool) -> tuple[Point, Linear]:
         """The point with its true areas and value; and its linear form, at the areas that will be bought."""
         model, aim, goal = self.model, self.aim, self.model.plant.goal
-        at, shells, linear = self._linearised(point, spread)
+        at, shells, linear = self._linearised(point, lend)
         working = ~point.idle
         closest = np.where(linear.inside, linear.values[:, :-1], math.inf).min(axis=1)
         broken = float(np.maximum(model.floor - closest, 0.0) @ (point.loads > 0)) / KELVIN

@@ -112,11 +112,11 @@ def _estimate(descent: Descent) -> Point:
     if not descent.aim.sizing:
         is_linear = not model.splits and model.table.shape[2] == 1
         return descent.run(point, 1 if is_linear else 5, 2.0, 1e-5)
-    point = descent.run(point, 3, 0.2, 1e-4, spread=True)
+    point = descent.run(point, 3, 0.2, 1e-4, spread=True, lend=True)
     if not math.isfinite(point.score):
         return point
     growing = point.growing & ((descent.installed == 0) | (descent.added(point) > 0.04 * descent.installed))
-    return descent.run(point._replace(growing=growing), 3, 0.06, 1e-4)
+    return descent.run(point._replace(growing=growing), 3, 0.06, 1e-4, lend=True)
 
 
 def _chosen(descent: Descent, point: Point) -> Point:

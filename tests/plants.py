@@ -173,11 +173,11 @@ def worn_plant(seed, pairs=20, exchangers=20):
     ]
     units, paths = [], {s.name: [] for s in hot + cold}
     outlet, done = {s.name: s.supply for s in hot + cold}, dict.fromkeys(paths, 0.0)
-    while len(units) < exchangers:
+    for _ in range(100 * exchangers):
         h, c = rng.choice(hot), rng.choice(cold)
         apart = outlet[h.name] - outlet[c.name] - 15
         load = rng.uniform(0.5, 0.9) * min(apart * min(h.cp, c.cp), h.heat - done[h.name], c.heat - done[c.name])
-        if load > 200:
+        if load > 200 and len(units) < exchangers:
             units.append({"name": f"X{len(units)}", "hot": h.name, "cold": c.name, "load": load})
             for side, sign in (h, -1), (c, 1):
                 paths[side.name].append(units[-1]["name"])

@@ -28,7 +28,8 @@ def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
     area = f"Area alone can take that to {number(pinch.least)} kW, which wins {pinch.share:.0%} of the gap."
     area = area if pinch.share > 1e-6 else "Area alone can win none of the gap."
     stop = f"The network pinch stops it, at {listed(pinch.units)}, and only a change gets past that."
-    return [" ".join([now, area, *[stop] * bool(pinch.units)])]
+    stop = stop if pinch.units else "No path from a heater to a cooler can carry more, so the rest needs a change."
+    return [" ".join([now, area, *[stop] * (pinch.share < 1 - 1e-6)])]
 
 
 def _money(own: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:

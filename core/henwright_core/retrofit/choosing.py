@@ -1,48 +1,22 @@
 """Which of the search's answers are offered. Each is judged by the ordinary model of the network."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number
-from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.plant.money import Retrofit, against_today
+from henwright_core.retrofit.figures import Figures, figures_of
 from henwright_core.retrofit.goal import Goal
 from henwright_core.retrofit.optimising import Solution
 from henwright_core.retrofit.search import Search
-from henwright_core.retrofit.steps import steps_through
+from henwright_core.retrofit.steps import built
 
 RIVALS = 2
 NEAR = 0.8
 """A rival gains at least this share of what the best with as many changes does."""
-_KINDS = {"new": "new", "moved": "move", "split": "split"}
-
-
-class Figures(NamedTuple):
-    """A design as the ordinary model has it."""
-
-    network: Network
-    units: Sequence[Unit]
-    money: Retrofit
-
-    @property
-    def heating(self) -> float:
-        return sum(unit.load for unit in self.units if unit.kind == "heater")
-
-    @property
-    def kinds(self) -> Counter[str]:
-        return Counter(_KINDS[item.kind] for item in self.money.work if item.kind in _KINDS)
-
-    @property
-    def enlarged(self) -> frozenset[str]:
-        return frozenset(item.name for item in self.money.work if item.kind == "enlarged")
-
-    def worth(self, objective: str) -> float:
-        return -self.heating if objective == "energy" else -math.inf if self.money.net is None else self.money.net
 
 
 class Answer(NamedTuple):
@@ -51,11 +25,6 @@ class Answer(NamedTuple):
     solution: Solution
     figures: Figures
     changes: int
-
-
-def figures_of(network: Network) -> Figures:
-    units = [sized(network, placed) for placed in network.in_order()]
-    return Figures(network, units, against_today(network, network.today or network, units))
 
 
 class Judge:
@@ -67,7 +36,7 @@ class Judge:
     def answer(self, solution: Solution) -> Answer | None:
         """None if it could not be built."""
         try:
-            figures = figures_of(steps_through(self.network, [solution.layout])[0].apply(self.network))
+            figures = built(self.network, solution.layout)
         except StepRefused:
             return None
         was = {unit.name: unit.approach for unit in self.now.units if unit.fault}
@@ -134,4 +103,8 @@ class Judge:
 
 
 def _shape(answer: Answer, with_streams: bool) -> list[tuple[str, ...]]:
-    return sorted((own.kind, own.hot, own.cold)[: 3 if with_streams else 1] for own in answer.solution.layout.changes)
+    sides = {unit.name: (unit.hot, unit.cold) for unit in answer.figures.units}
+    work = (item for item in answer.figures.money.work if item.text in answer.figures.money.changes)
+    return sorted(
+        (w.kind, *([w.name] if w.kind == "split" else sides[w.name]))[: 3 if with_streams else 1] for w in work
+    )

@@ -73,7 +73,9 @@ class Descent:
         self.prices = np.array([plant.prices.get(item.hot, 0.0) + plant.prices.get(item.cold, 0.0) for item in items])
         rows = [(1.0 * ~model.on_stream[0], aim.most_heating)] * (aim.most_heating < math.inf)
         for utility in (u for u in plant.problem.available if u.max_load is not None):
-            rows.append((np.array([1.0 * (utility.name in item[:2]) for item in items]), utility.max_load or 0.0))
+            now = sum(plant.start.loads[name] for name, item in plant.start.items.items() if utility.name in item[:2])
+            most = max(utility.max_load or 0.0, now)  # One that is over its limit already may go no further.
+            rows.append((np.array([1.0 * (utility.name in item[:2]) for item in items]), most))
         self._caps = [(row / plant.problem.heat, most / plant.problem.heat) for row, most in rows]
 
     def start(self) -> Point:
@@ -192,7 +194,8 @@ class Descent:
         if goal.max_area < math.inf:
             size = max(goal.max_area, 1e-3 * self.installed.max())
             rows.append(((self.added(point).sum() - goal.max_area) / size, none, (none + 1) / size))
-        return [(excess + MARGIN * (point.investment > 0), by_load, by_area) for excess, by_load, by_area in rows]
+        margin = MARGIN * bool((self.added(point) > 1e-7 * self.installed).any())
+        return [(excess + margin, by_load, by_area) for excess, by_load, by_area in rows]
 
     def _step(
         self, point: Point, linear: Linear, reaches: Floats, spread: bool

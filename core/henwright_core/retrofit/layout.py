@@ -47,13 +47,17 @@ class Change(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """`piping` is what its moves and splits cost. A unit of no load is idle."""
+    """`piping` is what its moves and splits cost. A unit of no load is idle.
+
+    `root` tells apart those of one structure that were reached from different loads on the plant as it is.
+    """
 
     paths: Mapping[str, Path]
     items: Mapping[str, Item]
     loads: Mapping[str, float]
     piping: float
     changes: tuple[Change, ...] = ()
+    root: int = 0
 
     def key(self) -> Hashable:
         """The same for the same structure, whatever its new units are called and however it was reached."""
@@ -68,7 +72,7 @@ class Layout(NamedTuple):
                 if isinstance(own, str | Split)
             )
 
-        return tuple(map(shape, self.paths.values()))
+        return self.root, *map(shape, self.paths.values())
 
 
 class Plant:
@@ -106,8 +110,9 @@ class Plant:
     def _item(self, placed: Placed, network: Network) -> Item:
         hot, cold, _, floor, *_ = member_of(placed, network)
         may_grow, own = placed.name not in self.goal.keep | self.goal.fixed, placed.installed
+        may_grow &= (hot, cold) not in self.goal.forbidden
         if own is None:
-            return Item(hot, cold, floor)
+            return Item(hot, cold, floor, may_grow=(hot, cold) not in self.goal.forbidden)
         if own.ua:  # Its area is not known, so none can be priced.
             return Item(hot, cold, floor, own.ua, 1.0, own.shells or 0, may_grow and not self.is_priced)
         return Item(hot, cold, floor, own.area or math.inf, own.u or 0.0, own.shells or 0, may_grow)
@@ -144,7 +149,7 @@ class Plant:
                     {unit: max(load, mean / 4) for unit, load in loads.items()} if spot.how == "beside" else loads,
                 )
         piping = layout.piping + (0.0 if kind == "new" else self.costs.of_change(kind))
-        return Layout(paths, {**layout.items, name: item}, loads, piping, (*layout.changes, change))
+        return Layout(paths, {**layout.items, name: item}, loads, piping, (*layout.changes, change), layout.root)
 
     def with_only(self, changes: Sequence[Change], kept: Collection[int]) -> Layout | None:
         """The start with some of these changes. What was placed by a unit that is left out takes that unit's place."""

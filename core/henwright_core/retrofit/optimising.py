@@ -13,7 +13,7 @@ from henwright_core.retrofit.layout import Layout, Plant
 from henwright_core.retrofit.model import Model
 
 Effort: TypeAlias = Literal["quick", "final", "last"]
-"""An estimate; an answer that holds; or that answer taken to its last digits."""
+"""An estimate; an answer that holds; or that answer with each exchanger tried idle, to its last digits."""
 HOLDS = 2e-9
 """The most by which the rows of a finished answer may be broken."""
 MOST_TRIALS = 40
@@ -78,10 +78,10 @@ def solve(plant: Plant, layout: Layout, effort: Effort, solver: Dense | None = N
     descent = Descent(model, aim_for(model, plant.goal.objective), solver)
     if not model.balance.any(axis=1).all():
         return Solution(layout, math.inf, False, False, True)
-    point = _estimate(descent)
+    point = _estimate(descent, descent.start())
     if is_final and math.isfinite(point.score):
         point = finished(descent, _chosen(descent, point))
-        point = _refined(descent, point) if effort == "last" else point
+        point = _refined(descent, _idled(descent, point)) if effort == "last" else point
     score, duals = _merit(point) if not is_final else point.score if point.broken > HOLDS else point.value, point
     if is_final and plant.goal.objective == "energy" and point.broken <= HOLDS and model.has_area.any():
         point = _cheapest(descent, point)
@@ -107,8 +107,8 @@ def _merit(point: Point) -> float:
     return point.value + 0.5 * point.broken + 30 * max(0.0, point.broken - 0.01)
 
 
-def _estimate(descent: Descent) -> Point:
-    model, point = descent.model, descent.start()
+def _estimate(descent: Descent, point: Point) -> Point:
+    model = descent.model
     if not descent.aim.sizing:
         is_linear = not model.splits and model.table.shape[2] == 1
         return descent.run(point, 1 if is_linear else 5, 2.0, 1e-5)
@@ -134,6 +134,26 @@ def _chosen(descent: Descent, point: Point) -> Point:
                 break
         else:
             break
+    return best
+
+
+def _idled(descent: Descent, best: Point) -> Point:
+    """An exchanger that stands in the way of better ones must go out altogether, which no small step shows."""
+    model, fresh = descent.model, descent.start().growing
+    changed = np.isin(model.names, [change.unit for change in model.layout.changes])
+    for _ in range(3 if descent.aim.factor and best.broken <= HOLDS else 0):
+        trials = []
+        for unit in np.flatnonzero(~descent.bought & ~changed & (best.loads > 0))[:MOST_TRIALS].tolist():
+            idle = best.idle | (np.arange(model.count) == unit)
+            start = descent.run(
+                best._replace(loads=best.loads * ~idle, idle=idle, growing=fresh), 1, 0.6, 0.0, spread=True, lend=True
+            )
+            trials += [_estimate(descent, start)] if math.isfinite(start.score) else []
+        likely = [own for own in sorted(trials, key=_merit)[:3] if _merit(own) < best.value + 0.03]
+        found = (finished(descent, _chosen(descent, own)) for own in likely)
+        if not (better := [own for own in found if own.broken <= HOLDS and own.value < best.value - 1e-6]):
+            break
+        best = min(better, key=lambda own: own.value)
     return best
 
 

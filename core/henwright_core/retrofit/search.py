@@ -28,6 +28,17 @@ def order(solution: Solution) -> tuple[bool, float, float]:
     return not solution.holds, round(solution.score, 7), solution.investment
 
 
+def roots(plant: Plant, solver: Solver) -> list[Solution]:
+    """The best loads with no change; and also, if that is much better, those with some exchangers left idle."""
+    found = list(solver([plant.start], "final"))
+    for other in list(solver([own.layout for own in found], "last")):
+        if other.holds and other.score < found[0].score - CLOSE:
+            found.append(other._replace(layout=other.layout._replace(root=1)))
+        elif order(other) < order(found[0]):
+            found[0] = other
+    return found
+
+
 def kinds_of(solution: Solution) -> set[Kind]:
     return {change.kind for change in solution.layout.changes}
 
@@ -53,7 +64,7 @@ class Search:
 
     def rounds(self) -> Iterator[int]:
         """Yields after each, and ends once there is nothing left to try."""
-        self._solve([self.plant.start], effort="final")
+        self.levels[0] = {own.layout.key(): own for own in roots(self.plant, self.solver)}
         for number in count(1):
             before = self.solved
             for level in range(1, len(self.levels)):
@@ -79,7 +90,7 @@ class Search:
         levels = range(len(self.levels))
         waiting = (own for level in levels for own in list(self._best(level, 2, whole=True).values())[:2])
         self._solve([own.layout for own in waiting if not own.is_final], effort="final")
-        leaders = ([own for own in self.finalists(level) if own.is_whole][:3] for level in reversed(levels))
+        leaders = ([own for own in self.finalists(level) if own.is_whole][:3] for level in reversed(levels[1:]))
         close = [(n, own) for best in leaders for n, own in enumerate(best) if own.score < best[0].score + CLOSE]
         self._solve([own.layout for _, own in sorted(close, key=lambda pair: pair[0])], effort="last")
 

@@ -1,6 +1,7 @@
 """One change, or none, with the loads optimised: as a step, and as a suggestion with the reason that it works."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from henwright_core.actions import rearranging
@@ -8,12 +9,13 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
-from henwright_core.retrofit.choosing import Answer, Figures, Judge
+from henwright_core.retrofit.choosing import Answer, Judge
 from henwright_core.retrofit.diagnosis import NetworkPinch
+from henwright_core.retrofit.figures import Figures
 from henwright_core.retrofit.goal import KINDS, Goal, Kind, goal_of
 from henwright_core.retrofit.layout import Change, Layout, Plant
-from henwright_core.retrofit.optimising import Effort, Solution, solve
-from henwright_core.retrofit.search import Search, order
+from henwright_core.retrofit.optimising import Effort, Solution, solve_all
+from henwright_core.retrofit.search import Search, order, roots
 from henwright_core.retrofit.steps import steps_through
 
 Solving: TypeAlias = Callable[[Plant, Sequence[Layout], Effort], Iterable[Solution]]
@@ -38,9 +40,10 @@ def _only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
     return goal._replace(fixed=frozenset((*network.units, *(network.today or network).units)) - set(enlarge))
 
 
-def _best(plant: Plant, layout: Layout) -> Solution:
-    first = solve(plant, layout, "final")
-    return min(first, solve(plant, first.layout, "last"), key=order)
+def _with(plant: Plant, starts: Sequence[Solution], change: Change, solver: Solving) -> Solution | None:
+    rough = solver(plant, [plant.changed(own.layout, change) for own in starts], "quick")
+    found = solver(plant, [own.layout for own in rough], "final")
+    return min((own for own in found if own.holds and own.is_whole), key=order, default=None)
 
 
 def resolve_optimise(network: Network, objective: str | None, enlarge: Collection[str] | None) -> NetworkRebalanced:
@@ -48,7 +51,7 @@ def resolve_optimise(network: Network, objective: str | None, enlarge: Collectio
     if enlarge is not None:
         goal = _only(network, goal, [network.unit(name).name for name in enlarge])
     plant, judge = Plant(network, goal), Judge(network, goal)
-    found = _best(plant, plant.start)
+    found = min(roots(plant, partial(solve_all, plant)), key=order)
     if not (found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise):
         raise StepRefused(f"no other loads were found that {'pay' if goal.objective == 'cost' else 'use less heating'}")
     return steps_through(network, [found.layout])[0]
@@ -65,9 +68,8 @@ def resolve_optimised(network: Network, asked: rearranging.Change) -> NetworkReb
     is_split = any(spot.how == "beside" for spot in asked.spots.values())
     kind: Kind = "new" if asked.action == "inserted" else "split" if is_split else "move"
     change = Change(kind, name, hot, cold, asked.spots.get("hot"), asked.spots.get("cold"))
-    base = solve(plant, plant.start, "final")
-    found = solve(plant, solve(plant, plant.changed(base.layout, change), "quick").layout, "final")
-    if not (found.holds and found.is_whole and Judge(network, goal).answer(found)):
+    found = _with(plant, roots(plant, partial(solve_all, plant)), change, solve_all)
+    if not (found and Judge(network, goal).answer(found)):
         raise StepRefused(f"no loads were found at which {name} is of any use there")
     return steps_through(network, [found.layout], {name: name})[0]
 
@@ -76,14 +78,18 @@ def singles(network: Network, pinch: NetworkPinch | None, solver: Solving) -> li
     """Best first. A change is offered only if it beats adding area alone."""
     goal = goal_of(network, None, {})
     plant, judge = Plant(network, goal), Judge(network, goal)
-    search = Search(plant, 1, KINDS, 0, lambda layouts, effort: solver(plant, layouts, effort))
+    search = Search(plant, 1, KINDS, 0, partial(solver, plant))
     next(search.rounds())
     base = next((judge.answer(own) for own in search.finalists(0) if own.holds), None)
     to_beat = max(judge.gain(base), 0.0) if base else 0.0
     found = []
-    for solution in (own for own in search.finalists(1) if own.holds and own.is_whole):
-        if (answer := judge.answer(solution)) and judge.gain(answer) > to_beat + judge.noise:
-            found.append(_changed(judge, answer, base, pinch))
+    starts = list(search.levels[0].values())
+    for change, first in {
+        own.layout.changes[0]: own for own in search.finalists(1) if own.holds and own.is_whole
+    }.items():
+        solution = _with(plant, starts, change, solver) if len(starts) > 1 else first
+        if solution and (answer := judge.answer(solution)) and judge.gain(answer) > to_beat + judge.noise:
+            found += [_changed(judge, answer, base, pinch)] * bool(answer.changes or change.unit in plant.moved)
     if base and to_beat > judge.noise:
         added = {unit.name: unit.added_area or unit.load for unit in base.figures.units}
         grown = sorted(base.figures.enlarged - judge.now.enlarged, key=lambda name: -added[name])
@@ -96,15 +102,9 @@ def _areas(judge: Judge, grown: list[str], solver: Solving) -> Iterator[Single]:
     """Wherever it pays, and then on each of the chief units alone."""
     for name in [None, *(grown[: EACH - 1] if len(grown) > 1 else ())]:
         plant = Plant(judge.network, _only(judge.network, judge.goal, [name]) if name else judge.goal)
-        both = [
-            own
-            for first in solver(plant, [plant.start], "final")
-            for own in (first, *solver(plant, [first.layout], "last"))
-        ]
-        found = min(both, key=order, default=None)
+        found = min(roots(plant, partial(solver, plant)), key=order, default=None)
         if found and found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise:
-            enlarged = [u.name for u in answer.figures.units if u.name in answer.figures.enlarged - judge.now.enlarged]
-            text = f"Add area to {listed(enlarged)}" if enlarged else "Shift the loads"
+            text = steps_through(judge.network, [found.layout])[0].where or "Shift the loads"
             reason = f"The pipework stays as it is, and {_relieved(judge.now, answer.figures)}."
             arguments = {"enlarge": [name]} if name else {}
             yield Single("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
@@ -121,12 +121,13 @@ def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPi
         if spot:
             arguments |= {f"{side}_{spot.how}": spot.anchor} | ({f"{side}_outside": True} if spot.outside else {})
     before, after = base.figures if base else judge.now, answer.figures
-    unit = next(u for u in after.units if u.name == change.unit or (u.name in step.sides and not u.existing))
+    unit = next(u for u in after.units if u.name == change.unit)
+    called = next((name for name in step.sides if name not in after.network.units), unit.name)
     loads = before.network.loads()
     gains = {u.name: u.load - loads.get(u.name, 0.0) for u in after.units if u.kind == "exchanger" and u is not unit}
     freed = [name for name in sorted(gains, key=lambda name: -gains[name])[:2] if gains[name] > 0.02 * unit.load]
     reason = (
-        f"{unit.name} passes {unit.load:.0f} kW from {unit.hot} at {unit.hot_in:.0f} °C to {unit.cold} at "
+        f"{called} passes {unit.load:.0f} kW from {unit.hot} at {unit.hot_in:.0f} °C to {unit.cold} at "
         f"{unit.cold_in:.0f} °C"
     )
     reason += f", which lets {listed(freed)} do {sum(map(gains.__getitem__, freed)):.0f} kW more" * bool(freed)

@@ -1,16 +1,21 @@
 """From what the search finds to ordinary steps, in the order in which the work is best done."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+
+from attrs import evolve
 
 from henwright_core.basics.text import listed
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Path, Split, closed_up, units_on
 from henwright_core.plant.changes import position
+from henwright_core.retrofit.figures import Figures, figures_of
 from henwright_core.retrofit.goal import Goal
 from henwright_core.retrofit.layout import Change, Layout, Plant
-from henwright_core.retrofit.optimising import Solution, solve
+from henwright_core.retrofit.optimising import Solution, prices_of, solve
 from henwright_core.retrofit.search import order
 
 
@@ -20,15 +25,20 @@ def steps_through(
     """One step to each layout in turn. A new unit that is not in `names` takes the next name that is free."""
     taken = {*network.units, *(network.today or network).units, *network.problem.by_name}
     free = (name for n in count(network.serial + 1) if (name := f"E{n}") not in taken)
-    names, steps, made = dict(names or {}), [], 0
+    names, steps, before, made = dict(names or {}), [], figures_of(network), set[tuple[str, str]]()
     for layout in layouts:
         names |= {own.unit: next(free) for own in layout.changes if own.kind == "new" and own.unit not in names}
-        changed = [
-            own for own in layout.changes if not made or own[:2] not in [c[:2] for c in layouts[made - 1].changes]
-        ]
-        steps.append(step := _step(network, layout, names, changed))
-        network, made = step.apply(network), made + 1
+        changed = [own._replace(unit=names.get(own.unit, own.unit)) for own in layout.changes if own[:2] not in made]
+        step = _step(before.network, layout, names, changed)
+        after = figures_of(step.apply(before.network))
+        steps.append(evolve(step, where=". ".join(_said(before, after, changed))))
+        before, made = after, {own[:2] for own in layout.changes}
     return steps
+
+
+def built(network: Network, layout: Layout) -> Figures:
+    """New units keep the names that the layout has for them."""
+    return figures_of(_step(network, layout, {}, layout.changes).apply(network))
 
 
 def _step(network: Network, layout: Layout, names: Mapping[str, str], changed: Sequence[Change]) -> NetworkRebalanced:
@@ -37,7 +47,7 @@ def _step(network: Network, layout: Layout, names: Mapping[str, str], changed: S
     laid = {stream: _renamed(closed_up(path, gone), names) for stream, path in layout.paths.items()}
     items = {names.get(name, name): item for name, item in layout.items.items() if name not in gone}
     loads = dict.fromkeys(now, 0.0) | {names.get(n, n): load for n, load in layout.loads.items() if n not in gone}
-    moved = {names.get(own.unit, own.unit) for own in changed if own.kind == "move"}
+    moved = {own.unit for own in changed if own.kind == "move"}
     sides = {
         name: item[:2]
         for name, item in items.items()
@@ -50,19 +60,7 @@ def _step(network: Network, layout: Layout, names: Mapping[str, str], changed: S
         for stream, path in laid.items()
         if path != before[stream] or not loads.keys().isdisjoint(units_on(path))
     }
-    texts = [
-        _said(own._replace(unit=name), laid, network)
-        for own in changed
-        if (name := names.get(own.unit, own.unit)) in items
-    ]
-    return NetworkRebalanced(
-        paths=paths,
-        loads=loads,
-        action="optimised",
-        unit="",
-        sides=dict(sides),
-        where="; ".join(texts[:1] + [text[:1].lower() + text[1:] for text in texts[1:]]),
-    )
+    return NetworkRebalanced(paths=paths, loads=loads, action="optimised", unit="", sides=dict(sides))
 
 
 def _renamed(path: Path, names: Mapping[str, str]) -> Path:
@@ -76,39 +74,61 @@ def _renamed(path: Path, names: Mapping[str, str]) -> Path:
     )
 
 
-def _said(change: Change, paths: Mapping[str, Path], network: Network) -> str:
-    name, was = change.unit, network.units.get(change.unit)
-    sides = [(change.hot, change.hot_spot), (change.cold, change.cold_spot)]
-    if change.kind == "split":
-        return listed(
-            f"Split {side} to put {name} {position(paths[side], name)}"
-            for side, spot in sides
-            if spot and name in units_on(paths[side])
-        )
-    is_repiped = was is not None and (was.hot.stream, was.cold.stream) != change[2:4]
-    where = listed(
-        f"{position(paths[side], name)} on {side}" if name in units_on(paths.get(side, ())) else f"on {side}"
-        for side, spot in sides
-        if spot or is_repiped or change.kind == "new"
-    )
-    return f"{'Insert' if change.kind == 'new' else 'Repipe' if is_repiped else 'Move'} {name} {where}".strip()
+def _said(before: Figures, after: Figures, changed: Sequence[Change]) -> Iterator[str]:
+    """The work that one step adds."""
+    again, paths = {own.unit for own in changed if own.kind == "move"}, after.network.paths()
+    done = Counter((item.kind, item.name) for item in before.money.work)
+    for item in (item for item in after.money.work if item.kind in ("new", "moved", "split")):
+        done[item.kind, item.name] -= 1
+        if done[item.kind, item.name] < 0 or (item.kind == "moved" and item.name in again):
+            on = units_on(paths[item.name]) if item.kind == "split" else ()
+            beside = (
+                f" to put {c.unit} {position(paths[item.name], c.unit)}"
+                for c in changed
+                if c.kind == "split" and c.unit in on
+            )
+            yield item.text + next((words for words in beside if " beside " in words), "")
+    had = {unit.name: unit.added_area or 0.0 for unit in before.units}
+    grown = [
+        u.name
+        for u in after.units
+        if (u.name in after.enlarged - before.enlarged)
+        or (u.added_area or 0.0) > had.get(u.name, math.inf) * (1 + 1e-4)
+    ]
+    yield from [f"Add area to {listed(grown)}"] * bool(grown)
+    gone = [unit.name for unit in before.units if unit.name not in after.network.units]
+    yield from [f"Take {listed(gone)} out of use"] * bool(gone)
 
 
-def stages(network: Network, goal: Goal, whole: Solution, enlarged: frozenset[str]) -> Iterator[Layout]:
-    """The layouts on the way to `whole`: at each, the further change that gains most.
+def stages(network: Network, goal: Goal, whole: Solution) -> Iterator[Layout]:
+    """The layouts on the way to `whole`: at each, the further change that saves most.
 
-    A stage enlarges only units that the whole does. A change that gains nothing yet waits for the next stage.
+    No unit has more area than it ends with. A change that saves nothing yet waits for the next stage.
     """
-    changes = whole.layout.changes
-    plant = Plant(network, Goal(goal.objective, keep=goal.keep, fixed=frozenset(network.units) - enlarged))
-    kept, score = list[int](), solve(plant, plant.start, "quick").score if len(changes) > 1 else 0.0
+    changes, plant = whole.layout.changes, Plant(network, Goal(goal.objective, fixed=frozenset(network.units)))
+    added = {unit.name: unit.added_area for unit in built(network, whole.layout).units}
+
+    def capped(layout: Layout) -> Layout:
+        items = {
+            name: item
+            if (more := added.get(name, 0.0)) is None
+            else item._replace(area=item.area + more, may_grow=False)
+            for name, item in layout.items.items()
+        }
+        return layout._replace(items=items, piping=0.0)
+
+    kept, score = list[int](), solve(plant, capped(plant.start), "quick").score if len(changes) > 1 else 0.0
+    prices, _, size = prices_of(plant, goal.objective)
+    last = (
+        sum(prices.get(s, 0.0) * load for n, load in whole.layout.loads.items() for s in whole.layout.items[n][:2])
+        / size
+    )
     while len(kept) < len(changes) - 1:
         layouts = {n: plant.with_only(changes, [*kept, n]) for n in range(len(changes)) if n not in kept}
-        if not (tried := {n: solve(plant, layout, "quick") for n, layout in layouts.items() if layout}):
+        if not (tried := {n: solve(plant, capped(layout), "quick") for n, layout in layouts.items() if layout}):
             break
         kept.append(first := min(tried, key=lambda n: order(tried[n])))
         found = solve(plant, tried[first].layout, "final")
-        if found.holds and found.is_whole and whole.score + 1e-6 < found.score < score - 1e-6:
+        if found.holds and found.is_whole and last + 1e-6 < found.score < score - 1e-6:
             score = found.score
             yield found.layout
-    yield whole.layout

@@ -5,11 +5,10 @@ from typing import Any, Self
 
 from attrs import fields, frozen
 
-from henwright_core.basics.text import listed
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
-from henwright_core.retrofit.choosing import Figures, figures_of
+from henwright_core.retrofit.figures import Figures, figures_of
 from henwright_sessions.history import Cursor, Node
 from henwright_sessions.state import State
 
@@ -109,8 +108,6 @@ def _stage(node: Node, before: Figures, after: Figures) -> Stage:
     investment, saving = more("investment"), more("saving")
     payback = investment / saving if investment is not None and saving and saving > 0 and investment >= 0 else None
     text = getattr(node.event, "where", "") if getattr(node.event, "action", "") == "optimised" else ""
-    if getattr(node.event, "unit", None) == "" and not text and (grown := sorted(after.enlarged - before.enlarged)):
-        text = f"Add area to {listed(grown)}"
     return Stage(
         text or (node.event.describe() if node.event else ""),
         investment,

@@ -111,7 +111,7 @@ class Runner:
         """Out of time, it is one step."""
         layouts = [answer.solution.layout]
         if not self._is_stopped and not self.budget.spent and self.budget.left > 1.0 + 2 * self._each * answer.changes:
-            *early, _ = stages(self.network, self.goal, answer.solution, answer.figures.enlarged)
+            early = stages(self.network, self.goal, answer.solution)
             layouts[:0] = [own for own in early if self.judge.answer(answer.solution._replace(layout=own))]
         return steps_through(self.network, layouts)
 
@@ -130,7 +130,10 @@ class Runner:
         )
         if miss is None:
             return Outcome({}, None, f"{remark} {said}")
-        why = self.judge.breach(miss.figures) or "it saves less than the charge on its capital"
+        loses = self.goal.objective == "cost" and self.judge.gain(miss) <= self.judge.noise
+        why = self.judge.breach(miss.figures) or (
+            "it saves less than the charge on its capital" if loses else "its loads could not be settled"
+        )
         return Outcome({}, option_of(miss.figures), f"{remark} The nearest miss fails because {why}. {said}")
 
     def _solver(self, plant: Plant) -> Solver:

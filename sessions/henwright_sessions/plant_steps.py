@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
+from henwright_core.actions.rearranging import Change, resolve_rearrangement
 from henwright_core.actions.repiping import How, Spot
 from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
@@ -15,6 +16,7 @@ from henwright_core.basics.text import number, unknown
 from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.problem.problem import Problem
+from henwright_core.retrofit.goal import goal_of
 from henwright_sessions.automatic import budget_of
 from henwright_sessions.history import BranchNamed
 from henwright_sessions.state import State
@@ -155,7 +157,6 @@ class PlantSteps(Timeline):
         return self._record(lambda: self._rearranged(action, unit, **change), note)
 
     def _rearranged(self, action: Any, unit: str | None, *, optimise: bool = False, **change: Any) -> Event:
-        from henwright_core.actions.rearranging import Change, resolve_rearrangement
 
         asked = Change(action=action, unit=unit, **change)
         if optimise:
@@ -202,7 +203,6 @@ class PlantSteps(Timeline):
         whole against today's plant: `payback` in years, and `max_area` in m² added or new. Units in `keep` are not
         moved or enlarged, and `forbid` has (hot, cold) pairs. The rest is as for `design`; an iteration is a round.
         """
-        from henwright_core.retrofit.goal import goal_of
         from henwright_sessions.retrofitting.options import Searched, options_at
         from henwright_sessions.retrofitting.running import Runner, kinds_from
 

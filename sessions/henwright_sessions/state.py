@@ -17,11 +17,11 @@ from henwright_core.network.paths import Path
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.network.serial import unstructure
 from henwright_core.pinch.gliding_utilities import out_of_reach
+from henwright_core.plant.money import Retrofit, against_today
 from henwright_core.problem.problem import Problem
 from henwright_sessions.history import Cursor, Node
 
 if TYPE_CHECKING:
-    from henwright_core.plant.money import Retrofit
     from henwright_core.retrofit.diagnosis import NetworkPinch
 
 
@@ -97,13 +97,11 @@ class State:
         return cross_pinch(network, self._analyser.curves, self._analyser.remaining(network))
 
     @cached_property
-    def retrofit(self) -> "Retrofit | None":
+    def retrofit(self) -> Retrofit | None:
         """What the design costs and saves against today's plant, if the session began from one."""
         network = self._node.network
         if network.today is None:
             return None
-        from henwright_core.plant.money import against_today
-
         return against_today(network, network.today, self.network.units)
 
     @cached_property

@@ -25,6 +25,7 @@ from henwright.views.display import Display
 from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import Measures
 from henwright_core.network.installed import Adjustment
+from plants import crude
 from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
 
 NAMES = ["<script>", "=1+1", "[bold]", "$x_1$", "Kühler 冷却"]
@@ -43,7 +44,10 @@ def cells(path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_as_every_file(cli, tmp_path, kind):
-    split_design(tmp_path / "s.hen")
+    if kind == "options":
+        crude(tmp_path / "s.hen").resize("E-110", 11000)
+    else:
+        split_design(tmp_path / "s.hen")
     for suffix, start in ("svg", b"<"), ("png", b"\x89PNG"), ("pdf", b"%PDF"):
         assert cli(f"plot s.hen {kind} --unit E1 -o p.{suffix}").status == 0
         assert (tmp_path / f"p.{suffix}").read_bytes().startswith(start)
@@ -54,6 +58,7 @@ def test_every_kind_as_every_file(cli, tmp_path, kind):
     [
         ("plot example:shells cost -o p.svg", "no [costs]"),
         ("plot example:shells penalties -o p.svg", "from a session"),
+        ("plot example:shells options -o p.svg", "from a session"),
         ("plot example:shells unit -o p.svg", "say which unit"),
         ("plot example:shells grid -o p.gif", ".svg, .png or .pdf"),
         ("plot example:shells grid -o no/folder.svg", "cannot be written"),

@@ -70,9 +70,9 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     assert (len(session.state.retrofit.changes), session.audit().ok) == (3, True)
 
 
-def test_a_search_gives_options_and_a_click_opens_one(page, served, tmp_path):
+def test_a_search_gives_options_and_a_click_opens_one(page, served):
     problem, network = worn_plant(1, 3, 4)
-    hw.Session.create(problem, tmp_path / "worn.hen", network=network)
+    hw.Session.create(problem, served.folder / "worn.hen", network=network)
     page.goto(f"{served.url}#retrofit/worn.hen")
     expect(page.locator("#diagnosis")).to_contain_text("Area alone")
     button(page, "Rank single changes").click()
@@ -83,4 +83,4 @@ def test_a_search_gives_options_and_a_click_opens_one(page, served, tmp_path):
     expect(page.locator("#searched")).to_contain_text("Screened", timeout=30_000)
     page.locator("#options svg").get_by_label("retrofit-0").locator("circle").click()
     expect(page.locator("#headline")).to_contain_text("Switched to retrofit-0")
-    assert hw.Session.open(tmp_path / "worn.hen").state.branch == "retrofit-0"
+    assert hw.Session.open(served.folder / "worn.hen").state.branch == "retrofit-0"

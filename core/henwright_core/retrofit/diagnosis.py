@@ -44,7 +44,9 @@ def network_pinch(network: Network, target: float) -> NetworkPinch | None:
     least = min(heating, float(point.loads @ is_heater))
     linear = model.linear(point.loads, point.flows, None)
     spare = np.where(linear.inside, linear.values[:, :-1], np.inf).min(axis=1) - model.floor
-    pinching = (spare < 1e-5) & ((point.loads > 0) | (point.by_approach > 1e-6)) & (least > target + noise)
+    pinching = (
+        (spare < 1e-5) & (((point.loads > 0) & ~descent.bought) | (point.by_approach > 1e-6)) & (least > target + noise)
+    )
     return NetworkPinch(
         heating=heating,
         least=least,

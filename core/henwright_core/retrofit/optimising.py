@@ -17,6 +17,8 @@ Effort: TypeAlias = Literal["quick", "final", "last"]
 HOLDS = 2e-9
 """The most by which the rows of a finished answer may be broken."""
 MOST_TRIALS = 40
+LARGE = 80
+"""With more units than this, trying each one idle would take the time that changes need."""
 
 
 class Solution(NamedTuple):
@@ -81,6 +83,10 @@ def solve(plant: Plant, layout: Layout, effort: Effort, solver: Dense | None = N
     point = _estimate(descent, descent.start())
     if is_final and math.isfinite(point.score):
         point = finished(descent, _chosen(descent, point))
+        if point.over > HOLDS:  # Fixed charges can put a limit out of reach from above, so build up to it instead.
+            start = descent.start()
+            bare = start._replace(growing=start.growing & (descent.installed == 0))
+            point = min(point, finished(descent, _chosen(descent, bare)), key=lambda own: own.score)
         point = _refined(descent, _idled(descent, point)) if effort == "last" else point
     score, duals = _merit(point) if not is_final else point.score if point.broken > HOLDS else point.value, point
     if is_final and plant.goal.objective == "energy" and point.broken <= HOLDS and model.has_area.any():
@@ -141,7 +147,7 @@ def _idled(descent: Descent, best: Point) -> Point:
     """An exchanger that stands in the way of better ones must go out altogether, which no small step shows."""
     model, fresh = descent.model, descent.start().growing
     changed = np.isin(model.names, [change.unit for change in model.layout.changes])
-    for _ in range(3 if descent.aim.factor and best.broken <= HOLDS else 0):
+    for _ in range(3 if descent.aim.factor and best.broken <= HOLDS and model.count <= LARGE else 0):
         trials = []
         for unit in np.flatnonzero(~descent.bought & ~changed & (best.loads > 0))[:MOST_TRIALS].tolist():
             idle = best.idle | (np.arange(model.count) == unit)

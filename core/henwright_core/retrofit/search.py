@@ -44,7 +44,16 @@ def kinds_of(solution: Solution) -> set[Kind]:
 
 
 class Search:
-    def __init__(self, plant: Plant, changes: int, allowed: Collection[Kind], seed: int, solver: Solver) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        changes: int,
+        allowed: Collection[Kind],
+        seed: int,
+        solver: Solver,
+        is_over: Callable[[], bool] = bool,
+    ) -> None:
+        self._is_over = is_over
         self.plant, self.allowed, self.solver = plant, [kind for kind in KINDS if kind in allowed], solver
         self.levels: list[dict[Hashable, Solution]] = [{} for _ in range(changes + 1)]
         """What has been solved, by the number of changes."""
@@ -65,6 +74,7 @@ class Search:
     def rounds(self) -> Iterator[int]:
         """Yields after each, and ends once there is nothing left to try."""
         self.levels[0] = {own.layout.key(): own for own in roots(self.plant, self.solver)}
+        self.solved += len(self.levels[0])
         for number in count(1):
             before = self.solved
             for level in range(1, len(self.levels)):
@@ -140,7 +150,7 @@ class Search:
 
     def _more(self, key: Hashable, parent: Solution, kind: str, most: int) -> Iterator[Layout]:
         """Its next changes of a kind, up to so many in all."""
-        if parent.by_place is None:
+        if parent.by_place is None or self._is_over():
             return
         if key not in self._screens:
             self._screens[key] = Screen(self.plant, parent)

@@ -142,6 +142,6 @@ def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPi
 
 def _relieved(before: Figures, after: Figures) -> str:
     was, now = before.network.drawn, after.network.drawn
-    falls = {name: load - (now.get(name) or 0.0) for name, load in was.items()}
+    falls = {name: load - (now.get(name) or 0.0) for name, load in sorted(was.items())}
     said = [f"{number(float(f'{fall:.4g}'))} kW of {name}" for name, fall in falls.items() if fall > 1e-4 * was[name]]
     return f"it saves {listed(said)}" if said else "it needs less area"

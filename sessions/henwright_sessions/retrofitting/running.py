@@ -59,7 +59,10 @@ class Runner:
         self._stage, self._is_stopped = "Round 1", False
 
     def run(self, changes: int, allowed: Collection[Kind]) -> Outcome:
-        budget, search = self.budget, Search(self.plant, changes, allowed, self.budget.seed, self._solver(self.plant))
+        budget, search = (
+            self.budget,
+            Search(self.plant, changes, allowed, self.budget.seed, self._solver(self.plant), lambda: self._is_over),
+        )
         rounds = 0
         try:
             self._spare = self._time_for(changes, 1.0)

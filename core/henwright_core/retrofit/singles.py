@@ -93,21 +93,26 @@ def singles(network: Network, pinch: NetworkPinch | None, solver: Solving) -> li
     if base and to_beat > judge.noise:
         added = {unit.name: unit.added_area or unit.load for unit in base.figures.units}
         grown = sorted(base.figures.enlarged - judge.now.enlarged, key=lambda name: -added[name])
-        found += _areas(judge, grown, solver)
+        found += _areas(judge, base, grown, solver)
     found.sort(key=lambda own: (-round(own.gain / judge.noise), own.figures.money.investment or 0.0))
     return [own for n, own in enumerate(found) if sum(other.kind == own.kind for other in found[:n]) < EACH]
 
 
-def _areas(judge: Judge, grown: list[str], solver: Solving) -> Iterator[Single]:
+def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) -> Iterator[Single]:
     """Wherever it pays, and then on each of the chief units alone."""
-    for name in [None, *(grown[: EACH - 1] if len(grown) > 1 else ())]:
-        plant = Plant(judge.network, _only(judge.network, judge.goal, [name]) if name else judge.goal)
+    yield _area(judge, anywhere, None)
+    for name in grown[: EACH - 1] if len(grown) > 1 else ():
+        plant = Plant(judge.network, _only(judge.network, judge.goal, [name]))
         found = min(roots(plant, partial(solver, plant)), key=order, default=None)
         if found and found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise:
-            text = steps_through(judge.network, [found.layout])[0].where or "Shift the loads"
-            reason = f"The pipework stays as it is, and {_relieved(judge.now, answer.figures)}."
-            arguments = {"enlarge": [name]} if name else {}
-            yield Single("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
+            yield _area(judge, answer, name)
+
+
+def _area(judge: Judge, answer: Answer, name: str | None) -> Single:
+    text = steps_through(judge.network, [answer.solution.layout])[0].where or "Shift the loads"
+    reason = f"The pipework stays as it is, and {_relieved(judge.now, answer.figures)}."
+    arguments = {"enlarge": [name]} if name else {}
+    return Single("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
 
 
 def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPinch | None) -> Single:

@@ -59,11 +59,8 @@ class Runner:
         self._stage, self._is_stopped = "Round 1", False
 
     def run(self, changes: int, allowed: Collection[Kind]) -> Outcome:
-        budget, search = (
-            self.budget,
-            Search(self.plant, changes, allowed, self.budget.seed, self._solver(self.plant), lambda: self._is_over),
-        )
-        rounds = 0
+        budget, rounds = self.budget, 0
+        search = Search(self.plant, changes, allowed, budget.seed, self._solver(self.plant), lambda: self._is_over)
         try:
             self._spare = self._time_for(changes, 1.0)
             for rounds in islice(search.rounds(), budget.iterations):

@@ -147,10 +147,8 @@ class _Reader:
 
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
-        for column, (field, unit, text) in block.headings.items():
-            if field is None:
-                continue
-            cell, place = sheet.cell(row, column), block.where(row, column)
+        for column, field, place in block.places(row):
+            cell, (_, unit, text) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
             if is_blank(cell):
                 continue

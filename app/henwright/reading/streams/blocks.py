@@ -39,6 +39,10 @@ class Block:
     def where(self, row: int, column: int) -> str:
         return f"{self.sheet.where(row)}, column {letters(column)} ({self.headings[column].text})"
 
+    def places(self, row: int) -> Iterator[tuple[int, str, str]]:
+        """Each column that holds a known field: its number, the field, and where its cell in this row is."""
+        return ((column, own.field, self.where(row, column)) for column, own in self.headings.items() if own.field)
+
 
 def blocks_of(sheet: Sheet) -> Iterator[Block]:
     blocks: list[Block] = []

@@ -36,7 +36,7 @@ SLOW = {
     "henwright_core.plant.rating",
     "henwright_core.retrofit.diagnosis",
     "henwright_core.retrofit.singles",
-    "henwright_plugins.annealing.design",
+    "henwright_plugins.designing.least_cost",
     "henwright_plugins.pinch_design.design",
     "henwright_plugins.symbolic.economics",
     "henwright_plugins.symbolic.heat_transfer",

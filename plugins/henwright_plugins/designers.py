@@ -20,12 +20,12 @@ def _require_modest(problem: Problem) -> None:
 
 class MaximumRecovery(Designer):
     name = "energy"
-    version = "1"
+    version = "2"
     summary = "Maximum energy recovery with few units, by the pinch design method"
     seconds = 15.0
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
-        from henwright_plugins.pinch_design.design import design
+        from henwright_plugins.designing.few_units import design
 
         _require_modest(problem)
         return design(problem, budget)
@@ -33,7 +33,7 @@ class MaximumRecovery(Designer):
 
 class LeastCost(Designer):
     name = "cost"
-    version = "1"
+    version = "2"
     summary = "Least total annual cost, by simulated annealing and then a polish"
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
@@ -42,7 +42,7 @@ class LeastCost(Designer):
         if problem.costs is None or bare:
             raise MissingData("there is no [costs] in the problem" if not bare else f"there is no h for {listed(bare)}")
         budget.report("Loading the search, which is compiled on its first use")
-        from henwright_plugins.annealing.design import design
+        from henwright_plugins.designing.least_cost import design
 
         return design(problem, problem.costs, budget)
 

@@ -65,6 +65,8 @@ def audit_journal(
     assessor = Assessor(lambda problem: Analyser(problem, known))
     firsts: dict[tuple[str, str], Finding] = {}
     for record, cursor in zip(records, journal.cursors, strict=True):
+        if not record.methods and record is not records[-1]:
+            continue
         state = assessor.state(record.step, cursor, record.event)
         for name, finding in _disagreements(record, state, assessor.analyser(state.problem)):
             firsts.setdefault((finding.cause, name if finding.cause == "plugin" else ""), finding)

@@ -5,15 +5,20 @@ import time
 import warnings
 from collections.abc import Sequence
 
+from attrs import evolve
+
 from henwright_core.actions.completing import resolve_graft
-from henwright_core.actions.importing import listing_from
-from henwright_core.analysis.designer import Budget, Designer
+from henwright_core.actions.importing import listing_from, network_from
+from henwright_core.analysis.designer import Budget, Designer, Progress
+from henwright_core.analysis.limits import Limits
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
-from henwright_core.basics.text import unknown
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.text import listed, number, unknown
+from henwright_core.network.costing import cost_of
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
+from henwright_core.problem.problem import Problem
 
 
 def chosen(objective: str | Designer, designers: Sequence[Designer]) -> Designer:
@@ -37,21 +42,47 @@ def budget_of(usual: float, seconds: float | None, iterations: int | None, seed:
 
 
 def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list[DesignEvent], str]:
-    """The events that finish the network, and the note for the first of them."""
+    """The events that finish the network, and the note for the first of them. The limits are on the whole design."""
     remaining = remaining_problem(network)
     if remaining is None:
         raise StepRefused("nothing is unmatched; undo or remove something first, or `polish` what is there")
+    limits, show = budget.limits.for_the_rest(network), budget.progress
+    _require_possible(limits, remaining)
     try:
-        found = designer.design(remaining, budget)
+        progress = show and (lambda now: show(_for_the_whole(now, network)))
+        found = designer.design(remaining, evolve(budget, limits=limits, progress=progress))
     except HenwrightError as error:
         raise StepRefused(f"cannot design for {designer.name}: {error}") from None
     except Exception as error:
         raise StepRefused(f"the {designer.name} designer failed: {type(error).__name__}: {error}") from error
     try:
-        events = resolve_graft(network, remaining, listing_from(found))
+        listing = listing_from(found)
+        events = resolve_graft(network, remaining, listing)
+        if limits.named() and (broken := limits.broken_by(network_from(remaining, listing))):
+            raise StepRefused(f"its network does not keep to {listed(limits.named()[key] for key in broken)}")
     except HenwrightError as error:
         raise StepRefused(f"the {designer.name} designer failed: {error}") from None
     for note in budget.notes:
         warnings.warn(note, HenwrightWarning, stacklevel=3)
-    said = f"Designed for {designer.name} (version {designer.version or 'unknown'}), with seed {budget.seed}."
-    return events, " ".join([said, *budget.notes])
+    said = f"Designed for {designer.name} (version {designer.version or 'unknown'}), with seed {budget.seed}"
+    return events, " ".join([listed([said, *budget.limits.named().values()]) + ".", *budget.notes])
+
+
+def _require_possible(limits: Limits, remaining: Problem) -> None:
+    if small := [stream for stream in remaining.streams if limits.too_small(stream.heat)]:
+        duties = listed(f"{stream.name} has only {number(stream.heat)} kW" for stream in small)
+        raise StepRefused(f"no network has {limits.named()['min_load']}: {duties} to match")
+    for match in limits.required:
+        if not match.hots or not match.colds:
+            raise StepRefused(f"cannot match {match.label}: one of them has nothing unmatched")
+
+
+def _for_the_whole(progress: Progress, network: Network) -> Progress:
+    """A designer knows only of the remaining problem, so add what is placed."""
+    if progress.best is None or not network.units or progress.measure not in ("units", "a year"):
+        return progress
+    try:
+        placed = len(network.units) if progress.measure == "units" else cost_of(network)
+    except MissingData:
+        return evolve(progress, measure="a year for the rest")
+    return evolve(progress, best=progress.best + placed)

@@ -5,7 +5,7 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,7 +36,7 @@ class Journal:
         self.records: list[Record] = []
         self.cursors: list[Cursor] = []
         self.torn = b""
-        """A last line that was never finished, so never acknowledged."""
+        """A last line or command that was never finished, so never acknowledged."""
         self._file: io.FileIO | None = None
         self._end = 0
         self._last = b""
@@ -66,14 +66,15 @@ class Journal:
             finally:
                 self._file = None
 
-    def add(self, record: Record, cursor: Cursor) -> None:
-        if self.path is not None and self._file is not None:
+    def add(self, records: Sequence[Record], cursors: Sequence[Cursor]) -> None:
+        if self.path is not None and self._file is not None and records:
             ending = b"\r\n" if self._last.endswith(b"\r\n") else b"\n"
-            data = ending * (not self._last.endswith((b"\n", b"\r"))) + record.line + ending
-            storage.append(self._file, self.path, self._end, data, self.torn)
-            self._end, self._last, self._lines, self.torn = self._end + len(data), data, self._lines + 1, b""
-        self.records.append(record)
-        self.cursors.append(cursor)
+            data = ending * (not self._last.endswith((b"\n", b"\r"))) + b"".join(r.line + ending for r in records)
+            storage.append(self._file, self.path, self._end, data, self.torn, several=len(records) > 1)
+            self._end, self._last = self._end + len(data), records[-1].line + ending
+            self._lines, self.torn = self._lines + len(records), b""
+        self.records += records
+        self.cursors += cursors
 
     def save_as(self, path: Path) -> None:
         """Write every record to a new file, and carry on there."""
@@ -96,8 +97,8 @@ class Journal:
         for count, line in enumerate(lines, start=1):
             text = (line if self._end else line.removeprefix(codecs.BOM_UTF8)).strip()
             if text:
-                if count == len(lines) and self.records and _is_torn(line):
-                    self._set_aside(path, line + torn)
+                if self.records and (text.startswith(storage.UNFINISHED) or (count == len(lines) and _is_torn(line))):
+                    self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
                     return
                 self._take(path, text)
             self._lines += bool(text) or self._last.endswith((b"\n", b"\r")) or not self._last
@@ -119,8 +120,9 @@ class Journal:
 
     def _set_aside(self, path: Path, torn: bytes) -> None:
         if torn != self.torn:
+            what = "this last command" if torn.startswith(storage.UNFINISHED) else "this last line"
             message = (
-                f"{path}, line {self._lines + 1}: this last line was never finished, and is set aside. The session "
+                f"{path}, line {self._lines + 1}: {what} was never finished, and is set aside. The session "
                 f"stands at step {len(self.records) - 1}; the next step moves the fragment to {storage.torn_file(path)}"
             )
             warnings.warn(message, HenwrightWarning, stacklevel=2)

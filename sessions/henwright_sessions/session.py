@@ -1,6 +1,6 @@
 """A design session: every action is checked, analysed and logged."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from henwright_core.actions.resizing import resolve_remove, resolve_resize
 from henwright_core.actions.shifting import resolve_relax, resolve_shift
 from henwright_core.actions.splitting import SplitRequest, resolve_mix, resolve_resplit, resolve_split
 from henwright_core.analysis.designer import Designer, Progress
+from henwright_core.analysis.limits import limits_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import Event
@@ -226,6 +227,11 @@ class Session(PlantSteps):
         self,
         objective: str | Designer = "energy",
         *,
+        max_splits: int | None = None,
+        max_branches: int | None = None,
+        min_load: float | None = None,
+        no_overshoot: bool = False,
+        require: Iterable[Sequence[str]] = (),
         seconds: float | None = None,
         iterations: int | None = None,
         seed: int = 0,
@@ -237,6 +243,9 @@ class Session(PlantSteps):
     ) -> State:
         """Finish the design automatically, keeping what is placed. The result is ordinary steps.
 
+        `max_splits` counts those already made too. `max_branches` is for any one split, and `min_load` is in kW. With
+        `no_overshoot` no branch passes its stream's target. `require` holds pairs (hot, cold) that must meet.
+
         With `iterations` and no `seconds`, a `seed` gives one result for any number of `jobs`. Searches run on
         local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
         """
@@ -245,7 +254,16 @@ class Session(PlantSteps):
         node = self._cursor.node
         designer = chosen(objective, self._designers())
         budget = budget_of(designer.seconds, seconds, iterations, seed, jobs)
-        events, said = designed(node.network, designer, evolve(budget, executor=executor, progress=progress, stop=stop))
+        limits = limits_of(
+            self.problem,
+            max_splits=max_splits,
+            max_branches=max_branches,
+            min_load=min_load,
+            no_overshoot=no_overshoot,
+            require=require,
+        )
+        budget = evolve(budget, executor=executor, progress=progress, stop=stop, limits=limits)
+        events, said = designed(node.network, designer, budget)
 
         def resolve() -> Sequence[Event]:
             # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.

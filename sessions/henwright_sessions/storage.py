@@ -9,6 +9,8 @@ from pathlib import Path
 
 from henwright_core.basics.errors import SessionError
 
+UNFINISHED = b"~"
+
 
 def _reason(error: Exception) -> str:
     reason = getattr(error, "strerror", None) or str(error)
@@ -49,15 +51,21 @@ def _write(file: io.FileIO, data: bytes) -> None:
     os.fsync(file.fileno())
 
 
-def append(file: io.FileIO, path: Path, at: int, data: bytes, torn: bytes) -> None:
-    """Write `data` at `at` and wait for the disk. A `torn` tail there is first copied to a file beside."""
+def append(file: io.FileIO, path: Path, at: int, data: bytes, torn: bytes, *, several: bool) -> None:
+    """Write `data` at `at` and wait for the disk. A `torn` tail there is first copied to a file beside.
+
+    `several` records are written with a mark for their first byte, which is put right once all are on the disk.
+    """
     try:
         if torn:
             with io.FileIO(torn_file(path), "a") as aside:
                 _write(aside, torn + b"\n")
         file.truncate(at)
         file.seek(at)
-        _write(file, data)
+        _write(file, data.replace(b"{", UNFINISHED, several))
+        if several:
+            file.seek(at + data.index(b"{"))
+            _write(file, b"{")
     except BaseException as error:
         with suppress(OSError):
             file.truncate(at)

@@ -2,6 +2,7 @@
 
 import copy
 import getpass
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from henwright_core.analysis import targeting
-from henwright_core.analysis.analyser import Analyser
+from henwright_core.analysis.analyser import Analyser, Analysis
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StaleSession, StepRefused
@@ -24,6 +25,8 @@ from henwright_sessions.records import Record, seal
 from henwright_sessions.state import Assessor, State
 
 FilePath = str | os.PathLike[str]
+MOST_ANALYSED = 12_000
+"""Steps times streams, in one command: about a second's work."""
 
 
 def default_author() -> str:
@@ -226,7 +229,7 @@ class Timeline:
         return self._record_all(lambda: [resolve()], note)
 
     def _record_all(self, resolve: Callable[[], Sequence[Event]], note: str | None) -> State:
-        """No other writer's step comes between these. The note goes with the first."""
+        """They land together or not at all. The note goes with the first."""
         if note is not None and not isinstance(note, str):
             raise StepRefused(f"a note must be text, not {checks.shown(note)}")
         journal = self._journal
@@ -236,13 +239,24 @@ class Timeline:
         with journal.writing():
             if self._expected_head not in (None, self.head if journal.records else None):
                 raise StaleSession("the session has changed since you last saw it, so that step was not taken")
-            for count, event in enumerate(resolve()):
-                cursor = advance(journal.cursors, event)
-                state = self._assessor.state(len(journal.records), cursor, event)
+            events, cursors, records, state = resolve(), list(journal.cursors), list[Record](), self._state
+            for count, event in enumerate(events):
+                cursors.append(cursor := advance(cursors, event))
+                analysis: Analysis = {}
+                if is_analysed := _is_analysed(count, len(events), cursor.node.network.problem):
+                    state = self._assessor.state(len(cursors) - 1, cursor, event)
+                    analysis = state.analysis
                 signed = str(self.author), None if count else note
-                journal.add(seal(journal.head, event, state.analysis, self._methods, *signed), cursor)
-                self._state = state
+                methods = self._methods if is_analysed else ()
+                records.append(seal(records[-1] if records else journal.head, event, analysis, methods, *signed))
+            journal.add(records, cursors[len(journal.cursors) :])
+            self._state = state
         return self.state
+
+
+def _is_analysed(count: int, steps: int, problem: Problem) -> bool:
+    """Of a very long command, only some steps are recorded with their analyses. The last always is."""
+    return (steps - 1 - count) % math.ceil(steps * len(problem.streams) / MOST_ANALYSED) == 0
 
 
 def followed(

@@ -1,7 +1,8 @@
-"""The automatic designers against the literature. Every network must pass the audit.
+"""The automatic designers against the literature, and on hard made-up problems. Every network must pass the audit.
 
-    python tests/benchmarks/design.py cost [--seconds SMALL LARGE] [NAME ...]
+    python tests/benchmarks/design.py cost [--seconds SMALL LARGE] [--seeds N] [NAME ...]
     python tests/benchmarks/design.py energy [NAME ...]
+    python tests/benchmarks/design.py hard [NAME ...]
 
 The records and the energy problems are read from ../shared/cases.
 """
@@ -9,84 +10,109 @@ The records and the energy problems are read from ../shared/cases.
 import argparse
 import json
 import statistics
+import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
-from contenders import fastest
+sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import henwright as hw
-from henwright_core.actions.polishing import total_cost
+from made_up import made_up
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
 
 
 def designed(problem, objective, **options):
-    session, seen, start = hw.Session.create(problem), [], time.perf_counter()
-    state = session.design(objective, progress=seen.append, **options)
-    seconds = time.perf_counter() - start
-    assert state.complete
-    assert (audit := session.audit()).ok, audit.findings
-    return session, seconds, seen
+    """The final state, and the seconds that it took with the writing of its steps."""
+    with tempfile.TemporaryDirectory() as folder:
+        session, start = hw.Session.create(problem, Path(folder, "s.hen")), time.perf_counter()
+        state = session.design(objective, **options)
+        seconds = time.perf_counter() - start
+        assert state.complete
+        assert (audit := session.audit()).ok, audit.findings
+    return state, seconds
+
+
+def heading(*names):
+    row(*names)
+    print("|---" * len(names) + "|")
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def cost(options):
-    print("| Problem | Seconds | Record | Median of 3 | Against it | Best | Networks a second | To plain Python |")
-    print("|---|---|---|---|---|---|---|---|")
+    heading("Problem", "Seconds", "Record", "Ours", "Against it", "With `--no-overshoot`", "Against it")
     for name, record in json.loads((CASES / "cost" / "records.json").read_text()).items():
         if options.names and name not in options.names:
             continue
         problem = hw.load_problem(f"example:{name}")
         seconds = options.seconds[len(problem.streams) > 10]
-        runs = [designed(problem, "cost", seconds=seconds, seed=seed) for seed in range(3)]
-        costs = [session.state.analysis["cost"].placed for session, _, _ in runs]
-        rate = statistics.median(seen[-1].tried / taken for _, taken, seen in runs)
-        plain, _ = fastest(lambda runs=runs: total_cost(runs[0][0]._network), 0.5)
-        mark = record or hw.supertarget(problem, 1, 40).optimum.total
-        median = statistics.median(costs)
-        cells = [
-            name,
-            f"{max(taken for _, taken, _ in runs):.0f}",
-            f"{mark:,.0f}" + " (supertarget)" * (not record),
-            f"{median:,.0f}",
-        ]
-        cells += [
-            f"{median / mark - 1:+.2%}",
-            f"{min(costs):,.0f}",
-            f"{rate / 1e6:.2f} million",
-            f"{rate * plain:,.0f} times",
-        ]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        mark, cells = record or hw.supertarget(problem, 1, 40).optimum.total, []
+        for limit in False, True:
+            runs = [
+                designed(problem, "cost", seconds=seconds, seed=n, no_overshoot=limit) for n in range(options.seeds)
+            ]
+            median = statistics.median(state.analysis["cost"].placed for state, _ in runs)
+            cells += [f"{median:,.0f}", f"{median / mark - 1:+.2%}"]
+        row(name, f"{seconds:g}", f"{mark:,.0f}" + " (supertarget)" * (not record), *cells)
+
+
+def summary(name, runs):
+    at_least, ratios, seconds = zip(*runs, strict=True)
+    row(
+        name,
+        f"{sum(at_least)} of {len(runs)}",
+        f"{statistics.mean(ratios):.2f}",
+        f"{max(ratios):.2f}",
+        f"{max(seconds):.0f} s",
+    )
+
+
+def for_energy(problem, least=None):
+    """Whether it has the `least` utility cost, by default the target's; its units over their target; its time."""
+    state, seconds = designed(problem, "energy")
+    bill, units = state.analysis["utility_cost"], state.analysis["units"]
+    least = bill.target if least is None else least
+    print(f"{problem.name}: {units.placed} units for {units.target} in {seconds:.1f} s", file=sys.stderr)
+    return abs(bill.placed - least) <= 1e-8 * least, units.placed / units.target, seconds
 
 
 def energy(options):
-    groups = {"Up to 40 streams": [], "160 streams": []}
+    heading("Problems", "At the least utility cost", "Units / target, mean", "Worst", "Longest")
+    groups = {"Published, up to 40 streams": [], "Published, 160 streams": []}
     for name, expected in json.loads((CASES / "utility" / "expected.json").read_text()).items():
-        if expected["utility_cost"] is None or (options.names and name not in options.names):
-            continue
-        problem = hw.load_problem(CASES / "utility" / f"{name}.toml")
-        session, seconds, _ = designed(problem, "energy")
-        analysis = session.state.analysis
-        at_least = abs(analysis["utility_cost"].placed - expected["utility_cost"]) <= 1e-8 * expected["utility_cost"]
-        ratio = analysis["units"].placed / analysis["units"].target
-        groups["160 streams" if len(problem.streams) > 40 else "Up to 40 streams"].append((at_least, ratio, seconds))
-    print(
-        "| Problems | At the published least utility cost | Units / target, mean | Worst | Longest |"
-        "\n|---|---|---|---|---|"
-    )
-    for name, runs in ((name, runs) for name, runs in groups.items() if runs):
-        at_least, ratios, seconds = zip(*runs, strict=True)
-        print(
-            f"| {name} | {sum(at_least)} of {len(runs)} "
-            f"| {statistics.mean(ratios):.2f} | {max(ratios):.2f} | {max(seconds):.0f} s |"
-        )
+        if expected["utility_cost"] is not None and (name in options.names or not options.names):
+            problem = hw.load_problem(CASES / "utility" / f"{name}.toml")
+            list(groups.values())[len(problem.streams) > 40].append(for_energy(problem, expected["utility_cost"]))
+    for name, runs in groups.items():
+        if runs:
+            summary(name, runs)
+
+
+def hard(options):
+    heading("Problems", "At the least utility cost", "Units / target, mean", "Worst", "Longest")
+    groups = {
+        "The segmented crude train": [hw.load_problem("example:segmented-crude")],
+        "24 streams of 3 segments": [made_up(24, seed, segments=3) for seed in range(4)],
+        "The same with equal duties, tight": [made_up(24, seed, segments=3, tight=True) for seed in range(6)],
+        "120 streams of 3 segments": [made_up(120, seed, segments=3) for seed in range(2)],
+        "400 plain streams": [made_up(400, seed) for seed in range(4)],
+    }
+    for name, problems in groups.items():
+        if not options.names or any(word in name for word in options.names):
+            summary(name, list(map(for_energy, problems)))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("objective", choices=("cost", "energy"))
+    parser.add_argument("table", choices=("cost", "energy", "hard"))
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--seconds", type=float, nargs=2, default=[60, 600], help="for up to 10 streams, and for more")
+    parser.add_argument("--seconds", type=float, nargs=2, default=[30, 60], help="for up to 10 streams, and for more")
+    parser.add_argument("--seeds", type=int, default=1, help="the median of so many runs is given")
     warnings.simplefilter("ignore", hw.HenwrightWarning)
-    chosen = parser.parse_args()
-    {"cost": cost, "energy": energy}[chosen.objective](chosen)
+    chosen = parser.parse_intermixed_args()
+    {"cost": cost, "energy": energy, "hard": hard}[chosen.table](chosen)

@@ -15,9 +15,9 @@ from scipy.optimize import minimize_scalar
 
 import henwright as hw
 from henwright_core.actions.importing import listing_from, network_from
-from henwright_core.actions.polishing import total_cost
-from henwright_plugins.annealing.layout import network_of, plant_of, utilities_only
-from henwright_plugins.annealing.search import Task, run
+from henwright_core.annealing.layout import network_of, plant_of, utilities_only
+from henwright_core.network.costing import total_cost
+from henwright_plugins.designing.anneals import Task, run
 from problems import STEAM, WATER, example, problem, problems, split_design
 
 

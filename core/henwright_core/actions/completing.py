@@ -12,7 +12,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DesignEvent, StreamSplit, UnitPlaced
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, splits_in
+from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in
 from henwright_core.network.pieces import is_complete, pieces_of
 from henwright_core.problem.problem import Problem
 
@@ -37,7 +37,7 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
         for piece, (name, path) in zip(pieces_of(network, stream), designed, strict=False):
             owners[name] = stream.name
             gap = piece.line_number, piece.line.gaps.index(piece.gap)
-            fillings.setdefault(stream.name, {})[gap] = _renamed(path, names)
+            fillings.setdefault(stream.name, {})[gap] = renamed(path, names)
     before = network.paths(fillings)
 
     events: list[DesignEvent] = []
@@ -56,15 +56,6 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     if not is_complete(reduce(lambda built, event: event.apply(built), events, network)):
         raise StepRefused("its network does not fit what is unmatched")
     return events
-
-
-def _renamed(path: Path, names: Mapping[str, str]) -> Path:
-    return tuple(
-        Split(tuple(Branch(branch.fraction, _renamed(branch.path, names)) for branch in item.split))
-        if isinstance(item, Split)
-        else names[str(item)]
-        for item in path
-    )
 
 
 class _Opener:

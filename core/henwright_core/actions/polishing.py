@@ -9,17 +9,18 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg, optimize
 
+from henwright_core.analysis.limits import NO_LIMITS, Limits
 from henwright_core.basics import tolerances
-from henwright_core.basics.errors import MissingData, StepRefused
+from henwright_core.basics.errors import StepRefused
 from henwright_core.maths import formulas
 from henwright_core.maths.formulas import Floats
+from henwright_core.network.costing import costs_of, price_of, total_cost
 from henwright_core.network.events import NetworkPolished
-from henwright_core.network.exchanger import side_of, sized
+from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.zones import zones_of
-from henwright_core.problem.costs import Costs
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream, Utility
 
@@ -32,44 +33,19 @@ MARGIN = 1e-9
 """How far inside each approach limit, in K, the optimiser is asked to stay."""
 
 
-def total_cost(network: Network) -> float:
-    """By the ordinary model; infinite unless every unit holds."""
-    costs, total = _costs(network), 0.0
-    for unit in (sized(network, placed) for placed in network.in_order()):
-        if unit.area is None and unit.approach > tolerances.APPROACH:
-            raise MissingData(unit.why_no_area())
-        if unit.fault or unit.area is None:
-            return math.inf
-        total += (
-            costs.factor * costs.law(unit.kind).capital(unit.area) + _price(network, unit.hot, unit.cold) * unit.load
-        )
-    return math.inf if network.excess() else total
-
-
-def _costs(network: Network) -> Costs:
-    if network.problem.costs is None:
-        raise MissingData("there is no [costs] in the problem")
-    return network.problem.costs
-
-
-def _price(network: Network, *names: str) -> float:
-    for side in map(network.problem.by_name.get, names):
-        if isinstance(side, Utility):
-            if side.price is None:
-                raise MissingData(f"there is no price for {side.name}")
-            return side.price
-    return 0.0
-
-
-def resolve_polish(network: Network, stop: Callable[[], bool] = bool) -> NetworkPolished | None:
+def resolve_polish(
+    network: Network, stop: Callable[[], bool] = bool, limits: Limits = NO_LIMITS
+) -> NetworkPolished | None:
     """None if nothing cheaper is found. The answer is checked by the ordinary model."""
     if not is_complete(network):
         raise StepRefused("only a complete network can be polished; `design` finishes one")
     best, event = total_cost(network), None
     for crumb in CRUMBS:
         cost = math.inf
-        for latest in _rounds(network, crumb, stop):
-            if (cost := total_cost(latest)) < best - tolerances.FIGURE * abs(cost):
+        for latest in _rounds(network, crumb, stop, limits):
+            if (cost := math.inf if limits.broken_by(latest) else total_cost(latest)) < best - tolerances.FIGURE * abs(
+                cost
+            ):
                 best = cost
                 event = NetworkPolished(latest.paths(), dict.fromkeys(network.loads(), 0.0) | latest.loads())
         if math.isfinite(cost):
@@ -77,10 +53,10 @@ def resolve_polish(network: Network, stop: Callable[[], bool] = bool) -> Network
     return event
 
 
-def _rounds(network: Network, crumb: float, stop: Callable[[], bool]) -> Iterator[Network]:
+def _rounds(network: Network, crumb: float, stop: Callable[[], bool], limits: Limits) -> Iterator[Network]:
     """Solve, remove the units that are emptied, and solve again until none is."""
     while not stop():
-        model = _Model(network, crumb)
+        model = _Model(network, crumb, limits)
         loads, paths = model.design(model.solve(stop))
         gone = [name for name, load in loads.items() if load < VANISHING * network.units[name].load]
         if gone:
@@ -95,10 +71,13 @@ def _rounds(network: Network, crumb: float, stop: Callable[[], bool]) -> Iterato
 class _Model:
     """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
 
-    def __init__(self, network: Network, crumb: float) -> None:
-        self.crumb = crumb
+    def __init__(self, network: Network, crumb: float, limits: Limits) -> None:
+        self.crumb, self.limits = crumb, limits
         self.network, self.units, self.paths = network, network.in_order(), network.paths()
         self.loads = np.array([unit.load for unit in self.units])
+        required = [any(m.met_by([(u.hot.stream, u.cold.stream)]) for m in limits.required) for u in self.units]
+        self.floors = np.maximum(((limits.min_load or 0.0) / self.loads).clip(crumb, 1.0), required)
+        """The share that each load may fall to."""
         self.on = np.array(
             [[name in (u.hot.stream, u.cold.stream) for u in self.units] for name in self.paths], dtype=float
         )
@@ -132,7 +111,7 @@ class _Model:
         """The cost, then everything that must not be negative. An approach under its limit is costed as if at it."""
         loads, paths = self.design(x)
         network, problem = self.network.rearranged(paths, loads), self.network.problem
-        costs, total, slack = _costs(network), 0.0, []
+        costs, total, slack = costs_of(network), 0.0, []
         for unit in network.in_order():
             hot, cold = problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream]
             zones = zones_of(side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load))
@@ -147,13 +126,14 @@ class _Model:
             law = costs.law(
                 "heater" if isinstance(hot, Utility) else "cooler" if isinstance(cold, Utility) else "exchanger"
             )
-            total += costs.factor * law.capital(area) + _price(network, hot.name, cold.name) * unit.load
+            total += costs.factor * law.capital(area) + price_of(network, hot.name, cold.name) * unit.load
             slack += [(end - limit - MARGIN) / 10 for end in (ends[0][0], ends[-1][1])]
             for side, place in (hot, unit.hot), (cold, unit.cold):
                 if isinstance(side, Stream) and len(side.profile) > 1:
                     slack.append((min(map(min, ends)) - limit - MARGIN) / 10)
-                if isinstance(side, Stream) and place.line and is_flat(side.profile[-1]):
-                    slack.append(1 - network.lines(side)[place.line].place(place.offset + unit.load) / side.heat)
+                if isinstance(side, Stream) and place.line and (self.limits.no_overshoot or is_flat(side.profile[-1])):
+                    reached = network.lines(side)[place.line].place(place.offset + unit.load) / side.heat
+                    slack.append((1 - reached) * (100 if self.limits.no_overshoot else 1))
         slack += [1 - (network.drawn.get(u.name) or 0.0) / u.max_load for u in problem.utilities if u.max_load]
         return np.array([total, *slack])
 
@@ -188,9 +168,9 @@ class _Model:
             if stop():
                 raise StopIteration
 
-        limits = {
+        constraints = {
             "type": "ineq",
-            "fun": lambda x: np.append(values(x.tobytes())[1:] + allowance, 1 - self.crumb + positive @ x),
+            "fun": lambda x: np.append(values(x.tobytes())[1:] + allowance, 1 - self.floors + positive @ x),
             "jac": lambda x: np.vstack((slopes(x.tobytes())[1:], positive)),
         }
         with suppress(StopIteration, StepRefused), warnings.catch_warnings(action="ignore"):
@@ -200,7 +180,7 @@ class _Model:
                 jac=lambda x: slopes(x.tobytes())[0].copy(),
                 method="SLSQP",
                 bounds=[(None, None)] * self.moves.shape[1] + [(-8, 8)] * self.shares,
-                constraints=limits,
+                constraints=constraints,
                 callback=watch,
                 options={"maxiter": 120, "ftol": 1e-11},
             )

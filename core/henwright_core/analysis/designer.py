@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import Factory, define, frozen
 
+from henwright_core.analysis.limits import NO_LIMITS, Limits
 from henwright_core.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ class Budget:
     stop: Callable[[], bool] | None = None
     notes: list[str] = Factory(list)
     """What the designer wants said with its network."""
+    limits: Limits = NO_LIMITS
+    """What the network must keep to. One that does not is refused."""
 
     @property
     def left(self) -> float:

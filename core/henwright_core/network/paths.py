@@ -68,6 +68,17 @@ def without(path: Path, units: Sequence[str]) -> Path:
     return tuple(items)
 
 
+def renamed(path: Path, names: Mapping[str, str]) -> Path:
+    return tuple(
+        Split(tuple(Branch(branch.fraction, renamed(branch.path, names)) for branch in item.split))
+        if isinstance(item, Split)
+        else names[item]
+        if isinstance(item, str)
+        else item
+        for item in path
+    )
+
+
 def load_on(path: Path, loads: Mapping[str, float]) -> float:
     """All the heat on a path, matched or not."""
     return sum(loads[leaf] if isinstance(leaf, str) else leaf.unmatched for leaf in leaves(path))

@@ -87,6 +87,28 @@ def is_complete(network: Network) -> bool:
     return every_stream and not gaps and not any(name in network.touched for name in network.excess())
 
 
+def _named_pieces(network: Network) -> Iterator[tuple[Stream, dict[str, Piece] | None]]:
+    """Each stream's pieces under the names that they have in the remaining problem; None for one that is untouched."""
+    taken = set(network.problem.by_name)
+    for stream in network.problem.streams:
+        if stream.name not in network.touched:
+            yield stream, None
+            continue
+        pieces, named = pieces_of(network, stream), {}
+        for count, piece in enumerate(pieces, start=1):
+            name = stream.name if len(pieces) == 1 else f"{piece.line.label} (piece {count})"
+            while len(pieces) > 1 and name in taken:
+                name += "'"
+            taken.add(name)
+            named[name] = piece
+        yield stream, named
+
+
+def piece_names(network: Network) -> dict[str, list[str]]:
+    """The streams of the remaining problem that each stream has become."""
+    return {stream.name: [stream.name] if named is None else list(named) for stream, named in _named_pieces(network)}
+
+
 def remaining_problem(network: Network) -> Problem | None:
     """The unmatched pieces as an ordinary problem, with what is left of the utilities; None if there are none."""
     problem = network.problem
@@ -94,20 +116,12 @@ def remaining_problem(network: Network) -> Problem | None:
         return problem
     streams: list[Stream] = []
     aliases: dict[str, list[str]] = {}
-    taken = set(problem.by_name)
-    for stream in problem.streams:
-        if stream.name not in network.touched:
+    for stream, named in _named_pieces(network):
+        if named is None:
             streams.append(stream if stream.follows is None else evolve(stream, follows=None))
-            continue
-        pieces = pieces_of(network, stream)
-        aliases[stream.name] = []
-        for count, piece in enumerate(pieces, start=1):
-            name = stream.name if len(pieces) == 1 else f"{piece.line.label} (piece {count})"
-            while len(pieces) > 1 and name in taken:
-                name += "'"
-            taken.add(name)
-            aliases[stream.name].append(name)
-            streams.append(_as_stream(name, piece))
+        else:
+            aliases[stream.name] = list(named)
+            streams += (stream_along(name, stream, piece.profile) for name, piece in named.items())
     if not streams:
         return None
     utilities = [
@@ -122,9 +136,10 @@ def remaining_problem(network: Network) -> Problem | None:
     return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden)
 
 
-def _as_stream(name: str, piece: Piece) -> Stream:
-    own, kind = piece.stream.dt_contribution, piece.stream.kind
-    parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in piece.profile]
+def stream_along(name: str, whole: Stream, profile: Profile) -> Stream:
+    """A stretch of a stream, as a stream."""
+    own, kind = whole.dt_contribution, whole.kind
+    parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in profile]
     if len(parts) == 1:
         t_in, t_out, duty, h = parts[0]
         return Stream(name, t_in, t_out, None, duty, h, own, kind)

@@ -25,6 +25,8 @@ from henwright.views.advice import advice_blocks
 from henwright_core.basics.errors import HenwrightError
 from henwright_sessions.storage import refuse_existing
 
+LIMITS = "max_splits", "max_branches", "min_load", "no_overshoot", "require"
+
 
 def _holds_a_problem(options: Options) -> bool:
     try:
@@ -91,12 +93,13 @@ def run_design(options: Options) -> None:
       henwright design plant.toml recovery.hen --objective energy
       henwright design plant.toml cheapest.hen --objective cost --seconds 60
       henwright design half-made.hen --objective cost --iterations 40 --seed 7
+      henwright design plant.toml simple.hen --max-splits 0 --min-load 50 --require H1 C2
     """
     session, new_file = _session_to_finish(options)
     if new_file is not None and not new_file.absolute().parent.is_dir():
         raise HenwrightError(f"{new_file}: cannot be written: there is no such folder")
     with searching(options) as search:
-        state = session.design(options.objective, **search)
+        state = session.design(options.objective, **{key: getattr(options, key) for key in LIMITS}, **search)
         if new_file is not None:
             session.save(new_file)
     show_state(options, state)
@@ -127,6 +130,20 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("session", nargs="?", metavar="SESSION", help="the file to make")
     parser.add_argument(
         "--objective", default="energy", metavar="NAME", help="energy (the default), cost, or a plugin's"
+    )
+    parser.add_argument(
+        "--max-splits", type=int, metavar="N", help="the most splits, with any already made; 0 for none"
+    )
+    parser.add_argument("--max-branches", type=int, metavar="N", help="the most branches in any one split")
+    parser.add_argument("--min-load", type=float, metavar="KW", help="the least load of any unit")
+    parser.add_argument("--no-overshoot", action="store_true", help="take no branch past its stream's target")
+    parser.add_argument(
+        "--require",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("HOT", "COLD"),
+        help="a match that must be there; repeatable",
     )
     add_search(parser, "15 for energy, 30 for cost", "searches")
     add_methods(parser)

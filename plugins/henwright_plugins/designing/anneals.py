@@ -1,17 +1,17 @@
 """Many short anneals, fresh or from the best so far, shared out over an executor."""
 
 import math
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import suppress
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from henwright_core.analysis.designer import Budget
-from henwright_plugins.annealing.kernel import anneal
-from henwright_plugins.annealing.layout import Design, Plant, utilities_only
-from henwright_plugins.workers import workers_for
+from henwright_core.annealing.kernel import Anneal
+from henwright_core.annealing.layout import Design, Plant, utilities_only
+from henwright_plugins.designing.stages import interruptible
 
 MOVES = 60_000
 """For each stream, in one anneal."""
@@ -20,8 +20,8 @@ LAG = 8
 ELITE = 6
 SMALL = 40
 """With up to this many streams, the first anneal takes a fraction of a second."""
-FEW = 4
-"""A search that the clock ends with no more outcomes than this has hardly begun."""
+FEW = 3
+"""A search that the clock ends with no more anneals than this has hardly begun."""
 
 
 class Task(NamedTuple):
@@ -46,20 +46,18 @@ class Outcome(NamedTuple):
 
 
 def run(task: Task) -> Outcome:
-    design, spare = task.start.copy(), task.start.copy()
-    work = np.zeros((6, len(design.units) + 2), np.int64)
-    random, tried = np.array([task.seed | 1], np.uint64), 0
-    cooling = [(heat, task.moves // 60) for heat in np.geomspace(*task.heat, 60)]
-    quench = [(heat, task.moves // 100) for heat in np.geomspace(task.heat[1], task.heat[1] / 1000, 12)]
-    for heat, moves in cooling + quench:
-        cost, holds, more = anneal(design, spare, work, random, task.plant, task.focus, moves, heat, task.fine)
-        tried += more
-    return Outcome(not holds, cost, tried, design)
+    anneal = Anneal(task.start, task.seed, task.focus, task.fine)
+    for heat in np.geomspace(*task.heat, 60):
+        anneal.at(task.plant, heat, task.moves // 60)
+    for heat in np.geomspace(task.heat[1], task.heat[1] / 1000, 12):
+        anneal.at(task.plant, heat, task.moves // 100)
+    return Outcome(not anneal.holds, anneal.cost, anneal.tried, anneal.design)
 
 
 class Search:
-    def __init__(self, plant: Plant, budget: Budget) -> None:
-        self.plant, self.budget = plant, budget
+    def __init__(self, plant: Plant, budget: Budget, hints: Sequence[Design] = (), stage: str = "Searching") -> None:
+        """`hints` are designs to build on, which need not hold."""
+        self.plant, self.budget, self.stage = plant, budget, stage
         self.start, self.everywhere = utilities_only(plant), np.arange(plant.streams)
         # The fine for each kW that does not hold is far more than any utility or exchanger could cost for it.
         duty = plant.sides["duty"][: plant.streams]
@@ -74,6 +72,10 @@ class Search:
         self.scale = (
             float(np.abs(first.design.units["cost"][first.design.units["load"] > 0]).sum()) / plant.streams or 1.0
         )
+        for number, hint in enumerate(hints, start=2):
+            self.outcomes[-number] = run(
+                Task(plant, hint, 1, 3000 * plant.streams, (1e-9, 1e-9), self.fine, self.everywhere)
+            )
 
     @property
     def best(self) -> Outcome:
@@ -95,28 +97,25 @@ class Search:
         heats = heat * self.scale, 0.004 * self.scale
         return Task(self.plant, start, int(random.integers(2**62)), moves, heats, self.fine, focus)
 
-    def carry_out(self, until: float) -> None:
-        """Anneal until only `until` seconds of the budget are left."""
+    def carry_out(self, executor: Executor) -> None:
+        """Anneal until the budget is spent."""
         running: dict[Future[Outcome], int] = {}
-        try:
-            with workers_for(self.budget) as executor, suppress(KeyboardInterrupt):
-                # Workers take a second or two to start, which may be all the time that there is.
-                if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
-                    self.outcomes[0] = run(self.task(0, LAG))
-                self._keep_busy(executor, running, until)
-        except BrokenExecutor:
-            self.budget.notes.append("The search ended early because a worker died; this is the best found by then.")
+        with interruptible(self.budget):
+            # Workers take a second or two to start, which may be all the time that there is.
+            if self.plant.streams <= SMALL and not (self.budget.stop and self.budget.stop()):
+                self.outcomes[0] = run(self.task(0, LAG))
+            self._keep_busy(executor, running)
         for future in running:
             future.cancel()
-        if len(self.outcomes) <= FEW and self.budget.left <= until:
-            self.budget.notes.append(
-                "The time ran out early in the search, so more seconds may find a cheaper network."
-            )
 
-    def _keep_busy(self, executor: Executor, running: dict[Future[Outcome], int], until: float) -> None:
+    @property
+    def has_hardly_begun(self) -> bool:
+        return max(self.outcomes) < FEW and self.budget.left <= 0
+
+    def _keep_busy(self, executor: Executor, running: dict[Future[Outcome], int]) -> None:
         budget, number = self.budget, max(self.outcomes) + 1
         lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (LAG, budget.iterations)
-        while (running or number < most) and not budget.spent and budget.left > until:
+        while (running or number < most) and not budget.spent:
             while len(running) < budget.jobs and number < most:
                 # Without an iteration budget the result depends on the clock anyway, so no job need wait.
                 if budget.iterations is not None and min(running.values(), default=number) <= number - lag:
@@ -125,7 +124,7 @@ class Search:
                 number += 1
             for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                 self.outcomes[running.pop(future)] = future.result()
-            self.report("Searching")
+            self.report(self.stage)
 
     def report(self, stage: str, cost: float | None = None) -> None:
         best, tried = self.best, sum(outcome.tried for outcome in self.outcomes.values())

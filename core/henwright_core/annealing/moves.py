@@ -7,11 +7,13 @@ and changes the matches, as a pivot does in the network simplex method.
 
 import math
 
-from henwright_plugins.annealing.compiled import Random, below, compiled, uniform
-from henwright_plugins.annealing.layout import BRANCH, SERIES, STAGE, Design, Order, Plant, Records, Unit, Work
+from henwright_core.annealing.compiled import Random, below, compiled, uniform
+from henwright_core.annealing.layout import STAGE, Design, Order, Plant, Records, Unit, Work
 
 # The rows of `work`. Each of the first three is a count, and then that many numbers.
 STREAMS, UNITS, CHAIN, STREAM_SEEN, UNIT_SEEN, SIGN = range(6)
+LINKS = (0,) * 14 + (1,) * 10 + (2,) * 6 + (3,) * 2
+"""How often each link is tried for a unit that is put on."""
 
 
 @compiled
@@ -42,6 +44,18 @@ def position(order: Order, stream: int, unit: int) -> int:
 
 
 @compiled
+def take_link(unit: Unit, other: Unit, end: int) -> None:
+    unit.link[end], unit.weight[end], unit.bypass[end] = other.link[end], other.weight[end], other.bypass[end]
+
+
+@compiled
+def link_anew(unit: Unit, random: Random, end: int, link: int) -> None:
+    unit.link[end], unit.weight[end], unit.bypass[end] = link, 1.0, 0.0
+    if link % 2 and uniform(random) < 0.8:
+        unit.weight[end] = math.exp(2 * (uniform(random) - 0.5) * uniform(random))
+
+
+@compiled
 def take_off(now: Design, old: Design, work: Work, unit: int, end: int) -> None:
     """Take one end of a unit out of its stream's list. If it began a stage or branch, the next unit now does."""
     units, order = now
@@ -50,48 +64,53 @@ def take_off(now: Design, old: Design, work: Work, unit: int, end: int) -> None:
     if at < order[stream, 0]:
         after = order[stream, at + 1]
         touch_unit(units, old.units, work, after)
-        if units[after].link[end] == SERIES and (at == 1 or units[unit].link[end] != SERIES):
-            units[after].weight[end] = units[unit].weight[end]
-        units[after].link[end] = STAGE if at == 1 else min(units[after].link[end], units[unit].link[end])
+        if units[after].link[end] > units[unit].link[end]:
+            if units[after].link[end] % 2:  # The first branch goes, and the others are weighed against the next.
+                level, later = units[after].link[end], at + 2
+                while later <= order[stream, 0] and units[order[stream, later]].link[end] >= level:
+                    if units[order[stream, later]].link[end] == level:
+                        touch_unit(units, old.units, work, order[stream, later])
+                        units[order[stream, later]].weight[end] /= units[after].weight[end]
+                    later += 1
+            take_link(units[after], units[unit], end)
     for later in range(at, order[stream, 0]):
         order[stream, later] = order[stream, later + 1]
     order[stream, 0] -= 1
 
 
 @compiled
-def put_on(now: Design, old: Design, work: Work, random: Random, unit: int, end: int, beside: int) -> bool:
+def put_on(
+    now: Design, old: Design, work: Work, random: Random, plant: Plant, unit: int, end: int, beside: int
+) -> bool:
     """Put one end of a unit before, after or in parallel with another on its stream: `beside`, or any if that is −1."""
     units, order = now
     stream = units[unit].side[end]
     count = order[stream, 0]
     if count + 1 >= order.shape[1]:
         return False
-    at, link, weight = 1, STAGE, 1.0
+    at, new = 1, units[unit]
+    new.link[end], new.weight[end], new.bypass[end] = STAGE, 1.0, 0.0
     if count:
         at = 1 + below(random, count) if beside < 0 else position(order, stream, beside)
-        other, how = order[stream, at], uniform(random)
-        touch_unit(units, old.units, work, other)
-        if how < 0.5:  # In a stage of its own, before or after the other's.
-            at += how < 0.25
-            while 1 < at <= count and units[order[stream, at]].link[end] != STAGE:
-                at += 1 if how < 0.25 else -1
-        elif how < 0.8:
-            at, link, weight = (
-                at + 1,
-                BRANCH,
-                units[other].weight[end] * math.exp((uniform(random) - 0.5) * uniform(random)),
-            )
-            while at <= count and units[order[stream, at]].link[end] == SERIES:
+        how, link = uniform(random), STAGE if plant.most_splits == 0 else LINKS[below(random, len(LINKS))]
+        if how < 0.5:  # After all that is linked to the other more closely,
+            at += 1
+            while at <= count and units[order[stream, at]].link[end] > link:
                 at += 1
-        elif how < 0.9:
-            at, link = at + 1, SERIES
-        else:
-            link, weight = units[other].link[end], units[other].weight[end]
-            units[other].link[end] = SERIES
+            linked = new
+        else:  # or before it.
+            while units[order[stream, at]].link[end] > link:
+                at -= 1
+            touch_unit(units, old.units, work, order[stream, at])
+            linked = units[order[stream, at]]
+            take_link(new, linked, end)
+            if link == STAGE:
+                new.bypass[end] = 0.0
+        if link:
+            link_anew(linked, random, end, link)
     for later in range(count, at - 1, -1):
         order[stream, later + 1] = order[stream, later]
     order[stream, at], order[stream, 0] = unit, count + 1
-    units[unit].link[end], units[unit].weight[end] = link, weight
     return True
 
 
@@ -109,7 +128,7 @@ def add_unit(
         return -1
     touch_unit(units, old.units, work, unit)
     units[unit].side[0], units[unit].side[1], units[unit].cost, units[unit].fault = hot, cold, 0.0, 0.0
-    return unit if put_on(now, old, work, random, unit, end, beside) else -1
+    return unit if put_on(now, old, work, random, plant, unit, end, beside) else -1
 
 
 @compiled
@@ -173,7 +192,9 @@ def shift_load(
                     return False
                 at = 1 + below(random, count - (not loose))
                 unit = order[stream, at] if loose or order[stream, at] != last else order[stream, count]
-                if loose and not put_on(now, old, work, random, last, end, unit if uniform(random) < 0.7 else -1):
+                if loose and not put_on(
+                    now, old, work, random, plant, last, end, unit if uniform(random) < 0.7 else -1
+                ):
                     return False
                 loose = False
             if unit < 0:
@@ -188,7 +209,9 @@ def shift_load(
             touch_stream(order, old.order, work, stream)
             if stream == goal:
                 closed = True
-                if loose and not put_on(now, old, work, random, unit, end, first if uniform(random) < 0.7 else -1):
+                if loose and not put_on(
+                    now, old, work, random, plant, unit, end, first if uniform(random) < 0.7 else -1
+                ):
                     return False
                 break
     most = math.inf
@@ -220,28 +243,30 @@ def move_unit(now: Design, old: Design, work: Work, random: Random, plant: Plant
         if stream < plant.streams and order[stream, 0] > 1:
             touch_stream(order, old.order, work, stream)
             take_off(now, old, work, unit, end ^ both)
-            put_on(now, old, work, random, unit, end ^ both, -1)
+            put_on(now, old, work, random, plant, unit, end ^ both, -1)
     return bool(work[STREAMS, 0] > 0)
 
 
 @compiled
 def change_split(now: Design, old: Design, work: Work, random: Random, plant: Plant, stream: int, relink: bool) -> bool:
-    """Change one branch's share of the flow, or how one unit is linked to the one before."""
+    """Change one branch's share of the flow, or a bypass, or how one unit is linked to the one before."""
     units, order = now
     count, end = order[stream, 0], plant.sides[stream].kind
     at = 1 + below(random, count)
-    unit = order[stream, at]
-    in_a_split = (at > 1 and units[unit].link[end] == BRANCH) or (
-        at < count and units[order[stream, at + 1]].link[end] != STAGE
-    )
-    if at == 1 if relink else not in_a_split:
+    if not relink and at < count and units[order[stream, at]].link[end] % 2 == 0 and uniform(random) < 0.9:
+        at += 1
+    unit = units[order[stream, at]]
+    # A bypass only loses driving force, unless it takes its unit on to where the stream has a better film.
+    bypassing = unit.link[end] == STAGE and plant.sides[stream].uneven
+    if at == 1 if relink else unit.link[end] % 2 == 0 and not bypassing:
         return False
     touch_stream(order, old.order, work, stream)
-    touch_unit(units, old.units, work, unit)
+    touch_unit(units, old.units, work, order[stream, at])
+    step, level = (2 * uniform(random) - 1) * math.exp(-6 * uniform(random)), uniform(random) < 0.05
     if relink:
-        units[unit].link[end] = (units[unit].link[end] + 1 + below(random, 2)) % 3
-        units[unit].weight[end] = units[order[stream, at - 1]].weight[end]
+        link_anew(unit, random, end, (unit.link[end] + 1 + below(random, 2)) % 3 + 2 * (uniform(random) < 0.1))
+    elif bypassing:
+        unit.bypass[end] = 0.0 if level or unit.bypass[end] + step < 0.02 else min(0.98, unit.bypass[end] + step)
     else:
-        step = (2 * uniform(random) - 1) * math.exp(-6 * uniform(random))
-        units[unit].weight[end] = min(1e3, max(1e-3, units[unit].weight[end] * math.exp(step)))
+        unit.weight[end] = 1.0 if level else min(1e3, max(1e-3, unit.weight[end] * math.exp(step)))
     return True

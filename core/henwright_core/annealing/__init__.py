@@ -1,0 +1,1 @@
+"""Simulated annealing of a whole network, compiled by numba."""

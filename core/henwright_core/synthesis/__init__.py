@@ -1,0 +1,1 @@
+"""Whole networks at the energy target, with few units."""

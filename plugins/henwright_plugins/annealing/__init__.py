@@ -1,1 +1,0 @@
-"""The search for the network of least total annual cost."""

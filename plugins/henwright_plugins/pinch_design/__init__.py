@@ -1,1 +1,0 @@
-"""Maximum energy recovery by the pinch design method, steered by remaining problem analysis."""

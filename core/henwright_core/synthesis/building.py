@@ -11,7 +11,7 @@ from henwright_core.synthesis.patches import CLOSE, Patch
 from henwright_core.synthesis.sketch import Sketch
 from henwright_core.synthesis.surplus import Surplus
 
-PARTNERS = 24
+PARTNERS = 30
 """The most partners that are tried for a patch at a time."""
 SPOKES = 6
 """The neediest so many patches may share one partner's branches."""
@@ -23,21 +23,20 @@ class Taste(NamedTuple):
     The defaults, and the weights in `Builder._score`, were fitted to random problems with little driving force.
     """
 
-    ease: float = 0.85
-    extra: float = 7.0
+    ease: float = 0.14
+    extra: float = 5.9
     split: float = 0.0
-    noise: float = 0.4
-    greed: float = 0.5
-    lanes: float = 0.2
+    noise: float = 0.08
+    greed: float = 0.7
+    lanes: float = 0.13
 
     @classmethod
     def drawn(cls, random: Random, *, plain: bool) -> "Taste":
         """If `plain`, it may shun splits, which costs units."""
         spread = random.uniform
-        split = max(0.0, spread(-4, 12)) * plain
-        return cls(
-            5 ** spread(-1, 1), 9 * 2 ** spread(-1, 1), split, 4 ** spread(-0.5, 1.5), spread(0, 2), spread(0, 1)
-        )
+        split = max(0.0, spread(-3, 8)) * plain
+        ease, extra, noise = 5 ** spread(-1.5, 0.5), 6.5 * 2 ** spread(-1, 1), 4 ** spread(-1.3, 1)
+        return cls(ease, extra, split, noise, spread(0, 1.5), spread(0, 1))
 
 
 class Builder:
@@ -93,10 +92,11 @@ class Builder:
         mean = float(surplus.heat[-1]) / len(surplus.patches)
         for options in filter(None, self._options(surplus.patches, spare)):
             self.work += 2 + len(options) * (1 / 8 + len(surplus.levels) / 1500)
+            own, waste = (figures.tolist() for figures in surplus.relief(options, taste.ease))
             scored = [
-                (self._score(options[n], relief, taste, mean), n)
-                for n, relief in enumerate(surplus.relief(options, taste.ease).tolist())
-                if relief > -math.inf
+                (self._score(option, own[n], waste[n], taste, mean), n)
+                for n, option in enumerate(options)
+                if waste[n] < math.inf
             ]
             for _, n in sorted(scored, reverse=True)[:12]:
                 used = [taken[0] for taken in (options[n].taker, *options[n].givers)]
@@ -109,13 +109,13 @@ class Builder:
                 sketch.take_back(options[n])
         return None
 
-    def _score(self, option: Option, relief: float, taste: Taste, mean: float) -> float:
+    def _score(self, option: Option, own: float, waste: float, taste: Taste, mean: float) -> float:
         (giver, start, end, load), (taker, begin, finish, _) = option.givers[0], option.taker
-        score = 24 * relief if relief < 0 else 13.5 * math.log1p(relief / 1.5)
+        score = 2.5 * math.log1p(max(own, 0.0)) + (-10.3 * waste**1.35 if waste > 0 else 5.7 * math.log1p(-waste))
         score += taste.greed * math.log(load / mean) - taste.extra * option.extra - taste.split * option.splits
         if option.extra > 0:
             # Part loads must get somewhere, or they creep along their streams.
-            score += 1.8 * math.log((end - start) / giver.load + (finish - begin) / taker.load) - option.splits / 2
+            score += 0.4 * math.log((end - start) / giver.load + (finish - begin) / taker.load) - option.splits / 10
         if self.limits.min_load:
             rests = [rest for t in (option.taker, *option.givers) for rest in (t[3], t[0].load - t[3])]
             score -= 25 * sum(rest > self.least and self.limits.too_small(rest) for rest in rests)

@@ -53,10 +53,11 @@ class Surplus:
         strain = self._strain(self.flows, self.heat, 0.3) ** 2 / (np.abs(np.diff(self.heat)) + self.noise)
         return float(strain[self.heat[1:] + self.heat[:-1] < self.heat[-1]].sum() / strain.sum())
 
-    def relief(self, options: Sequence[Option], ease: float) -> Floats:
-        """How many patches' worth of strain each option takes away; −∞ where heat would have to flow uphill.
+    def relief(self, options: Sequence[Option], ease: float) -> tuple[Floats, Floats]:
+        """The strain that lies on each option's own heat, and how much it adds to the rest, in patches' worth.
 
-        Strain is like area: it is what makes a problem need many units.
+        Strain is like area: it is what makes a problem need many units. What is added is infinite where heat would have
+        to flow uphill.
         """
         rows = {patch: row for row, patch in enumerate(self.patches)}
         taken = np.array([(rows[t[0]], t[1], t[2], t[3], t[0].gives) for o in options for t in (o.taker, *o.givers)])
@@ -64,7 +65,9 @@ class Surplus:
         heat = np.minimum(np.maximum(shares, 0.0, out=shares), 1.0, out=shares) * taken[:, 3:4]
         starts = [0, *accumulate(1 + len(option.givers) for option in options[:-1])]
         flows = self.flows + np.add.reduceat(heat * (2 * taken[:, 4:] - 1), starts)
-        after = self._strain(flows, self.heat - np.add.reduceat(heat, starts), ease).sum(axis=1)
-        relief: Floats = (1 - after / self._strain(self.flows, self.heat, ease).sum()) * len(self.patches)
-        relief[flows.min(axis=1) < -self.noise] = -np.inf
-        return relief
+        heat, before = np.add.reduceat(heat, starts), self._strain(self.flows, self.heat, ease)
+        scale = len(self.patches) / before.sum()
+        own = (heat[:, 1:] - heat[:, :-1]) @ (before / (self.heat[1:] - self.heat[:-1] + self.noise)) * scale
+        waste = own + self._strain(flows, self.heat - heat, ease).sum(axis=1) * scale - len(self.patches)
+        waste[flows.min(axis=1) < -self.noise] = np.inf
+        return own, waste

@@ -2,7 +2,6 @@
 
 import os
 import time
-import warnings
 from collections.abc import Sequence
 
 from attrs import evolve
@@ -12,7 +11,7 @@ from henwright_core.actions.importing import listing_from, network_from
 from henwright_core.analysis.designer import Budget, Designer, Progress
 from henwright_core.analysis.limits import Limits
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
 from henwright_core.basics.text import listed, number, unknown
 from henwright_core.network.costing import cost_of
 from henwright_core.network.events import DesignEvent
@@ -62,8 +61,6 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
             raise StepRefused(f"its network does not keep to {listed(limits.named()[key] for key in broken)}")
     except HenwrightError as error:
         raise StepRefused(f"the {designer.name} designer failed: {error}") from None
-    for note in budget.notes:
-        warnings.warn(note, HenwrightWarning, stacklevel=3)
     said = f"Designed for {designer.name} (version {designer.version or 'unknown'}), with seed {budget.seed}"
     return events, " ".join([listed([said, *budget.limits.named().values()]) + ".", *budget.notes])
 

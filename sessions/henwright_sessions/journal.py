@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
 from henwright_sessions import storage
@@ -37,6 +38,8 @@ class Journal:
         self.cursors: list[Cursor] = []
         self.torn = b""
         """A last line or command that was never finished, so never acknowledged."""
+        self.advice: dict[str, Any] = {}
+        """What `advice.memory` keeps for a step, under its hash."""
         self._file: io.FileIO | None = None
         self._end = 0
         self._last = b""

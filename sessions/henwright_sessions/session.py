@@ -11,7 +11,7 @@ from henwright_core.actions.locating import Side
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.resizing import resolve_remove, resolve_resize
 from henwright_core.actions.shifting import resolve_relax, resolve_shift
-from henwright_core.actions.splitting import SplitRequest, resolve_mix, resolve_resplit, resolve_split
+from henwright_core.actions.splitting import SplitRequest, Step, resolve_mix, resolve_resplit, resolve_steps
 from henwright_core.analysis.designer import Designer, Progress
 from henwright_core.analysis.limits import limits_of
 from henwright_core.basics import checks
@@ -29,7 +29,7 @@ from henwright_sessions.state import State
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from henwright_sessions.advice import Advice
+    from henwright_sessions.advice.candidates import Advice
 
 
 class Session(PlantSteps):
@@ -86,12 +86,15 @@ class Session(PlantSteps):
         outlet: float | None = None,
         at: float | None = None,
         load: float | None = None,
+        loads: Sequence[float] | None = None,
+        then: Iterable[Step] = (),
         note: str | None = None,
     ) -> State:
         """Split an unmatched piece into branches named STREAM/1, STREAM/2 and so on.
 
         `side` or `region` picks the piece and ends the split at the pinches. `inlet` and `outlet` (°C),
-        or `at` (kW from the supply) and `load`, narrow it.
+        or `at` (kW from the supply) and `load`, narrow it. `loads` gives each branch its own, so that they mix at
+        unequal temperatures. `then` holds steps to take with it, such as `("match", {"hot": "H1/1", "cold": "C1"})`.
         """
 
         request = SplitRequest(
@@ -104,8 +107,9 @@ class Session(PlantSteps):
             outlet=outlet,
             at=at,
             load=load,
+            loads=loads,
         )
-        return self._record(lambda: resolve_split(self._network, self._curves, request), note)
+        return self._record_all(lambda: resolve_steps(self._network, self._curves, request, then), note)
 
     def resplit(
         self,
@@ -182,19 +186,31 @@ class Session(PlantSteps):
             lambda: resolve_change(self._network, edited(problem or self.problem, limits, stream, figures)), note
         )
 
-    def suggest(self, *, by: str | None = None) -> "Advice":
-        """Every feasible next move, best first: by energy, then by cost, or area, or the quantity `by`.
+    def suggest(
+        self,
+        *,
+        by: str | None = None,
+        seconds: float | None = None,
+        progress: "Callable[[Advice], object] | None" = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> "Advice":
+        """The next moves, best first by the networks that can be finished from them; or by the target of `by`.
 
-        On a complete plant, they are single changes with their loads optimised, by net saving.
+        `progress` is given a first list at once, and each better one. It takes at most `seconds`, by default 12, or
+        until `stop` returns true. On a complete plant, the moves are single changes, by net saving.
         """
-        from henwright_sessions.advice import advise
+        from henwright_sessions.advice.asking import advising
 
-        if self.status().retrofit is not None:
-            from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
+        self._journal.read()
+        return advising(self, by, seconds, progress, stop)()
 
-            if suits(self.state):
-                return advise_on_plant(self.state, self.path, by)
-        return advise(self._network, self._analyser, self._assessor.tally(self._cursor.node), self.path, by)
+    def take(self, number: int = 1, *, whole: bool = False, note: str | None = None) -> State:
+        """Take a suggestion by its number in the list last shown for this design; with `whole`, all of its finish."""
+        from henwright_sessions.advice.asking import take
+
+        self._journal.read()
+        take(self._expecting(self._expected_head or self.head), number, whole, note)
+        return self.state
 
     def loops(self) -> Routes:
         """The network's loops, and its paths from a heater to a cooler."""
@@ -269,7 +285,10 @@ class Session(PlantSteps):
             # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
             return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
 
-        return self._record_all(resolve, said if note is None else f"{note} ({said})")
+        state = self._record_all(resolve, said if note is None else f"{note} ({said})")
+        for remark in budget.notes:
+            self._say(remark)
+        return state
 
     def _adopt(self, other: "Session", name: str) -> State:
         """Put another session's design on a new branch from the start, with its problem."""

@@ -6,6 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -45,6 +46,7 @@ class Timeline:
         self._state: State | None = None
         self._on_trial = False
         self._expected_head: str | None = None
+        self._say: Callable[[str], object] = partial(warnings.warn, category=HenwrightWarning, stacklevel=2)
 
     @classmethod
     def _installed(cls) -> Sequence[Method]:
@@ -234,8 +236,10 @@ class Timeline:
             raise StepRefused(f"a note must be text, not {checks.shown(note)}")
         journal = self._journal
         if self._on_trial:
-            (event,) = resolve()
-            return self._assessor.state(len(journal.records), advance(journal.cursors, event), event)
+            cursors = list(journal.cursors)
+            for event in resolve():
+                cursors.append(advance(cursors, event))
+            return self._assessor.state(len(cursors) - 1, cursors[-1], event)
         with journal.writing():
             if self._expected_head not in (None, self.head if journal.records else None):
                 raise StaleSession("the session has changed since you last saw it, so that step was not taken")

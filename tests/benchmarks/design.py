@@ -19,6 +19,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import henwright as hw
+from benchmarks.tables import heading, row
 from made_up import made_up
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
@@ -33,15 +34,6 @@ def designed(problem, objective, **options):
         assert state.complete
         assert (audit := session.audit()).ok, audit.findings
     return state, seconds
-
-
-def heading(*names):
-    row(*names)
-    print("|---" * len(names) + "|")
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def cost(options):

@@ -5,12 +5,13 @@ import inspect
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from henwright.cli import output
 from henwright.reading import load_problem
 from henwright.sessions import Session
 from henwright.views.display import Display
+from henwright.views.plain import Verbatim
 from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables, trade_text
 from henwright_core.basics.errors import HenwrightError
@@ -22,9 +23,35 @@ from henwright_sessions.state import State
 
 Options = argparse.Namespace
 DECIMALS = {"point": ".", "comma": ","}
+MOST_STEPS_SHOWN = 12
+_FOR_ALL = "--json", "--as-written"
 
 
 class Parser(argparse.ArgumentParser):
+    _chain: str | None = None
+
+    def add_chain(self, flag: str, meaning: str) -> None:
+        """The words after each `flag` are a command of their own. They are kept, unread, as `then`."""
+        self._chain = flag
+        self.add_argument(flag, dest="then", metavar="STEP", help=meaning)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._chain is None:
+            return super().parse_known_args(args, namespace)
+        parts: list[list[str]] = [[]]
+        for word in args:
+            if word == self._chain:
+                parts.append([])
+            elif word in _FOR_ALL and "--" not in parts[-1]:
+                parts[0].insert(0, word)
+            else:
+                parts[-1].append(word)
+        options, rest = super().parse_known_args(parts[0], namespace)
+        if options.then is not None:
+            self.error(f"put a space after {self._chain}")
+        options.then = parts[1:]
+        return options, rest
+
     def error(self, message: str) -> NoReturn:
         if found := re.fullmatch(r"argument COMMAND: invalid choice: '(.*)' \(choose from (.*)\)", message):
             message = unknown("command", found[1], found[2].replace("'", "").split(", "))
@@ -190,3 +217,11 @@ def show_state(options: Options, state: State, *, adjustments: bool = False) -> 
         )
     for warning in state.warnings:
         output.warn(warning)
+
+
+def show_steps(options: Options, session: Session, before: int, state: State) -> None:
+    """The state after a command that may have taken several steps, with a line for each of the others."""
+    others = [f"Step {record.step}: {record.summary}." for record in session.log()[before + 1 : state.step]]
+    if not options.json and 0 < len(others) <= MOST_STEPS_SHOWN:
+        output.show([Verbatim.of(others)])
+    show_state(options, state)

@@ -13,7 +13,7 @@ MODULES = {
     "splits": ("split", "resplit", "mix"),
     "loops": ("loops", "shift", "relax"),
     "rate_insert_move": ("rate", "insert", "move", "parallel"),
-    "suggest_design": ("suggest", "design", "polish"),
+    "suggest_design": ("suggest", "take", "design", "polish"),
     "retrofit_optimise": ("retrofit", "optimise", "options"),
     "history": ("undo", "redo", "status", "log", "replay"),
     "branches": ("branch", "branches", "switch", "compare"),

@@ -1,8 +1,11 @@
 """What the commands that search have in common: their options, progress, Ctrl-C and workers."""
 
+import os
+import shutil
 import signal
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from typing import Any
 
@@ -10,8 +13,10 @@ from henwright.cli.options import (
     Options,
     Parser,
 )
+from henwright.views.plain import block_text
 from henwright_core.analysis.designer import Progress
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
 from henwright_plugins.interrupts import ctrl_c_ignored
 
@@ -37,20 +42,48 @@ class _Meter:
             print(file=sys.stderr)
 
 
+class Board:
+    """A table that is redrawn on a terminal as it improves. Elsewhere, a line says what is going on, if it is slow."""
+
+    def __init__(self) -> None:
+        takes_codes = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
+        self.live, self.lines, self.began, self.said = sys.stderr.isatty() and takes_codes, 0, time.monotonic(), ""
+
+    def show(self, doing: str, table: Callable[[], Table]) -> None:
+        if self.live:
+            width, height = shutil.get_terminal_size()
+            lines = [*block_text(table(), width).split("\n")[: height - 3], doing]
+            self.close()
+            print("\n".join(line[: width - 1] for line in lines), file=sys.stderr, flush=True)
+            self.lines = len(lines)
+        elif doing != self.said and time.monotonic() > self.began + 2:
+            print(f"{time.monotonic() - self.began:5.0f} s  {doing}", file=sys.stderr, flush=True)
+            self.said = doing
+
+    def close(self) -> None:
+        if self.lines:
+            print(f"\x1b[{self.lines}F\x1b[J", end="", file=sys.stderr, flush=True)
+            self.lines = 0
+
+
 @contextmanager
-def _ctrl_c() -> Iterator[list[int]]:
-    """The first Ctrl-C asks the search to stop, and so cannot land in the middle of writing its result."""
-    pressed: list[int] = []
+def stoppable() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C or SIGTERM asks the work to stop, and so cannot land in the middle of writing its result."""
+    asked: list[int] = []
+
+    def restore() -> None:
+        for number_of, handler in before.items():
+            signal.signal(number_of, handler)
 
     def note(*_: object) -> None:
-        pressed.append(1)
-        signal.signal(signal.SIGINT, before)
+        asked.append(1)
+        restore()
 
-    before = signal.signal(signal.SIGINT, note)
+    before = {number_of: signal.signal(number_of, note) for number_of in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield pressed
+        yield lambda: bool(asked)
     finally:
-        signal.signal(signal.SIGINT, before)
+        restore()
 
 
 @contextmanager
@@ -77,8 +110,8 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
 def searching(options: Options) -> Iterator[dict[str, Any]]:
     """The arguments of a search. Until the end of the block, Ctrl-C only asks it to stop."""
     meter, given = _Meter(), {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")}
-    with _dask(options.dask, options.jobs) as workers, _ctrl_c() as pressed, closing(meter):
-        yield {"progress": meter, "stop": lambda: bool(pressed), **given, **workers}
+    with _dask(options.dask, options.jobs) as workers, stoppable() as stop, closing(meter):
+        yield {"progress": meter, "stop": stop, **given, **workers}
 
 
 def add_search(parser: Parser, seconds: str, iterations: str) -> None:

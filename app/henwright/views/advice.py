@@ -1,16 +1,19 @@
 """Suggestions, loops and paths as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from henwright.views.options import plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.targets import labelled
 from henwright_core.advice.pinch_rules import AtPinch, PinchRules
+from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
-from henwright_sessions.advice import Advice, Candidate
+from henwright_sessions.advice.candidates import Advice, Candidate, Finish
+from henwright_sessions.advice.commands import command_for
 from henwright_sessions.evolution import Routes
 from henwright_sessions.state import State
 
@@ -31,11 +34,60 @@ def cp_table(rules: PinchRules) -> Table:
 def move_text(candidate: Candidate) -> str:
     if candidate.action == "match":
         return f"{candidate.hot} to {candidate.cold}"
-    shares = f" {' : '.join(f'{share:.4g}' for share in candidate.fractions)}" if candidate.fractions else ""
-    return f"{candidate.action} {candidate.hot or candidate.cold}{shares}"
+    shares = f" {' : '.join(f'{share:.3g}' for share in candidate.fractions)}" if candidate.fractions else ""
+    matches = sum(action == "match" for action, _ in candidate.arguments.get("then", ()))
+    with_them = f", with {counted(matches, 'unit')}" * bool(matches)
+    return f"{candidate.action} {candidate.hot or candidate.cold}{shares}{with_them}"
 
 
-def advice_blocks(advice: Advice, state: State, top: int) -> Iterator[Table | str]:
+def measure_of(advice: Advice) -> str | None:
+    """The quantity that is shown at best and as finished."""
+    return next((name for name in ("cost", "area") if name in advice.ranked_by), None)
+
+
+def finish_text(finish: Finish) -> str:
+    size = [f"{finish.area:,.0f} m²"] if finish.area and finish.area >= 100 else []
+    parts = [counted(finish.units, "unit"), counted(finish.splits, "split") if finish.splits else "no split"]
+    parts += [f"{number(finish.heating)} kW of heating", *size]
+    return listed(parts) + ("" if finish.cost is None else f", for {number(finish.cost)} a year")
+
+
+def moves_table(advice: Advice, state: State, top: int) -> Table:
+    shown, measure = advice.candidates[:top], measure_of(advice) or ""
+
+    def at_best(name: str, heading: str = "") -> tuple[str, list[Cell]]:
+        if not isinstance(score := state.analysis.get(name), Score):
+            return heading, [None] * len(shown)
+        cells: list[Cell] = [getattr(c.analysis[name], "projected", None) for c in shown]
+        return labelled(heading or score.label, score.unit), cells
+
+    def finished(name: str) -> list[Cell]:
+        return [getattr(c.finish, name, None) for c in shown]
+
+    heating = at_best("hot_utility", "Heating")
+    pairs = zip(heating[1], finished("heating"), strict=True)
+    differs = any(
+        isinstance(a, float) and isinstance(b, float) and abs(a - b) > 1e-6 * state.problem.heat for a, b in pairs
+    )
+    columns: list[tuple[str, Sequence[Cell]]] = [
+        ("#", range(1, len(shown) + 1)),
+        ("Move", list(map(move_text, shown))),
+        ("Side", [c.side for c in shown]),
+        ("Load (kW)", [c.load for c in shown]),
+        heating,
+        *([at_best(advice.by)] if advice.by and advice.by not in ("hot_utility", "units", measure) else []),
+        at_best(measure, "At best"),
+        at_best("units", "Units"),
+        (at_best(measure, "Finished for")[0], finished(measure)),
+        ("Units" if measure else "Finished in", finished("units")),
+        ("Heating (kW)", finished("heating" * differs)),
+    ]
+    headings, cells = zip(*columns, strict=True)
+    title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}: at best, and as each can be finished"
+    return Table(title, headings, [list(row) for row in zip(*cells, strict=True)])
+
+
+def advice_blocks(advice: Advice, state: State, top: int, path: Path | None) -> Iterator[Table | str]:
     if hasattr(advice, "network_pinch"):
         yield from plant_advice_blocks(cast("PlantAdvice", advice), top)
         return
@@ -43,16 +95,13 @@ def advice_blocks(advice: Advice, state: State, top: int) -> Iterator[Table | st
         yield "The network is complete." if state.complete else "No move is feasible; undo, or remove a unit."
         return
     yield from map(cp_table, advice.pinches)
-    shown = list(enumerate(advice.candidates[:top], start=1))
-    rows: list[list[Cell]] = [
-        [rank, move_text(c), c.side, c.load, *(getattr(c.analysis[name], "penalty", None) for name in advice.ranked_by)]
-        for rank, c in shown
-    ]
-    scores = [state.analysis[name] for name in advice.ranked_by]
-    headings = ["#", "Move", "Side", "Load (kW)", *(labelled(score.label, score.unit) for score in scores)]
-    title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}, with the penalties after each"
-    yield Table(title, headings, rows)
+    yield moves_table(advice, state, top)
+    shown = enumerate(advice.candidates[:top], start=1)
     yield Verbatim.of(line for rank, c in shown for line in (f"{rank}. {c.reason}", f"   {c.command}"))
+    if advice.finish:
+        number_of = next((n for n, c in enumerate(advice.candidates, start=1) if c.finish == advice.finish), 1)
+        yield f"It can be finished with {finish_text(advice.finish)}."
+        yield Verbatim.of([f"   {command_for('take', {'number': str(number_of), 'all': True}, path)}"])
 
 
 def route_blocks(routes: Routes) -> Iterator[Table | str]:

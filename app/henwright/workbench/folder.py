@@ -12,6 +12,7 @@ from attrs import Factory, define
 
 from henwright.reading import is_session_file
 from henwright.sessions import Session
+from henwright.workbench.advising import Advising
 from henwright_core.basics.errors import HenwrightError, SessionError
 
 _OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
@@ -24,8 +25,7 @@ class Desk:
 
     session: Session
     lock: threading.RLock = Factory(threading.RLock)
-    advice: dict[int, Any] = Factory(dict)
-    """The suggestions for the latest design, under its step."""
+    advising: Advising | None = None
 
 
 class Folder:
@@ -67,5 +67,5 @@ class Folder:
             try:
                 desk.session._journal.read()
             except SessionError:  # It has been replaced, as by git, or damaged; opening it says which.
-                desk.session, desk.advice = Session.open(path), {}
+                desk.session = Session.open(path)
             yield desk

@@ -9,6 +9,7 @@ from henwright.sessions import Session
 from henwright.views.options import miss_lines
 from henwright.workbench.wording import for_the_page
 from henwright_core.analysis.designer import Progress
+from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
 
@@ -17,15 +18,18 @@ Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]
 """Given the session and a search's arguments, it gives what should be said at the end."""
 
 
-def designing(objective: str, afresh: bool) -> Work:
+def designing(objective: str, afresh: bool, limits: dict[str, Any]) -> Work:
     """With `afresh`, it starts from no units, and the result goes on a new branch."""
+    for key in limits.keys() - LIMITS:
+        raise HenwrightError(unknown("limit", key, LIMITS))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
-        own = Session.create(session.problem, only=[]) if afresh else session
-        own.design(objective, **search)
+        own, said = Session.create(session.problem, only=[]) if afresh else session, list[str]()
+        own._say = said.append
+        own.design(objective, **limits, **search)
         if afresh:
             session._adopt(own, objective)
-        return []
+        return list(map(for_the_page, said))
 
     return work
 

@@ -18,6 +18,7 @@ from henwright.sessions import Session
 from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
 from henwright.workbench import drafts, plants, previews, shapes, sources
+from henwright.workbench.advising import Advising
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
 from henwright.writing.report import report_of
@@ -25,7 +26,6 @@ from henwright_core.basics.errors import HenwrightError, StaleSession
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
 from henwright_sessions import storage
-from henwright_sessions.advice import advise
 from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
 
 Json = dict[str, Any]
@@ -57,7 +57,7 @@ class Bench:
     def __init__(self, folder: Folder, first: str | None) -> None:
         self._folder, self._first = folder, first
         self._jobs: dict[Path, Job] = {}
-        self._drawing = threading.Lock()
+        self._drawing, self._closing = threading.Lock(), threading.Event()
 
     def start(self) -> Json:
         examples = [
@@ -153,21 +153,23 @@ class Bench:
         with self._folder.desk(file) as desk:
             return previews.proposal(desk.session, arguments, picked)
 
-    def suggest(self, file: str) -> Json:
+    def suggest(self, file: str, after: int | None = None, stop: bool = False) -> Json:
+        """The finished list; or the next one `after` that version. `stop` ends the work with the list so far."""
         with self._folder.desk(file) as desk:
-            session, node, now = desk.session, desk.session._cursor.node, desk.session.state.analysis
-            analyser, tally = session._analyser, session._assessor.tally(node)
+            session, own = desk.session, desk.advising
+            if own is None or own.session is not session or own.node is not session._cursor.node or own.has_failed:
+                own = desk.advising = Advising(session, desk.lock, self._closing)
+        if stop:
+            own.stopping.set()
+        return own.after(after)
 
-        def give_way() -> None:
-            """This can take seconds, so it waits for any other request, and ends once its design is gone."""
-            with desk.lock:
-                if session._cursor.node is not node:
-                    raise StaleSession("the design has moved on")
-
-        if (found := desk.advice.get(node.step)) is None:
-            found = shapes.suggestions(advise(node.network, analyser, tally, None, None, give_way), now)
-            desk.advice = {node.step: found}
-        return dict(found)
+    def take(self, file: str, head: str, version: int, note: str | None = None) -> Json:
+        """The whole of the finish that went with that version of the list."""
+        with self._folder.desk(file) as desk:
+            session, own = desk.session, desk.advising
+            if own is None or own.node is not session._cursor.node or not (finish := own.advice(version).finish):
+                raise StaleSession("that finish is not for this design")
+            return shapes.design(session, finish.take(session._expecting(str(head)), note=note))
 
     def loops(self, file: str) -> Json:
         with self._folder.desk(file) as desk:
@@ -186,8 +188,10 @@ class Bench:
         tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
         return {"grids": grids, "tables": list(map(shapes.table, tables))}
 
-    def finish(self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False) -> Json:
-        return self._start(file, head, seconds, designing(objective, afresh))
+    def finish(
+        self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False, **limits: Any
+    ) -> Json:
+        return self._start(file, head, seconds, designing(objective, afresh, limits))
 
     def retrofit(self, file: str, head: str, seconds: float | None = None, **asked: Any) -> Json:
         return self._start(file, head, seconds, retrofitting(asked))
@@ -200,7 +204,9 @@ class Bench:
         """It can take seconds, so it does not hold the session meanwhile."""
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
-        return plants.singles(advise_on_plant(state, None, None) if suits(state) else None) | {"head": head}
+        return plants.singles(
+            advise_on_plant(state, None, None, None, self._closing.is_set) if suits(state) else None
+        ) | {"head": head}
 
     def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:
         path = self._folder.path(file)
@@ -219,6 +225,7 @@ class Bench:
 
     def _stop_all(self) -> None:
         """Each running design keeps its best network so far."""
+        self._closing.set()
         for job in self._jobs.values():
             job.stopping.set()
             job.thread.join()

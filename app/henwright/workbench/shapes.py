@@ -1,22 +1,18 @@
 """What the page is sent. Every figure is worked out and written here, so the page only lays it out."""
 
 import math
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
 from henwright.sessions import Session
 from henwright.targeting import supertarget, targets
-from henwright.views.advice import cp_table, move_text
 from henwright.views.plain import cell_text, printable, used_columns
 from henwright.views.retrofit import MONEY, adjustments_table, areas_table, money, utilities_table, verdict
 from henwright.views.states import analysis_table, crossing_tables, headline, lines_of, trade_text, units_table
 from henwright.views.targets import target_tables
 from henwright.workbench.wording import for_the_page
 from henwright_core.actions.locating import sides_of
-from henwright_core.analysis.analyser import Analysis, Score
-from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
@@ -25,10 +21,7 @@ from henwright_core.network.paths import splits_in, units_on
 from henwright_core.pinch.curve_points import composite_points, grand_composite_points, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_sessions.advice import Advice
 from henwright_sessions.state import State
-
-SUGGESTED = 30
 
 
 def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
@@ -56,10 +49,10 @@ def scoreboard(state: State) -> dict[str, Any]:
         if str(label).startswith(" "):
             where = cell_text(label).strip().removeprefix("in ").removesuffix(" the pinch")
             text = f"{where} {cell_text(penalty if share is None else share)}"
-            lines[-1]["parts"].append({"text": text, "tone": _tone(penalty)})
+            lines[-1]["parts"].append({"text": text, "tone": tone_of(penalty)})
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
-            lines.append({"cells": cells, "tone": _tone(penalty), "parts": []})
+            lines.append({"cells": cells, "tone": tone_of(penalty), "parts": []})
     return {"lines": lines, "notes": [printable(for_the_page(note)) for note in whole.notes], "plant": _money(state)}
 
 
@@ -79,7 +72,7 @@ def _money(state: State) -> dict[str, Any] | None:
     }
 
 
-def _tone(penalty: object) -> str:
+def tone_of(penalty: object) -> str:
     return "" if not isinstance(penalty, int | float) or not penalty else "over" if penalty > 0 else "under"
 
 
@@ -186,38 +179,6 @@ def _places(curves: Curves) -> list[dict[str, Any]]:
         for region in range(len(regions))
         for side in sides_of(curves, region)
     ]
-
-
-def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
-    def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
-        """What the move adds to the penalties that it is ranked by."""
-        for name in advice.ranked_by[:3]:
-            if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
-                same = math.isclose(score.projected, was.projected, rel_tol=tolerances.FIGURE)
-                added = 0 if same else score.penalty - was.penalty
-                text = f"{score.label} {'+' * (added >= 0)}{number(added)} {score.unit}"
-                yield {"text": text.strip(), "tone": _tone(added)}
-
-    def where(arguments: Mapping[str, Any]) -> str | None:
-        return f"region {arguments['region']}" if arguments.get("region") else arguments.get("side")
-
-    moves = [
-        {
-            "text": ", ".join(
-                filter(None, (move_text(c), f"{number(c.load)} kW" if c.load else "", where(c.arguments)))
-            ),
-            "reason": c.reason,
-            "penalties": list(penalties(c.analysis)),
-            "action": c.action,
-            "arguments": c.arguments,
-        }
-        for c in advice.candidates[:SUGGESTED]
-    ]
-    return {
-        "moves": moves,
-        "count": len(advice.candidates),
-        "rules": [table(cp_table(rules)) for rules in advice.pinches],
-    }
 
 
 def targeting(problem: Problem) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """Splitting a stream, changing its fractions, and mixing its branches."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from henwright_core.actions.locating import (
     Pin,
@@ -19,10 +19,11 @@ from henwright_core.actions.locating import (
     where_meant,
 )
 from henwright_core.actions.path_editing import Draft, Fork, Gap, refuse_new_fault
+from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, listed, number
-from henwright_core.network.events import BranchesMixed, FractionsChanged, StreamSplit
+from henwright_core.network.events import BranchesMixed, DesignEvent, FractionsChanged, StreamSplit
 from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Unmatched
 from henwright_core.network.pieces import Piece, by_region, owner_of, pieces_of
@@ -44,12 +45,41 @@ class SplitRequest:
     outlet: float | None = None
     at: float | None = None
     load: float | None = None
+    loads: Sequence[float] | None = None
+
+
+Step: TypeAlias = tuple[str, Mapping[str, Any]]
+"""The word "match" or "split", with the arguments of the session's method of that name."""
+
+
+def resolve_steps(network: Network, curves: Curves, first: SplitRequest, then: Iterable[Step]) -> list[DesignEvent]:
+    """A split with the steps that it is for. If one of them is refused, all are."""
+    events: list[DesignEvent] = [resolve_split(network, curves, first)]
+    for count, step in enumerate(then, start=1):
+        network = events[-1].apply(network)
+        try:
+            action, arguments = step
+            request = {"match": MatchRequest, "split": SplitRequest}[action](**arguments)
+        except (TypeError, ValueError, KeyError):
+            raise StepRefused(
+                f'a step after a split is "match" or "split" with its arguments, not {checks.shown(step)}'
+            ) from None
+        try:
+            resolve: Any = resolve_match if action == "match" else resolve_split
+            events.append(resolve(network, curves, request))
+        except StepRefused as refusal:
+            raise StepRefused(f"nothing was split, as step {count} after it fails: {refusal}") from None
+    return events
 
 
 def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> StreamSplit:
     stream = _stream(network, request.stream)
-    piece = _piece_to_split(network, curves, stream, request)
+    loads = None if request.loads is None else _loads(request)
+    piece = _piece_to_split(network, curves, stream, evolve(request, load=sum(loads)) if loads else request)
     fractions = _fractions(piece, request.fractions, request.cps)
+    if loads and len(loads) != len(fractions):
+        raise StepRefused(f"give a load for each of the {len(fractions)} branches, not {len(loads)}")
+    parts = [load / sum(loads) for load in loads] if loads else fractions
     if piece.line.label.count("/") - stream.name.count("/") >= DEEPEST_SPLIT:
         raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
     for count in range(1, len(fractions) + 1):
@@ -60,9 +90,18 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
     draft = Draft(network, stream)
     entries = draft.lines[piece.line_number]
     at = [n for n, entry in enumerate(entries) if isinstance(entry, Gap)][piece.line.gaps.index(piece.gap)]
-    fork = Fork([draft.add_line(share, (Unmatched(share * piece.load),)) for share in fractions])
+    paths = [(Unmatched(part * piece.load),) * bool(part) for part in parts]
+    fork = Fork([draft.add_line(share, path) for share, path in zip(fractions, paths, strict=True)])
     entries[at : at + 1] = [Gap(piece.start - piece.gap[0]), fork, Gap(piece.gap[1] - piece.end)]
     return StreamSplit({stream.name: draft.path()}, request.stream, fractions)
+
+
+def _loads(request: SplitRequest) -> list[float]:
+    if request.load is not None or isinstance(request.loads, str | int | float):
+        raise StepRefused("give either the split's load, or a list with a load for each branch")
+    loads = [checks.not_negative(load, "a branch's load", StepRefused) for load in request.loads or ()]
+    checks.positive(sum(loads), "the sum of the branches' loads", StepRefused)
+    return loads
 
 
 def _stream(network: Network, label: str) -> Stream:

@@ -12,10 +12,10 @@ from attrs import frozen
 from henwright_core.actions.locating import Side, starts_at_inlet
 from henwright_core.basics import tolerances
 from henwright_core.basics.text import counted, number
-from henwright_core.maths import search
 from henwright_core.network.pieces import Piece
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import is_flat
+from henwright_core.synthesis.sketch import filled
 
 
 @frozen
@@ -100,7 +100,7 @@ def rules(met: Meeting) -> PinchRules:
 class Proposal(NamedTuple):
     piece: Piece
     fractions: list[float]
-    partners: list[str]
+    partners: list[Piece]
 
 
 def allot(met: Meeting) -> list[tuple[End, End, float]]:
@@ -128,20 +128,10 @@ def proposals(met: Meeting) -> Iterator[Proposal]:
         own = [(partner, cp) for needy, partner, cp in shares if needy is end]
         if len(own) > 1:
             total = sum(cp for _, cp in own)
-            yield Proposal(end.piece, [cp / total for _, cp in own], [p.piece.line.label for p, _ in own])
+            yield Proposal(end.piece, [cp / total for _, cp in own], [p.piece for p, _ in own])
     for end in met.partners:
         own = [(needy, cp) for needy, partner, cp in shares if partner is end]
         if len(own) > 1:
             least = [cp / end.cp for _, cp in own]
-            fractions = _filled(least, [needy.piece.load * cp / needy.cp for needy, cp in own])
-            yield Proposal(end.piece, fractions, [needy.piece.line.label for needy, _ in own])
-
-
-def _filled(least: list[float], loads: list[float]) -> list[float]:
-    """Fractions in proportion to the loads, as far as that leaves each its least."""
-
-    def at(scale: float) -> list[float]:
-        return [max(floor, scale * load / sum(loads)) for floor, load in zip(least, loads, strict=True)]
-
-    fractions = at(search.edge(lambda scale: sum(at(scale)) <= 1, 0.0, 1.0))
-    return [fraction / sum(fractions) for fraction in fractions]
+            fractions = filled(least, [needy.piece.load * cp / needy.cp for needy, cp in own])
+            yield Proposal(end.piece, fractions, [needy.piece for needy, _ in own])

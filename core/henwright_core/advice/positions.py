@@ -1,17 +1,25 @@
-"""The positions at which a next match is worth trying."""
+"""The pairs worth trying first, and the positions at which a pair's next match is worth trying."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
-from henwright_core.actions.locating import Side, first_piece, sides_of, starts_at_inlet
+import numpy as np
+
+from henwright_core.actions.locating import Side, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.slots import Pairing, Slot
-from henwright_core.advice.outlook import Outlook
-from henwright_core.advice.pinch_rules import meeting
+from henwright_core.advice.outlook import Front, Outlook
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
+from henwright_core.maths.formulas import Floats
 from henwright_core.network.pieces import Piece
+
+NEAREST = 200
+"""Of the pieces of each kind in a front, so many are paired: those nearest its start."""
+UTILITY, PART_LOAD, NO_LOAD, ELSEWHERE = 1e4, 2e4, 3e4, 4e4
+"""What puts a pair after those that tick off, in K."""
 
 
 class Position(NamedTuple):
@@ -22,57 +30,86 @@ class Position(NamedTuple):
     request: MatchRequest | None = None
 
 
-def positions(outlook: Outlook, every_end: bool) -> list[Position]:
-    """First those that a plain command means, then those at the remaining problem's own pinches.
+def pairs_by_promise(outlook: Outlook, most: int) -> list[tuple[str, str]]:
+    """First those that tick off close to where a design starts, and use little driving force."""
+    scores: dict[tuple[str, str], float] = {}
+    for front in outlook.fronts:
+        for pair, score in _scored(outlook, front, most):
+            scores[pair] = min(score, scores.get(pair, ELSEWHERE))
+    bought = {utility.name for utility in outlook.problem.available}
+    for hot, cold in product(*(list(outlook.first_slots[kind])[-NEAREST:] for kind in ("hot", "cold"))):
+        if not {hot, cold} <= bought and len(scores) < 2 * most:
+            scores.setdefault((hot, cold), ELSEWHERE)
+    return sorted(scores, key=scores.__getitem__)[:most]
 
-    With `every_end`, also those at the ends of its regions that are not pinched.
-    """
+
+def _scored(outlook: Outlook, front: Front, most: int) -> Iterator[tuple[tuple[str, str], float]]:
+    sign = 1 if front.side == "above" else -1
+
+    def ends(piece: Piece) -> tuple[float, float, float]:
+        low, high = sorted(
+            piece.temperature(at) + outlook.problem.shift(piece.stream) for at in (piece.start, piece.end)
+        )
+        return (low, high, piece.load) if sign > 0 else (-high, -low, piece.load)
+
+    hots, colds = (sorted(front.firsts[kind], key=ends)[:NEAREST] for kind in ("hot", "cold"))
+    for utility in front.utilities:
+        for piece in colds if utility.kind == "hot" else hots:
+            yield (
+                (utility.name, piece.line.label) if utility.kind == "hot" else (piece.line.label, utility.name),
+                UTILITY,
+            )
+    if hots and colds:
+        hot: Floats = np.array(list(map(ends, hots))).T[:, :, None]
+        cold: Floats = np.array(list(map(ends, colds))).T[:, None, :]
+        load = np.minimum(hot[2], cold[2])
+        hot_far, cold_far = (own[0] + (own[1] - own[0]) * load / own[2] for own in (hot, cold))
+        near, far, needy = sign * (hot[0] - cold[0]), sign * (hot_far - cold_far), (hot if sign > 0 else cold)[0]
+        score = needy - needy.min() + abs(near) + abs(far) / 3
+        score += np.where(near < -tolerances.APPROACH, NO_LOAD, PART_LOAD * (far < -tolerances.APPROACH))
+        for at in np.argsort(score, axis=None, kind="stable")[:most].tolist():
+            row, column = divmod(at, len(colds))
+            yield (hots[row].line.label, colds[column].line.label), float(score[row, column])
+
+
+def positions(outlook: Outlook, hot: str, cold: str) -> list[Position]:
+    """First those that a plain command means, then those at the remaining problem's own pinches."""
     count = len(outlook.curves.regions)
     options: list[tuple[Side | None, int | None]] = [("above", None), ("below", None)]
     options += [(side, region + 1) for region in range(count) if count > 2 for side in sides_of(outlook.curves, region)]
     found: dict[tuple[Slot, Slot], Position] = {}
-    for hot in outlook.first_slots["hot"]:
-        for cold in outlook.first_slots["cold"]:
-            outlook.pause()
-            before = len(found)
-            for side, region in [*options, (None, None)]:
-                request = MatchRequest(hot=hot, cold=cold, side=side, region=region)
-                with suppress(StepRefused):
-                    if side is not None or len(found) == before:
-                        pairing = pairings(outlook.network, outlook.curves, request)[0]
-                        found.setdefault((pairing.hot, pairing.cold), Position(pairing, side, request))
-    for side, pieces in outlook.fronts:
-        pinched = every_end or meeting(outlook.problem, pieces, side) is not None
-        for pairing in _in_front(outlook, side, pieces) if pinched else ():
-            if (pairing.hot.stream, pairing.cold.stream) not in outlook.problem.forbidden:
-                found.setdefault((pairing.hot, pairing.cold), Position(pairing, side))
+    for side, region in [*options, (None, None)]:
+        request = MatchRequest(hot=hot, cold=cold, side=side, region=region)
+        with suppress(StepRefused):
+            if side is not None or not found:
+                pairing = pairings(outlook.network, outlook.curves, request)[0]
+                found.setdefault((pairing.hot, pairing.cold), Position(pairing, side, request))
+    for position in _in_fronts(outlook, hot, cold, pinched=True):
+        found.setdefault((position.pairing.hot, position.pairing.cold), position)
     return list(found.values())
 
 
-def inlets(outlook: Outlook, tried: set[tuple[str, str]]) -> Iterator[Position]:
-    """A pair that works nowhere else may still work from its two inlets, where the driving force is greatest."""
-    bought = {utility.name for utility in outlook.problem.available}
-    for hot, cold in product(*(outlook.first_slots[kind].values() for kind in ("hot", "cold"))):
-        allowed = (hot.stream, cold.stream) not in outlook.problem.forbidden and not {
-            hot.stream,
-            cold.stream,
-        } <= bought
-        if allowed and (hot.label, cold.label) not in tried:
-            yield Position(Pairing(outlook.network, hot, cold))
+def last_resorts(outlook: Outlook, hot: str, cold: str) -> Iterator[Position]:
+    """A pair that works at none of those may still work at a region's open end, or from its two inlets."""
+    yield from _in_fronts(outlook, hot, cold, pinched=False)
+    slots = outlook.first_slots["hot"][hot], outlook.first_slots["cold"][cold]
+    if (slots[0].stream, slots[1].stream) not in outlook.problem.forbidden:
+        yield Position(Pairing(outlook.network, *slots))
 
 
-def _in_front(outlook: Outlook, side: Side, pieces: list[Piece]) -> Iterator[Pairing]:
-    lines: dict[tuple[str, int], list[Piece]] = {}
-    for piece in pieces:
-        lines.setdefault((piece.stream.name, piece.line_number), []).append(piece)
-    firsts = [first_piece(own, side) for own in lines.values()]
-    hots, colds = (
-        [Slot.on(p, starts_at_inlet(p.stream, side)) for p in firsts if p.stream.kind == kind]
-        for kind in ("hot", "cold")
-    )
-    yield from (Pairing(outlook.network, hot, cold) for hot in hots for cold in colds)
-    for utility in outlook.problem.available:
-        if outlook.left is not None and any(outlook.left.loads_by_region[utility.name]):
-            bought = Slot.of_utility(outlook.network, utility)
-            for slot in (Slot.on(piece, False) for piece in pieces if piece.stream.kind != utility.kind):
-                yield Pairing(outlook.network, *((bought, slot) if utility.kind == "hot" else (slot, bought)))
+def _in_fronts(outlook: Outlook, hot: str, cold: str, *, pinched: bool) -> Iterator[Position]:
+    for front in (front for front in outlook.fronts if bool(front.meeting) == pinched):
+        bought = {u.name: Slot.of_utility(outlook.network, u) for u in front.utilities if u.name in (hot, cold)}
+        slots = [
+            [bought[label]]
+            if label in bought
+            else [Slot.on(piece, False) for piece in front.pieces if piece.line.label == label]
+            if bought
+            else [
+                Slot.on(p, starts_at_inlet(p.stream, front.side)) for p in front.firsts[kind] if p.line.label == label
+            ]
+            for kind, label in (("hot", hot), ("cold", cold))
+        ]
+        for one, other in product(*slots):
+            if (one.stream, other.stream) not in outlook.problem.forbidden:
+                yield Position(Pairing(outlook.network, one, other), front.side)

@@ -15,6 +15,9 @@ from henwright_core.network.pieces import piece_names
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
+LIMITS = "max_splits", "max_branches", "min_load", "no_overshoot", "require"
+"""As the user names them."""
+
 
 class Required(NamedTuple):
     """A match that must be there. Any of `hots` with any of `colds` will do: they are the pieces of two streams."""

@@ -62,6 +62,11 @@ class Recovery:
                 if self.search is None:
                     raise StepRefused("no network was found that keeps every approach; try another seed")
 
+    @property
+    def placed(self) -> int:
+        """The units that are not the search's."""
+        return len(self._placed.units) if self._placed else 0
+
     def listing(self) -> dict[str, Any]:
         """The best network so far. Any penalty of a utility's glide is in `notes` once this has been called."""
         if (network := self._placed) is None:

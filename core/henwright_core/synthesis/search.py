@@ -108,7 +108,8 @@ class Search:
 
     def _key(self, merit: Merit) -> tuple[float, ...]:
         if self.most_units:
-            return merit.breaches, max(merit.units, self.most_units), merit.spend * (1 + merit.slivers / merit.units)
+            more = (merit.slivers + merit.splits / 20) / merit.units
+            return merit.breaches, max(merit.units, self.most_units), merit.spend * (1 + more)
         return merit if self.is_tidying else (merit.breaches, merit.units, merit.spend)
 
     def _chosen(self) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from attrs import frozen
 
+from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
 from henwright_core.network.pieces import is_complete
@@ -14,7 +15,8 @@ from henwright_core.retrofit.goal import MOST_UNITS, lacks_for_money
 from henwright_core.retrofit.layout import Layout, Plant
 from henwright_core.retrofit.optimising import Effort, Solution, solve
 from henwright_core.retrofit.singles import Single, singles
-from henwright_sessions.advice import Advice, Candidate, command_for
+from henwright_sessions.advice.candidates import Advice, Candidate
+from henwright_sessions.advice.commands import command_for
 from henwright_sessions.state import State
 
 SECONDS = {"quick": 8.0, "final": 20.0, "last": 20.0}
@@ -52,16 +54,26 @@ def suits(state: State) -> bool:
     )
 
 
-def advise_on_plant(state: State, path: Path | None, by: str | None, pause: Callable[[], object] = bool) -> PlantAdvice:
+def advise_on_plant(
+    state: State,
+    path: Path | None,
+    by: str | None,
+    seconds: float | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> PlantAdvice:
     network, began = state._node.network, time.monotonic()
     if by is not None and by not in _SIGNS and by not in state.analysis:
         raise HenwrightError(unknown("quantity", by, _SIGNS))
 
+    share = 1.0 if seconds is None else checks.not_negative(seconds, "seconds", HenwrightError) / SECONDS["last"]
+    skipped: list[Layout] = []
+
     def solver(plant: Plant, layouts: Sequence[Layout], effort: Effort) -> Iterator[Solution]:
         for layout in layouts:
-            pause()
-            if time.monotonic() - began < SECONDS[effort]:
+            if time.monotonic() - began < share * SECONDS[effort] and not (stop and stop()):
                 yield solve(plant, layout, effort)
+            else:
+                skipped.append(layout)
 
     found = [_modification(own, state, path) for own in singles(network, state.network_pinch, solver)]
     lacking = lacks_for_money(network)
@@ -71,14 +83,19 @@ def advise_on_plant(state: State, path: Path | None, by: str | None, pause: Call
             key=lambda own: (getattr(own, ranked_by) is None, _SIGNS[ranked_by] * (getattr(own, ranked_by) or 0))
         )
     return PlantAdvice(
-        candidates=found, pinches=[], ranked_by=[ranked_by], network_pinch=state.network_pinch, lacking=lacking
+        candidates=found,
+        pinches=[],
+        ranked_by=[ranked_by],
+        network_pinch=state.network_pinch,
+        lacking=lacking,
+        settled=not skipped,
+        remark="It ended before every change was tried; more seconds may find better." * bool(skipped),
     )
 
 
 def _modification(single: Single, state: State, path: Path | None) -> Modification:
     after, money, analyser = single.figures.network, single.figures.money, state._analyser
     unit = next((own for own in single.figures.units if own.name == single.unit), None)
-    places = {"insert": ("hot", "cold"), "move": ("unit",)}.get(single.action, ())
     return Modification(
         action=single.action,
         hot=unit.hot if unit else None,
@@ -88,7 +105,7 @@ def _modification(single: Single, state: State, path: Path | None) -> Modificati
         fractions=None,
         analysis=analyser.analyse(None, analyser.tally(after)),
         reason=single.reason,
-        command=command_for(single.action, single.arguments, places, path),
+        command=command_for(single.action, single.arguments, path),
         arguments=single.arguments,
         kind=single.kind,
         text=single.text,

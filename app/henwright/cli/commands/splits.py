@@ -1,14 +1,23 @@
 """Splitting a stream, changing its fractions, and mixing it again."""
 
+from collections.abc import Iterator
+
+from attrs import fields_dict
+
 from henwright.cli.options import (
     Commands,
     Options,
     Parser,
     add_shares,
     add_side,
+    numbers,
     session_of,
     show_state,
+    show_steps,
 )
+from henwright_core.actions.placing import MatchRequest
+from henwright_core.actions.splitting import SplitRequest, Step
+from henwright_core.basics.errors import HenwrightError
 
 
 def _add_which(parser: Parser) -> None:
@@ -16,17 +25,33 @@ def _add_which(parser: Parser) -> None:
     parser.add_argument("--which", type=int, metavar="N", help="which of the stream's splits, counting from its supply")
 
 
+def _steps_after(options: Options) -> Iterator[Step]:
+    for action, *words in (part or [""] for part in options.then):
+        if action not in ("match", "split"):
+            raise HenwrightError(f"--and is followed by match or split, not {action!r}")
+        words.insert(words.index("--") + 1 if "--" in words else 0, "SESSION")
+        own = options.build_parser(action).parse_args([action, *words])
+        for key in "note", "author", "only", "also":
+            setattr(options, key, getattr(own, key) or getattr(options, key))
+        keys = fields_dict(MatchRequest if action == "match" else SplitRequest)
+        yield action, {key: getattr(own, key) for key in keys}
+
+
 def run_split(options: Options) -> None:
     """Split a stream into branches, named STREAM/1, STREAM/2 and so on.
 
-    The split spans one unmatched piece, up to the pinches if you give --side or --region.
+    The split spans one unmatched piece, up to the pinches if you give --side or --region. With --and, the matches
+    that it is for are made with it, all or none.
 
     examples:
       henwright split plant.hen H1 --fractions 0.4,0.6 --side above
       henwright split plant.hen C1 --cps 100,150 --inlet 70 --outlet 100
+      henwright split plant.hen H1 --fractions 0.4,0.6 --side above --and match H1/1 C1 --and match H1/2 C2
     """
-    where = {key: getattr(options, key) for key in ("cps", "side", "region", "inlet", "outlet", "at", "load")}
-    show_state(options, session_of(options).split(options.stream, options.fractions, note=options.note, **where))
+    asked = {key: getattr(options, key) for key in fields_dict(SplitRequest)}
+    then, session = list(_steps_after(options)), session_of(options)
+    before = session.state.step
+    show_steps(options, session, before, session.split(**asked, then=then, note=options.note))
 
 
 def run_resplit(options: Options) -> None:
@@ -63,6 +88,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--outlet", type=float, metavar="T", help="mix again at T °C")
     parser.add_argument("--at", type=float, metavar="KW", help="split KW from the stream's supply")
     parser.add_argument("--load", type=float, metavar="KW", help="the heat between the split and the mixer")
+    parser.add_argument("--loads", type=numbers, metavar="KW,KW", help="or each branch's, if they are to end unequal")
+    parser.add_chain("--and", "a match or split to make with it, without its SESSION; repeatable")
 
     parser = commands.on_session("resplit", run_resplit, writes=True)
     add_shares(parser)

@@ -1,6 +1,7 @@
 """Advice on the next move, and designing automatically."""
 
 import warnings
+from contextlib import closing
 from pathlib import Path
 
 from attrs import evolve
@@ -17,15 +18,16 @@ from henwright.cli.options import (
     refuse_problem_options,
     session_of,
     show_state,
+    show_steps,
 )
-from henwright.cli.searching import add_search, searching
+from henwright.cli.searching import Board, add_search, searching, stoppable
 from henwright.reading import is_session_file
 from henwright.sessions import Session
-from henwright.views.advice import advice_blocks
+from henwright.views.advice import advice_blocks, moves_table
+from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
+from henwright_sessions.advice.candidates import Advice
 from henwright_sessions.storage import refuse_existing
-
-LIMITS = "max_splits", "max_branches", "min_load", "no_overshoot", "require"
 
 
 def _holds_a_problem(options: Options) -> bool:
@@ -61,26 +63,45 @@ def _session_to_finish(options: Options) -> tuple[Session, Path | None]:
 
 
 def run_suggest(options: Options) -> None:
-    """Rank every feasible next move, and show the rules at each pinch.
+    """Rank the next moves, and show the rules at each pinch.
 
-    Moves are ranked by their remaining problem analysis: energy first, then cost, or area without cost data.
+    Each move is shown with what it can lead to at best, by its targets, and with the best network that was found
+    to follow from it. Those networks rank the moves. Ctrl-C gives the list so far.
     On a complete plant, it gives the network pinch, and ranks single changes by their net saving.
 
     examples:
       henwright suggest plant.hen
+      henwright suggest plant.hen --seconds 0
       henwright suggest plant.hen --by shells --top 20
     """
-
-    session = session_of(options)
-    advice = session.suggest(by=options.by)
     if options.top is not None and options.top < 1:
         raise HenwrightError(f"--top must be 1 or more, not {options.top}")
+    session, top = session_of(options), options.top or 6
+    with stoppable() as stop, closing(Board()) as board:
+
+        def show(so_far: Advice) -> None:
+            board.show(f"{so_far.remark}; Ctrl-C keeps this list", lambda: moves_table(so_far, session.state, top))
+
+        advice = session.suggest(by=options.by, seconds=options.seconds, progress=show, stop=stop)
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
-        output.show(advice_blocks(advice, session.state, options.top or 6), display_of(options))
-    for warning in session.state.warnings:
+        output.show(advice_blocks(advice, session.state, top, session.path), display_of(options))
+    for warning in filter(None, [*session.state.warnings, advice.remark]):
         output.warn(warning)
+
+
+def run_take(options: Options) -> None:
+    """Take a suggestion by its number, or the whole network that it leads to.
+
+    The number is that in the list last shown for this design. If there was none, the moves are ranked first.
+
+    examples:
+      henwright take plant.hen 2
+      henwright take plant.hen --all
+    """
+    before = (session := session_of(options)).state.step
+    show_steps(options, session, before, session.take(options.number, whole=options.all, note=options.note))
 
 
 def run_design(options: Options) -> None:
@@ -121,9 +142,16 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--by",
         metavar="QUANTITY",
-        help="rank by this, after energy; on a plant, by net, saving, payback, investment or heating",
+        help="rank by this one's target, after energy; on a plant, by net, saving, payback, investment or heating",
     )
     parser.add_argument("--top", type=int, metavar="N", help="how many to show; by default 6, or in JSON all")
+    parser.add_argument(
+        "--seconds", type=float, metavar="S", help="the most time to take; by default 12, and 0 for the first list"
+    )
+
+    parser = commands.on_session("take", run_take, writes=True)
+    parser.add_argument("number", nargs="?", type=int, default=1, metavar="N", help="which suggestion; by default 1")
+    parser.add_argument("--all", action="store_true", help="go on to the end of its finish")
 
     parser = commands.add("design", run_design)
     add_problem(parser, what="a problem, or a session to finish")

@@ -1,0 +1,124 @@
+"""Advice for the page: it is worked out aside, gives way to every other request, and ends once its design is gone."""
+
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+from henwright.sessions import Session
+from henwright.views.advice import cp_table, finish_text, measure_of, move_text
+from henwright.workbench.shapes import table, tone_of
+from henwright.workbench.wording import for_the_page
+from henwright_core.advice.adviser import level
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.basics.errors import StaleSession
+from henwright_core.basics.text import counted, number
+from henwright_sessions.advice.asking import advising
+from henwright_sessions.advice.candidates import Advice, Candidate
+
+SUGGESTED = 30
+
+
+class _Gone(Exception):
+    pass
+
+
+class Advising:
+    """`lock` is the one that requests hold. Each list has a `version`, from 1."""
+
+    def __init__(self, session: Session, lock: threading.RLock, closing: threading.Event) -> None:
+        self.session, self.node, self._now = session, session._cursor.node, session.state.analysis
+        self.stopping, self._lock, self._closing = threading.Event(), lock, closing
+        self._changed, self._found = threading.Condition(), dict[str, Any]()
+        self._lists: list[Advice] = []
+        self._failure: Exception | None = None
+        self._work = advising(session, progress=self._publish, stop=self._should_stop)
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def _should_stop(self) -> bool:
+        with self._lock:
+            if self.session._cursor.node is not self.node or self._closing.is_set():
+                raise _Gone
+        return self.stopping.is_set()
+
+    def _run(self) -> None:
+        try:
+            self._publish(self._work(), running=False)
+        except Exception as error:
+            with self._changed:
+                self._failure = StaleSession("the design has moved on") if isinstance(error, _Gone) else error
+                self._changed.notify_all()
+
+    def _publish(self, advice: Advice, running: bool = True) -> None:
+        found = suggestions(advice, self._now)
+        with self._changed:
+            self._lists.append(advice)
+            self._found = found | {"version": len(self._lists), "running": running}
+            self._changed.notify_all()
+
+    @property
+    def has_failed(self) -> bool:
+        return self._failure is not None
+
+    def advice(self, version: int) -> Advice:
+        return self._lists[version - 1]
+
+    def after(self, version: int | None) -> dict[str, Any]:
+        """Waits for a list later than that one; or with None, for the last."""
+
+        def is_there() -> bool:
+            has_ended = self._found.get("running") is False
+            return self.has_failed or has_ended or (version is not None and len(self._lists) > version)
+
+        with self._changed:
+            self._changed.wait_for(is_there)
+            if self._failure:
+                raise self._failure
+            return dict(self._found)
+
+
+def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
+    measure = measure_of(advice)
+
+    def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
+        """What the move adds to the penalties that it is ranked by."""
+        for name in advice.ranked_by[:3]:
+            if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
+                added = score.penalty - was.penalty if level(score, was) else 0
+                text = f"{score.label} {'+' * (added >= 0)}{number(added)} {score.unit}"
+                yield {"text": text.strip(), "tone": tone_of(added)}
+
+    def outcomes(candidate: Candidate) -> Iterator[dict[str, str]]:
+        def text(units: float | None, size: float | None) -> str:
+            unit = "a year" if measure == "cost" else "m²"
+            sized = [f"{size:,.0f} {unit}" if size >= 100 else f"{number(size)} {unit}"] if size else []
+            return ", ".join([*sized, *([counted(round(units), "unit")] if units else [])])
+
+        units, size = (getattr(candidate.analysis.get(name or ""), "projected", None) for name in ("units", measure))
+        yield {"label": "At best", "text": text(units, size), "tone": ""}
+        if (own := candidate.finish) and advice.finish:
+            size, tone = getattr(own, measure or "", None), "good" * (own == advice.finish)
+            yield {"label": "Can be finished for", "text": text(own.units, size), "tone": tone}
+
+    def text_of(candidate: Candidate) -> str:
+        region, load = candidate.arguments.get("region"), candidate.load
+        where = f"region {region}" if region else candidate.arguments.get("side")
+        return ", ".join(filter(None, (move_text(candidate), f"{number(load)} kW" if load else "", where)))
+
+    moves = [
+        {
+            "text": text_of(own),
+            "reason": own.reason,
+            "penalties": list(penalties(own.analysis)),
+            "outcomes": list(outcomes(own)),
+            "action": own.action,
+            "arguments": own.arguments,
+        }
+        for own in advice.candidates[:SUGGESTED]
+    ]
+    return {
+        "moves": moves,
+        "count": len(advice.candidates),
+        "rules": [table(cp_table(rules)) for rules in advice.pinches],
+        "finish": advice.finish and f"It can be finished with {finish_text(advice.finish)}.",
+        "remark": for_the_page(advice.remark),
+    }

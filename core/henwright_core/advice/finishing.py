@@ -1,0 +1,54 @@
+"""Finding a plan for a half-made network, by a fixed amount of work, so that the result is repeatable."""
+
+from collections.abc import Callable
+from functools import reduce
+
+from henwright_core.actions.completing import resolve_graft
+from henwright_core.actions.importing import listing_from
+from henwright_core.advice.plans import Plan
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.network.network import Network
+from henwright_core.network.pieces import is_complete, remaining_problem
+from henwright_core.synthesis.recovery import Recovery
+
+
+class Finisher:
+    """The energy designer on what is unmatched. `work` is counted as `Builder.work` is."""
+
+    def __init__(self, network: Network, pause: Callable[[], object]) -> None:
+        self.network, self.remaining = network, remaining_problem(network)
+        self.recovery, self.lacking = None, ""
+        """Why there is no plan."""
+        try:
+            self.recovery = Recovery(self.remaining, pause=pause) if self.remaining else None
+        except HenwrightError as error:
+            self.lacking = str(error)
+        self.search = self.recovery.search if self.recovery else None
+
+    @property
+    def work(self) -> float:
+        return self.search.builder.work if self.search else 0.0
+
+    def thin(self, work: float) -> None:
+        """Seek fewer units."""
+        if self.search:
+            limit = self.work + work
+            self.search.run(lambda: self.work > limit)
+
+    def trim(self, work: float, most_units: int | None) -> None:
+        """Seek less cost or area, with up to `most_units` in the whole network; by default, with no more."""
+        if self.search and self.recovery:
+            others = len(self.network.units) + self.recovery.placed
+            self.search.tidy(max(1, (most_units or 0) - others, len(self.search.best.units) * (not most_units)))
+            limit = self.work + work
+            self.search.run(lambda: self.work > limit)
+
+    def plan(self) -> Plan | None:
+        if self.remaining is None or self.recovery is None:
+            return Plan(self.network) if is_complete(self.network) else None
+        try:
+            events = resolve_graft(self.network, self.remaining, listing_from(self.recovery.listing()))
+        except HenwrightError as error:
+            self.lacking = str(error)
+            return None
+        return Plan(reduce(lambda built, event: event.apply(built), events, self.network))

@@ -20,6 +20,8 @@ from henwright_core.network.costing import total_cost
 from henwright_plugins.designing.anneals import Task, run
 from problems import STEAM, WATER, example, problem, problems, split_design
 
+pytestmark = pytest.mark.filterwarnings("ignore:A branch goes past", "ignore:.* too small to build")
+
 
 def designed(plant, iterations=4, jobs=1, **options):
     session = hw.Session.create(plant)

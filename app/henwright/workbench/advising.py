@@ -96,7 +96,7 @@ def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
         units, size = (getattr(candidate.analysis.get(name or ""), "projected", None) for name in ("units", measure))
         yield {"label": "At best", "text": text(units, size), "tone": ""}
         if (own := candidate.finish) and advice.finish:
-            size, tone = getattr(own, measure or "", None), "good" * (own == advice.finish)
+            size, tone = getattr(own, measure or "", None), "under" * (own == advice.finish)
             yield {"label": "Can be finished for", "text": text(own.units, size), "tone": tone}
 
     def text_of(candidate: Candidate) -> str:

@@ -9,7 +9,7 @@ from rpds import HashTrieMap
 
 from henwright_core.actions.importing import Listing, network_from
 from henwright_core.basics.errors import StepRefused
-from henwright_core.network.events import DesignEvent, StreamSplit, UnitPlaced
+from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in
@@ -46,6 +46,11 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
             opener = _Opener(loads, done)
             path = _filled(before[name], {gap: opener.outline(path) for gap, path in own.items()}, count())
             events.append(StreamSplit({name: path}, name, opener.last))
+    if rounded := {name: own for name, own in fillings.items() if _is_rounded(network, name, own, loads)}:
+        outlines = {
+            name: {gap: _Opener(loads, 0).outline(p) for gap, p in own.items()} for name, own in rounded.items()
+        }
+        events.append(NetworkOutlined({name: _filled(before[name], own, count()) for name, own in outlines.items()}))
     units = dict(network.units.items())
     for serial, unit in enumerate(part.in_order(), start=network.serial + 1):
         hot, cold = (Place(owners.get(place.stream, place.stream)) for place in (unit.hot, unit.cold))
@@ -56,6 +61,14 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     if not is_complete(reduce(lambda built, event: event.apply(built), events, network)):
         raise StepRefused("its network does not fit what is unmatched")
     return events
+
+
+def _is_rounded(network: Network, name: str, own: Mapping[tuple[int, int], Path], loads: Mapping[str, float]) -> bool:
+    """Whether a stream that gets no split has loads that miss its pieces' by more than placing them could take up."""
+    stream = network.problem.stream(name)
+    gaps = {gap: network.lines(stream)[gap[0]].gaps[gap[1]] for gap in own}
+    misses = (abs(load_on(own[gap], loads) - (end - start)) for gap, (start, end) in gaps.items())
+    return not any(any(splits_in(path)) for path in own.values()) and max(misses) > network.least_piece(stream)
 
 
 class _Opener:

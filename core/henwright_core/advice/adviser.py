@@ -20,9 +20,9 @@ from henwright_core.network.events import UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.pinch.gliding_utilities import stranded
 
-FIRST_PAIRS, ALL_PAIRS = 1_000, 16_000
+FIRST_PAIRS, ALL_PAIRS = 1_000, 12_000
 """Pairs times streams: those tried for the first list, and in all."""
-SEARCH = 60_000
+SEARCH = 30_000
 """The work of the search for a plan. It is less with one in hand."""
 RIVALS = 6
 """So many more moves, the best by their targets, get a short search each."""
@@ -64,6 +64,7 @@ class Adviser:
         self.by: str | None = None
         self.lacking = ""
         self.plans = [plan for plan in known.plans if plan.follows(outlook.network)]
+        self._offered: Plan | None = None
         self._promised = self.plans[0] if self.plans else None
         self.most_units = max(known.most_units, self._promised.figures.units) if self._promised else 0
 
@@ -111,7 +112,7 @@ class Adviser:
             yield "Trying more pairs"
             self._judge(move for pair in pairs[start : start + 4 * first] for move in match_moves(outlook, *pair))
         work = effort * SEARCH / 3
-        rivals = [own for own in self.ranked() if own.plan is None and not own.is_stranding][:RIVALS]
+        rivals = [own for own in self.ranked() if own.plan is None and own.move.units and not own.is_stranding][:RIVALS]
         for rival in rivals if self.plans else ():
             if work > 2 * size**2 and rival.plan is None:
                 yield "Finishing other moves"
@@ -119,19 +120,20 @@ class Adviser:
         self.offer_best()
 
     def _plan(self, work: float, size: int) -> Iterator[str]:
-        if self.plans and 2 * size**2 > work:
+        is_large = size**2 > 2 * work
+        if self.plans and is_large:
             return
         finisher = Finisher(self.outlook.network, self.outlook.pause)
-        if not self.plans and size > 20:
-            self._add(finisher.plan())
+        if not self.plans and (first := finisher.plan()):
+            self._add(first)
             self.offer_best()
             yield "Seeking a better finish"
-        finisher.thin(max(0.0, work * 2 / 3 - finisher.work))
+        finisher.thin(0 if is_large else work * 2 / 3 - finisher.work)
         if fewest := finisher.plan():
             priced = fewest.figures.cost is not None
             self.most_units = self.most_units or fewest.figures.units + priced
             self._add(fewest)
-            finisher.trim(max(work / 3, work - finisher.work), self.most_units if priced else None)
+            finisher.trim(0 if is_large else max(work / 3, work - finisher.work), self.most_units if priced else None)
             self._add(finisher.plan())
             self.offer_best()
         self.lacking = finisher.lacking
@@ -144,7 +146,7 @@ class Adviser:
         return finisher.work
 
     def _add(self, plan: Plan | None) -> None:
-        if plan is not None:
+        if plan is not None and plan not in self.plans and plan.follows(self.outlook.network):
             self.plans.append(plan)
             for judged in self.judged.values():
                 self._try(judged, plan)
@@ -156,10 +158,12 @@ class Adviser:
                 judged.plan, judged.turn = plan, math.inf
 
     def offer_best(self) -> None:
-        if best := self.best:
-            for turn, move in enumerate(islice(plan_moves(self.outlook, best), SHOWN)):
+        if (best := self.best) and best is not self._offered:
+            shown = SHOWN if len(best.loads) < 300 else 1
+            for turn, move in enumerate(islice(plan_moves(self.outlook, best), shown)):
                 self._judge([move])
                 self.judged[move.mark(self.outlook.problem.heat)].turn = turn
+            self._offered = best
 
     def _judge(self, moves: Iterable[Move]) -> None:
         outlook, analyser = self.outlook, self.analyser

@@ -24,6 +24,7 @@ class Finisher:
         except HenwrightError as error:
             self.lacking = str(error)
         self.search = self.recovery.search if self.recovery else None
+        self._planned: tuple[object, Plan] | None = None
 
     @property
     def work(self) -> float:
@@ -33,7 +34,7 @@ class Finisher:
         """Seek fewer units."""
         if self.search:
             limit = self.work + work
-            self.search.run(lambda: self.work > limit)
+            self.search.run(lambda: self.work >= limit)
 
     def trim(self, work: float, most_units: int | None) -> None:
         """Seek less cost or area, with up to `most_units` in the whole network; by default, with no more."""
@@ -41,14 +42,18 @@ class Finisher:
             others = len(self.network.units) + self.recovery.placed
             self.search.tidy(max(1, (most_units or 0) - others, len(self.search.best.units) * (not most_units)))
             limit = self.work + work
-            self.search.run(lambda: self.work > limit)
+            self.search.run(lambda: self.work >= limit)
 
     def plan(self) -> Plan | None:
         if self.remaining is None or self.recovery is None:
             return Plan(self.network) if is_complete(self.network) else None
+        best = self.search.best if self.search else None
+        if self._planned and self._planned[0] is best:
+            return self._planned[1]
         try:
             events = resolve_graft(self.network, self.remaining, listing_from(self.recovery.listing()))
         except HenwrightError as error:
             self.lacking = str(error)
             return None
-        return Plan(reduce(lambda built, event: event.apply(built), events, self.network))
+        self._planned = best, Plan(reduce(lambda built, event: event.apply(built), events, self.network))
+        return self._planned[1]

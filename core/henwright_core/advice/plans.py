@@ -108,7 +108,7 @@ class Plan:
                 other, first, at = planned[at], at, at + 1
                 if isinstance(item, Unmatched):
                     left = item.unmatched - load_on((other,), self.loads)
-                    while left > slack and at < len(planned):
+                    while at < len(planned) and left > min(slack, load_on((planned[at],), self.loads) / 2):
                         left, at = left - load_on((planned[at],), self.loads), at + 1
                     fillings[stream, line, next(gaps)] = planned[first:at]
                     if abs(left) > slack:

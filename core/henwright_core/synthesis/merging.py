@@ -1,12 +1,27 @@
-"""Joining neighbouring units of one pair into one."""
+"""The last touches to a design: exact balances, and neighbouring units of one pair joined into one."""
 
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from henwright_core.actions.importing import listing_from, network_from
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.exchanger import sized
 from henwright_core.problem.problem import Problem
+
+
+def balanced(problem: Problem, network: dict[str, Any]) -> dict[str, Any]:
+    """A long search gathers rounding. The least change of the loads takes it out."""
+    rows, units = {stream.name: row for row, stream in enumerate(problem.streams)}, network["units"]
+    on = np.zeros((len(rows), len(units)))
+    for column, unit in enumerate(units):
+        on[[rows[unit[side]] for side in ("hot", "cold") if unit[side] in rows], column] = 1
+    loads = np.array([unit["load"] for unit in units])
+    short = np.array([stream.heat for stream in problem.streams]) - on @ loads
+    if abs(short).max() > problem.least_piece / 100:
+        loads += np.linalg.lstsq(on, short)[0]
+    return network | {"units": [unit | {"load": load} for unit, load in zip(units, loads.tolist(), strict=True)]}
 
 
 def merged(problem: Problem, network: dict[str, Any]) -> dict[str, Any]:
@@ -42,6 +57,8 @@ def merged(problem: Problem, network: dict[str, Any]) -> dict[str, Any]:
         ):
             units[first]["load"] += units.pop(second)["load"]
             into[second] = first
+    if not into:
+        return network
     joined = {"units": list(units.values()), "paths": {name: less(path) for name, path in network["paths"].items()}}
     with suppress(HenwrightError):
         built = network_from(problem, listing_from(joined))

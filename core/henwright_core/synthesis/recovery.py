@@ -19,7 +19,7 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.problem import Problem
 from henwright_core.synthesis.gliding import levelled, reaches_in, reaching_units
-from henwright_core.synthesis.merging import merged
+from henwright_core.synthesis.merging import balanced, merged
 from henwright_core.synthesis.search import Search
 
 
@@ -69,11 +69,11 @@ class Recovery:
 
     def listing(self) -> dict[str, Any]:
         """The best network so far. Any penalty of a utility's glide is in `notes` once this has been called."""
+        found = balanced(self.search.problem, self.search.best.listing()) if self.search else {}
         if (network := self._placed) is None:
-            assert self.search is not None
-            return merged(self.problem, self.search.best.listing())
+            return merged(self.problem, found)
         if self.search is not None:
-            for event in resolve_graft(network, self.search.problem, listing_from(self.search.best.listing())):
+            for event in resolve_graft(network, self.search.problem, listing_from(found)):
                 network = event.apply(network)
         self.notes += [note for note in _penalty(network, self._curves) if note not in self.notes]
         return merged(self.problem, listing_of(network))

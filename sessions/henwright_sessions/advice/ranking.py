@@ -38,7 +38,7 @@ def advise(
 ) -> tuple[Advice, Known]:
     """Gives what to carry forward too. The first list is always made, unless `stop` raises."""
     budget = SECONDS if seconds is None else checks.not_negative(seconds, "seconds", HenwrightError)
-    ends, has_a_list = time.monotonic() + 0.95 * budget, False
+    ends, has_a_list = time.monotonic() + 0.9 * budget, False
 
     def pause() -> None:
         if stop and stop() and has_a_list:

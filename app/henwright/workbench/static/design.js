@@ -12,17 +12,16 @@ const WATCH_EVERY = 700;
 let acting = Promise.resolve();
 let waiting = 0;
 let hadJob = false;
+// What an automatic design had to say stays until the next step.
+const said = { head: null, lines: [] };
 
 const session = {
   file: null,
   design: null,
 
   // Steps go one after another, each on the head that the last one left. True if the step was taken.
-  act(action, given) {
-    waiting += 1;
-    acting = acting.then(() => step(action, given)).finally(() => (waiting -= 1));
-    return acting;
-  },
+  act: (action, given) => inTurn("act", (note) => ({ action, arguments: { ...given, note } })),
+  takeAll: (version) => inTurn("take", (note) => ({ version, note })),
 
   look: latestOnly(async (at) => {
     const { file } = session;
@@ -40,17 +39,24 @@ const session = {
     $("#job span").textContent = job?.text ?? "";
     $("#job progress").value = job?.share ?? 0;
     if ((hadJob || started) && job?.error) tell(job.error);
+    if ((hadJob || started) && job?.said.length) Object.assign(said, { head, lines: job.said });
     hadJob = Boolean(job?.running);
     showWhatIsOpen();
     if (head !== design.head && design === session.design && !waiting) await session.look(null);
   },
 };
 
-async function step(action, given) {
+function inTurn(route, asked) {
+  waiting += 1;
+  acting = acting.then(() => step(route, asked)).finally(() => (waiting -= 1));
+  return acting;
+}
+
+async function step(route, asked) {
   const note = $("#note").value.trim() || undefined;
   const wasInForm = $("#actions").contains(document.activeElement);
   try {
-    show(await ask("act", { file: session.file, head: session.design.head, action, arguments: { ...given, note } }));
+    show(await ask(route, { file: session.file, head: session.design.head, ...asked(note) }));
     $("#note").value = "";
     if (wasInForm) $("#grid").focus();
     tell("");
@@ -67,10 +73,13 @@ function showWhatIsOpen() {
   const { design } = session;
   const closed = hadJob || design.step !== design.timeline.length - 1;
   $("#design").classList.toggle("closed", closed);
-  $("#actions").inert = $("#suggestions").inert = $("#utilities").inert = $("#loops").inert = closed;
+  for (const part of ["actions", "suggestions", "finish", "utilities", "loops"]) $(`#${part}`).inert = closed;
   $("#undo").disabled = closed || !design.can.undo;
   $("#redo").disabled = closed || !design.can.redo;
   $("#open-automatic").disabled = closed;
+  const warnings = [...design.warnings, ...(said.head === design.head && !closed ? said.lines : [])];
+  $("#warnings").hidden = !warnings.length;
+  if ($("#warnings div").textContent !== warnings.join("")) $("#warnings div").replaceChildren(...paragraphs(warnings));
 }
 
 function show(design, afresh = false) {
@@ -81,8 +90,6 @@ function show(design, afresh = false) {
   $("#continue").hidden = $("#latest").hidden = live;
   $("#headline").textContent = $("#headline").title = design.headline;
   showWhatIsOpen();
-  $("#warnings").hidden = !design.warnings.length;
-  $("#warnings div").replaceChildren(...paragraphs(design.warnings));
   $("#relax").hidden = !live || !design.can.relax;
   const branches = design.branches.map((name) => [name, name]);
   offer($("#branch"), design.branch === null ? [["", "On no branch"], ...branches] : branches, design.branch ?? "");

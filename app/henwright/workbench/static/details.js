@@ -4,10 +4,10 @@ import { peek } from "./actions.js";
 import { $, $$, html, table } from "./dom.js";
 import { ask } from "./server.js";
 
-let session, design;
+let session, design, asking;
 let pane = "timeline";
 
-// `owner` gives the session's `file`, and can `act` and `look` at a step.
+// `owner` gives the session's `file`, and can `act`, `takeAll` and `look` at a step.
 export function setUpDetails(owner) {
   session = owner;
   for (const tab of $$("[data-pane]"))
@@ -17,6 +17,7 @@ export function setUpDetails(owner) {
       open(tab.dataset.pane);
     });
   $("#scrub").addEventListener("input", ({ target }) => session.look(Number(target.value)));
+  $("#enough").addEventListener("click", () => ask("suggest", { file: session.file, after: 0, stop: true }));
 }
 
 function open(name) {
@@ -68,30 +69,55 @@ async function showLoops() {
   $$("#loops tbody tr").forEach((row, n) => row.append(html("td", {}, buttons[n])));
 }
 
+// The first list comes at once, and better ones take its place until the work is done or the design moves on.
 async function showSuggestions() {
-  const { head } = design;
-  // The keyboard stays with the list while its buttons are made again.
-  if ($("#suggestions").contains(document.activeElement)) $("#suggestions").focus();
-  $("#suggestions ol").replaceChildren();
+  const asked = (asking = {});
+  showMoves([]);
   $("#suggestions h2 span").textContent = "ranking…";
-  const found = await ask("suggest", { file: session.file }).catch((error) =>
-    error.stale ? null : Promise.reject(error),
-  );
-  if (!found || head !== design.head) return;
+  $("#finish span").textContent = "Seeking a way to finish…";
+  $("#finish").hidden = design.complete;
+  $("#take-all").disabled = true;
+  for (let found = { version: 0, running: true }; found.running;) {
+    found = await ask("suggest", { file: session.file, after: found.version }).catch((error) =>
+      error.stale ? null : Promise.reject(error),
+    );
+    if (!found || asked !== asking) return;
+    showAdvice(found);
+  }
+}
+
+function showAdvice({ moves, count, rules, finish, remark, running, version }) {
+  const none = design.complete ? "none: the network is complete" : "none is feasible";
+  $("#suggestions h2 span").textContent = running ? "improving…" : count ? `best first of ${count}` : none;
+  $("#suggestions").ariaBusy = running;
+  $("#enough").hidden = !running;
+  $("#finish").hidden = !finish && !remark;
+  if (finish || !running) $("#finish span").textContent = [finish, !running && remark].filter(Boolean).join(" ");
+  $("#take-all").disabled = !finish;
+  $("#take-all").onclick = ({ detail }) => detail < 2 && session.takeAll(version);
+  showMoves(moves);
+  $("#rules").replaceChildren(...(rules.length ? rules.map(table) : ["What is left has no pinch."]));
+}
+
+function showMoves(moves) {
   const item = (move) => {
-    const penalties = move.penalties.map(({ text, tone }) => html("span", { class: tone }, text));
-    const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, penalties)];
+    const paid = move.penalties.filter(({ tone }, n) => n === 0 && tone === "over");
+    const outcome = ({ label, text, tone }) => text && html("span", { class: tone }, `${label} ${text}`);
+    const figures = [...paid.map(({ text, tone }) => html("span", { class: tone }, text)), move.outcomes.map(outcome)];
+    const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, figures)];
     const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
     const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };
     // The second click of a double one would land on whatever has taken this one's place.
     const onclick = ({ detail }) => detail < 2 && session.act(move.action, move.arguments);
-    return html("li", {}, html("button", { onclick, ...looks }, parts));
+    return Object.assign(html("li", {}, html("button", { onclick, ...looks }, parts)), { key: JSON.stringify(move) });
   };
-  $("#suggestions h2 span").textContent = found.count
-    ? `best first of ${found.count}, with what each adds`
-    : design.complete
-      ? "none: the network is complete"
-      : "none is feasible";
-  $("#suggestions ol").replaceChildren(...found.moves.map(item));
-  $("#rules").replaceChildren(...(found.rules.length ? found.rules.map(table) : ["What is left has no pinch."]));
+  // A move that keeps its place keeps its button, and the keyboard stays with the list if its own goes.
+  const list = $("#suggestions ol");
+  const hadFocus = list.contains(document.activeElement);
+  moves.forEach((move, n) => {
+    if (!list.children[n]) list.append(item(move));
+    else if (list.children[n].key !== JSON.stringify(move)) list.children[n].replaceWith(item(move));
+  });
+  while (list.children.length > moves.length) list.lastChild.remove();
+  if (hadFocus && !list.contains(document.activeElement)) $("#suggestions").focus();
 }

@@ -29,7 +29,22 @@ export function setUpDialogs(session, { designers, pictures }) {
     );
   $("#objectives").replaceChildren(...designers.map(choice));
   const form = $("#automatic-dialog form");
+  let limitsFor;
+  form.require.addEventListener("click", () => {
+    const side = (kind) =>
+      html(
+        "select",
+        { "aria-label": `The ${kind} side` },
+        [...session.design.streams, ...session.design.sides.filter(({ utility }) => utility)]
+          .filter((own) => own.kind === kind)
+          .map(({ name }) => html("option", { value: name }, name)),
+      );
+    const drop = html("button", { type: "button", onclick: () => drop.parentNode.remove() }, "Remove");
+    $("#required").append(html("p", { class: "row" }, side("hot"), "with", side("cold"), drop));
+  });
   $("#open-automatic").addEventListener("click", () => {
+    if (limitsFor !== session.file) $("#required").replaceChildren();
+    limitsFor = session.file;
     form.afresh.checked = session.design.complete;
     form.polish.hidden = !session.design.complete;
   });
@@ -39,6 +54,10 @@ export function setUpDialogs(session, { designers, pictures }) {
   });
   form.addEventListener("submit", async () => {
     const asked = { objective: form.objective.value, seconds: Number(form.seconds.value), afresh: form.afresh.checked };
+    for (const key of ["max_splits", "max_branches", "min_load"])
+      if (form[key].value) asked[key] = Number(form[key].value);
+    asked.no_overshoot = form.no_overshoot.checked;
+    asked.require = $$("#required p").map((row) => [...row.querySelectorAll("select")].map(({ value }) => value));
     await ask("finish", { file: session.file, head: session.design.head, ...asked });
     await session.watch(true);
   });

@@ -78,6 +78,10 @@ class Adviser:
         own = [self.best, *(judged.plan for judged in self.judged.values())]
         return Known(sorted(dict.fromkeys(filter(None, own)), key=self._merit), self.most_units)
 
+    def leading(self, ranked: Sequence[Judged]) -> Plan | None:
+        """The best plan; of equals, that of the first move."""
+        return min(filter(None, [*(own.plan for own in ranked), self.best]), key=self._merit, default=None)
+
     def ranked(self) -> list[Judged]:
         least = self.best and self.outlook.excess_of(self.best.whole)
 
@@ -131,7 +135,8 @@ class Adviser:
         finisher.thin(0 if is_large else work * 2 / 3 - finisher.work)
         if fewest := finisher.plan():
             priced = fewest.figures.cost is not None
-            self.most_units = self.most_units or fewest.figures.units + priced
+            # One more unit may pay, unless the search is so far from the target that it has some to spare already.
+            self.most_units = self.most_units or fewest.figures.units + (priced and not finisher.is_far_off)
             self._add(fewest)
             finisher.trim(0 if is_large else max(work / 3, work - finisher.work), self.most_units if priced else None)
             self._add(finisher.plan())

@@ -30,6 +30,10 @@ class Finisher:
     def work(self) -> float:
         return self.search.builder.work if self.search else 0.0
 
+    @property
+    def is_far_off(self) -> bool:
+        return bool(self.search and self.search.is_far_off)
+
     def thin(self, work: float) -> None:
         """Seek fewer units."""
         if self.search:

@@ -73,11 +73,12 @@ def _ranked_by(network: Network, now: Analysis, by: str | None) -> list[str]:
 
 
 def _advice(adviser: Adviser, path: Path | None, settled: bool, remark: str) -> Advice:
+    ranked = adviser.ranked()
     return Advice(
-        [_candidate(judged, adviser.now, path) for judged in adviser.ranked()],
+        [_candidate(judged, adviser.now, path) for judged in ranked],
         [rules(met) for met in adviser.outlook.meetings],
         adviser.ranked_by,
-        finish=Finish.of(best) if (best := adviser.best) and adviser.outlook.left else None,
+        finish=Finish.of(best) if (best := adviser.leading(ranked)) and adviser.outlook.left else None,
         settled=settled,
         remark=remark,
         by=adviser.by,

@@ -324,3 +324,30 @@ def test_it_opens_the_file_given_and_scores_third_party_methods(page, tmp_path):
         page.goto(server.url)
         expect(score(page, "CO₂")).to_contain_text("3680")  # 2000 kW × 0.23 kg/kWh × 8000 h.
     expect(page.locator("#message")).to_contain_text("The server has stopped")
+
+
+def test_advice_shows_both_outcomes_and_all_of_it_can_be_taken(page, served, start):
+    session = start("needs-a-split")
+    open_design(page, served, session)
+    expect(page.locator("#suggestions h2")).to_contain_text("best first")
+    expect(page.locator("#suggestions button").first).to_contain_text("Can be finished for")
+    page.locator("#suggestions button", has_text="split H2").first.click()
+    expect(page.locator("#headline")).to_contain_text("Step 3: Placed E2")
+    page.get_by_role("button", name="Take all of it").click()
+    expect(page.locator("#headline")).to_contain_text("The network is complete")
+    assert (session.status().analysis["hot_utility"].penalty, session.audit().ok) == (0, True)
+
+
+def test_an_automatic_design_keeps_to_the_limits_and_says_what_they_cost(page, served, start):
+    session = start("needs-a-split")
+    open_design(page, served, session)
+    page.locator("#open-automatic").click()
+    page.get_by_label("Most splits").fill("0")
+    page.get_by_role("button", name="Add a match that must be there").click()
+    page.get_by_label("The cold side").select_option("C2")
+    page.locator("#automatic-dialog [name=seconds]").fill("6")
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator("#warnings")).to_contain_text("kW more heating", timeout=60_000)
+    units = session.status().network.units
+    assert ("H1", "C2") in [(unit.hot, unit.cold) for unit in units]
+    assert not any(unit.hot_branch or unit.cold_branch for unit in units)

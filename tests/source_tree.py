@@ -14,11 +14,14 @@ MODULES = {
 
 SLOW = {
     "charset_normalizer",
+    "concurrent.futures",
     "highspy",
     "mpmath",
     "networkx",
     "sympy",
+    "henwright.cli",
     "henwright.drawing.charts",
+    "henwright.public",
     "henwright.drawing.figures",
     "henwright.drawing.plots",
     "henwright.reading.cells.opening",

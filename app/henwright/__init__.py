@@ -1,59 +1,26 @@
 """Design heat exchanger networks match by match, and see what each choice will cost.
 
-What this module exports is public, and keeps working in later releases. Nothing else is.
+What this module exports is public, and keeps working in later releases. Nothing else is. It is all loaded
+on first use, so that the command line can start, and take Ctrl-C, before any of it.
 """
 
-from henwright import notebook as notebook
-from henwright.api import audit, check_method, plot, report, save_problem
-from henwright.reading import load_problem
-from henwright.reading.networks import load_network
-from henwright.sessions import Session
-from henwright.targeting import supertarget, targets, working
 from henwright.version import __version__ as __version__
-from henwright_core.analysis.designer import Budget, Designer
-from henwright_core.analysis.method import Method, Target, Unavailable, hookimpl
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
-from henwright_core.basics.tables import Table
-from henwright_core.maths.verification import Formula
-from henwright_core.network.exchanger import Unit
-from henwright_core.pinch.curves import Curves
-from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
-from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Segment, Stream, Utility
-from henwright_sessions.state import State
 
-__all__ = [
-    "Budget",
-    "CostLaw",
-    "Costs",
-    "Curves",
-    "Designer",
-    "Formula",
-    "HenwrightError",
-    "HenwrightWarning",
-    "Method",
-    "MissingData",
-    "Problem",
-    "RetrofitCosts",
-    "Segment",
-    "Session",
-    "State",
-    "StepRefused",
-    "Stream",
-    "Table",
-    "Target",
-    "Unavailable",
-    "Unit",
-    "Utility",
-    "audit",
-    "check_method",
-    "hookimpl",
-    "load_network",
-    "load_problem",
-    "plot",
-    "report",
-    "save_problem",
-    "supertarget",
-    "targets",
-    "working",
-]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from henwright.public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name.startswith("_") and name != "__all__":
+            raise AttributeError(name)
+        if name != "public":
+            import henwright.public as public
+
+            globals().update({key: getattr(public, key) for key in public.__all__}, __all__=public.__all__)
+        if name not in globals():
+            raise AttributeError(f"module 'henwright' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -5,17 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from henwright.contract import breaches
+from henwright.designer_contract import designer_breaches
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
 from henwright.sessions import Session
 from henwright.writing.files import kind_of, write
 from henwright.writing.problems import problem_file
+from henwright_core.analysis.designer import Designer
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.problem.problem import Problem
 from henwright_sessions.auditing import Audit, audit_file
 from henwright_sessions.state import State
+from henwright_sessions.storage import refuse_existing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +32,12 @@ def check_method(method: Method, problem: Problem | None = None) -> None:
 
     if found := breaches(method, problem or load_problem("example:cost-target")):
         raise AssertionError("\n  ".join([f"{getattr(method, 'name', method)} breaks the contract:", *found]))
+
+
+def check_designer(designer: Designer, problem: Problem | None = None) -> None:
+    """Run the contract checks on an automatic designer, and raise `AssertionError` if one fails."""
+    if found := designer_breaches(designer, problem or load_problem("example:cost-target")):
+        raise AssertionError("\n  ".join([f"{getattr(designer, 'name', designer)} breaks the contract:", *found]))
 
 
 def audit(path: str | os.PathLike[str], *, head: str | None = None) -> Audit:
@@ -52,9 +61,10 @@ def report(session: Session, path: str | os.PathLike[str], *, as_written: bool =
 
     if not isinstance(session, Session):
         raise HenwrightError(f"a report is of a Session, not {checks.shown(session)}")
-    write(
-        Path(path), report_of(session, kind_of(Path(path), ["html", "xlsx"]), as_written), replace=is_report(Path(path))
-    )
+    kind, replace = kind_of(Path(path), ["html", "xlsx"]), is_report(Path(path))
+    if not replace:
+        refuse_existing(Path(path))
+    write(Path(path), report_of(session, kind, as_written), replace=replace)
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:

@@ -9,6 +9,7 @@ from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method
 from henwright_core.analysis.supertargeting import Supertarget, sweep
 from henwright_core.basics import checks
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
 from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
@@ -43,6 +44,7 @@ def targets(
     found = Targets()
     found.source = problem, known
     for method in targeting.chosen(known, only, also):
+        doing(f"Finding the {method.name} target")
         found[method.name] = targeting.run(method, curves)
     return found
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from henwright_core.analysis.method import Figures, Method, Target, hookimpl
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
@@ -11,6 +13,8 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_plugins.columns import TERMINALS, rows_of
+
+MOST_TERMS = 100_000
 
 
 class Area(Method):
@@ -83,6 +87,13 @@ def _working(curves: Curves) -> Iterator[Table]:
         rows,
         [f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."],
     )
+    present = curves.cascade.duty > 0
+    levels = np.unique(np.concatenate((curves.cascade.low[present], curves.cascade.high[present])))
+    spans = levels.searchsorted(curves.cascade.high[present]) - levels.searchsorted(curves.cascade.low[present])
+    if spans.sum() > MOST_TERMS:
+        note = f"These are left out, for there would be over {MOST_TERMS:,} rows."
+        yield Table("The streams in each interval", [], [], [note])
+        return
     terms = [
         (interval, side, row, share * intervals.duty[interval])
         for side, (curve, cell) in enumerate(

@@ -21,6 +21,8 @@ FINEST = 32
 AIM = 700
 """The Bath intervals are cut as finely as keeps each side to about this many cells."""
 MOST_CELLS = 6000
+POOLED = 1500
+"""Past so many cells, streams of like h are pooled."""
 
 
 @frozen
@@ -36,12 +38,15 @@ class _Films(NamedTuple):
     duty: Floats
 
 
-def _films(curves: Curves, curve: Composite, cell: Indices) -> _Films:
+def _films(curves: Curves, curve: Composite, cell: Indices, classes: int | None) -> _Films:
     lying, rows, shares = curve.shares(cell)
-    resistances, film = np.unique(1 / curves.cascade.h[rows], return_inverse=True)
+    resistance, duty = 1 / curves.cascade.h[rows], shares * curves.intervals.duty[lying]
+    resistances, film = np.unique(resistance, return_inverse=True)
+    if classes is not None and classes < len(resistances):
+        film = np.digitize(resistance, np.linspace(resistances[0], resistances[-1], classes + 1)[1:-1])
     pools, pool = np.unique(lying * len(resistances) + film, return_inverse=True)
-    interval, film = np.divmod(pools, len(resistances))
-    return _Films(interval, resistances[film], np.bincount(pool, shares) * curves.intervals.duty[interval])
+    duties = np.bincount(pool, duty).astype(float)
+    return _Films(pools // len(resistances), np.bincount(pool, duty * resistance) / np.maximum(duties, 1e-300), duties)
 
 
 def _cuts(problem: Problem, cells: int) -> int:
@@ -57,7 +62,7 @@ class AreaLp(Method):
     name = "area_lp"
     label = "Non-vertical area"
     unit = "m²"
-    version = "1"
+    version = "2"
     summary = "Least area with criss-cross heat transfer, by linear program"
     needs = ("h",)
     on_request = True
@@ -65,10 +70,15 @@ class AreaLp(Method):
     def target(self, problem: Problem, curves: Curves) -> AreaLpTarget:
 
         intervals = curves.intervals
-        hot, cold = (
-            _films(curves, intervals.hot, intervals.hot_cell),
-            _films(curves, intervals.cold, intervals.cold_cell),
-        )
+        if len(intervals.duty) > MOST_CELLS:
+            _cuts(problem, len(intervals.duty))
+        sides = (intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell)
+        hot, cold = (_films(curves, *side, None) for side in sides)
+        notes = []
+        if max(len(hot.duty), len(cold.duty)) > POOLED:
+            classes = max(2, POOLED // len(intervals.duty))
+            hot, cold = (_films(curves, *side, classes) for side in sides)
+            notes.append(f"The streams are pooled in up to {classes} classes of like h, so the least area may be less.")
         cuts = _cuts(problem, max(len(hot.duty), len(cold.duty)))
 
         def sliced(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
@@ -95,7 +105,7 @@ class AreaLp(Method):
         regions = np.bincount(intervals.region[ends], np.tile(halves, 2), intervals.region_count).tolist()
         if math.isclose(sum(regions), intervals.area.sum(), rel_tol=tolerances.FIGURE):
             regions = intervals.by_region(intervals.area).tolist()  # Vertical transfer is the best there is.
-        return AreaLpTarget(sum(regions), regions, cuts=cuts)
+        return AreaLpTarget(sum(regions), regions, notes=tuple(notes), cuts=cuts)
 
     def used(self, unit: Unit, problem: Problem) -> float:
         return unit.area or 0.0

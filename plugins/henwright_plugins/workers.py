@@ -1,9 +1,13 @@
 """The processes that a search runs on."""
 
+import os
 import signal
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from multiprocessing import Pipe
+from typing import Any
 
 import loky
 
@@ -11,8 +15,17 @@ from henwright_core.analysis.designer import Budget
 from henwright_plugins.interrupts import ctrl_c_ignored
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _follow_the_parent(lifeline: Any) -> None:
+    """It decides what Ctrl-C and SIGTERM mean. However it dies, its end of the lifeline closes, and that ends this."""
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, signal.SIG_IGN)
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -21,10 +34,13 @@ def workers_for(budget: Budget) -> Iterator[Executor]:
         yield budget.executor
         return
     # Unlike the standard pool, loky's does not run the user's script again in each worker.
-    pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_leave_ctrl_c_to_the_parent)
+    theirs, ours = Pipe(duplex=False)
+    pool = loky.ProcessPoolExecutor(budget.jobs, initializer=_follow_the_parent, initargs=(theirs,))
     try:
         with ctrl_c_ignored():
             pool.submit(int)
         yield pool
     finally:
         pool.shutdown(wait=True, kill_workers=True)
+        theirs.close()
+        ours.close()

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from henwright_core.analysis.analyser import Analyser, Score
 from henwright_core.analysis.method import Figures, Method
+from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.basics.text import distinct, listed
 from henwright_core.network.pieces import is_complete
@@ -64,7 +65,7 @@ def audit_journal(
         notes.append("The last line was never finished, and is not part of the session.")
     assessor = Assessor(lambda problem: Analyser(problem, known))
     firsts: dict[tuple[str, str], Finding] = {}
-    for record, cursor in zip(records, journal.cursors, strict=True):
+    for record, cursor in zip(each(records, "Checking step"), journal.cursors, strict=True):
         if not record.methods and record is not records[-1]:
             continue
         state = assessor.state(record.step, cursor, record.event)

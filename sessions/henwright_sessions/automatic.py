@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
@@ -52,9 +52,11 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
         found = designer.design(remaining, evolve(budget, limits=limits, progress=progress))
     except HenwrightError as error:
         raise StepRefused(f"cannot design for {designer.name}: {error}") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise StepRefused(f"the {designer.name} designer failed: {type(error).__name__}: {error}") from error
     try:
+        if not isinstance(found, Mapping) or not found.keys() & {"units", "network"}:
+            raise StepRefused(f"it must return a dict with units and paths, not {checks.shown(found)}")
         listing = listing_from(found)
         events = resolve_graft(network, remaining, listing)
         if limits.named() and (broken := limits.broken_by(network_from(remaining, listing))):
@@ -62,7 +64,7 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
     except HenwrightError as error:
         raise StepRefused(f"the {designer.name} designer failed: {error}") from None
     said = f"Designed for {designer.name} (version {designer.version or 'unknown'}), with seed {budget.seed}"
-    return events, " ".join([listed([said, *budget.limits.named().values()]) + ".", *budget.notes])
+    return events, " ".join([listed([said, *budget.limits.named().values()]) + ".", *map(str, budget.notes)])
 
 
 def _require_possible(limits: Limits, remaining: Problem) -> None:

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
 from henwright_sessions import storage
 from henwright_sessions.history import Cursor, advance
@@ -50,10 +51,10 @@ class Journal:
     def head(self) -> Record | None:
         return self.records[-1] if self.records else None
 
-    def read(self) -> None:
-        """Take in whatever has been added to the file."""
+    def read(self, *, to_write: bool = False) -> None:
+        """Take in whatever has been added to the file. `to_write` makes sure that it can be added to."""
         if self.path is not None:
-            with storage.locked(self.path, writing=False) as file:
+            with storage.locked(self.path, writing=to_write) as file:
                 self._catch_up(self.path, file)
 
     @contextmanager
@@ -100,6 +101,7 @@ class Journal:
         for count, line in enumerate(lines, start=1):
             text = (line if self._end else line.removeprefix(codecs.BOM_UTF8)).strip()
             if text:
+                doing(f"Reading line {self._lines + 1:,} of {path.name}")
                 if self.records and (text.startswith(storage.UNFINISHED) or (count == len(lines) and _is_torn(line))):
                     self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
                     return
@@ -122,7 +124,7 @@ class Journal:
         self.cursors.append(cursor)
 
     def _set_aside(self, path: Path, torn: bytes) -> None:
-        if torn != self.torn:
+        if torn != self.torn and (self._file is not None or not storage.may_be_in_use(path)):
             what = "this last command" if torn.startswith(storage.UNFINISHED) else "this last line"
             message = (
                 f"{path}, line {self._lines + 1}: {what} was never finished, and is set aside. The session "

@@ -1,6 +1,5 @@
 """The part of a session that works on a complete network: rating it, rearranging it, and searching for changes."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ from henwright_core.actions.rearranging import Change, resolve_rearrangement
 from henwright_core.actions.repiping import How, Spot
 from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
+from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import number, unknown
 from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.pieces import is_complete
@@ -209,24 +208,25 @@ class PlantSteps(Timeline):
         time = evolve(
             budget_of(SEARCH_SECONDS, seconds, iterations, seed, jobs), executor=executor, progress=progress, stop=stop
         )
-        self._journal.read()
+        self._check(note)
+        self._journal.read(to_write=True)
         node, allowed = self._cursor.node, kinds_from(allow, changes)
         goal = goal_of(
             node.network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid
         )
         with self._workers(time) if changes and time.jobs > 1 else nullcontext(executor) as workers:
             outcome = Runner(node.network, goal, time, workers).run(changes, allowed)
-        for said in time.notes:
-            warnings.warn(said, HenwrightWarning, stacklevel=2)
         events: list[Event] = []
 
         def resolve() -> list[Event]:
-            events.extend(outcome.events(node.step, self._cursor.branches))
+            events[:] = outcome.events(node.step, self._cursor.branches)
             return events
 
         said = f"Found by a retrofit search for {objective}. {outcome.remark}"
         if outcome.steps:
-            self._record_all(resolve, said if note is None else f"{note} ({said})")
+            self._record_all(resolve, said if note is None else f"{note} ({said})", found=True)
+        for remark in time.notes:
+            self._say(remark)
         options = options_at(self._cursor, [event.name for event in events if isinstance(event, BranchNamed)])
         return Searched.of(self.state, options, outcome.nearest_miss, outcome.remark)
 

@@ -12,7 +12,7 @@ from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.resizing import resolve_remove, resolve_resize
 from henwright_core.actions.shifting import resolve_relax, resolve_shift
 from henwright_core.actions.splitting import SplitRequest, Step, resolve_mix, resolve_resplit, resolve_steps
-from henwright_core.analysis.designer import Designer, Progress
+from henwright_core.analysis.designer import Budget, Designer, Progress
 from henwright_core.analysis.limits import limits_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from henwright_sessions.advice.candidates import Advice
+
+POLISH_SECONDS = 30.0
 
 
 class Session(PlantSteps):
@@ -266,9 +268,10 @@ class Session(PlantSteps):
         local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
         """
 
-        self._journal.read()
+        self._journal.read(to_write=True)
         node = self._cursor.node
         designer = chosen(objective, self._designers())
+        self._check(note)
         budget = budget_of(designer.seconds, seconds, iterations, seed, jobs)
         limits = limits_of(
             self.problem,
@@ -285,9 +288,9 @@ class Session(PlantSteps):
             # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
             return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
 
-        state = self._record_all(resolve, said if note is None else f"{note} ({said})")
+        state = self._record_all(resolve, said if note is None else f"{note} ({said})", found=True)
         for remark in budget.notes:
-            self._say(remark)
+            self._say(str(remark))
         return state
 
     def _adopt(self, other: "Session", name: str) -> State:
@@ -303,16 +306,29 @@ class Session(PlantSteps):
 
         return self._record_all(resolve, first.note)
 
-    def polish(self, *, note: str | None = None) -> State:
-        """Give a complete network the loads and fractions of least total annual cost, keeping its structure."""
+    def polish(
+        self, *, seconds: float | None = None, stop: Callable[[], bool] | None = None, note: str | None = None
+    ) -> State:
+        """Give a complete network the loads and fractions of least total annual cost, keeping its structure.
+
+        It keeps what it has after `seconds`, by default 30, or once `stop` returns true.
+        """
         from henwright_core.actions.polishing import resolve_polish
 
-        def polished() -> Event:
-            if (event := resolve_polish(self._network)) is None:
-                raise StepRefused("no change of loads or fractions was found that holds and costs less")
-            return event
+        self._journal.read(to_write=not self._on_trial)
+        budgets: list[Budget] = []
 
-        return self._record(polished, note)
+        def polished() -> list[Event]:
+            budgets.append(budget := evolve(budget_of(POLISH_SECONDS, seconds, None, 0, 1), stop=stop))
+            if (event := resolve_polish(self._network, lambda: budget.spent)) is None:
+                in_time = " in the time" * budget.spent
+                raise StepRefused(f"no change of loads or fractions was found{in_time} that holds and costs less")
+            return [event]
+
+        state = self._record_all(polished, note, found=True)
+        if budgets[-1].left <= 0:
+            self._say("The time ran out, so polishing again may save more.")
+        return state
 
     @classmethod
     def _designers(cls) -> Sequence[Designer]:

@@ -3,13 +3,18 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
+import time
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from henwright_core.basics.errors import SessionError
+from henwright_core.basics.activity import doing
+from henwright_core.basics.errors import HenwrightWarning, SessionError
 
 UNFINISHED = b"~"
+PATIENCE = 1.0
+"""Whoever has waited so many seconds for the lock says so."""
 
 
 def _reason(error: Exception) -> str:
@@ -28,20 +33,71 @@ def locked(path: Path, *, writing: bool) -> Iterator[io.FileIO]:
         raise SessionError(f"{path}: no such session file; `henwright new` starts one") from None
     except (OSError, ValueError) as error:
         raise SessionError(f"{path}: cannot be opened{' for writing' * writing}: {_reason(error)}") from None
-    with file:
-        if sys.platform == "win32":
-            from filelock import FileLock
+    with file, _held_on_windows(path, writing) if sys.platform == "win32" else _held(file, path, writing):
+        yield file
 
-            with FileLock(f"{path}.lock"):
-                yield file
-        else:
-            import fcntl
 
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX if writing else fcntl.LOCK_SH)
-            except OSError as error:
-                raise SessionError(f"{path}: cannot be locked: {_reason(error)}") from None
-            yield file
+@contextmanager
+def _held(file: io.FileIO, path: Path, writing: bool) -> Iterator[None]:
+    if sys.platform != "win32":
+        import fcntl
+
+        def take(at_once: bool) -> bool:
+            with suppress(BlockingIOError):
+                fcntl.flock(file, (fcntl.LOCK_EX if writing else fcntl.LOCK_SH) | fcntl.LOCK_NB * at_once)
+                return True
+            return False
+
+        _wait_for(path, take)
+    yield
+
+
+@contextmanager
+def _held_on_windows(path: Path, writing: bool) -> Iterator[None]:
+    """The lock is a file beside. A reader makes none, and needs none: it leaves out a command that is not finished."""
+    if not writing:
+        yield
+        return
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(_lock_file(path))
+
+    def take(at_once: bool) -> bool:
+        with suppress(Timeout):
+            return bool(lock.acquire(timeout=0 if at_once else -1))
+        if not _lock_file(path).exists():  # filelock takes a folder that it cannot write to for a lock that is held.
+            require_writable(path)
+        return False
+
+    _wait_for(path, take)
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _lock_file(path: Path) -> Path:
+    return path.with_name(f"{path.name}.lock")
+
+
+def may_be_in_use(path: Path) -> bool:
+    """Whether an unfinished line that a reader sees may be one that is being written now."""
+    return sys.platform == "win32" and _lock_file(path).exists()
+
+
+def _wait_for(path: Path, take: Callable[[bool], bool]) -> None:
+    try:
+        until = time.monotonic() + PATIENCE
+        while not take(True):
+            if time.monotonic() > until:
+                doing(f"Waiting for {path}")
+                message = f"waiting for another program, which has {path} locked to read or write it"
+                warnings.warn(message, HenwrightWarning, stacklevel=2)
+                take(False)
+                return
+            time.sleep(0.002)
+    except OSError as error:
+        raise SessionError(f"{path}: cannot be locked: {_reason(error)}") from None
 
 
 def _write(file: io.FileIO, data: bytes) -> None:
@@ -85,10 +141,32 @@ def refuse_existing(path: Path) -> None:
         raise SessionError(f"{path} exists already, and is never overwritten; choose another name")
 
 
+def require_creatable(path: Path) -> None:
+    """For a command to find out before its work, and not after."""
+    refuse_existing(path)
+    require_writable(path)
+
+
+def require_writable(path: Path) -> None:
+    draft = draft_beside(path)
+    try:
+        with suppress(FileNotFoundError):
+            path.lstat()
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except (OSError, ValueError) as error:
+        reason = "there is no such folder" if isinstance(error, FileNotFoundError) else _reason(error)
+        raise SessionError(f"{path}: cannot be written: {reason}") from None
+
+
+def draft_beside(path: Path) -> Path:
+    return path.parent / f".henwright-{os.urandom(6).hex()}.tmp"
+
+
 def create(path: Path, data: bytes) -> None:
     """Make the file whole or not at all, and never over another."""
     refuse_existing(path)
-    draft = path.parent / f".henwright-{os.urandom(6).hex()}.tmp"
+    draft = draft_beside(path)
     try:
         with io.FileIO(draft, "x") as file:
             _write(file, data)

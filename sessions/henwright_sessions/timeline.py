@@ -4,17 +4,19 @@ import copy
 import getpass
 import math
 import os
+import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from henwright_core.analysis import targeting
 from henwright_core.analysis.analyser import Analyser, Analysis
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StaleSession, StepRefused
+from henwright_core.basics.activity import each
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError, StaleSession, StepRefused
 from henwright_core.network.events import Event
 from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
@@ -23,11 +25,21 @@ from henwright_sessions import storage
 from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step
 from henwright_sessions.journal import Damaged, Journal
 from henwright_sessions.records import Record, seal
+from henwright_sessions.rescue import rescued
 from henwright_sessions.state import Assessor, State
 
 FilePath = str | os.PathLike[str]
 MOST_ANALYSED = 12_000
 """Steps times streams, in one command: about a second's work."""
+QUICK = 0.5
+"""Seconds."""
+TRIES = 4
+
+
+class _Steps(NamedTuple):
+    records: list[Record]
+    cursors: list[Cursor]
+    state: State | None
 
 
 def default_author() -> str:
@@ -85,7 +97,7 @@ class Timeline:
         if not isinstance(problem, Problem):
             raise HenwrightError(f"a session starts from a Problem, as load_problem gives, not {checks.shown(problem)}")
         if path is not None:
-            storage.refuse_existing(Path(path))
+            storage.require_creatable(Path(path))
         also = (also,) if isinstance(also, str) else tuple(also)
         session = cls(Journal(), targeting.chosen(cls._installed() if methods is None else methods, only, also), author)
         session._record(lambda: Started(problem, also), note)
@@ -163,7 +175,7 @@ class Timeline:
 
     def replay(self) -> list[State]:
         """The state after every step, analysed afresh by the methods of today."""
-        return [self._state_at(record.step) for record in self.log()]
+        return [self._state_at(record.step) for record in each(self.log(), "Analysing step")]
 
     def undo(self, *, note: str | None = None) -> State:
         """Take back the last change to the design. The log keeps both."""
@@ -230,32 +242,66 @@ class Timeline:
         """Resolve a command against the latest design and record it. If anything fails, nothing has changed."""
         return self._record_all(lambda: [resolve()], note)
 
-    def _record_all(self, resolve: Callable[[], Sequence[Event]], note: str | None) -> State:
-        """They land together or not at all. The note goes with the first."""
+    def _check(self, note: object) -> None:
         if note is not None and not isinstance(note, str):
             raise StepRefused(f"a note must be text, not {checks.shown(note)}")
+
+    def _record_all(self, resolve: Callable[[], Sequence[Event]], note: str | None, *, found: bool = False) -> State:
+        """They land together or not at all. The note goes with the first.
+
+        The work is done outside the file's lock, and again if another writer got in first; only quick work is ever
+        done inside it. What a search has `found` is put elsewhere if it cannot be saved.
+        """
+        self._check(note)
         journal = self._journal
         if self._on_trial:
             cursors = list(journal.cursors)
             for event in resolve():
                 cursors.append(advance(cursors, event))
             return self._assessor.state(len(cursors) - 1, cursors[-1], event)
-        with journal.writing():
-            if self._expected_head not in (None, self.head if journal.records else None):
-                raise StaleSession("the session has changed since you last saw it, so that step was not taken")
-            events, cursors, records, state = resolve(), list(journal.cursors), list[Record](), self._state
-            for count, event in enumerate(events):
-                cursors.append(cursor := advance(cursors, event))
-                analysis: Analysis = {}
-                if is_analysed := _is_analysed(count, len(events), cursor.node.network.problem):
-                    state = self._assessor.state(len(cursors) - 1, cursor, event)
-                    analysis = state.analysis
-                signed = str(self.author), None if count else note
-                methods = self._methods if is_analysed else ()
-                records.append(seal(records[-1] if records else journal.head, event, analysis, methods, *signed))
-            journal.add(records, cursors[len(journal.cursors) :])
-            self._state = state
-        return self.state
+        if not found:  # A search has checked already, and by now has something to lose.
+            journal.read(to_write=True)
+        for _ in range(TRIES):
+            before, began = list(journal.records), time.monotonic()
+            steps = self._steps(resolve, note)
+            is_quick = time.monotonic() - began < QUICK
+            try:
+                with journal.writing():
+                    if len(journal.records) > len(before):
+                        if not is_quick:
+                            continue
+                        before, steps = list(journal.records), self._steps(resolve, note)
+                    journal.add(steps.records, steps.cursors)
+            except SessionError as error:
+                if not found or not steps.records:
+                    raise
+                where = rescued(journal.path, [*before, *steps.records], steps.cursors[-1].node.network)
+                raise SessionError(f"{error}. {where}") from None
+            self._state = steps.state or self._state
+            return self.state
+        raise StaleSession("others kept changing the session while that step was worked out, so it was not taken")
+
+    def _steps(self, resolve: Callable[[], Sequence[Event]], note: str | None) -> _Steps:
+        journal = self._journal
+        if self._expected_head not in (None, self.head if journal.records else None):
+            raise StaleSession("the session has changed since you last saw it, so that step was not taken")
+        events, cursors, records, state = resolve(), list(journal.cursors), list[Record](), None
+        for count, event in enumerate(each(events, "Analysing step")):
+            cursors.append(cursor := advance(cursors, event))
+            analysis: Analysis = {}
+            if is_analysed := _is_analysed(count, len(events), cursor.node.network.problem):
+                state = self._assessor.state(len(cursors) - 1, cursor, event)
+                analysis = state.analysis
+            signed = str(self.author), None if count else note
+            methods = self._methods if is_analysed else ()
+            records.append(seal(records[-1] if records else journal.head, event, analysis, methods, *signed))
+        return _Steps(records, cursors[len(journal.cursors) :], state)
+
+    def _save_found(self, path: Path) -> None:
+        try:
+            self.save(path)
+        except SessionError as error:
+            raise SessionError(f"{error}. {rescued(path, self._journal.records, self._network)}") from None
 
 
 def _is_analysed(count: int, steps: int, problem: Problem) -> bool:

@@ -31,7 +31,7 @@ def test_the_literature_problems_reach_their_least_utility_cost_with_few_units()
     ratios = []
     for name, expected in json.loads((UTILITY / "expected.json").read_text()).items():
         if expected["utility_cost"] is not None and not name.startswith("large") and "random" not in name:
-            analysis = designed(hw.load_problem(UTILITY / f"{name}.toml"), 10).analysis
+            analysis = designed(hw.load_problem(UTILITY / f"{name}.toml"), 3).analysis
             assert analysis["utility_cost"].placed == approx(expected["utility_cost"], rel=1e-8), name
             ratios.append(analysis["units"].placed / analysis["units"].target)
     assert len(ratios) == 35

@@ -2,25 +2,52 @@
 
 import gc
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from henwright.cli import output
+from henwright.cli.options import Options
 from henwright.cli.parser import build_parser
+from henwright.cli.ticker import ticker
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
 
 
 def run() -> int:
-    """The program itself. Sparing the collector a last pass over every module saves a tenth of a short command."""
-    status = main()
-    gc.freeze()
+    """The program itself. An import or a finaliser can turn Ctrl-C into another error, or hide it, so it is noted."""
+    pressed: list[bool] = []
+
+    def interrupt(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    def unraisable(what: Any) -> None:
+        if pressed:
+            os._exit(130)
+        sys.__unraisablehook__(what)
+
+    try:
+        sys.unraisablehook = unraisable
+        signal.signal(signal.SIGINT, interrupt)
+        ticker.start()
+        status = main()
+        signal.signal(signal.SIGINT, lambda *_: os._exit(status))
+    except BaseException:
+        if not pressed:
+            raise
+        status = 130
+    finally:
+        ticker.end()
+    gc.freeze()  # Sparing the collector a last pass over every module saves a tenth of a short command.
     return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 a check failed, 2 bad input or a refused step."""
     output.prepare_streams()
+    options = Options()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", HenwrightWarning)
@@ -32,13 +59,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 parser.print_help()
                 return 0
             status: int = options.run(options) or 0
-            sys.stdout.flush()
             return status
     except HenwrightError as error:
         output.fail(str(error))
-        return 2
+    except output.NotShown as error:
+        is_saved = "author" in options or "is_saved" in options
+        if error.cause is not None:
+            message = f"the result cannot be written to standard output: {error.cause}"
+            output.warn(f"the work is saved, but {message}") if is_saved else output.fail(message)
+        return 0 if is_saved or error.cause is None else 2
+    except OSError as error:
+        output.fail(f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error)).lower())
+    except MemoryError:
+        output.fail("there is not enough memory; the manual's page on limits says what each command needs")
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    return 2

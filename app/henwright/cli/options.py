@@ -52,6 +52,9 @@ class Parser(argparse.ArgumentParser):
         options.then = parts[1:]
         return options, rest
 
+    def _print_message(self, message: str, file: Any = None) -> None:
+        output.write(message)
+
     def error(self, message: str) -> NoReturn:
         if found := re.fullmatch(r"argument COMMAND: invalid choice: '(.*)' \(choose from (.*)\)", message):
             message = unknown("command", found[1], found[2].replace("'", "").split(", "))
@@ -203,6 +206,7 @@ def show_result(options: Options, result: object, blocks: Iterable[Table | str])
 
 
 def show_written(options: Options, path: str) -> None:
+    options.is_saved = True
     show_result(options, {"file": path}, [f"Wrote {path}."])
 
 

@@ -1,18 +1,20 @@
 """What the commands that search have in common: their options, progress, Ctrl-C and workers."""
 
+import logging
 import os
 import shutil
 import signal
 import sys
-import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from typing import Any
 
+from henwright.cli import output
 from henwright.cli.options import (
     Options,
     Parser,
 )
+from henwright.cli.ticker import ticker
 from henwright.views.plain import block_text
 from henwright_core.analysis.designer import Progress
 from henwright_core.basics.errors import HenwrightError
@@ -35,11 +37,12 @@ class _Meter:
         line = f"{progress.seconds:5.0f} s  {progress.stage}{best}" + f", {progress.tried:,} networks tried" * (
             progress.tried > 1
         )
-        print(f"\r{line:79}" if self.live else line, end="" if self.live else "\n", file=sys.stderr, flush=True)
+        ticker.end()
+        output.tell(f"\r{line:79}" if self.live else f"{line}\n")
 
     def close(self) -> None:
         if self.live and self.stage:
-            print(file=sys.stderr)
+            output.tell("\n")
 
 
 class Board:
@@ -47,22 +50,21 @@ class Board:
 
     def __init__(self) -> None:
         takes_codes = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
-        self.live, self.lines, self.began, self.said = sys.stderr.isatty() and takes_codes, 0, time.monotonic(), ""
+        self.live, self.lines = sys.stderr.isatty() and takes_codes, 0
 
     def show(self, doing: str, table: Callable[[], Table]) -> None:
         if self.live:
             width, height = shutil.get_terminal_size()
             lines = [*block_text(table(), width).split("\n")[: height - 3], doing]
             self.close()
-            print("\n".join(line[: width - 1] for line in lines), file=sys.stderr, flush=True)
+            ticker.end()
+            output.tell("".join(line[: width - 1] + "\n" for line in lines))
             self.lines = len(lines)
-        elif doing != self.said and time.monotonic() > self.began + 2:
-            print(f"{time.monotonic() - self.began:5.0f} s  {doing}", file=sys.stderr, flush=True)
-            self.said = doing
+        ticker.say(doing)
 
     def close(self) -> None:
         if self.lines:
-            print(f"\x1b[{self.lines}F\x1b[J", end="", file=sys.stderr, flush=True)
+            output.tell(f"\x1b[{self.lines}F\x1b[J")
             self.lines = 0
 
 
@@ -95,15 +97,27 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
         from distributed import Client
     except ImportError:
         raise HenwrightError("--dask needs the dask extra: in henwright's folder, pip install '.[dask]'") from None
-    local = {"n_workers": jobs, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    local = {
+        "n_workers": jobs,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "silence_logs": logging.CRITICAL,
+    }
     connect: Any = Client
     try:
         with ctrl_c_ignored() if address == "local" else nullcontext():
             client = connect(**local) if address == "local" else connect(address, timeout=10)
     except (OSError, ValueError) as error:
         raise HenwrightError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    try:
         yield {"jobs": jobs or sum(client.nthreads().values()) or 1, "executor": client.get_executor(pure=False)}
+    finally:
+        # Its workers may be in mid-task, and then their going is logged and raised as a fault.
+        logging.disable(logging.CRITICAL)
+        with suppress(Exception):
+            client.close()
+        logging.disable(logging.NOTSET)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Every kind of picture by name, as a figure or as a file's bytes."""
 
+import math
 from typing import TYPE_CHECKING
 
 from henwright.drawing.grid import grid_scene
@@ -10,6 +11,7 @@ from henwright.targeting import supertarget
 from henwright.views.display import Display
 from henwright.views.options import points_of
 from henwright_core.basics import checks
+from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Subject = Problem | State | Session
+MOST_PLOTTED = 40_000
+"""Steps times streams."""
 
 
 def _problem(subject: Subject) -> Problem:
@@ -64,7 +68,7 @@ def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "
             case "penalties":
                 if not isinstance(subject, Session):
                     raise HenwrightError("the penalties step by step are plotted from a session")
-                return charts.penalties(subject.replay(), display)
+                return charts.penalties(_samples(subject), display)
             case "options":
                 if not isinstance(subject, Session):
                     raise HenwrightError("a plant's options are plotted from a session")
@@ -82,3 +86,10 @@ def picture(subject: Subject, kind: str, file_kind: str, unit: str | None = None
     from henwright.drawing.figures import file_of
 
     return file_of(figure(subject, kind, unit, as_written), file_kind)
+
+
+def _samples(session: Session) -> list[State]:
+    """The state after every step; or of a very long design, after evenly spaced ones."""
+    last = session.status().step
+    every = math.ceil((last + 1) * len(session.problem.streams) / MOST_PLOTTED)
+    return [session._state_at(step) for step in each(sorted({*range(0, last, every), last}), "Analysing step")]

@@ -13,7 +13,7 @@ from attrs import evolve
 from henwright.reading.documents import SESSION, parse_text
 from henwright.reading.files import decode, read_bytes
 from henwright.reading.options import Hints, Notes
-from henwright.reading.problem_file import problem_from
+from henwright.reading.problem_file import problem_from, refuse_too_many
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.basics.text import unknown
 from henwright_core.problem.problem import Problem
@@ -107,6 +107,7 @@ def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list
         from henwright.reading.streams.tabular import problem_of_sheets
 
         return _completed(problem_of_sheets(content, name, hints, notes), hints, notes)
+    refuse_too_many(content)
     document = parse_text(content, suffix)
     if "t_supply" in content or '"zone"' in content:
         from henwright.reading.streams.openpinch import is_openpinch, problem_of_openpinch

@@ -29,12 +29,28 @@ DIMENSIONS: dict[str, Dimension] = {
 }
 
 
+def refuse_too_many(text: str) -> None:
+    """Parsing so many streams would take seconds, so their names are counted first."""
+    if len(text) > 10 * MOST_STREAMS:
+        opened = re.search(r'\bstreams"?\s*[=:]\s*\[', text)
+        inline = re.split(r"\b(?:utilities|periods)\b", text[opened.end() :], maxsplit=1)[0] if opened else ""
+        count = len(re.findall(r'\{\s*"?name"?\s*[=:]', inline)) or text.count("[[streams]]")
+        _require_few(count)
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_STREAMS:
+        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
+
+
 def problem_from(document: Any, default_name: str, hints: Hints) -> Problem:
     if not isinstance(document, dict):
         raise ProblemError("a problem file is a table of keys such as dtmin and streams")
     for key in document:
         if key not in KEYS + RARE_KEYS:
             raise ProblemError(unknown("key", key, KEYS))
+    if isinstance(document.get("streams"), list):
+        _require_few(len(document["streams"]))
     data = {"name": default_name, **document}
     if (units := data.pop("units", None) or hints.stated_units or None) is not None:
         try:
@@ -44,8 +60,6 @@ def problem_from(document: Any, default_name: str, hints: Hints) -> Problem:
         data = _converted(data, measures) | {"written_in": units}
     if hints.dtmin is not None:
         data["dtmin"] = hints.dtmin
-    if isinstance(data.get("streams"), list) and len(data["streams"]) > MOST_STREAMS:
-        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
     try:
         return structure(data, Problem)
     except ProblemError as error:

@@ -5,6 +5,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from attrs import evolve
+
 from henwright.views.options import plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.targets import labelled
@@ -13,7 +15,7 @@ from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_sessions.advice.candidates import Advice, Candidate, Finish
-from henwright_sessions.advice.commands import command_for
+from henwright_sessions.advice.commands import can_be_typed, command_for
 from henwright_sessions.evolution import Routes
 from henwright_sessions.state import State
 
@@ -87,7 +89,15 @@ def moves_table(advice: Advice, state: State, top: int) -> Table:
     return Table(title, headings, [list(row) for row in zip(*cells, strict=True)])
 
 
-def advice_blocks(advice: Advice, state: State, top: int, path: Path | None) -> Iterator[Table | str]:
+def advice_blocks(
+    advice: Advice, state: State, top: int, path: Path | None, encoding: str | None
+) -> Iterator[Table | str]:
+    """A command that cannot be printed in that `encoding`, or typed back, is given by its number."""
+    typed = [
+        c if can_be_typed(c.command, encoding) else evolve(c, command=command_for("take", {"number": str(n)}, path))
+        for n, c in enumerate(advice.candidates, start=1)
+    ]
+    advice = evolve(advice, candidates=typed)
     if hasattr(advice, "network_pinch"):
         yield from plant_advice_blocks(cast("PlantAdvice", advice), top)
         return

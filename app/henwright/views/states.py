@@ -25,7 +25,7 @@ def headline(state: State) -> str:
 
 def units_table(state: State, *, wide: bool = False) -> Table:
     units = state.network.units
-    figures = list(dict.fromkeys(key for unit in units for key in unit.figures if wide or key == "shells"))
+    figures = list(dict.fromkeys(key for unit in units for key in unit.figures if wide or key not in ("ft", "capital")))
     headings = [
         "Unit",
         "Hot",

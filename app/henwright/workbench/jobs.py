@@ -39,8 +39,10 @@ def retrofitting(asked: dict[str, Any]) -> Work:
         raise HenwrightError(unknown("option", key, _ASKED))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
+        said: list[str] = []
+        session._say = said.append
         found = session.retrofit(**asked, **search)
-        return [found.remark, *miss_lines(found.nearest_miss)]
+        return [*said, found.remark, *miss_lines(found.nearest_miss)]
 
     return work
 

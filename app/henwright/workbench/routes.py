@@ -44,6 +44,7 @@ ACTIONS = (
     "move",
     "optimise",
 )
+LONG = "polish", "optimise"
 ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
 
 
@@ -141,6 +142,12 @@ class Bench:
             return {"head": desk.session.head, "job": status}
 
     def act(self, file: str, head: str, action: str, arguments: Json) -> Json:
+        if action in LONG or arguments.get("optimise"):
+            # With a session object of its own, it holds up no other request.
+            own = Session.open(self._folder.path(file))._expecting(str(head))
+            own._say = bool
+            getattr(own, _known(action, ACTIONS))(**arguments)
+            return self.design(file)
         with self._folder.desk(file) as desk:
             step = getattr(desk.session._expecting(str(head)), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
             return shapes.design(desk.session, step(**arguments))

@@ -1,17 +1,23 @@
 """HTTP for the workbench, on loopback only."""
 
+import asyncio
 import json
+import os
 import secrets
 import socket
 import threading
 import webbrowser
+from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from types import FrameType
+from typing import TypeVar
 from urllib.parse import quote
 
 import uvicorn
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
@@ -25,6 +31,7 @@ from henwright_core.basics.errors import HenwrightError, StaleSession
 
 STATIC = Path(__file__).parent / "static"
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+T = TypeVar("T")
 
 
 def _json(data: object, status: int = 200) -> Response:
@@ -35,8 +42,36 @@ def _refusal(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return _json({"error": error.detail}, error.status_code)
     status = 403 if isinstance(error, PermissionError) else 409 if isinstance(error, StaleSession) else 400
-    cause = "" if isinstance(error, HenwrightError | PermissionError) else "the request is malformed: "
+    cause = "" if isinstance(error, HenwrightError | OSError) else "the request is malformed: "
     return _json({"error": for_the_page(f"{cause}{error}"), "cell": getattr(error, "cell", None)}, status)
+
+
+async def _aside(work: Callable[[], T], closing: threading.Event) -> T:
+    """On a thread that is left behind if the server is closing, so that no long request keeps it up."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    future.set_running_or_notify_cancel()
+    threading.Thread(target=run, daemon=True).start()
+    waited = asyncio.wrap_future(future)
+    while not (await asyncio.wait([waited], timeout=0.3))[0]:
+        if closing.is_set():
+            waited.cancel()
+            raise HTTPException(503, "The server has stopped. Every step is on disk.")
+    return waited.result()
+
+
+class _Server(uvicorn.Server):
+    closing: threading.Event
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self.closing.set()
+        self.should_exit = True
 
 
 def application(bench: Bench, token: str, port: int) -> Guard:
@@ -51,12 +86,14 @@ def application(bench: Bench, token: str, port: int) -> Guard:
         name = request.path_params["name"]
         if name.startswith("_") or not hasattr(bench, name):
             raise HTTPException(404)
-        return _json(await run_in_threadpool(getattr(bench, name), **json.loads(await request.body())))
+        return _json(await _aside(partial(getattr(bench, name), **json.loads(await request.body())), bench._closing))
 
     async def download(request: Request) -> Response:
         asked = request.query_params
         at = int(asked["at"]) if "at" in asked else None
-        name, data = await run_in_threadpool(bench._download, asked["file"], request.path_params["what"], at)
+        name, data = await _aside(
+            partial(bench._download, asked["file"], request.path_params["what"], at), bench._closing
+        )
         headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
         return Response(data, headers=headers, media_type="application/octet-stream")
 
@@ -67,14 +104,16 @@ def application(bench: Bench, token: str, port: int) -> Guard:
         Route("/{name}", static),
     ]
     malformed = TypeError, ValueError, LookupError, AttributeError, RecursionError
-    handlers = dict.fromkeys((HTTPException, HenwrightError, PermissionError, *malformed), _refusal)
+    handlers = dict.fromkeys((HTTPException, HenwrightError, OSError, *malformed), _refusal)
     return Guard(Starlette(routes=[Mount(f"/{token}", routes=routes)], exception_handlers=handlers), token, port)
 
 
-def serve(start: Path, port: int, *, browse: bool) -> None:
+def serve(start: Path, port: int, say: Callable[[str], None], *, browse: bool) -> None:
     """`start` is a folder, or the file to open first."""
     if not start.exists():
         raise HenwrightError(f"{start}: no such file or folder")
+    with os.scandir(start if start.is_dir() else start.parent):
+        pass  # It must be readable.
     start, token = start.resolve(), secrets.token_hex(16)
     bench = Bench(Folder(start), None) if start.is_dir() else Bench(Folder(start.parent), start.name)
     try:
@@ -86,13 +125,15 @@ def serve(start: Path, port: int, *, browse: bool) -> None:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = listener.getsockname()[1]
         address = f"http://127.0.0.1:{port}/{token}/"
-        print(f"The workbench is at {address}\nCtrl-C ends it.", flush=True)
+        say(f"The workbench is at {address}\nCtrl-C ends it.\n")
         if browse:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         app = application(bench, token, port)
         config = uvicorn.Config(
-            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
+            app, log_level="error", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
         )
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+            server = _Server(config)
+            server.closing = bench._closing
+            server.run([listener])
         bench._stop_all()

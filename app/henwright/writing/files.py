@@ -1,6 +1,5 @@
 """Writing a result to a file, whole or not at all."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,8 +10,10 @@ from henwright_sessions import storage
 
 
 def kind_of(path: Path, kinds: Sequence[str]) -> str:
+    """It is asked before the work, so it also makes sure that the file can be written."""
     if (kind := path.suffix.lower().lstrip(".")) not in kinds:
         raise HenwrightError(f"{path}: the name must end in {listed((f'.{kind}' for kind in kinds), last='or')}")
+    storage.require_writable(path)
     return kind
 
 
@@ -21,11 +22,12 @@ def write(path: Path, data: bytes, *, replace: bool) -> None:
     if not replace:
         storage.create(path, data)
         return
-    draft = path.parent / f".henwright-{os.urandom(6).hex()}.tmp"
+    draft = storage.draft_beside(path)
     try:
         draft.write_bytes(data)
         draft.replace(path)
     except OSError as error:
+        raise HenwrightError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
         with suppress(OSError):
             draft.unlink()
-        raise HenwrightError(f"{path}: cannot be written: {error.strerror}") from None

@@ -20,6 +20,7 @@ from henwright.views.states import analysis_table, crossing_tables, log_tables, 
 from henwright.views.targets import target_tables
 from henwright.writing.workbook import workbook_of
 from henwright_core.analysis import targeting
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import counted
@@ -84,6 +85,7 @@ def _retrofit(session: Session) -> dict[str, list[Table | str]]:
 
 def _pictures(session: Session, section: str, as_written: bool) -> Iterator[Markup]:
     for kind, title in _PICTURES.get(section, {}).items():
+        doing(f"Drawing: {title}")
         with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
             data = base64.b64encode(picture(session, kind, "svg", as_written=as_written)).decode()
             yield Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(title, data)

@@ -1,13 +1,18 @@
 """Tables as a workbook: numbers are numbers, and text is never a formula or a link."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 import xlsxwriter
 
 from henwright.views.plain import cell_text, printable, width
 from henwright_core.basics.tables import Percent, Table
+
+LONGEST = 32_767
+"""UTF-16 units in a cell. Longer text goes on in the cells after the end of its row."""
+GOES_ON = " [goes on at the end of the row]"
 
 
 def workbook_of(sheets: Mapping[str, Sequence[Table | str]], mark: str = "") -> bytes:
@@ -30,7 +35,7 @@ def workbook_of(sheets: Mapping[str, Sequence[Table | str]], mark: str = "") -> 
             if isinstance(block, Table):
                 row = _write_table(sheet, row, block, styles, widths)
             for line in block.notes if isinstance(block, Table) else [block]:
-                sheet.write_string(row, 0, printable(line))
+                _write_text(sheet, row, 0, line, count(1))
                 row += 1
             row += isinstance(block, Table)
         for column, wide in widths.items():
@@ -39,15 +44,26 @@ def workbook_of(sheets: Mapping[str, Sequence[Table | str]], mark: str = "") -> 
     return buffer.getvalue()
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, spare: Iterator[int], style: Any = None) -> None:
+    text = printable(text)
+    while len(text.encode("utf-16-le")) > 2 * LONGEST:
+        first = text.encode("utf-16-le")[: 2 * (LONGEST - len(GOES_ON))].decode("utf-16-le", "ignore")
+        sheet.write_string(row, column, first + GOES_ON, style)
+        text, column = text[len(first) :], next(spare)
+    sheet.write_string(row, column, text, style)
+
+
 def _write_table(sheet: Any, row: int, table: Table, styles: Mapping[str, Any], widths: dict[int, int]) -> int:
-    sheet.write_string(row, 0, printable(table.title), styles["title"])
+    _write_text(sheet, row, 0, table.title, count(1), styles["title"])
+    spare = count(len(table.headings))
     for column, heading in enumerate(table.headings):
-        sheet.write_string(row + 1, column, printable(heading), styles["heading"])
+        _write_text(sheet, row + 1, column, heading, spare, styles["heading"])
         widths[column] = max(widths.get(column, 11), min(18, width(heading)))
     for at, cells in enumerate(table.rows, start=row + 2):
+        spare = count(len(cells))
         for column, cell in enumerate(cells):
             if isinstance(cell, str):
-                sheet.write_string(at, column, printable(cell))
+                _write_text(sheet, at, column, cell, spare)
             elif isinstance(cell, Percent):
                 sheet.write_number(at, column, cell / 100, styles["percent"])
             elif cell is not None:

@@ -2,22 +2,26 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
+from attrs import evolve
+from rpds import HashTrieMap
 from scipy import linalg, optimize
 
 from henwright_core.analysis.limits import NO_LIMITS, Limits
 from henwright_core.basics import tolerances
+from henwright_core.basics.activity import doing, each
 from henwright_core.basics.errors import StepRefused
 from henwright_core.maths import formulas
 from henwright_core.maths.formulas import Floats
-from henwright_core.network.costing import costs_of, price_of, total_cost
+from henwright_core.network.costing import costs_of, price_of, total_cost, unit_cost
 from henwright_core.network.events import NetworkPolished
-from henwright_core.network.exchanger import side_of
-from henwright_core.network.network import Network
+from henwright_core.network.exchanger import side_of, sized
+from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.zones import zones_of
@@ -31,6 +35,10 @@ CRUMBS = 1e-6, 1e-9
 the other units upsets an approach."""
 MARGIN = 1e-9
 """How far inside each approach limit, in K, the optimiser is asked to stay."""
+WHOLE = 80
+"""A network of more units is polished a few streams at a time."""
+BLOCK = 12
+"""Streams."""
 
 
 def resolve_polish(
@@ -39,29 +47,75 @@ def resolve_polish(
     """None if nothing cheaper is found. The answer is checked by the ordinary model."""
     if not is_complete(network):
         raise StepRefused("only a complete network can be polished; `design` finishes one")
-    best, event = total_cost(network), None
+    best, before = network, total_cost(network)
+    if len(network.units) <= WHOLE:
+        doing("Polishing")
+        best = _polished(network, list(network.touched), stop, limits)
+    while len(network.units) > WHOLE and not stop():
+        start = total_cost(best)
+        for streams in each(_blocks(best), "Polishing part"):
+            best = best if stop() else _polished(best, streams, stop, limits)
+        if not total_cost(best) < start - 1e-4 * abs(start):
+            break
+    if not total_cost(best) < before:
+        return None
+    return NetworkPolished(best.paths(), dict.fromkeys(network.loads(), 0.0) | best.loads())
+
+
+def _blocks(network: Network) -> list[list[str]]:
+    """Groups of streams that hold the shortest loop or utility path through each unit, the dearest first."""
+    import networkx
+
+    def ends(unit: Placed) -> list[str]:
+        return [place.stream * (place.stream in network.touched) for place in (unit.hot, unit.cold)]
+
+    units = sorted(network.in_order(), key=lambda unit: -unit_cost(network, sized(network, unit)))
+    graph = networkx.MultiGraph([ends(unit) for unit in units])  # The utilities are one node, named "".
+    loops = []
+    for hot, cold in map(ends, units):
+        graph.remove_edge(hot, cold)
+        with suppress(networkx.NetworkXNoPath):
+            loops.append(sorted(filter(None, networkx.shortest_path(graph, hot, cold))))
+        graph.add_edge(hot, cold)
+    splits = [[stream.name] for stream in network.problem.streams if len(network.lines(stream)) > 1]
+    blocks: list[set[str]] = []
+    for own in (set(own) for own in loops + splits if len(own) <= BLOCK):
+        if not any(own <= block for block in blocks):
+            # At a close approach, one loop can often move only if another does.
+            for other in loops:
+                own |= set(other) if own.intersection(other) and len(own.union(other)) <= BLOCK else set()
+            blocks.append(own)
+    return list(map(sorted, blocks))
+
+
+def _polished(whole: Network, streams: Collection[str], stop: Callable[[], bool], limits: Limits) -> Network:
+    """With new fractions on these streams, and new loads for the units that are on no other; or as it is."""
+    near = {unit.name: unit for unit in whole.in_order() if unit.hot.stream in streams or unit.cold.stream in streams}
+    part = evolve(whole, units=HashTrieMap(near)).rearranged({}, {})
+    elsewhere = {name: load - (part.drawn.get(name) or 0.0) for name, load in whole.drawn.items()}
+    best, least = whole, total_cost(part)
     for crumb in CRUMBS:
         cost = math.inf
-        for latest in _rounds(network, crumb, stop, limits):
-            if (cost := math.inf if limits.broken_by(latest) else total_cost(latest)) < best - tolerances.FIGURE * abs(
-                cost
-            ):
-                best = cost
-                event = NetworkPolished(latest.paths(), dict.fromkeys(network.loads(), 0.0) | latest.loads())
+        for latest in _rounds(part, lambda own: _Model(own, streams, elsewhere, crumb, limits), stop):  # noqa: B023
+            loads = {name: own for name, unit in near.items() if (own := latest.loads().get(name, 0.0)) != unit.load}
+            changed = whole.rearranged(latest.paths(streams), loads)
+            cost = math.inf if limits.broken_by(changed) or changed.excess() else total_cost(latest)
+            if cost < least - tolerances.FIGURE * abs(cost):
+                best, least = changed, cost
         if math.isfinite(cost):
             break
-    return event
+    return best
 
 
-def _rounds(network: Network, crumb: float, stop: Callable[[], bool], limits: Limits) -> Iterator[Network]:
+def _rounds(network: Network, model_of: Callable[[Network], "_Model"], stop: Callable[[], bool]) -> Iterator[Network]:
     """Solve, remove the units that are emptied, and solve again until none is."""
     while not stop():
-        model = _Model(network, crumb, limits)
+        model = model_of(network)
         loads, paths = model.design(model.solve(stop))
         gone = [name for name, load in loads.items() if load < VANISHING * network.units[name].load]
         if gone:
             loads, paths = model.balanced(loads, gone), {name: without(path, gone) for name, path in paths.items()}
-        if min(loads.values()) < 0:
+        if min(loads.values(), default=0) < 0:
             return
         yield (network := network.rearranged(paths, loads))
         if not gone:
@@ -71,9 +125,14 @@ def _rounds(network: Network, crumb: float, stop: Callable[[], bool], limits: Li
 class _Model:
     """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
 
-    def __init__(self, network: Network, crumb: float, limits: Limits) -> None:
-        self.crumb, self.limits = crumb, limits
-        self.network, self.units, self.paths = network, network.in_order(), network.paths()
+    def __init__(
+        self, network: Network, streams: Collection[str], elsewhere: Mapping[str, float], crumb: float, limits: Limits
+    ) -> None:
+        """`elsewhere` is what units outside this network draw of each utility."""
+        self.network, self.elsewhere, self.crumb, self.limits = network, elsewhere, crumb, limits
+        self.paths = network.paths(stream.name for stream in network.problem.streams if stream.name in streams)
+        fixed = set(network.touched) - set(streams)
+        self.units = [unit for unit in network.in_order() if not fixed & {unit.hot.stream, unit.cold.stream}]
         self.loads = np.array([unit.load for unit in self.units])
         required = [any(m.met_by([(u.hot.stream, u.cold.stream)]) for m in limits.required) for u in self.units]
         self.floors = np.maximum(((limits.min_load or 0.0) / self.loads).clip(crumb, 1.0), required)
@@ -82,7 +141,8 @@ class _Model:
             [[name in (u.hot.stream, u.cold.stream) for u in self.units] for name in self.paths], dtype=float
         )
         balance = self.on * self.loads
-        self.moves = linalg.null_space(balance / balance.sum(axis=1, keepdims=True))
+        balance /= np.maximum(balance.sum(axis=1, keepdims=True), 1e-300)
+        self.moves = linalg.null_space(balance) if self.units else np.zeros((0, 0))
         self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in splits_in(path))
 
     def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
@@ -134,14 +194,15 @@ class _Model:
                 if isinstance(side, Stream) and place.line and (self.limits.no_overshoot or is_flat(side.profile[-1])):
                     reached = network.lines(side)[place.line].place(place.offset + unit.load) / side.heat
                     slack.append((1 - reached) * (100 if self.limits.no_overshoot else 1))
-        slack += [1 - (network.drawn.get(u.name) or 0.0) / u.max_load for u in problem.utilities if u.max_load]
+        drawn = Counter(self.elsewhere) + Counter(dict(network.drawn.items()))
+        slack += [1 - drawn[u.name] / u.max_load for u in problem.utilities if u.max_load]
         return np.array([total, *slack])
 
     def solve(self, stop: Callable[[], bool]) -> Floats:
         start = np.zeros(self.moves.shape[1] + self.shares)
         if not len(start):
             return start
-        first = self.figures(start)
+        first, is_whole = self.figures(start), len(self.paths) == len(self.network.touched)
         scale, latest = abs(first[0]) / 100 or 1.0, [start]
 
         @lru_cache(maxsize=4)
@@ -182,7 +243,7 @@ class _Model:
                 bounds=[(None, None)] * self.moves.shape[1] + [(-8, 8)] * self.shares,
                 constraints=constraints,
                 callback=watch,
-                options={"maxiter": 120, "ftol": 1e-11},
+                options={"maxiter": 120, "ftol": 1e-11} if is_whole else {"maxiter": 15, "ftol": 1e-4},
             )
         return next(
             (x for x in reversed(latest) if values(x.tobytes())[1:].min() > -0.5 * tolerances.APPROACH / 10), start

@@ -66,6 +66,11 @@ class Adviser:
         self.plans = [plan for plan in known.plans if plan.follows(outlook.network)]
         self._offered: Plan | None = None
         self._promised = self.plans[0] if self.plans else None
+        self._aim = 0
+        """The energy to keep to, against what is projected: less, if the promised plan wins back a penalty."""
+        if self._promised:
+            target = outlook.excess_of(Network(outlook.problem), outlook.curves)
+            self._aim = min(0, max(target, outlook.excess_of(self._promised.whole)))
         self.most_units = max(known.most_units, self._promised.figures.units) if self._promised else 0
 
     @property
@@ -83,11 +88,11 @@ class Adviser:
         return min(filter(None, [*(own.plan for own in ranked), self.best]), key=self._merit, default=None)
 
     def ranked(self) -> list[Judged]:
-        least = self.best and self.outlook.excess_of(self.best.whole)
+        least = self.best and self._excess(self.best)
 
         def rank(judged: Judged) -> tuple[object, ...]:
             by_targets = self._by_targets(judged)
-            if self.by or judged.plan is None or self.outlook.excess_of(judged.plan.whole) > (least or 0):
+            if self.by or judged.plan is None or self._excess(judged.plan) > (least or 0):
                 return 1, by_targets
             move = judged.move
             is_pinned = any(key in move.arguments for key in ("at", "hot_at", "cold_at"))
@@ -182,15 +187,22 @@ class Adviser:
             else:
                 tally = analyser.tally(after)
             is_stranding = stranded(left) > 100 * analyser.curves.cascade.no_flow
-            judged = Judged(move, after, analyser.analyse(left, tally), outlook.excess_of(after, left), is_stranding)
+            judged = Judged(
+                move, after, analyser.analyse(left, tally), max(0, outlook.excess_of(after, left)), is_stranding
+            )
             for plan in self.plans:
                 self._try(judged, plan)
             self.judged[mark] = judged
 
+    def _excess(self, plan: Plan) -> int:
+        """Energy under the aim counts only through the cost. Without costs, nothing says that its area would pay."""
+        excess = self.outlook.excess_of(plan.whole) - self._aim
+        return abs(excess) if plan.figures.cost is None else max(0, excess)
+
     def _merit(self, plan: Plan) -> tuple[float, ...]:
-        """Energy under what is projected counts only through the cost. None beats the promised plan by costing more."""
+        """None beats the promised plan by costing more."""
         own, promised = plan.figures, (self._promised or plan).figures
-        excess = self.outlook.excess_of(plan.whole)
+        excess = self._excess(plan)
         if own.cost is not None and promised.cost is not None:
             cost = own.cost + abs(own.cost) * SLIVER_COSTS * own.slivers
             dearer = _short(own.cost) > _short(promised.cost)

@@ -54,7 +54,7 @@ class Outlook:
 
     def excess_of(self, network: Network, left: Curves | None = None) -> int:
         """How much more energy a later network needs than is projected now, in steps too large for rounding."""
-        return max(0, round((self._burden_of(network, left) - self._burden) / (1e-7 * self.problem.heat)))
+        return round((self._burden_of(network, left) - self._burden) / (1e-7 * self.problem.heat))
 
     def _left(self, network: Network) -> Curves | None:
         problem = remaining_problem(network)

@@ -1,9 +1,10 @@
 """What an automatic designer is, and what it is given to work with."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, field, frozen
 
 from henwright_core.analysis.limits import NO_LIMITS, Limits
 from henwright_core.problem.problem import Problem
@@ -24,16 +25,25 @@ class Progress:
 
 
 @define
+class _Count:
+    """It is shared by a budget and its copies."""
+
+    asked: int = 0
+    is_the_designers: bool = False
+
+
+@define
 class Budget:
     """A designer keeps to `seconds` or `iterations`, whichever ends first; None is its own choice.
 
     It should call `report` now and then, and return its best network once `spent` is true or on Ctrl-C.
+    A designer that reads `iterations` counts them itself. For any other, each look at `spent` is one.
     """
 
     clock: Callable[[], float]
     """The seconds since the design began."""
     seconds: float | None = None
-    iterations: int | None = None
+    _iterations: int | None = None
     seed: int = 0
     jobs: int = 1
     executor: "Executor | None" = None
@@ -43,6 +53,16 @@ class Budget:
     """What the designer wants said with its network."""
     limits: Limits = NO_LIMITS
     """What the network must keep to. One that does not is refused."""
+    _count: _Count = field(factory=_Count, repr=False, eq=False)
+
+    @property
+    def iterations(self) -> int | None:
+        self._count.is_the_designers = True
+        return self._iterations
+
+    @iterations.setter
+    def iterations(self, most: int | None) -> None:
+        self._iterations = most
 
     @property
     def left(self) -> float:
@@ -50,7 +70,9 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        return self.left <= 0 or bool(self.stop and self.stop())
+        self._count.asked += 1
+        is_counted = not self._count.is_the_designers and self._count.asked > (self._iterations or math.inf)
+        return is_counted or self.left <= 0 or bool(self.stop and self.stop())
 
     def report(self, stage: str, best: float | None = None, measure: str = "", tried: int = 0) -> None:
         if self.progress:

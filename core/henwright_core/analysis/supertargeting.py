@@ -6,6 +6,7 @@ every such change first, and then the least cost within each smooth stretch and 
 
 import math
 from collections.abc import Callable, Sequence
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +16,7 @@ from attrs import evolve, field, frozen
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.basics import checks, tolerances
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number
 from henwright_core.maths import search
@@ -24,6 +26,10 @@ from henwright_core.pinch.utility_mix import least_utility
 from henwright_core.problem.problem import Problem
 
 MOST_POINTS = 10_000
+MOST_WORK = 4_000_000
+"""Points times segments."""
+REFINING = 600_000
+"""As much again goes to the jumps and dips, the likeliest first."""
 SAMPLES = 48
 BESIDE = 1e-6
 """How near to a jump, in K, the curve is followed."""
@@ -74,19 +80,28 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
         raise HenwrightError(f"the sweep must run upwards, not from {number(start)} to {number(stop)} K")
     if (stop - start) / step > MOST_POINTS:
         raise HenwrightError(f"a step of {number(step)} K makes more than {MOST_POINTS} points; take a larger one")
+    size = sum(len(stream.profile) for stream in problem.streams)
+    if ((stop - start) / step + 1) * size > MOST_WORK:
+        raise HenwrightError(
+            f"with {size:,} streams or segments, a sweep has up to {MOST_WORK // size} points; take a larger step"
+        )
     if all(stream.dt_contribution is not None for stream in problem.streams):
         raise HenwrightError("every stream has its own dt_contribution, so ΔTmin changes nothing; --uniform drops them")
     curve = _Curve(problem, methods)
     grid = [round(start + n * step, 10) for n in range(math.floor((stop - start) / step + 1e-9) + 1)]
     points = [curve.at(dtmin) for dtmin in grid]
     limit, notes = threshold(problem), []
-    marks = {*grid, *np.linspace(start, stop, SAMPLES + 1).round(10).tolist()}
+    marks = {*grid, *np.linspace(start, stop, min(SAMPLES, REFINING // size) + 1).round(10).tolist()}
     marks |= {limit} if limit is not None and start < limit < stop else set()
     optimum, near = None, []
     if any(math.isfinite(curve.cost(dtmin)) for dtmin in sorted(marks)):
-        for low, high in pairwise(sorted(marks)):
-            curve.find_jumps(low, high)
-        optimum = curve.least()
+        curve.find_jumps(sorted(marks), REFINING // size)
+        optimum = curve.least(REFINING // size // 4)
+        if curve.is_rough:
+            notes.append(
+                f"With so many streams the curve has too many small jumps to find them all. The optimum is the least "
+                f"of {len(curve.points)} points, most of them near it."
+            )
         near = curve.under((optimum.total or 0.0) + 0.01 * abs(optimum.total or 0.0))
         if optimum.dtmin in (start, stop) and start < stop:
             notes.append("The least cost is at an end of the sweep, so the optimum may lie beyond it.")
@@ -115,6 +130,7 @@ class _Curve:
         self.shapes: dict[float, int] = {}
         """A hash of which streams and utilities lie in which regions."""
         self.lacking: str | None = None
+        self.is_rough = False
         # Each vertex's shifted temperature is its value here plus ΔTmin times −1/2, 0 or 1/2.
         still, moved = (Cascade(evolve(problem, dtmin=dtmin), problem.heat) for dtmin in (0.0, 2.0))
         rates = np.tile(still.sign * (still.contribution - moved.contribution) / 2, 2)
@@ -123,6 +139,7 @@ class _Curve:
 
     def at(self, dtmin: float) -> Point:
         if dtmin not in self.points:
+            doing(f"Sweeping ΔTmin: {len(self.points)} points so far")
             curves = Curves(evolve(self.problem, dtmin=dtmin))
             found = {method.name: targeting.run(method, curves) for method in self.methods}
 
@@ -151,20 +168,30 @@ class _Curve:
         point = self.at(dtmin)
         return point.total if point.served and point.total is not None else math.inf
 
-    def find_jumps(self, low: float, high: float) -> None:
-        """Work out points until any two neighbours of different shape are right beside each other."""
-        pending = [(low, high)]
+    def find_jumps(self, marks: Sequence[float], most: int) -> None:
+        """Work out up to `most` more points, until neighbours of different shape are right beside each other."""
+        pending: list[tuple[float, float, float]] = []
+
+        def between(*ends: float) -> None:
+            for low, high in pairwise(ends):
+                heappush(pending, (min(self.cost(low), self.cost(high)), low, high))
+
+        between(*marks)
+        most += len(self.points)
         while pending:
-            low, high = pending.pop()
-            if high - low <= 3 * BESIDE or self.shapes[self.at(low).dtmin] == self.shapes[self.at(high).dtmin]:
+            _, low, high = heappop(pending)
+            if high - low <= 3 * BESIDE or self.shapes[low] == self.shapes[high]:
                 continue
+            if len(self.points) >= most:
+                self.is_rough = True
+                return
             if (meeting := self._meeting(low, high)) is not None:
-                pending += [(low, meeting), (meeting, high)]
+                between(low, meeting, high)
                 continue
             # Most jumps are where two vertices meet, which is now at an end. The rest are found by halving.
             inside = low + BESIDE, (low + high) / 2, high - BESIDE
             shapes = [self.shapes[self.at(dtmin).dtmin] for dtmin in inside[::2]]
-            pending += list(pairwise(inside)) if shapes[0] != shapes[1] else []
+            between(*(inside if shapes[0] != shapes[1] else ()))
 
     def _meeting(self, low: float, high: float) -> float | None:
         """The ΔTmin nearest the middle of a range at which two vertices have the same shifted temperature."""
@@ -178,14 +205,14 @@ class _Curve:
         inside = every[(every > low + 1e-9) & (every < high - 1e-9)]
         return float(inside[np.abs(inside - middle).argmin()]) if len(inside) else None
 
-    def least(self) -> Point:
-        """Refine every dip among the points, within its own smooth stretch."""
-        marks = sorted(self.points)
+    def least(self, most: int) -> Point:
+        """Refine the dips among the points, each within its own smooth stretch, until there are `most` more."""
+        marks, most = sorted(self.points), most + len(self.points)
         best = min(map(self.cost, marks))
-        for index, mark in enumerate(marks):
+        for index, mark in sorted(enumerate(marks), key=lambda pair: self.cost(pair[1])):
             alike = [m for m in marks[max(0, index - 1) : index + 2] if self.shapes[m] == self.shapes[mark]]
             is_dip = self.cost(mark) == min(map(self.cost, alike)) < best + 0.02 * abs(best)
-            if is_dip and alike[-1] - alike[0] > 3 * BESIDE:
+            if is_dip and alike[-1] - alike[0] > 3 * BESIDE and len(self.points) < most:
                 _descend(self.cost, alike[0], alike[-1])
         best = min(map(self.cost, self.points))
         # On a level stretch take the widest approach; and there, the ΔTmin with the fewest digits.
@@ -202,7 +229,9 @@ class _Curve:
         for low, high in pairwise(marks):
             if cheap(low) != cheap(high):
                 good, bad = (low, high) if cheap(low) else (high, low)
-                ends.append(good if high - low <= 3 * BESIDE else search.edge(cheap, good, bad, 24))
+                ends.append(
+                    good if high - low <= 3 * BESIDE else search.edge(cheap, good, bad, 4 if self.is_rough else 24)
+                )
         ends += marks[-1:] * cheap(marks[-1])
         return [Stretch(low, high) for low, high in zip(ends[::2], ends[1::2], strict=True)]
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from henwright_core.basics.activity import doing
+from henwright_core.basics.errors import MissingData
 from henwright_core.maths.formulas import Floats, Indices
 
 if TYPE_CHECKING:
@@ -13,6 +15,11 @@ if TYPE_CHECKING:
 
 SCALE = 1e3
 """Scale heat so that a problem's whole duty is this: the solver's tolerance is then far inside ours."""
+MOST_SECONDS = 60.0
+"""For one solver, over all its runs."""
+MOST_VARIABLES = 400_000
+LARGE = 20_000
+"""Variables. Past this, the interior point method is the quicker."""
 
 
 def new_solver() -> "highspy.Highs":
@@ -20,6 +27,7 @@ def new_solver() -> "highspy.Highs":
 
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("time_limit", MOST_SECONDS)
     solver.setOptionValue("presolve", "off")
     solver.setOptionValue("small_matrix_value", 1e-12)
     solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
@@ -35,21 +43,49 @@ def solves(solver: "highspy.Highs") -> bool:
     import highspy
 
     status = highspy.HighsModelStatus
-    solver.run()
+    _run(solver)
     for option, value in ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"):
         if solver.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kUnbounded):
             break
         solver.setOptionValue(option, value)
         solver.clearSolver()
-        solver.run()
+        _run(solver)
     return solver.getModelStatus() == status.kOptimal
+
+
+def _run(solver: Any) -> None:
+    if solver.getNumCol() < LARGE / 4:
+        solver.run()
+    else:
+        _run_aside(solver)
+    if solver.getModelStatus().name == "kTimeLimit":
+        raise MissingData(f"a linear program of {solver.getNumCol():,} variables took over {MOST_SECONDS:g} seconds")
+
+
+def _run_aside(solver: Any) -> None:
+    """Python sees Ctrl-C only while it runs, so it waits for a large program and does not call it."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    doing(f"Solving a linear program of {solver.getNumCol():,} variables")
+    hooks, is_wanted = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt), True
+    for hook in hooks:
+        hook.subscribe(lambda event: event.interrupt(not is_wanted))
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(solver.run)
+            while wait([running], timeout=0.1).not_done:
+                pass
+        finally:
+            is_wanted = False
+    for hook in hooks:
+        hook.clear()
 
 
 class Program:
     """Constraints lower ≤ A·x ≤ upper on variables x ≥ 0, with A given entry by entry."""
 
-    def __init__(self, variables: int) -> None:
-        self.variables = variables
+    def __init__(self, variables: int, name: str = "a linear program") -> None:
+        self.variables, self.name = variables, name
         self._entries: list[Sequence[Any]] = []
         self._lower: list[Floats] = []
         self._upper: list[Floats] = []
@@ -57,6 +93,8 @@ class Program:
 
     def add_variables(self, count: int) -> Indices:
         self.variables += count
+        if self.variables > MOST_VARIABLES:
+            raise MissingData(f"{self.name} takes more than the limit of {MOST_VARIABLES:,} variables")
         return np.arange(self.variables - count, self.variables)
 
     def add_rows(self, lower: Floats, upper: Floats) -> Indices:
@@ -85,6 +123,9 @@ class Program:
         model.a_matrix_.index_ = rows[order].tolist()
         model.a_matrix_.value_ = values[order].tolist()
         solver = new_solver()
+        if self.variables > LARGE:
+            solver.setOptionValue("presolve", "on")
+            solver.setOptionValue("solver", "ipm")
         solver.passModel(model)
         return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None
 
@@ -117,6 +158,7 @@ class Dense:
         )
         if basis is not None:
             solver.setBasis(basis)
+        solver.setOptionValue("time_limit", solver.getRunTime() + MOST_SECONDS)
         solver.run()
         if solver.getModelStatus().name != "kOptimal":
             self.forget()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import MissingData
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.linear import new_solver, solves
@@ -21,8 +22,10 @@ def cheapest_transport(
     solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
     solver.addRows(len(totals), totals, totals, 0, nothing, nothing, np.zeros(0))
     known = np.zeros(cost.shape, dtype=np.bool_)
-    routes, (sources, sinks) = [], start
+    routes: list[tuple[Indices, Indices]] = []
+    sources, sinks = start
     while count := len(sources):
+        doing(f"Routing the heat, round {len(routes) + 1}")
         known[sources, sinks] = True
         routes.append((sources, sinks))
         rows = np.column_stack((sources, len(supply) + sinks)).ravel().astype(np.int32)

@@ -32,7 +32,7 @@ def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
         pools.setdefault((cascade.sign[row] > 0, frozenset(barred.get(cascade.name(owner), ()))), []).append(row)
 
     utilities = len(problem.available)
-    program = Program(utilities + 2)
+    program = Program(utilities + 2, "the linear program for so many forbidden matches among so many streams")
     balances: list[Indices] = []
     wanted: list[Indices] = []
     for rows in pools.values():

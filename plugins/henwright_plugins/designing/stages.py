@@ -34,7 +34,8 @@ class _Stop:
 
 def to_search(problem: Problem, budget: Budget) -> Budget:
     """The budget less the time that checking, analysing and showing the design's steps may take."""
-    return evolve(part_of(budget, 1.0, 0.1 + 0.009 * len(problem.streams)), stop=_Stop(budget.stop))
+    shorter = part_of(budget, 1.0, 0.1 + 0.009 * len(problem.streams))
+    return evolve(shorter, iterations=budget.iterations, stop=_Stop(budget.stop))  # Having read them, it counts them.
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,23 @@ def command_for(action: str, arguments: Mapping[str, Any], path: Path | None) ->
     words = ["henwright", *_words(action, arguments, [str(path or "SESSION")])]
     for step in arguments.get("then", ()):
         words += ["--and", *_words(step[0], step[1], [])]
-    return shlex.join(words)
+    return " ".join(map(quoted, words))
+
+
+def quoted(word: str) -> str:
+    """For this machine's shell. On Windows that is double quotes, which cmd.exe and PowerShell both take."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w./\\:+-]+", word):
+        return word
+    return '"' + re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + 2 * found[2], word) + '"'
+
+
+def can_be_typed(command: str, encoding: str | None) -> bool:
+    """Whether it would be printed as it is, and be read back by the shell as it is meant."""
+    if not command.isprintable() or (sys.platform == "win32" and re.search(r'[%!$`]|""', command)):
+        return False
+    return command.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8") == command
 
 
 def _words(action: str, arguments: Mapping[str, Any], first: Sequence[str]) -> list[str]:

@@ -56,6 +56,7 @@ class Runner:
         self._spare, self._best, self._solved = 0.0, math.inf, 0
         self._finals = [0, 0.0]
         """How many have been solved, and in how many seconds."""
+        self._rounds = budget.iterations
         self._stage, self._is_stopped = "Round 1", False
 
     def run(self, changes: int, allowed: Collection[Kind]) -> Outcome:
@@ -63,7 +64,7 @@ class Runner:
         search = Search(self.plant, changes, allowed, budget.seed, self._solver(self.plant), lambda: self._is_over)
         try:
             self._spare = self._time_for(changes, 1.0)
-            for rounds in islice(search.rounds(), budget.iterations):
+            for rounds in islice(search.rounds(), self._rounds):
                 self._spare, self._stage = self._time_for(changes, 1.0), f"Round {rounds + 1}"
                 if self._is_over:
                     break

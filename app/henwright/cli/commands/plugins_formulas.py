@@ -7,15 +7,20 @@ from henwright.cli.options import (
     show_result,
 )
 from henwright.contract import breaches
+from henwright.designer_contract import designer_breaches
 from henwright.plugins import installed, installed_methods
 from henwright.reading import load_problem
 from henwright.views.plain import Verbatim
 from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.analysis.targeting import attempt, chosen
+from henwright_core.basics.activity import doing
+from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
 from henwright_core.maths.verification import Check, Formula, verify
 from henwright_core.network.serial import unstructure
+
+MOST_STREAMS = 40
 
 
 def _stated(method: Method) -> list[tuple[Formula, list[str]]]:
@@ -37,19 +42,30 @@ def run_plugins(options: Options) -> int:
         for m, package in found
     ]
     notes = [f"T{failure.describe()[1:]}" for failure in failures]
-    broken = []
+    broken, problem = [], None
     if options.check is not None:
         problem = load_problem(options.check)
+        if len(problem.streams) > MOST_STREAMS:
+            raise HenwrightError(f"--check takes a problem of up to {MOST_STREAMS} streams, not {len(problem.streams)}")
         for listed, (method, _) in zip(methods, found, strict=True):
+            doing(f"Checking {method.name}")
             listed["breaches"] = breaches(method, problem)
             broken += [f"{method.name}: {breach}." for breach in listed["breaches"]]
         notes += broken or ["Every method passes the contract checks."]
     table = Table("Targeting methods", ["Name", "Version", "Package", "Needs", "Gives"], rows, notes)
     rows = [[d.name, d.version, package, d.summary] for d, package in designers]
-    listing = [dict(zip(("name", "version", "package", "summary"), row, strict=True)) for row in rows]
+    listing: list[dict[str, object]] = [
+        dict(zip(("name", "version", "package", "summary"), row, strict=True)) for row in rows
+    ]
+    faults: list[str] = []
+    for listed, (designer, _) in zip(listing, designers, strict=True) if problem else ():
+        doing(f"Checking the {designer.name} designer")
+        listed["breaches"] = own = designer_breaches(designer, problem) if problem else []
+        faults += [f"{designer.name}: {breach}." for breach in own]
+    notes = faults or ["Every designer passes the contract checks."] * bool(problem)
     result = {"methods": methods, "designers": listing, "failures": [failure._asdict() for failure in failures]}
-    show_result(options, result, [table, Table("Designers", ["Objective", "Version", "Package", "Gives"], rows)])
-    return int(options.check is not None and bool(broken or failures))
+    show_result(options, result, [table, Table("Designers", ["Objective", "Version", "Package", "Gives"], rows, notes)])
+    return int(options.check is not None and bool(broken or faults or failures))
 
 
 def run_formulas(options: Options) -> int:

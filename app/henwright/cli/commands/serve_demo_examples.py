@@ -12,6 +12,7 @@ from henwright.cli.options import (
 )
 from henwright.reading import example_names, examples_by_name, locate
 from henwright_core.basics.tables import Cell, Table
+from henwright_sessions.advice.commands import quoted
 
 DEMO = (
     ("First the targets: what the best network could do.", "targets example:remaining-problem"),
@@ -45,7 +46,7 @@ def run_serve(options: Options) -> None:
     """
     from henwright.workbench.server import serve
 
-    serve(Path(options.file or "."), options.port, browse=not options.no_browser)
+    serve(Path(options.file or "."), options.port, output.write, browse=not options.no_browser)
 
 
 def run_demo(options: Options) -> None:
@@ -60,10 +61,12 @@ def run_demo(options: Options) -> None:
     with ExitStack() as stack:
         path = options.session or str(Path(stack.enter_context(TemporaryDirectory()), "demo.hen"))
         for remark, command in DEMO:
-            print(f"# {remark}\n$ henwright {command.replace('SESSION', shlex.quote(options.session or 'demo.hen'))}\n")
+            output.write(
+                f"# {remark}\n$ henwright {command.replace('SESSION', quoted(options.session or 'demo.hen'))}\n\n"
+            )
             step = parser.parse_args([path if word == "SESSION" else word for word in shlex.split(command)])
             step.run(step)
-            print("\n")
+            output.write("\n\n")
 
 
 def run_examples(options: Options) -> None:
@@ -80,7 +83,7 @@ def run_examples(options: Options) -> None:
         text = locate(f"example:{options.name.removeprefix('example:')}", exchangers=options.exchangers).read_text(
             encoding="utf-8"
         )
-        output.show_json({"name": options.name, "text": text}) if options.json else print(text, end="")
+        output.show_json({"name": options.name, "text": text}) if options.json else output.write(text)
     elif options.json:
         output.show_json({"examples": example_names()})
     else:

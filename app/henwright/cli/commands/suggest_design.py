@@ -1,5 +1,6 @@
 """Advice on the next move, and designing automatically."""
 
+import sys
 import warnings
 from contextlib import closing
 from pathlib import Path
@@ -27,7 +28,7 @@ from henwright.views.advice import advice_blocks, moves_table
 from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
 from henwright_sessions.advice.candidates import Advice
-from henwright_sessions.storage import refuse_existing
+from henwright_sessions.storage import require_creatable
 
 
 def _holds_a_problem(options: Options) -> bool:
@@ -51,13 +52,13 @@ def _session_to_finish(options: Options) -> tuple[Session, Path | None]:
     elif (problem := problem_of(options)) and is_session_file(target) and Session.open(target).problem == problem:
         source = target
     else:
-        refuse_existing(target)
+        require_creatable(target)
         return Session.create(problem, author=options.author, only=options.only, also=options.also), target
     options.session = source
     session = session_of(options)
     if source == target:
         return session, None
-    refuse_existing(target)
+    require_creatable(target)
     session._leave_file()
     return session, target
 
@@ -86,7 +87,7 @@ def run_suggest(options: Options) -> None:
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
-        output.show(advice_blocks(advice, session.state, top, session.path), display_of(options))
+        output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display_of(options))
     for warning in filter(None, [*session.state.warnings, advice.remark]):
         output.warn(warning)
 
@@ -117,12 +118,10 @@ def run_design(options: Options) -> None:
       henwright design plant.toml simple.hen --max-splits 0 --min-load 50 --require H1 C2
     """
     session, new_file = _session_to_finish(options)
-    if new_file is not None and not new_file.absolute().parent.is_dir():
-        raise HenwrightError(f"{new_file}: cannot be written: there is no such folder")
     with searching(options) as search:
         state = session.design(options.objective, **{key: getattr(options, key) for key in LIMITS}, **search)
         if new_file is not None:
-            session.save(new_file)
+            session._save_found(new_file)
     show_state(options, state)
 
 
@@ -130,11 +129,15 @@ def run_polish(options: Options) -> None:
     """Give a complete network the loads and fractions that cost least.
 
     Its structure stays, but for any unit whose load falls to nothing. Approaches may go down to emat.
+    Ctrl-C keeps what it has.
 
     examples:
       henwright polish plant.hen
     """
-    show_state(options, session_of(options).polish(note=options.note))
+    session = session_of(options)
+    with stoppable() as stop:
+        state = session.polish(seconds=options.seconds, stop=stop, note=options.note)
+    show_state(options, state)
 
 
 def add_commands(commands: Commands) -> None:
@@ -177,4 +180,5 @@ def add_commands(commands: Commands) -> None:
     add_methods(parser)
     add_signature(parser)
 
-    commands.on_session("polish", run_polish, writes=True)
+    parser = commands.on_session("polish", run_polish, writes=True)
+    parser.add_argument("--seconds", type=float, metavar="S", help="the most time to take; by default 30")

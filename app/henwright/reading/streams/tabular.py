@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from henwright.reading.cells.headings import TEXT, heading_of
 from henwright.reading.cells.number_text import Figure, decimal_mark, figure_of, is_blank, is_number
@@ -25,8 +25,12 @@ _LABEL = re.compile(
 )
 
 
+def _has_figures(row: Sequence[Cell]) -> bool:
+    return sum(bool(cell) and str(cell)[-1].isdigit() for cell in row[:12]) > 1
+
+
 def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
-    if any(sum(map(any, sheet.rows)) > MOST_STREAMS + 100 for sheet in sheets):
+    if any(len(sheet.rows) > MOST_STREAMS and sum(map(_has_figures, sheet.rows)) > MOST_STREAMS for sheet in sheets):
         raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
     sheets, blocks = _chosen(list(map(without_exchangers, sheets)), hints, notes, sheets)
     in_headings = [(h.field or "", h.unit) for block in blocks for h in block.headings.values()]

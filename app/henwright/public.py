@@ -1,0 +1,56 @@
+"""What `henwright` exports."""
+
+import henwright.notebook  # noqa: F401
+from henwright.api import audit, check_designer, check_method, plot, report, save_problem
+from henwright.reading import load_problem
+from henwright.reading.networks import load_network
+from henwright.sessions import Session
+from henwright.targeting import supertarget, targets, working
+from henwright_core.analysis.designer import Budget, Designer
+from henwright_core.analysis.method import Method, Target, Unavailable, hookimpl
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.tables import Table
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream, Utility
+from henwright_sessions.state import State
+
+__all__ = [
+    "Budget",
+    "CostLaw",
+    "Costs",
+    "Curves",
+    "Designer",
+    "Formula",
+    "HenwrightError",
+    "HenwrightWarning",
+    "Method",
+    "MissingData",
+    "Problem",
+    "RetrofitCosts",
+    "Segment",
+    "Session",
+    "State",
+    "StepRefused",
+    "Stream",
+    "Table",
+    "Target",
+    "Unavailable",
+    "Unit",
+    "Utility",
+    "audit",
+    "check_designer",
+    "check_method",
+    "hookimpl",
+    "load_network",
+    "load_problem",
+    "plot",
+    "report",
+    "save_problem",
+    "supertarget",
+    "targets",
+    "working",
+]

@@ -38,6 +38,7 @@ SLOW = {
     "henwright_core.plant.missing_loads",
     "henwright_core.plant.rating",
     "henwright_core.retrofit.diagnosis",
+    "henwright_core.retrofit.flexibility",
     "henwright_core.retrofit.singles",
     "henwright_core.synthesis.thinning",
     "henwright_plugins.designing.few_units",
@@ -52,7 +53,7 @@ SLOW = {
     "henwright_sessions.retrofitting.suggesting",
 }
 """Each would add over 1% to the start of every command, as `benchmarks/speed.py imports` shows."""
-NOT_EVERYWHERE = {"distributed", "fcntl", "filelock"}
+NOT_EVERYWHERE = {"CoolProp.CoolProp", "distributed", "fcntl", "filelock"}
 
 
 class Import(NamedTuple):

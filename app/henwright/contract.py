@@ -15,6 +15,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number
 from henwright_core.maths.verification import verify
 from henwright_core.network.network import Network
+from henwright_core.network.serial import unstructure
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
@@ -25,6 +26,8 @@ def breaches(method: Method, problem: Problem) -> list[str]:
         return [fault]
     settings = copy.deepcopy(problem.settings)
     first = _totals(method, problem)
+    if isinstance(first, Unavailable) and not method.per_unit and not _failed(first):
+        return [] if method.applies_to(problem) is False else [f"it applies, but gives no target: {first.unavailable}"]
     if isinstance(first, Unavailable):
         return [f"it gives no target for {problem.name}: {first.unavailable}"]
     found = [*_invariance(method, problem, first), *_design(method, problem), *_statements(method, problem)]
@@ -33,6 +36,11 @@ def breaches(method: Method, problem: Problem) -> list[str]:
 
 
 def _totals(method: Method, problem: Problem) -> list[Target] | Unavailable:
+    if not method.per_unit:  # Its own top-level figures stand for its targets.
+        result = targeting.run(method, Curves(problem))
+        if isinstance(result, Unavailable):
+            return result
+        return [Target(value) for value in unstructure(result).values() if isinstance(value, float)]
     targets = [followed.target for followed in Analyser(problem, [method]).followed]
     return next((t for t in targets if isinstance(t, Unavailable)), [t for t in targets if isinstance(t, Target)])
 
@@ -49,7 +57,10 @@ def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterat
     alike = {
         "it is run again": problem,
         "the streams are listed in another order": evolve(problem, streams=problem.streams[::-1]),
-        "the streams are cut into segments": evolve(problem, streams=map(_halved, problem.streams)),
+        "the streams are cut into segments": evolve(
+            problem,
+            streams=[s if any(s.name in p.streams for p in problem.periods) else _halved(s) for s in problem.streams],
+        ),
     }
     for change, same in alike.items():
         again = _totals(method, same)
@@ -60,14 +71,16 @@ def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterat
             if not math.isclose(one.total, other.total, rel_tol=1e-7):
                 yield f"its target changes from {number(one.total)} to {number(other.total)} when {change}"
     for kind in "hot", "cold":
-        own = [evolve(stream, follows=None) for stream in problem.streams if stream.kind == kind]
+        own = [evolve(stream, follows=None, soft=False) for stream in problem.streams if stream.kind == kind]
         t_in = own[0].profile[0][0] if own else 0.0
         flat = [
             Stream(s.name, t_in, t_in, duty=s.heat, h=1, dt_contribution=s.dt_contribution, kind=s.kind)
             for s in own[:1]
         ]
         for what, streams in (f"only {kind} streams", own), (f"a {kind} phase change", flat):
-            if streams and _failed(result := _totals(method, evolve(problem, streams=streams, forbidden=()))):
+            if streams and _failed(
+                result := _totals(method, evolve(problem, streams=streams, forbidden=(), periods=()))
+            ):
                 yield f"on a problem of {what}, {getattr(result, 'unavailable', '')}"
 
 
@@ -98,6 +111,9 @@ def _design(method: Method, problem: Problem) -> Iterator[str]:
 
 
 def _statements(method: Method, problem: Problem) -> Iterator[str]:
+    curves = Curves(problem)
+    if _failed(shown := targeting.presented(method, targeting.run(method, curves), curves)):
+        yield f"in what it presents, {getattr(shown, 'unavailable', '')}"
     if _failed(tables := targeting.working(method, Curves(problem))):
         yield f"in its working, {getattr(tables, 'unavailable', '')}"
     checks = targeting.attempt(method, lambda: [check for formula in method.formulas() for check in verify(formula)])

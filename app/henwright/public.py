@@ -9,17 +9,20 @@ from henwright.targeting import supertarget, targets, working
 from henwright_core.analysis.designer import Budget, Designer
 from henwright_core.analysis.method import Method, Target, Unavailable, hookimpl
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Table
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
-from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
+from henwright_core.problem.costs import Charge, CostLaw, Costs, RetrofitCosts
+from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
 from henwright_sessions.state import State
 
 __all__ = [
     "Budget",
+    "Charge",
     "CostLaw",
     "Costs",
     "Curves",
@@ -27,8 +30,11 @@ __all__ = [
     "Formula",
     "HenwrightError",
     "HenwrightWarning",
+    "Line",
     "Method",
     "MissingData",
+    "Period",
+    "Plot",
     "Problem",
     "RetrofitCosts",
     "Segment",

@@ -28,7 +28,7 @@ class Area(Method):
     def target(self, problem: Problem, curves: Curves) -> Target:
         intervals = curves.intervals
         regions = intervals.by_region(intervals.area).tolist()
-        films = curves.cascade.h[curves.present]
+        films = curves.cascade.h[curves.present & np.isfinite(curves.cascade.h)]
         least, most = films.min(), films.max()
         notes = []
         if most > 1.1 * least:
@@ -105,6 +105,7 @@ def _working(curves: Curves) -> Iterator[Table]:
     rows = [
         [n + 1, cascade.name(cascade.owner[row]), float(q), float(cascade.h[row]), float(q / cascade.h[row])]
         for n, _, row, q in sorted(terms)
+        if np.isfinite(cascade.h[row])
     ]
     yield Table("The streams in each interval", ["Interval", "Stream", "q (kW)", "h (kW/m²K)", "q/h (m²K)"], rows)
 

@@ -44,6 +44,7 @@ def _films(curves: Curves, curve: Composite, cell: Indices, classes: int | None)
     resistances, film = np.unique(resistance, return_inverse=True)
     if classes is not None and classes < len(resistances):
         film = np.digitize(resistance, np.linspace(resistances[0], resistances[-1], classes + 1)[1:-1])
+        film += (resistance > 0) & (resistances[0] == 0)
     pools, pool = np.unique(lying * len(resistances) + film, return_inverse=True)
     duties = np.bincount(pool, duty).astype(float)
     return _Films(pools // len(resistances), np.bincount(pool, duty * resistance) / np.maximum(duties, 1e-300), duties)
@@ -95,6 +96,10 @@ class AreaLp(Method):
         hot_slice, cold_slice = ((side.interval[:, None] * cuts + np.arange(cuts)).ravel() for side in (hot, cold))
         area_per_kw = per_kelvin[np.ix_(hot_slice, cold_slice)]
         area_per_kw *= hot.resistance.repeat(cuts)[:, None] + cold.resistance.repeat(cuts)
+        # A utility with its own cost law has no resistance, and its units no area.
+        area_per_kw[
+            np.isfinite(area_per_kw) & (hot.resistance.repeat(cuts)[:, None] * cold.resistance.repeat(cuts) == 0)
+        ] = 0
         # Vertical transfer is feasible, so starting from it the answer is never above Bath's.
         vertical = np.nonzero(hot_slice[:, None] == cold_slice)
         giver, taker, heat = cheapest_transport(

@@ -35,6 +35,7 @@ class LeastCost(Designer):
     name = "cost"
     version = "2"
     summary = "Least total annual cost, by simulated annealing and then a polish"
+    takes_soft_streams = True
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
         _require_modest(problem)

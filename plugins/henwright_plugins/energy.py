@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from attrs import frozen
+from attrs import field, frozen
 
 from henwright_core.analysis.method import Figures, Method, Quantity, Target, hookimpl
-from henwright_core.basics.checks import Kind
+from henwright_core.basics.checks import RARE, Kind
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
 from henwright_core.network.exchanger import Unit
-from henwright_core.pinch.curve_points import composite_points, grand_composite_points, process_cascade
+from henwright_core.pinch.curve_points import composite_points
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.regions import Pinch
 from henwright_core.pinch.shortfall import Shortfall
 from henwright_core.pinch.utility_mix import priced
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Utility
-from henwright_plugins.running_cost import running_cost, running_cost_of
+from henwright_core.problem.streams import Stream, Utility
+from henwright_plugins.running_cost import charged, running_cost, running_cost_of
 
 
 @frozen
@@ -32,6 +32,12 @@ class EnergyTarget:
     utility_pinches: Sequence[Pinch]
     unserved: Sequence[Shortfall]
     notes: Sequence[str]
+    fuel: dict[str, float] = field(factory=dict, metadata=RARE)
+    """In kW, for each utility with an efficiency."""
+    flows: dict[str, float] = field(factory=dict, metadata=RARE)
+    """In t/h, for each utility with a latent heat."""
+    unused: dict[str, float] = field(factory=dict, metadata=RARE)
+    """The kW that are left in each soft stream."""
 
 
 class Energy(Method):
@@ -41,17 +47,22 @@ class Energy(Method):
 
     def target(self, problem: Problem, curves: Curves) -> EnergyTarget:
         loads = list(zip(problem.available, curves.mix.loads, strict=True))
-        in_use = [(utility.price, load) for utility, load in loads if load]
+        in_use = [(utility.heat_price, load) for utility, load in loads if load]
         known = curves.served and all(price is not None for price, _ in in_use)
         return EnergyTarget(
             hot=curves.hot,
             cold=curves.cold,
             pinches=list(curves.pinches),
             utilities={u.name: load for u, load in loads if load or not u.assumed or not problem.utilities},
-            utility_cost=sum(((price or 0.0) * load for price, load in in_use), 0.0) if known else None,
+            utility_cost=sum(((price or 0.0) * load for price, load in in_use), 0.0 + charged(problem))
+            if known
+            else None,
             utility_pinches=list(curves.utility_pinches),
             unserved=list(curves.unserved),
             notes=list(_notes(problem, curves, loads)),
+            fuel={u.name: load / u.efficiency for u, load in loads if u.efficiency},
+            flows={u.name: 3.6 * load / u.latent_heat for u, load in loads if u.latent_heat},
+            unused=dict(curves.unused),
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
@@ -69,7 +80,7 @@ class Energy(Method):
         ]
         if any(utility.price is not None for utility in problem.utilities):
             quantities.append(
-                Quantity("utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost)
+                Quantity("utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost, charged)
             )
         return quantities
 
@@ -81,10 +92,19 @@ def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]])
     for utility, load in loads:
         if utility.assumed and (load or not problem.utilities):
             yield f"No {utility.kind} utility is given, so {utility.name} is assumed, at {number(utility.supply)} °C."
+    for name, left in curves.unused.items():
+        used = problem.by_name.get(name)
+        if not isinstance(used, Stream):
+            yield f"{name} is soft, and none of it is worth using."
+        elif left:
+            yield f"{name} is soft: it is used to {number(used.profile[-1][1])} °C, which leaves {number(left)} kW."
+    for charge in problem.charges:
+        yield f"The utility cost includes {number(charge.cost)} a year for {charge.name}."
     for shortfall in curves.unserved:
         yield f"{shortfall.message[0].upper()}{shortfall.message[1:]}."
     if curves.hot > curves.cascade.hot + curves.cascade.no_flow:
-        yield f"The forbidden matches cost {number(curves.hot - curves.cascade.hot)} kW more of each utility."
+        costs = "Keeping to zones costs" if problem.within_zones else "The forbidden matches cost"
+        yield f"{costs} {number(curves.hot - curves.cascade.hot)} kW more of each utility."
     if problem.emat is not None and problem.dtmin is not None and problem.emat > problem.dtmin:
         yield f"emat is {number(problem.emat)} K, over ΔTmin, so a network may not be able to reach these targets."
     if curves.mix.flows is None:
@@ -165,7 +185,7 @@ def _working(curves: Curves) -> Iterator[Table]:
 
     least, tidy = curves.cascade.hot, curves.cascade.tidy
     rows, flow = [], 0.0
-    for top, bottom, hot, cold in process_cascade(curves):
+    for top, bottom, hot, cold in curves.process_cells:
         rows = rows or [[None, top, None, None, None, None, 0.0, least, None]]
         flow += hot - cold
         cps = [heat / (top - bottom) if top > bottom else None for heat in (hot, cold)]
@@ -192,7 +212,7 @@ def _working(curves: Curves) -> Iterator[Table]:
     named = {"Hot composite": composite_points(curves, "hot"), "Cold composite": composite_points(curves, "cold")}
     if curves.served:
         named |= {f"Balanced {kind}": composite_points(curves, kind, balanced=True) for kind in ("hot", "cold")}
-    named["Grand composite, shifted"] = grand_composite_points(curves)
+    named["Grand composite, shifted"] = curves.grand
     rows = [[None if n else name, t, heat] for name, points in named.items() for n, (heat, t) in enumerate(points)]
     yield Table("Curve points", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
 

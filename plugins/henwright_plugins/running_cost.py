@@ -8,15 +8,20 @@ from henwright_core.problem.streams import Utility
 
 
 def price_of(utility: Utility) -> float:
-    if utility.price is None:
+    if utility.heat_price is None:
         raise MissingData(f"no price for {utility.name}")
-    return utility.price
+    return utility.heat_price
+
+
+def charged(problem: Problem) -> float:
+    return sum(charge.cost for charge in problem.charges)
 
 
 def running_cost(curves: Curves) -> list[float]:
-    """Σ price × load in each region."""
+    """Σ price × load in each region. Any yearly charges go with the first."""
     curves.require_served()
     costs = [0.0] * (len(curves.levels) + 1)
+    costs[0] += charged(curves.problem)
     for utility in curves.problem.available:
         for region, load in enumerate(curves.loads_by_region[utility.name]):
             if load:

@@ -90,7 +90,8 @@ def audit_journal(
                 name: unit.installed.u for name, unit in today.units.items() if unit.installed and unit.installed.u
             }
             before = NetworkView(today, lambda unit: unit).to_dict()
-            wrong = list(money_objections(state.problem, state.to_dict(), before, own_u))
+            charged = sum(charge.cost for charge in today.problem.charges)
+            wrong = list(money_objections(state.problem, state.to_dict(), before, own_u, charged))
             findings += [Finding("network", state.step, message) for message in wrong]
             notes += ["The areas and the money against today's plant are confirmed."] * (
                 not wrong and not state._node.network.is_as_it_stands

@@ -17,6 +17,7 @@ from henwright_core.network.costing import cost_of
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
+from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 
 
@@ -49,7 +50,8 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
     _require_possible(limits, remaining)
     try:
         progress = show and (lambda now: show(_for_the_whole(now, network)))
-        found = designer.design(remaining, evolve(budget, limits=limits, progress=progress))
+        given = Curves(remaining).problem if remaining.has_soft and not designer.takes_soft_streams else remaining
+        found = designer.design(given, evolve(budget, limits=limits, progress=progress))
     except HenwrightError as error:
         raise StepRefused(f"cannot design for {designer.name}: {error}") from None
     except (Exception, SystemExit) as error:
@@ -68,7 +70,7 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
 
 
 def _require_possible(limits: Limits, remaining: Problem) -> None:
-    if small := [stream for stream in remaining.streams if limits.too_small(stream.heat)]:
+    if small := [stream for stream in remaining.streams if limits.too_small(stream.heat) and not stream.soft]:
         duties = listed(f"{stream.name} has only {number(stream.heat)} kW" for stream in small)
         raise StepRefused(f"no network has {limits.named()['min_load']}: {duties} to match")
     for match in limits.required:
@@ -78,7 +80,7 @@ def _require_possible(limits: Limits, remaining: Problem) -> None:
 
 def _for_the_whole(progress: Progress, network: Network) -> Progress:
     """A designer knows only of the remaining problem, so add what is placed."""
-    if progress.best is None or not network.units or progress.measure not in ("units", "a year"):
+    if progress.best is None or progress.measure not in ("units", "a year"):
         return progress
     try:
         placed = len(network.units) if progress.measure == "units" else cost_of(network)

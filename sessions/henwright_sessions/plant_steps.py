@@ -14,6 +14,7 @@ from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import number, unknown
 from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.venting import unvented, vented
 from henwright_core.problem.problem import Problem
 from henwright_core.retrofit.goal import goal_of
 from henwright_sessions.automatic import budget_of
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from henwright_core.plant.rating import Rating
+    from henwright_core.retrofit.flexibility import Flexibility
     from henwright_sessions.retrofitting.options import Option, Searched
 
 TODAY = "today"
@@ -44,10 +46,12 @@ class PlantSteps(Timeline):
         fouling: Mapping[str, float] | None = None,
         area: Mapping[str, float] | None = None,
         hold: bool | Collection[str] = False,
+        period: str | None = None,
     ) -> "Rating":
         """Run the network at its areas, with any that the design adds. It changes nothing.
 
-        `problem` gives other stream data. By name: `flow` multiplies a stream's, or those of all that are "hot" or
+        `problem` gives other stream data, and `period` those of one operating period.
+        By name: `flow` multiplies a stream's, or those of all that are "hot" or
         "cold"; `supply` is in °C; `fouling` is added, in m²K/kW; `area` is in m². `hold` bypasses exchangers so that
         no stream passes its target; or just the streams named, and any unit named is held to its present load.
         """
@@ -58,6 +62,8 @@ class PlantSteps(Timeline):
             raise HenwrightError(
                 f"the stream data must be a Problem, as load_problem gives, not {checks.shown(problem)}"
             )
+        stopped = {item.name for item in problem.given}
+        problem = problem if period is None else problem.in_period(period)
         for key, value in ("flow", flow), ("supply", supply), ("fouling", fouling), ("area", area):
             if not isinstance(value or {}, Mapping):
                 raise HenwrightError(f"{key} must give a figure for each name, not {checks.shown(value)}")
@@ -76,7 +82,15 @@ class PlantSteps(Timeline):
             fouling=fouling or {},
             areas=area or {},
             hold=set(held),
+            stopped=stopped - problem.by_name.keys(),
         )
+
+    def rate_periods(self) -> "Flexibility":
+        """Which operating periods a complete network serves, and the area that each unit needs to serve them all."""
+        from henwright_core.retrofit.flexibility import flexibility
+
+        self._journal.read()
+        return flexibility(self._network)
 
     def insert(
         self,
@@ -158,11 +172,12 @@ class PlantSteps(Timeline):
     def _rearranged(self, action: Any, unit: str | None, *, optimise: bool = False, **change: Any) -> Event:
 
         asked = Change(action=action, unit=unit, **change)
+        network = vented(self._network) if is_complete(self._network) else self._network
         if optimise:
             from henwright_core.retrofit.singles import resolve_optimised
 
-            return resolve_optimised(self._network, asked)
-        return resolve_rearrangement(self._network, asked)
+            return unvented(resolve_optimised(network, asked), network)
+        return unvented(resolve_rearrangement(network, asked), network)
 
     def optimise(
         self, *, enlarge: Collection[str] | None = None, objective: str | None = None, note: str | None = None
@@ -174,7 +189,11 @@ class PlantSteps(Timeline):
         from henwright_core.retrofit.singles import resolve_optimise
 
         units = [enlarge] if isinstance(enlarge, str) else enlarge
-        return self._record(lambda: resolve_optimise(self._network, objective, units), note)
+
+        def optimised() -> Event:
+            return unvented(resolve_optimise(network := vented(self._network), objective, units), network)
+
+        return self._record(optimised, note)
 
     def retrofit(
         self,
@@ -211,11 +230,10 @@ class PlantSteps(Timeline):
         self._check(note)
         self._journal.read(to_write=True)
         node, allowed = self._cursor.node, kinds_from(allow, changes)
-        goal = goal_of(
-            node.network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid
-        )
+        network = vented(node.network)
+        goal = goal_of(network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid)
         with self._workers(time) if changes and time.jobs > 1 else nullcontext(executor) as workers:
-            outcome = Runner(node.network, goal, time, workers).run(changes, allowed)
+            outcome = Runner(network, goal, time, workers).run(changes, allowed)
         events: list[Event] = []
 
         def resolve() -> list[Event]:

@@ -122,5 +122,6 @@ def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, col
         yield Objection(
             "{}'s approach is {} K, under the limit of {} K".format(name, *distinct(approach, limit)), unit["existing"]
         )
-    if (unit["hot"], unit["cold"]) in problem.forbidden:
+    zones = {getattr(problem.by_name[unit[side]], "zone", None) for side in ("hot", "cold")} - {None}
+    if (unit["hot"], unit["cold"]) in problem.forbidden or (problem.within_zones and len(zones) > 1):
         yield Objection(f"{name} is a forbidden match", unit["existing"])

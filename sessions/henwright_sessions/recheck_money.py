@@ -23,8 +23,13 @@ AGREE = 1e-6
 Json = Mapping[str, Any]
 
 
-def money_objections(problem: Problem, state: Json, today: Json, own_u: Mapping[str, float]) -> Iterator[str]:
-    """Both networks are complete. `own_u` has the existing units whose U is not that of their films."""
+def money_objections(
+    problem: Problem, state: Json, today: Json, own_u: Mapping[str, float], charged: float = 0.0
+) -> Iterator[str]:
+    """Both networks are complete. `own_u` has the existing units whose U is not that of their films.
+
+    `charged` is what today's plant pays each year beside its utilities.
+    """
     network, said = state["network"], state["retrofit"]
     was, sides = {unit["name"]: unit for unit in today["units"]}, unit_sides(problem, network)
     for unit in network["units"]:
@@ -46,10 +51,11 @@ def money_objections(problem: Problem, state: Json, today: Json, own_u: Mapping[
         yield "more units have moved than are paid for"
     if idle := [name for name in sorted(moved) if _is_as_it_was(network, today, kept - moved | {name})]:
         yield f"{listed(idle)} need not be moved"
-    found = {"saving": _saving(problem, network, today)}
+    less = _saving(problem, network, today)
+    found = {"saving": None if less is None else less + charged - sum(charge.cost for charge in problem.charges)}
     if problem.costs and said["investment"] is not None:
         splits = sum(_new_branches(path, today["paths"].get(name, []), kept) for name, path in network["paths"].items())
-        found["investment"] = _investment(problem.costs, network, len(moved), splits)
+        found["investment"] = _investment(problem, problem.costs, network, len(moved), splits)
     saving, investment = found["saving"], found.get("investment")
     if saving is not None and investment and problem.costs:
         if saving <= 0 and said["payback"] is not None:
@@ -157,11 +163,16 @@ def _saving(problem: Problem, network: Json, today: Json) -> float | None:
         for unit, name in ((u, u[side]) for u in own["units"] for side in ("hot", "cold") if u[side] not in streams):
             if (price := getattr(problem.by_name.get(name), "price", None)) is None:
                 return None
-            saving += sign * Fraction(price) * Fraction(unit["load"])
+            saving += (
+                sign
+                * Fraction(price)
+                * Fraction(unit["load"])
+                / Fraction(getattr(problem.by_name[name], "efficiency", None) or 1)
+            )
     return float(saving)
 
 
-def _investment(costs: Costs, network: Json, moves: int, splits: int) -> float:
+def _investment(problem: Problem, costs: Costs, network: Json, moves: int, splits: int) -> float:
     own = costs.retrofit
     prices = (own.move, own.split) if own else (None, None)
     each = [costs.exchanger.a if price is None else price for price in prices]
@@ -169,6 +180,11 @@ def _investment(costs: Costs, network: Json, moves: int, splits: int) -> float:
     for unit in network["units"]:
         law: CostLaw = getattr(costs, unit["kind"]) or costs.exchanger
         area = unit["needed_area"]
+        if on_duty := next(
+            filter(None, (getattr(problem.by_name[unit[s]], "cost", None) for s in ("hot", "cold"))), None
+        ):
+            total += 0.0 if unit["existing"] else on_duty.a + on_duty.b * unit["load"] ** on_duty.c
+            continue
         if unit["existing"]:
             law, installed = (own and own.added) or law, unit["installed_area"]
             area = area - installed if installed and area > installed * (1 + tolerances.AREA) else 0.0

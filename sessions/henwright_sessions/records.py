@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
@@ -19,7 +19,7 @@ from henwright_core.network.serial import structure, unstructure
 from henwright_core.problem.problem import Problem
 from henwright_sessions.history import HISTORY_EVENTS
 
-FORMAT = 2
+FORMAT = 3
 """The newest that can be read. A record is written in the oldest that holds it."""
 
 _EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
@@ -89,8 +89,14 @@ def fingerprint(module: str) -> str:
 
 
 def _format_of(event: Event) -> int:
-    """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others."""
+    """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others.
+
+    Format 3 added a problem's rarer fields, such as zones and soft streams.
+    """
     problem: Problem | None = getattr(event, "problem", None)
+    for item in (problem, *problem.given) if problem else ():
+        if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
+            return 3
     if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):
         return 2
     return 2 if isinstance(event, NetworkRebalanced) or getattr(event, "installed", None) else 1

@@ -14,9 +14,12 @@ from henwright_core.actions.shifting import resolve_relax, resolve_shift
 from henwright_core.actions.splitting import SplitRequest, Step, resolve_mix, resolve_resplit, resolve_steps
 from henwright_core.analysis.designer import Budget, Designer, Progress
 from henwright_core.analysis.limits import limits_of
+from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import unknown
 from henwright_core.network.events import Event
+from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.auditing import Audit, audit_file, audit_journal
 from henwright_sessions.automatic import budget_of, chosen, designed
@@ -171,6 +174,7 @@ class Session(PlantSteps):
         *,
         dtmin: float | None = None,
         emat: float | None = None,
+        within_zones: bool | None = None,
         stream: str | None = None,
         note: str | None = None,
         **figures: float | str,
@@ -178,15 +182,31 @@ class Session(PlantSteps):
         """Change ΔTmin, one stream's or utility's figures (`stream="H1", cp=260`), or the whole problem.
 
         Every unit stays. The state's `warnings` name those that no longer hold. `follows` names the stream that
-        this one continues, or is "" for none.
+        this one continues, or is "" for none. `within_zones` bars matches between zones.
         """
 
         if problem is not None and not isinstance(problem, Problem):
             raise StepRefused(f"the new problem must be a Problem, not {checks.shown(problem)}")
-        limits = {key: value for key, value in (("dtmin", dtmin), ("emat", emat)) if value is not None}
+        limits = {
+            key: value
+            for key, value in (("dtmin", dtmin), ("emat", emat), ("within_zones", within_zones))
+            if value is not None
+        }
         return self._record(
             lambda: resolve_change(self._network, edited(problem or self.problem, limits, stream, figures)), note
         )
+
+    def adopt(self, method: str, *, note: str | None = None, **settings: float) -> State:
+        """Make what a method proposes, such as a heat pump, part of the problem. `settings` are the method's."""
+        known = {own.name: own for own in (*self._installed(), *self._methods)}
+        if method not in known:
+            raise StepRefused(unknown("method", method, known))
+
+        def changed() -> Event:
+            problem = self.problem.with_settings(method, **settings) if settings else self.problem
+            return resolve_change(self._network, adopted(known[method], Curves(problem)))
+
+        return self._record(changed, note)
 
     def suggest(
         self,

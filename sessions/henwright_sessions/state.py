@@ -1,6 +1,6 @@
 """A design as the user sees it after a step."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -14,7 +14,7 @@ from henwright_core.network.events import Event, LoadShifted, NetworkPolished, U
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path
-from henwright_core.network.pieces import is_complete, remaining_problem
+from henwright_core.network.pieces import is_complete, pieces_of, remaining_problem
 from henwright_core.network.serial import unstructure
 from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.plant.money import Retrofit, against_today
@@ -163,6 +163,7 @@ class Assessor:
         warnings += [
             f"The units on {name} take {number(heat)} kW more than it has." for name, heat in network.excess().items()
         ]
+        warnings += _gaps_ahead(network) if network.problem.has_soft and is_complete(network) else ()
         left = analyser.remaining(network)
         warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
         if left is not None and (lost := out_of_reach(left))[0]:
@@ -202,3 +203,15 @@ class Assessor:
 
         units = len(start.network.units) - len(node.network.units)
         return Trade(start.step, fall("hot_utility", analysis, before), units, fall("area"), fall("cost"))
+
+
+def _gaps_ahead(network: Network) -> Iterator[str]:
+    """A soft stream keeps what is unmatched, so ahead of a unit that makes the real temperatures better than these."""
+    for stream in (stream for stream in network.problem.streams if stream.soft):
+        places = [p for unit in network.units.values() for p in (unit.hot, unit.cold) if p.stream == stream.name]
+        for piece in pieces_of(network, stream):
+            if any(place.line == piece.line_number and place.offset > piece.start for place in places):
+                yield (
+                    f"{piece.line.label} is soft, but unmatched ahead of a unit, from {piece.describe()}. It would "
+                    "reach that unit with more driving force than is shown."
+                )

@@ -6,12 +6,14 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from henwright.cli import output
 from henwright.cli.options import Options
 from henwright.cli.parser import build_parser
 from henwright.cli.ticker import ticker
+from henwright.reading import sources
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
 
 
@@ -49,9 +51,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     output.prepare_streams()
     options = Options()
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("always", HenwrightWarning)
             warnings.showwarning = lambda message, *_, **__: output.warn(str(message))
+            told = sources.set(output.note)
+            stack.callback(sources.reset, told)
             arguments = sys.argv[1:] if arguments is None else arguments
             parser = build_parser(arguments[0] if arguments else None)
             options = parser.parse_args(arguments)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from attrs import evolve
+
 from henwright.cli import output
 from henwright.reading import load_problem
 from henwright.sessions import Session
@@ -110,6 +112,13 @@ def named_figure(text: str) -> tuple[str, float]:
     raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, such as H1=1.1")
 
 
+def told_column(text: str) -> tuple[str, str]:
+    which, equals, what = text.rpartition("=")
+    if not (equals and which.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a heading or a letter and its meaning, such as B=supply")
+    return which.strip(), what.strip()
+
+
 def add_methods(parser: Parser) -> None:
     add_as_written(parser)
     parser.add_argument("--only", type=names, metavar="METHODS", help="run just these methods, such as energy,area")
@@ -141,6 +150,15 @@ def add_problem(
 ) -> None:
     parser.add_argument("problem", metavar=called, help=what)
     parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
+    parser.add_argument("--within-zones", action="store_true", help="allow no match between streams of different zones")
+    parser.add_argument(
+        "--set",
+        type=named_figure,
+        action="append",
+        default=[],
+        metavar="METHOD.KEY=X",
+        help="a method's setting, such as heat_pump.power_price=700; repeat it for more",
+    )
     add = parser.add_argument_group("for what a table lacks").add_argument
     add("--h", type=float, metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
     add("--units", type=names, default=[], metavar="UNITS", help="the units that it does not state, such as F,Btu/h")
@@ -150,6 +168,21 @@ def add_problem(
     add("--sheet", action="append", default=[], metavar="NAME", help="the sheet with the streams; repeat it for more")
     add("--zone", action="append", default=[], metavar="NAME", help="take only this zone; repeat it for more")
     add("--hours", type=float, metavar="N", help="operating hours a year, for prices of energy")
+    add(
+        "--column",
+        type=told_column,
+        action="append",
+        default=[],
+        metavar="WHICH=WHAT",
+        help="what a column is, by its heading or letter, such as B=supply or 'Q=duty (MW)'; repeat it for more",
+    )
+    add(
+        "--curve-tolerance",
+        type=float,
+        metavar="K",
+        help="how near to a curve or a fluid its segments keep; by default 1",
+    )
+    add("--periods", action="store_true", help="take its sheets of streams as operating periods")
 
 
 def add_as_written(parser: Parser) -> None:
@@ -163,9 +196,24 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
         decimal=DECIMALS.get(options.decimal),
         sheets=options.sheet,
         zones=options.zone,
-        **{key: getattr(options, key) for key in ("h", "units", "uniform", "encoding", "hours")},
+        **{
+            key: getattr(options, key)
+            for key in ("h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods")
+        },
+        columns=dict(options.column),
     )
     options.written_in = problem.written_in
+    if options.within_zones and not any(stream.zone for stream in problem.streams):
+        raise HenwrightError(f"{options.problem}: no stream has a zone, so --within-zones would change nothing")
+    return with_settings(evolve(problem, within_zones=True) if options.within_zones else problem, options.set)
+
+
+def with_settings(problem: Problem, settings: Iterable[tuple[str, float]]) -> Problem:
+    for name, value in settings:
+        method, dot, key = name.partition(".")
+        if not dot:
+            raise HenwrightError(f"--set takes a method and its key, such as heat_pump.{name}")
+        problem = problem.with_settings(method, **{key: int(value) if value.is_integer() else value})
     return problem
 
 
@@ -176,7 +224,7 @@ def refuse_problem_options(options: Options) -> None:
     for key, default in vars(reading.parse_args(["-"])).items():
         if key != "problem" and getattr(options, key) != default:
             raise HenwrightError(
-                f"{options.problem}: --{key} is for reading a problem, and a session holds its own; "
+                f"{options.problem}: --{key.replace('_', '-')} is for reading a problem, and a session holds its own; "
                 "`henwright change` changes that"
             )
 

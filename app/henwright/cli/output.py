@@ -99,5 +99,9 @@ def warn(message: str) -> None:
     tell(f"warning: {printable(message)}\n")
 
 
+def note(message: str) -> None:
+    tell(f"note: {printable(message)}\n")
+
+
 def fail(message: str) -> None:
     tell("error: " + "\n  ".join(map(printable, message.split("\n  "))) + "\n")

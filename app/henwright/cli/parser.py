@@ -8,7 +8,7 @@ from henwright.version import __version__
 
 MODULES = {
     "targets": ("targets", "supertarget"),
-    "new_change": ("new", "change"),
+    "new_change": ("new", "change", "adopt"),
     "exchangers": ("match", "remove", "resize"),
     "splits": ("split", "resplit", "mix"),
     "loops": ("loops", "shift", "relax"),

@@ -16,9 +16,10 @@ from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.supertargeting import Supertarget
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.plots import Plot
 from henwright_core.basics.text import counted, number
 from henwright_core.network.exchanger import Unit
-from henwright_core.pinch.curve_points import composite_points, grand_composite_points, pinch_places, utility_profile
+from henwright_core.pinch.curve_points import composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_sessions.state import State
 
@@ -93,7 +94,7 @@ def grand_composite(curves: Curves, display: Display) -> Figure:
     chart = Chart(
         f"Grand composite curve: {curves.problem.name}", display, ("Net heat flow", "kW"), ("Shifted temperature", "°C")
     )
-    chart.line(grand_composite_points(curves), "Process", color=INK)
+    chart.line(curves.grand, "Process", color=INK)
     styles = {kind: iter(["-", "--", "-.", ":"] * len(curves.problem.available)) for kind in ("hot", "cold")}
     for utility, load, points in utility_profile(curves):
         label = f"{shortened(utility.name, 130, 9)}, {display.text(load, 'kW')}"
@@ -109,6 +110,30 @@ def grand_composite(curves: Curves, display: Display) -> Figure:
             [(0, pinch.shifted)], "Pinch" * (not count), color=MARK, marker="o", linestyle="", clip_on=False, zorder=5
         )
     chart.axes.set_xlim(left=0)
+    return chart.done()
+
+
+def method_plot(plot: Plot, name: str, display: Display) -> Figure:
+    def axis(text: str) -> tuple[str, str]:
+        label, bracket, unit = text.rpartition(" (")
+        return (
+            (shortened(label, 400, 10), unit[:-1]) if bracket and unit.endswith(")") else (shortened(text, 400, 10), "")
+        )
+
+    chart, named = Chart(f"{plot.title}: {name}", display, axis(plot.x), axis(plot.y)), set[str]()
+    colours = {"hot": HOT, "cold": COLD, "ink": INK, "green": GREEN, "purple": PURPLE}
+    thickness = min(9.0, 150 / len(plot.rows)) if plot.rows else 3.5
+    for line in plot.lines:
+        style: dict[str, Any] = {"linewidth": thickness, "solid_capstyle": "butt"} if line.thick else {}
+        style |= {"linestyle": (0, (6, 1.5))} if line.tone == "cold" and not line.thick else {}
+        chart.line(line.points, line.label * (line.label not in named), color=colours[line.tone], **style)
+        named.add(line.label)
+    if plot.rows:
+        size = min(9.0, 250 / len(plot.rows))
+        chart.axes.set_yticks(range(len(plot.rows)), [shortened(row, 130, size) for row in plot.rows], size=size)
+        chart.axes.set_ylim(len(plot.rows) - 0.4, -0.6)
+    if min((x for line in plot.lines for x, _ in line.points), default=None) == 0:
+        chart.axes.set_xlim(left=0)
     return chart.done()
 
 

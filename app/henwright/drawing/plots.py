@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING
 from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.scene import svg
+from henwright.plugins import installed_methods
 from henwright.sessions import Session
 from henwright.targeting import supertarget
 from henwright.views.display import Display
 from henwright.views.options import points_of
+from henwright_core.analysis.method import Method, Unavailable
+from henwright_core.analysis.targeting import presented, run
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.plots import Plot
 from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -47,9 +51,9 @@ def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "
 
     problem = _problem(subject)
     display = Display(problem.written_in if as_written else None)
-    if kind not in KINDS:
-        raise HenwrightError(unknown("plot", kind, KINDS))
     with figures.styled():
+        if kind not in KINDS:
+            return charts.method_plot(_method_plot(subject, kind), problem.name, display)
         match kind:
             case "grid":
                 return figures.figure_of(grid_scene(_state(subject), display))
@@ -77,6 +81,28 @@ def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "
                 return charts.composites(
                     Curves(problem), display, shifted=kind == "shifted", balanced=kind == "balanced"
                 )
+
+
+def _method_plot(subject: Subject, kind: str) -> Plot:
+    methods = [*installed_methods(), *(subject._methods if isinstance(subject, Session) else ())]
+    drawing = [method for method in methods if type(method).present is not Method.present]
+    own = [method for method in drawing if isinstance(kind, str) and kind.startswith(method.name)]
+    if not own:
+        raise HenwrightError(unknown("plot", kind, [*KINDS, *(method.name for method in drawing)]))
+    method, curves = max(own, key=lambda method: len(method.name)), Curves(_problem(subject))
+    if isinstance(shown := presented(method, run(method, curves), curves), Unavailable):
+        raise HenwrightError(f"there is no {kind} plot: {shown.unavailable}")
+    plots = {plot.name: plot for plot in shown if isinstance(plot, Plot)}
+    if kind not in plots:
+        raise HenwrightError(unknown("plot", kind, plots))
+    return plots[kind]
+
+
+def drawn_plot(plot: Plot, name: str, display: Display) -> bytes:
+    from henwright.drawing import charts, figures
+
+    with figures.styled():
+        return figures.file_of(charts.method_plot(plot, name, display), "svg")
 
 
 def picture(subject: Subject, kind: str, file_kind: str, unit: str | None = None, as_written: bool = False) -> bytes:

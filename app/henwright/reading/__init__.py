@@ -3,8 +3,9 @@
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from henwright.reading.cells.sheets import Sheet
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+sources: ContextVar[Callable[[str], object]] = ContextVar("sources", default=bool)
+"""It is told the cells of the settings that were used, which is no cause for a warning."""
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -71,14 +74,17 @@ def load_problem(
     sheets: Sequence[str] = (),
     zones: Sequence[str] = (),
     hours: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    curve_tolerance: float | None = None,
+    periods: bool = False,
 ) -> Problem:
     """Read a problem file, a stream table, or a shipped problem such as "example:remaining-problem".
 
     `dtmin` (K) overrides the file's, and with `uniform` its ΔT contributions too. `h` (kW/m²K) and `units`,
-    such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table. Whatever has to
-    be assumed is told in a `HenwrightWarning`.
+    such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table: `columns` says what
+    each is, by its heading or letter, as {"B": "supply"}. Whatever has to be assumed is told in a `HenwrightWarning`.
     """
-    file = locate(path)
+    file, used = locate(path), list[str]()
     try:
         hints = Hints(
             dtmin=dtmin,
@@ -90,18 +96,32 @@ def load_problem(
             sheets=sheets,
             zones=zones,
             hours=hours,
+            columns=columns or {},
+            curve_tolerance=curve_tolerance,
+            periods=periods,
         )
-        problem, notes = problem_in(read_bytes(file), file.name, hints)
+        problem, notes = problem_in(read_bytes(file), file.name, hints, file.parent, used)
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
     for note in notes if file.parent != EXAMPLES or hints != Hints() else ():
         warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
+    if used and file.parent != EXAMPLES:
+        sources.get()(f"{os.fspath(path)}: using {'; '.join(used)}")
     return problem
 
 
-def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list[str]]:
-    """The problem, and what was assumed. A file's content decides how it is read, and its name only after that."""
-    notes, name, suffix = Notes(), Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
+def problem_in(
+    data: bytes, file_name: str, hints: Hints, folder: Path | None = None, used: list[str] | None = None
+) -> tuple[Problem, list[str]]:
+    """The problem, and what was assumed. A file's content decides how it is read, and its name only after that.
+
+    The files that it names are in `folder`. Where each setting stood is added to `used`.
+    """
+    notes, name, suffix = (
+        Notes(used=[] if used is None else used),
+        Path(file_name).stem.strip() or "problem",
+        Path(file_name).suffix.lower(),
+    )
     content = content_of(data, suffix, hints, notes)
     if not isinstance(content, str):
         from henwright.reading.streams.tabular import problem_of_sheets
@@ -109,12 +129,27 @@ def problem_in(data: bytes, file_name: str, hints: Hints) -> tuple[Problem, list
         return _completed(problem_of_sheets(content, name, hints, notes), hints, notes)
     refuse_too_many(content)
     document = parse_text(content, suffix)
-    if "t_supply" in content or '"zone"' in content:
+    if "t_supply" in content or '"profile"' in content:
         from henwright.reading.streams.openpinch import is_openpinch, problem_of_openpinch
 
         if is_openpinch(document):
             return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
-    return _completed(problem_from(document, name, hints), hints, notes)
+
+    def curve_in(file: str, stream: str, flow: float | None) -> list[tuple[float, float]]:
+        from henwright.reading.streams.tabular import points_in
+
+        try:
+            if folder is None:
+                raise ProblemError(
+                    "it cannot be reached from here; `henwright show -o` saves the problem with its segments"
+                )
+            if isinstance(sheets := content_of(read_bytes(folder / file), "", hints, notes), str):
+                raise ProblemError("it is not a table")
+            return points_in(sheets, stream, flow, hints, notes)
+        except ProblemError as error:
+            raise ProblemError(f"stream {stream}: {file}: {error}") from None
+
+    return _completed(problem_from(document, name, hints, curve_in), hints, notes)
 
 
 def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | list[Sheet]":

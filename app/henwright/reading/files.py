@@ -65,6 +65,10 @@ def _code_page(data: bytes) -> str | None:
     if len(re.findall(r"[^\0-\x7f\ufffd]", loosely)) > 2 * loosely.count("\ufffd"):
         return None  # UTF-8 with a stray byte.
     candidates = ["cp1252", "cp1250"]
+    # A degree sign may be all that a table in English has of its code page.
+    signs = {"gbk": rb"\xa1\xe3[CF]|\xa1\xe6", "cp932": rb"\x81\x8b[CF]|\x81\x8e", "cp949": rb"\xa1\xc6[CF]|\xa1\xc9"}
+    signs["big5"] = rb"\xa2X[CF]|\xa2J"
+    candidates += [name for name, sign in signs.items() if re.search(sign, data)]
     if words := b" ".join(re.findall(rb"[\x80-\xff]{2}[\x40-\xfe]*[\x80-\xff][\x40-\xfe]*", data[:1_000_000])):
         others = ["cp1251", "cp1253", "gbk", "cp932", "cp949", "big5", "cp1255", "cp1256"]
         candidates = [match.encoding for match in from_bytes((words + b" ") * 4, cp_isolation=others)] + candidates

@@ -1,6 +1,6 @@
 """What the user can tell a reader that a file does not say, and what the reader tells them back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import Factory, define, frozen
 
@@ -25,15 +25,28 @@ class Hints:
     sheets: Sequence[str] = ()
     zones: Sequence[str] = ()
     hours: float | None = None
+    columns: Mapping[str, str] = Factory(dict)
+    curve_tolerance: float | None = None
+    periods: bool = False
 
     def __attrs_post_init__(self) -> None:
         for key in "units", "sheets", "zones":
             value = getattr(self, key)
             values = value.values() if isinstance(value, dict) else [value] if isinstance(value, str) else value
             object.__setattr__(self, key, checks.all_of(str, values, key))
-        for key, rule in ("dtmin", checks.difference), ("h", checks.positive), ("hours", checks.positive):
+        for key, rule in (
+            ("dtmin", checks.difference),
+            ("h", checks.positive),
+            ("hours", checks.positive),
+            ("curve_tolerance", checks.positive),
+        ):
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, rule(getattr(self, key), key))
+        if not isinstance(self.columns, Mapping):
+            raise ProblemError(
+                f"columns gives a meaning under each heading or letter, not {checks.shown(self.columns)}"
+            )
+        checks.all_of(str, [*self.columns, *self.columns.values()], "columns")
         if self.decimal not in (None, ".", ","):
             raise ProblemError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
 
@@ -62,6 +75,8 @@ class Notes:
     """What was assumed or left out. Things of one kind make one sentence."""
 
     _said: dict[str, list[str]] = Factory(dict)
+    used: list[str] = Factory(list)
+    """Each setting that was plainly given, with its cell."""
 
     def add(self, sentence: str, thing: str = "") -> None:
         """`sentence` has {} where the things go."""

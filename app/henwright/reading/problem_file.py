@@ -3,7 +3,9 @@
 import re
 from typing import Any
 
+from henwright.reading.cells.number_text import figure_of
 from henwright.reading.options import MOST_STREAMS, Hints
+from henwright.reading.real_streams import CurveReader, with_segments
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Dimension, Measures
@@ -11,12 +13,26 @@ from henwright_core.basics.text import unknown
 from henwright_core.network.serial import structure
 from henwright_core.problem.problem import Problem
 
-KEYS = ("name", "dtmin", "emat", "streams", "utilities", "costs", "forbidden", "units", "settings")
-RARE_KEYS = ("written_in", "assumed_h")
+KEYS = (
+    "name",
+    "dtmin",
+    "emat",
+    "streams",
+    "utilities",
+    "costs",
+    "forbidden",
+    "units",
+    "settings",
+    "cycle",
+    "periods",
+    "within_zones",
+)
+RARE_KEYS = ("written_in", "assumed_h", "charges")
 
 DIMENSIONS: dict[str, Dimension] = {
     "dtmin": "difference",
     "emat": "difference",
+    "tolerance": "difference",
     "dt_contribution": "difference",
     "supply": "temperature",
     "target": "temperature",
@@ -43,7 +59,7 @@ def _require_few(count: int) -> None:
         raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
 
 
-def problem_from(document: Any, default_name: str, hints: Hints) -> Problem:
+def problem_from(document: Any, default_name: str, hints: Hints, curve_in: CurveReader) -> Problem:
     if not isinstance(document, dict):
         raise ProblemError("a problem file is a table of keys such as dtmin and streams")
     for key in document:
@@ -60,8 +76,10 @@ def problem_from(document: Any, default_name: str, hints: Hints) -> Problem:
         data = _converted(data, measures) | {"written_in": units}
     if hints.dtmin is not None:
         data["dtmin"] = hints.dtmin
+    if isinstance(costs := data.get("costs"), dict) and re.fullmatch(r"[\d.]+ ?%", str(costs.get("interest"))):
+        data["costs"] = costs | {"interest": figure_of(costs["interest"], ".", True).value / 100}
     try:
-        return structure(data, Problem)
+        return structure(with_segments(data, hints, curve_in), Problem)
     except ProblemError as error:
         converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
         raise ProblemError(f"{error}" + " (figures converted to °C and kW)" * bool(converted)) from None
@@ -77,12 +95,26 @@ def _converted(data: Any, measures: Measures) -> Any:
         return [_converted(item, measures) for item in data]
     if not isinstance(data, dict):
         return data
-    converted = {}
+    converted: dict[str, Any] = {}
     for key, value in data.items():
         if key in DIMENSIONS and _is_number(value):
             value = measures.inward(value, DIMENSIONS[key])
-        converted[key] = value if key == "settings" else _converted(value, measures)
-    b, c = converted.get("b"), converted.get("c", 1)
-    if b is not None and _is_number(b) and _is_number(c) and 0 < c < 10:
-        converted["b"] = b / measures.inward(1, "area") ** c
-    return converted
+        if key == "cost" and isinstance(value, dict):
+            converted[key] = _law(value, measures.inward(1, "power"))
+        elif key == "curve" and isinstance(value, list):
+            converted[key] = [_point(point, measures, "flow" in data) for point in value]
+        else:
+            converted[key] = value if key == "settings" else _converted(value, measures)
+    return _law(converted, measures.inward(1, "area"))
+
+
+def _point(point: Any, measures: Measures, is_specific: bool) -> Any:
+    if not (isinstance(point, list) and len(point) == 2 and all(map(_is_number, point))):
+        return point
+    return [measures.inward(point[0], "temperature"), point[1] if is_specific else measures.inward(point[1], "power")]
+
+
+def _law(law: dict[str, Any], size: float) -> dict[str, Any]:
+    """`size` is that of the unit which its coefficient is for."""
+    b, c = law.get("b"), law.get("c", 1)
+    return law | {"b": b / size**c} if b is not None and _is_number(b) and _is_number(c) and 0 < c < 10 else law

@@ -2,9 +2,12 @@
 
 import math
 
+from attrs import asdict
+
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed, number
-from henwright_core.problem.costs import RetrofitCosts
+from henwright_core.problem.costs import CostLaw, RetrofitCosts
+from henwright_core.problem.periods import Difference
 from henwright_core.problem.problem import Problem
 
 
@@ -23,22 +26,65 @@ def problem_tables(problem: Problem) -> list[Table]:
                     duty,
                     None if math.isnan(h) else h,
                     stream.dt_contribution,
-                    None if count else stream.follows,
+                    *(
+                        [None] * 5
+                        if count
+                        else [stream.follows, "yes" if stream.soft else None, stream.zone, stream.start, stream.end]
+                    ),
                 ]
             )
     ends, film = ["Kind", "Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔT contribution (K)"]
     notes = [f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}."] * bool(
         problem.forbidden
     )
+    notes += ["Matches keep within zones."] * problem.within_zones
     tables = [
-        Table(f"Streams of {problem.name}", ["Stream", *ends, "CP (kW/K)", "Duty (kW)", *film, "Follows"], rows, notes)
+        Table(
+            f"Streams of {problem.name}",
+            ["Stream", *ends, "CP (kW/K)", "Duty (kW)", *film, "Follows", "Soft", "Zone", "Start (h)", "End (h)"],
+            rows,
+            notes,
+        )
     ]
     rows = [
-        [u.name, u.kind, u.supply, u.target, u.h, u.dt_contribution, u.price, u.max_load] for u in problem.utilities
+        [
+            u.name,
+            u.kind,
+            u.supply,
+            u.target,
+            u.h,
+            u.dt_contribution,
+            u.price,
+            u.max_load,
+            u.efficiency,
+            u.latent_heat,
+            _law(u.cost, "Q") if u.cost else None,
+        ]
+        for u in problem.utilities
     ]
-    tables.append(Table("Utilities given", ["Utility", *ends, *film, "Price (/kW-year)", "Max load (kW)"], rows))
+    tables.append(
+        Table(
+            "Utilities given",
+            [
+                "Utility",
+                *ends,
+                *film,
+                "Price (/kW-year)",
+                "Max load (kW)",
+                "Efficiency",
+                "Latent heat (kJ/kg)",
+                "Each unit, Q in kW",
+            ],
+            rows,
+        )
+    )
+    rows = [
+        [period.name, period.hours, "; ".join(map(_differing, period.streams.items()))] for period in problem.periods
+    ]
+    tables.append(Table("Periods", ["Period", "Hours", "What differs"], rows))
     costs = problem.costs
     settings: dict[str, Cell] = {"ΔTmin (K)": problem.dtmin, "Least approach, emat (K)": problem.emat}
+    settings |= {"Cycle (h)": problem.cycle} | {f"For {c.name} (/year)": c.cost for c in problem.charges}
     if costs is not None:
         own = costs.retrofit or RetrofitCosts()
         laws = {
@@ -47,13 +93,19 @@ def problem_tables(problem: Problem) -> list[Table]:
             "each cooler": costs.cooler,
             "added area": own.added,
         }
-        settings |= {
-            f"Cost of {what}, A in m²": f"{number(law.a)} + {number(law.b)}·A^{number(law.c)}"
-            for what, law in laws.items()
-            if law
-        }
+        settings |= {f"Cost of {what}, A in m²": _law(law, "A") for what, law in laws.items() if law}
         settings |= {"Cost of a move": own.move, "Cost of a split": own.split}
         settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
     rows = [[label, value] for label, value in settings.items() if value is not None]
     tables.append(Table("Settings", ["Setting", "Value"], rows, units_in_rows=True))
     return [table for table in tables if table.rows]
+
+
+def _law(law: CostLaw, size: str) -> str:
+    return f"{number(law.a)} + {number(law.b)}·{size}^{number(law.c)}"
+
+
+def _differing(pair: tuple[str, Difference]) -> str:
+    name, own = pair
+    figures = [f"{key} {number(value)}" for key, value in asdict(own).items() if type(value) in (int, float)]
+    return f"{name}: {', '.join(figures + ['its segments'] * bool(own.segments)) if own.active else 'stopped'}"

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from henwright.views.retrofit import money
 from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.problem.problem import Problem
+from henwright_core.retrofit.flexibility import Flexibility
 
 if TYPE_CHECKING:
     from henwright_core.plant.rating import Rating
@@ -85,3 +87,30 @@ def _worth(rating: "Rating") -> Table:
     notes += ["The smaller figures are first-order estimates."] * (not all(own.exact for own in rating.worth))
     headings = ["Unit", "Cleaned (kW)", "saves (/year)", "10% more area (kW)", "saves (/year)"]
     return Table("What each exchanger could save by itself, best first", headings, rows, notes)
+
+
+def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
+    rows: list[list[Cell]] = []
+    for name, own in found.periods.items():
+        targets = {stream.name: stream.profile[-1][1] for stream in problem.in_period(name).streams}
+        misses = [f"{stream} ends at {outlet:.1f} °C, not {targets[stream]:g}" for stream, outlet in own.misses.items()]
+        loads = (
+            sum(load for u, load in own.utilities.items() if problem.by_name[u].kind == kind)
+            for kind in ("hot", "cold")
+        )
+        rows.append([name, *loads, "; ".join(misses) or "All are met"])
+    notes = [f"In {name}: {warning}" for name, own in found.periods.items() for warning in own.warnings]
+    notes += [
+        f"No area would serve {name}: it needs another heater, cooler or match. The areas leave it out."
+        for name, own in found.periods.items()
+        if not own.can_be_served
+    ]
+    served = [name for name, own in found.periods.items() if own.can_be_served]
+    areas: list[list[Cell]] = [
+        [name, own.area, *map(own.by_period.get, served), own.needed, own.added] for name, own in found.units.items()
+    ]
+    headings = ["Unit", "Has (m²)", *(f"{name} (m²)" for name in served), "For all (m²)", "To add (m²)"]
+    return [
+        Table("Each period, with bypasses", ["Period", "Heating (kW)", "Cooling (kW)", "Targets"], rows, notes),
+        Table("The area that each unit needs", headings, areas),
+    ]

@@ -7,11 +7,13 @@ from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures
+from henwright_core.analysis.targeting import as_if_steady
 from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
+from henwright_core.problem.problem import Problem
 from henwright_sessions.records import Record
 from henwright_sessions.state import State, Trade, taken_over
 
@@ -41,7 +43,7 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         [
             *(unit.name, unit.hot_branch or unit.hot, unit.cold_branch or unit.cold, unit.load),
             *(round(value, 9) for value in (unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out, unit.approach)),
-            *(unit.area, *(unit.figures.get(key) for key in figures)),
+            *(unit.area or None, *(unit.figures.get(key) for key in figures)),
         ]
         for unit in units
     ]
@@ -54,7 +56,14 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
         "areas are at each unit's own U and shells."
     ] * (state._node.network.today is not None and any(unit.area for unit in units))
-    return Table("Units", headings, rows, [*splits, *areas])
+    flows = [
+        f"{u.name}: {number(load)} kW"
+        + (f", or {number(3.6 * load / u.latent_heat)} t/h" if u.latent_heat else "")
+        + (f", from {number(load / u.efficiency)} kW of fuel." if u.efficiency else ".")
+        for u in state.problem.utilities
+        if (u.latent_heat or u.efficiency) and (load := state._node.network.drawn.get(u.name))
+    ]
+    return Table("Units", headings, rows, [*splits, *areas, *flows])
 
 
 def unmatched_table(state: State) -> Table:
@@ -66,7 +75,9 @@ def unmatched_table(state: State) -> Table:
             t_in, t_out = (round(piece.temperature(offset), 9) for offset in (piece.start, piece.end))
             cp = piece.load / abs(t_in - t_out) if len(piece.profile) == 1 and t_in != t_out else None
             where = region_name(piece.region or 0, count).removeprefix("in ") if count > 1 else None
-            rows.append([piece.line.label, stream.kind, t_in, t_out, piece.load, cp, where])
+            rows.append(
+                [piece.line.label, f"{stream.kind}{', soft' * stream.soft}", t_in, t_out, piece.load, cp, where]
+            )
     return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
 
 
@@ -83,7 +94,7 @@ def _figures_row(label: str, figures: Figures) -> list[Cell]:
     ]
 
 
-def analysis_table(analysis: Analysis) -> Table:
+def analysis_table(analysis: Analysis, problem: Problem) -> Table:
     rows: list[list[Cell]] = []
     scores = [score for score in analysis.values() if isinstance(score, Score)]
     for score in scores:
@@ -102,6 +113,7 @@ def analysis_table(analysis: Analysis) -> Table:
         if not isinstance(entry, Score):
             reasons.setdefault(entry.unavailable, []).append(name)
     notes += [f"No {listed(names, last='or')} analysis: {reason}." for reason, names in reasons.items()]
+    notes += filter(None, [as_if_steady(problem)])
     headings = ["Quantity", "Target", "Placed", "Remaining", "Projected", "Penalty", "Penalty (%)"]
     return Table("Remaining problem analysis", headings, rows, notes, units_in_rows=True)
 
@@ -137,7 +149,7 @@ def trade_text(trade: Trade) -> str:
 
 def state_tables(state: State) -> list[Table]:
     network = [table for table in (units_table(state), unmatched_table(state)) if table.rows]
-    return [*network, analysis_table(state.analysis), *crossing_tables(state)]
+    return [*network, analysis_table(state.analysis, state.problem), *crossing_tables(state)]
 
 
 def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]], what: str = "Event") -> Table:

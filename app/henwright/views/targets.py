@@ -8,11 +8,12 @@ import attrs
 from henwright.views.display import Display
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.supertargeting import Supertarget
-from henwright_core.analysis.targeting import attempt
+from henwright_core.analysis.targeting import attempt, presented
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.regions import Pinch
+from henwright_core.problem.problem import Problem
 
 
 def labelled(label: str, unit: str) -> str:
@@ -24,7 +25,7 @@ def region_headings(count: int) -> list[str]:
 
 
 def heading(curves: Curves, display: Display) -> str:
-    problem = curves.problem
+    problem = curves.given
     hot = sum(stream.kind == "hot" for stream in problem.streams)
     approach = (
         "each stream's own ΔT contribution" if problem.dtmin is None else f"ΔTmin {display.text(problem.dtmin, 'K')}"
@@ -69,7 +70,8 @@ def target_tables(
     display = display or Display()
     regions = region_headings(len(curves.regions)) if len(curves.regions) <= 6 else []
     rows, notes = [], pinch_notes(curves, display)
-    for method in methods:
+    shown = {method.name: presented(method, results[method.name], curves) for method in methods}
+    for method in (method for method in methods if method.per_unit):
         result = results[method.name]
         own = (
             result if isinstance(result, Unavailable) else attempt(method, _rows, method, result, curves, len(regions))
@@ -80,14 +82,42 @@ def target_tables(
             rows += own
             notes += map(str, getattr(result, "notes", ()))
     tables = [
-        Table(f"Targets for {heading(curves, display)}", ["Target", "Total", *regions], rows, notes, units_in_rows=True)
+        Table(
+            f"Targets for {heading(curves, display)}",
+            ["Target", "Total", *regions],
+            rows,
+            list(dict.fromkeys(notes)),
+            units_in_rows=True,
+        )
     ]
+    tables *= any(method.per_unit for method in methods) or not methods
     if loads := getattr(results.get("energy"), "utilities", None):
         utilities = [utility for utility in curves.problem.available if utility.name in loads]
+        fuel, flows = (getattr(results["energy"], key, {}) for key in ("fuel", "flows"))
         listing: list[list[Cell]] = [
-            [u.name + " (assumed)" * u.assumed, u.kind, u.supply, u.target, loads[u.name]] for u in utilities
+            [
+                u.name + " (assumed)" * u.assumed,
+                u.kind,
+                u.supply,
+                u.target,
+                loads[u.name],
+                fuel.get(u.name),
+                flows.get(u.name),
+            ]
+            for u in utilities
         ]
-        tables.append(Table("Utilities", ["Utility", "Kind", "Supply (°C)", "Target (°C)", "Load (kW)"], listing))
+        tables.append(
+            Table(
+                "Utilities",
+                ["Utility", "Kind", "Supply (°C)", "Target (°C)", "Load (kW)", "Fuel (kW)", "Flow (t/h)"],
+                listing,
+            )
+        )
+    for method in methods:
+        if not isinstance(blocks := shown[method.name], Unavailable):
+            tables += [block for block in blocks if isinstance(block, Table)]
+        elif not method.per_unit or blocks is not results[method.name]:
+            tables.append(Table(f"No {method.name} target: {blocks.unavailable}.", [], []))
     return tables
 
 
@@ -123,3 +153,8 @@ def sweep_table(found: Supertarget) -> Table:
         "",
     ]
     return Table("Targets against ΔTmin", headings, rows, [*notes, *found.notes])
+
+
+def studies_of(problem: Problem, methods: Sequence[Method]) -> list[Method]:
+    """Those that run on request, but say that they apply to this problem."""
+    return [method for method in methods if method.on_request and attempt(method, method.applies_to, problem) is True]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from attrs import evolve
+from attrs import asdict, evolve
 
 from henwright.reading.cells.number_text import is_blank, is_number
 from henwright.reading.cells.sheets import Cell, Sheet
@@ -18,6 +18,8 @@ from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.plant.survey import Survey
+from henwright_core.problem.costs import Charge
+from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 
@@ -33,6 +35,13 @@ COLUMNS = {
         "kind": "Type",
         "forbidden": "Forbidden",
         "follows": "Follows",
+        "soft": "Soft",
+        "zone": "Zone",
+        "start": "Start time (h)",
+        "end": "End time (h)",
+        "fluid": "Fluid",
+        "pressure": "Pressure (bar)",
+        "flow": "Flow (kg/s)",
     },
     "Utilities": {
         "name": "Utility",
@@ -41,6 +50,10 @@ COLUMNS = {
         **_FILM,
         "price": "Price ($/kW-year)",
         "max_load": "Max load (kW)",
+        "pressure": "Pressure (bar)",
+        "latent_heat": "Latent heat (kJ/kg)",
+        "efficiency": "Efficiency",
+        **{key: f"Duty cost {key}" for key in "abc"},
     },
     "Exchangers": {
         "name": "Tag",
@@ -70,8 +83,18 @@ _SETTINGS = {
     "added_c": "Added area exponent",
     "move": "Move cost",
     "split": "Split cost",
+    "cycle": "Cycle (h)",
 }
-_CARRIED = ("settings", "written_in", "assumed_h")
+USUAL = {"Streams": 9, "Utilities": 8}
+"""So many columns are always there. A row may stop short of the rest."""
+_CARRIED: dict[str, Any] = {
+    "settings": dict[str, dict[str, Any]],
+    "written_in": Measures,
+    "assumed_h": float,
+    "periods": tuple[Period, ...],
+    "charges": tuple[Charge, ...],
+    "within_zones": bool,
+}
 _PLACE = re.compile(r"sheet '(\w+)', row (\d+)(?:, column ([A-Z])(?: \(.*?\))?)?: (.*)", re.DOTALL)
 
 
@@ -88,8 +111,10 @@ def _typed(value: object) -> str:
 
 
 def _row(grid: str, source: object, **given: object) -> list[str]:
-    cells = {key: _typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]}
-    return [cell for key, cell in cells.items() if cell or key != "follows"]  # A row may stop short of that column.
+    cells = [_typed(given.get(key, getattr(source, key, None))) for key in COLUMNS[grid]]
+    while len(cells) > USUAL.get(grid, len(cells)) and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
@@ -104,6 +129,8 @@ def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
             dt_contribution=stream.dt_contribution,
             forbidden="" if count else barred,
             follows=None if count else stream.follows,
+            soft="yes" * stream.soft,
+            **{key: getattr(stream, key) for key in ("zone", "start", "end")},
         )
         for count, part in enumerate(parts)
     ]
@@ -125,10 +152,15 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
         "Exchangers": [],
         "name": problem.name if problem else "my plant",
         "Streams": [row for stream in streams for row in _stream_rows(stream, ", ".join(barred[stream.name]))],
-        "Utilities": [_row("Utilities", utility) for utility in (problem.utilities if problem else ())],
+        "Utilities": [
+            _row("Utilities", utility, **(asdict(utility.cost) if utility.cost else {}))
+            for utility in (problem.utilities if problem else ())
+        ],
         "Costs": [_row("Costs", getattr(costs, kind, None), kind=kind) for kind in ("exchanger", "heater", "cooler")],
         "Settings": [[label, _typed(values.get(key))] for key, label in _SETTINGS.items()],
-        "carried": {key: unstructure(getattr(problem, key)) for key in _CARRIED} if problem else {},
+        "carried": {key: unstructure(getattr(problem, key), defaults=key != "periods") for key in _CARRIED}
+        if problem
+        else {},
     }
 
 
@@ -136,7 +168,7 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
     """The problem, and what was assumed. `old` is the one that the draft was made from."""
     sheets, notes = [], Notes()
     for grid, columns in ((grid, own) for grid, own in COLUMNS.items() if grid != "Exchangers"):
-        rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft[grid]]
+        rows: list[list[Cell]] = [[_typed(cell).strip() or None for cell in row] for row in draft[grid]]
         for count, row in enumerate(rows):
             if grid in ("Costs", "Settings") and all(map(is_blank, row[1:])):
                 row.clear()
@@ -154,11 +186,9 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
         if "gives no ΔTmin" in str(error):
             raise DraftError("give a ΔTmin", ("Settings", 0, 1)) from None
         raise
-    carried = draft.get("carried") or {}
-    written_in = structure(carried.get("written_in") or {}, Measures)
-    problem = evolve(
-        problem, settings=carried.get("settings") or {}, written_in=written_in, assumed_h=carried.get("assumed_h")
-    )
+    carried = {key: value for key, value in (draft.get("carried") or {}).items() if key in _CARRIED and value}
+    own = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
+    problem = evolve(problem, **dict[str, Any](written_in=Measures()) | own)
     return _keeping(old, problem) if old else problem, list(map(for_the_page, notes.sentences()))
 
 

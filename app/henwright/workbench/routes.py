@@ -17,7 +17,8 @@ from henwright.reading.files import read_bytes
 from henwright.sessions import Session
 from henwright.views.advice import route_blocks
 from henwright.views.comparisons import comparison_tables
-from henwright.workbench import drafts, plants, previews, shapes, sources
+from henwright.views.ratings import flexibility_tables
+from henwright.workbench import drafts, plants, previews, shapes, sources, studies
 from henwright.workbench.advising import Advising
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
@@ -70,6 +71,7 @@ class Bench:
             "files": self._folder.listing(),
             "examples": sorted(examples, key=lambda example: example["size"]),
             "columns": {grid: list(columns.values()) for grid, columns in drafts.COLUMNS.items()},
+            "usual": drafts.USUAL,
             "blank": drafts.draft_of(None),
             "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
             "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
@@ -104,6 +106,18 @@ class Bench:
     def targets(self, draft: Json) -> Json:
         problem, notes = drafts.problem_of(draft)
         return shapes.targeting(problem) | {"notes": notes}
+
+    def studies(self, draft: Json) -> Json:
+        return {"studies": studies.studies(drafts.problem_of(draft)[0])}
+
+    def adopt(self, draft: Json, method: str) -> Json:
+        """The draft with what the method proposes."""
+        return {"draft": drafts.draft_of(studies.adopted(drafts.problem_of(draft)[0], method))}
+
+    def periods(self, file: str) -> Json:
+        with self._folder.desk(file) as desk:
+            tables = flexibility_tables(desk.session.rate_periods(), desk.session.problem)
+        return {"text": "Every period", "warnings": [], "tables": list(map(shapes.table, tables))}
 
     def costs(self, draft: Json, most: float) -> Json:
         return shapes.cost_curve(drafts.problem_of(draft)[0], most)

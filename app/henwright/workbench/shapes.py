@@ -18,7 +18,7 @@ from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.paths import splits_in, units_on
-from henwright_core.pinch.curve_points import composite_points, grand_composite_points, utility_profile
+from henwright_core.pinch.curve_points import composite_points, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.state import State
@@ -43,7 +43,7 @@ def table(source: Table) -> dict[str, Any]:
 
 def scoreboard(state: State) -> dict[str, Any]:
     """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
-    whole = analysis_table(state.analysis)
+    whole = analysis_table(state.analysis, state.problem)
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in whole.rows:
         if str(label).startswith(" "):
@@ -122,6 +122,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
             "redo": cursor.redo is not None,
             "relax": any(u.approach < u.limit and u.fault for u in state.network.units),
         },
+        "periods": [period.name for period in state.problem.periods],
         "branch": cursor.branch,
         "branches": list(cursor.branches),
         "grid": grid(state),
@@ -183,17 +184,20 @@ def _places(curves: Curves) -> list[dict[str, Any]]:
 
 def targeting(problem: Problem) -> dict[str, Any]:
     curves, found = Curves(problem), targets(problem)
-    tables = target_tables(curves, [method for method in installed_methods() if method.name in found], found)
+    tables = target_tables(
+        curves, [method for method in installed_methods() if method.name in found and method.per_unit], found
+    )
     utilities = [{"label": u.name, "tone": u.kind, "points": points} for u, _, points in utility_profile(curves)]
     return {
         "tables": list(map(table, tables)),
         "dtmin": problem.dtmin,
+        "has_zones": len({stream.zone for stream in problem.streams}) > 1,
         "has_own_shifts": all(stream.dt_contribution is not None for stream in problem.streams),
         "composite": [
             {"label": f"{kind.title()} streams", "tone": kind, "points": composite_points(curves, kind)}
             for kind in ("hot", "cold")
         ],
-        "grand": [{"label": "Process", "tone": "ink", "points": grand_composite_points(curves)}, *utilities],
+        "grand": [{"label": "Process", "tone": "ink", "points": curves.grand}, *utilities],
     }
 
 

@@ -14,6 +14,7 @@ from henwright.reading.exchangers.lists import has_exchangers, without_exchanger
 from henwright.reading.exchangers.units import survey_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import HEAT, blocks_of
+from henwright.reading.streams.columns import MEANINGS
 from henwright.reading.streams.tabular import problem_of_sheets
 from henwright.workbench.drafts import draft_of, exchanger_rows
 from henwright.workbench.wording import for_the_page
@@ -36,16 +37,25 @@ def opened(data: bytes, name: str) -> Json:
         content = content_of(data, Path(name).suffix.lower(), Hints(), Notes())
         if not isinstance(content, str) and has_exchangers(content):
             return _of_sheets(content, Path(name).stem, Hints())
-        return _drafted(lambda hints: problem_in(data, name, hints), Hints())
+        return _drafted(lambda hints: _read(data, name, hints), Hints())
     except HenwrightError as error:
         if isinstance(content, str) or not _can_be_shown(content):
             raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
     return {"source": _source(content, Path(name).stem)}
 
 
+def _read(data: bytes, name: str, hints: Hints) -> tuple[Problem, list[str]]:
+    used: list[str] = []
+    problem, notes = problem_in(data, name, hints, None, used)
+    return problem, [*notes, *(f"using {own}" for own in used)]
+
+
 def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     def read(hints: Hints) -> tuple[Problem, list[str]]:
-        return problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes()), notes.sentences()
+        return problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes()), [
+            *notes.sentences(),
+            *(f"using {own}" for own in notes.used),
+        ]
 
     if not has_exchangers(sheets):
         return _drafted(read, hints)
@@ -78,7 +88,11 @@ def mended(source: Mapping[str, Any]) -> Json:
     ]
     whole = sheets if source["has_streams"] else [*sheets, _STAND_IN]
     try:
-        found = _of_sheets(whole, source["name"], Hints(decimal=source["decimal"] or None, sheets=source["chosen"]))
+        found = _of_sheets(
+            whole,
+            source["name"],
+            Hints(decimal=source["decimal"] or None, sheets=source["chosen"], columns=source.get("columns") or {}),
+        )
     except HenwrightError as error:
         return {"fault": for_the_page(str(error)), "cell": _cell(str(error), sheets)}
     if not source["has_streams"]:
@@ -109,7 +123,15 @@ def _can_be_shown(sheets: list[Sheet]) -> bool:
 
 def _source(sheets: list[Sheet], name: str, has_streams: bool = True) -> Json:
     own = [sheet._asdict() | {"merged": sorted(sheet.merged)} for sheet in sheets]
-    return {"name": name, "sheets": own, "has_streams": has_streams, "decimal": "", "chosen": []}
+    return {
+        "name": name,
+        "sheets": own,
+        "has_streams": has_streams,
+        "decimal": "",
+        "chosen": [],
+        "columns": {},
+        "meanings": list(MEANINGS),
+    }
 
 
 def _cell(message: str, sheets: list[Sheet]) -> tuple[int, int, int] | None:

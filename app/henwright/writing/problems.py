@@ -26,17 +26,21 @@ def problem_file(problem: Problem, kind: str) -> bytes:
     data = problem_data(problem)
     if kind == "json":
         return (json.dumps(data, indent=1, ensure_ascii=False) + "\n").encode(errors="backslashreplace")
-    lists = {key: data.pop(key) for key in ("streams", "utilities") if key in data}
+    lists = {key: data.pop(key) for key in ("streams", "utilities", "periods", "charges") if key in data}
     tables = {key: data.pop(key) for key in list(data) if isinstance(data[key], dict)}
     rows = [f"{key} = [\n" + "".join(f"  {_inline(item)},\n" for item in items) + "]\n" for key, items in lists.items()]
     parts = ["# In °C, kW, kW/K, kW/m²K and m².\n" + tomli_w.dumps(data), *rows, tomli_w.dumps(tables)]
     return "\n".join(filter(None, parts)).encode(errors="replace")
 
 
+def _key(key: str) -> str:
+    return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
+
+
 def _inline(value: Any) -> str:
     """One stream to a line, which tomli-w does only for short ones."""
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_inline(item)}' for key, item in value.items())} }}"
+        return f"{{ {', '.join(f'{_key(key)} = {_inline(item)}' for key, item in value.items())} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
     return tomli_w.dumps({"x": value})[4:-1].removesuffix(".0")
@@ -56,7 +60,9 @@ def template() -> bytes:
                 "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
                 "A phase change has equal temperatures, a duty, and the type hot or cold.",
                 "Rows of one name, each starting where the last ends, are segments of one stream.",
-                Table("Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows"], []),
+                Table(
+                    "Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows", "Soft", "Zone"], []
+                ),
             ],
             "Utilities": [
                 Table(

@@ -12,10 +12,12 @@ from henwright_core.basics.text import listed, number, unknown
 from henwright_core.network.events import ProblemChanged
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path
+from henwright_core.problem.periods import with_figures
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
 
-FIELDS = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load")
+FIELDS = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load", "efficiency", "start", "end")
+WORDS = "follows", "zone", "soft"
 
 
 def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data: Mapping[str, object]) -> Problem:
@@ -29,18 +31,14 @@ def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data
             raise StepRefused(unknown("stream or utility", name, given))
         item, new = given[name], dict[str, Any](data)
         for key in new:
-            if key not in (*FIELDS, "follows") or not hasattr(item, key):
+            if key not in (*FIELDS, *WORDS) or not hasattr(item, key):
                 raise StepRefused(f"{name}: {unknown('figure', key, (f for f in FIELDS if hasattr(item, f)))}")
         if isinstance(item, Stream):
-            new |= {"follows": None} if new.get("follows") == "" else {}
+            new |= {key: None for key in ("follows", "zone") if new.get(key) == ""}
             if item.segments and new.keys() & {"supply", "target", "cp", "duty"}:
                 raise StepRefused(f"{name} has segments: edit them in the problem file, and give that file")
-            if new.keys() & {"cp", "duty"}:
-                new = {"cp": None, "duty": None, **new}
-            elif item.cp is not None and new.keys() & {"supply", "target"}:
-                new["duty"] = None
         group = "streams" if isinstance(item, Stream) else "utilities"
-        changes[group] = [attrs.evolve(item, **new) if old is item else old for old in getattr(problem, group)]
+        changes[group] = [with_figures(old, new) if old is item else old for old in getattr(problem, group)]
     return attrs.evolve(problem, **changes)
 
 
@@ -100,6 +98,12 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
             own = [f"{name}'s {key} from {shown(a)} to {shown(b)}" for key, (a, b) in pairs.items() if a != b]
             follows = [getattr(item, "follows", None) for item in (before[name], after[name])]
             own += [f"what {name} follows"] * (follows[0] != follows[1])
+            for key in ("zone", "soft", "cost", "latent_heat"):
+                own += [f"{name}'s {key}"] * (getattr(before[name], key, None) != getattr(after[name], key, None))
             yield from own or [f"{name}'s segments"]
+    if old.within_zones != new.within_zones:
+        yield f"to matches {'within zones only' if new.within_zones else 'across zones too'}"
     others = {"costs": "costs", "forbidden": "forbidden matches", "settings": "settings", "name": "name"}
+    others |= {"cycle": "cycle", "periods": "periods"}
+    others |= {"charges": "yearly charges"}
     yield from (f"the {called}" for key, called in others.items() if getattr(old, key) != getattr(new, key))

@@ -202,7 +202,7 @@ class Balancer:
         if name not in self.bought:
             lean = 0.1 / (2 + max(member.spare, 0.0))
             return 1 + lean, 1 - lean
-        prices = {u.name: u.price or 0.0 for u in self.problem.available}
+        prices = {u.name: u.heat_price or 0.0 for u in self.problem.available}
         lean = 0.004 * sum(prices.get(side, 0.0) for side in member[:2]) / (max(map(abs, prices.values())) or 1.0)
         return 0.01 + lean + _NEW * member.is_new + 0.02 * (not member.load), 0.01 - lean
 

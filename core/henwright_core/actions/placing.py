@@ -76,8 +76,9 @@ def _partners(network: Network, curves: Curves, request: MatchRequest) -> tuple[
     hot, cold = _Partner(network, curves, request, "hot"), _Partner(network, curves, request, "cold")
     if isinstance(hot.item, Utility) and isinstance(cold.item, Utility):
         raise StepRefused(f"{hot.label} and {cold.label} are both utilities; a unit needs a process stream")
-    if (hot.item.name, cold.item.name) in network.problem.forbidden:
-        raise StepRefused(f"the problem forbids matching {hot.item.name} with {cold.item.name}")
+    if (hot.item.name, cold.item.name) in network.problem.barred:
+        why = "" if (hot.item.name, cold.item.name) in network.problem.forbidden else ": they are in different zones"
+        raise StepRefused(f"the problem forbids matching {hot.item.name} with {cold.item.name}{why}")
     return hot, cold
 
 
@@ -141,6 +142,7 @@ class _Partner:
             if pins:
                 raise StepRefused(f"{listed(pins)} cannot pin {self.label}: a utility runs from supply to target")
             return
+        self._worth = self.item.heat - curves.unused.get(self.item.name, 0.0)
         self.whole = pieces_of(network, self.item, self.label)
         if not self.whole:
             raise nothing_left(network, self.item, self.label)
@@ -178,7 +180,10 @@ class _Partner:
             piece = self.whole[-1] if with_utility else first_piece(self.whole, side)
         else:
             piece = first_piece([piece for piece in self.cut if piece.region == region], side)
-        return Slot.on(piece, not with_utility and starts_at_inlet(self.item, side))
+        at_inlet = not with_utility and starts_at_inlet(self.item, side)
+        if self.item.soft and not at_inlet and piece.start < (end := piece.line.offset(self._worth)) < piece.end:
+            piece = piece._replace(end=end)  # Its far end is where the energy target stops using it.
+        return Slot.on(piece, at_inlet)
 
 
 def _load_asked(request: MatchRequest, hot: _Partner, cold: _Partner) -> float | None:

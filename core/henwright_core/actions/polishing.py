@@ -24,6 +24,7 @@ from henwright_core.network.exchanger import side_of, sized
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.venting import unvented, vented
 from henwright_core.network.zones import zones_of
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream, Utility
@@ -37,8 +38,8 @@ MARGIN = 1e-9
 """How far inside each approach limit, in K, the optimiser is asked to stay."""
 WHOLE = 80
 """A network of more units is polished a few streams at a time."""
-BLOCK = 12
-"""Streams."""
+LOOP, BLOCK = 10, 5
+"""The most streams in one loop, and in several that are taken together."""
 
 
 def resolve_polish(
@@ -47,6 +48,9 @@ def resolve_polish(
     """None if nothing cheaper is found. The answer is checked by the ordinary model."""
     if not is_complete(network):
         raise StepRefused("only a complete network can be polished; `design` finishes one")
+    if network.problem.has_soft:
+        event = resolve_polish(closed := vented(network), stop, limits)
+        return event and unvented(event, closed)
     best, before = network, total_cost(network)
     if len(network.units) <= WHOLE:
         doing("Polishing")
@@ -79,7 +83,7 @@ def _blocks(network: Network) -> list[list[str]]:
         graph.add_edge(hot, cold)
     splits = [[stream.name] for stream in network.problem.streams if len(network.lines(stream)) > 1]
     blocks: list[set[str]] = []
-    for own in (set(own) for own in loops + splits if len(own) <= BLOCK):
+    for own in (set(own) for own in loops + splits if len(own) <= LOOP):
         if not any(own <= block for block in blocks):
             # At a close approach, one loop can often move only if another does.
             for other in loops:
@@ -186,7 +190,11 @@ class _Model:
             law = costs.law(
                 "heater" if isinstance(hot, Utility) else "cooler" if isinstance(cold, Utility) else "exchanger"
             )
-            total += costs.factor * law.capital(area) + price_of(network, hot.name, cold.name) * unit.load
+            own = problem.own_law(hot.name, cold.name)
+            total += (
+                costs.factor * (own.capital(unit.load) if own else law.capital(area))
+                + price_of(network, hot.name, cold.name) * unit.load
+            )
             slack += [(end - limit - MARGIN) / 10 for end in (ends[0][0], ends[-1][1])]
             for side, place in (hot, unit.hot), (cold, unit.cold):
                 if isinstance(side, Stream) and len(side.profile) > 1:

@@ -109,7 +109,7 @@ class _Rearranger:
                 raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
         if not self.before.keys() & self.sides:
             raise StepRefused(f"{listed(self.sides)} are both utilities; a unit needs a process stream")
-        if self.sides in self.problem.forbidden and not (self.was and self.was[:2] == self.sides):
+        if self.sides in self.problem.barred and not (self.was and self.was[:2] == self.sides):
             raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
 
     def resolved(self) -> NetworkRebalanced:
@@ -320,7 +320,7 @@ class _Rearranger:
         for stream in losing:
             for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
-                if sides not in self.problem.forbidden and not (self.was and self.was[:2] == sides):
+                if sides not in self.problem.barred and not (self.was and self.was[:2] == sides):
                     yield (
                         f"a new unit of {sides[0]} and {sides[1]}",
                         Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True),

@@ -70,7 +70,7 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
         installed = _installed(surveyed, unit, survey.tabled, kept.get(unit.name, []))
         warnings += _doubts(problem, surveyed, unit, installed, tolerance)
         events.append(UnitPlaced(unit.name, unit.load, placed.hot, placed.cold, existing=True, installed=installed))
-    if survey.tabled and (bare := [name for name, path in paths.items() if not path]):
+    if survey.tabled and (bare := [name for name, path in paths.items() if not path and not problem.stream(name).soft]):
         warnings.append(f"no unit is on {listed(bare)}, so the network is not complete")
     return TakeOver(events, warnings)
 

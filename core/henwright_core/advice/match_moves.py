@@ -31,6 +31,8 @@ def _matches(outlook: Outlook, position: Position) -> Iterator[Move]:
     pairing, _, request = position
     tick_off, noise = pairing.tick_off, outlook.curves.cascade.no_flow
     sides = [outlook.problem.by_name[slot.stream] for slot in (pairing.hot, pairing.cold)]
+    if any(getattr(side, "soft", False) for side in sides) and not all(isinstance(side, Stream) for side in sides):
+        return  # It needs no heater or cooler.
     least = max(SLIVER * min(side.heat for side in sides if isinstance(side, Stream)), 100 * noise)
     most = pairing.largest_load(tick_off) if tick_off > 0 else None
     if most is None:

@@ -43,7 +43,7 @@ class Plan:
         units = [sized(whole, placed) for placed in whole.in_order()]
         areas = [unit.area for unit in units if unit.area is not None]
         try:
-            cost = sum(unit_cost(whole, unit) for unit in units)
+            cost = sum(unit_cost(whole, unit) for unit in units) + sum(charge.cost for charge in problem.charges)
         except MissingData:
             cost = None
         smaller = [min(s.heat for n in (u.hot, u.cold) if isinstance(s := problem.by_name[n], Stream)) for u in units]

@@ -93,7 +93,7 @@ def last_resorts(outlook: Outlook, hot: str, cold: str) -> Iterator[Position]:
     """A pair that works at none of those may still work at a region's open end, or from its two inlets."""
     yield from _in_fronts(outlook, hot, cold, pinched=False)
     slots = outlook.first_slots["hot"][hot], outlook.first_slots["cold"][cold]
-    if (slots[0].stream, slots[1].stream) not in outlook.problem.forbidden:
+    if (slots[0].stream, slots[1].stream) not in outlook.problem.barred:
         yield Position(Pairing(outlook.network, *slots))
 
 
@@ -111,5 +111,5 @@ def _in_fronts(outlook: Outlook, hot: str, cold: str, *, pinched: bool) -> Itera
             for kind, label in (("hot", hot), ("cold", cold))
         ]
         for one, other in product(*slots):
-            if (one.stream, other.stream) not in outlook.problem.forbidden:
+            if (one.stream, other.stream) not in outlook.problem.barred:
                 yield Position(Pairing(outlook.network, one, other), front.side)

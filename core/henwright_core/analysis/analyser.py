@@ -58,6 +58,8 @@ class Analyser:
     def followed(self) -> list[_Followed]:
         followed: dict[str, _Followed] = {}
         for method in self.methods:
+            if not method.per_unit:
+                continue
             result = targeting.run(method, self.curves)
             quantities = attempt(method, _quantities, method, self.problem)
             if isinstance(quantities, Unavailable):
@@ -74,8 +76,13 @@ class Analyser:
         return list(followed.values())
 
     def tally(self, network: Network) -> Tally:
-        nothing = (0,) * (len(self.curves.regions) + 1)
-        tally = Tally(tuple(f.target if isinstance(f.target, Unavailable) else nothing for f in self.followed))
+        def start(own: _Followed) -> tuple[float, ...] | Unavailable:
+            if isinstance(own.target, Unavailable):
+                return own.target
+            first = attempt(own.method, lambda: real(own.quantity.standing(self.problem), "what is standing"))
+            return first if isinstance(first, Unavailable) else (first, *(0,) * len(self.curves.regions))
+
+        tally = Tally(tuple(map(start, self.followed)))
         for unit in network.in_order():
             tally = self.count_in(tally, network, unit)
         return tally

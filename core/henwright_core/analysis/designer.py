@@ -87,6 +87,8 @@ class Designer:
     version: str = ""
     seconds: float = 30.0
     """Its budget where the user gives none."""
+    takes_soft_streams: bool = False
+    """Whether it leaves of them what it will. Otherwise it gets each cut to what the energy target uses."""
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
         """A complete network, in the shape that `new --network` reads; or raise a `HenwrightError` with the reason.

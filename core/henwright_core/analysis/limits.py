@@ -12,6 +12,7 @@ from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, Split, splits_in
 from henwright_core.network.pieces import piece_names
+from henwright_core.network.venting import is_vent
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
@@ -61,7 +62,7 @@ class Limits:
         broken = {
             "max_splits": self.max_splits is not None and sum(map(count_splits, paths)) > self.max_splits,
             "max_branches": self.max_branches is not None and max(map(width, paths)) > self.max_branches,
-            "min_load": any(self.too_small(unit.load) for unit in units),
+            "min_load": any(self.too_small(unit.load) for unit in units if not is_vent(network, unit)),
             "no_overshoot": self.no_overshoot and any(overshoots(network)),
             "required": not all(match.met_by(pairs) for match in self.required),
         }
@@ -145,7 +146,7 @@ def _required(problem: Problem, pair: Sequence[str]) -> Required:
     ends = [item.profile[0][0] if isinstance(item, Stream) else item.target for item in (hot, cold)]
     if not isinstance(hot, Stream) and not isinstance(cold, Stream):
         raise StepRefused(f"cannot match {label}: both are utilities")
-    if (hot.name, cold.name) in problem.forbidden:
+    if (hot.name, cold.name) in problem.barred:
         raise StepRefused(f"cannot match {label}: the problem forbids it")
     if ends[0] - ends[1] < (approach := problem.least_approach(hot, cold)) - tolerances.APPROACH:
         raise StepRefused(

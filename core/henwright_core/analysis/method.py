@@ -1,6 +1,7 @@
 """What a targeting method is, and the hooks by which a plugin offers its own."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 import pluggy
@@ -8,6 +9,7 @@ from attrs import field, frozen
 
 from henwright_core.analysis.designer import Designer
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number, percent
 from henwright_core.maths.verification import Formula
@@ -76,6 +78,7 @@ class Quantity:
     """Picks the quantity out of what the method's `target` gave."""
     used: Callable[[Unit, Problem], float]
     explain: Callable[[Figures], str]
+    standing: Callable[[Problem], float] = lambda _: 0
 
 
 class Method:
@@ -92,6 +95,12 @@ class Method:
     """Any of "h", "price", "costs" and "settings". It is not run on a problem that lacks them."""
     on_request: bool = False
     """True for a slow method, which runs only when it is asked for by name."""
+    per_unit: bool = True
+    """False for a study of the whole problem, of which no unit uses a share. It then needs no `used`."""
+    knows_time: bool = False
+    """Whether it takes account of a cycle and of periods. If not, a note says what it was run on."""
+    inputs: Mapping[str, str] = MappingProxyType({})
+    """Its numeric settings, each with a label, for the workbench to ask for."""
 
     def target(self, problem: Problem, curves: Curves) -> Any:
         """The `Target` for a problem, whole or remaining. Raise `MissingData` to say what is lacking."""
@@ -100,6 +109,10 @@ class Method:
     def used(self, unit: Unit, problem: Problem) -> float:
         """How much of the target one placed unit has used."""
         raise NotImplementedError("it has no used method")
+
+    def standing(self, problem: Problem) -> float:
+        """How much of the target is used before any unit is placed. A remaining problem has no `charges`."""
+        return 0
 
     def explain(self, figures: Figures) -> str:
         """A sentence that says what the penalty means."""
@@ -111,11 +124,35 @@ class Method:
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
-        return [Quantity(self.name, self.label or self.name, self.unit, lambda got, _: got, self.used, self.explain)]
+        if not self.per_unit:
+            return []
+        return [
+            Quantity(
+                self.name,
+                self.label or self.name,
+                self.unit,
+                lambda got, _: got,
+                self.used,
+                self.explain,
+                self.standing,
+            )
+        ]
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
         """Anything to show beside a unit in the network."""
         return {}
+
+    def applies_to(self, problem: Problem) -> bool:
+        """Whether the report and the workbench should run it, though it is `on_request`."""
+        return False
+
+    def present(self, result: Any, curves: Curves) -> Sequence[Table | Plot]:
+        """Its own tables and plots, for what `target` gave."""
+        return ()
+
+    def adopt(self, result: Any, curves: Curves) -> Problem:
+        """The problem with what it proposes made part of it."""
+        raise MissingData(f"the {self.name} method proposes nothing that could be adopted")
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         """The tables behind the target, for checking it by hand."""

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import attrs
 import numpy as np
 
 from henwright_core.analysis.method import Method, Target, Unavailable
-from henwright_core.basics.errors import HenwrightError, MissingData
+from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
+from henwright_core.basics.plots import Line, Plot, Tone
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, unknown
 from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 
 T = TypeVar("T")
 
@@ -61,22 +63,69 @@ def _run(method: Method, curves: Curves) -> Any:
             raise BadResult(f"it gave {len(regions)} regions, and the problem has {len(curves.levels) + 1}")
         result = attrs.evolve(result, total=total, regions=regions)
     _require_plain(result)
+    if (curves.given.cycle or curves.given.periods) and not method.knows_time and hasattr(result, "notes"):
+        return attrs.evolve(result, notes=[*result.notes, as_if_steady(curves.given)])
     return result
+
+
+def as_if_steady(problem: Problem) -> str:
+    """What a method that knows nothing of time is run on."""
+    said = ["as if all ran at once, throughout the cycle"] * bool(problem.cycle)
+    if problem.periods:
+        same = [period.name for period in problem.periods if not period.streams]
+        said.append(
+            f"as they are in the period {listed(same, last='or')}" if same else "as they are listed, in no one period"
+        )
+    return f"This is for the streams {listed(said)}." if said else ""
+
+
+def presented(method: Method, result: Any, curves: Curves) -> list[Table | Plot] | Unavailable:
+    def checked(own: object) -> Table | Plot:
+        if isinstance(own, Table):
+            return _checked_table(own)
+        if not isinstance(own, Plot):
+            raise BadResult(f"it presents {own!r}, which is neither a Table nor a Plot")
+        lines = [
+            Line(
+                str(line.label),
+                [(real(x, "a point"), real(y, "a point")) for x, y in line.points],
+                line.tone,
+                line.thick,
+            )
+            for line in own.lines
+        ]
+        if not str(own.name).startswith(method.name) or any(line.tone not in get_args(Tone) for line in lines):
+            raise BadResult(f"a plot's name starts with {method.name}, and its tones are {listed(get_args(Tone))}")
+        return Plot(str(own.name), str(own.title), str(own.x), str(own.y), lines, rows=list(map(str, own.rows)))
+
+    if isinstance(result, Unavailable):
+        return result
+    return attempt(method, lambda: list(map(checked, method.present(result, curves))))
+
+
+def adopted(method: Method, curves: Curves) -> Problem:
+    result = run(method, curves)
+    found = result if isinstance(result, Unavailable) else attempt(method, method.adopt, result, curves)
+    if not isinstance(found, Problem):
+        why = found.unavailable if isinstance(found, Unavailable) else "it gave no Problem"
+        raise StepRefused(f"cannot adopt {method.name}: {why}")
+    return found
+
+
+def _checked_table(table: Table) -> Table:
+    return attrs.evolve(
+        table,
+        title=str(table.title),
+        headings=[str(heading) for heading in table.headings],
+        rows=[[c if c is None or isinstance(c, str) else real(c, "a cell") for c in row] for row in table.rows],
+        notes=[str(note) for note in table.notes],
+    )
 
 
 def working(method: Method, curves: Curves) -> list[Table] | Unavailable:
     def tables() -> list[Table]:
         require(method, curves)
-        return [
-            attrs.evolve(
-                table,
-                title=str(table.title),
-                headings=[str(heading) for heading in table.headings],
-                rows=[[c if c is None or isinstance(c, str) else real(c, "a cell") for c in row] for row in table.rows],
-                notes=[str(note) for note in table.notes],
-            )
-            for table in method.working(curves.problem, curves)
-        ]
+        return list(map(_checked_table, method.working(curves.problem, curves)))
 
     return attempt(method, tables)
 

@@ -35,13 +35,14 @@ SIDE = np.dtype(
         ("uneven", "?"),
         ("first", "i8"),
         ("parts", "i8"),
-        *((name, "f8") for name in ("duty", "price", "most")),
+        *((name, "f8") for name in ("duty", "price", "most", "a", "b", "c")),
     ],
     align=True,
 )
 """A stream or utility. Its profile is `parts` rows of the parts, from `first`.
 
 No branch may pass the target of one that is `capped`. One that is `uneven` has more than one film coefficient.
+Where `c` is not zero, its units cost a + b·load^c a year.
 """
 PART = np.dtype([(name, "f8") for name in ("start", "end", "supply", "slope", "resistance")])
 """A straight stretch, from and to a place in kW. A utility's runs from 0 to 1."""
@@ -73,6 +74,9 @@ class Side(Protocol):
     duty: float
     price: float
     most: float
+    a: float
+    b: float
+    c: float
 
 
 class Part(Protocol):
@@ -152,13 +156,17 @@ class Design(NamedTuple):
 
 def plant_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, needs_data: bool = True) -> Plant:
     """If it `needs_data`, a utility with no price or no h cannot be used."""
+
+    def yearly(law: CostLaw) -> list[float]:
+        return [costs.factor * law.a, costs.factor * law.b, law.c]
+
     items = list(problem.by_name.values())
     sides, parts, usable = np.zeros(len(items), SIDE), list[tuple[float, ...]](), []
     for number, item in enumerate(items):
         start = 0.0
         own = isinstance(item, Stream)
         profile = item.profile if isinstance(item, Stream) else item.profile_for(1.0)
-        price, most = getattr(item, "price", 0.0), getattr(item, "max_load", None)
+        price, most = getattr(item, "heat_price", 0.0), getattr(item, "max_load", None)
         duty, flat = sum(part[2] for part in profile), profile[-1][0] == profile[-1][1]
         sides[number] = (
             item.kind == "cold",
@@ -170,8 +178,11 @@ def plant_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, need
             duty,
             price or 0.0,
             math.inf if most is None else most,
+            *(yearly(law) if (law := getattr(item, "cost", None)) and needs_data else (0, 0, 0)),
         )
-        usable.append(not needs_data or (price is not None and not any(math.isnan(part[3]) for part in profile)))
+        usable.append(
+            not needs_data or (price is not None and bool(law or not any(math.isnan(part[3]) for part in profile)))
+        )
         for t_in, t_out, heat, h in profile:
             parts.append((start, start + heat, t_in, (t_out - t_in) / heat, 1.0 if math.isnan(h) else 1 / h))
             start += heat
@@ -179,16 +190,13 @@ def plant_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, need
         [
             [
                 max(problem.least_approach(a, b), 1e-3)
-                if ok_a and ok_b and (a.name, b.name) not in problem.forbidden
+                if ok_a and ok_b and (a.name, b.name) not in problem.barred
                 else math.inf
                 for b, ok_b in zip(items, usable, strict=True)
             ]
             for a, ok_a in zip(items, usable, strict=True)
         ]
     )
-
-    def yearly(law: CostLaw) -> list[float]:
-        return [costs.factor * law.a, costs.factor * law.b, law.c]
 
     laws = np.array([yearly(costs.law(kind)) for kind in ("exchanger", "heater", "cooler")])
     least = max(1e-4 * min(stream.heat for stream in problem.streams), 100 * problem.least_piece)

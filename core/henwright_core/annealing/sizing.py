@@ -111,7 +111,10 @@ def size(
     if not (strict and fault > 0):
         law = 1 if hot.bought else 2 if cold.bought else 0
         sized = area if laws[law, 2] == 1 else area ** laws[law, 2]
-        unit.cost = laws[law, 0] + laws[law, 1] * sized + unit.load * (hot.price + cold.price)
+        capital = laws[law, 0] + laws[law, 1] * sized
+        if hot.c + cold.c > 0:
+            capital = hot.a + cold.a + (hot.b + cold.b) * unit.load ** (hot.c + cold.c)
+        unit.cost = capital + unit.load * (hot.price + cold.price)
         unit.cost += per_branch * (unit.link[HOT] % 2 + unit.link[COLD] % 2)
 
 

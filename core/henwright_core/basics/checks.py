@@ -1,7 +1,7 @@
 """Checks on single values. Each returns the value in its plain type, or says what is wrong with it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Literal, TypeVar
 
@@ -108,3 +108,14 @@ def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:
 def shown(value: object) -> str:
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def settle(record: object, **rules: Callable[[object, str], float]) -> None:
+    """Check a frozen record's optional numbers, and store each as a plain float."""
+    for key, rule in rules.items():
+        if (value := getattr(record, key)) is not None:
+            object.__setattr__(record, key, rule(value, key))
+
+
+RARE = {"rare": True}
+"""A field's metadata, where JSON should leave it out while it has its default."""

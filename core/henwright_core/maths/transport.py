@@ -16,7 +16,7 @@ def cheapest_transport(
     Few of the routes are ever used. So solve with some, add those that the duals show to be worth having,
     and repeat until there are none: the answer is that of the whole problem.
     """
-    scale, price = supply.mean(), np.median(cost[start])
+    scale, price = supply.mean(), np.median(cost[start]) or cost[start].max() or 1.0
     totals = np.concatenate((supply, demand * (supply.sum() / demand.sum()))) / scale
     solver, nothing = new_solver(), np.zeros(0, dtype=np.int32)
     solver.setOptionValue("dual_feasibility_tolerance", 1e-9)

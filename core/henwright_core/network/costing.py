@@ -7,12 +7,14 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.problem.costs import Costs
+from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Utility
 
 
 def cost_of(network: Network) -> float:
     """Whether or not the units hold."""
-    return sum(unit_cost(network, sized(network, placed)) for placed in network.in_order())
+    units = (sized(network, placed) for placed in network.in_order())
+    return sum(unit_cost(network, unit) for unit in units) + sum(charge.cost for charge in network.problem.charges)
 
 
 def total_cost(network: Network) -> float:
@@ -29,7 +31,13 @@ def unit_cost(network: Network, unit: Unit) -> float:
     costs = costs_of(network)
     if unit.area is None:
         raise MissingData(unit.why_no_area())
-    return costs.factor * costs.law(unit.kind).capital(unit.area) + price_of(network, unit.hot, unit.cold) * unit.load
+    return costs.factor * capital_of(network.problem, costs, unit) + price_of(network, unit.hot, unit.cold) * unit.load
+
+
+def capital_of(problem: Problem, costs: Costs, unit: Unit) -> float:
+    """For a unit whose area is known."""
+    law = problem.own_law(unit.hot, unit.cold)
+    return law.capital(unit.load) if law else costs.law(unit.kind).capital(unit.area or 0.0)
 
 
 def costs_of(network: Network) -> Costs:
@@ -41,7 +49,7 @@ def costs_of(network: Network) -> Costs:
 def price_of(network: Network, *names: str) -> float:
     for side in map(network.problem.by_name.get, names):
         if isinstance(side, Utility):
-            if side.price is None:
+            if side.heat_price is None:
                 raise MissingData(f"there is no price for {side.name}")
-            return side.price
+            return side.heat_price
     return 0.0

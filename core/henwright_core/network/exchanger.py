@@ -22,8 +22,8 @@ class Unit:
     """A placed exchanger, heater or cooler. `hot` and `cold` name its streams or utilities.
 
     `area` is counter-current, summed over the `zones`, and None without both film coefficients or with
-    a temperature cross. `approach` is the least anywhere inside, and `limit` the least allowed.
-    `fault` says why the unit does not hold, if it does not. `figures` has what
+    a temperature cross; it is zero where the utility has its own cost law. `approach` is the least anywhere inside,
+    and `limit` the least allowed. `fault` says why the unit does not hold, if it does not. `figures` has what
     targeting methods add, such as `shells` and `ft`.
 
     `lmtd` is counter-current, and `u` is an existing unit's own, or else that of the films. `needed_area` is at that
@@ -93,13 +93,13 @@ def sized(network: Network, unit: Placed) -> Unit:
             )
             for z in zones
         )
-        area = None if math.isnan(area) else area
+        area = 0.0 if problem.own_law(hot.name, cold.name) else None if math.isnan(area) else area
     hot_branch, cold_branch = (
         network.touched[place.stream][place.line].label if place.line else None for place in (unit.hot, unit.cold)
     )
     limit = problem.least_approach(hot, cold)
     fault = approach_fault(hot_branch or hot.name, cold_branch or cold.name, zones, limit)
-    if (hot.name, cold.name) in problem.forbidden:
+    if (hot.name, cold.name) in problem.barred:
         fault = f"the match of {hot.name} with {cold.name} is forbidden"
     as_new = Unit(
         name=unit.name,
@@ -121,10 +121,10 @@ def sized(network: Network, unit: Placed) -> Unit:
         zones=zones,
         u=unit.load / (area * lmtd) if area and lmtd else None,
         lmtd=lmtd,
-        needed_area=area,
+        needed_area=area or None,
         added_area=area if network.today else None,
     )
-    return as_new if unit.installed is None else _as_installed(as_new, unit.installed)
+    return as_new if unit.installed is None or area == 0 else _as_installed(as_new, unit.installed)
 
 
 def _as_installed(unit: Unit, installed: Installed) -> Unit:

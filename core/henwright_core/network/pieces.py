@@ -1,6 +1,5 @@
 """What is still unmatched: the pieces, and the remaining problem that they make."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from henwright_core.network.network import Line, Network
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, heat_above, temperature_at
-from henwright_core.problem.streams import Segment, Stream, Utility
+from henwright_core.problem.streams import Stream, Utility, stream_along
 
 
 class Piece(NamedTuple):
@@ -82,9 +81,15 @@ def owner_of(network: Network, label: str) -> Stream | Utility:
 
 
 def is_complete(network: Network) -> bool:
-    every_stream = len(network.touched) == len(network.problem.streams)
-    gaps = any(line.gaps for lines in network.touched.values() for line in lines)
-    return every_stream and not gaps and not any(name in network.touched for name in network.excess())
+    """What is left of a soft stream needs no unit."""
+    touched = network.touched
+    if network.problem.has_soft:
+        hard = [stream.name for stream in network.problem.streams if not stream.soft]
+        is_matched = all(name in touched and not any(line.gaps for line in touched[name]) for name in hard)
+    else:
+        every_stream = len(touched) == len(network.problem.streams)
+        is_matched = every_stream and not any(line.gaps for lines in touched.values() for line in lines)
+    return is_matched and not any(name in touched for name in network.excess())
 
 
 def _named_pieces(network: Network) -> Iterator[tuple[Stream, dict[str, Piece] | None]]:
@@ -113,7 +118,7 @@ def remaining_problem(network: Network) -> Problem | None:
     """The unmatched pieces as an ordinary problem, with what is left of the utilities; None if there are none."""
     problem = network.problem
     if not network.touched:
-        return problem
+        return evolve(problem, charges=()) if problem.charges else problem
     streams: list[Stream] = []
     aliases: dict[str, list[str]] = {}
     for stream, named in _named_pieces(network):
@@ -122,7 +127,7 @@ def remaining_problem(network: Network) -> Problem | None:
         else:
             aliases[stream.name] = list(named)
             streams += (stream_along(name, stream, piece.profile) for name, piece in named.items())
-    if not streams:
+    if all(stream.soft for stream in streams):
         return None
     utilities = [
         evolve(utility, max_load=max(0.0, utility.max_load - drawn))
@@ -133,15 +138,4 @@ def remaining_problem(network: Network) -> Problem | None:
     forbidden = [
         (h, c) for hot, cold in problem.forbidden for h in aliases.get(hot, [hot]) for c in aliases.get(cold, [cold])
     ]
-    return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden)
-
-
-def stream_along(name: str, whole: Stream, profile: Profile) -> Stream:
-    """A stretch of a stream, as a stream."""
-    own, kind = whole.dt_contribution, whole.kind
-    parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in profile]
-    if len(parts) == 1:
-        t_in, t_out, duty, h = parts[0]
-        return Stream(name, t_in, t_out, None, duty, h, own, kind)
-    segments = [Segment(t_in, t_out, None, duty, h) for t_in, t_out, duty, h in parts]
-    return Stream(name, dt_contribution=own, kind=kind, segments=segments)
+    return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, periods=(), charges=())

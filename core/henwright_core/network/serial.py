@@ -36,7 +36,8 @@ def unstructure(value: Any, *, defaults: bool = True) -> Any:
         return {
             field.name: unstructure(item, defaults=defaults)
             for field, item in pairs
-            if defaults or not (item == field.default or (item == {} and field.default is not attrs.NOTHING))
+            if (defaults and "rare" not in field.metadata)
+            or not (item == field.default or (item == {} and field.default is not attrs.NOTHING))
         }
     if isinstance(value, Mapping):
         return {str(key): unstructure(item, defaults=defaults) for key, item in value.items()}

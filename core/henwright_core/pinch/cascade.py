@@ -32,6 +32,7 @@ class Cascade:
     """
 
     high, low, duty, h = _column(0), _column(1), _column(2), _column(3)
+    """`h` is infinite for a utility whose units have no area."""
     sign = _column(4)
     """1 for a hot row and −1 for a cold one."""
     contribution = _column(5)
@@ -106,7 +107,7 @@ class Cascade:
                     table += (t_out, t_in, duty, h, -1.0, own, owner)
         for owner, utility in enumerate(self.problem.available, start=len(self.problem.streams)):
             high, low, sign, own = self._as_row(utility)
-            table += (high, low, 0.0, utility.h or math.nan, sign, own, owner)
+            table += (high, low, 0.0, math.inf if utility.cost else utility.h or math.nan, sign, own, owner)
         return _columns(table, 7)
 
     @cached_property

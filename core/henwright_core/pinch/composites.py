@@ -88,13 +88,24 @@ class Intervals:
     def resistances(self) -> tuple[Floats, Floats]:
         """Σ q/h over each interval's hot streams, and its cold ones, per kW."""
         each = 1 / self._h
-        return self.hot.mean(each, self.hot_cell), self.cold.mean(each, self.cold_cell)
+        hot, cold = self.hot.mean(each, self.hot_cell), self.cold.mean(each, self.cold_cell)
+        if each.all():
+            return hot, cold
+        hot_share, cold_share = self.with_area
+        return (hot * cold_share).clip(1e-100), (cold * hot_share).clip(1e-100)
+
+    @cached_property
+    def with_area(self) -> tuple[Floats, Floats]:
+        """On each side, the share of each interval's heat that is not a utility's whose units have no area."""
+        own = np.where(np.isinf(self._h), 0.0, 1.0)
+        return self.hot.mean(own, self.hot_cell).round(12), self.cold.mean(own, self.cold_cell).round(12)
 
     @cached_property
     def area(self) -> Floats:
         """The Bath formula's term for each interval."""
         hot, cold = self.resistances
         areas: Floats = formulas.area(self.duty, formulas.overall_u(1 / hot, 1 / cold), self.hot_end, self.cold_end)
+        areas[areas < 1e-50] = 0.0  # Where a utility's units have none.
         return areas
 
     def by_region(self, values: Floats) -> Floats:

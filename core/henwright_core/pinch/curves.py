@@ -10,9 +10,10 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.maths.formulas import Floats, Indices, Mask
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.composites import Composite, Intervals
-from henwright_core.pinch.ladder import expand
+from henwright_core.pinch.ladder import Ladder, expand
 from henwright_core.pinch.regions import Pinch, Regions
 from henwright_core.pinch.shortfall import Shortfall, make_do
+from henwright_core.pinch.soft import hardened
 from henwright_core.pinch.utility_mix import cheapest_mix, least_utility
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Cut
@@ -21,12 +22,15 @@ from henwright_core.problem.profile import Cut
 class Curves:
     """A problem's cascade, utility loads, regions and composite curves.
 
-    Plugins may rely on `hot`, `cold`, `loads`, `loads_by_region`, `pinches` and `intervals`.
+    Plugins may rely on `hot`, `cold`, `loads`, `loads_by_region`, `pinches`, `intervals`, `grand`, `served`,
+    `unserved` and `given`.
     """
 
     def __init__(self, problem: Problem, scale: float | None = None) -> None:
-        self.problem = problem
-        self.cascade = Cascade(problem, scale or problem.heat)
+        self.given, scale = problem, scale or problem.heat
+        self.problem, self.unused = hardened(problem, scale) if problem.has_soft else (problem, {})
+        """In `problem`, each soft stream is cut to what is worth using. `unused` has the kW that are left of it."""
+        self.cascade = Cascade(self.problem, scale)
         self.hot, self.cold = least_utility(self.cascade)
         """The least heating and cooling, in kW."""
         self.mix = cheapest_mix(self.cascade)
@@ -59,6 +63,27 @@ class Curves:
             shares = ladder.share_above(row)[levels]
             loads[utility.name] = (load * (shares[1:] - shares[:-1])).tolist()
         return loads
+
+    @cached_property
+    def process_cells(self) -> list[tuple[float, float, float, float]]:
+        """The streams alone, from the top: each interval's or phase change's ends, its hot duty and its cold duty."""
+        cascade, rows = self.cascade, self.cascade.process
+        sign, duty = cascade.sign[rows], cascade.duty[rows]
+        shift = sign * cascade.contribution[rows]
+        ladder = Ladder(cascade.high[rows] - shift, cascade.low[rows] - shift)
+        ends = ladder.rungs.repeat(2).tolist()
+        hot, cold = ([cascade.tidy(heat) for heat in ladder.cells(duty * (sign == own)).tolist()] for own in (1, -1))
+        return [own for own in zip(ends, ends[1:], hot, cold, strict=False) if own[0] > own[1] or own[2] or own[3]]
+
+    @cached_property
+    def grand(self) -> list[tuple[float, float]]:
+        """The grand composite curve from its hot end, as (kW, shifted °C)."""
+        flow = self.hot
+        points = [(flow, self.process_cells[0][0])]
+        for _, bottom, hot, cold in self.process_cells:
+            flow += hot - cold
+            points.append((self.cascade.tidy(flow), bottom))
+        return points
 
     @cached_property
     def duty(self) -> Floats:

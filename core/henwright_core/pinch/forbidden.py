@@ -14,7 +14,7 @@ from henwright_core.problem.streams import Stream
 
 
 def restricts_streams(problem: Problem) -> bool:
-    return any(all(isinstance(problem.by_name[name], Stream) for name in pair) for pair in problem.forbidden)
+    return any(all(isinstance(problem.by_name[name], Stream) for name in pair) for pair in problem.barred)
 
 
 def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
@@ -24,7 +24,7 @@ def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
     """
     problem, ladder = cascade.problem, cascade.ladder
     barred: dict[str, set[str]] = {}
-    for hot, cold in problem.forbidden:
+    for hot, cold in problem.barred:
         barred.setdefault(hot, set()).add(cold)
         barred.setdefault(cold, set()).add(hot)
     pools: dict[tuple[bool, frozenset[str]], list[int]] = {(True, frozenset()): []}

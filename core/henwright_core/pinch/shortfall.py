@@ -56,10 +56,10 @@ def _shortfall(cascade: Cascade, mix: Mix, kind: Kind, heat: float) -> Shortfall
     depth = ladder.first if hot else len(flows) - 1 - ladder.last
     needy = (cascade.sign == (-1 if hot else 1)) & (cascade.duty > 0)
     stopped = np.flatnonzero(flows <= cascade.no_flow)
-    if len(stopped) and not problem.forbidden:
+    if len(stopped) and not problem.barred:
         needy &= depth < stopped[0]
     drawn = np.flatnonzero(flows < heat - cascade.no_flow)
-    if len(drawn) and not problem.forbidden:
+    if len(drawn) and not problem.barred:
         after = max(1, drawn[0])
         share = max(0.0, (flows[after - 1] - heat) / (flows[after - 1] - flows[after]))
         level = levels[after - 1] + share * (levels[after] - levels[after - 1])
@@ -76,7 +76,7 @@ def _shortfall(cascade: Cascade, mix: Mix, kind: Kind, heat: float) -> Shortfall
         f"the utilities cannot give {number(heat)} kW of the {'heating' if hot else 'cooling'} of "
         f"{listed(names) or 'the streams'}"
         + (f", with {listed(full)} at max_load" if full else "")
-        + (", with the forbidden matches left out" if problem.forbidden else "")
+        + (", with the forbidden matches left out" if problem.barred else "")
         + f"; a {kind} utility at {number(temperature)} °C or {'hotter' if hot else 'colder'} would do"
     )
     return Shortfall(kind, heat, names, temperature, message)

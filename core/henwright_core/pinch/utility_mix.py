@@ -43,7 +43,7 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     limits = [math.inf if utility.max_load is None else utility.max_load for utility in utilities]
     loads = [cascade.hot if utility.kind == "hot" else cascade.cold for utility in utilities]
     # With one utility of each kind, the least loads are the cheapest if they will serve.
-    simple = len(utilities) == 2 and not cascade.problem.forbidden
+    simple = len(utilities) == 2 and not cascade.problem.barred
     simple = simple and all(
         (u.price or 0) >= 0 and load <= most for u, load, most in zip(utilities, loads, limits, strict=True)
     )
@@ -53,8 +53,8 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     shares = np.array([cascade.ladder.share_above(row) for row in rows]) * cascade.sign[rows.start :, None]
     if simple and (flows := cascade.surplus + np.dot(loads, shares)).min() >= -2 * cascade.no_flow:
         return Mix(loads, (0.0, 0.0), flows)
-    program = forbidden.transshipment(cascade)[0] if cascade.problem.forbidden else _cascade_program(cascade, shares)
-    solved = _solve(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
+    program = forbidden.transshipment(cascade)[0] if cascade.problem.barred else _cascade_program(cascade, shares)
+    solved = cheapest(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
     *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
@@ -73,7 +73,8 @@ def _cascade_program(cascade: Cascade, shares: Floats) -> Program:
     return program
 
 
-def _solve(program: Program, prices: Floats, limits: Floats) -> Floats:
+def cheapest(program: Program, prices: Floats, limits: Floats) -> Floats:
+    """The loads, and then the heating and the cooling that are short."""
     cost = np.append(prices, [0.0, 0.0])
     solved = program.minimise(cost, np.append(limits, [0.0, 0.0]))
     if solved is None:
@@ -103,9 +104,9 @@ def weights(utilities: Sequence[Utility]) -> Floats:
     """Prices, with ties going to the mildest utility: the coolest heating and the warmest cooling."""
     mildest_first = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
     ranks: Floats = np.array([1.0 + mildest_first.index(utility) for utility in utilities])
-    dearest = max(abs(utility.price or 0.0) for utility in utilities)
+    dearest = max(abs(utility.heat_price or 0.0) for utility in utilities)
     if not dearest or not priced(utilities):
         return 1 + ranks / (100 * len(ranks))
-    prices = np.array([dearest if utility.price is None else utility.price for utility in utilities])
+    prices = np.array([dearest if utility.price is None else utility.heat_price for utility in utilities])
     weighted: Floats = 100 * prices / dearest + 1e-8 * ranks
     return weighted

@@ -27,13 +27,15 @@ class Conditions(NamedTuple):
     fouling: Mapping[str, float]
     areas: Mapping[str, float]
     hold: Collection[str]
+    stopped: Collection[str] = ()
+    """Streams and utilities that are not running, so that their units are idle."""
 
 
 def check(network: Network, conditions: Conditions) -> None:
     problem, streams = conditions.problem, [stream.name for stream in conditions.problem.streams]
     for unit in network.in_order():
         for old in (network.problem.by_name[side.stream] for side in (unit.hot, unit.cold)):
-            new = problem.by_name.get(old.name)
+            new = old if old.name in conditions.stopped else problem.by_name.get(old.name)
             if new is None or new.kind != old.kind or isinstance(new, Stream) != isinstance(old, Stream):
                 what = "stream" if isinstance(old, Stream) else "utility"
                 raise HenwrightError(f"{problem.name} has no {old.kind} {what} {old.name}, which {unit.name} is on")
@@ -97,6 +99,8 @@ def has_films(problem: Problem, unit: Unit) -> bool:
 def surface_at(network: Network, unit: Unit, conditions: Conditions) -> Surface | None:
     """What is installed, with any area that the design adds. None for a heater or cooler that is large enough."""
     name, installed = unit.name, network.units[unit.name].installed
+    if unit.area == 0:
+        return None
     area = max(unit.installed_area or 0.0, unit.needed_area or 0.0)
     if name in conditions.areas:
         area = checks.positive(conditions.areas[name], f"the area of {name}", HenwrightError)

@@ -8,13 +8,16 @@ from attrs import frozen
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.text import counted, listed, number
+from henwright_core.network.costing import capital_of
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.installed import Adjustment
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
+from henwright_core.network.venting import is_vent
 from henwright_core.pinch.curves import Curves
 from henwright_core.plant.changes import moved_units, new_splits, position
 from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Vent
 
 
 @frozen
@@ -74,6 +77,8 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         saving = sum(((use.price or 0.0) * (use.today - use.now) for use in changed), 0.0)
         largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
         saving = saving if abs(saving) > tolerances.FIGURE * largest else 0.0
+    if saving is not None:
+        saving += sum(c.cost for c in today.problem.charges) - sum(c.cost for c in problem.charges)
     net = None
     if saving is not None and investment is not None:
         try:
@@ -107,7 +112,11 @@ def _uses(network: Network, today: Network) -> list[UtilityUse]:
     """Both are at the prices of the problem as it now is."""
     before, after = _drawn(today), _drawn(network)
     utilities = {u.name: u for problem in (today.problem, network.problem) for u in problem.available}
-    uses = (UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), u.price) for name, u in utilities.items())
+    uses = (
+        UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), u.heat_price)
+        for name, u in utilities.items()
+        if not isinstance(u, Vent)
+    )
     return [use for use in uses if use.today or use.now]
 
 
@@ -127,7 +136,7 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
 
     for unit in (unit for unit in units if not unit.existing):
         size = f"{number(unit.area)} m²" if unit.area else f"{number(unit.load)} kW"
-        cost = costs.law(unit.kind).capital(unit.area) if costs and unit.area else None
+        cost = capital_of(network.problem, costs, unit) if costs and unit.area is not None else None
         served = {"heater": f" on {unit.hot}", "cooler": f" on {unit.cold}"}.get(unit.kind, "")
         yield Work("new", unit.name, f"New {unit.kind} {unit.name}{served}, of {size}: {where(unit)}", cost)
     moved = set(moved_units(network, today))
@@ -141,7 +150,7 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
     for unit in (unit for unit in units if unit.existing and unit.added_area != 0):
         yield _enlarged(unit, network.problem)
     for name in today.loads():
-        if name not in network.units or not network.units[name].existing:
+        if (name not in network.units or not network.units[name].existing) and not is_vent(today, today.units[name]):
             yield Work("idle", name, f"{name} falls idle", 0.0)
 
 

@@ -12,7 +12,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import distinct, number
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Path, units_on
+from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
 from henwright_core.network.surface import Surface, mean_difference, needed_area
@@ -23,7 +23,8 @@ from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.plant.passing import Feed, bypass_for, passed, zones_between
 from henwright_core.plant.worth import Bill, Worth, ranked
 from henwright_core.problem.costs import UnitKind
-from henwright_core.problem.streams import Utility
+from henwright_core.problem.profile import temperature_at
+from henwright_core.problem.streams import Stream, Utility
 
 OFF_TARGET = 0.01
 """A stream that ends within this of its target, in K, is on it."""
@@ -98,6 +99,8 @@ class Rating:
     today: Today
     plant: Standing | None
     warnings: Sequence[str]
+    short: Sequence[str] = field(metadata={"json": False})
+    """The streams that are off their targets."""
     _rank: Callable[[], Sequence[Worth]] = field(repr=False, eq=False, metadata={"json": False})
 
     @cached_property
@@ -122,14 +125,28 @@ def rate(network: Network, **given: Any) -> Rating:
     return _Run(network, conditions).rating()
 
 
+def _less_what_is_left(path: Path) -> Path:
+    """What a soft stream has unmatched is heat that it keeps."""
+    return tuple(
+        Split(tuple(Branch(b.fraction, _less_what_is_left(b.path)) for b in item.split))
+        if isinstance(item, Split)
+        else item
+        for item in path
+        if not isinstance(item, Unmatched)
+    )
+
+
 class _Run:
     def __init__(self, network: Network, conditions: Conditions) -> None:
         self.network, self.conditions, self.problem = network, conditions, conditions.problem
-        self.units = {placed.name: sized(network, placed) for placed in network.in_order()}
+        idle = [u.name for u in network.in_order() if {u.hot.stream, u.cold.stream} & set(conditions.stopped)]
+        self.units = {placed.name: sized(network, placed) for placed in network.in_order() if placed.name not in idle}
         self.surfaces = {name: surface_at(network, unit, conditions) for name, unit in self.units.items()}
-        laid = network.paths()
+        laid = {name: without(_less_what_is_left(path), idle) for name, path in network.paths().items()}
         self.paths = {stream.name: laid.get(stream.name, ()) for stream in self.problem.streams}
-        self.sheet = sheet = Flowsheet(supplies_at(network.problem, conditions), self.paths, network.loads())
+        self.sheet = sheet = Flowsheet(
+            supplies_at(network.problem, conditions), self.paths, {name: unit.load for name, unit in self.units.items()}
+        )
         held = set(conditions.hold)
         for stream, path in self.paths.items():
             bought = [name for name in units_on(path) if self.units[name].kind != "exchanger"]
@@ -170,14 +187,23 @@ class _Run:
             utilities=drawn,
             utility_cost=self.problem.bill(drawn),
             today=Today(
-                {s.name: s.profile[-1][1] for s in designed.streams},
+                {s.name: self._designed_outlet(s) for s in designed.streams},
                 today,
                 designed.bill(today),
                 self.network.is_as_it_stands,
             ),
             plant=self._standing(),
             warnings=list(self._warnings(units, drawn)),
+            short=list(filter(self._is_off_target, sheet.supplies)),
             rank=self._worth,
+        )
+
+    def _designed_outlet(self, stream: Stream) -> float:
+        if not stream.soft:
+            return stream.profile[-1][1]
+        return temperature_at(
+            stream.profile,
+            load_on(_less_what_is_left(self.network.paths([stream.name])[stream.name]), self.network.loads()),
         )
 
     def _standing(self) -> Standing | None:
@@ -252,6 +278,13 @@ class _Run:
         supply = self.sheet.supplies[stream]
         return (supply.curve.duty - self.sheet.end(stream)) * supply.flow
 
+    def _is_off_target(self, name: str) -> bool:
+        (curve, flow, *_), end, short = self.sheet.supplies[name], self.sheet.end(name), self._short(name)
+        if short > 0 and self.problem.stream(name).soft:
+            return False
+        is_off_on_a_flat = not curve.stretch(end).slope and abs(short) > 10 * tolerances.SAVED * curve.duty * flow
+        return abs(curve.at(end) - curve.at(curve.duty)) > OFF_TARGET or is_off_on_a_flat
+
     def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[str]:
         if not self.converged:
             yield "The rating did not converge: these figures are the nearest that it came, and not a solution."
@@ -263,10 +296,7 @@ class _Run:
                         f"{number((end - stretch.place) * flow)} kW of latent heat are left out."
                     )
             outlet, target, short = curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name)
-            on_flat = not curve.stretch(self.sheet.end(name)).slope
-            if abs(outlet - target) > OFF_TARGET or (
-                on_flat and abs(short) > 10 * tolerances.SAVED * curve.duty * flow
-            ):
+            if self._is_off_target(name):
                 way = f"{number(abs(short))} kW {'short of' if short > 0 else 'past'}"
                 yield f"{name} ends at {number(outlet)} °C, {way} its target of {number(target)} °C."
         for unit in units:

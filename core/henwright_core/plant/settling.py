@@ -132,7 +132,7 @@ class _Settler:
         readings += [reading for unit in units for reading in self._temperatures(unit, name)]
 
         def score(path: Path) -> float:
-            closed = [name] * self.survey.tabled
+            closed = [name] * (self.survey.tabled and not stream.soft)
             return round(Reconciler([stream], {name: path}, guesses, readings, closed, [name], self.near).score(), 3)
 
         return min(paths, key=score)
@@ -165,6 +165,8 @@ class _Settler:
         """Outside a table, a stream that is well short of its duty is just not fully matched."""
         path, known = self.paths[name], self.stated | self.shown | self.rated
         own = units_on(path)
+        if self.problem.stream(name).soft:
+            return False
         if self.survey.tabled or not own:
             return bool(own)
         if lacking := [unit for unit in own if unit not in known]:

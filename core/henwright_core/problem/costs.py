@@ -5,9 +5,9 @@ from typing import Literal
 from attrs import frozen
 
 from henwright_core.basics import checks
+from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import MissingData, ProblemError
 from henwright_core.maths import formulas
-from henwright_core.problem.streams import settle
 
 UnitKind = Literal["exchanger", "heater", "cooler"]
 
@@ -87,3 +87,15 @@ class Costs:
         if self.interest is None or self.years is None:
             raise MissingData("costs has no annual_factor, nor interest and years")
         return float(formulas.annual_factor(self.interest, self.years))
+
+
+@frozen
+class Charge:
+    """Money that is paid each year whatever the network, such as for a heat pump's power."""
+
+    name: str
+    cost: float
+
+    def __attrs_post_init__(self) -> None:
+        checks.name(self.name)
+        settle(self, cost=checks.finite)

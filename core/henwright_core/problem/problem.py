@@ -3,20 +3,25 @@
 import copy
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 from operator import attrgetter, countOf
 from typing import Any
 
-from attrs import Factory, field, frozen
+from attrs import Factory, evolve, field, frozen
 
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.checks import Kind
+from henwright_core.basics.checks import RARE, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.basics.text import listed, number, unknown
-from henwright_core.problem.costs import Costs
-from henwright_core.problem.streams import AssumedUtility, Stream, Utility, settle
+from henwright_core.problem.costs import Charge, CostLaw, Costs
+from henwright_core.problem.periods import Period
+from henwright_core.problem.streams import AssumedUtility, Stream, Utility
+
+_UNUSUAL = attrgetter("follows", "soft", "start")
+HOURS = 8784
+"""In a leap year."""
 
 
 def _streams(streams: Iterable[Stream]) -> tuple[Stream, ...]:
@@ -25,6 +30,14 @@ def _streams(streams: Iterable[Stream]) -> tuple[Stream, ...]:
 
 def _utilities(utilities: Iterable[Utility]) -> tuple[Utility, ...]:
     return checks.all_of(Utility, utilities, "utilities")
+
+
+def _periods(periods: Iterable[Period]) -> tuple[Period, ...]:
+    return checks.all_of(Period, periods, "periods") if periods else ()
+
+
+def _charges(charges: Iterable[Charge]) -> tuple[Charge, ...]:
+    return checks.all_of(Charge, charges, "charges") if charges else ()
 
 
 def _pairs(pairs: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
@@ -59,6 +72,7 @@ class Problem:
     `settings` holds a table for each targeting method that has settings, under the method's name.
     `written_in` records the units of the file that the problem came from; it changes no figure.
     `assumed_h` is the film coefficient of any utility that has to be assumed.
+    `cycle` is a batch plant's, in hours. `within_zones` bars matches between streams of different zones.
     """
 
     name: str = "problem"
@@ -71,6 +85,13 @@ class Problem:
     settings: dict[str, dict[str, Any]] = field(default=Factory(dict), converter=_settings, hash=False)
     written_in: Measures = Measures()
     assumed_h: float | None = None
+    cycle: float | None = field(default=None, metadata=RARE)
+    periods: tuple[Period, ...] = field(default=(), converter=_periods, metadata=RARE)
+    within_zones: bool = field(default=False, metadata=RARE)
+    charges: tuple[Charge, ...] = field(default=(), converter=_charges, metadata=RARE)
+    barred: Collection[tuple[str, ...]] = field(init=False, eq=False, repr=False)
+    """The forbidden pairs, with any that zones keep apart."""
+    has_soft: bool = field(init=False, eq=False, repr=False)
     by_name: dict[str, Stream | Utility] = field(init=False, eq=False, repr=False)
     """Streams and utilities, the assumed ones too."""
     available: tuple[Utility, ...] = field(init=False, eq=False, repr=False)
@@ -99,8 +120,15 @@ class Problem:
         object.__setattr__(self, "heat", math.fsum(map(attrgetter("heat"), self.streams)))
         self._check_forbidden()
         self._check_credits()
-        if countOf(map(attrgetter("follows"), self.streams), None) < len(self.streams):
+        object.__setattr__(self, "barred", self._barred() if self.forbidden or self.within_zones else ())
+        is_plain = countOf(map(_UNUSUAL, self.streams), (None, False, None)) == len(self.streams)
+        object.__setattr__(self, "has_soft", not is_plain and any(stream.soft for stream in self.streams))
+        if not is_plain:
             self._check_followers()
+            if all(stream.soft for stream in self.streams):
+                raise ProblemError("every stream is soft, so there is nothing that must be heated or cooled")
+        if not is_plain or self.cycle is not None or self.periods:
+            self._check_time()
 
     @property
     def given(self) -> tuple[Stream | Utility, ...]:
@@ -122,14 +150,60 @@ class Problem:
             raise ProblemError(unknown("stream", name, (stream.name for stream in self.streams)))
         return found
 
+    def own_law(self, hot: str, cold: str) -> CostLaw | None:
+        """The law by which a unit is priced on its duty, if its utility has one."""
+        return getattr(self.by_name[hot], "cost", None) or getattr(self.by_name[cold], "cost", None)
+
+    def in_period(self, name: str) -> "Problem":
+        """The steady problem of one period."""
+        period = next((period for period in self.periods if period.name == name), None)
+        if period is None:
+            raise ProblemError(
+                unknown("period", name, (own.name for own in self.periods)) if self.periods else "there are no periods"
+            )
+        try:
+            for stranger in (own for own in period.streams if own not in {item.name for item in self.given}):
+                raise ProblemError(unknown("stream or utility", stranger, (item.name for item in self.given)))
+            changed = [period.streams[i.name].of(i) if i.name in period.streams else i for i in self.given]
+            there = [i for i in changed if i.name not in period.streams or period.streams[i.name].active]
+            utilities = [item for item in there if isinstance(item, Utility)]
+            return self.with_only([item for item in there if isinstance(item, Stream)], utilities)
+        except ProblemError as error:
+            raise ProblemError(f"period {name}: {error}") from None
+
+    def with_only(self, streams: Iterable[Stream], utilities: Iterable[Utility] | None = None) -> "Problem":
+        """A steady problem of these streams, with the same costs and rules. A forbidden pair needs both its sides."""
+        own, bought = list(streams), self.utilities if utilities is None else tuple(utilities)
+        names = {item.name for group in (own, bought) for item in group}
+        kinds = {utility.kind for utility in bought}
+        names |= {u.name for u in self.available if u.assumed and u.kind not in kinds}
+        return evolve(
+            self,
+            streams=[
+                s
+                if s.start is None and (s.follows is None or s.follows in names)
+                else evolve(s, start=None, end=None, follows=s.follows if s.follows in names else None)
+                for s in own
+            ],
+            utilities=bought,
+            forbidden=[pair for pair in self.forbidden if names.issuperset(pair)],
+            cycle=None,
+            periods=(),
+        )
+
     def bill(self, loads: Mapping[str, float]) -> float | None:
         """What these loads on the utilities cost a year; None if one that is used has no price."""
-        costs = [(getattr(self.by_name.get(name), "price", None), load) for name, load in loads.items() if load]
+        costs = [(getattr(self.by_name.get(name), "heat_price", None), load) for name, load in loads.items() if load]
         return (
             None
             if any(price is None for price, _ in costs)
             else math.fsum((price or 0.0) * load for price, load in costs)
         )
+
+    def with_settings(self, method: str, **settings: Any) -> "Problem":
+        """A setting of None goes back to its default."""
+        own = {key: value for key, value in (self.settings.get(method, {}) | settings).items() if value is not None}
+        return evolve(self, settings=self.settings | {method: own})
 
     def settings_of(self, method: str, **defaults: Any) -> dict[str, Any]:
         """A method's settings over their defaults. A key that has no default is an error."""
@@ -155,6 +229,34 @@ class Problem:
         name = next(name for n in count(1) if (name := f"{stem}{n if n > 1 else ''}") not in self.by_name)
         level = sign * (furthest + 1)
         return AssumedUtility(name, kind, level, level, self.assumed_h, dt_contribution=own)
+
+    def _barred(self) -> Collection[tuple[str, ...]]:
+        pairs = dict.fromkeys(self.forbidden)
+        if self.within_zones:
+            if type(self.within_zones) is not bool:
+                raise ProblemError(f"within_zones must be true or false, not {checks.shown(self.within_zones)}")
+            hots, colds = ([s for s in self.streams if s.kind == kind and s.zone] for kind in ("hot", "cold"))
+            if len(hots) * len(colds) > 1_000_000:
+                raise ProblemError("within_zones is for up to a million pairs of a hot and a cold stream")
+            pairs |= {(hot.name, cold.name): None for hot in hots for cold in colds if hot.zone != cold.zone}
+        return pairs
+
+    def _check_time(self) -> None:
+        settle(self, cycle=checks.positive)
+        for stream in (stream for stream in self.streams if stream.start is not None):
+            if self.cycle is None:
+                raise ProblemError(f"stream {stream.name} has hours, so give the cycle, in hours too")
+            if (latest := max(stream.start or 0.0, stream.end or 0.0)) > self.cycle:
+                raise ProblemError(
+                    f"stream {stream.name}: {number(latest)} h is outside the cycle of {number(self.cycle)} h"
+                )
+        for name, times in Counter(period.name for period in self.periods).most_common(1):
+            if times > 1:
+                raise ProblemError(f"there are {times} periods named {name}")
+        if (hours := sum(period.hours for period in self.periods)) > HOURS * (1 + tolerances.FIGURE):
+            raise ProblemError(f"the periods have {number(hours)} hours, which is more than a year")
+        for period in self.periods:
+            self.in_period(period.name)
 
     def _check_forbidden(self) -> None:
         for pair in self.forbidden:
@@ -186,7 +288,10 @@ class Problem:
             for hot in self.utilities:
                 if hot.kind == "cold" or hot.price is None or hot.max_load is not None:
                     continue
-                if hot.supply + self.shift(hot) >= cold.supply + self.shift(cold) and hot.price < -cold.price:
+                if (
+                    hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)
+                    and (hot.heat_price or 0) < -cold.price
+                ):
                     raise ProblemError(
                         f"{cold.name} earns {number(-cold.price)} and can be heated by {hot.name}, which costs "
                         f"{number(hot.price)}: profit without end. Correct a price, or give a max_load"

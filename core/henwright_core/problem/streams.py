@@ -1,25 +1,21 @@
 """Process streams and utilities, in °C, kW, kW/K and kW/m²K."""
 
 import math
-from collections.abc import Callable, Iterable
-from typing import ClassVar
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar, Self
 
 from attrs import field, frozen
 
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, SMALLEST, Kind
+from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, RARE, SMALLEST, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import distinct, number
+from henwright_core.problem import fluids
+from henwright_core.problem.costs import CostLaw
+from henwright_core.problem.fitting import TOLERANCE, fitted
 from henwright_core.problem.profile import Part, Profile, straightened
 
 _set = object.__setattr__
-
-
-def settle(record: object, **rules: Callable[[object, str], float]) -> None:
-    """Check a frozen record's optional numbers, and store each as a plain float."""
-    for key, rule in rules.items():
-        if (value := getattr(record, key)) is not None:
-            _set(record, key, rule(value, key))
 
 
 def _duty(supply: float, target: float, cp: float | None, duty: float | None) -> float:
@@ -63,7 +59,8 @@ class Stream:
     """A process stream: give `cp` or `duty`, or else `segments`.
 
     `cp` and `duty` stay as they were given; `heat` is the whole duty however it was given. `follows` names the
-    stream that this one continues, as after a desalter or a flash.
+    stream that this one continues, as after a desalter or a flash. One that is `soft` need not reach its target.
+    `zone` is its process on a site, and `start` and `end` are its hours in a batch cycle.
 
     >>> Stream("H1", 140, 50, cp=250).heat
     22500.0
@@ -81,6 +78,10 @@ class Stream:
     kind: Kind | None = None
     segments: tuple[Segment, ...] = ()
     follows: str | None = None
+    soft: bool = field(default=False, metadata=RARE)
+    zone: str | None = field(default=None, metadata=RARE)
+    start: float | None = field(default=None, metadata=RARE)
+    end: float | None = field(default=None, metadata=RARE)
     heat: float = field(init=False, eq=False, repr=False)
     profile: Profile = field(init=False, eq=False, repr=False)
 
@@ -96,6 +97,10 @@ class Stream:
         kind: Kind | None = None,
         segments: Iterable[Segment] = (),
         follows: str | None = None,
+        soft: bool = False,
+        zone: str | None = None,
+        start: float | None = None,
+        end: float | None = None,
     ) -> None:
         # Making streams is half the time of an energy target, so a plain float in range is not sent to be checked.
         if not (type(name) is str and name.strip()):
@@ -124,6 +129,8 @@ class Stream:
                 kind = "hot" if supply > target else "cold"
             else:
                 kind = checks.kind(kind, supply, target)
+            if soft is not False or zone is not None or start is not None or end is not None:
+                start, end = _checked(soft, zone, start, end)
         except ProblemError as error:
             raise ProblemError(f"stream {name}: {error}") from None
         held = self.__dict__
@@ -131,6 +138,78 @@ class Stream:
         held["cp"], held["duty"], held["h"] = cp, duty, h
         held["dt_contribution"], held["kind"], held["segments"] = own, kind, segments
         held["follows"], held["heat"], held["profile"] = follows, heat, profile
+        held["soft"], held["zone"], held["start"], held["end"] = soft, zone, start, end
+
+    @classmethod
+    def from_curve(
+        cls, name: str, points: Iterable[Sequence[float]], *, tolerance: float = TOLERANCE, **rest: Any
+    ) -> Self:
+        """A few segments on the safe side of a curve of (°C, kW so far), and within `tolerance` K of it.
+
+        The points run from supply to target, unless `kind` says otherwise.
+
+        >>> Stream.from_curve("vapour", [(120, 0), (110, 20), (100, 40), (100, 540), (60, 700)]).profile[1][:3]
+        (100.0, 100.0, 500.0)
+        """
+        try:
+            kind, parts = fitted(points, rest.pop("kind", None), tolerance)
+        except ProblemError as error:
+            raise ProblemError(f"stream {name}: {error}") from None
+        return cls._of_parts(name, kind, parts, rest)
+
+    @classmethod
+    def from_fluid(
+        cls,
+        name: str,
+        supply: float | str,
+        target: float | str,
+        *,
+        fluid: str,
+        pressure: float,
+        flow: float,
+        **rest: Any,
+    ) -> Self:
+        """As `from_curve`, for a CoolProp fluid at bar absolute and kg/s. An end may be "saturated"."""
+        try:
+            tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance")
+            runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.get("kind"), tolerance / 20)
+            kind: Kind = rest.pop("kind", None) or ("hot" if runs[0][0][0] > runs[-1][-1][0] else "cold")
+            parts = [part for points in runs for part in fitted(points, kind, 0.9 * tolerance)[1]]
+        except ProblemError as error:
+            raise ProblemError(f"stream {name}: {error}") from None
+        return cls._of_parts(name, kind, parts, rest)
+
+    @classmethod
+    def _of_parts(cls, name: str, kind: Kind, parts: list[tuple[float, float, float]], rest: dict[str, Any]) -> Self:
+        if len(parts) == 1:
+            return cls(name, *parts[0][:2], duty=parts[0][2], kind=kind, **rest)
+        return cls(name, kind=kind, segments=[Segment(a, b, duty=duty) for a, b, duty in parts], **rest)
+
+
+def stream_along(name: str, whole: Stream, profile: Profile) -> Stream:
+    """A stretch of a stream, as a stream."""
+    own, kind, soft, zone = whole.dt_contribution, whole.kind, whole.soft, whole.zone
+    parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in profile]
+    if len(parts) == 1:
+        t_in, t_out, duty, h = parts[0]
+        return Stream(name, t_in, t_out, None, duty, h, own, kind, soft=soft, zone=zone)
+    segments = [Segment(t_in, t_out, None, duty, h) for t_in, t_out, duty, h in parts]
+    return Stream(name, dt_contribution=own, kind=kind, segments=segments, soft=soft, zone=zone)
+
+
+def _checked(soft: object, zone: object, start: object, end: object) -> tuple[float | None, float | None]:
+    if type(soft) is not bool:
+        raise ProblemError(f"soft must be true or false, not {checks.shown(soft)}")
+    if zone is not None:
+        checks.name(zone, "zone")
+    if (start is None) != (end is None):
+        raise ProblemError("start and end go together; give both")
+    if start is None:
+        return None, None
+    hours = checks.not_negative(start, "start"), checks.not_negative(end, "end")
+    if hours[0] == hours[1]:
+        raise ProblemError(f"it starts and ends at {number(hours[0])} h, so it never runs")
+    return hours
 
 
 def _joined(segments: tuple[Segment, ...], supply: float | None, target: float | None, h: float | None) -> Profile:
@@ -157,7 +236,11 @@ def _joined(segments: tuple[Segment, ...], supply: float | None, target: float |
 
 @frozen
 class Utility:
-    """Heating or cooling that is bought, at `price` per kW-year. Raising steam can have a negative price."""
+    """Heating or cooling that is bought, at `price` per kW-year. Raising steam can have a negative price.
+
+    With an `efficiency`, the price is that of its fuel. With a `cost` law, each of its units costs a + b·Q^c for Q in
+    kW, and has no area. `latent_heat`, in kJ/kg, gives its load as a flow too.
+    """
 
     assumed: ClassVar[bool] = False
 
@@ -169,6 +252,9 @@ class Utility:
     price: float | None = None
     dt_contribution: float | None = None
     max_load: float | None = None
+    efficiency: float | None = field(default=None, metadata=RARE)
+    cost: CostLaw | None = field(default=None, metadata=RARE)
+    latent_heat: float | None = field(default=None, metadata=RARE)
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
@@ -178,10 +264,32 @@ class Utility:
             _set(self, "kind", checks.kind(self.kind, self.supply, self.target))
             settle(self, h=checks.positive, price=checks.finite)
             settle(self, dt_contribution=checks.difference, max_load=checks.not_negative)
+            settle(self, efficiency=checks.positive, latent_heat=checks.positive)
+            checks.all_of(CostLaw, [] if self.cost is None else [self.cost], "cost")
+            if self.efficiency is not None and self.kind != "hot":
+                raise ProblemError("efficiency is for a hot utility that burns fuel")
+            if self.efficiency is not None and self.efficiency > 1.2:
+                raise ProblemError(
+                    f"efficiency is a fraction: write {self.efficiency / 100:g} for {self.efficiency:g}%"
+                )
             if self.kind == "hot" and (self.price or 0) < 0:
                 raise ProblemError("price is negative, which only a cold utility's can be")
         except ProblemError as error:
             raise ProblemError(f"utility {self.name}: {error}") from None
+
+    @classmethod
+    def steam(cls, name: str, kind: Kind, pressure: float, *, fluid: str = "Water", **rest: Any) -> Self:
+        """Saturated, at bar absolute: condensed if it is hot, and raised if it is cold. It needs CoolProp."""
+        try:
+            bubble, dew, latent = fluids.saturation(fluid, pressure)
+        except ProblemError as error:
+            raise ProblemError(f"utility {name}: {error}") from None
+        return cls(name, kind, *((dew, bubble) if kind == "hot" else (bubble, dew)), latent_heat=latent, **rest)
+
+    @property
+    def heat_price(self) -> float | None:
+        """For a kW-year that reaches the process."""
+        return self.price / self.efficiency if self.price and self.efficiency else self.price
 
     def profile_for(self, load: float) -> Profile:
         """Every heater or cooler takes its utility over the whole range from supply to target."""
@@ -196,3 +304,8 @@ class AssumedUtility(Utility):
 
     def __attrs_post_init__(self) -> None:
         """Nothing to check: it is derived, and for a cryogenic problem may lie beyond what exists."""
+
+
+@frozen
+class Vent(AssumedUtility):
+    """Takes up what is left of one soft stream, for nothing, where a search needs every stream to reach its target."""

@@ -9,6 +9,7 @@ from henwright_core.basics import tolerances
 from henwright_core.maths.linear import Dense
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.venting import vented
 from henwright_core.retrofit.descent import Descent
 from henwright_core.retrofit.goal import MOST_UNITS, Goal
 from henwright_core.retrofit.layout import Plant
@@ -34,10 +35,10 @@ def network_pinch(network: Network, target: float) -> NetworkPinch | None:
     """None unless it is a plant, complete, and able to keep its approaches."""
     if network.today is None or not is_complete(network) or len(network.units) > MOST_UNITS:
         return None
-    plant = Plant(network, Goal("energy"))
+    plant = Plant(vented(network), Goal("energy"))
     model = Model(plant, plant.start)
     descent = Descent(model, aim_for(model, "energy")._replace(sizing=False, may_idle=False), Dense())
-    start, is_heater = descent.start(), ~model.on_stream[0]
+    start, is_heater = descent.start(), model.is_heater
     if (point := finished(descent, descent.run(start, 8, 2.0, 1e-9))).broken > HOLDS:
         return None
     heating, noise = float(start.loads @ is_heater), tolerances.FIGURE * plant.problem.heat

@@ -99,5 +99,5 @@ def goal_of(
         budget=given.get("budget", math.inf),
         max_area=given.get("max_area", math.inf),
         keep=frozenset(keep),
-        forbidden=frozenset((*problem.forbidden, *pairs)),
+        forbidden=frozenset((*problem.barred, *pairs)),
     )

@@ -13,7 +13,7 @@ from henwright_core.network.paths import Path, Split, closed_up, load_on, units_
 from henwright_core.plant.changes import moved_units, new_splits
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.problem.costs import CostLaw, Costs, UnitKind
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, Vent
 from henwright_core.retrofit.goal import Goal, Kind, lacks_for_money
 
 _UNPRICED = Costs(CostLaw(0, 1, 1), annual_factor=1)
@@ -82,7 +82,8 @@ class Plant:
         self.problem, self.goal, today = network.problem, goal, network.today or network
         problem, self.is_priced = self.problem, not lacks_for_money(network)
         self.costs = problem.costs if self.is_priced and problem.costs else _UNPRICED
-        self.prices = {u.name: u.price or 0.0 for u in problem.available}
+        self.prices = {u.name: u.heat_price or 0.0 for u in problem.available}
+        self.vents = {utility.name for utility in problem.available if isinstance(utility, Vent)}
         self.bill = sum(self.prices.get(name, 0.0) * load for name, load in today.drawn.items())
         """Today's."""
         sides = problem.by_name.values()
@@ -111,6 +112,8 @@ class Plant:
         hot, cold, _, floor, *_ = member_of(placed, network)
         may_grow, own = placed.name not in self.goal.keep | self.goal.fixed, placed.installed
         may_grow &= (hot, cold) not in self.goal.forbidden
+        if network.problem.own_law(hot, cold):  # It has no area, and the search does not price its duty.
+            return Item(hot, cold, floor, math.inf, may_grow=False)
         if own is None:
             return Item(hot, cold, floor, may_grow=(hot, cold) not in self.goal.forbidden)
         if own.ua:  # Its area is not known, so none can be priced.

@@ -40,6 +40,7 @@ class Model:
         sides = [item.hot for item in items] + [item.cold for item in items]
         self.table = plant.table[[plant.numbers[side] for side in sides]].reshape(2, count, -1, 4)
         self.on_stream = np.array([side in layout.paths for side in sides]).reshape(2, count)
+        self.is_heater = np.array([item.hot in plant.prices and item.hot not in plant.vents for item in items])
         self.duties = np.array([plant.curves[side].duty for side in sides]).reshape(2, count)
         self.scale = np.where(self.on_stream, self.duties, np.inf).min(axis=0)
         """The most that each unit could carry."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from henwright_core.maths.linear import Dense
 from henwright_core.pinch.utility_mix import weights
+from henwright_core.problem.streams import Vent
 from henwright_core.retrofit.descent import Aim, Descent, Point
 from henwright_core.retrofit.layout import Layout, Plant
 from henwright_core.retrofit.model import Model
@@ -51,7 +52,10 @@ def prices_of(plant: Plant, objective: str) -> tuple[dict[str, float], float, fl
     else:  # Heating; and between equals, the cheapest utilities.
         ties = weights(problem.available)
         ties *= 1e-5 / np.abs(ties).max()
-        prices = {u.name: (u.kind == "hot") + tie for u, tie in zip(problem.available, ties.tolist(), strict=True)}
+        prices = {
+            u.name: (u.kind == "hot" and not isinstance(u, Vent)) + tie
+            for u, tie in zip(problem.available, ties.tolist(), strict=True)
+        }
         factor = 0.0
     size = sum(abs(prices.get(side, 0.0)) * loads[name] for name, item in items.items() for side in item[:2])
     return prices, factor, max(size, 0.01 * problem.heat * max(map(abs, prices.values()))) or 1.0
@@ -238,7 +242,7 @@ def _beyond(before: Point, point: Point) -> Point:
 def _cheapest(descent: Descent, point: Point) -> Point:
     """Of the loads that use the least heating, those that cost least."""
     model = descent.model
-    heating = float(point.loads @ ~model.on_stream[0])
+    heating = float(point.loads @ model.is_heater)
     aim = aim_for(model, "cost")._replace(most_heating=heating + 1e-12 * model.plant.problem.heat)
     if not model.plant.is_priced:
         aim = aim._replace(prices=0 * aim.prices, size=float(descent.installed.sum()))

@@ -43,7 +43,7 @@ class Screen:
         self.prices, self.factor, self.size = prices_of(plant, plant.goal.objective)
         self.gaps = {name: list(self._on(name, path)) for name, path in self.layout.paths.items()}
         for utility in plant.problem.available:
-            if utility.price is not None or plant.goal.objective == "energy":
+            if not utility.cost and (utility.price is not None or plant.goal.objective == "energy"):
                 price = self.prices[utility.name] / self.size
                 self.gaps[utility.name] = [
                     Gap(utility.name, None, utility.target, 0.0, 1 / (utility.h or math.nan), price, math.inf)

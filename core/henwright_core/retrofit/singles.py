@@ -9,6 +9,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
+from henwright_core.problem.streams import Vent
 from henwright_core.retrofit.choosing import Answer, Judge
 from henwright_core.retrofit.diagnosis import NetworkPinch
 from henwright_core.retrofit.figures import Figures
@@ -148,5 +149,9 @@ def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPi
 def _relieved(before: Figures, after: Figures) -> str:
     was, now = before.network.drawn, after.network.drawn
     falls = {name: load - (now.get(name) or 0.0) for name, load in sorted(was.items())}
-    said = [f"{number(float(f'{fall:.4g}'))} kW of {name}" for name, fall in falls.items() if fall > 1e-4 * was[name]]
+    said = [
+        f"{number(float(f'{fall:.4g}'))} kW of {name}"
+        for name, fall in falls.items()
+        if fall > 1e-4 * was[name] and not isinstance(before.network.problem.by_name[name], Vent)
+    ]
     return f"it saves {listed(said)}" if said else "it needs less area"

@@ -11,6 +11,7 @@ from henwright_core.basics.text import listed
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Path, Split, closed_up, units_on
+from henwright_core.network.venting import is_vent
 from henwright_core.plant.changes import position
 from henwright_core.retrofit.figures import Figures, figures_of
 from henwright_core.retrofit.goal import Goal
@@ -96,7 +97,11 @@ def _said(before: Figures, after: Figures, changed: Sequence[Change]) -> Iterato
         or (u.added_area or 0.0) > had.get(u.name, math.inf) * (1 + 1e-4)
     ]
     yield from [f"Add area to {listed(grown)}"] * bool(grown)
-    gone = [unit.name for unit in before.units if unit.name not in after.network.units]
+    gone = [
+        unit.name
+        for unit in before.network.in_order()
+        if unit.name not in after.network.units and not is_vent(before.network, unit)
+    ]
     yield from [f"Take {listed(gone)} out of use"] * bool(gone)
 
 

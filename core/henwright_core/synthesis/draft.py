@@ -71,7 +71,9 @@ class Drafter:
     def __init__(self, problem: Problem, bought: Collection[str]) -> None:
         """`bought` names the utilities that will be used."""
         self.problem, used = problem, [utility for utility in problem.available if utility.name in bought]
-        films = [part[3] for stream in problem.streams for part in stream.profile] + [u.h or math.nan for u in used]
+        films = [part[3] for stream in problem.streams for part in stream.profile] + [
+            u.h or math.nan for u in used if not u.cost
+        ]
         self.has_films = not any(map(math.isnan, films))
         costs = problem.costs
         self.costs = costs if self.has_films and costs and (costs.annual_factor is not None or costs.years) else None
@@ -137,7 +139,9 @@ class Drafter:
         for zone in zones:
             mean = log_mean(max(zone.hot_in - zone.cold_out, 1e-3), max(zone.hot_out - zone.cold_in, 1e-3))
             spend += zone.duty / mean * (1 / zone.h_hot + 1 / zone.h_cold if self.has_films else 1.0)
-        if self.costs:
+        if on_duty := problem.own_law(hot, cold):
+            spend = self.costs.factor * on_duty.capital(load) if self.costs else 0.0
+        elif self.costs:
             law = self.costs.law("heater" if gives is None else "cooler" if takes is None else "exchanger")
             spend = self.costs.factor * (law.a + law.b * spend**law.c)
         return Made(hot, cold, load, spend, load < SLIVER * min(stream.heat for stream in own))

@@ -118,7 +118,7 @@ def _reaches(problem: Problem) -> dict[Stream, list[Reach]]:
             outlet, supply = ladder.top[[first + number, first + len(utilities) + number]].tolist()
             starts = int(ladder.top[rows[0]] if stream.kind == "hot" else ladder.bottom[rows[0]])
             pair = (utility.name, stream.name)[:: 1 if utility.kind == "hot" else -1]
-            if stream.kind == utility.kind or pair in problem.forbidden or (starts - outlet) * (outlet - supply) < 0:
+            if stream.kind == utility.kind or pair in problem.barred or (starts - outlet) * (outlet - supply) < 0:
                 continue
             beyond = np.flatnonzero((cells > 2 * min(outlet, supply)) & (cells < 2 * max(outlet, supply)))
             for start, end in _stretches(problem, stream, utility, places, beyond, cells % 2 == 0):

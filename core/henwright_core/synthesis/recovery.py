@@ -33,8 +33,8 @@ class Recovery:
         self, problem: Problem, limits: Limits = NO_LIMITS, seed: int = 0, pause: Callable[[], object] = bool
     ) -> None:
         self.notes: list[str] = []
-        self.problem = problem = _at_emat(problem, self.notes)
-        self._curves = curves = Curves(problem)
+        self._curves = curves = Curves(_at_emat(problem, self.notes))
+        self.problem = problem = curves.problem
         self._placed: Network | None = None
         if curves.unserved:
             raise StepRefused(
@@ -122,7 +122,7 @@ def _penalty(network: Network, curves: Curves) -> Iterator[str]:
             if u.kind == "hot"
         )
         cost = sum(
-            (u.price or 0.0) * (load - target)
+            (u.heat_price or 0.0) * (load - target)
             for u, load, target in zip(problem.available, loads, curves.mix.loads, strict=True)
         )
         paid = [

@@ -6,9 +6,9 @@ from attrs import evolve
 
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.network.paths import Path, load_on, renamed, units_on
-from henwright_core.network.pieces import stream_along
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import between
+from henwright_core.problem.streams import stream_along
 from henwright_core.synthesis.draft import Draft, Loads
 from henwright_core.synthesis.search import Search
 
@@ -38,7 +38,9 @@ def apart(search: Search, region: int) -> tuple[Problem, Listing]:
     ]
     known = {*paths, *(utility.name for utility in utilities)}
     forbidden = [pair for pair in problem.forbidden if known.issuperset(pair)]
-    return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, emat=None), Listing(units, paths)
+    return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, emat=None, periods=()), Listing(
+        units, paths
+    )
 
 
 def put_back(search: Search, region: int, listing: Listing) -> None:

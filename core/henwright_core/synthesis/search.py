@@ -34,7 +34,7 @@ class Search:
 
     def __init__(self, problem: Problem, curves: Curves, limits: Limits, seed: int) -> None:
         self.problem, self.limits, self.random = problem, limits, Random(seed)
-        self.builder = Builder(problem.forbidden, limits, curves.cascade.no_flow / 20, self.random)
+        self.builder = Builder(problem.barred, limits, curves.cascade.no_flow / 20, self.random)
         self.scale, self.named, self.tries, self.since_better = curves.cascade.scale, 0, 0, 0
         self.now = self.best = _unmatched(problem, curves)
         self.merit = self.best_merit = Merit(0, 0, 0, 0, 0.0)
@@ -67,7 +67,7 @@ class Search:
     def begin(self) -> bool:
         """Make a first design, if one can be found."""
         builder = self.builder
-        if self.problem.forbidden:
+        if self.problem.barred:
             builder.balances = partial(restricted.can_balance, allowed=builder.allowed, scale=self.scale)
         for region, target in self.targets.items():
             gone = [name for name, unit in self.now.units.items() if unit.region == region]

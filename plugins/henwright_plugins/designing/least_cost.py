@@ -16,12 +16,13 @@ from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import counted, listed, number, percent
 from henwright_core.network.costing import total_cost
 from henwright_core.network.network import Network
-from henwright_core.network.pieces import stream_along
+from henwright_core.network.venting import opened, vented
 from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.soft import with_vents
 from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, stream_along
 from henwright_core.synthesis.draft import SLIVER
 from henwright_core.synthesis.recovery import Recovery
 from henwright_plugins.designing.anneals import Search
@@ -39,6 +40,8 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
         found, reason = _recovering(problem, whole, limits), None
     except HenwrightError as error:
         found, reason = [], error
+    given, problem = problem, with_vents(problem) if problem.has_soft else problem
+    found = list(map(vented, found))
     with workers_for(budget) as executor:
         free = None
         if limits.named():
@@ -47,11 +50,12 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
             )
         network = _cheapest(problem, costs, whole, executor, limits, [*found, *filter(None, [free])])
     if network is None:
-        raise _outside(limits) if free else _no_network(problem, reason)
+        raise _outside(limits) if free else _no_network(given, reason)
     if free is not None:
         without, more = total_cost(free), total_cost(network) - total_cost(free)
         price = f"{number(more)} a year ({percent(100 * more / abs(without or 1))})" * (more > 1e-6 * abs(without))
         budget.notes += prices(limits, free, lambda: price)
+    network = opened(network, given)
     budget.notes += _cautions(network, limits)
     return listing_of(network)
 
@@ -67,7 +71,7 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> Network:
         emat=None if problem.emat is None or problem.emat <= (problem.dtmin or 0.0) else problem.emat,
         streams=[stream_along(s.name, s, tuple((*part[:3], 1.0) for part in s.profile)) for s in problem.streams],
         utilities=[
-            evolve(u, h=1.0, price=float(price))
+            evolve(u, h=1.0, price=float(price), efficiency=None, cost=None)
             for u, price in zip(problem.available, scale / abs(scale).max(), strict=True)
         ],
     )
@@ -151,7 +155,9 @@ def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Networ
 def _no_network(problem: Problem, reason: HenwrightError | None) -> HenwrightError:
     curves = Curves(problem)
     curves.require_served()
-    needed = [u.name for u in problem.available if curves.loads[u.name] and (u.h is None or u.price is None)]
+    needed = [
+        u.name for u in problem.available if curves.loads[u.name] and ((u.h is None and not u.cost) or u.price is None)
+    ]
     if needed:
         return StepRefused(f"it needs {listed(needed)}, for which there is no h or no price")
     return reason or StepRefused("no network was found that keeps every approach; try more time")

@@ -10,6 +10,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.venting import opened, vented
 from henwright_core.retrofit.diagnosis import NetworkPinch
 from henwright_core.retrofit.goal import MOST_UNITS, lacks_for_money
 from henwright_core.retrofit.layout import Layout, Plant
@@ -61,7 +62,7 @@ def advise_on_plant(
     seconds: float | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> PlantAdvice:
-    network, began = state._node.network, time.monotonic()
+    network, began = vented(state._node.network), time.monotonic()
     if by is not None and by not in _SIGNS and by not in state.analysis:
         raise HenwrightError(unknown("quantity", by, _SIGNS))
 
@@ -94,7 +95,7 @@ def advise_on_plant(
 
 
 def _modification(single: Single, state: State, path: Path | None) -> Modification:
-    after, money, analyser = single.figures.network, single.figures.money, state._analyser
+    after, money, analyser = opened(single.figures.network, state.problem), single.figures.money, state._analyser
     unit = next((own for own in single.figures.units if own.name == single.unit), None)
     return Modification(
         action=single.action,

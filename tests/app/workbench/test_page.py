@@ -6,7 +6,7 @@ from pytest import approx
 
 import henwright as hw
 from manual import DOCS
-from problems import COSTS, STEAM, WATER, problem, split_design
+from problems import COSTS, STEAM, WATER, example, problem, split_design
 from served import Served
 
 # Test case 3 of Linnhoff and Hindmarsh (1983), as a spreadsheet copies it, with a letter O for a zero.
@@ -351,3 +351,29 @@ def test_an_automatic_design_keeps_to_the_limits_and_says_what_they_cost(page, s
     units = session.status().network.units
     assert ("H1", "C2") in [(unit.hot, unit.cold) for unit in units]
     assert not any(unit.hot_branch or unit.cold_branch for unit in units)
+
+
+def test_a_heat_pump_is_found_and_added_and_a_site_is_shown(page, served, start):
+    session = start(attrs.evolve(example("heat-pump"), settings={}))
+    page.goto(f"{served.url}#problem/{session.path.name}")
+    page.get_by_label("Power price").fill("700")
+    expect(page.locator("[data-study=heat_pump] svg")).to_be_visible()
+    button(page, "Add it to the problem").click()
+    expect(page.get_by_label("Name, row 6")).to_have_value("Heat pump condenser")
+    button(page, "Apply to this design").click()
+    at_step(page, 1)
+    assert session.status().problem.charges[0].cost == approx(700 * 246.422, rel=1e-5)
+    page.goto(f"{served.url}#problem/{start('three-zones').path.name}")
+    expect(page.locator("[data-study=site] svg")).to_have_count(2)
+    page.get_by_label("Keep matches within zones").check()
+    expect(page.locator("#targets")).to_contain_text("Keeping to zones costs")
+
+
+def test_columns_that_are_not_understood_are_picked(page, served, tmp_path):
+    (tmp_path / "t.csv").write_text("Strom,von,bis,Wert\nA,150,60,2\nB,20,125,2.5\n")
+    page.goto(served.url)
+    page.locator("#upload").set_input_files(tmp_path / "t.csv")
+    for letter, meaning in zip("ABCD", ("name", "supply", "target", "cp"), strict=True):
+        page.get_by_label(f"What column {letter} is").select_option(meaning)
+    button(page, "Use this table").click()
+    expect(page.locator("#targets")).to_contain_text("82.5")

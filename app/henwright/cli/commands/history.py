@@ -74,7 +74,7 @@ def run_replay(options: Options) -> None:
     output.show(
         [
             penalties,
-            *(block for state in shown for block in (headline(state), analysis_table(state.analysis))),
+            *(block for state in shown for block in (headline(state), analysis_table(state.analysis, state.problem))),
         ]
     )
 

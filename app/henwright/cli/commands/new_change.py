@@ -1,5 +1,7 @@
 """Starting a session on a problem, and changing that problem."""
 
+from argparse import BooleanOptionalAction
+
 from henwright.cli.options import (
     DECIMALS,
     Commands,
@@ -7,6 +9,7 @@ from henwright.cli.options import (
     add_methods,
     add_problem,
     add_signature,
+    named_figure,
     problem_of,
     session_of,
     show_state,
@@ -14,6 +17,7 @@ from henwright.cli.options import (
 from henwright.reading import load_problem
 from henwright.reading.networks import NetworkFile, holds_exchangers, load_network
 from henwright.sessions import Session
+from henwright_core.actions.amending import WORDS
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.problem.problem import Problem
 
@@ -26,6 +30,9 @@ _FIGURES = {
     "dt_contribution": "K",
     "price": "money per kW-year",
     "max_load": "kW",
+    "efficiency": "parts of 1",
+    "start": "hours",
+    "end": "hours",
 }
 
 
@@ -84,10 +91,22 @@ def run_change(options: Options) -> None:
       henwright change plant.hen --stream H1 --cp 260 --supply 145
       henwright change plant.hen --problem plant-2027.toml
     """
-    figures = {key: value for key in (*_FIGURES, "follows") if (value := getattr(options, key)) is not None}
+    figures = {key: value for key in (*_FIGURES, *WORDS) if (value := getattr(options, key)) is not None}
     problem = None if options.problem is None else load_problem(options.problem)
-    given = {key: getattr(options, key) for key in ("dtmin", "emat", "stream", "note")}
+    given = {key: getattr(options, key) for key in ("dtmin", "emat", "within_zones", "stream", "note")}
     show_state(options, session_of(options).change(problem, **given, **figures))
+
+
+def run_adopt(options: Options) -> None:
+    """Make what a method proposes, such as a heat pump, part of a session's problem.
+
+    It is one step, which can be undone. The network is then designed round it.
+
+    examples:
+      henwright adopt plant.hen heat_pump --set power_price=700
+    """
+    settings = {key.removeprefix(f"{options.method}."): value for key, value in options.set}
+    show_state(options, session_of(options).adopt(options.method, note=options.note, **settings))
 
 
 def add_commands(commands: Commands) -> None:
@@ -123,4 +142,18 @@ def add_commands(commands: Commands) -> None:
         parser.add_argument(f"--{key.replace('_', '-')}", type=float, metavar="X", help=f"in {unit}")
     parser.add_argument(
         "--follows", metavar="STREAM", help="the stream that it continues, as after a desalter; '' for none"
+    )
+    parser.add_argument("--zone", metavar="NAME", help="its zone; '' for none")
+    parser.add_argument("--soft", action=BooleanOptionalAction, help="whether it need not reach its target")
+    parser.add_argument("--within-zones", action=BooleanOptionalAction, help="whether matches must keep within zones")
+
+    parser = commands.on_session("adopt", run_adopt, writes=True)
+    parser.add_argument("method", metavar="METHOD", help="such as heat_pump")
+    parser.add_argument(
+        "--set",
+        type=named_figure,
+        action="append",
+        default=[],
+        metavar="KEY=X",
+        help="one of its settings; repeat it for more",
     )

@@ -13,7 +13,6 @@ from henwright.cli.options import (
     session_of,
     show_written,
 )
-from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import Subject, picture
 from henwright.reading import is_session_file
 from henwright.sessions import Session
@@ -23,7 +22,8 @@ from henwright.writing.files import kind_of, write
 def run_plot(options: Options) -> None:
     """Draw curves, costs or the grid diagram, as SVG, PNG or PDF.
 
-    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit, penalties or options.
+    KIND is composite, shifted, balanced, grand, cost, grid, driving-force, unit, penalties or options;
+    or a method's own: site, site-grand, heat_pump, batch, batch-loads or periods.
 
     examples:
       henwright plot example:cost-target composite -o curves.svg
@@ -62,7 +62,7 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add("plot", run_plot)
     add_problem(parser, "FILE", "a session, or a problem")
     add_as_written(parser)
-    parser.add_argument("kind", metavar="KIND", choices=KINDS, help="which picture")
+    parser.add_argument("kind", metavar="KIND", help="which picture")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
     parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
     parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")

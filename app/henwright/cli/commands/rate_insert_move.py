@@ -12,10 +12,12 @@ from henwright.cli.options import (
     named_figure,
     names,
     session_of,
+    show_result,
     show_state,
 )
 from henwright.reading import load_problem
-from henwright.views.ratings import rating_blocks
+from henwright.views.ratings import flexibility_tables, rating_blocks
+from henwright_core.basics.errors import HenwrightError
 from henwright_sessions.plant_steps import PLACES
 
 _WHAT_IF = {
@@ -36,11 +38,23 @@ def run_rate(options: Options) -> int:
       henwright rate crude.hen
       henwright rate crude.hen --flow Crude=1.1 --supply Crude=15 --hold
       henwright rate crude.hen --fouling E-109=0.5 --problem summer.toml
+      henwright rate seasons.hen --period winter
+      henwright rate seasons.hen --all-periods
     """
     session = session_of(options)
+    if options.all_periods:
+        if any(getattr(options, key) for key in (*_WHAT_IF, "problem", "period", "hold")):
+            raise HenwrightError(
+                "--all-periods takes each period as the problem gives it, so it goes with no other change"
+            )
+        found = session.rate_periods()
+        show_result(options, found, flexibility_tables(found, session.problem))
+        return 0
     problem = None if options.problem is None else load_problem(options.problem, dtmin=session.problem.dtmin)
     hold = [] in options.hold or [name for own in options.hold for name in own]
-    rating = session.rate(problem, hold=hold, **{key: dict(getattr(options, key)) for key in _WHAT_IF})
+    rating = session.rate(
+        problem, hold=hold, period=options.period, **{key: dict(getattr(options, key)) for key in _WHAT_IF}
+    )
     if options.json:
         output.show_json(rating.to_dict())
     else:
@@ -121,6 +135,8 @@ def _add_load(parser: Parser, default: str) -> None:
 def add_commands(commands: Commands) -> None:
     parser = commands.on_session("rate", run_rate)
     parser.add_argument("--problem", metavar="FILE", help="other data for the same streams")
+    parser.add_argument("--period", metavar="NAME", help="the streams of this operating period")
+    parser.add_argument("--all-periods", action="store_true", help="which periods it serves, and the area to serve all")
     for key, (shape, meaning) in _WHAT_IF.items():
         parser.add_argument(f"--{key}", type=named_figure, action="append", default=[], metavar=shape, help=meaning)
     parser.add_argument(

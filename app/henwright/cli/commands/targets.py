@@ -13,7 +13,7 @@ from henwright.cli.options import (
 )
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
-from henwright.views.targets import sweep_table, target_tables
+from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
 from henwright_core.analysis.targeting import working
 from henwright_core.network.serial import unstructure
@@ -45,7 +45,9 @@ def run_targets(options: Options) -> None:
         output.show_json(printed)
         return
     blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
-    output.show([*blocks, *target_tables(curves, methods, results, display_of(options))], display_of(options))
+    others = [method.name for method in studies_of(problem, installed_methods()) if method.name not in results]
+    more = [f"For this problem there is also `--only {','.join(others)}`."] * bool(others and options.only is None)
+    output.show([*blocks, *target_tables(curves, methods, results, display_of(options)), *more], display_of(options))
 
 
 def run_supertarget(options: Options) -> None:

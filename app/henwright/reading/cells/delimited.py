@@ -53,4 +53,8 @@ def sheet_of(text: str) -> Sheet:
         start = text[:200_000]
         found = {own: _headings_found(start, own) for own in DELIMITERS[:-1] if own in start}
         delimiter = max(found, key=found.__getitem__) if max(found.values(), default=0) > 1 else " "
+        if delimiter == " " and _headings_found(start, " ") < 2:  # With no header, it is the one between the numbers.
+            between = {own: len(re.findall(rf"\d ?{re.escape(own)} ?-?\d", start)) for own in found}
+            spaces = len(re.findall(r"\d +-?\d", start))
+            delimiter = next((own for own in found if between[own] > spaces / 2), " ")
     return Sheet("", list(_rows(text, delimiter)), delimiter)

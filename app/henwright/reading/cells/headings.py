@@ -17,33 +17,44 @@ def _either_way(words: str, letters: str) -> str:
 
 _PATTERNS = {
     "temperature": rf"{_T}(?:level|sat)?|level|saturation{_T}",
-    "supply": _either_way("supply|source|start|starting|initial|inlet|in|from|entry", "s|i|sup|src|1|ein"),
-    "target": _either_way("target|end|final|outlet|out|to|exit|return", "t|o|f|e|tar|targ|tgt|2|aus"),
-    "cp": r"m?cp|mc|fcp?|wcp?|mdotcp|cpflow(?:rate)?|flowheatcapacity|(?:heat)?capacity(?:flow)?(?:rate)?",
+    "supply": _either_way("supply|source|start|starting|initial|inlet|input|in|from|entry", "s|i|sup|src|1|ein"),
+    "target": _either_way("target|end|final|outlet|output|out|to|exit|return", "t|o|f|e|tar|targ|tgt|2|aus"),
+    "cp": r"[mn]?cp|mc|ndotcp|fcp?|wcp?|mdotcp|cpflow(?:rate)?|flowheatcapacity|(?:heat)?capacity(?:flow)?(?:rate)?",
     "duty": r"q|qdot|[dδ]h|δq|delta[hq]|(?:heat)?(?:duty|load)|heat(?:flow)?(?:rate)?|power|enthalpy(?:change|flow)?",
-    "mass_flow": r"m|mdot|massflow(?:rate)?|massrate|flow(?:rate)?",
-    "specific_heat": r"c|specificheat(?:capacity)?",
+    "mass_flow": r"m|n|[mn]dot|(?:mass|molar|mole)(?:flow)?rate|(?:mass|molar|mole)?flow(?:rate)?",
+    "specific_heat": r"c|(?:specific|spec|molar|mass)(?:heat(?:capacity)?|cp)|cp(?:spec|specific|mass|molar)",
     "latent_heat": r"latent(?:heat)?|λ|[dδ]?hvap|hfg",
     "h": r"h|htc|α|alpha|(?:film|heattransfer|filmheattransfer|ht)(?:coefficient|coeff|coef)?",
     "u": r"u|uvalue|overall(?:u|htc|(?:heattransfer)?(?:coefficient|coeff|coef))",
     "dt_contribution": r"(?:δ|d|delta)t(?:min)?(?:cont|contr|contrib|contribution|shift)|contribution|shift",
+    "dtmin": r"(?:δ|d|delta)tmin(?:imum)?",
+    "cumulative": r"(?:cumulative|cum|accumulated)(?:heat)?(?:duty|heat|load|flow|q|enthalpy)",
+    "enthalpy": r"(?:specific|mass|molar)enthalpy",
+    "pressure": r"p|press|(?:steam|saturation)?pressure",
+    "efficiency": r"(?:thermal|fuel|furnace|boiler)?efficiency|η|eta",
+    "start": r"(?:start|starting|begin)(?:time|hours?)|time(?:start|on|from)|(?:from|on)(?:time|hours?)|hoursfrom",
+    "end": r"(?:end|ending|stop|finish)(?:time|hours?)|time(?:end|stop|off|to)|(?:to|off)(?:time|hours?)|hoursto|stop",
     "price": r"(?:utility|stream|unit|annual)?(?:price|cost)",
     "max_load": r"max(?:imum)?(?:load|duty|heatflow)|limit",
     "kind": r"(?:stream|utility)?(?:type|kind)|designation|hot(?:or)?cold|hc|typ",
     "is_utility": r"isutility",
     "name": r"(?:process|hot|cold)?(?:streams?|utility|utilities)(?:name|id)?|names?|tag|label|id",
-    "description": r"(?:stream)?description|service",
+    "description": r"(?:stream)?(?:description|details?)|service",
+    "fluid": r"fluid|medium|substance",
+    "soft": r"soft(?:target|stream)?|issoft",
     "number": r"(?:stream)?(?:no|nr|number|num)|#",
     "unit": r"units?",
     "zone": r"(?:process)?zone|subsystem|section|plant|process",
     "forbidden": r"forbidden(?:match|matches)?",
     "follows": r"follows(?:on)?(?:from)?(?:stream)?|continues",
     "active": r"active|included?|use",
+    **{f"own_{key}": rf"dutycost{key}" for key in "abc"},
     "a": r"hxunitcost|fixedcost",
     "b": r"(?:hx)?area(?:cost)?coeff(?:icient)?|variablecost",
     "c": r"(?:hx)?(?:area|cost)exp(?:onent)?|aexp",
 }
 _FIELDS = {field: re.compile(pattern) for field, pattern in _PATTERNS.items()}
+_SIDED = "supply", "target", "cp", "duty", "mass_flow", "specific_heat", "h", "dt_contribution", "number", "name"
 
 TEXT: tuple[str, ...] = (
     "kind",
@@ -56,6 +67,10 @@ TEXT: tuple[str, ...] = (
     "forbidden",
     "follows",
     "active",
+    "fluid",
+    "soft",
+    "code",
+    "unused",
 )
 TEXT += ("hot", "cold", "shell", "tube")  # An exchanger's two streams.
 
@@ -65,6 +80,14 @@ _SETTLED_BY_UNIT = {
     ("mass_flow", "cp"): "cp",
     ("h", "power"): "duty",
     ("duty", "latent heat"): "latent_heat",
+    ("h", "latent heat"): "enthalpy",
+    ("supply", "time"): "start",
+    ("target", "time"): "end",
+}
+_VAGUE = {
+    **{(words, "power"): "duty" for words in ("capacity", "heatcapacity", "energy", "rate", "flow", "demand")},
+    **{(words, "cp"): "cp" for words in ("heatflow", "heatflowrate", "heatrate", "rate")},
+    ("enthalpy", "latent heat"): "enthalpy",
 }
 
 
@@ -74,6 +97,8 @@ class Heading(NamedTuple):
     field: str | None
     unit: str = ""
     text: str = ""
+    side: str | None = None
+    """Hot or cold, where it says so, as "cold supply temp" does."""
 
 
 def squeezed(text: str) -> str:
@@ -91,6 +116,10 @@ def _field(words: str) -> str | None:
     whole = squeezed(words)
     if found := next((field for field, pattern in _FIELDS.items() if pattern.fullmatch(whole)), None):
         return found
+    if bare := re.fullmatch(r"(?:hot|cold)(?:streams?|side)?(.{2,})|(.{2,}?)(?:of)?(?:hot|cold)(?:streams?)?", whole):
+        own = next((field for field in _SIDED if _FIELDS[field].fullmatch(bare[1] or bare[2])), None)
+        if own is not None:
+            return own
     for cut in range(1, len(whole)):
         for field, pattern in _FIELDS.items():
             symbol = _FIELDS["cp"] if field == "specific_heat" else pattern
@@ -117,9 +146,10 @@ def heading_of(text: str, field_of: Callable[[str], str | None] = _field) -> Hea
         return Heading(field, words[bracket.end() :].rstrip(")] ") if field not in TEXT else "", text)
     if field := field_of(words):
         return Heading(field, "", text)
-    for cut in re.finditer(r"\s+in\s+|[\s,/_]+|(?=°)", words):
+    for cut in re.finditer(r"\s+in\s+|[\s,/_:-]+|(?=°)|(?=(?i:[km]w ?/))", words):
         rest = words[cut.end() :]
         unit = rest if "/" in rest else rest.replace("_", "/")
+        unit = unit if measure_of(unit) or " " not in unit else unit.replace(" ", "/", 1)
         if measure_of(unit) and (field := field_of(words[: cut.start()])) and field not in TEXT:
             return Heading(field, unit, text)
     return Heading(None, words[bracket.end() :].rstrip(")] ") if bracket else "", text)
@@ -132,10 +162,14 @@ def _repeats(inside: str, before: str, field_of: Callable[[str], str | None]) ->
 
 
 def settled(heading: Heading) -> Heading:
-    """Cp in kJ/kg·K is a specific heat, H in kW a duty, and anything in kW/K a CP."""
-    measure = measure_of(heading.unit)
-    if measure is None:
+    """Cp in kJ/kg·K is a specific heat, H or Capacity in kW a duty, Start in hours a time, and F in kW/K a CP."""
+    if heading.field and (side := re.search(r"(?i)(?<![a-z])(hot|cold)|(hot|cold)(?![a-z])", heading.text)):
+        heading = heading._replace(side=side[0].lower() if heading.field in _SIDED else None)
+    if (measure := measure_of(heading.unit)) is None:
         return heading
-    if heading.field is None and len(squeezed(heading.text.partition(heading.unit)[0])) <= 2:
-        return heading._replace(field={"cp": "cp", "mass flow": "mass_flow"}.get(measure.kind))
-    return heading._replace(field=_SETTLED_BY_UNIT.get((heading.field or "", measure.kind), heading.field))
+    kind, words = measure.kind.removesuffix(" by moles"), squeezed(heading.text.partition(heading.unit)[0])
+    if heading.field is None and len(words) <= 2:
+        return heading._replace(field={"cp": "cp", "mass flow": "mass_flow"}.get(kind))
+    if vague := _VAGUE.get((re.sub("^(hot|cold)", "", words), kind)):
+        return heading._replace(field=vague)
+    return heading._replace(field=_SETTLED_BY_UNIT.get((heading.field or "", kind), heading.field))

@@ -10,10 +10,11 @@ from henwright.reading.cells.unit_text import Measure, measure_of
 from henwright_core.basics.errors import ProblemError
 
 _NUMBER = re.compile(
-    r"([+-]?)\s*[$€£]?\s*((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d{1,3})?\s*(.*)", re.ASCII | re.DOTALL
+    r"([+-]?)\s*[$€£¥₹]?\s*((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d{1,3})?\s*(.*)", re.ASCII | re.DOTALL
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NOTHING = re.compile(r"|[-–—:\s]+|n/?a|none|null", re.IGNORECASE)
+PERCENT = Measure("share", 0.01)
 
 
 class Figure(NamedTuple):
@@ -33,7 +34,7 @@ def _parts(cell: object) -> re.Match[str] | None:
         return None
     text = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip().lstrip("'").replace("−", "-").replace("–", "-")
     found = _NUMBER.fullmatch(re.sub(r"^\(([\d.,]+)\)$", r"-\1", text))
-    return found if found and (not found[4] or found[4] == "°" or measure_of(found[4])) else None
+    return found if found and (found[4] in ("", "°", "%") or measure_of(found[4])) else None
 
 
 def is_number(cell: object) -> bool:
@@ -77,4 +78,18 @@ def figure_of(cell: object, mark: str | None, point_is_decimal: bool) -> Figure:
         raise ProblemError(f"{cell!r} is not a number")
     fraction, exponent = fraction.replace(" ", ""), int(power[1:]) if power else 0
     value = float(f"{sign}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{exponent}")
-    return Figure(value, float(f"1e{exponent - len(fraction)}"), measure_of(unit) if unit else None)
+    return Figure(
+        value, float(f"1e{exponent - len(fraction)}"), PERCENT if unit == "%" else measure_of(unit) if unit else None
+    )
+
+
+def range_of(cell: object) -> tuple[str, str] | None:
+    """The two ends of such as "15-25" or "300 to 250 °C", each with any unit.
+
+    >>> range_of("15 – 25 °C"), range_of("-10--5"), range_of("1e-3")
+    (('15°C', '25°C'), ('-10', '-5'), None)
+    """
+    end = r"([-−]?\d+(?:[.,]\d+)?)\s*(?:[°º]\s?[CF]|K)?"
+    found = re.fullmatch(rf"{end}\s*(?:-+>|→|[-–—/~]|\.\.+|to)\s*{end}", cell) if isinstance(cell, str) else None
+    unit = re.search(r"[°º]\s?[CF]|K", cell) if found and isinstance(cell, str) else None
+    return (found[1] + (unit[0] if unit else ""), found[2] + (unit[0] if unit else "")) if found else None

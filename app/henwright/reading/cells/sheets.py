@@ -18,12 +18,14 @@ class Sheet(NamedTuple):
     """The cells that only repeat one that is merged down over them."""
     plain: bool = False
     """Whether it is known to hold one table and nothing else, so that a row named "Total" is a stream."""
+    added: int = 0
+    """Rows at the top that were not in the file."""
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
 
     def where(self, row: int) -> str:
-        return f"{f'sheet {self.name!r}, ' * bool(self.name)}row {row + 1}"
+        return f"{f'sheet {self.name!r}, ' * bool(self.name)}row {row + 1 - self.added}"
 
 
 def letters(column: int) -> str:

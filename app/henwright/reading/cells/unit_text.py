@@ -19,9 +19,27 @@ _ENERGY = {
     "gcal": 4.1868e6,
 }
 _ENERGY |= {"btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU, "wh": 3.6, "kwh": 3600.0, "mwh": 3.6e6, "gwh": 3.6e9}
-_SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0, "hr": 3600.0, "hour": 3600.0, "d": 86400.0, "day": 86400.0}
+_SECONDS = {
+    "s": 1.0,
+    "sec": 1.0,
+    "min": 60.0,
+    "h": 3600.0,
+    "hr": 3600.0,
+    "hour": 3600.0,
+    "hrs": 3600.0,
+    "hours": 3600.0,
+    "d": 86400.0,
+    "day": 86400.0,
+}
 _MASS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbm": 0.45359237, "klb": 453.59237}
-_MONEY = ("$", "€", "£", "¥", "₹", "usd", "eur", "gbp", "inr", "rs", "nok", "sek", "chf", "money")
+_MOLES = {"mol": 1e-3, "kmol": 1.0, "kgmol": 1.0, "kgmole": 1.0, "lbmol": 0.45359237, "lbmole": 0.45359237}
+_BARS = {"bar": 1.0, "kpa": 1e-2, "mpa": 10.0, "pa": 1e-5, "atm": 1.01325, "psi": 0.0689475729316836}
+ATMOSPHERE = 1.01325
+_CURRENCY = re.compile(
+    r"(?<![a-z])(k|mm?)? ?(?:(?:us|au?|ca?|nz|hk|r|sg?|nt|mx)? ?[$¢-¥\u20a0-\u20bf元円]|(?:usd|euros?|eur|gbp|inr"
+    r"|rs|nok|sek|dkk|chf|cny|rmb|yuan|jpy|yen|krw|aud|cad|nzd|brl|zar|rub|pln|zł|czk|huf|myr|rm|idr|rp|thb|sgd|hkd"
+    r"|twd|mxn|sar|aed|qar|try|kr|dollars?|pounds?|rupees?|money)(?![a-z]))\.?"
+)
 _DEGREES = {"c": 1.0, "k": 1.0, "f": 1 / 1.8, "r": 1 / 1.8}
 
 _WORDS: dict[str, tuple[float, dict[str, int]]] = {
@@ -31,7 +49,8 @@ _WORDS: dict[str, tuple[float, dict[str, int]]] = {
     **{word: (size, {"mass": 1}) for word, size in _MASS.items()},
     **{word: (size, {"degree": 1}) for word, size in _DEGREES.items()},
     **{word: (1.0, {"year": 1}) for word in ("y", "yr", "year", "a", "annum")},
-    **{word: (1.0, {}) for word in _MONEY},
+    **{f"{prefix}money": (size, {}) for prefix, size in (("", 1.0), ("k", 1e3), ("m", 1e6), ("mm", 1e6))},
+    **{word: (size, {"moles": 1}) for word, size in _MOLES.items()},
     **{word: (size, {"area": 1}) for word, size in AREA.items()},
 }
 _WORD = re.compile("|".join(map(re.escape, sorted(_WORDS, key=len, reverse=True))))
@@ -45,6 +64,10 @@ _KINDS = {
     "mass flow": {"mass": 1, "time": -1},
     "specific heat": {"energy": 1, "mass": -1, "degree": -1},
     "latent heat": {"energy": 1, "mass": -1},
+    "mass flow by moles": {"moles": 1, "time": -1},
+    "specific heat by moles": {"energy": 1, "moles": -1, "degree": -1},
+    "latent heat by moles": {"energy": 1, "moles": -1},
+    "time": {"time": 1},
     "price": {"energy": -1, "time": 1, "year": -1},
     "price of power": {"energy": -1, "time": 1},
     "price of energy": {"energy": -1},
@@ -57,7 +80,10 @@ _SPELLED = {"celsius": "c", "centigrade": "c", "kelvin": "k", "fahrenheit": "f",
 
 
 class Measure(NamedTuple):
-    """`size` is in kJ, s, K, kg and m². `scale` is a temperature's letter, or "?" for "C or K"."""
+    """`size` is in kJ, s, K, kg, kmol, m² and bar.
+
+    `scale` is a temperature's letter, "?" for "C or K", or "g" for a gauge pressure.
+    """
 
     kind: str
     size: float
@@ -68,12 +94,17 @@ class Measure(NamedTuple):
 def measure_of(written: str) -> Measure | None:
     """The unit that some text means, if any. Everything after the first slash divides.
 
-    >>> measure_of("W/m²·°C"), measure_of("kW K-1"), measure_of("bar")
+    >>> measure_of("W/m²·°C"), measure_of("kW K-1"), measure_of("rpm")
     (Measure(kind='h', size=0.001, scale=''), Measure(kind='cp', size=1.0, scale=''), None)
     """
     if len(written) > 60:
         return None
+    # Three capitals over a power or an energy are a currency's code.
+    written = re.sub(r"^(?!BTU)[A-Z]{3}(?=\s*(/|per )\s*\(?(?i:[kmg]?w|[kmg]j|mmbtu|m2|m²))", "money", written.strip())
     text = unicodedata.normalize("NFKC", written.replace("º", "°")).casefold().replace("−", "-")
+    if pressure := re.fullmatch(rf"({'|'.join(_BARS)}) ?[(\[]?(a|abs|g|gauge)?[)\]]?", text):
+        return Measure("pressure", _BARS[pressure[1]], "g" * (pressure[2] or "").startswith("g"))
+    text = _CURRENCY.sub(lambda found: f"{found[1] or ''}money", text)
     text, *others = re.split(r"\bor\b", text)
     text = re.sub(r"[a-z]+", lambda word: _SPELLED.get(word[0], word[0]), text)
     text = re.sub(r"°|\^|\*\*|delta_?|δ|deg(rees?)?\.?|(?<![a-z])o(?=[cf]\b)|[{}]", "", text)

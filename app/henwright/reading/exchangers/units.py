@@ -148,7 +148,7 @@ class _Reader:
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
         for column, field, place in block.places(row):
-            cell, (_, unit, text) = sheet.cell(row, column), block.headings[column]
+            cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
             if is_blank(cell):
                 continue

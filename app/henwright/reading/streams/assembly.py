@@ -5,17 +5,29 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
+from typing import Any
 
 from attrs import evolve
 
+from henwright.reading.cells.number_text import Figure
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.entries import Entry, area_size
-from henwright.reading.streams.rows import film_of, heat_of, is_on, read_signs, sort_out
+from henwright.reading.streams.rows import (
+    film_of,
+    flow_of,
+    heat_of,
+    is_on,
+    read_codes,
+    read_signs,
+    side_of_utility,
+    sort_out,
+)
 from henwright_core.basics.checks import Kind, difference
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.text import counted, listed, number, unknown
 from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
+from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
 
@@ -39,13 +51,20 @@ def assemble(
         if not is_on(entry, "active", default=True):
             notes.add("left out what is not active: {}", entry.texts.get("name", entry.where))
     entries = [entry for entry in entries if is_on(entry, "active", default=True)]
+    _read_own_dtmins(entries, settings, hints, notes)
     for entry in entries:
+        for field, (temperature, _) in zip(("supply", "target"), entry.points[:1] + entry.points[-1:], strict=False):
+            entry.figures[field] = Figure(temperature, 0.0)
         sort_out(entry, notes)
         for field in ("dt_contribution", "h") if "u" not in entry.figures else ("dt_contribution",):
             if field in settings.figures:
                 entry.figures.setdefault(field, settings.figures[field])
     own = _in_zones([entry for entry in entries if not entry.is_utility], hints, notes)
+    read_codes(entries, notes)
     read_signs(own)
+    for entry in (entry for entry in entries if entry.is_utility and not entry.side):
+        entry.side = side_of_utility(entry, own, notes)
+    tolerance = hints.curve_tolerance or settings.value("tolerance") or TOLERANCE
     groups = _segmented(own, notes) + [[entry] for entry in entries if entry.is_utility]
     for entry in (group[0] for group in groups if not any(entry.side for entry in group)):
         way_out = "add a Type column that says hot or cold"
@@ -53,7 +72,7 @@ def assemble(
             "kind", f"supply and target are equal, so nothing tells whether it gives heat or takes it; {way_out}"
         )
     named = list(zip(_names(groups, notes), groups, strict=True))
-    streams = [_stream(name, group, notes) for name, group in named if not group[0].is_utility]
+    streams = [_stream(name, group, tolerance, notes) for name, group in named if not group[0].is_utility]
     streams = list(_following(streams, dict(named), entries))
     with _at(settings):
         for key in settings.figures.keys() & ({"dtmin", "emat"} if hints.dtmin is None else {"emat"}):
@@ -63,8 +82,13 @@ def assemble(
         lacks = "" if len(bare) == len(streams) else f", and no ΔT contribution for {listed(bare)}"
         raise ProblemError(f"it gives no ΔTmin{lacks}; add --dtmin, or a line such as 'DTmin = 10' above the table")
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
+    cycle = settings.value("cycle")
+    if cycle is None and (ends := [max(s.start or 0, s.end) for s in streams if s.end is not None]):
+        cycle = max(ends)
+        notes.add(f"no cycle is given, so taking it to end with the last stream, at {number(cycle)} h")
     return Problem(
         name=name,
+        cycle=cycle,
         dtmin=dtmin,
         emat=settings.value("emat"),
         streams=streams,
@@ -73,6 +97,23 @@ def assemble(
         forbidden=dict.fromkeys(_forbidden(named)),
         written_in=measures,
     )
+
+
+def _read_own_dtmins(entries: list[Entry], settings: Entry, hints: Hints, notes: Notes) -> None:
+    """A column of ΔTmin is the problem's if it has one value, and otherwise each stream contributes half of its own."""
+    given = [entry for entry in entries if "dtmin" in entry.figures]
+    if not given:
+        return
+    where, values = given[0].places["dtmin"], {entry.value("dtmin") for entry in given}
+    if hints.dtmin is not None:
+        notes.add(f"--dtmin stands in place of the ΔTmin at {where}")
+    elif len(values) == 1 and settings.value("dtmin") in (None, *values):
+        settings.figures["dtmin"], settings.places["dtmin"] = given[0].figures["dtmin"], where
+        notes.add(f"taking ΔTmin {number(given[0].figures['dtmin'].value)} K from {where}")
+    else:
+        notes.add(f"each row has its own ΔTmin, from {where} on, so taking half of that as its ΔT contribution")
+        for entry in given:
+            entry.figures.setdefault("dt_contribution", Figure(entry.figures["dtmin"].value / 2, 0.0))
 
 
 def _in_zones(streams: list[Entry], hints: Hints, notes: Notes) -> list[Entry]:
@@ -96,10 +137,11 @@ def _segmented(streams: list[Entry], notes: Notes) -> list[list[Entry]]:
         sides = {part.side for part in (*(groups[-1] if groups else ()), entry)} - {None}
         if (
             last is not entry
+            and not (entry.points or last.points or _is_a_fluid(entry) or _is_a_fluid(last))
             and "name" in first.texts
             and all(entry.texts.get(key) == first.texts[key] for key in ("name", "zone"))
             and entry.value("supply") == last.value("target")
-            and entry.value("dt_contribution") == last.value("dt_contribution")
+            and all(entry.value(key) == last.value(key) for key in ("dt_contribution", "start", "end"))
             and len(sides) == 1
         ):
             groups[-1].append(entry)
@@ -113,10 +155,10 @@ def _segmented(streams: list[Entry], notes: Notes) -> list[list[Entry]]:
 
 def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
     entries = [group[0] for group in groups]
-    described = Counter(entry.texts.get("description") for entry in entries)
+    descriptions = [entry.texts.get("description") or entry.texts.get("fluid") for entry in entries]
+    described = Counter(descriptions)
     given = []
-    for entry in entries:
-        description = entry.texts.get("description")
+    for entry, description in zip(entries, descriptions, strict=True):
         given.append(entry.texts.get("name") or (description if described[description] == 1 else None))
     times = Counter(given)
     taken, names = set(given), []
@@ -150,19 +192,43 @@ def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
     return names
 
 
-def _stream(name: str, group: Sequence[Entry], notes: Notes) -> Stream:
+def _is_a_fluid(entry: Entry) -> bool:
+    has_heat = any(entry.value(key) for key in ("cp", "duty", "specific_heat", "latent_heat"))
+    return "fluid" in entry.texts and "pressure" in entry.figures and not has_heat
+
+
+def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -> Stream:
+    first = group[0]
+    rest: dict[str, Any] = {key: first.value(key) for key in ("dt_contribution", "start", "end")}
+    rest |= {"kind": first.side, "zone": first.texts.get("zone") or None}
+    rest |= {"soft": any(is_on(entry, "soft", default=False) for entry in group)}
+    if first.points or _is_a_fluid(first):
+        rest |= {"h": film_of(first, notes), "tolerance": tolerance}
+        is_specific = "latent_heat" in first.figures
+        flow = flow_of(first, "latent_heat" if is_specific else None) if is_specific or not first.points else 1.0
+        with _at(first):
+            if first.points:
+                stream = Stream.from_curve(name, [(t, heat * flow) for t, heat in first.points], **rest)
+            else:
+                supply, target, pressure = (first.figures[key].value for key in ("supply", "target", "pressure"))
+                fluid = first.texts["fluid"]
+                stream = Stream.from_fluid(name, supply, target, fluid=fluid, pressure=pressure, flow=flow, **rest)
+        notes.add(
+            f"within {number(tolerance)} K and on the safe side, {{}}",
+            f"{name} has {counted(len(stream.profile), 'segment')}",
+        )
+        return stream
     parts = [
         (entry.figures["supply"].value, entry.figures["target"].value, heat_of(entry), film_of(entry, notes))
         for entry in group
     ]
-    kind: Kind = "hot" if group[0].side == "hot" else "cold"
-    own = group[0].value("dt_contribution")
-    with _at(group[0]):
+    with _at(first):
         if len(parts) == 1:
             supply, target, heat, h = parts[0]
-            return Stream(name, supply, target, heat.get("cp"), heat.get("duty"), h, own, kind)
-        segments = [Segment(supply, target, h=h, **heat) for supply, target, heat, h in parts]
-        return Stream(name, dt_contribution=own, kind=kind, segments=segments)
+            return Stream(name, supply, target, heat.get("cp"), heat.get("duty"), h, **rest)
+        return Stream(
+            name, segments=[Segment(supply, target, h=h, **heat) for supply, target, heat, h in parts], **rest
+        )
 
 
 def _following(streams: list[Stream], groups: dict[str, list[Entry]], entries: list[Entry]) -> Iterator[Stream]:
@@ -181,21 +247,32 @@ def _following(streams: list[Stream], groups: dict[str, list[Entry]], entries: l
 
 
 def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> list[Utility]:
-    low, high = sorted((entry.figures["supply"].value, entry.figures["target"].value))
-    own, h = entry.value("dt_contribution"), film_of(entry, notes)
+    own, efficiency = entry.value("dt_contribution"), entry.value("efficiency")
     if own is None and dtmin is None:
         own = 0.0
         notes.add("with no ΔTmin, assuming a ΔT contribution of 0 for {}", name)
     if entry.value("duty") or entry.value("cp"):
         notes.add("not using the load given for the utility {}: the targets find it", name)
-    rest = h, entry.value("price"), own, entry.value("max_load")
+    shared: dict[str, Any] = {"h": film_of(entry, notes), "dt_contribution": own}
+    rest: dict[str, Any] = {"price": entry.value("price"), "max_load": entry.value("max_load")}
+    if efficiency and entry.side != "cold":
+        rest["efficiency"] = efficiency / (100 if efficiency > 1.2 else 1)
+
+    if any(key.startswith("own_") for key in entry.figures):
+        rest["cost"] = _law(entry, "own_", CostLaw(), of_area=False)
+
+    def made(name: str, kind: Kind, **figures: Any) -> Utility:
+        if "supply" not in entry.figures:
+            fluid = entry.texts.get("fluid", "Water")
+            return Utility.steam(name, kind, entry.figures["pressure"].value, fluid=fluid, **shared, **figures)
+        supply, target = sorted((entry.figures[end].value for end in ("supply", "target")), reverse=kind == "hot")
+        return Utility(name, kind, supply, target, latent_heat=entry.value("latent_heat") or None, **shared, **figures)
+
     with _at(entry):
-        if entry.side == "cold":
-            return [Utility(name, "cold", low, high, *rest)]
-        if entry.side == "hot":
-            return [Utility(name, "hot", high, low, *rest)]
+        if entry.side != "both":
+            return [made(name, "hot" if entry.side == "hot" else "cold", **rest)]
         notes.add("{} can be used or raised, so each is also a cold utility, at no price", name)
-        return [Utility(name, "hot", high, low, *rest), Utility(f"{name} (raised)", "cold", low, high, h, 0.0, own)]
+        return [made(name, "hot", **rest), made(f"{name} (raised)", "cold", price=0.0)]
 
 
 def _forbidden(named: list[tuple[str, list[Entry]]]) -> Iterator[tuple[str, str]]:
@@ -247,15 +324,16 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         )
 
 
-def _law(entry: Entry, prefix: str, default: CostLaw) -> CostLaw:
+def _law(entry: Entry, prefix: str, default: CostLaw, *, of_area: bool = True) -> CostLaw:
     a, b, c = entry.value(f"{prefix}a"), entry.figures.get(f"{prefix}b"), entry.value(f"{prefix}c")
     if b and b.value and not c and not default.b:
         raise entry.fault(
-            f"{prefix}c", "the cost law needs an area exponent above zero, which is 1 for a straight line"
+            f"{prefix}c",
+            f"the cost law needs an {'area ' * of_area}exponent above zero, which is 1 for a straight line",
         )
     with _at(entry):
         law = CostLaw(default.a if a is None else a, b.value if b else default.b, c or default.c)
-        return CostLaw(law.a, law.b / (area_size(b) if b else 1.0) ** law.c, law.c)
+        return CostLaw(law.a, law.b / (area_size(b) if b and of_area else 1.0) ** law.c, law.c)
 
 
 def _retrofit(settings: Entry, usual: CostLaw) -> RetrofitCosts | None:

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 
 from attrs import Factory, define
 
-from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled
+from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
 from henwright.reading.cells.number_text import is_blank, is_number
 from henwright.reading.cells.sheets import Sheet, letters, text_of
+from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
 from henwright_core.basics.errors import ProblemError
 
 HEAT = {"cp", "duty", "mass_flow"}
 TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
+_TIMES = "start", "end"
 
 
 @define
@@ -54,8 +56,6 @@ def blocks_of(sheet: Sheet) -> Iterator[Block]:
             for block in blocks:
                 take_units(block, row)
             continue
-        for block in found:
-            block.title = _title(sheet, row, min(block.headings), max(block.headings))
         # A new header ends the tables above it, but not one that runs down beside it.
         for block in list(blocks):
             if any(set(block.numeric) & set(range(min(new.headings), max(new.headings) + 1)) for new in found) or (
@@ -74,7 +74,9 @@ def headed_at(sheet: Sheet, row: int) -> list[Block]:
     own = {
         column: heading_of(cell) for column, cell in enumerate(cells) if isinstance(cell, str) and not is_number(cell)
     }
-    if not any(heading.field in ("supply", "target", "temperature", "c") for heading in own.values()):
+    if len(own) > 1 and sum(map(is_number, cells)) < 2:
+        _mend_spelling(own)
+    if not any(heading.field in ("supply", "target", "temperature", "pressure", "c") for heading in own.values()):
         return []
     # A header of two rows has such as "Temperature (°C)" over "In" and "Out".
     above = sheet.rows[row - 1] if row else ()
@@ -100,6 +102,7 @@ def headed_at(sheet: Sheet, row: int) -> list[Block]:
                 own[column] = under._replace(unit=over.unit)
             elif under.field and under.field not in TEXT and not under.unit and measure_of(over.text):
                 own[column] = under._replace(unit=over.text)
+    _tell_times_from_temperatures(sheet, row, own)
     # "From" and "To" beside the real temperatures name equipment.
     for column, heading in own.items():
         twice = heading.field in ("supply", "target") and sum(h.field == heading.field for h in own.values()) > 1
@@ -116,7 +119,47 @@ def headed_at(sheet: Sheet, row: int) -> list[Block]:
         ):
             groups.append({})
         groups[-1][column] = heading
-    return [block for group in groups if _is_table((block := Block(sheet, row, group)).fields)]
+    blocks = [Block(sheet, row, group, _title(sheet, row, min(group), max(group))) for group in groups]
+    return [block for block in blocks if _is_table(block.fields) or _is_of_levels(block) or is_curve(block)]
+
+
+def _mend_spelling(own: dict[int, Heading]) -> None:
+    """Only for what the header lacks, so that no other column is taken for one that is there."""
+    for column, heading in own.items():
+        if heading.field is None and (guess := heading_of(heading.text, misspelt)).field:
+            sides = [settled(other) for other in (guess, *own.values())]
+            there = {other.field for other in sides[1:] if other.side == sides[0].side}
+            if guess.field not in there and not (guess.field in ("cp", "duty") and there & {"cp", "duty"}):
+                own[column] = guess
+
+
+def _tell_times_from_temperatures(sheet: Sheet, row: int, own: dict[int, Heading]) -> None:
+    """Start and End are hours if their unit says so, or if there are other columns for the temperatures."""
+    for column, heading in own.items():
+        if heading.field in ("supply", "target"):
+            under = text_of(sheet.cell(row + 1, column)).strip("()[]")
+            unit = measure_of(heading.unit or under)
+            others = [h for h in own.values() if h.field == heading.field and squeezed(h.text) not in _TIMES]
+            if (unit and unit.kind == "time") or (others and squeezed(heading.text) in _TIMES):
+                own[column] = heading._replace(field="start" if heading.field == "supply" else "end")
+
+
+def _is_of_levels(block: Block) -> bool:
+    """Utilities with only a temperature, or only a pressure."""
+    said = _is_of_utilities(block) or block.fields & {"price", "kind"}
+    return bool(said and "name" in block.fields and block.fields & {"supply", "temperature", "pressure"})
+
+
+def is_curve(block: Block) -> bool:
+    """Temperature against a duty or an enthalpy."""
+    fields = {settled(heading).field for heading in block.headings.values()}
+    is_paired = "temperature" in fields and not fields & {"supply", "target", "price"}
+    return is_paired and bool(fields & {"cumulative", "enthalpy", "duty", "h"}) and not _is_of_utilities(block)
+
+
+def _is_of_utilities(block: Block) -> bool:
+    names = [block.headings[column].text for column in block.columns("name")]
+    return "utilit" in " ".join([block.title, block.sheet.name, *names]).lower()
 
 
 def _is_table(fields: set[str], *, strictly: bool = False) -> bool:
@@ -153,6 +196,8 @@ def take_units(block: Block, row: int) -> bool:
 def with_fields_settled(block: Block) -> Block:
     """Some columns are known only by their unit, or by what stands beside them."""
     block.headings = {column: settled(heading) for column, heading in block.headings.items()}
+    if is_curve(block):
+        return block
     if "mass_flow" in block.fields and not block.fields & {"specific_heat", "latent_heat"}:
         bare = [
             c
@@ -161,7 +206,11 @@ def with_fields_settled(block: Block) -> Block:
         ]
         for column in bare[:1]:
             block.headings[column] = block.headings[column]._replace(field="specific_heat")
-        for column in block.columns("mass_flow") if not bare and block.fields & {"cp", "duty"} else ():
+        for column in (
+            block.columns("mass_flow")
+            if not bare and block.fields & {"cp", "duty"} and not block.fields >= {"fluid", "pressure"}
+            else ()
+        ):
             block.headings[column] = block.headings[column]._replace(field=None)
     for column in block.columns("temperature"):
         block.headings[column] = block.headings[column]._replace(field=None if "supply" in block.fields else "supply")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from attrs import Factory, define
 
-from henwright.reading.cells.number_text import Figure
-from henwright.reading.cells.unit_text import Measure, in_celsius, measure_of
+from henwright.reading.cells.number_text import PERCENT, Figure
+from henwright.reading.cells.unit_text import ATMOSPHERE, Measure, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
@@ -15,7 +15,7 @@ from henwright_core.basics.text import number
 HOURS = 8760
 
 _KIND = {
-    **dict.fromkeys(("supply", "target", "dt_contribution", "dtmin", "emat"), "temperature"),
+    **dict.fromkeys(("supply", "target", "dt_contribution", "dtmin", "emat", "tolerance"), "temperature"),
     **dict.fromkeys(("duty", "max_load"), "power"),
     **dict.fromkeys(("h", "u"), "h"),
     "cp": "cp",
@@ -23,6 +23,8 @@ _KIND = {
     "specific_heat": "specific heat",
     "latent_heat": "latent heat",
     "price": "price",
+    "pressure": "pressure",
+    **dict.fromkeys(("start", "end", "cycle"), "time"),
     "area": "area",
     **dict.fromkeys(("a", "added_a", "move", "split"), "money"),
     **dict.fromkeys(("b", "added_b"), "area price"),
@@ -40,6 +42,8 @@ class Entry:
     is_utility: bool = False
     side: str | None = None
     """Hot or cold, at first from a label over it, such as "Hot streams"."""
+    points: list[tuple[float, float]] = Factory(list)
+    """Of a curve: °C, and kW so far; or kJ/kg, if it has a `latent_heat` for their unit."""
 
     def value(self, field: str) -> float | None:
         return self.figures[field].value if field in self.figures else None
@@ -81,6 +85,8 @@ class Converter:
             "specific heat": "Btu/lb·°F" if us else "kJ/kg·K",
             "latent heat": "Btu/lb" if us else "kJ/kg",
             "price": "money/kW-year",
+            "pressure": "bar",
+            "time": "h",
             "area": self.measures.area,
             "money": "money",
             "area price": f"money/{self.measures.area}",
@@ -89,7 +95,7 @@ class Converter:
     def inward(self, field: str, figure: Figure, unit: str) -> Figure:
         checks.finite(figure.value, "it")
         if field not in _KIND:
-            return figure._replace(value=figure.value / 100) if unit == "%" else figure
+            return figure._replace(value=figure.value / 100) if unit == "%" or figure.unit == PERCENT else figure
         measure = figure.unit or self._measure(field, unit)
         if not measure.kind.startswith(_KIND[field]) or (field == "area" and measure.kind != field):
             raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")
@@ -102,6 +108,9 @@ class Converter:
                 self.notes.add(f"prices of energy are for {number(HOURS)} hours a year; --hours sets that")
         elif measure.kind == "price of power":
             self.notes.add("prices of power are taken to be for a year")
+        if measure.kind == "pressure":
+            return Figure(figure.value * size + ATMOSPHERE * (measure.scale == "g"), figure.place * size, measure)
+        size /= 3600 if measure.kind == "time" else 1
         if field in ("supply", "target"):
             return Figure(in_celsius(figure.value, measure), figure.place * size, measure)
         return Figure(
@@ -119,6 +128,12 @@ class Converter:
         if (measure := measure_of(unit)) is None:
             raise ProblemError(f"the unit {unit!r} is not known; write it like {self._default(kind)}")
         return measure
+
+
+def suits(field: str, unit: str) -> bool:
+    """Whether a column of that field can have that unit, or none."""
+    measure = measure_of(unit)
+    return not unit or field not in _KIND or bool(measure and measure.kind.startswith(_KIND[field]))
 
 
 def area_size(figure: Figure) -> float:

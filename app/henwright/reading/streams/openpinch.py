@@ -8,6 +8,7 @@ from henwright.reading.cells.number_text import Figure, figure_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.assembly import assemble
 from henwright.reading.streams.entries import Converter, Entry
+from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.settings import key_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
@@ -25,16 +26,60 @@ _FIGURES = {
     "maximum_heat_flow": ("max_load", "kW"),
 }
 _TEXTS = {"name": "name", "zone": "zone", "type": "kind", "active": "active"}
+CONTRIBUTION = 5.0
 
 
 def is_openpinch(document: Any) -> bool:
     streams = document.get("streams") if isinstance(document, dict) else None
     return isinstance(streams, list) and any(
-        isinstance(s, dict) and s.keys() & {"t_supply", "zone"} and "supply" not in s for s in streams
+        isinstance(s, dict) and ("t_supply" in s or "t_supply" in str(s.get("segments")) or "profile" in s)
+        for s in streams
     )
 
 
 def problem_of_openpinch(document: dict[str, Any], name: str, hints: Hints, notes: Notes) -> Problem:
+    options = document.get("options") if isinstance(document.get("options"), dict) else None
+    count = max(map(len, _lists([document.get("streams"), document.get("utilities")])), default=1)
+    if count <= 1:
+        return _steady(document, name, hints, notes)
+    names = (options or {}).get("PROBLEM_PERIOD_IDS") or [str(n) for n in range(count)]
+    weights = (options or {}).get("PROBLEM_PERIOD_WEIGHTS") or [1.0] * count
+    for key, own in ("PROBLEM_PERIOD_IDS", names), ("PROBLEM_PERIOD_WEIGHTS", weights):
+        if not isinstance(own, list) or len(own) != count or (own is names and len(set(map(str, own))) < count):
+            raise ProblemError(f"options.{key} must have one entry for each of the {count} periods")
+    cases = {str(own): _steady(_in_period(document, n, count), name, hints, notes, own) for n, own in enumerate(names)}
+    hours = next((value for label, value in (options or {}).items() if key_of(label) == "hours"), None)
+    weights = [checks.positive(weight, "a period's weight") for weight in weights]
+    return with_periods(cases, weights, hints.hours or (hours and checks.positive(hours, "the hours a year")))
+
+
+def _lists(value: Any) -> Iterator[list[Any]]:
+    """Every figure that has a value for each period."""
+    if isinstance(value, list) and value and all(isinstance(item, int | float | None) for item in value):
+        yield value
+    elif isinstance(value, list | dict):
+        yield from (own for item in (value.values() if isinstance(value, dict) else value) for own in _lists(item))
+
+
+def _in_period(value: Any, period: int, count: int) -> Any:
+    if isinstance(value, dict):
+        return {key: own if key == "options" else _in_period(own, period, count) for key, own in value.items()}
+    if isinstance(value, list) and len(value) == count and all(isinstance(item, int | float | None) for item in value):
+        return value[period]
+    return [_in_period(item, period, count) for item in value] if isinstance(value, list) else value
+
+
+def give_openpinchs_contribution(entries: list[Entry], settings: Entry, notes: Notes) -> None:
+    for entry in entries if "dt_contribution" not in settings.figures else ():
+        if entry.is_utility and "dt_contribution" not in entry.figures:
+            entry.figures["dt_contribution"] = Figure(CONTRIBUTION, 1.0)
+            notes.add(
+                f"as OpenPinch does, giving {{}} a ΔT contribution of {CONTRIBUTION:g} K",
+                entry.texts.get("name", entry.where),
+            )
+
+
+def _steady(document: dict[str, Any], name: str, hints: Hints, notes: Notes, period: object = None) -> Problem:
     converter, settings = Converter(hints, notes, {}), Entry("options")
     options = document.get("options") or {}
     for label, value in options.items() if isinstance(options, dict) else ():
@@ -43,12 +88,15 @@ def problem_of_openpinch(document: dict[str, Any], name: str, hints: Hints, note
                 converter, key, value, {"h": "kW/m²K", "a": "$", "b": "$/m2"}.get(key, "K"), f"options.{label}"
             )
     converter.hours = hints.hours or settings.value("hours")
-    entries = []
+    entries, during = [], "" if period is None else f" in the period {period}"
     for group in "streams", "utilities":
         for count, record in enumerate(_records(document.get(group) or [], group), start=1):
             for part in _parts(record, f"{group}[{count}]"):
-                entries.append(_entry(converter, part, f"{group}[{count}] ({record.get('name')})"))
-                entries[-1].is_utility = group == "utilities"
+                entry = _entry(converter, part, f"{group}[{count}] ({record.get('name')}){during}")
+                entry.is_utility = group == "utilities"
+                is_off = during and not entry.is_utility and not (entry.value("duty") or entry.value("cp"))
+                entries += [] if is_off else [entry]
+    give_openpinchs_contribution(entries, settings, notes)
     return assemble(name, entries, [], settings, converter.measures, hints, notes)
 
 
@@ -89,7 +137,7 @@ def _figure(converter: Converter, field: str, given: Any, usual: str, place: str
     value, unit = _split(given)
     try:
         if isinstance(value, list) and len(value) != 1:
-            raise ProblemError("it has a value for each of several periods; keep one period")
+            raise ProblemError("it must have one value, or one for each period")
         number = checks.finite(value[0] if isinstance(value, list) else value, "it")
         return converter.inward(field, figure_of(number, None, True), str(unit or usual))
     except ProblemError as error:

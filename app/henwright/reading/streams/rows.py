@@ -1,5 +1,6 @@
 """What one entry says: hot or cold, stream or utility, and how much heat."""
 
+import re
 from collections.abc import Sequence
 
 from henwright.reading.cells.headings import squeezed
@@ -25,6 +26,47 @@ _KINDS = {
 YES, NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false")
 
 
+_HEATS = r"steam|\b[hmlv]+ps?\b|\bhot\b|oil|furnace|fired|fuel|flue|heat(ing|er)\b|\bhu\b"
+_COOLS = r"cool|cold|chill|refrig|brine|glycol|\bair\b|\bch?w\b|\bcu\b|rais|generat|\bbfw\b|feed ?water"
+
+
+def is_a_type(text: str) -> bool:
+    return squeezed(text) in _KINDS
+
+
+def read_codes(entries: Sequence[Entry], notes: Notes) -> None:
+    """A type that is a number means what the temperatures of its rows show, which then tells a phase change."""
+    meanings: dict[str, set[str]] = {}
+    for entry in entries:
+        if "code" in entry.texts and entry.side and not entry.is_utility:
+            meanings.setdefault(entry.texts["code"], set()).add(entry.side)
+    if any(len(sides) > 1 for sides in meanings.values()):
+        notes.add("not using the types, for one code is on both hot and cold streams")
+        return
+    for entry in entries:
+        if sides := meanings.get(code := entry.texts.get("code", "")):
+            entry.side = entry.side or min(sides)
+            notes.add("taking the type {}", f"{code} as {min(sides)}")
+            if len(meanings) > 2:
+                raise entry.fault(
+                    "code", "over two codes are used, so some may mean utilities; write hot, cold, HU or CU"
+                )
+
+
+def side_of_utility(entry: Entry, streams: Sequence[Entry], notes: Notes) -> str | None:
+    """With one temperature and no type: by its name, or by its lying beyond the streams."""
+    name, level = entry.texts.get("name", ""), entry.value("supply")
+    ends = [own for stream in streams for end in ("supply", "target") if (own := stream.value(end)) is not None]
+    side = (
+        "cold" if re.search(_COOLS, name, re.IGNORECASE) else "hot" if re.search(_HEATS, name, re.IGNORECASE) else None
+    )
+    if side is None and level is not None and ends:
+        side = "hot" if level >= max(ends) else "cold" if level <= min(ends) else None
+    if side:
+        notes.add("with no type given, taking {}", f"{name} as {side}")
+    return side
+
+
 def is_on(entry: Entry, field: str, *, default: bool) -> bool:
     said = entry.texts.get(field, "").lower()
     if said and said not in YES + NO:
@@ -43,6 +85,9 @@ def sort_out(entry: Entry, notes: Notes) -> None:
     if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
         entry.is_utility = True
         notes.add("taking {} for a utility, as it has a price and no heat", entry.texts.get("name", entry.where))
+    if entry.is_utility and "supply" not in entry.figures and "pressure" in entry.figures:
+        entry.side = kind or entry.side
+        return
     if entry.is_utility and "supply" in entry.figures:
         entry.figures.setdefault("target", entry.figures["supply"])
     for field in "supply", "target":
@@ -54,6 +99,7 @@ def sort_out(entry: Entry, notes: Notes) -> None:
             raise entry.fault(field, str(error)) from None
     supply, target = entry.figures["supply"].value, entry.figures["target"].value
     implied = "hot" if supply > target else "cold" if supply < target else None
+    implied = None if "range" in entry.texts or (entry.points and kind) else implied
     if kind != "both" and kind and implied and kind != implied:
         raise entry.fault(
             "kind",
@@ -70,7 +116,7 @@ def sort_out(entry: Entry, notes: Notes) -> None:
 
 
 def _has_heat(entry: Entry) -> bool:
-    return any(entry.value(field) for field in ("cp", "duty", "mass_flow"))
+    return bool(entry.points) or any(entry.value(field) for field in ("cp", "duty", "mass_flow"))
 
 
 def read_signs(streams: Sequence[Entry]) -> None:
@@ -94,11 +140,17 @@ def heat_of(entry: Entry) -> dict[str, float]:
     """A stream's cp or its duty, whichever the other was worked out from."""
     figures = entry.figures
     span = abs(figures["supply"].value - figures["target"].value)
+    for field in ("specific_heat", "latent_heat") if "mass_flow" in figures else ():
+        if field in figures and _is_molar(figures[field]) != _is_molar(figures["mass_flow"]):
+            if not (entry.value("cp") or entry.value("duty")):
+                raise entry.fault(field, "it and the flow must both be by mass, or both by moles")
+            del figures[field]
     for field in "cp", "mass_flow", "specific_heat", "latent_heat":
         if (
             field in figures
             and figures[field].value <= 0
             and (figures[field].value or not entry.value("duty"))
+            and (field == "cp" or not (entry.value("cp") or entry.value("duty")))
             and (span or field != "cp")
             and (field != "latent_heat" or figures[field].value)
         ):
@@ -106,7 +158,7 @@ def heat_of(entry: Entry) -> dict[str, float]:
     cps = [figures["cp"]] if entry.value("cp") else []
     cps += (
         [_product(figures["mass_flow"], figures["specific_heat"])]
-        if entry.value("mass_flow") and entry.value("specific_heat")
+        if min(entry.value("mass_flow") or 0, entry.value("specific_heat") or 0) > 0
         else []
     )
     duty = figures["duty"]._replace(value=abs(figures["duty"].value)) if entry.value("duty") else None
@@ -145,6 +197,19 @@ def heat_of(entry: Entry) -> dict[str, float]:
     if duty is None or abs(cp.value * span - duty.value) <= duty.place * 0.501:
         return {"cp": cp.value}
     return {"duty": duty.value}
+
+
+def _is_molar(figure: Figure) -> bool:
+    return figure.unit is not None and figure.unit.kind.endswith("by moles")
+
+
+def flow_of(entry: Entry, against: str | None) -> float:
+    """In kg/s; or in kmol/s, if the figure that it goes `against` is by moles."""
+    if (flow := entry.figures.get("mass_flow")) is None:
+        raise entry.fault("mass_flow", "its flow is missing; give it in a column headed Flow")
+    if _is_molar(flow) != (against is not None and _is_molar(entry.figures[against])):
+        raise entry.fault("mass_flow", "it must be by mass, or by moles if the enthalpy is")
+    return flow.value
 
 
 def _product(a: Figure, b: Figure) -> Figure:

@@ -11,8 +11,10 @@ from henwright.reading.cells.unit_text import measure_of
 
 _DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temperature|difference|diff|δt|dt)+|hrat"
 _LABELS = {
-    "dtmin": rf"(?:global|{_DTMIN})*(?:{_DTMIN})",
+    "dtmin": rf"(?:global|{_DTMIN})*(?:{_DTMIN})|tmin",
     "emat": r"emat",
+    "tolerance": r"curvetolerance",
+    "cycle": r"(?:batch)?cycle(?:time|length)?",
     "dt_contribution": r"(?:thermal)?dtcont",
     "h": r"(?:thermal)?htc|defaulth",
     "hours": r"(?:costing)?annualoptime|(?:operating)?hours(?:a|per)year|operatinghours",
@@ -25,7 +27,7 @@ _LABELS = {
     "move": r"movecost|costofamove|repipingcost",
     "split": r"splitcost|costofasplit",
     "annual_factor": r"annual(?:isation|ization)?factor",
-    "interest": r"interest(?:rate)?|(?:costing)?discountrate",
+    "interest": r"interest(?:rate)?|(?:costing)?discountrate|annualinterest(?:rate)?|rateofinterest",
     "years": r"years|servlife|(?:costing)?servicelife|plantlife",
 }
 _PATTERNS = {key: re.compile(pattern) for key, pattern in _LABELS.items()}
@@ -33,6 +35,9 @@ _IN_A_SENTENCE = re.compile(
     r"(?:[Δ∆δd]|delta)[ _]?T[ _,]?\(?min\)?\s*(?:[(\[](°?[CKF])[)\]])?"
     r"\s*(?:[=:]|is|of)?\s*(\d+(?:[.,]\d+)?)\s*((?:[°º]|deg\.?)\s?[CF]|[CKF]\b)?",
     re.IGNORECASE,
+)
+_NOT_NOW = re.compile(
+    r"(?i)\b(old|older|previous\w*|earlier|former\w*|last|was|were|had|used|if|try|tried|would|could|not|instead|e\.g)\b"
 )
 
 
@@ -43,6 +48,8 @@ class Setting(NamedTuple):
     row: int
     column: int
     where: str
+    is_plain: bool = True
+    """Whether it is a label with its value, and not found in a sentence."""
 
 
 def key_of(label: str) -> str | None:
@@ -94,7 +101,9 @@ def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
                 ):
                     yield Setting(key, after[0], unit, row, column, where)
             if found := _IN_A_SENTENCE.search(cell[:300]):
-                yield Setting("dtmin", found[2], found[1] or found[3] or "", row, column, where)
+                is_aside = _NOT_NOW.search(cell) or any(map(is_number, cells[:column]))
+                unit = found[1] or found[3] or ""
+                yield Setting("aside" if is_aside else "dtmin", found[2], unit, row, column, where, found[0] == cell)
 
 
 def _below(sheet: Sheet, row: int, column: int) -> list[Cell]:

@@ -103,7 +103,10 @@ function showMoves(moves) {
   const item = (move) => {
     const paid = move.penalties.filter(({ tone }, n) => n === 0 && tone === "over");
     const outcome = ({ label, text, tone }) => text !== "" && html("span", { class: tone }, `${label} ${text}`);
-    const figures = [...paid.map(({ text, tone }) => html("span", { class: tone }, text)), ...move.outcomes.map(outcome)];
+    const figures = [
+      ...paid.map(({ text, tone }) => html("span", { class: tone }, text)),
+      ...move.outcomes.map(outcome),
+    ];
     const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, figures)];
     const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
     const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };

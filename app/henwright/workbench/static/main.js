@@ -68,7 +68,7 @@ async function route() {
 }
 
 const start = await ask("start");
-setUpProblem(start.columns);
+setUpProblem(start.columns, start.usual);
 setUpDesign(start);
 $("#blank").addEventListener("click", () => go({ draft: start.blank }));
 $("#upload").addEventListener("change", async ({ target }) => open(await encoded(target)));

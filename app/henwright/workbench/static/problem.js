@@ -5,6 +5,7 @@ import { $, $$, encoded, html, paragraphs, table, tell } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 import { setUpSource, showSource } from "./source.js";
+import { setUpStudies, showStudies } from "./studies.js";
 
 const sheets = {};
 const SLIDER_MOST = 50;
@@ -38,16 +39,25 @@ function showButtons() {
   $("#discard").hidden = $("#unapplied").hidden = !file || !page.edits;
 }
 
-export function setUpProblem(columns) {
+export function setUpProblem(columns, usual) {
   for (const host of $$("[data-grid]")) {
     const name = host.dataset.grid;
     const fixed = name === "Costs" || name === "Settings";
     sheets[name] = new Sheet(host, columns[name], {
       fixed,
+      usual: usual[name],
       changed: edited,
       pasted: (text, top) => pasted(name, text, top),
     });
   }
+  $("#more-columns").addEventListener("change", ({ target }) => {
+    for (const sheet of Object.values(sheets)) sheet.showColumns(target.checked);
+  });
+  $("#within-zones").addEventListener("change", ({ target }) => {
+    page.draft.carried.within_zones = target.checked;
+    edited();
+  });
+  setUpStudies({ changed: edited, adopt });
   setUpSource({ changed: keep, done: take });
   $("#problem-name").addEventListener("input", (event) => {
     page.draft.name = event.target.value;
@@ -104,6 +114,7 @@ export async function showProblem(sessionFile) {
 
 function draw() {
   $("#problem-name").value = page.draft.name;
+  $("#within-zones").checked = Boolean(page.draft.carried.within_zones);
   $("#tolerance").value = page.draft.tolerance ?? "";
   for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name]);
   showButtons();
@@ -125,6 +136,13 @@ function finish(sessionFile) {
   if (file) sessionStorage.removeItem(key(file));
   else sessionStorage.setItem(key(), JSON.stringify({ ...page, edits: false }));
   location.hash = `design/${encodeURIComponent(sessionFile)}`;
+}
+
+async function adopt(method) {
+  const { draft } = await ask("adopt", { draft: page.draft, method });
+  page.earlier = page.draft;
+  page.draft = { ...page.draft, Streams: draft.Streams, carried: draft.carried };
+  await redraw();
 }
 
 async function apply() {
@@ -169,7 +187,8 @@ function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
   if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
   if (read.Settings[1][1]) draft.Settings[1] = read.Settings[1];
   if (read.Settings.slice(2).some(([, value]) => value)) draft.Settings.splice(2, Infinity, ...read.Settings.slice(2));
-  if (!top?.Streams && read.Streams.length) draft.carried.written_in = read.carried.written_in;
+  if (!top?.Streams && read.Streams.length)
+    Object.assign(draft.carried, { written_in: read.carried.written_in, periods: read.carried.periods });
   return redraw();
 }
 
@@ -191,6 +210,7 @@ const retarget = latestOnly(async () => {
     slider.max = Math.max(SLIDER_MOST, found.dtmin);
     slider.value = found.dtmin;
   }
+  $("#zoned").hidden = !found.has_zones;
   $("#own-shifts").hidden = !found.has_own_shifts;
   $("#dtmin-shown").textContent = found.dtmin === null ? "own" : `${found.dtmin} K`;
   $("#assumed").replaceChildren(
@@ -200,6 +220,7 @@ const retarget = latestOnly(async () => {
   $("#composite").replaceChildren(...chart(found.composite, "Heat (kW)", "Temperature (°C)"));
   $("#grand").replaceChildren(...chart(found.grand, "Net heat flow (kW)", "Shifted temperature (°C)"));
   drawCosts();
+  showStudies(page.draft);
   await checkPlant();
 });
 

@@ -1,6 +1,6 @@
 // The rating view: other flows, temperatures and fouling, and what the network would then do.
 
-import { $, $$, html, paragraphs, table } from "./dom.js";
+import { $, $$, html, offer, paragraphs, table } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 
 const form = $("#rate form");
@@ -11,7 +11,13 @@ const rate = latestOnly(async () => {
   for (const { dataset, value } of $$("[data-key]", form))
     if (value !== "")
       Object.defineProperty(asked[dataset.key], dataset.name, { value: Number(value), enumerable: true });
-  const found = await ask("rate", { file, ...asked, hold: form.hold.checked }).catch(({ message }) => ({
+  // The first choice is the streams as they are listed, and the second is every period.
+  const period = form.period.selectedIndex > 1 ? form.period.value : null;
+  const asking =
+    form.period.selectedIndex === 1
+      ? ask("periods", { file })
+      : ask("rate", { file, ...asked, period, hold: form.hold.checked });
+  const found = await asking.catch(({ message }) => ({
     text: `${message[0].toUpperCase()}${message.slice(1)}.`,
     warnings: [],
     tables: [],
@@ -45,7 +51,10 @@ let shown;
 
 export async function showRate(sessionFile) {
   file = sessionFile;
-  const { streams, units, head } = await ask("design", { file });
+  const { streams, units, head, periods } = await ask("design", { file });
+  form.period.parentElement.hidden = !periods.length;
+  if (shown !== head)
+    offer(form.period, [["", "as listed"], [" ", "all of them"], ...periods.map((name) => [name, name])], "");
   if (shown !== head)
     $("div", form).replaceChildren(
       inputs("Stream", streams, [

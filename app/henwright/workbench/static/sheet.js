@@ -4,8 +4,8 @@ import { $, $$, html } from "./dom.js";
 
 export class Sheet {
   // A `fixed` sheet has set rows, each named in its first column. Any other always ends in a blank row.
-  constructor(host, headings, { fixed, changed, pasted }) {
-    Object.assign(this, { headings, fixed, changed, pasted, body: html("tbody") });
+  constructor(host, headings, { fixed, changed, pasted, usual = headings.length }) {
+    Object.assign(this, { host, usual, headings, fixed, changed, pasted, body: html("tbody") });
     host.replaceChildren(
       html(
         "table",
@@ -24,18 +24,30 @@ export class Sheet {
     );
   }
 
+  // Past the usual columns, only those in use are shown, unless all are asked for.
+  showColumns(all) {
+    const isShown = this.headings.map((_, n) => all || n < this.usual || this.rows.some((row) => row[n]));
+    for (const row of $$("tr", this.host))
+      if (!$(".fault", row)) [...row.children].forEach((cell, n) => (cell.hidden = !isShown[n]));
+    this.host.style.setProperty("--columns", isShown.filter(Boolean).length);
+    this.showsAll = all;
+  }
+
   show(rows) {
+    for (const row of rows) while (row.length < this.headings.length) row.push("");
     this.rows = rows;
     this.inputs = [];
     this.body.replaceChildren();
     rows.forEach((_, row) => this.addRow(row));
     this.grow();
+    this.showColumns(this.showsAll);
   }
 
   grow() {
     if (this.fixed || (this.rows.length && !this.rows.at(-1).some(Boolean))) return;
     this.rows.push(this.headings.map(() => ""));
     this.addRow(this.rows.length - 1);
+    this.showColumns(this.showsAll);
   }
 
   addRow(row) {

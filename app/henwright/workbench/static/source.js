@@ -1,6 +1,6 @@
 // A table that could not be read, as it was written, to mend in place.
 
-import { $, offer } from "./dom.js";
+import { $, $$, html, offer } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 
@@ -40,6 +40,17 @@ function draw() {
   for (const row of rows) while (row.length < length) row.push(null);
   sheet = new Sheet(host.lastElementChild, headings, { changed: edited });
   sheet.show(rows);
+  source.columns ??= {};
+  $$("th", host).forEach((heading, n) => {
+    const onchange = ({ target }) => {
+      if (target.value) source.columns[letters(n)] = target.value;
+      else delete source.columns[letters(n)];
+      edited();
+    };
+    heading.append(html("select", { "aria-label": `What column ${letters(n)} is`, onchange }));
+    const meanings = (source.meanings ?? []).map((key) => [key, key.replace("_", " ")]);
+    offer(heading.lastChild, [["", "as headed"], ...meanings], source.columns[letters(n)] ?? "");
+  });
 }
 
 function edited() {

@@ -1,0 +1,162 @@
+"""Which column is which: as the user says, as a layout with no header implies, and less those that are no use."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
+from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.sheets import Cell, Sheet, letters, text_of
+from henwright.reading.cells.spelling import misspelt
+from henwright.reading.cells.unit_text import measure_of
+from henwright.reading.options import Notes
+from henwright.reading.streams.blocks import HEAT, Block
+from henwright.reading.streams.entries import suits
+from henwright.reading.streams.rows import NO, YES, is_a_type
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import listed, unknown
+
+MEANINGS = {
+    "name": "Name",
+    "supply": "Supply",
+    "target": "Target",
+    "cp": "mCp",
+    "duty": "Duty",
+    "flow": "Mass flow",
+    "specific_heat": "Specific heat",
+    "latent_heat": "Latent heat",
+    "h": "HTC",
+    "dt_contribution": "ΔTcont",
+    "type": "Type",
+    "price": "Price",
+    "zone": "Zone",
+    "soft": "Soft",
+    "start": "Start time",
+    "end": "End time",
+    "fluid": "Fluid",
+    "pressure": "Pressure",
+    "temperature": "Temperature",
+    "cumulative_duty": "Cumulative duty",
+    "enthalpy": "Specific enthalpy",
+    "none": "(not used)",
+}
+"""What the user can say that a column is, and a heading that means it."""
+_CALLED = {"mass_flow": "flow", "kind": "type", "cumulative": "cumulative_duty"}
+_CODED = re.compile(r"(?i)(hs|cs|hu|cu)[-_]?\d*")
+WAY_OUT = "--column says which is which, such as --column B=supply"
+
+
+def as_told(sheets: Sequence[Sheet], columns: Mapping[str, str]) -> list[Sheet]:
+    """Each key is a heading as it is written, or else a column's letter in the first header of each sheet."""
+    told, left = [], dict.fromkeys(columns)
+    for sheet in sheets:
+        rows, added = [list(row) for row in sheet.rows], 0
+        first = next((n for n, row in enumerate(rows) if sum(map(is_number, row)) > 1), None)
+        headers = (n for n in range((first or 0) - 1, -1, -1) if _is_a_header(rows[n]))
+        header = next(headers, None)
+        for key, meaning in columns.items():
+            wanted = " ".join(key.split()).casefold()
+            places = [
+                (n, column)
+                for n, row in enumerate(rows[:2000])
+                for column, cell in enumerate(row)
+                if isinstance(cell, str) and " ".join(cell.split()).casefold() == wanted and _is_a_header(row)
+            ]
+            column = next((n for n in range(max(map(len, rows), default=0)) if letters(n) == key.upper()), None)
+            if not places and first is not None and column is not None:
+                if header is None:
+                    rows, header, added = [[], *rows], 0, 1
+                rows[header] += [None] * (column + 1 - len(rows[header]))
+                places = [(header, column)]
+            for n, column in places:
+                rows[n][column] = _heading_for(meaning, text_of(rows[n][column]))
+                left.pop(key, None)
+        told.append(sheet._replace(rows=rows, added=added))
+    for key in left:
+        raise ProblemError(f"--column: there is no heading {key!r}, nor a column of that letter")
+    return told
+
+
+def _is_a_header(row: Sequence[Cell]) -> bool:
+    """Not a title, nor a row of units."""
+    words = [cell for cell in row if isinstance(cell, str) and not is_blank(cell) and not is_number(cell)]
+    units = [word for word in words if len(word) > 1 and measure_of(word.strip("()[]"))]
+    return len(words) - len(units) > 1 and sum(map(is_number, row)) < 2
+
+
+def _heading_for(meaning: str, old: str) -> str:
+    """It keeps the old heading's unit, if that suits and no other is given, as in "duty (MW)"."""
+    found = re.fullmatch(r"\s*([\w -]+?)\s*(?:[(\[](.*)[)\]])?\s*", meaning)
+    key = re.sub(r"[ -]", "_", found[1].lower()) if found else meaning
+    if not found or key not in MEANINGS:
+        raise ProblemError(f"--column: {unknown('meaning', key, MEANINGS)}")
+    field, unit = heading_of(MEANINGS[key]).field or "", heading_of(old).unit
+    unit = found[2] or unit * (field not in TEXT and suits(field, unit))
+    return MEANINGS[key] + f" ({unit})" * bool(unit and field)
+
+
+def seen(texts: Mapping[int, str]) -> str:
+    """Each heading with what it was taken for."""
+
+    def taken(text: str) -> str:
+        own = heading_of(text)
+        field = settled(own if own.field else heading_of(text, misspelt)._replace(unit=own.unit)).field
+        return (
+            f"{text[:40]!r} as {_CALLED.get(field, field).replace('_', ' ')}" if field else f"{text[:40]!r} as nothing"
+        )
+
+    return "It took " + listed((f"{letters(n)}: {taken(text)}" for n, text in texts.items()), most=20) + f"; {WAY_OUT}"
+
+
+def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
+    """The layout of the benchmark sets: HS1 or CS1 with two temperatures and a CP, and HU1 or CU1 with a price."""
+    split = [[word for cell in row if cell is not None for word in text_of(cell).split()] for row in sheet.rows[:5000]]
+    coded = {n: words for n, words in enumerate(split) if len(words) > 3 and _CODED.fullmatch(words[0])}
+    if not any(words[0].lower()[1] == "s" and all(map(is_number, words[1:4])) for words in coded.values()):
+        return sheet
+    rows: list[list[Cell]] = [["Name", "Supply", "Target", "mCp", "Price", "Type"]]
+    for n, row in enumerate(sheet.rows):
+        if words := coded.get(n):
+            is_utility = words[0].lower()[1] == "u"
+            rows.append([*words[:3], *(None, words[3])[:: 1 if is_utility else -1], words[0][:2]])
+            if words[4:]:
+                notes.add("not using what follows the third figure at {}", sheet.where(n))
+        else:
+            line = " ".join(text_of(cell) for cell in row if cell is not None)
+            rows.append([*[None] * 7, re.sub(r"^(\S+) ([\d.,]+)$", r"\1 = \2", line)] if line else [])
+    notes.add("with no header, taking each row as a name, a supply, a target, and a CP or a utility's price")
+    return sheet._replace(rows=rows, added=1, delimiter="\t")
+
+
+def less_the_useless(block: Block, notes: Notes) -> Block:
+    """A column that cannot be understood is left out, if the table can do without it."""
+    rows = [row for row in block.rows if any(is_number(block.sheet.cell(row, column)) for column in block.numeric)]
+
+    def drop(column: int, why: str) -> None:
+        notes.add(f"not using the column {{}}, {why}", repr(block.headings[column].text))
+        block.headings[column] = Heading("unused", "", block.headings[column].text)
+
+    def usable(*fields: str) -> list[int]:
+        return [n for n in block.columns(*fields) if suits(block.headings[n].field or "", block.headings[n].unit)]
+
+    for column, (field, _, text, _) in list(block.headings.items()):
+        cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
+        if field and heading_of(text).field is None and heading_of(text, misspelt).field:
+            notes.add("read {}", f"{text!r} as {_CALLED.get(field, field).replace('_', ' ')}")
+        if field == "kind" and cells and not any(map(is_a_type, cells)) and "c" not in block.fields:
+            if all(map(is_number, cells)):
+                block.headings[column] = block.headings[column]._replace(field="code")
+            elif len(cells) > 1:
+                drop(column, "for it does not say hot or cold")
+        elif field == "active" and len(cells) > 1 and not any(cell.lower() in YES + NO for cell in cells):
+            drop(column, "for it does not say yes or no")
+        elif field and field not in (*TEXT, "supply", "target", "a", "b", "c"):
+            others = set(usable("cp", "duty")) - {column}
+            has_heat = others or (field in ("cp", "duty") and usable("mass_flow") and usable("specific_heat"))
+            is_spare = has_heat or field not in (*HEAT, "specific_heat", "latent_heat")
+            if is_spare and column not in usable(field):
+                drop(column, "whose unit is not understood")
+            elif is_spare and len(cells) > 1 and not any(map(is_number, cells)) and field != "max_load":
+                drop(column, "which holds no figures")
+            elif field == "mass_flow" and squeezed(text) == "n" and not usable("specific_heat"):
+                block.headings[column] = Heading("number", "", text)
+    return block

@@ -1,0 +1,45 @@
+"""Several cases of one plant as one problem with operating periods."""
+
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve, fields_dict
+
+from henwright.reading.streams.entries import HOURS
+from henwright_core.basics.errors import ProblemError
+from henwright_core.problem.periods import Difference, Period
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream, Utility
+
+
+def with_periods(cases: Mapping[str, Problem], weights: Sequence[float], hours: float | None) -> Problem:
+    """Each stream is listed as it is in the first period that has it. The year is shared out by the weights."""
+    first, items = next(iter(cases.values())), dict[str, Stream | Utility]()
+    for item in (item for case in cases.values() for item in case.given):
+        items.setdefault(item.name, item)
+    periods = []
+    for (name, case), weight in zip(cases.items(), weights, strict=True):
+        if case.dtmin != first.dtmin:
+            raise ProblemError(f"the period {name} has another ΔTmin; --dtmin sets one for all")
+        own = {item.name: item for item in case.given}
+        differing = {key: _difference(item, own.get(key), name) for key, item in items.items() if own.get(key) != item}
+        periods.append(Period(name, (hours or HOURS) * weight / sum(weights), differing))
+    return evolve(
+        first,
+        streams=[item for item in items.values() if isinstance(item, Stream)],
+        utilities=[item for item in items.values() if isinstance(item, Utility)],
+        periods=periods,
+    )
+
+
+def _difference(listed: Stream | Utility, own: Stream | Utility | None, period: str) -> Difference:
+    if own is None:
+        return Difference(active=False)
+    if (own.kind, type(own)) != (listed.kind, type(listed)):
+        raise ProblemError(f"{own.name} is of another kind in the period {period}; give it another name there")
+    if isinstance(own, Stream) and own.segments:
+        return Difference(segments=own.segments, h=own.h, dt_contribution=own.dt_contribution)
+    always = ("supply", "target", "cp", "duty")
+    keys = (key for key in fields_dict(Difference) if key != "segments" and hasattr(own, key))
+    return Difference(
+        **{key: getattr(own, key) for key in keys if key in always or getattr(own, key) != getattr(listed, key)}
+    )

@@ -1,0 +1,177 @@
+"""From a table's rows to entries, and from a sheet's settings to one more."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from henwright.reading.cells.headings import TEXT, heading_of
+from henwright.reading.cells.number_text import Figure, figure_of, is_blank, is_number, range_of
+from henwright.reading.cells.sheets import Cell, text_of
+from henwright.reading.options import Notes
+from henwright.reading.streams.blocks import (
+    HEAT,
+    TOTAL,
+    Block,
+    is_curve,
+    refuse_split_numbers,
+)
+from henwright.reading.streams.entries import Converter, Entry
+from henwright.reading.streams.rows import NO, ROUNDING, YES
+from henwright.reading.streams.settings import Setting
+from henwright.reading.streams.working import label_of, refuse_lost_streams
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import number
+
+_CALLED = {"dtmin": "ΔTmin", "a": "the fixed cost", "b": "the area coefficient", "c": "the area exponent"}
+
+
+def _labels(block: Block) -> list[tuple[str | None, bool]]:
+    names = [block.headings[column].text for column in block.columns("name")[:1]]
+    labels = [label for text in (block.title, *names, block.sheet.name) if (label := label_of(text))]
+    sides = {block.headings[column].side for column in block.numeric} - {None}
+    return labels + [(side, False) for side in sides if len(sides) == 1]
+
+
+def of_utilities(block: Block) -> bool:
+    said = any(utilities for _, utilities in _labels(block))
+    return said or (not block.fields & HEAT and bool(block.fields & {"price", "kind"}) and not is_curve(block))
+
+
+class Reader:
+    def __init__(self, converter: Converter, notes: Notes, mark: str | None, point_is_decimal: bool) -> None:
+        self.converter, self.notes, self.mark, self.point_is_decimal = converter, notes, mark, point_is_decimal
+
+    def figure(self, field: str, cell: Cell, unit: str, place: str) -> Figure:
+        try:
+            return self.converter.inward(field, figure_of(cell, self.mark, self.point_is_decimal), unit)
+        except ProblemError as error:
+            raise ProblemError(f"{place}: {error}") from None
+
+    def settings(self, found: list[Setting], has_dtmin: bool) -> Entry:
+        """A ΔTmin in a sentence gives way to one with a label of its own, and each is reported with its cell."""
+        entry, is_labelled = Entry("the settings"), any(own.key == "dtmin" and own.is_plain for own in found)
+        for key, cell, unit, _, _, where, is_plain in found:
+            if key == "aside" or (key == "dtmin" and is_labelled and not is_plain):
+                self.notes.add("not using the ΔTmin that is mentioned at {}", where)
+                continue
+            if key == "dtmin" and has_dtmin:
+                continue
+            figure = self.figure(key, cell, unit, where)
+            first = entry.figures.setdefault(key, figure)
+            if not math.isclose(first.value, figure.value):
+                way_out = "--dtmin overrides both" if key == "dtmin" else "keep one"
+                raise ProblemError(
+                    f"{where}: {key} is {number(figure.value)} here, but {number(first.value)} "
+                    f"at {entry.places[key]}; {way_out}"
+                )
+            if key not in entry.places:
+                entry.places[key], called = where, _CALLED.get(key, key.replace("_", " "))
+                said = f"{called} {number(figure.value)}{' K' * (key in ('dtmin', 'emat'))} from {where}"
+                self.notes.used.append(said) if is_plain else self.notes.add("taking {}", said)
+        return entry
+
+    def entries(self, block: Block, settings: set[tuple[int, int]]) -> Iterator[Entry]:
+        sheet, numeric = block.sheet, block.numeric
+        ends = block.columns("supply", "target") or block.columns("b", "c")
+        for column, heading in block.headings.items():
+            if heading.field is None and (block.header, column) not in settings:
+                self.notes.add("not using the column {}", repr(heading.text))
+        refuse_split_numbers(block)
+        setting_rows = {row for row, _ in settings}
+        side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)
+        past_the_end, last = False, block.rows[0] - 1
+        for row in block.rows:
+            cells = {column: sheet.cell(row, column) for column in range(min(block.headings), max(block.headings) + 1)}
+            words = [text_of(c) for c in cells.values() if isinstance(c, str) and not is_blank(c) and not is_number(c)]
+            numbers = sum(is_number(cells[column]) or bool(range_of(cells[column])) for column in numeric)
+            known = [is_number(cells[column]) for column in ends]
+            past_the_end, last, text = past_the_end or row > last + 1, row, " ".join(words)
+            is_empty = not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name"))
+            if is_empty or (row in setting_rows and not all(known)) or all((row, c) in sheet.merged for c in ends):
+                continue
+            if (
+                words
+                and not sheet.plain
+                and (TOTAL.fullmatch(words[0].rstrip(":")) or (TOTAL.match(words[0]) and not any(known)))
+            ):
+                self.notes.add("left out the totals at {}", sheet.where(row))
+                past_the_end = True
+            elif not numbers and (label := label_of(text)):
+                side, utilities = label[0], label[1] or of_utilities(block)
+            elif not numbers and len({heading_of(word).field for word in words} - {None}) > 1:
+                refuse_lost_streams(block, row, {n: cell for n, cell in cells.items() if isinstance(cell, str)})
+                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
+            elif _is_spare(block, row):
+                self.notes.add(f"left out the spare rows {{}}{f' of {sheet.name!r}' * bool(sheet.name)}", str(row + 1))
+            elif not numbers and not _is_unfilled_stream(text, [cells[column] for column in ends]):
+                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
+            elif (
+                past_the_end
+                and numbers == 1
+                and not utilities
+                and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT))
+            ):
+                self.notes.add("left out the figure under the table at {}", f"{sheet.where(row)} ({text[:30]!r})")
+            else:
+                past_the_end, entry = False, self._entry(block, row)
+                entry.is_utility, entry.side = utilities, side
+                if sheet.plain:  # Elsewhere, a blank zone is that of the row above.
+                    entry.texts.setdefault("zone", "")
+                yield entry
+
+    def _entry(self, block: Block, row: int) -> Entry:
+        sheet, entry = block.sheet, Entry(block.sheet.where(row))
+        for column, field, place in block.places(row):
+            cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
+            entry.places.setdefault(field, place)
+            if field in TEXT:
+                if text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
+                    field = "is_utility" if text_of(cell).lower() in YES + NO else "unused"
+                if cell is not None and (field == "name" or not is_blank(cell)):
+                    entry.texts.setdefault(field, " ".join(text_of(cell).split()))
+            elif field == "supply" and "target" not in block.fields and (ends := range_of(cell)):
+                entry.texts["range"], entry.places["target"] = text_of(cell), place
+                entry.figures["supply"], entry.figures["target"] = (
+                    self.figure(field, end, unit, place) for end in ends
+                )
+            elif not is_number(cell) and not is_blank(cell) and _can_do_without(block, row, field, text_of(cell)):
+                if field != "max_load":
+                    self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
+            elif not is_blank(cell):
+                if field == "duty" and (row, column) in sheet.merged:
+                    raise ProblemError(f"{place}: one duty is merged over several rows; give each row its own share")
+                unit = text_of(sheet.cell(row, column + 1)) or unit if column + 1 in block.columns("unit") else unit
+                figure = self.figure(field, cell, unit, place)
+                first = entry.figures.setdefault(field, figure)
+                rounding = max(first.place, figure.place) * 0.51
+                if abs(first.value - figure.value) > (
+                    rounding if field in ("supply", "target") else min(rounding, ROUNDING * abs(first.value))
+                ):
+                    raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
+        return entry
+
+
+def _is_spare(block: Block, row: int) -> bool:
+    """A row of a template: nothing is typed in it, but its formulas give zeros or errors, or it is numbered."""
+    cells = [block.sheet.cell(row, column) for column in block.numeric]
+    needed = [block.sheet.cell(row, n) for n in block.columns("supply", "target", "pressure", "b", "c", *HEAT)]
+    is_idle = all(is_blank(cell) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(cell)) for cell in needed)
+    is_numbered = any(block.sheet.cell(row, column) for column in block.columns("number"))
+    return (
+        is_idle and not of_utilities(block) and not block.sheet.plain and (is_numbered or not all(map(is_blank, cells)))
+    )
+
+
+def _can_do_without(block: Block, row: int, field: str, text: str) -> bool:
+    """A cell that is not a number: words for no limit, a stray mark, or one in a column that only bears out another."""
+    if field == "max_load":
+        return re.fullmatch(r"(?i)no (limit|max\w*)|unlimited|inf(inite|inity)?|∞|any", text) is not None
+    has_heat = any(is_number(block.sheet.cell(row, column)) for column in block.columns("cp", "duty"))
+    is_mark = re.fullmatch(r"[^\w\s]{1,2}", text) is not None and field not in ("supply", "target", *HEAT)
+    return not block.sheet.plain and (is_mark or (has_heat and field in ("mass_flow", "specific_heat", "pressure")))
+
+
+def _is_unfilled_stream(text: str, temperatures: list[Cell]) -> bool:
+    """A row with no number is a note, unless it is just a tag, or has such as TBD for its temperatures."""
+    is_tag = re.fullmatch(r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?", text) is not None
+    return is_tag or all(re.fullmatch(r"\S{1,12}", text_of(cell)) for cell in temperatures)

@@ -1,0 +1,47 @@
+"""The methods that study a whole problem, for the page: what each asks for, and its tables and plots."""
+
+from typing import Any
+
+from attrs import asdict
+
+from henwright.plugins import installed_methods
+from henwright.views.plain import printable
+from henwright.views.targets import studies_of
+from henwright.workbench.shapes import table
+from henwright.workbench.wording import for_the_page
+from henwright_core.analysis import targeting
+from henwright_core.analysis.method import Method, Unavailable
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.plots import Plot
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import unknown
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+
+
+def studies(problem: Problem) -> list[dict[str, Any]]:
+    curves, methods = Curves(problem), installed_methods()
+    running = [*studies_of(problem, methods), *(method for method in methods if not method.on_request)]
+    own = [method for method in methods if type(method).present is not Method.present]
+    return [_study(method, curves, method in running) for method in own if method in running or method.inputs]
+
+
+def _study(method: Method, curves: Curves, runs: bool) -> dict[str, Any]:
+    found = targeting.presented(method, targeting.run(method, curves), curves) if runs else []
+    shown = [] if isinstance(found, Unavailable) else found
+    return {
+        "name": method.name,
+        "title": printable(method.label or method.name.replace("_", " ").capitalize()),
+        "inputs": {key: printable(label) for key, label in method.inputs.items()},
+        "text": for_the_page(f"No target: {found.unavailable}.") if isinstance(found, Unavailable) else method.summary,
+        "tables": [table(block) for block in shown if isinstance(block, Table) and not method.per_unit],
+        "plots": [asdict(block) for block in shown if isinstance(block, Plot)],
+        "can_adopt": bool(shown) and type(method).adopt is not Method.adopt,
+    }
+
+
+def adopted(problem: Problem, name: str) -> Problem:
+    methods = {method.name: method for method in installed_methods()}
+    if name not in methods:
+        raise HenwrightError(unknown("method", name, methods))
+    return targeting.adopted(methods[name], Curves(problem))

@@ -1,0 +1,106 @@
+"""A curve of many points as a few segments: on or below it for a hot stream, and on or above it for a cold one."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from henwright_core.basics import checks
+from henwright_core.basics.checks import Kind
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import number
+from henwright_core.maths.formulas import Floats
+
+TOLERANCE = 1.0
+"""K."""
+MOST_POINTS = 100_000
+DEPTHS = np.linspace(0.0, 1.0, 5)
+"""A joint lies at one of the points, and one of these shares of the tolerance to the safe side."""
+BEAM = 25
+HAIR = 1e-9
+"""Of the duty: what a step in temperature is given, where the curve has none for it."""
+
+
+def fitted(
+    points: Iterable[Sequence[float]], kind: Kind | None, tolerance: float
+) -> tuple[Kind, list[tuple[float, float, float]]]:
+    """Its kind, and each segment's supply, target and duty. The two ends, and those of each flat part, are exact."""
+    tolerance = checks.positive(tolerance, "tolerance")
+    temperatures, heats = _checked(points)
+    falls = temperatures[0] > temperatures[-1]
+    if kind is None and temperatures[0] == temperatures[-1]:
+        raise ProblemError("its curve is flat, so give its kind: hot or cold")
+    kind = checks.kind(kind or ("hot" if falls else "cold"), 0.0, 0.0)
+    # From the target end, a hot curve rises and must not be passed above. Turned over, so does a cold one.
+    sign = 1 if kind == "hot" else -1
+    order = -1 if falls == (kind == "hot") else 1
+    y, x = sign * temperatures[::order], np.abs(heats[::order] - heats[::order][0])
+    if (steps := np.diff(x)).min() <= 0:
+        x = np.concatenate(([0.0], np.maximum(steps, HAIR * x[-1] / len(x) ** 0.5).cumsum()))
+        x *= abs(heats[-1] - heats[0]) / x[-1]
+    is_flat = np.diff(y) == 0
+    ends = [0, *(np.flatnonzero(np.diff(is_flat)) + 1).tolist(), len(y) - 1]
+    joints = [(0.0, float(y[0]))]
+    for first, last in pairwise(ends):
+        joints += _joints(x[first : last + 1], y[first : last + 1], tolerance)
+    return kind, [(sign * b[1] + 0.0, sign * a[1] + 0.0, b[0] - a[0]) for a, b in pairwise(joints)][::-1]
+
+
+def _checked(points: Iterable[Sequence[float]]) -> tuple[Floats, Floats]:
+    try:
+        pairs = [(temperature, heat) for temperature, heat in points]
+    except (TypeError, ValueError):
+        raise ProblemError("a curve is a list of pairs: a temperature, and the duty so far") from None
+    if not 2 <= len(pairs) <= MOST_POINTS:
+        raise ProblemError(f"a curve needs from 2 to {MOST_POINTS:,} points, not {len(pairs):,}")
+    table = np.array(
+        [
+            (checks.temperature(temperature, f"point {n}'s temperature"), checks.finite(heat, f"point {n}'s duty"))
+            for n, (temperature, heat) in enumerate(pairs, start=1)
+        ]
+    )
+    if table[0, 1] == table[-1, 1]:
+        raise ProblemError("its curve ends at the duty that it starts at; the duty must be cumulative")
+    for column, (what, unit) in enumerate((("temperature", "°C"), ("duty", "kW"))):
+        steps, whole = np.diff(table[:, column]), table[-1, column] - table[0, column]
+        for at in np.flatnonzero(steps * whole < 0 if whole else steps)[:1].tolist():
+            ends = (f"{number(value)} {unit}" for value in table[at : at + 2, column])
+            raise ProblemError("its curve's {} turns back at point {}, from {} to {}".format(what, at + 2, *ends))
+    kept = table[np.concatenate(([True], np.diff(table, axis=0).any(axis=1)))]
+    return kept[:, 0], kept[:, 1]
+
+
+def _joints(x: Floats, y: Floats, tolerance: float) -> list[tuple[float, float]]:
+    """Those after the start, of a rising line with few of them that keeps between y − tolerance and y.
+
+    Breadth first: each round adds one segment, from the joints that have got furthest.
+    """
+    last, slack = len(x) - 1, 1e-12 * max(1.0, float(np.abs(y).max()))
+    if y[0] == y[-1]:
+        return [(float(x[-1]), float(y[-1]))]
+    ways: list[tuple[int, float, list[tuple[float, float]]]] = [(0, float(y[0]), [])]
+    while True:
+        reached: dict[tuple[int, float], list[tuple[float, float]]] = {}
+        for at, height, way in ways:
+            for to, own in _in_sight(x[at:], y[at:], height, tolerance, slack):
+                if at + to == last and own == y[-1]:
+                    return [*way, (float(x[-1]), own)]
+                if at + to < last:
+                    reached.setdefault((at + to, own), [*way, (float(x[at + to]), own)])
+        ways = [(*key, reached[key]) for key in sorted(reached, reverse=True)[:BEAM]]
+
+
+def _in_sight(x: Floats, y: Floats, height: float, tolerance: float, slack: float) -> list[tuple[int, float]]:
+    """The furthest joints that a straight line from this height at the first point can reach."""
+    ahead = 64
+    while True:
+        run, rise = x[1:ahead] - x[0], y[1:ahead] - height
+        most = np.minimum.accumulate((rise + slack) / run)
+        least = np.maximum.accumulate((rise - tolerance - slack) / run)
+        if ahead >= len(x) or least[-1] > most[-1]:
+            break
+        ahead *= 4
+    slopes = (rise[:, None] - tolerance * DEPTHS) / run[:, None]
+    points, depths = np.nonzero((slopes <= most[:, None]) & (slopes >= least[:, None]) & (slopes > 0))
+    heights = y[points + 1] - tolerance * DEPTHS[depths]
+    return list(zip((points + 1).tolist(), heights.tolist(), strict=True))[-BEAM:]

@@ -1,0 +1,72 @@
+"""Operating periods: what differs in each from the streams as they are listed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import Factory, asdict, evolve, field, frozen
+
+from henwright_core.basics import checks
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import unknown
+from henwright_core.problem.streams import Segment, Stream, Utility
+
+
+@frozen
+class Difference:
+    """New figures for a stream or a utility. One that is not `active` is not there."""
+
+    supply: float | None = None
+    target: float | None = None
+    cp: float | None = None
+    duty: float | None = None
+    h: float | None = None
+    dt_contribution: float | None = None
+    segments: tuple[Segment, ...] = ()
+    price: float | None = None
+    max_load: float | None = None
+    active: bool = True
+
+    def of(self, item: Stream | Utility) -> Stream | Utility:
+        new = {key: value for key, value in asdict(self, recurse=False).items() if value not in (None, ())}
+        return with_figures(item, {key: value for key, value in new.items() if key != "active"})
+
+
+def _differences(given: Mapping[str, "Difference | Mapping[str, Any]"]) -> dict[str, Difference]:
+    try:
+        return {name: own if isinstance(own, Difference) else Difference(**own) for name, own in given.items()}
+    except (TypeError, AttributeError):
+        raise ProblemError(f"a period's streams give new figures under each name, not {checks.shown(given)}") from None
+
+
+@frozen
+class Period:
+    """So many `hours` of the year. `streams` has what differs, by name: `{"H1": {"cp": 7}}`."""
+
+    name: str
+    hours: float
+    streams: dict[str, Difference] = field(default=Factory(dict), converter=_differences, hash=False)
+
+    def __attrs_post_init__(self) -> None:
+        checks.name(self.name)
+        object.__setattr__(self, "hours", checks.positive(self.hours, f"period {self.name}: hours"))
+
+
+def with_figures(item: Stream | Utility, figures: Mapping[str, Any]) -> Stream | Utility:
+    """A new CP or duty stands in place of both. With only new temperatures, a stream keeps whichever it was given."""
+    new = dict(figures)
+    for key in (key for key in new if not hasattr(item, key)):
+        raise ProblemError(
+            f"{item.name}: {unknown('figure', key, (k for k in asdict(Difference()) if hasattr(item, k)))}"
+        )
+    if isinstance(item, Stream):
+        if new.get("segments"):
+            new = dict.fromkeys(("supply", "target", "cp", "duty")) | new
+        elif item.segments and new.keys() & {"supply", "target", "cp", "duty"}:
+            if not (new.keys() >= {"supply", "target"} and new.keys() & {"cp", "duty"}):
+                raise ProblemError(f"{item.name} has segments: give all of them anew")
+            new["segments"] = ()
+        if new.keys() & {"cp", "duty"}:
+            new = {"cp": None, "duty": None, **new}
+        elif item.cp is not None and new.keys() & {"supply", "target"}:
+            new["duty"] = None
+    return evolve(item, **new)

@@ -1,0 +1,232 @@
+"""Total site targets: each zone alone, and the zones joined only through the utility mains."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.typing import NDArray
+
+from henwright_core.analysis.method import Method, hookimpl
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.plots import Line, Plot
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream, Utility
+from henwright_plugins.studies.pockets import Points, sink, source
+
+NO_ZONE = "(no zone)"
+
+
+@frozen
+class Zone:
+    hot: float
+    cold: float
+    utilities: dict[str, float]
+
+
+@frozen
+class Main:
+    """In kW. `imported`, from the boilers, is what neither the zones nor the main above supply."""
+
+    name: str
+    temperature: float
+    raised: float
+    used: float
+    imported: float
+    let_down: float
+
+
+@frozen
+class SiteTarget:
+    """`hot` and `cold` are through the mains; `direct_hot` and `direct_cold` are with any match allowed."""
+
+    hot: float
+    cold: float
+    zones_hot: float
+    zones_cold: float
+    direct_hot: float
+    direct_cold: float
+    zones: dict[str, Zone]
+    mains: Sequence[Main]
+    notes: Sequence[str] = field(default=(), kw_only=True)
+
+
+def _zones(problem: Problem) -> Iterator[tuple[str, Curves]]:
+    """Prices play no part, and a max_load is the whole site's."""
+    utilities = [evolve(utility, price=None, max_load=None) for utility in problem.available]
+    for name in dict.fromkeys(stream.zone for stream in problem.streams):
+        own = [stream for stream in problem.streams if stream.zone == name]
+        if not all(stream.soft for stream in own):
+            yield name or NO_ZONE, Curves(problem.with_only(own, utilities))
+
+
+def _mildest_first(zone: str, curves: Curves, notes: list[str]) -> dict[str, float]:
+    """Each utility in turn, as far as the cascade allows."""
+    problem, loads = curves.problem, dict[str, float]()
+    if problem.forbidden and not curves.unserved:
+        return curves.loads
+    for kind, sign, profile in ("hot", 1, sink(curves)), ("cold", -1, source(curves)):
+        ends: dict[str, Sequence[tuple[float, float]]] = {
+            u.name: [
+                (share, round(sign * (level + problem.shift(u)), 9)) for share, level in enumerate((u.target, u.supply))
+            ]
+            for u in sorted(problem.available, key=lambda u: (sign * u.supply, sign * u.target))
+            if u.kind == kind
+        }
+        needs: Sequence[tuple[float, float]] = [(heat, round(sign * level, 9)) for heat, level in profile]
+        levels = sorted({level for points in (needs, *ends.values()) for _, level in points})
+        room = _either_side(needs, levels)
+        for name, points in ends.items():
+            shares = _either_side(points, levels)
+            load = float((room[shares > 0] / shares[shares > 0]).min())
+            loads[name], room = load * (load > 1e-10 * problem.heat), room - load * shares
+        if room[-1] > 1e-9 * problem.heat:
+            harshest, service = list(ends)[-1], "heating" if kind == "hot" else "cooling"
+            if ends[harshest][1][1] < needs[-1][1] or problem.forbidden:
+                raise MissingData(
+                    f"in the zone {zone}, no utility is {kind} enough for {room[-1]:,.6g} kW of {service}, "
+                    f"as far as {profile[-1][1]:.6g} °C shifted"
+                )
+            loads[harshest] += float(room[-1])
+            notes.append(
+                f"In {zone}, {harshest} can give its {service} only over part of its range, at a greater flow."
+            )
+    return loads
+
+
+def _either_side(points: Sequence[tuple[float, float]], levels: Sequence[float]) -> NDArray[np.float64]:
+    """A rising curve's heat just under each level, and then just over each."""
+    heats, own = np.array(points, dtype=np.float64).T
+    over = np.interp(levels, own, heats)
+    return np.concatenate((np.interp(np.negative(levels), -own[::-1], heats[::-1]), over))
+
+
+def _mains_problem(utilities: Sequence[Utility], zones: Sequence[Zone]) -> Problem | None:
+    """What is raised is a source, and what is used is a sink, at the real temperatures."""
+    loads = {utility.name: sum(zone.utilities.get(utility.name, 0.0) for zone in zones) for utility in utilities}
+    streams = [
+        Stream(u.name, u.target, u.supply, duty=loads[u.name], kind="cold" if u.kind == "hot" else "hot")
+        for u in utilities
+        if loads[u.name]
+    ]
+    return Problem(dtmin=0, streams=streams) if streams else None
+
+
+def _mains(problem: Problem, curves: Curves) -> list[Main]:
+    """A hot utility and a cold one over the same range are one main."""
+    ranges: dict[tuple[float, float], list[Stream]] = {}
+    for stream in sorted(problem.streams, key=lambda own: (-min(own.profile[0][:2]), len(own.name))):
+        ranges.setdefault((min(stream.profile[0][:2]), max(stream.profile[0][:2])), []).append(stream)
+    raised, used = ([sum(s.heat for s in own if s.kind == kind) for own in ranges.values()] for kind in ("hot", "cold"))
+    so_far = [curves.hot - min(flow for flow, level in curves.grand if level >= low) for low, _ in ranges]
+    imported = np.diff([0.0, *so_far]).tolist()
+    carried = list(accumulate(a + b - c for a, b, c in zip(imported, raised, used, strict=True)))
+    noise, mains = 1e-9 * problem.heat, []
+    for n, ((_, high), own) in enumerate(ranges.items()):
+        # What passes on and is not used lower down goes to cooling.
+        figures = raised[n], used[n], imported[n], carried[n] - max(0.0, min(carried[n:]))
+        mains.append(Main(own[0].name, high, *(figure if figure > noise else 0.0 for figure in figures)))
+    return mains
+
+
+class Site(Method):
+    name = "site"
+    version = "1"
+    summary = "Each zone's targets, and the site's through its utility mains"
+    on_request = True
+    per_unit = False
+
+    def applies_to(self, problem: Problem) -> bool:
+        return len({stream.zone for stream in problem.streams}) > 1
+
+    def target(self, problem: Problem, curves: Curves) -> SiteTarget:
+        given, notes = curves.given, list[str]()
+        zones = {
+            name: Zone(
+                own.hot, own.cold, {utility: load for utility, load in _mildest_first(name, own, notes).items() if load}
+            )
+            for name, own in _zones(given)
+        }
+        mains = _mains_problem(given.available, list(zones.values()))
+        through = Curves(mains) if mains else None
+        direct = Curves(evolve(given, within_zones=False)) if given.within_zones else curves
+        notes += ["The streams are all in one zone, so there is nothing for the mains to carry."] * (len(zones) < 2)
+        if len(zones) > 1 and not any(
+            cold.kind == "cold" and hot.kind == "hot" and cold.target >= hot.target
+            for cold in given.available
+            for hot in given.available
+        ):
+            notes.append("No cold utility is as hot as a hot one, so no main carries heat from one zone to another.")
+        notes += ["No max_load is applied."] * any(utility.max_load is not None for utility in given.available)
+        return SiteTarget(
+            hot=through.hot if through else 0.0,
+            cold=through.cold if through else 0.0,
+            zones_hot=sum(_load(given, zone, "hot") for zone in zones.values()),
+            zones_cold=sum(_load(given, zone, "cold") for zone in zones.values()),
+            direct_hot=direct.hot,
+            direct_cold=direct.cold,
+            zones=zones,
+            mains=_mains(mains, through) if mains and through else [],
+            notes=notes,
+        )
+
+    def present(self, result: SiteTarget, curves: Curves) -> Sequence[Table | Plot]:
+        problem, ends = curves.given, ["Heating (kW)", "Cooling (kW)"]
+        whole: list[list[Cell]] = [
+            ["Each zone alone", result.zones_hot, result.zones_cold],
+            ["Through the mains", result.hot, result.cold],
+            ["With any match allowed", result.direct_hot, result.direct_cold],
+        ]
+        zones: list[list[Cell]] = [[name, zone.hot, zone.cold] for name, zone in result.zones.items()]
+        mains: list[list[Cell]] = [
+            [m.name, m.temperature, m.raised, m.used, m.imported, m.let_down] for m in result.mains
+        ]
+        headings = ["Main", "At (°C)", "Raised (kW)", "Used (kW)", "Imported (kW)", "Let down (kW)"]
+        shown: list[Table | Plot] = [
+            Table(f"Site targets for {problem.name}", ["Heat recovery", *ends], whole, result.notes),
+            Table("Zones", ["Zone", *ends], zones),
+            Table("Mains", headings, mains, ["What is raised, and neither used nor let down, goes to cooling."]),
+            _profiles(problem, result),
+        ]
+        if through := _mains_problem(problem.available, list(result.zones.values())):
+            line = Line("The mains", Curves(through).grand)
+            title = "Site grand composite curve"
+            shown.append(Plot("site-grand", title, "Net heat flow (kW)", "Temperature (°C)", [line]))
+        return shown
+
+
+def _load(problem: Problem, zone: Zone, kind: str) -> float:
+    return sum(load for name, load in zone.utilities.items() if problem.by_name[name].kind == kind)
+
+
+def _profiles(problem: Problem, result: SiteTarget) -> Plot:
+    """Sources to the left and sinks to the right, each with the utilities that serve them."""
+    zones, lines = [curves for _, curves in _zones(problem)], []
+    for sign, label, profile, kind in (-1, "Sources", source, "cold"), (1, "Sinks", sink, "hot"):
+        lines.append(Line(label, _summed(list(map(profile, zones)), sign), "hot" if sign < 0 else "cold"))
+        heat = 0.0
+        for utility in sorted((u for u in problem.available if u.kind == kind), key=lambda u: sign * u.target):
+            if load := sum(zone.utilities.get(utility.name, 0.0) for zone in result.zones.values()):
+                shift = problem.shift(utility)
+                ends = [(sign * heat, utility.target + shift), (sign * (heat := heat + load), utility.supply + shift)]
+                lines.append(
+                    Line(f"Utility {'raised' if sign < 0 else 'used'}", ends, "green" if sign < 0 else "purple", True)
+                )
+    return Plot("site", "Site profiles", "Heat (kW)", "Shifted temperature (°C)", lines)
+
+
+def _summed(profiles: Sequence[Points], sign: int) -> Points:
+    """A phase change is given a hair of slope, so that each has one heat at each temperature."""
+    own = [np.array(points) * (1, sign) for points in profiles if len(points) > 1]
+    for points in own:
+        points[:, 1] += 1e-9 * np.arange(len(points))
+    levels = np.unique(np.concatenate([[], *(points[:, 1] for points in own)]))
+    heat = sum((np.interp(levels, points[:, 1], points[:, 0]) for points in own), np.zeros(len(levels)))
+    return list(zip((sign * heat).tolist(), (sign * levels).tolist(), strict=True))
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Site()]

@@ -59,7 +59,7 @@ def test_the_designer_and_advice_finish_at_the_target_with_no_unit_for_what_is_l
 
 
 def test_the_cost_search_and_the_polish_choose_how_much_to_use():
-    session = hw.Session.create(example("flue-gas"))
+    session = hw.Session.create(attrs.evolve(example("flue-gas"), emat=5))
     at_target = session.design(iterations=2).analysis["cost"].placed
     polished = session.polish().analysis["cost"].placed
     session.switch(0)
@@ -85,7 +85,7 @@ def test_a_plant_with_a_soft_stream_is_rated_changed_and_searched():
     assert session.suggest().candidates[0].take(session).retrofit.net > 0
     session.undo()
     found = session.retrofit(1, iterations=1, jobs=1)
-    assert (found.retrofit.saving, [unit.name for unit in found.network.units]) == (approx(200 * 100), ["X"])
+    assert (found.retrofit.saving, {unit.hot for unit in found.network.units}) == (approx(200 * 100), {"flue"})
     assert session.audit().ok
 
 

@@ -36,16 +36,23 @@ def test_the_published_sites():
         SHARED / "cases/site" / name: own
         for name, own in json.loads((SHARED / "cases/site/expected.json").read_text()).items()
     }
-    cases[SHARED / "files/openpinch-pulp-mill.xlsx"] = {
-        "hot": 180_094.6,
-        "cold": 82_979.4,
-        "zones_hot": 212_431.4,
-        "zones_cold": 115_316.2,
-    }
     for path, expected in cases.items():
         with warnings.catch_warnings(action="ignore"):
             found = study(hw.load_problem(path), "site")
         assert {key: getattr(found, key) for key in expected} == approx(expected, rel=1e-3, abs=1e-6), path.name
+
+
+@needs_shared
+def test_the_pulp_mill():
+    """Both sets of figures are OpenPinch 0.7.5's: for its workbook, and for its pulp_mill.json."""
+    with warnings.catch_warnings(action="ignore"):
+        mill = hw.load_problem(SHARED / "files/openpinch-pulp-mill.xlsx")
+    assert attrs.astuple(study(mill, "site"))[:4] == approx((179_044.389, 81_929.152, 212_431.388, 115_316.151))
+    # The JSON has the same streams, but its utilities have contributions, and there is a colder one.
+    shifts = {"HPS": 5, "LPS": 10, "HTHW": 2, "CW": 3}
+    utilities = [attrs.evolve(u, dt_contribution=shifts[u.name.split()[0]]) for u in mill.utilities]
+    mill = attrs.evolve(mill, utilities=[*utilities, hw.Utility("CU", "cold", 20, 21, dt_contribution=0.5)])
+    assert attrs.astuple(study(mill, "site"))[:4] == approx((180_094.613, 82_979.376, 212_431.388, 115_316.151))
 
 
 def test_the_mains_of_a_small_site():
@@ -199,14 +206,21 @@ def test_one_network_in_every_period():
     )
 
 
-def test_with_the_areas_that_it_gives_every_period_is_served():
-    session = hw.Session.create(example("three-periods"))
-    session.design(iterations=2)
-    found = session.rate_periods()
-    areas = {name: max(own.needed, own.area) for name, own in found.units.items()}
-    for name, own in found.periods.items():
-        rated = session.rate(period=name, area=areas, hold=True)
-        assert not own.can_be_served or not any("short of" in warning for warning in rated.warnings)
+def test_a_period_that_only_another_choice_of_bypass_serves():
+    # In the lull, H has 150 kW. B, which has no heater, needs 100 of them, so the unit ahead of it must be bypassed.
+    lull = hw.Period("lull", 10, {"H": {"cp": 1.5}})
+    roomy = attrs.evolve(STEAM, supply=400, target=400)
+    streams = ("H", 300, 200, 4), ("A", 20, 120, 3), ("B", 20, 40, 5)
+    units = [("X", "H", "A", 290), ("Y", "H", "B", 100), ("S", "steam", "A", 10), ("W", "H", "water", 10)]
+    network = {
+        "units": [dict(zip(("name", "hot", "cold", "load"), unit, strict=True)) | {"area": 9} for unit in units],
+        "paths": {"H": ["X", "Y", "W"], "A": ["X", "S"]},
+    }
+    plant = problem(*streams, utilities=[roomy, WATER], periods=[hw.Period("full", 10), lull])
+    session = hw.Session.create(plant, network=network)
+    assert session.rate(period="lull", hold=True).short == ["B"]
+    found = session.rate_periods().periods["lull"]
+    assert (found.misses, found.utilities["steam"] - found.utilities["water"]) == ({}, approx(250))
 
 
 @pytest.mark.parametrize(

@@ -163,9 +163,9 @@ def test_a_file_that_appears_meanwhile_is_not_overwritten(tmp_path, monkeypatch)
 
 
 def test_a_newer_format_is_refused(cli, path):
-    path.write_text(path.read_text() + json.dumps({"format": 3, "anything": "else"}) + "\n")
+    path.write_text(path.read_text() + json.dumps({"format": 99, "anything": "else"}) + "\n")
     ran = cli("undo s.hen")
-    assert (ran.status, "line 4: it is in format 3" in ran.err, "Upgrade" in ran.err) == (2, True, True)
+    assert (ran.status, "line 4: it is in format 99" in ran.err, "Upgrade" in ran.err) == (2, True, True)
 
 
 @pytest.mark.parametrize(

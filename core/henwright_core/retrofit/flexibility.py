@@ -63,6 +63,10 @@ def flexibility(network: Network) -> Flexibility:
         units = _serving(network, own, found)
         others = [warning for warning in found.warnings if " its target of " not in warning]
         periods[period.name] = InPeriod(misses, found.utilities, units is not None, others)
+        if misses and units and all(_fits(unit.needed_area, has[name]) for name, unit in units.items()):
+            # Rating bypasses each stream's last units first. Other bypasses serve this period with the same areas.
+            drawn = {u: sum(own.load for own in units.values() if u in (own.hot, own.cold)) for u in found.utilities}
+            periods[period.name] = InPeriod({}, drawn, True, [])
         for name, areas in needs.items() if units is not None else ():
             areas[period.name] = units[name].needed_area if units and name in units else 0.0
     return Flexibility(periods, {name: _needed(has[name], areas) for name, areas in needs.items()})
@@ -72,13 +76,15 @@ def _area(unit: Unit) -> float | None:
     return max(unit.installed_area or 0.0, unit.needed_area or 0.0) or None
 
 
+def _fits(needed: float | None, area: float | None) -> bool:
+    return needed is not None and area is not None and needed <= area * (1 + tolerances.SAVED)
+
+
 def _needed(area: float | None, by_period: dict[str, float | None]) -> AreaNeeded:
     known = [own for own in by_period.values() if own is not None]
     if area is None or not known or len(known) < len(by_period):
         return AreaNeeded(area, by_period, None, None)
-    return AreaNeeded(
-        area, by_period, max(known), max(known) - area if max(known) > area * (1 + tolerances.SAVED) else 0.0
-    )
+    return AreaNeeded(area, by_period, max(known), 0.0 if _fits(max(known), area) else max(known) - area)
 
 
 def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Unit] | None:

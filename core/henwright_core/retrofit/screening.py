@@ -100,10 +100,9 @@ class Screen:
         a, b = (np.array([gap[2:8] for gap in own], dtype=np.float64).reshape(-1, 6).T for own in (hot, cold))
         a, b = a[:, :, None], b[:, None, :]
         names = [list(dict.fromkeys(gap.side for gap in own)) for own in (hot, cold)]
-        floors = np.array([[self._floor(h, c) for c in names[1]] for h in names[0]]).reshape(len(names[0]), -1)
-        floors = floors[
-            np.ix_(*([own.index(gap.side) for gap in gaps] for own, gaps in zip(names, (hot, cold), strict=True)))
-        ]
+        floors = np.array([[self._floor(h, c) for c in names[1]] for h in names[0]]).reshape(*map(len, names))
+        at = ([own.index(gap.side) for gap in gaps] for own, gaps in zip(names, (hot, cold), strict=True))
+        floors = floors[np.ix_(*at)]
         apart, is_bought = a[0] - b[0], np.isinf(a[4]) | np.isinf(b[4])
         most = np.minimum((apart - floors).clip(0.0) / (np.maximum(a[1], b[1]) + 1e-30), np.minimum(a[4], b[4]))
         loads = _SHARES * np.where(np.isfinite(most), most, 0.0)

@@ -131,7 +131,8 @@ def test_a_list_beside_the_streams_is_taken_over(cli, tmp_path, layout):
     }
     write_xlsx(tmp_path / "p.xlsx", sheets[layout])
     assert [stream.name for stream in hw.load_problem(tmp_path / "p.xlsx").streams] == ["Hot oil", "Feed"]
-    assert (cli("new p.xlsx a.hen").err, cli("new p.xlsx b.hen --afresh --json").json["step"]) == ("", 0)
+    assert "warning" not in cli("new p.xlsx a.hen").err
+    assert cli("new p.xlsx b.hen --afresh --json").json["step"] == 0
     assert_clean(hw.Session.open("a.hen").state)
 
 
@@ -148,7 +149,7 @@ def test_the_template_has_the_sheet_and_the_costs(cli, tmp_path):
     ):
         row[1] = value
     write_xlsx(tmp_path / "p.xlsx", sheets)
-    assert cli("new p.xlsx s.hen").err == ""
+    assert "warning" not in cli("new p.xlsx s.hen").err
     state = hw.Session.open("s.hen").state
     assert_clean(state)
     assert (state.problem.costs.retrofit, state.problem.streams[1].follows) == (

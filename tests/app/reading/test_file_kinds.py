@@ -2,6 +2,7 @@
 
 import json
 
+import attrs
 import pytest
 from pytest import approx
 
@@ -34,7 +35,7 @@ def test_other_peoples_files(cli, name):
 @needs_shared
 def test_the_openhens_file_is_the_fifteen_stream_problem_with_its_utilities_and_costs(read):
     problem, known = read((SHARED / "files" / "openhens-15-stream.csv").read_bytes()), example("bjork-pettersson-15s")
-    assert problem.streams == known.streams
+    assert [attrs.evolve(stream, zone=None) for stream in problem.streams] == list(known.streams)
     assert [(u.name, u.supply, u.target, u.h, u.price) for u in problem.utilities] == [
         ("HPS", 325, 325, 1, 80),
         ("CW", 25, 40, 2, 10),

@@ -93,7 +93,8 @@ def test_utilities_with_no_type_a_range_or_a_pressure(read):
 
 def test_interest_as_a_percentage(read):
     assert read([["Fixed cost", 5], ["Interest rate", "10 %"], ["Years", 5], HEAD, *ROWS]).costs.interest == 0.1
-    toml = 'streams = [{name = "H", supply = 90, target = 40, cp = 1}]\n[costs]\nexchanger = {}\nyears = 5\ninterest = "8%"'
+    toml = 'streams = [{name = "H", supply = 90, target = 40, cp = 1}]\n'
+    toml += '[costs]\nexchanger = {}\nyears = 5\ninterest = "8%"'
     assert read(toml, "t.toml").costs.interest == 0.08
 
 

@@ -22,7 +22,7 @@ def line(score, label):
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_comes_back_from_the_table_unchanged(name):
     back, notes = problem_of(draft_of(example(name)))
-    assert [note for note in notes if "are segments of one stream" not in note] == []
+    assert [note for note in notes if "segments of one stream" not in note and "zones" not in note] == []
     assert [stream.profile for stream in back.streams] == [stream.profile for stream in example(name).streams] or (
         back == example(name)
     )

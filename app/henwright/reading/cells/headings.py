@@ -158,7 +158,8 @@ def heading_of(text: str, field_of: Callable[[str], str | None] = _field) -> Hea
 def _repeats(inside: str, before: str, field_of: Callable[[str], str | None]) -> bool:
     field = field_of(inside)
     is_symbol = field == field_of(before) or (field, field_of(before)) == ("cp", "specific_heat")
-    return (field is not None and is_symbol and measure_of(inside) is None) or inside in ("h", "-")
+    is_hours = inside == "h" and field_of(before) != "h"
+    return (field is not None and is_symbol and measure_of(inside) is None) or (inside in ("h", "-") and not is_hours)
 
 
 def settled(heading: Heading) -> Heading:

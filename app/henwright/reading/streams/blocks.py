@@ -204,6 +204,10 @@ def with_fields_settled(block: Block) -> Block:
             for c in block.columns("cp")
             if re.fullmatch(r"(?i)c_?p|heat capacity", block.headings[c].text) and not block.headings[c].unit
         ]
+        if block.fields >= {"fluid", "pressure"}:  # The flow may be only for the rows that have no CP.
+            flow = block.columns("mass_flow")[0]
+            flowing = [row for row in block.rows if is_number(block.sheet.cell(row, flow))]
+            bare = [c for c in bare if any(is_number(block.sheet.cell(row, c)) for row in flowing)]
         for column in bare[:1]:
             block.headings[column] = block.headings[column]._replace(field="specific_heat")
         for column in (

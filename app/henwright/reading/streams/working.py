@@ -37,7 +37,12 @@ def _names(block: Block, rows: Sequence[int]) -> list[str]:
 
 
 def _figured(block: Block, rows: Sequence[int]) -> list[int]:
-    return [row for row in rows if sum(is_number(block.sheet.cell(row, column)) for column in block.numeric) > 1]
+    """Not a template's spare rows, which have only zeros."""
+
+    def figures(row: int) -> list[str]:
+        return [text_of(cell) for column in block.numeric if is_number(cell := block.sheet.cell(row, column))]
+
+    return [row for row in rows if len(own := figures(row)) > 1 and re.search("[1-9]", "".join(own))]
 
 
 def _is_a_ladder(block: Block, rows: Sequence[int]) -> bool:
@@ -54,6 +59,8 @@ def without_working(blocks: Sequence[Block], notes: Notes) -> Iterator[Block]:
     is_first = True
     for block in sorted(blocks, key=lambda block: (block.header, min(block.headings))):
         block.rows = list(_own_rows(block, notes))
+        if not block.rows:
+            continue
         if block.fields & HEAT:
             rows, where = _figured(block, block.rows), block.sheet.where(block.header)
             names = set(_names(block, rows))
@@ -127,9 +134,9 @@ def _run(block: Block, rows: Sequence[int]) -> list[int]:
 
 def _is_unlike(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
     theirs, own = _names(block, above), _names(block, run)
-    if _is_a_ladder(block, run) or (set(own) <= set(theirs[:-1]) and all(own)):
+    if _is_a_ladder(block, run) or (set(own) <= set(theirs) and all(own) and set(own) != {theirs[-1]}):
         return True
-    return all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
+    return len(own) > 1 and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
 
 
 def refuse_lost_streams(block: Block, row: int, words: dict[int, str]) -> None:

@@ -55,16 +55,28 @@ def plot(
     return figure(subject, kind, unit, as_written)
 
 
-def report(session: Session, path: str | os.PathLike[str], *, as_written: bool = False) -> None:
+def report(
+    session: Session,
+    path: str | os.PathLike[str],
+    *,
+    as_written: bool = False,
+    title: str | None = None,
+    client: str | None = None,
+    author: str | None = None,
+) -> None:
     """Write a report, .html or .xlsx. It replaces an earlier report, and no other file."""
-    from henwright.writing.report import is_report, report_of
+    from henwright.writing.report import Cover, is_report, report_of
 
     if not isinstance(session, Session):
         raise HenwrightError(f"a report is of a Session, not {checks.shown(session)}")
     kind, replace = kind_of(Path(path), ["html", "xlsx"]), is_report(Path(path))
     if not replace:
         refuse_existing(Path(path))
-    write(Path(path), report_of(session, kind, as_written), replace=replace)
+    write(
+        Path(path),
+        report_of(session, kind, as_written, Cover(title=title, client=client, author=author)),
+        replace=replace,
+    )
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from henwright.targeting import Targets
+from henwright.views.display import Display
 from henwright.views.problems import problem_tables
 from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables
@@ -16,20 +17,21 @@ from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
 
-def _html(blocks: Iterable[Table | str]) -> str:
+def _html(blocks: Iterable[Table | str], problem: Problem | None = None) -> str:
     from henwright.views.pages import page
 
-    return page("notebook.html", blocks=list(blocks))
+    display = Display.of(problem) if problem else Display(exact=True)
+    return page("notebook.html", blocks=[b if hasattr(b, "__html__") else display.block(b) for b in blocks])
 
 
 def _targets_html(found: Targets) -> str:
     problem, methods = found.source
-    return _html(target_tables(Curves(problem), [method for method in methods if method.name in found], found))
+    return _html(target_tables(Curves(problem), [method for method in methods if method.name in found], found), problem)
 
 
 def _problem_html(problem: Problem) -> str:
 
-    return _html(problem_tables(problem))
+    return _html(problem_tables(problem), problem)
 
 
 def _state_html(state: State) -> str:
@@ -38,8 +40,8 @@ def _state_html(state: State) -> str:
 
     blocks: list[Table | str] = [headline(state), *state.warnings]
     with suppress(HenwrightError):
-        blocks.append(drawn(picture(state, "grid", "svg")))
-    return _html([*blocks, *state_tables(state), *retrofit_blocks(state)])
+        blocks.append(drawn(picture(state, "grid", "svg", as_written=True)))
+    return _html([*blocks, *state_tables(state), *retrofit_blocks(state)], state.problem)
 
 
 for _kind, _shown in (

@@ -24,7 +24,7 @@ from henwright_plugins.units import units_by_region
 class CostTarget(Target):
     """`capital` is before the annual factor; `operating` and `total` are per year."""
 
-    capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": ""})
+    capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": "¤"})
     operating: float = field(kw_only=True, metadata={"label": "operating"})
 
 

@@ -16,6 +16,7 @@ from henwright_core.maths import formulas
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.surface import Surface, needed_area
 from henwright_core.pinch.composites import Composite, Intervals
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.ladder import expand
@@ -109,11 +110,12 @@ class Shells(Method):
         return max(1, whole(sum(float(formulas.shells(*zone[1:5], xp)) for zone in unit.zones)))
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
-        """F_T is given only where both sides are straight, as its formula assumes."""
+        """Across a joint, F_T is the counter-current area over that of equal shells, taken zone by zone at one U."""
         shells = self.used(unit, problem)
-        if len(unit.zones) > 1:
-            return {"shells": shells}
-        return {"shells": shells, "ft": float(formulas.ft(*unit.zones[0][1:5], shells))}
+        if len(unit.zones) == 1:
+            return {"shells": shells, "ft": float(formulas.ft(*unit.zones[0][1:5], shells))}
+        counter, in_shells = (needed_area(unit.zones, Surface(1.0, 1.0, own)) for own in (None, int(shells)))
+        return {"shells": shells} | ({"ft": counter / in_shells} if math.isfinite(in_shells) else {})
 
     def explain(self, figures: Figures) -> str:
         shells = counted(abs(figures.penalty), "shell")

@@ -94,7 +94,7 @@ def _format_of(event: Event) -> int:
     Format 3 added a problem's rarer fields, such as zones and soft streams.
     """
     problem: Problem | None = getattr(event, "problem", None)
-    for item in (problem, *problem.given) if problem else ():
+    for item in (problem, *problem.given, *filter(None, [problem.costs])) if problem else ():
         if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
             return 3
     if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):

@@ -92,6 +92,7 @@ class Session(PlantSteps):
         at: float | None = None,
         load: float | None = None,
         loads: Sequence[float] | None = None,
+        tick_off: str | None = None,
         then: Iterable[Step] = (),
         note: str | None = None,
     ) -> State:
@@ -100,6 +101,7 @@ class Session(PlantSteps):
         `side` or `region` picks the piece and ends the split at the pinches. `inlet` and `outlet` (°C),
         or `at` (kW from the supply) and `load`, narrow it. `loads` gives each branch its own, so that they mix at
         unequal temperatures. `then` holds steps to take with it, such as `("match", {"hot": "H1/1", "cold": "C1"})`.
+        In place of fractions, `tick_off` names a stream whose heat the first of two branches is to have.
         """
 
         request = SplitRequest(
@@ -113,6 +115,7 @@ class Session(PlantSteps):
             at=at,
             load=load,
             loads=loads,
+            tick_off=tick_off,
         )
         return self._record_all(lambda: resolve_steps(self._network, self._curves, request, then), note)
 

@@ -86,6 +86,10 @@ class State:
     _analyser: Analyser = field(eq=False, repr=False)
 
     @property
+    def _faults(self) -> list[Unit]:
+        return [unit for unit in self.network.units if unit.fault] if self.warnings else []
+
+    @property
     def remaining(self) -> Problem | None:
         """The unmatched pieces as an ordinary problem; None once there are none."""
         return remaining_problem(self._node.network)

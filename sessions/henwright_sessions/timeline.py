@@ -17,7 +17,7 @@ from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError, StaleSession, StepRefused
-from henwright_core.network.events import Event
+from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -167,6 +167,11 @@ class Timeline:
         """The design now, with any steps that others have added to the file; or as it stood after step `at`."""
         self._journal.read()
         return self.state if at is None else self._state_at(at)
+
+    def _names(self) -> list[str]:
+        """What the user has named, beside the problem's own names."""
+        placed = [record.event.name for record in self._journal.records if isinstance(record.event, UnitPlaced)]
+        return [*placed, *self._network.units, *self._cursor.branches]
 
     def log(self) -> list[Record]:
         """Every record, with the analysis that was seen at the time."""

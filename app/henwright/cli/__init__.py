@@ -10,11 +10,11 @@ from contextlib import ExitStack
 from typing import Any
 
 from henwright.cli import output
-from henwright.cli.options import Options
+from henwright.cli.options import Options, display_of, warn
 from henwright.cli.parser import build_parser
 from henwright.cli.ticker import ticker
 from henwright.reading import sources
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
 
 
 def run() -> int:
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("always", HenwrightWarning)
-            warnings.showwarning = lambda message, *_, **__: output.warn(str(message))
+            warnings.showwarning = lambda message, *_, **__: warn(options, [str(message)])
             told = sources.set(output.note)
             stack.callback(sources.reset, told)
             arguments = sys.argv[1:] if arguments is None else arguments
@@ -64,6 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 return 0
             status: int = options.run(options) or 0
             return status
+    except StepRefused as error:
+        output.fail(display_of(options).sentence(str(error)))
     except HenwrightError as error:
         output.fail(str(error))
     except output.NotShown as error:

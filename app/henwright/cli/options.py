@@ -10,12 +10,13 @@ from typing import Any, NoReturn
 from attrs import evolve
 
 from henwright.cli import output
+from henwright.cli.quantities import Bare, made_plain, quantities, quantity, reminders, shares
 from henwright.reading import load_problem
 from henwright.sessions import Session
 from henwright.views.display import Display
-from henwright.views.plain import Verbatim
 from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables, trade_text
+from henwright.views.steps import step_lines
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
@@ -26,7 +27,7 @@ from henwright_sessions.state import State
 Options = argparse.Namespace
 DECIMALS = {"point": ".", "comma": ","}
 MOST_STEPS_SHOWN = 12
-_FOR_ALL = "--json", "--as-written"
+_FOR_ALL = "--json", "--as-written", "--standard-units", "--full"
 
 
 class Parser(argparse.ArgumentParser):
@@ -53,6 +54,12 @@ class Parser(argparse.ArgumentParser):
             self.error(f"put a space after {self._chain}")
         options.then = parts[1:]
         return options, rest
+
+    def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """`bare` is given the figures that were typed with no unit."""
+        options, bare = super().parse_args(args, namespace), list[Bare]()
+        vars(options).update({key: made_plain(value, bare) for key, value in vars(options).items()}, bare=bare)
+        return options
 
     def _print_message(self, message: str, file: Any = None) -> None:
         output.write(message)
@@ -90,6 +97,7 @@ class Commands:
         add_methods(parser)
         if writes:
             add_signature(parser)
+            parser.add_argument("--full", action="store_true", help="after the step, show all that `status` does")
         return parser
 
 
@@ -97,19 +105,15 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def numbers(text: str) -> list[float]:
-    try:
-        return [float(item) for item in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between, such as 0.4,0.6") from None
+def named(unit: str) -> Callable[[str], tuple[str, float]]:
+    def read(text: str) -> tuple[str, float]:
+        name, _, figure = text.rpartition("=")
+        with suppress(argparse.ArgumentTypeError):
+            if name.strip():
+                return name.strip(), quantity(unit)(figure)
+        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, such as H1=1.1")
 
-
-def named_figure(text: str) -> tuple[str, float]:
-    name, _, figure = text.rpartition("=")
-    with suppress(ValueError):
-        if name.strip():
-            return name.strip(), float(figure)
-    raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, such as H1=1.1")
+    return read
 
 
 def told_column(text: str) -> tuple[str, str]:
@@ -141,26 +145,28 @@ def add_ease(parser: Parser) -> None:
 
 def add_shares(parser: Parser) -> None:
     parser.add_argument("stream", metavar="STREAM", help="a stream, or a branch such as H1/2")
-    parser.add_argument("--fractions", type=numbers, metavar="F,F", help="each branch's share of the flow")
-    parser.add_argument("--cps", type=numbers, metavar="CP,CP", help="or each branch's CP, in kW/K")
+    parser.add_argument(
+        "--fractions", type=shares, metavar="F,F", help="each branch's share of the flow: 0.4,0.6 or 8/9 or 8:1"
+    )
+    parser.add_argument("--cps", type=quantities("kW/K"), metavar="CP,CP", help="or each branch's CP, in kW/K")
 
 
 def add_problem(
     parser: Parser, called: str = "PROBLEM", what: str = "a problem file, a stream table, or example:NAME"
 ) -> None:
     parser.add_argument("problem", metavar=called, help=what)
-    parser.add_argument("--dtmin", type=float, metavar="K", help="ΔTmin, in place of the file's")
+    parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="ΔTmin, in place of the file's")
     parser.add_argument("--within-zones", action="store_true", help="allow no match between streams of different zones")
     parser.add_argument(
         "--set",
-        type=named_figure,
+        type=named(""),
         action="append",
         default=[],
         metavar="METHOD.KEY=X",
         help="a method's setting, such as heat_pump.power_price=700; repeat it for more",
     )
     add = parser.add_argument_group("for what a table lacks").add_argument
-    add("--h", type=float, metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
+    add("--h", type=quantity("kW/m²K"), metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
     add("--units", type=names, default=[], metavar="UNITS", help="the units that it does not state, such as F,Btu/h")
     add("--uniform", action="store_true", help="drop its ΔT contributions, and use ΔTmin throughout")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where a number could have either")
@@ -178,7 +184,7 @@ def add_problem(
     )
     add(
         "--curve-tolerance",
-        type=float,
+        type=quantity("K"),
         metavar="K",
         help="how near to a curve or a fluid its segments keep; by default 1",
     )
@@ -186,7 +192,9 @@ def add_problem(
 
 
 def add_as_written(parser: Parser) -> None:
-    parser.add_argument("--as-written", action="store_true", help="show tables and plots in the problem's own units")
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--as-written", action="store_true", help="show the problem's own units, as by default, in --working too")
+    either("--standard-units", action="store_true", help="show °C, kW and m², whatever the problem was written in")
 
 
 def problem_of(options: Options, dtmin: float | None = None) -> Problem:
@@ -202,7 +210,7 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
         },
         columns=dict(options.column),
     )
-    options.written_in = problem.written_in
+    use_display(options, problem)
     if options.within_zones and not any(stream.zone for stream in problem.streams):
         raise HenwrightError(f"{options.problem}: no stream has a zone, so --within-zones would change nothing")
     return with_settings(evolve(problem, within_zones=True) if options.within_zones else problem, options.set)
@@ -229,9 +237,23 @@ def refuse_problem_options(options: Options) -> None:
             )
 
 
+def use_display(options: Options, problem: Problem, names: Iterable[str | None] = ()) -> None:
+    """From now on the command speaks in the problem's units."""
+    options.display = Display.of(problem, not getattr(options, "standard_units", False), names)
+    if not options.json:
+        for reminder in reminders(options.bare, options.display):
+            output.note(reminder)
+    options.bare = []
+
+
 def display_of(options: Options) -> Display:
-    """For use once the command has its problem or session."""
-    return Display(options.written_in if getattr(options, "as_written", False) else None)
+    display: Display = getattr(options, "display", Display())
+    return display
+
+
+def warn(options: Options, warnings: Iterable[str]) -> None:
+    for warning in filter(None, warnings):
+        output.warn(display_of(options).sentence(warning))
 
 
 def step_or_branch(text: str) -> int | str:
@@ -242,7 +264,8 @@ def session_of(options: Options) -> Session:
     session = Session.open(
         options.session, author=getattr(options, "author", None), only=options.only, also=options.also
     )
-    options.written_in = session.problem.written_in
+    given = (getattr(options, key, None) for key in ("session", "name"))
+    use_display(options, session.problem, [*session._names(), *given])
     return session
 
 
@@ -258,22 +281,23 @@ def show_written(options: Options, path: str) -> None:
     show_result(options, {"file": path}, [f"Wrote {path}."])
 
 
-def show_state(options: Options, state: State, *, adjustments: bool = False) -> None:
+def show_state(options: Options, state: State, *, full: bool = False, adjustments: bool = False) -> None:
+    """After a step, only what it changed and its verdict, unless all is asked for."""
+    use_display(options, state.problem, [*state._node.network.units, *display_of(options).names])
+    display = display_of(options)
     if options.json:
         output.show_json(state.to_dict())
+    elif full or getattr(options, "full", False):
+        tables: list[Table | str] = [*state_tables(state), *filter(None, [trade_text(state)])]
+        output.show([headline(state), *tables, *retrofit_blocks(state, adjustments=adjustments)], display)
     else:
-        trade = [trade_text(state.trade)] if state.trade else []
-        output.show(
-            [headline(state), *state_tables(state), *trade, *retrofit_blocks(state, adjustments=adjustments)],
-            display_of(options),
-        )
-    for warning in state.warnings:
-        output.warn(warning)
+        output.show_lines(step_lines(state, display))
+    warn(options, state.warnings)
 
 
 def show_steps(options: Options, session: Session, before: int, state: State) -> None:
     """The state after a command that may have taken several steps, with a line for each of the others."""
     others = [f"Step {record.step}: {record.summary}." for record in session.log()[before + 1 : state.step]]
     if not options.json and 0 < len(others) <= MOST_STEPS_SHOWN:
-        output.show([Verbatim.of(others)])
+        output.show_lines(map(display_of(options).sentence, others))
     show_state(options, state)

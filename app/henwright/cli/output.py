@@ -13,7 +13,7 @@ from typing import Any, TextIO
 
 from henwright.cli.ticker import ticker
 from henwright.views.display import Display
-from henwright.views.plain import block_text, printable
+from henwright.views.plain import block_text, paragraph, printable
 from henwright_core.basics.tables import Table
 
 _SPELLED = {
@@ -25,6 +25,8 @@ _SPELLED = {
     "²": "2",
     "×": "x",
     "−": "-",
+    "≈": "~",
+    "€": "EUR",
     "≤": "<=",
     "≥": ">=",
     "Σ": "sum ",
@@ -85,10 +87,17 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="henwright")
 
 
+def _columns() -> int:
+    return max(60, min(110, shutil.get_terminal_size((100, 24)).columns))
+
+
 def show(blocks: Iterable[Table | str], display: Display | None = None) -> None:
-    blocks = (display.table(block) if display and isinstance(block, Table) else block for block in blocks)
-    columns = max(60, min(110, shutil.get_terminal_size((100, 24)).columns))
-    write("\n\n".join(block_text(block, columns) for block in blocks) + "\n")
+    shown = map((display or Display()).block, blocks)
+    write("\n\n".join(block_text(block, _columns()) for block in shown) + "\n")
+
+
+def show_lines(lines: Iterable[str]) -> None:
+    write("".join(paragraph(line, _columns()) + "\n" for line in lines))
 
 
 def show_json(data: dict[str, Any]) -> None:

@@ -13,8 +13,10 @@ from henwright.cli import output
 from henwright.cli.options import (
     Options,
     Parser,
+    display_of,
 )
 from henwright.cli.ticker import ticker
+from henwright.views.display import Display
 from henwright.views.plain import block_text
 from henwright_core.analysis.designer import Progress
 from henwright_core.basics.errors import HenwrightError
@@ -24,24 +26,24 @@ from henwright_plugins.interrupts import ctrl_c_ignored
 
 
 class _Meter:
-    """Progress on standard error: one line rewritten on a terminal, and a line now and then elsewhere."""
+    """Progress on standard error: one line rewritten on a terminal; elsewhere one for each stage, and now and then."""
 
-    def __init__(self) -> None:
-        self.live, self.stage, self.when = sys.stderr.isatty(), "", 0.0
+    def __init__(self, display: Display) -> None:
+        self.live, self.display, self.stages, self.when = sys.stderr.isatty(), display, set[str](), 0.0
 
     def __call__(self, progress: Progress) -> None:
-        if progress.stage == self.stage and progress.seconds < self.when + (0.2 if self.live else 10):
+        if progress.stage in self.stages and progress.seconds < self.when + (0.2 if self.live else 10):
             return
-        self.stage, self.when = progress.stage, progress.seconds
+        self.stages.add(progress.stage)
+        self.when = progress.seconds
         best = "" if progress.best is None else f", best {number(progress.best)} {progress.measure}"
-        line = f"{progress.seconds:5.0f} s  {progress.stage}{best}" + f", {progress.tried:,} networks tried" * (
-            progress.tried > 1
-        )
+        tried = f", {progress.tried:,} networks tried" * (progress.tried > 1)
+        line = f"{progress.seconds:5.0f} s  {progress.stage}{self.display.sentence(best)}{tried}"
         ticker.end()
         output.tell(f"\r{line:79}" if self.live else f"{line}\n")
 
     def close(self) -> None:
-        if self.live and self.stage:
+        if self.live and self.stages:
             output.tell("\n")
 
 
@@ -123,7 +125,10 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
 @contextmanager
 def searching(options: Options) -> Iterator[dict[str, Any]]:
     """The arguments of a search. Until the end of the block, Ctrl-C only asks it to stop."""
-    meter, given = _Meter(), {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")}
+    meter, given = (
+        _Meter(display_of(options)),
+        {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")},
+    )
     with _dask(options.dask, options.jobs) as workers, stoppable() as stop, closing(meter):
         yield {"progress": meter, "stop": stop, **given, **workers}
 

@@ -4,13 +4,18 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from henwright.drawing.curves import Scale, unit_plot
 from henwright.drawing.figures import Picture
-from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, shortened
+from henwright.drawing.labelling import Named, name_lines
+from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, TONES, shortened
 from henwright.views.display import Display
+from henwright.views.figures.precision import in_full
+from henwright.views.figures.sentences import MONEY
 from henwright.views.options import mark_of, payback_shown
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
@@ -24,6 +29,11 @@ from henwright_core.pinch.curves import Curves
 from henwright_sessions.state import State
 
 SIZE = (7.2, 4.8)
+MOST_NAMED = 60
+
+
+def _tick(value: float, _: object) -> str:
+    return in_full(round(float(value), 12)).replace("-", "−")
 
 
 class Chart:
@@ -31,9 +41,11 @@ class Chart:
 
     def __init__(self, title: str, display: Display, x: tuple[str, str], y: tuple[str, str]) -> None:
         self.figure = Picture(figsize=SIZE, layout="constrained")
-        self.axes: Axes = self.figure.add_subplot(title=shortened(title, 480, 11))
+        self.axes: Axes = self.figure.add_subplot(title=shortened(display.sentence(title), 480, 11))
         self.display, self.units = display, (x[1], y[1])
         self.axes.set(xlabel=labelled(x[0], display.label(x[1])), ylabel=labelled(y[0], display.label(y[1])))
+        for axis in self.axes.xaxis, self.axes.yaxis:
+            axis.set_major_formatter(_tick)
         self._keys: list[tuple[Any, str]] = []
 
     def at(self, x: float, y: float) -> tuple[float, float]:
@@ -42,7 +54,7 @@ class Chart:
     def line(self, points: Iterable[tuple[float, float]], label: str = "", **style: Any) -> None:
         if shown := [self.at(*point) for point in points]:
             (line,) = self.axes.plot(*zip(*shown, strict=True), **style)
-            self._keys += [(line, shortened(label, 230, 9))] * bool(label)
+            self._keys += [(line, shortened(self.display.sentence(label), 260, 9))] * bool(label)
 
     def done(self) -> Figure:
         if self._keys:
@@ -65,26 +77,25 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
     title = f"{kind} curves: {curves.problem.name}"
     chart = Chart(title, display, ("Heat", "kW"), ("Shifted temperature" if shifted else "Temperature", "°C"))
     hot, cold = (composite_points(curves, kind, balanced=balanced, shifted=shifted) for kind in ("hot", "cold"))
-    chart.line(hot, "Hot streams" + " and utilities" * balanced, color=HOT)
-    chart.line(cold, "Cold streams" + " and utilities" * balanced, color=COLD, linestyle=(0, (6, 1.5)))
+    own = [y for kind in ("hot", "cold") for _, y in composite_points(curves, kind, shifted=shifted)]
+    scale = Scale.of(own, [y for _, y in hot + cold])
+    for side, points, colour, style in ("Hot", hot, HOT, "-"), ("Cold", cold, COLD, (0, (6, 1.5))):
+        label = f"{side} streams" + " and utilities" * balanced + scale.remark(points)
+        chart.line(scale.held(points), label, color=colour, linestyle=style)
     if not balanced and hot and cold:
         ends = (hot[-1][0], curves.hot, cold[-1][1], "Heating", MARK), (0.0, curves.cold, hot[0][1], "Cooling", GREEN)
         for start, heat, level, name, colour in (end for end in ends if end[1]):
             points = [(start, level), (start + heat, level)]
             chart.line(
                 points,
-                f"{name} target, {display.text(heat, 'kW')}",
+                f"{name} target, {number(heat)} kW",
                 color=colour,
                 linewidth=1.3,
                 marker="|",
                 markersize=9,
             )
     for count, (pinch, heat) in enumerate(pinch_places(curves)):
-        label = (
-            f"Pinch, {display.text(pinch.shifted, '°C')} shifted"
-            if len(curves.pinches) == 1
-            else "Pinches" * (not count)
-        )
+        label = f"Pinch, {number(pinch.shifted)} °C shifted" if len(curves.pinches) == 1 else "Pinches" * (not count)
         levels = [pinch.shifted] if shifted or pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
         chart.line([(heat, level) for level in levels], label, color=INK, marker="o", markersize=4, linewidth=1)
     return chart.done()
@@ -96,10 +107,12 @@ def grand_composite(curves: Curves, display: Display) -> Figure:
     )
     chart.line(curves.grand, "Process", color=INK)
     styles = {kind: iter(["-", "--", "-.", ":"] * len(curves.problem.available)) for kind in ("hot", "cold")}
-    for utility, load, points in utility_profile(curves):
-        label = f"{shortened(utility.name, 130, 9)}, {display.text(load, 'kW')}"
+    used = utility_profile(curves)
+    scale = Scale.of([y for _, y in curves.grand], [y for _, _, points in used for _, y in points])
+    for utility, load, points in used:
+        label = f"{shortened(utility.name, 130, 9)}, {number(load)} kW{scale.remark(points)}"
         chart.line(
-            points,
+            scale.held(points),
             label,
             color=HOT if utility.kind == "hot" else COLD,
             linestyle=next(styles[utility.kind]),
@@ -121,12 +134,11 @@ def method_plot(plot: Plot, name: str, display: Display) -> Figure:
         )
 
     chart, named = Chart(f"{plot.title}: {name}", display, axis(plot.x), axis(plot.y)), set[str]()
-    colours = {"hot": HOT, "cold": COLD, "ink": INK, "green": GREEN, "purple": PURPLE}
     thickness = min(9.0, 150 / len(plot.rows)) if plot.rows else 3.5
     for line in plot.lines:
         style: dict[str, Any] = {"linewidth": thickness, "solid_capstyle": "butt"} if line.thick else {}
         style |= {"linestyle": (0, (6, 1.5))} if line.tone == "cold" and not line.thick else {}
-        chart.line(line.points, line.label * (line.label not in named), color=colours[line.tone], **style)
+        chart.line(line.points, line.label * (line.label not in named), color=TONES[line.tone], **style)
         named.add(line.label)
     if plot.rows:
         size = min(9.0, 250 / len(plot.rows))
@@ -140,7 +152,7 @@ def method_plot(plot: Plot, name: str, display: Display) -> Figure:
 def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
     if (best := found.optimum) is None:
         raise HenwrightError(f"there is no cost curve. {found.notes[-1].rstrip('.')}")
-    chart = Chart(f"Cost against ΔTmin: {name}", display, ("ΔTmin", "K"), ("Cost a year", ""))
+    chart = Chart(f"Cost against ΔTmin: {name}", display, ("ΔTmin", "K"), ("Cost", "/year"))
     costs = [
         (p.dtmin, p.total, p.operating or 0.0) if p.served and p.total is not None else (p.dtmin, math.nan, math.nan)
         for p in found.curve
@@ -154,7 +166,7 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
         linestyle="-.",
         linewidth=1.5,
     )
-    label = f"Least, {number(best.total or 0)} at {display.text(round(best.dtmin, 2), 'K')}"
+    label = f"Least, {number(best.total or 0)} a year at {number(best.dtmin)} K"
     chart.line([(best.dtmin, best.total or 0.0)], label, color=MARK, marker="o", markersize=8, linestyle="")
     for count, stretch in enumerate(found.within_1_percent):
         ends = [(stretch.low, 0.0), (stretch.high, 0.0)]
@@ -182,74 +194,49 @@ def driving_force(state: State, display: Display) -> Figure:
     )
     ends = zip(intervals.cold_out, intervals.hot_in, intervals.cold_in, intervals.hot_out, strict=True)
     vertical = [point for a, b, c, d in ends for point in ((float(a), float(b)), (float(c), float(d)))]
-    chart.line(vertical, "Vertical heat transfer", color=GREY, linewidth=3, alpha=0.6)
+    courses = [
+        (unit, [point for z in unit.zones for point in ((z.cold_out, z.hot_in), (z.cold_in, z.hot_out))])
+        for unit in state.network.units
+    ]
+    own = [level for stream in state.problem.streams for part in stream.profile for level in part[:2]]
+    scale = Scale.of(own, [y for points in (vertical, *(points for _, points in courses)) for _, y in points])
+    chart.line(scale.held(vertical), f"Vertical transfer{scale.remark(vertical)}", color=GREY, linewidth=3, alpha=0.6)
     chart.line(
         [(t, t) for t in (vertical[0][0], vertical[-1][0])], "No driving force", color=GREY, linestyle=":", linewidth=1
     )
     styles = {"exchanger": (INK, "o"), "heater": (HOT, "^"), "cooler": (COLD, "v")}
     named, lines = set(), []
-    for unit in state.network.units:
-        points = [point for z in unit.zones for point in ((z.cold_out, z.hot_in), (z.cold_in, z.hot_out))]
-        colour, marker = styles[unit.kind]
-        label = f"{unit.kind.title()}s" * (unit.kind not in named)
-        chart.line(points, label, color=colour, marker=marker, markersize=4, linewidth=1.4)
+    for unit, course in courses:
+        (colour, marker), points = styles[unit.kind], scale.held(course)
+        alike = [] if unit.kind in named else [p for other, own in courses if other.kind == unit.kind for p in own]
+        label = f"{unit.kind.title()}s{scale.remark(alike)}" if unit.kind not in named else ""
+        chart.line(points, label, color=colour, marker=marker, markevery=[0, -1], markersize=4, linewidth=1.4)
         named.add(unit.kind)
-        lines.append((shortened(unit.name, 70, 8), colour, chart.at(*points[0]), chart.at(*points[-1])))
+        lines.append(Named(shortened(unit.name, 110, 8), colour, chart.at(*points[0]), chart.at(*points[-1])))
     figure = chart.done()
-    _name_lines(chart.axes, lines)
+    name_lines(chart.axes, lines[:MOST_NAMED])
     return figure
 
 
-def _name_lines(
-    axes: Axes, lines: Sequence[tuple[str, str, tuple[float, float], tuple[float, float]]], cover: float = 0.9
-) -> None:
-    """Put each name on its line, as near the middle as is clear of the other names."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    taken: list[tuple[float, float]] = []
-    for name, colour, (x0, y0), (x1, y1) in lines:
-        places = [(x0 + (x1 - x0) * share, y0 + (y1 - y0) * share) for share in (0.5, 0.35, 0.65, 0.2, 0.8)]
-        places += [(places[0][0], places[0][1] + (top - bottom) * lift) for lift in (0.045, -0.045, 0.09)]
-        wide = (right - left) * 0.016 * (len(name) + 0.5)
-        x, y = next(
-            (
-                p
-                for p in places
-                if all(abs(p[0] - a) > wide or abs(p[1] - b) > 0.042 * (top - bottom) for a, b in taken)
-            ),
-            places[0],
-        )
-        taken.append((x, y))
-        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": cover}
-        axes.text(x, y, name, size=8, color=colour, ha="center", va="center", bbox=box)
-
-
 def unit_profile(unit: Unit, display: Display) -> Figure:
-    title = f"{unit.name}: {display.text(unit.load, 'kW')}" + (
-        f", {display.text(unit.area, 'm²')}" if unit.area else ""
-    )
-    chart = Chart(title, display, ("Heat passed, from the cold end", "kW"), ("Temperature", "°C"))
-    heat, points = 0.0, [(0.0, unit.hot_out, unit.cold_in)]
-    for zone in reversed(unit.zones):
-        points.append((heat := heat + zone.duty, zone.hot_in, zone.cold_out))
-    chart.line([(q, hot) for q, hot, _ in points], unit.hot_branch or unit.hot, color=HOT, marker="<")
-    chart.line(
-        [(q, cold) for q, _, cold in points],
-        unit.cold_branch or unit.cold,
-        color=COLD,
-        marker=">",
-        linestyle=(0, (6, 1.5)),
-    )
-    q, hot, cold = min(points, key=lambda point: point[1] - point[2])
-    chart.line(
-        [(q, cold), (q, hot)], f"Least approach, {display.text(round(unit.approach, 6), 'K')}", color=INK, linewidth=1.2
-    )
+    plot = unit_plot(unit)
+    chart = Chart(plot.title, display, ("Heat passed, from the cold end", "kW"), ("Temperature", "°C"))
+    hot, cold, closest, *crossings = plot.lines
+    chart.line(hot.points, hot.label, color=HOT, marker="<")
+    chart.line(cold.points, cold.label, color=COLD, marker=">", linestyle=(0, (6, 1.5)))
+    chart.line(closest.points, closest.label, color=INK, linewidth=1.2)
+    for line in crossings:
+        chart.line(line.points, line.label, color=PURPLE, marker="o", markersize=8, linestyle="")
+    (heats, hots), (_, colds) = (np.transpose([chart.at(*point) for point in side.points]) for side in (hot, cold))
+    if (colds > hots).any():
+        chart.axes.fill_between(heats, hots, colds, where=colds > hots, interpolate=True, color=PURPLE, alpha=0.25)
     return chart.done()
 
 
 def options(points: Sequence[tuple[str, float, float]], name: str, display: Display) -> Figure:
     if not points:
         raise HenwrightError("there is no option with an investment and a saving to plot; `retrofit` finds some")
-    chart = Chart(f"Saving against investment: {name}", display, ("Investment", ""), ("Saving a year", ""))
+    chart = Chart(f"Saving against investment: {name}", display, ("Investment", MONEY), ("Saving", "/year"))
     chart.line([point[1:] for point in points], "Options, by branch", color=COLD, marker="o", linestyle="")
     chart.axes.margins(0.1)
     across, up, years = chart.axes.get_xlim(), chart.axes.get_ylim(), payback_shown(points)
@@ -261,12 +248,9 @@ def options(points: Sequence[tuple[str, float, float]], name: str, display: Disp
         linewidth=1,
     )
     chart.axes.set(xlim=across, ylim=up)
-    chart.axes.yaxis.set_major_formatter("{x:,.10g}")
-    chart.axes.xaxis.set_major_formatter("{x:,.10g}")
     chart.axes.xaxis.set_major_locator(MaxNLocator(5))
     figure = chart.done()
-    lift = 0.04 * (up[1] - up[0])
-    _name_lines(chart.axes, [(mark_of(branch), INK, (x, y + lift), (x, y + lift)) for branch, x, y in points], cover=0)
+    name_lines(chart.axes, [Named(mark_of(branch), INK, (x, y), (x, y)) for branch, x, y in points])
     return figure
 
 
@@ -293,6 +277,7 @@ def penalties(states: Sequence[State], display: Display) -> Figure:
         )
         axes.set_title(shortened(labelled(score.label, display.label(score.unit)), 400, 9), size=9, pad=2)
         axes.yaxis.set_major_locator(MaxNLocator(3, integer=all(isinstance(value, int) for value in values)))
+        axes.yaxis.set_major_formatter(_tick)
         axes.margins(y=0.15)
         if not any(values):
             axes.set(ylim=(-1, 1), yticks=[0])

@@ -39,8 +39,6 @@ def _style() -> dict[Any, Any]:
         "axes.axisbelow": True,
         "axes.titlelocation": "left",
         "axes.titlesize": 11,
-        "axes.formatter.limits": (-5, 8),
-        "axes.formatter.useoffset": False,
         "grid.color": "#e6e9ee",
         "legend.frameon": False,
         "legend.fontsize": 9,

@@ -23,18 +23,27 @@ from henwright.drawing.scene import (
     Stroke,
     shortened,
     text_width,
+    wrapped,
 )
 from henwright.views.display import Display
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Line
+from henwright_core.network.pieces import Piece
 from henwright_core.pinch.regions import Regions
+from henwright_core.problem.profile import Profile, is_flat
 from henwright_sessions.state import State
 
 ROW, RADIUS, TOP, LANE = 64, 13, 74, 9
 HUG = 30
 """From a line's end, or a pinch, to the middle of the temperature there."""
+SHORT = 17
+"""How far short of a pinch a stream stops, at the least, if it does not reach it."""
+NARROWEST, WIDEST = 72.0, 150.0
+"""Of a column, as its captions ask."""
 ROOMY = 8
+BAND = "#c9ced6"
 MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
@@ -49,10 +58,6 @@ def grid_scene(state: State, display: Display) -> Scene:
     return _Grid(state, display).scene()
 
 
-def _short(value: float) -> str:
-    return f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value + 0.0:.4g}"
-
-
 def _fits(unit: Unit) -> bool:
     return text_width(unit.name, 9, bold=True) <= 2 * RADIUS - 3
 
@@ -60,7 +65,8 @@ def _fits(unit: Unit) -> bool:
 def _caption(unit: Unit, width: float) -> list[str]:
     """The lines over a unit: its name if that does not fit inside, and its utility."""
     parts = [unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
-    return [whole] if (whole := " ".join(parts)) and text_width(whole, 9) <= width else parts
+    lines = [line for part in parts for line in wrapped(part, max(width, NARROWEST - 4), 9)]
+    return [whole] if (whole := " ".join(parts)) and text_width(whole, 9) <= width else lines
 
 
 def _badge(x: float, y: float, kind: str) -> tuple[Disc, Label]:
@@ -101,19 +107,22 @@ class _Grid:
             self.work.setdefault(item.name, []).extend([item.kind] * (item.kind in _BADGES))
         self.pinching = state.network_pinch.units if state.network_pinch else ()
         self.crossing = {
-            u.name for at in state.cross_pinch for u in at.units if u.across or u.heating_below or u.cooling_above
+            u.name for at in state.cross_pinch for u in at.units if u.across > 0 or u.heating_below or u.cooling_above
         }
+        self.spanning = [spot for ends in layout.ends.values() for spot in ends if spot.regions[0] < spot.regions[1]]
         self.crossing |= {name for name, ends in layout.ends.items() if ends[0].regions[1] < ends[-1].regions[0]}
         bent = [name for name, ends in layout.ends.items() if ends[0].column != ends[-1].column]
         self.lanes = {name: lane for lane, name in enumerate(bent)}
-        self.names = [shortened(track.stream.name, 190, 12, bold=True) for track in layout.trunks]
+        self.names = [shortened(track.stream.name, 320, 12, bold=True) for track in layout.trunks]
         self.left = 26 + max(text_width(name, 12, bold=True) for name in self.names)
         widest = max((text_width(part, 9) for unit in self.units.values() for part in _caption(unit, 0)), default=0.0)
         self.pitch = max(
-            72.0, min(widest + 5, 100.0), min(130.0 if layout.rows <= ROOMY else 200.0, 760 / layout.columns)
+            NARROWEST, min(widest + 5, WIDEST), min(130.0 if layout.rows <= ROOMY else 200.0, 760 / layout.columns)
         )
         self.heights = self._heights()
         self.right = self.x(layout.columns)
+        self.cps = {track.stream.name: self._cps(track.stream.profile) for track in layout.trunks}
+        self.edge = self.right + 22 + max(66.0, *(text_width(cps, 11) for cps in self.cps.values()))
         self.bottom = self.y(layout.rows - 1) + 40
 
     def x(self, column: float) -> float:
@@ -132,19 +141,47 @@ class _Grid:
         return list(accumulate(steps, initial=TOP))
 
     def scene(self) -> Scene:
-        shapes: list[Shape] = [*self._pinches()]
+        shapes: list[Shape] = [*map(self._band, self.spanning), *self._pinches()]
         for name, track in zip(self.names, self.layout.trunks, strict=True):
             shapes += self._stream(name, track)
         shapes += [shape for name in self.layout.ends for shape in self._link(name)]
         shapes += [shape for name, ends in self.layout.ends.items() for shape in self._unit(self.units[name], ends)]
-        shapes.append(Label(self.right + 88, TOP - 30, f"CP, {self.display.label('kW/K')}", 10, "end", GREY))
+        shapes.append(Label(self.edge, TOP - 30, f"CP, {self.display.label('kW/K')}", 10, "end", GREY))
         shapes += self._legend()
         height = max(shape.y for shape in shapes if isinstance(shape, Label)) + 18
-        return Scene(self.right + 100, height, shapes, f"Grid diagram of {self.state.problem.name}")
+        return Scene(self.edge + 12, height, shapes, f"Grid diagram of {self.state.problem.name}")
 
     def _degrees(self, temperature: float) -> str:
-        value = self.display.value(temperature, "°C")
-        return f"{round(value, 1 if abs(value) < 1e4 else 0) + 0.0:g}°"
+        return f"{self.display.bare(temperature, '°C').replace(',', '')}{'°' * (self.display.label('°C') != 'K')}"
+
+    def _cps(self, profile: Profile) -> str:
+        """Each segment's, from left to right; or of many, their range."""
+        parts = sorted(profile, key=lambda part: -part[0] - part[1])
+        cps = [None if is_flat(part) else part[2] / abs(part[0] - part[1]) for part in parts]
+        if len(cps) > 4 and (sloping := list(filter(None, cps))):
+            ends = (self.display.bare(end(sloping), "kW/K") for end in (min, max))
+            return " to ".join(dict.fromkeys(ends)) + ", and latent" * (None in cps)
+        return " | ".join("latent" if cp is None else self.display.bare(cp, "kW/K") for cp in cps[:4])
+
+    def _band(self, spot: Spot) -> Stroke:
+        """From a unit to just past each pinch that this side of it reaches over."""
+        x, y = self.x(spot.column), self.y(spot.row)
+        passed = [self.x(column) for column in self.layout.pinch_columns[spot.regions[0] : spot.regions[1]]]
+        return Stroke([(min(x, passed[0] - 9), y), (max(x, passed[-1] + 9), y)], BAND, 9)
+
+    def _end(self, track: Track, edge: int, way: int) -> float:
+        """The column at which a stream ends: an edge of its region, but a pinch only if it gets there.
+
+        `way` is 1 at its left end, and -1 at its right.
+        """
+        if edge not in self.layout.pinch_columns:
+            return edge
+        cut, profile = self.layout.regions.cuts[self.layout.pinch_columns.index(edge)], track.stream.profile
+        level = (max if way > 0 else min)(profile[0][0], profile[-1][1]) + self.state.problem.shift(track.stream)
+        if way * (cut.shifted - level) <= tolerances.APPROACH:
+            return edge
+        beside = track.spots[0 if way > 0 else -1].column - way
+        return beside if beside != edge else edge + way * SHORT / self.pitch
 
     def _pinches(self) -> Iterator[Shape]:
         process = {pinch.shifted: pinch for pinch in self.curves.pinches}
@@ -167,36 +204,27 @@ class _Grid:
     def _stream(self, name: str, track: Track) -> Iterator[Shape]:
         stream, y, edges = track.stream, self.y(track.row), [0, *self.layout.pinch_columns, self.layout.columns]
         colour, about = HOT if stream.kind == "hot" else COLD, {"stream": stream.name}
-        start = max(
-            edge for edge in edges[: min(s.regions[0] for s in track.spots) + 1] if edge < track.spots[0].column
-        )
-        end = min(edge for edge in edges[max(s.regions[1] for s in track.spots) + 1 :] if edge > track.spots[-1].column)
+        left = max(e for e in edges[: min(s.regions[0] for s in track.spots) + 1] if e < track.spots[0].column)
+        right = min(e for e in edges[max(s.regions[1] for s in track.spots) + 1 :] if e > track.spots[-1].column)
+        start, end = self._end(track, left, 1), self._end(track, right, -1)
         yield Label(self.left - 14, y, name, 12, "end", colour, True, about)
         yield from self._track(track, start, end)
         tip, back = (self.x(end), -10) if stream.kind == "hot" else (self.x(start), 10)
         yield Stroke([(tip + back, y - 4.5), (tip, y), (tip + back, y + 4.5)], colour, 1, filled=True)
         yield Disc(self.x(start if stream.kind == "hot" else end), y, 3, colour, colour)
-        (t_in, t_out, duty, _), *more = stream.profile
-        cp = (
-            "varies"
-            if more
-            else "latent"
-            if t_in == t_out
-            else _short(self.display.value(duty / abs(t_in - t_out), "kW/K"))
-        )
-        yield Label(self.right + 88, y, cp, 11, "end", GREY)
+        yield Label(self.edge, y, self.cps[stream.name], 11, "end", GREY)
 
-    def _track(self, track: Track, start: int, end: int) -> Iterator[Shape]:
+    def _track(self, track: Track, start: float, end: float) -> Iterator[Shape]:
         y, hot = self.y(track.row), track.stream.kind == "hot"
         colour, line = HOT if hot else COLD, self.layout.network.lines(track.stream)[track.line_number]
         if track.line_number:
-            yield Label(
-                self.x(start + 0.5 if hot else end - 0.5),
-                y - 10,
-                f"/{line.label.rpartition('/')[2]}: {line.share:.2f}",
-                8.5,
-                colour=GREY,
-            )
+            called = f"/{line.label.rpartition('/')[2]}"
+            whole = Piece(track.stream, track.line_number, line, (0.0, line.load), 0.0, line.load)
+            span = abs(whole.temperature(0.0) - whole.temperature(line.load))
+            size = f"CP {self.display.bare(line.load / span, 'kW/K')}" if span > 1e-6 else f"{line.share:.0%}"
+            x = self.x(start) + 4 if hot else self.x(end) - 4
+            for text, lift in (called, -9), (size, 9):
+                yield Label(x, y + lift, text, 8, "start" if hot else "end", GREY)
         for left, right in pairwise([None, *track.spots, None]):
             a, b = left.column if left else start, right.column if right else end
             if left and right and left.kind == "fork":
@@ -221,14 +249,16 @@ class _Grid:
             if (spot := left or right) and not is_inlet:
                 offset = spot.piece.end if (spot is left) == hot else spot.piece.start
                 if left is None:
-                    x = self.x(a) + HUG
+                    x = self.x(a) + (HUG if a % 1 == 0 else HUG - SHORT + 4)
                 elif right is None:
-                    x = self.x(b) - HUG
+                    x = self.x(b) - (HUG if b % 1 == 0 else HUG - SHORT + 4)
+                elif between and left in self.spanning and left.regions[1] == right.regions[0]:
+                    x = self.x(between[-1]) + HUG
                 else:
                     x = self.x(turn) - HUG if a < turn < b else self.x(a + 0.5)
                 yield Label(x, y - 10, self._degrees(spot.piece.temperature(offset)), 10)
             if gap := gaps[0]:
-                load = _short(self.display.value(gap.piece.load, "kW"))
+                load = self.display.bare(gap.piece.load, "kW")
                 about = _about(line, gap) | {"load": repr(gap.piece.load)}
                 yield Label(self.x(a), y + 14, f"({load})", 10, colour=GREY, about=about)
 
@@ -263,7 +293,7 @@ class _Grid:
             yield Label(
                 self.x(ends[0].column), self.y(ends[0].row) - 23 - 10 * count, text, 9, colour=GREY, about=about
             )
-        load = _short(self.display.value(unit.load, "kW"))
+        load = self.display.bare(unit.load, "kW")
         yield Label(self.x(ends[-1].column), self.y(ends[-1].row) + 24, load, 10, bold=True, about=about)
 
     def _legend(self) -> Iterator[Shape]:
@@ -273,6 +303,7 @@ class _Grid:
         ]
         keys += [(kind, Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
         keys += [("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5))] * bool(self.crossing)
+        keys += [("lies on both sides of a pinch", Stroke([], BAND, 9))] * bool(self.spanning)
         keys += [("does not hold", Disc(0, 0, 6, INK))] * any(unit.fault for unit in self.units.values())
         done = [kind for kind in _BADGES if any(kind in own for own in self.work.values())]
         keys += [*((kind, kind) for kind in done), *[("unmarked: as it stands", None)] * bool(done)]
@@ -282,7 +313,7 @@ class _Grid:
         x, y = 12.0, self.bottom + 32
         for text, key in keys:
             wide = text_width(text, 10) + (0 if key is None else 28) + 16
-            x, y = (x, y) if x + wide < self.right + 100 else (12.0, y + 20)
+            x, y = (x, y) if x + wide < self.edge + 12 else (12.0, y + 20)
             if isinstance(key, str):
                 yield from _badge(x + 15, y, key)
             elif key is not None:

@@ -46,11 +46,16 @@ def _state(subject: Subject) -> State:
     )
 
 
+def _display(subject: Subject, as_written: bool) -> Display:
+    names = () if isinstance(subject, Problem) else _state(subject)._node.network.units
+    return Display.of(_problem(subject), as_written, names)
+
+
 def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "Figure":
     from henwright.drawing import charts, figures
 
     problem = _problem(subject)
-    display = Display(problem.written_in if as_written else None)
+    display = _display(subject, as_written)
     with figures.styled():
         if kind not in KINDS:
             return charts.method_plot(_method_plot(subject, kind), problem.name, display)
@@ -108,7 +113,7 @@ def drawn_plot(plot: Plot, name: str, display: Display) -> bytes:
 def picture(subject: Subject, kind: str, file_kind: str, unit: str | None = None, as_written: bool = False) -> bytes:
     """`file_kind` is "svg", "png" or "pdf"."""
     if (kind, file_kind) == ("grid", "svg"):
-        return svg(grid_scene(_state(subject), Display(_problem(subject).written_in if as_written else None))).encode()
+        return svg(grid_scene(_state(subject), _display(subject, as_written))).encode()
     from henwright.drawing.figures import file_of
 
     return file_of(figure(subject, kind, unit, as_written), file_kind)

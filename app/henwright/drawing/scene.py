@@ -10,6 +10,7 @@ from henwright.views.plain import printable
 # From Okabe and Ito's palette, which stays distinct in every common kind of colour blindness.
 HOT, COLD, MARK, GREEN, PURPLE = "#D55E00", "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 INK, GREY, PAPER = "#1c2430", "#66707e", "#ffffff"
+TONES = {"hot": HOT, "cold": COLD, "ink": INK, "green": GREEN, "purple": PURPLE}
 FONT = "'DejaVu Sans', Verdana, system-ui, sans-serif"
 
 Point = tuple[float, float]
@@ -92,6 +93,17 @@ def shortened(text: str, most: float, size: float, bold: bool = False) -> str:
         keep -= 1
         fitted = f"{text[: keep - keep // 3]}…{text[len(text) - keep // 3 :]}"
     return fitted
+
+
+def wrapped(text: str, most: float, size: float) -> list[str]:
+    """In up to three lines, broken at spaces."""
+    lines: list[str] = []
+    for word in printable(text).split(" "):
+        if lines and (len(lines) == 3 or text_width(f"{lines[-1]} {word}", size) <= most):
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
 
 
 def svg(scene: Scene) -> str:

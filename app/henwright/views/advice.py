@@ -48,7 +48,7 @@ def measure_of(advice: Advice) -> str | None:
 
 
 def finish_text(finish: Finish) -> str:
-    size = [f"{finish.area:,.0f} m²"] if finish.area and finish.area >= 100 else []
+    size = [f"{number(finish.area)} m²"] if finish.area else []
     parts = [counted(finish.units, "unit"), counted(finish.splits, "split") if finish.splits else "no split"]
     parts += [f"{number(finish.heating)} kW of heating", *size]
     return listed(parts) + ("" if finish.cost is None else f", for {number(finish.cost)} a year")

@@ -1,81 +1,211 @@
-"""Showing figures in the units that the problem was written in."""
+"""Figures as the user reads them: in the problem's own units and currency, each to an engineer's precision."""
 
+import math
 import re
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import TypeVar, cast
 
-from attrs import evolve
+from attrs import evolve, frozen
 
-from henwright_core.basics.measures import Dimension, Measures
+from henwright.views.figures.precision import (
+    NOISE,
+    Written,
+    fixed,
+    in_full,
+    needed_places,
+    places,
+    trimmed,
+    usual_places,
+)
+from henwright.views.figures.sentences import MONEY, Quantity, at_risk, rewritten
+from henwright.views.plain import Quoted, Verbatim, printable
+from henwright_core.basics.measures import AREA, POWER, Dimension, Measures
 from henwright_core.basics.tables import Cell, Percent, Table
-from henwright_core.basics.text import number
+from henwright_core.problem.problem import Problem
 
-_DIMENSIONS: dict[str, Dimension] = {
+DIMENSIONS: dict[str, Dimension] = {
     "°C": "temperature",
     "K": "difference",
     "kW": "power",
     "kW/K": "cp",
     "kW/m²K": "h",
     "m²": "area",
+    "/kW-year": "price",
 }
-_BRACKETED = re.compile(r"\(([^()]*)\)$")
+_MONEY = MONEY, "/year", "a year"
+_PLACES = {"°C": 1, "K": 1, "m²": 1, "years": 2}
+_BRACKETED = re.compile(r" ?\(([^()]*)\)$")
+Block = TypeVar("Block", bound=Table | str)
 
 
-class Difference(str):
-    """A signed change of temperature, as text, for a row that is of temperatures."""
+@frozen
+class Display:
+    """Converts from henwright's units, each named by its own label: "°C", "kW" and so on.
 
-    kelvin: float
+    `heat`, the largest duty in kW, sets the decimals of loads. `names` are left alone in sentences. An `exact`
+    display keeps six digits of everything.
+    """
+
+    measures: Measures = Measures()
+    currency: str = ""
+    heat: float = 1000.0
+    names: tuple[str, ...] = ()
+    exact: bool = False
 
     @classmethod
-    def of(cls, kelvin: float) -> "Difference":
-        text = cls(f"{kelvin:+.3g} K")
-        text.kelvin = kelvin
-        return text
+    def of(cls, problem: Problem, as_written: bool = True, names: Iterable[str | None] = ()) -> "Display":
+        own = [problem.name, *problem.by_name, *(s.zone for s in problem.streams), *(p.name for p in problem.periods)]
+        return cls(
+            problem.written_in if as_written else Measures(),
+            printable((problem.costs and problem.costs.currency) or ""),
+            max(stream.heat for stream in problem.streams),
+            at_risk([*own, *names]),
+        )
 
+    def _measures(self, unit: str) -> Measures:
+        """Nobody writes a film coefficient in MW or millions of Btu."""
+        own = self.measures
+        if unit != "kW/m²K" or own.power == "kW":
+            return own
+        per_hour = "Btu/h" if "Btu" in own.power else "kcal/h" if "cal" in own.power else None
+        return evolve(own, power=per_hour or "W")
 
-class Display:
-    """Converts from henwright's units, each named by its own label: "°C", "kW" and so on."""
-
-    def __init__(self, measures: Measures | None = None) -> None:
-        self.measures = own = measures or Measures()
-        degree, area = "°F" if own.temperature == "F" else "K", own.area.replace("2", "²")
-        self._labels = {
+    def label(self, unit: str) -> str:
+        if unit not in DIMENSIONS:
+            return {MONEY: self.currency, "/year": f"{self.currency}/year"}.get(unit, unit)
+        own = self._measures(unit)
+        degree, area, per = "°F" if own.temperature == "F" else "K", own.area.replace("2", "²"), "/·"["/" in own.power]
+        return {
             "°C": "°C" if own.temperature == "C" else degree,
             "K": degree,
             "kW": own.power,
-            "kW/K": f"{own.power}/{degree}" if "/" not in own.power else f"{own.power}·{degree}",
-            "kW/m²K": f"{own.power}{'·' if '/' in own.power else '/'}{area}{degree}",
+            "kW/K": f"{own.power}{per}{degree}",
+            "kW/m²K": f"{own.power}{per}{area}{degree}",
             "m²": area,
-        }
-
-    def label(self, unit: str) -> str:
-        return self._labels.get(unit, unit)
+            "/kW-year": f"{self.currency}/{f'({own.price})' if '/' in own.price else own.price}-year",
+        }[unit]
 
     def value(self, value: float, unit: str) -> float:
-        return self.measures.outward(value, _DIMENSIONS[unit]) if self.label(unit) != unit else value
+        if unit not in DIMENSIONS or self.measures == Measures():
+            return value
+        return self._measures(unit).outward(value, DIMENSIONS[unit])
 
-    def text(self, value: float, unit: str) -> str:
-        return f"{number(self.value(value, unit))} {self.label(unit)}"
+    def inward(self, value: float, unit: str) -> float:
+        return self._measures(unit).inward(value, DIMENSIONS[unit]) if unit in DIMENSIONS else value
+
+    def _places(self, shown: Sequence[float], unit: str) -> int:
+        """Loads have four digits of the largest duty, and go at least to the kW."""
+        if unit == "kW":
+            last = 10.0 ** -places(self.heat, 4) / POWER[self.measures.power]
+            return min(12, max(0, round(-math.log10(last))))
+        if unit in _MONEY:
+            return 0 if max(map(abs, shown), default=0) >= 100 else 2
+        if unit == "m²" and AREA[self.measures.area] < 1:
+            return 0
+        return _PLACES[unit] if unit in _PLACES else usual_places(shown)
+
+    def _shown(self, value: float, unit: str) -> float:
+        """A temperature is first cut to the digits that it has in a sentence, so that both round alike."""
+        return self.value(float(f"{value:.6g}") if unit in ("°C", "K") else value, unit)
+
+    def bare(self, value: float, unit: str) -> str:
+        """One figure, without its unit. A small one keeps two digits."""
+        if self.exact:
+            return in_full(self.value(value, unit))
+        decimals = self._places([shown := self._shown(value, unit)], unit)
+        if unit not in ("°C", *_MONEY) and abs(shown) > NOISE * 10**-decimals:
+            decimals = max(decimals, places(shown, 2))
+        return trimmed(fixed(shown, decimals))
+
+    def _with_unit(self, figure: str, unit: str) -> str:
+        if unit not in _MONEY:
+            return f"{figure} {self.label(unit)}".rstrip()
+        digits = figure.lstrip("+-")
+        mark = self.currency + " " * self.currency[-1:].isalpha()
+        return f"{figure.removesuffix(digits)}{mark}{digits}" + " a year" * (unit != MONEY)
+
+    def text(self, value: float, unit: str, *, signed: bool = False) -> str:
+        figure = self.bare(value, unit)
+        return self._with_unit("+" * (signed and value > 0 and figure != "0") + figure, unit)
+
+    def sentence(self, text: str) -> str:
+        """With its quantities as this shows them. Two that differ stay distinct, and a limit can be typed back in.
+
+        >>> Display(Measures("K", "MW"), "€").sentence("From 226.85 °C, 8600 kW saves 134650.2 a year, for ¤1.5e+06")
+        'From 500 K, 8.6 MW saves €134,650 a year, for €1,500,000'
+        >>> Display().sentence("It is 9.99997 K, under 10 K. The largest load that works is 6666.66 kW")
+        'It is 9.99997 K, under 10 K. The largest load that works is 6,666.66 kW'
+        """
+        return rewritten(text, self.names, self._quantities)
+
+    def _quantities(self, found: Sequence[Quantity]) -> list[str]:
+        usual = [self.bare(own.value, own.unit) for own in found]
+        meant: dict[tuple[str, str], set[float]] = {}
+        for own, figure in zip(found, usual, strict=True):
+            meant.setdefault((own.unit, figure), set()).add(own.value)
+        texts = []
+        for own, figure in zip(found, usual, strict=True):
+            if own.limit:
+                figure = in_full(self.value(own.value, own.unit), ROUND_FLOOR if own.limit < 0 else ROUND_CEILING)
+            elif len(meant[own.unit, figure]) > 1 and own.unit not in _MONEY:
+                shown = self.value(own.value, own.unit)
+                figure = trimmed(fixed(shown, places(shown, max(6, len(f"{abs(own.value):.13g}") - 1))))
+            start = "" if own.first is None else f"{self.bare(own.first, own.unit)} to "
+            texts.append(start + self._with_unit("+" * own.signed + figure, own.unit))
+        return texts
+
+    def heading(self, text: str) -> str:
+        """With the unit in its brackets as this shows it."""
+
+        def relabelled(found: re.Match[str]) -> str:
+            return found[0].replace(found[1], label) if (label := self.label(found[1])) else ""
+
+        return _BRACKETED.sub(relabelled, text) if unit_in(text) else text
 
     def table(self, table: Table) -> Table:
-        if self.measures == Measures():
-            return table
-        columns = [_unit_in(heading) for heading in table.headings]
-        rows, own = [], ""
-        for row in table.rows:
-            if table.units_in_rows:
-                is_region = str(row[0]).startswith(("  above the", "  below the", "  in region"))
-                own = own if is_region else _unit_in(row[0])
-            cells = [self._cell(cell, own or unit) for cell, unit in zip(row, columns, strict=False)]
-            rows.append([self._relabelled(row[0]), *cells[1:]] if own else cells)
-        return evolve(table, headings=[str(self._relabelled(heading)) for heading in table.headings], rows=rows)
+        """Its numbers become `Written`, with the same decimals down a column, or in rows of one unit."""
+        columns = [unit_in(heading) for heading in table.headings]
+        groups: dict[tuple[Hashable, str], list[tuple[int, int]]] = {}
+        rows, unit, key = [list(row) for row in table.rows], "", 0
+        for at, row in enumerate(rows):
+            if table.units_in_rows and not str(row[0]).startswith(("  above the", "  below the", "  in region")):
+                unit = unit_in(row[0])
+                key = -1 if unit in ("kW", *_PLACES, *_MONEY) else at
+            for column, cell in enumerate(row[: len(columns)]):
+                if isinstance(cell, str):
+                    row[column] = self.heading(cell) if table.units_in_rows and not column else self._text_cell(cell)
+                elif cell is not None and not isinstance(cell, Percent):
+                    group = (
+                        (("row", key), unit or columns[column]) if table.units_in_rows else (column, columns[column])
+                    )
+                    groups.setdefault(group, []).append((at, column))
+        for (_, unit), cells in groups.items():
+            written = self._numbers([cast(float, rows[at][column]) for at, column in cells], unit)
+            for (at, column), figure in zip(cells, written, strict=True):
+                rows[at][column] = figure
+        headings, notes = list(map(self.heading, table.headings)), list(map(self.sentence, table.notes))
+        return evolve(table, title=self.sentence(table.title), headings=headings, rows=rows, notes=notes)
 
-    def _cell(self, cell: Cell, unit: str) -> Cell:
-        if isinstance(cell, Difference):
-            return f"{self.value(cell.kelvin, 'K'):+.3g} {self.label('K')}"
-        return self.value(cell, unit) if isinstance(cell, int | float) and not isinstance(cell, Percent) else cell
+    def _text_cell(self, cell: str) -> str:
+        return cell if isinstance(cell, Quoted) else self.sentence(cell)
 
-    def _relabelled(self, text: Cell) -> Cell:
-        return _BRACKETED.sub(lambda found: f"({self.label(found[1])})", text) if isinstance(text, str) else text
+    def _numbers(self, values: Sequence[float], unit: str) -> Sequence[float]:
+        whole = [self.value(value, unit) for value in values]
+        if self.exact:
+            return whole
+        shown = [self._shown(value, unit) for value in values]
+        most = self._places(shown, unit)
+        least = math.inf if unit in ("°C", *_MONEY) else NOISE * 10**-most
+        decimals = most if any(least < abs(own) < 10**-most for own in shown) else needed_places(shown, most)
+        return [Written.of(own, decimals, least).standing_for(value) for own, value in zip(shown, whole, strict=True)]
+
+    def block(self, block: Block) -> Block:
+        if isinstance(block, Table):
+            return cast(Block, self.table(block))
+        text = self._text_cell(cast(str, block))
+        return cast(Block, Verbatim(text) if isinstance(block, Verbatim) else text)
 
 
-def _unit_in(text: Cell) -> str:
+def unit_in(text: Cell) -> str:
     return found[1] if isinstance(text, str) and (found := _BRACKETED.search(text)) else ""

@@ -5,7 +5,9 @@ from statistics import median
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from henwright.views.plain import Verbatim, cell_text
+from henwright.views.display import Display
+from henwright.views.figures.precision import fixed
+from henwright.views.plain import Verbatim
 from henwright.views.retrofit import MONEY, money, verdict
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
@@ -33,11 +35,7 @@ def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
 
 
 def _money(own: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
-    figures = ((key, getattr(own, key)) for key in keys)
-    return [
-        x if x is None else float(f"{x:.3g}") if key == "payback" else round(x) if abs(x) >= 1000 else x
-        for key, x in figures
-    ]
+    return [getattr(own, key) for key in keys]
 
 
 def _wrapped(text: str, indent: int) -> list[str]:
@@ -68,8 +66,7 @@ def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str
 
 def options_table(options: Sequence["Option"]) -> Table:
     rows: list[list[Cell]] = [
-        [own.branch, len(own.changes), own.heating, own.added_area and round(own.added_area, 1), *_money(own)]
-        for own in options
+        [own.branch, len(own.changes), own.heating, own.added_area, *_money(own)] for own in options
     ]
     return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows)
 
@@ -122,11 +119,11 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
     for name, x, y in sorted(points, key=lambda point: point[1]):
         row = round(HIGH * (high - y) / (high - low or 1))
         lines[row] = lines[row].ljust(round(WIDE * (x - left) / (right - left or 1))) + f"{mark_of(name)} "
-    edges = {0: money(high), HIGH: money(low)}
+    edges, first, last = {0: fixed(high, 0), HIGH: fixed(low, 0)}, fixed(left, 0), fixed(right, 0)
     margin = max(map(len, edges.values()))
     yield "Saving a year, against investment"
     yield from (f"{edges.get(row, ''):>{margin}} |{line}".rstrip() for row, line in enumerate(lines))
-    yield from (f"{'':{margin}} +{'-' * (WIDE + 2)}", f"{'':{margin}}  {money(left):<20}{money(right):>{WIDE - 18}}")
+    yield from (f"{'':{margin}} +{'-' * (WIDE + 2)}", f"{'':{margin}}  {first:<20}{last:>{WIDE - 18}}")
 
 
 def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
@@ -143,11 +140,12 @@ def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
 def miss_lines(miss: "Option | None") -> list[str]:
     if miss is None:
         return []
-    figures = zip(("Heating (kW)", *MONEY.values()), (miss.heating, *_money(miss)), strict=True)
-    return [
-        f"The nearest miss: {'; '.join(miss.work)}.",
-        "; ".join(f"{label} {cell_text(x)}" for label, x in figures if x is not None) + ".",
-    ]
+    figures = [f"uses {number(miss.heating)} kW of heating"]
+    figures += [] if miss.investment is None else [f"costs {money(miss.investment)}"]
+    figures += [] if miss.saving is None else [f"saves {money(miss.saving)} a year"]
+    figures += [] if miss.payback is None else [f"pays back in {Display().text(miss.payback, 'years')}"]
+    figures += [] if miss.net is None else [f"{'nets' if miss.net >= 0 else 'loses'} {money(abs(miss.net))} a year"]
+    return [f"The nearest miss: {'; '.join(miss.work)}.", f"It {listed(figures)}."]
 
 
 def search_blocks(found: "Searched", today: State) -> Iterator[Table | str]:

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from henwright.views.plain import cell_text, printable, used_columns
+from henwright.views.plain import column_texts, printable, used_columns
 from henwright_core.basics.tables import Table
 
 
@@ -19,7 +19,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(cell=cell_text, printable=printable, columns=used_columns)
+    environment.filters.update(texts=column_texts, printable=printable, columns=used_columns)
     environment.tests["table"] = lambda block: isinstance(block, Table)
     return environment
 

@@ -4,8 +4,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from henwright.views.figures.precision import Written, fixed, in_full
 from henwright_core.basics.tables import Cell, Percent, Table
-from henwright_core.basics.text import number, percent
 
 _UNSAFE = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = "\ufffe\uffff\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
@@ -31,10 +31,27 @@ def width(text: str) -> int:
     )
 
 
+class Quoted(str):
+    """The user's own words, in which nothing is taken for a quantity."""
+
+
 def cell_text(cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return printable(cell or "")
-    return percent(cell) if isinstance(cell, Percent) else number(cell)
+    if isinstance(cell, Percent):
+        return f"{fixed(cell, 2)}%"
+    return cell.text if isinstance(cell, Written) else in_full(cell)
+
+
+def column_texts(cells: Sequence[Cell], point: str = "\u2008", digit: str = "\u2007") -> list[str]:
+    """Where rows have their own decimals, the points are brought into line with spaces as wide as what they lack."""
+    most = max((cell.decimals for cell in cells if isinstance(cell, Written)), default=0)
+    return [
+        cell.text + point * (most > cell.decimals == 0) + digit * (most - cell.decimals)
+        if isinstance(cell, Written)
+        else cell_text(cell)
+        for cell in cells
+    ]
 
 
 def used_columns(table: Table) -> list[tuple[str, Sequence[Cell], bool]]:
@@ -59,7 +76,7 @@ def table_text(table: Table, columns_wide: int = 100) -> str:
     for heading, cells, numeric in used:
         name, unit = _heading_lines(printable(heading))
         head = [name, unit] if with_units else [unit or name]
-        texts = [*head, "", *map(cell_text, cells)]
+        texts = [*head, "", *column_texts(cells, " ", " ")]
         size = max(map(width, texts))
         texts[len(head)] = "─" * size
         columns.append([" " * (size - width(t)) + t if numeric else t + " " * (size - width(t)) for t in texts])

@@ -4,11 +4,14 @@ import math
 
 from attrs import asdict
 
+from henwright.views.figures.precision import in_full
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed, number
 from henwright_core.problem.costs import CostLaw, RetrofitCosts
 from henwright_core.problem.periods import Difference
 from henwright_core.problem.problem import Problem
+
+_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "h": "kW/m²K"}
 
 
 def problem_tables(problem: Problem) -> list[Table]:
@@ -94,18 +97,23 @@ def problem_tables(problem: Problem) -> list[Table]:
             "added area": own.added,
         }
         settings |= {f"Cost of {what}, A in m²": _law(law, "A") for what, law in laws.items() if law}
-        settings |= {"Cost of a move": own.move, "Cost of a split": own.split}
+        settings |= {"Cost of a move (¤)": own.move, "Cost of a split (¤)": own.split}
         settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
+        settings |= {"Currency": costs.currency}
     rows = [[label, value] for label, value in settings.items() if value is not None]
     tables.append(Table("Settings", ["Setting", "Value"], rows, units_in_rows=True))
     return [table for table in tables if table.rows]
 
 
 def _law(law: CostLaw, size: str) -> str:
-    return f"{number(law.a)} + {number(law.b)}·{size}^{number(law.c)}"
+    return f"{in_full(law.a)} + {in_full(law.b)}·{size}^{in_full(law.c)}"
 
 
 def _differing(pair: tuple[str, Difference]) -> str:
     name, own = pair
-    figures = [f"{key} {number(value)}" for key, value in asdict(own).items() if type(value) in (int, float)]
+    figures = [
+        f"{key} {number(value)} {_UNITS.get(key, '')}".strip()
+        for key, value in asdict(own).items()
+        if type(value) in (int, float)
+    ]
     return f"{name}: {', '.join(figures + ['its segments'] * bool(own.segments)) if own.active else 'stopped'}"

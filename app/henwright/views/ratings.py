@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from henwright.views.retrofit import money
 from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.basics.text import number
 from henwright_core.problem.problem import Problem
 from henwright_core.retrofit.flexibility import Flexibility
 
@@ -43,7 +44,7 @@ def summary(rating: "Rating") -> str:
 def _units(rating: "Rating") -> Table:
     rows: list[list[Cell]] = []
     for unit in rating.network.units:
-        ends = [round(getattr(own, end), 2) for end in _ENDS for own in (unit.today, unit)]
+        ends = [getattr(own, end) for end in _ENDS for own in (unit.today, unit)]
         share = None if unit.bypass is None else Percent(100 * unit.bypass)
         rows.append([unit.name, unit.today.load, unit.load, *ends, share, unit.bypassed])
     ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", "rated (°C)")]
@@ -53,7 +54,7 @@ def _units(rating: "Rating") -> Table:
 
 def _outlets(rating: "Rating") -> Table:
     rows: list[list[Cell]] = [
-        [name, rating.targets[name], round(outlet, 2)]
+        [name, rating.targets[name], outlet]
         for name, outlet in rating.outlets.items()
         if abs(outlet - rating.targets[name]) >= 0.01
     ]
@@ -81,9 +82,9 @@ def _worth(rating: "Rating") -> Table:
         [own.name, *(getattr(gain, key, None) for gain in (own.cleaned, own.enlarged) for key in ("heating", "saving"))]
         for own in rating.worth
     ]
-    notes = ["The kW are of heating."]
+    notes = ["The loads are of heating."]
     if any(own.cleaned for own in rating.worth):
-        notes = ["The kW are of heating. Cleaning restores a unit's clean U, or else that of its films."]
+        notes = ["The loads are of heating. Cleaning restores a unit's clean U, or else that of its films."]
     notes += ["The smaller figures are first-order estimates."] * (not all(own.exact for own in rating.worth))
     headings = ["Unit", "Cleaned (kW)", "saves (/year)", "10% more area (kW)", "saves (/year)"]
     return Table("What each exchanger could save by itself, best first", headings, rows, notes)
@@ -93,7 +94,10 @@ def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
     rows: list[list[Cell]] = []
     for name, own in found.periods.items():
         targets = {stream.name: stream.profile[-1][1] for stream in problem.in_period(name).streams}
-        misses = [f"{stream} ends at {outlet:.1f} °C, not {targets[stream]:g}" for stream, outlet in own.misses.items()]
+        misses = [
+            f"{stream} ends at {number(outlet)} °C, not {number(targets[stream])} °C"
+            for stream, outlet in own.misses.items()
+        ]
         loads = (
             sum(load for u, load in own.utilities.items() if problem.by_name[u].kind == kind)
             for kind in ("hot", "cold")

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from henwright.views.display import Difference
+from henwright.views.display import Display
+from henwright.views.states import failure
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import counted, number
+from henwright_core.basics.text import counted
 from henwright_core.network.installed import Adjustment
 from henwright_sessions.state import State
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit
 
 MONEY = {
-    "investment": "Investment",
+    "investment": "Investment (¤)",
     "saving": "Saving (/year)",
     "payback": "Payback (years)",
     "net": "Net saving (/year)",
@@ -29,12 +30,8 @@ _FIGURES = {
 
 
 def money(amount: float) -> str:
-    """In whole units, unless it is small.
-
-    >>> money(869999.6), money(-12.3456)
-    ('870,000', '-12.3456')
-    """
-    return f"{amount:,.0f}" if abs(amount) >= 1000 else number(amount)
+    """For a sentence, to which a display gives the currency and the precision."""
+    return f"¤{amount:.12g}"
 
 
 def verdict(retrofit: "Retrofit") -> str:
@@ -52,13 +49,23 @@ def verdict(retrofit: "Retrofit") -> str:
         )
     said = f"Against today's plant, this {' and '.join(parts)}" if parts else "This differs from today's plant"
     if retrofit.payback:
-        said += f": it pays back in {retrofit.payback:.3g} years"
+        said += f": it pays back in {Display().text(retrofit.payback, 'years')}"
     if retrofit.net is not None and investment and (saving or 0) > 0:
         said += (
             f", and {'nets' if retrofit.net >= 0 else 'loses'} {money(abs(retrofit.net))} a year after the "
             "charge on capital"
         )
     return f"{said}."
+
+
+def verdict_on(state: State) -> str:
+    """The money of a design that cannot work is no offer."""
+    said = verdict(state.retrofit) if state.retrofit else ""
+    return (
+        f"If it held: {said[0].lower()}{said[1:]}"
+        if said and failure(state) and state.retrofit and state.retrofit.work
+        else said
+    )
 
 
 def statuses(state: State) -> dict[str, str]:
@@ -94,7 +101,7 @@ def areas_table(state: State) -> Table:
 def work_table(retrofit: "Retrofit") -> Table:
     rows: list[list[Cell]] = [[item.text, item.cost] for item in retrofit.work]
     rows += [["In all", retrofit.investment]] * (len(rows) > 1 and retrofit.investment is not None)
-    return Table("The work", ["What", "Cost"], rows)
+    return Table("The work", ["What", "Cost (¤)"], rows)
 
 
 def utilities_table(retrofit: "Retrofit") -> Table:
@@ -118,9 +125,9 @@ def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
         if own.given is None or own.taken is None:
             return None
         return (
-            Difference.of(own.taken - own.given)
+            f"{own.taken - own.given:+.2g} K"
             if own.figure.endswith(("_in", "_out"))
-            else f"{100 * (own.taken / own.given - 1):+.3g}%"
+            else f"{100 * (own.taken / own.given - 1):+.2g}%"
         )
 
     rows: list[list[Cell]] = [
@@ -138,4 +145,4 @@ def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | 
     has_changed = bool(retrofit.work) or any(use.today != use.now for use in retrofit.utilities)
     tables = [areas_table(state), *[adjustments_table(retrofit.adjustments)] * adjustments]
     tables += [work_table(retrofit), utilities_table(retrofit)] * has_changed
-    return [*(table for table in tables if table.rows), " ".join([verdict(retrofit), *retrofit.notes])]
+    return [*(table for table in tables if table.rows), " ".join([verdict_on(state), *retrofit.notes])]

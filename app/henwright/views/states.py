@@ -1,8 +1,10 @@
 """A design's state, and its history, as tables."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from henwright.views.plain import Quoted
 from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
@@ -11,18 +13,35 @@ from henwright_core.analysis.targeting import as_if_steady
 from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.events import UnitPlaced
+from henwright_core.network.exchanger import Unit
 from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
 from henwright_sessions.records import Record
-from henwright_sessions.state import State, Trade, taken_over
+from henwright_sessions.state import State, taken_over
 
-_FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital"}
+_FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
+_RESTATED = re.compile(
+    r"(?:The design|The utilities|Units, area and utilities|.+ is heading for) .*?(?:: |, (?=through )|\.$)"
+)
+"""The start of a sentence that only says again what its row does."""
+
+
+def failure(state: State) -> str:
+    """A sentence if the design could not work as it is; `state.warnings` has the causes."""
+    names = [*(unit.name for unit in state._faults), *state._node.network.excess()]
+    return f"The design does not hold, at {listed(names, most=4)}." if names else ""
 
 
 def headline(state: State) -> str:
+    """Whatever does not hold comes first, and then the network is not called complete."""
     where = "" if state.branch == "main" else f" on {state.branch or 'no branch'}"
-    return f"Step {state.step}{where}: {state.summary}." + " The network is complete." * state.complete
+    step = f"Step {state.step}{where}: {state.summary}."
+    return f"{failed} {step}" if (failed := failure(state)) else step + " The network is complete." * state.complete
+
+
+def figures_of(unit: Unit) -> dict[str, float]:
+    return {key: round(value, 3) if key == "ft" else value for key, value in unit.figures.items()}
 
 
 def units_table(state: State, *, wide: bool = False) -> Table:
@@ -43,10 +62,13 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         [
             *(unit.name, unit.hot_branch or unit.hot, unit.cold_branch or unit.cold, unit.load),
             *(round(value, 9) for value in (unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out, unit.approach)),
-            *(unit.area or None, *(unit.figures.get(key) for key in figures)),
+            *(unit.area or None, *(figures_of(unit).get(key) for key in figures)),
         ]
         for unit in units
     ]
+    if wide:
+        headings += ["U (kW/m²K)", "LMTD (K)"]
+        rows = [[*row, unit.u, unit.lmtd] for row, unit in zip(rows, units, strict=True)]
     splits = [
         f"{name}: {path_text(path)}"
         for name, path in state.network.paths.items()
@@ -66,6 +88,46 @@ def units_table(state: State, *, wide: bool = False) -> Table:
     return Table("Units", headings, rows, [*splits, *areas, *flows])
 
 
+def sizes_table(state: State) -> Table:
+    """What a unit is bought by. On a plant, F_T is of the shells that it has or needs, and the cost is of the work."""
+    work = state.retrofit.work if state.retrofit else ()
+    rows: list[list[Cell]] = []
+    for u in state.network.units:
+        figures = figures_of(u)
+        if not state.retrofit:
+            rest: list[Cell] = [figures.get("shells"), figures.get("ft"), u.area or None, figures.get("capital")]
+        else:
+            ft = u.load / (u.u * u.lmtd * u.needed_area) if u.u and u.lmtd and u.needed_area else None
+            cost = sum(item.cost or 0 for item in work if item.name == u.name and item.kind != "split")
+            rest = [
+                u.needed_shells,
+                ft and round(ft, 3),
+                u.installed_area,
+                u.needed_area,
+                u.added_area or None,
+                cost or None,
+            ]
+        rows.append([u.name, u.load, u.u, u.lmtd, *rest])
+    areas = [f"{what} (m²)" for what in (("Installed", "Needed", "Added") if state.retrofit else ("Area",))]
+    note = "Area is counter-current, and the cost is for that. In so many 1-2 shells, a unit needs that area over F_T."
+    notes = ["A unit with no shells is counter-current." if state.retrofit else note]
+    return Table(
+        "Sizes and costs",
+        ["Unit", "Load (kW)", "U (kW/m²K)", "LMTD (K)", "Shells", "F_T", *areas, "Cost (¤)"],
+        rows,
+        notes,
+    )
+
+
+def zones_table(unit: Unit) -> Table:
+    rows: list[list[Cell]] = [
+        [n, z.duty, z.hot_in, z.hot_out, z.cold_in, z.cold_out, min(z.hot_in - z.cold_out, z.hot_out - z.cold_in)]
+        for n, z in enumerate(unit.zones, start=1)
+    ]
+    ends = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
+    return Table(f"The zones of {unit.name}, from its hot end", ["Zone", "Load (kW)", *ends, "Approach (K)"], rows)
+
+
 def unmatched_table(state: State) -> Table:
     network, curves = state._node.network, state._analyser.curves
     count = len(curves.regions)
@@ -81,8 +143,11 @@ def unmatched_table(state: State) -> Table:
     return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
 
 
+def share_of(figures: Figures) -> Percent | None:
+    return None if figures.penalty_percent is None else Percent(figures.penalty_percent)
+
+
 def _figures_row(label: str, figures: Figures) -> list[Cell]:
-    share = None if figures.penalty_percent is None else Percent(figures.penalty_percent)
     return [
         label,
         figures.target,
@@ -90,7 +155,21 @@ def _figures_row(label: str, figures: Figures) -> list[Cell]:
         figures.remaining,
         figures.projected,
         figures.penalty,
-        share,
+        share_of(figures),
+    ]
+
+
+def _causes(scores: Sequence[Score]) -> list[str]:
+    """What the methods say of their penalties, but for what the table shows."""
+    causes: dict[str, list[str]] = {}
+    for score in (score for score in sorted(scores, key=lambda score: score.penalty < 0) if score.penalty):
+        if not (start := _RESTATED.match(score.meaning)):
+            causes[score.meaning] = []
+        elif cause := score.meaning[start.end() :]:
+            causes.setdefault(cause, []).append(score.label)
+    return [
+        f"{listed([labels[0], *map(str.lower, labels[1:])])}: {cause}" if labels else cause
+        for cause, labels in causes.items()
     ]
 
 
@@ -103,11 +182,9 @@ def analysis_table(analysis: Analysis, problem: Problem) -> Table:
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
             rows += [_figures_row(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
-    notes = [score.meaning for score in sorted(scores, key=lambda score: score.penalty < 0) if score.penalty]
-    if scores and not notes:
-        notes = ["No penalty: every target can still be met."]
+    notes = _causes(scores)
     if scores and all(score.regions is None for score in scores):
-        notes.append("The design crosses a pinch, so there are no figures for each side of it.")
+        notes.append("A unit lies on both sides of a pinch, so there are no figures for each side.")
     reasons: dict[str, list[str]] = {}
     for name, entry in analysis.items():
         if not isinstance(entry, Score):
@@ -139,9 +216,16 @@ def crossing_tables(state: State) -> list[Table]:
     return tables
 
 
-def trade_text(trade: Trade) -> str:
+def trade_text(state: State) -> str:
+    """What evolution has traded. Until the design holds again, the price is not known."""
+    if (trade := state.trade) is None:
+        return ""
     figures = (-(trade.energy_paid or 0), "kW of each utility"), (trade.area_saved, "m²"), (trade.cost_saved, "a year")
     saved = [counted(trade.units_saved, "unit")] * bool(trade.units_saved)
+    if failure(state):
+        return (
+            f"It would save {saved[0]}, at a price that is not known until it holds." if trade.units_saved > 0 else ""
+        )
     saved += [f"{number(value)} {what}" for value, what in figures if value and value > 0]
     paid = [f"{number(-value)} {what}" for value, what in figures if value and value < 0]
     return f"Against step {trade.since}, this saves {listed(saved) or 'nothing'}; it pays {listed(paid) or 'nothing'}."
@@ -193,9 +277,9 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
         [
             line.steps,
             line.record.time.replace("T", " ").removesuffix("+00:00"),
-            line.record.author,
+            Quoted(line.record.author),
             line.summary,
-            line.record.note,
+            line.record.note and Quoted(line.record.note),
         ]
         for line in lines
     ]

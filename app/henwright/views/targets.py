@@ -5,7 +5,6 @@ from typing import Any
 
 import attrs
 
-from henwright.views.display import Display
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.supertargeting import Supertarget
 from henwright_core.analysis.targeting import attempt, presented
@@ -24,30 +23,28 @@ def region_headings(count: int) -> list[str]:
     return [] if count == 1 else ["Above", "Below"] if count == 2 else [f"Region {n + 1}" for n in range(count)]
 
 
-def heading(curves: Curves, display: Display) -> str:
+def heading(curves: Curves) -> str:
     problem = curves.given
     hot = sum(stream.kind == "hot" for stream in problem.streams)
-    approach = (
-        "each stream's own ΔT contribution" if problem.dtmin is None else f"ΔTmin {display.text(problem.dtmin, 'K')}"
-    )
+    approach = "each stream's own ΔT contribution" if problem.dtmin is None else f"ΔTmin {number(problem.dtmin)} K"
     return f"{problem.name}: {hot} hot and {counted(len(problem.streams) - hot, 'cold stream')}, {approach}"
 
 
-def _pinch(kind: str, pinch: Pinch, curves: Curves, display: Display) -> str:
-    shifted = f"{display.text(pinch.shifted, '°C')} shifted"
+def _pinch(kind: str, pinch: Pinch, curves: Curves) -> str:
+    shifted = f"{number(pinch.shifted)} °C shifted"
     shifts = {curves.problem.shift(stream) for stream in curves.problem.streams}
     if pinch.hot is None or pinch.cold is None or sum(s > 0 for s in shifts) > 1 or sum(s <= 0 for s in shifts) > 1:
         return f"{kind} at {shifted}; each stream is its own ΔT contribution from that."
-    return f"{kind} at {display.text(pinch.hot, '°C')} hot, {display.text(pinch.cold, '°C')} cold ({shifted})."
+    return f"{kind} at {number(pinch.hot)} °C hot, {number(pinch.cold)} °C cold ({shifted})."
 
 
-def pinch_notes(curves: Curves, display: Display) -> list[str]:
-    notes = [_pinch("Pinch", pinch, curves, display) for pinch in curves.pinches]
+def pinch_notes(curves: Curves) -> list[str]:
+    notes = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches]
     if not notes:
         notes = [
             "No process pinch." if curves.hot and curves.cold else "No process pinch: this is a threshold problem."
         ]
-    return notes + [_pinch("Utility pinch", pinch, curves, display) for pinch in curves.utility_pinches]
+    return notes + [_pinch("Utility pinch", pinch, curves) for pinch in curves.utility_pinches]
 
 
 def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[Cell]]:
@@ -64,12 +61,9 @@ def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[
     return [row + [None] * (2 + width - len(row)) for row in rows]
 
 
-def target_tables(
-    curves: Curves, methods: Sequence[Method], results: Mapping[str, Any], display: Display | None = None
-) -> list[Table]:
-    display = display or Display()
+def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[str, Any]) -> list[Table]:
     regions = region_headings(len(curves.regions)) if len(curves.regions) <= 6 else []
-    rows, notes = [], pinch_notes(curves, display)
+    rows, notes = [], pinch_notes(curves)
     shown = {method.name: presented(method, results[method.name], curves) for method in methods}
     for method in (method for method in methods if method.per_unit):
         result = results[method.name]
@@ -83,7 +77,7 @@ def target_tables(
             notes += map(str, getattr(result, "notes", ()))
     tables = [
         Table(
-            f"Targets for {heading(curves, display)}",
+            f"Targets for {heading(curves)}",
             ["Target", "Total", *regions],
             rows,
             list(dict.fromkeys(notes)),
@@ -147,7 +141,7 @@ def sweep_table(found: Supertarget) -> Table:
         "Cold (kW)",
         "Area (m²)",
         "Units",
-        "Capital",
+        "Capital (¤)",
         "Operating (/year)",
         "Total (/year)",
         "",

@@ -6,12 +6,13 @@ from typing import Any
 
 from henwright.sessions import Session
 from henwright.views.advice import cp_table, finish_text, measure_of, move_text
-from henwright.workbench.shapes import table, tone_of
-from henwright.workbench.wording import for_the_page
+from henwright.views.display import Display
+from henwright.workbench.shapes import display_of, table, tone_of
+from henwright.workbench.wording import said
 from henwright_core.advice.adviser import level
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.basics.errors import StaleSession
-from henwright_core.basics.text import counted, number
+from henwright_core.basics.text import counted
 from henwright_sessions.advice.asking import advising
 from henwright_sessions.advice.candidates import Advice, Candidate
 
@@ -29,6 +30,7 @@ class Advising:
         self.session, self.node, self._now = session, session._cursor.node, session.state.analysis
         self.stopping, self._lock, self._closing = threading.Event(), lock, closing
         self._changed, self._found = threading.Condition(), dict[str, Any]()
+        self._display = display_of(session)
         self._lists: list[Advice] = []
         self._failure: Exception | None = None
         self._work = advising(session, progress=self._publish, stop=self._should_stop)
@@ -49,7 +51,7 @@ class Advising:
                 self._changed.notify_all()
 
     def _publish(self, advice: Advice, running: bool = True) -> None:
-        found = suggestions(advice, self._now)
+        found = suggestions(advice, self._now, self._display)
         with self._changed:
             self._lists.append(advice)
             self._found = found | {"version": len(self._lists), "running": running}
@@ -76,7 +78,7 @@ class Advising:
             return dict(self._found)
 
 
-def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
+def suggestions(advice: Advice, now: Analysis, display: Display) -> dict[str, Any]:
     measure = measure_of(advice)
 
     def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
@@ -84,13 +86,12 @@ def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
         for name in advice.ranked_by[:3]:
             if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
                 added = score.penalty - was.penalty if level(score, was) else 0
-                text = f"{score.label} {'+' * (added >= 0)}{number(added)} {score.unit}"
+                text = f"{score.label} {'+' * (added >= 0)}{display.text(added, score.unit)}"
                 yield {"text": text.strip(), "tone": tone_of(added)}
 
     def outcomes(candidate: Candidate) -> Iterator[dict[str, str]]:
         def text(units: float | None, size: float | None) -> str:
-            unit = "a year" if measure == "cost" else "m²"
-            sized = [f"{size:,.0f} {unit}" if size >= 100 else f"{number(size)} {unit}"] if size else []
+            sized = [display.text(size, "/year" if measure == "cost" else "m²")] if size else []
             return ", ".join([*sized, *([counted(round(units), "unit")] if units else [])])
 
         units, size = (getattr(candidate.analysis.get(name or ""), "projected", None) for name in ("units", measure))
@@ -102,12 +103,12 @@ def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
     def text_of(candidate: Candidate) -> str:
         region, load = candidate.arguments.get("region"), candidate.load
         where = f"region {region}" if region else candidate.arguments.get("side")
-        return ", ".join(filter(None, (move_text(candidate), f"{number(load)} kW" if load else "", where)))
+        return ", ".join(filter(None, (move_text(candidate), display.text(load, "kW") if load else "", where)))
 
     moves = [
         {
             "text": text_of(own),
-            "reason": own.reason,
+            "reason": said(own.reason, display),
             "penalties": list(penalties(own.analysis)),
             "outcomes": list(outcomes(own)),
             "action": own.action,
@@ -118,7 +119,7 @@ def suggestions(advice: Advice, now: Analysis) -> dict[str, Any]:
     return {
         "moves": moves,
         "count": len(advice.candidates),
-        "rules": [table(cp_table(rules)) for rules in advice.pinches],
-        "finish": advice.finish and f"It can be finished with {finish_text(advice.finish)}.",
-        "remark": for_the_page(advice.remark),
+        "rules": [table(cp_table(rules), display) for rules in advice.pinches],
+        "finish": advice.finish and said(f"It can be finished with {finish_text(advice.finish)}.", display),
+        "remark": said(advice.remark, display),
     }

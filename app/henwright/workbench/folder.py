@@ -13,6 +13,7 @@ from attrs import Factory, define
 from henwright.reading import is_session_file
 from henwright.sessions import Session
 from henwright.workbench.advising import Advising
+from henwright.workbench.shapes import display_of
 from henwright_core.basics.errors import HenwrightError, SessionError
 
 _OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
@@ -68,4 +69,15 @@ class Folder:
                 desk.session._journal.read()
             except SessionError:  # It has been replaced, as by git, or damaged; opening it says which.
                 desk.session = Session.open(path)
-            yield desk
+            with in_own_units(desk.session):
+                yield desk
+
+
+@contextmanager
+def in_own_units(session: Session) -> Iterator[None]:
+    """For the figures of a refusal."""
+    try:
+        yield
+    except HenwrightError as error:
+        error.args = (display_of(session).sentence(str(error)),)
+        raise

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from henwright.sessions import Session
 from henwright.views.options import miss_lines
-from henwright.workbench.wording import for_the_page
+from henwright.workbench import wording
+from henwright.workbench.shapes import display_of
 from henwright_core.analysis.designer import Progress
 from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
@@ -29,7 +30,7 @@ def designing(objective: str, afresh: bool, limits: dict[str, Any]) -> Work:
         own.design(objective, **limits, **search)
         if afresh:
             session._adopt(own, objective)
-        return list(map(for_the_page, said))
+        return said
 
     return work
 
@@ -53,14 +54,15 @@ class Job:
     def __init__(self, path: Path, seconds: float | None, work: Work) -> None:
         self.seconds, self.stopping = seconds, threading.Event()
         self.progress, self.error, self.said = Progress(0, "Starting"), "", list[str]()
-        self.thread = threading.Thread(target=self._run, args=(Session.open(path), work), daemon=True)
+        self._display = display_of(session := Session.open(path))
+        self.thread = threading.Thread(target=self._run, args=(session, work), daemon=True)
         self.thread.start()
 
     def _run(self, session: Session, work: Work) -> None:
         try:
             self.said = work(session, {"seconds": self.seconds, "progress": self._note, "stop": self.stopping.is_set})
         except HenwrightError as error:
-            self.error = for_the_page(str(error))
+            self.error = str(error)
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress
@@ -71,8 +73,8 @@ class Job:
         share = now.seconds / self.seconds if self.seconds else None
         return {
             "running": self.thread.is_alive(),
-            "text": f"{now.stage}{best}",
+            "text": wording.said(f"{now.stage}{best}", self._display),
             "share": share,
-            "error": self.error,
-            "said": self.said,
+            "error": wording.said(self.error, self._display),
+            "said": [wording.said(line, self._display) for line in self.said],
         }

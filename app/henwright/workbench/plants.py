@@ -3,6 +3,7 @@
 from typing import Any
 
 from henwright.sessions import Session
+from henwright.views.display import Display
 from henwright.views.options import (
     diagnosis,
     mark_of,
@@ -12,10 +13,10 @@ from henwright.views.options import (
     stages_table,
     suggestions_table,
 )
-from henwright.views.plain import printable
 from henwright.views.ratings import rating_blocks, summary
 from henwright.views.retrofit import adjustments_table
-from henwright.workbench.shapes import table
+from henwright.workbench.shapes import display_of, table, units_of
+from henwright.workbench.wording import said
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
@@ -27,40 +28,47 @@ def taken_over(state: State) -> dict[str, Any]:
     if state.retrofit is None:
         return {"text": "", "tables": []}
     uses = listed(f"{number(use.today)} kW of {use.name}" for use in state.retrofit.utilities) or "no utility"
-    adjusted = adjustments_table(state.retrofit.adjustments)
+    adjusted, display = adjustments_table(state.retrofit.adjustments), display_of(state)
     return {
-        "text": printable(f"These {len(state.network.units)} units can be taken over. They use {uses}."),
-        "tables": [table(adjusted)] if adjusted.rows else [],
+        "text": said(f"These {len(state.network.units)} units can be taken over. They use {uses}.", display),
+        "tables": [table(adjusted, display)] if adjusted.rows else [],
     }
 
 
-def rating(found: Rating) -> dict[str, Any]:
+def rating(found: Rating, display: Display) -> dict[str, Any]:
     """Streams that end off target have a table, so are not warned of as well."""
-    tables = [table(block) for block in rating_blocks(found) if isinstance(block, Table)]
-    warnings = [printable(warning) for warning in found.warnings if " its target of " not in warning]
-    return {"text": summary(found), "warnings": warnings, "tables": tables}
+    tables = [table(block, display) for block in rating_blocks(found) if isinstance(block, Table)]
+    warnings = [said(warning, display) for warning in found.warnings if " its target of " not in warning]
+    return {"text": said(summary(found), display), "warnings": warnings, "tables": tables}
 
 
 def options(session: Session) -> dict[str, Any]:
-    found, state = session.options(), session.state
+    found, state, display = session.options(), session.state, display_of(session)
     points = points_of(found)
     return {
         "head": session.head,
         "branch": state.branch,
         "is_plant": state.retrofit is not None,
-        "diagnosis": list(map(printable, diagnosis(state.network_pinch))),
+        "diagnosis": [said(line, display) for line in diagnosis(state.network_pinch)],
+        "measures": units_of(display),
+        "currency": display.currency,
         "branches": [option.branch for option in found],
         "points": [{"branch": branch, "mark": mark_of(branch), "x": x, "y": y} for branch, x, y in points],
         "years": payback_shown(points),
-        "tables": [table(own(found)) for own in (options_table, stages_table) if found],
+        "tables": [table(own(found), display) for own in (options_table, stages_table) if found],
     }
 
 
-def singles(advice: PlantAdvice | None) -> dict[str, Any]:
+def singles(advice: PlantAdvice | None, display: Display) -> dict[str, Any]:
     if advice is None or not advice.candidates:
         return {"moves": [], "table": None}
     moves = [
-        {"text": printable(f"{c.text}."), "reason": printable(c.reason), "action": c.action, "arguments": c.arguments}
+        {
+            "text": said(f"{c.text}.", display),
+            "reason": said(c.reason, display),
+            "action": c.action,
+            "arguments": c.arguments,
+        }
         for c in advice.candidates
     ]
-    return {"moves": moves, "table": table(suggestions_table(advice, len(moves)))}
+    return {"moves": moves, "table": table(suggestions_table(advice, len(moves)), display)}

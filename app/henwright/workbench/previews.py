@@ -1,36 +1,72 @@
 """What a match would do, before it is made."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from attrs import asdict, evolve
 
 from henwright.sessions import Session
+from henwright.views.display import Display
 from henwright.views.plain import printable
 from henwright.workbench import shapes
-from henwright.workbench.wording import for_the_page
+from henwright.workbench.wording import said
 from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest, pairings
+from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import at_most
-from henwright_core.network.events import NetworkRebalanced
+from henwright_core.network.events import FractionsChanged, NetworkRebalanced, StreamSplit
 from henwright_core.network.pieces import Piece, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
+from henwright_sessions.state import State
 
 
 def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The scoreboard that an action would give, or why it is impossible."""
+    display = shapes.display_of(session)
     try:
         state = getattr(session._trial(), action)(**arguments)
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
-        return {"refused": for_the_page(str(error)), "largest": largest, "offered": largest and at_most(largest)}
-    name = getattr(state._node.event, "name", arguments.get("unit"))
-    text = shapes.unit_text(state.network.unit(name)) if name in state._node.network.units else f"{state.summary}."
-    found = {"score": shapes.scoreboard(state), "text": text, "warnings": state.warnings}
-    if isinstance(event := state._node.event, NetworkRebalanced):
-        own = shapes.unit_text(state.network.unit(event.unit)) if event.loads[event.unit] else ""
-        found |= {"text": f"{printable(state.summary)}. {own}"}
+        return {"refused": said(str(error), display), "largest": largest, "offered": largest and at_most(largest)}
+    event, text = state._node.event, said(f"{state.summary}.", display)
+    name = getattr(event, "name", arguments.get("unit"))
+    own = shapes.unit_text(state.network.unit(name), display) if name in state._node.network.units else ""
+    if isinstance(event, NetworkRebalanced):
+        text += f" {shapes.unit_text(state.network.unit(event.unit), display)}" if event.loads[event.unit] else ""
+    elif isinstance(event, StreamSplit | FractionsChanged):
+        text = _branches_text(session, state, arguments["stream"], display) or text
+    else:
+        text = own or text
+    warnings = [said(warning, display) for warning in state.warnings]
+    return {"score": shapes.scoreboard(state), "text": text, "warnings": warnings}
+
+
+def _branches_text(session: Session, state: State, label: str, display: Display) -> str:
+    """The heat and CP of each branch that the step makes or changes."""
+    stream, texts = owner_of(session._network, label), []
+    if not isinstance(stream, Stream):
+        return ""
+    before = {(line.label, line.share) for line in session._network.lines(stream)}
+    for count, line in enumerate(state._node.network.lines(stream)):
+        if (line.label, line.share) not in before:
+            whole = Piece(stream, count, line, (0.0, line.load), 0.0, line.load)
+            span = abs(whole.temperature(0.0) - whole.temperature(line.load))
+            cp = f" at a CP of {display.text(line.load / span, 'kW/K')}" if span > 1e-6 else ""
+            texts.append(f"{line.label} has {display.text(line.load, 'kW')}{cp}.")
+    return printable(" ".join(texts))
+
+
+def partners(session: Session, arguments: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each stream or branch that a branch of this piece could tick off, with the fraction for that."""
+    network, found = session._network, []
+    own = owner_of(network, arguments["stream"])
+    others = [line for s in network.problem.streams if s.kind != own.kind for line in network.lines(s) if line.gaps]
+    for label in dict.fromkeys(line.label for line in others):
+        with suppress(HenwrightError):
+            split = resolve_split(network, session._curves, SplitRequest(**arguments, tick_off=label))
+            found.append({"name": label, "fraction": split.fractions[0]})
     return found
 
 
@@ -67,7 +103,7 @@ def _proposed(session: Session, request: MatchRequest) -> dict[str, Any]:
     try:
         options = pairings(session._network, session._curves, request)
     except HenwrightError as error:
-        return {"arguments": given, "refused": for_the_page(str(error))}
+        return {"arguments": given, "refused": said(str(error), shapes.display_of(session))}
     pairing = next((option for option in options if option.largest_load(option.tick_off)), options[0])
     at_tick_off = outcome(session, "match", given)
     load = at_tick_off.get("largest") and min(at_tick_off["largest"], pairing.tick_off)

@@ -2,12 +2,15 @@
 
 import base64
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve
 
+from henwright.api import audit
+from henwright.drawing.curves import unit_plot
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
 from henwright.plugins import installed
@@ -16,16 +19,22 @@ from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.sessions import Session
 from henwright.views.advice import route_blocks
+from henwright.views.audits import audit_lines
 from henwright.views.comparisons import comparison_tables
 from henwright.views.ratings import flexibility_tables
-from henwright.workbench import drafts, plants, previews, shapes, sources, studies
+from henwright.views.states import log_tables, zones_table
+from henwright.workbench import plants, previews, shapes
 from henwright.workbench.advising import Advising
-from henwright.workbench.folder import Folder
+from henwright.workbench.editing import drafts, grids, sources, studies, targeting
+from henwright.workbench.folder import Folder, in_own_units
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
-from henwright.writing.report import report_of
-from henwright_core.basics.errors import HenwrightError, StaleSession
+from henwright.workbench.wording import said
+from henwright.writing.report import Cover, report_of
+from henwright_core.basics.errors import HenwrightError, SessionError, StaleSession
+from henwright_core.basics.measures import Measures
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
+from henwright_core.network.serial import structure
 from henwright_sessions import storage
 from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
 
@@ -45,6 +54,7 @@ ACTIONS = (
     "move",
     "optimise",
 )
+_PICTURES = "svg", "png", "pdf"
 LONG = "polish", "optimise"
 ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
 
@@ -53,6 +63,11 @@ def _known(action: str, actions: tuple[str, ...]) -> str:
     if action not in actions:
         raise HenwrightError(unknown("action", action, actions))
     return action
+
+
+def _tables(session: Session, tables: Iterable[Table]) -> list[Json]:
+    display = shapes.display_of(session)
+    return [shapes.table(own, display) for own in tables]
 
 
 class Bench:
@@ -70,8 +85,9 @@ class Bench:
             "first": self._first,
             "files": self._folder.listing(),
             "examples": sorted(examples, key=lambda example: example["size"]),
-            "columns": {grid: list(columns.values()) for grid, columns in drafts.COLUMNS.items()},
-            "usual": drafts.USUAL,
+            "columns": {grid: list(columns.values()) for grid, columns in grids.COLUMNS.items()},
+            "usual": grids.USUAL,
+            "units": grids.CHOICES,
             "blank": drafts.draft_of(None),
             "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
             "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
@@ -105,7 +121,22 @@ class Bench:
 
     def targets(self, draft: Json) -> Json:
         problem, notes = drafts.problem_of(draft)
-        return shapes.targeting(problem) | {"notes": notes}
+        return targeting.targeting(problem) | {"notes": notes, "zones": drafts.zones_in(draft)}
+
+    def convert(self, draft: Json, units: Json) -> Json:
+        return {"draft": grids.converted(draft, structure(units, Measures))}
+
+    def working(self, draft: Json, method: str) -> Json:
+        return targeting.working_of(drafts.problem_of(draft)[0], method)
+
+    def picture(self, draft: Json, kind: str, suffix: str) -> Json:
+        """One of a problem's plots, in base64."""
+        if suffix not in _PICTURES:
+            raise HenwrightError(unknown("kind of picture", suffix, _PICTURES))
+        with self._drawing:
+            return {
+                "data": base64.b64encode(picture(drafts.problem_of(draft)[0], kind, suffix, as_written=True)).decode()
+            }
 
     def studies(self, draft: Json) -> Json:
         return {"studies": studies.studies(drafts.problem_of(draft)[0])}
@@ -117,10 +148,10 @@ class Bench:
     def periods(self, file: str) -> Json:
         with self._folder.desk(file) as desk:
             tables = flexibility_tables(desk.session.rate_periods(), desk.session.problem)
-        return {"text": "Every period", "warnings": [], "tables": list(map(shapes.table, tables))}
+            return {"text": "Every period", "warnings": [], "tables": _tables(desk.session, tables)}
 
     def costs(self, draft: Json, most: float) -> Json:
-        return shapes.cost_curve(drafts.problem_of(draft)[0], most)
+        return targeting.cost_curve(drafts.problem_of(draft)[0], most)
 
     def plant(self, draft: Json) -> Json:
         """What would be made of the exchangers that are listed."""
@@ -129,7 +160,7 @@ class Bench:
 
     def rate(self, file: str, **conditions: Any) -> Json:
         with self._folder.desk(file) as desk:
-            return plants.rating(desk.session.rate(**conditions))
+            return plants.rating(desk.session.rate(**conditions), shapes.display_of(desk.session))
 
     def create(self, draft: Json) -> Json:
         session, _ = drafts.session_of(draft)
@@ -160,7 +191,8 @@ class Bench:
             # With a session object of its own, it holds up no other request.
             own = Session.open(self._folder.path(file))._expecting(str(head))
             own._say = bool
-            getattr(own, _known(action, ACTIONS))(**arguments)
+            with in_own_units(own):
+                getattr(own, _known(action, ACTIONS))(**arguments)
             return self.design(file)
         with self._folder.desk(file) as desk:
             step = getattr(desk.session._expecting(str(head)), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
@@ -173,6 +205,25 @@ class Bench:
     def propose(self, file: str, arguments: Json, picked: Mapping[str, float]) -> Json:
         with self._folder.desk(file) as desk:
             return previews.proposal(desk.session, arguments, picked)
+
+    def partners(self, file: str, arguments: Json) -> Json:
+        with self._folder.desk(file) as desk:
+            return {"partners": previews.partners(desk.session, arguments)}
+
+    def profile(self, file: str, unit: str, at: int | None = None) -> Json:
+        with self._folder.desk(file) as desk:
+            own = desk.session.status(at).network.unit(unit)
+            plot = shapes.plot(unit_plot(own), shapes.display_of(desk.session))
+            return {"plot": plot, "tables": _tables(desk.session, [zones_table(own)])}
+
+    def audit(self, file: str, head: str | None = None) -> Json:
+        """Of the file as it is on disk, with its log."""
+        found = audit(self._folder.path(file), head=head)
+        lines, tables = audit_lines(found), []
+        with suppress(SessionError), self._folder.desk(file) as desk:  # A damaged file has only its findings.
+            tables = _tables(desk.session, log_tables(desk.session.log()))
+            lines = [said(line, shapes.display_of(desk.session)) for line in lines]
+        return {"ok": found.ok, "lines": lines, "tables": tables}
 
     def suggest(self, file: str, after: int | None = None, stop: bool = False) -> Json:
         """The finished list; or the next one `after` that version. `stop` ends the work with the list so far."""
@@ -195,7 +246,7 @@ class Bench:
     def loops(self, file: str) -> Json:
         with self._folder.desk(file) as desk:
             routes = desk.session.loops()
-        tables = [shapes.table(evolve(block, notes=())) for block in route_blocks(routes) if isinstance(block, Table)]
+            tables = _tables(desk.session, (evolve(b, notes=()) for b in route_blocks(routes) if isinstance(b, Table)))
         return {
             "loops": [loop.units for loop in routes.loops],
             "paths": [path.units for path in routes.paths],
@@ -205,9 +256,9 @@ class Bench:
     def compare(self, file: str, first: str | int, second: str | int) -> Json:
         with self._folder.desk(file) as desk:
             found = desk.session.compare(first, second)
-            grids = [shapes.grid(desk.session.status(step)) for step in (found.first, found.second)]
-        tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
-        return {"grids": grids, "tables": list(map(shapes.table, tables))}
+            pictures = [shapes.grid(desk.session.status(step)) for step in (found.first, found.second)]
+            tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
+            return {"grids": pictures, "tables": _tables(desk.session, tables)}
 
     def finish(
         self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False, **limits: Any
@@ -225,9 +276,8 @@ class Bench:
         """It can take seconds, so it does not hold the session meanwhile."""
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
-        return plants.singles(
-            advise_on_plant(state, None, None, None, self._closing.is_set) if suits(state) else None
-        ) | {"head": head}
+        found = advise_on_plant(state, None, None, None, self._closing.is_set) if suits(state) else None
+        return plants.singles(found, shapes.display_of(state)) | {"head": head}
 
     def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:
         path = self._folder.path(file)
@@ -251,15 +301,22 @@ class Bench:
             job.stopping.set()
             job.thread.join()
 
-    def _download(self, file: str, what: str, at: int | None) -> tuple[str, bytes]:
-        """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png" of step `at`."""
+    def _download(self, file: str, what: str, at: int | None, asked: Mapping[str, str]) -> tuple[str, bytes]:
+        """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png" of step `at`.
 
+        `asked` may have a `unit`, a report's `title`, `client` and `author`, and `as_written`.
+        """
         kind, _, suffix = what.partition(".")
+        as_written = "as_written" in asked
         with self._folder.desk(file) as desk, self._drawing:  # matplotlib's style is shared by all threads.
             if what == "session.hen":
                 return Path(file).name, b"".join(record.line + b"\n" for record in desk.session.log())
-            if suffix not in (("html", "xlsx") if kind == "report" else ("svg", "png", "pdf")):
+            if suffix not in (("html", "xlsx") if kind == "report" else _PICTURES):
                 raise HenwrightError(f"there is no {what} to download")
-            subject = desk.session if kind in ("penalties", "options") else desk.session.status(at)
-            data = report_of(desk.session, suffix, False) if kind == "report" else picture(subject, kind, suffix)
+            if kind == "report":
+                cover = Cover(**{key: asked.get(key) or None for key in ("title", "client", "author")})
+                data = report_of(desk.session, suffix, as_written, cover)
+            else:
+                subject = desk.session if kind in ("penalties", "options") else desk.session.status(at)
+                data = picture(subject, kind, suffix, asked.get("unit"), as_written)
         return f"{Path(file).stem}-{what}", data

@@ -92,7 +92,7 @@ def application(bench: Bench, token: str, port: int) -> Guard:
         asked = request.query_params
         at = int(asked["at"]) if "at" in asked else None
         name, data = await _aside(
-            partial(bench._download, asked["file"], request.path_params["what"], at), bench._closing
+            partial(bench._download, asked["file"], request.path_params["what"], at, asked), bench._closing
         )
         headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
         return Response(data, headers=headers, media_type="application/octet-stream")

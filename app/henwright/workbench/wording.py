@@ -1,5 +1,8 @@
 """Messages give the way out on the command line. The page has other ways."""
 
+from henwright.views.display import Display
+from henwright.views.plain import printable
+
 _WAYS_OUT = {
     "; --units sets others": "; a heading or a cell can give another, such as 300 °F",
     "; --hours sets that": "",
@@ -20,6 +23,7 @@ _WAYS_OUT = {
     ", or --recover to save energy": "",
     "`--min-load` sets a least load": "A least load can be set under Limits",
     "`--no-overshoot` rules that out": "That can be ruled out under Limits",
+    "; give a path and a load to shift anyway": "",
     "; more seconds may find better": "",
     "--column says which is which, such as --column B=supply": "pick what each column is, over it",
     ", or take them as operating periods with --periods": "",
@@ -37,3 +41,8 @@ def for_the_page(message: str) -> str:
     for theirs, ours in _WAYS_OUT.items():
         message = message.replace(theirs, ours)
     return message
+
+
+def said(message: str, display: Display) -> str:
+    """With its figures in the user's units."""
+    return printable(display.sentence(for_the_page(message)))

@@ -50,7 +50,15 @@ def template() -> bytes:
     from henwright.writing.workbook import workbook_of
 
     ends, film = ["Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔTcont (K)"]
-    settings = ["ΔTmin (K)", "Fixed cost a", "Area coefficient b", "Area exponent c", "Interest (fraction)", "Years"]
+    settings = [
+        "ΔTmin (K)",
+        "Fixed cost a",
+        "Area coefficient b",
+        "Area exponent c",
+        "Interest (fraction)",
+        "Years",
+        "Currency",
+    ]
     changing = ["Added area fixed cost", "Added area coefficient", "Added area exponent", "Move cost", "Split cost"]
     temperatures = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
     sizes = ["Duty (kW)", "Area (m²)", "U (W/m²K)", "Shells", "Hot order", "Cold order"]
@@ -67,7 +75,7 @@ def template() -> bytes:
             "Utilities": [
                 Table(
                     "Utilities: the type is hot or cold",
-                    ["Utility", "Type", *ends, *film, "Price ($/kW-year)", "Max load (kW)"],
+                    ["Utility", "Type", *ends, *film, "Price (/kW-year)", "Max load (kW)"],
                     [],
                 )
             ],

@@ -1,147 +1,154 @@
-"""A session's report, as one HTML file or as a workbook of the same tables."""
+"""A session's report, as one HTML file or as a workbook."""
 
 import base64
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+from attrs import evolve
 from markupsafe import Markup
 
+from henwright.drawing.curves import composite_plot, grand_plot, shown
+from henwright.drawing.grid import grid_scene
+from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import drawn_plot, picture
-from henwright.plugins import installed_methods
+from henwright.drawing.scene import svg
 from henwright.sessions import Session
-from henwright.version import __version__
-from henwright.views.display import Display
-from henwright.views.options import diagnosis, options_table, stages_table
 from henwright.views.pages import drawn, page
 from henwright.views.problems import problem_tables
-from henwright.views.ratings import flexibility_tables
-from henwright.views.retrofit import MONEY, adjustments_table, areas_table, utilities_table, verdict, work_table
-from henwright.views.states import analysis_table, crossing_tables, log_tables, units_table, unmatched_table
-from henwright.views.targets import studies_of, target_tables
+from henwright.views.retrofit import areas_table, utilities_table
+from henwright.views.states import log_tables, sizes_table, units_table, unmatched_table
+from henwright.writing.contents import MARK, Block, Contents, Cover
+from henwright.writing.summary import key_figures, money_table, proposal, summary_tables, warnings_of
 from henwright.writing.workbook import workbook_of
-from henwright_core.analysis import targeting
-from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import counted
+from henwright_sessions.state import State
 
-MARK = "henwright report"
-TODAY = "The plant today"
+__all__ = ["Cover", "is_report", "report_of"]
 
-_PICTURES = {
-    "Options": {"options": "Saving against investment"},
-    "Curves": {
-        "composite": "Composite curves",
-        "grand": "Grand composite curve",
-        "balanced": "Balanced composite curves",
-        "cost": "Cost against ΔTmin",
-    },
-    "Analysis": {"driving-force": "Driving force plot", "penalties": "Penalties step by step"},
-}
+READABLE = 950, 700
+"""The pixels of a grid that can be read on the first page."""
+MOST_ON_ONE_PAGE = 26
+"""Rows of the summary, beside the grid."""
 
 
-def _contents(
-    session: Session, studies: Mapping[str, Sequence[Table | Plot]], as_written: bool
-) -> tuple[list[str], dict[str, list[Table | str]]]:
-    records, state = session.log(), session.state
-    curves, methods = state._analyser.curves, [method for method in state._analyser.methods if method.per_unit]
-    display = Display(state.problem.written_in if as_written else None)
-    results = {method.name: targeting.run(method, curves) for method in methods}
-    sections: dict[str, list[Table | str]] = {
-        **_retrofit(session),
-        "Problem": [*problem_tables(state.problem)],
-        "Targets": [*target_tables(curves, methods, results, display)],
-        "Curves": [],
-        **{name: [b for b in own if isinstance(b, Table)] for name, own in studies.items()},
-        "Network": [*state.warnings, *(t for t in (units_table(state, wide=True), unmatched_table(state)) if t.rows)],
-        "Analysis": [analysis_table(state.analysis, state.problem), *crossing_tables(state), *_in_periods(session)],
-        "Decisions": [*log_tables(records)],
-    }
-    lines = [
-        f"{'Complete' if state.complete else 'Not yet complete'}, with {counted(len(state.network.units), 'unit')}, "
-        f"after step {state.step} of {records[-1].time[:10]}. Made with henwright {__version__}.",
-        f"Head hash of the log: {session.head}",
-    ]
-    return lines, {
-        name: [display.table(b) if isinstance(b, Table) else b for b in own] for name, own in sections.items()
-    }
+class Section(NamedTuple):
+    """`style` is its class in the template."""
+
+    heading: str
+    blocks: list[Block]
+    style: str = ""
 
 
-def _studies(session: Session) -> dict[str, Sequence[Table | Plot]]:
-    """What each method presents, under its section's heading."""
-    curves, own, found = session.state._analyser.curves, session.state._analyser.methods, {}
-    for method in {m.name: m for m in (*own, *studies_of(session.problem, installed_methods()))}.values():
-        if method.per_unit and type(method).present is Method.present:
-            continue
-        shown = targeting.presented(method, targeting.run(method, curves), curves)
-        if isinstance(shown, Unavailable):
-            shown = [Table(f"No {method.name} target: {shown.unavailable}.", [], [])] * (not method.per_unit)
-        elif method.per_unit:  # Its tables are with the targets.
-            shown = [block for block in shown if isinstance(block, Plot)]
-        if shown:
-            found[f"{method.name.replace('_', ' ').capitalize()[:24]} study"] = shown
-    return dict(found)
-
-
-def _in_periods(session: Session) -> list[Table]:
-    with suppress(HenwrightError):  # It has no periods, or is not complete.
-        return flexibility_tables(session.rate_periods(), session.problem)
-    return []
-
-
-def _image(title: str, svg: bytes) -> Markup:
-    return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(title, base64.b64encode(svg).decode())
-
-
-def _retrofit(session: Session) -> dict[str, list[Table | str]]:
-    if (retrofit := (state := session.state).retrofit) is None:
-        return {}
-    money = Table(
-        "The money",
-        ["Quantity", "Figure"],
-        [[label, getattr(retrofit, key)] for key, label in MONEY.items()],
-        units_in_rows=True,
-    )
-    tables = money, work_table(retrofit), utilities_table(retrofit), areas_table(state)
-    today, options = session.status(session._today()), session.options()
-    data = units_table(today), adjustments_table(retrofit.adjustments)
-    return {
-        "Retrofit": [" ".join([verdict(retrofit), *retrofit.notes]), *(table for table in tables if table.rows)],
-        **({"Options": [options_table(options), stages_table(options)]} if len(options) > 1 else {}),
-        TODAY: [*diagnosis(today.network_pinch), *(table for table in data if table.rows)],
-    }
-
-
-def _pictures(session: Session, section: str, as_written: bool) -> Iterator[Markup]:
-    for kind, title in _PICTURES.get(section, {}).items():
-        doing(f"Drawing: {title}")
-        with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
-            yield _image(title, picture(session, kind, "svg", as_written=as_written))
-
-
-def report_of(session: Session, kind: str, as_written: bool) -> bytes:
+def report_of(session: Session, kind: str, as_written: bool, cover: Cover | None = None) -> bytes:
     """`kind` is "html" or "xlsx"."""
-    lines, sections = _contents(session, studies := _studies(session), as_written)
-    title = f"Heat exchanger network: {session.problem.name}"
-    if kind == "xlsx":
-        next(iter(sections.values()))[:0] = [title, *lines, ""]
-        return workbook_of({name: blocks for name, blocks in sections.items() if blocks}, MARK)
-    for name, blocks in sections.items():
-        blocks += _pictures(session, name, as_written)
-        for plot in (block for block in studies.get(name, ()) if isinstance(block, Plot)):
-            display = Display(session.problem.written_in if as_written else None)
-            blocks.append(_image(plot.title, drawn_plot(plot, session.problem.name, display)))
-    for name in sections.keys() & {"Network", TODAY}:
-        state = session.status(session._today()) if name == TODAY else session.state
-        try:
-            sections[name].insert(0, drawn(picture(state, "grid", "svg", as_written=as_written)))
-        except HenwrightError as error:
-            sections[name].insert(0, f"There is no diagram: {error}.")
-    return page("report.html", title=title, lines=lines, sections=sections, mark=MARK).encode()
+    contents = Contents(session, as_written, cover or Cover())
+    return _workbook(contents) if kind == "xlsx" else _page(contents)
+
+
+def _image(title: str, data: bytes) -> Markup:
+    return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(title, base64.b64encode(data).decode())
+
+
+def _pictures(own: Contents, *kinds: str) -> Iterator[Markup]:
+    for kind in kinds:
+        doing(f"Drawing: {KINDS[kind]}")
+        with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
+            yield _image(KINDS[kind], picture(own.session, kind, "svg", as_written=own.as_written))
+
+
+def _grid(own: Contents, state: State, heading: str) -> Section:
+    """One that is too large to read on the first page has a page to itself, turned if it is wide."""
+    try:
+        scene = grid_scene(state, own.display)
+    except HenwrightError as error:
+        return Section(heading, [f"There is no diagram: {error}."])
+    is_small = scene.width <= READABLE[0] and scene.height <= READABLE[1]
+    style = "" if is_small else "whole turned" if scene.width > scene.height else "whole"
+    return Section(heading, [drawn(svg(scene).encode())], style)
+
+
+def _sections(own: Contents, grid: Section) -> Iterator[Section]:
+    state = own.state
+    yield Section("Curves", [*_pictures(own, "composite", "grand")], "whole curves")
+    if grid.style:
+        yield grid
+    if own.today and own.today.network != state.network:
+        yield _grid(own, own.today, "The network today")
+    units = units_table(state)
+    duties = evolve(
+        units, title="Duties and temperatures", headings=units.headings[:9], rows=[row[:9] for row in units.rows]
+    )
+    duties = evolve(duties, notes=[note for note in units.notes if not note.startswith("Area here")])
+    used = [utilities_table(state.retrofit)] if state.retrofit and state.retrofit.work else []
+    yield Section("Exchanger list", own.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
+    if own.options:
+        yield Section("Options", [*own.shown(own.options), *_pictures(own, "options")])
+    yield Section("The plant today", own.shown(own.plant_today()))
+    yield Section("Targets", [*own.shown(own.targets()), *_pictures(own, "balanced", "cost")])
+    for heading, blocks in own.studies().items():
+        plots = [block for block in blocks if isinstance(block, Plot)]
+        images = [_image(plot.title, drawn_plot(plot, state.problem.name, own.display)) for plot in plots]
+        yield Section(heading, [*own.shown(block for block in blocks if isinstance(block, Table)), *images])
+    yield Section("Analysis", [*own.shown(own.analysis()), *_pictures(own, "driving-force")])
+    yield Section("Appendix: the problem", own.shown(problem_tables(state.problem)))
+    log: list[Block] = [own.provenance, *log_tables(own.session.log())]
+    yield Section("Appendix: the log", own.shown(log))
+
+
+def _page(own: Contents) -> bytes:
+    state = own.state
+    grid = _grid(
+        own, state, "The proposed network" if own.today and own.today.network != state.network else "The network"
+    )
+    warnings, tables = own.shown(warnings_of(state)), own.shown(summary_tables(state, own.today))
+    rows = 2 * len(warnings) + sum(len(table.rows) for table in tables if isinstance(table, Table))
+    return page(
+        "report.html",
+        title=own.title,
+        byline=own.byline,
+        warnings=warnings,
+        proposal=own.display.sentence(proposal(state)),
+        figures=key_figures(state, own.display),
+        summary=[*tables, *grid.blocks],
+        is_long=rows > MOST_ON_ONE_PAGE,
+        sections=[section for section in _sections(own, grid) if section.blocks],
+        mark=MARK,
+    ).encode()
+
+
+def _workbook(own: Contents) -> bytes:
+    """A long table has a sheet to itself, so that its headings can stay in view."""
+    state, studies = own.state, own.studies()
+    (streams, *settings), (log, penalties) = problem_tables(state.problem), log_tables(own.session.log())
+    plant = [money_table(state), utilities_table(state.retrofit), areas_table(state)] if state.retrofit else []
+    sheets: dict[str, list[Block]] = {
+        "Summary": [*warnings_of(state), proposal(state), "", *summary_tables(state, own.today), own.provenance],
+        "Network": [units_table(state, wide=True)],
+        "Sizes": [sizes_table(state)],
+        "Unmatched": [unmatched_table(state)],
+        "Retrofit": [*plant],
+        "Options": [*own.options],
+        "The plant today": own.plant_today(),
+        "Targets": [*own.targets()],
+        **{name: [block for block in blocks if isinstance(block, Table)] for name, blocks in studies.items()},
+        "Analysis": [*own.analysis()],
+        "Problem": [streams],
+        "Utilities and costs": [*settings],
+        "Decisions": [log],
+        "Penalties": [penalties],
+    }
+    sheets = {name: kept for name, blocks in sheets.items() if (kept := own.shown(blocks))}
+    sheets["Summary"][:0] = [Table(own.title, [], [], [", ".join(own.byline)])]
+    plots = [composite_plot(own.curves), grand_plot(own.curves)]
+    plots += [block for blocks in studies.values() for block in blocks if isinstance(block, Plot) and not block.rows]
+    about = {"title": own.title, "author": own.cover.author or "", "comments": MARK}
+    return workbook_of(sheets, about, [shown(plot, own.display) for plot in plots])
 
 
 def is_report(path: Path) -> bool:

@@ -18,6 +18,8 @@ from henwright_core.problem.streams import Stream, Utility
 
 FIELDS = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load", "efficiency", "start", "end")
 WORDS = "follows", "zone", "soft"
+_UNITS = {"dtmin": "K", "emat": "K", "dt_contribution": "K", "supply": "°C", "target": "°C"}
+_UNITS |= {"cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
 
 
 def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data: Mapping[str, object]) -> Problem:
@@ -83,19 +85,21 @@ def _refitted(network: Network, old: Stream, new: Stream) -> Path:
 
 
 def _differences(old: Problem, new: Problem) -> Iterator[str]:
-    def shown(value: float | None) -> str:
-        return "none" if value is None else number(value)
+    def change(key: str, *values: float | None) -> str:
+        first, second = ("none" if value is None else number(value) for value in values)
+        unit = f" {_UNITS[key]}" if key in _UNITS else ""
+        return f"{key} from {first}{unit} to none" if values[1] is None else f"{key} from {first} to {second}{unit}"
 
     for key in "dtmin", "emat":
         if getattr(old, key) != getattr(new, key):
-            yield f"{key} from {shown(getattr(old, key))} to {shown(getattr(new, key))}"
+            yield change(key, getattr(old, key), getattr(new, key))
     before, after = ({item.name: item for item in p.given} for p in (old, new))
     for name in before | after:
         if name not in before or name not in after:
             yield f"{name} ({'added' if name in after else 'dropped'})"
         elif before[name] != after[name]:
             pairs = {key: (getattr(before[name], key, None), getattr(after[name], key, None)) for key in FIELDS}
-            own = [f"{name}'s {key} from {shown(a)} to {shown(b)}" for key, (a, b) in pairs.items() if a != b]
+            own = [f"{name}'s {change(key, a, b)}" for key, (a, b) in pairs.items() if a != b]
             follows = [getattr(item, "follows", None) for item in (before[name], after[name])]
             own += [f"what {name} follows"] * (follows[0] != follows[1])
             for key in ("zone", "soft", "cost", "latent_heat"):
@@ -105,5 +109,5 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
         yield f"to matches {'within zones only' if new.within_zones else 'across zones too'}"
     others = {"costs": "costs", "forbidden": "forbidden matches", "settings": "settings", "name": "name"}
     others |= {"cycle": "cycle", "periods": "periods"}
-    others |= {"charges": "yearly charges"}
+    others |= {"charges": "yearly charges", "written_in": "units"}
     yield from (f"the {called}" for key, called in others.items() if getattr(old, key) != getattr(new, key))

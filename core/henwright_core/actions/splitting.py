@@ -46,6 +46,7 @@ class SplitRequest:
     at: float | None = None
     load: float | None = None
     loads: Sequence[float] | None = None
+    tick_off: str | None = None
 
 
 Step: TypeAlias = tuple[str, Mapping[str, Any]]
@@ -76,7 +77,10 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
     stream = _stream(network, request.stream)
     loads = None if request.loads is None else _loads(request)
     piece = _piece_to_split(network, curves, stream, evolve(request, load=sum(loads)) if loads else request)
-    fractions = _fractions(piece, request.fractions, request.cps)
+    if request.tick_off is None:
+        fractions = _fractions(piece, request.fractions, request.cps)
+    else:
+        fractions = _ticking_off(network, curves, piece, request)
     if loads and len(loads) != len(fractions):
         raise StepRefused(f"give a load for each of the {len(fractions)} branches, not {len(loads)}")
     parts = [load / sum(loads) for load in loads] if loads else fractions
@@ -94,6 +98,31 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
     fork = Fork([draft.add_line(share, path) for share, path in zip(fractions, paths, strict=True)])
     entries[at : at + 1] = [Gap(piece.start - piece.gap[0]), fork, Gap(piece.gap[1] - piece.end)]
     return StreamSplit({stream.name: draft.path()}, request.stream, fractions)
+
+
+def _ticking_off(network: Network, curves: Curves, piece: Piece, request: SplitRequest) -> tuple[float, ...]:
+    """The first branch has just the heat of the partner's piece that a match in the same region would start on."""
+    if request.fractions is not None or request.cps is not None or request.loads is not None:
+        raise StepRefused("a branch that ticks off a stream has its size already; give no fractions, CPs or loads")
+    label = str(request.tick_off)
+    partner = owner_of(network, label)
+    if not isinstance(partner, Stream) or partner.kind == piece.stream.kind:
+        other = "cold" if piece.stream.kind == "hot" else "hot"
+        raise StepRefused(f"a branch of {request.stream} can tick off a {other} stream, and {label} is not one")
+    regions = {part.region or 0 for part in by_region(network, piece, curves.regions)}
+    own = [part for part in cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
+    if not own:
+        raise StepRefused(f"{label} has nothing unmatched where {request.stream} is to be split")
+    if len(regions) == 1:
+        heat = first_piece(own, request.side or sides_of(curves, min(regions))[0]).load
+    else:
+        heat = sum(part.load for part in own)
+    if heat >= piece.load - 10 * network.least_piece(piece.stream):
+        raise StepRefused(
+            f"{label} needs {number(heat)} kW there, which leaves nothing of the {number(piece.load)} kW of "
+            f"{request.stream} for a second branch"
+        )
+    return heat / piece.load, 1 - heat / piece.load
 
 
 def _loads(request: SplitRequest) -> list[float]:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
@@ -47,7 +47,7 @@ class RetrofitCosts:
 
 @frozen
 class Costs:
-    """Cost laws, with either `annual_factor` or `interest` (0.1 for 10%) and `years`."""
+    """Cost laws, with either `annual_factor` or `interest` (0.1 for 10%) and `years`. `currency` is only a label."""
 
     exchanger: CostLaw
     heater: CostLaw | None = None
@@ -56,8 +56,11 @@ class Costs:
     interest: float | None = None
     years: float | None = None
     retrofit: RetrofitCosts | None = None
+    currency: str | None = field(default=None, kw_only=True, metadata=checks.RARE)
 
     def __attrs_post_init__(self) -> None:
+        if self.currency is not None and not (isinstance(self.currency, str) and 0 < len(self.currency.strip()) <= 12):
+            raise ProblemError(f"currency is a short label, such as € or USD, not {checks.shown(self.currency)}")
         settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
         checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")
         checks.all_of(RetrofitCosts, [] if self.retrofit is None else [self.retrofit], "retrofit")

@@ -52,11 +52,11 @@ class Judge:
         goal, money, slack = self.goal, figures.money, 1 + tolerances.FIGURE
         investment, area = money.investment or 0.0, sum(unit.added_area or 0.0 for unit in figures.units)
         if investment > goal.budget * slack:
-            return f"it is over the budget of {number(goal.budget)}"
+            return f"it is over the budget of {goal.budget:,.10g}"
         if investment and (money.payback or math.inf) > goal.payback * slack:
             return f"it does not pay back within {number(goal.payback)} years"
         if area > goal.max_area * slack:
-            return f"it adds {number(area)} m², over the limit of {number(goal.max_area)}"
+            return f"it adds {number(area)} m², over the limit of {number(goal.max_area)} m²"
         done = {(item.kind, item.name) for item in self.now.money.work}
         touched = (w.name for w in money.work if w.kind in ("moved", "enlarged") and (w.kind, w.name) not in done)
         return next((f"it touches {name}" for name in touched if name in goal.keep), None)

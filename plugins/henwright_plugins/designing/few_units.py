@@ -58,7 +58,7 @@ def _difference(free: Network, limited: Network) -> str:
 
 
 def recovered(problem: Problem, budget: Budget, limits: Limits) -> dict[str, Any]:
-    recovery = Recovery(problem, limits, budget.seed, lambda: budget.report("Making a first design"))
+    recovery = Recovery(problem, limits, budget.seed, lambda: budget.report("Making a design"))
     if search := recovery.search:
         with interruptible(budget):
             _run(search, part_of(budget, 0.1), "Searching for fewer units")

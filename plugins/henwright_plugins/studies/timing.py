@@ -188,7 +188,15 @@ class Periods(Method):
         ]
         hours = sum(own.hours for own in result.periods.values())
         rows.append(["The year", hours, None, None, result.year.hot / 1e3, result.year.cold / 1e3, result.utility_cost])
-        headings = ["Period", "Hours", "Heating (kW)", "Cooling (kW)", "Heating (MWh)", "Cooling (MWh)", "Utility cost"]
+        headings = [
+            "Period",
+            "Hours",
+            "Heating (kW)",
+            "Cooling (kW)",
+            "Heating (MWh)",
+            "Cooling (MWh)",
+            "Utility cost (/year)",
+        ]
         bars = [
             Line(label, [(0.0, row + offset), (getattr(own, kind), row + offset)], kind, thick=True)
             for row, own in enumerate(result.periods.values())

@@ -10,7 +10,7 @@ from pytest import approx
 
 import henwright as hw
 from henwright.reading import example_names
-from henwright.workbench.drafts import DraftError, draft_of, problem_of
+from henwright.workbench.editing.drafts import DraftError, draft_of, problem_of
 from problems import example, problem, problems
 from table_files import HEAD, ROWS, write_xlsx
 

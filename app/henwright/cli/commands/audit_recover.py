@@ -8,8 +8,8 @@ from henwright.cli.options import (
     show_state,
 )
 from henwright.sessions import Session
+from henwright.views.audits import audit_lines
 from henwright.views.plain import Verbatim
-from henwright_core.basics.text import counted
 
 
 def run_audit(options: Options) -> int:
@@ -23,16 +23,8 @@ def run_audit(options: Options) -> int:
       henwright audit plant.hen --head 3f9a1c0be27d
     """
     found = audit(options.session, head=options.head)
-    if found.ok:
-        verdict = (
-            f"The audit passes: {counted(found.records, 'record')}, the chain whole, every analysis as recorded, "
-            "and the network's balances and approaches confirmed."
-        )
-    else:
-        verdict = f"The audit fails, first at step {found.findings[0].step}."
-    findings = [f"Step {finding.step}, {finding.cause}: {finding.message}." for finding in found.findings]
     head = [Verbatim(f"Head hash: {found.head}")] if found.ok else []
-    show_result(options, found, [verdict, *findings, *found.notes, *head])
+    show_result(options, found, [*audit_lines(found), *head])
     return 0 if found.ok else 1
 
 
@@ -44,7 +36,7 @@ def run_recover(options: Options) -> None:
     examples:
       henwright recover plant.hen plant-recovered.hen
     """
-    show_state(options, Session.recover(options.session, options.new).state)
+    show_state(options, Session.recover(options.session, options.new).state, full=True)
 
 
 def add_commands(commands: Commands) -> None:

@@ -9,6 +9,7 @@ from henwright.cli.options import (
     session_of,
     show_state,
 )
+from henwright.cli.quantities import quantity
 
 _POSITION = ("side", "region", "hot_in", "hot_out", "cold_in", "cold_out", "hot_at", "cold_at")
 
@@ -77,13 +78,15 @@ def add_commands(commands: Commands) -> None:
     parser = commands.on_session("match", run_match, writes=True)
     parser.add_argument("hot", metavar="HOT", help="a hot stream, a branch such as H1/2, or a hot utility")
     parser.add_argument("cold", metavar="COLD", help="a cold stream, branch or utility")
-    parser.add_argument("--load", type=float, metavar="KW", help="the duty; by default, tick-off")
+    parser.add_argument("--load", type=quantity("kW"), metavar="KW", help="the duty; by default, tick-off")
     add_side(parser)
     for kind in "hot", "cold":
         for end in "in", "out":
-            parser.add_argument(f"--{kind}-{end}", type=float, metavar="T", help=f"pin the {kind} {end}let at T °C")
+            parser.add_argument(
+                f"--{kind}-{end}", type=quantity("°C"), metavar="T", help=f"pin the {kind} {end}let at T °C"
+            )
         parser.add_argument(
-            f"--{kind}-at", type=float, metavar="KW", help=f"pin the {kind} inlet KW from the stream's supply"
+            f"--{kind}-at", type=quantity("kW"), metavar="KW", help=f"pin the {kind} inlet KW from the stream's supply"
         )
     parser.add_argument("--name", help="the unit's name; by default E1, E2, ...")
 
@@ -92,4 +95,4 @@ def add_commands(commands: Commands) -> None:
 
     parser = commands.on_session("resize", run_resize, writes=True)
     _add_unit(parser)
-    parser.add_argument("--load", type=float, required=True, metavar="KW", help="the new duty")
+    parser.add_argument("--load", type=quantity("kW"), required=True, metavar="KW", help="the new duty")

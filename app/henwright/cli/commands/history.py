@@ -40,7 +40,7 @@ def run_status(options: Options) -> None:
       henwright status plant.hen --at 1 --json
     """
     state = session_of(options).status(options.at)
-    show_state(options, state, adjustments=state._node.network.is_as_it_stands)
+    show_state(options, state, full=True, adjustments=state._node.network.is_as_it_stands)
 
 
 def run_log(options: Options) -> None:
@@ -75,7 +75,8 @@ def run_replay(options: Options) -> None:
         [
             penalties,
             *(block for state in shown for block in (headline(state), analysis_table(state.analysis, state.problem))),
-        ]
+        ],
+        display_of(options),
     )
 
 

@@ -8,6 +8,7 @@ from henwright.cli.options import (
     show_result,
     show_state,
 )
+from henwright.cli.quantities import quantity
 from henwright.views.advice import route_blocks
 
 
@@ -56,11 +57,11 @@ def add_commands(commands: Commands) -> None:
     parser = commands.on_session("shift", run_shift, writes=True)
     parser.add_argument("unit", metavar="UNIT", help="the unit that loses load")
     parser.add_argument("--loop", type=names, metavar="UNITS", help="which loop; by default the cheapest to mend")
-    parser.add_argument("--load", type=float, metavar="KW", help="shift only this much")
+    parser.add_argument("--load", type=quantity("kW"), metavar="KW", help="shift only this much")
 
     parser = commands.on_session("relax", run_relax, writes=True)
     parser.add_argument("--path", type=names, metavar="UNITS", help="which path, from heater to cooler")
-    parser.add_argument("--load", type=float, metavar="KW", help="shift this much, whatever the approaches")
+    parser.add_argument("--load", type=quantity("kW"), metavar="KW", help="shift this much, whatever the approaches")
     parser.add_argument(
         "--recover", action="store_true", help="take load off the heater and cooler; by default, the most"
     )

@@ -9,11 +9,12 @@ from henwright.cli.options import (
     add_methods,
     add_problem,
     add_signature,
-    named_figure,
+    named,
     problem_of,
     session_of,
     show_state,
 )
+from henwright.cli.quantities import quantity
 from henwright.reading import load_problem
 from henwright.reading.networks import NetworkFile, holds_exchangers, load_network
 from henwright.sessions import Session
@@ -60,7 +61,7 @@ def run_new(options: Options) -> None:
         only=options.only,
         also=options.also,
     )
-    show_state(options, session.state, adjustments=True)
+    show_state(options, session.state, full=True, adjustments=True)
 
 
 def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
@@ -135,11 +136,11 @@ def add_commands(commands: Commands) -> None:
 
     parser = commands.on_session("change", run_change, writes=True)
     parser.add_argument("--problem", metavar="FILE", help="a new problem in place of the old")
-    parser.add_argument("--dtmin", type=float, metavar="K", help="the new ΔTmin")
-    parser.add_argument("--emat", type=float, metavar="K", help="the new least approach")
+    parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="the new ΔTmin")
+    parser.add_argument("--emat", type=quantity("K"), metavar="K", help="the new least approach")
     parser.add_argument("--stream", metavar="NAME", help="the stream or utility that the next options are for")
     for key, unit in _FIGURES.items():
-        parser.add_argument(f"--{key.replace('_', '-')}", type=float, metavar="X", help=f"in {unit}")
+        parser.add_argument(f"--{key.replace('_', '-')}", type=quantity(unit), metavar="X", help=f"in {unit}")
     parser.add_argument(
         "--follows", metavar="STREAM", help="the stream that it continues, as after a desalter; '' for none"
     )
@@ -151,7 +152,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("method", metavar="METHOD", help="such as heat_pump")
     parser.add_argument(
         "--set",
-        type=named_figure,
+        type=named(""),
         action="append",
         default=[],
         metavar="KEY=X",

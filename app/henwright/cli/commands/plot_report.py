@@ -40,7 +40,9 @@ def run_plot(options: Options) -> None:
     else:
         subject = problem_of(options)
     write(
-        Path(options.output), picture(subject, options.kind, file_kind, options.unit, options.as_written), replace=True
+        Path(options.output),
+        picture(subject, options.kind, file_kind, options.unit, not options.standard_units),
+        replace=True,
     )
     show_written(options, options.output)
 
@@ -52,9 +54,10 @@ def run_report(options: Options) -> None:
 
     examples:
       henwright report plant.hen -o report.html
-      henwright report plant.hen -o report.xlsx --as-written
+      henwright report plant.hen -o report.xlsx --title "Unit 4 heat recovery" --client "The refinery"
     """
-    report(session_of(options), options.output, as_written=options.as_written)
+    cover = {"title": options.title, "client": options.client, "author": options.signed}
+    report(session_of(options), options.output, as_written=not options.standard_units, **cover)
     show_written(options, options.output)
 
 
@@ -69,3 +72,6 @@ def add_commands(commands: Commands) -> None:
 
     parser = commands.on_session("report", run_report)
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .html or .xlsx file to write")
+    parser.add_argument("--title", metavar="TEXT", help="by default, from the problem's name")
+    parser.add_argument("--client", metavar="NAME", help="whom it is for")
+    parser.add_argument("--author", dest="signed", metavar="NAME", help="whom it is by")

@@ -9,12 +9,14 @@ from henwright.cli.options import (
     Parser,
     add_ease,
     display_of,
-    named_figure,
+    named,
     names,
     session_of,
     show_result,
     show_state,
+    warn,
 )
+from henwright.cli.quantities import quantity
 from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks
 from henwright_core.basics.errors import HenwrightError
@@ -59,8 +61,7 @@ def run_rate(options: Options) -> int:
         output.show_json(rating.to_dict())
     else:
         output.show(rating_blocks(rating), display_of(options))
-    for warning in rating.warnings:
-        output.warn(warning)
+    warn(options, rating.warnings)
     return 0 if rating.converged else 1
 
 
@@ -128,7 +129,7 @@ def _add_places(parser: Parser) -> None:
 
 
 def _add_load(parser: Parser, default: str) -> None:
-    parser.add_argument("--load", type=float, metavar="KW", help=f"the duty; by default, {default}")
+    parser.add_argument("--load", type=quantity("kW"), metavar="KW", help=f"the duty; by default, {default}")
     add_ease(parser)
 
 
@@ -138,7 +139,14 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--period", metavar="NAME", help="the streams of this operating period")
     parser.add_argument("--all-periods", action="store_true", help="which periods it serves, and the area to serve all")
     for key, (shape, meaning) in _WHAT_IF.items():
-        parser.add_argument(f"--{key}", type=named_figure, action="append", default=[], metavar=shape, help=meaning)
+        parser.add_argument(
+            f"--{key}",
+            type=named({"supply": "°C", "area": "m²"}.get(key, "")),
+            action="append",
+            default=[],
+            metavar=shape,
+            help=meaning,
+        )
     parser.add_argument(
         "--hold",
         type=names,

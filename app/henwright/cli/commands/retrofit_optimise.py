@@ -1,7 +1,8 @@
 """Finding what to change in a plant."""
 
 from henwright.cli import output
-from henwright.cli.options import Commands, Options, display_of, names, session_of, show_state
+from henwright.cli.options import Commands, Options, display_of, names, session_of, show_state, warn
+from henwright.cli.quantities import quantity
 from henwright.cli.searching import add_search, searching
 from henwright.views.options import option_blocks, search_blocks
 from henwright_core.network.serial import unstructure
@@ -32,8 +33,7 @@ def run_retrofit(options: Options) -> None:
         output.show_json(found.to_dict())
     else:
         output.show(search_blocks(found, session._state_at(session._today())), display_of(options))
-    for warning in found.warnings:
-        output.warn(warning)
+    warn(options, found.warnings)
 
 
 def run_optimise(options: Options) -> None:
@@ -72,7 +72,7 @@ def add_commands(commands: Commands) -> None:
     add("--objective", default="cost", metavar="NAME", help="cost (the default), for the most net saving; or energy")
     add("--allow", default="new,move,split", metavar="KINDS", help="which of new, move and split; by default all")
     for key, (shape, meaning) in _LIMITS.items():
-        add(f"--{key.replace('_', '-')}", type=float, metavar=shape, help=meaning)
+        add(f"--{key.replace('_', '-')}", type=quantity("m²" * (key == "max_area")), metavar=shape, help=meaning)
     add("--keep", type=names, action="extend", default=[], metavar="UNITS", help="units not to move or enlarge")
     add("--forbid", nargs=2, action="append", default=[], metavar=("HOT", "COLD"), help="a match not to make")
     add_search(parser, "20", "rounds")

@@ -30,6 +30,7 @@ DEMO = (
         "match SESSION H1 C1 --side below",
     ),
     ("Cooling water finishes the design.", "match SESSION H2 water --side below"),
+    ("Here is the whole network, against its targets.", "status SESSION"),
     ("The log has every decision, the undone one too.", "log SESSION"),
 )
 

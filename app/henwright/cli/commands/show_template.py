@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from attrs import evolve
+
 from henwright.api import save_problem
 from henwright.cli.options import (
     Commands,
@@ -28,6 +30,7 @@ def run_show(options: Options) -> None:
     problem = problem_of(options)
     if options.output:
         save_problem(problem, options.output)
+    options.display = evolve(options.display, exact=True)
     show_result(
         options, problem_data(problem), [*problem_tables(problem), *[f"Wrote {options.output}."] * bool(options.output)]
     )

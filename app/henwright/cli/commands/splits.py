@@ -10,11 +10,11 @@ from henwright.cli.options import (
     Parser,
     add_shares,
     add_side,
-    numbers,
     session_of,
     show_state,
     show_steps,
 )
+from henwright.cli.quantities import quantities, quantity
 from henwright_core.actions.placing import MatchRequest
 from henwright_core.actions.splitting import SplitRequest, Step
 from henwright_core.basics.errors import HenwrightError
@@ -33,6 +33,7 @@ def _steps_after(options: Options) -> Iterator[Step]:
         own = options.build_parser(action).parse_args([action, *words])
         for key in "note", "author", "only", "also":
             setattr(options, key, getattr(own, key) or getattr(options, key))
+        options.bare += own.bare
         keys = fields_dict(MatchRequest if action == "match" else SplitRequest)
         yield action, {key: getattr(own, key) for key in keys}
 
@@ -45,6 +46,7 @@ def run_split(options: Options) -> None:
 
     examples:
       henwright split plant.hen H1 --fractions 0.4,0.6 --side above
+      henwright split plant.hen H1 --tick-off C1 --side above
       henwright split plant.hen C1 --cps 100,150 --inlet 70 --outlet 100
       henwright split plant.hen H1 --fractions 0.4,0.6 --side above --and match H1/1 C1 --and match H1/2 C2
     """
@@ -84,11 +86,16 @@ def add_commands(commands: Commands) -> None:
     parser = commands.on_session("split", run_split, writes=True)
     add_shares(parser)
     add_side(parser)
-    parser.add_argument("--inlet", type=float, metavar="T", help="split at T °C")
-    parser.add_argument("--outlet", type=float, metavar="T", help="mix again at T °C")
-    parser.add_argument("--at", type=float, metavar="KW", help="split KW from the stream's supply")
-    parser.add_argument("--load", type=float, metavar="KW", help="the heat between the split and the mixer")
-    parser.add_argument("--loads", type=numbers, metavar="KW,KW", help="or each branch's, if they are to end unequal")
+    parser.add_argument("--inlet", type=quantity("°C"), metavar="T", help="split at T °C")
+    parser.add_argument("--outlet", type=quantity("°C"), metavar="T", help="mix again at T °C")
+    parser.add_argument("--at", type=quantity("kW"), metavar="KW", help="split KW from the stream's supply")
+    parser.add_argument("--load", type=quantity("kW"), metavar="KW", help="the heat between the split and the mixer")
+    parser.add_argument(
+        "--loads", type=quantities("kW"), metavar="KW,KW", help="or each branch's, if they are to end unequal"
+    )
+    parser.add_argument(
+        "--tick-off", metavar="STREAM", help="in place of fractions: size branch 1 to finish this stream"
+    )
     parser.add_chain("--and", "a match or split to make with it, without its SESSION; repeatable")
 
     parser = commands.on_session("resplit", run_resplit, writes=True)

@@ -20,7 +20,9 @@ from henwright.cli.options import (
     session_of,
     show_state,
     show_steps,
+    warn,
 )
+from henwright.cli.quantities import quantity
 from henwright.cli.searching import Board, add_search, searching, stoppable
 from henwright.reading import is_session_file
 from henwright.sessions import Session
@@ -78,18 +80,21 @@ def run_suggest(options: Options) -> None:
     if options.top is not None and options.top < 1:
         raise HenwrightError(f"--top must be 1 or more, not {options.top}")
     session, top = session_of(options), options.top or 6
+    display = display_of(options)
     with stoppable() as stop, closing(Board()) as board:
 
         def show(so_far: Advice) -> None:
-            board.show(f"{so_far.remark}; Ctrl-C keeps this list", lambda: moves_table(so_far, session.state, top))
+            board.show(
+                f"{so_far.remark}; Ctrl-C keeps this list",
+                lambda: display.table(moves_table(so_far, session.state, top)),
+            )
 
         advice = session.suggest(by=options.by, seconds=options.seconds, progress=show, stop=stop)
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
         output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display_of(options))
-    for warning in filter(None, [*session.state.warnings, advice.remark]):
-        output.warn(warning)
+    warn(options, [*session.state.warnings, advice.remark])
 
 
 def run_take(options: Options) -> None:
@@ -122,7 +127,7 @@ def run_design(options: Options) -> None:
         state = session.design(options.objective, **{key: getattr(options, key) for key in LIMITS}, **search)
         if new_file is not None:
             session._save_found(new_file)
-    show_state(options, state)
+    show_state(options, state, full=True)
 
 
 def run_polish(options: Options) -> None:
@@ -166,7 +171,7 @@ def add_commands(commands: Commands) -> None:
         "--max-splits", type=int, metavar="N", help="the most splits, with any already made; 0 for none"
     )
     parser.add_argument("--max-branches", type=int, metavar="N", help="the most branches in any one split")
-    parser.add_argument("--min-load", type=float, metavar="KW", help="the least load of any unit")
+    parser.add_argument("--min-load", type=quantity("kW"), metavar="KW", help="the least load of any unit")
     parser.add_argument("--no-overshoot", action="store_true", help="take no branch past its stream's target")
     parser.add_argument(
         "--require",

@@ -1,5 +1,7 @@
 """A problem's targets, at one ΔTmin or over a sweep."""
 
+from attrs import evolve
+
 from henwright.cli import output
 from henwright.cli.options import (
     Commands,
@@ -11,8 +13,10 @@ from henwright.cli.options import (
     problem_of,
     show_result,
 )
+from henwright.cli.quantities import quantity
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
+from henwright.views.display import Display
 from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
 from henwright_core.analysis.targeting import working
@@ -47,7 +51,10 @@ def run_targets(options: Options) -> None:
     blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
     others = [method.name for method in studies_of(problem, installed_methods()) if method.name not in results]
     more = [f"For this problem there is also `--only {','.join(others)}`."] * bool(others and options.only is None)
-    output.show([*blocks, *target_tables(curves, methods, results, display_of(options)), *more], display_of(options))
+    if blocks:
+        output.show(blocks, evolve(Display.of(problem, options.as_written), exact=True))
+        output.write("\n")
+    output.show([*target_tables(curves, methods, results), *more], display_of(options))
 
 
 def run_supertarget(options: Options) -> None:
@@ -72,7 +79,9 @@ def add_commands(commands: Commands) -> None:
     add_problem(parser)
     add_as_written(parser)
     parser.add_argument(
-        "--from", dest="start", type=float, default=5, metavar="K", help="the first ΔTmin; by default 5"
+        "--from", dest="start", type=quantity("K"), default=5, metavar="K", help="the first ΔTmin; by default 5"
     )
-    parser.add_argument("--to", dest="stop", type=float, default=40, metavar="K", help="the last; by default 40")
-    parser.add_argument("--step", type=float, default=5, metavar="K", help="by default 5")
+    parser.add_argument(
+        "--to", dest="stop", type=quantity("K"), default=40, metavar="K", help="the last; by default 40"
+    )
+    parser.add_argument("--step", type=quantity("K"), default=5, metavar="K", help="by default 5")

@@ -128,6 +128,21 @@ def measure_of(written: str) -> Measure | None:
     return Measure(kind, size, ("?" if others else words[0].upper()) if kind == "temperature" else "")
 
 
+def currency_in(written: str) -> str:
+    """The sign or code in a unit of money, less any thousands or millions.
+
+    >>> currency_in("k€/year"), currency_in("USD per MWh"), currency_in("R$/m2"), currency_in("kW")
+    ('€', 'USD', 'R$', '')
+    """
+    measure = measure_of(written)
+    if not measure or not re.search("price|money", measure.kind):
+        return ""
+    found = re.search(
+        r"(?:US|AU?|CA?|NZ|HK|R|SG?|NT|MX)?\$|[£¥\u20a0-\u20bf元円]|(?<![A-Z])(?!BTU|MWH|KWH)[A-Z]{3}\b", written
+    )
+    return found[0] if found else ""
+
+
 def in_celsius(value: float, measure: Measure) -> float:
     zero = {"K": 273.15, "F": 32.0, "R": 491.67}.get(measure.scale)
     return value if zero is None else round((value - zero) * measure.size, 12)

@@ -321,6 +321,7 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
             factor,
             *loan,
             _retrofit(settings, found["exchanger"]),
+            currency=settings.texts.get("currency"),
         )
 
 

@@ -56,6 +56,10 @@ class Reader:
                 continue
             if key == "dtmin" and has_dtmin:
                 continue
+            if key == "currency":
+                self.notes.used += [f"the currency {cell} from {where}"] * (key not in entry.texts)
+                entry.texts.setdefault(key, str(cell).strip())
+                continue
             figure = self.figure(key, cell, unit, where)
             first = entry.figures.setdefault(key, figure)
             if not math.isclose(first.value, figure.value):

@@ -13,6 +13,7 @@ _DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temper
 _LABELS = {
     "dtmin": rf"(?:global|{_DTMIN})*(?:{_DTMIN})|tmin",
     "emat": r"emat",
+    "currency": r"currency",
     "tolerance": r"curvetolerance",
     "cycle": r"(?:batch)?cycle(?:time|length)?",
     "dt_contribution": r"(?:thermal)?dtcont",
@@ -74,6 +75,10 @@ def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
             if key := key_of(label):
                 unit = "".join(re.findall(r"[(\[](.*)[)\]]", label)[:1])
                 after = [c for c in (value.strip(), *cells[column + 1 : column + 4]) if not is_blank(c) and c != "="]
+                if key == "currency":
+                    labels = [c for c in after[:1] if isinstance(c, str) and not is_number(c) and len(c) <= 12]
+                    yield from (Setting(key, own, unit, row, column, where) for own in labels)
+                    continue
                 if key == "interest" and after and "%" in f"{label}{after[0]}":
                     after, unit = [after[0].rstrip("% ") if isinstance(after[0], str) else after[0]], "%"
                 below = (

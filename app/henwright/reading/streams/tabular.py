@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from henwright.reading.cells.headings import TEXT, heading_of, settled
 from henwright.reading.cells.number_text import Figure, decimal_mark, is_number
 from henwright.reading.cells.sheets import Cell, Sheet
+from henwright.reading.cells.unit_text import currency_in
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.assembly import assemble
@@ -71,6 +72,9 @@ def _problem(
     reader = Reader(Converter(hints, notes, units), notes, mark, sheets[0].delimiter != ";")
     settings = reader.settings([setting for own in found.values() for setting in own], hints.dtmin is not None)
     reader.converter.hours = hints.hours or settings.value("hours")
+    priced = [unit for _, unit in in_headings] + [setting.unit for own in found.values() for setting in own]
+    if len(currencies := set(map(currency_in, priced)) - {""}) == 1:
+        settings.texts.setdefault("currency", currencies.pop())
     entries, laws = list[Entry](), list[Entry]()
     for block in blocks:
         if is_curve(block):

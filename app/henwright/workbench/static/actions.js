@@ -1,11 +1,15 @@
 // What is picked on the grid, the forms that act on it, and their previews.
 
 import { $, $$, html, offer } from "./dom.js";
+import { download } from "./dialogs.js";
 import { highlight, reveal } from "./grid.js";
 import { begin, endRearranging, isRearranging, pickPlace, setUpRearranging, showRearranging } from "./rearrange.js";
 import { ask, latestOnly } from "./server.js";
+import { setUpSplits, showSplits } from "./splits.js";
+import { inward, outward } from "./units.js";
+import { enlarge } from "./viewer.js";
 
-const [match, stream, unit] = ["#match", "#stream", "#unit"].map((selector) => $(selector));
+const [match, unit] = ["#match", "#unit"].map((selector) => $(selector));
 const PINS = ["hot_in", "hot_out", "cold_in", "cold_out"];
 const HINT =
   "Pick a hot and a cold piece on the diagram, or a piece and a utility. Pick one piece to split it, or a unit to change it.";
@@ -27,12 +31,12 @@ export function setUpActions(owner) {
   for (const name of ["place", ...PINS]) match[name].addEventListener("input", () => propose());
   match.share.addEventListener("input", () => {
     load = match.share.value === "100" ? null : Number(((proposed.tick_off * match.share.value) / 100).toPrecision(6));
-    match.load.value = load ?? shown(proposed.tick_off);
+    match.load.value = shown(load ?? proposed.tick_off);
     isChosen = load !== null;
     preview("match", () => matchArguments());
   });
   match.load.addEventListener("input", () => {
-    load = match.load.value === "" ? null : Number(match.load.value);
+    load = match.load.value === "" ? null : inward(match.load.value, "kW");
     isChosen = load !== null;
     match.share.value = load === null ? 100 : (100 * load) / proposed.tick_off;
     preview("match", () => matchArguments());
@@ -45,14 +49,8 @@ export function setUpActions(owner) {
     unit[name].addEventListener("input", () => preview("resize", () => unitArguments("resize")));
   unit.move.addEventListener("click", beginMoving);
   setUpRearranging(owner, show);
-  stream.which.addEventListener("change", showFractions);
-  stream.fractions.addEventListener("keydown", (event) => {
-    const { stream: name, at } = alone();
-    const isOfSplit = splitOwner().splits.length && (at === undefined || name !== splitOwner().name);
-    if (event.key !== "Enter" || !isOfSplit) return;
-    event.preventDefault();
-    stream.resplit.click();
-  });
+  setUpSplits(owner, show);
+  unit.plot.addEventListener("click", () => plotUnit(picks.unit));
   const submits = (form, action, given) =>
     form.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -60,22 +58,22 @@ export function setUpActions(owner) {
       session.act(name, given(name));
     });
   submits(match, "match", matchArguments);
-  submits(stream, null, streamArguments);
   submits(unit, null, unitArguments);
 }
 
-const shown = (value) => Number(value.toPrecision(7));
+const shown = (value) => outward(value, "kW");
 const sideOf = (name) => design.sides.find((side) => side.name === name);
 const alone = () => (picks.hot && picks.cold ? undefined : (picks.hot ?? picks.cold));
 const matchArguments = () => ({ ...proposed.arguments, load });
 
 function unitArguments(action) {
   // Unticked, a larger load on a complete network is still taken up: there is nowhere else for it to come from.
-  const grows = action === "resize" && Number(unit.load.value) > design.units.find((u) => u.name === picks.unit).load;
+  const grows =
+    action === "resize" && inward(unit.load.value, "kW") > design.units.find((u) => u.name === picks.unit).load;
   const taken = design.complete && { balance: unit.balance.checked || grows, ease: unit.ease.checked };
   return {
     unit: picks.unit,
-    ...(action === "resize" && { load: Number(unit.load.value) }),
+    ...(action === "resize" && { load: inward(unit.load.value, "kW") }),
     ...(action !== "shift" && taken),
   };
 }
@@ -86,23 +84,9 @@ function beginMoving() {
   begin(name);
 }
 
-function streamArguments(action) {
-  const fractions = stream.fractions.value
-    .split(/[\s,;]+/)
-    .filter(Boolean)
-    .map(Number);
-  if (action === "split") return { ...alone(), fractions };
-  return { stream: splitOwner().name, which: Number(stream.which.value), ...(action === "resplit" && { fractions }) };
-}
-
-// The stream whose splits are meant: the one picked, or the one that a picked branch parts from.
-function splitOwner() {
-  const own = sideOf(alone().stream);
-  return own.splits.length ? own : (sideOf(own.name.replace(/\/\d+$/, "")) ?? own);
-}
-
-function showFractions() {
-  stream.fractions.value = splitOwner().splits[stream.which.value - 1] ?? "0.5, 0.5";
+async function plotUnit(name) {
+  const { plot, tables } = await ask("profile", { file: session.file, unit: name, at: design.step });
+  enlarge(plot, (suffix) => download(session, `unit.${suffix}`, { unit: name }), tables);
 }
 
 export function showActions(next) {
@@ -149,22 +133,10 @@ export function repick(next) {
   for (const name of ["place", ...PINS]) match[name].value = "";
   match.hidden = Boolean(own) || design.complete;
   unit.hidden = !own;
-  stream.hidden = !alone() || sideOf(alone().stream).utility;
+  showSplits(design, alone() && !sideOf(alone().stream).utility ? { ...alone() } : undefined);
   if (own) {
     $("h2", unit).textContent = own.name;
     unit.load.value = shown(own.load);
-  }
-  if (!stream.hidden) {
-    const { splits } = splitOwner();
-    $("h2", stream).textContent = alone().stream;
-    offer(
-      stream.which,
-      splits.map((_, n) => [n + 1, `Split ${n + 1}`]),
-    );
-    stream.which.hidden = splits.length < 2;
-    showFractions();
-    stream.resplit.hidden = stream.mix.hidden = !splits.length;
-    stream.split.disabled = !sideOf(alone().stream).open;
   }
   endRearranging();
   if (design.complete && !own && !things.length) begin();
@@ -173,9 +145,9 @@ export function repick(next) {
   if (things.length === 2) propose();
 }
 
-function show({ text, refused, score, warnings = [] }) {
+export function show({ text, refused, score, warnings = [] }) {
   $("#outcome").textContent = refused
-    ? `${refused}.`
+    ? `${refused[0].toUpperCase()}${refused.slice(1)}.`
     : [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
   $("#outcome").className = refused ? "refused" : "";
   $("button.primary", match).disabled = !score;
@@ -187,7 +159,7 @@ const propose = latestOnly(async () => {
   if (!asked.hot || !asked.cold) return;
   $("button.primary", match).disabled = true;
   const { side, region } = design.places[match.place.value] ?? {};
-  const pins = PINS.filter((name) => match[name].value !== "").map((name) => [name, Number(match[name].value)]);
+  const pins = PINS.filter((name) => match[name].value !== "").map((name) => [name, inward(match[name].value, "°C")]);
   const given = { hot: asked.hot.stream, cold: asked.cold.stream, side, region, ...Object.fromEntries(pins) };
   const found = await ask("propose", {
     file: session.file,

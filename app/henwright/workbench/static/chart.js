@@ -1,65 +1,129 @@
-// A line chart of points that the server worked out.
+// A plot of points that the server worked out, with the values under the pointer.
 
 import { html, svg } from "./dom.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 240, 58, 14, 8, 36];
+export const SMALL = { width: 340, height: 240 };
+const [LEFT, RIGHT, TOP, BOTTOM] = [58, 16, 10, 36];
+let clips = 0;
 
-function ticks(values) {
-  const low = values.reduce((a, b) => Math.min(a, b));
-  const high = values.reduce((a, b) => Math.max(a, b));
-  const rough = (high - low || Math.abs(high) || 1) / 5;
+// Round numbers about the range; or, if it is `kept`, within it.
+function axis([low, high], count, kept) {
+  const rough = (high - low || Math.abs(high) || 1) / count;
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((size) => size * decade >= rough);
-  const first = Math.floor(low / step);
-  const count = Math.max(1, Math.ceil(high / step) - first);
-  return Array.from({ length: count + 1 }, (_, n) => Number(((first + n) * step).toPrecision(10)));
+  const first = kept ? Math.ceil(low / step) : Math.floor(low / step);
+  const last = kept ? Math.floor(high / step) : Math.max(first + 1, Math.ceil(high / step));
+  const ticks = Array.from({ length: last - first + 1 }, (_, n) => Number(((first + n) * step).toPrecision(12)));
+  return { ticks, step, low: kept ? low : ticks[0], high: kept ? high : ticks.at(-1) };
 }
 
-const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
-const written = (tick, all) =>
-  all.at(-1) < 10_000 ? String(Number(tick.toPrecision(6))) : compact.format(tick).replace("K", "k");
+const rangeOf = (values) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+const places = (step) => Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
+const written = (value, step) =>
+  value.toLocaleString("en", { maximumFractionDigits: places(step), signDisplay: "negative" });
+const millions = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 6 });
+const tickText = (tick, { step }) => (step >= 100_000 ? millions.format(tick).replace("K", "k") : written(tick, step));
+const unitIn = (heading) => heading.match(/\(([^]*)\)$/)?.[1] ?? "";
+const isMark = (line) => line.tone === "purple" && line.points.length <= 2;
 
-// With `rows`, y counts them from the top.
-export function chart(series, xLabel, yLabel, markAt = null, rows = []) {
-  const points = series.flatMap((line) => line.points);
+// The point of any line that is nearest on the screen. A corner draws the pointer to it.
+function nearest(lines, onScreen, x, y) {
+  let best = { distance: 30 };
+  const consider = (line, point, pull) => {
+    const [left, top] = onScreen(point);
+    const distance = Math.hypot(left - x, top - y) - pull;
+    if (distance <= best.distance) best = { distance, line, point };
+  };
+  for (const line of lines)
+    line.points.forEach((point, n) => {
+      consider(line, point, 5);
+      if (!n) return;
+      const before = line.points[n - 1];
+      const [[x0, y0], [x1, y1]] = [before, point].map(onScreen);
+      const share = ((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2);
+      if (share > 0 && share < 1)
+        consider(
+          line,
+          before.map((own, k) => own + share * (point[k] - own)),
+          0,
+        );
+    });
+  return best;
+}
+
+// With `rows`, y counts them from the top. `view` has the ranges of x and y to show, if not all. The drawing
+// has its own `view`, and can say which point is `under` a pointer.
+export function chart({ title, x: xLabel, y: yLabel, lines, rows = [] }, { size = SMALL, markAt = null, view } = {}) {
+  const points = lines.flatMap((line) => line.points);
   if (!points.length) return [];
-  const xs = ticks([...points.map(([x]) => x), markAt ?? points[0][0]]);
-  const ys = rows.length ? [rows.length - 0.5, -0.5] : ticks(points.map(([, y]) => y));
-  const thick = rows.length ? Math.min(8, 130 / rows.length) : 4;
-  const rowName = (row, n) =>
-    svg(
-      "text",
-      { x: LEFT - 5, y: up(n) + 3, "text-anchor": "end", "font-size": Math.min(11, 200 / rows.length) },
-      row.slice(0, 10),
-    );
-  const across = (x) => LEFT + ((x - xs[0]) / (xs.at(-1) - xs[0])) * (WIDTH - LEFT - RIGHT);
-  const up = (y) => HEIGHT - BOTTOM - ((y - ys[0]) / (ys.at(-1) - ys[0])) * (HEIGHT - TOP - BOTTOM);
-  const upright = (x, kind) => svg("line", { x1: across(x), x2: across(x), y1: TOP, y2: HEIGHT - BOTTOM, class: kind });
-  const text = (x, y, anchor, words, transform) => svg("text", { x, y, "text-anchor": anchor, transform }, words);
+  const [right, bottom] = [size.width - RIGHT, size.height - BOTTOM];
+  const xs = axis(view?.[0] ?? rangeOf([...points.map(([x]) => x), markAt ?? points[0][0]]), size.width / 85, view);
+  const ys = rows.length
+    ? { ticks: [], low: rows.length - 0.5, high: -0.5 }
+    : axis(view?.[1] ?? rangeOf(points.map(([, y]) => y)), size.height / 45, view);
+  const across = (x) => LEFT + ((x - xs.low) / (xs.high - xs.low)) * (right - LEFT);
+  const up = (y) => bottom - ((y - ys.low) / (ys.high - ys.low)) * (bottom - TOP);
+  const onScreen = ([x, y]) => [across(x), up(y)];
+  const upright = (x, kind) => svg("line", { x1: across(x), x2: across(x), y1: TOP, y2: bottom, class: kind });
+  const text = (x, y, anchor, words, more) => svg("text", { x, y, "text-anchor": anchor, ...more }, words);
+  const rowSize = { "font-size": Math.min(11, (bottom - TOP) / rows.length) };
+  const thick = rows.length ? Math.min(8, (0.65 * (bottom - TOP)) / rows.length) : 4;
+  const stroke = (line) =>
+    svg("polyline", {
+      class: `${line.tone}${line.thick ? " thick" : ""}`,
+      "stroke-width": line.thick ? thick : 2,
+      points: line.points.map(onScreen).join(" "),
+    });
+  const dot = (point, kind) => svg("circle", { cx: across(point[0]), cy: up(point[1]), r: 3.5, class: kind });
+  const [clip, pointer] = [`clip-${++clips}`, svg("g", { class: "pointer" })];
+  const frame = { x: LEFT - 5, y: TOP - 5, width: right - LEFT + 10, height: bottom - TOP + 10 };
   const drawing = svg(
     "svg",
-    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, class: "chart", role: "img", "aria-label": `${yLabel} against ${xLabel}` },
-    xs.flatMap((x) => [upright(x), text(across(x), HEIGHT - BOTTOM + 14, "middle", written(x, xs))]),
-    rows.map(rowName),
-    (rows.length ? [] : ys).flatMap((y) => [
-      svg("line", { x1: LEFT, x2: WIDTH - RIGHT, y1: up(y), y2: up(y) }),
-      text(LEFT - 5, up(y) + 4, "end", written(y, ys)),
+    { viewBox: `0 0 ${size.width} ${size.height}`, class: "chart", role: "img", "aria-label": title },
+    svg("clipPath", { id: clip }, svg("rect", frame)),
+    xs.ticks.flatMap((x) => [upright(x), text(across(x), bottom + 14, "middle", tickText(x, xs))]),
+    rows.map((row, n) => text(LEFT - 5, up(n) + 3, "end", row.slice(0, 10), rowSize)),
+    ys.ticks.flatMap((y) => [
+      svg("line", { x1: LEFT, x2: right, y1: up(y), y2: up(y) }),
+      text(LEFT - 5, up(y) + 4, "end", tickText(y, ys)),
     ]),
-    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 4, "middle", xLabel),
-    text(-(HEIGHT - BOTTOM) / 2, 12, "middle", yLabel, "rotate(-90)"),
-    markAt === null ? null : upright(markAt, "mark"),
-    series.map((line) =>
-      svg("polyline", {
-        class: `${line.tone}${line.thick ? " thick" : ""}`,
-        "stroke-width": line.thick ? thick : 2,
-        points: line.points.map(([x, y]) => `${across(x)},${up(y)}`).join(" "),
-      }),
+    text((LEFT + right) / 2, size.height - 4, "middle", xLabel),
+    text(-bottom / 2, 11, "middle", yLabel, { transform: "rotate(-90)" }),
+    svg(
+      "g",
+      { "clip-path": `url(#${clip})` },
+      markAt === null ? null : upright(markAt, "mark"),
+      lines.map(stroke),
+      lines.filter(isMark).flatMap((line) => line.points.map((point) => dot(point, line.tone))),
     ),
+    pointer,
   );
-  const keys = series
-    .filter((line, n) => line.points.length && series.findIndex(({ label }) => label === line.label) === n)
-    .map((line) =>
-      html("span", { class: line.tone }, `${line.tone === "cold" && !line.thick ? "╍" : "━"} ${line.label}`),
-    );
+  const within = ({ clientX, clientY }) =>
+    new DOMPoint(clientX, clientY).matrixTransform(drawing.getScreenCTM().inverse());
+  drawing.addEventListener("pointerleave", () => pointer.replaceChildren());
+  drawing.addEventListener("pointermove", (event) => {
+    const { x, y } = within(event);
+    const { line, point } = nearest(lines, onScreen, x, y);
+    if (!line) return pointer.replaceChildren();
+    const figure = (value, { step }, heading) => `${written(value, step / 500)} ${unitIn(heading)}`.trim();
+    const level = rows.length ? rows[Math.round(point[1])] : figure(point[1], ys, yLabel);
+    const [left, top] = onScreen(point);
+    const [aside, anchor] = left > size.width / 2 ? [left - 8, "end"] : [left + 8, "start"];
+    const first = top < 40 ? top + 18 : top - 22;
+    const said = [line.label, `${figure(point[0], xs, xLabel)}, ${level}`];
+    pointer.replaceChildren(dot(point, line.tone), ...said.map((own, n) => text(aside, first + 13 * n, anchor, own)));
+  });
+  drawing.view = [xs, ys].map(({ low, high }) => [low, high]);
+  drawing.under = (event) => {
+    const { x, y } = within(event);
+    return [
+      xs.low + ((x - LEFT) / (right - LEFT)) * (xs.high - xs.low),
+      ys.low + ((bottom - y) / (bottom - TOP)) * (ys.high - ys.low),
+    ];
+  };
+  const sign = (line) => (isMark(line) ? "●" : line.tone === "cold" && !line.thick ? "╍" : "━");
+  const keys = lines
+    .filter((line, n) => line.points.length && lines.findIndex(({ label }) => label === line.label) === n)
+    .map((line) => html("span", { class: line.tone }, `${sign(line)} ${line.label}`));
   return [drawing, html("div", { class: "keys" }, keys)];
 }

@@ -1,12 +1,13 @@
 // The design view. It shows only what the server has already put on disk.
 
-import { pick, repick, setUpActions, showActions } from "./actions.js";
+import { pick, repick, setUpActions, show as showOutcome, showActions } from "./actions.js";
 import { setUpDetails, showDetails } from "./details.js";
 import { setUpDialogs } from "./dialogs.js";
 import { $, offer, paragraphs, tell } from "./dom.js";
 import { setUpGrid, showGrid } from "./grid.js";
 import { showScore } from "./score.js";
 import { ask, latestOnly } from "./server.js";
+import { useMeasures } from "./units.js";
 
 const WATCH_EVERY = 700;
 let acting = Promise.resolve();
@@ -62,7 +63,9 @@ async function step(route, asked) {
     tell("");
     return true;
   } catch (error) {
-    tell(error.stale ? `${error.message}. This is the design as it is now.` : error.message);
+    // A form's refusal stands under it, in place of the preview's.
+    if (wasInForm && error.refused) showOutcome({ refused: error.message });
+    else tell(error.stale ? `${error.message}. This is the design as it is now.` : error.message);
     if (error.stale) await session.look(null).catch(() => {});
     return false;
   }
@@ -77,13 +80,19 @@ function showWhatIsOpen() {
   $("#undo").disabled = closed || !design.can.undo;
   $("#redo").disabled = closed || !design.can.redo;
   $("#open-automatic").disabled = closed;
-  const warnings = [...design.warnings, ...(said.head === design.head && !closed ? said.lines : [])];
+  const warnings = [
+    ...design.warnings,
+    ...[design.stuck].filter(Boolean),
+    ...(said.head === design.head && !closed ? said.lines : []),
+  ];
   $("#warnings").hidden = !warnings.length;
   if ($("#warnings div").textContent !== warnings.join("")) $("#warnings div").replaceChildren(...paragraphs(warnings));
 }
 
 function show(design, afresh = false) {
   session.design = design;
+  useMeasures(design.measures);
+  $("#headline").classList.toggle("over", !design.holds);
   const live = design.step === design.timeline.length - 1;
   document.title = `${design.name} · henwright`;
   $("#design").classList.toggle("complete", design.complete);

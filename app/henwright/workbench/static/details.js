@@ -3,6 +3,7 @@
 import { peek } from "./actions.js";
 import { $, $$, html, table } from "./dom.js";
 import { ask } from "./server.js";
+import { inward, label } from "./units.js";
 
 let session, design, asking;
 let pane = "timeline";
@@ -51,6 +52,9 @@ export function showDetails(next, live) {
   $("#scrub").max = design.timeline.length - 1;
   if (document.activeElement !== $("#scrub") || live) $("#scrub").value = design.step;
   $("#tables").replaceChildren(...(design.tables.length ? design.tables.map(table) : ["No unit is placed yet."]));
+  $("#crossing").replaceChildren(
+    ...(design.crossing.length ? design.crossing.map(table) : ["No heat crosses a pinch."]),
+  );
   open(pane);
   if (live) showSuggestions();
 }
@@ -62,11 +66,25 @@ async function showLoops() {
     ...tables.map(table),
   );
   const button = (text, action, given) => html("button", { onclick: () => session.act(action, given) }, text);
+  const shifter = (path) => {
+    const load = html("input", {
+      type: "number",
+      step: "any",
+      required: true,
+      placeholder: label("kW"),
+      "aria-label": `Load along ${path}`,
+    });
+    const onsubmit = (event) => (
+      event.preventDefault(),
+      session.act("relax", { path, load: inward(load.value, "kW") })
+    );
+    return html("form", { onsubmit }, load, html("button", {}, "Shift"));
+  };
   const buttons = [
     ...loops.map((loop) => button("Break", "shift", { unit: loop[0], loop })),
-    ...paths.map((path) => button("Recover", "relax", { path, recover: true })),
+    ...paths.map((path) => [button("Recover", "relax", { path, recover: true }), shifter(path)]),
   ];
-  $$("#loops tbody tr").forEach((row, n) => row.append(html("td", {}, buttons[n])));
+  $$("#loops tbody tr").forEach((row, n) => row.append(html("td", { class: "row" }, buttons[n])));
 }
 
 // The first list comes at once, and better ones take its place until the work is done or the design moves on.

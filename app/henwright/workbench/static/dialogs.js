@@ -1,7 +1,8 @@
 // Naming a branch, starting an automatic design, and downloads.
 
-import { $, $$, html } from "./dom.js";
+import { $, $$, html, save } from "./dom.js";
 import { ask, request } from "./server.js";
+import { inward } from "./units.js";
 
 // `session` gives its `file` and `design`, and can `act` and `watch`.
 export function setUpDialogs(session, { designers, pictures }) {
@@ -55,7 +56,7 @@ export function setUpDialogs(session, { designers, pictures }) {
   form.addEventListener("submit", async () => {
     const asked = { objective: form.objective.value, seconds: Number(form.seconds.value), afresh: form.afresh.checked };
     for (const key of ["max_splits", "max_branches", "min_load"])
-      if (form[key].value) asked[key] = Number(form[key].value);
+      if (form[key].value) asked[key] = inward(form[key].value, key === "min_load" ? "kW" : "");
     asked.no_overshoot = form.no_overshoot.checked;
     asked.require = $$("#required p").map((row) => [...row.querySelectorAll("select")].map(({ value }) => value));
     await ask("finish", { file: session.file, head: session.design.head, ...asked });
@@ -79,7 +80,17 @@ export function setUpDialogs(session, { designers, pictures }) {
         suffixes.map((suffix) =>
           html(
             "button",
-            { "aria-label": `${label} as ${suffix}`, onclick: () => download(session, `${kind}.${suffix}`) },
+            {
+              "aria-label": `${label} as ${suffix}`,
+              onclick: () => {
+                $("#download-dialog").close();
+                download(
+                  session,
+                  `${kind}.${suffix}`,
+                  kind === "report" ? Object.fromEntries(new FormData($("#cover"))) : {},
+                );
+              },
+            },
             suffix,
           ),
         ),
@@ -96,11 +107,8 @@ export function setUpDialogs(session, { designers, pictures }) {
   );
 }
 
-async function download({ file, design }, what) {
-  $("#download-dialog").close();
-  const response = await request(`download/${what}?file=${encodeURIComponent(file)}&at=${design.step}`);
-  const name = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
-  const link = html("a", { href: URL.createObjectURL(await response.blob()), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+export async function download({ file, design }, what, more) {
+  const query = new URLSearchParams({ file, at: design.step, as_written: 1, ...more });
+  const response = await request(`download/${what}?${query}`);
+  save(await response.blob(), decodeURIComponent(response.headers.get("content-disposition").split("''")[1]));
 }

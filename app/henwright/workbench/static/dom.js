@@ -57,3 +57,9 @@ export function encoded(input) {
     reader.addEventListener("load", () => done({ name: chosen.name, upload: reader.result.split(",")[1] ?? "" })),
   );
 }
+
+export function save(blob, name) {
+  const link = html("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

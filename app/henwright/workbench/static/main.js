@@ -1,5 +1,6 @@
 // The start view, and which view shows. The address says that, so a reload comes back to the same place.
 
+import { showAudit } from "./audit.js";
 import { showCompare } from "./compare.js";
 import { setUpDesign, showDesign } from "./design.js";
 import { $, $$, encoded, html, tell } from "./dom.js";
@@ -14,8 +15,8 @@ addEventListener("unhandledrejection", (event) => {
 });
 $("#message button").addEventListener("click", () => tell(""));
 
-function go(found) {
-  if (!found.file) setDraft(found, start.blank);
+async function go(found) {
+  if (!found.file) await setDraft(found, start.blank);
   location.hash = found.file ? `design/${encodeURIComponent(found.file)}` : "problem";
 }
 
@@ -48,6 +49,7 @@ const VIEWS = {
   rate: showRate,
   retrofit: showRetrofit,
   compare: showCompare,
+  audit: showAudit,
 };
 
 async function route() {
@@ -68,7 +70,7 @@ async function route() {
 }
 
 const start = await ask("start");
-setUpProblem(start.columns, start.usual);
+setUpProblem(start);
 setUpDesign(start);
 $("#blank").addEventListener("click", () => go({ draft: start.blank }));
 $("#upload").addEventListener("change", async ({ target }) => open(await encoded(target)));

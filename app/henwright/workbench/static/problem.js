@@ -1,15 +1,15 @@
 // The problem view: the stream table, and the targets and curves that follow it.
 
-import { chart } from "./chart.js";
-import { $, $$, encoded, html, paragraphs, table, tell } from "./dom.js";
+import { $, $$, encoded, offer, paragraphs, table, tell } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 import { setUpSource, showSource } from "./source.js";
-import { setUpStudies, showStudies } from "./studies.js";
+import { setUpStudies } from "./studies.js";
+import { showCosts, showTargets } from "./targets.js";
 
 const sheets = {};
-const SLIDER_MOST = 50;
-let file, costs;
+const pickers = $$("#units select");
+let file;
 // The `draft`, the `head` that it came from, the reader's `notes`, a `source` being mended and where it goes (`top`),
 // the draft that a paste or a fresh start replaced (`earlier`), and whether there are `edits` that no session holds.
 let page;
@@ -19,10 +19,15 @@ const key = (name) => `draft:${name ?? ""}`;
 const kept = (name) => JSON.parse(sessionStorage.getItem(key(name)));
 export const hasDraft = () => kept() !== null;
 
-export function setDraft({ draft, exchangers, source, notes = [], has_dtmin = true }, blank) {
+// The server reads tables into °C, kW and m². By default they are shown as they were written.
+const inUnits = async (draft, units = draft.units ?? draft.carried.written_in ?? {}) =>
+  (await ask("convert", { draft, units })).draft;
+const listIn = async (Exchangers, { units = {} }) => (await inUnits({ Exchangers }, units)).Exchangers;
+
+export async function setDraft({ draft, exchangers, source, notes = [], has_dtmin = true }, blank) {
   const old = kept();
   // An exchanger list by itself joins the streams that are already here.
-  if (exchangers) draft = { ...(old?.draft ?? blank), Exchangers: exchangers };
+  if (exchangers) draft = { ...(old?.draft ?? blank), Exchangers: await listIn(exchangers, old?.draft ?? blank) };
   const earlier = old?.edits ? old.draft : old?.earlier;
   if (!has_dtmin) notes.unshift(`it gives no ΔTmin, so starting from ${draft.Settings[0][1]} K`);
   sessionStorage.setItem(key(), JSON.stringify({ draft: draft ?? blank, source, notes, earlier }));
@@ -39,7 +44,22 @@ function showButtons() {
   $("#discard").hidden = $("#unapplied").hidden = !file || !page.edits;
 }
 
-export function setUpProblem(columns, usual) {
+export function setUpProblem({ columns, usual, units }) {
+  for (const picker of pickers) {
+    const named = (unit) => ({ C: "°C", F: "°F" })[unit] ?? unit.replace("2", "²");
+    offer(
+      picker,
+      units[picker.name].map((unit) => [unit, named(unit)]),
+    );
+    picker.addEventListener("change", async () => {
+      page.draft = await inUnits(page.draft, { ...page.draft.units, [picker.name]: picker.value });
+      await redraw();
+    });
+  }
+  $("#zone").addEventListener("change", ({ target }) => {
+    page.draft.zone = target.value;
+    edited();
+  });
   for (const host of $$("[data-grid]")) {
     const name = host.dataset.grid;
     const fixed = name === "Costs" || name === "Settings";
@@ -106,6 +126,7 @@ export async function showProblem(sessionFile) {
   file = sessionFile;
   page = kept(file) ?? { notes: [], ...(await ask("problem", { file })) };
   page.draft.Exchangers ??= [];
+  page.draft = await inUnits(page.draft);
   $("#apply").hidden = !file;
   $("#exchangers").hidden = Boolean(file);
   $("#create").textContent = file ? "Start another design" : "Start a design";
@@ -116,9 +137,10 @@ function draw() {
   $("#problem-name").value = page.draft.name;
   $("#within-zones").checked = Boolean(page.draft.carried.within_zones);
   $("#tolerance").value = page.draft.tolerance ?? "";
-  for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name]);
+  for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name], page.draft.headings[name]);
+  for (const picker of pickers) picker.value = page.draft.units[picker.name];
   showButtons();
-  return Promise.all([showSource(page.source), retarget(), recost()]);
+  return Promise.all([showSource(page.source), retarget().then(() => showCosts(page.draft))]);
 }
 
 function redraw() {
@@ -129,7 +151,7 @@ function redraw() {
 function edited() {
   keep();
   retarget();
-  recost();
+  showCosts(page.draft);
 }
 
 function finish(sessionFile) {
@@ -139,7 +161,7 @@ function finish(sessionFile) {
 }
 
 async function adopt(method) {
-  const { draft } = await ask("adopt", { draft: page.draft, method });
+  const draft = await inUnits((await ask("adopt", { draft: page.draft, method })).draft, page.draft.units);
   page.earlier = page.draft;
   page.draft = { ...page.draft, Streams: draft.Streams, carried: draft.carried };
   await redraw();
@@ -171,7 +193,11 @@ async function pasted(grid, text, row) {
 }
 
 // What a table holds takes the place of the rows from where it was pasted down.
-function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
+async function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
+  const isWhole = !page.top?.Streams && read?.Streams.length;
+  if (isWhole) page.draft = await inUnits(page.draft, read.carried.written_in);
+  read &&= await inUnits(read, page.draft.units);
+  exchangers &&= await listIn(exchangers, page.draft);
   const { draft, top } = page;
   page.source = null;
   if (exchangers) {
@@ -187,8 +213,7 @@ function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
   if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
   if (read.Settings[1][1]) draft.Settings[1] = read.Settings[1];
   if (read.Settings.slice(2).some(([, value]) => value)) draft.Settings.splice(2, Infinity, ...read.Settings.slice(2));
-  if (!top?.Streams && read.Streams.length)
-    Object.assign(draft.carried, { written_in: read.carried.written_in, periods: read.carried.periods });
+  if (isWhole) [draft.carried.periods, draft.zone] = [read.carried.periods, ""];
   return redraw();
 }
 
@@ -205,22 +230,13 @@ const retarget = latestOnly(async () => {
     if (error.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
     return;
   }
-  const slider = $("#dtmin");
-  if (document.activeElement !== slider) {
-    slider.max = Math.max(SLIDER_MOST, found.dtmin);
-    slider.value = found.dtmin;
-  }
   $("#zoned").hidden = !found.has_zones;
-  $("#own-shifts").hidden = !found.has_own_shifts;
-  $("#dtmin-shown").textContent = found.dtmin === null ? "own" : `${found.dtmin} K`;
+  $("#zone").parentElement.hidden = Boolean(file) || found.zones.length < 2;
+  offer($("#zone"), [["", "all"], ...found.zones.map((zone) => [zone, zone])], page.draft.zone ?? "");
   $("#assumed").replaceChildren(
     ...paragraphs([...new Set([...page.notes, ...found.notes])].map((note) => `Note: ${note}.`)),
   );
-  $("#targets").replaceChildren(...found.tables.map(table));
-  $("#composite").replaceChildren(...chart(found.composite, "Heat (kW)", "Temperature (°C)"));
-  $("#grand").replaceChildren(...chart(found.grand, "Net heat flow (kW)", "Shifted temperature (°C)"));
-  drawCosts();
-  showStudies(page.draft);
+  showTargets(found, page.draft);
   await checkPlant();
 });
 
@@ -233,27 +249,11 @@ async function checkPlant() {
   const { text, notes, tables, error } = await ask("plant", { draft: page.draft }).catch((error) => ({ error }));
   $("#create").disabled = Boolean(error);
   $("#not-taken").hidden = !error;
-  $("#not-taken span").textContent = error ? `The plant cannot be taken over: ${error.message}` : "";
+  $("#not-taken span").textContent = error
+    ? `The plant cannot be taken over: ${error.cell ? "mend the marked cell" : error.message}.`
+    : "";
   if (error?.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
   $("#taken-over").replaceChildren(
-    ...(error
-      ? [html("p", { class: "refused" }, error.message)]
-      : [...paragraphs([text, ...notes.map((note) => `Note: ${note}.`)]), ...tables.map(table)]),
+    ...(error ? [] : [...paragraphs([text, ...notes.map((note) => `Note: ${note}.`)]), ...tables.map(table)]),
   );
-}
-
-const recost = latestOnly(async () => {
-  const most = Number($("#dtmin").max);
-  costs = await ask("costs", { draft: page.draft, most }).catch((error) => ({
-    series: [],
-    text: error.cell ? "" : error.message,
-  }));
-  drawCosts();
-});
-
-function drawCosts() {
-  $("#cost-curve").replaceChildren(
-    ...chart(costs?.series ?? [], "ΔTmin (K)", "Cost a year", Number($("#dtmin").value)),
-  );
-  $("#cost-text").textContent = costs?.text ?? "";
 }

@@ -2,15 +2,20 @@
 
 import { $, $$, html, offer, paragraphs, table } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
+import { inward, label, outward, useMeasures } from "./units.js";
 
 const form = $("#rate form");
+const UNITS = { supply: "°C", area: "m²" };
 let file;
+
+// Fouling is the inverse of a film coefficient.
+const taken = (key, value) => (key === "fouling" ? value / inward(1, "kW/m²K") : inward(value, UNITS[key]));
 
 const rate = latestOnly(async () => {
   const asked = { flow: {}, supply: {}, fouling: {}, area: {} };
   for (const { dataset, value } of $$("[data-key]", form))
     if (value !== "")
-      Object.defineProperty(asked[dataset.key], dataset.name, { value: Number(value), enumerable: true });
+      Object.defineProperty(asked[dataset.key], dataset.name, { value: taken(dataset.key, value), enumerable: true });
   // The first choice is the streams as they are listed, and the second is every period.
   const period = form.period.selectedIndex > 1 ? form.period.value : null;
   const asking =
@@ -51,7 +56,10 @@ let shown;
 
 export async function showRate(sessionFile) {
   file = sessionFile;
-  const { streams, units, head, periods } = await ask("design", { file });
+  const { streams, units, head, periods, measures } = await ask("design", { file });
+  useMeasures(measures);
+  const film = label("kW/m²K");
+  const fouling = film.split("/").reverse().join("/");
   form.period.parentElement.hidden = !periods.length;
   if (shown !== head)
     offer(form.period, [["", "as listed"], [" ", "all of them"], ...periods.map((name) => [name, name])], "");
@@ -59,11 +67,11 @@ export async function showRate(sessionFile) {
     $("div", form).replaceChildren(
       inputs("Stream", streams, [
         ["flow", "Flow ×", () => 1],
-        ["supply", "Supply (°C)", (stream) => stream.supply],
+        ["supply", `Supply (${label("°C")})`, (stream) => outward(stream.supply, "°C")],
       ]),
       inputs("Unit", units, [
-        ["fouling", "Fouling (m²K/kW)", () => 0],
-        ["area", "Area (m²)", () => "as it is"],
+        ["fouling", `Fouling (${fouling})`, () => 0],
+        ["area", `Area (${label("m²")})`, () => "as it is"],
       ]),
     );
   shown = head;

@@ -3,6 +3,7 @@
 import { $, offer } from "./dom.js";
 import { highlight } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
+import { inward, outward } from "./units.js";
 
 const form = $("#rearrange");
 const KINDS = ["hot", "cold"];
@@ -24,7 +25,7 @@ export function setUpRearranging(owner, outcome) {
   }
   for (const name of ["load", "fraction", "ease"]) form[name].addEventListener("input", changed);
   form.most.addEventListener("click", () => {
-    form.load.value = most;
+    form.load.value = outward(Number(most), "kW", 12);
     changed();
   });
   form.addEventListener("submit", (event) => {
@@ -48,7 +49,7 @@ function given() {
     if (how) Object.assign(own, { [`${kind}_${how}`]: anchor, [`${kind}_outside`]: outside });
     if (how === "beside" && form.fraction.value) own[`${kind}_fraction`] = Number(form.fraction.value);
   }
-  return { ...own, load: form.load.value ? Number(form.load.value) : null, ease: form.ease.checked };
+  return { ...own, load: form.load.value ? inward(form.load.value, "kW") : null, ease: form.ease.checked };
 }
 
 function choose(kind, name, place = "") {

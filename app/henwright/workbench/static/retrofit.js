@@ -2,6 +2,7 @@
 
 import { $, $$, html, paragraphs, svg, table, tell } from "./dom.js";
 import { ask } from "./server.js";
+import { inward, useMeasures } from "./units.js";
 
 const WATCH_EVERY = 400;
 const [WIDE, HIGH, LEFT, BELOW] = [760, 270, 84, 38];
@@ -25,7 +26,8 @@ function ticks(values) {
   return Array.from({ length: Math.ceil(high / step) - first + 1 }, (_, n) => (first + n) * step);
 }
 
-function plot({ points, years, branch }) {
+function plot({ points, years, branch, currency }) {
+  const money = currency && ` (${currency})`;
   const [across, up] = ["x", "y"].map((key) => ticks(points.map((point) => point[key])));
   const share = (value, marks) => (value - marks[0]) / (marks.at(-1) - marks[0]);
   const x = (value) => LEFT + (WIDE - LEFT - 40) * share(value, across);
@@ -47,11 +49,11 @@ function plot({ points, years, branch }) {
   return svg(
     "svg",
     { viewBox: `0 0 ${WIDE} ${HIGH}`, role: "group", "aria-label": "Saving against investment" },
-    text(0, 12, "Saving a year", "start"),
+    text(0, 12, `Saving a year${money}`, "start"),
     text(
       x(across.at(-1) / 2),
       HIGH - 4,
-      `Investment. The dotted line pays back in ${years} year${years > 1 ? "s" : ""}.`,
+      `Investment${money}. The dotted line pays back in ${years} year${years > 1 ? "s" : ""}.`,
     ),
     line(across[0], 0, across.at(-1), 0),
     line(0, up[0], 0, up.at(-1)),
@@ -65,6 +67,7 @@ function plot({ points, years, branch }) {
 async function showOptions() {
   const before = shown?.head;
   shown = await ask("options", { file });
+  useMeasures(shown.measures);
   if (shown.head !== before) $("#singles").replaceChildren();
   form.inert = !shown.is_plant;
   $("h2 span", form).textContent = shown.is_plant ? `from ${shown.branch ?? "this step"}` : "";
@@ -118,7 +121,7 @@ form.addEventListener("submit", async (event) => {
     .split(",")
     .map((name) => name.trim());
   const asked = { objective: data.get("objective"), allow: data.getAll("allow"), keep: keep.filter(Boolean) };
-  for (const key of figures) asked[key] = Number(data.get(key));
+  for (const key of figures) asked[key] = inward(data.get(key), key === "max_area" ? "m²" : "");
   tell("");
   await follow(await ask("retrofit", { file, head: shown.head, ...asked }));
 });

@@ -2,12 +2,12 @@
 
 import { $, $$, html, paragraphs } from "./dom.js";
 
-function line({ cells: [label, ...figures], tone, parts }) {
+function line({ cells: [label, ...figures], tone, parts, meaning }) {
   const cell = (text, n) => html("td", { class: `n ${n > 1 ? tone : ""}` }, text);
   const regions = parts.map((part) => html("span", { class: part.tone }, part.text));
   return html(
     "tbody",
-    {},
+    { title: meaning },
     html("tr", {}, html("th", { scope: "row" }, label), figures.map(cell)),
     parts.length ? html("tr", {}, html("td", { class: "parts", colspan: 5 }, html("div", {}, regions))) : null,
   );

@@ -3,7 +3,7 @@
 export class Refusal extends Error {
   constructor(status, { error, cell }) {
     super(error);
-    Object.assign(this, { stale: status === 409, gone: status === 0, cell });
+    Object.assign(this, { stale: status === 409, gone: status === 0, refused: status === 400, cell });
   }
 }
 

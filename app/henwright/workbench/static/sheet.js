@@ -33,7 +33,9 @@ export class Sheet {
     this.showsAll = all;
   }
 
-  show(rows) {
+  show(rows, headings = this.headings) {
+    if (headings !== this.headings) $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n]));
+    this.headings = headings;
     for (const row of rows) while (row.length < this.headings.length) row.push("");
     this.rows = rows;
     this.inputs = [];

@@ -1,8 +1,9 @@
 // What the methods that study a whole problem have to show: sites, heat pumps, batches and any plugin's.
 
-import { chart } from "./chart.js";
 import { $, html, table } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
+import { inward, outward } from "./units.js";
+import { figure } from "./viewer.js";
 
 const cards = new Map();
 let owner, draft;
@@ -12,9 +13,9 @@ export const setUpStudies = (given) => (owner = given);
 
 const settingsOf = (name) => draft.carried.settings?.[name] ?? {};
 
-function cardOf({ name, title, inputs }) {
+function cardOf({ name, title, inputs, input_units }) {
   const set = (key, { value }) => {
-    const own = { ...settingsOf(name), [key]: Number(value) };
+    const own = { ...settingsOf(name), [key]: inward(value, input_units[key]) };
     if (value === "") delete own[key];
     draft.carried.settings = { ...draft.carried.settings, [name]: own };
     owner.changed();
@@ -39,17 +40,25 @@ function cardOf({ name, title, inputs }) {
 export const showStudies = latestOnly(async (next) => {
   draft = next;
   const { studies } = await ask("studies", { draft }).catch(() => ({ studies: [] }));
-  const figure = ({ title, x, y, lines, rows }) =>
-    html("figure", {}, html("h2", {}, title), chart(lines, x, y, null, rows));
+  const drawn = (plot) =>
+    html(
+      "figure",
+      {},
+      figure(plot, () => draft),
+    );
   for (const card of cards.values()) card.hidden = true;
   for (const study of studies) {
     if (!cards.has(study.name)) $("#studies").append(cards.set(study.name, cardOf(study)).get(study.name));
     const card = Object.assign(cards.get(study.name), { hidden: false });
-    for (const input of $("form", card))
-      if (input !== document.activeElement) input.value = settingsOf(study.name)[input.name] ?? "";
+    for (const input of $("form", card)) {
+      const value = settingsOf(study.name)[input.name];
+      input.previousSibling.textContent = study.inputs[input.name];
+      if (input !== document.activeElement)
+        input.value = typeof value === "number" ? outward(value, study.input_units[input.name], 12) : "";
+    }
     $("p", card).textContent = study.text;
     $(":scope > div", card).replaceChildren(
-      html("div", { class: "charts" }, study.plots.map(figure)),
+      html("div", { class: "charts" }, study.plots.map(drawn)),
       ...study.tables.map(table),
     );
     $(":scope > button", card).hidden = !study.can_adopt;

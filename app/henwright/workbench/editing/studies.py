@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from attrs import asdict
-
 from henwright.plugins import installed_methods
+from henwright.views.display import Display, unit_in
 from henwright.views.plain import printable
 from henwright.views.targets import studies_of
-from henwright.workbench.shapes import table
-from henwright.workbench.wording import for_the_page
+from henwright.workbench.shapes import plot, table
+from henwright.workbench.wording import said
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.basics.errors import HenwrightError
@@ -29,13 +28,15 @@ def studies(problem: Problem) -> list[dict[str, Any]]:
 def _study(method: Method, curves: Curves, runs: bool) -> dict[str, Any]:
     found = targeting.presented(method, targeting.run(method, curves), curves) if runs else []
     shown = [] if isinstance(found, Unavailable) else found
+    display = Display.of(curves.given)
     return {
         "name": method.name,
         "title": printable(method.label or method.name.replace("_", " ").capitalize()),
-        "inputs": {key: printable(label) for key, label in method.inputs.items()},
-        "text": for_the_page(f"No target: {found.unavailable}.") if isinstance(found, Unavailable) else method.summary,
-        "tables": [table(block) for block in shown if isinstance(block, Table) and not method.per_unit],
-        "plots": [asdict(block) for block in shown if isinstance(block, Plot)],
+        "inputs": {key: printable(display.heading(label)) for key, label in method.inputs.items()},
+        "input_units": {key: unit_in(label) for key, label in method.inputs.items()},
+        "text": said(f"No target: {found.unavailable}.", display) if isinstance(found, Unavailable) else method.summary,
+        "tables": [table(block, display) for block in shown if isinstance(block, Table) and not method.per_unit],
+        "plots": [plot(block, display) for block in shown if isinstance(block, Plot)],
         "can_adopt": bool(shown) and type(method).adopt is not Method.adopt,
     }
 

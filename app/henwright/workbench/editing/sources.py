@@ -16,7 +16,7 @@ from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import HEAT, blocks_of
 from henwright.reading.streams.columns import MEANINGS
 from henwright.reading.streams.tabular import problem_of_sheets
-from henwright.workbench.drafts import draft_of, exchanger_rows
+from henwright.workbench.editing.drafts import draft_of, exchanger_rows
 from henwright.workbench.wording import for_the_page
 from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_core.problem.problem import Problem

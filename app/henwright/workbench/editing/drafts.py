@@ -1,7 +1,8 @@
 """The problem as the page edits it: grids of text. They are read by the same reader as any stream table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from attrs import asdict, evolve
@@ -13,8 +14,10 @@ from henwright.reading.networks import NetworkFile
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.tabular import problem_of_sheets
 from henwright.sessions import Session
-from henwright.workbench.wording import for_the_page
-from henwright_core.basics.errors import ProblemError
+from henwright.views.display import Display
+from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, converted, headings_of, measures_of
+from henwright.workbench.wording import said
+from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.plant.survey import Survey
@@ -23,70 +26,6 @@ from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 
-_ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
-_FILM = {"h": "h (kW/m²K)", "dt_contribution": "ΔTcont (K)"}
-COLUMNS = {
-    "Streams": {
-        "name": "Name",
-        **_ENDS,
-        "cp": "CP (kW/K)",
-        "duty": "Duty (kW)",
-        **_FILM,
-        "kind": "Type",
-        "forbidden": "Forbidden",
-        "follows": "Follows",
-        "soft": "Soft",
-        "zone": "Zone",
-        "start": "Start time (h)",
-        "end": "End time (h)",
-        "fluid": "Fluid",
-        "pressure": "Pressure (bar)",
-        "flow": "Flow (kg/s)",
-    },
-    "Utilities": {
-        "name": "Utility",
-        "kind": "Type",
-        **_ENDS,
-        **_FILM,
-        "price": "Price ($/kW-year)",
-        "max_load": "Max load (kW)",
-        "pressure": "Pressure (bar)",
-        "latent_heat": "Latent heat (kJ/kg)",
-        "efficiency": "Efficiency",
-        **{key: f"Duty cost {key}" for key in "abc"},
-    },
-    "Exchangers": {
-        "name": "Tag",
-        "hot": "Hot stream",
-        "cold": "Cold stream",
-        **{f"{side}_{end}": f"{side.title()} T{end} (°C)" for side in ("hot", "cold") for end in ("in", "out")},
-        "load": "Duty (kW)",
-        "area": "Area (m²)",
-        "u": "U (kW/m²K)",
-        "ua": "UA (kW/K)",
-        "shells": "Shells",
-        "clean_u": "Clean U (kW/m²K)",
-        "hot_order": "Hot order",
-        "cold_order": "Cold order",
-    },
-    "Costs": {"kind": "Type", "a": "Fixed cost", "b": "Area coefficient", "c": "Area exponent"},
-    "Settings": {"setting": "Setting", "value": "Value"},
-}
-_SETTINGS = {
-    "dtmin": "ΔTmin (K)",
-    "emat": "EMAT (K)",
-    "annual_factor": "Annual factor",
-    "interest": "Interest",
-    "years": "Years",
-    "added_a": "Added area fixed cost",
-    "added_b": "Added area coefficient",
-    "added_c": "Added area exponent",
-    "move": "Move cost",
-    "split": "Split cost",
-    "cycle": "Cycle (h)",
-}
-USUAL = {"Streams": 9, "Utilities": 8}
-"""So many columns are always there. A row may stop short of the rest."""
 _CARRIED: dict[str, Any] = {
     "settings": dict[str, dict[str, Any]],
     "written_in": Measures,
@@ -143,7 +82,7 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
     for hot, cold in problem.forbidden if problem else ():
         own, other = (hot, cold) if hot in barred else (cold, hot)
         barred.setdefault(own, []).append(other)
-    values = {key: getattr(problem, key, getattr(costs, key, None)) for key in _SETTINGS} if problem else {"dtmin": 10}
+    values = {key: getattr(problem, key, getattr(costs, key, None)) for key in SETTINGS} if problem else {"dtmin": 10}
     if costs and (changing := costs.retrofit):
         values |= {"move": changing.move, "split": changing.split} | {
             f"added_{key}": getattr(changing.added, key, None) for key in "abc"
@@ -157,7 +96,7 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
             for utility in (problem.utilities if problem else ())
         ],
         "Costs": [_row("Costs", getattr(costs, kind, None), kind=kind) for kind in ("exchanger", "heater", "cooler")],
-        "Settings": [[label, _typed(values.get(key))] for key, label in _SETTINGS.items()],
+        "Settings": [[label, _typed(values.get(key))] for key, label in SETTINGS.items()],
         "carried": {key: unstructure(getattr(problem, key), defaults=key != "periods") for key in _CARRIED}
         if problem
         else {},
@@ -166,36 +105,57 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
 
 def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Problem, list[str]]:
     """The problem, and what was assumed. `old` is the one that the draft was made from."""
-    sheets, notes = [], Notes()
-    for grid, columns in ((grid, own) for grid, own in COLUMNS.items() if grid != "Exchangers"):
+    sheets, notes, measures = [], Notes(), measures_of(draft)
+    for grid in (grid for grid in COLUMNS if grid != "Exchangers"):
         rows: list[list[Cell]] = [[_typed(cell).strip() or None for cell in row] for row in draft[grid]]
         for count, row in enumerate(rows):
             if grid in ("Costs", "Settings") and all(map(is_blank, row[1:])):
                 row.clear()
+            elif grid == "Settings" and row[0] == SETTINGS["currency"]:
+                if is_number(row[1]) or len(str(row[1])) > 12:
+                    raise DraftError("a currency is a sign or a short code, such as € or USD", (grid, count, 1))
             elif grid == "Settings" and not is_number(row[1]):
                 raise DraftError(f"{row[1]!r} is not a number", (grid, count, 1))
             elif any(row) and not any(map(is_number, row[1:])):
                 raise DraftError("this row needs its figures", (grid, count, 2 if grid == "Utilities" else 1))
-        sheets.append(Sheet(grid, [list(columns.values()), *rows], plain=True))
+        sheets.append(Sheet(grid, [[*headings_of(grid, measures)], *rows], plain=True))
     if not any(map(any, sheets[0].rows[1:])):
         raise ProblemError("Type or paste some streams to see their targets.")
-    try:
-        problem = problem_of_sheets(sheets, str(draft["name"]).strip() or "problem", Hints(), notes)
-    except ProblemError as error:
-        _place_at_its_cell(error)
-        if "gives no ΔTmin" in str(error):
-            raise DraftError("give a ΔTmin", ("Settings", 0, 1)) from None
-        raise
+    with _at_its_cell(Display(measures)):
+        problem = problem_of_sheets(sheets, str(draft["name"]).strip() or "problem", _hints(draft), notes)
     carried = {key: value for key, value in (draft.get("carried") or {}).items() if key in _CARRIED and value}
     own = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
-    problem = evolve(problem, **dict[str, Any](written_in=Measures()) | own)
-    return _keeping(old, problem) if old else problem, list(map(for_the_page, notes.sentences()))
+    if "units" in draft or "written_in" not in own:
+        own["written_in"] = measures
+    problem = evolve(problem, **own)
+    display = Display.of(problem)
+    return _keeping(old, problem, measures) if old else problem, [said(note, display) for note in notes.sentences()]
 
 
-def _place_at_its_cell(error: ProblemError) -> None:
-    if found := _PLACE.fullmatch(str(error)):
-        column = 1 if found[1] == "Settings" else ord(found[3] or "A") - ord("A")
-        raise DraftError(found[4], (found[1], int(found[2]) - 2, column)) from None
+def _hints(draft: Mapping[str, Any]) -> Hints:
+    own = measures_of(draft)
+    units = [own.temperature, own.power, own.area] * (own != Measures())
+    return Hints(units=units, zones=[zone for zone in zones_in(draft) if zone == draft.get("zone")])
+
+
+def zones_in(draft: Mapping[str, Any]) -> list[str]:
+    at = list(COLUMNS["Streams"]).index("zone")
+    return list(
+        dict.fromkeys(filter(None, (str(cell).strip() for row in draft["Streams"] for cell in row[at : at + 1])))
+    )
+
+
+@contextmanager
+def _at_its_cell(display: Display) -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as error:
+        if found := _PLACE.fullmatch(message := display.sentence(str(error))):
+            column = 1 if found[1] == "Settings" else ord(found[3] or "A") - ord("A")
+            raise DraftError(found[4], (found[1], int(found[2]) - 2, column)) from None
+        if "gives no ΔTmin" in message:
+            raise DraftError("give a ΔTmin", ("Settings", 0, 1)) from None
+        raise ProblemError(message) from None
 
 
 def exchanger_rows(survey: Survey) -> list[list[str]]:
@@ -208,22 +168,28 @@ def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> t
     rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft.get("Exchangers", ())]
     if not any(map(any, rows)):
         return session, []
-    sheet = Sheet("Exchangers", [list(COLUMNS["Exchangers"].values()), *rows], plain=True)
-    try:
+    sheet = Sheet("Exchangers", [[*headings_of("Exchangers", measures_of(draft))], *rows], plain=True)
+    with _at_its_cell(display := Display.of(session.problem, True, (str(row[0]) for row in rows if row))):
         survey, entries = survey_of([sheet], session.problem, Hints(), notes)
-        said = session._take_over(NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance"))
-    except ProblemError as error:
-        _place_at_its_cell(error)
-        raise
-    return session, list(map(for_the_page, said))
+        made = session._take_over(NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance"))
+    return session, [said(note, display) for note in made]
 
 
-def _keeping(old: Problem, new: Problem) -> Problem:
-    """Where the table shows no change, there is none, however the old problem put it."""
-    known = {stream.name: stream for stream in old.streams}
-    streams = [
-        known[s.name] if s.name in known and _stream_rows(known[s.name]) == _stream_rows(s) else s for s in new.streams
-    ]
+def _keeping(old: Problem, new: Problem, measures: Measures) -> Problem:
+    """Where the table shows no change, there is none, however the old problem put it or the table rounded it."""
+    try:
+        shown = problem_of(converted(draft_of(old), measures))[0]
+    except HenwrightError:
+        shown = old
+    rows = {stream.name: _stream_rows(stream) for stream in shown.streams}
+    known = {own.name: own for own in old.streams}, {own.name: own for own in old.utilities}
+    own: dict[str, Any] = {
+        key: getattr(old, key) for key in ("dtmin", "emat", "costs") if getattr(shown, key) == getattr(new, key)
+    }
     return evolve(
-        new, streams=streams, forbidden=old.forbidden if set(old.forbidden) == set(new.forbidden) else new.forbidden
+        new,
+        streams=[known[0].get(s.name, s) if rows.get(s.name) == _stream_rows(s) else s for s in new.streams],
+        utilities=[known[1].get(u.name, u) if u in shown.utilities else u for u in new.utilities],
+        forbidden=old.forbidden if set(old.forbidden) == set(new.forbidden) else new.forbidden,
+        **own,
     )

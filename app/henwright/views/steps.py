@@ -1,0 +1,64 @@
+"""What a step changed, and its verdict, in a line or two."""
+
+from henwright.views.display import Display
+from henwright.views.plain import cell_text
+from henwright.views.retrofit import verdict_on
+from henwright.views.states import failure, headline, trade_text
+from henwright_core.analysis.analyser import Score
+from henwright_core.basics.tables import Percent
+from henwright_core.basics.text import counted
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.regions import region_name
+from henwright_sessions.state import State
+
+
+def unit_text(unit: Unit, display: Display) -> str:
+    def side(name: str, inlet: float, outlet: float) -> str:
+        return f"{name} {display.bare(inlet, '°C')} → {display.text(outlet, '°C')}"
+
+    hot = side(unit.hot_branch or unit.hot, unit.hot_in, unit.hot_out)
+    cold = side(unit.cold_branch or unit.cold, unit.cold_in, unit.cold_out)
+    area = f", {display.text(unit.area, 'm²')}" if unit.area else ""
+    if unit.installed_area and unit.needed_area:
+        area = f", needing {display.text(unit.needed_area, 'm²')} and having {display.bare(unit.installed_area, 'm²')}"
+    return f"{hot}; {cold}; approach {display.text(unit.approach, 'K')}{area}."
+
+
+def _penalty(score: Score, display: Display) -> str:
+    shares = [] if score.penalty_percent is None or not score.unit else [cell_text(Percent(score.penalty_percent))]
+    regions = [(n, own) for n, own in enumerate(score.regions or ()) if own.target]
+    borne = [(n, own) for n, own in regions if own.penalty]
+    if shares and len(regions) > 1 and len(borne) == 1 and (share := borne[0][1].penalty_percent):
+        shares.append(f"{cell_text(Percent(share))} {region_name(borne[0][0], len(score.regions or ()))}")
+    label = score.label[0].lower() + score.label[1:] if score.label[1:2].islower() else score.label
+    return f"{label} {display.text(score.penalty, score.unit, signed=True)}" + f" ({'; '.join(shares)})" * bool(shares)
+
+
+def penalties_text(state: State, display: Display) -> str:
+    scores = {name: own for name, own in state.analysis.items() if isinstance(own, Score)}
+    # Cooling goes up and down with heating, and the utilities' cost is part of the total.
+    implied = {"cold_utility": "hot_utility", "utility_cost": "cost"}
+    shown = [own for name, own in scores.items() if implied.get(name) not in scores and own.penalty]
+    if not shown:
+        return ("Every target is met." if state.complete else "No penalty: every target can still be met.") * bool(
+            scores
+        )
+    said = ", ".join(_penalty(own, display) for own in shown)
+    return f"{'Against the targets' if state.complete else 'Heading for'}: {said}."
+
+
+def step_lines(state: State, display: Display) -> list[str]:
+    """They are as the `display` shows them already."""
+    lines, network = [display.sentence(headline(state))], state._node.network
+    event = state._node.event
+    name = getattr(event, "name", None) or getattr(event, "unit", None)
+    if event and state.step == state._node.step and name and name in network.units:
+        lines.append(f"{name}: {unit_text(state.network.unit(name), display)}")
+    lines.append(display.sentence(trade_text(state)))
+    if retrofit := state.retrofit:
+        work = [item.text for item in retrofit.work]
+        done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"The work is {counted(len(work), 'item')}."
+        lines += map(display.sentence, [done * bool(work), " ".join([verdict_on(state), *retrofit.notes])])
+    elif not state.trade and not failure(state):
+        lines.append(penalties_text(state, display))
+    return list(filter(None, lines))

@@ -1,0 +1,126 @@
+"""The columns of the page's grids, and their cells in any units. A draft with no `units` is in °C, kW and m²."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from attrs import asdict
+
+from henwright.reading.cells.number_text import is_number
+from henwright.views.display import DIMENSIONS, Display, unit_in
+from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
+from henwright_core.network.serial import structure
+
+_ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
+_FILM = {"h": "h (kW/m²K)", "dt_contribution": "ΔTcont (K)"}
+COLUMNS = {
+    "Streams": {
+        "name": "Name",
+        **_ENDS,
+        "cp": "CP (kW/K)",
+        "duty": "Duty (kW)",
+        **_FILM,
+        "kind": "Type",
+        "forbidden": "Forbidden",
+        "follows": "Follows",
+        "soft": "Soft",
+        "zone": "Zone",
+        "start": "Start time (h)",
+        "end": "End time (h)",
+        "fluid": "Fluid",
+        "pressure": "Pressure (bar)",
+        "flow": "Flow (kg/s)",
+    },
+    "Utilities": {
+        "name": "Utility",
+        "kind": "Type",
+        **_ENDS,
+        **_FILM,
+        "price": "Price (/kW-year)",
+        "max_load": "Max load (kW)",
+        "pressure": "Pressure (bar)",
+        "latent_heat": "Latent heat (kJ/kg)",
+        "efficiency": "Efficiency",
+        **{key: f"Duty cost {key}" for key in "abc"},
+    },
+    "Exchangers": {
+        "name": "Tag",
+        "hot": "Hot stream",
+        "cold": "Cold stream",
+        **{f"{side}_{end}": f"{side.title()} T{end} (°C)" for side in ("hot", "cold") for end in ("in", "out")},
+        "load": "Duty (kW)",
+        "area": "Area (m²)",
+        "u": "U (kW/m²K)",
+        "ua": "UA (kW/K)",
+        "shells": "Shells",
+        "clean_u": "Clean U (kW/m²K)",
+        "hot_order": "Hot order",
+        "cold_order": "Cold order",
+    },
+    "Costs": {"kind": "Type", "a": "Fixed cost", "b": "Area coefficient", "c": "Area exponent"},
+    "Settings": {"setting": "Setting", "value": "Value"},
+}
+SETTINGS = {
+    "dtmin": "ΔTmin (K)",
+    "emat": "EMAT (K)",
+    "annual_factor": "Annual factor",
+    "interest": "Interest",
+    "years": "Years",
+    "added_a": "Added area fixed cost",
+    "added_b": "Added area coefficient",
+    "added_c": "Added area exponent",
+    "move": "Move cost",
+    "split": "Split cost",
+    "cycle": "Cycle (h)",
+    "currency": "Currency",
+}
+USUAL = {"Streams": 9, "Utilities": 8}
+"""So many columns are always there. A row may stop short of the rest."""
+CHOICES = {"temperature": list(SCALES), "power": list(POWER), "area": list(AREA)}
+
+
+def measures_of(draft: Mapping[str, Any]) -> Measures:
+    return structure(draft.get("units") or {}, Measures)
+
+
+def headings_of(grid: str, measures: Measures) -> list[str]:
+    return list(map(Display(measures).heading, COLUMNS[grid].values()))
+
+
+def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
+    """Whichever grids it has, in other units. It need not be a problem yet."""
+    old, new = Display(measures_of(draft)), Display(measures)
+
+    def cell(text: str, unit: str) -> str:
+        if unit not in DIMENSIONS or old.label(unit) == new.label(unit):
+            return text
+        if (value := _plain(text)) is not None:
+            shown = new.value(old.inward(value, unit), unit)
+            return f"{round(shown, 10) + 0.0 if unit == '°C' else shown:.12g}"
+        # A figure such as 1,5 is for the reader to judge, so it takes its unit along.
+        return f"{text} {old.label(unit)}" if is_number(text) and text.rstrip()[-1].isdigit() else text
+
+    def coefficient(b: str, *exponents: str) -> str:
+        size, value = AREA[measures.area] / AREA[old.measures.area], _plain(b)
+        c = next((own for own in map(_plain, exponents) if own), None)
+        return b if size == 1 or value is None or c is None or abs(c) > 50 else f"{value * size**c:.12g}"
+
+    own: dict[str, Any] = {"units": asdict(measures), "headings": {g: headings_of(g, measures) for g in COLUMNS}}
+    for grid in draft.keys() & {"Streams", "Utilities", "Exchangers"}:
+        units = list(map(unit_in, COLUMNS[grid].values()))
+        own[grid] = [list(map(cell, row, units)) for row in draft[grid]]
+    if "Costs" in draft:
+        usual: str = draft["Costs"][0][3]
+        own["Costs"] = [[kind, a, coefficient(b, c, usual), c] for kind, a, b, c in draft["Costs"]]
+        rows: Sequence[Sequence[str]] = draft["Settings"]
+        values = dict.fromkeys(SETTINGS, "") | {key: row[1] for key, row in zip(SETTINGS, rows, strict=False)}
+        values["added_b"] = coefficient(values["added_b"], values["added_c"], usual)
+        own["Settings"] = [[new.heading(label), cell(values[key], unit_in(label))] for key, label in SETTINGS.items()]
+    return {**draft, **own}
+
+
+def _plain(text: str) -> float | None:
+    with suppress(ValueError):
+        return value if math.isfinite(value := float(text)) else None
+    return None

@@ -1,0 +1,99 @@
+"""What a report holds, whichever kind of file it becomes."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from attrs import frozen
+
+from henwright.plugins import installed_methods
+from henwright.sessions import Session
+from henwright.version import __version__
+from henwright.views.display import Display
+from henwright.views.options import diagnosis, options_table, stages_table
+from henwright.views.ratings import flexibility_tables
+from henwright.views.retrofit import adjustments_table
+from henwright.views.states import analysis_table, crossing_tables, units_table
+from henwright.views.targets import studies_of, target_tables
+from henwright_core.analysis import targeting
+from henwright_core.analysis.method import Method, Unavailable
+from henwright_core.basics import checks
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.plots import Plot
+from henwright_core.basics.tables import Table
+
+MARK = "henwright report"
+Block = Table | str
+
+
+@frozen(kw_only=True)
+class Cover:
+    title: str | None = None
+    client: str | None = None
+    author: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        for key in "title", "client", "author":
+            if not isinstance(own := getattr(self, key), str | None):
+                raise HenwrightError(f"the report's {key} must be text, not {checks.shown(own)}")
+
+
+class Contents:
+    """Its parts are in henwright's units until they are `shown`."""
+
+    def __init__(self, session: Session, as_written: bool, cover: Cover) -> None:
+        self.session, self.state, self.as_written, self.cover = session, session.state, as_written, cover
+        self.curves = self.state._analyser.curves
+        self.display = Display.of(session.problem, as_written, session._names())
+        self.today = session.status(session._today()) if self.state.retrofit else None
+        usual = "Heat recovery retrofit" if self.today else "Heat exchanger network"
+        self.title = cover.title or f"{usual}: {session.problem.name}"
+
+    def shown(self, blocks: Iterable[Block]) -> list[Block]:
+        """Without the tables that hold nothing."""
+        return [self.display.block(b) for b in blocks if not isinstance(b, Table) or b.rows or not b.headings]
+
+    @property
+    def byline(self) -> list[str]:
+        named = ("For", self.cover.client), ("By", self.cover.author)
+        return [*(f"{word} {name}" for word, name in named if name), self.session.log()[-1].time[:10]]
+
+    @property
+    def provenance(self) -> str:
+        return f"This is the design after step {self.state.step}. It was made with henwright {__version__}."
+
+    def targets(self) -> list[Table]:
+        methods = [method for method in self.state._analyser.methods if method.per_unit]
+        return target_tables(self.curves, methods, {m.name: targeting.run(m, self.curves) for m in methods})
+
+    def analysis(self) -> list[Table]:
+        tables = [analysis_table(self.state.analysis, self.state.problem), *crossing_tables(self.state)]
+        with suppress(HenwrightError):  # It has no periods, or is not complete.
+            tables += flexibility_tables(self.session.rate_periods(), self.session.problem)
+        return tables
+
+    @cached_property
+    def options(self) -> list[Table]:
+        found = self.session.options() if self.today else []
+        return [options_table(found), stages_table(found)] * (len(found) > 1)
+
+    def plant_today(self) -> list[Block]:
+        if not (self.today and self.state.retrofit):
+            return []
+        data = [units_table(self.today)] * (self.today.network != self.state.network)
+        return [*diagnosis(self.today.network_pinch), *data, adjustments_table(self.state.retrofit.adjustments)]
+
+    def studies(self) -> dict[str, Sequence[Table | Plot]]:
+        """What each method presents, under its section's heading."""
+        own, found = self.state._analyser.methods, {}
+        for method in {m.name: m for m in (*own, *studies_of(self.session.problem, installed_methods()))}.values():
+            if method.per_unit and type(method).present is Method.present:
+                continue
+            shown = targeting.presented(method, targeting.run(method, self.curves), self.curves)
+            if isinstance(shown, Unavailable):
+                shown = [Table(f"No {method.name} target: {shown.unavailable}.", [], [])] * (not method.per_unit)
+            elif method.per_unit:  # Its tables are with the targets.
+                shown = [block for block in shown if isinstance(block, Plot)]
+            if shown:
+                found[f"{method.name.replace('_', ' ').capitalize()[:24]} study"] = shown
+        return dict(found)

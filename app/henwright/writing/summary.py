@@ -1,0 +1,76 @@
+"""What a report says first: whether the design holds, what it is worth, and what is to be built."""
+
+from collections.abc import Iterator
+
+from henwright.views.display import Display
+from henwright.views.retrofit import MONEY, verdict_on, work_table
+from henwright.views.states import failure, share_of
+from henwright.views.targets import labelled
+from henwright_core.analysis.analyser import Score
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, listed, number
+from henwright_core.network.paths import splits_in
+from henwright_sessions.state import State
+
+
+def _scores(state: State) -> dict[str, Score]:
+    return {name: own for name, own in state.analysis.items() if isinstance(own, Score)}
+
+
+def warnings_of(state: State) -> list[str]:
+    lines = [*filter(None, [failure(state)]), *state.warnings]
+    if not state.complete:
+        lines.append("The design is not finished: its figures are projections, with what is unmatched at its targets.")
+    return lines
+
+
+def proposal(state: State) -> str:
+    if state.retrofit:
+        return " ".join([verdict_on(state), *state.retrofit.notes])
+    kinds = [unit.kind for unit in state.network.units]
+    splits = sum(len(list(splits_in(path))) for path in state.network.paths.values())
+    parts = [counted(kinds.count(kind), kind) for kind in ("exchanger", "heater", "cooler") if kind in kinds]
+    if not parts:
+        return "No unit is placed yet."
+    recovered = sum(unit.load for unit in state.network.units if unit.kind == "exchanger")
+    built = listed(parts + [counted(splits, "stream split")] * bool(splits))
+    return f"The network has {built}{'' if state.complete else ' so far'}, and recovers {number(recovered)} kW."
+
+
+def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
+    """Up to four, each a label and its figure. A design that does not hold has none."""
+    if failure(state):
+        return []
+    if own := state.retrofit:
+        figures = [("Investment", own.investment, "¤"), ("Saving", own.saving, "/year")]
+        figures += [("Payback", own.payback, "years"), ("Net of the charge on capital", own.net, "/year")]
+        figures *= bool(own.work or own.saving)
+    else:
+        scores = _scores(state)
+        wanted = [name for name in ("hot_utility", "cold_utility", "area", "cost", "units") if name in scores]
+        figures = [(scores[name].label, scores[name].projected, scores[name].unit) for name in wanted[:4]]
+    return [(label, display.text(value, unit)) for label, value, unit in figures if value is not None]
+
+
+def summary_tables(state: State, today: State | None) -> Iterator[Table]:
+    scores = _scores(state)
+    if not (state.retrofit and today):
+        rows: list[list[Cell]] = [
+            [labelled(s.label, s.unit), s.target, s.projected, s.penalty, share_of(s)] for s in scores.values()
+        ]
+        own = "This design" if state.complete else "Projected"
+        yield Table("Against the targets", ["", "Target", own, "Difference", "%"], rows, units_in_rows=True)
+        return
+    before, has_changed = _scores(today), bool(state.retrofit.work or state.retrofit.saving)
+    rows = []
+    for name in (name for name in ("hot_utility", "cold_utility", "utility_cost") if name in scores and name in before):
+        was, now = before[name].projected, scores[name]
+        change: list[Cell] = [now.projected, was - now.projected] if has_changed else [None, None]
+        rows.append([labelled(now.label, now.unit), was, *change, now.target])
+    yield Table("Energy", ["", "Today", "Proposal", "Saved", "Target"], rows, units_in_rows=True)
+    yield work_table(state.retrofit)
+
+
+def money_table(state: State) -> Table:
+    rows: list[list[Cell]] = [[label, getattr(state.retrofit, key)] for key, label in MONEY.items()]
+    return Table("The money", ["Quantity", "Figure"], rows, units_in_rows=True)

@@ -16,7 +16,7 @@ from henwright.plugins import installed_methods
 from problems import split_design
 
 DOCS = Path(__file__).parent.parent / "docs"
-SHARED_OPTIONS = ("--json", "--only", "--also", "--as-written", "--note", "--author")
+SHARED_OPTIONS = ("--json", "--only", "--also", "--as-written", "--standard-units", "--full", "--note", "--author")
 
 
 BLOCK = re.compile(r"^```(console|pycon|\w+ file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -264,7 +264,7 @@ def session_of(options: Options) -> Session:
     session = Session.open(
         options.session, author=getattr(options, "author", None), only=options.only, also=options.also
     )
-    given = (getattr(options, key, None) for key in ("session", "name"))
+    given = (str(getattr(options, key, "")) for key in ("session", "name"))
     use_display(options, session.problem, [*session._names(), *given])
     return session
 

@@ -14,7 +14,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import Points, composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
 
-FAR = 0.5
+FAR = 1.0
 """A utility is off the scale if it is beyond the process by more than this share of the process's range."""
 
 
@@ -93,7 +93,8 @@ def unit_plot(unit: Unit) -> Plot:
             share = first / (first - second)
             meeting = q0 + share * (q1 - q0), hot0 + share * (hot1 - hot0)
             lines.append(Line(f"They cross at {number(meeting[1])} °C", [meeting], "purple"))
-    title = f"{unit.name}: {number(unit.load)} kW" + (f", {number(unit.area)} m²" if unit.area else "")
+    area = unit.needed_area if unit.existing else unit.area
+    title = f"{unit.name}: {number(unit.load)} kW" + (f", {number(area)} m²" if area else "")
     return Plot("unit", title, "Heat passed, from the cold end (kW)", "Temperature (°C)", lines)
 
 

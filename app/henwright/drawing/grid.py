@@ -43,7 +43,7 @@ SHORT = 17
 NARROWEST, WIDEST = 72.0, 150.0
 """Of a column, as its captions ask."""
 ROOMY = 8
-BAND = "#c9ced6"
+BAND, GUIDE = "#c9ced6", "#dfe3e9"
 MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
@@ -141,7 +141,7 @@ class _Grid:
         return list(accumulate(steps, initial=TOP))
 
     def scene(self) -> Scene:
-        shapes: list[Shape] = [*map(self._band, self.spanning), *self._pinches()]
+        shapes: list[Shape] = [*self._guides(), *map(self._band, self.spanning), *self._pinches()]
         for name, track in zip(self.names, self.layout.trunks, strict=True):
             shapes += self._stream(name, track)
         shapes += [shape for name in self.layout.ends for shape in self._link(name)]
@@ -181,7 +181,7 @@ class _Grid:
         if way * (cut.shifted - level) <= tolerances.APPROACH:
             return edge
         beside = track.spots[0 if way > 0 else -1].column - way
-        return beside if beside != edge else edge + way * SHORT / self.pitch
+        return beside + way * SHORT / self.pitch
 
     def _pinches(self) -> Iterator[Shape]:
         process = {pinch.shifted: pinch for pinch in self.curves.pinches}
@@ -201,12 +201,22 @@ class _Grid:
                 yield Label(x, TOP - 41, self._degrees(pinch.hot), colour=HOT)
                 yield Label(x, self.bottom + 4, self._degrees(pinch.cold), colour=COLD)
 
-    def _stream(self, name: str, track: Track) -> Iterator[Shape]:
-        stream, y, edges = track.stream, self.y(track.row), [0, *self.layout.pinch_columns, self.layout.columns]
-        colour, about = HOT if stream.kind == "hot" else COLD, {"stream": stream.name}
+    def _reach(self, track: Track) -> tuple[float, float]:
+        edges = [0, *self.layout.pinch_columns, self.layout.columns]
         left = max(e for e in edges[: min(s.regions[0] for s in track.spots) + 1] if e < track.spots[0].column)
         right = min(e for e in edges[max(s.regions[1] for s in track.spots) + 1 :] if e > track.spots[-1].column)
-        start, end = self._end(track, left, 1), self._end(track, right, -1)
+        return self._end(track, left, 1), self._end(track, right, -1)
+
+    def _guides(self) -> Iterator[Shape]:
+        """Faint dots lead the eye from a name to a line that starts far from it."""
+        for track in self.layout.trunks:
+            y, end = self.y(track.row), self.x(self._reach(track)[0]) - 30
+            yield from [Stroke([(self.left, y), (end, y)], GUIDE, 1.5, (1.5, 5))] * (end > self.left + 100)
+
+    def _stream(self, name: str, track: Track) -> Iterator[Shape]:
+        stream, y = track.stream, self.y(track.row)
+        colour, about = HOT if stream.kind == "hot" else COLD, {"stream": stream.name}
+        start, end = self._reach(track)
         yield Label(self.left - 14, y, name, 12, "end", colour, True, about)
         yield from self._track(track, start, end)
         tip, back = (self.x(end), -10) if stream.kind == "hot" else (self.x(start), 10)

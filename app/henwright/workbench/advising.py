@@ -33,7 +33,7 @@ class Advising:
         self._display = display_of(session)
         self._lists: list[Advice] = []
         self._failure: Exception | None = None
-        self._work = advising(session, progress=self._publish, stop=self._should_stop)
+        self._work = advising(session, progress=self._publish, stop=self._should_stop, changes=False)
         threading.Thread(target=self._run, daemon=True).start()
 
     def _should_stop(self) -> bool:

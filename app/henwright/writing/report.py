@@ -17,6 +17,7 @@ from henwright.drawing.plots import drawn_plot, picture
 from henwright.drawing.scene import svg
 from henwright.sessions import Session
 from henwright.views.pages import drawn, page
+from henwright.views.plain import used_columns
 from henwright.views.problems import problem_tables
 from henwright.views.retrofit import areas_table, utilities_table
 from henwright.views.states import log_tables, sizes_table, units_table, unmatched_table
@@ -33,6 +34,8 @@ __all__ = ["Cover", "is_report", "report_of"]
 
 READABLE = 950, 700
 """The pixels of a grid that can be read on the first page."""
+ON_A4 = 1700, 1100
+"""A larger one is printed on A3."""
 MOST_ON_ONE_PAGE = 26
 """Rows of the summary, beside the grid."""
 
@@ -70,6 +73,7 @@ def _grid(own: Contents, state: State, heading: str) -> Section:
         return Section(heading, [f"There is no diagram: {error}."])
     is_small = scene.width <= READABLE[0] and scene.height <= READABLE[1]
     style = "" if is_small else "whole turned" if scene.width > scene.height else "whole"
+    style += " large" * (max(scene.width, scene.height) > ON_A4[0] or min(scene.width, scene.height) > ON_A4[1])
     return Section(heading, [drawn(svg(scene).encode())], style)
 
 
@@ -97,8 +101,9 @@ def _sections(own: Contents, grid: Section) -> Iterator[Section]:
         yield Section(heading, [*own.shown(block for block in blocks if isinstance(block, Table)), *images])
     yield Section("Analysis", [*own.shown(own.analysis()), *_pictures(own, "driving-force")])
     yield Section("Appendix: the problem", own.shown(problem_tables(state.problem)))
-    log: list[Block] = [own.provenance, *log_tables(own.session.log())]
-    yield Section("Appendix: the log", own.shown(log))
+    log, penalties = log_tables(own.session.log())
+    by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
+    yield Section("Appendix: the log", own.shown([log, own.provenance, by_step]))
 
 
 def _page(own: Contents) -> bytes:
@@ -122,6 +127,13 @@ def _page(own: Contents) -> bytes:
     ).encode()
 
 
+def _filled(table: Table) -> Table:
+    """Without its empty columns."""
+    used = used_columns(table)
+    rows = [list(row) for row in zip(*(cells for _, cells, _ in used), strict=True)]
+    return evolve(table, headings=[heading for heading, _, _ in used], rows=rows) if used else table
+
+
 def _workbook(own: Contents) -> bytes:
     """A long table has a sheet to itself, so that its headings can stay in view."""
     state, studies = own.state, own.studies()
@@ -135,11 +147,11 @@ def _workbook(own: Contents) -> bytes:
         "Retrofit": [*plant],
         "Options": [*own.options],
         "The plant today": own.plant_today(),
-        "Targets": [*own.targets()],
+        "Targets": [*map(_filled, own.targets())],
         **{name: [block for block in blocks if isinstance(block, Table)] for name, blocks in studies.items()},
-        "Analysis": [*own.analysis()],
-        "Problem": [streams],
-        "Utilities and costs": [*settings],
+        "Analysis": [*map(_filled, own.analysis())],
+        "Problem": [_filled(streams)],
+        "Utilities and costs": [*map(_filled, settings)],
         "Decisions": [log],
         "Penalties": [penalties],
     }

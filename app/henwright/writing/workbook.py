@@ -17,6 +17,7 @@ from henwright_core.basics.tables import Percent, Table
 LONGEST = 32_767
 """UTF-16 units in a cell. Longer text goes on in the cells after the end of its row."""
 POINTS, MOST_SERIES, A4 = "Curve points", 200, 9
+WIDEST = 60
 GOES_ON = " [goes on at the end of the row]"
 
 
@@ -25,6 +26,7 @@ class _Styles:
         self.title = book.add_format({"bold": True, "font_size": 12})
         heading = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "top"}
         self.headings = book.add_format(heading), book.add_format(heading | {"align": "right"})
+        self.wrapped = book.add_format({"text_wrap": True})
         self.percent = book.add_format({"num_format": "0.00%"})
         self.number = cache(lambda places: book.add_format({"num_format": _pattern(places)}))
 
@@ -75,7 +77,7 @@ def _write_sheet(sheet: Any, blocks: Sequence[Table | str], styles: _Styles) -> 
             row += 1
         row += isinstance(block, Table)
     for column, wide in widths.items():
-        sheet.set_column(column, column, min(60, wide + 2))
+        sheet.set_column(column, column, min(WIDEST, wide) + 2)
 
 
 def _write_plots(book: Any, charts: Any, points: Any, plots: Sequence[Plot], styles: _Styles) -> None:
@@ -141,7 +143,7 @@ def _write_table(sheet: Any, row: int, table: Table, styles: _Styles, widths: di
         spare = count(len(own))
         for column, cell in enumerate(own):
             if isinstance(cell, str):
-                _write_text(sheet, at, column, cell, spare)
+                _write_text(sheet, at, column, cell, spare, styles.wrapped if WIDEST < len(cell) < 1000 else None)
             elif isinstance(cell, Percent):
                 sheet.write_number(at, column, cell / 100, styles.percent)
             elif cell is not None:

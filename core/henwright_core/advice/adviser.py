@@ -207,7 +207,8 @@ class Adviser:
             cost = own.cost + abs(own.cost) * SLIVER_COSTS * own.slivers
             dearer = _short(own.cost) > _short(promised.cost)
             return dearer, excess, max(own.units, self.most_units), _short(cost), own.units, own.splits
-        return own.units > promised.units, excess, own.units, own.slivers, _short(own.area or own.ua), own.splits
+        size = (own.splits, _short(own.ua)) if own.area is None else (_short(own.area), own.splits)
+        return own.units > promised.units, excess, own.units, own.slivers, *size
 
     def _by_targets(self, judged: Judged) -> tuple[float, ...]:
         levels = [level(judged.analysis[name], self.now[name]) for name in self.ranked_by if name not in _ENERGY]

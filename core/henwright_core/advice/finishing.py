@@ -41,10 +41,15 @@ class Finisher:
             self.search.run(lambda: self.work >= limit)
 
     def trim(self, work: float, most_units: int | None) -> None:
-        """Seek less cost or area, with up to `most_units` in the whole network; by default, with no more."""
+        """Seek less cost or area, with up to `most_units` in the whole network; by default, with no more.
+
+        Where neither is known, seek fewer splits.
+        """
         if self.search and self.recovery:
             others = len(self.network.units) + self.recovery.placed
-            self.search.tidy(max(1, (most_units or 0) - others, len(self.search.best.units) * (not most_units)))
+            is_sized = most_units or not (plan := self.plan()) or plan.figures.area is not None
+            most = max(1, (most_units or 0) - others, len(self.search.best.units) * (not most_units))
+            self.search.tidy(most if is_sized else 0)
             limit = self.work + work
             self.search.run(lambda: self.work >= limit)
 

@@ -109,7 +109,7 @@ def path_text(path: Path) -> str:
     parts = []
     for item in path:
         if isinstance(item, Split):
-            parts.append(f"[{' | '.join(f'{number(b.fraction)}: {path_text(b.path)}' for b in item.split)}]")
+            parts.append(f"[{' | '.join(f'{b.fraction:.4g}: {path_text(b.path)}' for b in item.split)}]")
         else:
             parts.append(f"({number(item.unmatched)} kW)" if isinstance(item, Unmatched) else item)
     return " → ".join(parts) or "bypass"

@@ -19,8 +19,13 @@ def advising(
     seconds: float | None = None,
     progress: Callable[[Advice], object] | None = None,
     stop: Callable[[], bool] | None = None,
+    *,
+    changes: bool = True,
 ) -> Callable[[], Advice]:
-    """The work of `suggest` for the design as it is now, which can be done while other steps are taken."""
+    """The work of `suggest` for the design as it is now, which can be done while other steps are taken.
+
+    Without `changes`, a complete plant gets none.
+    """
     journal, node, state, analyser = session._journal, session._cursor.node, session.state, session._analyser
     tally, path = session._assessor.tally(node), session.path
 
@@ -32,7 +37,7 @@ def advising(
     def work() -> Advice:
         advice: Advice | None = None
         known = memory.carried(journal, node)
-        if state.retrofit is not None:
+        if state.retrofit is not None and changes:
             from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
 
             advice = advise_on_plant(state, path, by, seconds, stop) if suits(state) else None
@@ -40,7 +45,8 @@ def advising(
             advice, known = advise(
                 node.network, analyser, tally, known, path, by=by, seconds=seconds, progress=so_far, stop=stop
             )
-        memory.keep(journal, node, advice, known)
+        if changes or not state.complete:
+            memory.keep(journal, node, advice, known)
         return advice
 
     return work

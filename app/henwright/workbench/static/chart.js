@@ -3,7 +3,7 @@
 import { html, svg } from "./dom.js";
 
 export const SMALL = { width: 340, height: 240 };
-const [LEFT, RIGHT, TOP, BOTTOM] = [58, 16, 10, 36];
+const [LEFT, RIGHT, TOP, BOTTOM] = [58, 22, 10, 36];
 let clips = 0;
 
 // Round numbers about the range; or, if it is `kept`, within it.

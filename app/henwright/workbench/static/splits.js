@@ -13,7 +13,7 @@ export function setUpSplits(owner, outcome) {
   [session, report] = [owner, outcome];
   form.which.addEventListener("change", showFractions);
   form.fractions.addEventListener("input", () => {
-    form.partner.value = meant()?.name ?? "";
+    form.partner.value = "";
     preview();
   });
   form.partner.addEventListener("change", () => {
@@ -67,13 +67,16 @@ function typed() {
 // A fraction such as 0.8889 means the one that ticks a partner off, and leaves no sliver.
 function meant() {
   const [shares, decimals] = [typed(), form.fractions.value.match(/^\s*0?\.(\d{3,})/)?.[1].length];
-  if (shares?.length !== 2 || !decimals) return undefined;
-  return partners.find(({ fraction }) => Math.abs(fraction - shares[0]) <= 0.5 * 10 ** -decimals);
+  if (shares?.length !== 2 || !decimals) return shares;
+  const exact = partners
+    .flatMap(({ fraction }) => [fraction, 1 - fraction])
+    .find((fraction) => Math.abs(fraction - shares[0]) <= 0.5 * 10 ** -decimals);
+  return exact ? [exact, 1 - exact] : shares;
 }
 
 function given(action) {
   if (action === "split")
-    return { ...piece, ...(form.partner.value ? { tick_off: form.partner.value } : { fractions: typed() }) };
+    return { ...piece, ...(form.partner.value ? { tick_off: form.partner.value } : { fractions: meant() }) };
   return { stream: owner().name, which: Number(form.which.value), ...(action === "resplit" && { fractions: typed() }) };
 }
 

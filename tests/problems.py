@@ -25,6 +25,13 @@ WORKED = [
 ]
 STEAM = hw.Utility("steam", "hot", 400, 400, h=2, price=100)
 WATER = hw.Utility("water", "cold", -20, -10, h=1, price=10)
+KELVIN = """Stream\tTs (K)\tTt (K)\tCP (MW/K)\th (W/m2K)
+Reactor effluent\t750\t350\t0.045\t500
+Product\t550\t250\t0.04\t500
+Feed\t300\t900\t0.043\t500
+Recycle\t200\t550\t0.02\t500
+"""
+"""Figures from R. Smith, Chemical Process Design and Integration. At ΔTmin 50 K it needs 9.2 MW of heating."""
 COSTS = hw.Costs(hw.CostLaw(8000, 500, 0.8), annual_factor=0.3)
 
 
@@ -81,6 +88,14 @@ def split_design(path=None):
     session.match("H2/2", "C1", side="below")
     session.match("H1", "C1", side="below", load=20)
     session.match("H1", "water")
+    return session
+
+
+def crossed_design(path=None):
+    """With no heater or cooler, E1 must take H from 150 to 50 °C, and C from 60 to 110 °C. They cross at 70 °C."""
+    session = hw.Session.create(problem(("H", 150, 50, 1), ("C", 20, 70, 2)), path)
+    session.match("H", "C")
+    session.change(problem(("H", 150, 50, 1), ("C", 60, 110, 2)))
     return session
 
 

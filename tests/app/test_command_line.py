@@ -46,7 +46,7 @@ def test_targets_json_has_the_documented_shape(cli):
         ("targets example:shells --dtmin nan", "finite"),
         ("targts", "did you mean 'targets'?"),
         ("match s.hen H1", "required: COLD"),
-        ("match s.hen H1 C1 --load lots", "invalid float"),
+        ("match s.hen H1 C1 --load lots", "not a number in kW"),
         ("match s.hen H2 C1 --side below", "cross"),
         ("undo s.hen", "nothing to undo"),
         ("redo s.hen", "nothing to redo"),
@@ -68,7 +68,7 @@ def test_a_refusal_is_one_line_and_changes_nothing(cli, tmp_path, line, message)
 def test_users_text_stays_text_and_columns_line_up(cli, tmp_path):
     names = ["[bold]\x1b[31m", "Kühler 冷却"]
     hw.Session.create(problem((names[0], 90, 50, 1), (names[1], 20, 60, 2)), tmp_path / "s.hen")
-    out = cli(["match", "s.hen", *names, "--load", "10", "--note", "two\nlines"]).out + cli("log s.hen").out
+    out = cli(["match", "s.hen", *names, "--load", "10", "--note", "two\nlines", "--full"]).out + cli("log s.hen").out
     assert "\x1b" not in out
     assert r"[bold]\x1b[31m  hot" in out
     assert "Kühler 冷却     cold" in out
@@ -90,7 +90,7 @@ def test_plugins_lists_the_methods_with_their_versions(cli):
 def test_a_printed_example_is_a_problem_file(cli, tmp_path):
     assert "shells" in cli("examples").out
     (tmp_path / "mine.toml").write_text(cli("examples shells").out)
-    assert "7409.98" in cli("targets mine.toml").out
+    assert "7,410" in cli("targets mine.toml").out
 
 
 @pytest.mark.parametrize(

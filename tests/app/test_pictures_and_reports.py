@@ -88,10 +88,10 @@ def test_tables_and_plots_in_the_units_that_the_problem_was_written_in(cli, tmp_
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Heat (MW)", "Temperature (°F)")
     assert axes.lines[0].get_xydata()[-1].tolist() == approx([34.5, 320])
     hw.Session.create(plant, tmp_path / "s.hen")
-    out = " ".join(cli("match s.hen H1 C2 --as-written").out.split())
-    assert "E1 H1 C2 15 284 176 158 212 18 99479.7" in out
-    assert "Hot utility (MW) 2 0 2 2 0 0%" in out
-    assert "above the pinch 144807 99479.7" in out
+    out = " ".join(cli("match s.hen H1 C2 --full").out.split())
+    assert "E1 H1 C2 15 284 176 158 212 18 99,480" in out
+    assert "Hot utility (MW) 2 0 2 2 0 0.00%" in out
+    assert "above the pinch 144,807 99,480" in out
 
 
 def assert_nothing_overlaps(state):
@@ -222,7 +222,7 @@ def test_the_report_stands_alone_and_has_every_decision(cli, tmp_path):
     cli("demo s.hen")
     assert cli("report s.hen -o r.html").status == 0
     page = (tmp_path / "r.html").read_text("utf-8")
-    wanted = ["25140.4", "Undid step 1", "costs 7% more area", "940.373", "Grid diagram", hw.Session.open("s.hen").head]
+    wanted = ["25,140.4", "Undid step 1", "costs 7% more area", "940.4", "Grid diagram", hw.Session.open("s.hen").head]
     assert [text for text in wanted if text not in page] == []
     links = re.findall(r'(?:src|href)="([^"]*)"', page)
     assert len(links) == 5
@@ -248,7 +248,7 @@ def test_a_report_never_replaces_the_users_own_file(cli, tmp_path):
 
 def test_targets_and_working_show_in_a_notebook():
     plant = example("remaining-problem")
-    assert '<td class="n">22668.2</td>' in hw.targets(plant)._repr_html_()
+    assert '<td class="n">22,668.2</td>' in hw.targets(plant)._repr_html_()
     assert "Problem table" in hw.working(plant)["energy"][1]._repr_html_()
     assert "<svg" in hw.Session.create(plant).state._repr_html_()
 

@@ -58,5 +58,5 @@ def test_from_the_command_line(cli):
 
 def test_the_demo_shows_it(cli):
     ran = cli("demo kept.hen")
-    assert [figure for figure in ("6.99%", "0.434%", "26.19%", "25140.4") if figure not in ran.out] == []
+    assert [figure for figure in ("6.99%", "0.43%", "26.19%", "25,140.4") if figure not in ran.out] == []
     assert cli("status kept.hen --json").json["complete"]

@@ -216,6 +216,7 @@ def test_a_period_that_only_another_choice_of_bypass_serves():
         "units": [dict(zip(("name", "hot", "cold", "load"), unit, strict=True)) | {"area": 9} for unit in units],
         "paths": {"H": ["X", "Y", "W"], "A": ["X", "S"]},
     }
+    network["units"][2]["u"] = 1  # The heater has area to spare.
     plant = problem(*streams, utilities=[roomy, WATER], periods=[hw.Period("full", 10), lull])
     session = hw.Session.create(plant, network=network)
     assert session.rate(period="lull", hold=True).short == ["B"]

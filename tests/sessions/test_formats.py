@@ -50,3 +50,22 @@ def test_a_plant_taken_over_in_format_1_has_just_the_area_that_it_needs():
     today = session.status(session.compare("today").first)
     assert [unit.added_area for unit in today.network.units] == [0] * len(today.network.units)
     assert (today.retrofit.investment, today.retrofit.saving) == (0, 0)
+
+
+@pytest.mark.parametrize("name", ["problem-3.toml", "session-3.hen"])
+def test_format_3(name):
+    if name.endswith(".hen"):
+        session = hw.Session.open(FORMATS / name)
+        problem = session.problem
+        assert (session.log()[0].to_dict()["format"], session.state.complete) == (3, True)
+        assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
+    else:
+        problem = hw.load_problem(FORMATS / name)
+    (flue, hot, _), (fire, steam, _) = problem.streams, problem.utilities
+    assert (flue.soft, hot.zone, hot.start, hot.end, problem.cycle, problem.within_zones) == (True, "A", 1, 5, 8, True)
+    assert (fire.efficiency, fire.cost, steam.latent_heat) == (0.8, hw.CostLaw(5000, 100, 0.7), 2014)
+    assert (problem.in_period("low").stream("H").heat, problem.charges[0].cost, problem.costs.currency) == (
+        630,
+        1200,
+        "€",
+    )

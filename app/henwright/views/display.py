@@ -99,8 +99,10 @@ class Display:
         if unit == "kW":
             last = 10.0 ** -places(self.heat, 4) / POWER[self.measures.power]
             return min(12, max(0, round(-math.log10(last))))
+        if unit == "kWh":
+            return places(max(map(abs, shown), default=0), 4)
         if unit in _MONEY:
-            return 0 if max(map(abs, shown), default=0) >= 100 else 2
+            return 0 if max(map(abs, shown), default=0) >= 10 else 2
         if unit == "m²" and AREA[self.measures.area] < 1:
             return 0
         return _PLACES[unit] if unit in _PLACES else usual_places(shown)

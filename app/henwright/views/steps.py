@@ -6,7 +6,6 @@ from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Percent
-from henwright_core.basics.text import counted
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.regions import region_name
 from henwright_sessions.state import State
@@ -14,13 +13,14 @@ from henwright_sessions.state import State
 
 def unit_text(unit: Unit, display: Display) -> str:
     def side(name: str, inlet: float, outlet: float) -> str:
-        return f"{name} {display.bare(inlet, '°C')} → {display.text(outlet, '°C')}"
+        start = "at" if inlet == outlet else f"{display.bare(inlet, '°C')} →"
+        return f"{name} {start} {display.text(outlet, '°C')}"
 
     hot = side(unit.hot_branch or unit.hot, unit.hot_in, unit.hot_out)
     cold = side(unit.cold_branch or unit.cold, unit.cold_in, unit.cold_out)
     area = f", {display.text(unit.area, 'm²')}" if unit.area else ""
     if unit.installed_area and unit.needed_area:
-        area = f", needing {display.text(unit.needed_area, 'm²')} and having {display.bare(unit.installed_area, 'm²')}"
+        area = f", needing {display.text(unit.needed_area, 'm²')} and having {display.text(unit.installed_area, 'm²')}"
     return f"{hot}; {cold}; approach {display.text(unit.approach, 'K')}{area}."
 
 
@@ -56,8 +56,8 @@ def step_lines(state: State, display: Display) -> list[str]:
         lines.append(f"{name}: {unit_text(state.network.unit(name), display)}")
     lines.append(display.sentence(trade_text(state)))
     if retrofit := state.retrofit:
-        work = [item.text for item in retrofit.work]
-        done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"The work is {counted(len(work), 'item')}."
+        work = [item.text[0].lower() + item.text[1:] for item in retrofit.work]
+        done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"`status` lists the {len(work)} items of work."
         lines += map(display.sentence, [done * bool(work), " ".join([verdict_on(state), *retrofit.notes])])
     elif not state.trade and not failure(state):
         lines.append(penalties_text(state, display))

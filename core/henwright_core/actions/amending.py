@@ -107,6 +107,8 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
             yield from own or [f"{name}'s segments"]
     if old.within_zones != new.within_zones:
         yield f"to matches {'within zones only' if new.within_zones else 'across zones too'}"
+    if old.costs and new.costs and old.costs.currency != new.costs.currency:
+        yield "the currency"
     others = {"costs": "costs", "forbidden": "forbidden matches", "settings": "settings", "name": "name"}
     others |= {"cycle": "cycle", "periods": "periods"}
     others |= {"charges": "yearly charges", "written_in": "units"}

@@ -122,10 +122,11 @@ def _doubts(
             yield (
                 f"CHECK THE {'AREA AND U' if figure == 'u' else 'UA'} of {unit.name}: today's load needs "
                 f"{percent(100 * (times - 1))} more than is given, past the tolerance of {number(tolerance)}%. "
-                f"Taking its {figure.upper()} as {taken} {measure}, not {given}; its rating and added area rest on that"
+                f"Taking its {figure.upper()} as {taken} {measure}, not {given} {measure}; "
+                "its rating and added area rest on that"
                 if times > 1 + tolerance / 100
                 else f"{unit.name} could not do today's load at its {figure.upper()} of {given} {measure}, "
-                f"so taking {taken}"
+                f"so taking {taken} {measure}"
             )
     if "shells" in adjusted:
         shells = counted(surveyed.shells or 0, "1-2 shell")

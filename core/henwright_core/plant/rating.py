@@ -323,7 +323,7 @@ class _Run:
         if math.isinf(needed):
             return "no area in its shells would reach those temperatures"
         measure = "m²" if unit.area else "kW/K of UA"
-        return "it lacks the area, needing {} {measure} and having {}".format(
+        return "it lacks the area, needing {} {measure} and having {} {measure}".format(
             *distinct(needed, surface.area), measure=measure
         )
 

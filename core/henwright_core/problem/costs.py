@@ -56,7 +56,7 @@ class Costs:
     interest: float | None = None
     years: float | None = None
     retrofit: RetrofitCosts | None = None
-    currency: str | None = field(default=None, kw_only=True, metadata=checks.RARE)
+    currency: str | None = field(default=None, kw_only=True, eq=False, metadata=checks.RARE)
 
     def __attrs_post_init__(self) -> None:
         if self.currency is not None and not (isinstance(self.currency, str) and 0 < len(self.currency.strip()) <= 12):

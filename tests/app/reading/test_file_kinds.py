@@ -79,11 +79,11 @@ def test_the_template_once_filled_in_is_a_problem(cli, read, tmp_path):
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
     sheets["Streams"] += ROWS
     sheets["Utilities"] += [["steam", "hot", 250, 250, 5, None, 120]]
-    for row, value in zip(sheets["Settings"][2:], (9, 4000, 500, 0.8, 0.1, 5), strict=True):
+    for row, value in zip(sheets["Settings"][2:], (9, 4000, 500, 0.8, 0.1, 5, "€"), strict=True):
         row[1] = value
     problem = read(sheets, dtmin=None)
     assert_clean(problem)
-    assert (problem.dtmin, problem.utilities[0].price, read.said) == (9, 120, "")
+    assert (problem.dtmin, problem.utilities[0].price, problem.costs.currency, read.said) == (9, 120, "€", "")
     assert problem.costs == hw.Costs(hw.CostLaw(4000, 500, 0.8), interest=0.1, years=5)
 
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 import henwright as hw
+from clicking import at_step, button, open_design, paste, piece, place, score
 from manual import DOCS
 from problems import COSTS, STEAM, WATER, example, problem, split_design
 from served import Served
@@ -15,45 +16,10 @@ CELLS = (
 )
 
 
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def piece(page, stream, number=1):
-    return button(page, f"{stream}, unmatched piece {number}")
-
-
-def score(page, label):
-    return page.locator("#score tbody", has_text=label)
-
-
-def at_step(page, step):
-    expect(page.locator("#headline")).to_contain_text(f"Step {step}")
-
-
-def open_design(page, served, session):
-    page.goto(f"{served.url}#design/{session.path.name}")
-    at_step(page, session.state.step)
-
-
-def place(page, hot, cold, step):
-    hot.click()
-    cold.click()
-    button(page, "Place").click()
-    at_step(page, step)
-
-
-def paste(page, cell, text):
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    cell.click()
-    page.evaluate("text => navigator.clipboard.writeText(text)", text)
-    page.keyboard.press("ControlOrMeta+V")
-
-
 def test_the_published_session_by_clicking(page, served, cli):
     page.goto(served.url)
     button(page, "remaining-problem").click()
-    expect(page.locator("#targets")).to_contain_text("22668.2")
+    expect(page.locator("#targets")).to_contain_text("22,668.2")
     button(page, "Start a design").click()
     piece(page, "H1").click()
     piece(page, "C1").click()
@@ -67,7 +33,7 @@ def test_the_published_session_by_clicking(page, served, cli):
     page.keyboard.press("Control+Z")
     at_step(page, 2)
     place(page, piece(page, "H1"), piece(page, "C2"), 3)
-    expect(score(page, "Area")).to_contain_text("above 0.434%")
+    expect(score(page, "Area")).to_contain_text("above 0.43%")
     place(page, piece(page, "H2"), piece(page, "C1"), 4)
     place(page, button(page, "steam"), piece(page, "C1"), 5)
     place(page, piece(page, "H1"), piece(page, "C1"), 6)
@@ -75,7 +41,7 @@ def test_the_published_session_by_clicking(page, served, cli):
     for _ in range(2):
         expect(page.locator("#headline")).to_contain_text("The network is complete.")
         expect(score(page, "Area").locator("td")).to_have_text(
-            ["22668.2", "25140.4", "2472.21", "10.91%", "above 0.434%below 26.19%"]
+            ["22,668.2", "25,140.4", "2,472.2", "10.91%", "above 0.43%below 26.19%"]
         )
         page.reload()
     path = served.folder / "remaining-problem.hen"

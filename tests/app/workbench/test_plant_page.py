@@ -3,13 +3,10 @@
 from playwright.sync_api import expect
 
 import henwright as hw
+from clicking import button
 from henwright.reading import locate
 from plants import crude_rows, worn_plant
 from table_files import text
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
@@ -19,18 +16,18 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     page.goto(served.url)
     expect(button(page, "crude-train")).to_be_visible()
     page.locator("#upload").set_input_files(locate("example:crude-train"))
-    expect(page.locator("#targets")).to_contain_text("19800")
+    expect(page.locator("#targets")).to_contain_text("19,800")
     page.locator("#list-file").set_input_files(tmp_path / "list.csv")
     wrong = page.locator("#exchangers").get_by_label("Duty (kW), row 10")
     expect(wrong).to_have_attribute("aria-invalid", "true")
     expect(page.locator("td.fault")).to_contain_text("E-110 disagrees with Residue")
     expect(button(page, "Take over the plant")).to_be_disabled()
-    expect(page.locator("#not-taken")).to_contain_text("E-110 disagrees with Residue")
+    expect(page.get_by_text("E-110 disagrees with Residue")).to_have_count(1)
     button(page, "Show the list").click()
     expect(wrong).to_be_in_viewport()
     wrong.fill("8000")
     expect(page.locator("#not-taken")).to_be_hidden()
-    expect(page.locator("#taken-over")).to_contain_text("37700 kW of Furnace")
+    expect(page.locator("#taken-over")).to_contain_text("37,700 kW of Furnace")
     button(page, "Take over the plant").click()
     expect(page.locator("#timeline li")).to_have_count(2)
 
@@ -45,7 +42,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     button(page, "Diesel, before E-105").click()
     button(page, "Flashed crude, before E-109").click()
     button(page, "Insert").click()
-    expect(headline).to_contain_text("Inserted E17, 1540 kW")
+    expect(headline).to_contain_text("Inserted E17, 1,540 kW")
     assert headline.evaluate("own => own.scrollHeight <= own.clientHeight")
     button(page, "Unit E-107").first.click()
     button(page, "Flashed crude, after E-109").click()

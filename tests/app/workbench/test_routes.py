@@ -133,7 +133,7 @@ def test_a_match_that_works_only_from_the_inlets_is_found(served, start):
     # Below the pinch at 100/90 °C, H2 cannot finish C, which leaves at 90 °C; it can start it.
     session = start(problem(("H1", 150, 30, 2), ("H2", 70, 50, 1), ("C", 20, 90, 1), ("D", 90, 140, 3)))
     found = served.get("propose", file=session.path.name, arguments={"hot": "H2", "cold": "C"}, picked={})
-    assert found["text"].endswith("H2 70 → 50 °C; C 20 → 40 °C.")
+    assert "H2 70 → 50 °C; C 20 → 40 °C" in found["text"]
 
 
 def test_starting_afresh_keeps_the_changed_problem_and_a_failure_records_nothing(served, start):
@@ -158,8 +158,8 @@ def test_a_preview_records_nothing(served, start):
     session = start("remaining-problem")
     before, match = session.path.read_bytes(), {"hot": "H1", "cold": "C1", "side": "above", "hot_in": 140}
     found = served.get("preview", file=session.path.name, action="match", arguments=match)
-    assert line(found["score"], "Area")["cells"][1:] == ["22668.2", "23608.5", "940.373", "4.15%"]
-    assert [part["text"] for part in line(found["score"], "Area")["parts"]] == ["above 6.99%", "below 0%"]
+    assert line(found["score"], "Area")["cells"][1:] == ["22,668.2", "23,608.5", "940.4", "4.15%"]
+    assert [part["text"] for part in line(found["score"], "Area")["parts"]] == ["above 6.99%", "below 0.00%"]
     assert session.path.read_bytes() == before
 
 
@@ -167,7 +167,7 @@ def test_a_suggestion_says_what_it_adds_to_the_penalty(served, start):
     session = start("remaining-problem")
     session.match("H1", "C2", side="above")
     moves = served.get("suggest", file=session.path.name)["moves"]
-    below = next(move for move in moves if move["text"].startswith("H1 to C1, 7500"))
+    below = next(move for move in moves if move["text"].startswith("H1 to C1, 7,500"))
     # The published table goes from 22726.6 m² to 25140.4 m².
     assert below["penalties"][0] == {"text": "Hot utility +0 kW", "tone": ""}
     assert below["penalties"][1]["text"].startswith("Area +2413.")

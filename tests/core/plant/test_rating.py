@@ -237,7 +237,7 @@ def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
     assert (rating.plant.utilities["Furnace"], rating.today.utilities["Furnace"]) == approx((37700, 34700))
     assert rating.plant.utility_cost - rating.today.utility_cost == approx(870_000)
     plain, fouled = (" ".join(cli(f"rate s.hen {more}").out.split()) for more in ("", "--fouling E-110=5"))
-    assert ("Furnace 37700 34700" in plain, "Today's plant pays" in plain) == (True, True)
+    assert ("Furnace 37,700 34,700" in plain, "Today's plant pays" in plain) == (True, True)
     assert ["higher than the one behind the saving" in out for out in (plain, fouled)] == [False, True]
 
 

@@ -348,6 +348,6 @@ def test_the_log_and_the_report_show_it_as_one_line(cli, tmp_path):
             False,
         )
     assert [record["step"] for record in cli("log s.hen --json").json["records"]] == list(range(18))
-    assert "saves 870,000 a year" in (tmp_path / "r.html").read_text("utf-8")
+    assert "saves $870,000 a year" in (tmp_path / "r.html").read_text("utf-8")
     compared = cli("compare s.hen today --json").json
     assert (compared["first"], [own["saving"] for own in compared["retrofit"].values()]) == (16, [0, 870_000])

@@ -186,6 +186,8 @@ def _keeping(old: Problem, new: Problem, measures: Measures) -> Problem:
     own: dict[str, Any] = {
         key: getattr(old, key) for key in ("dtmin", "emat", "costs") if getattr(shown, key) == getattr(new, key)
     }
+    if own.get("costs") and new.costs:
+        own["costs"] = evolve(own["costs"], currency=new.costs.currency)
     return evolve(
         new,
         streams=[known[0].get(s.name, s) if rows.get(s.name) == _stream_rows(s) else s for s in new.streams],

@@ -31,7 +31,7 @@ def _targets_html(found: Targets) -> str:
 
 def _problem_html(problem: Problem) -> str:
 
-    return _html(problem_tables(problem), problem)
+    return _html(problem_tables(problem, Display.of(problem)), problem)
 
 
 def _state_html(state: State) -> str:

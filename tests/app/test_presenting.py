@@ -12,12 +12,14 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import henwright as hw
+from henwright.cli.quantities import FOULING, quantity, reminders
 from henwright.drawing.grid import BAND, grid_scene
 from henwright.drawing.scene import HOT, PURPLE, Disc, Label, Stroke
 from henwright.views.display import Display
 from henwright.views.plain import cell_text
 from henwright.workbench.editing.drafts import draft_of, problem_of
 from henwright.workbench.editing.grids import converted
+from henwright.workbench.editing.sources import pasted
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from plants import crude
 from problems import COSTS, KELVIN, STEAM, WATER, crossed_design, example, problem, split_design
@@ -203,3 +205,47 @@ def test_the_workbook_has_formats_frozen_headings_points_and_charts(tmp_path):
         assert "xl/charts/chart2.xml" in parts.namelist()
         assert b'state="frozen"' in parts.read(f"xl/worksheets/sheet{book.sheet_names.index('Network') + 1}.xml")
         assert b"#,##0.0" in parts.read("xl/styles.xml")
+
+
+def test_a_soft_stream_that_is_not_needed_is_drawn_bare_and_is_no_penalty(tmp_path):
+    flue = hw.Stream("flue", 200, 100, cp=1, soft=True)
+    session = hw.Session.create(
+        hw.Problem(dtmin=10, streams=[hw.Stream("H", 150, 50, cp=10), hw.Stream("C", 40, 120, cp=5), flue])
+    )
+    assert [pinch.total for pinch in session.state.cross_pinch] == [0]
+    assert [pinch.total for pinch in session.design(iterations=1).cross_pinch] == [0]
+    hw.report(session, tmp_path / "r.html")
+    assert "soft, and not needed" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_round_limit_is_offered_whole_in_any_units(cli, tmp_path):
+    size = POWER["MMBtu/h"]
+    plant = problem(("H", 300, 200, size), ("C", 20, 110, size / 10), written_in=Measures("F", "MMBtu/h"))
+    hw.Session.create(plant, tmp_path / "s.hen")
+    assert "The largest load that works is 9 MMBtu/h" in cli("match s.hen H C --load 50MMBtu/h").err
+    assert cli("match s.hen H C --load 9MMBtu/h").status == 0
+
+
+def test_what_is_pasted_with_no_units_is_in_the_pages():
+    units = {"temperature": "F", "power": "MMBtu/h", "area": "ft2"}
+    read = pasted("Stream\tTs\tTt\tCP\th\nH\t600\t250\t0.12\t60", "Streams", units)["draft"]
+    there = converted(read, Measures(**units))
+    assert there["Streams"][0][:6] == ["H", "600", "250", "0.12", "", "60"]
+    assert converted(converted(there, Measures("C", "MW")), Measures(**units))["Streams"] == there["Streams"]
+    there["Utilities"] = [["steam", "hot", "752-751"]]
+    assert problem_of(converted(there, Measures("K")))[0].utilities[0].supply == approx(400)
+
+
+@pytest.mark.parametrize("typed", ["0.002h-ft2-F/Btu", "0.000352m2K/W", "0.352"])
+def test_fouling_may_have_its_unit(typed):
+    assert quantity(FOULING)(typed) == approx(0.3522, rel=1e-3)
+
+
+@pytest.mark.parametrize("unit", ["°C", "K", "kW", "kW/K", "kW/m²K", "m²", FOULING])
+@settings(max_examples=25)
+@given(MEASURES)
+def test_the_unit_that_a_reminder_offers_can_be_typed(unit, measures):
+    display = Display(measures)
+    for said in reminders([quantity(unit)("2")], display):
+        meant = 2 / display.inward(1, "kW/m²K") if unit == FOULING else display.inward(2, unit)
+        assert quantity(unit)(said.rpartition(" ")[2]) == approx(meant)

@@ -122,3 +122,11 @@ def test_a_furnace_that_shares_an_interval_takes_its_share_of_the_area_away():
 def test_an_efficiency_that_cannot_be_is_refused(given, cause):
     with pytest.raises(hw.HenwrightError, match=cause):
         attrs.evolve(FURNACE, **given)
+
+
+def test_a_soft_cold_stream_beside_a_credit_for_steam():
+    # H raises steam down to 160 °C, and the air takes 270 kW that the water would have.
+    raised = hw.Utility("raised", "cold", 150, 150, price=-40)
+    streams = [hw.Stream("H", 220, 60, cp=10), hw.Stream("air", 10, 100, cp=3, soft=True)]
+    found = hw.targets(hw.Problem(dtmin=10, streams=streams, utilities=[STEAM, raised, WATER]), only=["energy"])
+    assert found["energy"].utilities == approx({"steam": 0, "raised": 600, "water": 730})

@@ -65,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status: int = options.run(options) or 0
             return status
     except StepRefused as error:
-        output.fail(display_of(options).sentence(str(error)))
+        output.fail(display_of(options).refusal(error))
     except HenwrightError as error:
         output.fail(str(error))
     except output.NotShown as error:

@@ -10,6 +10,7 @@ from henwright.reading.cells.unit_text import in_celsius, measure_of
 from henwright.views.display import Display
 
 _KINDS = {"°C": "temperature", "K": "temperature", "kW": "power", "kW/K": "cp", "kW/m²K": "h", "m²": "area"}
+FOULING = "m²K/kW"
 _TYPED = re.compile(r"\s*([-+]?(?:[1-9]\d{0,2}(?:,\d{3})+(?![\d,])|\d*)\.?\d*(?:[eE][-+]?\d+)?)\s*(.*)")
 
 
@@ -27,9 +28,13 @@ def _read(text: str, unit: str) -> float:
             bare = Bare(value)
             bare.unit = unit
             return bare
+        under, _, over = written.partition("/")
+        if unit == FOULING and (film := measure_of(f"{over}/{under}")) and film.kind == "h":
+            return value / film.size
         if (measure := measure_of(written)) and measure.kind == _KINDS.get(unit):
             return in_celsius(value, measure) if unit == "°C" else value * measure.size
     example = {"°C": "750K", "K": "18F", "kW": "8.6MW", "kW/K": "0.04MW/K", "kW/m²K": "500W/m2K", "m²": "900ft2"}
+    example[FOULING] = "0.002h-ft2-F/Btu"
     other = f" in {unit}, or one with its unit, such as {example[unit]}" if unit in example else ""
     raise argparse.ArgumentTypeError(f"{text!r} is not a number{other}")
 
@@ -88,6 +93,9 @@ def made_plain(value: object, found: list[Bare]) -> object:
 def reminders(typed: list[Bare], display: Display) -> Iterator[str]:
     """For a user who reads other units than a bare figure has."""
     for own in {own.unit: own for own in reversed(typed)}.values():
-        if (label := display.label(own.unit)) != own.unit and own.unit in _KINDS:
-            plain = label.replace("°", "").replace("²", "2").replace("·", "/")
+        label = "/".join(display.label("kW/m²K").split("/")[::-1]) if own.unit == FOULING else display.label(own.unit)
+        if label != own.unit and own.unit in (*_KINDS, FOULING):
+            plain = (
+                label.replace("°", "-" * (label[0] != "°" and "·°" not in label)).replace("²", "2").replace("·", "-")
+            )
             yield f"{own:.10g} is taken as {own.unit}; for {label}, write {own:.10g}{plain}"

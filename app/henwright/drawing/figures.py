@@ -1,6 +1,7 @@
 """matplotlib figures in henwright's style, and their files. Nothing here touches pyplot's global state."""
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +26,8 @@ LARGEST_SIDE = 12_000
 
 @cache
 def _style() -> dict[Any, Any]:
+    # A fallback font with no bold face is no fault.
+    logging.getLogger("matplotlib.font_manager").addFilter(lambda record: "font weight" not in record.getMessage())
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return {
         "font.family": ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed), "sans-serif"],

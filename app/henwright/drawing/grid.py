@@ -77,11 +77,12 @@ def _badge(x: float, y: float, kind: str) -> tuple[Disc, Label]:
 def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict[str, str]:
     """How a stretch of line is named to `insert` and `move`: by a unit or a split at one end of it."""
     ends = [(how, spot) for how, spot in (("after", upstream), ("before", downstream)) if spot]
-    for how, spot in sorted(ends, key=lambda end: end[1].kind != "unit")[:1]:
+    for how, spot in sorted(ends, key=lambda end: end[1].kind != "unit"):
         inside = [spot]
         for own in inside:
             inside += [further for branch in own.branches for further in branch.spots if further.kind != "join"]
-        anchor = next(own.unit for own in inside if own.unit)
+        if (anchor := next((own.unit for own in inside if own.unit), None)) is None:
+            continue  # It is what is left of a soft stream.
         other = {"next": ends[1][1].unit} if len(ends) == 2 and how == "after" and ends[1][1].unit else {}
         return {"on": track.stream.name, "how": how, "anchor": anchor, **other} | (
             {} if spot.unit else {"outside": "1"}
@@ -235,7 +236,7 @@ class _Grid:
             size = size if len(size) <= 10 else f"{line.share:.0%}"
             x = self.x(start) + 4 if hot else self.x(end) - 4
             for text, lift in (called, -9), (size, 9):
-                yield Label(x, y + lift, text, 8, "start" if hot else "end", GREY)
+                yield Label(x, y + lift, text, 9, "start" if hot else "end", GREY)
         for left, right in pairwise([None, *track.spots, None]):
             a, b = left.column if left else start, right.column if right else end
             if left and right and left.kind == "fork":
@@ -320,6 +321,8 @@ class _Grid:
         keys += [*((kind, kind) for kind in done), *[("unmarked: as it stands", None)] * bool(done)]
         keys += [("pinching: it limits what area can win", "pinching")] * bool(self.pinching)
         keys += [("(unmatched)", Stroke([], GREY, 2.2, (5, 4)))] * (not self.state.complete)
+        is_left = self.state.complete and any(spot.kind == "gap" for own in self.layout.trunks for spot in own.spots)
+        keys += [("(soft, and not needed)", Stroke([], GREY, 2.2, (5, 4)))] * is_left
         keys += [("* shifted", None)] * any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches())
         x, y = 12.0, self.bottom + 32
         for text, key in keys:

@@ -28,6 +28,8 @@ class Hints:
     columns: Mapping[str, str] = Factory(dict)
     curve_tolerance: float | None = None
     periods: bool = False
+    h_unit: str | None = None
+    """For a film coefficient that states none, where that is not what `units` imply."""
 
     def __attrs_post_init__(self) -> None:
         for key in "units", "sheets", "zones":

@@ -36,6 +36,7 @@ DIMENSIONS: dict[str, Dimension] = {
 _MONEY = MONEY, "/year", "a year"
 _PLACES = {"°C": 1, "K": 1, "m²": 1, "years": 2}
 _BRACKETED = re.compile(r" ?\(([^()]*)\)$")
+_COMPARES = re.compile(r"\b(?:under|over|only|not|but|than|cannot|Changed)\b")
 Block = TypeVar("Block", bound=Table | str)
 
 
@@ -52,6 +53,8 @@ class Display:
     heat: float = 1000.0
     names: tuple[str, ...] = ()
     exact: bool = False
+    limit: float | None = None
+    """In kW: a limit that a sentence gives to six digits, whole, so that it is rounded only once."""
 
     @classmethod
     def of(cls, problem: Problem, as_written: bool = True, names: Iterable[str | None] = ()) -> "Display":
@@ -132,16 +135,29 @@ class Display:
         return self._with_unit("+" * (signed and value > 0 and figure != "0") + figure, unit)
 
     def sentence(self, text: str) -> str:
-        """With its quantities as this shows them. Two that differ stay distinct, and a limit can be typed back in.
+        """With its quantities as this shows them. Two that it compares stay distinct, and a limit can be typed back in.
 
         >>> Display(Measures("K", "MW"), "€").sentence("From 226.85 °C, 8600 kW saves 134650.2 a year, for ¤1.5e+06")
         'From 500 K, 8.6 MW saves €134,650 a year, for €1,500,000'
         >>> Display().sentence("It is 9.99997 K, under 10 K. The largest load that works is 6666.66 kW")
         'It is 9.99997 K, under 10 K. The largest load that works is 6,666.66 kW'
         """
-        return rewritten(text, self.names, self._quantities)
+        return rewritten(text, self.names, lambda found: self._quantities(found, bool(_COMPARES.search(text))))
 
-    def _quantities(self, found: Sequence[Quantity]) -> list[str]:
+    def refusal(self, error: Exception) -> str:
+        return evolve(self, limit=getattr(error, "largest_load", None)).sentence(str(error))
+
+    def _limit(self, own: Quantity) -> str:
+        is_known = self.limit and own.limit < 0 and math.isclose(own.value, self.limit, rel_tol=2e-5)
+        value = (self.limit or 0.0) * (1 + 1e-12) if is_known else own.value
+        return in_full(self.value(value, own.unit), ROUND_FLOOR if own.limit < 0 else ROUND_CEILING)
+
+    def _told_apart(self, own: Quantity, others: Iterable[float]) -> str:
+        shown, alike = self.value(own.value, own.unit), [self.value(value, own.unit) for value in others]
+        decimals = next((n for n in range(13) if len({fixed(value, n) for value in alike}) == len(alike)), 13)
+        return trimmed(fixed(shown, max(decimals, self._places([shown], own.unit))))
+
+    def _quantities(self, found: Sequence[Quantity], compares: bool) -> list[str]:
         usual = [self.bare(own.value, own.unit) for own in found]
         meant: dict[tuple[str, str], set[float]] = {}
         for own, figure in zip(found, usual, strict=True):
@@ -149,10 +165,9 @@ class Display:
         texts = []
         for own, figure in zip(found, usual, strict=True):
             if own.limit:
-                figure = in_full(self.value(own.value, own.unit), ROUND_FLOOR if own.limit < 0 else ROUND_CEILING)
-            elif len(meant[own.unit, figure]) > 1 and own.unit not in _MONEY:
-                shown = self.value(own.value, own.unit)
-                figure = trimmed(fixed(shown, places(shown, max(6, len(f"{abs(own.value):.13g}") - 1))))
+                figure = self._limit(own)
+            elif compares and len(meant[own.unit, figure]) > 1 and own.unit not in _MONEY:
+                figure = self._told_apart(own, meant[own.unit, figure])
             start = "" if own.first is None else f"{self.bare(own.first, own.unit)} to "
             texts.append(start + self._with_unit("+" * own.signed + figure, own.unit))
         return texts
@@ -206,7 +221,7 @@ class Display:
         if isinstance(block, Table):
             return cast(Block, self.table(block))
         text = self._text_cell(cast(str, block))
-        return cast(Block, Verbatim(text) if isinstance(block, Verbatim) else text)
+        return cast(Block, type(block)(text) if isinstance(block, Verbatim) else text)
 
 
 def unit_in(text: Cell) -> str:

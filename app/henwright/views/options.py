@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from statistics import median
-from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from henwright.views.display import Display
 from henwright.views.figures.precision import fixed
-from henwright.views.plain import Verbatim
+from henwright.views.plain import Numbered, Verbatim
 from henwright.views.retrofit import MONEY, money, verdict
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
@@ -38,10 +37,6 @@ def _money(own: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
     return [getattr(own, key) for key in keys]
 
 
-def _wrapped(text: str, indent: int) -> list[str]:
-    return wrap(text, 100, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False)
-
-
 def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
     rows: list[list[Cell]] = [
         [rank, own.kind, own.heating, *_money(own)] for rank, own in enumerate(advice.candidates[:top], start=1)
@@ -59,9 +54,7 @@ def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str
         return
     yield suggestions_table(advice, top)
     shown = enumerate(advice.candidates[:top], start=1)
-    yield Verbatim.of(
-        line for rank, c in shown for line in (*_wrapped(f"{rank}. {c.text}. {c.reason}", 3), f"   {c.command}")
-    )
+    yield Numbered.of(line for rank, c in shown for line in (f"{rank}. {c.text}. {c.reason}", f"   {c.command}"))
 
 
 def options_table(options: Sequence["Option"]) -> Table:
@@ -88,7 +81,7 @@ def _stage_lines(option: "Option") -> Iterator[str]:
         figures = [f"saves {number(stage.heating_saved)} kW of heating"]
         figures += [f"{money(stage.saving)} a year"] if stage.saving is not None else []
         cost = "" if stage.investment is None else f", for {money(stage.investment)}"
-        yield from (*_wrapped(f"  {n}. {stage.text}", 5), f"     {' and '.join(figures)}{cost}")
+        yield from (f"  {n}. {stage.text}", f"     {' and '.join(figures)}{cost}")
 
 
 def points_of(options: Sequence["Option"]) -> list[tuple[str, float, float]]:
@@ -129,7 +122,7 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
 def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
     if not options:
         return
-    yield Verbatim.of(
+    yield Numbered.of(
         ["The order of work, with what each stage adds", *(line for own in options for line in _stage_lines(own))]
     )
     if len(points := points_of(options)) > 1:

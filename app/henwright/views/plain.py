@@ -1,5 +1,6 @@
 """Tables as plain text. There is no markup to escape, and control characters are shown, never sent."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -94,13 +95,24 @@ class Verbatim(str):
         return cls("\n".join(map(printable, lines)))
 
 
+class Numbered(Verbatim):
+    """The same, but each line that starts with a number is wrapped under its own text."""
+
+
+def _hanging(line: str, columns_wide: int) -> str:
+    start = re.match(r" *\d+\. ", line)
+    return paragraph(line, columns_wide, start.end()) if start else line
+
+
 def block_text(block: Table | str, columns_wide: int = 100) -> str:
     if isinstance(block, Table):
         return table_text(block, columns_wide)
+    if isinstance(block, Numbered):
+        return "\n".join(_hanging(line, columns_wide) for line in block.split("\n"))
     return block if isinstance(block, Verbatim) else paragraph(block, columns_wide)
 
 
-def paragraph(text: str, columns_wide: int = 100) -> str:
+def paragraph(text: str, columns_wide: int = 100, indent: int = 2) -> str:
     return textwrap.fill(
-        printable(text), columns_wide, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+        printable(text), columns_wide, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False
     )

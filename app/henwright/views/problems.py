@@ -2,8 +2,9 @@
 
 import math
 
-from attrs import asdict
+from attrs import asdict, evolve
 
+from henwright.views.display import Display
 from henwright.views.figures.precision import in_full
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed, number
@@ -14,7 +15,7 @@ from henwright_core.problem.problem import Problem
 _UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "h": "kW/m²K"}
 
 
-def problem_tables(problem: Problem) -> list[Table]:
+def problem_tables(problem: Problem, display: Display) -> list[Table]:
     rows: list[list[Cell]] = []
     for stream in problem.streams:
         for count, (t_in, t_out, duty, h) in enumerate(stream.profile):
@@ -96,7 +97,12 @@ def problem_tables(problem: Problem) -> list[Table]:
             "each cooler": costs.cooler,
             "added area": own.added,
         }
-        settings |= {f"Cost of {what}, A in m²": _law(law, "A") for what, law in laws.items() if law}
+        area, size = display.label("m²"), display.inward(1.0, "m²")
+        settings |= {
+            f"Cost of {what}, A in {area}": _law(evolve(law, b=law.b * size**law.c), "A")
+            for what, law in laws.items()
+            if law
+        }
         settings |= {"Cost of a move (¤)": own.move, "Cost of a split (¤)": own.split}
         settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
         settings |= {"Currency": costs.currency}

@@ -78,14 +78,18 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
         "areas are at each unit's own U and shells."
     ] * (state._node.network.today is not None and any(unit.area for unit in units))
-    flows = [
+    return Table("Units", headings, rows, [*splits, *areas, *flow_notes(state)])
+
+
+def flow_notes(state: State) -> list[str]:
+    """The steam and the fuel."""
+    return [
         f"{u.name}: {number(load)} kW"
         + (f", or {number(3.6 * load / u.latent_heat)} t/h" if u.latent_heat else "")
         + (f", from {number(load / u.efficiency)} kW of fuel." if u.efficiency else ".")
         for u in state.problem.utilities
         if (u.latent_heat or u.efficiency) and (load := state._node.network.drawn.get(u.name))
     ]
-    return Table("Units", headings, rows, [*splits, *areas, *flows])
 
 
 def sizes_table(state: State) -> Table:

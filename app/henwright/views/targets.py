@@ -111,7 +111,7 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         if not isinstance(blocks := shown[method.name], Unavailable):
             tables += [block for block in blocks if isinstance(block, Table)]
         elif not method.per_unit or blocks is not results[method.name]:
-            tables.append(Table(f"No {method.name} target: {blocks.unavailable}.", [], []))
+            tables.append(Table(f"No {method.name} target: {blocks.unavailable}.".replace("?.", "?"), [], []))
     return tables
 
 

@@ -30,7 +30,7 @@ class Advising:
         self.session, self.node, self._now = session, session._cursor.node, session.state.analysis
         self.stopping, self._lock, self._closing = threading.Event(), lock, closing
         self._changed, self._found = threading.Condition(), dict[str, Any]()
-        self._display = display_of(session)
+        self._display, self._is_pinched = display_of(session), len(session._curves.regions) > 1
         self._lists: list[Advice] = []
         self._failure: Exception | None = None
         self._work = advising(session, progress=self._publish, stop=self._should_stop, changes=False)
@@ -51,7 +51,7 @@ class Advising:
                 self._changed.notify_all()
 
     def _publish(self, advice: Advice, running: bool = True) -> None:
-        found = suggestions(advice, self._now, self._display)
+        found = suggestions(advice, self._now, self._display, self._is_pinched)
         with self._changed:
             self._lists.append(advice)
             self._found = found | {"version": len(self._lists), "running": running}
@@ -78,7 +78,7 @@ class Advising:
             return dict(self._found)
 
 
-def suggestions(advice: Advice, now: Analysis, display: Display) -> dict[str, Any]:
+def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: bool) -> dict[str, Any]:
     measure = measure_of(advice)
 
     def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
@@ -103,6 +103,7 @@ def suggestions(advice: Advice, now: Analysis, display: Display) -> dict[str, An
     def text_of(candidate: Candidate) -> str:
         region, load = candidate.arguments.get("region"), candidate.load
         where = f"region {region}" if region else candidate.arguments.get("side")
+        where = where if is_pinched else {"above": "from the cold end", "below": "from the hot end"}.get(where or "")
         return ", ".join(filter(None, (move_text(candidate), display.text(load, "kW") if load else "", where)))
 
     moves = [

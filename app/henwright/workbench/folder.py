@@ -79,5 +79,5 @@ def in_own_units(session: Session) -> Iterator[None]:
     try:
         yield
     except HenwrightError as error:
-        error.args = (display_of(session).sentence(str(error)),)
+        error.args = (display_of(session).refusal(error),)
         raise

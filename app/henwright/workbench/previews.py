@@ -10,7 +10,7 @@ from henwright.sessions import Session
 from henwright.views.display import Display
 from henwright.views.plain import printable
 from henwright.workbench import shapes
-from henwright.workbench.wording import said
+from henwright.workbench.wording import for_the_page, said
 from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.splitting import SplitRequest, resolve_split
@@ -29,7 +29,11 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         state = getattr(session._trial(), action)(**arguments)
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
-        return {"refused": said(str(error), display), "largest": largest, "offered": largest and at_most(largest)}
+        return {
+            "refused": printable(for_the_page(display.refusal(error))),
+            "largest": largest,
+            "offered": largest and at_most(largest),
+        }
     event, text = state._node.event, said(f"{state.summary}.", display)
     name = getattr(event, "name", arguments.get("unit"))
     own = shapes.unit_text(state.network.unit(name), display) if name in state._node.network.units else ""

@@ -93,7 +93,7 @@ class Bench:
             "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
         }
 
-    def read(self, name: str, example: bool = False, upload: str | None = None) -> Json:
+    def read(self, name: str, example: bool = False, upload: str | None = None, units: Json | None = None) -> Json:
         """A session's name, or a problem as a draft. An `upload` is base64."""
         if upload is None:
             path = locate(f"example:{name}") if example else self._folder.path(name)
@@ -104,7 +104,7 @@ class Bench:
             return found
         data = base64.b64decode(upload)
         if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):
-            return sources.opened(data, name)
+            return sources.opened(data, name, units)
         storage.create(path := self._folder.new_session_path(Path(name).stem), data)
         try:
             Session.open(path)
@@ -113,8 +113,8 @@ class Bench:
             raise HenwrightError(str(error).replace(str(path), name)) from None
         return {"file": path.name}
 
-    def paste(self, text: str, grid: str) -> Json:
-        return sources.pasted(text, grid)
+    def paste(self, text: str, grid: str, units: Json | None = None) -> Json:
+        return sources.pasted(text, grid, units)
 
     def mend(self, source: Json) -> Json:
         return sources.mended(source)

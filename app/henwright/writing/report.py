@@ -1,6 +1,7 @@
 """A session's report, as one HTML file or as a workbook."""
 
 import base64
+import math
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,9 +21,9 @@ from henwright.views.pages import drawn, page
 from henwright.views.plain import used_columns
 from henwright.views.problems import problem_tables
 from henwright.views.retrofit import areas_table, utilities_table
-from henwright.views.states import log_tables, sizes_table, units_table, unmatched_table
+from henwright.views.states import flow_notes, log_tables, sizes_table, units_table, unmatched_table
 from henwright.writing.contents import MARK, Block, Contents, Cover
-from henwright.writing.summary import key_figures, money_table, proposal, summary_tables, warnings_of
+from henwright.writing.summary import key_figures, money_table, proposal, splits_in_words, summary_tables, warnings_of
 from henwright.writing.workbook import workbook_of
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
@@ -88,11 +89,11 @@ def _sections(own: Contents, grid: Section) -> Iterator[Section]:
     duties = evolve(
         units, title="Duties and temperatures", headings=units.headings[:9], rows=[row[:9] for row in units.rows]
     )
-    duties = evolve(duties, notes=[note for note in units.notes if not note.startswith("Area here")])
+    duties = evolve(duties, notes=[*splits_in_words(state), *flow_notes(state)])
     used = [utilities_table(state.retrofit)] if state.retrofit and state.retrofit.work else []
     yield Section("Exchanger list", own.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
     if own.options:
-        yield Section("Options", [*own.shown(own.options), *_pictures(own, "options")])
+        yield Section("What else could be done", [*own.shown(own.options), *_pictures(own, "options")])
     yield Section("The plant today", own.shown(own.plant_today()))
     yield Section("Targets", [*own.shown(own.targets()), *_pictures(own, "balanced", "cost")])
     for heading, blocks in own.studies().items():
@@ -100,7 +101,7 @@ def _sections(own: Contents, grid: Section) -> Iterator[Section]:
         images = [_image(plot.title, drawn_plot(plot, state.problem.name, own.display)) for plot in plots]
         yield Section(heading, [*own.shown(block for block in blocks if isinstance(block, Table)), *images])
     yield Section("Analysis", [*own.shown(own.analysis()), *_pictures(own, "driving-force")])
-    yield Section("Appendix: the problem", own.shown(problem_tables(state.problem)))
+    yield Section("Appendix: the problem", own.shown(problem_tables(state.problem, own.display)))
     log, penalties = log_tables(own.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
     yield Section("Appendix: the log", own.shown([log, own.provenance, by_step]))
@@ -137,7 +138,7 @@ def _filled(table: Table) -> Table:
 def _workbook(own: Contents) -> bytes:
     """A long table has a sheet to itself, so that its headings can stay in view."""
     state, studies = own.state, own.studies()
-    (streams, *settings), (log, penalties) = problem_tables(state.problem), log_tables(own.session.log())
+    (streams, *settings), (log, penalties) = problem_tables(state.problem, own.display), log_tables(own.session.log())
     plant = [money_table(state), utilities_table(state.retrofit), areas_table(state)] if state.retrofit else []
     sheets: dict[str, list[Block]] = {
         "Summary": [*warnings_of(state), proposal(state), "", *summary_tables(state, own.today), own.provenance],
@@ -157,10 +158,14 @@ def _workbook(own: Contents) -> bytes:
     }
     sheets = {name: kept for name, blocks in sheets.items() if (kept := own.shown(blocks))}
     sheets["Summary"][:0] = [Table(own.title, [], [], [", ".join(own.byline)])]
-    plots = [composite_plot(own.curves), grand_plot(own.curves)]
+    plots = [composite_plot(own.curves), grand_plot(own.curves, whole=True)]
     plots += [block for blocks in studies.values() for block in blocks if isinstance(block, Plot) and not block.rows]
     about = {"title": own.title, "author": own.cover.author or "", "comments": MARK}
-    return workbook_of(sheets, about, [shown(plot, own.display) for plot in plots])
+    top, highest = (
+        max(y for line in plot.lines for _, y in line.points) for plot in (grand_plot(own.curves), plots[1])
+    )
+    tops = {"grand": math.ceil(own.display.value(top, "°C") / 50) * 50.0} if top < highest else {}
+    return workbook_of(sheets, about, [shown(plot, own.display) for plot in plots], tops)
 
 
 def is_report(path: Path) -> bool:

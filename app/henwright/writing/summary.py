@@ -9,7 +9,7 @@ from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
-from henwright_core.network.paths import splits_in
+from henwright_core.network.paths import Path, Split, Unmatched, splits_in
 from henwright_sessions.state import State
 
 
@@ -35,6 +35,23 @@ def proposal(state: State) -> str:
     recovered = sum(unit.load for unit in state.network.units if unit.kind == "exchanger")
     built = listed(parts + [counted(splits, "stream split")] * bool(splits))
     return f"The network has {built}{'' if state.complete else ' so far'}, and recovers {number(recovered)} kW."
+
+
+def splits_in_words(state: State) -> Iterator[str]:
+    def course(path: Path) -> str:
+        return ", then ".join(step(item) for item in path if not isinstance(item, Unmatched))
+
+    def step(item: str | Split) -> str:
+        if isinstance(item, str):
+            return item
+        branches = (
+            f"{100 * own.fraction:.3g}% " + (f"through {units}" if (units := course(own.path)) else "with no unit")
+            for own in item.split
+        )
+        return f"a split ({'; '.join(branches)})"
+
+    for name, path in state.network.paths.items():
+        yield from [f"{name} passes {course(path)}."] * any(splits_in(path))
 
 
 def key_figures(state: State, display: Display) -> list[tuple[str, str]]:

@@ -17,7 +17,7 @@ from henwright_core.basics.tables import Percent, Table
 LONGEST = 32_767
 """UTF-16 units in a cell. Longer text goes on in the cells after the end of its row."""
 POINTS, MOST_SERIES, A4 = "Curve points", 200, 9
-WIDEST = 60
+WIDEST, LINE = 60, 15
 GOES_ON = " [goes on at the end of the row]"
 
 
@@ -36,9 +36,15 @@ def _pattern(places: int) -> str:
 
 
 def workbook_of(
-    sheets: Mapping[str, Sequence[Table | str]], about: Mapping[str, str] | None = None, plots: Sequence[Plot] = ()
+    sheets: Mapping[str, Sequence[Table | str]],
+    about: Mapping[str, str] | None = None,
+    plots: Sequence[Plot] = (),
+    tops: Mapping[str, float] | None = None,
 ) -> bytes:
-    """`about` goes in the file's properties. The plots become charts on the second sheet, of points on the last."""
+    """`about` goes in the file's properties. The plots become charts on the second sheet, of points on the last.
+
+    `tops` has the highest y to show, for any plot by its name.
+    """
     buffer = io.BytesIO()
     book = xlsxwriter.Workbook(buffer, {"in_memory": True})
     book.set_properties({key: printable(text)[:250] for key, text in (about or {}).items()})
@@ -47,7 +53,7 @@ def workbook_of(
         _write_sheet(_sheet(book, name), blocks, styles)
         charts = charts or (_sheet(book, "Curves") if plots else None)
     if charts:
-        _write_plots(book, charts, _sheet(book, POINTS), plots, styles)
+        _write_plots(book, charts, _sheet(book, POINTS), plots, tops or {}, styles)
     book.close()
     return buffer.getvalue()
 
@@ -80,8 +86,11 @@ def _write_sheet(sheet: Any, blocks: Sequence[Table | str], styles: _Styles) -> 
         sheet.set_column(column, column, min(WIDEST, wide) + 2)
 
 
-def _write_plots(book: Any, charts: Any, points: Any, plots: Sequence[Plot], styles: _Styles) -> None:
+def _write_plots(
+    book: Any, charts: Any, points: Any, plots: Sequence[Plot], tops: Mapping[str, float], styles: _Styles
+) -> None:
     points.freeze_panes(3, 0)
+    points.set_row(2, 2 * LINE)
     column = 0
     for n, plot in enumerate(plots):
         chart, lines = (
@@ -115,7 +124,7 @@ def _write_plots(book: Any, charts: Any, points: Any, plots: Sequence[Plot], sty
         for setter, at, which in (chart.set_x_axis, first, 0), (chart.set_y_axis, first + 1, 1):
             is_large = max(abs(point[which]) for line in lines for point in line.points) >= 20
             own = {"num_format": "#,##0" if is_large else "General", "label_position": "low"}
-            setter({"name": [POINTS, 2, at], **axis, **own})
+            setter({"name": [POINTS, 2, at], **axis, **own, "max": tops.get(plot.name) if which else None})
         chart.set_title({"name": [POINTS, 0, first], "name_font": {"size": 12}})
         chart.set_legend({"position": "bottom"})
         chart.set_size({"width": 620, "height": 420})
@@ -139,8 +148,14 @@ def _write_table(sheet: Any, row: int, table: Table, styles: _Styles, widths: di
         cells = [own[column] for own in table.rows if column < len(own)]
         _write_text(sheet, row + 1, column, heading, spare, styles.headings[any(isinstance(c, float) for c in cells)])
         widths[column] = max(widths.get(column, 11), min(18, width(heading)))
+    # Not every spreadsheet makes room for wrapped text by itself.
+    sheet.set_row(row + 1, LINE * (1 + any(width(heading) > 18 for heading in table.headings)))
     for at, own in enumerate(table.rows, start=row + 2):
         spare = count(len(own))
+        if longest := max(
+            (len(cell) for cell in own if isinstance(cell, str) and WIDEST < len(cell) < 1000), default=0
+        ):
+            sheet.set_row(at, LINE * (1 + longest // (WIDEST - 4)))
         for column, cell in enumerate(own):
             if isinstance(cell, str):
                 _write_text(sheet, at, column, cell, spare, styles.wrapped if WIDEST < len(cell) < 1000 else None)

@@ -1,6 +1,7 @@
 """Where an energy penalty comes from: the heat that crosses each pinch, unit by unit."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from attrs import frozen
 
@@ -77,6 +78,10 @@ def _at(network: Network, curves: Curves, left: Curves | None, cut: Cut) -> Cros
         sign = 1 if stream.kind == "hot" else -1
         heat = sum(heat_above(piece.profile, cut, problem.shift(stream)) for piece in pieces_of(network, stream))
         unmatched += sign * heat
+        if stream.soft:  # What the target leaves of it is no penalty.
+            unmatched -= sign * heat_above(stream.profile, cut, problem.shift(stream))
+            if used := curves.problem.by_name.get(stream.name):
+                unmatched += sign * heat_above(cast(Stream, used).profile, cut, problem.shift(stream))
         if lost := tidy(sign * (unexplained[stream.name] - heat)):
             mixing[stream.name] = lost
     forbidden = tidy(curves.hot - curves.cascade.hot)

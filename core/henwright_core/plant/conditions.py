@@ -115,7 +115,7 @@ def surface_at(network: Network, unit: Unit, conditions: Conditions) -> Surface 
     if unit.u is None or not area:
         if unit.kind != "exchanger":
             return None
-        raise HenwrightError(f"{name} has no area to be rated at: {unit.why_no_area()}")
+        raise HenwrightError(f"there is no area to rate {name} at, for {unit.why_no_area()}")
     fouling = checks.finite(conditions.fouling.get(name, 0.0), f"the fouling of {name}", HenwrightError)
     if fouling <= -1 / unit.u:
         raise HenwrightError(

@@ -68,7 +68,7 @@ def curve(
 ) -> list[list[Point]]:
     """Its °C and kW from supply to target, phase by phase: on the safe side of the real curve, and `within` K of it."""
     own, flow = _Fluid(fluid, pressure), checks.positive(flow, "flow")
-    dome = own.dome() if SATURATED in ends or own.boiling(0) else None
+    dome = own.dome() if SATURATED in ends or (own.boiling(0) and own.boiling(1)) else None
     supply, target = (
         dome[0][0] if dome and end == SATURATED else checks.temperature(end, key)
         for key, end in zip(("supply", "target"), ends, strict=True)

@@ -17,7 +17,7 @@ from henwright_core.basics.measures import Measures
 from henwright_core.basics.text import listed, number, unknown
 from henwright_core.problem.costs import Charge, CostLaw, Costs
 from henwright_core.problem.periods import Period
-from henwright_core.problem.streams import AssumedUtility, Stream, Utility
+from henwright_core.problem.streams import AssumedUtility, Stream, Utility, Vent
 
 _UNUSUAL = attrgetter("follows", "soft", "start")
 HOURS = 8784
@@ -286,7 +286,7 @@ class Problem:
             if cold.price is None or cold.price >= 0 or cold.max_load is not None:
                 continue
             for hot in self.utilities:
-                if hot.kind == "cold" or hot.price is None or hot.max_load is not None:
+                if hot.kind == "cold" or hot.price is None or hot.max_load is not None or isinstance(hot, Vent):
                     continue
                 if (
                     hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)

@@ -30,7 +30,8 @@ class Surplus:
         """Each patch's heat under each level."""
         self.flows: Floats = np.array([-1.0 if patch.gives else 1.0 for patch in patches]) @ below
         self.heat: Floats = below.sum(axis=0)
-        self.noise = LENIENT * float(self.heat[-1])
+        # What rounding has left out of the balance stays as it is, while the heat that is left grows less.
+        self.noise = LENIENT * float(self.heat[-1]) + min(abs(float(self.flows[-1])), 1e-6 * float(self.heat[-1]))
 
     @property
     def holds(self) -> bool:

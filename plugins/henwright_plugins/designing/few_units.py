@@ -10,6 +10,7 @@ from henwright_core.actions.importing import listing_from, listing_of, network_f
 from henwright_core.analysis.designer import Budget
 from henwright_core.analysis.limits import NO_LIMITS, Limits
 from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.network import Network
 from henwright_core.pinch.utility_mix import weights
@@ -23,6 +24,8 @@ TRIES = 10
 ROUND = 25
 """So many iterations allow one round of annealing."""
 IDLE_ROUNDS = 4
+GRACE = 2.0
+"""Once it is stopped, a first design has so many more seconds to end in."""
 
 
 def design(problem: Problem, budget: Budget) -> dict[str, Any]:
@@ -58,8 +61,19 @@ def _difference(free: Network, limited: Network) -> str:
 
 
 def recovered(problem: Problem, budget: Budget, limits: Limits) -> dict[str, Any]:
-    recovery = Recovery(problem, limits, budget.seed, lambda: budget.report("Making a design"))
+    stopped_at: list[float] = []
+
+    def pause() -> None:
+        budget.report("Making a design")
+        stopped_at.extend([budget.clock()] if not stopped_at and budget.stop and budget.stop() else [])
+        if stopped_at and budget.clock() > stopped_at[0] + GRACE:
+            raise StepRefused("it was stopped before it had any network, so nothing was changed")
+
+    recovery = Recovery(problem, limits, budget.seed, pause)
+    if budget.seconds is not None and budget.clock() > budget.seconds + GRACE:
+        budget.notes.append("The first design took longer than the time given, so it was not improved.")
     if search := recovery.search:
+        search.builder.pause = bool
         with interruptible(budget):
             _run(search, part_of(budget, 0.1), "Searching for fewer units")
             if search.is_far_off and not search.best_merit.breaches:

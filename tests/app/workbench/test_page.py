@@ -80,7 +80,7 @@ def test_paste_a_table_mend_it_and_design_with_a_split(page, served):
     place(page, piece(page, "H2/2"), piece(page, "C1"), 6)
     place(page, piece(page, "H1"), piece(page, "C1"), 7)
     place(page, piece(page, "H1"), cooling, 8)
-    expect(score(page, "Hot utility").locator("td")).to_have_text(["107.5", "107.5", "0", "0%"])
+    expect(score(page, "Hot utility").locator("td")).to_have_text(["107.5", "107.5", "0.0", "0.00%"])
     session = hw.Session.open(served.folder / "my-plant.hen")
     assert (session.state.complete, session.audit().ok) == (True, True)
     assert [unit.load for unit in session.state.network.units] == approx([120, 17.5, 90, 135, 105, 20, 40])
@@ -92,13 +92,13 @@ def test_bare_cells_go_where_they_are_pasted_and_the_curves_follow_the_slider(pa
     heating, curve = page.locator("#targets tr", has_text="Hot utility"), page.locator("#composite polyline.cold")
     expect(page.locator("#cost-text")).to_contain_text("Least")
     drawn = []
-    for dtmin, hot in ("5", "2075"), ("20", "2900"):
+    for dtmin, hot in ("5", "2,075"), ("20", "2,900"):
         page.locator("#dtmin").fill(dtmin)
         expect(heating).to_contain_text(hot)
         drawn.append(curve.get_attribute("points"))
     assert drawn[0] != drawn[1]
     paste(page, page.get_by_label("Name, row 5"), "A\t500\t490\t1\t\t1\nB\t500\t480\t2\t\t1\n")
-    expect(heating).to_contain_text("2850")
+    expect(heating).to_contain_text("2,850")
 
 
 def test_no_table_is_lost_to_a_paste_or_an_example(page, served):
@@ -207,7 +207,7 @@ def test_scrub_branch_and_compare(page, served, start):
     place(page, piece(page, "H1"), piece(page, "C2"), 3)
     page.get_by_role("link", name="Compare").click()
     expect(page.locator("#compare .picture svg")).to_have_count(2)
-    expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("23608.5")
+    expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("23,608.5")
     page.get_by_role("link", name="Design").click()
     page.locator("#branch").select_option("main")
     at_step(page, 4)
@@ -288,7 +288,7 @@ def test_it_opens_the_file_given_and_scores_third_party_methods(page, tmp_path):
     session = hw.Session.create(hw.load_problem("example:remaining-problem"), tmp_path / "my plant #1.hen")
     with Served(session.path, PYTHONPATH=str(about.parent)) as server:
         page.goto(server.url)
-        expect(score(page, "CO₂")).to_contain_text("3680")  # 2000 kW × 0.23 kg/kWh × 8000 h.
+        expect(score(page, "CO₂")).to_contain_text("3,680")  # 2000 kW × 0.23 kg/kWh × 8000 h.
     expect(page.locator("#message")).to_contain_text("The server has stopped")
 
 

@@ -170,7 +170,7 @@ def test_a_suggestion_says_what_it_adds_to_the_penalty(served, start):
     below = next(move for move in moves if move["text"].startswith("H1 to C1, 7,500"))
     # The published table goes from 22726.6 m² to 25140.4 m².
     assert below["penalties"][0] == {"text": "Hot utility +0 kW", "tone": ""}
-    assert below["penalties"][1]["text"].startswith("Area +2413.")
+    assert below["penalties"][1]["text"].startswith("Area +2,413.")
 
 
 def test_a_proposal_starts_from_the_largest_load_that_holds(served, start):

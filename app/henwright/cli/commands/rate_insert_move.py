@@ -16,7 +16,7 @@ from henwright.cli.options import (
     show_state,
     warn,
 )
-from henwright.cli.quantities import quantity
+from henwright.cli.quantities import FOULING, quantity
 from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks
 from henwright_core.basics.errors import HenwrightError
@@ -141,7 +141,7 @@ def add_commands(commands: Commands) -> None:
     for key, (shape, meaning) in _WHAT_IF.items():
         parser.add_argument(
             f"--{key}",
-            type=named({"supply": "°C", "area": "m²"}.get(key, "")),
+            type=named({"supply": "°C", "area": "m²", "fouling": FOULING}.get(key, "")),
             action="append",
             default=[],
             metavar=shape,

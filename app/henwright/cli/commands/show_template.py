@@ -10,6 +10,7 @@ from henwright.cli.options import (
     Options,
     add_as_written,
     add_problem,
+    display_of,
     problem_of,
     show_result,
     show_written,
@@ -32,7 +33,9 @@ def run_show(options: Options) -> None:
         save_problem(problem, options.output)
     options.display = evolve(options.display, exact=True)
     show_result(
-        options, problem_data(problem), [*problem_tables(problem), *[f"Wrote {options.output}."] * bool(options.output)]
+        options,
+        problem_data(problem),
+        [*problem_tables(problem, display_of(options)), *[f"Wrote {options.output}."] * bool(options.output)],
     )
 
 

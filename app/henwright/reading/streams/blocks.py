@@ -13,7 +13,11 @@ from henwright.reading.cells.unit_text import measure_of
 from henwright_core.basics.errors import ProblemError
 
 HEAT = {"cp", "duty", "mass_flow"}
-TOTAL = re.compile(r"(grand |sub-?)?(totals?|summe?|gesamt|net|Σ)\b", re.IGNORECASE)
+TOTAL = re.compile(
+    r"(?:(grand |sub-?)?(totals?|summe?|gesamt|net|Σ|average|avg|mean|median|m(ax|in)(imum)?|range|check)"
+    r"|(hot |cold )?pinch( point| temperatures?)?|q ?[hc][ ,]*min)\b",
+    re.IGNORECASE,
+)
 _TIMES = "start", "end"
 
 
@@ -198,6 +202,9 @@ def with_fields_settled(block: Block) -> Block:
     block.headings = {column: settled(heading) for column, heading in block.headings.items()}
     if is_curve(block):
         return block
+    for column in block.columns("mass_flow") if block.fields & {"cp", "duty"} else ():
+        if re.search(r"(?i)m[3³]|ft[3³]|\b(l|gpm|scf\w*|bbl|bpd)\b", block.headings[column].unit):  # It is by volume.
+            block.headings[column] = block.headings[column]._replace(field=None)
     if "mass_flow" in block.fields and not block.fields & {"specific_heat", "latent_heat"}:
         bare = [
             c

@@ -59,6 +59,7 @@ class Converter:
         """`stated` has a unit that the file gives for each kind, if it gives any."""
         self.notes, self.hours = notes, hints.hours or hours
         self.told = told = hints.stated_units
+        self._h_unit = hints.h_unit
         own = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
         scale = own["temperature"].scale if "temperature" in own else "?"
         self.scale = scale if scale != "?" else told.get("temperature", "C")
@@ -80,7 +81,8 @@ class Converter:
             "temperature": self.scale if self.scale == "K" else f"°{self.scale}",
             "power": self.power,
             "cp": f"{self.power}/{degree}",
-            "h": f"{self.told['power']}/{self.measures.area}·{degree}" if "power" in self.told else "kW/m²K",
+            "h": self._h_unit
+            or (f"{self.told['power']}/{self.measures.area}·{degree}" if "power" in self.told else "kW/m²K"),
             "mass flow": "lb/h" if us else "kg/s",
             "specific heat": "Btu/lb·°F" if us else "kJ/kg·K",
             "latent heat": "Btu/lb" if us else "kJ/kg",

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect
 from collections.abc import Iterator
 
 from henwright.reading.cells.headings import TEXT, heading_of
@@ -22,6 +23,7 @@ from henwright.reading.streams.working import label_of, refuse_lost_streams
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
 
+_TAG = r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?"
 _CALLED = {"dtmin": "ΔTmin", "a": "the fixed cost", "b": "the area coefficient", "c": "the area exponent"}
 
 
@@ -70,7 +72,9 @@ class Reader:
                 )
             if key not in entry.places:
                 entry.places[key], called = where, _CALLED.get(key, key.replace("_", " "))
-                said = f"{called} {number(figure.value)}{' K' * (key in ('dtmin', 'emat'))} from {where}"
+                degrees, mark = (1.8, " °F") if self.converter.scale in "FR" else (1.0, " K")
+                shown = number(degrees * figure.value) + mark if key in ("dtmin", "emat") else number(figure.value)
+                said = f"{called} {shown} from {where}"
                 self.notes.used.append(said) if is_plain else self.notes.add("taking {}", said)
         return entry
 
@@ -78,7 +82,8 @@ class Reader:
         sheet, numeric = block.sheet, block.numeric
         ends = block.columns("supply", "target") or block.columns("b", "c")
         for column, heading in block.headings.items():
-            if heading.field is None and (block.header, column) not in settings:
+            is_used = any(at == column and (row == block.header or row in block.rows) for row, at in settings)
+            if heading.field is None and not is_used:
                 self.notes.add("not using the column {}", repr(heading.text))
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
@@ -91,7 +96,8 @@ class Reader:
             known = [is_number(cells[column]) for column in ends]
             past_the_end, last, text = past_the_end or row > last + 1, row, " ".join(words)
             is_empty = not words and not numbers and all(is_blank(cells[c]) for c in block.columns("name"))
-            if is_empty or (row in setting_rows and not all(known)) or all((row, c) in sheet.merged for c in ends):
+            is_merged = ends and all((row, c) in sheet.merged for c in ends)
+            if is_empty or (row in setting_rows and not all(known)) or is_merged:
                 continue
             if (
                 words
@@ -161,9 +167,15 @@ def _is_spare(block: Block, row: int) -> bool:
     needed = [block.sheet.cell(row, n) for n in block.columns("supply", "target", "pressure", "b", "c", *HEAT)]
     is_idle = all(is_blank(cell) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(cell)) for cell in needed)
     is_numbered = any(block.sheet.cell(row, column) for column in block.columns("number"))
+    later = (block.sheet.cell(own, column) for own in block.rows[bisect(block.rows, row) :] for column in block.numeric)
+    is_numbered |= is_idle and row != block.rows[0] and _is_a_tag(block, row) and not any(map(is_number, later))
     return (
         is_idle and not of_utilities(block) and not block.sheet.plain and (is_numbered or not all(map(is_blank, cells)))
     )
+
+
+def _is_a_tag(block: Block, row: int) -> bool:
+    return any(re.fullmatch(_TAG, text_of(block.sheet.cell(row, column))) for column in block.columns("name"))
 
 
 def _can_do_without(block: Block, row: int, field: str, text: str) -> bool:
@@ -172,10 +184,11 @@ def _can_do_without(block: Block, row: int, field: str, text: str) -> bool:
         return re.fullmatch(r"(?i)no (limit|max\w*)|unlimited|inf(inite|inity)?|∞|any", text) is not None
     has_heat = any(is_number(block.sheet.cell(row, column)) for column in block.columns("cp", "duty"))
     is_mark = re.fullmatch(r"[^\w\s]{1,2}", text) is not None and field not in ("supply", "target", *HEAT)
-    return not block.sheet.plain and (is_mark or (has_heat and field in ("mass_flow", "specific_heat", "pressure")))
+    is_idle = has_heat and field in ("mass_flow", "specific_heat", "pressure", "efficiency", "price")
+    return not block.sheet.plain and (is_mark or is_idle)
 
 
 def _is_unfilled_stream(text: str, temperatures: list[Cell]) -> bool:
     """A row with no number is a note, unless it is just a tag, or has such as TBD for its temperatures."""
-    is_tag = re.fullmatch(r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?", text) is not None
+    is_tag = re.fullmatch(_TAG, text) is not None
     return is_tag or all(re.fullmatch(r"\S{1,12}", text_of(cell)) for cell in temperatures)

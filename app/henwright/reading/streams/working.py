@@ -14,7 +14,8 @@ from henwright_core.basics.errors import ProblemError
 
 WORKING = re.compile(
     r"interval|shift(ed|ing)|cascad|\bnet\b|surplus|deficit|problem table|composite|\bgcc\b|\bworking\b|calculat"
-    r"|\bresults?\b|adjusted|\bsum\b|Σ|∑",
+    r"|\bresults?\b|adjusted|\bsum\b|Σ|∑|kaskad|(above|below)( the)? pinch"
+    r"|^(the |proposed )?(matches|network|solution)\W*$",
     re.IGNORECASE,
 )
 _LABEL = re.compile(
@@ -23,6 +24,9 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _AN_INTERVAL = re.compile(r"(?i)(i|int\.?|interval|sn|k)?[ _-]?\d+|[ivx]+|[a-z]|")
+
+_TAG = re.compile(r"([A-Za-z]{1,2})[-_ ]?\d+")
+_USUAL_TAGS = {"H", "C", "HS", "CS", "HU", "CU"}
 
 
 def label_of(text: str) -> tuple[str | None, bool] | None:
@@ -103,6 +107,8 @@ def _own_rows(block: Block, notes: Notes) -> Iterator[int]:
                 refuse_lost_streams(block, row, words)
                 notes.add("left out the table at {}, whose headings are not understood", sheet.where(row))
                 is_data = False
+            elif following and kept and is_apart and len(words) == 1 and not _are_kin(block, kept, following):
+                raise _unsure(sheet.where(row), f"has the title {next(iter(words.values()))[:30]!r}, and other names")
             is_apart = True
         elif is_data and is_apart and kept and not is_labelled and (run := _run(block, block.rows[at:])):
             if _is_unlike(block, kept, run):
@@ -136,7 +142,17 @@ def _is_unlike(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
     theirs, own = _names(block, above), _names(block, run)
     if _is_a_ladder(block, run) or (set(own) <= set(theirs) and all(own) and set(own) != {theirs[-1]}):
         return True
-    return len(own) > 1 and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
+    is_unnamed = own == [""]  # It is a segment of the stream above.
+    return not is_unnamed and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
+
+
+def _are_kin(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
+    """Streams that are all called such as H1 and C2 are not followed by some called E1 and E2."""
+    theirs, own = ([_TAG.fullmatch(name) for name in _names(block, rows)] for rows in (above, run))
+    if not all(theirs) or not all(own):
+        return True
+    letters = [{tag[1].upper() for tag in tags if tag} for tags in (theirs, own)]
+    return not letters[0] <= _USUAL_TAGS or letters[1] <= _USUAL_TAGS
 
 
 def refuse_lost_streams(block: Block, row: int, words: dict[int, str]) -> None:

@@ -13,7 +13,7 @@ _UNIT = r"°C|kW/m²K|kW/K|kW|K|m²|a year|/year"
 _FOUND = re.compile(
     rf"(?:(?P<limit>\bonly|[lL]argest load that works is|most that works is|least load that works is)(?P<gap>\s+))?"
     rf"(?:(?<=from )(?P<first>{_NUMBER}) to (?={_NUMBER}\s+(?:°C|K|kW)\b))?"
-    rf"(?<![\w.,/-])(?P<number>{_NUMBER})(?P<space>\s+)(?P<unit>{_UNIT})(?![\w/²·-])"
+    rf"(?<![\w.,/-])(?P<number>{_NUMBER})\s+(?P<unit>{_UNIT})(?![\w/²·-])"
     rf"|{MONEY}(?P<amount>{_NUMBER})"
 )
 _HINT = re.compile(rf"\d\s+(?:{_UNIT})|{MONEY}")
@@ -63,7 +63,6 @@ def rewritten(text: str, names: tuple[str, ...], write: Callable[[Sequence[Quant
     found, parts, at = list(_FOUND.finditer(masked)), [], 0
     for own, new in zip(found, write(list(map(_quantity, found))), strict=True):
         kept = own.end("gap") if own["limit"] else own.start()
-        # A line that was wrapped inside the quantity is wrapped after it.
-        parts += [text[at:kept], new, own["space"][:-1] if own["space"] and "\n" in own["space"] else ""]
+        parts += [text[at:kept], new]
         at = own.end()
     return "".join([*parts, text[at:]])

@@ -1,8 +1,9 @@
 """The problem as the page edits it: grids of text. They are read by the same reader as any stream table."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from attrs import asdict, evolve
@@ -15,9 +16,9 @@ from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.tabular import problem_of_sheets
 from henwright.sessions import Session
 from henwright.views.display import Display
-from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, converted, headings_of, measures_of
+from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, headings_of, hints_of, measures_of
 from henwright.workbench.wording import said
-from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.plant.survey import Survey
@@ -116,7 +117,7 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
                     raise DraftError("a currency is a sign or a short code, such as € or USD", (grid, count, 1))
             elif grid == "Settings" and not is_number(row[1]):
                 raise DraftError(f"{row[1]!r} is not a number", (grid, count, 1))
-            elif any(row) and not any(map(is_number, row[1:])):
+            elif any(row) and not any(re.search(r"\d", str(cell)) for cell in row[1:]):
                 raise DraftError("this row needs its figures", (grid, count, 2 if grid == "Utilities" else 1))
         sheets.append(Sheet(grid, [[*headings_of(grid, measures)], *rows], plain=True))
     if not any(map(any, sheets[0].rows[1:])):
@@ -129,13 +130,11 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
         own["written_in"] = measures
     problem = evolve(problem, **own)
     display = Display.of(problem)
-    return _keeping(old, problem, measures) if old else problem, [said(note, display) for note in notes.sentences()]
+    return _keeping(old, problem) if old else problem, [said(note, display) for note in notes.sentences()]
 
 
 def _hints(draft: Mapping[str, Any]) -> Hints:
-    own = measures_of(draft)
-    units = [own.temperature, own.power, own.area] * (own != Measures())
-    return Hints(units=units, zones=[zone for zone in zones_in(draft) if zone == draft.get("zone")])
+    return evolve(hints_of(draft), zones=[zone for zone in zones_in(draft) if zone == draft.get("zone")])
 
 
 def zones_in(draft: Mapping[str, Any]) -> list[str]:
@@ -175,23 +174,28 @@ def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> t
     return session, [said(note, display) for note in made]
 
 
-def _keeping(old: Problem, new: Problem, measures: Measures) -> Problem:
+def _alike(first: Any, second: Any) -> bool:
+    """To the digits that a cell keeps through a change of units."""
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_alike(first[key], second[key]) for key in first)
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_alike, first, second))
+    with suppress(TypeError, ValueError):
+        return first == second or math.isclose(float(first), float(second), rel_tol=1e-9, abs_tol=1e-13)
+    return False
+
+
+def _keeping(old: Problem, new: Problem) -> Problem:
     """Where the table shows no change, there is none, however the old problem put it or the table rounded it."""
-    try:
-        shown = problem_of(converted(draft_of(old), measures))[0]
-    except HenwrightError:
-        shown = old
-    rows = {stream.name: _stream_rows(stream) for stream in shown.streams}
-    known = {own.name: own for own in old.streams}, {own.name: own for own in old.utilities}
-    own: dict[str, Any] = {
-        key: getattr(old, key) for key in ("dtmin", "emat", "costs") if getattr(shown, key) == getattr(new, key)
-    }
-    if own.get("costs") and new.costs:
-        own["costs"] = evolve(own["costs"], currency=new.costs.currency)
+
+    def kept(before: Any, after: Any, shown: Callable[[Any], Any] = unstructure) -> Any:
+        return before if before is not None and _alike(shown(before), shown(after)) else after
+
+    streams, utilities = ({own.name: own for own in given} for given in (old.streams, old.utilities))
     return evolve(
         new,
-        streams=[known[0].get(s.name, s) if rows.get(s.name) == _stream_rows(s) else s for s in new.streams],
-        utilities=[known[1].get(u.name, u) if u in shown.utilities else u for u in new.utilities],
+        streams=[kept(streams.get(s.name), s, _stream_rows) for s in new.streams],
+        utilities=[kept(utilities.get(u.name), u) for u in new.utilities],
         forbidden=old.forbidden if set(old.forbidden) == set(new.forbidden) else new.forbidden,
-        **own,
+        **{key: kept(getattr(old, key), getattr(new, key)) for key in ("dtmin", "emat", "costs")},
     )

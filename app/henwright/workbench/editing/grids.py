@@ -1,13 +1,14 @@
 """The columns of the page's grids, and their cells in any units. A draft with no `units` is in °C, kW and m²."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from attrs import asdict
 
-from henwright.reading.cells.number_text import is_number
+from henwright.reading.options import Hints
 from henwright.views.display import DIMENSIONS, Display, unit_in
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from henwright_core.network.serial import structure
@@ -84,6 +85,13 @@ def measures_of(draft: Mapping[str, Any]) -> Measures:
     return structure(draft.get("units") or {}, Measures)
 
 
+def hints_of(draft: Mapping[str, Any]) -> Hints:
+    """A figure with no unit is in the page's."""
+    if (own := measures_of(draft)) == Measures():
+        return Hints()
+    return Hints(units=[own.temperature, own.power, own.area], h_unit=Display(own).label("kW/m²K"))
+
+
 def headings_of(grid: str, measures: Measures) -> list[str]:
     return list(map(Display(measures).heading, COLUMNS[grid].values()))
 
@@ -93,18 +101,18 @@ def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
     old, new = Display(measures_of(draft)), Display(measures)
 
     def cell(text: str, unit: str) -> str:
+        value = _plain(text)
         if unit not in DIMENSIONS or old.label(unit) == new.label(unit):
-            return text
-        if (value := _plain(text)) is not None:
-            shown = new.value(old.inward(value, unit), unit)
-            return f"{round(shown, 10) + 0.0 if unit == '°C' else shown:.12g}"
-        # A figure such as 1,5 is for the reader to judge, so it takes its unit along.
-        return f"{text} {old.label(unit)}" if is_number(text) and text.rstrip()[-1].isdigit() else text
+            return _short(value) if unit and value is not None and len(text) > 14 else text
+        if value is not None:
+            return _short(new.value(old.inward(value, unit), unit), 2e-9 * (unit == "°C"))
+        # A figure such as 1,5 or 200-199 is for the reader to judge, so it takes its unit along.
+        return f"{text} {old.label(unit)}" if re.fullmatch(r"[\W\d]*\d\s*", text) else text
 
     def coefficient(b: str, *exponents: str) -> str:
         size, value = AREA[measures.area] / AREA[old.measures.area], _plain(b)
         c = next((own for own in map(_plain, exponents) if own), None)
-        return b if size == 1 or value is None or c is None or abs(c) > 50 else f"{value * size**c:.12g}"
+        return b if size == 1 or value is None or c is None or abs(c) > 50 else _short(value * size**c)
 
     own: dict[str, Any] = {"units": asdict(measures), "headings": {g: headings_of(g, measures) for g in COLUMNS}}
     for grid in draft.keys() & {"Streams", "Utilities", "Exchangers"}:
@@ -120,7 +128,13 @@ def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
     return {**draft, **own}
 
 
+def _short(value: float, slack: float = 0.0) -> str:
+    """With twelve digits, or as few as will do, so that there and back again gives what was typed."""
+    rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 13)))
+    return f"{next(own for own in rounded if math.isclose(own, value, rel_tol=2e-11, abs_tol=slack)):.12g}"
+
+
 def _plain(text: str) -> float | None:
     with suppress(ValueError):
-        return value if math.isfinite(value := float(text)) else None
+        return value if abs(value := float(text)) < 1e100 else None
     return None

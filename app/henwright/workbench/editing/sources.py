@@ -16,8 +16,10 @@ from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import HEAT, blocks_of
 from henwright.reading.streams.columns import MEANINGS
 from henwright.reading.streams.tabular import problem_of_sheets
+from henwright.views.display import Display
 from henwright.workbench.editing.drafts import draft_of, exchanger_rows
-from henwright.workbench.wording import for_the_page
+from henwright.workbench.editing.grids import hints_of
+from henwright.workbench.wording import for_the_page, said
 from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_core.problem.problem import Problem
 
@@ -30,18 +32,22 @@ _STAND_IN = Sheet("Streams", [["Name", "Ts (°C)", "Tt (°C)", "CP (kW/K)"], ["(
 """The reader needs a stream, and a pasted table of utilities or costs has none."""
 
 
-def opened(data: bytes, name: str) -> Json:
-    """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to mend."""
+def opened(data: bytes, name: str, units: Json | None = None) -> Json:
+    """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to mend.
+
+    `units` are for columns that state none.
+    """
+    told = hints_of({"units": units})
     content: str | list[Sheet] = ""
     try:
         content = content_of(data, Path(name).suffix.lower(), Hints(), Notes())
         if not isinstance(content, str) and has_exchangers(content):
-            return _of_sheets(content, Path(name).stem, Hints())
-        return _drafted(lambda hints: _read(data, name, hints), Hints())
+            return _of_sheets(content, Path(name).stem, told)
+        return _drafted(lambda hints: _read(data, name, hints), told)
     except HenwrightError as error:
         if isinstance(content, str) or not _can_be_shown(content):
             raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
-    return {"source": _source(content, Path(name).stem)}
+    return {"source": _source(content, Path(name).stem) | {"units": units}}
 
 
 def _read(data: bytes, name: str, hints: Hints) -> tuple[Problem, list[str]]:
@@ -66,13 +72,14 @@ def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     return found | ({"draft": found["draft"] | {"Exchangers": rows}} if has_streams else {"exchangers": rows})
 
 
-def pasted(text: str, grid: str) -> Json:
+def pasted(text: str, grid: str, units: Json | None = None) -> Json:
     """As `opened`; or nothing, if the cells have no header."""
     sheet = sheet_of(text.replace("\r\n", "\n"))
     if not (blocks := list(blocks_of(sheet))) and not has_exchangers([sheet]):
         return {}
     has_streams = grid == "Streams" or has_exchangers([sheet]) or any(block.fields & HEAT for block in blocks)
     source = _source([sheet if has_streams else sheet._replace(name="Utilities")], "pasted", has_streams)
+    source["units"] = units
     if "fault" not in (found := mended(source)):
         return found
     if not _can_be_shown([sheet]):
@@ -91,7 +98,12 @@ def mended(source: Mapping[str, Any]) -> Json:
         found = _of_sheets(
             whole,
             source["name"],
-            Hints(decimal=source["decimal"] or None, sheets=source["chosen"], columns=source.get("columns") or {}),
+            evolve(
+                hints_of(source),
+                decimal=source["decimal"] or None,
+                sheets=source["chosen"],
+                columns=source.get("columns") or {},
+            ),
         )
     except HenwrightError as error:
         return {"fault": for_the_page(str(error)), "cell": _cell(str(error), sheets)}
@@ -107,7 +119,11 @@ def _drafted(read: Callable[[Hints], tuple[Problem, list[str]]], hints: Hints) -
         if not re.search("gives no ΔTmin|dtmin is missing", str(error)):
             raise
         (problem, notes), has_dtmin = read(evolve(hints, dtmin=ASSUMED_DTMIN)), False
-    return {"draft": draft_of(problem), "notes": list(map(for_the_page, notes)), "has_dtmin": has_dtmin}
+    return {
+        "draft": draft_of(problem),
+        "notes": [said(note, Display.of(problem)) for note in notes],
+        "has_dtmin": has_dtmin,
+    }
 
 
 def _cells(row: list[Any]) -> list[str | float | None]:

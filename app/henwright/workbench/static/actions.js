@@ -102,6 +102,9 @@ export function showActions(next) {
   unit.balance.checked = design.balances;
   for (const control of [unit.move, unit.balance.parentElement, unit.ease.parentElement])
     control.hidden = !design.complete;
+  for (const { thing, firstChild: tip } of $$("#grid .target"))
+    if (thing.unit !== undefined)
+      tip.textContent = `${thing.unit}, ${design.units.find(({ name }) => name === thing.unit)?.text}`;
   showRearranging(design);
   repick({});
 }

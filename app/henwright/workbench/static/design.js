@@ -92,7 +92,7 @@ function showWhatIsOpen() {
 function show(design, afresh = false) {
   session.design = design;
   useMeasures(design.measures);
-  $("#headline").classList.toggle("over", !design.holds);
+  $("#design").classList.toggle("failing", !design.holds);
   const live = design.step === design.timeline.length - 1;
   document.title = `${design.name} · henwright`;
   $("#design").classList.toggle("complete", design.complete);

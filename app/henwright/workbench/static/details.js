@@ -1,7 +1,8 @@
 // The panes under the grid, and the suggestions beside it.
 
-import { peek } from "./actions.js";
+import { peek, repick } from "./actions.js";
 import { $, $$, html, table } from "./dom.js";
+import { reveal } from "./grid.js";
 import { ask } from "./server.js";
 import { inward, label } from "./units.js";
 
@@ -52,6 +53,12 @@ export function showDetails(next, live) {
   $("#scrub").max = design.timeline.length - 1;
   if (document.activeElement !== $("#scrub") || live) $("#scrub").value = design.step;
   $("#tables").replaceChildren(...(design.tables.length ? design.tables.map(table) : ["No unit is placed yet."]));
+  for (const row of live ? $$("#tables tbody tr") : []) {
+    const { name } = design.units.find((unit) => unit.name === row.firstChild.textContent) ?? {};
+    if (name === undefined) continue;
+    row.dataset.unit = name;
+    row.onclick = () => (repick({ unit: name }), reveal((thing) => thing.unit === name));
+  }
   $("#crossing").replaceChildren(
     ...(design.crossing.length ? design.crossing.map(table) : ["No heat crosses a pinch."]),
   );
@@ -105,7 +112,11 @@ async function showSuggestions() {
 }
 
 function showAdvice({ moves, count, rules, finish, remark, running, version }) {
-  const none = design.complete ? "none: the network is complete" : "none is feasible";
+  const none = !design.holds
+    ? "none until the design holds"
+    : design.complete
+      ? "none: the network is complete"
+      : "none is feasible";
   $("#suggestions h2 span").textContent = running ? "improving…" : count ? `best first of ${count}` : none;
   $("#suggestions").ariaBusy = running;
   $("#enough").hidden = !running;

@@ -81,7 +81,7 @@ export function setUpProblem({ columns, usual, units }) {
   setUpSource({ changed: keep, done: take });
   $("#problem-name").addEventListener("input", (event) => {
     page.draft.name = event.target.value;
-    keep();
+    edited();
   });
   $("#tolerance").addEventListener("input", ({ target }) => {
     page.draft.tolerance = target.value === "" ? null : Number(target.value);
@@ -92,7 +92,7 @@ export function setUpProblem({ columns, usual, units }) {
   );
   $("#open-list").addEventListener("click", () => $("#list-file").click());
   $("#list-file").addEventListener("change", async ({ target }) => {
-    const found = await ask("read", await encoded(target));
+    const found = await ask("read", { ...(await encoded(target)), units: page.draft.units });
     const exchangers = found.exchangers ?? found.draft?.Exchangers;
     if (!found.source && !exchangers?.length) return tell("That file holds no exchanger list.");
     Object.assign(page, { top: {}, source: found.source, earlier: structuredClone(page.draft) });
@@ -183,7 +183,7 @@ async function apply() {
 
 // True if the text had a header. Bare cells are left to the sheet.
 async function pasted(grid, text, row) {
-  const found = await ask("paste", { text, grid });
+  const found = await ask("paste", { text, grid, units: page.draft.units });
   if (page.draft.Streams.flat().some(Boolean)) page.earlier = structuredClone(page.draft);
   if (!found.draft && !found.exchangers && !found.source) return false;
   page.top = { [grid]: row };
@@ -210,6 +210,7 @@ async function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
   for (const name of ["Streams", "Utilities", "Exchangers"])
     if (read[name].length) draft[name].splice(top?.[name] ?? 0, Infinity, ...read[name]);
   if (has_dtmin) draft.Settings[0] = read.Settings[0];
+  else if (isWhole) page.notes.unshift("it gives no ΔTmin, so keeping the one under Settings");
   if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
   if (read.Settings[1][1]) draft.Settings[1] = read.Settings[1];
   if (read.Settings.slice(2).some(([, value]) => value)) draft.Settings.splice(2, Infinity, ...read.Settings.slice(2));
@@ -221,7 +222,8 @@ const retarget = latestOnly(async () => {
   const found = await ask("targets", { draft: page.draft }).catch((error) => ({ error }));
   for (const sheet of Object.values(sheets)) sheet.clearFault();
   const { error } = found;
-  $("#create").disabled = $("#apply").disabled = Boolean(error);
+  $("#create").disabled = Boolean(error);
+  $("#apply").disabled = Boolean(error) || !page.edits;
   $(".charts").classList.toggle("stale", Boolean(error));
   $("#no-targets").hidden = !error;
   if (error) {

@@ -9,7 +9,9 @@ function line({ cells: [label, ...figures], tone, parts, meaning }) {
     "tbody",
     { title: meaning },
     html("tr", {}, html("th", { scope: "row" }, label), figures.map(cell)),
-    parts.length ? html("tr", {}, html("td", { class: "parts", colspan: 5 }, html("div", {}, regions))) : null,
+    parts.some((part) => part.tone)
+      ? html("tr", {}, html("td", { class: "parts", colspan: 5 }, html("div", {}, regions)))
+      : null,
   );
 }
 
@@ -33,7 +35,11 @@ export function showScore({ lines, notes, plant }, isPreview) {
   // A preview keeps the board's height, so that nothing moves under the pointer.
   $("#score").style.height = isPreview ? `${$("#score").getBoundingClientRect().height}px` : "";
   $("#score").classList.toggle("preview", isPreview);
-  $("#score h2").textContent = isPreview ? "If you take this step" : "Scoreboard";
+  $("#score h2").textContent = isPreview
+    ? "If you take this step"
+    : $("#design.failing")
+      ? "Scoreboard, if the design held"
+      : "Scoreboard";
   for (const body of $$("#score tbody")) body.remove();
   $("#score table").append(...lines.map(line));
   $("#meaning").replaceChildren(...paragraphs(notes));

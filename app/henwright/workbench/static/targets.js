@@ -47,5 +47,7 @@ function drawCosts() {
   const plot = costs?.plot ?? { title: "Cost against ΔTmin", lines: [] };
   const drawn = figure(plot, () => draft, { markAt: Number(slider.value) });
   $("#cost-curve").replaceChildren(...drawn);
+  $(".charts").classList.remove("wide");
+  $(".charts").classList.toggle("wide", $("#targets").scrollWidth > $("#targets").clientWidth);
   $("#cost-text").textContent = costs?.text ?? "";
 }

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import henwright as hw
-from problems import COSTS, WATER, example, problem, problems
+from problems import COSTS, STEAM, WATER, example, problem, problems
 
 pytestmark = pytest.mark.filterwarnings("ignore:A branch goes past", "ignore:.* too small to build")
 FLUE = hw.Stream("flue", 200, 60, 5, h=1, soft=True)

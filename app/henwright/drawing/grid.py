@@ -233,7 +233,8 @@ class _Grid:
             whole = Piece(track.stream, track.line_number, line, (0.0, line.load), 0.0, line.load)
             span = abs(whole.temperature(0.0) - whole.temperature(line.load))
             size = f"CP {self.display.bare(line.load / span, 'kW/K')}" if span > 1e-6 else f"{line.share:.0%}"
-            size = size if len(size) <= 10 else f"{line.share:.0%}"
+            room = self.pitch - 5 - text_width(f"({self.display.bare(line.load, 'kW')})", 10) / 2
+            size = size if text_width(size, 9) < room else f"{line.share:.0%}"
             x = self.x(start) + 4 if hot else self.x(end) - 4
             for text, lift in (called, -9), (size, 9):
                 yield Label(x, y + lift, text, 9, "start" if hot else "end", GREY)

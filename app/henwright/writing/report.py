@@ -104,7 +104,9 @@ def _sections(own: Contents, grid: Section) -> Iterator[Section]:
     yield Section("Appendix: the problem", own.shown(problem_tables(state.problem, own.display)))
     log, penalties = log_tables(own.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
-    yield Section("Appendix: the log", own.shown([log, own.provenance, by_step]))
+    yield Section(
+        "Appendix: the log", [*own.shown([log, own.provenance]), *_pictures(own, "penalties"), *own.shown([by_step])]
+    )
 
 
 def _page(own: Contents) -> bytes:

@@ -131,6 +131,7 @@ class Reader:
 
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
+        has_target = not all(is_blank(sheet.cell(row, column)) for column in block.columns("target"))
         for column, field, place in block.places(row):
             cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
@@ -139,7 +140,7 @@ class Reader:
                     field = "is_utility" if text_of(cell).lower() in YES + NO else "unused"
                 if cell is not None and (field == "name" or not is_blank(cell)):
                     entry.texts.setdefault(field, " ".join(text_of(cell).split()))
-            elif field == "supply" and "target" not in block.fields and (ends := range_of(cell)):
+            elif field == "supply" and not has_target and (ends := range_of(cell)):
                 entry.texts["range"], entry.places["target"] = text_of(cell), place
                 entry.figures["supply"], entry.figures["target"] = (
                     self.figure(field, end, unit, place) for end in ends
@@ -167,8 +168,12 @@ def _is_spare(block: Block, row: int) -> bool:
     needed = [block.sheet.cell(row, n) for n in block.columns("supply", "target", "pressure", "b", "c", *HEAT)]
     is_idle = all(is_blank(cell) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(cell)) for cell in needed)
     is_numbered = any(block.sheet.cell(row, column) for column in block.columns("number"))
-    later = (block.sheet.cell(own, column) for own in block.rows[bisect(block.rows, row) :] for column in block.numeric)
-    is_numbered |= is_idle and row != block.rows[0] and _is_a_tag(block, row) and not any(map(is_number, later))
+    if is_idle and row != block.rows[0] and _is_a_tag(block, row):
+        # One bare tag may be a stream that was forgotten.
+        later = (block.sheet.cell(n, column) for n in block.rows[bisect(block.rows, row) :] for column in block.numeric)
+        beside = (n for n in (row - 1, row + 1) if n > block.header and _is_a_tag(block, n))
+        has_company = any(all(is_blank(block.sheet.cell(n, column)) for column in block.numeric) for n in beside)
+        is_numbered |= (has_company or any(cells)) and not any(map(is_number, later))
     return (
         is_idle and not of_utilities(block) and not block.sheet.plain and (is_numbered or not all(map(is_blank, cells)))
     )

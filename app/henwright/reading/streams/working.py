@@ -142,8 +142,8 @@ def _is_unlike(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
     theirs, own = _names(block, above), _names(block, run)
     if _is_a_ladder(block, run) or (set(own) <= set(theirs) and all(own) and set(own) != {theirs[-1]}):
         return True
-    is_unnamed = own == [""]  # It is a segment of the stream above.
-    return not is_unnamed and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
+    is_enough = len(own) > 1 or own[0].isdigit()
+    return is_enough and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
 
 
 def _are_kin(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:

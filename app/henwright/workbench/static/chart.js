@@ -24,7 +24,7 @@ const written = (value, step) =>
 const millions = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 6 });
 const tickText = (tick, { step }) => (step >= 100_000 ? millions.format(tick).replace("K", "k") : written(tick, step));
 const unitIn = (heading) => heading.match(/\(([^]*)\)$/)?.[1] ?? "";
-const isMark = (line) => line.tone === "purple" && line.points.length <= 2;
+const isMark = (line) => line.tone === "purple" && !line.thick && line.points.length <= 2;
 
 // The point of any line that is nearest on the screen. A corner draws the pointer to it.
 function nearest(lines, onScreen, x, y) {

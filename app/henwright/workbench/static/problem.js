@@ -235,9 +235,8 @@ const retarget = latestOnly(async () => {
   $("#zoned").hidden = !found.has_zones;
   $("#zone").parentElement.hidden = Boolean(file) || found.zones.length < 2;
   offer($("#zone"), [["", "all"], ...found.zones.map((zone) => [zone, zone])], page.draft.zone ?? "");
-  $("#assumed").replaceChildren(
-    ...paragraphs([...new Set([...page.notes, ...found.notes])].map((note) => `Note: ${note}.`)),
-  );
+  const notes = [...new Set([...page.notes, ...found.notes])];
+  $("#assumed").textContent = notes.length ? `Note: ${notes.join("; ")}.` : "";
   showTargets(found, page.draft);
   await checkPlant();
 });

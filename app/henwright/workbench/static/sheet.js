@@ -34,7 +34,8 @@ export class Sheet {
   }
 
   show(rows, headings = this.headings) {
-    if (headings !== this.headings) $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n]));
+    if (headings !== this.headings)
+      $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n].replace("·", "·\u200b")));
     this.headings = headings;
     for (const row of rows) while (row.length < this.headings.length) row.push("");
     this.rows = rows;

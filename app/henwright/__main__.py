@@ -7,6 +7,8 @@ import sys
 
 def run() -> int:
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))
+    # The matrices are small and searches use processes, so a pool of threads only slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import henwright.cli
 
     return henwright.cli.run()

@@ -251,7 +251,8 @@ def test_the_server_ends_quietly_in_the_middle_of_advice(tmp_path, capfd, number
         served.process.send_signal(number)
         assert served.process.wait(30) == 0
         waiting.close()
-    assert capfd.readouterr().err == ""
+    # A slow start shows its progress.
+    assert [line for line in capfd.readouterr().err.splitlines() if not re.match(r" *\d+ s  ", line)] == []
 
 
 def test_a_local_cluster_is_shut_down_quietly(tmp_path):

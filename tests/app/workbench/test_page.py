@@ -338,6 +338,7 @@ def test_a_heat_pump_is_found_and_added_and_a_site_is_shown(page, served, start)
 def test_columns_that_are_not_understood_are_picked(page, served, tmp_path):
     (tmp_path / "t.csv").write_text("Strom,von,bis,Wert\nA,150,60,2\nB,20,125,2.5\n")
     page.goto(served.url)
+    expect(page.locator("#upload")).to_be_visible()
     page.locator("#upload").set_input_files(tmp_path / "t.csv")
     for letter, meaning in zip("ABCD", ("name", "supply", "target", "cp"), strict=True):
         page.get_by_label(f"What column {letter} is").select_option(meaning)

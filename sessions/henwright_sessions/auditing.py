@@ -14,8 +14,8 @@ from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.basics.text import distinct, listed
 from henwright_core.network.pieces import is_complete
 from henwright_sessions.journal import Damaged, Journal
-from henwright_sessions.recheck import objections
-from henwright_sessions.recheck_money import money_objections
+from henwright_sessions.rechecks.money import money_objections
+from henwright_sessions.rechecks.network import objections
 from henwright_sessions.records import Record, fingerprint
 from henwright_sessions.state import Assessor, NetworkView, State
 

@@ -1,10 +1,7 @@
 """A design session: every action is checked, analysed and logged."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count
 from typing import TYPE_CHECKING
-
-from attrs import evolve
 
 from henwright_core.actions.amending import edited, resolve_change
 from henwright_core.actions.locating import Side
@@ -12,8 +9,6 @@ from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.resizing import resolve_remove, resolve_resize
 from henwright_core.actions.shifting import resolve_relax, resolve_shift
 from henwright_core.actions.splitting import SplitRequest, Step, resolve_mix, resolve_resplit, resolve_steps
-from henwright_core.analysis.designer import Budget, Designer, Progress
-from henwright_core.analysis.limits import limits_of
 from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
@@ -22,22 +17,15 @@ from henwright_core.network.events import Event
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.auditing import Audit, audit_file, audit_journal
-from henwright_sessions.automatic import budget_of, chosen, designed
-from henwright_sessions.comparing import Branches, Comparison, branches, compare
 from henwright_sessions.evolution import Routes, routes
-from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
-from henwright_sessions.plant_steps import TODAY, PlantSteps
+from henwright_sessions.searches import Searches
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     from henwright_sessions.advice.candidates import Advice
 
-POLISH_SECONDS = 30.0
 
-
-class Session(PlantSteps):
+class Session(Searches):
     """Start one with `create` or `open`. Each action returns the new `State`, or raises and changes nothing."""
 
     def match(
@@ -263,150 +251,6 @@ class Session(PlantSteps):
         With `recover`, or a negative load, it runs the other way and saves energy: by default the most that it can.
         """
         return self._record(lambda: resolve_relax(self._network, path, load, recover=recover), note)
-
-    def design(
-        self,
-        objective: str | Designer = "energy",
-        *,
-        max_splits: int | None = None,
-        max_branches: int | None = None,
-        min_load: float | None = None,
-        no_overshoot: bool = False,
-        require: Iterable[Sequence[str]] = (),
-        seconds: float | None = None,
-        iterations: int | None = None,
-        seed: int = 0,
-        jobs: int | None = None,
-        executor: "Executor | None" = None,
-        progress: Callable[[Progress], object] | None = None,
-        stop: Callable[[], bool] | None = None,
-        note: str | None = None,
-    ) -> State:
-        """Finish the design automatically, keeping what is placed. The result is ordinary steps.
-
-        `max_splits` counts those already made too. `max_branches` is for any one split, and `min_load` is in kW. With
-        `no_overshoot` no branch passes its stream's target. `require` holds pairs (hot, cold) that must meet.
-
-        With `iterations` and no `seconds`, a `seed` gives one result for any number of `jobs`. Searches run on
-        local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
-        """
-
-        self._journal.read(to_write=True)
-        node = self._cursor.node
-        designer = chosen(objective, self._designers())
-        self._check(note)
-        budget = budget_of(designer.seconds, seconds, iterations, seed, jobs)
-        limits = limits_of(
-            self.problem,
-            max_splits=max_splits,
-            max_branches=max_branches,
-            min_load=min_load,
-            no_overshoot=no_overshoot,
-            require=require,
-        )
-        budget = evolve(budget, executor=executor, progress=progress, stop=stop, limits=limits)
-        events, said = designed(node.network, designer, budget)
-
-        def resolve() -> Sequence[Event]:
-            # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
-            return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
-
-        state = self._record_all(resolve, said if note is None else f"{note} ({said})", found=True)
-        for remark in budget.notes:
-            self._say(str(remark))
-        return state
-
-    def _adopt(self, other: "Session", name: str) -> State:
-        """Put another session's design on a new branch from the start, with its problem."""
-
-        _, first, *rest = other.log()
-
-        def resolve() -> Sequence[Event]:
-            start = self._journal.cursors[0].node.network
-            free = next(own for n in count(1) if (own := f"{name}-{n}") not in self._cursor.branches)
-            changed = [] if start.problem == other.problem else [resolve_change(start, other.problem)]
-            return [BranchNamed(free, 0), *changed, first.event, *(record.event for record in rest)]
-
-        return self._record_all(resolve, first.note)
-
-    def polish(
-        self, *, seconds: float | None = None, stop: Callable[[], bool] | None = None, note: str | None = None
-    ) -> State:
-        """Give a complete network the loads and fractions of least total annual cost, keeping its structure.
-
-        It keeps what it has after `seconds`, by default 30, or once `stop` returns true.
-        """
-        from henwright_core.actions.polishing import resolve_polish
-
-        self._journal.read(to_write=not self._on_trial)
-        budgets: list[Budget] = []
-
-        def polished() -> list[Event]:
-            budgets.append(budget := evolve(budget_of(POLISH_SECONDS, seconds, None, 0, 1), stop=stop))
-            if (event := resolve_polish(self._network, lambda: budget.spent)) is None:
-                in_time = " in the time" * budget.spent
-                raise StepRefused(f"no change of loads or fractions was found{in_time} that holds and costs less")
-            return [event]
-
-        state = self._record_all(polished, note, found=True)
-        if budgets[-1].left <= 0:
-            self._say("The time ran out, so polishing again may save more.")
-        return state
-
-    @classmethod
-    def _designers(cls) -> Sequence[Designer]:
-        return ()
-
-    def branch(self, name: str, *, at: int | None = None, delete: bool = False, note: str | None = None) -> State:
-        """Name a branch of the history, here or at an earlier step, and carry on along it.
-
-        With `delete`, drop the name; the work stays reachable by its step.
-        """
-
-        def named() -> Event:
-            checks.name(name, "a branch's name", StepRefused)
-            if delete:
-                branch_of(self._cursor, name)
-                return BranchDropped(name)
-            if name.strip().lstrip("+-").isdecimal():
-                raise StepRefused(f"{name!r} would read as a step; give the branch a name with a letter in it")
-            if name in self._cursor.branches:
-                raise StepRefused(f"there is already a branch named {name}")
-            return BranchNamed(name, (self._cursor if at is None else at_step(self._journal.cursors, at)).node.step)
-
-        return self._record(named, note)
-
-    def switch(self, to: str | int, *, note: str | None = None) -> State:
-        """Go to a branch, or to the design as it stood after a step, undone or not."""
-
-        def switched() -> Event:
-            if isinstance(to, str):
-                return Switched(branch_of(self._cursor, to).tip.step, to)
-            return Switched(at_step(self._journal.cursors, to).node.step)
-
-        return self._record(switched, note)
-
-    def branches(self) -> Branches:
-        """The named branches, and the last step of any work that is on none."""
-
-        self._journal.read()
-        return branches(self._journal.cursors, self._state_at)
-
-    def compare(self, first: str | int, second: str | int | None = None) -> Comparison:
-        """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now.
-
-        "today" is the plant as it was taken over.
-        """
-
-        def state_of(which: str | int | None) -> State:
-            if which is None:
-                return self.state
-            if which == TODAY and TODAY not in self._cursor.branches:
-                return self._state_at(self._today())
-            return self._state_at(branch_of(self._cursor, which).tip.step if isinstance(which, str) else which)
-
-        self._journal.read()
-        return compare(state_of(first), state_of(second))
 
     def audit(self, *, head: str | None = None) -> Audit:
         """Check the log as it is stored, its analyses and its final network. `head` is a hash kept from before."""

@@ -6,7 +6,7 @@ import pytest
 
 import henwright as hw
 from henwright_sessions import auditing, records
-from henwright_sessions.recheck import objections
+from henwright_sessions.rechecks.network import objections
 from problems import example, split_design
 
 

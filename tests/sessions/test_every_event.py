@@ -11,7 +11,7 @@ from pytest import approx
 import henwright as hw
 from henwright_core.network.events import DESIGN_EVENTS
 from henwright_sessions.history import HISTORY_EVENTS
-from henwright_sessions.recheck import objections
+from henwright_sessions.rechecks.network import objections
 from problems import problems, split_design
 
 PICK = st.integers(0, 59)

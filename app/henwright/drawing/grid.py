@@ -30,7 +30,7 @@ from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Line
-from henwright_core.network.pieces import Piece
+from henwright_core.network.pieces import mean_cp
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.profile import Profile, is_flat
 from henwright_sessions.state import State
@@ -230,9 +230,8 @@ class _Grid:
         colour, line = HOT if hot else COLD, self.layout.network.lines(track.stream)[track.line_number]
         if track.line_number:
             called = f"/{line.label.rpartition('/')[2]}"
-            whole = Piece(track.stream, track.line_number, line, (0.0, line.load), 0.0, line.load)
-            span = abs(whole.temperature(0.0) - whole.temperature(line.load))
-            size = f"CP {self.display.bare(line.load / span, 'kW/K')}" if span > 1e-6 else f"{line.share:.0%}"
+            cp = mean_cp(track.stream, track.line_number, line)
+            size = f"{line.share:.0%}" if cp is None else f"CP {self.display.bare(cp, 'kW/K')}"
             room = self.pitch - 5 - text_width(f"({self.display.bare(line.load, 'kW')})", 10) / 2
             size = size if text_width(size, 9) < room else f"{line.share:.0%}"
             x = self.x(start) + 4 if hot else self.x(end) - 4

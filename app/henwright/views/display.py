@@ -33,6 +33,7 @@ DIMENSIONS: dict[str, Dimension] = {
     "m²": "area",
     "/kW-year": "price",
 }
+_STANDARD = Measures()
 _MONEY = MONEY, "/year", "a year"
 _PLACES = {"°C": 1, "K": 1, "m²": 1, "years": 2}
 _BRACKETED = re.compile(r" ?\(([^()]*)\)$")
@@ -90,7 +91,7 @@ class Display:
         }[unit]
 
     def value(self, value: float, unit: str) -> float:
-        if unit not in DIMENSIONS or self.measures == Measures():
+        if unit not in DIMENSIONS or self.measures == _STANDARD:
             return value
         return self._measures(unit).outward(value, DIMENSIONS[unit])
 

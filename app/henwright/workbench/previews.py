@@ -17,7 +17,7 @@ from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import at_most
 from henwright_core.network.events import FractionsChanged, NetworkRebalanced, StreamSplit
-from henwright_core.network.pieces import Piece, owner_of, pieces_of
+from henwright_core.network.pieces import Piece, mean_cp, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
 from henwright_sessions.state import State
 
@@ -55,10 +55,9 @@ def _branches_text(session: Session, state: State, label: str, display: Display)
     before = {(line.label, line.share) for line in session._network.lines(stream)}
     for count, line in enumerate(state._node.network.lines(stream)):
         if (line.label, line.share) not in before:
-            whole = Piece(stream, count, line, (0.0, line.load), 0.0, line.load)
-            span = abs(whole.temperature(0.0) - whole.temperature(line.load))
-            cp = f" at a CP of {display.text(line.load / span, 'kW/K')}" if span > 1e-6 else ""
-            texts.append(f"{line.label} has {display.text(line.load, 'kW')}{cp}.")
+            cp = mean_cp(stream, count, line)
+            at_cp = "" if cp is None else f" at a CP of {display.text(cp, 'kW/K')}"
+            texts.append(f"{line.label} has {display.text(line.load, 'kW')}{at_cp}.")
     return printable(" ".join(texts))
 
 

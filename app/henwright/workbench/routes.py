@@ -222,7 +222,8 @@ class Bench:
         lines, tables = audit_lines(found), []
         with suppress(SessionError), self._folder.desk(file) as desk:  # A damaged file has only its findings.
             tables = _tables(desk.session, log_tables(desk.session.log()))
-            lines = [said(line, shapes.display_of(desk.session)) for line in lines]
+            display = shapes.display_of(desk.session)
+            lines = [said(line, display) for line in lines]
         return {"ok": found.ok, "lines": lines, "tables": tables}
 
     def suggest(self, file: str, after: int | None = None, stop: bool = False) -> Json:

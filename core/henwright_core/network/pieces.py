@@ -139,3 +139,10 @@ def remaining_problem(network: Network) -> Problem | None:
         (h, c) for hot, cold in problem.forbidden for h in aliases.get(hot, [hot]) for c in aliases.get(cold, [cold])
     ]
     return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, periods=(), charges=())
+
+
+def mean_cp(stream: Stream, line_number: int, line: Line) -> float | None:
+    """Of a whole line, such as a branch. None if its temperature does not change."""
+    whole = Piece(stream, line_number, line, (0.0, line.load), 0.0, line.load)
+    span = abs(whole.temperature(0.0) - whole.temperature(line.load))
+    return line.load / span if span > 1e-6 else None

@@ -1,5 +1,6 @@
 """The design for maximum energy recovery: a first design, then fewer units, then fewer splits and less area."""
 
+import math
 from concurrent.futures import wait
 from random import Random
 from typing import Any
@@ -61,12 +62,14 @@ def _difference(free: Network, limited: Network) -> str:
 
 
 def recovered(problem: Problem, budget: Budget, limits: Limits) -> dict[str, Any]:
-    stopped_at: list[float] = []
+    give_up_at = math.inf
 
     def pause() -> None:
+        nonlocal give_up_at
         budget.report("Making a design")
-        stopped_at.extend([budget.clock()] if not stopped_at and budget.stop and budget.stop() else [])
-        if stopped_at and budget.clock() > stopped_at[0] + GRACE:
+        if give_up_at == math.inf and budget.stop and budget.stop():
+            give_up_at = budget.clock() + GRACE
+        if budget.clock() > give_up_at:
             raise StepRefused("it was stopped before it had any network, so nothing was changed")
 
     recovery = Recovery(problem, limits, budget.seed, pause)

@@ -81,9 +81,9 @@ class Reader:
     def entries(self, block: Block, settings: set[tuple[int, int]]) -> Iterator[Entry]:
         sheet, numeric = block.sheet, block.numeric
         ends = block.columns("supply", "target") or block.columns("b", "c")
+        with_settings = {column for row, column in settings if row == block.header or row in block.rows}
         for column, heading in block.headings.items():
-            is_used = any(at == column and (row == block.header or row in block.rows) for row, at in settings)
-            if heading.field is None and not is_used:
+            if heading.field is None and column not in with_settings:
                 self.notes.add("not using the column {}", repr(heading.text))
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}

@@ -119,11 +119,8 @@ def _drafted(read: Callable[[Hints], tuple[Problem, list[str]]], hints: Hints) -
         if not re.search("gives no ΔTmin|dtmin is missing", str(error)):
             raise
         (problem, notes), has_dtmin = read(evolve(hints, dtmin=ASSUMED_DTMIN)), False
-    return {
-        "draft": draft_of(problem),
-        "notes": [said(note, Display.of(problem)) for note in notes],
-        "has_dtmin": has_dtmin,
-    }
+    display = Display.of(problem)
+    return {"draft": draft_of(problem), "notes": [said(note, display) for note in notes], "has_dtmin": has_dtmin}
 
 
 def _cells(row: list[Any]) -> list[str | float | None]:

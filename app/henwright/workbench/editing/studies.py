@@ -10,10 +10,8 @@ from henwright.workbench.shapes import plot, table
 from henwright.workbench.wording import said
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method, Unavailable
-from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 
@@ -42,7 +40,5 @@ def _study(method: Method, curves: Curves, runs: bool) -> dict[str, Any]:
 
 
 def adopted(problem: Problem, name: str) -> Problem:
-    methods = {method.name: method for method in installed_methods()}
-    if name not in methods:
-        raise HenwrightError(unknown("method", name, methods))
-    return targeting.adopted(methods[name], Curves(problem))
+    (method,) = targeting.chosen(installed_methods(), [name])
+    return targeting.adopted(method, Curves(problem))

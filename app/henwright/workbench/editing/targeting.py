@@ -14,10 +14,10 @@ from henwright.views.targets import target_tables
 from henwright.workbench.shapes import plot, table, units_of
 from henwright.workbench.wording import said
 from henwright_core.analysis.method import Method, Unavailable
-from henwright_core.analysis.targeting import working
+from henwright_core.analysis.targeting import chosen, working
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Line, Plot, Tone
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.text import number
 from henwright_core.pinch.curve_points import composite_points, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -52,11 +52,9 @@ def targeting(problem: Problem) -> dict[str, Any]:
 
 def working_of(problem: Problem, name: str) -> dict[str, Any]:
     """It keeps six digits."""
-    methods = {method.name: method for method in installed_methods()}
-    if name not in methods:
-        raise HenwrightError(unknown("method", name, methods))
+    (method,) = chosen(installed_methods(), [name])
     display = evolve(Display.of(problem), exact=True)
-    if isinstance(found := working(methods[name], Curves(problem)), Unavailable):
+    if isinstance(found := working(method, Curves(problem)), Unavailable):
         raise HenwrightError(said(found.unavailable, display))
     cut = f"These are the first {MOST_ROWS} rows; `henwright targets --working` gives all."
     shown = [

@@ -17,7 +17,7 @@ from henwright_core.basics.text import distinct, listed
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
-from henwright_sessions.recheck import Points, temperature_on, unit_sides
+from henwright_sessions.rechecks.network import Points, temperature_on, unit_sides
 
 AGREE = 1e-6
 Json = Mapping[str, Any]

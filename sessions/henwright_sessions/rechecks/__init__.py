@@ -1,0 +1,1 @@
+"""What the audit works out again, by code that shares nothing with the rest."""

@@ -1,0 +1,119 @@
+"""The steps that a session finds by searching: a whole design, or the best loads for one."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+from typing import TYPE_CHECKING
+
+from attrs import evolve
+
+from henwright_core.actions.amending import resolve_change
+from henwright_core.analysis.designer import Budget, Designer, Progress
+from henwright_core.analysis.limits import limits_of
+from henwright_core.basics.errors import StepRefused
+from henwright_core.network.events import Event
+from henwright_sessions.automatic import budget_of, chosen, designed
+from henwright_sessions.branching import Branching
+from henwright_sessions.history import BranchNamed, Switched
+from henwright_sessions.state import State
+from henwright_sessions.timeline import Timeline
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+POLISH_SECONDS = 30.0
+
+
+class Searches(Branching):
+    def design(
+        self,
+        objective: str | Designer = "energy",
+        *,
+        max_splits: int | None = None,
+        max_branches: int | None = None,
+        min_load: float | None = None,
+        no_overshoot: bool = False,
+        require: Iterable[Sequence[str]] = (),
+        seconds: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        executor: "Executor | None" = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Callable[[], bool] | None = None,
+        note: str | None = None,
+    ) -> State:
+        """Finish the design automatically, keeping what is placed. The result is ordinary steps.
+
+        `max_splits` counts those already made too. `max_branches` is for any one split, and `min_load` is in kW. With
+        `no_overshoot` no branch passes its stream's target. `require` holds pairs (hot, cold) that must meet.
+
+        With `iterations` and no `seconds`, a `seed` gives one result for any number of `jobs`. Searches run on
+        local processes, or on any `executor`. Ctrl-C, or `stop` returning true, keeps the best network so far.
+        """
+
+        self._journal.read(to_write=True)
+        node = self._cursor.node
+        designer = chosen(objective, self._designers())
+        self._check(note)
+        budget = budget_of(designer.seconds, seconds, iterations, seed, jobs)
+        limits = limits_of(
+            self.problem,
+            max_splits=max_splits,
+            max_branches=max_branches,
+            min_load=min_load,
+            no_overshoot=no_overshoot,
+            require=require,
+        )
+        budget = evolve(budget, executor=executor, progress=progress, stop=stop, limits=limits)
+        events, said = designed(node.network, designer, budget)
+
+        def resolve() -> Sequence[Event]:
+            # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
+            return [Switched(node.step)] * (self._cursor.node is not node) + list(events)
+
+        state = self._record_all(resolve, said if note is None else f"{note} ({said})", found=True)
+        for remark in budget.notes:
+            self._say(str(remark))
+        return state
+
+    def _adopt(self, other: Timeline, name: str) -> State:
+        """Put another session's design on a new branch from the start, with its problem."""
+
+        _, first, *rest = other.log()
+
+        def resolve() -> Sequence[Event]:
+            start = self._journal.cursors[0].node.network
+            free = next(own for n in count(1) if (own := f"{name}-{n}") not in self._cursor.branches)
+            changed = [] if start.problem == other.problem else [resolve_change(start, other.problem)]
+            return [BranchNamed(free, 0), *changed, first.event, *(record.event for record in rest)]
+
+        return self._record_all(resolve, first.note)
+
+    def polish(
+        self, *, seconds: float | None = None, stop: Callable[[], bool] | None = None, note: str | None = None
+    ) -> State:
+        """Give a complete network the loads and fractions of least total annual cost, keeping its structure.
+
+        It keeps what it has after `seconds`, by default 30, or once `stop` returns true.
+        """
+        from henwright_core.actions.polishing import resolve_polish
+
+        self._journal.read(to_write=not self._on_trial)
+        budgets: list[Budget] = []
+
+        def polished() -> list[Event]:
+            budgets.append(budget := evolve(budget_of(POLISH_SECONDS, seconds, None, 0, 1), stop=stop))
+            if (event := resolve_polish(self._network, lambda: budget.spent)) is None:
+                in_time = " in the time" * budget.spent
+                raise StepRefused(f"no change of loads or fractions was found{in_time} that holds and costs less")
+            return [event]
+
+        state = self._record_all(polished, note, found=True)
+        if budgets[-1].left <= 0:
+            self._say("The time ran out, so polishing again may save more.")
+        return state
+
+    @classmethod
+    def _designers(cls) -> Sequence[Designer]:
+        return ()

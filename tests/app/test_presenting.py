@@ -249,3 +249,15 @@ def test_the_unit_that_a_reminder_offers_can_be_typed(unit, measures):
     for said in reminders([quantity(unit)("2")], display):
         meant = 2 / display.inward(1, "kW/m²K") if unit == FOULING else display.inward(2, unit)
         assert quantity(unit)(said.rpartition(" ")[2]) == approx(meant)
+
+
+def test_a_figure_rounds_alike_in_a_sentence_and_a_table():
+    (row,) = Display().table(hw.Table("", ["Area (m²)"], [[1226.6496]])).rows
+    assert (cell_text(row[0]), Display().sentence("Add 1226.65 m²")) == ("1,226.7", "Add 1,226.7 m²")
+
+
+def test_what_differs_in_a_period_is_in_the_problems_units(cli, tmp_path):
+    summer = hw.Period("summer", 10, {"steam": {"max_load": 2000}})
+    plant = problem(("C", 20, 120, 30), utilities=[STEAM, WATER], periods=[summer], written_in=Measures("C", "MW"))
+    hw.save_problem(plant, tmp_path / "p.toml")
+    assert "max_load 2 MW" in cli("show p.toml").out

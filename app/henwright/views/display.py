@@ -112,8 +112,9 @@ class Display:
         return _PLACES[unit] if unit in _PLACES else usual_places(shown)
 
     def _shown(self, value: float, unit: str) -> float:
-        """A temperature is first cut to the digits that it has in a sentence, so that both round alike."""
-        return self.value(float(f"{value:.6g}") if unit in ("°C", "K") else value, unit)
+        """A figure is first cut to the digits that it has in a sentence, so that both round alike."""
+        is_cut = unit in ("°C", "K") or (unit in ("kW", "m²") and abs(value) < 1e5)
+        return self.value(float(f"{value:.6g}") if is_cut else value, unit)
 
     def bare(self, value: float, unit: str) -> str:
         """One figure, without its unit. A small one keeps two digits."""

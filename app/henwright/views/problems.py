@@ -6,13 +6,12 @@ from attrs import asdict, evolve
 
 from henwright.views.display import Display
 from henwright.views.figures.precision import in_full
+from henwright_core.basics.measures import FIGURE_UNITS
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed, number
 from henwright_core.problem.costs import CostLaw, RetrofitCosts
 from henwright_core.problem.periods import Difference
 from henwright_core.problem.problem import Problem
-
-_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "h": "kW/m²K"}
 
 
 def problem_tables(problem: Problem, display: Display) -> list[Table]:
@@ -118,7 +117,7 @@ def _law(law: CostLaw, size: str) -> str:
 def _differing(pair: tuple[str, Difference]) -> str:
     name, own = pair
     figures = [
-        f"{key} {number(value)} {_UNITS.get(key, '')}".strip()
+        f"{key} {number(value)} {FIGURE_UNITS.get(key, '')}".strip()
         for key, value in asdict(own).items()
         if type(value) in (int, float)
     ]

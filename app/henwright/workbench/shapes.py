@@ -30,6 +30,7 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.loops import utility_paths
 from henwright_core.network.paths import splits_in, units_on
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -205,7 +206,8 @@ def _why_stuck(session: Session) -> str:
         resolve_relax(session._network, None, None, recover=False)
     except HenwrightError as error:
         why = for_the_page(str(error))
-        return f"{why[0].upper()}{why[1:]}. Undo, change the unit, or shift a load of your own under Loops."
+        by_hand = "shift a load of your own under Loops" if utility_paths(session._network) else "change the problem"
+        return f"{why[0].upper()}{why[1:]}. Undo, change the unit, or {by_hand}."
     return ""
 
 

@@ -8,6 +8,7 @@ import attrs
 from henwright_core.actions.locating import places_at
 from henwright_core.actions.path_editing import Draft, Gap, take
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.measures import FIGURE_UNITS
 from henwright_core.basics.text import listed, number, unknown
 from henwright_core.network.events import ProblemChanged
 from henwright_core.network.network import Network
@@ -18,8 +19,6 @@ from henwright_core.problem.streams import Stream, Utility
 
 FIELDS = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load", "efficiency", "start", "end")
 WORDS = "follows", "zone", "soft"
-_UNITS = {"dtmin": "K", "emat": "K", "dt_contribution": "K", "supply": "°C", "target": "°C"}
-_UNITS |= {"cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
 
 
 def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data: Mapping[str, object]) -> Problem:
@@ -87,7 +86,7 @@ def _refitted(network: Network, old: Stream, new: Stream) -> Path:
 def _differences(old: Problem, new: Problem) -> Iterator[str]:
     def change(key: str, *values: float | None) -> str:
         first, second = ("none" if value is None else number(value) for value in values)
-        unit = f" {_UNITS[key]}" if key in _UNITS else ""
+        unit = f" {FIGURE_UNITS[key]}" if key in FIGURE_UNITS else ""
         return f"{key} from {first}{unit} to none" if values[1] is None else f"{key} from {first} to {second}{unit}"
 
     for key in "dtmin", "emat":

@@ -29,6 +29,9 @@ AREA = {"m2": 1.0, "ft2": 0.3048**2}
 SCALES = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 1.8)}
 """Each scale's reading at 0 °C, and its degrees per K."""
 
+FIGURE_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
+FIGURE_UNITS |= dict.fromkeys(("dtmin", "emat", "dt_contribution"), "K")
+
 Dimension = Literal["temperature", "difference", "power", "cp", "h", "area", "price"]
 
 

@@ -129,6 +129,8 @@ def test_a_design_that_does_not_hold_says_so_first_and_has_a_way_out(page, serve
     expect(page.locator("#headline")).to_have_text(re.compile("^The design does not hold, at E1"))
     expect(page.locator("#headline")).not_to_contain_text("complete")
     expect(page.locator("#warnings")).to_contain_text("Undo, change the unit")
+    expect(page.locator("#warnings")).not_to_contain_text("under Loops")
+    expect(page.locator("#outcome")).not_to_contain_text("complete")
     expect(button(page, "Restore the approach")).to_be_hidden()
     button(page, "Unit E1").first.click()
     button(page, "Plot").click()
@@ -141,6 +143,8 @@ def test_a_load_is_shifted_along_a_path_and_a_refusal_covers_nothing(page, serve
     open_design(page, served, session)
     page.get_by_role("tab", name="Loops").click()
     load = page.get_by_label("Load along").first
+    expect(button(page, "Shift").first).to_be_attached()
+    assert page.locator("#loops").evaluate("own => own.scrollWidth <= own.clientWidth")
     load.fill("9999")
     load.press("Enter")
     expect(page.get_by_text("can carry only")).to_have_count(1)

@@ -8,8 +8,7 @@ import { inward, outward } from "./units.js";
 const form = $("#rearrange");
 const KINDS = ["hot", "cold"];
 const HINTS = {
-  insert:
-    "The network is complete. Pick a place on a hot line and one on a cold to insert a unit, or a unit to change it.",
+  insert: "Pick a place on a hot line and one on a cold to insert a unit, or a unit to change it.",
   move: "Pick a place on any line to move it there, or another unit to put it in parallel.",
 };
 let session, design, report, most;

@@ -73,7 +73,7 @@ def test_a_split_by_ratio_or_cp_leaves_no_sliver(cli, kelvin, shares):
 
 def test_a_branch_is_sized_to_tick_off_its_partner(cli, kelvin, tmp_path):
     assert "leaves nothing" in cli("split k.hen 'Reactor effluent' --side above --tick-off Feed").err
-    assert "0.1111 and 0.8889" in cli("split k.hen 'Reactor effluent' --side above --tick-off Recycle").out
+    assert "0.111111 and 0.888889" in cli("split k.hen 'Reactor effluent' --side above --tick-off Recycle").out
     session = hw.Session.open(tmp_path / "k.hen")
     assert session.match("Reactor effluent/1", "Recycle", side="above").network.units[0].load == approx(1000)
     assert session.audit().ok

@@ -76,7 +76,7 @@ class StreamSplit(_Rerouted):
     fractions: tuple[float, ...]
 
     def describe(self) -> str:
-        return f"Split {self.stream} into {listed(f'{share:.4g}' for share in self.fractions)}"
+        return f"Split {self.stream} into {listed(map(number, self.fractions))}"
 
 
 @frozen
@@ -86,7 +86,7 @@ class FractionsChanged(_Rerouted):
     fractions: tuple[float, ...]
 
     def describe(self) -> str:
-        return f"Changed the split of {self.stream} to {listed(f'{share:.4g}' for share in self.fractions)}"
+        return f"Changed the split of {self.stream} to {listed(map(number, self.fractions))}"
 
 
 @frozen

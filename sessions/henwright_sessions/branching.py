@@ -6,6 +6,7 @@ from henwright_core.network.events import Event
 from henwright_sessions.comparing import Branches, Comparison, branches, compare
 from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
 from henwright_sessions.plant_steps import TODAY, PlantSteps
+from henwright_sessions.records import imported_steps
 from henwright_sessions.state import State
 
 
@@ -25,7 +26,7 @@ class Branching(PlantSteps):
                 raise StepRefused(f"{name!r} would read as a step; give the branch a name with a letter in it")
             if name in self._cursor.branches:
                 raise StepRefused(f"there is already a branch named {name}")
-            return BranchNamed(name, (self._cursor if at is None else at_step(self._journal.cursors, at)).node.step)
+            return BranchNamed(name, self._cursor.node.step if at is None else self._design_after(at))
 
         return self._record(named, note)
 
@@ -35,9 +36,18 @@ class Branching(PlantSteps):
         def switched() -> Event:
             if isinstance(to, str):
                 return Switched(branch_of(self._cursor, to).tip.step, to)
-            return Switched(at_step(self._journal.cursors, to).node.step)
+            return Switched(self._design_after(to))
 
         return self._record(switched, note)
+
+    def _design_after(self, step: int) -> int:
+        """The step that made the design which stood after this one, if work can go on from it."""
+        made, imported = at_step(self._journal.cursors, step).node.step, imported_steps(self._journal.records)
+        if made in imported[:-1]:
+            raise StepRefused(
+                f"step {step} has only a part of the existing plant; the whole plant is at step {imported[-1]}"
+            )
+        return made
 
     def branches(self) -> Branches:
         """The named branches, and the last step of any work that is on none."""

@@ -1,6 +1,7 @@
 """The tree of designs that a log describes, and the events that move about in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from attrs import frozen
@@ -9,6 +10,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import unknown
 from henwright_core.network.events import DesignEvent, Event
 from henwright_core.network.network import Network
+from henwright_core.network.pieces import is_complete
 from henwright_core.problem.problem import Problem
 
 MAIN = "main"
@@ -46,6 +48,11 @@ class Cursor(NamedTuple):
     branches: Mapping[str, Span]
     redo: Redo | None = None
 
+    @property
+    def is_where_named(self) -> bool:
+        """Whether it is on a branch, at the very design at which that branch was named."""
+        return self.branch is not None and self.branches[self.branch].base is self.node
+
     def moved(self, node: Node, branch: str | None, redo: Redo | None = None) -> "Cursor":
         """The cursor at `node`, taking the branch's tip along."""
         if branch is None or branch not in self.branches:
@@ -67,8 +74,11 @@ class Started(Event):
 
 @frozen
 class Undone(Event):
+    """With `keeps_branch`, a branch that was named at this step moves back too. Formats 1 to 3 left it there."""
+
     tag = "undone"
     step: int
+    keeps_branch: bool = False
 
     def describe(self) -> str:
         return f"Undid step {self.step}"
@@ -126,8 +136,9 @@ def advance(cursors: list[Cursor], event: Event) -> Cursor:
     match event:
         case DesignEvent():
             return now.moved(Node(len(cursors), event.apply(now.node.network), now.node, event), now.branch)
-        case Undone(step) if step == now.node.step and now.node.parent is not None:
-            return now.moved(now.node.parent, _after_undo(now), Redo(now.node, now.branch, now.redo))
+        case Undone(step, keeps_branch) if step == now.node.step and now.node.parent is not None:
+            branch = _left_for(now) if now.is_where_named and not keeps_branch else now.branch
+            return now.moved(now.node.parent, branch, Redo(now.node, now.branch, now.redo))
         case Redone(step) if now.redo is not None and step == now.redo.node.step:
             return _redone(now, now.redo)
         case BranchNamed(name, step) if name not in now.branches:
@@ -141,15 +152,34 @@ def advance(cursors: list[Cursor], event: Event) -> Cursor:
     raise StepRefused(f"'{event.describe()}' does not follow from the steps before it")
 
 
-def _after_undo(now: Cursor) -> str | None:
-    """Undoing past the point where a branch was named leaves the name there, so that it marks that design."""
-    if now.branch is None or now.branches[now.branch].base is not now.node:
-        return now.branch
+def _left_for(now: Cursor) -> str | None:
+    """The branch on which an undo in formats 1 to 3 went on, once past the point where its own was named."""
     return MAIN if MAIN in now.branches and now.branches[MAIN].tip is now.node else None
 
 
 def _redone(now: Cursor, redo: Redo) -> Cursor:
     return now.moved(redo.node, now.branch).moved(redo.node, redo.branch, redo.then)
+
+
+def free_name(cursor: Cursor, stem: str) -> str:
+    """The first of STEM-1, STEM-2 and so on that no branch has."""
+    return next(name for number in count(1) if (name := f"{stem}-{number}") not in cursor.branches)
+
+
+def on_a_branch(cursors: list[Cursor], events: Sequence[Event]) -> list[Event]:
+    """A command's events, with a branch named for them if they would leave a complete design on none."""
+    if not cursors or (cursors[-1].branch is not None and all(isinstance(event, DesignEvent) for event in events)):
+        return list(events)
+    ahead = list(cursors)
+    for event in events:
+        ahead.append(advance(ahead, event))
+    first = len(events)
+    while first and isinstance(events[first - 1], DesignEvent):
+        first -= 1
+    if first == len(events) or ahead[-1].branch is not None or not is_complete(ahead[-1].node.network):
+        return list(events)
+    start = ahead[len(cursors) + first - 1]
+    return [*events[:first], BranchNamed(free_name(start, "alternative"), start.node.step), *events[first:]]
 
 
 def at_step(cursors: list[Cursor], step: int) -> Cursor:

@@ -41,6 +41,8 @@ class Journal:
         """A last line or command that was never finished, so never acknowledged."""
         self.advice: dict[str, Any] = {}
         """What `advice.memory` keeps for a step, under its hash."""
+        self.shown: dict[str, Any] = {}
+        """The lists of moves that `advice.shown` keeps, under the hashes of their steps."""
         self._file: io.FileIO | None = None
         self._end = 0
         self._last = b""

@@ -12,13 +12,14 @@ from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import number, unknown
-from henwright_core.network.events import Event, UnitPlaced
+from henwright_core.network.events import Event
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.venting import unvented, vented
 from henwright_core.problem.problem import Problem
 from henwright_core.retrofit.goal import goal_of
 from henwright_sessions.automatic import budget_of
 from henwright_sessions.history import BranchNamed
+from henwright_sessions.records import imported_steps
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
@@ -193,7 +194,7 @@ class PlantSteps(Timeline):
         def optimised() -> Event:
             return unvented(resolve_optimise(network := vented(self._network), objective, units), network)
 
-        return self._record(optimised, note)
+        return self._from("search")._record(optimised, note)
 
     def retrofit(
         self,
@@ -261,8 +262,7 @@ class PlantSteps(Timeline):
 
     def _today(self) -> int:
         """The step at which the plant was wholly taken over."""
-        steps = [r.step for r in self._journal.records if isinstance(r.event, UnitPlaced) and r.event.existing]
-        if not steps:
+        if not (steps := imported_steps(self._journal.records)):
             raise StepRefused("this session did not begin from an existing plant, so it has no today")
         return steps[-1]
 

@@ -3,25 +3,30 @@
 import hashlib
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from attrs import field, fields, frozen
 
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
 from henwright_core.basics.errors import HenwrightError, SessionError
-from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced
+from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced, UnitPlaced
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.problem.problem import Problem
-from henwright_sessions.history import HISTORY_EVENTS
+from henwright_sessions.history import HISTORY_EVENTS, Undone
 
-FORMAT = 3
+FORMAT = 4
 """The newest that can be read. A record is written in the oldest that holds it."""
 
+Origin = Literal["hand", "suggestion", "search", "import"]
+
+_MOST_BEFORE_A_PLANT = 2
+"""An import may correct the flows and lay out the splits before it places its first exchanger."""
 _EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
 
 
@@ -33,7 +38,8 @@ class NewerFormat(SessionError):
 class Record:
     """`methods` has the version of each method that gave `analysis`; `code` has a short hash of its source.
 
-    `time` is UTC, in ISO 8601.
+    `time` is UTC, in ISO 8601. `origin` is where the step came from: "hand", "suggestion", "search" or "import". It is
+    None in a record from a release that did not keep it.
     """
 
     step: int
@@ -45,6 +51,7 @@ class Record:
     code: Mapping[str, str] = field(hash=False)
     hash: str
     line: bytes = field(repr=False, eq=False)
+    origin: str | None = None
 
     @property
     def summary(self) -> str:
@@ -59,7 +66,18 @@ class Record:
             raise SessionError(f"the analysis recorded at step {self.step} cannot be read") from None
 
     def to_dict(self) -> dict[str, Any]:
-        return {**json.loads(self.line), "summary": self.summary}
+        return {**json.loads(self.line), "summary": self.summary, "origin": self.origin}
+
+
+def imported_steps(records: Sequence[Record]) -> range:
+    """The steps that import an existing plant, which come straight after the start. There may be none."""
+    last = 0
+    for record in islice(records, 1, None):
+        if isinstance(record.event, UnitPlaced) and record.event.existing:
+            last = record.step
+        elif last or record.step > _MOST_BEFORE_A_PLANT:
+            break
+    return range(1, last + 1)
 
 
 def _score(entry: dict[str, Any]) -> Score | Unavailable:
@@ -91,8 +109,11 @@ def fingerprint(module: str) -> str:
 def _format_of(event: Event) -> int:
     """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others.
 
-    Format 3 added a problem's rarer fields, such as zones and soft streams.
+    Format 3 added a problem's rarer fields, such as zones and soft streams. Format 4 added the undo that keeps its
+    branch past the point where that was named.
     """
+    if isinstance(event, Undone) and event.keeps_branch:
+        return 4
     problem: Problem | None = getattr(event, "problem", None)
     for item in (problem, *problem.given, *filter(None, [problem.costs])) if problem else ():
         if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
@@ -109,6 +130,7 @@ def seal(
     methods: Sequence[Method],
     author: str,
     note: str | None,
+    origin: Origin = "hand",
 ) -> Record:
     step = 0 if previous is None else previous.step + 1
     time = datetime.now(UTC).isoformat(timespec="seconds")
@@ -120,15 +142,30 @@ def seal(
         "time": time,
         "author": author,
         "note": note,
+        "origin": origin,
         "event": {"type": event.tag, **unstructure(event, defaults=False)},
         "analysis": unstructure(analysis),
         "methods": versions,
         "code": code,
         "previous": previous and previous.hash,
     }
+    return Record(step, time, author, note, event, versions, code, *_sealed(body), origin)
+
+
+def _sealed(body: Mapping[str, Any]) -> tuple[str, bytes]:
+    """A record's hash, and its line."""
     own = digest(body)
-    line = json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
-    return Record(step, time, author, note, event, versions, code, own, line)
+    return own, json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
+
+
+def without_analyses(records: Sequence[Record]) -> Iterator[bytes]:
+    """The lines of a much smaller session with the same steps. Its hashes are its own."""
+    previous = None
+    for record in records:
+        body = json.loads(record.line) | {"analysis": {}, "methods": {}, "code": {}, "previous": previous}
+        del body["hash"]
+        previous, line = _sealed(body)
+        yield line
 
 
 def unseal(line: bytes, previous: Record | None) -> Record:
@@ -157,10 +194,10 @@ def unseal(line: bytes, previous: Record | None) -> Record:
     try:
         fields = dict(body["event"])
         kind = _EVENTS[fields.pop("type")]
-        note = None if body["note"] is None else structure(body["note"], str)
+        note, origin = (None if text is None else structure(text, str) for text in (body["note"], body.get("origin")))
         time, author = structure(body["time"], str), structure(body["author"], str)
         versions, code = (structure(body[key], dict[str, str]) for key in ("methods", "code"))
-        return Record(step, time, author, note, structure(fields, kind), versions, code, own, line)
+        return Record(step, time, author, note, structure(fields, kind), versions, code, own, line, origin)
     except (KeyError, TypeError, ValueError):
         raise SessionError("it lacks a field, or holds an event of an unknown type") from None
     except HenwrightError as error:

@@ -1,7 +1,6 @@
 """The steps that a session finds by searching: a whole design, or the best loads for one."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count
 from typing import TYPE_CHECKING
 
 from attrs import evolve
@@ -13,7 +12,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import Event
 from henwright_sessions.automatic import budget_of, chosen, designed
 from henwright_sessions.branching import Branching
-from henwright_sessions.history import BranchNamed, Switched
+from henwright_sessions.history import BranchNamed, Switched, free_name
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
@@ -84,11 +83,11 @@ class Searches(Branching):
 
         def resolve() -> Sequence[Event]:
             start = self._journal.cursors[0].node.network
-            free = next(own for n in count(1) if (own := f"{name}-{n}") not in self._cursor.branches)
+            free = free_name(self._cursor, name)
             changed = [] if start.problem == other.problem else [resolve_change(start, other.problem)]
             return [BranchNamed(free, 0), *changed, first.event, *(record.event for record in rest)]
 
-        return self._record_all(resolve, first.note)
+        return self._record_all(resolve, first.note, found=True)
 
     def polish(
         self, *, seconds: float | None = None, stop: Callable[[], bool] | None = None, note: str | None = None

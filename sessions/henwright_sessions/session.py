@@ -197,7 +197,7 @@ class Session(Searches):
             problem = self.problem.with_settings(method, **settings) if settings else self.problem
             return resolve_change(self._network, adopted(known[method], Curves(problem)))
 
-        return self._record(changed, note)
+        return self._from("suggestion")._record(changed, note)
 
     def suggest(
         self,
@@ -212,17 +212,20 @@ class Session(Searches):
         `progress` is given a first list at once, and each better one. It takes at most `seconds`, by default 12, or
         until `stop` returns true. On a complete plant, the moves are single changes, by net saving.
         """
-        from henwright_sessions.advice.asking import advising
+        from henwright_sessions.advice.asking import suggest
 
         self._journal.read()
-        return advising(self, by, seconds, progress, stop)()
+        return suggest(self, by, seconds, progress, stop)
 
-    def take(self, number: int = 1, *, whole: bool = False, note: str | None = None) -> State:
-        """Take a suggestion by its number in the list last shown for this design; with `whole`, all of its finish."""
+    def take(self, number: int | None = None, *, whole: bool = False, note: str | None = None) -> State:
+        """Take a suggestion by its number in the list last shown for this design; with `whole`, all of its finish.
+
+        A number is refused if the design has changed since that list. With no number, it takes the best move.
+        """
         from henwright_sessions.advice.asking import take
 
         self._journal.read()
-        take(self._expecting(self._expected_head or self.head), number, whole, note)
+        take(self._expecting(self._expected_head or self.head)._from("suggestion"), number, whole, note)
         return self.state
 
     def loops(self) -> Routes:

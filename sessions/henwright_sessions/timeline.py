@@ -22,9 +22,9 @@ from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions import storage
-from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step
+from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step, on_a_branch
 from henwright_sessions.journal import Damaged, Journal
-from henwright_sessions.records import Record, seal
+from henwright_sessions.records import Origin, Record, imported_steps, seal
 from henwright_sessions.rescue import rescued
 from henwright_sessions.state import Assessor, State
 
@@ -58,6 +58,7 @@ class Timeline:
         self._state: State | None = None
         self._on_trial = False
         self._expected_head: str | None = None
+        self._origin: Origin | None = None
         self._say: Callable[[str], object] = partial(warnings.warn, category=HenwrightWarning, stacklevel=2)
 
     @classmethod
@@ -70,7 +71,7 @@ class Timeline:
         from henwright_core.actions.taking_over import resolve_take_over
 
         events, said = resolve_take_over(self.problem, network, tolerance)
-        self._record_all(lambda: events, None)
+        self._from("import")._record_all(lambda: events, None)
         return said
 
     @classmethod
@@ -183,14 +184,27 @@ class Timeline:
         return [self._state_at(record.step) for record in each(self.log(), "Analysing step")]
 
     def undo(self, *, note: str | None = None) -> State:
-        """Take back the last change to the design. The log keeps both."""
+        """Take back the last change to the design, on this branch alone. The log keeps both.
+
+        The import of an existing plant cannot be undone.
+        """
 
         def undone() -> Event:
             if self._cursor.node.parent is None:
                 raise StepRefused("there is nothing to undo")
-            return Undone(self._cursor.node.step)
+            if not self._can_undo:
+                raise StepRefused(
+                    "there is nothing to undo: this is the existing plant as it was imported. To correct its data, "
+                    "start a new session from the corrected exchanger list"
+                )
+            return Undone(self._cursor.node.step, keeps_branch=self._cursor.is_where_named)
 
         return self._record(undone, note)
+
+    @property
+    def _can_undo(self) -> bool:
+        node = self._cursor.node
+        return node.parent is not None and node.step not in imported_steps(self._journal.records)
 
     def redo(self, *, note: str | None = None) -> State:
         """Make the last undone change again."""
@@ -216,6 +230,12 @@ class Timeline:
         """A twin whose actions are refused unless the log still ends at `head`."""
         twin = copy.copy(self)
         twin._expected_head = head
+        return twin
+
+    def _from(self, origin: Origin) -> Self:
+        """A twin whose steps are logged with that origin, unless they have one already."""
+        twin = copy.copy(self)
+        twin._origin = self._origin or origin
         return twin
 
     def __repr__(self) -> str:
@@ -264,18 +284,19 @@ class Timeline:
             for event in resolve():
                 cursors.append(advance(cursors, event))
             return self._assessor.state(len(cursors) - 1, cursors[-1], event)
+        origin: Origin = self._origin or ("search" if found else "hand")
         if not found:  # A search has checked already, and by now has something to lose.
             journal.read(to_write=True)
         for _ in range(TRIES):
             before, began = list(journal.records), time.monotonic()
-            steps = self._steps(resolve, note)
+            steps = self._steps(resolve, note, origin)
             is_quick = time.monotonic() - began < QUICK
             try:
                 with journal.writing():
                     if len(journal.records) > len(before):
                         if not is_quick:
                             continue
-                        before, steps = list(journal.records), self._steps(resolve, note)
+                        before, steps = list(journal.records), self._steps(resolve, note, origin)
                     journal.add(steps.records, steps.cursors)
             except SessionError as error:
                 if not found or not steps.records:
@@ -286,18 +307,19 @@ class Timeline:
             return self.state
         raise StaleSession("others kept changing the session while that step was worked out, so it was not taken")
 
-    def _steps(self, resolve: Callable[[], Sequence[Event]], note: str | None) -> _Steps:
+    def _steps(self, resolve: Callable[[], Sequence[Event]], note: str | None, origin: Origin) -> _Steps:
         journal = self._journal
         if self._expected_head not in (None, self.head if journal.records else None):
             raise StaleSession("the session has changed since you last saw it, so that step was not taken")
-        events, cursors, records, state = resolve(), list(journal.cursors), list[Record](), None
+        asked, cursors, records, state = resolve(), list(journal.cursors), list[Record](), None
+        events = on_a_branch(cursors, asked)
         for count, event in enumerate(each(events, "Analysing step")):
             cursors.append(cursor := advance(cursors, event))
             analysis: Analysis = {}
             if is_analysed := _is_analysed(count, len(events), cursor.node.network.problem):
                 state = self._assessor.state(len(cursors) - 1, cursor, event)
                 analysis = state.analysis
-            signed = str(self.author), None if count else note
+            signed = str(self.author), note if event is asked[0] else None, origin
             methods = self._methods if is_analysed else ()
             records.append(seal(records[-1] if records else journal.head, event, analysis, methods, *signed))
         return _Steps(records, cursors[len(journal.cursors) :], state)

@@ -52,6 +52,17 @@ def test_a_plant_taken_over_in_format_1_has_just_the_area_that_it_needs():
     assert (today.retrofit.investment, today.retrofit.saving) == (0, 0)
 
 
+def test_a_session_in_format_4():
+    session = hw.Session.open(FORMATS / "session-4.hen")
+    assert [(record.to_dict()["format"], record.origin) for record in session.log()[-2:]] == [(1, "hand"), (4, "hand")]
+    assert [(tip.name, tip.step) for tip in session.branches().branches] == [("main", 2), ("trial", 1)]
+    assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
+
+
+def test_a_record_that_was_saved_without_an_origin_has_none():
+    assert {record.to_dict()["origin"] for record in hw.Session.open(FORMATS / "session-1.hen").log()} == {None}
+
+
 @pytest.mark.parametrize("name", ["problem-3.toml", "session-3.hen"])
 def test_format_3(name):
     if name.endswith(".hen"):

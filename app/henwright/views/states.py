@@ -17,7 +17,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
-from henwright_sessions.records import Record
+from henwright_sessions.records import Record, imported_steps
 from henwright_sessions.state import State, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
@@ -266,12 +266,17 @@ class Line(NamedTuple):
     def steps(self) -> str | int:
         return self.record.step if self.first == self.record.step else f"{self.first}–{self.record.step}"
 
+    @property
+    def origin(self) -> str | None:
+        """In words."""
+        return "by hand" if self.record.origin == "hand" else self.record.origin
+
 
 def lines_of(records: Sequence[Record]) -> list[Line]:
-    existing = [record.step for record in records if isinstance(record.event, UnitPlaced) and record.event.existing]
     lines = [Line(record.step, record, record.summary) for record in records]
-    if existing:
-        lines[1 : existing[-1] + 1] = [Line(1, records[existing[-1]], taken_over(len(existing)))]
+    if imported := imported_steps(records):
+        count = sum(isinstance(records[step].event, UnitPlaced) for step in imported)
+        lines[1 : imported.stop] = [Line(1, records[imported[-1]], taken_over(count))]
     return lines
 
 
@@ -282,6 +287,7 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
             line.steps,
             line.record.time.replace("T", " ").removesuffix("+00:00"),
             Quoted(line.record.author),
+            line.origin,
             line.summary,
             line.record.note and Quoted(line.record.note),
         ]
@@ -289,6 +295,8 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
     ]
     steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
     return [
-        Table("Log", ["Step", "Time (UTC)", "Author", "Event", "Note"], rows, [f"Head hash: {records[-1].hash}"]),
+        Table(
+            "Log", ["Step", "Time (UTC)", "Author", "Origin", "Event", "Note"], rows, [f"Head hash: {records[-1].hash}"]
+        ),
         penalties_table("Penalties as seen after each step", steps),
     ]

@@ -1,11 +1,11 @@
 """Asking a session for advice, and taking it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from henwright_core.advice.adviser import Known
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
-from henwright_sessions.advice import memory
+from henwright_sessions.advice import memory, shown
 from henwright_sessions.advice.candidates import Advice
 from henwright_sessions.advice.ranking import advise
 from henwright_sessions.timeline import Timeline
@@ -52,18 +52,64 @@ def advising(
     return work
 
 
-def take(session: Timeline, number: int, whole: bool, note: str | None) -> None:
+def suggest(
+    session: Timeline,
+    by: str | None,
+    seconds: float | None,
+    progress: Callable[[Advice], object] | None,
+    stop: Callable[[], bool] | None,
+) -> Advice:
+    """Advice whose numbers the user will see, and may give to `take`."""
+    node = session._cursor.node
+    advice = advising(session, by, seconds, progress, stop)()
+    shown.keep(session._journal, node, [shown.Move(move.action, move.arguments) for move in advice.candidates])
+    return advice
+
+
+def take(session: Timeline, number: int | None, whole: bool, note: str | None) -> None:
     journal, node = session._journal, session._cursor.node
-    if memory.recall(journal, node) is None:
-        advising(session)()
-    moves = seen.moves if (seen := memory.recall(journal, node)) else []
+    lists = shown.lists(journal)
+    if node.step not in lists and lists and number is not None:
+        _require_no_earlier_list_meant(session, number, lists)
+    if (moves := lists.get(node.step)) is None:
+        if is_fresh := memory.recall(journal, node) is None:
+            advising(session)()
+        moves = [shown.Move(move.action, move.arguments) for move in _ranked(session)]
+        if is_fresh and number not in (None, 1) and _numbered(moves, number):
+            session._say("No list of suggestions had been shown for this design, so the moves were ranked first.")
+    move = _numbered(moves, 1 if number is None else number)
+    if not whole and move.action in ACTIONS:
+        getattr(session, move.action)(**move.arguments, note=note)
+        return
+    plan = next((other.plan for other in _ranked(session) if shown.is_same(move, other.action, other.arguments)), None)
+    if plan is None:
+        raise StepRefused(
+            f"no complete design is known for suggestion {number or 1}; run `suggest` again, or take that move alone "
+            "and then `design`"
+        )
+    session._record_all(lambda: plan.events(node.network), note)
+
+
+def _ranked(session: Timeline) -> Sequence[memory.Listed]:
+    seen = memory.recall(session._journal, session._cursor.node)
+    return seen.moves if seen else []
+
+
+def _numbered(moves: Sequence[shown.Move], number: int | None) -> shown.Move:
     if type(number) is not int or not 1 <= number <= len(moves):
         there = f"they run from 1 to {len(moves)}" if moves else "no move is suggested"
         raise StepRefused(f"there is no suggestion {checks.shown(number)}: {there}")
-    action, arguments, plan = moves[number - 1]
-    if not whole and action in ACTIONS:
-        getattr(session, action)(**arguments, note=note)
-    elif plan is None:
-        raise StepRefused(f"no finish is known for suggestion {number}; take it, and then `design` or `suggest`")
-    else:
-        session._record_all(lambda: plan.events(node.network), note)
+    return moves[number - 1]
+
+
+def _require_no_earlier_list_meant(session: Timeline, number: int, lists: Mapping[int, Sequence[shown.Move]]) -> None:
+    """Straight after a suggestion was taken, 1 can only mean the best next move. Any other number is from a list."""
+    if number == 1 and session._journal.records[-1].origin == "suggestion":
+        return
+    step, moves = list(lists.items())[-1]
+    if moves:
+        _numbered(moves, number)
+    raise StepRefused(
+        f"the last list of suggestions was for the design at step {step}, which has changed since, so suggestion "
+        f"{number} may be another move. Run `suggest` again, or `take` with no number for the best move"
+    )

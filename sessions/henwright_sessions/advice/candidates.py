@@ -33,7 +33,7 @@ class Finish:
 
     def take(self, session: Timeline, *, note: str | None = None) -> State:
         """Take every step that is left of it."""
-        return session._record_all(lambda: self._plan.events(session._network), note)
+        return session._from("suggestion")._record_all(lambda: self._plan.events(session._network), note)
 
 
 @frozen
@@ -56,7 +56,7 @@ class Candidate:
     finish: Finish | None = field(default=None, kw_only=True)
 
     def take(self, session: Timeline, *, note: str | None = None) -> State:
-        state: State = getattr(session, self.action)(**self.arguments, note=note)
+        state: State = getattr(session._from("suggestion"), self.action)(**self.arguments, note=note)
         return state
 
 

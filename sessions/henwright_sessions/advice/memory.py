@@ -1,4 +1,4 @@
-"""What advice has found, kept for the next step and for `take`.
+"""What advice has found, kept for the next step and for `take --all`.
 
 It is no part of the session, and losing it loses only time. A file's is kept in the user's cache folder too, under the
 hash of the step, so that it passes from one command to the next.
@@ -29,7 +29,7 @@ IN_MEMORY = 20
 
 
 class Listed(NamedTuple):
-    """A suggestion as it was last shown."""
+    """A suggestion as it was last ranked."""
 
     action: str
     arguments: Mapping[str, Any]
@@ -59,7 +59,7 @@ def keep(journal: Journal, node: Node, advice: Advice, known: Known, *, on_disk:
 
 
 def recall(journal: Journal, node: Node) -> Seen | None:
-    """What was last shown for this very design."""
+    """What was last found for this very design."""
     return _first(journal, [node])
 
 

@@ -38,7 +38,7 @@ def test_the_three_kinds_of_waste_add_up_to_the_penalty():
     found = {unit.name: (unit.across, unit.heating_below, unit.cooling_above) for unit in pinch.units}
     assert found == {"X": (5000, 0, 0), "HA": (0, 2500, 0), "HB": (0, 0, 0), "CA": (0, 0, 15000), "CB": (0, 0, 3000)}
     assert pinch.total == session.state.analysis["hot_utility"].penalty == 25500
-    assert len(session.undo().network.units) == 4
+    assert len(session.remove("CB").network.units) == 4
 
 
 def test_mixing_across_the_pinch_is_counted():

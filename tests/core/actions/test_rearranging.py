@@ -174,7 +174,7 @@ def test_relax_runs_both_ways():
         (lambda s: s.parallel("E-101", "E-110"), "not both on any one stream"),
         (lambda s: s.parallel("E-107", "E-106", fraction=1), "between 0 and 1"),
         (lambda s: s.match("Diesel", "Crude"), "`insert` adds a unit"),
-        (lambda s: (s.undo(), s.insert("Diesel", "Crude")), "for a complete network"),
+        (lambda s: (s.remove("E-101", balance=False), s.insert("Diesel", "Crude")), "for a complete network"),
     ],
 )
 def test_refusals(action, message):

@@ -14,7 +14,7 @@ from henwright.views.comparisons import branches_table, comparison_tables
 def run_branch(options: Options) -> None:
     """Name a branch of the history, and carry on along it.
 
-    The name follows your next steps. Undo past where it began, and it stays there as a bookmark.
+    The name follows your next steps, and your undoing of them. Every other branch stays where it is.
 
     examples:
       henwright branch plant.hen fewer-units

@@ -14,7 +14,8 @@ from henwright.views.states import analysis_table, headline, lines_of, log_table
 def run_undo(options: Options) -> None:
     """Take back the last change to the design.
 
-    The log keeps both the change and its undoing.
+    It changes only the branch that you are on, and the log keeps both the change and its undoing.
+    The import of an existing plant cannot be undone.
 
     examples:
       henwright undo plant.hen --note "costs too much area"

@@ -100,9 +100,11 @@ def run_suggest(options: Options) -> None:
 def run_take(options: Options) -> None:
     """Take a suggestion by its number, or the whole network that it leads to.
 
-    The number is that in the list last shown for this design. If there was none, the moves are ranked first.
+    The number is that in the list last shown by `suggest`, and is refused if the design has changed since.
+    With no number, it takes the best move, and ranks the moves first if need be.
 
     examples:
+      henwright suggest plant.hen
       henwright take plant.hen 2
       henwright take plant.hen --all
     """
@@ -158,7 +160,7 @@ def add_commands(commands: Commands) -> None:
     )
 
     parser = commands.on_session("take", run_take, writes=True)
-    parser.add_argument("number", nargs="?", type=int, default=1, metavar="N", help="which suggestion; by default 1")
+    parser.add_argument("number", nargs="?", type=int, metavar="N", help="which suggestion; by default the best")
     parser.add_argument("--all", action="store_true", help="go on to the end of its finish")
 
     parser = commands.add("design", run_design)

@@ -71,8 +71,9 @@ def take(session: Timeline, number: int | None, whole: bool, note: str | None) -
     lists = shown.lists(journal)
     if node.step not in lists and lists and number is not None:
         _require_no_earlier_list_meant(session, number, lists)
-    if (moves := lists.get(node.step)) is None:
-        if is_fresh := memory.recall(journal, node) is None:
+    moves, is_fresh = lists.get(node.step), memory.recall(journal, node) is None
+    if moves is None or (is_fresh and whole and number is None):
+        if is_fresh:
             advising(session)()
         moves = [shown.Move(move.action, move.arguments) for move in _ranked(session)]
         if is_fresh and number not in (None, 1) and _numbered(moves, number):

@@ -79,6 +79,7 @@ def _run_aside(solver: Any) -> None:
             is_wanted = False
     for hook in hooks:
         hook.clear()
+    running.result()  # This raises whatever the solver raised on its thread.
 
 
 class Program:

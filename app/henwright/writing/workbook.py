@@ -1,6 +1,7 @@
 """Tables as a workbook: numbers are numbers, and text is never a formula or a link."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import count
@@ -138,7 +139,19 @@ def _write_text(sheet: Any, row: int, column: int, text: str, spare: Iterator[in
         first = text.encode("utf-16-le")[: 2 * (LONGEST - len(GOES_ON))].decode("utf-16-le", "ignore")
         sheet.write_string(row, column, first + GOES_ON, style)
         text, column = text[len(first) :], next(spare)
-    sheet.write_string(row, column, text, style)
+    _write_string(sheet, row, column, text, style)
+
+
+def _write_string(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """All but the latest XlsxWriter take text between <r> and </r> for their own XML, and write it unescaped.
+
+    Given in pieces, it is escaped. A piece also ends at each underscore, or "_x0041_" would be escaped twice.
+    """
+    if text.startswith("<r>") and text.endswith("</r>"):
+        pieces = ["<", *re.split("(?<=_)", text[1:-1]), ">"]
+        sheet.write_rich_string(row, column, *pieces, *([style] if style else []))
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _write_table(sheet: Any, row: int, table: Table, styles: _Styles, widths: dict[int, int]) -> int:

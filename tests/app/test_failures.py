@@ -234,7 +234,7 @@ def test_a_large_network_is_polished_a_part_at_a_time(monkeypatch):
     before, _ = (session.design(iterations=1).analysis["cost"].placed for session in (whole, in_parts))
     least = whole.polish().analysis["cost"].placed
     monkeypatch.setattr(polishing, "WHOLE", 0)
-    assert before - in_parts.polish().analysis["cost"].placed > (before - least) / 10
+    assert before - in_parts.polish().analysis["cost"].placed > (before - least) / 2
     assert in_parts.audit().ok
 
 

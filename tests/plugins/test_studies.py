@@ -206,6 +206,18 @@ def test_one_network_in_every_period():
     )
 
 
+def test_with_the_areas_that_it_gives_every_period_is_served():
+    session = hw.Session.create(example("three-periods"))
+    network = session.design(iterations=2).to_dict()["network"]
+    found = session.rate_periods()
+    for unit in network["units"]:
+        unit["area"] = max(unit["area"], found.units[unit["name"]].needed)
+    enlarged = hw.Session.create(example("three-periods"), network=network).rate_periods()
+    servable = [name for name, period in found.periods.items() if period.can_be_served]
+    assert any(found.periods[name].misses for name in servable)
+    assert [name for name in servable if enlarged.periods[name].misses] == []
+
+
 def test_a_period_that_only_another_choice_of_bypass_serves():
     # In the lull, H has 150 kW. B, which has no heater, needs 100 of them, so the unit ahead of it must be bypassed.
     lull = hw.Period("lull", 10, {"H": {"cp": 1.5}})

@@ -64,7 +64,7 @@ def test_the_range_within_one_percent():
     )
 
 
-@settings(max_examples=8)
+@settings(max_examples=12)
 @given(problems(most=5, scales=[0, 2], mixed=False).filter(lambda p: any(s.dt_contribution is None for s in p.streams)))
 def test_no_point_of_a_fine_grid_is_cheaper(problem):
     best = hw.supertarget(problem, 2, 30, 14).optimum

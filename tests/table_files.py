@@ -1,5 +1,6 @@
 """One small stream table, and ways to write it as each kind of file."""
 
+import struct
 import zipfile
 
 import xlsxwriter
@@ -63,16 +64,16 @@ def assert_clean(problem, names=None):
     assert [stream.name for stream in problem.streams] == (names or [row[0] for row in ROWS])
 
 
+def record(kind, body=b""):
+    return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
+
+
+def wide(string):
+    return struct.pack("<I", len(string)) + string.encode("utf-16-le")
+
+
 def xlsb(path):
     """The least workbook of the binary format, [MS-XLSB]: one sheet of strings and reals."""
-    import struct
-
-    def record(kind, body=b""):
-        return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
-
-    def wide(string):
-        return struct.pack("<I", len(string)) + string.encode("utf-16-le")
-
     cells = b""
     for count, row in enumerate([HEAD, *ROWS]):
         cells += record(0, struct.pack("<I", count) + bytes(13))

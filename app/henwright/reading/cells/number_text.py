@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from henwright.reading.cells.sheets import Percentage, error_cause, is_error
 from henwright.reading.cells.unit_text import Measure, measure_of
 from henwright_core.basics.errors import ProblemError
 
@@ -15,6 +16,8 @@ _NUMBER = re.compile(
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NOTHING = re.compile(r"|[-–—:\s]+|n/?a|none|null", re.IGNORECASE)
 PERCENT = Measure("share", 0.01)
+CLOCK = Measure("time", 3600.0, "clock")
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?|h|hrs?)?", re.IGNORECASE)
 
 
 class Figure(NamedTuple):
@@ -38,7 +41,22 @@ def _parts(cell: object) -> re.Match[str] | None:
 
 
 def is_number(cell: object) -> bool:
-    return isinstance(cell, float) or _parts(cell) is not None
+    """An error counts, because it stands where a number would: a table keeps its shape when its formulas fail."""
+    return isinstance(cell, float) or _parts(cell) is not None or is_error(cell)
+
+
+def clock_hours(cell: object) -> float | None:
+    """The hours in a time of day or a duration.
+
+    >>> clock_hours("10:30"), clock_hours("26:00:00"), clock_hours("12:15 AM"), clock_hours("10")
+    (10.5, 26.0, 0.25, None)
+    """
+    if not (found := _CLOCK.fullmatch(cell) if isinstance(cell, str) else None):
+        return None
+    hours = int(found[1])
+    if found[4] and hours <= 12:
+        hours = hours % 12 + (12 if found[4].lower() == "p" else 0)
+    return hours + int(found[2]) / 60 + float(found[3] or 0) / 3600
 
 
 def _mark_shown(digits: str) -> str | None:
@@ -51,7 +69,8 @@ def _mark_shown(digits: str) -> str | None:
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
     """The one mark that a table's numbers show, if there is one."""
-    marks = {_mark_shown(found[2]) for cell in cells if (found := _parts(cell))} - {None}
+    typed = (cell for cell in cells if not isinstance(cell, Percentage))
+    marks = {_mark_shown(found[2]) for cell in typed if (found := _parts(cell))} - {None}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -65,8 +84,12 @@ def figure_of(cell: object, mark: str | None, point_is_decimal: bool) -> Figure:
         exponent = Decimal(f"{cell:.15g}").as_tuple().exponent
         return Figure(cell, 10.0 ** min(0, exponent) if isinstance(exponent, int) else 0.0)
     if not (found := _parts(cell)):
-        raise ProblemError(f"{str(cell)[:40]!r} is not a number")
+        if (hours := clock_hours(cell)) is not None:
+            return Figure(hours, 1 / 60, CLOCK)
+        raise error_cause(str(cell)) if is_error(cell) else ProblemError(f"{str(cell)[:40]!r} is not a number")
     sign, digits, power, unit = found.groups()
+    if unit == "%" and _EITHER.fullmatch(digits):  # No percentage runs to thousands.
+        mark = "," if "," in digits else "."
     if _EITHER.fullmatch(digits) and mark is None and not (point_is_decimal and "." in digits):
         plain = re.sub("[.,]", "", digits)
         raise ProblemError(

@@ -2,8 +2,11 @@
 
 from henwright.reading.cells import delimited, workbooks
 from henwright.reading.cells.sheets import Sheet
+from henwright.reading.marks.marking import with_marks
 
 
 def sheets_in(content: str | bytes) -> list[Sheet]:
     """Text is a delimited table, and bytes a workbook."""
-    return [delimited.sheet_of(content)] if isinstance(content, str) else workbooks.sheets_of(content)
+    if isinstance(content, str):
+        return [delimited.sheet_of(content)]
+    return with_marks(workbooks.sheets_of(content), content)

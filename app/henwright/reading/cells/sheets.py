@@ -1,10 +1,21 @@
 """A grid of cells, from a text table or a workbook."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
+from henwright_core.basics.errors import ProblemError
+
 Cell: TypeAlias = str | float | None
 """Text is stripped, and an empty cell is None."""
+
+NOT_CALCULATED = "#UNCALCULATED!"
+"""Stands for a formula that was saved with no value."""
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]{1,20}[!?]|#(N/[ABD]|NV|Н/Д|GETTING_DATA)|Err:\d{3}")
+
+
+class Percentage(str):
+    """A workbook's number as its format shows it, such as 85%. Its point says nothing of how other cells are typed."""
 
 
 class Sheet(NamedTuple):
@@ -20,6 +31,11 @@ class Sheet(NamedTuple):
     """Whether it is known to hold one table and nothing else, so that a row named "Total" is a stream."""
     added: int = 0
     """Rows at the top that were not in the file."""
+    hidden_rows: Sequence[int] = ()
+    """As they are in the file, counting from 0. Rows that a filter leaves out are among them."""
+    hidden_columns: Sequence[int] = ()
+    unmarked: bool = False
+    """Whether its values could be read, but not its errors, its formats and what is hidden."""
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
@@ -39,3 +55,23 @@ def letters(column: int) -> str:
 
 def text_of(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else cell or ""
+
+
+def is_error(cell: object) -> bool:
+    """Whether it is what a spreadsheet shows for a formula that failed, in English or another language.
+
+    >>> [is_error(cell) for cell in ("#REF!", "#N/A", "#¡DIV/0!", "Err:502", "#2 oil", "#")]
+    [True, True, True, True, False, False]
+    """
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
+
+
+class ErrorInCell(ProblemError):
+    """A cell that bears on the result holds an error."""
+
+
+def error_cause(error: str, place: str = "") -> ErrorInCell:
+    cause = f"the cell holds the error {error}; correct its formula, or type its value"
+    if error == NOT_CALCULATED:
+        cause = "the cell's formula has no saved value; open the workbook in a spreadsheet program, and save it again"
+    return ErrorInCell(f"{place}: {cause}" if place else cause)

@@ -10,10 +10,11 @@ from attrs import evolve
 from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.cells.headings import TEXT, squeezed
 from henwright.reading.cells.number_text import decimal_mark, figure_of, is_blank, is_number
-from henwright.reading.cells.sheets import Sheet, text_of
+from henwright.reading.cells.sheets import Sheet, is_error, text_of
 from henwright.reading.exchangers.lists import SIDES, holds_a_unit, is_plainly_a_list, is_total, lists_on
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import Block, refuse_split_numbers
+from henwright.reading.streams.doubtful_cells import note_doubts, refuse_errors
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.settings import key_of, units_in_notes
 from henwright_core.basics.errors import ProblemError
@@ -127,6 +128,7 @@ class _Reader:
             self.notes.add("not using the column {}", repr(heading.text))
         refuse_split_numbers(block)
         sides = block.columns(*(side for pair in SIDES for side in pair))
+        read_rows = []
         for row in block.rows:
             texts = [text for column in block.headings if not is_blank(text := text_of(sheet.cell(row, column)))]
             named = [self._name(text_of(sheet.cell(row, column))) for column in sides]
@@ -140,10 +142,14 @@ class _Reader:
                 and not any(is_number(sheet.cell(row, c)) and (row, c) not in sheet.merged for c in block.numeric)
             ):
                 continue
+            elif not sheet.plain and _is_spare(block, row):
+                self.notes.add("left out the spare row at {}", sheet.where(row))
             elif sheet.plain or known > 1 or figures > 1 or (figures and (known or holds_a_unit(block, row))):
+                read_rows.append(row)
                 yield self._sided(self._entry(block, row))
             elif not key_of(texts[0].partition("=")[0]):
                 self.notes.add("left out the text at {}", f"{sheet.where(row)} ({' '.join(texts)[:30]!r})")
+        note_doubts(block, read_rows, self.notes)
 
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
@@ -151,6 +157,9 @@ class _Reader:
             cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
             if is_blank(cell):
+                continue
+            if is_error(cell):
+                entry.errors.setdefault(field, (place, text_of(cell)))
                 continue
             if _PENDING.fullmatch(word := text_of(cell).strip()) and not any(field in pair for pair in SIDES):
                 self.notes.add("took {} as blank", f"{word!r} at {place}")
@@ -173,6 +182,7 @@ class _Reader:
             first = entry.figures.setdefault(field, figure)
             if abs(first.value - figure.value) > 0.51 * max(first.place, figure.place):
                 raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
+        refuse_errors(entry, self.notes, _needless_fields(entry))
         return entry
 
     def _sided(self, entry: Entry) -> Entry:
@@ -194,6 +204,22 @@ class _Reader:
             }
 
         return evolve(entry, figures=renamed(entry.figures), texts=renamed(entry.texts), places=renamed(entry.places))
+
+
+def _is_spare(block: Block, row: int) -> bool:
+    """A row of a template: it names no stream, and has no figure but the errors of formulas with nothing to work on."""
+    sides = [block.sheet.cell(row, column) for column in block.columns(*(side for pair in SIDES for side in pair))]
+    cells = [block.sheet.cell(row, column) for column in block.numeric]
+    is_idle = all(is_blank(cell) or is_error(cell) or cell in (0, "0") for cell in cells)
+    return is_idle and any(map(is_error, cells)) and all(map(is_blank, sides))
+
+
+def _needless_fields(entry: Entry) -> set[str]:
+    """A spare exchanger's figures, and whichever of the area, U and UA follows from the other two."""
+    if entry.value("load") == 0:
+        return set(entry.errors)
+    sizes = {"area", "u", "ua"}
+    return sizes if sum(bool(entry.value(size)) for size in sizes) > 1 else set()
 
 
 def _surveyed(name: str, entry: Entry) -> Surveyed:

@@ -9,9 +9,10 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright.reading.cells.number_text import Figure
+from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
-from henwright.reading.streams.entries import Entry, area_size
+from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors
+from henwright.reading.streams.entries import MOST_EFFICIENCY, Entry, area_size
 from henwright.reading.streams.rows import (
     film_of,
     flow_of,
@@ -30,6 +31,8 @@ from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
+
+DAY = 24.0
 
 
 @contextmanager
@@ -55,7 +58,8 @@ def assemble(
     for entry in entries:
         for field, (temperature, _) in zip(("supply", "target"), entry.points[:1] + entry.points[-1:], strict=False):
             entry.figures[field] = Figure(temperature, 0.0)
-        sort_out(entry, notes)
+        with naming_other_errors(entries):
+            sort_out(entry, notes)
         for field in ("dt_contribution", "h") if "u" not in entry.figures else ("dt_contribution",):
             if field in settings.figures:
                 entry.figures.setdefault(field, settings.figures[field])
@@ -82,13 +86,9 @@ def assemble(
         lacks = "" if len(bare) == len(streams) else f", and no ΔT contribution for {listed(bare)}"
         raise ProblemError(f"it gives no ΔTmin{lacks}; add --dtmin, or a line such as 'DTmin = 10' above the table")
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
-    cycle = settings.value("cycle")
-    if cycle is None and (ends := [max(s.start or 0, s.end) for s in streams if s.end is not None]):
-        cycle = max(ends)
-        notes.add(f"no cycle is given, so taking it to end with the last stream, at {number(cycle)} h")
     return Problem(
         name=name,
-        cycle=cycle,
+        cycle=settings.value("cycle") if "cycle" in settings.figures else _assumed_cycle(own, notes),
         dtmin=dtmin,
         emat=settings.value("emat"),
         streams=streams,
@@ -97,6 +97,18 @@ def assemble(
         forbidden=dict.fromkeys(_forbidden(named)),
         written_in=measures,
     )
+
+
+def _assumed_cycle(streams: list[Entry], notes: Notes) -> float | None:
+    times = [(e.figures["start"], e.figures["end"]) for e in streams if e.figures.keys() >= {"start", "end"}]
+    if not times:
+        return None
+    latest = max(figure.value for pair in times for figure in pair)
+    if latest <= DAY and any(end.unit == CLOCK and end.value < start.value for start, end in times):
+        notes.add(f"no cycle is given, and a stream runs up to or past midnight, so taking it to be {number(DAY)} h")
+        return DAY
+    notes.add(f"no cycle is given, so taking it to end with the last stream, at {number(latest)} h")
+    return latest
 
 
 def _read_own_dtmins(entries: list[Entry], settings: Entry, hints: Hints, notes: Notes) -> None:
@@ -256,7 +268,8 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
     shared: dict[str, Any] = {"h": film_of(entry, notes), "dt_contribution": own}
     rest: dict[str, Any] = {"price": entry.value("price"), "max_load": entry.value("max_load")}
     if efficiency and entry.side != "cold":
-        rest["efficiency"] = efficiency / (100 if efficiency > 1.2 else 1)
+        is_a_bare_percentage = efficiency > MOST_EFFICIENCY and entry.figures["efficiency"].unit != PERCENT
+        rest["efficiency"] = efficiency / 100 if is_a_bare_percentage else efficiency
 
     if any(key.startswith("own_") for key in entry.figures):
         rest["cost"] = _law(entry, "own_", CostLaw(), of_area=False)
@@ -298,6 +311,7 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
     found: dict[str, CostLaw] = {}
     factor = settings.value("annual_factor")
     for entry in laws or [settings] * bool(settings.figures.keys() & {"a", "b"}):
+        refuse_errors(entry, notes)
         words = f"{entry.texts.get('kind', '')} {entry.texts.get('name', '')}".lower()
         kind = "heater" if re.search("heat(er|ing)", words) else "cooler" if "cool" in words else "exchanger"
         if kind in found:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from attrs import Factory, define
 
 from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
-from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
 from henwright.reading.cells.sheets import Sheet, letters, text_of
 from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
@@ -138,13 +138,19 @@ def _mend_spelling(own: dict[int, Heading]) -> None:
 
 
 def _tell_times_from_temperatures(sheet: Sheet, row: int, own: dict[int, Heading]) -> None:
-    """Start and End are hours if their unit says so, or if there are other columns for the temperatures."""
+    """Start and End are hours if their unit or their cells say so, or if other columns have the temperatures."""
     for column, heading in own.items():
         if heading.field in ("supply", "target"):
             under = text_of(sheet.cell(row + 1, column)).strip("()[]")
             unit = measure_of(heading.unit or under)
             others = [h for h in own.values() if h.field == heading.field and squeezed(h.text) not in _TIMES]
-            if (unit and unit.kind == "time") or (others and squeezed(heading.text) in _TIMES):
+            has_times = any(clock_hours(sheet.cell(below, column)) is not None for below in range(row + 1, row + 9))
+            has_numbers = any(is_number(sheet.cell(below, column)) for below in range(row + 1, row + 9))
+            if (
+                (unit and unit.kind == "time")
+                or (has_times and not has_numbers)
+                or (others and squeezed(heading.text) in _TIMES)
+            ):
                 own[column] = heading._replace(field="start" if heading.field == "supply" else "end")
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
-from henwright.reading.cells.number_text import is_blank, is_number
-from henwright.reading.cells.sheets import Cell, Sheet, letters, text_of
+from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
+from henwright.reading.cells.sheets import Cell, Sheet, is_error, letters, text_of
 from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.options import Notes
@@ -124,7 +124,7 @@ def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
             line = " ".join(text_of(cell) for cell in row if cell is not None)
             rows.append([*[None] * 7, re.sub(r"^(\S+) ([\d.,]+)$", r"\1 = \2", line)] if line else [])
     notes.add("with no header, taking each row as a name, a supply, a target, and a CP or a utility's price")
-    return sheet._replace(rows=rows, added=1, delimiter="\t")
+    return sheet._replace(rows=rows, added=1, delimiter="\t", hidden_columns=())
 
 
 def less_the_useless(block: Block, notes: Notes) -> Block:
@@ -140,9 +140,13 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
 
     for column, (field, _, text, _) in list(block.headings.items()):
         cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
+        cells = [cell for cell in cells if not is_error(cell)]
         if field and heading_of(text).field is None and heading_of(text, misspelt).field:
             notes.add("read {}", f"{text!r} as {_CALLED.get(field, field).replace('_', ' ')}")
-        if field == "kind" and cells and not any(map(is_a_type, cells)) and "c" not in block.fields:
+        if field in ("start", "end") and any(clock_hours(cell) is not None for cell in cells):
+            if not suits(field, block.headings[column].unit):  # Such as hh:mm.
+                block.headings[column] = block.headings[column]._replace(unit="")
+        elif field == "kind" and cells and not any(map(is_a_type, cells)) and "c" not in block.fields:
             if all(map(is_number, cells)):
                 block.headings[column] = block.headings[column]._replace(field="code")
             elif len(cells) > 1:

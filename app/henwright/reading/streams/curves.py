@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 
 from henwright.reading.cells.headings import TEXT
 from henwright.reading.cells.number_text import Figure, is_blank, is_number
-from henwright.reading.cells.sheets import Cell, text_of
+from henwright.reading.cells.sheets import Cell, error_cause, is_error, text_of
+from henwright.reading.options import Notes
 from henwright.reading.streams.blocks import Block
+from henwright.reading.streams.doubtful_cells import note_doubts
 from henwright.reading.streams.entries import Entry
 from henwright.reading.streams.working import WORKING
 
@@ -18,16 +20,18 @@ def is_meant(block: Block, *, is_alone: bool) -> bool:
     return (is_alone or named) and not any(map(WORKING.search, texts))
 
 
-def curves_in(block: Block, default_name: str, read: Callable[[str, Cell, str, str], Figure]) -> Iterator[Entry]:
+def curves_in(
+    block: Block, default_name: str, read: Callable[[str, Cell, str, str], Figure], notes: Notes
+) -> Iterator[Entry]:
     """One entry for each name. A row with none goes on with the last."""
     sheet, entries = block.sheet, dict[str, Entry]()
     (temperature, *_) = block.columns("temperature")
     heat = next(n for field in ("cumulative", "duty", "enthalpy", "h") for n in block.columns(field))
     is_specific = block.headings[heat].field in ("enthalpy", "h")
     name = re.sub(r"(?i)\W*(heating|cooling|heat)? ?curves?\W*", " ", block.title or sheet.name).strip() or default_name
-    for row in block.rows:
-        if not any(is_number(sheet.cell(row, column)) for column in (temperature, heat)):
-            continue
+    rows = [row for row in block.rows if any(is_number(sheet.cell(row, column)) for column in (temperature, heat))]
+    note_doubts(block, rows, notes)
+    for row in rows:
         name = next((text_of(cell) for n in block.columns("name") if (cell := sheet.cell(row, n))), name)
         entry = entries.setdefault(name, Entry(f"{sheet.where(row)} ({name})", texts={"name": name}))
         point = [
@@ -38,6 +42,8 @@ def curves_in(block: Block, default_name: str, read: Callable[[str, Cell, str, s
         for column, field, place in block.places(row):
             if column == heat or is_blank(cell := sheet.cell(row, column)):
                 continue
+            if field in ("name", "kind", "zone", "soft", "active") and is_error(cell):
+                raise error_cause(text_of(cell), place)
             if field in TEXT:
                 entry.texts.setdefault(field, text_of(cell))
             elif field in ("h", "dt_contribution", "start", "end", *["mass_flow"] * is_specific):

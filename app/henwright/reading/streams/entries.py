@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from attrs import Factory, define
 
-from henwright.reading.cells.number_text import PERCENT, Figure
+from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
 from henwright.reading.cells.unit_text import ATMOSPHERE, Measure, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
@@ -13,6 +13,10 @@ from henwright_core.basics.measures import AREA, POWER, Measures
 from henwright_core.basics.text import number
 
 HOURS = 8760
+MOST_EFFICIENCY = 1.2
+"""As a fraction. A larger figure is a percentage."""
+LEAST_USUAL_INTEREST = 0.5
+"""In per cent. A smaller figure may have been meant as a fraction."""
 
 _KIND = {
     **dict.fromkeys(("supply", "target", "dt_contribution", "dtmin", "emat", "tolerance"), "temperature"),
@@ -44,6 +48,8 @@ class Entry:
     """Hot or cold, at first from a label over it, such as "Hot streams"."""
     points: list[tuple[float, float]] = Factory(list)
     """Of a curve: °C, and kW so far; or kJ/kg, if it has a `latent_heat` for their unit."""
+    errors: dict[str, tuple[str, str]] = Factory(dict)
+    """The place and the text of each field's cell that holds an error, until it is known whether the field matters."""
 
     def value(self, field: str) -> float | None:
         return self.figures[field].value if field in self.figures else None
@@ -97,7 +103,15 @@ class Converter:
     def inward(self, field: str, figure: Figure, unit: str) -> Figure:
         checks.finite(figure.value, "it")
         if field not in _KIND:
-            return figure._replace(value=figure.value / 100) if unit == "%" or figure.unit == PERCENT else figure
+            return self._without_dimension(field, figure, unit)
+        if figure.unit == PERCENT or (figure.unit == CLOCK and _KIND[field] != "time"):
+            written = "a percentage" if figure.unit == PERCENT else "a time"
+            raise ProblemError(f"it is {written}, where a number in {unit or self._default(_KIND[field])} is needed")
+        if figure.unit == CLOCK and (headed := measure_of(unit)) and headed.size < CLOCK.size:
+            raise ProblemError(
+                f"it is written as hours and minutes, but its unit is given as {unit}; write a plain number, "
+                "or change the unit to h"
+            )
         measure = figure.unit or self._measure(field, unit)
         if not measure.kind.startswith(_KIND[field]) or (field == "area" and measure.kind != field):
             raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")
@@ -118,6 +132,22 @@ class Converter:
         return Figure(
             figure.value if _KIND[field] == "area price" else figure.value * size, figure.place * size, measure
         )
+
+    def _without_dimension(self, field: str, figure: Figure, unit: str) -> Figure:
+        """A percentage becomes a fraction once, whether its sign is in the cell, in the heading or in both."""
+        if figure.unit == CLOCK:
+            raise ProblemError("it is a time, where a plain number is needed")
+        if figure.unit != PERCENT and "%" not in unit:
+            return figure
+        if figure.unit != PERCENT and field == "efficiency" and figure.value <= MOST_EFFICIENCY:
+            self.notes.add("taking the efficiency {} as a fraction, although it is headed %", number(figure.value))
+            return figure
+        if figure.unit != PERCENT and field == "interest" and 0 < figure.value < LEAST_USUAL_INTEREST:
+            self.notes.add(
+                f"the interest is labelled %, so taking it as {number(figure.value)}%; "
+                f"if {number(100 * figure.value)}% is meant, write that"
+            )
+        return Figure(figure.value / 100, figure.place / 100, PERCENT)
 
     def _measure(self, field: str, unit: str) -> Measure:
         kind = _KIND[field]

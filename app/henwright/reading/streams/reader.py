@@ -3,11 +3,11 @@
 import math
 import re
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from henwright.reading.cells.headings import TEXT, heading_of
 from henwright.reading.cells.number_text import Figure, figure_of, is_blank, is_number, range_of
-from henwright.reading.cells.sheets import Cell, text_of
+from henwright.reading.cells.sheets import Cell, error_cause, is_error, text_of
 from henwright.reading.options import Notes
 from henwright.reading.streams.blocks import (
     HEAT,
@@ -16,6 +16,7 @@ from henwright.reading.streams.blocks import (
     is_curve,
     refuse_split_numbers,
 )
+from henwright.reading.streams.doubtful_cells import note_doubts, note_error
 from henwright.reading.streams.entries import Converter, Entry
 from henwright.reading.streams.rows import NO, ROUNDING, YES
 from henwright.reading.streams.settings import Setting
@@ -49,15 +50,26 @@ class Reader:
         except ProblemError as error:
             raise ProblemError(f"{place}: {error}") from None
 
-    def settings(self, found: list[Setting], has_dtmin: bool) -> Entry:
-        """A ΔTmin in a sentence gives way to one with a label of its own, and each is reported with its cell."""
+    def settings(self, found: list[Setting], has_dtmin: bool, needless: Collection[str]) -> Entry:
+        """A ΔTmin in a sentence gives way to one with a label of its own, and each is reported with its cell.
+
+        A setting that is an error is refused, unless another cell gives it or it is `needless` in this problem.
+        """
+        spared = {*needless, *(setting.key for setting in found if setting.is_plain and not is_error(setting.cell))}
         entry, is_labelled = Entry("the settings"), any(own.key == "dtmin" and own.is_plain for own in found)
-        for key, cell, unit, _, _, where, is_plain in found:
+        for key, cell, unit, _, _, where, is_plain, is_hidden in found:
             if key == "aside" or (key == "dtmin" and is_labelled and not is_plain):
                 self.notes.add("not using the ΔTmin that is mentioned at {}", where)
                 continue
             if key == "dtmin" and has_dtmin:
                 continue
+            if is_error(cell):
+                if key not in spared:
+                    raise error_cause(text_of(cell), f"{where} ({_CALLED.get(key, key.replace('_', ' '))})")
+                note_error(self.notes, text_of(cell), where)
+                continue
+            if is_hidden:
+                self.notes.add("hidden settings are read like the rest: {}", where)
             if key == "currency":
                 self.notes.used += [f"the currency {cell} from {where}"] * (key not in entry.texts)
                 entry.texts.setdefault(key, str(cell).strip())
@@ -88,7 +100,7 @@ class Reader:
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
         side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)
-        past_the_end, last = False, block.rows[0] - 1
+        past_the_end, last, read_rows = False, block.rows[0] - 1, list[int]()
         for row in block.rows:
             cells = {column: sheet.cell(row, column) for column in range(min(block.headings), max(block.headings) + 1)}
             words = [text_of(c) for c in cells.values() if isinstance(c, str) and not is_blank(c) and not is_number(c)]
@@ -127,7 +139,9 @@ class Reader:
                 entry.is_utility, entry.side = utilities, side
                 if sheet.plain:  # Elsewhere, a blank zone is that of the row above.
                     entry.texts.setdefault("zone", "")
+                read_rows.append(row)
                 yield entry
+        note_doubts(block, read_rows, self.notes)
 
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
@@ -135,7 +149,9 @@ class Reader:
         for column, field, place in block.places(row):
             cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
-            if field in TEXT:
+            if is_error(cell):
+                entry.errors.setdefault(field, (place, text_of(cell)))
+            elif field in TEXT:
                 if text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
                     field = "is_utility" if text_of(cell).lower() in YES + NO else "unused"
                 if cell is not None and (field == "name" or not is_blank(cell)):
@@ -166,7 +182,9 @@ def _is_spare(block: Block, row: int) -> bool:
     """A row of a template: nothing is typed in it, but its formulas give zeros or errors, or it is numbered."""
     cells = [block.sheet.cell(row, column) for column in block.numeric]
     needed = [block.sheet.cell(row, n) for n in block.columns("supply", "target", "pressure", "b", "c", *HEAT)]
-    is_idle = all(is_blank(cell) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(cell)) for cell in needed)
+    is_idle = all(is_blank(c) or is_error(c) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(c)) for c in needed)
+    if any(map(is_error, needed)) and _may_be_a_lost_stream(block, row):
+        return False
     is_numbered = any(block.sheet.cell(row, column) for column in block.columns("number"))
     if is_idle and row != block.rows[0] and _is_a_tag(block, row):
         # One bare tag may be a stream that was forgotten.
@@ -174,9 +192,23 @@ def _is_spare(block: Block, row: int) -> bool:
         beside = (n for n in (row - 1, row + 1) if n > block.header and _is_a_tag(block, n))
         has_company = any(all(is_blank(block.sheet.cell(n, column)) for column in block.numeric) for n in beside)
         is_numbered |= (has_company or any(cells)) and not any(map(is_number, later))
-    return (
-        is_idle and not of_utilities(block) and not block.sheet.plain and (is_numbered or not all(map(is_blank, cells)))
-    )
+    if of_utilities(block):  # A utility needs few figures, so only a row of nothing but errors is spare.
+        named = (block.sheet.cell(row, column) for column in block.headings)
+        is_idle = any(map(is_error, cells)) and all(is_blank(cell) or is_error(cell) for cell in named)
+    return is_idle and not block.sheet.plain and (is_numbered or not all(map(is_blank, cells)))
+
+
+def _may_be_a_lost_stream(block: Block, row: int) -> bool:
+    """A spare row's temperatures are errors only where it has no name, comes last, and looks up what is not there."""
+    sheet, ends = block.sheet, block.columns("supply", "target")
+    errors = {cell for column in ends if is_error(cell := sheet.cell(row, column))}
+    names = [sheet.cell(row, column) for column in block.columns("name") or block.columns("description")]
+    if not errors:
+        return False
+    if not names or not errors <= {"#N/A", "#DIV/0!"} or not all(is_blank(name) or name in errors for name in names):
+        return True
+    below = (sheet.cell(row + 1, column) for column in ends)
+    return any(is_number(cell) and not is_error(cell) for cell in below)
 
 
 def _is_a_tag(block: Block, row: int) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from henwright.reading.cells.headings import squeezed
 from henwright.reading.cells.number_text import Figure
 from henwright.reading.options import Notes
+from henwright.reading.streams.doubtful_cells import needless_fields, refuse_errors
 from henwright.reading.streams.entries import Entry
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
@@ -82,6 +83,7 @@ def sort_out(entry: Entry, notes: Notes) -> None:
     kind, is_utility = _KINDS[squeezed(written)]
     entry.is_utility |= is_utility or is_on(entry, "is_utility", default=False)
     entry.is_utility |= squeezed(entry.texts.get("zone", "")) == "utility" and not _has_heat(entry)
+    refuse_errors(entry, notes, needless_fields(entry))
     if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
         entry.is_utility = True
         notes.add("taking {} for a utility, as it has a price and no heat", entry.texts.get("name", entry.where))

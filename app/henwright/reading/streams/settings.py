@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from henwright.reading.cells.headings import squeezed
-from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
 from henwright.reading.cells.sheets import Cell, Sheet, letters
 from henwright.reading.cells.unit_text import measure_of
+from henwright.reading.streams.doubtful_cells import is_hidden
 
 _DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temperature|difference|diff|δt|dt)+|hrat"
 _LABELS = {
@@ -31,6 +32,8 @@ _LABELS = {
     "interest": r"interest(?:rate)?|(?:costing)?discountrate|annualinterest(?:rate)?|rateofinterest",
     "years": r"years|servlife|(?:costing)?servicelife|plantlife",
 }
+COST_SETTINGS = "c", "added_a", "added_b", "added_c", "move", "split", "annual_factor", "interest", "years"
+"""Those that mean nothing without a cost correlation."""
 _PATTERNS = {key: re.compile(pattern) for key, pattern in _LABELS.items()}
 _IN_A_SENTENCE = re.compile(
     r"(?:[Δ∆δd]|delta)[ _]?T[ _,]?\(?min\)?\s*(?:[(\[](°?[CKF])[)\]])?"
@@ -51,6 +54,7 @@ class Setting(NamedTuple):
     where: str
     is_plain: bool = True
     """Whether it is a label with its value, and not found in a sentence."""
+    is_hidden: bool = False
 
 
 def key_of(label: str) -> str | None:
@@ -60,6 +64,11 @@ def key_of(label: str) -> str | None:
 
 def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
     """`skip` has the cells that belong to a table."""
+    for setting in _settings_of(sheet, skip):
+        yield setting._replace(is_hidden=is_hidden(sheet, setting.row, (setting.column, setting.column + 1)))
+
+
+def _settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
     for row, cells in enumerate(sheet.rows):
         for column, cell in enumerate(cells):
             if not isinstance(cell, str) or len(cell) < 3 or cell[0].isdigit() or (row, column) in skip:
@@ -79,12 +88,12 @@ def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
                     labels = [c for c in after[:1] if isinstance(c, str) and not is_number(c) and len(c) <= 12]
                     yield from (Setting(key, own, unit, row, column, where) for own in labels)
                     continue
-                if key == "interest" and after and "%" in f"{label}{after[0]}":
-                    after, unit = [after[0].rstrip("% ") if isinstance(after[0], str) else after[0]], "%"
+                if key == "interest" and ("%" in label or "%" in after[1:2]):
+                    unit = "%"
                 below = (
                     [] if (after and (equals or is_number(after[0]))) or key != "dtmin" else _below(sheet, row, column)
                 )
-                if after and is_number(after[0]):
+                if after and (is_number(after[0]) or (key == "cycle" and clock_hours(after[0]) is not None)):
                     unit = unit or next(
                         (
                             c

@@ -18,7 +18,7 @@ from henwright.reading.streams.openpinch import give_openpinchs_contribution
 from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.reader import Reader, of_utilities
 from henwright.reading.streams.rows import flow_of
-from henwright.reading.streams.settings import settings_of, units_in_notes
+from henwright.reading.streams.settings import COST_SETTINGS, Setting, settings_of, units_in_notes
 from henwright.reading.streams.working import without_working
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed, unknown
@@ -70,7 +70,8 @@ def _problem(
     cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
     mark = hints.decimal or decimal_mark([*cells, *(setting.cell for own in found.values() for setting in own)])
     reader = Reader(Converter(hints, notes, units), notes, mark, sheets[0].delimiter != ";")
-    settings = reader.settings([setting for own in found.values() for setting in own], hints.dtmin is not None)
+    given = [setting for on_sheet in found.values() for setting in on_sheet]
+    settings = reader.settings(given, hints.dtmin is not None, _needless_settings(blocks, given, hints))
     reader.converter.hours = hints.hours or settings.value("hours")
     priced = [unit for _, unit in in_headings] + [setting.unit for own in found.values() for setting in own]
     if len(currencies := set(map(currency_in, priced)) - {""}) == 1:
@@ -78,7 +79,7 @@ def _problem(
     entries, laws = list[Entry](), list[Entry]()
     for block in blocks:
         if is_curve(block):
-            entries += curves_in(block, name, reader.figure)
+            entries += curves_in(block, name, reader.figure, notes)
             continue
         own = list(reader.entries(block, {(s.row, s.column) for s in found[block.sheet.name] if s.is_plain}))
         laws += own if "c" in block.fields else []
@@ -86,6 +87,19 @@ def _problem(
     if {sheet.name for sheet in sheets} >= OPENPINCH:
         give_openpinchs_contribution(entries, settings, notes)
     return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
+
+
+def _needless_settings(blocks: Sequence[Block], given: Sequence[Setting], hints: Hints) -> set[str]:
+    """The settings that could not change this problem."""
+    fields = {field for block in blocks for field in block.fields} | {setting.key for setting in given}
+    needless = set() if fields & {"a", "b"} else set(COST_SETTINGS)
+    if any("c" in block.fields for block in blocks):
+        needless |= {"a", "b", "c"}
+    if hints.hours or "price" not in fields:
+        needless.add("hours")
+    if "start" not in fields:
+        needless.add("cycle")
+    return needless
 
 
 def _cells_of(block: Block) -> Iterator[tuple[int, int]]:
@@ -106,7 +120,7 @@ def points_in(
     reader = Reader(
         Converter(hints, notes, {}), notes, hints.decimal or decimal_mark(cells), sheets[0].delimiter != ";"
     )
-    curves = {entry.texts["name"]: entry for block in blocks for entry in curves_in(block, name, reader.figure)}
+    curves = {entry.texts["name"]: entry for block in blocks for entry in curves_in(block, name, reader.figure, notes)}
     if not curves:
         raise ProblemError("it has no curve: that needs columns such as Temperature, and Duty or Enthalpy")
     if name not in curves and len(curves) > 1:
@@ -133,7 +147,7 @@ def _tables(sheets: list[Sheet], hints: Hints, notes: Notes) -> dict[str, list[B
         blocks = [with_fields_settled(block) for block in blocks_of(sheet) if block.rows]
         is_scratch = set(names) >= OPENPINCH and sheet.name not in (*OPENPINCH, "Options")
         if sheet.name not in hints.sheets and (sheet.hidden or is_scratch):
-            if blocks:
+            if blocks or (sheet.hidden and any(setting.is_plain for setting in settings_of(sheet, set()))):
                 what = "hidden sheet {}" if sheet.hidden else "sheet {}, which OpenPinch does not read"
                 notes.add(f"left out the {what}; --sheet takes it", repr(sheet.name))
             continue

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from henwright.reading.cells.headings import heading_of
 from henwright.reading.cells.number_text import is_blank, is_number, range_of
-from henwright.reading.cells.sheets import text_of
+from henwright.reading.cells.sheets import is_error, text_of
 from henwright.reading.options import Notes
 from henwright.reading.streams.blocks import HEAT, Block
 from henwright.reading.streams.columns import seen
@@ -46,7 +46,7 @@ def _figured(block: Block, rows: Sequence[int]) -> list[int]:
     def figures(row: int) -> list[str]:
         return [text_of(cell) for column in block.numeric if is_number(cell := block.sheet.cell(row, column))]
 
-    return [row for row in rows if len(own := figures(row)) > 1 and re.search("[1-9]", "".join(own))]
+    return [row for row in rows if len(own := figures(row)) > 1 and re.search("[1-9#]", "".join(own))]
 
 
 def _is_a_ladder(block: Block, rows: Sequence[int]) -> bool:
@@ -54,6 +54,7 @@ def _is_a_ladder(block: Block, rows: Sequence[int]) -> bool:
     ends = [[block.sheet.cell(row, column) for column in block.columns("supply", "target")[:2]] for row in rows]
     names = _names(block, rows)
     follow = all(len(a) > 1 and (a[1] == b[0] or a[0] == b[1]) for a, b in pairwise(ends))
+    follow = follow and not any(is_error(cell) for pair in ends for cell in pair)
     return len(rows) > 1 and follow and (len(set(names)) > 1 or not names[0])
 
 

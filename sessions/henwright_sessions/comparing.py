@@ -1,14 +1,20 @@
 """The branches of a history, and two of its designs side by side."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
+from henwright_core.actions.amending import resolve_change
 from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.analysis.feasibility import MOST_DESCRIBED, infeasibilities, inherited
 from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.network import Network
+from henwright_core.problem.problem import Problem
 from henwright_sessions.history import Cursor
 from henwright_sessions.state import State
 
@@ -26,6 +32,7 @@ class Tip:
     units: int
     complete: bool
     analysis: Analysis
+    feasible: bool = True
 
 
 @frozen
@@ -41,7 +48,9 @@ def branches(cursors: Sequence[Cursor], state_at: Callable[[int], State]) -> Bra
     tips = []
     for name, step in ends + [(None, step) for step in sorted(unnamed)]:
         state, current = state_at(step), (name, step) == (now.branch, now.node.step)
-        tips.append(Tip(name, step, current, len(cursors[step].node.network.units), state.complete, state.analysis))
+        network = cursors[step].node.network
+        feasible = not infeasibilities(network)
+        tips.append(Tip(name, step, current, len(network.units), state.complete, state.analysis, feasible))
     return Branches(tips)
 
 
@@ -66,8 +75,25 @@ class ScorePair:
 
 
 @frozen
+class Standing:
+    """Whether a design could be built as it is. `faults` are the causes, where it is not `feasible`.
+
+    The `inherited` exchangers are under the minimum approach in the existing plant already, and no closer here.
+    """
+
+    complete: bool
+    feasible: bool
+    faults: Sequence[str]
+    inherited: Sequence[str]
+
+
+@frozen
 class Comparison:
-    """`first` and `second` are steps. Units are paired by their two streams, and then by name."""
+    """`first` and `second` are steps. Units are paired by their two streams, and then by name.
+
+    A difference is a saving only if the two are `comparable`: both complete and feasible, and for the same problem
+    data. Otherwise `warnings` say why they are not.
+    """
 
     first: int
     second: int
@@ -75,6 +101,12 @@ class Comparison:
     analysis: Mapping[str, ScorePair]
     retrofit: "Mapping[str, Retrofit | None] | None" = None
     """Under `first` and `second`, each one against today's plant, if the session began from one."""
+    designs: Mapping[str, Standing] = field(factory=dict, kw_only=True)
+    """Under `first` and `second`."""
+    problem_changes: Sequence[str] = field(default=(), kw_only=True)
+    """How the second's problem data differ from the first's."""
+    comparable: bool = field(default=True, kw_only=True)
+    warnings: Sequence[str] = field(default=(), kw_only=True)
 
 
 def compare(first: State, second: State) -> Comparison:
@@ -112,7 +144,50 @@ def compare(first: State, second: State) -> Comparison:
                 second_penalty=b.penalty if b else None,
             )
     money = {"first": first.retrofit, "second": second.retrofit}
-    return Comparison(first.step, second.step, pairs, scores, money if any(money.values()) else None)
+    designs = {"first": _standing(first), "second": _standing(second)}
+    changes = _problem_changes(first.problem, second.problem)
+    warnings = [*_warnings(f"A (step {first.step})", designs["first"])]
+    warnings += _warnings(f"B (step {second.step})", designs["second"])
+    if changes:
+        warnings.append(
+            f"A and B are for different problem data: B changes {listed(changes)}. "
+            "The differences include the effect of that change, so they are not savings of one design over the other."
+        )
+    return Comparison(
+        first.step,
+        second.step,
+        pairs,
+        scores,
+        money if any(money.values()) else None,
+        designs=designs,
+        problem_changes=changes,
+        comparable=not warnings,
+        warnings=warnings,
+    )
+
+
+def _standing(state: State) -> Standing:
+    faults = [fault.cause for fault in infeasibilities(state._node.network)]
+    return Standing(state.complete, not faults, faults, inherited(state._node.network))
+
+
+def _warnings(label: str, design: Standing) -> Iterator[str]:
+    if not design.feasible:
+        causes = ". ".join(design.faults[:MOST_DESCRIBED])
+        yield f"{label} is infeasible, so its figures cannot be achieved and are no saving. {causes}."
+    if not design.complete:
+        yield (
+            f"{label} is unfinished, so its figures are estimates and no saving: "
+            "what is unmatched counts at its targets, which a complete design may miss."
+        )
+
+
+def _problem_changes(first: Problem, second: Problem) -> Sequence[str]:
+    """A name, the units of measurement and the order of the rows change no figure."""
+    try:
+        return resolve_change(Network(first), evolve(second, name=first.name, written_in=first.written_in)).changes
+    except StepRefused:  # It changes nothing.
+        return ()
 
 
 def _equal(a: float, b: float) -> bool:

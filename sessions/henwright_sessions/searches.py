@@ -1,6 +1,7 @@
 """The steps that a session finds by searching: a whole design, or the best loads for one."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from attrs import evolve
@@ -9,7 +10,10 @@ from henwright_core.actions.amending import resolve_change
 from henwright_core.analysis.designer import Budget, Designer, Progress
 from henwright_core.analysis.limits import limits_of
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed, number
+from henwright_core.network.costing import total_cost
 from henwright_core.network.events import Event
+from henwright_core.network.network import Network
 from henwright_sessions.automatic import budget_of, chosen, designed
 from henwright_sessions.branching import Branching
 from henwright_sessions.history import BranchNamed, Switched, free_name
@@ -90,26 +94,54 @@ class Searches(Branching):
         return self._record_all(resolve, first.note, found=True)
 
     def polish(
-        self, *, seconds: float | None = None, stop: Callable[[], bool] | None = None, note: str | None = None
+        self,
+        *,
+        max_splits: int | None = None,
+        max_branches: int | None = None,
+        min_load: float | None = None,
+        no_overshoot: bool = False,
+        require: Iterable[Sequence[str]] = (),
+        seconds: float | None = None,
+        stop: Callable[[], bool] | None = None,
+        note: str | None = None,
     ) -> State:
         """Give a complete network the loads and fractions of least total annual cost, keeping its structure.
 
+        The limits are those of `design`. The result keeps them, or the step is refused.
         It keeps what it has after `seconds`, by default 30, or once `stop` returns true.
         """
-        from henwright_core.actions.polishing import resolve_polish
+        from henwright_core.actions.polishing import require_structure_within, resolve_polish, why_not_polished
 
         self._journal.read(to_write=not self._on_trial)
-        budgets: list[Budget] = []
+        self._check(note)
+        limits = limits_of(
+            self.problem,
+            max_splits=max_splits,
+            max_branches=max_branches,
+            min_load=min_load,
+            no_overshoot=no_overshoot,
+            require=require,
+        )
+        resolve = partial(resolve_polish, limits=limits) if limits.named() else resolve_polish
+        if limits.named():
+            said = f"Polished with {listed(limits.named().values())}."
+            note = said if note is None else f"{note} ({said})"
+        tries: list[tuple[Network, Budget]] = []
 
         def polished() -> list[Event]:
-            budgets.append(budget := evolve(budget_of(POLISH_SECONDS, seconds, None, 0, 1), stop=stop))
-            if (event := resolve_polish(self._network, lambda: budget.spent)) is None:
-                in_time = " in the time" * budget.spent
-                raise StepRefused(f"no change of loads or fractions was found{in_time} that holds and costs less")
+            network, budget = self._network, evolve(budget_of(POLISH_SECONDS, seconds, None, 0, 1), stop=stop)
+            tries.append((network, budget))
+            require_structure_within(limits, network)
+            if (event := resolve(network, lambda: budget.spent)) is None:
+                raise StepRefused(why_not_polished(network, limits, was_cut_short=budget.spent))
             return [event]
 
         state = self._record_all(polished, note, found=True)
-        if budgets[-1].left <= 0:
+        before, budget = tries[-1]
+        broken = [limits.named()[key] for key in limits.broken_by(before)]
+        if broken and (rise := total_cost(state._node.network) - total_cost(before)) > 0:
+            self._say(f"The total annual cost rose by {number(rise)} a year, to keep to {listed(broken)}.")
+        if budget.left <= 0:
             self._say("The time ran out, so polishing again may save more.")
         return state
 

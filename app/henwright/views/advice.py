@@ -9,6 +9,7 @@ from attrs import evolve
 
 from henwright.views.options import plant_advice_blocks
 from henwright.views.plain import Verbatim
+from henwright.views.states import failure
 from henwright.views.targets import labelled
 from henwright_core.advice.pinch_rules import AtPinch, PinchRules
 from henwright_core.analysis.analyser import Score
@@ -85,7 +86,9 @@ def moves_table(advice: Advice, state: State, top: int) -> Table:
         ("Heating (kW)", finished("heating" * differs)),
     ]
     headings, cells = zip(*columns, strict=True)
-    title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}: at best, and as each can be finished"
+    title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}: at best"
+    if any(candidate.finish for candidate in shown):
+        title += ", and as each can be finished"
     return Table(title, headings, [list(row) for row in zip(*cells, strict=True)])
 
 
@@ -101,8 +104,11 @@ def advice_blocks(
     if hasattr(advice, "network_pinch"):
         yield from plant_advice_blocks(cast("PlantAdvice", advice), top)
         return
+    if failed := failure(state):
+        yield failed
     if not advice.candidates:
-        yield "The network is complete." if state.complete else "No move is feasible; undo, or remove a unit."
+        if not failed:
+            yield "The network is complete." if state.complete else "No move is feasible; undo, or remove a unit."
         return
     yield from map(cp_table, advice.pinches)
     yield moves_table(advice, state, top)

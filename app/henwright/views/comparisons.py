@@ -1,23 +1,25 @@
 """Branches, and two designs side by side, as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from henwright.views.retrofit import MONEY
 from henwright.views.states import penalties_table
 from henwright.views.targets import labelled
 from henwright_core.basics.tables import Cell, Table
-from henwright_sessions.comparing import Branches, Comparison, UnitPair
+from henwright_core.basics.text import listed
+from henwright_sessions.comparing import Branches, Comparison, Tip, UnitPair
+
+if TYPE_CHECKING:
+    from henwright_core.plant.money import Retrofit
 
 
 def branches_table(found: Branches) -> Table:
-    steps = [
-        (
-            tip.step,
-            f"{tip.name or '(no name)'}{', complete' * tip.complete}{' ← you are here' * tip.current}",
-            tip.analysis,
-        )
-        for tip in found.branches
-    ]
+    def label(tip: Tip) -> str:
+        standing = ", infeasible" if not tip.feasible else ", complete" if tip.complete else ""
+        return f"{tip.name or '(no name)'}{standing}{' ← you are here' if tip.current else ''}"
+
+    steps = [(tip.step, label(tip), tip.analysis) for tip in found.branches]
     return penalties_table("Branches, with their penalties", steps, "Branch")
 
 
@@ -50,22 +52,59 @@ def comparison_tables(comparison: Comparison, first: str, second: str) -> Iterat
     area = "Added" if plant else "Area"
     headings = ["Unit", "Hot", "Cold", "Change", "Load A (kW)", "Load B (kW)", f"{area} A (m²)", f"{area} B (m²)"]
     yield Table(f"A is {first}; B is {second}", headings, rows)
-    rows = [
-        [labelled(s.label, s.unit), s.first, s.second, s.difference, s.first_penalty, s.second_penalty]
-        for s in comparison.analysis.values()
-    ]
-    title = "Projected totals" + ", were everything built new" * bool(plant)
-    yield Table(title, ["Quantity", "A", "B", "B − A", "Penalty A", "Penalty B"], rows, units_in_rows=True)
+    yield _totals_table(comparison)
     if plant:
-        pairs = {key: [getattr(plant[which], key, None) for which in ("first", "second")] for key in MONEY}
-        rows = [
-            [MONEY[key], a, b, None if a is None or b is None or key == "payback" else b - a]
-            for key, (a, b) in pairs.items()
+        yield _money_table(comparison, plant)
+
+
+def _flaw(comparison: Comparison, which: str) -> str:
+    """Why a design's figures are no saving; "" if they are sound."""
+    design = comparison.designs[which]
+    return "infeasible" if not design.feasible else "" if design.complete else "unfinished"
+
+
+def _headings(comparison: Comparison) -> list[str]:
+    flaws = {label: _flaw(comparison, which) for label, which in (("A", "first"), ("B", "second"))}
+    difference = "B − A"
+    if comparison.problem_changes:
+        difference += ", on different data"
+    elif any(flaws.values()):
+        difference += ", estimated"
+    return ["Quantity", *(f"{label}, {flaw}" if flaw else label for label, flaw in flaws.items()), difference]
+
+
+def _totals_table(comparison: Comparison) -> Table:
+    """The estimates for two unfinished designs can be set against each other, but not against a complete design."""
+    flaws = {_flaw(comparison, which) for which in comparison.designs}
+    are_alike = flaws in ({""}, {"unfinished"})
+    rows: list[list[Cell]] = [
+        [
+            labelled(score.label, score.unit),
+            score.first,
+            score.second,
+            score.difference if are_alike else None,
+            score.first_penalty,
+            score.second_penalty,
         ]
-        notes = [
-            f"{label}: {item.text}."
-            for label, own in zip("AB", plant.values(), strict=True)
-            if own
-            for item in own.work
-        ]
-        yield Table("Against today's plant", ["Quantity", "A", "B", "B − A"], rows, notes, units_in_rows=True)
+        for score in comparison.analysis.values()
+    ]
+    title = "Projected totals, were everything built new" if comparison.retrofit else "Projected totals"
+    headings = [*_headings(comparison), "Penalty A", "Penalty B"]
+    return Table(title, headings, rows, comparison.warnings, units_in_rows=True)
+
+
+def _money_table(comparison: Comparison, plant: "Mapping[str, Retrofit | None]") -> Table:
+    """A design that is infeasible or unfinished has no figures here."""
+    sound = [None if _flaw(comparison, which) else plant[which] for which in ("first", "second")]
+    rows: list[list[Cell]] = []
+    for key, quantity in MONEY.items() if any(sound) else ():
+        a, b = (getattr(money, key, None) for money in sound)
+        rows.append([quantity, a, b, None if a is None or b is None or key == "payback" else b - a])
+    notes = []
+    for label, (which, money) in zip("AB", plant.items(), strict=True):
+        if money and (flaw := _flaw(comparison, which)):
+            notes.append(f"{label} is {flaw}, so no investment or saving is given for it.")
+        if close := comparison.designs[which].inherited:
+            notes.append(f"{label}: the approach of {listed(close)} is below the minimum, as in the base case.")
+        notes += [f"{label}: {item.text}." for item in money.work] if money else []
+    return Table("Against today's plant", _headings(comparison), rows, notes, units_in_rows=True)

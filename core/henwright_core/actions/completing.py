@@ -1,6 +1,6 @@
 """A network for the remaining problem, turned into the events that add it to what is already placed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from itertools import count
 
@@ -58,9 +58,13 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     paths = {name: _filled(before[name], own, count()) for name, own in fillings.items()}
     whole = evolve(network, units=HashTrieMap(units)).rearranged(paths, {})
     events += [UnitPlaced(*whole.units[name][:4]) for name in loads]
-    if not is_complete(reduce(lambda built, event: event.apply(built), events, network)):
+    if not is_complete(after(network, events)):
         raise StepRefused("its network does not fit what is unmatched")
     return events
+
+
+def after(network: Network, events: Iterable[DesignEvent]) -> Network:
+    return reduce(lambda built, event: event.apply(built), events, network)
 
 
 def _is_rounded(network: Network, name: str, own: Mapping[tuple[int, int], Path], loads: Mapping[str, float]) -> bool:

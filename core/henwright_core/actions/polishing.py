@@ -12,10 +12,12 @@ from attrs import evolve
 from rpds import HashTrieMap
 from scipy import linalg, optimize
 
-from henwright_core.analysis.limits import NO_LIMITS, Limits
+from henwright_core.analysis.feasibility import described, infeasibilities
+from henwright_core.analysis.limits import NO_LIMITS, REAL_MATCH, Limits
 from henwright_core.basics import tolerances
 from henwright_core.basics.activity import doing, each
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed
 from henwright_core.maths import formulas
 from henwright_core.maths.formulas import Floats
 from henwright_core.network.costing import costs_of, price_of, total_cost, unit_cost
@@ -24,7 +26,7 @@ from henwright_core.network.exchanger import side_of, sized
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import unvented, vented
+from henwright_core.network.venting import is_vent, unvented, vented
 from henwright_core.network.zones import zones_of
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream, Utility
@@ -40,18 +42,23 @@ WHOLE = 80
 """A network of more units is polished a few streams at a time."""
 LOOP, BLOCK = 10, 5
 """The most streams in one loop, and in several that are taken together."""
+STRUCTURAL = "max_splits", "max_branches", "required"
+"""The limits that no change of duties or fractions can bring a network within."""
 
 
 def resolve_polish(
     network: Network, stop: Callable[[], bool] = bool, limits: Limits = NO_LIMITS
 ) -> NetworkPolished | None:
-    """None if nothing cheaper is found. The answer is checked by the ordinary model."""
+    """None if nothing cheaper is found. The answer is checked by the ordinary model, and keeps the limits.
+
+    For a network that is infeasible or breaks a limit, any that is sound is better, even if it costs more.
+    """
     if not is_complete(network):
         raise StepRefused("only a complete network can be polished; `design` finishes one")
     if network.problem.has_soft:
         event = resolve_polish(closed := vented(network), stop, limits)
         return event and unvented(event, closed)
-    best, before = network, total_cost(network)
+    best, before = network, _cost_within(limits, network, network)
     if len(network.units) <= WHOLE:
         doing("Polishing")
         best = _polished(network, list(network.touched), stop, limits)
@@ -61,9 +68,37 @@ def resolve_polish(
             best = best if stop() else _polished(best, streams, stop, limits)
         if not total_cost(best) < start - 1e-4 * abs(start):
             break
-    if not total_cost(best) < before:
+    if not _cost_within(limits, best, best) < before:
         return None
     return NetworkPolished(best.paths(), dict.fromkeys(network.loads(), 0.0) | best.loads())
+
+
+def require_structure_within(limits: Limits, network: Network) -> None:
+    """Polishing keeps the splits and the matches, so it cannot bring those within their limits."""
+    breaches = {key: cause for key, cause in limits.breaches(network).items() if key in STRUCTURAL}
+    if breaches and is_complete(network):
+        raise StepRefused(
+            f"polishing keeps the splits and matches as they are, so it cannot keep to {limits.describe(breaches)}. "
+            "Ease the limit, or make a new design with it"
+        )
+
+
+def why_not_polished(network: Network, limits: Limits, *, was_cut_short: bool) -> str:
+    """For a network of which `resolve_polish` made nothing."""
+    none = "no change of duties or split fractions was found" + (" in the time" if was_cut_short else "")
+    if faults := infeasibilities(network):
+        within = f" with {listed(limits.named().values())}" if limits.named() else ""
+        return f"{none} that makes the design feasible{within}. {described(faults)}"
+    if breaches := limits.breaches(network):
+        return f"{none} that keeps to {limits.describe(breaches)}. Ease the limit, or make a new design with it"
+    kept = [f"keeps to {listed(limits.named().values())}"] if limits.named() else []
+    return f"{none} that {listed(['is feasible', *kept, 'costs less'])}"
+
+
+def _cost_within(limits: Limits, whole: Network, part: Network) -> float:
+    """The part's cost; infinite if the whole network breaks a limit."""
+    cost = total_cost(part)
+    return math.inf if limits.broken_by(whole) else cost
 
 
 def _blocks(network: Network) -> list[list[str]]:
@@ -97,13 +132,13 @@ def _polished(whole: Network, streams: Collection[str], stop: Callable[[], bool]
     near = {unit.name: unit for unit in whole.in_order() if unit.hot.stream in streams or unit.cold.stream in streams}
     part = evolve(whole, units=HashTrieMap(near)).rearranged({}, {})
     elsewhere = {name: load - (part.drawn.get(name) or 0.0) for name, load in whole.drawn.items()}
-    best, least = whole, total_cost(part)
+    best, least = whole, _cost_within(limits, whole, part)
     for crumb in CRUMBS:
         cost = math.inf
         for latest in _rounds(part, lambda own: _Model(own, streams, elsewhere, crumb, limits), stop):  # noqa: B023
             loads = {name: own for name, unit in near.items() if (own := latest.loads().get(name, 0.0)) != unit.load}
             changed = whole.rearranged(latest.paths(streams), loads)
-            cost = math.inf if limits.broken_by(changed) or changed.excess() else total_cost(latest)
+            cost = math.inf if changed.excess() else _cost_within(limits, changed, latest)
             if cost < least - tolerances.FIGURE * abs(cost):
                 best, least = changed, cost
         if math.isfinite(cost):
@@ -138,9 +173,8 @@ class _Model:
         fixed = set(network.touched) - set(streams)
         self.units = [unit for unit in network.in_order() if not fixed & {unit.hot.stream, unit.cold.stream}]
         self.loads = np.array([unit.load for unit in self.units])
-        required = [any(m.met_by([(u.hot.stream, u.cold.stream)]) for m in limits.required) for u in self.units]
-        self.floors = np.maximum(((limits.min_load or 0.0) / self.loads).clip(crumb, 1.0), required)
-        """The share that each load may fall to."""
+        self.floors = np.maximum(np.array([self._least_load(unit) for unit in self.units]) / self.loads, crumb)
+        """The share that each load may fall to. It is over 1 for one that must rise to the least load."""
         self.on = np.array(
             [[name in (u.hot.stream, u.cold.stream) for u in self.units] for name in self.paths], dtype=float
         )
@@ -148,6 +182,16 @@ class _Model:
         balance /= np.maximum(balance.sum(axis=1, keepdims=True), 1e-300)
         self.moves = linalg.null_space(balance) if self.units else np.zeros((0, 0))
         self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in splits_in(path))
+
+    def _least_load(self, unit: Placed) -> float:
+        if is_vent(self.network, unit):
+            return 0.0
+        least, pair = self.limits.min_load or 0.0, (unit.hot.stream, unit.cold.stream)
+        if any(match.met_by([pair]) for match in self.limits.required):
+            sides = map(self.network.problem.by_name.get, pair)
+            smaller = min(side.heat for side in sides if isinstance(side, Stream))
+            return max(least, min(unit.load, REAL_MATCH * smaller))
+        return least
 
     def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
         loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], self.crumb / 100)

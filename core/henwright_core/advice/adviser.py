@@ -16,6 +16,7 @@ from henwright_core.advice.plans import Plan
 from henwright_core.advice.positions import pairs_by_promise
 from henwright_core.advice.split_moves import mix_moves, split_moves
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
+from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.pinch.gliding_utilities import stranded
@@ -63,7 +64,9 @@ class Adviser:
         self.ranked_by: Sequence[str] = ()
         self.by: str | None = None
         self.lacking = ""
-        self.plans = [plan for plan in known.plans if plan.follows(outlook.network)]
+        self.faults = infeasibilities(outlook.network) if tally.faults or outlook.network.excess() else []
+        """With any of these, no complete network can follow."""
+        self.plans = [plan for plan in known.plans if not self.faults and plan.follows(outlook.network)]
         self._offered: Plan | None = None
         self._promised = self.plans[0] if self.plans else None
         self._aim = 0
@@ -114,7 +117,7 @@ class Adviser:
         self.offer_best()
         if size > MOST_STREAMS:
             self.lacking = f"a finish is sought for up to {MOST_STREAMS} streams"
-        elif effort:
+        elif effort and not self.faults:
             yield "Seeking a way to finish"
             yield from self._plan(effort * SEARCH * min(1, size / 12) / (3 if self.plans else 1), size)
         for start in range(first, len(pairs), 4 * first):

@@ -1,11 +1,11 @@
 """Finding a plan for a half-made network, by a fixed amount of work, so that the result is repeatable."""
 
 from collections.abc import Callable
-from functools import reduce
 
-from henwright_core.actions.completing import resolve_graft
+from henwright_core.actions.completing import after, resolve_graft
 from henwright_core.actions.importing import listing_from
 from henwright_core.advice.plans import Plan
+from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
@@ -17,10 +17,11 @@ class Finisher:
 
     def __init__(self, network: Network, pause: Callable[[], object]) -> None:
         self.network, self.remaining = network, remaining_problem(network)
-        self.recovery, self.lacking = None, ""
+        self.recovery, self._faults = None, infeasibilities(network)
+        self.lacking = described(self._faults) if self._faults else ""
         """Why there is no plan."""
         try:
-            self.recovery = Recovery(self.remaining, pause=pause) if self.remaining else None
+            self.recovery = Recovery(self.remaining, pause=pause) if self.remaining and not self._faults else None
         except HenwrightError as error:
             self.lacking = str(error)
         self.search = self.recovery.search if self.recovery else None
@@ -55,7 +56,7 @@ class Finisher:
 
     def plan(self) -> Plan | None:
         if self.remaining is None or self.recovery is None:
-            return Plan(self.network) if is_complete(self.network) else None
+            return Plan(self.network) if is_complete(self.network) and not self._faults else None
         best = self.search.best if self.search else None
         if self._planned and self._planned[0] is best:
             return self._planned[1]
@@ -64,5 +65,5 @@ class Finisher:
         except HenwrightError as error:
             self.lacking = str(error)
             return None
-        self._planned = best, Plan(reduce(lambda built, event: event.apply(built), events, self.network))
+        self._planned = best, Plan(after(self.network, events))
         return self._planned[1]

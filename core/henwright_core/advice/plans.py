@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import Listed, Listing
+from henwright_core.analysis.feasibility import require_feasible
 from henwright_core.analysis.limits import count_splits
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData, StepRefused
@@ -70,6 +71,7 @@ class Plan:
 
     def events(self, network: Network) -> list[DesignEvent]:
         """The steps that lead from the network to it."""
+        require_feasible(network)
         rest, remaining = self.rest(network), remaining_problem(network)
         if remaining is None:
             raise StepRefused("nothing is unmatched")

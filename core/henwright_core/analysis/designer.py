@@ -24,6 +24,17 @@ class Progress:
     tried: int = 0
 
 
+class Stop:
+    """The user's `stop`, which stays set once it has been true. An interruption may set it too."""
+
+    def __init__(self, asked: Callable[[], bool] | None) -> None:
+        self._asked, self.is_set = asked, False
+
+    def __call__(self) -> bool:
+        self.is_set = self.is_set or bool(self._asked and self._asked())
+        return self.is_set
+
+
 @define
 class _Count:
     """It is shared by a budget and its copies."""
@@ -54,6 +65,8 @@ class Budget:
     limits: Limits = NO_LIMITS
     """What the network must keep to. One that does not is refused."""
     _count: _Count = field(factory=_Count, repr=False, eq=False)
+    placed_cost: float | None = field(default=0.0, kw_only=True)
+    """The annual cost of what is placed already, with the problem's charges; None where it is not known."""
 
     @property
     def iterations(self) -> int | None:

@@ -3,21 +3,23 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import counted, listed, number, unknown
 from henwright_core.network.exchanger import side_of
-from henwright_core.network.network import Network
+from henwright_core.network.network import Line, Network
 from henwright_core.network.paths import Path, Split, splits_in
-from henwright_core.network.pieces import piece_names
+from henwright_core.network.pieces import piece_names, pieces_of
 from henwright_core.network.venting import is_vent
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
 LIMITS = "max_splits", "max_branches", "min_load", "no_overshoot", "require"
 """As the user names them."""
+REAL_MATCH = 0.05
+"""A required match carries at least this share of its smaller stream, or a search would shrink it to nothing."""
 
 
 class Required(NamedTuple):
@@ -36,6 +38,9 @@ class Limits:
     """`max_branches` is for any one split, with those nested in it. `min_load` is in kW, for heaters and coolers too.
 
     With `no_overshoot`, no branch goes past its stream's target.
+
+    In the limits for a remaining problem, `max_splits` leaves out the `splits_made` already, and `branches_left` has
+    a lower `max_branches` for each piece that is on a branch already.
     """
 
     max_splits: int | None = None
@@ -43,11 +48,14 @@ class Limits:
     min_load: float | None = None
     no_overshoot: bool = False
     required: tuple[Required, ...] = ()
+    splits_made: int = 0
+    branches_left: Mapping[str, int] = field(factory=dict, hash=False)
 
     def named(self) -> dict[str, str]:
-        """Each limit that is set, in words."""
+        """Each limit that is set, in words, as the user set it."""
+        splits = (self.max_splits or 0) + self.splits_made
         words = {
-            "max_splits": f"at most {counted(self.max_splits, 'split')}" if self.max_splits else "no splits",
+            "max_splits": f"at most {counted(splits, 'split')}" if splits else "no splits",
             "max_branches": f"at most {self.max_branches} branches",
             "min_load": f"a least load of {number(self.min_load or 0)} kW",
             "no_overshoot": "no overshoot",
@@ -55,18 +63,41 @@ class Limits:
         }
         return {key: text for key, text in words.items() if getattr(self, key) != getattr(NO_LIMITS, key)}
 
+    def most_branches(self, stream: str) -> int | None:
+        return self.branches_left.get(stream, self.max_branches)
+
     def broken_by(self, network: Network) -> list[str]:
         """The keys of those that a complete network does not keep."""
-        paths, units = network.paths().values(), network.in_order()
-        pairs = [(unit.hot.stream, unit.cold.stream) for unit in units]
-        broken = {
-            "max_splits": self.max_splits is not None and sum(map(count_splits, paths)) > self.max_splits,
-            "max_branches": self.max_branches is not None and max(map(width, paths)) > self.max_branches,
-            "min_load": any(self.too_small(unit.load) for unit in units if not is_vent(network, unit)),
-            "no_overshoot": self.no_overshoot and any(overshoots(network)),
-            "required": not all(match.met_by(pairs) for match in self.required),
-        }
-        return [key for key, is_broken in broken.items() if is_broken]
+        return [key for key in self.named() if any(self._causes(key, network))]
+
+    def breaches(self, network: Network) -> dict[str, str]:
+        """Under the key of each limit that a complete network does not keep, what breaks it."""
+        causes = {key: listed(self._causes(key, network), most=4) for key in self.named()}
+        return {key: cause for key, cause in causes.items() if cause}
+
+    def _causes(self, key: str, network: Network) -> Iterator[str]:
+        if key == "max_splits":
+            splits = {name: count for name, path in network.paths().items() if (count := count_splits(path))}
+            if sum(splits.values()) > (self.max_splits or 0):
+                yield f"the design has {counted(sum(splits.values()), 'split')}, on {listed(splits)}"
+        elif key == "max_branches":
+            for name, path in network.paths().items():
+                if width(path) > (self.most_branches(name) or 1):
+                    yield f"{name} has {width(path)} branches side by side"
+        elif key == "min_load":
+            for unit in network.in_order():
+                if self.too_small(unit.load) and not is_vent(network, unit):
+                    yield f"{unit.name} has a duty of only {number(unit.load)} kW"
+        elif key == "no_overshoot":
+            for name, branch, past in overshoots(network):
+                yield f"{name} takes {branch} {number(past)} K past its stream's target"
+        else:
+            pairs = [(unit.hot.stream, unit.cold.stream) for unit in network.in_order()]
+            yield from (f"no exchanger matches {match.label}" for match in self.required if not match.met_by(pairs))
+
+    def describe(self, breaches: Mapping[str, str]) -> str:
+        """The limits, each with what breaks it, as part of a sentence."""
+        return "; ".join(f"{self.named()[key]} ({cause})" for key, cause in breaches.items())
 
     def for_the_rest(self, network: Network) -> "Limits":
         """The limits on a design for a network's remaining problem, if the whole is to keep these."""
@@ -78,8 +109,20 @@ class Limits:
             for match in self.required
             if not match.met_by(pairs)
         )
-        made = sum(map(count_splits, network.paths().values()))
-        return evolve(self, required=required, max_splits=self.max_splits and max(0, self.max_splits - made))
+        made = min(self.max_splits or 0, sum(map(count_splits, network.paths().values())))
+        branches_left = {}
+        for stream in network.problem.streams:
+            if (most := self.most_branches(stream.name)) is not None:
+                allowed = _branches_allowed(network.lines(stream), most)
+                for name, piece in zip(pieces[stream.name], pieces_of(network, stream), strict=True):
+                    branches_left[name] = allowed[piece.line_number]
+        return evolve(
+            self,
+            required=required,
+            max_splits=self.max_splits and self.max_splits - made,
+            splits_made=self.splits_made + made,
+            branches_left={name: most for name, most in branches_left.items() if most != self.max_branches},
+        )
 
     def too_small(self, load: float) -> bool:
         return load < (self.min_load or 0.0) * (1 - tolerances.FIGURE)
@@ -97,6 +140,30 @@ def width(path: Path) -> int:
     return max((sum(width(b.path) for b in item.split) for item in path if isinstance(item, Split)), default=1)
 
 
+def _branches_allowed(lines: Sequence[Line], most: int) -> dict[int, int]:
+    """Into how many branches each line's unmatched pieces may part, if no split is to grow wider than `most`.
+
+    The branches that a split has to spare are dealt out to its lines, those with the most unmatched heat first.
+    """
+
+    def width_of(branches: Sequence[int]) -> int:
+        return sum(max((width_of(inner) for _, inner in lines[line].splits), default=1) for line in branches)
+
+    def within(branches: Sequence[int]) -> Iterator[int]:
+        for line in branches:
+            yield line
+            for _, inner in lines[line].splits:
+                yield from within(inner)
+
+    allowed = {0: most}
+    for _, branches in lines[0].splits:
+        unmatched = {line: sum(end - start for start, end in lines[line].gaps) for line in within(branches)}
+        open_lines = sorted((line for line in unmatched if unmatched[line]), key=lambda line: -unmatched[line])
+        each, extra = divmod(max(0, most - width_of(branches)), len(open_lines) or 1)
+        allowed |= {line: 1 + each + (rank < extra) for rank, line in enumerate(open_lines)}
+    return allowed
+
+
 def overshoots(network: Network) -> Iterator[tuple[str, str, float]]:
     """Each unit that takes a branch past its stream's target, with the branch and by how many K."""
     streams: Mapping[str, object] = network.problem.by_name
@@ -106,6 +173,16 @@ def overshoots(network: Network) -> Iterator[tuple[str, str, float]]:
                 past = sign * (side_of(network, place, unit.load)[-1][1] - stream.profile[-1][1])
                 if past > tolerances.APPROACH:
                     yield unit.name, network.lines(stream)[place.line].label, past
+
+
+def unmatched_overshoots(network: Network) -> Iterator[tuple[str, float]]:
+    """Each branch whose unmatched heat would take it past its stream's target, with by how many K."""
+    for stream in (stream for stream in network.problem.streams if not stream.soft):
+        sign = -1 if stream.kind == "hot" else 1
+        for piece in pieces_of(network, stream):
+            past = sign * (piece.profile[-1][1] - stream.profile[-1][1])
+            if piece.line_number and past > tolerances.APPROACH:
+                yield piece.line.label, past
 
 
 def limits_of(

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from henwright_core.actions.importing import Listing
-from henwright_core.analysis.limits import NO_LIMITS, Limits
+from henwright_core.analysis.limits import NO_LIMITS, REAL_MATCH, Limits
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.network.paths import Path, Split, load_on, units_on
 from henwright_core.problem.costs import CostLaw, Costs
@@ -24,8 +24,6 @@ from henwright_core.problem.streams import Stream
 STAGE = 0
 HOT, COLD = 0, 1
 MANY = 1_000_000
-REAL_MATCH = 0.05
-"""A required match carries at least this share of its smaller stream, or the search would shrink it to nothing."""
 
 SIDE = np.dtype(
     [
@@ -136,7 +134,8 @@ class Plant(NamedTuple):
     least: float
     """No unit may have less load. Where units have no fixed cost, nothing else would clear away crumbs."""
     most_splits: int
-    most_branches: int
+    most_branches: Indices
+    """For each stream."""
     required: Indices
     """For each pair, the number of the required match that it would be; −1 for none."""
     wanted: Floats
@@ -198,7 +197,7 @@ def plant_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, need
         ]
     )
 
-    laws = np.array([yearly(costs.law(kind)) for kind in ("exchanger", "heater", "cooler")])
+    laws = np.array([yearly(costs.law(kind)) for kind in ("exchanger", "heater", "cooler")], float)
     least = max(1e-4 * min(stream.heat for stream in problem.streams), 100 * problem.least_piece)
     least = max(least, limits.min_load or 0.0)
     required, wanted = np.full(limit.shape, -1), np.zeros(len(limits.required))
@@ -207,7 +206,8 @@ def plant_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, need
         required[np.outer(hots, colds)] = number
         duties = np.where(sides["bought"], np.inf, sides["duty"])
         wanted[number] = max(least, REAL_MATCH * min(duties[hots].sum(), duties[colds].sum()))
-    splits, branches = (MANY if most is None else most for most in (limits.max_splits, limits.max_branches))
+    splits = MANY if limits.max_splits is None else limits.max_splits
+    branches = np.array([limits.most_branches(stream.name) or MANY for stream in problem.streams], np.int64)
     is_limited = bool(limits.named().keys() - {"no_overshoot"}) or bool(np.isfinite(sides["most"]).any())
     return Plant(
         sides,

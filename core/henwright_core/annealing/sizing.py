@@ -149,5 +149,5 @@ def breach(units: Records[Unit], order: Order, plant: Plant) -> float:
                 splits += not open_levels >> level
                 open_levels |= 1 << level
                 branches += 1
-                count += branches > plant.most_branches
+                count += branches > plant.most_branches[stream]
     return over + smallest * (count + max(0, splits - plant.most_splits))

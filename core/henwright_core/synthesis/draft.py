@@ -52,7 +52,7 @@ class Draft(NamedTuple):
         units, splits = self.units.values(), sum(count for count, _ in self.shapes.values())
         breaches = 0 if limits.max_splits is None else max(0, splits - limits.max_splits)
         if limits.max_branches:
-            breaches += sum(max(0, most - limits.max_branches) for _, most in self.shapes.values())
+            breaches += sum(max(0, most - (limits.most_branches(name) or 1)) for name, (_, most) in self.shapes.items())
         if limits.min_load:
             breaches += sum(limits.too_small(unit.load) for unit in units)
         breaches += sum(not match.met_by(unit[:2] for unit in units) for match in limits.required)

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import wait
+from contextlib import suppress
 from random import Random
 from typing import Any
 
@@ -18,50 +19,123 @@ from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.problem import Problem
 from henwright_core.synthesis.recovery import Recovery
 from henwright_core.synthesis.search import Search
-from henwright_plugins.designing.stages import FREE_SHARE, interruptible, part_of, prices, to_search
+from henwright_plugins.designing.stages import (
+    FIRST_SHARE,
+    for_pricing,
+    interruptible,
+    is_stopped,
+    no_price,
+    part_of,
+    prices,
+    to_search,
+)
 
 TRIES = 10
 """In one iteration of each stage."""
 ROUND = 25
 """So many iterations allow one round of annealing."""
 IDLE_ROUNDS = 4
+ENOUGH = 10
+"""A search with fewer tries than this for each unit is too short for its count of units to price a limit."""
 GRACE = 2.0
 """Once it is stopped, a first design has so many more seconds to end in."""
 
 
-def design(problem: Problem, budget: Budget) -> dict[str, Any]:
-    limits, budget = budget.limits, to_search(problem, budget)
-    if not limits.named().keys() - {"no_overshoot"}:
-        return recovered(problem, budget, NO_LIMITS)
-    found = recovered(problem, evolve(part_of(budget, FREE_SHARE), notes=[]), NO_LIMITS)
-    free = network_from(problem, listing_from(found))
-    own = network_from(problem, listing_from(recovered(problem, part_of(budget, 0.5), limits)))
-    if kept := [network for network in (own, free) if not limits.broken_by(network)]:
-        network = min(kept, key=lambda network: len(network.units))
-    else:
-        from henwright_plugins.designing.least_cost import least_energy
+class _Attempt:
+    """One design for maximum recovery. Its `best` is the one figure that it shows, and the network that is kept.
 
-        network = least_energy(problem, budget, own)
-    budget.notes += prices(limits, free, lambda: _difference(free, network))
+    The search counts exchangers before neighbours of one pair are joined, so its own count is not that of a network.
+    """
+
+    def __init__(self, recovery: Recovery, limits: Limits) -> None:
+        self.recovery, self.limits = recovery, limits
+        self.is_thorough = True
+        """False if the clock ended the search for fewer units when it had hardly begun."""
+        self.best, self.keeps_limits = self._network()
+        self._seen = (recovery.search.best_merit[:2], 0) if recovery.search else ((), 0)
+
+    @property
+    def shown(self) -> int | None:
+        return len(self.best.units) if self.keeps_limits else None
+
+    def take_stock(self) -> None:
+        """Take the search's best, unless an earlier one has fewer exchangers."""
+        network, keeps_limits = self._network()
+        if not self.keeps_limits or (keeps_limits and len(network.units) <= len(self.best.units)):
+            self.best, self.keeps_limits = network, keeps_limits
+
+    def report(self, search: Search, budget: Budget, stage: str) -> None:
+        """Taking stock is slow, so it waits for some tries. They are counted, which keeps the result repeatable."""
+        merit, tries = self._seen
+        if search.best_merit[:2] != merit and search.tries >= tries + len(search.best.units):
+            self._seen = search.best_merit[:2], search.tries
+            self.take_stock()
+        budget.report(stage, self.shown, "units", search.tries)
+
+    def _network(self) -> tuple[Network, bool]:
+        network = network_from(self.recovery.problem, listing_from(self.recovery.listing()))
+        return network, not self.limits.broken_by(network)
+
+
+def design(problem: Problem, budget: Budget) -> dict[str, Any]:
+    budget = to_search(problem, budget)
+    if budget.limits.named().keys() - {"no_overshoot"}:
+        network = _within_limits(problem, budget)
+    else:
+        attempt = _attempt(problem, budget, NO_LIMITS)
+        network = attempt.best
+        budget.notes += attempt.recovery.notes
+    with interruptible(budget):
+        budget.report("Designed", len(network.units), "units")
     return listing_of(network)
 
 
-def _difference(free: Network, limited: Network) -> str:
+def _within_limits(problem: Problem, budget: Budget) -> Network:
+    limits, free = budget.limits, None
+    limited = _attempt(problem, part_of(budget, FIRST_SHARE), limits)
+    with interruptible(budget), suppress(StepRefused):
+        if not (is_stopped(budget) or (budget.spent and limited.keeps_limits)):
+            free = _attempt(problem, evolve(for_pricing(budget, limited.shown, "units"), notes=[]), NO_LIMITS)
+    if kept := [attempt for attempt in (limited, free) if attempt and not limits.broken_by(attempt.best)]:
+        chosen = min(kept, key=lambda attempt: len(attempt.best.units))
+        network, is_thorough = chosen.best, limited.is_thorough
+        budget.notes += chosen.recovery.notes
+    else:
+        from henwright_plugins.designing.least_cost import least_energy
+
+        network, is_thorough = least_energy(problem, budget, evolve(limited.best, problem=problem))
+    if free is None or is_stopped(budget) or not is_thorough:
+        budget.notes.append(no_price(limits, budget))
+    elif (paid := _utilities_paid(free.best, network)) or free.is_thorough:
+        more_units = len(network.units) - len(free.best.units) if free.is_thorough else 0
+        budget.notes += prices(limits, limits.broken_by(free.best), _with_units(paid, more_units))
+    else:
+        budget.notes.append(no_price(limits, budget))
+    return network
+
+
+def _utilities_paid(free: Network, limited: Network) -> list[str]:
+    """The free design is at the energy target from its first network on, however short its search."""
     problem = free.problem
-    loads = [{u.name: own.drawn.get(u.name) or 0.0 for u in problem.available} for own in (free, limited)]
+    loads = [{u.name: network.drawn.get(u.name) or 0.0 for u in problem.available} for network in (free, limited)]
     more = [loads[1][u.name] - loads[0][u.name] for u in problem.available]
+    if weights(problem.available) @ more <= tolerances.SAVED * problem.heat:
+        return []
     heat = sum(load for load, utility in zip(more, problem.available, strict=True) if utility.kind == "hot")
-    bills, units, paid = [problem.bill(own) for own in loads], len(limited.units) - len(free.units), []
-    if weights(problem.available) @ more > tolerances.SAVED * problem.heat:
-        paid += [f"{number(heat)} kW more heating"] * (heat > tolerances.SAVED * problem.heat)
-        if bills[0] is not None and bills[1] is not None:
-            paid.append(f"{number(bills[1] - bills[0])} a year in utilities")
-        paid = paid or ["heat from a harsher utility"]
-    paid += [counted(units, "more unit")] * (units > 0)
-    return listed(paid) + f", but saves {counted(-units, 'unit')}" * (units < 0 and bool(paid))
+    paid = [f"{number(heat)} kW more heating"] if heat > tolerances.SAVED * problem.heat else []
+    without, within = map(problem.bill, loads)
+    if without is not None and within is not None:
+        paid.append(f"{number(within - without)} a year in utilities")
+    return paid or ["heat from a harsher utility"]
 
 
-def recovered(problem: Problem, budget: Budget, limits: Limits) -> dict[str, Any]:
+def _with_units(paid: list[str], more_units: int) -> str:
+    if more_units > 0:
+        return listed([*paid, counted(more_units, "more unit")])
+    return f"{listed(paid)}, but saves {counted(-more_units, 'unit')}" if paid and more_units else listed(paid)
+
+
+def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
     give_up_at = math.inf
 
     def pause() -> None:
@@ -72,35 +146,36 @@ def recovered(problem: Problem, budget: Budget, limits: Limits) -> dict[str, Any
         if budget.clock() > give_up_at:
             raise StepRefused("it was stopped before it had any network, so nothing was changed")
 
-    recovery = Recovery(problem, limits, budget.seed, pause)
+    attempt = _Attempt(Recovery(problem, limits, budget.seed, pause), limits)
     if budget.seconds is not None and budget.clock() > budget.seconds + GRACE:
         budget.notes.append("The first design took longer than the time given, so it was not improved.")
-    if search := recovery.search:
+    if search := attempt.recovery.search:
         search.builder.pause = bool
         with interruptible(budget):
-            _run(search, part_of(budget, 0.1), "Searching for fewer units")
+            _run(attempt, search, part_of(budget, 0.1), "Searching for fewer units")
             if search.is_far_off and not search.best_merit.breaches:
-                _anneal(search, part_of(budget, 0.9))
+                _anneal(attempt, search, share := part_of(budget, 0.9))
             else:
-                _run(search, part_of(budget, 0.6), "Searching for fewer units")
+                _run(attempt, search, share := part_of(budget, 0.6), "Searching for fewer units")
+            has_hardly_begun = share.left <= 0 and search.tries < ENOUGH * len(search.best.units)
+            attempt.is_thorough = not (has_hardly_begun and (search.over or search.best_merit.breaches))
             search.tidy()
-            _run(search, budget, "Searching for fewer splits and less area")
-    listing = recovery.listing()
-    budget.notes += recovery.notes
-    return listing
+            _run(attempt, search, budget, "Searching for fewer splits and less area")
+        attempt.take_stock()
+    return attempt
 
 
-def _run(search: Search, budget: Budget, stage: str) -> None:
+def _run(attempt: _Attempt, search: Search, budget: Budget, stage: str) -> None:
     most = search.tries + TRIES * budget.iterations if budget.iterations else None
 
     def stop() -> bool:
-        budget.report(stage, search.best_merit.units, "units", search.tries)
+        attempt.report(search, budget, stage)
         return budget.spent or search.tries == most
 
     search.run(stop, patience=2)
 
 
-def _anneal(search: Search, budget: Budget) -> None:
+def _anneal(attempt: _Attempt, search: Search, budget: Budget) -> None:
     """Rounds of anneals on the workers, each from the best of the last, until they find nothing more."""
     if budget.spent or (budget.iterations or ROUND) < ROUND:
         return
@@ -121,12 +196,14 @@ def _anneal(search: Search, budget: Budget) -> None:
             # While the workers start there is a core to spare, unless the result must be repeatable.
             starting = not rounds and not budget.iterations
             while wait(futures, timeout=0 if starting else 0.05).not_done and not budget.spent:
-                budget.report(stage, search.best_merit.units, "units", search.tries)
+                attempt.report(search, budget, stage)
                 if starting:
                     search.try_again()
             for one, future in zip(own, futures, strict=True):
                 if not future.cancel() and future.done():
                     one.adopt(search, future.result())
+            if search.best_merit.units < before:
+                attempt.take_stock()
             if budget.spent:
                 if not rounds and budget.left <= 0:
                     budget.notes.append("The time ran out early in the search, so more seconds may find fewer units.")

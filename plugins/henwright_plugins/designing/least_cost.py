@@ -11,7 +11,6 @@ from henwright_core.actions.importing import listing_from, listing_of, network_f
 from henwright_core.actions.polishing import resolve_polish
 from henwright_core.analysis.designer import Budget
 from henwright_core.analysis.limits import NO_LIMITS, Limits, overshoots
-from henwright_core.annealing.layout import design_of, network_of, plant_of
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import counted, listed, number, percent
 from henwright_core.network.costing import total_cost
@@ -25,8 +24,17 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, stream_along
 from henwright_core.synthesis.draft import SLIVER
 from henwright_core.synthesis.recovery import Recovery
-from henwright_plugins.designing.anneals import Search
-from henwright_plugins.designing.stages import FREE_SHARE, interruptible, part_of, prices, to_search
+from henwright_plugins.designing.anneals import FEW, Found, Search
+from henwright_plugins.designing.stages import (
+    FIRST_SHARE,
+    for_pricing,
+    interruptible,
+    is_stopped,
+    no_price,
+    part_of,
+    prices,
+    to_search,
+)
 from henwright_plugins.workers import workers_for
 
 UNIT_WORTH = 0.01
@@ -43,25 +51,57 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
     given, problem = problem, with_vents(problem) if problem.has_soft else problem
     found = list(map(vented, found))
     with workers_for(budget) as executor:
-        free = None
+        search, free = Search(problem, costs, limits, found), None
         if limits.named():
-            free = _cheapest(
-                problem, costs, part_of(whole, FREE_SHARE), executor, NO_LIMITS, found, "without the limits"
-            )
-        network = _cheapest(problem, costs, whole, executor, limits, [*found, *filter(None, [free])])
-    if network is None:
-        raise _outside(limits) if free else _no_network(given, reason)
-    if free is not None:
-        without, more = total_cost(free), total_cost(network) - total_cost(free)
-        price = f"{number(more)} a year ({percent(100 * more / abs(without or 1))})" * (more > 1e-6 * abs(without))
-        budget.notes += prices(limits, free, lambda: price)
-    network = opened(network, given)
+            half = whole.iterations and math.ceil(whole.iterations / 2)
+            search.carry_out(executor, evolve(part_of(whole, FIRST_SHARE), iterations=half))
+            with interruptible(whole):
+                free = _without_limits(search, costs, found, executor, whole)
+        best = _cheapest(search, executor, whole)
+    if best is None:
+        is_for_limits = limits.named() and (found or (free and free.best) or is_stopped(whole))
+        raise _outside(limits, whole) if is_for_limits else _no_network(given, reason)
+    if search.anneals <= FEW and not search.is_thorough(whole) and not is_stopped(whole):
+        budget.notes.append("The time ran out early in the search, so more seconds may find a cheaper network.")
+    if limits.named():
+        budget.notes += _prices(search, free, whole)
+    network = opened(best.network, given)
     budget.notes += _cautions(network, limits)
     return listing_of(network)
 
 
-def least_energy(problem: Problem, budget: Budget, start: Network) -> Network:
-    """For limits that put the energy target out of reach: the cost search at ΔTmin, with prices that stand for that."""
+def _without_limits(
+    limited: Search, costs: Costs, known: list[Network], executor: Executor, budget: Budget
+) -> Search | None:
+    """The search against which the limits are priced. It and the `limited` one each build on the other's best."""
+    if budget.spent:
+        return None
+    so_far = limited.best
+    free = Search(limited.problem, costs, NO_LIMITS, [*known, so_far.network] if so_far else known)
+    if best := _cheapest(free, executor, for_pricing(budget, so_far.cost if so_far else None, "a year")):
+        limited.build_on(best.network)
+    return free
+
+
+def _prices(limited: Search, free: Search | None, budget: Budget) -> Iterator[str]:
+    kept, cheapest = limited.best, free.best if free else None
+    are_alike = free and free.is_thorough(budget) and limited.is_thorough(budget) and not is_stopped(budget)
+    if not (kept and cheapest and are_alike):
+        yield no_price(limited.limits, budget)
+        return
+    more, paid = kept.cost - cheapest.cost, ""
+    if more > 1e-6 * abs(cheapest.cost):
+        paid = f"{number(more)} a year"
+        if budget.placed_cost is not None and (whole_cost := abs(cheapest.cost + budget.placed_cost)):
+            paid += f" ({percent(100 * more / whole_cost)})"
+    yield from prices(limited.limits, limited.limits.broken_by(cheapest.network), paid)
+
+
+def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Network, bool]:
+    """For limits that put the energy target out of reach: the cost search at ΔTmin, with prices that stand for that.
+
+    It also gives whether the search was thorough.
+    """
     scale = weights(problem.available)
     worth = UNIT_WORTH * problem.heat / len(problem.streams)
     costs = Costs(CostLaw(worth, worth * 1e-3 / (problem.heat / len(problem.streams)) ** 0.8, 0.8), annual_factor=1)
@@ -77,42 +117,25 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> Network:
     )
     quiet = evolve(budget, progress=lambda now: budget.report("Searching within the limits", tried=now.tried))
     with workers_for(budget) as executor:
-        hint = evolve(start, problem=stand_in)
-        if (found := _cheapest(stand_in, costs, quiet, executor, budget.limits, [hint])) is None:
-            raise _outside(budget.limits)
-    return evolve(found, problem=problem)
+        search = Search(stand_in, costs, budget.limits, [evolve(start, problem=stand_in)])
+        if (found := _cheapest(search, executor, quiet)) is None:
+            raise _outside(budget.limits, budget)
+    return evolve(found.network, problem=problem), search.is_thorough(budget)
 
 
-def _cheapest(
-    problem: Problem,
-    costs: Costs,
-    budget: Budget,
-    executor: Executor,
-    limits: Limits,
-    known: list[Network],
-    what: str = "",
-) -> Network | None:
-    """The cheapest that keeps the limits, of an anneal's best and those known, polished."""
-    hints = [design_of(problem, listing_from(listing_of(network))) for network in known]
-    to_polish = min(0.06 * (budget.seconds or 0) + 0.3, 0.5 * len(problem.streams))
-    search = Search(
-        plant_of(problem, costs, limits), part_of(budget, 1.0, to_polish), hints, f"Searching {what}".strip()
-    )
-    search.carry_out(executor)
-    if search.has_hardly_begun and not what:
-        budget.notes.append("The time ran out early in the search, so more seconds may find a cheaper network.")
-    if not search.best.fails:
-        known = [network_from(problem, listing_from(network_of(problem, search.best.design))), *known]
-    kept = [network for network in known if not limits.broken_by(network) and math.isfinite(total_cost(network))]
-    if not kept:
+def _cheapest(search: Search, executor: Executor, budget: Budget) -> Found | None:
+    """Carry the search to the end of the budget, and polish its best."""
+    to_polish = min(0.06 * (budget.seconds or 0) + 0.3, 0.5 * len(search.problem.streams))
+    search.carry_out(executor, part_of(budget, 1.0, to_polish))
+    if (best := search.best) is None:
         return None
-    network = min(kept, key=total_cost)
-    search.report("Polishing", total_cost(network))
     with interruptible(budget):
-        if event := resolve_polish(network, lambda: budget.spent, limits):
-            network = event.apply(network)
-    search.report("Polished", total_cost(network))
-    return network
+        search.report(budget, "Polishing")
+        if event := resolve_polish(best.network, lambda: budget.spent, search.limits):
+            search.offer(event.apply(best.network))
+    with interruptible(budget):
+        search.report(budget, "Polished")
+    return search.best
 
 
 def _cautions(network: Network, limits: Limits) -> Iterator[str]:
@@ -137,10 +160,11 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
         yield f"A branch goes past its stream's target: {'; '.join(past[:8])}. `--no-overshoot` rules that out."
 
 
-def _outside(limits: Limits) -> HenwrightError:
-    return StepRefused(
-        f"no network was found with {listed(limits.named().values())}; ease a limit, or give it more time"
-    )
+def _outside(limits: Limits, budget: Budget) -> HenwrightError:
+    named = listed(limits.named().values())
+    if is_stopped(budget):
+        return StepRefused(f"it was stopped before it had a network with {named}, so nothing was changed")
+    return StepRefused(f"no network was found with {named}; ease a limit, or give it more time")
 
 
 def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Network]:

@@ -8,6 +8,7 @@ from henwright_core.advice.adviser import Adviser, Judged, Known, level
 from henwright_core.advice.outlook import Outlook
 from henwright_core.advice.pinch_rules import rules
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
+from henwright_core.analysis.feasibility import described
 from henwright_core.analysis.method import Unavailable
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
@@ -57,9 +58,14 @@ def advise(
     except _CutShort as why:
         has_a_list = False
         adviser.offer_best()
-        return _advice(adviser, path, False, str(why)), adviser.known
-    lacking = f"No finish was found: {adviser.lacking}." if adviser.lacking and not adviser.plans else ""
-    return _advice(adviser, path, True, lacking), adviser.known
+        return _advice(adviser, path, False, f"{why} {_why_no_finish(adviser)}".strip()), adviser.known
+    return _advice(adviser, path, True, _why_no_finish(adviser)), adviser.known
+
+
+def _why_no_finish(adviser: Adviser) -> str:
+    if adviser.faults:
+        return f"No further exchanger can make this design feasible. {described(adviser.faults)}."
+    return f"No finish was found: {adviser.lacking}." if adviser.lacking and not adviser.plans else ""
 
 
 def _ranked_by(network: Network, now: Analysis, by: str | None) -> list[str]:

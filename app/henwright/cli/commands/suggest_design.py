@@ -11,6 +11,7 @@ from henwright.cli import output
 from henwright.cli.options import (
     Commands,
     Options,
+    Parser,
     add_methods,
     add_problem,
     add_signature,
@@ -136,15 +137,35 @@ def run_polish(options: Options) -> None:
     """Give a complete network the loads and fractions that cost least.
 
     Its structure stays, but for any unit whose load falls to nothing. Approaches may go down to emat.
-    Ctrl-C keeps what it has.
+    The result keeps any limits that are given, or the step is refused. Ctrl-C keeps what it has.
 
     examples:
       henwright polish plant.hen
+      henwright polish plant.hen --min-load 50 --no-overshoot
     """
     session = session_of(options)
     with stoppable() as stop:
-        state = session.polish(seconds=options.seconds, stop=stop, note=options.note)
+        state = session.polish(
+            **{key: getattr(options, key) for key in LIMITS}, seconds=options.seconds, stop=stop, note=options.note
+        )
     show_state(options, state)
+
+
+def _add_limits(parser: Parser) -> None:
+    parser.add_argument(
+        "--max-splits", type=int, metavar="N", help="the most splits, with any already made; 0 for none"
+    )
+    parser.add_argument("--max-branches", type=int, metavar="N", help="the most branches in any one split")
+    parser.add_argument("--min-load", type=quantity("kW"), metavar="KW", help="the least load of any unit")
+    parser.add_argument("--no-overshoot", action="store_true", help="take no branch past its stream's target")
+    parser.add_argument(
+        "--require",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("HOT", "COLD"),
+        help="a match that must be there; repeatable",
+    )
 
 
 def add_commands(commands: Commands) -> None:
@@ -169,23 +190,11 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--objective", default="energy", metavar="NAME", help="energy (the default), cost, or a plugin's"
     )
-    parser.add_argument(
-        "--max-splits", type=int, metavar="N", help="the most splits, with any already made; 0 for none"
-    )
-    parser.add_argument("--max-branches", type=int, metavar="N", help="the most branches in any one split")
-    parser.add_argument("--min-load", type=quantity("kW"), metavar="KW", help="the least load of any unit")
-    parser.add_argument("--no-overshoot", action="store_true", help="take no branch past its stream's target")
-    parser.add_argument(
-        "--require",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("HOT", "COLD"),
-        help="a match that must be there; repeatable",
-    )
+    _add_limits(parser)
     add_search(parser, "15 for energy, 30 for cost", "searches")
     add_methods(parser)
     add_signature(parser)
 
     parser = commands.on_session("polish", run_polish, writes=True)
     parser.add_argument("--seconds", type=float, metavar="S", help="the most time to take; by default 30")
+    _add_limits(parser)

@@ -3,6 +3,8 @@
 import random
 from itertools import pairwise
 
+from attrs import evolve
+
 import henwright as hw
 
 UTILITIES = [hw.Utility("steam", "hot", 460, 459, h=2, price=100), hw.Utility("water", "cold", 5, 15, h=1, price=10)]
@@ -29,3 +31,15 @@ def made_up(count, seed=0, *, segments=1, tight=False, costs=True):
         own = [hw.Segment(a, b, cp=cp * scale) for a, b, cp in parts]
         streams.append(hw.Stream(f"{'HC'[number % 2]}{number // 2 + 1}", h=h, segments=own))
     return hw.Problem(name="made-up", dtmin=10, streams=streams, utilities=UTILITIES, costs=COSTS if costs else None)
+
+
+def partly_soft(problem):
+    """Half of the hot streams become soft, and a quarter of the cold ones."""
+    streams = [evolve(stream, soft=number % 8 in (2, 3, 6)) for number, stream in enumerate(problem.streams)]
+    return evolve(problem, streams=streams)
+
+
+def in_zones(problem):
+    """Six streams to a zone, with no match between zones."""
+    streams = [evolve(stream, zone=f"Z{number // 6}") for number, stream in enumerate(problem.streams)]
+    return evolve(problem, streams=streams, within_zones=True)

@@ -139,17 +139,12 @@ def shells(problem):
     return sum(max(1, count) for count in streams.values()) - overall
 
 
-def cheapest(problem, forbidden=(), ideal=False):
-    """The least utility cost, or with `ideal` the least heating, as a transportation problem between cells."""
-    from scipy.optimize import linprog
+def transportation(streams, bought, forbidden):
+    """A balance for each row in each cell. The variables are the loads, then the heat on each allowed route.
 
-    rows = rows_of(problem)
-    bought = [row(problem, u, u, 1) for u in problem.utilities]
-    prices = [u.price for u in problem.utilities]
-    if ideal:
-        bought = [Row("+", True, F(9999), F(9999), 1, 1, 0), Row("-", False, F(-999), F(-999), 1, 1, 0)]
-        prices = [1, 0]
-    every = rows + bought
+    Returns the matrix, the heat of each balance, and the name of the row that each belongs to.
+    """
+    every = streams + bought
     steps = list(pairwise(levels_of(every)))
     cells = [
         (i, k, q) for i, r in enumerate(every) for k, (a, b) in enumerate(steps) if (q := above(r, b) - above(r, a))
@@ -161,8 +156,59 @@ def cheapest(problem, forbidden=(), ideal=False):
         if every[i].hot and not every[j].hot and k <= later and (every[i].name, every[j].name) not in forbidden
     ]
     matrix = [
-        [-float(q) * (i == len(rows) + u) for u in range(len(bought))] + [float(m in pair) for pair in pairs]
+        [-float(q) * (i == len(streams) + u) for u in range(len(bought))] + [float(m in pair) for pair in pairs]
         for m, (i, _, q) in enumerate(cells)
     ]
-    totals = [float(q) * (i < len(rows)) for i, _, q in cells]
-    return linprog(prices + [0] * len(pairs), A_eq=matrix, b_eq=totals).fun
+    return matrix, [float(q) * (i < len(streams)) for i, _, q in cells], [every[i].name for i, _, _ in cells]
+
+
+def cheapest(problem, forbidden=(), ideal=False):
+    """The least utility cost, or with `ideal` the least heating, as a transportation problem between cells."""
+    from scipy.optimize import linprog
+
+    bought = [row(problem, u, u, 1) for u in problem.utilities]
+    prices = [u.price for u in problem.utilities]
+    if ideal:
+        bought = [Row("+", True, F(9999), F(9999), 1, 1, 0), Row("-", False, F(-999), F(-999), 1, 1, 0)]
+        prices = [1, 0]
+    matrix, totals, _ = transportation(rows_of(problem), bought, forbidden)
+    return linprog(prices + [0] * (len(matrix[0]) - len(prices)), A_eq=matrix, b_eq=totals).fun
+
+
+def barred_pairs(problem):
+    zoned = [stream for stream in problem.streams if stream.zone and problem.within_zones]
+    return {*problem.forbidden, *((a.name, b.name) for a in zoned for b in zoned if a.zone != b.zone)}
+
+
+def cheapest_with_soft_streams(problem):
+    """The least utility cost, and the kW left of each soft stream; None if the utilities cannot serve.
+
+    It keeps to zones, forbidden pairs and max_load. At the cheapest loads, each soft stream in turn is used as little
+    as it can be: first the hot one with the coldest supply, or the cold one with the hottest.
+    """
+    import numpy as np
+    from scipy.optimize import linprog
+
+    bought = [row(problem, u, u, 1) for u in problem.utilities]
+    matrix, totals, names = map(np.array, transportation(rows_of(problem), bought, barred_pairs(problem)))
+    soft = sorted((s for s in problem.streams if s.soft), key=lambda s: s.supply if s.kind == "hot" else -s.supply)
+    is_soft = np.isin(names, [stream.name for stream in soft])
+    routes = matrix.shape[1] - len(bought)
+    ceilings, limits = list(matrix[is_soft]), list(totals[is_soft])
+    bounds = [(0, u.max_load) for u in problem.utilities] + [(0, None)] * routes
+
+    def least(cost):
+        return linprog(cost, ceilings or None, limits or None, matrix[~is_soft], totals[~is_soft], bounds)
+
+    best = least([u.price for u in problem.utilities] + [0] * routes)
+    if not best.success:
+        return None
+    bounds[: len(bought)] = [(load, load) for load in best.x[: len(bought)]]
+    unused = {}
+    for stream in soft:
+        taken = matrix[names == stream.name].sum(axis=0)
+        used = least(taken).fun
+        ceilings.append(taken)
+        limits.append(used + 1e-9)
+        unused[stream.name] = stream.heat - used
+    return best.fun, unused

@@ -2,13 +2,15 @@
 
 import math
 import struct
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from henwright_core.basics import tolerances
+from henwright_core.basics.checks import Kind
 from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.pinch.conditions import COMMON, Conditions, TooManyConditions
 from henwright_core.pinch.ladder import Ladder
 from henwright_core.pinch.short_ladder import SHORT, short_ladder
 from henwright_core.problem.problem import Problem
@@ -114,6 +116,37 @@ class Cascade:
     def owner(self) -> Indices:
         owners: Indices = self._rows[6].astype(np.intp)
         return owners
+
+    def rows_of(self, owners: Sequence[int]) -> Mask:
+        is_chosen = np.zeros(self.owner.item(-1) + 1, dtype=np.bool_)
+        is_chosen[list(owners)] = True
+        return is_chosen[self.owner]
+
+    @cached_property
+    def zone(self) -> Indices:
+        """A number for the zone that each row must keep within, or `COMMON`."""
+        problem, numbers = self.problem, dict[str, int]()
+        zones = np.full(len(problem.streams) + len(problem.available), COMMON)
+        if problem.keeps_zones_apart:
+            zones[: len(problem.streams)] = [
+                numbers.setdefault(stream.zone, len(numbers)) if stream.zone else COMMON for stream in problem.streams
+            ]
+        return zones[self.owner]
+
+    def conditions(self, kind: Kind, duty: Floats) -> Conditions | None:
+        """Those for the heating, or the cooling, with the rows at these duties. They know of no forbidden pair.
+
+        None if there would be too many.
+        """
+        ladder = self.ladder if kind == "hot" else self.ladder.upside_down()
+        try:
+            return Conditions(ladder, (self.sign > 0) == (kind == "hot"), duty, self.zone, self.process_rows)
+        except TooManyConditions:
+            return None
+
+    @cached_property
+    def heating_conditions(self) -> Conditions | None:
+        return self.conditions("hot", self.duty)
 
     def tidy(self, heat: float) -> float:
         return heat if heat > self.no_flow else 0.0

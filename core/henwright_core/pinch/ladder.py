@@ -6,6 +6,7 @@ cells from the top, so level 2k is just above rung k and level 2k + 1 just below
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -78,6 +79,58 @@ class Ladder:
 
     def cut(self, level: int) -> Cut:
         return Cut(float(self.rungs[level // 2]), bool(level % 2))
+
+    @property
+    def lowest_level(self) -> int:
+        return 2 * len(self.rungs) - 1
+
+    def supply_ends(self, gives: Mask) -> Indices:
+        """The level at which each range is supplied: its top if it gives heat. Only there can a pinch begin."""
+        return np.where(gives, self.first, self.last)
+
+    def covers(self, rows: Mask, cells: Indices) -> Mask:
+        """For each cell, whether it lies in one of the ranges."""
+        begun, ended = (np.sort(ends[rows]).searchsorted(cells, side="right") for ends in (self.first, self.last))
+        is_covered: Mask = begun > ended
+        return is_covered
+
+    def upside_down(self) -> "Ladder":
+        """The same ranges with every temperature negated, so that the coldest comes first."""
+        return Ladder(-self.rungs[self.bottom], -self.rungs[self.top])
+
+
+class Levels:
+    """Some of a ladder's levels, from the top. Work on them does not grow with the rest of the ladder."""
+
+    def __init__(self, ladder: Ladder, numbers: Indices) -> None:
+        self._ladder, self.numbers = ladder, numbers
+        self._temperatures = ladder.rungs[numbers // 2]
+
+    def add_above(self, totals: Floats, row: int, amount: float) -> None:
+        """Spread an amount over one range, and add to each level's total the part that lies above it."""
+        ladder = self._ladder
+        start, end = self.numbers.searchsorted((ladder.first.item(row) + 1, ladder.last.item(row))).tolist()
+        if start < end:
+            depths = ladder.rungs.item(ladder.top.item(row)) - self._temperatures[start:end]
+            totals[start:end] += depths * (amount / ladder.span.item(row))
+        totals[end:] += amount
+
+    def above(self, rows: Indices, amounts: Floats) -> Floats:
+        """The total of some ranges above each level. `amounts` has one for every range of the ladder."""
+        totals = np.zeros(len(self.numbers))
+        for row in rows.tolist():
+            self.add_above(totals, row, amounts.item(row))
+        return totals
+
+
+def merged(*levels: Indices | Sequence[int]) -> Indices:
+    """All the levels in order, each once. The first call of `np.unique` takes longer than a whole target.
+
+    >>> merged(np.array([4, 1, 4]), [0, 1]).tolist()
+    [0, 1, 4]
+    """
+    ordered: Indices = np.sort(np.concatenate(levels))
+    return np.concatenate((ordered[:1], ordered[1:][ordered[1:] > ordered[:-1]]))
 
 
 def expand(first: Indices, last: Indices) -> tuple[Indices, Indices]:

@@ -3,10 +3,12 @@
 import numpy as np
 from attrs import evolve
 
-from henwright_core.maths.linear import SCALE
+from henwright_core.basics.errors import MissingData
+from henwright_core.maths.linear import SCALE, Program
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.forbidden import transshipment
-from henwright_core.pinch.utility_mix import cheapest, weights
+from henwright_core.pinch.conditions import Conditions
+from henwright_core.pinch.forbidden import Transshipment
+from henwright_core.pinch.utility_mix import add_balances, cheapest_loads, cheapest_mix, least_loads, serves, weights
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import between
@@ -48,25 +50,91 @@ def hardened(problem: Problem, scale: float) -> tuple[Problem, dict[str, float]]
     The utilities are the cheapest that will serve. For those, the least soft heat is used, from as few streams as can
     be: the hottest first. It is always taken from a stream's supply end, which is the most useful.
     """
-    cascade, soft = Cascade(with_vents(problem), scale), [stream for stream in problem.streams if stream.soft]
-    program, count = transshipment(cascade)[0], len(problem.available)
-    prices = np.append(weights(problem.available), np.zeros(len(soft)))
-    most = [np.inf if u.max_load is None else u.max_load * SCALE / scale for u in cascade.problem.available]
-    loads = cheapest(program, prices, np.array(most))
-    usefulness = [stream.profile[0][0] * (1 if stream.kind == "hot" else -1) for stream in soft]
-    prices[:count], prices[count:] = (
-        np.where(prices[:count] < 0, -10.0, 0.0),
-        -1 + np.argsort(np.argsort(usefulness)) / (2 * len(soft)),
-    )
-    again = program.minimise(prices, np.concatenate((loads[:count], most[count:], loads[-2:])))
-    left = ((loads if again is None else again)[count : count + len(soft)] * (scale / SCALE)).tolist()
-    unused = {s.name: min(s.heat, cascade.tidy(own)) for s, own in zip(soft, left, strict=True)}
-    streams = []
-    for stream in problem.streams:
-        if stream.name not in unused:
+    cascade = Cascade(problem, scale)
+    soft = [number for number, stream in enumerate(problem.streams) if stream.soft]
+    usefulness = [s.profile[0][0] * (1 if s.kind == "hot" else -1) for s in problem.streams if s.soft]
+    least_useful_first = [soft[place] for place in np.argsort(usefulness).tolist()]
+    # The balances are far quicker, but know of no forbidden pair. Their answer stands if such pairs cost it nothing.
+    if (needed := _needed_by_balances(cascade, least_useful_first)) is not None:
+        cut, unused = _cut_to(needed, cascade)
+        if not problem.forbidden_besides_zones or _forbidding_costs_nothing(cut, cascade):
+            return cut, unused
+    return _cut_to(_needed_by_transshipment(cascade, least_useful_first), cascade)
+
+
+def _cut_to(needed: dict[int, float], cascade: Cascade) -> tuple[Problem, dict[str, float]]:
+    problem, streams, unused = cascade.problem, [], {}
+    for number, stream in enumerate(problem.streams):
+        if not stream.soft:
             streams.append(stream)
-        elif not unused[stream.name]:
+            continue
+        used = cascade.tidy(needed[number])
+        unused[stream.name] = cascade.tidy(stream.heat - used)
+        if not unused[stream.name]:
             streams.append(evolve(stream, soft=False))
-        elif used := cascade.tidy(stream.heat - unused[stream.name]):
+        elif used:
             streams.append(evolve(stream_along(stream.name, stream, between(stream.profile, 0.0, used)), soft=False))
     return problem.with_only(streams, problem.available), unused
+
+
+def _forbidding_costs_nothing(problem: Problem, cascade: Cascade) -> bool:
+    kept, ignored = (cheapest_mix(Cascade(each, cascade.scale)) for each in (problem, evolve(problem, forbidden=())))
+    return np.allclose((*kept.loads, *kept.short), (*ignored.loads, *ignored.short), rtol=0, atol=cascade.no_flow)
+
+
+def _needed_by_balances(cascade: Cascade, least_useful_first: list[int]) -> dict[int, float] | None:
+    """The kW to use of each soft stream, by its number. None if there are too many balances.
+
+    The heating is easiest with every soft hot stream and no soft cold one, and the cooling the other way round.
+    Loads that serve each of the two serve both at once (Mendelsohn and Dulmage, 1958). Then the soft streams of a
+    kind are left out one by one, and as much of each is needed as leaving it out adds to the deficit.
+    """
+    is_soft = cascade.rows_of(least_useful_first)
+    heating = cascade.conditions("hot", cascade.duty * ~(is_soft & (cascade.sign < 0)))
+    cooling = cascade.conditions("cold", cascade.duty * ~(is_soft & (cascade.sign > 0)))
+    if heating is None or cooling is None:
+        return None
+    *loads, heating_short, cooling_short = _loads_for_both(cascade, heating, cooling)
+    first_rows = cascade.owner.searchsorted(np.arange(len(cascade.problem.streams) + 1)).tolist()
+    needed = {}
+    for kind, conditions, short in ("hot", heating, heating_short), ("cold", cooling, cooling_short):
+        conditions.spare += np.dot(loads, conditions.shares) + short
+        deficit = conditions.deficit
+        for number in least_useful_first:
+            if cascade.problem.streams[number].kind == kind:
+                for row in range(first_rows[number], first_rows[number + 1]):
+                    conditions.leave_out(row)
+                before, deficit = deficit, conditions.deficit
+                needed[number] = deficit - before
+    return needed
+
+
+def _loads_for_both(cascade: Cascade, heating: Conditions, cooling: Conditions) -> list[float]:
+    """The cheapest loads in kW, then the heating and the cooling that are short."""
+    utilities = cascade.problem.available
+    least = least_loads(utilities, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
+    if least and all(serves(cascade, side.spare, side.shares, least) for side in (heating, cooling)):
+        return [*least, 0.0, 0.0]
+    program = Program(len(utilities) + 2)
+    for short, side in enumerate((heating, cooling), start=len(utilities)):
+        add_balances(program, side.spare * (SCALE / cascade.scale), side.shares, short)
+    solved: list[float] = cheapest_loads(cascade, program).tolist()
+    return solved
+
+
+def _needed_by_transshipment(cascade: Cascade, least_useful_first: list[int]) -> dict[int, float]:
+    """One program finds the cheapest loads. A second keeps to them, and charges more for a less useful stream."""
+    to_program = SCALE / cascade.scale
+    loads = cheapest_loads(cascade, Transshipment(cascade, optional=least_useful_first).program)
+    model = Transshipment(cascade, optional=least_useful_first, itemised=True)
+    # A load may fall below the cheapest only by rounding: if it could fall further, it would not be the cheapest.
+    # One that earns is held up by its reward.
+    rewards = np.where(weights(cascade.problem.available) < 0, -10.0, 0.0)
+    charges = 1 - model.item_streams / (2 * len(least_useful_first))
+    cost = np.concatenate((rewards, (0.0, 0.0), charges))
+    for margin in 0.0, cascade.no_flow / 2:
+        solved = model.program.minimise(cost, np.concatenate(((loads + margin) * to_program, model.item_heats)))
+        if solved is not None:
+            used = np.bincount(model.item_streams, solved[len(loads) : len(cost)], len(least_useful_first))
+            return dict(zip(least_useful_first, (used / to_program).tolist(), strict=True))
+    raise MissingData("the solver could not find how much of the soft streams to use")

@@ -29,52 +29,84 @@ class Mix(NamedTuple):
 
 def least_utility(cascade: Cascade) -> tuple[float, float]:
     """The least heating and cooling, were there utilities at any temperature."""
-    if not forbidden.restricts_streams(cascade.problem):
+    problem = cascade.problem
+    if not problem.barred:
         return cascade.hot, cascade.cold
-    count = len(cascade.problem.available)
-    hot, _ = _least_short(forbidden.transshipment(cascade)[0], np.zeros(count)) * (cascade.scale / SCALE)
+    streams_are_forbidden = forbidden.restricts_streams(problem)
+    if not streams_are_forbidden and not problem.keeps_zones_apart:
+        return cascade.hot, cascade.cold
+    if not streams_are_forbidden and cascade.heating_conditions:
+        hot = cascade.heating_conditions.deficit
+    else:
+        no_loads = np.zeros(len(problem.available))
+        hot = _least_short(forbidden.Transshipment(cascade).program, no_loads)[0] * (cascade.scale / SCALE)
     if hot - cascade.hot <= cascade.no_flow:
         return cascade.hot, cascade.cold
     return float(hot), cascade.tidy(float(hot + cascade.surplus[-1]))
 
 
 def cheapest_mix(cascade: Cascade) -> Mix:
-    utilities = cascade.problem.available
-    limits = [math.inf if utility.max_load is None else utility.max_load for utility in utilities]
-    loads = [cascade.hot if utility.kind == "hot" else cascade.cold for utility in utilities]
-    # With one utility of each kind, the least loads are the cheapest if they will serve.
-    simple = len(utilities) == 2 and not cascade.problem.barred
-    simple = simple and all(
-        (u.price or 0) >= 0 and load <= most for u, load, most in zip(utilities, loads, limits, strict=True)
-    )
-    if simple and cascade.lies_between(*((0, 1) if utilities[0].kind == "hot" else (1, 0))):
+    problem, utilities = cascade.problem, cascade.problem.available
+    loads = None if problem.barred else least_loads(utilities, cascade.hot, cascade.cold)
+    if loads and cascade.lies_between(*((0, 1) if utilities[0].kind == "hot" else (1, 0))):
         return Mix(loads, (0.0, 0.0), None)
     rows = range(cascade.process_rows, cascade.process_rows + len(utilities))
     shares = np.array([cascade.ladder.share_above(row) for row in rows]) * cascade.sign[rows.start :, None]
-    if simple and (flows := cascade.surplus + np.dot(loads, shares)).min() >= -2 * cascade.no_flow:
-        return Mix(loads, (0.0, 0.0), flows)
-    program = forbidden.transshipment(cascade)[0] if cascade.problem.barred else _cascade_program(cascade, shares)
-    solved = cheapest(program, weights(utilities), np.array(limits) * (SCALE / cascade.scale))
-    *loads, heating, cooling = (cascade.tidy(load) for load in (solved * (cascade.scale / SCALE)).tolist())
+    if not problem.barred:
+        solved = _cheapest_for(cascade, cascade.surplus, shares, loads)
+    elif not problem.forbidden_besides_zones and (zones := cascade.heating_conditions):
+        solved = _cheapest_for(cascade, zones.spare, zones.shares, least_loads(utilities, *least_utility(cascade)))
+    else:
+        solved = cheapest_loads(cascade, forbidden.Transshipment(cascade).program).tolist()
+    *loads, heating, cooling = map(cascade.tidy, solved)
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
 
-def _cascade_program(cascade: Cascade, shares: Floats) -> Program:
-    """No flow is negative. The variables are the loads, then the heating and the cooling that are short."""
-    surplus = cascade.surplus * (SCALE / cascade.scale)
-    # Of neighbouring levels that the utilities reach alike, only the one with the least flow can bind.
-    starts = np.flatnonzero(np.concatenate(([True], (shares[:, 1:] != shares[:, :-1]).any(axis=0))))
-    count = len(shares)
+def least_loads(utilities: Sequence[Utility], hot: float, cold: float) -> list[float] | None:
+    """With one utility of each kind, the least loads are the cheapest if they will serve. Otherwise None."""
+    loads = [hot if utility.kind == "hot" else cold for utility in utilities]
+    is_simple = len(utilities) == 2 and all(
+        (utility.price or 0) >= 0 and (utility.max_load is None or load <= utility.max_load)
+        for utility, load in zip(utilities, loads, strict=True)
+    )
+    return loads if is_simple else None
+
+
+def serves(cascade: Cascade, spare: Floats, shares: Floats, loads: list[float]) -> bool:
+    """Whether the loads leave none of these balances negative."""
+    return bool((spare + np.dot(loads, shares)).min() >= -2 * cascade.no_flow)
+
+
+def _cheapest_for(cascade: Cascade, spare: Floats, shares: Floats, least: list[float] | None) -> list[float]:
+    """As `cheapest_loads`, where no balance for the heating may be negative and all the heat must go somewhere."""
+    if least and serves(cascade, spare, shares, least):
+        return [*least, 0.0, 0.0]
+    count, net = len(shares), cascade.surplus[-1:] * (SCALE / cascade.scale)
     program = Program(count + 2)
-    flows = program.add_rows(-np.minimum.reduceat(surplus, starts), np.full(len(starts), np.inf))
-    program.add_entries(flows, np.arange(count + 1)[:, None], np.vstack((shares[:, starts], np.ones(len(starts)))))
-    balance = program.add_rows(-surplus[-1:], -surplus[-1:])
-    program.add_entries(balance, np.arange(count + 2), [*shares[:, -1], 1.0, -1.0])
-    return program
+    add_balances(program, spare * (SCALE / cascade.scale), shares, count)
+    overall = program.add_rows(-net, -net)
+    program.add_entries(overall, np.arange(count + 2), [*cascade.sign[cascade.process_rows :], 1.0, -1.0])
+    solved: list[float] = cheapest_loads(cascade, program).tolist()
+    return solved
 
 
-def cheapest(program: Program, prices: Floats, limits: Floats) -> Floats:
-    """The loads, and then the heating and the cooling that are short."""
+def add_balances(program: Program, spare: Floats, shares: Floats, short: int) -> None:
+    """Keep each balance from being negative. The variable numbered `short` makes up what the loads cannot."""
+    # Of neighbouring balances that the utilities reach alike, only the one with the least to spare can bind.
+    starts = np.flatnonzero(np.concatenate(([True], (shares[:, 1:] != shares[:, :-1]).any(axis=0))))
+    rows = program.add_rows(-np.minimum.reduceat(spare, starts), np.full(len(starts), np.inf))
+    variables = np.append(np.arange(len(shares)), short)
+    program.add_entries(rows, variables[:, None], np.vstack((shares[:, starts], np.ones(len(starts)))))
+
+
+def cheapest_loads(cascade: Cascade, program: Program) -> Floats:
+    """In kW, the program's leading variables: the loads, then the heating and the cooling that are short."""
+    utilities = cascade.problem.available
+    limits = np.array([math.inf if utility.max_load is None else utility.max_load for utility in utilities])
+    return _cheapest(program, weights(utilities), limits * (SCALE / cascade.scale)) * (cascade.scale / SCALE)
+
+
+def _cheapest(program: Program, prices: Floats, limits: Floats) -> Floats:
     cost = np.append(prices, [0.0, 0.0])
     solved = program.minimise(cost, np.append(limits, [0.0, 0.0]))
     if solved is None:

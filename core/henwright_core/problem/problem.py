@@ -18,6 +18,7 @@ from henwright_core.basics.text import listed, number, unknown
 from henwright_core.problem.costs import Charge, CostLaw, Costs
 from henwright_core.problem.periods import Period
 from henwright_core.problem.streams import AssumedUtility, Stream, Utility, Vent
+from henwright_core.problem.zones import BarredByZones
 
 _UNUSUAL = attrgetter("follows", "soft", "start")
 HOURS = 8784
@@ -134,6 +135,16 @@ class Problem:
     def given(self) -> tuple[Stream | Utility, ...]:
         return (*self.streams, *self.utilities)
 
+    @property
+    def keeps_zones_apart(self) -> bool:
+        """Whether `within_zones` bars any match."""
+        return type(self.barred) is BarredByZones
+
+    @property
+    def forbidden_besides_zones(self) -> Collection[tuple[str, ...]]:
+        """The barred pairs that the zones alone would allow."""
+        return self.barred.forbidden if isinstance(self.barred, BarredByZones) else self.barred
+
     def contribution(self, item: Stream | Utility) -> float:
         return (self.dtmin or 0.0) / 2 if item.dt_contribution is None else item.dt_contribution
 
@@ -231,15 +242,13 @@ class Problem:
         return AssumedUtility(name, kind, level, level, self.assumed_h, dt_contribution=own)
 
     def _barred(self) -> Collection[tuple[str, ...]]:
-        pairs = dict.fromkeys(self.forbidden)
         if self.within_zones:
             if type(self.within_zones) is not bool:
                 raise ProblemError(f"within_zones must be true or false, not {checks.shown(self.within_zones)}")
-            hots, colds = ([s for s in self.streams if s.kind == kind and s.zone] for kind in ("hot", "cold"))
-            if len(hots) * len(colds) > 1_000_000:
-                raise ProblemError("within_zones is for up to a million pairs of a hot and a cold stream")
-            pairs |= {(hot.name, cold.name): None for hot in hots for cold in colds if hot.zone != cold.zone}
-        return pairs
+            barred = BarredByZones(self.streams, self.forbidden)
+            if barred.pairs_across_zones:
+                return barred
+        return dict.fromkeys(self.forbidden)
 
     def _check_time(self) -> None:
         settle(self, cycle=checks.positive)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from attrs import evolve
 
@@ -11,12 +11,11 @@ from henwright_core.actions.repiping import How, Spot
 from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, StepRefused
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.text import listed, number, unknown
 from henwright_core.network.events import Event
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import unvented, vented
 from henwright_core.problem.problem import Problem
-from henwright_core.retrofit.goal import goal_of
+from henwright_core.retrofit.goal import TERMS, Terms, goal_of, stated
 from henwright_sessions.automatic import budget_of
 from henwright_sessions.history import BranchNamed
 from henwright_sessions.records import imported_steps
@@ -110,11 +109,10 @@ class PlantSteps(Timeline):
         `hot_before`, `hot_after` or `hot_beside` names a unit on the hot stream, and likewise for the cold; by default
         it goes just ahead of the stream's heater or cooler. `hot_outside` makes that the whole split which holds the
         unit, and `hot_fraction` is a new branch's share. With `ease`, other exchangers give way to keep their approach.
-        With `optimise`, on a plant, all the loads are then set as by the method of that name.
+        With `optimise`, on a plant, all the loads are then set as by the method of that name, which gives its objective
+        and limits.
         """
-        return self._rearrange(
-            "inserted", name, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease, optimise=optimise
-        )
+        return self._rearrange("inserted", name, note, place, optimise, load=load, hot=hot, cold=cold, ease=ease)
 
     def move(
         self,
@@ -132,9 +130,7 @@ class PlantSteps(Timeline):
 
         It keeps its load, unless another is given. An existing unit that has fallen idle comes back into use.
         """
-        return self._rearrange(
-            "moved", unit, note, load=load, hot=hot, cold=cold, spots=_spots(place), ease=ease, optimise=optimise
-        )
+        return self._rearrange("moved", unit, note, place, optimise, load=load, hot=hot, cold=cold, ease=ease)
 
     def parallel(
         self,
@@ -167,32 +163,38 @@ class PlantSteps(Timeline):
 
         return self._record(paralleled, note)
 
-    def _rearrange(self, action: str, unit: str | None, note: str | None, **change: Any) -> State:
-        return self._record(lambda: self._rearranged(action, unit, **change), note)
-
-    def _rearranged(self, action: Any, unit: str | None, *, optimise: bool = False, **change: Any) -> Event:
+    def _rearrange(
+        self, action: Any, unit: str | None, note: str | None, given: Mapping[str, Any], optimise: bool, **change: Any
+    ) -> State:
+        """`given` holds the place, and any terms on which to optimise."""
+        terms = stated({key: value for key, value in given.items() if key in TERMS})
+        change["spots"] = _spots({key: value for key, value in given.items() if key not in TERMS})
+        if not optimise:
+            if terms:
+                raise StepRefused(f"give --optimise too, to which {listed(terms)} applies")
+            return self._record(lambda: self._rearranged(action, unit, **change), note)
+        from henwright_core.retrofit.singles import resolve_optimised
 
         asked = Change(action=action, unit=unit, **change)
-        network = vented(self._network) if is_complete(self._network) else self._network
-        if optimise:
-            from henwright_core.retrofit.singles import resolve_optimised
+        return self._record(lambda: resolve_optimised(self._network, asked, terms), note)
 
-            return unvented(resolve_optimised(network, asked), network)
-        return unvented(resolve_rearrangement(network, asked), network)
+    def _rearranged(self, action: Any, unit: str | None, **change: Any) -> Event:
+        return resolve_rearrangement(self._network, Change(action=action, unit=unit, **change))
 
     def optimise(
-        self, *, enlarge: Collection[str] | None = None, objective: str | None = None, note: str | None = None
+        self, *, enlarge: Collection[str] | None = None, note: str | None = None, **terms: Unpack[Terms]
     ) -> State:
         """Give a plant its best loads and fractions, adding area where that pays, or only to the units in `enlarge`.
 
-        The `objective` is "cost" if there are the data for that, and otherwise "energy".
+        The `objective` is "cost" if there are the data for that, and otherwise "energy". The limits `payback`,
+        `budget`, `max_area` and `keep` are as for `retrofit`.
         """
         from henwright_core.retrofit.singles import resolve_optimise
 
         units = [enlarge] if isinstance(enlarge, str) else enlarge
 
         def optimised() -> Event:
-            return unvented(resolve_optimise(network := vented(self._network), objective, units), network)
+            return resolve_optimise(self._network, stated(terms), units)
 
         return self._from("search")._record(optimised, note)
 
@@ -231,7 +233,7 @@ class PlantSteps(Timeline):
         self._check(note)
         self._journal.read(to_write=True)
         node, allowed = self._cursor.node, kinds_from(allow, changes)
-        network = vented(node.network)
+        network = node.network
         goal = goal_of(network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid)
         with self._workers(time) if changes and time.jobs > 1 else nullcontext(executor) as workers:
             outcome = Runner(network, goal, time, workers).run(changes, allowed)

@@ -1,7 +1,7 @@
 """A design session: every action is checked, analysed and logged."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Unpack
 
 from henwright_core.actions.amending import edited, resolve_change
 from henwright_core.actions.locating import Side
@@ -16,6 +16,7 @@ from henwright_core.basics.text import unknown
 from henwright_core.network.events import Event
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
+from henwright_core.retrofit.goal import Terms, stated
 from henwright_sessions.auditing import Audit, audit_file, audit_journal
 from henwright_sessions.evolution import Routes, routes
 from henwright_sessions.searches import Searches
@@ -206,16 +207,21 @@ class Session(Searches):
         seconds: float | None = None,
         progress: "Callable[[Advice], object] | None" = None,
         stop: Callable[[], bool] | None = None,
+        allow: Collection[str] | None = None,
+        **terms: Unpack[Terms],
     ) -> "Advice":
         """The next moves, best first by the networks that can be finished from them; or by the target of `by`.
 
         `progress` is given a first list at once, and each better one. It takes at most `seconds`, by default 12, or
-        until `stop` returns true. On a complete plant, the moves are single changes, by net saving.
+        until `stop` returns true. On a complete plant, the moves are single changes, by net saving. There,
+        `allow`, `objective`, `payback`, `budget`, `max_area` and `keep` are as for `retrofit`.
         """
         from henwright_sessions.advice.asking import suggest
 
         self._journal.read()
-        return suggest(self, by, seconds, progress, stop)
+        return suggest(
+            self, by, seconds, progress, stop, {**stated(terms), **({} if allow is None else {"allow": allow})}
+        )
 
     def take(self, number: int | None = None, *, whole: bool = False, note: str | None = None) -> State:
         """Take a suggestion by its number in the list last shown for this design; with `whole`, all of its finish.

@@ -56,7 +56,7 @@ def _outlets(rating: "Rating") -> Table:
     rows: list[list[Cell]] = [
         [name, rating.targets[name], outlet]
         for name, outlet in rating.outlets.items()
-        if abs(outlet - rating.targets[name]) >= 0.01
+        if name in rating.short and abs(outlet - rating.targets[name]) >= 0.01
     ]
     notes = ["--hold keeps a stream from passing its target, with bypasses."] * any(
         "past its target" in w for w in rating.warnings
@@ -74,7 +74,8 @@ def _utilities(rating: "Rating") -> Table:
     columns["Rated − designed" if rating.plant else "Change"] = {n: round(rated[n] - own[n], 6) + 0.0 for n in rated}
     names = dict.fromkeys(name for loads in (rated, *columns.values()) for name in loads)
     rows: list[list[Cell]] = [[name, *(loads.get(name, 0.0) for loads in columns.values())] for name in names]
-    return Table("Utilities", ["Utility", *(f"{heading} (kW)" for heading in columns)], rows)
+    notes = [f"The annual cost includes {money(charge.cost)} for {charge.name}." for charge in rating.charges]
+    return Table("Utilities", ["Utility", *(f"{heading} (kW)" for heading in columns)], rows, notes)
 
 
 def _worth(rating: "Rating") -> Table:

@@ -19,7 +19,9 @@ from henwright_core.network.exchanger import side_of
 from henwright_core.network.inlets import Inlet, inlets
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, units_on
+from henwright_core.network.venting import vent_sides
 from henwright_core.network.zones import Zone, closest, zones_of
+from henwright_core.pinch.soft import vent_of
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.plant.passing import Feed, zones_between
 from henwright_core.problem.problem import Problem
@@ -80,8 +82,21 @@ class Stuck(NamedTuple):
 
 
 class Balancer:
-    def __init__(self, problem: Problem, paths: Mapping[str, Path], members: Mapping[str, Member], fixed: str) -> None:
-        """`fixed` is the unit that was changed, which keeps its load."""
+    def __init__(
+        self,
+        problem: Problem,
+        paths: Mapping[str, Path],
+        members: Mapping[str, Member],
+        fixed: str,
+        kept: Mapping[str, float],
+    ) -> None:
+        """`fixed` is the unit that was changed, which keeps its load.
+
+        `kept` is the heat that each soft stream keeps, which may rise or fall. If there is any, `problem` has vents.
+        """
+        self._vents = {vent_of(stream): stream for stream in map(problem.stream, kept)}
+        paths = {**paths, **{stream.name: (*paths[stream.name], vent) for vent, stream in self._vents.items()}}
+        members = {**members, **{v: Member(*vent_sides(s), kept[s.name], 0.0) for v, s in self._vents.items()}}
         self.problem, self.paths, self.members, self.fixed = problem, paths, members, fixed
         self.columns = {name: column for column, name in enumerate(members)}
         self.start = np.array([*(member.load for member in members.values()), 1.0])
@@ -109,9 +124,8 @@ class Balancer:
         for _ in range(ROUNDS):
             if not (broken := self._too_close(loads, lacking)):
                 least = 10 * self.problem.least_piece
-                return {
-                    name: own if own > least else 0.0 for name, own in zip(self.members, loads.tolist(), strict=False)
-                }
+                found = zip(self.members, loads.tolist(), strict=False)
+                return {name: load if load > least else 0.0 for name, load in found if name not in self._vents}
             watched, first = watched | broken, broken | first
             tries = (
                 self._solved(lacking, movable, [cut for name in watched for cut in self._cuts(name, near)])
@@ -204,7 +218,8 @@ class Balancer:
             return 1 + lean, 1 - lean
         prices = {u.name: u.heat_price or 0.0 for u in self.problem.available}
         lean = 0.004 * sum(prices.get(side, 0.0) for side in member[:2]) / (max(map(abs, prices.values())) or 1.0)
-        return 0.01 + lean + _NEW * member.is_new + 0.02 * (not member.load), 0.01 - lean
+        is_idle = not member.load and name not in self._vents
+        return 0.01 + lean + _NEW * member.is_new + 0.02 * is_idle, 0.01 - lean
 
     def _feed(self, name: str, side: str, loads: Floats) -> Feed:
         if side not in self.paths:

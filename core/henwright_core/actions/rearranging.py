@@ -18,7 +18,9 @@ from henwright_core.network.exchanger import overrun
 from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
 from henwright_core.network.pieces import is_complete
+from henwright_core.network.venting import heat_kept, matched_paths, unmatched_midway, with_heat_kept
 from henwright_core.network.zones import approach_fault, closest
+from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.changes import position
 from henwright_core.problem.profile import is_flat
 
@@ -56,7 +58,9 @@ class _Rearranger:
                 "that is for a complete network; while anything is unmatched, use match, resize and remove"
             )
         self.network, self.change, self.problem = network, change, network.problem
-        self.before, self.loads = network.paths(), network.loads()
+        self.before, self.loads = matched_paths(network), network.loads()
+        self._kept = heat_kept(self.problem, self.before, self.loads)
+        self._vented = with_vents(self.problem) if self._kept else self.problem
         self.idle = {
             u.name: u for u in (network.today.in_order() if network.today else ()) if u.name not in network.units
         }
@@ -128,7 +132,7 @@ class _Rearranger:
         if (
             action == "moved"
             and not found.sides.keys() - {self.name}
-            and found.apply(self.network).paths() == self.before
+            and matched_paths(found.apply(self.network)) == self.before
             and load == self.loads.get(self.name)
             and self.was
             and self.was[:2] == self.sides
@@ -140,10 +144,13 @@ class _Rearranger:
         return f"a load of {number(load)} kW is too small to tell from rounding" if 0 < load <= self.least else None
 
     def _free_heat(self) -> float:
-        """The most that a new unit could take from its streams' heaters and coolers."""
+        """The most that a new unit could take from its streams' heaters and coolers, and from what they keep."""
         bought = self._bought()
         streams = [name for name in self.sides if name in self.before]
-        own = (sum(self.loads[unit] for unit in units_on(self.before[name]) if unit in bought) for name in streams)
+        own = (
+            sum((self.loads[unit] for unit in units_on(self.before[name]) if unit in bought), self._kept.get(name, 0.0))
+            for name in streams
+        )
         return min(filter(None, own), default=min(self.problem.stream(name).heat for name in streams))
 
     def _bought(self) -> set[str]:
@@ -236,6 +243,12 @@ class _Rearranger:
             if u.max_load and (after.drawn.get(u.name) or 0) > u.max_load * (1 - 1e-6)
         ]
         spent = [f"{listed(emptied)} ha{'s' if len(emptied) == 1 else 've'} no more load to give up"] * bool(emptied)
+        kept = heat_kept(self.problem, matched_paths(after), after.loads())
+        spent += [
+            f"{name} has reached its target"
+            for name in self.sides
+            if kept.get(name, math.inf) < 1e-6 * self._kept.get(name, 0.0)
+        ]
         return listed([*spent, *(f"{name} is at its max_load" for name in full)]) or beyond
 
     def _attempt(
@@ -261,7 +274,7 @@ class _Rearranger:
         }
         for spare, member, stream in self._spares([side for side, heat in lacking.items() if heat >= 0]):
             members[spare], paths[stream] = member, (*paths[stream], spare)
-        loads = Balancer(self.problem, paths, members, name).loads(lacking, ease=ease or self.change.ease)
+        loads = Balancer(self._vented, paths, members, name, self._kept).loads(lacking, ease=ease or self.change.ease)
         if isinstance(loads, Stuck):
             return self._why(loads, members, lacking)
         fresh = (
@@ -274,16 +287,16 @@ class _Rearranger:
             for own, size in loads.items()
             if abs(size - self.loads.get(own, 0.0)) > self.problem.least_piece / 100
         }
-        streams = dict.fromkeys(
-            [*lacking, *(side for own in changed if own in members for side in members[own][:2] if side in paths)]
-        )
+        reloaded = (side for own in changed if own in members for side in members[own][:2] if side in paths)
+        streams = dict.fromkeys([*lacking, *reloaded, *unmatched_midway(self.network)])
         laid = {
             s: tuple(renamed.get(i, i) if isinstance(i, str) else i for i in closed_up(paths[s], gone)) for s in streams
         }
         is_placed = self.change.action in ("inserted", "moved")
+        new_loads = {renamed.get(own, own): size for own, size in changed.items()}
         event = NetworkRebalanced(
-            paths=laid,
-            loads={renamed.get(own, own): size for own, size in changed.items()},
+            paths=with_heat_kept(self.problem, laid, self.loads | new_loads),
+            loads=new_loads,
             action=self.change.action,
             unit=name,
             sides={
@@ -317,7 +330,7 @@ class _Rearranger:
         for unit, stream in idle_utilities(self.network):
             if unit.name != self.name:
                 yield unit.name, member_of(unit, self.network.today or self.network)._replace(load=0.0), stream
-        for stream in losing:
+        for stream in (stream for stream in losing if stream not in self._kept):
             for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
                 if sides not in self.problem.barred and not (self.was and self.was[:2] == sides):

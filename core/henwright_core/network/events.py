@@ -182,7 +182,8 @@ class NetworkRebalanced(_Reloaded):
             hot, cold = map(Place, sides)
             if (known := units.get(name) or (network.today or network).units.get(name)) is None:
                 known = Placed(name, self.loads[name], hot, cold, False, serial := serial + 1)
-            units = units.insert(name, known._replace(hot=hot, cold=cold, moved=known.moved or self.unit in (name, "")))
+            repiped = known._replace(hot=hot, cold=cold, moved=known.moved or self.unit in (name, ""))
+            units = units.insert(name, _kept_or_replaced(network, repiped))
         return evolve(network, units=units, serial=serial).rearranged(self.paths, self.loads)
 
     def describe(self) -> str:
@@ -200,6 +201,20 @@ class NetworkRebalanced(_Reloaded):
             if name != self.unit
         ]
         return done + f"; {listed(others)} take{'s' * (len(others) == 1)} up the difference" * bool(others)
+
+
+def _kept_or_replaced(network: Network, unit: Placed) -> Placed:
+    """An existing unit that is repiped to another kind of equipment, as from steam to a furnace, is bought anew."""
+    was = network.today and network.today.units.get(unit.name)
+    if not was or was.serial != unit.serial:
+        return unit
+
+    def duty_correlation(placed: Placed) -> object:
+        sides = (network.problem.by_name.get(place.stream) for place in (placed.hot, placed.cold))
+        return next(filter(None, (getattr(side, "cost", None) for side in sides)), None)
+
+    is_kept = duty_correlation(unit) == duty_correlation(was)
+    return unit._replace(existing=is_kept, installed=was.installed if is_kept else None)
 
 
 @frozen

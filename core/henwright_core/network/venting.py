@@ -1,24 +1,73 @@
-"""A network whose soft streams are taken to their targets by units that cost nothing.
+"""The heat that soft streams keep, for whatever moves duty about while keeping each stream's balance.
 
-Whatever moves load about, keeping each stream's balance, can then work on it as on any other.
+A solver sees that heat as a *vent*: a cooler or heater that costs nothing, at the very end of its stream. Vents exist
+only inside a solver. No event, figure or message has one.
 """
 
-from collections.abc import Collection, Iterator, Mapping
-from itertools import count
-from typing import Any, TypeVar
+from collections.abc import Mapping
 
 from attrs import evolve
 from rpds import HashTrieMap
 
-from henwright_core.network.events import NetworkPolished, NetworkRebalanced
-from henwright_core.network.installed import Installed
+from henwright_core.network.events import NetworkPolished
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
+from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, without
 from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Vent
+from henwright_core.problem.streams import Stream, Vent
 
-Reloaded = TypeVar("Reloaded", NetworkPolished, NetworkRebalanced)
+
+def soft_streams(problem: Problem) -> list[Stream]:
+    return [stream for stream in problem.streams if stream.soft] if problem.has_soft else []
+
+
+def vent_sides(stream: Stream) -> tuple[str, str]:
+    """The hot and the cold side of a soft stream's vent."""
+    return (stream.name, vent_of(stream)) if stream.kind == "hot" else (vent_of(stream), stream.name)
+
+
+def matched_paths(network: Network) -> dict[str, Path]:
+    """The paths without the soft streams' unmatched pieces: nothing takes that heat, so the stream carries it on."""
+    paths = network.paths()
+    return paths | {stream.name: _matched(paths[stream.name]) for stream in soft_streams(network.problem)}
+
+
+def _matched(path: Path) -> Path:
+    items = (
+        Split(tuple(Branch(branch.fraction, _matched(branch.path)) for branch in item.split))
+        if isinstance(item, Split)
+        else item
+        for item in path
+        if not isinstance(item, Unmatched)
+    )
+    return without(tuple(items), ())
+
+
+def heat_kept(problem: Problem, paths: Mapping[str, Path], loads: Mapping[str, float]) -> dict[str, float]:
+    """The kW that each soft stream keeps at the end of these matched paths."""
+    soft = (stream for stream in soft_streams(problem) if stream.name in paths)
+    return {stream.name: max(stream.heat - load_on(paths[stream.name], loads), 0.0) for stream in soft}
+
+
+def with_heat_kept(problem: Problem, paths: Mapping[str, Path], loads: Mapping[str, float]) -> dict[str, Path]:
+    """These matched paths as a network holds them, with what each soft stream keeps unmatched at its end."""
+    kept = heat_kept(problem, paths, loads)
+    return {name: (*path, Unmatched(kept[name])) if kept.get(name) else path for name, path in paths.items()}
+
+
+def unmatched_midway(network: Network) -> list[str]:
+    """The soft streams that have an unmatched piece anywhere but at their very end."""
+    paths = network.paths(stream.name for stream in soft_streams(network.problem))
+    trimmed = {name: path[:-1] if isinstance(path[-1], Unmatched) else path for name, path in paths.items()}
+    return [name for name, path in trimmed.items() if path != _matched(path)]
+
+
+def as_it_runs(network: Network) -> Network:
+    """The network with the temperatures that it really has: what each soft stream keeps is at its end."""
+    if not (streams := unmatched_midway(network)):
+        return network
+    paths = with_heat_kept(network.problem, matched_paths(network), network.loads())
+    return network.rearranged({name: paths[name] for name in streams}, {})
 
 
 def is_vent(network: Network, unit: Placed) -> bool:
@@ -26,51 +75,18 @@ def is_vent(network: Network, unit: Placed) -> bool:
 
 
 def vented(network: Network) -> Network:
-    """On a plant, each soft stream has such a unit today, though it may be idle."""
-    if not network.problem.has_soft:
-        return network
-    problem, units = with_vents(network.problem), dict(network.units.items())
-    is_plant, paths = network.today is not None, network.paths(s.name for s in network.problem.streams if s.soft)
-
-    def unit(stream: str, name: str, load: float) -> Placed:
-        sides = Place(stream), Place(vent_of(problem.stream(stream)))
-        hot, cold = sides if problem.by_name[stream].kind == "hot" else sides[::-1]
-        return Placed(name, load, hot, cold, is_plant, network.serial, Installed() if is_plant else None)
-
-    def filled(stream: str, path: Path, names: Iterator[str]) -> Path:
-        items: list[Item] = []
-        for item in reversed(path):
-            if isinstance(item, Unmatched):
-                name = next(names)
-                units[name] = unit(stream, name, item.unmatched)
-                items.append(name)
-            elif isinstance(item, Split):
-                items.append(Split(tuple(Branch(b.fraction, filled(stream, b.path, names)) for b in item.split)))
-            else:
-                items.append(item)
-        return tuple(items[::-1])
-
-    def names_for(stream: str) -> Iterator[str]:
-        return (vent_of(problem.stream(stream)) + f" ({n})" * (n > 1) for n in count(1))
-
-    paths = {stream: filled(stream, path, names_for(stream)) for stream, path in paths.items()}
-    closed = evolve(network, problem=problem, units=HashTrieMap(units), today=None).rearranged(paths, {})
-    if (today := network.today) is None:
-        return closed
-    own = (
-        closed
-        if today.paths() == network.paths() and today.loads() == network.loads()
-        else vented(evolve(today, today=None))
-    )
-    spare = {name: unit(stream, name, 0.0) for stream in paths for name in [next(names_for(stream))]}
-    spare |= {name: placed for name, placed in closed.units.items() if is_vent(closed, placed)}
-    standing = {n: u._replace(existing=True, installed=u.installed or Installed()) for n, u in own.units.items()}
-    standing = {name: placed._replace(load=problem.least_piece) for name, placed in spare.items()} | standing
-    return evolve(closed, today=evolve(own, units=HashTrieMap(standing)))
+    """The network with a vent on each soft stream that keeps any heat, so that every stream reaches its target."""
+    paths, units = matched_paths(network), network.units
+    for name, heat in heat_kept(network.problem, paths, network.loads()).items():
+        if heat > network.least_piece(stream := network.problem.stream(name)):
+            hot, cold = map(Place, vent_sides(stream))
+            units = units.insert(vent_of(stream), Placed(vent_of(stream), heat, hot, cold, False, network.serial))
+            paths[name] = (*paths[name], vent_of(stream))
+    return evolve(network, problem=with_vents(network.problem), units=units).rearranged(paths, {})
 
 
 def opened(closed: Network, problem: Problem) -> Network:
-    """The network again as one of the problem with soft streams."""
+    """A vented network as one of the problem with soft streams."""
     if not problem.has_soft:
         return closed
     vents = _vents(closed)
@@ -79,19 +95,11 @@ def opened(closed: Network, problem: Problem) -> Network:
     return evolve(closed, problem=problem, units=kept).rearranged(paths, {})
 
 
-def unvented(event: Reloaded, closed: Network) -> Reloaded:
-    """An event on a vented network, as one on the real network."""
-    if not any(isinstance(utility, Vent) for utility in closed.problem.utilities):
-        return event
-    vents: dict[str, float] = _vents(event.apply(closed))
-    gone: Collection[str] = {*vents, *_vents(closed)}
+def unvented(event: NetworkPolished, closed: Network) -> NetworkPolished:
+    """New loads for a vented network, as those for the real network."""
+    vents = {name: event.loads[name] for name in _vents(closed)}
     paths = {name: _opened(path, vents) for name, path in event.paths.items()}
-    changes: dict[str, Any] = {
-        key: {name: value for name, value in getattr(event, key).items() if name not in gone}
-        for key in ("loads", "sides")
-        if hasattr(event, key)
-    }
-    return evolve(event, paths=paths, **changes)
+    return NetworkPolished(paths, {name: load for name, load in event.loads.items() if name not in vents})
 
 
 def _vents(network: Network) -> dict[str, float]:

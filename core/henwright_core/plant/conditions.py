@@ -10,9 +10,11 @@ from henwright_core.basics.text import number, unknown
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.network.surface import Surface, needed_area
+from henwright_core.network.venting import heat_kept, matched_paths
 from henwright_core.plant.flowsheet import Supply
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.problem.problem import Problem
+from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Stream
 
 MOST_FLOW = 1000
@@ -57,9 +59,19 @@ def _known(what: str, names: Iterable[str], known: list[str]) -> None:
         raise HenwrightError(unknown(what, name, known))
 
 
-def supplies_at(designed: Problem, conditions: Conditions) -> dict[str, Supply]:
-    """The drop between a stream and the one that it follows is today's, so that of the problem `designed` for."""
-    problem, found = conditions.problem, {}
+def designed_outlets(network: Network) -> dict[str, float]:
+    """Where each stream ends as the network was designed: at its target, unless it is soft."""
+    problem = network.problem
+    kept = heat_kept(problem, matched_paths(network), network.loads()) if problem.has_soft else {}
+    return {
+        s.name: temperature_at(s.profile, s.heat - kept[s.name]) if s.soft else s.profile[-1][1]
+        for s in problem.streams
+    }
+
+
+def supplies_at(network: Network, conditions: Conditions) -> dict[str, Supply]:
+    """The drop between a stream and the one that it follows is that of the network as it was designed."""
+    problem, outlets, found = conditions.problem, designed_outlets(network), {}
     for stream in problem.streams:
         curve, start, leader, drop = HeatCurve(stream.profile), 0.0, stream.follows, 0.0
         if stream.name in conditions.supplies:
@@ -69,9 +81,10 @@ def supplies_at(designed: Problem, conditions: Conditions) -> dict[str, Supply]:
             else:
                 curve = HeatCurve(stream.profile, supply - stream.profile[0][0])
         if leader is not None:
-            known = all(isinstance(designed.by_name.get(name), Stream) for name in (leader, stream.name))
-            first, second = map((designed if known else problem).stream, (leader, stream.name))
-            drop = first.profile[-1][1] - second.profile[0][0]
+            if leader in outlets and stream.name in outlets:
+                drop = outlets[leader] - network.problem.stream(stream.name).profile[0][0]
+            else:
+                drop = problem.stream(leader).profile[-1][1] - stream.profile[0][0]
         found[stream.name] = Supply(curve, _flow(stream, conditions), start, leader, drop)
     return found
 

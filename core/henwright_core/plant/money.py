@@ -13,11 +13,9 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.network.installed import Adjustment
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
-from henwright_core.network.venting import is_vent
 from henwright_core.pinch.curves import Curves
 from henwright_core.plant.changes import moved_units, new_splits, position
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Vent
 
 
 @frozen
@@ -44,7 +42,7 @@ class UtilityUse:
 class Retrofit:
     """`saving` and `net` are for a year, and `payback` is in years. A figure is None where `notes` say what it lacks.
 
-    `changes` are the new units, moves and splits, in words; `work` has those, the added area and the idle units.
+    `changes` are the new units, moves and splits, in words; `work` has those, the enlarged and the idle units.
     `adjustments` are what was made of the plant's figures when it was taken over.
     """
 
@@ -113,9 +111,7 @@ def _uses(network: Network, today: Network) -> list[UtilityUse]:
     before, after = _drawn(today), _drawn(network)
     utilities = {u.name: u for problem in (today.problem, network.problem) for u in problem.available}
     uses = (
-        UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), u.heat_price)
-        for name, u in utilities.items()
-        if not isinstance(u, Vent)
+        UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), u.heat_price) for name, u in utilities.items()
     )
     return [use for use in uses if use.today or use.now]
 
@@ -149,9 +145,16 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
         yield from [Work("split", stream, f"Split {stream}", costs.of_change("split") if costs else None)] * count
     for unit in (unit for unit in units if unit.existing and unit.added_area != 0):
         yield _enlarged(unit, network.problem)
+    for unit in (unit for unit in units if unit.existing):
+        law, had = network.problem.own_law(unit.hot, unit.cold), today.units[unit.name].load
+        if law and unit.load > had * (1 + tolerances.SAVED):
+            text = f"Add {number(unit.load - had)} kW of capacity to {unit.name}"
+            yield Work("enlarged", unit.name, text, law.capital(unit.load - had) if costs else None)
     for name in today.loads():
-        if (name not in network.units or not network.units[name].existing) and not is_vent(today, today.units[name]):
+        if name not in network.units:
             yield Work("idle", name, f"{name} falls idle", 0.0)
+        elif not network.units[name].existing:
+            yield Work("idle", name, f"The existing {name} falls idle", 0.0)
 
 
 def _enlarged(unit: Unit, problem: Problem) -> Work:

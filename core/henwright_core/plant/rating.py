@@ -7,24 +7,25 @@ from typing import Any
 
 from attrs import field, frozen
 
-from henwright_core.basics import tolerances
+from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import distinct, number
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, units_on, without
+from henwright_core.network.paths import Path, units_on, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
 from henwright_core.network.surface import Surface, mean_difference, needed_area
+from henwright_core.network.venting import as_it_runs, matched_paths
 from henwright_core.network.zones import Zone, closest
-from henwright_core.plant.conditions import Conditions, check, has_films, supplies_at, surface_at
+from henwright_core.plant.conditions import Conditions, check, designed_outlets, has_films, supplies_at, surface_at
 from henwright_core.plant.flowsheet import Flowsheet
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.plant.passing import Feed, bypass_for, passed, zones_between
 from henwright_core.plant.worth import Bill, Worth, ranked
-from henwright_core.problem.costs import UnitKind
-from henwright_core.problem.profile import temperature_at
-from henwright_core.problem.streams import Stream, Utility
+from henwright_core.problem.costs import Charge, UnitKind
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Utility
 
 OFF_TARGET = 0.01
 """A stream that ends within this of its target, in K, is on it."""
@@ -87,7 +88,8 @@ class Standing:
 class Rating:
     """`outlets` and `targets` are in °C by stream, `utilities` in kW by name, and `utility_cost` is for a year.
 
-    `plant` is None unless the design is a change to a plant that stands.
+    The cost includes the `charges`, such as for a heat pump's power. `plant` is None unless the design is a change to
+    an existing plant.
     """
 
     converged: bool
@@ -101,6 +103,7 @@ class Rating:
     warnings: Sequence[str]
     short: Sequence[str] = field(metadata={"json": False})
     """The streams that are off their targets."""
+    charges: Sequence[Charge] = field(default=(), kw_only=True, metadata=checks.RARE)
     _rank: Callable[[], Sequence[Worth]] = field(repr=False, eq=False, metadata={"json": False})
 
     @cached_property
@@ -125,37 +128,33 @@ def rate(network: Network, **given: Any) -> Rating:
     return _Run(network, conditions).rating()
 
 
-def _less_what_is_left(path: Path) -> Path:
-    """What a soft stream has unmatched is heat that it keeps."""
-    return tuple(
-        Split(tuple(Branch(b.fraction, _less_what_is_left(b.path)) for b in item.split))
-        if isinstance(item, Split)
-        else item
-        for item in path
-        if not isinstance(item, Unmatched)
-    )
+def _annual_cost(problem: Problem, loads: Mapping[str, float], charges: Sequence[Charge]) -> float | None:
+    bill = problem.bill(loads)
+    return None if bill is None else bill + sum(charge.cost for charge in charges)
 
 
 class _Run:
     def __init__(self, network: Network, conditions: Conditions) -> None:
-        self.network, self.conditions, self.problem = network, conditions, conditions.problem
+        self.network, self.conditions, self.problem = as_it_runs(network), conditions, conditions.problem
         idle = [u.name for u in network.in_order() if {u.hot.stream, u.cold.stream} & set(conditions.stopped)]
         self.units = {placed.name: sized(network, placed) for placed in network.in_order() if placed.name not in idle}
         self.surfaces = {name: surface_at(network, unit, conditions) for name, unit in self.units.items()}
-        laid = {name: without(_less_what_is_left(path), idle) for name, path in network.paths().items()}
+        laid = {name: without(path, idle) for name, path in matched_paths(network).items()}
         self.paths = {stream.name: laid.get(stream.name, ()) for stream in self.problem.streams}
         self.sheet = sheet = Flowsheet(
-            supplies_at(network.problem, conditions), self.paths, {name: unit.load for name, unit in self.units.items()}
+            supplies_at(network, conditions), self.paths, {name: unit.load for name, unit in self.units.items()}
         )
         held = set(conditions.hold)
         for stream, path in self.paths.items():
             bought = [name for name in units_on(path) if self.units[name].kind != "exchanger"]
-            for name in bought[:-1]:
-                sheet.reach(name, stream, self._outlet(name, stream))
-            for name in bought[-1:]:
-                sheet.trim(name, stream)
+            trims = [] if self.problem.stream(stream).soft else bought[-1:]  # A soft stream has no target to meet.
+            for name in bought:
+                if name in trims:
+                    sheet.trim(name, stream)
+                else:
+                    sheet.reach(name, stream, self._outlet(name, stream))
             if stream in held:
-                sheet.hold(stream, bought[-1:])
+                sheet.hold(stream, trims)
         for name, unit in self.units.items():
             if unit.kind == "exchanger" and (surface := self.surfaces[name]):
                 sheet.exchange(name, unit.hot, unit.cold, surface, unit.load if name in held else None)
@@ -164,7 +163,8 @@ class _Run:
 
     def _outlet(self, name: str, stream: str) -> float:
         """Today's outlet temperature as a place on the stream as it now is; on a phase change, as far through it."""
-        unit, placed, designed = self.units[name], self.network.units[name], self.network.problem.stream(stream)
+        placed, designed = self.network.units[name], self.network.problem.stream(stream)
+        unit = sized(self.network, placed)
         side, outlet = (placed.hot, unit.hot_out) if designed.kind == "hot" else (placed.cold, unit.cold_out)
         curve = self.sheet.supplies[stream].curve
         place = self.network.lines(designed)[side.line].place(side.offset + unit.load) * curve.duty / designed.heat
@@ -185,32 +185,25 @@ class _Run:
             outlets={name: supply.curve.at(sheet.end(name)) for name, supply in sheet.supplies.items()},
             targets={name: supply.curve.at(supply.curve.duty) for name, supply in sheet.supplies.items()},
             utilities=drawn,
-            utility_cost=self.problem.bill(drawn),
+            utility_cost=_annual_cost(self.problem, drawn, self.problem.charges),
             today=Today(
-                {s.name: self._designed_outlet(s) for s in designed.streams},
+                designed_outlets(self.network),
                 today,
-                designed.bill(today),
+                _annual_cost(designed, today, designed.charges),
                 self.network.is_as_it_stands,
             ),
             plant=self._standing(),
             warnings=list(self._warnings(units, drawn)),
             short=list(filter(self._is_off_target, sheet.supplies)),
+            charges=self.problem.charges,
             rank=self._worth,
-        )
-
-    def _designed_outlet(self, stream: Stream) -> float:
-        if not stream.soft:
-            return stream.profile[-1][1]
-        return temperature_at(
-            stream.profile,
-            load_on(_less_what_is_left(self.network.paths([stream.name])[stream.name]), self.network.loads()),
         )
 
     def _standing(self) -> Standing | None:
         if (today := self.network.today) is None or self.network.is_as_it_stands:
             return None
         drawn = dict(today.drawn.items())
-        return Standing(drawn, self.network.problem.bill(drawn))
+        return Standing(drawn, _annual_cost(self.network.problem, drawn, today.problem.charges))
 
     def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
         def feed(name: str) -> Feed:

@@ -192,8 +192,9 @@ class Descent:
                 ((point.investment - goal.payback * saving) / size, goal.payback * self.prices / size, slopes / size)
             )
         if goal.max_area < math.inf:
-            size = max(goal.max_area, 1e-3 * self.installed.max())
-            rows.append(((self.added(point).sum() - goal.max_area) / size, none, (none + 1) / size))
+            is_area = ~self.model.by_duty
+            size = max(goal.max_area, 1e-3 * self.installed.max(initial=1.0, where=is_area))
+            rows.append(((self.added(point) @ is_area - goal.max_area) / size, none, is_area / size))
         margin = MARGIN * bool((self.added(point) > 1e-7 * self.installed).any())
         return [(excess + margin, by_load, by_area) for excess, by_load, by_area in rows]
 

@@ -9,7 +9,6 @@ from henwright_core.basics import tolerances
 from henwright_core.maths.linear import Dense
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import vented
 from henwright_core.retrofit.descent import Descent
 from henwright_core.retrofit.goal import MOST_UNITS, Goal
 from henwright_core.retrofit.layout import Plant
@@ -35,7 +34,7 @@ def network_pinch(network: Network, target: float) -> NetworkPinch | None:
     """None unless it is a plant, complete, and able to keep its approaches."""
     if network.today is None or not is_complete(network) or len(network.units) > MOST_UNITS:
         return None
-    plant = Plant(vented(network), Goal("energy"))
+    plant = Plant(network, Goal("energy"))
     model = Model(plant, plant.start)
     descent = Descent(model, aim_for(model, "energy")._replace(sizing=False, may_idle=False), Dense())
     start, is_heater = descent.start(), model.is_heater

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.plant.money import Retrofit, against_today
-from henwright_core.problem.streams import Vent
 
 _KINDS = {"new": "new", "moved": "move", "split": "split"}
 
@@ -20,11 +19,7 @@ class Figures(NamedTuple):
 
     @property
     def heating(self) -> float:
-        return sum(
-            unit.load
-            for unit in self.units
-            if unit.kind == "heater" and not isinstance(self.network.problem.by_name[unit.hot], Vent)
-        )
+        return sum(unit.load for unit in self.units if unit.kind == "heater")
 
     @property
     def kinds(self) -> Counter[str]:

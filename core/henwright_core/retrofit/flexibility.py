@@ -12,7 +12,8 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Unmatched, load_on, without
-from henwright_core.pinch.soft import vent_of, with_vents
+from henwright_core.network.venting import heat_kept
+from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.rating import Rating, rate
 from henwright_core.problem.problem import Problem
 
@@ -92,14 +93,9 @@ def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Uni
     rated = {unit.name: unit for unit in found.network.units}
     loads, paths = {name: max(unit.load, 0.0) for name, unit in rated.items()}, dict(found.network.paths)
     lacking = {name: problem.stream(name).heat - load_on(path, loads) for name, path in paths.items()}
-    soft = {stream.name: vent_of(stream) for stream in problem.streams if stream.soft}
+    soft = heat_kept(problem, paths, loads)
     if found.short or any(unit.load and unit.approach <= 0 for unit in rated.values()):
         closed = with_vents(problem) if soft else problem
-        vented = {name: (*path, soft[name]) if name in soft else path for name, path in paths.items()}
-        vents = {}
-        for name, vent in soft.items():
-            hot, cold = (name, vent) if problem.stream(name).kind == "hot" else (vent, name)
-            vents[vent] = Member(hot, cold, max(lacking[name], 0.0), 0.0)
         # Each keeps the approach limit if it can, and otherwise whatever it must.
         for most in math.inf, 1.0, CLOSEST:
             members = {
@@ -109,7 +105,7 @@ def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Uni
                 for name, u in rated.items()
             }
             short = {name: min(heat, 0.0) if name in soft else heat for name, heat in lacking.items()}
-            if not isinstance(shifted := Balancer(closed, vented, members | vents, "").loads(short, ease=True), Stuck):
+            if not isinstance(shifted := Balancer(closed, paths, members, "", soft).loads(short, ease=True), Stuck):
                 break
         else:
             return None

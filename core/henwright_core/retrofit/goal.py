@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, cast
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
@@ -29,6 +29,31 @@ class Goal(NamedTuple):
     @property
     def is_limited(self) -> bool:
         return min(self.payback, self.budget, self.max_area) < math.inf
+
+
+class Terms(TypedDict, total=False):
+    """What a user may ask of one optimised step, or of a ranking of them. They are as for a retrofit search."""
+
+    objective: str | None
+    payback: float | None
+    budget: float | None
+    max_area: float | None
+    keep: Collection[str]
+
+
+TERMS = tuple(Terms.__annotations__)
+
+
+def stated(terms: Mapping[str, Any]) -> Terms:
+    """Only those that ask for something."""
+    for key in terms.keys() - TERMS:
+        raise StepRefused(unknown("option", key, TERMS))
+    return cast(Terms, {key: value for key, value in terms.items() if value not in (None, (), [])})
+
+
+def goal_on(network: Network, terms: Terms) -> Goal:
+    limits = {"payback": terms.get("payback"), "budget": terms.get("budget"), "max_area": terms.get("max_area")}
+    return goal_of(network, terms.get("objective"), limits, terms.get("keep", ()))
 
 
 def lacks_for_money(network: Network) -> list[str]:

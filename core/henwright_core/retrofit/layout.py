@@ -10,6 +10,8 @@ from henwright_core.actions.balancing import idle_utilities, limit_of, member_of
 from henwright_core.actions.repiping import Spot, put, put_ahead_of
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
+from henwright_core.network.venting import heat_kept, matched_paths, vent_sides
+from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.plant.changes import moved_units, new_splits
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.problem.costs import CostLaw, Costs, UnitKind
@@ -23,7 +25,8 @@ _UNPRICED = Costs(CostLaw(0, 1, 1), annual_factor=1)
 class Item(NamedTuple):
     """A unit. `area` is what is installed: zero if it is new, and infinite if it is large enough for anything.
 
-    A `u` of zero is that of the films, and no `shells` is counter-current.
+    A `u` of zero is that of the films, and no `shells` is counter-current. One that is priced `by_duty`, such as a
+    furnace, has its capacity in kW in place of an area.
     """
 
     hot: str
@@ -33,6 +36,7 @@ class Item(NamedTuple):
     u: float = 0.0
     shells: int = 0
     may_grow: bool = True
+    by_duty: bool = False
 
 
 class Change(NamedTuple):
@@ -79,28 +83,30 @@ class Plant:
     """All that the search needs to know of a design and its goal, in a form that can be sent to a worker."""
 
     def __init__(self, network: Network, goal: Goal) -> None:
-        self.problem, self.goal, today = network.problem, goal, network.today or network
-        problem, self.is_priced = self.problem, not lacks_for_money(network)
+        self.goal, today, self.is_priced = goal, network.today or network, not lacks_for_money(network)
+        self.problem = problem = with_vents(network.problem) if network.problem.has_soft else network.problem
         self.costs = problem.costs if self.is_priced and problem.costs else _UNPRICED
         self.prices = {u.name: u.heat_price or 0.0 for u in problem.available}
         self.vents = {utility.name for utility in problem.available if isinstance(utility, Vent)}
         self.bill = sum(self.prices.get(name, 0.0) * load for name, load in today.drawn.items())
-        """Today's."""
+        self.bill += sum(charge.cost for charge in today.problem.charges) - sum(c.cost for c in problem.charges)
+        """What the utilities may cost before the design saves nothing against the base case."""
         sides = problem.by_name.values()
         self.curves = {s.name: HeatCurve(s.profile if isinstance(s, Stream) else s.profile_for(1.0)) for s in sides}
         self.numbers = {name: number for number, name in enumerate(self.curves)}
         most = max(len(curve.stretches) for curve in self.curves.values())
         self.table = np.array([_row(curve, most) for curve in self.curves.values()])
         """For each side and each joint: its place, and the change there in temperature, slope and resistance."""
-        paths, items, loads = network.paths(), {}, network.loads()
+        paths, items, loads = matched_paths(network), {}, network.loads()
         for unit in network.in_order():
-            items[unit.name] = self._item(unit, network)
+            items[unit.name] = self._item(unit, network, today)
         for unit, stream in idle_utilities(network):
-            items[unit.name], loads[unit.name], paths[stream] = (
-                self._item(unit, today),
-                0.0,
-                (*paths[stream], unit.name),
-            )
+            items[unit.name], loads[unit.name] = self._item(unit, today, today), 0.0
+            paths[stream] = (*paths[stream], unit.name)
+        for stream, heat in heat_kept(network.problem, paths, loads).items():
+            vent = vent_of(problem.stream(stream))
+            items[vent], loads[vent] = Item(*vent_sides(problem.stream(stream)), 0.0, math.inf), heat
+            paths[stream] = (*paths[stream], vent)
         self.moved = frozenset(moved_units(network, today))
         splits = sum(new_splits(network, today).values())
         piping = len(self.moved) * self.costs.of_change("move") + splits * self.costs.of_change("split")
@@ -108,12 +114,13 @@ class Plant:
         self.totals = np.array([load_on(path, loads) / self.curves[name].duty for name, path in paths.items()])
         """The share of its duty that each stream carries, which is 1 but for rounding."""
 
-    def _item(self, placed: Placed, network: Network) -> Item:
+    def _item(self, placed: Placed, network: Network, today: Network) -> Item:
         hot, cold, _, floor, *_ = member_of(placed, network)
         may_grow, own = placed.name not in self.goal.keep | self.goal.fixed, placed.installed
         may_grow &= (hot, cold) not in self.goal.forbidden
-        if network.problem.own_law(hot, cold):  # It has no area, and the search does not price its duty.
-            return Item(hot, cold, floor, math.inf, may_grow=False)
+        if self.problem.own_law(hot, cold):
+            capacity = today.units[placed.name].load if placed.existing else 0.0
+            return Item(hot, cold, floor, capacity, may_grow=may_grow, by_duty=True)
         if own is None:
             return Item(hot, cold, floor, may_grow=(hot, cold) not in self.goal.forbidden)
         if own.ua:  # Its area is not known, so none can be priced.
@@ -124,16 +131,14 @@ class Plant:
         return "heater" if item.hot in self.prices else "cooler" if item.cold in self.prices else "exchanger"
 
     def law(self, item: Item) -> CostLaw:
+        if item.by_duty:
+            return (self.is_priced and self.problem.own_law(item.hot, item.cold)) or CostLaw()
         return self.costs.added_law(self.kind(item)) if item.area else self.costs.law(self.kind(item))
 
     def changed(self, layout: Layout, change: Change) -> Layout:
         kind, name, hot, cold, *spots = change
         paths, was = dict(layout.paths), layout.items.get(name)
-        item = (
-            was
-            if was and was[:2] == (hot, cold)
-            else (was or Item(hot, cold, 0.0))._replace(hot=hot, cold=cold, floor=limit_of(self.problem, hot, cold))
-        )
+        item = was if was and was[:2] == (hot, cold) else self._repiped(was, hot, cold)
         loads = {**layout.loads, name: layout.loads.get(name, 0.0)}
         for side, old, spot in zip((hot, cold), was[:2] if was else ("", ""), spots, strict=True):
             if side == old and spot is None:
@@ -142,7 +147,7 @@ class Plant:
                 paths[old] = closed_up(paths[old], [name])
             if side in paths and spot is None:
                 last = [unit for unit, own in layout.items.items() if self.kind(own) != "exchanger"]
-                paths[side] = put_ahead_of(paths[side], name, last if self.kind(item) == "exchanger" else ())
+                paths[side] = put_ahead_of(paths[side], name, last if self.kind(item) == "exchanger" else self.vents)
             elif side in paths and spot is not None:
                 mean = sum(loads.values()) / len(loads)
                 paths[side] = put(
@@ -153,6 +158,13 @@ class Plant:
                 )
         piping = layout.piping + (0.0 if kind == "new" else self.costs.of_change(kind))
         return Layout(paths, {**layout.items, name: item}, loads, piping, (*layout.changes, change), layout.root)
+
+    def _repiped(self, was: Item | None, hot: str, cold: str) -> Item:
+        """One that becomes another kind of equipment is new."""
+        floor, law = limit_of(self.problem, hot, cold), self.problem.own_law(hot, cold)
+        if was and self.problem.own_law(was.hot, was.cold) == law:
+            return was._replace(hot=hot, cold=cold, floor=floor)
+        return Item(hot, cold, floor, by_duty=law is not None)
 
     def with_only(self, changes: Sequence[Change], kept: Collection[int]) -> Layout | None:
         """The start with some of these changes. What was placed by a unit that is left out takes that unit's place."""

@@ -44,11 +44,12 @@ class Model:
         self.duties = np.array([plant.curves[side].duty for side in sides]).reshape(2, count)
         self.scale = np.where(self.on_stream, self.duties, np.inf).min(axis=0)
         """The most that each unit could carry."""
-        self.floor, self.installed, self.u, self.shells, grows = np.array(
+        self.floor, self.installed, self.u, self.shells, grows, by_duty = np.array(
             [item[2:] for item in items], dtype=np.float64
         ).T
         self.may_grow = (grows > 0) & np.isfinite(self.installed)
-        self.has_area = np.isfinite(self.installed) & ((self.u > 0) | ~np.isnan(self.table[..., 3]).any(axis=(0, 2)))
+        self.by_duty, self.has_u = by_duty > 0, (self.u > 0) | ~np.isnan(self.table[..., 3]).any(axis=(0, 2))
+        self.has_area = np.isfinite(self.installed) & (self.has_u | self.by_duty)
         self.flows, self.lines = [1.0], np.zeros(2 * count, dtype=np.intp)
         self.splits: list[tuple[int, list[int]]] = []
         self.balance = np.zeros((len(layout.paths), count))
@@ -172,7 +173,7 @@ class Model:
             passed = (places[..., 1:, None] + places[..., :-1, None]) / 2 > self.table[:, :, None, 1:, 0]
             films = films + (passed * self.table[:, :, None, 1:, 3]).sum(-1)
         ua = areas[..., None] * np.where(
-            self.u[:, None] > 0, self.u[:, None], np.where(self.has_area[:, None], 1 / films.sum(1), 1.0)
+            self.u[:, None] > 0, self.u[:, None], np.where(self.has_u[:, None], 1 / films.sum(1), 1.0)
         )
         if shells.any():
             heats = np.maximum(widths, 1e-12) * np.maximum(loads, 1e-4 * self.scale)[..., None]
@@ -182,5 +183,4 @@ class Model:
             share = (reach * np.abs(hot - cold) / both).clip(1e-100, 1 - 1e-15)
             is_corrected = (shells[:, None] > 0) & (np.minimum(hot, cold) > 1e-9 * both)
             ua = np.where(is_corrected, 2 * count * reach / both * np.arctanh(share) / share, ua)
-        capacities: Floats = 1 / (widths / (lmtd * ua)).sum(-1)
-        return capacities
+        return np.where(self.by_duty, areas, 1 / (widths / (lmtd * ua)).sum(-1))

@@ -245,7 +245,7 @@ def _cheapest(descent: Descent, point: Point) -> Point:
     heating = float(point.loads @ model.is_heater)
     aim = aim_for(model, "cost")._replace(most_heating=heating + 1e-12 * model.plant.problem.heat)
     if not model.plant.is_priced:
-        aim = aim._replace(prices=0 * aim.prices, size=float(descent.installed.sum()))
+        aim = aim._replace(prices=0 * aim.prices, size=float(descent.installed @ ~model.by_duty) or 1.0)
     second = Descent(model, aim, descent.solver)
     start = point if descent.aim.sizing else point._replace(growing=second.start().growing)
     found = finished(second, _chosen(second, start))

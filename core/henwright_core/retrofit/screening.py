@@ -57,7 +57,7 @@ class Screen:
             self.layout.loads,
             self.plant.problem.by_name[stream].kind == "cold",
         )
-        duals = self.solution.by_place or {}
+        duals, is_soft = self.solution.by_place or {}, not self.plant.vents.isdisjoint(units_on(path))
 
         def walk(line: Path, place: float, flow: float, after: float) -> Iterator[Gap]:
             prices = [after]
@@ -70,6 +70,7 @@ class Screen:
                 is_last = (
                     item is None
                     and flow == 1
+                    and not is_soft
                     and bool(names[0])
                     and self.plant.kind(self.layout.items[names[0]]) != "exchanger"
                 )
@@ -89,7 +90,7 @@ class Screen:
                     yield from walk(branch.path, place, flow * branch.fraction, prices[at + 1]) if branch.path else ()
                 place += load_on((item,), loads) / flow if item else 0.0
 
-        return walk(path, 0.0, 1.0, (self.solution.by_stream or {}).get(stream, 0.0))
+        return walk(path[:-1] if is_soft else path, 0.0, 1.0, (self.solution.by_stream or {}).get(stream, 0.0))
 
     def _of_kind(self, kind: str, gaps: Mapping[str, list[Gap]]) -> list[Gap]:
         return [gap for name, own in gaps.items() if self.plant.problem.by_name[name].kind == kind for gap in own]
@@ -184,7 +185,8 @@ class Screen:
     def _moves(self) -> Iterator[tuple[Change, ...]]:
         layout, gains, tried = self.layout, [], []
         changed = {change.unit for change in layout.changes} | self.plant.goal.keep
-        for name, item in ((name, item) for name, item in layout.items.items() if item.area and name not in changed):
+        stay = changed | self.plant.vents | {name for name, item in layout.items.items() if item.by_duty}
+        for name, item in ((name, item) for name, item in layout.items.items() if item.area and name not in stay):
             own = {
                 side: list(self._on(side, closed_up(layout.paths[side], [name])))
                 for side in item[:2]

@@ -9,11 +9,10 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
-from henwright_core.problem.streams import Vent
 from henwright_core.retrofit.choosing import Answer, Judge
 from henwright_core.retrofit.diagnosis import NetworkPinch
 from henwright_core.retrofit.figures import Figures
-from henwright_core.retrofit.goal import KINDS, Goal, Kind, goal_of
+from henwright_core.retrofit.goal import Goal, Kind, Terms, goal_on
 from henwright_core.retrofit.layout import Change, Layout, Plant
 from henwright_core.retrofit.optimising import Effort, Solution, solve_all
 from henwright_core.retrofit.search import Search, order, roots
@@ -47,22 +46,33 @@ def _with(plant: Plant, starts: Sequence[Solution], change: Change, solver: Solv
     return min((own for own in found if own.holds and own.is_whole), key=order, default=None)
 
 
-def resolve_optimise(network: Network, objective: str | None, enlarge: Collection[str] | None) -> NetworkRebalanced:
-    goal = goal_of(network, objective, {})
+def _allowed(judge: Judge, solution: Solution | None) -> Answer | None:
+    """None unless it can be built, and keeps to the limits."""
+    answer = judge.answer(solution) if solution and solution.holds else None
+    return None if answer is None or judge.breach(answer.figures) else answer
+
+
+def _within(goal: Goal) -> str:
+    return " within the limits" if goal.is_limited or goal.keep else ""
+
+
+def resolve_optimise(network: Network, terms: Terms, enlarge: Collection[str] | None) -> NetworkRebalanced:
+    goal = goal_on(network, terms)
     if enlarge is not None:
         goal = _only(network, goal, [network.unit(name).name for name in enlarge])
     plant, judge = Plant(network, goal), Judge(network, goal)
     found = min(roots(plant, partial(solve_all, plant)), key=order)
-    if not (found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise):
-        raise StepRefused(f"no other loads were found that {'pay' if goal.objective == 'cost' else 'use less heating'}")
+    if not ((answer := _allowed(judge, found)) and judge.gain(answer) > judge.noise):
+        gain = "pay" if goal.objective == "cost" else "use less heating"
+        raise StepRefused(f"no other loads were found that {gain}{_within(goal)}")
     return steps_through(network, [found.layout])[0]
 
 
-def resolve_optimised(network: Network, asked: rearranging.Change) -> NetworkRebalanced:
+def resolve_optimised(network: Network, asked: rearranging.Change, terms: Terms) -> NetworkRebalanced:
     """A unit is inserted or moved, and then every load is optimised."""
     if asked.load is not None or any(spot.fraction for spot in asked.spots.values()):
         raise StepRefused("optimising chooses the loads and fractions, so give none")
-    plant = Plant(network, goal := goal_of(network, None, {}))
+    plant = Plant(network, goal := goal_on(network, terms))
     name, hot, cold = rearranging.subject_of(network, asked)
     if asked.action == "moved" and name not in plant.start.items:
         raise StepRefused(f"{name} is idle; move it back into use at a load first")
@@ -70,18 +80,20 @@ def resolve_optimised(network: Network, asked: rearranging.Change) -> NetworkReb
     kind: Kind = "new" if asked.action == "inserted" else "split" if is_split else "move"
     change = Change(kind, name, hot, cold, asked.spots.get("hot"), asked.spots.get("cold"))
     found = _with(plant, roots(plant, partial(solve_all, plant)), change, solve_all)
-    if not (found and Judge(network, goal).answer(found)):
-        raise StepRefused(f"no loads were found at which {name} is of any use there")
+    if not (found and _allowed(Judge(network, goal), found)):
+        raise StepRefused(f"no loads were found{_within(goal)} at which {name} is of any use there")
     return steps_through(network, [found.layout], {name: name})[0]
 
 
-def singles(network: Network, pinch: NetworkPinch | None, solver: Solving) -> list[Single]:
-    """Best first. A change is offered only if it beats adding area alone."""
-    goal = goal_of(network, None, {})
+def singles(
+    network: Network, pinch: NetworkPinch | None, solver: Solving, terms: Terms, allowed: Collection[Kind]
+) -> list[Single]:
+    """Best first. A change is offered only if it beats adding area alone. Each is made on the same `terms`."""
+    goal = goal_on(network, terms)
     plant, judge = Plant(network, goal), Judge(network, goal)
-    search = Search(plant, 1, KINDS, 0, partial(solver, plant))
+    search = Search(plant, 1, allowed, 0, partial(solver, plant))
     next(search.rounds())
-    base = next((judge.answer(own) for own in search.finalists(0) if own.holds), None)
+    base = next(filter(None, (_allowed(judge, own) for own in search.finalists(0))), None)
     to_beat = max(judge.gain(base), 0.0) if base else 0.0
     found = []
     starts = list(search.levels[0].values())
@@ -89,14 +101,17 @@ def singles(network: Network, pinch: NetworkPinch | None, solver: Solving) -> li
         own.layout.changes[0]: own for own in search.finalists(1) if own.holds and own.is_whole
     }.items():
         solution = _with(plant, starts, change, solver) if len(starts) > 1 else first
-        if solution and (answer := judge.answer(solution)) and judge.gain(answer) > to_beat + judge.noise:
+        if (answer := _allowed(judge, solution)) and judge.gain(answer) > to_beat + judge.noise:
             found += [_changed(judge, answer, base, pinch)] * bool(answer.changes or change.unit in plant.moved)
     if base and to_beat > judge.noise:
         added = {unit.name: unit.added_area or unit.load for unit in base.figures.units}
         grown = sorted(base.figures.enlarged - judge.now.enlarged, key=lambda name: -added[name])
         found += _areas(judge, base, grown, solver)
     found.sort(key=lambda own: (-round(own.gain / judge.noise), own.figures.money.investment or 0.0))
-    return [own for n, own in enumerate(found) if sum(other.kind == own.kind for other in found[:n]) < EACH]
+    # Places on either side of a unit that then falls idle are one place.
+    found = [own for n, own in enumerate(found) if all(own.text != other.text for other in found[:n])]
+    best = (own for n, own in enumerate(found) if sum(other.kind == own.kind for other in found[:n]) < EACH)
+    return [single._replace(arguments=single.arguments | terms) for single in best]
 
 
 def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) -> Iterator[Single]:
@@ -105,7 +120,7 @@ def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) ->
     for name in grown[: EACH - 1] if len(grown) > 1 else ():
         plant = Plant(judge.network, _only(judge.network, judge.goal, [name]))
         found = min(roots(plant, partial(solver, plant)), key=order, default=None)
-        if found and found.holds and (answer := judge.answer(found)) and judge.gain(answer) > judge.noise:
+        if (answer := _allowed(judge, found)) and judge.gain(answer) > judge.noise:
             yield _area(judge, answer, name)
 
 
@@ -149,9 +164,5 @@ def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPi
 def _relieved(before: Figures, after: Figures) -> str:
     was, now = before.network.drawn, after.network.drawn
     falls = {name: load - (now.get(name) or 0.0) for name, load in sorted(was.items())}
-    said = [
-        f"{number(float(f'{fall:.4g}'))} kW of {name}"
-        for name, fall in falls.items()
-        if fall > 1e-4 * was[name] and not isinstance(before.network.problem.by_name[name], Vent)
-    ]
+    said = [f"{number(float(f'{fall:.4g}'))} kW of {name}" for name, fall in falls.items() if fall > 1e-4 * was[name]]
     return f"it saves {listed(said)}" if said else "it needs less area"

@@ -11,7 +11,8 @@ from henwright_core.basics.text import listed
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Path, Split, closed_up, units_on
-from henwright_core.network.venting import is_vent
+from henwright_core.network.venting import soft_streams, with_heat_kept
+from henwright_core.pinch.soft import vent_of
 from henwright_core.plant.changes import position
 from henwright_core.retrofit.figures import Figures, figures_of
 from henwright_core.retrofit.goal import Goal
@@ -44,10 +45,12 @@ def built(network: Network, layout: Layout) -> Figures:
 
 def _step(network: Network, layout: Layout, names: Mapping[str, str], changed: Sequence[Change]) -> NetworkRebalanced:
     least, now = 10 * network.problem.least_piece, network.loads()
-    gone = [name for name, load in layout.loads.items() if load <= least]
+    vents = set(map(vent_of, soft_streams(network.problem)))
+    gone = [name for name, load in layout.loads.items() if load <= least or name in vents]
     laid = {stream: _renamed(closed_up(path, gone), names) for stream, path in layout.paths.items()}
     items = {names.get(name, name): item for name, item in layout.items.items() if name not in gone}
     loads = dict.fromkeys(now, 0.0) | {names.get(n, n): load for n, load in layout.loads.items() if n not in gone}
+    laid = with_heat_kept(network.problem, laid, loads)
     moved = {own.unit for own in changed if own.kind == "move"}
     sides = {
         name: item[:2]
@@ -96,12 +99,11 @@ def _said(before: Figures, after: Figures, changed: Sequence[Change]) -> Iterato
         if (u.name in after.enlarged - before.enlarged)
         or (u.added_area or 0.0) > had.get(u.name, math.inf) * (1 + 1e-4)
     ]
-    yield from [f"Add area to {listed(grown)}"] * bool(grown)
-    gone = [
-        unit.name
-        for unit in before.network.in_order()
-        if unit.name not in after.network.units and not is_vent(before.network, unit)
-    ]
+    by_duty = {unit.name for unit in after.units if unit.area == 0}
+    for what, is_by_duty in ("area", False), ("capacity", True):
+        if names := [name for name in grown if (name in by_duty) == is_by_duty]:
+            yield f"Add {what} to {listed(names)}"
+    gone = [unit.name for unit in before.units if unit.name not in after.network.units]
     yield from [f"Take {listed(gone)} out of use"] * bool(gone)
 
 
@@ -112,6 +114,7 @@ def stages(network: Network, goal: Goal, whole: Solution) -> Iterator[Layout]:
     """
     changes, plant = whole.layout.changes, Plant(network, Goal(goal.objective, fixed=frozenset(network.units)))
     added = {unit.name: unit.added_area for unit in built(network, whole.layout).units}
+    added |= {n: max(whole.layout.loads[n] - item.area, 0.0) for n, item in whole.layout.items.items() if item.by_duty}
 
     def capped(layout: Layout) -> Layout:
         items = {

@@ -1,10 +1,12 @@
 """Asking a session for advice, and taking it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from henwright_core.advice.adviser import Known
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import listed
 from henwright_sessions.advice import memory, shown
 from henwright_sessions.advice.candidates import Advice
 from henwright_sessions.advice.ranking import advise
@@ -21,10 +23,11 @@ def advising(
     stop: Callable[[], bool] | None = None,
     *,
     changes: bool = True,
+    limits: Mapping[str, Any] | None = None,
 ) -> Callable[[], Advice]:
     """The work of `suggest` for the design as it is now, which can be done while other steps are taken.
 
-    Without `changes`, a complete plant gets none.
+    Without `changes`, a complete plant gets none. `limits` are for those changes.
     """
     journal, node, state, analyser = session._journal, session._cursor.node, session.state, session._analyser
     tally, path = session._assessor.tally(node), session.path
@@ -40,8 +43,10 @@ def advising(
         if state.retrofit is not None and changes:
             from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
 
-            advice = advise_on_plant(state, path, by, seconds, stop) if suits(state) else None
+            advice = advise_on_plant(state, path, by, seconds, stop, **limits or {}) if suits(state) else None
         if advice is None:
+            if limits:
+                raise StepRefused(f"{listed(limits)} can only be given for changes to a complete existing plant")
             advice, known = advise(
                 node.network, analyser, tally, known, path, by=by, seconds=seconds, progress=so_far, stop=stop
             )
@@ -58,10 +63,11 @@ def suggest(
     seconds: float | None,
     progress: Callable[[Advice], object] | None,
     stop: Callable[[], bool] | None,
+    limits: Mapping[str, Any],
 ) -> Advice:
     """Advice whose numbers the user will see, and may give to `take`."""
     node = session._cursor.node
-    advice = advising(session, by, seconds, progress, stop)()
+    advice = advising(session, by, seconds, progress, stop, limits=limits)()
     shown.keep(session._journal, node, [shown.Move(move.action, move.arguments) for move in advice.candidates])
     return advice
 

@@ -43,7 +43,9 @@ def money_objections(
             )
             if not abs(share - 1) <= AGREE:
                 yield f"{unit['name']}'s load takes {share:.6g} times the area that it is said to need"
-        if unit["existing"] and unit["installed_area"] != was[unit["name"]]["installed_area"]:
+        # One that is priced on its duty shows no area, and a change to the problem can make it so.
+        has_area = unit["existing"] and 0 not in (unit["area"], was[unit["name"]]["area"])
+        if has_area and unit["installed_area"] != was[unit["name"]]["installed_area"]:
             yield f"{unit['name']}'s installed area is not the one that it was taken over with"
     moved = {item["name"] for item in said["work"] if item["kind"] == "moved"}
     kept = {unit["name"] for unit in network["units"] if unit["existing"]}
@@ -55,7 +57,7 @@ def money_objections(
     found = {"saving": None if less is None else less + charged - sum(charge.cost for charge in problem.charges)}
     if problem.costs and said["investment"] is not None:
         splits = sum(_new_branches(path, today["paths"].get(name, []), kept) for name, path in network["paths"].items())
-        found["investment"] = _investment(problem, problem.costs, network, len(moved), splits)
+        found["investment"] = _investment(problem, problem.costs, network, was, len(moved), splits)
     saving, investment = found["saving"], found.get("investment")
     if saving is not None and investment and problem.costs:
         if saving <= 0 and said["payback"] is not None:
@@ -172,7 +174,9 @@ def _saving(problem: Problem, network: Json, today: Json) -> float | None:
     return float(saving)
 
 
-def _investment(problem: Problem, costs: Costs, network: Json, moves: int, splits: int) -> float:
+def _investment(
+    problem: Problem, costs: Costs, network: Json, was: Mapping[str, Json], moves: int, splits: int
+) -> float:
     own = costs.retrofit
     prices = (own.move, own.split) if own else (None, None)
     each = [costs.exchanger.a if price is None else price for price in prices]
@@ -183,7 +187,9 @@ def _investment(problem: Problem, costs: Costs, network: Json, moves: int, split
         if on_duty := next(
             filter(None, (getattr(problem.by_name[unit[s]], "cost", None) for s in ("hot", "cold"))), None
         ):
-            total += 0.0 if unit["existing"] else on_duty.a + on_duty.b * unit["load"] ** on_duty.c
+            had = was[unit["name"]]["load"] if unit["existing"] else 0.0
+            if unit["load"] > had * (1 + tolerances.SAVED):
+                total += on_duty.a + on_duty.b * (unit["load"] - had) ** on_duty.c
             continue
         if unit["existing"]:
             law, installed = (own and own.added) or law, unit["installed_area"]

@@ -12,7 +12,6 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import counted, unknown
 from henwright_core.network.events import Event, NetworkRebalanced
 from henwright_core.network.network import Network
-from henwright_core.network.venting import unvented
 from henwright_core.retrofit.choosing import Answer, Judge
 from henwright_core.retrofit.goal import KINDS, Goal, Kind
 from henwright_core.retrofit.layout import Layout, Plant
@@ -115,11 +114,7 @@ class Runner:
         if not self._is_stopped and not self.budget.spent and self.budget.left > 1.0 + 2 * self._each * answer.changes:
             early = stages(self.network, self.goal, answer.solution)
             layouts[:0] = [own for own in early if self.judge.answer(answer.solution._replace(layout=own))]
-        network, steps = self.network, []
-        for step in steps_through(network, layouts):
-            steps.append(unvented(step, network))
-            network = step.apply(network)
-        return steps
+        return steps_through(self.network, layouts)
 
     def _nothing(self, search: Search, changes: int, allowed: Collection[Kind], said: str) -> Outcome:
         miss = self.judge.nearest_miss(search)

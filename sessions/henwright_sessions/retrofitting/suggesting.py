@@ -1,8 +1,9 @@
 """Suggestions for a plant that stands: single changes, each with its loads optimised."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Unpack
 
 from attrs import frozen
 
@@ -10,14 +11,14 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import opened, vented
 from henwright_core.retrofit.diagnosis import NetworkPinch
-from henwright_core.retrofit.goal import MOST_UNITS, lacks_for_money
+from henwright_core.retrofit.goal import KINDS, MOST_UNITS, Terms, lacks_for_money, stated
 from henwright_core.retrofit.layout import Layout, Plant
 from henwright_core.retrofit.optimising import Effort, Solution, solve
 from henwright_core.retrofit.singles import Single, singles
 from henwright_sessions.advice.candidates import Advice, Candidate
 from henwright_sessions.advice.commands import command_for
+from henwright_sessions.retrofitting.running import kinds_from
 from henwright_sessions.state import State
 
 SECONDS = {"quick": 8.0, "final": 20.0, "last": 20.0}
@@ -61,8 +62,11 @@ def advise_on_plant(
     by: str | None,
     seconds: float | None = None,
     stop: Callable[[], bool] | None = None,
+    *,
+    allow: Collection[str] | None = None,
+    **terms: Unpack[Terms],
 ) -> PlantAdvice:
-    network, began = vented(state._node.network), time.monotonic()
+    network, began = state._node.network, time.monotonic()
     if by is not None and by not in _SIGNS and by not in state.analysis:
         raise HenwrightError(unknown("quantity", by, _SIGNS))
 
@@ -76,9 +80,11 @@ def advise_on_plant(
             else:
                 skipped.append(layout)
 
-    found = [_modification(own, state, path) for own in singles(network, state.network_pinch, solver)]
+    allowed = KINDS if allow is None else kinds_from(allow, 1)
+    ranked = singles(network, state.network_pinch, solver, stated(terms), allowed)
+    found = [_modification(single, state, path) for single in ranked]
     lacking = lacks_for_money(network)
-    ranked_by = by if by in _SIGNS else "heating" if lacking else "net"
+    ranked_by = by if by in _SIGNS else "heating" if lacking or terms.get("objective") == "energy" else "net"
     if by in _SIGNS:
         found.sort(
             key=lambda own: (getattr(own, ranked_by) is None, _SIGNS[ranked_by] * (getattr(own, ranked_by) or 0))
@@ -95,7 +101,7 @@ def advise_on_plant(
 
 
 def _modification(single: Single, state: State, path: Path | None) -> Modification:
-    after, money, analyser = opened(single.figures.network, state.problem), single.figures.money, state._analyser
+    after, money, analyser = single.figures.network, single.figures.money, state._analyser
     unit = next((own for own in single.figures.units if own.name == single.unit), None)
     return Modification(
         action=single.action,

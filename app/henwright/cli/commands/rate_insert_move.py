@@ -17,6 +17,7 @@ from henwright.cli.options import (
     warn,
 )
 from henwright.cli.quantities import FOULING, quantity
+from henwright.cli.retrofit_terms import add_terms, terms_of
 from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks
 from henwright_core.basics.errors import HenwrightError
@@ -79,9 +80,8 @@ def run_insert(options: Options) -> None:
       henwright insert crude.hen Diesel Crude --cold-after E-102 --load 1500
       henwright insert crude.hen AGO "Flashed crude" --hot-before E-107 --cold-beside E-109
     """
-    show_state(
-        options, session_of(options).insert(options.hot, options.cold, **_given(options, "name", "optimise", *PLACES))
-    )
+    given = _given(options, "name", "optimise", *PLACES) | terms_of(options)
+    show_state(options, session_of(options).insert(options.hot, options.cold, **given))
 
 
 def run_move(options: Options) -> None:
@@ -93,7 +93,8 @@ def run_move(options: Options) -> None:
       henwright move crude.hen E-107 --cold-after E-108
       henwright move crude.hen E-107 --cold "Flashed crude" --cold-before E-109 --load 2000
     """
-    show_state(options, session_of(options).move(options.unit, **_given(options, "hot", "cold", "optimise", *PLACES)))
+    given = _given(options, "hot", "cold", "optimise", *PLACES) | terms_of(options)
+    show_state(options, session_of(options).move(options.unit, **given))
 
 
 def run_parallel(options: Options) -> None:
@@ -112,6 +113,7 @@ def run_parallel(options: Options) -> None:
 
 def _add_places(parser: Parser) -> None:
     parser.add_argument("--optimise", action="store_true", help="then set all the loads, as `optimise` does")
+    add_terms(parser, "with --optimise")
     for kind in "hot", "cold":
         add = parser.add_argument_group(f"where on the {kind} stream").add_argument
         for how, meaning in (

@@ -2,16 +2,10 @@
 
 from henwright.cli import output
 from henwright.cli.options import Commands, Options, display_of, names, session_of, show_state, warn
-from henwright.cli.quantities import quantity
+from henwright.cli.retrofit_terms import add_terms, terms_of
 from henwright.cli.searching import add_search, searching
 from henwright.views.options import option_blocks, search_blocks
 from henwright_core.network.serial import unstructure
-
-_LIMITS = {
-    "payback": ("YEARS", "the longest payback"),
-    "budget": ("MONEY", "the most to invest"),
-    "max_area": ("M2", "the most area to add, that of new units included"),
-}
 
 
 def run_retrofit(options: Options) -> None:
@@ -26,7 +20,7 @@ def run_retrofit(options: Options) -> None:
       henwright retrofit crude.hen --changes 1 --objective energy --allow new
     """
     session = session_of(options)
-    given = {key: getattr(options, key) for key in ("objective", "allow", "keep", "forbid", *_LIMITS)}
+    given = {"allow": options.allow, "forbid": options.forbid, **terms_of(options)}
     with searching(options) as search:
         found = session.retrofit(options.changes, **given, **search)
     if options.json:
@@ -45,9 +39,7 @@ def run_optimise(options: Options) -> None:
       henwright optimise crude.hen
       henwright optimise crude.hen --enlarge E-109,E-110
     """
-    show_state(
-        options, session_of(options).optimise(enlarge=options.enlarge, objective=options.objective, note=options.note)
-    )
+    show_state(options, session_of(options).optimise(enlarge=options.enlarge, note=options.note, **terms_of(options)))
 
 
 def run_options(options: Options) -> None:
@@ -69,16 +61,13 @@ def add_commands(commands: Commands) -> None:
     parser = commands.on_session("retrofit", run_retrofit, writes=True)
     add = parser.add_argument
     add("--changes", type=int, default=2, metavar="N", help="the most changes; by default 2")
-    add("--objective", default="cost", metavar="NAME", help="cost (the default), for the most net saving; or energy")
     add("--allow", default="new,move,split", metavar="KINDS", help="which of new, move and split; by default all")
-    for key, (shape, meaning) in _LIMITS.items():
-        add(f"--{key.replace('_', '-')}", type=quantity("m²" * (key == "max_area")), metavar=shape, help=meaning)
-    add("--keep", type=names, action="extend", default=[], metavar="UNITS", help="units not to move or enlarge")
     add("--forbid", nargs=2, action="append", default=[], metavar=("HOT", "COLD"), help="a match not to make")
+    add_terms(parser, "objective and limits", "by default cost")
     add_search(parser, "20", "rounds")
 
     parser = commands.on_session("optimise", run_optimise, writes=True)
     parser.add_argument("--enlarge", type=names, action="extend", metavar="UNITS", help="add area only to these")
-    parser.add_argument("--objective", metavar="NAME", help="cost or energy; by default cost, if it has the data")
+    add_terms(parser, "objective and limits")
 
     commands.on_session("options", run_options)

@@ -24,6 +24,7 @@ from henwright.cli.options import (
     warn,
 )
 from henwright.cli.quantities import quantity
+from henwright.cli.retrofit_terms import add_terms, terms_of
 from henwright.cli.searching import Board, add_search, searching, stoppable
 from henwright.reading import is_session_file
 from henwright.sessions import Session
@@ -90,7 +91,9 @@ def run_suggest(options: Options) -> None:
                 lambda: display.table(moves_table(so_far, session.state, top)),
             )
 
-        advice = session.suggest(by=options.by, seconds=options.seconds, progress=show, stop=stop)
+        advice = session.suggest(
+            by=options.by, seconds=options.seconds, progress=show, stop=stop, allow=options.allow, **terms_of(options)
+        )
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
@@ -179,6 +182,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--seconds", type=float, metavar="S", help="the most time to take; by default 12, and 0 for the first list"
     )
+    parser.add_argument("--allow", metavar="KINDS", help="on a plant, which of new, move and split; by default all")
+    add_terms(parser, "on an existing plant")
 
     parser = commands.on_session("take", run_take, writes=True)
     parser.add_argument("number", nargs="?", type=int, metavar="N", help="which suggestion; by default the best")

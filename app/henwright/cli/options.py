@@ -11,7 +11,7 @@ from attrs import evolve
 
 from henwright.cli import output
 from henwright.cli.quantities import Bare, made_plain, quantities, quantity, reminders, shares
-from henwright.reading import load_problem
+from henwright.reading import load_problem, shared_options
 from henwright.sessions import Session
 from henwright.views.display import Display
 from henwright.views.retrofit import retrofit_blocks
@@ -28,6 +28,7 @@ Options = argparse.Namespace
 DECIMALS = {"point": ".", "comma": ","}
 MOST_STEPS_SHOWN = 12
 _FOR_ALL = "--json", "--as-written", "--standard-units", "--full"
+_ALSO_FOR_A_NETWORK = "units", "decimal", "encoding"
 
 
 class Parser(argparse.ArgumentParser):
@@ -198,18 +199,25 @@ def add_as_written(parser: Parser) -> None:
 
 
 def problem_of(options: Options, dtmin: float | None = None) -> Problem:
-    problem = load_problem(
-        options.problem,
-        dtmin=options.dtmin if dtmin is None else dtmin,
-        decimal=DECIMALS.get(options.decimal),
-        sheets=options.sheet,
-        zones=options.zone,
-        **{
-            key: getattr(options, key)
-            for key in ("h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods")
-        },
-        columns=dict(options.column),
-    )
+    """`dtmin` is for a command that sets ΔTmin itself."""
+    if dtmin is not None and options.dtmin is not None:
+        output.warn("--dtmin is not used, because this command tries a range of ΔTmin")
+    shared = shared_options.set(_ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ())
+    try:
+        problem = load_problem(
+            options.problem,
+            dtmin=options.dtmin if dtmin is None else dtmin,
+            decimal=DECIMALS.get(options.decimal),
+            sheets=options.sheet,
+            zones=options.zone,
+            **{
+                key: getattr(options, key)
+                for key in ("h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods")
+            },
+            columns=dict(options.column),
+        )
+    finally:
+        shared_options.reset(shared)
     use_display(options, problem)
     if options.within_zones and not any(stream.zone for stream in problem.streams):
         raise HenwrightError(f"{options.problem}: no stream has a zone, so --within-zones would change nothing")

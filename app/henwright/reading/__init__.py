@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -15,8 +15,10 @@ from henwright.reading.documents import SESSION, parse_text
 from henwright.reading.files import decode, read_bytes
 from henwright.reading.options import Hints, Notes
 from henwright.reading.problem_file import problem_from, refuse_too_many
+from henwright.reading.zones import in_zones
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.basics.text import unknown
+from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 EXAMPLES = Path(__file__).parent.parent / "examples"
 sources: ContextVar[Callable[[str], object]] = ContextVar("sources", default=bool)
 """It is told the cells of the settings that were used, which is no cause for a warning."""
+shared_options: ContextVar[Collection[str]] = ContextVar("shared_options", default=())
+"""The options that are for a second file too, so the problem need have no use for them."""
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -84,7 +88,7 @@ def load_problem(
     such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table: `columns` says what
     each is, by its heading or letter, as {"B": "supply"}. Whatever has to be assumed is told in a `HenwrightWarning`.
     """
-    file, used = locate(path), list[str]()
+    file, notes = locate(path), Notes()
     try:
         hints = Hints(
             dtmin=dtmin,
@@ -100,13 +104,14 @@ def load_problem(
             curve_tolerance=curve_tolerance,
             periods=periods,
         )
-        problem, notes = problem_in(read_bytes(file), file.name, hints, file.parent, used)
+        problem = _problem_in(read_bytes(file), file.name, hints, file.parent, notes)
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
-    for note in notes if file.parent != EXAMPLES or hints != Hints() else ():
+    said = [*notes.sentences(), *notes.unheeded(hints, shared_options.get())]
+    for note in said if file.parent != EXAMPLES or hints != Hints() else ():
         warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
-    if used and file.parent != EXAMPLES:
-        sources.get()(f"{os.fspath(path)}: using {'; '.join(used)}")
+    if notes.used and file.parent != EXAMPLES:
+        sources.get()(f"{os.fspath(path)}: using {'; '.join(notes.used)}")
     return problem
 
 
@@ -117,11 +122,12 @@ def problem_in(
 
     The files that it names are in `folder`. Where each setting stood is added to `used`.
     """
-    notes, name, suffix = (
-        Notes(used=[] if used is None else used),
-        Path(file_name).stem.strip() or "problem",
-        Path(file_name).suffix.lower(),
-    )
+    notes = Notes(used=[] if used is None else used)
+    return _problem_in(data, file_name, hints, folder, notes), notes.sentences()
+
+
+def _problem_in(data: bytes, file_name: str, hints: Hints, folder: Path | None, notes: Notes) -> Problem:
+    name, suffix = Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
     content = content_of(data, suffix, hints, notes)
     if not isinstance(content, str):
         from henwright.reading.streams.tabular import problem_of_sheets
@@ -149,12 +155,15 @@ def problem_in(
         except ProblemError as error:
             raise ProblemError(f"stream {stream}: {file}: {error}") from None
 
-    return _completed(problem_from(document, name, hints, curve_in), hints, notes)
+    problem = problem_from(document, name, hints, curve_in, notes)
+    return _completed(in_zones(problem, hints.zones, notes) if hints.zones else problem, hints, notes)
 
 
 def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | list[Sheet]":
     """The text of a TOML or JSON file, or else the sheets of a table."""
     text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, hints.encoding, notes)
+    if text is not None:
+        notes.heeded.add("encoding")
     if text is not None and (
         suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
     ):
@@ -164,7 +173,7 @@ def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | l
     return sheets_in(data if text is None else text)
 
 
-def _completed(problem: Problem, hints: Hints, notes: Notes) -> tuple[Problem, list[str]]:
+def _completed(problem: Problem, hints: Hints, notes: Notes) -> Problem:
     def filled(stream: Stream) -> Stream:
         own = None if hints.uniform else stream.dt_contribution
         return evolve(stream, h=stream.h or hints.h, dt_contribution=own)
@@ -175,8 +184,16 @@ def _completed(problem: Problem, hints: Hints, notes: Notes) -> tuple[Problem, l
             for u in problem.utilities
         ]
         problem = evolve(
-            problem, streams=map(filled, problem.streams), utilities=utilities, assumed_h=problem.assumed_h or hints.h
+            problem,
+            streams=map(filled, problem.streams),
+            utilities=utilities,
+            periods=map(_without_contributions, problem.periods) if hints.uniform else problem.periods,
+            assumed_h=problem.assumed_h or hints.h,
         )
     if hints.dtmin is not None and all(stream.dt_contribution is not None for stream in problem.streams):
         notes.add("every stream has its own ΔT contribution, which ΔTmin does not change; --uniform drops them")
-    return problem, notes.sentences()
+    return problem
+
+
+def _without_contributions(period: Period) -> Period:
+    return evolve(period, streams={name: evolve(new, dt_contribution=None) for name, new in period.streams.items()})

@@ -59,7 +59,8 @@ def load_network(
         hints = Hints(units=units, decimal=decimal, encoding=encoding, sheets=sheets)
         content = content_of(read_bytes(file), file.suffix.lower(), hints, notes)
         if isinstance(content, str):
-            return NetworkFile(os.fspath(path), parse_text(content, file.suffix), notes.sentences())
+            said = [*notes.sentences(), *notes.unheeded(hints, excused=["decimal"])]
+            return NetworkFile(os.fspath(path), parse_text(content, file.suffix), said)
         from henwright.reading.exchangers.units import survey_of
 
         if not hints.units and (own := problem.written_in) != Measures():

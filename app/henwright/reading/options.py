@@ -1,6 +1,6 @@
 """What the user can tell a reader that a file does not say, and what the reader tells them back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from attrs import Factory, define, frozen
 
@@ -10,6 +10,17 @@ from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from henwright_core.basics.text import listed, unknown
 
 MOST_STREAMS = 100_000
+_ONLY_FOR = {
+    "sheets": "--sheet is for a workbook",
+    "columns": "--column is for a table",
+    "periods": "--periods is for a workbook with streams on several sheets",
+    "units": "--units is for figures whose unit the file leaves open",
+    "decimal": "--decimal is for a table",
+    "encoding": "--encoding is for a text file",
+    "hours": "--hours is for prices of energy, such as per MWh, and for periods that have no hours",
+    "curve_tolerance": "--curve-tolerance is for curves and fluids",
+}
+"""The options that mean nothing to some files."""
 
 
 @frozen(kw_only=True)
@@ -79,10 +90,18 @@ class Notes:
     _said: dict[str, list[str]] = Factory(dict)
     used: list[str] = Factory(list)
     """Each setting that was plainly given, with its cell."""
+    heeded: set[str] = Factory(set)
+    """The options that the reader had a use for, by their names in `Hints`."""
 
     def add(self, sentence: str, thing: str = "") -> None:
         """`sentence` has {} where the things go."""
         self._said.setdefault(sentence, []).append(thing)
+
+    def unheeded(self, hints: Hints, excused: Collection[str] = ()) -> Iterator[str]:
+        """A sentence for each option that was given to no purpose."""
+        for option, purpose in _ONLY_FOR.items():
+            if getattr(hints, option) and option not in self.heeded and option not in excused:
+                yield f"{purpose}, so it does not change how this file is read"
 
     def sentences(self) -> list[str]:
         return [

@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from henwright.reading.cells.number_text import figure_of
-from henwright.reading.options import MOST_STREAMS, Hints
+from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.real_streams import CurveReader, with_segments
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Dimension, Measures
-from henwright_core.basics.text import unknown
+from henwright_core.basics.text import listed, unknown
 from henwright_core.network.serial import structure
 from henwright_core.problem.problem import Problem
 
@@ -59,7 +59,7 @@ def _require_few(count: int) -> None:
         raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
 
 
-def problem_from(document: Any, default_name: str, hints: Hints, curve_in: CurveReader) -> Problem:
+def problem_from(document: Any, default_name: str, hints: Hints, curve_in: CurveReader, notes: Notes) -> Problem:
     if not isinstance(document, dict):
         raise ProblemError("a problem file is a table of keys such as dtmin and streams")
     for key in document:
@@ -68,7 +68,12 @@ def problem_from(document: Any, default_name: str, hints: Hints, curve_in: Curve
     if isinstance(document.get("streams"), list):
         _require_few(len(document["streams"]))
     data = {"name": default_name, **document}
-    if (units := data.pop("units", None) or hints.stated_units or None) is not None:
+    units = data.pop("units", None) or None
+    if units is None and "written_in" not in data and hints.units:  # A file with `written_in` is in °C and kW.
+        units = hints.stated_units
+        notes.heeded.add("units")
+        notes.used.append(f"the units {listed(units.values())}, as it states none")
+    if units is not None:
         try:
             measures = structure(units, Measures)
         except ProblemError as error:
@@ -79,7 +84,7 @@ def problem_from(document: Any, default_name: str, hints: Hints, curve_in: Curve
     if isinstance(costs := data.get("costs"), dict) and re.fullmatch(r"[\d.]+ ?%", str(costs.get("interest"))):
         data["costs"] = costs | {"interest": figure_of(costs["interest"], ".", True).value / 100}
     try:
-        return structure(with_segments(data, hints, curve_in), Problem)
+        return structure(with_segments(data, hints, curve_in, notes), Problem)
     except ProblemError as error:
         converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
         raise ProblemError(f"{error}" + " (figures converted to °C and kW)" * bool(converted)) from None

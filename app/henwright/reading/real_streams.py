@@ -1,13 +1,17 @@
 """A problem file's curves, fluids and steam, as the segments and temperatures that they come to."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
-from henwright.reading.options import Hints
+from henwright.reading.cells.number_text import Figure, figure_of
+from henwright.reading.cells.unit_text import in_bar_absolute, is_plain_psi
+from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
 from henwright_core.network.serial import unstructure
+from henwright_core.problem import fluids
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.streams import Stream, Utility
 
@@ -16,18 +20,19 @@ CurveReader: TypeAlias = Callable[[str, str, float | None], list[tuple[float, fl
 _FLUID = "fluid", "pressure", "flow"
 
 
-def with_segments(data: dict[str, Any], hints: Hints, curve_in: CurveReader) -> dict[str, Any]:
+def with_segments(data: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: Notes) -> dict[str, Any]:
     def each(group: str, keys: set[str], read: Callable[[dict[str, Any]], dict[str, Any]]) -> dict[str, Any]:
         items = data.get(group)
         if not isinstance(items, list):
             return {}
         return {group: [read(dict(item)) if isinstance(item, dict) and keys & item.keys() else item for item in items]}
 
-    streams = each("streams", {"curve", *_FLUID}, lambda item: _stream(item, hints, curve_in))
-    return data | streams | each("utilities", {"pressure"}, _steam)
+    streams = each("streams", {"curve", *_FLUID}, lambda item: _stream(item, hints, curve_in, notes))
+    return data | streams | each("utilities", {"pressure"}, lambda item: _steam(item, notes))
 
 
-def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader) -> dict[str, Any]:
+def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: Notes) -> dict[str, Any]:
+    notes.heeded.add("curve_tolerance")
     name, tolerance = checks.name(item.get("name"), "a stream's name"), item.pop("tolerance", TOLERANCE)
     options: dict[str, Any] = {"kind": item.get("kind"), "tolerance": hints.curve_tolerance or tolerance}
     needed = ("curve",) if "curve" in item else ("supply", "target", *_FLUID)
@@ -39,7 +44,11 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader) -> dict[s
             f"stream {name}: a {'curve' if 'curve' in item else 'fluid'} stands in place of {listed(extra)}"
         )
     if "curve" not in item:
-        made = Stream.from_fluid(name, **{key: item.pop(key) for key in needed}, **options)
+        ends, pressure = (
+            (item.pop("supply"), item.pop("target")),
+            _pressure(item.pop("pressure"), "stream", name, notes),
+        )
+        made = fluid_stream(name, ends, item.pop("fluid"), pressure, notes, flow=item.pop("flow"), **options)
     else:
         curve, flow = item.pop("curve"), item.pop("flow", None)
         flow = flow if flow is None else checks.positive(flow, f"stream {name}: flow")
@@ -50,12 +59,47 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader) -> dict[s
     return item | own
 
 
-def _steam(item: dict[str, Any]) -> dict[str, Any]:
+def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, notes: Notes, **rest: Any) -> Stream:
+    """As `Stream.from_fluid`, with what it assumes going to the notes."""
+    if rest.get("kind") is None:
+        try:
+            rest["kind"] = fluids.outline(fluid, pressure, ends, None)[0]
+        except ProblemError as error:
+            raise ProblemError(f"stream {name}: {error}") from None
+    listening = fluids.assumptions.set(lambda sentence: notes.add(f"stream {{}}: {sentence}", name))
+    try:
+        return Stream.from_fluid(name, *ends, fluid=fluid, pressure=pressure, **rest)
+    finally:
+        fluids.assumptions.reset(listening)
+
+
+def pressure_of(figure: Figure, name: str, notes: Notes) -> float:
+    """The bar absolute of a pressure that has been converted and is about to be used."""
+    if is_plain_psi(figure.unit):
+        notes.add("taking the pressure of {} in psi as absolute; write psig if it is gauge, or psia if not", name)
+    return figure.value
+
+
+def _pressure(given: Any, what: str, name: str, notes: Notes) -> Any:
+    """A number is in bar absolute, and text has its unit, as "150 psig" has."""
+    if not isinstance(given, str):
+        return given
+    with suppress(ProblemError):
+        figure = figure_of(given, None, True)
+        if figure.unit and figure.unit.kind == "pressure":
+            return pressure_of(figure._replace(value=in_bar_absolute(figure.value, figure.unit)), name, notes)
+    raise ProblemError(
+        f"{what} {name}: pressure must be a number in bar absolute, or have a unit, as '150 psig' has, not {given!r}"
+    )
+
+
+def _steam(item: dict[str, Any], notes: Notes) -> dict[str, Any]:
     name = checks.name(item.get("name"), "a utility's name")
     if item.keys() & {"supply", "target"}:
         raise ProblemError(f"utility {name}: its pressure sets its temperatures; give one or the other")
     if item.get("kind") not in ("hot", "cold"):
         raise ProblemError(f"utility {name}: give its kind: hot if it is used, and cold if it is raised")
-    made = Utility.steam(name, item["kind"], item.pop("pressure"), fluid=item.pop("fluid", "Water"))
+    pressure = _pressure(item.pop("pressure"), "utility", name, notes)
+    made = Utility.steam(name, item["kind"], pressure, fluid=item.pop("fluid", "Water"))
     own: dict[str, Any] = unstructure(made, defaults=False)
     return own | item

@@ -15,10 +15,19 @@ def _either_way(words: str, letters: str) -> str:
     return rf"(?:{_T}[hc]?)?(?:{words}){_T}?|{_T}(?:{letters})"
 
 
+def _state_at(words: str) -> str:
+    state = (
+        r"(?:vapou?r|vap)(?:mass|mole|molar)?(?:fraction|frac)|vf|(?:steam)?quality|dryness(?:fraction)?|x|state|phase"
+    )
+    return rf"(?:{words})(?:{state})|(?:{state})(?:at)?(?:{words})"
+
+
 _PATTERNS = {
     "temperature": rf"{_T}(?:level|sat)?|level|saturation{_T}",
     "supply": _either_way("supply|source|start|starting|initial|inlet|input|in|from|entry", "s|i|sup|src|1|ein"),
     "target": _either_way("target|end|final|outlet|output|out|to|exit|return", "t|o|f|e|tar|targ|tgt|2|aus"),
+    "supply_state": _state_at("supply|inlet|in|initial"),
+    "target_state": _state_at("target|outlet|out|final"),
     "cp": r"[mn]?cp|mc|ndotcp|fcp?|wcp?|mdotcp|cpflow(?:rate)?|flowheatcapacity|(?:heat)?capacity(?:flow)?(?:rate)?",
     "duty": r"q|qdot|[dδ]h|δq|delta[hq]|(?:heat)?(?:duty|load)|heat(?:flow)?(?:rate)?|power|enthalpy(?:change|flow)?",
     "mass_flow": r"m|n|[mn]dot|(?:mass|molar|mole)(?:flow)?rate|(?:mass|molar|mole)?flow(?:rate)?",
@@ -69,6 +78,8 @@ TEXT: tuple[str, ...] = (
     "active",
     "fluid",
     "soft",
+    "supply_state",
+    "target_state",
     "code",
     "unused",
 )

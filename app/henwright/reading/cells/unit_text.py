@@ -77,12 +77,13 @@ _KINDS = {
     "area price a year": {"area": -1, "year": -1},
 }
 _SPELLED = {"celsius": "c", "centigrade": "c", "kelvin": "k", "fahrenheit": "f", "rankine": "r", "per": "/"}
+_SPELLED |= {"watt": "w", "kilowatt": "kw", "megawatt": "mw", "meter": "m", "metre": "m"}
 
 
 class Measure(NamedTuple):
     """`size` is in kJ, s, K, kg, kmol, m² and bar.
 
-    `scale` is a temperature's letter, "?" for "C or K", or "g" for a gauge pressure.
+    `scale` is a temperature's letter, or "?" for "C or K". For a pressure it is "g" or "a", if the unit says which.
     """
 
     kind: str
@@ -102,8 +103,8 @@ def measure_of(written: str) -> Measure | None:
     # Three capitals over a power or an energy are a currency's code.
     written = re.sub(r"^(?!BTU)[A-Z]{3}(?=\s*(/|per )\s*\(?(?i:[kmg]?w|[kmg]j|mmbtu|m2|m²))", "money", written.strip())
     text = unicodedata.normalize("NFKC", written.replace("º", "°")).casefold().replace("−", "-")
-    if pressure := re.fullmatch(rf"({'|'.join(_BARS)}) ?[(\[]?(a|abs|g|gauge)?[)\]]?", text):
-        return Measure("pressure", _BARS[pressure[1]], "g" * (pressure[2] or "").startswith("g"))
+    if pressure := re.fullmatch(rf"({'|'.join(_BARS)}),? ?[(\[]?(a|abs|absolute|g|gauge|gage)?[)\]]?", text):
+        return Measure("pressure", _BARS[pressure[1]], (pressure[2] or "")[:1])
     text = _CURRENCY.sub(lambda found: f"{found[1] or ''}money", text)
     text, *others = re.split(r"\bor\b", text)
     text = re.sub(r"[a-z]+", lambda word: _SPELLED.get(word[0], word[0]), text)
@@ -141,6 +142,15 @@ def currency_in(written: str) -> str:
         r"(?:US|AU?|CA?|NZ|HK|R|SG?|NT|MX)?\$|[£¥\u20a0-\u20bf元円]|(?<![A-Z])(?!BTU|MWH|KWH)[A-Z]{3}\b", written
     )
     return found[0] if found else ""
+
+
+def in_bar_absolute(value: float, measure: Measure) -> float:
+    return value * measure.size + (ATMOSPHERE if measure.scale == "g" else 0.0)
+
+
+def is_plain_psi(measure: Measure | None) -> bool:
+    """Neither psia nor psig. It is as often the one as the other."""
+    return measure == Measure("pressure", _BARS["psi"])
 
 
 def in_celsius(value: float, measure: Measure) -> float:

@@ -11,8 +11,10 @@ from attrs import evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
+from henwright.reading.real_streams import fluid_stream, pressure_of
 from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors
 from henwright.reading.streams.entries import MOST_EFFICIENCY, Entry, area_size
+from henwright.reading.streams.fluid_rows import ends_of, is_a_fluid
 from henwright.reading.streams.rows import (
     film_of,
     flow_of,
@@ -149,7 +151,7 @@ def _segmented(streams: list[Entry], notes: Notes) -> list[list[Entry]]:
         sides = {part.side for part in (*(groups[-1] if groups else ()), entry)} - {None}
         if (
             last is not entry
-            and not (entry.points or last.points or _is_a_fluid(entry) or _is_a_fluid(last))
+            and not (entry.points or last.points or is_a_fluid(entry) or is_a_fluid(last))
             and "name" in first.texts
             and all(entry.texts.get(key) == first.texts[key] for key in ("name", "zone"))
             and entry.value("supply") == last.value("target")
@@ -204,27 +206,22 @@ def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
     return names
 
 
-def _is_a_fluid(entry: Entry) -> bool:
-    has_heat = any(entry.value(key) for key in ("cp", "duty", "specific_heat", "latent_heat"))
-    return "fluid" in entry.texts and "pressure" in entry.figures and not has_heat
-
-
 def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -> Stream:
     first = group[0]
     rest: dict[str, Any] = {key: first.value(key) for key in ("dt_contribution", "start", "end")}
     rest |= {"kind": first.side, "zone": first.texts.get("zone") or None}
     rest |= {"soft": any(is_on(entry, "soft", default=False) for entry in group)}
-    if first.points or _is_a_fluid(first):
+    if first.points or is_a_fluid(first):
         rest |= {"h": film_of(first, notes), "tolerance": tolerance}
+        notes.heeded.add("curve_tolerance")
         is_specific = "latent_heat" in first.figures
         flow = flow_of(first, "latent_heat" if is_specific else None) if is_specific or not first.points else 1.0
         with _at(first):
             if first.points:
                 stream = Stream.from_curve(name, [(t, heat * flow) for t, heat in first.points], **rest)
             else:
-                supply, target, pressure = (first.figures[key].value for key in ("supply", "target", "pressure"))
-                fluid = first.texts["fluid"]
-                stream = Stream.from_fluid(name, supply, target, fluid=fluid, pressure=pressure, flow=flow, **rest)
+                pressure = pressure_of(first.figures["pressure"], name, notes)
+                stream = fluid_stream(name, ends_of(first), first.texts["fluid"], pressure, notes, flow=flow, **rest)
         notes.add(
             f"within {number(tolerance)} K and on the safe side, {{}}",
             f"{name} has {counted(len(stream.profile), 'segment')}",
@@ -276,8 +273,8 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
 
     def made(name: str, kind: Kind, **figures: Any) -> Utility:
         if "supply" not in entry.figures:
-            fluid = entry.texts.get("fluid", "Water")
-            return Utility.steam(name, kind, entry.figures["pressure"].value, fluid=fluid, **shared, **figures)
+            fluid, pressure = entry.texts.get("fluid", "Water"), pressure_of(entry.figures["pressure"], name, notes)
+            return Utility.steam(name, kind, pressure, fluid=fluid, **shared, **figures)
         supply, target = sorted((entry.figures[end].value for end in ("supply", "target")), reverse=kind == "hot")
         return Utility(name, kind, supply, target, latent_heat=entry.value("latent_heat") or None, **shared, **figures)
 

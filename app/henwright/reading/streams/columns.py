@@ -34,6 +34,8 @@ MEANINGS = {
     "end": "End time",
     "fluid": "Fluid",
     "pressure": "Pressure",
+    "supply_state": "Supply state",
+    "target_state": "Target state",
     "temperature": "Temperature",
     "cumulative_duty": "Cumulative duty",
     "enthalpy": "Specific enthalpy",

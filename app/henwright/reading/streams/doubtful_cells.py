@@ -13,7 +13,7 @@ from henwright_core.basics.text import listed
 
 _DESCRIPTIVE = {"description", "number", "unused"}
 _HEAT = {"cp", "duty", "mass_flow", "specific_heat", "latent_heat"}
-_OF_A_FLUID = {"fluid", "pressure"}
+_OF_A_FLUID = {"fluid", "pressure", "supply_state", "target_state"}
 _OF_A_UTILITY = {"price", "efficiency", "max_load", "own_a", "own_b", "own_c"}
 _OF_A_STREAM = {"zone", "soft", "follows", "start", "end"}
 

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from attrs import Factory, define
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.cells.unit_text import ATMOSPHERE, Measure, in_celsius, measure_of
+from henwright.reading.cells.unit_text import Measure, in_bar_absolute, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, POWER, Measures
 from henwright_core.basics.text import number
+from henwright_core.problem.fluid_ends import End
 
 HOURS = 8760
 MOST_EFFICIENCY = 1.2
@@ -48,6 +49,8 @@ class Entry:
     """Hot or cold, at first from a label over it, such as "Hot streams"."""
     points: list[tuple[float, float]] = Factory(list)
     """Of a curve: °C, and kW so far; or kJ/kg, if it has a `latent_heat` for their unit."""
+    states: dict[str, End] = Factory(dict)
+    """Of a fluid's supply and target, where words or a vapour fraction give them."""
     errors: dict[str, tuple[str, str]] = Factory(dict)
     """The place and the text of each field's cell that holds an error, until it is known whether the field matters."""
 
@@ -120,12 +123,15 @@ class Converter:
         size = measure.size
         if measure.kind == "price of energy":
             size *= 3600 * (self.hours or HOURS)
+            self.notes.heeded.add("hours")
             if self.hours is None:
                 self.notes.add(f"prices of energy are for {number(HOURS)} hours a year; --hours sets that")
         elif measure.kind == "price of power":
             self.notes.add("prices of power are taken to be for a year")
         if measure.kind == "pressure":
-            return Figure(figure.value * size + ATMOSPHERE * (measure.scale == "g"), figure.place * size, measure)
+            if not measure.scale and (headed := measure_of(unit)):  # Such as "5 bar" under "barg".
+                measure = measure._replace(scale=headed.scale)
+            return Figure(in_bar_absolute(figure.value, measure), figure.place * size, measure)
         size /= 3600 if measure.kind == "time" else 1
         if field in ("supply", "target"):
             return Figure(in_celsius(figure.value, measure), figure.place * size, measure)

@@ -5,28 +5,30 @@ from itertools import pairwise
 from typing import Any
 
 from henwright.reading.cells.number_text import Figure, figure_of
+from henwright.reading.openpinch.options import Options
+from henwright.reading.openpinch.zones import multiply_contributions
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.assembly import assemble
-from henwright.reading.streams.entries import Converter, Entry
+from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.settings import key_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import unknown
 from henwright_core.problem.problem import Problem
 
-# Each key's field here, and the unit that OpenPinch gives a bare number.
 _FIGURES = {
-    "t_supply": ("supply", "°C"),
-    "t_target": ("target", "°C"),
-    "heat_flow": ("duty", "kW"),
-    "heat_capacity_flowrate": ("cp", "kW/K"),
-    "dt_cont": ("dt_contribution", "K"),
-    "htc": ("h", "kW/m²K"),
-    "price": ("price", "$/MWh"),
-    "maximum_heat_flow": ("max_load", "kW"),
+    "t_supply": "supply",
+    "t_target": "target",
+    "heat_flow": "duty",
+    "heat_capacity_flowrate": "cp",
+    "dt_cont": "dt_contribution",
+    "htc": "h",
+    "price": "price",
+    "maximum_heat_flow": "max_load",
 }
 _TEXTS = {"name": "name", "zone": "zone", "type": "kind", "active": "active"}
-CONTRIBUTION = 5.0
+_PARTS_READ = "streams", "utilities", "options", "zone_tree"
 
 
 def is_openpinch(document: Any) -> bool:
@@ -39,18 +41,41 @@ def is_openpinch(document: Any) -> bool:
 
 def problem_of_openpinch(document: dict[str, Any], name: str, hints: Hints, notes: Notes) -> Problem:
     options = document.get("options") if isinstance(document.get("options"), dict) else None
+    for part in (part for part, value in document.items() if value and part not in _PARTS_READ):
+        notes.add("not using its {}", repr(part))
+    names = (options or {}).get("PROBLEM_PERIOD_IDS")
+    document = document | {"utilities": _with_limits_in_order(document.get("utilities"), names)}
     count = max(map(len, _lists([document.get("streams"), document.get("utilities")])), default=1)
     if count <= 1:
         return _steady(document, name, hints, notes)
-    names = (options or {}).get("PROBLEM_PERIOD_IDS") or [str(n) for n in range(count)]
-    weights = (options or {}).get("PROBLEM_PERIOD_WEIGHTS") or [1.0] * count
+    names = names or [str(n) for n in range(count)]
+    weights = (options or {}).get("PROBLEM_PERIOD_WEIGHTS") or [1.0]
+    weights = weights * count if isinstance(weights, list) and len(weights) == 1 else weights
     for key, own in ("PROBLEM_PERIOD_IDS", names), ("PROBLEM_PERIOD_WEIGHTS", weights):
         if not isinstance(own, list) or len(own) != count or (own is names and len(set(map(str, own))) < count):
             raise ProblemError(f"options.{key} must have one entry for each of the {count} periods")
     cases = {str(own): _steady(_in_period(document, n, count), name, hints, notes, own) for n, own in enumerate(names)}
     hours = next((value for label, value in (options or {}).items() if key_of(label) == "hours"), None)
     weights = [checks.positive(weight, "a period's weight") for weight in weights]
+    notes.heeded |= {"hours", "periods"}
     return with_periods(cases, weights, hints.hours or (hours and checks.positive(hours, "the hours a year")))
+
+
+def _with_limits_in_order(utilities: Any, periods: Any) -> Any:
+    """A limit may name its periods, in any order. In those that it leaves out, there is no limit."""
+    ordered = []
+    for count, record in enumerate(_records(utilities or [], "utilities"), start=1):
+        limit, where = record.get("maximum_heat_flow"), f"utilities[{count}].maximum_heat_flow"
+        if isinstance(limit, dict) and (named := limit.get("period_ids")) is not None:
+            known, values = list(map(str, periods)) if isinstance(periods, list) else ["0"], limit.get("values")
+            if not (isinstance(named, list) and isinstance(values, list) and len(named) == len(values)):
+                raise ProblemError(f"{where}: it must have one value for each of its period_ids")
+            by_period = dict(zip(map(str, named), values, strict=True))
+            for period in by_period.keys() - known:
+                raise ProblemError(f"{where}: {unknown('period', period, known)}")
+            record = record | {"maximum_heat_flow": limit | {"values": list(map(by_period.get, known))}}
+        ordered.append(record)
+    return ordered
 
 
 def _lists(value: Any) -> Iterator[list[Any]]:
@@ -69,34 +94,29 @@ def _in_period(value: Any, period: int, count: int) -> Any:
     return [_in_period(item, period, count) for item in value] if isinstance(value, list) else value
 
 
-def give_openpinchs_contribution(entries: list[Entry], settings: Entry, notes: Notes) -> None:
-    for entry in entries if "dt_contribution" not in settings.figures else ():
-        if entry.is_utility and "dt_contribution" not in entry.figures:
-            entry.figures["dt_contribution"] = Figure(CONTRIBUTION, 1.0)
-            notes.add(
-                f"as OpenPinch does, giving {{}} a ΔT contribution of {CONTRIBUTION:g} K",
-                entry.texts.get("name", entry.where),
-            )
-
-
 def _steady(document: dict[str, Any], name: str, hints: Hints, notes: Notes, period: object = None) -> Problem:
-    converter, settings = Converter(hints, notes, {}), Entry("options")
-    options = document.get("options") or {}
-    for label, value in options.items() if isinstance(options, dict) else ():
+    options = Options(document["options"] if isinstance(document.get("options"), dict) else {})
+    stated = stated_units(
+        [(field, options.unit_of(field)) for field in _FIGURES.values() if options.states_unit(field)]
+    )
+    converter, settings = Converter(hints, notes, stated), Entry("options")
+    for label, value in options.values.items():
         if (key := key_of(label)) and value is not None:
-            settings.figures[key] = _figure(
-                converter, key, value, {"h": "kW/m²K", "a": "$", "b": "$/m2"}.get(key, "K"), f"options.{label}"
-            )
+            settings.figures[key] = _figure(converter, key, value, options.unit_of(key) or "K", f"options.{label}")
     converter.hours = hints.hours or settings.value("hours")
     entries, during = [], "" if period is None else f" in the period {period}"
     for group in "streams", "utilities":
         for count, record in enumerate(_records(document.get(group) or [], group), start=1):
             for part in _parts(record, f"{group}[{count}]"):
-                entry = _entry(converter, part, f"{group}[{count}] ({record.get('name')}){during}")
+                entry = _entry(converter, options, part, f"{group}[{count}] ({record.get('name')}){during}")
                 entry.is_utility = group == "utilities"
-                is_off = during and not entry.is_utility and not (entry.value("duty") or entry.value("cp"))
-                entries += [] if is_off else [entry]
-    give_openpinchs_contribution(entries, settings, notes)
+                heats = {entry.value("duty"), entry.value("cp")}
+                if entry.is_utility or any(heats) or not (during or 0 in heats):
+                    entries.append(entry)
+                elif not during:
+                    notes.add("left out {}, with a duty of zero", entry.texts.get("name", entry.where))
+    options.fill_in(entries, settings, converter, hints)
+    multiply_contributions(entries, document.get("zone_tree"), hints, notes)
     return assemble(name, entries, [], settings, converter.measures, hints, notes)
 
 
@@ -119,7 +139,9 @@ def _parts(record: dict[str, Any], where: str) -> Iterator[dict[str, Any]]:
         if len(points) < 2:
             raise ProblemError(f"{where}: a profile needs two points or more")
         for first, second in pairwise(points):
-            (start, _), (end, unit) = (_split(point.get("cumulative_heat")) for point in (first, second))
+            (start, start_unit), (end, unit) = (_split(point.get("cumulative_heat")) for point in (first, second))
+            if start and start_unit != unit:
+                raise ProblemError(f"{where}: give every cumulative_heat of a profile in one unit")
             heat = checks.finite(end, f"{where}: cumulative_heat") - checks.finite(start, f"{where}: cumulative_heat")
             ends = {"t_supply": first.get("temperature"), "t_target": second.get("temperature")}
             yield shared | ends | {"heat_flow": {"value": abs(heat), "unit": unit}}
@@ -144,12 +166,12 @@ def _figure(converter: Converter, field: str, given: Any, usual: str, place: str
         raise ProblemError(f"{place}: {error}") from None
 
 
-def _entry(converter: Converter, record: dict[str, Any], where: str) -> Entry:
+def _entry(converter: Converter, options: Options, record: dict[str, Any], where: str) -> Entry:
     entry = Entry(
         where, texts={field: str(record[key]) for key, field in _TEXTS.items() if record.get(key) is not None}
     )
-    for key, (field, usual) in _FIGURES.items():
+    for key, field in _FIGURES.items():
         entry.places[field] = f"{where}.{key}"
-        if _split(record.get(key))[0] is not None:
-            entry.figures[field] = _figure(converter, field, record[key], usual, entry.places[field])
+        if _split(record.get(key))[0] not in (None, [None]):
+            entry.figures[field] = _figure(converter, field, record[key], options.unit_of(field), entry.places[field])
     return entry

@@ -18,11 +18,13 @@ from henwright.reading.streams.blocks import (
 )
 from henwright.reading.streams.doubtful_cells import note_doubts, note_error
 from henwright.reading.streams.entries import Converter, Entry
+from henwright.reading.streams.fluid_rows import ENDS, STATES, state_of_phase
 from henwright.reading.streams.rows import NO, ROUNDING, YES
 from henwright.reading.streams.settings import Setting
 from henwright.reading.streams.working import label_of, refuse_lost_streams
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
+from henwright_core.problem.fluid_ends import End, state_in
 
 _TAG = r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?"
 _CALLED = {"dtmin": "ΔTmin", "a": "the fixed cost", "b": "the area coefficient", "c": "the area exponent"}
@@ -143,6 +145,14 @@ class Reader:
                 yield entry
         note_doubts(block, read_rows, self.notes)
 
+    def _state(self, cell: Cell, heading: str, place: str) -> End | None:
+        """From a column of vapour fractions or of phases."""
+        if is_number(cell):
+            return End(None, self.figure("vapour_fraction", cell, "%" if "%" in heading else "", place).value)
+        if (state := state_of_phase(text_of(cell))) is None:
+            self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
+        return state
+
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
         has_target = not all(is_blank(sheet.cell(row, column)) for column in block.columns("target"))
@@ -151,6 +161,11 @@ class Reader:
             entry.places.setdefault(field, place)
             if is_error(cell):
                 entry.errors.setdefault(field, (place, text_of(cell)))
+            elif field in STATES:
+                if not is_blank(cell) and (state := self._state(cell, text, place)):
+                    entry.states.setdefault(STATES[field], state)
+            elif field in ENDS and isinstance(cell, str) and not is_number(cell) and (state := state_in(cell)):
+                entry.states[field] = state
             elif field in TEXT:
                 if text.lower().rstrip("?") == "utility" and block.columns("name")[0] != column:
                     field = "is_utility" if text_of(cell).lower() in YES + NO else "unused"

@@ -8,6 +8,7 @@ from henwright.reading.cells.number_text import Figure
 from henwright.reading.options import Notes
 from henwright.reading.streams.doubtful_cells import needless_fields, refuse_errors
 from henwright.reading.streams.entries import Entry
+from henwright.reading.streams.fluid_rows import settle_states
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
@@ -87,6 +88,8 @@ def sort_out(entry: Entry, notes: Notes) -> None:
     if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
         entry.is_utility = True
         notes.add("taking {} for a utility, as it has a price and no heat", entry.texts.get("name", entry.where))
+    if entry.states and not (entry.is_utility and "pressure" in entry.figures):
+        kind = settle_states(entry, kind or entry.side, notes)
     if entry.is_utility and "supply" not in entry.figures and "pressure" in entry.figures:
         entry.side = kind or entry.side
         return

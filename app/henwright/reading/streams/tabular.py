@@ -8,13 +8,13 @@ from henwright.reading.cells.number_text import Figure, decimal_mark, is_number
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.cells.unit_text import currency_in
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
+from henwright.reading.openpinch.options import Options
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.assembly import assemble
 from henwright.reading.streams.blocks import HEAT, Block, blocks_of, is_curve, with_fields_settled
 from henwright.reading.streams.columns import WAY_OUT, as_told, less_the_useless, seen, with_a_header
 from henwright.reading.streams.curves import curves_in, is_meant
 from henwright.reading.streams.entries import Converter, Entry, stated_units
-from henwright.reading.streams.openpinch import give_openpinchs_contribution
 from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.reader import Reader, of_utilities
 from henwright.reading.streams.rows import flow_of
@@ -34,6 +34,7 @@ def _has_figures(row: Sequence[Cell]) -> bool:
 def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
     if any(len(sheet.rows) > MOST_STREAMS and sum(map(_has_figures, sheet.rows)) > MOST_STREAMS for sheet in sheets):
         raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
+    notes.heeded |= {"sheets", "columns", "units", "decimal"}
     whole, sheets = sheets, list(map(without_exchangers, as_told(sheets, hints.columns) if hints.columns else sheets))
     tables = _tables(sheets, hints, notes)
     if not any(tables.values()):
@@ -42,6 +43,7 @@ def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes
     if len(holding) > 1 and (hints.periods or (not hints.sheets and _are_periods(holding, tables))):
         cases = {own: _problem(sheets, tables, [own], name, hints, notes) for own in hints.sheets or holding}
         notes.add("taking the sheets as periods, with equal hours: {}", listed(cases))
+        notes.heeded |= {"hours", "periods"}
         return with_periods(cases, [1.0] * len(cases), hints.hours)
     by_kind = sorted(re.sub(r"(?i)\W*streams?", "", own).lower() for own in holding) == ["cold", "hot"]
     if len(holding) > 1 and not hints.sheets and not by_kind:
@@ -63,6 +65,10 @@ def _problem(
             blocks.append(block)
         else:
             notes.add("left out the table at {}, which has no CP, duty, type or price", block.sheet.where(block.header))
+    options = None
+    if {sheet.name for sheet in sheets} >= OPENPINCH:
+        options = Options.on_sheet(next((sheet for sheet in sheets if sheet.name == "Options"), None))
+        _give_openpinchs_units(blocks, options, hints)
     in_headings = [(h.field or "", h.unit) for block in blocks for h in block.headings.values()]
     units = stated_units([*in_headings, *(pair for sheet in sheets for pair in units_in_notes(sheet))])
     headings = {sheet.name: {cell for b in blocks if b.sheet is sheet for cell in _cells_of(b)} for sheet in sheets}
@@ -71,6 +77,10 @@ def _problem(
     mark = hints.decimal or decimal_mark([*cells, *(setting.cell for own in found.values() for setting in own)])
     reader = Reader(Converter(hints, notes, units), notes, mark, sheets[0].delimiter != ";")
     given = [setting for on_sheet in found.values() for setting in on_sheet]
+    if options:
+        given = [
+            s._replace(unit=s.unit or options.unit_of(s.key)) if s.key in ("dt_contribution", "h") else s for s in given
+        ]
     settings = reader.settings(given, hints.dtmin is not None, _needless_settings(blocks, given, hints))
     reader.converter.hours = hints.hours or settings.value("hours")
     priced = [unit for _, unit in in_headings] + [setting.unit for own in found.values() for setting in own]
@@ -84,9 +94,18 @@ def _problem(
         own = list(reader.entries(block, {(s.row, s.column) for s in found[block.sheet.name] if s.is_plain}))
         laws += own if "c" in block.fields else []
         entries += [] if "c" in block.fields else own
-    if {sheet.name for sheet in sheets} >= OPENPINCH:
-        give_openpinchs_contribution(entries, settings, notes)
+    if options:
+        options.fill_in(entries, settings, reader.converter, hints)
     return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
+
+
+def _give_openpinchs_units(blocks: Sequence[Block], options: Options, hints: Hints) -> None:
+    """To the columns that state none. The file's options come first, then the user's units, then OpenPinch's own."""
+    for block in blocks:
+        for column, heading in block.headings.items():
+            field = heading.field or ""
+            if not heading.unit and (options.states_unit(field) or field == "price" or not hints.units):
+                block.headings[column] = heading._replace(unit=options.unit_of(field))
 
 
 def _needless_settings(blocks: Sequence[Block], given: Sequence[Setting], hints: Hints) -> set[str]:
@@ -115,6 +134,7 @@ def points_in(
     sheets: list[Sheet], name: str, flow: float | None, hints: Hints, notes: Notes
 ) -> list[tuple[float, float]]:
     """The curve of that name, or the only one, in °C and kW."""
+    notes.heeded |= {"units", "decimal"}
     blocks = [own for s in sheets for block in blocks_of(s) if is_curve(own := with_fields_settled(block)) and own.rows]
     cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
     reader = Reader(

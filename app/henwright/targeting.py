@@ -7,7 +7,7 @@ from typing import Any
 from henwright.plugins import installed_methods
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method
-from henwright_core.analysis.supertargeting import Supertarget, sweep
+from henwright_core.analysis.supertargeting import START, STEP, STOP, Supertarget, sweep
 from henwright_core.basics import checks
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
@@ -62,10 +62,16 @@ def working(
     return {method.name: targeting.working(method, curves) for method in targeting.chosen(known, only, also)}
 
 
-def supertarget(problem: Problem, start: float = 5, stop: float = 40, step: float = 5) -> Supertarget:
+def supertarget(problem: Problem, start: float = START, stop: float = STOP, step: float = STEP) -> Supertarget:
     """The targets at each ΔTmin of a sweep, and the least total annual cost anywhere within it."""
 
     return sweep(problem, _methods_for(problem, None), start, stop, step)
+
+
+def cost_sweep(problem: Problem, start: float = START, stop: float = STOP) -> Supertarget:
+    """The sweep behind a plot of cost against ΔTmin. A wide range takes longer steps, and so no more time."""
+    start, stop = checks.difference(start, "the first ΔTmin"), checks.difference(stop, "the last ΔTmin")
+    return supertarget(problem, start, stop, max(STEP, (stop - start) / 10))
 
 
 def _methods_for(problem: Problem, methods: Sequence[Method] | None) -> Sequence[Method]:

@@ -19,7 +19,7 @@ from henwright.views.figures.sentences import MONEY
 from henwright.views.options import mark_of, payback_shown
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
-from henwright_core.analysis.supertargeting import Supertarget
+from henwright_core.analysis.supertargeting import AT_AN_END, Supertarget
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.text import counted, number
@@ -183,6 +183,8 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
         chart.line(
             unserved, "Utilities do not serve", color=GREY, marker="x", markersize=4, linestyle="", clip_on=False
         )
+    if AT_AN_END in found.notes:
+        chart.axes.set_xlabel(f"{chart.axes.get_xlabel()}\n{AT_AN_END}")
     chart.axes.set_ylim(bottom=min(0.0, chart.axes.dataLim.y0))
     return chart.done()
 

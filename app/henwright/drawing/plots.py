@@ -8,10 +8,11 @@ from henwright.drawing.kinds import KINDS
 from henwright.drawing.scene import svg
 from henwright.plugins import installed_methods
 from henwright.sessions import Session
-from henwright.targeting import supertarget
+from henwright.targeting import cost_sweep
 from henwright.views.display import Display
 from henwright.views.options import points_of
 from henwright_core.analysis.method import Method, Unavailable
+from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.analysis.targeting import presented, run
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
@@ -51,7 +52,9 @@ def _display(subject: Subject, as_written: bool) -> Display:
     return Display.of(_problem(subject), as_written, names)
 
 
-def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "Figure":
+def figure(
+    subject: Subject, kind: str, unit: str | None, as_written: bool, sweep: tuple[float, float] = (START, STOP)
+) -> "Figure":
     from henwright.drawing import charts, figures
 
     problem = _problem(subject)
@@ -65,9 +68,7 @@ def figure(subject: Subject, kind: str, unit: str | None, as_written: bool) -> "
             case "grand":
                 return charts.grand_composite(Curves(problem), display)
             case "cost":
-                usual = problem.dtmin or 10.0
-                found = supertarget(problem, min(2.0, usual / 2), max(40.0, 2 * usual), max(40.0, 2 * usual))
-                return charts.cost_curve(found, problem.name, display)
+                return charts.cost_curve(cost_sweep(problem, *sweep), problem.name, display)
             case "driving-force":
                 return charts.driving_force(_state(subject), display)
             case "unit":
@@ -110,13 +111,20 @@ def drawn_plot(plot: Plot, name: str, display: Display) -> bytes:
         return figures.file_of(charts.method_plot(plot, name, display), "svg")
 
 
-def picture(subject: Subject, kind: str, file_kind: str, unit: str | None = None, as_written: bool = False) -> bytes:
-    """`file_kind` is "svg", "png" or "pdf"."""
+def picture(
+    subject: Subject,
+    kind: str,
+    file_kind: str,
+    unit: str | None = None,
+    as_written: bool = False,
+    sweep: tuple[float, float] = (START, STOP),
+) -> bytes:
+    """`file_kind` is "svg", "png" or "pdf". `sweep` is the cost curve's first and last ΔTmin."""
     if (kind, file_kind) == ("grid", "svg"):
         return svg(grid_scene(_state(subject), _display(subject, as_written))).encode()
     from henwright.drawing.figures import file_of
 
-    return file_of(figure(subject, kind, unit, as_written), file_kind)
+    return file_of(figure(subject, kind, unit, as_written, sweep), file_kind)
 
 
 def _samples(session: Session) -> list[State]:

@@ -25,6 +25,9 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.utility_mix import least_utility
 from henwright_core.problem.problem import Problem
 
+START, STOP, STEP = 5, 40, 5
+"""The default sweep, in K, for the command, Python, the pictures and the workbench alike."""
+AT_AN_END = "The least cost is at an end of the sweep, so the optimum may lie beyond it."
 MOST_POINTS = 10_000
 MOST_WORK = 4_000_000
 """Points times segments."""
@@ -103,8 +106,8 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
                 f"of {len(curve.points)} points, most of them near it."
             )
         near = curve.under((optimum.total or 0.0) + 0.01 * abs(optimum.total or 0.0))
-        if optimum.dtmin in (start, stop) and start < stop:
-            notes.append("The least cost is at an end of the sweep, so the optimum may lie beyond it.")
+        if min(optimum.dtmin - start, stop - optimum.dtmin) <= BESIDE and start < stop:
+            notes.append(AT_AN_END)
     else:
         notes.append(f"There is no optimum: {curve.lacking or 'the utilities serve at no ΔTmin of the sweep'}.")
     return Supertarget(points, optimum, near, limit, notes, [curve.points[dtmin] for dtmin in sorted(curve.points)])

@@ -19,6 +19,7 @@ from henwright.targeting import supertarget, targets
 from henwright.views.display import Display
 from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
+from henwright_core.analysis.supertargeting import START, STEP, STOP
 from henwright_core.analysis.targeting import working
 from henwright_core.network.serial import unstructure
 from henwright_core.pinch.curves import Curves
@@ -79,9 +80,14 @@ def add_commands(commands: Commands) -> None:
     add_problem(parser)
     add_as_written(parser)
     parser.add_argument(
-        "--from", dest="start", type=quantity("K"), default=5, metavar="K", help="the first ΔTmin; by default 5"
+        "--from",
+        dest="start",
+        type=quantity("K"),
+        default=START,
+        metavar="K",
+        help=f"the first ΔTmin; by default {START}",
     )
     parser.add_argument(
-        "--to", dest="stop", type=quantity("K"), default=40, metavar="K", help="the last; by default 40"
+        "--to", dest="stop", type=quantity("K"), default=STOP, metavar="K", help=f"the last; by default {STOP}"
     )
-    parser.add_argument("--step", type=quantity("K"), default=5, metavar="K", help="by default 5")
+    parser.add_argument("--step", type=quantity("K"), default=STEP, metavar="K", help=f"by default {STEP}")

@@ -1,7 +1,7 @@
 """An automatic design or a retrofit search, running while the page watches."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from henwright_core.analysis.designer import Progress
 from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
+from henwright_sessions.history import Node
 
 _ASKED = "changes", "objective", "allow", "payback", "budget", "max_area", "keep", "forbid"
 Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]
@@ -26,11 +27,11 @@ def designing(objective: str, afresh: bool, limits: dict[str, Any]) -> Work:
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
         own, said = Session.create(session.problem, only=[]) if afresh else session, list[str]()
-        own._say = said.append
+        own._say, first = said.append, len(session.log())
         own.design(objective, **limits, **search)
         if afresh:
             session._adopt(own, objective)
-        return said
+        return [*_left_behind(session, first), *said]
 
     return work
 
@@ -41,11 +42,41 @@ def retrofitting(asked: dict[str, Any]) -> Work:
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
         said: list[str] = []
-        session._say = said.append
+        session._say, first = said.append, len(session.log())
         found = session.retrofit(**asked, **search)
-        return [*said, found.remark, *miss_lines(found.nearest_miss)]
+        others = _left_behind(session, first, [option.branch for option in found.options])
+        return [*others, *said, found.remark, *miss_lines(found.nearest_miss)]
 
     return work
+
+
+def _left_behind(session: Session, first: int, options: Collection[str | None] = ()) -> list[str]:
+    """What to say of changes from step `first` on, made by another program, that the search's result lacks."""
+    records, cursors = session._journal.records, session._journal.cursors
+    in_result = _steps_to(session._cursor.node)
+    steps = [
+        step
+        for step in range(first, len(cursors))
+        if cursors[step].node.step == step and step not in in_result and cursors[step].branch not in options
+    ]
+    if not steps:
+        return []
+    homes = [name for name, span in session._cursor.branches.items() if steps[-1] in _steps_to(span.tip)]
+    home = f"on the alternative {homes[0]}" if homes else f"at step {steps[-1]} of the timeline"
+    changes = "; ".join(f"step {step}, {records[step].summary}" for step in steps[:3])
+    more = f"; and {len(steps) - 3} more" if len(steps) > 3 else ""
+    return [
+        f"The design was changed from outside this page while the search ran ({changes}{more}). "
+        f"The search's result does not include that. The changed design is kept {home}."
+    ]
+
+
+def _steps_to(node: Node | None) -> set[int]:
+    steps = set()
+    while node is not None:
+        steps.add(node.step)
+        node = node.parent
+    return steps
 
 
 class Job:

@@ -7,10 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from attrs import evolve
-
 from henwright.api import audit
-from henwright.drawing.curves import unit_plot
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
 from henwright.plugins import installed
@@ -18,14 +15,15 @@ from henwright.reading import examples_by_name, is_session_file, locate, plant_n
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.sessions import Session
-from henwright.views.advice import route_blocks
 from henwright.views.audits import audit_lines
 from henwright.views.comparisons import comparison_tables
+from henwright.views.display import Display
 from henwright.views.ratings import flexibility_tables
-from henwright.views.states import log_tables, zones_table
-from henwright.workbench import plants, previews, shapes
+from henwright.views.states import log_tables
+from henwright.workbench import panes, plants, previews, shapes
 from henwright.workbench.advising import Advising
-from henwright.workbench.editing import drafts, grids, sources, studies, targeting
+from henwright.workbench.editing import adopting, carried, drafts, grids, sources, studies, targeting
+from henwright.workbench.editing.saved_drafts import SavedDrafts
 from henwright.workbench.folder import Folder, in_own_units
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
 from henwright.workbench.wording import said
@@ -73,6 +71,7 @@ def _tables(session: Session, tables: Iterable[Table]) -> list[Json]:
 class Bench:
     def __init__(self, folder: Folder, first: str | None) -> None:
         self._folder, self._first = folder, first
+        self._saved = SavedDrafts(folder.root)
         self._jobs: dict[Path, Job] = {}
         self._drawing, self._closing = threading.Lock(), threading.Event()
 
@@ -88,6 +87,7 @@ class Bench:
             "columns": {grid: list(columns.values()) for grid, columns in grids.COLUMNS.items()},
             "usual": grids.USUAL,
             "units": grids.CHOICES,
+            "sweep": dict(zip(("start", "stop"), targeting.sweep_of({}), strict=True)),
             "blank": drafts.draft_of(None),
             "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
             "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
@@ -113,6 +113,22 @@ class Bench:
             raise HenwrightError(str(error).replace(str(path), name)) from None
         return {"file": path.name}
 
+    def saved_drafts(self) -> Json:
+        return {"drafts": self._saved.listing()}
+
+    def save_draft(self, page: Json, replaces: str | None = None) -> Json:
+        return {"key": self._saved.save(page, replaces)}
+
+    def open_draft(self, key: str) -> Json:
+        return {"page": self._saved.read(key)}
+
+    def delete_draft(self, key: str) -> Json:
+        self._saved.delete(key)
+        return {}
+
+    def carried(self, draft: Json) -> Json:
+        return {"items": carried.carried_by(draft)}
+
     def paste(self, text: str, grid: str, units: Json | None = None) -> Json:
         return sources.pasted(text, grid, units)
 
@@ -124,7 +140,8 @@ class Bench:
         return targeting.targeting(problem) | {"notes": notes, "zones": drafts.zones_in(draft)}
 
     def convert(self, draft: Json, units: Json) -> Json:
-        return {"draft": grids.converted(draft, structure(units, Measures))}
+        measures = structure(units, Measures)
+        return {"draft": grids.converted(draft, measures) | {"measures": shapes.units_of(Display(measures))}}
 
     def working(self, draft: Json, method: str) -> Json:
         return targeting.working_of(drafts.problem_of(draft)[0], method)
@@ -134,24 +151,25 @@ class Bench:
         if suffix not in _PICTURES:
             raise HenwrightError(unknown("kind of picture", suffix, _PICTURES))
         with self._drawing:
-            return {
-                "data": base64.b64encode(picture(drafts.problem_of(draft)[0], kind, suffix, as_written=True)).decode()
-            }
+            data = picture(drafts.problem_of(draft)[0], kind, suffix, as_written=True, sweep=targeting.sweep_of(draft))
+        return {"data": base64.b64encode(data).decode()}
 
     def studies(self, draft: Json) -> Json:
         return {"studies": studies.studies(drafts.problem_of(draft)[0])}
 
     def adopt(self, draft: Json, method: str) -> Json:
         """The draft with what the method proposes."""
-        return {"draft": drafts.draft_of(studies.adopted(drafts.problem_of(draft)[0], method))}
+        return {"draft": adopting.with_proposal(draft, method)}
 
     def periods(self, file: str) -> Json:
         with self._folder.desk(file) as desk:
             tables = flexibility_tables(desk.session.rate_periods(), desk.session.problem)
             return {"text": "Every period", "warnings": [], "tables": _tables(desk.session, tables)}
 
-    def costs(self, draft: Json, most: float) -> Json:
-        return targeting.cost_curve(drafts.problem_of(draft)[0], most)
+    def costs(self, draft: Json, most: float | None = None) -> Json:
+        """Over the draft's range of ΔTmin, as its picture is; or from 1 K to `most`."""
+        start, stop = targeting.sweep_of(draft) if most is None else (1, most)
+        return targeting.cost_curve(drafts.problem_of(draft)[0], start, stop)
 
     def plant(self, draft: Json) -> Json:
         """What would be made of the exchangers that are listed."""
@@ -173,6 +191,7 @@ class Bench:
 
     def change(self, file: str, head: str, draft: Json) -> Json:
         with self._folder.desk(file) as desk:
+            self._require_no_search(file)
             problem, _ = drafts.problem_of(draft, desk.session.problem)
             return shapes.design(desk.session, desk.session._expecting(str(head)).change(problem))
 
@@ -188,6 +207,7 @@ class Bench:
 
     def act(self, file: str, head: str, action: str, arguments: Json) -> Json:
         if action in LONG or arguments.get("optimise"):
+            self._require_no_search(file)
             # With a session object of its own, it holds up no other request.
             own = Session.open(self._folder.path(file))._expecting(str(head))
             own._say = bool
@@ -195,6 +215,7 @@ class Bench:
                 getattr(own, _known(action, ACTIONS))(**arguments)
             return self.design(file)
         with self._folder.desk(file) as desk:
+            self._require_no_search(file)
             step = getattr(desk.session._expecting(str(head)), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
             return shapes.design(desk.session, step(**arguments))
 
@@ -212,9 +233,7 @@ class Bench:
 
     def profile(self, file: str, unit: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
-            own = desk.session.status(at).network.unit(unit)
-            plot = shapes.plot(unit_plot(own), shapes.display_of(desk.session))
-            return {"plot": plot, "tables": _tables(desk.session, [zones_table(own)])}
+            return panes.profile(desk.session, desk.session.status(at), unit)
 
     def audit(self, file: str, head: str | None = None) -> Json:
         """Of the file as it is on disk, with its log."""
@@ -244,15 +263,13 @@ class Bench:
                 raise StaleSession("that finish is not for this design")
             return shapes.design(session, finish.take(session._expecting(str(head)), note=note))
 
-    def loops(self, file: str) -> Json:
+    def loops(self, file: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
-            routes = desk.session.loops()
-            tables = _tables(desk.session, (evolve(b, notes=()) for b in route_blocks(routes) if isinstance(b, Table)))
-        return {
-            "loops": [loop.units for loop in routes.loops],
-            "paths": [path.units for path in routes.paths],
-            "tables": tables,
-        }
+            return panes.loops(desk.session, desk.session.status(at))
+
+    def rules(self, file: str, at: int | None = None) -> Json:
+        with self._folder.desk(file) as desk:
+            return panes.pinch_rules(desk.session, desk.session.status(at))
 
     def compare(self, file: str, first: str | int, second: str | int) -> Json:
         with self._folder.desk(file) as desk:
@@ -285,10 +302,19 @@ class Bench:
         with self._folder.desk(file) as desk:
             if desk.session.head != head:
                 raise StaleSession("the session has changed since you last saw it, so nothing was started")
-            if path in self._jobs and self._jobs[path].thread.is_alive():
+            if self._is_searching(file):
                 raise HenwrightError("a design is already running")
             self._jobs[path] = Job(path, seconds, work)
         return self._jobs[path].status()
+
+    def _is_searching(self, file: str) -> bool:
+        job = self._jobs.get(self._folder.path(file))
+        return job is not None and job.thread.is_alive()
+
+    def _require_no_search(self, file: str) -> None:
+        """A search carries on from where it began, so its result would not have a step that was taken meanwhile."""
+        if self._is_searching(file):
+            raise HenwrightError("a search is running on this design, so nothing was changed; stop it, or let it end")
 
     def stop(self, file: str) -> Json:
         if job := self._jobs.get(self._folder.path(file)):

@@ -48,6 +48,11 @@ def display_of(subject: Session | State) -> Display:
     return Display.of(subject.problem, True, names)
 
 
+def display_at(session: Session, state: State) -> Display:
+    """In the units that the problem had at that step."""
+    return Display.of(state.problem, True, [*session._names(), *state._node.network.units])
+
+
 def units_of(display: Display) -> dict[str, Any]:
     """Routes take °C, kW and m². With this the page turns what is typed into those: (typed - zero) * size."""
     return {
@@ -126,7 +131,7 @@ def grid(state: State) -> str | None:
 
 def design(session: Session, state: State) -> dict[str, Any]:
     network, curves, cursor = state._node.network, state._analyser.curves, session._cursor
-    display = display_of(session)
+    display = display_at(session, state)
     sides: dict[str, dict[str, Any]] = {}
     for stream in state.problem.streams:
         lines = network.lines(stream)
@@ -152,7 +157,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "warnings": [said(own, display) for own in state.warnings],
         "stuck": said(stuck, display),
         "can": {
-            "undo": cursor.node.parent is not None,
+            "undo": session._can_undo,
             "redo": cursor.redo is not None,
             "relax": is_too_close and not stuck,
         },

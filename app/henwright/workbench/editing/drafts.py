@@ -35,6 +35,9 @@ _CARRIED: dict[str, Any] = {
     "charges": tuple[Charge, ...],
     "within_zones": bool,
 }
+ZONE = list(COLUMNS["Streams"]).index("zone")
+NO_ZONE = "(none)"
+"""For a stream that is in no zone, under one that is: a blank cell would mean the zone of the row above."""
 _PLACE = re.compile(r"sheet '(\w+)', row (\d+)(?:, column ([A-Z])(?: \(.*?\))?)?: (.*)", re.DOTALL)
 
 
@@ -57,7 +60,7 @@ def _row(grid: str, source: object, **given: object) -> list[str]:
     return cells
 
 
-def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
+def _stream_rows(stream: Stream, barred: str = "", no_zone: str | None = None) -> list[list[str]]:
     parts: Sequence[Stream | Segment] = stream.segments or (stream,)
     return [
         _row(
@@ -70,7 +73,9 @@ def _stream_rows(stream: Stream, barred: str = "") -> list[list[str]]:
             forbidden="" if count else barred,
             follows=None if count else stream.follows,
             soft="yes" * stream.soft,
-            **{key: getattr(stream, key) for key in ("zone", "start", "end")},
+            zone=stream.zone or no_zone,
+            start=stream.start,
+            end=stream.end,
         )
         for count, part in enumerate(parts)
     ]
@@ -88,10 +93,11 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
         values |= {"move": changing.move, "split": changing.split} | {
             f"added_{key}": getattr(changing.added, key, None) for key in "abc"
         }
+    no_zone = NO_ZONE if any(stream.zone for stream in streams) else None
     return {
         "Exchangers": [],
         "name": problem.name if problem else "my plant",
-        "Streams": [row for stream in streams for row in _stream_rows(stream, ", ".join(barred[stream.name]))],
+        "Streams": [row for stream in streams for row in _stream_rows(stream, ", ".join(barred[stream.name]), no_zone)],
         "Utilities": [
             _row("Utilities", utility, **(asdict(utility.cost) if utility.cost else {}))
             for utility in (problem.utilities if problem else ())
@@ -101,7 +107,27 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
         "carried": {key: unstructure(getattr(problem, key), defaults=key != "periods") for key in _CARRIED}
         if problem
         else {},
+        "charged_for": _charged_for(problem) if problem else {},
     }
+
+
+def _charged_for(problem: Problem) -> dict[str, list[str]]:
+    """The streams that each charge pays for: "heat pump power, 246 kW" goes with "Heat pump condenser"."""
+    machines = {stream.name: stream.name.rpartition(" ")[0].lower() for stream in problem.streams}
+    streams = {
+        charge.name: [name for name, machine in machines.items() if charge.name.lower().startswith(f"{machine} power")]
+        for charge in problem.charges
+    }
+    return {charge: names for charge, names in streams.items() if names}
+
+
+def is_charged(draft: Mapping[str, Any], charge: str) -> bool:
+    """A charge for some streams counts only while one of them is in the table, and in the zone that is picked."""
+    if not (streams := draft.get("charged_for", {}).get(charge)):
+        return True
+    rows, picked = draft["Streams"], picked_zone(draft)
+    studied = (row for row, zone in zip(rows, zones_of_rows(rows), strict=True) if row and picked in (None, zone))
+    return any(str(row[0]).strip() in streams for row in studied)
 
 
 def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Problem, list[str]]:
@@ -128,20 +154,34 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
     own = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
     if "units" in draft or "written_in" not in own:
         own["written_in"] = measures
+    own["charges"] = [charge for charge in own.get("charges", ()) if is_charged(draft, charge.name)]
+    own["streams"] = [evolve(stream, zone=None) if stream.zone == NO_ZONE else stream for stream in problem.streams]
     problem = evolve(problem, **own)
     display = Display.of(problem)
     return _keeping(old, problem) if old else problem, [said(note, display) for note in notes.sentences()]
 
 
 def _hints(draft: Mapping[str, Any]) -> Hints:
-    return evolve(hints_of(draft), zones=[zone for zone in zones_in(draft) if zone == draft.get("zone")])
+    return evolve(hints_of(draft), zones=[zone] if (zone := picked_zone(draft)) else [])
+
+
+def zones_of_rows(rows: Sequence[Sequence[object]]) -> list[str]:
+    """As the reader takes them: a blank cell has the zone of the row above."""
+    zones = [""]
+    for row in rows:
+        typed = _typed(row[ZONE]).strip() if len(row) > ZONE else ""
+        zones.append(typed or zones[-1])
+    return zones[1:]
 
 
 def zones_in(draft: Mapping[str, Any]) -> list[str]:
-    at = list(COLUMNS["Streams"]).index("zone")
-    return list(
-        dict.fromkeys(filter(None, (str(cell).strip() for row in draft["Streams"] for cell in row[at : at + 1])))
-    )
+    return [zone for zone in dict.fromkeys(zones_of_rows(draft["Streams"])) if zone not in ("", NO_ZONE)]
+
+
+def picked_zone(draft: Mapping[str, Any]) -> str | None:
+    """A choice counts only while the table has zones to choose among, as only then does the page show it."""
+    zones = zones_in(draft)
+    return draft["zone"] if len(zones) > 1 and draft.get("zone") in zones else None
 
 
 @contextmanager

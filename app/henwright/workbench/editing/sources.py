@@ -47,7 +47,12 @@ def opened(data: bytes, name: str, units: Json | None = None) -> Json:
     except HenwrightError as error:
         if isinstance(content, str) or not _can_be_shown(content):
             raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
-    return {"source": _source(content, Path(name).stem) | {"units": units}}
+    is_list = has_exchangers(content) and not _has_streams(content)
+    return {"source": _source(content, Path(name).stem) | {"units": units, "is_list": is_list}}
+
+
+def _has_streams(sheets: list[Sheet]) -> bool:
+    return any(block.rows for sheet in sheets for block in blocks_of(without_exchangers(sheet)))
 
 
 def _read(data: bytes, name: str, hints: Hints) -> tuple[Problem, list[str]]:
@@ -65,7 +70,7 @@ def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
 
     if not has_exchangers(sheets):
         return _drafted(read, hints)
-    has_streams = any(block.rows for sheet in sheets for block in blocks_of(without_exchangers(sheet)))
+    has_streams = _has_streams(sheets)
     found, notes = _drafted(read, hints) if has_streams else {"notes": []}, Notes()
     rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes).survey)
     found["notes"] += map(for_the_page, notes.sentences())

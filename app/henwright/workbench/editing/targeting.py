@@ -1,19 +1,21 @@
 """A problem's targets, their working, and its curves, for the page."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from attrs import evolve
 
 from henwright.drawing.curves import composite_plot, grand_plot
 from henwright.plugins import installed_methods
-from henwright.targeting import supertarget, targets
+from henwright.targeting import cost_sweep, targets
 from henwright.views.display import Display
 from henwright.views.plain import printable
 from henwright.views.targets import target_tables
 from henwright.workbench.shapes import plot, table, units_of
 from henwright.workbench.wording import said
 from henwright_core.analysis.method import Method, Unavailable
+from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.analysis.targeting import chosen, working
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Line, Plot, Tone
@@ -64,10 +66,16 @@ def working_of(problem: Problem, name: str) -> dict[str, Any]:
     return {"tables": [table(own, display) for own in shown]}
 
 
-def cost_curve(problem: Problem, most: float) -> dict[str, Any]:
-    found, display = supertarget(problem, 1, most, most), Display.of(problem)
+def sweep_of(draft: Mapping[str, Any]) -> tuple[float, float]:
+    """The first and last ΔTmin of the cost curve, in K: the default ones, unless the user has typed others."""
+    typed = draft.get("sweep") or {}
+    return typed.get("start", START), typed.get("stop", STOP)
+
+
+def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
+    found, display = cost_sweep(problem, start, stop), Display.of(problem)
     if (best := found.optimum) is None:
-        return {"series": [], "plot": None, "text": said(found.notes[-1], display)}
+        return {"series": [], "plot": None, "text": said(found.notes[-1], display), "warnings": []}
     costs = [
         (p.dtmin, (p.total, p.operating, p.total - p.operating))
         for p in found.curve
@@ -76,8 +84,11 @@ def cost_curve(problem: Problem, most: float) -> dict[str, Any]:
     named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Capital": "cold"}
     lines = [Line(label, [(x, parts[n]) for x, parts in costs], tone) for n, (label, tone) in enumerate(named.items())]
     least = Line("Least", [(best.dtmin, best.total or 0.0)], "purple")
+    short = [point.dtmin for point in found.curve if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
         "plot": plot(Plot("cost", "Cost against ΔTmin", "ΔTmin (K)", "Cost (/year)", [*lines, least]), display),
         "text": said(f"Least, {number(best.total or 0)} a year, at ΔTmin {number(best.dtmin)} K.", display),
+        "warnings": [said(note, display) for note in found.notes],
+        "unserved": said(f"The utilities first fail to serve at ΔTmin {number(short[0])} K.", display) if short else "",
     }

@@ -8,7 +8,9 @@ let file;
 
 async function check() {
   $("#verdict").replaceChildren("Checking every step…");
+  const audited = file;
   const { ok, lines, tables } = await ask("audit", { file, head: form.head.value.trim() || null });
+  if (audited !== file) return;
   $("#verdict").replaceChildren(html("h2", { class: ok ? null : "over" }, lines[0]), ...paragraphs(lines.slice(1)));
   $("#log").replaceChildren(...tables.map(table));
 }

@@ -8,7 +8,9 @@ let file;
 
 async function draw() {
   const [first, second] = selects.map((select) => JSON.parse(select.value));
+  const compared = file;
   const { grids, tables } = await ask("compare", { file, first, second });
+  if (compared !== file) return;
   $$("#compare .picture").forEach((host, n) => host.replaceChildren(picture(grids[n])));
   const [units, totals] = $$("#compare section").slice(2);
   units.replaceChildren(table(tables[0]));
@@ -20,8 +22,12 @@ zoom.addEventListener("input", () => $("#compare").style.setProperty("--zoom", z
 for (const select of selects) select.addEventListener("change", draw);
 
 export async function showCompare(sessionFile) {
+  if (file !== sessionFile)
+    for (const part of [...selects, ...$$("#compare .picture"), ...$$("#compare section").slice(2)])
+      part.replaceChildren();
   file = sessionFile;
   const { branch, branches, history, step, score } = await ask("design", { file });
+  if (file !== sessionFile) return;
   const choices = [
     ...branches.map((name) => [name, `Branch ${name}`]),
     ...history.map((entry) => [entry.step, `Step ${entry.steps}: ${entry.summary}`]),

@@ -6,7 +6,7 @@ import { setUpDialogs } from "./dialogs.js";
 import { $, offer, paragraphs, tell } from "./dom.js";
 import { setUpGrid, showGrid } from "./grid.js";
 import { showScore } from "./score.js";
-import { ask, latestOnly } from "./server.js";
+import { ask, latestOnly, onceAtATime } from "./server.js";
 import { useMeasures } from "./units.js";
 
 const WATCH_EVERY = 700;
@@ -16,13 +16,17 @@ let hadJob = false;
 // What an automatic design had to say stays until the next step.
 const said = { head: null, lines: [] };
 
+const act = (action, given) => inTurn("act", (note) => ({ action, arguments: { ...given, note } }));
+const actOnce = onceAtATime(act);
+
 const session = {
   file: null,
   design: null,
 
   // Steps go one after another, each on the head that the last one left. True if the step was taken.
-  act: (action, given) => inTurn("act", (note) => ({ action, arguments: { ...given, note } })),
-  takeAll: (version) => inTurn("take", (note) => ({ version, note })),
+  // One that is asked for again before it is shown is taken once, but undo and redo add up.
+  act: (action, given) => (["undo", "redo"].includes(action) ? act : actOnce)(action, given),
+  takeAll: onceAtATime((version) => inTurn("take", (note) => ({ version, note }))),
 
   look: latestOnly(async (at) => {
     const { file } = session;
@@ -76,10 +80,11 @@ function showWhatIsOpen() {
   const { design } = session;
   const closed = hadJob || design.step !== design.timeline.length - 1;
   $("#design").classList.toggle("closed", closed);
-  for (const part of ["actions", "suggestions", "finish", "utilities", "loops"]) $(`#${part}`).inert = closed;
+  for (const part of ["actions", "suggestions", "finish", "utilities"]) $(`#${part}`).inert = closed;
   $("#undo").disabled = closed || !design.can.undo;
   $("#redo").disabled = closed || !design.can.redo;
   $("#open-automatic").disabled = closed;
+  for (const control of ["branch", "open-branch", "continue", "relax"]) $(`#${control}`).disabled = hadJob;
   const warnings = [
     ...design.warnings,
     ...[design.stuck].filter(Boolean),
@@ -137,6 +142,7 @@ export function setUpDesign(start) {
 export async function showDesign(file) {
   const afresh = file !== session.file || !session.design;
   if (afresh) Object.assign(session, { file, design: null });
+  if (afresh) [hadJob, $("#job").hidden] = [false, true];
   document.body.classList.toggle("loading", afresh);
   const loaded = acting.then(async () => {
     const design = await ask("design", { file });

@@ -3,7 +3,7 @@
 import { peek, repick } from "./actions.js";
 import { $, $$, html, table } from "./dom.js";
 import { reveal } from "./grid.js";
-import { ask } from "./server.js";
+import { ask, latestOnly } from "./server.js";
 import { inward, label } from "./units.js";
 
 let session, design, asking;
@@ -31,6 +31,14 @@ function open(name) {
   const current = $("#timeline [aria-current]");
   if (name === "timeline") $("#timeline").scrollTop = current.offsetTop - $("#timeline").clientHeight / 2;
   if (name === "loops") showLoops();
+  if (name === "rules") showRules();
+}
+
+// The answer for the step in view, or null if another has come into view meanwhile.
+async function askOfStep(route) {
+  const asked = design;
+  const found = await ask(route, { file: session.file, at: asked.step });
+  return asked === design ? found : null;
 }
 
 export function showDetails(next, live) {
@@ -62,12 +70,20 @@ export function showDetails(next, live) {
   $("#crossing").replaceChildren(
     ...(design.crossing.length ? design.crossing.map(table) : ["No heat crosses a pinch."]),
   );
+  for (const name of ["loops", "rules"]) $(`#${name}`).replaceChildren();
   open(pane);
   if (live) showSuggestions();
+  else withholdSuggestions();
 }
 
-async function showLoops() {
-  const { loops, paths, tables } = await ask("loops", { file: session.file });
+const showRules = latestOnly(async () => {
+  const { tables } = (await askOfStep("rules")) ?? {};
+  if (tables) $("#rules").replaceChildren(...(tables.length ? tables.map(table) : ["What is left has no pinch."]));
+});
+
+const showLoops = latestOnly(async () => {
+  const { loops, paths, tables } = (await askOfStep("loops")) ?? {};
+  if (!tables) return;
   $("#loops").replaceChildren(
     ...(loops.length ? [] : [html("p", {}, "The network has no loop.")]),
     ...tables.map(table),
@@ -92,6 +108,14 @@ async function showLoops() {
     ...paths.map((path) => [button("Recover", "relax", { path, recover: true }), shifter(path)]),
   ];
   $$("#loops tbody tr").forEach((row, n) => row.append(html("td", { class: "row" }, buttons[n])));
+});
+
+function withholdSuggestions() {
+  asking = null;
+  showMoves([]);
+  $("#suggestions h2 span").textContent = "only for the latest step";
+  $("#suggestions").ariaBusy = false;
+  $("#finish").hidden = true;
 }
 
 // The first list comes at once, and better ones take its place until the work is done or the design moves on.
@@ -111,7 +135,7 @@ async function showSuggestions() {
   }
 }
 
-function showAdvice({ moves, count, rules, finish, remark, running, version }) {
+function showAdvice({ moves, count, finish, remark, running, version }) {
   const none = !design.holds
     ? "none until the design holds"
     : design.complete
@@ -123,9 +147,8 @@ function showAdvice({ moves, count, rules, finish, remark, running, version }) {
   $("#finish").hidden = !finish && !remark;
   if (finish || !running) $("#finish span").textContent = [finish, !running && remark].filter(Boolean).join(" ");
   $("#take-all").disabled = !finish;
-  $("#take-all").onclick = ({ detail }) => detail < 2 && session.takeAll(version);
+  $("#take-all").onclick = () => session.takeAll(version);
   showMoves(moves);
-  $("#rules").replaceChildren(...(rules.length ? rules.map(table) : ["What is left has no pinch."]));
 }
 
 function showMoves(moves) {
@@ -139,8 +162,7 @@ function showMoves(moves) {
     const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, figures)];
     const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
     const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };
-    // The second click of a double one would land on whatever has taken this one's place.
-    const onclick = ({ detail }) => detail < 2 && session.act(move.action, move.arguments);
+    const onclick = () => session.act(move.action, move.arguments);
     return Object.assign(html("li", {}, html("button", { onclick, ...looks }, parts)), { key: JSON.stringify(move) });
   };
   // A move that keeps its place keeps its button, and the keyboard stays with the list if its own goes.

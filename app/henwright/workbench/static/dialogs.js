@@ -1,7 +1,7 @@
 // Naming a branch, starting an automatic design, and downloads.
 
 import { $, $$, html, save } from "./dom.js";
-import { ask, request } from "./server.js";
+import { ask, onceAtATime, request } from "./server.js";
 import { inward } from "./units.js";
 
 // `session` gives its `file` and `design`, and can `act` and `watch`.
@@ -65,7 +65,9 @@ export function setUpDialogs(session, { designers, pictures }) {
   $("#open-download").addEventListener("click", () => {
     const { step, timeline } = session.design;
     $("#download-step").textContent =
-      step < timeline.length - 1 ? `Pictures are of step ${step}. The session and the report are of the latest.` : "";
+      step < timeline.length - 1
+        ? `Pictures are of step ${step}. The session, the report, the penalties and the options run to the latest.`
+        : "";
   });
   $("#stop").addEventListener("click", () => ask("stop", { file: session.file }));
 
@@ -107,8 +109,10 @@ export function setUpDialogs(session, { designers, pictures }) {
   );
 }
 
-export async function download({ file, design }, what, more) {
-  const query = new URLSearchParams({ file, at: design.step, as_written: 1, ...more });
-  const response = await request(`download/${what}?${query}`);
+const fetchFile = onceAtATime(async (address) => {
+  const response = await request(address);
   save(await response.blob(), decodeURIComponent(response.headers.get("content-disposition").split("''")[1]));
-}
+});
+
+export const download = ({ file, design }, what, more) =>
+  fetchFile(`download/${what}?${new URLSearchParams({ file, at: design.step, as_written: 1, ...more })}`);

@@ -4,7 +4,10 @@ import { showAudit } from "./audit.js";
 import { showCompare } from "./compare.js";
 import { setUpDesign, showDesign } from "./design.js";
 import { $, $$, encoded, html, tell } from "./dom.js";
-import { hasDraft, setDraft, setUpProblem, showProblem } from "./problem.js";
+import { forget, pageOf, reopen, savedAt, savedDrafts } from "./drafts.js";
+import { setDraft } from "./merging.js";
+import { ignoreRepeats } from "./presses.js";
+import { setUpProblem, showProblem } from "./problem.js";
 import { showRate } from "./rate.js";
 import { showRetrofit } from "./retrofit.js";
 import { ask, Refusal } from "./server.js";
@@ -15,12 +18,36 @@ addEventListener("unhandledrejection", (event) => {
 });
 $("#message button").addEventListener("click", () => tell(""));
 
-async function go(found) {
-  if (!found.file) await setDraft(found, start.blank);
+const hasDraft = () => Boolean(pageOf());
+let lastFile;
+
+async function go(found, isUsersFile = false) {
+  if (!found.file) await setDraft(found, start.blank, isUsersFile);
   location.hash = found.file ? `design/${encodeURIComponent(found.file)}` : "problem";
 }
 
-const open = async (what) => go(await ask("read", what));
+const open = async (what) => go(await ask("read", what), !what.example);
+
+async function showDrafts() {
+  const line = (saved) => {
+    const what = saved.file ? `Changes to ${saved.file}` : saved.name || "No name";
+    const label = `${what}, ${saved.rows} row${saved.rows === 1 ? "" : "s"}, ${savedAt(saved)}`;
+    const onOpen = async () => {
+      const { file } = await reopen(saved);
+      location.hash = file ? `problem/${encodeURIComponent(file)}` : "problem";
+    };
+    const onDelete = () => confirm(`Delete this table for good?\n${label}`) && forget(saved).then(showDrafts);
+    return html(
+      "li",
+      {},
+      html("button", { onclick: onOpen }, label),
+      html("button", { onclick: onDelete, "aria-label": `Delete ${label}` }, "Delete"),
+    );
+  };
+  const drafts = await savedDrafts();
+  $("#drafts").hidden = !drafts.length;
+  $("#drafts ul").replaceChildren(...drafts.map(line));
+}
 
 async function showStart() {
   const { folder, files, examples } = await ask("start");
@@ -40,6 +67,7 @@ async function showStart() {
   // They never change, and making their buttons again would lose a click that is under way.
   if (!$("#examples li"))
     $("#examples").replaceChildren(...examples.map(({ name, about }) => choice(name, about, true)));
+  await showDrafts();
 }
 
 const VIEWS = {
@@ -57,6 +85,13 @@ async function route() {
   const file = written && decodeURIComponent(written);
   const view = Object.hasOwn(VIEWS, wanted) && (file || (wanted === "problem" && hasDraft())) ? wanted : "start";
   tell("");
+  for (const dialog of $$("dialog[open]")) dialog.close();
+  // One design's limits, client and note are not another's.
+  if (file && file !== lastFile) {
+    for (const form of $$("dialog form, #retrofit form")) form.reset();
+    $("#note").value = "";
+    lastFile = file;
+  }
   for (const main of $$("main")) main.hidden = main.id !== view;
   for (const link of $$("nav a")) {
     const name = link.id.replace("to-", "");
@@ -70,6 +105,7 @@ async function route() {
 }
 
 const start = await ask("start");
+ignoreRepeats();
 setUpProblem(start);
 setUpDesign(start);
 $("#blank").addEventListener("click", () => go({ draft: start.blank }));

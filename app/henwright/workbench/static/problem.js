@@ -1,50 +1,43 @@
 // The problem view: the stream table, and the targets and curves that follow it.
 
+import { clearCarried, setUpCarried, showCarried } from "./carried.js";
 import { $, $$, encoded, offer, paragraphs, table, tell } from "./dom.js";
+import { forget, hold, keep, pageOf, release, reopen, savedAt, savedDrafts } from "./drafts.js";
+import { hasCells, hasRows, inUnits, listIn, merge, overwrites } from "./merging.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 import { setUpSource, showSource } from "./source.js";
-import { setUpStudies } from "./studies.js";
-import { showCosts, showTargets } from "./targets.js";
+import { clearStudies, setUpStudies } from "./studies.js";
+import { clearTargets, setUpTargets, showCosts, showFault, showTargets } from "./targets.js";
+import { useMeasures } from "./units.js";
 
+const WATCH_EVERY = 700;
 const sheets = {};
 const pickers = $$("#units select");
-let file;
-// The `draft`, the `head` that it came from, the reader's `notes`, a `source` being mended and where it goes (`top`),
-// the draft that a paste or a fresh start replaced (`earlier`), and whether there are `edits` that no session holds.
-let page;
+// `page` is as drafts.js describes it, and `offered` is a saved table of the same name or session.
+let file, page, offered, comparedHead;
+let hasFault = false;
+let isSearching = false;
 
-// The browser keeps an unfinished table, so that a reload loses nothing.
-const key = (name) => `draft:${name ?? ""}`;
-const kept = (name) => JSON.parse(sessionStorage.getItem(key(name)));
-export const hasDraft = () => kept() !== null;
-
-// The server reads tables into °C, kW and m². By default they are shown as they were written.
-const inUnits = async (draft, units = draft.units ?? draft.carried.written_in ?? {}) =>
-  (await ask("convert", { draft, units })).draft;
-const listIn = async (Exchangers, { units = {} }) => (await inUnits({ Exchangers }, units)).Exchangers;
-
-export async function setDraft({ draft, exchangers, source, notes = [], has_dtmin = true }, blank) {
-  const old = kept();
-  // An exchanger list by itself joins the streams that are already here.
-  if (exchangers) draft = { ...(old?.draft ?? blank), Exchangers: await listIn(exchangers, old?.draft ?? blank) };
-  const earlier = old?.edits ? old.draft : old?.earlier;
-  if (!has_dtmin) notes.unshift(`it gives no ΔTmin, so starting from ${draft.Settings[0][1]} K`);
-  sessionStorage.setItem(key(), JSON.stringify({ draft: draft ?? blank, source, notes, earlier }));
-}
-
-function keep() {
-  page.edits = true;
-  sessionStorage.setItem(key(file), JSON.stringify(page));
+function save() {
+  keep(page);
   showButtons();
 }
 
 function showButtons() {
   $("#restore").hidden = !page.earlier;
   $("#discard").hidden = $("#unapplied").hidden = !file || !page.edits;
+  $("#searching").hidden = !isSearching;
+  $("#apply").disabled = hasFault || isSearching || !page.edits;
+  $("#saved").hidden = !offered || Boolean(page.edits);
 }
 
-export function setUpProblem({ columns, usual, units }) {
+// Edits go on in a copy, so that the table as it is now stays on disk.
+function setAside() {
+  page = hold({ ...structuredClone(page), key: undefined });
+}
+
+export function setUpProblem({ columns, usual, units, sweep }) {
   for (const picker of pickers) {
     const named = (unit) => ({ C: "°C", F: "°F" })[unit] ?? unit.replace("2", "²");
     offer(
@@ -78,7 +71,9 @@ export function setUpProblem({ columns, usual, units }) {
     edited();
   });
   setUpStudies({ changed: edited, adopt });
-  setUpSource({ changed: keep, done: take });
+  setUpSource({ changed: save, done: take });
+  setUpCarried(edited);
+  setUpTargets(sweep, save);
   $("#problem-name").addEventListener("input", (event) => {
     page.draft.name = event.target.value;
     edited();
@@ -100,7 +95,7 @@ export function setUpProblem({ columns, usual, units }) {
   });
   $("#dtmin").addEventListener("input", (event) => {
     page.draft.Settings[0][1] = sheets.Settings.inputs[0][1].value = event.target.value;
-    keep();
+    save();
     retarget();
   });
   $("#own-shifts button").addEventListener("click", () => {
@@ -111,80 +106,170 @@ export function setUpProblem({ columns, usual, units }) {
     redraw();
   });
   $("#restore").addEventListener("click", () => {
-    Object.assign(page, { draft: page.earlier, earlier: page.draft, notes: [] });
+    setAside();
+    Object.assign(page, { draft: page.earlier, earlier: page.draft, notes: [], source: null });
     redraw();
   });
   $("#discard").addEventListener("click", () => {
-    sessionStorage.removeItem(key(file));
+    forget(page);
+    release(file);
     showProblem(file);
   });
-  $("#create").addEventListener("click", async () => finish((await ask("create", { draft: page.draft })).file));
+  $("#saved button").addEventListener("click", async () => showProblem((await reopen(offered)).file));
+  $("#searching button").addEventListener("click", () => ask("stop", { file }));
+  $("#create").addEventListener("click", create);
   $("#apply").addEventListener("click", apply);
+  const keepWatching = async () => {
+    if (page?.file && !$("#problem").hidden && !document.hidden) await watch().catch(() => {});
+    setTimeout(keepWatching, WATCH_EVERY);
+  };
+  keepWatching();
 }
 
+async function pageOfSession(file) {
+  const { draft, head } = await ask("problem", { file });
+  return { file, draft, head, original: JSON.stringify(draft), notes: [] };
+}
+
+// Nothing of another problem is left in view.
 export async function showProblem(sessionFile) {
-  file = sessionFile;
-  page = kept(file) ?? { notes: [], ...(await ask("problem", { file })) };
-  page.draft.Exchangers ??= [];
-  page.draft = await inUnits(page.draft);
+  [file, page, offered, comparedHead, isSearching] = [sessionFile, null, null, null, false];
+  $("#problem").classList.add("loading");
+  clearTargets();
+  clearCarried();
+  const next = pageOf(file) ?? (await pageOfSession(file));
+  const draft = await inUnits({ Exchangers: [], ...next.draft });
+  if (file !== sessionFile) return;
+  page = Object.assign(next, { draft });
   $("#apply").hidden = !file;
-  $("#exchangers").hidden = Boolean(file);
-  $("#create").textContent = file ? "Start another design" : "Start a design";
-  await draw();
+  $("#zoned").hidden = $("#zone").parentElement.hidden = $("#not-taken").hidden = true;
+  for (const part of ["assumed", "taken-over"]) $(`#${part}`).replaceChildren();
+  $("#problem").classList.remove("loading");
+  await Promise.all([draw(), offerSaved(), file && watch()]);
+}
+
+async function offerSaved() {
+  const asked = page;
+  if (asked.edits) return;
+  const isOfThis = (saved) => (file ? saved.file === file : !saved.file && saved.name === asked.draft.name);
+  const found = (await savedDrafts()).find(isOfThis);
+  if (asked !== page || !found) return;
+  offered = found;
+  $("#saved span").textContent = file
+    ? `Your changes to this problem of ${savedAt(found)} were never applied.`
+    : `You edited a table of this name on ${savedAt(found)}.`;
+  showButtons();
+}
+
+// A change cannot be applied while a search runs. The search's own steps do not make it stale.
+async function watch() {
+  const asked = page;
+  const { job, head } = await ask("watch", { file });
+  const hasEnded = job && !job.running && ![asked.head, comparedHead].includes(head);
+  const now = hasEnded && (await ask("problem", { file: asked.file }));
+  if (asked !== page) return;
+  if (now) comparedHead = now.head;
+  if (now && JSON.stringify(now.draft) === page.original) page.head = now.head;
+  isSearching = Boolean(job?.running);
+  showButtons();
 }
 
 function draw() {
+  useMeasures(page.draft.measures);
   $("#problem-name").value = page.draft.name;
-  $("#within-zones").checked = Boolean(page.draft.carried.within_zones);
+  $("#dtmin").value = page.draft.Settings[0][1];
   $("#tolerance").value = page.draft.tolerance ?? "";
+  $("#exchangers").hidden = Boolean(file) && !hasCells(page.draft.Exchangers);
   for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name], page.draft.headings[name]);
   for (const picker of pickers) picker.value = page.draft.units[picker.name];
   showButtons();
-  return Promise.all([showSource(page.source), retarget().then(() => showCosts(page.draft))]);
+  return Promise.all([showSource(page.source), follow()]);
 }
 
+// Shows what follows from the table.
+function follow() {
+  $("#within-zones").checked = Boolean(page.draft.carried.within_zones);
+  $("#create").textContent = isPlant() ? "Take over the plant" : file ? "Start another design" : "Start a design";
+  return Promise.all([retarget(), showCosts(page.draft), showCarried(page.draft)]);
+}
+
+const isPlant = () => hasCells(page.draft.Exchangers);
+
 function redraw() {
-  keep();
-  return draw();
+  const drawn = draw();
+  save();
+  return drawn;
 }
 
 function edited() {
-  keep();
-  retarget();
-  showCosts(page.draft);
+  save();
+  follow();
 }
 
-function finish(sessionFile) {
-  if (file) sessionStorage.removeItem(key(file));
-  else sessionStorage.setItem(key(), JSON.stringify({ ...page, edits: false }));
+// A design has neither the zones that were left out nor the fluids and pressures that its figures came from.
+function isAllInTheDesign({ zone, headings, ...grids }) {
+  const hasPressures = (name) => {
+    const column = headings[name].findIndex((heading) => heading.startsWith("Pressure"));
+    return grids[name].some((row) => row[column]);
+  };
+  return !zone && !hasPressures("Streams") && !hasPressures("Utilities");
+}
+
+// A table that holds more than the design does stays on disk.
+async function finish(used, sessionFile) {
+  const isSpent = isAllInTheDesign(used.draft);
+  if (used.file || isSpent) await forget(used);
+  if (used.file) release(used.file);
+  else hold(Object.assign(used, { edits: false }));
+  if (used.file && !isSpent) keep({ draft: used.draft, notes: [] });
   location.hash = `design/${encodeURIComponent(sessionFile)}`;
 }
 
-async function adopt(method) {
-  const draft = await inUnits((await ask("adopt", { draft: page.draft, method })).draft, page.draft.units);
-  page.earlier = page.draft;
-  page.draft = { ...page.draft, Streams: draft.Streams, carried: draft.carried };
-  await redraw();
-}
+// Nothing can be typed or pressed meanwhile, as it would be lost or done twice.
+const alone =
+  (task) =>
+  async (...given) => {
+    if ($("#problem").inert) return;
+    const focused = document.activeElement;
+    $("#problem").inert = true;
+    try {
+      await task(...given);
+    } finally {
+      $("#problem").inert = false;
+      focused.focus({ preventScroll: true });
+    }
+  };
 
-async function apply() {
+const create = alone(async () => finish(page, (await ask("create", { draft: page.draft })).file));
+
+const adopt = alone(async (method) => {
+  const asked = page;
+  const { draft } = await ask("adopt", { draft: asked.draft, method });
+  if (asked !== page) return;
+  Object.assign(page, { earlier: page.draft, draft });
+  clearStudies();
+  redraw();
+});
+
+const apply = alone(async () => {
+  const asked = page;
   try {
-    await ask("change", { file, head: page.head, draft: page.draft });
-    finish(file);
+    await ask("change", { file, head: asked.head, draft: asked.draft });
+    await finish(asked, asked.file);
   } catch (error) {
     if (!error.stale) throw error;
-    page.head = (await ask("problem", { file })).head;
-    keep();
+    asked.head = (await ask("problem", { file: asked.file })).head;
+    keep(asked);
     tell(
       "The session has changed since you opened this table, so nothing was applied. Apply again to use it all the same.",
     );
   }
-}
+});
 
 // True if the text had a header. Bare cells are left to the sheet.
 async function pasted(grid, text, row) {
   const found = await ask("paste", { text, grid, units: page.draft.units });
-  if (page.draft.Streams.flat().some(Boolean)) page.earlier = structuredClone(page.draft);
+  if (hasRows(page.draft)) page.earlier = structuredClone(page.draft);
   if (!found.draft && !found.exchangers && !found.source) return false;
   page.top = { [grid]: row };
   page.source = found.source;
@@ -192,43 +277,46 @@ async function pasted(grid, text, row) {
   return true;
 }
 
-// What a table holds takes the place of the rows from where it was pasted down.
 async function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
-  const isWhole = !page.top?.Streams && read?.Streams.length;
+  const { top } = page;
+  const isWhole = !top?.Streams && read?.Streams.length;
+  if (page.edits && overwrites(page.draft, read ?? { Exchangers: exchangers }, top)) setAside();
   if (isWhole) page.draft = await inUnits(page.draft, read.carried.written_in);
-  read &&= await inUnits(read, page.draft.units);
-  exchangers &&= await listIn(exchangers, page.draft);
-  const { draft, top } = page;
   page.source = null;
   if (exchangers) {
-    draft.Exchangers.splice(top?.Exchangers ?? 0, Infinity, ...exchangers);
+    page.draft.Exchangers.splice(top?.Exchangers ?? 0, Infinity, ...(await listIn(exchangers, page.draft)));
     page.notes = [...page.notes, ...notes];
   }
-  if (!read) return redraw();
-  page.notes = notes;
-  if (!top) draft.name = read.name;
-  for (const name of ["Streams", "Utilities", "Exchangers"])
-    if (read[name].length) draft[name].splice(top?.[name] ?? 0, Infinity, ...read[name]);
-  if (has_dtmin) draft.Settings[0] = read.Settings[0];
-  else if (isWhole) page.notes.unshift("it gives no ΔTmin, so keeping the one under Settings");
-  if (read.Costs[0].slice(1).some(Boolean)) draft.Costs = read.Costs;
-  if (read.Settings[1][1]) draft.Settings[1] = read.Settings[1];
-  if (read.Settings.slice(2).some(([, value]) => value)) draft.Settings.splice(2, Infinity, ...read.Settings.slice(2));
-  if (isWhole) [draft.carried.periods, draft.zone] = [read.carried.periods, ""];
+  if (read) {
+    merge(page.draft, await inUnits(read, page.draft.units), { top, isWhole, hasDtmin: has_dtmin });
+    page.notes = notes;
+    if (isWhole && !has_dtmin) notes.unshift("it gives no ΔTmin, so keeping the one under Settings");
+  }
   return redraw();
 }
 
+// The answer about the table in view, or its `error`; or nothing, if another table has come into view meanwhile.
+async function askOfDraft(route) {
+  const draft = page?.draft;
+  const found = draft && (await ask(route, { draft }).catch((error) => ({ error })));
+  return draft === page?.draft && !$("#problem").hidden ? found : null;
+}
+
 const retarget = latestOnly(async () => {
-  const found = await ask("targets", { draft: page.draft }).catch((error) => ({ error }));
+  const found = await askOfDraft("targets");
+  if (!found) return;
   for (const sheet of Object.values(sheets)) sheet.clearFault();
   const { error } = found;
-  $("#create").disabled = Boolean(error);
-  $("#apply").disabled = Boolean(error) || !page.edits;
-  $(".charts").classList.toggle("stale", Boolean(error));
-  $("#no-targets").hidden = !error;
+  hasFault = $("#create").disabled = Boolean(error);
+  showButtons();
   if (error) {
+    const isWaiting = isPlant() && !hasCells(page.draft.Streams);
+    const message = isWaiting
+      ? "The exchanger list needs its streams. Type or paste them, or open their file."
+      : error.message;
     $("#not-taken").hidden = true;
-    $("#no-targets").textContent = error.cell ? "Mend the marked cell to see the targets." : error.message;
+    for (const part of ["assumed", "taken-over"]) $(`#${part}`).replaceChildren();
+    showFault(error.cell ? "Mend the marked cell to see the targets." : message, page.draft);
     if (error.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
     return;
   }
@@ -243,11 +331,11 @@ const retarget = latestOnly(async () => {
 
 // What would be made of the exchangers that are listed, or the cell that stands in the way.
 async function checkPlant() {
-  const isPlant = !file && page.draft.Exchangers.flat().some(Boolean);
-  if (!file) $("#create").textContent = isPlant ? "Take over the plant" : "Start a design";
-  $("#not-taken").hidden ||= !isPlant;
-  if (!isPlant) return $("#taken-over").replaceChildren();
-  const { text, notes, tables, error } = await ask("plant", { draft: page.draft }).catch((error) => ({ error }));
+  $("#not-taken").hidden ||= !isPlant();
+  if (!isPlant()) return $("#taken-over").replaceChildren();
+  const found = await askOfDraft("plant");
+  if (!found) return;
+  const { text, notes, tables, error } = found;
   $("#create").disabled = Boolean(error);
   $("#not-taken").hidden = !error;
   $("#not-taken span").textContent = error

@@ -18,6 +18,7 @@ const rate = latestOnly(async () => {
       Object.defineProperty(asked[dataset.key], dataset.name, { value: taken(dataset.key, value), enumerable: true });
   // The first choice is the streams as they are listed, and the second is every period.
   const period = form.period.selectedIndex > 1 ? form.period.value : null;
+  const rated = file;
   const asking =
     form.period.selectedIndex === 1
       ? ask("periods", { file })
@@ -27,6 +28,7 @@ const rate = latestOnly(async () => {
     warnings: [],
     tables: [],
   }));
+  if (rated !== file) return;
   $("#rate section h2").textContent = found.text;
   $("#rate section > div").replaceChildren(...paragraphs(found.warnings), ...found.tables.map(table));
 });
@@ -55,8 +57,13 @@ function inputs(what, things, columns) {
 let shown;
 
 export async function showRate(sessionFile) {
+  if (file !== sessionFile) {
+    for (const part of $$("#rate form > div, #rate section > *")) part.replaceChildren();
+    [shown, form.hold.checked] = [null, false];
+  }
   file = sessionFile;
   const { streams, units, head, periods, measures } = await ask("design", { file });
+  if (file !== sessionFile) return;
   useMeasures(measures);
   const film = label("kW/m²K");
   const fouling = film.split("/").reverse().join("/");

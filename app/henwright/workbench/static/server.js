@@ -21,8 +21,27 @@ export async function request(address, options) {
   );
 }
 
-export const ask = async (name, body = {}) =>
+// Wraps a task so that asking for the same thing again, while it is under way, does not do it twice.
+export function onceAtATime(task) {
+  const underWay = new Map();
+  return (...given) => {
+    const key = JSON.stringify(given);
+    if (!underWay.has(key))
+      underWay.set(
+        key,
+        task(...given).finally(() => underWay.delete(key)),
+      );
+    return underWay.get(key);
+  };
+}
+
+const post = async (name, body) =>
   (await request(`api/${name}`, { method: "POST", body: JSON.stringify(body) })).json();
+const postOnce = onceAtATime(post);
+// The routes that take a step or start a search, from whichever view.
+const ACTING = ["act", "finish", "retrofit"];
+
+export const ask = (name, body = {}) => (ACTING.includes(name) ? postOnce : post)(name, body);
 
 // Wraps a task so that one runs at a time, and of those asked for meanwhile only the last, as a slider needs.
 export function latestOnly(task) {

@@ -37,9 +37,17 @@ function cardOf({ name, title, inputs, input_units }) {
   return html("section", { class: "card", "data-study": name }, html("h2", {}, title), parts);
 }
 
-export const showStudies = latestOnly(async (next) => {
-  draft = next;
-  const { studies } = await ask("studies", { draft }).catch(() => ({ studies: [] }));
+export function clearStudies() {
+  draft = null;
+  cards.clear();
+  $("#studies").replaceChildren();
+}
+
+export const showStudies = (next) => drawStudies((draft = next));
+
+const drawStudies = latestOnly(async (asked) => {
+  const { studies } = await ask("studies", { draft: asked }).catch(() => ({ studies: [] }));
+  if (asked !== draft) return;
   const drawn = (plot) =>
     html(
       "figure",

@@ -2,7 +2,7 @@
 
 import { chart } from "./chart.js";
 import { $, $$, html, save, table } from "./dom.js";
-import { ask } from "./server.js";
+import { ask, onceAtATime } from "./server.js";
 
 const dialog = $("#viewer");
 const host = $(".plot", dialog);
@@ -36,10 +36,10 @@ export function enlarge(plot, download, tables = []) {
 
 // A small plot of the problem that `draft` gives, which a click enlarges.
 export function figure(plot, draft, options) {
-  const download = async (suffix) => {
+  const download = onceAtATime(async (suffix) => {
     const { data } = await ask("picture", { draft: draft(), kind: plot.name, suffix });
     save(new Blob([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))]), `${draft().name}-${plot.name}.${suffix}`);
-  };
+  });
   const onclick = () => enlarge(plot, download);
   const drawn = chart(plot, options);
   drawn[0]?.addEventListener("click", onclick);

@@ -1,0 +1,36 @@
+"""What the page asks for about one step of a design, when the user opens the pane or the plot that shows it."""
+
+from typing import Any
+
+from attrs import evolve
+
+from henwright.drawing.curves import unit_plot
+from henwright.sessions import Session
+from henwright.views.advice import cp_table, route_blocks
+from henwright.views.states import zones_table
+from henwright.workbench.shapes import display_at, plot, table
+from henwright_core.advice.outlook import Outlook
+from henwright_core.advice.pinch_rules import rules
+from henwright_core.basics.tables import Table
+from henwright_sessions.evolution import routes
+from henwright_sessions.state import State
+
+
+def loops(session: Session, state: State) -> dict[str, Any]:
+    found, display = routes(state._node.network), display_at(session, state)
+    tables = [evolve(block, notes=()) for block in route_blocks(found) if isinstance(block, Table)]
+    return {
+        "loops": [loop.units for loop in found.loops],
+        "paths": [path.units for path in found.paths],
+        "tables": [table(block, display) for block in tables],
+    }
+
+
+def pinch_rules(session: Session, state: State) -> dict[str, Any]:
+    meetings, display = Outlook(state._node.network, state._analyser.curves).meetings, display_at(session, state)
+    return {"tables": [table(cp_table(rules(meeting)), display) for meeting in meetings]}
+
+
+def profile(session: Session, state: State, name: str) -> dict[str, Any]:
+    unit, display = state.network.unit(name), display_at(session, state)
+    return {"plot": plot(unit_plot(unit), display), "tables": [table(zones_table(unit), display)]}

@@ -1,0 +1,85 @@
+"""Every panel shows the problem, the step and the range of ΔTmin that the user is looking at."""
+
+import base64
+
+from playwright.sync_api import expect
+
+import henwright as hw
+from clicking import at_step, button, open_design
+from henwright.workbench.editing.drafts import draft_of
+from problems import example, split_design
+
+AT_AN_END = "The least cost is at an end of the sweep"
+
+
+def test_the_page_its_download_and_the_command_sweep_one_range(served, cli):
+    draft = draft_of(example("cost-target"))
+    command = cli("supertarget example:cost-target --json").json
+    shown = served.get("costs", draft=draft)
+    swept = [dtmin for dtmin, _ in shown["series"][0]["points"]]
+    assert swept[0] == command["points"][0]["dtmin"] == command["optimum"]["dtmin"] == 5
+    assert swept[-1] <= command["points"][-1]["dtmin"] == 40
+    picture = base64.b64decode(served.get("picture", draft=draft, kind="cost", suffix="svg")["data"]).decode()
+    assert (shown["warnings"], "a year at 5 K" in picture, AT_AN_END in picture) == (command["notes"], True, True)
+    assert served.get("costs", draft=draft, most=50)["series"][0]["points"][0][0] == 1
+
+
+def test_an_end_of_the_sweep_is_noticed_in_any_units():
+    assert AT_AN_END in hw.supertarget(example("cost-target"), 10 / 1.8, 20 / 1.8).notes[0]
+
+
+def test_an_optimum_at_an_end_is_warned_of_and_the_range_can_be_widened(page, served):
+    page.goto(served.url)
+    button(page, "cost-target").click()
+    expect(page.locator("#cost-warnings")).to_contain_text(AT_AN_END)
+    expect(page.locator("#unserved")).to_contain_text("at ΔTmin 25 K")
+    page.get_by_label("Sweep from").fill("2")
+    expect(page.locator("#cost-warnings")).to_be_empty()
+    optimum = page.locator("#cost-text").inner_text().rpartition("ΔTmin ")[2].removesuffix(".")
+    assert 2 < float(optimum.removesuffix(" K")) < 5
+    button(page, "Enlarge Cost against ΔTmin").click()
+    with page.expect_download() as download:
+        button(page, "svg").click()
+    picture = download.value.path().read_text("utf-8")
+    assert (f"a year at {optimum}" in picture, AT_AN_END in picture) == (True, False)
+
+
+def test_loops_pinch_rules_and_suggestions_follow_the_timeline(page, served):
+    open_design(page, served, split_design(served.folder / "timeline.hen"))
+    step = page.get_by_label("Step", exact=True)
+    page.get_by_role("tab", name="Loops").click()
+    expect(button(page, "Break").first).to_be_visible()
+    step.fill("0")
+    at_step(page, 0)
+    expect(page.locator("#loops")).to_contain_text("The network has no loop")
+    expect(page.locator("#suggestions h2")).to_contain_text("only for the latest step")
+    page.get_by_role("tab", name="Pinch rules").click()
+    # Below the pinch of Linnhoff and Hindmarsh's third case are H2 and H1, of CP 8 and 2, and C2 and C1, of 3 and 2.5.
+    below = page.locator("#rules table", has_text="Below the pinch")
+    expect(below.locator("td")).to_have_text(["H2", "8", "C2", "3.0", "H1", "2", "C1", "2.5"])
+    button(page, "Back to the latest").click()
+    expect(page.locator("#rules")).to_have_text("What is left has no pinch.")
+
+
+def test_a_blank_problem_shows_nothing_of_the_last_one(page, served):
+    page.goto(served.url)
+    button(page, "heat-pump").click()
+    page.get_by_label("Unit of area").select_option("ft2")
+    expect(page.locator("[data-study=heat_pump] svg")).to_be_visible()
+    page.get_by_role("link", name="henwright").click()
+    button(page, "Type or paste a table").click()
+    expect(page.locator("#no-targets")).to_contain_text("Type or paste some streams")
+    expect(page.locator("#targeting :is(svg, table, [data-study])")).to_have_count(0)
+    expect(page.locator("#assumed")).to_be_empty()
+    assert "ft²" not in page.locator("#problem").inner_text().replace("\nft²\n", "")
+
+
+def test_one_designs_limits_and_client_are_not_anothers(page, served, start):
+    open_design(page, served, start("threshold"))
+    for dialog, label in ("Automatic design", "Most splits"), ("Download", "Client"):
+        button(page, dialog).click()
+        page.get_by_label(label).fill("1")
+        page.keyboard.press("Escape")
+    open_design(page, served, start("shells"))
+    for label in "Most splits", "Client":
+        expect(page.get_by_label(label)).to_have_value("")

@@ -59,9 +59,11 @@ def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str
 
 def options_table(options: Sequence["Option"]) -> Table:
     rows: list[list[Cell]] = [
-        [own.branch, len(own.changes), own.heating, own.added_area, *_money(own)] for own in options
+        [own.branch, len(own.changes), own.heating, own.added_area, *(_money(own) if own.feasible else [None] * 4)]
+        for own in options
     ]
-    return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows)
+    notes = [f"{own.branch} is infeasible, so it has no saving." for own in options if not own.feasible]
+    return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows, notes)
 
 
 def stages_table(options: Sequence["Option"]) -> Table:
@@ -69,6 +71,7 @@ def stages_table(options: Sequence["Option"]) -> Table:
     rows: list[list[Cell]] = [
         [None if n else own.branch, stage.text, stage.heating_saved, *_money(stage, keys)]
         for own in options
+        if own.feasible
         for n, stage in enumerate(own.stages)
     ]
     headings = ["Branch", "Stage", "Heating saved (kW)", *(MONEY[key] for key in keys)]
@@ -87,7 +90,9 @@ def _stage_lines(option: "Option") -> Iterator[str]:
 def points_of(options: Sequence["Option"]) -> list[tuple[str, float, float]]:
     """Each option that can be plotted: its branch, investment and saving."""
     return [
-        (str(o.branch), o.investment, o.saving) for o in options if o.investment is not None and o.saving is not None
+        (str(option.branch), option.investment, option.saving)
+        for option in options
+        if option.feasible and option.investment is not None and option.saving is not None
     ]
 
 
@@ -122,9 +127,8 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
 def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
     if not options:
         return
-    yield Numbered.of(
-        ["The order of work, with what each stage adds", *(line for own in options for line in _stage_lines(own))]
-    )
+    if stages := [line for option in options if option.feasible for line in _stage_lines(option)]:
+        yield Numbered.of(["The order of work, with what each stage adds", *stages])
     if len(points := points_of(options)) > 1:
         yield Verbatim.of(_plot(points))
     yield options_table(options)

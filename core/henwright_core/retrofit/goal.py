@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, cast
 
+from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, unknown
@@ -86,6 +87,8 @@ def goal_of(
         raise StepRefused("that is for a plant that stands; start the session with --network")
     if not is_complete(network) or not is_complete(today):
         raise StepRefused("that is for a complete network; `status` shows what is unmatched")
+    if impossible := [fault for fault in infeasibilities(network) if fault.is_impossible]:
+        raise StepRefused(f"cannot search from a design that is infeasible. {described(impossible)}")
     if len(network.units) > MOST_UNITS:
         raise StepRefused(f"that is for up to {MOST_UNITS} units, not {len(network.units)}")
     lacks = lacks_for_money(network)

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from attrs import fields, frozen
 
+from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
@@ -26,7 +27,10 @@ class Stage:
 
 @frozen
 class Option:
-    """The money is against today's plant. `heating` is in kW, `added_area` in m², and `work` is in words."""
+    """The money is against today's plant. `heating` is in kW, `added_area` in m², and `work` is in words.
+
+    The figures of one that is not `feasible` cannot be achieved.
+    """
 
     branch: str | None
     changes: Sequence[str]
@@ -38,6 +42,7 @@ class Option:
     heating: float
     added_area: float | None
     stages: Sequence[Stage] = ()
+    feasible: bool = True
 
 
 @frozen(unsafe_hash=False, eq=False)
@@ -77,6 +82,7 @@ def option_of(figures: Figures, branch: str | None = None, stages: Sequence[Stag
         figures.heating,
         area,
         stages,
+        feasible=not infeasibilities(figures.network),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Unpack
 
 from attrs import frozen
 
+from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
@@ -51,9 +52,8 @@ class PlantAdvice(Advice):
 def suits(state: State) -> bool:
     """Whether it is a plant that can be searched."""
     network = state._node.network
-    return (
-        state.complete and network.today is not None and is_complete(network.today) and len(network.units) <= MOST_UNITS
-    )
+    is_whole = state.complete and network.today is not None and is_complete(network.today)
+    return is_whole and len(network.units) <= MOST_UNITS and not any(f.is_impossible for f in infeasibilities(network))
 
 
 def advise_on_plant(

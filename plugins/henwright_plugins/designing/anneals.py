@@ -24,8 +24,6 @@ MOVES = 60_000
 LAG = 8
 """With an iteration budget, anneal n builds only on those up to n − LAG, so the number of jobs changes nothing."""
 ELITE = 6
-SHORT = 8
-"""So many anneals come before they reach their full length."""
 SMALL = 40
 """With up to this many streams, the first anneal takes a fraction of a second."""
 FEW = 3
@@ -117,8 +115,8 @@ class Search:
         return sum(number >= 0 for number in self.outcomes)
 
     def is_thorough(self, budget: Budget) -> bool:
-        """Whether it has made the anneals that were asked for, or has got past the short ones that come first."""
-        return self.anneals >= min(SHORT, budget.iterations or SHORT)
+        """Whether it has made the anneals that were asked for, or more than a few."""
+        return self.anneals >= min(FEW + 1, budget.iterations or math.inf)
 
     def _descend(self, start: Design) -> Outcome:
         outcome = run(Task(self.plant, start, 1, 3000 * self.plant.streams, (1e-9, 1e-9), self.fine, self.everywhere))
@@ -140,7 +138,7 @@ class Search:
         known = sorted((*self.outcomes[n][:2], n) for n in self.outcomes if n <= number - lag)
         elite = list({round(cost / self.scale, 3): n for _, cost, n in reversed(known)}.values())[::-1][:ELITE]
         # The first anneals are short, so that a small budget still sees some finish.
-        moves = min(MOVES * self.plant.streams * min(1 + number, SHORT) // SHORT, 3_000_000)
+        moves = min(MOVES * self.plant.streams * min(1 + number, 8) // 8, 3_000_000)
         start, focus, heat = self.start, self.everywhere, 0.3 * 3.0 ** -random.random()
         if number >= lag and random.random() < 0.65:
             start = self.outcomes[elite[int(len(elite) * random.random() ** 2)]].design

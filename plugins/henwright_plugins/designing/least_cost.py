@@ -24,7 +24,7 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, stream_along
 from henwright_core.synthesis.draft import SLIVER
 from henwright_core.synthesis.recovery import Recovery
-from henwright_plugins.designing.anneals import FEW, Found, Search
+from henwright_plugins.designing.anneals import Found, Search
 from henwright_plugins.designing.stages import (
     FIRST_SHARE,
     for_pricing,
@@ -61,7 +61,7 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
     if best is None:
         is_for_limits = limits.named() and (found or (free and free.best) or is_stopped(whole))
         raise _outside(limits, whole) if is_for_limits else _no_network(given, reason)
-    if search.anneals <= FEW and not search.is_thorough(whole) and not is_stopped(whole):
+    if not search.is_thorough(whole) and not is_stopped(whole):
         budget.notes.append("The time ran out early in the search, so more seconds may find a cheaper network.")
     if limits.named():
         budget.notes += _prices(search, free, whole)

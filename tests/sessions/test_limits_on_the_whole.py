@@ -56,7 +56,7 @@ def test_a_branch_is_not_split_again_beyond_the_limit(objective):
     # All the heat can be recovered only on three branches side by side, one for each cold stream.
     colds = [(f"C{n}", 90, 190, 1) for n in (1, 2, 3)]
     session = hw.Session.create(
-        problem(("H", 200, 100, 3), *colds, costs=hw.Costs(hw.CostLaw(0, 5, 1), annual_factor=1))
+        problem(("H", 200, 100, 3), *colds, costs=hw.Costs(hw.CostLaw(1000, 5, 1), annual_factor=1))
     )
     session.split("H", [1 / 3, 2 / 3])
     for most in 2, 3:

@@ -87,8 +87,8 @@ class Adviser:
         return Known(sorted(dict.fromkeys(filter(None, own)), key=self._merit), self.most_units)
 
     def leading(self, ranked: Sequence[Judged]) -> Plan | None:
-        """The best plan; of equals, that of the first move."""
-        return min(filter(None, [*(own.plan for own in ranked), self.best]), key=self._merit, default=None)
+        """The best plan that a move leads to, so that it can be taken; of equals, that of the first move."""
+        return min(filter(None, (judged.plan for judged in ranked)), key=self._merit, default=None)
 
     def ranked(self) -> list[Judged]:
         least = self.best and self._excess(self.best)
@@ -174,8 +174,12 @@ class Adviser:
         if (best := self.best) and best is not self._offered:
             shown = SHOWN if len(best.loads) < 300 else 1
             for turn, move in enumerate(islice(plan_moves(self.outlook, best), shown)):
+                mark = move.mark(self.outlook.problem.heat)
+                # A move that differs from the plan's only by rounding can leave a crumb that the plan does not have.
+                if mark in self.judged and not best.follows(self.judged[mark].after):
+                    del self.judged[mark]
                 self._judge([move])
-                self.judged[move.mark(self.outlook.problem.heat)].turn = turn
+                self.judged[mark].turn = turn
             self._offered = best
 
     def _judge(self, moves: Iterable[Move]) -> None:

@@ -63,6 +63,7 @@ def test_no_price_is_given_where_the_time_ran_out_at_once(objective):
     kept, note = designed(session, objective, max_splits=0, seconds=1e-6, progress=seen.append)
     assert_the_best_shown_is_kept(seen, kept)
     assert ("the time was too short" in note, "costs" in note) == (True, False)
+    assert ("kW more heating" in note) == (objective == "energy")
 
 
 def test_a_price_is_a_share_of_the_whole_design_and_names_the_limit_that_was_set():

@@ -1,6 +1,7 @@
 """The design for maximum energy recovery: a first design, then fewer units, then fewer splits and less area."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import wait
 from contextlib import suppress
 from random import Random
@@ -104,14 +105,23 @@ def _within_limits(problem: Problem, budget: Budget) -> Network:
         from henwright_plugins.designing.least_cost import least_energy
 
         network, is_thorough = least_energy(problem, budget, evolve(limited.best, problem=problem))
-    if free is None or is_stopped(budget) or not is_thorough:
-        budget.notes.append(no_price(limits, budget))
-    elif (paid := _utilities_paid(free.best, network)) or free.is_thorough:
-        more_units = len(network.units) - len(free.best.units) if free.is_thorough else 0
-        budget.notes += prices(limits, limits.broken_by(free.best), _with_units(paid, more_units))
-    else:
-        budget.notes.append(no_price(limits, budget))
+    budget.notes += _prices(network, is_thorough, free, budget)
     return network
+
+
+def _prices(network: Network, is_thorough: bool, free: _Attempt | None, budget: Budget) -> Iterator[str]:
+    limits = budget.limits
+    if free is None or is_stopped(budget):
+        yield no_price(limits, budget)
+        return
+    paid = _utilities_paid(free.best, network)
+    if is_thorough and (paid or free.is_thorough):
+        more_units = len(network.units) - len(free.best.units) if free.is_thorough else 0
+        yield from prices(limits, limits.broken_by(free.best), _with_units(paid, more_units))
+    else:
+        yield no_price(limits, budget)
+        if paid:
+            yield f"Against the energy target, this design takes {listed(paid)}; more seconds may reduce that."
 
 
 def _utilities_paid(free: Network, limited: Network) -> list[str]:

@@ -89,6 +89,7 @@ def test_an_error_that_bears_on_the_result_is_refused(read, rows, place):
         [[*HEAD, "Active"], *ROWS, ["old", REF, REF, REF, "no"]],
         [HEAD, *ROWS, [None, None, None, DIV], [NA] * 4, [NA] * 4],
         [HEAD, *ROWS, ["Total", None, None, REF], [], ["QH", REF]],
+        [HEAD, *ROWS, ["Recovery", REF]],
         [HEAD, *ROWS, [], ["Problem table"], [1, REF, REF, REF], [2, REF, REF, REF]],
         [HEAD, *ROWS, [], ["Interval", "T high", "T low", "Net CP"], [1, REF, REF, REF]],
         [HEAD, *ROWS, [], UTILITY_HEAD, *UTILITIES, [None, None, None, DIV]],

@@ -218,8 +218,8 @@ def _may_be_a_lost_stream(block: Block, row: int) -> bool:
     sheet, ends = block.sheet, block.columns("supply", "target")
     errors = {cell for column in ends if is_error(cell := sheet.cell(row, column))}
     names = [sheet.cell(row, column) for column in block.columns("name") or block.columns("description")]
-    if not errors:
-        return False
+    if not errors or sum(not is_blank(sheet.cell(row, column)) for column in block.numeric) == 1:
+        return False  # One figure alone, such as a result under the table, never was a stream.
     if not names or not errors <= {"#N/A", "#DIV/0!"} or not all(is_blank(name) or name in errors for name in names):
         return True
     below = (sheet.cell(row + 1, column) for column in ends)

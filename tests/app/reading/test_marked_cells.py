@@ -71,6 +71,7 @@ def test_a_hidden_sheet_of_settings_is_not_passed_over_in_silence(read):
         ([[*HEAD, "Zone"], [*ROWS[0], "A"], [*ROWS[1], REF]], "row 3, column E"),
         ([HEAD, *ROWS, [], FURNACE[0], [*FURNACE[1], 85, REF]], "row 8, column F"),
         ([[*HEAD, "Type", "Price"], *ROWS, ["HP", 250, 249, 7, "HU", REF]], "row 6, column F"),
+        ([HEAD, *ROWS, [], ["Utility", "Type", "Pressure", "Price"], [REF] * 4], "row 8, column A"),
         ([["EMAT", REF, 5], HEAD, *ROWS], "row 1, column A"),
         ([*COSTS, ["Interest", DIV], HEAD, *ROWS], "row 5, column A"),
         ([["Temperature", "Cumulative duty"], [90, 0], [REF, REF], [40, 9]], "row 3, column A"),
@@ -142,6 +143,10 @@ def test_times_of_day_past_midnight_make_a_cycle_of_a_day(read):
 def test_a_percentage_or_a_time_out_of_place_is_refused(read, rows, cause):
     with pytest.raises(hw.HenwrightError, match=cause):
         read(rows)
+
+
+def test_a_percentage_in_a_column_that_is_not_needed_stops_nothing(read):
+    assert_clean(read([[*HEAD, "Cost"], *([*row, "25%"] for row in ROWS)]))
 
 
 def test_an_exchanger_list_has_the_same_checks(read, saved):

@@ -176,7 +176,7 @@ class Reader:
                 entry.figures["supply"], entry.figures["target"] = (
                     self.figure(field, end, unit, place) for end in ends
                 )
-            elif not is_number(cell) and not is_blank(cell) and _can_do_without(block, row, field, text_of(cell)):
+            elif _is_no_figure(field, cell) and _can_do_without(block, row, field, text_of(cell)):
                 if field != "max_load":
                     self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
             elif not is_blank(cell):
@@ -215,7 +215,7 @@ def _is_spare(block: Block, row: int) -> bool:
 
 def _may_be_a_lost_stream(block: Block, row: int) -> bool:
     """A spare row's temperatures are errors only where it has no name, comes last, and looks up what is not there."""
-    sheet, ends = block.sheet, block.columns("supply", "target")
+    sheet, ends = block.sheet, block.columns("supply", "target") or block.columns("pressure", "b", "c")
     errors = {cell for column in ends if is_error(cell := sheet.cell(row, column))}
     names = [sheet.cell(row, column) for column in block.columns("name") or block.columns("description")]
     if not errors or sum(not is_blank(sheet.cell(row, column)) for column in block.numeric) == 1:
@@ -228,6 +228,11 @@ def _may_be_a_lost_stream(block: Block, row: int) -> bool:
 
 def _is_a_tag(block: Block, row: int) -> bool:
     return any(re.fullmatch(_TAG, text_of(block.sheet.cell(row, column))) for column in block.columns("name"))
+
+
+def _is_no_figure(field: str, cell: Cell) -> bool:
+    """Words; or a percentage, such as a share of the total, where the field has a unit."""
+    return not is_blank(cell) and (not is_number(cell) or (text_of(cell).endswith("%") and field != "efficiency"))
 
 
 def _can_do_without(block: Block, row: int, field: str, text: str) -> bool:

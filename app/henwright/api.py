@@ -13,6 +13,7 @@ from henwright.writing.files import kind_of, write
 from henwright.writing.problems import problem_file
 from henwright_core.analysis.designer import Designer
 from henwright_core.analysis.method import Method
+from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.problem.problem import Problem
@@ -47,12 +48,20 @@ def audit(path: str | os.PathLike[str], *, head: str | None = None) -> Audit:
 
 
 def plot(
-    subject: Problem | State | Session, kind: str, *, unit: str | None = None, as_written: bool = False
+    subject: Problem | State | Session,
+    kind: str,
+    *,
+    unit: str | None = None,
+    as_written: bool = False,
+    sweep: tuple[float, float] = (START, STOP),
 ) -> "Figure":
-    """A matplotlib figure, of any kind that `henwright plot` draws. `as_written` uses the problem's own units."""
+    """A matplotlib figure, of any kind that `henwright plot` draws. `as_written` uses the problem's own units.
+
+    `sweep` is the first and last ΔTmin of the cost curve.
+    """
     from henwright.drawing.plots import figure
 
-    return figure(subject, kind, unit, as_written)
+    return figure(subject, kind, unit, as_written, sweep)
 
 
 def report(

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from henwright.reading.cells.unit_text import in_celsius, measure_of
 from henwright.views.display import Display
+from henwright_core.analysis.supertargeting import START, STOP
 
 _KINDS = {"°C": "temperature", "K": "temperature", "kW": "power", "kW/K": "cp", "kW/m²K": "h", "m²": "area"}
 FOULING = "m²K/kW"
@@ -99,3 +100,10 @@ def reminders(typed: list[Bare], display: Display) -> Iterator[str]:
                 label.replace("°", "-" * (label[0] != "°" and "·°" not in label)).replace("²", "2").replace("·", "-")
             )
             yield f"{own:.10g} is taken as {own.unit}; for {label}, write {own:.10g}{plain}"
+
+
+def add_sweep(parser: argparse.ArgumentParser) -> None:
+    """The range of ΔTmin over which the cost is targeted."""
+    for flag, key, default, end in ("--from", "start", START, "first"), ("--to", "stop", STOP, "last"):
+        meaning = f"the {end} ΔTmin of the cost curve; by default {default}"
+        parser.add_argument(flag, dest=key, type=quantity("K"), default=default, metavar="K", help=meaning)

@@ -205,18 +205,23 @@ class Bench:
         with self._folder.desk(file) as desk:
             return {"head": desk.session.head, "job": status}
 
-    def act(self, file: str, head: str, action: str, arguments: Json) -> Json:
-        if action in LONG or arguments.get("optimise"):
+    def act(self, file: str, head: str, action: str, arguments: Json, suggested: bool = False) -> Json:
+        """A step that was `suggested` is logged as that."""
+
+        def acting(session: Session) -> Session:
             self._require_no_search(file)
+            return (session._from("suggestion") if suggested else session)._expecting(str(head))
+
+        if action in LONG or arguments.get("optimise"):
             # With a session object of its own, it holds up no other request.
-            own = Session.open(self._folder.path(file))._expecting(str(head))
-            own._say = bool
+            own, remarks = acting(Session.open(self._folder.path(file))), list[str]()
+            own._say = remarks.append
             with in_own_units(own):
                 getattr(own, _known(action, ACTIONS))(**arguments)
-            return self.design(file)
+            shown = self.design(file)
+            return shown | {"warnings": shown["warnings"] + [said(line, shapes.display_of(own)) for line in remarks]}
         with self._folder.desk(file) as desk:
-            self._require_no_search(file)
-            step = getattr(desk.session._expecting(str(head)), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
+            step = getattr(acting(desk.session), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
             return shapes.design(desk.session, step(**arguments))
 
     def preview(self, file: str, action: str, arguments: Json) -> Json:
@@ -258,6 +263,7 @@ class Bench:
     def take(self, file: str, head: str, version: int, note: str | None = None) -> Json:
         """The whole of the finish that went with that version of the list."""
         with self._folder.desk(file) as desk:
+            self._require_no_search(file)
             session, own = desk.session, desk.advising
             if own is None or own.node is not session._cursor.node or not (finish := own.advice(version).finish):
                 raise StaleSession("that finish is not for this design")
@@ -290,11 +296,12 @@ class Bench:
         with self._folder.desk(file) as desk:
             return plants.options(desk.session)
 
-    def singles(self, file: str) -> Json:
-        """It can take seconds, so it does not hold the session meanwhile."""
+    def singles(self, file: str, **limits: Any) -> Json:
+        """The `limits` are those of `Session.suggest`. It can take seconds, so it does not hold the session."""
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
-        found = advise_on_plant(state, None, None, None, self._closing.is_set) if suits(state) else None
+        with in_own_units(desk.session):
+            found = advise_on_plant(state, None, None, None, self._closing.is_set, **limits) if suits(state) else None
         return plants.singles(found, shapes.display_of(state)) | {"head": head}
 
     def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:

@@ -199,6 +199,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
                 "summary": said(own.summary, display),
                 "note": own.record.note,
                 "author": own.record.author,
+                "origin": own.record.origin,
             }
             for own in lines_of(session._journal.records)
         ],

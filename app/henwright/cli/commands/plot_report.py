@@ -13,6 +13,7 @@ from henwright.cli.options import (
     session_of,
     show_written,
 )
+from henwright.cli.quantities import add_sweep
 from henwright.drawing.plots import Subject, picture
 from henwright.reading import is_session_file
 from henwright.sessions import Session
@@ -41,7 +42,9 @@ def run_plot(options: Options) -> None:
         subject = problem_of(options)
     write(
         Path(options.output),
-        picture(subject, options.kind, file_kind, options.unit, not options.standard_units),
+        picture(
+            subject, options.kind, file_kind, options.unit, not options.standard_units, (options.start, options.stop)
+        ),
         replace=True,
     )
     show_written(options, options.output)
@@ -68,6 +71,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("kind", metavar="KIND", help="which picture")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
     parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
+    add_sweep(parser)
     parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
 
     parser = commands.on_session("report", run_report)

@@ -13,13 +13,13 @@ from henwright.cli.options import (
     problem_of,
     show_result,
 )
-from henwright.cli.quantities import quantity
+from henwright.cli.quantities import add_sweep, quantity
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
 from henwright.views.display import Display
 from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
-from henwright_core.analysis.supertargeting import START, STEP, STOP
+from henwright_core.analysis.supertargeting import STEP
 from henwright_core.analysis.targeting import working
 from henwright_core.network.serial import unstructure
 from henwright_core.pinch.curves import Curves
@@ -79,15 +79,5 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add("supertarget", run_supertarget)
     add_problem(parser)
     add_as_written(parser)
-    parser.add_argument(
-        "--from",
-        dest="start",
-        type=quantity("K"),
-        default=START,
-        metavar="K",
-        help=f"the first ΔTmin; by default {START}",
-    )
-    parser.add_argument(
-        "--to", dest="stop", type=quantity("K"), default=STOP, metavar="K", help=f"the last; by default {STOP}"
-    )
+    add_sweep(parser)
     parser.add_argument("--step", type=quantity("K"), default=STEP, metavar="K", help=f"by default {STEP}")

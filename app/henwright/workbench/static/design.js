@@ -16,7 +16,8 @@ let hadJob = false;
 // What an automatic design had to say stays until the next step.
 const said = { head: null, lines: [] };
 
-const act = (action, given) => inTurn("act", (note) => ({ action, arguments: { ...given, note } }));
+const act = (action, given, suggested = false) =>
+  inTurn("act", (note) => ({ action, arguments: { ...given, note }, suggested }));
 const actOnce = onceAtATime(act);
 
 const session = {
@@ -26,6 +27,7 @@ const session = {
   // Steps go one after another, each on the head that the last one left. True if the step was taken.
   // One that is asked for again before it is shown is taken once, but undo and redo add up.
   act: (action, given) => (["undo", "redo"].includes(action) ? act : actOnce)(action, given),
+  takeMove: (move) => actOnce(move.action, move.arguments, true),
   takeAll: onceAtATime((version) => inTurn("take", (note) => ({ version, note }))),
 
   look: latestOnly(async (at) => {

@@ -6,10 +6,12 @@ import { reveal } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
 import { inward, label } from "./units.js";
 
+// Steps by hand are the rule, so only the others are marked.
+const ORIGINS = { suggestion: " (suggestion)", search: " (search)" };
 let session, design, asking;
 let pane = "timeline";
 
-// `owner` gives the session's `file`, and can `act`, `takeAll` and `look` at a step.
+// `owner` gives the session's `file`, and can `act`, `takeMove`, `takeAll` and `look` at a step.
 export function setUpDetails(owner) {
   session = owner;
   for (const tab of $$("[data-pane]"))
@@ -44,7 +46,7 @@ async function askOfStep(route) {
 export function showDetails(next, live) {
   design = next;
   const shown = design.history.find(({ step }) => step >= design.step).step;
-  const entry = ({ step, steps, summary, note, author }) =>
+  const entry = ({ step, steps, summary, note, author, origin }) =>
     html(
       "li",
       {},
@@ -52,7 +54,13 @@ export function showDetails(next, live) {
         "button",
         { "aria-current": step === shown ? "step" : null, title: author, onclick: () => session.look(step) },
         html("span", { class: "quiet" }, steps),
-        html("span", {}, summary, note && html("em", {}, note)),
+        html(
+          "span",
+          {},
+          summary,
+          ORIGINS[origin] && html("small", { class: "quiet" }, ORIGINS[origin]),
+          note && html("em", {}, note),
+        ),
       ),
     );
   const hadFocus = $("#timeline").contains(document.activeElement);
@@ -162,7 +170,7 @@ function showMoves(moves) {
     const parts = [html("strong", {}, move.text), html("small", {}, move.reason), html("small", {}, figures)];
     const [onmouseenter, onmouseleave] = [() => peek(move), () => peek(null)];
     const looks = { onmouseenter, onmouseleave, onfocus: onmouseenter, onblur: onmouseleave };
-    const onclick = () => session.act(move.action, move.arguments);
+    const onclick = () => session.takeMove(move);
     return Object.assign(html("li", {}, html("button", { onclick, ...looks }, parts)), { key: JSON.stringify(move) });
   };
   // A move that keeps its place keeps its button, and the keyboard stays with the list if its own goes.

@@ -49,16 +49,21 @@ export function setUpDialogs(session, { designers, pictures }) {
     form.afresh.checked = session.design.complete;
     form.polish.hidden = !session.design.complete;
   });
-  form.polish.addEventListener("click", () => {
-    $("#automatic-dialog").close();
-    session.act("polish", {});
-  });
-  form.addEventListener("submit", async () => {
-    const asked = { objective: form.objective.value, seconds: Number(form.seconds.value), afresh: form.afresh.checked };
+  // The time and the limits, which a design and a polish both keep to.
+  const limits = () => {
+    const asked = { seconds: Number(form.seconds.value), no_overshoot: form.no_overshoot.checked };
     for (const key of ["max_splits", "max_branches", "min_load"])
       if (form[key].value) asked[key] = inward(form[key].value, key === "min_load" ? "kW" : "");
-    asked.no_overshoot = form.no_overshoot.checked;
     asked.require = $$("#required p").map((row) => [...row.querySelectorAll("select")].map(({ value }) => value));
+    return asked;
+  };
+  form.polish.addEventListener("click", () => {
+    if (!form.reportValidity()) return;
+    $("#automatic-dialog").close();
+    session.act("polish", limits());
+  });
+  form.addEventListener("submit", async () => {
+    const asked = { objective: form.objective.value, afresh: form.afresh.checked, ...limits() };
     await ask("finish", { file: session.file, head: session.design.head, ...asked });
     await session.watch(true);
   });

@@ -5,12 +5,13 @@ import { ask } from "./server.js";
 import { inward, useMeasures } from "./units.js";
 
 const WATCH_EVERY = 400;
+const LIMITS = ["payback", "budget", "max_area"];
 const [WIDE, HIGH, LEFT, BELOW] = [760, 270, 84, 38];
 const form = $("#retrofit form");
 let file, shown;
 
-async function take(action, given, head = shown.head) {
-  await ask("act", { file, head, action, arguments: given });
+async function take(action, given, more) {
+  await ask("act", { file, head: shown.head, action, arguments: given, ...more });
   toDesign();
 }
 
@@ -84,13 +85,35 @@ async function showOptions() {
   });
 }
 
+// What the form asks for: the objective, the kinds of change, the units to keep, and those of these figures it has.
+function asked(...figures) {
+  const data = new FormData(form);
+  const keep = data
+    .get("keep")
+    .split(",")
+    .map((name) => name.trim());
+  const given = { objective: data.get("objective"), allow: data.getAll("allow"), keep: keep.filter(Boolean) };
+  for (const key of figures.filter((key) => data.get(key) !== ""))
+    given[key] = inward(data.get(key), key === "max_area" ? "m²" : "");
+  return given;
+}
+
 async function showSingles() {
+  if (!form.reportValidity()) return;
+  const limits = asked(...LIMITS);
+  if (limits.objective === "cost") delete limits.objective; // It is then by cost where there are the data for that.
+  tell("");
   $("#singles").replaceChildren(...paragraphs(["Ranking single changes…"]));
-  const found = await ask("singles", { file });
-  $("#singles").replaceChildren(found.table ? table(found.table) : html("p", {}, "No single change gains anything."));
+  const found = await ask("singles", { file, ...limits }).finally(() => $("#singles").replaceChildren());
+  const none = "No single change gains anything within these limits.";
+  $("#singles").replaceChildren(found.table ? table(found.table) : html("p", {}, none));
   $$("#singles tbody tr").forEach((row, n) => {
     const { text, reason, action, arguments: given } = found.moves[n];
-    const button = html("button", { onclick: () => take(action, given, found.head) }, "Make it");
+    const button = html(
+      "button",
+      { onclick: () => take(action, given, { head: found.head, suggested: true }) },
+      "Make it",
+    );
     row.append(html("td", {}, text, html("small", { class: "quiet" }, reason)), html("td", {}, button));
   });
 }
@@ -114,22 +137,15 @@ async function follow(job) {
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const data = new FormData(form);
-  const figures = ["changes", "payback", "budget", "max_area", "seconds"].filter((key) => data.get(key) !== "");
-  const keep = data
-    .get("keep")
-    .split(",")
-    .map((name) => name.trim());
-  const asked = { objective: data.get("objective"), allow: data.getAll("allow"), keep: keep.filter(Boolean) };
-  for (const key of figures) asked[key] = inward(data.get(key), key === "max_area" ? "m²" : "");
   tell("");
-  await follow(await ask("retrofit", { file, head: shown.head, ...asked }));
+  await follow(await ask("retrofit", { file, head: shown.head, ...asked("changes", "seconds", ...LIMITS) }));
 });
 form.stop.addEventListener("click", () => ask("stop", { file }));
 form.singles.addEventListener("click", showSingles);
 
 export async function showRetrofit(sessionFile) {
-  if (file !== sessionFile) $("#searched").replaceChildren();
+  if (file !== sessionFile)
+    for (const part of ["searched", "diagnosis", "singles", "options"]) $(`#${part}`).replaceChildren();
   file = sessionFile;
   await showOptions();
   const { job } = await ask("watch", { file });

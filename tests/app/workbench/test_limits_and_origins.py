@@ -1,0 +1,41 @@
+"""Each button keeps to the limits in its own form, and the log says which clicks took a suggestion."""
+
+from playwright.sync_api import expect
+
+import henwright as hw
+from clicking import at_step, button, open_design
+from plants import plant
+from problems import split_design
+
+
+def test_polish_keeps_to_the_limits_in_its_form(page, served):
+    session = split_design(served.folder / "polished.hen")
+    open_design(page, served, session)
+    page.locator("#open-automatic").click()
+    page.get_by_label("Most splits").fill("0")
+    button(page, "Polish this design instead").click()
+    expect(page.locator("#message")).to_contain_text("no splits")
+    assert session.status().step == 8
+
+
+def test_single_changes_keep_to_the_budget_and_are_logged_as_suggestions(page, served):
+    units = ("X", "H", "C", 400, {"area": 8}), ("F", "furnace", "C", 900), ("K", "H", "water", 600)
+    session = plant([("H", 200, 100, 10), ("C", 50, 180, 10)], units, {"H": ["X", "K"], "C": ["X", "F"]})
+    session.save(served.folder / "budget.hen")
+    assert session.suggest().candidates[0].investment > 12_000
+    page.goto(f"{served.url}#retrofit/budget.hen")
+    expect(page.locator("#diagnosis")).to_contain_text("Area alone")
+    page.get_by_label("Budget").fill("12000")
+    button(page, "Rank single changes").click()
+    button(page, "Make it").first.click()
+    expect(page.locator("#timeline li").last).to_contain_text("(suggestion)")
+    assert (0 < session.status().retrofit.investment <= 12_000, session.log()[-1].origin) == (True, "suggestion")
+
+
+def test_a_click_on_a_suggestion_is_logged_as_one(page, served, start):
+    open_design(page, served, session := start("threshold"))
+    page.locator("#suggestions li button").first.click()
+    at_step(page, 1)
+    button(page, "Undo").click()
+    at_step(page, 2)
+    assert [record.origin for record in hw.Session.open(session.path).log()] == ["hand", "suggestion", "hand"]

@@ -1,5 +1,7 @@
 """A change to a plant that could not work is never offered as a saving."""
 
+import zipfile
+
 import pytest
 
 import henwright as hw
@@ -31,3 +33,14 @@ def test_no_search_starts_from_it(crossed, search):
 
 def test_no_change_is_suggested_for_it(crossed):
     assert crossed.suggest(seconds=0).candidates == []
+
+
+@pytest.mark.parametrize("kind", ["html", "xlsx"])
+@pytest.mark.parametrize("flaw", ["infeasible", "unfinished"])
+def test_a_report_gives_it_no_saving(crossed, flaw, kind, tmp_path):
+    if flaw == "unfinished":
+        crossed.undo()
+        crossed.remove("K", balance=False)
+    hw.report(crossed, file := tmp_path / f"report.{kind}")
+    text = file.read_text("utf-8") if kind == "html" else zipfile.ZipFile(file).read("xl/sharedStrings.xml").decode()
+    assert f"The design is {flaw}, so no saving is given for it." in text

@@ -7,6 +7,7 @@ from henwright.views.retrofit import MONEY, verdict_on, work_table
 from henwright.views.states import failure, share_of
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
+from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.paths import Path, Split, Unmatched, splits_in
@@ -15,6 +16,12 @@ from henwright_sessions.state import State
 
 def _scores(state: State) -> dict[str, Score]:
     return {name: own for name, own in state.analysis.items() if isinstance(own, Score)}
+
+
+def _why_no_saving(state: State) -> list[str]:
+    """A sentence, if a change to a plant is infeasible or unfinished."""
+    flaw = "infeasible" if infeasibilities(state._node.network) else "" if state.complete else "unfinished"
+    return [f"The design is {flaw}, so no saving is given for it."] if flaw else []
 
 
 def warnings_of(state: State) -> list[str]:
@@ -61,7 +68,7 @@ def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
     if own := state.retrofit:
         figures = [("Investment", own.investment, "¤"), ("Saving", own.saving, "/year")]
         figures += [("Payback", own.payback, "years"), ("Net of the charge on capital", own.net, "/year")]
-        figures *= bool(own.work or own.saving)
+        figures *= bool(own.work or own.saving) and state.complete
     else:
         scores = _scores(state)
         wanted = [name for name in ("hot_utility", "cold_utility", "area", "cost", "units") if name in scores]
@@ -79,15 +86,16 @@ def summary_tables(state: State, today: State | None) -> Iterator[Table]:
         yield Table("Against the targets", ["", "Target", own, "Difference", "%"], rows, units_in_rows=True)
         return
     before, has_changed = _scores(today), bool(state.retrofit.work or state.retrofit.saving)
-    rows = []
+    rows, notes = [], _why_no_saving(state)
     for name in (name for name in ("hot_utility", "cold_utility", "utility_cost") if name in scores and name in before):
         was, now = before[name].projected, scores[name]
-        change: list[Cell] = [now.projected, was - now.projected] if has_changed else [None, None]
+        change: list[Cell] = [now.projected, None if notes else was - now.projected] if has_changed else [None, None]
         rows.append([labelled(now.label, now.unit), was, *change, now.target])
-    yield Table("Energy", ["", "Today", "Proposal", "Saved", "Target"], rows, units_in_rows=True)
+    yield Table("Energy", ["", "Today", "Proposal", "Saved", "Target"], rows, notes, units_in_rows=True)
     yield work_table(state.retrofit)
 
 
 def money_table(state: State) -> Table:
-    rows: list[list[Cell]] = [[label, getattr(state.retrofit, key)] for key, label in MONEY.items()]
-    return Table("The money", ["Quantity", "Figure"], rows, units_in_rows=True)
+    notes = _why_no_saving(state)
+    rows: list[list[Cell]] = [[label, None if notes else getattr(state.retrofit, key)] for key, label in MONEY.items()]
+    return Table("The money", ["Quantity", "Figure"], rows, notes, units_in_rows=True)

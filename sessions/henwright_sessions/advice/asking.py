@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from henwright_core.advice.adviser import Known
+from henwright_core.analysis.feasibility import require_feasible
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed
@@ -90,6 +91,7 @@ def take(session: Timeline, number: int | None, whole: bool, note: str | None) -
         return
     plan = next((other.plan for other in _ranked(session) if shown.is_same(move, other.action, other.arguments)), None)
     if plan is None:
+        require_feasible(node.network)
         raise StepRefused(
             f"no complete design is known for suggestion {number or 1}; run `suggest` again, or take that move alone "
             "and then `design`"

@@ -61,8 +61,16 @@ def test_a_workbook_has_the_same_options(read):
     assert "not using OpenPinch's option DIRECT_ASSISTED_HT_DT" in read.said
 
 
-def test_a_contribution_that_is_left_out_or_null_is_5_kelvin(opened, read):
-    assert hot_utility(opened([HOT, COLD | {"dt_cont": None}], utilities=[STEAM])) == approx(200)
+def test_a_contribution_that_is_left_out_is_0_as_up_to_openpinch_0_4_and_the_later_reading_can_be_had(opened, read):
+    assert hot_utility(opened(utilities=[STEAM])) == approx(0)
+    assert "no dt_cont for H1, C1 and HP, so taking a ΔT contribution of 0 K" in read.said
+    later = opened(utilities=[STEAM], hints={"dtmin": 10})
+    assert ([later.contribution(item) for item in later.given], hot_utility(later)) == ([5, 5, 5], approx(200))
+
+
+def test_a_contribution_that_is_null_is_5_kelvin(opened, read):
+    hot, cold, steam = (record | {"dt_cont": None} for record in (HOT, COLD, STEAM))
+    assert hot_utility(opened([hot, cold], utilities=[steam])) == approx(200)
     assert "giving H1, C1 and HP a ΔT contribution of 5 K" in read.said
     assert hot_utility(opened(options={"THERMAL_DT_CONT": 0})) == approx(0)
     assert hot_utility(opened(hints={"dtmin": 20})) == approx(400)
@@ -71,6 +79,7 @@ def test_a_contribution_that_is_left_out_or_null_is_5_kelvin(opened, read):
 def test_a_zone_multiplies_the_contributions_in_it_and_under_it(opened):
     zones = [{"name": "Mill", "dt_cont_multiplier": 2, "children": [{"name": "A"}]}, {"name": "B"}]
     parts = {"zone_tree": {"name": "Site", "dt_cont_multiplier": 3, "children": zones}, "utilities": [STEAM]}
+    parts["options"] = {"THERMAL_DT_CONT": 5}
     problem = opened([HOT, COLD | {"zone": "Site/B"}], **parts)
     assert [item.dt_contribution for item in problem.given] == [10, 15, 15]
     assert hot_utility(problem) == approx(500)

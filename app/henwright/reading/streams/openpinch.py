@@ -29,6 +29,10 @@ _FIGURES = {
 }
 _TEXTS = {"name": "name", "zone": "zone", "type": "kind", "active": "active"}
 _PARTS_READ = "streams", "utilities", "options", "zone_tree"
+_NO_CONTRIBUTION = (
+    "there is no dt_cont for {}, so taking a ΔT contribution of 0 K, as OpenPinch does up to its version 0.4. "
+    "From 0.6 it takes 5 K, which a ΔTmin of 10 K gives here"
+)
 
 
 def is_openpinch(document: Any) -> bool:
@@ -104,12 +108,16 @@ def _steady(document: dict[str, Any], name: str, hints: Hints, notes: Notes, per
         if (key := key_of(label)) and value is not None:
             settings.figures[key] = _figure(converter, key, value, options.unit_of(key) or "K", f"options.{label}")
     converter.hours = hints.hours or settings.value("hours")
+    has_approach = hints.dtmin is not None or bool(settings.figures.keys() & {"dtmin", "dt_contribution"})
     entries, during = [], "" if period is None else f" in the period {period}"
     for group in "streams", "utilities":
         for count, record in enumerate(_records(document.get(group) or [], group), start=1):
             for part in _parts(record, f"{group}[{count}]"):
                 entry = _entry(converter, options, part, f"{group}[{count}] ({record.get('name')}){during}")
                 entry.is_utility = group == "utilities"
+                if "dt_cont" not in part and not has_approach:
+                    entry.figures["dt_contribution"] = Figure(0.0, 0.0)
+                    notes.add(_NO_CONTRIBUTION, entry.texts.get("name", entry.where))
                 heats = {entry.value("duty"), entry.value("cp")}
                 if entry.is_utility or any(heats) or not (during or 0 in heats):
                     entries.append(entry)

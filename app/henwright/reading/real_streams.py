@@ -61,11 +61,6 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: No
 
 def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, notes: Notes, **rest: Any) -> Stream:
     """As `Stream.from_fluid`, with what it assumes going to the notes."""
-    if rest.get("kind") is None:
-        try:
-            rest["kind"] = fluids.outline(fluid, pressure, ends, None)[0]
-        except ProblemError as error:
-            raise ProblemError(f"stream {name}: {error}") from None
     listening = fluids.assumptions.set(lambda sentence: notes.add(f"stream {{}}: {sentence}", name))
     try:
         return Stream.from_fluid(name, *ends, fluid=fluid, pressure=pressure, **rest)

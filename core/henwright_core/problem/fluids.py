@@ -180,11 +180,13 @@ def outline(fluid: str, pressure: float, ends: tuple[object, object], kind: Kind
 
 def curve(
     fluid: str, pressure: float, flow: float, ends: tuple[object, object], kind: Kind | None, within: float
-) -> list[list[Point]]:
-    """Its °C and kW from supply to target, phase by phase: on the safe side of the real curve, and `within` K of it."""
+) -> tuple[Kind, list[list[Point]]]:
+    """Its kind, and its °C and kW from supply to target, phase by phase.
+
+    The points are on the safe side of the real curve, and `within` K of it.
+    """
     isobar, flow, given = _Isobar(fluid, pressure), checks.positive(flow, "flow"), _checked(ends)
-    found, first, last = isobar.outline(given, kind)
-    kind = checks.kind(None, first, last) if kind is None else found
+    kind, first, last = isobar.outline(given, kind)
     isobar.fluid.require_known_down_to(min(first, last))
     try:
         states = isobar.states(given, kind)
@@ -200,7 +202,7 @@ def curve(
     if isinstance(isobar.fluid, HumidGas) and min(states).region is _Region.BOILING and pressure > IDEAL_UP_TO:
         assumptions.get()(f"the water of {isobar.called} condenses by Raoult's law, which is rough at this pressure")
     order = -1 if kind == "hot" else 1
-    return [[(temperature, flow * heat) for temperature, heat in points[::order]] for points in runs[::order]]
+    return kind, [[(temperature, flow * heat) for temperature, heat in points[::order]] for points in runs[::order]]
 
 
 def _runs(isobar: _Isobar, ends: tuple[_State, _State], kind: Kind, within: float) -> list[list[Point]]:

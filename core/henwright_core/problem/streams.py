@@ -169,11 +169,13 @@ class Stream:
         flow: float,
         **rest: Any,
     ) -> Self:
-        """As `from_curve`, for a CoolProp fluid at bar absolute and kg/s. An end may be "saturated"."""
+        """As `from_curve`, for a CoolProp fluid at bar absolute and kg/s.
+
+        An end is in °C, or is a state: "saturated", "saturated vapour", "saturated liquid" or "vapour fraction 0.9".
+        """
         try:
             tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance")
-            runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.get("kind"), tolerance / 20)
-            kind: Kind = rest.pop("kind", None) or ("hot" if runs[0][0][0] > runs[-1][-1][0] else "cold")
+            kind, runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.pop("kind", None), tolerance / 20)
             parts = [part for points in runs for part in fitted(points, kind, 0.9 * tolerance)[1]]
         except ProblemError as error:
             raise ProblemError(f"stream {name}: {error}") from None

@@ -112,6 +112,12 @@ def test_a_workbook_with_streams_on_two_sheets_is_read_once_one_is_chosen(served
     assert len(served.get("mend", source=source | {"chosen": ["Winter"]})["draft"]["Streams"]) == 3
 
 
+def test_a_problem_file_is_not_read_in_the_units_of_the_page(served):
+    text = b'dtmin = 10\nstreams = [{name = "H", supply = 150, target = 60, cp = 2}]'
+    found = served.get("read", name="p.toml", upload=base64.b64encode(text).decode(), units={"temperature": "F"})
+    assert problem_of(found["draft"])[0].streams[0].supply == approx(150)
+
+
 def test_a_damaged_upload_leaves_no_file(served, start):
     data = start("threshold").path.read_bytes() + b"junk\nmore\n"
     answer = served.ask("read", name="spoilt.hen", upload=base64.b64encode(data).decode())

@@ -41,6 +41,7 @@ def test_near_saturation_the_state_that_was_taken_is_said(ends, said, duty):
         ((90, "bubble point"), None, LIQUID - COOLED),
         ((90, "25% vapor"), None, LIQUID - COOLED + 0.25 * (VAPOUR - LIQUID)),
         (("vapour fraction 0.9", "saturated liquid"), "hot", 0.9 * (VAPOUR - LIQUID)),
+        (("dew point", "bubble point"), None, VAPOUR - LIQUID),
         (("saturated", "saturated"), "cold", VAPOUR - LIQUID),
     ],
 )
@@ -54,7 +55,7 @@ def test_a_state_stands_in_place_of_a_temperature(ends, kind, duty):
         (("steamy", 90), "a state such as 'saturated vapour'"),
         (("vapour fraction 1.5", 90), "from 0 to 1"),
         (("dew point", 90, "CO2", 90), "CO2 at 90 bar does not boil"),
-        (("dew point", "bubble point"), "give kind"),
+        (("saturated", "saturated"), "kind"),
         ((150, -5, "Nitrogen[0.9]&Water[0.1]", 1), "would freeze"),
         ((120, 40, "n-Hexane[0.5]&Water[0.5]", 1), "does not mix with water"),
         ((120, 40, "Water[0.5]&Ethanol[0.3]", 1), "add up to 0.8"),

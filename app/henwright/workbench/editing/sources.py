@@ -35,7 +35,7 @@ _STAND_IN = Sheet("Streams", [["Name", "Ts (°C)", "Tt (°C)", "CP (kW/K)"], ["(
 def opened(data: bytes, name: str, units: Json | None = None) -> Json:
     """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to mend.
 
-    `units` are for columns that state none.
+    `units` are for a table's columns that state none. A problem file is in its own units, or else in °C and kW.
     """
     told = hints_of({"units": units})
     content: str | list[Sheet] = ""
@@ -43,7 +43,7 @@ def opened(data: bytes, name: str, units: Json | None = None) -> Json:
         content = content_of(data, Path(name).suffix.lower(), Hints(), Notes())
         if not isinstance(content, str) and has_exchangers(content):
             return _of_sheets(content, Path(name).stem, told)
-        return _drafted(lambda hints: _read(data, name, hints), told)
+        return _drafted(lambda hints: _read(data, name, hints), Hints() if isinstance(content, str) else told)
     except HenwrightError as error:
         if isinstance(content, str) or not _can_be_shown(content):
             raise ProblemError(f"{name}: {for_the_page(str(error))}") from None

@@ -1,6 +1,7 @@
 """henwright's speed as ratios within one run: beside three peers, as problems grow, at start-up and on the page.
 
-    python tests/benchmarks/speed.py [peers] [growth] [rating] [start] [preview] [imports] [--python312 PATH]
+    python tests/benchmarks/speed.py [peers] [growth] [soft] [zones] [rating] [start] [preview] [imports]
+        [--python312 PATH]
 
 The peers are installed from PyPI into environments of their own. OpenPinch needs Python 3.12.
 """
@@ -294,9 +295,13 @@ def preview(_):
 
 def main():
     sys.path.append(str(Path(__file__).parents[1]))
+    import soft_and_zones
+
     parts = {
         "peers": beside_peers,
         "growth": growth,
+        "soft": soft_and_zones.soft,
+        "zones": soft_and_zones.zones,
         "rating": rating,
         "retrofit": retrofit,
         "start": start,

@@ -54,7 +54,8 @@ class Transshipment:
         self._cascade, self._heats = cascade, cascade.duty * (SCALE / cascade.scale)
         self._heats[cascade.process_rows :] = 1.0
         self._is_optional, self._itemised = cascade.rows_of(optional), itemised
-        name = "the linear program for so many forbidden matches among so many streams"
+        rules = "forbidden matches" if cascade.problem.forbidden_besides_zones else "zones"
+        name = f"the linear program for so many {rules} among so many streams"
         self.program = Program(len(cascade.problem.available) + 2, name)
         levels = _levels_by_zone(cascade, every_level)
         self._pools = {key: self._add_pool(rows, levels[key.zone]) for key, rows in _pooled(cascade).items()}

@@ -7,6 +7,7 @@ fits only on a piece that starts cold enough. The same goes for warm cooling wat
 from attrs import evolve
 
 from henwright_core.basics import tolerances
+from henwright_core.basics.errors import MissingData
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.utility_mix import cheapest_mix
@@ -26,7 +27,10 @@ def out_of_reach(curves: Curves) -> tuple[float, list[str]]:
                 barred.append((utility.name, stream.name)[::sign])
     if not barred:
         return 0.0, []
-    mix = cheapest_mix(Cascade(evolve(problem, forbidden=(*problem.forbidden, *barred)), curves.cascade.scale))
+    try:
+        mix = cheapest_mix(Cascade(evolve(problem, forbidden=(*problem.forbidden, *barred)), curves.cascade.scale))
+    except MissingData:  # The program is past its limits. That must not stop a session whose targets are known.
+        return 0.0, []
     heat = max(mix.short) or (sum(mix.loads) - sum(curves.mix.loads)) / 2
     names = [utility.name for utility in problem.available if any(utility.name in pair for pair in barred)]
     return (heat, names) if heat > 4 * curves.cascade.no_flow else (0.0, [])

@@ -76,7 +76,8 @@ def _shortfall(cascade: Cascade, mix: Mix, kind: Kind, heat: float) -> Shortfall
         f"the utilities cannot give {number(heat)} kW of the {'heating' if hot else 'cooling'} of "
         f"{listed(names) or 'the streams'}"
         + (f", with {listed(full)} at max_load" if full else "")
-        + (", with the forbidden matches left out" if problem.barred else "")
+        + (", with matches kept within zones" if problem.keeps_zones_apart else "")
+        + (", with the forbidden matches left out" if problem.forbidden_besides_zones else "")
         + f"; a {kind} utility at {number(temperature)} °C or {'hotter' if hot else 'colder'} would do"
     )
     return Shortfall(kind, heat, names, temperature, message)

@@ -3,6 +3,7 @@
 import numpy as np
 from attrs import evolve
 
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.maths.linear import SCALE, Program
 from henwright_core.pinch.cascade import Cascade
@@ -11,7 +12,7 @@ from henwright_core.pinch.forbidden import Transshipment
 from henwright_core.pinch.utility_mix import add_balances, cheapest_loads, cheapest_mix, least_loads, serves, weights
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.profile import between
+from henwright_core.problem.profile import Profile, between, is_flat
 from henwright_core.problem.streams import Stream, Vent, stream_along
 
 
@@ -73,8 +74,25 @@ def _cut_to(needed: dict[int, float], cascade: Cascade) -> tuple[Problem, dict[s
         if not unused[stream.name]:
             streams.append(evolve(stream, soft=False))
         elif used:
-            streams.append(evolve(stream_along(stream.name, stream, between(stream.profile, 0.0, used)), soft=False))
+            streams.append(evolve(stream_along(stream.name, stream, _first_part(stream, used, cascade)), soft=False))
     return problem.with_only(streams, problem.available), unused
+
+
+def _first_part(stream: Stream, heat: float, cascade: Cascade) -> Profile:
+    """The stream as far as it has given or taken so much heat, or to a rung that only rounding sets apart from there.
+
+    Rounding in the whole problem's heat can carry a small stream just past a pinch, where it would count as one more
+    stream in the next region.
+    """
+    rounding, parts = tolerances.PIECE * cascade.scale, between(stream.profile, 0.0, heat)
+    t_in, t_out, duty, _ = last = parts[-1]
+    if duty <= rounding:
+        return parts[:-1]
+    if is_flat(last):
+        return parts
+    offsets = cascade.ladder.rungs - (t_out + cascade.problem.shift(stream))
+    to_rung = offsets.item(np.abs(offsets).argmin()) * duty / (t_out - t_in)
+    return between(stream.profile, 0.0, heat + to_rung) if abs(to_rung) <= rounding else parts
 
 
 def _forbidding_costs_nothing(problem: Problem, cascade: Cascade) -> bool:

@@ -65,6 +65,15 @@ def test_the_hottest_soft_stream_is_used_first():
     assert hw.Curves(problem(*gases, ("feed", 20, 120, 3))).unused == approx({"cooler": 100, "hotter": 0})
 
 
+@pytest.mark.parametrize("large", [1234.567, 98765.4321, 3.3e5])
+def test_a_small_soft_stream_stops_exactly_at_the_pinch_of_large_streams(large):
+    # The pinch is at 100.3 °C on the hot side. Above it are H, C, the vapour and steam; below it H and water.
+    vapour = hw.Stream("vapour", 150, 40, 0.007, soft=True)
+    found = hw.targets(problem(("H", 170.1, 30, large), ("C", 90.3, 200, 2 * large), vapour), ["energy", "units"])
+    assert [pinch.hot for pinch in found["energy"].pinches] == approx([100.3], abs=1e-12)
+    assert found["units"].regions == [3, 1]
+
+
 def test_a_zone_raises_steam_inside_a_pocket_and_buys_cheaper_steam_below():
     # H could heat C, but its 100 kW earn 50 each as steam at 200 °C, and steam at 120 °C costs only 30.
     streams = [hw.Stream("H", 300, 250, 2, zone="A"), hw.Stream("C", 50, 100, 2, zone="A")]
@@ -110,3 +119,20 @@ def test_the_barred_pairs_are_those_across_zones_and_those_forbidden():
     expected = sorted(oracle.barred_pairs(site).intersection(pairs))
     assert sorted(site.barred) == sorted(pair for pair in pairs if pair in site.barred) == expected
     assert len(site.barred) == len(expected) > len(site.forbidden)
+
+
+def test_a_shortfall_says_that_zones_are_the_cause():
+    streams = hw.Stream("H", 200, 100, 1, zone="A"), hw.Stream("C", 50, 150, 1, zone="B")
+    site = problem(*streams, utilities=[evolve(STEAM, max_load=30), WATER], within_zones=True)
+    (short,) = hw.Curves(site).unserved
+    assert short.heat == approx(70)
+    assert "with steam at max_load, with matches kept within zones;" in short.message
+
+
+def test_a_session_goes_on_where_the_check_on_hot_oil_is_too_large(monkeypatch):
+    # No heater can give C2 the oil, which leaves at 150 °C. Only a program with that pair forbidden can tell the cost.
+    oil = hw.Utility("oil", "hot", 300, 150, price=50)
+    plant = problem(("C1", 20, 100, 1), ("C2", 180, 200, 1), utilities=[oil, WATER])
+    assert "out of reach by at least 20 kW" in hw.Session.create(plant).state.warnings[0]
+    monkeypatch.setattr(linear, "MOST_VARIABLES", 0)
+    assert hw.Session.create(plant).state.analysis["hot_utility"].target == approx(100)

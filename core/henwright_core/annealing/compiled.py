@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from hashlib import sha256
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -14,8 +17,43 @@ Random: TypeAlias = NDArray[np.uint64]
 """The generator's state: one number, never zero."""
 
 
+def _digest_of(folder: Traversable) -> bytes:
+    """A hash of the names and contents of the modules in a folder, at any depth."""
+    digest = sha256()
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if not entry.name.removesuffix(".py").isidentifier() or entry.name == "__pycache__":
+            continue
+        if entry.is_dir():
+            digest.update(entry.name.encode() + _digest_of(entry))
+        elif entry.name.endswith(".py"):
+            digest.update(entry.name.encode() + sha256(entry.read_bytes()).digest())
+    return digest.digest()
+
+
+_SOURCE_DIGEST = _digest_of(files("henwright_core"))
+
+
+class _StampedCode(CompileResultCacheImpl):
+    """Machine code that is used again only while the whole core is as it was when the code was compiled.
+
+    numba watches only a function's own file, yet it compiles in the functions, constants and tuple layouts of other
+    files. The stamp is saved with the code and not in the index, because numba writes the index first: for a moment,
+    or for good on a full disk, a new index points at old code.
+    """
+
+    def reduce(self, cres: Any) -> tuple[bytes, Any]:
+        return _SOURCE_DIGEST, super().reduce(cres)  # type: ignore[no-untyped-call]
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        if payload[0] != _SOURCE_DIGEST:
+            return None
+        return super().rebuild(target_context, payload[1])  # type: ignore[no-untyped-call]
+
+
 class _Cache(FunctionCache):
     """One that is damaged, or has no room, is done without."""
+
+    _impl_class = _StampedCode
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):

@@ -1,0 +1,45 @@
+"""Compiled code is kept between runs, but not past a change to anything that was compiled into it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import henwright_core
+
+CALLEE = """
+from henwright_core.annealing.compiled import compiled
+
+@compiled
+def callee():
+    return {}
+"""
+CALLER = """
+from henwright_core.annealing.callee import callee
+from henwright_core.annealing.compiled import compiled
+from henwright_core.basics.constant import CONSTANT
+
+@compiled
+def caller():
+    return callee() + CONSTANT
+"""
+RUN = "from henwright_core.annealing.caller import caller; print([caller(), len(caller.stats.cache_hits)])"
+
+
+def test_a_change_to_a_callee_or_to_a_constant_in_another_folder_is_compiled_in(tmp_path):
+    core = tmp_path / "henwright_core"
+    shutil.copytree(Path(henwright_core.__file__).parent, core, ignore=shutil.ignore_patterns("__pycache__"))
+    (core / "annealing" / "caller.py").write_text(CALLER)
+
+    def result_and_cache_hits(returned, constant):
+        (core / "annealing" / "callee.py").write_text(CALLEE.format(returned))
+        (core / "basics" / "constant.py").write_text(f"CONSTANT = {constant}")
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        return json.loads(subprocess.check_output([sys.executable, "-B", "-c", RUN], env=environment))
+
+    assert result_and_cache_hits(1, 10) == [11, 0]
+    assert result_and_cache_hits(2, 10) == [12, 0]
+    assert result_and_cache_hits(2, 20) == [22, 0]
+    assert result_and_cache_hits(2, 20) == [22, 1]

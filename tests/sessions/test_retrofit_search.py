@@ -186,7 +186,7 @@ def test_stopping_or_a_dead_worker_keeps_the_best_so_far():
 
 def test_each_suggested_command_gives_the_figures_that_it_promises(cli):
     crude("plant.hen")
-    advice = json.loads(cli("suggest plant.hen --json").out)
+    advice = json.loads(cli("suggest plant.hen --seconds 600 --json").out)
     assert {"area", "new", "split"} <= {own["kind"] for own in advice["candidates"]}
     nets = [own["net"] for own in advice["candidates"]]
     assert nets == sorted(nets, reverse=True)

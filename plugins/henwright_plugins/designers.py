@@ -9,6 +9,7 @@ from henwright_core.analysis.method import hookimpl
 from henwright_core.basics.errors import MissingData, StepRefused
 from henwright_core.basics.text import listed
 from henwright_core.problem.problem import Problem
+from henwright_plugins.designing.by_zones import design_each, separate_zones
 
 MOST_STREAMS = 500
 
@@ -25,10 +26,12 @@ class MaximumRecovery(Designer):
     seconds = 15.0
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
-        from henwright_plugins.designing.few_units import design
+        from henwright_plugins.designing.few_units import design, searched
 
-        _require_modest(problem)
-        return design(problem, budget)
+        zones = separate_zones(problem, budget)
+        for zone in zones:
+            _require_modest(zone)
+        return design(problem, budget) if len(zones) == 1 else design_each(problem, zones, budget, searched)
 
 
 class LeastCost(Designer):

@@ -79,7 +79,11 @@ class _Attempt:
 
 
 def design(problem: Problem, budget: Budget) -> dict[str, Any]:
-    budget = to_search(problem, budget)
+    return searched(problem, to_search(problem, budget))
+
+
+def searched(problem: Problem, budget: Budget) -> dict[str, Any]:
+    """It may use the whole of this budget."""
     if budget.limits.named().keys() - {"no_overshoot"}:
         network = _within_limits(problem, budget)
     else:

@@ -21,7 +21,7 @@ class Area(Method):
     name = "area"
     label = "Area"
     unit = "m²"
-    version = "1"
+    version = "2"
     summary = "Counter-current area by the Bath formula"
     needs = ("h",)
 

@@ -88,7 +88,7 @@ class Cost(Method):
     name = "cost"
     label = "Total annual cost"
     unit = "/year"
-    version = "1"
+    version = "2"
     summary = "Capital, operating and total annual cost"
     needs = ("h", "price", "costs")
 

@@ -42,7 +42,7 @@ class EnergyTarget:
 
 class Energy(Method):
     name = "energy"
-    version = "1"
+    version = "2"
     summary = "Least heating and cooling, the pinches, and the cheapest mix of the utilities"
 
     def target(self, problem: Problem, curves: Curves) -> EnergyTarget:

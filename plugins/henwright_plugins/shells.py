@@ -88,7 +88,7 @@ def _on_curve(curves: Curves, curve: Composite, cell: Indices, each: Floats) -> 
 class Shells(Method):
     name = "shells"
     label = "Shells"
-    version = "1"
+    version = "2"
     summary = "Fewest 1-2 shells at the energy target"
 
     def target(self, problem: Problem, curves: Curves) -> ShellsTarget:

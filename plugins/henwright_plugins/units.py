@@ -31,7 +31,7 @@ def units_by_region(curves: Curves) -> Indices:
 class Units(Method):
     name = "units"
     label = "Units"
-    version = "1"
+    version = "2"
     summary = "Fewest exchangers, heaters and coolers at the energy target"
 
     def target(self, problem: Problem, curves: Curves) -> UnitsTarget:

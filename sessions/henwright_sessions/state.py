@@ -168,6 +168,8 @@ class Assessor:
             f"The units on {name} take {number(heat)} kW more than it has." for name, heat in network.excess().items()
         ]
         warnings += _gaps_ahead(network) if network.problem.has_soft and is_complete(network) else ()
+        if cursor.redo and isinstance(undone := cursor.redo.node.event, UnitPlaced) and undone.existing:
+            warnings.append(f"An undo has taken {undone.name} out of the existing plant; `redo` puts it back.")
         left = analyser.remaining(network)
         warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
         if left is not None and (lost := out_of_reach(left))[0]:

@@ -276,5 +276,5 @@ def test_a_workbook_holds_all_of_a_long_note(tmp_path):
     note = "😀" * 20_000 + "x" * 40_000 + "end"
     hw.report(hw.Session.create(example("threshold"), note=note), tmp_path / "r.xlsx")
     rows = CalamineWorkbook.from_path(tmp_path / "r.xlsx").get_sheet_by_name("Decisions").to_python()
-    cells = next(row for row in rows if "😀" in str(row))[4:]
+    cells = next(row for row in rows if "😀" in str(row))[5:]
     assert "".join(str(cell).removesuffix(" [goes on at the end of the row]") for cell in cells) == note

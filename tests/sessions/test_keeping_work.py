@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import henwright as hw
+from henwright_sessions.history import Undone
 from plants import crude
 from problems import example, split_design
 
@@ -79,6 +80,14 @@ def test_a_step_taken_during_a_search_and_the_search_each_keep_a_branch(tmp_path
 def test_an_undo_in_an_earlier_format_still_leaves_its_branch_as_a_bookmark():
     session = hw.Session.open(FORMATS / "session-1-undo.hen")
     assert (session.state.branch, tips(session), session.audit().ok) == ("main", {"main": 1, "trial": 2}, True)
+
+
+def test_a_plant_that_an_earlier_release_took_apart_says_how_to_put_it_back():
+    session = crude()
+    whole = session.state
+    session._record(lambda: Undone(whole.step), None)
+    assert "`redo` puts it back" in " ".join(session.state.warnings)
+    assert session.redo() == whole
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files")

@@ -42,13 +42,21 @@ def test_a_list_serves_again_after_an_undo(cli, listed):
     assert cli("take s.hen 2 --json").json["analysis"] == listed[1]["analysis"]
 
 
-def test_the_best_move_needs_no_list_and_any_other_says_that_it_had_none():
+def test_a_file_that_is_sent_on_alone_takes_only_the_best_move_and_says_so(cli, listed, monkeypatch, tmp_path):
+    monkeypatch.setenv("HENWRIGHT_CACHE", str(tmp_path / "empty"))
+    (tmp_path / "s.hen").rename(tmp_path / "sent.hen")
+    refused, taken = cli("take sent.hen 2"), cli("take sent.hen 1")
+    assert (refused.status, "Run `suggest` first" in refused.err) == (2, True)
+    assert (taken.status, "the best move of a new ranking" in taken.err) == (0, True)
+
+
+def test_the_best_move_can_be_taken_again_and_again_without_a_new_list():
     session = hw.Session.create(example("threshold"))
-    with pytest.warns(hw.HenwrightWarning, match="No list of suggestions had been shown"):
-        session.take(2)
     session.suggest(seconds=0)
-    counts = [len(session.take(1).network.units) for _ in range(2)]
-    assert counts == sorted(set(counts))
+    first = session.take(1)
+    session.undo()
+    session.redo()
+    assert len(session.take(1).network.units) > len(first.network.units) > 0
 
 
 def origins(session, since=0):

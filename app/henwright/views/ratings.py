@@ -97,6 +97,8 @@ def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
         targets = {stream.name: stream.profile[-1][1] for stream in problem.in_period(name).streams}
         misses = [
             f"{stream} ends at {number(outlet)} °C, not {number(targets[stream])} °C"
+            if number(outlet) != number(targets[stream])
+            else f"{stream} does not exchange its whole duty at {number(outlet)} °C"
             for stream, outlet in own.misses.items()
         ]
         loads = (

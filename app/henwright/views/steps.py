@@ -56,7 +56,10 @@ def step_lines(state: State, display: Display) -> list[str]:
         lines.append(f"{name}: {unit_text(state.network.unit(name), display)}")
     lines.append(display.sentence(trade_text(state)))
     if retrofit := state.retrofit:
-        work = [item.text[0].lower() + item.text[1:] for item in retrofit.work]
+        work = [
+            item.text if item.text.startswith(f"{item.name} ") else item.text[0].lower() + item.text[1:]
+            for item in retrofit.work
+        ]
         done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"`status` lists the {len(work)} items of work."
         lines += map(display.sentence, [done * bool(work), " ".join([verdict_on(state), *retrofit.notes])])
     elif not state.trade and not failure(state):

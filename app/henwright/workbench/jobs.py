@@ -94,6 +94,8 @@ class Job:
             self.said = work(session, {"seconds": self.seconds, "progress": self._note, "stop": self.stopping.is_set})
         except HenwrightError as error:
             self.error = str(error)
+        except Exception as error:  # The page would otherwise show a search that ended with nothing to say.
+            self.error = f"the search failed, and nothing was changed: {type(error).__name__}: {error}"
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress

@@ -101,7 +101,9 @@ def _differences(old: Problem, new: Problem) -> Iterator[str]:
             own = [f"{name}'s {change(key, a, b)}" for key, (a, b) in pairs.items() if a != b]
             follows = [getattr(item, "follows", None) for item in (before[name], after[name])]
             own += [f"what {name} follows"] * (follows[0] != follows[1])
-            for key in ("zone", "soft", "cost", "latent_heat"):
+            if getattr(before[name], "soft", False) != (is_soft := getattr(after[name], "soft", False)):
+                own.append(f"{name} to {'an optional (soft) stream' if is_soft else 'one that must reach its target'}")
+            for key in ("zone", "cost", "latent_heat"):
                 own += [f"{name}'s {key}"] * (getattr(before[name], key, None) != getattr(after[name], key, None))
             yield from own or [f"{name}'s segments"]
     if old.within_zones != new.within_zones:

@@ -107,6 +107,8 @@ class Balancer:
         self._curve = cache(self._curve_of)
         self._emptied: set[str] = set()
         self._reach = math.inf
+        self._freed: dict[str, float] = {}
+        """The most that each vent may gain, where the heaters and coolers of its stream may not give way."""
 
     def _curve_of(self, name: str) -> HeatCurve:
         side = self.problem.by_name[name]
@@ -121,6 +123,7 @@ class Balancer:
         first = watched = self._too_close(loads, lacking)
         if first and not ease:
             movable, self._reach = self._on_the_way(loads, lacking), self._passed_on(loads, lacking)
+            self._freed = {vent: max(lacking.get(s.name, 0.0), 0.0) + self._reach for vent, s in self._vents.items()}
         for _ in range(ROUNDS):
             if not (broken := self._too_close(loads, lacking)):
                 least = 10 * self.problem.least_piece
@@ -204,7 +207,8 @@ class Balancer:
             require(cut[:-1] / self.scale, -float(cut @ start), math.inf)
         may = np.array([name in movable for name in self.members])
         reach = np.where(may, [math.inf if name in self.bought else self._reach for name in self.members], 0.0)
-        most = np.concatenate((reach, np.minimum(reach, start[:-1]))) * self.scale
+        gain = np.minimum(reach, [self._freed.get(name, math.inf) for name in self.members])
+        most = np.concatenate((gain, np.minimum(reach, start[:-1]))) * self.scale
         if (found := program.minimise(np.array(list(map(self._costs, self.members))).T.ravel(), most)) is None:
             return None
         start[:-1] += (found[:count] - found[count:]) / self.scale

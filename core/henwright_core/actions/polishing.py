@@ -78,8 +78,8 @@ def require_structure_within(limits: Limits, network: Network) -> None:
     breaches = {key: cause for key, cause in limits.breaches(network).items() if key in STRUCTURAL}
     if breaches and is_complete(network):
         raise StepRefused(
-            f"polishing keeps the splits and matches as they are, so it cannot keep to {limits.describe(breaches)}. "
-            "Ease the limit, or make a new design with it"
+            f"polishing keeps the splits and matches as they are, so it cannot meet the limit of "
+            f"{limits.describe(breaches)}. Ease the limit, or make a new design with it"
         )
 
 

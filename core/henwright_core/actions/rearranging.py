@@ -45,14 +45,17 @@ def resolve_rearrangement(network: Network, change: Change) -> NetworkRebalanced
     return _Rearranger(network, change).resolved()
 
 
-def subject_of(network: Network, change: Change) -> tuple[str, str, str]:
-    """The unit's name and its two sides, once the change is seen to make sense."""
-    checked = _Rearranger(network, change)
+def subject_of(network: Network, change: Change, with_idle: Mapping[str, Path]) -> tuple[str, str, str]:
+    """The unit's name and its two sides, once the change is seen to make sense.
+
+    It may go by any unit on the paths `with_idle`, which have the idle heaters and coolers that could come back.
+    """
+    checked = _Rearranger(network, change, with_idle)
     return checked.name, *checked.sides
 
 
 class _Rearranger:
-    def __init__(self, network: Network, change: Change) -> None:
+    def __init__(self, network: Network, change: Change, with_idle: Mapping[str, Path] | None = None) -> None:
         if not is_complete(network):
             raise StepRefused(
                 "that is for a complete network; while anything is unmatched, use match, resize and remove"
@@ -73,7 +76,7 @@ class _Rearranger:
             change.cold or (self.was.cold if self.was else ""),
         )
         if change.action in ("inserted", "moved"):
-            self._check_sides()
+            self._check_sides(with_idle or self.before)
 
     def _subject(self) -> tuple[str, Member | None]:
         name = self.change.unit
@@ -92,7 +95,7 @@ class _Rearranger:
         name = self.network.unit(name or "").name
         return name, self.members[name]
 
-    def _check_sides(self) -> None:
+    def _check_sides(self, paths: Mapping[str, Path]) -> None:
         for name, kind in zip(self.sides, ("hot", "cold"), strict=True):
             if not isinstance(name, str) or name not in self.problem.by_name:
                 raise StepRefused(unknown("stream or utility", name, self.problem.by_name))
@@ -102,13 +105,16 @@ class _Rearranger:
                 continue
             if name not in self.before:
                 raise StepRefused(f"{name} is a utility, so a unit has no place on it: each has its own flow")
-            others = [own for own in units_on(self.before[name]) if own != self.name]
+            known = self.members.keys() | self.idle.keys()
+            others = [other for other in units_on(paths[name]) if other != self.name and other in known]
             if spot.anchor not in others:
                 has = f"which has {listed(others, most=12)}" if others else "which has no other unit"
                 raise StepRefused(f"{self.name} cannot go {spot.how} {spot.anchor} on {name}, {has}")
             if (
                 spot.how == "beside"
-                and max(line.label.count("/") for line in self.network.touched[name]) - name.count("/") >= DEEPEST_SPLIT
+                and max(line.label.count("/") for line in self.network.lines(self.problem.stream(name)))
+                - name.count("/")
+                >= DEEPEST_SPLIT
             ):
                 raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
         if not self.before.keys() & self.sides:

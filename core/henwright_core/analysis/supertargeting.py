@@ -115,7 +115,10 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
 
 def threshold(problem: Problem) -> float | None:
     def second_utility(dtmin: float) -> float:
-        return min(least_utility(Cascade(evolve(problem, dtmin=dtmin), problem.heat)))
+        at_dtmin = evolve(problem, dtmin=dtmin)
+        if problem.has_soft:
+            return min((curves := Curves(at_dtmin)).hot, curves.cold)
+        return min(least_utility(Cascade(at_dtmin, problem.heat)))
 
     ends = [end for stream in problem.streams for end in (stream.profile[0][0], stream.profile[-1][1])]
     most = min(2 * (max(ends) - min(ends)) + 1, checks.HOTTEST)

@@ -78,7 +78,11 @@ class Network:
     @property
     def is_as_it_stands(self) -> bool:
         """Whether it is a plant that was taken over, with nothing changed."""
-        return self.today is not None and (self.loads(), self.paths()) == (self.today.loads(), self.today.paths())
+
+        def described(network: Network) -> tuple[object, ...]:
+            return {u.name: (u.load, u.hot.stream, u.cold.stream) for u in network.units.values()}, network.paths()
+
+        return self.today is not None and described(self) == described(self.today)
 
     def lines(self, stream: Stream) -> tuple[Line, ...]:
         lines = self.touched.get(stream.name)

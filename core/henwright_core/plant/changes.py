@@ -69,6 +69,16 @@ def _cover(pairs: set[tuple[str, str]], weights: dict[str, float]) -> set[str]:
     return chosen
 
 
+def put_back(path: Path, unit: str, was: Path) -> Path:
+    """The path with an idle unit in its old order among the others, as late as may be; or else at the end."""
+    old = dict(_addresses(was))
+    for at in range(len(path), -1, -1):
+        sides = ((units_on(path[:at]), -1), (units_on(path[at:]), 1))
+        if all(_order(old[unit], old[other]) == order for others, order in sides for other in others if other in old):
+            return (*path[:at], unit, *path[at:])
+    return (*path, unit)
+
+
 def new_splits(network: Network, today: Network) -> dict[str, int]:
     """How many new branches each stream has. A bypass is not one, for it is had for nothing.
 

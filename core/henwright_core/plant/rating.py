@@ -308,6 +308,11 @@ class _Run:
     def _lack(self, unit: RatedUnit) -> str | None:
         if unit.approach <= 0:
             return f"the temperatures of {unit.hot} and {unit.cold} would cross"
+        if self.network.problem.own_law(unit.hot, unit.cold):
+            base = self.network.today.units[unit.name].load if self.network.today and unit.today.existing else 0.0
+            capacity = max(base, unit.today.load)
+            if unit.load > capacity * (1 + 10 * tolerances.SAVED):
+                return f"it is priced on its duty, so its capacity is taken as {number(capacity)} kW"
         if (surface := self.surfaces[unit.name]) is None:
             return None
         needed = needed_area(zones_between(*self._feeds(unit.today, unit.load), unit.load), surface)

@@ -17,7 +17,10 @@ MOST_UNITS = 300
 
 
 class Goal(NamedTuple):
-    """`keep` are the units that may not be moved or enlarged, and `fixed` those that may just not be enlarged."""
+    """`keep` are the units that may not be moved or enlarged, and `fixed` those that may just not be enlarged.
+
+    The `forbidden` matches are those beyond what the problem bars.
+    """
 
     objective: str = "cost"
     payback: float = math.inf
@@ -127,5 +130,5 @@ def goal_of(
         budget=given.get("budget", math.inf),
         max_area=given.get("max_area", math.inf),
         keep=frozenset(keep),
-        forbidden=frozenset((*problem.barred, *pairs)),
+        forbidden=frozenset(pairs),
     )

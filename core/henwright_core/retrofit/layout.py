@@ -12,7 +12,7 @@ from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
 from henwright_core.network.venting import heat_kept, matched_paths, vent_sides
 from henwright_core.pinch.soft import vent_of, with_vents
-from henwright_core.plant.changes import moved_units, new_splits
+from henwright_core.plant.changes import moved_units, new_splits, put_back
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.problem.costs import CostLaw, Costs, UnitKind
 from henwright_core.problem.streams import Stream, Vent
@@ -102,7 +102,7 @@ class Plant:
             items[unit.name] = self._item(unit, network, today)
         for unit, stream in idle_utilities(network):
             items[unit.name], loads[unit.name] = self._item(unit, today, today), 0.0
-            paths[stream] = (*paths[stream], unit.name)
+            paths[stream] = put_back(paths[stream], unit.name, today.paths([stream])[stream])
         for stream, heat in heat_kept(network.problem, paths, loads).items():
             vent = vent_of(problem.stream(stream))
             items[vent], loads[vent] = Item(*vent_sides(problem.stream(stream)), 0.0, math.inf), heat
@@ -117,15 +117,18 @@ class Plant:
     def _item(self, placed: Placed, network: Network, today: Network) -> Item:
         hot, cold, _, floor, *_ = member_of(placed, network)
         may_grow, own = placed.name not in self.goal.keep | self.goal.fixed, placed.installed
-        may_grow &= (hot, cold) not in self.goal.forbidden
+        may_grow &= self.may_match(hot, cold)
         if self.problem.own_law(hot, cold):
             capacity = today.units[placed.name].load if placed.existing else 0.0
             return Item(hot, cold, floor, capacity, may_grow=may_grow, by_duty=True)
         if own is None:
-            return Item(hot, cold, floor, may_grow=(hot, cold) not in self.goal.forbidden)
+            return Item(hot, cold, floor, may_grow=self.may_match(hot, cold))
         if own.ua:  # Its area is not known, so none can be priced.
             return Item(hot, cold, floor, own.ua, 1.0, own.shells or 0, may_grow and not self.is_priced)
         return Item(hot, cold, floor, own.area or math.inf, own.u or 0.0, own.shells or 0, may_grow)
+
+    def may_match(self, hot: str, cold: str) -> bool:
+        return (hot, cold) not in self.goal.forbidden and (hot, cold) not in self.problem.barred
 
     def kind(self, item: Item) -> UnitKind:
         return "heater" if item.hot in self.prices else "cooler" if item.cold in self.prices else "exchanger"

@@ -123,7 +123,7 @@ class Screen:
 
     def _floor(self, hot: str, cold: str) -> float:
         plant = self.plant
-        if (hot, cold) in plant.goal.forbidden or (hot in plant.prices and cold in plant.prices):
+        if not plant.may_match(hot, cold) or (hot in plant.prices and cold in plant.prices):
             return math.inf
         floor = limit_of(plant.problem, hot, cold)
         return floor if plant.curves[hot].at(0.0) - plant.curves[cold].at(0.0) > floor else math.inf

@@ -73,7 +73,7 @@ def resolve_optimised(network: Network, asked: rearranging.Change, terms: Terms)
     if asked.load is not None or any(spot.fraction for spot in asked.spots.values()):
         raise StepRefused("optimising chooses the loads and fractions, so give none")
     plant = Plant(network, goal := goal_on(network, terms))
-    name, hot, cold = rearranging.subject_of(network, asked)
+    name, hot, cold = rearranging.subject_of(network, asked, plant.start.paths)
     if asked.action == "moved" and name not in plant.start.items:
         raise StepRefused(f"{name} is idle; move it back into use at a load first")
     is_split = any(spot.how == "beside" for spot in asked.spots.values())

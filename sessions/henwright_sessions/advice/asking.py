@@ -6,6 +6,7 @@ from typing import Any
 from henwright_core.advice.adviser import Known
 from henwright_core.analysis.feasibility import require_feasible
 from henwright_core.basics import checks
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed
 from henwright_sessions.advice import memory, shown
@@ -39,6 +40,7 @@ def advising(
             progress(advice)
 
     def work() -> Advice:
+        doing("Ranking the moves")
         advice: Advice | None = None
         known = memory.carried(journal, node)
         if state.retrofit is not None and changes:
@@ -76,15 +78,17 @@ def suggest(
 def take(session: Timeline, number: int | None, whole: bool, note: str | None) -> None:
     journal, node = session._journal, session._cursor.node
     lists = shown.lists(journal)
-    if node.step not in lists and lists and number is not None:
-        _require_no_earlier_list_meant(session, number, lists)
     moves, is_fresh = lists.get(node.step), memory.recall(journal, node) is None
+    # Straight after a suggestion was taken, 1 can only mean the best next move. Any other number is from a list.
+    if moves is None and number is not None and not (number == 1 and journal.records[node.step].origin == "suggestion"):
+        if lists:
+            _refuse_as_outdated(number, lists)
+        if is_fresh:
+            _without_a_list(session, number)
     if moves is None or (is_fresh and whole and number is None):
         if is_fresh:
             advising(session)()
         moves = [shown.Move(move.action, move.arguments) for move in _ranked(session)]
-        if is_fresh and number not in (None, 1) and _numbered(moves, number):
-            session._say("No list of suggestions had been shown for this design, so the moves were ranked first.")
     move = _numbered(moves, 1 if number is None else number)
     if not whole and move.action in ACTIONS:
         getattr(session, move.action)(**move.arguments, note=note)
@@ -92,6 +96,8 @@ def take(session: Timeline, number: int | None, whole: bool, note: str | None) -
     plan = next((other.plan for other in _ranked(session) if shown.is_same(move, other.action, other.arguments)), None)
     if plan is None:
         require_feasible(node.network)
+        if session.state.complete:
+            raise StepRefused("the network is complete, so there is no more than the one change to take")
         raise StepRefused(
             f"no complete design is known for suggestion {number or 1}; run `suggest` again, or take that move alone "
             "and then `design`"
@@ -111,10 +117,19 @@ def _numbered(moves: Sequence[shown.Move], number: int | None) -> shown.Move:
     return moves[number - 1]
 
 
-def _require_no_earlier_list_meant(session: Timeline, number: int, lists: Mapping[int, Sequence[shown.Move]]) -> None:
-    """Straight after a suggestion was taken, 1 can only mean the best next move. Any other number is from a list."""
-    if number == 1 and session._journal.records[-1].origin == "suggestion":
+def _without_a_list(session: Timeline, number: int) -> None:
+    """A session in memory cannot have lost a list. A file may have been parted from one, as by being sent elsewhere."""
+    if session.path is None:
         return
+    if number != 1:
+        raise StepRefused(
+            f"no list of suggestions is known for this design, so suggestion {checks.shown(number)} could be any move. "
+            "Run `suggest` first, or `take` with no number for the best move"
+        )
+    session._say("No list of suggestions is known for this design, so this is the best move of a new ranking.")
+
+
+def _refuse_as_outdated(number: int, lists: Mapping[int, Sequence[shown.Move]]) -> None:
     step, moves = list(lists.items())[-1]
     if moves:
         _numbered(moves, number)

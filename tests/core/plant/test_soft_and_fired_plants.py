@@ -123,6 +123,8 @@ def test_a_steam_heater_that_is_moved_to_a_furnace_is_bought_anew():
     money = session.move("F1", hot="Fire").retrofit
     assert (money.investment, money.saving) == approx((200_000 + 300 * 900**0.8, 900 * (150 - 100 / 0.85)))
     assert ([work.kind for work in money.work], session.audit().ok) == (["new", "idle"], True)
+    rating = session.rate()
+    assert (rating.today.as_it_stands, rating.plant.utility_cost) == (False, approx(900 * 150 + 600 * 10))
     assert (session.move("F1", hot="HP").retrofit.investment, session.audit().ok) == (0, True)
 
 
@@ -139,6 +141,52 @@ def test_more_duty_on_a_furnace_is_charged_by_its_own_correlation():
     assert costs["F1"] == approx(200_000 + 300 * 100**0.8)
     assert session.audit().ok
     assert [work.name for work in session.resize("E1", 400).retrofit.work] == []
+
+
+def test_rating_names_a_furnace_that_is_over_its_capacity():
+    session = two_streams(heater="Fire")
+    assert "capacity" not in " ".join(session.rate(flow={"C": 0.9}).warnings)
+    assert "its capacity is taken as 900 kW" in " ".join(session.rate(flow={"C": 1.5}).warnings)
+
+
+def steam_generator_first():
+    """The gas raises steam from 400 to 250 °C, and then heats the feed, down to 200 °C."""
+    streams = hw.Stream("flue", 400, 60, 10, h=0.5, soft=True), ("feed", 50, 150, 10)
+    units = ("B1", "flue", "raised", 1500), ("E1", "flue", "feed", 500, {"area": 10}), ("F1", "HP", "feed", 500)
+    return plant(streams, units, {"flue": ["B1", "E1"], "feed": ["E1", "F1"]}, COSTS, utilities=[HP, RAISED, CW])
+
+
+def test_optimising_brings_an_idle_cooler_back_in_its_own_place():
+    session = steam_generator_first()
+    session.remove("B1")
+    state = session.optimise()
+    assert (state.retrofit.changes, path(state, "flue")[:2]) == ([], ["B1", "E1"])
+
+
+def test_a_unit_can_be_put_by_an_idle_cooler_that_optimising_brings_back():
+    session = steam_generator_first()
+    session.remove("B1")
+    state = session.insert("flue", "feed", name="N", hot_before="B1", cold_after="E1", optimise=True)
+    assert (path(state, "flue")[:2], session.audit().ok) == (["N", "B1"], True)
+
+
+def test_a_cooler_on_a_soft_stream_gives_way_to_a_new_one_only_when_that_is_asked_for():
+    session = steam_generator_first()
+    session.resize("E1", 1000)  # The gas now ends at 150 °C, too cold to raise any more steam.
+    with pytest.raises(hw.StepRefused, match="it works before E1 on flue"):
+        session.insert("flue", "raised", 300)
+    # To leave the new one at 160 °C, it may give 2400 kW in all.
+    assert loads(session.insert("flue", "raised", 300, ease=True))["B1"] == approx(2400 - 1000 - 300)
+
+
+def test_the_work_of_a_step_leaves_a_tag_as_it_is(cli, tmp_path):
+    steam_generator_first().save(tmp_path / "s.hen")
+    assert "B1 falls idle" in cli("remove s.hen B1").out
+
+
+def test_soft_heat_that_is_never_cooled_sets_no_threshold():
+    flue = hw.Stream("flue", 200, 60, 5, h=1, soft=True)
+    assert hw.supertarget(problem(flue, ("feed", 20, 220, 4), costs=COSTS), 5, 10).threshold is None
 
 
 @pytest.mark.parametrize(("fixed", "furnace"), [(200_000, 500), (0, 1300)])

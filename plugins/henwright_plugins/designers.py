@@ -9,7 +9,6 @@ from henwright_core.analysis.method import hookimpl
 from henwright_core.basics.errors import MissingData, StepRefused
 from henwright_core.basics.text import listed
 from henwright_core.problem.problem import Problem
-from henwright_plugins.designing.by_zones import design_each, separate_zones
 
 MOST_STREAMS = 500
 
@@ -26,6 +25,7 @@ class MaximumRecovery(Designer):
     seconds = 15.0
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
+        from henwright_plugins.designing.by_zones import design_each, separate_zones
         from henwright_plugins.designing.few_units import design, searched
 
         zones = separate_zones(problem, budget)

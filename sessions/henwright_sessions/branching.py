@@ -1,13 +1,17 @@
 """A session's lines of work: naming them, moving between them, and setting two side by side."""
 
+from typing import TYPE_CHECKING
+
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import Event
-from henwright_sessions.comparing import Branches, Comparison, branches, compare
 from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
 from henwright_sessions.plant_steps import TODAY, PlantSteps
 from henwright_sessions.records import imported_steps
 from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_sessions.comparing import Branches, Comparison
 
 
 class Branching(PlantSteps):
@@ -49,17 +53,19 @@ class Branching(PlantSteps):
             )
         return made
 
-    def branches(self) -> Branches:
+    def branches(self) -> "Branches":
         """The named branches, and the last step of any work that is on none."""
+        from henwright_sessions.comparing import branches
 
         self._journal.read()
         return branches(self._journal.cursors, self._state_at)
 
-    def compare(self, first: str | int, second: str | int | None = None) -> Comparison:
+    def compare(self, first: str | int, second: str | int | None = None) -> "Comparison":
         """Two designs, unit by unit and target by target. Each is a branch or a step; the second is by default now.
 
         "today" is the plant as it was taken over.
         """
+        from henwright_sessions.comparing import compare
 
         def state_of(which: str | int | None) -> State:
             if which is None:

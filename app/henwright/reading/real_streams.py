@@ -11,7 +11,6 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
 from henwright_core.network.serial import unstructure
-from henwright_core.problem import fluids
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.streams import Stream, Utility
 
@@ -61,6 +60,8 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: No
 
 def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, notes: Notes, **rest: Any) -> Stream:
     """As `Stream.from_fluid`, with what it assumes going to the notes."""
+    from henwright_core.problem import fluids
+
     listening = fluids.assumptions.set(lambda sentence: notes.add(f"stream {{}}: {sentence}", name))
     try:
         return Stream.from_fluid(name, *ends, fluid=fluid, pressure=pressure, **rest)

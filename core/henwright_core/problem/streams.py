@@ -10,7 +10,6 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, RARE, SMALLEST, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import distinct, number
-from henwright_core.problem import fluids
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.fitting import TOLERANCE, fitted
 from henwright_core.problem.profile import Part, Profile, straightened
@@ -173,6 +172,8 @@ class Stream:
 
         An end is in °C, or is a state: "saturated", "saturated vapour", "saturated liquid" or "vapour fraction 0.9".
         """
+        from henwright_core.problem import fluids
+
         try:
             tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance")
             kind, runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.pop("kind", None), tolerance / 20)
@@ -282,6 +283,8 @@ class Utility:
     @classmethod
     def steam(cls, name: str, kind: Kind, pressure: float, *, fluid: str = "Water", **rest: Any) -> Self:
         """Saturated, at bar absolute: condensed if it is hot, and raised if it is cold. It needs CoolProp."""
+        from henwright_core.problem import fluids
+
         try:
             bubble, dew, latent = fluids.saturation(fluid, pressure)
         except ProblemError as error:

@@ -118,30 +118,43 @@ def steps_for(session, rng):
             ]
         )
 
-    def shares():
-        return {"stream": rng.choice(list(lines)), "fractions": rng.choice([[0.5, 0.5], [0.3, 0.7]])}
+    def shares(among):
+        return {"stream": rng.choice(among), "fractions": rng.choice([[0.5, 0.5], [0.3, 0.7]])}
+
+    def design_limits():
+        return maybe(**rng.choice([{"max_splits": 1}, {"min_load": 60}, {"no_overshoot": True}]))
+
+    def moved():
+        bought = [each for each in units if each.kind == "heater"]
+        if bought and rng.random() < 0.4:
+            return {"unit": rng.choice(bought).name, "hot": rng.choice(problem.utilities).name}
+        return {"unit": unit()} | maybe(hot=side("hot")) | place() | maybe(load=duty() / 4)
 
     def limits():
         return maybe(**rng.choice([{"budget": 40_000}, {"payback": 0.5}, {"max_area": 30}, {"keep": [unit()]}]))
 
+    parted = [name.rpartition("/")[0] for name in lines if "/" in name]
     unfinished = 0.3 if state.complete else 4
     finished = (1 if state.complete else 0.1) if units else 0
     plant = finished * (1 if state.retrofit else 0.1)
     return {
         "match": (2 * unfinished, lambda: {"hot": side("hot", True), "cold": side("cold", True), **maybe(load=duty())}),
-        "split": (unfinished / 2, shares),
-        "resplit": (0.4, shares),
-        "mix": (0.3, lambda: {"stream": rng.choice(list(lines))}),
-        "design": (unfinished, lambda: {"objective": rng.choice(["energy", "energy", "cost"]), **search}),
+        "split": (unfinished / 2, lambda: shares(list(lines))),
+        "resplit": (bool(parted), lambda: shares(parted)),
+        "mix": (1.5 * bool(parted), lambda: {"stream": rng.choice(parted)}),
+        "design": (
+            unfinished,
+            lambda: {"objective": rng.choice(["energy", "energy", "cost"]), **search} | design_limits(),
+        ),
         "suggest": (unfinished / 2 + plant, lambda: limits() if state.retrofit and state.complete else {"seconds": 0}),
         "remove": (bool(units), lambda: {"unit": unit(), **maybe(balance=True)}),
         "resize": (2 * bool(units), lambda: resized() | maybe(balance=True) | maybe(ease=True)),
         "insert": (2 * finished, lambda: {"hot": side("hot"), "cold": side("cold")} | place() | maybe(optimise=True)),
-        "move": (2 * finished, lambda: {"unit": unit()} | maybe(hot=side("hot")) | place() | maybe(optimise=True)),
+        "move": (2 * finished, lambda: moved() | maybe(optimise=True)),
         "parallel": (finished, lambda: {"unit": unit(), "beside": unit()}),
         "shift": (finished / 2, lambda: {"unit": unit()}),
         "relax": (finished / 2, lambda: maybe(recover=True)),
-        "polish": (finished, dict),
+        "polish": (finished, design_limits),
         "optimise": (plant, lambda: maybe(objective="energy") | limits()),
         "retrofit": (
             plant / 2,
@@ -150,7 +163,7 @@ def steps_for(session, rng):
         "change": (2.5, changed),
         "adopt": (1, lambda: {"method": "heat_pump"}),
         "undo": (1.5, dict),
-        "redo": (0.4, dict),
+        "redo": (4 if session._cursor.redo else 0.1, dict),
         "branch": (0.6, lambda: {"name": rng.choice("ab"), **maybe(at=rng.randint(0, state.step))}),
         "switch": (0.6, lambda: {"to": rng.choice(["main", "a", rng.randint(0, state.step)])}),
         "rate": (finished, lambda: maybe(flow={"cold": 1.1}) | maybe(hold=True) | maybe(period="other")),

@@ -3,6 +3,7 @@
 from henwright_core.basics.errors import MissingData
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
+from henwright_core.problem.costs import total_of
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Utility
 
@@ -14,7 +15,7 @@ def price_of(utility: Utility) -> float:
 
 
 def charged(problem: Problem) -> float:
-    return sum(charge.cost for charge in problem.charges)
+    return total_of(problem.charges)
 
 
 def running_cost(curves: Curves) -> list[float]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from henwright_core.actions.completing import after
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import unknown
 from henwright_core.network.events import DesignEvent, Event
@@ -168,18 +169,19 @@ def free_name(cursor: Cursor, stem: str) -> str:
 
 def on_a_branch(cursors: list[Cursor], events: Sequence[Event]) -> list[Event]:
     """A command's events, with a branch named for them if they would leave a complete design on none."""
-    if not cursors or (cursors[-1].branch is not None and all(isinstance(event, DesignEvent) for event in events)):
-        return list(events)
-    ahead = list(cursors)
-    for event in events:
-        ahead.append(advance(ahead, event))
     first = len(events)
     while first and isinstance(events[first - 1], DesignEvent):
         first -= 1
-    if first == len(events) or ahead[-1].branch is not None or not is_complete(ahead[-1].node.network):
+    if first == len(events):
         return list(events)
-    start = ahead[len(cursors) + first - 1]
-    return [*events[:first], BranchNamed(free_name(start, "alternative"), start.node.step), *events[first:]]
+    ahead = list(cursors)
+    for event in events[:first]:
+        ahead.append(advance(ahead, event))
+    start = ahead[-1]
+    changes = [event for event in events[first:] if isinstance(event, DesignEvent)]
+    if start.branch is not None or not is_complete(after(start.node.network, changes)):
+        return list(events)
+    return [*events[:first], BranchNamed(free_name(start, "alternative"), start.node.step), *changes]
 
 
 def at_step(cursors: list[Cursor], step: int) -> Cursor:

@@ -6,7 +6,7 @@ from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.problem.costs import Costs
+from henwright_core.problem.costs import Costs, total_of
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Utility
 
@@ -14,7 +14,7 @@ from henwright_core.problem.streams import Utility
 def cost_of(network: Network) -> float:
     """Whether or not the units hold."""
     units = (sized(network, placed) for placed in network.in_order())
-    return sum(unit_cost(network, unit) for unit in units) + sum(charge.cost for charge in network.problem.charges)
+    return sum(unit_cost(network, unit) for unit in units) + total_of(network.problem.charges)
 
 
 def total_cost(network: Network) -> float:

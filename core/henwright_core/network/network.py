@@ -99,6 +99,10 @@ class Network:
     def loads(self) -> dict[str, float]:
         return {unit.name: unit.load for unit in self.in_order()}
 
+    def base_duty(self, unit: Placed) -> float:
+        """An existing unit's duty in the base case, which is its capacity if it is priced on its duty; else zero."""
+        return self.today.units[unit.name].load if self.today and unit.existing else 0.0
+
     def next_name(self) -> str:
         serial = self.serial + 1
         while f"E{serial}" in self.units or (self.today and f"E{serial}" in self.today.units):

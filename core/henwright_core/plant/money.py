@@ -15,6 +15,7 @@ from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves
 from henwright_core.plant.changes import moved_units, new_splits, position
+from henwright_core.problem.costs import total_of
 from henwright_core.problem.problem import Problem
 
 
@@ -76,7 +77,7 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
         saving = saving if abs(saving) > tolerances.FIGURE * largest else 0.0
     if saving is not None:
-        saving += sum(c.cost for c in today.problem.charges) - sum(c.cost for c in problem.charges)
+        saving += total_of(today.problem.charges) - total_of(problem.charges)
     net = None
     if saving is not None and investment is not None:
         try:
@@ -146,7 +147,7 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
     for unit in (unit for unit in units if unit.existing and unit.added_area != 0):
         yield _enlarged(unit, network.problem)
     for unit in (unit for unit in units if unit.existing):
-        law, had = network.problem.own_law(unit.hot, unit.cold), today.units[unit.name].load
+        law, had = network.problem.own_law(unit.hot, unit.cold), network.base_duty(network.units[unit.name])
         if law and unit.load > had * (1 + tolerances.SAVED):
             text = f"Add {number(unit.load - had)} kW of capacity to {unit.name}"
             yield Work("enlarged", unit.name, text, law.capital(unit.load - had) if costs else None)

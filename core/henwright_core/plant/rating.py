@@ -23,7 +23,7 @@ from henwright_core.plant.flowsheet import Flowsheet
 from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.plant.passing import Feed, bypass_for, passed, zones_between
 from henwright_core.plant.worth import Bill, Worth, ranked
-from henwright_core.problem.costs import Charge, UnitKind
+from henwright_core.problem.costs import Charge, UnitKind, total_of
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Utility
 
@@ -130,7 +130,7 @@ def rate(network: Network, **given: Any) -> Rating:
 
 def _annual_cost(problem: Problem, loads: Mapping[str, float], charges: Sequence[Charge]) -> float | None:
     bill = problem.bill(loads)
-    return None if bill is None else bill + sum(charge.cost for charge in charges)
+    return None if bill is None else bill + total_of(charges)
 
 
 class _Run:
@@ -309,8 +309,7 @@ class _Run:
         if unit.approach <= 0:
             return f"the temperatures of {unit.hot} and {unit.cold} would cross"
         if self.network.problem.own_law(unit.hot, unit.cold):
-            base = self.network.today.units[unit.name].load if self.network.today and unit.today.existing else 0.0
-            capacity = max(base, unit.today.load)
+            capacity = max(self.network.base_duty(self.network.units[unit.name]), unit.today.load)
             if unit.load > capacity * (1 + 10 * tolerances.SAVED):
                 return f"it is priced on its duty, so its capacity is taken as {number(capacity)} kW"
         if (surface := self.surfaces[unit.name]) is None:

@@ -1,5 +1,6 @@
 """What exchangers cost, and how capital is spread over the years."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from attrs import field, frozen
@@ -102,3 +103,8 @@ class Charge:
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
         settle(self, cost=checks.finite)
+
+
+def total_of(charges: Iterable[Charge]) -> float:
+    """For a year."""
+    return sum(charge.cost for charge in charges)

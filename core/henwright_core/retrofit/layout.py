@@ -14,7 +14,7 @@ from henwright_core.network.venting import heat_kept, matched_paths, vent_sides
 from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.plant.changes import moved_units, new_splits, put_back
 from henwright_core.plant.heat_curve import HeatCurve
-from henwright_core.problem.costs import CostLaw, Costs, UnitKind
+from henwright_core.problem.costs import CostLaw, Costs, UnitKind, total_of
 from henwright_core.problem.streams import Stream, Vent
 from henwright_core.retrofit.goal import Goal, Kind, lacks_for_money
 
@@ -89,7 +89,7 @@ class Plant:
         self.prices = {u.name: u.heat_price or 0.0 for u in problem.available}
         self.vents = {utility.name for utility in problem.available if isinstance(utility, Vent)}
         self.bill = sum(self.prices.get(name, 0.0) * load for name, load in today.drawn.items())
-        self.bill += sum(charge.cost for charge in today.problem.charges) - sum(c.cost for c in problem.charges)
+        self.bill += total_of(today.problem.charges) - total_of(problem.charges)
         """What the utilities may cost before the design saves nothing against the base case."""
         sides = problem.by_name.values()
         self.curves = {s.name: HeatCurve(s.profile if isinstance(s, Stream) else s.profile_for(1.0)) for s in sides}
@@ -99,9 +99,9 @@ class Plant:
         """For each side and each joint: its place, and the change there in temperature, slope and resistance."""
         paths, items, loads = matched_paths(network), {}, network.loads()
         for unit in network.in_order():
-            items[unit.name] = self._item(unit, network, today)
+            items[unit.name] = self._item(unit, network, network)
         for unit, stream in idle_utilities(network):
-            items[unit.name], loads[unit.name] = self._item(unit, today, today), 0.0
+            items[unit.name], loads[unit.name] = self._item(unit, network, today), 0.0
             paths[stream] = put_back(paths[stream], unit.name, today.paths([stream])[stream])
         for stream, heat in heat_kept(network.problem, paths, loads).items():
             vent = vent_of(problem.stream(stream))
@@ -114,13 +114,13 @@ class Plant:
         self.totals = np.array([load_on(path, loads) / self.curves[name].duty for name, path in paths.items()])
         """The share of its duty that each stream carries, which is 1 but for rounding."""
 
-    def _item(self, placed: Placed, network: Network, today: Network) -> Item:
-        hot, cold, _, floor, *_ = member_of(placed, network)
+    def _item(self, placed: Placed, design: Network, holder: Network) -> Item:
+        """The `holder` is the design, or the base case for a unit that is idle in the design."""
+        hot, cold, _, floor, *_ = member_of(placed, holder)
         may_grow, own = placed.name not in self.goal.keep | self.goal.fixed, placed.installed
         may_grow &= self.may_match(hot, cold)
         if self.problem.own_law(hot, cold):
-            capacity = today.units[placed.name].load if placed.existing else 0.0
-            return Item(hot, cold, floor, capacity, may_grow=may_grow, by_duty=True)
+            return Item(hot, cold, floor, design.base_duty(placed), may_grow=may_grow, by_duty=True)
         if own is None:
             return Item(hot, cold, floor, may_grow=self.may_match(hot, cold))
         if own.ua:  # Its area is not known, so none can be priced.

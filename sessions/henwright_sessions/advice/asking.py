@@ -78,22 +78,24 @@ def suggest(
 def take(session: Timeline, number: int | None, whole: bool, note: str | None) -> None:
     journal, node = session._journal, session._cursor.node
     lists = shown.lists(journal)
-    moves, is_fresh = lists.get(node.step), memory.recall(journal, node) is None
+    moves, seen = lists.get(node.step), memory.recall(journal, node)
     # Straight after a suggestion was taken, 1 can only mean the best next move. Any other number is from a list.
     if moves is None and number is not None and not (number == 1 and journal.records[node.step].origin == "suggestion"):
         if lists:
             _refuse_as_outdated(number, lists)
-        if is_fresh:
+        if seen is None:
             _without_a_list(session, number)
-    if moves is None or (is_fresh and whole and number is None):
-        if is_fresh:
-            advising(session)()
-        moves = [shown.Move(move.action, move.arguments) for move in _ranked(session)]
+    if seen is None and (moves is None or (whole and number is None)):
+        advising(session)()
+        moves, seen = None, memory.recall(journal, node)
+    ranked = seen.moves if seen else []
+    if moves is None:
+        moves = [shown.Move(move.action, move.arguments) for move in ranked]
     move = _numbered(moves, 1 if number is None else number)
     if not whole and move.action in ACTIONS:
         getattr(session, move.action)(**move.arguments, note=note)
         return
-    plan = next((other.plan for other in _ranked(session) if shown.is_same(move, other.action, other.arguments)), None)
+    plan = next((other.plan for other in ranked if shown.is_same(move, other.action, other.arguments)), None)
     if plan is None:
         require_feasible(node.network)
         if session.state.complete:
@@ -103,11 +105,6 @@ def take(session: Timeline, number: int | None, whole: bool, note: str | None) -
             "and then `design`"
         )
     session._record_all(lambda: plan.events(node.network), note)
-
-
-def _ranked(session: Timeline) -> Sequence[memory.Listed]:
-    seen = memory.recall(session._journal, session._cursor.node)
-    return seen.moves if seen else []
 
 
 def _numbered(moves: Sequence[shown.Move], number: int | None) -> shown.Move:

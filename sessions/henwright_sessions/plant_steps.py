@@ -171,7 +171,7 @@ class PlantSteps(Timeline):
         change["spots"] = _spots({key: value for key, value in given.items() if key not in TERMS})
         if not optimise:
             if terms:
-                raise StepRefused(f"give --optimise too, to which {listed(terms)} applies")
+                raise StepRefused(f"give --optimise too, or leave out {listed(terms)}: it only applies to optimising")
             return self._record(lambda: self._rearranged(action, unit, **change), note)
         from henwright_core.retrofit.singles import resolve_optimised
 

@@ -28,7 +28,7 @@ def rescued(path: Path | None, records: Sequence[Record], network: Network) -> s
     listing = json.dumps(listing_of(network), separators=(",", ":")).encode()
     for suffix, data, said in (
         (".hen", session, "The result is not lost: the whole session, with it, is in {}"),
-        (".hen", steps, "The result is not lost: the session, with it but without the recorded analyses, is in {}"),
+        (".hen", steps, "The result is not lost: every step, but none of the recorded analyses, is in {}"),
         (".json", listing, _NETWORK if network.today is None else _NETWORK_OF_A_PLANT),
     ):
         for folder in _folders(path):

@@ -64,7 +64,7 @@ def resolve_optimise(network: Network, terms: Terms, enlarge: Collection[str] | 
     found = min(roots(plant, partial(solve_all, plant)), key=order)
     if not ((answer := _allowed(judge, found)) and judge.gain(answer) > judge.noise):
         gain = "pay" if goal.objective == "cost" else "use less heating"
-        raise StepRefused(f"no other loads were found that {gain}{_within(goal)}")
+        raise StepRefused(f"no other duties were found that {gain}{_within(goal)}")
     return steps_through(network, [found.layout])[0]
 
 
@@ -81,7 +81,7 @@ def resolve_optimised(network: Network, asked: rearranging.Change, terms: Terms)
     change = Change(kind, name, hot, cold, asked.spots.get("hot"), asked.spots.get("cold"))
     found = _with(plant, roots(plant, partial(solve_all, plant)), change, solve_all)
     if not (found and _allowed(Judge(network, goal), found)):
-        raise StepRefused(f"no loads were found{_within(goal)} at which {name} is of any use there")
+        raise StepRefused(f"no duties were found{_within(goal)} at which {name} is of any use there")
     return steps_through(network, [found.layout], {name: name})[0]
 
 

@@ -99,7 +99,7 @@ def take(session: Timeline, number: int | None, whole: bool, note: str | None) -
     if plan is None:
         require_feasible(node.network)
         if session.state.complete:
-            raise StepRefused("the network is complete, so there is no more than the one change to take")
+            raise StepRefused("the network is complete already, so take the suggestion without --all")
         raise StepRefused(
             f"no complete design is known for suggestion {number or 1}; run `suggest` again, or take that move alone "
             "and then `design`"

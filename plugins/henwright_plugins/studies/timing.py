@@ -11,7 +11,6 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.pinch.curves import Curves
-from henwright_core.problem.costs import total_of
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
@@ -171,7 +170,7 @@ class Periods(Method):
             notes += [f"In {period.name}, {shortfall.message}." for shortfall in own.unserved]
         bills = [own.utility_cost for own in found.values() if own.utility_cost is not None]
         energies = (sum(getattr(own, kind) * own.hours for own in found.values()) for kind in ("hot", "cold"))
-        bill = sum(bills) + total_of(problem.charges) if len(bills) == len(found) else None
+        bill = sum(bills) + sum(charge.cost for charge in problem.charges) if len(bills) == len(found) else None
         return PeriodsTarget(found, Energies(*energies), bill, notes=notes)
 
     def present(self, result: PeriodsTarget, curves: Curves) -> Sequence[Table | Plot]:

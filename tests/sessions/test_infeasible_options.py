@@ -44,3 +44,12 @@ def test_a_report_gives_it_no_saving(crossed, flaw, kind, tmp_path):
     hw.report(crossed, file := tmp_path / f"report.{kind}")
     text = file.read_text("utf-8") if kind == "html" else zipfile.ZipFile(file).read("xl/sharedStrings.xml").decode()
     assert f"The design is {flaw}, so no saving is given for it." in text
+
+
+def test_a_design_that_cannot_be_priced_gets_changes_that_are_set_against_the_base_case():
+    units = ("X", "H", "C", 400, {"area": 8}), ("F", "furnace", "C", 1600), ("K", "H", "water", 600)
+    session = plant([("H", 200, 100, 10), ("C", 50, 250, 10)], units, {"H": ["X", "K"], "C": ["X", "F"]})
+    # C now leaves X at 200 °C, which is H's supply, so no area would do.
+    assert session.change(stream="C", supply=160, target=360).retrofit.net is None
+    assert all(candidate.net > 0 for candidate in session.suggest().candidates)
+    assert all(option.net > 0 for option in session.retrofit(1, iterations=1, jobs=1).options)

@@ -45,7 +45,9 @@ class Judge:
         return Answer(solution, figures, (figures.kinds - self.now.kinds).total())
 
     def gain(self, answer: Answer) -> float:
-        return answer.figures.worth(self.goal.objective) - self.now.worth(self.goal.objective)
+        """Against the design as it is; or against the base case, if that design cannot be priced."""
+        now = self.now.worth(self.goal.objective)
+        return answer.figures.worth(self.goal.objective) - (now if math.isfinite(now) else 0.0)
 
     def breach(self, figures: Figures) -> str | None:
         """The first limit that it passes, in words."""
@@ -75,6 +77,7 @@ class Judge:
     def options(self, search: Search) -> list[list[Answer]]:
         """For each number of changes that beats all smaller numbers: the best, and then its rivals."""
         sound = [own for own in self._answers(search, 12) if own.solution.holds and not self.breach(own.figures)]
+        sound = [answer for answer in sound if math.isfinite(self.gain(answer))]
         sound.sort(key=lambda own: (-round(self.gain(own) / self.noise), own.solution.investment))
         found, to_beat = [], 0.0
         for changes in range(len(search.levels)):

@@ -35,7 +35,9 @@ def test_single_changes_keep_to_the_budget_and_are_logged_as_suggestions(page, s
 def test_a_click_on_a_suggestion_is_logged_as_one(page, served, start):
     open_design(page, served, session := start("threshold"))
     page.locator("#suggestions li button").first.click()
-    at_step(page, 1)
+    expect(page.locator("#timeline li").last).to_contain_text("(suggestion)")
+    steps = session.status().step  # The list improves as it is shown, and its first move may be of several steps.
     button(page, "Undo").click()
-    at_step(page, 2)
-    assert [record.origin for record in hw.Session.open(session.path).log()] == ["hand", "suggestion", "hand"]
+    at_step(page, steps + 1)
+    origins = [record.origin for record in hw.Session.open(session.path).log()]
+    assert origins == ["hand", *["suggestion"] * steps, "hand"]

@@ -11,15 +11,15 @@ from henwright.reading import load_problem
 from henwright.sessions import Session
 from henwright.writing.files import kind_of, write
 from henwright.writing.problems import problem_file
-from henwright_core.analysis.designer import Designer
 from henwright_core.analysis.method import Method
 from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.contracts.designer import Designer
 from henwright_core.problem.problem import Problem
-from henwright_sessions.auditing import Audit, audit_file
+from henwright_sessions.audit.checks import Audit, audit_file
+from henwright_sessions.log.storage import refuse_existing
 from henwright_sessions.state import State
-from henwright_sessions.storage import refuse_existing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,12 +6,12 @@ from functools import reduce
 from attrs import evolve
 
 from henwright.plugins import fault_in
-from henwright_core.analysis.designer import Budget, Designer
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
-from henwright_sessions.automatic import budget_of, designed
+from henwright_sessions.searches.designing import budget_of, designed
 
 PATIENCE = 20.0
 """Seconds for a trial."""

@@ -9,11 +9,12 @@ from typing import Generic, NamedTuple, TypeVar
 
 import pluggy
 
-from henwright_core.analysis.designer import Designer
-from henwright_core.analysis.method import PROJECT, Hooks, Method
+from henwright_core.analysis.method import Method
 from henwright_core.analysis.targeting import NEEDS
 from henwright_core.basics.errors import HenwrightWarning
 from henwright_core.basics.text import unknown
+from henwright_core.contracts.designer import Designer
+from henwright_core.contracts.hooks import PROJECT, Hooks
 
 FIRST = ("energy", "units", "shells", "area", "area_lp", "cost")
 """The order in which an engineer reads the usual targets. Others follow by name."""

@@ -6,11 +6,12 @@ from henwright.reading import load_problem
 from henwright.reading.networks import load_network
 from henwright.sessions import Session
 from henwright.targeting import supertarget, targets, working
-from henwright_core.analysis.designer import Budget, Designer
-from henwright_core.analysis.method import Method, Target, Unavailable, hookimpl
+from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Table
+from henwright_core.contracts.designer import Budget, Designer
+from henwright_core.contracts.hooks import hookimpl
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves

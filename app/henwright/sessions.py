@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from henwright.plugins import installed, installed_methods
 from henwright.reading.networks import NetworkFile, load_network
-from henwright_core.analysis.designer import Budget, Designer
 from henwright_core.analysis.method import Method
+from henwright_core.contracts.designer import Budget, Designer
 from henwright_sessions import session
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""The built-in targeting methods. They load through the same entry point as anyone's."""
+"""The built-in methods and searches. They load through the same entry point as anyone's."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import loky
 
-from henwright_core.analysis.designer import Budget
+from henwright_core.contracts.designer import Budget
 from henwright_plugins.interrupts import ctrl_c_ignored
 
 

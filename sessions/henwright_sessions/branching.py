@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import Event
-from henwright_sessions.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
+from henwright_sessions.log.history import BranchDropped, BranchNamed, Switched, at_step, branch_of
+from henwright_sessions.log.records import imported_steps
 from henwright_sessions.plant_steps import TODAY, PlantSteps
-from henwright_sessions.records import imported_steps
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from henwright_core.basics.text import listed
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
-from henwright_sessions.history import Cursor
+from henwright_sessions.log.history import Cursor
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:

@@ -6,28 +6,28 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from attrs import evolve
 
-from henwright_core.actions.rearranging import Change, resolve_rearrangement
+from henwright_core.actions.rearranging import Rearrangement, resolve_rearrangement
 from henwright_core.actions.repiping import How, Spot
-from henwright_core.analysis.designer import Budget, Progress
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import listed, number, unknown
+from henwright_core.contracts.designer import Budget, Progress
+from henwright_core.contracts.retrofit_goal import TERMS, Terms, goal_of, stated
 from henwright_core.network.events import Event
 from henwright_core.network.pieces import is_complete
 from henwright_core.problem.problem import Problem
-from henwright_core.retrofit.goal import TERMS, Terms, goal_of, stated
-from henwright_sessions.automatic import budget_of
-from henwright_sessions.history import BranchNamed
-from henwright_sessions.records import imported_steps
+from henwright_sessions.log.history import BranchNamed
+from henwright_sessions.log.records import imported_steps
+from henwright_sessions.searches.designing import budget_of
 from henwright_sessions.state import State
 from henwright_sessions.timeline import Timeline
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from henwright_core.plant.flexibility import Flexibility
     from henwright_core.plant.rating import Rating
-    from henwright_core.retrofit.flexibility import Flexibility
-    from henwright_sessions.retrofitting.options import Option, Searched
+    from henwright_sessions.searches.retrofit_options import Option, Searched
 
 TODAY = "today"
 SEARCH_SECONDS = 20.0
@@ -87,7 +87,7 @@ class PlantSteps(Timeline):
 
     def rate_periods(self) -> "Flexibility":
         """Which operating periods a complete network serves, and the area that each unit needs to serve them all."""
-        from henwright_core.retrofit.flexibility import flexibility
+        from henwright_core.plant.flexibility import flexibility
 
         self._journal.read()
         return flexibility(self._network)
@@ -173,13 +173,13 @@ class PlantSteps(Timeline):
             if terms:
                 raise StepRefused(f"give --optimise too, or leave out {listed(terms)}: it only applies to optimising")
             return self._record(lambda: self._rearranged(action, unit, **change), note)
-        from henwright_core.retrofit.singles import resolve_optimised
+        from henwright_plugins.retrofit.singles import resolve_optimised
 
-        asked = Change(action=action, unit=unit, **change)
+        asked = Rearrangement(action=action, unit=unit, **change)
         return self._record(lambda: resolve_optimised(self._network, asked, terms), note)
 
     def _rearranged(self, action: Any, unit: str | None, **change: Any) -> Event:
-        return resolve_rearrangement(self._network, Change(action=action, unit=unit, **change))
+        return resolve_rearrangement(self._network, Rearrangement(action=action, unit=unit, **change))
 
     def optimise(
         self, *, enlarge: Collection[str] | None = None, note: str | None = None, **terms: Unpack[Terms]
@@ -189,7 +189,7 @@ class PlantSteps(Timeline):
         The `objective` is "cost" if there are the data for that, and otherwise "energy". The limits `payback`,
         `budget`, `max_area` and `keep` are as for `retrofit`.
         """
-        from henwright_core.retrofit.singles import resolve_optimise
+        from henwright_plugins.retrofit.singles import resolve_optimise
 
         units = [enlarge] if isinstance(enlarge, str) else enlarge
 
@@ -224,8 +224,8 @@ class PlantSteps(Timeline):
         whole against today's plant: `payback` in years, and `max_area` in m² added or new. Units in `keep` are not
         moved or enlarged, and `forbid` has (hot, cold) pairs. The rest is as for `design`; an iteration is a round.
         """
-        from henwright_sessions.retrofitting.options import Searched, options_at
-        from henwright_sessions.retrofitting.running import Runner, kinds_from
+        from henwright_sessions.searches.retrofit_options import Searched, options_at
+        from henwright_sessions.searches.running import Runner, kinds_from
 
         time = evolve(
             budget_of(SEARCH_SECONDS, seconds, iterations, seed, jobs), executor=executor, progress=progress, stop=stop
@@ -253,7 +253,7 @@ class PlantSteps(Timeline):
 
     def options(self) -> "list[Option]":
         """Every branch that holds a complete change to the plant, found by a search or made by hand."""
-        from henwright_sessions.retrofitting.options import options_at
+        from henwright_sessions.searches.retrofit_options import options_at
 
         self._journal.read()
         return options_at(self._cursor)

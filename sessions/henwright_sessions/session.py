@@ -13,17 +13,17 @@ from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import unknown
+from henwright_core.contracts.retrofit_goal import Terms, stated
 from henwright_core.network.events import Event
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_core.retrofit.goal import Terms, stated
-from henwright_sessions.auditing import Audit, audit_file, audit_journal
+from henwright_sessions.actions.searching import Searches
+from henwright_sessions.audit.checks import Audit, audit_file, audit_journal
 from henwright_sessions.evolution import Routes, routes
-from henwright_sessions.searches import Searches
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:
-    from henwright_sessions.advice.candidates import Advice
+    from henwright_sessions.searches.candidates import Advice
 
 
 class Session(Searches):
@@ -216,7 +216,7 @@ class Session(Searches):
         until `stop` returns true. On a complete plant, the moves are single changes, by net saving. There,
         `allow`, `objective`, `payback`, `budget`, `max_area` and `keep` are as for `retrofit`.
         """
-        from henwright_sessions.advice.asking import suggest
+        from henwright_sessions.searches.advising import suggest
 
         self._journal.read()
         return suggest(
@@ -228,7 +228,7 @@ class Session(Searches):
 
         A number is refused if the design has changed since that list. With no number, it takes the best move.
         """
-        from henwright_sessions.advice.asking import take
+        from henwright_sessions.searches.advising import take
 
         self._journal.read()
         take(self._expecting(self._expected_head or self.head)._from("suggestion"), number, whole, note)

@@ -19,10 +19,10 @@ from henwright_core.network.serial import unstructure
 from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.plant.money import Retrofit, against_today
 from henwright_core.problem.problem import Problem
-from henwright_sessions.history import Cursor, Node
+from henwright_sessions.log.history import Cursor, Node
 
 if TYPE_CHECKING:
-    from henwright_core.retrofit.diagnosis import NetworkPinch
+    from henwright_plugins.retrofit.diagnosis import NetworkPinch
 
 
 class NetworkView:
@@ -113,7 +113,7 @@ class State:
         """How far area alone could take a complete plant, and the matches that stop it there."""
         if self._node.network.today is None:
             return None
-        from henwright_core.retrofit.diagnosis import network_pinch
+        from henwright_plugins.retrofit.diagnosis import network_pinch
 
         return network_pinch(self._node.network, self._analyser.curves.hot)
 

@@ -21,11 +21,11 @@ from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_sessions import storage
-from henwright_sessions.history import Cursor, Redone, Started, Undone, advance, at_step, on_a_branch
-from henwright_sessions.journal import Damaged, Journal
-from henwright_sessions.records import Origin, Record, imported_steps, seal
-from henwright_sessions.rescue import rescued
+from henwright_sessions.log import storage
+from henwright_sessions.log.history import Cursor, Redone, Started, Undone, advance, at_step, on_a_branch
+from henwright_sessions.log.journal import Damaged, Journal
+from henwright_sessions.log.records import Origin, Record, imported_steps, seal
+from henwright_sessions.log.rescue import rescued
 from henwright_sessions.state import Assessor, State
 
 FilePath = str | os.PathLike[str]

@@ -15,8 +15,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import henwright as hw
-from henwright_core.actions import polishing
 from henwright_core.maths import linear
+from henwright_plugins.optimiser import polishing
 from made_up import made_up
 from problems import example, split_design
 from served import Served
@@ -26,7 +26,7 @@ UNPRIVILEGED = """
 import encodings.utf_8_sig, os, sys
 from henwright.cli import main
 main(["design", "example:threshold", "first.hen", "--iterations", "1"])
-import henwright.workbench.server, henwright.writing.report, henwright_sessions.retrofitting.running, filelock
+import henwright.workbench.server, henwright.writing.report, henwright_sessions.searches.running, filelock
 if os.getuid() == 0:
     os.setuid(65534)
 sys.platform = os.environ.get("PRETEND", sys.platform)
@@ -192,7 +192,9 @@ def test_no_worker_outlives_a_search_and_sigterm_keeps_the_best(tmp_path, number
 
 def test_compiled_code_does_without_a_cache_that_is_damaged_or_cannot_be_made(tmp_path):
     def uniform(first=""):
-        code = "import numpy; from henwright_core.annealing.compiled import uniform as u; print(u(numpy.ones(1, 'u8')))"
+        code = (
+            "import numpy; from henwright_plugins.annealing.compiled import uniform as u; print(u(numpy.ones(1, 'u8')))"
+        )
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-c", first + code], env=environment)
 
@@ -222,7 +224,7 @@ def test_a_long_step_is_worked_out_with_the_file_free_and_again_if_that_has_chan
 
 def test_whoever_waits_for_the_lock_says_so(tmp_path, monkeypatch):
     session = split_design(tmp_path / "s.hen")
-    monkeypatch.setattr("henwright_sessions.storage.PATIENCE", 0)
+    monkeypatch.setattr("henwright_sessions.log.storage.PATIENCE", 0)
     with session.path.open() as held, pytest.warns(hw.HenwrightWarning, match="waiting for another program"):
         fcntl.flock(held, fcntl.LOCK_EX)
         threading.Timer(1, fcntl.flock, (held, fcntl.LOCK_UN)).start()

@@ -24,7 +24,7 @@ from henwright.drawing.scene import Disc, Label
 from henwright.views.display import Display
 from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import Measures
-from henwright_core.network.installed import Adjustment
+from henwright_core.exchangers.installed import Adjustment
 from plants import crude
 from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
 

@@ -31,10 +31,10 @@ import henwright_plugins
 import henwright_sessions
 from henwright.plugins import installed_methods
 from henwright_core.analysis.analyser import Analyser
-from henwright_core.retrofit.goal import Goal
-from henwright_core.retrofit.layout import Plant
-from henwright_core.retrofit.optimising import solve_all
-from henwright_core.retrofit.search import Search
+from henwright_core.contracts.retrofit_goal import Goal
+from henwright_plugins.optimiser.layout import SearchSpace
+from henwright_plugins.optimiser.optimising import solve_all
+from henwright_plugins.retrofit.search import BeamSearch
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 
@@ -208,8 +208,8 @@ def retrofit(_):
     sample = random.Random(0).sample(placings, 200)
     plain = timed(lambda: [least_heating(*own, 10) for own in sample])[0] / len(sample)
     model = hw.Session.create(problem, network=network, only=[])._network
-    plant = Plant(model, Goal("energy"))
-    search = Search(plant, 1, ["new"], 0, partial(solve_all, plant))
+    plant = SearchSpace(model, Goal("energy"))
+    search = BeamSearch(plant, 1, ["new"], 0, partial(solve_all, plant))
     seconds = timed(lambda: next(search.rounds()))[0]
     best = search.finalists(1)[0].layout
     found = sum(load for name, load in best.loads.items() if best.items[name].hot == "furnace")

@@ -15,9 +15,9 @@ from scipy.optimize import minimize_scalar
 
 import henwright as hw
 from henwright_core.actions.importing import listing_from, network_from
-from henwright_core.annealing.layout import network_of, plant_of, utilities_only
 from henwright_core.network.costing import total_cost
-from henwright_plugins.designing.anneals import Task, run
+from henwright_plugins.annealing.layout import arrays_of, network_of, utilities_only
+from henwright_plugins.designers.anneals import Task, run
 from problems import STEAM, WATER, example, problem, problems, split_design
 
 pytestmark = pytest.mark.filterwarnings("ignore:A branch goes past", "ignore:.* too small to build")
@@ -42,7 +42,7 @@ def test_it_comes_within_half_a_percent_of_the_published_records(name, record):
 @given(problems(mixed=False))
 def test_the_compiled_cost_is_the_ordinary_models(plant):
     """A hot, short anneal ends on an untidy network, with splits and segments of every kind."""
-    arrays = plant_of(plant, plant.costs)
+    arrays = arrays_of(plant, plant.costs)
     outcome = run(Task(arrays, utilities_only(arrays), 7, 3000, (3e6, 3e6), 1e9, np.arange(arrays.streams)))
     assert outcome.cost == approx(
         total_cost(network_from(plant, listing_from(network_of(plant, outcome.design)))), rel=1e-7

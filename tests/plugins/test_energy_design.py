@@ -12,8 +12,8 @@ from pytest import approx
 
 import henwright as hw
 import oracle
-from henwright_core.synthesis.building import Builder
-from henwright_sessions.rechecks.network import objections
+from henwright_plugins.synthesis.building import Builder
+from henwright_sessions.audit.network import objections
 from problems import SHARED, STEAM, WATER, WORKED, example, needs_shared, problem, problems, with_several_utilities
 
 UTILITY = SHARED / "cases" / "utility"

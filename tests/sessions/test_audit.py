@@ -5,8 +5,9 @@ import json
 import pytest
 
 import henwright as hw
-from henwright_sessions import auditing, records
-from henwright_sessions.rechecks.network import objections
+from henwright_sessions.audit import checks
+from henwright_sessions.audit.network import objections
+from henwright_sessions.log import records
 from problems import example, split_design
 
 
@@ -103,7 +104,7 @@ def test_a_changed_plugin_is_told_from_a_changed_file(tmp_path, monkeypatch):
     assert audit(Pipework("2")).notes[0] == "pipework is now version 2, and agrees with 1."
     assert first(changed := audit(Pipework("2", each=30))) == (False, "plugin", 1)
     assert "placed recorded as 25, but it is now 30. The file is intact" in changed.findings[0].message
-    monkeypatch.setattr(auditing, "fingerprint", lambda module: "edited")
+    monkeypatch.setattr(checks, "fingerprint", lambda module: "edited")
     assert first(audit(Pipework(each=30))) == (False, "plugin", 1)
     without = hw.audit(session.path)
     assert (without.ok, "pipework were not checked" in without.notes[0]) == (True, True)

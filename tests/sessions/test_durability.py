@@ -10,7 +10,7 @@ import warnings
 import pytest
 
 import henwright as hw
-from henwright_sessions import storage
+from henwright_sessions.log import storage
 from problems import example
 
 WRITER = """

@@ -10,8 +10,8 @@ from pytest import approx
 
 import henwright as hw
 from henwright_core.network.events import DESIGN_EVENTS
-from henwright_sessions.history import HISTORY_EVENTS
-from henwright_sessions.rechecks.network import objections
+from henwright_sessions.audit.network import objections
+from henwright_sessions.log.history import HISTORY_EVENTS
 from problems import problems, split_design
 
 PICK = st.integers(0, 59)

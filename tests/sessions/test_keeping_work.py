@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import henwright as hw
-from henwright_sessions.history import Undone
+from henwright_sessions.log.history import Undone
 from plants import crude
 from problems import example, split_design
 

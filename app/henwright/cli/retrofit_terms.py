@@ -4,7 +4,7 @@ from typing import Any
 
 from henwright.cli.options import Options, Parser, names
 from henwright.cli.quantities import quantity
-from henwright_core.retrofit.goal import TERMS
+from henwright_core.contracts.retrofit_goal import TERMS
 
 _LIMITS = {
     "payback": ("YEARS", "the longest payback"),

@@ -18,10 +18,10 @@ from henwright.cli.options import (
 from henwright.cli.ticker import ticker
 from henwright.views.display import Display
 from henwright.views.plain import block_text
-from henwright_core.analysis.designer import Progress
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
+from henwright_core.contracts.designer import Progress
 from henwright_plugins.interrupts import ctrl_c_ignored
 
 

@@ -1,7 +1,7 @@
 """An audit's verdict, and then what it found."""
 
 from henwright_core.basics.text import counted
-from henwright_sessions.auditing import Audit
+from henwright_sessions.audit.checks import Audit
 
 
 def audit_lines(found: Audit) -> list[str]:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from henwright.views.retrofit import money
 from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import number
+from henwright_core.plant.flexibility import Flexibility
 from henwright_core.problem.problem import Problem
-from henwright_core.retrofit.flexibility import Flexibility
 
 if TYPE_CHECKING:
     from henwright_core.plant.rating import Rating

@@ -7,7 +7,7 @@ from henwright.views.display import Display
 from henwright.views.states import failure
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
-from henwright_core.network.installed import Adjustment
+from henwright_core.exchangers.installed import Adjustment
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:

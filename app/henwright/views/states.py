@@ -17,7 +17,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
-from henwright_sessions.records import Record, imported_steps
+from henwright_sessions.log.records import Record, imported_steps
 from henwright_sessions.state import State, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}

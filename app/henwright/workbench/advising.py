@@ -9,12 +9,12 @@ from henwright.views.advice import cp_table, finish_text, measure_of, move_text
 from henwright.views.display import Display
 from henwright.workbench.shapes import display_of, table, tone_of
 from henwright.workbench.wording import said
-from henwright_core.advice.adviser import level
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.basics.errors import StaleSession
 from henwright_core.basics.text import counted
-from henwright_sessions.advice.asking import advising
-from henwright_sessions.advice.candidates import Advice, Candidate
+from henwright_plugins.advice.adviser import level
+from henwright_sessions.searches.advising import advising
+from henwright_sessions.searches.candidates import Advice, Candidate
 
 SUGGESTED = 30
 

@@ -9,11 +9,11 @@ from henwright.sessions import Session
 from henwright.views.options import miss_lines
 from henwright.workbench import wording
 from henwright.workbench.shapes import display_of
-from henwright_core.analysis.designer import Progress
-from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
-from henwright_sessions.history import Node
+from henwright_core.contracts.designer import Progress
+from henwright_core.contracts.limits import LIMITS
+from henwright_sessions.log.history import Node
 
 _ASKED = "changes", "objective", "allow", "payback", "budget", "max_area", "keep", "forbid"
 Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]

@@ -9,9 +9,9 @@ from henwright.sessions import Session
 from henwright.views.advice import cp_table, route_blocks
 from henwright.views.states import zones_table
 from henwright.workbench.shapes import display_at, plot, table
-from henwright_core.advice.outlook import Outlook
-from henwright_core.advice.pinch_rules import rules
 from henwright_core.basics.tables import Table
+from henwright_plugins.advice.outlook import Outlook
+from henwright_plugins.advice.pinch_rules import rules
 from henwright_sessions.evolution import routes
 from henwright_sessions.state import State
 

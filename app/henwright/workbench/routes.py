@@ -33,8 +33,8 @@ from henwright_core.basics.measures import Measures
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
 from henwright_core.network.serial import structure
-from henwright_sessions import storage
-from henwright_sessions.retrofitting.suggesting import advise_on_plant, suits
+from henwright_sessions.log import storage
+from henwright_sessions.searches.suggesting import advise_on_plant, suits
 
 Json = dict[str, Any]
 

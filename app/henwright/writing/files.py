@@ -6,7 +6,7 @@ from pathlib import Path
 
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import listed
-from henwright_sessions import storage
+from henwright_sessions.log import storage
 
 
 def kind_of(path: Path, kinds: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from henwright_core.actions.locating import places_at
-from henwright_core.actions.path_editing import Draft, Gap, take
+from henwright_core.actions.path_editing import Gap, PathEditor, take
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.measures import FIGURE_UNITS
 from henwright_core.basics.text import listed, number, unknown
@@ -65,7 +65,7 @@ def _alike(old: Stream | Utility, new: Stream | Utility | None) -> bool:
 
 def _refitted(network: Network, old: Stream, new: Stream) -> Path:
     """A new supply adds or takes heat at the supply end; any other change of duty does so at the target end."""
-    draft = Draft(network, old)
+    draft = PathEditor(network, old)
     growth = new.heat - network.lines(old)[0].load
     if new.heat == old.heat and new.supply == old.supply:
         return draft.path()

@@ -14,9 +14,9 @@ from henwright_core.basics.text import distinct, listed, number, unknown
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.network.serial import structure, unstructure
-from henwright_core.plant.survey import Surveyed, UnitFault
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
+from henwright_core.survey.survey import Surveyed, UnitFault
 
 
 @frozen

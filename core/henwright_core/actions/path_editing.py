@@ -26,7 +26,7 @@ class Fork:
 Entry: TypeAlias = str | Gap | Fork
 
 
-class Draft:
+class PathEditor:
     """`lines` and `shares` are numbered as the network numbers the stream's lines."""
 
     def __init__(self, network: Network, stream: Stream) -> None:

@@ -7,11 +7,11 @@ from typing import Literal
 
 from attrs import Factory, frozen
 
-from henwright_core.actions.balancing import Balancer, Member, Stuck, idle_utilities, limit_of, member_of
 from henwright_core.actions.repiping import How, Spot, put, put_ahead_of
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_least, at_most, listed, number, unknown
+from henwright_core.exchangers.zones import approach_fault, closest
 from henwright_core.maths import search
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.exchanger import overrun
@@ -19,8 +19,8 @@ from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.venting import heat_kept, matched_paths, unmatched_midway, with_heat_kept
-from henwright_core.network.zones import approach_fault, closest
 from henwright_core.pinch.soft import with_vents
+from henwright_core.plant.balancing import Balancer, Member, Stuck, idle_utilities, limit_of, member_of
 from henwright_core.plant.changes import position
 from henwright_core.problem.profile import is_flat
 
@@ -29,7 +29,7 @@ MOST_PLACES = 60
 
 
 @frozen(kw_only=True)
-class Change:
+class Rearrangement:
     """`hot` and `cold` are new sides. `spots` has, for the "hot" side or the "cold", where on it the unit goes."""
 
     action: Literal["resized", "removed", "inserted", "moved"]
@@ -41,11 +41,11 @@ class Change:
     ease: bool = False
 
 
-def resolve_rearrangement(network: Network, change: Change) -> NetworkRebalanced:
+def resolve_rearrangement(network: Network, change: Rearrangement) -> NetworkRebalanced:
     return _Rearranger(network, change).resolved()
 
 
-def subject_of(network: Network, change: Change, with_idle: Mapping[str, Path]) -> tuple[str, str, str]:
+def subject_of(network: Network, change: Rearrangement, with_idle: Mapping[str, Path]) -> tuple[str, str, str]:
     """The unit's name and its two sides, once the change is seen to make sense.
 
     It may go by any unit on the paths `with_idle`, which have the idle heaters and coolers that could come back.
@@ -55,7 +55,7 @@ def subject_of(network: Network, change: Change, with_idle: Mapping[str, Path]) 
 
 
 class _Rearranger:
-    def __init__(self, network: Network, change: Change, with_idle: Mapping[str, Path] | None = None) -> None:
+    def __init__(self, network: Network, change: Rearrangement, with_idle: Mapping[str, Path] | None = None) -> None:
         if not is_complete(network):
             raise StepRefused(
                 "that is for a complete network; while anything is unmatched, use match, resize and remove"

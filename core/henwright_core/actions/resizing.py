@@ -3,7 +3,7 @@
 import math
 
 from henwright_core.actions.locating import sides_of, starts_at_inlet
-from henwright_core.actions.path_editing import Draft, Gap, new_fault, take
+from henwright_core.actions.path_editing import Gap, PathEditor, new_fault, take
 from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
@@ -60,7 +60,7 @@ def _paths(network: Network, curves: Curves, unit: Placed, load: float) -> dict[
         stream = network.problem.by_name[place.stream]
         if not isinstance(stream, Stream):
             continue
-        draft = Draft(network, stream)
+        draft = PathEditor(network, stream)
         entries = draft.lines[place.line]
         at = entries.index(unit.name)
         before, after = (

@@ -8,13 +8,13 @@ from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, listed, number
+from henwright_core.exchangers.zones import closest, zones_of
 from henwright_core.maths import search
 from henwright_core.network.events import LoadShifted
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.loops import Route, checked_route, loops_through, utility_paths
 from henwright_core.network.network import Network
 from henwright_core.network.paths import without
-from henwright_core.network.zones import closest, zones_of
 from henwright_core.problem.streams import Utility
 
 TRIED = 12

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.text import number
+from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
 from henwright_core.maths import search
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network, Place
 from henwright_core.network.pieces import Piece
-from henwright_core.network.zones import Zone, approach_fault, closest, zones_of
 from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Utility
 

@@ -18,7 +18,7 @@ from henwright_core.actions.locating import (
     starts_at_inlet,
     where_meant,
 )
-from henwright_core.actions.path_editing import Draft, Fork, Gap, refuse_new_fault
+from henwright_core.actions.path_editing import Fork, Gap, PathEditor, refuse_new_fault
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
@@ -91,7 +91,7 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
             raise StepRefused(f"a branch would be named {label}, as a stream is; rename that stream")
     if min(fractions) * piece.load <= 10 * network.least_piece(stream):
         raise StepRefused(f"a branch of {number(min(fractions) * piece.load)} kW is too small to tell from rounding")
-    draft = Draft(network, stream)
+    draft = PathEditor(network, stream)
     entries = draft.lines[piece.line_number]
     at = [n for n, entry in enumerate(entries) if isinstance(entry, Gap)][piece.line.gaps.index(piece.gap)]
     paths = [(Unmatched(part * piece.load),) * bool(part) for part in parts]
@@ -196,7 +196,7 @@ def _fractions(piece: Piece, fractions: Sequence[float] | None, cps: Sequence[fl
 
 
 class _Found(NamedTuple):
-    draft: Draft
+    draft: PathEditor
     line: int
     fork: Fork
     span: Piece
@@ -207,7 +207,7 @@ class _Found(NamedTuple):
 def splits_of(network: Network, curves: Curves, label: str) -> list[_Found]:
     """The splits on a stream or branch, from supply to target."""
     stream = _stream(network, label)
-    draft, lines, found = Draft(network, stream), network.lines(stream), []
+    draft, lines, found = PathEditor(network, stream), network.lines(stream), []
     for index, line in enumerate(lines):
         forks = [entry for entry in draft.lines[index] if isinstance(entry, Fork)]
         for fork, (start, branches) in zip(forks, line.splits, strict=True) if line.label == label else ():

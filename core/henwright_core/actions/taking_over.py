@@ -9,16 +9,16 @@ from henwright_core.actions.amending import resolve_change
 from henwright_core.actions.importing import Listed, Listing, checked_paths, network_from
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.text import counted, distinct, listed, number, percent
+from henwright_core.exchangers.installed import Adjustment, Installed
+from henwright_core.exchangers.surface import as_built
 from henwright_core.network.events import DesignEvent, NetworkOutlined, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
-from henwright_core.network.installed import Adjustment, Installed
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Path, Split, Unmatched, closed_up, load_on
-from henwright_core.network.surface import as_built
-from henwright_core.plant.settling import settle
-from henwright_core.plant.survey import ENDS, Survey, Surveyed, UnitFault, survey_from
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
+from henwright_core.survey.balance_closure import settle
+from henwright_core.survey.survey import ENDS, Survey, Surveyed, UnitFault, survey_from
 
 TOLERANCE = 3.0
 """How far reconciliation may move a figure: a load or a flow in %, and a temperature in K."""

@@ -1,13 +1,11 @@
-"""What a targeting method is, and the hooks by which a plugin offers its own."""
+"""What a targeting method is."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NoReturn
 
-import pluggy
 from attrs import field, frozen
 
-from henwright_core.analysis.designer import Designer
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
@@ -16,10 +14,6 @@ from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-
-PROJECT = "henwright"
-hookspec = pluggy.HookspecMarker(PROJECT)
-hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 @frozen
@@ -161,15 +155,3 @@ class Method:
     def formulas(self) -> Sequence[Formula]:
         """The formulas that it uses, for `formulas --verify`. Import sympy in here, not at the top of the file."""
         return ()
-
-
-class Hooks:
-    @hookspec
-    def henwright_methods(self) -> Iterable[Method]:
-        """Return the targeting methods that this plugin adds."""
-        raise NotImplementedError
-
-    @hookspec
-    def henwright_designers(self) -> Iterable[Designer]:
-        """Return the automatic designers that this plugin adds."""
-        raise NotImplementedError

@@ -9,11 +9,11 @@ from attrs import evolve, frozen
 
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
+from henwright_core.exchangers.installed import Installed
+from henwright_core.exchangers.surface import as_built
 from henwright_core.network.exchanger import sized
-from henwright_core.network.installed import Installed
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
-from henwright_core.network.surface import as_built
 from henwright_core.problem.problem import Problem
 
 

@@ -7,11 +7,11 @@ from attrs import Factory, evolve, field, frozen
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.text import listed, number
+from henwright_core.exchangers.installed import Installed
+from henwright_core.exchangers.surface import Surface, enlarged, mean_difference
+from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
 from henwright_core.maths import formulas
-from henwright_core.network.installed import Installed
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.surface import Surface, enlarged, mean_difference
-from henwright_core.network.zones import Zone, approach_fault, closest, zones_of
 from henwright_core.problem.costs import UnitKind
 from henwright_core.problem.profile import Profile, between, is_flat
 from henwright_core.problem.streams import Stream

@@ -12,7 +12,7 @@ from rpds import HashTrieMap
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number, unknown
-from henwright_core.network.installed import Installed
+from henwright_core.exchangers.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream

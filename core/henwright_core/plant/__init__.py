@@ -1,1 +1,1 @@
-"""A plant that stands: making sense of its data, rating it, and the money of changing it."""
+"""A complete network at work: rating it, rebalancing it, and the money of changing it."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
+from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.surface import Surface, needed_area
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
-from henwright_core.network.surface import Surface, needed_area
 from henwright_core.network.venting import heat_kept, matched_paths
 from henwright_core.plant.flowsheet import Supply
-from henwright_core.plant.heat_curve import HeatCurve
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Stream

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from henwright_core.basics import tolerances
+from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.surface import Surface
+from henwright_core.exchangers.transferred_duty import Feed, passed
 from henwright_core.maths.fixed_point import System, Terms
 from henwright_core.network.paths import Path, Split, Unmatched, units_on
-from henwright_core.network.surface import Surface
-from henwright_core.plant.heat_curve import HeatCurve
-from henwright_core.plant.passing import Feed, passed
 
 
 class Supply(NamedTuple):

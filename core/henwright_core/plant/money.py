@@ -8,9 +8,9 @@ from attrs import frozen
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.text import counted, listed, number
+from henwright_core.exchangers.installed import Adjustment
 from henwright_core.network.costing import capital_of
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.installed import Adjustment
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves

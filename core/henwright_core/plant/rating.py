@@ -10,18 +10,18 @@ from attrs import field, frozen
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import distinct, number
+from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.surface import Surface, mean_difference, needed_area
+from henwright_core.exchangers.transferred_duty import Feed, bypass_for, passed, zones_between
+from henwright_core.exchangers.zones import Zone, closest
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, units_on, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
-from henwright_core.network.surface import Surface, mean_difference, needed_area
 from henwright_core.network.venting import as_it_runs, matched_paths
-from henwright_core.network.zones import Zone, closest
 from henwright_core.plant.conditions import Conditions, check, designed_outlets, has_films, supplies_at, surface_at
 from henwright_core.plant.flowsheet import Flowsheet
-from henwright_core.plant.heat_curve import HeatCurve
-from henwright_core.plant.passing import Feed, bypass_for, passed, zones_between
 from henwright_core.plant.worth import Bill, Worth, ranked
 from henwright_core.problem.costs import Charge, UnitKind, total_of
 from henwright_core.problem.problem import Problem

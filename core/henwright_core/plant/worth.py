@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from henwright_core.basics import tolerances
-from henwright_core.network.surface import Surface
+from henwright_core.exchangers.surface import Surface
 from henwright_core.plant.flowsheet import Flowsheet
 
 ENLARGED = 1.1

@@ -7,10 +7,11 @@ import numpy as np
 from attrs import evolve, field, frozen
 from numpy.typing import NDArray
 
-from henwright_core.analysis.method import Method, hookimpl
+from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
+from henwright_core.contracts.hooks import hookimpl
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility

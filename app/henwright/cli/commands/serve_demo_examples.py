@@ -12,7 +12,7 @@ from henwright.cli.options import (
 )
 from henwright.reading import example_names, examples_by_name, locate
 from henwright_core.basics.tables import Cell, Table
-from henwright_sessions.advice.commands import quoted
+from henwright_sessions.actions.commands import quoted
 
 DEMO = (
     ("First the targets: what the best network could do.", "targets example:remaining-problem"),

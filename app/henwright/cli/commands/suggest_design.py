@@ -29,10 +29,10 @@ from henwright.cli.searching import Board, add_search, searching, stoppable
 from henwright.reading import is_session_file
 from henwright.sessions import Session
 from henwright.views.advice import advice_blocks, moves_table
-from henwright_core.analysis.limits import LIMITS
 from henwright_core.basics.errors import HenwrightError
-from henwright_sessions.advice.candidates import Advice
-from henwright_sessions.storage import require_creatable
+from henwright_core.contracts.limits import LIMITS
+from henwright_sessions.log.storage import require_creatable
+from henwright_sessions.searches.candidates import Advice
 
 
 def _holds_a_problem(options: Options) -> bool:

@@ -19,8 +19,8 @@ from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.settings import key_of, units_in_notes
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed, number, unknown
-from henwright_core.plant.survey import Survey, Surveyed
 from henwright_core.problem.problem import Problem
+from henwright_core.survey.survey import Survey, Surveyed
 
 MOST_UNITS = 2000
 LARGEST_U = 20.0

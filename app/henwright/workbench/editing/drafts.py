@@ -21,11 +21,11 @@ from henwright.workbench.wording import said
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.network.serial import structure, unstructure
-from henwright_core.plant.survey import Survey
 from henwright_core.problem.costs import Charge
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
+from henwright_core.survey.survey import Survey
 
 _CARRIED: dict[str, Any] = {
     "settings": dict[str, dict[str, Any]],

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from henwright_core.basics.errors import HenwrightError
-from henwright_sessions import storage
+from henwright_sessions.log import storage
 
 Json = dict[str, Any]
 

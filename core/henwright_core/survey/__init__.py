@@ -1,0 +1,1 @@
+"""Making a network that closes from an existing plant's measured data."""

@@ -1,0 +1,90 @@
+"""Loads that neither the temperatures nor the balances give, found by rating or shared out by surface."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.text import listed
+from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.surface import Surface
+from henwright_core.maths.transfer import log_mean
+from henwright_core.network.paths import Path, splits_in, units_on
+from henwright_core.plant.flowsheet import Flowsheet, Supply
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
+from henwright_core.survey.reconciliation import Fit, Tie
+from henwright_core.survey.survey import Surveyed, UnitFault
+
+_WAY_OUT = "give its duty, or a stream's temperatures in and out"
+
+
+def ties_on(
+    problem: Problem, units: Mapping[str, Surveyed], paths: Iterable[Path], blank: Collection[str]
+) -> Iterator[Tie]:
+    """How the `blank` units that stand in parallel would share their load, if their temperatures do not say."""
+    groups = {name: {name} for name in blank}
+    for split in (split for path in paths for split in splits_in(path)):
+        names = sorted(b.path[0] for b in split.split if b.path and isinstance(b.path[0], str) and b.path[0] in blank)
+        by, sizes = _sizes(problem, [units[name] for name in names])
+        for name, size in zip(names, sizes, strict=True):
+            if name not in groups[names[0]]:
+                joined = groups[name] | groups[names[0]]
+                groups |= dict.fromkeys(joined, joined)
+                yield Tie(name, names[0], size / sizes[0], by)
+
+
+def _sizes(problem: Problem, units: Sequence[Surveyed]) -> tuple[str, list[float]]:
+    """What their loads are in proportion to, from the best figures that they all have."""
+    drives = [_drive(problem, unit) for unit in units]
+    drives = drives if all(drives) else [1.0] * len(units)
+    uas = [unit.area * unit.u if unit.area and unit.u else unit.ua or 0.0 for unit in units]
+    for by, sizes in ("area and U", uas), ("area", [unit.area or 0.0 for unit in units]):
+        if all(sizes):
+            return by, [size * drive for size, drive in zip(sizes, drives, strict=True)]
+    return "", [1.0] * len(units)
+
+
+def _drive(problem: Problem, unit: Surveyed) -> float:
+    """Its LMTD, or zero if its temperatures do not give one."""
+    (hot_in, hot_out), (cold_in, cold_out) = (
+        unit.ends(side.kind) if isinstance(side, Stream) else (side.supply, side.target)
+        for side in (problem.by_name[unit.hot], problem.by_name[unit.cold])
+    )
+    if hot_in is None or hot_out is None or cold_in is None or cold_out is None:
+        return 0.0
+    return log_mean(hot_in - cold_out, hot_out - cold_in) if hot_in > cold_out and hot_out > cold_in else 0.0
+
+
+def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> dict[str, float]:
+    """The exchangers' among the fit's unknown loads. One that would take a stream past its target is bypassed."""
+    supplies = {stream.name: Supply(HeatCurve(stream.profile)) for stream in problem.streams}
+    sheet = Flowsheet(supplies, fit.paths, fit.loads | dict.fromkeys(fit.unknown, 0.0))
+    bought = {name for name, unit in units.items() if not {unit.hot, unit.cold} <= supplies.keys()}
+    unknown = set(fit.unknown)
+    for stream, path in fit.paths.items():
+        trims = [name for name in units_on(path) if name in bought and name in unknown]
+        if len(trims) > 1:
+            raise UnitFault(
+                trims[0], f"nothing says how {listed(trims)} share {stream}; for {trims[0]}, {_WAY_OUT}", "load"
+            )
+        for name in trims:
+            sheet.trim(name, stream)
+        sheet.hold(stream, trims)
+    rated = [units[name] for name in fit.unknown if name not in bought]
+    for unit in rated:
+        films = (stretch.h for name in (unit.hot, unit.cold) for stretch in supplies[name].curve.stretches)
+        if not (unit.ua or (unit.area and (unit.u or not any(map(math.isnan, films))))):
+            raise UnitFault(
+                unit.name, f"the load of {unit.name} cannot be found; {_WAY_OUT}, or its area and U", "load"
+            )
+        own = Surface(unit.ua, 1.0) if unit.ua and not (unit.area and unit.u) else Surface(unit.area or 0.0, unit.u)
+        sheet.exchange(unit.name, unit.hot, unit.cold, own._replace(shells=unit.shells))
+    if not sheet.solve():
+        raise ProblemError(f"rating did not converge on the loads of {listed(unit.name for unit in rated)}; give some")
+    for unit in rated:
+        if sheet.load(unit.name) <= 10 * problem.least_piece:
+            message = (
+                f"{unit.name} has no load given, and by rating it would pass no heat; check the order of the units"
+            )
+            raise UnitFault(unit.name, message, "load")
+    return {unit.name: sheet.load(unit.name) for unit in rated}

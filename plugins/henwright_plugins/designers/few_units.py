@@ -1,0 +1,225 @@
+"""The design for maximum energy recovery: a first design, then fewer units, then fewer splits and less area."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import wait
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from attrs import evolve
+
+from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.basics import tolerances
+from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.text import counted, listed, number
+from henwright_core.contracts.designer import Budget
+from henwright_core.contracts.limits import NO_LIMITS, Limits
+from henwright_core.network.network import Network
+from henwright_core.pinch.utility_mix import weights
+from henwright_core.problem.problem import Problem
+from henwright_plugins.designers.stages import (
+    FIRST_SHARE,
+    for_pricing,
+    interruptible,
+    is_stopped,
+    no_price,
+    part_of,
+    prices,
+    to_search,
+)
+from henwright_plugins.synthesis.recovery import Recovery
+from henwright_plugins.synthesis.search import NeighbourhoodSearch
+
+TRIES = 10
+"""In one iteration of each stage."""
+ROUND = 25
+"""So many iterations allow one round of annealing."""
+IDLE_ROUNDS = 4
+ENOUGH = 10
+"""A search with fewer tries than this for each unit is too short for its count of units to price a limit."""
+GRACE = 2.0
+"""Once it is stopped, a first design has so many more seconds to end in."""
+
+
+class _Attempt:
+    """One design for maximum recovery. Its `best` is the one figure that it shows, and the network that is kept.
+
+    The search counts exchangers before neighbours of one pair are joined, so its own count is not that of a network.
+    """
+
+    def __init__(self, recovery: Recovery, limits: Limits) -> None:
+        self.recovery, self.limits = recovery, limits
+        self.is_thorough = True
+        """False if the clock ended the search for fewer units when it had hardly begun."""
+        self.best, self.keeps_limits = self._network()
+        self._seen = (recovery.search.best_merit[:2], 0) if recovery.search else ((), 0)
+
+    @property
+    def shown(self) -> int | None:
+        return len(self.best.units) if self.keeps_limits else None
+
+    def take_stock(self) -> None:
+        """Take the search's best, unless an earlier one has fewer exchangers."""
+        network, keeps_limits = self._network()
+        if not self.keeps_limits or (keeps_limits and len(network.units) <= len(self.best.units)):
+            self.best, self.keeps_limits = network, keeps_limits
+
+    def report(self, search: NeighbourhoodSearch, budget: Budget, stage: str) -> None:
+        """Taking stock is slow, so it waits for some tries. They are counted, which keeps the result repeatable."""
+        merit, tries = self._seen
+        if search.best_merit[:2] != merit and search.tries >= tries + len(search.best.units):
+            self._seen = search.best_merit[:2], search.tries
+            self.take_stock()
+        budget.report(stage, self.shown, "units", search.tries)
+
+    def _network(self) -> tuple[Network, bool]:
+        network = network_from(self.recovery.problem, listing_from(self.recovery.listing()))
+        return network, not self.limits.broken_by(network)
+
+
+def design(problem: Problem, budget: Budget) -> dict[str, Any]:
+    return searched(problem, to_search(problem, budget))
+
+
+def searched(problem: Problem, budget: Budget) -> dict[str, Any]:
+    """It may use the whole of this budget."""
+    if budget.limits.named().keys() - {"no_overshoot"}:
+        network = _within_limits(problem, budget)
+    else:
+        attempt = _attempt(problem, budget, NO_LIMITS)
+        network = attempt.best
+        budget.notes += attempt.recovery.notes
+    with interruptible(budget):
+        budget.report("Designed", len(network.units), "units")
+    return listing_of(network)
+
+
+def _within_limits(problem: Problem, budget: Budget) -> Network:
+    limits, free = budget.limits, None
+    limited = _attempt(problem, part_of(budget, FIRST_SHARE), limits)
+    with interruptible(budget), suppress(StepRefused):
+        if not (is_stopped(budget) or (budget.spent and limited.keeps_limits)):
+            free = _attempt(problem, evolve(for_pricing(budget, limited.shown, "units"), notes=[]), NO_LIMITS)
+    if kept := [attempt for attempt in (limited, free) if attempt and not limits.broken_by(attempt.best)]:
+        chosen = min(kept, key=lambda attempt: len(attempt.best.units))
+        network, is_thorough = chosen.best, limited.is_thorough
+        budget.notes += chosen.recovery.notes
+    else:
+        from henwright_plugins.designers.least_cost import least_energy
+
+        network, is_thorough = least_energy(problem, budget, evolve(limited.best, problem=problem))
+    budget.notes += _prices(network, is_thorough, free, budget)
+    return network
+
+
+def _prices(network: Network, is_thorough: bool, free: _Attempt | None, budget: Budget) -> Iterator[str]:
+    limits = budget.limits
+    if free is None or is_stopped(budget):
+        yield no_price(limits, budget)
+        return
+    paid = _utilities_paid(free.best, network)
+    if is_thorough and (paid or free.is_thorough):
+        more_units = len(network.units) - len(free.best.units) if free.is_thorough else 0
+        yield from prices(limits, limits.broken_by(free.best), _with_units(paid, more_units))
+    else:
+        yield no_price(limits, budget)
+        if paid:
+            yield f"Against the energy target, this design takes {listed(paid)}; more seconds may reduce that."
+
+
+def _utilities_paid(free: Network, limited: Network) -> list[str]:
+    """The free design is at the energy target from its first network on, however short its search."""
+    problem = free.problem
+    loads = [{u.name: network.drawn.get(u.name) or 0.0 for u in problem.available} for network in (free, limited)]
+    more = [loads[1][u.name] - loads[0][u.name] for u in problem.available]
+    if weights(problem.available) @ more <= tolerances.SAVED * problem.heat:
+        return []
+    heat = sum(load for load, utility in zip(more, problem.available, strict=True) if utility.kind == "hot")
+    paid = [f"{number(heat)} kW more heating"] if heat > tolerances.SAVED * problem.heat else []
+    without, within = map(problem.bill, loads)
+    if without is not None and within is not None:
+        paid.append(f"{number(within - without)} a year in utilities")
+    return paid or ["heat from a harsher utility"]
+
+
+def _with_units(paid: list[str], more_units: int) -> str:
+    if more_units > 0:
+        return listed([*paid, counted(more_units, "more unit")])
+    return f"{listed(paid)}, but saves {counted(-more_units, 'unit')}" if paid and more_units else listed(paid)
+
+
+def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
+    give_up_at = math.inf
+
+    def pause() -> None:
+        nonlocal give_up_at
+        budget.report("Making a design")
+        if give_up_at == math.inf and budget.stop and budget.stop():
+            give_up_at = budget.clock() + GRACE
+        if budget.clock() > give_up_at:
+            raise StepRefused("it was stopped before it had any network, so nothing was changed")
+
+    attempt = _Attempt(Recovery(problem, limits, budget.seed, pause), limits)
+    if budget.seconds is not None and budget.clock() > budget.seconds + GRACE:
+        budget.notes.append("The first design took longer than the time given, so it was not improved.")
+    if search := attempt.recovery.search:
+        search.builder.pause = bool
+        with interruptible(budget):
+            _run(attempt, search, part_of(budget, 0.1), "Searching for fewer units")
+            if search.is_far_off and not search.best_merit.breaches:
+                _anneal(attempt, search, share := part_of(budget, 0.9))
+            else:
+                _run(attempt, search, share := part_of(budget, 0.6), "Searching for fewer units")
+            has_hardly_begun = share.left <= 0 and search.tries < ENOUGH * len(search.best.units)
+            attempt.is_thorough = not (has_hardly_begun and (search.over or search.best_merit.breaches))
+            search.tidy()
+            _run(attempt, search, budget, "Searching for fewer splits and less area")
+        attempt.take_stock()
+    return attempt
+
+
+def _run(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget, stage: str) -> None:
+    most = search.tries + TRIES * budget.iterations if budget.iterations else None
+
+    def stop() -> bool:
+        attempt.report(search, budget, stage)
+        return budget.spent or search.tries == most
+
+    search.run(stop, patience=2)
+
+
+def _anneal(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget) -> None:
+    """Rounds of anneals on the workers, each from the best of the last, until they find nothing more."""
+    if budget.spent or (budget.iterations or ROUND) < ROUND:
+        return
+    from henwright_plugins.synthesis import exchanger_reduction
+    from henwright_plugins.workers import workers_for
+
+    random, idle, rounds, stage = Random(budget.seed), 0, 0, "Annealing, which is compiled on its first use"
+    width = 2 if budget.iterations else budget.jobs
+    with workers_for(budget) as executor:
+        while (over := search.over) and idle < IDLE_ROUNDS and rounds < (budget.iterations or 10**9) // ROUND:
+            before, counts = search.best_merit.units, search.counts()
+            regions = over if len(over) > 1 and width > 1 and rounds % 2 == 0 else []
+            regions = regions + random.choices(
+                over, [counts[r] - search.targets[r] for r in over], k=width - len(regions)
+            )
+            own = [exchanger_reduction.thinning(search, region, random) for region in regions]
+            futures = [executor.submit(exchanger_reduction.run, one.task) for one in own]
+            # While the workers start there is a core to spare, unless the result must be repeatable.
+            starting = not rounds and not budget.iterations
+            while wait(futures, timeout=0 if starting else 0.05).not_done and not budget.spent:
+                attempt.report(search, budget, stage)
+                if starting:
+                    search.try_again()
+            for one, future in zip(own, futures, strict=True):
+                if not future.cancel() and future.done():
+                    one.adopt(search, future.result())
+            if search.best_merit.units < before:
+                attempt.take_stock()
+            if budget.spent:
+                if not rounds and budget.left <= 0:
+                    budget.notes.append("The time ran out early in the search, so more seconds may find fewer units.")
+                return
+            idle, rounds, stage = (idle + 1) * (search.best_merit.units == before), rounds + 1, "Annealing"

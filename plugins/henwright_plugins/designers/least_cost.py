@@ -1,0 +1,187 @@
+"""The design of least cost: the better of an anneal and a design for maximum recovery, polished."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+from attrs import evolve
+
+from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.basics.errors import HenwrightError, StepRefused
+from henwright_core.basics.text import counted, listed, number, percent
+from henwright_core.contracts.designer import Budget
+from henwright_core.contracts.limits import NO_LIMITS, Limits, overshoots
+from henwright_core.network.costing import total_cost
+from henwright_core.network.network import Network
+from henwright_core.network.venting import opened, vented
+from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.soft import with_vents
+from henwright_core.pinch.utility_mix import weights
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream, stream_along
+from henwright_plugins.designers.anneals import Found, Search
+from henwright_plugins.designers.stages import (
+    FIRST_SHARE,
+    for_pricing,
+    interruptible,
+    is_stopped,
+    no_price,
+    part_of,
+    prices,
+    to_search,
+)
+from henwright_plugins.optimiser.polishing import resolve_polish
+from henwright_plugins.synthesis.draft import SLIVER
+from henwright_plugins.synthesis.recovery import Recovery
+from henwright_plugins.workers import workers_for
+
+UNIT_WORTH = 0.01
+"""Where the energy target is out of reach, one more unit must save this share of an average stream's duty."""
+
+
+def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
+    limits, whole = budget.limits, to_search(problem, budget)
+    # The anneal can miss a network that has no slack at all, and one stopped early can be a poor one.
+    try:
+        found, reason = _recovering(problem, whole, limits), None
+    except HenwrightError as error:
+        found, reason = [], error
+    given, problem = problem, with_vents(problem) if problem.has_soft else problem
+    found = list(map(vented, found))
+    with workers_for(budget) as executor:
+        search, free = Search(problem, costs, limits, found), None
+        if limits.named():
+            half = whole.iterations and math.ceil(whole.iterations / 2)
+            search.carry_out(executor, evolve(part_of(whole, FIRST_SHARE), iterations=half))
+            with interruptible(whole):
+                free = _without_limits(search, costs, found, executor, whole)
+        best = _cheapest(search, executor, whole)
+    if best is None:
+        is_for_limits = limits.named() and (found or (free and free.best) or is_stopped(whole))
+        raise _outside(limits, whole) if is_for_limits else _no_network(given, reason)
+    if not search.is_thorough(whole) and not is_stopped(whole):
+        budget.notes.append("The time ran out early in the search, so more seconds may find a cheaper network.")
+    if limits.named():
+        budget.notes += _prices(search, free, whole)
+    network = opened(best.network, given)
+    budget.notes += _cautions(network, limits)
+    return listing_of(network)
+
+
+def _without_limits(
+    limited: Search, costs: Costs, known: list[Network], executor: Executor, budget: Budget
+) -> Search | None:
+    """The search against which the limits are priced. It and the `limited` one each build on the other's best."""
+    if budget.spent:
+        return None
+    so_far = limited.best
+    free = Search(limited.problem, costs, NO_LIMITS, [*known, so_far.network] if so_far else known)
+    if best := _cheapest(free, executor, for_pricing(budget, so_far.cost if so_far else None, "a year")):
+        limited.build_on(best.network)
+    return free
+
+
+def _prices(limited: Search, free: Search | None, budget: Budget) -> Iterator[str]:
+    kept, cheapest = limited.best, free.best if free else None
+    are_alike = free and free.is_thorough(budget) and limited.is_thorough(budget) and not is_stopped(budget)
+    if not (kept and cheapest and are_alike):
+        yield no_price(limited.limits, budget)
+        return
+    more, paid = kept.cost - cheapest.cost, ""
+    if more > 1e-6 * abs(cheapest.cost):
+        paid = f"{number(more)} a year"
+        if budget.placed_cost is not None and (whole_cost := abs(cheapest.cost + budget.placed_cost)):
+            paid += f" ({percent(100 * more / whole_cost)})"
+    yield from prices(limited.limits, limited.limits.broken_by(cheapest.network), paid)
+
+
+def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Network, bool]:
+    """For limits that put the energy target out of reach: the cost search at ΔTmin, with prices that stand for that.
+
+    It also gives whether the search was thorough.
+    """
+    scale = weights(problem.available)
+    worth = UNIT_WORTH * problem.heat / len(problem.streams)
+    costs = Costs(CostLaw(worth, worth * 1e-3 / (problem.heat / len(problem.streams)) ** 0.8, 0.8), annual_factor=1)
+    stand_in = evolve(
+        problem,
+        costs=costs,
+        emat=None if problem.emat is None or problem.emat <= (problem.dtmin or 0.0) else problem.emat,
+        streams=[stream_along(s.name, s, tuple((*part[:3], 1.0) for part in s.profile)) for s in problem.streams],
+        utilities=[
+            evolve(u, h=1.0, price=float(price), efficiency=None, cost=None)
+            for u, price in zip(problem.available, scale / abs(scale).max(), strict=True)
+        ],
+    )
+    quiet = evolve(budget, progress=lambda now: budget.report("Searching within the limits", tried=now.tried))
+    with workers_for(budget) as executor:
+        search = Search(stand_in, costs, budget.limits, [evolve(start, problem=stand_in)])
+        if (found := _cheapest(search, executor, quiet)) is None:
+            raise _outside(budget.limits, budget)
+    return evolve(found.network, problem=problem), search.is_thorough(budget)
+
+
+def _cheapest(search: Search, executor: Executor, budget: Budget) -> Found | None:
+    """Carry the search to the end of the budget, and polish its best."""
+    to_polish = min(0.06 * (budget.seconds or 0) + 0.3, 0.5 * len(search.problem.streams))
+    search.carry_out(executor, part_of(budget, 1.0, to_polish))
+    if (best := search.best) is None:
+        return None
+    with interruptible(budget):
+        search.report(budget, "Polishing")
+        if event := resolve_polish(best.network, lambda: budget.spent, search.limits):
+            search.offer(event.apply(best.network))
+    with interruptible(budget):
+        search.report(budget, "Polished")
+    return search.best
+
+
+def _cautions(network: Network, limits: Limits) -> Iterator[str]:
+    """What an engineer might not build. Units are named by their streams, as they get their names later."""
+    problem, units = network.problem, network.units
+    small = [
+        f"{unit.hot.stream} to {unit.cold.stream}, {number(unit.load)} kW"
+        for unit in network.in_order()
+        if unit.load
+        < SLIVER * min(s.heat for p in (unit.hot, unit.cold) if isinstance(s := problem.by_name[p.stream], Stream))
+    ]
+    if small and not limits.min_load:
+        count = counted(len(small), "unit")
+        yield f"{count} may be too small to build: {'; '.join(small[:8])}. `--min-load` sets a least load."
+    past = [
+        f"{branch} by {number(round(by, 1))} K, in its unit with "
+        + next(p.stream for p in (units[name].hot, units[name].cold) if not branch.startswith(f"{p.stream}/"))
+        for name, branch, by in overshoots(network)
+        if by >= 0.05
+    ]
+    if past:
+        yield f"A branch goes past its stream's target: {'; '.join(past[:8])}. `--no-overshoot` rules that out."
+
+
+def _outside(limits: Limits, budget: Budget) -> HenwrightError:
+    named = listed(limits.named().values())
+    if is_stopped(budget):
+        return StepRefused(f"it was stopped before it had a network with {named}, so nothing was changed")
+    return StepRefused(f"no network was found with {named}; ease a limit, or give it more time")
+
+
+def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Network]:
+    """A quick design for maximum energy recovery, if it can be costed."""
+    recovery, brief = Recovery(problem, limits, budget.seed), part_of(budget, 0.05)
+    if search := recovery.search:
+        search.run(lambda: brief.spent or search.tries >= 100)
+    network = network_from(problem, listing_from(recovery.listing()))
+    return [network] if math.isfinite(total_cost(network)) else []
+
+
+def _no_network(problem: Problem, reason: HenwrightError | None) -> HenwrightError:
+    curves = Curves(problem)
+    curves.require_served()
+    needed = [
+        u.name for u in problem.available if curves.loads[u.name] and ((u.h is None and not u.cost) or u.price is None)
+    ]
+    if needed:
+        return StepRefused(f"it needs {listed(needed)}, for which there is no h or no price")
+    return reason or StepRefused("no network was found that keeps every approach; try more time")

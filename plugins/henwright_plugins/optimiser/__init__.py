@@ -1,0 +1,1 @@
+"""The best duties and split fractions for a given structure."""

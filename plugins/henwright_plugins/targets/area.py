@@ -1,0 +1,116 @@
+"""The area target by the Bath formula (Townsend and Linnhoff, 1984): vertical, counter-current heat transfer."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from henwright_core.analysis.method import Figures, Method, Target
+from henwright_core.basics.tables import Table
+from henwright_core.basics.text import number
+from henwright_core.contracts.hooks import hookimpl
+from henwright_core.maths import formulas
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_plugins.targets.columns import TERMINALS, rows_of
+
+MOST_TERMS = 100_000
+
+
+class Area(Method):
+    name = "area"
+    label = "Area"
+    unit = "m²"
+    version = "2"
+    summary = "Counter-current area by the Bath formula"
+    needs = ("h",)
+
+    def target(self, problem: Problem, curves: Curves) -> Target:
+        intervals = curves.intervals
+        regions = intervals.by_region(intervals.area).tolist()
+        films = curves.cascade.h[curves.present & np.isfinite(curves.cascade.h)]
+        least, most = films.min(), films.max()
+        notes = []
+        if most > 1.1 * least:
+            notes.append(
+                f"Film coefficients run from {number(least)} to {number(most)} kW/m²K, so the Bath area is an "
+                "estimate and not the least possible."
+            )
+        return Target(sum(regions), regions, notes=notes)
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        return unit.area or 0.0
+
+    def explain(self, figures: Figures) -> str:
+        if figures.penalty > 0:
+            return (
+                f"The design is heading for {figures.describe(self.unit)} more area than the target: its matches "
+                "use the driving force less evenly than the composite curves allow."
+            )
+        if figures.penalty < 0:
+            return (
+                f"The design is heading for {figures.describe(self.unit)} less area than the target, through more "
+                "utility or through matches that favour the poorer films."
+            )
+        return "The area target can still be met."
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        return list(_working(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.heat_transfer import stated
+
+        return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    intervals = curves.intervals
+    numbers = range(1, len(intervals.duty) + 1)
+    hot, cold = (intervals.duty * resistance for resistance in intervals.resistances)
+    lmtd = formulas.lmtd(intervals.hot_end, intervals.cold_end)
+    rows = rows_of(
+        numbers, (intervals.region + 1).tolist(), intervals.duty, *intervals.terminals, lmtd, hot, cold, intervals.area
+    )
+    headings = [
+        "Interval",
+        "Region",
+        "Duty (kW)",
+        *TERMINALS,
+        "LMTD (K)",
+        "Hot Σq/h (m²K)",
+        "Cold Σq/h (m²K)",
+        "Area (m²)",
+    ]
+    yield Table(
+        "Bath intervals, from the hot end",
+        headings,
+        rows,
+        [f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."],
+    )
+    present = curves.cascade.duty > 0
+    levels = np.unique(np.concatenate((curves.cascade.low[present], curves.cascade.high[present])))
+    spans = levels.searchsorted(curves.cascade.high[present]) - levels.searchsorted(curves.cascade.low[present])
+    if spans.sum() > MOST_TERMS:
+        note = f"These are left out, for there would be over {MOST_TERMS:,} rows."
+        yield Table("The streams in each interval", [], [], [note])
+        return
+    terms = [
+        (interval, side, row, share * intervals.duty[interval])
+        for side, (curve, cell) in enumerate(
+            ((intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell))
+        )
+        for interval, row, share in zip(*(part.tolist() for part in curve.shares(cell)), strict=True)
+    ]
+    cascade = curves.cascade
+    rows = [
+        [n + 1, cascade.name(cascade.owner[row]), float(q), float(cascade.h[row]), float(q / cascade.h[row])]
+        for n, _, row, q in sorted(terms)
+        if np.isfinite(cascade.h[row])
+    ]
+    yield Table("The streams in each interval", ["Interval", "Stream", "q (kW)", "h (kW/m²K)", "q/h (m²K)"], rows)
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Area()]

@@ -1,0 +1,163 @@
+"""The cost target: capital from the units and area targets, and the utilities' running cost."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core.analysis.method import Figures, Method, Target
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import number
+from henwright_core.contracts.hooks import hookimpl
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.verification import Formula
+from henwright_core.network.costing import capital_of
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.curves import Curves
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_plugins.targets.running_cost import charged, price_of, running_cost, running_cost_of
+from henwright_plugins.targets.units import units_by_region
+
+
+@frozen
+class CostTarget(Target):
+    """`capital` is before the annual factor; `operating` and `total` are per year."""
+
+    capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": "¤"})
+    operating: float = field(kw_only=True, metadata={"label": "operating"})
+
+
+def costs_of(problem: Problem) -> Costs:
+    if problem.costs is None:
+        raise MissingData("no [costs] in the problem")
+    return problem.costs
+
+
+def on_duty(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
+    """For each utility with its own law: its one unit in each region where it is used, and that unit's load."""
+    loads = ((u, np.array(curves.loads_by_region[u.name])) for u in curves.problem.available if u.cost)
+    return [(u.name, u.cost, (own > 0).astype(np.intp), own) for u, own in loads if u.cost and own.any()]
+
+
+def shares(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
+    """The units and the area in each region that each cost law applies to; or for a utility's own law, the duty."""
+    costs, intervals = costs_of(curves.problem), curves.intervals
+    units, area, own = units_by_region(curves), intervals.area, on_duty(curves)
+    units = np.maximum(units - sum(share[2] for share in own), 0)
+    for name, law, sign in ("heaters", costs.heater, 1), ("coolers", costs.cooler, -1):
+        if law is not None and law != costs.exchanger:
+            own_units, own_area = (
+                np.minimum(_utility_units(curves, sign), units),
+                np.minimum(_utility_area(curves, sign), area),
+            )
+            units, area = units - own_units, area - own_area
+            own.append((name, law, own_units, intervals.by_region(own_area)))
+    return [("exchangers", costs.exchanger, units, intervals.by_region(area)), *own]
+
+
+def _utility_units(curves: Curves, sign: int) -> Indices:
+    """One unit for each utility of a kind in a region; every unit there, if no stream is of that kind."""
+    cascade, (owners, regions) = curves.cascade, curves.members
+    of_kind = cascade.sign[cascade.owner.searchsorted(owners)] == sign
+    is_utility = owners >= len(curves.problem.streams)
+    count = len(curves.levels) + 1
+    has_area = ~np.isinf(cascade.h[cascade.owner.searchsorted(owners)])
+    masks = is_utility & has_area, ~is_utility
+    utilities, streams = (np.bincount(regions[of_kind & mask], minlength=count) for mask in masks)
+    return np.where((streams > 0) | (utilities == 0), utilities, units_by_region(curves))
+
+
+def _utility_area(curves: Curves, sign: int) -> Floats:
+    """The part of each interval's area that has a utility of a kind on one side."""
+    cascade, intervals = curves.cascade, curves.intervals
+    hot, cold = intervals.resistances
+    curve, cell, other = (
+        (intervals.hot, intervals.hot_cell, cold) if sign > 0 else (intervals.cold, intervals.cold_cell, hot)
+    )
+    is_utility = (np.arange(len(cascade.h)) >= cascade.process_rows) * 1.0 * ~np.isinf(cascade.h)
+    share = curve.mean(is_utility, cell)
+    if np.isinf(cascade.h).any():
+        share = share / intervals.with_area[sign < 0].clip(1e-12)
+    resistance = curve.mean(is_utility / cascade.h, cell) + share * other
+    area: Floats = intervals.area * resistance / (hot + cold)
+    return area
+
+
+class Cost(Method):
+    name = "cost"
+    label = "Total annual cost"
+    unit = "/year"
+    version = "2"
+    summary = "Capital, operating and total annual cost"
+    needs = ("h", "price", "costs")
+
+    def target(self, problem: Problem, curves: Curves) -> CostTarget:
+        factor = costs_of(problem).factor
+        capital = np.zeros(len(curves.levels) + 1)
+        for _, law, units, area in shares(curves):
+            count, total = int(units.sum()), float(area.sum())
+            capital += law.a * units
+            if total > 0:
+                # A region bears the fixed cost of its own units, and the rest in proportion to its area.
+                count = max(count, 1)
+                capital += (law.capital(total, count) - law.a * count) * (area / total)
+        operating = running_cost(curves)
+        whole = float(capital.sum())
+        regions = (factor * capital + operating).tolist()
+        return CostTarget(factor * whole + sum(operating), regions, capital=whole, operating=sum(operating))
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        return costs_of(problem).factor * self.figures(unit, problem)["capital"] + running_cost_of(unit, problem)
+
+    def standing(self, problem: Problem) -> float:
+        return charged(problem)
+
+    def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
+        return {} if unit.area is None else {"capital": capital_of(problem, costs_of(problem), unit)}
+
+    def explain(self, figures: Figures) -> str:
+        if not figures.penalty:
+            return "The cost target can still be met."
+        more = "more" if figures.penalty > 0 else "less"
+        return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        return list(_working(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.economics import stated
+
+        return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    rows: list[list[Cell]] = []
+    capital = 0.0
+    for name, law, units, area in shares(curves):
+        count, total = int(units.sum()), float(area.sum())
+        capital += (own := law.capital(total, count))
+        rows.append([name, count, total, law.a, law.b, law.c, own])
+    yield Table(
+        "Capital: N·(a + b·(A/N)^c)",
+        ["For", "N", "A (m²)" if not on_duty(curves) else "A, or Q in kW", "a", "b", "c", "Capital"],
+        rows,
+    )
+    loads, factor = curves.loads, costs_of(curves.problem).factor
+    bought = [
+        (utility.name, loads[utility.name], price_of(utility))
+        for utility in curves.problem.available
+        if loads[utility.name]
+    ]
+    operating = sum(load * price for _, load, price in bought) + charged(curves.problem)
+    total = factor * capital + operating
+    note = f"Total annual cost: {number(factor)} × {number(capital)} + {number(operating)} = {number(total)}."
+    rows = [[name, load, price, load * price] for name, load, price in bought]
+    rows += [[charge.name, None, None, charge.cost] for charge in curves.problem.charges]
+    yield Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Cost()]

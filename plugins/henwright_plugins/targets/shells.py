@@ -1,0 +1,177 @@
+"""The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from attrs import field, frozen
+
+from henwright_core.analysis.method import Figures, Method, Target
+from henwright_core.basics import checks, tolerances
+from henwright_core.basics.errors import MissingData
+from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import counted, number
+from henwright_core.contracts.hooks import hookimpl
+from henwright_core.exchangers.surface import Surface, needed_area
+from henwright_core.maths import formulas
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.verification import Formula
+from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.composites import Composite, Intervals
+from henwright_core.pinch.curves import Curves
+from henwright_core.pinch.ladder import expand
+from henwright_core.problem.problem import Problem
+from henwright_plugins.targets.columns import TERMINALS, rows_of
+
+
+@frozen
+class ShellsTarget(Target):
+    """`unrounded` is each region's count before rounding up; `area` is that of 1-2 shells, where h is known."""
+
+    unrounded: list[float] = field(kw_only=True)
+    area: float | None = field(kw_only=True, metadata={"label": "area of 1-2 shells", "unit": "m²"})
+
+
+class StreamShells(NamedTuple):
+    """The real-valued shells of each stream or utility in each region that it lies in."""
+
+    owner: Indices
+    region: Indices
+    shells: Floats
+
+
+def xp_of(problem: Problem) -> float:
+    xp = checks.positive(problem.settings_of("shells", xp=formulas.XP)["xp"], "settings.shells.xp")
+    if xp >= 1:
+        raise MissingData(f"settings.shells.xp must be under 1, not {number(xp)}")
+    return xp
+
+
+def whole(shells: float) -> int:
+    return math.ceil(shells * (1 - tolerances.FIGURE))
+
+
+def interval_ft(intervals: Intervals, each: Floats) -> Floats:
+    """Each interval's F_T, in the whole number of shells that it needs."""
+    factors: Floats = formulas.ft(*intervals.terminals, np.maximum(1, np.ceil(each * (1 - tolerances.FIGURE))))
+    return factors
+
+
+def stream_shells(curves: Curves, each: Floats) -> StreamShells:
+    intervals = curves.intervals
+    sides = (intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell)
+    rows, regions, shells = map(np.concatenate, zip(*(_on_curve(curves, *side, each) for side in sides), strict=True))
+    pairs, pair = np.unique(curves.cascade.owner[rows] * intervals.region_count + regions, return_inverse=True)
+    return StreamShells(*np.divmod(pairs, intervals.region_count), np.bincount(pair, shells).astype(np.float64))
+
+
+def _on_curve(curves: Curves, curve: Composite, cell: Indices, each: Floats) -> tuple[Indices, Indices, Floats]:
+    """For each segment on one curve and each region, the sum of `each` over the intervals it lies in."""
+    # A phase change lies only in flat cells, and a sloping segment only in sloping ones. Putting the flat
+    # cells' intervals after all the others makes each segment's intervals one run.
+    intervals, ladder, shift = curves.intervals, curve.ladder, len(curve.cells) + 1
+    order = (cell + shift * (cell % 2 == 0)).argsort(kind="stable")
+    keys, regions = (cell + shift * (cell % 2 == 0))[order], intervals.region[order]
+    start, end = keys.searchsorted((ladder.first + shift * ladder.flat, ladder.last + shift * ladder.flat))
+    new_run = np.concatenate(([True], regions[1:] != regions[:-1]))
+    run, edges = new_run.cumsum() - 1, np.append(np.flatnonzero(new_run), len(keys))
+    # Two phase changes of one stream at one temperature lie in the same intervals, which count once.
+    again = (np.diff(curves.cascade.owner[curve.rows], prepend=-1) == 0) & (np.diff(ladder.first, prepend=-1) == 0)
+    lying = np.flatnonzero((end > start) & ~again)
+    at, runs = expand(run[start[lying]], run[end[lying] - 1])
+    row = lying[at]
+    sums = np.concatenate(([0.0], each[order].cumsum()))
+    shells = sums[np.minimum(end[row], edges[runs + 1])] - sums[np.maximum(start[row], edges[runs])]
+    return curve.rows[row], regions[edges[runs]], shells
+
+
+class Shells(Method):
+    name = "shells"
+    label = "Shells"
+    version = "2"
+    summary = "Fewest 1-2 shells at the energy target"
+
+    def target(self, problem: Problem, curves: Curves) -> ShellsTarget:
+        intervals = curves.intervals
+        each = formulas.shells(*intervals.terminals, xp_of(problem))
+        streams = stream_shells(curves, each)
+        raised = np.bincount(streams.region, np.maximum(streams.shells, 1.0), intervals.region_count)
+        unrounded = (raised - intervals.by_region(each)).tolist()
+        regions = [whole(shells) for shells in unrounded]
+        area = None
+        if not np.isnan(curves.cascade.h[curves.present]).any():
+            area = float((intervals.area / interval_ft(intervals, each)).sum())
+        return ShellsTarget(sum(regions), regions, unrounded=unrounded, area=area)
+
+    def used(self, unit: Unit, problem: Problem) -> float:
+        if unit.approach <= tolerances.APPROACH:
+            raise MissingData(unit.why_no_area())
+        xp = xp_of(problem)
+        return max(1, whole(sum(float(formulas.shells(*zone[1:5], xp)) for zone in unit.zones)))
+
+    def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
+        """Across a joint, F_T is the counter-current area over that of equal shells, taken zone by zone at one U."""
+        shells = self.used(unit, problem)
+        if len(unit.zones) == 1:
+            return {"shells": shells, "ft": float(formulas.ft(*unit.zones[0][1:5], shells))}
+        counter, in_shells = (needed_area(unit.zones, Surface(1.0, 1.0, own)) for own in (None, int(shells)))
+        return {"shells": shells} | ({"ft": counter / in_shells} if math.isfinite(in_shells) else {})
+
+    def explain(self, figures: Figures) -> str:
+        shells = counted(abs(figures.penalty), "shell")
+        if figures.penalty > 0:
+            return f"The design is heading for {shells} over target: close approaches need more, and all are whole."
+        return (
+            f"The design is heading for {shells} under target."
+            if figures.penalty
+            else "The shells target can still be met."
+        )
+
+    def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
+        return list(_working(curves))
+
+    def formulas(self) -> Sequence[Formula]:
+        from henwright_plugins.symbolic.shell_and_tube import stated
+
+        return stated()
+
+
+def _working(curves: Curves) -> Iterator[Table]:
+    intervals, xp = curves.intervals, xp_of(curves.problem)
+    each = formulas.shells(*intervals.terminals, xp)
+    ratios: list[Cell] = [
+        formulas.capacity_ratio(*ends) if ends[2] != ends[3] else "∞"
+        for ends in np.transpose(intervals.terminals).tolist()
+    ]
+    numbers, regions = range(1, len(each) + 1), (intervals.region + 1).tolist()
+    rows = rows_of(
+        numbers,
+        regions,
+        *intervals.terminals,
+        ratios,
+        formulas.effectiveness(*intervals.terminals),
+        each,
+        interval_ft(intervals, each),
+    )
+    yield Table(
+        f"Shells in each interval, at X_P = {number(xp)}",
+        ["Interval", "Region", *TERMINALS, "R", "P", "N", "F_T"],
+        rows,
+    )
+    streams = stream_shells(curves, each)
+    rows, notes = [], []
+    for region, overall in enumerate(intervals.by_region(each).tolist()):
+        own = [(o, n) for o, r, n in zip(*(part.tolist() for part in streams), strict=True) if r == region]
+        rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in own]
+        total = sum(max(count, 1.0) for _, count in own)
+        net = total - overall
+        notes.append(
+            f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole(net)} shells."
+        )
+    yield Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
+
+
+@hookimpl
+def henwright_methods() -> list[Method]:
+    return [Shells()]

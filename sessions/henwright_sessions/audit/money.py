@@ -1,0 +1,205 @@
+"""A second opinion on a retrofit's money, for the audit.
+
+It reads the state and today's network as they are printed, and uses the textbook forms: P and R, and no code that
+sized or costed the units.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+
+from henwright_core.basics import tolerances
+from henwright_core.basics.text import distinct, listed
+from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream, Utility
+from henwright_sessions.audit.network import Points, temperature_on, unit_sides
+
+AGREE = 1e-6
+Json = Mapping[str, Any]
+
+
+def money_objections(
+    problem: Problem, state: Json, today: Json, own_u: Mapping[str, float], charged: float = 0.0
+) -> Iterator[str]:
+    """Both networks are complete. `own_u` has the existing units whose U is not that of their films.
+
+    `charged` is what today's plant pays each year beside its utilities.
+    """
+    network, said = state["network"], state["retrofit"]
+    was, sides = {unit["name"]: unit for unit in today["units"]}, unit_sides(problem, network)
+    for unit in network["units"]:
+        if unit["needed_area"] is not None:
+            share = _share(
+                problem,
+                unit,
+                own_u if unit["existing"] else {},
+                sides[unit["hot"]][unit["name"]],
+                sides[unit["cold"]][unit["name"]],
+            )
+            if not abs(share - 1) <= AGREE:
+                yield f"{unit['name']}'s load takes {share:.6g} times the area that it is said to need"
+        # One that is priced on its duty shows no area, and a change to the problem can make it so.
+        has_area = unit["existing"] and 0 not in (unit["area"], was[unit["name"]]["area"])
+        if has_area and unit["installed_area"] != was[unit["name"]]["installed_area"]:
+            yield f"{unit['name']}'s installed area is not the one that it was taken over with"
+    moved = {item["name"] for item in said["work"] if item["kind"] == "moved"}
+    kept = {unit["name"] for unit in network["units"] if unit["existing"]}
+    if not _is_as_it_was(network, today, kept - moved):
+        yield "more units have moved than are paid for"
+    if idle := [name for name in sorted(moved) if _is_as_it_was(network, today, kept - moved | {name})]:
+        yield f"{listed(idle)} need not be moved"
+    less = _saving(problem, network, today)
+    found = {"saving": None if less is None else less + charged - sum(charge.cost for charge in problem.charges)}
+    if problem.costs and said["investment"] is not None:
+        splits = sum(_new_branches(path, today["paths"].get(name, []), kept) for name, path in network["paths"].items())
+        found["investment"] = _investment(problem, problem.costs, network, was, len(moved), splits)
+    saving, investment = found["saving"], found.get("investment")
+    if saving is not None and investment and problem.costs:
+        if saving <= 0 and said["payback"] is not None:
+            yield "a payback is given, but nothing is saved"
+        found["payback"] = investment / saving if saving > 0 else None
+        found["net"] = saving - _factor(problem.costs) * investment if said["net"] is not None else None
+    noise = 1e-9 * problem.heat * max(abs(utility.price or 0.0) for utility in problem.available)
+    for key, own in found.items():
+        if (
+            own is not None
+            and said[key] is not None
+            and not math.isclose(own, said[key], rel_tol=10 * AGREE, abs_tol=noise)
+        ):
+            yield "the {key} is given as {}, but works out as {}".format(*distinct(said[key], own), key=key)
+
+
+def _share(problem: Problem, unit: Json, own_u: Mapping[str, float], hot: Points, cold: Points) -> float:
+    """How much of its needed area, or of its shells, the unit's load takes."""
+    load, shells, taken = hot[-1][0], unit["needed_shells"], 0.0
+    for start, end in pairwise(sorted({heat for heat, _ in hot} | {load - heat for heat, _ in cold})):
+        hot_in, hot_out = (temperature_on(hot, heat) for heat in (start, end))
+        cold_out, cold_in = (temperature_on(cold, load - heat) for heat in (start, end))
+        first, second, duty = hot_in - cold_out, hot_out - cold_in, float(end - start)
+        log_ratio = math.log1p(float(first / second - 1))
+        if (u := own_u.get(unit["name"])) is None:
+            films = ((unit["hot"], hot_in, hot_out), (unit["cold"], cold_in, cold_out))
+            u = 1 / sum(1 / _film(problem.by_name[name], a, b) for name, a, b in films)
+        fall, rise = float(hot_in - hot_out), float(cold_out - cold_in)
+        if shells is None or min(fall, rise) < 1e-9 * max(fall, rise, 1e-9):
+            taken += duty / (
+                u * unit["needed_area"] * (float(first - second) / log_ratio if log_ratio else float(first))
+            )
+            continue
+        ratio, transfer_units = fall / rise, u * unit["needed_area"] / shells * rise / duty
+        root = math.hypot(1, ratio)
+        each = 2 / (1 + ratio + root / math.tanh(transfer_units * root / 2))
+        if abs(ratio - 1) < 1e-7:
+            taken += rise / float(first) * (1 - each) / each / shells
+        else:
+            taken += -log_ratio / math.log1p(each * (1 - ratio) / (1 - each)) / shells
+    return taken
+
+
+def _film(side: Stream | Utility, a: Fraction, b: Fraction) -> float:
+    parts = side.segments if isinstance(side, Stream) else ()
+    middle, is_flat = float(a + b) / 2, abs(a - b) < 1e-9
+
+    def away(supply: float, target: float) -> tuple[float, bool]:
+        return round(max(min(supply, target) - middle, middle - max(supply, target), 0.0), 8), (
+            supply == target
+        ) != is_flat
+
+    own = min(parts, key=lambda part: away(part.supply, part.target), default=None)
+    return (own.h if own else None) or side.h or math.nan
+
+
+def _flattened(path: list[Any]) -> Iterator[str]:
+    for item in path:
+        if isinstance(item, str):
+            yield item
+        for branch in item.get("split", ()) if isinstance(item, dict) else ():
+            yield from _flattened(branch["path"])
+
+
+def _in_series(path: list[Any]) -> Iterator[tuple[str, str]]:
+    """Every pair of which the first is upstream of the second."""
+    for first, second in combinations([list(_flattened([item])) for item in path], 2):
+        yield from ((a, b) for a in first for b in second)
+    for branch in (branch for item in path if isinstance(item, dict) for branch in item.get("split", ())):
+        yield from _in_series(branch["path"])
+
+
+def _is_as_it_was(network: Json, today: Json, names: set[str]) -> bool:
+    """Whether these units are on the streams that they were, and those that are in series were so, that way round."""
+
+    def piping(own: Json) -> set[tuple[str, ...]]:
+        found: set[tuple[str, ...]] = {
+            ("on", u["name"], u["hot"], u["cold"]) for u in own["units"] if u["name"] in names
+        }
+        return found | {(s, a, b) for s, path in own["paths"].items() for a, b in _in_series(path) if {a, b} <= names}
+
+    return piping(network) <= piping(today)
+
+
+def _branches(path: list[Any]) -> Iterator[set[str]]:
+    """For each branch past the first, the units in its split."""
+    for item in (item for item in path if isinstance(item, dict) and "split" in item):
+        used = [branch["path"] for branch in item["split"] if any(_flattened(branch["path"]))]
+        yield from (set(_flattened([item])) for _ in used[1:])
+        yield from (inner for own in used for inner in _branches(own))
+
+
+def _new_branches(path: list[Any], was: list[Any], kept: set[str]) -> int:
+    """Those that today's cannot serve. The most pairs that share a unit is the rank of a matrix of them (Edmonds)."""
+    now, old = list(_branches(path)), list(_branches(was))
+    if not (now and old):
+        return len(now)
+    serves = np.array([[bool(a & b & kept) for b in old] for a in now])
+    return len(now) - int(np.linalg.matrix_rank(serves * np.random.default_rng(0).uniform(1, 2, serves.shape)))
+
+
+def _saving(problem: Problem, network: Json, today: Json) -> float | None:
+    streams, saving = {*network["paths"], *today["paths"]}, Fraction(0)
+    for sign, own in (1, today), (-1, network):
+        for unit, name in ((u, u[side]) for u in own["units"] for side in ("hot", "cold") if u[side] not in streams):
+            if (price := getattr(problem.by_name.get(name), "price", None)) is None:
+                return None
+            saving += (
+                sign
+                * Fraction(price)
+                * Fraction(unit["load"])
+                / Fraction(getattr(problem.by_name[name], "efficiency", None) or 1)
+            )
+    return float(saving)
+
+
+def _investment(
+    problem: Problem, costs: Costs, network: Json, was: Mapping[str, Json], moves: int, splits: int
+) -> float:
+    own = costs.retrofit
+    prices = (own.move, own.split) if own else (None, None)
+    each = [costs.exchanger.a if price is None else price for price in prices]
+    total = moves * each[0] + splits * each[1]
+    for unit in network["units"]:
+        law: CostLaw = getattr(costs, unit["kind"]) or costs.exchanger
+        area = unit["needed_area"]
+        if on_duty := next(
+            filter(None, (getattr(problem.by_name[unit[s]], "cost", None) for s in ("hot", "cold"))), None
+        ):
+            had = was[unit["name"]]["load"] if unit["existing"] else 0.0
+            if unit["load"] > had * (1 + tolerances.SAVED):
+                total += on_duty.a + on_duty.b * (unit["load"] - had) ** on_duty.c
+            continue
+        if unit["existing"]:
+            law, installed = (own and own.added) or law, unit["installed_area"]
+            area = area - installed if installed and area > installed * (1 + tolerances.AREA) else 0.0
+        total += law.a + law.b * area**law.c if area else 0.0
+    return total
+
+
+def _factor(costs: Costs) -> float:
+    if costs.interest is None or costs.years is None:
+        return costs.annual_factor or 0.0
+    grown = (1 + costs.interest) ** costs.years
+    return costs.interest * grown / (grown - 1) if grown > 1 else 1 / costs.years

@@ -1,0 +1,1 @@
+"""The log: its records, the history that they describe, and its file."""

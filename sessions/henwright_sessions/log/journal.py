@@ -1,0 +1,159 @@
+"""A session's records in order, in memory and kept in step with their file."""
+
+import codecs
+import io
+import json
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from henwright_core.basics.activity import doing
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
+from henwright_sessions.log import storage
+from henwright_sessions.log.history import Cursor, advance
+from henwright_sessions.log.records import NewerFormat, Record, unseal
+
+_SEALED = re.compile(rb'"hash": ?"|[0-9a-f]{64}"\}\s*$')
+
+
+class Damaged(SessionError):
+    """A line of the file cannot be trusted. The journal holds every record before it."""
+
+    def __init__(self, path: Path | None, line: int, step: int, cause: str) -> None:
+        advice = (
+            f"Steps 0 to {step - 1} are sound: `henwright recover {path} NEW` copies them to a new file"
+            if step
+            else "This is not a session file, or its first line is damaged"
+        )
+        super().__init__(f"{path}, line {line}: {cause}. {advice}")
+        self.line, self.step, self.cause = line, step, cause
+
+
+class Journal:
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path
+        self.records: list[Record] = []
+        self.cursors: list[Cursor] = []
+        self.torn = b""
+        """A last line or command that was never finished, so never acknowledged."""
+        self.advice: dict[str, Any] = {}
+        """What `advice.memory` keeps for a step, under its hash."""
+        self.shown: dict[str, Any] = {}
+        """The lists of moves that `advice.shown` keeps, under the hashes of their steps."""
+        self._file: io.FileIO | None = None
+        self._end = 0
+        self._last = b""
+        """The bytes just before `_end`, by which a change to the file under us is noticed."""
+        self._lines = 0
+
+    @property
+    def head(self) -> Record | None:
+        return self.records[-1] if self.records else None
+
+    def read(self, *, to_write: bool = False) -> None:
+        """Take in whatever has been added to the file. `to_write` makes sure that it can be added to."""
+        if self.path is not None:
+            with storage.locked(self.path, writing=to_write) as file:
+                self._catch_up(self.path, file)
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Hold the file from reading its latest record until the next is on disk."""
+        if self.path is None:
+            yield
+            return
+        with storage.locked(self.path, writing=True) as self._file:
+            try:
+                self._catch_up(self.path, self._file)
+                yield
+            finally:
+                self._file = None
+
+    def add(self, records: Sequence[Record], cursors: Sequence[Cursor]) -> None:
+        if self.path is not None and self._file is not None and records:
+            ending = b"\r\n" if self._last.endswith(b"\r\n") else b"\n"
+            data = ending * (not self._last.endswith((b"\n", b"\r"))) + b"".join(r.line + ending for r in records)
+            storage.append(self._file, self.path, self._end, data, self.torn, several=len(records) > 1)
+            self._end, self._last = self._end + len(data), records[-1].line + ending
+            self._lines, self.torn = self._lines + len(records), b""
+        self.records += records
+        self.cursors += cursors
+
+    def save_as(self, path: Path) -> None:
+        """Write every record to a new file, and carry on there."""
+        data = b"".join(record.line + b"\n" for record in self.records)
+        storage.create(path, data)
+        self.path, self.torn = path, b""
+        self._end, self._last, self._lines = len(data), self.records[-1].line + b"\n", len(self.records)
+
+    def _catch_up(self, path: Path, file: io.FileIO) -> None:
+        file.seek(self._end - len(self._last))
+        data = file.readall()
+        if not data.startswith(self._last):
+            self._read_again(path, file)
+            return
+        if not self._end and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise SessionError(f"{path}: it has been saved as UTF-16; save it again as UTF-8")
+        lines, torn = data[len(self._last) :].splitlines(keepends=True), b""
+        while lines and not lines[-1].strip():
+            torn = lines.pop() + torn
+        for count, line in enumerate(lines, start=1):
+            text = (line if self._end else line.removeprefix(codecs.BOM_UTF8)).strip()
+            if text:
+                doing(f"Reading line {self._lines + 1:,} of {path.name}")
+                if self.records and (text.startswith(storage.UNFINISHED) or (count == len(lines) and _is_torn(line))):
+                    self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
+                    return
+                self._take(path, text)
+            self._lines += bool(text) or self._last.endswith((b"\n", b"\r")) or not self._last
+            self._end, self._last = self._end + len(line), line if text else self._last + line
+        self.torn = b""
+        if not self.records:
+            raise Damaged(path, 1, 0, "it is empty")
+
+    def _take(self, path: Path, text: bytes) -> None:
+        try:
+            record = unseal(text, self.head)
+            cursor = advance(self.cursors, record.event)
+        except NewerFormat as error:
+            raise NewerFormat(f"{path}, line {self._lines + 1}: {error}") from None
+        except HenwrightError as error:
+            raise Damaged(path, self._lines + 1, len(self.records), str(error)) from None
+        self.records.append(record)
+        self.cursors.append(cursor)
+
+    def _set_aside(self, path: Path, torn: bytes) -> None:
+        if torn != self.torn and (self._file is not None or not storage.may_be_in_use(path)):
+            what = "this last command" if torn.startswith(storage.UNFINISHED) else "this last line"
+            message = (
+                f"{path}, line {self._lines + 1}: {what} was never finished, and is set aside. The session "
+                f"stands at step {len(self.records) - 1}; the next step moves the fragment to {storage.torn_file(path)}"
+            )
+            warnings.warn(message, HenwrightWarning, stacklevel=2)
+        self.torn = torn
+
+    def _read_again(self, path: Path, file: io.FileIO) -> None:
+        """The file was rewritten. That is harmless if, as after a change of line ends, it still holds our steps."""
+        fresh = Journal(path)
+        fresh._catch_up(path, file)
+        known = len(self.records)
+        if len(fresh.records) < known or fresh.records[known - 1].hash != self.records[-1].hash:
+            raise SessionError(f"{path} no longer holds step {known - 1} as it was when read; open it again")
+        for record in fresh.records[known:]:
+            self.cursors.append(advance(self.cursors, record.event))
+            self.records.append(record)
+        self._end, self._last, self._lines, self.torn = fresh._end, fresh._last, fresh._lines, fresh.torn
+
+
+def _is_torn(line: bytes) -> bool:
+    """Whether a last line is the start of a record whose writer died, rather than a whole one, damaged."""
+    try:
+        json.loads(line)
+    except (ValueError, RecursionError):
+        if not line.endswith((b"\n", b"\r")):
+            return re.search(rb'"hash": ?"[0-9a-f]{64}"\}', line) is None
+        return _SEALED.search(line) is None
+    return False

@@ -1,0 +1,204 @@
+"""One line of a session file: an event, who made it and when, what they saw, and the hash that seals it."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+from attrs import field, fields, frozen
+
+from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.analysis.method import Figures, Method, Unavailable
+from henwright_core.basics.errors import HenwrightError, SessionError
+from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced, UnitPlaced
+from henwright_core.network.serial import structure, unstructure
+from henwright_core.problem.problem import Problem
+from henwright_sessions.log.history import HISTORY_EVENTS, Undone
+
+FORMAT = 4
+"""The newest that can be read. A record is written in the oldest that holds it."""
+
+Origin = Literal["hand", "suggestion", "search", "import"]
+
+_MOST_BEFORE_A_PLANT = 2
+"""An import may correct the flows and lay out the splits before it places its first exchanger."""
+_EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
+
+
+class NewerFormat(SessionError):
+    pass
+
+
+@frozen
+class Record:
+    """`methods` has the version of each method that gave `analysis`; `code` has a short hash of its source.
+
+    `time` is UTC, in ISO 8601. `origin` is where the step came from: "hand", "suggestion", "search" or "import". It is
+    None in a record from a release that did not keep it.
+    """
+
+    step: int
+    time: str
+    author: str
+    note: str | None
+    event: Event
+    methods: Mapping[str, str] = field(hash=False)
+    code: Mapping[str, str] = field(hash=False)
+    hash: str
+    line: bytes = field(repr=False, eq=False)
+    origin: str | None = None
+
+    @property
+    def summary(self) -> str:
+        return self.event.describe()
+
+    @property
+    def analysis(self) -> Analysis:
+        """The analysis as it was seen then."""
+        try:
+            return {name: _score(entry) for name, entry in json.loads(self.line)["analysis"].items()}
+        except (TypeError, KeyError, AttributeError):
+            raise SessionError(f"the analysis recorded at step {self.step} cannot be read") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**json.loads(self.line), "summary": self.summary, "origin": self.origin}
+
+
+def imported_steps(records: Sequence[Record]) -> range:
+    """The steps that import an existing plant, which come straight after the start. There may be none."""
+    last = 0
+    for record in islice(records, 1, None):
+        if isinstance(record.event, UnitPlaced) and record.event.existing:
+            last = record.step
+        elif last or record.step > _MOST_BEFORE_A_PLANT:
+            break
+    return range(1, last + 1)
+
+
+def _score(entry: dict[str, Any]) -> Score | Unavailable:
+    if "unavailable" in entry:
+        return Unavailable(str(entry["unavailable"]))
+    regions = entry["regions"] and [Figures(**region) for region in entry["regions"]]
+    score = Score(**{**entry, "regions": regions})
+    for figures in score, *(regions or ()):
+        float(figures.target + figures.placed + figures.remaining + figures.penalty + figures.projected)
+        float(figures.penalty_percent or 0)
+    return score
+
+
+def digest(body: Mapping[str, Any]) -> str:
+    """SHA-256 of a record without its hash, as JSON with sorted keys, no spaces and only ASCII."""
+    return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+@cache
+def fingerprint(module: str) -> str:
+    """A short hash of a module's source, by which a plugin that changed without a new version is known."""
+    try:
+        source = Path(getattr(sys.modules.get(module), "__file__", None) or "").read_bytes()
+    except OSError:
+        return ""
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
+def _format_of(event: Event) -> int:
+    """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others.
+
+    Format 3 added a problem's rarer fields, such as zones and soft streams. Format 4 added the undo that keeps its
+    branch past the point where that was named.
+    """
+    if isinstance(event, Undone) and event.keeps_branch:
+        return 4
+    problem: Problem | None = getattr(event, "problem", None)
+    for item in (problem, *problem.given, *filter(None, [problem.costs])) if problem else ():
+        if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
+            return 3
+    if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):
+        return 2
+    return 2 if isinstance(event, NetworkRebalanced) or getattr(event, "installed", None) else 1
+
+
+def seal(
+    previous: Record | None,
+    event: Event,
+    analysis: Analysis,
+    methods: Sequence[Method],
+    author: str,
+    note: str | None,
+    origin: Origin = "hand",
+) -> Record:
+    step = 0 if previous is None else previous.step + 1
+    time = datetime.now(UTC).isoformat(timespec="seconds")
+    versions = {method.name: str(method.version) for method in methods}
+    code = {method.name: fingerprint(type(method).__module__) for method in methods}
+    body = {
+        "format": _format_of(event),
+        "step": step,
+        "time": time,
+        "author": author,
+        "note": note,
+        "origin": origin,
+        "event": {"type": event.tag, **unstructure(event, defaults=False)},
+        "analysis": unstructure(analysis),
+        "methods": versions,
+        "code": code,
+        "previous": previous and previous.hash,
+    }
+    return Record(step, time, author, note, event, versions, code, *_sealed(body), origin)
+
+
+def _sealed(body: Mapping[str, Any]) -> tuple[str, bytes]:
+    """A record's hash, and its line."""
+    own = digest(body)
+    return own, json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
+
+
+def without_analyses(records: Sequence[Record]) -> Iterator[bytes]:
+    """The lines of a much smaller session with the same steps. Its hashes are its own."""
+    previous = None
+    for record in records:
+        body = json.loads(record.line) | {"analysis": {}, "methods": {}, "code": {}, "previous": previous}
+        del body["hash"]
+        previous, line = _sealed(body)
+        yield line
+
+
+def unseal(line: bytes, previous: Record | None) -> Record:
+    """The record on a line, if it is whole, unaltered and the successor of `previous`."""
+    try:
+        body = json.loads(line)
+    except (ValueError, RecursionError):
+        raise SessionError("it is not a JSON record") from None
+    if not isinstance(body, dict) or type(body.get("format")) is not int:
+        raise SessionError("it is not a henwright record")
+    if body["format"] > FORMAT:
+        raise NewerFormat(
+            f"it is in format {body['format']}, newer than the format {FORMAT} that this henwright reads. "
+            "Upgrade henwright to open it"
+        )
+    own = body.pop("hash", None)
+    if digest(body) != own:
+        raise SessionError("it does not match its hash, so it was changed after it was written")
+    step = 0 if previous is None else previous.step + 1
+    if body.get("step") != step:
+        raise SessionError(
+            f"it holds step {body.get('step')} where step {step} should be: records are missing or out of order"
+        )
+    if body.get("previous") != (previous and previous.hash):
+        raise SessionError("it does not follow the record before it, so one of the two was replaced")
+    try:
+        fields = dict(body["event"])
+        kind = _EVENTS[fields.pop("type")]
+        note, origin = (None if text is None else structure(text, str) for text in (body["note"], body.get("origin")))
+        time, author = structure(body["time"], str), structure(body["author"], str)
+        versions, code = (structure(body[key], dict[str, str]) for key in ("methods", "code"))
+        return Record(step, time, author, note, structure(fields, kind), versions, code, own, line, origin)
+    except (KeyError, TypeError, ValueError):
+        raise SessionError("it lacks a field, or holds an event of an unknown type") from None
+    except HenwrightError as error:
+        raise SessionError(f"its event cannot be read: {error}") from None

@@ -1,1 +1,0 @@
-"""What the audit works out again, by code that shares nothing with the rest."""

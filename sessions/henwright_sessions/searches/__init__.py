@@ -1,0 +1,1 @@
+"""Running a plugin's search for a session, and recording what it finds."""

@@ -1,0 +1,81 @@
+"""What advice consists of."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from attrs import field, frozen
+
+from henwright_core.actions.locating import Side
+from henwright_core.analysis.analyser import Analysis
+from henwright_core.network.serial import unstructure
+from henwright_plugins.advice.pinch_rules import PinchRules
+from henwright_plugins.advice.plans import Plan
+from henwright_sessions.state import State
+from henwright_sessions.timeline import Timeline
+
+
+@frozen
+class Finish:
+    """A complete network that the design can really end as. `slivers` counts its very small units."""
+
+    units: int
+    splits: int
+    slivers: int
+    heating: float
+    area: float | None
+    cost: float | None
+    _plan: Plan = field(eq=False, repr=False, metadata={"json": False})
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Finish":
+        own = plan.figures
+        return cls(own.units, own.splits, own.slivers, own.heating, own.area, own.cost, plan)
+
+    def take(self, session: Timeline, *, note: str | None = None) -> State:
+        """Take every step that is left of it."""
+        return session._from("suggestion")._record_all(lambda: self._plan.events(session._network), note)
+
+
+@frozen
+class Candidate:
+    """One move. `action` is "match", "split" or "mix"; a split or mix names its stream as `hot` or `cold`.
+
+    `analysis` is what it can lead to at best, and `finish` the best network that was found to follow from it.
+    """
+
+    action: str
+    hot: str | None
+    cold: str | None
+    load: float | None
+    side: Side | None
+    fractions: Sequence[float] | None
+    analysis: Analysis
+    reason: str
+    command: str
+    arguments: Mapping[str, Any]
+    finish: Finish | None = field(default=None, kw_only=True)
+
+    def take(self, session: Timeline, *, note: str | None = None) -> State:
+        state: State = getattr(session._from("suggestion"), self.action)(**self.arguments, note=note)
+        return state
+
+
+@frozen
+class Advice:
+    """`ranked_by` lists the quantities that order the candidates. `pinches` are the remaining problem's.
+
+    `finish` is the best known. It is `settled` once all the work is done, and then it is repeatable. `remark` says what
+    is being done, or why it is not settled or has no finish.
+    """
+
+    candidates: Sequence[Candidate]
+    pinches: Sequence[PinchRules]
+    ranked_by: Sequence[str]
+    finish: Finish | None = field(default=None, kw_only=True)
+    settled: bool = field(default=True, kw_only=True)
+    remark: str = field(default="", kw_only=True)
+    by: str | None = field(default=None, kw_only=True, metadata={"json": False})
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = unstructure(self)
+        return data

@@ -1,0 +1,123 @@
+"""The options for a plant. Each is a branch, and all that is said of it is read from that branch's steps."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
+
+from attrs import fields, frozen
+
+from henwright_core.analysis.feasibility import infeasibilities
+from henwright_core.contracts.appraisal import Appraisal, appraise
+from henwright_core.network.events import UnitPlaced
+from henwright_core.network.pieces import is_complete
+from henwright_core.network.serial import unstructure
+from henwright_sessions.log.history import Cursor, Node
+from henwright_sessions.state import State
+
+
+@frozen
+class Stage:
+    """One step of the work, with what it adds to the investment and the saving, and its own payback."""
+
+    text: str
+    investment: float | None
+    saving: float | None
+    payback: float | None
+    heating_saved: float
+
+
+@frozen
+class Option:
+    """The money is against today's plant. `heating` is in kW, `added_area` in m², and `work` is in words.
+
+    The figures of one that is not `feasible` cannot be achieved.
+    """
+
+    branch: str | None
+    changes: Sequence[str]
+    work: Sequence[str]
+    investment: float | None
+    saving: float | None
+    payback: float | None
+    net: float | None
+    heating: float
+    added_area: float | None
+    stages: Sequence[Stage] = ()
+    feasible: bool = True
+
+
+@frozen(unsafe_hash=False, eq=False)
+class Searched(State):
+    """The state in which a search leaves the session. Where there is no option, `remark` says why."""
+
+    options: Sequence[Option] = ()
+    nearest_miss: Option | None = None
+    remark: str = ""
+
+    @classmethod
+    def of(cls, state: State, options: Sequence[Option], nearest_miss: Option | None, remark: str) -> Self:
+        own = {str(field.alias): getattr(state, field.name) for field in fields(State)}
+        return cls(**own, options=options, nearest_miss=nearest_miss, remark=remark)
+
+    def __eq__(self, other: object) -> bool:
+        compared = [field.name for field in fields(State) if field.eq]
+        return isinstance(other, State) and all(getattr(self, key) == getattr(other, key) for key in compared)
+
+    def to_dict(self) -> dict[str, Any]:
+        more = ("options", "nearest_miss", "network_pinch", "remark")
+        return State.to_dict(self) | {key: unstructure(getattr(self, key)) for key in more}
+
+
+def option_of(figures: Appraisal, branch: str | None = None, stages: Sequence[Stage] = ()) -> Option:
+    money, areas = figures.money, [unit.added_area for unit in figures.units]
+    work = [item.text for item in money.work]
+    area = None if None in areas else sum(filter(None, areas), 0.0)
+    return Option(
+        branch,
+        money.changes,
+        work,
+        money.investment,
+        money.saving,
+        money.payback,
+        money.net,
+        figures.heating,
+        area,
+        stages,
+        feasible=not infeasibilities(figures.network),
+    )
+
+
+def options_at(cursor: Cursor, names: Sequence[str] | None = None) -> list[Option]:
+    """Those named, or every branch that holds a complete design other than today's. The fewest changes are first."""
+    found = []
+    for name in cursor.branches if names is None else names:
+        nodes = list(_since_today(cursor.branches[name].tip))[::-1]
+        if len(nodes) > 1 and nodes[-1].network.today and is_complete(nodes[-1].network):
+            figures = [appraise(node.network) for node in nodes]
+            stages = [_stage(node, *pair) for node, *pair in zip(nodes[1:], figures, figures[1:], strict=False)]
+            found.append(option_of(figures[-1], name, stages))
+    return sorted(found, key=lambda option: (len(option.changes), option.branch))
+
+
+def _since_today(node: Node) -> Iterator[Node]:
+    """From the tip back: each complete design."""
+    while node.parent is not None and not (isinstance(node.event, UnitPlaced) and node.event.existing):
+        yield from [node] * is_complete(node.network)
+        node = node.parent
+    yield node
+
+
+def _stage(node: Node, before: Appraisal, after: Appraisal) -> Stage:
+    def more(key: str) -> float | None:
+        was, now = getattr(before.money, key), getattr(after.money, key)
+        return None if was is None or now is None else now - was
+
+    investment, saving = more("investment"), more("saving")
+    payback = investment / saving if investment is not None and saving and saving > 0 and investment >= 0 else None
+    text = getattr(node.event, "where", "") if getattr(node.event, "action", "") == "optimised" else ""
+    return Stage(
+        text or (node.event.describe() if node.event else ""),
+        investment,
+        saving,
+        payback,
+        before.heating - after.heating,
+    )

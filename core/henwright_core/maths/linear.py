@@ -1,7 +1,25 @@
-"""Linear programs, solved by HiGHS."""
+"""Linear programs, built from named blocks of variables and rows, and solved by HiGHS.
+
+    minimise  cost·x   such that   lower ≤ A·x ≤ upper   and   0 ≤ x ≤ most
+
+A block is the array of the numbers of its variables or rows. The caller keeps it under a name, takes parts of it as of
+any array, and reads the optimum by it, so that nothing depends on where the block lies in the program.
+
+Two heaters must give 10 kW between them, and the cheaper can give only 4:
+
+>>> program = LinearProgram()
+>>> heaters = program.add_variables(2, cost=[1.0, 3.0], most=[4.0, np.inf])
+>>> demand = program.add_rows([10.0])
+>>> program.add_matrix(demand, heaters, [[1.0, 1.0]])
+>>> optimum = program.minimise()
+>>> optimum.values[heaters], optimum.duals[demand]
+(array([4., 6.]), array([3.]))
+
+Where there is no optimum the answer is None. A program that is too large, or takes too long, raises MissingData.
+"""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,6 +100,94 @@ def _run_aside(solver: Any) -> None:
     running.result()  # This raises whatever the solver raised on its thread.
 
 
+class Optimum(NamedTuple):
+    """Index `values` by a block of variables, and `duals` by a block of rows.
+
+    A row's dual is what the least cost rises by for each unit that the row's bound is raised.
+    """
+
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    """Arrays are not copied, so leave them as they are until it is solved. Give each entry of A at most once."""
+
+    def __init__(self, name: str = "a linear program") -> None:
+        self._name = name
+        self.variable_count = self.row_count = 0
+        self._variables: list[tuple[Indices, ArrayLike, ArrayLike]] = []
+        self._rows: list[tuple[Indices, ArrayLike, ArrayLike]] = []
+        self._entries: list[tuple[Any, Any, ArrayLike]] = []
+
+    def add_variables(self, count: int, *, cost: ArrayLike = 0.0, most: ArrayLike = np.inf) -> Indices:
+        """A block of variables from 0 to `most`. The cost and the bound are one number for all, or one for each."""
+        self.variable_count += count
+        if self.variable_count > MOST_VARIABLES:
+            raise MissingData(f"{self._name} takes more than the limit of {MOST_VARIABLES:,} variables")
+        variables = np.arange(self.variable_count - count, self.variable_count)
+        self.change(variables, cost=cost, most=most)
+        return variables
+
+    def change(self, variables: Indices, *, cost: ArrayLike, most: ArrayLike = np.inf) -> None:
+        """Give these variables another cost and bound, to solve again with the same rows."""
+        self._variables.append((variables, cost, most))
+
+    def add_rows(self, lower: Floats | Sequence[float], upper: ArrayLike = np.inf) -> Indices:
+        """A block of rows, one for each lower bound. For equations, give the same bounds twice."""
+        self.row_count += len(lower)
+        rows = np.arange(self.row_count - len(lower), self.row_count)
+        self._rows.append((rows, lower, upper))
+        return rows
+
+    def add_entries(self, rows: ArrayLike, variables: ArrayLike, values: ArrayLike) -> None:
+        """Entries of A, paired off as numpy broadcasts them: two blocks of one length give a diagonal."""
+        self._entries.append((rows, variables, values))
+
+    def add_matrix(self, rows: Indices, variables: Indices, matrix: ArrayLike) -> None:
+        """The entries of each of these rows for each of these variables."""
+        self._entries.append((rows[:, None], variables, matrix))
+
+    def minimise(self, solver: "WarmSolver | None" = None) -> Optimum | None:
+        """Pass the same `solver` to each of many small programs in a row. Its values may be under 0 by rounding."""
+        cost, most = np.empty(self.variable_count), np.empty(self.variable_count)
+        for variables, price, bound in self._variables:
+            cost[variables], most[variables] = price, bound
+        lower, upper = np.empty(self.row_count), np.empty(self.row_count)
+        for rows, low, high in self._rows:
+            lower[rows], upper[rows] = low, high
+        if solver is None:
+            return self._minimise_sparse(cost, most, lower, upper)
+        matrix = np.zeros((self.row_count, self.variable_count))
+        for rows, variables, values in self._entries:
+            matrix[rows, variables] = values
+        return solver.minimise(cost, most, matrix, lower, upper)
+
+    def _minimise_sparse(self, cost: Floats, most: Floats, lower: Floats, upper: Floats) -> Optimum | None:
+        import highspy
+
+        spread = ([column.ravel() for column in np.broadcast_arrays(*entries)] for entries in self._entries)
+        rows, variables, values = map(np.concatenate, zip(*spread, strict=True))
+        order = np.flatnonzero(values)
+        order = order[variables[order].argsort(kind="stable")]
+        model = highspy.HighsLp()
+        model.num_col_, model.num_row_ = self.variable_count, self.row_count
+        model.col_cost_, model.col_lower_, model.col_upper_ = cost, np.zeros(len(cost)), most
+        model.row_lower_, model.row_upper_ = lower, upper
+        model.a_matrix_.start_ = variables[order].searchsorted(np.arange(len(cost) + 1)).tolist()
+        model.a_matrix_.index_ = rows[order].tolist()
+        model.a_matrix_.value_ = values[order].tolist()
+        solver = new_solver()
+        if len(cost) > LARGE:
+            solver.setOptionValue("presolve", "on")
+            solver.setOptionValue("solver", "ipm")
+        solver.passModel(model)
+        if not solves(solver):
+            return None
+        found = solver.getSolution()
+        return Optimum(np.maximum(found.col_value, 0.0), np.array(found.row_dual))
+
+
 class Program:
     """Constraints lower ≤ A·x ≤ upper on variables x ≥ 0, with A given entry by entry."""
 
@@ -131,7 +237,7 @@ class Program:
         return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None
 
 
-class Dense:
+class WarmSolver:
     """For many small programs in a row: one solver, given whole matrices, which starts from the last basis."""
 
     def __init__(self) -> None:
@@ -144,10 +250,8 @@ class Dense:
         """What follows does not depend on what came before."""
         self._shape = 0, 0
 
-    def minimise(
-        self, cost: Floats, most: Floats, matrix: Floats, lower: Floats, upper: Floats
-    ) -> tuple[Floats, Floats] | None:
-        """The cheapest 0 ≤ x ≤ most with lower ≤ matrix·x ≤ upper, and the rows' duals; None if there is none."""
+    def minimise(self, cost: Floats, most: Floats, matrix: Floats, lower: Floats, upper: Floats) -> Optimum | None:
+        """LinearProgram.minimise calls this, with its blocks put together."""
         solver: Any = self._solver
         basis = solver.getBasis() if matrix.shape == self._shape else None
         rows, columns = matrix.nonzero()
@@ -165,4 +269,7 @@ class Dense:
             self.forget()
             return None
         self._shape, found = matrix.shape, solver.getSolution()
-        return np.array(found.col_value), np.array(found.row_dual)
+        return Optimum(np.array(found.col_value), np.array(found.row_dual))
+
+
+Dense = WarmSolver

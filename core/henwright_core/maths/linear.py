@@ -38,6 +38,8 @@ MOST_SECONDS = 60.0
 MOST_VARIABLES = 400_000
 LARGE = 20_000
 """Variables. Past this, the interior point method is the quicker."""
+_ROW_LENGTH = 2**32
+"""An entry's place in A is one number: its row times this, plus its variable."""
 
 
 def new_solver() -> "highspy.Highs":
@@ -111,14 +113,15 @@ class Optimum(NamedTuple):
 
 
 class LinearProgram:
-    """Arrays are not copied, so leave them as they are until it is solved. Give each entry of A at most once."""
+    """Costs and bounds are not copied, so leave their arrays as they are until it is solved."""
 
     def __init__(self, name: str = "a linear program") -> None:
         self._name = name
         self.variable_count = self.row_count = 0
         self._variables: list[tuple[Indices, ArrayLike, ArrayLike]] = []
         self._rows: list[tuple[Indices, ArrayLike, ArrayLike]] = []
-        self._entries: list[tuple[Any, Any, ArrayLike]] = []
+        self._places: list[Indices] = []
+        self._values: list[Floats] = []
 
     def add_variables(self, count: int, *, cost: ArrayLike = 0.0, most: ArrayLike = np.inf) -> Indices:
         """A block of variables from 0 to `most`. The cost and the bound are one number for all, or one for each."""
@@ -140,52 +143,55 @@ class LinearProgram:
         self._rows.append((rows, lower, upper))
         return rows
 
-    def add_entries(self, rows: ArrayLike, variables: ArrayLike, values: ArrayLike) -> None:
-        """Entries of A, paired off as numpy broadcasts them: two blocks of one length give a diagonal."""
-        self._entries.append((rows, variables, values))
+    def add_entries(self, rows: Indices, variables: Indices, values: ArrayLike) -> None:
+        """Add to entries of A, paired off as numpy broadcasts them: two blocks of one length give a diagonal."""
+        places = rows * _ROW_LENGTH + variables
+        self._places.append(places.ravel())
+        self._values.append(np.full(places.shape, values, np.float64).ravel())
 
     def add_matrix(self, rows: Indices, variables: Indices, matrix: ArrayLike) -> None:
-        """The entries of each of these rows for each of these variables."""
-        self._entries.append((rows[:, None], variables, matrix))
+        """Add to the entries of each of these rows for each of these variables."""
+        self.add_entries(rows[:, None], variables, matrix)
 
-    def minimise(self, solver: "WarmSolver | None" = None) -> Optimum | None:
-        """Pass the same `solver` to each of many small programs in a row. Its values may be under 0 by rounding."""
-        cost, most = np.empty(self.variable_count), np.empty(self.variable_count)
+    def minimise(self, warm: "WarmSolver | None" = None) -> Optimum | None:
+        """Pass the same `warm` solver to each of many small programs in a row; a value may then be just under 0."""
+        if warm is not None:
+            return warm.minimise(self)
+        solver = new_solver()
+        if self.variable_count > LARGE:
+            solver.setOptionValue("presolve", "on")
+            solver.setOptionValue("solver", "ipm")
+        self.pass_to(solver)
+        if not solves(solver):
+            return None
+        found = solver.getSolution()
+        return Optimum(np.maximum(found.col_value, 0.0), np.array(found.row_dual))
+
+    def pass_to(self, solver: Any) -> None:
+        """Put the blocks together as the model of a HiGHS solver."""
+        count = self.variable_count
+        cost, most = np.empty(count), np.empty(count)
         for variables, price, bound in self._variables:
             cost[variables], most[variables] = price, bound
         lower, upper = np.empty(self.row_count), np.empty(self.row_count)
         for rows, low, high in self._rows:
             lower[rows], upper[rows] = low, high
-        if solver is None:
-            return self._minimise_sparse(cost, most, lower, upper)
-        matrix = np.zeros((self.row_count, self.variable_count))
-        for rows, variables, values in self._entries:
-            matrix[rows, variables] = values
-        return solver.minimise(cost, most, matrix, lower, upper)
+        starts, columns, values = self._matrix_by_rows()
+        by_rows, minimising, continuous = 2, 1, np.zeros(count, np.int32)
+        header = count, self.row_count, len(values), by_rows, minimising, 0.0
+        solver.passModel(*header, cost, np.zeros(count), most, lower, upper, starts, columns, values, continuous)
 
-    def _minimise_sparse(self, cost: Floats, most: Floats, lower: Floats, upper: Floats) -> Optimum | None:
-        import highspy
-
-        spread = ([column.ravel() for column in np.broadcast_arrays(*entries)] for entries in self._entries)
-        rows, variables, values = map(np.concatenate, zip(*spread, strict=True))
-        order = np.flatnonzero(values)
-        order = order[variables[order].argsort(kind="stable")]
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = self.variable_count, self.row_count
-        model.col_cost_, model.col_lower_, model.col_upper_ = cost, np.zeros(len(cost)), most
-        model.row_lower_, model.row_upper_ = lower, upper
-        model.a_matrix_.start_ = variables[order].searchsorted(np.arange(len(cost) + 1)).tolist()
-        model.a_matrix_.index_ = rows[order].tolist()
-        model.a_matrix_.value_ = values[order].tolist()
-        solver = new_solver()
-        if len(cost) > LARGE:
-            solver.setOptionValue("presolve", "on")
-            solver.setOptionValue("solver", "ipm")
-        solver.passModel(model)
-        if not solves(solver):
-            return None
-        found = solver.getSolution()
-        return Optimum(np.maximum(found.col_value, 0.0), np.array(found.row_dual))
+    def _matrix_by_rows(self) -> tuple[ArrayLike, ArrayLike, Floats]:
+        """A in compressed rows: where each row starts, then the variable and the value of each entry."""
+        places, values = np.concatenate(self._places), np.concatenate(self._values)
+        order = (values != 0).nonzero()[0]
+        order = order[places[order].argsort(kind="stable")]
+        places, values = places[order], values[order]
+        if (places[1:] == places[:-1]).any():
+            firsts = np.flatnonzero(np.diff(places, prepend=-1))
+            places, values = places[firsts], np.add.reduceat(values, firsts)
+        starts = places.searchsorted(np.arange(self.row_count) * _ROW_LENGTH)
+        return starts.astype(np.int32), (places & (_ROW_LENGTH - 1)).astype(np.int32), values
 
 
 class Program:
@@ -237,7 +243,7 @@ class Program:
         return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None
 
 
-class WarmSolver:
+class Dense:
     """For many small programs in a row: one solver, given whole matrices, which starts from the last basis."""
 
     def __init__(self) -> None:
@@ -251,7 +257,6 @@ class WarmSolver:
         self._shape = 0, 0
 
     def minimise(self, cost: Floats, most: Floats, matrix: Floats, lower: Floats, upper: Floats) -> Optimum | None:
-        """LinearProgram.minimise calls this, with its blocks put together."""
         solver: Any = self._solver
         basis = solver.getBasis() if matrix.shape == self._shape else None
         rows, columns = matrix.nonzero()
@@ -272,4 +277,30 @@ class WarmSolver:
         return Optimum(np.array(found.col_value), np.array(found.row_dual))
 
 
-Dense = WarmSolver
+class WarmSolver:
+    """For many small programs in a row: one solver, which starts from the last basis if the shape is the same."""
+
+    def __init__(self) -> None:
+        self._solver, self._shape = new_solver(), (0, 0)
+        self._solver.setOptionValue("simplex_scale_strategy", 0)
+        self._solver.setOptionValue("simplex_iteration_limit", 100_000)
+        self._solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+
+    def forget(self) -> None:
+        """What follows does not depend on what came before."""
+        self._shape = 0, 0
+
+    def minimise(self, program: LinearProgram) -> Optimum | None:
+        """None also if the solver breaks down, or reaches its limit of time or iterations."""
+        solver, shape = self._solver, (program.row_count, program.variable_count)
+        basis = solver.getBasis() if shape == self._shape else None
+        program.pass_to(solver)
+        if basis is not None:
+            solver.setBasis(basis)
+        solver.setOptionValue("time_limit", solver.getRunTime() + MOST_SECONDS)
+        solver.run()
+        if solver.getModelStatus().name != "kOptimal":
+            self.forget()
+            return None
+        self._shape, found = shape, solver.getSolution()
+        return Optimum(np.array(found.col_value), np.array(found.row_dual))

@@ -12,6 +12,9 @@ HEAT = 1e-11
 PIECE = 1e-12
 """An unmatched piece under this share of all the streams' duty is rounding, and is dropped."""
 
+EMPTY_CELL = 1e-20
+"""A cell of a linear program holds no heat if it has less than this, in the program's scaled heat."""
+
 FIGURE = 1e-9
 """Two figures that differ by less than this share of their size are equal."""
 

@@ -143,7 +143,7 @@ class LinearProgram:
         self._rows.append((rows, lower, upper))
         return rows
 
-    def add_entries(self, rows: Indices, variables: Indices, values: ArrayLike) -> None:
+    def add_entries(self, rows: Indices, variables: Any, values: ArrayLike) -> None:
         """Add to entries of A, paired off as numpy broadcasts them: two blocks of one length give a diagonal."""
         places = rows * _ROW_LENGTH + variables
         self._places.append(places.ravel())
@@ -194,53 +194,22 @@ class LinearProgram:
         return starts.astype(np.int32), (places & (_ROW_LENGTH - 1)).astype(np.int32), values
 
 
-class Program:
-    """Constraints lower ≤ A·x ≤ upper on variables x ≥ 0, with A given entry by entry."""
+class Program(LinearProgram):
+    """The older interface, with the costs and bounds given by offset."""
 
-    def __init__(self, variables: int, name: str = "a linear program") -> None:
-        self.variables, self.name = variables, name
-        self._entries: list[Sequence[Any]] = []
-        self._lower: list[Floats] = []
-        self._upper: list[Floats] = []
-        self._rows = 0
+    def __init__(self, variables: int) -> None:
+        super().__init__()
+        self.add_variables(variables)
 
-    def add_variables(self, count: int) -> Indices:
-        self.variables += count
-        if self.variables > MOST_VARIABLES:
-            raise MissingData(f"{self.name} takes more than the limit of {MOST_VARIABLES:,} variables")
-        return np.arange(self.variables - count, self.variables)
+    @property
+    def variables(self) -> int:
+        return self.variable_count
 
-    def add_rows(self, lower: Floats, upper: Floats) -> Indices:
-        self._lower.append(lower)
-        self._upper.append(upper)
-        self._rows += len(lower)
-        return np.arange(self._rows - len(lower), self._rows)
-
-    def add_entries(self, rows: ArrayLike, variables: ArrayLike, values: ArrayLike) -> None:
-        self._entries.append([column.ravel() for column in np.broadcast_arrays(rows, variables, values)])
-
-    def minimise(self, cost: Floats, most: Floats) -> Floats | None:
-        """The cheapest x, or None if there is none. `cost` and `most` cover the leading variables."""
-        import highspy
-
-        rows, variables, values = (np.concatenate(column) for column in zip(*self._entries, strict=True))
-        order = np.flatnonzero(values)
-        order = order[variables[order].argsort(kind="stable")]
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = self.variables, self._rows
-        model.col_cost_ = np.concatenate((cost, np.zeros(self.variables - len(cost))))
-        model.col_lower_ = np.zeros(self.variables)
-        model.col_upper_ = np.concatenate((most, np.full(self.variables - len(most), np.inf)))
-        model.row_lower_, model.row_upper_ = np.concatenate(self._lower), np.concatenate(self._upper)
-        model.a_matrix_.start_ = variables[order].searchsorted(np.arange(self.variables + 1)).tolist()
-        model.a_matrix_.index_ = rows[order].tolist()
-        model.a_matrix_.value_ = values[order].tolist()
-        solver = new_solver()
-        if self.variables > LARGE:
-            solver.setOptionValue("presolve", "on")
-            solver.setOptionValue("solver", "ipm")
-        solver.passModel(model)
-        return np.maximum(solver.getSolution().col_value, 0.0) if solves(solver) else None
+    def minimise(self, cost: Floats, most: Floats) -> Floats | None:  # type: ignore[override]
+        every = np.arange(self.variable_count)
+        cost, most = np.append(cost, 0 * every[len(cost) :]), np.append(most, np.inf + every[len(most) :])
+        self.change(every, cost=cost, most=most)
+        return None if (optimum := super().minimise()) is None else optimum.values
 
 
 class Dense:

@@ -3,6 +3,11 @@
 Streams of one zone that are barred from the same partners can stand in for each other, so they are pooled. Each hot
 pool has a cascade of its own, and in each cell gives heat only to the cold pools that it may meet. A zone's cells
 are cut only at the levels where that zone could be pinched, so the model grows in step with the number of zones.
+
+Variables: each utility's load; the heating and the cooling that are short; the heat that each hot pool passes down
+from each of its cells; and the heat that it gives to each cell of each cold pool that it may meet.
+Constraints: a heat balance on each cell of each pool; and what leaves the bottom of the hot pools is the cooling short.
+The objective is the caller's: see `utility_mix` and `soft`.
 """
 
 from collections.abc import Sequence
@@ -10,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from henwright_core.basics import tolerances
 from henwright_core.maths.formulas import Floats, Indices
-from henwright_core.maths.linear import SCALE, Program
+from henwright_core.maths.linear import SCALE, LinearProgram, Program
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.conditions import COMMON, rows_by_zone
 from henwright_core.pinch.ladder import Levels, merged
@@ -40,65 +46,78 @@ class _Pool(NamedTuple):
     filled: Indices
 
 
-class Transshipment:
-    """The `program`'s leading variables are the utilities' loads, then the heating and the cooling that are short.
+class UtilityProgram:
+    """A linear program with a block for the utilities' `loads`, and one for the heating and cooling that are `short`.
 
-    The `optional` streams, given by their numbers, need not be used up. If they are `itemised`, the next variables are
-    the heat used of each such stream in each of its cells. For each of those, `item_streams` has the stream's place in
-    `optional`, and `item_heats` the bound that the caller must put on it.
+    Heat is scaled in it: multiply kW by `per_kw`.
+    """
+
+    def __init__(self, cascade: Cascade, name: str = "a linear program") -> None:
+        self.cascade, self.per_kw = cascade, SCALE / cascade.scale
+        self.program = LinearProgram(name)
+        self.loads = self.program.add_variables(len(cascade.problem.available))
+        self.short = self.program.add_variables(2)
+
+
+class Transshipment(UtilityProgram):
+    """The `optional` streams, given by their numbers, need not be used up.
+
+    If there are `charges`, one for each of those streams, `used` has a block for each: the heat that is used of it in
+    each of its cells, at that cost.
     """
 
     def __init__(
-        self, cascade: Cascade, *, optional: Sequence[int] = (), itemised: bool = False, every_level: bool = False
+        self,
+        cascade: Cascade,
+        *,
+        optional: Sequence[int] = (),
+        charges: Sequence[float] = (),
+        every_level: bool = False,
     ) -> None:
-        self._cascade, self._heats = cascade, cascade.duty * (SCALE / cascade.scale)
-        self._heats[cascade.process_rows :] = 1.0
-        self._is_optional, self._itemised = cascade.rows_of(optional), itemised
         rules = "forbidden matches" if cascade.problem.forbidden_besides_zones else "zones"
-        name = f"the linear program for so many {rules} among so many streams"
-        self.program = Program(len(cascade.problem.available) + 2, name)
+        super().__init__(cascade, f"the linear program for so many {rules} among so many streams")
+        self._heats = cascade.duty * self.per_kw
+        self._heats[cascade.process_rows :] = 1.0
+        self._is_optional, self._itemised = cascade.rows_of(optional), bool(charges)
         levels = _levels_by_zone(cascade, every_level)
         self._pools = {key: self._add_pool(rows, levels[key.zone]) for key, rows in _pooled(cascade).items()}
         self.pool_of = {row: pool for pool in self._pools.values() for row in pool.rows}
-        if itemised:
-            self.item_streams, self.item_heats = self._add_items(optional)
+        self.used = list(map(self._add_heat_used, optional, charges))
         self._add_flows()
 
     def _cells(self, levels: Levels, rows: Indices) -> Floats:
         cells = np.diff(levels.above(rows, self._heats))
-        cells[cells < 1e-20] = 0.0
+        cells[cells < tolerances.EMPTY_CELL] = 0.0
         return cells
 
     def _add_pool(self, members: list[int], levels: Levels) -> _Pool:
-        rows, first_utility = np.array(members, dtype=np.intp), self._cascade.process_rows
+        rows, first_utility = np.array(members, dtype=np.intp), self.cascade.process_rows
         streams = rows[rows < first_utility]
         required = self._cells(levels, streams[~self._is_optional[streams]])
         heat = required + self._cells(levels, streams[self._is_optional[streams]])
         balances = self.program.add_rows(required, required if self._itemised else heat)
         for row in rows[rows >= first_utility]:
             shares = self._cells(levels, np.array([row]))
-            self.program.add_entries(balances, row - first_utility, -shares)
+            self.program.add_entries(balances, self.loads[row - first_utility], -shares)
             heat = heat + shares
         return _Pool(members, levels, balances, np.flatnonzero(heat))
 
-    def _add_items(self, optional: Sequence[int]) -> tuple[Indices, Floats]:
-        heats = []
-        for number in optional:
-            rows = np.arange(*self._cascade.owner.searchsorted((number, number + 1)))
-            pool = self.pool_of[rows.item(0)]
-            cells = self._cells(pool.levels, rows)
-            filled = np.flatnonzero(cells)
-            self.program.add_entries(pool.balances[filled], self.program.add_variables(len(filled)), -1.0)
-            heats.append(cells[filled])
-        return np.arange(len(optional)).repeat([len(cells) for cells in heats]), np.concatenate(heats)
+    def _add_heat_used(self, stream_number: int, charge: float) -> Indices:
+        rows = np.arange(*self.cascade.owner.searchsorted((stream_number, stream_number + 1)))
+        pool = self.pool_of[rows.item(0)]
+        cells = self._cells(pool.levels, rows)
+        filled = np.flatnonzero(cells)
+        used = self.program.add_variables(len(filled), cost=charge, most=cells[filled])
+        self.program.add_entries(pool.balances[filled], used, -1.0)
+        return used
 
     def _add_flows(self) -> None:
-        program, cascade, short = self.program, self._cascade, len(self._cascade.problem.available)
+        program, cascade, (heating_short, cooling_short) = self.program, self.cascade, self.short
         # Heating that is short enters at the top of the first pool, which is barred from nothing. Cooling that
         # is short takes whatever reaches the bottom of any pool.
-        program.add_entries(next(iter(self._pools.values())).balances[0], short, -1.0)
-        left_over = program.add_rows(np.zeros(1), np.zeros(1))
-        program.add_entries(left_over, short + 1, -1.0)
+        program.add_entries(next(iter(self._pools.values())).balances[0], heating_short, -1.0)
+        left_over = program.add_rows([0.0], [0.0])
+        program.add_entries(left_over, cooling_short, -1.0)
         cold_pools = [(key.zone, pool) for key, pool in self._pools.items() if not key.is_hot]
         cold_by_zone: dict[int, list[_Pool]] = {COMMON: []}
         for zone, pool in cold_pools:
@@ -126,7 +145,9 @@ class Transshipment:
 def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
     """The program on the whole ladder, and for each row of the cascade the balances of its pool in each cell."""
     model = Transshipment(cascade, every_level=True)
-    return model.program, {row: pool.balances for row, pool in model.pool_of.items()}
+    program = Program(0)
+    vars(program).update(vars(model.program))
+    return program, {row: pool.balances for row, pool in model.pool_of.items()}
 
 
 def _pooled(cascade: Cascade) -> dict[_PoolKey, list[int]]:

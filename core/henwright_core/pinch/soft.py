@@ -5,15 +5,19 @@ from attrs import evolve
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.linear import SCALE, Program
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.conditions import Conditions
-from henwright_core.pinch.forbidden import Transshipment
+from henwright_core.pinch.forbidden import Transshipment, UtilityProgram
 from henwright_core.pinch.utility_mix import add_balances, cheapest_loads, cheapest_mix, least_loads, serves, weights
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, is_flat
 from henwright_core.problem.streams import Stream, Vent, stream_along
+
+VENT_DISTANCE = 1000.0
+"""A vent lies this many K beyond its stream's target and least approach, so that it never limits anything."""
+EARNING_REWARD = 10.0
+"""What a kW of a utility that earns money is worth, where a kW of soft heat is charged from 0.5 to 1."""
 
 
 def vent_of(stream: Stream) -> str:
@@ -23,7 +27,7 @@ def vent_of(stream: Stream) -> str:
 def with_vents(problem: Problem) -> Problem:
     """Every stream must reach its target, and each that was soft has a utility of its own that costs nothing."""
     soft = [stream for stream in problem.streams if stream.soft]
-    far = 1000.0 + (problem.emat or 0.0) + max(map(problem.contribution, problem.streams))
+    far = VENT_DISTANCE + (problem.emat or 0.0) + max(map(problem.contribution, problem.streams))
     vents = [
         Vent(vent_of(s), "cold" if s.kind == "hot" else "hot", level, level, 1.0, 0.0, 0.0, cost=CostLaw())
         for s in soft
@@ -31,9 +35,9 @@ def with_vents(problem: Problem) -> Problem:
     ]
     barred = [
         (other.name, vent.name)[:: 1 if vent.kind == "cold" else -1]
-        for own, vent in zip(soft, vents, strict=True)
+        for stream, vent in zip(soft, vents, strict=True)
         for other in problem.by_name.values()
-        if other.kind == own.kind and other is not own
+        if other.kind == stream.kind and other is not stream
     ]
     barred += [(hot.name, cold.name) for hot in vents for cold in vents if (hot.kind, cold.kind) == ("hot", "cold")]
     return evolve(
@@ -133,26 +137,27 @@ def _loads_for_both(cascade: Cascade, heating: Conditions, cooling: Conditions) 
     least = least_loads(utilities, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
     if least and all(serves(cascade, side.spare, side.shares, least) for side in (heating, cooling)):
         return [*least, 0.0, 0.0]
-    program = Program(len(utilities) + 2)
-    for short, side in enumerate((heating, cooling), start=len(utilities)):
-        add_balances(program, side.spare * (SCALE / cascade.scale), side.shares, short)
-    solved: list[float] = cheapest_loads(cascade, program).tolist()
-    return solved
+    model = UtilityProgram(cascade)
+    for side, short in zip((heating, cooling), model.short, strict=True):
+        add_balances(model, side.spare, side.shares, short)
+    return cheapest_loads(model)
 
 
 def _needed_by_transshipment(cascade: Cascade, least_useful_first: list[int]) -> dict[int, float]:
-    """One program finds the cheapest loads. A second keeps to them, and charges more for a less useful stream."""
-    to_program = SCALE / cascade.scale
-    loads = cheapest_loads(cascade, Transshipment(cascade, optional=least_useful_first).program)
-    model = Transshipment(cascade, optional=least_useful_first, itemised=True)
-    # A load may fall below the cheapest only by rounding: if it could fall further, it would not be the cheapest.
-    # One that earns is held up by its reward.
-    rewards = np.where(weights(cascade.problem.available) < 0, -10.0, 0.0)
-    charges = 1 - model.item_streams / (2 * len(least_useful_first))
-    cost = np.concatenate((rewards, (0.0, 0.0), charges))
+    """One transshipment program finds the cheapest loads. A second keeps to them, and uses the least soft heat.
+
+    Its objective charges more for a less useful stream. A load may fall below the cheapest only by rounding: if it
+    could fall further, it would not be the cheapest. One that earns money is held up by a reward.
+    """
+    *loads, heating_short, cooling_short = cheapest_loads(Transshipment(cascade, optional=least_useful_first))
+    count = len(least_useful_first)
+    charges = [1 - place / (2 * count) for place in range(count)]
+    model = Transshipment(cascade, optional=least_useful_first, charges=charges)
+    rewards = np.where(weights(cascade.problem.available) < 0, -EARNING_REWARD, 0.0)
     for margin in 0.0, cascade.no_flow / 2:
-        solved = model.program.minimise(cost, np.concatenate(((loads + margin) * to_program, model.item_heats)))
-        if solved is not None:
-            used = np.bincount(model.item_streams, solved[len(loads) : len(cost)], len(least_useful_first))
-            return dict(zip(least_useful_first, (used / to_program).tolist(), strict=True))
+        model.program.change(model.loads, cost=rewards, most=np.add(loads, margin) * model.per_kw)
+        model.program.change(model.short, cost=0.0, most=np.add((heating_short, cooling_short), margin) * model.per_kw)
+        if optimum := model.program.minimise():
+            used = (float(optimum.values[cells].sum()) / model.per_kw for cells in model.used)
+            return dict(zip(least_useful_first, used, strict=True))
     raise MissingData("the solver could not find how much of the soft streams to use")

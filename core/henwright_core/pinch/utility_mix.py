@@ -1,4 +1,14 @@
-"""The cheapest loads on the utilities that keep the cascade feasible."""
+"""The cheapest loads on the utilities that keep the cascade feasible.
+
+Variables: each utility's load, up to its `max_load`; and the heating and the cooling that are short.
+Objective: the least cost of the loads, by `weights`.
+Constraints: no balance of the problem table, or of `Conditions`, is negative, and all the heat goes somewhere. With
+forbidden matches they are those of the transshipment model.
+
+Nothing may be short at first. If that is infeasible, the least shortfall is found, and then the cheapest loads that
+leave no more. One hot and one cold utility that serve the streams need no program. If the solver fails, MissingData
+is raised.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +18,16 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.formulas import Floats
-from henwright_core.maths.linear import SCALE, Program
-from henwright_core.pinch import forbidden
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.linear import SCALE, Optimum
 from henwright_core.pinch.cascade import Cascade
+from henwright_core.pinch.forbidden import Transshipment, UtilityProgram, restricts_streams
 from henwright_core.problem.streams import Utility
+
+DEAREST_WEIGHT = 100.0
+"""Prices are scaled so that the dearest is this."""
+GRADE_WEIGHT = 1e-8
+"""What each step up in grade adds to a scaled price. It only breaks ties, yet is clear of the solver's tolerance."""
 
 
 class Mix(NamedTuple):
@@ -32,14 +47,14 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
     problem = cascade.problem
     if not problem.barred:
         return cascade.hot, cascade.cold
-    streams_are_forbidden = forbidden.restricts_streams(problem)
+    streams_are_forbidden = restricts_streams(problem)
     if not streams_are_forbidden and not problem.keeps_zones_apart:
         return cascade.hot, cascade.cold
     if not streams_are_forbidden and cascade.heating_conditions:
         hot = cascade.heating_conditions.deficit
     else:
-        no_loads = np.zeros(len(problem.available))
-        hot = _least_short(forbidden.Transshipment(cascade).program, no_loads)[0] * (cascade.scale / SCALE)
+        model = Transshipment(cascade)
+        hot = _least_short(model, limits=0.0)[0] * (cascade.scale / SCALE)
     if hot - cascade.hot <= cascade.no_flow:
         return cascade.hot, cascade.cold
     return float(hot), cascade.tidy(float(hot + cascade.surplus[-1]))
@@ -57,7 +72,7 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     elif not problem.forbidden_besides_zones and (zones := cascade.heating_conditions):
         solved = _cheapest_for(cascade, zones.spare, zones.shares, least_loads(utilities, *least_utility(cascade)))
     else:
-        solved = cheapest_loads(cascade, forbidden.Transshipment(cascade).program).tolist()
+        solved = cheapest_loads(Transshipment(cascade))
     *loads, heating, cooling = map(cascade.tidy, solved)
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
@@ -81,49 +96,49 @@ def _cheapest_for(cascade: Cascade, spare: Floats, shares: Floats, least: list[f
     """As `cheapest_loads`, where no balance for the heating may be negative and all the heat must go somewhere."""
     if least and serves(cascade, spare, shares, least):
         return [*least, 0.0, 0.0]
-    count, net = len(shares), cascade.surplus[-1:] * (SCALE / cascade.scale)
-    program = Program(count + 2)
-    add_balances(program, spare * (SCALE / cascade.scale), shares, count)
-    overall = program.add_rows(-net, -net)
-    program.add_entries(overall, np.arange(count + 2), [*cascade.sign[cascade.process_rows :], 1.0, -1.0])
-    solved: list[float] = cheapest_loads(cascade, program).tolist()
-    return solved
+    model = UtilityProgram(cascade)
+    add_balances(model, spare, shares, model.short[0])
+    surplus = cascade.surplus[-1:] * model.per_kw
+    overall = model.program.add_rows(-surplus, -surplus)
+    model.program.add_matrix(overall, model.loads, cascade.sign[cascade.process_rows :])
+    model.program.add_matrix(overall, model.short, [1.0, -1.0])
+    return cheapest_loads(model)
 
 
-def add_balances(program: Program, spare: Floats, shares: Floats, short: int) -> None:
-    """Keep each balance from being negative. The variable numbered `short` makes up what the loads cannot."""
+def add_balances(model: UtilityProgram, spare: Floats, shares: Floats, short: Indices) -> None:
+    """Keep each balance, with `spare` in kW, from being negative. `short` makes up what the loads cannot."""
     # Of neighbouring balances that the utilities reach alike, only the one with the least to spare can bind.
     starts = np.flatnonzero(np.concatenate(([True], (shares[:, 1:] != shares[:, :-1]).any(axis=0))))
-    rows = program.add_rows(-np.minimum.reduceat(spare, starts), np.full(len(starts), np.inf))
-    variables = np.append(np.arange(len(shares)), short)
-    program.add_entries(rows, variables[:, None], np.vstack((shares[:, starts], np.ones(len(starts)))))
+    balances = model.program.add_rows(-np.minimum.reduceat(spare, starts) * model.per_kw)
+    model.program.add_matrix(balances, model.loads, shares[:, starts].T)
+    model.program.add_entries(balances, short, 1.0)
 
 
-def cheapest_loads(cascade: Cascade, program: Program) -> Floats:
-    """In kW, the program's leading variables: the loads, then the heating and the cooling that are short."""
-    utilities = cascade.problem.available
-    limits = np.array([math.inf if utility.max_load is None else utility.max_load for utility in utilities])
-    return _cheapest(program, weights(utilities), limits * (SCALE / cascade.scale)) * (cascade.scale / SCALE)
+def cheapest_loads(model: UtilityProgram) -> list[float]:
+    """The loads, then the heating and the cooling that are short, all in kW."""
+    program, utilities = model.program, model.cascade.problem.available
+    limits = np.array([math.inf if u.max_load is None else u.max_load for u in utilities]) * model.per_kw
 
+    def cheapest(most_short: Floats | float) -> Optimum | None:
+        program.change(model.loads, cost=weights(utilities), most=limits)
+        program.change(model.short, cost=0.0, most=most_short)
+        return program.minimise()
 
-def _cheapest(program: Program, prices: Floats, limits: Floats) -> Floats:
-    cost = np.append(prices, [0.0, 0.0])
-    solved = program.minimise(cost, np.append(limits, [0.0, 0.0]))
-    if solved is None:
-        short = _least_short(program, limits)
-        solved = program.minimise(cost, np.append(limits, short))
-        if solved is None:
-            solved = program.minimise(cost, np.append(limits, short + tolerances.HEAT * SCALE / 2))
-    if solved is None:
+    if not (optimum := cheapest(0.0)):
+        short = _least_short(model, limits)
+        optimum = cheapest(short) or cheapest(short + tolerances.HEAT * SCALE / 2)
+    if not optimum:
         raise MissingData("the solver found no cheapest mix of the utilities; check their prices")
-    return solved[: len(cost)]
+    in_kw: list[float] = (optimum.values[np.append(model.loads, model.short)] * (model.cascade.scale / SCALE)).tolist()
+    return in_kw
 
 
-def _least_short(program: Program, limits: Floats) -> Floats:
-    solved = program.minimise(np.append(np.zeros(len(limits)), [1.0, 1.0]), limits)
-    if solved is None:
+def _least_short(model: UtilityProgram, limits: Floats | float) -> Floats:
+    model.program.change(model.loads, cost=0.0, most=limits)
+    model.program.change(model.short, cost=1.0)
+    if not (optimum := model.program.minimise()):
         raise MissingData("the solver could not balance the cascade")
-    return solved[len(limits) : len(limits) + 2]
+    return optimum.values[model.short]
 
 
 def priced(utilities: Sequence[Utility]) -> bool:
@@ -133,12 +148,12 @@ def priced(utilities: Sequence[Utility]) -> bool:
 
 
 def weights(utilities: Sequence[Utility]) -> Floats:
-    """Prices, with ties going to the mildest utility: the coolest heating and the warmest cooling."""
-    mildest_first = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
-    ranks: Floats = np.array([1.0 + mildest_first.index(utility) for utility in utilities])
+    """Scaled prices, with ties going to the lowest-grade utility: the coolest heating and the warmest cooling."""
+    by_grade = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
+    ranks: Floats = np.array([1.0 + by_grade.index(utility) for utility in utilities])
     dearest = max(abs(utility.heat_price or 0.0) for utility in utilities)
     if not dearest or not priced(utilities):
-        return 1 + ranks / (100 * len(ranks))
+        return 1 + ranks / (100 * len(ranks))  # All within 1%, so the least heat counts first.
     prices = np.array([dearest if utility.price is None else utility.heat_price for utility in utilities])
-    weighted: Floats = 100 * prices / dearest + 1e-8 * ranks
+    weighted: Floats = DEAREST_WEIGHT * prices / dearest + GRADE_WEIGHT * ranks
     return weighted

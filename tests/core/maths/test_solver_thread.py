@@ -4,16 +4,17 @@ import highspy
 import numpy as np
 import pytest
 
-from henwright_core.maths.linear import LARGE, Program
+from henwright_core.maths.linear import LARGE, LinearProgram
 
 SIZES = pytest.mark.parametrize("variables", [4, LARGE // 2, LARGE + 1])
 
 
 def cheapest_three(variables):
     """Variables between 0 and 1 must add up to 3, and each costs more than the one before."""
-    program = Program(variables)
-    program.add_entries(program.add_rows(np.array([3.0]), np.array([3.0])), np.arange(variables), 1.0)
-    return program.minimise(np.arange(1.0, variables + 1), np.ones(variables))
+    program = LinearProgram()
+    chosen = program.add_variables(variables, cost=np.arange(1.0, variables + 1), most=1.0)
+    program.add_matrix(program.add_rows([3.0], [3.0]), chosen, 1.0)
+    return program.minimise().values[chosen]
 
 
 @SIZES

@@ -16,6 +16,9 @@ from henwright_core.network.paths import DEEPEST_SPLIT, Branch, Item, Split, Unm
 
 T = TypeVar("T")
 
+MOST_FAULTS = 10
+"""How many are spelt out in one error."""
+
 
 def structure(data: object, kind: type[T]) -> T:
     """Build `kind` from plain data, or raise `ProblemError` with every fault found, one to a line."""
@@ -23,27 +26,37 @@ def structure(data: object, kind: type[T]) -> T:
         return _converter().structure(data, kind)
     except (cattrs.BaseValidationError, HenwrightError) as error:
         faults = list(dict.fromkeys(_faults(error, "")))
-        more = [f"and {len(faults) - 10} more"] * (len(faults) > 10)
-        raise ProblemError("\n  ".join(faults[:10] + more)) from None
+        if len(faults) > MOST_FAULTS:
+            faults[MOST_FAULTS:] = [f"and {len(faults) - MOST_FAULTS} more"]
+        raise ProblemError("\n  ".join(faults)) from None
 
 
 def unstructure(value: Any, *, defaults: bool = True) -> Any:
-    """The plain data of any record. Without `defaults`, fields that hold their default are left out."""
+    """The plain data of any record, as it is printed; or, without `defaults`, as it is stored.
+
+    A field that holds its default is not stored, and is not printed either if its metadata say that it is "rare".
+    A field whose metadata have "printed_as" is printed as the property of that name, such as a code as its wording.
+    """
     if value is None or type(value) in (float, str, int, bool):
         return value
     if attrs.has(type(value)):
-        pairs = ((field, getattr(value, field.name)) for field in _written(value.__class__))
-        return {
-            field.name: unstructure(item, defaults=defaults)
-            for field, item in pairs
-            if (defaults and "rare" not in field.metadata)
-            or not (item == field.default or (item == {} and field.default is not attrs.NOTHING))
-        }
+        data = {}
+        for field in _written(value.__class__):
+            key = field.metadata.get("printed_as", field.name) if defaults else field.name
+            item = getattr(value, key)
+            if (defaults and "rare" not in field.metadata) or not _is_default(item, field):
+                data[key] = unstructure(item, defaults=defaults)
+        return data
     if isinstance(value, Mapping):
         return {str(key): unstructure(item, defaults=defaults) for key, item in value.items()}
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     return [unstructure(item, defaults=defaults) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _is_default(item: object, field: "attrs.Attribute[Any]") -> bool:
+    """A table's default is made by a factory, and is always empty."""
+    return item == field.default or (item == {} and field.default is not attrs.NOTHING)
 
 
 @cache
@@ -111,13 +124,8 @@ def _named(item: object) -> str:
 def _table_hook(kind: Any) -> Callable[[Any, Any], Any]:
     def hook(value: Any, _: Any) -> dict[str, Any]:
         _exactly("a table", value, dict)
-        return dict(
-            zip(
-                value,
-                _each([(f".{key}", item) for key, item in value.items()], get_args(kind)[1]),
-                strict=True,
-            )
-        )
+        built = _each([(f".{key}", item) for key, item in value.items()], get_args(kind)[1])
+        return dict(zip(value, built, strict=True))
 
     return hook
 
@@ -172,8 +180,8 @@ def _faults(error: Exception, place: str) -> list[str]:
         causes = [(f".{note.name}", cause) for cause, note in in_fields] + [("", cause) for cause in in_record]
         return _faults(_Within(causes), place)
     message = str(error)
-    if place.endswith(")") and (own := f" {place[place.index(' (') + 2 : -1]}: ") in message:
-        message = message.split(own, 1)[1]
+    if place.endswith(")") and (repeated_name := f" {place[place.index(' (') + 2 : -1]}: ") in message:
+        message = message.split(repeated_name, 1)[1]
     if message.startswith("it "):
         return [f"{place.lstrip('.') or 'the file'} {message[3:]}"]
     return [f"{place.lstrip('.')}: {message}" if place else message]

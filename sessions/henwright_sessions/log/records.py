@@ -16,6 +16,7 @@ from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced, UnitPlaced
+from henwright_core.network.network import Network
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import HISTORY_EVENTS, Undone
@@ -168,7 +169,7 @@ def without_analyses(records: Sequence[Record]) -> Iterator[bytes]:
         yield line
 
 
-def unseal(line: bytes, previous: Record | None) -> Record:
+def unseal(line: bytes, previous: Record | None, network: Network | None = None) -> Record:
     """The record on a line, if it is whole, unaltered and the successor of `previous`."""
     try:
         body = json.loads(line)

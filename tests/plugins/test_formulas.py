@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import henwright as hw
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import verify
 from henwright_core.pinch.composites import Intervals
 from henwright_plugins.symbolic import economics, heat_transfer, shell_and_tube
@@ -28,7 +28,7 @@ def test_everything_verifies_and_says_which_checks_are_proofs(cli):
 
 
 def test_a_wrong_sign_in_the_code_fails_the_command(cli, monkeypatch):
-    monkeypatch.setattr(formulas, "capital", lambda area, units, a, b, c: units * (a - b * (area / units) ** c))
+    monkeypatch.setattr(hw.CostLaw, "capital", lambda law, area, n: n * (law.a - law.b * (area / n) ** law.c))
     ran = cli("formulas --verify --only cost")
     assert (ran.status, "FAILED: Cost law" in ran.out) == (1, True)
 

@@ -4,11 +4,11 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from henwright_core.exchangers.formulas import conductance, corrected_ua
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.surface import Surface, share_used
 from henwright_core.exchangers.zones import Zone
 from henwright_core.maths import search
-from henwright_core.maths.transfer import conductance, corrected
 
 
 class Feed(NamedTuple):
@@ -42,7 +42,7 @@ def passed(hot: Feed, cold: Feed, surface: Surface, guess: float) -> tuple[float
     """The load, and its slopes against the hot and the cold place."""
     a, b = hot.curve.stretch(hot.place), cold.curve.stretch(cold.place)
     slopes = -a.slope / hot.flow, b.slope / cold.flow
-    per_kelvin = conductance(corrected(surface.u_between(a.h, b.h) * surface.area, *slopes, surface.shells), *slopes)
+    per_kelvin = conductance(corrected_ua(surface.u_between(a.h, b.h) * surface.area, *slopes, surface.shells), *slopes)
     load = per_kelvin * (a.at(hot.place) - b.at(cold.place))
     if not load or (hot.curve.stretch(hot.after(load)) is a and cold.curve.stretch(cold.after(load)) is b):
         return load, per_kelvin * a.slope, -per_kelvin * b.slope

@@ -20,6 +20,10 @@ class Zone(NamedTuple):
     h_hot: float
     h_cold: float
 
+    @property
+    def terminals(self) -> tuple[float, float, float, float]:
+        return self.hot_in, self.hot_out, self.cold_in, self.cold_out
+
 
 def zones_of(hot: Profile, cold: Profile) -> tuple[Zone, ...]:
     """Lay the two sides against each other, counter-current, from the hot end."""
@@ -37,7 +41,10 @@ def zones_of(hot: Profile, cold: Profile) -> tuple[Zone, ...]:
 
 def closest(zones: Sequence[Zone]) -> tuple[float, float, float]:
     """The least approach, with the hot and the cold temperature there."""
-    return min((h - c, h, c) for z in zones for h, c in ((z.hot_in, z.cold_out), (z.hot_out, z.cold_in)))
+    ends = []
+    for _, hot_in, hot_out, cold_in, cold_out, _, _ in zones:
+        ends += [(hot_in - cold_out, hot_in, cold_out), (hot_out - cold_in, hot_out, cold_in)]
+    return min(ends)
 
 
 def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> str | None:

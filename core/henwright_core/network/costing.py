@@ -1,24 +1,24 @@
-"""The total annual cost of a network's units."""
+"""The total annual cost of a network: each exchanger's annualised capital, and the annual utility cost."""
 
 import math
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.exchangers.sizing import new_capital
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.problem.costs import Costs, total_of
-from henwright_core.problem.problem import Problem
+from henwright_core.problem.costs import Costs
 from henwright_core.problem.streams import Utility
 
 
 def cost_of(network: Network) -> float:
-    """Whether or not the units hold."""
+    """The total annual cost, with the annual charges, whether or not the network is feasible."""
     units = (sized(network, placed) for placed in network.in_order())
-    return sum(unit_cost(network, unit) for unit in units) + total_of(network.problem.charges)
+    return sum(unit_cost(network, unit) for unit in units) + network.problem.annual_charges
 
 
 def total_cost(network: Network) -> float:
-    """Infinite unless every unit holds."""
+    """What a search minimises: the cost without the annual charges, or infinity if the network is infeasible."""
     total = 0.0
     for unit in (sized(network, placed) for placed in network.in_order()):
         if unit.approach <= tolerances.APPROACH:
@@ -28,16 +28,12 @@ def total_cost(network: Network) -> float:
 
 
 def unit_cost(network: Network, unit: Unit) -> float:
+    """One exchanger's annualised capital, as if it were new, and the annual cost of its utility."""
     costs = costs_of(network)
     if unit.area is None:
         raise MissingData(unit.why_no_area())
-    return costs.factor * capital_of(network.problem, costs, unit) + price_of(network, unit.hot, unit.cold) * unit.load
-
-
-def capital_of(problem: Problem, costs: Costs, unit: Unit) -> float:
-    """For a unit whose area is known."""
-    law = problem.own_law(unit.hot, unit.cold)
-    return law.capital(unit.load) if law else costs.law(unit.kind).capital(unit.area or 0.0)
+    capital = new_capital(network.problem, unit.hot, unit.cold, unit.zones)
+    return costs.factor * capital + price_of(network, unit.hot, unit.cold) * unit.load
 
 
 def costs_of(network: Network) -> Costs:
@@ -47,9 +43,10 @@ def costs_of(network: Network) -> Costs:
 
 
 def price_of(network: Network, *names: str) -> float:
-    for side in map(network.problem.by_name.get, names):
-        if isinstance(side, Utility):
-            if side.heat_price is None:
-                raise MissingData(f"there is no price for {side.name}")
-            return side.heat_price
+    """The price of the utility among the sides of a match, or zero if both are process streams."""
+    for name in names:
+        if isinstance(network.problem.by_name.get(name), Utility):
+            if (price := network.problem.price_of(name)) is None:
+                raise MissingData(f"there is no price for {name}")
+            return price
     return 0.0

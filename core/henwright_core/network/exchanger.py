@@ -3,14 +3,13 @@
 import math
 from collections.abc import Mapping
 
-from attrs import Factory, evolve, field, frozen
+from attrs import Factory, field, frozen
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.text import listed, number
-from henwright_core.exchangers.installed import Installed
-from henwright_core.exchangers.surface import Surface, enlarged, mean_difference
+from henwright_core.exchangers.sizing import Requirement, kind_of, new_area, requirement
+from henwright_core.exchangers.surface import mean_difference
 from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
-from henwright_core.maths import formulas
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.problem.costs import UnitKind
 from henwright_core.problem.profile import Profile, between, is_flat
@@ -59,8 +58,8 @@ class Unit:
     def why_no_area(self) -> str:
         if self.approach <= tolerances.APPROACH:
             return f"{self.name} has no driving force: its approach is {number(self.approach)} K"
-        lacking = [self.hot] * any(math.isnan(zone.h_hot) for zone in self.zones)
-        lacking += [self.cold] * any(math.isnan(zone.h_cold) for zone in self.zones)
+        films = {self.hot: [zone.h_hot for zone in self.zones], self.cold: [zone.h_cold for zone in self.zones]}
+        lacking = [name for name, values in films.items() if any(map(math.isnan, values))]
         return f"there is no h for {listed(lacking)}, in {self.name}"
 
 
@@ -74,77 +73,53 @@ def side_of(network: Network, place: Place, load: float) -> Profile:
 
 
 def sized(network: Network, unit: Placed) -> Unit:
-    problem = network.problem
-    hot, cold = problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream]
-    sides = side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load)
-    zones = zones_of(*sides)
+    problem, hot, cold = network.problem, unit.hot.stream, unit.cold.stream
+    hot_side, cold_side = side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load)
+    zones, kind = zones_of(hot_side, cold_side), kind_of(problem, hot, cold)
     approach = closest(zones)[0]
     area = lmtd = None
     if approach > tolerances.APPROACH:
         lmtd = mean_difference(zones)
-        area = sum(
-            float(
-                formulas.area(
-                    z.duty,
-                    formulas.overall_u(z.h_hot, z.h_cold),
-                    z.hot_in - z.cold_out,
-                    z.hot_out - z.cold_in,
-                )
-            )
-            for z in zones
-        )
-        area = 0.0 if problem.own_law(hot.name, cold.name) else None if math.isnan(area) else area
+        area = 0.0 if problem.own_law(hot, cold) else new_area(zones)
+        area = None if math.isnan(area) else area
+    u = unit.load / (area * lmtd) if area and lmtd else None
+    installed = None if area == 0 else unit.installed
+    if installed is None:
+        needed = Requirement(area or None, area if network.today else None, None)
+    else:
+        u, needed = installed.u or u, requirement(installed, zones, has_utility=kind != "exchanger")
     hot_branch, cold_branch = (
         network.touched[place.stream][place.line].label if place.line else None for place in (unit.hot, unit.cold)
     )
-    limit = problem.least_approach(hot, cold)
-    fault = approach_fault(hot_branch or hot.name, cold_branch or cold.name, zones, limit)
-    if (hot.name, cold.name) in problem.barred:
-        fault = f"the match of {hot.name} with {cold.name} is forbidden"
-    as_new = Unit(
+    limit = problem.least_approach(problem.by_name[hot], problem.by_name[cold])
+    fault = approach_fault(hot_branch or hot, cold_branch or cold, zones, limit)
+    if (hot, cold) in problem.barred:
+        fault = f"the match of {hot} with {cold} is forbidden"
+    return Unit(
         name=unit.name,
-        hot=hot.name,
-        cold=cold.name,
+        hot=hot,
+        cold=cold,
         load=unit.load,
-        hot_in=sides[0][0][0],
-        hot_out=sides[0][-1][1],
-        cold_in=sides[1][0][0],
-        cold_out=sides[1][-1][1],
+        hot_in=hot_side[0][0],
+        hot_out=hot_side[-1][1],
+        cold_in=cold_side[0][0],
+        cold_out=cold_side[-1][1],
         area=area,
         approach=approach,
         limit=limit,
-        kind="heater" if not isinstance(hot, Stream) else "cooler" if not isinstance(cold, Stream) else "exchanger",
+        kind=kind,
         hot_branch=hot_branch,
         cold_branch=cold_branch,
         existing=unit.existing,
         fault=fault or overrun(network, unit.hot, unit.load) or overrun(network, unit.cold, unit.load),
         zones=zones,
-        u=unit.load / (area * lmtd) if area and lmtd else None,
+        u=u,
         lmtd=lmtd,
-        needed_area=area or None,
-        added_area=area if network.today else None,
-    )
-    return as_new if unit.installed is None or area == 0 else _as_installed(as_new, unit.installed)
-
-
-def _as_installed(unit: Unit, installed: Installed) -> Unit:
-    has = installed.area or installed.ua
-    needed, added, shells = None, None if has or unit.kind == "exchanger" else 0.0, installed.shells
-    if unit.lmtd is not None:
-        own = enlarged(unit.zones, Surface(1.0, 1.0 if installed.ua else installed.u, installed.shells))
-        needed, shells = None if installed.ua or math.isnan(own.area) else own.area, own.shells
-        if has and own.area <= has * (1 + tolerances.AREA):
-            added = 0.0
-        elif has and needed:
-            added = needed - has
-    return evolve(
-        unit,
-        u=installed.u or unit.u,
-        installed_area=installed.area,
-        needed_area=needed,
-        added_area=added,
-        installed_shells=installed.shells,
-        needed_shells=shells,
+        installed_area=installed.area if installed else None,
+        needed_area=needed.area,
+        added_area=needed.added,
+        installed_shells=installed.shells if installed else None,
+        needed_shells=needed.shells,
     )
 
 

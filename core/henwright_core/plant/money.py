@@ -9,13 +9,12 @@ from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.exchangers.installed import Adjustment
-from henwright_core.network.costing import capital_of
+from henwright_core.exchangers.sizing import added_capital, new_capital
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves
 from henwright_core.plant.changes import moved_units, new_splits, position
-from henwright_core.problem.costs import total_of
 from henwright_core.problem.problem import Problem
 
 
@@ -77,7 +76,7 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
         saving = saving if abs(saving) > tolerances.FIGURE * largest else 0.0
     if saving is not None:
-        saving += total_of(today.problem.charges) - total_of(problem.charges)
+        saving += today.problem.annual_charges - problem.annual_charges
     net = None
     if saving is not None and investment is not None:
         try:
@@ -133,7 +132,9 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
 
     for unit in (unit for unit in units if not unit.existing):
         size = f"{number(unit.area)} m²" if unit.area else f"{number(unit.load)} kW"
-        cost = capital_of(network.problem, costs, unit) if costs and unit.area is not None else None
+        cost = (
+            new_capital(network.problem, unit.hot, unit.cold, unit.zones) if costs and unit.area is not None else None
+        )
         served = {"heater": f" on {unit.hot}", "cooler": f" on {unit.cold}"}.get(unit.kind, "")
         yield Work("new", unit.name, f"New {unit.kind} {unit.name}{served}, of {size}: {where(unit)}", cost)
     moved = set(moved_units(network, today))
@@ -163,5 +164,5 @@ def _enlarged(unit: Unit, problem: Problem) -> Work:
         return Work("enlarged", unit.name, f"Add area to {unit.name}", None)
     more = (unit.needed_shells or 0) - (unit.installed_shells or 0)
     text = f"Add {number(unit.added_area)} m² to {unit.name}" + f", and {counted(more, 'shell')} in series" * bool(more)
-    cost = problem.costs.added_law(unit.kind).capital(unit.added_area) if problem.costs else None
+    cost = added_capital(problem, unit.hot, unit.cold, unit.added_area) if problem.costs else None
     return Work("enlarged", unit.name, text, cost)

@@ -1,5 +1,6 @@
 """What exchangers cost, and how capital is spread over the years."""
 
+import math
 from collections.abc import Iterable
 from typing import Literal
 
@@ -8,7 +9,6 @@ from attrs import field, frozen
 from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import MissingData, ProblemError
-from henwright_core.maths import formulas
 
 UnitKind = Literal["exchanger", "heater", "cooler"]
 
@@ -28,7 +28,12 @@ class CostLaw:
             raise ProblemError(f"c is the exponent of the area, usually 0.5 to 1; {self.c:g} cannot be meant")
 
     def capital(self, area: float, units: float = 1) -> float:
-        return float(formulas.capital(area, units, self.a, self.b, self.c)) if units else 0.0
+        """N·(a + b·(A/N)^c): the capital cost of N `units` that share the area A evenly.
+
+        >>> CostLaw(a=1000, b=50, c=1).capital(40, units=4)
+        6000.0
+        """
+        return float(units * (self.a + self.b * (area / units) ** self.c)) if units else 0.0
 
 
 @frozen
@@ -73,24 +78,29 @@ class Costs:
             raise ProblemError(f"interest is a fraction: write {self.interest / 100:g} for {self.interest:g}%")
 
     def law(self, kind: UnitKind) -> CostLaw:
-        own = self.heater if kind == "heater" else self.cooler if kind == "cooler" else None
-        return own or self.exchanger
+        return (self.heater if kind == "heater" else self.cooler if kind == "cooler" else None) or self.exchanger
 
     def added_law(self, kind: UnitKind) -> CostLaw:
         return (self.retrofit and self.retrofit.added) or self.law(kind)
 
     def of_change(self, change: Literal["move", "split"]) -> float:
-        own: float | None = getattr(self.retrofit, change, None)
-        return self.exchanger.a if own is None else own
+        given: float | None = getattr(self.retrofit, change, None)
+        return self.exchanger.a if given is None else given
 
     @property
     def factor(self) -> float:
-        """The share of the capital that is charged each year."""
+        """The share of the capital that is charged each year: i·(1+i)ⁿ / ((1+i)ⁿ − 1), and 1/n at no interest.
+
+        >>> round(Costs(CostLaw(), interest=0.1, years=5).factor, 5)
+        0.2638
+        """
         if self.annual_factor is not None:
             return self.annual_factor
         if self.interest is None or self.years is None:
             raise MissingData("costs has no annual_factor, nor interest and years")
-        return float(formulas.annual_factor(self.interest, self.years))
+        if not self.interest:
+            return 1 / self.years
+        return self.interest / -math.expm1(-self.years * math.log1p(self.interest))
 
 
 @frozen

@@ -202,14 +202,29 @@ class Problem:
             periods=(),
         )
 
+    def price_of(self, name: str) -> float | None:
+        """What a kW of a utility's duty costs a year, or None if that is not known. Every cost of heat starts here."""
+        return getattr(self.by_name.get(name), "heat_price", None)
+
     def bill(self, loads: Mapping[str, float]) -> float | None:
-        """What these loads on the utilities cost a year; None if one that is used has no price."""
-        costs = [(getattr(self.by_name.get(name), "heat_price", None), load) for name, load in loads.items() if load]
-        return (
-            None
-            if any(price is None for price, _ in costs)
-            else math.fsum((price or 0.0) * load for price, load in costs)
-        )
+        """Σ price × duty, for these kW of each utility: what they cost a year. None if one in use has no price."""
+        costs = []
+        for name, load in loads.items():
+            if load:
+                if (price := self.price_of(name)) is None:
+                    return None
+                costs.append(price * load)
+        return math.fsum(costs)
+
+    @property
+    def annual_charges(self) -> float:
+        """The sum of the `charges`, which are paid whatever the network."""
+        return math.fsum(charge.cost for charge in self.charges)
+
+    def utility_cost(self, loads: Mapping[str, float]) -> float | None:
+        """The annual utility cost: the `bill` for these kW of each utility, and the `annual_charges`."""
+        bill = self.bill(loads)
+        return None if bill is None else bill + self.annual_charges
 
     def with_settings(self, method: str, **settings: Any) -> "Problem":
         """A setting of None goes back to its default."""

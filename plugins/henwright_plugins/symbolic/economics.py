@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from henwright_core.maths import formulas
 from henwright_core.maths.verification import Formula
+from henwright_core.problem.costs import CostLaw, Costs
 
 A, N, c, n, C, f = sp.symbols("A N c n C f", positive=True)
 a, b, i = sp.symbols("a b i", nonnegative=True)
@@ -31,7 +31,7 @@ def stated() -> list[Formula]:
             CAPITAL,
             "money",
             {A: "m2", N: "1", a: "money", b: "money/m2**c", c: "1"},
-            formulas.capital,
+            lambda area, units, *coefficients: CostLaw(*coefficients).capital(area, units),
             meaning="The capital cost of N units that share the area A evenly.",
             points=[
                 (area, units, 8000.0, 500.0, power)
@@ -46,7 +46,7 @@ def stated() -> list[Formula]:
             ANNUAL_FACTOR,
             "1",
             {i: "1", n: "1"},
-            formulas.annual_factor,
+            lambda interest, years: Costs(CostLaw(), interest=interest, years=years).factor,
             meaning="The share of the capital paid each year, at the interest i over n years.",
             points=[
                 (rate, years)

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import Formula
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from henwright_core.maths import transfer
+from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import Formula
 
 UA, HOT, COLD, N, K, CORRECTED = sp.symbols("UA CP_h CP_c N K UAF_T", positive=True)
@@ -24,7 +24,7 @@ def stated() -> list[Formula]:
             (COLD * COUNTER_CURRENT).xreplace(TERMS),
             "kW/K",
             rates,
-            lambda ua, hot, cold: transfer.conductance(ua, 1 / hot, 1 / cold),
+            lambda ua, hot, cold: formulas.conductance(ua, 1 / hot, 1 / cold),
             meaning="The heat that a counter-current unit passes for each K between its two inlets.",
             points=points,
             shown=[(K, COLD * COUNTER_CURRENT), *TERMS.items()],
@@ -35,7 +35,7 @@ def stated() -> list[Formula]:
             IN_SERIES.xreplace({P1: ONE_SHELL}).xreplace(TERMS),
             "kW/K",
             {**rates, N: "1"},
-            lambda ua, hot, cold, shells: transfer.corrected(ua, 1 / hot, 1 / cold, shells),
+            lambda ua, hot, cold, shells: formulas.corrected_ua(ua, 1 / hot, 1 / cold, shells),
             meaning="The counter-current UA that does what N 1-2 shells in series do, each with the effectiveness P₁.",
             points=[(*point, shells) for point in points for shells in (1, 3)],
             shown=[(CORRECTED, IN_SERIES), (P1, ONE_SHELL)],

@@ -8,7 +8,7 @@ from henwright_core.analysis.method import Figures, Method, Target
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves

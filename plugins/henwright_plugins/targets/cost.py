@@ -6,16 +6,15 @@ import numpy as np
 from attrs import field, frozen
 
 from henwright_core.analysis.method import Figures, Method, Target
-from henwright_core.basics.errors import MissingData
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
+from henwright_core.exchangers.sizing import costs_of, new_capital
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.verification import Formula
-from henwright_core.network.costing import capital_of
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
-from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
 from henwright_plugins.targets.running_cost import charged, price_of, running_cost, running_cost_of
 from henwright_plugins.targets.units import units_by_region
@@ -27,12 +26,6 @@ class CostTarget(Target):
 
     capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": "¤"})
     operating: float = field(kw_only=True, metadata={"label": "operating"})
-
-
-def costs_of(problem: Problem) -> Costs:
-    if problem.costs is None:
-        raise MissingData("no [costs] in the problem")
-    return problem.costs
 
 
 def on_duty(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
@@ -115,7 +108,7 @@ class Cost(Method):
         return charged(problem)
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
-        return {} if unit.area is None else {"capital": capital_of(problem, costs_of(problem), unit)}
+        return {} if unit.area is None else {"capital": new_capital(problem, unit.hot, unit.cold, unit.zones)}
 
     def explain(self, figures: Figures) -> str:
         if not figures.penalty:

@@ -1,6 +1,5 @@
 """The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, number
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.exchangers.surface import Surface, needed_area
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
+from henwright_core.exchangers.sizing import new_shells, whole_shells
+from henwright_core.exchangers.surface import correction_factor
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
@@ -46,10 +46,6 @@ def xp_of(problem: Problem) -> float:
     if xp >= 1:
         raise MissingData(f"settings.shells.xp must be under 1, not {number(xp)}")
     return xp
-
-
-def whole(shells: float) -> int:
-    return math.ceil(shells * (1 - tolerances.FIGURE))
 
 
 def interval_ft(intervals: Intervals, each: Floats) -> Floats:
@@ -98,7 +94,7 @@ class Shells(Method):
         streams = stream_shells(curves, each)
         raised = np.bincount(streams.region, np.maximum(streams.shells, 1.0), intervals.region_count)
         unrounded = (raised - intervals.by_region(each)).tolist()
-        regions = [whole(shells) for shells in unrounded]
+        regions = [whole_shells(shells) for shells in unrounded]
         area = None
         if not np.isnan(curves.cascade.h[curves.present]).any():
             area = float((intervals.area / interval_ft(intervals, each)).sum())
@@ -107,16 +103,12 @@ class Shells(Method):
     def used(self, unit: Unit, problem: Problem) -> float:
         if unit.approach <= tolerances.APPROACH:
             raise MissingData(unit.why_no_area())
-        xp = xp_of(problem)
-        return max(1, whole(sum(float(formulas.shells(*zone[1:5], xp)) for zone in unit.zones)))
+        return new_shells(unit.zones, xp_of(problem))
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
-        """Across a joint, F_T is the counter-current area over that of equal shells, taken zone by zone at one U."""
         shells = self.used(unit, problem)
-        if len(unit.zones) == 1:
-            return {"shells": shells, "ft": float(formulas.ft(*unit.zones[0][1:5], shells))}
-        counter, in_shells = (needed_area(unit.zones, Surface(1.0, 1.0, own)) for own in (None, int(shells)))
-        return {"shells": shells} | ({"ft": counter / in_shells} if math.isfinite(in_shells) else {})
+        ft = correction_factor(unit.zones, int(shells))
+        return {"shells": shells} if ft is None else {"shells": shells, "ft": ft}
 
     def explain(self, figures: Figures) -> str:
         shells = counted(abs(figures.penalty), "shell")
@@ -167,7 +159,7 @@ def _working(curves: Curves) -> Iterator[Table]:
         total = sum(max(count, 1.0) for _, count in own)
         net = total - overall
         notes.append(
-            f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole(net)} shells."
+            f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole_shells(net)} shells."
         )
     yield Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
 

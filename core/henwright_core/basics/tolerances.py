@@ -6,11 +6,20 @@ TEMPERATURE = 1e-9
 APPROACH = 1e-6
 """An approach may be this far under its limit, in K."""
 
+STRAIGHT = 1e-11
+"""A joint this close, in K, to the line through its neighbours is no joint."""
+
+ON_TARGET = 0.01
+"""A rated stream that ends this close to its target, in K, is on it."""
+
 HEAT = 1e-11
 """A heat flow under this share of all the streams' duty is no flow."""
 
 PIECE = 1e-12
 """An unmatched piece under this share of all the streams' duty is rounding, and is dropped."""
+
+IDLE = 10
+"""An exchanger with no more duty than this many of the least pieces is idle."""
 
 EMPTY_CELL = 1e-20
 """A cell of a linear program holds no heat if it has less than this, in the program's scaled heat."""

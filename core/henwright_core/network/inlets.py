@@ -17,8 +17,8 @@ class Inlet(NamedTuple):
     fraction: float
 
 
-def inlets(path: Path, columns: Mapping[str, int]) -> tuple[dict[str, Inlet], Floats]:
-    """Each unit's ends, and the stream's. `columns` numbers all the units."""
+def inlets(path: Path, columns: Mapping[str, int]) -> dict[str, Inlet]:
+    """Each unit's ends. `columns` numbers all the units."""
     found: dict[str, Inlet] = {}
 
     def walk(items: Path, place: Floats, fraction: float) -> Floats:
@@ -35,4 +35,5 @@ def inlets(path: Path, columns: Mapping[str, int]) -> tuple[dict[str, Inlet], Fl
                 found[item] = Inlet(start, place, fraction)
         return place
 
-    return found, walk(path, np.zeros(len(columns) + 1), 1.0)
+    walk(path, np.zeros(len(columns) + 1), 1.0)
+    return found

@@ -103,7 +103,7 @@ class Balancer:
         self.scale = 2.0 ** round(math.log2(SCALE / problem.heat))  # A power of two loses no digits.
         self.on = {stream: units_on(path) for stream, path in paths.items()}
         self.bought = {name for name, m in members.items() if m.hot not in paths or m.cold not in paths}
-        self._inlets = cache(lambda stream: inlets(paths[stream], self.columns)[0])
+        self._inlets = cache(lambda stream: inlets(paths[stream], self.columns))
         self._curve = cache(self._curve_of)
         self._emptied: set[str] = set()
         self._reach = math.inf

@@ -1,8 +1,13 @@
-"""Loads that neither the temperatures nor the balances give, found by rating or shared out by surface."""
+"""Loads that neither the temperatures nor the balances give, found by rating or shared out by surface.
+
+Rating solves Q = U·A·F_T·LMTD for those exchangers on a `Flowsheet`, with every known load held. If that does not
+converge, the survey is refused.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
 from henwright_core.exchangers.heat_curve import HeatCurve
@@ -35,17 +40,17 @@ def ties_on(
 
 def _sizes(problem: Problem, units: Sequence[Surveyed]) -> tuple[str, list[float]]:
     """What their loads are in proportion to, from the best figures that they all have."""
-    drives = [_drive(problem, unit) for unit in units]
-    drives = drives if all(drives) else [1.0] * len(units)
+    lmtds = [_lmtd(problem, unit) for unit in units]
+    lmtds = lmtds if all(lmtds) else [1.0] * len(units)
     uas = [unit.area * unit.u if unit.area and unit.u else unit.ua or 0.0 for unit in units]
     for by, sizes in ("area and U", uas), ("area", [unit.area or 0.0 for unit in units]):
         if all(sizes):
-            return by, [size * drive for size, drive in zip(sizes, drives, strict=True)]
+            return by, [size * lmtd for size, lmtd in zip(sizes, lmtds, strict=True)]
     return "", [1.0] * len(units)
 
 
-def _drive(problem: Problem, unit: Surveyed) -> float:
-    """Its LMTD, or zero if its temperatures do not give one."""
+def _lmtd(problem: Problem, unit: Surveyed) -> float:
+    """Zero if its temperatures do not give one."""
     (hot_in, hot_out), (cold_in, cold_out) = (
         unit.ends(side.kind) if isinstance(side, Stream) else (side.supply, side.target)
         for side in (problem.by_name[unit.hot], problem.by_name[unit.cold])
@@ -77,12 +82,12 @@ def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> di
             raise UnitFault(
                 unit.name, f"the load of {unit.name} cannot be found; {_WAY_OUT}, or its area and U", "load"
             )
-        own = Surface(unit.ua, 1.0) if unit.ua and not (unit.area and unit.u) else Surface(unit.area or 0.0, unit.u)
-        sheet.exchange(unit.name, unit.hot, unit.cold, own._replace(shells=unit.shells))
+        surface = Surface(unit.ua, 1.0) if unit.ua and not (unit.area and unit.u) else Surface(unit.area or 0.0, unit.u)
+        sheet.exchange(unit.name, unit.hot, unit.cold, surface._replace(shells=unit.shells))
     if not sheet.solve():
         raise ProblemError(f"rating did not converge on the loads of {listed(unit.name for unit in rated)}; give some")
     for unit in rated:
-        if sheet.load(unit.name) <= 10 * problem.least_piece:
+        if sheet.load(unit.name) <= tolerances.IDLE * problem.least_piece:
             message = (
                 f"{unit.name} has no load given, and by rating it would pass no heat; check the order of the units"
             )

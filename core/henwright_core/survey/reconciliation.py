@@ -1,6 +1,15 @@
 """Plant data never close. This finds the loads that do, and lie nearest to what was measured.
 
-It is weighted least squares: 1% of a load weighs as much as 1 K of a temperature, and each stream's balance is exact.
+Variables: the change in each free load, as a share of its guess; and for each split on an inferred path, the logarithm
+of the factor on the flow of each branch but the first.
+Objective: the least sum of squares of the readings' misses, where 1% of a load weighs as much as 1 K of a temperature.
+Each `Tie` counts as one more reading, in % of its unit's load.
+Constraints: each closed stream's loads add up to its duty. Where no loads can do that, the streams' flows give way, by
+least squares too.
+
+The method is Gauss-Newton, in the null space of the balances, so they hold at every step. `Fit.converged` is False if
+it runs out of steps. It is not scipy's `least_squares`, whose import takes 0.5 s, as long as all of `henwright new`
+on the crude train. With no fractions to fit and no phase change, the first step is the exact answer.
 """
 
 import math
@@ -11,15 +20,42 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.exchangers.heat_curve import HeatCurve
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.formulas import Floats, Mask
 from henwright_core.network.inlets import inlets
 from henwright_core.network.paths import Branch, Path, Split, load_on, splits_in, units_on
 from henwright_core.problem.streams import Stream
 from henwright_core.survey.stream_order import flat_near
-from henwright_core.survey.topology_inference import BYPASS, NOISES, SPLIT
+from henwright_core.survey.topology_inference import NOISES, PENALTIES
 
-OPEN = 0.25
-"""Temperatures leave the ratio of two loads open if an error of 1 K in each would move it by this share."""
+
+class GaussNewton(NamedTuple):
+    most_steps: int = 40
+    least_step: float = 1e-8
+    """It stops when no variable moves by this much."""
+    nudge: float = 1e-7
+    """The slopes against the fractions are finite differences over this."""
+    most_log_factor: float = 8.0
+    """A branch's flow is kept within e to this power of its guess, so that none is shut."""
+
+
+class Degeneracy(NamedTuple):
+    """How to tell what the readings leave open."""
+
+    singular: float = 1e-7
+    """A singular value under this share of the largest is zero."""
+    least_norm: float = 1e-3
+    """The largest counts as at least this, so that a matrix of mere rounding has no rank."""
+    loose_load: float = 1e-5
+    """A load is unknown if it moves this much along a direction that changes no reading."""
+    open_tie: float = 0.25
+    """Temperatures leave the ratio of two loads open if an error of 1 K in each would move it by this share."""
+    least_information: float = 1e-6
+    """The floor on 1 / variance, which keeps that error finite."""
+    least_redundancy: float = 1e-9
+    """The floor on 1 − leverage, for a reading that no other checks."""
+
+
+GAUSS_NEWTON, DEGENERACY = GaussNewton(), Degeneracy()
 
 
 class Reading(NamedTuple):
@@ -41,18 +77,58 @@ class Tie(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """`flows` multiplies each stream whose balance no loads could close. `unknown` are the loads that nothing fixes.
-
-    `suspect` is the reading with the largest standardised residual: the likeliest to be wrong, if one is. `ties` are
-    those that the temperatures leave open.
-    """
-
     loads: dict[str, float]
     paths: dict[str, Path]
     flows: dict[str, float]
+    """The factor on each stream whose balance no loads could close."""
+    outcomes: dict[Reading, float]
+    """What each figure that was read comes to."""
     unknown: list[str]
+    """The loads that nothing fixes."""
     suspect: Reading | None
+    """The reading with the largest standardised residual: the likeliest to be wrong, if one is."""
     ties: list[Tie]
+    """Those that the temperatures leave open."""
+    converged: bool
+
+    def miss(self, reading: Reading) -> float:
+        """In K, or in % of a load."""
+        outcome = self.outcomes[reading]
+        return math.fabs(outcome - reading.value if reading.stream else 100 * (outcome / reading.value - 1))
+
+
+class _Variables:
+    """A vector of the variables has two blocks: `loads`, for those that are free, and `fractions`."""
+
+    def __init__(
+        self, guesses: Mapping[str, float], kept: Collection[str], paths: Mapping[str, Path], inferred: Collection[str]
+    ) -> None:
+        self._guesses, self._paths, self._inferred = np.array(list(guesses.values())), paths, inferred
+        self._is_free = np.array([name not in kept for name in guesses], dtype=np.bool_)
+        self.free = [name for name in guesses if name not in kept]
+        self.fraction_count = sum(len(split.split) - 1 for name in inferred for split in splits_in(paths[name]))
+        self.loads, self.fractions = slice(len(self.free)), slice(len(self.free), None)
+
+    def slopes(self, by_load: Floats) -> Floats:
+        """Rows of slopes against all the loads in kW, as slopes against the variables."""
+        by_change = (by_load * self._guesses)[:, self._is_free]
+        return np.hstack((by_change, np.zeros((len(by_load), self.fraction_count))))
+
+    def network(self, x: Floats) -> tuple[Floats, dict[str, Path]]:
+        """All the loads, and all the paths."""
+        loads, factors = self._guesses.copy(), iter(np.exp(x[self.fractions]).tolist())
+        loads[self._is_free] *= 1 + x[self.loads]
+        paths = self._paths.items()
+        return loads, {name: _reshared(path, factors) if name in self._inferred else path for name, path in paths}
+
+
+def _reshared(path: Path, factors: Iterator[float]) -> Path:
+    def reshared(branches: Sequence[Branch]) -> Split:
+        flows = [branches[0].fraction, *(branch.fraction * next(factors) for branch in branches[1:])]
+        pairs = zip(flows, branches, strict=True)
+        return Split(tuple(Branch(flow / sum(flows), _reshared(branch.path, factors)) for flow, branch in pairs))
+
+    return tuple(reshared(item.split) if isinstance(item, Split) else item for item in path)
 
 
 class Reconciler:
@@ -63,98 +139,104 @@ class Reconciler:
         guesses: Mapping[str, float],
         readings: Sequence[Reading],
         closed: Collection[str],
-        guessed_paths: Collection[str],
+        inferred: Collection[str],
         near: float,
     ) -> None:
-        """The `closed` streams must balance. The fractions on the `guessed_paths` are fitted too.
+        """The `closed` streams must balance. The fractions on the `inferred` streams' paths are fitted too.
 
-        A temperature within `near` K of a phase change's may be anywhere in it, so it fixes no load by itself.
+        A temperature within `near` K of a phase change's may be anywhere in it, so it fixes no load by itself. The
+        other readings are *firm*.
         """
-        self.paths, self.guessed_paths = paths, guessed_paths
+        self.paths, self.guesses, self.readings = paths, guesses, readings
+        self.closed, self.inferred = list(closed), inferred
         self.curves = {stream.name: HeatCurve(stream.profile) for stream in streams}
         self.columns = {name: column for column, name in enumerate(guesses)}
-        self.guesses = np.array(list(guesses.values()))
-        self.closed, self.readings = list(closed), readings
         self.flats = [flat_near(self.curves[r.stream], r.value, near) if r.stream else None for r in readings]
         self.firm = np.array([flat is None for flat in self.flats], dtype=np.bool_)
-        self.shares = sum(len(split.split) - 1 for name in guessed_paths for split in splits_in(paths[name]))
 
     def fit(self, kept: Collection[str] = (), ties: Sequence[Tie] = ()) -> Fit:
-        """The loads named in `kept` stay as guessed. The variables are shares of the guesses, and log fractions."""
-        free = np.array([column for name, column in self.columns.items() if name not in kept], dtype=np.intp)
-        balance, short = np.zeros((len(self.closed), len(self.columns))), np.zeros(len(self.closed))
-        guessed = dict(zip(self.columns, self.guesses.tolist(), strict=True))
-        for row, name in enumerate(self.closed):
-            own, duty = [self.columns[unit] for unit in units_on(self.paths[name])], self.curves[name].duty
-            balance[row, own], short[row] = self.guesses[own] / duty, 1 - load_on(self.paths[name], guessed) / duty
-        balance = np.hstack((balance[:, free], np.zeros((len(short), self.shares))))
-        x: Floats = (
-            np.linalg.lstsq(balance, short)[0].astype(np.float64) if balance.size else np.zeros(balance.shape[1])
-        )
-        flows = dict(zip(self.closed, (1 + balance @ x - short).tolist(), strict=True))
-        moves, jacobian = _null_space(balance), np.zeros((0, 0))
+        """The loads named in `kept` stay as guessed."""
+        variables = _Variables(self.guesses, kept, self.paths, self.inferred)
+        x, flows, moves = self._balanced(variables)
+        tied = self._tie_rows(ties)
+        by_tie = variables.slopes(tied) @ moves
 
-        def design(x: Floats) -> tuple[Floats, dict[str, Path]]:
-            loads = self.guesses.copy()
-            loads[free] *= 1 + x[: len(free)]
-            return loads, self._reshared(x[len(free) :])
+        def descend(used: Mask, is_linear: bool) -> tuple[Floats, bool]:
+            """Move x to the best fit of the readings that are used. Give the last Jacobian, and whether it settled."""
+            for _ in range(GAUSS_NEWTON.most_steps):
+                misses, slopes = self._linearised(variables, x, flows)
+                jacobian = slopes @ moves
+                rows = np.vstack((jacobian[used], by_tie))
+                wanted = -np.append(misses[used], tied @ variables.network(x)[0])
+                step = moves @ np.linalg.lstsq(rows, wanted, rcond=DEGENERACY.singular)[0] if rows.size else 0 * x
+                x[:] += step / np.abs(step[variables.fractions]).max(initial=1.0)
+                limit = GAUSS_NEWTON.most_log_factor
+                x[variables.fractions] = x[variables.fractions].clip(-limit, limit)
+                if is_linear or np.abs(step).max(initial=0.0) < GAUSS_NEWTON.least_step:
+                    return jacobian, True
+            return jacobian, False
 
-        tied = np.zeros((len(ties), len(self.columns)))
-        for row, tie in enumerate(ties):
-            tied[row, [self.columns[tie.unit], self.columns[tie.beside]]] = 1.0, -tie.ratio
-            tied[row] *= 100 / guessed[tie.unit]
-        by_tie = np.hstack((tied[:, free] * self.guesses[free], np.zeros((len(ties), self.shares)))) @ moves
         # The firm readings go first, and show on which side of a phase change each of the others lies.
-        for used in (self.firm, np.ones_like(self.firm))[: 1 if self.firm.all() else 2]:
-            for _ in range(40):
-                misses, slopes = self._misses(*design(x), flows)
-                nudges = 1e-7 * np.eye(len(x))[len(free) :]
-                by_share = [(self._misses(*design(x + nudge), flows)[0] - misses) / 1e-7 for nudge in nudges]
-                jacobian = np.column_stack([slopes[:, free] * self.guesses[free], *by_share]) @ moves
-                rows, wanted = np.vstack((jacobian[used], by_tie)), -np.append(misses[used], tied @ design(x)[0])
-                step = moves @ np.linalg.lstsq(rows, wanted, rcond=1e-7)[0] if rows.size else 0 * x
-                x = x + step / max(1.0, np.abs(step[len(free) :]).max(initial=0.0))
-                x[len(free) :] = x[len(free) :].clip(-8, 8)
-                if np.abs(step).max(initial=0.0) < 1e-8 or (not self.shares and used is self.firm):
-                    break
-        loads, paths = design(x)
-        firm = jacobian[self.firm]
-        loose = np.abs(moves @ _null_space(np.vstack((firm, by_tie)))).max(axis=1, initial=0.0)[: len(free)] > 1e-5
-        spreads = _spreads(by_tie, firm) / 100 * [guessed[tie.unit] for tie in ties]
-        names = list(self.columns)
+        jacobian, converged = descend(self.firm, is_linear=not variables.fraction_count)
+        if not self.firm.all():
+            jacobian, converged = descend(np.ones_like(self.firm), is_linear=False)
+        vector, paths = variables.network(x)
+        loads = dict(zip(self.guesses, vector.tolist(), strict=True))
+        unseen = np.abs(moves @ _null_space(np.vstack((jacobian[self.firm], by_tie)))).max(axis=1, initial=0.0)
+        looseness = zip(variables.free, unseen[variables.loads], strict=True)
+        errors = _standard_errors(by_tie, jacobian[self.firm]) / 100 * [self.guesses[tie.unit] for tie in ties]
+        changed = {name: flow for name, flow in flows.items() if abs(flow - 1) > tolerances.SAVED}
         return Fit(
-            loads=dict(zip(names, loads.tolist(), strict=True)),
+            loads=loads,
             paths=paths,
-            flows={name: flow for name, flow in flows.items() if abs(flow - 1) > tolerances.SAVED},
-            unknown=[names[column] for column in free[loose].tolist()],
-            suspect=self._suspect(self._misses(loads, paths, flows)[0], jacobian),
-            ties=[tie for tie, own in zip(ties, spreads, strict=True) if own > OPEN * loads[self.columns[tie.unit]]],
+            flows=changed,
+            outcomes=self._outcomes(loads, paths, changed),
+            unknown=[name for name, size in looseness if size > DEGENERACY.loose_load],
+            suspect=self._suspect(self._misses(vector, paths, flows)[0], jacobian),
+            ties=[t for t, error in zip(ties, errors, strict=True) if error > DEGENERACY.open_tie * loads[t.unit]],
+            converged=converged,
         )
 
-    def _reshared(self, logs: Floats) -> dict[str, Path]:
-        factors = iter(np.exp(logs).tolist())
+    def _balanced(self, variables: _Variables) -> tuple[Floats, dict[str, float], Floats]:
+        """The least change that closes the balances, the factor on each flow then, and the moves that keep them."""
+        is_on = np.zeros((len(self.closed), len(self.columns)))
+        for row, name in enumerate(self.closed):
+            is_on[row, [self.columns[unit] for unit in units_on(self.paths[name])]] = 1.0
+        duties = np.array([self.curves[name].duty for name in self.closed])
+        balances = variables.slopes(is_on) / duties[:, None]
+        short = 1 - np.array([load_on(self.paths[name], self.guesses) for name in self.closed]) / duties
+        x = np.linalg.lstsq(balances, short)[0].astype(np.float64) if balances.size else np.zeros(balances.shape[1])
+        return x, dict(zip(self.closed, (1 + balances @ x - short).tolist(), strict=True)), _null_space(balances)
 
-        def reshared(path: Path) -> Path:
-            items = list(path)
-            for at, split in ((at, item) for at, item in enumerate(path) if isinstance(item, Split)):
-                flows = [branch.fraction * (next(factors) if n else 1.0) for n, branch in enumerate(split.split)]
-                items[at] = Split(
-                    tuple(Branch(f / sum(flows), reshared(b.path)) for f, b in zip(flows, split.split, strict=True))
-                )
-            return tuple(items)
+    def _tie_rows(self, ties: Sequence[Tie]) -> Floats:
+        """What multiplies the loads to give each tie's miss, in %."""
+        rows = np.zeros((len(ties), len(self.columns)))
+        for row, tie in zip(rows, ties, strict=True):
+            row[[self.columns[tie.unit], self.columns[tie.beside]]] = 1.0, -tie.ratio
+            row *= 100 / self.guesses[tie.unit]
+        return rows
 
-        return {name: reshared(path) if name in self.guessed_paths else path for name, path in self.paths.items()}
+    def _linearised(self, variables: _Variables, x: Floats, flows: Mapping[str, float]) -> tuple[Floats, Floats]:
+        """Each reading's miss, and its slopes against the variables."""
+        misses, by_load = self._misses(*variables.network(x), flows)
+        slopes = variables.slopes(by_load)
+        for column in range(len(x))[variables.fractions]:
+            nudged = x.copy()
+            nudged[column] += GAUSS_NEWTON.nudge
+            slopes[:, column] = (self._misses(*variables.network(nudged), flows)[0] - misses) / GAUSS_NEWTON.nudge
+        return misses, slopes
 
-    def _rows(self, readings: Sequence[Reading], paths: Mapping[str, Path]) -> Iterator[Floats | None]:
-        """For each temperature, what multiplies the loads to give its place."""
-        ends = {name: inlets(paths[name], self.columns)[0] for name in {r.stream for r in readings if r.stream}}
-        for unit, figure, _, stream in readings:
-            yield (ends[stream][unit].start if figure.endswith("_in") else ends[stream][unit].end) if stream else None
+    def _places(self, paths: Mapping[str, Path]) -> Iterator[tuple[Reading, Floats | None]]:
+        """Each reading; and for a temperature, what multiplies the loads, with a 1 after them, to give its place."""
+        ends = {name: inlets(paths[name], self.columns) for name in {r.stream for r in self.readings if r.stream}}
+        for reading in self.readings:
+            inlet = ends[reading.stream][reading.unit] if reading.stream else None
+            yield reading, None if inlet is None else inlet.start if reading.figure.endswith("_in") else inlet.end
 
     def _misses(self, loads: Floats, paths: Mapping[str, Path], flows: Mapping[str, float]) -> tuple[Floats, Floats]:
         """Each reading's miss, in % or K, and its slopes against the loads."""
         rows, wanted = np.zeros((len(self.readings), len(loads) + 1)), np.zeros(len(self.readings))
-        for count, (reading, row) in enumerate(zip(self.readings, self._rows(self.readings, paths), strict=True)):
+        for count, (reading, row) in enumerate(self._places(paths)):
             if row is None:
                 rows[count, self.columns[reading.unit]], wanted[count] = 100 / reading.value, 100
                 continue
@@ -173,48 +255,48 @@ class Reconciler:
     def _suspect(self, misses: Floats, jacobian: Floats) -> Reading | None:
         if not len(misses):
             return None
-        leverage = (jacobian * np.linalg.pinv(jacobian, 1e-7).T).sum(axis=1) if jacobian.size else 0 * misses
-        return self.readings[int((np.abs(misses) / np.sqrt(np.maximum(1 - leverage, 1e-9))).round(6).argmax())]
+        leverage = (jacobian * np.linalg.pinv(jacobian, DEGENERACY.singular).T).sum(axis=1) if jacobian.size else 0.0
+        standardised = np.abs(misses) / np.sqrt(np.maximum(1 - leverage, DEGENERACY.least_redundancy))
+        return self.readings[int(standardised.round(6).argmax())]  # Of those that are equal, the first.
 
-    def outcomes(self, fit: Fit) -> dict[Reading, float]:
-        """What each figure that was read comes to."""
-        loads, found = np.array([*fit.loads.values(), 1.0]), {}
-        for reading, row in zip(self.readings, self._rows(self.readings, fit.paths), strict=True):
-            flow = fit.flows.get(reading.stream, 1.0)
-            found[reading] = (
-                fit.loads[reading.unit] if row is None else self.curves[reading.stream].at(float(row @ loads) / flow)
-            )
-        return found
+    def _outcomes(
+        self, loads: Mapping[str, float], paths: Mapping[str, Path], flows: Mapping[str, float]
+    ) -> dict[Reading, float]:
+        vector = np.array([*loads.values(), 1.0])
+        return {
+            reading: loads[reading.unit]
+            if row is None
+            else self.curves[reading.stream].at(float(row @ vector) / flows.get(reading.stream, 1.0))
+            for reading, row in self._places(paths)
+        }
 
     def score(self) -> float:
-        """How badly the paths fit, as `chained` scores it. A phase change may always be measured amiss."""
-        outcomes = self.outcomes(self.fit())
-        misses = np.array([miss(reading, outcomes[reading]) for reading in self.readings])
-        is_flat = [flat is not None and outcomes[r] == flat for r, flat in zip(self.readings, self.flats, strict=True)]
+        """How badly the paths fit, as `topology_inference` scores it. A phase change may always be measured amiss."""
+        fit = self.fit()
+        misses = np.array([fit.miss(reading) for reading in self.readings])
+        is_flat = [fit.outcomes[reading] == flat for reading, flat in zip(self.readings, self.flats, strict=True)]
         splits = [split.split for path in self.paths.values() for split in splits_in(path)]
-        return sum(SPLIT + BYPASS * (not all(branch.path for branch in own)) for own in splits) + min(
+        bypasses = sum(not all(branch.path for branch in branches) for branches in splits)
+        by_noise = (
             float(np.log1p((misses / np.where(is_flat, max(NOISES), noise)) ** 2).sum()) + len(misses) * math.log(noise)
             for noise in NOISES
         )
+        return PENALTIES.split * len(splits) + PENALTIES.bypass * bypasses + min(by_noise)
 
 
-def miss(reading: Reading, outcome: float) -> float:
-    """In K, or in % of a load."""
-    return math.fabs(outcome - reading.value if reading.stream else 100 * (outcome / reading.value - 1))
-
-
-def _spreads(rows: Floats, jacobian: Floats) -> Floats:
+def _standard_errors(rows: Floats, jacobian: Floats) -> Floats:
     """The standard error of each row's product with the variables, where each reading's is 1."""
     if not rows.size:
         return np.zeros(len(rows))
-    sizes, axes = np.linalg.eigh(jacobian.T @ jacobian)
-    spreads: Floats = np.sqrt(((rows @ axes) ** 2 / np.maximum(sizes, 1e-6)).sum(axis=1))
-    return spreads
+    information, axes = np.linalg.eigh(jacobian.T @ jacobian)
+    errors: Floats = np.sqrt(((rows @ axes) ** 2 / np.maximum(information, DEGENERACY.least_information)).sum(axis=1))
+    return errors
 
 
 def _null_space(matrix: Floats) -> Floats:
     if not matrix.size:
         return np.eye(matrix.shape[1])
     _, sizes, rows = np.linalg.svd(matrix, full_matrices=matrix.shape[0] < matrix.shape[1])
-    basis: Floats = rows[int((sizes > 1e-7 * max(sizes.max(), 1e-3)).sum()) :].T
+    rank = int((sizes > DEGENERACY.singular * max(sizes.max(), DEGENERACY.least_norm)).sum())
+    basis: Floats = rows[rank:].T
     return basis

@@ -9,15 +9,21 @@ from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.network.paths import Item, Path
 from henwright_core.problem.streams import Stream
 from henwright_core.survey.survey import Surveyed, UnitFault
-from henwright_core.survey.topology_inference import Seen, Stage, chained, split_of
+from henwright_core.survey.topology_inference import Observation, PathStage, inferred_stages, split_of
 
 ON_FLAT, NEAR_FLAT = 0.05, 2.0
 """A temperature this close to a phase change's, in K, may be anywhere in it: if rounded, and if measured."""
+JUST_BEFORE = 1e-9
+"""The share of a range by which a unit is ranked ahead of those that begin at its end."""
+LEAST_GAP = 0.01
+"""A unit of unknown duty may stand in a gap of at least this share of its stream's duty."""
+GAP_FIT = 0.1
+"""A unit fits a gap that is within this share of its duty."""
 
 
 def flat_near(curve: HeatCurve, temperature: float, near: float) -> float | None:
     """The temperature of the phase change that a reading may lie in."""
-    flats = (own.temperature for own in curve.stretches if not own.slope)
+    flats = (stretch.temperature for stretch in curve.stretches if not stretch.slope)
     nearest = min(flats, key=lambda flat: abs(flat - temperature), default=math.inf)
     return nearest if abs(nearest - temperature) <= near or not curve.slope else None
 
@@ -45,18 +51,20 @@ def paths_from(stream: Stream, units: Sequence[Surveyed], loads: Mapping[str, fl
     """
     curve, units = HeatCurve(stream.profile), sorted(units, key=lambda unit: (unit.name in bought, unit.name))
     orders = {unit.name: getattr(unit, f"{stream.kind}_order") for unit in units}
-    if not curve.slope and not any(order is not None for order in orders.values()):
+    is_stated = any(order is not None for order in orders.values())
+    if not curve.slope and not is_stated:
         return [tuple(orders)]  # It is at one temperature throughout, so every order is the same.
     ends = [unit.ends(stream.kind) for unit in units]
-    bare = [Seen(unit.name, None, None, loads.get(unit.name), None, unit.name in bought) for unit in units]
+    bare = [Observation(unit.name, None, None, loads.get(unit.name), None, unit.name in bought) for unit in units]
     paths, faults = [], []
-    for seen in dict.fromkeys(_sights(curve, bare, ends)):
+    for seen in dict.fromkeys(_interpretations(curve, bare, ends)):
         try:
-            if len(seen) > 1 and any(order is not None for order in orders.values()):
+            if len(seen) > 1 and is_stated:
                 paths.append(_as_stated(stream, seen, orders))
             else:
-                stages = chained(sorted((u for u in seen if u.rank is not None), key=lambda u: u.rank or 0.0), curve)
-                paths.append(_with_the_blind(stream, curve, stages, [own for own in seen if own.rank is None]))
+                ranked = sorted((unit for unit in seen if unit.rank is not None), key=lambda unit: unit.rank or 0.0)
+                unmeasured = [unit for unit in seen if unit.rank is None]
+                paths.append(_with_unmeasured(stream, curve, inferred_stages(ranked, curve), unmeasured))
         except UnitFault as fault:
             faults.append(fault)
     if not paths:
@@ -64,47 +72,48 @@ def paths_from(stream: Stream, units: Sequence[Surveyed], loads: Mapping[str, fl
     return list(dict.fromkeys(paths))
 
 
-def _sights(
-    curve: HeatCurve, units: Sequence[Seen], ends: Sequence[tuple[float | None, float | None]]
-) -> Iterator[tuple[Seen, ...]]:
+def _interpretations(
+    curve: HeatCurve, units: Sequence[Observation], ends: Sequence[tuple[float | None, float | None]]
+) -> Iterator[tuple[Observation, ...]]:
     """An end in a phase change is first left open. To show branches, it is then put where they would part or end."""
     for near in NEAR_FLAT, ON_FLAT:
-        yield (seen := tuple(_seen(curve, own, *pair, near) for own, pair in zip(units, ends, strict=True)))
-        reached = sorted(own.exit for own in seen if own.outlet is None and own.exit is not None)[-1:]
+        yield (seen := tuple(_observed(curve, unit, *pair, near) for unit, pair in zip(units, ends, strict=True)))
+        reached = sorted(unit.exit for unit in seen if unit.outlet is None and unit.exit is not None)[-1:]
         for start, is_ended in product((None, 0.0, *reached, curve.duty), (False, True)):
             pinned = []
-            for own, (t_in, t_out) in zip(seen, ends, strict=True):
-                if start is not None and own.inlet is None and own.outlet is not None and t_in is not None:
+            for unit, (t_in, t_out) in zip(seen, ends, strict=True):
+                if start is not None and unit.inlet is None and unit.outlet is not None and t_in is not None:
                     first, last = _places(curve, t_in, near)
-                    own = own._replace(inlet=(inlet := min(max(start, first), last)), rank=inlet)
-                elif is_ended and own.outlet is None and own.inlet is not None and t_out is not None:
-                    own = own._replace(outlet=_places(curve, t_out, near)[1])
-                pinned.append(own)
+                    unit = unit._replace(inlet=(inlet := min(max(start, first), last)), rank=inlet)
+                elif is_ended and unit.outlet is None and unit.inlet is not None and t_out is not None:
+                    unit = unit._replace(outlet=_places(curve, t_out, near)[1])
+                pinned.append(unit)
             yield tuple(pinned)
 
 
-def _seen(curve: HeatCurve, own: Seen, t_in: float | None, t_out: float | None, near: float) -> Seen:
-    own = own._replace(inlet=_place(curve, t_in, near), outlet=_place(curve, t_out, near))
-    if own.inlet is None and t_in is not None:  # It begins in a phase change: last, if it runs on out of it.
+def _observed(curve: HeatCurve, unit: Observation, t_in: float | None, t_out: float | None, near: float) -> Observation:
+    unit = unit._replace(inlet=_place(curve, t_in, near), outlet=_place(curve, t_out, near))
+    if unit.inlet is None and t_in is not None:  # It begins in a phase change: last, if it runs on out of it.
         first, last = _places(curve, t_in, near)
-        return own._replace(rank=(first + last) / 2 if own.outlet is None else last - 1e-9 * (last - first))
-    if own.entry is None and t_out is not None:
-        return own._replace(rank=_places(curve, t_out, near)[0] - 1e-9 * curve.duty)
-    return own._replace(rank=own.entry)
+        return unit._replace(rank=(first + last) / 2 if unit.outlet is None else last - JUST_BEFORE * (last - first))
+    if unit.entry is None and t_out is not None:
+        return unit._replace(rank=_places(curve, t_out, near)[0] - JUST_BEFORE * curve.duty)
+    return unit._replace(rank=unit.entry)
 
 
-def _as_stated(stream: Stream, seen: Sequence[Seen], orders: Mapping[str, float | None]) -> Path:
-    for own in seen:
-        if orders[own.name] is None and not own.is_bought:
-            message = f"{own.name} has no place in the order of {stream.name}, as others on it have; number them all"
-            raise UnitFault(own.name, message, f"{stream.kind}_order")
+def _as_stated(stream: Stream, seen: Sequence[Observation], orders: Mapping[str, float | None]) -> Path:
+    for unit in seen:
+        if orders[unit.name] is None and not unit.is_bought:
+            message = f"{unit.name} has no place in the order of {stream.name}, as others on it have; number them all"
+            raise UnitFault(unit.name, message, f"{stream.kind}_order")
 
-    def order(own: Seen) -> tuple[float, str]:
-        return (math.inf, own.name) if (stated := orders[own.name]) is None else (stated, "")
+    def order(unit: Observation) -> tuple[float, str]:
+        return (math.inf, unit.name) if (stated := orders[unit.name]) is None else (stated, "")
 
     stages = (list(alike) for _, alike in groupby(sorted(seen, key=order), order))
     return tuple(
-        own[0].name if len(own) == 1 else split_of([[u] for u in own], [(u.name,) for u in own]) for own in stages
+        units[0].name if len(units) == 1 else split_of([[u] for u in units], [(u.name,) for u in units])
+        for units in stages
     )
 
 
@@ -115,33 +124,37 @@ def how_to_order(stream: Stream) -> str:
     )
 
 
-def _with_the_blind(stream: Stream, curve: HeatCurve, stages: Sequence[Stage], blind: list[Seen]) -> Path:
-    """Units with no temperature on this stream go in the gaps that the others leave."""
+def _with_unmeasured(
+    stream: Stream, curve: HeatCurve, stages: Sequence[PathStage], unmeasured: list[Observation]
+) -> Path:
+    """Units with no temperature on this stream go in the gaps that the others leave. A gap of unknown size is NaN."""
     ends = [0.0, *(end for stage in stages for end in (stage.entry, stage.exit)), curve.duty]
     gaps = {
         n: math.nan if a is None or b is None else b - a
         for n, (a, b) in enumerate(zip(ends[::2], ends[1::2], strict=True))
     }
-    last, homes = len(stages), dict[int, list[Item]]()
-    least = min((own.load / 2 if own.load else 0.01 * curve.duty for own in blind), default=0.0)
-    trims = [own for own in blind if own.is_bought]
+    last, in_gap = len(stages), dict[int, list[Item]]()
+    least = min((unit.load / 2 if unit.load else LEAST_GAP * curve.duty for unit in unmeasured), default=0.0)
+    trims = [unit for unit in unmeasured if unit.is_bought]
     if len(trims) == 1 and not gaps[last] < least:  # A heater or cooler finishes its stream, if there is room there.
-        blind.remove(trims[0])
-        homes[last], gaps[last] = [trims[0].name], gaps[last] - (trims[0].load or math.nan)
+        unmeasured.remove(trims[0])
+        in_gap[last], gaps[last] = [trims[0].name], gaps[last] - (trims[0].load or math.nan)
     gaps = {n: gap for n, gap in gaps.items() if not gap < least} or {last: math.nan}
     taken: set[int] = set()
-    for own in blind:
-        fitting = [n for n, gap in gaps.items() if own.load and abs(gap - own.load) < 0.1 * own.load]
+    for unit in unmeasured:
+        fitting = [n for n, gap in gaps.items() if unit.load and abs(gap - unit.load) < GAP_FIT * unit.load]
         sure = [n for n, gap in gaps.items() if not math.isnan(gap)]
-        options = fitting or ((sure if len(sure) == 1 and not own.load else list(gaps)) if len(blind) == 1 else [])
+        options = fitting or (
+            (sure if len(sure) == 1 and not unit.load else list(gaps)) if len(unmeasured) == 1 else []
+        )
         if len(options) != 1 or options[0] in taken:
-            what = "order" if len(blind) > 1 else "place"
+            what = "order" if len(unmeasured) > 1 else "place"
             raise UnitFault(
-                own.name,
-                f"the temperatures leave the {what} of {listed(unit.name for unit in blind)} on "
+                unit.name,
+                f"the temperatures leave the {what} of {listed(unit.name for unit in unmeasured)} on "
                 f"{stream.name} open. Give their {stream.kind} inlets or outlets; or {how_to_order(stream)}",
                 f"{stream.kind}_in",
             )
         taken.add(options[0])
-        homes.setdefault(options[0], []).insert(0, own.name)
-    return tuple(item for n in range(last + 1) for item in (*homes.get(n, ()), *(s.item for s in stages[n : n + 1])))
+        in_gap.setdefault(options[0], []).insert(0, unit.name)
+    return tuple(item for n in range(last + 1) for item in (*in_gap.get(n, ()), *(s.item for s in stages[n : n + 1])))

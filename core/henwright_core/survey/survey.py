@@ -84,14 +84,14 @@ def survey_from(data: Any) -> tuple[Survey, list[str]]:
             is_printed = "approach" in unit
             for key in () if is_printed else (key for key in unit if key not in (*known, "installed_area")):
                 strange.setdefault(key, f"unit {unit.get('name')}: {unknown('key', key, known)}")
-            own = {key: unit[key] for key in known if key in unit}
+            figures = {key: unit[key] for key in known if key in unit}
             if unit.get("installed_area") is not None or (unit.get("existing") and "installed_area" in unit):
-                own["area"] = unit["installed_area"]
+                figures["area"] = unit["installed_area"]
             if is_printed:  # Its `shells` is the count that a new unit would have.
-                own |= {"shells": unit.get("installed_shells"), "designed": True}
-            elif isinstance(shells := own.get("shells"), float) and shells.is_integer():
-                own["shells"] = int(shells)
-            unit = own
+                figures |= {"shells": unit.get("installed_shells"), "designed": True}
+            elif isinstance(shells := figures.get("shells"), float) and shells.is_integer():
+                figures["shells"] = int(shells)
+            unit = figures
         units.append(unit)
     survey = structure({"units": units, "paths": data.get("paths")}, Survey)
     return survey, [

@@ -9,9 +9,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from pytest import approx
 
 import henwright as hw
-from henwright_core.network.events import DESIGN_EVENTS
+from henwright_core.network.events import EVENTS, DesignEvent
 from henwright_sessions.audit.network import objections
-from henwright_sessions.log.history import HISTORY_EVENTS
 from problems import problems, split_design
 
 PICK = st.integers(0, 59)
@@ -47,7 +46,7 @@ class Designer(RuleBasedStateMachine):
         except hw.HenwrightError:
             assert (self.session.state, self.path.read_bytes()) == (before, stored)
             return
-        if isinstance(self.session.log()[-1].event, DESIGN_EVENTS):
+        if isinstance(self.session.log()[-1].event, DesignEvent):
             assert (self.session.undo(), self.session.redo()) == (before, after)
         if action in ("match", "split", "resplit", "mix", "resize", "remove", "insert", "move"):
             faulty = [{unit.name for unit in state.network.units if unit.fault} for state in (before, after)]
@@ -146,6 +145,12 @@ def test_the_machine_can_make_every_kind_of_event():
     machine = Designer()
     machine.start(None)
     steps = [
+        ("rebalance", 0, 0.5, False),
+        ("rearrange", 0, 2, "before", True),
+        ("rebalance", 7, 0, False),
+        ("rearrange", 5, 4, "after", False),
+        ("attempt", "optimise"),
+        ("switch", 8),
         ("remove", "shift", 5),
         ("improve", "relax"),
         ("improve", "polish"),
@@ -159,5 +164,5 @@ def test_the_machine_can_make_every_kind_of_event():
     for name, *arguments in steps:
         getattr(machine, name)(*arguments)
         machine.the_disk_agrees_and_the_balances_hold()
-    assert {type(record.event) for record in machine.session.log()} == {*DESIGN_EVENTS, *HISTORY_EVENTS}
+    assert {type(record.event) for record in machine.session.log()} == set(EVENTS.values())
     machine.teardown()

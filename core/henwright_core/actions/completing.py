@@ -1,7 +1,6 @@
 """A network for the remaining problem, turned into the events that add it to what is already placed."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
+from collections.abc import Iterator, Mapping
 from itertools import count
 
 from attrs import evolve
@@ -10,6 +9,7 @@ from rpds import HashTrieMap
 from henwright_core.actions.importing import Listing, network_from
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced
+from henwright_core.network.events import after as after  # TRANSITION
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in
@@ -61,10 +61,6 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     if not is_complete(after(network, events)):
         raise StepRefused("its network does not fit what is unmatched")
     return events
-
-
-def after(network: Network, events: Iterable[DesignEvent]) -> Network:
-    return reduce(lambda built, event: event.apply(built), events, network)
 
 
 def _is_rounded(network: Network, name: str, own: Mapping[tuple[int, int], Path], loads: Mapping[str, float]) -> bool:

@@ -13,7 +13,13 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_least, at_most, listed, number, unknown
 from henwright_core.exchangers.zones import approach_fault, closest
 from henwright_core.maths import search
-from henwright_core.network.events import NetworkRebalanced
+from henwright_core.network.events import (
+    UnitInserted,
+    UnitMoved,
+    UnitRearranged,
+    UnitRemovedAndRebalanced,
+    UnitResizedAndRebalanced,
+)
 from henwright_core.network.exchanger import overrun
 from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
@@ -21,11 +27,14 @@ from henwright_core.network.pieces import is_complete
 from henwright_core.network.venting import heat_kept, matched_paths, unmatched_midway, with_heat_kept
 from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.balancing import Balancer, Member, Stuck, idle_utilities, limit_of, member_of
-from henwright_core.plant.changes import position
+from henwright_core.plant.changes import replaced_units
 from henwright_core.problem.profile import is_flat
 
 MOST_PLACES = 60
 """How many other places are tried, for a refusal to name."""
+_EVENTS = {
+    event.action: event for event in (UnitResizedAndRebalanced, UnitRemovedAndRebalanced, UnitInserted, UnitMoved)
+}
 
 
 @frozen(kw_only=True)
@@ -41,7 +50,7 @@ class Rearrangement:
     ease: bool = False
 
 
-def resolve_rearrangement(network: Network, change: Rearrangement) -> NetworkRebalanced:
+def resolve_rearrangement(network: Network, change: Rearrangement) -> UnitRearranged:
     return _Rearranger(network, change).resolved()
 
 
@@ -122,7 +131,7 @@ class _Rearranger:
         if self.sides in self.problem.barred and not (self.was and self.was[:2] == self.sides):
             raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
 
-    def resolved(self) -> NetworkRebalanced:
+    def resolved(self) -> UnitRearranged:
         action, asked = self.change.action, self.change.load
         if action == "removed":
             load = 0.0
@@ -162,7 +171,7 @@ class _Rearranger:
     def _bought(self) -> set[str]:
         return {name for name, member in self.members.items() if not self.before.keys() >= set(member[:2])}
 
-    def _failing(self, load: float, reason: str) -> NetworkRebalanced:
+    def _failing(self, load: float, reason: str) -> UnitRearranged:
         """Refuse, with what stops it at the edge of what works; or go to that edge, if no load was asked for."""
         reasons = {load: reason}
 
@@ -259,7 +268,7 @@ class _Rearranger:
 
     def _attempt(
         self, load: float, *, ease: bool = False, spots: Mapping[str, Spot] | None = None
-    ) -> NetworkRebalanced | str:
+    ) -> UnitRearranged | str:
         """The event, or why there is none."""
         if fault := self._too_small(load):
             return fault
@@ -300,19 +309,17 @@ class _Rearranger:
         }
         is_placed = self.change.action in ("inserted", "moved")
         new_loads = {renamed.get(own, own): size for own, size in changed.items()}
-        event = NetworkRebalanced(
+        sides: dict[str, tuple[str, ...]] = {
+            renamed.get(own, own): members[own][:2]
+            for own in changed
+            if own not in self.loads or (own == name and is_placed)
+        }
+        event = _EVENTS[self.change.action](
             paths=with_heat_kept(self.problem, laid, self.loads | new_loads),
             loads=new_loads,
-            action=self.change.action,
+            sides=sides,
+            replaced=replaced_units(self.network, sides),
             unit=name,
-            sides={
-                renamed.get(own, own): members[own][:2]
-                for own in changed
-                if own not in self.loads or (own == name and is_placed)
-            },
-            where=listed(
-                f"{position(laid[s], name)} on {s}" if s in laid else f"on {s}" for s in self.sides if is_placed
-            ),
         )
         return self._overrun(event) or event
 
@@ -353,7 +360,7 @@ class _Rearranger:
         streams = listed([*filter(lacking.get, lacking)] or lacking, last="or")
         return f"no heater or cooler, on {streams} or along any path from there, can take up the difference"
 
-    def _overrun(self, event: NetworkRebalanced) -> str | None:
+    def _overrun(self, event: UnitRearranged) -> str | None:
         """Only a branch of a stream that ends in a phase change can be taken further than it can go."""
         ends_flat = [
             name

@@ -9,8 +9,8 @@ from henwright_core.actions.amending import resolve_change
 from henwright_core.actions.importing import Listed, Listing, checked_paths, network_from
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.text import counted, distinct, listed, number, percent
+from henwright_core.exchangers.calibration import calibrated
 from henwright_core.exchangers.installed import Adjustment, Installed
-from henwright_core.exchangers.surface import as_built
 from henwright_core.network.events import DesignEvent, NetworkOutlined, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
@@ -82,13 +82,12 @@ def _scaled(stream: Stream, flow: float) -> Stream:
     return evolve(stream, **heats(stream), segments=[evolve(part, **heats(part)) for part in stream.segments])
 
 
-def _installed(surveyed: Surveyed, unit: Unit, tabled: bool, adjustments: Sequence[Adjustment]) -> Installed | None:
+def _installed(surveyed: Surveyed, unit: Unit, tabled: bool, adjustments: Sequence[Adjustment]) -> Installed:
+    """An exchanger whose size is not given has just what its duty needs."""
     figures = {key: getattr(surveyed, key) for key in ("area", "u", "ua", "shells", "clean_u")}
-    if not (tabled or adjustments or any(figures.values())):
-        return None
     is_surveyed = tabled or (any(figures.values()) and not surveyed.designed)
     given = Installed(**figures, surveyed=is_surveyed, adjustments=tuple(adjustments))
-    return as_built(given, unit.name, unit.zones, has_utility=unit.kind != "exchanger")
+    return calibrated(given, unit.name, unit.zones, has_utility=unit.kind != "exchanger")
 
 
 def _said_of(adjustments: Sequence[Adjustment]) -> Iterator[str]:
@@ -101,10 +100,8 @@ def _said_of(adjustments: Sequence[Adjustment]) -> Iterator[str]:
         yield f"the data do not close, so reconciled {counted(len(moved), 'figure')}, by at most {listed(largest)}"
 
 
-def _doubts(
-    problem: Problem, surveyed: Surveyed, unit: Unit, installed: Installed | None, tolerance: float
-) -> Iterator[str]:
-    adjusted = {own.figure: own for own in (installed.adjustments if installed else ())}
+def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Installed, tolerance: float) -> Iterator[str]:
+    adjusted = {adjustment.figure: adjustment for adjustment in installed.adjustments}
     for end in (end for end in ENDS if end not in adjusted):
         stated, derived, side = getattr(surveyed, end), getattr(unit, end), getattr(unit, end.partition("_")[0])
         is_stream = isinstance(problem.by_name[side], Stream)

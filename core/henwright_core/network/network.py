@@ -3,7 +3,8 @@
 A network never changes; a step makes a new one, which shares nearly all of its memory with the old.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import count
 from typing import NamedTuple
 
 from attrs import evolve, field, frozen
@@ -16,6 +17,9 @@ from henwright_core.exchangers.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
+
+LEAST_PIECES = 10
+"""A duty or a branch must be more than this many times the least unmatched piece, which is just rounding."""
 
 
 @frozen
@@ -38,6 +42,11 @@ class Placed(NamedTuple):
     """Every existing unit has this."""
     moved: bool = False
     """Whether it was ever told to move. Of two units that have changed places, this is the one said to have."""
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """Its hot and its cold stream or utility."""
+        return self.hot.stream, self.cold.stream
 
 
 class Line(NamedTuple):
@@ -80,7 +89,7 @@ class Network:
         """Whether it is a plant that was taken over, with nothing changed."""
 
         def described(network: Network) -> tuple[object, ...]:
-            return {u.name: (u.load, u.hot.stream, u.cold.stream) for u in network.units.values()}, network.paths()
+            return {unit.name: (unit.load, unit.sides) for unit in network.units.values()}, network.paths()
 
         return self.today is not None and described(self) == described(self.today)
 
@@ -103,11 +112,25 @@ class Network:
         """An existing unit's duty in the base case, which is its capacity if it is priced on its duty; else zero."""
         return self.today.units[unit.name].load if self.today and unit.existing else 0.0
 
+    def in_base_case(self, name: str) -> Placed | None:
+        """The existing unit of this name, in use or idle, as it was imported; None if a new one has taken the name."""
+        original = self.today.units.get(name) if self.today else None
+        unit = self.units.get(name) or original
+        return original if original and unit and unit.serial == original.serial else None
+
+    def free_names(self, taken: Container[str] = ()) -> Iterator[str]:
+        """Names for new units, E5, E6 and so on, that no unit has, whether in use or idle, and that are not `taken`."""
+        names = (f"E{serial}" for serial in count(self.serial + 1))
+        in_base_case = (self.today or self).units
+        return (name for name in names if not (name in self.units or name in in_base_case or name in taken))
+
     def next_name(self) -> str:
-        serial = self.serial + 1
-        while f"E{serial}" in self.units or (self.today and f"E{serial}" in self.today.units):
-            serial += 1
-        return f"E{serial}"
+        return next(self.free_names())
+
+    @property
+    def least_duty(self) -> float:
+        """A unit's duty must be more than this, in kW, to be told from rounding."""
+        return LEAST_PIECES * self.problem.least_piece
 
     def least_piece(self, stream: Stream) -> float:
         return min(self.problem.least_piece, tolerances.SAVED * stream.heat)

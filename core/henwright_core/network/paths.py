@@ -1,6 +1,6 @@
 """A stream's way through the network, from supply to target: units by name, unmatched pieces and splits."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from attrs import frozen
@@ -34,6 +34,8 @@ class Split:
 
 Item: TypeAlias = str | Unmatched | Split
 Path: TypeAlias = tuple[Item, ...]
+Address: TypeAlias = tuple[int, ...]
+"""A unit's position on a path: its item, and then for each split that it is in, its branch and its item there."""
 
 
 def leaves(path: Path) -> Iterator[str | Unmatched]:
@@ -56,6 +58,31 @@ def units_on(path: Path) -> list[str]:
     return [leaf for leaf in leaves(path) if isinstance(leaf, str)]
 
 
+def addresses(path: Path, within: Address = ()) -> Iterator[tuple[str, Address]]:
+    for at, item in enumerate(path):
+        if isinstance(item, Split):
+            for count, branch in enumerate(item.split):
+                yield from addresses(branch.path, (*within, at, count))
+        elif isinstance(item, str):
+            yield item, (*within, at)
+
+
+def order_of(first: Address, second: Address) -> int:
+    """1 if the first is upstream of the second, −1 if it is downstream, and 0 if they are in parallel."""
+    depth = next(n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return 0 if depth % 2 else 1 if first[depth] < second[depth] else -1
+
+
+def with_leaves(path: Path, replacement: Callable[[str | Unmatched], Item]) -> Path:
+    """The path with the same splits, and with each unit and unmatched piece replaced."""
+    return tuple(
+        Split(tuple(Branch(branch.fraction, with_leaves(branch.path, replacement)) for branch in item.split))
+        if isinstance(item, Split)
+        else replacement(item)
+        for item in path
+    )
+
+
 def without(path: Path, units: Sequence[str]) -> Path:
     """The path less some units, and less any split that is left with nothing on it."""
     items: list[Item] = []
@@ -69,14 +96,13 @@ def without(path: Path, units: Sequence[str]) -> Path:
 
 
 def renamed(path: Path, names: Mapping[str, str]) -> Path:
-    return tuple(
-        Split(tuple(Branch(branch.fraction, renamed(branch.path, names)) for branch in item.split))
-        if isinstance(item, Split)
-        else names[item]
-        if isinstance(item, str)
-        else item
-        for item in path
-    )
+    """A unit that is not in `names` keeps its name."""
+    return with_leaves(path, lambda leaf: names.get(leaf, leaf) if isinstance(leaf, str) else leaf)
+
+
+def vacated(path: Path, loads: Mapping[str, float]) -> Path:
+    """The path with an unmatched piece in place of each unit in `loads`."""
+    return with_leaves(path, lambda leaf: Unmatched(loads[leaf]) if isinstance(leaf, str) and leaf in loads else leaf)
 
 
 def load_on(path: Path, loads: Mapping[str, float]) -> float:
@@ -89,7 +115,7 @@ def closed_up(path: Path, units: Collection[str]) -> Path:
     items: list[Item] = []
     for item in path:
         if isinstance(item, Split):
-            kept = [Branch(b.fraction, own) for b in item.split if (own := closed_up(b.path, units)) or not b.path]
+            kept = [Branch(b.fraction, left) for b in item.split if (left := closed_up(b.path, units)) or not b.path]
             flow = 1.0 if len(kept) == len(item.split) else sum(branch.fraction for branch in kept)
             if len(kept) == 1:
                 items += kept[0].path

@@ -1,52 +1,69 @@
-"""What must be repiped to get from today's plant to a design: which units move, and which splits are new."""
+"""What must be repiped to get from the existing plant to a design: which units move, and which splits are new."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 
+from henwright_core.network.exchanger import Unit
+from henwright_core.network.modifications import MovedExchanger, NewExchanger, Position
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Path, Split, splits_in, units_on
+from henwright_core.network.paths import Path, addresses, order_of, splits_in, units_on
+from henwright_core.problem.costs import CostLaw
 
-_Address = tuple[int, ...]
-"""A unit's position on a path: its item, and then for each split that it is in, its branch and its item there."""
+_TIE_BREAK = 1e-4
+"""What a preference adds to a unit's weight of 1: so little that the fewest moves always come first."""
+
+
+def new_exchangers(network: Network, units: Iterable[Unit]) -> Iterator[NewExchanger]:
+    """Those of the network's sized `units` that the existing plant does not have."""
+    paths = network.paths()
+    for unit in units:
+        if not unit.existing:
+            hot, cold = (Position.of(unit.name, side, paths) for side in (unit.hot, unit.cold))
+            yield NewExchanger(unit.name, hot, cold, unit.load, unit.area or None)
+
+
+def moved_exchangers(network: Network, today: Network) -> Iterator[MovedExchanger]:
+    paths = network.paths()
+    for name in moved_units(network, today):
+        hot, cold = (Position.of(name, side, paths) for side in network.units[name].sides)
+        yield MovedExchanger(name, hot, cold, *today.units[name].sides)
+
+
+def replaced_units(network: Network, new_sides: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """The existing units that these sides make another kind of equipment, as from steam to a furnace.
+
+    A utility's own cost correlation is what tells one kind from another.
+    """
+    correlations = {utility.name: utility.cost for utility in network.problem.utilities if utility.cost}
+
+    def correlation(sides: Sequence[str]) -> CostLaw | None:
+        return correlations.get(sides[0]) or correlations.get(sides[1])
+
+    originals = filter(None, map(network.in_base_case, new_sides))
+    return tuple(unit.name for unit in originals if correlation(unit.sides) != correlation(new_sides[unit.name]))
 
 
 def moved_units(network: Network, today: Network) -> list[str]:
-    """Those on another stream than today, and the fewest more that account for every change of order.
+    """Those on another stream than in the base case, and the fewest more that account for every change of order.
 
     Putting neighbours in parallel is a split and no move; taking them out of parallel is a move.
     """
     kept = {unit.name: unit for unit in network.in_order() if unit.existing and unit.name in today.units}
-    was = today.units
-    moved = {n for n, u in kept.items() if (u.hot.stream, u.cold.stream) != (was[n].hot.stream, was[n].cold.stream)}
+    moved = {name for name, unit in kept.items() if unit.sides != today.units[name].sides}
     before, clashes = today.paths(), set()
     for stream, path in network.paths().items():
         if path != before.get(stream, ()):
-            old, new = dict(_addresses(before.get(stream, ()))), dict(_addresses(path))
+            old, new = dict(addresses(before.get(stream, ()))), dict(addresses(path))
             for a, b in combinations([name for name in new if name in kept and name not in moved], 2):
-                if (now := _order(new[a], new[b])) and now != _order(old[a], old[b]):
+                if (now := order_of(new[a], new[b])) and now != order_of(old[a], old[b]):
                     clashes.add((a, b))
     # Of equally few, take those that were told to move, and then exchangers rather than heaters and coolers.
-    weights = {
-        n: 1 + (2 * (not u.moved) + (u.hot.stream not in before or u.cold.stream not in before)) / 1e4
-        for n, u in kept.items()
-    }
+    weights = dict.fromkeys(kept, 1.0)
+    for name, unit in kept.items():
+        reluctance = (0 if unit.moved else 2) + (0 if before.keys() >= set(unit.sides) else 1)
+        weights[name] += reluctance * _TIE_BREAK
     moved |= _cover(clashes, weights)
     return [name for name in kept if name in moved]
-
-
-def _addresses(path: Path, within: _Address = ()) -> Iterator[tuple[str, _Address]]:
-    for at, item in enumerate(path):
-        if isinstance(item, Split):
-            for count, branch in enumerate(item.split):
-                yield from _addresses(branch.path, (*within, at, count))
-        elif isinstance(item, str):
-            yield item, (*within, at)
-
-
-def _order(first: _Address, second: _Address) -> int:
-    """1 if the first is upstream of the second, −1 if it is downstream, and 0 if they are in parallel."""
-    depth = next(n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
-    return 0 if depth % 2 else 1 if first[depth] < second[depth] else -1
 
 
 def _cover(pairs: set[tuple[str, str]], weights: dict[str, float]) -> set[str]:
@@ -65,16 +82,16 @@ def _cover(pairs: set[tuple[str, str]], weights: dict[str, float]) -> set[str]:
             for taken in ({busiest}, partners[busiest])
         ]
         chosen |= min(options, key=lambda names: sum(weights[name] for name in sorted(names)))
-        partners = {name: own for name, own in partners.items() if name not in group}
+        partners = {name: linked for name, linked in partners.items() if name not in group}
     return chosen
 
 
 def put_back(path: Path, unit: str, was: Path) -> Path:
     """The path with an idle unit in its old order among the others, as late as may be; or else at the end."""
-    old = dict(_addresses(was))
+    old = dict(addresses(was))
     for at in range(len(path), -1, -1):
         sides = ((units_on(path[:at]), -1), (units_on(path[at:]), 1))
-        if all(_order(old[unit], old[other]) == order for others, order in sides for other in others if other in old):
+        if all(order_of(old[unit], old[other]) == order for others, order in sides for other in others if other in old):
             return (*path[:at], unit, *path[at:])
     return (*path, unit)
 
@@ -82,7 +99,7 @@ def put_back(path: Path, unit: str, was: Path) -> Path:
 def new_splits(network: Network, today: Network) -> dict[str, int]:
     """How many new branches each stream has. A bypass is not one, for it is had for nothing.
 
-    A branch of today's serves only in a split that holds one of the units that its own split held.
+    An existing branch serves only in a split that holds one of the units that its split held.
     """
     kept, before = {unit.name for unit in network.in_order() if unit.existing}, today.paths()
 
@@ -101,23 +118,19 @@ def _unpaired(new: list[set[str]], old: list[set[str]]) -> int:
     """How many of the new are left, when as many as can be are each paired with an old one that they overlap."""
     partners: dict[int, set[str]] = {}
 
-    def paired(own: set[str], seen: set[int]) -> bool:
+    def paired(units: set[str], seen: set[int]) -> bool:
         for at in sorted(range(len(old)), key=partners.__contains__):
-            if at not in seen and own & old[at]:
+            if at not in seen and units & old[at]:
                 seen.add(at)
                 if at not in partners or paired(partners[at], seen):
-                    partners[at] = own
+                    partners[at] = units
                     return True
         return False
 
-    return sum(not paired(own, set()) for own in new)
+    return sum(not paired(units, set()) for units in new)
 
 
 def position(path: Path, unit: str) -> str:
     """Where a unit is on a path, in words."""
-    found = dict(_addresses(path))
-    orders = {name: _order(found[unit], own) for name, own in found.items() if name != unit}
-    beside, earlier, later = ([name for name, own in orders.items() if own == order] for order in (0, -1, 1))
-    if beside:
-        return f"beside {beside[0]}"
-    return f"after {earlier[-1]}" if earlier else f"before {later[0]}" if later else "alone"
+    found = Position.of(unit, "", {"": path})
+    return f"{found.relation} {found.neighbour}" if found.neighbour else "alone"

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
-from henwright_core.actions.completing import after
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.formats import since
 from henwright_core.basics.text import unknown
-from henwright_core.network.events import DesignEvent, Event
+from henwright_core.network.events import DesignEvent, Event, after
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete
 from henwright_core.problem.problem import Problem
@@ -65,7 +65,7 @@ class Cursor(NamedTuple):
 class Started(Event):
     """`also` names the slow methods that this session runs after every step."""
 
-    tag = "started"
+    tag, format = "started", 1
     problem: Problem
     also: tuple[str, ...] = ()
 
@@ -77,9 +77,9 @@ class Started(Event):
 class Undone(Event):
     """With `keeps_branch`, a branch that was named at this step moves back too. Formats 1 to 3 left it there."""
 
-    tag = "undone"
+    tag, format = "undone", 1
     step: int
-    keeps_branch: bool = False
+    keeps_branch: bool = field(default=False, metadata=since(4))
 
     def describe(self) -> str:
         return f"Undid step {self.step}"
@@ -87,7 +87,7 @@ class Undone(Event):
 
 @frozen
 class Redone(Event):
-    tag = "redone"
+    tag, format = "redone", 1
     step: int
 
     def describe(self) -> str:
@@ -96,7 +96,7 @@ class Redone(Event):
 
 @frozen
 class BranchNamed(Event):
-    tag = "branched"
+    tag, format = "branched", 1
     name: str
     step: int
 
@@ -106,7 +106,7 @@ class BranchNamed(Event):
 
 @frozen
 class BranchDropped(Event):
-    tag = "unbranched"
+    tag, format = "unbranched", 1
     name: str
 
     def describe(self) -> str:
@@ -115,15 +115,12 @@ class BranchDropped(Event):
 
 @frozen
 class Switched(Event):
-    tag = "switched"
+    tag, format = "switched", 1
     step: int
     branch: str | None = None
 
     def describe(self) -> str:
         return f"Switched to {'' if self.branch is None else f'{self.branch}, '}step {self.step}"
-
-
-HISTORY_EVENTS: tuple[type[Event], ...] = (Started, Undone, Redone, BranchNamed, BranchDropped, Switched)
 
 
 def advance(cursors: list[Cursor], event: Event) -> Cursor:
@@ -154,7 +151,7 @@ def advance(cursors: list[Cursor], event: Event) -> Cursor:
 
 
 def _left_for(now: Cursor) -> str | None:
-    """The branch on which an undo in formats 1 to 3 went on, once past the point where its own was named."""
+    """The branch on which an undo in formats 1 to 3 went on, once past the point where the branch was named."""
     return MAIN if MAIN in now.branches and now.branches[MAIN].tip is now.node else None
 
 

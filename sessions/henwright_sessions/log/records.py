@@ -15,20 +15,20 @@ from attrs import field, fields, frozen
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
 from henwright_core.basics.errors import HenwrightError, SessionError
-from henwright_core.network.events import DESIGN_EVENTS, Event, NetworkRebalanced, UnitPlaced
+from henwright_core.basics.formats import FORMAT, format_needed
+from henwright_core.exchangers.installed import Installed
+from henwright_core.network.events import EVENTS, Event, NetworkRebalanced, ProblemChanged, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.problem.problem import Problem
-from henwright_sessions.log.history import HISTORY_EVENTS, Undone
-
-FORMAT = 4
-"""The newest that can be read. A record is written in the oldest that holds it."""
+from henwright_core.problem.streams import Stream
+from henwright_sessions.log.upgrades import upgraded
 
 Origin = Literal["hand", "suggestion", "search", "import"]
 
 _MOST_BEFORE_A_PLANT = 2
 """An import may correct the flows and lay out the splits before it places its first exchanger."""
-_EVENTS = {event.tag: event for event in (*DESIGN_EVENTS, *HISTORY_EVENTS)}
+_FIRST_FORMAT_WITHOUT_WORDS = 5
 
 
 class NewerFormat(SessionError):
@@ -67,7 +67,25 @@ class Record:
             raise SessionError(f"the analysis recorded at step {self.step} cannot be read") from None
 
     def to_dict(self) -> dict[str, Any]:
-        return {**json.loads(self.line), "summary": self.summary, "origin": self.origin}
+        """What `log --json` prints: the stored line, with the sentences that are made from its data."""
+        body: dict[str, Any] = json.loads(self.line)
+        if body["format"] >= _FIRST_FORMAT_WITHOUT_WORDS:
+            _add_wording(body["event"], self.event)
+        return body | {"summary": self.summary, "origin": self.origin}
+
+
+def _add_wording(stored: dict[str, Any], event: Event) -> None:
+    """Add the keys that earlier formats stored, which programs that read `log --json` rely on."""
+    match event:
+        case NetworkRebalanced():
+            stored.update(type="rebalanced", action=event.action, unit=event.unit)
+            if event.where:
+                stored["where"] = event.where
+        case ProblemChanged():
+            stored["changes"] = list(event.changes)
+        case UnitPlaced(installed=Installed(adjustments=adjustments)):
+            for entry, adjustment in zip(stored["installed"].get("adjustments", ()), adjustments, strict=True):
+                entry["reason"] = adjustment.reason
 
 
 def imported_steps(records: Sequence[Record]) -> range:
@@ -107,21 +125,14 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
-def _format_of(event: Event) -> int:
-    """Format 2 added what is installed, rebalancing, retrofit costs, and streams that follow others.
-
-    Format 3 added a problem's rarer fields, such as zones and soft streams. Format 4 added the undo that keeps its
-    branch past the point where that was named.
-    """
-    if isinstance(event, Undone) and event.keeps_branch:
-        return 4
+def _format_of(event: Event) -> int:  # TRANSITION
     problem: Problem | None = getattr(event, "problem", None)
     for item in (problem, *problem.given, *filter(None, [problem.costs])) if problem else ():
         if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
             return 3
     if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):
         return 2
-    return 2 if isinstance(event, NetworkRebalanced) or getattr(event, "installed", None) else 1
+    return 1
 
 
 def seal(
@@ -138,7 +149,7 @@ def seal(
     versions = {method.name: str(method.version) for method in methods}
     code = {method.name: fingerprint(type(method).__module__) for method in methods}
     body = {
-        "format": _format_of(event),
+        "format": max(event.format, format_needed(event), _format_of(event)),
         "step": step,
         "time": time,
         "author": author,
@@ -155,8 +166,8 @@ def seal(
 
 def _sealed(body: Mapping[str, Any]) -> tuple[str, bytes]:
     """A record's hash, and its line."""
-    own = digest(body)
-    return own, json.dumps({**body, "hash": own}, separators=(",", ":"), allow_nan=False).encode()
+    sealing_hash = digest(body)
+    return sealing_hash, json.dumps({**body, "hash": sealing_hash}, separators=(",", ":"), allow_nan=False).encode()
 
 
 def without_analyses(records: Sequence[Record]) -> Iterator[bytes]:
@@ -182,8 +193,8 @@ def unseal(line: bytes, previous: Record | None, network: Network | None = None)
             f"it is in format {body['format']}, newer than the format {FORMAT} that this henwright reads. "
             "Upgrade henwright to open it"
         )
-    own = body.pop("hash", None)
-    if digest(body) != own:
+    stored_hash = body.pop("hash", None)
+    if digest(body) != stored_hash:
         raise SessionError("it does not match its hash, so it was changed after it was written")
     step = 0 if previous is None else previous.step + 1
     if body.get("step") != step:
@@ -194,11 +205,16 @@ def unseal(line: bytes, previous: Record | None, network: Network | None = None)
         raise SessionError("it does not follow the record before it, so one of the two was replaced")
     try:
         fields = dict(body["event"])
-        kind = _EVENTS[fields.pop("type")]
+        if previous is not None and network is None:  # TRANSITION
+            if fields["type"] != "placed" or "installed" in fields:
+                fields = upgraded(fields, body["format"], Network(Problem(dtmin=1, streams=[Stream("H", 2, 1, 1)])))
+        elif network is not None:
+            fields = upgraded(fields, body["format"], network)
+        kind = EVENTS[fields.pop("type")]
         note, origin = (None if text is None else structure(text, str) for text in (body["note"], body.get("origin")))
         time, author = structure(body["time"], str), structure(body["author"], str)
         versions, code = (structure(body[key], dict[str, str]) for key in ("methods", "code"))
-        return Record(step, time, author, note, structure(fields, kind), versions, code, own, line, origin)
+        return Record(step, time, author, note, structure(fields, kind), versions, code, stored_hash, line, origin)
     except (KeyError, TypeError, ValueError):
         raise SessionError("it lacks a field, or holds an event of an unknown type") from None
     except HenwrightError as error:

@@ -3,6 +3,7 @@
 import itertools
 
 import henwright as hw
+from henwright_sessions.declarations.action import log_of
 
 
 def mixed_problem(rng):
@@ -78,7 +79,7 @@ def steps_for(session, rng):
     """Every action by its name, with how often to take it and how to choose its arguments."""
     state, problem = session.state, session.problem
     units = state.network.units
-    lines = {line.label: s.kind for s in problem.streams for line in session._network.lines(s)}
+    lines = {line.label: s.kind for s in problem.streams for line in log_of(session).network.lines(s)}
     search = {"iterations": 1, "jobs": 1}
 
     def side(kind, branches=False):
@@ -163,7 +164,7 @@ def steps_for(session, rng):
         "change": (2.5, changed),
         "adopt": (1, lambda: {"method": "heat_pump"}),
         "undo": (1.5, dict),
-        "redo": (4 if session._cursor.redo else 0.1, dict),
+        "redo": (4 if log_of(session).cursor.redo else 0.1, dict),
         "branch": (0.6, lambda: {"name": rng.choice("ab"), **maybe(at=rng.randint(0, state.step))}),
         "switch": (0.6, lambda: {"to": rng.choice(["main", "a", rng.randint(0, state.step)])}),
         "rate": (finished, lambda: maybe(flow={"cold": 1.1}) | maybe(hold=True) | maybe(period="other")),

@@ -56,7 +56,7 @@ def option_rows(actions):
     for action in actions:
         value = action.metavar or ("\\|".join(action.choices) if action.choices else action.dest.upper())
         words = [
-            *action.option_strings[-1:],
+            ", ".join(flag for flag in action.option_strings if flag.startswith("--")),
             *([] if action.nargs == 0 else value if isinstance(value, tuple) else [value]),
         ]
         yield f"| `{' '.join(words)}` | {action.help.replace('%%', '%')} |"
@@ -71,7 +71,7 @@ def commands_page():
     for name, parser in commands.items():
         own = [a for a in parser._actions if a.option_strings and not isinstance(a, argparse._HelpAction)]
         rows = list(option_rows(a for a in own if a.option_strings[0] not in SHARED_OPTIONS))
-        again = [row.split("`")[1].split()[0] for row in rows if row in seen]
+        again = [row.split("`")[1].split()[0].rstrip(",") for row in rows if row in seen]
         places = [
             f"[{a.metavar}]" if a.nargs in ("?", "*") else a.metavar for a in parser._actions if not a.option_strings
         ]

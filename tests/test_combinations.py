@@ -15,6 +15,8 @@ from pytest import approx
 import henwright as hw
 from combinations import as_a_plant, mixed_problem, steps_for
 from henwright_core.network.serial import unstructure
+from henwright_sessions.declarations.action import log_of
+from henwright_sessions.state import network_of, node_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::henwright.HenwrightWarning")
 EXAMPLES, STEPS = int(os.environ.get("EXAMPLES", "50")), 10
@@ -43,11 +45,11 @@ def assert_is_for_the_user(text):
 
 
 def tips(session):
-    return {name: span.tip.step for name, span in session._cursor.branches.items()}
+    return {name: span.tip.step for name, span in log_of(session).cursor.branches.items()}
 
 
 def is_feasible(state):
-    return not any(unit.fault for unit in state.network.units) and not state._node.network.excess()
+    return not any(unit.fault for unit in state.network.units) and not network_of(state).excess()
 
 
 def take_a_step(session, rng):
@@ -68,7 +70,7 @@ def take_a_step(session, rng):
         assert_keeps_to(arguments, session.state, before)
     others = {name: step for name, step in had.items() if name != before.branch}
     assert others.items() <= tips(session).items()
-    if session.state.complete and session.state._node.step > before.step:
+    if session.state.complete and node_of(session.state).step > before.step:
         assert session.state.branch is not None
     if is_feasible(before) and action not in ("change", "adopt", "shift", "relax", "undo", "redo", "branch", "switch"):
         assert is_feasible(session.state)

@@ -8,6 +8,7 @@ import pytest
 
 from henwright.cli.parser import MODULES as COMMAND_MODULES
 from henwright.cli.parser import build_parser
+from henwright_sessions.declarations.action import ACTIONS
 from source_tree import MODULES, NOT_EVERYWHERE, ROOT, SLOW, every_import
 
 
@@ -31,7 +32,8 @@ def test_an_import_is_late_only_if_it_is_slow_or_not_everywhere():
 def test_each_command_is_in_the_file_that_the_parser_says():
     commands = build_parser()._subparsers._group_actions[0].choices
     homes = {name: parser.get_default("run").__module__.rpartition(".")[2] for name, parser in commands.items()}
-    assert homes == {name: module for module, names in COMMAND_MODULES.items() for name in names}
+    listed = {name: module for module, names in COMMAND_MODULES.items() for name in names}
+    assert homes == dict.fromkeys(ACTIONS, "actions") | listed
 
 
 def functions_that_never_run(source, is_collected=True):

@@ -8,7 +8,7 @@ from henwright.contract import breaches
 from henwright.designer_contract import designer_breaches
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.writing.files import kind_of, write
 from henwright.writing.problems import problem_file
 from henwright_core.analysis.method import Method

@@ -11,7 +11,8 @@ from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
-from henwright_sessions.searches.designing import budget_of, designed
+from henwright_sessions.searches.budgets import budget_of
+from henwright_sessions.searches.designing import designed
 
 PATIENCE = 20.0
 """Seconds for a trial."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+from henwright.session import Session
 from henwright.targeting import Targets
 from henwright.views.display import Display
 from henwright.views.problems import problem_tables
@@ -14,7 +15,6 @@ from henwright_core.basics.tables import Table
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.state import State
-from henwright_sessions.timeline import Timeline
 
 
 def _html(blocks: Iterable[Table | str], problem: Problem | None = None) -> str:
@@ -48,7 +48,7 @@ for _kind, _shown in (
     (Problem, _problem_html),
     (Targets, _targets_html),
     (State, _state_html),
-    (Timeline, lambda session: _state_html(session.state)),
+    (Session, lambda session: _state_html(session.state)),
     (Table, lambda table: _html([table])),
 ):
     setattr(_kind, "_repr_html_", _shown)  # noqa: B010

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import metadata
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, get_args
 
 import pluggy
 
@@ -13,8 +13,7 @@ from henwright_core.analysis.method import Method
 from henwright_core.analysis.targeting import NEEDS
 from henwright_core.basics.errors import HenwrightWarning
 from henwright_core.basics.text import unknown
-from henwright_core.contracts.designer import Designer
-from henwright_core.contracts.hooks import PROJECT, Hooks
+from henwright_core.contracts.hooks import PROJECT, Hooks, Plugins
 
 FIRST = ("energy", "units", "shells", "area", "area_lp", "cost")
 """The order in which an engineer reads the usual targets. Others follow by name."""
@@ -22,13 +21,8 @@ FIRST = ("energy", "units", "shells", "area", "area_lp", "cost")
 RESERVED = ("hot_utility", "cold_utility", "utility_cost")
 """Keys that stand beside the methods' names in results."""
 
-
-T = TypeVar("T", Method, Designer)
-
-
-class Found(NamedTuple, Generic[T]):
-    item: T
-    package: str
+KINDS: dict[str, type] = {field: get_args(annotation)[0] for field, annotation in Plugins.__annotations__.items()}
+"""For each field of `Plugins`, the class of what it holds."""
 
 
 class Failure(NamedTuple):
@@ -40,15 +34,17 @@ class Failure(NamedTuple):
         return f"the plugin {self.plugin}, from {self.package}, was left out: {self.reason}"
 
 
-class Plugins(NamedTuple):
-    methods: list[Found[Method]]
-    designers: list[Found[Designer]]
+class Installation(NamedTuple):
+    """`packages` says where each came from, by its field of `plugins` and its name."""
+
+    plugins: Plugins
+    packages: dict[tuple[str, str], str]
     failures: list[Failure]
 
 
-def fault_in(item: object, kind: type[T]) -> str | None:
-    """What makes an object unfit to be a targeting method, or a designer, if anything."""
-    if not isinstance(item, kind):
+def fault_in(item: Any, kind: type) -> str | None:
+    """What makes an object unfit to be a plugin of that kind, if anything."""
+    if not issubclass(type(item), kind):
         return f"it gave {item!r}, which is not an instance of henwright.{kind.__name__}"
     if not isinstance(item.name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", item.name):
         return f"a name must be letters, digits, _ and -, starting with a letter, not {item.name!r}"
@@ -62,55 +58,59 @@ def fault_in(item: object, kind: type[T]) -> str | None:
     return next((f"{item.name}: {unknown('need', need, NEEDS)}" for need in needs if need not in NEEDS), None)
 
 
-def _admit(item: T, kind: type[T], found: list[Found[T]], package: str, version: str) -> str | None:
-    """Add the item, or say why not."""
-    if fault := fault_in(item, kind):
-        return fault
-    for other in found:
-        if other.item.name == item.name:
-            return f"the name {item.name} is already in use, by {other.package}"
-    if not item.version:
-        object.__setattr__(item, "version", version)
-    found.append(Found(item, package))
-    return None
+def _offered(manager: pluggy.PluginManager, entry: metadata.EntryPoint, name: str) -> list[tuple[str, Any]]:
+    """All that one plugin's hooks give, each with its field of `Plugins`."""
+    plugin = entry.load()
+    try:
+        manager.register(plugin, name)
+        if not (hooks := manager.get_hookcallers(plugin)):
+            raise TypeError("it has no function marked with @henwright.hookimpl")
+        manager.check_pending()
+        fields = [field for field in KINDS if getattr(manager.hook, f"{PROJECT}_{field}") in hooks]
+        return [(f, item) for f in fields for items in getattr(manager.hook, f"{PROJECT}_{f}")() for item in items]
+    finally:  # Each is asked alone, so that a fault is laid at the right door.
+        if manager.has_plugin(name):
+            manager.unregister(name=name)
 
 
-def load(entries: Iterable[metadata.EntryPoint]) -> Plugins:
+def load(entries: Iterable[metadata.EntryPoint]) -> Installation:
     """Load plugins in turn, henwright's own first, so that no other can take their names."""
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(Hooks)
-    loaded = Plugins([], [], [])
-    packages: dict[object, tuple[str, str]] = {}
-    for entry in sorted(entries, key=lambda entry: (not entry.value.startswith("henwright_plugins."), entry.name)):
-        if entry.dist not in packages:
+    found: dict[str, list[Any]] = {field: [] for field in KINDS}
+    packages: dict[tuple[str, str], str] = {}
+    failures: list[Failure] = []
+    distributions: dict[object, tuple[str, str]] = {}
+    for entry in sorted(entries, key=lambda entry: (not _is_built_in(entry), entry.name)):
+        if entry.dist not in distributions:
             about = entry.dist and entry.dist.metadata
-            packages[entry.dist] = (about["Name"], about["Version"]) if about else (entry.module, "")
-        package, version = packages[entry.dist]
+            distributions[entry.dist] = (about["Name"], about["Version"]) if about else (entry.module, "")
+        package, version = distributions[entry.dist]
         try:
-            plugin = entry.load()
-            others = list(manager.get_plugins())
-            manager.register(plugin, f"{package}:{entry.name}")
-            methods, designers = (
-                [item for items in manager.subset_hook_caller(hook, others)() for item in items]
-                for hook in ("henwright_methods", "henwright_designers")
-            )
-            if not manager.get_hookcallers(plugin):
-                raise TypeError("it has no function marked with @henwright.hookimpl")
-            manager.check_pending()
+            offered = _offered(manager, entry, f"{package}:{entry.name}")
         except (Exception, SystemExit) as error:
-            if manager.has_plugin(f"{package}:{entry.name}"):
-                manager.unregister(name=f"{package}:{entry.name}")
-            loaded.failures.append(Failure(entry.name, package, f"{type(error).__name__}: {error}"))
+            failures.append(Failure(entry.name, package, f"{type(error).__name__}: {error}"))
             continue
-        faults = [_admit(method, Method, loaded.methods, package, version) for method in methods]
-        faults += [_admit(designer, Designer, loaded.designers, package, version) for designer in designers]
-        loaded.failures.extend(Failure(entry.name, package, fault) for fault in faults if fault)
-    loaded.methods.sort(key=lambda f: (FIRST.index(f.item.name) if f.item.name in FIRST else len(FIRST), f.item.name))
-    return loaded
+        for field, item in offered:
+            if not (fault := fault_in(item, KINDS[field])) and (field, item.name) in packages:
+                fault = f"the name {item.name} is already in use, by {packages[field, item.name]}"
+            if fault:
+                failures.append(Failure(entry.name, package, fault))
+                continue
+            if not item.version:
+                object.__setattr__(item, "version", version)
+            found[field].append(item)
+            packages[field, item.name] = package
+    found["methods"].sort(key=lambda m: (FIRST.index(m.name) if m.name in FIRST else len(FIRST), m.name))
+    return Installation(Plugins(**found), packages, failures)
+
+
+def _is_built_in(entry: metadata.EntryPoint) -> bool:
+    return entry.value.startswith(("henwright_plugins.", "henwright."))
 
 
 @cache
-def installed() -> Plugins:
+def installed() -> Installation:
     return load(metadata.entry_points(group=PROJECT))
 
 
@@ -118,4 +118,4 @@ def installed() -> Plugins:
 def installed_methods() -> Sequence[Method]:
     for failure in installed().failures:
         warnings.warn(failure.describe(), HenwrightWarning, stacklevel=3)
-    return tuple(found.item for found in installed().methods)
+    return tuple(installed().plugins.methods)

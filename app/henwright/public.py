@@ -4,7 +4,7 @@ import henwright.notebook  # noqa: F401
 from henwright.api import audit, check_designer, check_method, plot, report, save_problem
 from henwright.reading import load_problem
 from henwright.reading.networks import load_network
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.targeting import supertarget, targets, working
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from attrs import field, frozen
@@ -10,6 +10,7 @@ from attrs import field, frozen
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
 from henwright_core.analysis.crossing import CrossPinch, cross_pinch
 from henwright_core.basics.text import counted, listed, number
+from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
 from henwright_core.network.events import Event, LoadShifted, NetworkPolished, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
@@ -20,9 +21,6 @@ from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.plant.money import Retrofit, against_today
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import Cursor, Node
-
-if TYPE_CHECKING:
-    from henwright_plugins.retrofit.diagnosis import NetworkPinch
 
 
 class NetworkView:
@@ -84,10 +82,7 @@ class State:
     trade: Trade | None = field(eq=False)
     _node: Node = field(eq=False, repr=False)
     _analyser: Analyser = field(eq=False, repr=False)
-
-    @property
-    def _faults(self) -> list[Unit]:
-        return [unit for unit in self.network.units if unit.fault] if self.warnings else []
+    _optimiser: Optimiser | None = field(eq=False, repr=False)
 
     @property
     def remaining(self) -> Problem | None:
@@ -109,13 +104,11 @@ class State:
         return against_today(network, network.today, self.network.units)
 
     @cached_property
-    def network_pinch(self) -> "NetworkPinch | None":
+    def network_pinch(self) -> NetworkPinch | None:
         """How far area alone could take a complete plant, and the matches that stop it there."""
-        if self._node.network.today is None:
+        if self._node.network.today is None or self._optimiser is None:
             return None
-        from henwright_plugins.retrofit.diagnosis import network_pinch
-
-        return network_pinch(self._node.network, self._analyser.curves.hot)
+        return self._optimiser.network_pinch(self._node.network, self._analyser.curves.hot)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -132,6 +125,19 @@ class State:
         } | ({"retrofit": unstructure(self.retrofit)} if self.retrofit else {})
 
 
+# These are functions and not attributes, because all of a state's attributes are promised to its users.
+def node_of(state: State) -> Node:
+    return state._node
+
+
+def network_of(state: State) -> Network:
+    return node_of(state).network
+
+
+def analyser_of(state: State) -> Analyser:
+    return state._analyser
+
+
 def taken_over(units: int) -> str:
     return f"Took over a plant of {counted(units, 'unit')}"
 
@@ -139,8 +145,10 @@ def taken_over(units: int) -> str:
 class Assessor:
     """Gives the state at any point of a history, and keeps what lets the next be had quickly."""
 
-    def __init__(self, analyser_for: Callable[[Problem], Analyser]) -> None:
-        self._analyser_for = analyser_for
+    def __init__(self, analyser_for: Callable[[Problem], Analyser], optimiser: Optimiser | None = None) -> None:
+        self._analyser_for, self._optimiser = analyser_for, optimiser
+        self.latest: State | None = None
+        """The state after the log's last step, once it has been worked out."""
         self._analysers: dict[int, Analyser] = {}
         self._tallies: WeakKeyDictionary[Node, Tally] = WeakKeyDictionary()
 
@@ -194,6 +202,7 @@ class Assessor:
             else None,
             node=cursor.node,
             analyser=analyser,
+            optimiser=self._optimiser,
         )
 
     def _trade(self, node: Node, analysis: Analysis) -> Trade:

@@ -102,7 +102,7 @@ def test_a_methods_figures_are_in_the_status(cli, monkeypatch):
         def figures(self, unit, problem):
             return {"tonnes": 4321.0}
 
-    monkeypatch.setattr(hw.Session, "_installed", classmethod(lambda _: [Weight()]))
+    monkeypatch.setattr("henwright.session.installed_methods", lambda: [Weight()])
     hw.Session.create(example("threshold"), "s.hen").take(whole=True)
     out = cli("status s.hen").out
     assert ("tonnes" in out, "4321" in out.replace(",", "")) == (True, True)

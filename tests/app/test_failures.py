@@ -26,7 +26,7 @@ UNPRIVILEGED = """
 import encodings.utf_8_sig, os, sys
 from henwright.cli import main
 main(["design", "example:threshold", "first.hen", "--iterations", "1"])
-import henwright.workbench.server, henwright.writing.report, henwright_sessions.searches.running, filelock
+import henwright.workbench.server, henwright.writing.report, henwright_sessions.searches.retrofit_running, filelock
 if os.getuid() == 0:
     os.setuid(65534)
 sys.platform = os.environ.get("PRETEND", sys.platform)
@@ -210,15 +210,15 @@ def test_compiled_code_does_without_a_cache_that_is_damaged_or_cannot_be_made(tm
 def test_a_long_step_is_worked_out_with_the_file_free_and_again_if_that_has_changed(tmp_path, monkeypatch):
     session, real, seen = split_design(tmp_path / "s.hen"), polishing.resolve_polish, []
 
-    def meddling(network, stop):
+    def meddling(network, stop, limits):
         other = hw.Session.open(session.path)
         seen.append(other.state.step)
         if len(seen) == 1:
             other.branch("meanwhile")
-        return real(network, stop)
+        return real(network, stop, limits)
 
     monkeypatch.setattr(polishing, "resolve_polish", meddling)
-    monkeypatch.setattr("henwright_sessions.timeline.QUICK", 0)
+    monkeypatch.setattr("henwright_sessions.log.log.QUICK", 0)
     assert (session.polish().step, seen, session.audit().ok) == (10, [8, 9], True)
 
 

@@ -25,6 +25,7 @@ from henwright.views.display import Display
 from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import Measures
 from henwright_core.exchangers.installed import Adjustment
+from henwright_sessions.declarations.action import log_of
 from plants import crude
 from problems import COSTS, STEAM, WATER, example, problem, problems, split_design
 
@@ -148,7 +149,7 @@ def test_no_labels_overlap_with_twenty_streams():
 def test_nor_on_random_designs(plant, seeded):
     session = hw.Session.create(plant, only=[])
     for _ in range(12):
-        lines = [(s.kind, line.label) for s in plant.streams for line in session._network.lines(s)]
+        lines = [(s.kind, line.label) for s in plant.streams for line in log_of(session).network.lines(s)]
         hot, cold = (
             seeded.choice([name for own, name in lines if own == kind] + [utility])
             for kind, utility in (("hot", "steam"), ("cold", "water"))

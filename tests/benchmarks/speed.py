@@ -35,6 +35,7 @@ from henwright_core.contracts.retrofit_goal import Goal
 from henwright_plugins.optimiser.layout import SearchSpace
 from henwright_plugins.optimiser.optimising import solve_all
 from henwright_plugins.retrofit.search import BeamSearch
+from henwright_sessions.declarations.action import log_of
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
 
@@ -192,7 +193,7 @@ def rating(_):
         times[count] = statistics.median(timed(partial(session.rate, flow={"cold": 1.2}))[0] for _ in range(5))
         if count == 200:
             analyser = Analyser(problem, installed_methods())
-            analyse = partial(lambda own, model: own.analyse(None, own.tally(model)), analyser, session._network)
+            analyse = partial(lambda own, model: own.analyse(None, own.tally(model)), analyser, log_of(session).network)
             analysis = statistics.median(timed(analyse)[0] for _ in range(5))
             yield "200 units: rating / one analysis", times[200], analysis, None, 10
     yield "Rating 2000 / 200 units", times[2000], times[200], None, 20
@@ -207,7 +208,7 @@ def retrofit(_):
     placings = list(with_one_more(*structure_of(problem, network)))
     sample = random.Random(0).sample(placings, 200)
     plain = timed(lambda: [least_heating(*own, 10) for own in sample])[0] / len(sample)
-    model = hw.Session.create(problem, network=network, only=[])._network
+    model = log_of(hw.Session.create(problem, network=network, only=[])).network
     plant = SearchSpace(model, Goal("energy"))
     search = BeamSearch(plant, 1, ["new"], 0, partial(solve_all, plant))
     seconds = timed(lambda: next(search.rounds()))[0]

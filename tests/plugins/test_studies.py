@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import henwright as hw
+from henwright.plugins import installed_methods
 from problems import ROOT, SHARED, STEAM, WATER, example, needs_shared, problem, problems
 
 
@@ -269,7 +270,7 @@ def test_bad_input_is_named(change, method, cause):
     [("three-zones", "site"), ("heat-pump", "heat_pump"), ("batch-dairy", "batch"), ("three-periods", "periods")],
 )
 def test_each_keeps_the_contract_and_is_in_the_report_with_its_plot(cli, tmp_path, name, method):
-    hw.check_method(next(own for own in hw.Session._installed() if own.name == method), example(name))
+    hw.check_method(next(own for own in installed_methods() if own.name == method), example(name))
     assert (cli(f"new example:{name} s.hen").status, cli("report s.hen -o r.html").status) == (0, 0)
     section = (tmp_path / "r.html").read_text("utf-8").partition(" study</h2>")[2].partition("</section>")[0]
     assert ("<table>" in section, "<img" in section) == (True, True)

@@ -11,6 +11,7 @@ from pytest import approx
 import henwright as hw
 from henwright_core.network.events import EVENTS, DesignEvent
 from henwright_sessions.audit.network import objections
+from henwright_sessions.declarations.action import log_of
 from problems import problems, split_design
 
 PICK = st.integers(0, 59)
@@ -53,7 +54,7 @@ class Designer(RuleBasedStateMachine):
             assert faulty[1] <= faulty[0]
 
     def labels(self, *kinds):
-        network = self.session._network
+        network = log_of(self.session).network
         lines = [line.label for s in network.problem.streams if s.kind in kinds for line in network.lines(s)]
         return list(dict.fromkeys(lines))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import henwright as hw
+from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.history import Undone
 from plants import crude
 from problems import example, split_design
@@ -85,7 +86,7 @@ def test_an_undo_in_an_earlier_format_still_leaves_its_branch_as_a_bookmark():
 def test_a_plant_that_an_earlier_release_took_apart_says_how_to_put_it_back():
     session = crude()
     whole = session.state
-    session._record(lambda: Undone(whole.step), None)
+    log_of(session).commit(lambda: [Undone(whole.step)], None)
     assert "`redo` puts it back" in " ".join(session.state.warnings)
     assert session.redo() == whole
 

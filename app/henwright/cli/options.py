@@ -10,23 +10,17 @@ from typing import Any, NoReturn
 from attrs import evolve
 
 from henwright.cli import output
-from henwright.cli.quantities import Bare, made_plain, quantities, quantity, reminders, shares
+from henwright.cli.quantities import Bare, made_plain, quantity, reminders
 from henwright.reading import load_problem, shared_options
-from henwright.sessions import Session
 from henwright.views.display import Display
-from henwright.views.retrofit import retrofit_blocks
-from henwright.views.states import headline, state_tables, trade_text
-from henwright.views.steps import step_lines
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
 from henwright_core.network.serial import unstructure
 from henwright_core.problem.problem import Problem
-from henwright_sessions.state import State
 
 Options = argparse.Namespace
 DECIMALS = {"point": ".", "comma": ","}
-MOST_STEPS_SHOWN = 12
 _FOR_ALL = "--json", "--as-written", "--standard-units", "--full"
 _ALSO_FOR_A_NETWORK = "units", "decimal", "encoding"
 
@@ -75,9 +69,11 @@ class Commands:
     def __init__(self, parser: Parser) -> None:
         self._commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
-    def add(self, name: str, run: Callable[[Options], int | None], *, json: bool = True) -> Parser:
-        """A command's help is its function's docstring: a summary line, any detail, and then examples."""
-        text, _, examples = (inspect.getdoc(run) or name).partition("\n\nexamples:")
+    def add(
+        self, name: str, run: Callable[[Options], int | None], *, json: bool = True, about: object = None
+    ) -> Parser:
+        """A command's help is the docstring of `about`, or else of `run`: a summary, any detail, and then examples."""
+        text, _, examples = (inspect.getdoc(about or run) or name).partition("\n\nexamples:")
         summary = text.splitlines()[0].rstrip(".")
         parser = self._commands.add_parser(
             name,
@@ -92,8 +88,10 @@ class Commands:
             parser.add_argument("--json", action="store_true", help="print one JSON object, in °C, kW and m²")
         return parser
 
-    def on_session(self, name: str, run: Callable[[Options], int | None], *, writes: bool = False) -> Parser:
-        parser = self.add(name, run)
+    def on_session(
+        self, name: str, run: Callable[[Options], int | None], *, writes: bool = False, about: object = None
+    ) -> Parser:
+        parser = self.add(name, run, about=about)
         parser.add_argument("session", metavar="SESSION", help="the session file")
         add_methods(parser)
         if writes:
@@ -133,23 +131,6 @@ def add_methods(parser: Parser) -> None:
 def add_signature(parser: Parser) -> None:
     parser.add_argument("--note", metavar="TEXT", help="why, for the log")
     parser.add_argument("--author", metavar="NAME", help="who; by default $HENWRIGHT_AUTHOR, or your login name")
-
-
-def add_side(parser: Parser) -> None:
-    parser.add_argument("--side", choices=("above", "below"), help="which side of the pinch")
-    parser.add_argument("--region", type=int, metavar="N", help="which region between pinches; 1 is the hottest")
-
-
-def add_ease(parser: Parser) -> None:
-    parser.add_argument("--ease", action="store_true", help="let other exchangers give up load to keep their approach")
-
-
-def add_shares(parser: Parser) -> None:
-    parser.add_argument("stream", metavar="STREAM", help="a stream, or a branch such as H1/2")
-    parser.add_argument(
-        "--fractions", type=shares, metavar="F,F", help="each branch's share of the flow: 0.4,0.6 or 8/9 or 8:1"
-    )
-    parser.add_argument("--cps", type=quantities("kW/K"), metavar="CP,CP", help="or each branch's CP, in kW/K")
 
 
 def add_problem(
@@ -268,15 +249,6 @@ def step_or_branch(text: str) -> int | str:
     return int(text) if re.fullmatch(r"[+-]?\d{1,18}", text) else text
 
 
-def session_of(options: Options) -> Session:
-    session = Session.open(
-        options.session, author=getattr(options, "author", None), only=options.only, also=options.also
-    )
-    given = (str(getattr(options, key, "")) for key in ("session", "name"))
-    use_display(options, session.problem, [*session._names(), *given])
-    return session
-
-
 def show_result(options: Options, result: object, blocks: Iterable[Table | str]) -> None:
     if options.json:
         output.show_json(unstructure(result))
@@ -287,25 +259,3 @@ def show_result(options: Options, result: object, blocks: Iterable[Table | str])
 def show_written(options: Options, path: str) -> None:
     options.is_saved = True
     show_result(options, {"file": path}, [f"Wrote {path}."])
-
-
-def show_state(options: Options, state: State, *, full: bool = False, adjustments: bool = False) -> None:
-    """After a step, only what it changed and its verdict, unless all is asked for."""
-    use_display(options, state.problem, [*state._node.network.units, *display_of(options).names])
-    display = display_of(options)
-    if options.json:
-        output.show_json(state.to_dict())
-    elif full or getattr(options, "full", False):
-        tables: list[Table | str] = [*state_tables(state), *filter(None, [trade_text(state)])]
-        output.show([headline(state), *tables, *retrofit_blocks(state, adjustments=adjustments)], display)
-    else:
-        output.show_lines(step_lines(state, display))
-    warn(options, state.warnings)
-
-
-def show_steps(options: Options, session: Session, before: int, state: State) -> None:
-    """The state after a command that may have taken several steps, with a line for each of the others."""
-    others = [f"Step {record.step}: {record.summary}." for record in session.log()[before + 1 : state.step]]
-    if not options.json and 0 < len(others) <= MOST_STEPS_SHOWN:
-        output.show_lines(map(display_of(options).sentence, others))
-    show_state(options, state)

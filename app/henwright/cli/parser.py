@@ -1,4 +1,4 @@
-"""The tree of commands. Each module of `cli.commands` adds those that `MODULES` lists for it."""
+"""The tree of commands. An action's command follows from its declaration; the others are in `cli.commands`."""
 
 import argparse
 from importlib import import_module
@@ -8,21 +8,26 @@ from henwright.version import __version__
 
 MODULES = {
     "targets": ("targets", "supertarget"),
-    "new_change": ("new", "change", "adopt"),
-    "exchangers": ("match", "remove", "resize"),
-    "splits": ("split", "resplit", "mix"),
-    "loops": ("loops", "shift", "relax"),
-    "rate_insert_move": ("rate", "insert", "move", "parallel"),
-    "suggest_design": ("suggest", "take", "design", "polish"),
-    "retrofit_optimise": ("retrofit", "optimise", "options"),
-    "history": ("undo", "redo", "status", "log", "replay"),
-    "branches": ("branch", "branches", "switch", "compare"),
-    "audit_recover": ("audit", "recover"),
-    "show_template": ("show", "template"),
-    "plot_report": ("plot", "report"),
-    "plugins_formulas": ("plugins", "formulas"),
-    "serve_demo_examples": ("serve", "demo", "examples"),
+    "starting": ("new", "change", "adopt"),
+    "splits": ("split",),
+    "rating": ("rate",),
+    "advice": ("suggest", "take", "loops"),
+    "design": ("design", "polish"),
+    "retrofit": ("retrofit", "options"),
+    "history": ("status", "log", "replay", "branches", "compare"),
+    "audit": ("audit", "recover"),
+    "problems": ("show", "template", "examples"),
+    "reports": ("plot", "report"),
+    "plugins": ("plugins",),
+    "formulas": ("formulas",),
+    "workbench": ("serve",),
+    "demo": ("demo",),
 }
+"""The module of `cli.commands` that has each command's `add_NAME` function.
+
+An action is here only if it needs more than its declaration gives, such as a table of its own.
+"""
+_FIRST = "targets", "supertarget", "new"
 
 _START = """\
 to see a whole design:   henwright demo
@@ -31,7 +36,7 @@ help on one command:     henwright match --help"""
 
 
 def build_parser(command: str | None = None) -> Parser:
-    """Given the command that is about to run, it loads only the module that has it, which starts quicker."""
+    """Given the command that is about to run, it loads and adds only that one, which starts quicker."""
     parser = Parser(
         prog="henwright",
         description="Design heat exchanger networks match by match, and see what each choice will cost.",
@@ -39,8 +44,18 @@ def build_parser(command: str | None = None) -> Parser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"henwright {__version__}")
-    commands = Commands(parser)
     parser.set_defaults(build_parser=build_parser)
-    for module in [module for module, own in MODULES.items() if command in own] or MODULES:
-        import_module(f"henwright.cli.commands.{module}").add_commands(commands)
+    commands = Commands(parser)
+    homes = {name: module for module, names in MODULES.items() for name in names}
+    if command in homes:
+        names = [command]
+    else:
+        from henwright.cli.actions import ACTION_NAMES, add_action
+
+        names = [command] if command in ACTION_NAMES else list(dict.fromkeys([*_FIRST, *ACTION_NAMES, *homes]))
+    for name in names:
+        if name in homes:
+            getattr(import_module(f"henwright.cli.commands.{homes[name]}"), f"add_{name}")(commands)
+        else:
+            add_action(commands, name)
     return parser

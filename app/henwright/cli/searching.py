@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 from typing import Any
 
 from henwright.cli import output
+from henwright.cli.actions import arguments_of
 from henwright.cli.options import (
     Options,
     Parser,
@@ -37,7 +38,7 @@ class _Meter:
         self.stages.add(progress.stage)
         self.when = progress.seconds
         best = "" if progress.best is None else f", best {number(progress.best)} {progress.measure}"
-        tried = f", {progress.tried:,} networks tried" * (progress.tried > 1)
+        tried = f", {progress.tried:,} networks tried" if progress.tried > 1 else ""
         line = f"{progress.seconds:5.0f} s  {progress.stage}{self.display.sentence(best)}{tried}"
         ticker.end()
         output.tell(f"\r{line:79}" if self.live else f"{line}\n")
@@ -125,19 +126,10 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
 @contextmanager
 def searching(options: Options) -> Iterator[dict[str, Any]]:
     """The arguments of a search. Until the end of the block, Ctrl-C only asks it to stop."""
-    meter, given = (
-        _Meter(display_of(options)),
-        {key: getattr(options, key) for key in ("seconds", "iterations", "seed", "note")},
-    )
+    meter = _Meter(display_of(options))
     with _dask(options.dask, options.jobs) as workers, stoppable() as stop, closing(meter):
-        yield {"progress": meter, "stop": stop, **given, **workers}
+        yield arguments_of(options) | {"progress": meter, "stop": stop, **workers}
 
 
-def add_search(parser: Parser, seconds: str, iterations: str) -> None:
-    parser.add_argument("--seconds", type=float, metavar="S", help=f"the time to take; by default {seconds}")
-    parser.add_argument(
-        "--iterations", type=int, metavar="N", help=f"the {iterations} to make; the result is then repeatable"
-    )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for the random choices")
-    parser.add_argument("--jobs", type=int, metavar="N", help="searches at a time; by default, one for each core")
+def add_dask(parser: Parser) -> None:
     parser.add_argument("--dask", metavar="ADDRESS", help="search on this Dask cluster, or with 'local' on a new one")

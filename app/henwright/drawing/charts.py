@@ -26,7 +26,7 @@ from henwright_core.basics.text import counted, number
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
-from henwright_sessions.state import State
+from henwright_sessions.state import State, analyser_of
 
 SIZE = (7.2, 4.8)
 MOST_NAMED = 60
@@ -190,7 +190,7 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
 
 
 def driving_force(state: State, display: Display) -> Figure:
-    intervals = state._analyser.curves.intervals
+    intervals = analyser_of(state).curves.intervals
     chart = Chart(
         f"Driving force: {state.problem.name}", display, ("Cold temperature", "°C"), ("Hot temperature", "°C")
     )

@@ -33,7 +33,7 @@ from henwright_core.network.network import Line
 from henwright_core.network.pieces import mean_cp
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.profile import Profile, is_flat
-from henwright_sessions.state import State
+from henwright_sessions.state import State, analyser_of, network_of
 
 ROW, RADIUS, TOP, LANE = 64, 13, 74, 9
 HUG = 30
@@ -52,7 +52,7 @@ _BADGES = {"new": ("N", GREEN), "enlarged": ("+", "#a86a00"), "moved": ("M", COL
 
 
 def grid_scene(state: State, display: Display) -> Scene:
-    network = state._node.network
+    network = network_of(state)
     if len(network.problem.streams) + len(network.units) > MOST_THINGS:
         raise HenwrightError(f"a grid diagram can hold {MOST_THINGS} streams and units, and this has more")
     return _Grid(state, display).scene()
@@ -96,12 +96,12 @@ def _about(line: Line, gap: Spot | None) -> dict[str, str]:
 
 class _Grid:
     def __init__(self, state: State, display: Display) -> None:
-        self.state, self.display, self.curves = state, display, state._analyser.curves
+        self.state, self.display, self.curves = state, display, analyser_of(state).curves
         regions = self.curves.regions
         if len(regions.cuts) > MOST_PINCHES:
             main = regions.main[:MOST_PINCHES]
             regions = Regions([regions.cuts[cut] for cut in main], [True] * len(main))
-        self.layout = layout = Layout(state._node.network, regions)
+        self.layout = layout = Layout(network_of(state), regions)
         self.units = {unit.name: unit for unit in state.network.units}
         self.work: dict[str, list[str]] = {}
         for item in state.retrofit.work if state.retrofit else ():

@@ -7,7 +7,7 @@ from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.scene import svg
 from henwright.plugins import installed_methods
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.targeting import cost_sweep
 from henwright.views.display import Display
 from henwright.views.options import points_of
@@ -21,7 +21,8 @@ from henwright_core.basics.plots import Plot
 from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_sessions.state import State
+from henwright_sessions.declarations.action import log_of
+from henwright_sessions.state import State, network_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +49,7 @@ def _state(subject: Subject) -> State:
 
 
 def _display(subject: Subject, as_written: bool) -> Display:
-    names = () if isinstance(subject, Problem) else _state(subject)._node.network.units
+    names = () if isinstance(subject, Problem) else network_of(_state(subject)).units
     return Display.of(_problem(subject), as_written, names)
 
 
@@ -90,7 +91,7 @@ def figure(
 
 
 def _method_plot(subject: Subject, kind: str) -> Plot:
-    methods = [*installed_methods(), *(subject._methods if isinstance(subject, Session) else ())]
+    methods = [*installed_methods(), *(log_of(subject).methods if isinstance(subject, Session) else ())]
     drawing = [method for method in methods if type(method).present is not Method.present]
     own = [method for method in drawing if isinstance(kind, str) and kind.startswith(method.name)]
     if not own:
@@ -131,4 +132,4 @@ def _samples(session: Session) -> list[State]:
     """The state after every step; or of a very long design, after evenly spaced ones."""
     last = session.status().step
     every = math.ceil((last + 1) * len(session.problem.streams) / MOST_PLOTTED)
-    return [session._state_at(step) for step in each(sorted({*range(0, last, every), last}), "Analysing step")]
+    return [log_of(session).state_at(step) for step in each(sorted({*range(0, last, every), last}), "Analysing step")]

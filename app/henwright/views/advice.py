@@ -15,13 +15,13 @@ from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_plugins.advice.pinch_rules import AtPinch, PinchRules
-from henwright_sessions.actions.commands import can_be_typed, command_for
+from henwright_sessions.declarations.command_lines import can_be_typed, command_for
 from henwright_sessions.evolution import Routes
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:
-    from henwright_sessions.searches.suggesting import PlantAdvice
+    from henwright_sessions.searches.retrofit_advice import PlantAdvice
 
 
 def cp_table(rules: PinchRules) -> Table:

@@ -13,9 +13,9 @@ from henwright_core.basics.text import counted, listed, number
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:
-    from henwright_plugins.retrofit.diagnosis import NetworkPinch
+    from henwright_core.contracts.optimiser import NetworkPinch
+    from henwright_sessions.searches.retrofit_advice import PlantAdvice
     from henwright_sessions.searches.retrofit_options import Option, Searched
-    from henwright_sessions.searches.suggesting import PlantAdvice
 
 WIDE, HIGH = 70, 12
 

@@ -8,7 +8,7 @@ from henwright.views.states import failure
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
 from henwright_core.exchangers.installed import Adjustment
-from henwright_sessions.state import State
+from henwright_sessions.state import State, network_of
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit
@@ -79,9 +79,9 @@ def statuses(state: State) -> dict[str, str]:
 
 def areas_table(state: State) -> Table:
     """Each unit, before and after."""
-    today, done = state._node.network.today, statuses(state)
+    today, done = network_of(state).today, statuses(state)
     was = today.loads() if today else {}
-    has_moved = was != state._node.network.loads()
+    has_moved = was != network_of(state).loads()
     rows: list[list[Cell]] = [
         [
             *(u.name, done.get(u.name), was.get(u.name) if u.existing and has_moved else None, u.load, u.u, u.lmtd),

@@ -18,7 +18,7 @@ from henwright_core.network.paths import Split, path_text
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.records import Record, imported_steps
-from henwright_sessions.state import State, taken_over
+from henwright_sessions.state import State, analyser_of, network_of, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
 _RESTATED = re.compile(
@@ -29,7 +29,7 @@ _RESTATED = re.compile(
 
 def failure(state: State) -> str:
     """A sentence if the design could not work as it is; `state.warnings` has the causes."""
-    names = [*(unit.name for unit in state._faults), *state._node.network.excess()]
+    names = [*(unit.name for unit in state.network.units if unit.fault), *network_of(state).excess()]
     return f"The design does not hold, at {listed(names, most=4)}." if names else ""
 
 
@@ -77,7 +77,7 @@ def units_table(state: State, *, wide: bool = False) -> Table:
     areas = [
         "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
         "areas are at each unit's own U and shells."
-    ] * (state._node.network.today is not None and any(unit.area for unit in units))
+    ] * (network_of(state).today is not None and any(unit.area for unit in units))
     return Table("Units", headings, rows, [*splits, *areas, *flow_notes(state)])
 
 
@@ -88,7 +88,7 @@ def flow_notes(state: State) -> list[str]:
         + (f", or {number(3.6 * load / u.latent_heat)} t/h" if u.latent_heat else "")
         + (f", from {number(load / u.efficiency)} kW of fuel." if u.efficiency else ".")
         for u in state.problem.utilities
-        if (u.latent_heat or u.efficiency) and (load := state._node.network.drawn.get(u.name))
+        if (u.latent_heat or u.efficiency) and (load := network_of(state).drawn.get(u.name))
     ]
 
 
@@ -133,7 +133,7 @@ def zones_table(unit: Unit) -> Table:
 
 
 def unmatched_table(state: State) -> Table:
-    network, curves = state._node.network, state._analyser.curves
+    network, curves = network_of(state), analyser_of(state).curves
     count = len(curves.regions)
     rows: list[list[Cell]] = []
     for stream in state.problem.streams:

@@ -8,7 +8,7 @@ from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Percent
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.regions import region_name
-from henwright_sessions.state import State
+from henwright_sessions.state import State, network_of, node_of
 
 
 def unit_text(unit: Unit, display: Display) -> str:
@@ -49,10 +49,10 @@ def penalties_text(state: State, display: Display) -> str:
 
 def step_lines(state: State, display: Display) -> list[str]:
     """They are as the `display` shows them already."""
-    lines, network = [display.sentence(headline(state))], state._node.network
-    event = state._node.event
+    lines, network = [display.sentence(headline(state))], network_of(state)
+    event = node_of(state).event
     name = getattr(event, "name", None) or getattr(event, "unit", None)
-    if event and state.step == state._node.step and name and name in network.units:
+    if event and state.step == node_of(state).step and name and name in network.units:
         lines.append(f"{name}: {unit_text(state.network.unit(name), display)}")
     lines.append(display.sentence(trade_text(state)))
     if retrofit := state.retrofit:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.advice import cp_table, finish_text, measure_of, move_text
 from henwright.views.display import Display
 from henwright.workbench.shapes import display_of, table, tone_of
@@ -13,6 +13,7 @@ from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.basics.errors import StaleSession
 from henwright_core.basics.text import counted
 from henwright_plugins.advice.adviser import level
+from henwright_sessions.declarations.action import log_of
 from henwright_sessions.searches.advising import advising
 from henwright_sessions.searches.candidates import Advice, Candidate
 
@@ -27,18 +28,18 @@ class Advising:
     """`lock` is the one that requests hold. Each list has a `version`, from 1."""
 
     def __init__(self, session: Session, lock: threading.RLock, closing: threading.Event) -> None:
-        self.session, self.node, self._now = session, session._cursor.node, session.state.analysis
+        self.session, self.node, self._now = session, log_of(session).cursor.node, session.state.analysis
         self.stopping, self._lock, self._closing = threading.Event(), lock, closing
         self._changed, self._found = threading.Condition(), dict[str, Any]()
-        self._display, self._is_pinched = display_of(session), len(session._curves.regions) > 1
+        self._display, self._is_pinched = display_of(session), len(log_of(session).curves.regions) > 1
         self._lists: list[Advice] = []
         self._failure: Exception | None = None
-        self._work = advising(session, progress=self._publish, stop=self._should_stop, changes=False)
+        self._work = advising(log_of(session), progress=self._publish, stop=self._should_stop, changes=False)
         threading.Thread(target=self._run, daemon=True).start()
 
     def _should_stop(self) -> bool:
         with self._lock:
-            if self.session._cursor.node is not self.node or self._closing.is_set():
+            if log_of(self.session).cursor.node is not self.node or self._closing.is_set():
                 raise _Gone
         return self.stopping.is_set()
 

@@ -11,10 +11,11 @@ from typing import Any
 from attrs import Factory, define
 
 from henwright.reading import is_session_file
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.workbench.advising import Advising
 from henwright.workbench.shapes import display_of
 from henwright_core.basics.errors import HenwrightError, SessionError
+from henwright_sessions.declarations.action import log_of
 
 _OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
 MOST_LISTED = 200
@@ -66,7 +67,7 @@ class Folder:
         desk = self._desks.get(path) or self._desks.setdefault(path, Desk(Session.open(path)))
         with desk.lock:
             try:
-                desk.session._journal.read()
+                log_of(desk.session).journal.read()
             except SessionError:  # It has been replaced, as by git, or damaged; opening it says which.
                 desk.session = Session.open(path)
             with in_own_units(desk.session):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.options import miss_lines
 from henwright.workbench import wording
 from henwright.workbench.shapes import display_of
@@ -13,9 +13,12 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
 from henwright_core.contracts.designer import Progress
 from henwright_core.contracts.limits import LIMITS
+from henwright_sessions.declarations.action import ACTIONS, log_of
 from henwright_sessions.log.history import Node
+from henwright_sessions.searches.designing import copy_design
 
-_ASKED = "changes", "objective", "allow", "payback", "budget", "max_area", "keep", "forbid"
+_OF_THE_JOB = "seconds", "iterations", "seed", "jobs", "executor", "progress", "stop", "note"
+"""The arguments of a search that the page may not give."""
 Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]
 """Given the session and a search's arguments, it gives what should be said at the end."""
 
@@ -26,23 +29,24 @@ def designing(objective: str, afresh: bool, limits: dict[str, Any]) -> Work:
         raise HenwrightError(unknown("limit", key, LIMITS))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
-        own, said = Session.create(session.problem, only=[]) if afresh else session, list[str]()
-        own._say, first = said.append, len(session.log())
-        own.design(objective, **limits, **search)
+        designed, said = Session.create(session.problem, only=[]) if afresh else session, list[str]()
+        log_of(designed).say, first = said.append, len(session.log())
+        designed.design(objective, **limits, **search)
         if afresh:
-            session._adopt(own, objective)
+            copy_design(log_of(session), log_of(designed), objective)
         return [*_left_behind(session, first), *said]
 
     return work
 
 
 def retrofitting(asked: dict[str, Any]) -> Work:
-    for key in asked.keys() - _ASKED:
-        raise HenwrightError(unknown("option", key, _ASKED))
+    known = [name for name in ACTIONS["retrofit"].parameters if name not in _OF_THE_JOB]
+    for key in asked.keys() - known:
+        raise HenwrightError(unknown("option", key, known))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
         said: list[str] = []
-        session._say, first = said.append, len(session.log())
+        log_of(session).say, first = said.append, len(session.log())
         found = session.retrofit(**asked, **search)
         others = _left_behind(session, first, [option.branch for option in found.options])
         return [*others, *said, found.remark, *miss_lines(found.nearest_miss)]
@@ -52,8 +56,8 @@ def retrofitting(asked: dict[str, Any]) -> Work:
 
 def _left_behind(session: Session, first: int, options: Collection[str | None] = ()) -> list[str]:
     """What to say of changes from step `first` on, made by another program, that the search's result lacks."""
-    records, cursors = session._journal.records, session._journal.cursors
-    in_result = _steps_to(session._cursor.node)
+    records, cursors = log_of(session).journal.records, log_of(session).journal.cursors
+    in_result = _steps_to(log_of(session).cursor.node)
     steps = [
         step
         for step in range(first, len(cursors))
@@ -61,7 +65,7 @@ def _left_behind(session: Session, first: int, options: Collection[str | None] =
     ]
     if not steps:
         return []
-    homes = [name for name, span in session._cursor.branches.items() if steps[-1] in _steps_to(span.tip)]
+    homes = [name for name, span in log_of(session).cursor.branches.items() if steps[-1] in _steps_to(span.tip)]
     home = f"on the alternative {homes[0]}" if homes else f"at step {steps[-1]} of the timeline"
     changes = "; ".join(f"step {step}, {records[step].summary}" for step in steps[:3])
     more = f"; and {len(steps) - 3} more" if len(steps) > 3 else ""

@@ -5,7 +5,7 @@ from typing import Any
 from attrs import evolve
 
 from henwright.drawing.curves import unit_plot
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.advice import cp_table, route_blocks
 from henwright.views.states import zones_table
 from henwright.workbench.shapes import display_at, plot, table
@@ -13,11 +13,11 @@ from henwright_core.basics.tables import Table
 from henwright_plugins.advice.outlook import Outlook
 from henwright_plugins.advice.pinch_rules import rules
 from henwright_sessions.evolution import routes
-from henwright_sessions.state import State
+from henwright_sessions.state import State, analyser_of, network_of
 
 
 def loops(session: Session, state: State) -> dict[str, Any]:
-    found, display = routes(state._node.network), display_at(session, state)
+    found, display = routes(network_of(state)), display_at(session, state)
     tables = [evolve(block, notes=()) for block in route_blocks(found) if isinstance(block, Table)]
     return {
         "loops": [loop.units for loop in found.loops],
@@ -27,7 +27,7 @@ def loops(session: Session, state: State) -> dict[str, Any]:
 
 
 def pinch_rules(session: Session, state: State) -> dict[str, Any]:
-    meetings, display = Outlook(state._node.network, state._analyser.curves).meetings, display_at(session, state)
+    meetings, display = Outlook(network_of(state), analyser_of(state).curves).meetings, display_at(session, state)
     return {"tables": [table(cp_table(rules(meeting)), display) for meeting in meetings]}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.display import Display
 from henwright.views.plain import printable
 from henwright.workbench import shapes
@@ -19,14 +19,15 @@ from henwright_core.basics.text import at_most
 from henwright_core.network.events import FractionsChanged, NetworkRebalanced, StreamSplit
 from henwright_core.network.pieces import Piece, mean_cp, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
-from henwright_sessions.state import State
+from henwright_sessions.declarations.action import ACTIONS, log_of
+from henwright_sessions.state import State, network_of, node_of
 
 
 def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The scoreboard that an action would give, or why it is impossible."""
     display = shapes.display_of(session)
     try:
-        state = getattr(session._trial(), action)(**arguments)
+        state = log_of(session).preview(lambda log: ACTIONS[action].run(log, **arguments))
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
         return {
@@ -34,9 +35,9 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
             "largest": largest,
             "offered": largest and at_most(largest),
         }
-    event, text = state._node.event, said(f"{state.summary}.", display)
-    name = getattr(event, "name", arguments.get("unit"))
-    own = shapes.unit_text(state.network.unit(name), display) if name in state._node.network.units else ""
+    event, text = node_of(state).event, said(f"{state.summary}.", display)
+    name = getattr(event, "name", arguments.get("unit", ""))
+    own = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
     if isinstance(event, NetworkRebalanced):
         text += f" {shapes.unit_text(state.network.unit(event.unit), display)}" if event.loads[event.unit] else ""
     elif isinstance(event, StreamSplit | FractionsChanged):
@@ -49,11 +50,11 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
 
 def _branches_text(session: Session, state: State, label: str, display: Display) -> str:
     """The heat and CP of each branch that the step makes or changes."""
-    stream, texts = owner_of(session._network, label), []
+    stream, texts = owner_of(log_of(session).network, label), []
     if not isinstance(stream, Stream):
         return ""
-    before = {(line.label, line.share) for line in session._network.lines(stream)}
-    for count, line in enumerate(state._node.network.lines(stream)):
+    before = {(line.label, line.share) for line in log_of(session).network.lines(stream)}
+    for count, line in enumerate(network_of(state).lines(stream)):
         if (line.label, line.share) not in before:
             cp = mean_cp(stream, count, line)
             at_cp = "" if cp is None else f" at a CP of {display.text(cp, 'kW/K')}"
@@ -63,12 +64,12 @@ def _branches_text(session: Session, state: State, label: str, display: Display)
 
 def partners(session: Session, arguments: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Each stream or branch that a branch of this piece could tick off, with the fraction for that."""
-    network, found = session._network, []
+    network, found = log_of(session).network, []
     own = owner_of(network, arguments["stream"])
     others = [line for s in network.problem.streams if s.kind != own.kind for line in network.lines(s) if line.gaps]
     for label in dict.fromkeys(line.label for line in others):
         with suppress(HenwrightError):
-            split = resolve_split(network, session._curves, SplitRequest(**arguments, tick_off=label))
+            split = resolve_split(network, log_of(session).curves, SplitRequest(**arguments, tick_off=label))
             found.append({"name": label, "fraction": split.fractions[0]})
     return found
 
@@ -94,9 +95,9 @@ def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, flo
         yield evolve(request, side="above" if request.side == "below" else "below")
     inlets: dict[str, Any] = {}
     for kind in ("hot", "cold"):
-        if not isinstance(stream := owner_of(session._network, getattr(request, kind)), Stream):
+        if not isinstance(stream := owner_of(log_of(session).network, getattr(request, kind)), Stream):
             return
-        first = pieces_of(session._network, stream, getattr(request, kind))[:1]
+        first = pieces_of(log_of(session).network, stream, getattr(request, kind))[:1]
         inlets[f"{kind}_at"] = picked.get(kind, first[0].line.place(first[0].start) if first else 0.0)
     yield MatchRequest(hot=request.hot, cold=request.cold, **inlets)
 
@@ -104,7 +105,7 @@ def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, flo
 def _proposed(session: Session, request: MatchRequest) -> dict[str, Any]:
     given = {key: value for key, value in asdict(request).items() if value is not None}
     try:
-        options = pairings(session._network, session._curves, request)
+        options = pairings(log_of(session).network, log_of(session).curves, request)
     except HenwrightError as error:
         return {"arguments": given, "refused": said(str(error), shapes.display_of(session))}
     pairing = next((option for option in options if option.largest_load(option.tick_off)), options[0])
@@ -118,7 +119,7 @@ _PINS = [f"{kind}_{end}" for kind in ("hot", "cold") for end in ("in", "out", "a
 
 
 def _on_picked_pieces(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> MatchRequest:
-    network, curves = session._network, session._curves
+    network, curves = log_of(session).network, log_of(session).curves
     pieces: dict[str, tuple[Piece, list[Piece]]] = {}
     shared = set(range(len(curves.regions)))
     for kind in ("hot", "cold"):

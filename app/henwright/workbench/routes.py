@@ -14,7 +14,7 @@ from henwright.plugins import installed
 from henwright.reading import examples_by_name, is_session_file, locate, plant_names
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.audits import audit_lines
 from henwright.views.comparisons import comparison_tables
 from henwright.views.display import Display
@@ -33,34 +33,23 @@ from henwright_core.basics.measures import Measures
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
 from henwright_core.network.serial import structure
+from henwright_sessions.declarations.action import ACTIONS, Action, Kind, log_of
 from henwright_sessions.log import storage
-from henwright_sessions.searches.suggesting import advise_on_plant, suits
+from henwright_sessions.log.log import Log
+from henwright_sessions.searches.retrofit_advice import advise_on_plant, suits
 
 Json = dict[str, Any]
 
-ACTIONS = (
-    "match",
-    "split",
-    "resplit",
-    "mix",
-    "remove",
-    "resize",
-    "shift",
-    "relax",
-    "polish",
-    "insert",
-    "move",
-    "optimise",
-)
 _PICTURES = "svg", "png", "pdf"
-LONG = "polish", "optimise"
-ACTIONS_ON_HISTORY = ("undo", "redo", "branch", "switch")
+NOT_ROUTES = "closing", "stop_all", "download"
+"""The public members of `Bench` that only the server uses."""
 
 
-def _known(action: str, actions: tuple[str, ...]) -> str:
-    if action not in actions:
-        raise HenwrightError(unknown("action", action, actions))
-    return action
+def _known(name: str, *kinds: Kind) -> Action[..., Any]:
+    known = {name: action for name, action in ACTIONS.items() if action.kind in kinds}
+    if name not in known:
+        raise HenwrightError(unknown("action", name, known))
+    return known[name]
 
 
 def _tables(session: Session, tables: Iterable[Table]) -> list[Json]:
@@ -73,7 +62,7 @@ class Bench:
         self._folder, self._first = folder, first
         self._saved = SavedDrafts(folder.root)
         self._jobs: dict[Path, Job] = {}
-        self._drawing, self._closing = threading.Lock(), threading.Event()
+        self._drawing, self.closing = threading.Lock(), threading.Event()
 
     def start(self) -> Json:
         examples = [
@@ -89,7 +78,7 @@ class Bench:
             "units": grids.CHOICES,
             "sweep": dict(zip(("start", "stop"), targeting.sweep_of({}), strict=True)),
             "blank": drafts.draft_of(None),
-            "designers": [{"name": item.name, "summary": item.summary} for item, _ in installed().designers],
+            "designers": [{"name": item.name, "summary": item.summary} for item in installed().plugins.designers],
             "pictures": {kind: title for kind, title in KINDS.items() if kind != "unit"},
         }
 
@@ -193,7 +182,7 @@ class Bench:
         with self._folder.desk(file) as desk:
             self._require_no_search(file)
             problem, _ = drafts.problem_of(draft, desk.session.problem)
-            return shapes.design(desk.session, desk.session._expecting(str(head)).change(problem))
+            return shapes.design(desk.session, Session(log_of(desk.session).expecting(str(head))).change(problem))
 
     def design(self, file: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
@@ -208,25 +197,28 @@ class Bench:
     def act(self, file: str, head: str, action: str, arguments: Json, suggested: bool = False) -> Json:
         """A step that was `suggested` is logged as that."""
 
-        def acting(session: Session) -> Session:
-            self._require_no_search(file)
-            return (session._from("suggestion") if suggested else session)._expecting(str(head))
+        declared = _known(action, "step", "slow step", "history")
 
-        if action in LONG or arguments.get("optimise"):
+        def acting(session: Session) -> Log:
+            self._require_no_search(file)
+            log = log_of(session).expecting(str(head))
+            return log.with_origin("suggestion") if suggested else log
+
+        if declared.kind == "slow step" or arguments.get("optimise"):
             # With a session object of its own, it holds up no other request.
-            own, remarks = acting(Session.open(self._folder.path(file))), list[str]()
-            own._say = remarks.append
-            with in_own_units(own):
-                getattr(own, _known(action, ACTIONS))(**arguments)
-            shown = self.design(file)
-            return shown | {"warnings": shown["warnings"] + [said(line, shapes.display_of(own)) for line in remarks]}
+            session, remarks = Session.open(self._folder.path(file)), list[str]()
+            log = acting(session)
+            log.say = remarks.append
+            with in_own_units(session):
+                declared.run(log, **arguments)
+            shown, display = self.design(file), shapes.display_of(session)
+            return shown | {"warnings": shown["warnings"] + [said(line, display) for line in remarks]}
         with self._folder.desk(file) as desk:
-            step = getattr(acting(desk.session), _known(action, ACTIONS + ACTIONS_ON_HISTORY))
-            return shapes.design(desk.session, step(**arguments))
+            return shapes.design(desk.session, declared.run(acting(desk.session), **arguments))
 
     def preview(self, file: str, action: str, arguments: Json) -> Json:
         with self._folder.desk(file) as desk:
-            return previews.outcome(desk.session, _known(action, ACTIONS), arguments)
+            return previews.outcome(desk.session, _known(action, "step", "slow step").name, arguments)
 
     def propose(self, file: str, arguments: Json, picked: Mapping[str, float]) -> Json:
         with self._folder.desk(file) as desk:
@@ -254,8 +246,13 @@ class Bench:
         """The finished list; or the next one `after` that version. `stop` ends the work with the list so far."""
         with self._folder.desk(file) as desk:
             session, own = desk.session, desk.advising
-            if own is None or own.session is not session or own.node is not session._cursor.node or own.has_failed:
-                own = desk.advising = Advising(session, desk.lock, self._closing)
+            if (
+                own is None
+                or own.session is not session
+                or own.node is not log_of(session).cursor.node
+                or own.has_failed
+            ):
+                own = desk.advising = Advising(session, desk.lock, self.closing)
         if stop:
             own.stopping.set()
         return own.after(after)
@@ -265,9 +262,9 @@ class Bench:
         with self._folder.desk(file) as desk:
             self._require_no_search(file)
             session, own = desk.session, desk.advising
-            if own is None or own.node is not session._cursor.node or not (finish := own.advice(version).finish):
+            if own is None or own.node is not log_of(session).cursor.node or not (finish := own.advice(version).finish):
                 raise StaleSession("that finish is not for this design")
-            return shapes.design(session, finish.take(session._expecting(str(head)), note=note))
+            return shapes.design(session, finish.take(Session(log_of(session).expecting(str(head))), note=note))
 
     def loops(self, file: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
@@ -301,7 +298,7 @@ class Bench:
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
         with in_own_units(desk.session):
-            found = advise_on_plant(state, None, None, None, self._closing.is_set, **limits) if suits(state) else None
+            found = advise_on_plant(state, None, None, None, self.closing.is_set, **limits) if suits(state) else None
         return plants.singles(found, shapes.display_of(state)) | {"head": head}
 
     def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:
@@ -328,14 +325,14 @@ class Bench:
             job.stopping.set()
         return {}
 
-    def _stop_all(self) -> None:
+    def stop_all(self) -> None:
         """Each running design keeps its best network so far."""
-        self._closing.set()
+        self.closing.set()
         for job in self._jobs.values():
             job.stopping.set()
             job.thread.join()
 
-    def _download(self, file: str, what: str, at: int | None, asked: Mapping[str, str]) -> tuple[str, bytes]:
+    def download(self, file: str, what: str, at: int | None, asked: Mapping[str, str]) -> tuple[str, bytes]:
         """`what` is "session.hen", "report.html", "report.xlsx", or a picture such as "grid.png" of step `at`.
 
         `asked` may have a `unit`, a report's `title`, `client` and `author`, and `as_written`.

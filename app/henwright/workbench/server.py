@@ -25,7 +25,7 @@ from starlette.routing import Mount, Route
 
 from henwright.workbench.folder import Folder
 from henwright.workbench.guards import Guard
-from henwright.workbench.routes import Bench
+from henwright.workbench.routes import NOT_ROUTES, Bench
 from henwright.workbench.wording import for_the_page
 from henwright_core.basics.errors import HenwrightError, StaleSession
 
@@ -84,15 +84,15 @@ def application(bench: Bench, token: str, port: int) -> Guard:
 
     async def call(request: Request) -> Response:
         name = request.path_params["name"]
-        if name.startswith("_") or not hasattr(bench, name):
+        if name.startswith("_") or name in NOT_ROUTES or not hasattr(bench, name):
             raise HTTPException(404)
-        return _json(await _aside(partial(getattr(bench, name), **json.loads(await request.body())), bench._closing))
+        return _json(await _aside(partial(getattr(bench, name), **json.loads(await request.body())), bench.closing))
 
     async def download(request: Request) -> Response:
         asked = request.query_params
         at = int(asked["at"]) if "at" in asked else None
         name, data = await _aside(
-            partial(bench._download, asked["file"], request.path_params["what"], at, asked), bench._closing
+            partial(bench.download, asked["file"], request.path_params["what"], at, asked), bench.closing
         )
         headers = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
         return Response(data, headers=headers, media_type="application/octet-stream")
@@ -134,6 +134,6 @@ def serve(start: Path, port: int, say: Callable[[str], None], *, browse: bool) -
         )
         with suppress(KeyboardInterrupt):
             server = _Server(config)
-            server.closing = bench._closing
+            server.closing = bench.closing
             server.run([listener])
-        bench._stop_all()
+        bench.stop_all()

@@ -6,7 +6,7 @@ from attrs import asdict
 
 from henwright.drawing.curves import shown
 from henwright.drawing.plots import picture
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views import steps
 from henwright.views.display import DIMENSIONS, Display, unit_in
 from henwright.views.figures.precision import in_full
@@ -34,7 +34,9 @@ from henwright_core.network.loops import utility_paths
 from henwright_core.network.paths import splits_in, units_on
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_sessions.state import State
+from henwright_sessions.actions.matches import is_rebalanced
+from henwright_sessions.declarations.action import log_of
+from henwright_sessions.state import State, analyser_of, network_of
 
 
 def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
@@ -44,13 +46,13 @@ def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
 
 
 def display_of(subject: Session | State) -> Display:
-    names = subject._names() if isinstance(subject, Session) else subject._node.network.units
+    names = log_of(subject).names() if isinstance(subject, Session) else network_of(subject).units
     return Display.of(subject.problem, True, names)
 
 
 def display_at(session: Session, state: State) -> Display:
     """In the units that the problem had at that step."""
-    return Display.of(state.problem, True, [*session._names(), *state._node.network.units])
+    return Display.of(state.problem, True, [*log_of(session).names(), *network_of(state).units])
 
 
 def units_of(display: Display) -> dict[str, Any]:
@@ -130,7 +132,7 @@ def grid(state: State) -> str | None:
 
 
 def design(session: Session, state: State) -> dict[str, Any]:
-    network, curves, cursor = state._node.network, state._analyser.curves, session._cursor
+    network, curves, cursor = network_of(state), analyser_of(state).curves, log_of(session).cursor
     display = display_at(session, state)
     sides: dict[str, dict[str, Any]] = {}
     for stream in state.problem.streams:
@@ -157,7 +159,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "warnings": [said(own, display) for own in state.warnings],
         "stuck": said(stuck, display),
         "can": {
-            "undo": session._can_undo,
+            "undo": log_of(session).can_undo,
             "redo": cursor.redo is not None,
             "relax": is_too_close and not stuck,
         },
@@ -178,7 +180,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
             }
             for s, path in zip(state.problem.streams, state.network.paths.values(), strict=True)
         ],
-        "balances": session._balances(None),
+        "balances": is_rebalanced(network, None),
         "units": [
             {"name": u.name, "load": u.load, "hot": u.hot, "cold": u.cold, "text": unit_text(u, display)}
             for u in state.network.units
@@ -190,7 +192,8 @@ def design(session: Session, state: State) -> dict[str, Any]:
         ],
         "tables": [table(own, display) for own in tables if own.rows],
         "timeline": [
-            {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author} for r in session._journal.records
+            {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author}
+            for r in log_of(session).journal.records
         ],
         "history": [
             {
@@ -201,7 +204,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
                 "author": own.record.author,
                 "origin": own.record.origin,
             }
-            for own in lines_of(session._journal.records)
+            for own in lines_of(log_of(session).journal.records)
         ],
     }
 
@@ -209,10 +212,12 @@ def design(session: Session, state: State) -> dict[str, Any]:
 def _why_stuck(session: Session) -> str:
     """Nothing, if a utility path can restore the approach."""
     try:
-        resolve_relax(session._network, None, None, recover=False)
+        resolve_relax(log_of(session).network, None, None, recover=False)
     except HenwrightError as error:
         why = for_the_page(str(error))
-        by_hand = "shift a load of your own under Loops" if utility_paths(session._network) else "change the problem"
+        by_hand = (
+            "shift a load of your own under Loops" if utility_paths(log_of(session).network) else "change the problem"
+        )
         return f"{why[0].upper()}{why[1:]}. Undo, change the unit, or {by_hand}."
     return ""
 

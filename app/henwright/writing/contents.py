@@ -7,7 +7,7 @@ from functools import cached_property
 from attrs import frozen
 
 from henwright.plugins import installed_methods
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.version import __version__
 from henwright.views.display import Display
 from henwright.views.options import diagnosis, options_table, stages_table
@@ -21,6 +21,8 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
+from henwright_sessions.declarations.action import log_of
+from henwright_sessions.state import analyser_of
 
 MARK = "henwright report"
 Block = Table | str
@@ -43,9 +45,9 @@ class Contents:
 
     def __init__(self, session: Session, as_written: bool, cover: Cover) -> None:
         self.session, self.state, self.as_written, self.cover = session, session.state, as_written, cover
-        self.curves = self.state._analyser.curves
-        self.display = Display.of(session.problem, as_written, session._names())
-        self.today = session.status(session._today()) if self.state.retrofit else None
+        self.curves = analyser_of(self.state).curves
+        self.display = Display.of(session.problem, as_written, log_of(session).names())
+        self.today = log_of(session).base_case() if self.state.retrofit else None
         usual = "Heat recovery retrofit" if self.today else "Heat exchanger network"
         self.title = cover.title or f"{usual}: {session.problem.name}"
 
@@ -63,7 +65,7 @@ class Contents:
         return f"This is the design after step {self.state.step}. It was made with henwright {__version__}."
 
     def targets(self) -> list[Table]:
-        methods = [method for method in self.state._analyser.methods if method.per_unit]
+        methods = [method for method in analyser_of(self.state).methods if method.per_unit]
         return target_tables(self.curves, methods, {m.name: targeting.run(m, self.curves) for m in methods})
 
     def analysis(self) -> list[Table]:
@@ -85,7 +87,7 @@ class Contents:
 
     def studies(self) -> dict[str, Sequence[Table | Plot]]:
         """What each method presents, under its section's heading."""
-        own, found = self.state._analyser.methods, {}
+        own, found = analyser_of(self.state).methods, {}
         for method in {m.name: m for m in (*own, *studies_of(self.session.problem, installed_methods()))}.values():
             if method.per_unit and type(method).present is Method.present:
                 continue

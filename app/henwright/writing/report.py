@@ -16,7 +16,7 @@ from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import drawn_plot, picture
 from henwright.drawing.scene import svg
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.views.pages import drawn, page
 from henwright.views.plain import used_columns
 from henwright.views.problems import problem_tables

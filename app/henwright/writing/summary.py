@@ -11,7 +11,7 @@ from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.paths import Path, Split, Unmatched, splits_in
-from henwright_sessions.state import State
+from henwright_sessions.state import State, network_of
 
 
 def _scores(state: State) -> dict[str, Score]:
@@ -20,7 +20,7 @@ def _scores(state: State) -> dict[str, Score]:
 
 def _why_no_saving(state: State) -> list[str]:
     """A sentence, if a change to a plant is infeasible or unfinished."""
-    flaw = "infeasible" if infeasibilities(state._node.network) else "" if state.complete else "unfinished"
+    flaw = "infeasible" if infeasibilities(network_of(state)) else "" if state.complete else "unfinished"
     return [f"The design is {flaw}, so no saving is given for it."] if flaw else []
 
 

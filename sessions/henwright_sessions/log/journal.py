@@ -116,7 +116,7 @@ class Journal:
 
     def _take(self, path: Path, text: bytes) -> None:
         try:
-            record = unseal(text, self.head)
+            record = unseal(text, self.head, self.cursors[-1].node.network if self.cursors else None)
             cursor = advance(self.cursors, record.event)
         except NewerFormat as error:
             raise NewerFormat(f"{path}, line {self._lines + 1}: {error}") from None

@@ -10,8 +10,8 @@ from henwright_core.analysis.analyser import Analysis
 from henwright_core.network.serial import unstructure
 from henwright_plugins.advice.pinch_rules import PinchRules
 from henwright_plugins.advice.plans import Plan
+from henwright_sessions.declarations.action import ACTIONS, HasLog, log_of
 from henwright_sessions.state import State
-from henwright_sessions.timeline import Timeline
 
 
 @frozen
@@ -31,9 +31,10 @@ class Finish:
         own = plan.figures
         return cls(own.units, own.splits, own.slivers, own.heating, own.area, own.cost, plan)
 
-    def take(self, session: Timeline, *, note: str | None = None) -> State:
+    def take(self, session: HasLog, *, note: str | None = None) -> State:
         """Take every step that is left of it."""
-        return session._from("suggestion")._record_all(lambda: self._plan.events(session._network), note)
+        log = log_of(session).with_origin("suggestion")
+        return log.commit(lambda: self._plan.events(log.network), note)
 
 
 @frozen
@@ -55,8 +56,8 @@ class Candidate:
     arguments: Mapping[str, Any]
     finish: Finish | None = field(default=None, kw_only=True)
 
-    def take(self, session: Timeline, *, note: str | None = None) -> State:
-        state: State = getattr(session._from("suggestion"), self.action)(**self.arguments, note=note)
+    def take(self, session: HasLog, *, note: str | None = None) -> State:
+        state: State = ACTIONS[self.action].run(log_of(session).with_origin("suggestion"), **self.arguments, note=note)
         return state
 
 

@@ -1,11 +1,10 @@
-"""Running an automatic designer, and checking what it gives with the ordinary network model."""
+"""Running an automatic designer or a polish, and recording what it gives."""
 
-import os
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from attrs import evolve
 
+from henwright_core.actions.amending import resolve_change
 from henwright_core.actions.completing import after, resolve_graft
 from henwright_core.actions.importing import listing_from, network_from
 from henwright_core.analysis.feasibility import described, infeasibilities, refusal
@@ -14,12 +13,18 @@ from henwright_core.basics.errors import HenwrightError, MissingData, StepRefuse
 from henwright_core.basics.text import listed, number, unknown
 from henwright_core.contracts.designer import Budget, Designer, Progress, Stop
 from henwright_core.contracts.limits import Limits, count_splits, unmatched_overshoots
-from henwright_core.network.costing import cost_of
-from henwright_core.network.events import DesignEvent
+from henwright_core.network.costing import cost_of, total_cost
+from henwright_core.network.events import DesignEvent, Event
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
+from henwright_sessions.log.history import BranchNamed, Switched, free_name
+from henwright_sessions.log.log import Log, check_note, noted
+from henwright_sessions.searches.budgets import budget_of
+from henwright_sessions.state import State, network_of
+
+POLISH_SECONDS = 30.0
 
 
 def chosen(objective: str | Designer, designers: Sequence[Designer]) -> Designer:
@@ -29,17 +34,51 @@ def chosen(objective: str | Designer, designers: Sequence[Designer]) -> Designer
     raise StepRefused(unknown("objective", objective, (designer.name for designer in designers)))
 
 
-def budget_of(usual: float, seconds: float | None, iterations: int | None, seed: int, jobs: int | None) -> Budget:
-    for name, value, least in ("iterations", iterations, 1), ("seed", seed, 0), ("jobs", jobs, 1):
-        if (value is not None or name == "seed") and (not isinstance(value, int) or value < least):
-            raise StepRefused(f"{name} must be a whole number from {least} up, not {value!r}")
-    if seconds is not None:
-        seconds = checks.positive(seconds, "seconds", StepRefused)
-    elif iterations is None:
-        seconds = usual
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    began = time.monotonic()
-    return Budget(lambda: time.monotonic() - began, seconds, iterations, seed, jobs or cores)
+def design(log: Log, designer: Designer, budget: Budget, note: str | None) -> State:
+    check_note(note)
+    node = log.cursor.node
+    events, said = designed(node.network, designer, budget)
+
+    def resolve() -> list[Event]:
+        # If someone has taken a step meanwhile, the design goes on from where it began, and theirs stays too.
+        return list(events) if log.cursor.node is node else [Switched(node.step), *events]
+
+    state = log.commit(resolve, noted(note, said), found=True)
+    for remark in budget.notes:
+        log.say(str(remark))
+    return state
+
+
+def copy_design(log: Log, other: Log, name: str) -> State:
+    """Put another session's design on a new branch from the start, with its problem."""
+    _, first, *rest = other.journal.records
+
+    def resolve() -> list[Event]:
+        start = log.journal.cursors[0].node.network
+        changed = [] if start.problem == other.problem else [resolve_change(start, other.problem)]
+        return [BranchNamed(free_name(log.cursor, name), 0), *changed, first.event, *(record.event for record in rest)]
+
+    return log.commit(resolve, first.note, found=True)
+
+
+def polish(log: Log, limits: Limits, seconds: float | None, stop: Callable[[], bool] | None, note: str | None) -> State:
+    check_note(note)
+    tries: list[tuple[Network, Budget]] = []
+
+    def polished() -> list[Event]:
+        budget = budget_of(POLISH_SECONDS, seconds, stop=stop)
+        tries.append((log.network, budget))
+        return [log.plugins.optimiser.polish(log.network, limits, lambda: budget.spent)]
+
+    named = limits.named()
+    state = log.commit(polished, noted(note, f"Polished with {listed(named.values())}.") if named else note, found=True)
+    before, budget = tries[-1]
+    broken = [named[key] for key in limits.broken_by(before)]
+    if broken and (rise := total_cost(network_of(state)) - total_cost(before)) > 0:
+        log.say(f"The total annual cost rose by {number(rise)} a year, to keep to {listed(broken)}.")
+    if budget.left <= 0:
+        log.say("The time ran out, so polishing again may save more.")
+    return state
 
 
 def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list[DesignEvent], str]:

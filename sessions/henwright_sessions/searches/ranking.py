@@ -14,7 +14,7 @@ from henwright_core.network.network import Network
 from henwright_plugins.advice.adviser import Adviser, Judged, Known, level
 from henwright_plugins.advice.outlook import Outlook
 from henwright_plugins.advice.pinch_rules import rules
-from henwright_sessions.actions.commands import command_for
+from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish
 
 SECONDS = 12.0

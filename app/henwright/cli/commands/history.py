@@ -1,55 +1,29 @@
-"""Moving about in a session's history, and looking back on it."""
+"""Looking back on a session's history, and comparing its designs."""
 
 from henwright.cli import output
+from henwright.cli.actions import add_action
 from henwright.cli.options import (
     Commands,
     Options,
     display_of,
-    session_of,
-    show_state,
+    show_result,
 )
+from henwright.cli.sessions import session_of, show_state
+from henwright.views.comparisons import branches_table, comparison_tables
 from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
-
-
-def run_undo(options: Options) -> None:
-    """Take back the last change to the design.
-
-    It changes only the branch that you are on, and the log keeps both the change and its undoing.
-    The import of an existing plant cannot be undone.
-
-    examples:
-      henwright undo plant.hen --note "costs too much area"
-    """
-    show_state(options, session_of(options).undo(note=options.note))
-
-
-def run_redo(options: Options) -> None:
-    """Make the last undone change again.
-
-    examples:
-      henwright undo plant.hen
-      henwright redo plant.hen
-    """
-    show_state(options, session_of(options).redo(note=options.note))
+from henwright_sessions.state import network_of
 
 
 def run_status(options: Options) -> None:
-    """Show the units, what is unmatched, and the analysis.
-
-    examples:
-      henwright status plant.hen
-      henwright status plant.hen --at 1 --json
-    """
     state = session_of(options).status(options.at)
-    show_state(options, state, full=True, adjustments=state._node.network.is_as_it_stands)
+    show_state(options, state, full=True, adjustments=network_of(state).is_as_it_stands)
+
+
+def add_status(commands: Commands) -> None:
+    add_action(commands, "status", run_status)
 
 
 def run_log(options: Options) -> None:
-    """List every step with its time, author, note and the penalties seen then.
-
-    examples:
-      henwright log plant.hen
-    """
     records = session_of(options).log()
     if options.json:
         output.show_json({"records": [record.to_dict() for record in records], "head": records[-1].hash})
@@ -57,13 +31,11 @@ def run_log(options: Options) -> None:
         output.show(log_tables(records), display_of(options))
 
 
-def run_replay(options: Options) -> None:
-    """Walk the design from its first event, analysed afresh by the plugins installed now.
+def add_log(commands: Commands) -> None:
+    add_action(commands, "log", run_log)
 
-    examples:
-      henwright replay plant.hen
-      henwright replay plant.hen --full --only energy,area
-    """
+
+def run_replay(options: Options) -> None:
     session = session_of(options)
     states = session.replay()
     if options.json:
@@ -81,15 +53,28 @@ def run_replay(options: Options) -> None:
     )
 
 
-def add_commands(commands: Commands) -> None:
-    commands.on_session("undo", run_undo, writes=True)
-
-    commands.on_session("redo", run_redo, writes=True)
-
-    parser = commands.on_session("status", run_status)
-    parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
-
-    commands.on_session("log", run_log)
-
-    parser = commands.on_session("replay", run_replay)
+def add_replay(commands: Commands) -> None:
+    parser = add_action(commands, "replay", run_replay)
     parser.add_argument("--full", action="store_true", help="show the whole analysis after every step")
+
+
+def run_branches(options: Options) -> None:
+    found = session_of(options).branches()
+    show_result(options, found, [branches_table(found)])
+
+
+def add_branches(commands: Commands) -> None:
+    add_action(commands, "branches", run_branches)
+
+
+def run_compare(options: Options) -> None:
+    found = session_of(options).compare(options.first, options.second)
+    first, second = (
+        f"{which}, step {step}" if isinstance(which, str) else f"step {step}"
+        for which, step in ((options.first, found.first), (options.second, found.second))
+    )
+    show_result(options, found, comparison_tables(found, first, second))
+
+
+def add_compare(commands: Commands) -> None:
+    add_action(commands, "compare", run_compare)

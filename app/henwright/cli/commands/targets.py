@@ -58,6 +58,13 @@ def run_targets(options: Options) -> None:
     output.show([*target_tables(curves, methods, results), *more], display_of(options))
 
 
+def add_targets(commands: Commands) -> None:
+    parser = commands.add("targets", run_targets)
+    add_problem(parser)
+    add_methods(parser)
+    parser.add_argument("--working", action="store_true", help="show the tables behind each target")
+
+
 def run_supertarget(options: Options) -> None:
     """Sweep ΔTmin, and find where the total annual cost is least.
 
@@ -70,12 +77,7 @@ def run_supertarget(options: Options) -> None:
     show_result(options, found, [sweep_table(found)])
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add("targets", run_targets)
-    add_problem(parser)
-    add_methods(parser)
-    parser.add_argument("--working", action="store_true", help="show the tables behind each target")
-
+def add_supertarget(commands: Commands) -> None:
     parser = commands.add("supertarget", run_supertarget)
     add_problem(parser)
     add_as_written(parser)

@@ -14,7 +14,7 @@ from henwright.reading.exchangers.units import survey_of
 from henwright.reading.networks import NetworkFile
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.tabular import problem_of_sheets
-from henwright.sessions import Session
+from henwright.session import Session, import_plant
 from henwright.views.display import Display
 from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, headings_of, hints_of, measures_of
 from henwright.workbench.wording import said
@@ -26,6 +26,7 @@ from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 from henwright_core.survey.survey import Survey
+from henwright_sessions.declarations.action import log_of
 
 _CARRIED: dict[str, Any] = {
     "settings": dict[str, dict[str, Any]],
@@ -210,7 +211,9 @@ def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> t
     sheet = Sheet("Exchangers", [[*headings_of("Exchangers", measures_of(draft))], *rows], plain=True)
     with _at_its_cell(display := Display.of(session.problem, True, (str(row[0]) for row in rows if row))):
         survey, entries = survey_of([sheet], session.problem, Hints(), notes)
-        made = session._take_over(NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance"))
+        made = import_plant(
+            log_of(session), NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance")
+        )
     return session, [said(note, display) for note in made]
 
 

@@ -11,16 +11,16 @@ from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
+from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import KINDS, MOST_UNITS, Terms, lacks_for_money, stated
 from henwright_core.network.pieces import is_complete
 from henwright_plugins.optimiser.layout import Layout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve
-from henwright_plugins.retrofit.diagnosis import NetworkPinch
 from henwright_plugins.retrofit.singles import Single, singles
-from henwright_sessions.actions.commands import command_for
+from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.searches.candidates import Advice, Candidate
-from henwright_sessions.searches.running import kinds_from
-from henwright_sessions.state import State
+from henwright_sessions.searches.retrofit_running import kinds_from
+from henwright_sessions.state import State, analyser_of, network_of
 
 SECONDS = {"quick": 8.0, "final": 20.0, "last": 20.0}
 """On a large plant, no more solutions of each effort are begun after so long."""
@@ -51,7 +51,7 @@ class PlantAdvice(Advice):
 
 def suits(state: State) -> bool:
     """Whether it is a plant that can be searched."""
-    network = state._node.network
+    network = network_of(state)
     is_whole = state.complete and network.today is not None and is_complete(network.today)
     return is_whole and len(network.units) <= MOST_UNITS and not any(f.is_impossible for f in infeasibilities(network))
 
@@ -66,7 +66,7 @@ def advise_on_plant(
     allow: Collection[str] | None = None,
     **terms: Unpack[Terms],
 ) -> PlantAdvice:
-    network, began = state._node.network, time.monotonic()
+    network, began = network_of(state), time.monotonic()
     if by is not None and by not in _SIGNS and by not in state.analysis:
         raise HenwrightError(unknown("quantity", by, _SIGNS))
 
@@ -101,7 +101,7 @@ def advise_on_plant(
 
 
 def _modification(single: Single, state: State, path: Path | None) -> Modification:
-    after, money, analyser = single.figures.network, single.figures.money, state._analyser
+    after, money, analyser = single.figures.network, single.figures.money, analyser_of(state)
     unit = next((own for own in single.figures.units if own.name == single.unit), None)
     return Modification(
         action=single.action,

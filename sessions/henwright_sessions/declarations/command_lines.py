@@ -1,4 +1,4 @@
-"""A move as a line to type."""
+"""An action with its arguments, as a line to type."""
 
 import re
 import shlex
@@ -7,14 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-_POSITIONAL = {
-    "match": ("hot", "cold"),
-    "split": ("stream",),
-    "mix": ("stream",),
-    "insert": ("hot", "cold"),
-    "move": ("unit",),
-    "take": ("number",),
-}
+from henwright_sessions.declarations.action import ACTIONS
 
 
 def command_for(action: str, arguments: Mapping[str, Any], path: Path | None) -> str:
@@ -41,14 +34,17 @@ def can_be_typed(command: str, encoding: str | None) -> bool:
 
 
 def _words(action: str, arguments: Mapping[str, Any], first: Sequence[str]) -> list[str]:
-    positional = _POSITIONAL.get(action, ())
+    positional = [name for name, declared in ACTIONS[action].parameters.items() if declared.parameter.is_positional]
     places, options = [*first, *(arguments[key] for key in positional)], []
     for key in (key for key in arguments if key not in (*positional, "then")):
         flag, value = f"--{key.replace('_', '-')}", _typed(arguments[key])
-        options += (
-            [flag] if arguments[key] is True else [f"{flag}={value}"] if re.match(r"-\D", value) else [flag, value]
-        )
-    return [action, *options, "--", *places] if any(w.startswith("-") for w in places) else [action, *places, *options]
+        if arguments[key] is True:
+            options.append(flag)
+        else:  # A value that begins with a dash would be read as another option.
+            options += [f"{flag}={value}"] if re.match(r"-\D", value) else [flag, value]
+    if any(word.startswith("-") for word in places):
+        return [action, *options, "--", *places]
+    return [action, *places, *options]
 
 
 def _typed(value: object) -> str:

@@ -1,7 +1,6 @@
 """Starting a session on a problem, and changing that problem."""
 
-from argparse import BooleanOptionalAction
-
+from henwright.cli.actions import add_action, arguments_of
 from henwright.cli.options import (
     DECIMALS,
     Commands,
@@ -11,30 +10,13 @@ from henwright.cli.options import (
     add_signature,
     named,
     problem_of,
-    session_of,
-    show_state,
 )
-from henwright.cli.quantities import quantity
+from henwright.cli.sessions import session_of, show_state
 from henwright.reading import load_problem
 from henwright.reading.networks import NetworkFile, holds_exchangers, load_network
-from henwright.sessions import Session
-from henwright_core.actions.amending import WORDS
+from henwright.session import Session
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.problem.problem import Problem
-
-_FIGURES = {
-    "supply": "°C",
-    "target": "°C",
-    "cp": "kW/K",
-    "duty": "kW",
-    "h": "kW/m²K",
-    "dt_contribution": "K",
-    "price": "money per kW-year",
-    "max_load": "kW",
-    "efficiency": "parts of 1",
-    "start": "hours",
-    "end": "hours",
-}
 
 
 def run_new(options: Options) -> None:
@@ -82,35 +64,7 @@ def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
     return load_network(path, problem, units=options.units, decimal=decimal, encoding=options.encoding, sheets=sheets)
 
 
-def run_change(options: Options) -> None:
-    """Change ΔTmin, a stream's figures or the whole problem, keeping the design.
-
-    Every unit stays, and those that no longer hold are named after each step until they do.
-
-    examples:
-      henwright change plant.hen --dtmin 15
-      henwright change plant.hen --stream H1 --cp 260 --supply 145
-      henwright change plant.hen --problem plant-2027.toml
-    """
-    figures = {key: value for key in (*_FIGURES, *WORDS) if (value := getattr(options, key)) is not None}
-    problem = None if options.problem is None else load_problem(options.problem)
-    given = {key: getattr(options, key) for key in ("dtmin", "emat", "within_zones", "stream", "note")}
-    show_state(options, session_of(options).change(problem, **given, **figures))
-
-
-def run_adopt(options: Options) -> None:
-    """Make what a method proposes, such as a heat pump, part of a session's problem.
-
-    It is one step, which can be undone. The network is then designed round it.
-
-    examples:
-      henwright adopt plant.hen heat_pump --set power_price=700
-    """
-    settings = {key.removeprefix(f"{options.method}."): value for key, value in options.set}
-    show_state(options, session_of(options).adopt(options.method, note=options.note, **settings))
-
-
-def add_commands(commands: Commands) -> None:
+def add_new(commands: Commands) -> None:
     parser = commands.add("new", run_new)
     add_problem(parser)
     parser.add_argument("session", metavar="SESSION", help="the file to make, such as plant.hen")
@@ -134,22 +88,25 @@ def add_commands(commands: Commands) -> None:
     add_methods(parser)
     add_signature(parser)
 
-    parser = commands.on_session("change", run_change, writes=True)
-    parser.add_argument("--problem", metavar="FILE", help="a new problem in place of the old")
-    parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="the new ΔTmin")
-    parser.add_argument("--emat", type=quantity("K"), metavar="K", help="the new least approach")
-    parser.add_argument("--stream", metavar="NAME", help="the stream or utility that the next options are for")
-    for key, unit in _FIGURES.items():
-        parser.add_argument(f"--{key.replace('_', '-')}", type=quantity(unit), metavar="X", help=f"in {unit}")
-    parser.add_argument(
-        "--follows", metavar="STREAM", help="the stream that it continues, as after a desalter; '' for none"
-    )
-    parser.add_argument("--zone", metavar="NAME", help="its zone; '' for none")
-    parser.add_argument("--soft", action=BooleanOptionalAction, help="whether it need not reach its target")
-    parser.add_argument("--within-zones", action=BooleanOptionalAction, help="whether matches must keep within zones")
 
-    parser = commands.on_session("adopt", run_adopt, writes=True)
-    parser.add_argument("method", metavar="METHOD", help="such as heat_pump")
+def run_change(options: Options) -> None:
+    arguments = arguments_of(options)
+    if options.problem is not None:
+        arguments["problem"] = load_problem(options.problem)
+    show_state(options, session_of(options).change(**arguments))
+
+
+def add_change(commands: Commands) -> None:
+    add_action(commands, "change", run_change)
+
+
+def run_adopt(options: Options) -> None:
+    settings = {key.removeprefix(f"{options.method}."): value for key, value in options.set}
+    show_state(options, session_of(options).adopt(options.method, note=options.note, **settings))
+
+
+def add_adopt(commands: Commands) -> None:
+    parser = add_action(commands, "adopt", run_adopt)
     parser.add_argument(
         "--set",
         type=named(""),

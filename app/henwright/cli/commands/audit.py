@@ -5,9 +5,9 @@ from henwright.cli.options import (
     Commands,
     Options,
     show_result,
-    show_state,
 )
-from henwright.sessions import Session
+from henwright.cli.sessions import show_state
+from henwright.session import Session
 from henwright.views.audits import audit_lines
 from henwright.views.plain import Verbatim
 
@@ -28,6 +28,12 @@ def run_audit(options: Options) -> int:
     return 0 if found.ok else 1
 
 
+def add_audit(commands: Commands) -> None:
+    parser = commands.add("audit", run_audit)
+    parser.add_argument("session", metavar="SESSION", help="the session file")
+    parser.add_argument("--head", metavar="HASH", help="a head hash that was kept elsewhere")
+
+
 def run_recover(options: Options) -> None:
     """Copy the sound records of a damaged session to a new file.
 
@@ -39,11 +45,7 @@ def run_recover(options: Options) -> None:
     show_state(options, Session.recover(options.session, options.new).state, full=True)
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add("audit", run_audit)
-    parser.add_argument("session", metavar="SESSION", help="the session file")
-    parser.add_argument("--head", metavar="HASH", help="a head hash that was kept elsewhere")
-
+def add_recover(commands: Commands) -> None:
     parser = commands.add("recover", run_recover)
     parser.add_argument("session", metavar="SESSION", help="the damaged file")
     parser.add_argument("new", metavar="NEW", help="the file to make")

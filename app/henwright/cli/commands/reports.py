@@ -10,13 +10,13 @@ from henwright.cli.options import (
     add_problem,
     problem_of,
     refuse_problem_options,
-    session_of,
     show_written,
 )
 from henwright.cli.quantities import add_sweep
+from henwright.cli.sessions import session_of
 from henwright.drawing.plots import Subject, picture
 from henwright.reading import is_session_file
-from henwright.sessions import Session
+from henwright.session import Session
 from henwright.writing.files import kind_of, write
 
 
@@ -50,6 +50,17 @@ def run_plot(options: Options) -> None:
     show_written(options, options.output)
 
 
+def add_plot(commands: Commands) -> None:
+    parser = commands.add("plot", run_plot)
+    add_problem(parser, "FILE", "a session, or a problem")
+    add_as_written(parser)
+    parser.add_argument("kind", metavar="KIND", help="which picture")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
+    parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
+    add_sweep(parser)
+    parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
+
+
 def run_report(options: Options) -> None:
     """Write a session's report, as one HTML file or as a workbook.
 
@@ -64,16 +75,7 @@ def run_report(options: Options) -> None:
     show_written(options, options.output)
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add("plot", run_plot)
-    add_problem(parser, "FILE", "a session, or a problem")
-    add_as_written(parser)
-    parser.add_argument("kind", metavar="KIND", help="which picture")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .svg, .png or .pdf file to write")
-    parser.add_argument("--unit", metavar="NAME", help="for a unit's profile, which unit")
-    add_sweep(parser)
-    parser.add_argument("--at", type=int, metavar="N", help="the design as it stood after step N")
-
+def add_report(commands: Commands) -> None:
     parser = commands.on_session("report", run_report)
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .html or .xlsx file to write")
     parser.add_argument("--title", metavar="TEXT", help="by default, from the problem's name")

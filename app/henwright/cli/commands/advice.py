@@ -1,0 +1,67 @@
+"""Advice on the next move, and the loops and paths that a design offers."""
+
+import sys
+from contextlib import closing
+
+from attrs import evolve
+
+from henwright.cli import output
+from henwright.cli.actions import add_action, arguments_of
+from henwright.cli.options import (
+    Commands,
+    Options,
+    display_of,
+    show_result,
+    warn,
+)
+from henwright.cli.searching import Board, stoppable
+from henwright.cli.sessions import session_of, show_steps
+from henwright.views.advice import advice_blocks, moves_table, route_blocks
+from henwright_core.basics.errors import HenwrightError
+from henwright_sessions.searches.candidates import Advice
+
+
+def run_suggest(options: Options) -> None:
+    if options.top is not None and options.top < 1:
+        raise HenwrightError(f"--top must be 1 or more, not {options.top}")
+    session, top = session_of(options), options.top or 6
+    display = display_of(options)
+    with stoppable() as stop, closing(Board()) as board:
+
+        def show(so_far: Advice) -> None:
+            board.show(
+                f"{so_far.remark}; Ctrl-C keeps this list",
+                lambda: display.table(moves_table(so_far, session.state, top)),
+            )
+
+        advice = session.suggest(**arguments_of(options), progress=show, stop=stop)
+    if options.json:
+        output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
+    else:
+        output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display_of(options))
+    warn(options, [*session.state.warnings, advice.remark])
+
+
+def add_suggest(commands: Commands) -> None:
+    parser = add_action(commands, "suggest", run_suggest)
+    parser.add_argument("--top", type=int, metavar="N", help="how many to show; by default 6, or in JSON all")
+
+
+def run_take(options: Options) -> None:
+    before = (session := session_of(options)).state.step
+    show_steps(options, session, before, session.take(**arguments_of(options), whole=options.all))
+
+
+def add_take(commands: Commands) -> None:
+    add_action(commands, "take", run_take).add_argument(
+        "--all", action="store_true", help="go on to the end of its finish"
+    )
+
+
+def run_loops(options: Options) -> None:
+    routes = session_of(options).loops()
+    show_result(options, routes, route_blocks(routes))
+
+
+def add_loops(commands: Commands) -> None:
+    add_action(commands, "loops", run_loops)

@@ -1,0 +1,87 @@
+"""Designing automatically, and polishing a complete design."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, TypeAlias
+
+from henwright_core.contracts.designer import Designer
+from henwright_core.contracts.limits import LIMITS, Limits, limits_of
+from henwright_sessions.actions.shared_parameters import Jobs, Note, OnProgress, Seed, Stop, Workers
+from henwright_sessions.declarations.action import action
+from henwright_sessions.declarations.parameters import Parameter, figure, flag, text, whole
+from henwright_sessions.log.log import Log
+from henwright_sessions.searches import designing
+from henwright_sessions.searches.budgets import budget_of
+from henwright_sessions.state import State
+
+MaxSplits: TypeAlias = Annotated[int | None, whole("the most splits, with any already made; 0 for none")]
+MaxBranches: TypeAlias = Annotated[int | None, whole("the most branches in any one split")]
+MinLoad: TypeAlias = Annotated[float | None, figure("kW", "the least load of any unit")]
+NoOvershoot: TypeAlias = Annotated[bool, flag("take no branch past its stream's target")]
+Require: TypeAlias = Annotated[Iterable[Sequence[str]], Parameter("pairs", "a match that must be there; repeatable")]
+
+
+@action("search")
+def design(
+    log: Log,
+    objective: Annotated[str | Designer, text("NAME", "energy (the default), cost, or a plugin's")] = "energy",
+    *,
+    max_splits: MaxSplits = None,
+    max_branches: MaxBranches = None,
+    min_load: MinLoad = None,
+    no_overshoot: NoOvershoot = False,
+    require: Require = (),
+    seconds: Annotated[float | None, figure("", "the time to take; by default 15 for energy, 30 for cost", "S")] = None,
+    iterations: Annotated[int | None, whole("the searches to make; the result is then repeatable")] = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    executor: Workers = None,
+    progress: OnProgress = None,
+    stop: Stop = None,
+    note: Note = None,
+) -> State:
+    """Design a network automatically, or finish a half-made one.
+
+    The result is ordinary steps, to replay, audit, undo in part and carry on by hand. Given a session alone,
+    it keeps what is placed and designs the rest. Ctrl-C keeps the best network so far.
+
+    examples:
+      henwright design plant.toml recovery.hen --objective energy
+      henwright design plant.toml cheapest.hen --objective cost --seconds 60
+      henwright design half-made.hen --objective cost --iterations 40 --seed 7
+      henwright design plant.toml simple.hen --max-splits 0 --min-load 50 --require H1 C2
+    """
+    log.journal.read(to_write=True)
+    designer = designing.chosen(objective, log.plugins.designers)
+    budget = budget_of(designer.seconds, seconds, iterations, seed, jobs, executor, progress, stop)
+    budget.limits = _limits(log, locals())
+    return designing.design(log, designer, budget, note)
+
+
+@action("slow step")
+def polish(
+    log: Log,
+    *,
+    seconds: Annotated[float | None, figure("", "the most time to take; by default 30", "S")] = None,
+    max_splits: MaxSplits = None,
+    max_branches: MaxBranches = None,
+    min_load: MinLoad = None,
+    no_overshoot: NoOvershoot = False,
+    require: Require = (),
+    stop: Stop = None,
+    note: Note = None,
+) -> State:
+    """Give a complete network the loads and fractions that cost least.
+
+    Its structure stays, but for any unit whose load falls to nothing. Approaches may go down to emat.
+    The result keeps any limits that are given, or the step is refused. Ctrl-C keeps what it has.
+
+    examples:
+      henwright polish plant.hen
+      henwright polish plant.hen --min-load 50 --no-overshoot
+    """
+    log.journal.read(to_write=not log.is_preview)
+    return designing.polish(log, _limits(log, locals()), seconds, stop, note)
+
+
+def _limits(log: Log, arguments: Mapping[str, Any]) -> Limits:
+    return limits_of(log.problem, **{name: arguments[name] for name in LIMITS})

@@ -1,0 +1,65 @@
+"""Evolving a network along its loops and utility paths: trading exchangers against energy."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from henwright_core.actions.shifting import resolve_relax, resolve_shift
+from henwright_sessions.actions.shared_parameters import Note
+from henwright_sessions.declarations.action import action
+from henwright_sessions.declarations.parameters import figure, flag, names, positional
+from henwright_sessions.evolution import Routes, routes
+from henwright_sessions.log.log import Log
+from henwright_sessions.state import State
+
+
+@action("query")
+def loops(log: Log) -> Routes:
+    """List the network's loops and utility paths.
+
+    examples:
+      henwright loops plant.hen
+    """
+    log.journal.read()
+    return routes(log.network)
+
+
+@action("step")
+def shift(
+    log: Log,
+    unit: Annotated[str, positional("UNIT", "the unit that loses load")],
+    load: Annotated[float | None, figure("kW", "shift only this much")] = None,
+    *,
+    loop: Annotated[Sequence[str] | None, names("UNITS", "which loop; by default the cheapest to mend")] = None,
+    note: Note = None,
+) -> State:
+    """Remove a unit by shifting its load round a loop.
+
+    That usually takes another unit under the approach limit. It is flagged, and `relax` restores it.
+
+    examples:
+      henwright shift plant.hen E4
+      henwright shift plant.hen E4 --loop E4,E1,E2,E5 --load 200
+    """
+    return log.commit(lambda: [resolve_shift(log.network, unit, loop, load)], note)
+
+
+@action("step")
+def relax(
+    log: Log,
+    load: Annotated[float | None, figure("kW", "shift this much, whatever the approaches")] = None,
+    *,
+    path: Annotated[Sequence[str] | None, names("UNITS", "which path, from heater to cooler")] = None,
+    recover: Annotated[bool, flag("take load off the heater and cooler; by default, the most")] = False,
+    note: Note = None,
+) -> State:
+    """Shift load along a utility path, to restore the approach or to save energy.
+
+    By default it finds the path that needs the least, and shows the energy paid and the cost saved.
+    With --recover, or a negative load, it runs the other way, as far as every approach allows.
+
+    examples:
+      henwright relax plant.hen
+      henwright relax plant.hen --path E3,E2,E6 --load 500
+      henwright relax plant.hen --recover
+    """
+    return log.commit(lambda: [resolve_relax(log.network, path, load, recover=recover)], note)

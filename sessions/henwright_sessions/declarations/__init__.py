@@ -1,0 +1,1 @@
+"""How an action is declared, and what follows from its declaration."""

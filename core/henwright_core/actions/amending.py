@@ -50,7 +50,7 @@ def resolve_change(network: Network, problem: Problem) -> ProblemChanged:
         raise StepRefused("that changes nothing")
     stranded: dict[str, list[str]] = {}
     for unit in network.in_order():
-        for name in unit.hot.stream, unit.cold.stream:
+        for name in unit.sides:
             if not _alike(old.by_name[name], problem.by_name.get(name)):
                 stranded.setdefault(name, []).append(unit.name)
     for name, units in stranded.items():

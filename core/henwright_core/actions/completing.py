@@ -1,7 +1,8 @@
 """A network for the remaining problem, turned into the events that add it to what is already placed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+from typing import TypeAlias
 
 from attrs import evolve
 from rpds import HashTrieMap
@@ -15,6 +16,9 @@ from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in
 from henwright_core.network.pieces import is_complete, pieces_of
 from henwright_core.problem.problem import Problem
+
+_Filling: TypeAlias = dict[tuple[int, int], Path]
+"""What goes into each gap of one stream. A gap is known by its line, and its number on that line."""
 
 
 def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> list[DesignEvent]:
@@ -31,7 +35,7 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
 
     # The remaining problem lists the pieces stream by stream, in the order that `pieces_of` gives.
     owners: dict[str, str] = {}
-    fillings: dict[str, dict[tuple[int, int], Path]] = {}
+    fillings: dict[str, _Filling] = {}
     designed = iter(part.paths().items())
     for stream in network.problem.streams:
         for piece, (name, path) in zip(pieces_of(network, stream), designed, strict=False):
@@ -41,21 +45,19 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     before = network.paths(fillings)
 
     events: list[DesignEvent] = []
-    for name, own in fillings.items():
-        for done in range(1, sum(1 for path in own.values() for _ in splits_in(path)) + 1):
-            opener = _Opener(loads, done)
-            path = _filled(before[name], {gap: opener.outline(path) for gap, path in own.items()}, count())
-            events.append(StreamSplit({name: path}, name, opener.last))
-    if rounded := {name: own for name, own in fillings.items() if _is_rounded(network, name, own, loads)}:
-        outlines = {
-            name: {gap: _Opener(loads, 0).outline(p) for gap, p in own.items()} for name, own in rounded.items()
-        }
-        events.append(NetworkOutlined({name: _filled(before[name], own, count()) for name, own in outlines.items()}))
+    for name, filling in fillings.items():
+        splits = [split for path in filling.values() for split in splits_in(path)]
+        for made, split in enumerate(splits, start=1):
+            path = _filled(before[name], _outlined(filling, loads, splits[:made]), count())
+            events.append(StreamSplit({name: path}, name, tuple(branch.fraction for branch in split.split)))
+    if rounded := [name for name, filling in fillings.items() if _is_rounded(network, name, filling, loads)]:
+        outlines = {name: _filled(before[name], _outlined(fillings[name], loads, ()), count()) for name in rounded}
+        events.append(NetworkOutlined(outlines))
     units = dict(network.units.items())
     for serial, unit in enumerate(part.in_order(), start=network.serial + 1):
         hot, cold = (Place(owners.get(place.stream, place.stream)) for place in (unit.hot, unit.cold))
         units[names[unit.name]] = Placed(names[unit.name], unit.load, hot, cold, False, serial)
-    paths = {name: _filled(before[name], own, count()) for name, own in fillings.items()}
+    paths = {name: _filled(before[name], filling, count()) for name, filling in fillings.items()}
     whole = evolve(network, units=HashTrieMap(units)).rearranged(paths, {})
     events += [UnitPlaced(*whole.units[name][:4]) for name in loads]
     if not is_complete(after(network, events)):
@@ -63,38 +65,34 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     return events
 
 
-def _is_rounded(network: Network, name: str, own: Mapping[tuple[int, int], Path], loads: Mapping[str, float]) -> bool:
+def _is_rounded(network: Network, name: str, filling: _Filling, loads: Mapping[str, float]) -> bool:
     """Whether a stream that gets no split has loads that miss its pieces' by more than placing them could take up."""
     stream = network.problem.stream(name)
-    gaps = {gap: network.lines(stream)[gap[0]].gaps[gap[1]] for gap in own}
-    misses = (abs(load_on(own[gap], loads) - (end - start)) for gap, (start, end) in gaps.items())
-    return not any(any(splits_in(path)) for path in own.values()) and max(misses) > network.least_piece(stream)
+    gaps = {gap: network.lines(stream)[gap[0]].gaps[gap[1]] for gap in filling}
+    misses = (abs(load_on(filling[gap], loads) - (end - start)) for gap, (start, end) in gaps.items())
+    return not any(any(splits_in(path)) for path in filling.values()) and max(misses) > network.least_piece(stream)
 
 
-class _Opener:
-    """Outlines paths with only their first so many splits made, and no unit placed."""
+def _outlined(filling: _Filling, loads: Mapping[str, float], made: Sequence[Split]) -> _Filling:
+    """The filling with only these of its splits made, and no unit placed."""
 
-    def __init__(self, loads: Mapping[str, float], splits: int) -> None:
-        self.loads, self.splits = loads, splits
-        self.last: tuple[float, ...] = ()
+    def outline(path: Path) -> Path:
+        return tuple(
+            Split(tuple(Branch(branch.fraction, outline(branch.path)) for branch in item.split))
+            if isinstance(item, Split) and item in made
+            else Unmatched(load_on((item,), loads))
+            for item in path
+        )
 
-    def outline(self, path: Path) -> Path:
-        items: list[Item] = []
-        for item in path:
-            if isinstance(item, Split) and self.splits:
-                self.splits, self.last = self.splits - 1, tuple(branch.fraction for branch in item.split)
-                items.append(Split(tuple(Branch(branch.fraction, self.outline(branch.path)) for branch in item.split)))
-            else:
-                items.append(Unmatched(load_on((item,), self.loads)))
-        return tuple(items)
+    return {gap: outline(path) for gap, path in filling.items()}
 
 
-def _filled(path: Path, fillings: Mapping[tuple[int, int], Path], lines: Iterator[int]) -> Path:
-    """The path with each gap, known by its line and its number there, replaced."""
+def _filled(path: Path, filling: _Filling, lines: Iterator[int]) -> Path:
+    """The path with each gap filled. `lines` counts the lines as they are met."""
     line, gaps, items = next(lines), count(), list[Item]()
     for item in path:
         if isinstance(item, Split):
-            items.append(Split(tuple(Branch(b.fraction, _filled(b.path, fillings, lines)) for b in item.split)))
+            items.append(Split(tuple(Branch(b.fraction, _filled(b.path, filling, lines)) for b in item.split)))
         else:
-            items += fillings[line, next(gaps)] if isinstance(item, Unmatched) else [item]
+            items += filling[line, next(gaps)] if isinstance(item, Unmatched) else [item]
     return tuple(items)

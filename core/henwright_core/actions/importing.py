@@ -12,7 +12,7 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import distinct, listed, number, unknown
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, units_on, without
+from henwright_core.network.paths import TYPED_SUM, Branch, Item, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.network.serial import structure, unstructure
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
@@ -21,6 +21,8 @@ from henwright_core.survey.survey import Surveyed, UnitFault
 
 @frozen
 class Listed:
+    """One unit of a listing."""
+
     name: str
     hot: str
     cold: str
@@ -33,6 +35,8 @@ class Listed:
 
 @frozen
 class Listing:
+    """A network as it is given. A stream that has at most one unit needs no path."""
+
     units: tuple[Listed, ...]
     paths: dict[str, Path] | None = None
 
@@ -57,15 +61,13 @@ def listing_of(network: Network) -> dict[str, Any]:
 
 def network_from(problem: Problem, listing: Listing) -> Network:
     """Its balances are checked, but not its temperatures."""
-    loads, given = (
-        {unit.name: unit.load for unit in listing.units},
-        checked_paths(problem, listing.units, listing.paths),
-    )
+    loads = {unit.name: unit.load for unit in listing.units}
+    given = checked_paths(problem, listing.units, listing.paths)
     for stream in (stream for stream in problem.streams if stream.name not in given):
-        own = [unit.name for unit in listing.units if stream.name in (unit.hot, unit.cold)]
-        if len(own) > 1:
-            raise ProblemError(f"paths has no {stream.name}, so the order of {listed(own)} on it is not known")
-        given[stream.name] = tuple(own)
+        carried = [unit.name for unit in listing.units if stream.name in (unit.hot, unit.cold)]
+        if len(carried) > 1:
+            raise ProblemError(f"paths has no {stream.name}, so the order of {listed(carried)} on it is not known")
+        given[stream.name] = tuple(carried)
     paths = {stream.name: _filled(stream, given[stream.name], loads) for stream in problem.streams}
     placed = {
         u.name: Placed(u.name, u.load, Place(u.hot), Place(u.cold), False, n) for n, u in enumerate(listing.units)
@@ -84,13 +86,11 @@ def checked_paths(
     for unit in units:
         for name, kind in (unit.hot, "hot"), (unit.cold, "cold"):
             if name not in problem.by_name:
-                raise UnitFault(
-                    unit.name, f"unit {unit.name}: {unknown('stream or utility', name, problem.by_name)}", kind
-                )
+                cause = unknown("stream or utility", name, problem.by_name)
+                raise UnitFault(unit.name, f"unit {unit.name}: {cause}", kind)
             if problem.by_name[name].kind != kind:
-                raise UnitFault(
-                    unit.name, f"unit {unit.name}: {name} stands as its {kind} side, but is not {kind}", kind
-                )
+                cause = f"{name} stands as its {kind} side, but is not {kind}"
+                raise UnitFault(unit.name, f"unit {unit.name}: {cause}", kind)
             carried.setdefault(name, []).append(unit.name)
         if not any(isinstance(problem.by_name[name], Stream) for name in (unit.hot, unit.cold)):
             raise UnitFault(unit.name, f"unit {unit.name}: {unit.hot} and {unit.cold} are both utilities", "hot")
@@ -101,14 +101,12 @@ def checked_paths(
     return {name: _checked(name, given[name], carried.get(name, []), names) for name in streams}
 
 
-def _checked(stream: str, path: Path, own: list[str], names: set[str]) -> Path:
+def _checked(stream: str, path: Path, carried: list[str], names: set[str]) -> Path:
     path = without(_normalised(path, stream), ())
-    for name in Counter(units_on(path)) - Counter(own):
-        why = (
-            "twice" if name in own else "though it is not on that stream" if name in names else "which is not in units"
-        )
-        raise ProblemError(f"the path of {stream} holds {name} {why}")
-    if absent := Counter(own) - Counter(units_on(path)):
+    for name in Counter(units_on(path)) - Counter(carried):
+        why = "though it is not on that stream" if name in names else "which is not in units"
+        raise ProblemError(f"the path of {stream} holds {name} {'twice' if name in carried else why}")
+    if absent := Counter(carried) - Counter(units_on(path)):
         raise ProblemError(f"the path of {stream} lacks {listed(absent)}")
     return path
 
@@ -128,7 +126,7 @@ def _normalised(path: Path, stream: str) -> Path:
     for item in path:
         if isinstance(item, Split):
             total = math.fsum(branch.fraction for branch in item.split)
-            if abs(total - 1) > 1.001 * tolerances.TYPED:
+            if abs(total - 1) > TYPED_SUM:
                 raise ProblemError(f"the fractions of a split of {stream} add up to {number(total)}, not 1")
             total = 1.0 if abs(total - 1) < tolerances.PIECE else total
             items.append(Split(tuple(Branch(b.fraction / total, _normalised(b.path, stream)) for b in item.split)))

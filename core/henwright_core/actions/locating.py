@@ -68,10 +68,10 @@ def first_piece(pieces: list[Piece], side: Side) -> Piece:
 
 def nothing_left(network: Network, stream: Stream, label: str, where: str = "") -> StepRefused:
     others = pieces_of(network, stream)
-    message = f"{label} has nothing unmatched{where and ' '}{where}"
+    message = f"{label} has nothing unmatched {where}" if where else f"{label} has nothing unmatched"
     if not others:
-        way_out = "; on a complete network, `insert` adds a unit and `parallel` a branch" * is_complete(network)
-        return StepRefused(f"{stream.name} is fully matched{way_out}")
+        way_out = "; on a complete network, `insert` adds a unit and `parallel` a branch"
+        return StepRefused(f"{stream.name} is fully matched{way_out if is_complete(network) else ''}")
     return StepRefused(f"{message}; what is left is {listed(f'{p.line.label} from {p.describe()}' for p in others)}")
 
 

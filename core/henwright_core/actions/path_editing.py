@@ -1,12 +1,11 @@
-"""One stream's path, open for editing. Commands edit a draft, and their events hold the path that results."""
+"""One stream's path, open for editing. Commands edit it, and their events hold the path that results."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from attrs import define
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.errors import StepRefused
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
@@ -15,11 +14,15 @@ from henwright_core.problem.streams import Stream
 
 @define(eq=False)
 class Gap:
+    """An unmatched piece, whose load in kW can be changed."""
+
     load: float
 
 
 @define(eq=False)
 class Fork:
+    """A split, with the numbers of the lines that are its branches."""
+
     lines: list[int]
 
 
@@ -48,7 +51,7 @@ class PathEditor:
         return number
 
     def leaves(self, line: int = 0) -> Iterator[tuple[int, str | Gap]]:
-        """Every unit and gap on a line and its branches, from supply to target, each with its own line."""
+        """Every unit and gap on a line and its branches, from supply to target, each with the line that it is on."""
         for entry in self.lines[line]:
             if isinstance(entry, Fork):
                 for branch in entry.lines:
@@ -84,16 +87,11 @@ def take(gaps: list[Gap], heat: float) -> float:
     return heat
 
 
-def new_fault(before: Network, after: Network, streams: list[str]) -> str | None:
-    """A unit on these streams that held before and would not now, or that would be further from holding."""
+def new_fault(before: Network, after: Network, streams: Collection[str]) -> str | None:
+    """A unit on these streams that was feasible before and would not be now, or that would be further from it."""
     for placed in after.in_order():
-        if (placed.hot.stream in streams or placed.cold.stream in streams) and (unit := sized(after, placed)).fault:
+        if any(side in streams for side in placed.sides) and (unit := sized(after, placed)).fault:
             was = sized(before, before.units[placed.name])
             if was.fault is None or unit.approach < min(was.approach, unit.limit) - tolerances.APPROACH:
                 return f"in {unit.name}, {unit.fault}"
     return None
-
-
-def refuse_new_fault(before: Network, after: Network, streams: list[str], action: str) -> None:
-    if fault := new_fault(before, after, streams):
-        raise StepRefused(f"cannot {action}: {fault}")

@@ -22,7 +22,7 @@ from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, distinct, listed, number
 from henwright_core.network.events import UnitPlaced
-from henwright_core.network.network import Network
+from henwright_core.network.network import LEAST_PIECES, Network
 from henwright_core.network.pieces import Piece, owner_of, pieces_of
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.streams import Stream, Utility
@@ -48,9 +48,7 @@ class MatchRequest:
 
 def resolve_match(network: Network, curves: Curves, request: MatchRequest) -> UnitPlaced:
     """`curves` are those of the whole problem: its pinches are the ones that "above" and "below" mean."""
-    name = network.next_name() if request.name is None else checks.name(request.name, "the unit's name", StepRefused)
-    if name in network.units or (request.name is not None and name in network.problem.by_name):
-        raise StepRefused(f"there is already a {'unit' if name in network.units else 'stream or utility'} named {name}")
+    name = new_name(network, request.name)
     hot, cold = _partners(network, curves, request)
     load = _load_asked(request, hot, cold)
     refusals = []
@@ -65,6 +63,16 @@ def resolve_match(network: Network, curves: Curves, request: MatchRequest) -> Un
     if best.largest_load and (hot.load or cold.load):
         raise StepRefused(f"{best}, with only the inlet pinned", best.largest_load)
     raise best
+
+
+def new_name(network: Network, asked: str | None) -> str:
+    """The name for a new unit: the one asked for, if it is free, or by default the next in the series."""
+    if asked is None:
+        return network.next_name()
+    name = checks.name(asked, "the unit's name", StepRefused)
+    if name in network.units or name in network.problem.by_name:
+        raise StepRefused(f"there is already a {'unit' if name in network.units else 'stream or utility'} named {name}")
+    return name
 
 
 def pairings(network: Network, curves: Curves, request: MatchRequest) -> list[Pairing]:
@@ -96,7 +104,7 @@ def _checked_load(pairing: Pairing, asked: float | None) -> float:
         where = "of its max_load" if is_utility else f"in that position, {pairing.stretch(tight)}"
         shown, left = distinct(load, tight.room)
         fault: str | None = f"{tight.label} has only {left} kW left {where}"
-    elif load <= 10 * least:
+    elif load <= LEAST_PIECES * least:
         raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding in this problem")
     else:
         shown, fault = number(load), pairing.fault(load)
@@ -142,7 +150,7 @@ class _Partner:
             if pins:
                 raise StepRefused(f"{listed(pins)} cannot pin {self.label}: a utility runs from supply to target")
             return
-        self._worth = self.item.heat - curves.unused.get(self.item.name, 0.0)
+        self._heat_used = self.item.heat - curves.unused.get(self.item.name, 0.0)
         self.whole = pieces_of(network, self.item, self.label)
         if not self.whole:
             raise nothing_left(network, self.item, self.label)
@@ -181,7 +189,7 @@ class _Partner:
         else:
             piece = first_piece([piece for piece in self.cut if piece.region == region], side)
         at_inlet = not with_utility and starts_at_inlet(self.item, side)
-        if self.item.soft and not at_inlet and piece.start < (end := piece.line.offset(self._worth)) < piece.end:
+        if self.item.soft and not at_inlet and piece.start < (end := piece.line.offset(self._heat_used)) < piece.end:
             piece = piece._replace(end=end)  # Its far end is where the energy target stops using it.
         return Slot.on(piece, at_inlet)
 
@@ -218,9 +226,9 @@ def _pairings(
             if utility is not None:
                 yield from (pairing(region, region, "above") for region in shared if loads[region])
         return
-    own = [(shared or partner.regions(meant) or meant)[0] for partner in (hot, cold)]
+    hot_region, cold_region = [(shared or partner.regions(meant) or meant)[0] for partner in (hot, cold)]
     for partner in hot, cold:
         if isinstance(partner.item, Stream) and partner.is_free and not partner.regions(meant):
             raise nothing_left(network, partner.item, partner.label, where_meant(request.side, request.region))
-    for side in [request.side] if request.side else sides_of(curves, own[0]):
-        yield pairing(own[0], own[1], side)
+    for side in [request.side] if request.side else sides_of(curves, hot_region):
+        yield pairing(hot_region, cold_region, side)

@@ -1,12 +1,13 @@
 """Changing a complete network so that it stays complete: a new load, or a unit inserted, removed or moved."""
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import count, islice, product
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice, product
 from typing import Literal
 
 from attrs import Factory, frozen
 
+from henwright_core.actions.placing import new_name
 from henwright_core.actions.repiping import How, Spot, put, put_ahead_of
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
@@ -22,7 +23,7 @@ from henwright_core.network.events import (
 )
 from henwright_core.network.exchanger import overrun
 from henwright_core.network.network import Network
-from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, splits_in, units_on
+from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, renamed, splits_in, units_on
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.venting import heat_kept, matched_paths, unmatched_midway, with_heat_kept
 from henwright_core.pinch.soft import with_vents
@@ -32,6 +33,16 @@ from henwright_core.problem.profile import is_flat
 
 MOST_PLACES = 60
 """How many other places are tried, for a refusal to name."""
+TOKEN_DUTY = 1e-3
+"""The share of the free heat at which those places are tried for a new unit, when no duty was asked for."""
+BISECTIONS = 44
+"""The halvings that find the edge between the duties that work and those that do not."""
+AT_LIMIT = 1e-4
+"""At that edge, an approach this close to its limit, in K, is what stops the change."""
+USED_UP = 1e-6
+"""So is a duty, or a utility's spare capacity, of which only this share is left."""
+SAME_DUTY = 0.01
+"""A duty that changes by less than this share of the least unmatched piece is left as it is."""
 _EVENTS = {
     event.action: event for event in (UnitResizedAndRebalanced, UnitRemovedAndRebalanced, UnitInserted, UnitMoved)
 }
@@ -64,6 +75,12 @@ def subject_of(network: Network, change: Rearrangement, with_idle: Mapping[str, 
 
 
 class _Rearranger:
+    """Checks a change, tries it at a duty, and if that fails finds what would work, for the refusal to say.
+
+    `name` is the unit that changes, `was` its sides and duty before (None if it is new), and `sides` those after.
+    `before` has the paths of the process streams, so a side that is not in it is a utility.
+    """
+
     def __init__(self, network: Network, change: Rearrangement, with_idle: Mapping[str, Path] | None = None) -> None:
         if not is_complete(network):
             raise StepRefused(
@@ -73,34 +90,24 @@ class _Rearranger:
         self.before, self.loads = matched_paths(network), network.loads()
         self._kept = heat_kept(self.problem, self.before, self.loads)
         self._vented = with_vents(self.problem) if self._kept else self.problem
-        self.idle = {
-            u.name: u for u in (network.today.in_order() if network.today else ()) if u.name not in network.units
-        }
+        self.idle = {name: unit for name, unit in (network.today or network).units.items() if name not in self.loads}
         self.members = {unit.name: member_of(unit, network) for unit in network.in_order()}
         self.name, self.was = self._subject()
         self._too_close: set[str] = set()
-        self.least = 10 * self.problem.least_piece
-        self.sides = (
-            change.hot or (self.was.hot if self.was else ""),
-            change.cold or (self.was.cold if self.was else ""),
-        )
+        self.old_sides = (self.was.hot, self.was.cold) if self.was else ("", "")
+        self.sides = change.hot or self.old_sides[0], change.cold or self.old_sides[1]
         if change.action in ("inserted", "moved"):
             self._check_sides(with_idle or self.before)
 
     def _subject(self) -> tuple[str, Member | None]:
         name = self.change.unit
         if self.change.action == "inserted":
-            name = self.network.next_name() if name is None else checks.name(name, "the unit's name", StepRefused)
-            if name in self.idle:
+            if isinstance(name, str) and name in self.idle:
                 raise StepRefused(f"{name} is an existing unit that is idle; `move` brings it back into use")
-            if name in self.members or (self.change.unit and name in self.problem.by_name):
-                raise StepRefused(
-                    f"there is already a {'unit' if name in self.members else 'stream or utility'} named {name}"
-                )
-            return name, None
+            return new_name(self.network, name), None
         if self.change.action == "moved" and isinstance(name, str) and name in self.idle:
             unit = self.idle[name]
-            return name, Member(unit.hot.stream, unit.cold.stream, unit.load, math.inf)
+            return name, Member(*unit.sides, unit.load, math.inf)
         name = self.network.unit(name or "").name
         return name, self.members[name]
 
@@ -119,16 +126,12 @@ class _Rearranger:
             if spot.anchor not in others:
                 has = f"which has {listed(others, most=12)}" if others else "which has no other unit"
                 raise StepRefused(f"{self.name} cannot go {spot.how} {spot.anchor} on {name}, {has}")
-            if (
-                spot.how == "beside"
-                and max(line.label.count("/") for line in self.network.lines(self.problem.stream(name)))
-                - name.count("/")
-                >= DEEPEST_SPLIT
-            ):
+            lines = self.network.lines(self.problem.stream(name))
+            if spot.how == "beside" and max(line.depth(name) for line in lines) >= DEEPEST_SPLIT:
                 raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
         if not self.before.keys() & self.sides:
             raise StepRefused(f"{listed(self.sides)} are both utilities; a unit needs a process stream")
-        if self.sides in self.problem.barred and not (self.was and self.was[:2] == self.sides):
+        if self.sides in self.problem.barred and self.sides != self.old_sides:
             raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
 
     def resolved(self) -> UnitRearranged:
@@ -146,29 +149,28 @@ class _Rearranger:
             found = self._failing(load, found)
         if (
             action == "moved"
-            and not found.sides.keys() - {self.name}
-            and matched_paths(found.apply(self.network)) == self.before
+            and found.sides == {self.name: self.old_sides}
             and load == self.loads.get(self.name)
-            and self.was
-            and self.was[:2] == self.sides
+            and matched_paths(found.apply(self.network)) == self.before
         ):
             raise StepRefused(f"{self.name} is there already; say where it should go")
         return found
 
     def _too_small(self, load: float) -> str | None:
-        return f"a load of {number(load)} kW is too small to tell from rounding" if 0 < load <= self.least else None
+        is_rounding = 0 < load <= self.network.least_duty
+        return f"a load of {number(load)} kW is too small to tell from rounding" if is_rounding else None
 
     def _free_heat(self) -> float:
         """The most that a new unit could take from its streams' heaters and coolers, and from what they keep."""
-        bought = self._bought()
+        served = self._heaters_and_coolers()
         streams = [name for name in self.sides if name in self.before]
-        own = (
-            sum((self.loads[unit] for unit in units_on(self.before[name]) if unit in bought), self._kept.get(name, 0.0))
+        free = (
+            sum((self.loads[unit] for unit in units_on(self.before[name]) if unit in served), self._kept.get(name, 0.0))
             for name in streams
         )
-        return min(filter(None, own), default=min(self.problem.stream(name).heat for name in streams))
+        return min(filter(None, free), default=min(self.problem.stream(name).heat for name in streams))
 
-    def _bought(self) -> set[str]:
+    def _heaters_and_coolers(self) -> set[str]:
         return {name for name, member in self.members.items() if not self.before.keys() >= set(member[:2])}
 
     def _failing(self, load: float, reason: str) -> UnitRearranged:
@@ -182,32 +184,32 @@ class _Rearranger:
 
         action, now = self.change.action, self.loads.get(self.name, 0.0)
         most = min(load, *(2 * self.problem.stream(name).heat for name in self.sides if name in self.before))
-        edge = search.edge(works, now, most, 44) if action in ("resized", "removed") else search.largest(works, most)
-        if edge is not None and action == "inserted" and self.change.load is None:
-            return next(own for size in (float(at_most(edge)), edge) if not isinstance(own := self._attempt(size), str))
+        if action in ("resized", "removed"):
+            edge: float | None = search.edge(works, now, most, BISECTIONS)
+        else:
+            edge = search.largest(works, most)
+        is_duty_free = action == "inserted" and self.change.load is None
+        if edge is not None and is_duty_free:
+            attempts = map(self._attempt, (float(at_most(edge)), edge))
+            return next(event for event in attempts if not isinstance(event, str))
+        at_duty = "" if is_duty_free else f" at {number(load)} kW"
         doing = {
             "resized": f"set {self.name} to {number(load)} kW",
             "removed": f"remove {self.name}",
-            "inserted": "insert {} to {} there".format(*self.sides)
-            + f" at {number(load)} kW" * (self.change.load is not None),
-            "moved": f"move {self.name} there at {number(load)} kW",
+            "inserted": f"insert {self.sides[0]} to {self.sides[1]} there{at_duty}",
+            "moved": f"move {self.name} there{at_duty}",
         }[action]
-        if place := self._elsewhere(load * 1e-3 if action == "inserted" and self.change.load is None else load):
+        hint = ""
+        if place := self._elsewhere(load * TOKEN_DUTY if is_duty_free else load):
             hint = f"; it works {place}"
-        else:
-            hint = "; --ease lets other exchangers give way" * (not self.change.ease and self._eased(load))
+        elif not self.change.ease and not isinstance(self._attempt(load, ease=True), str):
+            hint = "; --ease lets other exchangers give way"
         if edge is None:
             raise StepRefused(f"cannot {doing}: {reason}. No load works there{hint}")
-        stopper = reasons[min(reasons, key=lambda trial: abs(trial - edge))]
+        stopper = self._at_edge(edge) or reasons[min(reasons, key=lambda trial: abs(trial - edge))]
         if load < edge:
-            raise StepRefused(
-                f"cannot {doing}: {self._at_edge(edge, stopper)}. "
-                f"The least load that works is {at_least(edge)} kW{hint}"
-            )
-        raise StepRefused(
-            f"cannot {doing}: {self._at_edge(edge, stopper)}. The largest load that works is {at_most(edge)} kW{hint}",
-            edge,
-        )
+            raise StepRefused(f"cannot {doing}: {stopper}. The least load that works is {at_least(edge)} kW{hint}")
+        raise StepRefused(f"cannot {doing}: {stopper}. The largest load that works is {at_most(edge)} kW{hint}", edge)
 
     def _elsewhere(self, load: float) -> str | None:
         """A place that works, in words, on the streams that it comes to with no place given."""
@@ -216,12 +218,11 @@ class _Rearranger:
             for kind, side in zip(("hot", "cold"), self.sides, strict=True)
             if side in self.before and kind not in self.change.spots and self.name not in units_on(self.before[side])
         ]
-        places = sorted((dict(filter(None, own)) for own in product(*choices)), key=len)
+        places = sorted((dict(filter(None, chosen)) for chosen in product(*choices)), key=len)
         for spots in islice(filter(None, places), MOST_PLACES):
             if not isinstance(self._attempt(load, spots=spots), str):
                 return listed(
-                    f"{spot.how} {'the split that holds ' * spot.outside}{spot.anchor} on {self.sides[kind == 'cold']}"
-                    for kind, spot in spots.items()
+                    f"{spot.describe()} on {self.sides[0 if kind == 'hot' else 1]}" for kind, spot in spots.items()
                 )
         return None
 
@@ -230,41 +231,34 @@ class _Rearranger:
         path = self.before[stream]
         for at in range(len(path), -1, -1):
             ends: list[tuple[How, Path]] = [("before", path[at : at + 1]), ("after", path[:at][-1:])]
-            spots = [Spot(how, name, own != (name,)) for how, own in ends for name in units_on(own)[:1]]
+            spots = [Spot(how, name, item != (name,)) for how, item in ends for name in units_on(item)[:1]]
             yield from sorted(spots, key=lambda spot: spot.outside)[:1]
 
-    def _eased(self, load: float) -> bool:
-        return not isinstance(self._attempt(load, ease=True), str)
-
-    def _at_edge(self, edge: float, beyond: str) -> str:
-        """What has run out, at the last load that works."""
+    def _at_edge(self, edge: float) -> str:
+        """What has run out, at the last load that works; nothing if that cannot be told."""
         found = self._attempt(edge)
         if isinstance(found, str):
-            return beyond
+            return ""
         after = found.apply(self.network)
         tight = [
-            f"{unit.name} is at its least approach, of {number(own.floor)} K"
+            f"{unit.name} is at its least approach, of {number(member.floor)} K"
             for unit in after.in_order()
-            if unit.name in self._too_close and (own := member_of(unit, after)).spare < 1e-4
+            if unit.name in self._too_close and (member := member_of(unit, after)).spare < AT_LIMIT
         ]
         if tight:
             return listed(tight)
-        emptied = [
-            n for n, own in found.loads.items() if n in self.loads and n != self.name and own < 1e-6 * self.loads[n]
-        ]
-        full = [
-            u.name
-            for u in self.problem.available
-            if u.max_load and (after.drawn.get(u.name) or 0) > u.max_load * (1 - 1e-6)
-        ]
-        spent = [f"{listed(emptied)} ha{'s' if len(emptied) == 1 else 've'} no more load to give up"] * bool(emptied)
+        spent = []
+        others = (name for name in found.loads if name != self.name)
+        if emptied := [name for name in others if found.loads[name] < USED_UP * self.loads.get(name, 0.0)]:
+            spent.append(f"{listed(emptied)} {'has' if len(emptied) == 1 else 'have'} no more load to give up")
         kept = heat_kept(self.problem, matched_paths(after), after.loads())
-        spent += [
-            f"{name} has reached its target"
-            for name in self.sides
-            if kept.get(name, math.inf) < 1e-6 * self._kept.get(name, 0.0)
-        ]
-        return listed([*spent, *(f"{name} is at its max_load" for name in full)]) or beyond
+        for name in self.sides:
+            if kept.get(name, math.inf) < USED_UP * self._kept.get(name, 0.0):
+                spent.append(f"{name} has reached its target")
+        for utility in self.problem.available:
+            if utility.max_load and (after.drawn.get(utility.name) or 0) > utility.max_load * (1 - USED_UP):
+                spent.append(f"{utility.name} is at its max_load")
+        return listed(spent)
 
     def _attempt(
         self, load: float, *, ease: bool = False, spots: Mapping[str, Spot] | None = None
@@ -274,66 +268,69 @@ class _Rearranger:
             return fault
         name, members = self.name, dict(self.members)
         if load:
-            same = self.was is not None and self.was[:2] == self.sides
-            floor = min(limit_of(self.problem, *self.sides), self.was.floor if self.was and same else math.inf)
-            members[name] = Member(*self.sides, load, floor)
+            old_floor = self.was.floor if self.was and self.sides == self.old_sides else math.inf
+            members[name] = Member(*self.sides, load, min(limit_of(self.problem, *self.sides), old_floor))
         else:
             del members[name]
-        paths = self._laid(
-            {own: member.load for own, member in members.items()}, {**self.change.spots, **(spots or {})}
-        )
-        touched = [side for side in dict.fromkeys((*self.sides, *(self.was or ())[:2])) if side in self.before]
-        lacking = {
-            side: self.loads.get(name, 0.0) * (name in units_on(self.before[side])) - load * (side in self.sides)
-            for side in map(str, touched)
-        }
+        duties = {unit: member.load for unit, member in members.items()}
+        paths = self._laid(duties, {**self.change.spots, **(spots or {})})
+        lacking = {}  # The heat that each of the unit's streams, old and new, is left to exchange elsewhere.
+        for side in filter(self.before.__contains__, (*self.sides, *self.old_sides)):
+            had = self.loads[name] if name in units_on(self.before[side]) else 0.0
+            lacking[side] = had - load if side in self.sides else had
         for spare, member, stream in self._spares([side for side, heat in lacking.items() if heat >= 0]):
             members[spare], paths[stream] = member, (*paths[stream], spare)
         loads = Balancer(self._vented, paths, members, name, self._kept).loads(lacking, ease=ease or self.change.ease)
         if isinstance(loads, Stuck):
             return self._why(loads, members, lacking)
-        fresh = (
-            own for n in count(self.network.serial + 1) if (own := f"E{n}") not in (*self.members, *self.idle, name)
-        )
-        renamed = {own: next(fresh) for own, member in members.items() if member.is_new and loads[own]}
-        gone = [own for own, size in loads.items() if not size]
-        changed = {name: load} | {
-            own: size
-            for own, size in loads.items()
-            if abs(size - self.loads.get(own, 0.0)) > self.problem.least_piece / 100
+        event = self._event(load, loads, members, paths, lacking)
+        return self._overrun(event) or event
+
+    def _event(
+        self,
+        load: float,
+        balanced: Mapping[str, float],
+        members: Mapping[str, Member],
+        paths: Mapping[str, Path],
+        streams_left_or_joined: Iterable[str],
+    ) -> UnitRearranged:
+        """The event for the unit at this load and the others at their `balanced` ones. It holds only what changes."""
+        free = self.network.free_names([self.name])
+        names = {unit: next(free) for unit, member in members.items() if member.is_new and balanced[unit]}
+        idle = [unit for unit, duty in balanced.items() if not duty]
+        changed = {self.name: load} | {
+            unit: duty
+            for unit, duty in balanced.items()
+            if abs(duty - self.loads.get(unit, 0.0)) > SAME_DUTY * self.problem.least_piece
         }
-        reloaded = (side for own in changed if own in members for side in members[own][:2] if side in paths)
-        streams = dict.fromkeys([*lacking, *reloaded, *unmatched_midway(self.network)])
-        laid = {
-            s: tuple(renamed.get(i, i) if isinstance(i, str) else i for i in closed_up(paths[s], gone)) for s in streams
-        }
-        is_placed = self.change.action in ("inserted", "moved")
-        new_loads = {renamed.get(own, own): size for own, size in changed.items()}
+        reloaded = (side for unit in changed if unit in members for side in members[unit][:2] if side in paths)
+        streams = [*streams_left_or_joined, *reloaded, *unmatched_midway(self.network)]
+        laid = {stream: renamed(closed_up(paths[stream], idle), names) for stream in streams}
+        loads = {names.get(unit, unit): duty for unit, duty in changed.items()}
         sides: dict[str, tuple[str, ...]] = {
-            renamed.get(own, own): members[own][:2]
-            for own in changed
-            if own not in self.loads or (own == name and is_placed)
+            names.get(unit, unit): members[unit][:2]
+            for unit in changed
+            if unit not in self.loads or (unit == self.name and self.change.action == "moved")
         }
-        event = _EVENTS[self.change.action](
-            paths=with_heat_kept(self.problem, laid, self.loads | new_loads),
-            loads=new_loads,
+        return _EVENTS[self.change.action](
+            paths=with_heat_kept(self.problem, laid, self.loads | loads),
+            loads=loads,
             sides=sides,
             replaced=replaced_units(self.network, sides),
-            unit=name,
+            unit=self.name,
         )
-        return self._overrun(event) or event
 
     def _laid(self, loads: Mapping[str, float], spots: Mapping[str, Spot]) -> dict[str, Path]:
         """The paths with the unit taken off where it leaves, and put where it goes."""
         paths, name = dict(self.before), self.name
-        for kind, side, old in zip(("hot", "cold"), self.sides, self.was[:2] if self.was else ("", ""), strict=True):
+        for kind, side, old in zip(("hot", "cold"), self.sides, self.old_sides, strict=True):
             spot = spots.get(kind)
             if name in loads and name in self.loads and side == old and spot is None:
                 continue
             if old in paths:
                 paths[old] = closed_up(paths[old], [name])
             if name in loads and side in paths:
-                last = self._bought() if self.before.keys() >= set(self.sides) else ()
+                last = self._heaters_and_coolers() if self.before.keys() >= set(self.sides) else ()
                 paths[side] = put(paths[side], name, spot, loads) if spot else put_ahead_of(paths[side], name, last)
         return paths
 
@@ -346,12 +343,9 @@ class _Rearranger:
         for stream in (stream for stream in losing if stream not in self._kept):
             for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
-                if sides not in self.problem.barred and not (self.was and self.was[:2] == sides):
-                    yield (
-                        f"a new unit of {sides[0]} and {sides[1]}",
-                        Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True),
-                        stream,
-                    )
+                if sides not in self.problem.barred and sides != self.old_sides:
+                    member = Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True)
+                    yield f"a new unit of {sides[0]} and {sides[1]}", member, stream
 
     def _why(self, stuck: Stuck, members: Mapping[str, Member], lacking: Mapping[str, float]) -> str:
         self._too_close.update(stuck.too_close)
@@ -367,8 +361,10 @@ class _Rearranger:
             for name in event.paths
             if is_flat(self.problem.stream(name).profile[-1]) and any(splits_in(event.paths[name]))
         ]
-        after = event.apply(self.network) if ends_flat else self.network
-        for unit in after.in_order() if ends_flat else ():
+        if not ends_flat:
+            return None
+        after = event.apply(self.network)
+        for unit in after.in_order():
             for place in (place for place in (unit.hot, unit.cold) if place.stream in ends_flat):
                 if fault := overrun(after, place, unit.load):
                     return f"in {unit.name}, {fault}"

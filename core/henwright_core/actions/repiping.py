@@ -16,18 +16,21 @@ class Spot(NamedTuple):
     outside: bool = False
     fraction: float | None = None
 
+    def describe(self) -> str:
+        return f"{self.how} the split that holds {self.anchor}" if self.outside else f"{self.how} {self.anchor}"
+
 
 def put(path: Path, unit: str, spot: Spot, loads: Mapping[str, float]) -> Path:
     """By default, a new branch has the share of the flow that ends it at the same temperature as its neighbour."""
     at = next(at for at, item in enumerate(path) if spot.anchor in units_on((item,)))
     item = path[at]
     if isinstance(item, Split) and not spot.outside:
-        own = next(branch for branch in item.split if spot.anchor in units_on(branch.path))
-        if spot.how != "beside" or own.path != (spot.anchor,):
-            inner = Branch(own.fraction, put(own.path, unit, spot, loads))
-            return (*path[:at], Split(tuple(inner if b is own else b for b in item.split)), *path[at + 1 :])
+        holder = next(branch for branch in item.split if spot.anchor in units_on(branch.path))
+        if spot.how != "beside" or holder.path != (spot.anchor,):
+            inner = Branch(holder.fraction, put(holder.path, unit, spot, loads))
+            return (*path[:at], Split(tuple(inner if b is holder else b for b in item.split)), *path[at + 1 :])
     if spot.how != "beside":
-        at += spot.how == "after"
+        at = at + 1 if spot.how == "after" else at
         return (*path[:at], unit, *path[at:])
     share = spot.fraction or loads[unit] / (loads[unit] + load_on((item,), loads))
     others = item.split if isinstance(item, Split) else (Branch(1.0, (item,)),)

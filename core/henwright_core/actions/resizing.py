@@ -25,12 +25,12 @@ def resolve_remove(network: Network, curves: Curves, name: str) -> UnitRemoved:
 def resolve_resize(network: Network, curves: Curves, name: str, asked: float) -> LoadChanged:
     """A unit grows into the nearest unmatched pieces of its streams, and any units between move along."""
     unit, load = network.unit(name), checks.positive(asked, "the load", StepRefused)
-    if load <= 10 * network.problem.least_piece:
+    if load <= network.least_duty:
         raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding; remove {name} instead")
 
     def fault_at(trial: float) -> str | None:
         event = LoadChanged(_paths(network, curves, unit, trial), {name: trial})
-        return new_fault(network, event.apply(network), list(event.paths))
+        return new_fault(network, event.apply(network), event.paths)
 
     spare, tight = min((_spare(network, place), place.stream) for place in (unit.hot, unit.cold))
     most = unit.load + spare
@@ -55,37 +55,37 @@ def _spare(network: Network, place: Place) -> float:
 
 
 def _paths(network: Network, curves: Curves, unit: Placed, load: float) -> dict[str, Path]:
+    """The paths of the unit's streams with the unit at this load, or without it at a load of zero."""
     paths = {}
     for place in unit.hot, unit.cold:
         stream = network.problem.by_name[place.stream]
         if not isinstance(stream, Stream):
             continue
-        draft = PathEditor(network, stream)
-        entries = draft.lines[place.line]
+        editor = PathEditor(network, stream)
+        entries = editor.lines[place.line]
         at = entries.index(unit.name)
-        before, after = (
-            at > 0 and isinstance(entries[at - 1], Gap),
-            any(isinstance(e, Gap) for e in entries[at + 1 :][:1]),
-        )
-        downstream = after if before != after else _keeps_inlet(network, curves, unit, stream, place)
+        gap_before = at > 0 and isinstance(entries[at - 1], Gap)
+        gap_after = at + 1 < len(entries) and isinstance(entries[at + 1], Gap)
+        downstream = gap_after if gap_before != gap_after else _keeps_inlet(network, curves, unit, stream, place)
         if load > unit.load:
-            leaves = list(draft.leaves())
-            own = leaves.index((place.line, unit.name))
+            leaves = list(editor.leaves())
+            here = leaves.index((place.line, unit.name))
             nearest = sorted(
-                range(len(leaves)), key=lambda n: (leaves[n][0] != place.line, abs(n - own), (n > own) != downstream)
+                range(len(leaves)), key=lambda n: (leaves[n][0] != place.line, abs(n - here), (n > here) != downstream)
             )
             take([gap for n in nearest if isinstance(gap := leaves[n][1], Gap)], load - unit.load)
         else:
-            entries.insert(at + downstream, Gap(unit.load - load - network.excess().get(stream.name, 0.0)))
+            freed = Gap(unit.load - load - network.excess().get(stream.name, 0.0))
+            entries.insert(at + 1 if downstream else at, freed)
         if not load:
             entries.remove(unit.name)
-        paths[stream.name] = draft.path()
+        paths[stream.name] = editor.path()
     return paths
 
 
 def _keeps_inlet(network: Network, curves: Curves, unit: Placed, stream: Stream, place: Place) -> bool:
     """A heater or cooler keeps its outlet, and an exchanger the end nearer the pinch."""
-    if any(side.stream not in network.touched for side in (unit.hot, unit.cold)):
+    if any(side not in network.touched for side in unit.sides):
         return False
     ends = place.offset, place.offset + unit.load
     span = Piece(stream, place.line, network.lines(stream)[place.line], ends, *ends)

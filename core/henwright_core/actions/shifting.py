@@ -17,15 +17,24 @@ from henwright_core.network.network import Network
 from henwright_core.network.paths import without
 from henwright_core.problem.streams import Utility
 
-TRIED = 12
+LOOPS_TRIED = 12
 """How many of the shortest loops through a unit are weighed against each other."""
+WORTH_RECOVERING = 100
+"""A path is better than another only if it recovers more by so many of the least unmatched pieces."""
+FIRST_STEP = 1e-6
+"""A path that cannot recover this share of its smallest duty more than the best so far is not searched."""
+PAST_THE_EDGE = 1e-4
+"""The share of that duty by which the most that works is exceeded, to see which approach stops it."""
+RESTORED = tolerances.TEMPERATURE / 100
+"""An approach is restored to within this of its limit, in K."""
 
 
 def shifted(network: Network, route: Route, load: float, *, closed: bool) -> LoadShifted:
     """Round a loop the first unit loses the load; along a path the heater, which is first, gains it."""
-    loads = {name: network.units[name].load + load * (-1) ** (n + closed) for n, name in enumerate(route)}
-    loads = {name: value if value > 10 * network.problem.least_piece else 0.0 for name, value in loads.items()}
-    sides = [side.stream for name in route for side in (network.units[name].hot, network.units[name].cold)]
+    gain = -load if closed else load
+    loads = {name: network.units[name].load + (-gain if n % 2 else gain) for n, name in enumerate(route)}
+    loads = {name: value if value > network.least_duty else 0.0 for name, value in loads.items()}
+    sides = [side for name in route for side in network.units[name].sides]
     gone = [name for name, value in loads.items() if not value]
     paths = network.paths(name for name in dict.fromkeys(sides) if name in network.touched)
     return LoadShifted({name: without(path, gone) for name, path in paths.items()}, loads, route, load, closed)
@@ -65,11 +74,12 @@ def resolve_shift(network: Network, name: str, loop: Sequence[str] | None, load:
         least = min(best[::2], key=lambda losing: network.units[losing].load)
         message = f"cannot shift {number(load)} kW off {name} round {'-'.join(best)}: {least} loses as much"
         raise StepRefused(f"{message}, and has only {at_most(room[best])} kW", room[best])
-    events = [shifted(network, route, load, closed=True) for route in possible[:TRIED]]
+    events = [shifted(network, route, load, closed=True) for route in possible[:LOOPS_TRIED]]
     return events[0] if len(events) == 1 else min(events, key=lambda event: _debt(event.apply(network)))
 
 
 def _debt(network: Network) -> tuple[int, float, float]:
+    """What restoring the approaches would leave and cost: units still too close, kW of utility, and K now lacking."""
     short = _too_close(network)
     unmended, load, _ = _best_relaxation(network, utility_paths(network), short) if short else (0, 0.0, ())
     return unmended, load, sum(short.values())
@@ -113,29 +123,28 @@ def _recovery(network: Network, routes: list[Route], load: float | None) -> Load
         after = shortages(shifted(network, route, -heat, closed=False).apply(network))
         return [name for name, short in after.items() if short > allowed[name]]
 
-    best, chosen, least = 0.0, routes[0], 100 * network.problem.least_piece
+    best, chosen, least = 0.0, routes[0], WORTH_RECOVERING * network.problem.least_piece
     for route in routes:
         most = min(load or math.inf, *(network.units[name].load for name in route[::2]))
-        if most > best + least and not stoppers(route, onward := best + max(least, 1e-6 * most)):
+        if most > best + least and not stoppers(route, onward := best + max(least, FIRST_STEP * most)):
             works = partial(lambda route, heat: not stoppers(route, heat), route)
             best, chosen = most if works(most) else float(at_most(search.edge(works, onward, most))), route
     if best and (load is None or load <= best + least):
         return shifted(network, chosen, -best, closed=False)
     emptied = min(chosen[::2], key=lambda name: network.units[name].load)
     room = network.units[emptied].load
-    stopped = stoppers(chosen, min(room, best + 1e-4 * room)) if best < room else []
+    stopped = stoppers(chosen, min(room, best + PAST_THE_EDGE * room)) if best < room else []
     why = (
         f"{listed(stopped)} would go under the approach limit" if stopped else f"{emptied} has no more load to give up"
     )
-    amount, remedy = (
-        f"{number(load)} kW" if load else "heat",
-        f". The most that works is {at_most(best)} kW" if best else "",
-    )
+    amount = f"{number(load)} kW" if load else "heat"
+    remedy = f". The most that works is {at_most(best)} kW" if best else ""
     along = "-".join(chosen) if best or len(routes) == 1 else f"any path, such as {'-'.join(chosen)}"
     raise StepRefused(f"cannot recover {amount} along {along}: {why}{remedy}", best or None)
 
 
 def room_along(network: Network, route: Route) -> float:
+    """The most load that a utility path can take: until an exchanger on it is empty, or a utility is full."""
     ends = network.units[route[0]].hot.stream, network.units[route[-1]].cold.stream
     spare = [Slot.of_utility(network, u).room for u in map(network.problem.by_name.get, ends) if isinstance(u, Utility)]
     return min(*spare, *(network.units[name].load for name in route[1::2]))
@@ -160,8 +169,9 @@ def _relaxation(network: Network, route: Route, most: float, short: dict[str, fl
     mended = [name for name in short if at_most_load.get(name, 0.0) <= tolerances.APPROACH]
     if not mended:
         return None
-    exact = tolerances.TEMPERATURE / 100
-    load = search.edge(lambda x: all(value <= exact for name, value in after(x).items() if name in mended), most, 0.0)
+    load = search.edge(
+        lambda x: all(value <= RESTORED for name, value in after(x).items() if name in mended), most, 0.0
+    )
     load = most if load > most * (1 - tolerances.FIGURE) else load
     left = after(load)
     if any(value > short.get(name, 0.0) + tolerances.APPROACH for name, value in left.items()):

@@ -13,6 +13,11 @@ from henwright_core.network.pieces import Piece
 from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Utility
 
+_APPROACH_SLACK = tolerances.TEMPERATURE / 1000
+"""How far under its limit, in K, the approach may be at the largest load: only by rounding."""
+_DIGITS = 13
+"""That load is rounded to so many digits, so that a round figure which bisection just misses is given as such."""
+
 
 class Slot(NamedTuple):
     """`anchor` is the offset of the unit's inlet if `at_inlet`, or else of its outlet.
@@ -49,6 +54,8 @@ class Slot(NamedTuple):
 
 
 class Pairing(NamedTuple):
+    """A slot on each side: a unit whose position is fixed, and whose load is still to be chosen."""
+
     network: Network
     hot: Slot
     cold: Slot
@@ -72,9 +79,9 @@ class Pairing(NamedTuple):
         """The largest load up to `most` that keeps the approach."""
         if self.fault(most) is None:
             return most
-        least = self.limit - tolerances.TEMPERATURE / 1000
+        least = self.limit - _APPROACH_SLACK
         load = search.largest(lambda load: closest(self.zones(load))[0] >= least, most)
-        return load and float(f"{load:.13g}")
+        return load and float(f"{load:.{_DIGITS}g}")
 
     def stretch(self, slot: Slot) -> str:
         """The temperatures between which a slot has room."""

@@ -18,14 +18,14 @@ from henwright_core.actions.locating import (
     starts_at_inlet,
     where_meant,
 )
-from henwright_core.actions.path_editing import Fork, Gap, PathEditor, refuse_new_fault
+from henwright_core.actions.path_editing import Fork, Gap, PathEditor, new_fault
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, listed, number
 from henwright_core.network.events import BranchesMixed, DesignEvent, FractionsChanged, StreamSplit
-from henwright_core.network.network import Network
-from henwright_core.network.paths import DEEPEST_SPLIT, Unmatched
+from henwright_core.network.network import LEAST_PIECES, Network
+from henwright_core.network.paths import DEEPEST_SPLIT, TYPED_SUM, Unmatched
 from henwright_core.network.pieces import Piece, by_region, owner_of, pieces_of
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.profile import is_flat
@@ -84,20 +84,20 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
     if loads and len(loads) != len(fractions):
         raise StepRefused(f"give a load for each of the {len(fractions)} branches, not {len(loads)}")
     parts = [load / sum(loads) for load in loads] if loads else fractions
-    if piece.line.label.count("/") - stream.name.count("/") >= DEEPEST_SPLIT:
+    if piece.line.depth(stream.name) >= DEEPEST_SPLIT:
         raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
     for count in range(1, len(fractions) + 1):
         if (label := f"{piece.line.label}/{count}") in network.problem.by_name:
             raise StepRefused(f"a branch would be named {label}, as a stream is; rename that stream")
-    if min(fractions) * piece.load <= 10 * network.least_piece(stream):
+    if min(fractions) * piece.load <= LEAST_PIECES * network.least_piece(stream):
         raise StepRefused(f"a branch of {number(min(fractions) * piece.load)} kW is too small to tell from rounding")
-    draft = PathEditor(network, stream)
-    entries = draft.lines[piece.line_number]
+    editor = PathEditor(network, stream)
+    entries = editor.lines[piece.line_number]
     at = [n for n, entry in enumerate(entries) if isinstance(entry, Gap)][piece.line.gaps.index(piece.gap)]
-    paths = [(Unmatched(part * piece.load),) * bool(part) for part in parts]
-    fork = Fork([draft.add_line(share, path) for share, path in zip(fractions, paths, strict=True)])
+    paths = [(Unmatched(part * piece.load),) if part else () for part in parts]
+    fork = Fork([editor.add_line(share, path) for share, path in zip(fractions, paths, strict=True)])
     entries[at : at + 1] = [Gap(piece.start - piece.gap[0]), fork, Gap(piece.gap[1] - piece.end)]
-    return StreamSplit({stream.name: draft.path()}, request.stream, fractions)
+    return StreamSplit({stream.name: editor.path()}, request.stream, fractions)
 
 
 def _ticking_off(network: Network, curves: Curves, piece: Piece, request: SplitRequest) -> tuple[float, ...]:
@@ -110,14 +110,14 @@ def _ticking_off(network: Network, curves: Curves, piece: Piece, request: SplitR
         other = "cold" if piece.stream.kind == "hot" else "hot"
         raise StepRefused(f"a branch of {request.stream} can tick off a {other} stream, and {label} is not one")
     regions = {part.region or 0 for part in by_region(network, piece, curves.regions)}
-    own = [part for part in cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
-    if not own:
+    free = [part for part in cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
+    if not free:
         raise StepRefused(f"{label} has nothing unmatched where {request.stream} is to be split")
     if len(regions) == 1:
-        heat = first_piece(own, request.side or sides_of(curves, min(regions))[0]).load
+        heat = first_piece(free, request.side or sides_of(curves, min(regions))[0]).load
     else:
-        heat = sum(part.load for part in own)
-    if heat >= piece.load - 10 * network.least_piece(piece.stream):
+        heat = sum(part.load for part in free)
+    if heat >= piece.load - LEAST_PIECES * network.least_piece(piece.stream):
         raise StepRefused(
             f"{label} needs {number(heat)} kW there, which leaves nothing of the {number(piece.load)} kW of "
             f"{request.stream} for a second branch"
@@ -190,13 +190,15 @@ def _fractions(piece: Piece, fractions: Sequence[float] | None, cps: Sequence[fl
             raise StepRefused(f"{piece.line.label} has no one CP from {piece.describe()}; give fractions")
         whole, called = slopes[0], f"the {number(slopes[0])} kW/K of {piece.line.label}"
     total = math.fsum(values)
-    if abs(total - whole) > 1.001 * tolerances.TYPED * whole:
+    if abs(total - whole) > TYPED_SUM * whole:
         raise StepRefused(f"the {what}s add up to {number(total)}, not {called}")
     return tuple(value / total for value in values)
 
 
-class _Found(NamedTuple):
-    draft: PathEditor
+class _OpenSplit(NamedTuple):
+    """A split, open for editing: the `line` that it is on, and the `span` of that line which it covers."""
+
+    editor: PathEditor
     line: int
     fork: Fork
     span: Piece
@@ -204,22 +206,22 @@ class _Found(NamedTuple):
     """Whether its inlet is the end nearer the pinch."""
 
 
-def splits_of(network: Network, curves: Curves, label: str) -> list[_Found]:
+def splits_of(network: Network, curves: Curves, label: str) -> list[_OpenSplit]:
     """The splits on a stream or branch, from supply to target."""
     stream = _stream(network, label)
-    draft, lines, found = PathEditor(network, stream), network.lines(stream), []
+    editor, lines, found = PathEditor(network, stream), network.lines(stream), []
     for index, line in enumerate(lines):
-        forks = [entry for entry in draft.lines[index] if isinstance(entry, Fork)]
+        forks = [entry for entry in editor.lines[index] if isinstance(entry, Fork)]
         for fork, (start, branches) in zip(forks, line.splits, strict=True) if line.label == label else ():
             ends = start, start + sum(lines[branch].load for branch in branches)
             span = Piece(stream, index, line, ends, *ends)
             region = max(by_region(network, span, curves.regions), key=lambda part: part.load).region or 0
             from_inlet = starts_at_inlet(stream, sides_of(curves, region)[0])
-            found.append(_Found(draft, index, fork, span._replace(region=region), from_inlet))
+            found.append(_OpenSplit(editor, index, fork, span._replace(region=region), from_inlet))
     return sorted(found, key=lambda split: split.span.line.place(split.span.start))
 
 
-def _find(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> _Found:
+def _find(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> _OpenSplit:
     every = splits_of(network, curves, label)
     meant = regions_meant(curves, side, None)
     found = [split for n, split in enumerate(every, start=1) if split.span.region in meant and which in (None, n)]
@@ -233,34 +235,35 @@ def _find(network: Network, curves: Curves, label: str, side: Side | None, which
 
 def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, which: int | None) -> FractionsChanged:
     """The units keep their loads, and what is unmatched is shared out to end the branches as evenly as it can."""
-    draft, _, fork, span, from_inlet = _find(network, curves, request.stream, request.side, which)
+    editor, _, fork, span, from_inlet = _find(network, curves, request.stream, request.side, which)
     fractions = _fractions(span, request.fractions, request.cps)
     if len(fractions) != len(fork.lines):
         raise StepRefused(f"that split of {request.stream} has {len(fork.lines)} branches, not {len(fractions)}")
-    unmatched = sum(gap.load for line in fork.lines for gap in draft.gaps(line))
-    wanted = [max(0.0, share * span.load - draft.matched(n)) for share, n in zip(fractions, fork.lines, strict=True)]
-    for line, share, own in zip(fork.lines, fractions, wanted, strict=True):
-        draft.shares[line] = share
-        load = unmatched * own / sum(wanted) if own else 0.0
-        gaps = draft.gaps(line)
+    unmatched = sum(gap.load for line in fork.lines for gap in editor.gaps(line))
+    wanted = [max(0.0, share * span.load - editor.matched(n)) for share, n in zip(fractions, fork.lines, strict=True)]
+    for line, share, heat in zip(fork.lines, fractions, wanted, strict=True):
+        editor.shares[line] = share
+        load = unmatched * heat / sum(wanted) if heat else 0.0
+        gaps = editor.gaps(line)
         had = sum(gap.load for gap in gaps)
         for gap in gaps:
             gap.load *= load / had
         if not gaps:
-            draft.lines[line].insert(len(draft.lines[line]) if from_inlet else 0, Gap(load))
-    event = FractionsChanged({draft.stream.name: draft.path()}, request.stream, fractions)
-    refuse_new_fault(network, event.apply(network), list(event.paths), f"change the split of {request.stream}")
+            editor.lines[line].insert(len(editor.lines[line]) if from_inlet else 0, Gap(load))
+    event = FractionsChanged({editor.stream.name: editor.path()}, request.stream, fractions)
+    if fault := new_fault(network, event.apply(network), event.paths):
+        raise StepRefused(f"cannot change the split of {request.stream}: {fault}")
     return event
 
 
 def resolve_mix(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> BranchesMixed:
     """Move what is unmatched off the branches: to before the split if it was before their units, else after."""
-    draft, line, fork, _, from_inlet = _find(network, curves, label, side, which)
+    editor, line, fork, _, from_inlet = _find(network, curves, label, side, which)
     before, after = Gap(0.0), Gap(0.0)
-    idle = [gap for branch in fork.lines if not draft.matched(branch) for gap in draft.gaps(branch)]
+    idle = [gap for branch in fork.lines if not editor.matched(branch) for gap in editor.gaps(branch)]
     for branch in fork.lines:
-        entries = draft.lines[branch]
-        for end, outside in ((0, before), (-1, after)) if draft.matched(branch) else ():
+        entries = editor.lines[branch]
+        for end, outside in ((0, before), (-1, after)) if editor.matched(branch) else ():
             if isinstance(gap := entries[end], Gap):
                 outside.load, gap.load = outside.load + gap.load, 0.0
     upstream = before.load > after.load if before.load or after.load else not from_inlet
@@ -269,8 +272,9 @@ def resolve_mix(network: Network, curves: Curves, label: str, side: Side | None,
         gap.load = 0.0
     if not before.load and not after.load:
         raise StepRefused(f"the branches of {label} have nothing unmatched at their ends: they mix where they stop")
-    at = draft.lines[line].index(fork)
-    draft.lines[line][at : at + 1] = [before, fork, after]
-    event = BranchesMixed({draft.stream.name: draft.path()}, label)
-    refuse_new_fault(network, event.apply(network), list(event.paths), f"mix the branches of {label}")
+    at = editor.lines[line].index(fork)
+    editor.lines[line][at : at + 1] = [before, fork, after]
+    event = BranchesMixed({editor.stream.name: editor.path()}, label)
+    if fault := new_fault(network, event.apply(network), event.paths):
+        raise StepRefused(f"cannot mix the branches of {label}: {fault}")
     return event

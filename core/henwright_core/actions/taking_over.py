@@ -1,6 +1,6 @@
-"""Taking over an existing plant: the events that build it as it stands."""
+"""Importing an existing plant: the events that build its base case, and what must be said of its data."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from attrs import evolve
@@ -14,7 +14,7 @@ from henwright_core.exchangers.installed import Adjustment, Installed
 from henwright_core.network.events import DesignEvent, NetworkOutlined, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Branch, Path, Split, Unmatched, closed_up, load_on
+from henwright_core.network.paths import Split, closed_up, load_on, vacated
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 from henwright_core.survey.balance_closure import settle
@@ -52,16 +52,18 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     listed_units = tuple(Listed(unit.name, unit.hot, unit.cold, loads[unit.name]) for unit in working)
     whole = network_from(problem, Listing(listed_units, {name: closed_up(path, idle) for name, path in paths.items()}))
     outline = {
-        name: _outline(path, loads)
+        name: vacated(path, loads)
         for name, path in whole.paths().items()
         if any(isinstance(item, Split) for item in path)
         or abs(load_on(path, loads) - problem.stream(name).heat) > whole.least_piece(problem.stream(name)) / 2
     }
-    events += [NetworkOutlined(outline)] * bool(outline)
-    warnings += [f"left out {listed(idle)}, for which the other figures leave no load"] * bool(idle)
-    warnings += [*_said_of(adjustments), *guesses]
+    if outline:
+        events.append(NetworkOutlined(outline))
+    if idle:
+        warnings.append(f"left out {listed(idle)}, for which the other figures leave no load")
+    warnings += [*_reconciliation_warning(adjustments), *guesses]
     kept: dict[str, list[Adjustment]] = {}
-    for adjustment in adjustments:  # A stream's own is kept with the first unit.
+    for adjustment in adjustments:  # That of a stream's duty is kept with the first unit.
         kept.setdefault(adjustment.name if adjustment.figure != "duty" else working[0].name, []).append(adjustment)
     for surveyed in working:
         placed = whole.units[surveyed.name]
@@ -90,14 +92,19 @@ def _installed(surveyed: Surveyed, unit: Unit, tabled: bool, adjustments: Sequen
     return calibrated(given, unit.name, unit.zones, has_utility=unit.kind != "exchanger")
 
 
-def _said_of(adjustments: Sequence[Adjustment]) -> Iterator[str]:
-    moved = [(own, own.given, own.taken or 0.0) for own in adjustments if own.given is not None]
-    heats = [(100 * abs(taken / given - 1), own.name) for own, given, taken in moved if own.figure not in ENDS]
-    degrees = [(abs(taken - given), own.name) for own, given, taken in moved if own.figure in ENDS]
+def _reconciliation_warning(adjustments: Sequence[Adjustment]) -> Iterator[str]:
+    heats, degrees = [], []
+    for adjustment in adjustments:
+        if (given := adjustment.given) is not None:
+            taken = adjustment.taken or 0.0
+            if adjustment.figure in ENDS:
+                degrees.append((abs(taken - given), adjustment.name))
+            else:
+                heats.append((100 * abs(taken / given - 1), adjustment.name))
     largest = [f"{percent(size)} in the duty of {name}" for size, name in sorted(heats)[-1:]]
     largest += [f"{size:.2g} K at {name}" for size, name in sorted(degrees)[-1:]]
-    if moved:
-        yield f"the data do not close, so reconciled {counted(len(moved), 'figure')}, by at most {listed(largest)}"
+    if moved := len(heats) + len(degrees):
+        yield f"the data do not close, so reconciled {counted(moved, 'figure')}, by at most {listed(largest)}"
 
 
 def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Installed, tolerance: float) -> Iterator[str]:
@@ -113,9 +120,9 @@ def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Install
                 else f"{given} each unit takes {side} over its whole range, so it is {number(derived)} °C"
             )
     for figure, measure in ("u", "kW/m²K"), ("ua", "kW/K"):
-        if (own := adjusted.get(figure)) and own.given and (own.taken or 0.0) > own.given * (1 + tolerances.TYPED):
-            given, taken = distinct(own.given, own.taken or 0.0)
-            times = (own.taken or 0.0) / own.given
+        raised = adjusted.get(figure)
+        if raised and raised.given and raised.taken and (times := raised.taken / raised.given) > 1 + tolerances.TYPED:
+            given, taken = distinct(raised.given, raised.taken)
             yield (
                 f"CHECK THE {'AREA AND U' if figure == 'u' else 'UA'} of {unit.name}: today's load needs "
                 f"{percent(100 * (times - 1))} more than is given, past the tolerance of {number(tolerance)}%. "
@@ -128,15 +135,3 @@ def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Install
     if "shells" in adjusted:
         shells = counted(surveyed.shells or 0, "1-2 shell")
         yield f"{unit.name} could not reach its temperatures in {shells}, so taking it as counter-current"
-
-
-def _outline(path: Path, loads: Mapping[str, float]) -> Path:
-    """The path with each unit still to be placed."""
-    return tuple(
-        Split(tuple(Branch(branch.fraction, _outline(branch.path, loads)) for branch in item.split))
-        if isinstance(item, Split)
-        else Unmatched(loads[item])
-        if isinstance(item, str)
-        else item
-        for item in path
-    )

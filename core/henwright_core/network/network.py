@@ -32,6 +32,8 @@ class Place:
 
 
 class Placed(NamedTuple):
+    """A unit as the network holds it. `serial` counts the units in the order in which they were placed."""
+
     name: str
     load: float
     hot: Place
@@ -64,6 +66,10 @@ class Line(NamedTuple):
     splits: tuple[tuple[float, tuple[int, ...]], ...] = ()
     """Each split's offset, with the lines that are its branches."""
 
+    def depth(self, stream: str) -> int:
+        """How many splits of its stream it is within."""
+        return self.label.removeprefix(stream).count("/")
+
     def place(self, offset: float) -> float:
         return self.start + offset / self.fraction
 
@@ -73,6 +79,8 @@ class Line(NamedTuple):
 
 @frozen
 class Network:
+    """A problem with the units that have been placed on it, whether or not they complete it."""
+
     problem: Problem
     units: "HashTrieMap[str, Placed]" = HashTrieMap()
     touched: "HashTrieMap[str, tuple[Line, ...]]" = HashTrieMap()
@@ -82,11 +90,11 @@ class Network:
     serial: int = 0
     """How many units have ever been placed."""
     today: "Network | None" = field(default=None, eq=False, repr=False)
-    """The plant as it was taken over, if the design began from one."""
+    """The base case: the existing plant as it was imported, if the design began from one."""
 
     @property
     def is_as_it_stands(self) -> bool:
-        """Whether it is a plant that was taken over, with nothing changed."""
+        """Whether it is an existing plant, with nothing changed."""
 
         def described(network: Network) -> tuple[object, ...]:
             return {unit.name: (unit.load, unit.sides) for unit in network.units.values()}, network.paths()
@@ -182,7 +190,7 @@ class Network:
         return Network(self.problem, self.units.insert(name, unit), touched, drawn, unit.serial, self.today)
 
     def taken_over(self, name: str, installed: Installed) -> "Network":
-        """The network as today's plant, now that this unit is known to be part of it."""
+        """The network as its own base case, with this unit known to be part of the existing plant."""
         plant = evolve(self, units=self.units.insert(name, self.units[name]._replace(installed=installed)), today=None)
         return evolve(plant, today=plant)
 
@@ -200,12 +208,12 @@ class Network:
     def rearranged(self, paths: Mapping[str, Path], loads: Mapping[str, float]) -> "Network":
         """The network with these streams' paths laid anew, and these loads; a load of zero removes a unit."""
         units = {unit.name: unit._replace(load=loads.get(unit.name, unit.load)) for unit in self.in_order()}
-        moved = [self.unit(name) for name in loads]
+        reloaded = [self.unit(name) for name in loads]
         units = {name: unit for name, unit in units.items() if unit.load > 0}
         touched = self.touched
         for name, path in paths.items():
             stream = self.problem.stream(name)
-            layer = _Layer(name, units, self.least_piece(stream))
+            layer = _PathLayer(name, units, self.least_piece(stream))
             layer.lay(path, name, 1.0, 1.0, 0.0)
             side = "hot" if stream.kind == "hot" else "cold"
             expected = sorted(unit.name for unit in units.values() if getattr(unit, side).stream == name)
@@ -215,19 +223,19 @@ class Network:
             for unit, place in layer.places:
                 units[unit] = units[unit]._replace(hot=place) if side == "hot" else units[unit]._replace(cold=place)
             touched = touched.insert(name, tuple(layer.lines))
-        if any(p.stream in self.touched and p.stream not in paths for u in moved for p in (u.hot, u.cold)):
+        if any(side in self.touched and side not in paths for unit in reloaded for side in unit.sides):
             raise StepRefused("a unit's load changes, but not the paths of its streams")
         drawn: dict[str, float] = {}
         for placed in units.values():
-            for place in placed.hot, placed.cold:
-                if place.stream not in self.problem.by_name:
-                    raise StepRefused(f"{placed.name} is on {place.stream}, which the problem does not have")
-                if place.stream not in touched:
-                    drawn[place.stream] = drawn.get(place.stream, 0.0) + placed.load
+            for side in placed.sides:
+                if side not in self.problem.by_name:
+                    raise StepRefused(f"{placed.name} is on {side}, which the problem does not have")
+                if side not in touched:
+                    drawn[side] = drawn.get(side, 0.0) + placed.load
         return evolve(self, units=HashTrieMap(units), touched=touched, drawn=HashTrieMap(drawn))
 
 
-class _Layer:
+class _PathLayer:
     """Turns one stream's path into lines and places."""
 
     def __init__(self, stream: str, units: Mapping[str, Placed], least: float) -> None:
@@ -255,14 +263,9 @@ class _Layer:
                 shares = [branch.fraction for branch in item.split]
                 if not shares or min(shares) <= 0 or abs(sum(shares) - 1) > tolerances.SAVED:
                     raise StepRefused(f"the fractions of a split of {self.stream} do not add up to 1")
+                fork = line.place(offset)
                 branches = tuple(
-                    self.lay(
-                        branch.path,
-                        f"{label}/{n}",
-                        branch.fraction,
-                        fraction * branch.fraction,
-                        line.place(offset),
-                    )
+                    self.lay(branch.path, f"{label}/{n}", branch.fraction, fraction * branch.fraction, fork)
                     for n, branch in enumerate(item.split, start=1)
                 )
                 splits.append((offset, branches))

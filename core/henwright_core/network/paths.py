@@ -5,9 +5,13 @@ from typing import TypeAlias
 
 from attrs import frozen
 
+from henwright_core.basics import tolerances
 from henwright_core.basics.text import number
 
 DEEPEST_SPLIT = 20
+"""How many splits may be nested, one within another."""
+TYPED_SUM = 1.001 * tolerances.TYPED
+"""The share by which typed fractions may miss their sum. It is a little wide, so that three of 0.333 are within it."""
 
 
 @frozen

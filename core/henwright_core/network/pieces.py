@@ -13,6 +13,9 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, heat_above, temperature_at
 from henwright_core.problem.streams import Stream, Utility, stream_along
 
+_NO_SPAN = 1e-6
+"""A line whose temperature changes by less than this, in K, has no CP to speak of."""
+
 
 class Piece(NamedTuple):
     """The part from `start` to `end` of one unmatched `gap`, in kW along a line of a stream."""
@@ -145,4 +148,4 @@ def mean_cp(stream: Stream, line_number: int, line: Line) -> float | None:
     """Of a whole line, such as a branch. None if its temperature does not change."""
     whole = Piece(stream, line_number, line, (0.0, line.load), 0.0, line.load)
     span = abs(whole.temperature(0.0) - whole.temperature(line.load))
-    return line.load / span if span > 1e-6 else None
+    return line.load / span if span > _NO_SPAN else None

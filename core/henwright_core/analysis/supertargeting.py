@@ -2,10 +2,14 @@
 
 The curve is smooth while the same streams lie in the same regions, and jumps where that changes. So find
 every such change first, and then the least cost within each smooth stretch and at each change itself.
+
+The variable is ΔTmin, within the sweep, and the objective is the cost target, which is infinite where the utilities
+do not serve. Jumps are found where two vertices of the curves meet, or by halving; each dip by golden section. If the
+allowance of work runs out before every jump is found, the result has a note that says so.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any
@@ -34,12 +38,27 @@ MOST_WORK = 4_000_000
 REFINING = 600_000
 """As much again goes to the jumps and dips, the likeliest first."""
 SAMPLES = 48
+"""The curve is first cut into so many equal parts, whatever the step."""
 BESIDE = 1e-6
 """How near to a jump, in K, the curve is followed."""
+ADJACENT = 3 * BESIDE
+"""Points this close, in K, have nothing between them to look for."""
+DECIMALS = 10
+"""A ΔTmin that is worked out is rounded to these, so that it is met again as the same point."""
+NEAR_OPTIMUM = 0.01
+"""The share above the least cost that `within_1_percent` allows."""
+PROMISING = 0.02
+"""A dip is refined if its cost is within this share of the least so far."""
+LEVEL = 1e-13
+"""Costs within this share of each other are level."""
+SAME_OPTIMUM = 1e-3
+"""Points of level cost that are within so many K are one optimum."""
+EDGE_HALVINGS, ROUGH_EDGE_HALVINGS = 24, 4
+"""For the ends of the ranges near the optimum; fewer if the allowance of work has run out."""
 
 
 @frozen
-class Point:
+class SweepPoint:
     """The targets at one ΔTmin; None where there is none. `note` says why the utilities have not `served`."""
 
     dtmin: float
@@ -55,7 +74,7 @@ class Point:
 
 
 @frozen
-class Stretch:
+class DtminRange:
     low: float
     high: float
 
@@ -68,12 +87,12 @@ class Supertarget:
     of utility is needed, in the sweep's range or not.
     """
 
-    points: Sequence[Point]
-    optimum: Point | None
-    within_1_percent: Sequence[Stretch]
+    points: Sequence[SweepPoint]
+    optimum: SweepPoint | None
+    within_1_percent: Sequence[DtminRange]
     threshold: float | None
     notes: Sequence[str]
-    curve: Sequence[Point] = field(repr=False, metadata={"json": False})
+    curve: Sequence[SweepPoint] = field(repr=False, metadata={"json": False})
 
 
 def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float, step: float) -> Supertarget:
@@ -90,11 +109,11 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
         )
     if all(stream.dt_contribution is not None for stream in problem.streams):
         raise HenwrightError("every stream has its own dt_contribution, so ΔTmin changes nothing; --uniform drops them")
-    curve = _Curve(problem, methods)
-    grid = [round(start + n * step, 10) for n in range(math.floor((stop - start) / step + 1e-9) + 1)]
+    curve = _CostCurve(problem, methods)
+    grid = [round(start + n * step, DECIMALS) for n in range(math.floor((stop - start) / step + tolerances.FIGURE) + 1)]
     points = [curve.at(dtmin) for dtmin in grid]
     limit, notes = threshold(problem), []
-    marks = {*grid, *np.linspace(start, stop, min(SAMPLES, REFINING // size) + 1).round(10).tolist()}
+    marks = {*grid, *np.linspace(start, stop, min(SAMPLES, REFINING // size) + 1).round(DECIMALS).tolist()}
     marks |= {limit} if limit is not None and start < limit < stop else set()
     optimum, near = None, []
     if any(math.isfinite(curve.cost(dtmin)) for dtmin in sorted(marks)):
@@ -105,7 +124,7 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
                 f"With so many streams the curve has too many small jumps to find them all. The optimum is the least "
                 f"of {len(curve.points)} points, most of them near it."
             )
-        near = curve.under((optimum.total or 0.0) + 0.01 * abs(optimum.total or 0.0))
+        near = curve.under((optimum.total or 0.0) + NEAR_OPTIMUM * abs(optimum.total or 0.0))
         if min(optimum.dtmin - start, stop - optimum.dtmin) <= BESIDE and start < stop:
             notes.append(AT_AN_END)
     else:
@@ -114,6 +133,8 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
 
 
 def threshold(problem: Problem) -> float | None:
+    """The largest ΔTmin at which only one kind of utility is needed, if there is one."""
+
     def second_utility(dtmin: float) -> float:
         at_dtmin = evolve(problem, dtmin=dtmin)
         if problem.has_soft:
@@ -128,11 +149,11 @@ def threshold(problem: Problem) -> float | None:
     return found and (rounded if not second_utility(rounded := round(found, 7)) else found)
 
 
-class _Curve:
+class _CostCurve:
     def __init__(self, problem: Problem, methods: Sequence[Method]) -> None:
         self.problem = problem
         self.methods = targeting.chosen(methods, ["units", "area", "cost"])
-        self.points: dict[float, Point] = {}
+        self.points: dict[float, SweepPoint] = {}
         self.shapes: dict[float, int] = {}
         """A hash of which streams and utilities lie in which regions."""
         self.lacking: str | None = None
@@ -143,7 +164,7 @@ class _Curve:
         levels = np.concatenate((still.high, still.low)) - np.tile(still.sign * still.contribution, 2)
         self.vertices = {rate: np.unique(levels[np.isclose(rates, rate)]) for rate in (-0.5, 0.0, 0.5)}
 
-    def at(self, dtmin: float) -> Point:
+    def at(self, dtmin: float) -> SweepPoint:
         if dtmin not in self.points:
             doing(f"Sweeping ΔTmin: {len(self.points)} points so far")
             curves = Curves(evolve(self.problem, dtmin=dtmin))
@@ -155,7 +176,7 @@ class _Curve:
             if isinstance(found["cost"], Unavailable) and not curves.unserved and self.lacking is None:
                 self.lacking = found["cost"].unavailable
             note = "; ".join(short.message for short in curves.unserved) or None
-            self.points[dtmin] = Point(
+            self.points[dtmin] = SweepPoint(
                 dtmin=dtmin,
                 hot=curves.hot,
                 cold=curves.cold,
@@ -186,7 +207,7 @@ class _Curve:
         most += len(self.points)
         while pending:
             _, low, high = heappop(pending)
-            if high - low <= 3 * BESIDE or self.shapes[low] == self.shapes[high]:
+            if high - low <= ADJACENT or self.shapes[low] == self.shapes[high]:
                 continue
             if len(self.points) >= most:
                 self.is_rough = True
@@ -207,47 +228,35 @@ class _Curve:
             if len(falling) and len(rising):
                 nearest = rising.searchsorted(falling - closing * middle)
                 found += [(falling - rising[(nearest - n).clip(0, len(rising) - 1)]) / closing for n in (0, 1)]
-        every = np.concatenate([[], *found]).round(10)
-        inside = every[(every > low + 1e-9) & (every < high - 1e-9)]
+        every = np.concatenate([[], *found]).round(DECIMALS)
+        inside = every[(every > low + tolerances.TEMPERATURE) & (every < high - tolerances.TEMPERATURE)]
         return float(inside[np.abs(inside - middle).argmin()]) if len(inside) else None
 
-    def least(self, most: int) -> Point:
+    def least(self, most: int) -> SweepPoint:
         """Refine the dips among the points, each within its own smooth stretch, until there are `most` more."""
         marks, most = sorted(self.points), most + len(self.points)
         best = min(map(self.cost, marks))
         for index, mark in sorted(enumerate(marks), key=lambda pair: self.cost(pair[1])):
             alike = [m for m in marks[max(0, index - 1) : index + 2] if self.shapes[m] == self.shapes[mark]]
-            is_dip = self.cost(mark) == min(map(self.cost, alike)) < best + 0.02 * abs(best)
-            if is_dip and alike[-1] - alike[0] > 3 * BESIDE and len(self.points) < most:
-                _descend(self.cost, alike[0], alike[-1])
+            is_dip = self.cost(mark) == min(map(self.cost, alike)) < best + PROMISING * abs(best)
+            if is_dip and alike[-1] - alike[0] > ADJACENT and len(self.points) < most:
+                search.golden_section(self.cost, alike[0], alike[-1], BESIDE)  # It leaves its points behind.
         best = min(map(self.cost, self.points))
         # On a level stretch take the widest approach; and there, the ΔTmin with the fewest digits.
-        level = [dtmin for dtmin in self.points if self.cost(dtmin) <= best + 1e-13 * abs(best)]
-        level = [dtmin for dtmin in level if dtmin > max(level) - 1e-3]
+        level = [dtmin for dtmin in self.points if self.cost(dtmin) <= best + LEVEL * abs(best)]
+        level = [dtmin for dtmin in level if dtmin > max(level) - SAME_OPTIMUM]
         return self.at(min(level, key=lambda dtmin: (len(repr(dtmin)), -dtmin)))
 
-    def under(self, ceiling: float) -> list[Stretch]:
+    def under(self, ceiling: float) -> list[DtminRange]:
         def cheap(dtmin: float) -> bool:
             return self.cost(dtmin) <= ceiling
 
         marks = sorted(self.points)
-        ends = marks[:1] * cheap(marks[0])
+        ends = marks[:1] if cheap(marks[0]) else []
+        halvings = ROUGH_EDGE_HALVINGS if self.is_rough else EDGE_HALVINGS
         for low, high in pairwise(marks):
             if cheap(low) != cheap(high):
                 good, bad = (low, high) if cheap(low) else (high, low)
-                ends.append(
-                    good if high - low <= 3 * BESIDE else search.edge(cheap, good, bad, 4 if self.is_rough else 24)
-                )
-        ends += marks[-1:] * cheap(marks[-1])
-        return [Stretch(low, high) for low, high in zip(ends[::2], ends[1::2], strict=True)]
-
-
-def _descend(cost: Callable[[float], float], low: float, high: float) -> None:
-    """Golden-section search, which a kink in the curve does not mislead."""
-    ratio = (math.sqrt(5) - 1) / 2
-    left, right = high - ratio * (high - low), low + ratio * (high - low)
-    while high - low > BESIDE:
-        if cost(left) < cost(right):
-            high, right, left = right, left, right - ratio * (right - low)
-        else:
-            low, left, right = left, right, left + ratio * (high - left)
+                ends.append(good if high - low <= ADJACENT else search.edge(cheap, good, bad, halvings))
+        ends += marks[-1:] if cheap(marks[-1]) else []
+        return [DtminRange(low, high) for low, high in zip(ends[::2], ends[1::2], strict=True)]

@@ -70,7 +70,7 @@ def _run(method: Method, curves: Curves) -> Any:
 
 def as_if_steady(problem: Problem) -> str:
     """What a method that knows nothing of time is run on."""
-    said = ["as if all ran at once, throughout the cycle"] * bool(problem.cycle)
+    said = ["as if all ran at once, throughout the cycle"] if problem.cycle else []
     if problem.periods:
         same = [period.name for period in problem.periods if not period.streams]
         said.append(
@@ -80,11 +80,11 @@ def as_if_steady(problem: Problem) -> str:
 
 
 def presented(method: Method, result: Any, curves: Curves) -> list[Table | Plot] | Unavailable:
-    def checked(own: object) -> Table | Plot:
-        if isinstance(own, Table):
-            return _checked_table(own)
-        if not isinstance(own, Plot):
-            raise BadResult(f"it presents {own!r}, which is neither a Table nor a Plot")
+    def checked(shown: object) -> Table | Plot:
+        if isinstance(shown, Table):
+            return _checked_table(shown)
+        if not isinstance(shown, Plot):
+            raise BadResult(f"it presents {shown!r}, which is neither a Table nor a Plot")
         lines = [
             Line(
                 str(line.label),
@@ -92,11 +92,13 @@ def presented(method: Method, result: Any, curves: Curves) -> list[Table | Plot]
                 line.tone,
                 line.thick,
             )
-            for line in own.lines
+            for line in shown.lines
         ]
-        if not str(own.name).startswith(method.name) or any(line.tone not in get_args(Tone) for line in lines):
+        if not str(shown.name).startswith(method.name) or any(line.tone not in get_args(Tone) for line in lines):
             raise BadResult(f"a plot's name starts with {method.name}, and its tones are {listed(get_args(Tone))}")
-        return Plot(str(own.name), str(own.title), str(own.x), str(own.y), lines, rows=list(map(str, own.rows)))
+        return Plot(
+            str(shown.name), str(shown.title), str(shown.x), str(shown.y), lines, rows=list(map(str, shown.rows))
+        )
 
     if isinstance(result, Unavailable):
         return result
@@ -176,7 +178,7 @@ def require(method: Method, curves: Curves) -> None:
             lacks.append(f"no price for {listed(bare)}")
         if lacks and assumed:
             lacks.append(
-                f"{listed(u.name for u in assumed)} only assumed, so list your own utilities, or give a default h"
+                f"{listed(u.name for u in assumed)} only assumed, so list your shown utilities, or give a default h"
             )
     if "costs" in method.needs and problem.costs is None:
         lacks.append("no [costs] in the problem")

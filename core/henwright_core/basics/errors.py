@@ -29,5 +29,9 @@ class MissingData(HenwrightError):
     """Raised by a targeting method to say what it lacks. The other methods still answer."""
 
 
+class NotConverged(HenwrightError):
+    """An iteration ran out of steps."""
+
+
 class HenwrightWarning(UserWarning):
     """Something the user should know, which did not stop the work."""

@@ -24,6 +24,9 @@ IDLE = 10
 EMPTY_CELL = 1e-20
 """A cell of a linear program holds no heat if it has less than this, in the program's scaled heat."""
 
+NOT_ZERO = 1e-300
+"""The floor on a divisor that is zero only where what it divides is zero too."""
+
 FIGURE = 1e-9
 """Two figures that differ by less than this share of their size are equal."""
 

@@ -38,6 +38,14 @@ MOST_SECONDS = 60.0
 MOST_VARIABLES = 400_000
 LARGE = 20_000
 """Variables. Past this, the interior point method is the quicker."""
+PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-9, 1e-10
+"""How far a row may be broken, and how little a variable may still gain, at the optimum."""
+QUICK_DUAL_TOLERANCE = 1e-9
+"""For programs that are solved over and over."""
+LEAST_ENTRY = 1e-12
+MOST_WARM_ITERATIONS = 100_000
+PRIMAL_SIMPLEX = 4
+"""HiGHS's number for that strategy."""
 _ROW_LENGTH = 2**32
 """An entry's place in A is one number: its row times this, plus its variable."""
 
@@ -49,9 +57,9 @@ def new_solver() -> "highspy.Highs":
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("time_limit", MOST_SECONDS)
     solver.setOptionValue("presolve", "off")
-    solver.setOptionValue("small_matrix_value", 1e-12)
-    solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
-    solver.setOptionValue("dual_feasibility_tolerance", 1e-10)
+    solver.setOptionValue("small_matrix_value", LEAST_ENTRY)
+    solver.setOptionValue("primal_feasibility_tolerance", PRIMAL_TOLERANCE)
+    solver.setOptionValue("dual_feasibility_tolerance", DUAL_TOLERANCE)
     return solver
 
 
@@ -64,7 +72,7 @@ def solves(solver: "highspy.Highs") -> bool:
 
     status = highspy.HighsModelStatus
     _run(solver)
-    for option, value in ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"):
+    for option, value in ("simplex_strategy", PRIMAL_SIMPLEX), ("presolve", "on"), ("solver", "ipm"):
         if solver.getModelStatus() in (status.kOptimal, status.kInfeasible, status.kUnbounded):
             break
         solver.setOptionValue(option, value)
@@ -218,8 +226,8 @@ class Dense:
     def __init__(self) -> None:
         self._solver, self._shape = new_solver(), (0, 0)
         self._solver.setOptionValue("simplex_scale_strategy", 0)
-        self._solver.setOptionValue("simplex_iteration_limit", 100_000)
-        self._solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._solver.setOptionValue("simplex_iteration_limit", MOST_WARM_ITERATIONS)
+        self._solver.setOptionValue("dual_feasibility_tolerance", QUICK_DUAL_TOLERANCE)
 
     def forget(self) -> None:
         """What follows does not depend on what came before."""
@@ -252,8 +260,8 @@ class WarmSolver:
     def __init__(self) -> None:
         self._solver, self._shape = new_solver(), (0, 0)
         self._solver.setOptionValue("simplex_scale_strategy", 0)
-        self._solver.setOptionValue("simplex_iteration_limit", 100_000)
-        self._solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._solver.setOptionValue("simplex_iteration_limit", MOST_WARM_ITERATIONS)
+        self._solver.setOptionValue("dual_feasibility_tolerance", QUICK_DUAL_TOLERANCE)
 
     def forget(self) -> None:
         """What follows does not depend on what came before."""

@@ -1,12 +1,39 @@
-"""Finding the edge of what works."""
+"""Searches along one variable: for the edge of what works, for a root, and for a least value.
+
+Each keeps a bracket that shrinks by a known ratio, so its accuracy follows from its count of steps.
+
+They are not scipy's, because `match`, `status` and `new` use them: importing `scipy.optimize` takes 0.5 s, which would
+nearly double those commands. In rating, `root` also takes 4.4 evaluations from its guess where `brentq` takes 6.4.
+The tests compare them with scipy's.
+"""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
-SAMPLES = 32
+from henwright_core.basics.errors import NotConverged
+
+HALVINGS = 50
+"""These take a bracket to the last digits of a float."""
+SCAN = *(n / 32 for n in range(31, 0, -1)), 1e-3, 1e-6
+"""The shares of the most load that `largest` tries."""
 
 
-def edge(works: Callable[[float], bool], good: float, bad: float, halvings: int = 50) -> float:
+class Secant(NamedTuple):
+    """The settings of `root`. Sizes are shares of the value reached."""
+
+    first_step: float = 1e-6
+    least_step: float = 1e-14
+    least_bracket: float = 1e-15
+    free_steps: int = 10
+    """After so many, every third step halves the bracket."""
+    most_steps: int = 200
+
+
+SECANT = Secant()
+
+
+def edge(works: Callable[[float], bool], good: float, bad: float, halvings: int = HALVINGS) -> float:
     """The value nearest `bad` that still works, by bisection to the last digits.
 
     >>> round(edge(lambda x: x * x <= 2, 0, 2), 12)
@@ -23,7 +50,7 @@ def largest(works: Callable[[float], bool], most: float) -> float | None:
     if works(most):
         return most
     failed = most
-    for load in [most * n / SAMPLES for n in range(SAMPLES - 1, 0, -1)] + [most * 1e-3, most * 1e-6]:
+    for load in (most * share for share in SCAN):
         if works(load):
             return edge(works, load, failed)
         failed = load
@@ -33,7 +60,7 @@ def largest(works: Callable[[float], bool], most: float) -> float | None:
 def onset(rise: Callable[[float], float], least: float, most: float, at_most: float, noise: float) -> float | None:
     """Where a piecewise-linear function leaves zero, if that is past `least`. `at_most` is its value at `most`.
 
-    Two points on its first slope give the answer exactly, so this needs only a few calls.
+    Two points on its first slope give the answer exactly, so this needs only a few calls. Otherwise it bisects.
 
     >>> onset(lambda x: min(max(0, 2 * (x - 3)), 5), 0.1, 10, 5, 1e-12)
     3.0
@@ -41,12 +68,13 @@ def onset(rise: Callable[[float], float], least: float, most: float, at_most: fl
     if least >= most or rise(least) > noise:
         return None
     good, bad, at_bad = least, most, at_most
-    for _ in range(50):
+    for _ in range(HALVINGS):
         middle = (good + bad) / 2
         if (value := rise(middle)) <= noise:
             good = middle
             continue
         if at_bad > value and good - noise <= (root := middle - value * (bad - middle) / (at_bad - value)):
+            # A round figure is taken if it is far within the noise.
             root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= noise / 500 else root
             if rise(root) > noise:
                 middle, value = root, rise(root)
@@ -59,21 +87,43 @@ def onset(rise: Callable[[float], float], least: float, most: float, at_most: fl
 def root(rise: Callable[[float], float], low: float, high: float, guess: float) -> float:
     """Where a rising function passes zero between two bounds, by secants from a guess. It may be infinite.
 
+    A step that would leave the bracket halves it. If the function never changes sign, the answer is the bound at which
+    it is nearer to zero. Raises NotConverged if the steps run out before the bracket has closed.
+
     >>> round(root(lambda x: x * x - 2, 0, 9, 1), 12)
     1.414213562373
     """
-    at, before, was = guess if low < guess < high else (low + high) / 2, math.nan, math.inf
-    for count in range(200):
+    at, width = guess if low < guess < high else (low + high) / 2, high - low
+    last, last_value = math.nan, math.inf
+    for count in range(SECANT.most_steps):
         if not (value := rise(at)):
-            break
+            return at
         low, high = (at, high) if value < 0 else (low, at)
-        onward = at - math.copysign(1e-6 * at, value) if not count else math.nan
-        if math.isfinite(value - was) and value != was:
-            onward = at - value * (at - before) / (value - was)
-            if abs(onward - at) <= 1e-14 * abs(at):
+        onward = at - math.copysign(SECANT.first_step * at, value) if not count else math.nan
+        if math.isfinite(value - last_value) and value != last_value:
+            onward = at - value * (at - last) / (value - last_value)
+            if abs(onward - at) <= SECANT.least_step * abs(at):
                 return onward
-        if high - low <= 1e-15 * abs(high):
+        if high - low <= SECANT.least_bracket * abs(high):
             return low
-        before, was = at, value
-        at = onward if low < onward < high and (count < 10 or count % 3) else (low + high) / 2
+        last, last_value = at, value
+        at = onward if low < onward < high and (count < SECANT.free_steps or count % 3) else (low + high) / 2
+    if high - low > SECANT.least_bracket * width:  # Beside a root at zero, no share of the value is small enough.
+        raise NotConverged(f"a root between {low:g} and {high:g} was not found in {SECANT.most_steps} steps")
     return at
+
+
+def golden_section(cost: Callable[[float], float], low: float, high: float, within: float) -> float:
+    """Where a function with one dip is least. A kink does not mislead it.
+
+    >>> round(golden_section(lambda x: abs(x - 3), 0, 10, 1e-9), 6)
+    3.0
+    """
+    ratio = (math.sqrt(5) - 1) / 2
+    left, right = high - ratio * (high - low), low + ratio * (high - low)
+    while high - low > within:
+        if cost(left) < cost(right):
+            high, right, left = right, left, right - ratio * (right - low)
+        else:
+            low, left, right = left, right, left + ratio * (high - left)
+    return (low + high) / 2

@@ -90,7 +90,7 @@ def checked_route(network: Network, names: Sequence[str], *, closed: bool) -> Ro
             for n, (a, b) in enumerate(pairs)
         )
 
-    if len(set(route)) == len(route) > 1 and len(route) % 2 != closed:
+    if len(set(route)) == len(route) > 1 and len(route) % 2 == (0 if closed else 1):
         if closed and (joined(True) or joined(False)):
             return route
         if not closed and joined(True) and not any(s.stream in network.touched for s in (units[0].hot, units[-1].cold)):

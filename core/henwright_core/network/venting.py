@@ -11,7 +11,7 @@ from rpds import HashTrieMap
 
 from henwright_core.network.events import NetworkPolished
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, without
+from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, vacated, without
 from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Vent
@@ -91,27 +91,16 @@ def opened(closed: Network, problem: Problem) -> Network:
         return closed
     vents = _vents(closed)
     kept = HashTrieMap({name: unit for name, unit in closed.units.items() if name not in vents})
-    paths = {name: _opened(path, vents) for name, path in closed.paths().items()}
+    paths = {name: vacated(path, vents) for name, path in closed.paths().items()}
     return evolve(closed, problem=problem, units=kept).rearranged(paths, {})
 
 
 def unvented(event: NetworkPolished, closed: Network) -> NetworkPolished:
     """New loads for a vented network, as those for the real network."""
     vents = {name: event.loads[name] for name in _vents(closed)}
-    paths = {name: _opened(path, vents) for name, path in event.paths.items()}
+    paths = {name: vacated(path, vents) for name, path in event.paths.items()}
     return NetworkPolished(paths, {name: load for name, load in event.loads.items() if name not in vents})
 
 
 def _vents(network: Network) -> dict[str, float]:
     return {name: unit.load for name, unit in network.units.items() if is_vent(network, unit)}
-
-
-def _opened(path: Path, vents: Mapping[str, float]) -> Path:
-    return tuple(
-        Split(tuple(Branch(branch.fraction, _opened(branch.path, vents)) for branch in item.split))
-        if isinstance(item, Split)
-        else Unmatched(vents[item])
-        if isinstance(item, str) and item in vents
-        else item
-        for item in path
-    )

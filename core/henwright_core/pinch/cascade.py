@@ -10,7 +10,7 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import Kind
 from henwright_core.maths.formulas import Floats, Indices, Mask
-from henwright_core.pinch.conditions import COMMON, Conditions, TooManyConditions
+from henwright_core.pinch.conditions import COMMON, HeatBalances, TooManyConditions
 from henwright_core.pinch.ladder import Ladder
 from henwright_core.pinch.short_ladder import SHORT, short_ladder
 from henwright_core.problem.problem import Problem
@@ -23,7 +23,7 @@ def _columns(table: list[float], count: int) -> Floats:
 
 
 def _column(number: int) -> "cached_property[Floats]":
-    return cached_property(lambda cascade: cascade._rows[number])
+    return cached_property(lambda cascade: cascade.table[number])
 
 
 class Cascade:
@@ -47,14 +47,18 @@ class Cascade:
         self._eased = eased or {}
         shifted: list[float] = []
         for stream in problem.streams:
-            own = half if stream.dt_contribution is None else stream.dt_contribution
+            shift = half if stream.dt_contribution is None else stream.dt_contribution
             for t_in, t_out, duty, _ in stream.profile:
-                shifted += (t_in - own, t_out - own, duty) if stream.kind == "hot" else (t_out + own, t_in + own, -duty)
+                shifted += (
+                    (t_in - shift, t_out - shift, duty)
+                    if stream.kind == "hot"
+                    else (t_out + shift, t_in + shift, -duty)
+                )
         self.process_rows = len(shifted) // 3
         self.process = slice(self.process_rows)
         for utility in problem.available:
-            high, low, sign, own = self._as_row(utility)
-            shifted += (high - sign * own, low - sign * own, 0.0)
+            high, low, sign, shift = self._as_row(utility)
+            shifted += (high - sign * shift, low - sign * shift, 0.0)
         self._shifted, self._short = shifted, None
         if len(shifted) <= 3 * SHORT:
             self._short = short = short_ladder(shifted[::3], shifted[1::3], shifted[2::3])
@@ -91,30 +95,30 @@ class Cascade:
 
     def _as_row(self, utility: Utility) -> tuple[float, float, int, float]:
         """Its high and low temperatures, its sign and its contribution."""
-        own = self.problem.contribution(utility) - self._eased.get(utility.name, 0.0)
+        shift = self.problem.contribution(utility) - self._eased.get(utility.name, 0.0)
         if utility.kind == "hot":
-            return utility.supply, utility.target, 1, own
-        return utility.target, utility.supply, -1, own
+            return utility.supply, utility.target, 1, shift
+        return utility.target, utility.supply, -1, shift
 
     @cached_property
-    def _rows(self) -> Floats:
+    def table(self) -> Floats:
         """Everything else about each row, which the energy target alone does not need."""
         table: list[float] = []
         for owner, stream in enumerate(self.problem.streams):
-            own = self._half if stream.dt_contribution is None else stream.dt_contribution
+            shift = self._half if stream.dt_contribution is None else stream.dt_contribution
             for t_in, t_out, duty, h in stream.profile:
                 if stream.kind == "hot":
-                    table += (t_in, t_out, duty, h, 1.0, own, owner)
+                    table += (t_in, t_out, duty, h, 1.0, shift, owner)
                 else:
-                    table += (t_out, t_in, duty, h, -1.0, own, owner)
+                    table += (t_out, t_in, duty, h, -1.0, shift, owner)
         for owner, utility in enumerate(self.problem.available, start=len(self.problem.streams)):
-            high, low, sign, own = self._as_row(utility)
-            table += (high, low, 0.0, math.inf if utility.cost else utility.h or math.nan, sign, own, owner)
+            high, low, sign, shift = self._as_row(utility)
+            table += (high, low, 0.0, math.inf if utility.cost else utility.h or math.nan, sign, shift, owner)
         return _columns(table, 7)
 
     @cached_property
     def owner(self) -> Indices:
-        owners: Indices = self._rows[6].astype(np.intp)
+        owners: Indices = self.table[6].astype(np.intp)
         return owners
 
     def rows_of(self, owners: Sequence[int]) -> Mask:
@@ -133,20 +137,25 @@ class Cascade:
             ]
         return zones[self.owner]
 
-    def conditions(self, kind: Kind, duty: Floats) -> Conditions | None:
+    def conditions(self, kind: Kind, duty: Floats) -> HeatBalances | None:
         """Those for the heating, or the cooling, with the rows at these duties. They know of no forbidden pair.
 
         None if there would be too many.
         """
         ladder = self.ladder if kind == "hot" else self.ladder.upside_down()
         try:
-            return Conditions(ladder, (self.sign > 0) == (kind == "hot"), duty, self.zone, self.process_rows)
+            return HeatBalances(ladder, (self.sign > 0) == (kind == "hot"), duty, self.zone, self.process_rows)
         except TooManyConditions:
             return None
 
     @cached_property
-    def heating_conditions(self) -> Conditions | None:
+    def heating_conditions(self) -> HeatBalances | None:
         return self.conditions("hot", self.duty)
+
+    @property
+    def noise(self) -> float:
+        """A difference between two heat flows is rounding if it is under this."""
+        return 4 * self.no_flow
 
     def tidy(self, heat: float) -> float:
         return heat if heat > self.no_flow else 0.0

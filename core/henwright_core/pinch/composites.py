@@ -7,9 +7,12 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.text import number
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.pinch.ladder import Ladder, expand
+
+NO_RESISTANCE, NO_AREA = 1e-100, 1e-50
+"""The first stands for zero, to be divided by, where a utility's units have no area. It gives less than the second."""
 
 
 class Composite:
@@ -40,12 +43,12 @@ class Composite:
     def shares(self, cell: Indices) -> tuple[Indices, Indices, Floats]:
         """For cells in rising order: each one's place in `cell`, with each row in it and that row's share of it."""
         ladder = self.ladder
-        own, at = expand(cell.searchsorted(ladder.first), cell.searchsorted(ladder.last) - 1)
-        lies_in = ladder.flat[own] | (cell[at] % 2 == 1)
-        own, at = own[lies_in], at[lies_in]
+        member, at = expand(cell.searchsorted(ladder.first), cell.searchsorted(ladder.last) - 1)
+        lies_in = ladder.flat[member] | (cell[at] % 2 == 1)
+        member, at = member[lies_in], at[lies_in]
         widths = np.append(ladder.widths, 0.0)[cell[at] // 2]
-        heat = self.duty[own] * np.where(ladder.flat[own], 1.0, widths / ladder.span[own])
-        return at, self.rows[own], heat / self.cells[cell[at]]
+        heat = self.duty[member] * np.where(ladder.flat[member], 1.0, widths / ladder.span[member])
+        return at, self.rows[member], heat / self.cells[cell[at]]
 
     def points(self, start: float = 0.0) -> list[tuple[float, float]]:
         """The vertices as (heat, temperature) from the cold end, where the heat is `start`."""
@@ -92,20 +95,20 @@ class Intervals:
         if each.all():
             return hot, cold
         hot_share, cold_share = self.with_area
-        return (hot * cold_share).clip(1e-100), (cold * hot_share).clip(1e-100)
+        return (hot * cold_share).clip(NO_RESISTANCE), (cold * hot_share).clip(NO_RESISTANCE)
 
     @cached_property
     def with_area(self) -> tuple[Floats, Floats]:
         """On each side, the share of each interval's heat that is not a utility's whose units have no area."""
-        own = np.where(np.isinf(self._h), 0.0, 1.0)
-        return self.hot.mean(own, self.hot_cell).round(12), self.cold.mean(own, self.cold_cell).round(12)
+        has_area = np.where(np.isinf(self._h), 0.0, 1.0)
+        return self.hot.mean(has_area, self.hot_cell).round(12), self.cold.mean(has_area, self.cold_cell).round(12)
 
     @cached_property
     def area(self) -> Floats:
         """The Bath formula's term for each interval."""
         hot, cold = self.resistances
         areas: Floats = formulas.area(self.duty, formulas.overall_u(1 / hot, 1 / cold), self.hot_end, self.cold_end)
-        areas[areas < 1e-50] = 0.0  # Where a utility's units have none.
+        areas[areas < NO_AREA] = 0.0
         return areas
 
     def by_region(self, values: Floats) -> Floats:

@@ -53,7 +53,7 @@ class _Ranges:
         return least
 
 
-class Conditions:
+class HeatBalances:
     """`spare` is each balance with no utility, and `shares` has what 1 kW of each utility adds to each.
 
     For each row of the ladder, `gives` says whether it gives heat. The rows from `first_utility` on are the utilities.

@@ -72,8 +72,11 @@ class Curves:
         shift = sign * cascade.contribution[rows]
         ladder = Ladder(cascade.high[rows] - shift, cascade.low[rows] - shift)
         ends = ladder.rungs.repeat(2).tolist()
-        hot, cold = ([cascade.tidy(heat) for heat in ladder.cells(duty * (sign == own)).tolist()] for own in (1, -1))
-        return [own for own in zip(ends, ends[1:], hot, cold, strict=False) if own[0] > own[1] or own[2] or own[3]]
+        hots, colds = (
+            map(cascade.tidy, ladder.cells(np.where(side, duty, 0.0)).tolist()) for side in (sign > 0, sign < 0)
+        )
+        cells = zip(ends, ends[1:], hots, colds, strict=False)
+        return [(top, bottom, hot, cold) for top, bottom, hot, cold in cells if top > bottom or hot or cold]
 
     @cached_property
     def grand(self) -> list[tuple[float, float]]:
@@ -138,8 +141,8 @@ class Curves:
 
     def _contribution(self, kind: Kind, default: float | None) -> float | None:
         """The contribution that all the streams of a kind share; failing that, the problem's default."""
-        own = {stream.dt_contribution for stream in self.problem.streams if stream.kind == kind}
-        return own.pop() if len(own) == 1 and None not in own else default
+        given = {stream.dt_contribution for stream in self.problem.streams if stream.kind == kind}
+        return given.pop() if len(given) == 1 and None not in given else default
 
     @cached_property
     def _incidences(self) -> tuple[Indices, Indices]:

@@ -33,7 +33,7 @@ def out_of_reach(curves: Curves) -> tuple[float, list[str]]:
         return 0.0, []
     heat = max(mix.short) or (sum(mix.loads) - sum(curves.mix.loads)) / 2
     names = [utility.name for utility in problem.available if any(utility.name in pair for pair in barred)]
-    return (heat, names) if heat > 4 * curves.cascade.no_flow else (0.0, [])
+    return (heat, names) if heat > curves.cascade.noise else (0.0, [])
 
 
 def stranded(curves: Curves | None) -> float:

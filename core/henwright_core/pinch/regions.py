@@ -21,7 +21,7 @@ class Regions:
 
     def __init__(self, cuts: Sequence[Cut], is_process: Sequence[bool]) -> None:
         self.cuts = tuple(cuts)
-        self.main = [index for index, own in enumerate(is_process) if own] or list(range(len(cuts)))
+        self.main = [index for index, is_main in enumerate(is_process) if is_main] or list(range(len(cuts)))
         """The cuts that "above" and "below" refer to: the process pinches, or failing those the utilities'."""
 
     def __len__(self) -> int:

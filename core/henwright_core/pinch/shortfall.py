@@ -34,10 +34,10 @@ def make_do(cascade: Cascade, mix: Mix) -> tuple[Cascade, Mix, tuple[Shortfall, 
     for short in found:
         sign = 1 if short.kind == "hot" else -1
         utility = max((u for u in problem.available if u.kind == short.kind), key=lambda u: sign * u.supply)
-        own = problem.contribution(utility)
-        eased[utility.name] = sign * (short.temperature - utility.supply) + own - (problem.dtmin or 0.0) / 2
+        contribution = problem.contribution(utility)
+        eased[utility.name] = sign * (short.temperature - utility.supply) + contribution - (problem.dtmin or 0.0) / 2
         least = min((problem.contribution(problem.by_name[name]) for name in short.streams), default=0.0)
-        approach = own + least - eased[utility.name]
+        approach = contribution + least - eased[utility.name]
         if eased[utility.name] <= 0 or approach <= tolerances.APPROACH:
             return cascade, mix, found
         said = f"{short.message}. The targets let {utility.name} do it at an approach of {number(approach)} K"

@@ -6,9 +6,16 @@ from attrs import evolve
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.conditions import Conditions
+from henwright_core.pinch.conditions import HeatBalances
 from henwright_core.pinch.forbidden import Transshipment, UtilityProgram
-from henwright_core.pinch.utility_mix import add_balances, cheapest_loads, cheapest_mix, least_loads, serves, weights
+from henwright_core.pinch.utility_mix import (
+    add_balances,
+    cheapest_loads,
+    cheapest_mix,
+    least_loads,
+    serves,
+    utility_weights,
+)
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, is_flat
@@ -131,10 +138,9 @@ def _needed_by_balances(cascade: Cascade, least_useful_first: list[int]) -> dict
     return needed
 
 
-def _loads_for_both(cascade: Cascade, heating: Conditions, cooling: Conditions) -> list[float]:
+def _loads_for_both(cascade: Cascade, heating: HeatBalances, cooling: HeatBalances) -> list[float]:
     """The cheapest loads in kW, then the heating and the cooling that are short."""
-    utilities = cascade.problem.available
-    least = least_loads(utilities, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
+    least = least_loads(cascade.problem, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
     if least and all(serves(cascade, side.spare, side.shares, least) for side in (heating, cooling)):
         return [*least, 0.0, 0.0]
     model = UtilityProgram(cascade)
@@ -153,7 +159,7 @@ def _needed_by_transshipment(cascade: Cascade, least_useful_first: list[int]) ->
     count = len(least_useful_first)
     charges = [1 - place / (2 * count) for place in range(count)]
     model = Transshipment(cascade, optional=least_useful_first, charges=charges)
-    rewards = np.where(weights(cascade.problem.available) < 0, -EARNING_REWARD, 0.0)
+    rewards = np.where(utility_weights(cascade.problem) < 0, -EARNING_REWARD, 0.0)
     for margin in 0.0, cascade.no_flow / 2:
         model.program.change(model.loads, cost=rewards, most=np.add(loads, margin) * model.per_kw)
         model.program.change(model.short, cost=0.0, most=np.add((heating_short, cooling_short), margin) * model.per_kw)

@@ -1,8 +1,8 @@
 """The cheapest loads on the utilities that keep the cascade feasible.
 
 Variables: each utility's load, up to its `max_load`; and the heating and the cooling that are short.
-Objective: the least cost of the loads, by `weights`.
-Constraints: no balance of the problem table, or of `Conditions`, is negative, and all the heat goes somewhere. With
+Objective: the least cost of the loads, by `utility_weights`.
+Constraints: no balance of the problem table, or of `HeatBalances`, is negative, and all the heat goes somewhere. With
 forbidden matches they are those of the transshipment model.
 
 Nothing may be short at first. If that is infeasible, the least shortfall is found, and then the cheapest loads that
@@ -22,6 +22,7 @@ from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.linear import SCALE, Optimum
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.forbidden import Transshipment, UtilityProgram, restricts_streams
+from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Utility
 
 DEAREST_WEIGHT = 100.0
@@ -62,7 +63,7 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
 
 def cheapest_mix(cascade: Cascade) -> Mix:
     problem, utilities = cascade.problem, cascade.problem.available
-    loads = None if problem.barred else least_loads(utilities, cascade.hot, cascade.cold)
+    loads = None if problem.barred else least_loads(problem, cascade.hot, cascade.cold)
     if loads and cascade.lies_between(*((0, 1) if utilities[0].kind == "hot" else (1, 0))):
         return Mix(loads, (0.0, 0.0), None)
     rows = range(cascade.process_rows, cascade.process_rows + len(utilities))
@@ -70,18 +71,19 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     if not problem.barred:
         solved = _cheapest_for(cascade, cascade.surplus, shares, loads)
     elif not problem.forbidden_besides_zones and (zones := cascade.heating_conditions):
-        solved = _cheapest_for(cascade, zones.spare, zones.shares, least_loads(utilities, *least_utility(cascade)))
+        solved = _cheapest_for(cascade, zones.spare, zones.shares, least_loads(problem, *least_utility(cascade)))
     else:
         solved = cheapest_loads(Transshipment(cascade))
     *loads, heating, cooling = map(cascade.tidy, solved)
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
 
-def least_loads(utilities: Sequence[Utility], hot: float, cold: float) -> list[float] | None:
+def least_loads(problem: Problem, hot: float, cold: float) -> list[float] | None:
     """With one utility of each kind, the least loads are the cheapest if they will serve. Otherwise None."""
+    utilities = problem.available
     loads = [hot if utility.kind == "hot" else cold for utility in utilities]
     is_simple = len(utilities) == 2 and all(
-        (utility.price or 0) >= 0 and (utility.max_load is None or load <= utility.max_load)
+        (problem.price_of(utility.name) or 0) >= 0 and (utility.max_load is None or load <= utility.max_load)
         for utility, load in zip(utilities, loads, strict=True)
     )
     return loads if is_simple else None
@@ -120,7 +122,7 @@ def cheapest_loads(model: UtilityProgram) -> list[float]:
     limits = np.array([math.inf if u.max_load is None else u.max_load for u in utilities]) * model.per_kw
 
     def cheapest(most_short: Floats | float) -> Optimum | None:
-        program.change(model.loads, cost=weights(utilities), most=limits)
+        program.change(model.loads, cost=utility_weights(model.cascade.problem), most=limits)
         program.change(model.short, cost=0.0, most=most_short)
         return program.minimise()
 
@@ -148,12 +150,20 @@ def priced(utilities: Sequence[Utility]) -> bool:
 
 
 def weights(utilities: Sequence[Utility]) -> Floats:
+    return _weights(utilities, [utility.heat_price for utility in utilities])
+
+
+def utility_weights(problem: Problem) -> Floats:
     """Scaled prices, with ties going to the lowest-grade utility: the coolest heating and the warmest cooling."""
+    return _weights(problem.available, [problem.price_of(utility.name) for utility in problem.available])
+
+
+def _weights(utilities: Sequence[Utility], prices: list[float | None]) -> Floats:
     by_grade = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
     ranks: Floats = np.array([1.0 + by_grade.index(utility) for utility in utilities])
-    dearest = max(abs(utility.heat_price or 0.0) for utility in utilities)
+    dearest = max(abs(price or 0.0) for price in prices)
     if not dearest or not priced(utilities):
         return 1 + ranks / (100 * len(ranks))  # All within 1%, so the least heat counts first.
-    prices = np.array([dearest if utility.price is None else utility.heat_price for utility in utilities])
-    weighted: Floats = DEAREST_WEIGHT * prices / dearest + GRADE_WEIGHT * ranks
+    known = np.array([dearest if price is None else price for price in prices])
+    weighted: Floats = DEAREST_WEIGHT * known / dearest + GRADE_WEIGHT * ranks
     return weighted

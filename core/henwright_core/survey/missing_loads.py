@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
+from henwright_core.exchangers.formulas import lmtd
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.surface import Surface
-from henwright_core.maths.transfer import log_mean
 from henwright_core.network.paths import Path, splits_in, units_on
 from henwright_core.plant.flowsheet import Flowsheet, Supply
 from henwright_core.problem.problem import Problem
@@ -40,16 +40,16 @@ def ties_on(
 
 def _sizes(problem: Problem, units: Sequence[Surveyed]) -> tuple[str, list[float]]:
     """What their loads are in proportion to, from the best figures that they all have."""
-    lmtds = [_lmtd(problem, unit) for unit in units]
+    lmtds = [_measured_lmtd(problem, unit) for unit in units]
     lmtds = lmtds if all(lmtds) else [1.0] * len(units)
     uas = [unit.area * unit.u if unit.area and unit.u else unit.ua or 0.0 for unit in units]
     for by, sizes in ("area and U", uas), ("area", [unit.area or 0.0 for unit in units]):
         if all(sizes):
-            return by, [size * lmtd for size, lmtd in zip(sizes, lmtds, strict=True)]
+            return by, [size * kelvin for size, kelvin in zip(sizes, lmtds, strict=True)]
     return "", [1.0] * len(units)
 
 
-def _lmtd(problem: Problem, unit: Surveyed) -> float:
+def _measured_lmtd(problem: Problem, unit: Surveyed) -> float:
     """Zero if its temperatures do not give one."""
     (hot_in, hot_out), (cold_in, cold_out) = (
         unit.ends(side.kind) if isinstance(side, Stream) else (side.supply, side.target)
@@ -57,7 +57,7 @@ def _lmtd(problem: Problem, unit: Surveyed) -> float:
     )
     if hot_in is None or hot_out is None or cold_in is None or cold_out is None:
         return 0.0
-    return log_mean(hot_in - cold_out, hot_out - cold_in) if hot_in > cold_out and hot_out > cold_in else 0.0
+    return lmtd(hot_in - cold_out, hot_out - cold_in) if hot_in > cold_out and hot_out > cold_in else 0.0
 
 
 def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> dict[str, float]:

@@ -10,6 +10,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
+from henwright_core.basics import tolerances
+from henwright_core.basics.checks import ABSOLUTE_ZERO
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -19,7 +21,7 @@ from henwright_core.problem.costs import Charge
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_plugins.studies.pockets import sink, source
-from henwright_plugins.studies.pumping import KELVIN, Pump, Room, cop_of
+from henwright_plugins.studies.pumping import Pump, Room, cop_of
 
 INPUTS = {
     "power_price": "Power price (/kW-year)",
@@ -34,6 +36,7 @@ INPUTS = {
 }
 FILM = 2.0
 """For the condenser and the evaporator, in kW/m²K, where none is given."""
+CARNOT_FRACTION = 0.5
 
 
 @frozen
@@ -54,40 +57,43 @@ class HeatPumpTarget:
 
 
 def _settings(problem: Problem) -> dict[str, Any]:
-    own = problem.settings_of("heat_pump", **dict.fromkeys(INPUTS) | {"carnot_fraction": 0.5, "h": FILM})
-    for key, value in own.items():
-        least = -KELVIN if key.endswith("ing") else 0
+    settings = problem.settings_of(
+        "heat_pump", **dict.fromkeys(INPUTS) | {"carnot_fraction": CARNOT_FRACTION, "h": FILM}
+    )
+    for key, value in settings.items():
+        least = ABSOLUTE_ZERO if key.endswith("ing") else 0
         may_equal = key in ("power_price", "dt_contribution")
         if value is not None and (
             type(value) not in (int, float) or value < least or (value == least and not may_equal)
         ):
             raise MissingData(f"settings.heat_pump.{key} must be a number over {least:g}, not {value!r}")
-    if own["carnot_fraction"] > 1:
-        raise MissingData(f"settings.heat_pump.carnot_fraction must be at most 1, not {own['carnot_fraction']:g}")
-    if own["power_price"] is None:
+    if settings["carnot_fraction"] > 1:
+        raise MissingData(f"settings.heat_pump.carnot_fraction must be at most 1, not {settings['carnot_fraction']:g}")
+    if settings["power_price"] is None:
         raise MissingData("it needs settings.heat_pump.power_price, for a kW-year")
-    if own["heat"] is not None and None in (own["condensing"], own["evaporating"]):
+    if settings["heat"] is not None and None in (settings["condensing"], settings["evaporating"]):
         raise MissingData("settings.heat_pump.heat goes with condensing and evaporating; give all three")
-    if own["dt_contribution"] is None:
+    if settings["dt_contribution"] is None:
         if problem.dtmin is None:
             raise MissingData("with no dtmin, it needs settings.heat_pump.dt_contribution")
-        own["dt_contribution"] = problem.dtmin / 2
-    return own
+        settings["dt_contribution"] = problem.dtmin / 2
+    return settings
 
 
 def _prices(curves: Curves, kind: str) -> list[tuple[float, float]]:
-    """The price and load of each utility of a kind that is used, mildest first."""
-    used = [u for u in curves.problem.available if u.kind == kind and curves.loads[u.name]]
-    if bare := [utility.name for utility in used if utility.heat_price is None]:
+    """The price and load of each utility of a kind that is used, lowest grade first."""
+    problem, loads = curves.problem, curves.loads
+    used = [u for u in problem.available if u.kind == kind and loads[u.name]]
+    if bare := [utility.name for utility in used if problem.price_of(utility.name) is None]:
         raise MissingData(f"no price for {' and '.join(bare)}")
     used.sort(key=lambda utility: utility.target * (1 if kind == "hot" else -1))
-    return [(utility.heat_price or 0.0, curves.loads[utility.name]) for utility in used]
+    return [(problem.price_of(utility.name) or 0.0, loads[utility.name]) for utility in used]
 
 
 def with_pump(problem: Problem, pump: Pump, settings: dict[str, Any]) -> Problem:
     work = pump.heat / float(cop_of(settings["carnot_fraction"], *pump[:2]))
-    names = (f"Heat pump{f' {n}' * (n > 1)}" for n in count(1))
-    name = next(own for own in names if not {f"{own} condenser", f"{own} evaporator"} & problem.by_name.keys())
+    names = (f"Heat pump {n}" if n > 1 else "Heat pump" for n in count(1))
+    name = next(free for free in names if not {f"{free} condenser", f"{free} evaporator"} & problem.by_name.keys())
     shared: dict[str, Any] = {"h": settings["h"], "dt_contribution": settings["dt_contribution"]}
     if shared["dt_contribution"] == (problem.dtmin or math.nan) / 2:
         del shared["dt_contribution"]
@@ -101,15 +107,15 @@ def with_pump(problem: Problem, pump: Pump, settings: dict[str, Any]) -> Problem
 class _Study:
     def __init__(self, curves: Curves) -> None:
         self.curves, self.settings = curves, _settings(curves.given)
-        own, step = self.settings, self.settings["dt_contribution"]
+        settings, step = self.settings, self.settings["dt_contribution"]
         self.hot, self.cold = _prices(curves, "hot"), _prices(curves, "cold")
         self.room = Room(
             [(heat, level + step) for heat, level in sink(curves)],
             [(heat, level - step) for heat, level in source(curves)],
-            own["carnot_fraction"],
-            own["condensing"],
-            own["evaporating"],
-            *(math.inf if own[key] is None else own[key] for key in ("max_condensing", "max_lift")),
+            settings["carnot_fraction"],
+            settings["condensing"],
+            settings["evaporating"],
+            *(math.inf if settings[key] is None else settings[key] for key in ("max_condensing", "max_lift")),
         )
 
     def cop(self, pump: Pump) -> float:
@@ -120,17 +126,17 @@ class _Study:
         if not pump.heat:
             return 0.0
         before, after = self.curves, Curves(with_pump(self.curves.given, pump, self.settings))
-        bills = [own.problem.bill(own.loads) for own in (before, after)]
+        bills = [curves.problem.bill(curves.loads) for curves in (before, after)]
         if bills[0] is None or bills[1] is None:
             raise MissingData("with the pump, a utility that has no price is needed")
         return bills[0] - bills[1] - pump.heat / self.cop(pump) * float(self.settings["power_price"])
 
     def candidates(self) -> Iterator[Pump]:
-        """With several utilities, the pump may leave the milder ones their loads, and stand in for the next."""
+        """With several utilities, the pump may leave the lower-grade ones their loads, and stand in for the next."""
 
         def beyond(points: list[tuple[float, float]], heat: float) -> list[tuple[float, float]]:
             heats, levels = np.array(points).T
-            rest = [(own - heat, level) for own, level in points if own > heat]
+            rest = [(flow - heat, level) for flow, level in points if flow > heat]
             return [(0.0, float(np.interp(heat, heats, levels))), *rest] if heat else points
 
         def choices(used: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -157,10 +163,12 @@ class _Study:
                 else "evaporator takes heat where none is to spare"
             )
             notes.append(f"It does not straddle the pinch: its {side}, so it cannot save both heating and cooling.")
-        elif heat and heat > most * (1 + 1e-9):
+        elif heat and heat > most * (1 + tolerances.FIGURE):
             notes.append(f"At these levels only {most:,.6g} kW of its heat cross the pinch.")
-        notes += ["It is past the greatest lift."] * (high - low > self.room.max_lift)
-        notes += ["It is past the greatest condensing temperature."] * (high > self.room.max_condensing)
+        if high - low > self.room.max_lift:
+            notes.append("It is past the greatest lift.")
+        if high > self.room.max_condensing:
+            notes.append("It is past the greatest condensing temperature.")
         return self.result(Pump(high, low, heat or most), notes)
 
     def chosen(self) -> HeatPumpTarget:
@@ -194,7 +202,8 @@ class _Study:
         work, price, ratio = pump.heat / cop, self.settings["power_price"], None
         if work and self.hot and self.hot[0][0]:
             ratio = (price + saving / work) / self.hot[0][0]
-        notes += ["It costs more in power than it saves."] * (saving < 0)
+        if saving < 0:
+            notes.append("It costs more in power than it saves.")
         return HeatPumpTarget(*pump, work, cop, saving, ratio, notes=notes)
 
 
@@ -238,15 +247,10 @@ class HeatPump(Method):
             high, low = result.condensing - step, result.evaporating + step
             lines.append(Line("Condenser", [(0.0, high), (result.heat, high)], "hot", thick=True))
             lines.append(Line("Evaporator", [(0.0, low), (result.heat - result.work, low)], "cold", thick=True))
+        plot_title = "Heat pump on the grand composite curve"
         return [
-            Table(title, ["Quantity", "Figure"], rows * bool(result.cop), result.notes, units_in_rows=True),
-            Plot(
-                "heat_pump",
-                "Heat pump on the grand composite curve",
-                "Net heat flow (kW)",
-                "Shifted temperature (°C)",
-                lines,
-            ),
+            Table(title, ["Quantity", "Figure"], rows if result.cop else [], result.notes, units_in_rows=True),
+            Plot("heat_pump", plot_title, "Net heat flow (kW)", "Shifted temperature (°C)", lines),
         ]
 
 

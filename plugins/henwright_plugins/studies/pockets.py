@@ -23,5 +23,5 @@ def _closing_in(points: Points) -> Points:
     for (was, start), (flow, end) in pairwise(points):
         if flow < (least := found[-1][0]):
             edge = least, start + (end - start) * (was - least) / (was - flow)
-            found += [edge] * (edge != found[-1]) + [(flow, end)]
+            found += [(flow, end)] if edge == found[-1] else [edge, (flow, end)]
     return found

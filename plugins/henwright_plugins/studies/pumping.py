@@ -1,15 +1,45 @@
-"""The levels and load at which a heat pump saves the most, on a grand composite curve with its pockets cut off."""
+"""The levels and load at which a heat pump saves the most, on a grand composite curve with its pockets cut off.
+
+Variable: the heat that the condenser gives. It condenses at the lowest level at which the process takes that much, and
+evaporates at the highest at which the process gives what it then needs, which bisection finds.
+Objective: the greatest heat × (gain − loss / COP).
+Constraints: a COP over 1, the limits on the lift and the condensing temperature, and any level that is fixed.
+
+The saving jumps at each pocket, so no smooth minimiser will do: a grid covers the whole range, and is made finer round
+its best peaks a fixed number of times.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from henwright_core.basics import tolerances
+from henwright_core.basics.checks import ABSOLUTE_ZERO
+from henwright_core.maths.formulas import Floats, Mask
 from henwright_plugins.studies.pockets import Points
 
-Floats = NDArray[np.float64]
-KELVIN = 273.15
+
+class Grid(NamedTuple):
+    """The search for the best heat, in grid of the most that the process takes."""
+
+    points: int = 1000
+    small: tuple[float, float, int] = 1e-7, 1e-3, 9
+    """Under the first of those points, so many more run from one share to the other by equal ratios."""
+    peaks: int = 4
+    zooms: int = 7
+    zoom_points: int = 101
+    least_gain: float = 1e-11
+    """The share by which a finer point must beat its peak, which may be a corner of the curve."""
+    halvings: int = 60
+    """For the evaporating temperature."""
+
+
+GRID = Grid()
+PAST_A_STEP = 1e-12
+"""A level is moved by so many K, to count all of a phase change that lies on it."""
+HEAT_ROUNDING = 1e-13
+LEVEL_DECIMALS = 11
 
 
 def cop_of(fraction: float, condensing: Floats | float, evaporating: Floats | float) -> Floats:
@@ -18,7 +48,9 @@ def cop_of(fraction: float, condensing: Floats | float, evaporating: Floats | fl
     >>> round(float(cop_of(0.5, 105, 15)), 2)
     2.1
     """
-    return np.asarray(fraction * (condensing + KELVIN) / np.maximum(condensing - evaporating, 1e-9))
+    return np.asarray(
+        fraction * (condensing - ABSOLUTE_ZERO) / np.maximum(condensing - evaporating, tolerances.TEMPERATURE)
+    )
 
 
 class Pump(NamedTuple):
@@ -28,7 +60,7 @@ class Pump(NamedTuple):
 
 
 class Room(NamedTuple):
-    """`sink` and `source` are in the pump's own temperatures. A level that is given is fixed."""
+    """`sink` and `source` are in the pump's finer temperatures. A level that is given is fixed."""
 
     sink: Points
     source: Points
@@ -39,40 +71,41 @@ class Room(NamedTuple):
     max_lift: float = math.inf
 
     def takes(self, condensing: float) -> float:
+        """The most heat that the process takes from a condenser at this level."""
         heats, levels = np.array(self.sink).T
-        return float(np.interp(condensing + 1e-12, levels, heats))
+        return float(np.interp(condensing + PAST_A_STEP, levels, heats))
 
     def gives(self, evaporating: Floats | float) -> Floats:
         heats, levels = np.array(self.source).T
-        return np.asarray(np.interp(1e-12 - evaporating, -levels, heats))
+        return np.asarray(np.interp(PAST_A_STEP - evaporating, -levels, heats))
 
-    def levels(self, heat: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    def levels(self, heat: Floats) -> tuple[Floats, Floats, Mask]:
         """The least lift that gives each heat, and whether there is one."""
         heats, levels = np.array(self.sink).T
         after = heats.searchsorted(heat).clip(1, len(heats) - 1)
-        share = (heat - heats[after - 1]) / np.maximum(heats[after] - heats[after - 1], 1e-300)
+        share = (heat - heats[after - 1]) / np.maximum(heats[after] - heats[after - 1], tolerances.NOT_ZERO)
         high = levels[after - 1] + share * (levels[after] - levels[after - 1])
         high = high if self.condensing is None else np.full(len(heat), self.condensing)
 
-        def is_enough(low: Floats) -> NDArray[np.bool_]:
-            return np.asarray(heat * (1 - 1 / cop_of(self.fraction, high, low)) <= self.gives(low) * (1 + 1e-13))
+        def is_enough(low: Floats) -> Mask:
+            return np.asarray(
+                heat * (1 - 1 / cop_of(self.fraction, high, low)) <= self.gives(low) * (1 + HEAT_ROUNDING)
+            )
 
         # Lower down there is more to take, and less is needed, so halving finds the edge. At `low` the COP is 1.
-        low, above = (high + KELVIN) * (1 - self.fraction) - KELVIN, np.minimum(high, self.source[0][1])
+        low, above = (high - ABSOLUTE_ZERO) * (1 - self.fraction) + ABSOLUTE_ZERO, np.minimum(high, self.source[0][1])
         low = np.minimum(np.where(is_enough(above), above, low), above)
-        for _ in range(60):
+        for _ in range(GRID.halvings):
             middle = (low + above) / 2
             is_low = is_enough(middle)
             low, above = np.where(is_low, middle, low), np.where(is_low, above, middle)
         low = low if self.evaporating is None else np.full(len(heat), self.evaporating)
-        is_within = (high <= self.max_condensing + 1e-9) & (high - low <= self.max_lift + 1e-9)
-        return high, low, is_within & is_enough(low) & (cop_of(self.fraction, high, low) > 1 + 1e-9)
+        is_possible = is_enough(low) & (cop_of(self.fraction, high, low) > 1 + tolerances.FIGURE)
+        is_possible &= high <= self.max_condensing + tolerances.TEMPERATURE
+        return high, low, is_possible & (high - low <= self.max_lift + tolerances.TEMPERATURE)
 
     def best(self, gain: float, loss: float) -> Pump | None:
-        """Where heat × (gain − loss / COP) is greatest; None if no load at all will do.
-
-        It jumps at each pocket, so the whole range is tried, and then ever closer round each of the best peaks.
-        """
+        """Where heat × (gain − loss / COP) is greatest; None if no load at all will do."""
         most = self.takes(min(self.max_condensing, math.inf if self.condensing is None else self.condensing))
         if not most or len(self.source) < 2:
             return None
@@ -82,19 +115,20 @@ class Room(NamedTuple):
             return np.where(is_possible, heat * (gain - loss / cop_of(self.fraction, high, low)), -np.inf)
 
         corners = [heat for heat, _ in self.sink if 0 < heat < most]
-        heat = np.unique(np.concatenate((corners, most * np.geomspace(1e-7, 1e-3, 9), np.linspace(0, most, 1001)[1:])))
+        grid = np.append(np.geomspace(*GRID.small) * most, np.linspace(0, most, GRID.points + 1)[1:])
+        heat = np.unique(np.append(corners, grid))
         saved = savings(heat)
         around = np.pad(saved, 1, constant_values=-np.inf)
         peaks = np.flatnonzero((saved >= around[:-2]) & (saved >= around[2:]) & np.isfinite(saved))
         found = []
-        for peak in sorted(peaks.tolist(), key=lambda at: -saved[at])[:4]:
+        for peak in sorted(peaks.tolist(), key=lambda at: -saved[at])[: GRID.peaks]:
             near, at = heat, peak
-            for _ in range(7):
-                near = np.linspace(near[max(at - 1, 0)], near[min(at + 1, len(near) - 1)], 101)
-                at = int((own := savings(near)).argmax())
-            is_better = own[at] > saved[peak] + 1e-11 * abs(saved[peak])
-            found.append((own[at], near[at]) if is_better else (saved[peak], heat[peak]))
+            for _ in range(GRID.zooms):
+                near = np.linspace(near[max(at - 1, 0)], near[min(at + 1, len(near) - 1)], GRID.zoom_points)
+                at = int((finer := savings(near)).argmax())
+            is_better = finer[at] > saved[peak] + GRID.least_gain * abs(saved[peak])
+            found.append((finer[at], near[at]) if is_better else (saved[peak], heat[peak]))
         if not found:
             return None
         high, low, _ = self.levels(np.array([chosen := max(found)[1]]))
-        return Pump(round(float(high[0]), 11), round(float(low[0]), 11), float(chosen))
+        return Pump(round(float(high[0]), LEVEL_DECIMALS), round(float(low[0]), LEVEL_DECIMALS), float(chosen))

@@ -1,27 +1,36 @@
-"""Total site targets: each zone alone, and the zones joined only through the utility mains."""
+"""Total site targets: each zone alone, and the zones joined only through the utility mains.
+
+Each zone loads its utilities, lowest grade first, as far as its cascade allows. The site's target is the problem table
+of those loads, at the utilities' real temperatures and with no approach.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
 from attrs import evolve, field, frozen
-from numpy.typing import NDArray
 
 from henwright_core.analysis.method import Method
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
+from henwright_core.maths.formulas import Floats
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
 from henwright_plugins.studies.pockets import Points, sink, source
 
 NO_ZONE = "(no zone)"
+LEAST_LOAD = 1e-10
+"""A utility's load under this share of a zone's duty is rounding."""
+LEVEL_DECIMALS = 9
+"""Shifted temperatures are rounded, so that a utility and a stream at one level meet exactly."""
 
 
 @frozen
-class Zone:
+class ZoneTarget:
     hot: float
     cold: float
     utilities: dict[str, float]
@@ -49,7 +58,7 @@ class SiteTarget:
     zones_cold: float
     direct_hot: float
     direct_cold: float
-    zones: dict[str, Zone]
+    zones: dict[str, ZoneTarget]
     mains: Sequence[Main]
     notes: Sequence[str] = field(default=(), kw_only=True)
 
@@ -58,12 +67,12 @@ def _zones(problem: Problem) -> Iterator[tuple[str, Curves]]:
     """Prices play no part, and a max_load is the whole site's."""
     utilities = [evolve(utility, price=None, max_load=None) for utility in problem.available]
     for name in dict.fromkeys(stream.zone for stream in problem.streams):
-        own = [stream for stream in problem.streams if stream.zone == name]
-        if not all(stream.soft for stream in own):
-            yield name or NO_ZONE, Curves(problem.with_only(own, utilities))
+        streams = [stream for stream in problem.streams if stream.zone == name]
+        if not all(stream.soft for stream in streams):
+            yield name or NO_ZONE, Curves(problem.with_only(streams, utilities))
 
 
-def _mildest_first(zone: str, curves: Curves, notes: list[str]) -> dict[str, float]:
+def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str, float]:
     """Each utility in turn, as far as the cascade allows."""
     problem, loads = curves.problem, dict[str, float]()
     if problem.forbidden and not curves.unserved:
@@ -71,19 +80,21 @@ def _mildest_first(zone: str, curves: Curves, notes: list[str]) -> dict[str, flo
     for kind, sign, profile in ("hot", 1, sink(curves)), ("cold", -1, source(curves)):
         ends: dict[str, Sequence[tuple[float, float]]] = {
             u.name: [
-                (share, round(sign * (level + problem.shift(u)), 9)) for share, level in enumerate((u.target, u.supply))
+                (share, round(sign * (level + problem.shift(u)), LEVEL_DECIMALS))
+                for share, level in enumerate((u.target, u.supply))
             ]
             for u in sorted(problem.available, key=lambda u: (sign * u.supply, sign * u.target))
             if u.kind == kind
         }
-        needs: Sequence[tuple[float, float]] = [(heat, round(sign * level, 9)) for heat, level in profile]
+        needs: Sequence[tuple[float, float]] = [(heat, round(sign * level, LEVEL_DECIMALS)) for heat, level in profile]
         levels = sorted({level for points in (needs, *ends.values()) for _, level in points})
         room = _either_side(needs, levels)
         for name, points in ends.items():
             shares = _either_side(points, levels)
             load = float((room[shares > 0] / shares[shares > 0]).min())
-            loads[name], room = load * (load > 1e-10 * problem.heat), room - load * shares
-        if room[-1] > 1e-9 * problem.heat:
+            loads[name] = load if load > LEAST_LOAD * problem.heat else 0.0
+            room = room - load * shares
+        if room[-1] > tolerances.FIGURE * problem.heat:
             harshest, service = list(ends)[-1], "heating" if kind == "hot" else "cooling"
             if ends[harshest][1][1] < needs[-1][1] or problem.forbidden:
                 raise MissingData(
@@ -97,14 +108,14 @@ def _mildest_first(zone: str, curves: Curves, notes: list[str]) -> dict[str, flo
     return loads
 
 
-def _either_side(points: Sequence[tuple[float, float]], levels: Sequence[float]) -> NDArray[np.float64]:
+def _either_side(points: Sequence[tuple[float, float]], levels: Sequence[float]) -> Floats:
     """A rising curve's heat just under each level, and then just over each."""
-    heats, own = np.array(points, dtype=np.float64).T
-    over = np.interp(levels, own, heats)
-    return np.concatenate((np.interp(np.negative(levels), -own[::-1], heats[::-1]), over))
+    heats, vertices = np.array(points, dtype=np.float64).T
+    over = np.interp(levels, vertices, heats)
+    return np.concatenate((np.interp(np.negative(levels), -vertices[::-1], heats[::-1]), over))
 
 
-def _mains_problem(utilities: Sequence[Utility], zones: Sequence[Zone]) -> Problem | None:
+def _mains_problem(utilities: Sequence[Utility], zones: Sequence[ZoneTarget]) -> Problem | None:
     """What is raised is a source, and what is used is a sink, at the real temperatures."""
     loads = {utility.name: sum(zone.utilities.get(utility.name, 0.0) for zone in zones) for utility in utilities}
     streams = [
@@ -118,17 +129,19 @@ def _mains_problem(utilities: Sequence[Utility], zones: Sequence[Zone]) -> Probl
 def _mains(problem: Problem, curves: Curves) -> list[Main]:
     """A hot utility and a cold one over the same range are one main."""
     ranges: dict[tuple[float, float], list[Stream]] = {}
-    for stream in sorted(problem.streams, key=lambda own: (-min(own.profile[0][:2]), len(own.name))):
+    for stream in sorted(problem.streams, key=lambda s: (-min(s.profile[0][:2]), len(s.name))):
         ranges.setdefault((min(stream.profile[0][:2]), max(stream.profile[0][:2])), []).append(stream)
-    raised, used = ([sum(s.heat for s in own if s.kind == kind) for own in ranges.values()] for kind in ("hot", "cold"))
+    raised, used = (
+        [sum(s.heat for s in main if s.kind == kind) for main in ranges.values()] for kind in ("hot", "cold")
+    )
     so_far = [curves.hot - min(flow for flow, level in curves.grand if level >= low) for low, _ in ranges]
     imported = np.diff([0.0, *so_far]).tolist()
     carried = list(accumulate(a + b - c for a, b, c in zip(imported, raised, used, strict=True)))
-    noise, mains = 1e-9 * problem.heat, []
-    for n, ((_, high), own) in enumerate(ranges.items()):
+    noise, mains = tolerances.FIGURE * problem.heat, []
+    for n, ((_, high), main) in enumerate(ranges.items()):
         # What passes on and is not used lower down goes to cooling.
         figures = raised[n], used[n], imported[n], carried[n] - max(0.0, min(carried[n:]))
-        mains.append(Main(own[0].name, high, *(figure if figure > noise else 0.0 for figure in figures)))
+        mains.append(Main(main[0].name, high, *(figure if figure > noise else 0.0 for figure in figures)))
     return mains
 
 
@@ -144,23 +157,23 @@ class Site(Method):
 
     def target(self, problem: Problem, curves: Curves) -> SiteTarget:
         given, notes = curves.given, list[str]()
-        zones = {
-            name: Zone(
-                own.hot, own.cold, {utility: load for utility, load in _mildest_first(name, own, notes).items() if load}
-            )
-            for name, own in _zones(given)
-        }
+        zones = {}
+        for name, alone in _zones(given):
+            loads = _lowest_grade_first(name, alone, notes)
+            zones[name] = ZoneTarget(alone.hot, alone.cold, {utility: load for utility, load in loads.items() if load})
         mains = _mains_problem(given.available, list(zones.values()))
         through = Curves(mains) if mains else None
         direct = Curves(evolve(given, within_zones=False)) if given.within_zones else curves
-        notes += ["The streams are all in one zone, so there is nothing for the mains to carry."] * (len(zones) < 2)
-        if len(zones) > 1 and not any(
+        if len(zones) < 2:
+            notes.append("The streams are all in one zone, so there is nothing for the mains to carry.")
+        elif not any(
             cold.kind == "cold" and hot.kind == "hot" and cold.target >= hot.target
             for cold in given.available
             for hot in given.available
         ):
             notes.append("No cold utility is as hot as a hot one, so no main carries heat from one zone to another.")
-        notes += ["No max_load is applied."] * any(utility.max_load is not None for utility in given.available)
+        if any(utility.max_load is not None for utility in given.available):
+            notes.append("No max_load is applied.")
         return SiteTarget(
             hot=through.hot if through else 0.0,
             cold=through.cold if through else 0.0,
@@ -198,7 +211,7 @@ class Site(Method):
         return shown
 
 
-def _load(problem: Problem, zone: Zone, kind: str) -> float:
+def _load(problem: Problem, zone: ZoneTarget, kind: str) -> float:
     return sum(load for name, load in zone.utilities.items() if problem.by_name[name].kind == kind)
 
 
@@ -220,11 +233,11 @@ def _profiles(problem: Problem, result: SiteTarget) -> Plot:
 
 def _summed(profiles: Sequence[Points], sign: int) -> Points:
     """A phase change is given a hair of slope, so that each has one heat at each temperature."""
-    own = [np.array(points) * (1, sign) for points in profiles if len(points) > 1]
-    for points in own:
-        points[:, 1] += 1e-9 * np.arange(len(points))
-    levels = np.unique(np.concatenate([[], *(points[:, 1] for points in own)]))
-    heat = sum((np.interp(levels, points[:, 1], points[:, 0]) for points in own), np.zeros(len(levels)))
+    rising = [np.array(points) * (1, sign) for points in profiles if len(points) > 1]
+    for points in rising:
+        points[:, 1] += tolerances.TEMPERATURE * np.arange(len(points))
+    levels = np.unique(np.concatenate([[], *(points[:, 1] for points in rising)]))
+    heat = sum((np.interp(levels, points[:, 1], points[:, 0]) for points in rising), np.zeros(len(levels)))
     return list(zip((sign * heat).tolist(), (sign * levels).tolist(), strict=True))
 
 

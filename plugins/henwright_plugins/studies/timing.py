@@ -7,6 +7,7 @@ from typing import Literal
 from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -66,7 +67,7 @@ def _targets(problem: Problem, streams: Sequence[Stream]) -> tuple[float, float]
 
 def _times(stream: Stream, factor: float) -> Stream:
     if stream.segments:
-        return evolve(stream, segments=[evolve(own, cp=None, duty=own.heat * factor) for own in stream.segments])
+        return evolve(stream, segments=[evolve(part, cp=None, duty=part.heat * factor) for part in stream.segments])
     return evolve(stream, cp=None, duty=stream.heat * factor)
 
 
@@ -85,20 +86,21 @@ class Batch(Method):
         if problem.cycle is None:
             raise MissingData("there is no cycle in the problem, with a start and an end for its streams")
         spans = {stream.name: _spans(stream, problem.cycle) for stream in problem.streams}
-        marks = sorted({0.0, problem.cycle, *(hour for own in spans.values() for span in own for hour in span)})
+        marks = sorted({0.0, problem.cycle, *(hour for hours in spans.values() for span in hours for hour in span)})
         if len(marks) * len(spans) > MOST_WORK:
             raise MissingData(f"its slices times its streams are over the limit of {MOST_WORK:,}; round the hours")
         slices = []
         for start, end in pairwise(marks):
-            own = [s for s in problem.streams if any(first <= start < last for first, last in spans[s.name])]
-            slices.append(Slice(start, end, *_targets(problem, own), [stream.name for stream in own]))
+            running = [s for s in problem.streams if any(first <= start < last for first, last in spans[s.name])]
+            slices.append(Slice(start, end, *_targets(problem, running), [stream.name for stream in running]))
         by_slices = Energies(*(sum(getattr(s, kind) * (s.end - s.start) for s in slices) for kind in ("hot", "cold")))
         # At its mean over the cycle, a stream meets the same limits on the utilities.
-        shares = {name: sum(end - start for start, end in own) / problem.cycle for name, own in spans.items()}
+        shares = {name: sum(end - start for start, end in hours) / problem.cycle for name, hours in spans.items()}
         means = _targets(problem, [_times(s, shares[s.name]) for s in problem.streams if shares[s.name]])
         average = Energies(*(load * problem.cycle for load in means))
         saved = by_slices.hot - average.hot
-        return BatchTarget(by_slices, average, saved if saved > 1e-9 * problem.heat * problem.cycle else 0.0, slices)
+        noise = tolerances.FIGURE * problem.heat * problem.cycle
+        return BatchTarget(by_slices, average, saved if saved > noise else 0.0, slices)
 
     def present(self, result: BatchTarget, curves: Curves) -> Sequence[Table | Plot]:
         problem, sliced, average = curves.given, result.time_slice, result.time_average
@@ -165,42 +167,27 @@ class Periods(Method):
             raise MissingData("there are no periods in the problem")
         year = sum(period.hours for period in problem.periods)
         for period in problem.periods:
-            own = Curves(problem.in_period(period.name))
-            bill = own.problem.bill(own.loads) if own.served else None
-            found[period.name] = PeriodTarget(own.hot, own.cold, period.hours, bill and bill * period.hours / year)
-            notes += [f"In {period.name}, {shortfall.message}." for shortfall in own.unserved]
-        bills = [own.utility_cost for own in found.values() if own.utility_cost is not None]
-        energies = (sum(getattr(own, kind) * own.hours for own in found.values()) for kind in ("hot", "cold"))
-        bill = sum(bills) + sum(charge.cost for charge in problem.charges) if len(bills) == len(found) else None
+            then = Curves(problem.in_period(period.name))
+            bill = then.problem.bill(then.loads) if then.served else None
+            found[period.name] = PeriodTarget(then.hot, then.cold, period.hours, bill and bill * period.hours / year)
+            notes += [f"In {period.name}, {shortfall.message}." for shortfall in then.unserved]
+        bills = [target.utility_cost for target in found.values() if target.utility_cost is not None]
+        energies = (sum(getattr(target, kind) * target.hours for target in found.values()) for kind in ("hot", "cold"))
+        bill = sum(bills) + problem.annual_charges if len(bills) == len(found) else None
         return PeriodsTarget(found, Energies(*energies), bill, notes=notes)
 
     def present(self, result: PeriodsTarget, curves: Curves) -> Sequence[Table | Plot]:
         rows: list[list[Cell]] = [
-            [
-                name,
-                own.hours,
-                own.hot,
-                own.cold,
-                own.hot * own.hours / 1e3,
-                own.cold * own.hours / 1e3,
-                own.utility_cost,
-            ]
-            for name, own in result.periods.items()
+            [name, p.hours, p.hot, p.cold, p.hot * p.hours / 1e3, p.cold * p.hours / 1e3, p.utility_cost]
+            for name, p in result.periods.items()
         ]
-        hours = sum(own.hours for own in result.periods.values())
+        hours = sum(target.hours for target in result.periods.values())
         rows.append(["The year", hours, None, None, result.year.hot / 1e3, result.year.cold / 1e3, result.utility_cost])
-        headings = [
-            "Period",
-            "Hours",
-            "Heating (kW)",
-            "Cooling (kW)",
-            "Heating (MWh)",
-            "Cooling (MWh)",
-            "Utility cost (/year)",
-        ]
+        headings = ["Period", "Hours", "Heating (kW)", "Cooling (kW)", "Heating (MWh)", "Cooling (MWh)"]
+        headings.append("Utility cost (/year)")
         bars = [
-            Line(label, [(0.0, row + offset), (getattr(own, kind), row + offset)], kind, thick=True)
-            for row, own in enumerate(result.periods.values())
+            Line(label, [(0.0, row + offset), (getattr(target, kind), row + offset)], kind, thick=True)
+            for row, target in enumerate(result.periods.values())
             for (label, kind), offset in zip(_KINDS, (-0.15, 0.15), strict=True)
         ]
         return [

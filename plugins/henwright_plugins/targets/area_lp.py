@@ -1,4 +1,13 @@
-"""The least area with non-vertical heat transfer, as a transportation problem between cells of the streams."""
+"""The least area with non-vertical heat transfer, as a transportation problem between cells of the streams.
+
+Each Bath interval of the balanced composite curves is cut into slices, and each slice into a cell for each h in it.
+
+Variables: the heat that each hot cell gives to each cold cell that stays colder at both ends.
+Objective: the least area, at (1/h_hot + 1/h_cold) / LMTD for each kW.
+Constraints: each cell gives or takes all its heat.
+
+`cheapest_transport` solves it exactly, or raises MissingData.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,7 +19,7 @@ from henwright_core.analysis.method import Method, Target
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.maths import formulas
+from henwright_core.exchangers import formulas
 from henwright_core.maths.formulas import Floats, Indices
 from henwright_core.maths.transport import cheapest_transport
 from henwright_core.network.exchanger import Unit
@@ -19,6 +28,7 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 
 FINEST = 32
+"""The most slices of a Bath interval, unless the settings give a number."""
 AIM = 700
 """The Bath intervals are cut as finely as keeps each side to about this many cells."""
 MOST_CELLS = 6000
@@ -48,7 +58,11 @@ def _films(curves: Curves, curve: Composite, cell: Indices, classes: int | None)
         film += (resistance > 0) & (resistances[0] == 0)
     pools, pool = np.unique(lying * len(resistances) + film, return_inverse=True)
     duties = np.bincount(pool, duty).astype(float)
-    return _Films(pools // len(resistances), np.bincount(pool, duty * resistance) / np.maximum(duties, 1e-300), duties)
+    return _Films(
+        pools // len(resistances),
+        np.bincount(pool, duty * resistance) / np.maximum(duties, tolerances.NOT_ZERO),
+        duties,
+    )
 
 
 def _cuts(problem: Problem, cells: int) -> int:
@@ -70,7 +84,6 @@ class AreaLp(Method):
     on_request = True
 
     def target(self, problem: Problem, curves: Curves) -> AreaLpTarget:
-
         intervals = curves.intervals
         if len(intervals.duty) > MOST_CELLS:
             _cuts(problem, len(intervals.duty))
@@ -96,11 +109,10 @@ class AreaLp(Method):
 
         hot_slice, cold_slice = ((side.interval[:, None] * cuts + np.arange(cuts)).ravel() for side in (hot, cold))
         area_per_kw = per_kelvin[np.ix_(hot_slice, cold_slice)]
-        area_per_kw *= hot.resistance.repeat(cuts)[:, None] + cold.resistance.repeat(cuts)
+        hot_resistance, cold_resistance = hot.resistance.repeat(cuts)[:, None], cold.resistance.repeat(cuts)
+        area_per_kw *= hot_resistance + cold_resistance
         # A utility with its own cost law has no resistance, and its units no area.
-        area_per_kw[
-            np.isfinite(area_per_kw) & (hot.resistance.repeat(cuts)[:, None] * cold.resistance.repeat(cuts) == 0)
-        ] = 0
+        area_per_kw[np.isfinite(area_per_kw) & (hot_resistance * cold_resistance == 0)] = 0
         # Vertical transfer is feasible, so starting from it the answer is never above Bath's.
         vertical = np.nonzero(hot_slice[:, None] == cold_slice)
         giver, taker, heat = cheapest_transport(

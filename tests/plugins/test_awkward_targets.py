@@ -17,7 +17,8 @@ def test_utilities_are_assumed_just_outside_the_range_and_it_says_so():
         "No hot utility is given, so HU is assumed, at 161 °C.",
         "No cold utility is given, so CU is assumed, at 29 °C.",
     ]
-    assert (found["units"].total, found["shells"].area) == (7, None)
+    assert found["units"].total == 7
+    assert found["shells"].area is None
     assert "no h (film coefficient) for HU and CU" in found["area"].unavailable
 
 
@@ -29,7 +30,8 @@ def test_a_method_that_lacks_data_says_what_and_the_rest_answer():
     found = hw.targets(problem(hw.Stream("H", 100, 50, 1), ("C", 40, 80, 1)))
     assert found["area"].unavailable == "no h (film coefficient) for H"
     assert "no [costs]" in found["cost"].unavailable
-    assert (found["energy"].cold, found["units"].total) == (10, 2)
+    assert found["energy"].cold == 10
+    assert found["units"].total == 2
     with pytest.raises(hw.HenwrightError, match="no h"):
         _ = found["area"].total
 
@@ -43,7 +45,10 @@ def test_a_condenser_serves_a_reboiler_exactly_dtmin_below_it():
     condenser = hw.Stream("H", 100.1, 100.1, duty=60, kind="hot", h=1)
     reboiler = hw.Stream("C", 90.1, 90.1, duty=60, kind="cold", h=1)
     found = hw.targets(problem(condenser, reboiler))
-    assert (found["energy"].hot, found["energy"].cold, found["units"].total, found["shells"].total) == (0, 0, 1, 2)
+    assert found["energy"].hot == 0
+    assert found["energy"].cold == 0
+    assert found["units"].total == 1
+    assert found["shells"].total == 2
     assert found["area"].total == approx(60 * 2 / 10)
 
 
@@ -68,7 +73,8 @@ def test_cheap_steam_goes_first_and_makes_a_utility_pinch():
     low = hw.Utility("LP", "hot", 110, 110, h=1, price=20)
     found = hw.targets(problem(("C", 50, 150, 2), utilities=[STEAM, low, WATER]))
     assert found["energy"].utilities == approx({"steam": 100, "LP": 100, "water": 0})
-    assert (found["energy"].pinches, [p.cold for p in found["energy"].utility_pinches]) == ([], [100])
+    assert found["energy"].pinches == []
+    assert [p.cold for p in found["energy"].utility_pinches] == [100]
     assert found["units"].regions == [1, 1]
 
 
@@ -77,7 +83,8 @@ def test_max_load_is_kept_and_a_shortfall_named():
     mixed = hw.targets(problem(("C", 50, 150, 2), utilities=[STEAM, low, WATER]))["energy"]
     assert mixed.utilities == approx({"steam": 170, "LP": 30, "water": 0})
     alone = hw.targets(problem(("C", 50, 150, 2), utilities=[low, WATER]))["energy"]
-    assert (alone.hot, alone.utility_cost) == (200, None)
+    assert alone.hot == 200
+    assert alone.utility_cost is None
     assert alone.unserved[0].message == (
         "the utilities cannot give 170 kW of the heating of C, with LP at max_load; "
         "a hot utility at 160 °C or hotter would do"
@@ -93,7 +100,8 @@ def test_hot_oil_that_glides_past_the_pinch_needs_more_than_the_target():
     oil = hw.Utility("oil", "hot", 210, 10, price=1)
     energy = hw.targets(problem(("C", 100, 150, 1), utilities=[oil, WATER]))["energy"]
     # Only the half of its range above 110 °C can heat C.
-    assert (energy.hot, energy.utilities) == (50, approx({"oil": 100, "water": 50}))
+    assert energy.hot == 50
+    assert energy.utilities == approx({"oil": 100, "water": 50})
     assert "50 kW more" in energy.notes[0]
 
 
@@ -106,7 +114,8 @@ def test_raising_steam_earns_its_credit():
 def test_curves_that_touch_have_energy_but_no_area():
     found = hw.targets(problem(("H", 100, 50, 1), ("C", 70, 120, 2), dtmin=0))
     assert "touch at 70 °C" in found["area"].unavailable
-    assert (found["energy"].hot, found["energy"].cold) == (70, 20)
+    assert found["energy"].hot == 70
+    assert found["energy"].cold == 20
 
 
 def test_heaters_are_costed_by_their_own_law():

@@ -30,7 +30,8 @@ def test_everything_verifies_and_says_which_checks_are_proofs(cli):
 def test_a_wrong_sign_in_the_code_fails_the_command(cli, monkeypatch):
     monkeypatch.setattr(hw.CostLaw, "capital", lambda law, area, n: n * (law.a - law.b * (area / n) ** law.c))
     ran = cli("formulas --verify --only cost")
-    assert (ran.status, "FAILED: Cost law" in ran.out) == (1, True)
+    assert ran.status == 1
+    assert "FAILED: Cost law" in ran.out
 
 
 def test_a_wrong_constant_in_the_code(monkeypatch):

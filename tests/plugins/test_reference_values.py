@@ -26,7 +26,8 @@ EXPECTED = json.loads((UTILITY / "expected.json").read_text()) if UTILITY.is_dir
 )
 def test_energy_and_bath_area(name, hot, cold, area):
     found = hw.targets(example(name))
-    assert (found["energy"].hot, found["energy"].cold) == approx((hot, cold), rel=1e-12, abs=0)
+    assert found["energy"].hot == approx(hot, rel=1e-12, abs=0)
+    assert found["energy"].cold == approx(cold, rel=1e-12, abs=0)
     assert found["area"].total == approx(area, abs=5e-4)
 
 
@@ -35,7 +36,9 @@ def test_regions_of_the_remaining_problem_case():
     assert [(p.shifted, p.hot, p.cold) for p in found["energy"].pinches] == [(75, 80, 70)]
     assert found["energy"].utilities == {"steam": 2000, "water": 4000}
     assert found["energy"].utility_cost is None
-    assert (found["units"].total, found["units"].regions, found["units"].ignoring_pinches) == (7, [4, 3], 5)
+    assert found["units"].total == 7
+    assert found["units"].regions == [4, 3]
+    assert found["units"].ignoring_pinches == 5
     assert found["area"].regions == approx([13452.965, 9215.189], abs=5e-4)
 
 
@@ -46,7 +49,8 @@ def test_regions_of_the_remaining_problem_case():
 def test_shells(name, unrounded, whole):
     shells = hw.targets(example(name))["shells"]
     assert shells.unrounded == approx(unrounded, abs=5e-4)
-    assert (shells.regions, shells.total) == (whole, sum(whole))
+    assert shells.regions == whole
+    assert shells.total == sum(whole)
 
 
 def test_shells_and_ft_of_one_unit():
@@ -62,7 +66,9 @@ def test_cost_target():
     found = hw.targets(example("cost-target"))
     assert found["units"].total == 6
     cost = found["cost"]
-    assert (cost.capital, cost.operating, cost.total) == approx((259_503.7, 8160, 73_035.9), abs=0.05)
+    assert cost.capital == approx(259_503.7, abs=0.05)
+    assert cost.operating == approx(8160, abs=0.05)
+    assert cost.total == approx(73_035.9, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +84,9 @@ def test_cost_target():
 )
 def test_supertargeting_table(dtmin, hot, cold, area, operating, published_capital):
     found = hw.targets(example("supertargeting", dtmin=dtmin))
-    assert (found["energy"].hot, found["energy"].cold, found["cost"].operating) == approx((hot, cold, operating))
+    assert found["energy"].hot == approx(hot)
+    assert found["energy"].cold == approx(cold)
+    assert found["cost"].operating == approx(operating)
     assert found["units"].total == 7
     assert found["area"].total == approx(area, abs=5e-3)
     assert found["cost"].total - operating == approx(published_capital, rel=0.08)
@@ -100,6 +108,8 @@ def test_a_stream_that_the_coolant_cannot_reach_is_named():
     found = hw.targets(hw.load_problem(UTILITY / "22sp-ph.toml"))
     (short,) = found["energy"].unserved
     # The coolant at 20 °C reaches 30 °C; HS9 goes on to 8 °C at 52.8 kW/K.
-    assert (short.kind, short.streams) == ("cold", ("HS9",))
-    assert (short.heat, short.temperature) == approx((52.8 * 22, -2))
+    assert short.kind == "cold"
+    assert short.streams == ("HS9",)
+    assert short.heat == approx(52.8 * 22)
+    assert short.temperature == approx(-2)
     assert "HS9" in found["shells"].unavailable

@@ -20,10 +20,15 @@ FURNACE = hw.Utility("furnace", "hot", 900, 900, price=90, efficiency=0.9, cost=
 def test_only_what_is_worth_using_counts():
     # The feed needs 300 kW, which the flue gas gives between 200 and 140 °C, 80 and 120 K above it.
     found = hw.targets(problem(FLUE, ("feed", 20, 120, 3), costs=COSTS))
-    assert (found["energy"].hot, found["energy"].cold, found["energy"].unused) == (0, 0, approx({"flue": 400}))
-    assert (found["units"].total, found["area"].total) == (1, approx(300 * 2 / (40 / math.log(120 / 80))))
+    assert found["energy"].hot == 0
+    assert found["energy"].cold == 0
+    assert found["energy"].unused == approx({"flue": 400})
+    assert found["units"].total == 1
+    assert found["area"].total == approx(300 * 2 / (40 / math.log(120 / 80)))
     useless = hw.targets(problem(FLUE, ("feed", 250, 300, 3)))
-    assert (useless["energy"].hot, useless["energy"].cold, useless["units"].total) == (150, 0, 1)
+    assert useless["energy"].hot == 150
+    assert useless["energy"].cold == 0
+    assert useless["units"].total == 1
 
 
 def some_soft(plant, seed):
@@ -54,7 +59,8 @@ def test_the_designer_and_advice_finish_at_the_target_with_no_unit_for_what_is_l
     while not advised.state.complete:
         advised.suggest(seconds=1).candidates[0].take(advised)
     for session in designed, advised:
-        assert (session.state.analysis["utility_cost"].penalty, session.audit().ok) == (0, True)
+        assert session.state.analysis["utility_cost"].penalty == 0
+        assert session.audit().ok
         assert is_served_by_no_utility(session.state)
 
 
@@ -66,7 +72,9 @@ def test_the_cost_search_and_the_polish_choose_how_much_to_use():
     with ThreadPoolExecutor(1) as executor:
         state = session.design("cost", iterations=4, executor=executor)
     assert state.analysis["cost"].placed <= polished * (1 + 1e-9) < at_target
-    assert (state.complete, is_served_by_no_utility(state), session.audit().ok) == (True, True, True)
+    assert state.complete
+    assert is_served_by_no_utility(state)
+    assert session.audit().ok
 
 
 def soft_plant():
@@ -78,14 +86,17 @@ def soft_plant():
 
 def test_a_plant_with_a_soft_stream_is_rated_changed_and_searched():
     session = soft_plant()
-    assert (session.state.complete, session.rate().warnings, session.rate().outlets["flue"]) == (True, [], approx(180))
+    assert session.state.complete
+    assert session.rate().warnings == []
+    assert session.rate().outlets["flue"] == approx(180)
     assert session.resize("X", 190).retrofit.saving == approx(90 * 90 / 0.9)
     assert session.audit().ok
     session.undo()
     assert session.suggest().candidates[0].take(session).retrofit.net > 0
     session.undo()
     found = session.retrofit(1, iterations=1, jobs=1)
-    assert (found.retrofit.saving, {unit.hot for unit in found.network.units}) == (approx(200 * 100), {"flue"})
+    assert found.retrofit.saving == approx(200 * 100)
+    assert {unit.hot for unit in found.network.units} == {"flue"}
     assert session.audit().ok
 
 
@@ -93,17 +104,15 @@ def test_a_fired_heater_is_billed_for_fuel_and_priced_on_its_duty():
     plant = problem(("H", 150, 50, 2), ("C", 40, 300, 2), utilities=[FURNACE, WATER], costs=COSTS)
     found, area = hw.targets(plant), 200 * 2 / 10
     cost = 320 / 0.9 * 90 + 0.3 * (5000 + 40 * 320**0.7 + 8000 + 500 * area**0.8)
-    assert (found["energy"].fuel["furnace"], found["area"].total, found["cost"].total) == approx(
-        (320 / 0.9, area, cost)
-    )
+    assert found["energy"].fuel["furnace"] == approx(320 / 0.9)
+    assert found["area"].total == approx(area)
+    assert found["cost"].total == approx(cost)
     assert hw.targets(plant, ["area_lp"])["area_lp"].total == approx(area)
     session = hw.Session.create(plant)
     state = session.design(iterations=1)
-    assert (state.analysis["cost"].placed, state.analysis["area"].placed, session.audit().ok) == (
-        approx(cost),
-        approx(area),
-        True,
-    )
+    assert state.analysis["cost"].placed == approx(cost)
+    assert state.analysis["area"].placed == approx(area)
+    assert session.audit().ok
 
 
 def test_a_furnace_that_shares_an_interval_takes_its_share_of_the_area_away():

@@ -76,10 +76,11 @@ class Analyser:
         return list(followed.values())
 
     def tally(self, network: Network) -> Tally:
-        def start(own: _Followed) -> tuple[float, ...] | Unavailable:
-            if isinstance(own.target, Unavailable):
-                return own.target
-            first = attempt(own.method, lambda: real(own.quantity.standing(self.problem), "what is standing"))
+        def start(followed: _Followed) -> tuple[float, ...] | Unavailable:
+            method, quantity, target = followed
+            if isinstance(target, Unavailable):
+                return target
+            first = attempt(method, lambda: real(quantity.standing(self.problem), "what is standing"))
             return first if isinstance(first, Unavailable) else (first, *(0,) * len(self.curves.regions))
 
         tally = Tally(tuple(map(start, self.followed)))
@@ -99,7 +100,8 @@ class Analyser:
                 used.append(more)
             else:
                 used.append((*sums[:index], sums[index] + more, *sums[index + 1 :]))
-        return Tally(tuple(used), tally.crosses or region is None, tally.faults + (unit,) * bool(unit.fault))
+        faults = (*tally.faults, unit) if unit.fault else tally.faults
+        return Tally(tuple(used), tally.crosses or region is None, faults)
 
     def _used(self, method: Method, quantity: Quantity, unit: Unit) -> float:
         if "h" in method.needs and unit.area is None:
@@ -179,16 +181,15 @@ class Analyser:
         """The unit with whatever the methods have to say about it."""
         figures: dict[str, float] = {}
         for method in self.methods:
-            own = attempt(method, _figures, method, unit, self.problem)
-            figures = (
-                figures if isinstance(own, Unavailable) else figures | {k: own[k] for k in own if k not in figures}
-            )
+            found = attempt(method, _figures, method, unit, self.problem)
+            if not isinstance(found, Unavailable):
+                figures |= {key: value for key, value in found.items() if key not in figures}
         return evolve(unit, figures=figures)
 
 
 def _projected(target: float, placed: float, remaining: float, noise: float) -> Figures:
     projected = real(placed + remaining, "the projected total")
-    penalty = projected - target if abs(projected - target) > noise else 0 * abs(projected)
+    penalty = projected - target if abs(projected - target) > noise else type(projected)(0)  # A count stays an int.
     return Figures(
         target=target,
         placed=placed,

@@ -69,10 +69,10 @@ def _at(network: Network, curves: Curves, left: Curves | None, cut: Cut) -> Cros
         hot, cold = above(unit.hot, unit.load), above(unit.cold, unit.load)
         if hot is None:
             units.append(Crossing(unit.name, heating_below=tidy(unit.load - (cold or 0.0))))
+        elif cold is None:
+            units.append(Crossing(unit.name, cooling_above=tidy(hot)))
         else:
-            units.append(
-                Crossing(unit.name, cooling_above=tidy(hot)) if cold is None else Crossing(unit.name, tidy(hot - cold))
-            )
+            units.append(Crossing(unit.name, across=tidy(hot - cold)))
     unmatched, mixing = left.hot if left else 0.0, {}
     for stream in problem.streams:
         sign = 1 if stream.kind == "hot" else -1

@@ -23,7 +23,7 @@ def calibrated(given: Installed, name: str, zones: Sequence[Zone], *, has_utilit
     if closest(zones)[0] <= tolerances.APPROACH:
         return given
     if math.isinf(least_ua := needed_ua(zones, shells)):
-        adjusted.append(Adjustment(name, "shells", None, "they cannot reach its temperatures: counter-current", shells))
+        adjusted.append(Adjustment(name, "shells", None, "too_few_shells", shells))
         shells, least_ua = None, needed_ua(zones)
     by_films = needed_area(zones, Surface(shells=shells))
     has_films = not math.isnan(by_films)
@@ -32,11 +32,11 @@ def calibrated(given: Installed, name: str, zones: Sequence[Zone], *, has_utilit
         area, ua = area or ua / u, None
     if area:
         if u and u * area < least_ua * (1 - tolerances.SAVED):
-            adjusted.append(Adjustment(name, "u", least_ua / area, "the U given could not do today's load", u))
+            adjusted.append(Adjustment(name, "u", least_ua / area, "u_too_low", u))
         u = max(u or 0.0, least_ua / area)
     elif ua or not (has_utility or u or has_films):
         if ua and ua < least_ua * (1 - tolerances.SAVED):
-            adjusted.append(Adjustment(name, "ua", least_ua, "the UA given could not do today's load", ua))
+            adjusted.append(Adjustment(name, "ua", least_ua, "ua_too_low", ua))
         ua = max(ua or 0.0, least_ua)
     elif not has_utility:
         area = least_ua / u if u else by_films

@@ -1,4 +1,7 @@
-"""A stream's temperature at any place, before its supply and past its target too."""
+"""A stream's temperature at any place, before its supply and past its target too.
+
+A place is the heat, in kW, that the whole stream has exchanged since its supply.
+"""
 
 import math
 from bisect import bisect_right
@@ -7,8 +10,8 @@ from typing import NamedTuple
 from henwright_core.problem.profile import Profile, is_flat
 
 
-class Stretch(NamedTuple):
-    """A straight part of the curve: a point on it, its K for each kW, which is negative if hot, and its h."""
+class CurveSegment(NamedTuple):
+    """A straight part of the curve: a point on it, its slope in K/kW, which is negative if hot, and its h."""
 
     place: float
     temperature: float
@@ -20,14 +23,19 @@ class Stretch(NamedTuple):
 
 
 class HeatCurve:
-    """The first and last segments carry on. Before a phase change at the supply, the first CP that there is does."""
+    """A profile with its end segments extended, and `warmer` K added to it.
+
+    If the profile starts with a phase change, what comes before its supply has the profile's first CP.
+    """
 
     def __init__(self, profile: Profile, warmer: float = 0.0) -> None:
-        self.stretches: list[Stretch] = []
+        self.stretches: list[CurveSegment] = []
         self.duty = 0.0
         for part in profile:
             t_in, t_out, duty, h = part
-            self.stretches.append(Stretch(self.duty, t_in + warmer, 0.0 if is_flat(part) else (t_out - t_in) / duty, h))
+            self.stretches.append(
+                CurveSegment(self.duty, t_in + warmer, 0.0 if is_flat(part) else (t_out - t_in) / duty, h)
+            )
             self.duty += duty
         self.slope = next((stretch.slope for stretch in self.stretches if stretch.slope), 0.0)
         """That of its first sloping part; zero if it is all a phase change."""
@@ -35,7 +43,7 @@ class HeatCurve:
             self.stretches.insert(0, self.stretches[0]._replace(slope=self.slope))
         self.joints = [stretch.place for stretch in self.stretches[1:]]
 
-    def stretch(self, place: float) -> Stretch:
+    def stretch(self, place: float) -> CurveSegment:
         return self.stretches[bisect_right(self.joints, place)]
 
     def at(self, place: float) -> float:

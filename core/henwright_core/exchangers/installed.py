@@ -1,6 +1,23 @@
-"""What is known of a unit that stands in the plant already."""
+"""What is known of an existing exchanger. These records are stored in sessions, so their fields keep their names."""
 
-from attrs import frozen
+from attrs import field, frozen
+
+from henwright_core.basics.formats import since
+
+REASONS = {
+    "reconciled": "reconciled",
+    "stream_balance": "no heater or cooler could close its balance",
+    "heat_balance": "from the heat balance",
+    "temperatures": "from its temperatures",
+    "rating": "by rating",
+    "shared_equally": "shared equally",
+    "shared_by_area": "shared by area",
+    "shared_by_ua": "shared by area and U",
+    "too_few_shells": "they cannot reach its temperatures: counter-current",
+    "u_too_low": "the U given could not do today's load",
+    "ua_too_low": "the UA given could not do today's load",
+}
+"""The wording of each cause of an adjustment. A session stores the cause, so a key never changes."""
 
 
 @frozen
@@ -10,8 +27,12 @@ class Adjustment:
     name: str
     figure: str
     taken: float | None
-    reason: str
+    cause: str = field(metadata=since(5) | {"printed_as": "reason"})
     given: float | None = None
+
+    @property
+    def reason(self) -> str:
+        return REASONS.get(self.cause, self.cause)
 
 
 @frozen

@@ -9,12 +9,8 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from attrs import evolve
-
-from henwright_core.basics import tolerances
 from henwright_core.exchangers import formulas
-from henwright_core.exchangers.installed import Adjustment, Installed
-from henwright_core.exchangers.zones import Zone, closest
+from henwright_core.exchangers.zones import Zone
 from henwright_core.maths import search
 
 _USUAL_FT = 0.9
@@ -145,28 +141,3 @@ def enlarged(zones: Sequence[Zone], like: Surface) -> Surface:
     fewest = max(math.ceil(real_shells(zones)), (like.shells or 0) + 1)
     larger = (like._replace(shells=shells) for shells in count(fewest))
     return next(surface._replace(area=area) for surface in larger if math.isfinite(area := needed_area(zones, surface)))
-
-
-def as_built(given: Installed, name: str, zones: Sequence[Zone], *, has_utility: bool) -> Installed:
-    """What is given of a unit, with what follows from today's duty, so that it can do that duty as it stands."""
-    area, u, ua, shells, adjusted = given.area, given.u, given.ua, given.shells, list(given.adjustments)
-    if closest(zones)[0] <= tolerances.APPROACH:
-        return given
-    if math.isinf(least_ua := needed_area(zones, Surface(1.0, 1.0, shells))):
-        adjusted.append(Adjustment(name, "shells", None, "they cannot reach its temperatures: counter-current", shells))
-        shells, least_ua = None, needed_area(zones, Surface(1.0, 1.0))
-    by_films = needed_area(zones, Surface(1.0, None, shells))
-    if ua and (area or u or not math.isnan(by_films)):
-        u = u or (ua / area if area else least_ua / by_films)
-        area, ua = area or ua / u, None
-    if area:
-        if u and u * area < least_ua * (1 - tolerances.SAVED):
-            adjusted.append(Adjustment(name, "u", least_ua / area, "the U given could not do today's load", u))
-        u = max(u or 0.0, least_ua / area)
-    elif ua or not (has_utility or u or not math.isnan(by_films)):
-        if ua and ua < least_ua * (1 - tolerances.SAVED):
-            adjusted.append(Adjustment(name, "ua", least_ua, "the UA given could not do today's load", ua))
-        ua = max(ua or 0.0, least_ua)
-    elif not has_utility:
-        area = least_ua / u if u else by_films
-    return evolve(given, area=area, u=u, ua=ua, shells=shells, adjustments=tuple(adjusted))

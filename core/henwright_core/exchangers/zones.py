@@ -1,4 +1,4 @@
-"""The two sides of a unit laid against each other, and how close they come."""
+"""The two sides of an exchanger laid against each other, and how close they come."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -10,7 +10,7 @@ from henwright_core.problem.profile import Profile, between
 
 
 class Zone(NamedTuple):
-    """A stretch of a unit over which both sides are straight. An h that is not known is NaN."""
+    """A stretch of an exchanger over which both sides are straight. An h that is not known is NaN."""
 
     duty: float
     hot_in: float

@@ -11,7 +11,10 @@ import numpy as np
 from attrs import Factory, field, frozen
 
 DIGITS = 50
+"""The precision at which a formula is evaluated, to check its code."""
 AGREE = 1e-12
+"""The code may be off by this share of the formula's value."""
+RANDOM_POINTS = 50
 
 
 @frozen
@@ -91,7 +94,9 @@ def _dimensions(formula: Formula) -> str:
     units = {symbol: parsed(unit) for symbol, unit in formula.inputs.items()}
 
     def same(terms: Sequence[Any], expected: Any = None) -> Any:
-        found = [unit_of(term) for term in terms if term != 0] + [expected] * (expected is not None)
+        found = [unit_of(term) for term in terms if term != 0]
+        if expected is not None:
+            found.append(expected)
         for unit in found:
             if sympy.simplify(unit / found[0]) != 1:
                 raise _Failed(f"{found[0]} stands where {unit} should")
@@ -120,7 +125,7 @@ def _compare(formula: Formula) -> str:
 
     exact = sympy.lambdify(list(formula.inputs), formula.expression, "mpmath")
     seeded = random.Random(0)
-    points = formula.points or [[10 ** seeded.uniform(-3, 3) for _ in formula.inputs] for _ in range(50)]
+    points = formula.points or [[10 ** seeded.uniform(-3, 3) for _ in formula.inputs] for _ in range(RANDOM_POINTS)]
     worst = 0.0
     for point in points:
         # The textbook forms cancel near their singular points, so carry as many digits again.

@@ -1,4 +1,4 @@
-"""Sizing one unit: its temperatures, its closest approach and its area."""
+"""One exchanger in its network: its temperatures and closest approach, and the size that the model gives it."""
 
 import math
 from collections.abc import Mapping
@@ -54,6 +54,11 @@ class Unit:
     added_area: float | None = field(default=None, kw_only=True)
     installed_shells: int | None = field(default=None, kw_only=True)
     needed_shells: int | None = field(default=None, kw_only=True)
+
+    @property
+    def utility(self) -> str | None:
+        """The name of a heater's or cooler's utility."""
+        return self.hot if self.kind == "heater" else self.cold if self.kind == "cooler" else None
 
     def why_no_area(self) -> str:
         if self.approach <= tolerances.APPROACH:

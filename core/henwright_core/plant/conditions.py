@@ -8,7 +8,9 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
 from henwright_core.exchangers.heat_curve import HeatCurve
-from henwright_core.exchangers.surface import Surface, needed_area
+from henwright_core.exchangers.installed import Installed
+from henwright_core.exchangers.sizing import surface_of
+from henwright_core.exchangers.surface import Surface, needed_ua
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.network.venting import heat_kept, matched_paths
@@ -18,9 +20,10 @@ from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Stream
 
 MOST_FLOW = 1000
+"""A flow factor beyond this, or under its reciprocal, was probably typed as a flow."""
 
 
-class Conditions(NamedTuple):
+class OperatingConditions(NamedTuple):
     """The arguments of `Session.rate`."""
 
     problem: Problem
@@ -33,7 +36,8 @@ class Conditions(NamedTuple):
     """Streams and utilities that are not running, so that their units are idle."""
 
 
-def check(network: Network, conditions: Conditions) -> None:
+def check(network: Network, conditions: OperatingConditions) -> None:
+    """Refuse conditions that name what the network does not have, or that lack a stream which it is on."""
     problem, streams = conditions.problem, [stream.name for stream in conditions.problem.streams]
     for unit in network.in_order():
         for old in (network.problem.by_name[side.stream] for side in (unit.hot, unit.cold)):
@@ -69,7 +73,7 @@ def designed_outlets(network: Network) -> dict[str, float]:
     }
 
 
-def supplies_at(network: Network, conditions: Conditions) -> dict[str, Supply]:
+def supplies_at(network: Network, conditions: OperatingConditions) -> dict[str, Supply]:
     """The drop between a stream and the one that it follows is that of the network as it was designed."""
     problem, outlets, found = conditions.problem, designed_outlets(network), {}
     for stream in problem.streams:
@@ -89,12 +93,15 @@ def supplies_at(network: Network, conditions: Conditions) -> dict[str, Supply]:
     return found
 
 
-def _flow(stream: Stream, conditions: Conditions) -> float:
+def _flow(stream: Stream, conditions: OperatingConditions) -> float:
     """Its own factor, or that of a stream that it follows, or that of its kind."""
-    own = stream
-    while own.name not in conditions.flows and own.follows is not None:
-        own = conditions.problem.stream(own.follows)
-    name = own.name if own.name in conditions.flows or own.kind in conditions.problem.by_name else str(own.kind)
+    while stream.name not in conditions.flows and stream.follows is not None:
+        stream = conditions.problem.stream(stream.follows)
+    name = (
+        stream.name
+        if stream.name in conditions.flows or stream.kind in conditions.problem.by_name
+        else str(stream.kind)
+    )
     flow = checks.positive(conditions.flows.get(name, 1.0), f"the flow of {name}", HenwrightError)
     if not 1 / MOST_FLOW <= flow <= MOST_FLOW:
         raise HenwrightError(
@@ -109,22 +116,23 @@ def has_films(problem: Problem, unit: Unit) -> bool:
     return not any(math.isnan(part[3]) for profile in profiles for part in profile)
 
 
-def surface_at(network: Network, unit: Unit, conditions: Conditions) -> Surface | None:
+def surface_at(network: Network, unit: Unit, conditions: OperatingConditions) -> Surface | None:
     """What is installed, with any area that the design adds. None for a heater or cooler that is large enough."""
-    name, installed = unit.name, network.units[unit.name].installed
     if unit.area == 0:
         return None
+    name, installed = unit.name, network.units[unit.name].installed
+    given = installed or Installed()
+    surface = surface_of(given)._replace(shells=unit.needed_shells)
     area = max(unit.installed_area or 0.0, unit.needed_area or 0.0)
     if name in conditions.areas:
         area = checks.positive(conditions.areas[name], f"the area of {name}", HenwrightError)
-    elif installed and unit.kind != "exchanger" and not (installed.area or installed.ua):
+    elif installed and unit.kind != "exchanger" and not surface.area:
         return None
     if unit.u is None:
         if name in conditions.areas or name in conditions.fouling:
             raise HenwrightError(f"the area and fouling of {name} cannot be set, for its U is not known")
         if unit.lmtd is not None:
-            ua = needed_area(unit.zones, Surface(1.0, 1.0, unit.needed_shells))
-            return Surface(max(ua, (installed and installed.ua) or 0.0), 1.0, unit.needed_shells)
+            return surface._replace(area=max(needed_ua(unit.zones, surface.shells), given.ua or 0.0), u=1.0)
     if unit.u is None or not area:
         if unit.kind != "exchanger":
             return None
@@ -134,5 +142,5 @@ def surface_at(network: Network, unit: Unit, conditions: Conditions) -> Surface 
         raise HenwrightError(
             f"{name} cannot lose {number(-fouling)} m²K/kW: its whole resistance is {number(1 / unit.u)}"
         )
-    by_films = not (installed and installed.u) and fouling >= 0 and has_films(conditions.problem, unit)
-    return Surface(area, None if by_films else unit.u, unit.needed_shells, fouling)
+    by_films = not given.u and fouling >= 0 and has_films(conditions.problem, unit)
+    return surface._replace(area=area, u=None if by_films else unit.u, fouling=fouling)

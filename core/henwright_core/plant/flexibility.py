@@ -17,6 +17,9 @@ from henwright_core.plant.balancing import CLOSEST, Balancer, Member, Stuck, lim
 from henwright_core.plant.rating import Rating, rate
 from henwright_core.problem.problem import Problem
 
+APPROACHES = math.inf, 1.0, CLOSEST
+"""To serve a period, each exchanger keeps its minimum approach if it can. Failing that, these K are tried in turn."""
+
 
 @frozen
 class InPeriod:
@@ -57,16 +60,16 @@ def flexibility(network: Network) -> Flexibility:
     needs: dict[str, dict[str, float | None]] = {name: {} for name in network.loads()}
     has = {name: _area(sized(network, network.units[name])) for name in needs}
     for period in problem.periods:
-        own, stopped = problem.in_period(period.name), stopped_in(problem, period.name)
-        hold = {stream.name for stream in own.streams}
-        found = rate(network, problem=own, flows={}, supplies={}, fouling={}, areas={}, hold=hold, stopped=stopped)
+        steady, stopped = problem.in_period(period.name), stopped_in(problem, period.name)
+        hold = {stream.name for stream in steady.streams}
+        found = rate(network, problem=steady, flows={}, supplies={}, fouling={}, areas={}, hold=hold, stopped=stopped)
         misses = {name: found.outlets[name] for name in found.short}
-        units = _serving(network, own, found)
+        units = _serving(network, steady, found)
         others = [warning for warning in found.warnings if " its target of " not in warning]
         periods[period.name] = InPeriod(misses, found.utilities, units is not None, others)
         if misses and units and all(_fits(unit.needed_area, has[name]) for name, unit in units.items()):
             # Rating bypasses each stream's last units first. Other bypasses serve this period with the same areas.
-            drawn = {u: sum(own.load for own in units.values() if u in (own.hot, own.cold)) for u in found.utilities}
+            drawn = {name: sum(u.load for u in units.values() if u.utility == name) for name in found.utilities}
             periods[period.name] = InPeriod({}, drawn, True, [])
         for name, areas in needs.items() if units is not None else ():
             areas[period.name] = units[name].needed_area if units and name in units else 0.0
@@ -82,7 +85,7 @@ def _fits(needed: float | None, area: float | None) -> bool:
 
 
 def _needed(area: float | None, by_period: dict[str, float | None]) -> AreaNeeded:
-    known = [own for own in by_period.values() if own is not None]
+    known = [needed for needed in by_period.values() if needed is not None]
     if area is None or not known or len(known) < len(by_period):
         return AreaNeeded(area, by_period, None, None)
     return AreaNeeded(area, by_period, max(known), 0.0 if _fits(max(known), area) else max(known) - area)
@@ -96,8 +99,7 @@ def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Uni
     soft = heat_kept(problem, paths, loads)
     if found.short or any(unit.load and unit.approach <= 0 for unit in rated.values()):
         closed = with_vents(problem) if soft else problem
-        # Each keeps the approach limit if it can, and otherwise whatever it must.
-        for most in math.inf, 1.0, CLOSEST:
+        for most in APPROACHES:
             members = {
                 name: Member(
                     u.hot, u.cold, loads[name], max(min(limit_of(problem, u.hot, u.cold), u.approach, most), CLOSEST)
@@ -110,7 +112,7 @@ def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Uni
         else:
             return None
         loads = {name: shifted[name] for name in loads}
-    idle = [name for name, load in loads.items() if load <= 10 * problem.least_piece]
+    idle = [name for name, load in loads.items() if load <= tolerances.IDLE * problem.least_piece]
     laid = {
         name: (*without(path, idle), Unmatched(problem.stream(name).heat - load_on(path, loads)))
         for name, path in paths.items()

@@ -1,4 +1,22 @@
-"""A network's equations: each stream's places follow from the loads, and each load from a rule."""
+"""The equations of rating: each stream's places follow from the duties, and each duty follows from a rule.
+
+The unknowns are all in kW: each exchanger's duty Q, and the place x of each stream at its supply and after each item
+of its path. A place is the heat that the stream would have exchanged since its supply at its design flow, so the
+temperature is T = curve(x). With f for the flow on a line as a share of the design flow, the equations are:
+
+    through an exchanger    x_out = x_in + Q / f
+    where branches mix      x = Σ fraction · x_branch
+    a stream that follows   T(x_supply) = T_leader(x_end) − drop
+    `exchange`              Q = the duty for which Σ Q_zone / (U·A·F_T·LMTD) = 1, given the two inlets
+    `exchange` with `most`  Q = min(that duty, most)
+    `hold`                  Q = min(that duty, max(0, the heat that the stream has left before its target))
+    `trim`                  x_end = x_target, or Q = 0 if that would need a negative duty
+    `reach`                 Q = max(0, (x_wanted − x_in) · f)
+
+`fixed_point.System` solves them together by Newton's method, starting from the design's duties, until no rule is
+missed by more than `tolerances.HEAT` of all the streams' duty. If it does not converge, `solve` returns False and
+the values are the nearest that it came. Every caller checks that.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -6,7 +24,7 @@ from typing import NamedTuple
 from henwright_core.basics import tolerances
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.surface import Surface
-from henwright_core.exchangers.transferred_duty import Feed, passed
+from henwright_core.exchangers.transferred_duty import Feed, transferred
 from henwright_core.maths.fixed_point import System, Terms
 from henwright_core.network.paths import Path, Split, Unmatched, units_on
 
@@ -31,7 +49,7 @@ class _Passage(NamedTuple):
 
 
 class Flowsheet:
-    """A load stays as it is given until a rule is set for it. Every variable is in kW."""
+    """A duty stays as it is given until a rule is set for it. Every variable is in kW."""
 
     def __init__(self, supplies: Mapping[str, Supply], paths: Mapping[str, Path], loads: Mapping[str, float]) -> None:
         self.supplies, self._paths, self.system = supplies, paths, System()
@@ -59,14 +77,14 @@ class Flowsheet:
 
     def _follow(self, stream: str, leader: str) -> None:
         """A temperature cannot say how far a phase change has gone, so the start stops short of the first."""
-        own, theirs, end = self.supplies[stream], self.supplies[leader].curve, self._ends[leader]
-        furthest = next((stretch.place for stretch in own.curve.stretches if not stretch.slope), float("inf"))
+        supply, leading, end = self.supplies[stream], self.supplies[leader].curve, self._ends[leader]
+        furthest = next((stretch.place for stretch in supply.curve.stretches if not stretch.slope), float("inf"))
 
         def rule(values: list[float]) -> tuple[float, Terms]:
-            start = own.curve.places(theirs.at(values[end]) - own.drop)[0]
+            start = supply.curve.places(leading.at(values[end]) - supply.drop)[0]
             if start >= furthest:
                 return furthest, ()
-            return start, [(end, theirs.stretch(values[end]).slope / own.curve.stretch(start).slope)]
+            return start, [(end, leading.stretch(values[end]).slope / supply.curve.stretch(start).slope)]
 
         self.system.rules[self._starts[stream]] = rule
 
@@ -77,7 +95,7 @@ class Flowsheet:
 
         def rule(values: list[float]) -> tuple[float, Terms]:
             feeds = (Feed(self.supplies[side.stream].curve, values[side.inlet], side.flow) for side in sides)
-            wanted, by_hot, by_cold = passed(next(feeds), next(feeds), self.surfaces[unit], values[load])
+            wanted, by_hot, by_cold = transferred(next(feeds), next(feeds), self.surfaces[unit], values[load])
             slopes: Terms = (sides[0].inlet, by_hot), (sides[1].inlet, by_cold)
             if most is not None and most < wanted:
                 wanted, slopes = most, ()

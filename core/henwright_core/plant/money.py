@@ -1,4 +1,4 @@
-"""What a design costs and saves against today's plant."""
+"""What a design costs and saves against the base case."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal
@@ -11,10 +11,11 @@ from henwright_core.basics.text import counted, listed, number
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.exchangers.sizing import added_capital, new_capital
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.modifications import NewBranch
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves
-from henwright_core.plant.changes import moved_units, new_splits, position
+from henwright_core.plant.changes import moved_exchangers, new_exchangers, new_splits
 from henwright_core.problem.problem import Problem
 
 
@@ -30,12 +31,17 @@ class Work:
 
 @frozen
 class UtilityUse:
-    """In kW. Whatever is unmatched counts at its energy target."""
+    """A utility's kW in the base case, `today`, and in the design. What is unmatched counts at its energy target."""
 
     name: str
     today: float
     now: float
     price: float | None
+
+    @property
+    def saving(self) -> float | None:
+        """For a year."""
+        return None if self.price is None else self.price * (self.today - self.now) + 0.0  # The sum is never -0.0.
 
 
 @frozen
@@ -72,7 +78,7 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
     if bare := [use.name for use in changed if use.price is None]:
         notes.append(f"No saving: no price for {listed(bare)}.")
     else:
-        saving = sum(((use.price or 0.0) * (use.today - use.now) for use in changed), 0.0)
+        saving = sum((use.saving or 0.0 for use in changed), 0.0)
         largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
         saving = saving if abs(saving) > tolerances.FIGURE * largest else 0.0
     if saving is not None:
@@ -87,9 +93,7 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         notes.append(
             "This is at best: what is unmatched counts at its energy target, and its units are not yet costed."
         )
-    if [(s.name, s.profile[0][0], s.heat) for s in problem.streams] != [
-        (s.name, s.profile[0][0], s.heat) for s in today.problem.streams
-    ]:
+    if _supplies_and_duties(problem) != _supplies_and_duties(today.problem):
         notes.append(
             "The streams have changed since the plant was taken over, and today's loads are still the old ones."
         )
@@ -102,17 +106,21 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         work=work,
         utilities=uses,
         notes=notes,
-        adjustments=[own for unit in today.in_order() if unit.installed for own in unit.installed.adjustments],
+        adjustments=[made for unit in today.in_order() if unit.installed for made in unit.installed.adjustments],
     )
+
+
+def _supplies_and_duties(problem: Problem) -> list[tuple[str, float, float]]:
+    return [(stream.name, stream.profile[0][0], stream.heat) for stream in problem.streams]
 
 
 def _uses(network: Network, today: Network) -> list[UtilityUse]:
-    """Both are at the prices of the problem as it now is."""
+    """Both are at the design's prices. A utility that the design's problem no longer has keeps its old price."""
     before, after = _drawn(today), _drawn(network)
-    utilities = {u.name: u for problem in (today.problem, network.problem) for u in problem.available}
-    uses = (
-        UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), u.heat_price) for name, u in utilities.items()
-    )
+    prices = {
+        u.name: problem.price_of(u.name) for problem in (today.problem, network.problem) for u in problem.available
+    }
+    uses = (UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), price) for name, price in prices.items())
     return [use for use in uses if use.today or use.now]
 
 
@@ -125,33 +133,23 @@ def _drawn(network: Network) -> dict[str, float]:
 
 
 def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[Work]:
-    costs, paths = network.problem.costs, network.paths()
-
-    def where(unit: Unit) -> str:
-        return listed(f"{position(paths[s], unit.name)} on {s}" for s in (unit.hot, unit.cold) if s in paths)
-
-    for unit in (unit for unit in units if not unit.existing):
-        size = f"{number(unit.area)} m²" if unit.area else f"{number(unit.load)} kW"
-        cost = (
-            new_capital(network.problem, unit.hot, unit.cold, unit.zones) if costs and unit.area is not None else None
-        )
-        served = {"heater": f" on {unit.hot}", "cooler": f" on {unit.cold}"}.get(unit.kind, "")
-        yield Work("new", unit.name, f"New {unit.kind} {unit.name}{served}, of {size}: {where(unit)}", cost)
-    moved = set(moved_units(network, today))
-    for unit in (unit for unit in units if unit.name in moved):
-        was = today.units[unit.name]
-        left = [f"from {a.stream} to {b}" for a, b in ((was.hot, unit.hot), (was.cold, unit.cold)) if a.stream != b]
-        text = f"Repipe {unit.name} {listed(left)}: {where(unit)}" if left else f"Move {unit.name}: {where(unit)}"
-        yield Work("moved", unit.name, text, costs.of_change("move") if costs else None)
+    problem, costs, by_name = network.problem, network.problem.costs, {unit.name: unit for unit in units}
+    for new in new_exchangers(network, units):
+        unit = by_name[new.name]
+        cost = new_capital(problem, unit.hot, unit.cold, unit.zones) if costs and unit.area is not None else None
+        yield Work("new", new.name, new.describe(), cost)
+    for move in moved_exchangers(network, today):
+        yield Work("moved", move.name, move.describe(), costs.of_change("move") if costs else None)
     for stream, count in new_splits(network, today).items():
-        yield from [Work("split", stream, f"Split {stream}", costs.of_change("split") if costs else None)] * count
-    for unit in (unit for unit in units if unit.existing and unit.added_area != 0):
-        yield _enlarged(unit, network.problem)
-    for unit in (unit for unit in units if unit.existing):
-        law, had = network.problem.own_law(unit.hot, unit.cold), network.base_duty(network.units[unit.name])
-        if law and unit.load > had * (1 + tolerances.SAVED):
-            text = f"Add {number(unit.load - had)} kW of capacity to {unit.name}"
-            yield Work("enlarged", unit.name, text, law.capital(unit.load - had) if costs else None)
+        for _ in range(count):
+            yield Work("split", stream, NewBranch(stream).describe(), costs.of_change("split") if costs else None)
+    existing = [unit for unit in units if unit.existing]
+    yield from (_enlarged(unit, problem) for unit in existing if unit.added_area != 0)
+    for unit in (unit for unit in existing if problem.own_law(unit.hot, unit.cold)):
+        had = network.base_duty(network.units[unit.name])
+        if unit.load > had * (1 + tolerances.SAVED):
+            cost = added_capital(problem, unit.hot, unit.cold, unit.load - had) if costs else None
+            yield Work("enlarged", unit.name, f"Add {number(unit.load - had)} kW of capacity to {unit.name}", cost)
     for name in today.loads():
         if name not in network.units:
             yield Work("idle", name, f"{name} falls idle", 0.0)
@@ -163,6 +161,8 @@ def _enlarged(unit: Unit, problem: Problem) -> Work:
     if unit.added_area is None:
         return Work("enlarged", unit.name, f"Add area to {unit.name}", None)
     more = (unit.needed_shells or 0) - (unit.installed_shells or 0)
-    text = f"Add {number(unit.added_area)} m² to {unit.name}" + f", and {counted(more, 'shell')} in series" * bool(more)
+    text = f"Add {number(unit.added_area)} m² to {unit.name}"
+    if more:
+        text += f", and {counted(more, 'shell')} in series"
     cost = added_capital(problem, unit.hot, unit.cold, unit.added_area) if problem.costs else None
     return Work("enlarged", unit.name, text, cost)

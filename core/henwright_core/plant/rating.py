@@ -1,4 +1,9 @@
-"""Rating: the loads and temperatures that a network settles to when every exchanger uses its whole area."""
+"""Rating: the duties and temperatures that a network settles to when every exchanger uses its whole area.
+
+`flowsheet` has the equations. This module chooses each exchanger's: a process exchanger uses its whole surface, the
+last heater or cooler on a stream takes it to its target, and any other keeps its design outlet temperature. A rating
+that does not converge is still returned, with `converged` false and a warning.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,8 +16,8 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import distinct, number
 from henwright_core.exchangers.heat_curve import HeatCurve
-from henwright_core.exchangers.surface import Surface, mean_difference, needed_area
-from henwright_core.exchangers.transferred_duty import Feed, bypass_for, passed, zones_between
+from henwright_core.exchangers.surface import Surface, counter_current_area, mean_difference, needed_area
+from henwright_core.exchangers.transferred_duty import Feed, bypass_for, transferred, zones_between
 from henwright_core.exchangers.zones import Zone, closest
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
@@ -20,15 +25,23 @@ from henwright_core.network.paths import Path, units_on, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serial import unstructure
 from henwright_core.network.venting import as_it_runs, matched_paths
-from henwright_core.plant.conditions import Conditions, check, designed_outlets, has_films, supplies_at, surface_at
+from henwright_core.plant.conditions import (
+    OperatingConditions,
+    check,
+    designed_outlets,
+    has_films,
+    supplies_at,
+    surface_at,
+)
 from henwright_core.plant.flowsheet import Flowsheet
-from henwright_core.plant.worth import Bill, Worth, ranked
-from henwright_core.problem.costs import Charge, UnitKind, total_of
-from henwright_core.problem.problem import Problem
+from henwright_core.plant.worth import Worth, ranked
+from henwright_core.problem.costs import Charge, UnitKind
 from henwright_core.problem.streams import Utility
 
-OFF_TARGET = 0.01
-"""A stream that ends within this of its target, in K, is on it."""
+MARGIN = 10 * tolerances.SAVED
+"""A duty or an area that is over what there is by less than this share gets no warning."""
+BYPASS_NOISE = 100 * tolerances.HEAT
+"""An exchanger that could transfer under this share of all the streams' duty more than it does has no bypass."""
 
 
 @frozen
@@ -67,7 +80,7 @@ class RatedNetwork:
 
 
 @frozen
-class Today:
+class DesignFigures:
     """The design's own figures, to set beside the rated ones. `as_it_stands` says that it is the plant unchanged."""
 
     outlets: Mapping[str, float]
@@ -77,8 +90,8 @@ class Today:
 
 
 @frozen
-class Standing:
-    """What the plant drew when it was taken over, at the design's prices."""
+class BaseCaseUtilities:
+    """The existing plant's utility duties, and their annual cost at the design's prices."""
 
     utilities: Mapping[str, float]
     utility_cost: float | None
@@ -98,8 +111,8 @@ class Rating:
     targets: Mapping[str, float]
     utilities: Mapping[str, float]
     utility_cost: float | None
-    today: Today
-    plant: Standing | None
+    today: DesignFigures
+    plant: BaseCaseUtilities | None
     warnings: Sequence[str]
     short: Sequence[str] = field(metadata={"json": False})
     """The streams that are off their targets."""
@@ -120,21 +133,18 @@ class Rating:
 
 
 def rate(network: Network, **given: Any) -> Rating:
-    """The keywords are the fields of `Conditions`."""
-    conditions = Conditions(**given)
+    """The keywords are the fields of `OperatingConditions`."""
+    conditions = OperatingConditions(**given)
     if not is_complete(network):
         raise StepRefused("only a complete network can be rated; `status` shows what is unmatched")
     check(network, conditions)
-    return _Run(network, conditions).rating()
+    return _RatedCase(network, conditions).rating()
 
 
-def _annual_cost(problem: Problem, loads: Mapping[str, float], charges: Sequence[Charge]) -> float | None:
-    bill = problem.bill(loads)
-    return None if bill is None else bill + total_of(charges)
+class _RatedCase:
+    """A network's flowsheet, solved under some conditions, and the figures and warnings that are read from it."""
 
-
-class _Run:
-    def __init__(self, network: Network, conditions: Conditions) -> None:
+    def __init__(self, network: Network, conditions: OperatingConditions) -> None:
         self.network, self.conditions, self.problem = as_it_runs(network), conditions, conditions.problem
         idle = [u.name for u in network.in_order() if {u.hot.stream, u.cold.stream} & set(conditions.stopped)]
         self.units = {placed.name: sized(network, placed) for placed in network.in_order() if placed.name not in idle}
@@ -145,8 +155,8 @@ class _Run:
             supplies_at(network, conditions), self.paths, {name: unit.load for name, unit in self.units.items()}
         )
         held = set(conditions.hold)
-        for stream, path in self.paths.items():
-            bought = [name for name in units_on(path) if self.units[name].kind != "exchanger"]
+        for stream in self.paths:
+            bought = self._heaters_and_coolers(stream)
             trims = [] if self.problem.stream(stream).soft else bought[-1:]  # A soft stream has no target to meet.
             for name in bought:
                 if name in trims:
@@ -159,10 +169,12 @@ class _Run:
             if unit.kind == "exchanger" and (surface := self.surfaces[name]):
                 sheet.exchange(name, unit.hot, unit.cold, surface, unit.load if name in held else None)
         self.converged = sheet.solve()
-        self.noise = 100 * tolerances.HEAT * self.problem.heat
+
+    def _heaters_and_coolers(self, stream: str) -> list[str]:
+        return [name for name in units_on(self.paths[stream]) if self.units[name].utility]
 
     def _outlet(self, name: str, stream: str) -> float:
-        """Today's outlet temperature as a place on the stream as it now is; on a phase change, as far through it."""
+        """The design's outlet temperature, as a place on the rated stream; on a phase change, as far through it."""
         placed, designed = self.network.units[name], self.network.problem.stream(stream)
         unit = sized(self.network, placed)
         side, outlet = (placed.hot, unit.hot_out) if designed.kind == "hot" else (placed.cold, unit.cold_out)
@@ -178,32 +190,28 @@ class _Run:
         for unit in units:
             for name in drawn.keys() & (unit.hot, unit.cold):
                 drawn[name] += unit.load
-        today = {name: self.network.drawn[name] for name in drawn}
+        outlets, by_design = designed_outlets(self.network), {name: self.network.drawn[name] for name in drawn}
         return Rating(
             converged=self.converged,
             network=RatedNetwork(units, self.paths),
             outlets={name: supply.curve.at(sheet.end(name)) for name, supply in sheet.supplies.items()},
             targets={name: supply.curve.at(supply.curve.duty) for name, supply in sheet.supplies.items()},
             utilities=drawn,
-            utility_cost=_annual_cost(self.problem, drawn, self.problem.charges),
-            today=Today(
-                designed_outlets(self.network),
-                today,
-                _annual_cost(designed, today, designed.charges),
-                self.network.is_as_it_stands,
-            ),
-            plant=self._standing(),
+            utility_cost=self.problem.utility_cost(drawn),
+            today=DesignFigures(outlets, by_design, designed.utility_cost(by_design), self.network.is_as_it_stands),
+            plant=self._base_case(),
             warnings=list(self._warnings(units, drawn)),
             short=list(filter(self._is_off_target, sheet.supplies)),
             charges=self.problem.charges,
             rank=self._worth,
         )
 
-    def _standing(self) -> Standing | None:
+    def _base_case(self) -> BaseCaseUtilities | None:
         if (today := self.network.today) is None or self.network.is_as_it_stands:
             return None
         drawn = dict(today.drawn.items())
-        return Standing(drawn, _annual_cost(self.network.problem, drawn, today.problem.charges))
+        bill = self.network.problem.bill(drawn)
+        return BaseCaseUtilities(drawn, None if bill is None else bill + today.problem.annual_charges)
 
     def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
         def feed(name: str) -> Feed:
@@ -215,9 +223,9 @@ class _Run:
 
     def _rated(self, unit: Unit) -> RatedUnit:
         load, surface = self.sheet.load(unit.name), self.surfaces[unit.name]
-        load = load if abs(load) > self.noise / 100 else 0.0
+        load = load if abs(load) > tolerances.HEAT * self.problem.heat else 0.0
         hot, cold = self._feeds(unit, load)
-        t_hot, t_cold = hot.curve.at(hot.place), cold.curve.at(cold.place)
+        t_hot, t_cold = hot.temperature, cold.temperature
         zones = zones_between(hot, cold, load) if load else [Zone(0.0, t_hot, t_hot, t_cold, t_cold, 1.0, 1.0)]
         approach, lmtd, u, needed = closest(zones)[0], None, None, None
         area = surface.area if surface and unit.u else None
@@ -225,7 +233,7 @@ class _Run:
         if load > 0 and approach > 0:
             lmtd = mean_difference(zones)
             if surface and area:
-                u = load / (lmtd * needed_area(zones, surface._replace(shells=None)))
+                u = load / (lmtd * counter_current_area(zones, surface))
                 needed = area if unit.kind == "exchanger" and not bypassed else needed_area(zones, surface)
         return RatedUnit(
             name=unit.name,
@@ -250,15 +258,14 @@ class _Run:
     def _bypass(self, unit: Unit, hot: Feed, cold: Feed, load: float) -> tuple[float | None, str | None]:
         """It is on the stream that is held, unless only one on the other side would have any effect."""
         held, surface = self.conditions.hold, self.surfaces[unit.name]
-        if (
-            not (held and surface and unit.kind == "exchanger")
-            or passed(hot, cold, surface, load)[0] <= load + self.noise
-        ):
+        if not (held and surface and unit.kind == "exchanger"):
+            return None, None
+        if transferred(hot, cold, surface, load)[0] <= load + BYPASS_NOISE * self.problem.heat:
             return None, None
 
         def away(side: str) -> float:
             stream = getattr(unit, side)
-            bought = (name for name in units_on(self.paths[stream]) if self.units[name].kind != "exchanger")
+            bought = self._heaters_and_coolers(stream)
             return abs(self._short(stream)) + sum(map(self.sheet.load, bought)) if stream in held else math.inf
 
         for side in sorted(("hot", "cold"), key=away):
@@ -275,8 +282,8 @@ class _Run:
         (curve, flow, *_), end, short = self.sheet.supplies[name], self.sheet.end(name), self._short(name)
         if short > 0 and self.problem.stream(name).soft:
             return False
-        is_off_on_a_flat = not curve.stretch(end).slope and abs(short) > 10 * tolerances.SAVED * curve.duty * flow
-        return abs(curve.at(end) - curve.at(curve.duty)) > OFF_TARGET or is_off_on_a_flat
+        is_off_on_a_flat = not curve.stretch(end).slope and abs(short) > MARGIN * curve.duty * flow
+        return abs(curve.at(end) - curve.at(curve.duty)) > tolerances.ON_TARGET or is_off_on_a_flat
 
     def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[str]:
         if not self.converged:
@@ -298,31 +305,28 @@ class _Run:
             elif unit.kind != "exchanger" and unit.load and (lack := self._lack(unit)):
                 yield f"{unit.name} cannot do its {number(unit.load)} kW: {lack}."
         for utility in self.problem.available:
-            if utility.max_load is not None and drawn.get(utility.name, 0.0) > utility.max_load * (
-                1 + tolerances.SAVED
-            ):
-                yield "{} gives {} kW, over its max_load of {} kW.".format(
-                    utility.name, *distinct(drawn[utility.name], utility.max_load)
-                )
+            duty, most = drawn.get(utility.name, 0.0), utility.max_load
+            if most is not None and duty > most * (1 + tolerances.SAVED):
+                yield "{} gives {} kW, over its max_load of {} kW.".format(utility.name, *distinct(duty, most))
 
     def _lack(self, unit: RatedUnit) -> str | None:
+        """Why a heater or cooler cannot do its rated duty, if it cannot."""
         if unit.approach <= 0:
             return f"the temperatures of {unit.hot} and {unit.cold} would cross"
         if self.network.problem.own_law(unit.hot, unit.cold):
             capacity = max(self.network.base_duty(self.network.units[unit.name]), unit.today.load)
-            if unit.load > capacity * (1 + 10 * tolerances.SAVED):
+            if unit.load > capacity * (1 + MARGIN):
                 return f"it is priced on its duty, so its capacity is taken as {number(capacity)} kW"
         if (surface := self.surfaces[unit.name]) is None:
             return None
         needed = needed_area(zones_between(*self._feeds(unit.today, unit.load), unit.load), surface)
-        if needed <= surface.area * (1 + 10 * tolerances.SAVED):
+        if needed <= surface.area * (1 + MARGIN):
             return None
         if math.isinf(needed):
             return "no area in its shells would reach those temperatures"
         measure = "m²" if unit.area else "kW/K of UA"
-        return "it lacks the area, needing {} {measure} and having {} {measure}".format(
-            *distinct(needed, surface.area), measure=measure
-        )
+        needs, has = distinct(needed, surface.area)
+        return f"it lacks the area, needing {needs} {measure} and having {has} {measure}"
 
     def _worth(self) -> list[Worth]:
         clean: dict[str, Surface] = {}
@@ -332,14 +336,10 @@ class _Run:
             if unit.u and ((known := installed.clean_u if installed else None) or has_films(self.problem, unit)):
                 cleaner.append(surface._replace(u=known, fouling=0.0))
             feeds, load = self._feeds(unit, 0.0), self.sheet.load(name)
-            passes = {own: passed(*feeds, own, load)[0] for own in (surface, *cleaner)}
+            passes = {tried: transferred(*feeds, tried, load)[0] for tried in (surface, *cleaner)}
             if passes[best := max(cleaner, key=passes.__getitem__)] > passes[surface] + tolerances.SAVED * abs(load):
                 clean[name] = best
-        bought = {
-            name: u.hot if u.kind == "heater" else u.cold for name, u in self.units.items() if u.kind != "exchanger"
-        }
-        prices = {
-            name: price for name, utility in bought.items() if (price := self.problem.bill({utility: 1.0})) is not None
-        }
-        heaters = [name for name in bought if self.units[name].kind == "heater"]
-        return ranked(self.sheet, clean, Bill(heaters, prices if len(prices) == len(bought) else None))
+        utilities = {name: unit.utility for name, unit in self.units.items() if unit.utility}
+        prices = {name: price for name, u in utilities.items() if (price := self.problem.price_of(u)) is not None}
+        heaters = [name for name in utilities if self.units[name].kind == "heater"]
+        return ranked(self.sheet, clean, heaters, prices if len(prices) == len(utilities) else None)

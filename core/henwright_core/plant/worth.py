@@ -1,7 +1,10 @@
-"""What cleaning each exchanger, or adding a tenth to it, would save."""
+"""What cleaning each exchanger, or adding a tenth to its area, would save.
 
-from collections.abc import Mapping
-from typing import NamedTuple
+Each is first estimated: the extra duty of that exchanger at its present inlets, times the sensitivity of the heating
+and of the bill to that duty. The best are then rated in full. One whose rating does not converge keeps its estimate.
+"""
+
+from collections.abc import Collection, Mapping
 
 from attrs import frozen
 
@@ -12,11 +15,13 @@ from henwright_core.plant.flowsheet import Flowsheet
 ENLARGED = 1.1
 EXACT = 20
 """So many of the best are rated in full. The rest are first-order estimates."""
+NOISE = 10 * tolerances.FIGURE
+"""A gain under this share of the heating, or of the bill, is no gain."""
 
 
 @frozen
 class Gain:
-    """`heating` is the kW of it that is saved, and `saving` is for a year; None without prices."""
+    """The kW of `heating` that are saved, and the annual `saving`, which is None without prices."""
 
     heating: float
     saving: float | None
@@ -32,38 +37,33 @@ class Worth:
     exact: bool
 
 
-class Bill(NamedTuple):
-    """The heaters, and the price of each heater's and cooler's load; None if one is not known."""
-
-    heaters: list[str]
-    prices: Mapping[str, float] | None
-
-
-def ranked(sheet: Flowsheet, clean: Mapping[str, Surface], bill: Bill) -> list[Worth]:
-    """Best first. The flowsheet is solved, and is left as it was."""
+def ranked(
+    sheet: Flowsheet, clean: Mapping[str, Surface], heaters: Collection[str], prices: Mapping[str, float] | None
+) -> list[Worth]:
+    """Best first. `prices` are for each heater's and cooler's duty. The flowsheet is solved, and is left as it was."""
     system, solved = sheet.system, list(sheet.system.values)
-    totals = [[(sheet.loads[name], 1.0) for name in bill.heaters]]
-    totals.append([(sheet.loads[name], price) for name, price in (bill.prices or {}).items()])
+    totals = [[(sheet.loads[name], 1.0) for name in heaters]]
+    totals.append([(sheet.loads[name], price) for name, price in (prices or {}).items()])
     slopes = [system.sensitivities(total) for total in totals]
-    noises = [10 * tolerances.FIGURE * sum(abs(weight * solved[n]) for n, weight in total) for total in totals]
+    noises = [NOISE * sum(abs(weight * solved[n]) for n, weight in total) for total in totals]
 
     def gain(name: str, surface: Surface, exact: bool) -> Gain:
         load, was = sheet.loads[name], sheet.surfaces[name]
         sheet.surfaces[name] = surface
         more = system.rules[load](solved)[0] - solved[load]
-        falls = [-float(own[load]) * more for own in slopes]
+        falls = [-float(slope[load]) * more for slope in slopes]
         if exact and sheet.solve():
             falls = [sum(weight * (solved[n] - system.values[n]) for n, weight in total) for total in totals]
         sheet.surfaces[name], system.values = was, list(solved)
         heating, saving = (fall if abs(fall) > noise else 0.0 for fall, noise in zip(falls, noises, strict=True))
-        return Gain(heating, None if bill.prices is None else saving)
+        return Gain(heating, None if prices is None else saving)
 
     def worth(name: str, exact: bool) -> Worth:
         larger = sheet.surfaces[name]._replace(area=ENLARGED * sheet.surfaces[name].area)
         return Worth(name, gain(name, clean[name], exact) if name in clean else None, gain(name, larger, exact), exact)
 
-    def order(own: Worth) -> float:
-        return -max(g.heating if g.saving is None else g.saving for g in (own.cleaned, own.enlarged) if g)
+    def order(found: Worth) -> float:
+        return -max(g.heating if g.saving is None else g.saving for g in (found.cleaned, found.enlarged) if g)
 
     screened = sorted((worth(name, False) for name in list(sheet.surfaces)), key=order)
-    return sorted([*(worth(own.name, True) for own in screened[:EXACT]), *screened[EXACT:]], key=order)
+    return sorted([*(worth(found.name, True) for found in screened[:EXACT]), *screened[EXACT:]], key=order)

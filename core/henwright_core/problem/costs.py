@@ -9,8 +9,11 @@ from attrs import field, frozen
 from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import MissingData, ProblemError
+from henwright_core.basics.formats import since
 
 UnitKind = Literal["exchanger", "heater", "cooler"]
+_MOST_EXPONENT = 5
+_MOST_CURRENCY_LETTERS = 12
 
 
 @frozen
@@ -24,7 +27,7 @@ class CostLaw:
     def __attrs_post_init__(self) -> None:
         for key, rule in ("a", checks.not_negative), ("b", checks.not_negative), ("c", checks.positive):
             object.__setattr__(self, key, rule(getattr(self, key), key))
-        if self.c > 5:
+        if self.c > _MOST_EXPONENT:
             raise ProblemError(f"c is the exponent of the area, usually 0.5 to 1; {self.c:g} cannot be meant")
 
     def capital(self, area: float, units: float = 1) -> float:
@@ -61,11 +64,12 @@ class Costs:
     annual_factor: float | None = None
     interest: float | None = None
     years: float | None = None
-    retrofit: RetrofitCosts | None = None
-    currency: str | None = field(default=None, kw_only=True, eq=False, metadata=checks.RARE)
+    retrofit: RetrofitCosts | None = field(default=None, metadata=since(2))
+    currency: str | None = field(default=None, kw_only=True, eq=False, metadata=checks.RARE | since(3))
 
     def __attrs_post_init__(self) -> None:
-        if self.currency is not None and not (isinstance(self.currency, str) and 0 < len(self.currency.strip()) <= 12):
+        is_a_label = isinstance(self.currency, str) and 0 < len(self.currency.strip()) <= _MOST_CURRENCY_LETTERS
+        if self.currency is not None and not is_a_label:
             raise ProblemError(f"currency is a short label, such as € or USD, not {checks.shown(self.currency)}")
         settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
         checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")

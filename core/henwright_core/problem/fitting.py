@@ -1,4 +1,10 @@
-"""A curve of many points as a few segments: on or below it for a hot stream, and on or above it for a cold one."""
+"""A curve of many points as a few segments: on or below it for a hot stream, and on or above it for a cold one.
+
+The variables are the joints, each at one of the curve's points and at one of a few depths to its safe side. The
+objective is the fewest segments. Each must stay on the safe side and within the tolerance, and the curve's ends and
+flat parts are kept exactly. The method is a beam search, so the count is small but not proved least. It always ends,
+because every round advances by at least one point.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -12,11 +18,16 @@ from henwright_core.basics.text import number
 from henwright_core.maths.formulas import Floats
 
 TOLERANCE = 1.0
-"""K."""
+"""How far the segments may be from the curve, in K, unless another figure is given."""
 MOST_POINTS = 100_000
 DEPTHS = np.linspace(0.0, 1.0, 5)
 """A joint lies at one of the points, and one of these shares of the tolerance to the safe side."""
 BEAM = 25
+"""So many of the furthest joints are carried into the next round."""
+FIRST_LOOK, FURTHER = 64, 4
+"""A segment looks so many points ahead, and so many times further while its way is still clear."""
+ROUNDING = 1e-12
+"""A segment may stray by this share of the largest temperature."""
 HAIR = 1e-9
 """Of the duty: what a step in temperature is given, where the curve has none for it."""
 
@@ -75,31 +86,31 @@ def _joints(x: Floats, y: Floats, tolerance: float) -> list[tuple[float, float]]
 
     Breadth first: each round adds one segment, from the joints that have got furthest.
     """
-    last, slack = len(x) - 1, 1e-12 * max(1.0, float(np.abs(y).max()))
+    last, slack = len(x) - 1, ROUNDING * max(1.0, float(np.abs(y).max()))
     if y[0] == y[-1]:
         return [(float(x[-1]), float(y[-1]))]
     ways: list[tuple[int, float, list[tuple[float, float]]]] = [(0, float(y[0]), [])]
     while True:
         reached: dict[tuple[int, float], list[tuple[float, float]]] = {}
         for at, height, way in ways:
-            for to, own in _in_sight(x[at:], y[at:], height, tolerance, slack):
-                if at + to == last and own == y[-1]:
-                    return [*way, (float(x[-1]), own)]
+            for to, level in _in_sight(x[at:], y[at:], height, tolerance, slack):
+                if at + to == last and level == y[-1]:
+                    return [*way, (float(x[-1]), level)]
                 if at + to < last:
-                    reached.setdefault((at + to, own), [*way, (float(x[at + to]), own)])
+                    reached.setdefault((at + to, level), [*way, (float(x[at + to]), level)])
         ways = [(*key, reached[key]) for key in sorted(reached, reverse=True)[:BEAM]]
 
 
 def _in_sight(x: Floats, y: Floats, height: float, tolerance: float, slack: float) -> list[tuple[int, float]]:
     """The furthest joints that a straight line from this height at the first point can reach."""
-    ahead = 64
+    ahead = FIRST_LOOK
     while True:
         run, rise = x[1:ahead] - x[0], y[1:ahead] - height
         most = np.minimum.accumulate((rise + slack) / run)
         least = np.maximum.accumulate((rise - tolerance - slack) / run)
         if ahead >= len(x) or least[-1] > most[-1]:
             break
-        ahead *= 4
+        ahead *= FURTHER
     slopes = (rise[:, None] - tolerance * DEPTHS) / run[:, None]
     points, depths = np.nonzero((slopes <= most[:, None]) & (slopes >= least[:, None]) & (slopes > 0))
     heights = y[points + 1] - tolerance * DEPTHS[depths]

@@ -14,8 +14,11 @@ Point = tuple[float, float]
 """°C and kJ/kg."""
 Phase = Literal["liquid", "gas"]
 
+PASCALS_PER_BAR = 1e5
 TRIPLE_POINT = 0.01
 """Of water, in °C."""
+_FRACTIONS_ADD_UP = 0.01
+"""Typed mole fractions must add up to within this of 1."""
 _AIR = {"Nitrogen": 0.7812, "Oxygen": 0.2096, "Argon": 0.0092}
 _SOLUBLE = {"Methanol", "Ethanol", "Acetone", "Ammonia", "HydrogenChloride", "EthyleneOxide"}
 """CoolProp's fluids that condense into one liquid with water."""
@@ -53,7 +56,7 @@ class Fluid:
         """In one phase. Left to find which, CoolProp may take the wrong one for a mixture."""
         key = f"T|{phase}" if phase and self.is_mixture else "T"
         try:
-            enthalpy = _look_up("H", key, temperature - ABSOLUTE_ZERO, "P", 1e5 * self.pressure, self.name)
+            enthalpy = _look_up("H", key, temperature - ABSOLUTE_ZERO, "P", PASCALS_PER_BAR * self.pressure, self.name)
         except ValueError as error:
             where = f"{number(temperature)} °C and {number(self.pressure)} bar"
             raise ProblemError(f"CoolProp has no {self.name} at {where}: {_cause(error)}") from None
@@ -62,7 +65,7 @@ class Fluid:
     def boiling(self, vapour_fraction: float) -> Point | None:
         """With so much of its moles as vapour, if there is such a state and it can be found."""
         for nudge in _NUDGES if self.is_mixture else _NUDGES[:1]:
-            state = "Q", vapour_fraction + nudge, "P", 1e5 * self.pressure, self.name
+            state = "Q", vapour_fraction + nudge, "P", PASCALS_PER_BAR * self.pressure, self.name
             try:
                 point = _look_up("T", *state) + ABSOLUTE_ZERO, _look_up("H", *state) / 1e3
             except ValueError:
@@ -93,7 +96,7 @@ class HumidGas(Fluid):
 
     def boiling(self, vapour_fraction: float) -> Point | None:
         humidity = 1 - (1 - self._water) / vapour_fraction if vapour_fraction else 0.0
-        pascals = 1e5 * self.pressure
+        pascals = PASCALS_PER_BAR * self.pressure
         if humidity * pascals < _look_up("ptriple", "Water"):
             return None
         gas = _mixture({name: share * (1 - humidity) for name, share in self._dry.items()} | {"Water": humidity})
@@ -107,7 +110,7 @@ class HumidGas(Fluid):
         return kelvin + ABSOLUTE_ZERO, enthalpy / self._molar_mass / 1e3
 
     def require_known_down_to(self, temperature: float) -> None:
-        kelvin, pascals = temperature - ABSOLUTE_ZERO, 1e5 * self.pressure
+        kelvin, pascals = temperature - ABSOLUTE_ZERO, PASCALS_PER_BAR * self.pressure
         most_water = _vapour_pressure("Water", kelvin)
         if temperature < TRIPLE_POINT and self._water * pascals > most_water:
             raise ProblemError(f"its water would freeze before {number(temperature)} °C; give its curve instead")
@@ -174,6 +177,6 @@ def _shares_in(mixture: str) -> dict[str, float]:
             raise _no_such_fluid(found[1]) from None
         for name, share in (_AIR if component == "Air" else {component: 1.0}).items():
             shares[name] = shares.get(name, 0.0) + share * float(found[2])
-    if abs((total := sum(shares.values())) - 1) > 0.01:
+    if abs((total := sum(shares.values())) - 1) > _FRACTIONS_ADD_UP:
         raise ProblemError(f"the mole fractions of {mixture} add up to {number(total)}, and must add up to 1")
     return {name: share / total for name, share in shares.items() if share}

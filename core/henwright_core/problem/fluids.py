@@ -23,6 +23,16 @@ CLOSE = 2.0
 """Within so many K of saturation, a rounded temperature or pressure may put an end in the wrong phase."""
 IDEAL_UP_TO = 10.0
 """In bar. Beyond it a gas holds several per cent more water than Raoult's law says."""
+_NO_GLIDE = 1e-6
+"""Dew and bubble points within so many K are one temperature."""
+_FALSE_HEAT, _STEP_WIDTH = 0.01, 1e-4
+"""A phase was missed if this share of the duty is in dispute, or is taken within this share of the range."""
+_MIDDLES = 0.5, 0.45, 0.55, 0.35, 0.65, 0.2, 0.8
+"""The shares of an interval at which to try dividing it."""
+_LEAST_HALVINGS, _MOST_HALVINGS = 4, 16
+"""Of each phase's curve. At the most, the point added beyond the sag still keeps the curve on the safe side."""
+_SAG_SHARE, _LEAST_SAG = 0.05, 1e-7
+"""An interval is halved while it sags by half this share of its span, unless that is under so many K."""
 
 
 def _warn(sentence: str) -> None:
@@ -66,7 +76,7 @@ class _Isobar:
         self.glide = dew[0] - bubble[0] if bubble and dew else math.inf
         if bubble and dew and (self.glide < -NEAR or dew[1] <= bubble[1]):
             bubble, dew, self.glide = None, None, math.inf
-        elif bubble and dew and self.glide <= 1e-6:
+        elif bubble and dew and self.glide <= _NO_GLIDE:
             dew, self.glide = (bubble[0], dew[1]), 0.0
         self.bubble, self.dew = bubble, dew
 
@@ -228,7 +238,7 @@ def _confirm_phases(isobar: _Isobar, low: _State, high: _State) -> None:
         if region is not _Region.BOILING and not isobar.is_close(temperature):
             with suppress(ProblemError):
                 flashed = isobar.fluid.at(temperature)[1]
-        if abs(flashed - enthalpy) > 0.01 * abs(high.point[1] - low.point[1]):
+        if abs(flashed - enthalpy) > _FALSE_HEAT * abs(high.point[1] - low.point[1]):
             raise isobar.unknown(temperature)
 
 
@@ -257,7 +267,7 @@ def _run(isobar: _Isobar, first: _State, last: _State, within: float, sign: int)
     if isobar.fluid.is_mixture and first.region is not _Region.BOILING:
         span, heat = last.point[0] - first.point[0], last.point[1] - first.point[1]
         for (t0, h0), (t1, h1) in pairwise(points):
-            if t1 - t0 < 1e-4 * span and h1 - h0 > 0.01 * heat:  # A mixture has no such step: a phase was missed.
+            if t1 - t0 < _STEP_WIDTH * span and h1 - h0 > _FALSE_HEAT * heat:
                 raise isobar.unknown(t0)
     return points
 
@@ -265,7 +275,7 @@ def _run(isobar: _Isobar, first: _State, last: _State, within: float, sign: int)
 def _middle(isobar: _Isobar, first: _State, last: _State) -> _State:
     """The state halfway between two, or one near it where CoolProp fails or strays there."""
     (t0, h0), (t1, h1) = first.point, last.point
-    for share in 0.5, 0.45, 0.55, 0.35, 0.65, 0.2, 0.8:
+    for share in _MIDDLES:
         with suppress(_PhasesNotFound):
             middle = isobar.in_region(first.region, first.place * (1 - share) + last.place * share)
             if h0 < middle.point[1] < h1 and t0 - NEAR <= middle.point[0] <= t1 + NEAR:
@@ -278,7 +288,8 @@ def _between(isobar: _Isobar, first: _State, last: _State, within: float, sign: 
     middle = _middle(isobar, first, last)
     (t0, h0), (t1, h1), (t, h) = first.point, last.point, middle.point
     sag = sign * (t0 + (t1 - t0) * (h - h0) / (h1 - h0) - t)
-    if depth < 4 or (abs(sag) > max(min(within, (t1 - t0) / 20) / 2, 1e-7) and depth < 16):
+    allowed = max(min(within, _SAG_SHARE * (t1 - t0)) / 2, _LEAST_SAG)
+    if depth < _LEAST_HALVINGS or (abs(sag) > allowed and depth < _MOST_HALVINGS):
         yield from _between(isobar, first, middle, within, sign, depth + 1)
         yield from _between(isobar, middle, last, within, sign, depth + 1)
     else:

@@ -33,7 +33,10 @@ class Difference:
 
 def _differences(given: Mapping[str, "Difference | Mapping[str, Any]"]) -> dict[str, Difference]:
     try:
-        return {name: own if isinstance(own, Difference) else Difference(**own) for name, own in given.items()}
+        return {
+            name: figures if isinstance(figures, Difference) else Difference(**figures)
+            for name, figures in given.items()
+        }
     except (TypeError, AttributeError):
         raise ProblemError(f"a period's streams give new figures under each name, not {checks.shown(given)}") from None
 

@@ -13,6 +13,7 @@ from attrs import Factory, evolve, field, frozen
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import RARE, Kind, settle
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.formats import since
 from henwright_core.basics.measures import Measures
 from henwright_core.basics.text import listed, number, unknown
 from henwright_core.problem.costs import Charge, CostLaw, Costs
@@ -46,11 +47,11 @@ def _pairs(pairs: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
 
 
 def _settings(settings: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
-    for method, own in settings.items():
-        if not isinstance(own, Mapping):
+    for method, table in settings.items():
+        if not isinstance(table, Mapping):
             raise ProblemError(f"settings.{method} must be a table of that method's settings")
-        _require_plain(own, f"settings.{method}")
-    return {method: copy.deepcopy(dict(own)) for method, own in settings.items()}
+        _require_plain(table, f"settings.{method}")
+    return {method: copy.deepcopy(dict(table)) for method, table in settings.items()}
 
 
 def _require_plain(value: object, place: str) -> None:
@@ -86,10 +87,10 @@ class Problem:
     settings: dict[str, dict[str, Any]] = field(default=Factory(dict), converter=_settings, hash=False)
     written_in: Measures = Measures()
     assumed_h: float | None = None
-    cycle: float | None = field(default=None, metadata=RARE)
-    periods: tuple[Period, ...] = field(default=(), converter=_periods, metadata=RARE)
-    within_zones: bool = field(default=False, metadata=RARE)
-    charges: tuple[Charge, ...] = field(default=(), converter=_charges, metadata=RARE)
+    cycle: float | None = field(default=None, metadata=RARE | since(3))
+    periods: tuple[Period, ...] = field(default=(), converter=_periods, metadata=RARE | since(3))
+    within_zones: bool = field(default=False, metadata=RARE | since(3))
+    charges: tuple[Charge, ...] = field(default=(), converter=_charges, metadata=RARE | since(3))
     barred: Collection[tuple[str, ...]] = field(init=False, eq=False, repr=False)
     """The forbidden pairs, with any that zones keep apart."""
     has_soft: bool = field(init=False, eq=False, repr=False)
@@ -162,7 +163,7 @@ class Problem:
         return found
 
     def own_law(self, hot: str, cold: str) -> CostLaw | None:
-        """The law by which a unit is priced on its duty, if its utility has one."""
+        """The cost correlation that prices a heater or cooler on its duty, if its utility has one."""
         return getattr(self.by_name[hot], "cost", None) or getattr(self.by_name[cold], "cost", None)
 
     def in_period(self, name: str) -> "Problem":
@@ -170,10 +171,12 @@ class Problem:
         period = next((period for period in self.periods if period.name == name), None)
         if period is None:
             raise ProblemError(
-                unknown("period", name, (own.name for own in self.periods)) if self.periods else "there are no periods"
+                unknown("period", name, (other.name for other in self.periods))
+                if self.periods
+                else "there are no periods"
             )
         try:
-            for stranger in (own for own in period.streams if own not in {item.name for item in self.given}):
+            for stranger in (key for key in period.streams if key not in {item.name for item in self.given}):
                 raise ProblemError(unknown("stream or utility", stranger, (item.name for item in self.given)))
             changed = [period.streams[i.name].of(i) if i.name in period.streams else i for i in self.given]
             there = [i for i in changed if i.name not in period.streams or period.streams[i.name].active]
@@ -184,8 +187,8 @@ class Problem:
 
     def with_only(self, streams: Iterable[Stream], utilities: Iterable[Utility] | None = None) -> "Problem":
         """A steady problem of these streams, with the same costs and rules. A forbidden pair needs both its sides."""
-        own, bought = list(streams), self.utilities if utilities is None else tuple(utilities)
-        names = {item.name for group in (own, bought) for item in group}
+        process, bought = list(streams), self.utilities if utilities is None else tuple(utilities)
+        names = {item.name for group in (process, bought) for item in group}
         kinds = {utility.kind for utility in bought}
         names |= {u.name for u in self.available if u.assumed and u.kind not in kinds}
         return evolve(
@@ -194,7 +197,7 @@ class Problem:
                 s
                 if s.start is None and (s.follows is None or s.follows in names)
                 else evolve(s, start=None, end=None, follows=s.follows if s.follows in names else None)
-                for s in own
+                for s in process
             ],
             utilities=bought,
             forbidden=[pair for pair in self.forbidden if names.issuperset(pair)],
@@ -228,8 +231,8 @@ class Problem:
 
     def with_settings(self, method: str, **settings: Any) -> "Problem":
         """A setting of None goes back to its default."""
-        own = {key: value for key, value in (self.settings.get(method, {}) | settings).items() if value is not None}
-        return evolve(self, settings=self.settings | {method: own})
+        table = {key: value for key, value in (self.settings.get(method, {}) | settings).items() if value is not None}
+        return evolve(self, settings=self.settings | {method: table})
 
     def settings_of(self, method: str, **defaults: Any) -> dict[str, Any]:
         """A method's settings over their defaults. A key that has no default is an error."""
@@ -244,17 +247,18 @@ class Problem:
 
     def _assume(self, kind: Kind) -> Utility:
         """An isothermal utility 1 K beyond what the hottest, or coldest, stream could need."""
-        own = (self.dtmin or 0.0) / 2
+        contribution = (self.dtmin or 0.0) / 2
         sign = 1 if kind == "hot" else -1
         furthest = max(
-            sign * (stream.profile[-1][1] if stream.kind != kind else stream.profile[0][0])
-            + max(own + self.contribution(stream), self.emat or 0.0) * (stream.kind != kind)
+            sign * stream.profile[0][0]
+            if stream.kind == kind
+            else sign * stream.profile[-1][1] + max(contribution + self.contribution(stream), self.emat or 0.0)
             for stream in self.streams
         )
         stem = "HU" if kind == "hot" else "CU"
         name = next(name for n in count(1) if (name := f"{stem}{n if n > 1 else ''}") not in self.by_name)
         level = sign * (furthest + 1)
-        return AssumedUtility(name, kind, level, level, self.assumed_h, dt_contribution=own)
+        return AssumedUtility(name, kind, level, level, self.assumed_h, dt_contribution=contribution)
 
     def _barred(self) -> Collection[tuple[str, ...]]:
         if self.within_zones:
@@ -301,7 +305,8 @@ class Problem:
             chain: dict[str, None] = {}
             while (leader := leaders[name]) is not None:
                 if name in chain:
-                    raise ProblemError(f"stream {name}: follows itself" + f", by way of {leader}" * (leader != name))
+                    way = "" if leader == name else f", by way of {leader}"
+                    raise ProblemError(f"stream {name}: follows itself{way}")
                 chain[name], name = None, leader
             leaders |= chain
 
@@ -314,7 +319,7 @@ class Problem:
                     continue
                 if (
                     hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)
-                    and (hot.heat_price or 0) < -cold.price
+                    and (self.price_of(hot.name) or 0) < -cold.price
                 ):
                     raise ProblemError(
                         f"{cold.name} earns {number(-cold.price)} and can be heated by {hot.name}, which costs "

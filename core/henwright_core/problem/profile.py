@@ -15,6 +15,9 @@ Part = tuple[float, float, float, float]
 
 Profile = tuple[Part, ...]
 
+_LAST_DIGIT = 1e-15
+"""A share of a part that is this close to 1 is its end, which keeps its temperature exactly."""
+
 
 class Cut(NamedTuple):
     """A level of the cascade: a shifted temperature, just above or just below any phase change there."""
@@ -46,7 +49,7 @@ def straightened(parts: Iterable[Part]) -> Profile:
 def _in_line(first: Part, second: Part) -> bool:
     same_film = first[3] == second[3] or (math.isnan(first[3]) and math.isnan(second[3]))
     on_the_chord = first[0] + (second[1] - first[0]) * first[2] / (first[2] + second[2])
-    return same_film and is_flat(first) == is_flat(second) and abs(on_the_chord - first[1]) <= 1e-11
+    return same_film and is_flat(first) == is_flat(second) and abs(on_the_chord - first[1]) <= tolerances.STRAIGHT
 
 
 def between(profile: Profile, start: float, load: float, fraction: float = 1.0) -> Profile:
@@ -74,7 +77,7 @@ def between(profile: Profile, start: float, load: float, fraction: float = 1.0) 
 
 
 def _along(t_in: float, t_out: float, share: float) -> float:
-    return t_out if abs(share - 1) < 1e-15 else t_in + (t_out - t_in) * share
+    return t_out if abs(share - 1) < _LAST_DIGIT else t_in + (t_out - t_in) * share
 
 
 def temperature_at(profile: Profile, place: float) -> float:

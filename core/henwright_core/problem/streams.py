@@ -9,12 +9,17 @@ from attrs import field, frozen
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, RARE, SMALLEST, Kind, settle
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.formats import since
 from henwright_core.basics.text import distinct, number
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.fitting import TOLERANCE, fitted
 from henwright_core.problem.profile import Part, Profile, straightened
 
 _set = object.__setattr__
+MOST_EFFICIENCY = 1.2
+"""A condensing boiler can pass 1 on the lower heating value. More than this is a percentage typed by mistake."""
+_SAMPLING_SHARE, _FITTING_SHARE = 0.05, 0.9
+"""The shares of a fluid's tolerance that go to sampling its curve, and to fitting segments to the samples."""
 
 
 def _duty(supply: float, target: float, cp: float | None, duty: float | None) -> float:
@@ -76,11 +81,11 @@ class Stream:
     dt_contribution: float | None = None
     kind: Kind | None = None
     segments: tuple[Segment, ...] = ()
-    follows: str | None = None
-    soft: bool = field(default=False, metadata=RARE)
-    zone: str | None = field(default=None, metadata=RARE)
-    start: float | None = field(default=None, metadata=RARE)
-    end: float | None = field(default=None, metadata=RARE)
+    follows: str | None = field(default=None, metadata=since(2))
+    soft: bool = field(default=False, metadata=RARE | since(3))
+    zone: str | None = field(default=None, metadata=RARE | since(3))
+    start: float | None = field(default=None, metadata=RARE | since(3))
+    end: float | None = field(default=None, metadata=RARE | since(3))
     heat: float = field(init=False, eq=False, repr=False)
     profile: Profile = field(init=False, eq=False, repr=False)
 
@@ -111,7 +116,8 @@ class Stream:
                 duty = checks.positive(duty, "duty")
             if h is not None and not (type(h) is float and SMALLEST <= h <= LARGEST):
                 h = checks.positive(h, "h")
-            own = None if dt_contribution is None else checks.difference(dt_contribution, "dt_contribution")
+            if dt_contribution is not None:
+                dt_contribution = checks.difference(dt_contribution, "dt_contribution")
             if segments := checks.all_of(Segment, segments, "segments") if segments else ():
                 if cp is not None or duty is not None:
                     raise ProblemError("segments stand in place of the stream's own cp and duty; give one or the other")
@@ -135,7 +141,7 @@ class Stream:
         held = self.__dict__
         held["name"], held["supply"], held["target"] = name, supply, target
         held["cp"], held["duty"], held["h"] = cp, duty, h
-        held["dt_contribution"], held["kind"], held["segments"] = own, kind, segments
+        held["dt_contribution"], held["kind"], held["segments"] = dt_contribution, kind, segments
         held["follows"], held["heat"], held["profile"] = follows, heat, profile
         held["soft"], held["zone"], held["start"], held["end"] = soft, zone, start, end
 
@@ -176,8 +182,9 @@ class Stream:
 
         try:
             tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance")
-            kind, runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.pop("kind", None), tolerance / 20)
-            parts = [part for points in runs for part in fitted(points, kind, 0.9 * tolerance)[1]]
+            within = _SAMPLING_SHARE * tolerance
+            kind, runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.pop("kind", None), within)
+            parts = [part for points in runs for part in fitted(points, kind, _FITTING_SHARE * tolerance)[1]]
         except ProblemError as error:
             raise ProblemError(f"stream {name}: {error}") from None
         return cls._of_parts(name, kind, parts, rest)
@@ -191,13 +198,13 @@ class Stream:
 
 def stream_along(name: str, whole: Stream, profile: Profile) -> Stream:
     """A stretch of a stream, as a stream."""
-    own, kind, soft, zone = whole.dt_contribution, whole.kind, whole.soft, whole.zone
+    contribution, kind, soft, zone = whole.dt_contribution, whole.kind, whole.soft, whole.zone
     parts = [(t_in, t_out, duty, None if math.isnan(h) else h) for t_in, t_out, duty, h in profile]
     if len(parts) == 1:
         t_in, t_out, duty, h = parts[0]
-        return Stream(name, t_in, t_out, None, duty, h, own, kind, soft=soft, zone=zone)
+        return Stream(name, t_in, t_out, None, duty, h, contribution, kind, soft=soft, zone=zone)
     segments = [Segment(t_in, t_out, None, duty, h) for t_in, t_out, duty, h in parts]
-    return Stream(name, dt_contribution=own, kind=kind, segments=segments, soft=soft, zone=zone)
+    return Stream(name, dt_contribution=contribution, kind=kind, segments=segments, soft=soft, zone=zone)
 
 
 def _checked(soft: object, zone: object, start: object, end: object) -> tuple[float | None, float | None]:
@@ -217,9 +224,9 @@ def _checked(soft: object, zone: object, start: object, end: object) -> tuple[fl
 
 def _joined(segments: tuple[Segment, ...], supply: float | None, target: float | None, h: float | None) -> Profile:
     first, last = segments[0], segments[-1]
-    for key, own, end in ("supply", supply, first.supply), ("target", target, last.target):
-        if own is not None and abs(checks.temperature(own, key) - end) > tolerances.TEMPERATURE:
-            raise ProblemError("{} is {} °C, but its segments give {} °C".format(key, *distinct(own, end)))
+    for key, given, end in ("supply", supply, first.supply), ("target", target, last.target):
+        if given is not None and abs(checks.temperature(given, key) - end) > tolerances.TEMPERATURE:
+            raise ProblemError("{} is {} °C, but its segments give {} °C".format(key, *distinct(given, end)))
     parts: list[Part] = []
     reached = first.supply
     for count, segment in enumerate(segments, start=1):
@@ -255,9 +262,9 @@ class Utility:
     price: float | None = None
     dt_contribution: float | None = None
     max_load: float | None = None
-    efficiency: float | None = field(default=None, metadata=RARE)
-    cost: CostLaw | None = field(default=None, metadata=RARE)
-    latent_heat: float | None = field(default=None, metadata=RARE)
+    efficiency: float | None = field(default=None, metadata=RARE | since(3))
+    cost: CostLaw | None = field(default=None, metadata=RARE | since(3))
+    latent_heat: float | None = field(default=None, metadata=RARE | since(3))
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
@@ -271,7 +278,7 @@ class Utility:
             checks.all_of(CostLaw, [] if self.cost is None else [self.cost], "cost")
             if self.efficiency is not None and self.kind != "hot":
                 raise ProblemError("efficiency is for a hot utility that burns fuel")
-            if self.efficiency is not None and self.efficiency > 1.2:
+            if self.efficiency is not None and self.efficiency > MOST_EFFICIENCY:
                 raise ProblemError(
                     f"efficiency is a fraction: write {self.efficiency / 100:g} for {self.efficiency:g}%"
                 )
@@ -293,7 +300,7 @@ class Utility:
 
     @property
     def heat_price(self) -> float | None:
-        """For a kW-year that reaches the process."""
+        """The price of a kW-year that reaches the process. `Problem.price_of` is what the bill uses."""
         return self.price / self.efficiency if self.price and self.efficiency else self.price
 
     def profile_for(self, load: float) -> Profile:

@@ -16,6 +16,9 @@ from henwright_core.problem.problem import Problem
 from henwright_plugins.targets.columns import TERMINALS, rows_of
 
 MOST_TERMS = 100_000
+"""The most rows in the table of each interval's streams."""
+UNEQUAL_FILMS = 1.1
+"""Where film coefficients differ by more than this factor, a note says that the Bath area is not the least."""
 
 
 class Area(Method):
@@ -32,7 +35,7 @@ class Area(Method):
         films = curves.cascade.h[curves.present & np.isfinite(curves.cascade.h)]
         least, most = films.min(), films.max()
         notes = []
-        if most > 1.1 * least:
+        if most > UNEQUAL_FILMS * least:
             notes.append(
                 f"Film coefficients run from {number(least)} to {number(most)} kW/m²K, so the Bath area is an "
                 "estimate and not the least possible."

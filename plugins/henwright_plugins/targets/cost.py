@@ -1,11 +1,13 @@
 """The cost target: capital from the units and area targets, and the utilities' running cost."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from attrs import field, frozen
 
 from henwright_core.analysis.method import Figures, Method, Target
+from henwright_core.basics import tolerances
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
@@ -16,7 +18,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
-from henwright_plugins.targets.running_cost import charged, price_of, running_cost, running_cost_of
+from henwright_plugins.targets.running_cost import bill_for, running_cost, running_cost_of
 from henwright_plugins.targets.units import units_by_region
 
 
@@ -28,26 +30,33 @@ class CostTarget(Target):
     operating: float = field(kw_only=True, metadata={"label": "operating"})
 
 
-def on_duty(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
-    """For each utility with its own law: its one unit in each region where it is used, and that unit's load."""
+class Share(NamedTuple):
+    """The exchangers in each region that one cost correlation prices, and their area or duty."""
+
+    name: str
+    law: CostLaw
+    units: Indices
+    size: Floats
+
+
+def on_duty(curves: Curves) -> list[Share]:
+    """A utility with its own cost correlation has one heater or cooler in each region where it is used."""
     loads = ((u, np.array(curves.loads_by_region[u.name])) for u in curves.problem.available if u.cost)
-    return [(u.name, u.cost, (own > 0).astype(np.intp), own) for u, own in loads if u.cost and own.any()]
+    return [Share(u.name, u.cost, (duty > 0).astype(np.intp), duty) for u, duty in loads if u.cost and duty.any()]
 
 
-def shares(curves: Curves) -> list[tuple[str, CostLaw, Indices, Floats]]:
-    """The units and the area in each region that each cost law applies to; or for a utility's own law, the duty."""
+def shares(curves: Curves) -> list[Share]:
+    """The units target and the area target, divided among the cost correlations."""
     costs, intervals = costs_of(curves.problem), curves.intervals
-    units, area, own = units_by_region(curves), intervals.area, on_duty(curves)
-    units = np.maximum(units - sum(share[2] for share in own), 0)
+    area, others = intervals.area, on_duty(curves)
+    units = np.maximum(units_by_region(curves) - sum(share.units for share in others), 0)
     for name, law, sign in ("heaters", costs.heater, 1), ("coolers", costs.cooler, -1):
         if law is not None and law != costs.exchanger:
-            own_units, own_area = (
-                np.minimum(_utility_units(curves, sign), units),
-                np.minimum(_utility_area(curves, sign), area),
-            )
-            units, area = units - own_units, area - own_area
-            own.append((name, law, own_units, intervals.by_region(own_area)))
-    return [("exchangers", costs.exchanger, units, intervals.by_region(area)), *own]
+            utility_units = np.minimum(_utility_units(curves, sign), units)
+            utility_area = np.minimum(_utility_area(curves, sign), area)
+            units, area = units - utility_units, area - utility_area
+            others.append(Share(name, law, utility_units, intervals.by_region(utility_area)))
+    return [Share("exchangers", costs.exchanger, units, intervals.by_region(area)), *others]
 
 
 def _utility_units(curves: Curves, sign: int) -> Indices:
@@ -69,10 +78,10 @@ def _utility_area(curves: Curves, sign: int) -> Floats:
     curve, cell, other = (
         (intervals.hot, intervals.hot_cell, cold) if sign > 0 else (intervals.cold, intervals.cold_cell, hot)
     )
-    is_utility = (np.arange(len(cascade.h)) >= cascade.process_rows) * 1.0 * ~np.isinf(cascade.h)
+    is_utility = ((np.arange(len(cascade.h)) >= cascade.process_rows) & ~np.isinf(cascade.h)).astype(np.float64)
     share = curve.mean(is_utility, cell)
     if np.isinf(cascade.h).any():
-        share = share / intervals.with_area[sign < 0].clip(1e-12)
+        share = share / intervals.with_area[sign < 0].clip(tolerances.PIECE)
     resistance = curve.mean(is_utility / cascade.h, cell) + share * other
     area: Floats = intervals.area * resistance / (hot + cold)
     return area
@@ -105,7 +114,7 @@ class Cost(Method):
         return costs_of(problem).factor * self.figures(unit, problem)["capital"] + running_cost_of(unit, problem)
 
     def standing(self, problem: Problem) -> float:
-        return charged(problem)
+        return problem.annual_charges
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
         return {} if unit.area is None else {"capital": new_capital(problem, unit.hot, unit.cold, unit.zones)}
@@ -130,24 +139,21 @@ def _working(curves: Curves) -> Iterator[Table]:
     capital = 0.0
     for name, law, units, area in shares(curves):
         count, total = int(units.sum()), float(area.sum())
-        capital += (own := law.capital(total, count))
-        rows.append([name, count, total, law.a, law.b, law.c, own])
+        capital += (cost := law.capital(total, count))
+        rows.append([name, count, total, law.a, law.b, law.c, cost])
     yield Table(
         "Capital: N·(a + b·(A/N)^c)",
         ["For", "N", "A (m²)" if not on_duty(curves) else "A, or Q in kW", "a", "b", "c", "Capital"],
         rows,
     )
     loads, factor = curves.loads, costs_of(curves.problem).factor
-    bought = [
-        (utility.name, loads[utility.name], price_of(utility))
-        for utility in curves.problem.available
-        if loads[utility.name]
-    ]
-    operating = sum(load * price for _, load, price in bought) + charged(curves.problem)
+    problem = curves.problem
+    bought = {utility.name: loads[utility.name] for utility in problem.available if loads[utility.name]}
+    operating = bill_for(problem, bought) + problem.annual_charges
     total = factor * capital + operating
     note = f"Total annual cost: {number(factor)} × {number(capital)} + {number(operating)} = {number(total)}."
-    rows = [[name, load, price, load * price] for name, load, price in bought]
-    rows += [[charge.name, None, None, charge.cost] for charge in curves.problem.charges]
+    rows = [[name, load, problem.price_of(name), problem.bill({name: load})] for name, load in bought.items()]
+    rows += [[charge.name, None, None, charge.cost] for charge in problem.charges]
     yield Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from attrs import field, frozen
 
 from henwright_core.analysis.method import Figures, Method, Quantity, Target
+from henwright_core.basics import tolerances
 from henwright_core.basics.checks import RARE, Kind
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
@@ -18,7 +19,10 @@ from henwright_core.pinch.shortfall import Shortfall
 from henwright_core.pinch.utility_mix import priced
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
-from henwright_plugins.targets.running_cost import charged, running_cost, running_cost_of
+from henwright_plugins.targets.running_cost import annual_charges, running_cost, running_cost_of
+
+TONNES_AN_HOUR = 3.6
+"""In 1 kg/s."""
 
 
 @frozen
@@ -48,40 +52,27 @@ class Energy(Method):
 
     def target(self, problem: Problem, curves: Curves) -> EnergyTarget:
         loads = list(zip(problem.available, curves.mix.loads, strict=True))
-        in_use = [(utility.heat_price, load) for utility, load in loads if load]
-        known = curves.served and all(price is not None for price, _ in in_use)
         return EnergyTarget(
             hot=curves.hot,
             cold=curves.cold,
             pinches=list(curves.pinches),
             utilities={u.name: load for u, load in loads if load or not u.assumed or not problem.utilities},
-            utility_cost=sum(((price or 0.0) * load for price, load in in_use), 0.0 + charged(problem))
-            if known
-            else None,
+            utility_cost=problem.utility_cost({u.name: load for u, load in loads}) if curves.served else None,
             utility_pinches=list(curves.utility_pinches),
             unserved=list(curves.unserved),
             notes=list(_notes(problem, curves, loads)),
             fuel={u.name: load / u.efficiency for u, load in loads if u.efficiency},
-            flows={u.name: 3.6 * load / u.latent_heat for u, load in loads if u.latent_heat},
+            flows={u.name: TONNES_AN_HOUR * load / u.latent_heat for u, load in loads if u.latent_heat},
             unused=dict(curves.unused),
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
-        kinds: tuple[Kind, Kind] = ("hot", "cold")
-        quantities = [
-            Quantity(
-                f"{k}_utility",
-                f"{k.title()} utility",
-                "kW",
-                partial(_read, k),
-                partial(_used, k),
-                partial(_explain, k),
-            )
-            for k in kinds
-        ]
+        quantities = [_duty_of("hot"), _duty_of("cold")]
         if any(utility.price is not None for utility in problem.utilities):
             quantities.append(
-                Quantity("utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost, charged)
+                Quantity(
+                    "utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost, annual_charges
+                )
             )
         return quantities
 
@@ -117,10 +108,15 @@ def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]])
         yield "Not every utility has a price, so the mildest that will serve are used first."
 
 
+def _duty_of(kind: Kind) -> Quantity:
+    read, used, explain = partial(_read, kind), partial(_used, kind), partial(_explain, kind)
+    return Quantity(f"{kind}_utility", f"{kind.title()} utility", "kW", read, used, explain)
+
+
 def _read(kind: Kind, result: EnergyTarget, curves: Curves) -> Target:
     total = result.hot if kind == "hot" else result.cold
-    own = [curves.loads_by_region[utility.name] for utility in curves.problem.available if utility.kind == kind]
-    regions = [sum(loads) for loads in zip(*own, strict=True)]
+    of_kind = [curves.loads_by_region[utility.name] for utility in curves.problem.available if utility.kind == kind]
+    regions = [sum(loads) for loads in zip(*of_kind, strict=True)]
     regions[0 if kind == "hot" else -1] += curves.mix.short[kind == "cold"]
     return Target(total, regions if abs(sum(regions) - total) <= 4 * curves.cascade.no_flow else None)
 
@@ -145,8 +141,7 @@ def _explain(kind: Kind, figures: Figures) -> str:
 
 
 def _read_cost(result: EnergyTarget, curves: Curves) -> Target:
-    regions = running_cost(curves)
-    return Target(result.utility_cost or 0.0, regions)
+    return Target(result.utility_cost or 0.0, running_cost(curves))
 
 
 def _explain_cost(figures: Figures) -> str:
@@ -191,8 +186,10 @@ def _working(curves: Curves) -> Iterator[Table]:
         flow += hot - cold
         cps = [heat / (top - bottom) if top > bottom else None for heat in (hot, cold)]
         feasible = tidy(flow + least)
-        at_pinch = not feasible and any(abs(pinch.shifted - bottom) < 1e-6 for pinch in curves.pinches)
-        remark = ", ".join(["phase change"] * (top == bottom) + ["pinch"] * at_pinch) or None
+        at_pinch = not feasible and any(abs(pinch.shifted - bottom) < tolerances.APPROACH for pinch in curves.pinches)
+        remark = (
+            ", ".join(word for word, holds in (("phase change", top == bottom), ("pinch", at_pinch)) if holds) or None
+        )
         rows.append(
             [top, bottom, top - bottom, *cps, _signed(hot - cold, curves), _signed(flow, curves), feasible, remark]
         )

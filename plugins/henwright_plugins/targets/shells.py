@@ -151,12 +151,12 @@ def _working(curves: Curves) -> Iterator[Table]:
         ["Interval", "Region", *TERMINALS, "R", "P", "N", "F_T"],
         rows,
     )
-    streams = stream_shells(curves, each)
+    every = list(zip(*(part.tolist() for part in stream_shells(curves, each)), strict=True))
     rows, notes = [], []
     for region, overall in enumerate(intervals.by_region(each).tolist()):
-        own = [(o, n) for o, r, n in zip(*(part.tolist() for part in streams), strict=True) if r == region]
-        rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in own]
-        total = sum(max(count, 1.0) for _, count in own)
+        in_region = [(owner, count) for owner, home, count in every if home == region]
+        rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in in_region]
+        total = sum(max(count, 1.0) for _, count in in_region)
         net = total - overall
         notes.append(
             f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole_shells(net)} shells."

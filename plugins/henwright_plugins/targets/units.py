@@ -38,7 +38,7 @@ class Units(Method):
     def target(self, problem: Problem, curves: Curves) -> UnitsTarget:
         regions = units_by_region(curves).tolist()
         present = len(problem.streams) + sum(load > 0 for load in (*curves.mix.loads, *curves.mix.short))
-        notes = ["The count includes the utility that is lacking."] * (not curves.served)
+        notes = [] if curves.served else ["The count includes the utility that is lacking."]
         return UnitsTarget(sum(regions), regions, ignoring_pinches=present - 1, notes=notes)
 
     def used(self, unit: Unit, problem: Problem) -> float:

@@ -1,6 +1,6 @@
 """A second opinion on a retrofit's money, for the audit.
 
-It reads the state and today's network as they are printed, and uses the textbook forms: P and R, and no code that
+It reads the state and the base case as they are printed, and uses the textbook forms: P and R, and no code that
 sized or costed the units.
 """
 
@@ -14,34 +14,34 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.text import distinct, listed
-from henwright_core.problem.costs import CostLaw, Costs
+from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream, Utility
+from henwright_core.problem.streams import Segment, Stream, Utility
 from henwright_sessions.audit.network import Points, temperature_on, unit_sides
 
-AGREE = 1e-6
+AREAS_AGREE, MONEY_AGREES = 1e-6, 1e-5
+"""A printed area, and a printed sum of money, may be off by these shares."""
+R_IS_ONE = 1e-7
+"""Within this of R = 1, the textbook's special case is used."""
+DECIMALS = 8
+"""Segments are equally near a temperature if their distances agree to so many decimals."""
 Json = Mapping[str, Any]
 
 
 def money_objections(
-    problem: Problem, state: Json, today: Json, own_u: Mapping[str, float], charged: float = 0.0
+    problem: Problem, state: Json, today: Json, installed_u: Mapping[str, float], charged: float = 0.0
 ) -> Iterator[str]:
-    """Both networks are complete. `own_u` has the existing units whose U is not that of their films.
+    """Both networks are complete. `installed_u` has the existing units whose U is not that of their films.
 
-    `charged` is what today's plant pays each year beside its utilities.
+    `charged` is what the base case pays each year beside its utilities.
     """
     network, said = state["network"], state["retrofit"]
     was, sides = {unit["name"]: unit for unit in today["units"]}, unit_sides(problem, network)
     for unit in network["units"]:
         if unit["needed_area"] is not None:
-            share = _share(
-                problem,
-                unit,
-                own_u if unit["existing"] else {},
-                sides[unit["hot"]][unit["name"]],
-                sides[unit["cold"]][unit["name"]],
-            )
-            if not abs(share - 1) <= AGREE:
+            hot, cold = sides[unit["hot"]][unit["name"]], sides[unit["cold"]][unit["name"]]
+            share = _share(problem, unit, installed_u.get(unit["name"]) if unit["existing"] else None, hot, cold)
+            if not abs(share - 1) <= AREAS_AGREE:
                 yield f"{unit['name']}'s load takes {share:.6g} times the area that it is said to need"
         # One that is priced on its duty shows no area, and a change to the problem can make it so.
         has_area = unit["existing"] and 0 not in (unit["area"], was[unit["name"]]["area"])
@@ -64,17 +64,15 @@ def money_objections(
             yield "a payback is given, but nothing is saved"
         found["payback"] = investment / saving if saving > 0 else None
         found["net"] = saving - _factor(problem.costs) * investment if said["net"] is not None else None
-    noise = 1e-9 * problem.heat * max(abs(utility.price or 0.0) for utility in problem.available)
-    for key, own in found.items():
-        if (
-            own is not None
-            and said[key] is not None
-            and not math.isclose(own, said[key], rel_tol=10 * AGREE, abs_tol=noise)
-        ):
-            yield "the {key} is given as {}, but works out as {}".format(*distinct(said[key], own), key=key)
+    noise = tolerances.FIGURE * problem.heat * max(abs(utility.price or 0.0) for utility in problem.available)
+    for key, figure in found.items():
+        if figure is None or said[key] is None:
+            continue
+        if not math.isclose(figure, said[key], rel_tol=MONEY_AGREES, abs_tol=noise):
+            yield "the {key} is given as {}, but works out as {}".format(*distinct(said[key], figure), key=key)
 
 
-def _share(problem: Problem, unit: Json, own_u: Mapping[str, float], hot: Points, cold: Points) -> float:
+def _share(problem: Problem, unit: Json, installed_u: float | None, hot: Points, cold: Points) -> float:
     """How much of its needed area, or of its shells, the unit's load takes."""
     load, shells, taken = hot[-1][0], unit["needed_shells"], 0.0
     for start, end in pairwise(sorted({heat for heat, _ in hot} | {load - heat for heat, _ in cold})):
@@ -82,19 +80,18 @@ def _share(problem: Problem, unit: Json, own_u: Mapping[str, float], hot: Points
         cold_out, cold_in = (temperature_on(cold, load - heat) for heat in (start, end))
         first, second, duty = hot_in - cold_out, hot_out - cold_in, float(end - start)
         log_ratio = math.log1p(float(first / second - 1))
-        if (u := own_u.get(unit["name"])) is None:
+        if (u := installed_u) is None:
             films = ((unit["hot"], hot_in, hot_out), (unit["cold"], cold_in, cold_out))
             u = 1 / sum(1 / _film(problem.by_name[name], a, b) for name, a, b in films)
         fall, rise = float(hot_in - hot_out), float(cold_out - cold_in)
-        if shells is None or min(fall, rise) < 1e-9 * max(fall, rise, 1e-9):
-            taken += duty / (
-                u * unit["needed_area"] * (float(first - second) / log_ratio if log_ratio else float(first))
-            )
+        if shells is None or min(fall, rise) < tolerances.FIGURE * max(fall, rise, tolerances.TEMPERATURE):
+            lmtd = float(first - second) / log_ratio if log_ratio else float(first)
+            taken += duty / (u * unit["needed_area"] * lmtd)
             continue
         ratio, transfer_units = fall / rise, u * unit["needed_area"] / shells * rise / duty
         root = math.hypot(1, ratio)
         each = 2 / (1 + ratio + root / math.tanh(transfer_units * root / 2))
-        if abs(ratio - 1) < 1e-7:
+        if abs(ratio - 1) < R_IS_ONE:
             taken += rise / float(first) * (1 - each) / each / shells
         else:
             taken += -log_ratio / math.log1p(each * (1 - ratio) / (1 - each)) / shells
@@ -102,16 +99,16 @@ def _share(problem: Problem, unit: Json, own_u: Mapping[str, float], hot: Points
 
 
 def _film(side: Stream | Utility, a: Fraction, b: Fraction) -> float:
+    """The film coefficient of a stream or utility between two of its temperatures."""
     parts = side.segments if isinstance(side, Stream) else ()
-    middle, is_flat = float(a + b) / 2, abs(a - b) < 1e-9
+    middle, is_flat = float(a + b) / 2, abs(a - b) < tolerances.TEMPERATURE
 
-    def away(supply: float, target: float) -> tuple[float, bool]:
-        return round(max(min(supply, target) - middle, middle - max(supply, target), 0.0), 8), (
-            supply == target
-        ) != is_flat
+    def distance(part: Segment) -> tuple[float, bool]:
+        low, high = sorted((part.supply, part.target))
+        return round(max(low - middle, middle - high, 0.0), DECIMALS), (low == high) != is_flat
 
-    own = min(parts, key=lambda part: away(part.supply, part.target), default=None)
-    return (own.h if own else None) or side.h or math.nan
+    nearest = min(parts, key=distance, default=None)
+    return (nearest.h if nearest else None) or side.h or math.nan
 
 
 def _flattened(path: list[Any]) -> Iterator[str]:
@@ -133,11 +130,13 @@ def _in_series(path: list[Any]) -> Iterator[tuple[str, str]]:
 def _is_as_it_was(network: Json, today: Json, names: set[str]) -> bool:
     """Whether these units are on the streams that they were, and those that are in series were so, that way round."""
 
-    def piping(own: Json) -> set[tuple[str, ...]]:
+    def piping(design: Json) -> set[tuple[str, ...]]:
         found: set[tuple[str, ...]] = {
-            ("on", u["name"], u["hot"], u["cold"]) for u in own["units"] if u["name"] in names
+            ("on", u["name"], u["hot"], u["cold"]) for u in design["units"] if u["name"] in names
         }
-        return found | {(s, a, b) for s, path in own["paths"].items() for a, b in _in_series(path) if {a, b} <= names}
+        return found | {
+            (s, a, b) for s, path in design["paths"].items() for a, b in _in_series(path) if {a, b} <= names
+        }
 
     return piping(network) <= piping(today)
 
@@ -147,11 +146,11 @@ def _branches(path: list[Any]) -> Iterator[set[str]]:
     for item in (item for item in path if isinstance(item, dict) and "split" in item):
         used = [branch["path"] for branch in item["split"] if any(_flattened(branch["path"]))]
         yield from (set(_flattened([item])) for _ in used[1:])
-        yield from (inner for own in used for inner in _branches(own))
+        yield from (inner for branch in used for inner in _branches(branch))
 
 
 def _new_branches(path: list[Any], was: list[Any], kept: set[str]) -> int:
-    """Those that today's cannot serve. The most pairs that share a unit is the rank of a matrix of them (Edmonds)."""
+    """Those that no existing branch can serve. The most pairs that share a unit is a matrix's rank (Edmonds)."""
     now, old = list(_branches(path)), list(_branches(was))
     if not (now and old):
         return len(now)
@@ -161,38 +160,32 @@ def _new_branches(path: list[Any], was: list[Any], kept: set[str]) -> int:
 
 def _saving(problem: Problem, network: Json, today: Json) -> float | None:
     streams, saving = {*network["paths"], *today["paths"]}, Fraction(0)
-    for sign, own in (1, today), (-1, network):
-        for unit, name in ((u, u[side]) for u in own["units"] for side in ("hot", "cold") if u[side] not in streams):
+    for sign, design in (1, today), (-1, network):
+        for unit, name in ((u, u[side]) for u in design["units"] for side in ("hot", "cold") if u[side] not in streams):
             if (price := getattr(problem.by_name.get(name), "price", None)) is None:
                 return None
-            saving += (
-                sign
-                * Fraction(price)
-                * Fraction(unit["load"])
-                / Fraction(getattr(problem.by_name[name], "efficiency", None) or 1)
-            )
+            efficiency = getattr(problem.by_name[name], "efficiency", None) or 1
+            saving += sign * Fraction(price) * Fraction(unit["load"]) / Fraction(efficiency)
     return float(saving)
 
 
 def _investment(
     problem: Problem, costs: Costs, network: Json, was: Mapping[str, Json], moves: int, splits: int
 ) -> float:
-    own = costs.retrofit
-    prices = (own.move, own.split) if own else (None, None)
-    each = [costs.exchanger.a if price is None else price for price in prices]
-    total = moves * each[0] + splits * each[1]
+    retrofit = costs.retrofit or RetrofitCosts()
+    move, split = (costs.exchanger.a if price is None else price for price in (retrofit.move, retrofit.split))
+    total = moves * move + splits * split
     for unit in network["units"]:
         law: CostLaw = getattr(costs, unit["kind"]) or costs.exchanger
         area = unit["needed_area"]
-        if on_duty := next(
-            filter(None, (getattr(problem.by_name[unit[s]], "cost", None) for s in ("hot", "cold"))), None
-        ):
+        hot, cold = problem.by_name[unit["hot"]], problem.by_name[unit["cold"]]
+        if on_duty := getattr(hot, "cost", None) or getattr(cold, "cost", None):
             had = was[unit["name"]]["load"] if unit["existing"] else 0.0
             if unit["load"] > had * (1 + tolerances.SAVED):
                 total += on_duty.a + on_duty.b * (unit["load"] - had) ** on_duty.c
             continue
         if unit["existing"]:
-            law, installed = (own and own.added) or law, unit["installed_area"]
+            law, installed = retrofit.added or law, unit["installed_area"]
             area = area - installed if installed and area > installed * (1 + tolerances.AREA) else 0.0
         total += law.a + law.b * area**law.c if area else 0.0
     return total

@@ -15,6 +15,8 @@ from henwright_core.problem.streams import Stream
 
 Points = list[tuple[Fraction, Fraction]]
 """The corners of a profile, as (heat so far, temperature)."""
+SLACK = 10 * tolerances.APPROACH
+"""A printed temperature or approach may be off by so many K."""
 
 
 class Objection(NamedTuple):
@@ -85,11 +87,13 @@ def _walked(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dic
                 Objection(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
             )
     for utility in problem.available:
-        own = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
+        served = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
         ends = Fraction(utility.supply), Fraction(utility.target)
-        sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in own.items()}
-        if utility.max_load is not None and sum(own.values()) > utility.max_load * (1 + tolerances.SAVED):
-            found.append(Objection(f"{utility.name} carries {number(float(sum(own.values())))} kW, over its max_load"))
+        sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in served.items()}
+        if utility.max_load is not None and sum(served.values()) > utility.max_load * (1 + tolerances.SAVED):
+            found.append(
+                Objection(f"{utility.name} carries {number(float(sum(served.values())))} kW, over its max_load")
+            )
     return sides, found
 
 
@@ -105,20 +109,22 @@ def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objecti
 
 
 def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, cold: Points) -> Iterator[Objection]:
-    name, load, slack = unit["name"], hot[-1][0], 10 * tolerances.APPROACH
-    for key, (_, own) in ("hot_in", hot[0]), ("hot_out", hot[-1]), ("cold_in", cold[0]), ("cold_out", cold[-1]):
-        if abs(own - Fraction(unit[key])) > slack:
+    name, load = unit["name"], hot[-1][0]
+    for key, (_, found) in ("hot_in", hot[0]), ("hot_out", hot[-1]), ("cold_in", cold[0]), ("cold_out", cold[-1]):
+        if abs(found - Fraction(unit[key])) > SLACK:
             yield Objection(
-                "{}'s {} is given as {} °C, but works out as {} °C".format(name, key, *distinct(unit[key], float(own)))
+                "{}'s {} is given as {} °C, but works out as {} °C".format(
+                    name, key, *distinct(unit[key], float(found))
+                )
             )
     marks = [heat for heat, _ in hot] + [load - heat for heat, _ in cold]
     approach = float(min(temperature_on(hot, heat) - temperature_on(cold, load - heat) for heat in marks))
-    own_shares = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
-    limit = sum((problem.dtmin or 0) / 2 if share is None else share for share in own_shares)
+    contributions = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
+    limit = sum((problem.dtmin or 0) / 2 if share is None else share for share in contributions)
     limit = limit if problem.emat is None else problem.emat
-    if approach < -slack:
+    if approach < -SLACK:
         yield Objection(f"{name} has a temperature cross of {number(-approach)} K")
-    elif approach < limit - slack:
+    elif approach < limit - SLACK:
         yield Objection(
             "{}'s approach is {} K, under the limit of {} K".format(name, *distinct(approach, limit)), unit["existing"]
         )

@@ -12,21 +12,27 @@ from problems import STEAM, WATER, example, problem, problems
 def test_a_match_across_the_pinch_costs_its_load_and_has_no_regions():
     state = hw.Session.create(example("remaining-problem")).match("H2", "C1", 1000, hot_in=160, cold_in=40)
     hot, cold = state.analysis["hot_utility"], state.analysis["cold_utility"]
-    assert (hot.penalty, hot.penalty_percent, cold.penalty, cold.penalty_percent) == approx((1000, 50, 1000, 25))
+    assert hot.penalty == approx(1000)
+    assert hot.penalty_percent == approx(50)
+    assert cold.penalty == approx(1000)
+    assert cold.penalty_percent == approx(25)
     assert "1000 kW (50.00%) more heating" in hot.meaning
-    assert (hot.regions, state.analysis["area"].regions) == (None, None)
+    assert hot.regions is None
+    assert state.analysis["area"].regions is None
 
 
 def test_a_penalty_on_a_zero_target_has_no_percentage():
     state = hw.Session.create(example("threshold")).match("steam", "C1")
-    assert (state.analysis["cold_utility"].penalty, state.analysis["cold_utility"].penalty_percent) == (206, None)
+    assert state.analysis["cold_utility"].penalty == 206
+    assert state.analysis["cold_utility"].penalty_percent is None
     assert "CU only assumed" in state.analysis["area"].unavailable
 
 
 def test_dear_steam_in_place_of_cheap_shows_in_the_utility_cost():
     low = hw.Utility("LP", "hot", 110, 110, h=1, price=20)
     state = hw.Session.create(problem(("C", 50, 150, 2), utilities=[STEAM, low, WATER])).match("steam", "C")
-    assert (state.analysis["hot_utility"].penalty, state.analysis["utility_cost"].penalty) == approx((0, 100 * 80))
+    assert state.analysis["hot_utility"].penalty == approx(0)
+    assert state.analysis["utility_cost"].penalty == approx(100 * 80)
 
 
 def test_a_finished_design_costs_the_sum_of_its_units():

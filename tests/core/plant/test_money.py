@@ -44,18 +44,23 @@ def test_added_area_by_hand():
     investment, saving = sum(300 + 50 * area for area in added), 300 * 210
     assert [state.network.unit(name).added_area for name in "XYZ"] == approx(added)
     found = state.retrofit
-    assert (found.investment, found.saving, found.payback, found.net) == approx(
-        (investment, saving, investment / saving, saving - 0.2 * investment)
-    )
-    assert (found.changes, state.network.unit("F").installed_area, state.network.unit("F").added_area) == ([], None, 0)
-    assert (state.network.unit("X").lmtd, state.network.unit("X").area) == approx((120, 10))
+    assert found.investment == approx(investment)
+    assert found.saving == approx(saving)
+    assert found.payback == approx(investment / saving)
+    assert found.net == approx(saving - 0.2 * investment)
+    assert found.changes == []
+    assert state.network.unit("F").installed_area is None
+    assert state.network.unit("F").added_area == 0
+    assert state.network.unit("X").lmtd == approx(120)
+    assert state.network.unit("X").area == approx(10)
 
 
 def test_a_new_unit_is_priced_by_its_law_and_an_idle_one_earns_nothing():
     session = train()
     session.remove("Z")
     found = session.insert("D", "C", 600, name="N").retrofit
-    assert (found.investment, found.saving) == approx((1000 + 100 * 600 / 0.5 / 150, 100 * 210))
+    assert found.investment == approx(1000 + 100 * 600 / 0.5 / 150)
+    assert found.saving == approx(100 * 210)
     assert found.changes == ["New exchanger N, of 8 m²: before KD on D and after Y on C"]
     assert [item.text for item in found.work[1:]] == ["Z falls idle"]
 
@@ -78,7 +83,8 @@ def test_changes_are_counted_from_the_difference_and_not_from_the_steps(steps, e
     for action, unit, options in steps:
         found = getattr(session, action)(unit, **options).retrofit
     assert [(item.kind, item.name, item.cost) for item in found.work if item.kind != "enlarged"] == expected
-    assert (len(found.changes), session.audit().ok) == (len(expected), True)
+    assert len(found.changes) == len(expected)
+    assert session.audit().ok
 
 
 def test_the_default_costs_are_the_exchanger_laws():
@@ -88,12 +94,10 @@ def test_the_default_costs_are_the_exchanger_laws():
 
 def test_what_is_missing_is_named():
     found = train(None).resize("X", 600).retrofit
-    assert (found.investment, found.saving, found.payback, found.notes) == (
-        None,
-        63000,
-        None,
-        ["No investment: no [costs] in the problem."],
-    )
+    assert found.investment is None
+    assert found.saving == 63000
+    assert found.payback is None
+    assert found.notes == ["No investment: no [costs] in the problem."]
     session = train()
     bare = attrs.evolve(session.problem, utilities=[attrs.evolve(u, price=None) for u in session.problem.utilities])
     session.change(bare)
@@ -102,7 +106,9 @@ def test_what_is_missing_is_named():
 
 def test_using_more_energy_has_no_payback():
     found = train().resize("X", 100).retrofit
-    assert (found.investment, found.saving, found.payback) == (0, -200 * 210, None)
+    assert found.investment == 0
+    assert found.saving == -200 * 210
+    assert found.payback is None
 
 
 def test_one_shell_by_the_textbooks_correction_factor():
@@ -115,7 +121,9 @@ def test_one_shell_by_the_textbooks_correction_factor():
         / ((r - 1) * math.log((2 - p * (r + 1 - root)) / (2 - p * (r + 1 + root))))
     )
     lmtd = (320 - unit.cold_out - 50) / math.log((320 - unit.cold_out) / 50)
-    assert (unit.needed_area, unit.lmtd, unit.u) == approx((7000 / (0.32 * ft * lmtd), lmtd, 0.32))
+    assert unit.needed_area == approx(7000 / (0.32 * ft * lmtd))
+    assert unit.lmtd == approx(lmtd)
+    assert unit.u == approx(0.32)
 
 
 def test_a_shell_that_cannot_reach_gains_another():
@@ -155,7 +163,9 @@ def test_after_random_changes_the_money_holds_and_rating_gives_the_saving(seed):
                 case 3:
                     session.remove(unit.name, balance=True)
     state, audit = session.state, session.audit()
-    assert (state.complete, state.warnings, audit.findings) == (True, [], [])
+    assert state.complete
+    assert state.warnings == []
+    assert audit.findings == []
     assert audit.notes == ["The areas and the money against today's plant are confirmed."]
     rating = session.rate(hold=list(loads(state)))
     assert today - rating.utility_cost == approx(state.retrofit.saving, abs=1e-7 * today)
@@ -181,7 +191,9 @@ def test_a_split_of_todays_pays_only_for_one_that_holds_one_of_its_units():
 def test_a_saving_that_is_only_rounding_is_none(load):
     session = train(utilities=[FURNACE, WATER, attrs.evolve(FURNACE, name="oil")])
     found = session.insert("oil", "C", load).retrofit
-    assert (found.saving, found.payback, session.audit().findings) == (0, None, [])
+    assert found.saving == 0
+    assert found.payback is None
+    assert session.audit().findings == []
 
 
 def test_the_tables_of_a_plant_say_what_they_show(cli, tmp_path):
@@ -189,5 +201,7 @@ def test_the_tables_of_a_plant_say_what_they_show(cli, tmp_path):
     session.remove("E-110")
     session.move("E-107", cold_after="E-108", load=1000)
     rows = {line.split()[0]: line for line in cli("compare s.hen today").out.splitlines() if line.startswith("E-")}
-    assert (" idle " in rows["E-110"], " moved " in rows["E-107"], " same " in rows["E-101"]) == (True, True, True)
+    assert " idle " in rows["E-110"]
+    assert " moved " in rows["E-107"]
+    assert " same " in rows["E-101"]
     assert "Area here is what a new counter-current unit would need" in cli("status s.hen").out

@@ -45,7 +45,9 @@ def test_one_exchanger(shells):
     rating, load = pair(shells).rate(), effectiveness(1, 0.5, shells) * 10 * 160
     assert loads(rating) == approx({"X": load, "K": 1500 - load, "F": 4000 - load}, rel=1e-12)
     assert rating.utility_cost == approx(10 * (1500 - load) + 200 * (4000 - load))
-    assert (rating.today.utility_cost, rating.network.unit("X").today.load, rating.warnings) == (731_000, 400, [])
+    assert rating.today.utility_cost == 731_000
+    assert rating.network.unit("X").today.load == 400
+    assert rating.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -72,11 +74,15 @@ def test_what_cannot_be_done_is_said():
 def test_a_stream_that_passes_its_target_is_reported_or_held_by_a_bypass():
     session = pair(area=1000)
     free, held = session.rate(), session.rate(hold=True)
-    assert (loads(free)["K"], free.outlets["H"]) == (0, approx(200 - effectiveness(10, 0.5) * 160))
+    assert loads(free)["K"] == 0
+    assert free.outlets["H"] == approx(200 - effectiveness(10, 0.5) * 160)
     assert "past its target of 50 °C" in free.warnings[0]
     unit = held.network.unit("X")
     through = 10 * (1 - unit.bypass)
-    assert (unit.load, unit.bypassed, held.outlets["H"], held.warnings) == (approx(1500), "H", approx(50), [])
+    assert unit.load == approx(1500)
+    assert unit.bypassed == "H"
+    assert held.outlets["H"] == approx(50)
+    assert held.warnings == []
     assert effectiveness(100 / through, through / 20) * through * 160 == approx(1500)
 
 
@@ -114,7 +120,8 @@ def test_a_follower_starts_from_its_leaders_outlet_less_todays_drop():
     rating = session.rate(flow={"raw": 1.5}, supply={"raw": 0})
     start = effectiveness(ua["X"] / 10, 1 / 3) * 10 * 200 / 30 - 5
     second = effectiveness(ua["Y"] / 10, 1 / 3) * 10 * (300 - start)
-    assert (rating.network.unit("Y").cold_in, loads(rating)["F"]) == approx((start, 30 * (215 - start) - second))
+    assert rating.network.unit("Y").cold_in == approx(start)
+    assert loads(rating)["F"] == approx(30 * (215 - start) - second)
     assert session.change(stream="dry", follows="").summary == "Changed what dry follows"
     assert session.rate(supply={"raw": 0}).network.unit("Y").cold_in == 65
 
@@ -125,14 +132,16 @@ def test_a_heater_that_is_not_last_on_its_stream():
     assert session.rate(supply={"C": 10}).network.unit("F1").cold_out == approx(50)
     units = [("F", "furnace", "C", 1000), ("X", "H", "C", 1000)]
     rating = plant([("H", 300, 200, 10), ("C", 20, 120, 20)], units, {"C": ["F", "X"]}).rate(flow={"C": 1.2})
-    assert (rating.outlets["C"], sum(loads(rating).values())) == approx((120, 2400))
+    assert rating.outlets["C"] == approx(120)
+    assert sum(loads(rating).values()) == approx(2400)
 
 
 def test_the_ranking_is_what_rating_again_gives():
     session = crude()
     rating = session.rate()
     savings = [own.cleaned.saving for own in rating.worth]
-    assert (len(savings), savings) == (10, sorted(savings, reverse=True))
+    assert len(savings) == 10
+    assert savings == sorted(savings, reverse=True)
     for own in rating.worth:
         unit = session.state.network.unit(own.name)
         films = unit.load / (unit.area * unit.lmtd)
@@ -162,7 +171,8 @@ def test_random_networks_give_back_their_loads_and_balance_at_other_flows(seed):
     assert rating.converged
     for stream in own.streams:
         carried = sum(unit.load for unit in rating.network.units if stream.name in (unit.hot, unit.cold))
-        assert (carried, rating.outlets[stream.name]) == approx((flows[stream.name] * stream.heat, stream.target))
+        assert carried == approx(flows[stream.name] * stream.heat)
+        assert rating.outlets[stream.name] == approx(stream.target)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -190,7 +200,9 @@ def test_it_says_when_it_does_not_converge(cli, tmp_path, monkeypatch):
     crude(tmp_path / "s.hen")
     monkeypatch.setattr(fixed_point, "MOST_STEPS", 0)
     ran = cli("rate s.hen")
-    assert (ran.status, "did not converge" in ran.out, "did not converge" in ran.err) == (1, True, True)
+    assert ran.status == 1
+    assert "did not converge" in ran.out
+    assert "did not converge" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -223,7 +235,9 @@ def test_a_supply_past_a_phase_change_is_warned_of():
     parts = [hw.Segment(150, 120, 2), hw.Segment(120, 120, duty=400), hw.Segment(120, 40, 3)]
     session = plant([hw.Stream("V", h=1, segments=parts)], [("K", "V", "water", 700)])
     at, past = (session.rate(supply={"V": supply}) for supply in (120, 115))
-    assert (loads(at)["K"], loads(past)["K"], at.warnings) == (approx(640), approx(225), [])
+    assert loads(at)["K"] == approx(640)
+    assert loads(past)["K"] == approx(225)
+    assert at.warnings == []
     assert past.warnings == [
         "V is supplied past its phase change at 120 °C, so its 400 kW of latent heat are left out."
     ]
@@ -234,10 +248,12 @@ def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
     assert session.rate().plant is None
     session.resize("E-110", 11000)
     rating = session.rate()
-    assert (rating.plant.utilities["Furnace"], rating.today.utilities["Furnace"]) == approx((37700, 34700))
+    assert rating.plant.utilities["Furnace"] == approx(37700)
+    assert rating.today.utilities["Furnace"] == approx(34700)
     assert rating.plant.utility_cost - rating.today.utility_cost == approx(870_000)
     plain, fouled = (" ".join(cli(f"rate s.hen {more}").out.split()) for more in ("", "--fouling E-110=5"))
-    assert ("Furnace 37,700 34,700" in plain, "Today's plant pays" in plain) == (True, True)
+    assert "Furnace 37,700 34,700" in plain
+    assert "Today's plant pays" in plain
     assert ["higher than the one behind the saving" in out for out in (plain, fouled)] == [False, True]
 
 
@@ -249,4 +265,5 @@ def test_a_heater_ahead_of_a_very_large_exchanger_converges(flow):
         rating, cp = session.rate(flow={"C": flow, "H": hot}, area={"E": area}), 4 * flow
         # E alone takes C past its target, so F is off.
         load = effectiveness(area * 0.5 / cp, flow / hot) * cp * (200 - 97.3)
-        assert (rating.converged, loads(rating)) == (True, approx({"F": 0, "E": load}, abs=1e-5))
+        assert rating.converged
+        assert loads(rating) == approx({"F": 0, "E": load}, abs=1e-5)

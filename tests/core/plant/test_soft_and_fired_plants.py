@@ -37,21 +37,25 @@ def test_rating_does_not_drive_a_soft_stream_to_its_target():
     session = flue_gas()
     session.match("flue", "raised", 1400, hot_in=300)
     rating = session.rate()
-    assert (rating.utilities, rating.outlets["flue"]) == (approx({"raised": 1400}), approx(160))
-    assert (rating.utility_cost, rating.warnings) == (approx(-60 * 1400), [])
+    assert rating.utilities == approx({"raised": 1400})
+    assert rating.outlets["flue"] == approx(160)
+    assert rating.utility_cost == approx(-60 * 1400)
+    assert rating.warnings == []
 
 
 def test_a_cooler_on_a_soft_stream_keeps_its_outlet_temperature():
     session = two_streams(soft=True, cooler=200)
     assert loads(session.rate())["K1"] == approx(200)
     more = session.rate(flow={"H": 1.2}, hold=["E1"])
-    assert (loads(more)["K1"], more.outlets["H"]) == approx((12 * (200 - 140) - 400, 140))
+    assert loads(more)["K1"] == approx(12 * (200 - 140) - 400)
+    assert more.outlets["H"] == approx(140)
 
 
 def test_a_gap_ahead_of_a_cooler_on_a_soft_stream_adds_nothing_to_its_rated_duty():
     session = flue_gas()
     session.match("flue", "raised", 500, hot_in=250)
-    assert (session.rate().utilities["raised"], session.rate().outlets["flue"]) == approx((500, 250))
+    assert session.rate().utilities["raised"] == approx(500)
+    assert session.rate().outlets["flue"] == approx(250)
 
 
 def test_a_stream_that_follows_a_soft_one_starts_where_it_was_designed_to():
@@ -69,7 +73,8 @@ def test_rating_includes_the_power_of_an_adopted_heat_pump(cli, tmp_path):
     bought = sum(unit.load * (prices.get(unit.hot, 0) + prices.get(unit.cold, 0)) for unit in state.network.units)
     power = pump.work * state.problem.settings["heat_pump"]["power_price"]
     rating = session.rate()
-    assert (rating.utility_cost, rating.today.utility_cost) == approx((bought + power, bought + power))
+    assert rating.utility_cost == approx(bought + power)
+    assert rating.today.utility_cost == approx(bought + power)
     assert "for heat pump power" in " ".join(cli("rate s.hen").out.split())
 
 
@@ -79,16 +84,19 @@ def test_a_stream_that_is_made_soft_after_the_import_can_be_changed_and_searched
     session.change(stream="Residue", soft=True)
     session.resize("E-110", 11000)
     state = session.remove(cooler.name)
-    assert (state.complete, "Residue" in {u.hot for u in state.network.units if u.kind == "cooler"}) == (True, False)
+    assert state.complete
+    assert "Residue" not in {u.hot for u in state.network.units if u.kind == "cooler"}
     assert session.optimise().retrofit.net > state.retrofit.net
-    assert (session.state.network_pinch is not None, session.audit().ok) == (True, True)
+    assert session.state.network_pinch is not None
+    assert session.audit().ok
 
 
 def test_a_soft_stream_keeps_what_an_exchanger_gives_up_and_a_new_cooler_goes_ahead_of_that():
     session = two_streams(soft=True, cooler=0)
     assert path(session.resize("E1", 300), "H") == ["E1", {"unmatched": approx(700)}]
     state = session.insert("H", "CW", 250, name="K")
-    assert (path(state, "H"), state.network.unit("K").hot_in) == (["E1", "K", {"unmatched": approx(450)}], approx(170))
+    assert path(state, "H") == ["E1", "K", {"unmatched": approx(450)}]
+    assert state.network.unit("K").hot_in == approx(170)
 
 
 @pytest.mark.parametrize(
@@ -112,27 +120,34 @@ def test_each_suggestion_for_a_plant_with_soft_streams_gives_the_net_saving_that
     units = ("E1", "H1", "C1", 665), ("E3", "HP", "C2", 5040), ("E4", "H1", "CW", 119), ("E5", "H2", "CW", 1236)
     session = plant(streams, units, {"H1": ["E1", "E4"]}, COSTS, utilities=[HP, CW])
     advice = session.suggest()
-    assert (len(advice.candidates) > 1, "what is left" in json.dumps(advice.to_dict())) == (True, False)
+    assert len(advice.candidates) > 1
+    assert "what is left" not in json.dumps(advice.to_dict())
     for candidate in advice.candidates:
-        assert (candidate.take(session).retrofit.net, session.audit().ok) == (approx(candidate.net, rel=1e-4), True)
+        assert candidate.take(session).retrofit.net == approx(candidate.net, rel=1e-4)
+        assert session.audit().ok
         session.undo()
 
 
 def test_a_steam_heater_that_is_moved_to_a_furnace_is_bought_anew():
     session = two_streams()
     money = session.move("F1", hot="Fire").retrofit
-    assert (money.investment, money.saving) == approx((200_000 + 300 * 900**0.8, 900 * (150 - 100 / 0.85)))
-    assert ([work.kind for work in money.work], session.audit().ok) == (["new", "idle"], True)
+    assert money.investment == approx(200_000 + 300 * 900**0.8)
+    assert money.saving == approx(900 * (150 - 100 / 0.85))
+    assert [work.kind for work in money.work] == ["new", "idle"]
+    assert session.audit().ok
     rating = session.rate()
-    assert (rating.today.as_it_stands, rating.plant.utility_cost) == (False, approx(900 * 150 + 600 * 10))
-    assert (session.move("F1", hot="HP").retrofit.investment, session.audit().ok) == (0, True)
+    assert not rating.today.as_it_stands
+    assert rating.plant.utility_cost == approx(900 * 150 + 600 * 10)
+    assert session.move("F1", hot="HP").retrofit.investment == 0
+    assert session.audit().ok
 
 
 def test_a_furnace_that_is_moved_to_steam_is_a_new_exchanger():
     session = two_streams(heater="Fire")
     state = session.move("F1", hot="HP")
     # Steam at 250 °C takes C from 90 to 180 °C, at U = 0.5 and an LMTD of 90 / ln(160 / 70) = 108.87 K.
-    assert (state.retrofit.investment, session.audit().ok) == (approx(8000 + 600 * (900 / 0.5 / 108.8696) ** 0.8), True)
+    assert state.retrofit.investment == approx(8000 + 600 * (900 / 0.5 / 108.8696) ** 0.8)
+    assert session.audit().ok
 
 
 def test_more_duty_on_a_furnace_is_charged_by_its_own_correlation():
@@ -160,14 +175,16 @@ def test_optimising_brings_an_idle_cooler_back_in_its_own_place():
     session = steam_generator_first()
     session.remove("B1")
     state = session.optimise()
-    assert (state.retrofit.changes, path(state, "flue")[:2]) == ([], ["B1", "E1"])
+    assert state.retrofit.changes == []
+    assert path(state, "flue")[:2] == ["B1", "E1"]
 
 
 def test_a_unit_can_be_put_by_an_idle_cooler_that_optimising_brings_back():
     session = steam_generator_first()
     session.remove("B1")
     state = session.insert("flue", "feed", name="N", hot_before="B1", cold_after="E1", optimise=True)
-    assert (path(state, "flue")[:2], session.audit().ok) == (["N", "B1"], True)
+    assert path(state, "flue")[:2] == ["N", "B1"]
+    assert session.audit().ok
 
 
 def test_a_cooler_on_a_soft_stream_gives_way_to_a_new_one_only_when_that_is_asked_for():
@@ -197,7 +214,8 @@ def test_the_search_gives_a_furnace_more_duty_only_where_that_pays_for_its_capac
     units = ("S", "HP", "C", 800, {"area": 20}), ("F", "Fire", "C", 500), ("K", "H", "CW", 100)
     session = plant([("H", 50, 40, 10), FEED], units, {"C": ["S", "F"]}, COSTS, utilities=[HP, fire, CW])
     state = session.retrofit(0, iterations=1, jobs=1)
-    assert (loads(state)["F"], state.retrofit.net) == approx((furnace, 0 if fixed else 13_275.5), abs=1)
+    assert loads(state)["F"] == approx(furnace, abs=1)
+    assert state.retrofit.net == approx(0 if fixed else 13_275.5, abs=1)
     assert session.audit().ok
 
 
@@ -218,7 +236,8 @@ def test_single_changes_keep_to_the_limits_and_so_do_their_commands(limits):
     assert advice.candidates
     for candidate in advice.candidates:
         state = candidate.take(session)
-        assert (keeps(state), state.retrofit.net) == (True, approx(candidate.net, rel=1e-4))
+        assert keeps(state)
+        assert state.retrofit.net == approx(candidate.net, rel=1e-4)
         session.undo()
 
 

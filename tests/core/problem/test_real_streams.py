@@ -29,11 +29,9 @@ def test_segments_are_safe_within_tolerance_and_exact_in_duty(steps, kind, toler
     heats = np.cumsum([0, *(step[1] for step in steps)])
     points = list(zip(temperatures.tolist(), (77 + duty_sign * heats).tolist(), strict=True))
     stream = hw.Stream.from_curve("S", points[:: -1 if backwards else 1], kind=kind, tolerance=tolerance)
-    assert (stream.supply, stream.target, stream.heat) == (
-        temperatures[0],
-        temperatures[-1],
-        approx(heats[-1], rel=1e-12),
-    )
+    assert stream.supply == temperatures[0]
+    assert stream.target == temperatures[-1]
+    assert stream.heat == approx(heats[-1], rel=1e-12)
     everywhere = np.union1d(heats, np.cumsum([part[2] for part in stream.profile]))
     margin = sign * (on_segments(stream, everywhere) - np.interp(everywhere, heats, temperatures))
     assert -1e-6 <= margin.min() <= margin.max() <= tolerance + 1e-6
@@ -50,7 +48,8 @@ def test_a_smooth_curve_of_many_points_needs_few_segments():
 
 def test_a_step_in_temperature_with_no_duty_is_kept():
     stream = hw.Stream.from_curve("S", [(100, 0), (90, 10), (70, 10), (70, 10), (60, 20)])
-    assert (stream.heat, *on_segments(stream, [9.99, 10.01])) == approx((20, 89.5, 69.5), abs=0.51)
+    assert stream.heat == approx(20, abs=0.51)
+    assert on_segments(stream, [9.99, 10.01]) == approx([89.5, 69.5], abs=0.51)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +98,8 @@ def test_a_saved_problem_opens_without_coolprop_and_one_that_needs_it_says_how_t
     (tmp_path / "p.toml").write_text(FILE)
     (tmp_path / "feed.csv").write_text("Temperature (K),Mass enthalpy (kJ/kg)\n313.15,-900\n373.15,-100\n413.15,1100\n")
     problem = hw.load_problem(tmp_path / "p.toml")
-    assert (problem.streams[0].profile[0][2], problem.streams[1].heat) == approx((2 * 2108.02, 6000), abs=0.01)
+    assert problem.streams[0].profile[0][2] == approx(2 * 2108.02, abs=0.01)
+    assert problem.streams[1].heat == approx(6000, abs=0.01)
     found = hw.targets(problem)["energy"]
     assert found.flows == approx({"LP": found.hot / 2108.02 * 3.6}, rel=1e-5)
     hw.save_problem(problem, tmp_path / "saved.toml")
@@ -108,7 +108,9 @@ def test_a_saved_problem_opens_without_coolprop_and_one_that_needs_it_says_how_t
         subprocess.run([sys.executable, "-c", code, "targets", name], cwd=tmp_path, capture_output=True, text=True)
         for name in ("saved.toml", "p.toml")
     )
-    assert (saved.returncode, first.returncode, "pip install CoolProp" in first.stderr) == (0, 2, True)
+    assert saved.returncode == 0
+    assert first.returncode == 2
+    assert "pip install CoolProp" in first.stderr
 
 
 def test_curves_and_fluids_in_a_table(tmp_path):

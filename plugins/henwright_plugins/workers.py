@@ -16,7 +16,7 @@ from henwright_plugins.interrupts import ctrl_c_ignored
 
 
 def _follow_the_parent(lifeline: Any) -> None:
-    """It decides what Ctrl-C and SIGTERM mean. However it dies, its end of the lifeline closes, and that ends this."""
+    """The parent decides what Ctrl-C and SIGTERM mean. However it dies, the lifeline closes and the worker ends."""
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, signal.SIG_IGN)
 
@@ -30,6 +30,7 @@ def _follow_the_parent(lifeline: Any) -> None:
 
 @contextmanager
 def workers_for(budget: Budget) -> Iterator[Executor]:
+    """The budget's executor, or else a pool of local processes that ends with the block."""
     if budget.executor is not None:
         yield budget.executor
         return

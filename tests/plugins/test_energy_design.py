@@ -12,7 +12,7 @@ from pytest import approx
 
 import henwright as hw
 import oracle
-from henwright_plugins.synthesis.building import Builder
+from henwright_plugins.synthesis.pinch_design import PinchBuilder
 from henwright_sessions.audit.network import objections
 from problems import SHARED, STEAM, WATER, WORKED, example, needs_shared, problem, problems, with_several_utilities
 
@@ -73,7 +73,7 @@ def test_random_problems_with_gliding_utilities_and_forbidden_matches(plant, dat
 
 
 def test_the_linear_program_can_finish_what_greed_cannot(monkeypatch):
-    monkeypatch.setattr(Builder, "_place_one", lambda *_: None)
+    monkeypatch.setattr(PinchBuilder, "step", lambda *_: None)
     plant = attrs.evolve(example("needs-a-split"), forbidden=[("H2", "C1")])
     assert designed(plant, 1).analysis["hot_utility"].placed == approx(
         oracle.cheapest(plant, plant.forbidden, ideal=True)

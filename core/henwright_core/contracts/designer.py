@@ -37,7 +37,7 @@ class Stop:
 
 @define
 class _Count:
-    """It is shared by a budget and its copies."""
+    """How often `spent` has been read, and whether the designer counts iterations itself. Copies share it."""
 
     asked: int = 0
     is_the_designers: bool = False

@@ -63,6 +63,11 @@ class Limits:
         }
         return {key: text for key, text in words.items() if getattr(self, key) != getattr(NO_LIMITS, key)}
 
+    @property
+    def restricts_structure(self) -> bool:
+        """Whether there is any limit but `no_overshoot`, which is the only one that each exchanger keeps by itself."""
+        return bool(self.named().keys() - {"no_overshoot"})
+
     def most_branches(self, stream: str) -> int | None:
         return self.branches_left.get(stream, self.max_branches)
 
@@ -165,7 +170,7 @@ def _branches_allowed(lines: Sequence[Line], most: int) -> dict[int, int]:
 
 
 def overshoots(network: Network) -> Iterator[tuple[str, str, float]]:
-    """Each unit that takes a branch past its stream's target, with the branch and by how many K."""
+    """Each exchanger that takes a branch past its stream's target, with the branch and by how many K."""
     streams: Mapping[str, object] = network.problem.by_name
     for unit in network.in_order():
         for place, sign in (unit.hot, -1), (unit.cold, 1):
@@ -219,7 +224,7 @@ def _required(problem: Problem, pair: Sequence[str]) -> Required:
             raise StepRefused(f"required match: {name} is not {kind}; name the hot one first")
     hot, cold = (problem.by_name[name] for name in pair)
     label = f"{hot.name} with {cold.name}"
-    # A utility goes through the whole of its range in every unit.
+    # A utility goes through the whole of its range in every exchanger.
     ends = [item.profile[0][0] if isinstance(item, Stream) else item.target for item in (hot, cold)]
     if not isinstance(hot, Stream) and not isinstance(cold, Stream):
         raise StepRefused(f"cannot match {label}: both are utilities")

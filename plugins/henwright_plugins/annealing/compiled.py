@@ -51,7 +51,7 @@ class _StampedCode(CompileResultCacheImpl):
 
 
 class _Cache(FunctionCache):
-    """One that is damaged, or has no room, is done without."""
+    """A cache that is damaged, or has no room, is done without."""
 
     _impl_class = _StampedCode
 
@@ -68,8 +68,8 @@ class _Cache(FunctionCache):
 
 
 def compiled(function: F) -> F:
-    """No function allocates, so none need count references, which would take most of its time."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    """Compile on first use. The function may not allocate: counting references would take most of its time."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # There is no folder that can be written.
         dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
@@ -88,5 +88,5 @@ def uniform(state: Random) -> float:
 
 
 @compiled
-def below(state: Random, count: int) -> int:
+def random_index(state: Random, count: int) -> int:
     return int(uniform(state) * count)

@@ -1,148 +1,145 @@
-"""Simulated annealing over structure and loads together. Only the units that a move disturbs are sized again."""
+"""The loop of the anneal: draw a move, cost the exchangers that it disturbs, and accept or undo it."""
 
 import math
-
-import numpy as np
+from typing import NamedTuple
 
 from henwright_core.maths.formulas import Indices
-from henwright_plugins.annealing.compiled import Random, below, compiled, uniform
-from henwright_plugins.annealing.layout import Design, ProblemArrays, Records, Unit, Work
-from henwright_plugins.annealing.moves import (
-    STREAM_SEEN,
-    STREAMS,
-    UNIT_SEEN,
-    UNITS,
-    change_split,
-    move_unit,
-    shift_load,
-    touch_unit,
+from henwright_plugins.annealing.arrays import ExchangerRecord, NetworkArrays, ProblemArrays, Records
+from henwright_plugins.annealing.compiled import compiled, random_index, uniform
+from henwright_plugins.annealing.evaluation import evaluate, limit_violation, set_places
+from henwright_plugins.annealing.moves import REMATCHING, TUNING, change_split, relocate, shift_duty
+from henwright_plugins.annealing.undo_log import (
+    SAVED_STREAMS,
+    SAVED_UNITS,
+    AnnealState,
+    end_move,
+    save_unit,
+    state_from,
 )
-from henwright_plugins.annealing.sizing import breach, lay, size
+
+
+class MoveOdds(NamedTuple):
+    """The chance of each kind of move. What they leave changes a branch's share of the flow, or a bypass."""
+
+    tune: float = 0.35  # Shift duty among the exchangers that there are.
+    rematch: float = 0.4  # Shift duty along a chain that may bring in new ones.
+    relocate: float = 0.1
+    relink: float = 0.03
+
+
+ODDS = MoveOdds()
+HOPELESS_RISE = 20
+"""A move that raises the cost by so many times the temperature is refused without a draw."""
+DOUBLING_VIOLATION = 10
+"""In K. A violation of this much doubles an exchanger's penalty, which leads the search towards feasibility."""
+UNDISTURBED = 1e-13
+"""An exchanger whose duty and places have moved by under this share of its duty keeps its cost."""
+
+
+class Penalty(NamedTuple):
+    """What infeasibility adds to the cost."""
+
+    per_kw: float  # For the duty of an exchanger with a violation, and for the violation of the limits.
+    relaxed: float = 0.0  # If not 0, approaches are relaxed: an exchanger pays this × its violation × √duty instead.
 
 
 @compiled
-def burden(unit: Unit, fine: float, soft: float) -> float:
-    """A unit's cost. One that does not hold is fined for each kW; or if the limits are `soft`, so much for each K."""
-    if unit.fault <= 0:
+def penalised_cost(unit: ExchangerRecord, penalty: Penalty) -> float:
+    if unit.violation <= 0:
         return unit.cost
-    return unit.cost + (soft * unit.fault * math.sqrt(unit.load) if soft else fine * unit.load * (1 + unit.fault / 10))
+    if penalty.relaxed:
+        return unit.cost + penalty.relaxed * unit.violation * math.sqrt(unit.load)
+    return unit.cost + penalty.per_kw * unit.load * (1 + unit.violation / DOUBLING_VIOLATION)
 
 
 @compiled
-def size_touched(
-    now: Design, old: Design, work: Work, plant: ProblemArrays, fine: float, soft: float, strict: bool
-) -> float:
-    """The change in burden that a move makes; infinite if `strict` and a unit no longer holds."""
-    units, order = now
-    for n in range(1, work[STREAMS, 0] + 1):
-        stream = work[STREAMS, n]
+def full_cost(state: AnnealState, arrays: ProblemArrays, penalty: Penalty) -> float:
+    """Evaluate every exchanger, and add up their penalised costs."""
+    units, total = state.units, 0.0
+    for stream in range(arrays.streams):
+        set_places(units, state.order[stream], arrays.sides[stream].kind)
+    for n in range(len(units)):
+        if units[n].load > 0:
+            evaluate(units[n], arrays, False)
+            total += penalised_cost(units[n], penalty)
+    return total
+
+
+@compiled
+def cost_change(state: AnnealState, arrays: ProblemArrays, penalty: Penalty, is_strict: bool) -> float:
+    """What the move in hand adds to the full cost; infinite if it `is_strict` and an exchanger has a violation."""
+    units, order, log = state.units, state.order, state.log
+    for n in range(1, log[SAVED_STREAMS, 0] + 1):
+        stream = log[SAVED_STREAMS, n]
         for at in range(1, order[stream, 0] + 1):
-            touch_unit(units, old.units, work, order[stream, at])
-        lay(units, order, stream, plant.sides[stream].kind)
+            save_unit(state, order[stream, at])
+        set_places(units, order[stream], arrays.sides[stream].kind)
     change = 0.0
-    for n in range(1, work[UNITS, 0] + 1):
-        unit, was = units[work[UNITS, n]], old.units[work[UNITS, n]]
+    for n in range(1, log[SAVED_UNITS, 0] + 1):
+        unit, before = units[log[SAVED_UNITS, n]], state.saved_units[log[SAVED_UNITS, n]]
         if unit.load > 0:
-            moved = abs(unit.load - was.load)
+            moved = abs(unit.load - before.load)
             for end in range(2):
-                moved += abs(unit.inlet[end] - was.inlet[end]) + abs(unit.outlet[end] - was.outlet[end])
-            if moved <= 1e-13 * unit.load:
+                moved += abs(unit.inlet[end] - before.inlet[end]) + abs(unit.outlet[end] - before.outlet[end])
+            if moved <= UNDISTURBED * unit.load:
                 continue
-            size(unit, plant.sides, plant.parts, plant.limit, plant.laws, plant.per_branch, strict)
-            if strict and unit.fault > 0:
+            evaluate(unit, arrays, is_strict)
+            if is_strict and unit.violation > 0:
                 return math.inf
-            change += burden(unit, fine, soft)
-        if was.load > 0:
-            change -= burden(was, fine, soft)
+            change += penalised_cost(unit, penalty)
+        if before.load > 0:
+            change -= penalised_cost(before, penalty)
     return change
 
 
 @compiled
-def settle(now: Design, old: Design, work: Work, keep: bool) -> None:
-    for n in range(1, work[STREAMS, 0] + 1):
-        stream = work[STREAMS, n]
-        work[STREAM_SEEN, stream] = 0
-        for at in range(0 if keep else old.order[stream, 0] + 1):
-            now.order[stream, at] = old.order[stream, at]
-    for n in range(1, work[UNITS, 0] + 1):
-        work[UNIT_SEEN, work[UNITS, n]] = 0
-        if not keep:
-            now.units[work[UNITS, n]] = old.units[work[UNITS, n]]
-    work[STREAMS, 0] = work[UNITS, 0] = 0
-
-
-@compiled
-def holds(units: Records[Unit]) -> bool:
-    for unit in range(len(units)):  # noqa: SIM110 (numba compiles no generators)
-        if units[unit].load > 0 and units[unit].fault > 0:
+def _has_no_violation(units: Records[ExchangerRecord]) -> bool:
+    for n in range(len(units)):  # noqa: SIM110 (numba compiles no generators)
+        if units[n].load > 0 and units[n].violation > 0:
             return False
     return True
 
 
 @compiled
-def size_all(now: Design, plant: ProblemArrays, fine: float, soft: float) -> float:
-    units, order = now
-    for stream in range(plant.streams):
-        lay(units, order, stream, plant.sides[stream].kind)
-    total = 0.0
-    for unit in range(len(units)):
-        if units[unit].load > 0:
-            size(units[unit], plant.sides, plant.parts, plant.limit, plant.laws, plant.per_branch, False)
-            total += burden(units[unit], fine, soft)
-    return total
-
-
-@compiled
-def anneal(
-    now: Design,
-    old: Design,
-    work: Work,
-    random: Random,
-    plant: ProblemArrays,
-    focus: Indices,
-    moves: int,
-    heat: float,
-    fine: float,
-    soft: float,
+def _anneal(
+    state: AnnealState, arrays: ProblemArrays, focus: Indices, moves: int, temperature: float, penalty: Penalty
 ) -> tuple[float, bool, int]:
-    """Try so many moves from the streams in `focus`, at one temperature.
-
-    Gives the burden, whether the network holds, and how many networks were tried.
-    """
-    units = now.units
-    total, tried = size_all(now, plant, fine, soft), 0
-    over, strict = breach(units, now.order, plant) if plant.is_limited else 0.0, not soft and holds(units)
+    """Gives the penalised cost, whether the network is feasible, and how many networks were costed."""
+    units, random = state.units, state.random
+    total, tried = full_cost(state, arrays, penalty), 0
+    outside = limit_violation(units, state.order, arrays) if arrays.is_limited else 0.0
+    is_strict = not penalty.relaxed and _has_no_violation(units)
     for _ in range(moves):
-        stream, pick = focus[below(random, len(focus))], uniform(random)
-        if pick < 0.75:
-            tuning = pick < 0.35
-            made = shift_load(now, old, work, random, plant, stream, 0.0 if tuning else 0.9, 0.08 if tuning else 0.5)
-        elif pick < 0.85:
-            made = move_unit(now, old, work, random, plant, stream)
+        stream, pick = focus[random_index(random, len(focus))], uniform(random)
+        if pick < ODDS.tune + ODDS.rematch:
+            is_made = shift_duty(state, arrays, stream, TUNING if pick < ODDS.tune else REMATCHING)
+        elif pick < ODDS.tune + ODDS.rematch + ODDS.relocate:
+            is_made = relocate(state, arrays, stream)
         else:
-            made = change_split(now, old, work, random, plant, stream, pick < 0.88)
-        if made:
+            is_made = change_split(state, arrays, stream, pick < ODDS.tune + ODDS.rematch + ODDS.relocate + ODDS.relink)
+        is_kept = False
+        if is_made:
             tried += 1
-            change = size_touched(now, old, work, plant, fine, soft, strict)
-            now_over = breach(units, now.order, plant) if plant.is_limited and change < math.inf else over
-            rise = change + fine * (now_over - over)
-            made = rise <= 0 or (rise < 20 * heat and uniform(random) < math.exp(-rise / heat))
-            if made:
-                total, over, strict = total + change, now_over, strict or (not soft and holds(units))
-        settle(now, old, work, made)
-    return total + fine * over, over == 0 and holds(units), tried
+            change, now_outside = cost_change(state, arrays, penalty, is_strict), outside
+            if arrays.is_limited and change < math.inf:
+                now_outside = limit_violation(units, state.order, arrays)
+            rise = change + penalty.per_kw * (now_outside - outside)
+            if rise <= 0 or (rise < HOPELESS_RISE * temperature and uniform(random) < math.exp(-rise / temperature)):
+                is_kept, total, outside = True, total + change, now_outside
+                is_strict = is_strict or (not penalty.relaxed and _has_no_violation(units))
+        end_move(state, is_kept)
+    return total + penalty.per_kw * outside, outside == 0 and _has_no_violation(units), tried
 
 
 class Anneal:
-    """One run of the search, on its own copy of a design."""
+    """One run of the search, on its own copy of a network. Each move starts from one of the streams in `focus`."""
 
-    def __init__(self, start: Design, seed: int, focus: Indices, fine: float) -> None:
-        self.design, self._spare, self._focus, self._fine = start.copy(), start.copy(), focus, fine
-        self._work, self._random = np.zeros((6, len(start.units) + 2), np.int64), np.array([seed | 1], np.uint64)
-        self.cost, self.holds, self.tried = math.inf, False, 0
+    def __init__(self, start: NetworkArrays, seed: int, focus: Indices) -> None:
+        self._state, self._focus = state_from(start, seed), focus
+        self.network = NetworkArrays(self._state.units, self._state.order)
+        self.cost, self.is_feasible, self.tried = math.inf, False, 0
 
-    def at(self, plant: ProblemArrays, heat: float, moves: int, soft: float = 0.0) -> None:
-        self.cost, self.holds, tried = anneal(
-            self.design, self._spare, self._work, self._random, plant, self._focus, moves, heat, self._fine, soft
-        )
+    def run(self, arrays: ProblemArrays, temperature: float, moves: int, penalty: Penalty) -> None:
+        """Try so many moves at one temperature, which is in the units of the cost."""
+        self.cost, self.is_feasible, tried = _anneal(self._state, arrays, self._focus, moves, temperature, penalty)
         self.tried += tried

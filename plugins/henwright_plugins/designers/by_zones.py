@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright_core.actions.importing import listing_from
+from henwright_core.actions.importing import Listed, Listing, listing_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.network.paths import Path, renamed
@@ -17,7 +17,7 @@ from henwright_plugins.designers.stages import part_of, to_search
 
 def separate_zones(problem: Problem, budget: Budget) -> list[Problem]:
     """Each zone as a problem; or just the whole, where a stream, a utility's max_load or a limit ties them together."""
-    is_tied = budget.limits.named().keys() - {"no_overshoot"} or any(u.max_load is not None for u in problem.available)
+    is_tied = budget.limits.restricts_structure or any(u.max_load is not None for u in problem.available)
     if is_tied or not problem.within_zones or not all(stream.zone for stream in problem.streams):
         return [problem]
     streams: dict[str | None, list[Stream]] = {}
@@ -30,7 +30,7 @@ def design_each(
     whole: Problem, zones: Sequence[Problem], budget: Budget, design: Callable[[Problem, Budget], Mapping[str, Any]]
 ) -> dict[str, Any]:
     """One network of all the zones' designs. Each has its share of the time that is left."""
-    site, units, paths = to_search(whole, budget), list[dict[str, Any]](), dict[str, Path]()
+    site, units, paths = to_search(whole, budget), list[Listed](), dict[str, Path]()
     for done, zone in enumerate(zones):
         name, notes = zone.streams[0].zone, list[str]()
         site.report(f"Designing zone {name}, {done + 1} of {len(zones)}")
@@ -40,8 +40,9 @@ def design_each(
         except HenwrightError as error:
             raise StepRefused(f"zone {name}: {error}") from None
         names = {unit.name: f"E{len(units) + number}" for number, unit in enumerate(listing.units, start=1)}
-        units += [unstructure(evolve(unit, name=names[unit.name])) for unit in listing.units]
+        units += [evolve(unit, name=names[unit.name]) for unit in listing.units]
         paths |= {stream: renamed(path, names) for stream, path in (listing.paths or {}).items()}
         budget.notes += [note for note in notes if note not in budget.notes]
     site.report("Designed", len(units), "units")
-    return {"units": units, "paths": unstructure(paths)}
+    network: dict[str, Any] = unstructure(Listing(tuple(units), paths))
+    return network

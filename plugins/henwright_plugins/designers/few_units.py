@@ -1,11 +1,16 @@
-"""The design for maximum energy recovery: a first design, then fewer units, then fewer splits and less area."""
+"""The design for maximum energy recovery: a first design, then fewer exchangers, then fewer splits and less area.
+
+`henwright_plugins.synthesis` states the variables, the objective, the constraints and the moves. Each stage ends when
+its search gives up, or its share of the budget is spent. Where no design at the target keeps the user's limits, the
+cost search finds one with as little more energy as it can.
+"""
 
 import math
 from collections.abc import Iterator
 from concurrent.futures import wait
 from contextlib import suppress
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import evolve
 
@@ -31,15 +36,24 @@ from henwright_plugins.designers.stages import (
 from henwright_plugins.synthesis.recovery import Recovery
 from henwright_plugins.synthesis.search import NeighbourhoodSearch
 
-TRIES = 10
-"""In one iteration of each stage."""
-ROUND = 25
-"""So many iterations allow one round of annealing."""
-IDLE_ROUNDS = 4
-ENOUGH = 10
-"""A search with fewer tries than this for each unit is too short for its count of units to price a limit."""
-GRACE = 2.0
-"""Once it is stopped, a first design has so many more seconds to end in."""
+
+class EnergyStages(NamedTuple):
+    """How the budget is shared out. Each share is of the time that is then left."""
+
+    first_share: float = 0.1  # For a first search for fewer exchangers, which shows whether the design is far off.
+    annealing_share: float = 0.9  # For annealing, if it is;
+    search_share: float = 0.6  # and otherwise for more of that search.
+    patience: float = 2.0  # As a multiple of the search's usual patience.
+    tries_per_iteration: int = 10  # In each stage.
+    iterations_per_round: int = 25  # So many iterations allow one round of annealing,
+    repeatable_anneals: int = 2  # which then has so many anneals, whatever the number of jobs.
+    idle_rounds: int = 4  # Annealing ends after so many rounds in a row that save no exchanger.
+    thorough_tries: int = 10  # With fewer tries than this for each exchanger, their count cannot price a limit.
+    grace_seconds: float = 2.0  # Once it is stopped, a first design has so long to end in.
+    report_seconds: float = 0.05
+
+
+STAGES = EnergyStages()
 
 
 class _Attempt:
@@ -53,7 +67,7 @@ class _Attempt:
         self.is_thorough = True
         """False if the clock ended the search for fewer units when it had hardly begun."""
         self.best, self.keeps_limits = self._network()
-        self._seen = (recovery.search.best_merit[:2], 0) if recovery.search else ((), 0)
+        self._merit_seen, self._tries_seen = recovery.search.best_merit if recovery.search else None, 0
 
     @property
     def shown(self) -> int | None:
@@ -67,9 +81,10 @@ class _Attempt:
 
     def report(self, search: NeighbourhoodSearch, budget: Budget, stage: str) -> None:
         """Taking stock is slow, so it waits for some tries. They are counted, which keeps the result repeatable."""
-        merit, tries = self._seen
-        if search.best_merit[:2] != merit and search.tries >= tries + len(search.best.units):
-            self._seen = search.best_merit[:2], search.tries
+        merit, seen = search.best_merit, self._merit_seen
+        has_changed = not seen or (merit.breaches, merit.units) != (seen.breaches, seen.units)
+        if has_changed and search.tries >= self._tries_seen + len(search.best.units):
+            self._merit_seen, self._tries_seen = merit, search.tries
             self.take_stock()
         budget.report(stage, self.shown, "units", search.tries)
 
@@ -84,7 +99,7 @@ def design(problem: Problem, budget: Budget) -> dict[str, Any]:
 
 def searched(problem: Problem, budget: Budget) -> dict[str, Any]:
     """It may use the whole of this budget."""
-    if budget.limits.named().keys() - {"no_overshoot"}:
+    if budget.limits.restricts_structure:
         network = _within_limits(problem, budget)
     else:
         attempt = _attempt(problem, budget, NO_LIMITS)
@@ -131,13 +146,12 @@ def _prices(network: Network, is_thorough: bool, free: _Attempt | None, budget: 
 def _utilities_paid(free: Network, limited: Network) -> list[str]:
     """The free design is at the energy target from its first network on, however short its search."""
     problem = free.problem
-    loads = [{u.name: network.drawn.get(u.name) or 0.0 for u in problem.available} for network in (free, limited)]
-    more = [loads[1][u.name] - loads[0][u.name] for u in problem.available]
-    if weights(problem.available) @ more <= tolerances.SAVED * problem.heat:
+    more = {u.name: (limited.drawn.get(u.name) or 0.0) - (free.drawn.get(u.name) or 0.0) for u in problem.available}
+    if weights(problem.available) @ list(more.values()) <= tolerances.SAVED * problem.heat:
         return []
-    heat = sum(load for load, utility in zip(more, problem.available, strict=True) if utility.kind == "hot")
+    heat = sum(more[utility.name] for utility in problem.available if utility.kind == "hot")
     paid = [f"{number(heat)} kW more heating"] if heat > tolerances.SAVED * problem.heat else []
-    without, within = map(problem.bill, loads)
+    without, within = (problem.bill({name: n.drawn.get(name) or 0.0 for name in more}) for n in (free, limited))
     if without is not None and within is not None:
         paid.append(f"{number(within - without)} a year in utilities")
     return paid or ["heat from a harsher utility"]
@@ -156,23 +170,23 @@ def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
         nonlocal give_up_at
         budget.report("Making a design")
         if give_up_at == math.inf and budget.stop and budget.stop():
-            give_up_at = budget.clock() + GRACE
+            give_up_at = budget.clock() + STAGES.grace_seconds
         if budget.clock() > give_up_at:
             raise StepRefused("it was stopped before it had any network, so nothing was changed")
 
     attempt = _Attempt(Recovery(problem, limits, budget.seed, pause), limits)
-    if budget.seconds is not None and budget.clock() > budget.seconds + GRACE:
+    if budget.seconds is not None and budget.clock() > budget.seconds + STAGES.grace_seconds:
         budget.notes.append("The first design took longer than the time given, so it was not improved.")
     if search := attempt.recovery.search:
-        search.builder.pause = bool
+        search.builder.pause = None
         with interruptible(budget):
-            _run(attempt, search, part_of(budget, 0.1), "Searching for fewer units")
+            _run(attempt, search, part_of(budget, STAGES.first_share), "Searching for fewer units")
             if search.is_far_off and not search.best_merit.breaches:
-                _anneal(attempt, search, share := part_of(budget, 0.9))
+                _anneal(attempt, search, share := part_of(budget, STAGES.annealing_share))
             else:
-                _run(attempt, search, share := part_of(budget, 0.6), "Searching for fewer units")
-            has_hardly_begun = share.left <= 0 and search.tries < ENOUGH * len(search.best.units)
-            attempt.is_thorough = not (has_hardly_begun and (search.over or search.best_merit.breaches))
+                _run(attempt, search, share := part_of(budget, STAGES.search_share), "Searching for fewer units")
+            has_hardly_begun = share.left <= 0 and search.tries < STAGES.thorough_tries * len(search.best.units)
+            attempt.is_thorough = not (has_hardly_begun and (search.excess or search.best_merit.breaches))
             search.tidy()
             _run(attempt, search, budget, "Searching for fewer splits and less area")
         attempt.take_stock()
@@ -180,46 +194,47 @@ def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
 
 
 def _run(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget, stage: str) -> None:
-    most = search.tries + TRIES * budget.iterations if budget.iterations else None
+    most = search.tries + STAGES.tries_per_iteration * budget.iterations if budget.iterations else None
 
     def stop() -> bool:
         attempt.report(search, budget, stage)
         return budget.spent or search.tries == most
 
-    search.run(stop, patience=2)
+    search.run(stop, STAGES.patience)
 
 
 def _anneal(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget) -> None:
     """Rounds of anneals on the workers, each from the best of the last, until they find nothing more."""
-    if budget.spent or (budget.iterations or ROUND) < ROUND:
+    most_rounds = budget.iterations // STAGES.iterations_per_round if budget.iterations else math.inf
+    if budget.spent or most_rounds == 0:
         return
     from henwright_plugins.synthesis import exchanger_reduction
     from henwright_plugins.workers import workers_for
 
     random, idle, rounds, stage = Random(budget.seed), 0, 0, "Annealing, which is compiled on its first use"
-    width = 2 if budget.iterations else budget.jobs
+    per_round = STAGES.repeatable_anneals if budget.iterations else budget.jobs
     with workers_for(budget) as executor:
-        while (over := search.over) and idle < IDLE_ROUNDS and rounds < (budget.iterations or 10**9) // ROUND:
-            before, counts = search.best_merit.units, search.counts()
-            regions = over if len(over) > 1 and width > 1 and rounds % 2 == 0 else []
-            regions = regions + random.choices(
-                over, [counts[r] - search.targets[r] for r in over], k=width - len(regions)
-            )
-            own = [exchanger_reduction.thinning(search, region, random) for region in regions]
-            futures = [executor.submit(exchanger_reduction.run, one.task) for one in own]
+        while (excess := search.excess) and idle < STAGES.idle_rounds and rounds < most_rounds:
+            before = search.best_merit.units
+            # Every other round has each region that is over its target. The rest are drawn by how far over they are.
+            regions = list(excess) if len(excess) > 1 and per_round > 1 and rounds % 2 == 0 else []
+            regions += random.choices(list(excess), list(excess.values()), k=per_round - len(regions))
+            anneals = [exchanger_reduction.RegionAnneal(search, region, random) for region in regions]
+            futures = [executor.submit(exchanger_reduction.run, anneal.task) for anneal in anneals]
             # While the workers start there is a core to spare, unless the result must be repeatable.
             starting = not rounds and not budget.iterations
-            while wait(futures, timeout=0 if starting else 0.05).not_done and not budget.spent:
+            while wait(futures, timeout=0 if starting else STAGES.report_seconds).not_done and not budget.spent:
                 attempt.report(search, budget, stage)
                 if starting:
                     search.try_again()
-            for one, future in zip(own, futures, strict=True):
+            for anneal, future in zip(anneals, futures, strict=True):
                 if not future.cancel() and future.done():
-                    one.adopt(search, future.result())
+                    anneal.adopt(future.result())
             if search.best_merit.units < before:
                 attempt.take_stock()
             if budget.spent:
                 if not rounds and budget.left <= 0:
                     budget.notes.append("The time ran out early in the search, so more seconds may find fewer units.")
                 return
-            idle, rounds, stage = (idle + 1) * (search.best_merit.units == before), rounds + 1, "Annealing"
+            idle = idle + 1 if search.best_merit.units == before else 0
+            rounds, stage = rounds + 1, "Annealing"

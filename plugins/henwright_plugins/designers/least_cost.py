@@ -1,9 +1,12 @@
-"""The design of least cost: the better of an anneal and a design for maximum recovery, polished."""
+"""The design of least cost: the better of an anneal and a design for maximum recovery, polished.
+
+`cost_search` describes the search. If it finds no feasible network within the limits, the design is refused.
+"""
 
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import evolve
 
@@ -21,7 +24,7 @@ from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, stream_along
-from henwright_plugins.designers.anneals import Found, Search
+from henwright_plugins.designers.cost_search import CostedNetwork, CostSearch
 from henwright_plugins.designers.stages import (
     FIRST_SHARE,
     for_pricing,
@@ -33,12 +36,34 @@ from henwright_plugins.designers.stages import (
     to_search,
 )
 from henwright_plugins.optimiser.polishing import resolve_polish
-from henwright_plugins.synthesis.draft import SLIVER
 from henwright_plugins.synthesis.recovery import Recovery
+from henwright_plugins.synthesis.recovery_design import SLIVER
 from henwright_plugins.workers import workers_for
 
-UNIT_WORTH = 0.01
-"""Where the energy target is out of reach, one more unit must save this share of an average stream's duty."""
+
+class CostStages(NamedTuple):
+    """What is set aside from the annealing."""
+
+    recovery_share: float = 0.05  # Of the time, for the design for maximum recovery,
+    recovery_tries: int = 100  # with up to so many tries for fewer exchangers.
+    polish_share: float = 0.06  # Of the time, for the polish,
+    polish_seconds: float = 0.3  # with so much more,
+    polish_seconds_per_stream: float = 0.5  # up to this.
+
+
+class EnergyPrices(NamedTuple):
+    """The cost correlation with which the cost search seeks the least energy. The dearest utility costs 1 for a kW."""
+
+    unit: float = 0.01  # One more exchanger must save this share of an average stream's duty.
+    area: float = 1e-3  # Area only breaks ties: 1 m² for each kW of that duty costs this share of an exchanger.
+    exponent: float = 0.8
+
+
+STAGES, ENERGY_PRICES = CostStages(), EnergyPrices()
+LEAST_PRICE = 1e-6
+"""A limit costs nothing if it costs under this share of the whole."""
+LEAST_OVERSHOOT, MOST_NAMED = 0.05, 8
+"""A caution passes over a branch that is under so many K past its target, and names up to so many exchangers."""
 
 
 def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
@@ -51,7 +76,7 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
     given, problem = problem, with_vents(problem) if problem.has_soft else problem
     found = list(map(vented, found))
     with workers_for(budget) as executor:
-        search, free = Search(problem, costs, limits, found), None
+        search, free = CostSearch(problem, costs, limits, found), None
         if limits.named():
             half = whole.iterations and math.ceil(whole.iterations / 2)
             search.carry_out(executor, evolve(part_of(whole, FIRST_SHARE), iterations=half))
@@ -71,26 +96,26 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
 
 
 def _without_limits(
-    limited: Search, costs: Costs, known: list[Network], executor: Executor, budget: Budget
-) -> Search | None:
+    limited: CostSearch, costs: Costs, known: list[Network], executor: Executor, budget: Budget
+) -> CostSearch | None:
     """The search against which the limits are priced. It and the `limited` one each build on the other's best."""
     if budget.spent:
         return None
     so_far = limited.best
-    free = Search(limited.problem, costs, NO_LIMITS, [*known, so_far.network] if so_far else known)
+    free = CostSearch(limited.problem, costs, NO_LIMITS, [*known, so_far.network] if so_far else known)
     if best := _cheapest(free, executor, for_pricing(budget, so_far.cost if so_far else None, "a year")):
         limited.build_on(best.network)
     return free
 
 
-def _prices(limited: Search, free: Search | None, budget: Budget) -> Iterator[str]:
+def _prices(limited: CostSearch, free: CostSearch | None, budget: Budget) -> Iterator[str]:
     kept, cheapest = limited.best, free.best if free else None
     are_alike = free and free.is_thorough(budget) and limited.is_thorough(budget) and not is_stopped(budget)
     if not (kept and cheapest and are_alike):
         yield no_price(limited.limits, budget)
         return
     more, paid = kept.cost - cheapest.cost, ""
-    if more > 1e-6 * abs(cheapest.cost):
+    if more > LEAST_PRICE * abs(cheapest.cost):
         paid = f"{number(more)} a year"
         if budget.placed_cost is not None and (whole_cost := abs(cheapest.cost + budget.placed_cost)):
             paid += f" ({percent(100 * more / whole_cost)})"
@@ -103,8 +128,9 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Netw
     It also gives whether the search was thorough.
     """
     scale = weights(problem.available)
-    worth = UNIT_WORTH * problem.heat / len(problem.streams)
-    costs = Costs(CostLaw(worth, worth * 1e-3 / (problem.heat / len(problem.streams)) ** 0.8, 0.8), annual_factor=1)
+    worth = ENERGY_PRICES.unit * problem.heat / len(problem.streams)
+    per_area = worth * ENERGY_PRICES.area / (problem.heat / len(problem.streams)) ** ENERGY_PRICES.exponent
+    costs = Costs(CostLaw(worth, per_area, ENERGY_PRICES.exponent), annual_factor=1)
     stand_in = evolve(
         problem,
         costs=costs,
@@ -117,15 +143,16 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Netw
     )
     quiet = evolve(budget, progress=lambda now: budget.report("Searching within the limits", tried=now.tried))
     with workers_for(budget) as executor:
-        search = Search(stand_in, costs, budget.limits, [evolve(start, problem=stand_in)])
+        search = CostSearch(stand_in, costs, budget.limits, [evolve(start, problem=stand_in)])
         if (found := _cheapest(search, executor, quiet)) is None:
             raise _outside(budget.limits, budget)
     return evolve(found.network, problem=problem), search.is_thorough(budget)
 
 
-def _cheapest(search: Search, executor: Executor, budget: Budget) -> Found | None:
+def _cheapest(search: CostSearch, executor: Executor, budget: Budget) -> CostedNetwork | None:
     """Carry the search to the end of the budget, and polish its best."""
-    to_polish = min(0.06 * (budget.seconds or 0) + 0.3, 0.5 * len(search.problem.streams))
+    to_polish = STAGES.polish_share * (budget.seconds or 0) + STAGES.polish_seconds
+    to_polish = min(to_polish, STAGES.polish_seconds_per_stream * len(search.problem.streams))
     search.carry_out(executor, part_of(budget, 1.0, to_polish))
     if (best := search.best) is None:
         return None
@@ -139,7 +166,7 @@ def _cheapest(search: Search, executor: Executor, budget: Budget) -> Found | Non
 
 
 def _cautions(network: Network, limits: Limits) -> Iterator[str]:
-    """What an engineer might not build. Units are named by their streams, as they get their names later."""
+    """What an engineer might not build. Exchangers are named by their streams, as they get their names later."""
     problem, units = network.problem, network.units
     small = [
         f"{unit.hot.stream} to {unit.cold.stream}, {number(unit.load)} kW"
@@ -148,16 +175,17 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
         < SLIVER * min(s.heat for p in (unit.hot, unit.cold) if isinstance(s := problem.by_name[p.stream], Stream))
     ]
     if small and not limits.min_load:
-        count = counted(len(small), "unit")
-        yield f"{count} may be too small to build: {'; '.join(small[:8])}. `--min-load` sets a least load."
+        count, named = counted(len(small), "unit"), "; ".join(small[:MOST_NAMED])
+        yield f"{count} may be too small to build: {named}. `--min-load` sets a least load."
     past = [
         f"{branch} by {number(round(by, 1))} K, in its unit with "
         + next(p.stream for p in (units[name].hot, units[name].cold) if not branch.startswith(f"{p.stream}/"))
         for name, branch, by in overshoots(network)
-        if by >= 0.05
+        if by >= LEAST_OVERSHOOT
     ]
     if past:
-        yield f"A branch goes past its stream's target: {'; '.join(past[:8])}. `--no-overshoot` rules that out."
+        named = "; ".join(past[:MOST_NAMED])
+        yield f"A branch goes past its stream's target: {named}. `--no-overshoot` rules that out."
 
 
 def _outside(limits: Limits, budget: Budget) -> HenwrightError:
@@ -169,9 +197,9 @@ def _outside(limits: Limits, budget: Budget) -> HenwrightError:
 
 def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Network]:
     """A quick design for maximum energy recovery, if it can be costed."""
-    recovery, brief = Recovery(problem, limits, budget.seed), part_of(budget, 0.05)
+    recovery, brief = Recovery(problem, limits, budget.seed), part_of(budget, STAGES.recovery_share)
     if search := recovery.search:
-        search.run(lambda: brief.spent or search.tries >= 100)
+        search.run(lambda: brief.spent or search.tries >= STAGES.recovery_tries)
     network = network_from(problem, listing_from(recovery.listing()))
     return [network] if math.isfinite(total_cost(network)) else []
 
@@ -179,9 +207,7 @@ def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Networ
 def _no_network(problem: Problem, reason: HenwrightError | None) -> HenwrightError:
     curves = Curves(problem)
     curves.require_served()
-    needed = [
-        u.name for u in problem.available if curves.loads[u.name] and ((u.h is None and not u.cost) or u.price is None)
-    ]
-    if needed:
+    in_use = [utility for utility in problem.available if curves.loads[utility.name]]
+    if needed := [u.name for u in in_use if (u.h is None and not u.cost) or problem.price_of(u.name) is None]:
         return StepRefused(f"it needs {listed(needed)}, for which there is no h or no price")
     return reason or StepRefused("no network was found that keeps every approach; try more time")

@@ -15,6 +15,8 @@ FIRST_SHARE = 0.35
 """Of the time, for the first search within the limits. It comes first, so that a stop finds a network to keep."""
 FREE_SHARE = 0.3 / (1 - FIRST_SHARE)
 """Of the time that is then left, for a design without the limits, against which they are priced."""
+SECONDS_TO_FINISH, SECONDS_PER_STREAM = 0.1, 0.009
+"""What checking, analysing and showing the design's steps may take."""
 
 
 def part_of(budget: Budget, share: float, less: float = 0.0) -> Budget:
@@ -24,8 +26,8 @@ def part_of(budget: Budget, share: float, less: float = 0.0) -> Budget:
 
 
 def to_search(problem: Problem, budget: Budget) -> Budget:
-    """The budget less the time that checking, analysing and showing the design's steps may take."""
-    shorter = part_of(budget, 1.0, 0.1 + 0.009 * len(problem.streams))
+    """The budget less the time that is needed after the search."""
+    shorter = part_of(budget, 1.0, SECONDS_TO_FINISH + SECONDS_PER_STREAM * len(problem.streams))
     stop = budget.stop if isinstance(budget.stop, Stop) else Stop(budget.stop)
     return evolve(shorter, iterations=budget.iterations, stop=stop)  # Having read them, it counts them.
 

@@ -1,111 +1,206 @@
-"""Fewer units by annealing, for a region with so little driving force that ticking off does not get near its target.
+"""Fewer exchangers by annealing, for a region with so little driving force that ticking off stays far from its target.
 
-Loads shift round loops, and branches take any share of the flow, until a unit is empty. The utilities keep their loads.
+The region becomes a problem of its own at ΔTmin, whose utilities may give no more than they do in the design. Duties
+shift round loops, and branches take any share of the flow, until an exchanger is empty. A first anneal minimises the
+count of exchangers, and a second then lessens their area. If that ends on an infeasible network, nothing is changed.
 """
 
 import math
+from collections.abc import Mapping
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
 
-from henwright_core.actions.importing import listing_from
-from henwright_core.contracts.limits import count_splits
+from henwright_core.actions.importing import Listed, Listing
+from henwright_core.contracts.limits import Limits, count_splits
+from henwright_core.maths.formulas import Floats
+from henwright_core.network.paths import Path, load_on, renamed, units_on
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
-from henwright_plugins.annealing.kernel import Anneal
-from henwright_plugins.annealing.layout import Design, ProblemArrays, arrays_of, design_of, network_of
-from henwright_plugins.synthesis.regions import apart, put_back
+from henwright_core.problem.profile import between
+from henwright_core.problem.streams import stream_along
+from henwright_plugins.annealing.arrays import HOT, NetworkArrays, ProblemArrays
+from henwright_plugins.annealing.conversion import arrays_of, from_listing, to_listing
+from henwright_plugins.annealing.kernel import Anneal, Penalty
+from henwright_plugins.synthesis.recovery_design import RecoveryDesign
 from henwright_plugins.synthesis.search import NeighbourhoodSearch
 
-MOVES = 1_500_000
-"""In one anneal, at the most."""
-STEPS = 60
+
+class ReductionPhase(NamedTuple):
+    """One of the two anneals. Its costs and temperatures are in no currency."""
+
+    fixed_cost: float  # Of each exchanger.
+    area_cost: float  # Of the area of an exchanger with the usual duty,
+    usual_difference: float  # at an LMTD of so many K.
+    exponent: float  # Of the area.
+    branch_cost: float
+    temperatures: tuple[float, float]  # The first and the last,
+    steps: int  # in so many geometric steps.
+    moves_per_stream: int  # In all the steps,
+    most_moves: int  # up to this.
+
+    def laws(self, usual_area: float) -> Floats:
+        return np.array([[self.fixed_cost, self.area_cost / usual_area**self.exponent, self.exponent]] * 3)
 
 
-class Task(NamedTuple):
-    """`counting` costs a unit at about 1, a little less if it is small. `sizing` adds a little for its area.
+COUNTING = ReductionPhase(
+    fixed_cost=0.3,
+    area_cost=1.5,
+    usual_difference=110,
+    exponent=0.2,
+    branch_cost=0.03,
+    temperatures=(0.3, 0.15),
+    steps=60,
+    moves_per_stream=100_000,
+    most_moves=1_500_000,
+)
+"""An exchanger costs much the same whatever its duty, but a little less if it is small, which helps to empty it."""
+SIZING = ReductionPhase(
+    fixed_cost=10.0,
+    area_cost=1.0,
+    usual_difference=20,
+    exponent=0.8,
+    branch_cost=0.15,
+    temperatures=(0.03, 1e-4),
+    steps=10,
+    moves_per_stream=10_000,
+    most_moves=300_000,
+)
+"""No saving of area is worth another exchanger."""
+HOT_SIDE_LIFT = 90
+"""In K. In counting, the hot sides are so much further off and U is 1, so that area stands for duty."""
+PENALTY = 1000
+"""For an infeasible exchanger with the usual duty."""
+RELAXED_CHANCE, RELAXED_PENALTIES = 0.5, (10, 3000)
+"""Counting may relax the approaches, which frees a tight design. The penalty for each K rises over this range."""
 
-    With `soft` limits, approaches may close at first, which lets a tight design out of its rut.
-    """
+
+class ReductionTask(NamedTuple):
+    """What a worker needs."""
 
     counting: ProblemArrays
     sizing: ProblemArrays
-    start: Design
+    start: NetworkArrays
     seed: int
-    moves: int
-    soft: bool
+    is_relaxed: bool
 
 
-class Thinning(NamedTuple):
-    region: int
-    problem: Problem
-    task: Task
+class RegionAnneal:
+    """An anneal of one region of the search's current design. Give its `task` to `run`, and the result to `adopt`."""
 
-    def adopt(self, search: NeighbourhoodSearch, design: Design | None) -> None:
-        if design is not None:
-            put_back(search, self.region, listing_from(network_of(self.problem, design)))
+    def __init__(self, search: NeighbourhoodSearch, region: int, random: Random) -> None:
+        self._search, self._region = search, region
+        self._problem, listing = _region_alone(search.problem, search.current, region)
+        arrays = _arrays_of_region(self._problem, listing, _limits_on(search.current, region, listing, search.limits))
+        segments, usual_load = arrays.segments.copy(), _usual_load(arrays)
+        segments["resistance"][:] = 0.5
+        counts = arrays.sides["last_segment"] - arrays.sides["first_segment"] + 1
+        segments["supply"][(arrays.sides["kind"] == HOT).repeat(counts)] += HOT_SIDE_LIFT
+        counting = arrays._replace(
+            segments=segments,
+            least_approach=arrays.least_approach + HOT_SIDE_LIFT,
+            laws=COUNTING.laws(usual_load / COUNTING.usual_difference),
+            branch_cost=COUNTING.branch_cost,
+        )
+        usual_area = usual_load * 2 * float(arrays.segments["resistance"].mean()) / SIZING.usual_difference
+        sizing = arrays._replace(laws=SIZING.laws(usual_area), branch_cost=SIZING.branch_cost)
+        start = from_listing(self._problem, listing)
+        self.task = ReductionTask(counting, sizing, start, random.getrandbits(62), random.random() < RELAXED_CHANCE)
+
+    def adopt(self, network: NetworkArrays | None) -> None:
+        """Offer the search its current design, with this network in the region."""
+        if network is None:
+            return
+        search, design, listing = self._search, self._search.current, to_listing(self._problem, network)
+        names = {unit.name: str(n) for n, unit in enumerate(listing.units, start=search.next_name)}
+        search.next_name += len(names)
+        paths = {}
+        for stream, stretch in _stretches(design, self._region).items():
+            path, inside = design.paths[stream], renamed((listing.paths or {})[stream], names)
+            paths[stream] = (*path[: stretch.start], *inside, *path[stretch.stop :])
+        new = {names[unit.name]: (unit.hot, unit.cold, unit.load) for unit in listing.units}
+        if found := search.editor.replaced(design, design.in_region(self._region), new, paths):
+            search.offer(found, temperature=found.merit(search.limits).capital)
 
 
-def thinning(search: NeighbourhoodSearch, region: int, random: Random, moves: int = MOVES) -> Thinning:
-    """An anneal of the region as it is now."""
-    problem, listing = apart(search, region)
-    limits, others = search.limits, [unit for unit in search.now.units.values() if unit.region != region]
-    elsewhere = sum(count for count, _ in search.now.shapes.values()) - sum(
-        map(count_splits, (listing.paths or {}).values())
-    )
-    pairs = [(unit.hot, unit.cold) for unit in listing.units]
-    own = evolve(
+def run(task: ReductionTask) -> NetworkArrays | None:
+    """The latest network with the fewest exchangers that the anneal passed through, with its area lessened."""
+    usual_load, streams, best = _usual_load(task.counting), np.arange(task.counting.streams), task.start
+    per_kw, anneal = PENALTY / usual_load, Anneal(task.start, task.seed, streams)
+    relaxed = np.geomspace(*RELAXED_PENALTIES, COUNTING.steps) * (1 / math.sqrt(usual_load) if task.is_relaxed else 0)
+    for (temperature, moves), per_kelvin in zip(_schedule(COUNTING, len(streams)), relaxed, strict=True):
+        anneal.run(task.counting, temperature, moves, Penalty(per_kw, per_kelvin))
+        if anneal.is_feasible and np.count_nonzero(anneal.network.units["load"]) <= np.count_nonzero(
+            best.units["load"]
+        ):
+            best = anneal.network.copy()
+    anneal = Anneal(best, task.seed, streams)
+    for temperature, moves in _schedule(SIZING, len(streams)):
+        anneal.run(task.sizing, temperature, moves, Penalty(per_kw))
+    return anneal.network if anneal.is_feasible else None
+
+
+def _schedule(phase: ReductionPhase, streams: int) -> list[tuple[float, int]]:
+    moves = min(phase.moves_per_stream * streams, phase.most_moves) // phase.steps
+    return [(temperature, moves) for temperature in np.geomspace(*phase.temperatures, phase.steps)]
+
+
+def _usual_load(arrays: ProblemArrays) -> float:
+    """That of an exchanger, where each stream has two."""
+    return float(arrays.sides["duty"][: arrays.streams].mean()) / 2
+
+
+def _stretches(design: RecoveryDesign, region: int) -> Mapping[str, slice]:
+    """The stretch of each path that is in the region."""
+    stretches = {}
+    for name, path in design.paths.items():
+        if inside := [n for n, item in enumerate(path) if design.units[units_on((item,))[0]].region == region]:
+            stretches[name] = slice(inside[0], inside[-1] + 1)
+    return stretches
+
+
+def _region_alone(problem: Problem, design: RecoveryDesign, region: int) -> tuple[Problem, Listing]:
+    units = tuple(Listed(name, unit.hot, unit.cold, unit.load) for name, unit in design.in_region(region).items())
+    loads, streams, paths = design.loads(), [], dict[str, Path]()
+    for name, stretch in _stretches(design, region).items():
+        stream, path = problem.stream(name), design.paths[name]
+        profile = between(stream.profile, load_on(path[: stretch.start], loads), load_on(path[stretch], loads))
+        streams.append(stream_along(name, stream, profile))
+        paths[name] = path[stretch]
+    utilities = [
+        evolve(utility, max_load=sum(unit.load for unit in units if utility.name in (unit.hot, unit.cold)))
+        for utility in problem.available
+    ]
+    known = {*paths, *(utility.name for utility in utilities)}
+    forbidden = [pair for pair in problem.forbidden if known.issuperset(pair)]
+    alone = evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, emat=None, periods=())
+    return alone, Listing(units, paths)
+
+
+def _limits_on(design: RecoveryDesign, region: int, listing: Listing, limits: Limits) -> Limits:
+    """What the limits on the whole design leave for one region, which has this listing."""
+    splits_elsewhere = sum(design.splits.values()) - sum(map(count_splits, (listing.paths or {}).values()))
+    here = [(unit.hot, unit.cold) for unit in listing.units]
+    elsewhere = [unit.pair for unit in design.units.values() if unit.region != region]
+    return evolve(
         limits,
         no_overshoot=True,
-        max_splits=None if limits.max_splits is None else max(0, limits.max_splits - elsewhere),
-        required=tuple(m for m in limits.required if m.met_by(pairs) and not m.met_by(u[:2] for u in others)),
+        max_splits=None if limits.max_splits is None else max(0, limits.max_splits - splits_elsewhere),
+        required=tuple(match for match in limits.required if match.met_by(here) and not match.met_by(elsewhere)),
     )
-    plant = arrays_of(problem, Costs(CostLaw(), annual_factor=1), own, needs_data=False)
-    sides, limit, bought = plant.sides.copy(), plant.limit.copy(), plant.sides["bought"]
-    idle = bought & (sides["most"] == 0)
-    limit[idle, :] = limit[:, idle] = math.inf
-    sides["price"][:], sides["uneven"][:] = 0.0, False
-    sides["most"][idle if (bought & ~idle).sum() > 1 else bought] = math.inf
-    loads = np.array([unit.load for unit in listing.units])
-    plant = plant._replace(
-        sides=sides,
-        limit=limit,
-        least=limits.min_load or min(plant.least, loads.min() / 2),
-        is_limited=bool(own.named().keys() - {"no_overshoot"}) or bool(np.isfinite(sides["most"]).any()),
+
+
+def _arrays_of_region(problem: Problem, listing: Listing, limits: Limits) -> ProblemArrays:
+    """With free utilities and no bypasses. One utility alone needs no max_load, as the heat balance fixes its duty."""
+    arrays = arrays_of(problem, Costs(CostLaw(), annual_factor=1), limits, needs_data=False)
+    sides, is_utility = arrays.sides, arrays.sides["is_utility"]
+    is_idle = is_utility & (sides["max_load"] == 0)
+    arrays.least_approach[is_idle, :] = arrays.least_approach[:, is_idle] = math.inf
+    sides["price"][:], sides["has_varying_h"][:] = 0.0, False
+    sides["max_load"][is_idle if (is_utility & ~is_idle).sum() > 1 else is_utility] = math.inf
+    return arrays._replace(
+        least_load=limits.min_load or min(arrays.least_load, min(unit.load for unit in listing.units) / 2),
+        is_limited=limits.restricts_structure or bool(np.isfinite(sides["max_load"]).any()),
     )
-    mean = _usual_load(plant)
-    # With the hot side 90 K further off and even films, area stands for load.
-    parts = plant.parts.copy()
-    parts["resistance"][:] = 0.5
-    parts["supply"][(sides["kind"] == 0).repeat(sides["parts"])] += 90
-    counting = plant._replace(parts=parts, limit=limit + 90, laws=_laws(0.3, 1.5, 0.2, mean / 110), per_branch=0.03)
-    area = mean * 2 * float(plant.parts["resistance"].mean()) / 20
-    sizing = plant._replace(laws=_laws(10.0, 1.0, 0.8, area), per_branch=0.15)
-    moves = min(moves, 100_000 * plant.streams)
-    task = Task(counting, sizing, design_of(problem, listing), random.getrandbits(62), moves, random.random() < 0.5)
-    return Thinning(region, problem, task)
-
-
-def _usual_load(plant: ProblemArrays) -> float:
-    return float(plant.sides["duty"][: plant.streams].mean()) / 2
-
-
-def _laws(fixed: float, usual: float, exponent: float, area: float) -> np.ndarray:
-    return np.array([[fixed, usual / area**exponent, exponent]] * 3)
-
-
-def run(task: Task) -> Design | None:
-    """The latest design with the fewest units that the anneal passed through, with its area lessened."""
-    mean, everywhere = _usual_load(task.counting), np.arange(task.counting.streams)
-    anneal, best = Anneal(task.start, task.seed, everywhere, 1000 / mean), task.start
-    softs = np.geomspace(10, 3000, STEPS) * (task.soft / math.sqrt(mean))
-    for heat, soft in zip(np.geomspace(0.3, 0.15, STEPS), softs, strict=True):
-        anneal.at(task.counting, heat, task.moves // STEPS, soft)
-        if anneal.holds and np.count_nonzero(anneal.design.units["load"]) <= np.count_nonzero(best.units["load"]):
-            best = anneal.design.copy()
-    anneal = Anneal(best, task.seed, everywhere, 1000 / mean)
-    for heat in np.geomspace(0.03, 1e-4, 10):
-        anneal.at(task.sizing, heat, min(1000 * len(everywhere), 30_000))
-    return anneal.design if anneal.holds else None

@@ -6,6 +6,7 @@ and the cold streams become the ones that give.
 
 from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.problem.profile import Profile
@@ -13,18 +14,30 @@ from henwright_core.problem.profile import Profile
 CLOSE = tolerances.TEMPERATURE
 
 
+class Rounding(NamedTuple):
+    """Amounts of heat, as multiples of the `negligible` heat under which a patch is dropped."""
+
+    lp_slack: float = 10  # A linear program may leave so much of each cell unmatched.
+    no_flow: float = 20  # So much counts as no flow in the problem's cascade, and gets no exchanger.
+    least_part: float = 100  # A part duty, and the heat on each side of a pinch, is more than this.
+    left_over: float = 1000  # A finished design may leave so much of a patch, for `last_touches` to balance.
+
+
+ROUNDING = Rounding()
+
+
 class Patch:
     """A curve of shifted `temperatures` against `places`, which are kW from its low end. Both rise.
 
-    A utility is `bought`: each unit has its own flow of it, over its whole range.
+    Its `owner` is a stream or a utility. Each exchanger has its own flow of a utility, over its whole range.
     """
 
-    __slots__ = ("bought", "gives", "high", "hot", "load", "low", "owner", "parts", "places", "temperatures")
+    __slots__ = ("gives", "high", "hot", "is_utility", "load", "low", "owner", "parts", "places", "temperatures")
 
     def __init__(
-        self, owner: str, hot: bool, gives: bool, bought: bool, places: list[float], temperatures: list[float]
+        self, owner: str, hot: bool, gives: bool, is_utility: bool, places: list[float], temperatures: list[float]
     ) -> None:
-        self.owner, self.hot, self.gives, self.bought = owner, hot, gives, bought
+        self.owner, self.hot, self.gives, self.is_utility = owner, hot, gives, is_utility
         self.places, self.temperatures = places, temperatures
         self.load, self.low, self.high = places[-1], temperatures[0], temperatures[-1]
         self.parts: list[float] = []
@@ -36,11 +49,11 @@ class Patch:
             self.parts += low, high, end - start
 
     @classmethod
-    def of(cls, owner: str, hot: bool, bought: bool, profile: Profile, shift: float) -> "Patch":
+    def of(cls, owner: str, hot: bool, is_utility: bool, profile: Profile, shift: float) -> "Patch":
         temperatures = [profile[0][0] + shift, *(part[1] + shift for part in profile)]
         loads = [part[2] for part in profile]
         order = -1 if hot else 1
-        return cls(owner, hot, hot, bought, [0.0, *accumulate(loads[::order])], temperatures[::order])
+        return cls(owner, hot, hot, is_utility, [0.0, *accumulate(loads[::order])], temperatures[::order])
 
     @property
     def is_flat(self) -> bool:
@@ -49,9 +62,10 @@ class Patch:
     def turned(self) -> "Patch":
         places = [self.load - place for place in reversed(self.places)]
         temperatures = [-temperature for temperature in reversed(self.temperatures)]
-        return Patch(self.owner, self.hot, not self.gives, self.bought, places, temperatures)
+        return Patch(self.owner, self.hot, not self.gives, self.is_utility, places, temperatures)
 
     def at(self, place: float) -> float:
+        """The temperature there."""
         places, temperatures = self.places, self.temperatures
         if place >= self.load:
             return self.high
@@ -67,7 +81,7 @@ class Patch:
             return self.load if n else 0.0
         low, high = temperatures[n - 1], temperatures[n]
         if (temperature - low if last else high - temperature) <= CLOSE:
-            return places[n - last]
+            return places[n - 1 if last else n]
         return places[n - 1] + (places[n] - places[n - 1]) * (temperature - low) / (high - low)
 
     def part(self, start: float, end: float, load: float) -> "Patch":
@@ -76,11 +90,11 @@ class Patch:
         inner = slice(bisect_right(self.places, start + crumb, 1), bisect_left(self.places, end - crumb, 1))
         places = [0.0, *((place - start) * share for place in self.places[inner]), load]
         temperatures = [self.at(start), *self.temperatures[inner], self.at(end)]
-        return Patch(self.owner, self.hot, self.gives, self.bought, places, temperatures)
+        return Patch(self.owner, self.hot, self.gives, self.is_utility, places, temperatures)
 
 
 def fits(giver: Patch, start: float, end: float, taker: Patch, begin: float, finish: float) -> bool:
-    """Whether a stretch of one stays above a stretch of the other all the way, when one unit holds both."""
+    """Whether a stretch of one stays above a stretch of the other all the way, when one exchanger holds both."""
     if giver.at(start) < taker.at(begin) - CLOSE or giver.at(end) < taker.at(finish) - CLOSE:
         return False
     ratio = (finish - begin) / (end - start)
@@ -110,7 +124,7 @@ def reach(giver: Patch, end: float, taker: Patch) -> float:
 
 
 def until_they_meet(giver: Patch, taker: Patch) -> float:
-    """The largest load of a unit that starts at both low ends, with no split."""
+    """The largest duty of an exchanger that starts at both low ends, with no split."""
     most, last, gap = min(giver.load, taker.load), 0.0, giver.low - taker.low
     for place in sorted({*giver.places[1:], *taker.places[1:]}):
         if place > most:

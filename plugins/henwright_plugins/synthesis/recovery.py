@@ -1,4 +1,4 @@
-"""The design for maximum energy recovery: the approach to design to, and the way round a gliding utility."""
+"""The design for maximum energy recovery: the approach to design to, and what to do about non-isothermal utilities."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,8 +6,8 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright_core.actions.completing import resolve_graft
-from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.actions.completing import after, resolve_graft
+from henwright_core.actions.importing import Listing, listing_from, listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
@@ -15,11 +15,12 @@ from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
+from henwright_core.network.serial import unstructure
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.problem import Problem
-from henwright_plugins.synthesis.gliding import levelled, reaches_in, reaching_units
-from henwright_plugins.synthesis.merging import balanced, merged
+from henwright_plugins.synthesis.last_touches import balanced, merged
+from henwright_plugins.synthesis.non_isothermal_utilities import levelled, reaches_in, reaching_units
 from henwright_plugins.synthesis.search import NeighbourhoodSearch
 
 
@@ -30,7 +31,7 @@ class Recovery:
     """
 
     def __init__(
-        self, problem: Problem, limits: Limits = NO_LIMITS, seed: int = 0, pause: Callable[[], object] = bool
+        self, problem: Problem, limits: Limits = NO_LIMITS, seed: int = 0, pause: Callable[[], object] | None = None
     ) -> None:
         self.notes: list[str] = []
         self._curves = curves = Curves(_at_emat(problem, self.notes))
@@ -43,18 +44,20 @@ class Recovery:
 
         def begun(problem: Problem, curves: Curves, limits: Limits) -> NeighbourhoodSearch | None:
             search = NeighbourhoodSearch(problem, curves, limits, seed)
-            search.builder.pause = pause
-            return search if search.begin() else None
+            return search if search.begin(pause) else None
 
         level, self.search = Curves(levelled(problem)), None
+        prices = weights(problem.available)
         if not level.unserved and math.isclose(
-            _burden(level, curves), _burden(curves, curves), rel_tol=tolerances.FIGURE
+            prices @ level.mix.loads, prices @ curves.mix.loads, rel_tol=tolerances.FIGURE
         ):
+            # It costs nothing to take each utility at its outlet, where any stream that it serves can use it.
             self.search = begun(problem, level, limits)
         elif all(sum(map(bool, loads)) <= 1 for loads in curves.loads_by_region.values()):
+            # No utility serves two regions, so the search may be able to use each over its range.
             self.search = begun(problem, curves, limits)
         if self.search is None:
-            # Place the units that need a utility's glide first; the rest can then take each utility at its outlet.
+            # Place the exchangers that need a utility's range first; the rest can then take each at its outlet.
             self._placed = _reaching(problem)
             if (left := remaining_problem(self._placed)) is not None:
                 level = Curves(levelled(left), problem.heat)
@@ -64,19 +67,20 @@ class Recovery:
 
     @property
     def placed(self) -> int:
-        """The units that are not the search's."""
+        """How many exchangers were placed before the search."""
         return len(self._placed.units) if self._placed else 0
 
     def listing(self) -> dict[str, Any]:
-        """The best network so far. Any penalty of a utility's glide is in `notes` once this has been called."""
-        found = balanced(self.search.problem, self.search.best.listing()) if self.search else {}
-        if (network := self._placed) is None:
-            return merged(self.problem, found)
-        if self.search is not None:
-            for event in resolve_graft(network, self.search.problem, listing_from(found)):
-                network = event.apply(network)
-        self.notes += [note for note in _penalty(network, self._curves) if note not in self.notes]
-        return merged(self.problem, listing_of(network))
+        """The best network so far, as plain data. Any penalty of a utility's range is then in `notes`."""
+        search, network = self.search, self._placed
+        found = balanced(search.problem, search.best.listing()) if search else Listing(())
+        if network:
+            if search:
+                network = after(network, resolve_graft(network, search.problem, found))
+            self.notes += [note for note in _penalty(network, self._curves) if note not in self.notes]
+            found = listing_from(listing_of(network))
+        data: dict[str, Any] = unstructure(merged(self.problem, found))
+        return data
 
 
 def _at_emat(problem: Problem, notes: list[str]) -> Problem:
@@ -95,12 +99,8 @@ def _at_emat(problem: Problem, notes: list[str]) -> Problem:
     )
 
 
-def _burden(curves: Curves, priced_as: Curves) -> float:
-    return float(weights(priced_as.problem.available) @ curves.mix.loads)
-
-
 def _reaching(problem: Problem) -> Network:
-    network = network_from(problem, listing_from(reaching_units(problem)))
+    network = network_from(problem, reaching_units(problem))
     for unit in (sized(network, placed) for placed in network.in_order()):
         if unit.fault:
             raise StepRefused(f"no network was found: {unit.hot} and {unit.cold} must meet, but {unit.fault}")
@@ -108,30 +108,18 @@ def _reaching(problem: Problem) -> Network:
 
 
 def _penalty(network: Network, curves: Curves) -> Iterator[str]:
-    problem = curves.problem
-    loads = [network.drawn.get(utility.name) or 0.0 for utility in problem.available]
-    if weights(problem.available) @ loads > _burden(curves, curves) * (1 + tolerances.SAVED):
-        gliding = [
-            u.name
-            for u, load in zip(problem.available, curves.mix.loads, strict=True)
-            if load and reaches_in(problem, u)
-        ]
-        heat = sum(
-            load - target
-            for u, load, target in zip(problem.available, loads, curves.mix.loads, strict=True)
-            if u.kind == "hot"
-        )
-        cost = sum(
-            (u.heat_price or 0.0) * (load - target)
-            for u, load, target in zip(problem.available, loads, curves.mix.loads, strict=True)
-        )
-        paid = [
-            f"{number(amount)} {what}"
-            for amount, what in ((curves.cascade.tidy(heat), "kW of heating"), (cost, "a year"))
-            if amount
-        ]
-        yield (
-            f"The energy target is out of reach, because each unit takes {listed(gliding, last='or')} over its whole "
-            "range, and this design takes no branch past its stream's target. "
-            f"The penalty is {listed(paid or ['heat from a harsher utility'])}."
-        )
+    """A note of what the network takes beyond the energy target, if anything."""
+    problem, utilities = curves.problem, curves.problem.available
+    loads = [network.drawn.get(utility.name) or 0.0 for utility in utilities]
+    if weights(utilities) @ loads <= weights(utilities) @ curves.mix.loads * (1 + tolerances.SAVED):
+        return
+    more = {u.name: load - target for u, load, target in zip(utilities, loads, curves.mix.loads, strict=True)}
+    heat = curves.cascade.tidy(sum(more[u.name] for u in utilities if u.kind == "hot"))
+    cost = problem.bill({name: load for name, load in more.items() if problem.price_of(name)})
+    paid = [f"{number(amount)} {what}" for amount, what in ((heat, "kW of heating"), (cost, "a year")) if amount]
+    causes = [u.name for u, load in zip(utilities, curves.mix.loads, strict=True) if load and reaches_in(problem, u)]
+    yield (
+        f"The energy target is out of reach, because each unit takes {listed(causes, last='or')} over its whole "
+        "range, and this design takes no branch past its stream's target. "
+        f"The penalty is {listed(paid or ['heat from a harsher utility'])}."
+    )

@@ -1,28 +1,29 @@
-"""Units as they are cut out of patches, and the paths that the cuts make."""
+"""Exchangers as they are cut out of patches, and the paths that the cuts make."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from henwright_core.network.paths import Branch, Item, Path, Split
-from henwright_plugins.synthesis.options import Option, Taken
+from henwright_plugins.synthesis.match_options import MatchOption, Portion
 from henwright_plugins.synthesis.patches import Patch
 
 Fork: TypeAlias = tuple[tuple[float, "Outline"], ...]
+"""A split in an outline: each branch's share of the flow, and what is on it."""
 Outline: TypeAlias = Sequence["str | Patch | Fork"]
-"""A path with patches where its units are still to come."""
+"""A path with patches where its exchangers are still to come."""
 
 
 class Sketch:
-    """A patch under `least` kW is rounding, and is dropped."""
+    """A patch under `negligible` kW is rounding, and is dropped."""
 
-    def __init__(self, least: float, first: int) -> None:
-        self.least, self.first = least, first
+    def __init__(self, negligible: float, first_name: int = 0) -> None:
+        self.negligible, self._first_name = negligible, first_name
         self.units: dict[str, tuple[str, str, float]] = {}
-        """Hot, cold and load, under names that count on from `first`."""
-        self.became: dict[Patch, Outline] = {}
+        """Each exchanger's hot side, cold side and duty, under names that count on from `first_name`."""
+        self._became: dict[Patch, Outline] = {}
 
     def turn(self, patch: Patch) -> Patch:
-        self.became[patch] = (turned := patch.turned(),)
+        self._became[patch] = (turned := patch.turned(),)
         return turned
 
     def cut(self, patch: Patch, places: Sequence[float]) -> list[Patch | None]:
@@ -30,69 +31,77 @@ class Sketch:
         parts: list[Patch | None] = []
         start = 0.0
         for place in *places, patch.load:
-            end = patch.load if patch.load - place <= self.least else place
-            parts.append(patch.part(start, end, end - start) if end - start > self.least else None)
+            end = patch.load if patch.load - place <= self.negligible else place
+            parts.append(patch.part(start, end, end - start) if end - start > self.negligible else None)
             start = end if parts[-1] else start
-        self.became[patch] = _along(patch, [part for part in parts if part])
+        self._became[patch] = _along(patch, [part for part in parts if part])
         return parts
 
-    def place(self, option: Option, lanes: bool) -> list[Patch]:
-        """Add the option's units, and give what is left of their patches.
+    def place(self, option: MatchOption, long_branches: bool) -> list[Patch]:
+        """Add the option's exchangers, and give what is left of their patches.
 
-        With `lanes`, flow that a unit does not need is parted off over the whole patch, and not only beside the unit.
+        With `long_branches`, flow that an exchanger does not need is split off over the whole patch, and not only
+        beside the exchanger.
         """
         taker, left, names = option.taker[0], list[Patch](), []
-        for taken in option.givers:
-            names.append(name := str(self.first + len(self.units)))
-            pair = (taken[0].owner, taker.owner)
-            self.units[name] = (pair[taker.hot], pair[not taker.hot], taken[3])
-            left += self._carve(taken, name, lanes)
+        for portion in option.givers:
+            giver, _, _, load = portion
+            names.append(name := str(self._first_name + len(self.units)))
+            self.units[name] = (*hot_and_cold(giver, taker), load)
+            left += self._carve(portion, name, long_branches)
         if len(names) == 1:
-            return left + self._carve(option.taker, names[0], lanes)
-        shares = filled(option.shares, [taken[3] for taken in option.givers])
-        return left + self._carve(option.taker, tuple((s, (n,)) for s, n in zip(shares, names, strict=True)), lanes)
+            return left + self._carve(option.taker, names[0], long_branches)
+        shares = branch_fractions(option.shares, [load for *_, load in option.givers])
+        fork = tuple((share, (name,)) for share, name in zip(shares, names, strict=True))
+        return left + self._carve(option.taker, fork, long_branches)
 
-    def take_back(self, option: Option) -> None:
+    def take_back(self, option: MatchOption) -> None:
+        """Undo the last `place`."""
         for _ in option.givers:
             self.units.popitem()
 
-    def _carve(self, taken: Taken, inside: "str | Fork", lanes: bool) -> list[Patch]:
-        patch, start, end, load = taken
-        least, whole = self.least, patch.load
-        if patch.bought:
-            return [patch.part(0.0, whole, whole - load)] if whole - load > least else []
+    def _carve(self, portion: Portion, inside: "str | Fork", long_branches: bool) -> list[Patch]:
+        patch, start, end, load = portion
+        negligible, whole = self.negligible, patch.load
+        if patch.is_utility:
+            return [patch.part(0.0, whole, whole - load)] if whole - load > negligible else []
         if patch.at(end) == patch.at(start):
             end = start + load
-        share = load / (end - start) if end - start - load > least else 1.0
-        flow = share if lanes else 1.0
-        below = [patch.part(0.0, start, flow * start)] if flow * start > least else []
-        above = [patch.part(end, whole, flow * (whole - end))] if flow * (whole - end) > least else []
+        share = load / (end - start) if end - start - load > negligible else 1.0
+        flow = share if long_branches else 1.0
+        below = [patch.part(0.0, start, flow * start)] if flow * start > negligible else []
+        above = [patch.part(end, whole, flow * (whole - end))] if flow * (whole - end) > negligible else []
         beside: list[Patch] = []
         if share == 1:
-            self.became[patch] = _along(patch, [*below, inside, *above])
-        elif lanes:
+            self._became[patch] = _along(patch, [*below, inside, *above])
+        elif long_branches:
             beside = [patch.part(0.0, whole, (1 - share) * whole)]
-            self.became[patch] = (((share, _along(patch, [*below, inside, *above])), (1 - share, beside)),)
+            self._became[patch] = (((share, _along(patch, [*below, inside, *above])), (1 - share, beside)),)
         else:
             beside = [patch.part(start, end, end - start - load)]
-            self.became[patch] = _along(patch, [*below, ((share, (inside,)), (1 - share, beside)), *above])
+            self._became[patch] = _along(patch, [*below, ((share, (inside,)), (1 - share, beside)), *above])
         return below + above + beside
 
     def path_of(self, outline: Outline) -> Path:
+        """The outline with what each patch has become. A split that fills a branch joins the split outside it."""
         items: list[Item] = []
         for item in outline:
             if isinstance(item, Patch):
-                items += self.path_of(self.became.get(item, ()))
+                items += self.path_of(self._became.get(item, ()))
             elif isinstance(item, str):
                 items.append(item)
             else:
                 branches: list[Branch] = []
-                for share, own in item:
-                    path = self.path_of(own)
+                for share, on_branch in item:
+                    path = self.path_of(on_branch)
                     inner = path[0].split if len(path) == 1 and isinstance(path[0], Split) else (Branch(1.0, path),)
                     branches += [Branch(share * branch.fraction, branch.path) for branch in inner]
                 items.append(Split(tuple(branches)))
         return tuple(items)
+
+
+def hot_and_cold(giver: Patch, taker: Patch) -> tuple[str, str]:
+    return (giver.owner, taker.owner) if giver.hot else (taker.owner, giver.owner)
 
 
 def _along(patch: Patch, upwards: Outline) -> Outline:
@@ -100,10 +109,10 @@ def _along(patch: Patch, upwards: Outline) -> Outline:
     return upwards[::-1] if patch.gives else upwards
 
 
-def filled(least: Sequence[float], loads: Sequence[float]) -> list[float]:
-    """Fractions in proportion to the loads, as far as that leaves each its least.
+def branch_fractions(least: Sequence[float], loads: Sequence[float]) -> list[float]:
+    """Fractions in proportion to the duties, as far as that leaves each its least.
 
-    >>> filled([0.5, 0.0, 0.0], [1, 1, 3])
+    >>> branch_fractions([0.5, 0.0, 0.0], [1, 1, 3])
     [0.5, 0.125, 0.375]
     """
     flow, load = 1.0, sum(loads)
@@ -112,3 +121,6 @@ def filled(least: Sequence[float], loads: Sequence[float]) -> list[float]:
         fractions[n] = max(least[n], flow * loads[n] / load)
         flow, load = flow - fractions[n], load - loads[n]
     return [fraction / sum(fractions) for fraction in fractions]
+
+
+filled = branch_fractions

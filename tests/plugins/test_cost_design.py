@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import attrs
 import numpy as np
 import pytest
+from henwright_plugins.annealing.layout import arrays_of, network_of, utilities_only
+from henwright_plugins.designers.anneals import Task, run
 from hypothesis import given, settings
 from pytest import approx
 from scipy.optimize import minimize_scalar
@@ -16,8 +18,6 @@ from scipy.optimize import minimize_scalar
 import henwright as hw
 from henwright_core.actions.importing import listing_from, network_from
 from henwright_core.network.costing import total_cost
-from henwright_plugins.annealing.layout import arrays_of, network_of, utilities_only
-from henwright_plugins.designers.anneals import Task, run
 from problems import STEAM, WATER, example, problem, problems, split_design
 
 pytestmark = pytest.mark.filterwarnings("ignore:A branch goes past", "ignore:.* too small to build")

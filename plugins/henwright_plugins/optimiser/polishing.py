@@ -1,47 +1,36 @@
-"""The loads and split fractions of least total annual cost, for a network whose structure stays as it is."""
+"""The duties and split fractions of least total annual cost, for a network whose structure stays as it is.
+
+The problem is that of `nonlinear_program`, with every unit new and the designer's limits as constraints.
+"""
 
 import math
-import warnings
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
-from functools import lru_cache
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from attrs import evolve
-from rpds import HashTrieMap
-from scipy import linalg, optimize
 
 from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics import tolerances
-from henwright_core.basics.activity import doing, each
+from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed
 from henwright_core.contracts.limits import NO_LIMITS, REAL_MATCH, Limits
-from henwright_core.exchangers.zones import zones_of
-from henwright_core.maths import formulas
-from henwright_core.maths.formulas import Floats
-from henwright_core.network.costing import costs_of, price_of, total_cost, unit_cost
+from henwright_core.contracts.retrofit_goal import Goal
+from henwright_core.maths.linear import WarmSolver
+from henwright_core.network.costing import total_cost
 from henwright_core.network.events import NetworkPolished
-from henwright_core.network.exchanger import side_of, sized
 from henwright_core.network.network import Network, Placed
-from henwright_core.network.paths import Branch, Path, Split, splits_in, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.venting import is_vent, unvented, vented
 from henwright_core.problem.profile import is_flat
-from henwright_core.problem.streams import Stream, Utility
+from henwright_core.problem.streams import Stream
+from henwright_plugins.optimiser.layout import SearchSpace
+from henwright_plugins.optimiser.layout_model import LayoutModel
+from henwright_plugins.optimiser.nonlinear_program import Constraints, Iterate, NonlinearProgram, Objective
+from henwright_plugins.optimiser.sequential_lp import UNBOUNDED, WELL_INSIDE, Run, SequentialLP
 
-VANISHING = 2e-6
-"""A unit whose load falls under this share of what it was is removed."""
-CRUMBS = 1e-6, 1e-9
-"""The share that a load may fall to. The first is easier to solve for; the second is tried if handing that crumb to
-the other units upsets an approach."""
-MARGIN = 1e-9
-"""How far inside each approach limit, in K, the optimiser is asked to stay."""
-WHOLE = 80
-"""A network of more units is polished a few streams at a time."""
-LOOP, BLOCK = 10, 5
-"""The most streams in one loop, and in several that are taken together."""
+LEAST_FLOW = 1e-4
+CORRECTING = Run(8, UNBOUNDED, 1e-9)
 STRUCTURAL = "max_splits", "max_branches", "required"
 """The limits that no change of duties or fractions can bring a network within."""
 
@@ -58,17 +47,12 @@ def resolve_polish(
     if network.problem.has_soft:
         event = resolve_polish(closed := vented(network), stop, limits)
         return event and unvented(event, closed)
-    best, before = network, _cost_within(limits, network, network)
-    if len(network.units) <= WHOLE:
-        doing("Polishing")
-        best = _polished(network, list(network.touched), stop, limits)
-    while len(network.units) > WHOLE and not stop():
-        start = total_cost(best)
-        for streams in each(_blocks(best), "Polishing part"):
-            best = best if stop() else _polished(best, streams, stop, limits)
-        if not total_cost(best) < start - 1e-4 * abs(start):
-            break
-    if not _cost_within(limits, best, best) < before:
+    doing("Polishing")
+    best, least = network, _cost_within(limits, network)
+    for latest in _rounds(network, limits, stop):
+        if (cost := _cost_within(limits, latest)) < least - tolerances.FIGURE * abs(cost):
+            best, least = latest, cost
+    if best is network:
         return None
     return NetworkPolished(best.paths(), dict.fromkeys(network.loads(), 0.0) | best.loads())
 
@@ -95,208 +79,92 @@ def why_not_polished(network: Network, limits: Limits, *, was_cut_short: bool) -
     return f"{none} that {listed(['is feasible', *kept, 'costs less'])}"
 
 
-def _cost_within(limits: Limits, whole: Network, part: Network) -> float:
-    """The part's cost; infinite if the whole network breaks a limit."""
-    cost = total_cost(part)
-    return math.inf if limits.broken_by(whole) else cost
+def _cost_within(limits: Limits, network: Network) -> float:
+    """Infinite if the network is infeasible or breaks a limit."""
+    cost = total_cost(network)
+    return math.inf if limits.broken_by(network) else cost
 
 
-def _blocks(network: Network) -> list[list[str]]:
-    """Groups of streams that hold the shortest loop or utility path through each unit, the dearest first."""
-    import networkx
-
-    def ends(unit: Placed) -> list[str]:
-        return [place.stream * (place.stream in network.touched) for place in (unit.hot, unit.cold)]
-
-    units = sorted(network.in_order(), key=lambda unit: -unit_cost(network, sized(network, unit)))
-    graph = networkx.MultiGraph([ends(unit) for unit in units])  # The utilities are one node, named "".
-    loops = []
-    for hot, cold in map(ends, units):
-        graph.remove_edge(hot, cold)
-        with suppress(networkx.NetworkXNoPath):
-            loops.append(sorted(filter(None, networkx.shortest_path(graph, hot, cold))))
-        graph.add_edge(hot, cold)
-    splits = [[stream.name] for stream in network.problem.streams if len(network.lines(stream)) > 1]
-    blocks: list[set[str]] = []
-    for own in (set(own) for own in loops + splits if len(own) <= LOOP):
-        if not any(own <= block for block in blocks):
-            # At a close approach, one loop can often move only if another does.
-            for other in loops:
-                own |= set(other) if own.intersection(other) and len(own.union(other)) <= BLOCK else set()
-            blocks.append(own)
-    return list(map(sorted, blocks))
-
-
-def _polished(whole: Network, streams: Collection[str], stop: Callable[[], bool], limits: Limits) -> Network:
-    """With new fractions on these streams, and new loads for the units that are on no other; or as it is."""
-    near = {unit.name: unit for unit in whole.in_order() if unit.hot.stream in streams or unit.cold.stream in streams}
-    part = evolve(whole, units=HashTrieMap(near)).rearranged({}, {})
-    elsewhere = {name: load - (part.drawn.get(name) or 0.0) for name, load in whole.drawn.items()}
-    best, least = whole, _cost_within(limits, whole, part)
-    for crumb in CRUMBS:
-        cost = math.inf
-        for latest in _rounds(part, lambda own: _Model(own, streams, elsewhere, crumb, limits), stop):  # noqa: B023
-            loads = {name: own for name, unit in near.items() if (own := latest.loads().get(name, 0.0)) != unit.load}
-            changed = whole.rearranged(latest.paths(streams), loads)
-            cost = math.inf if changed.excess() else _cost_within(limits, changed, latest)
-            if cost < least - tolerances.FIGURE * abs(cost):
-                best, least = changed, cost
-        if math.isfinite(cost):
-            break
-    return best
-
-
-def _rounds(network: Network, model_of: Callable[[Network], "_Model"], stop: Callable[[], bool]) -> Iterator[Network]:
+def _rounds(network: Network, limits: Limits, stop: Callable[[], bool]) -> Iterator[Network]:
     """Solve, remove the units that are emptied, and solve again until none is."""
+    space = SearchSpace(evolve(network, today=None), Goal("cost"))
+    layout = space.start
     while not stop():
-        model = model_of(network)
-        loads, paths = model.design(model.solve(stop))
-        gone = [name for name, load in loads.items() if load < VANISHING * network.units[name].load]
-        if gone:
-            loads, paths = model.balanced(loads, gone), {name: without(path, gone) for name, path in paths.items()}
-        if min(loads.values(), default=0) < 0:
-            return
-        yield (network := network.rearranged(paths, loads))
+        polisher = _Polisher(LayoutModel(space, layout), _constraints(network, limits), stop)
+        point = polisher.descended(polisher.start)
+        if point.loads.all():
+            point = polisher.with_units_out(point)
+        layout = polisher.model.layout_at(point.loads, point.flows)
+        loads, gone = layout.loads, [name for name, load in layout.loads.items() if not load]
+        layout = layout.without(gone)
+        yield (network := network.rearranged(layout.paths, loads))
         if not gone:
             return
 
 
-class _Model:
-    """The variables are moves of load that keep every balance, then the log of each branch's change of share."""
-
-    def __init__(
-        self, network: Network, streams: Collection[str], elsewhere: Mapping[str, float], crumb: float, limits: Limits
-    ) -> None:
-        """`elsewhere` is what units outside this network draw of each utility."""
-        self.network, self.elsewhere, self.crumb, self.limits = network, elsewhere, crumb, limits
-        self.paths = network.paths(stream.name for stream in network.problem.streams if stream.name in streams)
-        fixed = set(network.touched) - set(streams)
-        self.units = [unit for unit in network.in_order() if not fixed & {unit.hot.stream, unit.cold.stream}]
-        self.loads = np.array([unit.load for unit in self.units])
-        self.floors = np.maximum(np.array([self._least_load(unit) for unit in self.units]) / self.loads, crumb)
-        """The share that each load may fall to. It is over 1 for one that must rise to the least load."""
-        self.on = np.array(
-            [[name in (u.hot.stream, u.cold.stream) for u in self.units] for name in self.paths], dtype=float
+class _Polisher:
+    def __init__(self, model: LayoutModel, constraints: Constraints, stop: Callable[[], bool]) -> None:
+        self.model, space = model, model.space
+        cost = Objective(model.layout.unit_prices(space.prices), space.costs.factor, size=1.0)
+        unscaled = NonlinearProgram(model, cost, constraints)
+        start, _ = unscaled.evaluated(unscaled.start())
+        self.program = NonlinearProgram(model, cost._replace(size=abs(start.value) or 1.0), constraints)
+        self.start, _ = self.program.evaluated(start)
+        self.engine = SequentialLP(self.program, WarmSolver(), stop)
+        least_change = NonlinearProgram(
+            model, Objective(0 * cost.prices, 0.0, 1.0), constraints._replace(has_areas=False)
         )
-        balance = self.on * self.loads
-        balance /= np.maximum(balance.sum(axis=1, keepdims=True), 1e-300)
-        self.moves = linalg.null_space(balance) if self.units else np.zeros((0, 0))
-        self.shares = sum(len(split.split) - 1 for path in self.paths.values() for split in splits_in(path))
+        self.corrector = SequentialLP(least_change, WarmSolver())
 
-    def _least_load(self, unit: Placed) -> float:
-        if is_vent(self.network, unit):
-            return 0.0
-        least, pair = self.limits.min_load or 0.0, (unit.hot.stream, unit.cold.stream)
-        if any(match.met_by([pair]) for match in self.limits.required):
-            sides = map(self.network.problem.by_name.get, pair)
-            smaller = min(side.heat for side in sides if isinstance(side, Stream))
-            return max(least, min(unit.load, REAL_MATCH * smaller))
-        return least
+    def _trial(self, point: Iterate, run: Run) -> Iterate:
+        """A run, and then the least change that makes its point feasible."""
+        point = self.engine.run(point, run)
+        if WELL_INSIDE < point.violation < math.inf and math.isfinite(
+            (point := self.corrector.run(point, CORRECTING)).value
+        ):
+            point, _ = self.program.evaluated(point)
+        return point
 
-    def design(self, x: Floats) -> tuple[dict[str, float], dict[str, Path]]:
-        loads = self.loads * np.maximum(1 + self.moves @ x[: self.moves.shape[1]], self.crumb / 100)
-        changes = iter(np.exp(x[self.moves.shape[1] :]).tolist())
+    def descended(self, best: Iterate) -> Iterate:
+        reach = 0.1
+        while reach > 1e-5 and best.loads.all() and not self.engine.stop():
+            found = self._trial(best, Run(10, reach, 1e-9))
+            if not best.penalised - found.penalised > 1e-1 * reach**2:
+                reach /= 8
+            best = min(best, found, key=lambda point: point.penalised)
+        return best
 
-        def shared(path: Path) -> Path:
-            return tuple(item if not isinstance(item, Split) else reshared(item) for item in path)
+    def with_units_out(self, best: Iterate) -> Iterate:
+        may_go = (self.program.constraints.least_loads == 0) & ((self.program.a > 0) | (self.program.b > 0))
+        for unit in [unit for unit in best.loads.argsort().tolist() if may_go[unit]][:20]:
+            if best.loads[unit] and not self.engine.stop():
+                found = self.engine.run(best.with_idle(unit), Run(3, 0.1, 1e-4))
+                if found.value + 0.5 * found.violation < best.penalised + 0.01:
+                    found = self._trial(found, Run(8, 0.03, 1e-6))
+                    best = min(best, found, key=lambda point: point.penalised)
+        return best
 
-        def reshared(split: Split) -> Split:
-            flows = [branch.fraction * (next(changes) if n else 1.0) for n, branch in enumerate(split.split)]
-            return Split(
-                tuple(Branch(flow / sum(flows), shared(b.path)) for flow, b in zip(flows, split.split, strict=True))
-            )
 
-        names = (unit.name for unit in self.units)
-        return dict(zip(names, loads.tolist(), strict=True)), {name: shared(path) for name, path in self.paths.items()}
+def _constraints(network: Network, limits: Limits) -> Constraints:
+    def must_stop_short(stream: object) -> bool:
+        """A branch cannot change more phase than it has."""
+        return isinstance(stream, Stream) and (limits.no_overshoot or is_flat(stream.profile[-1]))
 
-    def balanced(self, loads: dict[str, float], gone: list[str]) -> dict[str, float]:
-        """The loads with the vanished units' last crumbs spread over the rest."""
-        kept = np.array([0.0 if name in gone else load for name, load in loads.items()])
-        kept *= 1 + np.linalg.lstsq(self.on * kept, self.on @ (self.loads - kept))[0]
-        return dict(zip(loads, kept.tolist(), strict=True))
+    units, sides = network.in_order(), network.problem.by_name
+    short = [[place.line > 0 and must_stop_short(sides[place.stream]) for place in (u.hot, u.cold)] for u in units]
+    return Constraints(
+        has_areas=True,
+        least_flow=LEAST_FLOW,
+        least_loads=np.array([_least_load(network, unit, limits) for unit in units]),
+        short_of_target=np.array(short).T,
+    )
 
-    def figures(self, x: Floats) -> Floats:
-        """The cost, then everything that must not be negative. An approach under its limit is costed as if at it."""
-        loads, paths = self.design(x)
-        network, problem = self.network.rearranged(paths, loads), self.network.problem
-        costs, total, slack = costs_of(network), 0.0, []
-        for unit in network.in_order():
-            hot, cold = problem.by_name[unit.hot.stream], problem.by_name[unit.cold.stream]
-            zones = zones_of(side_of(network, unit.hot, unit.load), side_of(network, unit.cold, unit.load))
-            limit = max(problem.least_approach(hot, cold), 1e-3)
-            ends = [(zone.hot_in - zone.cold_out, zone.hot_out - zone.cold_in) for zone in zones]
-            area = sum(
-                formulas.area(
-                    zone.duty, formulas.overall_u(zone.h_hot, zone.h_cold), *(max(end, limit / 2) for end in own)
-                )
-                for zone, own in zip(zones, ends, strict=True)
-            )
-            law = costs.law(
-                "heater" if isinstance(hot, Utility) else "cooler" if isinstance(cold, Utility) else "exchanger"
-            )
-            own = problem.own_law(hot.name, cold.name)
-            total += (
-                costs.factor * (own.capital(unit.load) if own else law.capital(area))
-                + price_of(network, hot.name, cold.name) * unit.load
-            )
-            slack += [(end - limit - MARGIN) / 10 for end in (ends[0][0], ends[-1][1])]
-            for side, place in (hot, unit.hot), (cold, unit.cold):
-                if isinstance(side, Stream) and len(side.profile) > 1:
-                    slack.append((min(map(min, ends)) - limit - MARGIN) / 10)
-                if isinstance(side, Stream) and place.line and (self.limits.no_overshoot or is_flat(side.profile[-1])):
-                    reached = network.lines(side)[place.line].place(place.offset + unit.load) / side.heat
-                    slack.append((1 - reached) * (100 if self.limits.no_overshoot else 1))
-        drawn = Counter(self.elsewhere) + Counter(dict(network.drawn.items()))
-        slack += [1 - drawn[u.name] / u.max_load for u in problem.utilities if u.max_load]
-        return np.array([total, *slack])
 
-    def solve(self, stop: Callable[[], bool]) -> Floats:
-        start = np.zeros(self.moves.shape[1] + self.shares)
-        if not len(start):
-            return start
-        first, is_whole = self.figures(start), len(self.paths) == len(self.network.touched)
-        scale, latest = abs(first[0]) / 100 or 1.0, [start]
-
-        @lru_cache(maxsize=4)
-        def values(key: bytes) -> Floats:
-            found = self.figures(np.frombuffer(key))
-            found[0] /= scale
-            return found
-
-        @lru_cache(maxsize=2)
-        def slopes(key: bytes) -> Floats:
-            x, here = np.frombuffer(key), values(key)
-            found = np.array([(values((x + 1e-7 * step).tobytes()) - here) / 1e-7 for step in np.eye(len(x))]).T
-            # The slopes of a limit that nothing moves, such as an approach at a phase change, are only rounding.
-            found[1:][np.abs(found[1:]).max(axis=1) < 1e-6] = 0.0
-            return found
-
-        # A limit that is met exactly may be pinned there, so it is not asked for a margin; nor one that is stuck.
-        rounding = 0.1 * tolerances.APPROACH / 10
-        allowance = np.where(slopes(start.tobytes())[1:].any(axis=1), (-first[1:]).clip(0, rounding), rounding)
-        positive = np.hstack((self.moves, np.zeros((len(self.loads), self.shares))))
-
-        def watch(x: Floats) -> None:
-            latest.append(x.copy())
-            if stop():
-                raise StopIteration
-
-        constraints = {
-            "type": "ineq",
-            "fun": lambda x: np.append(values(x.tobytes())[1:] + allowance, 1 - self.floors + positive @ x),
-            "jac": lambda x: np.vstack((slopes(x.tobytes())[1:], positive)),
-        }
-        with suppress(StopIteration, StepRefused), warnings.catch_warnings(action="ignore"):
-            optimize.minimize(
-                lambda x: values(x.tobytes())[0],
-                start,
-                jac=lambda x: slopes(x.tobytes())[0].copy(),
-                method="SLSQP",
-                bounds=[(None, None)] * self.moves.shape[1] + [(-8, 8)] * self.shares,
-                constraints=constraints,
-                callback=watch,
-                options={"maxiter": 120, "ftol": 1e-11} if is_whole else {"maxiter": 15, "ftol": 1e-4},
-            )
-        return next(
-            (x for x in reversed(latest) if values(x.tobytes())[1:].min() > -0.5 * tolerances.APPROACH / 10), start
-        )
+def _least_load(network: Network, unit: Placed, limits: Limits) -> float:
+    if is_vent(network, unit):
+        return 0.0
+    least, pair = limits.min_load or 0.0, (unit.hot.stream, unit.cold.stream)
+    if any(match.met_by([pair]) for match in limits.required):
+        smaller = min(side.heat for side in map(network.problem.by_name.get, pair) if isinstance(side, Stream))
+        return max(least, min(unit.load, REAL_MATCH * smaller))
+    return least

@@ -1,298 +1,330 @@
-"""The best loads, flows and areas for one structure and one choice of the units that may grow.
+"""Sequential linear programming, which solves a `NonlinearProgram`. That module states the problem.
 
-It is successive linear programming. A unit's load may not pass U·A·F_T·LMTD, which is nearly linear in the loads,
-and each step is held to a reach that shrinks wherever a load turns back. With constant CPs, no splits and no
-thought of area, the first step is the exact answer. Every row may be broken at a high price, so there is always a step.
+Each step linearises the problem at the current point and solves one linear program. Its variables are the rise and the
+fall of each duty and flow, the area added to each unit, and the breach of each constraint that may be broken. So there
+is a step even from an infeasible point. Its rows are the problem's constraints, under the same names.
+
+Every step is taken. Each rise and fall is bounded by a *reach*, which shrinks when that variable turns back and grows
+while it presses on. Capacity is nearly linear in the duties, so long steps serve. With constant CPs, no splits and
+unlimited area the problem is linear, and the first step is exact.
+
+A run ends when it has converged or has used its steps, and returns its last point either way: callers run a few steps
+on purpose. That point has its true value and violation, so check `is_feasible`. If a linear program cannot be solved,
+both are infinite. The optimum is a local one.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats, Mask
-from henwright_core.maths.linear import Dense
-from henwright_plugins.optimiser.model import Linear, Model
+from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.linear import LinearProgram, WarmSolver
+from henwright_plugins.optimiser.fast_exchangers import FLOWS, INLETS, LOAD
+from henwright_plugins.optimiser.layout_model import Linearisation
+from henwright_plugins.optimiser.nonlinear_program import (
+    BREACH_PRICE,
+    FEASIBLE,
+    GROSS_APPROACH,
+    Duals,
+    Iterate,
+    NonlinearProgram,
+)
 
-FINE = 1e3
-"""The price of breaking a row by 1. The objective is about 1 in size, and so is each row."""
-KELVIN = 100.0
-STILL = 3e-8
-"""The price of moving a load, so that one which gains nothing stays as it is."""
-LEAST_FLOW = 0.02
-MARGIN = 1e-7
-"""The share by which a limit on money or area is kept clear of."""
-
-
-class Aim(NamedTuple):
-    """To minimise `prices`·loads + `factor` × investment, over `size`. With no `sizing`, area is unlimited."""
-
-    prices: Floats
-    factor: float
-    size: float
-    sizing: bool
-    most_heating: float = math.inf
-    may_idle: bool = True
+UNBOUNDED = 2.0
+"""A reach that lets a duty go anywhere. Heaters and coolers have it, since they only follow the exchangers."""
+WELL_INSIDE = FEASIBLE / 10
+"""The violation that finishing aims for."""
+MOVE_PRICE = 3e-8
+"""The price of moving a variable by its scale, so that one which gains nothing stays as it is."""
 
 
-class Point(NamedTuple):
-    """`areas` are what the units need. Those that are `growing` may have more than is installed.
+class Run(NamedTuple):
+    """At most so many `steps`, from this `reach`, as a share of each unit's scale, until a step gains under `gain`.
 
-    `value` is the objective, `broken` how far the rows are from holding, and `over` the part of that which is limits.
-    The duals are the objective's slopes: against each side's inlet place and each stream's load, in kW; and against
-    each unit's area and approach.
+    An `exploring` run spreads each fixed cost of enlarging over the area added. For `lends_shell`, see `evaluated`.
     """
 
-    loads: Floats
-    flows: Floats
-    areas: Floats
-    growing: Mask
-    idle: Mask
-    shells: Floats
-    value: float = math.inf
-    broken: float = 0.0
-    over: float = 0.0
-    investment: float = 0.0
-    by_place: Floats = np.zeros(0)
-    by_stream: Floats = np.zeros(0)
-    by_area: Floats = np.zeros(0)
-    by_approach: Floats = np.zeros(0)
+    steps: int
+    reach: float
+    gain: float = 0.0
+    exploring: bool = False
+    lends_shell: bool = False
 
-    @property
-    def score(self) -> float:
-        return self.value + FINE * self.broken
+
+class _Reaches(NamedTuple):
+    most_for_flows: float = 0.15  # At the start of a run.
+    pressed: float = 0.99  # A move of this share of its reach is held back by it,
+    growth: float = 1.5  # and if it goes the same way as the last, its reach is multiplied by this.
+    shrinkage: float = 0.4  # A move that turns back has this share of its length as its next reach,
+    shortest: float = 0.2  # where its length counts as at least this share of its reach.
+
+
+class _Negligible(NamedTuple):
+    slope: float = 1e-8  # Left out of the linear program, as the rounding error of the forward differences.
+    load: float = 1e-9  # As a share of the unit's scale.
+    dual: float = 1e-7
+    capacity_per_area: float = 1e-12
+    violation: float = 1e-10
+
+
+class _LikelyAreas(NamedTuple):
+    """b·ΔA^c is infinitely steep at zero, so a unit that has next to no added area is priced at a likely amount."""
+
+    of_installed: float = 0.3  # The likely amount for an existing unit, as a share of its area.
+    of_scale: float = 1e-2  # The least that is likely for a new one, in m² for each kW of its scale.
+    next_to_none: float = 1e-3  # A unit with under this share of the likely amount,
+    priced_at: float = 0.03  # is priced at this share of it, unless the run is exploring.
+
+
+class _Refining(NamedTuple):
+    steps: int = 2
+    first_reach: float = 0.004
+    shrinkage: float = 3.0  # The reach is divided by this when a trial gains nothing,
+    last_reach: float = 1e-5  # until it is under this.
+    corrections: tuple[float, ...] = 0.1, 0.01  # The shares of the reach in the runs that make a trial feasible,
+    corrected_gain: float = 1e-9  # and the gain at which those have converged.
+    least_gain: float = 1e-10
+
+
+_REACHES, _NEGLIGIBLE, _LIKELY, _REFINING = _Reaches(), _Negligible(), _LikelyAreas(), _Refining()
+_FINISHING = [Run(steps, reach, 1e-8) for steps, reach in ((20, 0.02), (4, 1e-3), (3, 1e-5), (4, 1e-4), (3, 1e-6))]
+
+
+class _Step(NamedTuple):
+    """The next point, the scaled moves to it, what they should gain, and the violation that they leave."""
+
+    point: Iterate
+    moves: Floats
+    gain: float
+    violation: float
+
+    def has_converged(self, run: Run, violation: float) -> bool:
+        """The linearisation's error falls faster than the gain, so little `violation` may be left beyond the step's."""
+        return (
+            self.gain < run.gain and violation < max(100 * run.gain**1.5, _NEGLIGIBLE.violation) + 1.01 * self.violation
+        )
 
 
 class SequentialLP:
-    def __init__(self, model: Model, aim: Aim, solver: Dense) -> None:
-        self.model, self.aim, self.solver, plant = model, aim, solver, model.plant
-        items = model.layout.items.values()
-        self.a, self.b, self.c = np.array([(law.a, law.b, law.c) for law in map(plant.law, items)]).T
-        self.bought = ~model.on_stream.all(axis=0)
-        self.installed = np.where(model.has_area, model.installed, 1.0)
-        self.prices = np.array([plant.prices.get(item.hot, 0.0) + plant.prices.get(item.cold, 0.0) for item in items])
-        rows = [(1.0 * ~model.on_stream[0], aim.most_heating)] * (aim.most_heating < math.inf)
-        for utility in (u for u in plant.problem.available if u.max_load is not None):
-            now = sum(plant.start.loads[name] for name, item in plant.start.items.items() if utility.name in item[:2])
-            most = max(utility.max_load or 0.0, now)  # One that is over its limit already may go no further.
-            rows.append((np.array([1.0 * (utility.name in item[:2]) for item in items]), most))
-        self._caps = [(row / plant.problem.heat, most / plant.problem.heat) for row, most in rows]
+    """Once `stop` returns true, a run takes no more steps."""
 
-    def start(self) -> Point:
-        model = self.model
-        loads = np.array([model.layout.loads[name] for name in model.names])
-        areas = np.where(self.installed > 0, self.installed, 1e-3 * model.scale)
-        return Point(
-            loads,
-            np.array(model.flows),
-            areas,
-            model.may_grow & model.has_area,
-            np.zeros(model.count, np.bool_),
-            model.shells,
-        )
+    def __init__(self, program: NonlinearProgram, solver: WarmSolver, stop: Callable[[], bool] = bool) -> None:
+        self.program, self.model, self.solver, self.stop = program, program.model, solver, stop
+        self.scales = np.concatenate((self.model.exchangers.scales, np.ones(len(self.model.flows))))
+        """Each variable moves in multiples of its scale."""
 
-    def added(self, point: Point) -> Floats:
-        added: Floats = np.where(point.growing & (point.loads > 0), np.maximum(point.areas - self.installed, 0.0), 0.0)
-        return added
-
-    def run(
-        self, point: Point, steps: int, reach: float, close: float, *, spread: bool = False, lend: bool = False
-    ) -> Point:
-        """Step until less than `close` is gained. With `spread`, each fixed charge is spread over the area added.
-
-        With `lend`, a unit in shells has one more, so that it can get past the load that its own cannot reach.
-        """
-        count = self.model.count
-        reaches = np.concatenate((np.where(self.bought, 2.0, reach), np.full(len(point.flows), min(reach, 0.15))))
-        last, gain, fined = np.zeros(len(reaches)), math.inf, 0.0
-        for step in range(steps + 1):
-            point, linear = self._measured(point, lend)
-            if step == steps or (gain < close and point.broken < max(100 * close**1.5, 1e-10) + 1.01 * fined):
+    def run(self, point: Iterate, run: Run) -> Iterate:
+        model, step = self.model, None
+        reaches = np.full(len(self.scales), min(run.reach, _REACHES.most_for_flows))
+        reaches[: model.count] = np.where(model.has_utility, UNBOUNDED, run.reach)
+        point, linear = self.program.evaluated(point, lends_shell=run.lends_shell)
+        for _ in range(run.steps):
+            if self.stop() or (step and step.has_converged(run, point.violation)):
                 break
-            if (found := self._step(point, linear, reaches, spread)) is None:
-                reaches[:count] = 2.0
-                if (found := self._step(point, linear, reaches, spread)) is None:
-                    return point._replace(value=math.inf, broken=math.inf)
-            after, moves, gain, fined = found
-            gain = math.inf if (after.idle != point.idle).any() else gain
-            turned, pressed = moves * last < 0, np.abs(moves) > 0.99 * reaches
-            turned[:count] &= ~self.bought
-            reaches = np.where(
-                turned,
-                0.4 * np.maximum(np.abs(moves), 0.2 * reaches),
-                reaches * (1 + 0.5 * (pressed & (moves * last > 0))),
-            )
-            point, last = after, moves
+            last, step = step, _StepProgram(self, point, linear, reaches, run).solved()
+            if step is None:  # The balances may need longer moves, as when a unit has been made idle.
+                reaches[: model.count] = UNBOUNDED
+                if (step := _StepProgram(self, point, linear, reaches, run).solved()) is None:
+                    return point._replace(value=math.inf, violation=math.inf)
+            if last:
+                reaches = self._adapted(reaches, step.moves, last.moves)
+            point, linear = self.program.evaluated(step.point, lends_shell=run.lends_shell)
         return point
 
-    def _linearised(self, point: Point, lend: bool) -> tuple[Floats, Floats, Linear]:
-        """Its areas, shells and linear form. In shells, what a unit can pass is not in proportion to its area."""
-        model, least = self.model, np.maximum(self.installed, 1e-9 * self.model.scale)
-        at, shelled = np.where(point.growing, np.maximum(point.areas, least), least), point.growing & (model.shells > 0)
-        shells = model.shells + shelled if lend else np.where(shelled, point.shells, model.shells)
-        linear = model.linear(point.loads, point.flows, at if self.aim.sizing else None, shells)
-        if lend or not (self.aim.sizing and shelled.any()):
-            return at, shells, linear
-        short = point.loads - linear.values[:, -1]
-        is_off = np.where(at > least, np.abs(short), short) > 1e-3 * linear.slopes[5, :, -1] * at
-        areas, counts = at.copy(), shells.copy()
-        for unit in np.flatnonzero(shelled & (is_off | (shells != model.shells))).tolist():
-            if not point.loads[unit]:
-                areas[unit], counts[unit] = least[unit], model.shells[unit]
-            elif own := model.surface(unit, point.loads, point.flows, linear):
-                areas[unit], counts[unit] = max(own.area, least[unit]), own.shells
-        if (counts == shells).all() and np.allclose(areas, at, rtol=1e-3):
-            return at, shells, linear
-        return areas, counts, model.linear(point.loads, point.flows, areas, counts)
+    def finished(self, point: Iterate) -> Iterate:
+        """Converge, and then take ever shorter steps until every constraint is kept."""
+        for number, run in enumerate(_FINISHING):
+            if math.isfinite(point.penalised) and (number == 0 or point.violation > WELL_INSIDE):
+                point = self.run(point, run)
+        return point
 
-    def _measured(self, point: Point, lend: bool) -> tuple[Point, Linear]:
-        """The point with its true areas and value; and its linear form, at the areas that will be bought."""
-        model, aim, goal = self.model, self.aim, self.model.plant.goal
-        at, shells, linear = self._linearised(point, lend)
-        working = ~point.idle
-        closest = np.where(linear.inside, linear.values[:, :-1], math.inf).min(axis=1)
-        broken = float(np.maximum(model.floor - closest, 0.0) @ (point.loads > 0)) / KELVIN
-        broken += sum(max(0.0, row @ point.loads - most) for row, most in self._caps)
-        value = float(aim.prices @ point.loads) / aim.size
-        if not aim.sizing:
-            return point._replace(value=value, broken=broken), linear
-        short = (point.loads - linear.values[:, -1]) * model.has_area * working
-        areas = np.clip(
-            at + short / np.maximum(linear.slopes[5, :, -1], 1e-100), 0.0, np.where(model.shells > 0, 3 * at, math.inf)
-        )
-        bought = np.where(point.growing, np.maximum(areas, np.maximum(self.installed, 1e-9 * model.scale)), at)
-        linear.values[:, -1] += linear.slopes[5, :, -1] * (bought - at)
-        linear.slopes[:5, :, -1] *= bought / at
-        broken += float((np.maximum(short, 0.0) / model.scale) @ ~point.growing)
-        point = point._replace(areas=areas, shells=shells)
-        added = self.added(point)
-        added *= added > 1e-7 * self.installed
-        investment = model.layout.piping + float(self.a @ (added > 0) + self.b @ added**self.c)
-        point = point._replace(investment=investment, value=value + aim.factor * investment / aim.size)
-        over = (
-            sum(max(0.0, excess - MARGIN / 2) for excess, _, _ in self._limits(point, 0 * added))
-            if goal.is_limited
-            else 0.0
-        )
-        return point._replace(broken=broken + over, over=over), linear
-
-    def _limits(self, point: Point, slopes: Floats) -> list[tuple[float, Floats, Floats]]:
-        """For each limit that is set: how far it is passed, and its slopes against the loads and the added areas."""
-        plant, rows, none = self.model.plant, [], 0 * slopes
-        goal, money = plant.goal, max(point.investment, self.a.max(), 1e-9)
-        if goal.budget < math.inf:
-            size = max(goal.budget, 1e-3 * money)
-            rows.append(((point.investment - goal.budget) / size, none, slopes / size))
-        if goal.payback < math.inf:
-            size, saving = (
-                max(goal.payback, 1e-3) * max(abs(plant.bill), 1e-9) / 10,
-                plant.bill - self.prices @ point.loads,
+    def refined(self, point: Iterate, trials: int) -> Iterate:
+        """Steps zigzag about an optimum that is not at a corner. So from a feasible point, keep only those that gain."""
+        reach, before = _REFINING.first_reach, point
+        for _ in range(trials if point.is_feasible else 0):
+            # Two steps that cross a valley point along it, so each trial begins by going on that way.
+            onward = 2 * point.loads - before.loads
+            found = self.run(
+                point._replace(loads=onward) if (onward >= 0).all() else point, Run(_REFINING.steps, reach)
             )
-            rows.append(
-                ((point.investment - goal.payback * saving) / size, goal.payback * self.prices / size, slopes / size)
-            )
-        if goal.max_area < math.inf:
-            is_area = ~self.model.by_duty
-            size = max(goal.max_area, 1e-3 * self.installed.max(initial=1.0, where=is_area))
-            rows.append(((self.added(point) @ is_area - goal.max_area) / size, none, is_area / size))
-        margin = MARGIN * bool((self.added(point) > 1e-7 * self.installed).any())
-        return [(excess + margin, by_load, by_area) for excess, by_load, by_area in rows]
+            for share in _REFINING.corrections:
+                if WELL_INSIDE < found.violation < math.inf:
+                    found = self.run(found, Run(_REFINING.steps, reach * share, _REFINING.corrected_gain))
+            if found.is_feasible and found.value < point.value - _REFINING.least_gain:
+                before, point = point, found
+            elif before is not point:
+                before = point
+            elif (reach := reach / _REFINING.shrinkage) < _REFINING.last_reach:
+                break
+        return point
 
-    def _step(
-        self, point: Point, linear: Linear, reaches: Floats, spread: bool
-    ) -> tuple[Point, Floats, float, float] | None:
-        """The next point, the moves to it, what they should gain, and how far they still break the rows.
+    def _adapted(self, reaches: Floats, moves: Floats, last: Floats) -> Floats:
+        lengths, turned = np.abs(moves), moves * last < 0
+        turned[: self.model.count] &= ~self.model.has_utility
+        presses_on = (lengths > _REACHES.pressed * reaches) & (moves * last > 0)
+        shrunk = _REACHES.shrinkage * np.maximum(lengths, _REACHES.shortest * reaches)
+        return np.where(turned, shrunk, np.where(presses_on, _REACHES.growth * reaches, reaches))
 
-        The variables are each load's and flow's rise, then its fall, each unit's added area, and the breaches.
-        """
-        model, aim, count, lines = self.model, self.aim, self.model.count, len(point.flows)
-        wanted = np.column_stack((linear.inside, model.has_area & aim.sizing)) & ~point.idle[:, None]
-        if not aim.may_idle:
-            wanted[(point.loads == 0) & self.bought] = False
-        units, columns = wanted.nonzero()
-        is_area, own, at = columns == wanted.shape[1] - 1, np.arange(len(units)), count + lines
-        # A row is an approach over its floor, or a capacity over its load.
-        weights = np.where(is_area, 1 / model.scale[units], 1 / KELVIN)
-        slopes = linear.slopes[:, units, columns] * weights
-        slopes[2] -= is_area * weights
-        spare = (linear.values[units, columns] - np.where(is_area, point.loads[units], model.floor[units])) * weights
-        limits = self._limits(point, per_area := self._area_prices(point, spread)) if aim.sizing else []
-        extra = len(self._caps) + len(limits)
-        matrix = np.zeros((len(units) + extra + len(model.balance) + len(model.splits), 2 * at + 3 * count + extra))
-        moves = matrix[:, :at]
-        moves[own, :count] = (
-            slopes[0, :, None] * linear.places[units] + slopes[1, :, None] * linear.places[count + units]
+
+class _StepProgram:
+    """The linear program of one step. Every row reads: its slopes × the moves + its breach ≥ what it lacks now."""
+
+    def __init__(self, engine: SequentialLP, point: Iterate, linear: Linearisation, reaches: Floats, run: Run) -> None:
+        self.engine, self.point, self.linear, self.lp = engine, point, linear, LinearProgram()
+        self.program, self.model, self.scales = engine.program, engine.model, engine.scales
+        self.breaches: list[Indices] = []
+        self._add_moves(reaches)
+        self._add_areas(run)
+        self._add_approaches_and_capacities()
+        self._add_caps_and_limits()
+        self._add_least_loads()
+        self._add_outlets()
+        self._add_balances_and_splits()
+
+    def _add_moves(self, reaches: Floats) -> None:
+        objective, point, count = self.program.objective, self.point, self.model.count
+        self.move_prices = np.concatenate((objective.prices, np.zeros(len(point.flows)))) * self.scales / objective.size
+        is_fixed = np.zeros(len(reaches), np.bool_)
+        is_fixed[:count], is_fixed[count] = point.idle, True  # The first flow is that of the trunks.
+        reaches = np.where(is_fixed, 0.0, reaches)
+        room = np.concatenate((point.loads, np.maximum(point.flows - self.program.constraints.least_flow, 0.0)))
+        self.rises = self.lp.add_variables(len(reaches), cost=MOVE_PRICE + self.move_prices, most=reaches)
+        most_fall = np.minimum(reaches, room / self.scales)
+        self.falls = self.lp.add_variables(len(reaches), cost=MOVE_PRICE - self.move_prices, most=most_fall)
+
+    def _add_areas(self, run: Run) -> None:
+        """An added area is measured by the duty that it would pass, as a share of the unit's scale."""
+        program, point, scales = self.program, self.point, self.model.exchangers.scales
+        self.per_area = np.maximum(self.linear.performance.capacities_per_area, _NEGLIGIBLE.capacity_per_area) / scales
+        self.added_now = self.area_prices = np.zeros(self.model.count)
+        if program.constraints.has_areas:
+            self.added_now = np.where(point.growing, np.maximum(point.areas - program.installed, 0.0), 0.0)
+            self.area_prices = _area_prices(program, point, run)
+        annual = program.objective.capital_factor * self.area_prices
+        self.added_prices = MOVE_PRICE + annual / self.per_area / program.objective.size
+        self.added = self.lp.add_variables(
+            len(scales), cost=self.added_prices, most=np.where(point.growing, np.inf, 0.0)
         )
-        moves[own, units] += slopes[2]
-        if model.splits:
-            moves[own, count:] = (
-                slopes[0, :, None] * linear.by_flow[units] + slopes[1, :, None] * linear.by_flow[count + units]
-            )
-            moves[own, count + model.lines[units]] += slopes[3]
-            moves[own, count + model.lines[count + units]] += slopes[4]
-        # Each added area is measured by the load that it would pass, as a share of the unit's scale.
-        flux = np.maximum(linear.slopes[5, :, -1], 1e-12) / model.scale
-        had = np.where(point.growing, np.maximum(point.areas - self.installed, 0.0), 0.0) if aim.sizing else 0 * flux
-        matrix[own, 2 * at + units] = is_area
-        matrix[own, 2 * at + count * (1 + is_area) + units] = 1.0
-        lower = np.zeros(len(matrix))
-        lower[own] = is_area * (flux * had)[units] - spare
-        row = len(units)
-        for cap, top in self._caps:
-            moves[row, :count], lower[row], row = -cap, cap @ point.loads - top, row + 1
-        for excess, by_load, by_area in limits:
-            moves[row, :count], matrix[row, 2 * at : 2 * at + count] = -by_load, -by_area / flux
-            lower[row], row = excess - by_area @ had, row + 1
-        matrix[len(units) : row, 2 * at + 3 * count :] = np.eye(extra)
-        balances = slice(row, row + len(model.balance))
-        moves[balances, :count], lower[balances] = model.balance, model.plant.totals - model.balance @ point.loads
-        for number, (parent, branches) in enumerate(model.splits, balances.stop):
-            moves[number, count + parent], moves[number, count + np.array(branches)] = -1.0, 1.0
-        moves[:, :count] *= model.scale
-        moves[np.abs(moves) < 1e-8] = 0.0
-        matrix[:, at : 2 * at] = -moves
-        upper = np.full(len(matrix), math.inf)
-        upper[row:] = lower[row:]
 
-        cost, most = np.full(matrix.shape[1], FINE), np.full(matrix.shape[1], math.inf)
-        by_load = np.concatenate((aim.prices * model.scale / aim.size, np.zeros(lines)))
-        cost[:at], cost[at : 2 * at] = STILL + by_load, STILL - by_load
-        cost[2 * at : 2 * at + count] = STILL + (aim.factor * per_area / flux / aim.size if aim.sizing else 0.0)
-        room = np.concatenate((point.loads / model.scale, np.maximum(point.flows - LEAST_FLOW, 0.0)))
-        most[:at], most[at : 2 * at] = reaches, np.minimum(reaches, room)
-        most[count], most[at + count] = 0.0, 0.0
-        most[:count][point.idle], most[at : at + count][point.idle] = 0.0, 0.0
-        most[2 * at : 2 * at + count] = np.where(point.growing, math.inf, 0.0)
-        if (found := self.solver.minimise(cost, most, matrix, lower, upper)) is None:
+    def _add_approaches_and_capacities(self) -> None:
+        """A row for each of a unit's figures: an approach less its floor, or its capacity less its duty."""
+        model, point, constraints, performance = (
+            self.model,
+            self.point,
+            self.program.constraints,
+            self.linear.performance,
+        )
+        is_working = ~point.idle if constraints.may_idle else ~point.idle & ~((point.loads == 0) & model.has_utility)
+        is_sized = model.exchangers.has_area & constraints.has_areas
+        has_row = np.column_stack((performance.is_inside, is_sized)) & is_working[:, None]
+        weights = has_row / GROSS_APPROACH
+        weights[:, -1] = has_row[:, -1] / model.exchangers.scales
+        lacking = (model.exchangers.floors[:, None] - performance.figures) * weights
+        lacking[:, -1] = (point.loads - performance.capacities) * weights[:, -1] + self.per_area * self.added_now
+        self.figure_slopes = performance.slopes * weights
+        self.figure_slopes[LOAD, :, -1] -= weights[:, -1]
+        self.has_row, self.figure_rows = has_row, self.lp.add_rows(lacking[has_row])
+        rows = np.zeros(has_row.shape, np.intp)
+        rows[has_row] = self.figure_rows
+        self._add_through_links(rows, self.figure_slopes)
+        approach_breaches, capacity_breaches = self._breaches(model.count), self._breaches(model.count)
+        self.lp.add_entries(rows[:, :-1], approach_breaches[:, None], has_row[:, :-1])
+        self.lp.add_entries(rows[:, -1], np.array((self.added, capacity_breaches)), has_row[:, -1])
+
+    def _add_caps_and_limits(self) -> None:
+        loads, units = self.point.loads, np.arange(self.model.count)
+        for weights, most in self.program.caps:
+            self._add_slopes(self._breakable_rows([weights @ loads - most]), units, -weights)
+        for limit in self.program.limits(self.point, self.area_prices):
+            row = self._breakable_rows([limit.excess - limit.by_area @ self.added_now])
+            self._add_slopes(row, units, -limit.by_load)
+            self.lp.add_entries(row, self.added, -limit.by_area / self.per_area)
+
+    def _add_least_loads(self) -> None:
+        if (least := self.program.constraints.least_loads) is not None:
+            (units,) = least.nonzero()
+            rows = self._breakable_rows((least - self.point.loads)[units] / self.scales[units])
+            self._add_slopes(rows, units, 1 / self.scales[units])
+
+    def _add_outlets(self) -> None:
+        """An outlet's place is its inlet's + duty / flow."""
+        if (has_row := self.program.constraints.short_of_target) is not None:
+            rows, inputs = np.zeros(has_row.shape, np.intp), self.linear.inputs
+            rows[has_row] = self._breakable_rows(self.program.overshoots(self.linear)[has_row])
+            slopes, each_side = np.zeros((len(inputs), *has_row.shape)), np.eye(2)[:, :, None]
+            slopes[INLETS], slopes[LOAD] = each_side, 1 / inputs[FLOWS]
+            slopes[FLOWS] = -each_side * inputs[LOAD] / inputs[FLOWS] ** 2
+            self._add_through_links(rows.T, (-slopes * has_row / self.model.exchangers.duties).swapaxes(1, 2))
+
+    def _add_balances_and_splits(self) -> None:
+        space, (streams, units) = self.model.space, self.model.balances
+        weights = 1 / space.stream_duties[streams]
+        lacking = space.carried - np.bincount(streams, weights * self.point.loads[units], len(space.stream_duties))
+        self.balance_rows = self.lp.add_rows(lacking, lacking)
+        self._add_slopes(self.balance_rows[streams], units, weights)
+        if self.model.splits:
+            splits, flows, signs = self.model.split_terms
+            rows = self.lp.add_rows(np.zeros(len(self.model.splits)), 0.0)
+            self._add_slopes(rows[splits], flows, signs)
+
+    def _breaches(self, count: int) -> Indices:
+        self.breaches.append(self.lp.add_variables(count, cost=BREACH_PRICE))
+        return self.breaches[-1]
+
+    def _breakable_rows(self, lacking: Floats | list[float]) -> Indices:
+        rows = self.lp.add_rows(lacking)
+        self.lp.add_entries(rows, self._breaches(len(rows)), 1.0)
+        return rows
+
+    def _add_slopes(self, rows: Indices, variables: Indices, slopes: Floats | Indices) -> None:
+        """The slopes of rows against the model's variables, which move by a rise less a fall."""
+        entries = slopes * self.scales[variables]
+        entries[np.abs(entries) < _NEGLIGIBLE.slope] = 0.0
+        self.lp.add_entries(rows, self.rises[variables], entries)
+        self.lp.add_entries(rows, self.falls[variables], -entries)
+
+    def _add_through_links(self, rows: Indices, slopes: Floats) -> None:
+        """The chain rule, for `rows` by unit, whose `slopes` are against each input of that unit."""
+        inputs, units, variables = self.model.links
+        self._add_slopes(rows[units], variables[:, None], slopes[inputs, units] * self.linear.link_slopes[:, None])
+
+    def solved(self) -> _Step | None:
+        if (optimum := self.lp.minimise(self.engine.solver)) is None:
             return None
-
-        x, duals = found
-        move, added = x[:at] - x[at : 2 * at], x[2 * at : 2 * at + count]
-        loads = point.loads + move[:count] * model.scale
-        loads[loads < 1e-9 * model.scale] = 0.0
-        pulls = duals[own]
-        by_approach = np.bincount(units, pulls * ~is_area, count).astype(np.float64)
-        after = point._replace(
-            loads=loads,
-            flows=point.flows + move[count:],
-            areas=np.where(point.growing, self.installed + added / flux, point.areas),
-            # A unit with no load need keep no approach.
-            idle=point.idle
-            | ((loads == 0) & (by_approach > 1e-7) & aim.may_idle & (point.loads == 0) & (model.installed > 0)),
-            by_place=-np.bincount(
-                np.concatenate((units, count + units)), (pulls * slopes[:2]).ravel(), 2 * count
-            ).astype(np.float64),
-            by_stream=-duals[balances] * model.balance.max(axis=1),
-            by_area=-np.bincount(units, pulls * is_area, count) * flux,
-            by_approach=by_approach,
+        model, point, count = self.model, self.point, self.model.count
+        moves, added = optimum.values[self.rises] - optimum.values[self.falls], optimum.values[self.added]
+        loads = point.loads + moves[:count] * model.exchangers.scales
+        loads[loads < _NEGLIGIBLE.load * model.exchangers.scales] = 0.0
+        by_figure = np.zeros(self.has_row.shape)
+        by_figure[self.has_row] = optimum.duals[self.figure_rows]
+        duals = Duals(
+            inlets=-(by_figure * self.figure_slopes[INLETS]).sum(axis=-1),
+            streams=-optimum.duals[self.balance_rows] / model.space.stream_duties,
+            areas=-by_figure[:, -1] * self.per_area,
+            floors=by_figure[:, :-1].sum(axis=1),
         )
-        gain = abs(by_load @ move + cost[2 * at : 2 * at + count] @ (added - flux * had))
-        return after, move, float(gain), float(x[2 * at + count :].sum())
+        # An existing unit that stays empty, and whose approach is in the way, falls idle.
+        falls_idle = (loads == 0) & (point.loads == 0) & (duals.floors > _NEGLIGIBLE.dual) & ~point.idle
+        falls_idle &= (model.exchangers.installed > 0) & self.program.constraints.may_idle
+        areas = np.where(point.growing, self.program.installed + added / self.per_area, point.areas)
+        after = point._replace(
+            loads=loads, flows=point.flows + moves[count:], areas=areas, idle=point.idle | falls_idle, duals=duals
+        )
+        gain = abs(self.move_prices @ moves + self.added_prices @ (added - self.per_area * self.added_now))
+        breaches = optimum.values[np.concatenate(self.breaches)]
+        return _Step(after, moves, math.inf if falls_idle.any() else float(gain), float(breaches.sum()))
 
-    def _area_prices(self, point: Point, spread: bool) -> Floats:
-        """What a further m² costs. A unit that has none added yet is priced as if it had a likely amount."""
-        model, added = self.model, self.added(point)
-        likely = np.where(self.installed > 0, 0.3 * self.installed, np.maximum(point.areas, 1e-2 * model.scale))
-        added = np.maximum(added, likely if spread else np.where(added > 1e-3 * likely, 0.0, 0.03 * likely))
-        prices: Floats = self.b * self.c * added ** (self.c - 1) + spread * (self.installed > 0) * self.a / added
-        return prices
+
+def _area_prices(program: NonlinearProgram, point: Iterate, run: Run) -> Floats:
+    """What a further m² costs in each unit."""
+    added, exists = program.added_areas(point), program.installed > 0
+    least_new = _LIKELY.of_scale * program.model.exchangers.scales
+    likely = np.where(exists, _LIKELY.of_installed * program.installed, np.maximum(point.areas, least_new))
+    if run.exploring:
+        added = np.maximum(added, likely)
+    else:
+        added = np.where(added > _LIKELY.next_to_none * likely, added, _LIKELY.priced_at * likely)
+    prices: Floats = program.b * program.c * added ** (program.c - 1)
+    return prices + exists * program.a / added if run.exploring else prices

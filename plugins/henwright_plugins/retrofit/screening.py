@@ -1,13 +1,17 @@
-"""Every single change to a structure, ranked without solving any of them.
+"""Every single change to a layout, ranked without solving any of them.
 
-The duals of a solved structure say what a kW taken at any place on any stream is worth. With the temperatures
-there, they give a guess at what a new or moved unit would gain, for all the places at once.
+The duals of a solved layout say what a kW taken at any place on any stream is worth. With the temperatures there, they
+give an estimate of what a new or moved unit would gain, for all pairs of places at once:
+
+    gain = −(hot price + cold price) × duty − capital factor × capital / size
+
+This is taken at the best of a few trial duties. It only sets the order in which changes are solved.
 """
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,15 +19,38 @@ from henwright_core.actions.repiping import Spot
 from henwright_core.maths.formulas import Floats
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
 from henwright_core.plant.balancing import limit_of
-from henwright_plugins.optimiser.layout import Item, SearchSpace, StructuralChange
-from henwright_plugins.optimiser.optimising import Solution, prices_of
+from henwright_plugins.optimiser.fast_exchangers import rough_areas
+from henwright_plugins.optimiser.layout import SearchSpace, StructuralChange, UnitSpec
+from henwright_plugins.optimiser.optimising import Solution, scoring_of
 
-_SHARES = np.array([0.1, 0.25, 0.5, 0.75, 0.95])[:, None, None]
-"""Of the most that a unit could take at a place."""
+Ranking: TypeAlias = Iterator[tuple[StructuralChange, ...]]
 
 
-class Gap(NamedTuple):
-    """A place for a unit, between two of those on a line. `price` is what a kW there adds to the score."""
+class _Weights(NamedTuple):
+    """They were fitted on the retrofit benchmark."""
+
+    trials: tuple[float, ...] = 0.1, 0.25, 0.5, 0.75, 0.95  # The trial duties, as shares of the most that would fit.
+    fading: float = 1 / 3  # The prices hold for small duties. At the most that would fit, they lose this share.
+    least_room: float = 0.2  # Others can give way, so even at a stream's end there is room for this share of its duty.
+    for_duty: float = 1e-4  # Where the prices see no gain, all the streams' duty is worth this much,
+    for_crowding: float = 1e-3  # and each K by which the inlets are too close loses this much,
+    most_crowding: float = 1e3  # up to so many K.
+    branch_slope: float = 2.0  # A new branch has about half the flow, so its temperature changes this much faster.
+    doubt: float = 0.3  # A move at both ends is less sure, so it loses this share of its gain.
+
+
+_WEIGHTS = _Weights()
+_TRIALS = np.array(_WEIGHTS.trials)[:, None, None]
+_TINY_SLOPE = 1e-30
+"""Keeps a divisor from zero where both sides are isothermal."""
+
+
+class Position(NamedTuple):
+    """A place for a unit on a stream or utility, between the units `upstream` and `downstream`, if there are any.
+
+    `slope` is in K for each kW, and `resistance` is 1/h. `price` is what a kW there adds to the score, and `room` the
+    most kW that could be taken. One that `is_last` is after its stream's heater or cooler.
+    """
 
     side: str
     spot: Spot | None
@@ -38,212 +65,184 @@ class Gap(NamedTuple):
 
 
 class Screen:
-    def __init__(self, plant: SearchSpace, solution: Solution) -> None:
-        self.plant, self.layout, self.solution = plant, solution.layout, solution
-        self.prices, self.factor, self.size = prices_of(plant, plant.goal.objective)
-        self.gaps = {name: list(self._on(name, path)) for name, path in self.layout.paths.items()}
-        for utility in plant.problem.available:
-            if not utility.cost and (utility.price is not None or plant.goal.objective == "energy"):
-                price = self.prices[utility.name] / self.size
-                self.gaps[utility.name] = [
-                    Gap(utility.name, None, utility.target, 0.0, 1 / (utility.h or math.nan), price, math.inf)
-                ]
-        self.new_name = next(name for n in count(1) if (name := f"new {n}") not in self.layout.items)
-        self.screened = 0
+    """`screened` counts the changes that have been estimated."""
 
-    def _on(self, stream: str, path: Path) -> Iterator[Gap]:
-        curve, loads, side = (
-            self.plant.curves[stream],
-            self.layout.loads,
-            self.plant.problem.by_name[stream].kind == "cold",
-        )
-        duals, is_soft = self.solution.by_place or {}, not self.plant.vents.isdisjoint(units_on(path))
+    def __init__(self, space: SearchSpace, solution: Solution) -> None:
+        self.space, self.layout, self.solution = space, solution.layout, solution
+        self.scoring, self.screened = scoring_of(space, space.goal.objective), 0
+        self.positions = {name: list(self._positions_on(name, path)) for name, path in self.layout.paths.items()}
+        for utility in space.problem.available:
+            name, resistance = utility.name, 1 / (utility.h or math.nan)
+            if not utility.cost and (space.problem.price_of(name) is not None or space.goal.objective == "energy"):
+                price = self.scoring.prices[name] / self.scoring.size
+                self.positions[name] = [Position(name, None, utility.target, 0.0, resistance, price, math.inf)]
+        self.new_name = next(name for n in count(1) if (name := f"new {n}") not in self.layout.units)
 
-        def walk(line: Path, place: float, flow: float, after: float) -> Iterator[Gap]:
-            prices = [after]
-            for later in reversed(line):
-                prices.insert(
-                    0, prices[0] + sum(duals[name][side] for name in units_on((later,)) if name in duals) / flow
-                )
-            for at, (before, item) in enumerate(pairwise([None, *line, None])):
-                stretch, names = curve.stretch(place), [own if isinstance(own, str) else "" for own in (before, item)]
-                is_last = (
-                    item is None
-                    and flow == 1
-                    and not is_soft
-                    and bool(names[0])
-                    and self.plant.kind(self.layout.items[names[0]]) != "exchanger"
-                )
-                room = max(curve.duty - place, 0.2 * curve.duty) * flow
-                yield Gap(
-                    stream,
-                    _spot(before, item),
-                    stretch.at(place),
-                    abs(stretch.slope) / flow,
-                    1 / stretch.h,
-                    prices[at],
-                    room,
-                    is_last,
-                    *names,
-                )
-                for branch in item.split if isinstance(item, Split) else ():
-                    yield from walk(branch.path, place, flow * branch.fraction, prices[at + 1]) if branch.path else ()
-                place += load_on((item,), loads) / flow if item else 0.0
-
-        return walk(path[:-1] if is_soft else path, 0.0, 1.0, (self.solution.by_stream or {}).get(stream, 0.0))
-
-    def _of_kind(self, kind: str, gaps: Mapping[str, list[Gap]]) -> list[Gap]:
-        return [gap for name, own in gaps.items() if self.plant.problem.by_name[name].kind == kind for gap in own]
-
-    def _gains(self, hot: Sequence[Gap], cold: Sequence[Gap], item: Item | None) -> Floats:
-        """For each pair of places. One that may not be matched, or never could be, has minus infinity."""
-        plant = self.plant
-        a, b = (np.array([gap[2:8] for gap in own], dtype=np.float64).reshape(-1, 6).T for own in (hot, cold))
-        a, b = a[:, :, None], b[:, None, :]
-        names = [list(dict.fromkeys(gap.side for gap in own)) for own in (hot, cold)]
-        floors = np.array([[self._floor(h, c) for c in names[1]] for h in names[0]]).reshape(*map(len, names))
-        at = ([own.index(gap.side) for gap in gaps] for own, gaps in zip(names, (hot, cold), strict=True))
-        floors = floors[np.ix_(*at)]
-        apart, is_bought = a[0] - b[0], np.isinf(a[4]) | np.isinf(b[4])
-        most = np.minimum((apart - floors).clip(0.0) / (np.maximum(a[1], b[1]) + 1e-30), np.minimum(a[4], b[4]))
-        loads = _SHARES * np.where(np.isfinite(most), most, 0.0)
-        gains = -(a[3] + b[3]) * loads * (1 - _SHARES / 3)
-        allowed = np.isfinite(floors) & (is_bought | ((a[5] == 0) & (b[5] == 0)))
-        if self.factor:
-            resistance = 1 / item.u if item and item.u else a[2] + b[2]
-            areas = loads * resistance / (apart - loads * (a[1] + b[1]) / 2).clip(1e-3)
-            added = (areas - (item.area if item else 0.0)).clip(0.0)
-            law = plant.law(item) if item else plant.costs.exchanger
-            gains -= self.factor * (law.b * added**law.c + law.a * (added > 0) * bool(item)) / self.size
-            allowed &= ~np.isnan(areas[0])
-        self.screened += int(allowed.sum())
-        # Where the duals see nothing to gain, more load and more driving force come first.
-        hopes = gains.max(axis=0) + 1e-4 * loads[-1] / plant.problem.heat + 1e-3 * (apart - floors).clip(-1e3, 0.0)
-        return np.where(allowed, hopes, -math.inf)
-
-    def _floor(self, hot: str, cold: str) -> float:
-        plant = self.plant
-        if not plant.may_match(hot, cold) or (hot in plant.prices and cold in plant.prices):
-            return math.inf
-        floor = limit_of(plant.problem, hot, cold)
-        return floor if plant.curves[hot].at(0.0) - plant.curves[cold].at(0.0) > floor else math.inf
-
-    def ranked(self, kind: str) -> Iterator[tuple[StructuralChange, ...]]:
+    def ranked(self, kind: str) -> Ranking:
         """Best first. "branch" is a new unit on a new branch, which is two changes."""
         return {"new": self._new, "branch": self._branches, "move": self._moves, "split": self._splits}[kind]()
 
-    def _new(self) -> Iterator[tuple[StructuralChange, ...]]:
-        hot, cold = self._of_kind("hot", self.gaps), self._of_kind("cold", self.gaps)
-        for _, i, j in _best_first([self._gains(hot, cold, None)]):
-            if not self._is_twin(hot[i], cold[j]):
-                yield (StructuralChange("new", self.new_name, hot[i].side, cold[j].side, hot[i].spot, cold[j].spot),)
+    def _inlet_price(self, unit: str, stream: str) -> float:
+        return self.solution.inlet_prices[unit][self.space.problem.by_name[stream].kind == "cold"]
 
-    def _is_twin(self, hot: Gap, cold: Gap) -> bool:
+    def _positions_on(self, stream: str, path: Path) -> Iterator[Position]:
+        """A kW taken at a position moves every inlet downstream of it, and relieves the stream's balance."""
+        curve, is_soft = self.space.curves[stream], not self.space.vents.isdisjoint(units_on(path))
+
+        def walk(line: Path, place: float, flow: float, price_at_end: float) -> Iterator[Position]:
+            prices = [price_at_end]
+            for later in reversed(line):
+                prices.insert(0, prices[0] + sum(self._inlet_price(name, stream) for name in units_on((later,))) / flow)
+            for at, (before, after) in enumerate(pairwise([None, *line, None])):
+                upstream, downstream = (item if isinstance(item, str) else "" for item in (before, after))
+                ends_stream, stretch = after is None and flow == 1 and not is_soft, curve.stretch(place)
+                yield Position(
+                    side=stream,
+                    spot=_spot(before, after),
+                    temperature=stretch.at(place),
+                    slope=abs(stretch.slope) / flow,
+                    resistance=1 / stretch.h,
+                    price=prices[at],
+                    room=max(curve.duty - place, _WEIGHTS.least_room * curve.duty) * flow,
+                    is_last=ends_stream and upstream != "" and not self.space.is_exchanger(self.layout.units[upstream]),
+                    upstream=upstream,
+                    downstream=downstream,
+                )
+                for branch in after.split if isinstance(after, Split) else ():
+                    if branch.path:
+                        yield from walk(branch.path, place, flow * branch.fraction, prices[at + 1])
+                place += load_on((after,), self.layout.loads) / flow if after else 0.0
+
+        return walk(path[:-1] if is_soft else path, 0.0, 1.0, self.solution.stream_prices[stream])
+
+    def _of_kind(self, kind: str, positions: Mapping[str, list[Position]]) -> list[Position]:
+        return [at for side, on in positions.items() if self.space.problem.by_name[side].kind == kind for at in on]
+
+    def gains(self, hot: Sequence[Position], cold: Sequence[Position], moved: UnitSpec | None = None) -> Floats:
+        """For each pair of positions, of a new or a `moved` unit. A pair that cannot be matched has minus infinity."""
+
+        def paired(field: str, combine: np.ufunc) -> Floats:
+            values = (np.array([getattr(at, field) for at in side], np.float64) for side in (hot, cold))
+            table: Floats = combine.outer(*values)
+            return table
+
+        apart, floors = paired("temperature", np.subtract), self._floors(hot, cold)
+        most = (apart - floors).clip(0.0) / (paired("slope", np.maximum) + _TINY_SLOPE)
+        most = np.minimum(most, paired("room", np.minimum))
+        loads = _TRIALS * np.where(np.isfinite(most), most, 0.0)
+        gains = -paired("price", np.add) * loads * (1 - _TRIALS * _WEIGHTS.fading)
+        has_utility = np.isinf(paired("room", np.maximum))
+        allowed = np.isfinite(floors) & (has_utility | (paired("is_last", np.add) == 0))
+        if self.scoring.capital_factor:
+            resistances = 1 / moved.u if moved and moved.u else paired("resistance", np.add)
+            areas = rough_areas(loads, resistances, apart, paired("slope", np.add))
+            law = self.space.law(moved) if moved else self.space.costs.exchanger
+            added = (areas - moved.area).clip(0.0) if moved else areas
+            # Every new unit has the same fixed cost, so that changes no order.
+            capital = law.b * added**law.c + (np.where(added > 0, law.a, 0.0) if moved else 0.0)
+            gains -= self.scoring.capital_factor * capital / self.scoring.size
+            allowed &= ~np.isnan(areas[0])
+        self.screened += int(allowed.sum())
+        best = gains.max(axis=0) + _WEIGHTS.for_duty * loads[-1] / self.space.problem.heat
+        best += _WEIGHTS.for_crowding * (apart - floors).clip(-_WEIGHTS.most_crowding, 0.0)
+        return np.where(allowed, best, -math.inf)
+
+    def _floors(self, hot: Sequence[Position], cold: Sequence[Position]) -> Floats:
+        """The least approach for each pair of positions. It is infinite where their sides can never be matched."""
+        space = self.space
+
+        def floor(hot: str, cold: str) -> float:
+            if not space.may_match(hot, cold) or (hot in space.prices and cold in space.prices):
+                return math.inf
+            limit = limit_of(space.problem, hot, cold)
+            return limit if space.curves[hot].at(0.0) - space.curves[cold].at(0.0) > limit else math.inf
+
+        hots, colds = (list(dict.fromkeys(at.side for at in side)) for side in (hot, cold))
+        by_sides = np.array([[floor(h, c) for c in colds] for h in hots]).reshape(len(hots), len(colds))
+        return by_sides[np.ix_([hots.index(at.side) for at in hot], [colds.index(at.side) for at in cold])]
+
+    def _new_unit(self, hot: Position, cold: Position) -> StructuralChange:
+        return StructuralChange("new", self.new_name, hot.side, cold.side, hot.spot, cold.spot)
+
+    def _new(self) -> Ranking:
+        hot, cold = self._of_kind("hot", self.positions), self._of_kind("cold", self.positions)
+        for _, row, column in _best_first([self.gains(hot, cold)]):
+            if not self._is_twin(hot[row], cold[column]):
+                yield (self._new_unit(hot[row], cold[column]),)
+
+    def _is_twin(self, hot: Position, cold: Position) -> bool:
         """A unit right beside one of the same pair is only more area on it, unless that one may have none."""
-        for one, other in (hot.upstream, cold.downstream), (hot.downstream, cold.upstream):
-            name = (
-                one
-                if cold.side in self.plant.prices
-                else other
-                if hot.side in self.plant.prices
-                else one * (one == other)
-            )
-            if (
-                (item := self.layout.items.get(name))
-                and item[:2] == (hot.side, cold.side)
-                and item.may_grow
-                and not item.shells
-            ):
-                return self.plant.law(item).a <= self.plant.costs.exchanger.a
+        for on_hot, on_cold in (hot.upstream, cold.downstream), (hot.downstream, cold.upstream):
+            neighbours = {name for name, at in ((on_hot, hot), (on_cold, cold)) if at.side in self.layout.paths}
+            twin = self.layout.units.get(neighbours.pop()) if len(neighbours) == 1 else None
+            if twin and twin.sides == (hot.side, cold.side) and twin.may_grow and not twin.shells:
+                return self.space.law(twin).a <= self.space.costs.exchanger.a
         return False
 
-    def _branches(self) -> Iterator[tuple[StructuralChange, ...]]:
-        """Beside a unit, a new one has that unit's inlet temperature, and hardly disturbs it."""
-        streams = {name: own for name, own in self.gaps.items() if name in self.layout.paths}
-        besides = {
-            name: [
-                gap._replace(price=next(g.price for g in own if g.upstream == gap.downstream), slope=2 * gap.slope)
-                for gap in own
-                if self._may_split(gap.downstream)
+    def _branches(self) -> Ranking:
+        """Beside a unit, a new one has that unit's inlet temperature, and the price after it: it hardly disturbs it."""
+        in_line, beside = {stream: self.positions[stream] for stream in self.layout.paths}, {}
+        for stream, positions in in_line.items():
+            price_after = {at.upstream: at.price for at in positions}
+            beside[stream] = [
+                at._replace(price=price_after[at.downstream], slope=_WEIGHTS.branch_slope * at.slope)
+                for at in positions
+                if self._may_split(at.downstream)
             ]
-            for name, own in streams.items()
-        }
-        pairs = [
-            (self._of_kind("hot", a), self._of_kind("cold", b)) for a, b in ((besides, streams), (streams, besides))
-        ]
-        for which, i, j in _best_first([self._gains(hot, cold, None) for hot, cold in pairs]):
-            hot, cold = pairs[which][0][i], pairs[which][1][j]
-            beside = Spot("beside", (hot, cold)[which].downstream)
-            new = StructuralChange("new", self.new_name, hot.side, cold.side, hot.spot, cold.spot)
-            yield new, StructuralChange("split", *new[1:4], *((beside, None), (None, beside))[which])
+        ways = [(self._of_kind("hot", a), self._of_kind("cold", b)) for a, b in ((beside, in_line), (in_line, beside))]
+        for side, row, column in _best_first([self.gains(hot, cold) for hot, cold in ways]):
+            pair = ways[side][0][row], ways[side][1][column]
+            spot = Spot("beside", pair[side].downstream)
+            yield self._new_unit(*pair), _split(self.new_name, (pair[0].side, pair[1].side), pair[side].side, spot)
 
     def _may_split(self, name: str) -> bool:
-        return (
-            bool(name) and name not in self.plant.goal.keep and self.plant.kind(self.layout.items[name]) == "exchanger"
-        )
+        return name != "" and name not in self.space.goal.keep and self.space.is_exchanger(self.layout.units[name])
 
-    def _moves(self) -> Iterator[tuple[StructuralChange, ...]]:
+    def _moves(self) -> Ranking:
         layout, gains, tried = self.layout, [], []
-        changed = {change.unit for change in layout.changes} | self.plant.goal.keep
-        stay = changed | self.plant.vents | {name for name, item in layout.items.items() if item.by_duty}
-        for name, item in ((name, item) for name, item in layout.items.items() if item.area and name not in stay):
-            own = {
-                side: list(self._on(side, closed_up(layout.paths[side], [name])))
-                for side in item[:2]
-                if side in layout.paths
-            }
-            is_bought = len(own) == 1
-            gaps = {
-                side: on
-                for side, on in (self.gaps | own).items()
-                if (side in own or side in self.plant.prices if is_bought else side in layout.paths)
-            }
-            hot, cold = (self._of_kind(kind, gaps) for kind in ("hot", "cold"))
-            here = [self._here(side, name, options) for side, options in zip(item[:2], (hot, cold), strict=True)]
-            found = self._gains(hot, cold, item._replace(area=min(item.area, 1e30)))
-            stays = (
-                np.array([[gap is here[0]] for gap in hot], np.bool_).reshape(-1, 1),
-                np.array([gap is here[1] for gap in cold], np.bool_),
-            )
-            now = found[stays[0] & stays[1]].max(initial=0.0)
-            # A move at both ends is one change, but the guess is less sure of it.
-            found = np.where(
-                stays[0] | stays[1], found - now, found - now - 0.3 * np.abs(np.nan_to_num(found, neginf=0.0))
-            )
-            found[stays[0] & stays[1]] = -math.inf
-            gains.append(found)
+        staying = {change.unit for change in layout.changes} | self.space.goal.keep | self.space.vents
+        for name, unit in layout.units.items():
+            if name in staying or unit.by_duty or not unit.area:
+                continue
+            streams = [side for side in unit.sides if side in layout.paths]
+            vacated = {side: list(self._positions_on(side, closed_up(layout.paths[side], [name]))) for side in streams}
+            # An exchanger may go to any streams. A heater or cooler stays on its stream, with any utility.
+            sides = layout.paths if self.space.is_exchanger(unit) else {*streams, *self.space.prices}
+            positions = {side: on for side, on in (self.positions | vacated).items() if side in sides}
+            hot, cold = self._of_kind("hot", positions), self._of_kind("cold", positions)
+            here = self._vacated(name, unit.hot, hot), self._vacated(name, unit.cold, cold)
+            hot_stays = np.array([at is here[0] for at in hot], np.bool_)[:, None]
+            cold_stays = np.array([at is here[1] for at in cold], np.bool_)
+            found = self.gains(hot, cold, unit)
+            doubt = np.where(hot_stays | cold_stays, 0.0, _WEIGHTS.doubt * np.abs(np.nan_to_num(found, neginf=0.0)))
+            is_no_move = hot_stays & cold_stays
+            gains.append(np.where(is_no_move, -math.inf, found - found[is_no_move].max(initial=0.0) - doubt))
             tried.append((name, hot, cold, here))
-        for which, i, j in _best_first(gains):
+        for which, row, column in _best_first(gains):
             name, hot, cold, here = tried[which]
-            spots = (None if gap is own else gap.spot for gap, own in zip((hot[i], cold[j]), here, strict=True))
-            yield (StructuralChange("move", name, hot[i].side, cold[j].side, *spots),)
+            spots = (None if new is old else new.spot for new, old in zip((hot[row], cold[column]), here, strict=True))
+            yield (StructuralChange("move", name, hot[row].side, cold[column].side, *spots),)
 
-    def _here(self, side: str, name: str, gaps: Sequence[Gap]) -> Gap | None:
-        """The gap that a unit leaves when it is taken out."""
-        own = self.gaps.get(side, ())
-        before, after = (
-            next((g for g in own if g.downstream == name), None),
-            next((g for g in own if g.upstream == name), None),
-        )
-        ends = (before.upstream, after.downstream) if before and after else ("", "")
-        return next((gap for gap in gaps if gap.side == side and (gap.upstream, gap.downstream) == ends), None)
+    def _vacated(self, name: str, side: str, positions: Sequence[Position]) -> Position | None:
+        """The one of these positions that a unit leaves when it is taken out."""
+        before = next((at for at in self.positions.get(side, ()) if at.downstream == name), None)
+        after = next((at for at in self.positions.get(side, ()) if at.upstream == name), None)
+        neighbours = (before.upstream, after.downstream) if before and after else ("", "")
+        return next((at for at in positions if at.side == side and (at.upstream, at.downstream) == neighbours), None)
 
-    def _splits(self) -> Iterator[tuple[StructuralChange, ...]]:
-        """The later of two neighbours gets the stream as the earlier does."""
-        duals, found = self.solution.by_place or {}, []
+    def _splits(self) -> Ranking:
+        """The later of two neighbours gets the stream as the earlier does, so its inlet moves back by that duty."""
+        found = []
         for stream in self.layout.paths:
-            side = self.plant.problem.by_name[stream].kind == "cold"
-            for gap in (gap for gap in self.gaps[stream] if self._may_split(gap.downstream) and gap.spot):
-                if self._may_split(gap.upstream):
-                    spot, earlier = Spot("beside", gap.upstream), self.layout.loads[gap.upstream]
-                elif not gap.upstream and (joined := self._split_before(stream, gap.downstream)):
-                    spot, earlier = Spot("beside", joined, outside=True), self.layout.loads[joined]
+            for at in (at for at in self.positions[stream] if self._may_split(at.downstream) and at.spot):
+                if self._may_split(at.upstream):
+                    spot = Spot("beside", at.upstream)
+                elif not at.upstream and (joined := self._split_before(stream, at.downstream)):
+                    spot = Spot("beside", joined, outside=True)
                 else:
                     continue
-                change = StructuralChange(
-                    "split", gap.downstream, *self.layout.items[gap.downstream][:2], *((spot, None), (None, spot))[side]
-                )
-                found.append((duals.get(gap.downstream, (0.0, 0.0))[side] * earlier, change))
+                gain = self._inlet_price(at.downstream, stream) * self.layout.loads[spot.anchor]
+                found.append((gain, _split(at.downstream, self.layout.units[at.downstream].sides, stream, spot)))
         self.screened += len(found)
         return ((change,) for _, change in sorted(found, key=lambda pair: -pair[0]))
 
@@ -253,19 +252,23 @@ class Screen:
         return next((units_on((item,))[0] for item, after in pairs if after == name and isinstance(item, Split)), None)
 
 
+def _split(unit: str, sides: tuple[str, str], stream: str, spot: Spot) -> StructuralChange:
+    return StructuralChange("split", unit, *sides, *(spot if side == stream else None for side in sides))
+
+
 def _spot(before: object, after: object) -> Spot | None:
+    """How to name the place between two items of a path."""
     if isinstance(before, str) or isinstance(after, str):
         return Spot("after", before) if isinstance(before, str) else Spot("before", str(after))
-    split = before or after
-    return (
-        Spot("after" if before else "before", units_on((split,))[0], outside=True) if isinstance(split, Split) else None
-    )
+    if isinstance(split := before or after, Split):
+        return Spot("after" if before else "before", units_on((split,))[0], outside=True)
+    return None
 
 
 def _best_first(gains: Sequence[Floats]) -> Iterator[tuple[int, int, int]]:
     """Which array, and the row and column in it."""
-    starts = np.cumsum([0, *(own.size for own in gains)])
-    every = np.concatenate([[], *(own.ravel() for own in gains)])
+    starts = np.cumsum([0, *(table.size for table in gains)])
+    every = np.concatenate([[], *(table.ravel() for table in gains)])
     for at in np.argsort(-every, kind="stable")[: int(np.isfinite(every).sum())].tolist():
         which = int(starts.searchsorted(at, side="right")) - 1
         row, column = divmod(at - int(starts[which]), gains[which].shape[1])

@@ -75,7 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             output.warn(f"the work is saved, but {message}") if is_saved else output.fail(message)
         return 0 if is_saved or error.cause is None else 2
     except OSError as error:
-        output.fail(f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error)).lower())
+        output.fail((f"{error.filename}: " if error.filename else "") + (error.strerror or str(error)).lower())
     except MemoryError:
         output.fail("there is not enough memory; the manual's page on limits says what each command needs")
     except KeyboardInterrupt:

@@ -75,8 +75,8 @@ def shares(text: str) -> list[float]:
         if len(given) <= text.count(",") + text.count(":"):
             return [float(item) for item in text.split(",")]
         if ":" in text:
-            given = [own / sum(given) for own in given]
-        return list(map(float, given + [1 - given[0]] * (len(given) == 1 and 0 < given[0] < 1)))
+            given = [part / sum(given) for part in given]
+        return list(map(float, given + ([1 - given[0]] if len(given) == 1 and 0 < given[0] < 1 else [])))
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(
             f"{text!r} is not fractions or a ratio, such as 0.4,0.6 or 8/9 or 8:1"
@@ -93,13 +93,15 @@ def made_plain(value: object, found: list[Bare]) -> object:
 
 def reminders(typed: list[Bare], display: Display) -> Iterator[str]:
     """For a user who reads other units than a bare figure has."""
-    for own in {own.unit: own for own in reversed(typed)}.values():
-        label = "/".join(display.label("kW/m²K").split("/")[::-1]) if own.unit == FOULING else display.label(own.unit)
-        if label != own.unit and own.unit in (*_KINDS, FOULING):
+    for bare in {bare.unit: bare for bare in reversed(typed)}.values():
+        label = "/".join(display.label("kW/m²K").split("/")[::-1]) if bare.unit == FOULING else display.label(bare.unit)
+        if label != bare.unit and bare.unit in (*_KINDS, FOULING):
             plain = (
-                label.replace("°", "-" * (label[0] != "°" and "·°" not in label)).replace("²", "2").replace("·", "-")
+                label.replace("°", "-" if label[0] != "°" and "·°" not in label else "")
+                .replace("²", "2")
+                .replace("·", "-")
             )
-            yield f"{own:.10g} is taken as {own.unit}; for {label}, write {own:.10g}{plain}"
+            yield f"{bare:.10g} is taken as {bare.unit}; for {label}, write {bare:.10g}{plain}"
 
 
 def add_sweep(parser: argparse.ArgumentParser) -> None:

@@ -54,7 +54,8 @@ class Chart:
     def line(self, points: Iterable[tuple[float, float]], label: str = "", **style: Any) -> None:
         if shown := [self.at(*point) for point in points]:
             (line,) = self.axes.plot(*zip(*shown, strict=True), **style)
-            self._keys += [(line, shortened(self.display.sentence(label), 260, 9))] * bool(label)
+            if label:
+                self._keys.append((line, shortened(self.display.sentence(label), 260, 9)))
 
     def done(self) -> Figure:
         if self._keys:
@@ -77,10 +78,10 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
     title = f"{kind} curves: {curves.problem.name}"
     chart = Chart(title, display, ("Heat", "kW"), ("Shifted temperature" if shifted else "Temperature", "°C"))
     hot, cold = (composite_points(curves, kind, balanced=balanced, shifted=shifted) for kind in ("hot", "cold"))
-    own = [y for kind in ("hot", "cold") for _, y in composite_points(curves, kind, shifted=shifted)]
-    scale = Scale.of(own, [y for _, y in hot + cold])
+    process_levels = [y for kind in ("hot", "cold") for _, y in composite_points(curves, kind, shifted=shifted)]
+    scale = Scale.of(process_levels, [y for _, y in hot + cold])
     for side, points, colour, style in ("Hot", hot, HOT, "-"), ("Cold", cold, COLD, (0, (6, 1.5))):
-        label = f"{side} streams" + " and utilities" * balanced + scale.remark(points)
+        label = f"{side} streams" + (" and utilities" if balanced else "") + scale.remark(points)
         chart.line(scale.held(points), label, color=colour, linestyle=style)
     if not balanced and hot and cold:
         ends = (hot[-1][0], curves.hot, cold[-1][1], "Heating", MARK), (0.0, curves.cold, hot[0][1], "Cooling", GREEN)
@@ -95,7 +96,9 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
                 markersize=9,
             )
     for count, (pinch, heat) in enumerate(pinch_places(curves)):
-        label = f"Pinch, {number(pinch.shifted)} °C shifted" if len(curves.pinches) == 1 else "Pinches" * (not count)
+        label = (
+            f"Pinch, {number(pinch.shifted)} °C shifted" if len(curves.pinches) == 1 else ("" if count else "Pinches")
+        )
         levels = [pinch.shifted] if shifted or pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
         chart.line([(heat, level) for level in levels], label, color=INK, marker="o", markersize=4, linewidth=1)
     return chart.done()
@@ -120,7 +123,13 @@ def grand_composite(curves: Curves, display: Display) -> Figure:
         )
     for count, pinch in enumerate(curves.pinches):
         chart.line(
-            [(0, pinch.shifted)], "Pinch" * (not count), color=MARK, marker="o", linestyle="", clip_on=False, zorder=5
+            [(0, pinch.shifted)],
+            "" if count else "Pinch",
+            color=MARK,
+            marker="o",
+            linestyle="",
+            clip_on=False,
+            zorder=5,
         )
     chart.axes.set_xlim(left=0)
     return chart.done()
@@ -172,7 +181,7 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
         ends = [(stretch.low, 0.0), (stretch.high, 0.0)]
         chart.line(
             ends,
-            "Within 1% of it" * (not count),
+            "" if count else "Within 1% of it",
             color=GREEN,
             linewidth=6,
             solid_capstyle="butt",
@@ -200,8 +209,10 @@ def driving_force(state: State, display: Display) -> Figure:
         (unit, [point for z in unit.zones for point in ((z.cold_out, z.hot_in), (z.cold_in, z.hot_out))])
         for unit in state.network.units
     ]
-    own = [level for stream in state.problem.streams for part in stream.profile for level in part[:2]]
-    scale = Scale.of(own, [y for points in (vertical, *(points for _, points in courses)) for _, y in points])
+    process_levels = [level for stream in state.problem.streams for part in stream.profile for level in part[:2]]
+    scale = Scale.of(
+        process_levels, [y for points in (vertical, *(points for _, points in courses)) for _, y in points]
+    )
     chart.line(scale.held(vertical), f"Vertical transfer{scale.remark(vertical)}", color=GREY, linewidth=3, alpha=0.6)
     chart.line(
         [(t, t) for t in (vertical[0][0], vertical[-1][0])], "No driving force", color=GREY, linestyle=":", linewidth=1
@@ -210,7 +221,9 @@ def driving_force(state: State, display: Display) -> Figure:
     named, lines = set(), []
     for unit, course in courses:
         (colour, marker), points = styles[unit.kind], scale.held(course)
-        alike = [] if unit.kind in named else [p for other, own in courses if other.kind == unit.kind for p in own]
+        alike = (
+            [] if unit.kind in named else [p for other, course in courses if other.kind == unit.kind for p in course]
+        )
         label = f"{unit.kind.title()}s{scale.remark(alike)}" if unit.kind not in named else ""
         chart.line(points, label, color=colour, marker=marker, markevery=[0, -1], markersize=4, linewidth=1.4)
         named.add(unit.kind)
@@ -272,7 +285,7 @@ def penalties(states: Sequence[State], display: Display) -> Figure:
             [state.step for state in states],
             values,
             color=colour,
-            marker="o" * (len(states) < 60),
+            marker="o" if len(states) < 60 else "",
             markersize=4,
             drawstyle="steps-post",
             linewidth=1.5,

@@ -31,9 +31,9 @@ class Scale(NamedTuple):
         >>> Scale.of([100, 300], [20, 380, 1000]), Scale.of([100, 300], [1000])
         (Scale(low=20, high=410.0), Scale(low=100, high=330.0))
         """
-        own, rest = list(process), list(others)
-        span = max(max(own) - min(own), 100)
-        near = [*own, *(level for level in rest if min(own) - FAR * span <= level <= max(own) + FAR * span)]
+        levels, rest = list(process), list(others)
+        span = max(max(levels) - min(levels), 100)
+        near = [*levels, *(level for level in rest if min(levels) - FAR * span <= level <= max(levels) + FAR * span)]
         low, high = min(near), max(near)
         return cls(
             low - 0.15 * span if min(rest, default=low) < low else low,

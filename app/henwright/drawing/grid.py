@@ -64,7 +64,7 @@ def _fits(unit: Unit) -> bool:
 
 def _caption(unit: Unit, width: float) -> list[str]:
     """The lines over a unit: its name if that does not fit inside, and its utility."""
-    parts = [unit.name] * (not _fits(unit)) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
+    parts = ([] if _fits(unit) else [unit.name]) + {"heater": [unit.hot], "cooler": [unit.cold]}.get(unit.kind, [])
     lines = [line for part in parts for line in wrapped(part, max(width, NARROWEST - 4), 9)]
     return [whole] if (whole := " ".join(parts)) and text_width(whole, 9) <= width else lines
 
@@ -79,9 +79,9 @@ def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict
     ends = [(how, spot) for how, spot in (("after", upstream), ("before", downstream)) if spot]
     for how, spot in sorted(ends, key=lambda end: end[1].kind != "unit"):
         inside = [spot]
-        for own in inside:
-            inside += [further for branch in own.branches for further in branch.spots if further.kind != "join"]
-        if (anchor := next((own.unit for own in inside if own.unit), None)) is None:
+        for inner in inside:
+            inside += [further for branch in inner.branches for further in branch.spots if further.kind != "join"]
+        if (anchor := next((inner.unit for inner in inside if inner.unit), None)) is None:
             continue  # It is what is left of a soft stream.
         other = {"next": ends[1][1].unit} if len(ends) == 2 and how == "after" and ends[1][1].unit else {}
         return {"on": track.stream.name, "how": how, "anchor": anchor, **other} | (
@@ -105,7 +105,7 @@ class _Grid:
         self.units = {unit.name: unit for unit in state.network.units}
         self.work: dict[str, list[str]] = {}
         for item in state.retrofit.work if state.retrofit else ():
-            self.work.setdefault(item.name, []).extend([item.kind] * (item.kind in _BADGES))
+            self.work.setdefault(item.name, []).extend([item.kind] if item.kind in _BADGES else [])
         self.pinching = state.network_pinch.units if state.network_pinch else ()
         self.crossing = {
             u.name for at in state.cross_pinch for u in at.units if u.across > 0 or u.heating_below or u.cooling_above
@@ -161,7 +161,7 @@ class _Grid:
         cps = [None if is_flat(part) else part[2] / abs(part[0] - part[1]) for part in parts]
         if len(cps) > 4 and (sloping := list(filter(None, cps))):
             ends = (self.display.bare(end(sloping), "kW/K") for end in (min, max))
-            return " to ".join(dict.fromkeys(ends)) + ", and latent" * (None in cps)
+            return " to ".join(dict.fromkeys(ends)) + (", and latent" if None in cps else "")
         return " | ".join("latent" if cp is None else self.display.bare(cp, "kW/K") for cp in cps[:4])
 
     def _band(self, spot: Spot) -> Stroke:
@@ -193,9 +193,16 @@ class _Grid:
                 called = f"region {count}" if (b - a) * self.pitch > 110 else str(count)
                 yield Label(self.x((a + b) / 2), TOP - 56, called, 10, colour=GREY)
         for cut, column in zip(self.layout.regions.cuts, self.layout.pinch_columns, strict=True):
-            x, pinch, own = self.x(column), pinches[cut.shifted], cut.shifted in process
-            yield Stroke([(x, TOP - 30), (x, self.bottom - 6)], INK if own else GREY, 1.3, (8, 4) if own else (2, 3))
-            yield Label(x, TOP - 56, "Pinch" if own else "Utility", 11, colour=INK if own else GREY, bold=True)
+            x, pinch, is_process = self.x(column), pinches[cut.shifted], cut.shifted in process
+            yield Stroke(
+                [(x, TOP - 30), (x, self.bottom - 6)],
+                INK if is_process else GREY,
+                1.3,
+                (8, 4) if is_process else (2, 3),
+            )
+            yield Label(
+                x, TOP - 56, "Pinch" if is_process else "Utility", 11, colour=INK if is_process else GREY, bold=True
+            )
             if pinch.hot is None or pinch.cold is None or len(shifts) > 2:
                 yield Label(x, TOP - 41, f"{self._degrees(pinch.shifted)}*", colour=GREY)
             else:
@@ -212,7 +219,8 @@ class _Grid:
         """Faint dots lead the eye from a name to a line that starts far from it."""
         for track in self.layout.trunks:
             y, end = self.y(track.row), self.x(self._reach(track)[0]) - 30
-            yield from [Stroke([(self.left, y), (end, y)], GUIDE, 1.5, (1.5, 5))] * (end > self.left + 100)
+            if end > self.left + 100:
+                yield Stroke([(self.left, y), (end, y)], GUIDE, 1.5, (1.5, 5))
 
     def _stream(self, name: str, track: Track) -> Iterator[Shape]:
         stream, y = track.stream, self.y(track.row)
@@ -314,16 +322,25 @@ class _Grid:
             (f"Loads in {self.display.label('kW')}, temperatures in {self.display.label('°C')}", None)
         ]
         keys += [(kind, Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
-        keys += [("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5))] * bool(self.crossing)
-        keys += [("lies on both sides of a pinch", Stroke([], BAND, 9))] * bool(self.spanning)
-        keys += [("does not hold", Disc(0, 0, 6, INK))] * any(unit.fault for unit in self.units.values())
-        done = [kind for kind in _BADGES if any(kind in own for own in self.work.values())]
-        keys += [*((kind, kind) for kind in done), *[("unmarked: as it stands", None)] * bool(done)]
-        keys += [("pinching: it limits what area can win", "pinching")] * bool(self.pinching)
-        keys += [("(unmatched)", Stroke([], GREY, 2.2, (5, 4)))] * (not self.state.complete)
-        is_left = self.state.complete and any(spot.kind == "gap" for own in self.layout.trunks for spot in own.spots)
-        keys += [("(soft, and not needed)", Stroke([], GREY, 2.2, (5, 4)))] * is_left
-        keys += [("* shifted", None)] * any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches())
+        if self.crossing:
+            keys.append(("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5)))
+        if self.spanning:
+            keys.append(("lies on both sides of a pinch", Stroke([], BAND, 9)))
+        if any(unit.fault for unit in self.units.values()):
+            keys.append(("does not hold", Disc(0, 0, 6, INK)))
+        done = [kind for kind in _BADGES if any(kind in kinds for kinds in self.work.values())]
+        keys += [*((kind, kind) for kind in done), *([("unmarked: as it stands", None)] if done else [])]
+        if self.pinching:
+            keys.append(("pinching: it limits what area can win", "pinching"))
+        if not self.state.complete:
+            keys.append(("(unmatched)", Stroke([], GREY, 2.2, (5, 4))))
+        is_left = self.state.complete and any(
+            spot.kind == "gap" for trunk in self.layout.trunks for spot in trunk.spots
+        )
+        if is_left:
+            keys.append(("(soft, and not needed)", Stroke([], GREY, 2.2, (5, 4))))
+        if any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches()):
+            keys.append(("* shifted", None))
         x, y = 12.0, self.bottom + 32
         for text, key in keys:
             wide = text_width(text, 10) + (0 if key is None else 28) + 16

@@ -91,7 +91,7 @@ class Layout:
             found[-1][0].branches = found[-1][1].branches = branches
             track.rows = max(track.rows, sum(branch.rows for branch in branches))
         found.sort(key=lambda spots: spots[0].piece.start, reverse=stream.kind == "cold")
-        track.spots = [own for spots in found for own in spots]
+        track.spots = [place for spots in found for place in spots]
         return track
 
     def _order(self) -> tuple["networkx.DiGraph", dict[Spot, Spot]]:

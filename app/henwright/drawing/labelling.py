@@ -19,11 +19,11 @@ class Named(NamedTuple):
     end: Point
 
 
-def _places(own: Named, axes: Axes) -> Iterator[tuple[Point, Point]]:
+def _places(line: Named, axes: Axes) -> Iterator[tuple[Point, Point]]:
     """Each a point of the line and an offset from it, in points: on the line, and then ever further off."""
-    (x0, y0), (x1, y1) = own.start, own.end
+    (x0, y0), (x1, y1) = line.start, line.end
     along = [(x0 + (x1 - x0) * share, y0 + (y1 - y0) * share) for share in (0.5, 0.35, 0.65)]
-    if math.dist(*axes.transData.transform([own.start, own.end])) > 3 * text_width(own.name, SIZE):
+    if math.dist(*axes.transData.transform([line.start, line.end])) > 3 * text_width(line.name, SIZE):
         yield from ((point, (0, 0)) for point in along)
     for radius in range(14, 200, 9):
         turns = (math.radians(135 + step * sign) for step in range(0, 181, 20) for sign in (1, -1))
@@ -36,23 +36,23 @@ def name_lines(axes: Axes, lines: Sequence[Named]) -> None:
     figure.draw_without_rendering()
     points = 72 / figure.dpi
     left, bottom, right, top = (float(edge) * points for edge in axes.bbox.extents)
-    ends = axes.transData.transform([end for own in lines for end in (own.start, own.end)] or [(0, 0)]) * points
+    ends = axes.transData.transform([end for line in lines for end in (line.start, line.end)] or [(0, 0)]) * points
     taken = [(float(x), float(y), 2.0, 2.0) for x, y in ends]
-    for own in lines:
-        wide, high = text_width(own.name, SIZE) / 2 + 1.5, SIZE / 2 + 1.5
-        for point, offset in _places(own, axes):
+    for line in lines:
+        wide, high = text_width(line.name, SIZE) / 2 + 1.5, SIZE / 2 + 1.5
+        for point, offset in _places(line, axes):
             x, y = axes.transData.transform(point) * points + offset
             is_inside = left < x - wide and x + wide < right and bottom < y - high and y + high < top
             if is_inside and all(abs(x - a) > wide + w or abs(y - b) > high + h for a, b, w, h in taken):
                 taken.append((x, y, wide, high))
-                leader = {"arrowstyle": "-", "color": own.colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
+                leader = {"arrowstyle": "-", "color": line.colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
                 axes.annotate(
-                    own.name,
+                    line.name,
                     point,
                     offset,
                     textcoords="offset points",
                     size=SIZE,
-                    color=own.colour,
+                    color=line.colour,
                     ha="center",
                     va="center",
                     bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.85},

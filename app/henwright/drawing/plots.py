@@ -93,10 +93,10 @@ def figure(
 def _method_plot(subject: Subject, kind: str) -> Plot:
     methods = [*installed_methods(), *(log_of(subject).methods if isinstance(subject, Session) else ())]
     drawing = [method for method in methods if type(method).present is not Method.present]
-    own = [method for method in drawing if isinstance(kind, str) and kind.startswith(method.name)]
-    if not own:
+    offering = [method for method in drawing if isinstance(kind, str) and kind.startswith(method.name)]
+    if not offering:
         raise HenwrightError(unknown("plot", kind, [*KINDS, *(method.name for method in drawing)]))
-    method, curves = max(own, key=lambda method: len(method.name)), Curves(_problem(subject))
+    method, curves = max(offering, key=lambda method: len(method.name)), Curves(_problem(subject))
     if isinstance(shown := presented(method, run(method, curves), curves), Unavailable):
         raise HenwrightError(f"there is no {kind} plot: {shown.unavailable}")
     plots = {plot.name: plot for plot in shown if isinstance(plot, Plot)}

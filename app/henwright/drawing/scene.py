@@ -114,7 +114,7 @@ def svg(scene: Scene) -> str:
         about = "".join(f' data-{key}="{_text(value)}"' for key, value in shape.about.items())
         if isinstance(shape, Stroke):
             points = " ".join(f"{x:g},{y:g}" for x, y in shape.points)
-            dashes = f' stroke-dasharray="{" ".join(map(str, shape.dashes))}"' * bool(shape.dashes)
+            dashes = f' stroke-dasharray="{" ".join(map(str, shape.dashes))}"' if shape.dashes else ""
             fill = shape.colour if shape.filled else "none"
             paint = f'fill="{fill}" stroke="{shape.colour}" stroke-width="{shape.width}"'
             lines.append(f'<polyline points="{points}" {paint} stroke-linejoin="round"{dashes}{about}/>')
@@ -122,9 +122,8 @@ def svg(scene: Scene) -> str:
             paint = f'fill="{shape.fill}" stroke="{shape.colour}" stroke-width="{shape.width}"'
             lines.append(f'<circle cx="{shape.x:g}" cy="{shape.y:g}" r="{shape.radius}" {paint}{about}/>')
         else:
-            style = (
-                f'font-size="{shape.size}" text-anchor="{shape.anchor}" fill="{shape.colour}"'
-                + ' font-weight="bold"' * shape.bold
+            style = f'font-size="{shape.size}" text-anchor="{shape.anchor}" fill="{shape.colour}"' + (
+                ' font-weight="bold"' if shape.bold else ""
             )
             lines.append(
                 f'<text x="{shape.x:g}" y="{shape.y + 0.36 * shape.size:g}" {style}{about}>{_text(shape.text)}</text>'

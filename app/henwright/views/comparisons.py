@@ -29,8 +29,8 @@ def _change(pair: UnitPair, comparison: Comparison) -> str:
     if not (unit and unit.existing and comparison.retrofit):
         return pair.change
     first, second = (
-        {item.kind for item in own.work if item.name == unit.name} if own else set()
-        for own in comparison.retrofit.values()
+        {item.kind for item in retrofit.work if item.name == unit.name} if retrofit else set()
+        for retrofit in comparison.retrofit.values()
     )
     if not (pair.first and pair.second):
         return "idle" if "idle" in second else "back in use" if "idle" in first else pair.change

@@ -59,35 +59,44 @@ class Display:
 
     @classmethod
     def of(cls, problem: Problem, as_written: bool = True, names: Iterable[str | None] = ()) -> "Display":
-        own = [problem.name, *problem.by_name, *(s.zone for s in problem.streams), *(p.name for p in problem.periods)]
+        in_problem = [
+            problem.name,
+            *problem.by_name,
+            *(s.zone for s in problem.streams),
+            *(p.name for p in problem.periods),
+        ]
         return cls(
             problem.written_in if as_written else Measures(),
             printable((problem.costs and problem.costs.currency) or ""),
             max(stream.heat for stream in problem.streams),
-            at_risk([*own, *names]),
+            at_risk([*in_problem, *names]),
         )
 
     def _measures(self, unit: str) -> Measures:
         """Nobody writes a film coefficient in MW or millions of Btu."""
-        own = self.measures
-        if unit != "kW/m²K" or own.power == "kW":
-            return own
-        per_hour = "Btu/h" if "Btu" in own.power else "kcal/h" if "cal" in own.power else None
-        return evolve(own, power=per_hour or "W")
+        measures = self.measures
+        if unit != "kW/m²K" or measures.power == "kW":
+            return measures
+        per_hour = "Btu/h" if "Btu" in measures.power else "kcal/h" if "cal" in measures.power else None
+        return evolve(measures, power=per_hour or "W")
 
     def label(self, unit: str) -> str:
         if unit not in DIMENSIONS:
             return {MONEY: self.currency, "/year": f"{self.currency}/year"}.get(unit, unit)
-        own = self._measures(unit)
-        degree, area, per = "°F" if own.temperature == "F" else "K", own.area.replace("2", "²"), "/·"["/" in own.power]
+        measures = self._measures(unit)
+        degree, area, per = (
+            "°F" if measures.temperature == "F" else "K",
+            measures.area.replace("2", "²"),
+            "/·"["/" in measures.power],
+        )
         return {
-            "°C": "°C" if own.temperature == "C" else degree,
+            "°C": "°C" if measures.temperature == "C" else degree,
             "K": degree,
-            "kW": own.power,
-            "kW/K": f"{own.power}{per}{degree}",
-            "kW/m²K": f"{own.power}{per}{area}{degree}",
+            "kW": measures.power,
+            "kW/K": f"{measures.power}{per}{degree}",
+            "kW/m²K": f"{measures.power}{per}{area}{degree}",
             "m²": area,
-            "/kW-year": f"{self.currency}/{f'({own.price})' if '/' in own.price else own.price}-year",
+            "/kW-year": f"{self.currency}/{f'({measures.price})' if '/' in measures.price else measures.price}-year",
         }[unit]
 
     def value(self, value: float, unit: str) -> float:
@@ -130,11 +139,11 @@ class Display:
             return f"{figure} {self.label(unit)}".rstrip()
         digits = figure.lstrip("+-")
         mark = self.currency + " " * self.currency[-1:].isalpha()
-        return f"{figure.removesuffix(digits)}{mark}{digits}" + " a year" * (unit != MONEY)
+        return f"{figure.removesuffix(digits)}{mark}{digits}" + (" a year" if unit != MONEY else "")
 
     def text(self, value: float, unit: str, *, signed: bool = False) -> str:
         figure = self.bare(value, unit)
-        return self._with_unit("+" * (signed and value > 0 and figure != "0") + figure, unit)
+        return self._with_unit(("+" if signed and value > 0 and figure != "0" else "") + figure, unit)
 
     def sentence(self, text: str) -> str:
         """With its quantities as this shows them. Two that it compares stay distinct, and a limit can be typed back in.
@@ -149,29 +158,29 @@ class Display:
     def refusal(self, error: Exception) -> str:
         return evolve(self, limit=getattr(error, "largest_load", None)).sentence(str(error))
 
-    def _limit(self, own: Quantity) -> str:
-        is_known = self.limit and own.limit < 0 and math.isclose(own.value, self.limit, rel_tol=2e-5)
-        value = (self.limit or 0.0) * (1 + 1e-12) if is_known else own.value
-        return in_full(self.value(value, own.unit), ROUND_FLOOR if own.limit < 0 else ROUND_CEILING)
+    def _limit(self, quantity: Quantity) -> str:
+        is_known = self.limit and quantity.limit < 0 and math.isclose(quantity.value, self.limit, rel_tol=2e-5)
+        value = (self.limit or 0.0) * (1 + 1e-12) if is_known else quantity.value
+        return in_full(self.value(value, quantity.unit), ROUND_FLOOR if quantity.limit < 0 else ROUND_CEILING)
 
-    def _told_apart(self, own: Quantity, others: Iterable[float]) -> str:
-        shown, alike = self.value(own.value, own.unit), [self.value(value, own.unit) for value in others]
+    def _told_apart(self, quantity: Quantity, others: Iterable[float]) -> str:
+        shown, alike = self.value(quantity.value, quantity.unit), [self.value(value, quantity.unit) for value in others]
         decimals = next((n for n in range(13) if len({fixed(value, n) for value in alike}) == len(alike)), 13)
-        return trimmed(fixed(shown, max(decimals, self._places([shown], own.unit))))
+        return trimmed(fixed(shown, max(decimals, self._places([shown], quantity.unit))))
 
     def _quantities(self, found: Sequence[Quantity], compares: bool) -> list[str]:
-        usual = [self.bare(own.value, own.unit) for own in found]
+        usual = [self.bare(quantity.value, quantity.unit) for quantity in found]
         meant: dict[tuple[str, str], set[float]] = {}
-        for own, figure in zip(found, usual, strict=True):
-            meant.setdefault((own.unit, figure), set()).add(own.value)
+        for quantity, figure in zip(found, usual, strict=True):
+            meant.setdefault((quantity.unit, figure), set()).add(quantity.value)
         texts = []
-        for own, figure in zip(found, usual, strict=True):
-            if own.limit:
-                figure = self._limit(own)
-            elif compares and len(meant[own.unit, figure]) > 1 and own.unit not in _MONEY:
-                figure = self._told_apart(own, meant[own.unit, figure])
-            start = "" if own.first is None else f"{self.bare(own.first, own.unit)} to "
-            texts.append(start + self._with_unit("+" * own.signed + figure, own.unit))
+        for quantity, figure in zip(found, usual, strict=True):
+            if quantity.limit:
+                figure = self._limit(quantity)
+            elif compares and len(meant[quantity.unit, figure]) > 1 and quantity.unit not in _MONEY:
+                figure = self._told_apart(quantity, meant[quantity.unit, figure])
+            start = "" if quantity.first is None else f"{self.bare(quantity.first, quantity.unit)} to "
+            texts.append(start + self._with_unit(("+" if quantity.signed else "") + figure, quantity.unit))
         return texts
 
     def heading(self, text: str) -> str:
@@ -216,8 +225,10 @@ class Display:
         shown = [self._shown(value, unit) for value in values]
         most = self._places(shown, unit)
         least = math.inf if unit in ("°C", *_MONEY) else NOISE * 10**-most
-        decimals = most if any(least < abs(own) < 10**-most for own in shown) else needed_places(shown, most)
-        return [Written.of(own, decimals, least).standing_for(value) for own, value in zip(shown, whole, strict=True)]
+        decimals = most if any(least < abs(figure) < 10**-most for figure in shown) else needed_places(shown, most)
+        return [
+            Written.of(figure, decimals, least).standing_for(value) for figure, value in zip(shown, whole, strict=True)
+        ]
 
     def block(self, block: Block) -> Block:
         if isinstance(block, Table):

@@ -30,16 +30,17 @@ def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
     area = area if pinch.share > 1e-6 else "Area alone can win none of the gap."
     stop = f"The network pinch stops it, at {listed(pinch.units)}, and only a change gets past that."
     stop = stop if pinch.units else "No path from a heater to a cooler can carry more, so the rest needs a change."
-    return [" ".join([now, area, *[stop] * (pinch.share < 1 - 1e-6)])]
+    return [" ".join([now, area, *([stop] if pinch.share < 1 - 1e-6 else [])])]
 
 
-def _money(own: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
-    return [getattr(own, key) for key in keys]
+def _money(priced: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
+    return [getattr(priced, key) for key in keys]
 
 
 def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
     rows: list[list[Cell]] = [
-        [rank, own.kind, own.heating, *_money(own)] for rank, own in enumerate(advice.candidates[:top], start=1)
+        [rank, change.kind, change.heating, *_money(change)]
+        for rank, change in enumerate(advice.candidates[:top], start=1)
     ]
     title = f"The best {len(rows)} of {counted(len(advice.candidates), 'single change')}, each with its loads optimised"
     return Table(title, ["#", "Kind", "Heating (kW)", *MONEY.values()], rows)
@@ -59,20 +60,26 @@ def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str
 
 def options_table(options: Sequence["Option"]) -> Table:
     rows: list[list[Cell]] = [
-        [own.branch, len(own.changes), own.heating, own.added_area, *(_money(own) if own.feasible else [None] * 4)]
-        for own in options
+        [
+            option.branch,
+            len(option.changes),
+            option.heating,
+            option.added_area,
+            *(_money(option) if option.feasible else [None] * 4),
+        ]
+        for option in options
     ]
-    notes = [f"{own.branch} is infeasible, so it has no saving." for own in options if not own.feasible]
+    notes = [f"{option.branch} is infeasible, so it has no saving." for option in options if not option.feasible]
     return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows, notes)
 
 
 def stages_table(options: Sequence["Option"]) -> Table:
     keys = "investment", "saving", "payback"
     rows: list[list[Cell]] = [
-        [None if n else own.branch, stage.text, stage.heating_saved, *_money(stage, keys)]
-        for own in options
-        if own.feasible
-        for n, stage in enumerate(own.stages)
+        [None if n else option.branch, stage.text, stage.heating_saved, *_money(stage, keys)]
+        for option in options
+        if option.feasible
+        for n, stage in enumerate(option.stages)
     ]
     headings = ["Branch", "Stage", "Heating saved (kW)", *(MONEY[key] for key in keys)]
     return Table("The order of work, with what each stage adds", headings, rows)

@@ -82,7 +82,8 @@ def table_text(table: Table, columns_wide: int = 100) -> str:
         texts[len(head)] = "─" * size
         columns.append([" " * (size - width(t)) + t if numeric else t + " " * (size - width(t)) for t in texts])
     lines = [printable(table.title), *("  ".join(row).rstrip() for row in zip(*columns, strict=True))]
-    lines += [""] * bool(table.notes and columns)
+    if table.notes and columns:
+        lines.append("")
     lines += [paragraph(note, columns_wide) for note in table.notes]
     return "\n".join(lines)
 

@@ -37,10 +37,13 @@ def problem_tables(problem: Problem, display: Display) -> list[Table]:
                 ]
             )
     ends, film = ["Kind", "Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔT contribution (K)"]
-    notes = [f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}."] * bool(
-        problem.forbidden
+    notes = (
+        [f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}."]
+        if problem.forbidden
+        else []
     )
-    notes += ["Matches keep within zones."] * problem.within_zones
+    if problem.within_zones:
+        notes.append("Matches keep within zones.")
     tables = [
         Table(
             f"Streams of {problem.name}",
@@ -89,12 +92,12 @@ def problem_tables(problem: Problem, display: Display) -> list[Table]:
     settings: dict[str, Cell] = {"ΔTmin (K)": problem.dtmin, "Least approach, emat (K)": problem.emat}
     settings |= {"Cycle (h)": problem.cycle} | {f"For {c.name} (/year)": c.cost for c in problem.charges}
     if costs is not None:
-        own = costs.retrofit or RetrofitCosts()
+        retrofit = costs.retrofit or RetrofitCosts()
         laws = {
             "each exchanger": costs.exchanger,
             "each heater": costs.heater,
             "each cooler": costs.cooler,
-            "added area": own.added,
+            "added area": retrofit.added,
         }
         area, size = display.label("m²"), display.inward(1.0, "m²")
         settings |= {
@@ -102,7 +105,7 @@ def problem_tables(problem: Problem, display: Display) -> list[Table]:
             for what, law in laws.items()
             if law
         }
-        settings |= {"Cost of a move (¤)": own.move, "Cost of a split (¤)": own.split}
+        settings |= {"Cost of a move (¤)": retrofit.move, "Cost of a split (¤)": retrofit.split}
         settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
         settings |= {"Currency": costs.currency}
     rows = [[label, value] for label, value in settings.items() if value is not None]
@@ -115,10 +118,12 @@ def _law(law: CostLaw, size: str) -> str:
 
 
 def _differing(pair: tuple[str, Difference]) -> str:
-    name, own = pair
+    name, override = pair
     figures = [
         f"{key} {number(value)} {FIGURE_UNITS.get(key, '')}".strip()
-        for key, value in asdict(own).items()
+        for key, value in asdict(override).items()
         if type(value) in (int, float)
     ]
-    return f"{name}: {', '.join(figures + ['its segments'] * bool(own.segments)) if own.active else 'stopped'}"
+    return (
+        f"{name}: {', '.join(figures + ['its segments'] * bool(override.segments)) if override.active else 'stopped'}"
+    )

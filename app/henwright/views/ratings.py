@@ -44,7 +44,7 @@ def summary(rating: "Rating") -> str:
 def _units(rating: "Rating") -> Table:
     rows: list[list[Cell]] = []
     for unit in rating.network.units:
-        ends = [getattr(own, end) for end in _ENDS for own in (unit.today, unit)]
+        ends = [getattr(case, end) for end in _ENDS for case in (unit.today, unit)]
         share = None if unit.bypass is None else Percent(100 * unit.bypass)
         rows.append([unit.name, unit.today.load, unit.load, *ends, share, unit.bypassed])
     ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", "rated (°C)")]
@@ -58,20 +58,23 @@ def _outlets(rating: "Rating") -> Table:
         for name, outlet in rating.outlets.items()
         if name in rating.short and abs(outlet - rating.targets[name]) >= 0.01
     ]
-    notes = ["--hold keeps a stream from passing its target, with bypasses."] * any(
-        "past its target" in w for w in rating.warnings
+    notes = (
+        ["--hold keeps a stream from passing its target, with bypasses."]
+        if any("past its target" in w for w in rating.warnings)
+        else []
     )
-    notes += [
-        "If one goes on as another stream, say that the other follows it, and the difference is carried on."
-    ] * any(not own.enlarged.heating for own in rating.worth)
+    if any(not worth.enlarged.heating for worth in rating.worth):
+        notes.append(
+            "If one goes on as another stream, say that the other follows it, and the difference is carried on."
+        )
     return Table("Streams that end off target", ["Stream", "Target (°C)", "Outlet (°C)"], rows, notes)
 
 
 def _utilities(rating: "Rating") -> Table:
-    own, rated = rating.today.utilities, rating.utilities
+    before, rated = rating.today.utilities, rating.utilities
     columns = {"Today": rating.plant.utilities} if rating.plant else {}
-    columns |= {"Today" if rating.today.as_it_stands else "Designed": own, "Rated": rated}
-    columns["Rated − designed" if rating.plant else "Change"] = {n: round(rated[n] - own[n], 6) + 0.0 for n in rated}
+    columns |= {"Today" if rating.today.as_it_stands else "Designed": before, "Rated": rated}
+    columns["Rated − designed" if rating.plant else "Change"] = {n: round(rated[n] - before[n], 6) + 0.0 for n in rated}
     names = dict.fromkeys(name for loads in (rated, *columns.values()) for name in loads)
     rows: list[list[Cell]] = [[name, *(loads.get(name, 0.0) for loads in columns.values())] for name in names]
     notes = [f"The annual cost includes {money(charge.cost)} for {charge.name}." for charge in rating.charges]
@@ -80,41 +83,46 @@ def _utilities(rating: "Rating") -> Table:
 
 def _worth(rating: "Rating") -> Table:
     rows: list[list[Cell]] = [
-        [own.name, *(getattr(gain, key, None) for gain in (own.cleaned, own.enlarged) for key in ("heating", "saving"))]
-        for own in rating.worth
+        [
+            worth.name,
+            *(getattr(gain, key, None) for gain in (worth.cleaned, worth.enlarged) for key in ("heating", "saving")),
+        ]
+        for worth in rating.worth
     ]
     notes = ["The loads are of heating."]
-    if any(own.cleaned for own in rating.worth):
+    if any(worth.cleaned for worth in rating.worth):
         notes = ["The loads are of heating. Cleaning restores a unit's clean U, or else that of its films."]
-    notes += ["The smaller figures are first-order estimates."] * (not all(own.exact for own in rating.worth))
+    if not all(worth.exact for worth in rating.worth):
+        notes.append("The smaller figures are first-order estimates.")
     headings = ["Unit", "Cleaned (kW)", "saves (/year)", "10% more area (kW)", "saves (/year)"]
     return Table("What each exchanger could save by itself, best first", headings, rows, notes)
 
 
 def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
     rows: list[list[Cell]] = []
-    for name, own in found.periods.items():
+    for name, period in found.periods.items():
         targets = {stream.name: stream.profile[-1][1] for stream in problem.in_period(name).streams}
         misses = [
             f"{stream} ends at {number(outlet)} °C, not {number(targets[stream])} °C"
             if number(outlet) != number(targets[stream])
             else f"{stream} does not exchange its whole duty at {number(outlet)} °C"
-            for stream, outlet in own.misses.items()
+            for stream, outlet in period.misses.items()
         ]
         loads = (
-            sum(load for u, load in own.utilities.items() if problem.by_name[u].kind == kind)
+            sum(load for u, load in period.utilities.items() if problem.by_name[u].kind == kind)
             for kind in ("hot", "cold")
         )
         rows.append([name, *loads, "; ".join(misses) or "All are met"])
-    notes = [f"In {name}: {warning}" for name, own in found.periods.items() for warning in own.warnings]
+    notes = [f"In {name}: {warning}" for name, period in found.periods.items() for warning in period.warnings]
     notes += [
         f"No area would serve {name}: it needs another heater, cooler or match. The areas leave it out."
-        for name, own in found.periods.items()
-        if not own.can_be_served
+        for name, period in found.periods.items()
+        if not period.can_be_served
     ]
-    served = [name for name, own in found.periods.items() if own.can_be_served]
+    served = [name for name, period in found.periods.items() if period.can_be_served]
     areas: list[list[Cell]] = [
-        [name, own.area, *map(own.by_period.get, served), own.needed, own.added] for name, own in found.units.items()
+        [name, areas.area, *map(areas.by_period.get, served), areas.needed, areas.added]
+        for name, areas in found.units.items()
     ]
     headings = ["Unit", "Has (m²)", *(f"{name} (m²)" for name in served), "For all (m²)", "To add (m²)"]
     return [

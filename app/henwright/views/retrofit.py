@@ -100,7 +100,8 @@ def areas_table(state: State) -> Table:
 
 def work_table(retrofit: "Retrofit") -> Table:
     rows: list[list[Cell]] = [[item.text, item.cost] for item in retrofit.work]
-    rows += [["In all", retrofit.investment]] * (len(rows) > 1 and retrofit.investment is not None)
+    if len(rows) > 1 and retrofit.investment is not None:
+        rows.append(["In all", retrofit.investment])
     return Table("The work", ["What", "Cost (¤)"], rows)
 
 
@@ -121,18 +122,24 @@ def utilities_table(retrofit: "Retrofit") -> Table:
 
 
 def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
-    def change(own: Adjustment) -> Cell:
-        if own.given is None or own.taken is None:
+    def change(adjustment: Adjustment) -> Cell:
+        if adjustment.given is None or adjustment.taken is None:
             return None
         return (
-            f"{own.taken - own.given:+.2g} K"
-            if own.figure.endswith(("_in", "_out"))
-            else f"{100 * (own.taken / own.given - 1):+.2g}%"
+            f"{adjustment.taken - adjustment.given:+.2g} K"
+            if adjustment.figure.endswith(("_in", "_out"))
+            else f"{100 * (adjustment.taken / adjustment.given - 1):+.2g}%"
         )
 
     rows: list[list[Cell]] = [
-        [f"{own.name}: {_FIGURES.get(own.figure, own.figure)}", own.given, own.taken, change(own), own.reason]
-        for own in adjustments
+        [
+            f"{adjustment.name}: {_FIGURES.get(adjustment.figure, adjustment.figure)}",
+            adjustment.given,
+            adjustment.taken,
+            change(adjustment),
+            adjustment.reason,
+        ]
+        for adjustment in adjustments
     ]
     title = f"What was made of the plant's data: {counted(len(rows), 'figure')}"
     return Table(title, ["Figure", "Given", "Taken", "Change", "Why"], rows, units_in_rows=True)
@@ -143,6 +150,7 @@ def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | 
     if (retrofit := state.retrofit) is None:
         return []
     has_changed = bool(retrofit.work) or any(use.today != use.now for use in retrofit.utilities)
-    tables = [areas_table(state), *[adjustments_table(retrofit.adjustments)] * adjustments]
-    tables += [work_table(retrofit), utilities_table(retrofit)] * has_changed
+    tables = [areas_table(state), *([adjustments_table(retrofit.adjustments)] if adjustments else [])]
+    if has_changed:
+        tables += [work_table(retrofit), utilities_table(retrofit)]
     return [*(table for table in tables if table.rows), " ".join([verdict_on(state), *retrofit.notes])]

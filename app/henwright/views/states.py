@@ -37,7 +37,11 @@ def headline(state: State) -> str:
     """Whatever does not hold comes first, and then the network is not called complete."""
     where = "" if state.branch == "main" else f" on {state.branch or 'no branch'}"
     step = f"Step {state.step}{where}: {state.summary}."
-    return f"{failed} {step}" if (failed := failure(state)) else step + " The network is complete." * state.complete
+    return (
+        f"{failed} {step}"
+        if (failed := failure(state))
+        else step + (" The network is complete." if state.complete else "")
+    )
 
 
 def figures_of(unit: Unit) -> dict[str, float]:
@@ -74,10 +78,14 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         for name, path in state.network.paths.items()
         if any(isinstance(item, Split) for item in path)
     ]
-    areas = [
-        "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
-        "areas are at each unit's own U and shells."
-    ] * (network_of(state).today is not None and any(unit.area for unit in units))
+    areas = (
+        [
+            "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
+            "areas are at each unit's own U and shells."
+        ]
+        if network_of(state).today is not None and any(unit.area for unit in units)
+        else []
+    )
     return Table("Units", headings, rows, [*splits, *areas, *flow_notes(state)])
 
 
@@ -225,7 +233,7 @@ def trade_text(state: State) -> str:
     if (trade := state.trade) is None:
         return ""
     figures = (-(trade.energy_paid or 0), "kW of each utility"), (trade.area_saved, "m²"), (trade.cost_saved, "a year")
-    saved = [counted(trade.units_saved, "unit")] * bool(trade.units_saved)
+    saved = [counted(trade.units_saved, "unit")] if trade.units_saved else []
     if failure(state):
         return (
             f"It would save {saved[0]}, at a price that is not known until it holds." if trade.units_saved > 0 else ""

@@ -26,24 +26,26 @@ def unit_text(unit: Unit, display: Display) -> str:
 
 def _penalty(score: Score, display: Display) -> str:
     shares = [] if score.penalty_percent is None or not score.unit else [cell_text(Percent(score.penalty_percent))]
-    regions = [(n, own) for n, own in enumerate(score.regions or ()) if own.target]
-    borne = [(n, own) for n, own in regions if own.penalty]
+    regions = [(n, region) for n, region in enumerate(score.regions or ()) if region.target]
+    borne = [(n, region) for n, region in regions if region.penalty]
     if shares and len(regions) > 1 and len(borne) == 1 and (share := borne[0][1].penalty_percent):
         shares.append(f"{cell_text(Percent(share))} {region_name(borne[0][0], len(score.regions or ()))}")
     label = score.label[0].lower() + score.label[1:] if score.label[1:2].islower() else score.label
-    return f"{label} {display.text(score.penalty, score.unit, signed=True)}" + f" ({'; '.join(shares)})" * bool(shares)
+    return f"{label} {display.text(score.penalty, score.unit, signed=True)}" + (
+        f" ({'; '.join(shares)})" if shares else ""
+    )
 
 
 def penalties_text(state: State, display: Display) -> str:
-    scores = {name: own for name, own in state.analysis.items() if isinstance(own, Score)}
+    scores = {name: score for name, score in state.analysis.items() if isinstance(score, Score)}
     # Cooling goes up and down with heating, and the utilities' cost is part of the total.
     implied = {"cold_utility": "hot_utility", "utility_cost": "cost"}
-    shown = [own for name, own in scores.items() if implied.get(name) not in scores and own.penalty]
+    shown = [score for name, score in scores.items() if implied.get(name) not in scores and score.penalty]
     if not shown:
         return ("Every target is met." if state.complete else "No penalty: every target can still be met.") * bool(
             scores
         )
-    said = ", ".join(_penalty(own, display) for own in shown)
+    said = ", ".join(_penalty(score, display) for score in shown)
     return f"{'Against the targets' if state.complete else 'Heading for'}: {said}."
 
 

@@ -67,13 +67,13 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
     shown = {method.name: presented(method, results[method.name], curves) for method in methods}
     for method in (method for method in methods if method.per_unit):
         result = results[method.name]
-        own = (
+        method_rows = (
             result if isinstance(result, Unavailable) else attempt(method, _rows, method, result, curves, len(regions))
         )
-        if isinstance(own, Unavailable):
-            notes.append(f"No {method.name} target: {own.unavailable}.")
+        if isinstance(method_rows, Unavailable):
+            notes.append(f"No {method.name} target: {method_rows.unavailable}.")
         else:
-            rows += own
+            rows += method_rows
             notes += map(str, getattr(result, "notes", ()))
     tables = [
         Table(
@@ -90,7 +90,7 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         fuel, flows = (getattr(results["energy"], key, {}) for key in ("fuel", "flows"))
         listing: list[list[Cell]] = [
             [
-                u.name + " (assumed)" * u.assumed,
+                u.name + (" (assumed)" if u.assumed else ""),
                 u.kind,
                 u.supply,
                 u.target,

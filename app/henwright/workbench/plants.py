@@ -55,7 +55,7 @@ def options(session: Session) -> dict[str, Any]:
         "branches": [option.branch for option in found],
         "points": [{"branch": branch, "mark": mark_of(branch), "x": x, "y": y} for branch, x, y in points],
         "years": payback_shown(points),
-        "tables": [table(own(found), display) for own in (options_table, stages_table) if found],
+        "tables": [table(table_of(found), display) for table_of in (options_table, stages_table) if found],
     }
 
 

@@ -37,13 +37,13 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         }
     event, text = node_of(state).event, said(f"{state.summary}.", display)
     name = getattr(event, "name", arguments.get("unit", ""))
-    own = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
+    unit_text = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
     if isinstance(event, NetworkRebalanced):
         text += f" {shapes.unit_text(state.network.unit(event.unit), display)}" if event.loads[event.unit] else ""
     elif isinstance(event, StreamSplit | FractionsChanged):
         text = _branches_text(session, state, arguments["stream"], display) or text
     else:
-        text = own or text
+        text = unit_text or text
     warnings = [said(warning, display) for warning in state.warnings]
     return {"score": shapes.scoreboard(state), "text": text, "warnings": warnings}
 
@@ -65,8 +65,8 @@ def _branches_text(session: Session, state: State, label: str, display: Display)
 def partners(session: Session, arguments: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Each stream or branch that a branch of this piece could tick off, with the fraction for that."""
     network, found = log_of(session).network, []
-    own = owner_of(network, arguments["stream"])
-    others = [line for s in network.problem.streams if s.kind != own.kind for line in network.lines(s) if line.gaps]
+    stream = owner_of(network, arguments["stream"])
+    others = [line for s in network.problem.streams if s.kind != stream.kind for line in network.lines(s) if line.gaps]
     for label in dict.fromkeys(line.label for line in others):
         with suppress(HenwrightError):
             split = resolve_split(network, log_of(session).curves, SplitRequest(**arguments, tick_off=label))
@@ -85,7 +85,8 @@ def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str
     if "score" in found or asked != MatchRequest(hot=asked.hot, cold=asked.cold):
         return found
     return next(
-        (own for other in _elsewhere(session, request, picked) if "score" in (own := _proposed(session, other))), found
+        (tried for other in _elsewhere(session, request, picked) if "score" in (tried := _proposed(session, other))),
+        found,
     )
 
 
@@ -125,12 +126,12 @@ def _on_picked_pieces(session: Session, request: MatchRequest, picked: Mapping[s
     for kind in ("hot", "cold"):
         if not isinstance(stream := owner_of(network, getattr(request, kind)), Stream):
             continue
-        own = cut_pieces(network, curves, stream, getattr(request, kind))
-        shared &= {piece.region or 0 for piece in own}
+        cut = cut_pieces(network, curves, stream, getattr(request, kind))
+        shared &= {piece.region or 0 for piece in cut}
         if kind in picked and all(getattr(request, pin) is None for pin in _PINS if pin.startswith(kind)):
             limit = picked[kind] + network.problem.least_piece
-            if reached := [piece for piece in own if piece.line.place(piece.start) <= limit]:
-                pieces[kind] = reached[-1], [other for other in own if other.region == reached[-1].region]
+            if reached := [piece for piece in cut if piece.line.place(piece.start) <= limit]:
+                pieces[kind] = reached[-1], [other for other in cut if other.region == reached[-1].region]
     regions = {piece.region or 0 for piece, _ in pieces.values()}
     if request.side is None and (len(regions) > 1 or regions - shared):
         inlets: dict[str, Any] = {f"{kind}_at": piece.line.place(piece.start) for kind, (piece, _) in pieces.items()}

@@ -54,7 +54,7 @@ def _known(name: str, *kinds: Kind) -> Action[..., Any]:
 
 def _tables(session: Session, tables: Iterable[Table]) -> list[Json]:
     display = shapes.display_of(session)
-    return [shapes.table(own, display) for own in tables]
+    return [shapes.table(table, display) for table in tables]
 
 
 class Bench:
@@ -88,8 +88,10 @@ class Bench:
             path = locate(f"example:{name}") if example else self._folder.path(name)
             found: Json = {"file": name} if is_session_file(path) else sources.opened(read_bytes(path), path.name)
             if example and name in plant_names():
-                own = locate(f"example:{name}", exchangers=True)
-                found["draft"]["Exchangers"] = sources.opened(read_bytes(own), own.name)["exchangers"]
+                exchanger_list = locate(f"example:{name}", exchangers=True)
+                found["draft"]["Exchangers"] = sources.opened(read_bytes(exchanger_list), exchanger_list.name)[
+                    "exchangers"
+                ]
             return found
         data = base64.b64decode(upload)
         if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):
@@ -245,24 +247,28 @@ class Bench:
     def suggest(self, file: str, after: int | None = None, stop: bool = False) -> Json:
         """The finished list; or the next one `after` that version. `stop` ends the work with the list so far."""
         with self._folder.desk(file) as desk:
-            session, own = desk.session, desk.advising
+            session, advising = desk.session, desk.advising
             if (
-                own is None
-                or own.session is not session
-                or own.node is not log_of(session).cursor.node
-                or own.has_failed
+                advising is None
+                or advising.session is not session
+                or advising.node is not log_of(session).cursor.node
+                or advising.has_failed
             ):
-                own = desk.advising = Advising(session, desk.lock, self.closing)
+                advising = desk.advising = Advising(session, desk.lock, self.closing)
         if stop:
-            own.stopping.set()
-        return own.after(after)
+            advising.stopping.set()
+        return advising.after(after)
 
     def take(self, file: str, head: str, version: int, note: str | None = None) -> Json:
         """The whole of the finish that went with that version of the list."""
         with self._folder.desk(file) as desk:
             self._require_no_search(file)
-            session, own = desk.session, desk.advising
-            if own is None or own.node is not log_of(session).cursor.node or not (finish := own.advice(version).finish):
+            session, advising = desk.session, desk.advising
+            if (
+                advising is None
+                or advising.node is not log_of(session).cursor.node
+                or not (finish := advising.advice(version).finish)
+            ):
                 raise StaleSession("that finish is not for this design")
             return shapes.design(session, finish.take(Session(log_of(session).expecting(str(head))), note=note))
 

@@ -41,7 +41,7 @@ from henwright_sessions.state import State, analyser_of, network_of
 
 def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
     count = len(problem.streams)
-    about = ", a plant that stands" if is_plant else ", with costs" * (problem.costs is not None)
+    about = ", a plant that stands" if is_plant else (", with costs" if problem.costs is not None else "")
     return {"name": name, "size": count, "about": f"{count} streams{about}"}
 
 
@@ -84,7 +84,7 @@ def scoreboard(state: State) -> dict[str, Any]:
     """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
     display = display_of(state)
     whole = display.table(analysis_table(state.analysis, state.problem))
-    meanings = (own.meaning for own in state.analysis.values() if isinstance(own, Score))
+    meanings = (score.meaning for score in state.analysis.values() if isinstance(score, Score))
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in whole.rows:
         if str(label).startswith(" "):
@@ -112,7 +112,7 @@ def _money(state: State, display: Display) -> dict[str, Any] | None:
         }
 
     work = [[said(item.text, display), display.bare(item.cost, "¤") if item.cost else ""] for item in retrofit.work]
-    notes = retrofit.notes or [verdict_on(state)] * (not work or bool(failure(state)))
+    notes = retrofit.notes or ([verdict_on(state)] if not work or bool(failure(state)) else [])
     return {"figures": list(map(figure, MONEY)), "work": work, "notes": [said(note, display) for note in notes]}
 
 
@@ -138,9 +138,9 @@ def design(session: Session, state: State) -> dict[str, Any]:
     for stream in state.problem.streams:
         lines = network.lines(stream)
         for line in lines:
-            own = sides.setdefault(line.label, {"name": line.label, "kind": stream.kind, "open": False, "splits": []})
-            own["open"] |= bool(line.gaps)
-            own["splits"] += [", ".join(in_full(lines[n].share) for n in branches) for _, branches in line.splits]
+            side = sides.setdefault(line.label, {"name": line.label, "kind": stream.kind, "open": False, "splits": []})
+            side["open"] |= bool(line.gaps)
+            side["splits"] += [", ".join(in_full(lines[n].share) for n in branches) for _, branches in line.splits]
     bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in state.problem.available]
     tables = [units_table(state), sizes_table(state)]
     if state.retrofit:
@@ -150,13 +150,13 @@ def design(session: Session, state: State) -> dict[str, Any]:
     return {
         "measures": units_of(display),
         "holds": not failure(state),
-        "crossing": [table(own, display) for own in crossing_tables(state)],
+        "crossing": [table(block, display) for block in crossing_tables(state)],
         "head": session.head,
         "name": state.problem.name,
         "step": state.step,
         "headline": said(f"{headline(state)} {trade_text(state)}".rstrip(), display),
         "complete": state.complete,
-        "warnings": [said(own, display) for own in state.warnings],
+        "warnings": [said(warning, display) for warning in state.warnings],
         "stuck": said(stuck, display),
         "can": {
             "undo": log_of(session).can_undo,
@@ -176,7 +176,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
                 "kind": s.kind,
                 "supply": s.supply,
                 "units": units_on(path),
-                "split": [n for own in splits_in(path) for n in units_on((own,))],
+                "split": [n for split in splits_in(path) for n in units_on((split,))],
             }
             for s, path in zip(state.problem.streams, state.network.paths.values(), strict=True)
         ],
@@ -190,21 +190,21 @@ def design(session: Session, state: State) -> dict[str, Any]:
             for u in (network.today or network).in_order()
             if u.name not in network.units
         ],
-        "tables": [table(own, display) for own in tables if own.rows],
+        "tables": [table(block, display) for block in tables if block.rows],
         "timeline": [
             {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author}
             for r in log_of(session).journal.records
         ],
         "history": [
             {
-                "step": own.record.step,
-                "steps": own.steps,
-                "summary": said(own.summary, display),
-                "note": own.record.note,
-                "author": own.record.author,
-                "origin": own.record.origin,
+                "step": entry.record.step,
+                "steps": entry.steps,
+                "summary": said(entry.summary, display),
+                "note": entry.record.note,
+                "author": entry.record.author,
+                "origin": entry.record.origin,
             }
-            for own in lines_of(log_of(session).journal.records)
+            for entry in lines_of(log_of(session).journal.records)
         ],
     }
 

@@ -36,8 +36,8 @@ class Cover:
 
     def __attrs_post_init__(self) -> None:
         for key in "title", "client", "author":
-            if not isinstance(own := getattr(self, key), str | None):
-                raise HenwrightError(f"the report's {key} must be text, not {checks.shown(own)}")
+            if not isinstance(text := getattr(self, key), str | None):
+                raise HenwrightError(f"the report's {key} must be text, not {checks.shown(text)}")
 
 
 class Contents:
@@ -77,23 +77,23 @@ class Contents:
     @cached_property
     def options(self) -> list[Table]:
         found = self.session.options() if self.today else []
-        return [options_table(found), stages_table(found)] * (len(found) > 1)
+        return [options_table(found), stages_table(found)] if len(found) > 1 else []
 
     def plant_today(self) -> list[Block]:
         if not (self.today and self.state.retrofit):
             return []
-        data = [units_table(self.today)] * (self.today.network != self.state.network)
+        data = [units_table(self.today)] if self.today.network != self.state.network else []
         return [*diagnosis(self.today.network_pinch), *data, adjustments_table(self.state.retrofit.adjustments)]
 
     def studies(self) -> dict[str, Sequence[Table | Plot]]:
         """What each method presents, under its section's heading."""
-        own, found = analyser_of(self.state).methods, {}
-        for method in {m.name: m for m in (*own, *studies_of(self.session.problem, installed_methods()))}.values():
+        followed, found = analyser_of(self.state).methods, {}
+        for method in {m.name: m for m in (*followed, *studies_of(self.session.problem, installed_methods()))}.values():
             if method.per_unit and type(method).present is Method.present:
                 continue
             shown = targeting.presented(method, targeting.run(method, self.curves), self.curves)
             if isinstance(shown, Unavailable):
-                shown = [Table(f"No {method.name} target: {shown.unavailable}.", [], [])] * (not method.per_unit)
+                shown = [] if method.per_unit else [Table(f"No {method.name} target: {shown.unavailable}.", [], [])]
             elif method.per_unit:  # Its tables are with the targets.
                 shown = [block for block in shown if isinstance(block, Plot)]
             if shown:

@@ -59,73 +59,77 @@ def _image(title: str, data: bytes) -> Markup:
     return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(title, base64.b64encode(data).decode())
 
 
-def _pictures(own: Contents, *kinds: str) -> Iterator[Markup]:
+def _pictures(contents: Contents, *kinds: str) -> Iterator[Markup]:
     for kind in kinds:
         doing(f"Drawing: {KINDS[kind]}")
         with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
-            yield _image(KINDS[kind], picture(own.session, kind, "svg", as_written=own.as_written))
+            yield _image(KINDS[kind], picture(contents.session, kind, "svg", as_written=contents.as_written))
 
 
-def _grid(own: Contents, state: State, heading: str) -> Section:
+def _grid(contents: Contents, state: State, heading: str) -> Section:
     """One that is too large to read on the first page has a page to itself, turned if it is wide."""
     try:
-        scene = grid_scene(state, own.display)
+        scene = grid_scene(state, contents.display)
     except HenwrightError as error:
         return Section(heading, [f"There is no diagram: {error}."])
     is_small = scene.width <= READABLE[0] and scene.height <= READABLE[1]
     style = "" if is_small else "whole turned" if scene.width > scene.height else "whole"
-    style += " large" * (max(scene.width, scene.height) > ON_A4[0] or min(scene.width, scene.height) > ON_A4[1])
+    if max(scene.width, scene.height) > ON_A4[0] or min(scene.width, scene.height) > ON_A4[1]:
+        style += " large"
     return Section(heading, [drawn(svg(scene).encode())], style)
 
 
-def _sections(own: Contents, grid: Section) -> Iterator[Section]:
-    state = own.state
-    yield Section("Curves", [*_pictures(own, "composite", "grand")], "whole curves")
+def _sections(contents: Contents, grid: Section) -> Iterator[Section]:
+    state = contents.state
+    yield Section("Curves", [*_pictures(contents, "composite", "grand")], "whole curves")
     if grid.style:
         yield grid
-    if own.today and own.today.network != state.network:
-        yield _grid(own, own.today, "The network today")
+    if contents.today and contents.today.network != state.network:
+        yield _grid(contents, contents.today, "The network today")
     units = units_table(state)
     duties = evolve(
         units, title="Duties and temperatures", headings=units.headings[:9], rows=[row[:9] for row in units.rows]
     )
     duties = evolve(duties, notes=[*splits_in_words(state), *flow_notes(state)])
     used = [utilities_table(state.retrofit)] if state.retrofit and state.retrofit.work else []
-    yield Section("Exchanger list", own.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
-    if own.options:
-        yield Section("What else could be done", [*own.shown(own.options), *_pictures(own, "options")])
-    yield Section("The plant today", own.shown(own.plant_today()))
-    yield Section("Targets", [*own.shown(own.targets()), *_pictures(own, "balanced", "cost")])
-    for heading, blocks in own.studies().items():
+    yield Section("Exchanger list", contents.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
+    if contents.options:
+        yield Section("What else could be done", [*contents.shown(contents.options), *_pictures(contents, "options")])
+    yield Section("The plant today", contents.shown(contents.plant_today()))
+    yield Section("Targets", [*contents.shown(contents.targets()), *_pictures(contents, "balanced", "cost")])
+    for heading, blocks in contents.studies().items():
         plots = [block for block in blocks if isinstance(block, Plot)]
-        images = [_image(plot.title, drawn_plot(plot, state.problem.name, own.display)) for plot in plots]
-        yield Section(heading, [*own.shown(block for block in blocks if isinstance(block, Table)), *images])
-    yield Section("Analysis", [*own.shown(own.analysis()), *_pictures(own, "driving-force")])
-    yield Section("Appendix: the problem", own.shown(problem_tables(state.problem, own.display)))
-    log, penalties = log_tables(own.session.log())
+        images = [_image(plot.title, drawn_plot(plot, state.problem.name, contents.display)) for plot in plots]
+        yield Section(heading, [*contents.shown(block for block in blocks if isinstance(block, Table)), *images])
+    yield Section("Analysis", [*contents.shown(contents.analysis()), *_pictures(contents, "driving-force")])
+    yield Section("Appendix: the problem", contents.shown(problem_tables(state.problem, contents.display)))
+    log, penalties = log_tables(contents.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
     yield Section(
-        "Appendix: the log", [*own.shown([log, own.provenance]), *_pictures(own, "penalties"), *own.shown([by_step])]
+        "Appendix: the log",
+        [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties"), *contents.shown([by_step])],
     )
 
 
-def _page(own: Contents) -> bytes:
-    state = own.state
+def _page(contents: Contents) -> bytes:
+    state = contents.state
     grid = _grid(
-        own, state, "The proposed network" if own.today and own.today.network != state.network else "The network"
+        contents,
+        state,
+        "The proposed network" if contents.today and contents.today.network != state.network else "The network",
     )
-    warnings, tables = own.shown(warnings_of(state)), own.shown(summary_tables(state, own.today))
+    warnings, tables = contents.shown(warnings_of(state)), contents.shown(summary_tables(state, contents.today))
     rows = 2 * len(warnings) + sum(len(table.rows) for table in tables if isinstance(table, Table))
     return page(
         "report.html",
-        title=own.title,
-        byline=own.byline,
+        title=contents.title,
+        byline=contents.byline,
         warnings=warnings,
-        proposal=own.display.sentence(proposal(state)),
-        figures=key_figures(state, own.display),
+        proposal=contents.display.sentence(proposal(state)),
+        figures=key_figures(state, contents.display),
         summary=[*tables, *grid.blocks],
         is_long=rows > MOST_ON_ONE_PAGE,
-        sections=[section for section in _sections(own, grid) if section.blocks],
+        sections=[section for section in _sections(contents, grid) if section.blocks],
         mark=MARK,
     ).encode()
 
@@ -137,37 +141,46 @@ def _filled(table: Table) -> Table:
     return evolve(table, headings=[heading for heading, _, _ in used], rows=rows) if used else table
 
 
-def _workbook(own: Contents) -> bytes:
+def _workbook(contents: Contents) -> bytes:
     """A long table has a sheet to itself, so that its headings can stay in view."""
-    state, studies = own.state, own.studies()
-    (streams, *settings), (log, penalties) = problem_tables(state.problem, own.display), log_tables(own.session.log())
+    state, studies = contents.state, contents.studies()
+    (streams, *settings), (log, penalties) = (
+        problem_tables(state.problem, contents.display),
+        log_tables(contents.session.log()),
+    )
     plant = [money_table(state), utilities_table(state.retrofit), areas_table(state)] if state.retrofit else []
     sheets: dict[str, list[Block]] = {
-        "Summary": [*warnings_of(state), proposal(state), "", *summary_tables(state, own.today), own.provenance],
+        "Summary": [
+            *warnings_of(state),
+            proposal(state),
+            "",
+            *summary_tables(state, contents.today),
+            contents.provenance,
+        ],
         "Network": [units_table(state, wide=True)],
         "Sizes": [sizes_table(state)],
         "Unmatched": [unmatched_table(state)],
         "Retrofit": [*plant],
-        "Options": [*own.options],
-        "The plant today": own.plant_today(),
-        "Targets": [*map(_filled, own.targets())],
+        "Options": [*contents.options],
+        "The plant today": contents.plant_today(),
+        "Targets": [*map(_filled, contents.targets())],
         **{name: [block for block in blocks if isinstance(block, Table)] for name, blocks in studies.items()},
-        "Analysis": [*map(_filled, own.analysis())],
+        "Analysis": [*map(_filled, contents.analysis())],
         "Problem": [_filled(streams)],
         "Utilities and costs": [*map(_filled, settings)],
         "Decisions": [log],
         "Penalties": [penalties],
     }
-    sheets = {name: kept for name, blocks in sheets.items() if (kept := own.shown(blocks))}
-    sheets["Summary"][:0] = [Table(own.title, [], [], [", ".join(own.byline)])]
-    plots = [composite_plot(own.curves), grand_plot(own.curves, whole=True)]
+    sheets = {name: kept for name, blocks in sheets.items() if (kept := contents.shown(blocks))}
+    sheets["Summary"][:0] = [Table(contents.title, [], [], [", ".join(contents.byline)])]
+    plots = [composite_plot(contents.curves), grand_plot(contents.curves, whole=True)]
     plots += [block for blocks in studies.values() for block in blocks if isinstance(block, Plot) and not block.rows]
-    about = {"title": own.title, "author": own.cover.author or "", "comments": MARK}
+    about = {"title": contents.title, "author": contents.cover.author or "", "comments": MARK}
     top, highest = (
-        max(y for line in plot.lines for _, y in line.points) for plot in (grand_plot(own.curves), plots[1])
+        max(y for line in plot.lines for _, y in line.points) for plot in (grand_plot(contents.curves), plots[1])
     )
-    tops = {"grand": math.ceil(own.display.value(top, "°C") / 50) * 50.0} if top < highest else {}
-    return workbook_of(sheets, about, [shown(plot, own.display) for plot in plots], tops)
+    tops = {"grand": math.ceil(contents.display.value(top, "°C") / 50) * 50.0} if top < highest else {}
+    return workbook_of(sheets, about, [shown(plot, contents.display) for plot in plots], tops)
 
 
 def is_report(path: Path) -> bool:

@@ -15,7 +15,7 @@ from henwright_sessions.state import State, network_of
 
 
 def _scores(state: State) -> dict[str, Score]:
-    return {name: own for name, own in state.analysis.items() if isinstance(own, Score)}
+    return {name: score for name, score in state.analysis.items() if isinstance(score, Score)}
 
 
 def _why_no_saving(state: State) -> list[str]:
@@ -40,7 +40,7 @@ def proposal(state: State) -> str:
     if not parts:
         return "No unit is placed yet."
     recovered = sum(unit.load for unit in state.network.units if unit.kind == "exchanger")
-    built = listed(parts + [counted(splits, "stream split")] * bool(splits))
+    built = listed(parts + ([counted(splits, "stream split")] if splits else []))
     return f"The network has {built}{'' if state.complete else ' so far'}, and recovers {number(recovered)} kW."
 
 
@@ -52,23 +52,25 @@ def splits_in_words(state: State) -> Iterator[str]:
         if isinstance(item, str):
             return item
         branches = (
-            f"{100 * own.fraction:.3g}% " + (f"through {units}" if (units := course(own.path)) else "with no unit")
-            for own in item.split
+            f"{100 * branch.fraction:.3g}% "
+            + (f"through {units}" if (units := course(branch.path)) else "with no unit")
+            for branch in item.split
         )
         return f"a split ({'; '.join(branches)})"
 
     for name, path in state.network.paths.items():
-        yield from [f"{name} passes {course(path)}."] * any(splits_in(path))
+        if any(splits_in(path)):
+            yield f"{name} passes {course(path)}."
 
 
 def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
     """Up to four, each a label and its figure. A design that does not hold has none."""
     if failure(state):
         return []
-    if own := state.retrofit:
-        figures = [("Investment", own.investment, "¤"), ("Saving", own.saving, "/year")]
-        figures += [("Payback", own.payback, "years"), ("Net of the charge on capital", own.net, "/year")]
-        figures *= bool(own.work or own.saving) and state.complete
+    if retrofit := state.retrofit:
+        figures = [("Investment", retrofit.investment, "¤"), ("Saving", retrofit.saving, "/year")]
+        figures += [("Payback", retrofit.payback, "years"), ("Net of the charge on capital", retrofit.net, "/year")]
+        figures *= bool(retrofit.work or retrofit.saving) and state.complete
     else:
         scores = _scores(state)
         wanted = [name for name in ("hot_utility", "cold_utility", "area", "cost", "units") if name in scores]
@@ -82,8 +84,8 @@ def summary_tables(state: State, today: State | None) -> Iterator[Table]:
         rows: list[list[Cell]] = [
             [labelled(s.label, s.unit), s.target, s.projected, s.penalty, share_of(s)] for s in scores.values()
         ]
-        own = "This design" if state.complete else "Projected"
-        yield Table("Against the targets", ["", "Target", own, "Difference", "%"], rows, units_in_rows=True)
+        heading = "This design" if state.complete else "Projected"
+        yield Table("Against the targets", ["", "Target", heading, "Difference", "%"], rows, units_in_rows=True)
         return
     before, has_changed = _scores(today), bool(state.retrofit.work or state.retrofit.saving)
     rows, notes = [], _why_no_saving(state)

@@ -33,7 +33,7 @@ class _Styles:
 
 
 def _pattern(places: int) -> str:
-    return "#,##0" + f".{'0' * places}" * bool(places)
+    return "#,##0" + (f".{'0' * places}" if places else "")
 
 
 def workbook_of(
@@ -96,7 +96,7 @@ def _write_plots(
     for n, plot in enumerate(plots):
         chart, lines = (
             book.add_chart({"type": "scatter", "subtype": "straight"}),
-            [own for own in plot.lines if own.points],
+            [line for line in plot.lines if line.points],
         )
         for line in lines[:MOST_SERIES]:
             for row, text in enumerate((plot.title, line.label)):
@@ -124,8 +124,8 @@ def _write_plots(
         axis = {"major_gridlines": {"visible": True, "line": {"color": "#E6E9EE"}}}
         for setter, at, which in (chart.set_x_axis, first, 0), (chart.set_y_axis, first + 1, 1):
             is_large = max(abs(point[which]) for line in lines for point in line.points) >= 20
-            own = {"num_format": "#,##0" if is_large else "General", "label_position": "low"}
-            setter({"name": [POINTS, 2, at], **axis, **own, "max": tops.get(plot.name) if which else None})
+            labels = {"num_format": "#,##0" if is_large else "General", "label_position": "low"}
+            setter({"name": [POINTS, 2, at], **axis, **labels, "max": tops.get(plot.name) if which else None})
         chart.set_title({"name": [POINTS, 0, first], "name_font": {"size": 12}})
         chart.set_legend({"position": "bottom"})
         chart.set_size({"width": 620, "height": 420})
@@ -158,18 +158,18 @@ def _write_table(sheet: Any, row: int, table: Table, styles: _Styles, widths: di
     _write_text(sheet, row, 0, table.title, count(1), styles.title)
     spare = count(len(table.headings))
     for column, heading in enumerate(table.headings):
-        cells = [own[column] for own in table.rows if column < len(own)]
+        cells = [table_row[column] for table_row in table.rows if column < len(table_row)]
         _write_text(sheet, row + 1, column, heading, spare, styles.headings[any(isinstance(c, float) for c in cells)])
         widths[column] = max(widths.get(column, 11), min(18, width(heading)))
     # Not every spreadsheet makes room for wrapped text by itself.
     sheet.set_row(row + 1, LINE * (1 + any(width(heading) > 18 for heading in table.headings)))
-    for at, own in enumerate(table.rows, start=row + 2):
-        spare = count(len(own))
+    for at, table_row in enumerate(table.rows, start=row + 2):
+        spare = count(len(table_row))
         if longest := max(
-            (len(cell) for cell in own if isinstance(cell, str) and WIDEST < len(cell) < 1000), default=0
+            (len(cell) for cell in table_row if isinstance(cell, str) and WIDEST < len(cell) < 1000), default=0
         ):
             sheet.set_row(at, LINE * (1 + longest // (WIDEST - 4)))
-        for column, cell in enumerate(own):
+        for column, cell in enumerate(table_row):
             if isinstance(cell, str):
                 _write_text(sheet, at, column, cell, spare, styles.wrapped if WIDEST < len(cell) < 1000 else None)
             elif isinstance(cell, Percent):

@@ -60,8 +60,8 @@ def run_formulas(options: Options) -> int:
     proofs = sum(check.kind == "proof" for _, check in checks)
     verdict = f"All hold: {counted(proofs, 'proof')} and {counted(len(checks) - proofs, 'numerical check')}."
     table = Table("Checks", ["Method", "Formula", "Kind", "That", "Result"], rows, failed or [verdict])
-    own = [{"method": name, **unstructure(check)} for name, check in checks]
-    show_result(options, {**result, "ok": not failed, "checks": own}, [table])
+    outcomes = [{"method": name, **unstructure(check)} for name, check in checks]
+    show_result(options, {**result, "ok": not failed, "checks": outcomes}, [table])
     return int(bool(failed))
 
 

@@ -38,7 +38,7 @@ def run_show(options: Options) -> None:
     show_result(
         options,
         problem_data(problem),
-        [*problem_tables(problem, display_of(options)), *[f"Wrote {options.output}."] * bool(options.output)],
+        [*problem_tables(problem, display_of(options)), *([f"Wrote {options.output}."] if options.output else [])],
     )
 
 

@@ -49,9 +49,13 @@ def run_targets(options: Options) -> None:
             printed[name]["working"] = unstructure(tables)
         output.show_json(printed)
         return
-    blocks = [block for own in shown.values() for block in ([own.unavailable] if isinstance(own, Unavailable) else own)]
+    blocks = [
+        block
+        for steps in shown.values()
+        for block in ([steps.unavailable] if isinstance(steps, Unavailable) else steps)
+    ]
     others = [method.name for method in studies_of(problem, installed_methods()) if method.name not in results]
-    more = [f"For this problem there is also `--only {','.join(others)}`."] * bool(others and options.only is None)
+    more = [f"For this problem there is also `--only {','.join(others)}`."] if others and options.only is None else []
     if blocks:
         output.show(blocks, evolve(Display.of(problem, options.as_written), exact=True))
         output.write("\n")

@@ -65,14 +65,14 @@ class Written(float):
         >>> Written.of(0.1, 0, 1e-4).text, Written.of(-0.1, 0, 1e-4).text, Written.of(0.1, 0).text
         ('<1', '≈0', '0')
         """
-        own = cls(value)
-        own.text, own.decimals = fixed(value, decimals), decimals
-        if abs(value) > least and not own.text.strip("0."):
-            own.text = f"<{fixed(10**-decimals, decimals)}" if value > 0 else "≈0"
-        return own
+        written = cls(value)
+        written.text, written.decimals = fixed(value, decimals), decimals
+        if abs(value) > least and not written.text.strip("0."):
+            written.text = f"<{fixed(10**-decimals, decimals)}" if value > 0 else "≈0"
+        return written
 
     def standing_for(self, value: float) -> "Written":
         """The same text, for a workbook's cell that holds every digit."""
-        own = Written(value)
-        own.text, own.decimals = self.text, self.decimals
-        return own
+        written = Written(value)
+        written.text, written.decimals = self.text, self.decimals
+        return written

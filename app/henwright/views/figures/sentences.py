@@ -61,8 +61,8 @@ def rewritten(text: str, names: tuple[str, ...], write: Callable[[Sequence[Quant
         return text
     masked = _any_of(names).sub(lambda name: "_" * len(name[0]), text)
     found, parts, at = list(_FOUND.finditer(masked)), [], 0
-    for own, new in zip(found, write(list(map(_quantity, found))), strict=True):
-        kept = own.end("gap") if own["limit"] else own.start()
+    for match, new in zip(found, write(list(map(_quantity, found))), strict=True):
+        kept = match.end("gap") if match["limit"] else match.start()
         parts += [text[at:kept], new]
-        at = own.end()
+        at = match.end()
     return "".join([*parts, text[at:]])

@@ -73,7 +73,7 @@ def _stream_rows(stream: Stream, barred: str = "", no_zone: str | None = None) -
             dt_contribution=stream.dt_contribution,
             forbidden="" if count else barred,
             follows=None if count else stream.follows,
-            soft="yes" * stream.soft,
+            soft="yes" if stream.soft else "",
             zone=stream.zone or no_zone,
             start=stream.start,
             end=stream.end,
@@ -87,8 +87,8 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
     costs, streams = (problem.costs, problem.streams) if problem else (None, ())
     barred: dict[str, list[str]] = {stream.name: [] for stream in streams}
     for hot, cold in problem.forbidden if problem else ():
-        own, other = (hot, cold) if hot in barred else (cold, hot)
-        barred.setdefault(own, []).append(other)
+        holder, other = (hot, cold) if hot in barred else (cold, hot)
+        barred.setdefault(holder, []).append(other)
     values = {key: getattr(problem, key, getattr(costs, key, None)) for key in SETTINGS} if problem else {"dtmin": 10}
     if costs and (changing := costs.retrofit):
         values |= {"move": changing.move, "split": changing.split} | {
@@ -152,12 +152,12 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
     with _at_its_cell(Display(measures)):
         problem = problem_of_sheets(sheets, str(draft["name"]).strip() or "problem", _hints(draft), notes)
     carried = {key: value for key, value in (draft.get("carried") or {}).items() if key in _CARRIED and value}
-    own = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
-    if "units" in draft or "written_in" not in own:
-        own["written_in"] = measures
-    own["charges"] = [charge for charge in own.get("charges", ()) if is_charged(draft, charge.name)]
-    own["streams"] = [evolve(stream, zone=None) if stream.zone == NO_ZONE else stream for stream in problem.streams]
-    problem = evolve(problem, **own)
+    extras = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
+    if "units" in draft or "written_in" not in extras:
+        extras["written_in"] = measures
+    extras["charges"] = [charge for charge in extras.get("charges", ()) if is_charged(draft, charge.name)]
+    extras["streams"] = [evolve(stream, zone=None) if stream.zone == NO_ZONE else stream for stream in problem.streams]
+    problem = evolve(problem, **extras)
     display = Display.of(problem)
     return _keeping(old, problem) if old else problem, [said(note, display) for note in notes.sentences()]
 
@@ -234,7 +234,7 @@ def _keeping(old: Problem, new: Problem) -> Problem:
     def kept(before: Any, after: Any, shown: Callable[[Any], Any] = unstructure) -> Any:
         return before if before is not None and _alike(shown(before), shown(after)) else after
 
-    streams, utilities = ({own.name: own for own in given} for given in (old.streams, old.utilities))
+    streams, utilities = ({item.name: item for item in given} for given in (old.streams, old.utilities))
     return evolve(
         new,
         streams=[kept(streams.get(s.name), s, _stream_rows) for s in new.streams],

@@ -87,9 +87,9 @@ def measures_of(draft: Mapping[str, Any]) -> Measures:
 
 def hints_of(draft: Mapping[str, Any]) -> Hints:
     """A figure with no unit is in the page's."""
-    if (own := measures_of(draft)) == Measures():
+    if (measures := measures_of(draft)) == Measures():
         return Hints()
-    return Hints(units=[own.temperature, own.power, own.area], h_unit=Display(own).label("kW/m²K"))
+    return Hints(units=[measures.temperature, measures.power, measures.area], h_unit=Display(measures).label("kW/m²K"))
 
 
 def headings_of(grid: str, measures: Measures) -> list[str]:
@@ -111,27 +111,29 @@ def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
 
     def coefficient(b: str, *exponents: str) -> str:
         size, value = AREA[measures.area] / AREA[old.measures.area], _plain(b)
-        c = next((own for own in map(_plain, exponents) if own), None)
+        c = next((exponent for exponent in map(_plain, exponents) if exponent), None)
         return b if size == 1 or value is None or c is None or abs(c) > 50 else _short(value * size**c)
 
-    own: dict[str, Any] = {"units": asdict(measures), "headings": {g: headings_of(g, measures) for g in COLUMNS}}
+    changed: dict[str, Any] = {"units": asdict(measures), "headings": {g: headings_of(g, measures) for g in COLUMNS}}
     for grid in draft.keys() & {"Streams", "Utilities", "Exchangers"}:
         units = list(map(unit_in, COLUMNS[grid].values()))
-        own[grid] = [list(map(cell, row, units)) for row in draft[grid]]
+        changed[grid] = [list(map(cell, row, units)) for row in draft[grid]]
     if "Costs" in draft:
         usual: str = draft["Costs"][0][3]
-        own["Costs"] = [[kind, a, coefficient(b, c, usual), c] for kind, a, b, c in draft["Costs"]]
+        changed["Costs"] = [[kind, a, coefficient(b, c, usual), c] for kind, a, b, c in draft["Costs"]]
         rows: Sequence[Sequence[str]] = draft["Settings"]
         values = dict.fromkeys(SETTINGS, "") | {key: row[1] for key, row in zip(SETTINGS, rows, strict=False)}
         values["added_b"] = coefficient(values["added_b"], values["added_c"], usual)
-        own["Settings"] = [[new.heading(label), cell(values[key], unit_in(label))] for key, label in SETTINGS.items()]
-    return {**draft, **own}
+        changed["Settings"] = [
+            [new.heading(label), cell(values[key], unit_in(label))] for key, label in SETTINGS.items()
+        ]
+    return {**draft, **changed}
 
 
 def _short(value: float, slack: float = 0.0) -> str:
     """With twelve digits, or as few as will do, so that there and back again gives what was typed."""
     rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 13)))
-    return f"{next(own for own in rounded if math.isclose(own, value, rel_tol=2e-11, abs_tol=slack)):.12g}"
+    return f"{next(candidate for candidate in rounded if math.isclose(candidate, value, rel_tol=2e-11, abs_tol=slack)):.12g}"
 
 
 def _plain(text: str) -> float | None:

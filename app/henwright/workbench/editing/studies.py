@@ -19,8 +19,8 @@ from henwright_core.problem.problem import Problem
 def studies(problem: Problem) -> list[dict[str, Any]]:
     curves, methods = Curves(problem), installed_methods()
     running = [*studies_of(problem, methods), *(method for method in methods if not method.on_request)]
-    own = [method for method in methods if type(method).present is not Method.present]
-    return [_study(method, curves, method in running) for method in own if method in running or method.inputs]
+    presenting = [method for method in methods if type(method).present is not Method.present]
+    return [_study(method, curves, method in running) for method in presenting if method in running or method.inputs]
 
 
 def _study(method: Method, curves: Curves, runs: bool) -> dict[str, Any]:

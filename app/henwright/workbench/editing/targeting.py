@@ -33,7 +33,7 @@ def targeting(problem: Problem) -> dict[str, Any]:
     methods = [method for method in installed_methods() if method.name in found and method.per_unit]
     utilities = [{"label": u.name, "tone": u.kind, "points": points} for u, _, points in utility_profile(curves)]
     return {
-        "tables": [table(own, display) for own in target_tables(curves, methods, found)],
+        "tables": [table(block, display) for block in target_tables(curves, methods, found)],
         "dtmin": problem.dtmin,
         "measures": units_of(display),
         "has_zones": len({stream.zone for stream in problem.streams}) > 1,
@@ -43,7 +43,7 @@ def targeting(problem: Problem) -> dict[str, Any]:
             for kind in ("hot", "cold")
         ],
         "grand": [{"label": "Process", "tone": "ink", "points": curves.grand}, *utilities],
-        "plots": [plot(own(curves), display) for own in (composite_plot, grand_plot)],
+        "plots": [plot(draw(curves), display) for draw in (composite_plot, grand_plot)],
         "worked": [
             {"name": method.name, "title": printable(method.name.replace("_", " ").capitalize())}
             for method in methods
@@ -60,10 +60,12 @@ def working_of(problem: Problem, name: str) -> dict[str, Any]:
         raise HenwrightError(said(found.unavailable, display))
     cut = f"These are the first {MOST_ROWS} rows; `henwright targets --working` gives all."
     shown = [
-        evolve(own, rows=own.rows[:MOST_ROWS], notes=[*own.notes, *[cut] * (len(own.rows) > MOST_ROWS)])
-        for own in found
+        evolve(
+            block, rows=block.rows[:MOST_ROWS], notes=[*block.notes, *([cut] if len(block.rows) > MOST_ROWS else [])]
+        )
+        for block in found
     ]
-    return {"tables": [table(own, display) for own in shown]}
+    return {"tables": [table(block, display) for block in shown]}
 
 
 def sweep_of(draft: Mapping[str, Any]) -> tuple[float, float]:

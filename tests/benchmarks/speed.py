@@ -213,7 +213,7 @@ def retrofit(_):
     search = BeamSearch(plant, 1, ["new"], 0, partial(solve_all, plant))
     seconds = timed(lambda: next(search.rounds()))[0]
     best = search.finalists(1)[0].layout
-    found = sum(load for name, load in best.loads.items() if best.items[name].hot == "furnace")
+    found = sum(load for name, load in best.loads.items() if best.units[name].hot == "furnace")
     assert found <= min(least_heating(*own, 10) for own in placings) + 1e-3
     yield (
         f"Each of {len(placings)} structures: a loop over `linprog` / the retrofit search",

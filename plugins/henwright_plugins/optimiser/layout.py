@@ -67,15 +67,11 @@ class NetworkLayout(NamedTuple):
     """
 
     paths: Mapping[str, Path]
-    items: Mapping[str, UnitSpec]
+    units: Mapping[str, UnitSpec]
     loads: Mapping[str, float]
     piping: float
     changes: tuple[StructuralChange, ...] = ()
     root: int = 0
-
-    @property
-    def units(self) -> Mapping[str, UnitSpec]:
-        return self.items
 
     def unit_prices(self, prices: Mapping[str, float]) -> Floats:
         """What a kW of each unit's duty costs, at these prices of the utilities."""
@@ -239,12 +235,9 @@ class SearchSpace:
 
 
 def _stretches(curve: HeatCurve, length: int) -> list[tuple[float, float, float, float]]:
-    """The place, temperature, slope and film resistance at the supply; then each joint's place and their steps there."""
+    """The place, temperature, slope and film resistance at the supply; then each joint's place, and their steps."""
     first = curve.stretches[0]
     rows = [(0.0, first.at(0.0), first.slope, 1 / first.h)]
     for before, after in zip(curve.stretches, curve.stretches[1:], strict=False):
         rows.append((after.place, 0.0, after.slope - before.slope, 1 / after.h - 1 / before.h))
     return rows + [_NO_JOINT] * (length - len(rows))
-
-
-Layout = NetworkLayout

@@ -98,23 +98,6 @@ class Solution(NamedTuple):
         """Whether every unit that is changed has a duty: if not, fewer changes do as much."""
         return all(self.layout.loads[change.unit] for change in self.layout.changes)
 
-    # The earlier names.
-    @property
-    def holds(self) -> bool:
-        return self.is_feasible
-
-    @property
-    def is_sound(self) -> bool:
-        return self.keeps_approaches
-
-    @property
-    def is_whole(self) -> bool:
-        return self.uses_every_change
-
-    @property
-    def by_place(self) -> object:
-        return self.inlet_prices or None
-
 
 class Scoring(NamedTuple):
     """A score is (Σ price × duty over the utilities + `capital_factor` × investment) / `size`."""
@@ -142,9 +125,6 @@ def scoring_of(space: SearchSpace, objective: str) -> Scoring:
     loads, units = space.start.loads, space.start.units
     size = sum(abs(prices.get(side, 0.0)) * loads[name] for name, unit in units.items() for side in unit.sides)
     return Scoring(prices, factor, max(size, _LEAST_SIZE * problem.heat * max(map(abs, prices.values()))) or 1.0)
-
-
-prices_of = scoring_of
 
 
 def solve_all(space: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> list[Solution]:

@@ -141,7 +141,7 @@ class SequentialLP:
         return point
 
     def refined(self, point: Iterate, trials: int) -> Iterate:
-        """Steps zigzag about an optimum that is not at a corner. So from a feasible point, keep only those that gain."""
+        """Steps zigzag about an optimum that is not at a corner. From a feasible point, keep only those that gain."""
         reach, before = _REFINING.first_reach, point
         for _ in range(trials if point.is_feasible else 0):
             # Two steps that cross a valley point along it, so each trial begins by going on that way.

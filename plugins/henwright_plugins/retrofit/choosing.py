@@ -65,7 +65,7 @@ class Judge:
 
     def _answers(self, search: BeamSearch, most: int) -> Iterator[Answer]:
         for level in range(len(search.levels)):
-            for solution in [own for own in search.finalists(level) if own.is_whole][:most]:
+            for solution in [own for own in search.finalists(level) if own.uses_every_change][:most]:
                 answer = self.answer(solution)
                 if (
                     answer
@@ -76,7 +76,7 @@ class Judge:
 
     def options(self, search: BeamSearch) -> list[list[Answer]]:
         """For each number of changes that beats all smaller numbers: the best, and then its rivals."""
-        sound = [own for own in self._answers(search, 12) if own.solution.holds and not self.breach(own.figures)]
+        sound = [own for own in self._answers(search, 12) if own.solution.is_feasible and not self.breach(own.figures)]
         sound = [answer for answer in sound if math.isfinite(self.gain(answer))]
         sound.sort(key=lambda own: (-round(self.gain(own) / self.noise), own.solution.investment))
         found, to_beat = [], 0.0

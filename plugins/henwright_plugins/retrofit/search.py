@@ -11,11 +11,11 @@ from itertools import combinations, count, islice
 from typing import TypeAlias
 
 from henwright_core.contracts.retrofit_goal import KINDS, Kind
-from henwright_plugins.optimiser.layout import Layout, SearchSpace, StructuralChange
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace, StructuralChange
 from henwright_plugins.optimiser.optimising import Effort, Solution
 from henwright_plugins.retrofit.screening import Screen
 
-Solver: TypeAlias = Callable[[Sequence[Layout], Effort], Iterable[Solution]]
+Solver: TypeAlias = Callable[[Sequence[NetworkLayout], Effort], Iterable[Solution]]
 """Solves layouts in their order. It may stop short."""
 
 PARENTS, CHILDREN, FINISHED = 2, 8, 3
@@ -25,14 +25,14 @@ CLOSE = 3e-4
 
 
 def order(solution: Solution) -> tuple[bool, float, float]:
-    return not solution.holds, round(solution.score, 7), solution.investment
+    return not solution.is_feasible, round(solution.score, 7), solution.investment
 
 
 def roots(plant: SearchSpace, solver: Solver) -> list[Solution]:
     """The best loads with no change; and also, if that is much better, those with some exchangers left idle."""
     found = list(solver([plant.start], "final"))
     for other in list(solver([own.layout for own in found], "last")):
-        if other.holds and other.score < found[0].score - CLOSE:
+        if other.is_feasible and other.score < found[0].score - CLOSE:
             found.append(other._replace(layout=other.layout._replace(root=1)))
         elif order(other) < order(found[0]):
             found[0] = other
@@ -84,7 +84,7 @@ class BeamSearch:
             if self.solved == before and all(len(own) <= PARENTS * number for own in self.levels[:-1]):
                 return
 
-    def _solve(self, layouts: Sequence[Layout], effort: Effort) -> None:
+    def _solve(self, layouts: Sequence[NetworkLayout], effort: Effort) -> None:
         for solution in self.solver(layouts, effort) if layouts else ():
             self.solved += 1
             level, key = self.levels[len(solution.layout.changes)], solution.layout.key()
@@ -93,19 +93,21 @@ class BeamSearch:
 
     def finalists(self, level: int) -> list[Solution]:
         """Best first."""
-        return sorted((own for own in self.levels[level].values() if own.is_final and own.is_sound), key=order)
+        return sorted((own for own in self.levels[level].values() if own.is_final and own.keeps_approaches), key=order)
 
     def close(self) -> None:
         """Finish whatever looks best, and take the leaders to their last digits."""
         levels = range(len(self.levels))
         waiting = (own for level in levels for own in list(self._best(level, 2, whole=True).values())[:2])
         self._solve([own.layout for own in waiting if not own.is_final], effort="final")
-        leaders = ([own for own in self.finalists(level) if own.is_whole][:3] for level in reversed(levels[1:]))
+        leaders = (
+            [own for own in self.finalists(level) if own.uses_every_change][:3] for level in reversed(levels[1:])
+        )
         close = [(n, own) for best in leaders for n, own in enumerate(best) if own.score < best[0].score + CLOSE]
         self._solve([own.layout for _, own in sorted(close, key=lambda pair: pair[0])], effort="last")
 
-    def _fresh(self, layouts: Iterable[Layout]) -> list[Layout]:
-        fresh: dict[Hashable, Layout] = {}
+    def _fresh(self, layouts: Iterable[NetworkLayout]) -> list[NetworkLayout]:
+        fresh: dict[Hashable, NetworkLayout] = {}
         for layout in layouts:
             if (key := layout.key()) not in self._seen:
                 fresh.setdefault(key, layout)
@@ -115,7 +117,7 @@ class BeamSearch:
     def _best(self, level: int, most: int, *, whole: bool) -> dict[Hashable, Solution]:
         """The best of all; and of each smaller family of kinds, the best few."""
         ranked = sorted(self.levels[level].items(), key=lambda pair: order(pair[1]))
-        ranked = [(key, own) for key, own in ranked if own.is_sound and (own.is_whole or not whole)]
+        ranked = [(key, own) for key, own in ranked if own.keeps_approaches and (own.uses_every_change or not whole)]
         best = dict(ranked[:most])
         for family in self._families[:-1]:
             share = most if family == {"new"} else (most + 2) // 3
@@ -127,7 +129,7 @@ class BeamSearch:
             [own.layout for own in self._best(level, most, whole=True).values() if not own.is_final], effort="final"
         )
 
-    def _children(self, level: int, number: int) -> Iterator[Layout]:
+    def _children(self, level: int, number: int) -> Iterator[NetworkLayout]:
         parents = self._best(level - 1, PARENTS * number, whole=False) if level > 1 else self.levels[0]
         parts = [
             part
@@ -148,9 +150,9 @@ class BeamSearch:
             for key, parent in self._best(level - 2, number, whole=True).items():
                 yield from self._more(key, parent, "branch", most)
 
-    def _more(self, key: Hashable, parent: Solution, kind: str, most: int) -> Iterator[Layout]:
+    def _more(self, key: Hashable, parent: Solution, kind: str, most: int) -> Iterator[NetworkLayout]:
         """Its next changes of a kind, up to so many in all."""
-        if parent.by_place is None or self._is_over():
+        if not parent.inlet_prices or self._is_over():
             return
         if key not in self._screens:
             self._screens[key] = Screen(self.plant, parent)

@@ -12,13 +12,13 @@ from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import Goal, Kind, Terms, goal_on
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
-from henwright_plugins.optimiser.layout import Layout, SearchSpace, StructuralChange
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace, StructuralChange
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve_all
 from henwright_plugins.retrofit.choosing import Answer, Judge
 from henwright_plugins.retrofit.search import BeamSearch, order, roots
 from henwright_plugins.retrofit.steps import steps_through
 
-Solving: TypeAlias = Callable[[SearchSpace, Sequence[Layout], Effort], Iterable[Solution]]
+Solving: TypeAlias = Callable[[SearchSpace, Sequence[NetworkLayout], Effort], Iterable[Solution]]
 EACH = 3
 """The most that are suggested of each kind."""
 
@@ -43,12 +43,12 @@ def _only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
 def _with(plant: SearchSpace, starts: Sequence[Solution], change: StructuralChange, solver: Solving) -> Solution | None:
     rough = solver(plant, [plant.changed(own.layout, change) for own in starts], "quick")
     found = solver(plant, [own.layout for own in rough], "final")
-    return min((own for own in found if own.holds and own.is_whole), key=order, default=None)
+    return min((own for own in found if own.is_feasible and own.uses_every_change), key=order, default=None)
 
 
 def _allowed(judge: Judge, solution: Solution | None) -> Answer | None:
     """None unless it can be built, and keeps to the limits."""
-    answer = judge.answer(solution) if solution and solution.holds else None
+    answer = judge.answer(solution) if solution and solution.is_feasible else None
     return None if answer is None or judge.breach(answer.figures) else answer
 
 
@@ -74,7 +74,7 @@ def resolve_optimised(network: Network, asked: rearranging.Rearrangement, terms:
         raise StepRefused("optimising chooses the loads and fractions, so give none")
     plant = SearchSpace(network, goal := goal_on(network, terms))
     name, hot, cold = rearranging.subject_of(network, asked, plant.start.paths)
-    if asked.action == "moved" and name not in plant.start.items:
+    if asked.action == "moved" and name not in plant.start.units:
         raise StepRefused(f"{name} is idle; move it back into use at a load first")
     is_split = any(spot.how == "beside" for spot in asked.spots.values())
     kind: Kind = "new" if asked.action == "inserted" else "split" if is_split else "move"
@@ -98,7 +98,7 @@ def singles(
     found = []
     starts = list(search.levels[0].values())
     for change, first in {
-        own.layout.changes[0]: own for own in search.finalists(1) if own.holds and own.is_whole
+        own.layout.changes[0]: own for own in search.finalists(1) if own.is_feasible and own.uses_every_change
     }.items():
         solution = _with(plant, starts, change, solver) if len(starts) > 1 else first
         if (answer := _allowed(judge, solution)) and judge.gain(answer) > to_beat + judge.noise:

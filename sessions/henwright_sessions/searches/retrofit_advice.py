@@ -14,7 +14,7 @@ from henwright_core.basics.text import unknown
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import KINDS, MOST_UNITS, Terms, lacks_for_money, stated
 from henwright_core.network.pieces import is_complete
-from henwright_plugins.optimiser.layout import Layout, SearchSpace
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve
 from henwright_plugins.retrofit.singles import Single, singles
 from henwright_sessions.declarations.command_lines import command_for
@@ -71,9 +71,9 @@ def advise_on_plant(
         raise HenwrightError(unknown("quantity", by, _SIGNS))
 
     share = 1.0 if seconds is None else checks.not_negative(seconds, "seconds", HenwrightError) / SECONDS["last"]
-    skipped: list[Layout] = []
+    skipped: list[NetworkLayout] = []
 
-    def solver(plant: SearchSpace, layouts: Sequence[Layout], effort: Effort) -> Iterator[Solution]:
+    def solver(plant: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
         for layout in layouts:
             if time.monotonic() - began < share * SECONDS[effort] and not (stop and stop()):
                 yield solve(plant, layout, effort)

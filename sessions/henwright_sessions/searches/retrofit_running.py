@@ -13,8 +13,8 @@ from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.retrofit_goal import KINDS, Goal, Kind
 from henwright_core.network.events import Event, NetworkRebalanced
 from henwright_core.network.network import Network
-from henwright_plugins.optimiser.layout import Layout, SearchSpace
-from henwright_plugins.optimiser.optimising import Effort, Solution, prices_of, solve_all
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
+from henwright_plugins.optimiser.optimising import Effort, Solution, scoring_of, solve_all
 from henwright_plugins.retrofit.choosing import Answer, Judge
 from henwright_plugins.retrofit.search import BeamSearch, Solver
 from henwright_plugins.retrofit.steps import stages, steps_through
@@ -138,11 +138,11 @@ class Runner:
         return Outcome({}, option_of(miss.figures), f"{remark} The nearest miss fails because {why}. {said}")
 
     def _solver(self, plant: SearchSpace) -> Solver:
-        def solved(layouts: Sequence[Layout], effort: Effort) -> Iterator[Solution]:
+        def solved(layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
             began, number = self.budget.clock(), 0
             for solution in self._solutions(plant, layouts, effort):
                 self._solved, number = self._solved + 1, number + 1
-                if solution.is_final and solution.holds and plant is self.plant:
+                if solution.is_final and solution.is_feasible and plant is self.plant:
                     self._best = min(self._best, solution.score)
                 self._report()
                 yield solution
@@ -151,7 +151,7 @@ class Runner:
 
         return solved
 
-    def _solutions(self, plant: SearchSpace, layouts: Sequence[Layout], effort: Effort) -> Iterator[Solution]:
+    def _solutions(self, plant: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
         """In their order, so that the number of workers changes nothing."""
         if self.executor is None or self._is_over:
             for layout in layouts:
@@ -174,7 +174,7 @@ class Runner:
                 future.cancel()
 
     def _report(self) -> None:
-        score = self._best * prices_of(self.plant, self.goal.objective)[2] if self.budget.progress else math.inf
+        score = self._best * scoring_of(self.plant, self.goal.objective)[2] if self.budget.progress else math.inf
         best, measure = (
             (self.plant.bill - score, "net a year") if self.goal.objective == "cost" else (score, "kW of heating")
         )

@@ -142,4 +142,5 @@ def rough_areas(loads: Floats, resistances: Floats | float, inlets_apart: Floats
 
     `resistances` are 1/U, and `slopes` the K by which the two sides together change for each kW.
     """
-    return loads * resistances / (inlets_apart - loads * slopes / 2).clip(CLOSEST)
+    mean_differences: Floats = (inlets_apart - loads * slopes / 2).clip(CLOSEST)
+    return loads * resistances / mean_differences

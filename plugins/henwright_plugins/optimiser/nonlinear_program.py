@@ -216,8 +216,9 @@ class NonlinearProgram:
 
     def overshoots(self, linear: Linearisation) -> Floats:
         """By side and then by unit: how far the outlet is past the stream's target, as a share of the stream's duty."""
-        outlets: Floats = linear.inputs[INLETS] + linear.inputs[LOAD] / linear.inputs[FLOWS]
-        return outlets / self.model.exchangers.duties - 1
+        outlets = linear.inputs[INLETS] + linear.inputs[LOAD] / linear.inputs[FLOWS]
+        shares: Floats = outlets / self.model.exchangers.duties
+        return shares - 1
 
     def limits(self, point: Iterate, area_prices: Floats) -> list[LimitRow]:
         """One for each limit that the goal sets. `area_prices` are what a further m² costs."""
@@ -231,7 +232,7 @@ class NonlinearProgram:
         if goal.payback < math.inf:
             size = max(goal.payback, scales.payback_years) * max(abs(space.bill), scales.money) * scales.saving
             prices = self.model.layout.unit_prices(space.prices)
-            excess = point.investment - goal.payback * (space.bill - prices @ point.loads)
+            excess = point.investment - goal.payback * (space.bill - float(prices @ point.loads))
             rows.append(LimitRow(excess / size, goal.payback * prices / size, area_prices / size))
         if goal.max_area < math.inf:
             is_area = ~self.model.exchangers.by_duty

@@ -64,11 +64,8 @@ class _Merit(NamedTuple):
     gross: float = 0.01  # A violation beyond this may not be correctable at all,
     gross_price: float = 30.0  # and has this further price.
 
-    def __call__(self, point: Iterate) -> float:
-        return point.value + self.price * point.violation + self.gross_price * max(0.0, point.violation - self.gross)
 
-
-_RUNS, _CHOICE, _merit = _Runs(), _Choice(), _Merit()
+_RUNS, _CHOICE, _MERIT = _Runs(), _Choice(), _Merit()
 _TIE_BREAK = 1e-5
 """For least heating, the dearest utility weighs this much more."""
 _LEAST_SIZE = 0.01
@@ -163,6 +160,11 @@ def solve(space: SearchSpace, layout: NetworkLayout, effort: Effort, solver: War
         inlet_prices=dict(zip(model.names, duals.inlets.T.tolist(), strict=False)),
         stream_prices=dict(zip(layout.paths, duals.streams.tolist(), strict=False)),
     )
+
+
+def _merit(point: Iterate) -> float:
+    gross = max(0.0, point.violation - _MERIT.gross)
+    return point.value + _MERIT.price * point.violation + _MERIT.gross_price * gross
 
 
 def _estimated(engine: SequentialLP, point: Iterate) -> Iterate:

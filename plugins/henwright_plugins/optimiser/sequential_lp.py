@@ -238,7 +238,7 @@ class _StepProgram:
         for weights, most in self.program.caps:
             self._add_slopes(self._breakable_rows([weights @ loads - most]), units, -weights)
         for limit in self.program.limits(self.point, self.area_prices):
-            row = self._breakable_rows([limit.excess - limit.by_area @ self.added_now])
+            row = self._breakable_rows([limit.excess - float(limit.by_area @ self.added_now)])
             self._add_slopes(row, units, -limit.by_load)
             self.lp.add_entries(row, self.added, -limit.by_area / self.per_area)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from henwright_core.actions import rearranging
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
+from henwright_core.contracts.adviser import SingleChange
 from henwright_core.contracts.appraisal import Appraisal
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import Goal, Kind, Terms, goal_on
@@ -21,19 +22,6 @@ from henwright_plugins.retrofit.steps import steps_through
 Solving: TypeAlias = Callable[[SearchSpace, Sequence[NetworkLayout], Effort], Iterable[Solution]]
 EACH = 3
 """The most that are suggested of each kind."""
-
-
-class Single(NamedTuple):
-    """`action` and `arguments` are those of the session's method that makes it."""
-
-    kind: str
-    text: str
-    action: str
-    arguments: dict[str, Any]
-    unit: str | None
-    figures: Appraisal
-    gain: float
-    reason: str
 
 
 def _only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
@@ -87,7 +75,7 @@ def resolve_optimised(network: Network, asked: rearranging.Rearrangement, terms:
 
 def singles(
     network: Network, pinch: NetworkPinch | None, solver: Solving, terms: Terms, allowed: Collection[Kind]
-) -> list[Single]:
+) -> list[SingleChange]:
     """Best first. A change is offered only if it beats adding area alone. Each is made on the same `terms`."""
     goal = goal_on(network, terms)
     plant, judge = SearchSpace(network, goal), Judge(network, goal)
@@ -114,7 +102,7 @@ def singles(
     return [single._replace(arguments=single.arguments | terms) for single in best]
 
 
-def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) -> Iterator[Single]:
+def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) -> Iterator[SingleChange]:
     """Wherever it pays, and then on each of the chief units alone."""
     yield _area(judge, anywhere, None)
     for name in grown[: EACH - 1] if len(grown) > 1 else ():
@@ -124,14 +112,14 @@ def _areas(judge: Judge, anywhere: Answer, grown: list[str], solver: Solving) ->
             yield _area(judge, answer, name)
 
 
-def _area(judge: Judge, answer: Answer, name: str | None) -> Single:
+def _area(judge: Judge, answer: Answer, name: str | None) -> SingleChange:
     text = steps_through(judge.network, [answer.solution.layout])[0].where or "Shift the loads"
     reason = f"The pipework stays as it is, and {_relieved(judge.now, answer.figures)}."
     arguments = {"enlarge": [name]} if name else {}
-    return Single("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
+    return SingleChange("area", text, "optimise", arguments, name, answer.figures, judge.gain(answer), reason)
 
 
-def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPinch | None) -> Single:
+def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPinch | None) -> SingleChange:
     (change,), step = answer.solution.layout.changes, steps_through(judge.network, [answer.solution.layout])[0]
     was = judge.network.units.get(change.unit)
     old = {"hot": was.hot.stream, "cold": was.cold.stream} if was else {}
@@ -156,7 +144,7 @@ def _changed(judge: Judge, answer: Answer, base: Answer | None, pinch: NetworkPi
     if pinch and pinch.units and after.heating < pinch.least * (1 - 1e-6):
         reason += ", and gets past the network pinch"
     action = "insert" if change.kind == "new" else "move"
-    return Single(
+    return SingleChange(
         kind, step.where, action, arguments | {"optimise": True}, unit.name, after, judge.gain(answer), f"{reason}."
     )
 

@@ -11,12 +11,13 @@ from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
+from henwright_core.contracts.adviser import SingleChange
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import KINDS, MOST_UNITS, Terms, lacks_for_money, stated
 from henwright_core.network.pieces import is_complete
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve
-from henwright_plugins.retrofit.singles import Single, singles
+from henwright_plugins.retrofit.singles import singles
 from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.searches.candidates import Advice, Candidate
 from henwright_sessions.searches.retrofit_running import kinds_from
@@ -100,7 +101,7 @@ def advise_on_plant(
     )
 
 
-def _modification(single: Single, state: State, path: Path | None) -> Modification:
+def _modification(single: SingleChange, state: State, path: Path | None) -> Modification:
     after, money, analyser = single.figures.network, single.figures.money, analyser_of(state)
     unit = next((own for own in single.figures.units if own.name == single.unit), None)
     return Modification(

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from henwright_core.contracts.appraisal import Appraisal
+    from henwright_core.plant.appraisal import Appraisal
 
 
 class SingleChange(NamedTuple):

@@ -14,6 +14,7 @@ from henwright_core.network.pieces import is_complete
 Kind: TypeAlias = Literal["new", "move", "split"]
 KINDS: tuple[Kind, ...] = "new", "move", "split"
 MOST_UNITS = 300
+MOST_CHANGES = 8
 
 
 class Goal(NamedTuple):
@@ -53,6 +54,15 @@ def stated(terms: Mapping[str, Any]) -> Terms:
     for key in terms.keys() - TERMS:
         raise StepRefused(unknown("option", key, TERMS))
     return cast(Terms, {key: value for key, value in terms.items() if value not in (None, (), [])})
+
+
+def kinds_from(allow: Collection[str] | str, changes: int) -> list[Kind]:
+    if isinstance(changes, bool) or not isinstance(changes, int) or not 0 <= changes <= MOST_CHANGES:
+        raise StepRefused(f"changes must be a whole number from 0 to {MOST_CHANGES}, not {changes!r}")
+    names = [name.strip() for name in allow.split(",")] if isinstance(allow, str) else list(allow)
+    for name in (name for name in names if name not in KINDS):
+        raise StepRefused(unknown("kind of change", name, KINDS))
+    return [kind for kind in KINDS if kind in names]
 
 
 def goal_on(network: Network, terms: Terms) -> Goal:

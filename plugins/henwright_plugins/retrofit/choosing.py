@@ -7,9 +7,9 @@ from typing import NamedTuple
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number
-from henwright_core.contracts.appraisal import Appraisal, appraise
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.network.network import Network
+from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_plugins.optimiser.optimising import Solution
 from henwright_plugins.retrofit.search import BeamSearch
 from henwright_plugins.retrofit.steps import built

@@ -8,11 +8,11 @@ from henwright_core.actions import rearranging
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.contracts.adviser import SingleChange
-from henwright_core.contracts.appraisal import Appraisal
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import Goal, Kind, Terms, goal_on
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
+from henwright_core.plant.appraisal import Appraisal
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace, StructuralChange
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve_all
 from henwright_plugins.retrofit.choosing import Answer, Judge

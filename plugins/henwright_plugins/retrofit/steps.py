@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from henwright_core.actions.redesigning import ProposedDesign, redesigned, resolve_redesign
-from henwright_core.contracts.appraisal import Appraisal, appraise
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_core.network.paths import renamed
 from henwright_core.network.venting import soft_streams
 from henwright_core.pinch.soft import vent_of
+from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace, StructuralChange
 from henwright_plugins.optimiser.optimising import Solution, scoring_of, solve
 from henwright_plugins.retrofit.search import order

@@ -13,14 +13,13 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import unknown
 from henwright_core.contracts.adviser import SingleChange
 from henwright_core.contracts.optimiser import NetworkPinch
-from henwright_core.contracts.retrofit_goal import KINDS, MOST_UNITS, Terms, lacks_for_money, stated
+from henwright_core.contracts.retrofit_goal import KINDS, MOST_UNITS, Terms, kinds_from, lacks_for_money, stated
 from henwright_core.network.pieces import is_complete
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, solve
 from henwright_plugins.retrofit.singles import singles
 from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.searches.candidates import Advice, Candidate
-from henwright_sessions.searches.retrofit_running import kinds_from
 from henwright_sessions.state import State, analyser_of, network_of
 
 SECONDS = {"quick": 8.0, "final": 20.0, "last": 20.0}

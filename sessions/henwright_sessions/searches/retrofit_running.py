@@ -8,9 +8,9 @@ from itertools import count, islice
 from typing import NamedTuple
 
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import counted, unknown
+from henwright_core.basics.text import counted
 from henwright_core.contracts.designer import Budget
-from henwright_core.contracts.retrofit_goal import KINDS, Goal, Kind
+from henwright_core.contracts.retrofit_goal import Goal, Kind
 from henwright_core.network.events import Event, NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
@@ -21,7 +21,6 @@ from henwright_plugins.retrofit.steps import stages, steps_through
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.searches.retrofit_options import Option, option_of
 
-MOST_CHANGES = 8
 BATCH = 8
 """The most quick solutions that a worker is sent at once."""
 
@@ -38,15 +37,6 @@ class Outcome(NamedTuple):
         stem = next(own for own in stems if not any(name.startswith(own) for name in taken))
         for name, steps in self.steps.items():
             yield from (BranchNamed(stem + name, step), *steps)
-
-
-def kinds_from(allow: Collection[str] | str, changes: int) -> list[Kind]:
-    if isinstance(changes, bool) or not isinstance(changes, int) or not 0 <= changes <= MOST_CHANGES:
-        raise StepRefused(f"changes must be a whole number from 0 to {MOST_CHANGES}, not {changes!r}")
-    names = [name.strip() for name in allow.split(",")] if isinstance(allow, str) else list(allow)
-    for name in (name for name in names if name not in KINDS):
-        raise StepRefused(unknown("kind of change", name, KINDS))
-    return [kind for kind in KINDS if kind in names]
 
 
 class Runner:

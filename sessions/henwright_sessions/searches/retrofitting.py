@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from henwright_core.actions.rearranging import Rearrangement
 from henwright_core.contracts.designer import Budget
-from henwright_core.contracts.retrofit_goal import Goal, Terms
+from henwright_core.contracts.retrofit_goal import Goal, Terms, kinds_from
 from henwright_core.network.events import Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted
@@ -23,7 +23,7 @@ def retrofit(
 ) -> "Searched":
     from henwright_plugins.workers import workers_for
     from henwright_sessions.searches.retrofit_options import Searched, options_at
-    from henwright_sessions.searches.retrofit_running import Runner, kinds_from
+    from henwright_sessions.searches.retrofit_running import Runner
 
     check_note(note)
     node, allowed = log.cursor.node, kinds_from(allow, changes)

@@ -9,15 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 import attrs
 import numpy as np
 import pytest
-from henwright_plugins.annealing.layout import arrays_of, network_of, utilities_only
-from henwright_plugins.designers.anneals import Task, run
 from hypothesis import given, settings
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
 import henwright as hw
-from henwright_core.actions.importing import listing_from, network_from
+from henwright_core.actions.importing import network_from
 from henwright_core.network.costing import total_cost
+from henwright_plugins.annealing.conversion import arrays_of, to_listing, utilities_only
+from henwright_plugins.annealing.kernel import Penalty
+from henwright_plugins.designers.cost_search import AnnealTask, run
 from problems import STEAM, WATER, example, problem, problems, split_design
 
 pytestmark = pytest.mark.filterwarnings("ignore:A branch goes past", "ignore:.* too small to build")
@@ -43,10 +44,9 @@ def test_it_comes_within_half_a_percent_of_the_published_records(name, record):
 def test_the_compiled_cost_is_the_ordinary_models(plant):
     """A hot, short anneal ends on an untidy network, with splits and segments of every kind."""
     arrays = arrays_of(plant, plant.costs)
-    outcome = run(Task(arrays, utilities_only(arrays), 7, 3000, (3e6, 3e6), 1e9, np.arange(arrays.streams)))
-    assert outcome.cost == approx(
-        total_cost(network_from(plant, listing_from(network_of(plant, outcome.design)))), rel=1e-7
-    )
+    task = AnnealTask(arrays, utilities_only(arrays), 7, 3000, (3e6, 3e6), Penalty(1e9), np.arange(arrays.streams))
+    result = run(task)
+    assert result.cost == approx(total_cost(network_from(plant, to_listing(plant, result.network))), rel=1e-7)
 
 
 def test_a_seed_and_iterations_give_one_result_for_any_number_of_jobs():

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from henwright_core.actions.completing import after, resolve_graft
-from henwright_core.actions.importing import listing_from
 from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.network import Network
@@ -61,7 +60,7 @@ class Finisher:
         if self._planned and self._planned[0] is best:
             return self._planned[1]
         try:
-            events = resolve_graft(self.network, self.remaining, listing_from(self.recovery.listing()))
+            events = resolve_graft(self.network, self.remaining, self.recovery.listing())
         except HenwrightError as error:
             self.lacking = str(error)
             return None

@@ -15,7 +15,7 @@ from henwright_core.basics.text import counted, number
 from henwright_core.network.pieces import Piece
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import is_flat
-from henwright_plugins.synthesis.sketch import filled
+from henwright_plugins.synthesis.sketch import branch_fractions
 
 
 @frozen
@@ -133,5 +133,5 @@ def proposals(met: Meeting) -> Iterator[Proposal]:
         own = [(needy, cp) for needy, partner, cp in shares if partner is end]
         if len(own) > 1:
             least = [cp / end.cp for _, cp in own]
-            fractions = filled(least, [needy.piece.load * cp / needy.cp for needy, cp in own])
+            fractions = branch_fractions(least, [needy.piece.load * cp / needy.cp for needy, cp in own])
             yield Proposal(end.piece, fractions, [needy.piece for needy, _ in own])

@@ -20,7 +20,7 @@ from henwright_core.network.paths import Path, Split, Unmatched, load_on, units_
 from henwright_core.network.pieces import Piece, piece_names, pieces_of, remaining_problem
 from henwright_core.problem.costs import total_of
 from henwright_core.problem.streams import Stream
-from henwright_plugins.synthesis.draft import SLIVER
+from henwright_plugins.synthesis.recovery_design import SLIVER
 
 
 class PlanSummary(NamedTuple):

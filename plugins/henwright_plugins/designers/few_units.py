@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.actions.importing import listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import counted, listed, number
@@ -89,7 +89,7 @@ class _Attempt:
         budget.report(stage, self.shown, "units", search.tries)
 
     def _network(self) -> tuple[Network, bool]:
-        network = network_from(self.recovery.problem, listing_from(self.recovery.listing()))
+        network = network_from(self.recovery.problem, self.recovery.listing())
         return network, not self.limits.broken_by(network)
 
 

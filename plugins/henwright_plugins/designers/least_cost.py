@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.actions.importing import listing_of, network_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import counted, listed, number, percent
 from henwright_core.contracts.designer import Budget
@@ -200,7 +200,7 @@ def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Networ
     recovery, brief = Recovery(problem, limits, budget.seed), part_of(budget, STAGES.recovery_share)
     if search := recovery.search:
         search.run(lambda: brief.spent or search.tries >= STAGES.recovery_tries)
-    network = network_from(problem, listing_from(recovery.listing()))
+    network = network_from(problem, recovery.listing())
     return [network] if math.isfinite(total_cost(network)) else []
 
 

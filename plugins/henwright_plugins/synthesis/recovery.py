@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from attrs import evolve
 
-from henwright_core.actions.completing import after, resolve_graft
+from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import Listing, listing_from, listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import listed, number
 from henwright_core.contracts.limits import NO_LIMITS, Limits
+from henwright_core.network.events import after
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
-from henwright_core.network.serial import unstructure
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.utility_mix import weights
 from henwright_core.problem.problem import Problem
@@ -70,8 +69,8 @@ class Recovery:
         """How many exchangers were placed before the search."""
         return len(self._placed.units) if self._placed else 0
 
-    def listing(self) -> dict[str, Any]:
-        """The best network so far, as plain data. Any penalty of a utility's range is then in `notes`."""
+    def listing(self) -> Listing:
+        """The best network so far. Any penalty of a utility's range is then in `notes`."""
         search, network = self.search, self._placed
         found = balanced(search.problem, search.best.listing()) if search else Listing(())
         if network:
@@ -79,8 +78,7 @@ class Recovery:
                 network = after(network, resolve_graft(network, search.problem, found))
             self.notes += [note for note in _penalty(network, self._curves) if note not in self.notes]
             found = listing_from(listing_of(network))
-        data: dict[str, Any] = unstructure(merged(self.problem, found))
-        return data
+        return merged(self.problem, found)
 
 
 def _at_emat(problem: Problem, notes: list[str]) -> Problem:

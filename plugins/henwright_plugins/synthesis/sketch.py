@@ -121,6 +121,3 @@ def branch_fractions(least: Sequence[float], loads: Sequence[float]) -> list[flo
         fractions[n] = max(least[n], flow * loads[n] / load)
         flow, load = flow - fractions[n], load - loads[n]
     return [fraction / sum(fractions) for fraction in fractions]
-
-
-filled = branch_fractions

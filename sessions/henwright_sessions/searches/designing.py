@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from attrs import evolve
 
 from henwright_core.actions.amending import resolve_change
-from henwright_core.actions.completing import after, resolve_graft
+from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import listing_from, network_from
 from henwright_core.analysis.feasibility import described, infeasibilities, refusal
 from henwright_core.basics import checks
@@ -14,7 +14,7 @@ from henwright_core.basics.text import listed, number, unknown
 from henwright_core.contracts.designer import Budget, Designer, Progress, Stop
 from henwright_core.contracts.limits import Limits, count_splits, unmatched_overshoots
 from henwright_core.network.costing import cost_of, total_cost
-from henwright_core.network.events import DesignEvent, Event
+from henwright_core.network.events import DesignEvent, Event, after
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
 from henwright_core.pinch.curves import Curves

@@ -17,7 +17,7 @@ from henwright_core.network.network import Network
 from henwright_core.network.paths import Split, closed_up, load_on, vacated
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
-from henwright_core.survey.balance_closure import settle
+from henwright_core.survey.balance_closure import close_balances
 from henwright_core.survey.survey import ENDS, Survey, Surveyed, UnitFault, survey_from
 
 TOLERANCE = 3.0
@@ -38,7 +38,7 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     is_asked = tolerance is not None
     tolerance = TOLERANCE if tolerance is None else checks.not_negative(tolerance, "the tolerance")
     given = checked_paths(problem, survey.units, survey.paths)
-    loads, paths, flows, adjustments, guesses = settle(
+    loads, paths, flows, adjustments, guesses = close_balances(
         problem, survey, given, tolerance + tolerances.APPROACH, is_asked=is_asked
     )
     events: list[DesignEvent] = []

@@ -178,7 +178,7 @@ def require(method: Method, curves: Curves) -> None:
             lacks.append(f"no price for {listed(bare)}")
         if lacks and assumed:
             lacks.append(
-                f"{listed(u.name for u in assumed)} only assumed, so list your shown utilities, or give a default h"
+                f"{listed(u.name for u in assumed)} only assumed, so list your own utilities, or give a default h"
             )
     if "costs" in method.needs and problem.costs is None:
         lacks.append("no [costs] in the problem")

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 
 Values: TypeAlias = float | Floats
 

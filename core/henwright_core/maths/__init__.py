@@ -1,1 +1,1 @@
-"""Formulas and solvers, which know nothing of streams."""
+"""Solvers, and the checking of formulas. They know nothing of streams."""

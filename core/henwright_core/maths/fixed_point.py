@@ -19,7 +19,7 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU, splu
 
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 
 Terms: TypeAlias = Sequence[tuple[int, float]]
 """Variables by number, each with its coefficient or slope."""

@@ -26,7 +26,7 @@ from numpy.typing import ArrayLike
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 
 if TYPE_CHECKING:
     import highspy
@@ -200,58 +200,6 @@ class LinearProgram:
             places, values = places[firsts], np.add.reduceat(values, firsts)
         starts = places.searchsorted(np.arange(self.row_count) * _ROW_LENGTH)
         return starts.astype(np.int32), (places & (_ROW_LENGTH - 1)).astype(np.int32), values
-
-
-class Program(LinearProgram):
-    """The older interface, with the costs and bounds given by offset."""
-
-    def __init__(self, variables: int) -> None:
-        super().__init__()
-        self.add_variables(variables)
-
-    @property
-    def variables(self) -> int:
-        return self.variable_count
-
-    def minimise(self, cost: Floats, most: Floats) -> Floats | None:  # type: ignore[override]
-        every = np.arange(self.variable_count)
-        cost, most = np.append(cost, 0 * every[len(cost) :]), np.append(most, np.inf + every[len(most) :])
-        self.change(every, cost=cost, most=most)
-        return None if (optimum := super().minimise()) is None else optimum.values
-
-
-class Dense:
-    """For many small programs in a row: one solver, given whole matrices, which starts from the last basis."""
-
-    def __init__(self) -> None:
-        self._solver, self._shape = new_solver(), (0, 0)
-        self._solver.setOptionValue("simplex_scale_strategy", 0)
-        self._solver.setOptionValue("simplex_iteration_limit", MOST_WARM_ITERATIONS)
-        self._solver.setOptionValue("dual_feasibility_tolerance", QUICK_DUAL_TOLERANCE)
-
-    def forget(self) -> None:
-        """What follows does not depend on what came before."""
-        self._shape = 0, 0
-
-    def minimise(self, cost: Floats, most: Floats, matrix: Floats, lower: Floats, upper: Floats) -> Optimum | None:
-        solver: Any = self._solver
-        basis = solver.getBasis() if matrix.shape == self._shape else None
-        rows, columns = matrix.nonzero()
-        starts = rows.searchsorted(np.arange(len(matrix))).astype(np.int32)
-        bounds = np.zeros(len(cost)), most, lower, upper
-        entries = starts, columns.astype(np.int32), matrix[rows, columns]
-        solver.passModel(
-            len(cost), len(matrix), len(rows), 2, 1, 0.0, cost, *bounds, *entries, np.zeros(len(cost), np.int32)
-        )
-        if basis is not None:
-            solver.setBasis(basis)
-        solver.setOptionValue("time_limit", solver.getRunTime() + MOST_SECONDS)
-        solver.run()
-        if solver.getModelStatus().name != "kOptimal":
-            self.forget()
-            return None
-        self._shape, found = matrix.shape, solver.getSolution()
-        return Optimum(np.array(found.col_value), np.array(found.row_dual))
 
 
 class WarmSolver:

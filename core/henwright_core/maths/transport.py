@@ -13,7 +13,7 @@ import numpy as np
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import PRIMAL_SIMPLEX, QUICK_DUAL_TOLERANCE, new_solver, solves
 
 LEAST_GAIN = 1e-8

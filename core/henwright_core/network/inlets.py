@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.paths import Path, Split, Unmatched
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import Kind
-from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.pinch.conditions import COMMON, HeatBalances, TooManyConditions
 from henwright_core.pinch.ladder import Ladder
 from henwright_core.pinch.short_ladder import SHORT, short_ladder

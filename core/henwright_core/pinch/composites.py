@@ -8,7 +8,7 @@ from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.text import number
 from henwright_core.exchangers import formulas
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.pinch.ladder import Ladder, expand
 
 NO_RESISTANCE, NO_AREA = 1e-100, 1e-50

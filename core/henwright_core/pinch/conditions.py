@@ -12,7 +12,7 @@ The conditions for cooling every hot stream are the same on a ladder that is ups
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.pinch.ladder import Ladder, Levels, merged
 
 COMMON = -1

@@ -7,7 +7,7 @@ import numpy as np
 
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.composites import Composite, Intervals
 from henwright_core.pinch.ladder import Ladder, expand

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from henwright_core.basics import tolerances
-from henwright_core.maths.formulas import Floats, Indices
-from henwright_core.maths.linear import SCALE, LinearProgram, Program
+from henwright_core.maths.arrays import Floats, Indices
+from henwright_core.maths.linear import SCALE, LinearProgram
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.conditions import COMMON, rows_by_zone
 from henwright_core.pinch.ladder import Levels, merged
@@ -140,14 +140,6 @@ class Transshipment(UtilityProgram):
                     given = program.add_variables(len(sources))
                     program.add_entries(hot.balances[sources], given, 1.0)
                     program.add_entries(cold.balances[cold.filled], given, 1.0)
-
-
-def transshipment(cascade: Cascade) -> tuple[Program, dict[int, Indices]]:
-    """The program on the whole ladder, and for each row of the cascade the balances of its pool in each cell."""
-    model = Transshipment(cascade, every_level=True)
-    program = Program(0)
-    vars(program).update(vars(model.program))
-    return program, {row: pool.balances for row, pool in model.pool_of.items()}
 
 
 def _pooled(cascade: Cascade) -> dict[_PoolKey, list[int]]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from henwright_core.basics import tolerances
-from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.problem.profile import Cut
 
 _running = np.add.accumulate

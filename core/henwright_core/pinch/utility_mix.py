@@ -18,7 +18,7 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import SCALE, Optimum
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.forbidden import Transshipment, UtilityProgram, restricts_streams
@@ -149,16 +149,10 @@ def priced(utilities: Sequence[Utility]) -> bool:
     return all(utility.price is not None or kinds.count(utility.kind) == 1 for utility in utilities)
 
 
-def weights(utilities: Sequence[Utility]) -> Floats:
-    return _weights(utilities, [utility.heat_price for utility in utilities])
-
-
 def utility_weights(problem: Problem) -> Floats:
     """Scaled prices, with ties going to the lowest-grade utility: the coolest heating and the warmest cooling."""
-    return _weights(problem.available, [problem.price_of(utility.name) for utility in problem.available])
-
-
-def _weights(utilities: Sequence[Utility], prices: list[float | None]) -> Floats:
+    utilities = problem.available
+    prices = [problem.price_of(utility.name) for utility in utilities]
     by_grade = sorted(utilities, key=lambda u: ((u.supply + u.target) * (1 if u.kind == "hot" else -1), u.name))
     ranks: Floats = np.array([1.0 + by_grade.index(utility) for utility in utilities])
     dearest = max(abs(price or 0.0) for price in prices)

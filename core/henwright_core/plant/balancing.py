@@ -23,7 +23,7 @@ from henwright_core.basics import tolerances
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.transferred_duty import Feed, zones_between
 from henwright_core.exchangers.zones import Zone, closest, zones_of
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import SCALE, LinearProgram
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.inlets import Inlet, inlets

@@ -1,7 +1,6 @@
 """What exchangers cost, and how capital is spread over the years."""
 
 import math
-from collections.abc import Iterable
 from typing import Literal
 
 from attrs import field, frozen
@@ -117,8 +116,3 @@ class Charge:
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
         settle(self, cost=checks.finite)
-
-
-def total_of(charges: Iterable[Charge]) -> float:
-    """For a year."""
-    return sum(charge.cost for charge in charges)

@@ -15,7 +15,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 
 TOLERANCE = 1.0
 """How far the segments may be from the curve, in K, unless another figure is given."""

@@ -54,9 +54,6 @@ def close_balances(
         raise
 
 
-settle = close_balances
-
-
 def _closed(evidence: Evidence) -> Closure:
     problem = evidence.problem
     evidence.paths |= {stream: _likeliest_path(evidence, stream) for stream in evidence.inferred}

@@ -112,12 +112,12 @@ def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Itera
 def adjustments(evidence: Evidence, fit: Fit) -> Iterator[Adjustment]:
     for stream, flow in fit.flows.items():
         heat = evidence.streams[stream].heat
-        yield Adjustment(stream, "duty", heat * flow, "no heater or cooler could close its balance", heat)
-    causes = dict.fromkeys(evidence.shown, "from its temperatures") | dict.fromkeys(evidence.rated, "by rating")
+        yield Adjustment(stream, "duty", heat * flow, "stream_balance", heat)
+    causes = dict.fromkeys(evidence.shown, "temperatures") | dict.fromkeys(evidence.rated, "rating")
     for tie in fit.ties:
-        causes[tie.unit] = causes[tie.beside] = f"shared by {tie.by}" if tie.by else "shared equally"
+        causes[tie.unit] = causes[tie.beside] = f"shared_by_{tie.by}" if tie.by else "shared_equally"
     for unit in (name for name in evidence.units if name not in evidence.stated):
-        yield Adjustment(unit, "load", max(fit.loads[unit], 0.0), causes.get(unit, "from the heat balance"))
+        yield Adjustment(unit, "load", max(fit.loads[unit], 0.0), causes.get(unit, "heat_balance"))
     for reading, outcome in fit.outcomes.items():
         unnoticed = tolerances.MEASURED if reading.stream else 100 * tolerances.FIGURE
         if fit.miss(reading) > unnoticed and (reading.stream or reading.unit in evidence.stated):

@@ -43,7 +43,7 @@ def _sizes(problem: Problem, units: Sequence[Surveyed]) -> tuple[str, list[float
     lmtds = [_measured_lmtd(problem, unit) for unit in units]
     lmtds = lmtds if all(lmtds) else [1.0] * len(units)
     uas = [unit.area * unit.u if unit.area and unit.u else unit.ua or 0.0 for unit in units]
-    for by, sizes in ("area and U", uas), ("area", [unit.area or 0.0 for unit in units]):
+    for by, sizes in ("ua", uas), ("area", [unit.area or 0.0 for unit in units]):
         if all(sizes):
             return by, [size * kelvin for size, kelvin in zip(sizes, lmtds, strict=True)]
     return "", [1.0] * len(units)

@@ -20,7 +20,7 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.exchangers.heat_curve import HeatCurve
-from henwright_core.maths.formulas import Floats, Mask
+from henwright_core.maths.arrays import Floats, Mask
 from henwright_core.network.inlets import inlets
 from henwright_core.network.paths import Branch, Path, Split, load_on, splits_in, units_on
 from henwright_core.problem.streams import Stream
@@ -68,7 +68,7 @@ class Reading(NamedTuple):
 
 
 class Tie(NamedTuple):
-    """The `ratio` to expect of a unit's load to that of one `beside` it, and the figures that it is `by`, if any."""
+    """The `ratio` to expect of a unit's load to that of one `beside` it, `by` their "ua", their "area" or neither."""
 
     unit: str
     beside: str

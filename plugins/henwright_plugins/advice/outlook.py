@@ -11,7 +11,7 @@ from henwright_core.network.network import Network, Place
 from henwright_core.network.pieces import Piece, by_region, pieces_of, remaining_problem
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.gliding_utilities import stranded
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.streams import Utility
 from henwright_plugins.advice.pinch_rules import Meeting, meeting
 
@@ -34,7 +34,7 @@ class Outlook:
         """`pause` is called between pieces of work. It may wait, or raise to give the work up."""
         self.network, self.curves, self.pause = network, curves, pause
         self.problem = network.problem
-        self._weights = weights(self.problem.available)
+        self._weights = utility_weights(self.problem)
         self._weights /= abs(self._weights).max()
         self.left = self._left(network)
         self._burden = self._burden_of(network, self.left)

@@ -18,7 +18,6 @@ from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, Split, Unmatched, load_on, units_on
 from henwright_core.network.pieces import Piece, piece_names, pieces_of, remaining_problem
-from henwright_core.problem.costs import total_of
 from henwright_core.problem.streams import Stream
 from henwright_plugins.synthesis.recovery_design import SLIVER
 
@@ -45,7 +44,7 @@ class Plan:
         units = [sized(whole, placed) for placed in whole.in_order()]
         areas = [unit.area for unit in units if unit.area is not None]
         try:
-            cost = sum(unit_cost(whole, unit) for unit in units) + total_of(problem.charges)
+            cost = sum(unit_cost(whole, unit) for unit in units) + problem.annual_charges
         except MissingData:
             cost = None
         smaller = [min(s.heat for n in (u.hot, u.cold) if isinstance(s := problem.by_name[n], Stream)) for u in units]

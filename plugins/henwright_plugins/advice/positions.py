@@ -12,7 +12,7 @@ from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.pieces import Piece
 from henwright_plugins.advice.outlook import Front, Outlook
 

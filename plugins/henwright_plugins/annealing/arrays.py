@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar, get_type_hints, ove
 import numpy as np
 from numpy.typing import NDArray
 
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 
 STAGE = 0
 """The link of an exchanger that begins a stage. An odd link begins a branch."""

@@ -7,7 +7,7 @@ This is a fast copy of the core's exchanger model. An effect that is added there
 import math
 from typing import NamedTuple
 
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_plugins.annealing.arrays import COLD, HOT, STAGE, ExchangerRecord, ProblemArrays, Records
 from henwright_plugins.annealing.compiled import compiled
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_plugins.annealing.arrays import ExchangerRecord, NetworkArrays, ProblemArrays, Records
 from henwright_plugins.annealing.compiled import compiled, random_index, uniform
 from henwright_plugins.annealing.evaluation import evaluate, limit_violation, set_places

@@ -10,7 +10,7 @@ A move that cannot be made may be left half done, for `end_move` to undo.
 import math
 from typing import NamedTuple
 
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_plugins.annealing.arrays import COLD, HOT, NONE, STAGE, ExchangerRecord, ProblemArrays
 from henwright_plugins.annealing.compiled import Random, compiled, random_index, uniform
 from henwright_plugins.annealing.undo_log import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_plugins.annealing.arrays import ExchangerRecord, NetworkArrays, Records
 from henwright_plugins.annealing.compiled import Random, compiled
 

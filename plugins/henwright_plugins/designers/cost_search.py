@@ -16,7 +16,7 @@ import numpy as np
 from henwright_core.actions.importing import listing_from, listing_of, network_from
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import Limits
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_core.network.costing import total_cost
 from henwright_core.network.network import Network
 from henwright_core.problem.costs import Costs

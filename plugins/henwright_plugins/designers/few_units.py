@@ -21,7 +21,7 @@ from henwright_core.basics.text import counted, listed, number
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.network import Network
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
 from henwright_plugins.designers.stages import (
     FIRST_SHARE,
@@ -147,7 +147,7 @@ def _utilities_paid(free: Network, limited: Network) -> list[str]:
     """The free design is at the energy target from its first network on, however short its search."""
     problem = free.problem
     more = {u.name: (limited.drawn.get(u.name) or 0.0) - (free.drawn.get(u.name) or 0.0) for u in problem.available}
-    if weights(problem.available) @ list(more.values()) <= tolerances.SAVED * problem.heat:
+    if utility_weights(problem) @ list(more.values()) <= tolerances.SAVED * problem.heat:
         return []
     heat = sum(more[utility.name] for utility in problem.available if utility.kind == "hot")
     paid = [f"{number(heat)} kW more heating"] if heat > tolerances.SAVED * problem.heat else []

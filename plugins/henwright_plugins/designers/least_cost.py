@@ -20,7 +20,7 @@ from henwright_core.network.network import Network
 from henwright_core.network.venting import opened, vented
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.soft import with_vents
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, stream_along
@@ -127,7 +127,7 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Netw
 
     It also gives whether the search was thorough.
     """
-    scale = weights(problem.available)
+    scale = utility_weights(problem)
     worth = ENERGY_PRICES.unit * problem.heat / len(problem.streams)
     per_area = worth * ENERGY_PRICES.area / (problem.heat / len(problem.streams)) ** ENERGY_PRICES.exponent
     costs = Costs(CostLaw(worth, per_area, ENERGY_PRICES.exponent), annual_factor=1)

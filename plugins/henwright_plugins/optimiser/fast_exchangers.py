@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from henwright_core.exchangers import formulas
-from henwright_core.maths.formulas import Floats, Mask
+from henwright_core.maths.arrays import Floats, Mask
 from henwright_core.plant.balancing import CLOSEST
 from henwright_plugins.optimiser.layout import SearchSpace, UnitSpec
 

@@ -10,7 +10,7 @@ from henwright_core.actions.repiping import Spot, put, put_ahead_of
 from henwright_core.contracts.retrofit_goal import Goal, Kind, lacks_for_money
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.sizing import cost_correlation, kind_of, surface_of
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
 from henwright_core.network.venting import heat_kept, matched_paths, vent_sides

@@ -12,7 +12,7 @@ import numpy as np
 from henwright_core.exchangers.surface import Surface, enlarged
 from henwright_core.exchangers.transferred_duty import Feed, zones_between
 from henwright_core.exchangers.zones import closest
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.paths import Branch, Path, Split, units_on
 from henwright_plugins.optimiser.fast_exchangers import (
     AREA,

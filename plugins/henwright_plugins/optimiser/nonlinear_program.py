@@ -27,7 +27,7 @@ from typing import NamedTuple
 import numpy as np
 
 from henwright_core.basics import tolerances
-from henwright_core.maths.formulas import Floats, Mask
+from henwright_core.maths.arrays import Floats, Mask
 from henwright_plugins.optimiser.fast_exchangers import AREA, FLOWS, INLETS, LOAD
 from henwright_plugins.optimiser.layout_model import LayoutModel, Linearisation
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from henwright_core.maths.linear import WarmSolver
 from henwright_core.network.paths import units_on
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.layout_model import LayoutModel
 from henwright_plugins.optimiser.nonlinear_program import FEASIBLE, Constraints, Iterate, NonlinearProgram, Objective
@@ -113,7 +113,7 @@ def scoring_of(space: SearchSpace, objective: str) -> Scoring:
     if objective == "cost":
         factor = space.costs.factor
     else:
-        ties = weights(problem.available)
+        ties = utility_weights(problem)
         ties *= _TIE_BREAK / np.abs(ties).max()
         prices = {
             utility.name: tie + (1.0 if utility.kind == "hot" and utility.name not in space.vents else 0.0)

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import LinearProgram, WarmSolver
 from henwright_plugins.optimiser.fast_exchangers import FLOWS, INLETS, LOAD
 from henwright_plugins.optimiser.layout_model import Linearisation

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from henwright_core.actions.repiping import Spot
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
 from henwright_core.plant.balancing import limit_of
 from henwright_plugins.optimiser.fast_exchangers import rough_areas

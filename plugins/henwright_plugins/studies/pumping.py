@@ -16,12 +16,12 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO
-from henwright_core.maths.formulas import Floats, Mask
+from henwright_core.maths.arrays import Floats, Mask
 from henwright_plugins.studies.pockets import Points
 
 
 class Grid(NamedTuple):
-    """The search for the best heat, in grid of the most that the process takes."""
+    """The search for the best heat, in shares of the most that the process takes."""
 
     points: int = 1000
     small: tuple[float, float, int] = 1e-7, 1e-3, 9
@@ -60,7 +60,7 @@ class Pump(NamedTuple):
 
 
 class Room(NamedTuple):
-    """`sink` and `source` are in the pump's finer temperatures. A level that is given is fixed."""
+    """`sink` and `source` are in the pump's own temperatures. A level that is given is fixed."""
 
     sink: Points
     source: Points

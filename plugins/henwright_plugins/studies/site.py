@@ -16,7 +16,7 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility

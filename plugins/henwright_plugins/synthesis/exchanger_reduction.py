@@ -15,7 +15,7 @@ from attrs import evolve
 
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.contracts.limits import Limits, count_splits
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.network.paths import Path, load_on, renamed, units_on
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_core.maths.linear import SCALE, LinearProgram
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.ladder import Ladder

@@ -23,11 +23,11 @@ from attrs import evolve
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.maths.formulas import Floats, Indices, Mask
+from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.forbidden import Transshipment
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
 
@@ -121,7 +121,7 @@ def _cheapest_reaches(problem: Problem) -> dict[Stream, list[Reach]]:
     names = (name for n in count() if (name := f"rung {n}") not in problem.by_name)
     rungs = [evolve(u, name=next(names), target=u.supply, price=None) for u in utilities]
     cascade = Cascade(evolve(level, utilities=[*level.available, *rungs]), problem.heat)
-    model, ladder, prices = Transshipment(cascade, every_level=True), cascade.ladder, weights(utilities)
+    model, ladder, prices = Transshipment(cascade, every_level=True), cascade.ladder, utility_weights(problem)
     program, per_kw = model.program, model.per_kw
     outlets, supplies = np.split(ladder.top[cascade.process_rows :], 2)
     loads_at_outlet, loads_of_rungs = np.split(model.loads, 2)

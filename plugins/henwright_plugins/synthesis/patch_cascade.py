@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 from henwright_plugins.synthesis.match_options import MatchOption
 from henwright_plugins.synthesis.patches import ROUNDING, Patch
 

@@ -16,7 +16,7 @@ from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import remaining_problem
 from henwright_core.pinch.curves import Curves
-from henwright_core.pinch.utility_mix import weights
+from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
 from henwright_plugins.synthesis.last_touches import balanced, merged
 from henwright_plugins.synthesis.non_isothermal_utilities import levelled, reaches_in, reaching_units
@@ -46,7 +46,7 @@ class Recovery:
             return search if search.begin(pause) else None
 
         level, self.search = Curves(levelled(problem)), None
-        prices = weights(problem.available)
+        prices = utility_weights(problem)
         if not level.unserved and math.isclose(
             prices @ level.mix.loads, prices @ curves.mix.loads, rel_tol=tolerances.FIGURE
         ):
@@ -109,7 +109,8 @@ def _penalty(network: Network, curves: Curves) -> Iterator[str]:
     """A note of what the network takes beyond the energy target, if anything."""
     problem, utilities = curves.problem, curves.problem.available
     loads = [network.drawn.get(utility.name) or 0.0 for utility in utilities]
-    if weights(utilities) @ loads <= weights(utilities) @ curves.mix.loads * (1 + tolerances.SAVED):
+    weights = utility_weights(problem)
+    if weights @ loads <= weights @ curves.mix.loads * (1 + tolerances.SAVED):
         return
     more = {u.name: load - target for u, load, target in zip(utilities, loads, curves.mix.loads, strict=True)}
     heat = curves.cascade.tidy(sum(more[u.name] for u in utilities if u.kind == "hot"))

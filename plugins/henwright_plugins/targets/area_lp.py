@@ -20,7 +20,7 @@ from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.transport import cheapest_transport
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.composites import Composite

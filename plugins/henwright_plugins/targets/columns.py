@@ -3,7 +3,7 @@
 import numpy as np
 
 from henwright_core.basics.tables import Cell
-from henwright_core.maths.formulas import Floats
+from henwright_core.maths.arrays import Floats
 
 TERMINALS = ["Hot in (°C)", "Hot out (°C)", "Cold in (°C)", "Cold out (°C)"]
 

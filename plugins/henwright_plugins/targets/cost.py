@@ -12,7 +12,7 @@ from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers.sizing import costs_of, new_capital
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves

@@ -15,7 +15,7 @@ from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
 from henwright_core.exchangers.sizing import new_shells, whole_shells
 from henwright_core.exchangers.surface import correction_factor
-from henwright_core.maths.formulas import Floats, Indices
+from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.composites import Composite, Intervals

@@ -9,7 +9,7 @@ from henwright_core.analysis.method import Figures, Method, Target
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import counted
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.maths.formulas import Indices
+from henwright_core.maths.arrays import Indices
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem

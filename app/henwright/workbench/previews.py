@@ -16,7 +16,7 @@ from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import at_most
-from henwright_core.network.events import FractionsChanged, NetworkRebalanced, StreamSplit
+from henwright_core.network.events import FractionsChanged, StreamSplit, UnitRearranged
 from henwright_core.network.pieces import Piece, mean_cp, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
 from henwright_sessions.declarations.action import ACTIONS, log_of
@@ -38,7 +38,7 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
     event, text = node_of(state).event, said(f"{state.summary}.", display)
     name = getattr(event, "name", arguments.get("unit", ""))
     unit_text = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
-    if isinstance(event, NetworkRebalanced):
+    if isinstance(event, UnitRearranged):
         text += f" {shapes.unit_text(state.network.unit(event.unit), display)}" if event.loads[event.unit] else ""
     elif isinstance(event, StreamSplit | FractionsChanged):
         text = _branches_text(session, state, arguments["stream"], display) or text

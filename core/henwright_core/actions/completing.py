@@ -9,8 +9,7 @@ from rpds import HashTrieMap
 
 from henwright_core.actions.importing import Listing, network_from
 from henwright_core.basics.errors import StepRefused
-from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced
-from henwright_core.network.events import after as after  # TRANSITION
+from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced, after
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in

@@ -15,9 +15,7 @@ from attrs import evolve, field, frozen
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.formats import since
 from henwright_core.basics.text import listed, number
-from henwright_core.exchangers.calibration import calibrated
 from henwright_core.exchangers.installed import Installed
-from henwright_core.network.exchanger import sized
 from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger, Position
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
@@ -25,18 +23,22 @@ from henwright_core.network.problem_changes import ProblemChange
 from henwright_core.problem.problem import Problem
 
 EVENTS: dict[str, type["Event"]] = {}
-"""Every class of event under its tag. Defining the class puts it here."""
+"""Every class of event, under the type that it is stored as. Defining a class with a `format` puts it here."""
 
 
 class Event:
-    """`tag` is the event's type as it is stored, and `format` is the session format that brought it in."""
+    """`tag` is the event's type in `log --json`, and `format` is the session format that brought it in."""
 
     tag: ClassVar[str]
     format: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        if "tag" in vars(cls):
-            EVENTS[cls.tag] = cls
+        if "format" in vars(cls):
+            EVENTS[cls.stored_type()] = cls
+
+    @classmethod
+    def stored_type(cls) -> str:
+        return cls.tag
 
     def describe(self) -> str:
         raise NotImplementedError
@@ -68,10 +70,6 @@ class UnitPlaced(DesignEvent):
 
     def apply(self, network: Network) -> Network:
         network = network.with_unit(self.name, self.load, self.hot, self.cold, self.existing)
-        if self.existing and self.installed is None:  # TRANSITION
-            unit = sized(network, network.units[self.name])
-            built = calibrated(Installed(), self.name, unit.zones, has_utility=unit.kind != "exchanger")
-            return network.taken_over(self.name, built)
         return network.taken_over(self.name, self.installed) if self.installed else network
 
     def describe(self) -> str:
@@ -185,10 +183,15 @@ class NetworkRebalanced(_Reloaded):
     units in `replaced` are bought anew, as a steam heater is when it is repiped to a furnace.
     """
 
+    tag = "rebalanced"
     action: ClassVar[str]
     """Its name in a `Rearrangement` and in `log --json`."""
     sides: dict[str, tuple[str, ...]]
     replaced: tuple[str, ...] = ()
+
+    @classmethod
+    def stored_type(cls) -> str:
+        return f"{cls.tag}_{cls.action}"
 
     def apply(self, network: Network) -> Network:
         units, serial = network.units, network.serial
@@ -209,7 +212,7 @@ class NetworkRebalanced(_Reloaded):
 
     def _moves(self, name: str) -> bool:
         """Whether this unit of `sides` was told to move, and did not just come back into use to keep the balance."""
-        raise NotImplementedError
+        return True
 
     @property
     def unit(self) -> str:
@@ -250,28 +253,28 @@ class UnitRearranged(NetworkRebalanced):
 
 
 class UnitResizedAndRebalanced(UnitRearranged):
-    tag, format, action = "resized_and_rebalanced", 5, "resized"
+    action, format = "resized", 5
 
     def describe(self) -> str:
         return self._noting_others(f"Set {self.unit} to {self._duty}")
 
 
 class UnitRemovedAndRebalanced(UnitRearranged):
-    tag, format, action = "removed_and_rebalanced", 5, "removed"
+    action, format = "removed", 5
 
     def describe(self) -> str:
         return self._noting_others(f"Removed {self.unit}")
 
 
 class UnitInserted(UnitRearranged):
-    tag, format, action = "inserted", 5, "inserted"
+    action, format = "inserted", 5
 
     def describe(self) -> str:
         return self._noting_others(f"Inserted {self.unit}, {self._duty}, {self.where}")
 
 
 class UnitMoved(UnitRearranged):
-    tag, format, action = "moved", 5, "moved"
+    action, format = "moved", 5
 
     def describe(self) -> str:
         return self._noting_others(f"Moved {self.unit}, {self._duty}, {self.where}")
@@ -284,7 +287,7 @@ class DutiesOptimised(NetworkRebalanced):
     Formats 2 to 4 stored only a sentence, which a record that is upgraded from them has as its `recorded_wording`.
     """
 
-    tag, format, action = "optimised", 5, "optimised"
+    action, format = "optimised", 5
     new: tuple[NewExchanger, ...] = ()
     moved: tuple[MovedExchanger, ...] = ()
     branches: tuple[NewBranch, ...] = ()
@@ -293,9 +296,6 @@ class DutiesOptimised(NetworkRebalanced):
     """Those that grow and are priced on their duty, such as furnaces."""
     idled: tuple[str, ...] = ()
     recorded_wording: str = ""
-
-    def _moves(self, name: str) -> bool:
-        return True
 
     @property
     def where(self) -> str:

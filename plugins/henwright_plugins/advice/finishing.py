@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from henwright_core.actions.completing import after, resolve_graft
+from henwright_core.actions.completing import resolve_graft
 from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.network.events import after
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_plugins.advice.plans import Plan

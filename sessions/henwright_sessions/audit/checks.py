@@ -17,10 +17,12 @@ from henwright_sessions.audit.money import money_objections
 from henwright_sessions.audit.network import objections
 from henwright_sessions.log.journal import Damaged, Journal
 from henwright_sessions.log.records import Record, fingerprint
-from henwright_sessions.state import Assessor, NetworkView, State
+from henwright_sessions.state import Assessor, NetworkView, State, network_of
 
 AGREE = 1e-7
 """The share by which a figure may differ between machines."""
+SHORTEST_HEAD = 12
+"""How many characters of a head hash must be given."""
 
 
 @frozen
@@ -79,42 +81,42 @@ def audit_journal(
     if damage is not None:
         findings.append(damage)
     else:
-        for objection in objections(state.problem, state.network.to_dict()):
-            if objection.known:
-                notes.append(f"{objection.message}; it is an existing unit.")
-            else:
-                findings.append(Finding("network", state.step, objection.message))
-        notes += ["The network is not complete."] * (not state.complete)
-        if (today := state._node.network.today) and state.complete and is_complete(today):
-            own_u = {
-                name: unit.installed.u for name, unit in today.units.items() if unit.installed and unit.installed.u
-            }
-            before = NetworkView(today, lambda unit: unit).to_dict()
-            charged = sum(charge.cost for charge in today.problem.charges)
-            wrong = list(money_objections(state.problem, state.to_dict(), before, own_u, charged))
-            findings += [Finding("network", state.step, message) for message in wrong]
-            notes += ["The areas and the money against today's plant are confirmed."] * (
-                not wrong and not state._node.network.is_as_it_stands
-            )
+        _check_network(state, findings, notes)
     if head is not None:
         _check_head(records, head, findings, notes)
     findings.sort(key=lambda finding: finding.step)
     return Audit(not findings, len(records), records[-1].hash if records else None, findings, notes)
 
 
+def _check_network(state: State, findings: list[Finding], notes: list[str]) -> None:
+    for objection in objections(state.problem, state.network.to_dict()):
+        if objection.known:
+            notes.append(f"{objection.message}; it is an existing unit.")
+        else:
+            findings.append(Finding("network", state.step, objection.message))
+    network = network_of(state)
+    if not state.complete:
+        notes.append("The network is not complete.")
+    elif (today := network.today) and is_complete(today):
+        installed_u = {u.name: u.installed.u for u in today.units.values() if u.installed and u.installed.u}
+        before = NetworkView(today, lambda unit: unit).to_dict()
+        charged = sum(charge.cost for charge in today.problem.charges)
+        wrong = list(money_objections(state.problem, state.to_dict(), before, installed_u, charged))
+        findings += [Finding("network", state.step, message) for message in wrong]
+        if not wrong and not network.is_as_it_stands:
+            notes.append("The areas and the money against today's plant are confirmed.")
+
+
 def _check_head(records: Sequence[Record], head: str, findings: list[Finding], notes: list[str]) -> None:
-    if len(head.strip()) < 12:
-        raise HenwrightError("give at least the first 12 characters of the head hash")
+    if len(head.strip()) < SHORTEST_HEAD:
+        raise HenwrightError(f"give at least the first {SHORTEST_HEAD} characters of the head hash")
     step = next((record.step for record in records if record.hash.startswith(head.strip().lower())), None)
     if step is None:
         message = "no record has the head hash given, so the log has been cut short or rewritten since it was taken"
         findings.append(Finding("file", len(records), message))
     else:
-        notes.append(
-            f"The head hash given vouches for steps 0 to {step}"
-            + ", and not the later ones" * (step < len(records) - 1)
-            + "."
-        )
+        later = ", and not the later ones" if step < len(records) - 1 else ""
+        notes.append(f"The head hash given vouches for steps 0 to {step}{later}.")
 
 
 def _disagreements(record: Record, state: State, analyser: Analyser) -> Iterator[tuple[str, Finding]]:

@@ -16,6 +16,7 @@ from henwright_sessions.log import storage
 from henwright_sessions.log.history import Cursor, advance
 from henwright_sessions.log.records import NewerFormat, Record, unseal
 
+_LINE_ENDS = b"\n", b"\r"
 _SEALED = re.compile(rb'"hash": ?"|[0-9a-f]{64}"\}\s*$')
 
 
@@ -75,7 +76,8 @@ class Journal:
     def add(self, records: Sequence[Record], cursors: Sequence[Cursor]) -> None:
         if self.path is not None and self._file is not None and records:
             ending = b"\r\n" if self._last.endswith(b"\r\n") else b"\n"
-            data = ending * (not self._last.endswith((b"\n", b"\r"))) + b"".join(r.line + ending for r in records)
+            missing_end = b"" if self._last.endswith(_LINE_ENDS) else ending
+            data = missing_end + b"".join(record.line + ending for record in records)
             storage.append(self._file, self.path, self._end, data, self.torn, several=len(records) > 1)
             self._end, self._last = self._end + len(data), records[-1].line + ending
             self._lines, self.torn = self._lines + len(records), b""
@@ -108,7 +110,7 @@ class Journal:
                     self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
                     return
                 self._take(path, text)
-            self._lines += bool(text) or self._last.endswith((b"\n", b"\r")) or not self._last
+            self._lines += bool(text) or self._last.endswith(_LINE_ENDS) or not self._last
             self._end, self._last = self._end + len(line), line if text else self._last + line
         self.torn = b""
         if not self.records:
@@ -153,7 +155,7 @@ def _is_torn(line: bytes) -> bool:
     try:
         json.loads(line)
     except (ValueError, RecursionError):
-        if not line.endswith((b"\n", b"\r")):
+        if not line.endswith(_LINE_ENDS):
             return re.search(rb'"hash": ?"[0-9a-f]{64}"\}', line) is None
         return _SEALED.search(line) is None
     return False

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
-from attrs import field, fields, frozen
+from attrs import field, frozen
 
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
@@ -20,8 +20,6 @@ from henwright_core.exchangers.installed import Installed
 from henwright_core.network.events import EVENTS, Event, NetworkRebalanced, ProblemChanged, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.network.serial import structure, unstructure
-from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
 from henwright_sessions.log.upgrades import upgraded
 
 Origin = Literal["hand", "suggestion", "search", "import"]
@@ -78,7 +76,7 @@ def _add_wording(stored: dict[str, Any], event: Event) -> None:
     """Add the keys that earlier formats stored, which programs that read `log --json` rely on."""
     match event:
         case NetworkRebalanced():
-            stored.update(type="rebalanced", action=event.action, unit=event.unit)
+            stored.update(type=event.tag, action=event.action, unit=event.unit)
             if event.where:
                 stored["where"] = event.where
         case ProblemChanged():
@@ -125,16 +123,6 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
-def _format_of(event: Event) -> int:  # TRANSITION
-    problem: Problem | None = getattr(event, "problem", None)
-    for item in (problem, *problem.given, *filter(None, [problem.costs])) if problem else ():
-        if any(getattr(item, own.name) != own.default for own in fields(type(item)) if "rare" in own.metadata):
-            return 3
-    if problem and ((problem.costs and problem.costs.retrofit) or any(stream.follows for stream in problem.streams)):
-        return 2
-    return 1
-
-
 def seal(
     previous: Record | None,
     event: Event,
@@ -149,13 +137,13 @@ def seal(
     versions = {method.name: str(method.version) for method in methods}
     code = {method.name: fingerprint(type(method).__module__) for method in methods}
     body = {
-        "format": max(event.format, format_needed(event), _format_of(event)),
+        "format": max(event.format, format_needed(event)),
         "step": step,
         "time": time,
         "author": author,
         "note": note,
         "origin": origin,
-        "event": {"type": event.tag, **unstructure(event, defaults=False)},
+        "event": {"type": event.stored_type(), **unstructure(event, defaults=False)},
         "analysis": unstructure(analysis),
         "methods": versions,
         "code": code,
@@ -180,8 +168,8 @@ def without_analyses(records: Sequence[Record]) -> Iterator[bytes]:
         yield line
 
 
-def unseal(line: bytes, previous: Record | None, network: Network | None = None) -> Record:
-    """The record on a line, if it is whole, unaltered and the successor of `previous`."""
+def unseal(line: bytes, previous: Record | None, network: Network | None) -> Record:
+    """The record on a line, if it is whole, unaltered and the successor of `previous`, which left this `network`."""
     try:
         body = json.loads(line)
     except (ValueError, RecursionError):
@@ -205,10 +193,7 @@ def unseal(line: bytes, previous: Record | None, network: Network | None = None)
         raise SessionError("it does not follow the record before it, so one of the two was replaced")
     try:
         fields = dict(body["event"])
-        if previous is not None and network is None:  # TRANSITION
-            if fields["type"] != "placed" or "installed" in fields:
-                fields = upgraded(fields, body["format"], Network(Problem(dtmin=1, streams=[Stream("H", 2, 1, 1)])))
-        elif network is not None:
+        if network is not None:
             fields = upgraded(fields, body["format"], network)
         kind = EVENTS[fields.pop("type")]
         note, origin = (None if text is None else structure(text, str) for text in (body["note"], body.get("origin")))

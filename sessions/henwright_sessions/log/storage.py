@@ -15,6 +15,8 @@ from henwright_core.basics.errors import HenwrightWarning, SessionError
 UNFINISHED = b"~"
 PATIENCE = 1.0
 """Whoever has waited so many seconds for the lock says so."""
+PAUSE = 0.002
+"""The seconds between tries for the lock, until then."""
 
 
 def _reason(error: Exception) -> str:
@@ -32,7 +34,7 @@ def locked(path: Path, *, writing: bool) -> Iterator[io.FileIO]:
     except FileNotFoundError:
         raise SessionError(f"{path}: no such session file; `henwright new` starts one") from None
     except (OSError, ValueError) as error:
-        raise SessionError(f"{path}: cannot be opened{' for writing' * writing}: {_reason(error)}") from None
+        raise SessionError(f"{path}: cannot be opened{' for writing' if writing else ''}: {_reason(error)}") from None
     with file, _held_on_windows(path, writing) if sys.platform == "win32" else _held(file, path, writing):
         yield file
 
@@ -42,9 +44,11 @@ def _held(file: io.FileIO, path: Path, writing: bool) -> Iterator[None]:
     if sys.platform != "win32":
         import fcntl
 
+        mode = fcntl.LOCK_EX if writing else fcntl.LOCK_SH
+
         def take(at_once: bool) -> bool:
             with suppress(BlockingIOError):
-                fcntl.flock(file, (fcntl.LOCK_EX if writing else fcntl.LOCK_SH) | fcntl.LOCK_NB * at_once)
+                fcntl.flock(file, mode | fcntl.LOCK_NB if at_once else mode)
                 return True
             return False
 
@@ -95,7 +99,7 @@ def _wait_for(path: Path, take: Callable[[bool], bool]) -> None:
                 warnings.warn(message, HenwrightWarning, stacklevel=2)
                 take(False)
                 return
-            time.sleep(0.002)
+            time.sleep(PAUSE)
     except OSError as error:
         raise SessionError(f"{path}: cannot be locked: {_reason(error)}") from None
 
@@ -118,7 +122,7 @@ def append(file: io.FileIO, path: Path, at: int, data: bytes, torn: bytes, *, se
                 _write(aside, torn + b"\n")
         file.truncate(at)
         file.seek(at)
-        _write(file, data.replace(b"{", UNFINISHED, several))
+        _write(file, data.replace(b"{", UNFINISHED, 1) if several else data)
         if several:
             file.seek(at + data.index(b"{"))
             _write(file, b"{")

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from henwright_core.exchangers.installed import Adjustment
 from henwright_core.network.network import Network, Place
 from henwright_core.network.serial import structure
 from henwright_core.problem.streams import Stream
@@ -104,8 +103,6 @@ _CAUSES = {
 
 def _with_causes(event: Stored, network: Network) -> Stored:
     """An adjustment to the plant's data had its reason in words."""
-    if not hasattr(Adjustment, "cause"):  # TRANSITION
-        return event
     if "adjustments" not in event.get("installed", ()):
         return event
     adjustments = [
@@ -115,20 +112,11 @@ def _with_causes(event: Stored, network: Network) -> Stored:
     return event | {"installed": event["installed"] | {"adjustments": adjustments}}
 
 
-_REBALANCED_TAGS = {
-    "resized": "resized_and_rebalanced",
-    "removed": "removed_and_rebalanced",
-    "inserted": "inserted",
-    "moved": "moved",
-}
-
-
 def _told_apart(event: Stored, network: Network) -> Stored:
     """Five events were stored as one, with an `action`. Only after optimising does `where` say more than the paths."""
-    common = _without(event, "action", "unit", "where") | {"replaced": _replaced(event["sides"], network)}
-    if event["action"] == "optimised":
-        return common | {"type": "optimised", "recorded_wording": event.get("where", "")}
-    return common | {"type": _REBALANCED_TAGS[event["action"]], "unit": event["unit"]}
+    action, replaced = event["action"], _replaced(event["sides"], network)
+    kept = {"recorded_wording": event.get("where", "")} if action == "optimised" else {"unit": event["unit"]}
+    return _without(event, "action", "unit", "where") | kept | {"type": f"rebalanced_{action}", "replaced": replaced}
 
 
 def _replaced(sides: dict[str, list[str]], network: Network) -> list[str]:

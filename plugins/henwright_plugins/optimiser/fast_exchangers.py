@@ -123,12 +123,12 @@ class FastExchangers:
         if shells.any():
             duties = np.maximum(zones, _LEAST_ZONE) * np.maximum(inputs[:, LOAD], _LEAST_LOAD * self.scales)[..., None]
             slopes = np.abs(np.diff(temperatures)) / duties[:, None]
-            ua = _in_shells(ua, slopes[:, 0], slopes[:, 1], shells[:, None])
+            ua = corrected_uas(ua, slopes[:, 0], slopes[:, 1], shells[:, None])
         lmtd = formulas.lmtd(apart[..., :-1], apart[..., 1:])
         return np.where(self.by_duty, inputs[:, AREA], 1 / (zones / (lmtd * ua)).sum(-1))
 
 
-def _in_shells(ua: Floats, hot_slope: Floats, cold_slope: Floats, shells: Floats) -> Floats:
+def corrected_uas(ua: Floats, hot_slope: Floats, cold_slope: Floats, shells: Floats) -> Floats:
     """U·A·F_T, as `formulas.corrected_ua` has it."""
     both, count = np.hypot(hot_slope, cold_slope) + _TINY, np.maximum(shells, 1.0)
     reach = np.tanh(ua * both / (2 * count))

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from henwright.contract import breaches
-from henwright.designer_contract import designer_breaches
+from henwright.conformance import designers, methods
+from henwright.conformance.trials import require_none
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
 from henwright.session import Session
@@ -30,15 +30,12 @@ def check_method(method: Method, problem: Problem | None = None) -> None:
 
     `problem` must hold whatever the method needs; by default it is a shipped one with h, prices and costs.
     """
-
-    if found := breaches(method, problem or load_problem("example:cost-target")):
-        raise AssertionError("\n  ".join([f"{getattr(method, 'name', method)} breaks the contract:", *found]))
+    require_none(method, methods.breaches(method, problem or load_problem("example:cost-target")))
 
 
 def check_designer(designer: Designer, problem: Problem | None = None) -> None:
     """Run the contract checks on an automatic designer, and raise `AssertionError` if one fails."""
-    if found := designer_breaches(designer, problem or load_problem("example:cost-target")):
-        raise AssertionError("\n  ".join([f"{getattr(designer, 'name', designer)} breaks the contract:", *found]))
+    require_none(designer, designers.breaches(designer, problem or load_problem("example:cost-target")))
 
 
 def audit(path: str | os.PathLike[str], *, head: str | None = None) -> Audit:

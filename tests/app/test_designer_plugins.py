@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import henwright as hw
-from henwright import designer_contract
+from henwright.conformance import designers
 from problems import example
 
 
@@ -84,7 +84,7 @@ def test_the_contract_finds_one_that_never_stops_or_is_not_repeatable(monkeypatc
     hw.check_designer(designer(until_spent))
     with pytest.raises(AssertionError, match="gave another network"):
         hw.check_designer(designer(fickle))
-    monkeypatch.setattr(designer_contract, "LONGEST", 0.2)
+    monkeypatch.setattr(designers, "LONGEST", 0.2)
     with pytest.raises(AssertionError, match="with one iteration, it had not ended"):
         hw.check_designer(designer(endless))
 
@@ -105,4 +105,5 @@ def test_a_methods_figures_are_in_the_status(cli, monkeypatch):
     monkeypatch.setattr("henwright.session.installed_methods", lambda: [Weight()])
     hw.Session.create(example("threshold"), "s.hen").take(whole=True)
     out = cli("status s.hen").out
-    assert ("tonnes" in out, "4321" in out.replace(",", "")) == (True, True)
+    assert "tonnes" in out
+    assert "4321" in out.replace(",", "")

@@ -128,7 +128,7 @@ def test_broken_plugins_are_named_and_cost_nothing(tmp_path):
 
 def test_the_built_in_methods_come_through_the_entry_point_and_keep_the_contract(cli):
     assert plugins.load([]).plugins.methods == []
-    assert len(plugins.load(metadata.entry_points(group="henwright")).methods) >= 6
+    assert len(plugins.load(metadata.entry_points(group="henwright")).plugins.methods) >= 6
     assert [m["breaches"] for m in cli("plugins --check example:supertargeting --json").json["methods"]][:6] == [[]] * 6
 
 

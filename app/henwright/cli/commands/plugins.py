@@ -1,58 +1,79 @@
 """The installed plugins, and the checks on them."""
 
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 from henwright.cli.options import Commands, Options, show_result
-from henwright.contract import breaches
-from henwright.designer_contract import designer_breaches
+from henwright.conformance import designers, methods
 from henwright.plugins import installed
 from henwright.reading import load_problem
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Cell, Table
+from henwright_core.problem.problem import Problem
 
 MOST_STREAMS = 40
 
 
+class PluginKind(NamedTuple):
+    """`extras` are attributes that only this kind has. The first has a column."""
+
+    noun: str
+    title: str
+    name_heading: str
+    breaches: Callable[[Any, Problem], list[str]]
+    extras: tuple[str, ...] = ()
+
+
+KINDS = {
+    "methods": PluginKind("method", "Targeting methods", "Name", methods.breaches, ("needs", "on_request")),
+    "designers": PluginKind("designer", "Designers", "Objective", designers.breaches),
+    "retrofit_searches": PluginKind("retrofit search", "Retrofit searches", "Name", lambda search, problem: []),
+}
+"""The public kinds, each by its field of `Plugins`, which is its key in JSON too."""
+
+
 def run_plugins(options: Options) -> int:
-    """List the installed targeting methods and designers, and any plugin that failed to load.
+    """List the installed targeting methods, designers, retrofit searches and readers, and any that failed to load.
 
     examples:
       henwright plugins
       henwright plugins --check example:cost-target
     """
-    plugins, packages, failures = installed()
-    found = [(method, packages["methods", method.name]) for method in plugins.methods]
-    designers = [(designer, packages["designers", designer.name]) for designer in plugins.designers]
-    keys = ("name", "version", "summary", "needs", "on_request")
-    methods = [{key: getattr(method, key) for key in keys} | {"package": package} for method, package in found]
-    rows: list[list[Cell]] = [
-        [m.name, m.version, package, ", ".join(m.needs), m.summary + " (on request)" * m.on_request]
-        for m, package in found
-    ]
-    notes = [f"T{failure.describe()[1:]}" for failure in failures]
-    broken, problem = [], None
-    if options.check is not None:
-        problem = load_problem(options.check)
-        if len(problem.streams) > MOST_STREAMS:
-            raise HenwrightError(f"--check takes a problem of up to {MOST_STREAMS} streams, not {len(problem.streams)}")
-        for listed, (method, _) in zip(methods, found, strict=True):
-            doing(f"Checking {method.name}")
-            listed["breaches"] = breaches(method, problem)
-            broken += [f"{method.name}: {breach}." for breach in listed["breaches"]]
-        notes += broken or ["Every method passes the contract checks."]
-    table = Table("Targeting methods", ["Name", "Version", "Package", "Needs", "Gives"], rows, notes)
-    rows = [[d.name, d.version, package, d.summary] for d, package in designers]
-    listing: list[dict[str, object]] = [
-        dict(zip(("name", "version", "package", "summary"), row, strict=True)) for row in rows
-    ]
-    faults: list[str] = []
-    for listed, (designer, _) in zip(listing, designers, strict=True) if problem else ():
-        doing(f"Checking the {designer.name} designer")
-        listed["breaches"] = own = designer_breaches(designer, problem) if problem else []
-        faults += [f"{designer.name}: {breach}." for breach in own]
-    notes = faults or ["Every designer passes the contract checks."] * bool(problem)
-    result = {"methods": methods, "designers": listing, "failures": [failure._asdict() for failure in failures]}
-    show_result(options, result, [table, Table("Designers", ["Objective", "Version", "Package", "Gives"], rows, notes)])
-    return int(options.check is not None and bool(broken or faults or failures))
+    problem = None if options.check is None else load_problem(options.check)
+    if problem and len(problem.streams) > MOST_STREAMS:
+        raise HenwrightError(f"--check takes a problem of up to {MOST_STREAMS} streams, not {len(problem.streams)}")
+    failures = installed().failures
+    listings = {field: _listing(field, problem) for field in KINDS}
+    left_out = {"methods": [f"T{failure.describe()[1:]}" for failure in failures]}
+    tables = [_table(kind, listings[field], left_out.get(field, [])) for field, kind in KINDS.items()]
+    show_result(options, listings | {"failures": [failure._asdict() for failure in failures]}, tables)
+    is_broken = any(entry.get("breaches") for listing in listings.values() for entry in listing)
+    return int(problem is not None and (is_broken or bool(failures)))
+
+
+def _listing(field: str, problem: Problem | None) -> list[dict[str, Any]]:
+    """The plugins of one kind, each with its breaches if there is a problem to check it with."""
+    kind, listing = KINDS[field], []
+    for plugin in getattr(installed().plugins, field):
+        entry = {"name": plugin.name, "version": plugin.version, "package": installed().packages[field, plugin.name]}
+        entry |= {key: getattr(plugin, key) for key in ("summary", *kind.extras)}
+        if problem:
+            doing(f"Checking the {plugin.name} {kind.noun}")
+            entry["breaches"] = kind.breaches(plugin, problem)
+        listing.append(entry)
+    return listing
+
+
+def _table(kind: PluginKind, listing: list[dict[str, Any]], notes: list[str]) -> Table:
+    shown, rows = kind.extras[:1], list[list[Cell]]()
+    for entry in listing:
+        gives = f"{entry['summary']} (on request)" if entry.get("on_request") else entry["summary"]
+        rows.append([entry["name"], entry["version"], entry["package"], *(", ".join(entry[k]) for k in shown), gives])
+    if any("breaches" in entry for entry in listing):
+        faults = [f"{entry['name']}: {breach}." for entry in listing for breach in entry["breaches"]]
+        notes = notes + (faults or [f"Every {kind.noun} passes the contract checks."])
+    return Table(kind.title, [kind.name_heading, "Version", "Package", *map(str.title, shown), "Gives"], rows, notes)
 
 
 def add_plugins(commands: Commands) -> None:

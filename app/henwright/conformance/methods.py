@@ -9,7 +9,7 @@ from attrs import evolve
 from henwright.plugins import fault_in
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.analysis import targeting
-from henwright_core.analysis.analyser import Analyser, Score
+from henwright_core.analysis.analyser import Analyser
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number
@@ -26,12 +26,13 @@ def breaches(method: Method, problem: Problem) -> list[str]:
         return [fault]
     settings = copy.deepcopy(problem.settings)
     first = _totals(method, problem)
-    if isinstance(first, Unavailable) and not method.per_unit and not _failed(first):
+    if isinstance(first, Unavailable) and not method.per_unit and not _failure(first):
         return [] if method.applies_to(problem) is False else [f"it applies, but gives no target: {first.unavailable}"]
     if isinstance(first, Unavailable):
         return [f"it gives no target for {problem.name}: {first.unavailable}"]
     found = [*_invariance(method, problem, first), *_design(method, problem), *_statements(method, problem)]
-    found += ["it changes the problem's settings"] * (settings != problem.settings)
+    if settings != problem.settings:
+        found.append("it changes the problem's settings")
     return list(dict.fromkeys(found))
 
 
@@ -45,43 +46,38 @@ def _totals(method: Method, problem: Problem) -> list[Target] | Unavailable:
     return next((t for t in targets if isinstance(t, Unavailable)), [t for t in targets if isinstance(t, Target)])
 
 
-def _failed(result: object) -> bool:
-    """Lacking data, and saying so, is no breach."""
-    return isinstance(result, Unavailable) and " method failed: " in result.unavailable
+def _failure(result: object) -> str | None:
+    """The cause, if the method failed. Lacking data, and saying so, is no breach."""
+    return result.unavailable if isinstance(result, Unavailable) and " method failed: " in result.unavailable else None
 
 
 def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterator[str]:
     for target in first:
         if target.regions is not None and not math.isclose(sum(target.regions), target.total, rel_tol=1e-7):
             yield f"its regions add up to {number(sum(target.regions))}, not its total of {number(target.total)}"
+    cut = [s if any(s.name in p.streams for p in problem.periods) else _halved(s) for s in problem.streams]
     alike = {
         "it is run again": problem,
         "the streams are listed in another order": evolve(problem, streams=problem.streams[::-1]),
-        "the streams are cut into segments": evolve(
-            problem,
-            streams=[s if any(s.name in p.streams for p in problem.periods) else _halved(s) for s in problem.streams],
-        ),
+        "the streams are cut into segments": evolve(problem, streams=cut),
     }
     for change, same in alike.items():
         again = _totals(method, same)
         if isinstance(again, Unavailable):
             yield f"it has no target when {change}: {again.unavailable}"
             continue
-        for one, other in zip(first, again, strict=False):
-            if not math.isclose(one.total, other.total, rel_tol=1e-7):
-                yield f"its target changes from {number(one.total)} to {number(other.total)} when {change}"
+        for before, after in zip(first, again, strict=False):
+            if not math.isclose(before.total, after.total, rel_tol=1e-7):
+                yield f"its target changes from {number(before.total)} to {number(after.total)} when {change}"
     for kind in "hot", "cold":
-        own = [evolve(stream, follows=None, soft=False) for stream in problem.streams if stream.kind == kind]
-        t_in = own[0].profile[0][0] if own else 0.0
-        flat = [
-            Stream(s.name, t_in, t_in, duty=s.heat, h=1, dt_contribution=s.dt_contribution, kind=s.kind)
-            for s in own[:1]
-        ]
-        for what, streams in (f"only {kind} streams", own), (f"a {kind} phase change", flat):
-            if streams and _failed(
-                result := _totals(method, evolve(problem, streams=streams, forbidden=(), periods=()))
-            ):
-                yield f"on a problem of {what}, {getattr(result, 'unavailable', '')}"
+        of_kind = [evolve(stream, follows=None, soft=False) for stream in problem.streams if stream.kind == kind]
+        if not of_kind:
+            continue
+        one, level = of_kind[0], of_kind[0].profile[0][0]
+        flat = Stream(one.name, level, level, duty=one.heat, h=1, dt_contribution=one.dt_contribution, kind=one.kind)
+        for what, streams in (f"only {kind} streams", of_kind), (f"a {kind} phase change", [flat]):
+            if cause := _failure(_totals(method, evolve(problem, streams=streams, forbidden=(), periods=()))):
+                yield f"on a problem of {what}, {cause}"
 
 
 def _halved(stream: Stream) -> Stream:
@@ -105,17 +101,17 @@ def _design(method: Method, problem: Problem) -> Iterator[str]:
             continue
         network = event.apply(network)
         for score in analyser.analyse(analyser.remaining(network), analyser.tally(network)).values():
-            if not isinstance(score, Score) and _failed(score):
-                yield f"during a design, {score.unavailable}"
+            if cause := _failure(score):
+                yield f"during a design, {cause}"
                 return
 
 
 def _statements(method: Method, problem: Problem) -> Iterator[str]:
     curves = Curves(problem)
-    if _failed(shown := targeting.presented(method, targeting.run(method, curves), curves)):
-        yield f"in what it presents, {getattr(shown, 'unavailable', '')}"
-    if _failed(tables := targeting.working(method, Curves(problem))):
-        yield f"in its working, {getattr(tables, 'unavailable', '')}"
+    if cause := _failure(targeting.presented(method, targeting.run(method, curves), curves)):
+        yield f"in what it presents, {cause}"
+    if cause := _failure(targeting.working(method, Curves(problem))):
+        yield f"in its working, {cause}"
     checks = targeting.attempt(method, lambda: [check for formula in method.formulas() for check in verify(formula)])
     if isinstance(checks, Unavailable):
         yield f"in its formulas, {checks.unavailable}"

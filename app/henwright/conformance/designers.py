@@ -1,10 +1,10 @@
 """The checks that any automatic designer should pass."""
 
-import threading
 from functools import reduce
 
 from attrs import evolve
 
+from henwright.conformance.trials import Breach, within
 from henwright.plugins import fault_in
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.contracts.designer import Budget, Designer
@@ -20,15 +20,7 @@ LONGEST = 45.0
 """For the first, which may have compiling to do."""
 
 
-class _Breach(Exception):
-    pass
-
-
-class _TimeIsUp(BaseException):
-    """It ends a designer that is still reporting."""
-
-
-def designer_breaches(designer: Designer, problem: Problem) -> list[str]:
+def breaches(designer: Designer, problem: Problem) -> list[str]:
     """To refuse a problem with a `HenwrightError`, as for lack of data, is no breach."""
     if fault := fault_in(designer, Designer):
         return [fault]
@@ -36,42 +28,21 @@ def designer_breaches(designer: Designer, problem: Problem) -> list[str]:
     try:
         first = _trial(designer, start, budget_of(0, None, 1, 0, 1), "with one iteration", LONGEST)
         if first != _trial(designer, start, budget_of(0, None, 1, 0, 1), "run again"):
-            raise _Breach("the same seed and iterations gave another network")
+            raise Breach("the same seed and iterations gave another network")
         stopped = evolve(budget_of(3600, None, None, 0, 1), stop=lambda: True)
         _trial(designer, start, stopped, "told to stop")
         if len(first) > 1:
             half = reduce(lambda built, event: event.apply(built), first[: len(first) // 2], start)
             _trial(designer, half, budget_of(0, 0.5, None, 0, 1), "on a half-made design with half a second")
-    except _Breach as breach:
+    except Breach as breach:
         return [str(breach)]
     return []
 
 
-def _trial(designer: Designer, network: Network, budget: Budget, case: str, most: float = 0.0) -> list[DesignEvent]:
-    """It runs on a thread that can be left behind, should it never end."""
-    outcome: list[list[DesignEvent] | HenwrightError] = []
-    most, is_late = most or PATIENCE, threading.Event()
-
-    def report(_: object) -> None:
-        if is_late.is_set():
-            raise _TimeIsUp
-
-    def run() -> None:
-        try:
-            outcome.append(designed(network, designer, evolve(budget, progress=report))[0])
-        except HenwrightError as error:
-            outcome.append(error)
-        except _TimeIsUp:
-            pass
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    thread.join(most)
-    is_late.set()
-    if not outcome:
-        raise _Breach(f"{case}, it had not ended after {most:g} seconds")
-    if not isinstance(outcome[0], HenwrightError):
-        return outcome[0]
-    if " designer failed: " in str(outcome[0]):
-        raise _Breach(f"{case}, {outcome[0]}")
+def _trial(designer: Designer, start: Network, budget: Budget, case: str, most: float = PATIENCE) -> list[DesignEvent]:
+    outcome = within(most, case, lambda report: designed(start, designer, evolve(budget, progress=report))[0])
+    if not isinstance(outcome, HenwrightError):
+        return outcome
+    if " designer failed: " in str(outcome):
+        raise Breach(f"{case}, {outcome}")
     return []

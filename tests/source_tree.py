@@ -34,7 +34,7 @@ SLOW = {
     "henwright.workbench.server",
     "henwright.writing.report",
     "henwright.writing.workbook",
-    "henwright_core.actions.taking_over",
+    "henwright_core.actions.plant_import",
     "henwright_core.plant.flexibility",
     "henwright_core.plant.rating",
     "henwright_core.problem.fluids",

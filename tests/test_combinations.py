@@ -14,7 +14,7 @@ from pytest import approx
 
 import henwright as hw
 from combinations import as_a_plant, mixed_problem, steps_for
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.state import network_of, node_of
 

@@ -210,7 +210,7 @@ def _log_on(
 
 def import_plant(log: Log, network: Any, tolerance: float | None) -> list[str]:
     """Record the events that build an existing network, and give what should be said of its data."""
-    from henwright_core.actions.taking_over import resolve_take_over
+    from henwright_core.actions.plant_import import resolve_take_over
 
     if isinstance(network, str | os.PathLike):
         network = load_network(network, log.problem)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from attrs import evolve, field, frozen
 
-from henwright_core.actions.amending import resolve_change
+from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import MOST_DESCRIBED, infeasibilities, inherited
 from henwright_core.basics import tolerances

@@ -16,7 +16,7 @@ from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path
 from henwright_core.network.pieces import is_complete, pieces_of, remaining_problem
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.plant.money import Retrofit, against_today
 from henwright_core.problem.problem import Problem

@@ -16,7 +16,7 @@ from henwright.views.display import Display
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 
 Options = argparse.Namespace

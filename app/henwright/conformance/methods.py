@@ -15,7 +15,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number
 from henwright_core.maths.verification import verify
 from henwright_core.network.network import Network
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream

@@ -29,7 +29,7 @@ from henwright.views.display import Display
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.network import Line
+from henwright_core.network.network import StreamLine
 from henwright_core.network.pieces import mean_cp
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.profile import Profile, is_flat
@@ -90,7 +90,7 @@ def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict
     return {}
 
 
-def _about(line: Line, gap: Spot | None) -> dict[str, str]:
+def _about(line: StreamLine, gap: Spot | None) -> dict[str, str]:
     return {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
 
 

@@ -10,7 +10,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Dimension, Measures
 from henwright_core.basics.text import listed, unknown
-from henwright_core.network.serial import structure
+from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
 
 KEYS = (

@@ -10,7 +10,7 @@ from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.streams import Stream, Utility
 

@@ -32,7 +32,7 @@ from henwright_core.basics.errors import HenwrightError, SessionError, StaleSess
 from henwright_core.basics.measures import Measures
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import unknown
-from henwright_core.network.serial import structure
+from henwright_core.network.serialisation import structure
 from henwright_sessions.declarations.action import ACTIONS, Action, Kind, log_of
 from henwright_sessions.log import storage
 from henwright_sessions.log.log import Log

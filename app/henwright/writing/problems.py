@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 
 from henwright_core.basics.tables import Table
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 
 

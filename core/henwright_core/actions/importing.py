@@ -13,7 +13,7 @@ from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import distinct, listed, number, unknown
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import TYPED_SUM, Branch, Item, Path, Split, Unmatched, load_on, units_on, without
-from henwright_core.network.serial import structure, unstructure
+from henwright_core.network.serialisation import structure, unstructure
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_core.survey.survey import Surveyed, UnitFault

@@ -25,7 +25,7 @@ from henwright_core.network.exchanger import overrun
 from henwright_core.network.network import Network
 from henwright_core.network.paths import DEEPEST_SPLIT, Path, closed_up, renamed, splits_in, units_on
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import heat_kept, matched_paths, unmatched_midway, with_heat_kept
+from henwright_core.network.vents import heat_kept, matched_paths, unmatched_midway, with_heat_kept
 from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.balancing import Balancer, Member, Stuck, idle_utilities, limit_of, member_of
 from henwright_core.plant.changes import replaced_units

@@ -9,10 +9,10 @@ from attrs import evolve
 
 from henwright_core.network.events import DutiesOptimised
 from henwright_core.network.exchanger import Unit, sized
-from henwright_core.network.modifications import NewBranch, Position
+from henwright_core.network.modifications import NewBranch, SidePosition
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, closed_up, units_on
-from henwright_core.network.venting import with_heat_kept
+from henwright_core.network.vents import with_heat_kept
 from henwright_core.plant.changes import moved_exchangers, new_exchangers, new_splits, replaced_units
 from henwright_core.plant.money import against_today
 
@@ -115,6 +115,6 @@ def _grown(before: _Appraised, after: _Appraised) -> list[Unit]:
 
 def _branch(stream: str, paths: Mapping[str, Path], put_in_parallel: Sequence[str]) -> NewBranch:
     for unit in put_in_parallel:
-        if unit in units_on(paths[stream]) and (position := Position.of(unit, stream, paths)).relation == "beside":
+        if unit in units_on(paths[stream]) and (position := SidePosition.of(unit, stream, paths)).relation == "beside":
             return NewBranch(stream, unit, position.neighbour)
     return NewBranch(stream)

@@ -9,10 +9,10 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import counted, listed, number, unknown
 from henwright_core.network.exchanger import side_of
-from henwright_core.network.network import Line, Network
+from henwright_core.network.network import Network, StreamLine
 from henwright_core.network.paths import Path, Split, splits_in
 from henwright_core.network.pieces import piece_names, pieces_of
-from henwright_core.network.venting import is_vent
+from henwright_core.network.vents import is_vent
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
@@ -145,7 +145,7 @@ def width(path: Path) -> int:
     return max((sum(width(b.path) for b in item.split) for item in path if isinstance(item, Split)), default=1)
 
 
-def _branches_allowed(lines: Sequence[Line], most: int) -> dict[int, int]:
+def _branches_allowed(lines: Sequence[StreamLine], most: int) -> dict[int, int]:
     """Into how many branches each line's unmatched pieces may part, if no split is to grow wider than `most`.
 
     The branches that a split has to spare are dealt out to its lines, those with the most unmatched heat first.

@@ -16,7 +16,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.formats import since
 from henwright_core.basics.text import listed, number
 from henwright_core.exchangers.installed import Installed
-from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger, Position
+from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger, SidePosition
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
 from henwright_core.network.problem_changes import ProblemChange
@@ -236,7 +236,7 @@ class UnitRearranged(NetworkRebalanced):
 
     @property
     def where(self) -> str:
-        return listed(Position.of(self.unit, side, self.paths).describe() for side in self.sides.get(self.unit, ()))
+        return listed(SidePosition.of(self.unit, side, self.paths).describe() for side in self.sides.get(self.unit, ()))
 
     @property
     def _duty(self) -> str:

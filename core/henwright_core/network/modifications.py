@@ -10,7 +10,7 @@ from henwright_core.network.paths import Path, addresses, order_of
 
 
 @frozen
-class Position:
+class SidePosition:
     """Where one side of an exchanger is: "before", "after" or "beside" a `neighbour` on its stream, or "alone".
 
     A side on a utility has no `relation`.
@@ -40,7 +40,7 @@ class Position:
         return " ".join(filter(None, (self.relation, self.neighbour, "on", self.stream)))
 
 
-def _on_streams(hot: Position, cold: Position) -> str:
+def _on_streams(hot: SidePosition, cold: SidePosition) -> str:
     return listed(side.describe() for side in (hot, cold) if side.relation)
 
 
@@ -49,8 +49,8 @@ class NewExchanger:
     """It has no `area` if that is not known, or if it is priced on its duty."""
 
     name: str
-    hot: Position
-    cold: Position
+    hot: SidePosition
+    cold: SidePosition
     duty: float
     area: float | None = None
 
@@ -70,8 +70,8 @@ class MovedExchanger:
     """`old_hot` and `old_cold` are its streams or utilities in the base case."""
 
     name: str
-    hot: Position
-    cold: Position
+    hot: SidePosition
+    cold: SidePosition
     old_hot: str
     old_cold: str
 

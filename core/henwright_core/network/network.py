@@ -51,7 +51,7 @@ class Placed(NamedTuple):
         return self.hot.stream, self.cold.stream
 
 
-class Line(NamedTuple):
+class StreamLine(NamedTuple):
     """A stream's trunk, which is line 0, or one of its branches. Offsets are kW from the line's start."""
 
     label: str
@@ -83,7 +83,7 @@ class Network:
 
     problem: Problem
     units: "HashTrieMap[str, Placed]" = HashTrieMap()
-    touched: "HashTrieMap[str, tuple[Line, ...]]" = HashTrieMap()
+    touched: "HashTrieMap[str, tuple[StreamLine, ...]]" = HashTrieMap()
     """The lines of each stream that has anything on it."""
     drawn: "HashTrieMap[str, float]" = HashTrieMap()
     """The load on each utility in use."""
@@ -101,9 +101,9 @@ class Network:
 
         return self.today is not None and described(self) == described(self.today)
 
-    def lines(self, stream: Stream) -> tuple[Line, ...]:
+    def lines(self, stream: Stream) -> tuple[StreamLine, ...]:
         lines = self.touched.get(stream.name)
-        return lines or (Line(stream.name, 1.0, 1.0, 0.0, stream.heat, ((0.0, stream.heat),)),)
+        return lines or (StreamLine(stream.name, 1.0, 1.0, 0.0, stream.heat, ((0.0, stream.heat),)),)
 
     def unit(self, name: str) -> Placed:
         if not isinstance(name, str) or name not in self.units:
@@ -194,7 +194,7 @@ class Network:
         plant = evolve(self, units=self.units.insert(name, self.units[name]._replace(installed=installed)), today=None)
         return evolve(plant, today=plant)
 
-    def _filled(self, stream: Stream, place: Place, load: float) -> tuple[Line, ...]:
+    def _filled(self, stream: Stream, place: Place, load: float) -> tuple[StreamLine, ...]:
         lines, least = self.lines(stream), self.least_piece(stream)
         start, end = place.offset, place.offset + load
         gaps = lines[place.line].gaps if 0 <= place.line < len(lines) else ()
@@ -240,12 +240,12 @@ class _PathLayer:
 
     def __init__(self, stream: str, units: Mapping[str, Placed], least: float) -> None:
         self.stream, self.units, self.least = stream, units, least
-        self.lines: list[Line] = []
+        self.lines: list[StreamLine] = []
         self.places: list[tuple[str, Place]] = []
 
     def lay(self, path: Path, label: str, share: float, fraction: float, start: float) -> int:
         index, offset = len(self.lines), 0.0
-        line = Line(label, share, fraction, start, 0.0, ())
+        line = StreamLine(label, share, fraction, start, 0.0, ())
         self.lines.append(line)
         gaps: list[tuple[float, float]] = []
         splits = []

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import number, unknown
-from henwright_core.network.network import Line, Network
+from henwright_core.network.network import Network, StreamLine
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, heat_above, temperature_at
@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
     stream: Stream
     line_number: int
-    line: Line
+    line: StreamLine
     gap: tuple[float, float]
     start: float
     end: float
@@ -144,7 +144,7 @@ def remaining_problem(network: Network) -> Problem | None:
     return evolve(problem, streams=streams, utilities=utilities, forbidden=forbidden, periods=(), charges=())
 
 
-def mean_cp(stream: Stream, line_number: int, line: Line) -> float | None:
+def mean_cp(stream: Stream, line_number: int, line: StreamLine) -> float | None:
     """Of a whole line, such as a branch. None if its temperature does not change."""
     whole = Piece(stream, line_number, line, (0.0, line.load), 0.0, line.load)
     span = abs(whole.temperature(0.0) - whole.temperature(line.load))

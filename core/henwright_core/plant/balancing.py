@@ -29,7 +29,7 @@ from henwright_core.network.exchanger import side_of
 from henwright_core.network.inlets import Inlet, inlets
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, units_on
-from henwright_core.network.venting import vent_sides
+from henwright_core.network.vents import vent_sides
 from henwright_core.pinch.soft import vent_of
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream

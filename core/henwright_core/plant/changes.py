@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.modifications import MovedExchanger, NewExchanger, Position
+from henwright_core.network.modifications import MovedExchanger, NewExchanger, SidePosition
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, addresses, order_of, splits_in, units_on
 from henwright_core.problem.costs import CostLaw
@@ -18,14 +18,14 @@ def new_exchangers(network: Network, units: Iterable[Unit]) -> Iterator[NewExcha
     paths = network.paths()
     for unit in units:
         if not unit.existing:
-            hot, cold = (Position.of(unit.name, side, paths) for side in (unit.hot, unit.cold))
+            hot, cold = (SidePosition.of(unit.name, side, paths) for side in (unit.hot, unit.cold))
             yield NewExchanger(unit.name, hot, cold, unit.load, unit.area or None)
 
 
 def moved_exchangers(network: Network, today: Network) -> Iterator[MovedExchanger]:
     paths = network.paths()
     for name in moved_units(network, today):
-        hot, cold = (Position.of(name, side, paths) for side in network.units[name].sides)
+        hot, cold = (SidePosition.of(name, side, paths) for side in network.units[name].sides)
         yield MovedExchanger(name, hot, cold, *today.units[name].sides)
 
 
@@ -132,5 +132,5 @@ def _unpaired(new: list[set[str]], old: list[set[str]]) -> int:
 
 def position(path: Path, unit: str) -> str:
     """Where a unit is on a path, in words."""
-    found = Position.of(unit, "", {"": path})
+    found = SidePosition.of(unit, "", {"": path})
     return f"{found.relation} {found.neighbour}" if found.neighbour else "alone"

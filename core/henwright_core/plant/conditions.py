@@ -13,7 +13,7 @@ from henwright_core.exchangers.sizing import surface_of
 from henwright_core.exchangers.surface import Surface, needed_ua
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
-from henwright_core.network.venting import heat_kept, matched_paths
+from henwright_core.network.vents import heat_kept, matched_paths
 from henwright_core.plant.flowsheet import Supply
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import temperature_at

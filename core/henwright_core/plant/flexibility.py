@@ -11,7 +11,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Unmatched, load_on, without
-from henwright_core.network.venting import heat_kept
+from henwright_core.network.vents import heat_kept
 from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.balancing import CLOSEST, Balancer, Member, Stuck, limit_of
 from henwright_core.plant.rating import Rating, rate

@@ -23,8 +23,8 @@ from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, units_on, without
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.serial import unstructure
-from henwright_core.network.venting import as_it_runs, matched_paths
+from henwright_core.network.serialisation import unstructure
+from henwright_core.network.vents import as_it_runs, matched_paths
 from henwright_core.plant.conditions import (
     OperatingConditions,
     check,

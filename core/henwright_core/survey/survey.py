@@ -10,7 +10,7 @@ from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import unknown
 from henwright_core.network.paths import Path
-from henwright_core.network.serial import structure
+from henwright_core.network.serialisation import structure
 
 ENDS = "hot_in", "hot_out", "cold_in", "cold_out"
 MOST_SHELLS = 100

@@ -9,7 +9,7 @@ from henwright_core.actions.importing import Listed, Listing, listing_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.network.paths import Path, renamed
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_plugins.designers.stages import part_of, to_search

@@ -17,7 +17,7 @@ from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import NO_LIMITS, Limits, overshoots
 from henwright_core.network.costing import total_cost
 from henwright_core.network.network import Network
-from henwright_core.network.venting import opened, vented
+from henwright_core.network.vents import opened, vented
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.soft import with_vents
 from henwright_core.pinch.utility_mix import utility_weights

@@ -13,7 +13,7 @@ from henwright_core.exchangers.sizing import cost_correlation, kind_of, surface_
 from henwright_core.maths.arrays import Floats
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.paths import Path, Split, closed_up, load_on, units_on
-from henwright_core.network.venting import heat_kept, matched_paths, vent_sides
+from henwright_core.network.vents import heat_kept, matched_paths, vent_sides
 from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.plant.balancing import idle_utilities, limit_of, member_of
 from henwright_core.plant.changes import moved_units, new_splits, put_back

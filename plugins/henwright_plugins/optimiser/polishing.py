@@ -21,7 +21,7 @@ from henwright_core.network.costing import total_cost
 from henwright_core.network.events import NetworkPolished
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.venting import is_vent, unvented, vented
+from henwright_core.network.vents import is_vent, unvented, vented
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream
 from henwright_plugins.optimiser.layout import SearchSpace

@@ -7,7 +7,7 @@ from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.network.events import NetworkRebalanced
 from henwright_core.network.network import Network
 from henwright_core.network.paths import renamed
-from henwright_core.network.venting import soft_streams
+from henwright_core.network.vents import soft_streams
 from henwright_core.pinch.soft import vent_of
 from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace, StructuralChange

@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict, Unpack
 
-from henwright_core.actions.amending import edited, resolve_change
+from henwright_core.actions.problem_editing import edited, resolve_change
 from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused

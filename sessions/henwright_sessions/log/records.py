@@ -19,7 +19,7 @@ from henwright_core.basics.formats import FORMAT, format_needed
 from henwright_core.exchangers.installed import Installed
 from henwright_core.network.events import EVENTS, Event, NetworkRebalanced, ProblemChanged, UnitPlaced
 from henwright_core.network.network import Network
-from henwright_core.network.serial import structure, unstructure
+from henwright_core.network.serialisation import structure, unstructure
 from henwright_sessions.log.upgrades import upgraded
 
 Origin = Literal["hand", "suggestion", "search", "import"]

@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from henwright_core.network.network import Network, Place
-from henwright_core.network.serial import structure
+from henwright_core.network.serialisation import structure
 from henwright_core.problem.streams import Stream
 
 Stored: TypeAlias = dict[str, Any]

@@ -7,7 +7,7 @@ from attrs import field, frozen
 
 from henwright_core.actions.locating import Side
 from henwright_core.analysis.analyser import Analysis
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_plugins.advice.pinch_rules import PinchRules
 from henwright_plugins.advice.plans import Plan
 from henwright_sessions.declarations.action import ACTIONS, HasLog, log_of

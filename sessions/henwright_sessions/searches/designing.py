@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from attrs import evolve
 
-from henwright_core.actions.amending import resolve_change
 from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import listing_from, network_from
+from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.feasibility import described, infeasibilities, refusal
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused

@@ -8,7 +8,7 @@ from attrs import fields, frozen
 from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_sessions.log.history import Cursor, Node
 from henwright_sessions.state import State

@@ -13,7 +13,7 @@ from henwright_core.analysis.targeting import attempt, chosen
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
 from henwright_core.maths.verification import Check, Formula, verify
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 
 
 def _stated(method: Method) -> list[tuple[Formula, list[str]]]:

@@ -11,7 +11,7 @@ from henwright.cli.options import (
 from henwright.cli.searching import add_dask, searching
 from henwright.cli.sessions import session_of
 from henwright.views.options import option_blocks, search_blocks
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import log_of
 
 

@@ -21,7 +21,7 @@ from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
 from henwright_core.analysis.supertargeting import STEP
 from henwright_core.analysis.targeting import working
-from henwright_core.network.serial import unstructure
+from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
 
 

@@ -20,7 +20,7 @@ from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, headings
 from henwright.workbench.wording import said
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
-from henwright_core.network.serial import structure, unstructure
+from henwright_core.network.serialisation import structure, unstructure
 from henwright_core.problem.costs import Charge
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem

@@ -11,7 +11,7 @@ from attrs import asdict
 from henwright.reading.options import Hints
 from henwright.views.display import DIMENSIONS, Display, unit_in
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
-from henwright_core.network.serial import structure
+from henwright_core.network.serialisation import structure
 
 _ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
 _FILM = {"h": "h (kW/m²K)", "dt_contribution": "ΔTcont (K)"}

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from henwright_core.actions.amending import resolve_change
 from henwright_core.actions.importing import Listed, Listing, checked_paths, network_from
+from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.text import counted, distinct, listed, number, percent
 from henwright_core.exchangers.calibration import calibrated

@@ -59,6 +59,29 @@ def test_a_session_in_format_4():
     assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
 
 
+def test_a_session_in_format_5():
+    session = hw.Session.open(FORMATS / "session-5.hen")
+    assert [record.to_dict()["format"] for record in session.log()[6:]] == [5] * 6
+    # H gives its 1,900 kW to X, W and M, which leaves 1,100 of the cold streams' 3,000 kW for the furnace.
+    assert session.state.network.unit("F").load == pytest.approx(1100)
+    assert session.state.retrofit.saving == pytest.approx(1900 * 200 + 800 * 10 - 1100 * 150)
+    assert session.state.retrofit.adjustments[0].reason == "from the heat balance"
+    assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
+
+
+@pytest.mark.parametrize("sample", sorted(FORMATS.glob("*.hen")), ids=lambda path: path.stem)
+def test_a_sample_can_be_carried_on_and_its_lines_stay_as_they_are(sample, tmp_path):
+    (path := tmp_path / sample.name).write_bytes(sample.read_bytes())
+    session = hw.Session.open(path)
+    before = session.state
+    session.branch("carried on")
+    changed = session.change(dtmin=before.problem.dtmin / 2)
+    assert session.undo() == before
+    assert session.redo() == changed
+    assert hw.Session.open(path).state == changed
+    assert path.read_bytes().startswith(sample.read_bytes())
+
+
 def test_a_record_that_was_saved_without_an_origin_has_none():
     assert {record.to_dict()["origin"] for record in hw.Session.open(FORMATS / "session-1.hen").log()} == {None}
 

@@ -16,6 +16,7 @@ from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.contracts.designer import Designer
+from henwright_core.contracts.reader import Reader
 from henwright_core.problem.problem import Problem
 from henwright_sessions.audit.checks import Audit, audit_file
 from henwright_sessions.log.storage import refuse_existing
@@ -36,6 +37,13 @@ def check_method(method: Method, problem: Problem | None = None) -> None:
 def check_designer(designer: Designer, problem: Problem | None = None) -> None:
     """Run the contract checks on an automatic designer, and raise `AssertionError` if one fails."""
     require_none(designer, designers.breaches(designer, problem or load_problem("example:cost-target")))
+
+
+def check_reader(reader: Reader, path: str | os.PathLike[str]) -> None:
+    """Run the contract checks on a reader, with a file that it should read, and raise `AssertionError` if any fails."""
+    from henwright.conformance import readers
+
+    require_none(reader, readers.breaches(reader, path, must_read=True))
 
 
 def audit(path: str | os.PathLike[str], *, head: str | None = None) -> Audit:

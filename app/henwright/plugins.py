@@ -14,6 +14,7 @@ from henwright_core.analysis.targeting import NEEDS
 from henwright_core.basics.errors import HenwrightWarning
 from henwright_core.basics.text import unknown
 from henwright_core.contracts.hooks import PROJECT, Hooks, Plugins
+from henwright_core.contracts.reader import Reader
 
 FIRST = ("energy", "units", "shells", "area", "area_lp", "cost")
 """The order in which an engineer reads the usual targets. Others follow by name."""
@@ -52,10 +53,23 @@ def fault_in(item: Any, kind: type) -> str | None:
         return f"the name {item.name} is already in use"
     if not all(isinstance(getattr(item, key, ""), str) for key in ("label", "unit", "summary", "version")):
         return f"the label, unit, summary and version of {item.name} must be text"
+    if isinstance(item, Reader) and not _are_suffixes(item.suffixes):
+        return f"the suffixes of {item.name} must be a tuple in lower case, such as ('.abc',), not {item.suffixes!r}"
     needs = getattr(item, "needs", ())
     if not isinstance(needs, tuple | list):
         return f"the needs of {item.name} must be a tuple"
     return next((f"{item.name}: {unknown('need', need, NEEDS)}" for need in needs if need not in NEEDS), None)
+
+
+def _are_suffixes(suffixes: object) -> bool:
+    if not suffixes or not isinstance(suffixes, tuple | list):
+        return False
+    return all(isinstance(suffix, str) and re.fullmatch(r"\.[a-z0-9_-]+", suffix) for suffix in suffixes)
+
+
+def _suffix_in_use(reader: Reader, earlier: Sequence[Reader]) -> str | None:
+    users = {".hen": "session files"} | {s: f"the {other.name} reader" for other in earlier for s in other.suffixes}
+    return next((f"the suffix {s} is already in use, by {users[s]}" for s in reader.suffixes if s in users), None)
 
 
 def _offered(manager: pluggy.PluginManager, entry: metadata.EntryPoint, name: str) -> list[tuple[str, Any]]:
@@ -94,6 +108,8 @@ def load(entries: Iterable[metadata.EntryPoint]) -> Installation:
         for field, item in offered:
             if not (fault := fault_in(item, KINDS[field])) and (field, item.name) in packages:
                 fault = f"the name {item.name} is already in use, by {packages[field, item.name]}"
+            if not fault and field == "readers" and not _is_built_in(entry):
+                fault = _suffix_in_use(item, found[field])
             if fault:
                 failures.append(Failure(entry.name, package, fault))
                 continue
@@ -115,7 +131,12 @@ def installed() -> Installation:
 
 
 @cache
-def installed_methods() -> Sequence[Method]:
+def warn_of_failures() -> None:
+    """Once is enough."""
     for failure in installed().failures:
-        warnings.warn(failure.describe(), HenwrightWarning, stacklevel=3)
+        warnings.warn(failure.describe(), HenwrightWarning, stacklevel=4)
+
+
+def installed_methods() -> Sequence[Method]:
+    warn_of_failures()
     return tuple(installed().plugins.methods)

@@ -1,9 +1,8 @@
 """What `henwright` exports."""
 
 import henwright.notebook  # noqa: F401
-from henwright.api import audit, check_designer, check_method, plot, report, save_problem
-from henwright.reading import load_problem
-from henwright.reading.networks import load_network
+from henwright.api import audit, check_designer, check_method, check_reader, plot, report, save_problem
+from henwright.reading import load_network, load_problem
 from henwright.session import Session
 from henwright.targeting import supertarget, targets, working
 from henwright_core.analysis.method import Method, Target, Unavailable
@@ -12,6 +11,7 @@ from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Table
 from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.contracts.hooks import hookimpl
+from henwright_core.contracts.reader import Reader
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
@@ -37,6 +37,7 @@ __all__ = [
     "Period",
     "Plot",
     "Problem",
+    "Reader",
     "RetrofitCosts",
     "Segment",
     "Session",
@@ -51,6 +52,7 @@ __all__ = [
     "audit",
     "check_designer",
     "check_method",
+    "check_reader",
     "hookimpl",
     "load_network",
     "load_problem",

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from henwright.plugins import installed, installed_methods
-from henwright.reading.networks import NetworkFile, load_network
+from henwright.reading import load_network
+from henwright.reading.input_files import NetworkFile
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks

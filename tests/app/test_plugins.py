@@ -20,7 +20,7 @@ PACKAGE = DOCS / "examples" / "henwright-co2"
 TEMPLATE = """
 import henwright as hw
 
-class Own(hw.Method):
+class Trial(hw.Method):
     name = {name!r}
 
     def target(self, problem, curves):
@@ -31,7 +31,7 @@ class Own(hw.Method):
 
 @hw.hookimpl
 def {hook}():
-    return [Own()]
+    return [Trial()]
 """
 DESIGNER = """
 import henwright as hw
@@ -48,7 +48,7 @@ def henwright_designers():
 """
 
 
-def plugin(name="own", target="1.0", used="0.0", hook="henwright_methods"):
+def plugin(name="trial", target="1.0", used="0.0", hook="henwright_methods"):
     return TEMPLATE.format(name=name, target=target, used=used, hook=hook)
 
 
@@ -65,8 +65,10 @@ def runner(site, folder):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    install = ["install", "-q", "--no-deps", "--no-build-isolation", "--no-index", "--target", folder, PACKAGE]
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    install = ["install", "-q", "--no-deps", "--no-build-isolation", "--no-index", "--target", folder]
+    subprocess.run(
+        [sys.executable, "-m", "pip", *install, *sorted(PACKAGE.parent.iterdir())], check=True, capture_output=True
+    )
     return folder
 
 
@@ -83,6 +85,7 @@ def test_once_installed_the_sample_appears_everywhere(site, tmp_path):
     assert json.loads(older.log()[-1].line)["methods"]["co2"] == "1.0"
     assert "co2" in {check["method"] for check in run("formulas --verify --json").json["checks"]}
     assert hw.audit(older.path).ok
+    assert run("plugins --json").json["readers"][-1]["package"] == "henwright-hxz"
 
 
 def test_the_tutorial_builds_it(site, tmp_path, monkeypatch):
@@ -133,8 +136,8 @@ def test_the_built_in_methods_come_through_the_entry_point_and_keep_the_contract
 
 
 def method(**members):
-    sound = {"name": "own", "target": lambda *_: 1.0, "used": lambda *_: 0.0}
-    return type("Own", (hw.Method,), sound | members)()
+    sound = {"name": "trial", "target": lambda *_: 1.0, "used": lambda *_: 0.0}
+    return type("Trial", (hw.Method,), sound | members)()
 
 
 @pytest.mark.parametrize(

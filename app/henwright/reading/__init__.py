@@ -1,37 +1,33 @@
-"""Reading problems from files."""
+"""Reading problems and networks from files, each with the installed reader that it belongs to."""
 
 import os
-import re
 import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from attrs import evolve
 
-from henwright.reading.documents import SESSION, parse_text
-from henwright.reading.files import decode, read_bytes
-from henwright.reading.options import Hints, Notes
-from henwright.reading.problem_file import problem_from, refuse_too_many
-from henwright.reading.zones import in_zones
+from henwright.plugins import installed, warn_of_failures
+from henwright.reading.documents import SESSION
+from henwright.reading.files import read_bytes
+from henwright.reading.input_files import FileReader, InputFile, NetworkFile
+from henwright.reading.options import Hints
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
 from henwright_core.basics.text import unknown
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, Utility
 
-if TYPE_CHECKING:
-    from henwright.reading.cells.sheets import Sheet
+_Item = TypeVar("_Item", Stream, Utility)
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 sources: ContextVar[Callable[[str], object]] = ContextVar("sources", default=bool)
 """It is told the cells of the settings that were used, which is no cause for a warning."""
 shared_options: ContextVar[Collection[str]] = ContextVar("shared_options", default=())
 """The options that are for a second file too, so the problem need have no use for them."""
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def example_names() -> list[str]:
@@ -45,7 +41,7 @@ def plant_names() -> list[str]:
 
 def examples_by_name() -> dict[str, Problem]:
     files = {name: locate(f"example:{name}") for name in example_names()}
-    return {name: problem_in(read_bytes(file), file.name, Hints())[0] for name, file in files.items()}
+    return {name: problem_in(_input_file(file, Hints())) for name, file in files.items()}
 
 
 def locate(path: str | os.PathLike[str], *, exchangers: bool = False) -> Path:
@@ -55,7 +51,7 @@ def locate(path: str | os.PathLike[str], *, exchangers: bool = False) -> Path:
     if (name := text.removeprefix("example:")) not in example_names():
         raise ProblemError(unknown("example", name, example_names()))
     for file in EXAMPLES.iterdir():
-        if file.stem == name + ".exchangers" * exchangers:
+        if file.stem == (f"{name}.exchangers" if exchangers else name):
             return file
     raise ProblemError(f"the example {name} is not a plant that stands, so it has no exchanger list")
 
@@ -88,7 +84,7 @@ def load_problem(
     such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table: `columns` says what
     each is, by its heading or letter, as {"B": "supply"}. Whatever has to be assumed is told in a `HenwrightWarning`.
     """
-    file, notes = locate(path), Notes()
+    located = locate(path)
     try:
         hints = Hints(
             dtmin=dtmin,
@@ -104,94 +100,80 @@ def load_problem(
             curve_tolerance=curve_tolerance,
             periods=periods,
         )
-        problem = _problem_in(read_bytes(file), file.name, hints, file.parent, notes)
+        problem = problem_in(file := _input_file(located, hints))
     except HenwrightError as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
-    said = [*notes.sentences(), *notes.unheeded(hints, shared_options.get())]
-    for note in said if file.parent != EXAMPLES or hints != Hints() else ():
-        warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
-    if notes.used and file.parent != EXAMPLES:
+    notes, is_example = file.notes, located.parent == EXAMPLES
+    if not is_example or hints != Hints():
+        for note in *notes.sentences(), *notes.unheeded(hints, shared_options.get()):
+            warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
+    if notes.used and not is_example:
         sources.get()(f"{os.fspath(path)}: using {'; '.join(notes.used)}")
     return problem
 
 
-def problem_in(
-    data: bytes, file_name: str, hints: Hints, folder: Path | None = None, used: list[str] | None = None
-) -> tuple[Problem, list[str]]:
-    """The problem, and what was assumed. A file's content decides how it is read, and its name only after that.
+def load_network(
+    path: str | os.PathLike[str],
+    problem: Problem,
+    *,
+    units: Sequence[str] = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheets: Sequence[str] = (),
+) -> NetworkFile:
+    """Read an exchanger list that needs options, which are as for `load_problem`, to give `Session.create`.
 
-    The files that it names are in `folder`. Where each setting stood is added to `used`.
+    Columns that state no unit are in `units`, or else in those that the problem was written in.
     """
-    notes = Notes(used=[] if used is None else used)
-    return _problem_in(data, file_name, hints, folder, notes), notes.sentences()
+    with NetworkFile(os.fspath(path), None).placing_faults():
+        located = locate(path, exchangers=True)
+        file = _input_file(located, Hints(units=units, decimal=decimal, encoding=encoding, sheets=sheets))
+        return reader_of(file).network_in(file, problem)._replace(name=os.fspath(path))
 
 
-def _problem_in(data: bytes, file_name: str, hints: Hints, folder: Path | None, notes: Notes) -> Problem:
-    name, suffix = Path(file_name).stem.strip() or "problem", Path(file_name).suffix.lower()
-    content = content_of(data, suffix, hints, notes)
-    if not isinstance(content, str):
-        from henwright.reading.streams.tabular import problem_of_sheets
-
-        return _completed(problem_of_sheets(content, name, hints, notes), hints, notes)
-    refuse_too_many(content)
-    document = parse_text(content, suffix)
-    if "t_supply" in content or '"profile"' in content:
-        from henwright.reading.streams.openpinch import is_openpinch, problem_of_openpinch
-
-        if is_openpinch(document):
-            return _completed(problem_of_openpinch(document, name, hints, notes), hints, notes)
-
-    def curve_in(file: str, stream: str, flow: float | None) -> list[tuple[float, float]]:
-        from henwright.reading.streams.tabular import points_in
-
-        try:
-            if folder is None:
-                raise ProblemError(
-                    "it cannot be reached from here; `henwright show -o` saves the problem with its segments"
-                )
-            if isinstance(sheets := content_of(read_bytes(folder / file), "", hints, notes), str):
-                raise ProblemError("it is not a table")
-            return points_in(sheets, stream, flow, hints, notes)
-        except ProblemError as error:
-            raise ProblemError(f"stream {stream}: {file}: {error}") from None
-
-    problem = problem_from(document, name, hints, curve_in, notes)
-    return _completed(in_zones(problem, hints.zones, notes) if hints.zones else problem, hints, notes)
+def holds_network(path: str | os.PathLike[str], hints: Hints) -> bool:
+    """Whether a problem's file has an existing network beside its streams."""
+    file = _input_file(locate(path), hints)
+    return reader_of(file).has_network(file)
 
 
-def content_of(data: bytes, suffix: str, hints: Hints, notes: Notes) -> "str | list[Sheet]":
-    """The text of a TOML or JSON file, or else the sheets of a table."""
-    text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, hints.encoding, notes)
-    if text is not None:
-        notes.heeded.add("encoding")
-    if text is not None and (
-        suffix in (".toml", ".json") or re.search(r"\A\s*\{|^streams *= *\[|^\[\[streams", text, re.MULTILINE)
-    ):
-        return text
-    from henwright.reading.cells.opening import sheets_in
-
-    return sheets_in(data if text is None else text)
+def _input_file(path: Path, hints: Hints) -> InputFile:
+    return InputFile(path.name, read_bytes(path), hints, folder=path.parent)
 
 
-def _completed(problem: Problem, hints: Hints, notes: Notes) -> Problem:
-    def filled(stream: Stream) -> Stream:
-        own = None if hints.uniform else stream.dt_contribution
-        return evolve(stream, h=stream.h or hints.h, dt_contribution=own)
+def reader_of(file: InputFile) -> FileReader:
+    """A third party's reader gets the files that have its suffix, unless one of henwright's own reads them."""
+    readers = installed().plugins.readers
+    if not (built_ins := [reader for reader in readers if isinstance(reader, FileReader)]):
+        raise ProblemError("henwright's own readers are not installed; install henwright again")
+    claimant = next((reader for reader in readers if file.suffix in reader.suffixes), None)
+    if claimant is None:
+        warn_of_failures()  # One of those that failed to load may be this file's reader.
+    elif not isinstance(claimant, FileReader):
+        from henwright.reading.plugin_readers import PluginReader, is_read_by_any
+
+        if not is_read_by_any(built_ins, file):
+            return PluginReader(claimant)
+    return next(reader for reader in built_ins if reader.recognises(file))
+
+
+def problem_in(file: InputFile) -> Problem:
+    """With the options that apply to every kind of file. What was assumed is left in the file's notes."""
+    problem, hints = reader_of(file).problem_in(file), file.hints
+
+    def filled(item: _Item) -> _Item:
+        return evolve(item, h=item.h or hints.h, dt_contribution=None if hints.uniform else item.dt_contribution)
 
     if hints.h is not None or hints.uniform:
-        utilities = [
-            evolve(u, h=u.h or hints.h, dt_contribution=None if hints.uniform else u.dt_contribution)
-            for u in problem.utilities
-        ]
         problem = evolve(
             problem,
             streams=map(filled, problem.streams),
-            utilities=utilities,
+            utilities=map(filled, problem.utilities),
             periods=map(_without_contributions, problem.periods) if hints.uniform else problem.periods,
             assumed_h=problem.assumed_h or hints.h,
         )
     if hints.dtmin is not None and all(stream.dt_contribution is not None for stream in problem.streams):
-        notes.add("every stream has its own ΔT contribution, which ΔTmin does not change; --uniform drops them")
+        file.notes.add("every stream has its own ΔT contribution, which ΔTmin does not change; --uniform drops them")
     return problem
 
 

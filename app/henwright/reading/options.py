@@ -10,6 +10,9 @@ from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from henwright_core.basics.text import listed, unknown
 
 MOST_STREAMS = 100_000
+ASSUMED_DTMIN = 10
+"""In K, for a file that has none, in a trial or in a draft that the user can correct."""
+_KIND_OF_UNIT = dict.fromkeys(SCALES, "temperature") | dict.fromkeys(POWER, "power") | dict.fromkeys(AREA, "area")
 _ONLY_FOR = {
     "sheets": "--sheet is for a workbook",
     "columns": "--column is for a table",
@@ -21,6 +24,11 @@ _ONLY_FOR = {
     "curve_tolerance": "--curve-tolerance is for curves and fluids",
 }
 """The options that mean nothing to some files."""
+
+
+def require_few_streams(count: int) -> None:
+    if count > MOST_STREAMS:
+        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
 
 
 @frozen(kw_only=True)
@@ -47,14 +55,8 @@ class Hints:
             value = getattr(self, key)
             values = value.values() if isinstance(value, dict) else [value] if isinstance(value, str) else value
             object.__setattr__(self, key, checks.all_of(str, values, key))
-        for key, rule in (
-            ("dtmin", checks.difference),
-            ("h", checks.positive),
-            ("hours", checks.positive),
-            ("curve_tolerance", checks.positive),
-        ):
-            if getattr(self, key) is not None:
-                object.__setattr__(self, key, rule(getattr(self, key), key))
+        positive = dict.fromkeys(("h", "hours", "curve_tolerance"), checks.positive)
+        checks.settle(self, dtmin=checks.difference, **positive)
         if not isinstance(self.columns, Mapping):
             raise ProblemError(
                 f"columns gives a meaning under each heading or letter, not {checks.shown(self.columns)}"
@@ -66,16 +68,13 @@ class Hints:
     @property
     def stated_units(self) -> dict[str, str]:
         """Such as {"temperature": "F"}."""
-        keys = {
-            name: key for key, names in (("temperature", SCALES), ("power", POWER), ("area", AREA)) for name in names
-        }
         stated = {}
         for given in self.units:
             name = given.removeprefix("°").removeprefix("deg").replace("²", "2")
-            name = next((known for known in keys if known.lower() == name.lower()), name)
-            if name not in keys:
-                raise ProblemError(unknown("unit", given, keys))
-            stated[keys[name]] = name
+            name = next((known for known in _KIND_OF_UNIT if known.lower() == name.lower()), name)
+            if name not in _KIND_OF_UNIT:
+                raise ProblemError(unknown("unit", given, _KIND_OF_UNIT))
+            stated[_KIND_OF_UNIT[name]] = name
         return stated
 
     @property

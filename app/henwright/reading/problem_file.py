@@ -1,10 +1,14 @@
 """henwright's own problem file, in whatever units it is written."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
+from attrs import evolve
+
 from henwright.reading.cells.number_text import figure_of
-from henwright.reading.options import MOST_STREAMS, Hints, Notes
+from henwright.reading.cells.sheets import faults_at
+from henwright.reading.options import MOST_STREAMS, Hints, Notes, require_few_streams
 from henwright.reading.real_streams import CurveReader, with_segments
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
@@ -13,34 +17,16 @@ from henwright_core.basics.text import listed, unknown
 from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
 
-KEYS = (
-    "name",
-    "dtmin",
-    "emat",
-    "streams",
-    "utilities",
-    "costs",
-    "forbidden",
-    "units",
-    "settings",
-    "cycle",
-    "periods",
-    "within_zones",
-)
+KEYS: tuple[str, ...] = "name", "dtmin", "emat", "streams", "utilities", "costs", "forbidden", "units", "settings"
+KEYS += "cycle", "periods", "within_zones"
 RARE_KEYS = ("written_in", "assumed_h", "charges")
 
 DIMENSIONS: dict[str, Dimension] = {
-    "dtmin": "difference",
-    "emat": "difference",
-    "tolerance": "difference",
-    "dt_contribution": "difference",
-    "supply": "temperature",
-    "target": "temperature",
+    **dict.fromkeys(("dtmin", "emat", "tolerance", "dt_contribution"), "difference"),
+    **dict.fromkeys(("supply", "target"), "temperature"),
+    **dict.fromkeys(("duty", "max_load"), "power"),
+    **dict.fromkeys(("h", "assumed_h"), "h"),
     "cp": "cp",
-    "duty": "power",
-    "max_load": "power",
-    "h": "h",
-    "assumed_h": "h",
     "price": "price",
 }
 
@@ -50,23 +36,17 @@ def refuse_too_many(text: str) -> None:
     if len(text) > 10 * MOST_STREAMS:
         opened = re.search(r'\bstreams"?\s*[=:]\s*\[', text)
         inline = re.split(r"\b(?:utilities|periods)\b", text[opened.end() :], maxsplit=1)[0] if opened else ""
-        count = len(re.findall(r'\{\s*"?name"?\s*[=:]', inline)) or text.count("[[streams]]")
-        _require_few(count)
+        require_few_streams(len(re.findall(r'\{\s*"?name"?\s*[=:]', inline)) or text.count("[[streams]]"))
 
 
-def _require_few(count: int) -> None:
-    if count > MOST_STREAMS:
-        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
-
-
-def problem_from(document: Any, default_name: str, hints: Hints, curve_in: CurveReader, notes: Notes) -> Problem:
+def problem_from(document: Any, default_name: str, hints: Hints, notes: Notes, curve_in: CurveReader) -> Problem:
     if not isinstance(document, dict):
         raise ProblemError("a problem file is a table of keys such as dtmin and streams")
     for key in document:
         if key not in KEYS + RARE_KEYS:
             raise ProblemError(unknown("key", key, KEYS))
     if isinstance(document.get("streams"), list):
-        _require_few(len(document["streams"]))
+        require_few_streams(len(document["streams"]))
     data = {"name": default_name, **document}
     units = data.pop("units", None) or None
     if units is None and "written_in" not in data and hints.units:  # A file with `written_in` is in °C and kW.
@@ -74,20 +54,43 @@ def problem_from(document: Any, default_name: str, hints: Hints, curve_in: Curve
         notes.heeded.add("units")
         notes.used.append(f"the units {listed(units.values())}, as it states none")
     if units is not None:
-        try:
+        with faults_at("units"):
             measures = structure(units, Measures)
-        except ProblemError as error:
-            raise ProblemError(f"units: {error}") from None
         data = _converted(data, measures) | {"written_in": units}
     if hints.dtmin is not None:
         data["dtmin"] = hints.dtmin
     if isinstance(costs := data.get("costs"), dict) and re.fullmatch(r"[\d.]+ ?%", str(costs.get("interest"))):
         data["costs"] = costs | {"interest": figure_of(costs["interest"], ".", True).value / 100}
     try:
-        return structure(with_segments(data, hints, curve_in, notes), Problem)
+        problem = structure(with_segments(data, hints, curve_in, notes), Problem)
     except ProblemError as error:
-        converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
-        raise ProblemError(f"{error}" + " (figures converted to °C and kW)" * bool(converted)) from None
+        is_converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
+        raise ProblemError(f"{error} (figures converted to °C and kW)" if is_converted else str(error)) from None
+    return _in_zones(problem, hints.zones, notes) if hints.zones else problem
+
+
+def _in_zones(problem: Problem, zones: Sequence[str], notes: Notes) -> Problem:
+    """Every utility stays. Whatever else names a stream of another zone goes with that stream."""
+    known = dict.fromkeys(stream.zone for stream in problem.streams if stream.zone)
+    for zone in zones:
+        if zone not in known:
+            raise ProblemError(unknown("zone", zone, known))
+    gone = {stream.name for stream in problem.streams if stream.zone not in zones}
+    for charge in problem.charges if gone else ():
+        notes.add("a charge belongs to no zone, so still counting {}", charge.name)
+    return evolve(
+        problem,
+        streams=[
+            evolve(stream, follows=None) if stream.follows in gone else stream
+            for stream in problem.streams
+            if stream.name not in gone
+        ],
+        forbidden=[pair for pair in problem.forbidden if gone.isdisjoint(pair)],
+        periods=[
+            evolve(period, streams={name: figures for name, figures in period.streams.items() if name not in gone})
+            for period in problem.periods
+        ],
+    )
 
 
 def _is_number(value: object) -> bool:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from henwright.reading.cells.number_text import Figure, figure_of
+from henwright.reading.cells.sheets import faults_at
 from henwright.reading.cells.unit_text import in_bar_absolute, is_plain_psi
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
@@ -43,19 +44,19 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: No
             f"stream {name}: a {'curve' if 'curve' in item else 'fluid'} stands in place of {listed(extra)}"
         )
     if "curve" not in item:
-        ends, pressure = (
-            (item.pop("supply"), item.pop("target")),
-            _pressure(item.pop("pressure"), "stream", name, notes),
-        )
+        ends = item.pop("supply"), item.pop("target")
+        pressure = _pressure(item.pop("pressure"), "stream", name, notes)
         made = fluid_stream(name, ends, item.pop("fluid"), pressure, notes, flow=item.pop("flow"), **options)
     else:
         curve, flow = item.pop("curve"), item.pop("flow", None)
         flow = flow if flow is None else checks.positive(flow, f"stream {name}: flow")
-        made = Stream.from_curve(name, curve_in(curve, name, flow) if isinstance(curve, str) else curve, **options)
-        if flow and not isinstance(curve, str):
+        if isinstance(curve, str):  # The file's points allow for the flow already.
+            with faults_at(f"stream {name}: {curve}"):
+                curve, flow = curve_in(curve, name, flow), None
+        made = Stream.from_curve(name, curve, **options)  # This checks the points before they are multiplied.
+        if flow:
             made = Stream.from_curve(name, [(temperature, heat * flow) for temperature, heat in curve], **options)
-    own: dict[str, Any] = unstructure(made, defaults=False)
-    return item | own
+    return {**item, **unstructure(made, defaults=False)}
 
 
 def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, notes: Notes, **rest: Any) -> Stream:
@@ -97,5 +98,4 @@ def _steam(item: dict[str, Any], notes: Notes) -> dict[str, Any]:
         raise ProblemError(f"utility {name}: give its kind: hot if it is used, and cold if it is raised")
     pressure = _pressure(item.pop("pressure"), "utility", name, notes)
     made = Utility.steam(name, item["kind"], pressure, fluid=item.pop("fluid", "Water"))
-    own: dict[str, Any] = unstructure(made, defaults=False)
-    return own | item
+    return {**unstructure(made, defaults=False), **item}

@@ -10,6 +10,7 @@ from typing import Any
 
 from attrs import Factory, define
 
+from henwright.plugins import installed
 from henwright.reading import is_session_file
 from henwright.session import Session
 from henwright.workbench.advising import Advising
@@ -17,7 +18,6 @@ from henwright.workbench.shapes import display_of
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_sessions.declarations.action import log_of
 
-_OPENABLE = (".hen", ".toml", ".json", ".csv", ".tsv", ".xlsx", ".xlsb", ".xls", ".ods")
 MOST_LISTED = 200
 
 
@@ -49,7 +49,8 @@ class Folder:
 
     def listing(self) -> list[dict[str, Any]]:
         """The files that might be opened, newest first."""
-        paths = [path for path in self.root.iterdir() if path.suffix.lower() in _OPENABLE and path.is_file()]
+        suffixes = {".hen", *(suffix for reader in installed().plugins.readers for suffix in reader.suffixes)}
+        paths = [path for path in self.root.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
         inside = sorted((p for p in paths if p.resolve().is_relative_to(self.root)), key=lambda p: -p.stat().st_mtime)
         return [{"name": path.name, "session": is_session_file(path)} for path in inside[:MOST_LISTED]]
 

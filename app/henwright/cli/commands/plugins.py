@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from henwright.cli.options import Commands, Options, show_result
-from henwright.conformance import designers, methods
+from henwright.conformance import designers, methods, readers
 from henwright.plugins import installed
 from henwright.reading import load_problem
 from henwright_core.basics.activity import doing
@@ -21,14 +21,17 @@ class PluginKind(NamedTuple):
     noun: str
     title: str
     name_heading: str
-    breaches: Callable[[Any, Problem], list[str]]
+    breaches: Callable[[Any, Any], list[str]]
     extras: tuple[str, ...] = ()
+    takes_the_file: bool = False
+    """Whether it is checked with the path of the problem, in place of the problem."""
 
 
 KINDS = {
     "methods": PluginKind("method", "Targeting methods", "Name", methods.breaches, ("needs", "on_request")),
     "designers": PluginKind("designer", "Designers", "Objective", designers.breaches),
     "retrofit_searches": PluginKind("retrofit search", "Retrofit searches", "Name", lambda search, problem: []),
+    "readers": PluginKind("reader", "Readers", "Name", readers.breaches, ("suffixes",), takes_the_file=True),
 }
 """The public kinds, each by its field of `Plugins`, which is its key in JSON too."""
 
@@ -44,7 +47,7 @@ def run_plugins(options: Options) -> int:
     if problem and len(problem.streams) > MOST_STREAMS:
         raise HenwrightError(f"--check takes a problem of up to {MOST_STREAMS} streams, not {len(problem.streams)}")
     failures = installed().failures
-    listings = {field: _listing(field, problem) for field in KINDS}
+    listings = {field: _listing(field, problem, options.check) for field in KINDS}
     left_out = {"methods": [f"T{failure.describe()[1:]}" for failure in failures]}
     tables = [_table(kind, listings[field], left_out.get(field, [])) for field, kind in KINDS.items()]
     show_result(options, listings | {"failures": [failure._asdict() for failure in failures]}, tables)
@@ -52,7 +55,7 @@ def run_plugins(options: Options) -> int:
     return int(problem is not None and (is_broken or bool(failures)))
 
 
-def _listing(field: str, problem: Problem | None) -> list[dict[str, Any]]:
+def _listing(field: str, problem: Problem | None, path: str) -> list[dict[str, Any]]:
     """The plugins of one kind, each with its breaches if there is a problem to check it with."""
     kind, listing = KINDS[field], []
     for plugin in getattr(installed().plugins, field):
@@ -60,7 +63,7 @@ def _listing(field: str, problem: Problem | None) -> list[dict[str, Any]]:
         entry |= {key: getattr(plugin, key) for key in ("summary", *kind.extras)}
         if problem:
             doing(f"Checking the {plugin.name} {kind.noun}")
-            entry["breaches"] = kind.breaches(plugin, problem)
+            entry["breaches"] = kind.breaches(plugin, path if kind.takes_the_file else problem)
         listing.append(entry)
     return listing
 

@@ -12,8 +12,9 @@ from henwright.cli.options import (
     problem_of,
 )
 from henwright.cli.sessions import session_of, show_state
-from henwright.reading import load_problem
-from henwright.reading.networks import NetworkFile, holds_exchangers, load_network
+from henwright.reading import holds_network, load_network, load_problem
+from henwright.reading.input_files import NetworkFile
+from henwright.reading.options import Hints
 from henwright.session import Session
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.problem.problem import Problem
@@ -50,18 +51,18 @@ def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
     path, sheets = options.network, options.network_sheet
     if options.afresh and (path or sheets):
         raise HenwrightError("--afresh starts from no units, so it cannot go with --network")
-    if (
-        path is None
-        and not options.afresh
-        and (sheets or (not options.sheet and holds_exchangers(options.problem, options.encoding)))
-    ):
+    decimal = DECIMALS.get(options.decimal)
+    hints = Hints(units=options.units, decimal=decimal, encoding=options.encoding, columns=dict(options.column))
+    may_be_beside = path is None and not options.afresh
+    if may_be_beside and (sheets or (not options.sheet and holds_network(options.problem, hints))):
         path = options.problem
     if path is None:
         if options.tolerance is not None:
             raise HenwrightError("--tolerance is for the data of an existing plant; give that with --network")
         return None
-    decimal = DECIMALS.get(options.decimal)
-    return load_network(path, problem, units=options.units, decimal=decimal, encoding=options.encoding, sheets=sheets)
+    found = load_network(path, problem, units=options.units, decimal=decimal, encoding=options.encoding, sheets=sheets)
+    # A plugin's warnings are of the whole file, so they have been shown with the problem.
+    return found._replace(notes=()) if found.reader and path == options.problem else found
 
 
 def add_new(commands: Commands) -> None:

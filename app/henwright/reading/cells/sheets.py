@@ -1,7 +1,8 @@
 """A grid of cells, from a text table or a workbook."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from henwright_core.basics.errors import ProblemError
@@ -41,7 +42,8 @@ class Sheet(NamedTuple):
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
 
     def where(self, row: int) -> str:
-        return f"{f'sheet {self.name!r}, ' * bool(self.name)}row {row + 1 - self.added}"
+        place = f"row {row + 1 - self.added}"
+        return f"sheet {self.name!r}, {place}" if self.name else place
 
 
 def letters(column: int) -> str:
@@ -75,3 +77,12 @@ def error_cause(error: str, place: str = "") -> ErrorInCell:
     if error == NOT_CALCULATED:
         cause = "the cell's formula has no saved value; open the workbook in a spreadsheet program, and save it again"
     return ErrorInCell(f"{place}: {cause}" if place else cause)
+
+
+@contextmanager
+def faults_at(place: str) -> Iterator[None]:
+    """An error's message comes to start with the place."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(f"{place}: {error}") from None

@@ -10,7 +10,7 @@ from henwright.reading.options import Notes
 from henwright.reading.streams.blocks import Block
 from henwright.reading.streams.doubtful_cells import note_doubts
 from henwright.reading.streams.entries import Entry
-from henwright.reading.streams.working import WORKING
+from henwright.reading.streams.side_calculations import WORKING
 
 
 def is_meant(block: Block, *, is_alone: bool) -> bool:

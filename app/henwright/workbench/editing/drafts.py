@@ -10,10 +10,10 @@ from attrs import asdict, evolve
 
 from henwright.reading.cells.number_text import is_blank, is_number
 from henwright.reading.cells.sheets import Cell, Sheet
-from henwright.reading.exchangers.units import survey_of
-from henwright.reading.networks import NetworkFile
+from henwright.reading.exchangers.surveys import survey_of
+from henwright.reading.input_files import NetworkFile
 from henwright.reading.options import Hints, Notes
-from henwright.reading.streams.tabular import problem_of_sheets
+from henwright.reading.streams.stream_tables import problem_of_sheets
 from henwright.session import Session, import_plant
 from henwright.views.display import Display
 from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, headings_of, hints_of, measures_of

@@ -2,30 +2,34 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve
 
-from henwright.reading import content_of, problem_in
-from henwright.reading.cells.delimited import sheet_of
+from henwright.reading import problem_in, reader_of
 from henwright.reading.cells.sheets import Sheet, letters
+from henwright.reading.cells.text_tables import sheet_of
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
-from henwright.reading.exchangers.units import survey_of
-from henwright.reading.options import Hints, Notes
+from henwright.reading.exchangers.surveys import survey_of
+from henwright.reading.input_files import InputFile, NetworkFile
+from henwright.reading.options import ASSUMED_DTMIN, Hints, Notes
+from henwright.reading.plugin_readers import PluginReader
 from henwright.reading.streams.blocks import HEAT, blocks_of
 from henwright.reading.streams.columns import MEANINGS
-from henwright.reading.streams.tabular import problem_of_sheets
+from henwright.reading.streams.stream_tables import problem_of_sheets
 from henwright.views.display import Display
 from henwright.workbench.editing.drafts import draft_of, exchanger_rows
 from henwright.workbench.editing.grids import hints_of
 from henwright.workbench.wording import for_the_page, said
 from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.network.paths import leaves, splits_in
 from henwright_core.problem.problem import Problem
+from henwright_core.survey.survey import Survey, Surveyed, survey_from
 
 Json = dict[str, Any]
 
-ASSUMED_DTMIN = 10
 MOST_CELLS = 20_000
 _PLACE = re.compile(r"(.*?row \d+)(?:, column ([A-Z]+))?")
 _STAND_IN = Sheet("Streams", [["Name", "Ts (°C)", "Tt (°C)", "CP (kW/K)"], ["(none)", 2.0, 1.0, 1.0]])
@@ -38,27 +42,58 @@ def opened(data: bytes, name: str, units: Json | None = None) -> Json:
     `units` are for a table's columns that state none. A problem file is in its own units, or else in °C and kW.
     """
     told = hints_of({"units": units})
-    content: str | list[Sheet] = ""
+    file, sheets = InputFile(name, data), []
     try:
-        content = content_of(data, Path(name).suffix.lower(), Hints(), Notes())
-        if not isinstance(content, str) and has_exchangers(content):
-            return _of_sheets(content, Path(name).stem, told)
-        return _drafted(lambda hints: _read(data, name, hints), Hints() if isinstance(content, str) else told)
+        if isinstance(reader := reader_of(file), PluginReader):
+            return _of_plugin(reader, file)
+        if file.is_document:
+            return _drafted(partial(_read, file), Hints())
+        if has_exchangers(sheets := file.sheets):
+            return _of_sheets(sheets, Path(name).stem, told)
+        return _drafted(partial(_read, file), told)
     except HenwrightError as error:
-        if isinstance(content, str) or not _can_be_shown(content):
+        if not _can_be_shown(sheets):
             raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
-    is_list = has_exchangers(content) and not _has_streams(content)
-    return {"source": _source(content, Path(name).stem) | {"units": units, "is_list": is_list}}
+    is_list = has_exchangers(sheets) and not _has_streams(sheets)
+    return {"source": _source(sheets, Path(name).stem) | {"units": units, "is_list": is_list}}
 
 
 def _has_streams(sheets: list[Sheet]) -> bool:
     return any(block.rows for sheet in sheets for block in blocks_of(without_exchangers(sheet)))
 
 
-def _read(data: bytes, name: str, hints: Hints) -> tuple[Problem, list[str]]:
-    used: list[str] = []
-    problem, notes = problem_in(data, name, hints, None, used)
-    return problem, [*notes, *(f"using {own}" for own in used)]
+def _read(file: InputFile, hints: Hints) -> tuple[Problem, list[str]]:
+    problem = problem_in(evolve(file, hints=hints, notes=(notes := Notes())))
+    return problem, [*notes.sentences(), *(f"using {setting}" for setting in notes.used)]
+
+
+def _of_plugin(reader: PluginReader, file: InputFile) -> Json:
+    contents = reader.contents(file)
+    if contents.network is None:
+        return _drafted(partial(_read, file), Hints())
+    with NetworkFile("", None, reader=reader.name).placing_faults():
+        survey, remarks = survey_from(contents.network)
+    rows = exchanger_rows(_with_orders(survey, remarks))
+    if contents.problem is None:
+        return {"exchangers": rows, "notes": [*contents.warnings, *remarks]}
+    found = _drafted(partial(_read, file), Hints())
+    return found | {"draft": found["draft"] | {"Exchangers": rows}, "notes": found["notes"] + remarks}
+
+
+def _with_orders(survey: Survey, remarks: list[str]) -> Survey:
+    """The page's list has no paths, so each unit is numbered along its streams. Those in parallel share a number."""
+    orders: dict[tuple[object, str], float] = {}
+    for stream, path in (survey.paths or {}).items():
+        if any(len(list(leaves(branch.path))) > 1 for split in splits_in(path) for branch in split.split):
+            remarks.append(f"the list cannot hold the branches of {stream}, so their order is left to the temperatures")
+        else:
+            orders |= {(unit, stream): place for place, item in enumerate(path, 1) for unit in leaves((item,))}
+
+    def numbered(unit: Surveyed) -> Surveyed:
+        hot_order = orders.get((unit.name, unit.hot), unit.hot_order)
+        return evolve(unit, hot_order=hot_order, cold_order=orders.get((unit.name, unit.cold), unit.cold_order))
+
+    return evolve(survey, units=tuple(map(numbered, survey.units)))
 
 
 def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:

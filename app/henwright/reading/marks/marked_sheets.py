@@ -8,6 +8,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
 from henwright.reading.cells.sheets import Percentage, Sheet
+from henwright.reading.cells.workbooks import sheets_of
 from henwright.reading.marks import ods, xls, xlsb, xlsx
 from henwright.reading.marks.sheet_marks import Marks
 from henwright.reading.marks.xml_parts import linked_part, part_named
@@ -17,8 +18,9 @@ MARGIN = 4
 _DAMAGE = BadZipFile, ExpatError, LookupError, ValueError, EOFError, RuntimeError, struct.error, zlib.error
 
 
-def with_marks(sheets: list[Sheet], data: bytes) -> list[Sheet]:
+def workbook_sheets(data: bytes) -> list[Sheet]:
     """An error or a percentage becomes the text that a CSV file would have for it."""
+    sheets = sheets_of(data)
     sizes = {s.name: (len(s.rows) + MARGIN, max(map(len, s.rows), default=0) + MARGIN) for s in sheets}
     try:
         found = _marks_of(data, sizes)

@@ -16,10 +16,10 @@ from henwright.reading.streams.columns import WAY_OUT, as_told, less_the_useless
 from henwright.reading.streams.curves import curves_in, is_meant
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.periods import with_periods
-from henwright.reading.streams.reader import Reader, of_utilities
 from henwright.reading.streams.rows import flow_of
 from henwright.reading.streams.settings import COST_SETTINGS, Setting, settings_of, units_in_notes
-from henwright.reading.streams.working import without_working
+from henwright.reading.streams.side_calculations import without_working
+from henwright.reading.streams.table_rows import Reader, of_utilities
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed, unknown
 from henwright_core.problem.problem import Problem

@@ -1,4 +1,4 @@
-"""OpenPinch's JSON. Its workbooks and CSV files are ordinary stream tables."""
+"""A problem from OpenPinch's JSON."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -33,14 +33,6 @@ _NO_CONTRIBUTION = (
     "there is no dt_cont for {}, so taking a ΔT contribution of 0 K, as OpenPinch does up to its version 0.4. "
     "From 0.6 it takes 5 K, which a ΔTmin of 10 K gives here"
 )
-
-
-def is_openpinch(document: Any) -> bool:
-    streams = document.get("streams") if isinstance(document, dict) else None
-    return isinstance(streams, list) and any(
-        isinstance(s, dict) and ("t_supply" in s or "t_supply" in str(s.get("segments")) or "profile" in s)
-        for s in streams
-    )
 
 
 def problem_of_openpinch(document: dict[str, Any], name: str, hints: Hints, notes: Notes) -> Problem:

@@ -21,7 +21,7 @@ from henwright.reading.streams.entries import Converter, Entry
 from henwright.reading.streams.fluid_rows import ENDS, STATES, state_of_phase
 from henwright.reading.streams.rows import NO, ROUNDING, YES
 from henwright.reading.streams.settings import Setting
-from henwright.reading.streams.working import label_of, refuse_lost_streams
+from henwright.reading.streams.side_calculations import label_of, refuse_lost_streams
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
 from henwright_core.problem.fluid_ends import End, state_in

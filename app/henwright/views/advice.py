@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
 from attrs import evolve
 
@@ -11,17 +10,17 @@ from henwright.views.options import plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.states import failure
 from henwright.views.targets import labelled
+from henwright_core.actions.pinch_rules import AtPinch, PinchRules
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
-from henwright_plugins.advice.pinch_rules import AtPinch, PinchRules
 from henwright_sessions.declarations.command_lines import can_be_typed, command_for
 from henwright_sessions.evolution import Routes
-from henwright_sessions.searches.candidates import Advice, Candidate, Finish
+from henwright_sessions.searches.candidates import Advice, Candidate, Finish, PlantAdvice
 from henwright_sessions.state import State
 
-if TYPE_CHECKING:
-    from henwright_sessions.searches.retrofit_advice import PlantAdvice
+SAME_HEATING = 1e-6
+"""A finish's heating has no column if it is within this share of all the streams' duty of what is projected."""
 
 
 def cp_table(rules: PinchRules) -> Table:
@@ -39,7 +38,7 @@ def move_text(candidate: Candidate) -> str:
         return f"{candidate.hot} to {candidate.cold}"
     shares = f" {' : '.join(f'{share:.3g}' for share in candidate.fractions)}" if candidate.fractions else ""
     matches = sum(action == "match" for action, _ in candidate.arguments.get("then", ()))
-    with_them = f", with {counted(matches, 'unit')}" * bool(matches)
+    with_them = f", with {counted(matches, 'unit')}" if matches else ""
     return f"{candidate.action} {candidate.hot or candidate.cold}{shares}{with_them}"
 
 
@@ -67,11 +66,9 @@ def moves_table(advice: Advice, state: State, top: int) -> Table:
     def finished(name: str) -> list[Cell]:
         return [getattr(c.finish, name, None) for c in shown]
 
-    heating = at_best("hot_utility", "Heating")
+    heating, noise = at_best("hot_utility", "Heating"), SAME_HEATING * state.problem.heat
     pairs = zip(heating[1], finished("heating"), strict=True)
-    differs = any(
-        isinstance(a, float) and isinstance(b, float) and abs(a - b) > 1e-6 * state.problem.heat for a, b in pairs
-    )
+    differs = any(isinstance(a, float) and isinstance(b, float) and abs(a - b) > noise for a, b in pairs)
     columns: list[tuple[str, Sequence[Cell]]] = [
         ("#", range(1, len(shown) + 1)),
         ("Move", list(map(move_text, shown))),
@@ -83,7 +80,7 @@ def moves_table(advice: Advice, state: State, top: int) -> Table:
         at_best("units", "Units"),
         (at_best(measure, "Finished for")[0], finished(measure)),
         ("Units" if measure else "Finished in", finished("units")),
-        ("Heating (kW)", finished("heating" * differs)),
+        ("Heating (kW)", finished("heating") if differs else [None] * len(shown)),
     ]
     headings, cells = zip(*columns, strict=True)
     title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}: at best"
@@ -101,8 +98,8 @@ def advice_blocks(
         for n, c in enumerate(advice.candidates, start=1)
     ]
     advice = evolve(advice, candidates=typed)
-    if hasattr(advice, "network_pinch"):
-        yield from plant_advice_blocks(cast("PlantAdvice", advice), top)
+    if isinstance(advice, PlantAdvice):
+        yield from plant_advice_blocks(advice, top)
         return
     if failed := failure(state):
         yield failed
@@ -124,7 +121,8 @@ def route_blocks(routes: Routes) -> Iterator[Table | str]:
     rows: list[list[Cell]] = [
         [",".join(loop.units), loop.units[0], loop.load, listed(loop.too_close) or "none"] for loop in routes.loops
     ]
-    note = f"Up to {counted(routes.independent, 'unit')} can go: `henwright shift SESSION UNIT` breaks a loop."
+    shift = command_for("shift", {"unit": "UNIT"}, None)
+    note = f"Up to {counted(routes.independent, 'unit')} can go: `{shift}` breaks a loop."
     headings = ["Loop", "Smallest unit", "Its load (kW)", "Too close once it goes"]
     yield Table("Loops", headings, rows, [note]) if rows else "The network has no loop."
     rows = [[",".join(path.units), path.load] for path in routes.paths]

@@ -14,7 +14,7 @@ from henwright_sessions.state import State
 
 if TYPE_CHECKING:
     from henwright_core.contracts.optimiser import NetworkPinch
-    from henwright_sessions.searches.retrofit_advice import PlantAdvice
+    from henwright_sessions.searches.candidates import PlantAdvice
     from henwright_sessions.searches.retrofit_options import Option, Searched
 
 WIDE, HIGH = 70, 12

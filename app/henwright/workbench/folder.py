@@ -13,7 +13,7 @@ from attrs import Factory, define
 from henwright.plugins import installed
 from henwright.reading import is_session_file
 from henwright.session import Session
-from henwright.workbench.advising import Advising
+from henwright.workbench.advice_job import AdviceJob
 from henwright.workbench.shapes import display_of
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_sessions.declarations.action import log_of
@@ -27,7 +27,7 @@ class Desk:
 
     session: Session
     lock: threading.RLock = Factory(threading.RLock)
-    advising: Advising | None = None
+    advising: AdviceJob | None = None
 
 
 class Folder:

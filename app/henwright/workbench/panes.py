@@ -9,9 +9,8 @@ from henwright.session import Session
 from henwright.views.advice import cp_table, route_blocks
 from henwright.views.states import zones_table
 from henwright.workbench.shapes import display_at, plot, table
+from henwright_core.actions.pinch_rules import fronts_of, rules_at
 from henwright_core.basics.tables import Table
-from henwright_plugins.advice.outlook import Outlook
-from henwright_plugins.advice.pinch_rules import rules
 from henwright_sessions.evolution import routes
 from henwright_sessions.state import State, analyser_of, network_of
 
@@ -27,8 +26,9 @@ def loops(session: Session, state: State) -> dict[str, Any]:
 
 
 def pinch_rules(session: Session, state: State) -> dict[str, Any]:
-    meetings, display = Outlook(network_of(state), analyser_of(state).curves).meetings, display_at(session, state)
-    return {"tables": [table(cp_table(rules(meeting)), display) for meeting in meetings]}
+    network, display = network_of(state), display_at(session, state)
+    fronts = fronts_of(network, analyser_of(state).remaining(network))
+    return {"tables": [table(cp_table(rules_at(front.pinch)), display) for front in fronts if front.pinch]}
 
 
 def profile(session: Session, state: State, name: str) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from henwright.workbench.wording import said
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
-from henwright_sessions.searches.retrofit_advice import PlantAdvice
+from henwright_sessions.searches.candidates import PlantAdvice
 from henwright_sessions.state import State
 
 

@@ -21,7 +21,7 @@ from henwright.views.display import Display
 from henwright.views.ratings import flexibility_tables
 from henwright.views.states import log_tables
 from henwright.workbench import panes, plants, previews, shapes
-from henwright.workbench.advising import Advising
+from henwright.workbench.advice_job import AdviceJob
 from henwright.workbench.editing import adopting, carried, drafts, grids, sources, studies, targeting
 from henwright.workbench.editing.saved_drafts import SavedDrafts
 from henwright.workbench.folder import Folder, in_own_units
@@ -36,7 +36,7 @@ from henwright_core.network.serialisation import structure
 from henwright_sessions.declarations.action import ACTIONS, Action, Kind, log_of
 from henwright_sessions.log import storage
 from henwright_sessions.log.log import Log
-from henwright_sessions.searches.retrofit_advice import advise_on_plant, suits
+from henwright_sessions.searches.advice_work import AdviceWork
 
 Json = dict[str, Any]
 
@@ -254,7 +254,7 @@ class Bench:
                 or advising.node is not log_of(session).cursor.node
                 or advising.has_failed
             ):
-                advising = desk.advising = Advising(session, desk.lock, self.closing)
+                advising = desk.advising = AdviceJob(session, desk.lock, self.closing)
         if stop:
             advising.stopping.set()
         return advising.after(after)
@@ -303,8 +303,9 @@ class Bench:
         """The `limits` are those of `Session.suggest`. It can take seconds, so it does not hold the session."""
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
+            work = AdviceWork(log_of(desk.session), stop=self.closing.is_set)
         with in_own_units(desk.session):
-            found = advise_on_plant(state, None, None, None, self.closing.is_set, **limits) if suits(state) else None
+            found = work.on_changes(limits)
         return plants.singles(found, shapes.display_of(state)) | {"head": head}
 
     def _start(self, file: str, head: str, seconds: float | None, work: Work) -> Json:

@@ -1,22 +1,31 @@
-"""A move: the simplest requests that make it, their events, and why it is offered."""
+"""A move, and the simplest request that makes exactly a given match or split.
 
-from collections.abc import Iterator
+Requests are tried from the plainest to the most exact, and the first that resolves to what is wanted is the one shown.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
 from typing import Any, NamedTuple
 
 from attrs import asdict, evolve
 
 from henwright_core.actions.locating import Side
 from henwright_core.actions.placing import MatchRequest, resolve_match
-from henwright_core.actions.splitting import SplitRequest
+from henwright_core.actions.slots import Pairing
+from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DesignEvent, UnitPlaced
-from henwright_core.network.network import Network, Place
+from henwright_core.network.network import Network
+from henwright_core.network.pieces import Piece
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.streams import Stream
 
-AT_PINCH = "; a pinch match"
+SMALLEST_SHARE = 0.05
+"""No branch is offered with less of its stream than this, nor a part duty that takes or leaves less of the smaller."""
+IDENTITY_DECIMALS = 10
+"""Matches are the same if their duties and places, as shares of all the streams' duty, agree to so many decimals."""
+ROUNDING = 1e-12
+"""A figure that is this close to a shorter one, as a share of it, is typed as the shorter."""
 
 
 class Move(NamedTuple):
@@ -25,29 +34,26 @@ class Move(NamedTuple):
     action: str
     arguments: dict[str, Any]
     events: tuple[DesignEvent, ...]
-    side: Side | None
-    reason: str
+    side: Side | None = None
+    reason: str = ""
+    is_pinch_match: bool = False
 
     @property
-    def units(self) -> list[UnitPlaced]:
+    def matches(self) -> list[UnitPlaced]:
         return [event for event in self.events if isinstance(event, UnitPlaced)]
-
-    def made_on(self, network: Network) -> Network:
-        return reduce(lambda built, event: event.apply(built), self.events, network)
 
     def followed_by(self, other: "Move") -> "Move":
         then = [*self.arguments.get("then", ()), (other.action, other.arguments)]
         return self._replace(arguments=self.arguments | {"then": then}, events=self.events + other.events)
 
-    def mark(self, heat: float) -> object:
-        """Equal for moves that do the same."""
+    def identity(self, heat: float) -> object:
+        """It is equal for moves that do the same, however they are asked for."""
 
         def of(event: DesignEvent) -> object:
             if not isinstance(event, UnitPlaced):
                 return event.describe()
-            return round(event.load / heat, 10), *(
-                (place.stream, place.line, round(place.offset / heat, 10)) for place in (event.hot, event.cold)
-            )
+            shares = (round(kw / heat, IDENTITY_DECIMALS) for kw in (event.load, event.hot.offset, event.cold.offset))
+            return event.hot.stream, event.hot.line, event.cold.stream, event.cold.line, *shares
 
         return frozenset(map(of, self.events))
 
@@ -59,34 +65,35 @@ def tidy(value: float) -> float:
     (600.0, 66.66666666667)
     """
     short = float(f"{value:.9g}")
-    return short if abs(short - value) <= 1e-12 * abs(value) else float(f"{value:.13g}")
+    return short if abs(short - value) <= ROUNDING * abs(value) else float(f"{value:.13g}")
 
 
-def given(request: MatchRequest | SplitRequest) -> dict[str, Any]:
-    return {key: value for key, value in asdict(request).items() if value is not None}
+def _tidy_place(network: Network, at: float) -> float:
+    return tidy(at) if at > network.problem.least_piece else 0.0
 
 
-def label_of(network: Network, place: Place) -> str:
-    return network.touched[place.stream][place.line].label if place.line else place.stream
+def _move(action: str, request: MatchRequest | SplitRequest, event: DesignEvent) -> Move:
+    arguments = {key: value for key, value in asdict(request).items() if value is not None}
+    return Move(action, arguments, (event,), request.side)
+
+
+def match_at(pairing: Pairing, load: float) -> UnitPlaced:
+    return UnitPlaced(pairing.network.next_name(), load, pairing.hot.place(load), pairing.cold.place(load))
 
 
 def match_move(network: Network, curves: Curves, wanted: UnitPlaced, *plain: MatchRequest) -> Move | None:
-    """The move that makes exactly this unit: by a `plain` request, or one with its load, or with its ends pinned."""
-    for asked in _requests(network, wanted, plain):
+    """By a `plain` request, or by one with its duty, or else with its ends pinned."""
+    for request in _match_requests(network, wanted, plain):
         with suppress(StepRefused):
-            event = resolve_match(network, curves, asked)
-            gaps = (
-                event.load - wanted.load,
-                event.hot.offset - wanted.hot.offset,
-                event.cold.offset - wanted.cold.offset,
-            )
-            same_lines = (event.hot.line, event.cold.line) == (wanted.hot.line, wanted.cold.line)
+            made = resolve_match(network, curves, request)
+            gaps = made.load - wanted.load, made.hot.offset - wanted.hot.offset, made.cold.offset - wanted.cold.offset
+            same_lines = (made.hot.line, made.cold.line) == (wanted.hot.line, wanted.cold.line)
             if same_lines and max(map(abs, gaps)) <= network.problem.least_piece:
-                return Move("match", given(asked), (event,), asked.side, "")
+                return _move("match", request, made)
     return None
 
 
-def _requests(network: Network, wanted: UnitPlaced, plain: tuple[MatchRequest, ...]) -> Iterator[MatchRequest]:
+def _match_requests(network: Network, wanted: UnitPlaced, plain: Sequence[MatchRequest]) -> Iterator[MatchRequest]:
     yield from plain
     yield from (evolve(request, load=tidy(wanted.load)) for request in plain)
     places: dict[str, Any] = {
@@ -94,7 +101,34 @@ def _requests(network: Network, wanted: UnitPlaced, plain: tuple[MatchRequest, .
         for kind, place in (("hot", wanted.hot), ("cold", wanted.cold))
         if isinstance(stream := network.problem.by_name[place.stream], Stream)
     }
-    pinned = MatchRequest(hot=label_of(network, wanted.hot), cold=label_of(network, wanted.cold), load=wanted.load)
-    short: dict[str, Any] = {key: tidy(at) * (at > network.problem.least_piece) for key, at in places.items()}
-    yield evolve(pinned, load=tidy(wanted.load), **short)
-    yield evolve(pinned, **places)
+    short: dict[str, Any] = {key: _tidy_place(network, at) for key, at in places.items()}
+    hot, cold = (network.touched[p.stream][p.line].label if p.line else p.stream for p in (wanted.hot, wanted.cold))
+    yield MatchRequest(hot=hot, cold=cold, load=tidy(wanted.load), **short)
+    yield MatchRequest(hot=hot, cold=cold, load=wanted.load, **places)
+
+
+def split_move(
+    network: Network,
+    curves: Curves,
+    piece: Piece,
+    fractions: Sequence[float],
+    loads: Sequence[float] | None,
+    sides: Sequence[Side | None],
+) -> Move | None:
+    """By its fractions and one of those sides, or with its duty too, or else with its place pinned."""
+    label, at = piece.line.label, piece.line.place(piece.start)
+    exact = SplitRequest(stream=label, fractions=fractions, loads=loads, load=None if loads else piece.load, at=at)
+    plain = SplitRequest(stream=label, fractions=list(map(tidy, fractions)), loads=loads and list(map(tidy, loads)))
+    with_duty = evolve(plain, load=exact.load and tidy(exact.load))
+    try:
+        wanted = resolve_split(network, curves, exact).apply(network).lines(piece.stream)
+    except StepRefused:
+        return None
+    by_side = [evolve(request, side=side) for request in (plain, with_duty) for side in sides]
+    for request in *by_side, evolve(with_duty, at=_tidy_place(network, at)), exact:
+        with suppress(StepRefused):
+            made = resolve_split(network, curves, request)
+            lines = zip(made.apply(network).lines(piece.stream), wanted, strict=True)
+            if max(max(abs(a.start - b.start), abs(a.load - b.load)) for a, b in lines) <= network.problem.least_piece:
+                return _move("split", request, made)
+    return None

@@ -1,110 +1,78 @@
-"""A network as advice sees it: what is left, where a design can go on from, and what that will need."""
+"""A half-made network as the search sees it: where a design can go on from, and the energy that it will need."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
-from henwright_core.actions.locating import Side, first_piece, starts_at_inlet
+from henwright_core.actions.locating import starts_at_inlet
+from henwright_core.actions.pinch_rules import PinchStreams, fronts_of
 from henwright_core.actions.slots import Slot
+from henwright_core.analysis.analyser import Analyser
 from henwright_core.network.events import DesignEvent, UnitPlaced
 from henwright_core.network.network import Network, Place
-from henwright_core.network.pieces import Piece, by_region, pieces_of, remaining_problem
+from henwright_core.network.pieces import pieces_of
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.gliding_utilities import stranded
 from henwright_core.pinch.utility_mix import utility_weights
-from henwright_core.problem.streams import Utility
-from henwright_plugins.advice.pinch_rules import Meeting, meeting
 
-_STARTS: dict[Side, str] = {"above": "cold", "below": "hot"}
-"""A region is not started from the end at which it uses a utility."""
-
-
-class Front(NamedTuple):
-    """A region of the remaining problem, from one end. `firsts` has each line's first piece from there, by kind."""
-
-    side: Side
-    pieces: list[Piece]
-    firsts: dict[str | None, list[Piece]]
-    utilities: list[Utility]
-    meeting: Meeting | None
+ENERGY_STEP = 1e-7
+"""Energy is compared in whole steps of this share of all the streams' duty, so that rounding decides nothing."""
+LEAST_HEAT = 100
+"""Less heat than this many times the cascade's tolerance is neither matched nor counted as stranded."""
 
 
 class Outlook:
-    def __init__(self, network: Network, curves: Curves, pause: Callable[[], object] = bool) -> None:
-        """`pause` is called between pieces of work. It may wait, or raise to give the work up."""
-        self.network, self.curves, self.pause = network, curves, pause
-        self.problem = network.problem
+    """`curves` are the whole problem's, and `left` the remaining problem's.
+
+    `pause` is called between pieces of work. It may wait, or raise to give the work up.
+    """
+
+    def __init__(self, network: Network, analyser: Analyser, pause: Callable[[], object]) -> None:
+        self.network, self.problem, self.pause = network, network.problem, pause
+        self.curves, self._remaining = analyser.curves, analyser.remaining
+        self.least_heat = LEAST_HEAT * self.curves.cascade.no_flow
         self._weights = utility_weights(self.problem)
         self._weights /= abs(self._weights).max()
-        self.left = self._left(network)
-        self._burden = self._burden_of(network, self.left)
-        self._lefts: dict[DesignEvent, Curves | None] = {}
+        self.left = self._remaining(network)
+        self._energy = self._projected_energy(network, self.left)
+        self._left_by_match: dict[DesignEvent, Curves | None] = {}
+        self.fronts = list(fronts_of(network, self.left))
+        self.pinches = [front.pinch for front in self.fronts if front.pinch]
 
-    def penalty_of(self, event: UnitPlaced) -> float:
-        """What a unit adds to the projected heating, with the mix of utilities weighed in."""
-        after = event.apply(self.network)
-        left = self._lefts[event] = self._left(after)
-        return self._burden_of(after, left) - self._burden
+    def penalty_of(self, match: UnitPlaced) -> float:
+        """What a match adds to the projected energy, in kW."""
+        after = match.apply(self.network)
+        left = self._left_by_match[match] = self._remaining(after)
+        return self._projected_energy(after, left) - self._energy
 
-    def left_by(self, events: Sequence[DesignEvent], after: Network) -> Curves | None:
-        """The remaining problem after a move. That of one whose penalty has just been found is not made again."""
-        lefts, self._lefts = self._lefts, {}
-        known = isinstance(events[0], UnitPlaced) and events[0] in lefts
-        return lefts[events[0]] if known else self._left(after)
+    def left_by(self, first_event: DesignEvent, after: Network) -> Curves | None:
+        """The remaining problem after a move. That of a match whose penalty has just been found is not made again."""
+        known, self._left_by_match = self._left_by_match, {}
+        is_known = isinstance(first_event, UnitPlaced) and first_event in known
+        return known[first_event] if is_known else self._remaining(after)
 
     def excess_of(self, network: Network, left: Curves | None = None) -> int:
-        """How much more energy a later network needs than is projected now, in steps too large for rounding."""
-        return round((self._burden_of(network, left) - self._burden) / (1e-7 * self.problem.heat))
+        """How many steps more energy a later network needs than is projected now."""
+        return round((self._projected_energy(network, left) - self._energy) / (ENERGY_STEP * self.problem.heat))
 
-    def _left(self, network: Network) -> Curves | None:
-        problem = remaining_problem(network)
-        return None if problem is None else Curves(problem, self.problem.heat)
-
-    def _burden_of(self, network: Network, left: Curves | None) -> float:
-        """No match at ΔTmin makes it fall."""
-        drawn = [network.drawn.get(utility.name) or 0.0 for utility in self.problem.available]
-        burden = sum(load for utility, load in zip(self.problem.available, drawn, strict=True) if utility.kind == "hot")
-        burden += float(self._weights @ drawn)
+    def _projected_energy(self, network: Network, left: Curves | None) -> float:
+        """Heating, plus each utility's duty times its weight, plus stranded heat. No match at ΔTmin makes it fall."""
+        utilities = self.problem.available
+        drawn = [network.drawn.get(utility.name) or 0.0 for utility in utilities]
+        energy = sum(load for utility, load in zip(utilities, drawn, strict=True) if utility.kind == "hot")
+        energy += float(self._weights @ drawn)
         if left is not None:
-            burden += left.hot + float(self._weights @ left.mix.loads) + stranded(left)
-        return burden
+            energy += left.hot + float(self._weights @ left.mix.loads) + stranded(left)
+        return energy
 
-    @cached_property
-    def fronts(self) -> list[Front]:
-        """The pieces in each region of the remaining problem, once for each end that the design can start from."""
-        if self.left is None:
-            return []
-        regions: list[list[Piece]] = [[] for _ in range(len(self.left.regions))]
-        for stream in self.problem.streams:
-            for piece in pieces_of(self.network, stream):
-                for part in by_region(self.network, piece, self.left.regions):
-                    regions[part.region or 0].append(part)
-        fronts: list[Front] = []
-        for region, pieces in enumerate(regions):
-            bought = [u for u in self.problem.available if self.left.loads_by_region[u.name][region]]
-            lines: dict[tuple[str, int], list[Piece]] = {}
-            for piece in pieces:
-                lines.setdefault((piece.stream.name, piece.line_number), []).append(piece)
-            for side in (side for side, barred in _STARTS.items() if {u.kind for u in bought} != {barred}):
-                firsts: dict[str | None, list[Piece]] = {"hot": [], "cold": []}
-                for own in lines.values():
-                    firsts[own[0].stream.kind].append(first_piece(own, side))
-                fronts.append(Front(side, pieces, firsts, bought, meeting(self.problem, pieces, side)))
-        return fronts
-
-    @cached_property
-    def meetings(self) -> list[Meeting]:
-        return [front.meeting for front in self.fronts if front.meeting]
-
-    def is_at_pinch(self, unit: UnitPlaced) -> bool:
-        def is_there(place: Place, met: Meeting) -> bool:
-            for piece, _, _ in met.needy + met.partners:
-                at = piece.start if starts_at_inlet(piece.stream, met.side) else piece.end - unit.load
+    def is_at_pinch(self, match: UnitPlaced) -> bool:
+        def is_there(place: Place, pinch: PinchStreams) -> bool:
+            for piece, _, _ in pinch.incoming + pinch.outgoing:
+                at = piece.start if starts_at_inlet(piece.stream, pinch.side) else piece.end - match.load
                 if (piece.stream.name, piece.line_number) == (place.stream, place.line):
                     return abs(at - place.offset) <= self.problem.least_piece
             return False
 
-        return any(is_there(unit.hot, met) and is_there(unit.cold, met) for met in self.meetings)
+        return any(is_there(match.hot, pinch) and is_there(match.cold, pinch) for pinch in self.pinches)
 
     @cached_property
     def first_slots(self) -> dict[str | None, dict[str, Slot]]:

@@ -48,11 +48,11 @@ def suggest(
       henwright suggest plant.hen --seconds 0
       henwright suggest plant.hen --by shells --top 20
     """
-    from henwright_sessions.searches import advising
+    from henwright_sessions.searches.advice_work import AdviceWork
 
     log.journal.read()
     limits = {**stated(terms), **({} if allow is None else {"allow": allow})}
-    return advising.suggest(log, by, seconds, progress, stop, limits)
+    return AdviceWork(log, by, seconds, stop).suggestions(progress, limits)
 
 
 @action("search")
@@ -73,8 +73,8 @@ def take(
       henwright take plant.hen 2
       henwright take plant.hen --all
     """
-    from henwright_sessions.searches import advising
+    from henwright_sessions.searches import suggestions
 
     log.journal.read()
-    advising.take(log.expecting(log.head).with_origin("suggestion"), number, whole, note)
+    suggestions.take(log.expecting(log.head).with_origin("suggestion"), number, whole, note)
     return log.state

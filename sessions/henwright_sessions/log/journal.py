@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
@@ -40,10 +39,6 @@ class Journal:
         self.cursors: list[Cursor] = []
         self.torn = b""
         """A last line or command that was never finished, so never acknowledged."""
-        self.advice: dict[str, Any] = {}
-        """What `advice.memory` keeps for a step, under its hash."""
-        self.shown: dict[str, Any] = {}
-        """The lists of moves that `advice.shown` keeps, under the hashes of their steps."""
         self._file: io.FileIO | None = None
         self._end = 0
         self._last = b""

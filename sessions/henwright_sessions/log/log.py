@@ -21,6 +21,7 @@ from henwright_core.network.events import Event, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
+from henwright_sessions.log.advice_memory import AdviceMemory
 from henwright_sessions.log.history import Cursor, advance, at_step, on_a_branch
 from henwright_sessions.log.journal import Journal
 from henwright_sessions.log.records import Origin, Record, imported_steps, seal
@@ -68,6 +69,7 @@ class Log:
         self.journal, self.plugins, self.methods = journal, plugins, tuple(methods)
         self.author = default_author() if author is None else checks.name(author, "the author", HenwrightError)
         self.assessor = Assessor(lambda problem: Analyser(problem, methods), next(iter(plugins.optimisers), None))
+        self.advice_memory = AdviceMemory()
         self.say: Callable[[str], object] = partial(warnings.warn, category=HenwrightWarning, stacklevel=2)
         """How a remark reaches the user."""
         self.origin: Origin | None = None

@@ -6,35 +6,25 @@ from typing import Any
 from attrs import field, frozen
 
 from henwright_core.actions.locating import Side
+from henwright_core.actions.pinch_rules import PinchRules
 from henwright_core.analysis.analyser import Analysis
+from henwright_core.contracts.complete_design import CompleteDesign, FinishFigures
+from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.network.serialisation import unstructure
-from henwright_plugins.advice.pinch_rules import PinchRules
-from henwright_plugins.advice.plans import Plan
 from henwright_sessions.declarations.action import ACTIONS, HasLog, log_of
 from henwright_sessions.state import State
 
 
 @frozen
-class Finish:
-    """A complete network that the design can really end as. `slivers` counts its very small units."""
+class Finish(FinishFigures):
+    """A complete network that the design can really end as."""
 
-    units: int
-    splits: int
-    slivers: int
-    heating: float
-    area: float | None
-    cost: float | None
-    _plan: Plan = field(eq=False, repr=False, metadata={"json": False})
-
-    @classmethod
-    def of(cls, plan: Plan) -> "Finish":
-        own = plan.figures
-        return cls(own.units, own.splits, own.slivers, own.heating, own.area, own.cost, plan)
+    _design: CompleteDesign = field(eq=False, repr=False, metadata={"json": False})
 
     def take(self, session: HasLog, *, note: str | None = None) -> State:
         """Take every step that is left of it."""
         log = log_of(session).with_origin("suggestion")
-        return log.commit(lambda: self._plan.events(log.network), note)
+        return log.commit(lambda: self._design.events(log.network), note)
 
 
 @frozen
@@ -80,3 +70,25 @@ class Advice:
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = unstructure(self)
         return data
+
+
+@frozen
+class Modification(Candidate):
+    """`kind` is "area", "new", "resequence", "repipe" or "split". The money is against the base case."""
+
+    kind: str
+    text: str
+    heating: float
+    investment: float | None
+    saving: float | None
+    payback: float | None
+    net: float | None
+
+
+@frozen(kw_only=True)
+class PlantAdvice(Advice):
+    """`lacking` names the data without which it is ranked by heating."""
+
+    candidates: Sequence[Modification]
+    network_pinch: NetworkPinch | None
+    lacking: Sequence[str]

@@ -5,42 +5,32 @@ left to a cache, but kept in a small hidden file beside the session.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
 
+from henwright_sessions.log.advice_memory import ListedMove
 from henwright_sessions.log.history import Node
-from henwright_sessions.log.journal import Journal
+from henwright_sessions.log.log import Log
 
-KEPT = 5
-"""Lists; the oldest go."""
-
-
-class Move(NamedTuple):
-    action: str
-    arguments: Mapping[str, Any]
+MOST_LISTS = 5
 
 
-def is_same(move: Move, action: str, arguments: Mapping[str, Any]) -> bool:
-    """As JSON, in which a tuple and a list are alike."""
-    return json.dumps(move, sort_keys=True) == json.dumps(Move(action, arguments), sort_keys=True)
-
-
-def keep(journal: Journal, node: Node, moves: Sequence[Move]) -> None:
-    key = journal.records[node.step].hash
-    journal.shown.pop(key, None)
-    journal.shown[key] = moves
-    if journal.path is not None:
-        stored = {other: listed for other, listed in _stored(journal.path).items() if other != key} | {key: moves}
+def keep(log: Log, node: Node, moves: Sequence[ListedMove]) -> None:
+    key, path = log.journal.records[node.step].hash, log.journal.path
+    log.advice_memory.shown_lists.pop(key, None)
+    log.advice_memory.shown_lists[key] = moves
+    if path is not None:
+        stored = [*(entry for entry in _stored(path).items() if entry[0] != key), (key, moves)][-MOST_LISTS:]
+        data = {step_hash: [(move.action, move.arguments) for move in shown] for step_hash, shown in stored}
         with suppress(OSError):
-            _file_of(journal.path).write_text(json.dumps(dict(list(stored.items())[-KEPT:])), "utf-8")
+            _file_of(path).write_text(json.dumps(data), "utf-8")
 
 
-def lists(journal: Journal) -> dict[int, Sequence[Move]]:
+def lists(log: Log) -> dict[int, Sequence[ListedMove]]:
     """By the step of the design that each was for. The latest is last."""
-    known = (_stored(journal.path) if journal.path else {}) | journal.shown
-    steps = {record.hash: record.step for record in journal.records if record.hash in known}
+    known = (_stored(log.journal.path) if log.journal.path else {}) | log.advice_memory.shown_lists
+    steps = {record.hash: record.step for record in log.journal.records if record.hash in known}
     return {steps[key]: moves for key, moves in known.items() if key in steps}
 
 
@@ -48,9 +38,9 @@ def _file_of(session: Path) -> Path:
     return session.with_name(f".{session.name}.suggested")
 
 
-def _stored(session: Path) -> dict[str, Sequence[Move]]:
+def _stored(session: Path) -> dict[str, Sequence[ListedMove]]:
     try:
-        stored = json.loads(_file_of(session).read_bytes())
-        return {key: [Move(str(action), dict(given)) for action, given in moves] for key, moves in stored.items()}
+        stored = json.loads(_file_of(session).read_bytes()).items()
+        return {key: [ListedMove(str(action), dict(given)) for action, given in moves] for key, moves in stored}
     except (OSError, ValueError, TypeError, AttributeError):
         return {}

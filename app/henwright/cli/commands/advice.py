@@ -7,25 +7,20 @@ from attrs import evolve
 
 from henwright.cli import output
 from henwright.cli.actions import add_action, arguments_of
-from henwright.cli.options import (
-    Commands,
-    Options,
-    display_of,
-    show_result,
-    warn,
-)
+from henwright.cli.options import Commands, Options, display_of, show_result, warn
 from henwright.cli.searching import Board, stoppable
 from henwright.cli.sessions import session_of, show_steps
 from henwright.views.advice import advice_blocks, moves_table, route_blocks
 from henwright_core.basics.errors import HenwrightError
 from henwright_sessions.searches.candidates import Advice
 
+USUAL_TOP = 6
+
 
 def run_suggest(options: Options) -> None:
     if options.top is not None and options.top < 1:
         raise HenwrightError(f"--top must be 1 or more, not {options.top}")
-    session, top = session_of(options), options.top or 6
-    display = display_of(options)
+    session, top, display = session_of(options), options.top or USUAL_TOP, display_of(options)
     with stoppable() as stop, closing(Board()) as board:
 
         def show(so_far: Advice) -> None:
@@ -38,13 +33,15 @@ def run_suggest(options: Options) -> None:
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
-        output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display_of(options))
+        output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display)
     warn(options, [*session.state.warnings, advice.remark])
 
 
 def add_suggest(commands: Commands) -> None:
     parser = add_action(commands, "suggest", run_suggest)
-    parser.add_argument("--top", type=int, metavar="N", help="how many to show; by default 6, or in JSON all")
+    parser.add_argument(
+        "--top", type=int, metavar="N", help=f"how many to show; by default {USUAL_TOP}, or in JSON all"
+    )
 
 
 def run_take(options: Options) -> None:
@@ -53,9 +50,8 @@ def run_take(options: Options) -> None:
 
 
 def add_take(commands: Commands) -> None:
-    add_action(commands, "take", run_take).add_argument(
-        "--all", action="store_true", help="go on to the end of its finish"
-    )
+    parser = add_action(commands, "take", run_take)
+    parser.add_argument("--all", action="store_true", help="go on to the end of its finish")
 
 
 def run_loops(options: Options) -> None:

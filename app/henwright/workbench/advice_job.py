@@ -12,19 +12,20 @@ from henwright.workbench.wording import said
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.basics.errors import StaleSession
 from henwright_core.basics.text import counted
-from henwright_plugins.advice.adviser import level
+from henwright_core.contracts.adviser import penalty_rise
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.searches.advising import advising
+from henwright_sessions.searches.advice_work import AdviceWork
 from henwright_sessions.searches.candidates import Advice, Candidate
 
-SUGGESTED = 30
+MOST_MOVES = 30
+MOST_PENALTIES = 3
 
 
 class _Gone(Exception):
     pass
 
 
-class Advising:
+class AdviceJob:
     """`lock` is the one that requests hold. Each list has a `version`, from 1."""
 
     def __init__(self, session: Session, lock: threading.RLock, closing: threading.Event) -> None:
@@ -34,8 +35,8 @@ class Advising:
         self._display, self._is_pinched = display_of(session), len(log_of(session).curves.regions) > 1
         self._lists: list[Advice] = []
         self._failure: Exception | None = None
-        self._work = advising(log_of(session), progress=self._publish, stop=self._should_stop, changes=False)
-        threading.Thread(target=self._run, daemon=True).start()
+        work = AdviceWork(log_of(session), stop=self._should_stop)
+        threading.Thread(target=self._run, args=(work, session.state.complete), daemon=True).start()
 
     def _should_stop(self) -> bool:
         with self._lock:
@@ -43,9 +44,9 @@ class Advising:
                 raise _Gone
         return self.stopping.is_set()
 
-    def _run(self) -> None:
+    def _run(self, work: AdviceWork, is_complete: bool) -> None:
         try:
-            self._publish(self._work(), running=False)
+            self._publish(work.on_moves(self._publish, is_kept=not is_complete), running=False)
         except Exception as error:
             with self._changed:
                 self._failure = StaleSession("the design has moved on") if isinstance(error, _Gone) else error
@@ -84,10 +85,10 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
 
     def penalties(analysis: Analysis) -> Iterator[dict[str, str]]:
         """What the move adds to the penalties that it is ranked by."""
-        for name in advice.ranked_by[:3]:
+        for name in advice.ranked_by[:MOST_PENALTIES]:
             if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
-                added = score.penalty - was.penalty if level(score, was) else 0
-                text = f"{score.label} {'+' * (added >= 0)}{display.text(added, score.unit)}"
+                added = score.penalty - was.penalty if penalty_rise(score, was) else 0
+                text = f"{score.label} {'+' if added >= 0 else ''}{display.text(added, score.unit)}"
                 yield {"text": text.strip(), "tone": tone_of(added)}
 
     def outcomes(candidate: Candidate) -> Iterator[dict[str, str]]:
@@ -97,9 +98,9 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
 
         units, size = (getattr(candidate.analysis.get(name or ""), "projected", None) for name in ("units", measure))
         yield {"label": "At best", "text": text(units, size), "tone": ""}
-        if (own := candidate.finish) and advice.finish:
-            size, tone = getattr(own, measure or "", None), "under" * (own == advice.finish)
-            yield {"label": "Can be finished for", "text": text(own.units, size), "tone": tone}
+        if (finish := candidate.finish) and advice.finish:
+            size, tone = getattr(finish, measure or "", None), "under" if finish == advice.finish else ""
+            yield {"label": "Can be finished for", "text": text(finish.units, size), "tone": tone}
 
     def text_of(candidate: Candidate) -> str:
         region, load = candidate.arguments.get("region"), candidate.load
@@ -109,14 +110,14 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
 
     moves = [
         {
-            "text": text_of(own),
-            "reason": said(own.reason, display),
-            "penalties": list(penalties(own.analysis)),
-            "outcomes": list(outcomes(own)),
-            "action": own.action,
-            "arguments": own.arguments,
+            "text": text_of(candidate),
+            "reason": said(candidate.reason, display),
+            "penalties": list(penalties(candidate.analysis)),
+            "outcomes": list(outcomes(candidate)),
+            "action": candidate.action,
+            "arguments": candidate.arguments,
         }
-        for own in advice.candidates[:SUGGESTED]
+        for candidate in advice.candidates[:MOST_MOVES]
     ]
     return {
         "moves": moves,

@@ -12,7 +12,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced, after
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on, renamed, splits_in
+from henwright_core.network.paths import Item, Path, Split, Unmatched, load_on, renamed, splits_in
 from henwright_core.network.pieces import is_complete, pieces_of
 from henwright_core.problem.problem import Problem
 
@@ -58,7 +58,7 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
         units[names[unit.name]] = Placed(names[unit.name], unit.load, hot, cold, False, serial)
     paths = {name: _filled(before[name], filling, count()) for name, filling in fillings.items()}
     whole = evolve(network, units=HashTrieMap(units)).rearranged(paths, {})
-    events += [UnitPlaced(*whole.units[name][:4]) for name in loads]
+    events += [UnitPlaced(unit.name, unit.load, unit.hot, unit.cold) for unit in map(whole.unit, loads)]
     if not is_complete(after(network, events)):
         raise StepRefused("its network does not fit what is unmatched")
     return events
@@ -77,9 +77,7 @@ def _outlined(filling: _Filling, loads: Mapping[str, float], made: Sequence[Spli
 
     def outline(path: Path) -> Path:
         return tuple(
-            Split(tuple(Branch(branch.fraction, outline(branch.path)) for branch in item.split))
-            if isinstance(item, Split) and item in made
-            else Unmatched(load_on((item,), loads))
+            item.with_paths(outline) if isinstance(item, Split) and item in made else Unmatched(load_on((item,), loads))
             for item in path
         )
 
@@ -91,7 +89,7 @@ def _filled(path: Path, filling: _Filling, lines: Iterator[int]) -> Path:
     line, gaps, items = next(lines), count(), list[Item]()
     for item in path:
         if isinstance(item, Split):
-            items.append(Split(tuple(Branch(b.fraction, _filled(b.path, filling, lines)) for b in item.split)))
+            items.append(item.with_paths(lambda branch: _filled(branch, filling, lines)))
         else:
             items += filling[line, next(gaps)] if isinstance(item, Unmatched) else [item]
     return tuple(items)

@@ -47,10 +47,8 @@ def listing_from(data: Any) -> Listing:
         data = data["network"]
     if isinstance(data, Mapping) and isinstance(data.get("units"), list):
         keys = fields_dict(Listed)
-        data = {
-            **data,
-            "units": [{k: u[k] for k in keys if k in u} if isinstance(u, dict) else u for u in data["units"]],
-        }
+        units = [{k: unit[k] for k in keys if k in unit} if isinstance(unit, dict) else unit for unit in data["units"]]
+        data = {**data, "units": units}
     return structure(data, Listing)
 
 

@@ -4,18 +4,8 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from henwright_core.actions.locating import (
-    Pin,
-    Side,
-    cut_pieces,
-    first_piece,
-    nothing_left,
-    pinned,
-    regions_meant,
-    sides_of,
-    starts_at_inlet,
-    where_meant,
-)
+from henwright_core.actions import locating
+from henwright_core.actions.locating import Pin, Side, first_piece, nothing_left, sides_of, starts_at_inlet
 from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import Kind
@@ -154,17 +144,13 @@ class _Partner:
         self.whole = pieces_of(network, self.item, self.label)
         if not self.whole:
             raise nothing_left(network, self.item, self.label)
-        self.cut = cut_pieces(network, curves, self.item, self.label)
-        found = [pinned(network, self.cut, pin, option) for option, pin in pins.items()]
+        self.cut = locating.cut_pieces(network, curves, self.item, self.label)
+        found = [locating.pinned(network, self.cut, pin, option) for option, pin in pins.items()]
         if len(found) > 1:
             (first, inlet), (last, outlet) = found[0], found[-1]
             self.load = outlet.anchor - inlet.anchor
-            if (
-                len(found) > 2
-                or outlet.at_inlet
-                or (first.line_number, first.gap) != (last.line_number, last.gap)
-                or self.load <= 0
-            ):
+            is_one_gap = (first.line_number, first.gap) == (last.line_number, last.gap)
+            if len(found) > 2 or outlet.at_inlet or not is_one_gap or self.load <= 0:
                 raise StepRefused(f"{listed(pins)} are not the two ends of an unmatched stretch of {self.label}")
         self.pin = found[0] if found else None
 
@@ -207,7 +193,7 @@ def _pairings(
     network: Network, curves: Curves, request: MatchRequest, hot: _Partner, cold: _Partner
 ) -> Iterator[Pairing]:
     """The positions that the request can mean, likeliest first. With a side there is exactly one."""
-    meant = regions_meant(curves, request.side, request.region)
+    meant = locating.regions_meant(curves, request.side, request.region)
     utility = next((p.item for p in (hot, cold) if isinstance(p.item, Utility)), None)
     if utility is not None:
         loads = curves.loads_by_region[utility.name]
@@ -229,6 +215,6 @@ def _pairings(
     hot_region, cold_region = [(shared or partner.regions(meant) or meant)[0] for partner in (hot, cold)]
     for partner in hot, cold:
         if isinstance(partner.item, Stream) and partner.is_free and not partner.regions(meant):
-            raise nothing_left(network, partner.item, partner.label, where_meant(request.side, request.region))
+            raise nothing_left(network, partner.item, partner.label, locating.where_meant(request.side, request.region))
     for side in [request.side] if request.side else sides_of(curves, hot_region):
         yield pairing(hot_region, cold_region, side)

@@ -33,6 +33,8 @@ from henwright_core.problem.profile import is_flat
 
 MOST_PLACES = 60
 """How many other places are tried, for a refusal to name."""
+MOST_NAMED = 12
+"""How many of a stream's units a refusal lists."""
 TOKEN_DUTY = 1e-3
 """The share of the free heat at which those places are tried for a new unit, when no duty was asked for."""
 BISECTIONS = 44
@@ -96,6 +98,7 @@ class _Rearranger:
         self._too_close: set[str] = set()
         self.old_sides = (self.was.hot, self.was.cold) if self.was else ("", "")
         self.sides = change.hot or self.old_sides[0], change.cold or self.old_sides[1]
+        self.side_of = {"hot": self.sides[0], "cold": self.sides[1]}
         if change.action in ("inserted", "moved"):
             self._check_sides(with_idle or self.before)
 
@@ -112,7 +115,7 @@ class _Rearranger:
         return name, self.members[name]
 
     def _check_sides(self, paths: Mapping[str, Path]) -> None:
-        for name, kind in zip(self.sides, ("hot", "cold"), strict=True):
+        for kind, name in self.side_of.items():
             if not isinstance(name, str) or name not in self.problem.by_name:
                 raise StepRefused(unknown("stream or utility", name, self.problem.by_name))
             if self.problem.by_name[name].kind != kind:
@@ -124,7 +127,7 @@ class _Rearranger:
             known = self.members.keys() | self.idle.keys()
             others = [other for other in units_on(paths[name]) if other != self.name and other in known]
             if spot.anchor not in others:
-                has = f"which has {listed(others, most=12)}" if others else "which has no other unit"
+                has = f"which has {listed(others, most=MOST_NAMED)}" if others else "which has no other unit"
                 raise StepRefused(f"{self.name} cannot go {spot.how} {spot.anchor} on {name}, {has}")
             lines = self.network.lines(self.problem.stream(name))
             if spot.how == "beside" and max(line.depth(name) for line in lines) >= DEEPEST_SPLIT:
@@ -147,12 +150,8 @@ class _Rearranger:
             load = self.was.load if self.was else self._free_heat()
         if isinstance(found := self._attempt(load), str):
             found = self._failing(load, found)
-        if (
-            action == "moved"
-            and found.sides == {self.name: self.old_sides}
-            and load == self.loads.get(self.name)
-            and matched_paths(found.apply(self.network)) == self.before
-        ):
+        is_same_match = found.sides == {self.name: self.old_sides} and load == self.loads.get(self.name)
+        if action == "moved" and is_same_match and matched_paths(found.apply(self.network)) == self.before:
             raise StepRefused(f"{self.name} is there already; say where it should go")
         return found
 
@@ -215,15 +214,13 @@ class _Rearranger:
         """A place that works, in words, on the streams that it comes to with no place given."""
         choices = [
             [None, *((kind, spot) for spot in self._gaps(side))]
-            for kind, side in zip(("hot", "cold"), self.sides, strict=True)
+            for kind, side in self.side_of.items()
             if side in self.before and kind not in self.change.spots and self.name not in units_on(self.before[side])
         ]
         places = sorted((dict(filter(None, chosen)) for chosen in product(*choices)), key=len)
         for spots in islice(filter(None, places), MOST_PLACES):
             if not isinstance(self._attempt(load, spots=spots), str):
-                return listed(
-                    f"{spot.describe()} on {self.sides[0 if kind == 'hot' else 1]}" for kind, spot in spots.items()
-                )
+                return listed(f"{spot.describe()} on {self.side_of[kind]}" for kind, spot in spots.items())
         return None
 
     def _gaps(self, stream: str) -> Iterator[Spot]:

@@ -4,7 +4,6 @@ import math
 
 from henwright_core.actions.locating import sides_of, starts_at_inlet
 from henwright_core.actions.path_editing import Gap, PathEditor, new_fault, take
-from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, distinct, number
@@ -51,7 +50,7 @@ def _spare(network: Network, place: Place) -> float:
     item = network.problem.by_name[place.stream]
     if isinstance(item, Stream):
         return math.fsum(b - a for line in network.lines(item) for a, b in line.gaps)
-    return Slot.of_utility(network, item).room
+    return network.load_left(item)
 
 
 def _paths(network: Network, curves: Curves, unit: Placed, load: float) -> dict[str, Path]:

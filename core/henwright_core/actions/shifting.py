@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import at_most, listed, number
@@ -146,7 +145,7 @@ def _recovery(network: Network, routes: list[Route], load: float | None) -> Load
 def room_along(network: Network, route: Route) -> float:
     """The most load that a utility path can take: until an exchanger on it is empty, or a utility is full."""
     ends = network.units[route[0]].hot.stream, network.units[route[-1]].cold.stream
-    spare = [Slot.of_utility(network, u).room for u in map(network.problem.by_name.get, ends) if isinstance(u, Utility)]
+    spare = [network.load_left(end) for end in map(network.problem.by_name.get, ends) if isinstance(end, Utility)]
     return min(*spare, *(network.units[name].load for name in route[1::2]))
 
 

@@ -1,6 +1,5 @@
 """Where a unit could go: a slot on each side, fixed at one end and growing with the load."""
 
-import math
 from typing import NamedTuple
 
 from henwright_core.basics import tolerances
@@ -45,8 +44,7 @@ class Slot(NamedTuple):
 
     @classmethod
     def of_utility(cls, network: Network, utility: Utility) -> "Slot":
-        limit = math.inf if utility.max_load is None else utility.max_load
-        left = max(0.0, limit - (network.drawn.get(utility.name) or 0.0))
+        left = network.load_left(utility)
         return cls(utility.name, utility.name, 0, 0.0, True, left, left)
 
     def place(self, load: float) -> Place:

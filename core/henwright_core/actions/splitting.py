@@ -6,18 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
-from henwright_core.actions.locating import (
-    Pin,
-    Side,
-    cut_pieces,
-    first_piece,
-    nothing_left,
-    pinned,
-    regions_meant,
-    sides_of,
-    starts_at_inlet,
-    where_meant,
-)
+from henwright_core.actions import locating
+from henwright_core.actions.locating import Pin, Side, first_piece, nothing_left, sides_of, starts_at_inlet
 from henwright_core.actions.path_editing import Fork, Gap, PathEditor, new_fault
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.basics import checks, tolerances
@@ -110,7 +100,7 @@ def _ticking_off(network: Network, curves: Curves, piece: Piece, request: SplitR
         other = "cold" if piece.stream.kind == "hot" else "hot"
         raise StepRefused(f"a branch of {request.stream} can tick off a {other} stream, and {label} is not one")
     regions = {part.region or 0 for part in by_region(network, piece, curves.regions)}
-    free = [part for part in cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
+    free = [part for part in locating.cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
     if not free:
         raise StepRefused(f"{label} has nothing unmatched where {request.stream} is to be split")
     if len(regions) == 1:
@@ -147,17 +137,18 @@ def _piece_to_split(network: Network, curves: Curves, stream: Stream, request: S
         raise nothing_left(network, stream, label)
     pieces, from_inlet = whole, request.outlet is None
     if request.side is not None or request.region is not None:
-        cut = cut_pieces(network, curves, stream, label)
-        regions = [r for r in regions_meant(curves, request.side, request.region) if any(p.region == r for p in cut)]
+        cut = locating.cut_pieces(network, curves, stream, label)
+        meant = locating.regions_meant(curves, request.side, request.region)
+        regions = [region for region in meant if any(piece.region == region for piece in cut)]
         if not regions:
-            raise nothing_left(network, stream, label, where_meant(request.side, request.region))
+            raise nothing_left(network, stream, label, locating.where_meant(request.side, request.region))
         side = request.side or sides_of(curves, regions[0])[0]
         pieces = [piece for piece in cut if piece.region == regions[0]]
         if request.inlet is None and request.outlet is None and request.at is None:
             pieces, from_inlet = [first_piece(pieces, side)], starts_at_inlet(stream, side)
     for option, at_inlet in ("inlet", True), ("at", True), ("outlet", False):
         if (value := getattr(request, option)) is not None:
-            piece, slot = pinned(network, pieces, Pin(at_inlet, value, option == "at"), option)
+            piece, slot = locating.pinned(network, pieces, Pin(at_inlet, value, option == "at"), option)
             pieces = [piece._replace(start=slot.anchor) if at_inlet else piece._replace(end=slot.anchor)]
     if len(pieces) > 1:
         choices = listed(f"from {piece.describe()}" for piece in pieces)
@@ -223,7 +214,7 @@ def splits_of(network: Network, curves: Curves, label: str) -> list[_OpenSplit]:
 
 def _find(network: Network, curves: Curves, label: str, side: Side | None, which: int | None) -> _OpenSplit:
     every = splits_of(network, curves, label)
-    meant = regions_meant(curves, side, None)
+    meant = locating.regions_meant(curves, side, None)
     found = [split for n, split in enumerate(every, start=1) if split.span.region in meant and which in (None, n)]
     if len(found) == 1:
         return found[0]

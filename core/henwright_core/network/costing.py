@@ -7,8 +7,6 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.exchangers.sizing import new_capital
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
-from henwright_core.problem.costs import Costs
-from henwright_core.problem.streams import Utility
 
 
 def cost_of(network: Network) -> float:
@@ -29,24 +27,12 @@ def total_cost(network: Network) -> float:
 
 def unit_cost(network: Network, unit: Unit) -> float:
     """One exchanger's annualised capital, as if it were new, and the annual cost of its utility."""
-    costs = costs_of(network)
+    if (costs := network.problem.costs) is None:
+        raise MissingData("there is no [costs] in the problem")
     if unit.area is None:
         raise MissingData(unit.why_no_area())
     capital = new_capital(network.problem, unit.hot, unit.cold, unit.zones)
-    return costs.factor * capital + price_of(network, unit.hot, unit.cold) * unit.load
-
-
-def costs_of(network: Network) -> Costs:
-    if network.problem.costs is None:
-        raise MissingData("there is no [costs] in the problem")
-    return network.problem.costs
-
-
-def price_of(network: Network, *names: str) -> float:
-    """The price of the utility among the sides of a match, or zero if both are process streams."""
-    for name in names:
-        if isinstance(network.problem.by_name.get(name), Utility):
-            if (price := network.problem.price_of(name)) is None:
-                raise MissingData(f"there is no price for {name}")
-            return price
-    return 0.0
+    price = 0.0 if unit.utility is None else network.problem.price_of(unit.utility)
+    if price is None:
+        raise MissingData(f"there is no price for {unit.utility}")
+    return costs.factor * capital + price * unit.load

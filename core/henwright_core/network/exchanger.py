@@ -10,7 +10,7 @@ from henwright_core.basics.text import listed, number
 from henwright_core.exchangers.sizing import Requirement, kind_of, new_area, requirement
 from henwright_core.exchangers.surface import mean_difference
 from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
-from henwright_core.network.network import Network, Place, Placed
+from henwright_core.network.network import IMBALANCE, Network, Place, Placed
 from henwright_core.problem.costs import UnitKind
 from henwright_core.problem.profile import Profile, between, is_flat
 from henwright_core.problem.streams import Stream
@@ -134,7 +134,7 @@ def overrun(network: Network, place: Place, load: float) -> str | None:
     if not isinstance(stream, Stream):
         return None
     lines = network.lines(stream)
-    line, limit = lines[place.line], stream.heat * (1 + 2 * tolerances.SAVED)
+    line, limit = lines[place.line], stream.heat * (1 + IMBALANCE)
     over = line.place(place.offset + load) - stream.heat
     if over > limit - stream.heat and (lines[0].load > limit or is_flat(stream.profile[-1])):
         return f"it takes {line.label} {number(over * line.fraction)} kW past its target"

@@ -16,6 +16,8 @@ Route = tuple[str, ...]
 
 MOST = 100
 """Their number can grow exponentially, so only this many of the shortest are found."""
+_SHORTEST_CYCLE = 4
+"""In nodes: a unit, a hot side, a unit and a cold side. Every cycle is a multiple of this."""
 
 
 def _networkx() -> Any:
@@ -44,7 +46,7 @@ def loops(network: Network) -> list[Route]:
     """Shortest first, each starting from its smallest unit."""
     graph, units = _networkx().k_core(_graph(network), 2), network.units
     found: list[Route] = []
-    for length in range(4, len(graph) + 1, 4):
+    for length in range(_SHORTEST_CYCLE, len(graph) + 1, _SHORTEST_CYCLE):
         exact = (cycle for cycle in _networkx().simple_cycles(graph, length) if len(cycle) == length)
         for cycle in map(_units, islice(exact, MOST - len(found))):
             first = cycle.index(min(cycle, key=lambda name: (units[name].load, units[name].serial)))

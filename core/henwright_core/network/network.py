@@ -3,6 +3,7 @@
 A network never changes; a step makes a new one, which shares nearly all of its memory with the old.
 """
 
+import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 from typing import NamedTuple
@@ -16,10 +17,12 @@ from henwright_core.basics.text import number, unknown
 from henwright_core.exchangers.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, Utility
 
 LEAST_PIECES = 10
 """A duty or a branch must be more than this many times the least unmatched piece, which is just rounding."""
+IMBALANCE = 2 * tolerances.SAVED
+"""The share by which a path may miss its stream's duty: what an import allows, and as much again for rounding."""
 
 
 @frozen
@@ -143,12 +146,16 @@ class Network:
     def least_piece(self, stream: Stream) -> float:
         return min(self.problem.least_piece, tolerances.SAVED * stream.heat)
 
+    def load_left(self, utility: Utility) -> float:
+        """What a utility can still give or take, within its max_load."""
+        return math.inf if utility.max_load is None else max(0.0, utility.max_load - self.drawn.get(utility.name, 0.0))
+
     def excess(self) -> dict[str, float]:
         """What the units take beyond a stream's duty or a utility's max_load, as they can after a change."""
         over = {}
         for name, lines in sorted(self.touched.items()):
             heat = self.problem.stream(name).heat
-            if lines[0].load > heat * (1 + 2 * tolerances.SAVED):
+            if lines[0].load > heat * (1 + IMBALANCE):
                 over[name] = lines[0].load - heat
         for utility in self.problem.utilities:
             drawn = self.drawn.get(utility.name) or 0.0
@@ -217,7 +224,7 @@ class Network:
             layer.lay(path, name, 1.0, 1.0, 0.0)
             side = "hot" if stream.kind == "hot" else "cold"
             expected = sorted(unit.name for unit in units.values() if getattr(unit, side).stream == name)
-            short = layer.lines[0].load < stream.heat * (1 - 2 * tolerances.SAVED)
+            short = layer.lines[0].load < stream.heat * (1 - IMBALANCE)
             if short or sorted(unit for unit, _ in layer.places) != expected:
                 raise StepRefused(f"the path of {name} does not hold its units and its duty")
             for unit, place in layer.places:

@@ -1,6 +1,7 @@
 """A stream's way through the network, from supply to target: units by name, unmatched pieces and splits."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
 from typing import TypeAlias
 
 from attrs import frozen
@@ -34,6 +35,10 @@ class Split:
     """Branches that part at one temperature, and mix again from whatever temperatures they reach."""
 
     split: tuple[Branch, ...]
+
+    def with_paths(self, change: "Callable[[Path], Path]") -> "Split":
+        """The same fractions, with the path of each branch changed in turn."""
+        return Split(tuple(Branch(branch.fraction, change(branch.path)) for branch in self.split))
 
 
 Item: TypeAlias = str | Unmatched | Split
@@ -77,36 +82,32 @@ def order_of(first: Address, second: Address) -> int:
     return 0 if depth % 2 else 1 if first[depth] < second[depth] else -1
 
 
-def with_leaves(path: Path, replacement: Callable[[str | Unmatched], Item]) -> Path:
+def _with_leaves(path: Path, replacement: Callable[[str | Unmatched], Item]) -> Path:
     """The path with the same splits, and with each unit and unmatched piece replaced."""
-    return tuple(
-        Split(tuple(Branch(branch.fraction, with_leaves(branch.path, replacement)) for branch in item.split))
-        if isinstance(item, Split)
-        else replacement(item)
-        for item in path
-    )
+    on_branch = partial(_with_leaves, replacement=replacement)
+    return tuple(item.with_paths(on_branch) if isinstance(item, Split) else replacement(item) for item in path)
 
 
-def without(path: Path, units: Sequence[str]) -> Path:
-    """The path less some units, and less any split that is left with nothing on it."""
+def without(path: Path, gone: Collection[str | Unmatched]) -> Path:
+    """The path less some units or unmatched pieces, and less any split that is left with nothing on it."""
     items: list[Item] = []
     for item in path:
         if isinstance(item, Split):
-            branches = tuple(Branch(branch.fraction, without(branch.path, units)) for branch in item.split)
-            items += [Split(branches)] if any(branch.path for branch in branches) else []
-        elif item not in units:
+            left = item.with_paths(partial(without, gone=gone))
+            items += [left] if any(branch.path for branch in left.split) else []
+        elif item not in gone:
             items.append(item)
     return tuple(items)
 
 
 def renamed(path: Path, names: Mapping[str, str]) -> Path:
     """A unit that is not in `names` keeps its name."""
-    return with_leaves(path, lambda leaf: names.get(leaf, leaf) if isinstance(leaf, str) else leaf)
+    return _with_leaves(path, lambda leaf: names.get(leaf, leaf) if isinstance(leaf, str) else leaf)
 
 
 def vacated(path: Path, loads: Mapping[str, float]) -> Path:
     """The path with an unmatched piece in place of each unit in `loads`."""
-    return with_leaves(path, lambda leaf: Unmatched(loads[leaf]) if isinstance(leaf, str) and leaf in loads else leaf)
+    return _with_leaves(path, lambda leaf: Unmatched(loads[leaf]) if isinstance(leaf, str) and leaf in loads else leaf)
 
 
 def load_on(path: Path, loads: Mapping[str, float]) -> float:

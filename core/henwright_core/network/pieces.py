@@ -85,14 +85,9 @@ def owner_of(network: Network, label: str) -> Stream | Utility:
 
 def is_complete(network: Network) -> bool:
     """What is left of a soft stream needs no unit."""
-    touched = network.touched
-    if network.problem.has_soft:
-        hard = [stream.name for stream in network.problem.streams if not stream.soft]
-        is_matched = all(name in touched and not any(line.gaps for line in touched[name]) for name in hard)
-    else:
-        every_stream = len(touched) == len(network.problem.streams)
-        is_matched = every_stream and not any(line.gaps for lines in touched.values() for line in lines)
-    return is_matched and not any(name in touched for name in network.excess())
+    hard = (stream for stream in network.problem.streams if not stream.soft)
+    is_matched = not any(line.gaps for stream in hard for line in network.lines(stream))
+    return is_matched and not any(name in network.touched for name in network.excess())
 
 
 def _named_pieces(network: Network) -> Iterator[tuple[Stream, dict[str, Piece] | None]]:
@@ -132,12 +127,8 @@ def remaining_problem(network: Network) -> Problem | None:
             streams += (stream_along(name, stream, piece.profile) for name, piece in named.items())
     if all(stream.soft for stream in streams):
         return None
-    utilities = [
-        evolve(utility, max_load=max(0.0, utility.max_load - drawn))
-        if utility.max_load is not None and (drawn := network.drawn.get(utility.name))
-        else utility
-        for utility in problem.available
-    ]
+    limited = {u.name for u in problem.available if u.max_load is not None and u.name in network.drawn}
+    utilities = [evolve(u, max_load=network.load_left(u)) if u.name in limited else u for u in problem.available]
     forbidden = [
         (h, c) for hot, cold in problem.forbidden for h in aliases.get(hot, [hot]) for c in aliases.get(cold, [cold])
     ]

@@ -14,17 +14,6 @@ FIGURES = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "m
 """The numbers of a stream or utility."""
 _LIMITS = "dtmin", "emat"
 
-_ITEM_PHRASES = {
-    "added": "{} (added)",
-    "dropped": "{} (dropped)",
-    "follows": "what {} follows",
-    "made_soft": "{} to an optional (soft) stream",
-    "made_hard": "{} to one that must reach its target",
-    "zone": "{}'s zone",
-    "cost": "{}'s cost",
-    "latent_heat": "{}'s latent_heat",
-    "segments": "{}'s segments",
-}
 _FIELD_PHRASES = {
     "costs": "the costs",
     "forbidden": "the forbidden matches",
@@ -37,8 +26,16 @@ _FIELD_PHRASES = {
 }
 """For the fields of a problem that are compared whole."""
 _PHRASES = {
-    **_ITEM_PHRASES,
     **_FIELD_PHRASES,
+    "added": "{} (added)",
+    "dropped": "{} (dropped)",
+    "follows": "what {} follows",
+    "made_soft": "{} to an optional (soft) stream",
+    "made_hard": "{} to one that must reach its target",
+    "zone": "{}'s zone",
+    "cost": "{}'s cost",
+    "latent_heat": "{}'s latent_heat",
+    "segments": "{}'s segments",
     "within_zones": "to matches within zones only",
     "across_zones": "to matches across zones too",
     "currency": "the currency",

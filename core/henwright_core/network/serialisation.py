@@ -41,8 +41,8 @@ def unstructure(value: Any, *, defaults: bool = True) -> Any:
         return value
     if attrs.has(type(value)):
         data = {}
-        for field in _written(value.__class__):
-            key = field.metadata.get("printed_as", field.name) if defaults else field.name
+        for name, field in _written(value.__class__).items():
+            key = field.metadata.get("printed_as", name) if defaults else name
             item = getattr(value, key)
             if (defaults and "rare" not in field.metadata) or not _is_default(item, field):
                 data[key] = unstructure(item, defaults=defaults)
@@ -60,8 +60,8 @@ def _is_default(item: object, field: "attrs.Attribute[Any]") -> bool:
 
 
 @cache
-def _written(kind: type) -> "list[attrs.Attribute[Any]]":
-    return [field for field in attrs.fields(kind) if field.init and field.metadata.get("json", True)]
+def _written(kind: type) -> "dict[str, attrs.Attribute[Any]]":
+    return {field.name: field for field in attrs.fields(kind) if field.init and field.metadata.get("json", True)}
 
 
 @cache
@@ -72,9 +72,9 @@ def _converter() -> cattrs.Converter:
     for plain, called in (str, "text in quotes"), (int, "a whole number"), (bool, "true or false"):
         converter.register_structure_hook(plain, partial(_exactly, called))
     converter.register_structure_hook_func(lambda kind: kind == checks.Kind, lambda value, _: value)
-    converter.register_structure_hook_factory(partial(_is_generic, tuple), _list_hook)
-    converter.register_structure_hook_factory(partial(_is_generic, dict), _table_hook)
-    converter.register_structure_hook_factory(attrs.has, _record_hook)
+    converter.register_structure_hook_func(partial(_is_generic, tuple), _list)
+    converter.register_structure_hook_func(partial(_is_generic, dict), _table)
+    converter.register_structure_hook_func(attrs.has, _record)
     converter.register_structure_hook_func(lambda kind: kind == Item, lambda value, _: _item(value))
     return converter
 
@@ -108,46 +108,36 @@ def _each(items: list[tuple[str, object]], kind: Any) -> list[Any]:
     return built
 
 
-def _list_hook(kind: Any) -> Callable[[Any, Any], Any]:
-    def hook(value: Any, _: Any) -> tuple[Any, ...]:
-        _exactly("a list", value, list)
-        items = enumerate(value, start=1)
-        return tuple(_each([(f"[{count}]{_named(item)}", item) for count, item in items], get_args(kind)[0]))
-
-    return hook
+def _list(value: Any, kind: Any) -> tuple[Any, ...]:
+    _exactly("a list", value, list)
+    items = [(f"[{count}]{_named(item)}", item) for count, item in enumerate(value, start=1)]
+    return tuple(_each(items, get_args(kind)[0]))
 
 
 def _named(item: object) -> str:
     return f" ({item['name']})" if isinstance(item, dict) and isinstance(item.get("name"), str) else ""
 
 
-def _table_hook(kind: Any) -> Callable[[Any, Any], Any]:
-    def hook(value: Any, _: Any) -> dict[str, Any]:
-        _exactly("a table", value, dict)
-        built = _each([(f".{key}", item) for key, item in value.items()], get_args(kind)[1])
-        return dict(zip(value, built, strict=True))
-
-    return hook
+def _table(value: Any, kind: Any) -> dict[str, Any]:
+    _exactly("a table", value, dict)
+    built = _each([(f".{key}", item) for key, item in value.items()], get_args(kind)[1])
+    return dict(zip(value, built, strict=True))
 
 
-def _record_hook(kind: type) -> Callable[[Any, Any], Any]:
+def _record(value: Any, kind: type) -> Any:
+    _exactly("a table", value, dict)
     fields = _written(kind)
-    known = [field.name for field in fields]
+    if strange := [key for key in value if key not in fields]:
+        raise ProblemError(unknown("key", strange[0], fields))
+    given = {key: item for key, item in value.items() if item is not None}
+    if absent := [name for name, field in fields.items() if field.default is attrs.NOTHING and name not in given]:
+        raise ProblemError(f"{absent[0]} is missing")
+    return _builder(kind)(given, kind)
 
-    @cache
-    def build() -> Callable[[Any, Any], Any]:
-        return make_dict_structure_fn(kind, _converter())
 
-    def hook(value: Any, _: Any) -> Any:
-        _exactly("a table", value, dict)
-        if strange := [key for key in value if key not in known]:
-            raise ProblemError(unknown("key", strange[0], known))
-        given = {key: item for key, item in value.items() if item is not None}
-        if absent := [f.name for f in fields if f.default is attrs.NOTHING and f.name not in given]:
-            raise ProblemError(f"{absent[0]} is missing")
-        return build()(given, kind)
-
-    return hook
+@cache
+def _builder(kind: type) -> Callable[[Any, Any], Any]:
+    return make_dict_structure_fn(kind, _converter())
 
 
 def _item(value: Any, depth: int = 0) -> Item:
@@ -161,11 +151,8 @@ def _item(value: Any, depth: int = 0) -> Item:
         raise ProblemError(f"splits are nested more than {DEEPEST_SPLIT} deep")
     branches = []
     for branch in value["split"]:
-        if not (
-            isinstance(branch, dict)
-            and set(branch) <= {"fraction", "path"}
-            and isinstance(branch.get("path", []), list)
-        ):
+        has_known_keys = isinstance(branch, dict) and set(branch) <= {"fraction", "path"}
+        if not (has_known_keys and isinstance(branch.get("path", []), list)):
             raise ProblemError(f"a branch has a fraction and a path, unlike {checks.shown(branch)}")
         path = tuple(_item(item, depth + 1) for item in branch.get("path", []))
         branches.append(Branch(checks.positive(branch.get("fraction"), "a branch's fraction"), path))
@@ -180,8 +167,8 @@ def _faults(error: Exception, place: str) -> list[str]:
         causes = [(f".{note.name}", cause) for cause, note in in_fields] + [("", cause) for cause in in_record]
         return _faults(_Within(causes), place)
     message = str(error)
-    if place.endswith(")") and (repeated_name := f" {place[place.index(' (') + 2 : -1]}: ") in message:
+    if place.endswith(")") and (repeated_name := f" {place.partition(' (')[2].removesuffix(')')}: ") in message:
         message = message.split(repeated_name, 1)[1]
     if message.startswith("it "):
-        return [f"{place.lstrip('.') or 'the file'} {message[3:]}"]
+        return [f"{place.lstrip('.') or 'the file'} {message.removeprefix('it ')}"]
     return [f"{place.lstrip('.')}: {message}" if place else message]

@@ -11,7 +11,7 @@ from rpds import HashTrieMap
 
 from henwright_core.network.events import NetworkPolished
 from henwright_core.network.network import Network, Place, Placed
-from henwright_core.network.paths import Branch, Path, Split, Unmatched, load_on, vacated, without
+from henwright_core.network.paths import Path, Unmatched, leaves, load_on, vacated, without
 from henwright_core.pinch.soft import vent_of, with_vents
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Vent
@@ -33,14 +33,7 @@ def matched_paths(network: Network) -> dict[str, Path]:
 
 
 def _matched(path: Path) -> Path:
-    items = (
-        Split(tuple(Branch(branch.fraction, _matched(branch.path)) for branch in item.split))
-        if isinstance(item, Split)
-        else item
-        for item in path
-        if not isinstance(item, Unmatched)
-    )
-    return without(tuple(items), ())
+    return without(path, [leaf for leaf in leaves(path) if isinstance(leaf, Unmatched)])
 
 
 def heat_kept(problem: Problem, paths: Mapping[str, Path], loads: Mapping[str, float]) -> dict[str, float]:

@@ -19,6 +19,8 @@ from henwright_sessions.log.journal import Damaged, Journal
 from henwright_sessions.log.records import Record, fingerprint
 from henwright_sessions.state import Assessor, NetworkView, State, network_of
 
+Cause = Literal["file", "plugin", "network"]
+
 AGREE = 1e-7
 """The share by which a figure may differ between machines."""
 SHORTEST_HEAD = 12
@@ -29,7 +31,7 @@ SHORTEST_HEAD = 12
 class Finding:
     """`cause` says what is at fault: the `file`, a `plugin` that has changed, or the `network` itself."""
 
-    cause: Literal["file", "plugin", "network"]
+    cause: Cause
     step: int
     message: str
 
@@ -50,13 +52,12 @@ def audit_file(path: Path, methods: Sequence[Method], head: str | None) -> Audit
     try:
         journal.read()
     except Damaged as damage:
-        return audit_journal(journal, methods, head, Finding("file", damage.step, str(damage)))
+        return audit_journal(journal, methods, head, damage)
     return audit_journal(journal, methods, head)
 
 
-def audit_journal(
-    journal: Journal, methods: Sequence[Method], head: str | None, damage: Finding | None = None
-) -> Audit:
+def audit_journal(journal: Journal, methods: Sequence[Method], head: str | None, cut: Damaged | None = None) -> Audit:
+    """`cut` is the damage at which the reading of its file stopped."""
     records = journal.records
     recorded = dict.fromkeys(name for record in records for name in record.methods)
     known = [method for method in methods if method.name in recorded]
@@ -78,8 +79,8 @@ def audit_journal(
         versions = {record.methods.get(method.name, method.version) for record in records} - {method.version}
         if versions and ("plugin", method.name) not in firsts:
             notes.append(f"{method.name} is now version {method.version}, and agrees with {listed(sorted(versions))}.")
-    if damage is not None:
-        findings.append(damage)
+    if cut is not None:
+        findings.append(Finding("file", cut.step, str(cut)))
     else:
         _check_network(state, findings, notes)
     if head is not None:
@@ -131,19 +132,18 @@ def _disagreements(record: Record, state: State, analyser: Analyser) -> Iterator
             continue
         if not (difference := _difference(then.get(quantity.name), state.analysis[quantity.name])):
             continue
-        what = f"{quantity.name} {difference}"
+        cause: Cause = "plugin"
         if version != method.version:
             why = f"The file is intact; the {method.name} method has changed from version {version} to {method.version}"
         elif record.code.get(method.name) != (code := fingerprint(type(method).__module__)) or not code:
             why = f"The file is intact; the {method.name} method's code has changed, though not its version"
         else:
+            cause = "file"
             why = (
                 f"The {method.name} method's version and source are as they were, so the file was rewritten with new "
                 "hashes, unless the method reads something else that has changed"
             )
-            yield method.name, Finding("file", record.step, f"{what}. {why}")
-            continue
-        yield method.name, Finding("plugin", record.step, f"{what}. {why}")
+        yield method.name, Finding(cause, record.step, f"{quantity.name} {difference}. {why}")
 
 
 def _difference(then: object, now: object) -> str | None:

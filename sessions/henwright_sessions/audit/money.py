@@ -36,7 +36,8 @@ def money_objections(
     `charged` is what the base case pays each year beside its utilities.
     """
     network, said = state["network"], state["retrofit"]
-    was, sides = {unit["name"]: unit for unit in today["units"]}, unit_sides(problem, network)
+    was = {unit["name"]: unit for unit in today["units"]}
+    sides, _ = unit_sides(problem, network)
     for unit in network["units"]:
         if unit["needed_area"] is not None:
             hot, cold = sides[unit["hot"]][unit["name"]], sides[unit["cold"]][unit["name"]]
@@ -130,13 +131,10 @@ def _in_series(path: list[Any]) -> Iterator[tuple[str, str]]:
 def _is_as_it_was(network: Json, today: Json, names: set[str]) -> bool:
     """Whether these units are on the streams that they were, and those that are in series were so, that way round."""
 
-    def piping(design: Json) -> set[tuple[str, ...]]:
-        found: set[tuple[str, ...]] = {
-            ("on", u["name"], u["hot"], u["cold"]) for u in design["units"] if u["name"] in names
-        }
-        return found | {
-            (s, a, b) for s, path in design["paths"].items() for a, b in _in_series(path) if {a, b} <= names
-        }
+    def piping(design: Json) -> set[object]:
+        matches = [(unit["name"], unit["hot"], unit["cold"]) for unit in design["units"] if unit["name"] in names]
+        orders = ((stream, pair) for stream, path in design["paths"].items() for pair in _in_series(path))
+        return {*matches, *((stream, pair) for stream, pair in orders if names.issuperset(pair))}
 
     return piping(network) <= piping(today)
 

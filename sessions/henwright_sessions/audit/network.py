@@ -17,6 +17,8 @@ Points = list[tuple[Fraction, Fraction]]
 """The corners of a profile, as (heat so far, temperature)."""
 SLACK = 10 * tolerances.APPROACH
 """A printed temperature or approach may be off by so many K."""
+IMBALANCE = 2 * tolerances.SAVED
+"""The share by which a path may miss its stream's duty."""
 
 
 class Objection(NamedTuple):
@@ -69,37 +71,29 @@ def _walk(
     return start
 
 
-def unit_sides(problem: Problem, network: Mapping[str, Any]) -> dict[str, dict[str, Points]]:
-    """For each stream and utility, what it goes through in each of its units."""
-    return _walked(problem, network)[0]
-
-
-def _walked(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dict[str, Points]], list[Objection]]:
+def unit_sides(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dict[str, Points]], list[str]]:
+    """For each stream and utility, what it goes through in each of its units; and the balances that fail."""
     units, found = network["units"], []
     loads = {unit["name"]: Fraction(unit["load"]) for unit in units}
     sides: dict[str, dict[str, Points]] = {}
     for stream in problem.streams:
         corners, sides[stream.name] = _corners(stream), {}
         heat = _walk(network["paths"][stream.name], corners, Fraction(0), Fraction(1), loads, sides[stream.name])
-        if abs(heat / corners[-1][0] - 1) > 2 * tolerances.SAVED:
+        if abs(heat / corners[-1][0] - 1) > IMBALANCE:
             carried, duty = distinct(float(heat), float(corners[-1][0]))
-            found.append(
-                Objection(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
-            )
+            found.append(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
     for utility in problem.available:
         served = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
         ends = Fraction(utility.supply), Fraction(utility.target)
         sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in served.items()}
         if utility.max_load is not None and sum(served.values()) > utility.max_load * (1 + tolerances.SAVED):
-            found.append(
-                Objection(f"{utility.name} carries {number(float(sum(served.values())))} kW, over its max_load")
-            )
+            found.append(f"{utility.name} carries {number(float(sum(served.values())))} kW, over its max_load")
     return sides, found
 
 
 def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objection]:
-    sides, found = _walked(problem, network)
-    yield from found
+    sides, imbalances = unit_sides(problem, network)
+    yield from map(Objection, imbalances)
     for unit in network["units"]:
         hot, cold = sides[unit["hot"]].get(unit["name"]), sides[unit["cold"]].get(unit["name"])
         if hot is None or cold is None:
@@ -112,11 +106,8 @@ def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, col
     name, load = unit["name"], hot[-1][0]
     for key, (_, found) in ("hot_in", hot[0]), ("hot_out", hot[-1]), ("cold_in", cold[0]), ("cold_out", cold[-1]):
         if abs(found - Fraction(unit[key])) > SLACK:
-            yield Objection(
-                "{}'s {} is given as {} °C, but works out as {} °C".format(
-                    name, key, *distinct(unit[key], float(found))
-                )
-            )
+            given, derived = distinct(unit[key], float(found))
+            yield Objection(f"{name}'s {key} is given as {given} °C, but works out as {derived} °C")
     marks = [heat for heat, _ in hot] + [load - heat for heat, _ in cold]
     approach = float(min(temperature_on(hot, heat) - temperature_on(cold, load - heat) for heat in marks))
     contributions = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
@@ -125,9 +116,8 @@ def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, col
     if approach < -SLACK:
         yield Objection(f"{name} has a temperature cross of {number(-approach)} K")
     elif approach < limit - SLACK:
-        yield Objection(
-            "{}'s approach is {} K, under the limit of {} K".format(name, *distinct(approach, limit)), unit["existing"]
-        )
+        closest, least = distinct(approach, limit)
+        yield Objection(f"{name}'s approach is {closest} K, under the limit of {least} K", unit["existing"])
     zones = {getattr(problem.by_name[unit[side]], "zone", None) for side in ("hot", "cold")} - {None}
     if (unit["hot"], unit["cold"]) in problem.forbidden or (problem.within_zones and len(zones) > 1):
         yield Objection(f"{name} is a forbidden match", unit["existing"])

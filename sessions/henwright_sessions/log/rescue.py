@@ -13,6 +13,8 @@ from henwright_core.network.network import Network
 from henwright_sessions.log import storage
 from henwright_sessions.log.records import Record, without_analyses
 
+_LONGEST_STEM = 40
+"""So that the new file's name is not too long for the system."""
 _NETWORK = "The network that was found is in {}, which `henwright new --network` reads"
 _NETWORK_OF_A_PLANT = (
     "There was room only for the duties and order of the best option's exchangers, in {}. That file has no base case "
@@ -22,7 +24,7 @@ _NETWORK_OF_A_PLANT = (
 
 def rescued(path: Path | None, records: Sequence[Record], network: Network) -> str:
     """Says where it is. Where there is no room for the whole session, its steps are smaller, and the network least."""
-    stem = f"{path.stem[:40] if path else 'henwright'}-rescued-{os.urandom(3).hex()}"
+    stem = f"{path.stem[:_LONGEST_STEM] if path else 'henwright'}-rescued-{os.urandom(3).hex()}"
     session = b"".join(record.line + b"\n" for record in records)
     steps = b"".join(line + b"\n" for line in without_analyses(records))
     listing = json.dumps(listing_of(network), separators=(",", ":")).encode()

@@ -45,7 +45,9 @@ def first(audit):
 
 def test_a_sound_session_passes_and_gives_its_head(cli, path):
     found = cli("audit s.hen --json").json
-    assert (found["ok"], found["records"], found["head"]) == (True, 9, hw.Session.open(path).head)
+    assert found["ok"]
+    assert found["records"] == 9
+    assert found["head"] == hw.Session.open(path).head
 
 
 @pytest.mark.parametrize("step", range(9))
@@ -53,7 +55,9 @@ def test_a_sound_session_passes_and_gives_its_head(cli, path):
 def test_any_altered_record_is_named(cli, path, step, field):
     rewrite(path, lambda bodies: bodies[step].update({field: "altered"}))
     ran = cli("audit s.hen")
-    assert (ran.status, f"first at step {step}" in ran.out, f"line {step + 1}" in ran.out) == (1, True, True)
+    assert ran.status == 1
+    assert f"first at step {step}" in ran.out
+    assert f"line {step + 1}" in ran.out
 
 
 def test_any_altered_byte_of_the_last_record_fails(tmp_path):
@@ -91,7 +95,8 @@ def test_only_a_head_kept_elsewhere_shows_a_cut_tail_or_a_full_rewrite(path, cha
     head = hw.Session.open(path).head
     assert hw.audit(path, head=head[:12]).ok
     rewrite(path, change, rehash=True)
-    assert (hw.audit(path).ok, hw.audit(path, head=head).ok) == (True, False)
+    assert hw.audit(path).ok
+    assert not hw.audit(path, head=head).ok
 
 
 def test_a_changed_plugin_is_told_from_a_changed_file(tmp_path, monkeypatch):
@@ -107,7 +112,8 @@ def test_a_changed_plugin_is_told_from_a_changed_file(tmp_path, monkeypatch):
     monkeypatch.setattr(checks, "fingerprint", lambda module: "edited")
     assert first(audit(Pipework(each=30))) == (False, "plugin", 1)
     without = hw.audit(session.path)
-    assert (without.ok, "pipework were not checked" in without.notes[0]) == (True, True)
+    assert without.ok
+    assert "pipework were not checked" in without.notes[0]
 
 
 def test_a_final_network_under_the_limit_fails(path):

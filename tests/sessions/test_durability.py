@@ -85,7 +85,8 @@ def test_two_writers_side_by_side(path):
     with writer(path, "a", 40) as first, writer(path, "b", 40) as second:
         print(file=first.stdin)
         print(file=second.stdin)
-        assert (first.wait(), second.wait()) == (0, 0)
+        assert first.wait() == 0
+        assert second.wait() == 0
     for name in "ab":
         assert [note for note in notes(path) if note[0] == name] == [f"{name} {count}" for count in range(40)]
     assert len(hw.Session.open(path).state.network.units) == 82
@@ -107,7 +108,8 @@ def test_a_cut_at_every_byte_of_the_last_record(path):
         with warnings.catch_warnings(record=True, action="always") as caught:
             session = hw.Session.open(path, only=["units"])
         kept = end == len(whole) - 1
-        assert (session.state.step, len(caught)) == (1 + kept, start < end and not kept)
+        assert session.state.step == 1 + kept
+        assert len(caught) == (start < end and not kept)
         session.undo()
         assert hw.Session.open(path, only=["units"]).state.step == 2 + kept
 
@@ -117,9 +119,12 @@ def test_damage_further_in_names_its_line_and_the_rest_is_recovered(cli, path):
     path.write_bytes(damaged := b"".join([*lines, b"\x00garbage\n", lines[2]]))
     for command in "status s.hen", "match s.hen H1 C2":
         ran = cli(command)
-        assert (ran.status, "s.hen, line 4" in ran.err, "Steps 0 to 2 are sound" in ran.err) == (2, True, True)
+        assert ran.status == 2
+        assert "s.hen, line 4" in ran.err
+        assert "Steps 0 to 2 are sound" in ran.err
     assert cli("recover s.hen new.hen --json").json["step"] == 2
-    assert (path.read_bytes(), path.with_name("new.hen").read_bytes()) == (damaged, b"".join(lines))
+    assert path.read_bytes() == damaged
+    assert path.with_name("new.hen").read_bytes() == b"".join(lines)
 
 
 @pytest.mark.parametrize("fails", ["write", "fsync"])
@@ -140,7 +145,8 @@ def test_a_full_disk_leaves_the_file_as_it_was(path, monkeypatch, fails, tail):
         patch.setattr(os, fails, until_full)
         with pytest.raises(hw.HenwrightError, match="not saved: no space left"):
             session.match("H1", "C2")
-    assert (path.read_bytes(), session.state.step) == (before, 2)
+    assert path.read_bytes() == before
+    assert session.state.step == 2
     assert session.match("H1", "C2") == hw.Session.open(path).state
 
 
@@ -165,7 +171,9 @@ def test_a_file_that_appears_meanwhile_is_not_overwritten(tmp_path, monkeypatch)
 def test_a_newer_format_is_refused(cli, path):
     path.write_text(path.read_text() + json.dumps({"format": 99, "anything": "else"}) + "\n")
     ran = cli("undo s.hen")
-    assert (ran.status, "line 4: it is in format 99" in ran.err, "Upgrade" in ran.err) == (2, True, True)
+    assert ran.status == 2
+    assert "line 4: it is in format 99" in ran.err
+    assert "Upgrade" in ran.err
 
 
 @pytest.mark.parametrize(

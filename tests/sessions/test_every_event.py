@@ -45,10 +45,12 @@ class Designer(RuleBasedStateMachine):
         try:
             after = getattr(self.session, action)(*arguments, **options)
         except hw.HenwrightError:
-            assert (self.session.state, self.path.read_bytes()) == (before, stored)
+            assert self.session.state == before
+            assert self.path.read_bytes() == stored
             return
         if isinstance(self.session.log()[-1].event, DesignEvent):
-            assert (self.session.undo(), self.session.redo()) == (before, after)
+            assert self.session.undo() == before
+            assert self.session.redo() == after
         if action in ("match", "split", "resplit", "mix", "resize", "remove", "insert", "move"):
             faulty = [{unit.name for unit in state.network.units if unit.fault} for state in (before, after)]
             assert faulty[1] <= faulty[0]

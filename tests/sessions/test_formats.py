@@ -14,7 +14,8 @@ def test_a_session_in_format_1():
     session = hw.Session.open(FORMATS / "session-1.hen")
     assert len({record.event.tag for record in session.log()}) == 16
     assert [tip.name for tip in session.branches().branches if tip.name] == ["main", "fewer"]
-    assert (session.state.complete, unit_ends(session.state, "E1")) == (True, (136, 150, 82, 62, 116.4))
+    assert session.state.complete
+    assert unit_ends(session.state, "E1") == (136, 150, 82, 62, 116.4)
     assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
 
 
@@ -24,25 +25,31 @@ def test_a_problem_in_format_1():
         (150, 60, 900),
         (20, 100, 1300),
     ]
-    assert (problem.emat, problem.forbidden, problem.utilities[0].max_load) == (5, (("H", "water"),), 2000)
-    assert (problem.costs.cooler.a, problem.costs.years, problem.settings) == (3, 5, {"shells": {"xp": 0.85}})
+    assert problem.emat == 5
+    assert problem.forbidden == (("H", "water"),)
+    assert problem.utilities[0].max_load == 2000
+    assert problem.costs.cooler.a == 3
+    assert problem.costs.years == 5
+    assert problem.settings == {"shells": {"xp": 0.85}}
 
 
 def test_a_session_in_format_2():
     session = hw.Session.open(FORMATS / "session-2.hen")
     assert {record.to_dict()["format"] for record in session.log()} == {1, 2}
     unit, found = session.state.network.unit("X"), session.state.retrofit
-    assert (unit.load, unit.installed_area, unit.installed_shells, found.saving) == (700, 12, 1, pytest.approx(63000))
-    assert ([item.kind for item in found.work[:2]], found.adjustments[0].given) == (["new", "split"], 903)
+    assert unit.load == 700
+    assert unit.installed_area == 12
+    assert unit.installed_shells == 1
+    assert found.saving == pytest.approx(63000)
+    assert [item.kind for item in found.work[:2]] == ["new", "split"]
+    assert found.adjustments[0].given == 903
     assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
 
 
 def test_a_problem_in_format_2():
     problem = hw.load_problem(FORMATS / "problem-2.toml")
-    assert (problem.streams[2].follows, problem.costs.retrofit) == (
-        "raw",
-        hw.RetrofitCosts(hw.CostLaw(300, 50), 700, 400),
-    )
+    assert problem.streams[2].follows == "raw"
+    assert problem.costs.retrofit == hw.RetrofitCosts(hw.CostLaw(300, 50), 700, 400)
 
 
 def test_a_plant_taken_over_in_format_1_has_just_the_area_that_it_needs():
@@ -91,15 +98,21 @@ def test_format_3(name):
     if name.endswith(".hen"):
         session = hw.Session.open(FORMATS / name)
         problem = session.problem
-        assert (session.log()[0].to_dict()["format"], session.state.complete) == (3, True)
+        assert session.log()[0].to_dict()["format"] == 3
+        assert session.state.complete
         assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
     else:
         problem = hw.load_problem(FORMATS / name)
     (flue, hot, _), (fire, steam, _) = problem.streams, problem.utilities
-    assert (flue.soft, hot.zone, hot.start, hot.end, problem.cycle, problem.within_zones) == (True, "A", 1, 5, 8, True)
-    assert (fire.efficiency, fire.cost, steam.latent_heat) == (0.8, hw.CostLaw(5000, 100, 0.7), 2014)
-    assert (problem.in_period("low").stream("H").heat, problem.charges[0].cost, problem.costs.currency) == (
-        630,
-        1200,
-        "€",
-    )
+    assert flue.soft
+    assert hot.zone == "A"
+    assert hot.start == 1
+    assert hot.end == 5
+    assert problem.cycle == 8
+    assert problem.within_zones
+    assert fire.efficiency == 0.8
+    assert fire.cost == hw.CostLaw(5000, 100, 0.7)
+    assert steam.latent_heat == 2014
+    assert problem.in_period("low").stream("H").heat == 630
+    assert problem.charges[0].cost == 1200
+    assert problem.costs.currency == "€"

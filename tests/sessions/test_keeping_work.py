@@ -29,7 +29,8 @@ def test_the_import_of_a_plant_cannot_be_undone(tmp_path):
     stored = session.path.read_bytes()
     with pytest.raises(hw.StepRefused, match="existing plant as it was imported"):
         session.undo()
-    assert (session.state, session.path.read_bytes()) == (imported, stored)
+    assert session.state == imported
+    assert session.path.read_bytes() == stored
 
 
 @pytest.mark.parametrize("go", [lambda s: s.switch(5), lambda s: s.branch("part", at=5)])
@@ -45,7 +46,9 @@ def test_undo_moves_only_the_branch_that_it_is_on(tmp_path):
     session.branch("trial")
     assert [session.undo().branch, session.undo().branch] == ["trial", "trial"]
     assert tips(session) == tips(hw.Session.open(session.path)) == {"main": 8, "trial": 6}
-    assert (session.redo().branch, session.redo().complete, tips(session)) == ("trial", True, {"main": 8, "trial": 8})
+    assert session.redo().branch == "trial"
+    assert session.redo().complete
+    assert tips(session) == {"main": 8, "trial": 8}
 
 
 def test_undo_past_the_start_of_a_branch_from_an_earlier_step_stays_on_it():
@@ -62,9 +65,12 @@ def test_a_design_that_is_finished_on_no_branch_is_given_one():
     assert session.match("H1", "C1", side="below", load=10).branch is None
     session.match("H1", "C1", side="below", load=10)
     state = session.match("H1", "water", note="the last cooler")
-    assert (state.complete, state.branch, session.log()[-1].note) == (True, "alternative-1", "the last cooler")
+    assert state.complete
+    assert state.branch == "alternative-1"
+    assert session.log()[-1].note == "the last cooler"
     assert tips(session) == {"main": 8, "alternative-1": state.step}
-    assert (session.undo().branch, session.audit().ok) == ("alternative-1", True)
+    assert session.undo().branch == "alternative-1"
+    assert session.audit().ok
 
 
 def test_a_step_taken_during_a_search_and_the_search_each_keep_a_branch(tmp_path):
@@ -75,12 +81,15 @@ def test_a_step_taken_during_a_search_and_the_search_each_keep_a_branch(tmp_path
             other.change(dtmin=7)
 
     state = session.design(iterations=1, progress=interfere)
-    assert (state.complete, tips(session)) == (True, {"main": 1, "alternative-1": state.step})
+    assert state.complete
+    assert tips(session) == {"main": 1, "alternative-1": state.step}
 
 
 def test_an_undo_in_an_earlier_format_still_leaves_its_branch_as_a_bookmark():
     session = hw.Session.open(FORMATS / "session-1-undo.hen")
-    assert (session.state.branch, tips(session), session.audit().ok) == ("main", {"main": 1, "trial": 2}, True)
+    assert session.state.branch == "main"
+    assert tips(session) == {"main": 1, "trial": 2}
+    assert session.audit().ok
 
 
 def test_a_plant_that_an_earlier_release_took_apart_says_how_to_put_it_back():
@@ -103,7 +112,9 @@ def test_a_retrofit_that_does_not_fit_on_the_disk_is_kept_with_its_base_case(tmp
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size + 100, size + 100)),
     )
     rescued = hw.Session.open(tmp_path / re.search(r"The result is not lost.* is in (\S+\.hen)", ran.stderr)[1])
-    assert (ran.returncode, session.path.stat().st_size, rescued.audit().ok) == (2, size, True)
+    assert ran.returncode == 2
+    assert session.path.stat().st_size == size
+    assert rescued.audit().ok
     assert rescued.status(at=session.state.step) == session.state
     assert rescued.state.retrofit.net == pytest.approx(session.retrofit(0, iterations=1).retrofit.net)
     assert rescued.state.retrofit.net > 0

@@ -46,14 +46,17 @@ def test_a_new_step_ends_the_chance_to_redo(path):
 
 def test_each_record_is_signed_analysed_and_chained(path):
     first, second = map(json.loads, path.read_text().splitlines())
-    assert (second["format"], second["author"], second["note"]) == (1, "design office", "at the pinch")
+    assert second["format"] == 1
+    assert second["author"] == "design office"
+    assert second["note"] == "at the pinch"
     assert datetime.fromisoformat(second["time"]).tzinfo == UTC
     assert round(second["analysis"]["area"]["placed"], 3) == 9241.962
     assert set(second["methods"]) == {"energy", "units", "shells", "area", "cost"}
     assert [stream["name"] for stream in first["event"]["problem"]["streams"]] == ["H1", "H2", "C1", "C2"]
-    assert (first["previous"], second["previous"]) == (None, first["hash"])
-    own = second.pop("hash")
-    assert own == hashlib.sha256(json.dumps(second, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+    assert first["previous"] is None
+    assert second["previous"] == first["hash"]
+    stored_hash = second.pop("hash")
+    assert stored_hash == hashlib.sha256(json.dumps(second, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
 def test_replay_uses_the_methods_of_today_and_the_log_those_of_then(path):

@@ -17,7 +17,8 @@ def network(*units, **paths):
 def test_the_published_fifteen_stream_network(cli):
     file = SHARED / "cases" / "cost" / "bjork-pettersson-15s.network.json"
     state = cli(["new", "example:bjork-pettersson-15s", "s.hen", "--network", str(file), "--json"]).json
-    assert (state["complete"], len(state["network"]["units"])) == (True, 17)
+    assert state["complete"]
+    assert len(state["network"]["units"]) == 17
     assert state["analysis"]["area"]["placed"] == approx(4526.40, abs=0.005)
     assert state["analysis"]["cost"]["placed"] == approx(1_497_252.08, abs=0.005)
     assert state["cross_pinch"][0]["total"] == approx(state["analysis"]["hot_utility"]["penalty"])
@@ -27,7 +28,8 @@ def test_the_published_fifteen_stream_network(cli):
 def test_a_printed_state_reads_back_as_the_same_network():
     state = split_design().state
     again = hw.Session.create(state.problem, network=json.loads(json.dumps(state.to_dict()))).state
-    assert (again.network.paths, again.analysis) == (state.network.paths, state.analysis)
+    assert again.network.paths == state.network.paths
+    assert again.analysis == state.analysis
 
 
 def test_the_three_kinds_of_waste_add_up_to_the_penalty():
@@ -47,7 +49,9 @@ def test_mixing_across_the_pinch_is_counted():
     state = hw.Session.create(example("remaining-problem"), network=plant).state
     # Half of C1 is heated from 40 to 90 °C, 3750 kW of that below the pinch, and mixed back to 65 °C.
     (pinch,) = state.cross_pinch
-    assert (pinch.units[0].heating_below, pinch.mixing, pinch.total) == (3750, {"C1": 2500}, 6250)
+    assert pinch.units[0].heating_below == 3750
+    assert pinch.mixing == {"C1": 2500}
+    assert pinch.total == 6250
 
 
 def test_an_existing_unit_under_the_limit_is_flagged_and_passes_the_audit_with_a_note():
@@ -56,7 +60,8 @@ def test_an_existing_unit_under_the_limit_is_flagged_and_passes_the_audit_with_a
     assert "approach is 5 K" in session.state.warnings[0]
     assert session.state.cross_pinch[0].total == -5
     audit = session.audit()
-    assert (audit.ok, audit.notes) == (True, ["X's approach is 5 K, under the limit of 10 K; it is an existing unit."])
+    assert audit.ok
+    assert audit.notes == ["X's approach is 5 K, under the limit of 10 K; it is an existing unit."]
 
 
 def test_loads_rounded_by_another_program_still_complete_it():
@@ -84,7 +89,8 @@ def test_loads_rounded_by_another_program_still_complete_it():
 def test_a_bad_network_is_named_and_no_session_made(cli, tmp_path, plant, message):
     (tmp_path / "plant.json").write_text(json.dumps(plant))
     ran = cli("new example:remaining-problem s.hen --network plant.json")
-    assert (ran.status, (tmp_path / "s.hen").exists()) == (2, False)
+    assert ran.status == 2
+    assert not (tmp_path / "s.hen").exists()
     assert ran.err.startswith("error: plant.json: ")
     assert message in ran.err
 

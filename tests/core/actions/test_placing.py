@@ -101,7 +101,8 @@ def test_a_place_on_a_phase_change():
 def test_emat_allows_a_closer_approach_and_a_negative_penalty():
     close = problem(("H", 100, 50, 1), ("C", 45, 95, 1), emat=5)
     state = hw.Session.create(close).match("H", "C", hot_in=100, cold_in=45)
-    assert (state.complete, state.analysis["hot_utility"].penalty) == (True, -5)
+    assert state.complete
+    assert state.analysis["hot_utility"].penalty == -5
 
 
 def test_the_limit_is_the_sum_of_the_two_contributions():

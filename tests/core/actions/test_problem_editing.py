@@ -20,19 +20,22 @@ def test_a_larger_dtmin_names_the_units_that_no_longer_hold_and_keeps_them():
 def test_a_hotter_supply_leaves_the_units_at_their_temperatures():
     session = split_design()
     state = session.change(stream="H1", supply=160)
-    assert (path(state, "H1")[0], unit_ends(state, "E1")) == ({"unmatched": 20}, (120, 150, 90, 70, 118))
+    assert path(state, "H1")[0] == {"unmatched": 20}
+    assert unit_ends(state, "E1") == (120, 150, 90, 70, 118)
 
 
 def test_units_that_take_more_than_a_shrunken_stream_has_are_flagged_until_mended():
     session = split_design()
     state = session.change(stream="H1", target=70)
-    assert (state.complete, len(state.network.units)) == (False, 7)
+    assert not state.complete
+    assert len(state.network.units) == 7
     assert state.warnings == [
         "E7 does not hold: it takes H1 20 kW past its target.",
         "The units on H1 take 20 kW more than it has.",
     ]
     assert not session.audit().ok
-    assert (session.resize("E7", 20).complete, session.state.warnings) == (True, [])
+    assert session.resize("E7", 20).complete
+    assert session.state.warnings == []
 
 
 def test_a_new_problem_cannot_drop_a_stream_that_has_units():

@@ -16,8 +16,11 @@ def changed(before, after):
 
 def differences(session, action, *arguments, **options):
     before, after = session.state, getattr(session, action)(*arguments, **options)
-    assert (after.complete, after.warnings, session.audit().findings) == (True, before.warnings, [])
-    assert (session.undo(), session.redo()) == (before, after)
+    assert after.complete
+    assert after.warnings == before.warnings
+    assert session.audit().findings == []
+    assert session.undo() == before
+    assert session.redo() == after
     return approx(changed(before, after))
 
 
@@ -41,7 +44,9 @@ def test_another_path_is_taken_where_the_first_would_break_an_approach():
     paths = {"A": ["P", "KA"], "B": ["Q", "KB"], "D": ["X", "KD"], "C": ["P", "Q", "X"]}
     session = plant(streams, units, paths)
     found = session.remove("X", balance=True)
-    assert (found.complete, found.warnings, loads(found)["P"] + loads(found)["Q"]) == (True, [], approx(1800))
+    assert found.complete
+    assert found.warnings == []
+    assert loads(found)["P"] + loads(found)["Q"] == approx(1800)
     assert loads(found)["P"] <= 700 + 1e-6
 
 
@@ -61,7 +66,9 @@ def test_an_emptied_cooler_falls_idle_and_comes_back_for_nothing():
         session.resize("X", 1100)
     assert refusal.value.largest_load == approx(1000)
     state = session.resize("X", 800)
-    assert (loads(state)["K"], state.network.unit("K").existing, state.retrofit.investment) == (200, True, 0)
+    assert loads(state)["K"] == 200
+    assert state.network.unit("K").existing
+    assert state.retrofit.investment == 0
 
 
 def test_a_utility_keeps_to_its_max_load():
@@ -139,7 +146,8 @@ def test_an_existing_unit_under_the_limit_may_get_no_closer():
 
 
 def test_a_new_design_leaves_load_unmatched_unless_asked():
-    assert (split_design().remove("E6").complete, split_design().resize("E6", 10).complete) == (False, False)
+    assert not split_design().remove("E6").complete
+    assert not split_design().resize("E6", 10).complete
     assert differences(split_design(), "remove", "E6", balance=True) == {"E6": -20, "E2": 20, "E7": 20}
     assert crude().remove("E-110", balance=False).complete is False
 

@@ -24,11 +24,14 @@ def test_breaking_a_loop_then_restoring_the_approach():
     session = split_design()
     broken = session.shift("E6")
     assert unit_ends(broken, "E1") == (140, 150, 80, 62, 118)
-    assert (broken.trade.units_saved, broken.trade.energy_paid, broken.complete) == (1, 0, True)
+    assert broken.trade.units_saved == 1
+    assert broken.trade.energy_paid == 0
+    assert broken.complete
     assert "18 K" in broken.warnings[0]
     # H1 must leave E1 at 62 + 20 °C, so E1 gives up 4 kW to the heater and the cooler.
     mended = session.relax()
-    assert (unit_ends(mended, "E1"), mended.warnings) == ((136, 150, 82, 62, 116.4), [])
+    assert unit_ends(mended, "E1") == (136, 150, 82, 62, 116.4)
+    assert mended.warnings == []
     assert (mended.trade.since, mended.trade.energy_paid) == (8, approx(4))
 
     def capital(*units):

@@ -27,7 +27,8 @@ def test_branches_mix_from_different_temperatures(forked):
     assert unit_ends(forked.match("B", "C/2"), "E2") == (80, 150, 70, 20, 60)
     assert path(forked.mix("C"), "C")[1] == {"unmatched": 200}
     state = forked.match("steam", "C")
-    assert (state.complete, unit_ends(state, "E3")) == (True, (200, 400, 400, 70, 120))
+    assert state.complete
+    assert unit_ends(state, "E3") == (200, 400, 400, 70, 120)
 
 
 def test_a_branch_with_no_unit_becomes_a_bypass(forked):

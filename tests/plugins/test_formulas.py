@@ -75,7 +75,7 @@ def test_a_wrong_sign_or_constant_in_a_statement_fails_its_proof(monkeypatch, mo
     "wrong", [{"unit": "m2"}, {"expression": heat_transfer.d1 + 1}, {"expression": sympy.log(heat_transfer.d1)}]
 )
 def test_dimensions_that_disagree(wrong):
-    formula = attrs.evolve(heat_transfer.stated()[0], proofs={}, **wrong)
+    formula = attrs.evolve(next(heat_transfer.stated()), proofs={}, **wrong)
     assert [check.statement for check in verify(formula) if not check.passed][:1] == ["its dimensions agree"]
 
 

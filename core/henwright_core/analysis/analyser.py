@@ -68,10 +68,7 @@ class Analyser:
                 name, target = quantity.name, _read(method, quantity, result, self.curves)
                 if name in followed:
                     taken = f"its quantity {name} is also that of {followed[name].method.name}"
-                    name, target = (
-                        f"{method.name}.{name}",
-                        Unavailable(f"the {method.name} method failed: {taken}"),
-                    )
+                    name, target = f"{method.name}.{name}", targeting.failure(method, taken)
                 followed[name] = _Followed(method, evolve(quantity, name=name), target)
         return list(followed.values())
 
@@ -154,28 +151,18 @@ class Analyser:
         return None if None in homes else [home or 0 for home in homes]
 
     def _score(
-        self,
-        quantity: Quantity,
-        target: Target,
-        used: tuple[float, ...],
-        remaining: Target,
-        homes: list[int] | None,
+        self, quantity: Quantity, target: Target, used: Sequence[float], remaining: Target, homes: list[int] | None
     ) -> Score:
-        noise = 4 * self.curves.cascade.no_flow if quantity.unit == "kW" else tolerances.FIGURE * abs(target.total)
+        noise = self.curves.cascade.noise if quantity.unit == "kW" else tolerances.FIGURE * abs(target.total)
         regions = None
         if homes is not None and target.regions is not None and remaining.regions is not None:
             left: list[float] = [0] * len(target.regions)
             for home, value in zip(homes, remaining.regions, strict=True):
                 left[home] += value
-            regions = [
-                _projected(first, placed, rest, noise)
-                for first, placed, rest in zip(target.regions, used, left, strict=False)
-            ]
+            regions = [_projected(*figures, noise) for figures in zip(target.regions, used, left, strict=False)]
         whole = _projected(target.total, sum(used), remaining.total, noise)
         meaning = str(quantity.explain(whole))
-        return Score(
-            **asdict(whole, recurse=False), regions=regions, label=quantity.label, unit=quantity.unit, meaning=meaning
-        )
+        return Score(**asdict(whole), regions=regions, label=quantity.label, unit=quantity.unit, meaning=meaning)
 
     def with_figures(self, unit: Unit) -> Unit:
         """The unit with whatever the methods have to say about it."""
@@ -190,14 +177,8 @@ class Analyser:
 def _projected(target: float, placed: float, remaining: float, noise: float) -> Figures:
     projected = real(placed + remaining, "the projected total")
     penalty = projected - target if abs(projected - target) > noise else type(projected)(0)  # A count stays an int.
-    return Figures(
-        target=target,
-        placed=placed,
-        remaining=remaining,
-        projected=projected,
-        penalty=penalty,
-        penalty_percent=real(100 * penalty / abs(target), "the penalty") if target else None,
-    )
+    penalty_percent = real(100 * penalty / abs(target), "the penalty") if target else None
+    return Figures(target, placed, remaining, projected, penalty, penalty_percent)
 
 
 def _quantities(method: Method, problem: Problem) -> list[Quantity]:

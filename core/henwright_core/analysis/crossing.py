@@ -54,7 +54,7 @@ def _at(network: Network, curves: Curves, left: Curves | None, cut: Cut) -> Cros
     unexplained = {s.name: heat_above(s.profile, cut, problem.shift(s)) for s in problem.streams}
 
     def tidy(heat: float) -> float:
-        return heat if abs(heat) > 4 * curves.cascade.no_flow else 0.0
+        return heat if abs(heat) > curves.cascade.noise else 0.0
 
     def above(place: Place, load: float) -> float | None:
         stream = problem.by_name[place.stream]

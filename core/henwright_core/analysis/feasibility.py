@@ -49,9 +49,8 @@ def inherited(network: Network) -> list[str]:
         is_barred = (now.hot, now.cold) in network.problem.barred
         return is_close and not is_barred and now.approach >= before.approach - tolerances.APPROACH
 
-    return [
-        unit.name for unit in network.in_order() if unit.existing and unit.name in base.units and is_inherited(unit)
-    ]
+    existing = (unit for unit in network.in_order() if unit.existing and unit.name in base.units)
+    return [unit.name for unit in existing if is_inherited(unit)]
 
 
 def require_feasible(network: Network) -> None:

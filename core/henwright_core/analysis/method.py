@@ -113,24 +113,14 @@ class Method:
         what = self.label or self.name
         if not figures.penalty:
             return f"{what} is on target."
-        return (
-            f"{what} is heading for {figures.describe(self.unit)} {'over' if figures.penalty > 0 else 'under'} target."
-        )
+        side = "over" if figures.penalty > 0 else "under"
+        return f"{what} is heading for {figures.describe(self.unit)} {side} target."
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
         if not self.per_unit:
             return []
-        return [
-            Quantity(
-                self.name,
-                self.label or self.name,
-                self.unit,
-                lambda got, _: got,
-                self.used,
-                self.explain,
-                self.standing,
-            )
-        ]
+        label = self.label or self.name
+        return [Quantity(self.name, label, self.unit, lambda got, _: got, self.used, self.explain, self.standing)]
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
         """Anything to show beside a unit in the network."""

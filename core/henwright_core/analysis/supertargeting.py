@@ -12,7 +12,6 @@ import math
 from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -45,6 +44,8 @@ ADJACENT = 3 * BESIDE
 """Points this close, in K, have nothing between them to look for."""
 DECIMALS = 10
 """A ΔTmin that is worked out is rounded to these, so that it is met again as the same point."""
+THRESHOLD_DECIMALS = 7
+"""The threshold is rounded to these, if one kind of utility still serves there."""
 NEAR_OPTIMUM = 0.01
 """The share above the least cost that `within_1_percent` allows."""
 PROMISING = 0.02
@@ -146,7 +147,7 @@ def threshold(problem: Problem) -> float | None:
     if not (at_most := second_utility(most)):
         return None
     found = search.onset(second_utility, BESIDE, most, at_most, tolerances.HEAT * problem.heat)
-    return found and (rounded if not second_utility(rounded := round(found, 7)) else found)
+    return found and (rounded if not second_utility(rounded := round(found, THRESHOLD_DECIMALS)) else found)
 
 
 class _CostCurve:
@@ -169,24 +170,13 @@ class _CostCurve:
             doing(f"Sweeping ΔTmin: {len(self.points)} points so far")
             curves = Curves(evolve(self.problem, dtmin=dtmin))
             found = {method.name: targeting.run(method, curves) for method in self.methods}
-
-            def figure(method: str, key: str = "total") -> Any:
-                return getattr(found[method], key, None)
-
             if isinstance(found["cost"], Unavailable) and not curves.unserved and self.lacking is None:
                 self.lacking = found["cost"].unavailable
+            area, units, total = (getattr(found[method], "total", None) for method in ("area", "units", "cost"))
+            capital, operating = (getattr(found["cost"], key, None) for key in ("capital", "operating"))
             note = "; ".join(short.message for short in curves.unserved) or None
             self.points[dtmin] = SweepPoint(
-                dtmin=dtmin,
-                hot=curves.hot,
-                cold=curves.cold,
-                area=figure("area"),
-                units=figure("units"),
-                capital=figure("cost", "capital"),
-                operating=figure("cost", "operating"),
-                total=figure("cost"),
-                served=not note,
-                note=note,
+                dtmin, curves.hot, curves.cold, area, units, capital, operating, total, served=not note, note=note
             )
             self.shapes[dtmin] = hash((*(part.tobytes() for part in curves.members), not note))
         return self.points[dtmin]

@@ -41,9 +41,13 @@ def attempt(method: Method, call: Callable[..., T], *arguments: object) -> T | U
     except HenwrightError as error:
         return Unavailable(str(error))
     except BadResult as error:
-        return Unavailable(f"the {method.name} method failed: {error}")
+        return failure(method, str(error))
     except (Exception, SystemExit) as error:
-        return Unavailable(f"the {method.name} method failed: {type(error).__name__}: {error}")
+        return failure(method, f"{type(error).__name__}: {error}")
+
+
+def failure(method: Method, cause: str) -> Unavailable:
+    return Unavailable(f"the {method.name} method failed: {cause}")
 
 
 def run(method: Method, curves: Curves) -> Any:
@@ -73,9 +77,8 @@ def as_if_steady(problem: Problem) -> str:
     said = ["as if all ran at once, throughout the cycle"] if problem.cycle else []
     if problem.periods:
         same = [period.name for period in problem.periods if not period.streams]
-        said.append(
-            f"as they are in the period {listed(same, last='or')}" if same else "as they are listed, in no one period"
-        )
+        named = listed(same, last="or")
+        said.append(f"as they are in the period {named}" if same else "as they are listed, in no one period")
     return f"This is for the streams {listed(said)}." if said else ""
 
 
@@ -85,20 +88,11 @@ def presented(method: Method, result: Any, curves: Curves) -> list[Table | Plot]
             return _checked_table(shown)
         if not isinstance(shown, Plot):
             raise BadResult(f"it presents {shown!r}, which is neither a Table nor a Plot")
-        lines = [
-            Line(
-                str(line.label),
-                [(real(x, "a point"), real(y, "a point")) for x, y in line.points],
-                line.tone,
-                line.thick,
-            )
-            for line in shown.lines
-        ]
+        lines = [Line(str(line.label), _checked_points(line), line.tone, line.thick) for line in shown.lines]
         if not str(shown.name).startswith(method.name) or any(line.tone not in get_args(Tone) for line in lines):
             raise BadResult(f"a plot's name starts with {method.name}, and its tones are {listed(get_args(Tone))}")
-        return Plot(
-            str(shown.name), str(shown.title), str(shown.x), str(shown.y), lines, rows=list(map(str, shown.rows))
-        )
+        texts = str(shown.name), str(shown.title), str(shown.x), str(shown.y)
+        return Plot(*texts, lines, rows=list(map(str, shown.rows)))
 
     if isinstance(result, Unavailable):
         return result
@@ -112,6 +106,10 @@ def adopted(method: Method, curves: Curves) -> Problem:
         why = found.unavailable if isinstance(found, Unavailable) else "it gave no Problem"
         raise StepRefused(f"cannot adopt {method.name}: {why}")
     return found
+
+
+def _checked_points(line: Line) -> list[tuple[float, float]]:
+    return [(real(x, "a point"), real(y, "a point")) for x, y in line.points]
 
 
 def _checked_table(table: Table) -> Table:
@@ -170,16 +168,14 @@ def require(method: Method, curves: Curves) -> None:
     if "h" in method.needs or "price" in method.needs:
         curves.require_served()
         in_use = [utility for utility, load in zip(problem.available, curves.mix.loads, strict=True) if load]
-        assumed = [utility for utility in in_use if utility.assumed]
+        assumed = [utility.name for utility in in_use if utility.assumed]
         if "h" in method.needs and len(rows := np.flatnonzero(np.isnan(cascade.h) & curves.present)):
             names = dict.fromkeys(map(cascade.name, cascade.owner[rows].tolist()))
             lacks.append(f"no h (film coefficient) for {listed(names)}")
         if "price" in method.needs and (bare := [utility.name for utility in in_use if utility.price is None]):
             lacks.append(f"no price for {listed(bare)}")
         if lacks and assumed:
-            lacks.append(
-                f"{listed(u.name for u in assumed)} only assumed, so list your own utilities, or give a default h"
-            )
+            lacks.append(f"{listed(assumed)} only assumed, so list your own utilities, or give a default h")
     if "costs" in method.needs and problem.costs is None:
         lacks.append("no [costs] in the problem")
     if "settings" in method.needs and method.name not in problem.settings:

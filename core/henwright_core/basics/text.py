@@ -90,7 +90,6 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     >>> unknown("key", "dtmn", ["name", "dtmin"])
     "unknown key 'dtmn'; did you mean 'dtmin'?"
     """
-
     folded = {choice.casefold(): choice for choice in known}
     if nearest := get_close_matches(str(name).casefold(), folded, n=1):
         return f"unknown {what} {name!r}; did you mean {folded[nearest[0]]!r}?"

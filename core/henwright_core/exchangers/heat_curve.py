@@ -33,9 +33,8 @@ class HeatCurve:
         self.duty = 0.0
         for part in profile:
             t_in, t_out, duty, h = part
-            self.stretches.append(
-                CurveSegment(self.duty, t_in + warmer, 0.0 if is_flat(part) else (t_out - t_in) / duty, h)
-            )
+            slope = 0.0 if is_flat(part) else (t_out - t_in) / duty
+            self.stretches.append(CurveSegment(self.duty, t_in + warmer, slope, h))
             self.duty += duty
         self.slope = next((stretch.slope for stretch in self.stretches if stretch.slope), 0.0)
         """That of its first sloping part; zero if it is all a phase change."""

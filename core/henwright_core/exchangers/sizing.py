@@ -15,7 +15,7 @@ from henwright_core.exchangers.surface import BY_FILMS, Surface, counter_current
 from henwright_core.exchangers.zones import Zone, closest
 from henwright_core.problem.costs import CostLaw, Costs, UnitKind
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Utility
+from henwright_core.problem.streams import Utility, profile_of
 
 
 class Requirement(NamedTuple):
@@ -30,6 +30,11 @@ def kind_of(problem: Problem, hot: str, cold: str) -> UnitKind:
     if isinstance(problem.by_name[hot], Utility):
         return "heater"
     return "cooler" if isinstance(problem.by_name[cold], Utility) else "exchanger"
+
+
+def has_films(problem: Problem, hot: str, cold: str) -> bool:
+    """Whether both sides have a film coefficient throughout."""
+    return not any(math.isnan(h) for side in (hot, cold) for *_, h in profile_of(problem.by_name[side]))
 
 
 def new_area(zones: Sequence[Zone], floor: float = 0.0) -> float:
@@ -101,9 +106,8 @@ def new_capital(problem: Problem, hot: str, cold: str, zones: Sequence[Zone], fl
     >>> new_capital(problem, "H1", "C1", [Zone(1000, 100, 60, 40, 80, 1, 1)])
     13000.0
     """
-    if on_duty := problem.own_law(hot, cold):
-        return on_duty.capital(sum(zone.duty for zone in zones))
-    return costs_of(problem).law(kind_of(problem, hot, cold)).capital(new_area(zones, floor))
+    correlation = cost_correlation(problem, hot, cold)
+    return correlation.capital(sum(z.duty for z in zones) if problem.own_law(hot, cold) else new_area(zones, floor))
 
 
 def added_capital(problem: Problem, hot: str, cold: str, added: float) -> float:

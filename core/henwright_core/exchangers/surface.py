@@ -110,7 +110,7 @@ def needed_area(zones: Sequence[Zone], like: Surface) -> float:
 
 def needed_ua(zones: Sequence[Zone], shells: int | None = None) -> float:
     """U·A = Σ Q / (F_T·LMTD), in kW/K, for one U throughout. It is infinite if the shells cannot do the duty."""
-    return needed_area(zones, Surface(u=1.0, shells=shells))
+    return needed_area(zones, BY_UA._replace(shells=shells))
 
 
 def real_shells(zones: Sequence[Zone], xp: float = formulas.XP) -> float:

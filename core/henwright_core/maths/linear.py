@@ -35,6 +35,7 @@ SCALE = 1e3
 """Scale heat so that a problem's whole duty is this: the solver's tolerance is then far inside ours."""
 MOST_SECONDS = 60.0
 """For one solver, over all its runs."""
+POLL_SECONDS = 0.1
 MOST_VARIABLES = 400_000
 LARGE = 20_000
 """Variables. Past this, the interior point method is the quicker."""
@@ -101,7 +102,7 @@ def _run_aside(solver: Any) -> None:
     with ThreadPoolExecutor(1) as pool:
         try:
             running = pool.submit(solver.run)
-            while wait([running], timeout=0.1).not_done:
+            while wait([running], timeout=POLL_SECONDS).not_done:
                 pass
         finally:
             is_wanted = False
@@ -161,10 +162,7 @@ class LinearProgram:
         """Add to the entries of each of these rows for each of these variables."""
         self.add_entries(rows[:, None], variables, matrix)
 
-    def minimise(self, warm: "WarmSolver | None" = None) -> Optimum | None:
-        """Pass the same `warm` solver to each of many small programs in a row; a value may then be just under 0."""
-        if warm is not None:
-            return warm.minimise(self)
+    def minimise(self) -> Optimum | None:
         solver = new_solver()
         if self.variable_count > LARGE:
             solver.setOptionValue("presolve", "on")
@@ -216,7 +214,7 @@ class WarmSolver:
         self._shape = 0, 0
 
     def minimise(self, program: LinearProgram) -> Optimum | None:
-        """None also if the solver breaks down, or reaches its limit of time or iterations."""
+        """None also if the solver breaks down, or runs out of time or iterations. A value may be just under 0."""
         solver, shape = self._solver, (program.row_count, program.variable_count)
         basis = solver.getBasis() if shape == self._shape else None
         program.pass_to(solver)

@@ -17,6 +17,8 @@ HALVINGS = 50
 """These take a bracket to the last digits of a float."""
 SCAN = *(n / 32 for n in range(31, 0, -1)), 1e-3, 1e-6
 """The shares of the most load that `largest` tries."""
+ROUND_WITHIN = 0.002
+"""`onset` takes a round figure that is within this share of the noise."""
 
 
 class Secant(NamedTuple):
@@ -74,8 +76,7 @@ def onset(rise: Callable[[float], float], least: float, most: float, at_most: fl
             good = middle
             continue
         if at_bad > value and good - noise <= (root := middle - value * (bad - middle) / (at_bad - value)):
-            # A round figure is taken if it is far within the noise.
-            root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= noise / 500 else root
+            root = rounded if abs((rounded := float(f"{root:.9g}")) - root) <= ROUND_WITHIN * noise else root
             if rise(root) > noise:
                 middle, value = root, rise(root)
             elif abs(rise((root + middle) / 2) - value / 2) <= noise:

@@ -10,7 +10,7 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import Kind
 from henwright_core.maths.arrays import Floats, Indices, Mask
-from henwright_core.pinch.conditions import COMMON, HeatBalances, TooManyConditions
+from henwright_core.pinch.heat_balances import COMMON, HeatBalances, TooManyConditions
 from henwright_core.pinch.ladder import Ladder
 from henwright_core.pinch.short_ladder import SHORT, short_ladder
 from henwright_core.problem.problem import Problem
@@ -49,11 +49,10 @@ class Cascade:
         for stream in problem.streams:
             shift = half if stream.dt_contribution is None else stream.dt_contribution
             for t_in, t_out, duty, _ in stream.profile:
-                shifted += (
-                    (t_in - shift, t_out - shift, duty)
-                    if stream.kind == "hot"
-                    else (t_out + shift, t_in + shift, -duty)
-                )
+                if stream.kind == "hot":
+                    shifted += (t_in - shift, t_out - shift, duty)
+                else:
+                    shifted += (t_out + shift, t_in + shift, -duty)
         self.process_rows = len(shifted) // 3
         self.process = slice(self.process_rows)
         for utility in problem.available:
@@ -88,10 +87,8 @@ class Cascade:
     def lies_between(self, hot: int, cold: int) -> bool:
         """Whether every stream lies wholly under one utility and over another, each given by its place among them."""
         first, last, streams = self._first, self._last, self.process_rows
-        return (
-            last[streams + hot] // 2 < min(first[:streams]) // 2
-            and first[streams + cold] // 2 > max(last[:streams]) // 2
-        )
+        top, bottom = min(first[:streams]) // 2, max(last[:streams]) // 2
+        return last[streams + hot] // 2 < top and first[streams + cold] // 2 > bottom
 
     def _as_row(self, utility: Utility) -> tuple[float, float, int, float]:
         """Its high and low temperatures, its sign and its contribution."""
@@ -184,7 +181,6 @@ def _pinches(still: list[int], firsts: list[int], lasts: list[int], top: int, bo
     """The levels of no flow, between `top` and `bottom`, at which a row begins or ends."""
     inside = {level for level in still if top < level < bottom}
     begun = (inside | {level & ~1 for level in inside}).intersection(firsts)
+    levels = inside & begun | inside.intersection(lasts)
     # Only a phase change begins just above a rung. Without one, the levels above and below it are the same.
-    return sorted(
-        {level if level & ~1 in begun else level & ~1 for level in inside & begun | inside.intersection(lasts)}
-    )
+    return sorted({level if level & ~1 in begun else level & ~1 for level in levels})

@@ -13,6 +13,8 @@ from henwright_core.pinch.ladder import Ladder, expand
 
 NO_RESISTANCE, NO_AREA = 1e-100, 1e-50
 """The first stands for zero, to be divided by, where a utility's units have no area. It gives less than the second."""
+SHARE_DECIMALS = 12
+"""The share of an interval that has area is rounded, so that none and all are exact."""
 
 
 class Composite:
@@ -87,6 +89,11 @@ class Intervals:
     def terminals(self) -> tuple[Floats, Floats, Floats, Floats]:
         return self.hot_in, self.hot_out, self.cold_in, self.cold_out
 
+    @property
+    def sides(self) -> tuple[tuple[Composite, Indices], tuple[Composite, Indices]]:
+        """The hot curve and then the cold one, each with its cell in every interval."""
+        return (self.hot, self.hot_cell), (self.cold, self.cold_cell)
+
     @cached_property
     def resistances(self) -> tuple[Floats, Floats]:
         """Σ q/h over each interval's hot streams, and its cold ones, per kW."""
@@ -101,7 +108,8 @@ class Intervals:
     def with_area(self) -> tuple[Floats, Floats]:
         """On each side, the share of each interval's heat that is not a utility's whose units have no area."""
         has_area = np.where(np.isinf(self._h), 0.0, 1.0)
-        return self.hot.mean(has_area, self.hot_cell).round(12), self.cold.mean(has_area, self.cold_cell).round(12)
+        hot, cold = (curve.mean(has_area, cell).round(SHARE_DECIMALS) for curve, cell in self.sides)
+        return hot, cold
 
     @cached_property
     def area(self) -> Floats:

@@ -25,11 +25,9 @@ def pinch_places(curves: Curves) -> list[tuple[Pinch, float]]:
 def utility_profile(curves: Curves) -> list[tuple[Utility, float, Points]]:
     """Each utility in use with its load and its line beside the grand composite curve, from the pinch outwards."""
     problem, lines = curves.problem, []
+    loads = list(zip(problem.available, curves.mix.loads, strict=True))
     for kind, sign in ("hot", 1), ("cold", -1):
-        heat = 0.0
-        used = [
-            (u, load) for u, load in zip(problem.available, curves.mix.loads, strict=True) if load and u.kind == kind
-        ]
+        heat, used = 0.0, [(utility, load) for utility, load in loads if load and utility.kind == kind]
         for utility, load in sorted(used, key=lambda pair: sign * pair[0].target):
             shift = problem.shift(utility)
             lines.append((utility, load, [(heat, utility.target + shift), (heat + load, utility.supply + shift)]))

@@ -72,9 +72,7 @@ class Curves:
         shift = sign * cascade.contribution[rows]
         ladder = Ladder(cascade.high[rows] - shift, cascade.low[rows] - shift)
         ends = ladder.rungs.repeat(2).tolist()
-        hots, colds = (
-            map(cascade.tidy, ladder.cells(np.where(side, duty, 0.0)).tolist()) for side in (sign > 0, sign < 0)
-        )
+        hots, colds = (map(cascade.tidy, ladder.cells(duty * side).tolist()) for side in (sign > 0, sign < 0))
         cells = zip(ends, ends[1:], hots, colds, strict=False)
         return [(top, bottom, hot, cold) for top, bottom, hot, cold in cells if top > bottom or hot or cold]
 
@@ -153,7 +151,7 @@ class Curves:
         at, regions = expand(first, levels.searchsorted(ladder.last[present], side="left"))
         rows = present[at]
         # A region may be just a phase change, which the sloping rows pass by.
-        bounds = np.concatenate(([0], levels, [2 * len(ladder.rungs) - 1])) // 2
+        bounds = np.concatenate(([0], levels, [ladder.lowest_level])) // 2
         has_heat = ladder.flat[rows] | (bounds[1:] > bounds[:-1])[regions]
         return rows[has_heat], regions[has_heat]
 
@@ -170,7 +168,7 @@ class Curves:
     def extents(self) -> list[tuple[Cut, Cut] | None]:
         """Where each region's heat begins and ends; None for a region with none."""
         ladder, (rows, regions) = self.cascade.ladder, self._incidences
-        count, end = len(self.levels) + 1, 2 * len(ladder.rungs) - 1
+        count, end = len(self.levels) + 1, ladder.lowest_level
         tops, bottoms = np.full(count, end), np.zeros(count, dtype=np.intp)
         bounds = np.array([0, *self.levels, end])
         sloping = ~ladder.flat[rows]

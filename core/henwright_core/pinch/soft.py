@@ -6,16 +6,8 @@ from attrs import evolve
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.conditions import HeatBalances
-from henwright_core.pinch.forbidden import Transshipment, UtilityProgram
-from henwright_core.pinch.utility_mix import (
-    add_balances,
-    cheapest_loads,
-    cheapest_mix,
-    least_loads,
-    serves,
-    utility_weights,
-)
+from henwright_core.pinch.transshipment import Transshipment
+from henwright_core.pinch.utility_mix import cheapest_loads, cheapest_mix, loads_for_both, utility_weights
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between, is_flat
@@ -123,7 +115,7 @@ def _needed_by_balances(cascade: Cascade, least_useful_first: list[int]) -> dict
     cooling = cascade.conditions("cold", cascade.duty * ~(is_soft & (cascade.sign > 0)))
     if heating is None or cooling is None:
         return None
-    *loads, heating_short, cooling_short = _loads_for_both(cascade, heating, cooling)
+    *loads, heating_short, cooling_short = loads_for_both(cascade, heating, cooling)
     first_rows = cascade.owner.searchsorted(np.arange(len(cascade.problem.streams) + 1)).tolist()
     needed = {}
     for kind, conditions, short in ("hot", heating, heating_short), ("cold", cooling, cooling_short):
@@ -136,17 +128,6 @@ def _needed_by_balances(cascade: Cascade, least_useful_first: list[int]) -> dict
                 before, deficit = deficit, conditions.deficit
                 needed[number] = deficit - before
     return needed
-
-
-def _loads_for_both(cascade: Cascade, heating: HeatBalances, cooling: HeatBalances) -> list[float]:
-    """The cheapest loads in kW, then the heating and the cooling that are short."""
-    least = least_loads(cascade.problem, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
-    if least and all(serves(cascade, side.spare, side.shares, least) for side in (heating, cooling)):
-        return [*least, 0.0, 0.0]
-    model = UtilityProgram(cascade)
-    for side, short in zip((heating, cooling), model.short, strict=True):
-        add_balances(model, side.spare, side.shares, short)
-    return cheapest_loads(model)
 
 
 def _needed_by_transshipment(cascade: Cascade, least_useful_first: list[int]) -> dict[int, float]:

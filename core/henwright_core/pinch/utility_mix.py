@@ -21,9 +21,10 @@ from henwright_core.basics.errors import MissingData
 from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import SCALE, Optimum
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.forbidden import Transshipment, UtilityProgram, restricts_streams
+from henwright_core.pinch.heat_balances import HeatBalances
+from henwright_core.pinch.transshipment import Transshipment, UtilityProgram
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Utility
+from henwright_core.problem.streams import Stream, Utility
 
 DEAREST_WEIGHT = 100.0
 """Prices are scaled so that the dearest is this."""
@@ -48,14 +49,14 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
     problem = cascade.problem
     if not problem.barred:
         return cascade.hot, cascade.cold
-    streams_are_forbidden = restricts_streams(problem)
+    pairs = problem.forbidden_besides_zones
+    streams_are_forbidden = any(all(isinstance(problem.by_name[name], Stream) for name in pair) for pair in pairs)
     if not streams_are_forbidden and not problem.keeps_zones_apart:
         return cascade.hot, cascade.cold
     if not streams_are_forbidden and cascade.heating_conditions:
         hot = cascade.heating_conditions.deficit
     else:
-        model = Transshipment(cascade)
-        hot = _least_short(model, limits=0.0)[0] * (cascade.scale / SCALE)
+        hot = _least_short(Transshipment(cascade), limits=0.0)[0] * (cascade.scale / SCALE)
     if hot - cascade.hot <= cascade.no_flow:
         return cascade.hot, cascade.cold
     return float(hot), cascade.tidy(float(hot + cascade.surplus[-1]))
@@ -63,7 +64,7 @@ def least_utility(cascade: Cascade) -> tuple[float, float]:
 
 def cheapest_mix(cascade: Cascade) -> Mix:
     problem, utilities = cascade.problem, cascade.problem.available
-    loads = None if problem.barred else least_loads(problem, cascade.hot, cascade.cold)
+    loads = None if problem.barred else _least_loads(problem, cascade.hot, cascade.cold)
     if loads and cascade.lies_between(*((0, 1) if utilities[0].kind == "hot" else (1, 0))):
         return Mix(loads, (0.0, 0.0), None)
     rows = range(cascade.process_rows, cascade.process_rows + len(utilities))
@@ -71,14 +72,14 @@ def cheapest_mix(cascade: Cascade) -> Mix:
     if not problem.barred:
         solved = _cheapest_for(cascade, cascade.surplus, shares, loads)
     elif not problem.forbidden_besides_zones and (zones := cascade.heating_conditions):
-        solved = _cheapest_for(cascade, zones.spare, zones.shares, least_loads(problem, *least_utility(cascade)))
+        solved = _cheapest_for(cascade, zones.spare, zones.shares, _least_loads(problem, *least_utility(cascade)))
     else:
         solved = cheapest_loads(Transshipment(cascade))
     *loads, heating, cooling = map(cascade.tidy, solved)
     return Mix(loads, (heating, cooling), cascade.surplus + np.dot(loads, shares) + heating)
 
 
-def least_loads(problem: Problem, hot: float, cold: float) -> list[float] | None:
+def _least_loads(problem: Problem, hot: float, cold: float) -> list[float] | None:
     """With one utility of each kind, the least loads are the cheapest if they will serve. Otherwise None."""
     utilities = problem.available
     loads = [hot if utility.kind == "hot" else cold for utility in utilities]
@@ -89,17 +90,17 @@ def least_loads(problem: Problem, hot: float, cold: float) -> list[float] | None
     return loads if is_simple else None
 
 
-def serves(cascade: Cascade, spare: Floats, shares: Floats, loads: list[float]) -> bool:
+def _serves(cascade: Cascade, spare: Floats, shares: Floats, loads: list[float]) -> bool:
     """Whether the loads leave none of these balances negative."""
     return bool((spare + np.dot(loads, shares)).min() >= -2 * cascade.no_flow)
 
 
 def _cheapest_for(cascade: Cascade, spare: Floats, shares: Floats, least: list[float] | None) -> list[float]:
     """As `cheapest_loads`, where no balance for the heating may be negative and all the heat must go somewhere."""
-    if least and serves(cascade, spare, shares, least):
+    if least and _serves(cascade, spare, shares, least):
         return [*least, 0.0, 0.0]
     model = UtilityProgram(cascade)
-    add_balances(model, spare, shares, model.short[0])
+    _add_balances(model, spare, shares, model.short[0])
     surplus = cascade.surplus[-1:] * model.per_kw
     overall = model.program.add_rows(-surplus, -surplus)
     model.program.add_matrix(overall, model.loads, cascade.sign[cascade.process_rows :])
@@ -107,7 +108,18 @@ def _cheapest_for(cascade: Cascade, spare: Floats, shares: Floats, least: list[f
     return cheapest_loads(model)
 
 
-def add_balances(model: UtilityProgram, spare: Floats, shares: Floats, short: Indices) -> None:
+def loads_for_both(cascade: Cascade, heating: HeatBalances, cooling: HeatBalances) -> list[float]:
+    """As `cheapest_loads`, where the heating and the cooling each have their own balances."""
+    least = _least_loads(cascade.problem, cascade.tidy(heating.deficit), cascade.tidy(cooling.deficit))
+    if least and all(_serves(cascade, side.spare, side.shares, least) for side in (heating, cooling)):
+        return [*least, 0.0, 0.0]
+    model = UtilityProgram(cascade)
+    for side, short in zip((heating, cooling), model.short, strict=True):
+        _add_balances(model, side.spare, side.shares, short)
+    return cheapest_loads(model)
+
+
+def _add_balances(model: UtilityProgram, spare: Floats, shares: Floats, short: Indices) -> None:
     """Keep each balance, with `spare` in kW, from being negative. `short` makes up what the loads cannot."""
     # Of neighbouring balances that the utilities reach alike, only the one with the least to spare can bind.
     starts = np.flatnonzero(np.concatenate(([True], (shares[:, 1:] != shares[:, :-1]).any(axis=0))))

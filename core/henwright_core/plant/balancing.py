@@ -32,7 +32,7 @@ from henwright_core.network.paths import Path, units_on
 from henwright_core.network.vents import vent_sides
 from henwright_core.pinch.soft import vent_of
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, profile_of
 
 CLOSEST = 1e-3
 """The least approach, in K, even where the problem allows none at all: the area would be without end."""
@@ -138,16 +138,12 @@ class Balancer:
         self.bought = {name for name, m in members.items() if m.hot not in paths or m.cold not in paths}
         """The heaters, coolers and vents."""
         self._inlets = cache(lambda stream: inlets(paths[stream], self.columns))
-        self._curve = cache(self._curve_of)
+        self._curve = cache(lambda side: HeatCurve(profile_of(problem.by_name[side])))
         self._emptied: set[str] = set()
         self._reach = math.inf
         """The most by which an exchanger between two streams may change."""
         self._freed: dict[str, float] = {}
         """The most that each vent may gain, where the heaters and coolers of its stream may not give way."""
-
-    def _curve_of(self, name: str) -> HeatCurve:
-        side = self.problem.by_name[name]
-        return HeatCurve(side.profile if isinstance(side, Stream) else side.profile_for(1.0))
 
     def loads(self, lacking: Mapping[str, float], *, ease: bool) -> dict[str, float] | Stuck:
         """`lacking` is what each stream that was touched is short of. With `ease`, any exchanger may give way."""
@@ -203,9 +199,8 @@ class Balancer:
 
     def _on_the_way(self, loads: Floats, lacking: Mapping[str, float]) -> set[str]:
         """The heaters and coolers that are not emptied, and the exchangers by which a difference must reach them."""
-        emptied = {
-            name for name in self.bought if self.members[name].load and loads[self.columns[name]] * self.scale < EMPTIED
-        }
+        in_use = (name for name in self.bought if self.members[name].load)
+        emptied = {name for name in in_use if loads[self.columns[name]] * self.scale < EMPTIED}
         movable = self.bought - emptied - {self.fixed}
         pending = list(lacking)
         for stream in pending:

@@ -128,9 +128,3 @@ def _unpaired(new: list[set[str]], old: list[set[str]]) -> int:
         return False
 
     return sum(not paired(units, set()) for units in new)
-
-
-def position(path: Path, unit: str) -> str:
-    """Where a unit is on a path, in words."""
-    found = SidePosition.of(unit, "", {"": path})
-    return f"{found.relation} {found.neighbour}" if found.neighbour else "alone"

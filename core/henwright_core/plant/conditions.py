@@ -1,6 +1,5 @@
 """What a network is rated at, where that differs from what it was designed for."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.text import number, unknown
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.installed import Installed
-from henwright_core.exchangers.sizing import surface_of
+from henwright_core.exchangers.sizing import has_films, surface_of
 from henwright_core.exchangers.surface import Surface, needed_ua
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
@@ -97,23 +96,14 @@ def _flow(stream: Stream, conditions: OperatingConditions) -> float:
     """Its own factor, or that of a stream that it follows, or that of its kind."""
     while stream.name not in conditions.flows and stream.follows is not None:
         stream = conditions.problem.stream(stream.follows)
-    name = (
-        stream.name
-        if stream.name in conditions.flows or stream.kind in conditions.problem.by_name
-        else str(stream.kind)
-    )
+    is_by_name = stream.name in conditions.flows or stream.kind in conditions.problem.by_name
+    name = stream.name if is_by_name else str(stream.kind)
     flow = checks.positive(conditions.flows.get(name, 1.0), f"the flow of {name}", HenwrightError)
     if not 1 / MOST_FLOW <= flow <= MOST_FLOW:
         raise HenwrightError(
             f"the flow of {name} is a multiple of today's, such as 1.1; {number(flow)} cannot be meant"
         )
     return flow
-
-
-def has_films(problem: Problem, unit: Unit) -> bool:
-    sides = (problem.by_name[name] for name in (unit.hot, unit.cold))
-    profiles = (side.profile if isinstance(side, Stream) else side.profile_for(1.0) for side in sides)
-    return not any(math.isnan(part[3]) for profile in profiles for part in profile)
 
 
 def surface_at(network: Network, unit: Unit, conditions: OperatingConditions) -> Surface | None:
@@ -139,8 +129,7 @@ def surface_at(network: Network, unit: Unit, conditions: OperatingConditions) ->
         raise HenwrightError(f"there is no area to rate {name} at, for {unit.why_no_area()}")
     fouling = checks.finite(conditions.fouling.get(name, 0.0), f"the fouling of {name}", HenwrightError)
     if fouling <= -1 / unit.u:
-        raise HenwrightError(
-            f"{name} cannot lose {number(-fouling)} m²K/kW: its whole resistance is {number(1 / unit.u)}"
-        )
-    by_films = not given.u and fouling >= 0 and has_films(conditions.problem, unit)
+        whole = number(1 / unit.u)
+        raise HenwrightError(f"{name} cannot lose {number(-fouling)} m²K/kW: its whole resistance is {whole}")
+    by_films = not given.u and fouling >= 0 and has_films(conditions.problem, unit.hot, unit.cold)
     return surface._replace(area=area, u=None if by_films else unit.u, fouling=fouling)

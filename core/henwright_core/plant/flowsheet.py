@@ -43,7 +43,7 @@ class Supply(NamedTuple):
 
 
 class _Passage(NamedTuple):
-    stream: str
+    curve: HeatCurve
     inlet: int
     flow: float
 
@@ -71,7 +71,7 @@ class Flowsheet:
             elif isinstance(item, Unmatched):
                 place = self.system.sum([(place, 1.0)], item.unmatched / flow)
             else:
-                self._passages[item, stream] = _Passage(stream, place, flow)
+                self._passages[item, stream] = _Passage(self.supplies[stream].curve, place, flow)
                 place = self.system.sum([(place, 1.0), (self.loads[item], 1 / flow)])
         return place
 
@@ -94,7 +94,7 @@ class Flowsheet:
         self.surfaces[unit] = surface
 
         def rule(values: list[float]) -> tuple[float, Terms]:
-            feeds = (Feed(self.supplies[side.stream].curve, values[side.inlet], side.flow) for side in sides)
+            feeds = (Feed(side.curve, values[side.inlet], side.flow) for side in sides)
             wanted, by_hot, by_cold = transferred(next(feeds), next(feeds), self.surfaces[unit], values[load])
             slopes: Terms = (sides[0].inlet, by_hot), (sides[1].inlet, by_cold)
             if most is not None and most < wanted:
@@ -140,8 +140,8 @@ class Flowsheet:
         return self.system.values[self.loads[unit]]
 
     def feed(self, unit: str, stream: str) -> Feed:
-        _, inlet, flow = self._passages[unit, stream]
-        return Feed(self.supplies[stream].curve, self.system.values[inlet], flow)
+        curve, inlet, flow = self._passages[unit, stream]
+        return Feed(curve, self.system.values[inlet], flow)
 
     def end(self, stream: str) -> float:
         return self.system.values[self._ends[stream]]

@@ -117,9 +117,8 @@ def _supplies_and_duties(problem: Problem) -> list[tuple[str, float, float]]:
 def _uses(network: Network, today: Network) -> list[UtilityUse]:
     """Both are at the design's prices. A utility that the design's problem no longer has keeps its old price."""
     before, after = _drawn(today), _drawn(network)
-    prices = {
-        u.name: problem.price_of(u.name) for problem in (today.problem, network.problem) for u in problem.available
-    }
+    problems = today.problem, network.problem
+    prices = {utility.name: problem.price_of(utility.name) for problem in problems for utility in problem.available}
     uses = (UtilityUse(name, before.get(name, 0.0), after.get(name, 0.0), price) for name, price in prices.items())
     return [use for use in uses if use.today or use.now]
 

@@ -16,6 +16,7 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.text import distinct, number
 from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.sizing import has_films
 from henwright_core.exchangers.surface import Surface, counter_current_area, mean_difference, needed_area
 from henwright_core.exchangers.transferred_duty import Feed, bypass_for, transferred, zones_between
 from henwright_core.exchangers.zones import Zone, closest
@@ -25,14 +26,7 @@ from henwright_core.network.paths import Path, units_on, without
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serialisation import unstructure
 from henwright_core.network.vents import as_it_runs, matched_paths
-from henwright_core.plant.conditions import (
-    OperatingConditions,
-    check,
-    designed_outlets,
-    has_films,
-    supplies_at,
-    surface_at,
-)
+from henwright_core.plant.conditions import OperatingConditions, check, designed_outlets, supplies_at, surface_at
 from henwright_core.plant.flowsheet import Flowsheet
 from henwright_core.plant.worth import Worth, ranked
 from henwright_core.problem.costs import Charge, UnitKind
@@ -151,9 +145,8 @@ class _RatedCase:
         self.surfaces = {name: surface_at(network, unit, conditions) for name, unit in self.units.items()}
         laid = {name: without(path, idle) for name, path in matched_paths(network).items()}
         self.paths = {stream.name: laid.get(stream.name, ()) for stream in self.problem.streams}
-        self.sheet = sheet = Flowsheet(
-            supplies_at(network, conditions), self.paths, {name: unit.load for name, unit in self.units.items()}
-        )
+        duties = {name: unit.load for name, unit in self.units.items()}
+        self.sheet = sheet = Flowsheet(supplies_at(network, conditions), self.paths, duties)
         held = set(conditions.hold)
         for stream in self.paths:
             bought = self._heaters_and_coolers(stream)
@@ -216,7 +209,7 @@ class _RatedCase:
     def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
         def feed(name: str) -> Feed:
             if isinstance(side := self.problem.by_name[name], Utility):
-                return Feed(HeatCurve(side.profile_for(1.0)), 0.0, load or 1.0)
+                return Feed(HeatCurve(side.profile_for(unit.load)), 0.0, load / unit.load or 1.0)
             return self.sheet.feed(unit.name, name)
 
         return feed(unit.hot), feed(unit.cold)
@@ -333,7 +326,8 @@ class _RatedCase:
         for name, surface in self.sheet.surfaces.items():
             unit, installed = self.units[name], self.network.units[name].installed
             cleaner = [surface._replace(fouling=0.0)]
-            if unit.u and ((known := installed.clean_u if installed else None) or has_films(self.problem, unit)):
+            known = installed.clean_u if installed else None
+            if unit.u and (known or has_films(self.problem, unit.hot, unit.cold)):
                 cleaner.append(surface._replace(u=known, fouling=0.0))
             feeds, load = self._feeds(unit, 0.0), self.sheet.load(name)
             passes = {tried: transferred(*feeds, tried, load)[0] for tried in (surface, *cleaner)}

@@ -1,7 +1,8 @@
 """What cleaning each exchanger, or adding a tenth to its area, would save.
 
 Each is first estimated: the extra duty of that exchanger at its present inlets, times the sensitivity of the heating
-and of the bill to that duty. The best are then rated in full. One whose rating does not converge keeps its estimate.
+and of the bill to that duty. The best are then rated in full. One whose rating does not converge keeps its estimate,
+and is not marked `exact`.
 """
 
 from collections.abc import Collection, Mapping
@@ -46,6 +47,7 @@ def ranked(
     totals.append([(sheet.loads[name], price) for name, price in (prices or {}).items()])
     slopes = [system.sensitivities(total) for total in totals]
     noises = [NOISE * sum(abs(weight * solved[n]) for n, weight in total) for total in totals]
+    unconverged: set[str] = set()
 
     def gain(name: str, surface: Surface, exact: bool) -> Gain:
         load, was = sheet.loads[name], sheet.surfaces[name]
@@ -54,13 +56,16 @@ def ranked(
         falls = [-float(slope[load]) * more for slope in slopes]
         if exact and sheet.solve():
             falls = [sum(weight * (solved[n] - system.values[n]) for n, weight in total) for total in totals]
+        elif exact:
+            unconverged.add(name)
         sheet.surfaces[name], system.values = was, list(solved)
         heating, saving = (fall if abs(fall) > noise else 0.0 for fall, noise in zip(falls, noises, strict=True))
         return Gain(heating, None if prices is None else saving)
 
     def worth(name: str, exact: bool) -> Worth:
         larger = sheet.surfaces[name]._replace(area=ENLARGED * sheet.surfaces[name].area)
-        return Worth(name, gain(name, clean[name], exact) if name in clean else None, gain(name, larger, exact), exact)
+        cleaned, enlarged = gain(name, clean[name], exact) if name in clean else None, gain(name, larger, exact)
+        return Worth(name, cleaned, enlarged, exact and name not in unconverged)
 
     def order(found: Worth) -> float:
         return -max(g.heating if g.saving is None else g.saving for g in (found.cleaned, found.enlarged) if g)

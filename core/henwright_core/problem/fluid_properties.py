@@ -144,19 +144,15 @@ def fluid_named(name: str, pressure: float) -> Fluid:
     if name.upper().startswith(("REFPROP", "BICUBIC", "TTSE")):
         raise ProblemError(f"{name} needs files of its own; name one of CoolProp's fluids, such as Water")
     known = {"steam": "Water", "carbon dioxide": "CO2"}.get(name.lower(), name)
-    shares = (
-        _shares_in(known.removeprefix("HEOS::")) if "&" in known and "::" not in known.removeprefix("HEOS::") else {}
-    )
+    bare = known.removeprefix("HEOS::")
+    shares = _shares_in(bare) if "&" in bare and "::" not in bare else {}
     if shares:
         known = _mixture(shares) if len(shares) > 1 else next(iter(shares))
     try:
         _look_up("Tmin", known)
     except ValueError:
-        if shares:
-            raise ProblemError(
-                f"CoolProp has no data for mixing the fluids of {name}; give its curve instead"
-            ) from None
-        raise _no_such_fluid(name) from None
+        unmixable = ProblemError(f"CoolProp has no data for mixing the fluids of {name}; give its curve instead")
+        raise (unmixable if shares else _no_such_fluid(name)) from None
     is_humid = len(shares) > 1 and "Water" in shares and _SOLUBLE.isdisjoint(shares)
     return HumidGas(shares, pressure) if is_humid else Fluid(known, pressure)
 

@@ -33,10 +33,7 @@ class Difference:
 
 def _differences(given: Mapping[str, "Difference | Mapping[str, Any]"]) -> dict[str, Difference]:
     try:
-        return {
-            name: figures if isinstance(figures, Difference) else Difference(**figures)
-            for name, figures in given.items()
-        }
+        return {name: new if isinstance(new, Difference) else Difference(**new) for name, new in given.items()}
     except (TypeError, AttributeError):
         raise ProblemError(f"a period's streams give new figures under each name, not {checks.shown(given)}") from None
 
@@ -58,9 +55,8 @@ def with_figures(item: Stream | Utility, figures: Mapping[str, Any]) -> Stream |
     """A new CP or duty stands in place of both. With only new temperatures, a stream keeps whichever it was given."""
     new = dict(figures)
     for key in (key for key in new if not hasattr(item, key)):
-        raise ProblemError(
-            f"{item.name}: {unknown('figure', key, (k for k in asdict(Difference()) if hasattr(item, k)))}"
-        )
+        known = (figure for figure in asdict(Difference()) if hasattr(item, figure))
+        raise ProblemError(f"{item.name}: {unknown('figure', key, known)}")
     if isinstance(item, Stream):
         if new.get("segments"):
             new = dict.fromkeys(("supply", "target", "cp", "duty")) | new

@@ -168,18 +168,15 @@ class Problem:
 
     def in_period(self, name: str) -> "Problem":
         """The steady problem of one period."""
-        period = next((period for period in self.periods if period.name == name), None)
-        if period is None:
-            raise ProblemError(
-                unknown("period", name, (other.name for other in self.periods))
-                if self.periods
-                else "there are no periods"
-            )
+        periods = {period.name: period for period in self.periods}
+        if not isinstance(name, str) or name not in periods:
+            raise ProblemError(unknown("period", name, periods) if periods else "there are no periods")
+        differences, names = periods[name].streams, dict.fromkeys(item.name for item in self.given)
         try:
-            for stranger in (key for key in period.streams if key not in {item.name for item in self.given}):
-                raise ProblemError(unknown("stream or utility", stranger, (item.name for item in self.given)))
-            changed = [period.streams[i.name].of(i) if i.name in period.streams else i for i in self.given]
-            there = [i for i in changed if i.name not in period.streams or period.streams[i.name].active]
+            for stranger in (key for key in differences if key not in names):
+                raise ProblemError(unknown("stream or utility", stranger, names))
+            changed = [differences[item.name].of(item) if item.name in differences else item for item in self.given]
+            there = [item for item in changed if item.name not in differences or differences[item.name].active]
             utilities = [item for item in there if isinstance(item, Utility)]
             return self.with_only([item for item in there if isinstance(item, Stream)], utilities)
         except ProblemError as error:
@@ -191,19 +188,14 @@ class Problem:
         names = {item.name for group in (process, bought) for item in group}
         kinds = {utility.kind for utility in bought}
         names |= {u.name for u in self.available if u.assumed and u.kind not in kinds}
-        return evolve(
-            self,
-            streams=[
-                s
-                if s.start is None and (s.follows is None or s.follows in names)
-                else evolve(s, start=None, end=None, follows=s.follows if s.follows in names else None)
-                for s in process
-            ],
-            utilities=bought,
-            forbidden=[pair for pair in self.forbidden if names.issuperset(pair)],
-            cycle=None,
-            periods=(),
-        )
+
+        def steady(stream: Stream) -> Stream:
+            follows = stream.follows if stream.follows in names else None
+            is_as_given = stream.start is None and follows == stream.follows
+            return stream if is_as_given else evolve(stream, start=None, end=None, follows=follows)
+
+        forbidden = [pair for pair in self.forbidden if names.issuperset(pair)]
+        return evolve(self, streams=map(steady, process), utilities=bought, forbidden=forbidden, cycle=None, periods=())
 
     def price_of(self, name: str) -> float | None:
         """What a kW of a utility's duty costs a year, or None if that is not known. Every cost of heat starts here."""
@@ -317,10 +309,8 @@ class Problem:
             for hot in self.utilities:
                 if hot.kind == "cold" or hot.price is None or hot.max_load is not None or isinstance(hot, Vent):
                     continue
-                if (
-                    hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)
-                    and (self.price_of(hot.name) or 0) < -cold.price
-                ):
+                can_heat = hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)
+                if can_heat and (self.price_of(hot.name) or 0) < -cold.price:
                     raise ProblemError(
                         f"{cold.name} earns {number(-cold.price)} and can be heated by {hot.name}, which costs "
                         f"{number(hot.price)}: profit without end. Correct a price, or give a max_load"

@@ -308,6 +308,11 @@ class Utility:
         return ((self.supply, self.target, load, self.h or math.nan),)
 
 
+def profile_of(side: Stream | Utility, load: float = 1.0) -> Profile:
+    """A stream's whole profile, or a utility's at the flow that gives this load."""
+    return side.profile if isinstance(side, Stream) else side.profile_for(load)
+
+
 @frozen
 class AssumedUtility(Utility):
     """Stands in where a problem gives no utility of a kind."""

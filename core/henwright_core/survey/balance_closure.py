@@ -61,9 +61,8 @@ def _closed(evidence: Evidence) -> Closure:
     if len(blank) > 1 and evidence.near > ON_FLAT:
         from henwright_core.survey.missing_loads import ties_on
 
-        evidence.ties = list(
-            ties_on(problem, evidence.units, map(evidence.paths.__getitem__, evidence.inferred), blank)
-        )
+        paths = [evidence.paths[stream] for stream in evidence.inferred]
+        evidence.ties = list(ties_on(problem, evidence.units, paths, blank))
     if (fit := _fitted(evidence)).unknown:
         from henwright_core.survey.missing_loads import rated_loads
 

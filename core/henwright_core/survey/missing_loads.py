@@ -4,7 +4,6 @@ Rating solves Q = U·A·F_T·LMTD for those exchangers on a `Flowsheet`, with ev
 converge, the survey is refused.
 """
 
-import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from henwright_core.basics import tolerances
@@ -12,6 +11,7 @@ from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed
 from henwright_core.exchangers.formulas import lmtd
 from henwright_core.exchangers.heat_curve import HeatCurve
+from henwright_core.exchangers.sizing import has_films
 from henwright_core.exchangers.surface import Surface
 from henwright_core.network.paths import Path, splits_in, units_on
 from henwright_core.plant.flowsheet import Flowsheet, Supply
@@ -69,19 +69,16 @@ def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> di
     for stream, path in fit.paths.items():
         trims = [name for name in units_on(path) if name in bought and name in unknown]
         if len(trims) > 1:
-            raise UnitFault(
-                trims[0], f"nothing says how {listed(trims)} share {stream}; for {trims[0]}, {_WAY_OUT}", "load"
-            )
+            message = f"nothing says how {listed(trims)} share {stream}; for {trims[0]}, {_WAY_OUT}"
+            raise UnitFault(trims[0], message, "load")
         for name in trims:
             sheet.trim(name, stream)
         sheet.hold(stream, trims)
     rated = [units[name] for name in fit.unknown if name not in bought]
     for unit in rated:
-        films = (stretch.h for name in (unit.hot, unit.cold) for stretch in supplies[name].curve.stretches)
-        if not (unit.ua or (unit.area and (unit.u or not any(map(math.isnan, films))))):
-            raise UnitFault(
-                unit.name, f"the load of {unit.name} cannot be found; {_WAY_OUT}, or its area and U", "load"
-            )
+        if not (unit.ua or (unit.area and (unit.u or has_films(problem, unit.hot, unit.cold)))):
+            message = f"the load of {unit.name} cannot be found; {_WAY_OUT}, or its area and U"
+            raise UnitFault(unit.name, message, "load")
         surface = Surface(unit.ua, 1.0) if unit.ua and not (unit.area and unit.u) else Surface(unit.area or 0.0, unit.u)
         sheet.exchange(unit.name, unit.hot, unit.cold, surface._replace(shells=unit.shells))
     if not sheet.solve():

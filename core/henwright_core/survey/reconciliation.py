@@ -53,6 +53,8 @@ class Degeneracy(NamedTuple):
     """The floor on 1 / variance, which keeps that error finite."""
     least_redundancy: float = 1e-9
     """The floor on 1 − leverage, for a reading that no other checks."""
+    equal_decimals: int = 6
+    """Standardised residuals that agree to so many decimals are equal, and the first of them is suspected."""
 
 
 GAUSS_NEWTON, DEGENERACY = GaussNewton(), Degeneracy()
@@ -257,18 +259,21 @@ class Reconciler:
             return None
         leverage = (jacobian * np.linalg.pinv(jacobian, DEGENERACY.singular).T).sum(axis=1) if jacobian.size else 0.0
         standardised = np.abs(misses) / np.sqrt(np.maximum(1 - leverage, DEGENERACY.least_redundancy))
-        return self.readings[int(standardised.round(6).argmax())]  # Of those that are equal, the first.
+        return self.readings[
+            int(standardised.round(DEGENERACY.equal_decimals).argmax())
+        ]  # Of those that are equal, the first.
 
     def _outcomes(
         self, loads: Mapping[str, float], paths: Mapping[str, Path], flows: Mapping[str, float]
     ) -> dict[Reading, float]:
         vector = np.array([*loads.values(), 1.0])
-        return {
-            reading: loads[reading.unit]
-            if row is None
-            else self.curves[reading.stream].at(float(row @ vector) / flows.get(reading.stream, 1.0))
-            for reading, row in self._places(paths)
-        }
+        outcomes = {}
+        for reading, row in self._places(paths):
+            if row is None:
+                outcomes[reading] = loads[reading.unit]
+            else:
+                outcomes[reading] = self.curves[reading.stream].at(float(row @ vector) / flows.get(reading.stream, 1.0))
+        return outcomes
 
     def score(self) -> float:
         """How badly the paths fit, as `topology_inference` scores it. A phase change may always be measured amiss."""

@@ -129,10 +129,8 @@ def _with_unmeasured(
 ) -> Path:
     """Units with no temperature on this stream go in the gaps that the others leave. A gap of unknown size is NaN."""
     ends = [0.0, *(end for stage in stages for end in (stage.entry, stage.exit)), curve.duty]
-    gaps = {
-        n: math.nan if a is None or b is None else b - a
-        for n, (a, b) in enumerate(zip(ends[::2], ends[1::2], strict=True))
-    }
+    sizes = (math.nan if a is None or b is None else b - a for a, b in zip(ends[::2], ends[1::2], strict=True))
+    gaps = dict(enumerate(sizes))
     last, in_gap = len(stages), dict[int, list[Item]]()
     least = min((unit.load / 2 if unit.load else LEAST_GAP * curve.duty for unit in unmeasured), default=0.0)
     trims = [unit for unit in unmeasured if unit.is_bought]
@@ -142,11 +140,10 @@ def _with_unmeasured(
     gaps = {n: gap for n, gap in gaps.items() if not gap < least} or {last: math.nan}
     taken: set[int] = set()
     for unit in unmeasured:
-        fitting = [n for n, gap in gaps.items() if unit.load and abs(gap - unit.load) < GAP_FIT * unit.load]
+        options = [n for n, gap in gaps.items() if unit.load and abs(gap - unit.load) < GAP_FIT * unit.load]
         sure = [n for n, gap in gaps.items() if not math.isnan(gap)]
-        options = fitting or (
-            (sure if len(sure) == 1 and not unit.load else list(gaps)) if len(unmeasured) == 1 else []
-        )
+        if not options and len(unmeasured) == 1:
+            options = sure if len(sure) == 1 and not unit.load else list(gaps)
         if len(options) != 1 or options[0] in taken:
             what = "order" if len(unmeasured) > 1 else "place"
             raise UnitFault(

@@ -291,7 +291,7 @@ class _StepProgram:
         self._add_slopes(rows[units], variables[:, None], slopes[inputs, units] * self.linear.link_slopes[:, None])
 
     def solved(self) -> _Step | None:
-        if (optimum := self.lp.minimise(self.engine.solver)) is None:
+        if (optimum := self.engine.solver.minimise(self.lp)) is None:
             return None
         model, point, count = self.model, self.point, self.model.count
         moves, added = optimum.values[self.rises] - optimum.values[self.falls], optimum.values[self.added]

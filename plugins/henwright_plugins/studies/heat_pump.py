@@ -21,7 +21,7 @@ from henwright_core.problem.costs import Charge
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_plugins.studies.pockets import sink, source
-from henwright_plugins.studies.pumping import Pump, Room, cop_of
+from henwright_plugins.studies.pump_placement import Placement, Pump, cop_of
 
 INPUTS = {
     "power_price": "Power price (/kW-year)",
@@ -57,15 +57,13 @@ class HeatPumpTarget:
 
 
 def _settings(problem: Problem) -> dict[str, Any]:
-    settings = problem.settings_of(
-        "heat_pump", **dict.fromkeys(INPUTS) | {"carnot_fraction": CARNOT_FRACTION, "h": FILM}
-    )
+    defaults = dict.fromkeys(INPUTS) | {"carnot_fraction": CARNOT_FRACTION, "h": FILM}
+    settings = problem.settings_of("heat_pump", **defaults)
     for key, value in settings.items():
         least = ABSOLUTE_ZERO if key.endswith("ing") else 0
         may_equal = key in ("power_price", "dt_contribution")
-        if value is not None and (
-            type(value) not in (int, float) or value < least or (value == least and not may_equal)
-        ):
+        is_in_range = type(value) in (int, float) and (value >= least if may_equal else value > least)
+        if value is not None and not is_in_range:
             raise MissingData(f"settings.heat_pump.{key} must be a number over {least:g}, not {value!r}")
     if settings["carnot_fraction"] > 1:
         raise MissingData(f"settings.heat_pump.carnot_fraction must be at most 1, not {settings['carnot_fraction']:g}")
@@ -109,7 +107,7 @@ class _Study:
         self.curves, self.settings = curves, _settings(curves.given)
         settings, step = self.settings, self.settings["dt_contribution"]
         self.hot, self.cold = _prices(curves, "hot"), _prices(curves, "cold")
-        self.room = Room(
+        self.placement = Placement(
             [(heat, level + step) for heat, level in sink(curves)],
             [(heat, level - step) for heat, level in source(curves)],
             settings["carnot_fraction"],
@@ -119,7 +117,7 @@ class _Study:
         )
 
     def cop(self, pump: Pump) -> float:
-        return float(cop_of(self.room.fraction, pump.condensing, pump.evaporating))
+        return float(cop_of(self.placement.fraction, pump.condensing, pump.evaporating))
 
     def saving(self, pump: Pump) -> float:
         """By the cheapest utilities with it and without it."""
@@ -143,9 +141,10 @@ class _Study:
             kept = [0.0, *accumulate(load for _, load in used)]
             return [(heat, price) for n, heat in enumerate(kept[:-1]) for price, _ in used[n:]]
 
+        whole = self.placement
         for (above, hot), (below, cold) in product(choices(self.hot), choices(self.cold)):
-            room = self.room._replace(sink=beyond(self.room.sink, above), source=beyond(self.room.source, below))
-            if pump := room.best(hot + cold, cold + self.settings["power_price"]):
+            left = whole._replace(sink=beyond(whole.sink, above), source=beyond(whole.source, below))
+            if pump := left.best(hot + cold, cold + self.settings["power_price"]):
                 yield pump
 
     def rated(self) -> HeatPumpTarget:
@@ -154,20 +153,18 @@ class _Study:
             raise MissingData(f"it must condense above where it evaporates, not at {high:g} °C from {low:g} °C")
         if (cop := self.cop(Pump(high, low, 0.0))) <= 1:
             raise MissingData(f"from {low:g} to {high:g} °C its COP would be {cop:.3g}, and must be over 1")
-        most = min(self.room.takes(high), float(self.room.gives(low)) / (1 - 1 / cop))
+        most = min(self.placement.takes(high), float(self.placement.gives(low)) / (1 - 1 / cop))
         notes = []
         if not most:
-            side = (
-                "condenser gives heat where none is needed"
-                if not self.room.takes(high)
-                else "evaporator takes heat where none is to spare"
-            )
+            side = "evaporator takes heat where none is to spare"
+            if not self.placement.takes(high):
+                side = "condenser gives heat where none is needed"
             notes.append(f"It does not straddle the pinch: its {side}, so it cannot save both heating and cooling.")
         elif heat and heat > most * (1 + tolerances.FIGURE):
             notes.append(f"At these levels only {most:,.6g} kW of its heat cross the pinch.")
-        if high - low > self.room.max_lift:
+        if high - low > self.placement.max_lift:
             notes.append("It is past the greatest lift.")
-        if high > self.room.max_condensing:
+        if high > self.placement.max_condensing:
             notes.append("It is past the greatest condensing temperature.")
         return self.result(Pump(high, low, heat or most), notes)
 
@@ -175,27 +172,20 @@ class _Study:
         savings = {pump: self.saving(pump) for pump in self.candidates()}
         if savings and savings[best := max(savings, key=savings.__getitem__)] > 0:
             return self.result(best, [])
-        ratio = None
+        ratio, notes = None, []
         if not (self.hot and self.cold):
             why = f"the process needs no {'cooling' if self.hot else 'heating'}, so there is no pinch to straddle"
-        elif (least := self.room.best(-1.0, 0.0)) is None:
+        elif (least := self.placement.best(-1.0, 0.0)) is None:
             why = "none straddles the pinch at these levels and limits, with a COP over 1"
         else:
-            ratio = self.break_even(least)
             why = f"even at the least lift, the COP is only {self.cop(least):.3g}"
-        notes = [f"No heat pump pays: {why}."]
-        if ratio is not None:
-            now = self.settings["power_price"] / self.hot[0][0]
-            notes.append(
-                f"One would if power cost under {ratio:.3g} times as much as heating; it costs {now:.3g} times."
-            )
-        return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=notes)
-
-    def break_even(self, pump: Pump) -> float | None:
-        if not (self.hot and self.cold and self.hot[0][0]):
-            return None
-        hot, cold = self.hot[0][0], self.cold[0][0]
-        return (self.cop(pump) * (hot + cold) - cold) / hot
+            if hot := self.hot[0][0]:
+                cold, now = self.cold[0][0], self.settings["power_price"] / hot
+                ratio = (self.cop(least) * (hot + cold) - cold) / hot
+                notes = [
+                    f"One would if power cost under {ratio:.3g} times as much as heating; it costs {now:.3g} times."
+                ]
+        return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=[f"No heat pump pays: {why}.", *notes])
 
     def result(self, pump: Pump, notes: list[str]) -> HeatPumpTarget:
         cop, saving = self.cop(pump), self.saving(pump)
@@ -221,7 +211,8 @@ class HeatPump(Method):
 
     def target(self, problem: Problem, curves: Curves) -> HeatPumpTarget:
         study = _Study(curves)
-        return study.chosen() if None in (study.room.condensing, study.room.evaporating) else study.rated()
+        levels = study.settings["condensing"], study.settings["evaporating"]
+        return study.chosen() if None in levels else study.rated()
 
     def adopt(self, result: HeatPumpTarget, curves: Curves) -> Problem:
         if result.condensing is None or result.evaporating is None or not result.heat:

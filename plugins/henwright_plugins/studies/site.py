@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import astuple, evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics import tolerances
@@ -17,10 +17,11 @@ from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.maths.arrays import Floats
+from henwright_core.pinch.curve_points import Points
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
-from henwright_plugins.studies.pockets import Points, sink, source
+from henwright_plugins.studies.pockets import sink, source
 
 NO_ZONE = "(no zone)"
 LEAST_LOAD = 1e-10
@@ -78,15 +79,12 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
     if problem.forbidden and not curves.unserved:
         return curves.loads
     for kind, sign, profile in ("hot", 1, sink(curves)), ("cold", -1, source(curves)):
-        ends: dict[str, Sequence[tuple[float, float]]] = {
-            u.name: [
-                (share, round(sign * (level + problem.shift(u)), LEVEL_DECIMALS))
-                for share, level in enumerate((u.target, u.supply))
-            ]
-            for u in sorted(problem.available, key=lambda u: (sign * u.supply, sign * u.target))
-            if u.kind == kind
+        of_kind = (utility for utility in problem.available if utility.kind == kind)
+        ends = {
+            u.name: _rising([(0.0, u.target + problem.shift(u)), (1.0, u.supply + problem.shift(u))], sign)
+            for u in sorted(of_kind, key=lambda u: (sign * u.supply, sign * u.target))
         }
-        needs: Sequence[tuple[float, float]] = [(heat, round(sign * level, LEVEL_DECIMALS)) for heat, level in profile]
+        needs = _rising(profile, sign)
         levels = sorted({level for points in (needs, *ends.values()) for _, level in points})
         room = _either_side(needs, levels)
         for name, points in ends.items():
@@ -108,7 +106,11 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
     return loads
 
 
-def _either_side(points: Sequence[tuple[float, float]], levels: Sequence[float]) -> Floats:
+def _rising(points: Points, sign: int) -> Points:
+    return [(heat, round(sign * level, LEVEL_DECIMALS)) for heat, level in points]
+
+
+def _either_side(points: Points, levels: Sequence[float]) -> Floats:
     """A rising curve's heat just under each level, and then just over each."""
     heats, vertices = np.array(points, dtype=np.float64).T
     over = np.interp(levels, vertices, heats)
@@ -164,13 +166,10 @@ class Site(Method):
         mains = _mains_problem(given.available, list(zones.values()))
         through = Curves(mains) if mains else None
         direct = Curves(evolve(given, within_zones=False)) if given.within_zones else curves
+        hottest_cold = max(utility.target for utility in given.available if utility.kind == "cold")
         if len(zones) < 2:
             notes.append("The streams are all in one zone, so there is nothing for the mains to carry.")
-        elif not any(
-            cold.kind == "cold" and hot.kind == "hot" and cold.target >= hot.target
-            for cold in given.available
-            for hot in given.available
-        ):
+        elif all(hottest_cold < utility.target for utility in given.available if utility.kind == "hot"):
             notes.append("No cold utility is as hot as a hot one, so no main carries heat from one zone to another.")
         if any(utility.max_load is not None for utility in given.available):
             notes.append("No max_load is applied.")
@@ -194,9 +193,7 @@ class Site(Method):
             ["With any match allowed", result.direct_hot, result.direct_cold],
         ]
         zones: list[list[Cell]] = [[name, zone.hot, zone.cold] for name, zone in result.zones.items()]
-        mains: list[list[Cell]] = [
-            [m.name, m.temperature, m.raised, m.used, m.imported, m.let_down] for m in result.mains
-        ]
+        mains = [astuple(main) for main in result.mains]
         headings = ["Main", "At (°C)", "Raised (kW)", "Used (kW)", "Imported (kW)", "Let down (kW)"]
         shown: list[Table | Plot] = [
             Table(f"Site targets for {problem.name}", ["Heat recovery", *ends], whole, result.notes),
@@ -220,14 +217,13 @@ def _profiles(problem: Problem, result: SiteTarget) -> Plot:
     zones, lines = [curves for _, curves in _zones(problem)], []
     for sign, label, profile, kind in (-1, "Sources", source, "cold"), (1, "Sinks", sink, "hot"):
         lines.append(Line(label, _summed(list(map(profile, zones)), sign), "hot" if sign < 0 else "cold"))
+        service = "raised" if sign < 0 else "used"
         heat = 0.0
         for utility in sorted((u for u in problem.available if u.kind == kind), key=lambda u: sign * u.target):
             if load := sum(zone.utilities.get(utility.name, 0.0) for zone in result.zones.values()):
                 shift = problem.shift(utility)
                 ends = [(sign * heat, utility.target + shift), (sign * (heat := heat + load), utility.supply + shift)]
-                lines.append(
-                    Line(f"Utility {'raised' if sign < 0 else 'used'}", ends, "green" if sign < 0 else "purple", True)
-                )
+                lines.append(Line(f"Utility {service}", ends, "green" if sign < 0 else "purple", thick=True))
     return Plot("site", "Site profiles", "Heat (kW)", "Shifted temperature (°C)", lines)
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal
 
 from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics import tolerances
+from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -19,6 +19,9 @@ from henwright_core.problem.streams import Stream
 MOST_WORK = 2_000_000
 """Slices times streams."""
 MOST_DRAWN = 60
+BAR_OFFSETS = -0.15, 0.15
+"""How far a period's bars for heating and cooling lie from the middle of its row."""
+_KINDS: tuple[tuple[str, Kind], ...] = ("Heating", "hot"), ("Cooling", "cold")
 
 
 @frozen
@@ -130,9 +133,6 @@ class Batch(Method):
         ]
 
 
-_KINDS: tuple[tuple[str, Literal["hot", "cold"]], ...] = ("Heating", "hot"), ("Cooling", "cold")
-
-
 @frozen
 class PeriodTarget:
     """In kW. `utility_cost` is this period's part of the year's."""
@@ -188,7 +188,7 @@ class Periods(Method):
         bars = [
             Line(label, [(0.0, row + offset), (getattr(target, kind), row + offset)], kind, thick=True)
             for row, target in enumerate(result.periods.values())
-            for (label, kind), offset in zip(_KINDS, (-0.15, 0.15), strict=True)
+            for (label, kind), offset in zip(_KINDS, BAR_OFFSETS, strict=True)
         ]
         return [
             Table(f"Targets in each period of {curves.given.name}", headings, rows, result.notes),

@@ -1,5 +1,7 @@
 """The cost law and the annual factor."""
 
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -23,41 +25,23 @@ def _repays_the_loan() -> Any:
     return sum(sp.simplify(part) ** 2 for part in (owed.subs(year, 0) - 1, step, owed.subs(year, n)))
 
 
-def stated() -> list[Formula]:
-    return [
-        Formula(
-            "Cost law",
-            C,
-            CAPITAL,
-            "money",
-            {A: "m2", N: "1", a: "money", b: "money/m2**c", c: "1"},
-            lambda area, units, *coefficients: CostLaw(*coefficients).capital(area, units),
-            meaning="The capital cost of N units that share the area A evenly.",
-            points=[
-                (area, units, 8000.0, 500.0, power)
-                for area in (1e-9, 39.0, 2e6)
-                for units in (1, 7)
-                for power in (0.6, 1)
-            ],
-        ),
-        Formula(
-            "Annual factor",
-            f,
-            ANNUAL_FACTOR,
-            "1",
-            {i: "1", n: "1"},
-            lambda interest, years: Costs(CostLaw(), interest=interest, years=years).factor,
-            meaning="The share of the capital paid each year, at the interest i over n years.",
-            points=[
-                (rate, years)
-                for rate in (0.0, 0.07, 1.0, *(10.0**-p for p in range(1, 20, 2)))
-                for years in (1, 5, 37.5)
-            ],
-            proofs={
-                "its value at no interest is its limit": lambda: (
-                    sp.limit(WITH_INTEREST, i, 0) - ANNUAL_FACTOR.subs(i, 0)
-                ),
-                "it repays a loan in n years": _repays_the_loan,
-            },
-        ),
-    ]
+def stated() -> Iterator[Formula]:
+    def capital(area: float, units: float, *coefficients: float) -> float:
+        return CostLaw(*coefficients).capital(area, units)
+
+    def factor(interest: float, years: float) -> float:
+        return Costs(CostLaw(), interest=interest, years=years).factor
+
+    meaning = "The capital cost of N units that share the area A evenly."
+    inputs = {A: "m2", N: "1", a: "money", b: "money/m2**c", c: "1"}
+    sizes = list(product((1e-9, 39.0, 2e6), (1, 7), [8000.0], [500.0], (0.6, 1)))
+    yield Formula("Cost law", C, CAPITAL, "money", inputs, capital, meaning=meaning, points=sizes)
+
+    meaning = "The share of the capital paid each year, at the interest i over n years."
+    inputs = {i: "1", n: "1"}
+    loans = list(product((0.0, 0.07, 1.0, *(10.0**-p for p in range(1, 20, 2))), (1, 5, 37.5)))
+    proofs = {
+        "its value at no interest is its limit": lambda: sp.limit(WITH_INTEREST, i, 0) - ANNUAL_FACTOR.subs(i, 0),
+        "it repays a loan in n years": _repays_the_loan,
+    }
+    yield Formula("Annual factor", f, ANNUAL_FACTOR, "1", inputs, factor, meaning=meaning, points=loans, proofs=proofs)

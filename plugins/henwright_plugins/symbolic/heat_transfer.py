@@ -1,5 +1,6 @@
 """The LMTD, the overall coefficient, an interval's area and the Bath sum."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
@@ -74,60 +75,36 @@ def _bath_code(q1: float, q2: float, q3: float, h1: float, h2: float, h3: float,
     return float(Curves(Problem(dtmin=1, streams=streams)).intervals.area.sum())
 
 
-def stated() -> list[Formula]:
+def stated() -> Iterator[Formula]:
+    meaning = (
+        "The mean driving force of counter-current flow with constant CPs and U. ΔT₁ and ΔT₂ are the differences at "
+        "the two ends."
+    )
     ends = [(size, size * factor) for size in (1e-3, 10.0, 731.7) for factor in (*NEARLY, 1e-9, 0.25, 40, 1e9)]
+    proofs = {
+        "it follows from integrating dQ/ΔT": _area_by_integration,
+        "it is symmetric in its two ends": lambda: UNEQUAL - UNEQUAL.subs({d1: d2, d2: d1}, simultaneous=True),
+        "its value at equal ends is its limit": lambda: sp.limit(UNEQUAL, d2, d1, "+-") - LMTD.subs(d2, d1),
+    }
+    yield Formula("LMTD", L, LMTD, "K", {d1: "K", d2: "K"}, formulas.lmtd, meaning=meaning, points=ends, proofs=proofs)
+
+    meaning = "Two films in series, with the wall and fouling counted in them."
+    inputs = {h_hot: FILM, h_cold: FILM}
+    yield Formula("Overall coefficient", U, OVERALL, FILM, inputs, formulas.overall_u, meaning=meaning)
+
+    meaning = "The area of one enthalpy interval, or of one straight zone of a unit."
+    area, inputs = INTERVAL_AREA.subs(L, LMTD), {Q: "kW", U: FILM, d1: "K", d2: "K"}
+    zones, shown = [(15000.0, 0.075, *pair) for pair in ends], [(A, INTERVAL_AREA)]
+    yield Formula("Interval area", A, area, "m2", inputs, formulas.area, meaning=meaning, points=zones, shown=shown)
+
+    meaning = (
+        "The sum over the enthalpy intervals i of the balanced curves, and the streams j in each. The code checked is "
+        "the whole route from streams to area."
+    )
+    area, inputs = _bath_case()
     differences = [(90, 40, 10), (20, 20, 20), (12, 35.5, 8), *((20 + 2.0**-p, 20, 20 - 2.0**-p) for p in (4, 20, 44))]
-    bath, bath_inputs = _bath_case()
-    return [
-        Formula(
-            "LMTD",
-            L,
-            LMTD,
-            "K",
-            {d1: "K", d2: "K"},
-            formulas.lmtd,
-            meaning="The mean driving force of counter-current flow with constant CPs and U. ΔT₁ and ΔT₂ are the "
-            "differences at the two ends.",
-            points=ends,
-            proofs={
-                "it follows from integrating dQ/ΔT": _area_by_integration,
-                "it is symmetric in its two ends": lambda: UNEQUAL - UNEQUAL.subs({d1: d2, d2: d1}, simultaneous=True),
-                "its value at equal ends is its limit": lambda: sp.limit(UNEQUAL, d2, d1, "+-") - LMTD.subs(d2, d1),
-            },
-        ),
-        Formula(
-            "Overall coefficient",
-            U,
-            OVERALL,
-            FILM,
-            {h_hot: FILM, h_cold: FILM},
-            formulas.overall_u,
-            meaning="Two films in series, with the wall and fouling counted in them.",
-        ),
-        Formula(
-            "Interval area",
-            A,
-            INTERVAL_AREA.subs(L, LMTD),
-            "m2",
-            {Q: "kW", U: FILM, d1: "K", d2: "K"},
-            formulas.area,
-            meaning="The area of one enthalpy interval, or of one straight zone of a unit.",
-            points=[(15000.0, 0.075, *pair) for pair in ends],
-            shown=[(A, INTERVAL_AREA)],
-        ),
-        Formula(
-            "Bath area",
-            A,
-            bath,
-            "m2",
-            bath_inputs,
-            _bath_code,
-            meaning="The sum over the enthalpy intervals i of the balanced curves, and the streams j in each. The "
-            "code checked is the whole route from streams to area.",
-            points=[
-                (*duties, 2.0, 0.2, 0.7, *three) for duties in ((50, 120, 30), (4e5, 1e6, 3e4)) for three in differences
-            ],
-            proofs={"it equals the sum over stream pairs under vertical transfer": _bath_by_pairs},
-            shown=[(A, BATH)],
-        ),
-    ]
+    cases = [(*duties, 2.0, 0.2, 0.7, *three) for duties in ((50, 120, 30), (4e5, 1e6, 3e4)) for three in differences]
+    proofs = {"it equals the sum over stream pairs under vertical transfer": _bath_by_pairs}
+    yield Formula(
+        "Bath area", A, area, "m2", inputs, _bath_code, meaning=meaning, points=cases, proofs=proofs, shown=[(A, BATH)]
+    )

@@ -1,5 +1,7 @@
 """What a known surface passes, in the textbook's terms of effectiveness and transfer units."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from henwright_core.exchangers import formulas
@@ -14,30 +16,23 @@ IN_SERIES = N * COLD * sp.log((1 - R * P1) / (1 - P1)) / (1 - R)
 TERMS = {R: COLD / HOT, NTU: UA / COLD}
 
 
-def stated() -> list[Formula]:
-    rates = {UA: "kW/K", HOT: "kW/K", COLD: "kW/K"}
+def stated() -> Iterator[Formula]:
+    def conductance(ua: float, cp_hot: float, cp_cold: float) -> float:
+        return formulas.conductance(ua, 1 / cp_hot, 1 / cp_cold)
+
+    def corrected_ua(ua: float, cp_hot: float, cp_cold: float, shells: float) -> float:
+        return formulas.corrected_ua(ua, 1 / cp_hot, 1 / cp_cold, shells)
+
+    meaning = "The heat that a counter-current unit passes for each K between its two inlets."
+    heat, inputs = (COLD * COUNTER_CURRENT).xreplace(TERMS), {UA: "kW/K", HOT: "kW/K", COLD: "kW/K"}
     points = [(ua, 40 * ratio, 40.0) for ua in (0.01, 30.0, 150.0) for ratio in (0.3, 1 - 1e-9, 1 + 1e-5, 2.0, 100.0)]
-    return [
-        Formula(
-            "Rating",
-            K,
-            (COLD * COUNTER_CURRENT).xreplace(TERMS),
-            "kW/K",
-            rates,
-            lambda ua, hot, cold: formulas.conductance(ua, 1 / hot, 1 / cold),
-            meaning="The heat that a counter-current unit passes for each K between its two inlets.",
-            points=points,
-            shown=[(K, COLD * COUNTER_CURRENT), *TERMS.items()],
-        ),
-        Formula(
-            "Rating in shells",
-            CORRECTED,
-            IN_SERIES.xreplace({P1: ONE_SHELL}).xreplace(TERMS),
-            "kW/K",
-            {**rates, N: "1"},
-            lambda ua, hot, cold, shells: formulas.corrected_ua(ua, 1 / hot, 1 / cold, shells),
-            meaning="The counter-current UA that does what N 1-2 shells in series do, each with the effectiveness P₁.",
-            points=[(*point, shells) for point in points for shells in (1, 3)],
-            shown=[(CORRECTED, IN_SERIES), (P1, ONE_SHELL)],
-        ),
-    ]
+    shown = [(K, COLD * COUNTER_CURRENT), *TERMS.items()]
+    yield Formula("Rating", K, heat, "kW/K", inputs, conductance, meaning=meaning, points=points, shown=shown)
+
+    meaning = "The counter-current UA that does what N 1-2 shells in series do, each with the effectiveness P₁."
+    ua, inputs = IN_SERIES.xreplace({P1: ONE_SHELL}).xreplace(TERMS), {**inputs, N: "1"}
+    cases = [(*point, shells) for point in points for shells in (1, 3)]
+    shown = [(CORRECTED, IN_SERIES), (P1, ONE_SHELL)]
+    yield Formula(
+        "Rating in shells", CORRECTED, ua, "kW/K", inputs, corrected_ua, meaning=meaning, points=cases, shown=shown
+    )

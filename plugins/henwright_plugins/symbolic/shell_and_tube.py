@@ -1,5 +1,6 @@
 """P, R, the number of 1-2 shells and F_T, in their textbook forms."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
@@ -55,70 +56,52 @@ def _isothermal_limit() -> Any:
     return sp.log(end_ratio) / sp.log(sp.limit(W_OF, R, sp.oo)) - SHELLS_ISOTHERMAL
 
 
-def stated() -> list[Formula]:
+def stated() -> Iterator[Formula]:
     temperatures = dict.fromkeys(TERMINALS, "K")
     # Falls and rises: unequal, closing in on R = 1, and closing in on an isothermal side.
     changes = [(200.0, 140.0), (30.0, 170.0), (0.0, 90.0), *((64.0 * factor, 64.0) for factor in NEARLY)]
     changes += [pair for power in (3, 12, 24, 40) for pair in ((2.0**-power, 64.0), (64.0, 2.0**-power))]
     sloping = [_terminals(fall, rise, approach) for fall, rise in changes for approach in (0.5, 32.0)]
     every = [*sloping, (150.0, 90.0, 80.0, 80.0), (150.0, 150.0, 80.0, 80.0)]
-    return [
-        Formula(
-            "P",
-            P,
-            P_OF,
-            "1",
-            temperatures,
-            formulas.effectiveness,
-            meaning="Thermal effectiveness, from the hot (h) and cold (c) inlet (i) and outlet (o) temperatures.",
-            points=every,
-        ),
-        Formula(
-            "R", R, R_OF, "1", temperatures, formulas.capacity_ratio, meaning="The ratio of the CPs.", points=sloping
-        ),
-        Formula(
-            "Shell count",
-            N,
-            _in_temperatures(SHELLS_ISOTHERMAL, SHELLS_AT_ONE, SHELLS.subs(W, W_OF)),
-            "1",
-            {**temperatures, X: "1"},
-            formulas.shells,
-            meaning="The real-valued number of 1-2 shells in series, each worked at X_P < 1 of its greatest P. "
-            "Both end differences must be positive.",
-            points=[(*point, xp) for point in every for xp in (0.9, 0.5)],
-            proofs={
-                "its R = 1 branch is the limit of the general one": lambda: (
-                    _limit_at_one(SHELLS.subs(W, W_OF)) - SHELLS_AT_ONE
-                ),
-                "its isothermal branch is the limit too": _isothermal_limit,
-                "one shell at X_P of its greatest P counts as 1": lambda: (
-                    END_RATIO.subs(P, 2 * X / (R + 1 + ROOT)) - W_OF
-                ),
-            },
-            shown=[(N, _branches(SHELLS_AT_ONE, SHELLS)), (W, W_OF)],
-        ),
-        Formula(
-            "F_T",
-            F,
-            _in_temperatures(sp.S.One, FT_AT_ONE.subs(P1, PER_SHELL_AT_ONE), FT.subs(P1, PER_SHELL)),
-            "1",
-            {**temperatures, N: "1"},
-            formulas.ft,
-            meaning="The LMTD correction for N 1-2 shells in series, each with the effectiveness P₁. It is 1 where "
-            "a side is isothermal.",
-            points=[
-                (*point, count)
-                for point in every
-                for count in ((3, 7) if point[1] - point[2] > 1 < point[0] - point[3] else (200,))
-            ],
-            proofs={
-                "its R = 1 branch is the limit of the general one": lambda: _limit_at_one(FT) - FT_AT_ONE,
-                "so is that of P₁": lambda: _limit_at_one(PER_SHELL) - PER_SHELL_AT_ONE,
-            },
-            shown=[(F, _branches(FT_AT_ONE, FT)), (P1, _branches(PER_SHELL_AT_ONE, PER_SHELL))],
-        ),
-        *rating.stated(),
-    ]
+
+    meaning = "Thermal effectiveness, from the hot (h) and cold (c) inlet (i) and outlet (o) temperatures."
+    yield Formula("P", P, P_OF, "1", temperatures, formulas.effectiveness, meaning=meaning, points=every)
+
+    meaning = "The ratio of the CPs."
+    yield Formula("R", R, R_OF, "1", temperatures, formulas.capacity_ratio, meaning=meaning, points=sloping)
+
+    meaning = (
+        "The real-valued number of 1-2 shells in series, each worked at X_P < 1 of its greatest P. "
+        "Both end differences must be positive."
+    )
+    general = SHELLS.subs(W, W_OF)
+    count, inputs = _in_temperatures(SHELLS_ISOTHERMAL, SHELLS_AT_ONE, general), {**temperatures, X: "1"}
+    cases = [(*point, xp) for point in every for xp in (0.9, 0.5)]
+    proofs = {
+        "its R = 1 branch is the limit of the general one": lambda: _limit_at_one(general) - SHELLS_AT_ONE,
+        "its isothermal branch is the limit too": _isothermal_limit,
+        "one shell at X_P of its greatest P counts as 1": lambda: END_RATIO.subs(P, 2 * X / (R + 1 + ROOT)) - W_OF,
+    }
+    shown = [(N, _branches(SHELLS_AT_ONE, SHELLS)), (W, W_OF)]
+    yield Formula(
+        "Shell count", N, count, "1", inputs, formulas.shells, meaning=meaning, points=cases, proofs=proofs, shown=shown
+    )
+
+    meaning = (
+        "The LMTD correction for N 1-2 shells in series, each with the effectiveness P₁. It is 1 where a side is "
+        "isothermal."
+    )
+    ft = _in_temperatures(sp.S.One, FT_AT_ONE.subs(P1, PER_SHELL_AT_ONE), FT.subs(P1, PER_SHELL))
+    inputs = {**temperatures, N: "1"}
+    cases = [(*ends, n) for ends in every for n in ((3, 7) if ends[1] - ends[2] > 1 < ends[0] - ends[3] else (200,))]
+    proofs = {
+        "its R = 1 branch is the limit of the general one": lambda: _limit_at_one(FT) - FT_AT_ONE,
+        "so is that of P₁": lambda: _limit_at_one(PER_SHELL) - PER_SHELL_AT_ONE,
+    }
+    shown = [(F, _branches(FT_AT_ONE, FT)), (P1, _branches(PER_SHELL_AT_ONE, PER_SHELL))]
+    yield Formula("F_T", F, ft, "1", inputs, formulas.ft, meaning=meaning, points=cases, proofs=proofs, shown=shown)
+
+    yield from rating.stated()
 
 
 def _terminals(fall: float, rise: float, approach: float) -> tuple[float, float, float, float]:

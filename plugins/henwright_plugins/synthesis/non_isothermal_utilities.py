@@ -26,7 +26,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.forbidden import Transshipment
+from henwright_core.pinch.transshipment import Transshipment
 from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility

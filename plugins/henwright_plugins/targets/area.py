@@ -1,19 +1,20 @@
 """The area target by the Bath formula (Townsend and Linnhoff, 1984): vertical, counter-current heat transfer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from henwright_core.analysis.method import Figures, Method, Target
-from henwright_core.basics.tables import Table
+from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
+from henwright_core.pinch.composites import Intervals
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_plugins.targets.columns import TERMINALS, rows_of
+from henwright_plugins.targets.columns import numbering, table_of, terminals
 
 MOST_TERMS = 100_000
 """The most rows in the table of each interval's streams."""
@@ -59,59 +60,46 @@ class Area(Method):
         return "The area target can still be met."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        return list(_working(curves))
+        return [_interval_table(curves.intervals), _stream_table(curves)]
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.heat_transfer import stated
 
-        return stated()
+        return list(stated())
 
 
-def _working(curves: Curves) -> Iterator[Table]:
-    intervals = curves.intervals
-    numbers = range(1, len(intervals.duty) + 1)
-    hot, cold = (intervals.duty * resistance for resistance in intervals.resistances)
-    lmtd = formulas.lmtd(intervals.hot_end, intervals.cold_end)
-    rows = rows_of(
-        numbers, (intervals.region + 1).tolist(), intervals.duty, *intervals.terminals, lmtd, hot, cold, intervals.area
-    )
-    headings = [
-        "Interval",
-        "Region",
-        "Duty (kW)",
-        *TERMINALS,
-        "LMTD (K)",
-        "Hot Σq/h (m²K)",
-        "Cold Σq/h (m²K)",
-        "Area (m²)",
-    ]
-    yield Table(
-        "Bath intervals, from the hot end",
-        headings,
-        rows,
-        [f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."],
-    )
-    present = curves.cascade.duty > 0
-    levels = np.unique(np.concatenate((curves.cascade.low[present], curves.cascade.high[present])))
-    spans = levels.searchsorted(curves.cascade.high[present]) - levels.searchsorted(curves.cascade.low[present])
-    if spans.sum() > MOST_TERMS:
-        note = f"These are left out, for there would be over {MOST_TERMS:,} rows."
-        yield Table("The streams in each interval", [], [], [note])
-        return
+def _interval_table(intervals: Intervals) -> Table:
+    hot, cold = intervals.resistances
+    columns = {
+        **numbering(intervals),
+        "Duty (kW)": intervals.duty,
+        **terminals(intervals),
+        "LMTD (K)": formulas.lmtd(intervals.hot_end, intervals.cold_end),
+        "Hot Σq/h (m²K)": intervals.duty * hot,
+        "Cold Σq/h (m²K)": intervals.duty * cold,
+        "Area (m²)": intervals.area,
+    }
+    note = f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."
+    return table_of("Bath intervals, from the hot end", columns, note)
+
+
+def _stream_table(curves: Curves) -> Table:
+    title, cascade, intervals = "The streams in each interval", curves.cascade, curves.intervals
+    low, high = cascade.low[cascade.duty > 0], cascade.high[cascade.duty > 0]
+    levels = np.unique(np.concatenate((low, high)))
+    if (levels.searchsorted(high) - levels.searchsorted(low)).sum() > MOST_TERMS:
+        return Table(title, [], [], [f"These are left out, for there would be over {MOST_TERMS:,} rows."])
     terms = [
         (interval, side, row, share * intervals.duty[interval])
-        for side, (curve, cell) in enumerate(
-            ((intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell))
-        )
+        for side, (curve, cell) in enumerate(intervals.sides)
         for interval, row, share in zip(*(part.tolist() for part in curve.shares(cell)), strict=True)
     ]
-    cascade = curves.cascade
-    rows = [
+    rows: list[list[Cell]] = [
         [n + 1, cascade.name(cascade.owner[row]), float(q), float(cascade.h[row]), float(q / cascade.h[row])]
         for n, _, row, q in sorted(terms)
         if np.isfinite(cascade.h[row])
     ]
-    yield Table("The streams in each interval", ["Interval", "Stream", "q (kW)", "h (kW/m²K)", "q/h (m²K)"], rows)
+    return Table(title, ["Interval", "Stream", "q (kW)", "h (kW/m²K)", "q/h (m²K)"], rows)
 
 
 @hookimpl

@@ -58,11 +58,8 @@ def _films(curves: Curves, curve: Composite, cell: Indices, classes: int | None)
         film += (resistance > 0) & (resistances[0] == 0)
     pools, pool = np.unique(lying * len(resistances) + film, return_inverse=True)
     duties = np.bincount(pool, duty).astype(float)
-    return _Films(
-        pools // len(resistances),
-        np.bincount(pool, duty * resistance) / np.maximum(duties, tolerances.NOT_ZERO),
-        duties,
-    )
+    mean_resistance = np.bincount(pool, duty * resistance) / np.maximum(duties, tolerances.NOT_ZERO)
+    return _Films(pools // len(resistances), mean_resistance, duties)
 
 
 def _cuts(problem: Problem, cells: int) -> int:
@@ -87,12 +84,11 @@ class AreaLp(Method):
         intervals = curves.intervals
         if len(intervals.duty) > MOST_CELLS:
             _cuts(problem, len(intervals.duty))
-        sides = (intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell)
-        hot, cold = (_films(curves, *side, None) for side in sides)
+        hot, cold = (_films(curves, *side, None) for side in intervals.sides)
         notes = []
         if max(len(hot.duty), len(cold.duty)) > POOLED:
             classes = max(2, POOLED // len(intervals.duty))
-            hot, cold = (_films(curves, *side, classes) for side in sides)
+            hot, cold = (_films(curves, *side, classes) for side in intervals.sides)
             notes.append(f"The streams are pooled in up to {classes} classes of like h, so the least area may be less.")
         cuts = _cuts(problem, max(len(hot.duty), len(cold.duty)))
 
@@ -115,9 +111,8 @@ class AreaLp(Method):
         area_per_kw[np.isfinite(area_per_kw) & (hot_resistance * cold_resistance == 0)] = 0
         # Vertical transfer is feasible, so starting from it the answer is never above Bath's.
         vertical = np.nonzero(hot_slice[:, None] == cold_slice)
-        giver, taker, heat = cheapest_transport(
-            area_per_kw, hot.duty.repeat(cuts) / cuts, cold.duty.repeat(cuts) / cuts, vertical
-        )
+        supply, demand = hot.duty.repeat(cuts) / cuts, cold.duty.repeat(cuts) / cuts
+        giver, taker, heat = cheapest_transport(area_per_kw, supply, demand, vertical)
         halves = heat * area_per_kw[giver, taker] / 2
         ends = np.concatenate((hot_slice[giver], cold_slice[taker])) // cuts
         regions = np.bincount(intervals.region[ends], np.tile(halves, 2), intervals.region_count).tolist()

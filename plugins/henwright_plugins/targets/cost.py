@@ -1,6 +1,6 @@
 """The cost target: capital from the units and area targets, and the utilities' running cost."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,10 +62,9 @@ def shares(curves: Curves) -> list[Share]:
 def _utility_units(curves: Curves, sign: int) -> Indices:
     """One unit for each utility of a kind in a region; every unit there, if no stream is of that kind."""
     cascade, (owners, regions) = curves.cascade, curves.members
-    of_kind = cascade.sign[cascade.owner.searchsorted(owners)] == sign
+    rows, count = cascade.owner.searchsorted(owners), len(curves.levels) + 1
+    of_kind, has_area = cascade.sign[rows] == sign, ~np.isinf(cascade.h[rows])
     is_utility = owners >= len(curves.problem.streams)
-    count = len(curves.levels) + 1
-    has_area = ~np.isinf(cascade.h[cascade.owner.searchsorted(owners)])
     masks = is_utility & has_area, ~is_utility
     utilities, streams = (np.bincount(regions[of_kind & mask], minlength=count) for mask in masks)
     return np.where((streams > 0) | (utilities == 0), utilities, units_by_region(curves))
@@ -75,9 +74,8 @@ def _utility_area(curves: Curves, sign: int) -> Floats:
     """The part of each interval's area that has a utility of a kind on one side."""
     cascade, intervals = curves.cascade, curves.intervals
     hot, cold = intervals.resistances
-    curve, cell, other = (
-        (intervals.hot, intervals.hot_cell, cold) if sign > 0 else (intervals.cold, intervals.cold_cell, hot)
-    )
+    curve, cell = intervals.sides[sign < 0]
+    other = cold if sign > 0 else hot
     is_utility = ((np.arange(len(cascade.h)) >= cascade.process_rows) & ~np.isinf(cascade.h)).astype(np.float64)
     share = curve.mean(is_utility, cell)
     if np.isinf(cascade.h).any():
@@ -126,35 +124,31 @@ class Cost(Method):
         return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        return list(_working(curves))
+        rows: list[list[Cell]] = []
+        capital = 0.0
+        for name, law, units, area in shares(curves):
+            count, total = int(units.sum()), float(area.sum())
+            capital += (cost := law.capital(total, count))
+            rows.append([name, count, total, law.a, law.b, law.c, cost])
+        headings = ["For", "N", "A, or Q in kW" if on_duty(curves) else "A (m²)", "a", "b", "c", "Capital"]
+        return [Table("Capital: N·(a + b·(A/N)^c)", headings, rows), _operating_table(curves, capital)]
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.economics import stated
 
-        return stated()
+        return list(stated())
 
 
-def _working(curves: Curves) -> Iterator[Table]:
-    rows: list[list[Cell]] = []
-    capital = 0.0
-    for name, law, units, area in shares(curves):
-        count, total = int(units.sum()), float(area.sum())
-        capital += (cost := law.capital(total, count))
-        rows.append([name, count, total, law.a, law.b, law.c, cost])
-    yield Table(
-        "Capital: N·(a + b·(A/N)^c)",
-        ["For", "N", "A (m²)" if not on_duty(curves) else "A, or Q in kW", "a", "b", "c", "Capital"],
-        rows,
-    )
-    loads, factor = curves.loads, costs_of(curves.problem).factor
-    problem = curves.problem
-    bought = {utility.name: loads[utility.name] for utility in problem.available if loads[utility.name]}
+def _operating_table(curves: Curves, capital: float) -> Table:
+    problem, factor = curves.problem, costs_of(curves.problem).factor
+    bought = {name: load for name, load in curves.loads.items() if load}
     operating = bill_for(problem, bought) + problem.annual_charges
     total = factor * capital + operating
     note = f"Total annual cost: {number(factor)} × {number(capital)} + {number(operating)} = {number(total)}."
+    rows: list[list[Cell]]
     rows = [[name, load, problem.price_of(name), problem.bill({name: load})] for name, load in bought.items()]
     rows += [[charge.name, None, None, charge.cost] for charge in problem.charges]
-    yield Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
+    return Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
 
 
 @hookimpl

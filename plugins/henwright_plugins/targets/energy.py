@@ -1,7 +1,7 @@
 """The energy target: the problem table, and the cheapest mix of the utilities."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from operator import attrgetter
 
 from attrs import field, frozen
 
@@ -19,7 +19,7 @@ from henwright_core.pinch.shortfall import Shortfall
 from henwright_core.pinch.utility_mix import priced
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
-from henwright_plugins.targets.running_cost import annual_charges, running_cost, running_cost_of
+from henwright_plugins.targets.running_cost import running_cost, running_cost_of
 
 TONNES_AN_HOUR = 3.6
 """In 1 kg/s."""
@@ -67,17 +67,11 @@ class Energy(Method):
         )
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
-        quantities = [_duty_of("hot"), _duty_of("cold")]
-        if any(utility.price is not None for utility in problem.utilities):
-            quantities.append(
-                Quantity(
-                    "utility_cost", "Utility cost", "/year", _read_cost, running_cost_of, _explain_cost, annual_charges
-                )
-            )
-        return quantities
+        duties = [_duty_of("hot"), _duty_of("cold")]
+        return [*duties, _utility_cost()] if any(u.price is not None for u in problem.utilities) else duties
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        return list(_working(curves))
+        return [_shifted_table(problem), _problem_table(curves), _points_table(curves)]
 
 
 def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]]) -> Iterator[str]:
@@ -102,121 +96,87 @@ def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]])
     if curves.mix.flows is None:
         return
     extra = sum(load for utility, load in loads if utility.kind == "hot") + curves.mix.short[0] - curves.hot
-    if extra > 4 * curves.cascade.no_flow:
+    if extra > curves.cascade.noise:
         yield f"The cheapest use of these utilities takes {number(extra)} kW more heating, and cooling, than the least."
     if len(loads) > 2 and not priced(problem.available):
         yield "Not every utility has a price, so the mildest that will serve are used first."
 
 
 def _duty_of(kind: Kind) -> Quantity:
-    read, used, explain = partial(_read, kind), partial(_used, kind), partial(_explain, kind)
+    service, unit_kind = ("heating", "heater") if kind == "hot" else ("cooling", "cooler")
+
+    def read(result: EnergyTarget, curves: Curves) -> Target:
+        total = result.hot if kind == "hot" else result.cold
+        of_kind = [curves.loads_by_region[u.name] for u in curves.problem.available if u.kind == kind]
+        regions = [sum(loads) for loads in zip(*of_kind, strict=True)]
+        regions[0 if kind == "hot" else -1] += curves.mix.short[kind == "cold"]
+        return Target(total, regions if abs(sum(regions) - total) <= curves.cascade.noise else None)
+
+    def used(unit: Unit, problem: Problem) -> float:
+        return unit.load if unit.kind == unit_kind else 0.0
+
+    def explain(figures: Figures) -> str:
+        if figures.penalty > 0:
+            cause = "heat crosses the pinch, or a match has used driving force that other streams needed"
+            return f"The design will need {figures.describe('kW')} more {service} than the target: {cause}."
+        if figures.penalty < 0:
+            cause = "a unit is closer than ΔTmin, or does not hold"
+            return f"The design needs {figures.describe('kW')} less {service} than the target: {cause}."
+        return f"The {service} target can still be met."
+
     return Quantity(f"{kind}_utility", f"{kind.title()} utility", "kW", read, used, explain)
 
 
-def _read(kind: Kind, result: EnergyTarget, curves: Curves) -> Target:
-    total = result.hot if kind == "hot" else result.cold
-    of_kind = [curves.loads_by_region[utility.name] for utility in curves.problem.available if utility.kind == kind]
-    regions = [sum(loads) for loads in zip(*of_kind, strict=True)]
-    regions[0 if kind == "hot" else -1] += curves.mix.short[kind == "cold"]
-    return Target(total, regions if abs(sum(regions) - total) <= 4 * curves.cascade.no_flow else None)
+def _utility_cost() -> Quantity:
+    def read(result: EnergyTarget, curves: Curves) -> Target:
+        return Target(result.utility_cost or 0.0, running_cost(curves))
+
+    def explain(figures: Figures) -> str:
+        if not figures.penalty:
+            return "The cheapest mix of utilities can still be had."
+        more = "more" if figures.penalty > 0 else "less"
+        return f"The utilities will cost {figures.describe('a year')} {more} than the target's mix."
+
+    standing = attrgetter("annual_charges")
+    return Quantity("utility_cost", "Utility cost", "/year", read, running_cost_of, explain, standing)
 
 
-def _used(kind: Kind, unit: Unit, problem: Problem) -> float:
-    return unit.load if unit.kind == ("heater" if kind == "hot" else "cooler") else 0.0
+def _shifted_table(problem: Problem) -> Table:
+    rows: list[list[Cell]] = []
+    for stream in problem.streams:
+        shift = problem.shift(stream)
+        for t_in, t_out, duty, _ in stream.profile:
+            cp = duty / abs(t_in - t_out) if t_in != t_out else None
+            rows.append([stream.name, stream.kind, t_in, t_out, t_in + shift, t_out + shift, cp, duty])
+    temperatures = "Supply (°C)", "Target (°C)", "Shifted supply (°C)", "Shifted target (°C)"
+    return Table("Shifted temperatures", ["Stream", "Kind", *temperatures, "CP (kW/K)", "Duty (kW)"], rows)
 
 
-def _explain(kind: Kind, figures: Figures) -> str:
-    service = "heating" if kind == "hot" else "cooling"
-    if figures.penalty > 0:
-        return (
-            f"The design will need {figures.describe('kW')} more {service} than the target: heat crosses the "
-            "pinch, or a match has used driving force that other streams needed."
-        )
-    if figures.penalty < 0:
-        return (
-            f"The design needs {figures.describe('kW')} less {service} than the target: a unit is closer than ΔTmin, "
-            "or does not hold."
-        )
-    return f"The {service} target can still be met."
-
-
-def _read_cost(result: EnergyTarget, curves: Curves) -> Target:
-    return Target(result.utility_cost or 0.0, running_cost(curves))
-
-
-def _explain_cost(figures: Figures) -> str:
-    if not figures.penalty:
-        return "The cheapest mix of utilities can still be had."
-    more = "more" if figures.penalty > 0 else "less"
-    return f"The utilities will cost {figures.describe('a year')} {more} than the target's mix."
-
-
-def _working(curves: Curves) -> Iterator[Table]:
-    problem = curves.problem
-    rows: list[list[Cell]] = [
-        [
-            s.name,
-            s.kind,
-            t_in,
-            t_out,
-            t_in + problem.shift(s),
-            t_out + problem.shift(s),
-            duty / abs(t_in - t_out) if t_in != t_out else None,
-            duty,
-        ]
-        for s in problem.streams
-        for t_in, t_out, duty, _ in s.profile
-    ]
-    headings = [
-        "Stream",
-        "Kind",
-        "Supply (°C)",
-        "Target (°C)",
-        "Shifted supply (°C)",
-        "Shifted target (°C)",
-        "CP (kW/K)",
-        "Duty (kW)",
-    ]
-    yield Table("Shifted temperatures", headings, rows)
-
+def _problem_table(curves: Curves) -> Table:
     least, tidy = curves.cascade.hot, curves.cascade.tidy
-    rows, flow = [], 0.0
+    flow = 0.0
+    rows: list[list[Cell]] = [[None, curves.process_cells[0][0], None, None, None, None, flow, least, None]]
     for top, bottom, hot, cold in curves.process_cells:
-        rows = rows or [[None, top, None, None, None, None, 0.0, least, None]]
         flow += hot - cold
         cps = [heat / (top - bottom) if top > bottom else None for heat in (hot, cold)]
+        flows = [heat if tidy(abs(heat)) else 0.0 for heat in (hot - cold, flow)]
         feasible = tidy(flow + least)
         at_pinch = not feasible and any(abs(pinch.shifted - bottom) < tolerances.APPROACH for pinch in curves.pinches)
-        remark = (
-            ", ".join(word for word, holds in (("phase change", top == bottom), ("pinch", at_pinch)) if holds) or None
-        )
-        rows.append(
-            [top, bottom, top - bottom, *cps, _signed(hot - cold, curves), _signed(flow, curves), feasible, remark]
-        )
-    headings = [
-        "From (°C)",
-        "To (°C)",
-        "ΔT (K)",
-        "Hot CP (kW/K)",
-        "Cold CP (kW/K)",
-        "Surplus (kW)",
-        "Cascade (kW)",
-        "Feasible (kW)",
-        "Remark",
-    ]
+        remarks = [word for word, holds in (("phase change", top == bottom), ("pinch", at_pinch)) if holds]
+        rows.append([top, bottom, top - bottom, *cps, *flows, feasible, ", ".join(remarks) or None])
+    heats = "Surplus (kW)", "Cascade (kW)", "Feasible (kW)"
+    headings = ["From (°C)", "To (°C)", "ΔT (K)", "Hot CP (kW/K)", "Cold CP (kW/K)", *heats, "Remark"]
     note = f"With {number(least)} kW added at the top no flow is negative, and {number(curves.cascade.cold)} kW leaves."
-    yield Table("Problem table, in shifted temperatures", headings, rows, [note])
+    return Table("Problem table, in shifted temperatures", headings, rows, [note])
 
+
+def _points_table(curves: Curves) -> Table:
     named = {"Hot composite": composite_points(curves, "hot"), "Cold composite": composite_points(curves, "cold")}
     if curves.served:
         named |= {f"Balanced {kind}": composite_points(curves, kind, balanced=True) for kind in ("hot", "cold")}
     named["Grand composite, shifted"] = curves.grand
     rows = [[None if n else name, t, heat] for name, points in named.items() for n, (heat, t) in enumerate(points)]
-    yield Table("Curve points", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
-
-
-def _signed(heat: float, curves: Curves) -> float:
-    return heat if curves.cascade.tidy(abs(heat)) else 0.0
+    return Table("Curve points", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
 
 
 @hookimpl

@@ -16,10 +16,6 @@ def bill_for(problem: Problem, loads: Mapping[str, float]) -> float:
     return bill
 
 
-def annual_charges(problem: Problem) -> float:
-    return problem.annual_charges
-
-
 def running_cost(curves: Curves) -> list[float]:
     """The annual utility cost in each region. Any annual charges go with the first."""
     curves.require_served()

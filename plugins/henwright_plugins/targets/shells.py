@@ -1,6 +1,6 @@
 """The target for 1-2 shells in series, after Ahmad and Smith (1989)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from attrs import field, frozen
 from henwright_core.analysis.method import Figures, Method, Target
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.tables import Table
 from henwright_core.basics.text import counted, number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
@@ -22,7 +22,7 @@ from henwright_core.pinch.composites import Composite, Intervals
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.ladder import expand
 from henwright_core.problem.problem import Problem
-from henwright_plugins.targets.columns import TERMINALS, rows_of
+from henwright_plugins.targets.columns import numbering, table_of, terminals
 
 
 @frozen
@@ -56,8 +56,8 @@ def interval_ft(intervals: Intervals, each: Floats) -> Floats:
 
 def stream_shells(curves: Curves, each: Floats) -> StreamShells:
     intervals = curves.intervals
-    sides = (intervals.hot, intervals.hot_cell), (intervals.cold, intervals.cold_cell)
-    rows, regions, shells = map(np.concatenate, zip(*(_on_curve(curves, *side, each) for side in sides), strict=True))
+    by_side = [_on_curve(curves, *side, each) for side in intervals.sides]
+    rows, regions, shells = map(np.concatenate, zip(*by_side, strict=True))
     pairs, pair = np.unique(curves.cascade.owner[rows] * intervals.region_count + regions, return_inverse=True)
     return StreamShells(*np.divmod(pairs, intervals.region_count), np.bincount(pair, shells).astype(np.float64))
 
@@ -114,54 +114,44 @@ class Shells(Method):
         shells = counted(abs(figures.penalty), "shell")
         if figures.penalty > 0:
             return f"The design is heading for {shells} over target: close approaches need more, and all are whole."
-        return (
-            f"The design is heading for {shells} under target."
-            if figures.penalty
-            else "The shells target can still be met."
-        )
+        if figures.penalty < 0:
+            return f"The design is heading for {shells} under target."
+        return "The shells target can still be met."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        return list(_working(curves))
+        intervals, xp = curves.intervals, xp_of(problem)
+        each = formulas.shells(*intervals.terminals, xp)
+        return [_interval_table(intervals, each, xp), _stream_table(curves, each)]
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.shell_and_tube import stated
 
-        return stated()
+        return list(stated())
 
 
-def _working(curves: Curves) -> Iterator[Table]:
-    intervals, xp = curves.intervals, xp_of(curves.problem)
-    each = formulas.shells(*intervals.terminals, xp)
-    ratios: list[Cell] = [
-        formulas.capacity_ratio(*ends) if ends[2] != ends[3] else "∞"
-        for ends in np.transpose(intervals.terminals).tolist()
-    ]
-    numbers, regions = range(1, len(each) + 1), (intervals.region + 1).tolist()
-    rows = rows_of(
-        numbers,
-        regions,
-        *intervals.terminals,
-        ratios,
-        formulas.effectiveness(*intervals.terminals),
-        each,
-        interval_ft(intervals, each),
-    )
-    yield Table(
-        f"Shells in each interval, at X_P = {number(xp)}",
-        ["Interval", "Region", *TERMINALS, "R", "P", "N", "F_T"],
-        rows,
-    )
+def _interval_table(intervals: Intervals, each: Floats, xp: float) -> Table:
+    every_end = np.transpose(intervals.terminals).tolist()
+    columns = {
+        **numbering(intervals),
+        **terminals(intervals),
+        "R": [formulas.capacity_ratio(*ends) if ends[2] != ends[3] else "∞" for ends in every_end],
+        "P": formulas.effectiveness(*intervals.terminals),
+        "N": each,
+        "F_T": interval_ft(intervals, each),
+    }
+    return table_of(f"Shells in each interval, at X_P = {number(xp)}", columns)
+
+
+def _stream_table(curves: Curves, each: Floats) -> Table:
     every = list(zip(*(part.tolist() for part in stream_shells(curves, each)), strict=True))
     rows, notes = [], []
-    for region, overall in enumerate(intervals.by_region(each).tolist()):
+    for region, overall in enumerate(curves.intervals.by_region(each).tolist()):
         in_region = [(owner, count) for owner, home, count in every if home == region]
         rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in in_region]
         total = sum(max(count, 1.0) for _, count in in_region)
-        net = total - overall
-        notes.append(
-            f"Region {region + 1}: {number(total)} − {number(overall)} = {number(net)}, so {whole_shells(net)} shells."
-        )
-    yield Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
+        working = f"{number(total)} − {number(overall)} = {number(total - overall)}"
+        notes.append(f"Region {region + 1}: {working}, so {whole_shells(total - overall)} shells.")
+    return Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
 
 
 @hookimpl

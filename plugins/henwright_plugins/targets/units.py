@@ -1,6 +1,6 @@
 """The units target: streams and utilities present, less one, in each region between pinches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from attrs import field, frozen
@@ -13,7 +13,7 @@ from henwright_core.maths.arrays import Indices
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_plugins.targets.columns import rows_of
+from henwright_plugins.targets.columns import Columns, table_of
 
 
 @frozen
@@ -53,20 +53,16 @@ class Units(Method):
         return "The units target can still be met."
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
-        return list(_working(curves))
-
-
-def _working(curves: Curves) -> Iterator[Table]:
-    present: list[list[str]] = [[] for _ in range(len(curves.regions))]
-    for owner, region in zip(*(part.tolist() for part in curves.members), strict=True):
-        present[region].append(curves.cascade.name(owner))
-    rows = rows_of(
-        range(1, len(present) + 1),
-        [len(names) for names in present],
-        units_by_region(curves).tolist(),
-        [", ".join(names) for names in present],
-    )
-    yield Table("Units in each region", ["Region", "Present", "Units", "Streams and utilities"], rows)
+        present: list[list[str]] = [[] for _ in range(len(curves.regions))]
+        for owner, region in zip(*(part.tolist() for part in curves.members), strict=True):
+            present[region].append(curves.cascade.name(owner))
+        columns: Columns = {
+            "Region": range(1, len(present) + 1),
+            "Present": [len(names) for names in present],
+            "Units": units_by_region(curves),
+            "Streams and utilities": [", ".join(names) for names in present],
+        }
+        return [table_of("Units in each region", columns)]
 
 
 @hookimpl

@@ -19,16 +19,8 @@ from henwright_core.basics import tolerances
 from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import SCALE, LinearProgram
 from henwright_core.pinch.cascade import Cascade
-from henwright_core.pinch.conditions import COMMON, rows_by_zone
+from henwright_core.pinch.heat_balances import COMMON, rows_by_zone
 from henwright_core.pinch.ladder import Levels, merged
-from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
-
-
-def restricts_streams(problem: Problem) -> bool:
-    """Whether a pair of streams is forbidden that the zones alone would allow."""
-    pairs = problem.forbidden_besides_zones
-    return any(all(isinstance(problem.by_name[name], Stream) for name in pair) for pair in pairs)
 
 
 class _PoolKey(NamedTuple):

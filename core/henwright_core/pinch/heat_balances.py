@@ -77,12 +77,8 @@ class HeatBalances:
         self._lower = Levels(ladder, lower)
         self.spare: Floats = ladder.above(self._amounts * (common & gives))[lower]
         self.spare += ladder.above(self._amounts * (common & ~gives))[upper]
-        self.shares: Floats = np.array(
-            [
-                ladder.share_above(row)[lower] if gives[row] else -ladder.share_above(row)[upper]
-                for row in range(first_utility, len(gives))
-            ]
-        )
+        above = {row: ladder.share_above(row) for row in range(first_utility, len(gives))}
+        self.shares: Floats = np.array([share[lower] if gives[row] else -share[upper] for row, share in above.items()])
         self._zone_flows: dict[int, tuple[Levels, Floats]] = {}
         for zone, rows in rows_by_zone(zones).items():
             if zone != COMMON:

@@ -17,7 +17,7 @@ import numpy as np
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO
 from henwright_core.maths.arrays import Floats, Mask
-from henwright_plugins.studies.pockets import Points
+from henwright_core.pinch.curve_points import Points
 
 
 class Grid(NamedTuple):
@@ -39,6 +39,7 @@ GRID = Grid()
 PAST_A_STEP = 1e-12
 """A level is moved by so many K, to count all of a phase change that lies on it."""
 HEAT_ROUNDING = 1e-13
+"""The evaporator may take this share more than the process gives."""
 LEVEL_DECIMALS = 11
 
 
@@ -48,9 +49,8 @@ def cop_of(fraction: float, condensing: Floats | float, evaporating: Floats | fl
     >>> round(float(cop_of(0.5, 105, 15)), 2)
     2.1
     """
-    return np.asarray(
-        fraction * (condensing - ABSOLUTE_ZERO) / np.maximum(condensing - evaporating, tolerances.TEMPERATURE)
-    )
+    lift = np.maximum(condensing - evaporating, tolerances.TEMPERATURE)
+    return np.asarray(fraction * (condensing - ABSOLUTE_ZERO) / lift)
 
 
 class Pump(NamedTuple):
@@ -59,7 +59,7 @@ class Pump(NamedTuple):
     heat: float
 
 
-class Room(NamedTuple):
+class Placement(NamedTuple):
     """`sink` and `source` are in the pump's own temperatures. A level that is given is fixed."""
 
     sink: Points
@@ -88,9 +88,8 @@ class Room(NamedTuple):
         high = high if self.condensing is None else np.full(len(heat), self.condensing)
 
         def is_enough(low: Floats) -> Mask:
-            return np.asarray(
-                heat * (1 - 1 / cop_of(self.fraction, high, low)) <= self.gives(low) * (1 + HEAT_ROUNDING)
-            )
+            taken = heat * (1 - 1 / cop_of(self.fraction, high, low))
+            return taken <= self.gives(low) * (1 + HEAT_ROUNDING)
 
         # Lower down there is more to take, and less is needed, so halving finds the edge. At `low` the COP is 1.
         low, above = (high - ABSOLUTE_ZERO) * (1 - self.fraction) + ABSOLUTE_ZERO, np.minimum(high, self.source[0][1])

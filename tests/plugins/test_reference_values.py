@@ -91,7 +91,8 @@ def test_supertargeting_table(dtmin, hot, cold, area, operating, published_capit
     assert found["area"].total == approx(area, abs=5e-3)
     assert found["cost"].total - operating == approx(published_capital, rel=0.08)
     # The steam is 25 K above C2's target, and the water 35 K below H2's.
-    assert [short.streams for short in found["energy"].unserved] == [("C2",)] * (dtmin > 25) + [("H2",)] * (dtmin > 35)
+    unserved = [(stream,) for stream, approach in (("C2", 25), ("H2", 35)) if dtmin > approach]
+    assert [short.streams for short in found["energy"].unserved] == unserved
     assert dtmin <= 25 or "let steam do it at an approach of 25 K" in found["energy"].notes[0]
 
 

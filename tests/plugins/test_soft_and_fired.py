@@ -119,8 +119,8 @@ def test_a_furnace_that_shares_an_interval_takes_its_share_of_the_area_away():
     oil = attrs.evolve(FURNACE, supply=200, target=100, h=1)
     streams = ("H", 200, 100, 1), ("C", 20, 90, 4)
     areas = [
-        hw.targets(problem(*streams, utilities=[own, WATER]))["area"].total
-        for own in (oil, attrs.evolve(oil, cost=None))
+        hw.targets(problem(*streams, utilities=[heating, WATER]))["area"].total
+        for heating in (oil, attrs.evolve(oil, cost=None))
     ]
     assert areas[0] == approx(areas[1] * 100 / 280)
 

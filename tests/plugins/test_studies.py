@@ -34,8 +34,8 @@ def test_they_use_nothing_of_henwrights_that_is_not_exported():
 @needs_shared
 def test_the_published_sites():
     cases = {
-        SHARED / "cases/site" / name: own
-        for name, own in json.loads((SHARED / "cases/site/expected.json").read_text()).items()
+        SHARED / "cases/site" / name: expected
+        for name, expected in json.loads((SHARED / "cases/site/expected.json").read_text()).items()
     }
     for path, expected in cases.items():
         with warnings.catch_warnings(action="ignore"):
@@ -108,7 +108,7 @@ def best_on_a_grid(plant):
     grid = np.arange(levels.min() + 0.01, levels.max() + 1, 0.5)
     there = np.interp(-grid, -levels, flows)
     above, below = (
-        np.array([min(own, flows[side(levels, at)].min(initial=np.inf)) for at, own in zip(grid, there, strict=True)])
+        np.array([min(flow, flows[side(levels, at)].min(initial=np.inf)) for at, flow in zip(grid, there, strict=True)])
         for side in (np.greater, np.less)
     )
     high, low = grid[:, None] + plant.dtmin / 2, grid - plant.dtmin / 2
@@ -141,7 +141,8 @@ def test_limits_on_the_pump_and_one_that_does_not_pay():
         near = study(plant.with_settings("heat_pump", power_price=factor * dear.break_even * 300), "heat_pump")
         assert (near.heat > 0) == (factor < 1)
     above = study(plant.with_settings("heat_pump", condensing=130, evaporating=100, heat=500), "heat_pump")
-    assert ("does not straddle the pinch" in above.notes[0], above.saving < 0) == (True, True)
+    assert "does not straddle the pinch" in above.notes[0]
+    assert above.saving < 0
 
 
 def test_with_cheap_steam_the_pump_stands_in_for_the_dear():
@@ -170,7 +171,7 @@ def test_the_dairy_and_the_three_periods():
     figures = *attrs.astuple(found.time_slice), *attrs.astuple(found.time_average)
     assert figures == approx((5034.67, 2383.82, 5026.07, 2375.22), abs=0.006)
     periods = study(example("three-periods"), "periods")
-    assert [load for own in periods.periods.values() for load in (own.hot, own.cold)] == approx(
+    assert [load for period in periods.periods.values() for load in (period.hot, period.cold)] == approx(
         [338.4, 432.15, 1602.13, 0, 10, 1793.15], abs=0.006
     )
     assert periods.year.hot == approx(2800 * (338.4 + 1602.13 + 10), rel=1e-5)
@@ -183,7 +184,7 @@ def test_the_time_average_is_at_most_the_time_slice_which_is_the_sum_of_its_hour
     streams = [attrs.evolve(s, start=start, end=end) for s, (start, end) in zip(plant.streams, hours, strict=False)]
     found = study(attrs.evolve(plant, streams=streams, cycle=8), "batch")
     hourly = [[s for s in streams if (hour - s.start) % 8 < (s.end - s.start) % 8] for hour in range(8)]
-    assert found.time_slice.hot == approx(sum(hw.Curves(plant.with_only(own)).hot for own in hourly if own))
+    assert found.time_slice.hot == approx(sum(hw.Curves(plant.with_only(running)).hot for running in hourly if running))
     assert found.time_average.hot <= found.time_slice.hot + 1e-9 * plant.heat
 
 
@@ -200,7 +201,7 @@ def test_one_network_in_every_period():
     assert session.rate(period="high").outlets["H"] == approx(160 - 140 * 1.25 / 2.25)
     assert session.rate(period="off").utilities == approx({"steam": 260})
     found = session.rate_periods()
-    assert [list(own.misses) for own in found.periods.values()] == [[], ["H"], []]
+    assert [list(period.misses) for period in found.periods.values()] == [[], ["H"], []]
     assert (found.units["E1"].by_period, found.units["E1"].added) == (
         approx({"low": 10, "high": 20, "off": 0}),
         approx(10),
@@ -270,10 +271,11 @@ def test_bad_input_is_named(change, method, cause):
     [("three-zones", "site"), ("heat-pump", "heat_pump"), ("batch-dairy", "batch"), ("three-periods", "periods")],
 )
 def test_each_keeps_the_contract_and_is_in_the_report_with_its_plot(cli, tmp_path, name, method):
-    hw.check_method(next(own for own in installed_methods() if own.name == method), example(name))
+    hw.check_method(next(known for known in installed_methods() if known.name == method), example(name))
     assert (cli(f"new example:{name} s.hen").status, cli("report s.hen -o r.html").status) == (0, 0)
     section = (tmp_path / "r.html").read_text("utf-8").partition(" study</h2>")[2].partition("</section>")[0]
-    assert ("<table>" in section, "<img" in section) == (True, True)
+    assert "<table>" in section
+    assert "<img" in section
     assert cli(f"plot s.hen {method} -o p.svg").status == 0
     hw.save_problem(example(name), tmp_path / "p.toml")
     assert hw.load_problem(tmp_path / "p.toml") == hw.Session.open("s.hen").problem == example(name)

@@ -10,7 +10,7 @@ from problems import example, problems
 
 
 def column(table, heading):
-    at = next(n for n, own in enumerate(table.headings) if own.startswith(heading))
+    at = next(n for n, text in enumerate(table.headings) if text.startswith(heading))
     return [row[at] for row in table.rows]
 
 

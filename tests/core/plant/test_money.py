@@ -145,8 +145,8 @@ def test_the_audit_finds_money_that_is_wrong(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_after_random_changes_the_money_holds_and_rating_gives_the_saving(seed):
-    own, network = random_plant(seed)
-    session, rng = hw.Session.create(own, network=network, only=[]), random.Random(seed)
+    given, network = random_plant(seed)
+    session, rng = hw.Session.create(given, network=network, only=[]), random.Random(seed)
     today = session.rate().utility_cost
     for _ in range(6):
         unit, other = rng.sample([unit for unit in session.state.network.units if unit.kind == "exchanger"], 2)

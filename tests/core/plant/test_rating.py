@@ -27,9 +27,9 @@ def pair(shells=None, area=100, **more):
 def test_the_four_plants_as_they_stand_and_with_more_cold_flow(cli, name):
     expected = json.loads((RETROFIT / "expected.json").read_text())[name]
     cli(["new", str(RETROFIT / f"{name}.toml"), "s.hen", "--network", str(RETROFIT / f"{name}.network.json")])
-    own = hw.load_problem(RETROFIT / f"{name}.toml")
+    given = hw.load_problem(RETROFIT / f"{name}.toml")
     hw.save_problem(
-        attrs.evolve(own, streams=[attrs.evolve(s, cp=s.cp * 1.1) if s.kind == "cold" else s for s in own.streams]),
+        attrs.evolve(given, streams=[attrs.evolve(s, cp=s.cp * 1.1) if s.kind == "cold" else s for s in given.streams]),
         "more.toml",
     )
     found = [
@@ -139,21 +139,21 @@ def test_a_heater_that_is_not_last_on_its_stream():
 def test_the_ranking_is_what_rating_again_gives():
     session = crude()
     rating = session.rate()
-    savings = [own.cleaned.saving for own in rating.worth]
+    savings = [worth.cleaned.saving for worth in rating.worth]
     assert len(savings) == 10
     assert savings == sorted(savings, reverse=True)
-    for own in rating.worth:
-        unit = session.state.network.unit(own.name)
+    for worth in rating.worth:
+        unit = session.state.network.unit(worth.name)
         films = unit.load / (unit.area * unit.lmtd)
-        larger = session.rate(area={own.name: 1.1 * unit.installed_area})
-        cleaner = session.rate(fouling={own.name: 1 / films - 1 / unit.u})
+        larger = session.rate(area={worth.name: 1.1 * unit.installed_area})
+        cleaner = session.rate(fouling={worth.name: 1 / films - 1 / unit.u})
         expected = [rating.utility_cost - other.utility_cost for other in (larger, cleaner)]
-        assert [own.enlarged.saving, own.cleaned.saving] == approx(expected, rel=1e-6)
+        assert [worth.enlarged.saving, worth.cleaned.saving] == approx(expected, rel=1e-6)
 
 
 def test_past_the_best_twenty_the_ranking_is_an_estimate():
-    own, network = random_plant(1, 6, 30, bent=False)
-    session = hw.Session.create(own, network=network, only=[])
+    given, network = random_plant(1, 6, 30, bent=False)
+    session = hw.Session.create(given, network=network, only=[])
     rating = session.rate()
     assert [worth.exact for worth in rating.worth].count(False) == 10
     for worth in rating.worth[-3:]:
@@ -163,13 +163,13 @@ def test_past_the_best_twenty_the_ranking_is_an_estimate():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_random_networks_give_back_their_loads_and_balance_at_other_flows(seed):
-    own, network = random_plant(seed)
-    session = hw.Session.create(own, network=network, only=[])
+    given, network = random_plant(seed)
+    session = hw.Session.create(given, network=network, only=[])
     assert loads(session.rate()) == approx(loads(session.state), rel=1e-8)
-    flows = {stream.name: (0.6, 1.0, 1.7)[(seed + n) % 3] for n, stream in enumerate(own.streams)}
+    flows = {stream.name: (0.6, 1.0, 1.7)[(seed + n) % 3] for n, stream in enumerate(given.streams)}
     rating = session.rate(flow=flows, hold=True)
     assert rating.converged
-    for stream in own.streams:
+    for stream in given.streams:
         carried = sum(unit.load for unit in rating.network.units if stream.name in (unit.hot, unit.cold))
         assert carried == approx(flows[stream.name] * stream.heat)
         assert rating.outlets[stream.name] == approx(stream.target)
@@ -177,15 +177,15 @@ def test_random_networks_give_back_their_loads_and_balance_at_other_flows(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_random_networks_that_feed_back_agree_with_substitution(seed):
-    own, network = random_plant(seed, bent=False)
+    given, network = random_plant(seed, bent=False)
     exchangers = [unit for unit in network["units"] if unit["name"].startswith("X")]
     for unit in exchangers:
         unit |= {"area": unit["load"] / 25, "u": 1}
-    streams = {s.name: (s.supply, s.heat / abs(s.supply - s.target)) for s in own.streams}
+    streams = {s.name: (s.supply, s.heat / abs(s.supply - s.target)) for s in given.streams}
     expected = rated_by_substitution(
         streams, network["paths"], {u["name"]: (u["hot"], u["cold"], u["area"], u["shells"]) for u in exchangers}
     )
-    found = loads(hw.Session.create(own, network=network, only=[]).rate())
+    found = loads(hw.Session.create(given, network=network, only=[]).rate())
     assert {name: found[name] for name in expected} == approx(expected, rel=1e-8)
 
 
@@ -203,6 +203,13 @@ def test_it_says_when_it_does_not_converge(cli, tmp_path, monkeypatch):
     assert ran.status == 1
     assert "did not converge" in ran.out
     assert "did not converge" in ran.err
+
+
+def test_the_worth_of_more_area_is_not_called_exact_if_its_rating_does_not_converge(monkeypatch):
+    assert pair().rate().worth[0].exact
+    rating = pair().rate()
+    monkeypatch.setattr(fixed_point, "MOST_STEPS", 0)
+    assert not rating.worth[0].exact
 
 
 @pytest.mark.parametrize(

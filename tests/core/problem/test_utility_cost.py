@@ -36,7 +36,7 @@ def test_a_change_to_the_price_reaches_the_targets_the_design_and_the_rating(mon
     found = hw.targets(PROBLEM)
     assert found["energy"].utility_cost == approx(expected)
     assert found["cost"].operating == approx(expected)
-    session = hw.Session.new(PROBLEM)
+    session = hw.Session.create(PROBLEM)
     session.match("H", "C", load=400)
     session.match("furnace", "C")
     state = session.match("H", "water")

@@ -17,10 +17,10 @@ HEAD = ["Tag", "Hot", "Cold", "Duty (kW)", "Hot in (C)", "Hot out (C)", "Cold in
 
 @pytest.fixture
 def take(tmp_path):
-    def taken(rows, own=None, **options):
+    def taken(rows, given=None, **options):
         (tmp_path / "x.csv").write_text(text(rows), encoding="utf-8")
         with warnings.catch_warnings(record=True, action="always") as caught:
-            session = hw.Session.create(own or example("crude-train"), network=tmp_path / "x.csv", only=[], **options)
+            session = hw.Session.create(given or example("crude-train"), network=tmp_path / "x.csv", only=[], **options)
         taken.said = " | ".join(str(warning.message) for warning in caught)
         return session
 
@@ -51,13 +51,17 @@ def test_the_crude_train_loads_as_it_stands_in_any_order(cli, tmp_path, seed):
     (tmp_path / "x.csv").write_text("\n".join([head, *(random.Random(seed).sample(rows, 16) if seed else rows)]))
     state = cli(["new", str(folder / "crude.csv"), "s.hen", "--network", "x.csv", "--json"]).json
     heating = state["analysis"]["hot_utility"]
-    assert (state["complete"], heating["placed"], heating["target"]) == (True, 37700, approx(19800))
+    assert state["complete"]
+    assert heating["placed"] == 37700
+    assert heating["target"] == approx(19800)
     assert (state["retrofit"]["investment"], state["network"]["paths"]["Residue"]) == (
         0,
         ["E-110", "E-108", "E-104", "C-105"],
     )
     after = cli("resize s.hen E-110 --load 11000 --json").json
-    assert (after["complete"], after["step"], after["retrofit"]["saving"]) == (True, 17, 3000 * 290)
+    assert after["complete"]
+    assert after["step"] == 17
+    assert after["retrofit"]["saving"] == 3000 * 290
     assert cli("audit s.hen").status == 0
 
 
@@ -81,15 +85,15 @@ def test_one_missing_load_leaves_the_others_as_given(take):
     blank = [("E-104", column, "") for column in ("Duty", "Hot in", "Hot out", "Cold in", "Cold out")]
     state = take(edited(*blank)).state
     assert (loads(state), state.network.paths) == (approx(loads(crude().state), rel=1e-12), crude().state.network.paths)
-    assert [own.reason for own in state.retrofit.adjustments if own.name == "E-104"] == ["from the heat balance"]
+    assert [made.reason for made in state.retrofit.adjustments if made.name == "E-104"] == ["from the heat balance"]
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_splits_and_bypasses_are_found_from_rounded_temperatures(take, seed):
-    own, network = random_plant(seed, flats=False)
-    units = hw.Session.create(own, network=network, only=[]).state.network.units
+    given, network = random_plant(seed, flats=False)
+    units = hw.Session.create(given, network=network, only=[]).state.network.units
     rows = [[u.name, u.hot, u.cold, f"{u.load:.4g}", *(round(getattr(u, end), 1) for end in ENDS)] for u in units]
-    found = take([HEAD, *random.Random(seed).sample(rows, len(rows))], own).state
+    found = take([HEAD, *random.Random(seed).sample(rows, len(rows))], given).state
     paths = found.to_dict()["network"]["paths"]
     assert {name: shape(path) for name, path in paths.items()} == {
         name: shape(path) for name, path in network["paths"].items()
@@ -147,8 +151,8 @@ def test_exact_readings_just_off_a_phase_change_are_not_in_it(take, marks, heats
 )
 def test_branches_may_start_or_end_in_a_phase_change(take, stream, sides, heats, ends):
     # A quarter of the flow goes through A, and the rest through B and then C.
-    rows = [[name, *sides, heat, *own] for name, heat, own in zip("ABC", heats, ends, strict=True)]
-    state = take([HEAD, *rows], problem(hw.Stream("S", h=1, segments=[hw.Segment(*own) for own in stream]))).state
+    rows = [[name, *sides, heat, *terminals] for name, heat, terminals in zip("ABC", heats, ends, strict=True)]
+    state = take([HEAD, *rows], problem(hw.Stream("S", h=1, segments=[hw.Segment(*part) for part in stream]))).state
     assert state.to_dict()["network"]["paths"]["S"] == [
         {"split": [{"fraction": approx(0.25), "path": ["A"]}, {"fraction": approx(0.75), "path": ["B", "C"]}]}
     ]
@@ -156,11 +160,11 @@ def test_branches_may_start_or_end_in_a_phase_change(take, stream, sides, heats,
 
 def pair(take, rng, areas, ends=((200, 160, 60, 120),) * 2):
     """A and B share 2400 kW, in parallel on both streams, and have no duties."""
-    rows = [[name, "H", "C", "", *own, area] for name, own, area in zip("AB", ends, areas, strict=True)]
+    rows = [[name, "H", "C", "", *terminals, area] for name, terminals, area in zip("AB", ends, areas, strict=True)]
     rows = [[*row[:4], *(t + rng.gauss(0, 0.5) if rng else t for t in row[4:8]), row[8], 0.3] for row in rows]
     rows += [["K", "H", "water", 6000, 160, 60], ["F", "steam", "C", 2000, "", "", 120, 170]]
-    own = problem(("H", 200, 60, 60), ("C", 60, 170, 40))
-    return loads(take([[*HEAD, "Area (m2)", "U (kW/m2K)"], *rows], own).state)
+    given = problem(("H", 200, 60, 60), ("C", 60, 170, 40))
+    return loads(take([[*HEAD, "Area (m2)", "U (kW/m2K)"], *rows], given).state)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -194,8 +198,8 @@ def test_a_path_that_does_not_fit_points_to_the_order_column(take):
 )
 def test_plain_json_that_falls_short_is_left_unmatched(keys, tolerance, heats):
     network = {"units": [{"name": "X", "hot": "H", "cold": "C", "load": 98, **keys}]}
-    own = problem(("H", 200, 100, 1), ("C", 20, 118, 1))
-    session = quietly(hw.Session.create, own, network=network, tolerance=tolerance)
+    given = problem(("H", 200, 100, 1), ("C", 20, 118, 1))
+    session = quietly(hw.Session.create, given, network=network, tolerance=tolerance)
     assert session.state.complete is (heats is None)
     assert [stream.heat for stream in session.problem.streams] == approx(heats or [99, 99], abs=0.03)
 
@@ -213,16 +217,16 @@ def test_a_rounded_area_is_no_adjustment():
 
 
 def test_an_open_order_is_said_and_can_be_stated(take):
-    own = problem(("A", 200, 100, 1), ("B", 200, 100, 3), ("C", 20, 120, 5))
+    given = problem(("A", 200, 100, 1), ("B", 200, 100, 3), ("C", 20, 120, 5))
     rows = [["X", "A", "C", 100], ["Y", "B", "C", 300], ["F", "steam", "C", 100]]
     with pytest.raises(
         hw.HenwrightError, match=r"row 2: the temperatures leave the order of X and Y on C open.*'Cold order'"
     ):
-        take([HEAD[:4], *rows], own)
+        take([HEAD[:4], *rows], given)
 
     def stated(*orders):
         numbered = [[*row, order] for row, order in zip(rows, orders, strict=True)]
-        return take([[*HEAD[:4], "Cold order"], *numbered], own).state.to_dict()["network"]["paths"]["C"]
+        return take([[*HEAD[:4], "Cold order"], *numbered], given).state.to_dict()["network"]["paths"]["C"]
 
     assert stated(2, 1, "") == ["Y", "X", "F"]
     assert stated(1, 1, 2) == [{"split": [{"fraction": 0.25, "path": ["X"]}, {"fraction": 0.75, "path": ["Y"]}]}, "F"]
@@ -236,8 +240,9 @@ def test_least_squares_by_hand():
         state = plant(
             [("H", 200, 100, 30.54)], [("X", "H", "water", 1020), ("Y", "H", "water", 2040)], {"H": ["X", "Y"]}
         ).state
-    assert (state.complete, loads(state)) == (True, approx({"X": 1018.8, "Y": 2035.2}))
-    assert [(own.name, own.given, own.taken) for own in state.retrofit.adjustments] == [
+    assert state.complete
+    assert loads(state) == approx({"X": 1018.8, "Y": 2035.2})
+    assert [(made.name, made.given, made.taken) for made in state.retrofit.adjustments] == [
         ("X", 1020, approx(1018.8)),
         ("Y", 2040, approx(2035.2)),
     ]
@@ -252,7 +257,9 @@ def test_a_small_imbalance_is_reconciled_and_each_adjustment_shown(cli, tmp_path
         for name, load in loads(state).items()
         if load != approx(loads(crude().state)[name] + 63 * (name == "F-101"), rel=1e-8)
     }
-    assert (state.complete, loads(state)["F-101"], cli("audit s.hen").status) == (True, approx(37700, abs=10), 0)
+    assert state.complete
+    assert loads(state)["F-101"] == approx(37700, abs=10)
+    assert cli("audit s.hen").status == 0
     assert "F-101" in moved and all(f"{name}: Duty (kW)" in ran.out for name in moved)
 
 
@@ -260,7 +267,8 @@ def test_streams_with_no_utility_give_way_themselves():
     with pytest.warns(hw.HenwrightWarning, match="reconciled"):
         session = plant([("H", 200, 100, 10), ("C", 20, 120, 10.02)], [("X", "H", "C", 1001)])
     assert [stream.heat for stream in session.problem.streams] == approx([1001, 1001], abs=0.01)
-    assert (session.state.complete, session.audit().ok) == (True, True)
+    assert session.state.complete
+    assert session.audit().ok
 
 
 @pytest.mark.parametrize(
@@ -342,12 +350,10 @@ def test_the_log_and_the_report_show_it_as_one_line(cli, tmp_path):
     crude(tmp_path / "s.hen").resize("E-110", 11000)
     cli("report s.hen -o r.html")
     for shown in cli("log s.hen").out, cli("replay s.hen").out, (tmp_path / "r.html").read_text("utf-8"):
-        assert ("1–16" in shown, "Took over a plant of 16 units" in shown, "Took over E-" in shown) == (
-            True,
-            True,
-            False,
-        )
+        assert "1–16" in shown
+        assert "Took over a plant of 16 units" in shown
+        assert "Took over E-" not in shown
     assert [record["step"] for record in cli("log s.hen --json").json["records"]] == list(range(18))
     assert "saves $870,000 a year" in (tmp_path / "r.html").read_text("utf-8")
     compared = cli("compare s.hen today --json").json
-    assert (compared["first"], [own["saving"] for own in compared["retrofit"].values()]) == (16, [0, 870_000])
+    assert (compared["first"], [money["saving"] for money in compared["retrofit"].values()]) == (16, [0, 870_000])

@@ -1,6 +1,5 @@
 """Running the manual's examples, and writing its generated pages. Run this file to rewrite those."""
 
-import argparse
 import doctest
 import json
 import re
@@ -52,6 +51,15 @@ def run_page(text, cli, folder):
             (folder / kind.partition("=")[2]).write_text(body, encoding="utf-8")
 
 
+def command_parsers():
+    """argparse has no public way to list commands or their arguments."""
+    return build_parser()._subparsers._group_actions[0].choices  # noqa: SLF001
+
+
+def arguments_of(parser):
+    return [action for action in parser._actions if action.dest != "help"]  # noqa: SLF001
+
+
 def option_rows(actions):
     for action in actions:
         value = action.metavar or ("\\|".join(action.choices) if action.choices else action.dest.upper())
@@ -63,22 +71,25 @@ def option_rows(actions):
 
 
 def commands_page():
-    commands = build_parser()._subparsers._group_actions[0].choices
-    shared = [action for action in commands["match"]._actions if set(action.option_strings) & set(SHARED_OPTIONS)]
+    commands = command_parsers()
+    shared = [action for action in arguments_of(commands["match"]) if set(action.option_strings) & set(SHARED_OPTIONS)]
     lines = ["# Commands", "", "This page is generated from `henwright COMMAND --help`. Commands share these options,"]
     lines += ["wherever they apply:", "", "| Option | Meaning |", "|---|---|", *option_rows(shared)]
     seen = set()
     for name, parser in commands.items():
-        own = [a for a in parser._actions if a.option_strings and not isinstance(a, argparse._HelpAction)]
-        rows = list(option_rows(a for a in own if a.option_strings[0] not in SHARED_OPTIONS))
+        options = [a for a in arguments_of(parser) if a.option_strings]
+        rows = list(option_rows(a for a in options if a.option_strings[0] not in SHARED_OPTIONS))
         again = [row.split("`")[1].split()[0].rstrip(",") for row in rows if row in seen]
         places = [
-            f"[{a.metavar}]" if a.nargs in ("?", "*") else a.metavar for a in parser._actions if not a.option_strings
+            f"[{a.metavar}]" if a.nargs in ("?", "*") else a.metavar
+            for a in arguments_of(parser)
+            if not a.option_strings
         ]
         lines += ["", f"## {' '.join([name, *places])}", "", parser.description]
         if fresh := [row for row in rows if row not in seen]:
             lines += ["", "| Option | Meaning |", "|---|---|", *fresh]
-        lines += ["", f"As above: {', '.join(f'`{option}`' for option in again)}."] * bool(again)
+        if again:
+            lines += ["", f"As above: {', '.join(f'`{option}`' for option in again)}."]
         lines += ["", "```sh", textwrap.dedent(parser.epilog.partition("\n")[2]), "```"]
         seen.update(rows)
     return "\n".join(lines) + "\n"
@@ -104,7 +115,8 @@ def formulas_page():
                 names = {s: PRINTED.get(str(s), sympy.latex(s)) for s in sympy.Tuple(left, right).atoms(sympy.Symbol)}
                 sides = (sympy.latex(side, symbol_names=names, ln_notation=True) for side in (left, right))
                 lines += ["", "```math", " = ".join(sides), "```"]
-            lines += ["", f"Proved: {'; '.join(formula.proofs)}."] * bool(formula.proofs)
+            if formula.proofs:
+                lines += ["", f"Proved: {'; '.join(formula.proofs)}."]
     return "\n".join(lines) + "\n"
 
 

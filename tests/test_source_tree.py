@@ -7,8 +7,8 @@ from graphlib import TopologicalSorter
 import pytest
 
 from henwright.cli.parser import MODULES as COMMAND_MODULES
-from henwright.cli.parser import build_parser
 from henwright_sessions.declarations.action import ACTIONS
+from manual import command_parsers
 from source_tree import MODULES, NOT_EVERYWHERE, ROOT, SLOW, every_import
 
 
@@ -30,7 +30,7 @@ def test_an_import_is_late_only_if_it_is_slow_or_not_everywhere():
 
 
 def test_each_command_is_in_the_file_that_the_parser_says():
-    commands = build_parser()._subparsers._group_actions[0].choices
+    commands = command_parsers()
     homes = {name: parser.get_default("run").__module__.rpartition(".")[2] for name, parser in commands.items()}
     listed = {name: module for module, names in COMMAND_MODULES.items() for name in names}
     assert homes == dict.fromkeys(ACTIONS, "actions") | listed

@@ -86,11 +86,8 @@ def report(
     kind, replace = kind_of(Path(path), ["html", "xlsx"]), is_report(Path(path))
     if not replace:
         refuse_existing(Path(path))
-    write(
-        Path(path),
-        report_of(session, kind, as_written, Cover(title=title, client=client, author=author)),
-        replace=replace,
-    )
+    cover = Cover(title=title, client=client, author=author)
+    write(Path(path), report_of(session, kind, as_written, cover), replace=replace)
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:

@@ -16,7 +16,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import Cursor
-from henwright_sessions.state import State
+from henwright_sessions.state import State, network_of
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit
@@ -167,8 +167,8 @@ def compare(first: State, second: State) -> Comparison:
 
 
 def _standing(state: State) -> Standing:
-    faults = [fault.cause for fault in infeasibilities(state._node.network)]
-    return Standing(state.complete, not faults, faults, inherited(state._node.network))
+    faults = [fault.cause for fault in infeasibilities(network_of(state))]
+    return Standing(state.complete, not faults, faults, inherited(network_of(state)))
 
 
 def _warnings(label: str, design: Standing) -> Iterator[str]:

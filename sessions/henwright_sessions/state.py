@@ -127,7 +127,7 @@ class State:
 
 # These are functions and not attributes, because all of a state's attributes are promised to its users.
 def node_of(state: State) -> Node:
-    return state._node
+    return state._node  # noqa: SLF001
 
 
 def network_of(state: State) -> Network:
@@ -135,7 +135,7 @@ def network_of(state: State) -> Network:
 
 
 def analyser_of(state: State) -> Analyser:
-    return state._analyser
+    return state._analyser  # noqa: SLF001
 
 
 def taken_over(units: int) -> str:
@@ -186,20 +186,18 @@ class Assessor:
                 f"{listed(lost[1], last='or')} over its whole range, which some of what is left cannot meet."
             )
         analysis = analyser.analyse(left, tally)
+        is_import = isinstance(event, UnitPlaced) and event.existing
+        is_evolved = isinstance(cursor.node.event, LoadShifted | NetworkPolished)
         return State(
             step=step,
             complete=is_complete(network),
             network=NetworkView(network, analyser.with_figures),
             analysis=analysis,
             problem=network.problem,
-            summary=taken_over(len(network.units))
-            if isinstance(event, UnitPlaced) and event.existing
-            else event.describe(),
+            summary=taken_over(len(network.units)) if is_import else event.describe(),
             branch=cursor.branch,
             warnings=warnings,
-            trade=self._trade(cursor.node, analysis)
-            if isinstance(cursor.node.event, LoadShifted | NetworkPolished)
-            else None,
+            trade=self._trade(cursor.node, analysis) if is_evolved else None,
             node=cursor.node,
             analyser=analyser,
             optimiser=self._optimiser,

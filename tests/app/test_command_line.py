@@ -11,9 +11,10 @@ from pytest import approx
 
 import henwright as hw
 from henwright.cli.parser import build_parser
+from manual import command_parsers
 from problems import problem
 
-COMMANDS = build_parser()._subparsers._group_actions[0].choices
+COMMANDS = command_parsers()
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -20,7 +20,7 @@ import plants
 from henwright.drawing.grid import grid_scene
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
-from henwright.drawing.scene import Disc, Label
+from henwright.drawing.scene import Disc, Label, text_width
 from henwright.views.display import Display
 from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import Measures
@@ -95,10 +95,16 @@ def test_tables_and_plots_in_the_units_that_the_problem_was_written_in(cli, tmp_
     assert "above the pinch 144,807 99,480" in out
 
 
+def box_of(label):
+    wide = text_width(label.text, label.size, label.bold)
+    left = label.x - wide * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
+    return left, label.y - label.size / 2, left + wide, label.y + label.size / 2
+
+
 def assert_nothing_overlaps(state):
     scene = grid_scene(state, Display())
     labels = [shape for shape in scene.shapes if isinstance(shape, Label)]
-    boxes = [(label.box(), label) for label in labels]
+    boxes = [(box_of(label), label) for label in labels]
     for (a, one), (b, other) in combinations(boxes, 2):
         assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (one, other)
     for (left, top, right, bottom), label in boxes:

@@ -22,6 +22,7 @@ from henwright_core.problem.problem import Problem
 Options = argparse.Namespace
 DECIMALS = {"point": ".", "comma": ","}
 _FOR_ALL = "--json", "--as-written", "--standard-units", "--full"
+_READ_AS_GIVEN = "h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods"
 _ALSO_FOR_A_NETWORK = "units", "decimal", "encoding"
 
 
@@ -100,6 +101,11 @@ class Commands:
         return parser
 
 
+def add_repeated(add: Callable[..., object], flag: str, shape: str, meaning: str, read: Any = str) -> None:
+    """An option that may be given several times, and so gives a list."""
+    add(flag, type=read, action="append", default=[], metavar=shape, help=f"{meaning}; repeat it for more")
+
+
 def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
@@ -139,37 +145,21 @@ def add_problem(
     parser.add_argument("problem", metavar=called, help=what)
     parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="ΔTmin, in place of the file's")
     parser.add_argument("--within-zones", action="store_true", help="allow no match between streams of different zones")
-    parser.add_argument(
-        "--set",
-        type=named(""),
-        action="append",
-        default=[],
-        metavar="METHOD.KEY=X",
-        help="a method's setting, such as heat_pump.power_price=700; repeat it for more",
-    )
+    meaning = "a method's setting, such as heat_pump.power_price=700"
+    add_repeated(parser.add_argument, "--set", "METHOD.KEY=X", meaning, named(""))
     add = parser.add_argument_group("for what a table lacks").add_argument
     add("--h", type=quantity("kW/m²K"), metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
     add("--units", type=names, default=[], metavar="UNITS", help="the units that it does not state, such as F,Btu/h")
     add("--uniform", action="store_true", help="drop its ΔT contributions, and use ΔTmin throughout")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where a number could have either")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
-    add("--sheet", action="append", default=[], metavar="NAME", help="the sheet with the streams; repeat it for more")
-    add("--zone", action="append", default=[], metavar="NAME", help="take only this zone; repeat it for more")
+    add_repeated(add, "--sheet", "NAME", "the sheet with the streams")
+    add_repeated(add, "--zone", "NAME", "take only this zone")
     add("--hours", type=float, metavar="N", help="operating hours a year, for prices of energy")
-    add(
-        "--column",
-        type=told_column,
-        action="append",
-        default=[],
-        metavar="WHICH=WHAT",
-        help="what a column is, by its heading or letter, such as B=supply or 'Q=duty (MW)'; repeat it for more",
-    )
-    add(
-        "--curve-tolerance",
-        type=quantity("K"),
-        metavar="K",
-        help="how near to a curve or a fluid its segments keep; by default 1",
-    )
+    meaning = "what a column is, by its heading or letter, such as B=supply or 'Q=duty (MW)'"
+    add_repeated(add, "--column", "WHICH=WHAT", meaning, told_column)
+    meaning = "how near to a curve or a fluid its segments keep; by default 1"
+    add("--curve-tolerance", type=quantity("K"), metavar="K", help=meaning)
     add("--periods", action="store_true", help="take its sheets of streams as operating periods")
 
 
@@ -191,10 +181,7 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
             decimal=DECIMALS.get(options.decimal),
             sheets=options.sheet,
             zones=options.zone,
-            **{
-                key: getattr(options, key)
-                for key in ("h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods")
-            },
+            **{key: getattr(options, key) for key in _READ_AS_GIVEN},
             columns=dict(options.column),
         )
     finally:

@@ -59,7 +59,8 @@ def quantities(unit: str) -> Callable[[str], list[float]]:
     def read(text: str) -> list[float]:
         items = text.split(",")
         last = found[2] if (found := _TYPED.fullmatch(items[-1])) else ""
-        return [_read(item + last * item.strip()[-1:].isdigit() * (item is not items[-1]), unit) for item in items]
+        others = [item + last if item.strip()[-1:].isdigit() else item for item in items[:-1]]
+        return [_read(item, unit) for item in (*others, items[-1])]
 
     return read
 
@@ -96,11 +97,8 @@ def reminders(typed: list[Bare], display: Display) -> Iterator[str]:
     for bare in {bare.unit: bare for bare in reversed(typed)}.values():
         label = "/".join(display.label("kW/m²K").split("/")[::-1]) if bare.unit == FOULING else display.label(bare.unit)
         if label != bare.unit and bare.unit in (*_KINDS, FOULING):
-            plain = (
-                label.replace("°", "-" if label[0] != "°" and "·°" not in label else "")
-                .replace("²", "2")
-                .replace("·", "-")
-            )
+            degree = "-" if label[0] != "°" and "·°" not in label else ""
+            plain = label.replace("°", degree).replace("²", "2").replace("·", "-")
             yield f"{bare:.10g} is taken as {bare.unit}; for {label}, write {bare:.10g}{plain}"
 
 

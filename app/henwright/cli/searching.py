@@ -11,11 +11,7 @@ from typing import Any
 
 from henwright.cli import output
 from henwright.cli.actions import arguments_of
-from henwright.cli.options import (
-    Options,
-    Parser,
-    display_of,
-)
+from henwright.cli.options import Options, Parser, display_of
 from henwright.cli.ticker import ticker
 from henwright.views.display import Display
 from henwright.views.plain import block_text
@@ -77,14 +73,14 @@ def stoppable() -> Iterator[Callable[[], bool]]:
     asked: list[int] = []
 
     def restore() -> None:
-        for number_of, handler in before.items():
-            signal.signal(number_of, handler)
+        for kind, handler in before.items():
+            signal.signal(kind, handler)
 
     def note(*_: object) -> None:
         asked.append(1)
         restore()
 
-    before = {number_of: signal.signal(number_of, note) for number_of in (signal.SIGINT, signal.SIGTERM)}
+    before = {kind: signal.signal(kind, note) for kind in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield lambda: bool(asked)
     finally:
@@ -100,13 +96,8 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
         from distributed import Client
     except ImportError:
         raise HenwrightError("--dask needs the dask extra: in henwright's folder, pip install '.[dask]'") from None
-    local = {
-        "n_workers": jobs,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "silence_logs": logging.CRITICAL,
-    }
+    local = {"n_workers": jobs, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    local["silence_logs"] = logging.CRITICAL
     connect: Any = Client
     try:
         with ctrl_c_ignored() if address == "local" else nullcontext():

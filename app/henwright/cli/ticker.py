@@ -35,7 +35,7 @@ class Ticker:
                     line = line[: shutil.get_terminal_size().columns - 1] if live else line
                     sys.stderr.write(f"\r{line:{self._shown}}" if live else f"{line}\n")
                     sys.stderr.flush()
-                    self._shown = max(self._shown, len(line)) * live
+                    self._shown = max(self._shown, len(line)) if live else 0
 
     def clear(self) -> None:
         """Make way for another line."""

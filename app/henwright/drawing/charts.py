@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ from henwright_sessions.state import State, analyser_of
 
 SIZE = (7.2, 4.8)
 MOST_NAMED = 60
+_DASHED = 0, (6, 1.5)
+_DOTTED: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
 
 def _tick(value: float, _: object) -> str:
@@ -57,15 +60,14 @@ class Chart:
             if label:
                 self._keys.append((line, shortened(self.display.sentence(label), 260, 9)))
 
+    def marks(self, points: Iterable[tuple[float, float]], label: str, marker: str = "o", **style: Any) -> None:
+        self.line(points, label, marker=marker, linestyle="", **style)
+
     def done(self) -> Figure:
         if self._keys:
             lines, labels = zip(*self._keys, strict=True)
-            legend = self.figure.legend(
-                lines,
-                ["."] * len(labels),
-                loc="outside lower center",
-                ncols=2 if len(labels) > 3 or max(map(len, labels)) > 24 else 3,
-            )
+            columns = 2 if len(labels) > 3 or max(map(len, labels)) > 24 else 3
+            legend = self.figure.legend(lines, ["."] * len(labels), loc="outside lower center", ncols=columns)
             for text, label in zip(legend.get_texts(), labels, strict=True):
                 text.set_text(label)  # Given at the start, a name that begins with _ would be dropped.
         return self.figure
@@ -80,57 +82,34 @@ def composites(curves: Curves, display: Display, *, shifted: bool = False, balan
     hot, cold = (composite_points(curves, kind, balanced=balanced, shifted=shifted) for kind in ("hot", "cold"))
     process_levels = [y for kind in ("hot", "cold") for _, y in composite_points(curves, kind, shifted=shifted)]
     scale = Scale.of(process_levels, [y for _, y in hot + cold])
-    for side, points, colour, style in ("Hot", hot, HOT, "-"), ("Cold", cold, COLD, (0, (6, 1.5))):
+    for side, points, colour, style in ("Hot", hot, HOT, "-"), ("Cold", cold, COLD, _DASHED):
         label = f"{side} streams" + (" and utilities" if balanced else "") + scale.remark(points)
         chart.line(scale.held(points), label, color=colour, linestyle=style)
     if not balanced and hot and cold:
         ends = (hot[-1][0], curves.hot, cold[-1][1], "Heating", MARK), (0.0, curves.cold, hot[0][1], "Cooling", GREEN)
         for start, heat, level, name, colour in (end for end in ends if end[1]):
-            points = [(start, level), (start + heat, level)]
-            chart.line(
-                points,
-                f"{name} target, {number(heat)} kW",
-                color=colour,
-                linewidth=1.3,
-                marker="|",
-                markersize=9,
-            )
+            points, label = [(start, level), (start + heat, level)], f"{name} target, {number(heat)} kW"
+            chart.line(points, label, color=colour, linewidth=1.3, marker="|", markersize=9)
     for count, (pinch, heat) in enumerate(pinch_places(curves)):
-        label = (
-            f"Pinch, {number(pinch.shifted)} °C shifted" if len(curves.pinches) == 1 else ("" if count else "Pinches")
-        )
+        label = "" if count else f"Pinch, {number(pinch.shifted)} °C shifted" if len(curves.pinches) == 1 else "Pinches"
         levels = [pinch.shifted] if shifted or pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
         chart.line([(heat, level) for level in levels], label, color=INK, marker="o", markersize=4, linewidth=1)
     return chart.done()
 
 
 def grand_composite(curves: Curves, display: Display) -> Figure:
-    chart = Chart(
-        f"Grand composite curve: {curves.problem.name}", display, ("Net heat flow", "kW"), ("Shifted temperature", "°C")
-    )
+    title = f"Grand composite curve: {curves.problem.name}"
+    chart = Chart(title, display, ("Net heat flow", "kW"), ("Shifted temperature", "°C"))
     chart.line(curves.grand, "Process", color=INK)
-    styles = {kind: iter(["-", "--", "-.", ":"] * len(curves.problem.available)) for kind in ("hot", "cold")}
+    styles = {kind: cycle(["-", "--", "-.", ":"]) for kind in ("hot", "cold")}
     used = utility_profile(curves)
     scale = Scale.of([y for _, y in curves.grand], [y for _, _, points in used for _, y in points])
     for utility, load, points in used:
         label = f"{shortened(utility.name, 130, 9)}, {number(load)} kW{scale.remark(points)}"
-        chart.line(
-            scale.held(points),
-            label,
-            color=HOT if utility.kind == "hot" else COLD,
-            linestyle=next(styles[utility.kind]),
-            linewidth=3,
-        )
+        style = next(styles[utility.kind])
+        chart.line(scale.held(points), label, color=TONES[utility.kind], linestyle=style, linewidth=3)
     for count, pinch in enumerate(curves.pinches):
-        chart.line(
-            [(0, pinch.shifted)],
-            "" if count else "Pinch",
-            color=MARK,
-            marker="o",
-            linestyle="",
-            clip_on=False,
-            zorder=5,
-        )
+        chart.marks([(0, pinch.shifted)], "" if count else "Pinch", color=MARK, clip_on=False, zorder=5)
     chart.axes.set_xlim(left=0)
     return chart.done()
 
@@ -138,16 +117,15 @@ def grand_composite(curves: Curves, display: Display) -> Figure:
 def method_plot(plot: Plot, name: str, display: Display) -> Figure:
     def axis(text: str) -> tuple[str, str]:
         label, bracket, unit = text.rpartition(" (")
-        return (
-            (shortened(label, 400, 10), unit[:-1]) if bracket and unit.endswith(")") else (shortened(text, 400, 10), "")
-        )
+        name, unit = (label, unit[:-1]) if bracket and unit.endswith(")") else (text, "")
+        return shortened(name, 400, 10), unit
 
     chart, named = Chart(f"{plot.title}: {name}", display, axis(plot.x), axis(plot.y)), set[str]()
     thickness = min(9.0, 150 / len(plot.rows)) if plot.rows else 3.5
     for line in plot.lines:
         style: dict[str, Any] = {"linewidth": thickness, "solid_capstyle": "butt"} if line.thick else {}
-        style |= {"linestyle": (0, (6, 1.5))} if line.tone == "cold" and not line.thick else {}
-        chart.line(line.points, line.label * (line.label not in named), color=TONES[line.tone], **style)
+        style |= {"linestyle": _DASHED} if line.tone == "cold" and not line.thick else {}
+        chart.line(line.points, "" if line.label in named else line.label, color=TONES[line.tone], **style)
         named.add(line.label)
     if plot.rows:
         size = min(9.0, 250 / len(plot.rows))
@@ -168,30 +146,15 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
     ]
     chart.line([(x, total) for x, total, _ in costs], "Total", color=INK)
     chart.line([(x, operating) for x, _, operating in costs], "Utilities", color=HOT, linestyle="--", linewidth=1.5)
-    chart.line(
-        [(x, total - operating) for x, total, operating in costs],
-        "Capital, annualised",
-        color=COLD,
-        linestyle="-.",
-        linewidth=1.5,
-    )
+    capital = [(x, total - operating) for x, total, operating in costs]
+    chart.line(capital, "Capital, annualised", color=COLD, linestyle="-.", linewidth=1.5)
     label = f"Least, {number(best.total or 0)} a year at {number(best.dtmin)} K"
-    chart.line([(best.dtmin, best.total or 0.0)], label, color=MARK, marker="o", markersize=8, linestyle="")
+    chart.marks([(best.dtmin, best.total or 0.0)], label, color=MARK, markersize=8)
     for count, stretch in enumerate(found.within_1_percent):
-        ends = [(stretch.low, 0.0), (stretch.high, 0.0)]
-        chart.line(
-            ends,
-            "" if count else "Within 1% of it",
-            color=GREEN,
-            linewidth=6,
-            solid_capstyle="butt",
-            marker="|",
-            clip_on=False,
-        )
-    if unserved := [(point.dtmin, 0.0) for point in found.curve if not point.served]:
-        chart.line(
-            unserved, "Utilities do not serve", color=GREY, marker="x", markersize=4, linestyle="", clip_on=False
-        )
+        ends, label = [(stretch.low, 0.0), (stretch.high, 0.0)], "" if count else "Within 1% of it"
+        chart.line(ends, label, color=GREEN, linewidth=6, solid_capstyle="butt", marker="|", clip_on=False)
+    unserved = [(point.dtmin, 0.0) for point in found.curve if not point.served]
+    chart.marks(unserved, "Utilities do not serve", "x", color=GREY, markersize=4, clip_on=False)
     if AT_AN_END in found.notes:
         chart.axes.set_xlabel(f"{chart.axes.get_xlabel()}\n{AT_AN_END}")
     chart.axes.set_ylim(bottom=min(0.0, chart.axes.dataLim.y0))
@@ -200,9 +163,8 @@ def cost_curve(found: Supertarget, name: str, display: Display) -> Figure:
 
 def driving_force(state: State, display: Display) -> Figure:
     intervals = analyser_of(state).curves.intervals
-    chart = Chart(
-        f"Driving force: {state.problem.name}", display, ("Cold temperature", "°C"), ("Hot temperature", "°C")
-    )
+    title = f"Driving force: {state.problem.name}"
+    chart = Chart(title, display, ("Cold temperature", "°C"), ("Hot temperature", "°C"))
     ends = zip(intervals.cold_out, intervals.hot_in, intervals.cold_in, intervals.hot_out, strict=True)
     vertical = [point for a, b, c, d in ends for point in ((float(a), float(b)), (float(c), float(d)))]
     courses = [
@@ -210,21 +172,17 @@ def driving_force(state: State, display: Display) -> Figure:
         for unit in state.network.units
     ]
     process_levels = [level for stream in state.problem.streams for part in stream.profile for level in part[:2]]
-    scale = Scale.of(
-        process_levels, [y for points in (vertical, *(points for _, points in courses)) for _, y in points]
-    )
+    scale = Scale.of(process_levels, [y for _, y in vertical] + [y for _, course in courses for _, y in course])
     chart.line(scale.held(vertical), f"Vertical transfer{scale.remark(vertical)}", color=GREY, linewidth=3, alpha=0.6)
-    chart.line(
-        [(t, t) for t in (vertical[0][0], vertical[-1][0])], "No driving force", color=GREY, linestyle=":", linewidth=1
-    )
+    chart.line([(t, t) for t in (vertical[0][0], vertical[-1][0])], "No driving force", **_DOTTED)
     styles = {"exchanger": (INK, "o"), "heater": (HOT, "^"), "cooler": (COLD, "v")}
     named, lines = set(), []
     for unit, course in courses:
         (colour, marker), points = styles[unit.kind], scale.held(course)
-        alike = (
-            [] if unit.kind in named else [p for other, course in courses if other.kind == unit.kind for p in course]
-        )
-        label = f"{unit.kind.title()}s{scale.remark(alike)}" if unit.kind not in named else ""
+        label = ""
+        if unit.kind not in named:
+            alike = [point for other, zones in courses if other.kind == unit.kind for point in zones]
+            label = f"{unit.kind.title()}s{scale.remark(alike)}"
         chart.line(points, label, color=colour, marker=marker, markevery=[0, -1], markersize=4, linewidth=1.4)
         named.add(unit.kind)
         lines.append(Named(shortened(unit.name, 110, 8), colour, chart.at(*points[0]), chart.at(*points[-1])))
@@ -238,10 +196,10 @@ def unit_profile(unit: Unit, display: Display) -> Figure:
     chart = Chart(plot.title, display, ("Heat passed, from the cold end", "kW"), ("Temperature", "°C"))
     hot, cold, closest, *crossings = plot.lines
     chart.line(hot.points, hot.label, color=HOT, marker="<")
-    chart.line(cold.points, cold.label, color=COLD, marker=">", linestyle=(0, (6, 1.5)))
+    chart.line(cold.points, cold.label, color=COLD, marker=">", linestyle=_DASHED)
     chart.line(closest.points, closest.label, color=INK, linewidth=1.2)
     for line in crossings:
-        chart.line(line.points, line.label, color=PURPLE, marker="o", markersize=8, linestyle="")
+        chart.marks(line.points, line.label, color=PURPLE, markersize=8)
     (heats, hots), (_, colds) = (np.transpose([chart.at(*point) for point in side.points]) for side in (hot, cold))
     if (colds > hots).any():
         chart.axes.fill_between(heats, hots, colds, where=colds > hots, interpolate=True, color=PURPLE, alpha=0.25)
@@ -252,16 +210,10 @@ def options(points: Sequence[tuple[str, float, float]], name: str, display: Disp
     if not points:
         raise HenwrightError("there is no option with an investment and a saving to plot; `retrofit` finds some")
     chart = Chart(f"Saving against investment: {name}", display, ("Investment", MONEY), ("Saving", "/year"))
-    chart.line([point[1:] for point in points], "Options, by branch", color=COLD, marker="o", linestyle="")
+    chart.marks([point[1:] for point in points], "Options, by branch", color=COLD)
     chart.axes.margins(0.1)
     across, up, years = chart.axes.get_xlim(), chart.axes.get_ylim(), payback_shown(points)
-    chart.line(
-        [(x, x / years) for x in across],
-        f"Pays back in {counted(years, 'year')}",
-        color=GREY,
-        linestyle=":",
-        linewidth=1,
-    )
+    chart.line([(x, x / years) for x in across], f"Pays back in {counted(years, 'year')}", **_DOTTED)
     chart.axes.set(xlim=across, ylim=up)
     chart.axes.xaxis.set_major_locator(MaxNLocator(5))
     figure = chart.done()
@@ -274,22 +226,12 @@ def penalties(states: Sequence[State], display: Display) -> Figure:
     shown = {name: score for name, score in known.items() if name not in ("cold_utility", "utility_cost")}
     figure = Picture(figsize=(SIZE[0], max(SIZE[1], 1.0 * len(shown))), layout="constrained")
     rows = figure.subplots(len(shown) or 1, sharex=True, squeeze=False)[:, 0]
-    figure.suptitle(
-        shortened(f"Penalty after each step: {states[0].problem.name}", 480, 11), size=11, x=0.01, ha="left"
-    )
-    for axes, (name, score), colour in zip(
-        rows, shown.items(), [HOT, INK, PURPLE, COLD, GREEN] * len(shown), strict=False
-    ):
+    title = shortened(f"Penalty after each step: {states[0].problem.name}", 480, 11)
+    figure.suptitle(title, size=11, x=0.01, ha="left")
+    steps, marker = [state.step for state in states], "o" if len(states) < 60 else ""
+    for axes, (name, score), colour in zip(rows, shown.items(), cycle([HOT, INK, PURPLE, COLD, GREEN])):
         values = [display.value(getattr(state.analysis.get(name), "penalty", math.nan), score.unit) for state in states]
-        axes.plot(
-            [state.step for state in states],
-            values,
-            color=colour,
-            marker="o" if len(states) < 60 else "",
-            markersize=4,
-            drawstyle="steps-post",
-            linewidth=1.5,
-        )
+        axes.plot(steps, values, color=colour, marker=marker, markersize=4, drawstyle="steps-post", linewidth=1.5)
         axes.set_title(shortened(labelled(score.label, display.label(score.unit)), 400, 9), size=9, pad=2)
         axes.yaxis.set_major_locator(MaxNLocator(3, integer=all(isinstance(value, int) for value in values)))
         axes.yaxis.set_major_formatter(_tick)

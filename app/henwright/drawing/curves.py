@@ -54,7 +54,7 @@ class Scale(NamedTuple):
     def remark(self, points: Sequence[tuple[float, float]]) -> str:
         """For the key."""
         furthest = max((y for _, y in points), key=lambda y: max(y - self.high, self.low - y), default=0.0)
-        return f", off the scale to {number(furthest)} °C" * self.hides(points)
+        return f", off the scale to {number(furthest)} °C" if self.hides(points) else ""
 
 
 def composite_plot(curves: Curves) -> Plot:
@@ -69,7 +69,7 @@ def grand_plot(curves: Curves, *, whole: bool = False) -> Plot:
     """Unless it is `whole`, a utility that is far off stands at the edge."""
     used = utility_profile(curves)
     levels = [y for _, _, points in used for _, y in points]
-    scale = Scale.of([y for _, y in curves.grand] + levels * whole, levels)
+    scale = Scale.of([y for _, y in curves.grand] + (levels if whole else []), levels)
     lines = [Line("Process", curves.grand)]
     lines += [Line(u.name + scale.remark(points), scale.held(points), u.kind, True) for u, _, points in used]
     lines += [Line("Pinch", [(0.0, pinch.shifted)], "purple") for pinch in curves.pinches]

@@ -95,10 +95,7 @@ def figure_of(scene: Scene) -> Figure:
                 axes.add_patch(Circle((shape.x, shape.y), shape.radius, zorder=order, **paint))
             else:
                 side = {"start": "left", "middle": "center", "end": "right"}[shape.anchor]
-                style: dict[str, Any] = {
-                    "size": shape.size,
-                    "color": shape.colour,
-                    "weight": "bold" if shape.bold else "normal",
-                }
-                axes.text(shape.x, shape.y + 0.36 * shape.size, shape.text, ha=side, zorder=order, **style)
+                style: dict[str, Any] = {"size": shape.size, "color": shape.colour, "ha": side, "zorder": order}
+                weight = "bold" if shape.bold else "normal"
+                axes.text(shape.x, shape.y + 0.36 * shape.size, shape.text, weight=weight, **style)
     return figure

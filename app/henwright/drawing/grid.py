@@ -7,7 +7,7 @@ it on a column, and none is wider than a column.
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
-from henwright.drawing.grid_layout import Layout, Spot, Track
+from henwright.drawing.grid_layout import GridItem, GridLayout, Track
 from henwright.drawing.scene import (
     COLD,
     GREEN,
@@ -74,7 +74,7 @@ def _badge(x: float, y: float, kind: str) -> tuple[Disc, Label]:
     return Disc(x, y, 6.5, colour, PAPER, 1), Label(x, y, letter, 9, colour=PAPER, bold=True)
 
 
-def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict[str, str]:
+def _place(track: Track, upstream: GridItem | None, downstream: GridItem | None) -> dict[str, str]:
     """How a stretch of line is named to `insert` and `move`: by a unit or a split at one end of it."""
     ends = [(how, spot) for how, spot in (("after", upstream), ("before", downstream)) if spot]
     for how, spot in sorted(ends, key=lambda end: end[1].kind != "unit"):
@@ -84,13 +84,12 @@ def _place(track: Track, upstream: Spot | None, downstream: Spot | None) -> dict
         if (anchor := next((inner.unit for inner in inside if inner.unit), None)) is None:
             continue  # It is what is left of a soft stream.
         other = {"next": ends[1][1].unit} if len(ends) == 2 and how == "after" and ends[1][1].unit else {}
-        return {"on": track.stream.name, "how": how, "anchor": anchor, **other} | (
-            {} if spot.unit else {"outside": "1"}
-        )
+        outside = {} if spot.unit else {"outside": "1"}
+        return {"on": track.stream.name, "how": how, "anchor": anchor, **other, **outside}
     return {}
 
 
-def _about(line: StreamLine, gap: Spot | None) -> dict[str, str]:
+def _about(line: StreamLine, gap: GridItem | None) -> dict[str, str]:
     return {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
 
 
@@ -101,7 +100,7 @@ class _Grid:
         if len(regions.cuts) > MOST_PINCHES:
             main = regions.main[:MOST_PINCHES]
             regions = Regions([regions.cuts[cut] for cut in main], [True] * len(main))
-        self.layout = layout = Layout(network_of(state), regions)
+        self.layout = layout = GridLayout(network_of(state), regions)
         self.units = {unit.name: unit for unit in state.network.units}
         self.work: dict[str, list[str]] = {}
         for item in state.retrofit.work if state.retrofit else ():
@@ -130,7 +129,7 @@ class _Grid:
         return self.left + column * self.pitch
 
     def y(self, row: int) -> float:
-        return self.heights[row] + (14 + LANE * len(self.lanes)) * (row >= self.layout.hot_rows > 0)
+        return self.heights[row] + (14 + LANE * len(self.lanes) if row >= self.layout.hot_rows > 0 else 0)
 
     def _heights(self) -> list[float]:
         """With many rows, each stands only as far from the next as their labels need."""
@@ -138,7 +137,8 @@ class _Grid:
         for name, ends in self.layout.ends.items():
             below[ends[-1].row] = 30
             above[ends[0].row] = max(above[ends[0].row], 20 + 10 * len(_caption(self.units[name], self.pitch - 4)))
-        steps = [max(ROW * (self.layout.rows <= ROOMY), sum(pair)) for pair in zip(below, above[1:], strict=False)]
+        least = ROW if self.layout.rows <= ROOMY else 0
+        steps = [max(least, sum(pair)) for pair in zip(below, above[1:], strict=False)]
         return list(accumulate(steps, initial=TOP))
 
     def scene(self) -> Scene:
@@ -153,7 +153,8 @@ class _Grid:
         return Scene(self.edge + 12, height, shapes, f"Grid diagram of {self.state.problem.name}")
 
     def _degrees(self, temperature: float) -> str:
-        return f"{self.display.bare(temperature, '°C').replace(',', '')}{'°' * (self.display.label('°C') != 'K')}"
+        figure = self.display.bare(temperature, "°C").replace(",", "")
+        return figure if self.display.label("°C") == "K" else f"{figure}°"
 
     def _cps(self, profile: Profile) -> str:
         """Each segment's, from left to right; or of many, their range."""
@@ -164,7 +165,7 @@ class _Grid:
             return " to ".join(dict.fromkeys(ends)) + (", and latent" if None in cps else "")
         return " | ".join("latent" if cp is None else self.display.bare(cp, "kW/K") for cp in cps[:4])
 
-    def _band(self, spot: Spot) -> Stroke:
+    def _band(self, spot: GridItem) -> Stroke:
         """From a unit to just past each pinch that this side of it reaches over."""
         x, y = self.x(spot.column), self.y(spot.row)
         passed = [self.x(column) for column in self.layout.pinch_columns[spot.regions[0] : spot.regions[1]]]
@@ -194,15 +195,9 @@ class _Grid:
                 yield Label(self.x((a + b) / 2), TOP - 56, called, 10, colour=GREY)
         for cut, column in zip(self.layout.regions.cuts, self.layout.pinch_columns, strict=True):
             x, pinch, is_process = self.x(column), pinches[cut.shifted], cut.shifted in process
-            yield Stroke(
-                [(x, TOP - 30), (x, self.bottom - 6)],
-                INK if is_process else GREY,
-                1.3,
-                (8, 4) if is_process else (2, 3),
-            )
-            yield Label(
-                x, TOP - 56, "Pinch" if is_process else "Utility", 11, colour=INK if is_process else GREY, bold=True
-            )
+            name, colour, dashes = ("Pinch", INK, (8, 4)) if is_process else ("Utility", GREY, (2, 3))
+            yield Stroke([(x, TOP - 30), (x, self.bottom - 6)], colour, 1.3, dashes)
+            yield Label(x, TOP - 56, name, 11, colour=colour, bold=True)
             if pinch.hot is None or pinch.cold is None or len(shifts) > 2:
                 yield Label(x, TOP - 41, f"{self._degrees(pinch.shifted)}*", colour=GREY)
             else:
@@ -294,7 +289,7 @@ class _Grid:
             colour = PURPLE if marked else GREEN if is_new else INK
             yield Stroke(points, colour, 3 if marked or is_new else 1.4, about={"unit": name})
 
-    def _unit(self, unit: Unit, ends: list[Spot]) -> Iterator[Shape]:
+    def _unit(self, unit: Unit, ends: list[GridItem]) -> Iterator[Shape]:
         about = {"unit": unit.name}
         for spot in ends:
             x, y = self.x(spot.column), self.y(spot.row)
@@ -308,11 +303,9 @@ class _Grid:
             yield from _badge(x + 10.5, y - 12, "pinching") if unit.name in self.pinching else ()
             if _fits(unit):
                 yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
+        x, y = self.x(ends[0].column), self.y(ends[0].row) - 23
         for count, line in enumerate(reversed(_caption(unit, self.pitch - 4))):
-            text = shortened(line, self.pitch - 4, 9)
-            yield Label(
-                self.x(ends[0].column), self.y(ends[0].row) - 23 - 10 * count, text, 9, colour=GREY, about=about
-            )
+            yield Label(x, y - 10 * count, shortened(line, self.pitch - 4, 9), 9, colour=GREY, about=about)
         load = self.display.bare(unit.load, "kW")
         yield Label(self.x(ends[-1].column), self.y(ends[-1].row) + 24, load, 10, bold=True, about=about)
 
@@ -334,10 +327,7 @@ class _Grid:
             keys.append(("pinching: it limits what area can win", "pinching"))
         if not self.state.complete:
             keys.append(("(unmatched)", Stroke([], GREY, 2.2, (5, 4))))
-        is_left = self.state.complete and any(
-            spot.kind == "gap" for trunk in self.layout.trunks for spot in trunk.spots
-        )
-        if is_left:
+        elif any(spot.kind == "gap" for trunk in self.layout.trunks for spot in trunk.spots):
             keys.append(("(soft, and not needed)", Stroke([], GREY, 2.2, (5, 4))))
         if any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches()):
             keys.append(("* shifted", None))
@@ -347,9 +337,9 @@ class _Grid:
             x, y = (x, y) if x + wide < self.edge + 12 else (12.0, y + 20)
             if isinstance(key, str):
                 yield from _badge(x + 15, y, key)
+            elif isinstance(key, Disc):
+                yield key._replace(x=x + 15, y=y)
             elif key is not None:
-                yield (
-                    key._replace(x=x + 15, y=y) if isinstance(key, Disc) else key._replace(points=[(x, y), (x + 23, y)])
-                )
+                yield key._replace(points=[(x, y), (x + 23, y)])
             yield Label(x + (0 if key is None else 28), y, text, 10, "start", GREY)
             x += wide

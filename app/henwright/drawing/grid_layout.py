@@ -18,7 +18,7 @@ from henwright_core.problem.streams import Stream
 
 
 @define(eq=False)
-class Spot:
+class GridItem:
     """One thing on a line. `piece` is the stretch of the stream that it covers."""
 
     kind: Literal["unit", "gap", "fork", "join"]
@@ -38,11 +38,11 @@ class Track:
     stream: Stream
     line_number: int
     row: int
-    spots: list[Spot] = Factory(list)
+    spots: list[GridItem] = Factory(list)
     rows: int = 1
 
 
-class Layout:
+class GridLayout:
     def __init__(self, network: Network, regions: Regions) -> None:
         self.network, self.regions = network, regions
         self._on: dict[tuple[str, int], list[tuple[float, float, str]]] = {}
@@ -55,7 +55,7 @@ class Layout:
             self.trunks.append(self._track(stream, 0, self.rows))
             self.rows += self.trunks[-1].rows
             self.hot_rows = self.rows if stream.kind == "hot" else self.hot_rows
-        self.ends: dict[str, list[Spot]] = {}
+        self.ends: dict[str, list[GridItem]] = {}
         """Each unit's spots, the hot one first."""
         for spot in (spot for track in self.tracks() for spot in track.spots if spot.kind == "unit"):
             self.ends.setdefault(spot.unit, []).append(spot)
@@ -72,17 +72,17 @@ class Layout:
         lines = self.network.lines(stream)
         line, track, found = lines[number], Track(stream, number, row), []
 
-        def spot(kind: Literal["unit", "gap", "fork", "join"], start: float, end: float) -> Spot:
+        def spot(kind: Literal["unit", "gap", "fork", "join"], start: float, end: float) -> GridItem:
             piece = Piece(stream, number, line, (start, end), start, end)
             lying = [part.region or 0 for part in by_region(self.network, piece, self.regions)] or [0]
-            return Spot(kind, piece, row, (min(lying), max(lying)))
+            return GridItem(kind, piece, row, (min(lying), max(lying)))
 
         for offset, load, name in self._on.get((stream.name, number), ()):
             found.append([spot("unit", offset, offset + load)])
             found[-1][0].unit = name
         for gap in line.gaps:
             for part in by_region(self.network, Piece(stream, number, line, gap, *gap), self.regions):
-                found.append([Spot("gap", part, row, (part.region or 0, part.region or 0))])
+                found.append([GridItem("gap", part, row, (part.region or 0, part.region or 0))])
         for offset, numbers in line.splits:
             end, branches = offset + sum(lines[branch].load for branch in numbers), list[Track]()
             for branch in numbers:
@@ -94,7 +94,7 @@ class Layout:
         track.spots = [place for spots in found for place in spots]
         return track
 
-    def _order(self) -> tuple["networkx.DiGraph", dict[Spot, Spot]]:
+    def _order(self) -> tuple["networkx.DiGraph", dict[GridItem, GridItem]]:
         """What must stand left of what, with pinches as numbers; and the cold ends that share a hot end's column."""
         graph = networkx.DiGraph(pairwise(range(len(self.regions.cuts))))
         graph.add_nodes_from(range(len(self.regions.cuts)))
@@ -121,7 +121,7 @@ class Layout:
                 twins[hot] = cold
         return graph, twins
 
-    def _rows_taken(self, spot: Spot, twin: Spot | None) -> range:
+    def _rows_taken(self, spot: GridItem, twin: GridItem | None) -> range:
         if twin is not None:
             return range(spot.row, twin.row + 1)
         if len(self.ends.get(spot.unit, ())) == 2:  # Its link runs to the channel between hot and cold.
@@ -140,10 +140,10 @@ class Layout:
                 graph, key=lambda node: (isinstance(node, int), node in twins, index[node])
             )
         )
-        columns: dict[Spot | int, int] = {}
+        columns: dict[GridItem | int, int] = {}
         taken: set[tuple[int, int]] = set()
 
-        def cells(node: Spot | int, column: int) -> set[tuple[int, int]]:
+        def cells(node: GridItem | int, column: int) -> set[tuple[int, int]]:
             rows = range(self.rows) if isinstance(node, int) else self._rows_taken(node, twins.get(node))
             return {(column, row) for row in rows}
 
@@ -156,14 +156,18 @@ class Layout:
         count = max(columns.values(), default=0) + 1
         # A cooler at its stream's end belongs at the right edge, as a heater does at the left.
         for node in order:
-            if isinstance(node, Spot) and node.piece.stream.kind == "hot" and len(self.ends.get(node.unit, ())) == 1:
+            if (
+                isinstance(node, GridItem)
+                and node.piece.stream.kind == "hot"
+                and len(self.ends.get(node.unit, ())) == 1
+            ):
                 limit = min((columns[after] for after in graph.successors(node)), default=count)
                 columns[node] = next(
                     (c for c in range(limit - 1, columns[node], -1) if not cells(node, c) & taken), columns[node]
                 )
                 taken |= cells(node, columns[node])
         for node, column in columns.items():
-            for spot in filter(None, (node, twins.get(node))) if isinstance(node, Spot) else ():
+            for spot in filter(None, (node, twins.get(node))) if isinstance(node, GridItem) else ():
                 spot.column = column
         self.pinch_columns = [columns[cut] for cut in range(len(self.regions.cuts))]
         return count

@@ -39,13 +39,9 @@ def _problem(subject: Subject) -> Problem:
 
 
 def _state(subject: Subject) -> State:
-    return (
-        Session.create(subject, only=[]).state
-        if isinstance(subject, Problem)
-        else subject
-        if isinstance(subject, State)
-        else subject.state
-    )
+    if isinstance(subject, Problem):
+        return Session.create(subject, only=[]).state
+    return subject if isinstance(subject, State) else subject.state
 
 
 def _display(subject: Subject, as_written: bool) -> Display:

@@ -48,11 +48,6 @@ class Label(NamedTuple):
     bold: bool = False
     about: Mapping[str, str] = {}
 
-    def box(self) -> tuple[float, float, float, float]:
-        wide = text_width(self.text, self.size, self.bold)
-        left = self.x - wide * {"start": 0, "middle": 0.5, "end": 1}[self.anchor]
-        return left, self.y - self.size / 2, left + wide, self.y + self.size / 2
-
 
 Shape = Stroke | Disc | Label
 
@@ -68,18 +63,11 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     """A generous estimate, for a wide font."""
 
     def ems(c: str) -> float:
-        wide = unicodedata.east_asian_width(c) in "WF" or c in "MWmw@%"
-        return (
-            1.0
-            if wide
-            else 0.35
-            if c in " .,:;'|!iljtfI/()[]"
-            else 0.76
-            if c.isupper()
-            else 0.84
-            if c in "<>=+#"
-            else 0.64
-        )
+        if unicodedata.east_asian_width(c) in "WF" or c in "MWmw@%":
+            return 1.0
+        if c in " .,:;'|!iljtfI/()[]":
+            return 0.35
+        return 0.76 if c.isupper() else 0.84 if c in "<>=+#" else 0.64
 
     return size * (1.12 if bold else 1) * sum(map(ems, text))
 
@@ -122,12 +110,10 @@ def svg(scene: Scene) -> str:
             paint = f'fill="{shape.fill}" stroke="{shape.colour}" stroke-width="{shape.width}"'
             lines.append(f'<circle cx="{shape.x:g}" cy="{shape.y:g}" r="{shape.radius}" {paint}{about}/>')
         else:
-            style = f'font-size="{shape.size}" text-anchor="{shape.anchor}" fill="{shape.colour}"' + (
-                ' font-weight="bold"' if shape.bold else ""
-            )
-            lines.append(
-                f'<text x="{shape.x:g}" y="{shape.y + 0.36 * shape.size:g}" {style}{about}>{_text(shape.text)}</text>'
-            )
+            weight = ' font-weight="bold"' if shape.bold else ""
+            style = f'font-size="{shape.size}" text-anchor="{shape.anchor}" fill="{shape.colour}"{weight}'
+            baseline = shape.y + 0.36 * shape.size
+            lines.append(f'<text x="{shape.x:g}" y="{baseline:g}" {style}{about}>{_text(shape.text)}</text>')
     return "\n".join([*lines, "</svg>\n"])
 
 

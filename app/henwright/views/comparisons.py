@@ -77,17 +77,10 @@ def _totals_table(comparison: Comparison) -> Table:
     """The estimates for two unfinished designs can be set against each other, but not against a complete design."""
     flaws = {_flaw(comparison, which) for which in comparison.designs}
     are_alike = flaws in ({""}, {"unfinished"})
-    rows: list[list[Cell]] = [
-        [
-            labelled(score.label, score.unit),
-            score.first,
-            score.second,
-            score.difference if are_alike else None,
-            score.first_penalty,
-            score.second_penalty,
-        ]
-        for score in comparison.analysis.values()
-    ]
+    rows: list[list[Cell]] = []
+    for score in comparison.analysis.values():
+        totals = score.first, score.second, score.difference if are_alike else None
+        rows.append([labelled(score.label, score.unit), *totals, score.first_penalty, score.second_penalty])
     title = "Projected totals, were everything built new" if comparison.retrofit else "Projected totals"
     headings = [*_headings(comparison), "Penalty A", "Penalty B"]
     return Table(title, headings, rows, comparison.warnings, units_in_rows=True)

@@ -59,17 +59,12 @@ class Display:
 
     @classmethod
     def of(cls, problem: Problem, as_written: bool = True, names: Iterable[str | None] = ()) -> "Display":
-        in_problem = [
-            problem.name,
-            *problem.by_name,
-            *(s.zone for s in problem.streams),
-            *(p.name for p in problem.periods),
-        ]
+        zones, periods = (stream.zone for stream in problem.streams), (period.name for period in problem.periods)
         return cls(
             problem.written_in if as_written else Measures(),
             printable((problem.costs and problem.costs.currency) or ""),
             max(stream.heat for stream in problem.streams),
-            at_risk([*in_problem, *names]),
+            at_risk([problem.name, *problem.by_name, *zones, *periods, *names]),
         )
 
     def _measures(self, unit: str) -> Measures:
@@ -84,11 +79,8 @@ class Display:
         if unit not in DIMENSIONS:
             return {MONEY: self.currency, "/year": f"{self.currency}/year"}.get(unit, unit)
         measures = self._measures(unit)
-        degree, area, per = (
-            "°F" if measures.temperature == "F" else "K",
-            measures.area.replace("2", "²"),
-            "/·"["/" in measures.power],
-        )
+        degree, area = "°F" if measures.temperature == "F" else "K", measures.area.replace("2", "²")
+        per = "·" if "/" in measures.power else "/"
         return {
             "°C": "°C" if measures.temperature == "C" else degree,
             "K": degree,
@@ -138,7 +130,7 @@ class Display:
         if unit not in _MONEY:
             return f"{figure} {self.label(unit)}".rstrip()
         digits = figure.lstrip("+-")
-        mark = self.currency + " " * self.currency[-1:].isalpha()
+        mark = f"{self.currency} " if self.currency[-1:].isalpha() else self.currency
         return f"{figure.removesuffix(digits)}{mark}{digits}" + (" a year" if unit != MONEY else "")
 
     def text(self, value: float, unit: str, *, signed: bool = False) -> str:
@@ -204,9 +196,8 @@ class Display:
                 if isinstance(cell, str):
                     row[column] = self.heading(cell) if table.units_in_rows and not column else self._text_cell(cell)
                 elif cell is not None and not isinstance(cell, Percent):
-                    group = (
-                        (("row", key), unit or columns[column]) if table.units_in_rows else (column, columns[column])
-                    )
+                    in_rows = table.units_in_rows
+                    group = (("row", key), unit or columns[column]) if in_rows else (column, columns[column])
                     groups.setdefault(group, []).append((at, column))
         for (_, unit), cells in groups.items():
             written = self._numbers([cast(float, rows[at][column]) for at, column in cells], unit)

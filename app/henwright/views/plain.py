@@ -48,7 +48,7 @@ def column_texts(cells: Sequence[Cell], point: str = "\u2008", digit: str = "\u2
     """Where rows have their own decimals, the points are brought into line with spaces as wide as what they lack."""
     most = max((cell.decimals for cell in cells if isinstance(cell, Written)), default=0)
     return [
-        cell.text + point * (most > cell.decimals == 0) + digit * (most - cell.decimals)
+        cell.text + (point if most > cell.decimals == 0 else "") + digit * (most - cell.decimals)
         if isinstance(cell, Written)
         else cell_text(cell)
         for cell in cells

@@ -58,11 +58,9 @@ def _outlets(rating: "Rating") -> Table:
         for name, outlet in rating.outlets.items()
         if name in rating.short and abs(outlet - rating.targets[name]) >= 0.01
     ]
-    notes = (
-        ["--hold keeps a stream from passing its target, with bypasses."]
-        if any("past its target" in w for w in rating.warnings)
-        else []
-    )
+    notes = []
+    if any("past its target" in warning for warning in rating.warnings):
+        notes.append("--hold keeps a stream from passing its target, with bypasses.")
     if any(not worth.enlarged.heating for worth in rating.worth):
         notes.append(
             "If one goes on as another stream, say that the other follows it, and the difference is carried on."
@@ -82,13 +80,10 @@ def _utilities(rating: "Rating") -> Table:
 
 
 def _worth(rating: "Rating") -> Table:
-    rows: list[list[Cell]] = [
-        [
-            worth.name,
-            *(getattr(gain, key, None) for gain in (worth.cleaned, worth.enlarged) for key in ("heating", "saving")),
-        ]
-        for worth in rating.worth
-    ]
+    rows: list[list[Cell]] = []
+    for worth in rating.worth:
+        gains = worth.cleaned, worth.enlarged
+        rows.append([worth.name, *(getattr(gain, key, None) for gain in gains for key in ("heating", "saving"))])
     notes = ["The loads are of heating."]
     if any(worth.cleaned for worth in rating.worth):
         notes = ["The loads are of heating. Cleaning restores a unit's clean U, or else that of its films."]
@@ -120,12 +115,12 @@ def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
         if not period.can_be_served
     ]
     served = [name for name, period in found.periods.items() if period.can_be_served]
-    areas: list[list[Cell]] = [
+    area_rows: list[list[Cell]] = [
         [name, areas.area, *map(areas.by_period.get, served), areas.needed, areas.added]
         for name, areas in found.units.items()
     ]
     headings = ["Unit", "Has (m²)", *(f"{name} (m²)" for name in served), "For all (m²)", "To add (m²)"]
     return [
         Table("Each period, with bypasses", ["Period", "Heating (kW)", "Cooling (kW)", "Targets"], rows, notes),
-        Table("The area that each unit needs", headings, areas),
+        Table("The area that each unit needs", headings, area_rows),
     ]

@@ -10,17 +10,18 @@ from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures
 from henwright_core.analysis.targeting import as_if_steady
-from henwright_core.basics.tables import Cell, Percent, Table
+from henwright_core.basics.tables import Cell, Percent, Table, by_columns
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.paths import Split, path_text
+from henwright_core.network.paths import path_text, splits_in
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.records import Record, imported_steps
 from henwright_sessions.state import State, analyser_of, network_of, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
+_ENDS = {f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")}
 _RESTATED = re.compile(
     r"(?:The design|The utilities|Units, area and utilities|.+ is heading for) .*?(?:: |, (?=through )|\.$)"
 )
@@ -37,56 +38,39 @@ def headline(state: State) -> str:
     """Whatever does not hold comes first, and then the network is not called complete."""
     where = "" if state.branch == "main" else f" on {state.branch or 'no branch'}"
     step = f"Step {state.step}{where}: {state.summary}."
-    return (
-        f"{failed} {step}"
-        if (failed := failure(state))
-        else step + (" The network is complete." if state.complete else "")
-    )
+    if failed := failure(state):
+        return f"{failed} {step}"
+    return f"{step} The network is complete." if state.complete else step
 
 
-def figures_of(unit: Unit) -> dict[str, float]:
-    return {key: round(value, 3) if key == "ft" else value for key, value in unit.figures.items()}
+def _figure(unit: Unit, key: str) -> float | None:
+    value = unit.figures.get(key)
+    return round(value, 3) if key == "ft" and value is not None else value
 
 
 def units_table(state: State, *, wide: bool = False) -> Table:
     units = state.network.units
-    figures = list(dict.fromkeys(key for unit in units for key in unit.figures if wide or key not in ("ft", "capital")))
-    headings = [
-        "Unit",
-        "Hot",
-        "Cold",
-        "Load (kW)",
-        "Hot in (°C)",
-        "Hot out (°C)",
-        "Cold in (°C)",
-        "Cold out (°C)",
-    ]
-    headings += ["Approach (K)", "Area (m²)", *(_FIGURES.get(key, key) for key in figures)]
-    rows: list[list[Cell]] = [
-        [
-            *(unit.name, unit.hot_branch or unit.hot, unit.cold_branch or unit.cold, unit.load),
-            *(round(value, 9) for value in (unit.hot_in, unit.hot_out, unit.cold_in, unit.cold_out, unit.approach)),
-            *(unit.area or None, *(figures_of(unit).get(key) for key in figures)),
-        ]
-        for unit in units
-    ]
+    figures = dict.fromkeys(key for unit in units for key in unit.figures if wide or key not in ("ft", "capital"))
+    columns: dict[str, list[Cell]] = {
+        "Unit": [unit.name for unit in units],
+        "Hot": [unit.hot_branch or unit.hot for unit in units],
+        "Cold": [unit.cold_branch or unit.cold for unit in units],
+        "Load (kW)": [unit.load for unit in units],
+        **{heading: [round(getattr(unit, end), 9) for unit in units] for end, heading in _ENDS.items()},
+        "Approach (K)": [round(unit.approach, 9) for unit in units],
+        "Area (m²)": [unit.area or None for unit in units],
+    }
+    for key in figures:
+        columns.setdefault(_FIGURES.get(key, key), [_figure(unit, key) for unit in units])
     if wide:
-        headings += ["U (kW/m²K)", "LMTD (K)"]
-        rows = [[*row, unit.u, unit.lmtd] for row, unit in zip(rows, units, strict=True)]
-    splits = [
-        f"{name}: {path_text(path)}"
-        for name, path in state.network.paths.items()
-        if any(isinstance(item, Split) for item in path)
-    ]
-    areas = (
-        [
+        columns |= {"U (kW/m²K)": [unit.u for unit in units], "LMTD (K)": [unit.lmtd for unit in units]}
+    notes = [f"{name}: {path_text(path)}" for name, path in state.network.paths.items() if any(splits_in(path))]
+    if network_of(state).today is not None and any(unit.area for unit in units):
+        notes.append(
             "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
             "areas are at each unit's own U and shells."
-        ]
-        if network_of(state).today is not None and any(unit.area for unit in units)
-        else []
-    )
-    return Table("Units", headings, rows, [*splits, *areas, *flow_notes(state)])
+        )
+    return by_columns("Units", columns, [*notes, *flow_notes(state)])
 
 
 def flow_notes(state: State) -> list[str]:
@@ -102,33 +86,29 @@ def flow_notes(state: State) -> list[str]:
 
 def sizes_table(state: State) -> Table:
     """What a unit is bought by. On a plant, F_T is of the shells that it has or needs, and the cost is of the work."""
-    work = state.retrofit.work if state.retrofit else ()
-    rows: list[list[Cell]] = []
-    for u in state.network.units:
-        figures = figures_of(u)
-        if not state.retrofit:
-            rest: list[Cell] = [figures.get("shells"), figures.get("ft"), u.area or None, figures.get("capital")]
-        else:
-            ft = u.load / (u.u * u.lmtd * u.needed_area) if u.u and u.lmtd and u.needed_area else None
-            cost = sum(item.cost or 0 for item in work if item.name == u.name and item.kind != "split")
-            rest = [
-                u.needed_shells,
-                ft and round(ft, 3),
-                u.installed_area,
-                u.needed_area,
-                u.added_area or None,
-                cost or None,
-            ]
-        rows.append([u.name, u.load, u.u, u.lmtd, *rest])
-    areas = [f"{what} (m²)" for what in (("Installed", "Needed", "Added") if state.retrofit else ("Area",))]
-    note = "Area is counter-current, and the cost is for that. In so many 1-2 shells, a unit needs that area over F_T."
-    notes = ["A unit with no shells is counter-current." if state.retrofit else note]
-    return Table(
-        "Sizes and costs",
-        ["Unit", "Load (kW)", "U (kW/m²K)", "LMTD (K)", "Shells", "F_T", *areas, "Cost (¤)"],
-        rows,
-        notes,
-    )
+    units = state.network.units
+    columns: dict[str, list[Cell]] = {
+        "Unit": [unit.name for unit in units],
+        "Load (kW)": [unit.load for unit in units],
+        "U (kW/m²K)": [unit.u for unit in units],
+        "LMTD (K)": [unit.lmtd for unit in units],
+    }
+    if not state.retrofit:
+        columns |= {"Shells": [_figure(u, "shells") for u in units], "F_T": [_figure(u, "ft") for u in units]}
+        columns |= {"Area (m²)": [u.area or None for u in units], "Cost (¤)": [_figure(u, "capital") for u in units]}
+        note = "Area is counter-current, and the cost is for that. In so many 1-2 shells, a unit needs that area"
+        return by_columns("Sizes and costs", columns, [f"{note} over F_T."])
+    work = [item for item in state.retrofit.work if item.kind != "split"]
+    corrections = (u.load / (u.u * u.lmtd * u.needed_area) if u.u and u.lmtd and u.needed_area else None for u in units)
+    columns |= {
+        "Shells": [unit.needed_shells for unit in units],
+        "F_T": [correction and round(correction, 3) for correction in corrections],
+        "Installed (m²)": [unit.installed_area for unit in units],
+        "Needed (m²)": [unit.needed_area for unit in units],
+        "Added (m²)": [unit.added_area or None for unit in units],
+        "Cost (¤)": [sum(item.cost or 0 for item in work if item.name == unit.name) or None for unit in units],
+    }
+    return by_columns("Sizes and costs", columns, ["A unit with no shells is counter-current."])
 
 
 def zones_table(unit: Unit) -> Table:
@@ -136,8 +116,8 @@ def zones_table(unit: Unit) -> Table:
         [n, z.duty, z.hot_in, z.hot_out, z.cold_in, z.cold_out, min(z.hot_in - z.cold_out, z.hot_out - z.cold_in)]
         for n, z in enumerate(unit.zones, start=1)
     ]
-    ends = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
-    return Table(f"The zones of {unit.name}, from its hot end", ["Zone", "Load (kW)", *ends, "Approach (K)"], rows)
+    headings = ["Zone", "Load (kW)", *_ENDS.values(), "Approach (K)"]
+    return Table(f"The zones of {unit.name}, from its hot end", headings, rows)
 
 
 def unmatched_table(state: State) -> Table:
@@ -145,13 +125,12 @@ def unmatched_table(state: State) -> Table:
     count = len(curves.regions)
     rows: list[list[Cell]] = []
     for stream in state.problem.streams:
+        kind = f"{stream.kind}, soft" if stream.soft else stream.kind
         for piece in cut_pieces(network, curves, stream, None):
             t_in, t_out = (round(piece.temperature(offset), 9) for offset in (piece.start, piece.end))
             cp = piece.load / abs(t_in - t_out) if len(piece.profile) == 1 and t_in != t_out else None
             where = region_name(piece.region or 0, count).removeprefix("in ") if count > 1 else None
-            rows.append(
-                [piece.line.label, f"{stream.kind}{', soft' * stream.soft}", t_in, t_out, piece.load, cp, where]
-            )
+            rows.append([piece.line.label, kind, t_in, t_out, piece.load, cp, where])
     return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
 
 
@@ -160,15 +139,8 @@ def share_of(figures: Figures) -> Percent | None:
 
 
 def _figures_row(label: str, figures: Figures) -> list[Cell]:
-    return [
-        label,
-        figures.target,
-        figures.placed,
-        figures.remaining,
-        figures.projected,
-        figures.penalty,
-        share_of(figures),
-    ]
+    values = figures.target, figures.placed, figures.remaining, figures.projected, figures.penalty
+    return [label, *values, share_of(figures)]
 
 
 def _causes(scores: Sequence[Score]) -> list[str]:
@@ -222,9 +194,8 @@ def crossing_tables(state: State) -> list[Table]:
         if rows and (pinch.total or not pinch.forbidden):
             headings = ["Where", "Across (kW)", "Heating below (kW)", "Cooling above (kW)"]
             total = f"These add up to the energy penalty of {number(pinch.total)} kW."
-            tables.append(
-                Table(f"Heat across the pinch at {number(pinch.shifted)} °C shifted", headings, rows, [total])
-            )
+            title = f"Heat across the pinch at {number(pinch.shifted)} °C shifted"
+            tables.append(Table(title, headings, rows, [total]))
     return tables
 
 
@@ -235,9 +206,8 @@ def trade_text(state: State) -> str:
     figures = (-(trade.energy_paid or 0), "kW of each utility"), (trade.area_saved, "m²"), (trade.cost_saved, "a year")
     saved = [counted(trade.units_saved, "unit")] if trade.units_saved else []
     if failure(state):
-        return (
-            f"It would save {saved[0]}, at a price that is not known until it holds." if trade.units_saved > 0 else ""
-        )
+        is_saving = trade.units_saved > 0
+        return f"It would save {saved[0]}, at a price that is not known until it holds." if is_saving else ""
     saved += [f"{number(value)} {what}" for value, what in figures if value and value > 0]
     paid = [f"{number(-value)} {what}" for value, what in figures if value and value < 0]
     return f"Against step {trade.since}, this saves {listed(saved) or 'nothing'}; it pays {listed(paid) or 'nothing'}."
@@ -263,7 +233,7 @@ def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]]
     return Table(title, ["Step", what, *columns.values()], rows)
 
 
-class Line(NamedTuple):
+class HistoryLine(NamedTuple):
     """One line of a history: a record, or all those that take over a plant, from step `first`."""
 
     first: int
@@ -280,31 +250,24 @@ class Line(NamedTuple):
         return "by hand" if self.record.origin == "hand" else self.record.origin
 
 
-def lines_of(records: Sequence[Record]) -> list[Line]:
-    lines = [Line(record.step, record, record.summary) for record in records]
+def lines_of(records: Sequence[Record]) -> list[HistoryLine]:
+    lines = [HistoryLine(record.step, record, record.summary) for record in records]
     if imported := imported_steps(records):
         count = sum(isinstance(records[step].event, UnitPlaced) for step in imported)
-        lines[1 : imported.stop] = [Line(1, records[imported[-1]], taken_over(count))]
+        lines[1 : imported.stop] = [HistoryLine(1, records[imported[-1]], taken_over(count))]
     return lines
 
 
 def log_tables(records: Sequence[Record]) -> list[Table]:
     lines = lines_of(records)
-    rows: list[list[Cell]] = [
-        [
-            line.steps,
-            line.record.time.replace("T", " ").removesuffix("+00:00"),
-            Quoted(line.record.author),
-            line.origin,
-            line.summary,
-            line.record.note and Quoted(line.record.note),
-        ]
-        for line in lines
-    ]
+    columns: dict[str, list[Cell]] = {
+        "Step": [line.steps for line in lines],
+        "Time (UTC)": [line.record.time.replace("T", " ").removesuffix("+00:00") for line in lines],
+        "Author": [Quoted(line.record.author) for line in lines],
+        "Origin": [line.origin for line in lines],
+        "Event": [line.summary for line in lines],
+        "Note": [line.record.note and Quoted(line.record.note) for line in lines],
+    }
     steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
-    return [
-        Table(
-            "Log", ["Step", "Time (UTC)", "Author", "Origin", "Event", "Note"], rows, [f"Head hash: {records[-1].hash}"]
-        ),
-        penalties_table("Penalties as seen after each step", steps),
-    ]
+    log = by_columns("Log", columns, [f"Head hash: {records[-1].hash}"])
+    return [log, penalties_table("Penalties as seen after each step", steps)]

@@ -31,9 +31,8 @@ def _penalty(score: Score, display: Display) -> str:
     if shares and len(regions) > 1 and len(borne) == 1 and (share := borne[0][1].penalty_percent):
         shares.append(f"{cell_text(Percent(share))} {region_name(borne[0][0], len(score.regions or ()))}")
     label = score.label[0].lower() + score.label[1:] if score.label[1:2].islower() else score.label
-    return f"{label} {display.text(score.penalty, score.unit, signed=True)}" + (
-        f" ({'; '.join(shares)})" if shares else ""
-    )
+    penalty = f"{label} {display.text(score.penalty, score.unit, signed=True)}"
+    return f"{penalty} ({'; '.join(shares)})" if shares else penalty
 
 
 def penalties_text(state: State, display: Display) -> str:
@@ -41,10 +40,10 @@ def penalties_text(state: State, display: Display) -> str:
     # Cooling goes up and down with heating, and the utilities' cost is part of the total.
     implied = {"cold_utility": "hot_utility", "utility_cost": "cost"}
     shown = [score for name, score in scores.items() if implied.get(name) not in scores and score.penalty]
+    if not scores:
+        return ""
     if not shown:
-        return ("Every target is met." if state.complete else "No penalty: every target can still be met.") * bool(
-            scores
-        )
+        return "Every target is met." if state.complete else "No penalty: every target can still be met."
     said = ", ".join(_penalty(score, display) for score in shown)
     return f"{'Against the targets' if state.complete else 'Heading for'}: {said}."
 
@@ -63,7 +62,7 @@ def step_lines(state: State, display: Display) -> list[str]:
             for item in retrofit.work
         ]
         done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"`status` lists the {len(work)} items of work."
-        lines += map(display.sentence, [done * bool(work), " ".join([verdict_on(state), *retrofit.notes])])
+        lines += map(display.sentence, [done if work else "", " ".join([verdict_on(state), *retrofit.notes])])
     elif not state.trade and not failure(state):
         lines.append(penalties_text(state, display))
     return list(filter(None, lines))

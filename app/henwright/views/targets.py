@@ -8,7 +8,7 @@ import attrs
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.supertargeting import Supertarget
 from henwright_core.analysis.targeting import attempt, presented
-from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.tables import Cell, Table, by_columns
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.regions import Pinch
@@ -39,11 +39,8 @@ def _pinch(kind: str, pinch: Pinch, curves: Curves) -> str:
 
 
 def pinch_notes(curves: Curves) -> list[str]:
-    notes = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches]
-    if not notes:
-        notes = [
-            "No process pinch." if curves.hot and curves.cold else "No process pinch: this is a threshold problem."
-        ]
+    no_pinch = "No process pinch." if curves.hot and curves.cold else "No process pinch: this is a threshold problem."
+    notes = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches] or [no_pinch]
     return notes + [_pinch("Utility pinch", pinch, curves) for pinch in curves.utility_pinches]
 
 
@@ -66,47 +63,19 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
     rows, notes = [], pinch_notes(curves)
     shown = {method.name: presented(method, results[method.name], curves) for method in methods}
     for method in (method for method in methods if method.per_unit):
-        result = results[method.name]
-        method_rows = (
-            result if isinstance(result, Unavailable) else attempt(method, _rows, method, result, curves, len(regions))
-        )
+        method_rows = result = results[method.name]
+        if not isinstance(result, Unavailable):
+            method_rows = attempt(method, _rows, method, result, curves, len(regions))
         if isinstance(method_rows, Unavailable):
             notes.append(f"No {method.name} target: {method_rows.unavailable}.")
         else:
             rows += method_rows
             notes += map(str, getattr(result, "notes", ()))
-    tables = [
-        Table(
-            f"Targets for {heading(curves)}",
-            ["Target", "Total", *regions],
-            rows,
-            list(dict.fromkeys(notes)),
-            units_in_rows=True,
-        )
-    ]
-    tables *= any(method.per_unit for method in methods) or not methods
-    if loads := getattr(results.get("energy"), "utilities", None):
-        utilities = [utility for utility in curves.problem.available if utility.name in loads]
-        fuel, flows = (getattr(results["energy"], key, {}) for key in ("fuel", "flows"))
-        listing: list[list[Cell]] = [
-            [
-                u.name + (" (assumed)" if u.assumed else ""),
-                u.kind,
-                u.supply,
-                u.target,
-                loads[u.name],
-                fuel.get(u.name),
-                flows.get(u.name),
-            ]
-            for u in utilities
-        ]
-        tables.append(
-            Table(
-                "Utilities",
-                ["Utility", "Kind", "Supply (°C)", "Target (°C)", "Load (kW)", "Fuel (kW)", "Flow (t/h)"],
-                listing,
-            )
-        )
+    tables, title = [], f"Targets for {heading(curves)}"
+    if any(method.per_unit for method in methods) or not methods:
+        tables.append(Table(title, ["Target", "Total", *regions], rows, list(dict.fromkeys(notes)), units_in_rows=True))
+    if getattr(results.get("energy"), "utilities", None):
+        tables.append(_utilities_table(curves.problem, results["energy"]))
     for method in methods:
         if not isinstance(blocks := shown[method.name], Unavailable):
             tables += [block for block in blocks if isinstance(block, Table)]
@@ -115,38 +84,36 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
     return tables
 
 
+def _utilities_table(problem: Problem, energy: Any) -> Table:
+    utilities = [utility for utility in problem.available if utility.name in energy.utilities]
+    columns: dict[str, list[Cell]] = {
+        "Utility": [f"{utility.name} (assumed)" if utility.assumed else utility.name for utility in utilities],
+        "Kind": [utility.kind for utility in utilities],
+        "Supply (°C)": [utility.supply for utility in utilities],
+        "Target (°C)": [utility.target for utility in utilities],
+    }
+    for heading, key in ("Load (kW)", "utilities"), ("Fuel (kW)", "fuel"), ("Flow (t/h)", "flows"):
+        columns[heading] = [getattr(energy, key, {}).get(utility.name) for utility in utilities]
+    return by_columns("Utilities", columns)
+
+
 def sweep_table(found: Supertarget) -> Table:
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
-    rows: list[list[Cell]] = [
-        [
-            *(p.dtmin, p.hot, p.cold, p.area, p.units, p.capital, p.operating, p.total),
-            "optimum" if p == best else None if p.served else "utilities do not serve",
-        ]
-        for p in points
-    ]
+    fields = {"ΔTmin (K)": "dtmin", "Hot (kW)": "hot", "Cold (kW)": "cold", "Area (m²)": "area", "Units": "units"}
+    fields |= {"Capital (¤)": "capital", "Operating (/year)": "operating", "Total (/year)": "total"}
+    columns = {heading: [getattr(point, key) for point in points] for heading, key in fields.items()}
+    columns[""] = ["optimum" if p == best else None if p.served else "utilities do not serve" for p in points]
     notes = []
     if best is not None:
         near = listed(f"from {stretch.low:.4g} to {stretch.high:.4g} K" for stretch in found.within_1_percent)
         notes += [f"The least cost is {number(best.total or 0)} a year, at ΔTmin {number(best.dtmin)} K."]
         notes += [f"It is within 1% of that {near}."]
     if found.threshold is not None:
-        notes.append(
-            f"Up to the threshold ΔTmin of {number(found.threshold)} K, at most one kind of utility is needed."
-        )
+        threshold = number(found.threshold)
+        notes.append(f"Up to the threshold ΔTmin of {threshold} K, at most one kind of utility is needed.")
     notes += [f"At {number(point.dtmin)} K, {point.note}." for point in points if point.note][:1]
-    headings = [
-        "ΔTmin (K)",
-        "Hot (kW)",
-        "Cold (kW)",
-        "Area (m²)",
-        "Units",
-        "Capital (¤)",
-        "Operating (/year)",
-        "Total (/year)",
-        "",
-    ]
-    return Table("Targets against ΔTmin", headings, rows, [*notes, *found.notes])
+    return by_columns("Targets against ΔTmin", columns, [*notes, *found.notes])
 
 
 def studies_of(problem: Problem, methods: Sequence[Method]) -> list[Method]:

@@ -56,7 +56,7 @@ class Folder:
 
     def new_session_path(self, wanted: str) -> Path:
         stem = re.sub(r"[^\w-]+", "-", wanted).strip("-")[:60] or "design"
-        paths = (self.root / f"{stem}{f'-{n}' * (n > 1)}.hen" for n in count(1))
+        paths = (self.root / (f"{stem}-{n}.hen" if n > 1 else f"{stem}.hen") for n in count(1))
         return next(path for path in paths if not path.exists() and not path.is_symlink())
 
     @contextmanager

@@ -30,11 +30,8 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         state = log_of(session).preview(lambda log: ACTIONS[action].run(log, **arguments))
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
-        return {
-            "refused": printable(for_the_page(display.refusal(error))),
-            "largest": largest,
-            "offered": largest and at_most(largest),
-        }
+        refusal = printable(for_the_page(display.refusal(error)))
+        return {"refused": refusal, "largest": largest, "offered": largest and at_most(largest)}
     event, text = node_of(state).event, said(f"{state.summary}.", display)
     name = getattr(event, "name", arguments.get("unit", ""))
     unit_text = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
@@ -84,10 +81,8 @@ def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str
     found = _proposed(session, request)
     if "score" in found or asked != MatchRequest(hot=asked.hot, cold=asked.cold):
         return found
-    return next(
-        (tried for other in _elsewhere(session, request, picked) if "score" in (tried := _proposed(session, other))),
-        found,
-    )
+    others = (_proposed(session, other) for other in _elsewhere(session, request, picked))
+    return next((tried for tried in others if "score" in tried), found)
 
 
 def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> Iterator[MatchRequest]:

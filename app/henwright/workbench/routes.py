@@ -89,9 +89,8 @@ class Bench:
             found: Json = {"file": name} if is_session_file(path) else sources.opened(read_bytes(path), path.name)
             if example and name in plant_names():
                 exchanger_list = locate(f"example:{name}", exchangers=True)
-                found["draft"]["Exchangers"] = sources.opened(read_bytes(exchanger_list), exchanger_list.name)[
-                    "exchangers"
-                ]
+                listed = sources.opened(read_bytes(exchanger_list), exchanger_list.name)
+                found["draft"]["Exchangers"] = listed["exchangers"]
             return found
         data = base64.b64decode(upload)
         if not SESSION.match(data[:43].decode("utf-8-sig", "replace")):

@@ -31,11 +31,14 @@ from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.loops import utility_paths
-from henwright_core.network.paths import splits_in, units_on
+from henwright_core.network.network import Network
+from henwright_core.network.paths import Path, splits_in, units_on
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Stream
 from henwright_sessions.actions.matches import is_rebalanced
 from henwright_sessions.declarations.action import log_of
+from henwright_sessions.log.records import Record
 from henwright_sessions.state import State, analyser_of, network_of
 
 
@@ -93,9 +96,8 @@ def scoreboard(state: State) -> dict[str, Any]:
             lines[-1]["parts"].append({"text": text, "tone": tone_of(penalty)})
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
-            lines.append(
-                {"cells": cells, "tone": tone_of(penalty), "parts": [], "meaning": said(next(meanings), display)}
-            )
+            meaning = said(next(meanings), display)
+            lines.append({"cells": cells, "tone": tone_of(penalty), "parts": [], "meaning": meaning})
     notes = [printable(for_the_page(note)) for note in whole.notes]
     return {"lines": lines, "notes": notes, "plant": _money(state, display)}
 
@@ -106,10 +108,8 @@ def _money(state: State, display: Display) -> dict[str, Any] | None:
 
     def figure(key: str) -> dict[str, str]:
         value = getattr(retrofit, key)
-        return {
-            "label": display.heading(MONEY[key]),
-            "text": "–" if value is None else display.bare(value, unit_in(MONEY[key])),
-        }
+        text = "–" if value is None else display.bare(value, unit_in(MONEY[key]))
+        return {"label": display.heading(MONEY[key]), "text": text}
 
     work = [[said(item.text, display), display.bare(item.cost, "¤") if item.cost else ""] for item in retrofit.work]
     notes = retrofit.notes or ([verdict_on(state)] if not work or bool(failure(state)) else [])
@@ -131,22 +131,36 @@ def grid(state: State) -> str | None:
         return None
 
 
-def design(session: Session, state: State) -> dict[str, Any]:
-    network, curves, cursor = network_of(state), analyser_of(state).curves, log_of(session).cursor
-    display = display_at(session, state)
+def _sides(network: Network) -> list[dict[str, Any]]:
+    """What can be matched: each stream and branch, and then each utility."""
     sides: dict[str, dict[str, Any]] = {}
-    for stream in state.problem.streams:
+    for stream in network.problem.streams:
         lines = network.lines(stream)
         for line in lines:
             side = sides.setdefault(line.label, {"name": line.label, "kind": stream.kind, "open": False, "splits": []})
             side["open"] |= bool(line.gaps)
             side["splits"] += [", ".join(in_full(lines[n].share) for n in branches) for _, branches in line.splits]
-    bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in state.problem.available]
+    bought = [{"name": u.name, "kind": u.kind, "open": True, "utility": True} for u in network.problem.available]
+    return [*sides.values(), *bought]
+
+
+def _stream(stream: Stream, path: Path) -> dict[str, Any]:
+    on_splits = [name for split in splits_in(path) for name in units_on((split,))]
+    about = {"name": stream.name, "kind": stream.kind, "supply": stream.supply}
+    return about | {"units": units_on(path), "split": on_splits}
+
+
+def _logged(record: Record, summary: str) -> dict[str, Any]:
+    return {"step": record.step, "summary": summary, "note": record.note, "author": record.author}
+
+
+def design(session: Session, state: State) -> dict[str, Any]:
+    network, log, display = network_of(state), log_of(session), display_at(session, state)
     tables = [units_table(state), sizes_table(state)]
     if state.retrofit:
         tables += [utilities_table(state.retrofit), adjustments_table(state.retrofit.adjustments)]
     is_too_close = any(u.approach < u.limit and u.fault for u in state.network.units)
-    stuck = _why_stuck(session) if is_too_close and state.step == session.state.step else ""
+    stuck = _why_stuck(log.network) if is_too_close and state.step == session.state.step else ""
     return {
         "measures": units_of(display),
         "holds": not failure(state),
@@ -158,28 +172,15 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "complete": state.complete,
         "warnings": [said(warning, display) for warning in state.warnings],
         "stuck": said(stuck, display),
-        "can": {
-            "undo": log_of(session).can_undo,
-            "redo": cursor.redo is not None,
-            "relax": is_too_close and not stuck,
-        },
+        "can": {"undo": log.can_undo, "redo": log.cursor.redo is not None, "relax": is_too_close and not stuck},
         "periods": [period.name for period in state.problem.periods],
-        "branch": cursor.branch,
-        "branches": list(cursor.branches),
+        "branch": log.cursor.branch,
+        "branches": list(log.cursor.branches),
         "grid": grid(state),
         "score": scoreboard(state),
-        "sides": [*sides.values(), *bought],
-        "places": _places(curves),
-        "streams": [
-            {
-                "name": s.name,
-                "kind": s.kind,
-                "supply": s.supply,
-                "units": units_on(path),
-                "split": [n for split in splits_in(path) for n in units_on((split,))],
-            }
-            for s, path in zip(state.problem.streams, state.network.paths.values(), strict=True)
-        ],
+        "sides": _sides(network),
+        "places": _places(analyser_of(state).curves),
+        "streams": list(map(_stream, state.problem.streams, state.network.paths.values())),
         "balances": is_rebalanced(network, None),
         "units": [
             {"name": u.name, "load": u.load, "hot": u.hot, "cold": u.cold, "text": unit_text(u, display)}
@@ -191,33 +192,21 @@ def design(session: Session, state: State) -> dict[str, Any]:
             if u.name not in network.units
         ],
         "tables": [table(block, display) for block in tables if block.rows],
-        "timeline": [
-            {"step": r.step, "summary": r.summary, "note": r.note, "author": r.author}
-            for r in log_of(session).journal.records
-        ],
+        "timeline": [_logged(record, record.summary) for record in log.journal.records],
         "history": [
-            {
-                "step": entry.record.step,
-                "steps": entry.steps,
-                "summary": said(entry.summary, display),
-                "note": entry.record.note,
-                "author": entry.record.author,
-                "origin": entry.record.origin,
-            }
-            for entry in lines_of(log_of(session).journal.records)
+            _logged(line.record, said(line.summary, display)) | {"steps": line.steps, "origin": line.record.origin}
+            for line in lines_of(log.journal.records)
         ],
     }
 
 
-def _why_stuck(session: Session) -> str:
+def _why_stuck(network: Network) -> str:
     """Nothing, if a utility path can restore the approach."""
     try:
-        resolve_relax(log_of(session).network, None, None, recover=False)
+        resolve_relax(network, None, None, recover=False)
     except HenwrightError as error:
         why = for_the_page(str(error))
-        by_hand = (
-            "shift a load of your own under Loops" if utility_paths(log_of(session).network) else "change the problem"
-        )
+        by_hand = "shift a load of your own under Loops" if utility_paths(network) else "change the problem"
         return f"{why[0].upper()}{why[1:]}. Undo, change the unit, or {by_hand}."
     return ""
 

@@ -48,6 +48,7 @@ class Contents:
         self.curves = analyser_of(self.state).curves
         self.display = Display.of(session.problem, as_written, log_of(session).names())
         self.today = log_of(session).base_case() if self.state.retrofit else None
+        self.has_changes = self.today is not None and self.today.network != self.state.network
         usual = "Heat recovery retrofit" if self.today else "Heat exchanger network"
         self.title = cover.title or f"{usual}: {session.problem.name}"
 
@@ -82,7 +83,7 @@ class Contents:
     def plant_today(self) -> list[Block]:
         if not (self.today and self.state.retrofit):
             return []
-        data = [units_table(self.today)] if self.today.network != self.state.network else []
+        data = [units_table(self.today)] if self.has_changes else []
         return [*diagnosis(self.today.network_pinch), *data, adjustments_table(self.state.retrofit.adjustments)]
 
     def studies(self) -> dict[str, Sequence[Table | Plot]]:

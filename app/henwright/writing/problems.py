@@ -5,7 +5,7 @@ from typing import Any
 
 import tomli_w
 
-from henwright_core.basics.tables import Table
+from henwright_core.basics.tables import Cell, Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 
@@ -50,51 +50,29 @@ def template() -> bytes:
     from henwright.writing.workbook import workbook_of
 
     ends, film = ["Supply (°C)", "Target (°C)"], ["h (kW/m²K)", "ΔTcont (K)"]
-    settings = [
-        "ΔTmin (K)",
-        "Fixed cost a",
-        "Area coefficient b",
-        "Area exponent c",
-        "Interest (fraction)",
-        "Years",
-        "Currency",
-    ]
+    settings: list[list[Cell]] = [["ΔTmin (K)", 10]]
+    costs = "Fixed cost a", "Area coefficient b", "Area exponent c", "Interest (fraction)", "Years", "Currency"
+    settings += [[name, None] for name in costs]
     changing = ["Added area fixed cost", "Added area coefficient", "Added area exponent", "Move cost", "Split cost"]
     temperatures = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
     sizes = ["Duty (kW)", "Area (m²)", "U (W/m²K)", "Shells", "Hot order", "Cold order"]
-    return workbook_of(
-        {
-            "Streams": [
-                "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
-                "A phase change has equal temperatures, a duty, and the type hot or cold.",
-                "Rows of one name, each starting where the last ends, are segments of one stream.",
-                Table(
-                    "Streams", ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows", "Soft", "Zone"], []
-                ),
-            ],
-            "Utilities": [
-                Table(
-                    "Utilities: the type is hot or cold",
-                    ["Utility", "Type", *ends, *film, "Price (/kW-year)", "Max load (kW)"],
-                    [],
-                )
-            ],
-            "Exchangers": [
-                "Only for a plant that stands. List its heaters and coolers too, with the utility as their other side.",
-                "Give what is known. The temperatures set the order on each stream; number it only where they do not.",
-                Table("Exchangers", ["Tag", "Hot stream", "Cold stream", *temperatures, *sizes], []),
-            ],
-            "Settings": [
-                Table(
-                    "A unit of area A, in m², costs a + b·A^c",
-                    ["Setting", "Value"],
-                    [[name, 10 if "min" in name else None] for name in settings],
-                )
-            ],
-            "Retrofit costs": [
-                Table(
-                    "Each is by default that of a new unit", ["Setting", "Value"], [[name, None] for name in changing]
-                )
-            ],
-        }
-    )
+    streams = ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows", "Soft", "Zone"]
+    utilities = ["Utility", "Type", *ends, *film, "Price (/kW-year)", "Max load (kW)"]
+    pair, changes = ["Setting", "Value"], [(name, None) for name in changing]
+    sheets: dict[str, list[Table | str]] = {
+        "Streams": [
+            "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
+            "A phase change has equal temperatures, a duty, and the type hot or cold.",
+            "Rows of one name, each starting where the last ends, are segments of one stream.",
+            Table("Streams", streams, []),
+        ],
+        "Utilities": [Table("Utilities: the type is hot or cold", utilities, [])],
+        "Exchangers": [
+            "Only for a plant that stands. List its heaters and coolers too, with the utility as their other side.",
+            "Give what is known. The temperatures set the order on each stream; number it only where they do not.",
+            Table("Exchangers", ["Tag", "Hot stream", "Cold stream", *temperatures, *sizes], []),
+        ],
+        "Settings": [Table("A unit of area A, in m², costs a + b·A^c", pair, settings)],
+        "Retrofit costs": [Table("Each is by default that of a new unit", pair, changes)],
+    }
+    return workbook_of(sheets)

@@ -84,13 +84,10 @@ def _sections(contents: Contents, grid: Section) -> Iterator[Section]:
     yield Section("Curves", [*_pictures(contents, "composite", "grand")], "whole curves")
     if grid.style:
         yield grid
-    if contents.today and contents.today.network != state.network:
+    if contents.today and contents.has_changes:
         yield _grid(contents, contents.today, "The network today")
-    units = units_table(state)
-    duties = evolve(
-        units, title="Duties and temperatures", headings=units.headings[:9], rows=[row[:9] for row in units.rows]
-    )
-    duties = evolve(duties, notes=[*splits_in_words(state), *flow_notes(state)])
+    units, notes = units_table(state), [*splits_in_words(state), *flow_notes(state)]
+    duties = Table("Duties and temperatures", units.headings[:9], [row[:9] for row in units.rows], notes)
     used = [utilities_table(state.retrofit)] if state.retrofit and state.retrofit.work else []
     yield Section("Exchanger list", contents.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
     if contents.options:
@@ -105,19 +102,13 @@ def _sections(contents: Contents, grid: Section) -> Iterator[Section]:
     yield Section("Appendix: the problem", contents.shown(problem_tables(state.problem, contents.display)))
     log, penalties = log_tables(contents.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
-    yield Section(
-        "Appendix: the log",
-        [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties"), *contents.shown([by_step])],
-    )
+    blocks = [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties")]
+    yield Section("Appendix: the log", [*blocks, *contents.shown([by_step])])
 
 
 def _page(contents: Contents) -> bytes:
     state = contents.state
-    grid = _grid(
-        contents,
-        state,
-        "The proposed network" if contents.today and contents.today.network != state.network else "The network",
-    )
+    grid = _grid(contents, state, "The proposed network" if contents.has_changes else "The network")
     warnings, tables = contents.shown(warnings_of(state)), contents.shown(summary_tables(state, contents.today))
     rows = 2 * len(warnings) + sum(len(table.rows) for table in tables if isinstance(table, Table))
     return page(
@@ -144,19 +135,12 @@ def _filled(table: Table) -> Table:
 def _workbook(contents: Contents) -> bytes:
     """A long table has a sheet to itself, so that its headings can stay in view."""
     state, studies = contents.state, contents.studies()
-    (streams, *settings), (log, penalties) = (
-        problem_tables(state.problem, contents.display),
-        log_tables(contents.session.log()),
-    )
+    streams, *settings = problem_tables(state.problem, contents.display)
+    log, penalties = log_tables(contents.session.log())
+    summary = summary_tables(state, contents.today)
     plant = [money_table(state), utilities_table(state.retrofit), areas_table(state)] if state.retrofit else []
     sheets: dict[str, list[Block]] = {
-        "Summary": [
-            *warnings_of(state),
-            proposal(state),
-            "",
-            *summary_tables(state, contents.today),
-            contents.provenance,
-        ],
+        "Summary": [*warnings_of(state), proposal(state), "", *summary, contents.provenance],
         "Network": [units_table(state, wide=True)],
         "Sizes": [sizes_table(state)],
         "Unmatched": [unmatched_table(state)],

@@ -68,9 +68,10 @@ def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
     if failure(state):
         return []
     if retrofit := state.retrofit:
+        if not (state.complete and (retrofit.work or retrofit.saving)):
+            return []
         figures = [("Investment", retrofit.investment, "¤"), ("Saving", retrofit.saving, "/year")]
         figures += [("Payback", retrofit.payback, "years"), ("Net of the charge on capital", retrofit.net, "/year")]
-        figures *= bool(retrofit.work or retrofit.saving) and state.complete
     else:
         scores = _scores(state)
         wanted = [name for name in ("hot_utility", "cold_utility", "area", "cost", "units") if name in scores]

@@ -94,25 +94,19 @@ def _write_plots(
     points.set_row(2, 2 * LINE)
     column = 0
     for n, plot in enumerate(plots):
-        chart, lines = (
-            book.add_chart({"type": "scatter", "subtype": "straight"}),
-            [line for line in plot.lines if line.points],
-        )
+        chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+        lines = [line for line in plot.lines if line.points]
         for line in lines[:MOST_SERIES]:
             for row, text in enumerate((plot.title, line.label)):
                 _write_text(points, row, column, text[:250], count(), styles.title if row else None)
-            for at, heading, values in zip(
-                (column, column + 1), (plot.x, plot.y), zip(*line.points, strict=True), strict=True
-            ):
+            across, up = zip(*line.points, strict=True)
+            for at, heading, values in (column, plot.x, across), (column + 1, plot.y, up):
                 _write_text(points, 2, at, heading[:250], count(), styles.headings[True])
                 style = styles.number(needed_places(values, min(usual_places([max(map(abs, values))]) + 1, 6)))
                 points.write_column(3, at, values, style)
             colour, last = TONES[line.tone], 2 + len(line.points)
             dot = {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"color": colour}}
-            series = {
-                "categories": [POINTS, 3, column, last, column],
-                "values": [POINTS, 3, column + 1, last, column + 1],
-            }
+            series = {key: [POINTS, 3, at, last, at] for at, key in enumerate(("categories", "values"), column)}
             series_style = {"line": {"color": colour, "width": 3 if line.thick else 1.75}}
             marker = {"marker": dot if line.tone == "purple" and last < 5 else {"type": "none"}}
             chart.add_series({"name": [POINTS, 1, column], **series, **series_style, **marker})
@@ -165,18 +159,16 @@ def _write_table(sheet: Any, row: int, table: Table, styles: _Styles, widths: di
     sheet.set_row(row + 1, LINE * (1 + any(width(heading) > 18 for heading in table.headings)))
     for at, table_row in enumerate(table.rows, start=row + 2):
         spare = count(len(table_row))
-        if longest := max(
-            (len(cell) for cell in table_row if isinstance(cell, str) and WIDEST < len(cell) < 1000), default=0
-        ):
+        to_wrap = [cell for cell in table_row if isinstance(cell, str) and WIDEST < len(cell) < 1000]
+        if longest := max(map(len, to_wrap), default=0):
             sheet.set_row(at, LINE * (1 + longest // (WIDEST - 4)))
         for column, cell in enumerate(table_row):
             if isinstance(cell, str):
-                _write_text(sheet, at, column, cell, spare, styles.wrapped if WIDEST < len(cell) < 1000 else None)
+                _write_text(sheet, at, column, cell, spare, styles.wrapped if cell in to_wrap else None)
             elif isinstance(cell, Percent):
                 sheet.write_number(at, column, cell / 100, styles.percent)
             elif cell is not None:
-                sheet.write_number(
-                    at, column, float(cell), styles.number(cell.decimals) if isinstance(cell, Written) else None
-                )
+                style = styles.number(cell.decimals) if isinstance(cell, Written) else None
+                sheet.write_number(at, column, float(cell), style)
             widths[column] = max(widths.get(column, 11), width(cell_text(cell)))
     return row + 1 + bool(table.headings) + len(table.rows)

@@ -1,6 +1,6 @@
 """A table that the terminal, a page and a workbook can each show in their own way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from attrs import field, frozen
@@ -24,3 +24,8 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
     units_in_rows: bool = field(default=False, kw_only=True, metadata={"json": False})
+
+
+def by_columns(title: str, columns: Mapping[str, Iterable[Cell]], notes: Sequence[str] = ()) -> Table:
+    """A table from each heading and the cells under it."""
+    return Table(title, list(columns), [list(row) for row in zip(*columns.values(), strict=True)], notes)

@@ -52,7 +52,7 @@ class HasLog(Protocol):
 
 def log_of(session: HasLog) -> Log:
     """It is a function and not an attribute, because all of a session's attributes are promised to its users."""
-    return session._log
+    return session._log  # noqa: SLF001
 
 
 class Declared(NamedTuple):

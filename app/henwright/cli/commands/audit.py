@@ -1,11 +1,7 @@
 """Checking a session file, and saving what can be saved of a damaged one."""
 
 from henwright.api import audit
-from henwright.cli.options import (
-    Commands,
-    Options,
-    show_result,
-)
+from henwright.cli.options import Commands, Options, show_result
 from henwright.cli.sessions import show_state
 from henwright.session import Session
 from henwright.views.audits import audit_lines

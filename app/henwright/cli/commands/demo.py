@@ -6,10 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from henwright.cli import output
-from henwright.cli.options import (
-    Commands,
-    Options,
-)
+from henwright.cli.options import Commands, Options
 from henwright_sessions.declarations.command_lines import quoted
 
 DEMO = (

@@ -1,11 +1,6 @@
 """The formulas that the targeting methods use."""
 
-from henwright.cli.options import (
-    Commands,
-    Options,
-    names,
-    show_result,
-)
+from henwright.cli.options import Commands, Options, names, show_result
 from henwright.plugins import installed_methods
 from henwright.views.plain import Verbatim
 from henwright_core.analysis.method import Method, Unavailable
@@ -35,14 +30,12 @@ def run_formulas(options: Options) -> int:
     for method in methods:
         stated = attempt(method, _stated, method)
         if isinstance(stated, Unavailable):
-            checks.append(
-                (method.name, Check(method.name, "proof", "its formulas can be stated", False, stated.unavailable))
-            )
+            check = Check(method.name, "proof", "its formulas can be stated", False, stated.unavailable)
+            checks.append((method.name, check))
             continue
         for formula, equations in stated:
-            listed.append(
-                {"method": method.name, "name": formula.name, "equations": equations, "meaning": formula.meaning}
-            )
+            about = {"name": formula.name, "equations": equations, "meaning": formula.meaning}
+            listed.append({"method": method.name, **about})
             checks += [(method.name, check) for check in verify(formula)] if options.verify else []
     failed = [f"FAILED: {c.formula}, {c.statement}: {c.detail}" for _, c in checks if not c.passed]
     result = {"formulas": listed}

@@ -2,12 +2,7 @@
 
 from henwright.cli import output
 from henwright.cli.actions import add_action
-from henwright.cli.options import (
-    Commands,
-    Options,
-    display_of,
-    show_result,
-)
+from henwright.cli.options import Commands, Options, display_of, show_result
 from henwright.cli.sessions import session_of, show_state
 from henwright.views.comparisons import branches_table, comparison_tables
 from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
@@ -44,13 +39,8 @@ def run_replay(options: Options) -> None:
     steps = [(line.steps, line.summary, states[line.record.step].analysis) for line in lines_of(session.log())]
     penalties = penalties_table("Penalties after each step", steps)
     shown = states if options.full else states[-1:]
-    output.show(
-        [
-            penalties,
-            *(block for state in shown for block in (headline(state), analysis_table(state.analysis, state.problem))),
-        ],
-        display_of(options),
-    )
+    blocks = (block for state in shown for block in (headline(state), analysis_table(state.analysis, state.problem)))
+    output.show([penalties, *blocks], display_of(options))
 
 
 def add_replay(commands: Commands) -> None:

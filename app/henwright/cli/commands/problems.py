@@ -35,11 +35,8 @@ def run_show(options: Options) -> None:
     if options.output:
         save_problem(problem, options.output)
     options.display = evolve(options.display, exact=True)
-    show_result(
-        options,
-        problem_data(problem),
-        [*problem_tables(problem, display_of(options)), *([f"Wrote {options.output}."] if options.output else [])],
-    )
+    written = [f"Wrote {options.output}."] if options.output else []
+    show_result(options, problem_data(problem), [*problem_tables(problem, display_of(options)), *written])
 
 
 def add_show(commands: Commands) -> None:
@@ -76,9 +73,8 @@ def run_examples(options: Options) -> None:
       henwright examples crude-train --exchangers
     """
     if options.name:
-        text = locate(f"example:{options.name.removeprefix('example:')}", exchangers=options.exchangers).read_text(
-            encoding="utf-8"
-        )
+        path = locate(f"example:{options.name.removeprefix('example:')}", exchangers=options.exchangers)
+        text = path.read_text(encoding="utf-8")
         output.show_json({"name": options.name, "text": text}) if options.json else output.write(text)
     elif options.json:
         output.show_json({"examples": example_names()})

@@ -2,14 +2,7 @@
 
 from henwright.cli import output
 from henwright.cli.actions import add_action, arguments_of
-from henwright.cli.options import (
-    Commands,
-    Options,
-    display_of,
-    names,
-    show_result,
-    warn,
-)
+from henwright.cli.options import Commands, Options, display_of, names, show_result, warn
 from henwright.cli.sessions import session_of
 from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks

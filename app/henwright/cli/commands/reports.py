@@ -40,13 +40,9 @@ def run_plot(options: Options) -> None:
         subject = session if options.at is None else session.status(options.at)
     else:
         subject = problem_of(options)
-    write(
-        Path(options.output),
-        picture(
-            subject, options.kind, file_kind, options.unit, not options.standard_units, (options.start, options.stop)
-        ),
-        replace=True,
-    )
+    as_written, sweep = not options.standard_units, (options.start, options.stop)
+    data = picture(subject, options.kind, file_kind, options.unit, as_written, sweep)
+    write(Path(options.output), data, replace=True)
     show_written(options, options.output)
 
 

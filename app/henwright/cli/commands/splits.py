@@ -3,10 +3,7 @@
 from collections.abc import Iterator
 
 from henwright.cli.actions import add_action, arguments_of
-from henwright.cli.options import (
-    Commands,
-    Options,
-)
+from henwright.cli.options import Commands, Options
 from henwright.cli.sessions import session_of, show_steps
 from henwright_core.actions.splitting import Step
 from henwright_core.basics.errors import HenwrightError

@@ -7,6 +7,7 @@ from henwright.cli.options import (
     Options,
     add_methods,
     add_problem,
+    add_repeated,
     add_signature,
     named,
     problem_of,
@@ -70,22 +71,11 @@ def add_new(commands: Commands) -> None:
     add_problem(parser)
     parser.add_argument("session", metavar="SESSION", help="the file to make, such as plant.hen")
     parser.add_argument("--network", metavar="FILE", help="an existing network: its exchanger list as a table, or JSON")
-    parser.add_argument(
-        "--network-sheet",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="the sheet with that list; repeat it for more",
-    )
-    parser.add_argument(
-        "--tolerance",
-        type=float,
-        metavar="X",
-        help="how far its figures may be reconciled, in %% of a load and in K; by default 3",
-    )
-    parser.add_argument(
-        "--afresh", action="store_true", help="pass over an exchanger list that stands beside the streams"
-    )
+    add_repeated(parser.add_argument, "--network-sheet", "NAME", "the sheet with that list")
+    meaning = "how far its figures may be reconciled, in %% of a load and in K; by default 3"
+    parser.add_argument("--tolerance", type=float, metavar="X", help=meaning)
+    meaning = "pass over an exchanger list that stands beside the streams"
+    parser.add_argument("--afresh", action="store_true", help=meaning)
     add_methods(parser)
     add_signature(parser)
 
@@ -108,11 +98,4 @@ def run_adopt(options: Options) -> None:
 
 def add_adopt(commands: Commands) -> None:
     parser = add_action(commands, "adopt", run_adopt)
-    parser.add_argument(
-        "--set",
-        type=named(""),
-        action="append",
-        default=[],
-        metavar="KEY=X",
-        help="one of its settings; repeat it for more",
-    )
+    add_repeated(parser.add_argument, "--set", "KEY=X", "one of its settings", named(""))

@@ -21,6 +21,7 @@ from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
 from henwright_core.analysis.supertargeting import STEP
 from henwright_core.analysis.targeting import working
+from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
 
@@ -40,20 +41,17 @@ def run_targets(options: Options) -> None:
     results = targets(problem, options.only, also=options.also)
     methods = [method for method in installed_methods() if method.name in results]
     curves = Curves(problem)
-    shown = {
-        m.name: working(m, curves) for m in methods if options.working and not isinstance(results[m.name], Unavailable)
-    }
+    answering = [method for method in methods if not isinstance(results[method.name], Unavailable)]
+    shown = {method.name: working(method, curves) for method in answering if options.working}
     if options.json:
         printed = unstructure(results)
         for name, tables in shown.items():
             printed[name]["working"] = unstructure(tables)
         output.show_json(printed)
         return
-    blocks = [
-        block
-        for steps in shown.values()
-        for block in ([steps.unavailable] if isinstance(steps, Unavailable) else steps)
-    ]
+    blocks: list[Table | str] = []
+    for steps in shown.values():
+        blocks += [steps.unavailable] if isinstance(steps, Unavailable) else steps
     others = [method.name for method in studies_of(problem, installed_methods()) if method.name not in results]
     more = [f"For this problem there is also `--only {','.join(others)}`."] if others and options.only is None else []
     if blocks:

@@ -78,6 +78,8 @@ SETTINGS = {
 }
 USUAL = {"Streams": 9, "Utilities": 8}
 """So many columns are always there. A row may stop short of the rest."""
+_TEMPERATURE_SLACK = 2e-9
+"""In degrees: the rounding that a change of scale leaves near its zero."""
 CHOICES = {"temperature": list(SCALES), "power": list(POWER), "area": list(AREA)}
 
 
@@ -105,7 +107,7 @@ def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
         if unit not in DIMENSIONS or old.label(unit) == new.label(unit):
             return _short(value) if unit and value is not None and len(text) > 14 else text
         if value is not None:
-            return _short(new.value(old.inward(value, unit), unit), 2e-9 * (unit == "°C"))
+            return _short(new.value(old.inward(value, unit), unit), _TEMPERATURE_SLACK if unit == "°C" else 0.0)
         # A figure such as 1,5 or 200-199 is for the reader to judge, so it takes its unit along.
         return f"{text} {old.label(unit)}" if re.fullmatch(r"[\W\d]*\d\s*", text) else text
 
@@ -133,7 +135,8 @@ def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
 def _short(value: float, slack: float = 0.0) -> str:
     """With twelve digits, or as few as will do, so that there and back again gives what was typed."""
     rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 13)))
-    return f"{next(candidate for candidate in rounded if math.isclose(candidate, value, rel_tol=2e-11, abs_tol=slack)):.12g}"
+    shortest = next(figure for figure in rounded if math.isclose(figure, value, rel_tol=2e-11, abs_tol=slack))
+    return f"{shortest:.12g}"
 
 
 def _plain(text: str) -> float | None:

@@ -98,10 +98,8 @@ def _with_orders(survey: Survey, remarks: list[str]) -> Survey:
 
 def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     def read(hints: Hints) -> tuple[Problem, list[str]]:
-        return problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes()), [
-            *notes.sentences(),
-            *(f"using {own}" for own in notes.used),
-        ]
+        problem = problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes())
+        return problem, [*notes.sentences(), *(f"using {source}" for source in notes.used)]
 
     if not has_exchangers(sheets):
         return _drafted(read, hints)
@@ -130,21 +128,13 @@ def pasted(text: str, grid: str, units: Json | None = None) -> Json:
 def mended(source: Mapping[str, Any]) -> Json:
     """A `draft`, or else the `fault`, with its sheet, row and column as `cell` if it has them."""
     sheets = [
-        Sheet(**own | {"rows": list(map(_cells, own["rows"])), "merged": set(map(tuple, own["merged"]))})
-        for own in source["sheets"]
+        Sheet(**sent | {"rows": list(map(_cells, sent["rows"])), "merged": set(map(tuple, sent["merged"]))})
+        for sent in source["sheets"]
     ]
     whole = sheets if source["has_streams"] else [*sheets, _STAND_IN]
+    chosen = {"decimal": source["decimal"] or None, "sheets": source["chosen"], "columns": source.get("columns") or {}}
     try:
-        found = _of_sheets(
-            whole,
-            source["name"],
-            evolve(
-                hints_of(source),
-                decimal=source["decimal"] or None,
-                sheets=source["chosen"],
-                columns=source.get("columns") or {},
-            ),
-        )
+        found = _of_sheets(whole, source["name"], evolve(hints_of(source), **chosen))
     except HenwrightError as error:
         return {"fault": for_the_page(str(error)), "cell": _cell(str(error), sheets)}
     if not source["has_streams"]:
@@ -175,16 +165,9 @@ def _can_be_shown(sheets: list[Sheet]) -> bool:
 
 
 def _source(sheets: list[Sheet], name: str, has_streams: bool = True) -> Json:
-    own = [sheet._asdict() | {"merged": sorted(sheet.merged)} for sheet in sheets]
-    return {
-        "name": name,
-        "sheets": own,
-        "has_streams": has_streams,
-        "decimal": "",
-        "chosen": [],
-        "columns": {},
-        "meanings": list(MEANINGS),
-    }
+    sent = [sheet._asdict() | {"merged": sorted(sheet.merged)} for sheet in sheets]
+    choices = {"decimal": "", "chosen": [], "columns": {}, "meanings": list(MEANINGS)}
+    return {"name": name, "sheets": sent, "has_streams": has_streams, **choices}
 
 
 def _cell(message: str, sheets: list[Sheet]) -> tuple[int, int, int] | None:

@@ -102,8 +102,8 @@ def _sections(contents: Contents, grid: Section) -> Iterator[Section]:
     yield Section("Appendix: the problem", contents.shown(problem_tables(state.problem, contents.display)))
     log, penalties = log_tables(contents.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
-    blocks = [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties")]
-    yield Section("Appendix: the log", [*blocks, *contents.shown([by_step])])
+    history = [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties")]
+    yield Section("Appendix: the log", [*history, *contents.shown([by_step])])
 
 
 def _page(contents: Contents) -> bytes:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import sympy
 
-from henwright.cli.parser import build_parser
 from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
+from interface import arguments_of, command_parsers
 from problems import split_design
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -49,15 +49,6 @@ def run_page(text, cli, folder):
             names = test.globs
         else:
             (folder / kind.partition("=")[2]).write_text(body, encoding="utf-8")
-
-
-def command_parsers():
-    """argparse has no public way to list commands or their arguments."""
-    return build_parser()._subparsers._group_actions[0].choices  # noqa: SLF001
-
-
-def arguments_of(parser):
-    return [action for action in parser._actions if action.dest != "help"]  # noqa: SLF001
 
 
 def option_rows(actions):

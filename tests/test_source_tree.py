@@ -8,7 +8,7 @@ import pytest
 
 from henwright.cli.parser import MODULES as COMMAND_MODULES
 from henwright_sessions.declarations.action import ACTIONS
-from manual import command_parsers
+from interface import command_parsers
 from source_tree import MODULES, NOT_EVERYWHERE, ROOT, SLOW, every_import
 
 

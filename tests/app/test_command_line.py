@@ -11,7 +11,7 @@ from pytest import approx
 
 import henwright as hw
 from henwright.cli.parser import build_parser
-from manual import command_parsers
+from interface import command_parsers
 from problems import problem
 
 COMMANDS = command_parsers()

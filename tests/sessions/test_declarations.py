@@ -1,0 +1,118 @@
+"""An action is declared once, and its method, command, route and suggested command follow from that."""
+
+import inspect
+import shlex
+from typing import Annotated
+
+import pytest
+
+import henwright as hw
+from henwright.cli import actions as commands
+from henwright.workbench.folder import Folder
+from henwright.workbench.routes import Bench
+from henwright_core.actions.resizing import resolve_resize
+from henwright_sessions.actions.shared_parameters import Note
+from henwright_sessions.declarations.action import ACTIONS, Action, log_of
+from henwright_sessions.declarations.command_lines import command_for
+from henwright_sessions.declarations.parameters import figure, positional
+from problems import example
+
+
+def trim(
+    log,
+    unit: Annotated[str, positional("UNIT", "its name")],
+    *,
+    by_duty: Annotated[float, figure("kW", "how much less")] = 100,
+    note: Note = None,
+):
+    """Take some duty off an exchanger.
+
+    examples:
+      henwright trim plant.hen E1 --by-duty 50
+    """
+    network = log.network
+    return log.commit(lambda: [resolve_resize(network, log.curves, unit, network.unit(unit).load - by_duty)], note)
+
+
+@pytest.fixture
+def session(tmp_path, monkeypatch):
+    """With one exchanger of 5,000 kW, and with `trim` declared."""
+    declared = Action("trim", "step", trim)
+    monkeypatch.setitem(ACTIONS, "trim", declared)
+    monkeypatch.setattr(hw.Session, "trim", declared, raising=False)
+    monkeypatch.setattr(commands, "ACTION_NAMES", [*commands.ACTION_NAMES, "trim"])
+    session = hw.Session.create(example("remaining-problem"), tmp_path / "s.hen")
+    session.match("H1", "C2", 5000, side="above")
+    return session
+
+
+def duty_in(session):
+    return session.status().network.unit("E1").load
+
+
+def test_a_declared_action_is_a_method_with_a_plain_signature_and_help(session):
+    session.trim("E1", note="a first try")
+    assert duty_in(session) == 4900
+    assert session.log()[-1].note == "a first try"
+    assert str(inspect.signature(session.trim)) == "(unit: str, *, by_duty: float = 100, note: str | None = None)"
+    assert "by_duty: how much less" in session.trim.__doc__
+
+
+def test_a_declared_action_is_a_command_that_takes_other_units(session, cli):
+    assert cli("trim s.hen E1 --by-duty 0.25MW").status == 0
+    assert duty_in(session) == 4750
+    assert "--by-duty KW" in cli("trim --help").out
+    assert "take some duty off an exchanger" in cli("--help").out
+
+
+def test_a_declared_action_is_a_route_that_can_be_previewed(session, tmp_path):
+    bench, arguments = Bench(Folder(tmp_path), None), {"unit": "E1", "by_duty": 500}
+    assert bench.preview("s.hen", "trim", arguments)["text"].startswith("4,500 kW")
+    assert duty_in(session) == 5000
+    bench.act("s.hen", session.head, "trim", arguments)
+    assert duty_in(session) == 4500
+
+
+def test_a_declared_action_can_be_suggested_and_then_undone_and_audited(session, cli):
+    command = command_for("trim", {"unit": "E1", "by_duty": 300.0}, session.path)
+    assert shlex.split(command) == ["henwright", "trim", str(session.path), "E1", "--by-duty", "300"]
+    cli(command.removeprefix("henwright "))
+    assert duty_in(session) == 4700
+    assert session.undo().network.unit("E1").load == 5000
+    assert session.audit().ok
+
+
+def test_every_declared_action_is_a_method_of_the_session():
+    assert {name: vars(hw.Session).get(name) for name in ACTIONS} == ACTIONS
+
+
+def test_a_parameter_with_no_declaration_is_named():
+    with pytest.raises(TypeError, match="the parameter unit of the action bare is not declared"):
+        assert Action("bare", "step", lambda log, unit: None).parameters
+
+
+def test_a_preview_gives_the_state_of_the_step_and_records_nothing(session):
+    before = session.path.read_bytes()
+    previewed = log_of(session).preview(lambda log: trim(log, "E1"))
+    assert session.path.read_bytes() == before
+    assert duty_in(session) == 5000
+    assert previewed == session.trim("E1")
+
+
+def test_a_commit_records_all_of_its_events_or_none(session):
+    log, before = log_of(session), session.path.read_bytes()
+
+    def one_good_and_one_refused():
+        return [resolve_resize(log.network, log.curves, "E1", 4000), resolve_resize(log.network, log.curves, "E9", 1)]
+
+    with pytest.raises(hw.StepRefused, match="E9"):
+        log.commit(one_good_and_one_refused, None)
+    assert session.path.read_bytes() == before
+
+
+def test_a_commit_that_expects_an_earlier_head_is_refused(session):
+    stale = log_of(session).expecting(session.head)
+    hw.Session.open(session.path).trim("E1")
+    with pytest.raises(hw.HenwrightError, match="the session has changed"):
+        trim(stale, "E1")
+    assert duty_in(session) == 4900

@@ -72,7 +72,7 @@ def compiled(function: F) -> F:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # There is no folder that can be written.
-        dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
+        dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]  # noqa: SLF001
     return cast(F, dispatcher)
 
 

@@ -83,7 +83,9 @@ def take_a_suggestion(session, advice, rng):
     print("take", number, promised.command)
     if promised.finish and rng.random() < 0.5:
         state = session.take(number, whole=True)
-        assert (state.complete, is_feasible(state), len(state.network.units)) == (True, True, promised.finish.units)
+        assert state.complete is True
+        assert is_feasible(state) is True
+        assert len(state.network.units) == promised.finish.units
     elif hasattr(promised, "net"):
         assert session.take(number).retrofit.net == approx(promised.net, rel=1e-3, abs=1)
     else:

@@ -81,7 +81,8 @@ def test_wherever_a_long_command_is_cut_off_a_reader_sees_none_of_it(tmp_path):
         with pytest.warns(hw.HenwrightWarning, match="this last command was never finished"):
             again = hw.Session.open(session.path)
         assert again.state.step == 0
-        assert (again.design(iterations=1).complete, again.audit().ok) == (True, True)
+        assert again.design(iterations=1).complete is True
+        assert again.audit().ok is True
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,10 @@ def test_what_cannot_be_written_or_read_is_refused_before_any_work(tmp_path, lin
     (tmp_path / "shut").mkdir(mode=0)
     status, said = unprivileged(line, tmp_path)
     (tmp_path / "shut").chmod(0o700)
-    assert (status, said.startswith("error: "), said.count("\n"), cause in said.lower()) == (2, True, 1, True), said
+    assert status == 2, said
+    assert said.startswith("error: "), said
+    assert said.count("\n") == 1, said
+    assert cause in said.lower(), said
 
 
 def test_on_windows_a_reader_needs_no_lock_file_and_a_writer_says_why_it_cannot(tmp_path):
@@ -114,7 +118,8 @@ def test_on_windows_a_reader_needs_no_lock_file_and_a_writer_says_why_it_cannot(
     assert unprivileged("status kept/s.hen", tmp_path, PRETEND="win32") == (0, "")
     status, said = unprivileged("match kept/s.hen H1 C1", tmp_path, PRETEND="win32")
     (tmp_path / "kept").chmod(0o755)
-    assert (status, "permission denied" in said) == (2, True)
+    assert status == 2
+    assert "permission denied" in said
 
 
 def test_on_windows_steps_are_saved_and_commands_have_double_quotes(cli, monkeypatch, tmp_path):
@@ -137,7 +142,8 @@ def test_a_command_that_the_output_cannot_spell_is_given_by_its_number(tmp_path)
     hw.Session.create(hw.Problem(dtmin=10, streams=streams), tmp_path / "s.hen")
     out = program("suggest s.hen", tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, encoding="cp1252").stdout
     commands = re.findall(r"^   henwright (.*)", out, re.MULTILINE)
-    assert (commands[0], any("flash" in line for line in commands)) == ("take s.hen 1", False)
+    assert commands[0] == "take s.hen 1"
+    assert not any("flash" in line for line in commands)
     assert program(commands[0], tmp_path).returncode == 0
 
 
@@ -147,8 +153,11 @@ def test_output_that_cannot_be_written_is_said_and_the_status_tells_whether_the_
     with Path("/dev/full").open("w") as full:
         options = {"stdout": full} if how == "full" else {"preexec_fn": lambda: os.close(1)}
         step, shown = (program(line, tmp_path, **options) for line in ("take s.hen", "status s.hen"))
-        assert (step.returncode, "the work is saved" in step.stderr, session.status().step) == (0, True, 1)
-        assert (shown.returncode, "cannot be written to standard output" in shown.stderr) == (2, True)
+        assert step.returncode == 0
+        assert "the work is saved" in step.stderr
+        assert session.status().step == 1
+        assert shown.returncode == 2
+        assert "cannot be written to standard output" in shown.stderr
         assert program("--help", tmp_path, **options).returncode == 2
         assert program("status nothing.hen", tmp_path, stderr=full).returncode == 2
 
@@ -186,7 +195,8 @@ def test_no_worker_outlives_a_search_and_sigterm_keeps_the_best(tmp_path, number
     until = time.monotonic() + 30
     while any(map(is_running, workers)) and time.monotonic() < until:
         time.sleep(0.05)
-    assert (len(workers) > 1, any(map(is_running, workers))) == (True, False)
+    assert len(workers) > 1
+    assert not any(map(is_running, workers))
     assert number == signal.SIGKILL or (own.returncode, hw.Session.open(tmp_path / "s.hen").state.complete) == (0, True)
 
 
@@ -219,7 +229,9 @@ def test_a_long_step_is_worked_out_with_the_file_free_and_again_if_that_has_chan
 
     monkeypatch.setattr(polishing, "resolve_polish", meddling)
     monkeypatch.setattr("henwright_sessions.log.log.QUICK", 0)
-    assert (session.polish().step, seen, session.audit().ok) == (10, [8, 9], True)
+    assert session.polish().step == 10
+    assert seen == [8, 9]
+    assert session.audit().ok is True
 
 
 def test_whoever_waits_for_the_lock_says_so(tmp_path, monkeypatch):

@@ -67,7 +67,8 @@ def test_every_kind_as_every_file(cli, tmp_path, kind):
 )
 def test_refusals(cli, line, message):
     ran = cli(line)
-    assert (ran.status, message in ran.err) == (2, True)
+    assert ran.status == 2
+    assert message in ran.err
 
 
 def test_the_curves_hold_the_hand_calculated_points():
@@ -126,7 +127,9 @@ def test_a_heaters_tag_and_utility_are_both_shown_whole():
     paths = {f"C{n}": [f"E-20{n}", f"E-20{n + 3}", f"H-20{n}"] for n in range(3)}
     state = plants.plant(streams, units, paths, utilities=utilities).state
     shown = " ".join(shape.text for shape in grid_scene(state, Display()).shapes if isinstance(shape, Label))
-    assert (shown.count("MP steam"), shown.count("Cooling water"), "…" in shown) == (3, 6, False)
+    assert shown.count("MP steam") == 3
+    assert shown.count("Cooling water") == 6
+    assert "…" not in shown
     assert_nothing_overlaps(state)
 
 

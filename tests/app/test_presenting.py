@@ -36,7 +36,8 @@ def kelvin(cli, tmp_path):
 def test_a_design_that_does_not_hold_says_so_first_and_is_not_called_complete(cli, tmp_path):
     crossed_design(tmp_path / "s.hen")
     shown = cli("status s.hen").out
-    assert (shown.startswith("The design does not hold, at E1."), "is complete" in shown) == (True, False)
+    assert shown.startswith("The design does not hold, at E1.")
+    assert "is complete" not in shown
     cli("report s.hen -o r.html")
     words = re.sub(r"<[^>]+>", " ", (tmp_path / "r.html").read_text("utf-8").partition("</header>")[2]).split()
     assert " ".join(words).startswith("The design does not hold, at E1.")
@@ -61,7 +62,8 @@ def test_the_users_units_are_read_and_typed_and_bare_figures_keep_their_meaning(
     placed = cli("match k.hen Product Recycle --side below --load 2.5MW --hot-in 550K --json").json
     assert [placed["network"]["units"][0][key] for key in ("load", "hot_in")] == approx([2500, 276.85])
     bare = cli("resize k.hen E1 --load 3000")
-    assert ("3 MW" in bare.out, "3000 is taken as kW" in bare.err) == (True, True)
+    assert "3 MW" in bare.out
+    assert "3000 is taken as kW" in bare.err
 
 
 @pytest.mark.parametrize("shares", ["--fractions 8/9", "--fractions 8:1", "--cps 40,5", "--cps 0.04,0.005MW/K"])
@@ -156,7 +158,8 @@ def test_on_the_grid_only_a_stream_that_reaches_the_pinch_touches_it():
     supplies = {s.y: s.x for s in scene.shapes if isinstance(s, Disc) and (s.radius, s.fill) == (3, HOT)}
     assert supplies[rows["Overhead"]] > pinch == supplies[rows["Diesel"]] > supplies[rows["Residue"]]
     texts = [label.text for label in labels]
-    assert ("150 | 125" in texts, [text for text in texts if "…" in text]) == (True, [])
+    assert "150 | 125" in texts
+    assert [text for text in texts if "…" in text] == []
 
 
 def test_a_unit_that_spans_the_pinch_and_passes_nothing_across_is_not_marked_as_crossing():
@@ -190,9 +193,12 @@ def test_the_report_opens_with_a_summary_and_ends_with_the_log(cli, tmp_path):
     page = (tmp_path / "r.html").read_text("utf-8")
     first = page.partition("<body")[2].partition("</section>")[0]
     wanted = "Preheat train", "For Acme &amp; Co", "By Process group", "$870,000 a year", "37,700", "34,700", "Payback"
-    assert ([text for text in wanted if text not in first], session.head in first) == ([], False)
+    assert [text for text in wanted if text not in first] == []
+    assert session.head not in first
     headings = re.findall("<h2>(.*?)</h2>", page)
-    assert (headings[0], headings[-1], "Exchanger list" in headings) == ("Curves", "Appendix: the log", True)
+    assert headings[0] == "Curves"
+    assert headings[-1] == "Appendix: the log"
+    assert "Exchanger list" in headings
     assert session.head in page.rpartition("<h2>")[2]
 
 

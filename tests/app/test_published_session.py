@@ -27,7 +27,9 @@ def walk(match, undo):
         if pin:
             assert undo()["network"]["units"] == []
     area = state["analysis"]["area"]
-    assert (state["complete"], len(state["network"]["units"]), state["step"]) == (True, 5, 7)
+    assert state["complete"] is True
+    assert len(state["network"]["units"]) == 5
+    assert state["step"] == 7
     assert (area["projected"], round(area["penalty_percent"], 2)) == (approx(25140.361, abs=5e-4), 10.91)
     return state
 

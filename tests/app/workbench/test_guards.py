@@ -31,7 +31,8 @@ def test_every_path_needs_the_token(served):
     for prefix in "", "/" + "0" * len(token), f"/{token[:-1]}", f"/{token}0", f"/x/{token}":
         for path, body in ("/", None), ("/main.js", None), ("/api/start", "{}"), ("/download/session.hen?file=a", None):
             answer = served.send(prefix + path, body)
-            assert (answer.status, token.encode() in answer.body) == (403, False)
+            assert answer.status == 403
+            assert token.encode() not in answer.body
     assert served.send("").status == served.ask("start").status == 200
 
 
@@ -101,7 +102,8 @@ def test_only_the_pages_own_files_and_actions_are_served(served, start):
     assert served.ask("_stop_all").status == served.ask("__class__").status == 404
     for action in "save", "_record", "design":
         answer = served.ask("act", file=session.path.name, head=session.head, action=action, arguments={})
-        assert (answer.status, "action" in answer.json["error"]) == (400, True)
+        assert answer.status == 400
+        assert "action" in answer.json["error"]
 
 
 def test_the_page_may_load_nothing_from_elsewhere(served):

@@ -29,7 +29,8 @@ def test_single_changes_keep_to_the_budget_and_are_logged_as_suggestions(page, s
     button(page, "Rank single changes").click()
     button(page, "Make it").first.click()
     expect(page.locator("#timeline li").last).to_contain_text("(suggestion)")
-    assert (0 < session.status().retrofit.investment <= 12_000, session.log()[-1].origin) == (True, "suggestion")
+    assert 0 < session.status().retrofit.investment <= 12_000
+    assert session.log()[-1].origin == "suggestion"
 
 
 def test_a_click_on_a_suggestion_is_logged_as_one(page, served, start):

@@ -82,7 +82,8 @@ def test_paste_a_table_mend_it_and_design_with_a_split(page, served):
     place(page, piece(page, "H1"), cooling, 8)
     expect(score(page, "Hot utility").locator("td")).to_have_text(["107.5", "107.5", "0.0", "0.00%"])
     session = hw.Session.open(served.folder / "my-plant.hen")
-    assert (session.state.complete, session.audit().ok) == (True, True)
+    assert session.state.complete is True
+    assert session.audit().ok is True
     assert [unit.load for unit in session.state.network.units] == approx([120, 17.5, 90, 135, 105, 20, 40])
 
 
@@ -301,7 +302,8 @@ def test_advice_shows_both_outcomes_and_all_of_it_can_be_taken(page, served, sta
     expect(page.locator("#headline")).to_contain_text("Step 3: Placed E2")
     page.get_by_role("button", name="Take all of it").click()
     expect(page.locator("#headline")).to_contain_text("The network is complete")
-    assert (session.status().analysis["hot_utility"].penalty, session.audit().ok) == (0, True)
+    assert session.status().analysis["hot_utility"].penalty == 0
+    assert session.audit().ok is True
 
 
 def test_an_automatic_design_keeps_to_the_limits_and_says_what_they_cost(page, served, start):

@@ -20,7 +20,9 @@ def test_the_page_its_download_and_the_command_sweep_one_range(served, cli):
     assert swept[0] == command["points"][0]["dtmin"] == command["optimum"]["dtmin"] == 5
     assert swept[-1] <= command["points"][-1]["dtmin"] == 40
     picture = base64.b64decode(served.get("picture", draft=draft, kind="cost", suffix="svg")["data"]).decode()
-    assert (shown["warnings"], "a year at 5 K" in picture, AT_AN_END in picture) == (command["notes"], True, True)
+    assert shown["warnings"] == command["notes"]
+    assert "a year at 5 K" in picture
+    assert AT_AN_END in picture
     assert served.get("costs", draft=draft, most=50)["series"][0]["points"][0][0] == 1
 
 
@@ -41,7 +43,8 @@ def test_an_optimum_at_an_end_is_warned_of_and_the_range_can_be_widened(page, se
     with page.expect_download() as download:
         button(page, "svg").click()
     picture = download.value.path().read_text("utf-8")
-    assert (f"a year at {optimum}" in picture, AT_AN_END in picture) == (True, False)
+    assert f"a year at {optimum}" in picture
+    assert AT_AN_END not in picture
 
 
 def test_loops_pinch_rules_and_suggestions_follow_the_timeline(page, served):

@@ -64,7 +64,8 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     page.get_by_role("link", name="Compare").click()
     expect(page.locator("#compare")).to_contain_text("B: Split Flashed crude.")
     session = hw.Session.open(served.folder / "crude-train.hen")
-    assert (len(session.state.retrofit.changes), session.audit().ok) == (3, True)
+    assert len(session.state.retrofit.changes) == 3
+    assert session.audit().ok is True
 
 
 def test_a_search_gives_options_and_a_click_opens_one(page, served):

@@ -154,10 +154,15 @@ def test_starting_afresh_keeps_the_changed_problem_and_a_failure_records_nothing
         return job["error"], session.status()
 
     error, state = run("cost")
-    assert ("cannot design" in error, state.step) == (True, 2)
+    assert "cannot design" in error
+    assert state.step == 2
     error, state = run("energy")
-    assert (error, state.branch, state.problem.dtmin, state.complete) == ("", "energy-1", 5, True)
-    assert (session.audit().ok, len(session.switch("main").network.units)) == (True, 1)
+    assert error == ""
+    assert state.branch == "energy-1"
+    assert state.problem.dtmin == 5
+    assert state.complete is True
+    assert session.audit().ok is True
+    assert len(session.switch("main").network.units) == 1
 
 
 def test_a_preview_records_nothing(served, start):
@@ -232,7 +237,9 @@ def test_stopping_a_search_keeps_its_best_network(served, start):
         if "best" in job["text"]:
             served.get("stop", file=file)
         time.sleep(0.1)
-    assert (job["error"], session.status().complete, session.audit().ok) == ("", True, True)
+    assert job["error"] == ""
+    assert session.status().complete is True
+    assert session.audit().ok is True
 
 
 def test_downloads(served, start, tmp_path):

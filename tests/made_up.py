@@ -28,8 +28,8 @@ def made_up(count, seed=0, *, segments=1, tight=False, costs=True):
     streams = []
     for number, (parts, h) in enumerate(drawn):
         scale = hot / cold if tight and number % 2 else 1
-        own = [hw.Segment(a, b, cp=cp * scale) for a, b, cp in parts]
-        streams.append(hw.Stream(f"{'HC'[number % 2]}{number // 2 + 1}", h=h, segments=own))
+        chain = [hw.Segment(a, b, cp=cp * scale) for a, b, cp in parts]
+        streams.append(hw.Stream(f"{'HC'[number % 2]}{number // 2 + 1}", h=h, segments=chain))
     return hw.Problem(name="made-up", dtmin=10, streams=streams, utilities=UTILITIES, costs=COSTS if costs else None)
 
 

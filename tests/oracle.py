@@ -21,10 +21,12 @@ def exact(value):
 
 
 def row(problem, item, part, duty):
-    own = exact(problem.dtmin) / 2 if item.dt_contribution is None else exact(item.dt_contribution)
+    shift = exact(problem.dtmin) / 2 if item.dt_contribution is None else exact(item.dt_contribution)
     high, low = sorted((exact(part.supply), exact(part.target)), reverse=True)
     duty = exact(part.cp) * (high - low) if duty is None else F(duty)
-    return Row(item.name, item.kind == "hot", high, low, duty, part.h or item.h, -own if item.kind == "hot" else own)
+    return Row(
+        item.name, item.kind == "hot", high, low, duty, part.h or item.h, -shift if item.kind == "hot" else shift
+    )
 
 
 def rows_of(problem):
@@ -99,9 +101,9 @@ def intervals(problem):
     for a, b in pairwise(sorted(cuts | {heat for side in curves for s in side for heat in s[:2]})):
         ends, shares = [], []
         for side in curves:
-            start, end, top, bottom, own = next(s for s in side if s[0] <= a and b <= s[1])
+            start, end, top, bottom, resistance = next(s for s in side if s[0] <= a and b <= s[1])
             ends += [top + (bottom - top) * (heat - start) / (end - start) for heat in (a, b)]
-            shares += own
+            shares += resistance
         yield sum(cut <= a for cut in cuts), b - a, *ends, shares
 
 

@@ -33,8 +33,8 @@ def crude_rows():
 def plant(streams, units, paths=None, costs=COSTS, **rest):
     """Each unit is (name, hot, cold, load), and then perhaps its other keys."""
     listed = [dict(zip(("name", "hot", "cold", "load"), unit, strict=False)) | dict(*unit[4:]) for unit in units]
-    own = problem(*streams, **{"utilities": [FURNACE, WATER], "costs": costs, **rest})
-    return hw.Session.create(own, network={"units": listed, "paths": paths or {}})
+    made = problem(*streams, **{"utilities": [FURNACE, WATER], "costs": costs, **rest})
+    return hw.Session.create(made, network={"units": listed, "paths": paths or {}})
 
 
 def loads(result):
@@ -76,8 +76,8 @@ def random_plant(seed, pairs=3, exchangers=8, bent=True, flats=True):
         for n, (h, c) in enumerate(sides)
     }
     paths = {}
-    for own in hot + cold:
-        names, path = rng.sample(on[own.name], len(on[own.name])), []
+    for side in hot + cold:
+        names, path = rng.sample(on[side.name], len(on[side.name])), []
         while names:
             taken = [names.pop() for _ in range(min(len(names), rng.choice([1, 1, 1, 2, 3])))]
             branches = [taken[:1], taken[1:]] if len(taken) > 1 else [taken]
@@ -86,10 +86,10 @@ def random_plant(seed, pairs=3, exchangers=8, bent=True, flats=True):
                 branches, flows = [*branches, []], [*flows, 0.15 * sum(flows)]
             split = [{"fraction": flow / sum(flows), "path": b} for flow, b in zip(flows, branches, strict=True)]
             path.append({"split": split} if len(split) > 1 else taken[0])
-        pair = {"hot": own.name, "cold": "water"} if own.kind == "hot" else {"hot": "furnace", "cold": own.name}
-        left = own.heat - sum(units[name]["load"] for name in on[own.name])
-        units[f"U{own.name}"] = {"name": f"U{own.name}", **pair, "load": left}
-        paths[own.name] = [*path, f"U{own.name}"]
+        pair = {"hot": side.name, "cold": "water"} if side.kind == "hot" else {"hot": "furnace", "cold": side.name}
+        left = side.heat - sum(units[name]["load"] for name in on[side.name])
+        units[f"U{side.name}"] = {"name": f"U{side.name}", **pair, "load": left}
+        paths[side.name] = [*path, f"U{side.name}"]
     retrofit = hw.RetrofitCosts(hw.CostLaw(3000, 600, 0.7), move=7000, split=5000)
     costs = hw.Costs(COSTS.exchanger, cooler=hw.CostLaw(2000, 300, 0.9), interest=0.08, years=6, retrofit=retrofit)
     return problem(*hot, *cold, utilities=[FURNACE, WATER], costs=costs), {"units": [*units.values()], "paths": paths}
@@ -183,9 +183,9 @@ def worn_plant(seed, pairs=20, exchangers=20):
                 paths[side.name].append(units[-1]["name"])
                 outlet[side.name] += sign * load / side.cp
                 done[side.name] += load
-    for own in hot + cold:
-        pair = {"hot": own.name, "cold": "water"} if own.kind == "hot" else {"hot": "furnace", "cold": own.name}
-        units.append({"name": f"U{own.name}", **pair, "load": own.heat - done[own.name]})
-        paths[own.name].append(f"U{own.name}")
+    for side in hot + cold:
+        pair = {"hot": side.name, "cold": "water"} if side.kind == "hot" else {"hot": "furnace", "cold": side.name}
+        units.append({"name": f"U{side.name}", **pair, "load": side.heat - done[side.name]})
+        paths[side.name].append(f"U{side.name}")
     costs = hw.Costs(hw.CostLaw(30_000, 1200, 0.8), annual_factor=0.3)
     return problem(*hot, *cold, utilities=[FURNACE, WATER], costs=costs), {"units": units, "paths": paths}

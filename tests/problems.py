@@ -57,11 +57,11 @@ def streams(draw, name, kind, scale, contributions):
         size, h = draw(st.sampled_from([1, 2, 3, 4, 7.5])), draw(st.sampled_from([0.2, 1, 1, 2.5]))
         heat = {"duty": float(f"{40 * size}e{scale}")} if supply == target else {"cp": float(f"{size}e{scale}")}
         segments.append(hw.Segment(supply, target, h=h, **heat))
-    own = draw(st.sampled_from([None, 2.5, 10])) if contributions else None
+    contribution = draw(st.sampled_from([None, 2.5, 10])) if contributions else None
     if count == 1:
         one = segments[0]
-        return hw.Stream(name, one.supply, one.target, one.cp, one.duty, one.h, own, kind)
-    return hw.Stream(name, kind=kind, dt_contribution=own, segments=segments)
+        return hw.Stream(name, one.supply, one.target, one.cp, one.duty, one.h, contribution, kind)
+    return hw.Stream(name, kind=kind, dt_contribution=contribution, segments=segments)
 
 
 @st.composite

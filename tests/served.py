@@ -44,15 +44,15 @@ class Served:
 
     def send(self, path, body=None, connection=None, **headers):
         """A `path` that does not start with a slash is under the token."""
-        own = connection or self.connect()
+        link = connection or self.connect()
         try:
             whole = path if path.startswith("/") else self.address.path + path
-            own.request("GET" if body is None else "POST", whole, body, headers)
-            response = own.getresponse()
+            link.request("GET" if body is None else "POST", whole, body, headers)
+            response = link.getresponse()
             return Answer(response.status, dict(response.getheaders()), response.read())
         finally:
             if connection is None:
-                own.close()
+                link.close()
 
     def ask(self, route, /, **arguments):
         return self.send(f"api/{route}", json.dumps(arguments))

@@ -187,17 +187,22 @@ def is_running(pid):
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_no_worker_outlives_a_search_and_sigterm_keeps_the_best(tmp_path, number):
     command = [*PROGRAM, "design", "example:aromatics-9s", "s.hen", "--objective", "cost", "--seconds", "500"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as own:
-        next(line for line in own.stderr if "Searching, best" in line)
-        workers = children_of(own.pid)
-        own.send_signal(number)
-        assert "Traceback" not in own.communicate(timeout=60)[1]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as search:
+        next(line for line in search.stderr if "Searching, best" in line)
+        workers = children_of(search.pid)
+        search.send_signal(number)
+        assert "Traceback" not in search.communicate(timeout=60)[1]
     until = time.monotonic() + 30
     while any(map(is_running, workers)) and time.monotonic() < until:
         time.sleep(0.05)
     assert len(workers) > 1
     assert not any(map(is_running, workers))
-    assert number == signal.SIGKILL or (own.returncode, hw.Session.open(tmp_path / "s.hen").state.complete) == (0, True)
+    assert number == signal.SIGKILL or (search.returncode, hw.Session.open(tmp_path / "s.hen").state.complete) == (
+        0,
+        True,
+    )
 
 
 def test_compiled_code_does_without_a_cache_that_is_damaged_or_cannot_be_made(tmp_path):

@@ -160,7 +160,7 @@ def test_nor_on_random_designs(plant, seeded):
     for _ in range(12):
         lines = [(s.kind, line.label) for s in plant.streams for line in log_of(session).network.lines(s)]
         hot, cold = (
-            seeded.choice([name for own, name in lines if own == kind] + [utility])
+            seeded.choice([name for side, name in lines if side == kind] + [utility])
             for kind, utility in (("hot", "steam"), ("cold", "water"))
         )
         try:

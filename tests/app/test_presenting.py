@@ -24,7 +24,7 @@ from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from plants import crude
 from problems import COSTS, KELVIN, STEAM, WATER, crossed_design, example, problem, split_design
 
-MEASURES = st.builds(Measures, *(st.sampled_from(list(own)) for own in (SCALES, POWER, AREA)))
+MEASURES = st.builds(Measures, *(st.sampled_from(list(choices)) for choices in (SCALES, POWER, AREA)))
 
 
 @pytest.fixture
@@ -122,9 +122,9 @@ def test_the_pages_table_means_the_same_in_any_units(first, second):
     draft = converted(converted(draft_of(plant), first), second)
     back = problem_of(draft)[0]
 
-    def figures(own):
-        sides = [(s.supply, s.target, s.h, getattr(s, "heat", None) or s.price) for s in own.given]
-        return [*sum(sides, ()), own.dtmin, own.emat, own.costs.exchanger.b, own.costs.retrofit.added.b]
+    def figures(read):
+        sides = [(s.supply, s.target, s.h, getattr(s, "heat", None) or s.price) for s in read.given]
+        return [*sum(sides, ()), read.dtmin, read.emat, read.costs.exchanger.b, read.costs.retrofit.added.b]
 
     assert figures(back) == approx(figures(plant), rel=1e-9)
     assert (back.written_in, back.costs.currency) == (second, "€")

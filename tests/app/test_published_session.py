@@ -47,7 +47,7 @@ def test_from_python(tmp_path):
 
 def test_from_the_command_line(cli):
     def match(hot, cold, side, pin):
-        return cli(f"match s.hen {hot} {cold} --side {side} --json" + f" --hot-in {pin}" * bool(pin)).json
+        return cli(f"match s.hen {hot} {cold} --side {side} --json" + (f" --hot-in {pin}" if pin else "")).json
 
     assert cli("new example:remaining-problem s.hen").status == 0
     last = walk(match, lambda: cli("undo s.hen --json").json)

@@ -113,7 +113,7 @@ def speed(options):
     )
     for count in 10, 40, 100, 400:
         *times, settled = zip(*(timed(made_up(count, seed)) for seed in range(3)), strict=True)
-        cells = [f"{statistics.median(own):.2f} s" for own in times] + [f"{sum(settled)} of 3"]
+        cells = [f"{statistics.median(taken):.2f} s" for taken in times] + [f"{sum(settled)} of 3"]
         if options.against and count <= 100:
             theirs = statistics.median(in_checkout(options.against, count, seed) for seed in range(3))
             cells.append(f"{statistics.median(times[0]) / theirs:.3f}")

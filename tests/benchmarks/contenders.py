@@ -51,8 +51,8 @@ def pina(streams):
 def pyheatintegration(streams):
     from pyheatintegration import GrandCompositeCurve, Stream
 
-    own = [Stream(supply, target, cp * abs(supply - target), id_=name) for name, supply, target, cp, _ in streams]
-    heats = GrandCompositeCurve(own, DTMIN).heats
+    sides = [Stream(supply, target, cp * abs(supply - target), id_=name) for name, supply, target, cp, _ in streams]
+    heats = GrandCompositeCurve(sides, DTMIN).heats
     return heats[-1], heats[0]
 
 
@@ -62,12 +62,12 @@ def openpinch(streams):
     def side(name, supply, target, h, **rest):
         return {"name": name, "t_supply": supply, "t_target": target, "htc": h, "dt_cont": DTMIN / 2, **rest}
 
-    own = [side(name, a, b, h, zone="plant", heat_flow=cp * abs(a - b)) for name, a, b, cp, h in streams]
+    sides = [side(name, a, b, h, zone="plant", heat_flow=cp * abs(a - b)) for name, a, b, cp, h in streams]
     bought = [
         side("steam", *STEAM, 2, type="Hot", price=10, heat_flow=0),
         side("water", *WATER, 1, type="Cold", price=1, heat_flow=0),
     ]
-    found = PinchProblem({"streams": own, "utilities": bought}).target.heat_exchanger_area_and_cost()
+    found = PinchProblem({"streams": sides, "utilities": bought}).target.heat_exchanger_area_and_cost()
     return float(found.hot_utility_target), float(found.cold_utility_target), float(found.area)
 
 

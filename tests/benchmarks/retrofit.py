@@ -27,11 +27,11 @@ def row(name, objective, allow, changes, seconds, against):
     options = session.retrofit(changes, objective=objective, allow=allow, seconds=seconds).options
     taken = time.monotonic() - began
     assert session.audit().ok
-    within = [[own for own in options if len(own.changes) <= n] for n in range(changes + 1)]
+    within = [[option for option in options if len(option.changes) <= n] for n in range(changes + 1)]
     if objective == "energy":
-        found = " / ".join(f"{min(option.heating for option in own):,.2f}" for own in within)
+        found = " / ".join(f"{min(option.heating for option in allowed):,.2f}" for allowed in within)
     else:
-        found = " / ".join(f"{max((option.net for option in own), default=0):,.0f}" for own in within)
+        found = " / ".join(f"{max((option.net for option in allowed), default=0):,.0f}" for allowed in within)
     print(f"| {name} | {objective} | {allow.replace(',', ', ')} | {found} | {against} | {taken:.0f} s |", flush=True)
 
 

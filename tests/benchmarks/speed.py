@@ -53,13 +53,13 @@ def streams_of(count, seed=0):
 class Peer:
     def __init__(self, name, python, folder):
         self.name, home = name, folder / name
-        own = home / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+        interpreter = home / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
         if not (home / "ready").exists():
             subprocess.run([python, "-m", "venv", home], check=True)
-            subprocess.run([own, "-m", "pip", "install", "-q", PEERS[name]], check=True)
+            subprocess.run([interpreter, "-m", "pip", "install", "-q", PEERS[name]], check=True)
             (home / "ready").touch()
         self.process = subprocess.Popen(
-            [own, contenders.__file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            [interpreter, contenders.__file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
         self.time(streams_of(4))
 
@@ -106,7 +106,7 @@ def beside_peers(options):
                     assert math.isclose(theirs, ours, rel_tol=1e-5, abs_tol=1e-6), f"{name} gives {theirs}, not {ours}"
             if count == 40:
                 times["match"].append(one_match(streams))
-        usual = {name: statistics.median(own) for name, own in times.items()}
+        usual = {name: statistics.median(taken) for name, taken in times.items()}
         rival = min(("pina", "pyheatintegration"), key=usual.get)
         yield (
             f"Energy, {count} streams: {rival} / henwright",
@@ -193,7 +193,9 @@ def rating(_):
         times[count] = statistics.median(timed(partial(session.rate, flow={"cold": 1.2}))[0] for _ in range(5))
         if count == 200:
             analyser = Analyser(problem, installed_methods())
-            analyse = partial(lambda own, model: own.analyse(None, own.tally(model)), analyser, log_of(session).network)
+            analyse = partial(
+                lambda fresh, model: fresh.analyse(None, fresh.tally(model)), analyser, log_of(session).network
+            )
             analysis = statistics.median(timed(analyse)[0] for _ in range(5))
             yield "200 units: rating / one analysis", times[200], analysis, None, 10
     yield "Rating 2000 / 200 units", times[2000], times[200], None, 20
@@ -207,14 +209,14 @@ def retrofit(_):
     problem, network = worn_plant(0)
     placings = list(with_one_more(*structure_of(problem, network)))
     sample = random.Random(0).sample(placings, 200)
-    plain = timed(lambda: [least_heating(*own, 10) for own in sample])[0] / len(sample)
+    plain = timed(lambda: [least_heating(*placing, 10) for placing in sample])[0] / len(sample)
     model = log_of(hw.Session.create(problem, network=network, only=[])).network
     plant = SearchSpace(model, Goal("energy"))
     search = BeamSearch(plant, 1, ["new"], 0, partial(solve_all, plant))
     seconds = timed(lambda: next(search.rounds()))[0]
     best = search.finalists(1)[0].layout
     found = sum(load for name, load in best.loads.items() if best.units[name].hot == "furnace")
-    assert found <= min(least_heating(*own, 10) for own in placings) + 1e-3
+    assert found <= min(least_heating(*placing, 10) for placing in placings) + 1e-3
     yield (
         f"Each of {len(placings)} structures: a loop over `linprog` / the retrofit search",
         plain,

@@ -90,7 +90,8 @@ def test_everything_that_has_no_cell_is_listed(figures, line):
     plain = example("cost-target")
     assert carried_by(draft_of(plain)) == []
     (item,) = carried_by(draft_of(attrs.evolve(plain, **figures)))
-    assert (item["text"].endswith(line), item["place"][0]) == (True, *figures)
+    assert item["text"].endswith(line)
+    assert [item["place"][0]] == list(figures)
 
 
 def test_a_pump_added_with_one_zone_picked_leaves_the_other_zones_rows(page, served):

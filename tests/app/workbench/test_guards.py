@@ -51,17 +51,17 @@ def test_the_host_must_be_this_server(served):
 
 
 def test_another_origin_changes_nothing(served, start):
-    session, own = start("cost-target"), f"http://{served.address.netloc}"
+    session, home = start("cost-target"), f"http://{served.address.netloc}"
     step = {
         "file": session.path.name,
         "head": session.head,
         "action": "match",
         "arguments": {"hot": "H1", "cold": "C1"},
     }
-    for origin in "http://other.invalid", "null", own + "0", own.replace("http", "https"):
+    for origin in "http://other.invalid", "null", home + "0", home.replace("http", "https"):
         assert served.send("api/act", json.dumps(step), Origin=origin).status == 403
     assert session.status().step == 0
-    assert served.send("api/act", json.dumps(step), Origin=own).status == 200
+    assert served.send("api/act", json.dumps(step), Origin=home).status == 200
     assert session.status().step == 1
 
 

@@ -43,7 +43,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     button(page, "Flashed crude, before E-109").click()
     button(page, "Insert").click()
     expect(headline).to_contain_text("Inserted E17, 1,540 kW")
-    assert headline.evaluate("own => own.scrollHeight <= own.clientHeight")
+    assert headline.evaluate("element => element.scrollHeight <= element.clientHeight")
     button(page, "Unit E-107").first.click()
     button(page, "Flashed crude, after E-109").click()
     button(page, "Take the most").click()

@@ -111,11 +111,11 @@ def test_the_curves_their_working_and_other_units(page, served):
     pinch = plot.locator("circle.purple").first
     pinch.hover(force=True)
     expect(plot.locator(".pointer")).to_contain_text("0 kW, 75 °C")
-    whole = plot.locator("svg").evaluate("own => own.view")
+    whole = plot.locator("svg").evaluate("element => element.view")
     page.mouse.wheel(0, -400)
     page.wait_for_function("whole => document.querySelector('#viewer svg').view[0][1] < whole[0][1] / 2", arg=whole)
     button(page, "Fit the plot").click()
-    assert plot.locator("svg").evaluate("own => own.view") == whole
+    assert plot.locator("svg").evaluate("element => element.view") == whole
     assert "Grand composite curve: remaining-problem" in downloaded(page, "svg")
     page.keyboard.press("Escape")
     page.get_by_label("Unit of temperature").select_option("F")
@@ -144,7 +144,7 @@ def test_a_load_is_shifted_along_a_path_and_a_refusal_covers_nothing(page, serve
     page.get_by_role("tab", name="Loops").click()
     load = page.get_by_label("Load along").first
     expect(button(page, "Shift").first).to_be_attached()
-    assert page.locator("#loops").evaluate("own => own.scrollWidth <= own.clientWidth")
+    assert page.locator("#loops").evaluate("element => element.scrollWidth <= element.clientWidth")
     load.fill("9999")
     load.press("Enter")
     expect(page.get_by_text("can carry only")).to_have_count(1)

@@ -55,7 +55,7 @@ def grid_scene(state: State, display: Display) -> Scene:
     network = network_of(state)
     if len(network.problem.streams) + len(network.units) > MOST_THINGS:
         raise HenwrightError(f"a grid diagram can hold {MOST_THINGS} streams and units, and this has more")
-    return _Grid(state, display).scene()
+    return _GridDiagram(state, display).scene()
 
 
 def _fits(unit: Unit) -> bool:
@@ -93,7 +93,7 @@ def _about(line: StreamLine, gap: GridItem | None) -> dict[str, str]:
     return {"stream": line.label} | ({"at": repr(line.place(gap.piece.start))} if gap else {})
 
 
-class _Grid:
+class _GridDiagram:
     def __init__(self, state: State, display: Display) -> None:
         self.state, self.display, self.curves = state, display, analyser_of(state).curves
         regions = self.curves.regions

@@ -18,7 +18,7 @@ from henwright.views.figures.precision import (
     trimmed,
     usual_places,
 )
-from henwright.views.figures.sentences import MONEY, Quantity, at_risk, rewritten
+from henwright.views.figures.sentences import MONEY, QuotedFigure, at_risk, rewritten
 from henwright.views.plain import Quoted, Verbatim, printable
 from henwright_core.basics.measures import AREA, POWER, Dimension, Measures
 from henwright_core.basics.tables import Cell, Percent, Table
@@ -150,17 +150,17 @@ class Display:
     def refusal(self, error: Exception) -> str:
         return evolve(self, limit=getattr(error, "largest_load", None)).sentence(str(error))
 
-    def _limit(self, quantity: Quantity) -> str:
+    def _limit(self, quantity: QuotedFigure) -> str:
         is_known = self.limit and quantity.limit < 0 and math.isclose(quantity.value, self.limit, rel_tol=2e-5)
         value = (self.limit or 0.0) * (1 + 1e-12) if is_known else quantity.value
         return in_full(self.value(value, quantity.unit), ROUND_FLOOR if quantity.limit < 0 else ROUND_CEILING)
 
-    def _told_apart(self, quantity: Quantity, others: Iterable[float]) -> str:
+    def _told_apart(self, quantity: QuotedFigure, others: Iterable[float]) -> str:
         shown, alike = self.value(quantity.value, quantity.unit), [self.value(value, quantity.unit) for value in others]
         decimals = next((n for n in range(13) if len({fixed(value, n) for value in alike}) == len(alike)), 13)
         return trimmed(fixed(shown, max(decimals, self._places([shown], quantity.unit))))
 
-    def _quantities(self, found: Sequence[Quantity], compares: bool) -> list[str]:
+    def _quantities(self, found: Sequence[QuotedFigure], compares: bool) -> list[str]:
         usual = [self.bare(quantity.value, quantity.unit) for quantity in found]
         meant: dict[tuple[str, str], set[float]] = {}
         for quantity, figure in zip(found, usual, strict=True):

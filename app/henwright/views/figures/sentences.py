@@ -19,7 +19,7 @@ _FOUND = re.compile(
 _HINT = re.compile(rf"\d\s+(?:{_UNIT})|{MONEY}")
 
 
-class Quantity(NamedTuple):
+class QuotedFigure(NamedTuple):
     """A `limit` is -1 if it may only be rounded down, and 1 if only up. A range has its `first` value."""
 
     value: float
@@ -33,12 +33,12 @@ def _value(text: str) -> float:
     return float(text.replace(",", ""))
 
 
-def _quantity(found: re.Match[str]) -> Quantity:
+def _quantity(found: re.Match[str]) -> QuotedFigure:
     if found["amount"]:
-        return Quantity(_value(found["amount"]), MONEY)
+        return QuotedFigure(_value(found["amount"]), MONEY)
     limit = 0 if not found["limit"] or found["unit"] != "kW" else 1 if found["limit"].startswith("least") else -1
     first = _value(found["first"]) if found["first"] else None
-    return Quantity(_value(found["number"]), found["unit"], found["number"][0] == "+", limit, first)
+    return QuotedFigure(_value(found["number"]), found["unit"], found["number"][0] == "+", limit, first)
 
 
 def at_risk(names: Iterable[str | None]) -> tuple[str, ...]:
@@ -51,7 +51,7 @@ def _any_of(names: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(rf"(?<![\w.]){re.escape(name)}" for name in names) or "(?!)")
 
 
-def rewritten(text: str, names: tuple[str, ...], write: Callable[[Sequence[Quantity]], Sequence[str]]) -> str:
+def rewritten(text: str, names: tuple[str, ...], write: Callable[[Sequence[QuotedFigure]], Sequence[str]]) -> str:
     """`write` is given all of the text's quantities at once. What lies in one of the `names` is left alone.
 
     >>> rewritten("A 5 kW takes 20 kW", ("A 5 kW",), lambda found: [f"{q.value / 1000} MW" for q in found])

@@ -125,7 +125,7 @@ export function repick(next) {
   picks = next;
   peeked = null;
   isChosen = false;
-  const own = design.units.find(({ name }) => name === picks.unit);
+  const pickedUnit = design.units.find(({ name }) => name === picks.unit);
   const things = [picks.hot, picks.cold].filter(Boolean);
   const isPicked = (thing) =>
     things.some(({ stream: name, at }) => name === thing.stream && (at === undefined || at === thing.at));
@@ -134,16 +134,16 @@ export function repick(next) {
     chip.setAttribute("aria-pressed", isPicked({ stream: chip.dataset.name }));
   for (const kind of ["hot", "cold"]) match[kind].value = picks[kind]?.stream ?? "";
   for (const name of ["place", ...PINS]) match[name].value = "";
-  match.hidden = Boolean(own) || design.complete;
-  unit.hidden = !own;
+  match.hidden = Boolean(pickedUnit) || design.complete;
+  unit.hidden = !pickedUnit;
   showSplits(design, alone() && !sideOf(alone().stream).utility ? { ...alone() } : undefined);
-  if (own) {
-    $("h2", unit).textContent = own.name;
-    unit.load.value = shown(own.load);
+  if (pickedUnit) {
+    $("h2", unit).textContent = pickedUnit.name;
+    unit.load.value = shown(pickedUnit.load);
   }
   endRearranging();
-  if (design.complete && !own && !things.length) begin();
-  else show({ text: own?.text ?? (design.complete ? "Change its fractions, or pick a unit." : HINT) });
+  if (design.complete && !pickedUnit && !things.length) begin();
+  else show({ text: pickedUnit?.text ?? (design.complete ? "Change its fractions, or pick a unit." : HINT) });
   $("#load-row").hidden = true;
   if (things.length === 2) propose();
 }

@@ -44,7 +44,7 @@ function nearest(lines, onScreen, x, y) {
       if (share > 0 && share < 1)
         consider(
           line,
-          before.map((own, k) => own + share * (point[k] - own)),
+          before.map((start, k) => start + share * (point[k] - start)),
           0,
         );
     });
@@ -111,7 +111,10 @@ export function chart({ title, x: xLabel, y: yLabel, lines, rows = [] }, { size 
     const [aside, anchor] = left > size.width / 2 ? [left - 8, "end"] : [left + 8, "start"];
     const first = top < 40 ? top + 18 : top - 22;
     const said = [line.label, `${figure(point[0], xs, xLabel)}, ${level}`];
-    pointer.replaceChildren(dot(point, line.tone), ...said.map((own, n) => text(aside, first + 13 * n, anchor, own)));
+    pointer.replaceChildren(
+      dot(point, line.tone),
+      ...said.map((words, n) => text(aside, first + 13 * n, anchor, words)),
+    );
   });
   drawing.view = [xs, ys].map(({ low, high }) => [low, high]);
   drawing.under = (event) => {

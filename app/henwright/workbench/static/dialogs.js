@@ -37,7 +37,7 @@ export function setUpDialogs(session, { designers, pictures }) {
         "select",
         { "aria-label": `The ${kind} side` },
         [...session.design.streams, ...session.design.sides.filter(({ utility }) => utility)]
-          .filter((own) => own.kind === kind)
+          .filter((side) => side.kind === kind)
           .map(({ name }) => html("option", { value: name }, name)),
       );
     const drop = html("button", { type: "button", onclick: () => drop.parentNode.remove() }, "Remove");

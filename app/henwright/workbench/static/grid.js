@@ -122,13 +122,13 @@ function addTargets(labels) {
   const pieces = $$("text[data-at]", drawing).map((label) => {
     const { stream, at, load } = label.dataset;
     counts.set(stream, (counts.get(stream) ?? 0) + 1);
-    const own = lines.filter(
+    const strokes = lines.filter(
       (line) =>
         line.dataset.stream === stream && line.dataset.at === at && Math.abs(line.getBBox().y - label.getBBox().y) < 20,
     );
     const thing = { stream, at: Number(at), load: Number(load) };
     return target(
-      own.length ? own : [label],
+      strokes.length ? strokes : [label],
       { x: -2, y: 19.5 },
       `${stream}, unmatched piece ${counts.get(stream)}`,
       thing,

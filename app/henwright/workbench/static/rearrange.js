@@ -41,14 +41,14 @@ const written = (how, anchor, outside = false) => JSON.stringify({ how, anchor, 
 export const isRearranging = () => !form.hidden && Boolean(form.unit.value || form.hot.value || form.cold.value);
 
 function given() {
-  const own = moving() ? { unit: form.unit.value } : {};
+  const places = moving() ? { unit: form.unit.value } : {};
   for (const kind of KINDS) {
     const { how, anchor, outside } = placeOn(kind) ?? {};
-    own[kind] = form[kind].value;
-    if (how) Object.assign(own, { [`${kind}_${how}`]: anchor, [`${kind}_outside`]: outside });
-    if (how === "beside" && form.fraction.value) own[`${kind}_fraction`] = Number(form.fraction.value);
+    places[kind] = form[kind].value;
+    if (how) Object.assign(places, { [`${kind}_${how}`]: anchor, [`${kind}_outside`]: outside });
+    if (how === "beside" && form.fraction.value) places[`${kind}_fraction`] = Number(form.fraction.value);
   }
-  return { ...own, load: form.load.value ? inward(form.load.value, "kW") : null, ease: form.ease.checked };
+  return { ...places, load: form.load.value ? inward(form.load.value, "kW") : null, ease: form.ease.checked };
 }
 
 function choose(kind, name, place = "") {

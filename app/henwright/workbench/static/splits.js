@@ -38,8 +38,8 @@ const sideOf = (name) => design.sides.find((side) => side.name === name);
 
 // The stream whose splits are meant: the one picked, or the one that a picked branch parts from.
 function owner() {
-  const own = sideOf(piece.stream);
-  return own.splits.length ? own : (sideOf(own.name.replace(/\/\d+$/, "")) ?? own);
+  const side = sideOf(piece.stream);
+  return side.splits.length ? side : (sideOf(side.name.replace(/\/\d+$/, "")) ?? side);
 }
 
 // What Enter does.

@@ -15,9 +15,9 @@ const settingsOf = (name) => draft.carried.settings?.[name] ?? {};
 
 function cardOf({ name, title, inputs, input_units }) {
   const set = (key, { value }) => {
-    const own = { ...settingsOf(name), [key]: inward(value, input_units[key]) };
-    if (value === "") delete own[key];
-    draft.carried.settings = { ...draft.carried.settings, [name]: own };
+    const settings = { ...settingsOf(name), [key]: inward(value, input_units[key]) };
+    if (value === "") delete settings[key];
+    draft.carried.settings = { ...draft.carried.settings, [name]: settings };
     owner.changed();
   };
   const input = ([key, label]) =>

@@ -119,7 +119,7 @@ def main(options):
         if not results:
             polished(path, limits)  # The first also loads the solvers.
         cost, seconds = results[key] = polished(path, limits)
-        other_cost, other_seconds = other = others.get(key, results[key])
+        other_cost, other_seconds = other = (others or results)[key]
         groups.setdefault(group, []).append((results[key], other))
         change = cost / other_cost - 1
         print(f"{key}: {cost:,.2f} ({change:+.1e}) in {seconds:.2f} s ({other_seconds:.2f} s)", file=sys.stderr)

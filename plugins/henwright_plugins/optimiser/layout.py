@@ -73,6 +73,11 @@ class NetworkLayout(NamedTuple):
     changes: tuple[StructuralChange, ...] = ()
     root: int = 0
 
+    @property
+    def has_every_stream(self) -> bool:
+        """False if a stream has lost its only unit."""
+        return all(map(units_on, self.paths.values()))
+
     def unit_prices(self, prices: Mapping[str, float]) -> Floats:
         """What a kW of each unit's duty costs, at these prices of the utilities."""
         return np.array([prices.get(unit.hot, 0.0) + prices.get(unit.cold, 0.0) for unit in self.units.values()])

@@ -51,7 +51,7 @@ class LayoutModel:
         self.is_heater = ~self.exchangers.is_stream[0] & [unit.hot not in space.vents for unit in units]
         changed = {change.unit for change in layout.changes}
         self.is_changed = np.array([name in changed for name in self.names])
-        self.flows, self._lines = [1.0], np.zeros((2, self.count), dtype=np.intp)
+        self.flows, self.lines = [1.0], np.zeros((2, self.count), dtype=np.intp)
         self.splits: list[tuple[int, list[int]]] = []
         self._numbers = {name: number for number, name in enumerate(self.names)}
         upstream: list[tuple[int, int, int, int]] = []
@@ -68,13 +68,13 @@ class LayoutModel:
         self.split_terms = np.array(terms, dtype=np.intp).reshape(-1, 3).T
         self._upstream = np.array(upstream, dtype=np.intp).reshape(-1, 4).T
         sides, later, earlier, lines = self._upstream
-        every, (branch_sides, on_branches) = np.arange(self.count), self._lines.nonzero()
+        every, (branch_sides, on_branches) = np.arange(self.count), self.lines.nonzero()
         self._through_branch = lines.nonzero()[0]
         links = (
             (sides, later, earlier),
             np.array((sides, later, self.count + lines))[:, self._through_branch],
             (np.full(self.count, LOAD), every, every),
-            (FLOWS.start + branch_sides, on_branches, self.count + self._lines[branch_sides, on_branches]),
+            (FLOWS.start + branch_sides, on_branches, self.count + self.lines[branch_sides, on_branches]),
         )
         self.links = np.concatenate(links, axis=1)
 
@@ -93,7 +93,7 @@ class LayoutModel:
                 before += [(self._numbers[name], line) for name in units_on((item,))]
             elif isinstance(item, str):
                 unit = self._numbers[item]
-                self._lines[side, unit] = line
+                self.lines[side, unit] = line
                 upstream += [(side, unit, *earlier) for earlier in before]
                 before.append((unit, line))
         return [unit for unit, _ in before[inherited:]]
@@ -105,7 +105,7 @@ class LayoutModel:
         inputs[INLETS] = np.bincount(sides * self.count + later, loads[earlier] * by_load, 2 * self.count).reshape(
             2, -1
         )
-        inputs[LOAD], inputs[FLOWS], inputs[AREA] = loads, flows[self._lines], areas
+        inputs[LOAD], inputs[FLOWS], inputs[AREA] = loads, flows[self.lines], areas
         by_flow = -(loads[earlier] * by_load**2)[self._through_branch]
         slopes = np.ones(self.links.shape[1])  # The other links are of inputs that are variables themselves.
         slopes[: len(by_load) + len(by_flow)] = np.concatenate((by_load, by_flow))

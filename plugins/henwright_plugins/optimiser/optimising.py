@@ -12,7 +12,6 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from henwright_core.maths.linear import WarmSolver
-from henwright_core.network.paths import units_on
 from henwright_core.pinch.utility_mix import utility_weights
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.layout_model import LayoutModel
@@ -133,7 +132,7 @@ def solve_all(space: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effo
 def solve(space: SearchSpace, layout: NetworkLayout, effort: Effort, solver: WarmSolver | None = None) -> Solution:
     solver, goal, is_final = solver or WarmSolver(), space.goal, effort != "quick"
     solver.forget()
-    if not all(map(units_on, layout.paths.values())):  # A stream has lost its only unit.
+    if not layout.has_every_stream:
         return Solution(layout, math.inf, is_feasible=False, keeps_approaches=False, is_final=True)
     model, objective = LayoutModel(space, layout), scoring_of(space, goal.objective).objective_for(layout)
     has_areas = goal.objective == "cost" or goal.is_limited or not all(u.may_grow for u in space.start.units.values())

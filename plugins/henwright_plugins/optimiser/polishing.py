@@ -5,6 +5,8 @@ The problem is that of `nonlinear_program`, with every unit new and the designer
 
 import math
 from collections.abc import Callable, Iterator
+from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -24,13 +26,30 @@ from henwright_core.network.pieces import is_complete
 from henwright_core.network.vents import is_vent, unvented, vented
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Stream
-from henwright_plugins.optimiser.layout import SearchSpace
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.layout_model import LayoutModel
-from henwright_plugins.optimiser.nonlinear_program import Constraints, Iterate, NonlinearProgram, Objective
+from henwright_plugins.optimiser.nonlinear_program import Constraints, NonlinearProgram, Objective
 from henwright_plugins.optimiser.sequential_lp import UNBOUNDED, WELL_INSIDE, Run, SequentialLP
 
-LEAST_FLOW = 1e-4
-CORRECTING = Run(8, UNBOUNDED, 1e-9)
+
+class PolishTuning(NamedTuple):
+    """Fitted on the polish benchmark. Reaches are shares of a unit's scale, and gains are shares of the cost."""
+
+    least_flow: float = 1e-4
+    descend: Run = Run(10, 0.2, 1e-9)
+    enough_gain: float = 0.1  # When a trial gains this times the square of its reach,
+    growth: float = 2.0  # the reach is multiplied by this;
+    shrinkage: float = 0.125  # and otherwise by this,
+    last_reach: float = 1e-5  # until it is under this.
+    correct: Run = Run(8, UNBOUNDED, 1e-9)
+    most_taken_out: int = 20  # In each round, so many units are each taken out,
+    take_out: Run = Run(4, 0.4, 1e-4)  # and the others make up for it in this run. Its reach is for the mean duty,
+    least_size: float = 1e-3  # and goes with the unit's duty, down to this share of the mean.
+    promising: float = 0.03  # A result that is this near the best
+    settle: Run = Run(8, 0.03, 1e-6)  # is carried on by this run.
+
+
+TUNING = PolishTuning()
 STRUCTURAL = "max_splits", "max_branches", "required"
 """The limits that no change of duties or fractions can bring a network within."""
 
@@ -48,13 +67,12 @@ def resolve_polish(
         event = resolve_polish(closed := vented(network), stop, limits)
         return event and unvented(event, closed)
     doing("Polishing")
-    best, least = network, _cost_within(limits, network)
-    for latest in _rounds(network, limits, stop):
+    best, least, emptied = network, _cost_within(limits, network), dict.fromkeys(network.loads(), 0.0)
+    for layout in _Polisher(network, limits, stop).rounds():
+        latest = network.rearranged(layout.paths, {**emptied, **layout.loads})
         if (cost := _cost_within(limits, latest)) < least - tolerances.FIGURE * abs(cost):
             best, least = latest, cost
-    if best is network:
-        return None
-    return NetworkPolished(best.paths(), dict.fromkeys(network.loads(), 0.0) | best.loads())
+    return None if best is network else NetworkPolished(best.paths(), emptied | best.loads())
 
 
 def require_structure_within(limits: Limits, network: Network) -> None:
@@ -85,79 +103,83 @@ def _cost_within(limits: Limits, network: Network) -> float:
     return math.inf if limits.broken_by(network) else cost
 
 
-def _rounds(network: Network, limits: Limits, stop: Callable[[], bool]) -> Iterator[Network]:
-    """Solve, remove the units that are emptied, and solve again until none is."""
-    space = SearchSpace(evolve(network, today=None), Goal("cost"))
-    layout = space.start
-    while not stop():
-        polisher = _Polisher(LayoutModel(space, layout), _constraints(network, limits), stop)
-        point = polisher.descended(polisher.start)
-        if point.loads.all():
-            point = polisher.with_units_out(point)
-        layout = polisher.model.layout_at(point.loads, point.flows)
-        loads, gone = layout.loads, [name for name, load in layout.loads.items() if not load]
-        layout = layout.without(gone)
-        yield (network := network.rearranged(layout.paths, loads))
-        if not gone:
-            return
+class _Trial(NamedTuple):
+    """A layout with no empty unit. Its `cost` is a share of the first layout's, and includes the price of any breach."""
+
+    cost: float
+    layout: NetworkLayout
 
 
 class _Polisher:
-    def __init__(self, model: LayoutModel, constraints: Constraints, stop: Callable[[], bool]) -> None:
-        self.model, space = model, model.space
-        cost = Objective(model.layout.unit_prices(space.prices), space.costs.factor, size=1.0)
-        unscaled = NonlinearProgram(model, cost, constraints)
-        start, _ = unscaled.evaluated(unscaled.start())
-        self.program = NonlinearProgram(model, cost._replace(size=abs(start.value) or 1.0), constraints)
-        self.start, _ = self.program.evaluated(start)
-        self.engine = SequentialLP(self.program, WarmSolver(), stop)
-        least_change = NonlinearProgram(
-            model, Objective(0 * cost.prices, 0.0, 1.0), constraints._replace(has_areas=False)
-        )
-        self.corrector = SequentialLP(least_change, WarmSolver())
+    def __init__(self, network: Network, limits: Limits, stop: Callable[[], bool]) -> None:
+        self.space = SearchSpace(evolve(network, today=None), Goal("cost"))
+        self.stop, self.solver, self.corrector = stop, WarmSolver(), WarmSolver()
+        self.least_loads = {unit.name: _least_load(network, unit, limits) for unit in network.in_order()}
+        # Whatever the limits, a branch cannot change more phase than it has.
+        self.without_overshoot = {
+            stream.name for stream in network.problem.streams if limits.no_overshoot or is_flat(stream.profile[-1])
+        }
+        unscaled = self._program(self.space.start, size=1.0)
+        self.size = abs(unscaled.evaluated(unscaled.start())[0].value) or 1.0
 
-    def _trial(self, point: Iterate, run: Run) -> Iterate:
+    def rounds(self) -> Iterator[NetworkLayout]:
+        """Descend to an optimum and take out the units that do not pay, for as long as there are any."""
+        best = self._trial(self.space.start, Run(steps=0, reach=0.0))
+        while True:
+            optimum = self._descended(best)
+            yield optimum.layout
+            if (best := self._with_units_out(optimum)) is optimum:
+                return
+
+    def _descended(self, best: _Trial) -> _Trial:
+        """Keep each trial that is better, until the reach is too short to matter."""
+        reach = TUNING.descend.reach
+        while reach > TUNING.last_reach and not self.stop():
+            found = self._trial(best.layout, TUNING.descend._replace(reach=reach))
+            has_gained = best.cost - found.cost > TUNING.enough_gain * reach**2
+            reach = min(reach * (TUNING.growth if has_gained else TUNING.shrinkage), TUNING.descend.reach)
+            best = found if found.cost < best.cost else best
+        return best
+
+    def _with_units_out(self, best: _Trial) -> _Trial:
+        """A unit's fixed cost is saved only when it is gone, which no slope shows. The smallest are tried first."""
+        loads = best.layout.loads
+        may_go = sorted((name for name in loads if not self.least_loads[name]), key=lambda name: loads[name])
+        for name in may_go[: TUNING.most_taken_out]:
+            if name in best.layout.units and not self.stop():
+                reach = TUNING.take_out.reach * max(loads[name] / fmean(loads.values()), TUNING.least_size)
+                found = self._trial(best.layout.without([name]), TUNING.take_out._replace(reach=reach))
+                if found.cost < best.cost + TUNING.promising:
+                    found = self._trial(found.layout, TUNING.settle)
+                best = found if found.cost < best.cost else best
+        return best
+
+    def _trial(self, layout: NetworkLayout, run: Run) -> _Trial:
         """A run, and then the least change that makes its point feasible."""
-        point = self.engine.run(point, run)
-        if WELL_INSIDE < point.violation < math.inf and math.isfinite(
-            (point := self.corrector.run(point, CORRECTING)).value
-        ):
-            point, _ = self.program.evaluated(point)
-        return point
+        if not layout.has_every_stream:
+            return _Trial(math.inf, layout)
+        program = self._program(layout, self.size)
+        point = SequentialLP(program, self.solver, self.stop).run(program.start(), run)
+        if WELL_INSIDE < point.violation < math.inf:
+            no_cost = Objective(np.zeros(len(layout.units)), capital_factor=0.0, size=1.0)
+            least_change = NonlinearProgram(program.model, no_cost, program.constraints._replace(has_areas=False))
+            point = SequentialLP(least_change, self.corrector).run(point, TUNING.correct)
+            if math.isfinite(point.value):
+                point, _ = program.evaluated(point)
+        found = program.model.layout_at(point.loads, point.flows)
+        return _Trial(point.penalised, found.without([name for name, load in found.loads.items() if not load]))
 
-    def descended(self, best: Iterate) -> Iterate:
-        reach = 0.1
-        while reach > 1e-5 and best.loads.all() and not self.engine.stop():
-            found = self._trial(best, Run(10, reach, 1e-9))
-            if not best.penalised - found.penalised > 1e-1 * reach**2:
-                reach /= 8
-            best = min(best, found, key=lambda point: point.penalised)
-        return best
-
-    def with_units_out(self, best: Iterate) -> Iterate:
-        may_go = (self.program.constraints.least_loads == 0) & ((self.program.a > 0) | (self.program.b > 0))
-        for unit in [unit for unit in best.loads.argsort().tolist() if may_go[unit]][:20]:
-            if best.loads[unit] and not self.engine.stop():
-                found = self.engine.run(best.with_idle(unit), Run(3, 0.1, 1e-4))
-                if found.value + 0.5 * found.violation < best.penalised + 0.01:
-                    found = self._trial(found, Run(8, 0.03, 1e-6))
-                    best = min(best, found, key=lambda point: point.penalised)
-        return best
-
-
-def _constraints(network: Network, limits: Limits) -> Constraints:
-    def must_stop_short(stream: object) -> bool:
-        """A branch cannot change more phase than it has."""
-        return isinstance(stream, Stream) and (limits.no_overshoot or is_flat(stream.profile[-1]))
-
-    units, sides = network.in_order(), network.problem.by_name
-    short = [[place.line > 0 and must_stop_short(sides[place.stream]) for place in (u.hot, u.cold)] for u in units]
-    return Constraints(
-        has_areas=True,
-        least_flow=LEAST_FLOW,
-        least_loads=np.array([_least_load(network, unit, limits) for unit in units]),
-        short_of_target=np.array(short).T,
-    )
+    def _program(self, layout: NetworkLayout, size: float) -> NonlinearProgram:
+        model = LayoutModel(self.space, layout)
+        stops_short = [[side in self.without_overshoot for side in unit.sides] for unit in layout.units.values()]
+        constraints = Constraints(
+            has_areas=True,
+            least_flow=TUNING.least_flow,
+            least_loads=np.array([self.least_loads[name] for name in layout.units]),
+            short_of_target=np.transpose(stops_short) & (model.lines > 0),
+        )
+        objective = Objective(layout.unit_prices(self.space.prices), self.space.costs.factor, size)
+        return NonlinearProgram(model, objective, constraints)
 
 
 def _least_load(network: Network, unit: Placed, limits: Limits) -> float:

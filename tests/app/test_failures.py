@@ -1,6 +1,7 @@
 """The program when things go wrong around it: the disk, its output, signals, other writers and odd folders."""
 
 import fcntl
+import itertools
 import os
 import re
 import resource
@@ -248,13 +249,12 @@ def test_whoever_waits_for_the_lock_says_so(tmp_path, monkeypatch):
         assert len(session.log()) == 9
 
 
-def test_a_large_network_is_polished_a_part_at_a_time(monkeypatch):
-    whole, in_parts = (hw.Session.create(made_up(20, 1)) for _ in range(2))
-    before, _ = (session.design(iterations=1).analysis["cost"].placed for session in (whole, in_parts))
-    least = whole.polish().analysis["cost"].placed
-    monkeypatch.setattr(polishing, "WHOLE", 0)
-    assert before - in_parts.polish().analysis["cost"].placed > (before - least) / 2
-    assert in_parts.audit().ok
+def test_a_polish_that_is_cut_short_keeps_what_it_has_gained():
+    whole, cut_short = (hw.Session.create(made_up(20, 1)) for _ in range(2))
+    before, _ = (session.design(iterations=1).analysis["cost"].placed for session in (whole, cut_short))
+    least, asked = whole.polish().analysis["cost"].placed, itertools.count()
+    assert before - cut_short.polish(stop=lambda: next(asked) > 20).analysis["cost"].placed > (before - least) / 2
+    assert cut_short.audit().ok
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

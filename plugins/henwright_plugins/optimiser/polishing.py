@@ -104,7 +104,7 @@ def _cost_within(limits: Limits, network: Network) -> float:
 
 
 class _Trial(NamedTuple):
-    """A layout with no empty unit. Its `cost` is a share of the first layout's, and includes the price of any breach."""
+    """A layout with no empty unit. Its `cost` is a share of the first layout's, with the price of any breach."""
 
     cost: float
     layout: NetworkLayout

@@ -28,6 +28,8 @@ POWER = {
 AREA = {"m2": 1.0, "ft2": 0.3048**2}
 SCALES = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 1.8)}
 """Each scale's reading at 0 °C, and its degrees per K."""
+_DECIMALS = 12
+"""A converted temperature is rounded, so that 373.15 K is exactly 100 °C."""
 
 FIGURE_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
 FIGURE_UNITS |= dict.fromkeys(("dtmin", "emat", "dt_contribution"), "K")
@@ -58,7 +60,7 @@ class Measures:
         if dimension != "temperature":
             return value * self._size(dimension)
         zero, degrees = SCALES[self.temperature]
-        return value if self.temperature == "C" else round((value - zero) / degrees, 12)
+        return value if self.temperature == "C" else round((value - zero) / degrees, _DECIMALS)
 
     def outward(self, value: float, dimension: Dimension) -> float:
         """A value in henwright's units, in these."""

@@ -3,6 +3,9 @@
 TEMPERATURE = 1e-9
 """Temperatures closer than this, in K, are one temperature."""
 
+TEMPERATURE_DECIMALS = 9
+"""Rounded to these, such temperatures are equal."""
+
 APPROACH = 1e-6
 """An approach may be this far under its limit, in K."""
 

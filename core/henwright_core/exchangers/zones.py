@@ -56,4 +56,5 @@ def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> 
     meeting = f"{where}, where {hot} is at {number(t_hot)} °C and {cold} at {number(t_cold)} °C"
     if approach < -tolerances.APPROACH:
         return f"the temperatures cross {meeting}"
-    return "the approach is {} K, under the limit of {} K, ".format(*distinct(round(approach, 9), limit)) + meeting
+    shown, least = distinct(round(approach, tolerances.TEMPERATURE_DECIMALS), limit)
+    return f"the approach is {shown} K, under the limit of {least} K, {meeting}"

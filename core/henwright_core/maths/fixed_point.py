@@ -6,7 +6,7 @@ fails, it starts again with short steps, and with substitution to get off kinks.
 converged, and its callers must check.
 
 It is not `scipy.optimize.root`, which cannot take a sparse Jacobian. Rating a plant of 600 exchangers takes this
-0.01 s, scipy's Krylov method 0.04 s and its default method 2.7 s, after a further 0.24 s to import them.
+0.03 s, scipy's Krylov method 0.07 s and its default method 2.7 s, after a further 0.15 s to import them.
 `sensitivities` needs the factors too. The tests compare the two.
 """
 

@@ -2,8 +2,8 @@
 
 Each keeps a bracket that shrinks by a known ratio, so its accuracy follows from its count of steps.
 
-They are not scipy's, because `match`, `status` and `new` use them: importing `scipy.optimize` takes 0.5 s, which would
-nearly double those commands. In rating, `root` also takes 4.4 evaluations from its guess where `brentq` takes 6.4.
+They are not scipy's, because `match`, `status` and `new` use them: importing `scipy.optimize` takes 0.4 s, which would
+nearly double those commands. In rating, `root` also takes 3.8 evaluations from its guess where `brentq` takes 7.0.
 The tests compare them with scipy's.
 """
 

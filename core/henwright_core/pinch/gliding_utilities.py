@@ -1,4 +1,4 @@
-"""Where a utility that glides cannot be placed, although the energy target counts on it.
+"""Where a non-isothermal utility cannot be placed, although the energy target counts on it.
 
 The target lets hot oil pass through heaters in series. A real heater takes it over its whole range, so it
 fits only on a piece that starts cold enough. The same goes for warm cooling water.

@@ -34,9 +34,6 @@ class Regions:
                 return None if cut.is_above(bottom) else region
         return len(self.cuts)
 
-    def name(self, region: int) -> str:
-        return region_name(region, len(self))
-
 
 def region_name(region: int, count: int) -> str:
     """What to call a region.

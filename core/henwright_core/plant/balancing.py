@@ -36,6 +36,8 @@ from henwright_core.problem.streams import Stream, profile_of
 
 CLOSEST = 1e-3
 """The least approach, in K, even where the problem allows none at all: the area would be without end."""
+SLACK = tolerances.APPROACH / 10
+"""An approach may be so many K under its floor, which is well within what the later checks allow."""
 MOST_ROUNDS = 20
 EMPTIED = 1e-9
 """A heater or cooler with less than this, in the program's scaled heat, has been emptied."""
@@ -274,7 +276,7 @@ class Balancer:
             load = float(loads[self.columns[name]])
             if load > tolerances.IDLE * self.problem.least_piece and not streams.isdisjoint(member.sides):
                 zones = zones_between(self._feed(name, member.hot, loads), self._feed(name, member.cold, loads), load)
-                if closest(zones)[0] < member.floor - tolerances.APPROACH / 10:
+                if closest(zones)[0] < member.floor - SLACK:
                     found[name] = zones
         return found
 

@@ -100,10 +100,10 @@ def _serving(network: Network, problem: Problem, found: Rating) -> dict[str, Uni
     if found.short or any(unit.load and unit.approach <= 0 for unit in rated.values()):
         closed = with_vents(problem) if soft else problem
         for most in APPROACHES:
-            floors = {name: min(limit_of(problem, u.hot, u.cold), u.approach, most) for name, u in rated.items()}
-            members = {
-                name: Member(u.hot, u.cold, loads[name], max(floors[name], CLOSEST)) for name, u in rated.items()
-            }
+            members = {}
+            for name, unit in rated.items():
+                floor = max(min(limit_of(problem, unit.hot, unit.cold), unit.approach, most), CLOSEST)
+                members[name] = Member(unit.hot, unit.cold, loads[name], floor)
             short = {name: min(heat, 0.0) if name in soft else heat for name, heat in lacking.items()}
             if not isinstance(shifted := Balancer(closed, paths, members, "", soft).loads(short, ease=True), Stuck):
                 break

@@ -209,7 +209,7 @@ class _RatedCase:
     def _feeds(self, unit: Unit, load: float) -> tuple[Feed, Feed]:
         def feed(name: str) -> Feed:
             if isinstance(side := self.problem.by_name[name], Utility):
-                return Feed(HeatCurve(side.profile_for(unit.load)), 0.0, load / unit.load or 1.0)
+                return Feed(HeatCurve(side.profile_for(1.0)), 0.0, load or 1.0)
             return self.sheet.feed(unit.name, name)
 
         return feed(unit.hot), feed(unit.cold)

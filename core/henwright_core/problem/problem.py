@@ -214,7 +214,7 @@ class Problem:
     @property
     def annual_charges(self) -> float:
         """The sum of the `charges`, which are paid whatever the network."""
-        return math.fsum(charge.cost for charge in self.charges)
+        return sum(charge.cost for charge in self.charges)
 
     def utility_cost(self, loads: Mapping[str, float]) -> float | None:
         """The annual utility cost: the `bill` for these kW of each utility, and the `annual_charges`."""

@@ -308,9 +308,9 @@ class Utility:
         return ((self.supply, self.target, load, self.h or math.nan),)
 
 
-def profile_of(side: Stream | Utility, load: float = 1.0) -> Profile:
-    """A stream's whole profile, or a utility's at the flow that gives this load."""
-    return side.profile if isinstance(side, Stream) else side.profile_for(load)
+def profile_of(side: Stream | Utility) -> Profile:
+    """A stream's whole profile, or a utility's for 1 kW."""
+    return side.profile if isinstance(side, Stream) else side.profile_for(1.0)
 
 
 @frozen

@@ -8,7 +8,7 @@ Constraints: each closed stream's loads add up to its duty. Where no loads can d
 least squares too.
 
 The method is Gauss-Newton, in the null space of the balances, so they hold at every step. `Fit.converged` is False if
-it runs out of steps. It is not scipy's `least_squares`, whose import takes 0.5 s, as long as all of `henwright new`
+it runs out of steps. It is not scipy's `least_squares`, whose import takes 0.4 s, nearly as long as `henwright new`
 on the crude train. With no fractions to fit and no phase change, the first step is the exact answer.
 """
 
@@ -259,9 +259,7 @@ class Reconciler:
             return None
         leverage = (jacobian * np.linalg.pinv(jacobian, DEGENERACY.singular).T).sum(axis=1) if jacobian.size else 0.0
         standardised = np.abs(misses) / np.sqrt(np.maximum(1 - leverage, DEGENERACY.least_redundancy))
-        return self.readings[
-            int(standardised.round(DEGENERACY.equal_decimals).argmax())
-        ]  # Of those that are equal, the first.
+        return self.readings[int(standardised.round(DEGENERACY.equal_decimals).argmax())]
 
     def _outcomes(
         self, loads: Mapping[str, float], paths: Mapping[str, Path], flows: Mapping[str, float]

@@ -182,9 +182,8 @@ class _Study:
             if hot := self.hot[0][0]:
                 cold, now = self.cold[0][0], self.settings["power_price"] / hot
                 ratio = (self.cop(least) * (hot + cold) - cold) / hot
-                notes = [
-                    f"One would if power cost under {ratio:.3g} times as much as heating; it costs {now:.3g} times."
-                ]
+                prices = f"under {ratio:.3g} times as much as heating; it costs {now:.3g} times"
+                notes = [f"One would if power cost {prices}."]
         return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=[f"No heat pump pays: {why}.", *notes])
 
     def result(self, pump: Pump, notes: list[str]) -> HeatPumpTarget:

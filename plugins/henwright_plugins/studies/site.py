@@ -26,8 +26,6 @@ from henwright_plugins.studies.pockets import sink, source
 NO_ZONE = "(no zone)"
 LEAST_LOAD = 1e-10
 """A utility's load under this share of a zone's duty is rounding."""
-LEVEL_DECIMALS = 9
-"""Shifted temperatures are rounded, so that a utility and a stream at one level meet exactly."""
 
 
 @frozen
@@ -107,7 +105,8 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
 
 
 def _rising(points: Points, sign: int) -> Points:
-    return [(heat, round(sign * level, LEVEL_DECIMALS)) for heat, level in points]
+    """The levels are rounded, so that a utility and a stream at one level meet exactly."""
+    return [(heat, round(sign * level, tolerances.TEMPERATURE_DECIMALS)) for heat, level in points]
 
 
 def _either_side(points: Points, levels: Sequence[float]) -> Floats:

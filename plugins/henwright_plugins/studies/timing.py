@@ -19,6 +19,7 @@ from henwright_core.problem.streams import Stream
 MOST_WORK = 2_000_000
 """Slices times streams."""
 MOST_DRAWN = 60
+KWH_DECIMALS = 6
 BAR_OFFSETS = -0.15, 0.15
 """How far a period's bars for heating and cooling lie from the middle of its row."""
 _KINDS: tuple[tuple[str, Kind], ...] = ("Heating", "hot"), ("Cooling", "cold")
@@ -110,7 +111,7 @@ class Batch(Method):
         totals: list[list[Cell]] = [
             ["Time slice: no storage", sliced.hot, sliced.cold],
             ["Time average: any storage", average.hot, average.cold],
-            ["What storage could save", result.storage, round(sliced.cold - average.cold, 6)],
+            ["What storage could save", result.storage, round(sliced.cold - average.cold, KWH_DECIMALS)],
         ]
         slices: list[list[Cell]] = [[s.start, s.end, len(s.streams), s.hot, s.cold] for s in result.slices]
         drawn = sorted(problem.streams, key=lambda stream: -stream.heat)[:MOST_DRAWN]

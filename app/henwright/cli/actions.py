@@ -33,8 +33,10 @@ def add_parameters(parser: Parser, name: str) -> None:
         if parameter.is_positional:
             parser.add_argument(declared.name, nargs=None if is_required else "?", **settings)
         else:
-            flag = f"--{declared.name.replace('_', '-')}"
-            groups[parameter.group].add_argument(flag, required=is_required, default=None, **settings)
+            flag = parameter.flag_for(declared.name)
+            groups[parameter.group].add_argument(
+                flag, dest=declared.name, required=is_required, default=None, **settings
+            )
 
 
 def arguments_of(options: Options) -> dict[str, Any]:

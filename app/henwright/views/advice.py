@@ -114,19 +114,19 @@ def advice_blocks(
     if advice.finish:
         number_of = next((n for n, c in enumerate(advice.candidates, start=1) if c.finish == advice.finish), 1)
         yield f"It can be finished with {finish_text(advice.finish)}."
-        yield Verbatim.of([f"   {command_for('take', {'number': str(number_of), 'all': True}, path)}"])
+        yield Verbatim.of([f"   {command_for('take', {'number': str(number_of), 'whole': True}, path)}"])
 
 
 def route_blocks(routes: Routes) -> Iterator[Table | str]:
     rows: list[list[Cell]] = [
         [",".join(loop.units), loop.units[0], loop.load, listed(loop.too_close) or "none"] for loop in routes.loops
     ]
-    shift = command_for("shift", {"unit": "UNIT"}, None)
+    shift, relax = command_for("shift", {"unit": "UNIT"}, None), command_for("relax", {}, None)
     note = f"Up to {counted(routes.independent, 'unit')} can go: `{shift}` breaks a loop."
     headings = ["Loop", "Smallest unit", "Its load (kW)", "Too close once it goes"]
     yield Table("Loops", headings, rows, [note]) if rows else "The network has no loop."
     rows = [[",".join(path.units), path.load] for path in routes.paths]
-    note = "`henwright relax SESSION` restores an approach along one, and pays for it in energy."
+    note = f"`{relax}` restores an approach along one, and pays for it in energy."
     yield (
         Table("Utility paths", ["Heater to cooler", "Most it can carry (kW)"], rows, [note])
         if rows

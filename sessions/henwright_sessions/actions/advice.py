@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Unpack
 from henwright_core.contracts.retrofit_goal import stated
 from henwright_sessions.actions.shared_parameters import Note, RetrofitTerms, Stop
 from henwright_sessions.declarations.action import action
-from henwright_sessions.declarations.parameters import figure, in_python, positional, text
+from henwright_sessions.declarations.parameters import Parameter, figure, in_python, positional, text
 from henwright_sessions.log.log import Log
 from henwright_sessions.state import State
 
@@ -60,7 +60,7 @@ def take(
     log: Log,
     number: Annotated[int | None, positional("N", "which suggestion; by default the best", "whole")] = None,
     *,
-    whole: Annotated[bool, in_python("as --all: go on to the end of its finish")] = False,
+    whole: Annotated[bool, Parameter("flag", "go on to the end of its finish", option="--all")] = False,
     note: Note = None,
 ) -> State:
     """Take a suggestion by its number, or the whole network that it leads to.

@@ -34,10 +34,11 @@ def can_be_typed(command: str, encoding: str | None) -> bool:
 
 
 def _words(action: str, arguments: Mapping[str, Any], first: Sequence[str]) -> list[str]:
-    positional = [name for name, declared in ACTIONS[action].parameters.items() if declared.parameter.is_positional]
+    declared = ACTIONS[action].parameters
+    positional = [name for name in declared if declared[name].parameter.is_positional and name in arguments]
     places, options = [*first, *(arguments[key] for key in positional)], []
     for key in (key for key in arguments if key not in (*positional, "then")):
-        flag, value = f"--{key.replace('_', '-')}", _typed(arguments[key])
+        flag, value = declared[key].parameter.flag_for(key), _typed(arguments[key])
         if arguments[key] is True:
             options.append(flag)
         else:  # A value that begins with a dash would be read as another option.

@@ -24,7 +24,7 @@ Form: TypeAlias = Literal[
 class Parameter(NamedTuple):
     """`shape` stands for the value in a command's help, where `group` is the heading that it comes under.
 
-    On the command line it is an option, unless it `is_positional`.
+    On the command line it is an option, unless it `is_positional`. An `option` is its flag, if that is not its name.
     """
 
     form: Form
@@ -34,6 +34,10 @@ class Parameter(NamedTuple):
     choices: tuple[str, ...] | None = None
     group: str | None = None
     is_positional: bool = False
+    option: str | None = None
+
+    def flag_for(self, name: str) -> str:
+        return self.option or f"--{name.replace('_', '-')}"
 
 
 _SHAPES = {"kW": "KW", "°C": "T", "K": "K", "m²": "M2"}

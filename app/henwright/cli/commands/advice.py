@@ -46,12 +46,11 @@ def add_suggest(commands: Commands) -> None:
 
 def run_take(options: Options) -> None:
     before = (session := session_of(options)).state.step
-    show_steps(options, session, before, session.take(**arguments_of(options), whole=options.all))
+    show_steps(options, session, before, session.take(**arguments_of(options)))
 
 
 def add_take(commands: Commands) -> None:
-    parser = add_action(commands, "take", run_take)
-    parser.add_argument("--all", action="store_true", help="go on to the end of its finish")
+    add_action(commands, "take", run_take)
 
 
 def run_loops(options: Options) -> None:

@@ -1,11 +1,12 @@
 """One stream's path, open for editing. Commands edit it, and their events hold the path that results."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from attrs import define
 
 from henwright_core.basics import tolerances
+from henwright_core.network.events import Rerouting
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
@@ -87,10 +88,11 @@ def take(gaps: list[Gap], heat: float) -> float:
     return heat
 
 
-def new_fault(before: Network, after: Network, streams: Collection[str]) -> str | None:
-    """A unit on these streams that was feasible before and would not be now, or that would be further from it."""
+def new_fault(before: Network, event: Rerouting) -> str | None:
+    """A unit on the event's streams that it would make infeasible, or take further from being feasible."""
+    after = event.apply(before)
     for placed in after.in_order():
-        if any(side in streams for side in placed.sides) and (unit := sized(after, placed)).fault:
+        if any(side in event.paths for side in placed.sides) and (unit := sized(after, placed)).fault:
             was = sized(before, before.units[placed.name])
             if was.fault is None or unit.approach < min(was.approach, unit.limit) - tolerances.APPROACH:
                 return f"in {unit.name}, {unit.fault}"

@@ -37,6 +37,8 @@ MOST_NAMED = 12
 """How many of a stream's units a refusal lists."""
 TOKEN_DUTY = 1e-3
 """The share of the free heat at which those places are tried for a new unit, when no duty was asked for."""
+FAR_TOO_MUCH = 2
+"""No duty works at so many times its stream's, so the search for the edge starts no further out."""
 BISECTIONS = 44
 """The halvings that find the edge between the duties that work and those that do not."""
 AT_LIMIT = 1e-4
@@ -96,7 +98,7 @@ class _Rearranger:
         self.members = {unit.name: member_of(unit, network) for unit in network.in_order()}
         self.name, self.was = self._subject()
         self._too_close: set[str] = set()
-        self.old_sides = (self.was.hot, self.was.cold) if self.was else ("", "")
+        self.old_sides = self.was.sides if self.was else ("", "")
         self.sides = change.hot or self.old_sides[0], change.cold or self.old_sides[1]
         self.side_of = {"hot": self.sides[0], "cold": self.sides[1]}
         if change.action in ("inserted", "moved"):
@@ -170,7 +172,7 @@ class _Rearranger:
         return min(filter(None, free), default=min(self.problem.stream(name).heat for name in streams))
 
     def _heaters_and_coolers(self) -> set[str]:
-        return {name for name, member in self.members.items() if not self.before.keys() >= set(member[:2])}
+        return {name for name, member in self.members.items() if not self.before.keys() >= set(member.sides)}
 
     def _failing(self, load: float, reason: str) -> UnitRearranged:
         """Refuse, with what stops it at the edge of what works; or go to that edge, if no load was asked for."""
@@ -182,7 +184,7 @@ class _Rearranger:
             return not isinstance(found, str)
 
         action, now = self.change.action, self.loads.get(self.name, 0.0)
-        most = min(load, *(2 * self.problem.stream(name).heat for name in self.sides if name in self.before))
+        most = min(load, *(FAR_TOO_MUCH * self.problem.stream(name).heat for name in self.sides if name in self.before))
         if action in ("resized", "removed"):
             edge: float | None = search.edge(works, now, most, BISECTIONS)
         else:
@@ -253,7 +255,7 @@ class _Rearranger:
             if kept.get(name, math.inf) < USED_UP * self._kept.get(name, 0.0):
                 spent.append(f"{name} has reached its target")
         for utility in self.problem.available:
-            if utility.max_load and (after.drawn.get(utility.name) or 0) > utility.max_load * (1 - USED_UP):
+            if utility.max_load and after.load_left(utility) < USED_UP * utility.max_load:
                 spent.append(f"{utility.name} is at its max_load")
         return listed(spent)
 
@@ -300,12 +302,12 @@ class _Rearranger:
             for unit, duty in balanced.items()
             if abs(duty - self.loads.get(unit, 0.0)) > SAME_DUTY * self.problem.least_piece
         }
-        reloaded = (side for unit in changed if unit in members for side in members[unit][:2] if side in paths)
+        reloaded = (side for unit in changed if unit in members for side in members[unit].sides if side in paths)
         streams = [*streams_left_or_joined, *reloaded, *unmatched_midway(self.network)]
         laid = {stream: renamed(closed_up(paths[stream], idle), names) for stream in streams}
         loads = {names.get(unit, unit): duty for unit, duty in changed.items()}
         sides: dict[str, tuple[str, ...]] = {
-            names.get(unit, unit): members[unit][:2]
+            names.get(unit, unit): members[unit].sides
             for unit in changed
             if unit not in self.loads or (unit == self.name and self.change.action == "moved")
         }
@@ -333,12 +335,11 @@ class _Rearranger:
 
     def _spares(self, losing: list[str]) -> Iterator[tuple[str, Member, str]]:
         """What could be brought in at a stream's end: idle heaters and coolers, and new ones where none is gained."""
-        known = self.problem.by_name
         for unit, stream in idle_utilities(self.network):
             if unit.name != self.name:
                 yield unit.name, member_of(unit, self.network.today or self.network)._replace(load=0.0), stream
         for stream in (stream for stream in losing if stream not in self._kept):
-            for utility in (u for u in self.problem.available if u.kind != known[stream].kind):
+            for utility in (u for u in self.problem.available if u.kind != self.problem.by_name[stream].kind):
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
                 if sides not in self.problem.barred and sides != self.old_sides:
                     member = Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True)
@@ -346,8 +347,10 @@ class _Rearranger:
 
     def _why(self, stuck: Stuck, members: Mapping[str, Member], lacking: Mapping[str, float]) -> str:
         self._too_close.update(stuck.too_close)
-        for name, zones in sorted(stuck.too_close.items(), key=lambda pair: closest(pair[1])[0]):
-            return f"in {name}, {approach_fault(*members[name][:2], zones, members[name].floor + tolerances.APPROACH)}"
+        if stuck.too_close:
+            name, zones = min(stuck.too_close.items(), key=lambda pair: closest(pair[1])[0])
+            floor = members[name].floor + tolerances.APPROACH
+            return f"in {name}, {approach_fault(*members[name].sides, zones, floor)}"
         streams = listed([*filter(lacking.get, lacking)] or lacking, last="or")
         return f"no heater or cooler, on {streams} or along any path from there, can take up the difference"
 

@@ -27,20 +27,19 @@ def resolve_resize(network: Network, curves: Curves, name: str, asked: float) ->
     if load <= network.least_duty:
         raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding; remove {name} instead")
 
-    def fault_at(trial: float) -> str | None:
-        event = LoadChanged(_paths(network, curves, unit, trial), {name: trial})
-        return new_fault(network, event.apply(network), event.paths)
+    def resized(trial: float) -> LoadChanged:
+        return LoadChanged(_paths(network, curves, unit, trial), {name: trial})
 
     spare, tight = min((_spare(network, place), place.stream) for place in (unit.hot, unit.cold))
     most = unit.load + spare
     if load > most + network.problem.least_piece:
         shown, fault = distinct(load, most)[0], f"{tight} has only {number(spare)} kW more to give or take"
     else:
-        load = min(load, most)
-        if (found := fault_at(load)) is None:
-            return LoadChanged(_paths(network, curves, unit, load), {name: load})
+        event = resized(load := min(load, most))
+        if (found := new_fault(network, event)) is None:
+            return event
         shown, fault = number(load), found
-    largest = search.largest(lambda trial: fault_at(trial) is None, most) or unit.load
+    largest = search.largest(lambda trial: new_fault(network, resized(trial)) is None, most) or unit.load
     raise StepRefused(
         f"cannot set {name} to {shown} kW: {fault}. The largest load that works is {at_most(largest)} kW", largest
     )

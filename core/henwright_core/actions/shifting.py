@@ -133,9 +133,9 @@ def _recovery(network: Network, routes: list[Route], load: float | None) -> Load
     emptied = min(chosen[::2], key=lambda name: network.units[name].load)
     room = network.units[emptied].load
     stopped = stoppers(chosen, min(room, best + PAST_THE_EDGE * room)) if best < room else []
-    why = (
-        f"{listed(stopped)} would go under the approach limit" if stopped else f"{emptied} has no more load to give up"
-    )
+    why = f"{emptied} has no more load to give up"
+    if stopped:
+        why = f"{listed(stopped)} would go under the approach limit"
     amount = f"{number(load)} kW" if load else "heat"
     remedy = f". The most that works is {at_most(best)} kW" if best else ""
     along = "-".join(chosen) if best or len(routes) == 1 else f"any path, such as {'-'.join(chosen)}"
@@ -168,9 +168,7 @@ def _relaxation(network: Network, route: Route, most: float, short: dict[str, fl
     mended = [name for name in short if at_most_load.get(name, 0.0) <= tolerances.APPROACH]
     if not mended:
         return None
-    load = search.edge(
-        lambda x: all(value <= RESTORED for name, value in after(x).items() if name in mended), most, 0.0
-    )
+    load = search.edge(lambda x: all(lack <= RESTORED for name, lack in after(x).items() if name in mended), most, 0.0)
     load = most if load > most * (1 - tolerances.FIGURE) else load
     left = after(load)
     if any(value > short.get(name, 0.0) + tolerances.APPROACH for name, value in left.items()):

@@ -242,7 +242,7 @@ def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, whi
         if not gaps:
             editor.lines[line].insert(len(editor.lines[line]) if from_inlet else 0, Gap(load))
     event = FractionsChanged({editor.stream.name: editor.path()}, request.stream, fractions)
-    if fault := new_fault(network, event.apply(network), event.paths):
+    if fault := new_fault(network, event):
         raise StepRefused(f"cannot change the split of {request.stream}: {fault}")
     return event
 
@@ -266,6 +266,6 @@ def resolve_mix(network: Network, curves: Curves, label: str, side: Side | None,
     at = editor.lines[line].index(fork)
     editor.lines[line][at : at + 1] = [before, fork, after]
     event = BranchesMixed({editor.stream.name: editor.path()}, label)
-    if fault := new_fault(network, event.apply(network), event.paths):
+    if fault := new_fault(network, event):
         raise StepRefused(f"cannot mix the branches of {label}: {fault}")
     return event

@@ -78,8 +78,8 @@ class UnitPlaced(DesignEvent):
 
 
 @frozen
-class _Rerouted(DesignEvent):
-    """`paths` has the new path of each stream that changes."""
+class Rerouting(DesignEvent):
+    """The base of the events that lay streams anew. `paths` has the new path of each stream that changes."""
 
     paths: dict[str, Path]
 
@@ -88,7 +88,7 @@ class _Rerouted(DesignEvent):
 
 
 @frozen
-class _FractionsSet(_Rerouted):
+class _FractionsSet(Rerouting):
     stream: str
     fractions: tuple[float, ...]
 
@@ -108,7 +108,7 @@ class FractionsChanged(_FractionsSet):
 
 
 @frozen
-class BranchesMixed(_Rerouted):
+class BranchesMixed(Rerouting):
     tag, format = "mixed", 1
     stream: str
 
@@ -116,7 +116,7 @@ class BranchesMixed(_Rerouted):
         return f"Mixed the branches of {self.stream}"
 
 
-class NetworkOutlined(_Rerouted):
+class NetworkOutlined(Rerouting):
     """The splits of a whole network, laid before its units are placed."""
 
     tag, format = "outlined", 1
@@ -126,7 +126,7 @@ class NetworkOutlined(_Rerouted):
 
 
 @frozen
-class _Reloaded(_Rerouted):
+class _Reloaded(Rerouting):
     """`loads` has the new duty of each unit that changes. A duty of zero removes the unit."""
 
     loads: dict[str, float]

@@ -158,7 +158,7 @@ class Network:
             if lines[0].load > heat * (1 + IMBALANCE):
                 over[name] = lines[0].load - heat
         for utility in self.problem.utilities:
-            drawn = self.drawn.get(utility.name) or 0.0
+            drawn = self.drawn.get(utility.name, 0.0)
             if utility.max_load is not None and drawn > utility.max_load * (1 + tolerances.SAVED):
                 over[utility.name] = drawn - utility.max_load
         return over
@@ -192,7 +192,7 @@ class Network:
             if isinstance(item, Stream):
                 touched = touched.insert(item.name, self._filled(item, place, load))
             else:
-                drawn = drawn.insert(item.name, (drawn.get(item.name) or 0.0) + load)
+                drawn = drawn.insert(item.name, drawn.get(item.name, 0.0) + load)
         unit = Placed(name, load, hot, cold, existing, self.serial + 1)
         return Network(self.problem, self.units.insert(name, unit), touched, drawn, unit.serial, self.today)
 
@@ -204,9 +204,10 @@ class Network:
     def _filled(self, stream: Stream, place: Place, load: float) -> tuple[StreamLine, ...]:
         lines, least = self.lines(stream), self.least_piece(stream)
         start, end = place.offset, place.offset + load
+        slack = 2 * least  # A piece too small to keep may have been dropped at each end of the unit.
         gaps = lines[place.line].gaps if 0 <= place.line < len(lines) else ()
         for index, (a, b) in enumerate(gaps):
-            if a - 2 * least <= start and end <= b + 2 * least:
+            if a - slack <= start and end <= b + slack:
                 left = tuple(gap for gap in ((a, start), (end, b)) if gap[1] - gap[0] > least)
                 line = lines[place.line]._replace(gaps=gaps[:index] + left + gaps[index + 1 :])
                 return (*lines[: place.line], line, *lines[place.line + 1 :])

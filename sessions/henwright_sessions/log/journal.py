@@ -105,7 +105,8 @@ class Journal:
                     self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
                     return
                 self._take(path, text)
-            self._lines += bool(text) or self._last.endswith(_LINE_ENDS) or not self._last
+            if text or not self._last or self._last.endswith(_LINE_ENDS):  # Otherwise it ends a line that is counted.
+                self._lines += 1
             self._end, self._last = self._end + len(line), line if text else self._last + line
         self.torn = b""
         if not self.records:

@@ -27,6 +27,7 @@ Origin = Literal["hand", "suggestion", "search", "import"]
 _MOST_BEFORE_A_PLANT = 2
 """An import may correct the flows and lay out the splits before it places its first exchanger."""
 _FIRST_FORMAT_WITHOUT_WORDS = 5
+_FINGERPRINT_LENGTH = 12
 
 
 class NewerFormat(SessionError):
@@ -98,6 +99,7 @@ def imported_steps(records: Sequence[Record]) -> range:
 
 
 def _score(entry: dict[str, Any]) -> Score | Unavailable:
+    """It raises `TypeError` if a figure is not a number."""
     if "unavailable" in entry:
         return Unavailable(str(entry["unavailable"]))
     regions = entry["regions"] and [Figures(**region) for region in entry["regions"]]
@@ -120,7 +122,7 @@ def fingerprint(module: str) -> str:
         source = Path(getattr(sys.modules.get(module), "__file__", None) or "").read_bytes()
     except OSError:
         return ""
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:_FINGERPRINT_LENGTH]
 
 
 def seal(

@@ -68,7 +68,7 @@ def follow(options):
             print(*runs[-1][-1], runs[-1][2], file=sys.stderr)
         more, dearer, met, longest, _ = zip(*runs, strict=True)
         row(
-            f"{options.random} random, of 6 to 20 streams, with{'out' * (not costs)} costs",
+            f"{options.random} random, of 6 to 20 streams, {'with' if costs else 'without'} costs",
             f"{min(more):+} to {max(more):+} on the designer's",
             "",
             f"{min(dearer):+.1%} to {max(dearer):+.1%}" if costs else "",
@@ -109,7 +109,7 @@ def speed(options):
         "First finish",
         "Last list",
         "Settled",
-        *["First list / theirs"] * bool(options.against),
+        *(["First list / theirs"] if options.against else []),
     )
     for count in 10, 40, 100, 400:
         *times, settled = zip(*(timed(made_up(count, seed)) for seed in range(3)), strict=True)

@@ -35,7 +35,8 @@ def test_the_first_suggestion_again_and_again_finishes_with_no_energy_penalty(cl
         best = cli("suggest s.hen --json --seconds 4").json["candidates"][0]
         state = cli(best["command"].removeprefix("henwright ") + " --json").json
         assert state["analysis"] == best["analysis"]
-    assert (state["complete"], state["analysis"]["hot_utility"]["penalty"]) == (True, 0)
+    assert state["complete"] is True
+    assert state["analysis"]["hot_utility"]["penalty"] == 0
     assert name != "remaining-problem" or state["analysis"]["area"]["placed"] <= 25140.4
     assert cli("audit s.hen").status == 0
     assert "complete" in cli("suggest s.hen").out
@@ -45,14 +46,17 @@ def test_the_first_suggestion_again_and_again_finishes_with_no_energy_penalty(cl
 @given(problems(most=4, mixed=False))
 def test_so_it_does_on_random_problems(problem):
     state = follow(hw.Session.create(problem))
-    assert (state.complete, state.analysis["hot_utility"].penalty, state.warnings) == (True, 0, [])
+    assert state.complete
+    assert state.analysis["hot_utility"].penalty == 0
+    assert state.warnings == []
 
 
 def test_it_keeps_to_the_cheapest_mix_and_to_what_is_allowed():
     low = hw.Utility("LP", "hot", 110, 110, h=1, price=20)
     streams = example("needs-a-split").streams
     state = follow(hw.Session.create(problem(*streams, utilities=[STEAM, low, WATER], forbidden=[("H1", "C2")])))
-    assert (state.complete, state.analysis["utility_cost"].penalty) == (True, 0)
+    assert state.complete
+    assert state.analysis["utility_cost"].penalty == 0
     assert ("H1", "C2") not in [(unit.hot, unit.cold) for unit in state.network.units]
 
 
@@ -82,7 +86,10 @@ def test_where_tick_off_costs_energy_the_largest_free_load_is_offered():
 def test_the_cp_table_and_a_split_for_the_cp_rule():
     advice = hw.Session.create(example("needs-a-split")).suggest(seconds=0)
     above, below = advice.pinches
-    assert (above.count_rule, above.cp_rule, below.count_rule, below.cp_rule) == (True, True, True, False)
+    assert above.count_rule
+    assert above.cp_rule
+    assert below.count_rule
+    assert not below.cp_rule
     assert [(end.name, end.cp) for end in (*below.hot, *below.cold)] == [("H2", 8), ("H1", 2), ("C2", 3), ("C1", 2.5)]
     (split,) = [c for c in advice.candidates if c.action == "split"]
     assert (split.hot, split.side, split.fractions) == ("H2", "below", approx([135 / 260, 125 / 260]))
@@ -127,7 +134,9 @@ def test_a_move_that_saves_energy_at_a_close_approach_ranks_by_what_it_costs():
 def test_the_first_list_has_no_finish_and_the_last_is_repeatable():
     seen, session = [], hw.Session.create(made_up(6, 3))
     last = session.suggest(progress=seen.append)
-    assert (seen[0].settled, seen[0].finish, last.settled) == (False, None, True)
+    assert not seen[0].settled
+    assert seen[0].finish is None
+    assert last.settled
     assert seen[0].candidates
     assert last == session.suggest() == hw.Session.create(made_up(6, 3)).suggest()
 
@@ -135,7 +144,9 @@ def test_the_first_list_has_no_finish_and_the_last_is_repeatable():
 def test_it_can_be_stopped_and_gives_the_list_so_far():
     seen = []
     advice = hw.Session.create(made_up(40)).suggest(progress=seen.append, stop=lambda: len(seen) > 1)
-    assert (len(seen), advice.settled, advice.remark) == (2, False, "It was stopped early.")
+    assert len(seen) == 2
+    assert not advice.settled
+    assert advice.remark == "It was stopped early."
     assert advice.candidates[0].finish == advice.finish is not None
 
 
@@ -146,7 +157,9 @@ def test_every_finish_that_is_shown_can_be_taken_after_its_move():
     for candidate in finished:
         candidate.take(session)
         state = candidate.finish.take(session)
-        assert (state.complete, state.warnings, len(state.network.units)) == (True, [], candidate.finish.units)
+        assert state.complete
+        assert state.warnings == []
+        assert len(state.network.units) == candidate.finish.units
         assert state.analysis["cost"].placed == approx(candidate.finish.cost)
         session.switch(0)
     session.match("H1", "water", load=7)
@@ -164,7 +177,8 @@ def test_the_finish_passes_from_one_command_to_the_next_and_can_be_taken_by_numb
     for file in (tmp_path / "cache").rglob("*.json"):
         file.write_text('{"plans": [3]')
     assert cli("take s.hen --all --json").json["complete"]
-    assert (cli("audit s.hen").status, cli("take s.hen").status) == (0, 2)
+    assert cli("audit s.hen").status == 0
+    assert cli("take s.hen").status == 2
 
 
 def test_a_split_lands_with_its_matches_or_not_at_all(cli):

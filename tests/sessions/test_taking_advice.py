@@ -32,7 +32,8 @@ def test_a_number_is_refused_once_the_design_has_changed(cli, listed, step, numb
     cli(step)
     before = (tmp_path / "s.hen").read_bytes()
     ran = cli(f"take s.hen {number}")
-    assert (ran.status, (tmp_path / "s.hen").read_bytes()) == (2, before)
+    assert ran.status == 2
+    assert (tmp_path / "s.hen").read_bytes() == before
     assert "was for the design at step 0" in ran.err
 
 
@@ -46,8 +47,10 @@ def test_a_file_that_is_sent_on_alone_takes_only_the_best_move_and_says_so(cli, 
     monkeypatch.setenv("HENWRIGHT_CACHE", str(tmp_path / "empty"))
     (tmp_path / "s.hen").rename(tmp_path / "sent.hen")
     refused, taken = cli("take sent.hen 2"), cli("take sent.hen 1")
-    assert (refused.status, "Run `suggest` first" in refused.err) == (2, True)
-    assert (taken.status, "the best move of a new ranking" in taken.err) == (0, True)
+    assert refused.status == 2
+    assert "Run `suggest` first" in refused.err
+    assert taken.status == 0
+    assert "the best move of a new ranking" in taken.err
 
 
 def test_the_best_move_can_be_taken_again_and_again_without_a_new_list():

@@ -45,7 +45,6 @@ SLOW = {
     "henwright_plugins.advice.move_search",
     "henwright_plugins.advice.plant_changes",
     "henwright_plugins.designers.by_zones",
-    "henwright_plugins.designers.few_units",
     "henwright_plugins.designers.least_cost",
     "henwright_plugins.optimiser.polishing",
     "henwright_plugins.retrofit.diagnosis",

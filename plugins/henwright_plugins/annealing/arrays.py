@@ -104,5 +104,9 @@ class NetworkArrays(NamedTuple):
     units: Records[ExchangerRecord]
     order: Indices  # A stream's row has its count of exchangers, and then their numbers from supply to target.
 
+    @property
+    def unit_count(self) -> int:
+        return int(np.count_nonzero(self.units["load"]))
+
     def copy(self) -> "NetworkArrays":
         return NetworkArrays(self.units.copy(), self.order.copy())

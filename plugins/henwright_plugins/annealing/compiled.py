@@ -67,10 +67,15 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
 def compiled(function: F) -> F:
-    """Compile on first use. The function may not allocate: counting references would take most of its time."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
+    """Compile on first use. The function may not allocate: counting references would take most of its time.
+
+    It is inlined into its callers, because passing the tuples of arrays would take more than half the time.
+    """
+    dispatcher: Any = numba.njit(forceinline=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # There is no folder that can be written.
         dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]  # noqa: SLF001
     return cast(F, dispatcher)

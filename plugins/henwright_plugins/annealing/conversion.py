@@ -36,8 +36,8 @@ LONGEST_ROW, SPARE_IN_ROW = 24, 8
 """The room for exchangers on one stream, unless the start has more there."""
 
 
-def arrays_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, needs_data: bool = True) -> ProblemArrays:
-    """If it `needs_data`, a utility with no price or no h cannot be used. Otherwise a missing h is 1."""
+def arrays_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS) -> ProblemArrays:
+    """A utility with no price cannot be used, nor one that needs an h and has none. A stream's missing h is 1."""
 
     def annual(law: CostLaw) -> tuple[float, float, float]:
         return costs.factor * law.a, costs.factor * law.b, law.c
@@ -52,10 +52,10 @@ def arrays_of(problem: Problem, costs: Costs, limits: Limits = NO_LIMITS, *, nee
             profile, max_load, law = item.profile, None, None
         else:
             profile, max_load, law = item.profile_for(1.0), item.max_load, item.cost
-            if needs_data and (price is None or not (law or item.h)):
+            if price is None or not (law or item.h):
                 least_approach[number, :] = least_approach[:, number] = math.inf
         resistances = [1.0 if math.isnan(h) else 1 / h for *_, h in profile]
-        a, b, c = annual(law) if law and needs_data else (0.0, 0.0, 0.0)
+        a, b, c = annual(law) if law else (0.0, 0.0, 0.0)
         record = SideRecord(
             kind=_end_of(item.kind),
             is_utility=not isinstance(item, Stream),
@@ -135,6 +135,9 @@ def from_listing(problem: Problem, listing: Listing) -> NetworkArrays:
     for number, unit in enumerate(listing.units):
         units["side"][number], units["load"][number] = (sides[unit.hot], sides[unit.cold]), unit.load
 
+    def flow_per_kw(branch: Branch) -> float:
+        return branch.fraction / load_on(branch.path, loads)
+
     def links(path: Path, level: int, link: int, weight: float) -> Iterator[tuple[int, int, float]]:
         """Each exchanger's number, link and weight, given those of the first."""
         for item in path:
@@ -142,11 +145,9 @@ def from_listing(problem: Problem, listing: Listing) -> NetworkArrays:
                 first, *others = (branch for branch in item.split if branch.path)
                 yield from links(first.path, level + 2, link, weight)
                 for branch in others:
-                    ratio = (
-                        branch.fraction / load_on(branch.path, loads) / (first.fraction / load_on(first.path, loads))
-                    )
                     # Without the rounding, branches that end at one temperature would not weigh exactly 1.
-                    yield from links(branch.path, level + 2, level + 1, round(ratio, 13))
+                    ratio = round(flow_per_kw(branch) / flow_per_kw(first), 13)
+                    yield from links(branch.path, level + 2, level + 1, ratio)
             else:
                 yield numbers[str(item)], link, weight
             link, weight = level, 1.0
@@ -185,8 +186,7 @@ def to_listing(problem: Problem, network: NetworkArrays) -> Listing:
             branches.append(Branch(bypass))
         return (Split(tuple(branches)),) if len(branches) > 1 else paths[0]
 
-    listed = (
-        Listed(names[u], sides[units["side"][u, HOT]], sides[units["side"][u, COLD]], float(loads[u])) for u in used
-    )
+    hots, colds = units["side"].T
+    listed = (Listed(names[unit], sides[hots[unit]], sides[colds[unit]], float(loads[unit])) for unit in used)
     rows = zip(problem.streams, network.order.tolist(), strict=True)
     return Listing(tuple(listed), {s.name: path_of(row[1 : 1 + row[0]], _end_of(s.kind), STAGE) for s, row in rows})

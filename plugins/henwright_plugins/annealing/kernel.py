@@ -8,14 +8,7 @@ from henwright_plugins.annealing.arrays import ExchangerRecord, NetworkArrays, P
 from henwright_plugins.annealing.compiled import compiled, random_index, uniform
 from henwright_plugins.annealing.evaluation import evaluate, limit_violation, set_places
 from henwright_plugins.annealing.moves import REMATCHING, TUNING, change_split, relocate, shift_duty
-from henwright_plugins.annealing.undo_log import (
-    SAVED_STREAMS,
-    SAVED_UNITS,
-    AnnealState,
-    end_move,
-    save_unit,
-    state_from,
-)
+from henwright_plugins.annealing.undo_log import SAVED_STREAMS, SAVED_UNITS, AnnealState, end_move, save_unit
 
 
 class MoveOdds(NamedTuple):
@@ -135,7 +128,7 @@ class Anneal:
     """One run of the search, on its own copy of a network. Each move starts from one of the streams in `focus`."""
 
     def __init__(self, start: NetworkArrays, seed: int, focus: Indices) -> None:
-        self._state, self._focus = state_from(start, seed), focus
+        self._state, self._focus = AnnealState.at_start(start, seed), focus
         self.network = NetworkArrays(self._state.units, self._state.order)
         self.cost, self.is_feasible, self.tried = math.inf, False, 0
 

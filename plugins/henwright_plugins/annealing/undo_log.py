@@ -25,10 +25,10 @@ class AnnealState(NamedTuple):
     log: Indices
     random: Random
 
-
-def state_from(start: NetworkArrays, seed: int) -> AnnealState:
-    log = np.zeros((CHAIN_SIGN + 1, len(start.units) + 2), np.int64)
-    return AnnealState(*start.copy(), *start.copy(), log, np.array([seed | 1], np.uint64))
+    @classmethod
+    def at_start(cls, start: NetworkArrays, seed: int) -> "AnnealState":
+        log = np.zeros((CHAIN_SIGN + 1, len(start.units) + 2), np.int64)
+        return cls(*start.copy(), *start.copy(), log, np.array([seed | 1], np.uint64))
 
 
 @compiled

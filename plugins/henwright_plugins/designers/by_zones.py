@@ -1,6 +1,6 @@
 """A site whose zones share nothing but unlimited utilities is so many small problems, each designed by itself."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from attrs import evolve
@@ -12,6 +12,7 @@ from henwright_core.network.paths import Path, renamed
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
+from henwright_plugins.designers import few_units
 from henwright_plugins.designers.stages import part_of, to_search
 
 
@@ -26,17 +27,17 @@ def separate_zones(problem: Problem, budget: Budget) -> list[Problem]:
     return [problem.with_only(members, problem.available) for members in streams.values()]
 
 
-def design_each(
-    whole: Problem, zones: Sequence[Problem], budget: Budget, design: Callable[[Problem, Budget], Mapping[str, Any]]
-) -> dict[str, Any]:
-    """One network of all the zones' designs. Each has its share of the time that is left."""
+def design(whole: Problem, zones: Sequence[Problem], budget: Budget) -> dict[str, Any]:
+    """One network of all the zones' designs for maximum recovery. Each has its share of the time that is left."""
     site, units, paths = to_search(whole, budget), list[Listed](), dict[str, Path]()
+    if len(zones) == 1:
+        return few_units.design(whole, site)
     for done, zone in enumerate(zones):
         name, notes = zone.streams[0].zone, list[str]()
         site.report(f"Designing zone {name}, {done + 1} of {len(zones)}")
         share = evolve(part_of(site, 1 / (len(zones) - done)), progress=None, notes=notes)
         try:
-            listing = listing_from(design(zone, share))
+            listing = listing_from(few_units.design(zone, share))
         except HenwrightError as error:
             raise StepRefused(f"zone {name}: {error}") from None
         names = {unit.name: f"E{len(units) + number}" for number, unit in enumerate(listing.units, start=1)}

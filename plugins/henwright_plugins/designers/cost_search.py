@@ -83,20 +83,13 @@ class AnnealTask(NamedTuple):
     focus: Indices
 
 
-class AnnealResult(NamedTuple):
-    is_infeasible: bool
-    cost: float
-    tried: int
-    network: NetworkArrays
-
-
-def run(task: AnnealTask) -> AnnealResult:
+def run(task: AnnealTask) -> Anneal:
     anneal, (first, last) = Anneal(task.start, task.seed, task.focus), task.temperatures
     for temperature in np.geomspace(first, last, COOLING.steps):
         anneal.run(task.arrays, temperature, task.moves // COOLING.steps, task.penalty)
     for temperature in np.geomspace(last, last / COOLING.quench_factor, COOLING.quench_steps):
         anneal.run(task.arrays, temperature, task.moves // COOLING.quench_divisor, task.penalty)
-    return AnnealResult(not anneal.is_feasible, anneal.cost, anneal.tried, anneal.network)
+    return anneal
 
 
 class CostedNetwork(NamedTuple):
@@ -117,7 +110,7 @@ class CostSearch:
         smallest, (a, b, c) = float(arrays.sides["duty"][: arrays.streams].min()), arrays.laws.T
         dearest_kw = np.abs(arrays.sides["price"]).max() + (a + b * smallest**c).max() / smallest
         self._penalty = Penalty(PENALTY_FACTOR * dearest_kw)
-        self._results: dict[int, AnnealResult] = {}
+        self._results: dict[int, Anneal] = {}
         """By the number of the anneal. The descents have negative numbers."""
         self._checked: dict[int, CostedNetwork | None] = {}
         self._offered: list[CostedNetwork] = []
@@ -138,7 +131,7 @@ class CostSearch:
 
     @property
     def best(self) -> CostedNetwork | None:
-        annealed = sorted((result.cost, number) for number, result in self._results.items() if not result.is_infeasible)
+        annealed = sorted((result.cost, number) for number, result in self._results.items() if result.is_feasible)
         first = next(filter(None, (self._found_by(number) for _, number in annealed)), None)
         return min(filter(None, [first, *self._offered]), key=lambda found: found.cost, default=None)
 
@@ -150,7 +143,7 @@ class CostSearch:
         """Whether it has made the anneals that were asked for, or more than a few."""
         return self._anneals_ended >= min(FEW + 1, budget.iterations or math.inf)
 
-    def _descend(self, start: NetworkArrays) -> AnnealResult:
+    def _descend(self, start: NetworkArrays) -> Anneal:
         moves, temperatures = LENGTH.descent_per_stream * len(self._streams), (COOLING.descent, COOLING.descent)
         result = run(AnnealTask(self._arrays, start, 1, moves, temperatures, self._penalty, self._streams))
         self._results[min(self._results, default=0) - 1] = result
@@ -168,7 +161,7 @@ class CostSearch:
 
     def _elite(self, latest: int) -> list[int]:
         """The numbers of the anneals, up to the latest, that found the best different networks; best first."""
-        ranked = sorted((result.is_infeasible, result.cost, n) for n, result in self._results.items() if n <= latest)
+        ranked = sorted((not result.is_feasible, result.cost, n) for n, result in self._results.items() if n <= latest)
         distinct = {round(cost / self._scale, RESTARTS.decimals): n for _, cost, n in reversed(ranked)}
         return list(reversed(distinct.values()))[: RESTARTS.elite]
 
@@ -193,7 +186,7 @@ class CostSearch:
 
     def carry_out(self, executor: Executor, budget: Budget) -> None:
         """Anneal until the budget is spent. Its iterations count those of an earlier call too."""
-        running: dict[Future[AnnealResult], int] = {}
+        running: dict[Future[Anneal], int] = {}
         with interruptible(budget):
             # Workers take a second or two to start, which may be all the time that there is.
             if len(self._streams) <= SMALL and not self._anneals_ended and not (budget.stop and budget.stop()):
@@ -202,7 +195,7 @@ class CostSearch:
         for future in running:
             future.cancel()
 
-    def _keep_busy(self, executor: Executor, budget: Budget, running: dict[Future[AnnealResult], int]) -> None:
+    def _keep_busy(self, executor: Executor, budget: Budget, running: dict[Future[Anneal], int]) -> None:
         number = max(self._results) + 1
         lag, most = (max(2, budget.jobs), math.inf) if budget.iterations is None else (RESTARTS.lag, budget.iterations)
         while (running or number < most) and not budget.spent:

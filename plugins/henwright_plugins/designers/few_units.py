@@ -23,16 +23,8 @@ from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.network import Network
 from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
-from henwright_plugins.designers.stages import (
-    FIRST_SHARE,
-    for_pricing,
-    interruptible,
-    is_stopped,
-    no_price,
-    part_of,
-    prices,
-    to_search,
-)
+from henwright_plugins.designers.limit_pricing import FIRST_SHARE, for_pricing, no_price, prices
+from henwright_plugins.designers.stages import interruptible, is_stopped, part_of
 from henwright_plugins.synthesis.recovery import Recovery
 from henwright_plugins.synthesis.search import NeighbourhoodSearch
 
@@ -94,10 +86,6 @@ class _Attempt:
 
 
 def design(problem: Problem, budget: Budget) -> dict[str, Any]:
-    return searched(problem, to_search(problem, budget))
-
-
-def searched(problem: Problem, budget: Budget) -> dict[str, Any]:
     """It may use the whole of this budget."""
     if budget.limits.restricts_structure:
         network = _within_limits(problem, budget)

@@ -23,21 +23,13 @@ from henwright_core.pinch.soft import with_vents
 from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream, stream_along
+from henwright_core.problem.streams import stream_along
 from henwright_plugins.designers.cost_search import CostedNetwork, CostSearch
-from henwright_plugins.designers.stages import (
-    FIRST_SHARE,
-    for_pricing,
-    interruptible,
-    is_stopped,
-    no_price,
-    part_of,
-    prices,
-    to_search,
-)
+from henwright_plugins.designers.limit_pricing import FIRST_SHARE, for_pricing, no_price, prices
+from henwright_plugins.designers.stages import interruptible, is_stopped, part_of, to_search
 from henwright_plugins.optimiser.polishing import resolve_polish
 from henwright_plugins.synthesis.recovery import Recovery
-from henwright_plugins.synthesis.recovery_design import SLIVER
+from henwright_plugins.synthesis.recovery_design import is_sliver
 from henwright_plugins.workers import workers_for
 
 
@@ -171,15 +163,14 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
     small = [
         f"{unit.hot.stream} to {unit.cold.stream}, {number(unit.load)} kW"
         for unit in network.in_order()
-        if unit.load
-        < SLIVER * min(s.heat for p in (unit.hot, unit.cold) if isinstance(s := problem.by_name[p.stream], Stream))
+        if is_sliver(unit.load, [problem.by_name[side] for side in unit.sides])
     ]
     if small and not limits.min_load:
         count, named = counted(len(small), "unit"), "; ".join(small[:MOST_NAMED])
         yield f"{count} may be too small to build: {named}. `--min-load` sets a least load."
     past = [
         f"{branch} by {number(round(by, 1))} K, in its unit with "
-        + next(p.stream for p in (units[name].hot, units[name].cold) if not branch.startswith(f"{p.stream}/"))
+        + next(side for side in units[name].sides if not branch.startswith(f"{side}/"))
         for name, branch, by in overshoots(network)
         if by >= LEAST_OVERSHOOT
     ]

@@ -25,13 +25,12 @@ class MaximumRecovery(Designer):
     seconds = 15.0
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
-        from henwright_plugins.designers.by_zones import design_each, separate_zones
-        from henwright_plugins.designers.few_units import design, searched
+        from henwright_plugins.designers.by_zones import design, separate_zones
 
         zones = separate_zones(problem, budget)
         for zone in zones:
             _require_modest(zone)
-        return design(problem, budget) if len(zones) == 1 else design_each(problem, zones, budget, searched)
+        return design(problem, zones, budget)
 
 
 class LeastCost(Designer):

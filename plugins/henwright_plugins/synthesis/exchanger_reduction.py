@@ -93,7 +93,11 @@ class RegionAnneal:
     def __init__(self, search: NeighbourhoodSearch, region: int, random: Random) -> None:
         self._search, self._region = search, region
         self._problem, listing = _region_alone(search.problem, search.current, region)
-        arrays = _arrays_of_region(self._problem, listing, _limits_on(search.current, region, listing, search.limits))
+        limits = _limits_on(search.current, region, listing, search.limits)
+        arrays = arrays_of(self._problem, Costs(CostLaw(), annual_factor=1), limits)
+        arrays.sides["has_varying_h"][:] = False  # So no bypass is tried.
+        smallest = min(unit.load for unit in listing.units)
+        arrays = arrays._replace(least_load=limits.min_load or min(arrays.least_load, smallest / 2))
         segments, usual_load = arrays.segments.copy(), _usual_load(arrays)
         segments["resistance"][:] = 0.5
         counts = arrays.sides["last_segment"] - arrays.sides["first_segment"] + 1
@@ -132,9 +136,7 @@ def run(task: ReductionTask) -> NetworkArrays | None:
     relaxed = np.geomspace(*RELAXED_PENALTIES, COUNTING.steps) * (1 / math.sqrt(usual_load) if task.is_relaxed else 0)
     for (temperature, moves), per_kelvin in zip(_schedule(COUNTING, len(streams)), relaxed, strict=True):
         anneal.run(task.counting, temperature, moves, Penalty(per_kw, per_kelvin))
-        if anneal.is_feasible and np.count_nonzero(anneal.network.units["load"]) <= np.count_nonzero(
-            best.units["load"]
-        ):
+        if anneal.is_feasible and anneal.network.unit_count <= best.unit_count:
             best = anneal.network.copy()
     anneal = Anneal(best, task.seed, streams)
     for temperature, moves in _schedule(SIZING, len(streams)):
@@ -162,6 +164,7 @@ def _stretches(design: RecoveryDesign, region: int) -> Mapping[str, slice]:
 
 
 def _region_alone(problem: Problem, design: RecoveryDesign, region: int) -> tuple[Problem, Listing]:
+    """The utilities that the region uses are free. The others have no price, which bars them."""
     units = tuple(Listed(name, unit.hot, unit.cold, unit.load) for name, unit in design.in_region(region).items())
     loads, streams, paths = design.loads(), [], dict[str, Path]()
     for name, stretch in _stretches(design, region).items():
@@ -169,9 +172,11 @@ def _region_alone(problem: Problem, design: RecoveryDesign, region: int) -> tupl
         profile = between(stream.profile, load_on(path[: stretch.start], loads), load_on(path[stretch], loads))
         streams.append(stream_along(name, stream, profile))
         paths[name] = path[stretch]
+    drawn = [sum(unit.load for unit in units if u.name in (unit.hot, unit.cold)) for u in problem.available]
+    is_alone = np.count_nonzero(drawn) == 1  # Then the heat balance fixes the utility's duty.
     utilities = [
-        evolve(utility, max_load=sum(unit.load for unit in units if utility.name in (unit.hot, unit.cold)))
-        for utility in problem.available
+        evolve(u, h=u.h or 1.0, cost=None, price=0.0 if load else None, max_load=None if is_alone else load or None)
+        for u, load in zip(problem.available, drawn, strict=True)
     ]
     known = {*paths, *(utility.name for utility in utilities)}
     forbidden = [pair for pair in problem.forbidden if known.issuperset(pair)]
@@ -182,25 +187,10 @@ def _region_alone(problem: Problem, design: RecoveryDesign, region: int) -> tupl
 def _limits_on(design: RecoveryDesign, region: int, listing: Listing, limits: Limits) -> Limits:
     """What the limits on the whole design leave for one region, which has this listing."""
     splits_elsewhere = sum(design.splits.values()) - sum(map(count_splits, (listing.paths or {}).values()))
-    here = [(unit.hot, unit.cold) for unit in listing.units]
-    elsewhere = [unit.pair for unit in design.units.values() if unit.region != region]
+    here = design.in_region(region)
     return evolve(
         limits,
         no_overshoot=True,
         max_splits=None if limits.max_splits is None else max(0, limits.max_splits - splits_elsewhere),
-        required=tuple(match for match in limits.required if match.met_by(here) and not match.met_by(elsewhere)),
-    )
-
-
-def _arrays_of_region(problem: Problem, listing: Listing, limits: Limits) -> ProblemArrays:
-    """With free utilities and no bypasses. One utility alone needs no max_load, as the heat balance fixes its duty."""
-    arrays = arrays_of(problem, Costs(CostLaw(), annual_factor=1), limits, needs_data=False)
-    sides, is_utility = arrays.sides, arrays.sides["is_utility"]
-    is_idle = is_utility & (sides["max_load"] == 0)
-    arrays.least_approach[is_idle, :] = arrays.least_approach[:, is_idle] = math.inf
-    sides["price"][:], sides["has_varying_h"][:] = 0.0, False
-    sides["max_load"][is_idle if (is_utility & ~is_idle).sum() > 1 else is_utility] = math.inf
-    return arrays._replace(
-        least_load=limits.min_load or min(arrays.least_load, min(unit.load for unit in listing.units) / 2),
-        is_limited=limits.restricts_structure or bool(np.isfinite(sides["max_load"]).any()),
+        required=tuple(match for match in limits.required if design.makes(match) and not design.makes(match, here)),
     )

@@ -68,9 +68,8 @@ def parallel_tick_offs(giver: Patch, taker: Patch, others: Sequence[Patch], negl
             givers, shares = (*givers, (patch, 0.0, patch.load, patch.load)), (*shares, patch.load / furthest)
             load += patch.load
             if len(givers) > 1:
-                yield MatchOption(
-                    (taker, 0.0, load, load), givers, 0 if taker.load - load > negligible else -1, 1, shares
-                )
+                extra_units = 0 if taker.load - load > negligible else -1
+                yield MatchOption((taker, 0.0, load, load), givers, extra_units, splits=1, shares=shares)
         elif patch is giver:
             return
 

@@ -107,9 +107,8 @@ def _overlaps(reaches: list[Reach]) -> list[Overlap]:
                 taken = share
             elif taken <= tolerances.FIGURE:
                 taken = 0.0
-            branches += [
-                (part, held) for part, held in ((taken, [*in_series, reach]), (share - taken, in_series)) if part
-            ]
+            parts = (taken, [*in_series, reach]), (share - taken, in_series)
+            branches += [(part, held) for part, held in parts if part]
             wanted -= taken
         overlaps.append(Overlap(overlap.start, max(overlap.end, reach.end), branches))
     return overlaps
@@ -176,9 +175,8 @@ def _stretches(
     if not len(beyond):
         return
     _, temperatures, duties, _ = np.array(stream.profile).T
-    needed = (temperatures + problem.shift(stream) - problem.shift(utility) - utility.target) / (
-        utility.supply - utility.target
-    )
+    utility_temperatures = temperatures + problem.shift(stream) - problem.shift(utility)
+    needed = (utility_temperatures - utility.target) / (utility.supply - utility.target)
     latest, joints = float(places[beyond[0]]), list(zip(duties.cumsum().tolist(), needed.tolist(), strict=True))
     furthest = min((place / share for place, share in joints if share > 0), default=math.inf)
     for cell in beyond.tolist():

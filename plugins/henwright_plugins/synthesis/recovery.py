@@ -37,9 +37,8 @@ class Recovery:
         self.problem = problem = curves.problem
         self._placed: Network | None = None
         if curves.unserved:
-            raise StepRefused(
-                f"there is no network at ΔTmin: {curves.unserved[0].message.partition('. The targets')[0]}"
-            )
+            cause, _, _ = curves.unserved[0].message.partition(". The targets")
+            raise StepRefused(f"there is no network at ΔTmin: {cause}")
 
         def begun(problem: Problem, curves: Curves, limits: Limits) -> NeighbourhoodSearch | None:
             search = NeighbourhoodSearch(problem, curves, limits, seed)
@@ -47,9 +46,8 @@ class Recovery:
 
         level, self.search = Curves(levelled(problem)), None
         prices = utility_weights(problem)
-        if not level.unserved and math.isclose(
-            prices @ level.mix.loads, prices @ curves.mix.loads, rel_tol=tolerances.FIGURE
-        ):
+        at_outlets, over_ranges = prices @ level.mix.loads, prices @ curves.mix.loads
+        if not level.unserved and math.isclose(at_outlets, over_ranges, rel_tol=tolerances.FIGURE):
             # It costs nothing to take each utility at its outlet, where any stream that it serves can use it.
             self.search = begun(problem, level, limits)
         elif all(sum(map(bool, loads)) <= 1 for loads in curves.loads_by_region.values()):
@@ -90,11 +88,8 @@ def _at_emat(problem: Problem, notes: list[str]) -> Problem:
     notes.append(f"emat is over ΔTmin, so the design is for an approach of {number(problem.emat)} K.")
     half = problem.emat / 2
     streams = [evolve(s, dt_contribution=max(half, problem.contribution(s))) for s in problem.streams]
-    return evolve(
-        problem,
-        streams=streams,
-        utilities=[evolve(u, dt_contribution=max(half, problem.contribution(u))) for u in problem.available],
-    )
+    utilities = [evolve(u, dt_contribution=max(half, problem.contribution(u))) for u in problem.available]
+    return evolve(problem, streams=streams, utilities=utilities)
 
 
 def _reaching(problem: Problem) -> Network:

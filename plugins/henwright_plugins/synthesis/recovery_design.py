@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.basics import tolerances
-from henwright_core.contracts.limits import Limits, count_splits, width
+from henwright_core.contracts.limits import Limits, Required, count_splits, width
 from henwright_core.exchangers.sizing import new_area, new_capital
 from henwright_core.exchangers.surface import BY_UA, counter_current_area
 from henwright_core.exchangers.zones import Zone, closest, zones_of
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, Utility
 from henwright_plugins.synthesis.patches import Patch
 from henwright_plugins.synthesis.sketch import Fork, Outline
 
@@ -62,6 +62,9 @@ class RecoveryDesign(NamedTuple):
     def in_region(self, region: int) -> dict[str, DesignedUnit]:
         return {name: unit for name, unit in self.units.items() if unit.region == region}
 
+    def makes(self, match: Required, without: Collection[str] = ()) -> bool:
+        return match.met_by(unit.pair for name, unit in self.units.items() if name not in without)
+
     def merit(self, limits: Limits) -> Merit:
         units, splits = self.units.values(), sum(self.splits.values())
         breaches = 0 if limits.max_splits is None else max(0, splits - limits.max_splits)
@@ -69,7 +72,7 @@ class RecoveryDesign(NamedTuple):
             breaches += sum(max(0, most - (limits.most_branches(name) or 1)) for name, most in self.widths.items())
         if limits.min_load:
             breaches += sum(limits.too_small(unit.load) for unit in units)
-        breaches += sum(not match.met_by(unit.pair for unit in units) for match in limits.required)
+        breaches += sum(not self.makes(match) for match in limits.required)
         return Merit(breaches, len(units), sum(u.is_sliver for u in units), splits, sum(u.capital for u in units))
 
     def listing(self) -> Listing:
@@ -138,8 +141,7 @@ class DesignEditor:
             zones = zones_of(*(profiles[name, s.name] if isinstance(s, Stream) else s.profile_for(load) for s in sides))
             if closest(zones)[0] < self._problem.least_approach(*sides) - tolerances.APPROACH / 2:
                 return None
-            is_sliver = load < SLIVER * min(side.heat for side in sides if isinstance(side, Stream))
-            units[name] = DesignedUnit(hot, cold, load, self._capital(hot, cold, zones), is_sliver, region)
+            units[name] = DesignedUnit(hot, cold, load, self._capital(hot, cold, zones), is_sliver(load, sides), region)
         splits = {**before.splits, **{name: count_splits(path) for name, path in paths.items()}}
         widths = {**before.widths, **{name: width(path) for name, path in paths.items()}}
         return RecoveryDesign(units, {**before.paths, **paths}, splits, widths)
@@ -152,6 +154,10 @@ class DesignEditor:
         if self._has_films:
             return new_area(zones, CLOSEST_APPROACH)
         return counter_current_area(zones, BY_UA, CLOSEST_APPROACH)
+
+
+def is_sliver(load: float, sides: Sequence[Stream | Utility]) -> bool:
+    return load < SLIVER * min(side.heat for side in sides if isinstance(side, Stream))
 
 
 def _places(path: Path, loads: Mapping[str, float], place: float, flow: float) -> Iterator[tuple[str, float, float]]:

@@ -159,9 +159,7 @@ class NeighbourhoodSearch:
         while len(chosen) < size and (sides := [side for side in counts if side not in done]):
             (side,) = random.choices(sides, [counts[side] ** NEIGHBOURHOOD.loop_bias for side in sides])
             is_utility = side not in paths
-            on_side = (
-                [name for name, unit in units.items() if side in unit.pair] if is_utility else units_on(paths[side])
-            )
+            on_side = [name for name in units if side in units[name].pair] if is_utility else units_on(paths[side])
             new = [n for n, name in enumerate(on_side) if name not in chosen and units[name].region == region]
             if is_utility:
                 new = random.sample(new, min(len(new), NEIGHBOURHOOD.per_utility))
@@ -194,11 +192,7 @@ class NeighbourhoodSearch:
         patches = of_streams + [editor.utility_patch(name, heat, at_outlet=True) for name, heat in utilities]
         if utilities and not PatchCascade(patches).is_feasible:
             patches = of_streams + [editor.utility_patch(name, heat, at_outlet=False) for name, heat in utilities]
-        builder.wanted = [
-            match
-            for match in self.limits.required
-            if not match.met_by(unit.pair for name, unit in design.units.items() if name not in freed)
-        ]
+        builder.wanted = [match for match in self.limits.required if not design.makes(match, without=freed)]
         sketch = Sketch(builder.negligible, self.next_name)
         for group in builder.build(sketch, patches, most, weights):
             if not (must_finish and match_by_transshipment(sketch, group, builder.allowed, self._scale)):

@@ -76,6 +76,8 @@ def compiled(function: F) -> F:
     It is inlined into its callers, because passing the tuples of arrays would take more than half the time.
     """
     dispatcher: Any = numba.njit(forceinline=True, **_OPTIONS)(function)
+    template_for = dispatcher.get_call_template  # numba would compile the function again for each constant argument.
+    dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(numba.types.unliteral, args)), kws)
     with suppress(RuntimeError):  # There is no folder that can be written.
         dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]  # noqa: SLF001
     return cast(F, dispatcher)

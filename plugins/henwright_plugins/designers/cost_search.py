@@ -19,7 +19,7 @@ from henwright_core.contracts.limits import Limits
 from henwright_core.maths.arrays import Indices
 from henwright_core.network.costing import total_cost
 from henwright_core.network.network import Network
-from henwright_core.problem.costs import Costs
+from henwright_core.problem.costs import CostLaw, Costs
 from henwright_core.problem.problem import Problem
 from henwright_plugins.annealing.arrays import NetworkArrays, ProblemArrays
 from henwright_plugins.annealing.conversion import arrays_of, from_listing, to_listing, utilities_only
@@ -107,9 +107,9 @@ class CostSearch:
         self.problem, self.limits = problem, limits
         self._arrays = arrays = arrays_of(problem, costs, limits)
         self._start, self._streams = utilities_only(arrays), np.arange(arrays.streams)
-        smallest, (a, b, c) = float(arrays.sides["duty"][: arrays.streams].min()), arrays.laws.T
-        dearest_kw = np.abs(arrays.sides["price"]).max() + (a + b * smallest**c).max() / smallest
-        self._penalty = Penalty(PENALTY_FACTOR * dearest_kw)
+        smallest = float(arrays.sides["duty"][: arrays.streams].min())
+        dearest_unit = max(CostLaw(*law).capital(smallest) for law in arrays.laws.tolist())
+        self._penalty = Penalty(PENALTY_FACTOR * (np.abs(arrays.sides["price"]).max() + dearest_unit / smallest))
         self._results: dict[int, Anneal] = {}
         """By the number of the anneal. The descents have negative numbers."""
         self._checked: dict[int, CostedNetwork | None] = {}

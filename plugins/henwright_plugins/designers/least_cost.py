@@ -13,6 +13,7 @@ from attrs import evolve
 from henwright_core.actions.importing import listing_of, network_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import counted, listed, number, percent
+from henwright_core.contracts.complete_design import SLIVER, smaller_duty
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import NO_LIMITS, Limits, overshoots
 from henwright_core.network.costing import total_cost
@@ -29,7 +30,6 @@ from henwright_plugins.designers.limit_pricing import FIRST_SHARE, for_pricing, 
 from henwright_plugins.designers.stages import interruptible, is_stopped, part_of, to_search
 from henwright_plugins.optimiser.polishing import resolve_polish
 from henwright_plugins.synthesis.recovery import Recovery
-from henwright_plugins.synthesis.recovery_design import is_sliver
 from henwright_plugins.workers import workers_for
 
 
@@ -159,18 +159,13 @@ def _cheapest(search: CostSearch, executor: Executor, budget: Budget) -> CostedN
 
 def _cautions(network: Network, limits: Limits) -> Iterator[str]:
     """What an engineer might not build. Exchangers are named by their streams, as they get their names later."""
-    problem, units = network.problem, network.units
-    small = [
-        f"{unit.hot.stream} to {unit.cold.stream}, {number(unit.load)} kW"
-        for unit in network.in_order()
-        if is_sliver(unit.load, [problem.by_name[side] for side in unit.sides])
-    ]
+    small = [unit for unit in network.in_order() if unit.load < SLIVER * smaller_duty(network.problem, *unit.sides)]
     if small and not limits.min_load:
-        count, named = counted(len(small), "unit"), "; ".join(small[:MOST_NAMED])
-        yield f"{count} may be too small to build: {named}. `--min-load` sets a least load."
+        named = "; ".join(f"{u.hot.stream} to {u.cold.stream}, {number(u.load)} kW" for u in small[:MOST_NAMED])
+        yield f"{counted(len(small), 'unit')} may be too small to build: {named}. `--min-load` sets a least load."
     past = [
         f"{branch} by {number(round(by, 1))} K, in its unit with "
-        + next(side for side in units[name].sides if not branch.startswith(f"{side}/"))
+        + next(side for side in network.units[name].sides if not branch.startswith(f"{side}/"))
         for name, branch, by in overshoots(network)
         if by >= LEAST_OVERSHOOT
     ]

@@ -106,7 +106,7 @@ class PinchBuilder:
     def build(
         self, sketch: Sketch, patches: Sequence[Patch], most: float, weights: AttemptWeights
     ) -> list[Sequence[Patch]]:
-        """Match the patches in no more than `most` exchangers. Gives the groups of them that it could not."""
+        """Match the patches in `most` exchangers, or at worst one more. Gives the groups of them that it could not."""
         groups = [patches]
         while groups:
             group = groups.pop()

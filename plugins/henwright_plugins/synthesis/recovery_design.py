@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.basics import tolerances
+from henwright_core.contracts.complete_design import SLIVER, smaller_duty
 from henwright_core.contracts.limits import Limits, Required, count_splits, width
 from henwright_core.exchangers.sizing import new_area, new_capital
 from henwright_core.exchangers.surface import BY_UA, counter_current_area
@@ -13,12 +14,10 @@ from henwright_core.exchangers.zones import Zone, closest, zones_of
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched, load_on
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import Profile, between
-from henwright_core.problem.streams import Stream, Utility
+from henwright_core.problem.streams import Stream
 from henwright_plugins.synthesis.patches import Patch
 from henwright_plugins.synthesis.sketch import Fork, Outline
 
-SLIVER = 0.02
-"""An exchanger with under this share of the duty of its smaller stream is hardly worth building."""
 CLOSEST_APPROACH = 1e-3
 """In K. A closer approach is sized as this, so that designs can be compared even at a ΔTmin of 0."""
 
@@ -141,7 +140,8 @@ class DesignEditor:
             zones = zones_of(*(profiles[name, s.name] if isinstance(s, Stream) else s.profile_for(load) for s in sides))
             if closest(zones)[0] < self._problem.least_approach(*sides) - tolerances.APPROACH / 2:
                 return None
-            units[name] = DesignedUnit(hot, cold, load, self._capital(hot, cold, zones), is_sliver(load, sides), region)
+            is_sliver = load < SLIVER * smaller_duty(self._problem, hot, cold)
+            units[name] = DesignedUnit(hot, cold, load, self._capital(hot, cold, zones), is_sliver, region)
         splits = {**before.splits, **{name: count_splits(path) for name, path in paths.items()}}
         widths = {**before.widths, **{name: width(path) for name, path in paths.items()}}
         return RecoveryDesign(units, {**before.paths, **paths}, splits, widths)
@@ -154,10 +154,6 @@ class DesignEditor:
         if self._has_films:
             return new_area(zones, CLOSEST_APPROACH)
         return counter_current_area(zones, BY_UA, CLOSEST_APPROACH)
-
-
-def is_sliver(load: float, sides: Sequence[Stream | Utility]) -> bool:
-    return load < SLIVER * min(side.heat for side in sides if isinstance(side, Stream))
 
 
 def _places(path: Path, loads: Mapping[str, float], place: float, flow: float) -> Iterator[tuple[str, float, float]]:

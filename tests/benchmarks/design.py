@@ -50,7 +50,7 @@ def cost(options):
             ]
             median = statistics.median(state.analysis["cost"].placed for state, _ in runs)
             cells += [f"{median:,.0f}", f"{median / mark - 1:+.2%}"]
-        row(name, f"{seconds:g}", f"{mark:,.0f}" + " (supertarget)" * (not record), *cells)
+        row(name, f"{seconds:g}", f"{mark:,.0f}" if record else f"{mark:,.0f} (supertarget)", *cells)
 
 
 def summary(name, runs):

@@ -127,7 +127,8 @@ def test_ctrl_c_keeps_the_best_network(tmp_path):
     ) as process:
         next(line for line in process.stderr if "Searching" in line)
         os.killpg(process.pid, signal.SIGINT)
-        assert ("Traceback" in process.stderr.read(), process.wait()) == (False, 0)
+        assert "Traceback" not in process.stderr.read()
+        assert process.wait() == 0
     assert hw.Session.open(tmp_path / "s.hen").state.complete
 
 
@@ -153,10 +154,8 @@ def test_the_polish_finds_the_optimum_of_a_one_variable_network():
         return 300 * (2 * q / rest + heater + cooler) + 110 * rest
 
     best, state = minimize_scalar(cost, bounds=(1, 89), method="bounded"), session.polish()
-    assert (state.network.units[0].load, state.analysis["cost"].placed) == (
-        approx(best.x, rel=1e-4),
-        approx(best.fun, rel=1e-9),
-    )
+    assert state.network.units[0].load == approx(best.x, rel=1e-4)
+    assert state.analysis["cost"].placed == approx(best.fun, rel=1e-9)
 
 
 def test_the_polish_keeps_to_a_limit_that_small_moves_do_not_reach():
@@ -176,6 +175,7 @@ def test_the_polish_removes_a_unit_that_it_empties_and_is_a_step_like_any_other(
     after = cli("polish s.hen --json").json
     assert after["trade"]["cost_saved"] > 0
     assert len(after["network"]["units"]) < 7
-    assert (hw.audit(session.path).ok, session.undo()) == (True, before)
+    assert hw.audit(session.path).ok
+    assert session.undo() == before
     session.remove("E1")
     assert "only a complete network" in cli("polish s.hen").err

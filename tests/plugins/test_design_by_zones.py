@@ -24,7 +24,8 @@ def test_each_zone_reaches_its_own_target_however_many_streams_the_site_has(zone
     session = hw.Session.create(site(zones), only=["energy"])
     state = session.design(iterations=1, jobs=1)
     heating = sum(unit.load for unit in state.network.units if unit.kind == "heater")
-    assert (state.complete, heating) == (True, approx(107.5 * zones * (zones + 1) / 2))
+    assert state.complete
+    assert heating == approx(107.5 * zones * (zones + 1) / 2)
     exchangers = [unit for unit in state.network.units if unit.kind == "exchanger"]
     assert all(unit.hot.split()[1] == unit.cold.split()[1] for unit in exchangers)
     assert session.audit().ok

@@ -22,7 +22,9 @@ UTILITY = SHARED / "cases" / "utility"
 def designed(plant, iterations=3):
     session = hw.Session.create(plant, only=["energy", "units"])
     state = session.design("energy", iterations=iterations)
-    assert (state.complete, state.warnings, list(objections(plant, state.network.to_dict()))) == (True, [], [])
+    assert state.complete
+    assert state.warnings == []
+    assert list(objections(plant, state.network.to_dict())) == []
     return state
 
 
@@ -52,7 +54,8 @@ def test_it_splits_only_where_it_must(seed):
     plain = problem(("H1", 250, 40, 15), ("H2", 200, 80, 25), ("C1", 20, 180, 20), ("C2", 140, 230, 30), dtmin=10)
     for plant, splits in (plain, 0), (example("needs-a-split"), 1):
         network = hw.Session.create(plant).design("energy", seed=seed).network
-        assert (len(network.units), json.dumps(network.to_dict()["paths"]).count('"split"')) == (7, splits)
+        assert len(network.units) == 7
+        assert json.dumps(network.to_dict()["paths"]).count('"split"') == splits
 
 
 @given(problems())

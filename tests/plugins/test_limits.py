@@ -20,7 +20,9 @@ def designed(start, objective, iterations=4, **limits):
     with ThreadPoolExecutor(1) as executor, warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         state = session.design(objective, iterations=iterations, executor=executor, **limits)
-    assert (state.complete, state.warnings, session.audit().ok) == (True, [], True)
+    assert state.complete
+    assert state.warnings == []
+    assert session.audit().ok
     return state, " ".join(str(warning.message) for warning in said)
 
 
@@ -81,7 +83,8 @@ def test_an_overshoot_is_warned_of_and_can_be_ruled_out():
     state, said = designed(example("aromatics-9s"), "cost", 8)
     assert (past_targets(state) >= 0.05) == ("goes past its stream's target" in said)
     state, said = designed(example("aromatics-9s"), "cost", 8, no_overshoot=True)
-    assert (past_targets(state) <= 1e-6, "goes past" in said) == (True, False)
+    assert past_targets(state) <= 1e-6
+    assert "goes past" not in said
 
 
 def test_with_no_fixed_cost_a_tiny_unit_is_warned_of():
@@ -103,4 +106,6 @@ def test_with_no_fixed_cost_a_tiny_unit_is_warned_of():
 )
 def test_limits_that_cannot_be_kept_are_refused_at_once(cli, tmp_path, flags, cause):
     ran = cli(f"design example:needs-a-split s.hen {flags}")
-    assert (ran.status, cause in ran.err, list(tmp_path.iterdir())) == (2, True, [])
+    assert ran.status == 2
+    assert cause in ran.err
+    assert list(tmp_path.iterdir()) == []

@@ -35,7 +35,8 @@ def test_a_stopped_search_keeps_the_best_that_it_showed(objective, limits):
     kept, note = designed(session, objective, **options, **limits)
     assert_the_best_shown_is_kept(seen, kept)
     assert "stopped early" in note
-    assert ("has not been priced" in note, "costs" in note) == (bool(limits), False)
+    assert ("has not been priced" in note) == bool(limits)
+    assert "costs" not in note
 
 
 @OBJECTIVES
@@ -54,7 +55,8 @@ def test_a_network_that_breaks_the_limits_is_never_shown_as_the_best(objective, 
     stop = None if by_ctrl_c else lambda: pricing() >= 2
     kept, note = designed(session, objective, max_splits=0, iterations=2, progress=watch, stop=stop)
     assert_the_best_shown_is_kept(seen, kept)
-    assert ("has not been priced" in note, "costs" in note) == (True, False)
+    assert "has not been priced" in note
+    assert "costs" not in note
 
 
 @OBJECTIVES
@@ -62,7 +64,8 @@ def test_no_price_is_given_where_the_time_ran_out_at_once(objective):
     session, seen = hw.Session.create(example("needs-a-split")), []
     kept, note = designed(session, objective, max_splits=0, seconds=1e-6, progress=seen.append)
     assert_the_best_shown_is_kept(seen, kept)
-    assert ("the time was too short" in note, "costs" in note) == (True, False)
+    assert "the time was too short" in note
+    assert "costs" not in note
     assert ("kW more heating" in note) == (objective == "energy")
 
 

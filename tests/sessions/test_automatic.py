@@ -3,7 +3,7 @@
 import pytest
 
 import henwright as hw
-from problems import example, split_design
+from problems import example, problem, split_design
 
 
 class Lazy(hw.Designer):
@@ -21,11 +21,13 @@ class Lazy(hw.Designer):
 
 def test_it_can_be_replayed_audited_undone_and_carried_on(cli):
     state = cli("design example:needs-a-split s.hen --objective energy --json").json
-    assert (state["complete"], state["analysis"]["hot_utility"]["penalty"]) == (True, 0)
+    assert state["complete"]
+    assert state["analysis"]["hot_utility"]["penalty"] == 0
     records = cli("log s.hen --json").json["records"]
     assert {record["event"]["type"] for record in records[1:]} == {"split", "placed"}
     assert records[1]["note"].startswith("Designed for energy")
-    assert (cli("audit s.hen").status, cli("undo s.hen --json").json["complete"]) == (0, False)
+    assert cli("audit s.hen").status == 0
+    assert not cli("undo s.hen --json").json["complete"]
     assert cli(cli("suggest s.hen --json").json["candidates"][0]["command"][10:] + " --json").json["complete"]
 
 
@@ -35,10 +37,8 @@ def test_it_finishes_a_half_made_session_and_keeps_what_is_placed(cli, tmp_path,
     session.split("C1", [0.5, 0.5], side="above")
     before = session.match("H1", "C1/2", 20, hot_in=130, cold_in=80)
     state = cli(line + " --json").json
-    assert (state["complete"], state["network"]["units"][0]) == (
-        True,
-        pytest.approx(before.to_dict()["network"]["units"][0]),
-    )
+    assert state["complete"]
+    assert state["network"]["units"][0] == pytest.approx(before.to_dict()["network"]["units"][0])
     assert state["analysis"]["hot_utility"]["placed"] == pytest.approx(before.analysis["hot_utility"].projected)
 
 
@@ -57,7 +57,9 @@ def test_it_finishes_a_half_made_session_and_keeps_what_is_placed(cli, tmp_path,
 def test_a_refusal_leaves_no_file(cli, tmp_path, line, message):
     split_design(tmp_path / "s.hen")
     ran = cli(line)
-    assert (ran.status, message in ran.err, [path.name for path in tmp_path.iterdir()]) == (2, True, ["s.hen"])
+    assert ran.status == 2
+    assert message in ran.err
+    assert [path.name for path in tmp_path.iterdir()] == ["s.hen"]
 
 
 @pytest.mark.parametrize(
@@ -65,6 +67,7 @@ def test_a_refusal_leaves_no_file(cli, tmp_path, line, message):
     [
         (lambda network: network["units"].pop(), "leaves something unmatched"),
         (lambda network: network["units"][0].update(load=1e9), "over its duty"),
+        (lambda network: network["units"][0].update(cold="steam"), "steam stands as its cold side"),
         (lambda network: 1 / 0, "ZeroDivisionError"),
     ],
 )
@@ -73,6 +76,18 @@ def test_a_designers_network_is_checked_before_anything_is_written(spoil, messag
     with pytest.raises(hw.StepRefused, match=f"the lazy designer failed: .*{message}"):
         session.design(Lazy(spoil))
     assert session.design(Lazy()).step == 4
+
+
+def test_a_designers_network_is_checked_against_the_approach_and_the_limits():
+    def match_the_two(network):
+        network["units"] = [{"name": "E", "hot": "H", "cold": "C", "load": 100}]
+
+    session = hw.Session.create(problem(("H", 150, 50, 1), ("C", 45, 145, 1)))
+    with pytest.raises(hw.StepRefused, match=r"the lazy designer failed: .*the approach is 5 K"):
+        session.design(Lazy(match_the_two))
+    with pytest.raises(hw.StepRefused, match="the lazy designer failed: its network does not keep to the match of H"):
+        session.design(Lazy(), require=[("H", "C")])
+    assert session.state.step == 0
 
 
 def test_a_step_taken_meanwhile_is_kept_too(tmp_path):

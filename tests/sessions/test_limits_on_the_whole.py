@@ -28,7 +28,8 @@ def test_more_splits_than_the_limit_are_refused_with_the_limit_that_would_do(cli
     session.split("H2", cps=[4.5, 3.5], side="below")
     session.split("C1", [0.5, 0.5], side="above")
     ran = cli("design s.hen --max-splits 1")
-    assert (ran.status, len(session.log())) == (2, 3)
+    assert ran.status == 2
+    assert len(session.log()) == 3
     assert "2 splits, on H2 and C1" in ran.err
     assert "Set the limit to 2" in " ".join(ran.err.split())
     assert "at most 2 splits" in designed(session, max_splits=2)[1]

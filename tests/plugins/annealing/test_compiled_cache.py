@@ -9,6 +9,7 @@ from pathlib import Path
 
 import henwright_core
 import henwright_plugins
+from source_tree import MODULES, every_import
 
 CALLEE = """
 from henwright_plugins.annealing.compiled import compiled
@@ -45,3 +46,9 @@ def test_a_change_to_a_callee_or_to_a_constant_in_another_folder_is_compiled_in(
     assert result_and_cache_hits(2, 10) == [12, 0]
     assert result_and_cache_hits(2, 20) == [22, 0]
     assert result_and_cache_hits(2, 20) == [22, 1]
+
+
+def test_compiled_code_imports_nothing_of_ours_that_the_cache_does_not_watch():
+    folder = "henwright_plugins.annealing"
+    imported = {found.imported for found in every_import() if found.importer.startswith(folder)}
+    assert {name for name in imported & MODULES.keys() if not name.startswith((folder, "henwright_core"))} == set()

@@ -47,7 +47,9 @@ SLOW = {
     "henwright_plugins.designers.by_zones",
     "henwright_plugins.designers.least_cost",
     "henwright_plugins.optimiser.polishing",
+    "henwright_plugins.retrofit.designs",
     "henwright_plugins.retrofit.diagnosis",
+    "henwright_plugins.retrofit.runner",
     "henwright_plugins.retrofit.singles",
     "henwright_plugins.symbolic.economics",
     "henwright_plugins.symbolic.heat_transfer",
@@ -57,8 +59,6 @@ SLOW = {
     "henwright_sessions.comparing",
     "henwright_sessions.searches.advice_work",
     "henwright_sessions.searches.suggestions",
-    "henwright_sessions.searches.retrofit_options",
-    "henwright_sessions.searches.retrofit_running",
 }
 """Each would add over 1% to the start of every command, as `benchmarks/speed.py imports` shows."""
 NOT_EVERYWHERE = {"CoolProp.CoolProp", "distributed", "fcntl", "filelock"}

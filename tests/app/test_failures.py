@@ -27,7 +27,7 @@ UNPRIVILEGED = """
 import encodings.utf_8_sig, os, sys
 from henwright.cli import main
 main(["design", "example:threshold", "first.hen", "--iterations", "1"])
-import henwright.workbench.server, henwright.writing.report, henwright_sessions.searches.retrofit_running, filelock
+import henwright.workbench.server, henwright.writing.report, henwright_plugins.retrofit.runner, filelock
 if os.getuid() == 0:
     os.setuid(65534)
 sys.platform = os.environ.get("PRETEND", sys.platform)

@@ -211,10 +211,10 @@ def retrofit(_):
     sample = random.Random(0).sample(placings, 200)
     plain = timed(lambda: [least_heating(*placing, 10) for placing in sample])[0] / len(sample)
     model = log_of(hw.Session.create(problem, network=network, only=[])).network
-    plant = SearchSpace(model, Goal("energy"))
-    search = BeamSearch(plant, 1, ["new"], 0, partial(solve_all, plant))
+    plant = SearchSpace(model, Goal("energy", changes=1, allow=("new",)))
+    search = BeamSearch(plant, 0, solve_all)
     seconds = timed(lambda: next(search.rounds()))[0]
-    best = search.finalists(1)[0].layout
+    best = search.leaders(1)[0].layout
     found = sum(load for name, load in best.loads.items() if best.units[name].hot == "furnace")
     assert found <= min(least_heating(*placing, 10) for placing in placings) + 1e-3
     yield (

@@ -2,19 +2,24 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from attrs import evolve
+from attrs import evolve, frozen
 
+from henwright_core.actions.importing import Listed, checked_paths, listing_of
+from henwright_core.basics import checks
+from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DutiesOptimised
-from henwright_core.network.exchanger import Unit, sized
+from henwright_core.network.exchanger import Unit
 from henwright_core.network.modifications import NewBranch, SidePosition
 from henwright_core.network.network import Network
-from henwright_core.network.paths import Path, closed_up, units_on
-from henwright_core.network.vents import with_heat_kept
+from henwright_core.network.paths import Path, Unmatched, closed_up, leaves, renamed, units_on
+from henwright_core.network.serialisation import structure, unstructure
+from henwright_core.network.vents import matched_paths, with_heat_kept
+from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_core.plant.changes import moved_exchangers, new_exchangers, new_splits, replaced_units
-from henwright_core.plant.money import against_today
+from henwright_core.problem.problem import Problem
 
 SAME_DUTY = 1e-4
 """A duty that changes by less than this share of the least that an exchanger can have is left as it is."""
@@ -22,20 +27,58 @@ SAME_AREA = 1e-4
 """An exchanger whose added area grows by less than this share is not said to be enlarged again."""
 
 
-class ProposedDesign(NamedTuple):
-    """A complete network, in plain values. An exchanger that is left out, or has no duty, is taken out of use.
+@frozen
+class ProposedUnit(Listed):
+    """With no load, it is out of use."""
 
-    A name that the plant does not have is a new exchanger. The heat that a soft stream keeps is left off its path.
+    def __attrs_post_init__(self) -> None:
+        checks.name(self.name)
+        checks.not_negative(self.load, "load")
+
+
+@frozen
+class ProposedDesign:
+    """A complete network. The heat that a soft stream keeps is left off its path.
+
+    Of two exchangers that change places, or are put in parallel, the one in `moved` or `split_off` is said to move.
     """
 
-    sides: Mapping[str, tuple[str, str]]
-    """Each exchanger's hot and cold stream or utility."""
-    duties: Mapping[str, float]
-    paths: Mapping[str, Path]
-    moved: Collection[str] = ()
-    """The exchangers that this step moves. Of two that change places, the one named here is said to have moved."""
-    put_in_parallel: Sequence[str] = ()
-    """The exchangers for which this step splits a stream."""
+    units: tuple[ProposedUnit, ...]
+    paths: dict[str, Path]
+    moved: tuple[str, ...] = ()
+    split_off: tuple[str, ...] = ()
+
+
+def plain_design(network: Network) -> dict[str, Any]:
+    return listing_of(network) | {"paths": unstructure(matched_paths(network))}
+
+
+def design_from(problem: Problem, data: object) -> ProposedDesign:
+    """Its names are checked, but not its balances."""
+    if not isinstance(data, dict):
+        raise StepRefused(f"it must be a dict with units and paths, not {checks.shown(data)}")
+    design = structure(data, ProposedDesign)
+    paths = checked_paths(problem, design.units, {stream.name: () for stream in problem.streams} | design.paths)
+    for stream, path in paths.items():
+        if any(isinstance(leaf, Unmatched) for leaf in leaves(path)):
+            raise StepRefused(f"the path of {stream} has an unmatched piece")
+    return evolve(design, paths=paths)
+
+
+def steps_through(network: Network, designs: Iterable[ProposedDesign]) -> Iterator[DutiesOptimised]:
+    """One step to each design in turn. Each new exchanger takes the next name that is free."""
+    names = {name: name for name in (*network.units, *(network.today or network).units)}
+    free, before = network.free_names(network.problem.by_name), ProposedDesign((), {})
+    for design in designs:
+        names |= {unit.name: next(free) for unit in design.units if unit.name not in names}
+        named = ProposedDesign(
+            units=tuple(evolve(unit, name=names[unit.name]) for unit in design.units),
+            paths={stream: renamed(path, names) for stream, path in design.paths.items()},
+            moved=tuple(names.get(name, name) for name in design.moved if name not in before.moved),
+            split_off=tuple(names.get(name, name) for name in design.split_off if name not in before.split_off),
+        )
+        yield (step := resolve_redesign(network, named))
+        network, before = step.apply(network), design
 
 
 def redesigned(network: Network, design: ProposedDesign) -> Network:
@@ -47,21 +90,18 @@ def resolve_redesign(network: Network, design: ProposedDesign) -> DutiesOptimise
     """The step from the network to the design, with the modifications that it adds to those made already."""
     step = _bare_step(network, design)
     result = step.apply(network)
-    before, after = _Appraised.of(network), _Appraised.of(result)
+    before, after = appraise(network), appraise(result)
     today, paths = network.today or network, result.paths()
     more_branches = Counter(new_splits(result, today)) - Counter(new_splits(network, today))
-    grown = _grown(before, after)
+    new_before, moved_before = before.named("new"), before.named("moved").difference(design.moved)
+    larger = grown(before, after)
     return evolve(
         step,
-        new=tuple(new_exchangers(result, [unit for unit in after.units if unit.name not in before.modified["new"]])),
-        moved=tuple(
-            move
-            for move in moved_exchangers(result, today)
-            if move.name in design.moved or move.name not in before.modified["moved"]
-        ),
-        branches=tuple(_branch(stream, paths, design.put_in_parallel) for stream in more_branches.elements()),
-        more_area=tuple(unit.name for unit in grown if unit.area != 0),
-        more_capacity=tuple(unit.name for unit in grown if unit.area == 0),
+        new=tuple(new_exchangers(result, [unit for unit in after.units if unit.name not in new_before])),
+        moved=tuple(move for move in moved_exchangers(result, today) if move.name not in moved_before),
+        branches=tuple(_branch(stream, paths, design.split_off) for stream in more_branches.elements()),
+        more_area=tuple(unit.name for unit in larger if unit.area != 0),
+        more_capacity=tuple(unit.name for unit in larger if unit.area == 0),
         idled=tuple(unit.name for unit in before.units if unit.name not in result.units),
     )
 
@@ -69,14 +109,15 @@ def resolve_redesign(network: Network, design: ProposedDesign) -> DutiesOptimise
 def _bare_step(network: Network, design: ProposedDesign) -> DutiesOptimised:
     """The step with what changes in the network, but without the list of modifications."""
     least, old_duties, old_paths = network.least_duty, network.loads(), network.paths()
-    idle = [name for name, duty in design.duties.items() if duty <= least]
-    duties = dict.fromkeys(old_duties, 0.0) | {name: duty for name, duty in design.duties.items() if name not in idle}
+    in_use = [unit for unit in design.units if unit.load > least]
+    idle = [unit.name for unit in design.units if unit.load <= least]
+    duties = dict.fromkeys(old_duties, 0.0) | {unit.name: unit.load for unit in in_use}
     matched = {stream: closed_up(path, idle) for stream, path in design.paths.items()}
     old_sides = {name: unit.sides for name, unit in network.units.items()}
     sides: dict[str, tuple[str, ...]] = {
-        name: pair
-        for name, pair in design.sides.items()
-        if duties.get(name) and (name in design.moved or pair != old_sides.get(name))
+        unit.name: (unit.hot, unit.cold)
+        for unit in in_use
+        if unit.name in design.moved or (unit.hot, unit.cold) != old_sides.get(unit.name)
     }
     loads = {
         name: duty for name, duty in duties.items() if name in sides or abs(duty - old_duties[name]) > SAME_DUTY * least
@@ -89,22 +130,9 @@ def _bare_step(network: Network, design: ProposedDesign) -> DutiesOptimised:
     return DutiesOptimised(paths=paths, loads=loads, sides=sides, replaced=replaced_units(network, sides))
 
 
-class _Appraised(NamedTuple):
-    units: list[Unit]
-    modified: dict[str, set[str]]
-    """The exchangers that are "new", "moved" and "enlarged", against the base case."""
-
-    @classmethod
-    def of(cls, network: Network) -> "_Appraised":
-        units = [sized(network, placed) for placed in network.in_order()]
-        work = against_today(network, network.today or network, units).work
-        kinds = "new", "moved", "enlarged"
-        return cls(units, {kind: {item.name for item in work if item.kind == kind} for kind in kinds})
-
-
-def _grown(before: _Appraised, after: _Appraised) -> list[Unit]:
+def grown(before: Appraisal, after: Appraisal) -> list[Unit]:
     """The exchangers that are enlarged for the first time, or further."""
-    first_time = after.modified["enlarged"] - before.modified["enlarged"]
+    first_time = after.named("enlarged") - before.named("enlarged")
     had = {unit.name: unit.added_area or 0.0 for unit in before.units}
     return [
         unit
@@ -113,8 +141,8 @@ def _grown(before: _Appraised, after: _Appraised) -> list[Unit]:
     ]
 
 
-def _branch(stream: str, paths: Mapping[str, Path], put_in_parallel: Sequence[str]) -> NewBranch:
-    for unit in put_in_parallel:
+def _branch(stream: str, paths: Mapping[str, Path], split_off: Sequence[str]) -> NewBranch:
+    for unit in split_off:
         if unit in units_on(paths[stream]) and (position := SidePosition.of(unit, stream, paths)).relation == "beside":
             return NewBranch(stream, unit, position.neighbour)
     return NewBranch(stream)

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from attrs import frozen
 
 from henwright_core.actions.rearranging import Rearrangement
+from henwright_core.actions.redesigning import ProposedDesign
 from henwright_core.contracts.limits import Limits
-from henwright_core.contracts.retrofit_goal import Terms
+from henwright_core.contracts.retrofit_goal import Goal, Terms
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 
@@ -42,6 +43,10 @@ class Optimiser:
 
     def optimise_with(self, network: Network, change: Rearrangement, terms: Terms) -> DesignEvent:
         """One step that inserts or moves an exchanger, and then optimises."""
+        raise NotImplementedError
+
+    def best_duties(self, network: Network, goal: Goal, design: ProposedDesign) -> ProposedDesign | None:
+        """The design's structure with its best duties; None unless those are feasible and within the limits."""
         raise NotImplementedError
 
     def network_pinch(self, network: Network, target: float) -> NetworkPinch | None:

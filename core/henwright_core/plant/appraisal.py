@@ -25,9 +25,9 @@ class Appraisal(NamedTuple):
     def kinds(self) -> Counter[str]:
         return Counter(_KINDS[item.kind] for item in self.money.work if item.kind in _KINDS)
 
-    @property
-    def enlarged(self) -> frozenset[str]:
-        return frozenset(item.name for item in self.money.work if item.kind == "enlarged")
+    def named(self, kind: str) -> set[str]:
+        """The exchangers that have this kind of work done, such as "enlarged"."""
+        return {item.name for item in self.money.work if item.kind == kind}
 
     def worth(self, objective: str) -> float:
         return -self.heating if objective == "energy" else -math.inf if self.money.net is None else self.money.net

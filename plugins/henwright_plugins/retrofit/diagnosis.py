@@ -3,12 +3,10 @@
 It is the optimiser's problem for least heating, with unlimited area and with no exchanger taken out of use.
 """
 
-from collections.abc import Sequence
 from itertools import compress
 
-from attrs import frozen
-
 from henwright_core.basics import tolerances
+from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import MOST_UNITS, Goal
 from henwright_core.maths.linear import WarmSolver
 from henwright_core.network.network import Network
@@ -23,20 +21,6 @@ LONG_STEPS = Run(steps=8, reach=UNBOUNDED, gain=1e-9)
 """Without areas, the problem is linear but for segments and splits."""
 AT_FLOOR = 1e-5
 """A match whose approach is within this many K of its limit is at that limit."""
-
-
-@frozen
-class NetworkPinch:
-    """In kW: the `heating` now, the `least` that area alone can reach, and the `target`.
-
-    `units` are the pinching matches. `share` is the part of the gap that area can win; None if there is no gap.
-    """
-
-    heating: float
-    least: float
-    target: float
-    share: float | None
-    units: Sequence[str]
 
 
 def network_pinch(network: Network, target: float) -> NetworkPinch | None:

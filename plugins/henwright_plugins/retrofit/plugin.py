@@ -1,17 +1,28 @@
-"""The built-in optimiser. Its solvers are imported only when it runs."""
+"""The built-in retrofit search and optimiser. Their solvers are imported only when they run."""
 
 from collections.abc import Callable, Collection
 
-from attrs import asdict
-
 from henwright_core.actions.rearranging import Rearrangement
+from henwright_core.actions.redesigning import ProposedDesign
 from henwright_core.basics.errors import StepRefused
+from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.limits import Limits
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
-from henwright_core.contracts.retrofit_goal import Terms
+from henwright_core.contracts.retrofit_goal import Goal, Terms
+from henwright_core.contracts.retrofit_search import RetrofitSearch, RetrofitTask
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
+
+
+class BuiltInSearch(RetrofitSearch):
+    name = "beam"
+    summary = "A beam search over new exchangers, moves and splits"
+
+    def search(self, task: RetrofitTask, budget: Budget) -> str:
+        from henwright_plugins.retrofit.runner import run
+
+        return run(task, budget)
 
 
 class BuiltInOptimiser(Optimiser):
@@ -36,11 +47,20 @@ class BuiltInOptimiser(Optimiser):
 
         return resolve_optimised(network, change, terms)
 
+    def best_duties(self, network: Network, goal: Goal, design: ProposedDesign) -> ProposedDesign | None:
+        from henwright_plugins.retrofit.designs import best_duties
+
+        return best_duties(network, goal, design)
+
     def network_pinch(self, network: Network, target: float) -> NetworkPinch | None:
         from henwright_plugins.retrofit.diagnosis import network_pinch
 
-        found = network_pinch(network, target)
-        return NetworkPinch(**asdict(found)) if found else None
+        return network_pinch(network, target)
+
+
+@hookimpl
+def henwright_retrofit_searches() -> list[RetrofitSearch]:
+    return [BuiltInSearch()]
 
 
 @hookimpl

@@ -1,11 +1,13 @@
 """Every single change to a layout, ranked without solving any of them.
 
-The duals of a solved layout say what a kW taken at any place on any stream is worth. With the temperatures there, they
-give an estimate of what a new or moved unit would gain, for all pairs of places at once:
+Variables: a position on a hot side, a position on a cold side, and a duty from a few trials.
+Objective: the estimated fall in the score. The duals of a solved layout say what a kW at each position is worth, so
 
     gain = −(hot price + cold price) × duty − capital factor × capital / size
 
-This is taken at the best of a few trial duties. It only sets the order in which changes are solved.
+where the capital is for the area of `fast_exchangers.rough_areas`. All pairs of positions are estimated at once.
+Constraints: the match is allowed, the duty keeps the approach at both ends, and no exchanger follows the heater or
+cooler at the end of a stream. The estimates only set the order in which changes are solved.
 """
 
 import math
@@ -45,7 +47,7 @@ _TINY_SLOPE = 1e-30
 """Keeps a divisor from zero where both sides are isothermal."""
 
 
-class Position(NamedTuple):
+class Opening(NamedTuple):
     """A place for a unit on a stream or utility, between the units `upstream` and `downstream`, if there are any.
 
     `slope` is in K for each kW, and `resistance` is 1/h. `price` is what a kW there adds to the score, and `room` the
@@ -75,7 +77,7 @@ class Screen:
             name, resistance = utility.name, 1 / (utility.h or math.nan)
             if not utility.cost and (space.problem.price_of(name) is not None or space.goal.objective == "energy"):
                 price = self.scoring.prices[name] / self.scoring.size
-                self.positions[name] = [Position(name, None, utility.target, 0.0, resistance, price, math.inf)]
+                self.positions[name] = [Opening(name, None, utility.target, 0.0, resistance, price, math.inf)]
         self.new_name = next(name for n in count(1) if (name := f"new {n}") not in self.layout.units)
 
     def ranked(self, kind: str) -> Ranking:
@@ -85,18 +87,18 @@ class Screen:
     def _inlet_price(self, unit: str, stream: str) -> float:
         return self.solution.inlet_prices[unit][self.space.problem.by_name[stream].kind == "cold"]
 
-    def _positions_on(self, stream: str, path: Path) -> Iterator[Position]:
+    def _positions_on(self, stream: str, path: Path) -> Iterator[Opening]:
         """A kW taken at a position moves every inlet downstream of it, and relieves the stream's balance."""
         curve, is_soft = self.space.curves[stream], not self.space.vents.isdisjoint(units_on(path))
 
-        def walk(line: Path, place: float, flow: float, price_at_end: float) -> Iterator[Position]:
+        def walk(line: Path, place: float, flow: float, price_at_end: float) -> Iterator[Opening]:
             prices = [price_at_end]
             for later in reversed(line):
                 prices.insert(0, prices[0] + sum(self._inlet_price(name, stream) for name in units_on((later,))) / flow)
             for at, (before, after) in enumerate(pairwise([None, *line, None])):
                 upstream, downstream = (item if isinstance(item, str) else "" for item in (before, after))
                 ends_stream, stretch = after is None and flow == 1 and not is_soft, curve.stretch(place)
-                yield Position(
+                yield Opening(
                     side=stream,
                     spot=_spot(before, after),
                     temperature=stretch.at(place),
@@ -115,10 +117,10 @@ class Screen:
 
         return walk(path[:-1] if is_soft else path, 0.0, 1.0, self.solution.stream_prices[stream])
 
-    def _of_kind(self, kind: str, positions: Mapping[str, list[Position]]) -> list[Position]:
+    def _of_kind(self, kind: str, positions: Mapping[str, list[Opening]]) -> list[Opening]:
         return [at for side, on in positions.items() if self.space.problem.by_name[side].kind == kind for at in on]
 
-    def gains(self, hot: Sequence[Position], cold: Sequence[Position], moved: UnitSpec | None = None) -> Floats:
+    def gains(self, hot: Sequence[Opening], cold: Sequence[Opening], moved: UnitSpec | None = None) -> Floats:
         """For each pair of positions, of a new or a `moved` unit. A pair that cannot be matched has minus infinity."""
 
         def paired(field: str, combine: np.ufunc) -> Floats:
@@ -147,7 +149,7 @@ class Screen:
         best += _WEIGHTS.for_crowding * (apart - floors).clip(-_WEIGHTS.most_crowding, 0.0)
         return np.where(allowed, best, -math.inf)
 
-    def _floors(self, hot: Sequence[Position], cold: Sequence[Position]) -> Floats:
+    def _floors(self, hot: Sequence[Opening], cold: Sequence[Opening]) -> Floats:
         """The least approach for each pair of positions. It is infinite where their sides can never be matched."""
         space = self.space
 
@@ -161,7 +163,7 @@ class Screen:
         by_sides = np.array([[floor(h, c) for c in colds] for h in hots]).reshape(len(hots), len(colds))
         return by_sides[np.ix_([hots.index(at.side) for at in hot], [colds.index(at.side) for at in cold])]
 
-    def _new_unit(self, hot: Position, cold: Position) -> StructuralChange:
+    def _new_unit(self, hot: Opening, cold: Opening) -> StructuralChange:
         return StructuralChange("new", self.new_name, hot.side, cold.side, hot.spot, cold.spot)
 
     def _new(self) -> Ranking:
@@ -170,7 +172,7 @@ class Screen:
             if not self._is_twin(hot[row], cold[column]):
                 yield (self._new_unit(hot[row], cold[column]),)
 
-    def _is_twin(self, hot: Position, cold: Position) -> bool:
+    def _is_twin(self, hot: Opening, cold: Opening) -> bool:
         """A unit right beside one of the same pair is only more area on it, unless that one may have none."""
         for on_hot, on_cold in (hot.upstream, cold.downstream), (hot.downstream, cold.upstream):
             neighbours = {name for name, at in ((on_hot, hot), (on_cold, cold)) if at.side in self.layout.paths}
@@ -223,7 +225,7 @@ class Screen:
             spots = (None if new is old else new.spot for new, old in zip((hot[row], cold[column]), here, strict=True))
             yield (StructuralChange("move", name, hot[row].side, cold[column].side, *spots),)
 
-    def _vacated(self, name: str, side: str, positions: Sequence[Position]) -> Position | None:
+    def _vacated(self, name: str, side: str, positions: Sequence[Opening]) -> Opening | None:
         """The one of these positions that a unit leaves when it is taken out."""
         before = next((at for at in self.positions.get(side, ()) if at.downstream == name), None)
         after = next((at for at in self.positions.get(side, ()) if at.upstream == name), None)

@@ -1,9 +1,11 @@
 """Finding what to change in an existing plant."""
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import Annotated, Unpack
 
-from henwright_core.contracts.retrofit_goal import goal_of, stated
+from henwright_core.contracts.retrofit_goal import KINDS, Terms, goal_of, kinds_from, stated
+from henwright_core.contracts.retrofit_judge import Judge
+from henwright_core.contracts.retrofit_search import RetrofitSearch
 from henwright_sessions.actions.shared_parameters import (
     TERMS_HEADING,
     Jobs,
@@ -23,10 +25,8 @@ from henwright_sessions.declarations.parameters import Parameter, figure, names,
 from henwright_sessions.log.log import Log
 from henwright_sessions.searches import retrofitting
 from henwright_sessions.searches.budgets import budget_of
+from henwright_sessions.searches.retrofit_options import Option, Searched, options_at
 from henwright_sessions.state import State
-
-if TYPE_CHECKING:
-    from henwright_sessions.searches.retrofit_options import Option, Searched
 
 
 @action("search")
@@ -34,11 +34,7 @@ def retrofit(
     log: Log,
     changes: Annotated[int, whole("the most changes; by default 2")] = 2,
     *,
-    allow: Annotated[Collection[str], text("KINDS", "which of new, move and split; by default all")] = (
-        "new",
-        "move",
-        "split",
-    ),
+    allow: Annotated[Collection[str], text("KINDS", "which of new, move and split; by default all")] = KINDS,
     forbid: Annotated[Iterable[Collection[str]], Parameter("pairs", "a match not to make")] = (),
     objective: Annotated[
         str, text("NAME", "cost, for the most net saving, or energy; by default cost", TERMS_HEADING)
@@ -47,6 +43,9 @@ def retrofit(
     budget: MostInvested = None,
     max_area: MostArea = None,
     keep: Keep = (),
+    search: Annotated[
+        str | RetrofitSearch, text("NAME", "beam (the default), or a plugin's")
+    ] = retrofitting.USUAL_SEARCH,
     seconds: Annotated[float | None, figure("", "the time to take; by default 20", "S")] = None,
     iterations: Annotated[int | None, whole("the rounds to make; the result is then repeatable")] = None,
     seed: Seed = 0,
@@ -55,7 +54,7 @@ def retrofit(
     progress: OnProgress = None,
     stop: Stop = None,
     note: Note = None,
-) -> "Searched":
+) -> Searched:
     """Search a plant for the few changes that pay best.
 
     A change is a new unit, a move or a split; adding area and shifting loads are not counted. Each option becomes a
@@ -67,10 +66,12 @@ def retrofit(
       henwright retrofit crude.hen --changes 2 --payback 1 --budget 1500000 --keep E-110
       henwright retrofit crude.hen --changes 1 --objective energy --allow new
     """
-    time = budget_of(retrofitting.SEARCH_SECONDS, seconds, iterations, seed, jobs, executor, progress, stop)
+    search = retrofitting.chosen(search, log.plugins.retrofit_searches)
+    time = budget_of(search.seconds, seconds, iterations, seed, jobs, executor, progress, stop)
     log.journal.read(to_write=True)
-    goal = goal_of(log.network, objective, {"payback": payback, "budget": budget, "max_area": max_area}, keep, forbid)
-    return retrofitting.retrofit(log, goal, changes, allow, time, note)
+    terms = Terms(objective=objective, payback=payback, budget=budget, max_area=max_area, keep=keep)
+    goal = goal_of(log.network, terms, forbid)._replace(changes=changes, allow=kinds_from(allow, changes))
+    return retrofitting.retrofit(log, search, Judge(log.network, goal), time, note)
 
 
 @action("slow step")
@@ -93,13 +94,11 @@ def optimise(
 
 
 @action("query")
-def options(log: Log) -> "list[Option]":
+def options(log: Log) -> list[Option]:
     """Set a plant's options side by side: every branch that changes it.
 
     examples:
       henwright options crude.hen
     """
-    from henwright_sessions.searches.retrofit_options import options_at
-
     log.journal.read()
     return options_at(log.cursor)

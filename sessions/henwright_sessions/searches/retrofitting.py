@@ -1,47 +1,132 @@
 """Running the plugins that change an existing plant, and recording what they find."""
 
-from collections.abc import Collection
-from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Sequence
+from itertools import count
+from typing import NamedTuple
 
 from henwright_core.actions.rearranging import Rearrangement
+from henwright_core.actions.redesigning import steps_through
+from henwright_core.basics.errors import HenwrightError, StepRefused
+from henwright_core.basics.text import counted, unknown
 from henwright_core.contracts.designer import Budget
-from henwright_core.contracts.retrofit_goal import Goal, Terms, kinds_from
-from henwright_core.network.events import Event
+from henwright_core.contracts.optimiser import Optimiser
+from henwright_core.contracts.retrofit_goal import Terms
+from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
+from henwright_core.contracts.retrofit_search import Proposal, RetrofitSearch, RetrofitTask, WrongProposal
+from henwright_core.network.events import DutiesOptimised, Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted
+from henwright_sessions.searches.retrofit_options import Option, Searched, option_of, options_at
 from henwright_sessions.state import State
 
-if TYPE_CHECKING:
-    from henwright_sessions.searches.retrofit_options import Searched
+USUAL_SEARCH = "beam"
+"""Messages and notes name any other."""
+RANKS = "", "b", "c"
+"""What follows the number of changes in the name of an option's branch: for the best, and for its rivals."""
 
-SEARCH_SECONDS = 20.0
+
+class SearchFailed(StepRefused):
+    """It broke its contract, and did not just decline the task."""
 
 
-def retrofit(
-    log: Log, goal: Goal, changes: int, allow: Collection[str], budget: Budget, note: str | None
-) -> "Searched":
-    from henwright_plugins.workers import workers_for
-    from henwright_sessions.searches.retrofit_options import Searched, options_at
-    from henwright_sessions.searches.retrofit_running import Runner
+class Findings(NamedTuple):
+    """`steps` has those of each option, under the end of its branch's name. The best of all is last.
 
+    A `failure` came after the options were proposed.
+    """
+
+    steps: dict[str, list[DutiesOptimised]]
+    nearest_miss: Option | None
+    remark: str
+    failure: SearchFailed | None = None
+
+
+def chosen(search: str | RetrofitSearch, installed: Sequence[RetrofitSearch]) -> RetrofitSearch:
+    for candidate in [search] if isinstance(search, RetrofitSearch) else installed:
+        if search in (candidate, candidate.name):
+            return candidate
+    raise StepRefused(unknown("retrofit search", search, (candidate.name for candidate in installed)))
+
+
+def retrofit(log: Log, search: RetrofitSearch, judge: Judge, budget: Budget, note: str | None) -> Searched:
     check_note(note)
-    node, allowed = log.cursor.node, kinds_from(allow, changes)
-    with workers_for(budget) if changes and budget.jobs > 1 else nullcontext(budget.executor) as workers:
-        outcome = Runner(node.network, goal, budget, workers).run(changes, allowed)
-    events: list[Event] = []
+    start = log.cursor.node.step
+    found = searched(search, judge, log.plugins.optimiser, budget)
+    if found.failure:
+        budget.notes.append(f"These are the options that were proposed before {found.failure}.")
+    branches: dict[str, list[DutiesOptimised]] = {}
 
     def resolve() -> list[Event]:
-        events[:] = outcome.events(node.step, log.cursor.branches)
-        return events
+        nonlocal branches
+        stems = (f"retrofit{number if number > 1 else ''}-" for number in count(1))
+        stem = next(stem for stem in stems if not any(name.startswith(stem) for name in log.cursor.branches))
+        branches = {stem + name: steps for name, steps in found.steps.items()}
+        return [event for name, steps in branches.items() for event in (BranchNamed(name, start), *steps)]
 
-    said = f"Found by a retrofit search for {goal.objective}. {outcome.remark}"
-    if outcome.steps:
+    if found.steps:
+        named = f"the {search.name} retrofit search (version {search.version or 'unknown'})"
+        finder = "a retrofit search" if search.name == USUAL_SEARCH else named
+        said = f"Found by {finder} for {judge.goal.objective}. {found.remark}".strip()
         log.commit(resolve, noted(note, said), found=True)
     for remark in budget.notes:
-        log.say(remark)
-    options = options_at(log.cursor, [event.name for event in events if isinstance(event, BranchNamed)])
-    return Searched.of(log.state, options, outcome.nearest_miss, outcome.remark)
+        log.say(str(remark))
+    return Searched.of(log.state, options_at(log.cursor, list(branches)), found.nearest_miss, found.remark)
+
+
+def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget: Budget) -> Findings:
+    """Whatever ends a search early, the options that it has proposed by then are kept."""
+    proposals: dict[PricedDesign, Proposal] = {}
+    said, ending = "", None
+    try:
+        said = _run(search, RetrofitTask(judge, optimiser, proposals), budget)
+    except (SearchFailed, KeyboardInterrupt) as error:
+        ending = error
+    options = judge.options(found for found, proposal in proposals.items() if not proposal.objection)
+    if not options:
+        if ending:
+            raise ending
+        return _nothing(judge, proposals, said)
+    named = {
+        f"{each.kinds.total()}{rank}": each for rivals in options for rank, each in zip(RANKS, rivals, strict=False)
+    }
+    steps = {
+        name: list(steps_through(judge.network, [*proposals[found].stages, found.design]))
+        for name, found in sorted(named.items(), key=lambda pair: pair[1] is options[-1][0])
+    }
+    return Findings(steps, None, said, ending if isinstance(ending, SearchFailed) else None)
+
+
+def _run(search: RetrofitSearch, task: RetrofitTask, budget: Budget) -> str:
+    failed = f"the {search.name} retrofit search failed"
+    try:
+        said = search.search(task, budget)
+    except WrongProposal as error:
+        raise SearchFailed(f"{failed}: {error}") from error
+    except HenwrightError as error:
+        if search.name == USUAL_SEARCH:
+            raise
+        raise StepRefused(f"the {search.name} retrofit search cannot run: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise SearchFailed(f"{failed}: {type(error).__name__}: {error}") from error
+    if not isinstance(said, str | None):
+        raise SearchFailed(f"{failed}: it must pass its networks to task.propose, and return only text or None")
+    return said or ""
+
+
+def _nothing(judge: Judge, proposals: dict[PricedDesign, Proposal], said: str) -> Findings:
+    goal, miss = judge.goal, judge.nearest_miss(proposals)
+    does, within = (
+        "pays" if goal.objective == "cost" else "saves heating",
+        " within the limits" if goal.is_limited else "",
+    )
+    remark = (
+        f"Nothing was found that {does}{within}, with up to {counted(goal.changes, 'change')}, so nothing is changed."
+    )
+    if miss:
+        loses = goal.objective == "cost" and miss.gain <= judge.noise
+        why = "it saves less than the charge on its capital" if loses else proposals[miss].objection
+        remark += f" The nearest miss fails because {next(judge.limits_passed(miss), why)}."
+    return Findings({}, option_of(miss.figures) if miss else None, f"{remark} {said}".strip())
 
 
 def optimise(log: Log, terms: Terms, enlarge: Collection[str] | None, note: str | None) -> State:

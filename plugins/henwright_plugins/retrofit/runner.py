@@ -1,0 +1,177 @@
+"""Running the beam search within a budget, on workers or here, and proposing the best that it finds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, wait
+from contextlib import nullcontext, suppress
+from itertools import islice
+from typing import NamedTuple
+
+from henwright_core.basics.errors import StepRefused
+from henwright_core.contracts.designer import Budget
+from henwright_core.contracts.retrofit_goal import Goal
+from henwright_core.contracts.retrofit_judge import PricedDesign
+from henwright_core.contracts.retrofit_search import RetrofitTask, judge_of
+from henwright_core.network.serialisation import unstructure
+from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
+from henwright_plugins.optimiser.optimising import Effort, Solution, scoring_of, solve_all
+from henwright_plugins.retrofit.designs import feasible_design, stages
+from henwright_plugins.retrofit.search import BeamSearch
+from henwright_plugins.workers import workers_for
+
+BATCH = 8
+"""The most quick solutions that a worker is sent at once."""
+LOOK_EVERY = 0.1
+"""The seconds between looks at the budget, while the workers are busy."""
+FOR_OPTIONS, FOR_A_MISS = 12, 4
+"""Of the finalists with each number of changes, so many are priced by the ordinary model."""
+
+
+class _Reserve(NamedTuple):
+    """The time that is kept back from the rounds. Work is counted in final solutions."""
+
+    most: float = 0.5  # As a share of the budget.
+    seconds: float = 1.5  # For pricing and recording the options,
+    seconds_to_record: float = 1.0  # of which recording needs this.
+    first_guess: float = 0.15  # The seconds for a final solution, until one has been timed.
+    to_close: int = 6  # Finishing the leaders takes so many,
+    to_close_each_change: int = 5  # and so many more for each change.
+    to_stage_each_pair: int = 3  # The options' orders of work take so many for each ordered pair of changes,
+    to_stage_each_change: int = 2  # and one is begun only if there is time for so many for each of its changes.
+
+
+_RESERVE = _Reserve()
+
+
+def run(task: RetrofitTask, budget: Budget) -> str:
+    with workers_for(budget) if task.goal.changes and budget.jobs > 1 else nullcontext(budget.executor) as workers:
+        return _Runner(task, budget, workers).run()
+
+
+class _Runner:
+    def __init__(self, task: RetrofitTask, budget: Budget, executor: Executor | None) -> None:
+        self.task, self.goal, self.budget, self.executor = task, task.goal, budget, executor
+        self.judge = judge_of(task)
+        self.space = SearchSpace(self.judge.network, self.goal)
+        self._reserved, self._best_score, self._solved = 0.0, math.inf, 0
+        self._finals, self._seconds_on_finals = 0, 0.0
+        self._stage, self._is_stopped = "Round 1", False
+
+    def run(self) -> str:
+        budget, search, rounds = self.budget, self._search(self.space), 0
+        try:
+            self._reserved = self._time_to_end()
+            for rounds in islice(search.rounds(), budget.iterations):
+                self._reserved, self._stage = self._time_to_end(), f"Round {rounds + 1}"
+                if self._is_over():
+                    break
+            self._reserved, self._stage = self._time_to_end(is_closing=True), "Finishing"
+            search.close()
+        except KeyboardInterrupt:
+            self._is_stopped = True
+        self._reserved = 0.0
+        if not any(search.levels):
+            raise StepRefused("the search ended before it had solved anything; give it more seconds")
+        found = self._finalists(search, FOR_OPTIONS)
+        sound = [each for each in found if found[each].is_feasible and not any(self.judge.limits_passed(each))]
+        options = self.judge.options(sorted(sound, key=lambda each: found[each].investment))
+        if self.goal.changes and rounds <= 1 and budget.iterations is None and budget.left < self._time_to_end():
+            budget.notes.append("The time ran out early in the search, so more seconds may find better options.")
+        # If time is short, the best options get their order of work before any rival does.
+        for rank in range(max(map(len, options), default=0)):
+            for option in (rivals[rank] for rivals in reversed(options) if rank < len(rivals)):
+                self._propose(option, found[option])
+        if not options and (miss := self._nearest_miss(search)):
+            self.task.propose(unstructure(miss.design), objection="its loads could not be settled")
+        return f"Screened {search.screened:,} structures and solved {search.solved:,}, with seed {budget.seed}."
+
+    def _search(self, space: SearchSpace) -> BeamSearch:
+        return BeamSearch(space, self.budget.seed, self._solve, self._is_over)
+
+    def _time_to_end(self, *, is_closing: bool = False) -> float:
+        changes = self.goal.changes
+        to_close = 0 if is_closing else _RESERVE.to_close + _RESERVE.to_close_each_change * changes
+        to_stage = _RESERVE.to_stage_each_pair * changes * (changes - 1)
+        needed = _RESERVE.seconds + self._time_for(to_close + to_stage)
+        return min(needed, _RESERVE.most * (self.budget.seconds or math.inf))
+
+    def _time_for(self, finals: int) -> float:
+        return finals * (self._seconds_on_finals / self._finals if self._finals else _RESERVE.first_guess)
+
+    def _is_over(self) -> bool:
+        return self._is_stopped or self.budget.spent or self.budget.left <= self._reserved
+
+    def _finalists(self, search: BeamSearch, most: int) -> dict[PricedDesign, Solution]:
+        """Those that the ordinary model finds feasible, and to have only the changes that are allowed."""
+        found = {}
+        for level in range(len(search.levels)):
+            for solution in search.leaders(level)[:most]:
+                priced = feasible_design(self.judge, solution.layout)
+                if (
+                    priced
+                    and priced.kinds.total() < len(search.levels)
+                    and not any(self.judge.changes_not_allowed(priced))
+                ):
+                    found[priced] = solution
+        return found
+
+    def _propose(self, option: PricedDesign, solution: Solution) -> None:
+        needed = _RESERVE.seconds_to_record + self._time_for(_RESERVE.to_stage_each_change * option.kinds.total())
+        layouts = stages(self.judge.network, self.goal, option, solution) if self._has_time(needed) else ()
+        earlier = filter(None, (feasible_design(self.judge, layout) for layout in layouts))
+        self.task.propose(unstructure(option.design), stages=[unstructure(stage.design) for stage in earlier])
+
+    def _has_time(self, seconds: float) -> bool:
+        return not self._is_over() and self.budget.left > seconds
+
+    def _nearest_miss(self, search: BeamSearch) -> PricedDesign | None:
+        if (miss := self.judge.nearest_miss(self._finalists(search, FOR_A_MISS))) or self._is_over():
+            return miss
+        # What does not pay is given no load, so ask what would save heating.
+        goal = self.goal
+        free = Goal("energy", min(goal.changes, 1), goal.allow, keep=goal.keep, forbidden=goal.forbidden)
+        search = self._search(SearchSpace(self.judge.network, free))
+        with suppress(KeyboardInterrupt):
+            next(search.rounds())
+        return self.judge.nearest_miss(self._finalists(search, FOR_A_MISS))
+
+    def _solve(self, space: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
+        began, solved_before = self.budget.clock(), self._solved
+        for solution in self._solutions(space, layouts, effort):
+            self._solved += 1
+            if solution.is_final and solution.is_feasible and space is self.space:
+                self._best_score = min(self._best_score, solution.score)
+            if self.budget.progress:
+                self._report()
+            yield solution
+        if effort == "final" and self._solved > solved_before and layouts[0].changes:
+            self._finals += self._solved - solved_before
+            self._seconds_on_finals += self.budget.clock() - began
+
+    def _solutions(self, space: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
+        """In their order, so that the number of workers changes nothing."""
+        if self.executor is None or self._is_over():
+            for layout in layouts:
+                yield from () if self._is_over() else solve_all(space, [layout], effort)
+            return
+        size = min(BATCH, math.ceil(len(layouts) / (2 * self.budget.jobs))) if effort == "quick" else 1
+        futures = []
+        try:
+            for at in range(0, len(layouts), size):
+                futures.append(self.executor.submit(solve_all, space, layouts[at : at + size], effort))
+            for future in futures:
+                while not (future.done() or self._is_over()):
+                    wait([future], timeout=LOOK_EVERY)
+                yield from future.result() if future.done() else ()
+        except BrokenExecutor:
+            self.budget.notes.append("The search ended early because a worker died; these are the best found by then.")
+            self._is_stopped = True
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def _report(self) -> None:
+        best, measure = self._best_score * scoring_of(self.space, self.goal.objective).size, "kW of heating"
+        if self.goal.objective == "cost":
+            best, measure = self.space.bill - best, "net a year"
+        self.budget.report(self._stage, round(best) if math.isfinite(best) else None, measure, self._solved)

@@ -1,9 +1,14 @@
 """Random problems that mix every feature, and random steps of every kind to take on them. All follow from a seed."""
 
 import itertools
+import runpy
+from pathlib import Path
 
 import henwright as hw
 from henwright_sessions.declarations.action import log_of
+
+NEW_MATCHES = Path(__file__).parent.parent / "docs" / "examples" / "henwright-new-matches"
+NewMatches = runpy.run_path(str(NEW_MATCHES / "henwright_new_matches.py"))["NewMatches"]
 
 
 def mixed_problem(rng):
@@ -134,6 +139,9 @@ def steps_for(session, rng):
     def limits():
         return maybe(**rng.choice([{"budget": 40_000}, {"payback": 0.5}, {"max_area": 30}, {"keep": [unit()]}]))
 
+    def other_search():
+        return maybe(search=NewMatches(), iterations=12)
+
     parted = [name.rpartition("/")[0] for name in lines if "/" in name]
     unfinished = 0.3 if state.complete else 4
     finished = (1 if state.complete else 0.1) if units else 0
@@ -159,7 +167,7 @@ def steps_for(session, rng):
         "optimise": (plant, lambda: maybe(objective="energy") | limits()),
         "retrofit": (
             plant / 2,
-            lambda: {"changes": rng.randint(0, 1), **search, **maybe(objective="energy"), **limits()},
+            lambda: {"changes": rng.randint(0, 1), **search, **maybe(objective="energy"), **limits()} | other_search(),
         ),
         "change": (2.5, changed),
         "adopt": (1, lambda: {"method": "heat_pump"}),

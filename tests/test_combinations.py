@@ -20,7 +20,7 @@ from henwright_sessions.state import network_of, node_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::henwright.HenwrightWarning")
 EXAMPLES, STEPS = int(os.environ.get("EXAMPLES", "50")), 10
-NEVER_SAID = "what is left of H", "what is left of C", "designer failed", "Error"
+NEVER_SAID = "what is left of H", "what is left of C", "designer failed", "search failed", "Error"
 
 
 def started(rng, path):

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from henwright.conformance import designers, methods
+from henwright.conformance import designers, methods, retrofit_searches
 from henwright.conformance.trials import require_none
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
@@ -17,6 +17,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.contracts.designer import Designer
 from henwright_core.contracts.reader import Reader
+from henwright_core.contracts.retrofit_search import RetrofitSearch
 from henwright_core.problem.problem import Problem
 from henwright_sessions.audit.checks import Audit, audit_file
 from henwright_sessions.log.storage import refuse_existing
@@ -44,6 +45,11 @@ def check_reader(reader: Reader, path: str | os.PathLike[str]) -> None:
     from henwright.conformance import readers
 
     require_none(reader, readers.breaches(reader, path, must_read=True))
+
+
+def check_retrofit_search(search: RetrofitSearch, problem: Problem | None = None) -> None:
+    """Run the contract checks on a retrofit search, and raise `AssertionError` if one fails."""
+    require_none(search, retrofit_searches.breaches(search, problem or load_problem("example:cost-target")))
 
 
 def audit(path: str | os.PathLike[str], *, head: str | None = None) -> Audit:

@@ -1,7 +1,16 @@
 """What `henwright` exports."""
 
 import henwright.notebook  # noqa: F401
-from henwright.api import audit, check_designer, check_method, check_reader, plot, report, save_problem
+from henwright.api import (
+    audit,
+    check_designer,
+    check_method,
+    check_reader,
+    check_retrofit_search,
+    plot,
+    report,
+    save_problem,
+)
 from henwright.reading import load_network, load_problem
 from henwright.session import Session
 from henwright.targeting import supertarget, targets, working
@@ -12,6 +21,7 @@ from henwright_core.basics.tables import Table
 from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.reader import Reader
+from henwright_core.contracts.retrofit_search import RetrofitSearch, RetrofitTask
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
@@ -39,6 +49,8 @@ __all__ = [
     "Problem",
     "Reader",
     "RetrofitCosts",
+    "RetrofitSearch",
+    "RetrofitTask",
     "Segment",
     "Session",
     "State",
@@ -53,6 +65,7 @@ __all__ = [
     "check_designer",
     "check_method",
     "check_reader",
+    "check_retrofit_search",
     "hookimpl",
     "load_network",
     "load_problem",

@@ -10,27 +10,31 @@ from henwright.views.plain import Numbered, Verbatim
 from henwright.views.retrofit import MONEY, money, verdict
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
+from henwright_core.contracts.optimiser import NetworkPinch
+from henwright_sessions.searches.retrofit_options import Option, Searched
 from henwright_sessions.state import State
 
 if TYPE_CHECKING:
-    from henwright_core.contracts.optimiser import NetworkPinch
     from henwright_sessions.searches.candidates import PlantAdvice
-    from henwright_sessions.searches.retrofit_options import Option, Searched
 
 WIDE, HIGH = 70, 12
+"""The size of the plot, in characters and lines."""
+LONGEST_MARK = 12
+NO_SHARE = 1e-6
+"""A share of the gap that is this near to none or to all is rounding."""
 
 
-def diagnosis(pinch: "NetworkPinch | None") -> list[str]:
+def diagnosis(pinch: NetworkPinch | None) -> list[str]:
     if pinch is None:
         return []
     now = f"The plant uses {number(pinch.heating)} kW of heating, against a target of {number(pinch.target)} kW."
     if pinch.share is None:
         return [now]
     area = f"Area alone can take that to {number(pinch.least)} kW, which wins {pinch.share:.0%} of the gap."
-    area = area if pinch.share > 1e-6 else "Area alone can win none of the gap."
+    area = area if pinch.share > NO_SHARE else "Area alone can win none of the gap."
     stop = f"The network pinch stops it, at {listed(pinch.units)}, and only a change gets past that."
     stop = stop if pinch.units else "No path from a heater to a cooler can carry more, so the rest needs a change."
-    return [" ".join([now, area, *([stop] if pinch.share < 1 - 1e-6 else [])])]
+    return [" ".join([now, area, *([stop] if pinch.share < 1 - NO_SHARE else [])])]
 
 
 def _money(priced: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
@@ -58,22 +62,16 @@ def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str
     yield Numbered.of(line for rank, c in shown for line in (f"{rank}. {c.text}. {c.reason}", f"   {c.command}"))
 
 
-def options_table(options: Sequence["Option"]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            option.branch,
-            len(option.changes),
-            option.heating,
-            option.added_area,
-            *(_money(option) if option.feasible else [None] * 4),
-        ]
-        for option in options
-    ]
+def options_table(options: Sequence[Option]) -> Table:
+    rows: list[list[Cell]] = []
+    for option in options:
+        priced = _money(option) if option.feasible else [None for _ in MONEY]
+        rows.append([option.branch, len(option.changes), option.heating, option.added_area, *priced])
     notes = [f"{option.branch} is infeasible, so it has no saving." for option in options if not option.feasible]
     return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows, notes)
 
 
-def stages_table(options: Sequence["Option"]) -> Table:
+def stages_table(options: Sequence[Option]) -> Table:
     keys = "investment", "saving", "payback"
     rows: list[list[Cell]] = [
         [None if n else option.branch, stage.text, stage.heating_saved, *_money(stage, keys)]
@@ -85,7 +83,7 @@ def stages_table(options: Sequence["Option"]) -> Table:
     return Table("The order of work, with what each stage adds", headings, rows)
 
 
-def _stage_lines(option: "Option") -> Iterator[str]:
+def _stage_lines(option: Option) -> Iterator[str]:
     yield str(option.branch)
     for n, stage in enumerate(option.stages, start=1):
         figures = [f"saves {number(stage.heating_saved)} kW of heating"]
@@ -94,7 +92,7 @@ def _stage_lines(option: "Option") -> Iterator[str]:
         yield from (f"  {n}. {stage.text}", f"     {' and '.join(figures)}{cost}")
 
 
-def points_of(options: Sequence["Option"]) -> list[tuple[str, float, float]]:
+def points_of(options: Sequence[Option]) -> list[tuple[str, float, float]]:
     """Each option that can be plotted: its branch, investment and saving."""
     return [
         (str(option.branch), option.investment, option.saving)
@@ -114,7 +112,7 @@ def mark_of(branch: str) -> str:
     >>> mark_of("retrofit-2b"), mark_of("retrofit2-1"), mark_of("main")
     ('2b', '2-1', 'main')
     """
-    return (branch.removeprefix("retrofit").removeprefix("-") or branch)[:12]
+    return (branch.removeprefix("retrofit").removeprefix("-") or branch)[:LONGEST_MARK]
 
 
 def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
@@ -131,7 +129,7 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
     yield from (f"{'':{margin}} +{'-' * (WIDE + 2)}", f"{'':{margin}}  {first:<20}{last:>{WIDE - 18}}")
 
 
-def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
+def option_blocks(options: Sequence[Option]) -> Iterator[Table | str]:
     if not options:
         return
     if stages := [line for option in options if option.feasible for line in _stage_lines(option)]:
@@ -141,7 +139,7 @@ def option_blocks(options: Sequence["Option"]) -> Iterator[Table | str]:
     yield options_table(options)
 
 
-def miss_lines(miss: "Option | None") -> list[str]:
+def miss_lines(miss: Option | None) -> list[str]:
     if miss is None:
         return []
     figures = [f"uses {number(miss.heating)} kW of heating"]
@@ -152,7 +150,7 @@ def miss_lines(miss: "Option | None") -> list[str]:
     return [f"The nearest miss: {'; '.join(miss.work)}.", f"It {listed(figures)}."]
 
 
-def search_blocks(found: "Searched", today: State) -> Iterator[Table | str]:
+def search_blocks(found: Searched, today: State) -> Iterator[Table | str]:
     yield from diagnosis(today.network_pinch)
     yield from option_blocks(found.options)
     if found.options and found.retrofit:

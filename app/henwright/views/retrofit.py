@@ -1,17 +1,14 @@
 """A design against today's plant, as tables."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from henwright.views.display import Display
 from henwright.views.states import failure
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
 from henwright_core.exchangers.installed import Adjustment
+from henwright_core.plant.money import Retrofit
 from henwright_sessions.state import State, network_of
-
-if TYPE_CHECKING:
-    from henwright_core.plant.money import Retrofit
 
 MONEY = {
     "investment": "Investment (¤)",
@@ -34,38 +31,31 @@ def money(amount: float) -> str:
     return f"¤{amount:.12g}"
 
 
-def verdict(retrofit: "Retrofit") -> str:
+def verdict(retrofit: Retrofit) -> str:
     investment, saving = retrofit.investment, retrofit.saving
     if not retrofit.work and saving == 0:
         return "This is the plant as it stands: nothing is invested, and nothing saved."
     parts = [] if investment is None else [f"costs {money(investment)}" if investment else "needs no investment"]
-    if saving is not None:
-        parts.append(
-            f"saves {money(saving)} a year"
-            if saving > 0
-            else f"adds {money(-saving)} a year to the utility bill"
-            if saving
-            else "saves nothing"
-        )
+    if saving == 0:
+        parts.append("saves nothing")
+    elif saving is not None:
+        amount = f"{money(abs(saving))} a year"
+        parts.append(f"saves {amount}" if saving > 0 else f"adds {amount} to the utility bill")
     said = f"Against today's plant, this {' and '.join(parts)}" if parts else "This differs from today's plant"
     if retrofit.payback:
         said += f": it pays back in {Display().text(retrofit.payback, 'years')}"
     if retrofit.net is not None and investment and (saving or 0) > 0:
-        said += (
-            f", and {'nets' if retrofit.net >= 0 else 'loses'} {money(abs(retrofit.net))} a year after the "
-            "charge on capital"
-        )
+        gains = "nets" if retrofit.net >= 0 else "loses"
+        said += f", and {gains} {money(abs(retrofit.net))} a year after the charge on capital"
     return f"{said}."
 
 
 def verdict_on(state: State) -> str:
     """The money of a design that cannot work is no offer."""
-    said = verdict(state.retrofit) if state.retrofit else ""
-    return (
-        f"If it held: {said[0].lower()}{said[1:]}"
-        if said and failure(state) and state.retrofit and state.retrofit.work
-        else said
-    )
+    if state.retrofit is None:
+        return ""
+    said = verdict(state.retrofit)
+    return f"If it held: {said[0].lower()}{said[1:]}" if failure(state) and state.retrofit.work else said
 
 
 def statuses(state: State) -> dict[str, str]:
@@ -91,56 +81,34 @@ def areas_table(state: State) -> Table:
     ]
     rows += [[name, "idle", load, 0, *[None] * 5] for name, load in was.items() if done.get(name) == "idle"]
     areas = [f"{what} (m²)" for what in ("Installed", "Needed", "Added")]
-    return Table(
-        "Areas, at each unit's own U",
-        ["Unit", "Work", "Today (kW)", "Load (kW)", "U (kW/m²K)", "LMTD (K)", *areas],
-        rows,
-    )
+    headings = ["Unit", "Work", "Today (kW)", "Load (kW)", "U (kW/m²K)", "LMTD (K)", *areas]
+    return Table("Areas, at each unit's own U", headings, rows)
 
 
-def work_table(retrofit: "Retrofit") -> Table:
+def work_table(retrofit: Retrofit) -> Table:
     rows: list[list[Cell]] = [[item.text, item.cost] for item in retrofit.work]
     if len(rows) > 1 and retrofit.investment is not None:
         rows.append(["In all", retrofit.investment])
     return Table("The work", ["What", "Cost (¤)"], rows)
 
 
-def utilities_table(retrofit: "Retrofit") -> Table:
-    rows: list[list[Cell]] = [
-        [
-            use.name,
-            use.today,
-            use.now,
-            use.today - use.now,
-            None if use.price is None else use.price * (use.today - use.now) + 0.0,
-        ]
-        for use in retrofit.utilities
-    ]
-    return Table(
-        "Utilities, before and after", ["Utility", "Today (kW)", "Now (kW)", "Saved (kW)", "Saved (/year)"], rows
-    )
+def utilities_table(retrofit: Retrofit) -> Table:
+    rows: list[list[Cell]] = [[u.name, u.today, u.now, u.today - u.now, u.saving] for u in retrofit.utilities]
+    headings = ["Utility", "Today (kW)", "Now (kW)", "Saved (kW)", "Saved (/year)"]
+    return Table("Utilities, before and after", headings, rows)
 
 
 def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
-    def change(adjustment: Adjustment) -> Cell:
-        if adjustment.given is None or adjustment.taken is None:
-            return None
-        return (
-            f"{adjustment.taken - adjustment.given:+.2g} K"
-            if adjustment.figure.endswith(("_in", "_out"))
-            else f"{100 * (adjustment.taken / adjustment.given - 1):+.2g}%"
-        )
-
-    rows: list[list[Cell]] = [
-        [
-            f"{adjustment.name}: {_FIGURES.get(adjustment.figure, adjustment.figure)}",
-            adjustment.given,
-            adjustment.taken,
-            change(adjustment),
-            adjustment.reason,
-        ]
-        for adjustment in adjustments
-    ]
+    rows: list[list[Cell]] = []
+    for made in adjustments:
+        if made.given is None or made.taken is None:
+            change = None
+        elif made.figure.endswith(("_in", "_out")):
+            change = f"{made.taken - made.given:+.2g} K"
+        else:
+            change = f"{100 * (made.taken / made.given - 1):+.2g}%"
+        figure = f"{made.name}: {_FIGURES.get(made.figure, made.figure)}"
+        rows.append([figure, made.given, made.taken, change, made.reason])
     title = f"What was made of the plant's data: {counted(len(rows), 'figure')}"
     return Table(title, ["Figure", "Given", "Taken", "Change", "Why"], rows, units_in_rows=True)
 

@@ -20,6 +20,7 @@ from henwright.workbench.wording import said
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
+from henwright_sessions.declarations.action import log_of
 from henwright_sessions.searches.candidates import PlantAdvice
 from henwright_sessions.state import State
 
@@ -50,6 +51,7 @@ def options(session: Session) -> dict[str, Any]:
         "branch": state.branch,
         "is_plant": state.retrofit is not None,
         "diagnosis": [said(line, display) for line in diagnosis(state.network_pinch)],
+        "searches": [{"name": s.name, "summary": s.summary} for s in log_of(session).plugins.retrofit_searches],
         "measures": units_of(display),
         "currency": display.currency,
         "branches": [option.branch for option in found],

@@ -70,12 +70,12 @@ class RetrofitTask:
     ) -> None:
         """Offer a network as an option. `stages` are the networks on the way to it, in the order of work.
 
-        It must be feasible and within the goal, unless it comes with an `objection`. Then it is at most the near miss.
+        It must be feasible and within the goal, unless it comes with an `objection`. It may then be the nearest miss.
         """
-        judge, found, earlier = self._judge, self._priced(network), [self._priced(stage) for stage in stages]
-        faults = [fault for each in (*earlier, found) for fault in judge.faults(each)]
-        faults += judge.changes_not_allowed(found)
-        for cause in () if objection else chain(faults, judge.limits_passed(found)):
+        *earlier, found = designs = [self._priced(design) for design in (*stages, network)]
+        judge = self._judge
+        faults = [fault for each in designs for fault in chain(judge.faults(each), judge.changes_not_allowed(each))]
+        if not objection and (cause := next(chain(faults, judge.limits_passed(found)), None)):
             raise WrongProposal(f"it proposed a network that cannot be an option: {cause}")
         if not faults:
             self._proposals[found] = Proposal([stage.design for stage in earlier], objection)
@@ -94,9 +94,12 @@ class RetrofitTask:
             raise WrongProposal(f"it gave a network that is not complete: {error}") from None
 
 
-def judge_of(task: RetrofitTask) -> Judge:
-    """It is a function and not an attribute, because all of a task's attributes are promised to plugin authors."""
-    return task._judge
+class JudgedTask(RetrofitTask):
+    """What every search is in fact given. The built-in one works on the core's own types, which are not public."""
+
+    @property
+    def judge(self) -> Judge:
+        return self._judge
 
 
 class RetrofitSearch:

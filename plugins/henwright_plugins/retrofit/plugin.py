@@ -1,6 +1,7 @@
 """The built-in retrofit search and optimiser. Their solvers are imported only when they run."""
 
 from collections.abc import Callable, Collection
+from typing import cast
 
 from henwright_core.actions.rearranging import Rearrangement
 from henwright_core.actions.redesigning import ProposedDesign
@@ -10,7 +11,7 @@ from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.limits import Limits
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
 from henwright_core.contracts.retrofit_goal import Goal, Terms
-from henwright_core.contracts.retrofit_search import RetrofitSearch, RetrofitTask
+from henwright_core.contracts.retrofit_search import JudgedTask, RetrofitSearch, RetrofitTask
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 
@@ -22,7 +23,7 @@ class BuiltInSearch(RetrofitSearch):
     def search(self, task: RetrofitTask, budget: Budget) -> str:
         from henwright_plugins.retrofit.runner import run
 
-        return run(task, budget)
+        return run(cast(JudgedTask, task), budget)
 
 
 class BuiltInOptimiser(Optimiser):

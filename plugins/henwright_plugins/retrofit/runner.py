@@ -11,7 +11,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.contracts.retrofit_judge import PricedDesign
-from henwright_core.contracts.retrofit_search import RetrofitTask, judge_of
+from henwright_core.contracts.retrofit_search import JudgedTask
 from henwright_core.network.serialisation import unstructure
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, scoring_of, solve_all
@@ -43,16 +43,15 @@ class _Reserve(NamedTuple):
 _RESERVE = _Reserve()
 
 
-def run(task: RetrofitTask, budget: Budget) -> str:
+def run(task: JudgedTask, budget: Budget) -> str:
     with workers_for(budget) if task.goal.changes and budget.jobs > 1 else nullcontext(budget.executor) as workers:
         return _Runner(task, budget, workers).run()
 
 
 class _Runner:
-    def __init__(self, task: RetrofitTask, budget: Budget, executor: Executor | None) -> None:
+    def __init__(self, task: JudgedTask, budget: Budget, executor: Executor | None) -> None:
         self.task, self.goal, self.budget, self.executor = task, task.goal, budget, executor
-        self.judge = judge_of(task)
-        self.space = SearchSpace(self.judge.network, self.goal)
+        self.judge, self.space = task.judge, SearchSpace(task.judge.network, task.goal)
         self._reserved, self._best_score, self._solved = 0.0, math.inf, 0
         self._finals, self._seconds_on_finals = 0, 0.0
         self._stage, self._is_stopped = "Round 1", False
@@ -101,28 +100,25 @@ class _Runner:
     def _is_over(self) -> bool:
         return self._is_stopped or self.budget.spent or self.budget.left <= self._reserved
 
+    def _acceptable(self, layout: NetworkLayout) -> PricedDesign | None:
+        priced = feasible_design(self.judge, layout)
+        return None if priced is None or any(self.judge.changes_not_allowed(priced)) else priced
+
     def _finalists(self, search: BeamSearch, most: int) -> dict[PricedDesign, Solution]:
-        """Those that the ordinary model finds feasible, and to have only the changes that are allowed."""
         found = {}
         for level in range(len(search.levels)):
             for solution in search.leaders(level)[:most]:
-                priced = feasible_design(self.judge, solution.layout)
-                if (
-                    priced
-                    and priced.kinds.total() < len(search.levels)
-                    and not any(self.judge.changes_not_allowed(priced))
-                ):
+                priced = self._acceptable(solution.layout)
+                if priced and priced.kinds.total() <= search.space.goal.changes:
                     found[priced] = solution
         return found
 
     def _propose(self, option: PricedDesign, solution: Solution) -> None:
         needed = _RESERVE.seconds_to_record + self._time_for(_RESERVE.to_stage_each_change * option.kinds.total())
-        layouts = stages(self.judge.network, self.goal, option, solution) if self._has_time(needed) else ()
-        earlier = filter(None, (feasible_design(self.judge, layout) for layout in layouts))
+        has_time = not self._is_over() and self.budget.left > needed
+        layouts = stages(self.judge.network, self.goal, option, solution) if has_time else ()
+        earlier = filter(None, map(self._acceptable, layouts))
         self.task.propose(unstructure(option.design), stages=[unstructure(stage.design) for stage in earlier])
-
-    def _has_time(self, seconds: float) -> bool:
-        return not self._is_over() and self.budget.left > seconds
 
     def _nearest_miss(self, search: BeamSearch) -> PricedDesign | None:
         if (miss := self.judge.nearest_miss(self._finalists(search, FOR_A_MISS))) or self._is_over():

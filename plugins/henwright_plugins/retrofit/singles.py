@@ -98,12 +98,11 @@ def singles(
     if area_alone and to_beat > judge.noise:
         found += _areas(judge, area_alone, solver)
     found.sort(key=lambda single: (-round(single.gain / judge.noise), single.figures.money.investment or 0.0))
-    best, counts = dict[str, SingleChange](), Counter[str]()
+    distinct: dict[str, SingleChange] = {}
     for single in found:  # Places on either side of a unit that then falls idle are one place, with one text.
-        if single.text not in best and counts[single.kind] < EACH:
-            best[single.text] = single._replace(arguments=single.arguments | terms)
-            counts[single.kind] += 1
-    return list(best.values())
+        distinct.setdefault(single.text, single._replace(arguments=single.arguments | terms))
+    kinds = [single.kind for single in distinct.values()]
+    return [single for at, single in enumerate(distinct.values()) if kinds[:at].count(single.kind) < EACH]
 
 
 def _areas(judge: Judge, anywhere: PricedDesign, solver: Solver) -> Iterator[SingleChange]:

@@ -26,6 +26,7 @@ from henwright_sessions.log.log import Log
 from henwright_sessions.searches import retrofitting
 from henwright_sessions.searches.budgets import budget_of
 from henwright_sessions.searches.retrofit_options import Option, Searched, options_at
+from henwright_sessions.searches.retrofitting import USUAL_SEARCH
 from henwright_sessions.state import State
 
 
@@ -43,9 +44,7 @@ def retrofit(
     budget: MostInvested = None,
     max_area: MostArea = None,
     keep: Keep = (),
-    search: Annotated[
-        str | RetrofitSearch, text("NAME", "beam (the default), or a plugin's")
-    ] = retrofitting.USUAL_SEARCH,
+    search: Annotated[str | RetrofitSearch, text("NAME", "beam (the default), or a plugin's")] = USUAL_SEARCH,
     seconds: Annotated[float | None, figure("", "the time to take; by default 20", "S")] = None,
     iterations: Annotated[int | None, whole("the rounds to make; the result is then repeatable")] = None,
     seed: Seed = 0,

@@ -6,7 +6,7 @@ from typing import Any, Self
 from attrs import fields, frozen
 
 from henwright_core.analysis.feasibility import infeasibilities
-from henwright_core.network.events import UnitPlaced
+from henwright_core.network.events import DutiesOptimised, UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serialisation import unstructure
 from henwright_core.plant.appraisal import Appraisal, appraise
@@ -55,8 +55,8 @@ class Searched(State):
 
     @classmethod
     def of(cls, state: State, options: Sequence[Option], nearest_miss: Option | None, remark: str) -> Self:
-        own = {str(field.alias): getattr(state, field.name) for field in fields(State)}
-        return cls(**own, options=options, nearest_miss=nearest_miss, remark=remark)
+        values = {str(field.alias): getattr(state, field.name) for field in fields(State)}
+        return cls(**values, options=options, nearest_miss=nearest_miss, remark=remark)
 
     def __eq__(self, other: object) -> bool:
         compared = [field.name for field in fields(State) if field.eq]
@@ -71,19 +71,9 @@ def option_of(figures: Appraisal, branch: str | None = None, stages: Sequence[St
     money, areas = figures.money, [unit.added_area for unit in figures.units]
     work = [item.text for item in money.work]
     area = None if None in areas else sum(filter(None, areas), 0.0)
-    return Option(
-        branch,
-        money.changes,
-        work,
-        money.investment,
-        money.saving,
-        money.payback,
-        money.net,
-        figures.heating,
-        area,
-        stages,
-        feasible=not infeasibilities(figures.network),
-    )
+    priced = money.investment, money.saving, money.payback, money.net
+    feasible = not infeasibilities(figures.network)
+    return Option(branch, money.changes, work, *priced, figures.heating, area, stages, feasible)
 
 
 def options_at(cursor: Cursor, names: Sequence[str] | None = None) -> list[Option]:
@@ -101,7 +91,8 @@ def options_at(cursor: Cursor, names: Sequence[str] | None = None) -> list[Optio
 def _since_today(node: Node) -> Iterator[Node]:
     """From the tip back: each complete design."""
     while node.parent is not None and not (isinstance(node.event, UnitPlaced) and node.event.existing):
-        yield from [node] * is_complete(node.network)
+        if is_complete(node.network):
+            yield node
         node = node.parent
     yield node
 
@@ -113,11 +104,7 @@ def _stage(node: Node, before: Appraisal, after: Appraisal) -> Stage:
 
     investment, saving = more("investment"), more("saving")
     payback = investment / saving if investment is not None and saving and saving > 0 and investment >= 0 else None
-    text = getattr(node.event, "where", "") if getattr(node.event, "action", "") == "optimised" else ""
-    return Stage(
-        text or (node.event.describe() if node.event else ""),
-        investment,
-        saving,
-        payback,
-        before.heating - after.heating,
-    )
+    text = node.event.describe() if node.event else ""
+    if isinstance(node.event, DutiesOptimised):
+        text = node.event.where or text
+    return Stage(text, investment, saving, payback, before.heating - after.heating)

@@ -12,7 +12,7 @@ from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_goal import Terms
 from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
-from henwright_core.contracts.retrofit_search import Proposal, RetrofitSearch, RetrofitTask, WrongProposal
+from henwright_core.contracts.retrofit_search import JudgedTask, Proposal, RetrofitSearch, WrongProposal
 from henwright_core.network.events import DutiesOptimised, Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted
@@ -78,7 +78,7 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
     proposals: dict[PricedDesign, Proposal] = {}
     said, ending = "", None
     try:
-        said = _run(search, RetrofitTask(judge, optimiser, proposals), budget)
+        said = _run(search, JudgedTask(judge, optimiser, proposals), budget)
     except (SearchFailed, KeyboardInterrupt) as error:
         ending = error
     options = judge.options(found for found, proposal in proposals.items() if not proposal.objection)
@@ -86,17 +86,17 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
         if ending:
             raise ending
         return _nothing(judge, proposals, said)
-    named = {
-        f"{each.kinds.total()}{rank}": each for rivals in options for rank, each in zip(RANKS, rivals, strict=False)
-    }
     steps = {
-        name: list(steps_through(judge.network, [*proposals[found].stages, found.design]))
-        for name, found in sorted(named.items(), key=lambda pair: pair[1] is options[-1][0])
+        f"{found.kinds.total()}{rank}": list(steps_through(judge.network, [*proposals[found].stages, found.design]))
+        for rivals in options
+        for rank, found in zip(RANKS, rivals, strict=False)
     }
+    best = str(options[-1][0].kinds.total())
+    steps[best] = steps.pop(best)
     return Findings(steps, None, said, ending if isinstance(ending, SearchFailed) else None)
 
 
-def _run(search: RetrofitSearch, task: RetrofitTask, budget: Budget) -> str:
+def _run(search: RetrofitSearch, task: JudgedTask, budget: Budget) -> str:
     failed = f"the {search.name} retrofit search failed"
     try:
         said = search.search(task, budget)
@@ -115,13 +115,10 @@ def _run(search: RetrofitSearch, task: RetrofitTask, budget: Budget) -> str:
 
 def _nothing(judge: Judge, proposals: dict[PricedDesign, Proposal], said: str) -> Findings:
     goal, miss = judge.goal, judge.nearest_miss(proposals)
-    does, within = (
-        "pays" if goal.objective == "cost" else "saves heating",
-        " within the limits" if goal.is_limited else "",
-    )
-    remark = (
-        f"Nothing was found that {does}{within}, with up to {counted(goal.changes, 'change')}, so nothing is changed."
-    )
+    does = "pays" if goal.objective == "cost" else "saves heating"
+    within = " within the limits" if goal.is_limited else ""
+    changes = counted(goal.changes, "change")
+    remark = f"Nothing was found that {does}{within}, with up to {changes}, so nothing is changed."
     if miss:
         loses = goal.objective == "cost" and miss.gain <= judge.noise
         why = "it saves less than the charge on its capital" if loses else proposals[miss].objection

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from henwright.cli.options import Commands, Options, show_result
-from henwright.conformance import designers, methods, readers
+from henwright.conformance import designers, methods, readers, retrofit_searches
 from henwright.plugins import installed
 from henwright.reading import load_problem
 from henwright_core.basics.activity import doing
@@ -30,7 +30,7 @@ class PluginKind(NamedTuple):
 KINDS = {
     "methods": PluginKind("method", "Targeting methods", "Name", methods.breaches, ("needs", "on_request")),
     "designers": PluginKind("designer", "Designers", "Objective", designers.breaches),
-    "retrofit_searches": PluginKind("retrofit search", "Retrofit searches", "Name", lambda search, problem: []),
+    "retrofit_searches": PluginKind("retrofit search", "Retrofit searches", "Name", retrofit_searches.breaches),
     "readers": PluginKind("reader", "Readers", "Name", readers.breaches, ("suffixes",), takes_the_file=True),
 }
 """The public kinds, each by its field of `Plugins`, which is its key in JSON too."""

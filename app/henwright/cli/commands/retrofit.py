@@ -2,16 +2,10 @@
 
 from henwright.cli import output
 from henwright.cli.actions import add_action
-from henwright.cli.options import (
-    Commands,
-    Options,
-    display_of,
-    warn,
-)
+from henwright.cli.options import Commands, Options, display_of, show_result, warn
 from henwright.cli.searching import add_dask, searching
 from henwright.cli.sessions import session_of
 from henwright.views.options import option_blocks, search_blocks
-from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import log_of
 
 
@@ -32,12 +26,8 @@ def add_retrofit(commands: Commands) -> None:
 
 def run_options(options: Options) -> None:
     found = session_of(options).options()
-    if options.json:
-        output.show_json({"options": unstructure(found)})
-    else:
-        output.show(
-            list(option_blocks(found)) or ["No branch changes a plant yet; `retrofit` finds some."], display_of(options)
-        )
+    blocks = list(option_blocks(found)) or ["No branch changes a plant yet; `retrofit` finds some."]
+    show_result(options, {"options": found}, blocks)
 
 
 def add_options(commands: Commands) -> None:

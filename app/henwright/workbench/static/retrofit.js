@@ -71,6 +71,9 @@ async function showOptions() {
   useMeasures(shown.measures);
   if (shown.head !== before) $("#singles").replaceChildren();
   form.inert = !shown.is_plant;
+  if (!form.search.length)
+    form.search.append(...shown.searches.map(({ name, summary }) => html("option", { title: summary }, name)));
+  form.search.parentElement.hidden = shown.searches.length < 2;
   $("h2 span", form).textContent = shown.is_plant ? `from ${shown.branch ?? "this step"}` : "";
   $("#diagnosis").replaceChildren(...paragraphs(shown.diagnosis));
   const none = shown.is_plant
@@ -119,18 +122,18 @@ async function showSingles() {
 }
 
 async function follow(job) {
-  const own = file;
-  while (job?.running && own === file) {
+  const followed = file;
+  while (job?.running && followed === file) {
     form.run.hidden = form.singles.hidden = true;
     form.stop.hidden = $("progress", form).hidden = false;
     $("progress", form).value = job.share ?? 0;
     $("#searched").replaceChildren(...paragraphs([job.text]));
     await new Promise((done) => setTimeout(done, WATCH_EVERY));
-    ({ job } = await ask("watch", { file: own }));
+    ({ job } = await ask("watch", { file: followed }));
   }
   form.run.hidden = form.singles.hidden = false;
   form.stop.hidden = $("progress", form).hidden = true;
-  $("#searched").replaceChildren(...paragraphs(own === file ? (job?.said ?? []) : []));
+  $("#searched").replaceChildren(...paragraphs(followed === file ? (job?.said ?? []) : []));
   if (job?.error) tell(job.error);
   await showOptions();
 }
@@ -138,7 +141,8 @@ async function follow(job) {
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   tell("");
-  await follow(await ask("retrofit", { file, head: shown.head, ...asked("changes", "seconds", ...LIMITS) }));
+  const given = { search: form.search.value, ...asked("changes", "seconds", ...LIMITS) };
+  await follow(await ask("retrofit", { file, head: shown.head, ...given }));
 });
 form.stop.addEventListener("click", () => ask("stop", { file }));
 form.singles.addEventListener("click", showSingles);

@@ -8,7 +8,8 @@ import henwright as hw
 from henwright_sessions.declarations.action import log_of
 
 NEW_MATCHES = Path(__file__).parent.parent / "docs" / "examples" / "henwright-new-matches"
-NewMatches = runpy.run_path(str(NEW_MATCHES / "henwright_new_matches.py"))["NewMatches"]
+_EXAMPLE = runpy.run_path(str(NEW_MATCHES / "henwright_new_matches.py"))
+NewMatches, with_new_match = _EXAMPLE["NewMatches"], _EXAMPLE["with_one_more"]
 
 
 def mixed_problem(rng):

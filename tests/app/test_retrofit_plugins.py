@@ -5,11 +5,12 @@ import os
 import subprocess
 import sys
 
+import attrs
 import pytest
 from pytest import approx
 
 import henwright as hw
-from combinations import NEW_MATCHES, NewMatches
+from combinations import NEW_MATCHES, NewMatches, with_new_match
 from henwright.conformance import retrofit_searches
 from henwright.plugins import installed
 from manual import DOCS
@@ -111,7 +112,7 @@ WRONG = [
     (network({"H": ["K"]}), {}, "the path of H lacks A"),
     (network({"H": ["A", "K", {"unmatched": 100}]}, K=1400), {}, "the path of H has an unmatched piece"),
     (network(F=1000), {}, "not complete: the path of C"),
-    (network(A=900, K=1500), {}, "it takes 400 kW more than H has"),
+    (network(A=900, K=1500), {}, "it takes H 400 kW past its target"),
     (network({"C": ["F", "A"], "H": ["K", "A"]}), {}, "A is infeasible"),
     (network(M=400, N=100), {"changes": 1}, "it makes 2 changes, over the limit of 1"),
     (network(M=400), {"allow": "move"}, "not allowed: new"),
@@ -132,6 +133,12 @@ def test_a_wrong_proposal_is_named_and_changes_nothing(proposed, goal, said):
     with pytest.raises(hw.StepRefused, match=f"(?s)^the mine retrofit search failed: .*{said}"):
         session.retrofit(search=proposing(proposed), **goal)
     assert session.head == head
+
+
+def test_a_utility_may_not_go_past_its_max_load():
+    session = small_plant(utilities=[attrs.evolve(FURNACE, max_load=1500), WATER])
+    with pytest.raises(hw.StepRefused, match="it takes 100 kW more than furnace has"):
+        session.retrofit(search=proposing(network(A=400)))
 
 
 def test_a_stage_is_checked_too():
@@ -204,6 +211,12 @@ def test_the_contract_finds_one_that_is_wrong_ignores_its_goal_is_not_repeatable
         best[:] = best or [task.optimise(task.network)]
         task.propose(best[0])
 
+    def eager(task, budget):
+        for candidate in with_new_match(task.network, task.problem):
+            if (found := task.optimise(candidate)) and task.evaluate(found).retrofit.changes:
+                return task.propose(found)
+        return None
+
     def endless(task, budget):
         while True:
             budget.report("Going")
@@ -213,6 +226,7 @@ def test_the_contract_finds_one_that_is_wrong_ignores_its_goal_is_not_repeatable
         (proposing(None), "with one iteration, the mine retrofit search failed"),
         (search(fickle), "gave other options"),
         (search(heedless), "with every exchanger kept, .* it touches"),
+        (search(eager), "with no change allowed, .* over the limit of 0"),
         (hw.Designer(), "not an instance of henwright.RetrofitSearch"),
     ]:
         with pytest.raises(AssertionError, match=said):

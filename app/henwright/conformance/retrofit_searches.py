@@ -21,8 +21,8 @@ from henwright_sessions.state import network_of
 
 PATIENCE = 60.0
 """Seconds for a trial."""
-WIDER = 2.0, 1.0
-"""The plant is designed for the first of these multiples of ΔTmin that the utilities can serve."""
+WORN = 0.5
+"""The plant is an energy design in which each exchanger has lost this share of its duty, so there is much to gain."""
 
 
 def breaches(search: RetrofitSearch, problem: Problem) -> list[str]:
@@ -33,13 +33,14 @@ def breaches(search: RetrofitSearch, problem: Problem) -> list[str]:
         return []
     goal = goal_of(plant, {})._replace(changes=1)
     matches = frozenset(unit.sides for unit in plant.units.values())
+    energy = goal._replace(objective="energy")  # It makes changes worth while even where none would pay.
     goals = {
         "with a second to search": goal,
-        "with no change allowed": goal._replace(changes=0),
-        "with only moves allowed": goal._replace(allow=("move",)),
-        "with every exchanger kept": goal._replace(keep=frozenset(plant.units)),
-        "with every existing match forbidden": goal._replace(forbidden=matches),
-        "with no area to add": goal._replace(max_area=0.0),
+        "with no change allowed": energy._replace(changes=0),
+        "with only moves allowed": energy._replace(allow=("move",)),
+        "with every exchanger kept": energy._replace(keep=frozenset(plant.units)),
+        "with every existing match forbidden": energy._replace(forbidden=matches),
+        "with no area to add": energy._replace(max_area=0.0),
     }
     try:
         first = _trial(search, plant, goal, budget_of(0, None, iterations=1), "with one iteration")
@@ -54,12 +55,15 @@ def breaches(search: RetrofitSearch, problem: Problem) -> list[str]:
 
 
 def _plant_for(problem: Problem) -> Network | None:
-    for factor in WIDER:
+    session = Session.create(problem, only=[])
+    try:
+        designed = session.design(iterations=1, jobs=1)
+    except HenwrightError:
+        return None
+    for unit in (unit for unit in designed.network.units if unit.kind == "exchanger"):
         with suppress(HenwrightError):
-            wider = evolve(problem, dtmin=problem.dtmin and factor * problem.dtmin)
-            design = Session.create(wider, only=[]).design(iterations=1, jobs=1)
-            return network_of(Session.create(problem, network=listing_of(network_of(design)), only=[]).state)
-    return None
+            session.resize(unit.name, (1 - WORN) * unit.load, balance=True)
+    return network_of(Session.create(problem, network=listing_of(network_of(session.state)), only=[]).state)
 
 
 def _trial(search: RetrofitSearch, plant: Network, goal: Goal, budget: Budget, case: str) -> Findings | None:

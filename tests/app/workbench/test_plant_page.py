@@ -4,8 +4,10 @@ from playwright.sync_api import expect
 
 import henwright as hw
 from clicking import button
+from combinations import NEW_MATCHES
 from henwright.reading import locate
 from plants import crude_rows, worn_plant
+from served import Served
 from table_files import text
 
 
@@ -73,6 +75,7 @@ def test_a_search_gives_options_and_a_click_opens_one(page, served):
     hw.Session.create(problem, served.folder / "worn.hen", network=network)
     page.goto(f"{served.url}#retrofit/worn.hen")
     expect(page.locator("#diagnosis")).to_contain_text("Area alone")
+    expect(page.get_by_label("Search method")).to_be_hidden()
     button(page, "Rank single changes").click()
     expect(button(page, "Make it").first).to_be_visible(timeout=30_000)
     page.get_by_label("Most changes").fill("1")
@@ -82,3 +85,20 @@ def test_a_search_gives_options_and_a_click_opens_one(page, served):
     page.locator("#options svg").get_by_label("retrofit-0").locator("circle").click()
     expect(page.locator("#headline")).to_contain_text("Switched to retrofit-0")
     assert hw.Session.open(served.folder / "worn.hen").state.branch == "retrofit-0"
+
+
+def test_a_second_installed_search_can_be_chosen(page, tmp_path):
+    about = tmp_path / "site" / "henwright_new_matches-1.dist-info"
+    about.mkdir(parents=True)
+    (about / "METADATA").write_text("Name: henwright-new-matches\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[henwright]\nnew_matches = henwright_new_matches\n")
+    (about.parent / "henwright_new_matches.py").write_bytes((NEW_MATCHES / "henwright_new_matches.py").read_bytes())
+    problem, network = worn_plant(1, 1, 1)
+    session = hw.Session.create(problem, tmp_path / "worn.hen", network=network)
+    with Served(tmp_path, PYTHONPATH=str(about.parent)) as server:
+        page.goto(f"{server.url}#retrofit/worn.hen")
+        page.get_by_label("Search method").select_option("new-matches")
+        page.locator("#retrofit [name=objective]").select_option("energy")
+        button(page, "Search").click()
+        expect(page.locator("#options")).to_contain_text("retrofit-0", timeout=30_000)
+    assert "Found by the new-matches retrofit search (version 1) for energy." in [r.note for r in session.log()]

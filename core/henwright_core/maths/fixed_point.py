@@ -43,7 +43,7 @@ DAMPED_DIAGONAL = 1.01
 """For a singular Jacobian, as where a rule has no effect on what it is meant to set."""
 
 
-class _Iterate(NamedTuple):
+class _NewtonPoint(NamedTuple):
     values: list[float]
     misses: Floats
     """What each variable's rule gives, less the variable."""
@@ -81,11 +81,11 @@ class System:
         start = self._tried(self.values)
         best = self._newton(start, close, math.inf, ())
         if best.worst() > close:
-            best = min(best, self._newton(start, close, LONGEST, SUBSTITUTIONS), key=_Iterate.squares)
+            best = min(best, self._newton(start, close, LONGEST, SUBSTITUTIONS), key=_NewtonPoint.squares)
         self.values = best.values
         return best.worst() <= close
 
-    def _newton(self, start: _Iterate, close: float, longest: float, substitutions: Sequence[int]) -> _Iterate:
+    def _newton(self, start: _NewtonPoint, close: float, longest: float, substitutions: Sequence[int]) -> _NewtonPoint:
         now, best, rounds = start, start, iter(substitutions)
         furthest = RUNAWAY * start.largest()
         for _ in range(MOST_STEPS):
@@ -102,7 +102,7 @@ class System:
                     now = self._substituted(last, count, close)
             if not (math.isfinite(now.squares()) and now.largest() <= furthest):
                 break
-            best = min(best, now, key=_Iterate.squares)
+            best = min(best, now, key=_NewtonPoint.squares)
         return best
 
     def sensitivities(self, total: Terms) -> Floats:
@@ -113,7 +113,7 @@ class System:
         found: Floats = self._factored(self._tried(self.values).slopes).solve(weights, trans="T")
         return found
 
-    def _substituted(self, now: _Iterate, count: int, close: float) -> _Iterate:
+    def _substituted(self, now: _NewtonPoint, count: int, close: float) -> _NewtonPoint:
         """Each round takes every variable half way to what its rule gives."""
         for _ in range(count):
             now = self._tried((now.values + now.misses / 2).tolist())
@@ -121,7 +121,7 @@ class System:
                 break
         return now
 
-    def _tried(self, values: list[float]) -> _Iterate:
+    def _tried(self, values: list[float]) -> _NewtonPoint:
         for number, total, terms in self._sums:
             for other, coefficient in terms:
                 total += coefficient * values[other]
@@ -131,7 +131,7 @@ class System:
             wanted, terms = rule(values)
             misses[number] = wanted - values[number]
             slopes.append((number, terms))
-        return _Iterate(values, misses, slopes)
+        return _NewtonPoint(values, misses, slopes)
 
     def _factored(self, slopes: list[tuple[int, Terms]]) -> SuperLU:
         size = len(self.values)

@@ -54,7 +54,7 @@ class _Region(IntEnum):
     """Or the only phase, of a fluid that does not boil."""
 
 
-class _State(NamedTuple):
+class _FluidState(NamedTuple):
     """States sort from cold to hot. `place` is the vapour fraction while it boils, and otherwise the temperature."""
 
     region: _Region
@@ -86,21 +86,21 @@ class _Isobar:
             "give the stream's curve from a simulator instead"
         )
 
-    def boiling(self, vapour_fraction: float) -> _State:
+    def boiling(self, vapour_fraction: float) -> _FluidState:
         if not self.dew:
             raise ProblemError(f"{self.called} does not boil")
         point = {0.0: self.bubble, 1.0: self.dew}.get(vapour_fraction) or self.fluid.boiling(vapour_fraction)
         if not point:
             raise _PhasesNotFound(f"CoolProp cannot find {self.called} with a vapour fraction of {vapour_fraction:.3g}")
-        return _State(_Region.BOILING, vapour_fraction, point if self.glide else (self.dew[0], point[1]))
+        return _FluidState(_Region.BOILING, vapour_fraction, point if self.glide else (self.dew[0], point[1]))
 
-    def in_region(self, region: _Region, place: float) -> _State:
+    def in_region(self, region: _Region, place: float) -> _FluidState:
         if region is _Region.BOILING:
             return self.boiling(place)
         phase: Phase | None = None if not self.dew else "liquid" if region is _Region.LIQUID else "gas"
-        return _State(region, place, self.fluid.at(place, phase))
+        return _FluidState(region, place, self.fluid.at(place, phase))
 
-    def at(self, temperature: float, *, is_hot_end: bool) -> _State:
+    def at(self, temperature: float, *, is_hot_end: bool) -> _FluidState:
         if not self.dew or temperature > self.dew[0] + NEAR:
             return self.in_region(_Region.VAPOUR, temperature)
         if self.bubble and temperature < self.bubble[0] - NEAR:
@@ -158,10 +158,10 @@ class _Isobar:
             raise ProblemError(f"kind is {checks.shown(kind)}, but its vapour fractions make it {implied}")
         return implied, first, first
 
-    def states(self, given: tuple[End, End], kind: Kind) -> tuple[_State, _State]:
+    def states(self, given: tuple[End, End], kind: Kind) -> tuple[_FluidState, _FluidState]:
         """At its supply and at its target."""
 
-        def state(end: End, *, is_hot_end: bool) -> _State:
+        def state(end: End, *, is_hot_end: bool) -> _FluidState:
             if end.vapour_fraction is not None:
                 return self.boiling(end.vapour_fraction)
             if end.temperature is None:
@@ -215,7 +215,7 @@ def curve(
     return kind, [[(temperature, flow * heat) for temperature, heat in points[::order]] for points in runs[::order]]
 
 
-def _runs(isobar: _Isobar, ends: tuple[_State, _State], kind: Kind, within: float) -> list[list[Point]]:
+def _runs(isobar: _Isobar, ends: tuple[_FluidState, _FluidState], kind: Kind, within: float) -> list[list[Point]]:
     """The points of each region between the two ends, from cold to hot."""
     low, high = sorted(ends)
     if low == high:
@@ -231,7 +231,7 @@ def _runs(isobar: _Isobar, ends: tuple[_State, _State], kind: Kind, within: floa
     return runs
 
 
-def _confirm_phases(isobar: _Isobar, low: _State, high: _State) -> None:
+def _confirm_phases(isobar: _Isobar, low: _FluidState, high: _FluidState) -> None:
     """A mixture's dew or bubble point may be a false root, and then a flash at each end gives another enthalpy."""
     for region, _, (temperature, enthalpy) in low, high:
         flashed = enthalpy
@@ -242,12 +242,12 @@ def _confirm_phases(isobar: _Isobar, low: _State, high: _State) -> None:
             raise isobar.unknown(temperature)
 
 
-def _edge_of(region: _Region, saturated: _State) -> _State:
+def _edge_of(region: _Region, saturated: _FluidState) -> _FluidState:
     """A dew or bubble point, as the end of the region on one side of it."""
-    return saturated if region is _Region.BOILING else _State(region, saturated.point[0], saturated.point)
+    return saturated if region is _Region.BOILING else _FluidState(region, saturated.point[0], saturated.point)
 
 
-def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _State) -> str:
+def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _FluidState) -> str:
     taken = state.region.name.lower()
     if state.region is _Region.BOILING:
         taken = {0.0: "saturated liquid", 1.0: "saturated vapour"}.get(state.place, f"{state.place:.0%} vapour")
@@ -259,7 +259,7 @@ def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _State) -
     )
 
 
-def _run(isobar: _Isobar, first: _State, last: _State, within: float, sign: int) -> list[Point]:
+def _run(isobar: _Isobar, first: _FluidState, last: _FluidState, within: float, sign: int) -> list[Point]:
     """The points of one region. `sign` is 1 for a hot stream, and -1 for a cold one."""
     if first.region is _Region.BOILING and not isobar.glide:
         return [first.point, last.point]
@@ -272,7 +272,7 @@ def _run(isobar: _Isobar, first: _State, last: _State, within: float, sign: int)
     return points
 
 
-def _middle(isobar: _Isobar, first: _State, last: _State) -> _State:
+def _middle(isobar: _Isobar, first: _FluidState, last: _FluidState) -> _FluidState:
     """The state halfway between two, or one near it where CoolProp fails or strays there."""
     (t0, h0), (t1, h1) = first.point, last.point
     for share in _MIDDLES:
@@ -283,7 +283,9 @@ def _middle(isobar: _Isobar, first: _State, last: _State) -> _State:
     raise isobar.unknown((t0 + t1) / 2)
 
 
-def _between(isobar: _Isobar, first: _State, last: _State, within: float, sign: int, depth: int) -> Iterator[Point]:
+def _between(
+    isobar: _Isobar, first: _FluidState, last: _FluidState, within: float, sign: int, depth: int
+) -> Iterator[Point]:
     """The points after the first. Where the curve sags to the safe side of a chord, one goes well beyond that."""
     middle = _middle(isobar, first, last)
     (t0, h0), (t1, h1), (t, h) = first.point, last.point, middle.point

@@ -20,7 +20,7 @@ from henwright_core.maths.arrays import Floats, Mask
 from henwright_core.pinch.curve_points import Points
 
 
-class Grid(NamedTuple):
+class HeatGrid(NamedTuple):
     """The search for the best heat, in shares of the most that the process takes."""
 
     points: int = 1000
@@ -35,7 +35,7 @@ class Grid(NamedTuple):
     """For the evaporating temperature."""
 
 
-GRID = Grid()
+GRID = HeatGrid()
 PAST_A_STEP = 1e-12
 """A level is moved by so many K, to count all of a phase change that lies on it."""
 HEAT_ROUNDING = 1e-13

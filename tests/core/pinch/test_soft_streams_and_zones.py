@@ -10,7 +10,7 @@ from pytest import approx
 import henwright as hw
 import oracle
 from henwright_core.maths import linear
-from henwright_core.pinch import conditions
+from henwright_core.pinch import heat_balances
 from made_up import in_zones, made_up, partly_soft
 from problems import STEAM, WATER, problem
 
@@ -54,7 +54,7 @@ def test_the_cost_and_the_unused_heat_are_those_of_a_transportation_problem(soft
 
 @pytest.mark.parametrize("soft", [True, False])
 def test_zones_with_too_many_balances_go_to_the_transshipment_model(monkeypatch, soft):
-    monkeypatch.setattr(conditions, "MOST_LEVEL_PAIRS", 0)
+    monkeypatch.setattr(heat_balances, "MOST_LEVEL_PAIRS", 0)
     for seed in range(25, 45):
         assert_agrees_with_the_oracle(random_site(seed, soft=soft, zones=True, forbidden=False))
 

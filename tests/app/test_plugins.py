@@ -66,9 +66,8 @@ def runner(site, folder):
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     install = ["install", "-q", "--no-deps", "--no-build-isolation", "--no-index", "--target", folder]
-    subprocess.run(
-        [sys.executable, "-m", "pip", *install, *sorted(PACKAGE.parent.iterdir())], check=True, capture_output=True
-    )
+    packages = sorted(PACKAGE.parent.iterdir())
+    subprocess.run([sys.executable, "-m", "pip", *install, *packages], check=True, capture_output=True)
     return folder
 
 

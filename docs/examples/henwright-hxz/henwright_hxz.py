@@ -18,20 +18,23 @@ def rows_in(data: bytes) -> list[dict]:
             table = file.read(LARGEST + 1)
         if len(table) > LARGEST:
             raise hw.HenwrightError("exchangers.csv unpacks to more than 10 MB")
-        rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig"), newline=""), restval="")
-        if sorted(rows.fieldnames or ()) != sorted(COLUMNS):
-            raise hw.HenwrightError(f"the first line of exchangers.csv must be {','.join(COLUMNS)}")
-        return [row for row in rows if any(row.values())]
+        lines = csv.reader(io.StringIO(table.decode("utf-8-sig"), newline=""))
+        rows = [[cell.strip() for cell in line] for line in lines if "".join(line).strip()]
     except (zipfile.BadZipFile, zlib.error, KeyError, UnicodeError, csv.Error) as error:
         raise hw.HenwrightError(f"it is not a zip archive with exchangers.csv in UTF-8 ({error})") from None
+    header = [heading.lower() for heading in rows[0]] if rows else []
+    if missing := [column for column in COLUMNS if column not in header]:
+        raise hw.HenwrightError(f"the first line of exchangers.csv lacks {', '.join(missing)}, separated by commas")
+    for row in rows:
+        if len(row) != len(header):
+            raise hw.HenwrightError(f"the row of {row[0]!r} has {len(row)} cells, and the header has {len(header)}")
+    return [dict(zip(header, row, strict=True)) for row in rows[1:]]
 
 
 def unit_of(row: dict) -> dict:
     """A heater has no hot stream, and a cooler no cold one. HU and CU are the utilities that henwright assumes."""
-    if None in row:
-        raise hw.HenwrightError(f"{row['name']} has more cells than there are columns")
-    unit = {"name": row["name"].strip(), "hot": row["hot"].strip() or "HU", "cold": row["cold"].strip() or "CU"}
-    for key in "load", *(key for key in TEMPERATURES if row[key.partition("_")[0]].strip()):
+    unit = {"name": row["name"], "hot": row["hot"] or "HU", "cold": row["cold"] or "CU"}
+    for key in "load", *(key for key in TEMPERATURES if row[key.partition("_")[0]]):
         try:
             unit[key] = float(row[key])
         except ValueError:

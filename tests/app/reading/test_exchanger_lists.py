@@ -122,7 +122,7 @@ def test_lists_on_several_sheets_are_joined_or_picked(read):
 @pytest.mark.parametrize("layout", ["sheets", "under", "above", "beside"])
 def test_a_list_beside_the_streams_is_taken_over(cli, tmp_path, layout):
     listed = [HEAD, *ROWS]
-    beside = [[*row, *[None] * (5 - len(row)), *own] for row, own in zip(STREAMS, [[], *listed, [], []], strict=True)]
+    beside = [[*row, *[None] * (5 - len(row)), *unit] for row, unit in zip(STREAMS, [[], *listed, [], []], strict=True)]
     sheets = {
         "sheets": {"Streams": STREAMS, "Exchangers": listed},
         "under": {"Plant": [*STREAMS, [], *listed]},
@@ -211,4 +211,4 @@ def test_a_list_given_as_the_problem_is_known_for_what_it_is(cli, tmp_path):
 )
 def test_a_stream_cannot_follow_itself_or_nothing(follows, message):
     with pytest.raises(hw.HenwrightError, match=message):
-        problem(*(hw.Stream(name, 20, 50, 1, follows=own) for name, own in zip("AB", follows, strict=True)))
+        problem(*(hw.Stream(name, 20, 50, 1, follows=leader) for name, leader in zip("AB", follows, strict=True)))

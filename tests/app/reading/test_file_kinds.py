@@ -25,7 +25,7 @@ FILES = json.loads((SHARED / "files" / "expected.json").read_text()) if SHARED.i
 @pytest.mark.parametrize("name", FILES)
 def test_other_peoples_files(cli, name):
     expected = FILES[name]
-    dtmin = ["--dtmin", str(expected["dtmin"])] * bool(expected["dtmin"])
+    dtmin = ["--dtmin", str(expected["dtmin"])] if expected["dtmin"] else []
     energy = cli(["targets", str(SHARED / "files" / name), "--json", *dtmin]).json["energy"]
     for key in "hot", "cold":
         digits = max(2, len(str(expected[key]).partition(".")[2]))

@@ -21,7 +21,8 @@ def test_every_shared_table_gives_its_answer_or_may_be_refused(cli):
     for name, expected in json.loads((SHARED / "tables" / "expected.json").read_text()).items():
         ran = cli(["targets", str(SHARED / "tables" / name), "--json", *expected["args"]])
         if ran.status:
-            assert (expected.get("may_refuse"), "--column" in ran.err) == (True, True), ran.err
+            assert expected.get("may_refuse") is True, ran.err
+            assert "--column" in ran.err
             ran = cli(["targets", str(SHARED / "tables" / name), "--json", *expected["args"], "--column", "D=duty"])
         found = ran.json["energy"]
         assert (found["hot"], found["cold"]) == approx((expected["hot"], expected["cold"])), name
@@ -117,7 +118,8 @@ def test_dtmin_is_taken_from_one_place_and_that_is_said(cli, read, tmp_path):
     assert read([*remark, [], ["DTmin", 10]], dtmin=None).dtmin == 10
     assert "using ΔTmin 10 K from row 7, column A" in cli(["targets", str(tmp_path / "t.csv")]).err
     assert read([[*HEAD, "dTmin"], *([*row, 14] for row in ROWS)], dtmin=None).dtmin == 14
-    assert ("from row 2, column E" in read.said, "not using" in read.said) == (True, False)
+    assert "from row 2, column E" in read.said
+    assert "not using" not in read.said
 
 
 def test_a_refusal_lists_the_headings_and_columns_can_be_named(read):
@@ -148,7 +150,7 @@ def clutter(seeded, head):
         None,
     ]
     title, heading = seeded.choice(titles), seeded.choice(heads)
-    working = [*[[title]] * bool(title), *[heading] * bool(heading), *seeded.choice([ladder, shifted])]
+    working = [*([[title]] if title else []), *([heading] if heading else []), *seeded.choice([ladder, shifted])]
     others = [
         [["Checked on 3 May"]],
         [["old study used dTmin 30 K"]],
@@ -193,7 +195,8 @@ def test_zones_hours_and_soft_streams(read):
             ("Dairy", 2, 8, True),
             ("Dairy", 0, 12, False),
         ]
-    assert (problem.cycle, "no cycle is given" in read.said) == (12, True)
+    assert problem.cycle == 12
+    assert "no cycle is given" in read.said
 
 
 def test_periods_from_sheets_and_from_openpinch(read):

@@ -78,6 +78,13 @@ def test_the_commands_read_the_streams_and_the_network(install, cli):
     assert "--sheet is for a workbook" in cli("targets plant.hxz --dtmin 10 --sheet A").err
 
 
+def test_the_example_takes_an_untidy_table_and_refuses_a_split_number():
+    tidy = ExchangerArchive().read("plant.hxz", archive())
+    assert ExchangerArchive().read("plant.hxz", archive(TABLE.replace("name,", "Name, ") + "  \n")) == tidy
+    with pytest.raises(hw.HenwrightError, match="the row of 'Heater' has 9 cells"):
+        ExchangerArchive().read("plant.hxz", archive(TABLE.replace("feed,500,,", "feed,1,500,,")))
+
+
 def test_python_reads_them_with_the_options(install):
     install(ExchangerArchive(), reader({"problem": PROBLEM}))
     with pytest.warns(hw.HenwrightWarning, match="plant.hxz: left out E2"):

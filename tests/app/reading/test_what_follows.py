@@ -24,7 +24,8 @@ def energy(cli, tmp_path, text):
 )
 def test_it_is_left_out(cli, tmp_path, more):
     ran = energy(cli, tmp_path, TABLE + more)
-    assert (ran.json["energy"]["hot"], ran.json["energy"]["cold"], "left out" in ran.err) == (750, 1000, True)
+    assert (ran.json["energy"]["hot"], ran.json["energy"]["cold"]) == (750, 1000)
+    assert "left out" in ran.err
 
 
 @pytest.mark.parametrize("more", ["\n1,245,235,15", "\nTabelle zwei\nZ1,245,235,15\nZ3,195,185,10"])

@@ -2,36 +2,32 @@
 
 import re
 
-from henwright.reading.cells.headings import Heading, heading_of, squeezed
+from henwright.reading.cells.headings import OVERALL_U, Heading, heading_of, squeezed
 
 _T = r"(?:t|temp|temperature|temperatures)?"
 _SIDES = {"hot": "hot|warm|h", "cold": "cold|c", "shell": "shell|ss", "tube": "tubes?|ts"}
 _ENDS = {"in": "in|inlet|i|1|supply|entry|from", "out": "out|outlet|o|2|target|exit|to"}
-_U = r"u|uvalue|overall(?:u|htc|(?:heattransfer)?(?:coefficient|coeff|coef))|(?:heattransfer)?coefficient|htc"
+_U = rf"{OVERALL_U}|(?:heattransfer)?coefficient|htc"
+_DUTY = r"q|qdot|(?:heat|exchanger)?(?:duty|load)q?|heat(?:flow|exchanged|transferred)?(?:rate)?|power"
+_AREA = r"(?:heattransfer)?(?:area|surface|surfacearea)"
 _IN_USE = r"(?:service|dirty|fouled|actual|design|operating|measured|current)?"
 
 
 def _of_side(side: str, words: str) -> dict[str, str]:
     """The stream's own column comes first, since "hot" also spells H, o, T. A lone letter does not head it."""
-    own, named = rf"(?:{words})(?:side|stream|fluid)?", words.rpartition("|")[0]
+    whole, named = rf"(?:{words})(?:side|stream|fluid)?", words.rpartition("|")[0]
     return {
         side: rf"(?:{named})(?:side)?(?:streams?|fluid|medium|service|(?:stream)?(?:or)?utility)?(?:name|id)?",
-        f"{side}_order": rf"{own}(?:order|sequence|position)|(?:order|sequence|position)(?:on)?{own}",
-        **{f"{side}_{end}": rf"{_T}{own}{_T}(?:{at}){_T}|{_T}(?:{at}){_T}{own}{_T}" for end, at in _ENDS.items()},
+        f"{side}_order": rf"{whole}(?:order|sequence|position)|(?:order|sequence|position)(?:on)?{whole}",
+        **{f"{side}_{end}": rf"{_T}{whole}{_T}(?:{at}){_T}|{_T}(?:{at}){_T}{whole}{_T}" for end, at in _ENDS.items()},
     }
 
 
 _PATTERNS = {
     "name": r"(?:heat)?(?:exchanger|hx|hex|unit|equipment|item|match)?(?:tag|name|id|no|nr|number|#)?(?:no|number)?",
     **{field: pattern for side, words in _SIDES.items() for field, pattern in _of_side(side, words).items()},
-    "load": (
-        rf"{_IN_USE}(?:q|qdot|(?:heat|exchanger)?(?:duty|load)q?|heat(?:flow|exchanged|transferred)"
-        r"?(?:rate)?|power)"
-    ),
-    "area": (
-        r"a|(?:installed|existing|total|effective|actual)?(?:heattransfer)?(?:area|surface|surfacearea)"
-        r"(?:a|installed)?"
-    ),
+    "load": rf"{_IN_USE}(?:{_DUTY})",
+    "area": rf"a|(?:installed|existing|total|effective|actual)?{_AREA}(?:a|installed)?",
     "clean_u": rf"clean(?:{_U})|(?:{_U})clean|uc",
     "u": rf"{_IN_USE}(?:{_U})u?{_IN_USE}|ud|uo",
     "ua": r"u[x×]?a(?:value)?|ka",

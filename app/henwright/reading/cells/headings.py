@@ -9,6 +9,8 @@ from typing import NamedTuple
 from henwright.reading.cells.unit_text import measure_of
 
 _T = r"(?:t|temp|temperature|temperatur)"
+_STATE = r"(?:vapou?r|vap)(?:mass|mole|molar)?(?:fraction|frac)|vf|(?:steam)?quality|dryness(?:fraction)?|x|state|phase"
+OVERALL_U = r"u|uvalue|overall(?:u|htc|(?:heattransfer)?(?:coefficient|coeff|coef))"
 
 
 def _either_way(words: str, letters: str) -> str:
@@ -16,10 +18,7 @@ def _either_way(words: str, letters: str) -> str:
 
 
 def _state_at(words: str) -> str:
-    state = (
-        r"(?:vapou?r|vap)(?:mass|mole|molar)?(?:fraction|frac)|vf|(?:steam)?quality|dryness(?:fraction)?|x|state|phase"
-    )
-    return rf"(?:{words})(?:{state})|(?:{state})(?:at)?(?:{words})"
+    return rf"(?:{words})(?:{_STATE})|(?:{_STATE})(?:at)?(?:{words})"
 
 
 _PATTERNS = {
@@ -34,7 +33,7 @@ _PATTERNS = {
     "specific_heat": r"c|(?:specific|spec|molar|mass)(?:heat(?:capacity)?|cp)|cp(?:spec|specific|mass|molar)",
     "latent_heat": r"latent(?:heat)?|λ|[dδ]?hvap|hfg",
     "h": r"h|htc|α|alpha|(?:film|heattransfer|filmheattransfer|ht)(?:coefficient|coeff|coef)?",
-    "u": r"u|uvalue|overall(?:u|htc|(?:heattransfer)?(?:coefficient|coeff|coef))",
+    "u": OVERALL_U,
     "dt_contribution": r"(?:δ|d|delta)t(?:min)?(?:cont|contr|contrib|contribution|shift)|contribution|shift",
     "dtmin": r"(?:δ|d|delta)tmin(?:imum)?",
     "cumulative": r"(?:cumulative|cum|accumulated)(?:heat)?(?:duty|heat|load|flow|q|enthalpy)",
@@ -65,25 +64,11 @@ _PATTERNS = {
 _FIELDS = {field: re.compile(pattern) for field, pattern in _PATTERNS.items()}
 _SIDED = "supply", "target", "cp", "duty", "mass_flow", "specific_heat", "h", "dt_contribution", "number", "name"
 
-TEXT: tuple[str, ...] = (
-    "kind",
-    "is_utility",
-    "name",
-    "description",
-    "number",
-    "unit",
-    "zone",
-    "forbidden",
-    "follows",
-    "active",
-    "fluid",
-    "soft",
-    "supply_state",
-    "target_state",
-    "code",
-    "unused",
-)
-TEXT += ("hot", "cold", "shell", "tube")  # An exchanger's two streams.
+_LABELS = "name", "description", "number", "zone", "unit", "unused"
+_CHOICES = "kind", "code", "is_utility", "active", "soft", "fluid", "supply_state", "target_state"
+_OTHER_STREAMS = "forbidden", "follows", "hot", "cold", "shell", "tube"
+TEXT = (*_LABELS, *_CHOICES, *_OTHER_STREAMS)
+"""The fields that hold words, and not figures."""
 
 _SETTLED_BY_UNIT = {
     ("cp", "specific heat"): "specific_heat",
@@ -127,10 +112,9 @@ def _field(words: str) -> str | None:
     whole = squeezed(words)
     if found := next((field for field, pattern in _FIELDS.items() if pattern.fullmatch(whole)), None):
         return found
-    if bare := re.fullmatch(r"(?:hot|cold)(?:streams?|side)?(.{2,})|(.{2,}?)(?:of)?(?:hot|cold)(?:streams?)?", whole):
-        own = next((field for field in _SIDED if _FIELDS[field].fullmatch(bare[1] or bare[2])), None)
-        if own is not None:
-            return own
+    bare = re.fullmatch(r"(?:hot|cold)(?:streams?|side)?(.{2,})|(.{2,}?)(?:of)?(?:hot|cold)(?:streams?)?", whole)
+    if bare and (found := next((field for field in _SIDED if _FIELDS[field].fullmatch(bare[1] or bare[2])), None)):
+        return found
     for cut in range(1, len(whole)):
         for field, pattern in _FIELDS.items():
             symbol = _FIELDS["cp"] if field == "specific_heat" else pattern

@@ -15,6 +15,8 @@ _NUMBER = re.compile(
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NOTHING = re.compile(r"|[-–—:\s]+|n/?a|none|null", re.IGNORECASE)
+HALF_A_DIGIT = 0.51
+"""The share of its last digit by which a rounded figure may be off, with a little to spare."""
 PERCENT = Measure("share", 0.01)
 CLOCK = Measure("time", 3600.0, "clock")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?|h|hrs?)?", re.IGNORECASE)
@@ -43,6 +45,11 @@ def _parts(cell: object) -> re.Match[str] | None:
 def is_number(cell: object) -> bool:
     """An error counts, because it stands where a number would: a table keeps its shape when its formulas fail."""
     return isinstance(cell, float) or _parts(cell) is not None or is_error(cell)
+
+
+def words_in(row: Iterable[object]) -> dict[int, str]:
+    """The cells that hold text and not a number, by their columns."""
+    return {column: cell for column, cell in enumerate(row) if isinstance(cell, str) and not is_number(cell)}
 
 
 def clock_hours(cell: object) -> float | None:
@@ -101,9 +108,8 @@ def figure_of(cell: object, mark: str | None, point_is_decimal: bool) -> Figure:
         raise ProblemError(f"{cell!r} is not a number")
     fraction, exponent = fraction.replace(" ", ""), int(power[1:]) if power else 0
     value = float(f"{sign}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{exponent}")
-    return Figure(
-        value, float(f"1e{exponent - len(fraction)}"), PERCENT if unit == "%" else measure_of(unit) if unit else None
-    )
+    place = float(f"1e{exponent - len(fraction)}")
+    return Figure(value, place, PERCENT if unit == "%" else measure_of(unit))
 
 
 def range_of(cell: object) -> tuple[str, str] | None:
@@ -113,6 +119,7 @@ def range_of(cell: object) -> tuple[str, str] | None:
     (('15°C', '25°C'), ('-10', '-5'), None)
     """
     end = r"([-−]?\d+(?:[.,]\d+)?)\s*(?:[°º]\s?[CF]|K)?"
-    found = re.fullmatch(rf"{end}\s*(?:-+>|→|[-–—/~]|\.\.+|to)\s*{end}", cell) if isinstance(cell, str) else None
-    unit = re.search(r"[°º]\s?[CF]|K", cell) if found and isinstance(cell, str) else None
-    return (found[1] + (unit[0] if unit else ""), found[2] + (unit[0] if unit else "")) if found else None
+    if not isinstance(cell, str) or not (found := re.fullmatch(rf"{end}\s*(?:-+>|→|[-–—/~]|\.\.+|to)\s*{end}", cell)):
+        return None
+    unit = written[0] if (written := re.search(r"[°º]\s?[CF]|K", cell)) else ""
+    return found[1] + unit, found[2] + unit

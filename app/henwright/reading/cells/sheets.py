@@ -1,7 +1,7 @@
 """A grid of cells, from a text table or a workbook."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
@@ -41,8 +41,11 @@ class Sheet(NamedTuple):
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
 
-    def where(self, row: int) -> str:
-        place = f"row {row + 1 - self.added}"
+    def cells(self, row: int, columns: Iterable[int]) -> list[Cell]:
+        return [self.cell(row, column) for column in columns]
+
+    def where(self, row: int, column: int | None = None) -> str:
+        place = f"row {row + 1 - self.added}" + ("" if column is None else f", column {letters(column)}")
         return f"sheet {self.name!r}, {place}" if self.name else place
 
 

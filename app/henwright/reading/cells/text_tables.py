@@ -51,10 +51,10 @@ def sheet_of(text: str) -> Sheet:
         delimiter = said[1]
     else:
         start = text[:200_000]
-        found = {own: _headings_found(start, own) for own in DELIMITERS[:-1] if own in start}
+        found = {sign: _headings_found(start, sign) for sign in DELIMITERS[:-1] if sign in start}
         delimiter = max(found, key=found.__getitem__) if max(found.values(), default=0) > 1 else " "
         if delimiter == " " and _headings_found(start, " ") < 2:  # With no header, it is the one between the numbers.
-            between = {own: len(re.findall(rf"\d ?{re.escape(own)} ?-?\d", start)) for own in found}
+            between = {sign: len(re.findall(rf"\d ?{re.escape(sign)} ?-?\d", start)) for sign in found}
             spaces = len(re.findall(r"\d +-?\d", start))
-            delimiter = next((own for own in found if between[own] > spaces / 2), " ")
+            delimiter = next((sign for sign in found if between[sign] > spaces / 2), " ")
     return Sheet("", list(_rows(text, delimiter)), delimiter)

@@ -8,29 +8,12 @@ from typing import NamedTuple
 
 from henwright_core.basics.measures import AREA, BTU, POWER
 
-_ENERGY = {
-    "j": 1e-3,
-    "kj": 1.0,
-    "mj": 1e3,
-    "gj": 1e6,
-    "cal": 4.1868e-3,
-    "kcal": 4.1868,
-    "mcal": 4186.8,
-    "gcal": 4.1868e6,
-}
-_ENERGY |= {"btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU, "wh": 3.6, "kwh": 3600.0, "mwh": 3.6e6, "gwh": 3.6e9}
-_SECONDS = {
-    "s": 1.0,
-    "sec": 1.0,
-    "min": 60.0,
-    "h": 3600.0,
-    "hr": 3600.0,
-    "hour": 3600.0,
-    "hrs": 3600.0,
-    "hours": 3600.0,
-    "d": 86400.0,
-    "day": 86400.0,
-}
+_JOULES = {"j": 1e-3, "kj": 1.0, "mj": 1e3, "gj": 1e6}
+_CALORIES = {"cal": 4.1868e-3, "kcal": 4.1868, "mcal": 4186.8, "gcal": 4.1868e6}
+_WATT_HOURS = {"wh": 3.6, "kwh": 3600.0, "mwh": 3.6e6, "gwh": 3.6e9}
+_ENERGY = _JOULES | _CALORIES | _WATT_HOURS | {"btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU}
+_SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0, "d": 86400.0, "day": 86400.0}
+_SECONDS |= dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0)
 _MASS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbm": 0.45359237, "klb": 453.59237}
 _MOLES = {"mol": 1e-3, "kmol": 1.0, "kgmol": 1.0, "kgmole": 1.0, "lbmol": 0.45359237, "lbmole": 0.45359237}
 _BARS = {"bar": 1.0, "kpa": 1e-2, "mpa": 10.0, "pa": 1e-5, "atm": 1.01325, "psi": 0.0689475729316836}
@@ -119,11 +102,11 @@ def measure_of(written: str) -> Measure | None:
         if not (word := _WORD.match(text, at)):
             return None
         inverse = text.startswith("-1", word.end())
-        sign, at = -1 if dividing or inverse else 1, word.end() + 2 * inverse
+        sign, at = -1 if dividing or inverse else 1, word.end() + (len("-1") if inverse else 0)
         size *= _WORDS[word[0]][0] ** sign
         powers.update({base: power * sign for base, power in _WORDS[word[0]][1].items()})
         words.append(word[0])
-    kind = next((kind for kind, own in _KINDS.items() if own == {b: p for b, p in powers.items() if p}), None)
+    kind = next((kind for kind, bases in _KINDS.items() if bases == {b: p for b, p in powers.items() if p}), None)
     if kind is None or not words:
         return None
     return Measure(kind, size, ("?" if others else words[0].upper()) if kind == "temperature" else "")

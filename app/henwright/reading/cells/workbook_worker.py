@@ -42,7 +42,6 @@ def duration(cell: object) -> timedelta | None:
 
 
 def sheets(data: bytes) -> list[Any]:
-
     book, found, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), [], 0
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:

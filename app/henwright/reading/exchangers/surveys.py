@@ -1,19 +1,19 @@
 """From the rows of an exchanger list to a survey, with each unit's place in the file."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 from attrs import evolve
 
 from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.cells.headings import TEXT, squeezed
-from henwright.reading.cells.number_text import decimal_mark, figure_of, is_blank, is_number
-from henwright.reading.cells.sheets import Sheet, is_error, text_of
-from henwright.reading.exchangers.lists import SIDES, holds_a_unit, is_plainly_a_list, is_total, lists_on
+from henwright.reading.cells.number_text import HALF_A_DIGIT, decimal_mark, figure_of, is_blank, is_number
+from henwright.reading.cells.sheets import Sheet, faults_at, is_error, text_of
+from henwright.reading.exchangers.lists import SIDE_FIELDS, SIDES, holds_a_unit, is_plainly_a_list, is_total, lists_on
 from henwright.reading.options import Hints, Notes
-from henwright.reading.streams.blocks import Block, refuse_split_numbers
+from henwright.reading.streams.blocks import Block, numeric_cells, refuse_split_numbers
 from henwright.reading.streams.doubtful_cells import note_doubts, refuse_errors
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.settings import key_of, units_in_notes
@@ -26,46 +26,36 @@ MOST_UNITS = 2000
 LARGEST_U = 20.0
 """In kW/m²K. No exchanger has more, so a larger figure with no unit is in another."""
 
+Entries = dict[str, Entry]
 _PENDING = re.compile(r"t\.?b\.?[acd]\.?|\?+|unknown", re.IGNORECASE)
 _LIKE = {"load": "duty", "area": "area", "u": "u", "clean_u": "u", "ua": "cp"}
 """The field of a stream table that each is measured as."""
-
-
-class Tabled(NamedTuple):
-    """`entries` has, for each unit, where its figures stand."""
-
-    survey: Survey
-    entries: Mapping[str, Entry]
 
 
 def _like(field: str) -> str:
     return "supply" if field.endswith(("_in", "_out")) else _LIKE.get(field, "")
 
 
-def survey_of(sheets: list[Sheet], problem: Problem | None, hints: Hints, notes: Notes) -> Tabled:
-    """Without a problem, names are taken as they are written, and shell side as hot."""
+def survey_of(sheets: list[Sheet], problem: Problem | None, hints: Hints, notes: Notes) -> tuple[Survey, Entries]:
+    """The survey, and where each unit stands. Without a problem, names are as written, and the shell side is hot."""
     blocks = _chosen(sheets, hints, notes)
     pairs = [("h" if h.field == "u" else _like(h.field or ""), h.unit) for b in blocks for h in b.headings.values()]
     stated = stated_units([*pairs, *(pair for block in blocks for pair in units_in_notes(block.sheet))])
-    converter = Converter(hints, notes, stated)
-    cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
-    reader = _Reader(converter, hints.decimal or decimal_mark(cells), problem)
+    reader = _ListReader(Converter(hints, notes, stated), hints.decimal or decimal_mark(numeric_cells(blocks)), problem)
     entries = [entry for block in blocks for entry in reader.entries(block)]
     if len(entries) > MOST_UNITS:
         raise ProblemError(f"it has more than the limit of {MOST_UNITS:,} units")
     taken = {entry.texts.get("name") for entry in entries}
     free = (name for n in count(1) if (name := f"E{n}") not in taken)
-    units, places = [], dict[str, Entry]()
+    units, places = [], Entries()
     for entry in entries:
         name = entry.texts.get("name") or next(free)
         if "name" not in entry.texts:
             notes.add("named {}, which had no tag", name)
         if name in places:
-            way_out = (
-                "give each its own tag, or pick one sheet with --network-sheet"
-                if len(blocks) > 1
-                else "give each unit its own"
-            )
+            way_out = "give each unit its own"
+            if len(blocks) > 1:
+                way_out = "give each its own tag, or pick one sheet with --network-sheet"
             raise entry.fault("name", f"the tag {name!r} is also at {places[name].where}; {way_out}")
         places[name] = entry
         if entry.value("load") == 0:
@@ -74,7 +64,7 @@ def survey_of(sheets: list[Sheet], problem: Problem | None, hints: Hints, notes:
             units.append(_surveyed(name, entry))
     if not units:
         raise ProblemError(f"there are no exchangers under the header at {blocks[0].sheet.where(blocks[0].header)}")
-    return Tabled(Survey(tuple(units), tabled=True), places)
+    return Survey(tuple(units), tabled=True), places
 
 
 def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> list[Block]:
@@ -82,35 +72,28 @@ def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> list[Block]:
         raise ProblemError(unknown("sheet", name, (sheet.name for sheet in sheets if sheet.name)))
     blocks = []
     for sheet in (sheet for sheet in sheets if not hints.sheets or sheet.name in hints.sheets):
-        if (own := list(lists_on(sheet))) and sheet.hidden and not hints.sheets:
+        if (lists := list(lists_on(sheet))) and sheet.hidden and not hints.sheets:
             notes.add("left out the hidden sheet {}; --network-sheet takes it", repr(sheet.name))
         else:
-            blocks += own
+            blocks += lists
     if blocks := [block for block in blocks if is_plainly_a_list(block)] or blocks:
         return blocks
-    rows = [
-        (s, n, [exchanger_heading(c) for c in row if isinstance(c, str)])
-        for s in sheets
-        for n, row in enumerate(s.rows[:200])
-    ]
-    sheet, row, headings = max(rows, key=lambda own: len({h.field for h in own[2]}), default=(sheets[0], 0, []))
+    rows = [(sheet, n, row) for sheet in sheets for n, row in enumerate(sheet.rows[:200])]
+    headers = [(sheet, n, [exchanger_heading(c) for c in row if isinstance(c, str)]) for sheet, n, row in rows]
+    sheet, row, headings = max(headers, key=lambda found: len({h.field for h in found[2]}), default=(sheets[0], 0, []))
     fields = {heading.field for heading in headings} - {None}
     if len(fields) > 2:
-        lacking = listed(
-            [f"{kind} stream" for kind in SIDES[0] if kind not in fields] or ["duty or temperatures"], last="or the"
-        )
+        lacking = [f"{kind} stream" for kind in SIDES[0] if kind not in fields] or ["duty or temperatures"]
+        cause = f"{sheet.where(row)} looks like the header, but has no column for the {listed(lacking, last='or the')}"
         strange = listed(repr(heading.text) for heading in headings if heading.field is None)
-        raise ProblemError(
-            f"{sheet.where(row)} looks like the header, but has no column for the {lacking}"
-            + f"; not understood: {strange}" * bool(strange)
-        )
+        raise ProblemError(f"{cause}; not understood: {strange}" if strange else cause)
     raise ProblemError(
         "no exchanger list found: it needs a header such as Tag, Hot stream, Cold stream, Duty, Area. "
         "`henwright template` writes one"
     )
 
 
-class _Reader:
+class _ListReader:
     def __init__(self, converter: Converter, mark: str | None, problem: Problem | None) -> None:
         self.converter, self.notes, self.mark, self.problem = converter, converter.notes, mark, problem
         alike: dict[str, list[str]] = {}
@@ -127,13 +110,13 @@ class _Reader:
         for heading in (heading for heading in block.headings.values() if heading.field is None):
             self.notes.add("not using the column {}", repr(heading.text))
         refuse_split_numbers(block)
-        sides = block.columns(*(side for pair in SIDES for side in pair))
+        sides = block.columns(*SIDE_FIELDS)
         read_rows = []
         for row in block.rows:
             texts = [text for column in block.headings if not is_blank(text := text_of(sheet.cell(row, column)))]
             named = [self._name(text_of(sheet.cell(row, column))) for column in sides]
             known = sum(name in self.problem.by_name for name in named) if self.problem else 0
-            figures = sum(is_number(sheet.cell(row, column)) for column in block.numeric)
+            figures = block.count_numbers(row)
             if is_total(block, row) and not known:
                 self.notes.add("left out the totals at {}", sheet.where(row))
             elif (
@@ -161,7 +144,7 @@ class _Reader:
             if is_error(cell):
                 entry.errors.setdefault(field, (place, text_of(cell)))
                 continue
-            if _PENDING.fullmatch(word := text_of(cell).strip()) and not any(field in pair for pair in SIDES):
+            if _PENDING.fullmatch(word := text_of(cell).strip()) and field not in SIDE_FIELDS:
                 self.notes.add("took {} as blank", f"{word!r} at {place}")
                 continue
             if field in TEXT:  # Of several names, a tag is better than a row's number.
@@ -170,17 +153,14 @@ class _Reader:
                 continue
             if field in ("load", "area", "ua") and (row, column) in sheet.merged:
                 raise ProblemError(f"{place}: one figure is merged over several rows; give each row its own share")
-            try:
+            with faults_at(place):
                 read = figure_of(cell, self.mark, sheet.delimiter != ";")
                 figure = self.converter.inward(_like(field), read, unit)
-            except ProblemError as error:
-                raise ProblemError(f"{place}: {error}") from None
             if _like(field) == "u" and figure.value > LARGEST_U and not (unit or read.unit):
-                raise ProblemError(
-                    f"{place}: {number(figure.value)} kW/m²K cannot be meant; head it such as '{text} (W/m²K)'"
-                )
+                way_out = f"head it such as '{text} (W/m²K)'"
+                raise ProblemError(f"{place}: {number(figure.value)} kW/m²K cannot be meant; {way_out}")
             first = entry.figures.setdefault(field, figure)
-            if abs(first.value - figure.value) > 0.51 * max(first.place, figure.place):
+            if abs(first.value - figure.value) > HALF_A_DIGIT * max(first.place, figure.place):
                 raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
         refuse_errors(entry, self.notes, _needless_fields(entry))
         return entry
@@ -194,22 +174,21 @@ class _Reader:
             entry.texts[side] = self._name(entry.texts[side])
         shell = self.problem.by_name.get(entry.texts["shell"]) if self.problem and "shell" in entry.texts else None
         is_hot = shell.kind == "hot" if shell else (entry.value("shell_in") or 0) >= (entry.value("tube_in") or 0)
-        kinds = dict(zip(SIDES[1], SIDES[0][:: 1 if is_hot else -1], strict=True))
+        kinds = {"shell": "hot", "tube": "cold"} if is_hot else {"shell": "cold", "tube": "hot"}
 
         def renamed(held: dict[str, Any]) -> dict[str, Any]:
-            parts = {field: field.partition("_") for field in held}
-            return {
-                kinds.get(a, a) + b + c: held[field]
-                for field, (a, b, c) in sorted(parts.items(), key=lambda p: p[1][0] not in kinds)
-            }
+            """A field that says hot or cold already prevails over one that comes to."""
+            sides = {field: field.partition("_")[0] for field in held}
+            told = {field.replace(side, kinds[side], 1): held[field] for field, side in sides.items() if side in kinds}
+            return told | {field: held[field] for field, side in sides.items() if side not in kinds}
 
         return evolve(entry, figures=renamed(entry.figures), texts=renamed(entry.texts), places=renamed(entry.places))
 
 
 def _is_spare(block: Block, row: int) -> bool:
     """A row of a template: it names no stream, and has no figure but the errors of formulas with nothing to work on."""
-    sides = [block.sheet.cell(row, column) for column in block.columns(*(side for pair in SIDES for side in pair))]
-    cells = [block.sheet.cell(row, column) for column in block.numeric]
+    sides = block.sheet.cells(row, block.columns(*SIDE_FIELDS))
+    cells = block.sheet.cells(row, block.numeric)
     is_idle = all(is_blank(cell) or is_error(cell) or cell in (0, "0") for cell in cells)
     return is_idle and any(map(is_error, cells)) and all(map(is_blank, sides))
 

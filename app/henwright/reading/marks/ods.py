@@ -13,7 +13,7 @@ _CELLS = "table-cell", "covered-table-cell"
 
 def marks_of(book: ZipFile, sizes: Mapping[str, tuple[int, int]]) -> dict[str, Marks]:
     """A row or a cell may be repeated a million times, so only the rows and columns in `sizes` are marked."""
-    scan = _Scan(sizes)
+    scan = _ContentScan(sizes)
     parse(book, "content.xml", scan.start, scan.end, scan.text)
     return scan.found
 
@@ -22,7 +22,7 @@ def _span(last: range, attributes: Attributes, what: str) -> range:
     return range(last.stop, last.stop + int(attributes.get(f"table:number-{what}-repeated", 1)))
 
 
-class _Scan:
+class _ContentScan:
     def __init__(self, sizes: Mapping[str, tuple[int, int]]) -> None:
         self.found: dict[str, Marks] = {}
         self._sizes, self._size, self._marks = sizes, (0, 0), Marks()

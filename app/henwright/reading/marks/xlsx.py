@@ -12,7 +12,7 @@ def marks_of(book: ZipFile, main_part: str) -> dict[str, Marks]:
     percent = _percent_styles(book, styles) if styles else set()
     for tag, sheet in elements(book, main_part):
         if tag == "sheet" and sheet.get("id") in parts:
-            scan = _Scan(percent)
+            scan = _SheetScan(percent)
             parse(book, parts[sheet["id"]][1], scan.start, scan.end, scan.text)
             found[sheet["name"]] = scan.marks
     return found
@@ -41,7 +41,7 @@ def _column_of(reference: str) -> int:
     return column - 1
 
 
-class _Scan:
+class _SheetScan:
     """One pass over a sheet. A row or a cell that has no reference follows the last."""
 
     def __init__(self, percent: set[int]) -> None:

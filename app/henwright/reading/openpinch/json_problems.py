@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from henwright.reading.cells.number_text import Figure, figure_of
-from henwright.reading.openpinch.options import Options
+from henwright.reading.cells.sheets import faults_at
+from henwright.reading.openpinch.options import OpenPinchOptions
 from henwright.reading.openpinch.zones import multiply_contributions
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.assembly import assemble
@@ -36,22 +37,22 @@ _NO_CONTRIBUTION = (
 
 
 def problem_of_openpinch(document: dict[str, Any], name: str, hints: Hints, notes: Notes) -> Problem:
-    options = document.get("options") if isinstance(document.get("options"), dict) else None
+    options = document["options"] if isinstance(document.get("options"), dict) else {}
     for part in (part for part, value in document.items() if value and part not in _PARTS_READ):
         notes.add("not using its {}", repr(part))
-    names = (options or {}).get("PROBLEM_PERIOD_IDS")
-    document = document | {"utilities": _with_limits_in_order(document.get("utilities"), names)}
+    names = options.get("PROBLEM_PERIOD_IDS")
+    document = document | {"options": options, "utilities": _with_limits_in_order(document.get("utilities"), names)}
     count = max(map(len, _lists([document.get("streams"), document.get("utilities")])), default=1)
     if count <= 1:
         return _steady(document, name, hints, notes)
     names = names or [str(n) for n in range(count)]
-    weights = (options or {}).get("PROBLEM_PERIOD_WEIGHTS") or [1.0]
+    weights = options.get("PROBLEM_PERIOD_WEIGHTS") or [1.0]
     weights = weights * count if isinstance(weights, list) and len(weights) == 1 else weights
-    for key, own in ("PROBLEM_PERIOD_IDS", names), ("PROBLEM_PERIOD_WEIGHTS", weights):
-        if not isinstance(own, list) or len(own) != count or (own is names and len(set(map(str, own))) < count):
+    for key, given in ("PROBLEM_PERIOD_IDS", names), ("PROBLEM_PERIOD_WEIGHTS", weights):
+        if not isinstance(given, list) or len(given) != count or (given is names and len(set(map(str, given))) < count):
             raise ProblemError(f"options.{key} must have one entry for each of the {count} periods")
-    cases = {str(own): _steady(_in_period(document, n, count), name, hints, notes, own) for n, own in enumerate(names)}
-    hours = next((value for label, value in (options or {}).items() if key_of(label) == "hours"), None)
+    cases = {str(names[n]): _steady(_in_period(document, n, count), name, hints, notes, names[n]) for n in range(count)}
+    hours = next((value for label, value in options.items() if key_of(label) == "hours"), None)
     weights = [checks.positive(weight, "a period's weight") for weight in weights]
     notes.heeded |= {"hours", "periods"}
     return with_periods(cases, weights, hints.hours or (hours and checks.positive(hours, "the hours a year")))
@@ -79,23 +80,22 @@ def _lists(value: Any) -> Iterator[list[Any]]:
     if isinstance(value, list) and value and all(isinstance(item, int | float | None) for item in value):
         yield value
     elif isinstance(value, list | dict):
-        yield from (own for item in (value.values() if isinstance(value, dict) else value) for own in _lists(item))
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _lists(item)
 
 
 def _in_period(value: Any, period: int, count: int) -> Any:
     if isinstance(value, dict):
-        return {key: own if key == "options" else _in_period(own, period, count) for key, own in value.items()}
+        return {key: item if key == "options" else _in_period(item, period, count) for key, item in value.items()}
     if isinstance(value, list) and len(value) == count and all(isinstance(item, int | float | None) for item in value):
         return value[period]
     return [_in_period(item, period, count) for item in value] if isinstance(value, list) else value
 
 
 def _steady(document: dict[str, Any], name: str, hints: Hints, notes: Notes, period: object = None) -> Problem:
-    options = Options(document["options"] if isinstance(document.get("options"), dict) else {})
-    stated = stated_units(
-        [(field, options.unit_of(field)) for field in _FIGURES.values() if options.states_unit(field)]
-    )
-    converter, settings = Converter(hints, notes, stated), Entry("options")
+    options = OpenPinchOptions(document["options"])
+    units = [(field, options.unit_of(field)) for field in _FIGURES.values() if options.states_unit(field)]
+    converter, settings = Converter(hints, notes, stated_units(units)), Entry("options")
     for label, value in options.values.items():
         if (key := key_of(label)) and value is not None:
             settings.figures[key] = _figure(converter, key, value, options.unit_of(key) or "K", f"options.{label}")
@@ -109,12 +109,12 @@ def _steady(document: dict[str, Any], name: str, hints: Hints, notes: Notes, per
                 entry.is_utility = group == "utilities"
                 if "dt_cont" not in part and not has_approach:
                     entry.figures["dt_contribution"] = Figure(0.0, 0.0)
-                    notes.add(_NO_CONTRIBUTION, entry.texts.get("name", entry.where))
+                    notes.add(_NO_CONTRIBUTION, entry.name)
                 heats = {entry.value("duty"), entry.value("cp")}
                 if entry.is_utility or any(heats) or not (during or 0 in heats):
                     entries.append(entry)
                 elif not during:
-                    notes.add("left out {}, with a duty of zero", entry.texts.get("name", entry.where))
+                    notes.add("left out {}, with a duty of zero", entry.name)
     options.fill_in(entries, settings, converter, hints)
     multiply_contributions(entries, document.get("zone_tree"), hints, notes)
     return assemble(name, entries, [], settings, converter.measures, hints, notes)
@@ -157,19 +157,16 @@ def _split(given: Any) -> tuple[Any, Any]:
 
 def _figure(converter: Converter, field: str, given: Any, usual: str, place: str) -> Figure:
     value, unit = _split(given)
-    try:
+    with faults_at(place):
         if isinstance(value, list) and len(value) != 1:
             raise ProblemError("it must have one value, or one for each period")
         number = checks.finite(value[0] if isinstance(value, list) else value, "it")
         return converter.inward(field, figure_of(number, None, True), str(unit or usual))
-    except ProblemError as error:
-        raise ProblemError(f"{place}: {error}") from None
 
 
-def _entry(converter: Converter, options: Options, record: dict[str, Any], where: str) -> Entry:
-    entry = Entry(
-        where, texts={field: str(record[key]) for key, field in _TEXTS.items() if record.get(key) is not None}
-    )
+def _entry(converter: Converter, options: OpenPinchOptions, record: dict[str, Any], where: str) -> Entry:
+    texts = {field: str(record[key]) for key, field in _TEXTS.items() if record.get(key) is not None}
+    entry = Entry(where, texts=texts)
     for key, field in _FIGURES.items():
         entry.places[field] = f"{where}.{key}"
         if _split(record.get(key))[0] not in (None, [None]):

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import frozen
 
 from henwright.reading.cells.number_text import Figure, figure_of, is_blank
-from henwright.reading.cells.sheets import Sheet, error_cause, is_error
+from henwright.reading.cells.sheets import Sheet, error_cause, faults_at, is_error
 from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.entries import Converter, Entry, suits
@@ -42,11 +42,11 @@ _READ_OR_HARMLESS = re.compile(r"(INPUT_UNIT|OUTPUT_UNIT|REPORTING|PROBLEM|TOP_Z
 
 
 @frozen
-class Options:
+class OpenPinchOptions:
     values: Mapping[str, Any]
 
     @classmethod
-    def on_sheet(cls, sheet: Sheet | None) -> "Options":
+    def on_sheet(cls, sheet: Sheet | None) -> "OpenPinchOptions":
         """Names are in the first column, and values in the second."""
         pairs = [row[:2] for row in sheet.rows if len(row) > 1] if sheet else []
         return cls({name: value for name, value in pairs if isinstance(name, str) and re.fullmatch(r"[A-Z_\d]+", name)})
@@ -71,7 +71,6 @@ class Options:
         has_dtmin = hints.dtmin is not None or "dtmin" in settings.figures
         price = self._utility_price(converter)
         for entry in entries:
-            name = entry.texts.get("name", entry.where)
             if "dt_contribution" in settings.figures:
                 entry.figures.setdefault("dt_contribution", settings.figures["dt_contribution"])
             elif "dt_contribution" not in entry.figures and (entry.is_utility or not has_dtmin):
@@ -79,16 +78,15 @@ class Options:
                 notes.add(
                     f"as OpenPinch 0.7 does, giving {{}} a ΔT contribution of {number(usual.value)} K; "
                     "the option THERMAL_DT_CONT sets another",
-                    name,
+                    entry.name,
                 )
             if entry.is_utility and "kind" in entry.texts and entry.figures.keys() >= {"supply", "target"}:
                 entry.texts["range"] = "either way"  # Its type says which end is the supply.
             if price and entry.is_utility and "price" not in entry.figures:
                 entry.figures["price"] = price
             if "h" in settings.figures and not entry.is_utility and "h" not in entry.figures:
-                notes.add(
-                    "giving {} the film coefficient of the options, which OpenPinch gives only to utilities", name
-                )
+                sentence = "giving {} the film coefficient of the options, which OpenPinch gives only to utilities"
+                notes.add(sentence, entry.name)
         _complete_costs(settings, notes)
         for name, value in self.values.items():
             if value is not None and not (key_of(name) or name in _PRICE or _READ_OR_HARMLESS.fullmatch(name)):
@@ -97,11 +95,9 @@ class Options:
     def _utility_price(self, converter: Converter) -> Figure | None:
         for option in (option for option in _PRICE if not is_blank(self.values.get(option))):
             given = self.values[option]
-            try:
+            with faults_at(f"the option {option}"):
                 figure = figure_of(given if isinstance(given, str) else checks.finite(given, "it"), None, True)
                 return converter.inward("price", figure, self.unit_of("price"))
-            except ProblemError as error:
-                raise ProblemError(f"the option {option}: {error}") from None
         return None
 
 

@@ -9,7 +9,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
 
-Path = tuple[str, ...]
+ZonePath = tuple[str, ...]
 
 
 def multiply_contributions(entries: Sequence[Entry], tree: Any, hints: Hints, notes: Notes) -> None:
@@ -25,13 +25,11 @@ def multiply_contributions(entries: Sequence[Entry], tree: Any, hints: Hints, no
         multiplier = of_utilities if entry.is_utility else of_zone[entry.texts.get("zone", "")]
         if multiplier != 1 and (given := entry.figures.get("dt_contribution")):
             entry.figures["dt_contribution"] = given._replace(value=given.value * multiplier)
-            notes.add(
-                f"as zone_tree says, multiplying the ΔT contribution of {{}} by {number(multiplier)}",
-                entry.texts.get("name", entry.where),
-            )
+            sentence = f"as zone_tree says, multiplying the ΔT contribution of {{}} by {number(multiplier)}"
+            notes.add(sentence, entry.name)
 
 
-def _multipliers(zone: Any, parent: Path, inherited: float) -> Iterator[tuple[Path, float]]:
+def _multipliers(zone: Any, parent: ZonePath, inherited: float) -> Iterator[tuple[ZonePath, float]]:
     """Each zone's path and multiplier, the whole site's first. One that states none has its parent's."""
     if not isinstance(zone, dict) or not isinstance(children := zone.get("children") or [], list):
         raise ProblemError("zone_tree: each zone must be a table with a name, and any children in a list")
@@ -42,7 +40,7 @@ def _multipliers(zone: Any, parent: Path, inherited: float) -> Iterator[tuple[Pa
         yield from _multipliers(child, path, multiplier)
 
 
-def _multiplier_of(stream: Entry, multipliers: dict[Path, float]) -> float:
+def _multiplier_of(stream: Entry, multipliers: dict[ZonePath, float]) -> float:
     """A stream names its zone by the whole path, as Site/Mill/Dryer, or by the end of it."""
     zone = stream.texts.get("zone", "")
     named = tuple(filter(None, map(str.strip, zone.split("/"))))

@@ -10,21 +10,12 @@ from typing import Any
 from attrs import evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.options import MOST_STREAMS, Hints, Notes
+from henwright.reading.options import Hints, Notes, require_few_streams
 from henwright.reading.real_streams import fluid_stream, pressure_of
+from henwright.reading.streams import rows
 from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors
-from henwright.reading.streams.entries import MOST_EFFICIENCY, Entry, area_size
+from henwright.reading.streams.entries import MOST_EFFICIENCY, Entry
 from henwright.reading.streams.fluid_rows import ends_of, is_a_fluid
-from henwright.reading.streams.rows import (
-    film_of,
-    flow_of,
-    heat_of,
-    is_on,
-    read_codes,
-    read_signs,
-    side_of_utility,
-    sort_out,
-)
 from henwright_core.basics.checks import Kind, difference
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
@@ -50,33 +41,30 @@ def _at(entry: Entry) -> Iterator[None]:
 def assemble(
     name: str, entries: list[Entry], laws: list[Entry], settings: Entry, measures: Measures, hints: Hints, notes: Notes
 ) -> Problem:
-    if len(entries) > MOST_STREAMS:
-        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
+    require_few_streams(len(entries))
     for entry in entries:
-        if not is_on(entry, "active", default=True):
-            notes.add("left out what is not active: {}", entry.texts.get("name", entry.where))
-    entries = [entry for entry in entries if is_on(entry, "active", default=True)]
-    _read_own_dtmins(entries, settings, hints, notes)
+        if not rows.is_on(entry, "active", default=True):
+            notes.add("left out what is not active: {}", entry.name)
+    entries = [entry for entry in entries if rows.is_on(entry, "active", default=True)]
+    _read_dtmin_column(entries, settings, hints, notes)
     for entry in entries:
         for field, (temperature, _) in zip(("supply", "target"), entry.points[:1] + entry.points[-1:], strict=False):
             entry.figures[field] = Figure(temperature, 0.0)
         with naming_other_errors(entries):
-            sort_out(entry, notes)
+            rows.sort_out(entry, notes)
         for field in ("dt_contribution", "h") if "u" not in entry.figures else ("dt_contribution",):
             if field in settings.figures:
                 entry.figures.setdefault(field, settings.figures[field])
-    own = _in_zones([entry for entry in entries if not entry.is_utility], hints, notes)
-    read_codes(entries, notes)
-    read_signs(own)
+    process = _in_zones([entry for entry in entries if not entry.is_utility], hints, notes)
+    rows.read_codes(entries, notes)
+    rows.read_signs(process)
     for entry in (entry for entry in entries if entry.is_utility and not entry.side):
-        entry.side = side_of_utility(entry, own, notes)
+        entry.side = rows.side_of_utility(entry, process, notes)
     tolerance = hints.curve_tolerance or settings.value("tolerance") or TOLERANCE
-    groups = _segmented(own, notes) + [[entry] for entry in entries if entry.is_utility]
+    groups = _segmented(process, notes) + [[entry] for entry in entries if entry.is_utility]
     for entry in (group[0] for group in groups if not any(entry.side for entry in group)):
-        way_out = "add a Type column that says hot or cold"
-        raise entry.fault(
-            "kind", f"supply and target are equal, so nothing tells whether it gives heat or takes it; {way_out}"
-        )
+        cause = "supply and target are equal, so nothing tells whether it gives heat or takes it"
+        raise entry.fault("kind", f"{cause}; add a Type column that says hot or cold")
     named = list(zip(_names(groups, notes), groups, strict=True))
     streams = [_stream(name, group, tolerance, notes) for name, group in named if not group[0].is_utility]
     streams = list(_following(streams, dict(named), entries))
@@ -90,7 +78,7 @@ def assemble(
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
     return Problem(
         name=name,
-        cycle=settings.value("cycle") if "cycle" in settings.figures else _assumed_cycle(own, notes),
+        cycle=settings.value("cycle") if "cycle" in settings.figures else _assumed_cycle(process, notes),
         dtmin=dtmin,
         emat=settings.value("emat"),
         streams=streams,
@@ -113,7 +101,7 @@ def _assumed_cycle(streams: list[Entry], notes: Notes) -> float | None:
     return latest
 
 
-def _read_own_dtmins(entries: list[Entry], settings: Entry, hints: Hints, notes: Notes) -> None:
+def _read_dtmin_column(entries: list[Entry], settings: Entry, hints: Hints, notes: Notes) -> None:
     """A column of ΔTmin is the problem's if it has one value, and otherwise each stream contributes half of its own."""
     given = [entry for entry in entries if "dtmin" in entry.figures]
     if not given:
@@ -171,9 +159,8 @@ def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
     entries = [group[0] for group in groups]
     descriptions = [entry.texts.get("description") or entry.texts.get("fluid") for entry in entries]
     described = Counter(descriptions)
-    given = []
-    for entry, description in zip(entries, descriptions, strict=True):
-        given.append(entry.texts.get("name") or (description if described[description] == 1 else None))
+    unique = [description if described[description] == 1 else None for description in descriptions]
+    given = [entry.texts.get("name") or description for entry, description in zip(entries, unique, strict=True)]
     times = Counter(given)
     taken, names = set(given), []
     counters = {stem: count(1) for stem in ("H", "C", "HU", "CU")}
@@ -183,24 +170,18 @@ def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
         zones.setdefault(name, set()).add(entry.texts.get("zone"))
     for entry, name in zip(entries, given, strict=True):
         if name is None:
-            stem = ("C" if entry.side == "cold" else "H") + "U" * entry.is_utility
-            own = f"{stem}{entry.texts.get('number', '')}"
-            name = (
-                own
-                if own != stem and own not in taken
-                else next(n for k in counters[stem] if (n := f"{stem}{k}") not in taken)
-            )
+            stem = ("C" if entry.side == "cold" else "H") + ("U" if entry.is_utility else "")
+            name = stem + entry.texts.get("number", "")
+            while name == stem or name in taken:
+                name = f"{stem}{next(counters[stem])}"
             notes.add("named {}, which had no name of their own", name)
         elif times[name] > 1:
             stem = f"{name} ({entry.texts['zone']})" if len(zones[name]) > 1 and entry.texts.get("zone") else name
             notes.add("numbered the repeated name {}", repr(name))
-            is_free = stem == name or stem not in taken
             seen[stem] += 1
-            name = (
-                stem
-                if seen[stem] == 1 and is_free
-                else next(n for k in count(max(2, seen[stem])) if (n := f"{stem} ({k})") not in taken)
-            )
+            is_free = seen[stem] == 1 and (stem == name or stem not in taken)
+            numbered = (f"{stem} ({n})" for n in count(max(2, seen[stem])))
+            name = stem if is_free else next(candidate for candidate in numbered if candidate not in taken)
         taken.add(name)
         names.append(name)
     return names
@@ -210,44 +191,39 @@ def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -
     first = group[0]
     rest: dict[str, Any] = {key: first.value(key) for key in ("dt_contribution", "start", "end")}
     rest |= {"kind": first.side, "zone": first.texts.get("zone") or None}
-    rest |= {"soft": any(is_on(entry, "soft", default=False) for entry in group)}
+    rest |= {"soft": any(rows.is_on(entry, "soft", default=False) for entry in group)}
     if first.points or is_a_fluid(first):
-        rest |= {"h": film_of(first, notes), "tolerance": tolerance}
+        rest |= {"h": rows.film_of(first, notes), "tolerance": tolerance}
         notes.heeded.add("curve_tolerance")
         is_specific = "latent_heat" in first.figures
-        flow = flow_of(first, "latent_heat" if is_specific else None) if is_specific or not first.points else 1.0
+        flow = rows.flow_of(first, "latent_heat" if is_specific else None) if is_specific or not first.points else 1.0
         with _at(first):
             if first.points:
                 stream = Stream.from_curve(name, [(t, heat * flow) for t, heat in first.points], **rest)
             else:
                 pressure = pressure_of(first.figures["pressure"], name, notes)
                 stream = fluid_stream(name, ends_of(first), first.texts["fluid"], pressure, notes, flow=flow, **rest)
-        notes.add(
-            f"within {number(tolerance)} K and on the safe side, {{}}",
-            f"{name} has {counted(len(stream.profile), 'segment')}",
-        )
+        fitted = f"{name} has {counted(len(stream.profile), 'segment')}"
+        notes.add(f"within {number(tolerance)} K and on the safe side, {{}}", fitted)
         return stream
     parts = [
-        (entry.figures["supply"].value, entry.figures["target"].value, heat_of(entry), film_of(entry, notes))
+        (entry.figures["supply"].value, entry.figures["target"].value, rows.heat_of(entry), rows.film_of(entry, notes))
         for entry in group
     ]
     with _at(first):
         if len(parts) == 1:
             supply, target, heat, h = parts[0]
             return Stream(name, supply, target, heat.get("cp"), heat.get("duty"), h, **rest)
-        return Stream(
-            name, segments=[Segment(supply, target, h=h, **heat) for supply, target, heat, h in parts], **rest
-        )
+        segments = [Segment(supply, target, h=h, **heat) for supply, target, heat, h in parts]
+        return Stream(name, segments=segments, **rest)
 
 
 def _following(streams: list[Stream], groups: dict[str, list[Entry]], entries: list[Entry]) -> Iterator[Stream]:
     """A stream whose leader is in a zone that was left out follows nothing."""
-    names, others = (
-        dict.fromkeys(stream.name for stream in streams),
-        {entry.texts.get("name") for entry in entries if not entry.is_utility},
-    )
+    names = dict.fromkeys(stream.name for stream in streams)
+    others = {entry.texts.get("name") for entry in entries if not entry.is_utility}
     for stream in streams:
-        entry = next((own for own in groups[stream.name] if "follows" in own.texts), None)
+        entry = next((part for part in groups[stream.name] if "follows" in part.texts), None)
         if entry and (leader := entry.texts["follows"]) in names:
             stream = evolve(stream, follows=leader)
         elif entry and leader not in others:
@@ -256,18 +232,17 @@ def _following(streams: list[Stream], groups: dict[str, list[Entry]], entries: l
 
 
 def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> list[Utility]:
-    own, efficiency = entry.value("dt_contribution"), entry.value("efficiency")
-    if own is None and dtmin is None:
-        own = 0.0
+    contribution, efficiency = entry.value("dt_contribution"), entry.value("efficiency")
+    if contribution is None and dtmin is None:
+        contribution = 0.0
         notes.add("with no ΔTmin, assuming a ΔT contribution of 0 for {}", name)
     if entry.value("duty") or entry.value("cp"):
         notes.add("not using the load given for the utility {}: the targets find it", name)
-    shared: dict[str, Any] = {"h": film_of(entry, notes), "dt_contribution": own}
+    shared: dict[str, Any] = {"h": rows.film_of(entry, notes), "dt_contribution": contribution}
     rest: dict[str, Any] = {"price": entry.value("price"), "max_load": entry.value("max_load")}
     if efficiency and entry.side != "cold":
         is_a_bare_percentage = efficiency > MOST_EFFICIENCY and entry.figures["efficiency"].unit != PERCENT
         rest["efficiency"] = efficiency / 100 if is_a_bare_percentage else efficiency
-
     if any(key.startswith("own_") for key in entry.figures):
         rest["cost"] = _law(entry, "own_", CostLaw(), of_area=False)
 
@@ -292,22 +267,20 @@ def _forbidden(named: list[tuple[str, list[Entry]]]) -> Iterator[tuple[str, str]
             sides.setdefault(assumed, kind)
     for name, entry in ((name, entry) for name, group in named for entry in group):
         text = entry.texts.get("forbidden", "")
-        for other in (
-            [text] if text in sides else filter(None, (word.strip(" []\"'") for word in re.split("[,;]", text)))
-        ):
+        words = (word.strip(" []\"'") for word in re.split("[,;]", text))
+        for other in [text] if text in sides else filter(None, words):
             if other not in sides:
                 raise entry.fault("forbidden", unknown("stream", other, sides))
             if sides[other] == sides[name]:
-                raise entry.fault(
-                    "forbidden", f"{name} and {other} are both {sides[name]}, so could not be matched anyway"
-                )
+                cause = f"{name} and {other} are both {sides[name]}, so could not be matched anyway"
+                raise entry.fault("forbidden", cause)
             yield (other, name) if sides[name] == "cold" else (name, other)
 
 
 def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
     found: dict[str, CostLaw] = {}
     factor = settings.value("annual_factor")
-    for entry in laws or [settings] * bool(settings.figures.keys() & {"a", "b"}):
+    for entry in laws or ([settings] if settings.figures.keys() & {"a", "b"} else []):
         refuse_errors(entry, notes)
         words = f"{entry.texts.get('kind', '')} {entry.texts.get('name', '')}".lower()
         kind = "heater" if re.search("heat(er|ing)", words) else "cooler" if "cool" in words else "exchanger"
@@ -325,31 +298,24 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         notes.add("the annual factor is known, so not using the interest or the years")
         loan = None, None
     with _at(settings):
-        return Costs(
-            found["exchanger"],
-            found.get("heater"),
-            found.get("cooler"),
-            factor,
-            *loan,
-            _retrofit(settings, found["exchanger"]),
-            currency=settings.texts.get("currency"),
-        )
+        by_kind = found["exchanger"], found.get("heater"), found.get("cooler")
+        retrofit = _retrofit(settings, found["exchanger"])
+        return Costs(*by_kind, factor, *loan, retrofit, currency=settings.texts.get("currency"))
 
 
 def _law(entry: Entry, prefix: str, default: CostLaw, *, of_area: bool = True) -> CostLaw:
     a, b, c = entry.value(f"{prefix}a"), entry.figures.get(f"{prefix}b"), entry.value(f"{prefix}c")
     if b and b.value and not c and not default.b:
-        raise entry.fault(
-            f"{prefix}c",
-            f"the cost law needs an {'area ' * of_area}exponent above zero, which is 1 for a straight line",
-        )
+        exponent = "area exponent" if of_area else "exponent"
+        raise entry.fault(f"{prefix}c", f"the cost law needs an {exponent} above zero, which is 1 for a straight line")
     with _at(entry):
         law = CostLaw(default.a if a is None else a, b.value if b else default.b, c or default.c)
-        return CostLaw(law.a, law.b / (area_size(b) if b and of_area else 1.0) ** law.c, law.c)
+        unit_area = 1 / b.unit.size if b and b.unit and of_area else 1.0  # The m² that the coefficient is for.
+        return CostLaw(law.a, law.b / unit_area**law.c, law.c)
 
 
 def _retrofit(settings: Entry, usual: CostLaw) -> RetrofitCosts | None:
     """What is not given of the law for added area is the exchangers' own."""
     added = _law(settings, "added_", usual) if any(key.startswith("added_") for key in settings.figures) else None
-    own = RetrofitCosts(added, settings.value("move"), settings.value("split"))
-    return None if own == RetrofitCosts() else own
+    costs = RetrofitCosts(added, settings.value("move"), settings.value("split"))
+    return None if costs == RetrofitCosts() else costs

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
-from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
+from henwright.reading.cells.number_text import clock_hours, is_blank, is_number, words_in
 from henwright.reading.cells.sheets import Cell, Sheet, is_error, letters, text_of
 from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
@@ -80,7 +80,7 @@ def as_told(sheets: Sequence[Sheet], columns: Mapping[str, str]) -> list[Sheet]:
 
 def _is_a_header(row: Sequence[Cell]) -> bool:
     """Not a title, nor a row of units."""
-    words = [cell for cell in row if isinstance(cell, str) and not is_blank(cell) and not is_number(cell)]
+    words = [word for word in words_in(row).values() if not is_blank(word)]
     units = [word for word in words if len(word) > 1 and measure_of(word.strip("()[]"))]
     return len(words) - len(units) > 1 and sum(map(is_number, row)) < 2
 
@@ -92,19 +92,21 @@ def _heading_for(meaning: str, old: str) -> str:
     if not found or key not in MEANINGS:
         raise ProblemError(f"--column: {unknown('meaning', key, MEANINGS)}")
     field, unit = heading_of(MEANINGS[key]).field or "", heading_of(old).unit
-    unit = found[2] or unit * (field not in TEXT and suits(field, unit))
-    return MEANINGS[key] + f" ({unit})" * bool(unit and field)
+    unit = found[2] or (unit if field not in TEXT and suits(field, unit) else "")
+    return f"{MEANINGS[key]} ({unit})" if unit and field else MEANINGS[key]
+
+
+def _called(field: str) -> str:
+    return _CALLED.get(field, field).replace("_", " ")
 
 
 def seen(texts: Mapping[int, str]) -> str:
     """Each heading with what it was taken for."""
 
     def taken(text: str) -> str:
-        own = heading_of(text)
-        field = settled(own if own.field else heading_of(text, misspelt)._replace(unit=own.unit)).field
-        return (
-            f"{text[:40]!r} as {_CALLED.get(field, field).replace('_', ' ')}" if field else f"{text[:40]!r} as nothing"
-        )
+        heading = heading_of(text)
+        field = settled(heading if heading.field else heading_of(text, misspelt)._replace(unit=heading.unit)).field
+        return f"{text[:40]!r} as {_called(field or 'nothing')}"
 
     return "It took " + listed((f"{letters(n)}: {taken(text)}" for n, text in texts.items()), most=20) + f"; {WAY_OUT}"
 
@@ -118,8 +120,8 @@ def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
     rows: list[list[Cell]] = [["Name", "Supply", "Target", "mCp", "Price", "Type"]]
     for n, row in enumerate(sheet.rows):
         if words := coded.get(n):
-            is_utility = words[0].lower()[1] == "u"
-            rows.append([*words[:3], *(None, words[3])[:: 1 if is_utility else -1], words[0][:2]])
+            cp, price = (None, words[3]) if words[0].lower()[1] == "u" else (words[3], None)
+            rows.append([*words[:3], cp, price, words[0][:2]])
             if words[4:]:
                 notes.add("not using what follows the third figure at {}", sheet.where(n))
         else:
@@ -131,7 +133,7 @@ def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
 
 def less_the_useless(block: Block, notes: Notes) -> Block:
     """A column that cannot be understood is left out, if the table can do without it."""
-    rows = [row for row in block.rows if any(is_number(block.sheet.cell(row, column)) for column in block.numeric)]
+    rows = [row for row in block.rows if block.count_numbers(row)]
 
     def drop(column: int, why: str) -> None:
         notes.add(f"not using the column {{}}, {why}", repr(block.headings[column].text))
@@ -144,13 +146,13 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
         cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
         cells = [cell for cell in cells if not is_error(cell)]
         if field and heading_of(text).field is None and heading_of(text, misspelt).field:
-            notes.add("read {}", f"{text!r} as {_CALLED.get(field, field).replace('_', ' ')}")
+            notes.add("read {}", f"{text!r} as {_called(field)}")
         if field in ("start", "end") and any(clock_hours(cell) is not None for cell in cells):
             if not suits(field, block.headings[column].unit):  # Such as hh:mm.
                 block.headings[column] = block.headings[column]._replace(unit="")
         elif field == "kind" and cells and not any(map(is_a_type, cells)) and "c" not in block.fields:
             if all(map(is_number, cells)):
-                block.headings[column] = block.headings[column]._replace(field="code")
+                block.relabel(column, "code")
             elif len(cells) > 1:
                 drop(column, "for it does not say hot or cold")
         elif field == "active" and len(cells) > 1 and not any(cell.lower() in YES + NO for cell in cells):

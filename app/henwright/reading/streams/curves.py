@@ -46,7 +46,7 @@ def curves_in(
                 raise error_cause(text_of(cell), place)
             if field in TEXT:
                 entry.texts.setdefault(field, text_of(cell))
-            elif field in ("h", "dt_contribution", "start", "end", *["mass_flow"] * is_specific):
+            elif field in ("h", "dt_contribution", "start", "end") or (field == "mass_flow" and is_specific):
                 entry.figures.setdefault(field, read(field, cell, block.headings[column].unit, place))
                 entry.places.setdefault(field, place)
         if is_specific:

@@ -81,7 +81,7 @@ def note_doubts(block: Block, rows: Iterable[int], notes: Notes) -> None:
         )
     for column, cell in enumerate(sheet.rows[block.header]):
         if is_error(cell):
-            place = f"{sheet.where(block.header)}, column {letters(column)}"
+            place = sheet.where(block.header, column)
             notes.add("not using the column whose heading is the error {}", f"{cell} at {place}")
 
 

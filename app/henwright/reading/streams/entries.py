@@ -9,7 +9,7 @@ from henwright.reading.cells.unit_text import Measure, in_bar_absolute, in_celsi
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import AREA, POWER, Measures
+from henwright_core.basics.measures import POWER, Measures
 from henwright_core.basics.text import number
 from henwright_core.problem.fluid_ends import End
 
@@ -54,6 +54,11 @@ class Entry:
     errors: dict[str, tuple[str, str]] = Factory(dict)
     """The place and the text of each field's cell that holds an error, until it is known whether the field matters."""
 
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return self.texts.get("name", self.where)
+
     def value(self, field: str) -> float | None:
         return self.figures[field].value if field in self.figures else None
 
@@ -69,11 +74,12 @@ class Converter:
         self.notes, self.hours = notes, hints.hours or hours
         self.told = told = hints.stated_units
         self._h_unit = hints.h_unit
-        own = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
-        scale = own["temperature"].scale if "temperature" in own else "?"
+        in_file = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
+        scale = in_file["temperature"].scale if "temperature" in in_file else "?"
         self.scale = scale if scale != "?" else told.get("temperature", "C")
         self.stated_scale = scale != "?"
-        size = own["power"].size if "power" in own else own["cp"].size * self._degree if "cp" in own else None
+        size = in_file["cp"].size * self._degree if "cp" in in_file else None
+        size = in_file["power"].size if "power" in in_file else size
         power = next((name for name, known in POWER.items() if size and abs(known / size - 1) < 1e-9), None)
         self.power = power or told.get("power", "kW")
         area = "ft2" if "ft" in stated.get("h", "") else told.get("area", "m2")
@@ -135,9 +141,8 @@ class Converter:
         size /= 3600 if measure.kind == "time" else 1
         if field in ("supply", "target"):
             return Figure(in_celsius(figure.value, measure), figure.place * size, measure)
-        return Figure(
-            figure.value if _KIND[field] == "area price" else figure.value * size, figure.place * size, measure
-        )
+        value = figure.value if _KIND[field] == "area price" else figure.value * size
+        return Figure(value, figure.place * size, measure)
 
     def _without_dimension(self, field: str, figure: Figure, unit: str) -> Figure:
         """A percentage becomes a fraction once, whether its sign is in the cell, in the heading or in both."""
@@ -174,19 +179,11 @@ def suits(field: str, unit: str) -> bool:
     return not unit or field not in _KIND or bool(measure and measure.kind.startswith(_KIND[field]))
 
 
-def area_size(figure: Figure) -> float:
-    """The m² in the unit of area that a cost coefficient is for."""
-    return 1 / figure.unit.size if figure.unit else AREA["m2"]
-
-
 def stated_units(units: list[tuple[str, str]]) -> dict[str, str]:
     """From (field, unit) pairs, the first unit of each kind."""
     stated: dict[str, str] = {}
     for field, unit in units:
-        if (
-            field in ("supply", "target", "duty", "cp", "h")
-            and (measure := measure_of(unit))
-            and measure.kind == _KIND[field]
-        ):
+        measure = measure_of(unit) if field in ("supply", "target", "duty", "cp", "h") else None
+        if measure and measure.kind == _KIND[field]:
             stated.setdefault(measure.kind, unit)
     return stated

@@ -34,7 +34,7 @@ def settle_states(entry: Entry, kind: str | None, notes: Notes) -> str | None:
                 next(end for end in entry.states if end not in entry.figures),
                 "a state stands for a temperature only in a stream with a fluid, a pressure and a flow, and no CP",
             )
-        notes.add("not using the states of {}, which is not given as a fluid", entry.texts.get("name", entry.where))
+        notes.add("not using the states of {}, which is not given as a fluid", entry.name)
         entry.states.clear()
         return kind
     for end in ENDS:

@@ -20,8 +20,9 @@ def with_periods(cases: Mapping[str, Problem], weights: Sequence[float], hours: 
     for (name, case), weight in zip(cases.items(), weights, strict=True):
         if case.dtmin != first.dtmin:
             raise ProblemError(f"the period {name} has another ΔTmin; --dtmin sets one for all")
-        own = {item.name: item for item in case.given}
-        differing = {key: _difference(item, own.get(key), name) for key, item in items.items() if own.get(key) != item}
+        given = {item.name: item for item in case.given}
+        changed = {key: given.get(key) for key in items if given.get(key) != items[key]}
+        differing = {key: _difference(items[key], item, name) for key, item in changed.items()}
         periods.append(Period(name, (hours or HOURS) * weight / sum(weights), differing))
     return evolve(
         first,
@@ -31,15 +32,15 @@ def with_periods(cases: Mapping[str, Problem], weights: Sequence[float], hours: 
     )
 
 
-def _difference(listed: Stream | Utility, own: Stream | Utility | None, period: str) -> Difference:
-    if own is None:
+def _difference(listed: Stream | Utility, item: Stream | Utility | None, period: str) -> Difference:
+    if item is None:
         return Difference(active=False)
-    if (own.kind, type(own)) != (listed.kind, type(listed)):
-        raise ProblemError(f"{own.name} is of another kind in the period {period}; give it another name there")
-    if isinstance(own, Stream) and own.segments:
-        return Difference(segments=own.segments, h=own.h, dt_contribution=own.dt_contribution)
+    if (item.kind, type(item)) != (listed.kind, type(listed)):
+        raise ProblemError(f"{item.name} is of another kind in the period {period}; give it another name there")
+    if isinstance(item, Stream) and item.segments:
+        return Difference(segments=item.segments, h=item.h, dt_contribution=item.dt_contribution)
     always = ("supply", "target", "cp", "duty")
-    keys = (key for key in fields_dict(Difference) if key != "segments" and hasattr(own, key))
+    keys = (key for key in fields_dict(Difference) if key != "segments" and hasattr(item, key))
     return Difference(
-        **{key: getattr(own, key) for key in keys if key in always or getattr(own, key) != getattr(listed, key)}
+        **{key: getattr(item, key) for key in keys if key in always or getattr(item, key) != getattr(listed, key)}
     )

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 
 from henwright.reading.cells.headings import squeezed
 from henwright.reading.cells.number_text import Figure
+from henwright.reading.cells.sheets import faults_at
 from henwright.reading.options import Notes
 from henwright.reading.streams.doubtful_cells import needless_fields, refuse_errors
 from henwright.reading.streams.entries import Entry
-from henwright.reading.streams.fluid_rows import settle_states
+from henwright.reading.streams.fluid_rows import ENDS, settle_states
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import number
 
 ROUNDING = 0.02
 """However few digits a CP and a duty are typed to, they may differ by no more than this share."""
+_ROUNDED_FROM_CP = 0.501
+"""A duty within this share of its last digit of CP × ΔT was worked out from the CP."""
 
 _KINDS = {
     **dict.fromkeys(("h", "hot", "hs", "hotstream", "hotprocess", "source", "warm", "heiss"), ("hot", False)),
@@ -26,10 +28,8 @@ _KINDS = {
     "both": ("both", True),
 }
 YES, NO = ("1", "y", "yes", "true", "x"), ("0", "n", "no", "false")
-
-
-_HEATS = r"steam|\b[hmlv]+ps?\b|\bhot\b|oil|furnace|fired|fuel|flue|heat(ing|er)\b|\bhu\b"
-_COOLS = r"cool|cold|chill|refrig|brine|glycol|\bair\b|\bch?w\b|\bcu\b|rais|generat|\bbfw\b|feed ?water"
+_HEATS = re.compile(r"(?i)steam|\b[hmlv]+ps?\b|\bhot\b|oil|furnace|fired|fuel|flue|heat(ing|er)\b|\bhu\b")
+_COOLS = re.compile(r"(?i)cool|cold|chill|refrig|brine|glycol|\bair\b|\bch?w\b|\bcu\b|rais|generat|\bbfw\b|feed ?water")
 
 
 def is_a_type(text: str) -> bool:
@@ -50,18 +50,15 @@ def read_codes(entries: Sequence[Entry], notes: Notes) -> None:
             entry.side = entry.side or min(sides)
             notes.add("taking the type {}", f"{code} as {min(sides)}")
             if len(meanings) > 2:
-                raise entry.fault(
-                    "code", "over two codes are used, so some may mean utilities; write hot, cold, HU or CU"
-                )
+                way_out = "write hot, cold, HU or CU"
+                raise entry.fault("code", f"over two codes are used, so some may mean utilities; {way_out}")
 
 
 def side_of_utility(entry: Entry, streams: Sequence[Entry], notes: Notes) -> str | None:
     """With one temperature and no type: by its name, or by its lying beyond the streams."""
     name, level = entry.texts.get("name", ""), entry.value("supply")
-    ends = [own for stream in streams for end in ("supply", "target") if (own := stream.value(end)) is not None]
-    side = (
-        "cold" if re.search(_COOLS, name, re.IGNORECASE) else "hot" if re.search(_HEATS, name, re.IGNORECASE) else None
-    )
+    ends = [stream.figures[end].value for stream in streams for end in ENDS if end in stream.figures]
+    side = "cold" if _COOLS.search(name) else "hot" if _HEATS.search(name) else None
     if side is None and level is not None and ends:
         side = "hot" if level >= max(ends) else "cold" if level <= min(ends) else None
     if side:
@@ -87,7 +84,7 @@ def sort_out(entry: Entry, notes: Notes) -> None:
     refuse_errors(entry, notes, needless_fields(entry))
     if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
         entry.is_utility = True
-        notes.add("taking {} for a utility, as it has a price and no heat", entry.texts.get("name", entry.where))
+        notes.add("taking {} for a utility, as it has a price and no heat", entry.name)
     if entry.states and not (entry.is_utility and "pressure" in entry.figures):
         kind = settle_states(entry, kind or entry.side, notes)
     if entry.is_utility and "supply" not in entry.figures and "pressure" in entry.figures:
@@ -95,28 +92,20 @@ def sort_out(entry: Entry, notes: Notes) -> None:
         return
     if entry.is_utility and "supply" in entry.figures:
         entry.figures.setdefault("target", entry.figures["supply"])
-    for field in "supply", "target":
+    for field in ENDS:
         if field not in entry.figures:
             raise entry.fault(field, f"the {field} temperature is missing")
-        try:
+        with faults_at(entry.places.get(field, entry.where)):
             checks.temperature(entry.value(field), "it")
-        except ProblemError as error:
-            raise entry.fault(field, str(error)) from None
     supply, target = entry.figures["supply"].value, entry.figures["target"].value
     implied = "hot" if supply > target else "cold" if supply < target else None
     implied = None if "range" in entry.texts or (entry.points and kind) else implied
+    course = f"going from {number(supply)} to {number(target)} °C makes it {implied}"
     if kind != "both" and kind and implied and kind != implied:
-        raise entry.fault(
-            "kind",
-            f"the type is {written}, but going from {number(supply)} to {number(target)} °C makes it {implied}; "
-            "correct the type, or swap the temperatures",
-        )
+        raise entry.fault("kind", f"the type is {written}, but {course}; correct the type, or swap the temperatures")
     if not kind and entry.side and implied and entry.side != implied:
-        raise entry.fault(
-            "supply",
-            f"it stands among the {entry.side} ones, but going from {number(supply)} to {number(target)} °C makes it "
-            f"{implied}; move it, or swap the temperatures",
-        )
+        cause = f"it stands among the {entry.side} ones, but {course}"
+        raise entry.fault("supply", f"{cause}; move it, or swap the temperatures")
     entry.side = kind or implied or entry.side
 
 
@@ -130,13 +119,11 @@ def read_signs(streams: Sequence[Entry]) -> None:
     if all(entry.figures["duty"].value > 0 for entry in signed):
         return
     hot_is_positive = [(e, (e.figures["duty"].value > 0) == (e.side == "hot")) for e in signed if e.side]
-    usual = 2 * sum(own for _, own in hot_is_positive) >= len(hot_is_positive)
-    for entry, own in hot_is_positive:
-        if own != usual:
-            raise entry.fault(
-                "duty",
-                f"the sign is not that of a {entry.side} stream in the other rows; correct it, or the temperatures",
-            )
+    usual = 2 * sum(convention for _, convention in hot_is_positive) >= len(hot_is_positive)
+    for entry, convention in hot_is_positive:
+        if convention != usual:
+            cause = f"the sign is not that of a {entry.side} stream in the other rows"
+            raise entry.fault("duty", f"{cause}; correct it, or the temperatures")
     for entry in signed if hot_is_positive else ():
         entry.side = "hot" if (entry.figures["duty"].value > 0) == usual else "cold"
 
@@ -145,63 +132,54 @@ def heat_of(entry: Entry) -> dict[str, float]:
     """A stream's cp or its duty, whichever the other was worked out from."""
     figures = entry.figures
     span = abs(figures["supply"].value - figures["target"].value)
-    for field in ("specific_heat", "latent_heat") if "mass_flow" in figures else ():
-        if field in figures and _is_molar(figures[field]) != _is_molar(figures["mass_flow"]):
-            if not (entry.value("cp") or entry.value("duty")):
-                raise entry.fault(field, "it and the flow must both be by mass, or both by moles")
-            del figures[field]
-    for field in "cp", "mass_flow", "specific_heat", "latent_heat":
-        if (
-            field in figures
-            and figures[field].value <= 0
-            and (figures[field].value or not entry.value("duty"))
-            and (field == "cp" or not (entry.value("cp") or entry.value("duty")))
-            and (span or field != "cp")
-            and (field != "latent_heat" or figures[field].value)
-        ):
-            raise entry.fault(field, f"it must be positive, not {number(figures[field].value)}")
+    _require_usable_heats(entry, span)
     cps = [figures["cp"]] if entry.value("cp") else []
-    cps += (
-        [_product(figures["mass_flow"], figures["specific_heat"])]
-        if min(entry.value("mass_flow") or 0, entry.value("specific_heat") or 0) > 0
-        else []
-    )
+    if min(entry.value("mass_flow") or 0, entry.value("specific_heat") or 0) > 0:
+        cps.append(_product(figures["mass_flow"], figures["specific_heat"]))
     duty = figures["duty"]._replace(value=abs(figures["duty"].value)) if entry.value("duty") else None
     if entry.value("latent_heat") and entry.value("mass_flow"):
         if span and cps:
             raise entry.fault("latent_heat", "give a phase change a row of its own, with equal supply and target")
         duty = duty or _product(figures["mass_flow"], figures["latent_heat"])
     if not span or not cps:
-        if duty is None:
-            lacks = (
-                "a phase change needs a duty"
-                if not span
-                else "give a positive CP or duty, or a mass flow and specific heat"
-            )
-            raise entry.fault(
-                "duty" if not span or "cp" not in entry.places else "cp",
-                f"{lacks}; or, for a utility, the type HU or CU",
-            )
-        return {"duty": duty.value}
+        if duty:
+            return {"duty": duty.value}
+        otherwise = "or, for a utility, the type HU or CU"
+        if not span:
+            raise entry.fault("duty", f"a phase change needs a duty; {otherwise}")
+        field = "cp" if "cp" in entry.places else "duty"
+        raise entry.fault(field, f"give a positive CP or duty, or a mass flow and specific heat; {otherwise}")
     cp = cps[0]
-    rounded_ends = sum(figures[end].place for end in ("supply", "target")) / 2 * cp.value
-    for other, slack in [(Figure(c.value * span, c.place * span), 0.0) for c in cps[1:]] + [
-        (duty, rounded_ends)
-    ] * bool(duty):
-        assert other is not None
-        allowed = min(
-            ROUNDING * other.value, (cp.place * span + other.place) / 2 + slack * (figures["supply"].place < 1)
-        )
+
+    def require_agreement(field: str, called: str, other: Figure, slack: float) -> None:
+        allowed = min(ROUNDING * other.value, (cp.place * span + other.place) / 2 + slack)
         if abs(cp.value * span - other.value) > max(allowed, tolerances.TYPED * other.value):
-            raise entry.fault(
-                "duty" if other is duty else "cp",
-                f"a CP of {number(cp.value)} kW/K over {number(span)} K is {number(cp.value * span)} kW, but "
-                f"{'the duty is' if other is duty else 'flow × specific heat gives'} {number(other.value)} kW. "
-                "Correct one, or leave it empty",
-            )
-    if duty is None or abs(cp.value * span - duty.value) <= duty.place * 0.501:
+            heat = f"a CP of {number(cp.value)} kW/K over {number(span)} K is {number(cp.value * span)} kW"
+            raise entry.fault(field, f"{heat}, but {called} {number(other.value)} kW. Correct one, or leave it empty")
+
+    for second in cps[1:]:
+        require_agreement("cp", "flow × specific heat gives", Figure(second.value * span, second.place * span), 0.0)
+    if duty:  # Temperatures in whole degrees are taken to be exact.
+        rounded_ends = sum(figures[end].place for end in ENDS) / 2 * cp.value
+        require_agreement("duty", "the duty is", duty, rounded_ends if figures["supply"].place < 1 else 0.0)
+    if duty is None or abs(cp.value * span - duty.value) <= duty.place * _ROUNDED_FROM_CP:
         return {"cp": cp.value}
     return {"duty": duty.value}
+
+
+def _require_usable_heats(entry: Entry, span: float) -> None:
+    """A figure that could not be used is passed over where a CP or a duty makes up for it."""
+    figures, has_heat = entry.figures, entry.value("cp") or entry.value("duty")
+    for field in ("specific_heat", "latent_heat") if "mass_flow" in figures else ():
+        if field in figures and _is_molar(figures[field]) != _is_molar(figures["mass_flow"]):
+            if not has_heat:
+                raise entry.fault(field, "it and the flow must both be by mass, or both by moles")
+            del figures[field]
+    for field in "cp", "mass_flow", "specific_heat", "latent_heat":
+        value, is_needed = entry.value(field), span if field == "cp" else not has_heat
+        may_be_zero = entry.value("duty") or field == "latent_heat"
+        if value is not None and is_needed and (value < 0 or (value == 0 and not may_be_zero)):
+            raise entry.fault(field, f"it must be positive, not {number(value)}")
 
 
 def _is_molar(figure: Figure) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from henwright.reading.cells.headings import squeezed
 from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
-from henwright.reading.cells.sheets import Cell, Sheet, letters
+from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.streams.doubtful_cells import is_hidden
 
@@ -34,12 +34,14 @@ _LABELS = {
 }
 COST_SETTINGS = "c", "added_a", "added_b", "added_c", "move", "split", "annual_factor", "interest", "years"
 """Those that mean nothing without a cost correlation."""
+LONGEST_CURRENCY = 12
 _PATTERNS = {key: re.compile(pattern) for key, pattern in _LABELS.items()}
 _IN_A_SENTENCE = re.compile(
     r"(?:[Δ∆δd]|delta)[ _]?T[ _,]?\(?min\)?\s*(?:[(\[](°?[CKF])[)\]])?"
     r"\s*(?:[=:]|is|of)?\s*(\d+(?:[.,]\d+)?)\s*((?:[°º]|deg\.?)\s?[CF]|[CKF]\b)?",
     re.IGNORECASE,
 )
+_UNIT_NOTE = re.compile(r"(?i)\b(temperature|dut|load)\w* (?:are |is )?in ((?:deg\w* )?[^\s,;.)]+)")
 _NOT_NOW = re.compile(
     r"(?i)\b(old|older|previous\w*|earlier|former\w*|last|was|were|had|used|if|try|tried|would|could|not|instead|e\.g)\b"
 )
@@ -64,60 +66,42 @@ def key_of(label: str) -> str | None:
 
 def settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
     """`skip` has the cells that belong to a table."""
-    for setting in _settings_of(sheet, skip):
-        yield setting._replace(is_hidden=is_hidden(sheet, setting.row, (setting.column, setting.column + 1)))
-
-
-def _settings_of(sheet: Sheet, skip: set[tuple[int, int]]) -> Iterator[Setting]:
     for row, cells in enumerate(sheet.rows):
         for column, cell in enumerate(cells):
-            if not isinstance(cell, str) or len(cell) < 3 or cell[0].isdigit() or (row, column) in skip:
-                continue
-            where = f"{sheet.where(row)}, column {letters(column)}"
-            if (
-                sheet.delimiter == ","
-                and re.search(r"[=:]\s*\d+$", cell)
-                and re.match(r"\d", str(sheet.cell(row, column + 1)))
-            ):
-                cell = f"{cell},{cells[column + 1]}"  # A decimal comma has split it.
-            label, equals, value = re.split(r"([=:])", cell, maxsplit=1) if re.search("[=:]", cell) else (cell, "", "")
-            if key := key_of(label):
-                unit = "".join(re.findall(r"[(\[](.*)[)\]]", label)[:1])
-                after = [c for c in (value.strip(), *cells[column + 1 : column + 4]) if not is_blank(c) and c != "="]
-                if key == "currency":
-                    labels = [c for c in after[:1] if isinstance(c, str) and not is_number(c) and len(c) <= 12]
-                    yield from (Setting(key, own, unit, row, column, where) for own in labels)
-                    continue
-                if key == "interest" and ("%" in label or "%" in after[1:2]):
-                    unit = "%"
-                below = (
-                    [] if (after and (equals or is_number(after[0]))) or key != "dtmin" else _below(sheet, row, column)
-                )
-                if after and (is_number(after[0]) or (key == "cycle" and clock_hours(after[0]) is not None)):
-                    unit = unit or next(
-                        (
-                            c
-                            for c in after[1:2]
-                            if isinstance(c, str) and (unit_after := measure_of(c)) and unit_after.scale
-                        ),
-                        "",
-                    )
-                    yield Setting(key, after[0], unit, row, column, where)
-                    continue
-                yield from (Setting(key, own, unit, -1, column, where) for own in below)
-                if (
-                    key == "dtmin"
-                    and after
-                    and after[0]
-                    and not below
-                    and not _IN_A_SENTENCE.search(cell)
-                    and len(after) == 1
-                ):
-                    yield Setting(key, after[0], unit, row, column, where)
-            if found := _IN_A_SENTENCE.search(cell[:300]):
-                is_aside = _NOT_NOW.search(cell) or any(map(is_number, cells[:column]))
-                unit = found[1] or found[3] or ""
-                yield Setting("aside" if is_aside else "dtmin", found[2], unit, row, column, where, found[0] == cell)
+            if isinstance(cell, str) and len(cell) > 2 and not cell[0].isdigit() and (row, column) not in skip:
+                for setting in _settings_in(sheet, row, column, cell):
+                    yield setting._replace(is_hidden=is_hidden(sheet, setting.row, (column, column + 1)))
+
+
+def _settings_in(sheet: Sheet, row: int, column: int, text: str) -> Iterator[Setting]:
+    cells, where = sheet.rows[row], sheet.where(row, column)
+    if sheet.delimiter == "," and re.search(r"[=:]\s*\d+$", text) and re.match(r"\d", str(sheet.cell(row, column + 1))):
+        text = f"{text},{cells[column + 1]}"  # A decimal comma has split it.
+    label, equals, value = re.split(r"([=:])", text, maxsplit=1) if re.search("[=:]", text) else (text, "", "")
+    if key := key_of(label):
+        unit = "".join(re.findall(r"[(\[](.*)[)\]]", label)[:1])
+        after = [c for c in (value.strip(), *cells[column + 1 : column + 4]) if not is_blank(c) and c != "="]
+        first, second, *_ = *after, None, None
+        if key == "currency":
+            if isinstance(first, str) and not is_number(first) and len(first) <= LONGEST_CURRENCY:
+                yield Setting(key, first, unit, row, column, where)
+            return
+        if key == "interest" and ("%" in label or second == "%"):
+            unit = "%"
+        if is_number(first) or (key == "cycle" and clock_hours(first) is not None):
+            if not unit and isinstance(second, str) and (measure := measure_of(second)) and measure.scale:
+                unit = second
+            yield Setting(key, first, unit, row, column, where)
+            return
+        if key == "dtmin":
+            below = [] if after and equals else _below(sheet, row, column)
+            yield from (Setting(key, cell, unit, -1, column, where) for cell in below)
+            if len(after) == 1 and not below and not _IN_A_SENTENCE.search(text):  # It will be refused as no number.
+                yield Setting(key, first, unit, row, column, where)
+    if found := _IN_A_SENTENCE.search(text[:300]):
+        is_aside = _NOT_NOW.search(text) or any(map(is_number, cells[:column]))
+        unit = found[1] or found[3] or ""
+        yield Setting("aside" if is_aside else "dtmin", found[2], unit, row, column, where, found[0] == text)
 
 
 def _below(sheet: Sheet, row: int, column: int) -> list[Cell]:
@@ -134,7 +118,5 @@ def _below(sheet: Sheet, row: int, column: int) -> list[Cell]:
 def units_in_notes(sheet: Sheet) -> Iterator[tuple[str, str]]:
     """Fields with their units, from a note such as "All temperatures in °F, and duties in MW"."""
     for cell in (cell for row in sheet.rows[:200] for cell in row if isinstance(cell, str)):
-        for what, unit in re.findall(
-            r"(?i)\b(temperature|dut|load)\w* (?:are |is )?in ((?:deg\w* )?[^\s,;.)]+)", cell[:300]
-        ):
+        for what, unit in _UNIT_NOTE.findall(cell[:300]):
             yield "supply" if what.lower() == "temperature" else "duty", unit

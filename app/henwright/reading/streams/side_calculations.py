@@ -27,6 +27,7 @@ _AN_INTERVAL = re.compile(r"(?i)(i|int\.?|interval|sn|k)?[ _-]?\d+|[ivx]+|[a-z]|
 
 _TAG = re.compile(r"([A-Za-z]{1,2})[-_ ]?\d+")
 _USUAL_TAGS = {"H", "C", "HS", "CS", "HU", "CU"}
+_ROWS_COMPARED = 50
 
 
 def label_of(text: str) -> tuple[str | None, bool] | None:
@@ -42,16 +43,13 @@ def _names(block: Block, rows: Sequence[int]) -> list[str]:
 
 def _figured(block: Block, rows: Sequence[int]) -> list[int]:
     """Not a template's spare rows, which have only zeros."""
-
-    def figures(row: int) -> list[str]:
-        return [text_of(cell) for column in block.numeric if is_number(cell := block.sheet.cell(row, column))]
-
-    return [row for row in rows if len(own := figures(row)) > 1 and re.search("[1-9#]", "".join(own))]
+    figures = {row: list(filter(is_number, block.sheet.cells(row, block.numeric))) for row in rows}
+    return [row for row in rows if len(figures[row]) > 1 and re.search("[1-9#]", "".join(map(text_of, figures[row])))]
 
 
 def _is_a_ladder(block: Block, rows: Sequence[int]) -> bool:
     """Whether rows of different names each start where the last ends, as intervals do."""
-    ends = [[block.sheet.cell(row, column) for column in block.columns("supply", "target")[:2]] for row in rows]
+    ends = [block.sheet.cells(row, block.columns("supply", "target")[:2]) for row in rows]
     names = _names(block, rows)
     follow = all(len(a) > 1 and (a[1] == b[0] or a[0] == b[1]) for a, b in pairwise(ends))
     follow = follow and not any(is_error(cell) for pair in ends for cell in pair)
@@ -63,7 +61,7 @@ def without_working(blocks: Sequence[Block], notes: Notes) -> Iterator[Block]:
     known: set[str] = set()
     is_first = True
     for block in sorted(blocks, key=lambda block: (block.header, min(block.headings))):
-        block.rows = list(_own_rows(block, notes))
+        block.rows = list(_data_rows(block, notes))
         if not block.rows:
             continue
         if block.fields & HEAT:
@@ -88,9 +86,9 @@ def _unsure(where: str, why: str) -> ProblemError:
     )
 
 
-def _own_rows(block: Block, notes: Notes) -> Iterator[int]:
+def _data_rows(block: Block, notes: Notes) -> Iterator[int]:
     """Not those under a heading that is not understood. A label such as "Utilities" takes up the table again."""
-    sheet, columns = block.sheet, range(min(block.headings), max(block.headings) + 1)
+    sheet, columns = block.sheet, block.span
     numeric, ends = block.numeric, block.columns("supply", "target")
     is_data, is_apart, is_labelled, kept, last = True, False, False, list[int](), block.header
     for at, row in enumerate(block.rows):
@@ -118,7 +116,8 @@ def _own_rows(block: Block, notes: Notes) -> Iterator[int]:
         elif numbers:
             is_apart = is_labelled = False
         if is_data:
-            kept += [row] * (len(numbers) > 1 and len(kept) < 50)
+            if len(numbers) > 1 and len(kept) < _ROWS_COMPARED:
+                kept.append(row)
             yield row
 
 
@@ -131,7 +130,7 @@ def _is_a_title_of_working(words: dict[int, str], is_apart: bool) -> bool:
 def _run(block: Block, rows: Sequence[int]) -> list[int]:
     """The rows of figures that come next, with no break between them."""
     run: list[int] = []
-    for row in rows[:50]:
+    for row in rows[:_ROWS_COMPARED]:
         if _figured(block, [row]) and (not run or row == run[-1] + 1):
             run.append(row)
         elif run or row > rows[0] + 1:
@@ -140,19 +139,19 @@ def _run(block: Block, rows: Sequence[int]) -> list[int]:
 
 
 def _is_unlike(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
-    theirs, own = _names(block, above), _names(block, run)
-    if _is_a_ladder(block, run) or (set(own) <= set(theirs) and all(own) and set(own) != {theirs[-1]}):
+    earlier, later = _names(block, above), _names(block, run)
+    if _is_a_ladder(block, run) or (set(later) <= set(earlier) and all(later) and set(later) != {earlier[-1]}):
         return True
-    is_enough = len(own) > 1 or own[0].isdigit()
-    return is_enough and all(map(_AN_INTERVAL.fullmatch, own)) and not any(map(_AN_INTERVAL.fullmatch, theirs))
+    is_enough = len(later) > 1 or later[0].isdigit()
+    return is_enough and all(map(_AN_INTERVAL.fullmatch, later)) and not any(map(_AN_INTERVAL.fullmatch, earlier))
 
 
 def _are_kin(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
     """Streams that are all called such as H1 and C2 are not followed by some called E1 and E2."""
-    theirs, own = ([_TAG.fullmatch(name) for name in _names(block, rows)] for rows in (above, run))
-    if not all(theirs) or not all(own):
+    earlier, later = ([_TAG.fullmatch(name) for name in _names(block, rows)] for rows in (above, run))
+    if not all(earlier) or not all(later):
         return True
-    letters = [{tag[1].upper() for tag in tags if tag} for tags in (theirs, own)]
+    letters = [{tag[1].upper() for tag in tags if tag} for tags in (earlier, later)]
     return not letters[0] <= _USUAL_TAGS or letters[1] <= _USUAL_TAGS
 
 

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from henwright.reading.cells.headings import TEXT, heading_of, settled
-from henwright.reading.cells.number_text import Figure, decimal_mark, is_number
+from henwright.reading.cells.number_text import Figure, decimal_mark, is_number, words_in
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.cells.unit_text import currency_in
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
-from henwright.reading.openpinch.options import Options
+from henwright.reading.openpinch.options import OpenPinchOptions
 from henwright.reading.options import MOST_STREAMS, Hints, Notes
 from henwright.reading.streams.assembly import assemble
-from henwright.reading.streams.blocks import HEAT, Block, blocks_of, is_curve, with_fields_settled
+from henwright.reading.streams.blocks import HEAT, Block, blocks_of, is_curve, numeric_cells, with_fields_settled
 from henwright.reading.streams.columns import WAY_OUT, as_told, less_the_useless, seen, with_a_header
 from henwright.reading.streams.curves import curves_in, is_meant
 from henwright.reading.streams.entries import Converter, Entry, stated_units
@@ -19,12 +19,14 @@ from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.rows import flow_of
 from henwright.reading.streams.settings import COST_SETTINGS, Setting, settings_of, units_in_notes
 from henwright.reading.streams.side_calculations import without_working
-from henwright.reading.streams.table_rows import Reader, of_utilities
+from henwright.reading.streams.table_rows import RowReader, of_utilities
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.text import listed, unknown
 from henwright_core.problem.problem import Problem
 
 OPENPINCH = {"Stream Data", "Utility Data"}
+_WORTH_OF_FIGURES_BELOW = 1.5
+"""In choosing the likeliest header, words over figures count for more than one known heading, and less than two."""
 
 
 def _has_figures(row: Sequence[Cell]) -> bool:
@@ -41,11 +43,11 @@ def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes
         tables = _tables(sheets := [with_a_header(sheet, notes) for sheet in sheets], hints, notes)
     holding = _holding(sheets, tables, hints, notes, whole)
     if len(holding) > 1 and (hints.periods or (not hints.sheets and _are_periods(holding, tables))):
-        cases = {own: _problem(sheets, tables, [own], name, hints, notes) for own in hints.sheets or holding}
+        cases = {case: _problem(sheets, tables, [case], name, hints, notes) for case in hints.sheets or holding}
         notes.add("taking the sheets as periods, with equal hours: {}", listed(cases))
         notes.heeded |= {"hours", "periods"}
         return with_periods(cases, [1.0] * len(cases), hints.hours)
-    by_kind = sorted(re.sub(r"(?i)\W*streams?", "", own).lower() for own in holding) == ["cold", "hot"]
+    by_kind = sorted(re.sub(r"(?i)\W*streams?", "", sheet).lower() for sheet in holding) == ["cold", "hot"]
     if len(holding) > 1 and not hints.sheets and not by_kind:
         raise ProblemError(
             f"there are streams on the sheets {listed(map(repr, holding))}; pick one or more with --sheet, "
@@ -58,48 +60,46 @@ def _problem(
     sheets: list[Sheet], tables: Mapping[str, list[Block]], chosen: Sequence[str], name: str, hints: Hints, notes: Notes
 ) -> Problem:
     """From the chosen sheets of streams, with those that hold none."""
-    kept = [own for own, blocks in tables.items() if own in chosen or not any(map(_is_of_streams, blocks))]
+    kept = [sheet for sheet, blocks in tables.items() if sheet in chosen or not any(map(_is_of_streams, blocks))]
     sheets, blocks = [sheet for sheet in sheets if sheet.name in kept], []
-    for block in (block for own in kept for block in tables[own]):
+    for block in (block for sheet in kept for block in tables[sheet]):
         if block.fields & {*HEAT, "c"} or of_utilities(block) or is_curve(block):
             blocks.append(block)
         else:
             notes.add("left out the table at {}, which has no CP, duty, type or price", block.sheet.where(block.header))
     options = None
     if {sheet.name for sheet in sheets} >= OPENPINCH:
-        options = Options.on_sheet(next((sheet for sheet in sheets if sheet.name == "Options"), None))
+        options = OpenPinchOptions.on_sheet(next((sheet for sheet in sheets if sheet.name == "Options"), None))
         _give_openpinchs_units(blocks, options, hints)
     in_headings = [(h.field or "", h.unit) for block in blocks for h in block.headings.values()]
     units = stated_units([*in_headings, *(pair for sheet in sheets for pair in units_in_notes(sheet))])
     headings = {sheet.name: {cell for b in blocks if b.sheet is sheet for cell in _cells_of(b)} for sheet in sheets}
     found = {sheet.name: list(settings_of(sheet, headings[sheet.name])) for sheet in sheets}
-    cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
-    mark = hints.decimal or decimal_mark([*cells, *(setting.cell for own in found.values() for setting in own)])
-    reader = Reader(Converter(hints, notes, units), notes, mark, sheets[0].delimiter != ";")
     given = [setting for on_sheet in found.values() for setting in on_sheet]
+    priced = [unit for _, unit in in_headings] + [setting.unit for setting in given]
+    mark = hints.decimal or decimal_mark([*numeric_cells(blocks), *(setting.cell for setting in given)])
+    reader = RowReader(Converter(hints, notes, units), mark, sheets[0].delimiter != ";")
     if options:
         given = [
             s._replace(unit=s.unit or options.unit_of(s.key)) if s.key in ("dt_contribution", "h") else s for s in given
         ]
     settings = reader.settings(given, hints.dtmin is not None, _needless_settings(blocks, given, hints))
     reader.converter.hours = hints.hours or settings.value("hours")
-    priced = [unit for _, unit in in_headings] + [setting.unit for own in found.values() for setting in own]
     if len(currencies := set(map(currency_in, priced)) - {""}) == 1:
         settings.texts.setdefault("currency", currencies.pop())
     entries, laws = list[Entry](), list[Entry]()
     for block in blocks:
         if is_curve(block):
             entries += curves_in(block, name, reader.figure, notes)
-            continue
-        own = list(reader.entries(block, {(s.row, s.column) for s in found[block.sheet.name] if s.is_plain}))
-        laws += own if "c" in block.fields else []
-        entries += [] if "c" in block.fields else own
+        else:
+            setting_cells = {(s.row, s.column) for s in found[block.sheet.name] if s.is_plain}
+            (laws if "c" in block.fields else entries).extend(reader.entries(block, setting_cells))
     if options:
         options.fill_in(entries, settings, reader.converter, hints)
     return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
 
 
-def _give_openpinchs_units(blocks: Sequence[Block], options: Options, hints: Hints) -> None:
+def _give_openpinchs_units(blocks: Sequence[Block], options: OpenPinchOptions, hints: Hints) -> None:
     """To the columns that state none. The file's options come first, then the user's units, then OpenPinch's own."""
     for block in blocks:
         for column, heading in block.headings.items():
@@ -135,11 +135,10 @@ def points_in(
 ) -> list[tuple[float, float]]:
     """The curve of that name, or the only one, in °C and kW."""
     notes.heeded |= {"units", "decimal"}
-    blocks = [own for s in sheets for block in blocks_of(s) if is_curve(own := with_fields_settled(block)) and own.rows]
-    cells = [block.sheet.cell(row, column) for block in blocks for column in block.numeric for row in block.rows]
-    reader = Reader(
-        Converter(hints, notes, {}), notes, hints.decimal or decimal_mark(cells), sheets[0].delimiter != ";"
-    )
+    blocks = [with_fields_settled(block) for sheet in sheets for block in blocks_of(sheet)]
+    blocks = [block for block in blocks if is_curve(block) and block.rows]
+    mark = hints.decimal or decimal_mark(numeric_cells(blocks))
+    reader = RowReader(Converter(hints, notes, {}), mark, sheets[0].delimiter != ";")
     curves = {entry.texts["name"]: entry for block in blocks for entry in curves_in(block, name, reader.figure, notes)}
     if not curves:
         raise ProblemError("it has no curve: that needs columns such as Temperature, and Duty or Enthalpy")
@@ -174,11 +173,11 @@ def _tables(sheets: list[Sheet], hints: Hints, notes: Notes) -> dict[str, list[B
         tables[sheet.name] = [
             b if is_curve(b) or sheet.plain else less_the_useless(b, notes) for b in without_working(blocks, notes)
         ]
-    is_alone = not any(_is_of_streams(block) for own in tables.values() for block in own)
-    for own in tables.values():
-        for block in [block for block in own if is_curve(block) and not is_meant(block, is_alone=is_alone)]:
+    is_alone = not any(_is_of_streams(block) for blocks in tables.values() for block in blocks)
+    for blocks in tables.values():
+        for block in [block for block in blocks if is_curve(block) and not is_meant(block, is_alone=is_alone)]:
             notes.add("left out the working at {}", block.sheet.where(block.header))
-            own.remove(block)
+            blocks.remove(block)
     return tables
 
 
@@ -193,8 +192,8 @@ def _holding(
             raise ProblemError(f"{_no_table([sheet])}. If it holds no streams, name those that do with --sheet")
         if rows:
             notes.add("found no table of streams or utilities on the sheet {}", repr(sheet.name))
-    holding = [name for name, own in tables.items() if any(map(_is_of_streams, own))]
-    if not holding and not any(is_curve(block) for own in tables.values() for block in own):
+    holding = [name for name, blocks in tables.items() if any(map(_is_of_streams, blocks))]
+    if not holding and not any(is_curve(block) for blocks in tables.values() for block in blocks):
         if has_exchangers(whole) and not any(tables.values()):
             raise ProblemError(
                 "it is an exchanger list, with no stream table; give the streams' file, and this as --network"
@@ -214,16 +213,16 @@ def _no_table(sheets: list[Sheet]) -> ProblemError:
     """Say how near the likeliest header came, and what each of its headings was taken for."""
 
     def words_at(sheet: Sheet, row: int) -> dict[int, str]:
-        return {n: cell for n, cell in enumerate(sheet.rows[row][:50]) if isinstance(cell, str) and not is_number(cell)}
+        return words_in(sheet.rows[row][:50])
 
     def fields_at(sheet: Sheet, row: int) -> set[str | None]:
         return {settled(heading_of(text)).field for text in words_at(sheet, row).values()} - {None}
 
     def likeness(place: tuple[Sheet, int]) -> float:
         sheet, row = place
-        under = max((sum(map(is_number, own)) for own in sheet.rows[row + 1 : row + 3]), default=0)
+        under = max((sum(map(is_number, cells)) for cells in sheet.rows[row + 1 : row + 3]), default=0)
         is_over = under > 1 and len(words_at(sheet, row)) > 1 and not any(map(is_number, sheet.rows[row]))
-        return len(fields_at(sheet, row)) + 1.5 * is_over
+        return len(fields_at(sheet, row)) + (_WORTH_OF_FIGURES_BELOW if is_over else 0)
 
     wanted = {"supply temperature (Ts)": {"supply"}, "target temperature (Tt)": {"target"}, "CP or duty": HEAT}
     place = max(((s, row) for s in sheets for row in range(min(len(s.rows), 200))), key=likeness, default=None)
@@ -234,8 +233,6 @@ def _no_table(sheets: list[Sheet]) -> ProblemError:
         )
     where = place[0].where(place[1])
     if lacking := [called for called, names in wanted.items() if not names & fields_at(*place)]:
-        lacks = listed(lacking, last="or the")
-        return ProblemError(
-            f"{where} looks like the header, but has no column for the {lacks}. {seen(words_at(*place))}"
-        )
+        lacks, headings = listed(lacking, last="or the"), seen(words_at(*place))
+        return ProblemError(f"{where} looks like the header, but has no column for the {lacks}. {headings}")
     return ProblemError(f"there are no process streams under the header at {where}")

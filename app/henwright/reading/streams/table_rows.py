@@ -6,16 +6,9 @@ from bisect import bisect
 from collections.abc import Collection, Iterator
 
 from henwright.reading.cells.headings import TEXT, heading_of
-from henwright.reading.cells.number_text import Figure, figure_of, is_blank, is_number, range_of
+from henwright.reading.cells.number_text import HALF_A_DIGIT, Figure, figure_of, is_blank, is_number, range_of, words_in
 from henwright.reading.cells.sheets import Cell, error_cause, is_error, text_of
-from henwright.reading.options import Notes
-from henwright.reading.streams.blocks import (
-    HEAT,
-    TOTAL,
-    Block,
-    is_curve,
-    refuse_split_numbers,
-)
+from henwright.reading.streams.blocks import HEAT, TOTAL, Block, is_curve, refuse_split_numbers
 from henwright.reading.streams.doubtful_cells import note_doubts, note_error
 from henwright.reading.streams.entries import Converter, Entry
 from henwright.reading.streams.fluid_rows import ENDS, STATES, state_of_phase
@@ -42,9 +35,10 @@ def of_utilities(block: Block) -> bool:
     return said or (not block.fields & HEAT and bool(block.fields & {"price", "kind"}) and not is_curve(block))
 
 
-class Reader:
-    def __init__(self, converter: Converter, notes: Notes, mark: str | None, point_is_decimal: bool) -> None:
-        self.converter, self.notes, self.mark, self.point_is_decimal = converter, notes, mark, point_is_decimal
+class RowReader:
+    def __init__(self, converter: Converter, mark: str | None, point_is_decimal: bool) -> None:
+        self.converter, self.notes = converter, converter.notes
+        self.mark, self.point_is_decimal = mark, point_is_decimal
 
     def figure(self, field: str, cell: Cell, unit: str, place: str) -> Figure:
         try:
@@ -58,8 +52,9 @@ class Reader:
         A setting that is an error is refused, unless another cell gives it or it is `needless` in this problem.
         """
         spared = {*needless, *(setting.key for setting in found if setting.is_plain and not is_error(setting.cell))}
-        entry, is_labelled = Entry("the settings"), any(own.key == "dtmin" and own.is_plain for own in found)
+        entry, is_labelled = Entry("the settings"), any(s.key == "dtmin" and s.is_plain for s in found)
         for key, cell, unit, _, _, where, is_plain, is_hidden in found:
+            called = _CALLED.get(key, key.replace("_", " "))
             if key == "aside" or (key == "dtmin" and is_labelled and not is_plain):
                 self.notes.add("not using the ΔTmin that is mentioned at {}", where)
                 continue
@@ -67,25 +62,24 @@ class Reader:
                 continue
             if is_error(cell):
                 if key not in spared:
-                    raise error_cause(text_of(cell), f"{where} ({_CALLED.get(key, key.replace('_', ' '))})")
+                    raise error_cause(text_of(cell), f"{where} ({called})")
                 note_error(self.notes, text_of(cell), where)
                 continue
             if is_hidden:
                 self.notes.add("hidden settings are read like the rest: {}", where)
             if key == "currency":
-                self.notes.used += [f"the currency {cell} from {where}"] * (key not in entry.texts)
-                entry.texts.setdefault(key, str(cell).strip())
+                if key not in entry.texts:
+                    self.notes.used.append(f"the currency {cell} from {where}")
+                    entry.texts[key] = str(cell).strip()
                 continue
             figure = self.figure(key, cell, unit, where)
             first = entry.figures.setdefault(key, figure)
             if not math.isclose(first.value, figure.value):
                 way_out = "--dtmin overrides both" if key == "dtmin" else "keep one"
-                raise ProblemError(
-                    f"{where}: {key} is {number(figure.value)} here, but {number(first.value)} "
-                    f"at {entry.places[key]}; {way_out}"
-                )
+                other = f"{number(first.value)} at {entry.places[key]}"
+                raise ProblemError(f"{where}: {key} is {number(figure.value)} here, but {other}; {way_out}")
             if key not in entry.places:
-                entry.places[key], called = where, _CALLED.get(key, key.replace("_", " "))
+                entry.places[key] = where
                 degrees, mark = (1.8, " °F") if self.converter.scale in "FR" else (1.0, " K")
                 shown = number(degrees * figure.value) + mark if key in ("dtmin", "emat") else number(figure.value)
                 said = f"{called} {shown} from {where}"
@@ -104,8 +98,8 @@ class Reader:
         side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)
         past_the_end, last, read_rows = False, block.rows[0] - 1, list[int]()
         for row in block.rows:
-            cells = {column: sheet.cell(row, column) for column in range(min(block.headings), max(block.headings) + 1)}
-            words = [text_of(c) for c in cells.values() if isinstance(c, str) and not is_blank(c) and not is_number(c)]
+            cells = {column: sheet.cell(row, column) for column in block.span}
+            words = [word for word in words_in(cells.values()).values() if not is_blank(word)]
             numbers = sum(is_number(cells[column]) or bool(range_of(cells[column])) for column in numeric)
             known = [is_number(cells[column]) for column in ends]
             past_the_end, last, text = past_the_end or row > last + 1, row, " ".join(words)
@@ -113,11 +107,9 @@ class Reader:
             is_merged = ends and all((row, c) in sheet.merged for c in ends)
             if is_empty or (row in setting_rows and not all(known)) or is_merged:
                 continue
-            if (
-                words
-                and not sheet.plain
-                and (TOTAL.fullmatch(words[0].rstrip(":")) or (TOTAL.match(words[0]) and not any(known)))
-            ):
+            is_total = words and (TOTAL.fullmatch(words[0].rstrip(":")) or (TOTAL.match(words[0]) and not any(known)))
+            is_stray = past_the_end and numbers == 1 and not utilities
+            if is_total and not sheet.plain:
                 self.notes.add("left out the totals at {}", sheet.where(row))
                 past_the_end = True
             elif not numbers and (label := label_of(text)):
@@ -126,15 +118,11 @@ class Reader:
                 refuse_lost_streams(block, row, {n: cell for n, cell in cells.items() if isinstance(cell, str)})
                 self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
             elif _is_spare(block, row):
-                self.notes.add(f"left out the spare rows {{}}{f' of {sheet.name!r}' * bool(sheet.name)}", str(row + 1))
+                of_sheet = f" of {sheet.name!r}" if sheet.name else ""
+                self.notes.add(f"left out the spare rows {{}}{of_sheet}", str(row + 1))
             elif not numbers and not _is_unfilled_stream(text, [cells[column] for column in ends]):
                 self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
-            elif (
-                past_the_end
-                and numbers == 1
-                and not utilities
-                and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT))
-            ):
+            elif is_stray and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT)):
                 self.notes.add("left out the figure under the table at {}", f"{sheet.where(row)} ({text[:30]!r})")
             else:
                 past_the_end, entry = False, self._entry(block, row)
@@ -155,7 +143,7 @@ class Reader:
 
     def _entry(self, block: Block, row: int) -> Entry:
         sheet, entry = block.sheet, Entry(block.sheet.where(row))
-        has_target = not all(is_blank(sheet.cell(row, column)) for column in block.columns("target"))
+        has_target = not all(map(is_blank, sheet.cells(row, block.columns("target"))))
         for column, field, place in block.places(row):
             cell, (_, unit, text, _) = sheet.cell(row, column), block.headings[column]
             entry.places.setdefault(field, place)
@@ -173,9 +161,7 @@ class Reader:
                     entry.texts.setdefault(field, " ".join(text_of(cell).split()))
             elif field == "supply" and not has_target and (ends := range_of(cell)):
                 entry.texts["range"], entry.places["target"] = text_of(cell), place
-                entry.figures["supply"], entry.figures["target"] = (
-                    self.figure(field, end, unit, place) for end in ends
-                )
+                entry.figures.update(zip(ENDS, (self.figure(field, end, unit, place) for end in ends), strict=True))
             elif _is_no_figure(field, cell) and _can_do_without(block, row, field, text_of(cell)):
                 if field != "max_load":
                     self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
@@ -185,18 +171,17 @@ class Reader:
                 unit = text_of(sheet.cell(row, column + 1)) or unit if column + 1 in block.columns("unit") else unit
                 figure = self.figure(field, cell, unit, place)
                 first = entry.figures.setdefault(field, figure)
-                rounding = max(first.place, figure.place) * 0.51
-                if abs(first.value - figure.value) > (
-                    rounding if field in ("supply", "target") else min(rounding, ROUNDING * abs(first.value))
-                ):
+                rounding = max(first.place, figure.place) * HALF_A_DIGIT
+                allowed = rounding if field in ENDS else min(rounding, ROUNDING * abs(first.value))
+                if abs(first.value - figure.value) > allowed:
                     raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
         return entry
 
 
 def _is_spare(block: Block, row: int) -> bool:
     """A row of a template: nothing is typed in it, but its formulas give zeros or errors, or it is numbered."""
-    cells = [block.sheet.cell(row, column) for column in block.numeric]
-    needed = [block.sheet.cell(row, n) for n in block.columns("supply", "target", "pressure", "b", "c", *HEAT)]
+    cells = block.sheet.cells(row, block.numeric)
+    needed = block.sheet.cells(row, block.columns("supply", "target", "pressure", "b", "c", *HEAT))
     is_idle = all(is_blank(c) or is_error(c) or re.fullmatch(r"-?0*[.,]?0+|#.*", text_of(c)) for c in needed)
     if any(map(is_error, needed)) and _may_be_a_lost_stream(block, row):
         return False
@@ -217,7 +202,7 @@ def _may_be_a_lost_stream(block: Block, row: int) -> bool:
     """A spare row's temperatures are errors only where it has no name, comes last, and looks up what is not there."""
     sheet, ends = block.sheet, block.columns("supply", "target") or block.columns("pressure", "b", "c")
     errors = {cell for column in ends if is_error(cell := sheet.cell(row, column))}
-    names = [sheet.cell(row, column) for column in block.columns("name") or block.columns("description")]
+    names = sheet.cells(row, block.columns("name") or block.columns("description"))
     if not errors or sum(not is_blank(sheet.cell(row, column)) for column in block.numeric) == 1:
         return False  # One figure alone, such as a result under the table, never was a stream.
     if not names or not errors <= {"#N/A", "#DIV/0!"} or not all(is_blank(name) or name in errors for name in names):

@@ -63,8 +63,12 @@ def _has_streams(sheets: list[Sheet]) -> bool:
 
 
 def _read(file: InputFile, hints: Hints) -> tuple[Problem, list[str]]:
-    problem = problem_in(evolve(file, hints=hints, notes=(notes := Notes())))
-    return problem, [*notes.sentences(), *(f"using {setting}" for setting in notes.used)]
+    file = evolve(file, hints=hints, notes=Notes())
+    return problem_in(file), _remarks(file.notes)
+
+
+def _remarks(notes: Notes) -> list[str]:
+    return [*notes.sentences(), *(f"using {setting}" for setting in notes.used)]
 
 
 def _of_plugin(reader: PluginReader, file: InputFile) -> Json:
@@ -99,13 +103,13 @@ def _with_orders(survey: Survey, remarks: list[str]) -> Survey:
 def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     def read(hints: Hints) -> tuple[Problem, list[str]]:
         problem = problem_of_sheets(sheets, name.strip() or "problem", hints, notes := Notes())
-        return problem, [*notes.sentences(), *(f"using {source}" for source in notes.used)]
+        return problem, _remarks(notes)
 
     if not has_exchangers(sheets):
         return _drafted(read, hints)
     has_streams = _has_streams(sheets)
     found, notes = _drafted(read, hints) if has_streams else {"notes": []}, Notes()
-    rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes).survey)
+    rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes)[0])
     found["notes"] += map(for_the_page, notes.sentences())
     return found | ({"draft": found["draft"] | {"Exchangers": rows}} if has_streams else {"exchangers": rows})
 

@@ -20,6 +20,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from attrs import evolve
+
 import henwright as hw
 from benchmarks.tables import heading, row
 from made_up import made_up, partly_soft
@@ -33,6 +35,10 @@ SECONDS = 600
 PUBLISHED = (
     "yee-grossmann-4s bjork-westerlund-5s yee-grossmann-6s aromatics-9s ahmad-10s-fixed bjork-pettersson-15s "
     "khorasany-16s luo-20s bjork-pettersson-39s segmented-crude flue-gas"
+)
+LEVELS = (
+    hw.Utility("lp", "hot", 200, 199, h=2, price=30, max_load=300),
+    hw.Utility("raise", "cold", 120, 121, h=2, price=-20),
 )
 
 
@@ -70,6 +76,9 @@ def cases():
     drawn = {f"{count} streams, seed {seed}": made_up(count, seed) for count in (8, 16) for seed in range(3)}
     drawn |= {f"segments, seed {seed}": made_up(8, seed, segments=3, tight=seed > 1) for seed in range(4)}
     drawn |= {f"soft, seed {seed}": partly_soft(made_up(10, seed)) for seed in range(3)}
+    for seed in range(10, 14):
+        problem = made_up(10, seed, segments=1 + seed % 2, tight=seed % 3 == 0)
+        problems[f"four utilities, seed {seed}"] = evolve(problem, emat=2, utilities=[*problem.utilities, *LEVELS])
     for name, problem in (problems | drawn).items():
         yield "Annealed", name, partial(annealed, problem), {}
         yield "For energy", name, partial(for_energy, problem), {}

@@ -16,13 +16,14 @@ from henwright_core.maths.arrays import Floats, Mask
 from henwright_core.plant.balancing import CLOSEST
 from henwright_plugins.optimiser.layout import SearchSpace, UnitSpec
 
+INPUTS = 6
 INLETS, LOAD, FLOWS, AREA = slice(0, 2), 2, slice(3, 5), 5
 """Where each input stands. Of a pair, the hot side is first."""
 NUDGE = 1e-7
 """The step of the forward differences, as a share of each input's scale."""
 CLOSEST_SIZED = 0.3
 """An approach under this share of its floor is sized as if it were at that share, so that the area stays finite."""
-_NUDGES = np.vstack((np.zeros(6), np.eye(6)))[:, :, None]
+_NUDGES = np.vstack((np.zeros(INPUTS), np.eye(INPUTS)))[:, :, None]
 """No input nudged, and then each in turn."""
 _AT_AN_END = 1e-9
 """A joint within this share of the duty from an end is that end."""
@@ -30,8 +31,8 @@ _LEAST_LOAD, _LEAST_ZONE = 1e-4, 1e-12
 """For F_T, a duty is at least this share of its scale, and a zone this share of the duty."""
 _ISOTHERMAL = 1e-9
 """A side whose temperature changes by under this share of the other's is isothermal, so that F_T is 1."""
-_TINY = 1e-100
-"""Keeps a divisor from zero."""
+_TINY, _UNDER_ONE = 1e-100, 1 - 1e-15
+"""They keep a divisor from zero, and artanh finite."""
 
 
 class Performance(NamedTuple):
@@ -129,10 +130,10 @@ class FastExchangers:
 
 
 def corrected_uas(ua: Floats, hot_slope: Floats, cold_slope: Floats, shells: Floats) -> Floats:
-    """U·A·F_T, as `formulas.corrected_ua` has it."""
+    """U·A·F_T, as `formulas.corrected_ua` has it; but that takes floats only, for the speed of rating."""
     both, count = np.hypot(hot_slope, cold_slope) + _TINY, np.maximum(shells, 1.0)
     reach = np.tanh(ua * both / (2 * count))
-    share = (reach * np.abs(hot_slope - cold_slope) / both).clip(_TINY, 1 - 1e-15)
+    share = (reach * np.abs(hot_slope - cold_slope) / both).clip(_TINY, _UNDER_ONE)
     is_corrected = (shells > 0) & (np.minimum(hot_slope, cold_slope) > _ISOTHERMAL * both)
     return np.where(is_corrected, 2 * count * reach / both * np.arctanh(share) / share, ua)
 

@@ -5,6 +5,7 @@ for every trunk, and its flow is always 1; the others are branches. A unit's inl
 upstream of it, of duty / flow: the flow is that of the line which they share, since branches mix before they go on.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,14 @@ import numpy as np
 from henwright_core.exchangers.surface import Surface, enlarged
 from henwright_core.exchangers.transferred_duty import Feed, zones_between
 from henwright_core.exchangers.zones import closest
-from henwright_core.maths.arrays import Floats
+from henwright_core.maths.arrays import Floats, Mask
 from henwright_core.network.paths import Branch, Path, Split, units_on
 from henwright_plugins.optimiser.fast_exchangers import (
     AREA,
     CLOSEST_SIZED,
     FLOWS,
     INLETS,
+    INPUTS,
     LOAD,
     FastExchangers,
     Performance,
@@ -78,6 +80,12 @@ class LayoutModel:
         )
         self.links = np.concatenate(links, axis=1)
 
+    @cached_property
+    def has_rival(self) -> Mask:
+        """For each unit, whether it is a heater or cooler on a stream that has another."""
+        streams, units = self.balances[:, self.has_utility[self.balances[1]]]
+        return np.isin(np.arange(self.count), units[np.bincount(streams)[streams] > 1])
+
     def _walk(
         self, path: Path, side: int, line: int, before: list[tuple[int, int]], upstream: list[tuple[int, int, int, int]]
     ) -> list[int]:
@@ -101,10 +109,9 @@ class LayoutModel:
     def linearised(self, loads: Floats, flows: Floats, areas: Floats | float, shells: Floats | None) -> Linearisation:
         """Without `shells`, only the approaches are worked out."""
         sides, later, earlier, lines = self._upstream
-        by_load, inputs = 1 / flows[lines], np.empty((6, self.count))
-        inputs[INLETS] = np.bincount(sides * self.count + later, loads[earlier] * by_load, 2 * self.count).reshape(
-            2, -1
-        )
+        by_load, inputs = 1 / flows[lines], np.empty((INPUTS, self.count))
+        inlets = np.bincount(sides * self.count + later, loads[earlier] * by_load, 2 * self.count)
+        inputs[INLETS] = inlets.reshape(2, -1)
         inputs[LOAD], inputs[FLOWS], inputs[AREA] = loads, flows[self.lines], areas
         by_flow = -(loads[earlier] * by_load**2)[self._through_branch]
         slopes = np.ones(self.links.shape[1])  # The other links are of inputs that are variables themselves.

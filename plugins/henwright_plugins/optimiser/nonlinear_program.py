@@ -193,10 +193,8 @@ class NonlinearProgram:
         model, least, installed = self.model, self._least_areas, self.model.exchangers.shells
         if not self.constraints.has_areas:
             return model.linearised(point.loads, point.flows, 1.0, None), installed
-        areas, in_shells = (
-            np.where(point.growing, np.maximum(point.areas, least), least),
-            point.growing & (installed > 0),
-        )
+        areas = np.where(point.growing, np.maximum(point.areas, least), least)
+        in_shells = point.growing & (installed > 0)
         shells = installed + in_shells if lends_shell else np.where(in_shells, point.shells, installed)
         linear = model.linearised(point.loads, point.flows, areas, shells)
         if lends_shell or not in_shells.any():

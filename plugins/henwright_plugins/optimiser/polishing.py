@@ -1,6 +1,8 @@
 """The duties and split fractions of least total annual cost, for a network whose structure stays as it is.
 
-The problem is that of `nonlinear_program`, with every unit new and the designer's limits as constraints.
+The problem is that of `nonlinear_program`, with every unit new and the designer's limits as constraints. Runs
+of the engine alternate with trials of the network less one unit, and only what lowers the cost is kept. The optimum
+is a local one. A polish that is stopped gives the best that it has.
 """
 
 import math
@@ -36,7 +38,7 @@ class PolishTuning(NamedTuple):
     """Fitted on the polish benchmark. Reaches are shares of a unit's scale, and gains are shares of the cost."""
 
     least_flow: float = 1e-4
-    descend: Run = Run(10, 0.2, 1e-9)
+    descend: Run = Run(10, 0.2, 1e-9, bounds_rivals=True)
     enough_gain: float = 0.1  # When a trial gains this times the square of its reach,
     growth: float = 2.0  # the reach is multiplied by this;
     shrinkage: float = 0.125  # and otherwise by this,
@@ -46,7 +48,7 @@ class PolishTuning(NamedTuple):
     take_out: Run = Run(4, 0.4, 1e-4)  # and the others make up for it in this run. Its reach is for the mean duty,
     least_size: float = 1e-3  # and goes with the unit's duty, down to this share of the mean.
     promising: float = 0.03  # A result that is this near the best
-    settle: Run = Run(8, 0.03, 1e-6)  # is carried on by this run.
+    settle: Run = Run(8, 0.03, 1e-6, bounds_rivals=True)  # is carried on by this run.
 
 
 TUNING = PolishTuning()

@@ -33,7 +33,7 @@ from henwright_plugins.optimiser.nonlinear_program import (
 )
 
 UNBOUNDED = 2.0
-"""A reach that lets a duty go anywhere. Heaters and coolers have it, since they only follow the exchangers."""
+"""A reach that lets a duty go anywhere."""
 WELL_INSIDE = FEASIBLE / 10
 """The violation that finishing aims for."""
 MOVE_PRICE = 3e-8
@@ -44,6 +44,8 @@ class Run(NamedTuple):
     """At most so many `steps`, from this `reach`, as a share of each unit's scale, until a step gains under `gain`.
 
     An `exploring` run spreads each fixed cost of enlarging over the area added. For `lends_shell`, see `evaluated`.
+    Heaters and coolers follow the exchangers with no bound. With `bounds_rivals`, those that share a stream have a
+    reach too, or the duty would swing from one to the other and miss an optimum between.
     """
 
     steps: int
@@ -51,6 +53,7 @@ class Run(NamedTuple):
     gain: float = 0.0
     exploring: bool = False
     lends_shell: bool = False
+    bounds_rivals: bool = False
 
 
 class _Reaches(NamedTuple):
@@ -66,7 +69,15 @@ class _Negligible(NamedTuple):
     load: float = 1e-9  # As a share of the unit's scale.
     dual: float = 1e-7
     capacity_per_area: float = 1e-12
-    violation: float = 1e-10
+
+
+class _Convergence(NamedTuple):
+    """The linearisation's error falls faster than the gain: at most to `factor` × gain^`order`, or to `least`."""
+
+    factor: float = 100.0
+    order: float = 1.5
+    least: float = 1e-10
+    slack: float = 1.01  # Beyond that, the violation may be this multiple of what the step foresaw.
 
 
 class _LikelyAreas(NamedTuple):
@@ -89,7 +100,9 @@ class _Refining(NamedTuple):
 
 
 _REACHES, _NEGLIGIBLE, _LIKELY, _REFINING = _Reaches(), _Negligible(), _LikelyAreas(), _Refining()
+_CONVERGENCE = _Convergence()
 _FINISHING = [Run(steps, reach, 1e-8) for steps, reach in ((20, 0.02), (4, 1e-3), (3, 1e-5), (4, 1e-4), (3, 1e-6))]
+"""The first converges. The others are used in turn, for as long as a constraint is broken."""
 
 
 class _Step(NamedTuple):
@@ -101,10 +114,8 @@ class _Step(NamedTuple):
     violation: float
 
     def has_converged(self, run: Run, violation: float) -> bool:
-        """The linearisation's error falls faster than the gain, so little `violation` may be left beyond the step's."""
-        return (
-            self.gain < run.gain and violation < max(100 * run.gain**1.5, _NEGLIGIBLE.violation) + 1.01 * self.violation
-        )
+        error = max(_CONVERGENCE.factor * run.gain**_CONVERGENCE.order, _CONVERGENCE.least)
+        return self.gain < run.gain and violation < error + _CONVERGENCE.slack * self.violation
 
 
 class SequentialLP:
@@ -118,7 +129,8 @@ class SequentialLP:
     def run(self, point: Iterate, run: Run) -> Iterate:
         model, step = self.model, None
         reaches = np.full(len(self.scales), min(run.reach, _REACHES.most_for_flows))
-        reaches[: model.count] = np.where(model.has_utility, UNBOUNDED, run.reach)
+        followers = np.flatnonzero(model.has_utility & ~model.has_rival if run.bounds_rivals else model.has_utility)
+        reaches[: model.count], reaches[followers] = run.reach, UNBOUNDED
         point, linear = self.program.evaluated(point, lends_shell=run.lends_shell)
         for _ in range(run.steps):
             if self.stop() or (step and step.has_converged(run, point.violation)):
@@ -129,7 +141,7 @@ class SequentialLP:
                 if (step := _StepProgram(self, point, linear, reaches, run).solved()) is None:
                     return point._replace(value=math.inf, violation=math.inf)
             if last:
-                reaches = self._adapted(reaches, step.moves, last.moves)
+                reaches = _adapted(reaches, step.moves, last.moves, followers)
             point, linear = self.program.evaluated(step.point, lends_shell=run.lends_shell)
         return point
 
@@ -146,9 +158,8 @@ class SequentialLP:
         for _ in range(trials if point.is_feasible else 0):
             # Two steps that cross a valley point along it, so each trial begins by going on that way.
             onward = 2 * point.loads - before.loads
-            found = self.run(
-                point._replace(loads=onward) if (onward >= 0).all() else point, Run(_REFINING.steps, reach)
-            )
+            start = point._replace(loads=onward) if (onward >= 0).all() else point
+            found = self.run(start, Run(_REFINING.steps, reach))
             for share in _REFINING.corrections:
                 if WELL_INSIDE < found.violation < math.inf:
                     found = self.run(found, Run(_REFINING.steps, reach * share, _REFINING.corrected_gain))
@@ -160,12 +171,13 @@ class SequentialLP:
                 break
         return point
 
-    def _adapted(self, reaches: Floats, moves: Floats, last: Floats) -> Floats:
-        lengths, turned = np.abs(moves), moves * last < 0
-        turned[: self.model.count] &= ~self.model.has_utility
-        presses_on = (lengths > _REACHES.pressed * reaches) & (moves * last > 0)
-        shrunk = _REACHES.shrinkage * np.maximum(lengths, _REACHES.shortest * reaches)
-        return np.where(turned, shrunk, np.where(presses_on, _REACHES.growth * reaches, reaches))
+
+def _adapted(reaches: Floats, moves: Floats, last: Floats, followers: Indices) -> Floats:
+    lengths, turned = np.abs(moves), moves * last < 0
+    turned[followers] = False
+    presses_on = (lengths > _REACHES.pressed * reaches) & (moves * last > 0)
+    shrunk = _REACHES.shrinkage * np.maximum(lengths, _REACHES.shortest * reaches)
+    return np.where(turned, shrunk, np.where(presses_on, _REACHES.growth * reaches, reaches))
 
 
 class _StepProgram:
@@ -204,18 +216,13 @@ class _StepProgram:
             self.area_prices = _area_prices(program, point, run)
         annual = program.objective.capital_factor * self.area_prices
         self.added_prices = MOVE_PRICE + annual / self.per_area / program.objective.size
-        self.added = self.lp.add_variables(
-            len(scales), cost=self.added_prices, most=np.where(point.growing, np.inf, 0.0)
-        )
+        most = np.where(point.growing, np.inf, 0.0)
+        self.added = self.lp.add_variables(len(scales), cost=self.added_prices, most=most)
 
     def _add_approaches_and_capacities(self) -> None:
         """A row for each of a unit's figures: an approach less its floor, or its capacity less its duty."""
-        model, point, constraints, performance = (
-            self.model,
-            self.point,
-            self.program.constraints,
-            self.linear.performance,
-        )
+        model, point, performance = self.model, self.point, self.linear.performance
+        constraints = self.program.constraints
         is_working = ~point.idle if constraints.may_idle else ~point.idle & ~((point.loads == 0) & model.has_utility)
         is_sized = model.exchangers.has_area & constraints.has_areas
         has_row = np.column_stack((performance.is_inside, is_sized)) & is_working[:, None]
@@ -309,9 +316,8 @@ class _StepProgram:
         falls_idle = (loads == 0) & (point.loads == 0) & (duals.floors > _NEGLIGIBLE.dual) & ~point.idle
         falls_idle &= (model.exchangers.installed > 0) & self.program.constraints.may_idle
         areas = np.where(point.growing, self.program.installed + added / self.per_area, point.areas)
-        after = point._replace(
-            loads=loads, flows=point.flows + moves[count:], areas=areas, idle=point.idle | falls_idle, duals=duals
-        )
+        flows = point.flows + moves[count:]
+        after = point._replace(loads=loads, flows=flows, areas=areas, idle=point.idle | falls_idle, duals=duals)
         gain = abs(self.move_prices @ moves + self.added_prices @ (added - self.per_area * self.added_now))
         breaches = optimum.values[np.concatenate(self.breaches)]
         return _Step(after, moves, math.inf if falls_idle.any() else float(gain), float(breaches.sum()))

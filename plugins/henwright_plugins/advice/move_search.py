@@ -47,7 +47,9 @@ class AdviceEffort(NamedTuple):
     full_size: int = 12  # With fewer streams than this, that work is less in proportion.
     later_share: float = 1 / 3  # Of that work, for bettering a finish that is in hand; and again for all the rivals.
     cost_share: float = 1 / 3  # Of the work on a finish, the least that goes to its cost and not to fewer exchangers.
+    first_design: float = 0.5  # About what a first design takes, over the square of the streams.
     rivals: int = 6
+    rival_reserve: int = 4  # No rival is begun unless the work that is left would make so many first designs.
     rival_work: int = 100  # The most for one rival, for each stream.
     most_streams: int = 500  # No finish is sought for more.
     finish_moves: int = 3  # So many of the best finish's moves are offered.
@@ -112,10 +114,10 @@ class MoveSearch:
             self._offer_best_finish()
 
     def _finish_design(self) -> None:
-        """A first design takes work of about the square of the streams. Only with half that or more is it bettered."""
+        """With less work than a first design takes, one is made only if none is in hand, and is not bettered."""
         work = self._scale * EFFORT.finishing * min(1, self._size / EFFORT.full_size)
         work *= EFFORT.later_share if self._finishes else 1
-        if work < self._size**2 / 2:
+        if work < EFFORT.first_design * self._size**2:
             if self._finishes:
                 return
             work = 0
@@ -139,13 +141,13 @@ class MoveSearch:
         self._why_no_finish = finisher.why_no_finish
 
     def _finish_rivals(self) -> None:
-        """Half of each rival's work goes to fewer exchangers. None is begun without enough for two first designs."""
+        """Half of each rival's work goes to fewer exchangers, and half to their size."""
         work_left = self._scale * EFFORT.finishing * EFFORT.later_share
         work = min(EFFORT.rival_work * self._size, work_left / EFFORT.rivals)
         most_exchangers = 0 if self._finishes[0].figures.cost is None else self._preferences.most_exchangers
         rivals = [tried for tried in self._ranked() if tried.move.matches and not (tried.finish or tried.is_stranding)]
         for rival in rivals[: EFFORT.rivals]:
-            if work_left > 2 * self._size**2 and rival.finish is None:
+            if work_left > EFFORT.rival_reserve * EFFORT.first_design * self._size**2 and rival.finish is None:
                 self._report("Finishing other moves")
                 finisher = Finisher(rival.network, self._pause)
                 finisher.search(work / 2)
@@ -237,5 +239,6 @@ def _explained(tried: TriedMove, now: Analysis) -> RankedMove:
         reasons.append(f"costs {number(heating.penalty - before.penalty)} kW of each utility")
     if tried.finish and (slivers := tried.finish.figures.slivers):
         reasons.append(f"its finish has {counted(slivers, 'very small unit')}")
-    load, reason = move.matches[0].load if move.action == "match" else None, "; ".join(reasons) + "."
+    reason = "; ".join(reasons) + "."
+    load = move.matches[0].load if move.action == "match" else None
     return RankedMove(move.action, move.arguments, load, move.side, reason, tried.analysis, tried.finish)

@@ -10,8 +10,6 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
-from henwright_core.basics import tolerances
-from henwright_core.basics.checks import ABSOLUTE_ZERO
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -20,8 +18,9 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.problem.costs import Charge
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
+from henwright_plugins.studies.numerics import SAME_FIGURE
 from henwright_plugins.studies.pockets import sink, source
-from henwright_plugins.studies.pump_placement import Placement, Pump, cop_of
+from henwright_plugins.studies.pump_placement import ABSOLUTE_ZERO, Placement, Pump, cop_of
 
 INPUTS = {
     "power_price": "Power price (/kW-year)",
@@ -160,7 +159,7 @@ class _Study:
             if not self.placement.takes(high):
                 side = "condenser gives heat where none is needed"
             notes.append(f"It does not straddle the pinch: its {side}, so it cannot save both heating and cooling.")
-        elif heat and heat > most * (1 + tolerances.FIGURE):
+        elif heat and heat > most * (1 + SAME_FIGURE):
             notes.append(f"At these levels only {most:,.6g} kW of its heat cross the pinch.")
         if high - low > self.placement.max_lift:
             notes.append("It is past the greatest lift.")

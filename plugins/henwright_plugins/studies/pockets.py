@@ -2,8 +2,9 @@
 
 from itertools import pairwise
 
-from henwright_core.pinch.curve_points import Points
 from henwright_core.pinch.curves import Curves
+
+Points = list[tuple[float, float]]
 
 
 def sink(curves: Curves) -> Points:

@@ -13,11 +13,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from henwright_core.basics import tolerances
-from henwright_core.basics.checks import ABSOLUTE_ZERO
-from henwright_core.maths.arrays import Floats, Mask
-from henwright_core.pinch.curve_points import Points
+from henwright_plugins.studies.numerics import SAME_FIGURE, SAME_TEMPERATURE, Floats
+from henwright_plugins.studies.pockets import Points
 
 
 class HeatGrid(NamedTuple):
@@ -36,6 +35,7 @@ class HeatGrid(NamedTuple):
 
 
 GRID = HeatGrid()
+ABSOLUTE_ZERO = -273.15
 PAST_A_STEP = 1e-12
 """A level is moved by so many K, to count all of a phase change that lies on it."""
 HEAT_ROUNDING = 1e-13
@@ -49,7 +49,7 @@ def cop_of(fraction: float, condensing: Floats | float, evaporating: Floats | fl
     >>> round(float(cop_of(0.5, 105, 15)), 2)
     2.1
     """
-    lift = np.maximum(condensing - evaporating, tolerances.TEMPERATURE)
+    lift = np.maximum(condensing - evaporating, SAME_TEMPERATURE)
     return np.asarray(fraction * (condensing - ABSOLUTE_ZERO) / lift)
 
 
@@ -79,15 +79,15 @@ class Placement(NamedTuple):
         heats, levels = np.array(self.source).T
         return np.asarray(np.interp(PAST_A_STEP - evaporating, -levels, heats))
 
-    def levels(self, heat: Floats) -> tuple[Floats, Floats, Mask]:
+    def levels(self, heat: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """The least lift that gives each heat, and whether there is one."""
         heats, levels = np.array(self.sink).T
         after = heats.searchsorted(heat).clip(1, len(heats) - 1)
-        share = (heat - heats[after - 1]) / np.maximum(heats[after] - heats[after - 1], tolerances.NOT_ZERO)
+        share = (heat - heats[after - 1]) / np.maximum(heats[after] - heats[after - 1], np.finfo(float).tiny)
         high = levels[after - 1] + share * (levels[after] - levels[after - 1])
         high = high if self.condensing is None else np.full(len(heat), self.condensing)
 
-        def is_enough(low: Floats) -> Mask:
+        def is_enough(low: Floats) -> NDArray[np.bool_]:
             taken = heat * (1 - 1 / cop_of(self.fraction, high, low))
             return taken <= self.gives(low) * (1 + HEAT_ROUNDING)
 
@@ -99,9 +99,9 @@ class Placement(NamedTuple):
             is_low = is_enough(middle)
             low, above = np.where(is_low, middle, low), np.where(is_low, above, middle)
         low = low if self.evaporating is None else np.full(len(heat), self.evaporating)
-        is_possible = is_enough(low) & (cop_of(self.fraction, high, low) > 1 + tolerances.FIGURE)
-        is_possible &= high <= self.max_condensing + tolerances.TEMPERATURE
-        return high, low, is_possible & (high - low <= self.max_lift + tolerances.TEMPERATURE)
+        is_possible = is_enough(low) & (cop_of(self.fraction, high, low) > 1 + SAME_FIGURE)
+        is_possible &= high <= self.max_condensing + SAME_TEMPERATURE
+        return high, low, is_possible & (high - low <= self.max_lift + SAME_TEMPERATURE)
 
     def best(self, gain: float, loss: float) -> Pump | None:
         """Where heat × (gain − loss / COP) is greatest; None if no load at all will do."""

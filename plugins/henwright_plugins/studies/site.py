@@ -11,21 +11,20 @@ import numpy as np
 from attrs import astuple, evolve, field, frozen
 
 from henwright_core.analysis.method import Method
-from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
-from henwright_core.maths.arrays import Floats
-from henwright_core.pinch.curve_points import Points
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
-from henwright_plugins.studies.pockets import sink, source
+from henwright_plugins.studies.numerics import SAME_FIGURE, SAME_TEMPERATURE, Floats
+from henwright_plugins.studies.pockets import Points, sink, source
 
 NO_ZONE = "(no zone)"
 LEAST_LOAD = 1e-10
 """A utility's load under this share of a zone's duty is rounding."""
+LEVEL_DECIMALS = 9
 
 
 @frozen
@@ -90,7 +89,7 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
             load = float((room[shares > 0] / shares[shares > 0]).min())
             loads[name] = load if load > LEAST_LOAD * problem.heat else 0.0
             room = room - load * shares
-        if room[-1] > tolerances.FIGURE * problem.heat:
+        if room[-1] > SAME_FIGURE * problem.heat:
             harshest, service = list(ends)[-1], "heating" if kind == "hot" else "cooling"
             if ends[harshest][1][1] < needs[-1][1] or problem.forbidden:
                 raise MissingData(
@@ -106,7 +105,7 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
 
 def _rising(points: Points, sign: int) -> Points:
     """The levels are rounded, so that a utility and a stream at one level meet exactly."""
-    return [(heat, round(sign * level, tolerances.TEMPERATURE_DECIMALS)) for heat, level in points]
+    return [(heat, round(sign * level, LEVEL_DECIMALS)) for heat, level in points]
 
 
 def _either_side(points: Points, levels: Sequence[float]) -> Floats:
@@ -138,7 +137,7 @@ def _mains(problem: Problem, curves: Curves) -> list[Main]:
     so_far = [curves.hot - min(flow for flow, level in curves.grand if level >= low) for low, _ in ranges]
     imported = np.diff([0.0, *so_far]).tolist()
     carried = list(accumulate(a + b - c for a, b, c in zip(imported, raised, used, strict=True)))
-    noise, mains = tolerances.FIGURE * problem.heat, []
+    noise, mains = SAME_FIGURE * problem.heat, []
     for n, ((_, high), main) in enumerate(ranges.items()):
         # What passes on and is not used lower down goes to cooling.
         figures = raised[n], used[n], imported[n], carried[n] - max(0.0, min(carried[n:]))
@@ -230,7 +229,7 @@ def _summed(profiles: Sequence[Points], sign: int) -> Points:
     """A phase change is given a hair of slope, so that each has one heat at each temperature."""
     rising = [np.array(points) * (1, sign) for points in profiles if len(points) > 1]
     for points in rising:
-        points[:, 1] += tolerances.TEMPERATURE * np.arange(len(points))
+        points[:, 1] += SAME_TEMPERATURE * np.arange(len(points))
     levels = np.unique(np.concatenate([[], *(points[:, 1] for points in rising)]))
     heat = sum((np.interp(levels, points[:, 1], points[:, 0]) for points in rising), np.zeros(len(levels)))
     return list(zip((sign * heat).tolist(), (sign * levels).tolist(), strict=True))

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
 from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
-from henwright_core.basics import tolerances
-from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import MissingData
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -15,6 +14,7 @@ from henwright_core.contracts.hooks import hookimpl
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
+from henwright_plugins.studies.numerics import SAME_FIGURE
 
 MOST_WORK = 2_000_000
 """Slices times streams."""
@@ -22,7 +22,7 @@ MOST_DRAWN = 60
 KWH_DECIMALS = 6
 BAR_OFFSETS = -0.15, 0.15
 """How far a period's bars for heating and cooling lie from the middle of its row."""
-_KINDS: tuple[tuple[str, Kind], ...] = ("Heating", "hot"), ("Cooling", "cold")
+_KINDS: tuple[tuple[str, Literal["hot", "cold"]], ...] = ("Heating", "hot"), ("Cooling", "cold")
 
 
 @frozen
@@ -103,7 +103,7 @@ class Batch(Method):
         means = _targets(problem, [_times(s, shares[s.name]) for s in problem.streams if shares[s.name]])
         average = Energies(*(load * problem.cycle for load in means))
         saved = by_slices.hot - average.hot
-        noise = tolerances.FIGURE * problem.heat * problem.cycle
+        noise = SAME_FIGURE * problem.heat * problem.cycle
         return BatchTarget(by_slices, average, saved if saved > noise else 0.0, slices)
 
     def present(self, result: BatchTarget, curves: Curves) -> Sequence[Table | Plot]:

@@ -139,7 +139,7 @@ def test_the_audit_finds_money_that_is_wrong(monkeypatch):
     session.parallel("Z", "X")
     monkeypatch.setattr(money, "new_splits", lambda *_: {})
     assert "the investment is given as" in session.audit().findings[0].message
-    monkeypatch.setattr(money, "moved_units", lambda *_: [])
+    monkeypatch.setattr(money, "moved_exchangers", lambda *_: [])
     assert "more units have moved than are paid for" in session.audit().findings[0].message
 
 

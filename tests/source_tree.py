@@ -22,6 +22,7 @@ SLOW = {
     "henwright.cli",
     "henwright.cli.actions",
     "henwright.conformance.readers",
+    "henwright.conformance.retrofit_searches",
     "henwright.drawing.charts",
     "henwright.drawing.figures",
     "henwright.drawing.plots",
@@ -58,6 +59,8 @@ SLOW = {
     "henwright_plugins.workers",
     "henwright_sessions.comparing",
     "henwright_sessions.searches.advice_work",
+    "henwright_sessions.searches.retrofit_options",
+    "henwright_sessions.searches.retrofitting",
     "henwright_sessions.searches.suggestions",
 }
 """Each would add over 1% to the start of every command, as `benchmarks/speed.py imports` shows."""

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from henwright.conformance import designers, methods, retrofit_searches
+from henwright.conformance import designers, methods
 from henwright.conformance.trials import require_none
 from henwright.plugins import installed_methods
 from henwright.reading import load_problem
@@ -49,6 +49,8 @@ def check_reader(reader: Reader, path: str | os.PathLike[str]) -> None:
 
 def check_retrofit_search(search: RetrofitSearch, problem: Problem | None = None) -> None:
     """Run the contract checks on a retrofit search, and raise `AssertionError` if one fails."""
+    from henwright.conformance import retrofit_searches
+
     require_none(search, retrofit_searches.breaches(search, problem or load_problem("example:cost-target")))
 
 

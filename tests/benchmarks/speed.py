@@ -34,7 +34,7 @@ from henwright_core.analysis.analyser import Analyser
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_plugins.optimiser.layout import SearchSpace
 from henwright_plugins.optimiser.optimising import solve_all
-from henwright_plugins.retrofit.search import BeamSearch
+from henwright_plugins.retrofit.search import RetrofitBeam
 from henwright_sessions.declarations.action import log_of
 
 PEERS = {"pina": "pina==0.1.1", "pyheatintegration": "pyheatintegration==0.6.1", "openpinch": "OpenPinch==0.7.5"}
@@ -212,7 +212,7 @@ def retrofit(_):
     plain = timed(lambda: [least_heating(*placing, 10) for placing in sample])[0] / len(sample)
     model = log_of(hw.Session.create(problem, network=network, only=[])).network
     plant = SearchSpace(model, Goal("energy", changes=1, allow=("new",)))
-    search = BeamSearch(plant, 0, solve_all)
+    search = RetrofitBeam(plant, 0, solve_all)
     seconds = timed(lambda: next(search.rounds()))[0]
     best = search.leaders(1)[0].layout
     found = sum(load for name, load in best.loads.items() if best.units[name].hot == "furnace")

@@ -22,7 +22,8 @@ def crossed(tmp_path):
 def test_options_give_it_no_saving(crossed, cli):
     assert [option.feasible for option in crossed.options()] == [False]
     shown = cli("options s.hen").out
-    assert ("main is infeasible" in shown, "saves" in shown) == (True, False)
+    assert "main is infeasible" in shown
+    assert "saves" not in shown
 
 
 @pytest.mark.parametrize("search", [lambda s: s.optimise(), lambda s: s.retrofit(1, iterations=1, jobs=1)])

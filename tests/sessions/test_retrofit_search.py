@@ -49,7 +49,7 @@ def test_the_network_pinch_and_the_best_new_match_are_those_of_a_plain_linear_pr
     structure = structure_of(*worn_plant(seed, 3, 4))
     session, least = worn(seed), least_heating(*structure, 10)
     assert session.state.network_pinch.least == pytest.approx(least)
-    best = min(least, *(least_heating(*own, 10) for own in with_one_more(*structure)))
+    best = min(least, *(least_heating(*placing, 10) for placing in with_one_more(*structure)))
     assert heating(session.retrofit(1, objective="energy", allow=["new"], iterations=2, jobs=1)) <= best + 1e-3
 
 
@@ -78,11 +78,11 @@ def test_the_reference_answers(name):
     for objective, rounds in ("energy", 3), ("cost", 1):
         options = case(name).retrofit(2, objective=objective, allow=["new"], iterations=rounds, jobs=1).options
         for changes in range(3):
-            own = [option for option in options if len(option.changes) <= changes]
+            within = [option for option in options if len(option.changes) <= changes]
             if objective == "energy":
-                assert min(option.heating for option in own) <= expected["least_heating"][changes] + 0.01
+                assert min(option.heating for option in within) <= expected["least_heating"][changes] + 0.01
             else:
-                assert max(option.net for option in own) >= expected["net_at_least"][changes]
+                assert max(option.net for option in within) >= expected["net_at_least"][changes]
 
 
 @needs_shared
@@ -175,24 +175,24 @@ def test_stopping_or_a_dead_worker_keeps_the_best_so_far():
     assert worn().retrofit(3, seconds=600, jobs=1, progress=seen.append, stop=lambda: len(seen) > 3).options
 
     class Dying(ThreadPoolExecutor):
-        def submit(self, work, own, layouts, effort):
+        def submit(self, work, space, layouts, effort):
             if layouts[0].changes:
                 raise BrokenExecutor
-            return super().submit(work, own, layouts, effort)
+            return super().submit(work, space, layouts, effort)
 
     with Dying() as executor, pytest.warns(hw.HenwrightWarning, match="a worker died"):
-        assert [own.branch for own in worn().retrofit(2, executor=executor).options] == ["retrofit-0"]
+        assert [option.branch for option in worn().retrofit(2, executor=executor).options] == ["retrofit-0"]
 
 
 def test_each_suggested_command_gives_the_figures_that_it_promises(cli):
     crude("plant.hen")
     advice = json.loads(cli("suggest plant.hen --seconds 600 --json").out)
-    assert {"area", "new", "split"} <= {own["kind"] for own in advice["candidates"]}
-    nets = [own["net"] for own in advice["candidates"]]
+    assert {"area", "new", "split"} <= {candidate["kind"] for candidate in advice["candidates"]}
+    nets = [candidate["net"] for candidate in advice["candidates"]]
     assert nets == sorted(nets, reverse=True)
-    for own in {own["kind"]: own for own in advice["candidates"]}.values():
-        made = json.loads(cli(own["command"].removeprefix("henwright ") + " --json").out)["retrofit"]
-        assert (made["saving"], made["investment"]) == pytest.approx((own["saving"], own["investment"]))
+    for candidate in {candidate["kind"]: candidate for candidate in advice["candidates"]}.values():
+        made = json.loads(cli(candidate["command"].removeprefix("henwright ") + " --json").out)["retrofit"]
+        assert (made["saving"], made["investment"]) == pytest.approx((candidate["saving"], candidate["investment"]))
         assert cli("audit plant.hen").status == cli("undo plant.hen").status == 0
 
 

@@ -72,13 +72,11 @@ def areas_table(state: State) -> Table:
     today, done = network_of(state).today, statuses(state)
     was = today.loads() if today else {}
     has_moved = was != network_of(state).loads()
-    rows: list[list[Cell]] = [
-        [
-            *(u.name, done.get(u.name), was.get(u.name) if u.existing and has_moved else None, u.load, u.u, u.lmtd),
-            *(u.installed_area, u.needed_area, u.added_area or None),
-        ]
-        for u in state.network.units
-    ]
+    rows: list[list[Cell]] = []
+    for u in state.network.units:
+        duties = was.get(u.name) if u.existing and has_moved else None, u.load
+        sizes = u.installed_area, u.needed_area, u.added_area or None
+        rows.append([u.name, done.get(u.name), *duties, u.u, u.lmtd, *sizes])
     rows += [[name, "idle", load, 0, *[None] * 5] for name, load in was.items() if done.get(name) == "idle"]
     areas = [f"{what} (m²)" for what in ("Installed", "Needed", "Added")]
     headings = ["Unit", "Work", "Today (kW)", "Load (kW)", "U (kW/m²K)", "LMTD (K)", *areas]

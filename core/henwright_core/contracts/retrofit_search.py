@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from attrs import frozen
 
@@ -10,10 +10,15 @@ from henwright_core.actions.redesigning import ProposedDesign, design_from, plai
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
-from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.serialisation import unstructure
 from henwright_core.plant.money import Retrofit
+
+if TYPE_CHECKING:
+    from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
+
+USUAL_SEARCH = "beam"
+"""The name of the built-in search. Messages and notes name any other."""
 
 
 class WrongProposal(StepRefused):
@@ -42,7 +47,7 @@ class RetrofitTask:
     reads them. A unit with a name that the plant does not have is new. One that is left out, or has no load, is idle.
     """
 
-    def __init__(self, judge: Judge, optimiser: Optimiser, proposals: dict[PricedDesign, Proposal]) -> None:
+    def __init__(self, judge: "Judge", optimiser: Optimiser, proposals: dict["PricedDesign", Proposal]) -> None:
         self.problem, self.goal = judge.network.problem, judge.goal
         self._judge, self._optimiser, self._proposals = judge, optimiser, proposals
 
@@ -86,7 +91,7 @@ class RetrofitTask:
         except HenwrightError as error:
             raise WrongProposal(f"it gave a malformed network: {error}") from None
 
-    def _priced(self, network: object) -> PricedDesign:
+    def _priced(self, network: object) -> "PricedDesign":
         design = self._read(network)
         try:
             return self._judge.priced(design)
@@ -98,7 +103,7 @@ class JudgedTask(RetrofitTask):
     """What every search is in fact given. The built-in one works on the core's own types, which are not public."""
 
     @property
-    def judge(self) -> Judge:
+    def judge(self) -> "Judge":
         return self._judge
 
 

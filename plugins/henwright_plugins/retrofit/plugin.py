@@ -11,13 +11,13 @@ from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.limits import Limits
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
 from henwright_core.contracts.retrofit_goal import Goal, Terms
-from henwright_core.contracts.retrofit_search import JudgedTask, RetrofitSearch, RetrofitTask
+from henwright_core.contracts.retrofit_search import USUAL_SEARCH, JudgedTask, RetrofitSearch, RetrofitTask
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
 
 
 class BuiltInSearch(RetrofitSearch):
-    name = "beam"
+    name = USUAL_SEARCH
     summary = "A beam search over new exchangers, moves and splits"
 
     def search(self, task: RetrofitTask, budget: Budget) -> str:

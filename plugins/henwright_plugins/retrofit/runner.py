@@ -16,7 +16,7 @@ from henwright_core.network.serialisation import unstructure
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, scoring_of, solve_all
 from henwright_plugins.retrofit.designs import feasible_design, stages
-from henwright_plugins.retrofit.search import BeamSearch
+from henwright_plugins.retrofit.search import RetrofitBeam
 from henwright_plugins.workers import workers_for
 
 BATCH = 8
@@ -84,8 +84,8 @@ class _Runner:
             self.task.propose(unstructure(miss.design), objection="its loads could not be settled")
         return f"Screened {search.screened:,} structures and solved {search.solved:,}, with seed {budget.seed}."
 
-    def _search(self, space: SearchSpace) -> BeamSearch:
-        return BeamSearch(space, self.budget.seed, self._solve, self._is_over)
+    def _search(self, space: SearchSpace) -> RetrofitBeam:
+        return RetrofitBeam(space, self.budget.seed, self._solve, self._is_over)
 
     def _time_to_end(self, *, is_closing: bool = False) -> float:
         changes = self.goal.changes
@@ -104,7 +104,7 @@ class _Runner:
         priced = feasible_design(self.judge, layout)
         return None if priced is None or any(self.judge.changes_not_allowed(priced)) else priced
 
-    def _finalists(self, search: BeamSearch, most: int) -> dict[PricedDesign, Solution]:
+    def _finalists(self, search: RetrofitBeam, most: int) -> dict[PricedDesign, Solution]:
         found = {}
         for level in range(len(search.levels)):
             for solution in search.leaders(level)[:most]:
@@ -120,7 +120,7 @@ class _Runner:
         earlier = filter(None, map(self._acceptable, layouts))
         self.task.propose(unstructure(option.design), stages=[unstructure(stage.design) for stage in earlier])
 
-    def _nearest_miss(self, search: BeamSearch) -> PricedDesign | None:
+    def _nearest_miss(self, search: RetrofitBeam) -> PricedDesign | None:
         if (miss := self.judge.nearest_miss(self._finalists(search, FOR_A_MISS))) or self._is_over():
             return miss
         # What does not pay is given no load, so ask what would save heating.

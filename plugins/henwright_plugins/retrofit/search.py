@@ -59,7 +59,7 @@ def roots(space: SearchSpace, solver: Solver) -> list[Solution]:
     return found
 
 
-class BeamSearch:
+class RetrofitBeam:
     """`levels` has what has been solved, by the number of changes and then by the layout's key."""
 
     def __init__(self, space: SearchSpace, seed: int, solver: Solver, is_over: Callable[[], bool] = bool) -> None:

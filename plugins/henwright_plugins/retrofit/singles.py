@@ -18,7 +18,7 @@ from henwright_core.plant.appraisal import Appraisal
 from henwright_plugins.optimiser.layout import SearchSpace, StructuralChange
 from henwright_plugins.optimiser.optimising import Solution, solve_all
 from henwright_plugins.retrofit.designs import feasible_design
-from henwright_plugins.retrofit.search import BeamSearch, Solver, order, roots
+from henwright_plugins.retrofit.search import RetrofitBeam, Solver, order, roots
 
 EACH = 3
 """The most that are suggested of each kind."""
@@ -86,7 +86,7 @@ def singles(
     """Best first. A change is offered only if it beats adding area alone. Each is made on the same `terms`."""
     goal = goal_of(network, terms)._replace(changes=1, allow=tuple(allowed))
     space, judge = SearchSpace(network, goal), Judge(network, goal)
-    search = BeamSearch(space, 0, solver)
+    search = RetrofitBeam(space, 0, solver)
     next(search.rounds())
     area_alone = next(filter(None, (_allowed(judge, root) for root in search.leaders(0))), None)
     to_beat = max(area_alone.gain, 0.0) if area_alone else 0.0

@@ -14,7 +14,6 @@ from henwright_sessions.actions.shared_parameters import Ease, NewName, Note, Re
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import figure, flag, positional, text
 from henwright_sessions.log.log import Log
-from henwright_sessions.searches import retrofitting
 from henwright_sessions.state import State
 
 _SIDES = "hot", "cold"
@@ -135,7 +134,7 @@ def parallel(
 def _rearranged(log: Log, change: Rearrangement, optimise: bool, given: Mapping[str, Any], note: str | None) -> State:
     terms = stated({key: value for key, value in given.items() if key in TERMS})
     if optimise:
-        return retrofitting.rearrange_and_optimise(log, change, terms, note)
+        return log.commit(lambda: [log.plugins.optimiser.optimise_with(log.network, change, terms)], note)
     if terms:
         raise StepRefused(f"give --optimise too, or leave out {listed(terms)}: it only applies to optimising")
     return log.commit(lambda: [resolve_rearrangement(log.network, change)], note)

@@ -1,11 +1,10 @@
 """Finding what to change in an existing plant."""
 
 from collections.abc import Collection, Iterable
-from typing import Annotated, Unpack
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from henwright_core.contracts.retrofit_goal import KINDS, Terms, goal_of, kinds_from, stated
-from henwright_core.contracts.retrofit_judge import Judge
-from henwright_core.contracts.retrofit_search import RetrofitSearch
+from henwright_core.contracts.retrofit_search import USUAL_SEARCH, RetrofitSearch
 from henwright_sessions.actions.shared_parameters import (
     TERMS_HEADING,
     Jobs,
@@ -23,11 +22,11 @@ from henwright_sessions.actions.shared_parameters import (
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, names, text, whole
 from henwright_sessions.log.log import Log
-from henwright_sessions.searches import retrofitting
 from henwright_sessions.searches.budgets import budget_of
-from henwright_sessions.searches.retrofit_options import Option, Searched, options_at
-from henwright_sessions.searches.retrofitting import USUAL_SEARCH
 from henwright_sessions.state import State
+
+if TYPE_CHECKING:
+    from henwright_sessions.searches.retrofit_options import Option, Searched
 
 
 @action("search")
@@ -53,7 +52,7 @@ def retrofit(
     progress: OnProgress = None,
     stop: Stop = None,
     note: Note = None,
-) -> Searched:
+) -> "Searched":
     """Search a plant for the few changes that pay best.
 
     A change is a new unit, a move or a split; adding area and shifting loads are not counted. Each option becomes a
@@ -65,12 +64,14 @@ def retrofit(
       henwright retrofit crude.hen --changes 2 --payback 1 --budget 1500000 --keep E-110
       henwright retrofit crude.hen --changes 1 --objective energy --allow new
     """
+    from henwright_sessions.searches import retrofitting
+
     search = retrofitting.chosen(search, log.plugins.retrofit_searches)
     time = budget_of(search.seconds, seconds, iterations, seed, jobs, executor, progress, stop)
     log.journal.read(to_write=True)
     terms = Terms(objective=objective, payback=payback, budget=budget, max_area=max_area, keep=keep)
     goal = goal_of(log.network, terms, forbid)._replace(changes=changes, allow=kinds_from(allow, changes))
-    return retrofitting.retrofit(log, search, Judge(log.network, goal), time, note)
+    return retrofitting.retrofit(log, search, goal, time, note)
 
 
 @action("slow step")
@@ -89,15 +90,18 @@ def optimise(
       henwright optimise crude.hen
       henwright optimise crude.hen --enlarge E-109,E-110
     """
-    return retrofitting.optimise(log, stated(terms), [enlarge] if isinstance(enlarge, str) else enlarge, note)
+    asked, only = stated(terms), [enlarge] if isinstance(enlarge, str) else enlarge
+    return log.with_origin("search").commit(lambda: [log.plugins.optimiser.optimise(log.network, asked, only)], note)
 
 
 @action("query")
-def options(log: Log) -> list[Option]:
+def options(log: Log) -> "list[Option]":
     """Set a plant's options side by side: every branch that changes it.
 
     examples:
       henwright options crude.hen
     """
+    from henwright_sessions.searches.retrofit_options import options_at
+
     log.journal.read()
     return options_at(log.cursor)

@@ -1,26 +1,22 @@
-"""Running the plugins that change an existing plant, and recording what they find."""
+"""Running a retrofit search, and recording its options."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from henwright_core.actions.rearranging import Rearrangement
 from henwright_core.actions.redesigning import steps_through
 from henwright_core.basics.errors import HenwrightError, StepRefused
 from henwright_core.basics.text import counted, unknown
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
-from henwright_core.contracts.retrofit_goal import Terms
+from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
-from henwright_core.contracts.retrofit_search import JudgedTask, Proposal, RetrofitSearch, WrongProposal
+from henwright_core.contracts.retrofit_search import USUAL_SEARCH, JudgedTask, Proposal, RetrofitSearch, WrongProposal
 from henwright_core.network.events import DutiesOptimised, Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted
 from henwright_sessions.searches.retrofit_options import Option, Searched, option_of, options_at
-from henwright_sessions.state import State
 
-USUAL_SEARCH = "beam"
-"""Messages and notes name any other."""
 RANKS = "", "b", "c"
 """What follows the number of changes in the name of an option's branch: for the best, and for its rivals."""
 
@@ -48,10 +44,10 @@ def chosen(search: str | RetrofitSearch, installed: Sequence[RetrofitSearch]) ->
     raise StepRefused(unknown("retrofit search", search, (candidate.name for candidate in installed)))
 
 
-def retrofit(log: Log, search: RetrofitSearch, judge: Judge, budget: Budget, note: str | None) -> Searched:
+def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note: str | None) -> Searched:
     check_note(note)
     start = log.cursor.node.step
-    found = searched(search, judge, log.plugins.optimiser, budget)
+    found = searched(search, Judge(log.network, goal), log.plugins.optimiser, budget)
     if found.failure:
         budget.notes.append(f"These are the options that were proposed before {found.failure}.")
     branches: dict[str, list[DutiesOptimised]] = {}
@@ -66,7 +62,7 @@ def retrofit(log: Log, search: RetrofitSearch, judge: Judge, budget: Budget, not
     if found.steps:
         named = f"the {search.name} retrofit search (version {search.version or 'unknown'})"
         finder = "a retrofit search" if search.name == USUAL_SEARCH else named
-        said = f"Found by {finder} for {judge.goal.objective}. {found.remark}".strip()
+        said = f"Found by {finder} for {goal.objective}. {found.remark}".strip()
         log.commit(resolve, noted(note, said), found=True)
     for remark in budget.notes:
         log.say(str(remark))
@@ -124,12 +120,3 @@ def _nothing(judge: Judge, proposals: dict[PricedDesign, Proposal], said: str) -
         why = "it saves less than the charge on its capital" if loses else proposals[miss].objection
         remark += f" The nearest miss fails because {next(judge.limits_passed(miss), why)}."
     return Findings({}, option_of(miss.figures) if miss else None, f"{remark} {said}".strip())
-
-
-def optimise(log: Log, terms: Terms, enlarge: Collection[str] | None, note: str | None) -> State:
-    optimiser = log.plugins.optimiser
-    return log.with_origin("search").commit(lambda: [optimiser.optimise(log.network, terms, enlarge)], note)
-
-
-def rearrange_and_optimise(log: Log, change: Rearrangement, terms: Terms, note: str | None) -> State:
-    return log.commit(lambda: [log.plugins.optimiser.optimise_with(log.network, change, terms)], note)

@@ -15,7 +15,7 @@ from henwright_plugins.optimiser.layout import SearchSpace
 from henwright_plugins.optimiser.optimising import solve, solve_all
 from henwright_plugins.retrofit.designs import feasible_design, stages
 from henwright_plugins.retrofit.screening import Opening, Screen
-from henwright_plugins.retrofit.search import BeamSearch
+from henwright_plugins.retrofit.search import RetrofitBeam
 from henwright_plugins.retrofit.singles import EACH, singles
 from henwright_sessions.state import network_of
 from plants import plant, worn_plant
@@ -48,7 +48,7 @@ def screen_of(network, goal):
 
 
 def searched(network, goal, rounds=1):
-    search = BeamSearch(SearchSpace(network, goal), 0, solve_all)
+    search = RetrofitBeam(SearchSpace(network, goal), 0, solve_all)
     list(islice(search.rounds(), rounds))
     return search
 
@@ -88,7 +88,7 @@ def test_screening_charges_for_the_area_that_the_exchanger_model_needs():
 
 
 def test_the_beam_builds_on_its_best_and_ends_when_nothing_is_left():
-    search = BeamSearch(SearchSpace(unmatched(), Goal("energy", 2, ("new",))), 0, solve_all)
+    search = RetrofitBeam(SearchSpace(unmatched(), Goal("energy", 2, ("new",))), 0, solve_all)
     assert len(list(islice(search.rounds(), 100))) < 100
     assert [heating(search.leaders(level)[0]) for level in range(3)] == approx([1600, 600, 200])
 
@@ -107,7 +107,7 @@ def test_the_beam_makes_only_the_kinds_allowed_and_estimates_no_structure_twice(
         estimated.extend(layouts if effort == "quick" else [])
         return solve_all(space, layouts, effort)
 
-    search = BeamSearch(SearchSpace(in_the_wrong_order(), Goal("energy", 2, ("move",))), 0, solver)
+    search = RetrofitBeam(SearchSpace(in_the_wrong_order(), Goal("energy", 2, ("move",))), 0, solver)
     list(islice(search.rounds(), 2))
     assert {change.kind for layout in estimated for change in layout.changes} == {"move"}
     assert len({layout.key() for layout in estimated}) == len(estimated)

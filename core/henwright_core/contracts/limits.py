@@ -97,7 +97,7 @@ class Limits:
             for name, branch, past in overshoots(network):
                 yield f"{name} takes {branch} {number(past)} K past its stream's target"
         else:
-            pairs = [(unit.hot.stream, unit.cold.stream) for unit in network.in_order()]
+            pairs = [unit.sides for unit in network.in_order()]
             yield from (f"no exchanger matches {match.label}" for match in self.required if not match.met_by(pairs))
 
     def describe(self, breaches: Mapping[str, str]) -> str:
@@ -106,14 +106,13 @@ class Limits:
 
     def for_the_rest(self, network: Network) -> "Limits":
         """The limits on a design for a network's remaining problem, if the whole is to keep these."""
-        pairs, pieces = [(unit.hot.stream, unit.cold.stream) for unit in network.in_order()], piece_names(network)
-        required = tuple(
-            Required(
-                match.label, *(frozenset(p for name in names for p in pieces.get(name, [name])) for names in match[1:])
-            )
-            for match in self.required
-            if not match.met_by(pairs)
-        )
+        pairs, pieces = [unit.sides for unit in network.in_order()], piece_names(network)
+
+        def pieces_in(names: Iterable[str]) -> frozenset[str]:
+            return frozenset(piece for name in names for piece in pieces.get(name, [name]))
+
+        unmet = (match for match in self.required if not match.met_by(pairs))
+        required = tuple(Required(label, pieces_in(hots), pieces_in(colds)) for label, hots, colds in unmet)
         made = min(self.max_splits or 0, sum(map(count_splits, network.paths().values())))
         branches_left = {}
         for stream in network.problem.streams:
@@ -171,10 +170,9 @@ def _branches_allowed(lines: Sequence[StreamLine], most: int) -> dict[int, int]:
 
 def overshoots(network: Network) -> Iterator[tuple[str, str, float]]:
     """Each exchanger that takes a branch past its stream's target, with the branch and by how many K."""
-    streams: Mapping[str, object] = network.problem.by_name
     for unit in network.in_order():
         for place, sign in (unit.hot, -1), (unit.cold, 1):
-            if place.line and isinstance(stream := streams[place.stream], Stream):
+            if place.line and isinstance(stream := network.problem.by_name[place.stream], Stream):
                 past = sign * (side_of(network, place, unit.load)[-1][1] - stream.profile[-1][1])
                 if past > tolerances.APPROACH:
                     yield unit.name, network.lines(stream)[place.line].label, past
@@ -231,7 +229,6 @@ def _required(problem: Problem, pair: Sequence[str]) -> Required:
     if (hot.name, cold.name) in problem.barred:
         raise StepRefused(f"cannot match {label}: the problem forbids it")
     if ends[0] - ends[1] < (approach := problem.least_approach(hot, cold)) - tolerances.APPROACH:
-        raise StepRefused(
-            f"cannot match {label}: {number(ends[0])} °C is not {number(approach)} K above {number(ends[1])} °C"
-        )
+        hottest, coldest = map(number, ends)
+        raise StepRefused(f"cannot match {label}: {hottest} °C is not {number(approach)} K above {coldest} °C")
     return Required(label, frozenset([hot.name]), frozenset([cold.name]))

@@ -1,4 +1,4 @@
-"""The tolerances that the core's modules share. Those on heat are relative, so a rig in W and a plant in GW behave alike."""
+"""The shared tolerances. Those on heat are relative, so a rig in W and a plant in GW behave alike."""
 
 TEMPERATURE = 1e-9
 """Temperatures closer than this, in K, are one temperature."""

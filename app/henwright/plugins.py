@@ -126,8 +126,19 @@ def _is_built_in(entry: metadata.EntryPoint) -> bool:
 
 
 @cache
+def entry_points() -> Sequence[metadata.EntryPoint]:
+    return tuple(metadata.entry_points(group=PROJECT))
+
+
+@cache
 def installed() -> Installation:
-    return load(metadata.entry_points(group=PROJECT))
+    return load(entry_points())
+
+
+@cache
+def shipped_readers() -> Sequence[Reader]:
+    """They are enough for most files, so a command that only reads one need load no other plugin."""
+    return load(entry for entry in entry_points() if _is_built_in(entry) and entry.name == "readers").plugins.readers
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from henwright.plugins import installed, warn_of_failures
+from henwright.plugins import installed, shipped_readers, warn_of_failures
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.reading.input_files import FileReader, InputFile, NetworkFile
@@ -143,17 +143,15 @@ def _input_file(path: Path, hints: Hints) -> InputFile:
 
 def reader_of(file: InputFile) -> FileReader:
     """A third party's reader gets the files that have its suffix, unless one of henwright's own reads them."""
-    readers = installed().plugins.readers
-    if not (built_ins := [reader for reader in readers if isinstance(reader, FileReader)]):
+    if not (built_ins := [reader for reader in shipped_readers() if isinstance(reader, FileReader)]):
         raise ProblemError("henwright's own readers are not installed; install henwright again")
-    claimant = next((reader for reader in readers if file.suffix in reader.suffixes), None)
-    if claimant is None:
+    if not any(file.suffix in reader.suffixes for reader in built_ins):
         warn_of_failures()  # One of those that failed to load may be this file's reader.
-    elif not isinstance(claimant, FileReader):
-        from henwright.reading.plugin_readers import PluginReader, is_read_by_any
+        for plugin in (reader for reader in installed().plugins.readers if file.suffix in reader.suffixes):
+            from henwright.reading.plugin_readers import PluginReader, is_read_by_any
 
-        if not is_read_by_any(built_ins, file):
-            return PluginReader(claimant)
+            if not is_read_by_any(built_ins, file):
+                return PluginReader(plugin)
     return next(reader for reader in built_ins if reader.recognises(file))
 
 

@@ -99,7 +99,8 @@ class FileReader(Reader):
     """Beyond the public contract, it sees the reading options, and can say in which cell a fault lies."""
 
     def recognises(self, file: InputFile) -> bool:
-        return file.suffix in self.suffixes
+        """Only henwright's own readers are asked."""
+        return False
 
     def problem_in(self, file: InputFile) -> Problem:
         raise NotImplementedError

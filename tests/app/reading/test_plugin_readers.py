@@ -57,9 +57,9 @@ def install(monkeypatch, cli):
         plugins.installed.cache_clear()
         plugins.warn_of_failures.cache_clear()
 
-    chosen = [entry for entry in metadata.entry_points(group="henwright") if entry.name in ("energy", "readers")]
+    chosen = [entry for entry in plugins.entry_points() if entry.name in ("energy", "readers")]
     entries = [*chosen, metadata.EntryPoint("trial", "trial_readers", "henwright")]
-    monkeypatch.setattr(metadata, "entry_points", lambda group: entries)
+    monkeypatch.setattr(plugins, "entry_points", lambda: entries)
     Path("a.abc").write_bytes(b"\0\1\2")
     Path("plant.hxz").write_bytes(archive())
     yield installing
@@ -135,6 +135,12 @@ def test_a_file_may_hold_only_a_network_or_only_streams(install, cli):
     assert "the plain reader found no network in it" in cli("new plant.hxz s.hen --network plant.hxz").err
     assert cli("new plant.hxz bare.hen --json").json["network"]["units"] == []
     assert len(cli("new plant.hxz s.hen --network a.abc --json").json["network"]["units"]) == 1
+
+
+def test_a_file_with_one_of_henwrights_suffixes_loads_no_other_plugin(install):
+    install()
+    hw.load_problem("example:threshold")
+    assert plugins.installed.cache_info().currsize == 0
 
 
 def test_a_warning_is_shown_as_it_was_written(install, cli):

@@ -49,7 +49,7 @@ class LayoutModel:
     def __init__(self, space: SearchSpace, layout: NetworkLayout) -> None:
         self.space, self.layout, self.names, self.count = space, layout, list(layout.units), len(layout.units)
         self.exchangers = FastExchangers(space, units := list(layout.units.values()))
-        self.has_utility = ~self.exchangers.is_stream.all(axis=0)
+        self.has_utility: Mask = ~(self.exchangers.is_stream[0] & self.exchangers.is_stream[1])
         self.is_heater = ~self.exchangers.is_stream[0] & [unit.hot not in space.vents for unit in units]
         changed = {change.unit for change in layout.changes}
         self.is_changed = np.array([name in changed for name in self.names])

@@ -57,7 +57,7 @@ SLOW = {
     "henwright_plugins.symbolic.shell_and_tube",
     "henwright_plugins.synthesis.exchanger_reduction",
     "henwright_plugins.workers",
-    "henwright_sessions.comparing",
+    "henwright_sessions.log.comparisons",
     "henwright_sessions.searches.advice_work",
     "henwright_sessions.searches.retrofit_options",
     "henwright_sessions.searches.retrofitting",

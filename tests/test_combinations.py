@@ -16,7 +16,7 @@ import henwright as hw
 from combinations import as_a_plant, mixed_problem, steps_for
 from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.state import network_of, node_of
+from henwright_sessions.log.state import network_of, node_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::henwright.HenwrightWarning")
 EXAMPLES, STEPS = int(os.environ.get("EXAMPLES", "50")), 10

@@ -20,8 +20,8 @@ from henwright_core.contracts.reader import Reader
 from henwright_core.contracts.retrofit_search import RetrofitSearch
 from henwright_core.problem.problem import Problem
 from henwright_sessions.audit.checks import Audit, audit_file
+from henwright_sessions.log.state import State
 from henwright_sessions.log.storage import refuse_existing
-from henwright_sessions.state import State
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,7 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.tables import Table
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 
 def _html(blocks: Iterable[Table | str], problem: Problem | None = None) -> str:

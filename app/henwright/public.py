@@ -29,7 +29,7 @@ from henwright_core.problem.costs import Charge, CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 __all__ = [
     "Budget",

@@ -31,7 +31,7 @@ from henwright_sessions.log import storage
 from henwright_sessions.log.history import Started
 from henwright_sessions.log.journal import Damaged, Journal
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 if TYPE_CHECKING:
     from henwright_core.plant.flexibility import Flexibility

@@ -108,8 +108,8 @@ if __name__ == "__main__":
                 command = " ".join(word for word in line.split() if "." not in word or word[0] == "0").replace(
                     " -o", ""
                 )
-                kind = f" ({line[-4:]})" * (" -o " in line)
-                took = f"{'refused in ' * (status == 2)}{seconds:.1f} s"
+                kind = f" ({line[-4:]})" if " -o " in line else ""
+                took = f"refused in {seconds:.1f} s" if status == 2 else f"{seconds:.1f} s"
                 row(f"`{command}`{kind}", limit, size, f"{allowed} s", took, f"{memory:.0f} MB")
                 if status != wanted or seconds > allowed or silence > FIRST_SILENCE or "Traceback" in said:
                     failed = True

@@ -325,7 +325,7 @@ def main():
         for label, above, below, least, most in parts[part](options):
             ratio = above / below
             aim = f"≥ {least}" if least else f"≤ {most}" if most else ""
-            missed = " (missed)" * (not (least or 0) <= ratio <= (most or math.inf))
+            missed = "" if (least or 0) <= ratio <= (most or math.inf) else " (missed)"
             print(
                 f"| {label} | {shown(above)} / {shown(below)} | {float(f'{ratio:.3g}'):g} | {aim}{missed} |", flush=True
             )

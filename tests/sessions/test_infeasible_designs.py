@@ -40,7 +40,8 @@ def test_the_command_line_promises_none_either(cli, tmp_path):
     assert (cli("take s.hen --all").status, len(session.log())) == (2, 3)
     crossed_design(tmp_path / "crossed.hen")
     ran = cli("suggest crossed.hen")
-    assert ("is complete" in ran.out, "E1 is infeasible" in ran.err) == (False, True)
+    assert "is complete" not in ran.out
+    assert "E1 is infeasible" in ran.err
 
 
 @pytest.mark.parametrize("objective", ["energy", "cost"])
@@ -78,21 +79,26 @@ def test_an_infeasible_design_is_no_saving(cli, tmp_path):
     session.branch("fewer")
     session.shift("E6")
     found = cli("compare s.hen main fewer --json").json
-    assert (found["comparable"], [design["feasible"] for design in found["designs"].values()]) == (False, [True, False])
+    assert found["comparable"] is False
+    assert [design["feasible"] for design in found["designs"].values()] == [True, False]
     assert found["analysis"]["units"]["difference"] == -1
     shown = cli("compare s.hen main fewer").out
-    assert ("B, infeasible" in shown, "B − A" in shown) == (True, False)
+    assert "B, infeasible" in shown
+    assert "B − A" not in shown
     assert f"{session.state.warnings[0].split()[0]} is infeasible" in " ".join(shown.split())
     assert "fewer, infeasible" in cli("branches s.hen").out
     session.relax()
     found = session.compare("main", "fewer")
-    assert (found.comparable, found.warnings, columns(found)["B − A"][0]) == (True, [], approx(4))
+    assert found.comparable is True
+    assert found.warnings == []
+    assert columns(found)["B − A"][0] == approx(4)
 
 
 def test_an_estimate_is_set_only_against_another_estimate():
     session = split_design()
     against_complete, against_estimate = session.compare(8, 1), session.compare(1, 2)
-    assert (against_complete.comparable, against_complete.designs["second"].complete) == (False, False)
+    assert against_complete.comparable is False
+    assert against_complete.designs["second"].complete is False
     assert set(columns(against_complete)["B − A, estimated"]) == {None}
     assert columns(against_estimate)["B − A, estimated"][0] == 0
 
@@ -103,7 +109,8 @@ def test_different_problem_data_are_named():
     assert session.compare(8).comparable
     session.change(stream="steam", price=1)
     found = session.compare(8)
-    assert (found.comparable, len(found.problem_changes)) == (False, 1)
+    assert found.comparable is False
+    assert len(found.problem_changes) == 1
     assert "different problem data: B changes steam's price" in found.warnings[0]
     assert "B − A, on different data" in columns(found)
 
@@ -124,5 +131,6 @@ def test_on_a_plant_only_a_complete_design_has_a_saving_and_an_inherited_approac
     assert set(columns(session.compare("today"), 2)["B, unfinished"]) == {None}
     session.suggest(seconds=1).finish.take(session)
     found = session.compare("today")
-    assert (found.comparable, found.designs["second"].inherited) == (True, ["E1"])
+    assert found.comparable is True
+    assert found.designs["second"].inherited == ["E1"]
     assert columns(found, 2)["B"][1] == approx(100 * (100 + 10))  # 100 kW less steam and water, at their prices.

@@ -17,8 +17,8 @@ from henwright_core.exchangers.installed import REASONS
 from henwright_core.network import paths
 from henwright_core.network.events import EVENTS
 from henwright_core.network.network import Network
+from henwright_sessions.log.state import network_of
 from henwright_sessions.log.upgrades import upgraded
-from henwright_sessions.state import network_of
 from problems import example, problem, split_design
 
 FORMATS = Path(__file__).parent / "formats"

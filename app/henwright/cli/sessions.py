@@ -8,7 +8,7 @@ from henwright.views.states import headline, state_tables, trade_text
 from henwright.views.steps import step_lines
 from henwright_core.basics.tables import Table
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.state import State, network_of
+from henwright_sessions.log.state import State, network_of
 
 MOST_STEPS_SHOWN = 12
 

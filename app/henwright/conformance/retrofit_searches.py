@@ -15,9 +15,9 @@ from henwright_core.contracts.retrofit_judge import Judge
 from henwright_core.contracts.retrofit_search import RetrofitSearch
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
+from henwright_sessions.log.state import network_of
 from henwright_sessions.searches.budgets import budget_of
 from henwright_sessions.searches.retrofitting import Findings, SearchFailed, searched
-from henwright_sessions.state import network_of
 
 PATIENCE = 60.0
 """Seconds for a trial."""

@@ -27,7 +27,7 @@ from henwright_core.basics.text import counted, number
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
-from henwright_sessions.state import State, analyser_of
+from henwright_sessions.log.state import State, analyser_of
 
 SIZE = (7.2, 4.8)
 MOST_NAMED = 60

@@ -33,7 +33,7 @@ from henwright_core.network.network import StreamLine
 from henwright_core.network.pieces import mean_cp
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.profile import Profile, is_flat
-from henwright_sessions.state import State, analyser_of, network_of
+from henwright_sessions.log.state import State, analyser_of, network_of
 
 ROW, RADIUS, TOP, LANE = 64, 13, 74, 9
 HUG = 30

@@ -22,7 +22,7 @@ from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.state import State, network_of
+from henwright_sessions.log.state import State, network_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,10 +14,10 @@ from henwright_core.actions.pinch_rules import AtPinch, PinchRules
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
+from henwright_sessions.actions.evolution import Routes
 from henwright_sessions.declarations.command_lines import can_be_typed, command_for
-from henwright_sessions.evolution import Routes
+from henwright_sessions.log.state import State
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish, PlantAdvice
-from henwright_sessions.state import State
 
 SAME_HEATING = 1e-6
 """A finish's heating has no column if it is within this share of all the streams' duty of what is projected."""

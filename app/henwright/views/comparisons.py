@@ -8,7 +8,7 @@ from henwright.views.states import penalties_table
 from henwright.views.targets import labelled
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed
-from henwright_sessions.comparing import Branches, Comparison, Tip, UnitPair
+from henwright_sessions.log.comparisons import Branches, Comparison, Tip, UnitPair
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit

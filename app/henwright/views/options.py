@@ -11,8 +11,8 @@ from henwright.views.retrofit import MONEY, money, verdict
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.contracts.optimiser import NetworkPinch
+from henwright_sessions.log.state import State
 from henwright_sessions.searches.retrofit_options import Option, Searched
-from henwright_sessions.state import State
 
 if TYPE_CHECKING:
     from henwright_sessions.searches.candidates import PlantAdvice

@@ -8,7 +8,7 @@ from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.plant.money import Retrofit
-from henwright_sessions.state import State, network_of
+from henwright_sessions.log.state import State, network_of
 
 MONEY = {
     "investment": "Investment (¤)",

@@ -18,7 +18,7 @@ from henwright_core.network.paths import path_text, splits_in
 from henwright_core.pinch.regions import region_name
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.records import Record, imported_steps
-from henwright_sessions.state import State, analyser_of, network_of, taken_over
+from henwright_sessions.log.state import State, analyser_of, network_of, taken_over
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
 _ENDS = {f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")}

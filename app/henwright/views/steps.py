@@ -8,7 +8,7 @@ from henwright_core.analysis.analyser import Score
 from henwright_core.basics.tables import Percent
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.regions import region_name
-from henwright_sessions.state import State, network_of, node_of
+from henwright_sessions.log.state import State, network_of, node_of
 
 
 def unit_text(unit: Unit, display: Display) -> str:

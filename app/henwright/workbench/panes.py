@@ -11,8 +11,8 @@ from henwright.views.states import zones_table
 from henwright.workbench.shapes import display_at, plot, table
 from henwright_core.actions.pinch_rules import fronts_of, rules_at
 from henwright_core.basics.tables import Table
-from henwright_sessions.evolution import routes
-from henwright_sessions.state import State, analyser_of, network_of
+from henwright_sessions.actions.evolution import routes
+from henwright_sessions.log.state import State, analyser_of, network_of
 
 
 def loops(session: Session, state: State) -> dict[str, Any]:

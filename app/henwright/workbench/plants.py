@@ -21,8 +21,8 @@ from henwright_core.basics.tables import Table
 from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
 from henwright_sessions.declarations.action import log_of
+from henwright_sessions.log.state import State
 from henwright_sessions.searches.candidates import PlantAdvice
-from henwright_sessions.state import State
 
 
 def taken_over(state: State) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from henwright_core.network.events import FractionsChanged, StreamSplit, UnitRea
 from henwright_core.network.pieces import Piece, mean_cp, owner_of, pieces_of
 from henwright_core.problem.streams import Stream
 from henwright_sessions.declarations.action import ACTIONS, log_of
-from henwright_sessions.state import State, network_of, node_of
+from henwright_sessions.log.state import State, network_of, node_of
 
 
 def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -39,7 +39,7 @@ from henwright_core.problem.streams import Stream
 from henwright_sessions.actions.matches import is_rebalanced
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.records import Record
-from henwright_sessions.state import State, analyser_of, network_of
+from henwright_sessions.log.state import State, analyser_of, network_of
 
 
 def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:

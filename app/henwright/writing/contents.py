@@ -22,7 +22,7 @@ from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.state import analyser_of
+from henwright_sessions.log.state import analyser_of
 
 MARK = "henwright report"
 Block = Table | str

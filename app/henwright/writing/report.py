@@ -29,7 +29,7 @@ from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 __all__ = ["Cover", "is_report", "report_of"]
 

@@ -11,7 +11,7 @@ from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.paths import Path, Split, Unmatched, splits_in
-from henwright_sessions.state import State, network_of
+from henwright_sessions.log.state import State, network_of
 
 
 def _scores(state: State) -> dict[str, Score]:

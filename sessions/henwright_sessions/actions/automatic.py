@@ -9,9 +9,9 @@ from henwright_sessions.actions.shared_parameters import Jobs, Note, OnProgress,
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, flag, text, whole
 from henwright_sessions.log.log import Log
+from henwright_sessions.log.state import State
 from henwright_sessions.searches import designing
 from henwright_sessions.searches.budgets import budget_of
-from henwright_sessions.state import State
 
 MaxSplits: TypeAlias = Annotated[int | None, whole("the most splits, with any already made; 0 for none")]
 MaxBranches: TypeAlias = Annotated[int | None, whole("the most branches in any one split")]

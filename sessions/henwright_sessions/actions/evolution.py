@@ -3,13 +3,54 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from henwright_core.actions.shifting import resolve_relax, resolve_shift
+from attrs import frozen
+
+from henwright_core.actions.shifting import resolve_relax, resolve_shift, room_along, shifted, shortages
+from henwright_core.basics import tolerances
+from henwright_core.network.loops import independent_loops, utility_paths
+from henwright_core.network.loops import loops as loops_in
+from henwright_core.network.network import Network
 from henwright_sessions.actions.shared_parameters import Note
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import figure, flag, names, positional
-from henwright_sessions.evolution import Routes, routes
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
+
+
+@frozen
+class Loop:
+    """Shifting `load` round it removes its smallest unit, the first, and leaves `too_close` under the limit."""
+
+    units: Sequence[str]
+    load: float
+    too_close: Sequence[str]
+
+
+@frozen
+class UtilityPath:
+    """From a heater to a cooler. It can carry up to `load`."""
+
+    units: Sequence[str]
+    load: float
+
+
+@frozen
+class Routes:
+    """The shortest loops and paths, up to a hundred of each. Breaking `independent` loops would leave none."""
+
+    loops: Sequence[Loop]
+    paths: Sequence[UtilityPath]
+    independent: int
+
+
+def routes(network: Network) -> Routes:
+    found = []
+    for loop in loops_in(network):
+        load = network.units[loop[0]].load
+        after = shortages(shifted(network, loop, load, closed=True).apply(network))
+        found.append(Loop(loop, load, [name for name, short in after.items() if short > tolerances.APPROACH]))
+    paths = [UtilityPath(path, room_along(network, path)) for path in utility_paths(network)]
+    return Routes(found, paths, independent_loops(network))
 
 
 @action("query")

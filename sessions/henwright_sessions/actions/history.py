@@ -12,10 +12,10 @@ from henwright_sessions.declarations.parameters import flag, positional, whole
 from henwright_sessions.log.history import BranchDropped, BranchNamed, Redone, Switched, Undone, at_step, branch_of
 from henwright_sessions.log.log import Log
 from henwright_sessions.log.records import Record, imported_steps
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 if TYPE_CHECKING:
-    from henwright_sessions.comparing import Branches, Comparison
+    from henwright_sessions.log.comparisons import Branches, Comparison
 
 BASE_CASE = "today"
 """What `compare` calls the existing plant, unless a branch has that name."""
@@ -138,10 +138,10 @@ def branches(log: Log) -> "Branches":
     examples:
       henwright branches plant.hen
     """
-    from henwright_sessions import comparing
+    from henwright_sessions.log import comparisons
 
     log.journal.read()
-    return comparing.branches(log.journal.cursors, log.state_at)
+    return comparisons.branches(log.journal.cursors, log.state_at)
 
 
 @action("history")
@@ -178,7 +178,7 @@ def compare(
       henwright compare plant.hen 4
       henwright compare crude.hen today
     """
-    from henwright_sessions import comparing
+    from henwright_sessions.log import comparisons
 
     def state_of(which: str | int | None) -> State:
         if which is None:
@@ -188,7 +188,7 @@ def compare(
         return log.state_at(branch_of(log.cursor, which).tip.step if isinstance(which, str) else which)
 
     log.journal.read()
-    return comparing.compare(state_of(first), state_of(second))
+    return comparisons.compare(state_of(first), state_of(second))
 
 
 def _design_after(log: Log, step: int) -> int:

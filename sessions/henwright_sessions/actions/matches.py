@@ -14,7 +14,7 @@ from henwright_sessions.actions.shared_parameters import Ease, NewName, Note, Pi
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, positional
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 UnitName: TypeAlias = Annotated[str, positional("UNIT", "its name")]
 Balance: TypeAlias = Annotated[

@@ -14,7 +14,7 @@ from henwright_sessions.actions.shared_parameters import Note
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, in_python, positional, text
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 
 class StreamData(TypedDict, total=False):

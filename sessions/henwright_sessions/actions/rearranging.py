@@ -14,7 +14,7 @@ from henwright_sessions.actions.shared_parameters import Ease, NewName, Note, Re
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import figure, flag, positional, text
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 _SIDES = "hot", "cold"
 _HOWS: tuple[How, ...] = "before", "after", "beside"

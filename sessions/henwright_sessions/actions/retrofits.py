@@ -22,8 +22,8 @@ from henwright_sessions.actions.shared_parameters import (
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, names, text, whole
 from henwright_sessions.log.log import Log
+from henwright_sessions.log.state import State
 from henwright_sessions.searches.budgets import budget_of
-from henwright_sessions.state import State
 
 if TYPE_CHECKING:
     from henwright_sessions.searches.retrofit_options import Option, Searched

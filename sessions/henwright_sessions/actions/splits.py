@@ -8,7 +8,7 @@ from henwright_sessions.actions.shared_parameters import Note, PinchSide, Region
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, in_python, positional, text, whole
 from henwright_sessions.log.log import Log
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 StreamName: TypeAlias = Annotated[str, positional("STREAM", "a stream, or a branch such as H1/2")]
 Fractions: TypeAlias = Annotated[

@@ -17,7 +17,7 @@ from henwright_sessions.audit.money import money_objections
 from henwright_sessions.audit.network import objections
 from henwright_sessions.log.journal import Damaged, Journal
 from henwright_sessions.log.records import Record, fingerprint
-from henwright_sessions.state import Assessor, NetworkView, State, network_of
+from henwright_sessions.log.state import Assessor, NetworkView, State, network_of
 
 Cause = Literal["file", "plugin", "network"]
 

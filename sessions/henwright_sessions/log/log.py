@@ -26,7 +26,7 @@ from henwright_sessions.log.history import Cursor, advance, at_step, on_a_branch
 from henwright_sessions.log.journal import Journal
 from henwright_sessions.log.records import Origin, Record, imported_steps, seal
 from henwright_sessions.log.rescue import rescued
-from henwright_sessions.state import Assessor, State
+from henwright_sessions.log.state import Assessor, State
 
 Resolver: TypeAlias = Callable[[], Sequence[Event]]
 """It gives the events of one command, for the design as it is when it is called."""

@@ -12,7 +12,7 @@ from henwright_core.contracts.complete_design import CompleteDesign, FinishFigur
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import ACTIONS, HasLog, log_of
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 
 @frozen

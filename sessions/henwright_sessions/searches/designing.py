@@ -21,8 +21,8 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import BranchNamed, Switched, free_name
 from henwright_sessions.log.log import Log, check_note, noted
+from henwright_sessions.log.state import State, network_of
 from henwright_sessions.searches.budgets import budget_of
-from henwright_sessions.state import State, network_of
 
 POLISH_SECONDS = 30.0
 

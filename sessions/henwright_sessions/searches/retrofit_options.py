@@ -11,7 +11,7 @@ from henwright_core.network.pieces import is_complete
 from henwright_core.network.serialisation import unstructure
 from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_sessions.log.history import Cursor, Node
-from henwright_sessions.state import State
+from henwright_sessions.log.state import State
 
 
 @frozen

@@ -8,7 +8,7 @@ from pytest import approx
 import henwright as hw
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.network.events import after
-from henwright_sessions.state import network_of
+from henwright_sessions.log.state import network_of
 from problems import problem
 
 PROBLEM = problem(("H", 200, 100, 1), ("A", 50, 110, 1), ("B", 20, 61, 1))

@@ -19,7 +19,7 @@ from henwright_plugins.advice.moves import match_move
 from henwright_plugins.advice.outlook import Outlook
 from henwright_plugins.advice.pairs import pairs_by_promise
 from henwright_plugins.advice.split_moves import mix_moves, split_moves, splits_for
-from henwright_sessions.state import analyser_of, network_of
+from henwright_sessions.log.state import analyser_of, network_of
 from problems import example, problem
 
 

@@ -15,7 +15,7 @@ from henwright_core.network.exchanger import sized
 from henwright_plugins.optimiser.fast_exchangers import AREA, corrected_uas, rough_areas
 from henwright_plugins.optimiser.layout import SearchSpace
 from henwright_plugins.optimiser.layout_model import LayoutModel
-from henwright_sessions.state import network_of
+from henwright_sessions.log.state import network_of
 from plants import quietly, random_plant
 
 SEEDS = range(20)

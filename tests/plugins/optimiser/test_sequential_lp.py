@@ -18,7 +18,7 @@ from henwright_plugins.optimiser.layout import SearchSpace
 from henwright_plugins.optimiser.layout_model import LayoutModel
 from henwright_plugins.optimiser.nonlinear_program import Constraints, NonlinearProgram, Objective
 from henwright_plugins.optimiser.sequential_lp import UNBOUNDED, Run, SequentialLP
-from henwright_sessions.state import network_of
+from henwright_sessions.log.state import network_of
 from problems import problem
 
 AREA_PRICE, SIZE = 220, 10_000

@@ -17,7 +17,7 @@ from henwright_plugins.retrofit.designs import feasible_design, stages
 from henwright_plugins.retrofit.screening import Opening, Screen
 from henwright_plugins.retrofit.search import RetrofitBeam
 from henwright_plugins.retrofit.singles import EACH, singles
-from henwright_sessions.state import network_of
+from henwright_sessions.log.state import network_of
 from plants import plant, worn_plant
 from retrofit_oracle import least_heating, structure_of, with_one_more
 

@@ -6,7 +6,7 @@ from henwright.cli.options import Commands, Options, display_of, show_result
 from henwright.cli.sessions import session_of, show_state
 from henwright.views.comparisons import branches_table, comparison_tables
 from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
-from henwright_sessions.state import network_of
+from henwright_sessions.log.state import network_of
 
 
 def run_status(options: Options) -> None:

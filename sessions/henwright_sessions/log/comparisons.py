@@ -16,7 +16,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import Cursor
-from henwright_sessions.state import State, network_of
+from henwright_sessions.log.state import State, network_of
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit

@@ -122,3 +122,9 @@ def test_a_session_finished_into_a_new_file_stays_as_it_was(cli, tmp_path):
     assert (tmp_path / "new.hen").read_bytes().startswith(before)
     assert hw.audit(tmp_path / "new.hen").ok
     assert hw.Session.open(tmp_path / "new.hen").state.complete
+
+
+@pytest.mark.parametrize("figure", ["--seconds 60", "--min-load 5"])
+def test_a_figure_with_no_unit_is_not_taken_for_an_option_of_reading(cli, figure):
+    cli("new example:remaining-problem s.hen")
+    assert cli(f"design s.hen {figure} --iterations 1 --json").json["complete"] is True

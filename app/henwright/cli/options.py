@@ -205,7 +205,7 @@ def refuse_problem_options(options: Options) -> None:
     """For a command that takes a problem or a session, and was given a session."""
     reading = Parser()
     add_problem(reading)
-    for key, default in vars(reading.parse_args(["-"])).items():
+    for key, default in vars(reading.parse_known_args(["-"])[0]).items():
         if key != "problem" and getattr(options, key) != default:
             raise HenwrightError(
                 f"{options.problem}: --{key.replace('_', '-')} is for reading a problem, and a session holds its own; "

@@ -21,7 +21,8 @@ from henwright_core.basics.tables import Table
 from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.reader import Reader
-from henwright_core.contracts.retrofit_search import RetrofitSearch, RetrofitTask
+from henwright_core.contracts.retrofit_search import RetrofitSearch
+from henwright_core.contracts.retrofit_task import RetrofitTask
 from henwright_core.maths.verification import Formula
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves

@@ -26,7 +26,6 @@ from henwright_sessions.actions import (
     retrofits,
     splits,
 )
-from henwright_sessions.audit.checks import Audit, audit_file, audit_journal
 from henwright_sessions.log import storage
 from henwright_sessions.log.history import Started
 from henwright_sessions.log.journal import Damaged, Journal
@@ -35,6 +34,7 @@ from henwright_sessions.log.state import State
 
 if TYPE_CHECKING:
     from henwright_core.plant.flexibility import Flexibility
+    from henwright_sessions.audit.checks import Audit
 
 FilePath = str | os.PathLike[str]
 
@@ -150,8 +150,10 @@ class Session:
         self._log.journal.read()
         self._log.journal.save_as(Path(path))
 
-    def audit(self, *, head: str | None = None) -> Audit:
+    def audit(self, *, head: str | None = None) -> "Audit":
         """Check the log as it is stored, its analyses and its final network. `head` is a hash kept from before."""
+        from henwright_sessions.audit.checks import audit_file, audit_journal
+
         methods = list(self._log.known_methods.values())
         return audit_file(self.path, methods, head) if self.path else audit_journal(self._log.journal, methods, head)
 

@@ -8,7 +8,6 @@ from fractions import Fraction
 
 from henwright.reading.cells.unit_text import in_celsius, measure_of
 from henwright.views.display import Display
-from henwright_core.analysis.supertargeting import START, STOP
 
 _KINDS = {"°C": "temperature", "K": "temperature", "kW": "power", "kW/K": "cp", "kW/m²K": "h", "m²": "area"}
 FOULING = "m²K/kW"
@@ -100,10 +99,3 @@ def reminders(typed: list[Bare], display: Display) -> Iterator[str]:
             degree = "-" if label[0] != "°" and "·°" not in label else ""
             plain = label.replace("°", degree).replace("²", "2").replace("·", "-")
             yield f"{bare:.10g} is taken as {bare.unit}; for {label}, write {bare:.10g}{plain}"
-
-
-def add_sweep(parser: argparse.ArgumentParser) -> None:
-    """The range of ΔTmin over which the cost is targeted."""
-    for flag, key, default, end in ("--from", "start", START, "first"), ("--to", "stop", STOP, "last"):
-        meaning = f"the {end} ΔTmin of the cost curve; by default {default}"
-        parser.add_argument(flag, dest=key, type=quantity("K"), default=default, metavar="K", help=meaning)

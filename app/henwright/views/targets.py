@@ -1,18 +1,20 @@
 """Targets as tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from henwright_core.analysis.method import Method, Target, Unavailable
-from henwright_core.analysis.supertargeting import Supertarget
 from henwright_core.analysis.targeting import attempt, presented
 from henwright_core.basics.tables import Cell, Table, by_columns
 from henwright_core.basics.text import counted, listed, number
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.regions import Pinch
 from henwright_core.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from henwright_core.analysis.supertargeting import Supertarget
 
 
 def labelled(label: str, unit: str) -> str:
@@ -97,7 +99,7 @@ def _utilities_table(problem: Problem, energy: Any) -> Table:
     return by_columns("Utilities", columns)
 
 
-def sweep_table(found: Supertarget) -> Table:
+def sweep_table(found: "Supertarget") -> Table:
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
     fields = {"ΔTmin (K)": "dtmin", "Hot (kW)": "hot", "Cold (kW)": "cold", "Area (m²)": "area", "Units": "units"}

@@ -1,15 +1,18 @@
 """What a session asks of the plugin that sets the duties and fractions of a given structure. It is not public."""
 
 from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING
 
 from attrs import frozen
 
 from henwright_core.actions.rearranging import Rearrangement
-from henwright_core.actions.redesigning import ProposedDesign
 from henwright_core.contracts.limits import Limits
 from henwright_core.contracts.retrofit_goal import Goal, Terms
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
+
+if TYPE_CHECKING:
+    from henwright_core.actions.redesigning import ProposedDesign
 
 
 @frozen
@@ -45,7 +48,7 @@ class Optimiser:
         """One step that inserts or moves an exchanger, and then optimises."""
         raise NotImplementedError
 
-    def best_duties(self, network: Network, goal: Goal, design: ProposedDesign) -> ProposedDesign | None:
+    def best_duties(self, network: Network, goal: Goal, design: "ProposedDesign") -> "ProposedDesign | None":
         """The design's structure with its best duties; None unless those are feasible and within the limits."""
         raise NotImplementedError
 

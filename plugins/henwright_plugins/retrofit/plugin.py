@@ -1,29 +1,32 @@
 """The built-in retrofit search and optimiser. Their solvers are imported only when they run."""
 
 from collections.abc import Callable, Collection
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from henwright_core.actions.rearranging import Rearrangement
-from henwright_core.actions.redesigning import ProposedDesign
 from henwright_core.basics.errors import StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.limits import Limits
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
 from henwright_core.contracts.retrofit_goal import Goal, Terms
-from henwright_core.contracts.retrofit_search import USUAL_SEARCH, JudgedTask, RetrofitSearch, RetrofitTask
+from henwright_core.contracts.retrofit_search import USUAL_SEARCH, RetrofitSearch
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
+
+if TYPE_CHECKING:
+    from henwright_core.actions.redesigning import ProposedDesign
+    from henwright_core.contracts.retrofit_task import JudgedTask, RetrofitTask
 
 
 class BuiltInSearch(RetrofitSearch):
     name = USUAL_SEARCH
     summary = "A beam search over new exchangers, moves and splits"
 
-    def search(self, task: RetrofitTask, budget: Budget) -> str:
+    def search(self, task: "RetrofitTask", budget: Budget) -> str:
         from henwright_plugins.retrofit.runner import run
 
-        return run(cast(JudgedTask, task), budget)
+        return run(cast("JudgedTask", task), budget)
 
 
 class BuiltInOptimiser(Optimiser):
@@ -48,7 +51,7 @@ class BuiltInOptimiser(Optimiser):
 
         return resolve_optimised(network, change, terms)
 
-    def best_duties(self, network: Network, goal: Goal, design: ProposedDesign) -> ProposedDesign | None:
+    def best_duties(self, network: Network, goal: Goal, design: "ProposedDesign") -> "ProposedDesign | None":
         from henwright_plugins.retrofit.designs import best_duties
 
         return best_duties(network, goal, design)

@@ -11,7 +11,7 @@ from henwright_core.basics.errors import StepRefused
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.contracts.retrofit_judge import PricedDesign
-from henwright_core.contracts.retrofit_search import JudgedTask
+from henwright_core.contracts.retrofit_task import JudgedTask
 from henwright_core.network.serialisation import unstructure
 from henwright_plugins.optimiser.layout import NetworkLayout, SearchSpace
 from henwright_plugins.optimiser.optimising import Effort, Solution, scoring_of, solve_all

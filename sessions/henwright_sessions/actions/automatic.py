@@ -10,7 +10,6 @@ from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, figure, flag, text, whole
 from henwright_sessions.log.log import Log
 from henwright_sessions.log.state import State
-from henwright_sessions.searches import designing
 from henwright_sessions.searches.budgets import budget_of
 
 MaxSplits: TypeAlias = Annotated[int | None, whole("the most splits, with any already made; 0 for none")]
@@ -50,6 +49,8 @@ def design(
       henwright design half-made.hen --objective cost --iterations 40 --seed 7
       henwright design plant.toml simple.hen --max-splits 0 --min-load 50 --require H1 C2
     """
+    from henwright_sessions.searches import designing
+
     log.journal.read(to_write=True)
     designer = designing.chosen(objective, log.plugins.designers)
     budget = budget_of(designer.seconds, seconds, iterations, seed, jobs, executor, progress, stop)
@@ -79,6 +80,8 @@ def polish(
       henwright polish plant.hen
       henwright polish plant.hen --min-load 50 --no-overshoot
     """
+    from henwright_sessions.searches import designing
+
     log.journal.read(to_write=not log.is_preview)
     return designing.polish(log, _limits(log, locals()), seconds, stop, note)
 

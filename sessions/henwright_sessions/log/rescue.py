@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from henwright_core.actions.importing import listing_of
 from henwright_core.basics.errors import SessionError
 from henwright_core.network.network import Network
 from henwright_sessions.log import storage
@@ -24,6 +23,8 @@ _NETWORK_OF_A_PLANT = (
 
 def rescued(path: Path | None, records: Sequence[Record], network: Network) -> str:
     """Says where it is. Where there is no room for the whole session, its steps are smaller, and the network least."""
+    from henwright_core.actions.importing import listing_of
+
     stem = f"{path.stem[:_LONGEST_STEM] if path else 'henwright'}-rescued-{os.urandom(3).hex()}"
     session = b"".join(record.line + b"\n" for record in records)
     steps = b"".join(line + b"\n" for line in without_analyses(records))

@@ -11,7 +11,8 @@ from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
-from henwright_core.contracts.retrofit_search import USUAL_SEARCH, JudgedTask, Proposal, RetrofitSearch, WrongProposal
+from henwright_core.contracts.retrofit_search import USUAL_SEARCH, RetrofitSearch
+from henwright_core.contracts.retrofit_task import JudgedTask, Proposal, WrongProposal
 from henwright_core.network.events import DutiesOptimised, Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted

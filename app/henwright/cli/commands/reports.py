@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from henwright.api import report
+from henwright.cli.commands.targets import add_sweep
 from henwright.cli.options import (
     Commands,
     Options,
@@ -12,7 +13,6 @@ from henwright.cli.options import (
     refuse_problem_options,
     show_written,
 )
-from henwright.cli.quantities import add_sweep
 from henwright.cli.sessions import session_of
 from henwright.drawing.plots import Subject, picture
 from henwright.reading import is_session_file

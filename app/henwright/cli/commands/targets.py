@@ -6,6 +6,7 @@ from henwright.cli import output
 from henwright.cli.options import (
     Commands,
     Options,
+    Parser,
     add_as_written,
     add_methods,
     add_problem,
@@ -13,13 +14,13 @@ from henwright.cli.options import (
     problem_of,
     show_result,
 )
-from henwright.cli.quantities import add_sweep, quantity
+from henwright.cli.quantities import quantity
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
 from henwright.views.display import Display
 from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright_core.analysis.method import Unavailable
-from henwright_core.analysis.supertargeting import STEP
+from henwright_core.analysis.supertargeting import START, STEP, STOP
 from henwright_core.analysis.targeting import working
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
@@ -77,6 +78,13 @@ def run_supertarget(options: Options) -> None:
     """
     found = supertarget(problem_of(options, dtmin=options.start), options.start, options.stop, options.step)
     show_result(options, found, [sweep_table(found)])
+
+
+def add_sweep(parser: Parser) -> None:
+    """The range of ΔTmin over which the cost is targeted."""
+    for flag, key, default, end in ("--from", "start", START, "first"), ("--to", "stop", STOP, "last"):
+        meaning = f"the {end} ΔTmin of the cost curve; by default {default}"
+        parser.add_argument(flag, dest=key, type=quantity("K"), default=default, metavar="K", help=meaning)
 
 
 def add_supertarget(commands: Commands) -> None:

@@ -1,5 +1,6 @@
 """The program. Until it has loaded there is nothing to lose, so Ctrl-C just ends it."""
 
+import gc
 import os
 import signal
 import sys
@@ -9,6 +10,8 @@ def run() -> int:
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))
     # The matrices are small and searches use processes, so a pool of threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading makes many objects and little garbage, so the usual collection after every 700 of them is wasted.
+    gc.set_threshold(20_000)
     import henwright.cli
 
     return henwright.cli.run()

@@ -83,7 +83,21 @@ def test_an_evaluation_is_what_the_option_then_has():
     found = small_plant().retrofit(1, search=search(work))
     assert [each.objection for each in seen] == [None, None, "it makes 2 changes, over the limit of 1"]
     assert [each.gain for each in seen[:2]] == approx([0, found.retrofit.net])
-    assert found.remark == "Tried three."
+    assert found.remark.startswith("Tried three. With no change of structure")
+
+
+def test_it_is_said_when_area_alone_beats_an_option():
+    # With the same CP and a 10 K approach, A can recover all of H's 2,000 kW, which is 1,500 kW more than it does.
+    found = small_plant().retrofit(objective="energy", search=proposing(network(M=400)))
+    assert found.remark.endswith("`optimise` gains 1500 kW of heating, which is better than every option here.")
+    assert small_plant().retrofit(objective="energy", search=proposing(network(A=2000))).remark == ""
+
+
+def test_a_search_that_was_stopped_says_so_in_the_log():
+    session = small_plant()
+    first = len(session.log())
+    session.retrofit(search=proposing(network(A=900)), stop=lambda: True)
+    assert session.log()[first].note.endswith("It was stopped early.")
 
 
 def test_optimising_counts_the_cost_of_a_move_against_the_budget():
@@ -168,7 +182,7 @@ def declining(task, budget):
     ("work", "said"),
     [
         (lambda *_: sys.exit(3), "failed: SystemExit: 3"),
-        (lambda *_: 1 / 0, "failed: ZeroDivisionError"),
+        (lambda *_: 1 / 0, r"failed: ZeroDivisionError: division by zero \(line \d+ of .*test_retrofit_plugins\)"),
         (lambda *_: [network(A=900)], "failed: it must pass its networks to task.propose"),
         (declining, "cannot run: it needs a plot plan"),
     ],

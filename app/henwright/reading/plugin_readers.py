@@ -11,7 +11,7 @@ from henwright.reading.exchangers.lists import lists_on
 from henwright.reading.input_files import FileReader, InputFile, NetworkFile
 from henwright.reading.options import ASSUMED_DTMIN, Notes
 from henwright.reading.problem_file import problem_from
-from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.basics.errors import HenwrightError, ProblemError, with_place
 from henwright_core.contracts.reader import Reader
 from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
@@ -43,7 +43,7 @@ class PluginReader(FileReader):
         except HenwrightError as error:
             raise ProblemError(f"the {self.name} reader cannot read it: {error}") from None
         except (Exception, SystemExit) as error:
-            raise ReaderFailed(f"{failed}: {type(error).__name__}: {error}") from None
+            raise ReaderFailed(f"{failed}: {with_place(error)}") from None
         try:
             return structure(parse_text(text, ".json"), FileContents)
         except ProblemError as error:

@@ -35,3 +35,13 @@ class NotConverged(HenwrightError):
 
 class HenwrightWarning(UserWarning):
     """Something the user should know, which did not stop the work."""
+
+
+def with_place(error: BaseException) -> str:
+    """An error that was caught round a call to a plugin, with the last line of the plugin's module that it came by."""
+    module, place, call = None, "", error.__traceback__
+    while call and (call := call.tb_next):
+        module = module or call.tb_frame.f_globals.get("__name__")
+        if call.tb_frame.f_globals.get("__name__") == module:
+            place = f" (line {call.tb_lineno} of {module})"
+    return f"{type(error).__name__}: {error}{place}"

@@ -26,11 +26,11 @@ class NewMatches(hw.RetrofitSearch):
 
     def search(self, task: hw.RetrofitTask, budget: hw.Budget) -> None:
         best, most, rounds = task.network, 0.0, task.goal.changes if "new" in task.goal.allow else 0
-        for number in range(1, rounds + 1):
-            for candidate in with_one_more(best, task.problem):
+        for number in range(rounds + 1):
+            for candidate in with_one_more(best, task.problem) if number else [best]:
                 if budget.spent:
                     return
-                budget.report(f"Exchanger {number}")
+                budget.report(f"With {number} more")
                 network = task.optimise(candidate)
                 if network and not (found := task.evaluate(network)).objection:
                     task.propose(network)

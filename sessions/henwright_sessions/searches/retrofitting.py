@@ -5,8 +5,9 @@ from itertools import count
 from typing import NamedTuple
 
 from henwright_core.actions.redesigning import steps_through
-from henwright_core.basics.errors import HenwrightError, StepRefused
-from henwright_core.basics.text import counted, unknown
+from henwright_core.basics.activity import doing
+from henwright_core.basics.errors import HenwrightError, StepRefused, with_place
+from henwright_core.basics.text import counted, number, unknown
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_goal import Goal
@@ -29,13 +30,14 @@ class SearchFailed(StepRefused):
 class Findings(NamedTuple):
     """`steps` has those of each option, under the end of its branch's name. The best of all is last.
 
-    A `failure` came after the options were proposed.
+    A `failure` came after the options were proposed. The `caveat` says if area alone does better than some of them.
     """
 
     steps: dict[str, list[DutiesOptimised]]
     nearest_miss: Option | None
     remark: str
     failure: SearchFailed | None = None
+    caveat: str = ""
 
 
 def chosen(search: str | RetrofitSearch, installed: Sequence[RetrofitSearch]) -> RetrofitSearch:
@@ -48,6 +50,7 @@ def chosen(search: str | RetrofitSearch, installed: Sequence[RetrofitSearch]) ->
 def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note: str | None) -> Searched:
     check_note(note)
     start = log.cursor.node.step
+    doing(f"Running the {search.name} retrofit search")
     found = searched(search, Judge(log.network, goal), log.plugins.optimiser, budget)
     if found.failure:
         budget.notes.append(f"These are the options that were proposed before {found.failure}.")
@@ -55,7 +58,7 @@ def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note:
 
     def resolve() -> list[Event]:
         nonlocal branches
-        stems = (f"retrofit{number if number > 1 else ''}-" for number in count(1))
+        stems = (f"retrofit{serial if serial > 1 else ''}-" for serial in count(1))
         stem = next(stem for stem in stems if not any(name.startswith(stem) for name in log.cursor.branches))
         branches = {stem + name: steps for name, steps in found.steps.items()}
         return [event for name, steps in branches.items() for event in (BranchNamed(name, start), *steps)]
@@ -67,7 +70,8 @@ def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note:
         log.commit(resolve, noted(note, said), found=True)
     for remark in budget.notes:
         log.say(str(remark))
-    return Searched.of(log.state, options_at(log.cursor, list(branches)), found.nearest_miss, found.remark)
+    remark = f"{found.remark} {found.caveat}".strip()
+    return Searched.of(log.state, options_at(log.cursor, list(branches)), found.nearest_miss, remark)
 
 
 def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget: Budget) -> Findings:
@@ -78,6 +82,9 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
         said = _run(search, JudgedTask(judge, optimiser, proposals), budget)
     except (SearchFailed, KeyboardInterrupt) as error:
         ending = error
+    is_built_in = search.name == USUAL_SEARCH  # It always tries area alone, and says for itself how far it got.
+    if not is_built_in and (isinstance(ending, KeyboardInterrupt) or (budget.stop and budget.stop())):
+        said = f"{said} It was stopped early.".strip()
     options = judge.options(found for found, proposal in proposals.items() if not proposal.objection)
     if not options:
         if ending:
@@ -90,7 +97,21 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
     }
     best = str(options[-1][0].kinds.total())
     steps[best] = steps.pop(best)
-    return Findings(steps, None, said, ending if isinstance(ending, SearchFailed) else None)
+    caveat = "" if is_built_in else _against_area_alone(judge, optimiser, options)
+    return Findings(steps, None, said, ending if isinstance(ending, SearchFailed) else None, caveat)
+
+
+def _against_area_alone(judge: Judge, optimiser: Optimiser, options: list[list[PricedDesign]]) -> str:
+    """A change can look worth making only because the search never tried the existing structure at its best."""
+    task = JudgedTask(judge, optimiser, {})
+    if (network := task.optimise(task.network)) is None or (unchanged := task.evaluate(network)).objection:
+        return ""
+    gains = [option.gain for rivals in options for option in rivals]
+    if not (beaten := sum(gain < unchanged.gain - judge.noise for gain in gains)):
+        return ""
+    gain = f"{number(unchanged.gain)} {'a year' if judge.goal.objective == 'cost' else 'kW of heating'}"
+    which = "every option here" if beaten == len(gains) else f"{beaten} of these options"
+    return f"With no change of structure, `optimise` gains {gain}, which is better than {which}."
 
 
 def _run(search: RetrofitSearch, task: JudgedTask, budget: Budget) -> str:
@@ -104,7 +125,7 @@ def _run(search: RetrofitSearch, task: JudgedTask, budget: Budget) -> str:
             raise
         raise StepRefused(f"the {search.name} retrofit search cannot run: {error}") from None
     except (Exception, SystemExit) as error:
-        raise SearchFailed(f"{failed}: {type(error).__name__}: {error}") from error
+        raise SearchFailed(f"{failed}: {with_place(error)}") from error
     if not isinstance(said, str | None):
         raise SearchFailed(f"{failed}: it must pass its networks to task.propose, and return only text or None")
     return said or ""

@@ -228,6 +228,7 @@ def test_a_wrong_reader_is_named_with_the_file_and_the_cause(install, cli, wrong
 def test_the_contract_checks(install, cli):
     names = iter("abc")
     fragile = reader(read=lambda _, name, data: {"problem": PROBLEM | {"dtmin": data[2]}})
+    place = f"(line {fragile.read.__code__.co_firstlineno} of {__name__})"
     install(ExchangerArchive(), fragile)
     hw.check_reader(ExchangerArchive(), "plant.hxz")
     with pytest.raises(AssertionError, match="its suffixes do not include that of a"):
@@ -238,7 +239,7 @@ def test_the_contract_checks(install, cli):
     assert ran.status == 1
     assert {listed["name"]: listed["breaches"] for listed in json.loads(ran.out)["readers"]} == {
         **{name: [] for name in ("openpinch", "henwright", "table", "hxz")},
-        "trial": ["on an empty file, the trial reader failed: IndexError: index out of range"],
+        "trial": [f"on an empty file, the trial reader failed: IndexError: index out of range {place}"],
     }
     install(ExchangerArchive())
     assert "Every reader passes the contract checks." in cli("plugins --check example:threshold").out

@@ -1,5 +1,6 @@
 """The public `Session`: a log, the installed plugins, and the actions that are declared on a log."""
 
+import copy
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -189,6 +190,7 @@ class Session:
 
     @author.setter
     def author(self, author: str) -> None:
+        self._log = copy.copy(self._log)  # A copy of this session shares the log, and keeps its author.
         self._log.author = author
 
     def __repr__(self) -> str:

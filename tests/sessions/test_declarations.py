@@ -1,18 +1,23 @@
 """An action is declared once, and its method, command, route and suggested command follow from that."""
 
+import copy
 import inspect
+import pickle
 import shlex
+import typing
 from typing import Annotated
+from unittest import mock
 
 import pytest
 
 import henwright as hw
 from henwright.cli import actions as commands
+from henwright.cli.parser import build_parser
 from henwright.workbench.folder import Folder
 from henwright.workbench.routes import Bench
 from henwright_core.actions.resizing import resolve_resize
 from henwright_sessions.actions.shared_parameters import Note
-from henwright_sessions.declarations.action import ACTIONS, Action, log_of
+from henwright_sessions.declarations.action import ACTIONS, action, log_of
 from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.declarations.parameters import figure, positional
 from problems import example
@@ -37,9 +42,8 @@ def trim(
 @pytest.fixture
 def session(tmp_path, monkeypatch):
     """With one exchanger of 5,000 kW, and with `trim` declared."""
-    declared = Action("trim", "step", trim)
-    monkeypatch.setitem(ACTIONS, "trim", declared)
-    monkeypatch.setattr(hw.Session, "trim", declared, raising=False)
+    monkeypatch.setitem(ACTIONS, "trim", None)  # So that it is taken out again afterwards.
+    monkeypatch.setattr(hw.Session, "trim", action("step")(trim), raising=False)
     monkeypatch.setattr(commands, "ACTION_NAMES", [*commands.ACTION_NAMES, "trim"])
     session = hw.Session.create(example("remaining-problem"), tmp_path / "s.hen")
     session.match("H1", "C2", 5000, side="above")
@@ -83,12 +87,34 @@ def test_a_declared_action_can_be_suggested_and_then_undone_and_audited(session,
 
 
 def test_every_declared_action_is_a_method_of_the_session():
-    assert {name: vars(hw.Session).get(name) for name in ACTIONS} == ACTIONS
+    for name, declared in ACTIONS.items():
+        assert inspect.unwrap(getattr(hw.Session, name)) is declared.run
+
+
+def test_the_methods_are_ordinary_functions_that_can_be_mocked_and_pickled(session):
+    with mock.patch.object(hw.Session, "undo", autospec=True) as undo:
+        session.undo(note="why")
+    undo.assert_called_once_with(session, note="why")
+    assert pickle.loads(pickle.dumps(hw.Session.match)) is hw.Session.match
+    assert typing.get_type_hints(hw.Session.resize)["load"] is float
+
+
+def test_a_copy_of_a_session_has_its_own_author(session):
+    session.author, other = "process", copy.copy(session)
+    other.author = "projects"
+    session.trim("E1")
+    other.trim("E1")
+    assert [record.author for record in session.log()[-2:]] == ["process", "projects"]
+
+
+def test_the_last_loop_or_path_that_is_typed_counts_and_lists_of_names_add_up():
+    assert build_parser().parse_args(["relax", "s.hen", "--path", "A,B", "--path", "C,D"]).path == ["C", "D"]
+    assert build_parser().parse_args(["optimise", "s.hen", "--keep", "A,B", "--keep", "C"]).keep == ["A", "B", "C"]
 
 
 def test_a_parameter_with_no_declaration_is_named():
     with pytest.raises(TypeError, match="the parameter unit of the action bare is not declared"):
-        assert Action("bare", "step", lambda log, unit: None).parameters
+        action("step", "bare")(lambda log, unit: None)
 
 
 def test_a_preview_gives_the_state_of_the_step_and_records_nothing(session):

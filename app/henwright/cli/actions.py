@@ -8,10 +8,10 @@ from henwright.cli.options import Commands, Options, Parser, named, names, step_
 from henwright.cli.quantities import quantities, quantity, shares
 from henwright.cli.sessions import session_of, show_state
 from henwright.session import Session
-from henwright_sessions.declarations.action import ACTIONS, REQUIRED, Action, Declared
+from henwright_sessions.declarations.action import ACTIONS, REQUIRED, Declared
 from henwright_sessions.declarations.parameters import Parameter
 
-ACTION_NAMES = [name for name, member in vars(Session).items() if isinstance(member, Action)]
+ACTION_NAMES = [name for name in vars(Session) if name in ACTIONS]
 
 
 def add_action(commands: Commands, name: str, run: Callable[[Options], int | None] | None = None) -> Parser:
@@ -68,6 +68,7 @@ def _reading(parameter: Parameter) -> dict[str, Any]:
         "flag": {"action": "store_true"},
         "switch": {"action": argparse.BooleanOptionalAction},
         "names": {"metavar": shape, "type": names, "action": "extend"},
+        "sequence": {"metavar": shape, "type": names},
         "pairs": {"metavar": ("HOT", "COLD"), "nargs": 2, "action": "append"},
         "named figures": {"metavar": shape, "type": named(unit), "action": "append"},
         "step or branch": {"metavar": shape, "type": step_or_branch},

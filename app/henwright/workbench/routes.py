@@ -45,10 +45,10 @@ NOT_ROUTES = "closing", "stop_all", "download"
 """The public members of `Bench` that only the server uses."""
 
 
-def _known(name: str, *kinds: Kind) -> Action[..., Any]:
+def _known(name: str, *kinds: Kind) -> Action:
     known = {name: action for name, action in ACTIONS.items() if action.kind in kinds}
     if name not in known:
-        raise HenwrightError(unknown("action", name, known))
+        raise HenwrightError(unknown("action", name, sorted(known)))
     return known[name]
 
 

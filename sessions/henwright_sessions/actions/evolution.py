@@ -12,7 +12,7 @@ from henwright_core.network.loops import loops as loops_in
 from henwright_core.network.network import Network
 from henwright_sessions.actions.shared_parameters import Note
 from henwright_sessions.declarations.action import action
-from henwright_sessions.declarations.parameters import figure, flag, names, positional
+from henwright_sessions.declarations.parameters import Parameter, figure, flag, positional
 from henwright_sessions.log.log import Log
 from henwright_sessions.log.state import State
 
@@ -70,7 +70,9 @@ def shift(
     unit: Annotated[str, positional("UNIT", "the unit that loses load")],
     load: Annotated[float | None, figure("kW", "shift only this much")] = None,
     *,
-    loop: Annotated[Sequence[str] | None, names("UNITS", "which loop; by default the cheapest to mend")] = None,
+    loop: Annotated[
+        Sequence[str] | None, Parameter("sequence", "which loop; by default the cheapest to mend", "UNITS")
+    ] = None,
     note: Note = None,
 ) -> State:
     """Remove a unit by shifting its load round a loop.
@@ -89,7 +91,7 @@ def relax(
     log: Log,
     load: Annotated[float | None, figure("kW", "shift this much, whatever the approaches")] = None,
     *,
-    path: Annotated[Sequence[str] | None, names("UNITS", "which path, from heater to cooler")] = None,
+    path: Annotated[Sequence[str] | None, Parameter("sequence", "which path, from heater to cooler", "UNITS")] = None,
     recover: Annotated[bool, flag("take load off the heater and cooler; by default, the most")] = False,
     note: Note = None,
 ) -> State:

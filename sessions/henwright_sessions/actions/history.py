@@ -95,7 +95,8 @@ def replay(log: Log) -> list[State]:
       henwright replay plant.hen
       henwright replay plant.hen --full --only energy,area
     """
-    return [log.state_at(record.step) for record in each(records.run(log), "Analysing step")]
+    log.journal.read()
+    return [log.state_at(record.step) for record in each(list(log.journal.records), "Analysing step")]
 
 
 @action("history")

@@ -7,15 +7,11 @@ def mix(log: Log, stream: Annotated[str, positional("STREAM", "the stream that i
 """
 
 import inspect
-import textwrap
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
-from types import MethodType
 from typing import (
     Annotated,
     Any,
     Concatenate,
-    Generic,
     Literal,
     NamedTuple,
     ParamSpec,
@@ -25,7 +21,6 @@ from typing import (
     Unpack,
     get_args,
     get_origin,
-    overload,
 )
 
 from henwright_sessions.declarations.parameters import Parameter
@@ -62,66 +57,57 @@ class Declared(NamedTuple):
     parameter: Parameter
 
 
-class Action(Generic[P, R]):
-    """As an attribute of `Session`, it is a method which calls `run` with the session's log."""
+class Action(NamedTuple):
+    """The keys of `**keywords: Unpack[SomeTypedDict]` are among its `parameters`, each with a default of None."""
 
-    def __init__(self, name: str, kind: Kind, run: Callable[Concatenate[Log, P], R]) -> None:
-        self.name, self.kind, self.run = name, kind, run
-
-    @cached_property
-    def parameters(self) -> Mapping[str, Declared]:
-        """By name. The keys of `**keywords: Unpack[SomeTypedDict]` are among them, each with a default of None."""
-        return {declared.name: declared for declared in self._declared()}
-
-    def _declared(self) -> Iterator[Declared]:
-        for name, parameter in list(inspect.signature(self.run).parameters.items())[1:]:
-            annotations, default = {name: parameter.annotation}, parameter.default
-            if get_origin(parameter.annotation) is Unpack:
-                annotations, default = get_args(parameter.annotation)[0].__annotations__, None
-            for key, annotation in annotations.items():
-                if get_origin(annotation) is not Annotated:
-                    raise TypeError(f"the parameter {key} of the action {self.name} is not declared with Annotated")
-                yield Declared(key, annotation.__origin__, default, annotation.__metadata__[0])
-
-    @cached_property
-    def _method(self) -> Callable[..., R]:
-        """It is made on first use, with a plain signature and a docstring that lists the parameters, for `help`."""
-        run: Callable[..., R] = self.run
-
-        def method(self: HasLog, /, *arguments: Any, **keywords: Any) -> R:
-            return run(log_of(self), *arguments, **keywords)
-
-        signature = inspect.signature(run)
-        first, *rest = signature.parameters.values()
-        plain = [
-            p.replace(annotation=self.parameters[p.name].annotation) if p.name in self.parameters else p for p in rest
-        ]
-        vars(method)["__signature__"] = signature.replace(
-            parameters=[first.replace(name="self", annotation=REQUIRED), *plain]
-        )
-        method.__name__, method.__qualname__ = self.name, f"Session.{self.name}"
-        description = (inspect.getdoc(run) or "").partition("\n\nexamples:")[0]
-        listing = "\n".join(f"{name}: {declared.parameter.help}" for name, declared in self.parameters.items())
-        heading = "\n\nArguments, of which the command's --some-option is some_option:\n" if listing else ""
-        method.__doc__ = description + heading + textwrap.indent(listing, "    ")
-        return method
-
-    @overload
-    def __get__(self, session: None, owner: type) -> Callable[Concatenate[HasLog, P], R]: ...
-    @overload
-    def __get__(self, session: HasLog, owner: type) -> Callable[P, R]: ...
-    def __get__(self, session: HasLog | None, owner: type) -> Callable[..., R]:
-        return self._method if session is None else MethodType(self._method, session)
+    name: str
+    kind: Kind
+    run: Callable[..., Any]
+    parameters: Mapping[str, Declared]
 
 
-ACTIONS: dict[str, Action[..., Any]] = {}
+ACTIONS: dict[str, Action] = {}
 """Every action that has been declared, by name."""
 
 
-def action(kind: Kind, name: str | None = None) -> Callable[[Callable[Concatenate[Log, P], R]], Action[P, R]]:
-    def declare(run: Callable[Concatenate[Log, P], R]) -> Action[P, R]:
-        declared = Action(name or run.__name__, kind, run)
-        ACTIONS[declared.name] = declared
-        return declared
+def action(
+    kind: Kind, name: str | None = None
+) -> Callable[[Callable[Concatenate[Log, P], R]], Callable[Concatenate[HasLog, P], R]]:
+    """Enter a function in `ACTIONS`, and give in its place a method for `Session`, which calls it with the log."""
+
+    def declare(run: Callable[Concatenate[Log, P], R]) -> Callable[Concatenate[HasLog, P], R]:
+        def method(self: HasLog, /, *arguments: P.args, **keywords: P.kwargs) -> R:
+            return run(log_of(self), *arguments, **keywords)
+
+        called, signature = name or run.__name__, inspect.signature(run)
+        ACTIONS[called] = Action(called, kind, run, {each.name: each for each in _declared(called, signature)})
+        _describe(method, ACTIONS[called], signature)
+        return method
 
     return declare
+
+
+def _declared(action: str, signature: inspect.Signature) -> Iterator[Declared]:
+    for name, parameter in list(signature.parameters.items())[1:]:
+        annotations, default = {name: parameter.annotation}, parameter.default
+        if get_origin(parameter.annotation) is Unpack:
+            annotations, default = get_args(parameter.annotation)[0].__annotations__, None
+        for key, annotation in annotations.items():
+            if get_origin(annotation) is not Annotated:
+                raise TypeError(f"the parameter {key} of the action {action} is not declared with Annotated")
+            yield Declared(key, annotation.__origin__, default, annotation.__metadata__[0])
+
+
+def _describe(method: Callable[..., Any], action: Action, signature: inspect.Signature) -> None:
+    """Give the method a plain signature, and a docstring that lists the parameters, for `help` and for mocks."""
+    first, *rest = signature.parameters.values()
+    declared = action.parameters
+    plain = [p.replace(annotation=declared[p.name].annotation) if p.name in declared else p for p in rest]
+    parameters = [first.replace(name="self", annotation=REQUIRED), *plain]
+    vars(method).update(__signature__=signature.replace(parameters=parameters), __wrapped__=action.run)
+    method.__annotations__ = {p.name: p.annotation for p in plain} | {"return": signature.return_annotation}
+    method.__module__, method.__name__, method.__qualname__ = "henwright.session", action.name, f"Session.{action.name}"
+    method.__doc__ = inspect.cleandoc(action.run.__doc__ or "").partition("\n\nexamples:")[0]
+    if declared:
+        method.__doc__ += "\n\nArguments, of which the command's --some-option is some_option:"
+        method.__doc__ += "".join(f"\n    {name}: {each.parameter.help}" for name, each in declared.items())

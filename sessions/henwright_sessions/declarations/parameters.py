@@ -14,6 +14,7 @@ Form: TypeAlias = Literal[
     "flag",  # True if it is given.
     "switch",  # True for --NAME, and False for --no-NAME.
     "names",  # Names with commas between. It may be repeated.
+    "sequence",  # Names in order, with commas between.
     "pairs",  # Two names. It may be repeated.
     "named figures",  # NAME=FIGURE. It may be repeated, and they make a dict.
     "step or branch",  # A step's number, or a name.

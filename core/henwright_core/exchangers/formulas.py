@@ -21,8 +21,11 @@ Values: TypeAlias = float | Floats
 XP = 0.9
 """The usual share of the greatest possible P at which a 1-2 shell is worked."""
 
-_TINY = 1e-150
-"""Added to both sides of a ratio such as x / ln(1 + x), it gives the limit at 0 and changes nothing else."""
+_TINY = 2.0**-500
+"""Added to both sides of a ratio such as x / ln(1 + x), it gives the limit at 0 and changes nothing else.
+
+It is a power of two, so that multiplying and dividing by it loses nothing.
+"""
 
 
 def lmtd(hot_end: Values, cold_end: Values) -> Any:
@@ -47,7 +50,7 @@ def lmtd(hot_end: Values, cold_end: Values) -> Any:
     if is_crossed:
         raise HenwrightError("the LMTD needs both end differences to be positive")
     excess = gap / least + _TINY
-    return least * (excess / log1p(excess))
+    return least * excess / log1p(excess)
 
 
 def overall_u(h_hot: Values, h_cold: Values) -> Any:
@@ -60,7 +63,12 @@ def overall_u(h_hot: Values, h_cold: Values) -> Any:
     >>> overall_u(2, 2)
     1.0
     """
-    return 1 / (1 / h_hot + 1 / h_cold)
+    return 1 / film_resistance(h_hot, h_cold)
+
+
+def film_resistance(h_hot: Values, h_cold: Values) -> Any:
+    """1/U of two films in series, in m²K/kW."""
+    return 1 / h_hot + 1 / h_cold
 
 
 def area(duty: Values, u: Values, hot_end: Values, cold_end: Values) -> Any:

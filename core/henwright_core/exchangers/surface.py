@@ -29,14 +29,17 @@ class Surface(NamedTuple):
     shells: int | None = None
     fouling: float = 0.0
 
-    def u_between(self, h_hot: float, h_cold: float) -> float:
-        """U = 1 / (1/U_clean + R_fouling), in kW/m²K, in a zone that has these film coefficients.
+    def resistance_between(self, h_hot: float, h_cold: float) -> float:
+        """1/U = 1/U_clean + R_fouling, in m²K/kW, in a zone that has these film coefficients.
 
-        >>> Surface().u_between(2, 2), Surface(u=0.5, fouling=2).u_between(2, 2)
-        (1.0, 0.25)
+        >>> Surface().resistance_between(2, 2), Surface(u=0.5, fouling=2).resistance_between(2, 2)
+        (1.0, 4.0)
         """
-        clean: float = self.u or formulas.overall_u(h_hot, h_cold)
-        return 1 / (1 / clean + self.fouling) if self.fouling else clean
+        clean: float = 1 / self.u if self.u else formulas.film_resistance(h_hot, h_cold)
+        return clean + self.fouling
+
+    def u_between(self, h_hot: float, h_cold: float) -> float:
+        return 1 / self.resistance_between(h_hot, h_cold)
 
 
 BY_FILMS = Surface()
@@ -57,7 +60,8 @@ def counter_current_area(zones: Sequence[Zone], like: Surface = BY_FILMS, floor:
         hot_end, cold_end = hot_in - cold_out, hot_out - cold_in
         if hot_end < floor or cold_end < floor:
             hot_end, cold_end = max(hot_end, floor), max(cold_end, floor)
-        area += formulas.area(duty, like.u_between(h_hot, h_cold), hot_end, cold_end)
+        ua = formulas.area(duty, 1.0, hot_end, cold_end)
+        area += ua * like.resistance_between(h_hot, h_cold)
     return area
 
 

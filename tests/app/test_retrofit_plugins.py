@@ -97,7 +97,7 @@ def test_a_search_that_was_stopped_says_so_in_the_log():
     session = small_plant()
     first = len(session.log())
     session.retrofit(search=proposing(network(A=900)), stop=lambda: True)
-    assert session.log()[first].note.endswith("It was stopped early.")
+    assert session.log()[first].note.endswith("The search was stopped early.")
 
 
 def test_optimising_counts_the_cost_of_a_move_against_the_budget():

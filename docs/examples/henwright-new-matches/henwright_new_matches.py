@@ -30,7 +30,7 @@ class NewMatches(hw.RetrofitSearch):
             for candidate in with_one_more(best, task.problem) if number else [best]:
                 if budget.spent:
                     return
-                budget.report(f"With {number} more")
+                budget.report(f"Trying networks with {number} new exchanger(s)")
                 network = task.optimise(candidate)
                 if network and not (found := task.evaluate(network)).objection:
                     task.propose(network)

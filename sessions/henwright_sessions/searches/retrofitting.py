@@ -84,7 +84,7 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
         ending = error
     is_built_in = search.name == USUAL_SEARCH  # It always tries area alone, and says for itself how far it got.
     if not is_built_in and (isinstance(ending, KeyboardInterrupt) or (budget.stop and budget.stop())):
-        said = f"{said} It was stopped early.".strip()
+        said = f"{said} The search was stopped early.".strip()
     options = judge.options(found for found, proposal in proposals.items() if not proposal.objection)
     if not options:
         if ending:

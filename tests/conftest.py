@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from henwright.cli import main
 from manual import Ran
+from message_guard import watching_messages
 
 settings.register_profile(
     "seeded",
@@ -21,6 +22,14 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
     os.environ["HENWRIGHT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def messages_stay_data():
+    """Every test fails if, while it runs, henwright reads a message's words or turns one into an ordinary string."""
+    with watching_messages() as misuses:
+        yield
+    assert not misuses
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pluggy
 from henwright_core.analysis.method import Method
 from henwright_core.analysis.targeting import NEEDS
 from henwright_core.basics.errors import HenwrightWarning
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.contracts.hooks import PROJECT, Hooks, Plugins
 from henwright_core.contracts.reader import Reader
 

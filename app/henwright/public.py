@@ -16,6 +16,7 @@ from henwright.session import Session
 from henwright.targeting import supertarget, targets, working
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, MissingData, StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Table
 from henwright_core.contracts.designer import Budget, Designer
@@ -43,6 +44,7 @@ __all__ = [
     "HenwrightError",
     "HenwrightWarning",
     "Line",
+    "Message",
     "Method",
     "MissingData",
     "Period",

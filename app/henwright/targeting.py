@@ -11,7 +11,7 @@ from henwright_core.analysis.supertargeting import START, STEP, STOP, Supertarge
 from henwright_core.basics import checks
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 

@@ -7,14 +7,14 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, cast
 
 from henwright.cli import output
 from henwright.cli.options import Options, display_of, warn
 from henwright.cli.parser import build_parser
 from henwright.cli.ticker import ticker
 from henwright.reading import sources
-from henwright_core.basics.errors import HenwrightError, HenwrightWarning, StepRefused
+from henwright_core.basics.errors import HenwrightError, HenwrightWarning, message_of
 
 
 def run() -> int:
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("always", HenwrightWarning)
-            warnings.showwarning = lambda message, *_, **__: warn(options, [str(message)])
+            warnings.showwarning = lambda message, *_, **__: warn(options, [message_of(cast(Warning, message))])
             told = sources.set(output.note)
             stack.callback(sources.reset, told)
             arguments = sys.argv[1:] if arguments is None else arguments
@@ -64,10 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 return 0
             status: int = options.run(options) or 0
             return status
-    except StepRefused as error:
-        output.fail(display_of(options).refusal(error))
     except HenwrightError as error:
-        output.fail(str(error))
+        output.fail(display_of(options).sentence(error.message))
     except output.NotShown as error:
         is_saved = "author" in options or "is_saved" in options
         if error.cause is not None:

@@ -14,8 +14,8 @@ from henwright.cli.quantities import Bare, made_plain, quantity, reminders
 from henwright.reading import load_problem, shared_options
 from henwright.views.display import Display
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.phrases import unknown
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import unknown
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 
@@ -213,9 +213,9 @@ def refuse_problem_options(options: Options) -> None:
             )
 
 
-def use_display(options: Options, problem: Problem, names: Iterable[str | None] = ()) -> None:
+def use_display(options: Options, problem: Problem) -> None:
     """From now on the command speaks in the problem's units."""
-    options.display = Display.of(problem, not getattr(options, "standard_units", False), names)
+    options.display = Display.of(problem, not getattr(options, "standard_units", False))
     if not options.json:
         for reminder in reminders(options.bare, options.display):
             output.note(reminder)

@@ -7,8 +7,7 @@ from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables, trade_text
 from henwright.views.steps import step_lines
 from henwright_core.basics.tables import Table
-from henwright_sessions.declarations.action import log_of
-from henwright_sessions.log.state import State, network_of
+from henwright_sessions.log.state import State
 
 MOST_STEPS_SHOWN = 12
 
@@ -17,14 +16,13 @@ def session_of(options: Options) -> Session:
     session = Session.open(
         options.session, author=getattr(options, "author", None), only=options.only, also=options.also
     )
-    given = (str(getattr(options, key, "")) for key in ("session", "name"))
-    use_display(options, session.problem, [*log_of(session).names(), *given])
+    use_display(options, session.problem)
     return session
 
 
 def show_state(options: Options, state: State, *, full: bool = False, adjustments: bool = False) -> None:
     """After a step, only what it changed and its verdict, unless all is asked for."""
-    use_display(options, state.problem, [*network_of(state).units, *display_of(options).names])
+    use_display(options, state.problem)
     display = display_of(options)
     if options.json:
         output.show_json(state.to_dict())

@@ -16,13 +16,13 @@ from henwright.drawing.labelling import Named, name_lines
 from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, TONES, shortened
 from henwright.views.display import Display
 from henwright.views.figures.precision import in_full
-from henwright.views.figures.sentences import MONEY
 from henwright.views.options import mark_of, payback_shown
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.supertargeting import AT_AN_END, Supertarget
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.plots import Plot
+from henwright_core.basics.style import MONEY
 from henwright_core.basics.text import counted, number
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import composite_points, pinch_places, utility_profile

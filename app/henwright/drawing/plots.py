@@ -17,12 +17,12 @@ from henwright_core.analysis.targeting import presented, run
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.phrases import unknown
 from henwright_core.basics.plots import Plot
-from henwright_core.basics.text import unknown
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 from henwright_sessions.declarations.action import log_of
-from henwright_sessions.log.state import State, network_of
+from henwright_sessions.log.state import State
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,8 +45,7 @@ def _state(subject: Subject) -> State:
 
 
 def _display(subject: Subject, as_written: bool) -> Display:
-    names = () if isinstance(subject, Problem) else network_of(_state(subject)).units
-    return Display.of(_problem(subject), as_written, names)
+    return Display.of(_problem(subject), as_written, controls={})
 
 
 def figure(

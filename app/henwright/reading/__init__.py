@@ -16,7 +16,7 @@ from henwright.reading.files import read_bytes
 from henwright.reading.input_files import FileReader, InputFile, NetworkFile
 from henwright.reading.options import Hints
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility

@@ -7,7 +7,8 @@ from attrs import Factory, define, frozen
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 
 MOST_STREAMS = 100_000
 ASSUMED_DTMIN = 10

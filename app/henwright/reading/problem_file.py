@@ -13,7 +13,8 @@ from henwright.reading.real_streams import CurveReader, with_segments
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Dimension, Measures
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
 

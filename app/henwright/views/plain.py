@@ -32,10 +32,6 @@ def width(text: str) -> int:
     )
 
 
-class Quoted(str):
-    """The user's own words, in which nothing is taken for a quantity."""
-
-
 def cell_text(cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return printable(cell or "")
@@ -89,11 +85,16 @@ def table_text(table: Table, columns_wide: int = 100) -> str:
 
 
 class Verbatim(str):
-    """Lines to show as they are, such as commands to copy."""
+    """Lines to show as they are, such as commands to copy. Any of the `lines` may be a message."""
+
+    lines: Sequence[str]
 
     @classmethod
     def of(cls, lines: Iterable[str]) -> "Verbatim":
-        return cls("\n".join(map(printable, lines)))
+        given = list(lines)
+        block = cls("\n".join(map(printable, given)))
+        block.lines = given
+        return block
 
 
 class Numbered(Verbatim):

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from henwright.views.plain import Quoted
 from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
@@ -263,10 +262,10 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
     columns: dict[str, list[Cell]] = {
         "Step": [line.steps for line in lines],
         "Time (UTC)": [line.record.time.replace("T", " ").removesuffix("+00:00") for line in lines],
-        "Author": [Quoted(line.record.author) for line in lines],
+        "Author": [line.record.author for line in lines],
         "Origin": [line.origin for line in lines],
         "Event": [line.summary for line in lines],
-        "Note": [line.record.note and Quoted(line.record.note) for line in lines],
+        "Note": [line.record.note for line in lines],
     }
     steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
     log = by_columns("Log", columns, [f"Head hash: {records[-1].hash}"])

@@ -81,5 +81,5 @@ def in_own_units(session: Session) -> Iterator[None]:
     try:
         yield
     except HenwrightError as error:
-        error.args = (display_of(session).refusal(error),)
+        error.args = (display_of(session).sentence(error.message),)
         raise

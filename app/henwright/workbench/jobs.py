@@ -10,7 +10,8 @@ from henwright.views.options import miss_lines
 from henwright.workbench import wording
 from henwright.workbench.shapes import display_of
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import number
 from henwright_core.contracts.designer import Progress
 from henwright_core.contracts.limits import LIMITS
 from henwright_sessions.declarations.action import ACTIONS, log_of

@@ -30,7 +30,7 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         state = log_of(session).preview(lambda log: ACTIONS[action].run(log, **arguments))
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
-        refusal = printable(for_the_page(display.refusal(error)))
+        refusal = printable(for_the_page(display.sentence(error.message)))
         return {"refused": refusal, "largest": largest, "offered": largest and at_most(largest)}
     event, text = node_of(state).event, said(f"{state.summary}.", display)
     name = getattr(event, "name", arguments.get("unit", ""))

@@ -30,8 +30,8 @@ from henwright.workbench.wording import said
 from henwright.writing.report import Cover, report_of
 from henwright_core.basics.errors import HenwrightError, SessionError, StaleSession
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.phrases import unknown
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import unknown
 from henwright_core.network.serialisation import structure
 from henwright_sessions.declarations.action import ACTIONS, Action, Kind, log_of
 from henwright_sessions.log import storage

@@ -8,7 +8,7 @@ from henwright.drawing.curves import shown
 from henwright.drawing.plots import picture
 from henwright.session import Session
 from henwright.views import steps
-from henwright.views.display import DIMENSIONS, Display, unit_in
+from henwright.views.display import Display, unit_in
 from henwright.views.figures.precision import in_full
 from henwright.views.plain import cell_text, column_texts, printable, used_columns
 from henwright.views.retrofit import MONEY, adjustments_table, utilities_table, verdict_on
@@ -27,6 +27,7 @@ from henwright_core.actions.locating import sides_of
 from henwright_core.actions.shifting import resolve_relax
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.measures import DIMENSIONS
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.network.exchanger import Unit
@@ -49,13 +50,12 @@ def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
 
 
 def display_of(subject: Session | State) -> Display:
-    names = log_of(subject).names() if isinstance(subject, Session) else network_of(subject).units
-    return Display.of(subject.problem, True, names)
+    return Display.of(subject.problem)
 
 
 def display_at(session: Session, state: State) -> Display:
     """In the units that the problem had at that step."""
-    return Display.of(state.problem, True, [*log_of(session).names(), *network_of(state).units])
+    return Display.of(state.problem)
 
 
 def units_of(display: Display) -> dict[str, Any]:

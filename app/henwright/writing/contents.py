@@ -46,7 +46,7 @@ class Contents:
     def __init__(self, session: Session, as_written: bool, cover: Cover) -> None:
         self.session, self.state, self.as_written, self.cover = session, session.state, as_written, cover
         self.curves = analyser_of(self.state).curves
-        self.display = Display.of(session.problem, as_written, log_of(session).names())
+        self.display = Display.of(session.problem, as_written, controls={})
         self.today = log_of(session).base_case() if self.state.retrofit else None
         self.has_changes = self.today is not None and self.today.network != self.state.network
         usual = "Heat recovery retrofit" if self.today else "Heat exchanger network"

@@ -10,7 +10,8 @@ from rpds import HashTrieMap
 
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import distinct, listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import distinct, listed, number
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import TYPED_SUM, Branch, Item, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.network.serialisation import structure, unstructure

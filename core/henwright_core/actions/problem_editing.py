@@ -8,7 +8,8 @@ import attrs
 from henwright_core.actions.locating import places_at
 from henwright_core.actions.path_editing import Gap, PathEditor, take
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 from henwright_core.network.events import ProblemChanged
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path

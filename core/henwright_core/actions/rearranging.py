@@ -11,7 +11,8 @@ from henwright_core.actions.placing import new_name
 from henwright_core.actions.repiping import How, Spot, put, put_ahead_of
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import at_least, at_most, listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import at_least, at_most, listed, number
 from henwright_core.exchangers.zones import approach_fault, closest
 from henwright_core.maths import search
 from henwright_core.network.events import (

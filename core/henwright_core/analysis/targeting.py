@@ -10,9 +10,10 @@ import numpy as np
 
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
+from henwright_core.basics.phrases import unknown
 from henwright_core.basics.plots import Line, Plot, Tone
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.text import listed
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 

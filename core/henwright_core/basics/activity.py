@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import TypeVar
 
+from henwright_core.basics.messages import Message
+
 T = TypeVar("T")
 
 listener: ContextVar[Callable[[str], object]] = ContextVar("listener", default=bool)
@@ -16,5 +18,5 @@ def doing(text: str) -> None:
 def each(items: Sequence[T], text: str) -> Iterator[T]:
     """The items, with their count said on the way."""
     for count, item in enumerate(items, start=1):
-        doing(f"{text} {count:,} of {len(items):,}")
+        doing(Message("progress.count", "{what} {count} of {total}", what=text, count=count, total=len(items)))
         yield item

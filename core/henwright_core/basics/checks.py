@@ -6,7 +6,8 @@ from numbers import Real
 from typing import Literal, TypeVar
 
 from henwright_core.basics.errors import HenwrightError, ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure
 
 T = TypeVar("T")
 Kind = Literal["hot", "cold"]
@@ -21,58 +22,87 @@ def finite(value: object, what: str, error: type[HenwrightError] = ProblemError)
     if (type(value) is float or type(value) is int) and -LARGEST <= value <= LARGEST:
         return float(value)
     if value is None:
-        raise error(f"{what} is missing")
+        raise error(Message("value.missing", "{what} is missing", what=what))
     if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Real)):
-        raise error(f"{what} must be a number, not {shown(value)}")
+        raise error(
+            Message("value.not_a_number", "{what} must be a number, not {given}", what=what, given=shown(value))
+        )
     try:
         result = float(value)
     except OverflowError:
         result = math.inf
     if not -LARGEST <= result <= LARGEST:
-        raise error(f"{what} must be a finite number under {LARGEST:g} in size, not {result:g}")
+        raise error(
+            Message(
+                "value.not_finite",
+                "{what} must be a finite number under {limit} in size, not {given}",
+                what=what,
+                limit=LARGEST,
+                given=result,
+            )
+        )
     return result
 
 
-def positive(value: object, what: str, error: type[HenwrightError] = ProblemError) -> float:
+def positive(value: object, what: str, error: type[HenwrightError] = ProblemError, *, unit: str = "") -> float:
+    """`unit` is henwright's, such as "m²". With it, a value that is refused is shown as the user typed it."""
     if (type(value) is float or type(value) is int) and SMALLEST <= value <= LARGEST:
         return float(value)
     result = finite(value, what, error)
-    if result < SMALLEST:
-        least = "positive" if result <= 0 else f"at least {SMALLEST:g}"
-        raise error(f"{what} must be {least}, not {number(result)}")
-    return result
+    if result >= SMALLEST:
+        return result
+    given = _typed(result, unit)
+    if result > 0:
+        raise error(Message("value.too_small", "{what} is {given}, which is too small to use", what=what, given=given))
+    raise error(Message("value.not_positive", "{what} must be positive, not {given}", what=what, given=given))
 
 
-def not_negative(value: object, what: str, error: type[HenwrightError] = ProblemError) -> float:
+def not_negative(value: object, what: str, error: type[HenwrightError] = ProblemError, *, unit: str = "") -> float:
     result = finite(value, what, error)
     if result < 0:
-        raise error(f"{what} must be zero or more, not {number(result)}")
+        given = _typed(result, unit)
+        raise error(Message("value.negative", "{what} must be zero or more, not {given}", what=what, given=given))
     return result
+
+
+def _typed(value: float, unit: str) -> Message:
+    return figure(value, f"{unit} typed")
 
 
 def temperature(value: object, what: str) -> float:
     if (type(value) is float or type(value) is int) and ABSOLUTE_ZERO <= value <= HOTTEST:
         return float(value)
     result = finite(value, what)
-    if not ABSOLUTE_ZERO <= result <= HOTTEST:
-        limit = "below absolute zero" if result < 0 else f"above the limit of {number(HOTTEST)} °C"
-        raise ProblemError(f"{what} is {number(result)} °C, which is {limit}")
-    return result
+    if result < ABSOLUTE_ZERO:
+        raise ProblemError(
+            Message(
+                "value.too_cold", "{what} is {given:°C typed}, which is below absolute zero", what=what, given=result
+            )
+        )
+    return _at_most_hottest(result, what, "°C")
 
 
 def difference(value: object, what: str) -> float:
     """A temperature difference, such as an approach."""
-    result = not_negative(value, what)
-    if result > HOTTEST:
-        raise ProblemError(f"{what} is {number(result)} K, which is above the limit of {number(HOTTEST)} K")
-    return result
+    return _at_most_hottest(not_negative(value, what, unit="K"), what, "K")
+
+
+def _at_most_hottest(value: float, what: str, unit: str) -> float:
+    if value > HOTTEST:
+        figures = {"given": _typed(value, unit), "limit": figure(HOTTEST, unit)}
+        raise ProblemError(
+            Message("value.too_hot", "{what} is {given}, which is above the limit of {limit}", what=what, **figures)
+        )
+    return value
 
 
 def name(value: object, what: str = "name", error: type[HenwrightError] = ProblemError) -> str:
     if not isinstance(value, str):
-        raise error(f"{what} must be text in quotes, not {shown(value)}")
+        raise error(
+            Message("value.not_text", "{what} must be text in quotes, not {given}", what=what, given=shown(value))
+        )
     if not value.strip():
-        raise error(f"{what} is empty")
+        raise error(Message("value.empty", "{what} is empty", what=what))
     return value
 
 
@@ -82,26 +112,49 @@ def kind(given: object, supply: float, target: float) -> Kind:
     if given is None:
         if implied is None:
             raise ProblemError(
-                f"supply and target are both {number(supply)} °C, so give kind = 'hot' (it gives heat) "
-                "or 'cold' (it takes heat)"
+                Message(
+                    "kind.not_known",
+                    "the supply and target temperatures are both {supply:°C typed}, so the heat could flow either way",
+                    remedy="Give {kind:key} as 'hot' (it gives heat) or 'cold' (it takes heat)",
+                    supply=supply,
+                )
             )
         return implied
     if given not in ("hot", "cold"):
-        raise ProblemError(f"kind must be 'hot' or 'cold', not {shown(given)}")
+        raise ProblemError(
+            Message("kind.unknown", "{kind:key} must be 'hot' or 'cold', not {given}", given=shown(given))
+        )
     if implied not in (None, given):
         raise ProblemError(
-            f"kind is {given!r}, but going from {number(supply)} to {number(target)} °C makes it {implied}"
+            Message(
+                "kind.contradicted",
+                "{kind:key} is '{given}', but a stream from {supply:°C typed bare} to {target:°C typed} is {implied}",
+                given=given,
+                supply=supply,
+                target=target,
+                implied=implied,
+            )
         )
     return "hot" if given == "hot" else "cold"
 
 
 def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:
     if not hasattr(values, "__iter__"):
-        raise ProblemError(f"{what} must be a list, not {shown(values)}")
+        raise ProblemError(
+            Message("value.not_a_list", "{what} must be a list, not {given}", what=what, given=shown(values))
+        )
     items = tuple(values)
     for item in () if set(map(type, items)) <= {kind} else items:
         if not isinstance(item, kind):
-            raise ProblemError(f"{what} must be given as henwright.{kind.__name__}, not {shown(item)}")
+            raise ProblemError(
+                Message(
+                    "value.wrong_class",
+                    "{what} must be given as henwright.{expected}, not {given}",
+                    what=what,
+                    expected=kind.__name__,
+                    given=shown(item),
+                )
+            )
     return items
 
 

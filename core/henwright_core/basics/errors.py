@@ -1,8 +1,15 @@
 """The errors that bad input raises."""
 
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
+
 
 class HenwrightError(Exception):
     """Bad input or a refused step. The message is meant for the user, and nothing has changed."""
+
+    @property
+    def message(self) -> Message:
+        return message_of(self)
 
 
 class ProblemError(HenwrightError):
@@ -36,12 +43,23 @@ class NotConverged(HenwrightError):
 class HenwrightWarning(UserWarning):
     """Something the user should know, which did not stop the work."""
 
+    @property
+    def message(self) -> Message:
+        return message_of(self)
 
-def with_place(error: BaseException) -> str:
+
+def message_of(error: BaseException) -> Message:
+    """What any exception says, with its code and figures if it has them."""
+    given = error.args[0] if len(error.args) == 1 else None
+    return given if isinstance(given, Message) else as_message(str(error))
+
+
+def with_place(error: BaseException) -> Message:
     """An error that was caught round a call to a plugin, with the last line of the plugin's module that it came by."""
     module, place, call = None, "", error.__traceback__
     while call and (call := call.tb_next):
         module = module or call.tb_frame.f_globals.get("__name__")
         if call.tb_frame.f_globals.get("__name__") == module:
             place = f" (line {call.tb_lineno} of {module})"
-    return f"{type(error).__name__}: {error}{place}"
+    kind = type(error).__name__
+    return Message("plugin.raised", "{kind}: {cause}{place}", kind=kind, cause=message_of(error), place=place)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from decimal import ROUND_CEILING, Decimal
-from difflib import get_close_matches
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from henwright_core.basics import tolerances
 
 DIGITS = 6
+_MOST_TYPED_DIGITS = 8
+_CONVERSION_ERROR = 1e-12
 
 
 def number(value: float) -> str:
@@ -21,25 +22,41 @@ def number(value: float) -> str:
     return f"{value + 0.0:.{DIGITS}g}"
 
 
-def at_most(value: float) -> str:
-    """A positive limit, rounded down so that typing it back in stays within it.
+def as_typed(value: float) -> str | None:
+    """Every digit of a figure that is short enough to have been typed, whatever conversions it has been through.
 
-    >>> at_most(6666.666666), at_most(7499.9999999999995), at_most(12345678.9)
-    ('6666.66', '7500', '12345678')
+    >>> as_typed(1234.567), as_typed(3819999.9999999995), as_typed(1 / 3)
+    ('1234.567', '3,820,000', None)
     """
-    exact = Decimal(value * (1 + tolerances.PIECE / 2))
-    last_place = Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS))
-    return f"{(exact // last_place * last_place).normalize():f}"
+    short = float(f"{value:.{_MOST_TYPED_DIGITS}g}")
+    if not math.isclose(short, value, rel_tol=_CONVERSION_ERROR):
+        return None
+    return f"{short + 0.0:{',' if abs(short) >= 1e6 else ''}.{_MOST_TYPED_DIGITS + 6}g}"
+
+
+def at_most(value: float) -> str:
+    """An upper limit, rounded down so that typing it back in stays within it.
+
+    >>> at_most(6666.666666), at_most(7499.9999999999995), at_most(12345678.9), at_most(-1.2345611)
+    ('6666.66', '7500', '12345678', '-1.23457')
+    """
+    return _rounded(value + abs(value) * tolerances.PIECE / 2, ROUND_FLOOR)
 
 
 def at_least(value: float) -> str:
-    """A positive limit, rounded up.
+    """A lower limit, rounded up.
 
     >>> at_least(3333.333333), at_least(7500.0000000001)
     ('3333.34', '7500')
     """
-    exact = Decimal(value * (1 - tolerances.PIECE / 2))
-    return f"{exact.quantize(Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS)), ROUND_CEILING).normalize():f}"
+    return _rounded(value - abs(value) * tolerances.PIECE / 2, ROUND_CEILING)
+
+
+def _rounded(value: float, rounding: str) -> str:
+    if not abs(value) < 1e15:
+        return number(value)
+    exact = Decimal(value)
+    return f"{exact.quantize(Decimal(1).scaleb(min(0, exact.adjusted() + 1 - DIGITS)), rounding).normalize():f}"
 
 
 def percent(value: float) -> str:
@@ -82,16 +99,3 @@ def counted(count: float, noun: str) -> str:
     ('1 unit', '2 shells')
     """
     return f"{number(count)} {noun}{'' if abs(count) == 1 else 's'}"
-
-
-def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """The message for a name that is not known, with the nearest that is.
-
-    >>> unknown("key", "dtmn", ["name", "dtmin"])
-    "unknown key 'dtmn'; did you mean 'dtmin'?"
-    """
-    folded = {choice.casefold(): choice for choice in known}
-    if nearest := get_close_matches(str(name).casefold(), folded, n=1):
-        return f"unknown {what} {name!r}; did you mean {folded[nearest[0]]!r}?"
-    choices = f"choose from {listed(folded.values(), most=12, last='or')}" if folded else "there are none"
-    return f"unknown {what} {name!r}; {choices}"

@@ -7,7 +7,8 @@ from attrs import evolve, field, frozen
 
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import counted, listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import counted, listed, number
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network, StreamLine
 from henwright_core.network.paths import Path, Split, splits_in

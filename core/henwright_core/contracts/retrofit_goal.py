@@ -7,7 +7,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, cast
 from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete
 

@@ -13,7 +13,8 @@ from rpds import HashTrieMap
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import number
 from henwright_core.exchangers.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem

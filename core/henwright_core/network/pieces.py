@@ -6,7 +6,8 @@ from typing import NamedTuple
 from attrs import evolve
 
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import number
 from henwright_core.network.network import Network, StreamLine
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.problem import Problem

@@ -6,7 +6,8 @@ from attrs import frozen
 
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import FIGURE_UNITS
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import number
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
 

@@ -11,7 +11,8 @@ from cattrs.gen import make_dict_structure_fn
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, ProblemError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.messages import Message, code_of, plain
+from henwright_core.basics.phrases import unknown
 from henwright_core.network.paths import DEEPEST_SPLIT, Branch, Item, Split, Unmatched
 
 T = TypeVar("T")
@@ -31,27 +32,45 @@ def structure(data: object, kind: type[T]) -> T:
         raise ProblemError("\n  ".join(faults)) from None
 
 
-def unstructure(value: Any, *, defaults: bool = True) -> Any:
+def unstructure(value: Any, *, defaults: bool = True, codes: bool = True) -> Any:
     """The plain data of any record, as it is printed; or, without `defaults`, as it is stored.
 
     A field that holds its default is not stored, and is not printed either if its metadata say that it is "rare".
     A field whose metadata have "printed_as" is printed as the property of that name, such as a code as its wording.
+    A record that holds messages is printed with their `codes`, which are never stored.
     """
     if value is None or type(value) in (float, str, int, bool):
         return value
     if attrs.has(type(value)):
-        data = {}
+        items = {}
         for name, field in _written(value.__class__).items():
             key = field.metadata.get("printed_as", name) if defaults else name
             item = getattr(value, key)
             if (defaults and "rare" not in field.metadata) or not _is_default(item, field):
-                data[key] = unstructure(item, defaults=defaults)
-        return data
+                items[key] = item
+        value = with_codes(items) if defaults and codes else items
     if isinstance(value, Mapping):
-        return {str(key): unstructure(item, defaults=defaults) for key, item in value.items()}
+        return {str(key): unstructure(item, defaults=defaults, codes=codes) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [unstructure(item, defaults=defaults, codes=codes) for item in value]
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
-    return [unstructure(item, defaults=defaults) for item in value] if isinstance(value, list | tuple) else value
+    return plain(value) if isinstance(value, Message) else value
+
+
+def with_codes(items: Mapping[str, Any]) -> dict[str, Any]:
+    """With one more key, "codes", if any item is a message or a list of them. It has their codes, under the same keys.
+
+    >>> with_codes({"step": 3, "warnings": [Message("stream.short", "H1 is short."), "Plain text."]})["codes"]
+    {'warnings': ['stream.short', None]}
+    """
+    found: dict[str, object] = {}
+    for key, item in items.items():
+        if isinstance(item, Message):
+            found[key] = item.code
+        elif isinstance(item, list | tuple) and Message in map(type, item):
+            found[key] = list(map(code_of, item))
+    return {**items, "codes": found} if found and "codes" not in items else dict(items)
 
 
 def _is_default(item: object, field: "attrs.Attribute[Any]") -> bool:
@@ -69,8 +88,8 @@ def _converter() -> cattrs.Converter:
     converter = cattrs.Converter()
     # Nothing is coerced: "140" and true are not temperatures.
     converter.register_structure_hook(float, lambda value, _: checks.finite(value, "it"))
-    for plain, called in (str, "text in quotes"), (int, "a whole number"), (bool, "true or false"):
-        converter.register_structure_hook(plain, partial(_exactly, called))
+    for simple, called in (str, "text in quotes"), (int, "a whole number"), (bool, "true or false"):
+        converter.register_structure_hook(simple, partial(_exactly, called))
     converter.register_structure_hook_func(lambda kind: kind == checks.Kind, lambda value, _: value)
     converter.register_structure_hook_func(partial(_is_generic, tuple), _list)
     converter.register_structure_hook_func(partial(_is_generic, dict), _table)

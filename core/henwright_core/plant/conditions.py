@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import number
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.installed import Installed
 from henwright_core.exchangers.sizing import has_films, surface_of

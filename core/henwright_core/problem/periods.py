@@ -7,7 +7,7 @@ from attrs import Factory, asdict, evolve, field, frozen
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.problem.streams import Segment, Stream, Utility
 
 

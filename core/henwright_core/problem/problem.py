@@ -15,7 +15,8 @@ from henwright_core.basics.checks import RARE, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.formats import since
 from henwright_core.basics.measures import Measures
-from henwright_core.basics.text import listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed, number
 from henwright_core.problem.costs import Charge, CostLaw, Costs
 from henwright_core.problem.periods import Period
 from henwright_core.problem.streams import AssumedUtility, Stream, Utility, Vent

@@ -8,7 +8,7 @@ from attrs import field, fields_dict, frozen
 from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.network.paths import Path
 from henwright_core.network.serialisation import structure
 

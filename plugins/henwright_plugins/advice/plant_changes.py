@@ -6,7 +6,7 @@ from typing import Any
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.contracts.adviser import AdviceRequest, ChangeRanking, SingleChange
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import KINDS, kinds_from, lacks_for_money, stated

@@ -11,7 +11,7 @@ from attrs import define
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Unavailable
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.contracts.adviser import AdviceRequest, penalty_rise
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.network.network import Network

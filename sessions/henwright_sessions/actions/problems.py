@@ -6,7 +6,7 @@ from henwright_core.actions.problem_editing import edited, resolve_change
 from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.network.events import Event
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem

@@ -7,7 +7,8 @@ from henwright_core.actions.rearranging import Rearrangement, resolve_rearrangem
 from henwright_core.actions.repiping import How, Spot
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed, number
 from henwright_core.contracts.retrofit_goal import TERMS, stated
 from henwright_core.network.events import Event
 from henwright_sessions.actions.shared_parameters import Ease, NewName, Note, RetrofitTerms

@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.formats import since
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.network.events import DesignEvent, Event, after
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete

@@ -17,7 +17,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError, StaleSession, StepRefused
 from henwright_core.contracts.hooks import Plugins
-from henwright_core.network.events import Event, UnitPlaced
+from henwright_core.network.events import Event
 from henwright_core.network.network import Network
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
@@ -122,11 +122,6 @@ class Log:
         if not (steps := imported_steps(self.journal.records)):
             raise StepRefused("this session did not begin from an existing plant, so it has no today")
         return self.state_at(steps[-1])
-
-    def names(self) -> list[str]:
-        """What the user has named, beside the problem's own names."""
-        placed = [record.event.name for record in self.journal.records if isinstance(record.event, UnitPlaced)]
-        return [*placed, *self.network.units, *self.cursor.branches]
 
     def expecting(self, head: str) -> "Log":
         """The same log, but a commit is refused unless it still ends at `head`, or at one expected already."""

@@ -146,7 +146,7 @@ def seal(
         "note": note,
         "origin": origin,
         "event": {"type": event.stored_type(), **unstructure(event, defaults=False)},
-        "analysis": unstructure(analysis),
+        "analysis": unstructure(analysis, codes=False),
         "methods": versions,
         "code": code,
         "previous": previous and previous.hash,

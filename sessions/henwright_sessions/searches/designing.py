@@ -10,7 +10,8 @@ from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.feasibility import described, infeasibilities, refusal
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
-from henwright_core.basics.text import listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed, number
 from henwright_core.contracts.designer import Budget, Designer, Progress, Stop
 from henwright_core.contracts.limits import Limits, count_splits, unmatched_overshoots
 from henwright_core.network.costing import cost_of, total_cost

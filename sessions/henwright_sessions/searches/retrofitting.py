@@ -7,7 +7,8 @@ from typing import NamedTuple
 from henwright_core.actions.redesigning import steps_through
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, StepRefused, with_place
-from henwright_core.basics.text import counted, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import counted, number
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_goal import Goal

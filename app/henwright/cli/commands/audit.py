@@ -19,7 +19,7 @@ def run_audit(options: Options) -> int:
       henwright audit plant.hen --head 3f9a1c0be27d
     """
     found = audit(options.session, head=options.head)
-    head = [Verbatim(f"Head hash: {found.head}")] if found.ok else []
+    head = [Verbatim.of([f"Head hash: {found.head}"])] if found.ok else []
     show_result(options, found, [*audit_lines(found), *head])
     return 0 if found.ok else 1
 

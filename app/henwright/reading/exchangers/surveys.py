@@ -18,7 +18,8 @@ from henwright.reading.streams.doubtful_cells import note_doubts, refuse_errors
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.settings import key_of, units_in_notes
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed, number
 from henwright_core.problem.problem import Problem
 from henwright_core.survey.survey import Survey, Surveyed
 

@@ -15,7 +15,7 @@ from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.settings import key_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import unknown
+from henwright_core.basics.phrases import unknown
 from henwright_core.problem.problem import Problem
 
 _FIGURES = {

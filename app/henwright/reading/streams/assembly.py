@@ -19,7 +19,8 @@ from henwright.reading.streams.fluid_rows import ends_of, is_a_fluid
 from henwright_core.basics.checks import Kind, difference
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
-from henwright_core.basics.text import counted, listed, number, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import counted, listed, number
 from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.problem import Problem

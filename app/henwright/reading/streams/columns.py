@@ -13,7 +13,8 @@ from henwright.reading.streams.blocks import HEAT, Block
 from henwright.reading.streams.entries import suits
 from henwright.reading.streams.rows import NO, YES, is_a_type
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 
 MEANINGS = {
     "name": "Name",

@@ -21,7 +21,8 @@ from henwright.reading.streams.settings import COST_SETTINGS, Setting, settings_
 from henwright.reading.streams.side_calculations import without_working
 from henwright.reading.streams.table_rows import RowReader, of_utilities
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import listed, unknown
+from henwright_core.basics.phrases import unknown
+from henwright_core.basics.text import listed
 from henwright_core.problem.problem import Problem
 
 OPENPINCH = {"Stream Data", "Utility Data"}

@@ -41,6 +41,15 @@ def in_full(value: float, rounding: str = ROUND_HALF_UP) -> str:
     return number(value) if 0 < abs(value) < 1e-4 else trimmed(fixed(value, places(value, 6), rounding))
 
 
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits.
+
+    >>> significant(134650.0, 4), significant(-0.0123456, 3)
+    (134700.0, -0.0123)
+    """
+    return float(Context(prec=digits, rounding=ROUND_HALF_UP).create_decimal(f"{value:.13g}"))
+
+
 def usual_places(values: Iterable[float]) -> int:
     """For a quantity of no known kind: four digits of the largest and three of the smallest, within six in all."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [0.0]

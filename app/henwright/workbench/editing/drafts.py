@@ -209,7 +209,7 @@ def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> t
     if not any(map(any, rows)):
         return session, []
     sheet = Sheet("Exchangers", [[*headings_of("Exchangers", measures_of(draft))], *rows], plain=True)
-    with _at_its_cell(display := Display.of(session.problem, True, (str(row[0]) for row in rows if row))):
+    with _at_its_cell(display := Display.of(session.problem)):
         survey, entries = survey_of([sheet], session.problem, Hints(), notes)
         made = import_plant(
             log_of(session), NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance")

@@ -9,8 +9,8 @@ from typing import Any
 from attrs import asdict
 
 from henwright.reading.options import Hints
-from henwright.views.display import DIMENSIONS, Display, unit_in
-from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
+from henwright.views.display import Display, unit_in
+from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, SCALES, Measures
 from henwright_core.network.serialisation import structure
 
 _ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}

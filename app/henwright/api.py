@@ -15,6 +15,7 @@ from henwright_core.analysis.method import Method
 from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Designer
 from henwright_core.contracts.reader import Reader
 from henwright_core.contracts.retrofit_search import RetrofitSearch
@@ -90,7 +91,9 @@ def report(
     from henwright.writing.report import Cover, is_report, report_of
 
     if not isinstance(session, Session):
-        raise HenwrightError(f"a report is of a Session, not {checks.shown(session)}")
+        raise HenwrightError(
+            Message("report.needs_session", "a report needs a Session, not {given}", given=checks.shown(session))
+        )
     kind, replace = kind_of(Path(path), ["html", "xlsx"]), is_report(Path(path))
     if not replace:
         refuse_existing(Path(path))

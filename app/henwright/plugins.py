@@ -11,7 +11,8 @@ import pluggy
 
 from henwright_core.analysis.method import Method
 from henwright_core.analysis.targeting import NEEDS
-from henwright_core.basics.errors import HenwrightWarning
+from henwright_core.basics.errors import HenwrightWarning, message_of
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.contracts.hooks import PROJECT, Hooks, Plugins
 from henwright_core.contracts.reader import Reader
@@ -29,10 +30,12 @@ KINDS: dict[str, type] = {field: get_args(annotation)[0] for field, annotation i
 class Failure(NamedTuple):
     plugin: str
     package: str
-    reason: str
+    reason: Message
 
-    def describe(self) -> str:
-        return f"the plugin {self.plugin}, from {self.package}, was left out: {self.reason}"
+    def describe(self) -> Message:
+        return Message(
+            "plugin.left_out", "the plugin {plugin}, from {package}, was left out: {reason}", **self._asdict()
+        )
 
 
 class Installation(NamedTuple):
@@ -43,22 +46,38 @@ class Installation(NamedTuple):
     failures: list[Failure]
 
 
-def fault_in(item: Any, kind: type) -> str | None:
+def fault_in(item: Any, kind: type) -> Message | None:
     """What makes an object unfit to be a plugin of that kind, if anything."""
     if not issubclass(type(item), kind):
-        return f"it gave {item!r}, which is not an instance of henwright.{kind.__name__}"
-    if not isinstance(item.name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", item.name):
-        return f"a name must be letters, digits, _ and -, starting with a letter, not {item.name!r}"
-    if item.name in RESERVED:
-        return f"the name {item.name} is already in use"
+        return Message(
+            "plugin.wrong_class",
+            "its hook gave {given}, which is not an instance of henwright.{kind}",
+            given=repr(item),
+            kind=kind.__name__,
+        )
+    name = item.name
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+        return Message(
+            "plugin.bad_name",
+            "a name must be letters, digits, _ and -, starting with a letter, not {name}",
+            name=repr(name),
+        )
+    if name in RESERVED:
+        return Message("plugin.name_reserved", "the name {name} is already in use", name=name)
     if not all(isinstance(getattr(item, key, ""), str) for key in ("label", "unit", "summary", "version")):
-        return f"the label, unit, summary and version of {item.name} must be text"
+        return Message("plugin.not_text", "the label, unit, summary and version of {name} must be text", name=name)
     if isinstance(item, Reader) and not _are_suffixes(item.suffixes):
-        return f"the suffixes of {item.name} must be a tuple in lower case, such as ('.abc',), not {item.suffixes!r}"
+        return Message(
+            "plugin.bad_suffixes",
+            "the suffixes of {name} must be a tuple in lower case, such as ('.abc',), not {given}",
+            name=name,
+            given=repr(item.suffixes),
+        )
     needs = getattr(item, "needs", ())
     if not isinstance(needs, tuple | list):
-        return f"the needs of {item.name} must be a tuple"
-    return next((f"{item.name}: {unknown('need', need, NEEDS)}" for need in needs if need not in NEEDS), None)
+        return Message("plugin.bad_needs", "the needs of {name} must be a tuple", name=name)
+    faults = (unknown("need", need, NEEDS) for need in needs if need not in NEEDS)
+    return next((fault.within("{name}: {message}", name=name) for fault in faults), None)
 
 
 def _are_suffixes(suffixes: object) -> bool:
@@ -67,9 +86,13 @@ def _are_suffixes(suffixes: object) -> bool:
     return all(isinstance(suffix, str) and re.fullmatch(r"\.[a-z0-9_-]+", suffix) for suffix in suffixes)
 
 
-def _suffix_in_use(reader: Reader, earlier: Sequence[Reader]) -> str | None:
+def _suffix_in_use(reader: Reader, earlier: Sequence[Reader]) -> Message | None:
     users = {".hen": "session files"} | {s: f"the {other.name} reader" for other in earlier for s in other.suffixes}
-    return next((f"the suffix {s} is already in use, by {users[s]}" for s in reader.suffixes if s in users), None)
+    if (suffix := next((suffix for suffix in reader.suffixes if suffix in users), None)) is None:
+        return None
+    return Message(
+        "plugin.suffix_in_use", "the suffix {suffix} is already in use, by {user}", suffix=suffix, user=users[suffix]
+    )
 
 
 def _offered(manager: pluggy.PluginManager, entry: metadata.EntryPoint, name: str) -> list[tuple[str, Any]]:
@@ -103,11 +126,17 @@ def load(entries: Iterable[metadata.EntryPoint]) -> Installation:
         try:
             offered = _offered(manager, entry, f"{package}:{entry.name}")
         except (Exception, SystemExit) as error:
-            failures.append(Failure(entry.name, package, f"{type(error).__name__}: {error}"))
+            cause = Message("plugin.not_loaded", "{kind}: {cause}", kind=type(error).__name__, cause=message_of(error))
+            failures.append(Failure(entry.name, package, cause))
             continue
         for field, item in offered:
             if not (fault := fault_in(item, KINDS[field])) and (field, item.name) in packages:
-                fault = f"the name {item.name} is already in use, by {packages[field, item.name]}"
+                fault = Message(
+                    "plugin.name_in_use",
+                    "the name {name} is already in use, by {user}",
+                    name=item.name,
+                    user=packages[field, item.name],
+                )
             if not fault and field == "readers" and not _is_built_in(entry):
                 fault = _suffix_in_use(item, found[field])
             if fault:

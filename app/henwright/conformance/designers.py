@@ -4,9 +4,10 @@ from functools import reduce
 
 from attrs import evolve
 
-from henwright.conformance.trials import Breach, within
+from henwright.conformance.trials import Breach, in_case, reports, within
 from henwright.plugins import fault_in
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.network.events import DesignEvent
 from henwright_core.network.network import Network
@@ -28,14 +29,14 @@ def breaches(designer: Designer, problem: Problem) -> list[str]:
     try:
         first = _trial(designer, start, budget_of(0, None, 1, 0, 1), "with one iteration", LONGEST)
         if first != _trial(designer, start, budget_of(0, None, 1, 0, 1), "run again"):
-            raise Breach("the same seed and iterations gave another network")
+            raise Breach(Message("check.other_network", "the same seed and iterations gave another network"))
         stopped = evolve(budget_of(3600, None, None, 0, 1), stop=lambda: True)
         _trial(designer, start, stopped, "told to stop")
         if len(first) > 1:
             half = reduce(lambda built, event: event.apply(built), first[: len(first) // 2], start)
             _trial(designer, half, budget_of(0, 0.5, None, 0, 1), "on a half-made design with half a second")
     except Breach as breach:
-        return [str(breach)]
+        return [breach.message]
     return []
 
 
@@ -43,6 +44,6 @@ def _trial(designer: Designer, start: Network, budget: Budget, case: str, most: 
     outcome = within(most, case, lambda report: designed(start, designer, evolve(budget, progress=report))[0])
     if not isinstance(outcome, HenwrightError):
         return outcome
-    if " designer failed: " in str(outcome):
-        raise Breach(f"{case}, {outcome}")
+    if reports("designer.failed", outcome.message):
+        raise Breach(in_case(case, outcome.message))
     return []

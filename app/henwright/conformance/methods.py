@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
+from henwright.conformance.trials import in_case, reports
 from henwright.plugins import fault_in
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.analysis import targeting
 from henwright_core.analysis.analyser import Analyser
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 from henwright_core.maths.verification import verify
 from henwright_core.network.network import Network
 from henwright_core.network.serialisation import unstructure
@@ -27,12 +28,16 @@ def breaches(method: Method, problem: Problem) -> list[str]:
     settings = copy.deepcopy(problem.settings)
     first = _totals(method, problem)
     if isinstance(first, Unavailable) and not method.per_unit and not _failure(first):
-        return [] if method.applies_to(problem) is False else [f"it applies, but gives no target: {first.unavailable}"]
+        if method.applies_to(problem) is False:
+            return []
+        return [Message("check.applies_in_vain", "it applies, but gives no target: {why}", why=first.unavailable)]
     if isinstance(first, Unavailable):
-        return [f"it gives no target for {problem.name}: {first.unavailable}"]
+        return [
+            Message("check.no_target", "it gives no target for {name}: {why}", name=problem.name, why=first.unavailable)
+        ]
     found = [*_invariance(method, problem, first), *_design(method, problem), *_statements(method, problem)]
     if settings != problem.settings:
-        found.append("it changes the problem's settings")
+        found.append(Message("check.changes_settings", "it changes the problem's settings"))
     return list(dict.fromkeys(found))
 
 
@@ -48,13 +53,20 @@ def _totals(method: Method, problem: Problem) -> list[Target] | Unavailable:
 
 def _failure(result: object) -> str | None:
     """The cause, if the method failed. Lacking data, and saying so, is no breach."""
-    return result.unavailable if isinstance(result, Unavailable) and " method failed: " in result.unavailable else None
+    if isinstance(result, Unavailable) and reports("method.failed", result.unavailable):
+        return result.unavailable
+    return None
 
 
 def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterator[str]:
     for target in first:
         if target.regions is not None and not math.isclose(sum(target.regions), target.total, rel_tol=1e-7):
-            yield f"its regions add up to {number(sum(target.regions))}, not its total of {number(target.total)}"
+            yield Message(
+                "check.regions_sum",
+                "its regions add up to {regions}, not its total of {total}",
+                regions=sum(target.regions),
+                total=target.total,
+            )
     cut = [s if any(s.name in p.streams for p in problem.periods) else _halved(s) for s in problem.streams]
     alike = {
         "it is run again": problem,
@@ -64,11 +76,19 @@ def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterat
     for change, same in alike.items():
         again = _totals(method, same)
         if isinstance(again, Unavailable):
-            yield f"it has no target when {change}: {again.unavailable}"
+            yield Message(
+                "check.target_lost", "it has no target when {change}: {why}", change=change, why=again.unavailable
+            )
             continue
         for before, after in zip(first, again, strict=False):
             if not math.isclose(before.total, after.total, rel_tol=1e-7):
-                yield f"its target changes from {number(before.total)} to {number(after.total)} when {change}"
+                yield Message(
+                    "check.target_changes",
+                    "its target changes from {before} to {after} when {change}",
+                    before=before.total,
+                    after=after.total,
+                    change=change,
+                )
     for kind in "hot", "cold":
         of_kind = [evolve(stream, follows=None, soft=False) for stream in problem.streams if stream.kind == kind]
         if not of_kind:
@@ -77,7 +97,7 @@ def _invariance(method: Method, problem: Problem, first: list[Target]) -> Iterat
         flat = Stream(one.name, level, level, duty=one.heat, h=1, dt_contribution=one.dt_contribution, kind=one.kind)
         for what, streams in (f"only {kind} streams", of_kind), (f"a {kind} phase change", [flat]):
             if cause := _failure(_totals(method, evolve(problem, streams=streams, forbidden=(), periods=()))):
-                yield f"on a problem of {what}, {cause}"
+                yield in_case(f"on a problem of {what}", cause)
 
 
 def _halved(stream: Stream) -> Stream:
@@ -102,18 +122,25 @@ def _design(method: Method, problem: Problem) -> Iterator[str]:
         network = event.apply(network)
         for score in analyser.analyse(analyser.remaining(network), analyser.tally(network)).values():
             if cause := _failure(score):
-                yield f"during a design, {cause}"
+                yield in_case("during a design", cause)
                 return
 
 
 def _statements(method: Method, problem: Problem) -> Iterator[str]:
     curves = Curves(problem)
     if cause := _failure(targeting.presented(method, targeting.run(method, curves), curves)):
-        yield f"in what it presents, {cause}"
+        yield in_case("in what it presents", cause)
     if cause := _failure(targeting.working(method, Curves(problem))):
-        yield f"in its working, {cause}"
+        yield in_case("in its working", cause)
     checks = targeting.attempt(method, lambda: [check for formula in method.formulas() for check in verify(formula)])
     if isinstance(checks, Unavailable):
-        yield f"in its formulas, {checks.unavailable}"
-    else:
-        yield from (f"for {c.formula}, it does not hold that {c.statement}: {c.detail}" for c in checks if not c.passed)
+        yield in_case("in its formulas", checks.unavailable)
+        return
+    for check in (check for check in checks if not check.passed):
+        yield Message(
+            "check.formula_fails",
+            "for {formula}, it is not true that {statement}: {detail}",
+            formula=check.formula,
+            statement=check.statement,
+            detail=check.detail,
+        )

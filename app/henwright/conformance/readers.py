@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
+from henwright.conformance.trials import in_case
 from henwright.plugins import fault_in
 from henwright.reading import locate
 from henwright.reading.files import read_bytes
@@ -14,6 +15,7 @@ from henwright.reading.options import ASSUMED_DTMIN, Hints
 from henwright.reading.plugin_readers import PluginReader, ReaderFailed
 from henwright.session import Session
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.reader import Reader
 from henwright_core.survey.survey import survey_from
 
@@ -25,7 +27,7 @@ def breaches(reader: Reader, path: str | os.PathLike[str], *, must_read: bool = 
     located = locate(path)
     sample = InputFile(located.name, read_bytes(located))
     if must_read and sample.suffix not in reader.suffixes:
-        return [f"its suffixes do not include that of {sample.name}"]
+        return [Message("check.other_suffix", "its suffixes do not include that of {file}", file=sample.name)]
     checked = reader if isinstance(reader, FileReader) else PluginReader(reader)
     is_its_sample = sample.suffix in reader.suffixes
     if is_its_sample and isinstance(checked, PluginReader) and (found := _on_its_sample(checked, sample)):
@@ -37,7 +39,9 @@ def _on_its_sample(reader: PluginReader, sample: InputFile) -> str | None:
     try:
         contents = reader.contents(sample)
         if reader.contents(sample) != contents:
-            return f"it gives another result when {sample.name} is read again"
+            return Message(
+                "check.other_contents", "it gives another result when {file} is read again", file=sample.name
+            )
         if contents.problem is None and contents.network is not None:
             with NetworkFile("", None, reader=reader.name).placing_faults():
                 survey_from(contents.network)
@@ -48,7 +52,7 @@ def _on_its_sample(reader: PluginReader, sample: InputFile) -> str | None:
             with warnings.catch_warnings(action="ignore", category=HenwrightWarning):
                 Session.create(problem, network=reader.network_in(sample, problem)._replace(name=""), methods=[])
     except HenwrightError as error:
-        return f"on {sample.name}, {error}"
+        return in_case(f"on {sample.name}", error.message)
     return None
 
 
@@ -62,6 +66,6 @@ def _on_damaged_files(reader: FileReader, sample: InputFile) -> Iterator[str]:
         try:
             reader.problem_in(evolve(sample, data=data))
         except ReaderFailed as error:
-            yield f"on {case}, {error}"
+            yield in_case(f"on {case}", error.message)
         except HenwrightError:
             continue

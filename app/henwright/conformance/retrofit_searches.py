@@ -4,11 +4,12 @@ from contextlib import suppress
 
 from attrs import evolve
 
-from henwright.conformance.trials import Breach, within
+from henwright.conformance.trials import Breach, in_case, within
 from henwright.plugins import fault_in, installed
 from henwright.session import Session
 from henwright_core.actions.importing import listing_of
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.retrofit_goal import Goal, goal_of
 from henwright_core.contracts.retrofit_judge import Judge
@@ -45,12 +46,12 @@ def breaches(search: RetrofitSearch, problem: Problem) -> list[str]:
     try:
         first = _trial(search, plant, goal, budget_of(0, None, iterations=1), "with one iteration")
         if first != _trial(search, plant, goal, budget_of(0, None, iterations=1), "run again"):
-            raise Breach("the same seed and iterations gave other options")
+            raise Breach(Message("check.other_options", "the same seed and iterations gave other options"))
         _trial(search, plant, goal, budget_of(3600, None, stop=lambda: True), "told to stop")
         for case, narrowed in goals.items():
             _trial(search, plant, narrowed, budget_of(0, seconds=1), case)
     except Breach as breach:
-        return [str(breach)]
+        return [breach.message]
     return []
 
 
@@ -70,5 +71,5 @@ def _trial(search: RetrofitSearch, plant: Network, goal: Goal, budget: Budget, c
     judge, optimiser = Judge(plant, goal), installed().plugins.optimiser
     outcome = within(PATIENCE, case, lambda report: searched(search, judge, optimiser, evolve(budget, progress=report)))
     if isinstance(failure := outcome.failure if isinstance(outcome, Findings) else outcome, SearchFailed):
-        raise Breach(f"{case}, {failure}")
+        raise Breach(in_case(case, failure.message))
     return outcome._replace(remark="") if isinstance(outcome, Findings) else None

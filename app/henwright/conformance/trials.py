@@ -5,16 +5,26 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message, parts_of, plain
 
 T = TypeVar("T")
 
 
-class Breach(Exception):
+class Breach(HenwrightError):
     """It ends the checks of one plugin."""
 
 
 class _TimeIsUp(BaseException):
     """It ends a search that is still reporting its progress."""
+
+
+def in_case(case: str, cause: str) -> Message:
+    return Message("check.failed", "{case}, {cause}", case=case, cause=cause)
+
+
+def reports(code: str, text: str) -> bool:
+    """Whether this message, or any within it, has that code."""
+    return any(part.code == code for part in parts_of(text))
 
 
 def within(seconds: float, case: str, work: Callable[[Callable[[object], None]], T]) -> T | HenwrightError:
@@ -42,10 +52,14 @@ def within(seconds: float, case: str, work: Callable[[Callable[[object], None]],
     thread.join(seconds)
     is_late.set()
     if not outcome:
-        raise Breach(f"{case}, it had not ended after {seconds:g} seconds")
+        raise Breach(
+            in_case(case, Message("check.too_slow", "it had not ended after {seconds} seconds", seconds=seconds))
+        )
     return outcome[0]
 
 
 def require_none(plugin: object, breaches: Sequence[str]) -> None:
     if breaches:
-        raise AssertionError("\n  ".join([f"{getattr(plugin, 'name', plugin)} breaks the contract:", *breaches]))
+        raise AssertionError(
+            "\n  ".join([f"{getattr(plugin, 'name', plugin)} breaks the contract:", *map(plain, breaches)])
+        )

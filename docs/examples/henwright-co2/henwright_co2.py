@@ -6,7 +6,7 @@ DEFAULTS = {"hours": 8000, "heating": 0.23, "cooling": 0.0, "factors": {}}
 
 
 def emissions(load: float, factor: float, hours: float) -> float:
-    """Tonnes a year, from a load in kW and a factor in kg/kWh."""
+    """Tonnes a year, from a duty in kW and a factor in kg/kWh."""
     return load * factor * hours / 1000
 
 

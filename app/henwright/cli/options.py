@@ -29,6 +29,11 @@ _ALSO_FOR_A_NETWORK = "units", "decimal", "encoding"
 class Parser(argparse.ArgumentParser):
     _chain: str | None = None
 
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        # Before Python 3.14, argparse takes a negative figure with its unit, such as -40F, for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def add_chain(self, flag: str, meaning: str) -> None:
         """The words after each `flag` are a command of their own. They are kept, unread, as `then`."""
         self._chain = flag

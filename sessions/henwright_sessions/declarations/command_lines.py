@@ -1,5 +1,6 @@
 """An action with its arguments, as a line to type."""
 
+import math
 import re
 import shlex
 import sys
@@ -7,13 +8,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from henwright_core.basics.measures import Measures
 from henwright_sessions.declarations.action import ACTIONS
 
+_SAME_FIGURE = 1e-14
+"""A converted figure has the fewest digits that keep it within this share, well inside every tolerance of a step."""
 
-def command_for(action: str, arguments: Mapping[str, Any], path: Path | None) -> str:
-    words = ["henwright", *_words(action, arguments, [str(path or "SESSION")])]
+
+def command_for(action: str, arguments: Mapping[str, Any], path: Path | None, measures: Measures | None = None) -> str:
+    """With `measures`, each figure is in those units and carries its unit. Either way, it takes the same step."""
+    measures = measures or Measures()
+    words = ["henwright", *_words(action, arguments, [str(path or "SESSION")], measures)]
     for step in arguments.get("then", ()):
-        words += ["--and", *_words(step[0], step[1], [])]
+        words += ["--and", *_words(step[0], step[1], [], measures)]
     return " ".join(map(quoted, words))
 
 
@@ -33,22 +40,36 @@ def can_be_typed(command: str, encoding: str | None) -> bool:
     return command.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8") == command
 
 
-def _words(action: str, arguments: Mapping[str, Any], first: Sequence[str]) -> list[str]:
+def _words(action: str, arguments: Mapping[str, Any], first: Sequence[str], measures: Measures) -> list[str]:
     declared = ACTIONS[action].parameters
     positional = [name for name in declared if declared[name].parameter.is_positional and name in arguments]
     places, options = [*first, *(arguments[key] for key in positional)], []
     for key in (key for key in arguments if key not in (*positional, "then")):
-        flag, value = declared[key].parameter.flag_for(key), _typed(arguments[key])
+        parameter = declared[key].parameter
+        flag, value = parameter.flag_for(key), _typed(arguments[key], parameter.unit, measures)
         if arguments[key] is True:
             options.append(flag)
         else:  # A value that begins with a dash would be read as another option.
-            options += [f"{flag}={value}"] if re.match(r"-\D", value) else [flag, value]
+            options += [f"{flag}={value}"] if re.fullmatch(r"(?s)-(?![\d.]*$).*", value) else [flag, value]
     if any(word.startswith("-") for word in places):
         return [action, *options, "--", *places]
     return [action, *places, *options]
 
 
-def _typed(value: object) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_typed, value))
+def _typed(value: object, unit: str, measures: Measures) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(_typed(item, unit, measures) for item in value)
+    if isinstance(value, int | float) and (suffix := measures.suffix(unit)):
+        # A temperature that is only to be shown is rounded, by enough to leave a sliver of a stream unmatched.
+        converted = measures.outward(value, "temperature") if unit == "°C" else measures.shown(value, unit)
+        return str(_shortest(converted)).removesuffix(".0") + suffix
     return value if isinstance(value, str) else str(value).removesuffix(".0")
+
+
+def _shortest(value: float) -> float:
+    """
+    >>> _shortest(3819999.9999999995), _shortest(1 / 3)
+    (3820000.0, 0.33333333333333)
+    """
+    rounded = (float(f"{value:.{digits}g}") + 0.0 for digits in range(1, 18))
+    return next(short for short in rounded if math.isclose(short, value, rel_tol=_SAME_FIGURE))

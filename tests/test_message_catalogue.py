@@ -12,7 +12,7 @@ from henwright_core.basics.measures import Measures
 from interface import arguments_of, command_parsers
 from message_catalogue import BUILDERS, all_calls, catalogue, is_written_out, syntax_trees, texts_in_source
 
-SI, US = Display(), Display(Measures("F", "MMBtu/h", "ft2"), "$")
+SI, US = Display(), Display(Measures("F", "MMBtu/h", "ft2", "MMBtu", hours=8000), "$")
 # Each unit's sample, and what it is in US units by the conversion factors of NIST SP 811.
 SAMPLES = {
     "°C": (150.0, "150 °C", "302 °F"),
@@ -21,6 +21,12 @@ SAMPLES = {
     "kW/K": (1055.05585262, "1,055", "2 MMBtu/h·°F"),
     "kW/m²K": (0.5678263341113488, "0.5678", "100 Btu/h·ft²°F"),
     "m²": (92.90304, "92.9", "1,000 ft²"),
+    "kWh": (586.1421403444444, "586.1 kWh", "2 MMBtu"),
+    "t/h": (4.5359237, "4.536 t/h", "10 klb/h"),
+    "m²K/kW": (0.3522203673646117, "0.3522 m²K/kW", "0.002 h·ft²°F/Btu"),
+    "bar": (6.894757293168361, "6.895 bar", "100 psia"),
+    "kJ/kg": (2326.0, "2,326 kJ/kg", "1,000 Btu/lb"),
+    "/kW-year": (218.3770645201883, "218.4 per kW-year", "$8/MMBtu"),
     "¤": (2500.0, "2,500", "$2,500"),
     "/year": (2500.0, "2,500 a year", "$2,500 a year"),
     "%": (12.5, "12.50%", "12.50%"),
@@ -29,7 +35,7 @@ SAMPLES = {
     "s": (8.0, "8 s", "8 s"),
 }
 NAME = "Pump, 500 kW at 150 °C"
-SI_UNIT = re.compile(r"°C|(?<![A-Za-z])kWh?\b|m²|\d K\b")
+SI_UNIT = re.compile(r"°C|(?<![A-Za-z])kWh?\b|m²|\d (K|bar)\b|\bt/h|kJ/kg")
 
 
 def sample(place):

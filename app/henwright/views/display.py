@@ -21,7 +21,7 @@ from henwright.views.figures.precision import (
 )
 from henwright.views.plain import Verbatim, printable
 from henwright_core.basics import tolerances
-from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, Measures
+from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, PRICE, Measures
 from henwright_core.basics.messages import rendered
 from henwright_core.basics.style import MONEY, YEARLY, Style, UnitSystem
 from henwright_core.basics.tables import Cell, Percent, Table
@@ -107,11 +107,12 @@ class Display(Style):
         return trimmed(fixed(shown, decimals))
 
     def _with_unit(self, figure: str, unit: str) -> str:
-        if unit not in _MONEY:
+        if unit not in (*_MONEY, PRICE):
             return f"{figure} {self.label(unit)}".rstrip()
         digits = figure.lstrip("+-")
         mark = f"{self.currency} " if self.currency[-1:].isalpha() else self.currency
-        return f"{figure.removesuffix(digits)}{mark}{digits}" + (" a year" if unit != MONEY else "")
+        per = "" if unit == MONEY else " a year" if unit != PRICE else self.measures.label(unit)
+        return f"{figure.removesuffix(digits)}{mark}{digits}{per if mark else per.replace('/', ' per ', 1)}"
 
     def text(self, value: float, unit: str, *, signed: bool = False) -> str:
         figure = self.bare(value, unit)

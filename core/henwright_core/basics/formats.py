@@ -18,7 +18,7 @@ def since(format: int) -> dict[str, object]:
 
 
 def format_needed(value: object) -> int:
-    """The newest format of any field within a value that is stored. A field that holds its default is not stored.
+    """The newest format of any field within a value that is stored. A default or an empty table is not stored.
 
     >>> @attrs.frozen
     ... class Pump:
@@ -30,7 +30,7 @@ def format_needed(value: object) -> int:
         return 1
     if attrs.has(kind := type(value)):
         given = ((field, getattr(value, field.name)) for field in attrs.fields(kind) if field.init)
-        stored = ((field, item) for field, item in given if item != field.default)
+        stored = ((field, item) for field, item in given if item not in (field.default, {}))
         return max((max(field.metadata.get("format", 1), format_needed(item)) for field, item in stored), default=1)
     if isinstance(value, Mapping):
         return format_needed(list(value.values()))

@@ -1,11 +1,14 @@
 """Units of measurement at the edge. Inside, everything is °C, kW and m²."""
 
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, Self
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, field, frozen
 
-from henwright_core.basics import tolerances
+from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.formats import since
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.style import UnitSystem
 
@@ -27,6 +30,16 @@ POWER = {
     "kBtu/h": BTU * 1e3 / 3600,
     "MMBtu/h": BTU * 1e6 / 3600,
 }
+ENERGY = {power.removesuffix("/h") if "/" in power else f"{power}h": size for power, size in POWER.items()}
+"""An hour of each power, in kWh."""
+MASS = {"kg": 1.0, "t": 1e3, "lb": 0.45359237, "klb": 453.59237}
+PRICE_UNITS = (*POWER, *ENERGY, *MASS)
+"""What a price can be for: a power for a year, an energy, or a mass of steam."""
+PRICE = "/kW-year"
+HOURS = 8760.0
+"""The operating hours of a year, unless the user gives them."""
+PSI = 0.0689475729316836
+"""In bar."""
 AREA = {"m2": 1.0, "ft2": 0.3048**2}
 SCALES = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 1.8)}
 """Each scale's reading at 0 °C, and its degrees per K."""
@@ -36,7 +49,9 @@ _DECIMALS = 12
 FIGURE_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
 FIGURE_UNITS |= dict.fromkeys(("dtmin", "emat", "dt_contribution"), "K")
 
-Dimension = Literal["temperature", "difference", "power", "cp", "h", "area", "price"]
+Dimension = Literal[
+    "temperature", "difference", "power", "cp", "h", "area", "price", "energy", "flow", "fouling", "pressure", "latent"
+]
 DIMENSIONS: dict[str, Dimension] = {
     "°C": "temperature",
     "K": "difference",
@@ -44,24 +59,74 @@ DIMENSIONS: dict[str, Dimension] = {
     "kW/K": "cp",
     "kW/m²K": "h",
     "m²": "area",
-    "/kW-year": "price",
+    PRICE: "price",
+    "kWh": "energy",
+    "t/h": "flow",
+    "m²K/kW": "fouling",
+    "bar": "pressure",
+    "kJ/kg": "latent",
 }
 """Each of henwright's units that is converted for the user, by its label."""
 
 
+class Price(float):
+    """A price per kW-year that is to be shown in the unit in which the price `of` something was entered.
+
+    That is a utility's name, or a setting such as "heat_pump.power_price". It goes in a message or a table's cell.
+    """
+
+    of: str
+
+    def __new__(cls, value: float, of: str = "") -> Self:
+        price = super().__new__(cls, value)
+        price.of = of
+        return price
+
+
 @frozen
 class Measures(UnitSystem):
-    """The units in which a problem is written. `price` is the power whose year the prices are for."""
+    """The units in which a problem is written.
+
+    `price` is what prices are for, from `PRICE_UNITS`, and `prices` has each utility or setting that differs from that.
+    `hours` is the operating hours a year, which relate a price of energy or of steam to a price per kW-year.
+    """
 
     temperature: str = "C"
     power: str = "kW"
     area: str = "m2"
     price: str = "kW"
+    hours: float | None = field(default=None, metadata=checks.RARE | since(5))
+    prices: dict[str, str] = field(default=Factory(dict), hash=False, metadata=checks.RARE | since(5))
 
     def __attrs_post_init__(self) -> None:
-        for key, known in ("temperature", SCALES), ("power", POWER), ("area", AREA), ("price", POWER):
-            if getattr(self, key) not in tuple(known):
-                raise ProblemError(unknown(f"{key} unit", getattr(self, key), known))
+        given = [("temperature", self.temperature, SCALES), ("power", self.power, POWER), ("area", self.area, AREA)]
+        for_prices = self.price, *self.prices.values()
+        for key, unit, known in (*given, *(("price", unit, PRICE_UNITS) for unit in for_prices)):
+            if unit not in tuple(known):
+                raise ProblemError(unknown(f"{key} unit", unit, known))
+        if self.hours is None and any(unit not in POWER for unit in for_prices):
+            object.__setattr__(self, "hours", HOURS)
+        checks.settle(self, hours=_hours)
+
+    def price_unit(self, of: str = "") -> str:
+        return self.prices.get(of, self.price)
+
+    def with_price_unit(self, of: str, unit: str) -> "Measures":
+        others = {name: other for name, other in self.prices.items() if name != of}
+        return evolve(self, prices=others if unit == self.price else others | {of: unit})
+
+    def price_scale(self, of: str = "", latent_heat: float | None = None) -> tuple[str, float]:
+        """The label of the unit of one price, and its size per kW-year. A price by mass needs the latent heat.
+
+        >>> Measures(price="MWh", hours=8000).price_scale(), Measures(price="t", hours=8000).price_scale("LP", 2000)
+        (('/MWh', 8.0), ('/t', 14.4))
+        """
+        unit, hours = self.price_unit(of), self.hours or HOURS
+        if unit in ENERGY:
+            return f"/{unit}", hours / ENERGY[unit]
+        if unit in POWER:
+            return f"/({unit})-year" if "/" in unit else f"/{unit}-year", 1 / POWER[unit]
+        return (f"/{unit}", 3600 * hours / (MASS[unit] * latent_heat)) if latent_heat else (PRICE, 1.0)
 
     def inward(self, value: float, dimension: Dimension) -> float:
         """A value in these units, in henwright's.
@@ -83,52 +148,96 @@ class Measures(UnitSystem):
 
     def shown(self, value: float, unit: str) -> float:
         """A value in henwright's `unit`, in the unit that `label` gives."""
+        if unit == PRICE:
+            return value / self._size("price")
         if unit not in DIMENSIONS or self.label(unit) == unit:
             return value
         converted = self.for_showing(unit).outward(value, DIMENSIONS[unit])
         return round(converted, tolerances.TEMPERATURE_DECIMALS) if unit == "°C" else converted
 
     def for_showing(self, unit: str) -> "Measures":
-        """Nobody writes a film coefficient in MW or millions of Btu."""
-        if unit != "kW/m²K" or self.power == "kW":
+        """Nobody writes a film coefficient or a fouling resistance in MW or millions of Btu."""
+        if unit not in ("kW/m²K", "m²K/kW") or self.power == "kW":
             return self
-        return evolve(self, power="Btu/h" if "Btu" in self.power else "kcal/h" if "cal" in self.power else "W")
+        return _for_films(self.temperature, self.power, self.area)
 
     def label(self, unit: str) -> str:
         """
         >>> Measures("F", "MMBtu/h", "ft2").label("kW/m²K"), Measures("K", "MW").label("kW/K")
         ('Btu/h·ft²°F', 'MW/K')
         """
-        if unit not in DIMENSIONS:
-            return unit
-        power = self.for_showing(unit).power
-        degree, area = "°F" if self.temperature == "F" else "K", self.area.replace("2", "²")
-        per = "·" if "/" in power else "/"
-        return {
-            "°C": "°C" if self.temperature == "C" else degree,
-            "K": degree,
-            "kW": power,
-            "kW/K": f"{power}{per}{degree}",
-            "kW/m²K": f"{power}{per}{area}{degree}",
-            "m²": area,
-            "/kW-year": f"/{f'({self.price})' if '/' in self.price else self.price}-year",
-        }[unit]
+        if unit == PRICE:
+            return self.price_scale()[0]
+        return _labels(self.temperature, self.power, self.area).get(unit, unit)
 
     def suffix(self, unit: str) -> str:
         """
         >>> [Measures("F", "MW").suffix(unit) for unit in ("°C", "kW/K", "m²")]
         ['F', 'MW/F', '']
         """
-        label = self.label(unit)
-        return "" if label == unit else label.replace("²°", "2-").replace("²", "2").replace("·", "-").replace("°", "")
+        return "" if (label := self.label(unit)) == unit else typeable(label)
 
     def _size(self, dimension: Dimension) -> float:
-        degrees, power, area = SCALES[self.temperature][1], POWER[self.power], AREA[self.area]
-        return {
-            "difference": 1 / degrees,
-            "power": power,
-            "cp": power * degrees,
-            "h": power * degrees / area,
-            "area": area,
-            "price": 1 / POWER[self.price],
-        }[dimension]
+        if dimension == "price":
+            return self.price_scale()[1]
+        return _sizes(self.temperature, self.power, self.area)[dimension]
+
+
+def typeable(label: str) -> str:
+    """A unit's label as it is typed on a command line.
+
+    >>> typeable("h·ft²°F/Btu"), typeable("/(MMBtu/h)-year")
+    ('h-ft2-F/Btu', '/MMBtu/h-year')
+    """
+    return label.replace("²°", "2-").translate(str.maketrans("²·", "2-", "°()"))
+
+
+def _hours(value: object, what: str) -> float:
+    if (hours := checks.positive(value, what, unit="h")) > 366 * 24:
+        raise ProblemError(
+            Message("units.too_many_hours", "{hours:h typed} of operation is more than a year has", hours=hours)
+        )
+    return hours
+
+
+@lru_cache(maxsize=128)
+def _for_films(temperature: str, power: str, area: str) -> Measures:
+    return Measures(temperature, "Btu/h" if "Btu" in power else "kcal/h" if "cal" in power else "W", area)
+
+
+@lru_cache(maxsize=128)
+def _labels(temperature: str, power: str, area: str) -> dict[str, str]:
+    """Flows, pressures and latent heats are in US units where the power is in Btu."""
+    film = power if power == "kW" else _for_films(temperature, power, area).power
+    degree, surface, is_us = "°F" if temperature == "F" else "K", area.replace("2", "²"), "Btu" in power
+    heat, _, hour = film.partition("/")
+    return {
+        "°C": "°C" if temperature == "C" else degree,
+        "K": degree,
+        "kW": power,
+        "kW/K": f"{power}{'·' if '/' in power else '/'}{degree}",
+        "kW/m²K": f"{film}{'·' if hour else '/'}{surface}{degree}",
+        "m²": surface,
+        "kWh": power.removesuffix("/h") if "/" in power else f"{power}h",
+        "t/h": "klb/h" if is_us else "t/h",
+        "m²K/kW": f"{'h·' if hour else ''}{surface}{degree}/{heat}",
+        "bar": "psia" if is_us else "bar",
+        "kJ/kg": "Btu/lb" if is_us else "kJ/kg",
+    }
+
+
+@lru_cache(maxsize=128)
+def _sizes(temperature: str, power: str, area: str) -> dict[Dimension, float]:
+    degrees, kilowatts, surface, is_us = SCALES[temperature][1], POWER[power], AREA[area], "Btu" in power
+    return {
+        "difference": 1 / degrees,
+        "power": kilowatts,
+        "cp": kilowatts * degrees,
+        "h": kilowatts * degrees / surface,
+        "area": surface,
+        "energy": kilowatts,
+        "flow": MASS["klb"] / MASS["t"] if is_us else 1.0,
+        "fouling": surface / (kilowatts * degrees),
+        "pressure": PSI if is_us else 1.0,
+        "latent": BTU / MASS["lb"] if is_us else 1.0,
+    }

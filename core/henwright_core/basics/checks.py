@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from numbers import Real
 from typing import Literal, TypeVar
 
@@ -63,6 +64,15 @@ def not_negative(value: object, what: str, error: type[HenwrightError] = Problem
         given = _typed(result, unit)
         raise error(Message("value.negative", "{what} must be zero or more, not {given}", what=what, given=given))
     return result
+
+
+def positive_in(unit: str) -> Callable[[object, str], float]:
+    """`positive`, as a rule for `settle`."""
+    return partial(positive, unit=unit)
+
+
+def not_negative_in(unit: str) -> Callable[[object, str], float]:
+    return partial(not_negative, unit=unit)
 
 
 def _typed(value: float, unit: str) -> Message:
@@ -136,6 +146,31 @@ def kind(given: object, supply: float, target: float) -> Kind:
             )
         )
     return "hot" if given == "hot" else "cold"
+
+
+def boolean(value: object, what: str) -> bool:
+    if type(value) is not bool:
+        raise ProblemError(
+            Message(
+                "value.not_true_or_false", "{what} must be true or false, not {given}", what=what, given=shown(value)
+            )
+        )
+    return value
+
+
+def not_a_fraction(value: float, what: str) -> Message:
+    """For a percentage that was typed where a fraction belongs."""
+    values = {"what": what, "fraction": value / 100, "given": value}
+    return Message("value.not_a_fraction", "{what} is a fraction: write {fraction} for {given}%", **values)
+
+
+def about(noun: str, record: str, error: HenwrightError) -> ProblemError:
+    """The error with the stream, utility or period that it is about. `structure` looks for the value `record`.
+
+    >>> about("stream", "H1", ProblemError(Message("value.missing", "{what} is missing", what="cp"))).message
+    'stream H1: cp is missing'
+    """
+    return ProblemError(error.message.within("{noun} {record}: {message}", noun=noun, record=record))
 
 
 def all_of(kind: type[T], values: Iterable[T], what: str) -> tuple[T, ...]:

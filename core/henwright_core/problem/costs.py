@@ -9,6 +9,8 @@ from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import MissingData, ProblemError
 from henwright_core.basics.formats import since
+from henwright_core.basics.messages import Message
+from henwright_core.basics.style import MONEY
 
 UnitKind = Literal["exchanger", "heater", "cooler"]
 _MOST_EXPONENT = 5
@@ -17,7 +19,7 @@ _MOST_CURRENCY_LETTERS = 12
 
 @frozen
 class CostLaw:
-    """One unit of area A, in m², costs a + b·A^c."""
+    """A cost correlation: one exchanger of area A, in m², costs a + b·A^c."""
 
     a: float = 0.0
     b: float = 0.0
@@ -27,7 +29,14 @@ class CostLaw:
         for key, rule in ("a", checks.not_negative), ("b", checks.not_negative), ("c", checks.positive):
             object.__setattr__(self, key, rule(getattr(self, key), key))
         if self.c > _MOST_EXPONENT:
-            raise ProblemError(f"c is the exponent of the area, usually 0.5 to 1; {self.c:g} cannot be meant")
+            raise ProblemError(
+                Message(
+                    "costs.exponent_too_large",
+                    "c is {exponent:typed}, which is too large for the exponent of a cost correlation (usually 0.5 to "
+                    "1)",
+                    exponent=self.c,
+                )
+            )
 
     def capital(self, area: float, units: float = 1) -> float:
         """N·(a + b·(A/N)^c): the capital cost of N `units` that share the area A evenly.
@@ -40,8 +49,8 @@ class CostLaw:
 
 @frozen
 class RetrofitCosts:
-    """What changing a plant costs. By default `added` area is priced by the unit's own law, and a `move` or a
-    `split` at the exchanger law's a.
+    """What modifications cost. By default `added` area is priced by the exchanger's own cost correlation, and a
+    `move` or a `split` at the fixed cost a of a process exchanger.
     """
 
     added: CostLaw | None = None
@@ -49,13 +58,13 @@ class RetrofitCosts:
     split: float | None = None
 
     def __attrs_post_init__(self) -> None:
-        settle(self, move=checks.not_negative, split=checks.not_negative)
-        checks.all_of(CostLaw, [] if self.added is None else [self.added], "a cost law")
+        settle(self, move=checks.not_negative_in(MONEY), split=checks.not_negative_in(MONEY))
+        checks.all_of(CostLaw, [] if self.added is None else [self.added], "a cost correlation")
 
 
 @frozen
 class Costs:
-    """Cost laws, with either `annual_factor` or `interest` (0.1 for 10%) and `years`. `currency` is only a label."""
+    """Cost correlations, with `annual_factor` or else `interest` (0.1 for 10%) and `years`. `currency` is a label."""
 
     exchanger: CostLaw
     heater: CostLaw | None = None
@@ -69,16 +78,32 @@ class Costs:
     def __attrs_post_init__(self) -> None:
         is_a_label = isinstance(self.currency, str) and 0 < len(self.currency.strip()) <= _MOST_CURRENCY_LETTERS
         if self.currency is not None and not is_a_label:
-            raise ProblemError(f"currency is a short label, such as € or USD, not {checks.shown(self.currency)}")
+            raise ProblemError(
+                Message(
+                    "costs.wrong_currency",
+                    "{currency:key} must be a short label, such as € or USD, not {given}",
+                    given=checks.shown(self.currency),
+                )
+            )
         settle(self, annual_factor=checks.not_negative, interest=checks.not_negative, years=checks.positive)
-        checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost law")
+        checks.all_of(CostLaw, [self.exchanger, *filter(None, (self.heater, self.cooler))], "a cost correlation")
         checks.all_of(RetrofitCosts, [] if self.retrofit is None else [self.retrofit], "retrofit")
         if (self.interest is None) != (self.years is None):
-            raise ProblemError("interest and years go together; give both")
+            raise ProblemError(
+                Message(
+                    "costs.interest_without_years",
+                    "annualising the capital needs both {interest:key} and {years:key}, and only one is given",
+                )
+            )
         if self.annual_factor is not None and self.interest is not None:
-            raise ProblemError("give annual_factor, or interest and years, but not both")
+            raise ProblemError(
+                Message(
+                    "costs.annualised_twice",
+                    "give {annual_factor:key}, or {interest:key} and {years:key}, but not both",
+                )
+            )
         if self.interest is not None and self.interest > 1:
-            raise ProblemError(f"interest is a fraction: write {self.interest / 100:g} for {self.interest:g}%")
+            raise ProblemError(checks.not_a_fraction(self.interest, "interest"))
 
     def law(self, kind: UnitKind) -> CostLaw:
         return (self.heater if kind == "heater" else self.cooler if kind == "cooler" else None) or self.exchanger
@@ -100,7 +125,13 @@ class Costs:
         if self.annual_factor is not None:
             return self.annual_factor
         if self.interest is None or self.years is None:
-            raise MissingData("costs has no annual_factor, nor interest and years")
+            raise MissingData(
+                Message(
+                    "costs.cannot_annualise",
+                    "the capital cannot be annualised, because the costs give neither {annual_factor:key} nor "
+                    "{interest:key} and {years:key}",
+                )
+            )
         if not self.interest:
             return 1 / self.years
         return self.interest / -math.expm1(-self.years * math.log1p(self.interest))

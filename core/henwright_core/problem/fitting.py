@@ -14,7 +14,8 @@ import numpy as np
 from henwright_core.basics import checks
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure
 from henwright_core.maths.arrays import Floats
 
 TOLERANCE = 1.0
@@ -36,11 +37,17 @@ def fitted(
     points: Iterable[Sequence[float]], kind: Kind | None, tolerance: float
 ) -> tuple[Kind, list[tuple[float, float, float]]]:
     """Its kind, and each segment's supply, target and duty. The two ends, and those of each flat part, are exact."""
-    tolerance = checks.positive(tolerance, "tolerance")
+    tolerance = checks.positive(tolerance, "tolerance", unit="K")
     temperatures, heats = _checked(points)
     falls = temperatures[0] > temperatures[-1]
     if kind is None and temperatures[0] == temperatures[-1]:
-        raise ProblemError("its curve is flat, so give its kind: hot or cold")
+        raise ProblemError(
+            Message(
+                "curve.flat",
+                "the curve is at one temperature throughout, so the heat could flow either way",
+                remedy="Give {kind:key} as 'hot' or 'cold'",
+            )
+        )
     kind = checks.kind(kind or ("hot" if falls else "cold"), 0.0, 0.0)
     # From the target end, a hot curve rises and must not be passed above. Turned over, so does a cold one.
     sign = 1 if kind == "hot" else -1
@@ -61,9 +68,20 @@ def _checked(points: Iterable[Sequence[float]]) -> tuple[Floats, Floats]:
     try:
         pairs = [(temperature, heat) for temperature, heat in points]
     except (TypeError, ValueError):
-        raise ProblemError("a curve is a list of pairs: a temperature, and the duty so far") from None
+        raise ProblemError(
+            Message(
+                "curve.not_pairs", "a curve must be a list of pairs, each with a temperature and the cumulative duty"
+            )
+        ) from None
     if not 2 <= len(pairs) <= MOST_POINTS:
-        raise ProblemError(f"a curve needs from 2 to {MOST_POINTS:,} points, not {len(pairs):,}")
+        raise ProblemError(
+            Message(
+                "curve.point_count",
+                "a curve needs from 2 to {limit} points, not {count}",
+                limit=f"{MOST_POINTS:,}",
+                count=f"{len(pairs):,}",
+            )
+        )
     table = np.array(
         [
             (checks.temperature(temperature, f"point {n}'s temperature"), checks.finite(heat, f"point {n}'s duty"))
@@ -71,12 +89,25 @@ def _checked(points: Iterable[Sequence[float]]) -> tuple[Floats, Floats]:
         ]
     )
     if table[0, 1] == table[-1, 1]:
-        raise ProblemError("its curve ends at the duty that it starts at; the duty must be cumulative")
+        raise ProblemError(
+            Message(
+                "curve.no_duty", "the curve has the same duty at its first and last points; the duty must be cumulative"
+            )
+        )
     for column, (what, unit) in enumerate((("temperature", "°C"), ("duty", "kW"))):
         steps, whole = np.diff(table[:, column]), table[-1, column] - table[0, column]
         for at in np.flatnonzero(steps * whole < 0 if whole else steps)[:1].tolist():
-            ends = (f"{number(value)} {unit}" for value in table[at : at + 2, column])
-            raise ProblemError("its curve's {} turns back at point {}, from {} to {}".format(what, at + 2, *ends))
+            first, second = (figure(value, f"{unit} typed") for value in table[at : at + 2, column].tolist())
+            raise ProblemError(
+                Message(
+                    "curve.turns_back",
+                    "the curve's {quantity} changes direction at point {point}, from {first} to {second}",
+                    quantity=what,
+                    point=at + 2,
+                    first=first,
+                    second=second,
+                )
+            )
     kept = table[np.concatenate(([True], np.diff(table, axis=0).any(axis=1)))]
     return kept[:, 0], kept[:, 1]
 

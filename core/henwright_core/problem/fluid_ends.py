@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 _SATURATED = r"sat(?:urated|'?d)?\.? ?"
 _VAPOUR = re.compile(rf"{_SATURATED}(?:vap(?:ou?r|\.)?|steam|gas)|dew(?: ?point)?")
@@ -43,11 +44,23 @@ def checked_end(given: object, key: str) -> End:
     end = state_in(given) if isinstance(given, str) else given
     if end is None and isinstance(given, str):
         raise ProblemError(
-            f"{key} must be a temperature, or a state such as 'saturated vapour', 'saturated liquid' or "
-            f"'vapour fraction 0.9', not {checks.shown(given)}"
+            Message(
+                "fluid.unknown_state",
+                "{end} must be a temperature, or a state such as 'saturated vapour', 'saturated liquid' or "
+                "'vapour fraction 0.9', not {given}",
+                end=key,
+                given=checks.shown(given),
+            )
         )
     if not isinstance(end, End):
         return End(checks.temperature(given, key))
     if end.vapour_fraction is not None and not 0 <= end.vapour_fraction <= 1:
-        raise ProblemError(f"{key} must have a vapour fraction from 0 to 1, not {end.vapour_fraction:g}")
+        raise ProblemError(
+            Message(
+                "fluid.wrong_vapour_fraction",
+                "{end} must have a vapour fraction from 0 to 1, not {given}",
+                end=key,
+                given=end.vapour_fraction,
+            )
+        )
     return end if end.temperature is None else end._replace(temperature=checks.temperature(end.temperature, key))

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from henwright_core.basics import checks
 from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 
 Point = tuple[float, float]
 """°C and kJ/kg."""
@@ -31,8 +31,11 @@ def _coolprop() -> Any:
         import CoolProp.CoolProp as library
     except ImportError:
         raise ProblemError(
-            "a fluid, or steam by its pressure, needs CoolProp: pip install CoolProp "
-            "(or in henwright's folder, pip install '.[fluids]')"
+            Message(
+                "fluid.no_coolprop",
+                "a stream given by its fluid, or steam given by its pressure, needs the CoolProp library",
+                remedy="Install it with pip install CoolProp (or, in henwright's folder, pip install '.[fluids]')",
+            )
         ) from None
     return library
 
@@ -58,8 +61,16 @@ class Fluid:
         try:
             enthalpy = _look_up("H", key, temperature - ABSOLUTE_ZERO, "P", PASCALS_PER_BAR * self.pressure, self.name)
         except ValueError as error:
-            where = f"{number(temperature)} °C and {number(self.pressure)} bar"
-            raise ProblemError(f"CoolProp has no {self.name} at {where}: {_cause(error)}") from None
+            raise ProblemError(
+                Message(
+                    "fluid.no_properties",
+                    "CoolProp has no properties for {fluid} at {temperature:°C} and {pressure:bar}: {cause}",
+                    fluid=self.name,
+                    temperature=temperature,
+                    pressure=self.pressure,
+                    cause=_cause(error),
+                )
+            ) from None
         return temperature, enthalpy / 1e3
 
     def boiling(self, vapour_fraction: float) -> Point | None:
@@ -113,13 +124,27 @@ class HumidGas(Fluid):
         kelvin, pascals = temperature - ABSOLUTE_ZERO, PASCALS_PER_BAR * self.pressure
         most_water = _vapour_pressure("Water", kelvin)
         if temperature < TRIPLE_POINT and self._water * pascals > most_water:
-            raise ProblemError(f"its water would freeze before {number(temperature)} °C; give its curve instead")
+            raise ProblemError(
+                Message(
+                    "fluid.water_freezes",
+                    "the water in the gas would freeze before it reached {temperature:°C typed}",
+                    remedy="Give the stream's curve from a simulator instead",
+                    temperature=temperature,
+                )
+            )
         of_dry_gas = pascals - min(most_water, self._water * pascals)
         for name, share in self._dry.items():
             if share * of_dry_gas > _vapour_pressure(name, kelvin):
                 raise ProblemError(
-                    f"its {name} is liquid at {number(temperature)} °C, and a liquid that does not mix with water "
-                    "cannot be calculated beside it; give the stream's curve from a simulator instead"
+                    Message(
+                        "fluid.second_liquid",
+                        "{component} is liquid at {temperature:°C typed}, and henwright cannot calculate a second "
+                        "liquid "
+                        "that does not mix with water",
+                        remedy="Give the stream's curve from a simulator instead",
+                        component=name,
+                        temperature=temperature,
+                    )
                 )
 
 
@@ -140,9 +165,16 @@ def _mixture(shares: Mapping[str, float]) -> str:
 def fluid_named(name: str, pressure: float) -> Fluid:
     _coolprop()
     checks.name(name, "fluid")
-    pressure = checks.positive(pressure, "pressure")
+    pressure = checks.positive(pressure, "pressure", unit="bar")
     if name.upper().startswith(("REFPROP", "BICUBIC", "TTSE")):
-        raise ProblemError(f"{name} needs files of its own; name one of CoolProp's fluids, such as Water")
+        raise ProblemError(
+            Message(
+                "fluid.needs_files",
+                "{fluid} needs property files that are not part of CoolProp",
+                remedy="Name one of CoolProp's own fluids, such as Water",
+                fluid=name,
+            )
+        )
     known = {"steam": "Water", "carbon dioxide": "CO2"}.get(name.lower(), name)
     bare = known.removeprefix("HEOS::")
     shares = _shares_in(bare) if "&" in bare and "::" not in bare else {}
@@ -151,14 +183,28 @@ def fluid_named(name: str, pressure: float) -> Fluid:
     try:
         _look_up("Tmin", known)
     except ValueError:
-        unmixable = ProblemError(f"CoolProp has no data for mixing the fluids of {name}; give its curve instead")
-        raise (unmixable if shares else _no_such_fluid(name)) from None
+        raise (_unmixable(name) if shares else _no_such_fluid(name)) from None
     is_humid = len(shares) > 1 and "Water" in shares and _SOLUBLE.isdisjoint(shares)
     return HumidGas(shares, pressure) if is_humid else Fluid(known, pressure)
 
 
+def _unmixable(name: str) -> ProblemError:
+    return ProblemError(
+        Message(
+            "fluid.no_mixing_data",
+            "CoolProp has no data for mixing the fluids of {fluid}",
+            remedy="Give the stream's curve from a simulator instead",
+            fluid=name,
+        )
+    )
+
+
 def _no_such_fluid(name: str) -> ProblemError:
-    return ProblemError(f"CoolProp has no fluid {name!r}; it has such as Water, Air, CO2 and R134a")
+    return ProblemError(
+        Message(
+            "fluid.unknown", "CoolProp has no fluid '{fluid}'; its fluids include Water, Air, CO2 and R134a", fluid=name
+        )
+    )
 
 
 def _shares_in(mixture: str) -> dict[str, float]:
@@ -166,7 +212,13 @@ def _shares_in(mixture: str) -> dict[str, float]:
     shares: dict[str, float] = {}
     for part in mixture.split("&"):
         if not (found := re.fullmatch(r"\s*([^\[]+?)\s*\[(\d*\.?\d+(?:[eE]-?\d{1,2})?)]\s*", part)):
-            raise ProblemError(f"write a mixture with its mole fractions, as Water[0.4]&Ethanol[0.6], not {mixture!r}")
+            raise ProblemError(
+                Message(
+                    "fluid.no_mole_fractions",
+                    "write a mixture with its mole fractions, as Water[0.4]&Ethanol[0.6], not '{mixture}'",
+                    mixture=mixture,
+                )
+            )
         try:
             component = _coolprop().get_fluid_param_string(found[1], "name")
         except (ValueError, RuntimeError):
@@ -174,5 +226,12 @@ def _shares_in(mixture: str) -> dict[str, float]:
         for name, share in (_AIR if component == "Air" else {component: 1.0}).items():
             shares[name] = shares.get(name, 0.0) + share * float(found[2])
     if abs((total := sum(shares.values())) - 1) > _FRACTIONS_ADD_UP:
-        raise ProblemError(f"the mole fractions of {mixture} add up to {number(total)}, and must add up to 1")
+        raise ProblemError(
+            Message(
+                "fluid.mole_fractions_sum",
+                "the mole fractions of {mixture} add up to {total}, and must add up to 1",
+                mixture=mixture,
+                total=total,
+            )
+        )
     return {name: share / total for name, share in shares.items() if share}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from henwright_core.basics import checks
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import HenwrightWarning, ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 from henwright_core.maths import search
 from henwright_core.problem.fluid_ends import End, checked_end
 from henwright_core.problem.fluid_properties import Fluid, HumidGas, Phase, Point, fluid_named
@@ -70,7 +70,7 @@ class _Isobar:
 
     def __init__(self, name: str, pressure: float, *, by_temperature: bool = False) -> None:
         self.fluid: Fluid = fluid_named(name, pressure)
-        self.called = f"{name} at {number(pressure)} bar"
+        self.called = Message("fluid.at_pressure", "{fluid} at {pressure:bar typed}", fluid=name, pressure=pressure)
         dew = None if by_temperature else self.fluid.boiling(1)
         bubble = self.fluid.boiling(0) if dew else None
         self.glide = dew[0] - bubble[0] if bubble and dew else math.inf
@@ -82,16 +82,28 @@ class _Isobar:
 
     def unknown(self, temperature: float) -> _PhasesNotFound:
         return _PhasesNotFound(
-            f"CoolProp cannot find the phases of {self.called} near {number(temperature)} °C; "
-            "give the stream's curve from a simulator instead"
+            Message(
+                "fluid.phases_not_found",
+                "CoolProp cannot find the phases of {fluid} near {temperature:°C}",
+                remedy="Give the stream's curve from a simulator instead",
+                fluid=self.called,
+                temperature=temperature,
+            )
         )
 
     def boiling(self, vapour_fraction: float) -> _FluidState:
         if not self.dew:
-            raise ProblemError(f"{self.called} does not boil")
+            raise ProblemError(Message("fluid.does_not_boil", "{fluid} does not boil", fluid=self.called))
         point = {0.0: self.bubble, 1.0: self.dew}.get(vapour_fraction) or self.fluid.boiling(vapour_fraction)
         if not point:
-            raise _PhasesNotFound(f"CoolProp cannot find {self.called} with a vapour fraction of {vapour_fraction:.3g}")
+            raise _PhasesNotFound(
+                Message(
+                    "fluid.state_not_found",
+                    "CoolProp cannot find {fluid} with a vapour fraction of {fraction}",
+                    fluid=self.called,
+                    fraction=float(f"{vapour_fraction:.3g}"),
+                )
+            )
         return _FluidState(_Region.BOILING, vapour_fraction, point if self.glide else (self.dew[0], point[1]))
 
     def in_region(self, region: _Region, place: float) -> _FluidState:
@@ -138,8 +150,16 @@ class _Isobar:
             return end._replace(vapour_fraction=None)
         if not self.is_close(given):
             raise ProblemError(
-                f"{key} is {number(given)} °C, but {self.called} has a vapour fraction of {number(fraction)} only at "
-                f"{number(saturated)} °C; correct the temperature, the pressure or the state"
+                Message(
+                    "fluid.state_contradicted",
+                    "{end} is {given:°C typed}, but {fluid} has a vapour fraction of {fraction} only at {saturated:°C}",
+                    remedy="Correct the temperature, the pressure or the state",
+                    end=key,
+                    given=given,
+                    fluid=self.called,
+                    fraction=fraction,
+                    saturated=saturated,
+                )
             )
         return End(saturated, fraction)
 
@@ -155,7 +175,14 @@ class _Isobar:
             return checks.kind(kind, first, last), first, last
         implied: Kind = "hot" if fractions[0] > fractions[1] else "cold"
         if kind not in (None, implied):
-            raise ProblemError(f"kind is {checks.shown(kind)}, but its vapour fractions make it {implied}")
+            raise ProblemError(
+                Message(
+                    "fluid.kind_contradicted",
+                    "{kind:key} is {given}, but the vapour fractions make the stream {implied}",
+                    given=checks.shown(kind),
+                    implied=implied,
+                )
+            )
         return implied, first, first
 
     def states(self, given: tuple[End, End], kind: Kind) -> tuple[_FluidState, _FluidState]:
@@ -210,7 +237,14 @@ def curve(
         if end.vapour_fraction is None and end.temperature is not None and isobar.is_close(end.temperature):
             assumptions.get()(_state_taken(isobar, key, end.temperature, state))
     if isinstance(isobar.fluid, HumidGas) and min(states).region is _Region.BOILING and pressure > IDEAL_UP_TO:
-        assumptions.get()(f"the water of {isobar.called} condenses by Raoult's law, which is rough at this pressure")
+        assumptions.get()(
+            Message(
+                "fluid.raoult_approximate",
+                "the condensation of water from {fluid} is calculated by Raoult's law, which is only approximate "
+                "at this pressure",
+                fluid=isobar.called,
+            )
+        )
     order = -1 if kind == "hot" else 1
     return kind, [[(temperature, flow * heat) for temperature, heat in points[::order]] for points in runs[::order]]
 
@@ -219,7 +253,14 @@ def _runs(isobar: _Isobar, ends: tuple[_FluidState, _FluidState], kind: Kind, wi
     """The points of each region between the two ends, from cold to hot."""
     low, high = sorted(ends)
     if low == high:
-        raise ProblemError(f"{isobar.called} does not change phase at {number(low.point[0])} °C")
+        raise ProblemError(
+            Message(
+                "fluid.no_phase_change",
+                "{fluid} does not change phase at {temperature:°C}",
+                fluid=isobar.called,
+                temperature=low.point[0],
+            )
+        )
     if isobar.fluid.is_mixture and isobar.dew:
         _confirm_phases(isobar, low, high)
     runs = []
@@ -247,15 +288,23 @@ def _edge_of(region: _Region, saturated: _FluidState) -> _FluidState:
     return saturated if region is _Region.BOILING else _FluidState(region, saturated.point[0], saturated.point)
 
 
-def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _FluidState) -> str:
+def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _FluidState) -> Message:
     taken = state.region.name.lower()
     if state.region is _Region.BOILING:
         taken = {0.0: "saturated liquid", 1.0: "saturated vapour"}.get(state.place, f"{state.place:.0%} vapour")
     other = "vapour" if "liquid" in taken else "liquid"
-    return (
-        f"its {key} of {number(temperature)} °C is taken as {taken}, but {isobar.called} boils at "
-        f"{number(isobar.boiling(0.0).point[0])} °C. If another state is meant, write it in place of the temperature, "
-        f"such as 'saturated {other}' or 'vapour fraction 0.9'"
+    return Message(
+        "fluid.state_assumed",
+        "the {end} temperature of {given:°C typed apart} is taken as {state}, because {fluid} boils at "
+        "{boiling:°C apart}",
+        remedy="If another state is meant, write it in place of the temperature, such as 'saturated {other}' or "
+        "'vapour fraction 0.9'",
+        end=key,
+        given=temperature,
+        state=taken,
+        fluid=isobar.called,
+        boiling=isobar.boiling(0.0).point[0],
+        other=other,
     )
 
 

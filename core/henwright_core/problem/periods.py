@@ -7,6 +7,7 @@ from attrs import Factory, asdict, evolve, field, frozen
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.problem.streams import Segment, Stream, Utility
 
@@ -35,7 +36,13 @@ def _differences(given: Mapping[str, "Difference | Mapping[str, Any]"]) -> dict[
     try:
         return {name: new if isinstance(new, Difference) else Difference(**new) for name, new in given.items()}
     except (TypeError, AttributeError):
-        raise ProblemError(f"a period's streams give new figures under each name, not {checks.shown(given)}") from None
+        raise ProblemError(
+            Message(
+                "period.wrong_streams",
+                "a period's streams must be a table of new figures under each stream's name, not {given}",
+                given=checks.shown(given),
+            )
+        ) from None
 
 
 @frozen
@@ -48,7 +55,10 @@ class Period:
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        object.__setattr__(self, "hours", checks.positive(self.hours, f"period {self.name}: hours"))
+        try:
+            object.__setattr__(self, "hours", checks.positive(self.hours, "hours", unit="h"))
+        except ProblemError as error:
+            raise checks.about("period", self.name, error) from None
 
 
 def with_figures(item: Stream | Utility, figures: Mapping[str, Any]) -> Stream | Utility:
@@ -56,13 +66,21 @@ def with_figures(item: Stream | Utility, figures: Mapping[str, Any]) -> Stream |
     new = dict(figures)
     for key in (key for key in new if not hasattr(item, key)):
         known = (figure for figure in asdict(Difference()) if hasattr(item, figure))
-        raise ProblemError(f"{item.name}: {unknown('figure', key, known)}")
+        raise ProblemError(unknown("figure", key, known).within("{name}: {message}", name=item.name))
     if isinstance(item, Stream):
         if new.get("segments"):
             new = dict.fromkeys(("supply", "target", "cp", "duty")) | new
         elif item.segments and new.keys() & {"supply", "target", "cp", "duty"}:
             if not (new.keys() >= {"supply", "target"} and new.keys() & {"cp", "duty"}):
-                raise ProblemError(f"{item.name} has segments: give all of them anew")
+                raise ProblemError(
+                    Message(
+                        "stream.has_segments",
+                        "{name} has segments, so one figure cannot be changed by itself",
+                        remedy="Give all its segments again, or give its supply and target temperatures with a CP or "
+                        "duty",
+                        name=item.name,
+                    )
+                )
             new["segments"] = ()
         if new.keys() & {"cp", "duty"}:
             new = {"cp": None, "duty": None, **new}

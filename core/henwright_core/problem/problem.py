@@ -4,6 +4,7 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from itertools import count
 from operator import attrgetter, countOf
 from typing import Any
@@ -15,8 +16,9 @@ from henwright_core.basics.checks import RARE, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.formats import since
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.text import listed
 from henwright_core.problem.costs import Charge, CostLaw, Costs
 from henwright_core.problem.periods import Period
 from henwright_core.problem.streams import AssumedUtility, Stream, Utility, Vent
@@ -25,6 +27,7 @@ from henwright_core.problem.zones import BarredByZones
 _UNUSUAL = attrgetter("follows", "soft", "start")
 HOURS = 8784
 """In a leap year."""
+NO_PERIODS = partial(Message, "problem.no_periods", "the problem has no operating periods")
 
 
 def _streams(streams: Iterable[Stream]) -> tuple[Stream, ...]:
@@ -50,7 +53,11 @@ def _pairs(pairs: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
 def _settings(settings: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     for method, table in settings.items():
         if not isinstance(table, Mapping):
-            raise ProblemError(f"settings.{method} must be a table of that method's settings")
+            raise ProblemError(
+                Message(
+                    "settings.not_a_table", "settings.{method} must be a table of that method's settings", method=method
+                )
+            )
         _require_plain(table, f"settings.{method}")
     return {method: copy.deepcopy(dict(table)) for method, table in settings.items()}
 
@@ -65,6 +72,24 @@ def _require_plain(value: object, place: str) -> None:
             _require_plain(item, place)
     elif not isinstance(value, str | bool):
         checks.finite(value, place)
+
+
+def _follows_itself(name: str, leader: str) -> Message:
+    message = Message("stream.follows_itself", "stream {name}: follows itself", name=name)
+    return message if leader == name else message.within("{message}, by way of {leader}", leader=leader)
+
+
+def _unlimited_profit(hot: Utility, cold: Utility) -> Message:
+    return Message(
+        "utility.unlimited_profit",
+        "{cold} earns {credit:/kW-year typed} and can be heated by {hot}, which costs only {price:/kW-year typed}, "
+        "so the profit would have no limit",
+        remedy="Correct one of the prices, or give one of the two utilities a {max_load:key}",
+        cold=cold.name,
+        credit=-(cold.price or 0.0),
+        hot=hot.name,
+        price=hot.price,
+    )
 
 
 @frozen(kw_only=True)
@@ -104,18 +129,32 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        settle(self, dtmin=checks.difference, emat=checks.difference, assumed_h=checks.positive)
+        settle(self, dtmin=checks.difference, emat=checks.difference, assumed_h=checks.positive_in("kW/m²K"))
         if not self.streams:
-            raise ProblemError("there are no streams")
+            raise ProblemError(Message("problem.no_streams", "there are no streams"))
         if self.costs is not None:
             checks.all_of(Costs, [self.costs], "costs")
         given = self.given
         object.__setattr__(self, "by_name", dict(zip(map(attrgetter("name"), given), given, strict=True)))
         if len(self.by_name) < len(given):
             name, times = Counter(item.name for item in given).most_common(1)[0]
-            raise ProblemError(f"the name {name!r} is used {times} times; each stream and utility needs its own")
+            raise ProblemError(
+                Message(
+                    "problem.name_repeated",
+                    "the name '{name}' is used {times} times; each stream and utility needs its own",
+                    name=name,
+                    times=times,
+                )
+            )
         if self.dtmin is None and (bare := [item.name for item in given if item.dt_contribution is None]):
-            raise ProblemError(f"dtmin is missing, and there is no dt_contribution for {listed(bare)}")
+            raise ProblemError(
+                Message(
+                    "problem.no_dtmin",
+                    "{dtmin:key} is missing, and there is no {dt_contribution:key} for {names}",
+                    remedy="Give the minimum approach ΔTmin, or a contribution to it for every stream and utility",
+                    names=listed(bare),
+                )
+            )
         kinds = {utility.kind for utility in self.utilities}
         assumed = [self._assume(kind) for kind in ("hot", "cold") if kind not in kinds]
         self.by_name.update((utility.name, utility) for utility in assumed)
@@ -129,7 +168,12 @@ class Problem:
         if not is_plain:
             self._check_followers()
             if all(stream.soft for stream in self.streams):
-                raise ProblemError("every stream is soft, so there is nothing that must be heated or cooled")
+                raise ProblemError(
+                    Message(
+                        "problem.all_soft",
+                        "every stream is optional (soft), so there is nothing that must be heated or cooled",
+                    )
+                )
         if not is_plain or self.cycle is not None or self.periods:
             self._check_time()
 
@@ -171,7 +215,7 @@ class Problem:
         """The steady problem of one period."""
         periods = {period.name: period for period in self.periods}
         if not isinstance(name, str) or name not in periods:
-            raise ProblemError(unknown("period", name, periods) if periods else "there are no periods")
+            raise ProblemError(unknown("period", name, periods) if periods else NO_PERIODS())
         differences, names = periods[name].streams, dict.fromkeys(item.name for item in self.given)
         try:
             for stranger in (key for key in differences if key not in names):
@@ -181,7 +225,7 @@ class Problem:
             utilities = [item for item in there if isinstance(item, Utility)]
             return self.with_only([item for item in there if isinstance(item, Stream)], utilities)
         except ProblemError as error:
-            raise ProblemError(f"period {name}: {error}") from None
+            raise checks.about("period", name, error) from None
 
     def with_only(self, streams: Iterable[Stream], utilities: Iterable[Utility] | None = None) -> "Problem":
         """A steady problem of these streams, with the same costs and rules. A forbidden pair needs both its sides."""
@@ -231,7 +275,7 @@ class Problem:
         """A method's settings over their defaults. A key that has no default is an error."""
         given = self.settings.get(method, {})
         for key in given.keys() - defaults.keys():
-            raise ProblemError(f"settings.{method}: {unknown('key', key, defaults)}")
+            raise ProblemError(unknown("key", key, defaults).within("settings.{method}: {message}", method=method))
         return defaults | given
 
     @property
@@ -255,51 +299,86 @@ class Problem:
 
     def _barred(self) -> Collection[tuple[str, ...]]:
         if self.within_zones:
-            if type(self.within_zones) is not bool:
-                raise ProblemError(f"within_zones must be true or false, not {checks.shown(self.within_zones)}")
+            checks.boolean(self.within_zones, "within_zones")
             barred = BarredByZones(self.streams, self.forbidden)
             if barred.pairs_across_zones:
                 return barred
         return dict.fromkeys(self.forbidden)
 
     def _check_time(self) -> None:
-        settle(self, cycle=checks.positive)
+        settle(self, cycle=checks.positive_in("h"))
         for stream in (stream for stream in self.streams if stream.start is not None):
             if self.cycle is None:
-                raise ProblemError(f"stream {stream.name} has hours, so give the cycle, in hours too")
+                raise ProblemError(
+                    Message(
+                        "batch.no_cycle",
+                        "stream {name} has start and end times, but the length of the batch cycle is not given",
+                        remedy="Give {cycle:key}, in hours",
+                        name=stream.name,
+                    )
+                )
             if (latest := max(stream.start or 0.0, stream.end or 0.0)) > self.cycle:
                 raise ProblemError(
-                    f"stream {stream.name}: {number(latest)} h is outside the cycle of {number(self.cycle)} h"
+                    Message(
+                        "batch.outside_cycle",
+                        "stream {name}: {time:h typed} is outside the cycle of {cycle:h typed}",
+                        name=stream.name,
+                        time=latest,
+                        cycle=self.cycle,
+                    )
                 )
         for name, times in Counter(period.name for period in self.periods).most_common(1):
             if times > 1:
-                raise ProblemError(f"there are {times} periods named {name}")
+                raise ProblemError(
+                    Message("period.name_repeated", "there are {times} periods named {name}", times=times, name=name)
+                )
         if (hours := sum(period.hours for period in self.periods)) > HOURS * (1 + tolerances.FIGURE):
-            raise ProblemError(f"the periods have {number(hours)} hours, which is more than a year")
+            raise ProblemError(
+                Message(
+                    "period.over_a_year",
+                    "the periods add up to {hours:h typed}, which is more than a year",
+                    hours=hours,
+                )
+            )
         for period in self.periods:
             self.in_period(period.name)
 
     def _check_forbidden(self) -> None:
         for pair in self.forbidden:
             if len(pair) != 2:
-                raise ProblemError(f"forbidden holds pairs [hot, cold], and {list(pair)} is not one")
+                raise ProblemError(
+                    Message(
+                        "forbidden.not_a_pair",
+                        "each forbidden match must be a pair [hot, cold], not {given}",
+                        given=str(list(pair)),
+                    )
+                )
             for name, kind in zip(pair, ("hot", "cold"), strict=True):
                 if not isinstance(name, str) or name not in self.by_name:
-                    raise ProblemError(f"forbidden: {unknown('stream or utility', name, self.by_name)}")
+                    raise ProblemError(unknown("stream or utility", name, self.by_name).within("forbidden: {message}"))
                 if self.by_name[name].kind != kind:
-                    raise ProblemError(f"forbidden holds pairs [hot, cold], and {name} in {list(pair)} is not {kind}")
+                    raise ProblemError(
+                        Message(
+                            "forbidden.wrong_kind",
+                            "each forbidden match must be a pair [hot, cold], but {name} in {given} is not {kind}",
+                            name=name,
+                            given=str(list(pair)),
+                            kind=kind,
+                        )
+                    )
 
     def _check_followers(self) -> None:
         leaders = {stream.name: stream.follows for stream in self.streams}
         for name, leader in leaders.items():
             if leader is not None and checks.name(leader, f"stream {name}: follows") not in leaders:
-                raise ProblemError(f"stream {name}: follows an {unknown('stream', leader, leaders)}")
+                raise ProblemError(
+                    unknown("stream", leader, leaders).within("stream {name}: follows an {message}", name=name)
+                )
         for name in list(leaders):
             chain: dict[str, None] = {}
             while (leader := leaders[name]) is not None:
                 if name in chain:
-                    way = "" if leader == name else f", by way of {leader}"
-                    raise ProblemError(f"stream {name}: follows itself{way}")
+                    raise ProblemError(_follows_itself(name, leader))
                 chain[name], name = None, leader
             leaders |= chain
 
@@ -312,7 +391,4 @@ class Problem:
                     continue
                 can_heat = hot.supply + self.shift(hot) >= cold.supply + self.shift(cold)
                 if can_heat and (self.price_of(hot.name) or 0) < -cold.price:
-                    raise ProblemError(
-                        f"{cold.name} earns {number(-cold.price)} and can be heated by {hot.name}, which costs "
-                        f"{number(hot.price)}: profit without end. Correct a price, or give a max_load"
-                    )
+                    raise ProblemError(_unlimited_profit(hot, cold))

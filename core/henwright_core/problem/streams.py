@@ -10,12 +10,13 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, RARE, SMALLEST, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.formats import since
-from henwright_core.basics.text import distinct, number
+from henwright_core.basics.messages import Message
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.fitting import TOLERANCE, fitted
 from henwright_core.problem.profile import Part, Profile, straightened
 
 _set = object.__setattr__
+_CP, _DUTY, _FILM_COEFFICIENT = map(checks.positive_in, ("kW/K", "kW", "kW/m²K"))
 MOST_EFFICIENCY = 1.2
 """A condensing boiler can pass 1 on the lower heating value. More than this is a percentage typed by mistake."""
 _SAMPLING_SHARE, _FITTING_SHARE = 0.05, 0.9
@@ -26,23 +27,38 @@ def _duty(supply: float, target: float, cp: float | None, duty: float | None) ->
     span = abs(supply - target)
     if span == 0:
         if duty is None or cp is not None:
-            raise ProblemError(f"supply and target are both {number(supply)} °C, a phase change: give duty, and no cp")
+            raise ProblemError(
+                Message(
+                    "stream.phase_change_needs_duty",
+                    "the supply and target temperatures are both {temperature:°C typed}, which means a phase change",
+                    remedy="Give {duty:key}, and leave out {cp:key}",
+                    temperature=supply,
+                )
+            )
         return duty
     if duty is None:
         if cp is None:
-            raise ProblemError("give cp or duty")
+            raise ProblemError(Message("stream.no_cp_or_duty", "give {cp:key} or {duty:key}"))
         return cp * span
     if cp is not None and abs(cp * span - duty) > tolerances.TYPED * duty:
         raise ProblemError(
-            f"cp contradicts duty: {number(cp)} kW/K over {number(span)} K is {number(cp * span)} kW, "
-            f"not {number(duty)} kW. Correct one, or leave it out"
+            Message(
+                "stream.cp_contradicts_duty",
+                "the CP contradicts the duty: {given_cp:kW/K typed} over {span:K typed} is {implied:kW apart}, "
+                "not {given_duty:kW typed apart}",
+                remedy="Correct one of the two, or leave it out",
+                given_cp=cp,
+                span=span,
+                implied=cp * span,
+                given_duty=duty,
+            )
         )
     return duty
 
 
 @frozen
 class Segment:
-    """A stretch of a stream with one CP, or a phase change. Without its own `h` it has the stream's."""
+    """A part of a stream with constant CP, or a phase change. Without its own `h` it has the stream's."""
 
     supply: float
     target: float
@@ -54,7 +70,7 @@ class Segment:
     def __attrs_post_init__(self) -> None:
         _set(self, "supply", checks.temperature(self.supply, "supply"))
         _set(self, "target", checks.temperature(self.target, "target"))
-        settle(self, cp=checks.positive, duty=checks.positive, h=checks.positive)
+        settle(self, cp=_CP, duty=_DUTY, h=_FILM_COEFFICIENT)
         _set(self, "heat", _duty(self.supply, self.target, self.cp, self.duty))
 
 
@@ -111,16 +127,22 @@ class Stream:
             checks.name(name)
         try:
             if cp is not None and not (type(cp) is float and SMALLEST <= cp <= LARGEST):
-                cp = checks.positive(cp, "cp")
+                cp = _CP(cp, "cp")
             if duty is not None and not (type(duty) is float and SMALLEST <= duty <= LARGEST):
-                duty = checks.positive(duty, "duty")
+                duty = _DUTY(duty, "duty")
             if h is not None and not (type(h) is float and SMALLEST <= h <= LARGEST):
-                h = checks.positive(h, "h")
+                h = _FILM_COEFFICIENT(h, "h")
             if dt_contribution is not None:
                 dt_contribution = checks.difference(dt_contribution, "dt_contribution")
             if segments := checks.all_of(Segment, segments, "segments") if segments else ():
                 if cp is not None or duty is not None:
-                    raise ProblemError("segments stand in place of the stream's own cp and duty; give one or the other")
+                    raise ProblemError(
+                        Message(
+                            "stream.segments_and_cp",
+                            "a stream with segments cannot also have a CP or duty of its own",
+                            remedy="Remove the stream's {cp:key} and {duty:key}, or remove its segments",
+                        )
+                    )
                 profile = _joined(segments, supply, target, h)
                 supply, target, heat = profile[0][0], profile[-1][1], sum(part[2] for part in profile)
             else:
@@ -137,7 +159,7 @@ class Stream:
             if soft is not False or zone is not None or start is not None or end is not None:
                 start, end = _checked(soft, zone, start, end)
         except ProblemError as error:
-            raise ProblemError(f"stream {name}: {error}") from None
+            raise checks.about("stream", name, error) from None
         held = self.__dict__
         held["name"], held["supply"], held["target"] = name, supply, target
         held["cp"], held["duty"], held["h"] = cp, duty, h
@@ -159,7 +181,7 @@ class Stream:
         try:
             kind, parts = fitted(points, rest.pop("kind", None), tolerance)
         except ProblemError as error:
-            raise ProblemError(f"stream {name}: {error}") from None
+            raise checks.about("stream", name, error) from None
         return cls._of_parts(name, kind, parts, rest)
 
     @classmethod
@@ -181,12 +203,12 @@ class Stream:
         from henwright_core.problem import fluids
 
         try:
-            tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance")
+            tolerance = checks.positive(rest.pop("tolerance", TOLERANCE), "tolerance", unit="K")
             within = _SAMPLING_SHARE * tolerance
             kind, runs = fluids.curve(fluid, pressure, flow, (supply, target), rest.pop("kind", None), within)
             parts = [part for points in runs for part in fitted(points, kind, _FITTING_SHARE * tolerance)[1]]
         except ProblemError as error:
-            raise ProblemError(f"stream {name}: {error}") from None
+            raise checks.about("stream", name, error) from None
         return cls._of_parts(name, kind, parts, rest)
 
     @classmethod
@@ -208,17 +230,26 @@ def stream_along(name: str, whole: Stream, profile: Profile) -> Stream:
 
 
 def _checked(soft: object, zone: object, start: object, end: object) -> tuple[float | None, float | None]:
-    if type(soft) is not bool:
-        raise ProblemError(f"soft must be true or false, not {checks.shown(soft)}")
+    checks.boolean(soft, "soft")
     if zone is not None:
         checks.name(zone, "zone")
     if (start is None) != (end is None):
-        raise ProblemError("start and end go together; give both")
+        raise ProblemError(
+            Message(
+                "stream.start_without_end", "a batch stream needs both {start:key} and {end:key}, and only one is given"
+            )
+        )
     if start is None:
         return None, None
-    hours = checks.not_negative(start, "start"), checks.not_negative(end, "end")
+    hours = checks.not_negative(start, "start", unit="h"), checks.not_negative(end, "end", unit="h")
     if hours[0] == hours[1]:
-        raise ProblemError(f"it starts and ends at {number(hours[0])} h, so it never runs")
+        raise ProblemError(
+            Message(
+                "stream.never_runs",
+                "the start and end times are both {time:h typed}, so the stream never runs",
+                time=hours[0],
+            )
+        )
     return hours
 
 
@@ -226,18 +257,42 @@ def _joined(segments: tuple[Segment, ...], supply: float | None, target: float |
     first, last = segments[0], segments[-1]
     for key, given, end in ("supply", supply, first.supply), ("target", target, last.target):
         if given is not None and abs(checks.temperature(given, key) - end) > tolerances.TEMPERATURE:
-            raise ProblemError("{} is {} °C, but its segments give {} °C".format(key, *distinct(given, end)))
+            raise ProblemError(
+                Message(
+                    "stream.segments_contradict",
+                    "the {end} temperature is {given:°C typed apart}, but the stream's segments give "
+                    "{implied:°C typed apart}",
+                    end=key,
+                    given=given,
+                    implied=end,
+                )
+            )
     parts: list[Part] = []
     reached = first.supply
     for count, segment in enumerate(segments, start=1):
         if abs(segment.supply - reached) > tolerances.TEMPERATURE:
-            starts, ended = distinct(segment.supply, reached)
-            raise ProblemError(f"segment {count} starts at {starts} °C, but the last ends at {ended} °C")
+            raise ProblemError(
+                Message(
+                    "stream.segments_do_not_join",
+                    "segment {segment} starts at {start:°C typed apart}, but the previous segment ends at "
+                    "{end:°C typed apart}",
+                    segment=count,
+                    start=segment.supply,
+                    end=reached,
+                )
+            )
         change = segment.target - segment.supply
         if change and change * (last.target - first.supply) <= 0:
             raise ProblemError(
-                f"segment {count} goes from {number(segment.supply)} to {number(segment.target)} °C, "
-                "against the stream's direction; heating and cooling are two streams"
+                Message(
+                    "stream.segment_reversed",
+                    "segment {segment} goes from {start:°C typed bare} to {end:°C typed}, against the stream's "
+                    "direction",
+                    remedy="Enter a fluid that is both heated and cooled as two streams",
+                    segment=count,
+                    start=segment.supply,
+                    end=segment.target,
+                )
             )
         parts.append((reached, segment.target, segment.heat, segment.h or h or math.nan))
         reached = segment.target
@@ -248,8 +303,8 @@ def _joined(segments: tuple[Segment, ...], supply: float | None, target: float |
 class Utility:
     """Heating or cooling that is bought, at `price` per kW-year. Raising steam can have a negative price.
 
-    With an `efficiency`, the price is that of its fuel. With a `cost` law, each of its units costs a + b·Q^c for Q in
-    kW, and has no area. `latent_heat`, in kJ/kg, gives its load as a flow too.
+    With an `efficiency`, the price is that of its fuel. With a `cost` correlation, each of its heaters or coolers
+    costs a + b·Q^c for Q in kW, and has no area. `latent_heat`, in kJ/kg, gives its duty as a flow too.
     """
 
     assumed: ClassVar[bool] = False
@@ -272,20 +327,27 @@ class Utility:
             _set(self, "supply", checks.temperature(self.supply, "supply"))
             _set(self, "target", checks.temperature(self.target, "target"))
             _set(self, "kind", checks.kind(self.kind, self.supply, self.target))
-            settle(self, h=checks.positive, price=checks.finite)
-            settle(self, dt_contribution=checks.difference, max_load=checks.not_negative)
-            settle(self, efficiency=checks.positive, latent_heat=checks.positive)
+            settle(self, h=_FILM_COEFFICIENT, price=checks.finite)
+            settle(self, dt_contribution=checks.difference, max_load=checks.not_negative_in("kW"))
+            settle(self, efficiency=checks.positive, latent_heat=checks.positive_in("kJ/kg"))
             checks.all_of(CostLaw, [] if self.cost is None else [self.cost], "cost")
             if self.efficiency is not None and self.kind != "hot":
-                raise ProblemError("efficiency is for a hot utility that burns fuel")
-            if self.efficiency is not None and self.efficiency > MOST_EFFICIENCY:
                 raise ProblemError(
-                    f"efficiency is a fraction: write {self.efficiency / 100:g} for {self.efficiency:g}%"
+                    Message("utility.efficiency_of_cold", "only a hot utility that burns fuel can have an efficiency")
                 )
+            if self.efficiency is not None and self.efficiency > MOST_EFFICIENCY:
+                raise ProblemError(checks.not_a_fraction(self.efficiency, "efficiency"))
             if self.kind == "hot" and (self.price or 0) < 0:
-                raise ProblemError("price is negative, which only a cold utility's can be")
+                raise ProblemError(
+                    Message(
+                        "utility.negative_price",
+                        "the price is {price:/kW-year typed}, but only a cold utility, such as steam generation, can "
+                        "have a negative price",
+                        price=self.price,
+                    )
+                )
         except ProblemError as error:
-            raise ProblemError(f"utility {self.name}: {error}") from None
+            raise checks.about("utility", self.name, error) from None
 
     @classmethod
     def steam(cls, name: str, kind: Kind, pressure: float, *, fluid: str = "Water", **rest: Any) -> Self:
@@ -295,7 +357,7 @@ class Utility:
         try:
             bubble, dew, latent = fluids.saturation(fluid, pressure)
         except ProblemError as error:
-            raise ProblemError(f"utility {name}: {error}") from None
+            raise checks.about("utility", name, error) from None
         return cls(name, kind, *((dew, bubble) if kind == "hot" else (bubble, dew)), latent_heat=latent, **rest)
 
     @property

@@ -80,7 +80,7 @@ def path_reversed():
             def apply(self, network):
                 return network.rearranged({self.stream: network.paths()[self.stream][::-1]}, {})
 
-            def describe(self):
+            def worded(self, tense):
                 return f"Reversed {self.stream}"
 
         yield PathReversed

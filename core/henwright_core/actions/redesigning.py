@@ -12,9 +12,10 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import DutiesOptimised
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.modifications import NewBranch, SidePosition
+from henwright_core.network.modifications import NewBranch
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, Unmatched, closed_up, leaves, renamed, units_on
+from henwright_core.network.positions import SidePosition
 from henwright_core.network.serialisation import structure, unstructure
 from henwright_core.network.vents import matched_paths, with_heat_kept
 from henwright_core.plant.appraisal import Appraisal, appraise

@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.maths.arrays import Floats
 
 Values: TypeAlias = float | Floats
@@ -48,7 +49,11 @@ def lmtd(hot_end: Values, cold_end: Values) -> Any:
         least, log1p = hot_end if hot_end < cold_end else cold_end, math.log1p
         is_crossed = least <= 0
     if is_crossed:
-        raise HenwrightError("the LMTD needs both end differences to be positive")
+        raise HenwrightError(
+            Message(
+                "lmtd.not_positive", "the LMTD needs a positive temperature difference at both ends of the exchanger"
+            )
+        )
     excess = gap / least + _TINY
     return least * excess / log1p(excess)
 
@@ -142,7 +147,13 @@ def ft(hot_in: Values, hot_out: Values, cold_in: Values, cold_out: Values, count
     isothermal = np.minimum(fall, rise) == 0
     reach = np.where(isothermal, 0.5, y * (np.tanh(x) / x))  # Any value under 1 serves where the result is not used.
     if not (reach < 1).all():
-        raise HenwrightError("that many 1-2 shells cannot reach these temperatures")
+        raise HenwrightError(
+            Message(
+                "shells.too_few",
+                "that number of 1-2 shells in series cannot reach these temperatures",
+                remedy="Use more shells",
+            )
+        )
     return np.where(isothermal, 1.0, y / np.arctanh(reach))
 
 

@@ -3,26 +3,30 @@
 from attrs import field, frozen
 
 from henwright_core.basics.formats import since
+from henwright_core.basics.messages import Message
+from henwright_core.basics.plain_sentences import adapted
 
 REASONS = {
-    "reconciled": "reconciled",
-    "stream_balance": "no heater or cooler could close its balance",
-    "heat_balance": "from the heat balance",
-    "temperatures": "from its temperatures",
-    "rating": "by rating",
-    "shared_equally": "shared equally",
-    "shared_by_area": "shared by area",
-    "shared_by_ua": "shared by area and U",
-    "too_few_shells": "they cannot reach its temperatures: counter-current",
-    "u_too_low": "the U given could not do today's load",
-    "ua_too_low": "the UA given could not do today's load",
+    "reconciled": Message("adjustment.reconciled", "reconciled"),
+    "stream_balance": Message("adjustment.stream_balance", "no heater or cooler could close the stream's heat balance"),
+    "heat_balance": Message("adjustment.heat_balance", "from the heat balance"),
+    "temperatures": Message("adjustment.temperatures", "from the exchanger's temperatures"),
+    "rating": Message("adjustment.rating", "by rating the exchanger"),
+    "shared_equally": Message("adjustment.shared_equally", "combined duty shared equally"),
+    "shared_by_area": Message("adjustment.shared_by_area", "combined duty shared in proportion to area"),
+    "shared_by_ua": Message("adjustment.shared_by_ua", "combined duty shared in proportion to UA"),
+    "too_few_shells": Message(
+        "adjustment.too_few_shells", "too few shells for the temperatures: taken as counter-current"
+    ),
+    "u_too_low": Message("adjustment.u_too_low", "the U given is too low for the base-case duty"),
+    "ua_too_low": Message("adjustment.ua_too_low", "the UA given is too low for the base-case duty"),
 }
 """The wording of each cause of an adjustment. A session stores the cause, so a key never changes."""
 
 
 @frozen
 class Adjustment:
-    """A figure of the plant's that is not as it was `given`, or was not given. `name` is a unit's or a stream's."""
+    """A figure of the plant's that is not as it was `given`, or was not given. `name` is an exchanger's or a stream's."""
 
     name: str
     figure: str
@@ -32,7 +36,7 @@ class Adjustment:
 
     @property
     def reason(self) -> str:
-        return REASONS.get(self.cause, self.cause)
+        return REASONS.get(self.cause) or adapted(self.cause)
 
 
 @frozen

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.exchangers.installed import Installed
 from henwright_core.exchangers.surface import BY_FILMS, Surface, counter_current_area, enlarged, real_shells
 from henwright_core.exchangers.zones import Zone, closest
@@ -85,7 +86,13 @@ def requirement(installed: Installed, zones: Sequence[Zone], *, has_utility: boo
 
 def costs_of(problem: Problem) -> Costs:
     if problem.costs is None:
-        raise MissingData("no [costs] in the problem")
+        raise MissingData(
+            Message(
+                "exchanger.no_cost_correlation",
+                "the problem has no cost correlation for exchangers",
+                remedy="Give one under {costs:key}",
+            )
+        )
     return problem.costs
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import distinct, number
+from henwright_core.basics.messages import Message
 from henwright_core.problem.profile import Profile, between
 
 
@@ -47,14 +47,32 @@ def closest(zones: Sequence[Zone]) -> tuple[float, float, float]:
     return min(ends)
 
 
-def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> str | None:
-    approach, t_hot, t_cold = closest(zones)
-    if approach >= limit - tolerances.APPROACH:
+def keeps_approach(zones: Sequence[Zone], limit: float) -> bool:
+    return closest(zones)[0] >= limit - tolerances.APPROACH
+
+
+def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> Message | None:
+    if keeps_approach(zones, limit):
         return None
-    ends = {(zones[-1].hot_out, zones[-1].cold_in): "cold", (zones[0].hot_in, zones[0].cold_out): "hot"}
-    where = f"at the {ends[t_hot, t_cold]} end" if (t_hot, t_cold) in ends else "inside the unit"
-    meeting = f"{where}, where {hot} is at {number(t_hot)} °C and {cold} at {number(t_cold)} °C"
+    approach, t_hot, t_cold = closest(zones)
+    ends = {
+        (zones[-1].hot_out, zones[-1].cold_in): "at the cold end",
+        (zones[0].hot_in, zones[0].cold_out): "at the hot end",
+    }
+    where = ends.get((t_hot, t_cold), "inside the exchanger")
+    values = {"where": where, "hot": hot, "cold": cold, "t_hot": t_hot, "t_cold": t_cold}
     if approach < -tolerances.APPROACH:
-        return f"the temperatures cross {meeting}"
-    shown, least = distinct(round(approach, tolerances.TEMPERATURE_DECIMALS), limit)
-    return f"the approach is {shown} K, under the limit of {least} K, {meeting}"
+        return Message(
+            "exchanger.temperature_cross",
+            "the temperatures cross {where}, "
+            "where {hot} is at {t_hot:°C typed apart} and {cold} at {t_cold:°C typed apart}",
+            **values,
+        )
+    return Message(
+        "exchanger.approach_too_small",
+        "the approach of {approach:K apart} is below the minimum of {limit:K apart} {where}, "
+        "where {hot} is at {t_hot:°C typed} and {cold} at {t_cold:°C typed}",
+        approach=round(approach, tolerances.TEMPERATURE_DECIMALS),
+        limit=limit,
+        **values,
+    )

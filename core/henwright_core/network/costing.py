@@ -4,7 +4,8 @@ import math
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.exchangers.sizing import new_capital
+from henwright_core.basics.messages import Message
+from henwright_core.exchangers.sizing import costs_of, new_capital
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 
@@ -27,12 +28,18 @@ def total_cost(network: Network) -> float:
 
 def unit_cost(network: Network, unit: Unit) -> float:
     """One exchanger's annualised capital, as if it were new, and the annual cost of its utility."""
-    if (costs := network.problem.costs) is None:
-        raise MissingData("there is no [costs] in the problem")
+    costs = costs_of(network.problem)
     if unit.area is None:
         raise MissingData(unit.why_no_area())
     capital = new_capital(network.problem, unit.hot, unit.cold, unit.zones)
     price = 0.0 if unit.utility is None else network.problem.price_of(unit.utility)
     if price is None:
-        raise MissingData(f"there is no price for {unit.utility}")
+        raise MissingData(
+            Message(
+                "exchanger.no_utility_price",
+                "no price is given for {utility}, which {name} uses",
+                utility=unit.utility,
+                name=unit.name,
+            )
+        )
     return costs.factor * capital + price * unit.load

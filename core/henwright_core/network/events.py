@@ -6,24 +6,34 @@ is made when it is shown. Its tag, fields and defaults are part of the session f
 A class that adds no field to its base is not decorated with `frozen` again, which would only slow the start.
 """
 
-from collections.abc import Iterable
-from functools import reduce
-from typing import ClassVar
+from collections.abc import Iterable, Sequence
+from functools import partial, reduce
+from itertools import chain
+from typing import ClassVar, Literal
 
 from attrs import evolve, field, frozen
 
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.formats import since
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, sentence
+from henwright_core.basics.plain_sentences import adapted
 from henwright_core.exchangers.installed import Installed
-from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger, SidePosition
+from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
+from henwright_core.network.positions import position_of
 from henwright_core.network.problem_changes import ProblemChange
 from henwright_core.problem.problem import Problem
 
 EVENTS: dict[str, type["Event"]] = {}
 """Every class of event, under the type that it is stored as. Defining a class with a `format` puts it here."""
+
+
+Tense = Literal[1, 2]
+"""It chooses the form of a verb, as a count chooses that of a noun: `{tense:Placed|Place}`."""
+DONE: Tense = 1
+PROPOSED: Tense = 2
 
 
 class Event:
@@ -41,7 +51,12 @@ class Event:
         return cls.tag
 
     def describe(self) -> str:
+        """What happened, for the log."""
         raise NotImplementedError
+
+    def proposal(self) -> str:
+        """What would happen, for a preview or a suggestion."""
+        return self.describe()
 
 
 class DesignEvent(Event):
@@ -49,6 +64,20 @@ class DesignEvent(Event):
 
     def apply(self, network: Network) -> Network:
         raise NotImplementedError
+
+    def worded(self, tense: Tense) -> Message:
+        raise NotImplementedError
+
+    def describe(self) -> Message:
+        return self.worded(DONE)
+
+    def proposal(self) -> Message:
+        return self.worded(PROPOSED)
+
+
+def _as_sentences(parts: Sequence[Message]) -> Message:
+    """The last has no full stop, as no step's summary has."""
+    return joined([*map(sentence, parts[:-1]), *parts[-1:]])
 
 
 def after(network: Network, events: Iterable[DesignEvent]) -> Network:
@@ -72,9 +101,19 @@ class UnitPlaced(DesignEvent):
         network = network.with_unit(self.name, self.load, self.hot, self.cold, self.existing)
         return network.taken_over(self.name, self.installed) if self.installed else network
 
-    def describe(self) -> str:
-        verb = "Took over" if self.existing else "Placed"
-        return f"{verb} {self.name}: {self.hot.stream} to {self.cold.stream}, {number(self.load)} kW"
+    def worded(self, tense: Tense) -> Message:
+        values = {
+            "tense": tense,
+            "name": self.name,
+            "hot": self.hot.stream,
+            "cold": self.cold.stream,
+            "duty": self.load,
+        }
+        if self.existing:
+            return Message(
+                "step.imported", "{tense:Imported|Import} {name}: {hot} to {cold}, {duty:kW typed}", **values
+            )
+        return Message("step.placed", "{tense:Placed|Place} {name}: {hot} to {cold}, {duty:kW typed}", **values)
 
 
 @frozen
@@ -96,15 +135,26 @@ class _FractionsSet(Rerouting):
 class StreamSplit(_FractionsSet):
     tag, format = "split", 1
 
-    def describe(self) -> str:
-        return f"Split {self.stream} into {listed(map(number, self.fractions))}"
+    def worded(self, tense: Tense) -> Message:
+        return Message(
+            "step.split",
+            "Split {stream} into branches with split fractions {fractions:and}",
+            stream=self.stream,
+            fractions=self.fractions,
+        )
 
 
 class FractionsChanged(_FractionsSet):
     tag, format = "resplit", 1
 
-    def describe(self) -> str:
-        return f"Changed the split of {self.stream} to {listed(map(number, self.fractions))}"
+    def worded(self, tense: Tense) -> Message:
+        return Message(
+            "step.fractions_changed",
+            "{tense:Changed|Change} the split fractions of {stream} to {fractions:and}",
+            tense=tense,
+            stream=self.stream,
+            fractions=self.fractions,
+        )
 
 
 @frozen
@@ -112,8 +162,8 @@ class BranchesMixed(Rerouting):
     tag, format = "mixed", 1
     stream: str
 
-    def describe(self) -> str:
-        return f"Mixed the branches of {self.stream}"
+    def worded(self, tense: Tense) -> Message:
+        return Message("step.mixed", "{tense:Mixed|Mix} the branches of {stream}", tense=tense, stream=self.stream)
 
 
 class NetworkOutlined(Rerouting):
@@ -121,8 +171,12 @@ class NetworkOutlined(Rerouting):
 
     tag, format = "outlined", 1
 
-    def describe(self) -> str:
-        return f"Laid out {listed(self.paths)}"
+    def worded(self, tense: Tense) -> Message:
+        return Message(
+            "step.outlined",
+            "Set up the flow {streams:path|paths} of {streams:and}, ready for the exchangers",
+            streams=self.paths,
+        )
 
 
 @frozen
@@ -134,30 +188,40 @@ class _Reloaded(Rerouting):
     def apply(self, network: Network) -> Network:
         return network.rearranged(self.paths, self.loads)
 
-    def _noting_removals(self, sentence: str) -> str:
-        removed = [name for name, load in self.loads.items() if not load]
-        return f"{sentence}, removing {listed(removed)}" if removed else sentence
+    def _noting_removals(self, step: Message, tense: Tense) -> Message:
+        if removed := [name for name, load in self.loads.items() if not load]:
+            return step.within("{message}, which {tense:removed|removes} {names:and}", tense=tense, names=removed)
+        return step
+
+
+def _removal(names: Iterable[str], tense: Tense) -> Message:
+    return Message("step.removed", "{tense:Removed|Remove} {names:and}", tense=tense, names=names)
+
+
+def _new_duty(name: str, duty: float) -> Message:
+    return Message("step.resized", "Set the duty of {name} to {duty:kW typed}", name=name, duty=duty)
 
 
 class UnitRemoved(_Reloaded):
     tag, format = "removed", 1
 
-    def describe(self) -> str:
-        return f"Removed {listed(self.loads)}"
+    def worded(self, tense: Tense) -> Message:
+        return _removal(self.loads, tense)
 
 
 class LoadChanged(_Reloaded):
     tag, format = "resized", 1
 
-    def describe(self) -> str:
-        return "Set " + listed(f"{name} to {number(load)} kW" for name, load in self.loads.items())
+    def worded(self, tense: Tense) -> Message:
+        return _as_sentences([_new_duty(name, load) for name, load in self.loads.items()])
 
 
 class NetworkPolished(_Reloaded):
     tag, format = "polished", 1
 
-    def describe(self) -> str:
-        return self._noting_removals("Polished the loads and fractions")
+    def worded(self, tense: Tense) -> Message:
+        step = Message("step.polished", "{tense:Optimised|Optimise} the duties and split fractions", tense=tense)
+        return self._noting_removals(step, tense)
 
 
 @frozen
@@ -169,10 +233,19 @@ class LoadShifted(_Reloaded):
     load: float
     closed: bool
 
-    def describe(self) -> str:
-        verb = "Shifted" if self.load > 0 else "Recovered"
-        way = "round the loop" if self.closed else "along the path"
-        return self._noting_removals(f"{verb} {number(abs(self.load))} kW {way} {'-'.join(self.route)}")
+    def worded(self, tense: Tense) -> Message:
+        values = {"tense": tense, "duty": abs(self.load), "route": "-".join(self.route)}
+        if self.closed:
+            step = Message("step.shifted", "{tense:Shifted|Shift} {duty:kW typed} round the loop {route}", **values)
+        elif self.load > 0:
+            step = Message(
+                "step.relaxed", "{tense:Shifted|Shift} {duty:kW typed} along the utility path {route}", **values
+            )
+        else:
+            step = Message(
+                "step.recovered", "{tense:Recovered|Recover} {duty:kW typed} along the utility path {route}", **values
+            )
+        return self._noting_removals(step, tense)
 
 
 @frozen(kw_only=True)
@@ -197,7 +270,9 @@ class NetworkRebalanced(_Reloaded):
         units, serial = network.units, network.serial
         for name, sides in self.sides.items():
             if len(sides) != 2 or not self.loads.get(name):
-                raise StepRefused(f"{name} needs a hot side, a cold side and a load")
+                raise StepRefused(
+                    Message("exchanger.incomplete", "{name} needs a hot side, a cold side and a duty", name=name)
+                )
             hot, cold = map(Place, sides)
             original = network.in_base_case(name)
             if (unit := units.get(name) or original) is None:
@@ -225,6 +300,11 @@ class NetworkRebalanced(_Reloaded):
         raise NotImplementedError
 
 
+_NEW_DUTIES = partial(Message, "rebalancing.duties", "{tense:changed|change} the {names:duty|duties} of {names:and}")
+_INTO_SERVICE = partial(Message, "rebalancing.into_service", "{tense:brought|bring} {names:and} into service")
+_OUT_OF_SERVICE = partial(Message, "rebalancing.out_of_service", "{tense:took|take} {names:and} out of service")
+
+
 @frozen(kw_only=True)
 class UnitRearranged(NetworkRebalanced):
     """The base of the events in which one `unit` is changed, and the others in `loads` take up the difference."""
@@ -236,48 +316,54 @@ class UnitRearranged(NetworkRebalanced):
 
     @property
     def where(self) -> str:
-        return listed(SidePosition.of(self.unit, side, self.paths).describe() for side in self.sides.get(self.unit, ()))
+        return joined((position_of(self.unit, side, self.paths) for side in self.sides.get(self.unit, ())), "and")
 
     @property
-    def _duty(self) -> str:
-        return f"{number(self.loads.get(self.unit, 0.0))} kW"
+    def _duty(self) -> float:
+        return self.loads.get(self.unit, 0.0)
 
-    def _noting_others(self, sentence: str) -> str:
-        others = [
-            f"{name} (brought in)" if name in self.sides else name if load else f"{name} (now idle)"
-            for name, load in self.loads.items()
-            if name != self.unit
-        ]
-        verb = "takes" if len(others) == 1 else "take"
-        return f"{sentence}; {listed(others)} {verb} up the difference" if others else sentence
+    def _noting_others(self, step: Message, tense: Tense) -> Message:
+        others = {name: load for name, load in self.loads.items() if name != self.unit}
+        groups = (
+            (_NEW_DUTIES, [name for name, load in others.items() if load and name not in self.sides]),
+            (_INTO_SERVICE, [name for name in others if name in self.sides]),
+            (_OUT_OF_SERVICE, [name for name, load in others.items() if not load]),
+        )
+        if changes := [change(tense=tense, names=names) for change, names in groups if names]:
+            return step.within("{message}. To keep the heat balance, {changes:semicolons}", changes=changes)
+        return step
 
 
 class UnitResizedAndRebalanced(UnitRearranged):
     action, format = "resized", 5
 
-    def describe(self) -> str:
-        return self._noting_others(f"Set {self.unit} to {self._duty}")
+    def worded(self, tense: Tense) -> Message:
+        return self._noting_others(_new_duty(self.unit, self._duty), tense)
 
 
 class UnitRemovedAndRebalanced(UnitRearranged):
     action, format = "removed", 5
 
-    def describe(self) -> str:
-        return self._noting_others(f"Removed {self.unit}")
+    def worded(self, tense: Tense) -> Message:
+        return self._noting_others(_removal([self.unit], tense), tense)
 
 
 class UnitInserted(UnitRearranged):
     action, format = "inserted", 5
 
-    def describe(self) -> str:
-        return self._noting_others(f"Inserted {self.unit}, {self._duty}, {self.where}")
+    def worded(self, tense: Tense) -> Message:
+        values = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
+        step = Message("step.inserted", "{tense:Inserted|Insert} {name} ({duty:kW typed}), {position}", **values)
+        return self._noting_others(step, tense)
 
 
 class UnitMoved(UnitRearranged):
     action, format = "moved", 5
 
-    def describe(self) -> str:
-        return self._noting_others(f"Moved {self.unit}, {self._duty}, {self.where}")
+    def worded(self, tense: Tense) -> Message:
+        values = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
+        step = Message("step.moved", "{tense:Moved|Move} {name} ({duty:kW typed}), placing it {position}", **values)
+        return self._noting_others(step, tense)
 
 
 @frozen(kw_only=True)
@@ -299,18 +385,25 @@ class DutiesOptimised(NetworkRebalanced):
 
     @property
     def where(self) -> str:
-        sentences = [change.describe() for group in (self.new, self.moved, self.branches) for change in group]
-        for template, names in (
-            ("Add area to {}", self.more_area),
-            ("Add capacity to {}", self.more_capacity),
-            ("Take {} out of use", self.idled),
-        ):
-            if names:
-                sentences.append(template.format(listed(names)))
-        return self.recorded_wording or ". ".join(sentences)
+        if self.recorded_wording:
+            return adapted(self.recorded_wording, [*self.paths, *self.loads, *chain(*self.sides.values())])
+        changes = [change.describe(self.paths) for group in (self.new, self.moved, self.branches) for change in group]
+        groups = (
+            (partial(Message, "modification.more_area", "Add area to {names:and}"), self.more_area),
+            (partial(Message, "modification.more_capacity", "Add capacity to {names:and}"), self.more_capacity),
+            (partial(Message, "modification.out_of_service", "Take {names:and} out of service"), self.idled),
+        )
+        return _as_sentences(changes + [change(names=names) for change, names in groups if names])
 
-    def describe(self) -> str:
-        return f"{self.where}, with the loads optimised" if self.where else "Optimised the loads"
+    def worded(self, tense: Tense) -> Message:
+        if modifications := self.where:
+            return Message(
+                "step.modified",
+                "{modifications}. All duties {tense:were|are} then optimised",
+                tense=tense,
+                modifications=modifications,
+            )
+        return Message("step.optimised", "{tense:Optimised|Optimise} the duties", tense=tense)
 
 
 @frozen
@@ -333,7 +426,14 @@ class ProblemChanged(DesignEvent):
     @property
     def changes(self) -> tuple[str, ...]:
         """The differences, in words."""
-        return self.recorded_wording or tuple(change.describe() for change in self.differences)
+        if self.recorded_wording:
+            return tuple(adapted(change, self.problem.by_name) for change in self.recorded_wording)
+        return tuple(change.describe() for change in self.differences)
 
-    def describe(self) -> str:
-        return f"Changed {listed(self.changes)}"
+    def worded(self, tense: Tense) -> Message:
+        return Message(
+            "step.problem_changed",
+            "{tense:Changed|Change} the problem: {changes:and}",
+            tense=tense,
+            changes=self.changes,
+        )

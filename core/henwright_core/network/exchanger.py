@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from attrs import Factory, field, frozen
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
 from henwright_core.exchangers.sizing import Requirement, kind_of, new_area, requirement
 from henwright_core.exchangers.surface import mean_difference
 from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
@@ -18,15 +18,15 @@ from henwright_core.problem.streams import Stream
 
 @frozen
 class Unit:
-    """A placed exchanger, heater or cooler. `hot` and `cold` name its streams or utilities.
+    """A process exchanger, heater or cooler. `hot` and `cold` name its streams or utilities, and `load` is its duty.
 
-    `area` is counter-current, summed over the `zones`, and None without both film coefficients or with
-    a temperature cross; it is zero where the utility has its own cost law. `approach` is the least anywhere inside,
-    and `limit` the least allowed. `fault` says why the unit does not hold, if it does not. `figures` has what
+    `area` is counter-current, summed over the `zones`, and None without both film coefficients or with a temperature
+    cross; it is zero where the utility has its own cost correlation. `approach` is the smallest anywhere inside,
+    and `limit` is the minimum approach. `fault` says why the exchanger is infeasible, if it is. `figures` has what
     targeting methods add, such as `shells` and `ft`.
 
-    `lmtd` is counter-current, and `u` is an existing unit's own, or else that of the films. `needed_area` is at that
-    U and in `needed_shells`, and `added_area` is what that exceeds the `installed_area` by.
+    `lmtd` is counter-current, and `u` is an existing exchanger's own, or else follows from the film coefficients.
+    `needed_area` is at that U and in `needed_shells`, and `added_area` is what that exceeds the `installed_area` by.
     """
 
     name: str
@@ -60,12 +60,22 @@ class Unit:
         """The name of a heater's or cooler's utility."""
         return self.hot if self.kind == "heater" else self.cold if self.kind == "cooler" else None
 
-    def why_no_area(self) -> str:
+    def why_no_area(self) -> Message:
         if self.approach <= tolerances.APPROACH:
-            return f"{self.name} has no driving force: its approach is {number(self.approach)} K"
+            return Message(
+                "exchanger.no_driving_force",
+                "{name} has no driving force: its approach is {approach:K}",
+                name=self.name,
+                approach=self.approach,
+            )
         films = {self.hot: [zone.h_hot for zone in self.zones], self.cold: [zone.h_cold for zone in self.zones]}
         lacking = [name for name, values in films.items() if any(map(math.isnan, values))]
-        return f"there is no h for {listed(lacking)}, in {self.name}"
+        return Message(
+            "exchanger.no_film_coefficient",
+            "the area of {name} needs a film coefficient for {lacking:and}",
+            name=self.name,
+            lacking=lacking,
+        )
 
 
 def side_of(network: Network, place: Place, load: float) -> Profile:
@@ -99,7 +109,7 @@ def sized(network: Network, unit: Placed) -> Unit:
     limit = problem.least_approach(problem.by_name[hot], problem.by_name[cold])
     fault = approach_fault(hot_branch or hot, cold_branch or cold, zones, limit)
     if (hot, cold) in problem.barred:
-        fault = f"the match of {hot} with {cold} is forbidden"
+        fault = Message("exchanger.forbidden", "the match of {hot} with {cold} is forbidden", hot=hot, cold=cold)
     return Unit(
         name=unit.name,
         hot=hot,
@@ -128,7 +138,7 @@ def sized(network: Network, unit: Placed) -> Unit:
     )
 
 
-def overrun(network: Network, place: Place, load: float) -> str | None:
+def overrun(network: Network, place: Place, load: float) -> Message | None:
     """A branch may pass its stream's target and be mixed back, but cannot change more phase than it has."""
     stream = network.problem.by_name[place.stream]
     if not isinstance(stream, Stream):
@@ -137,5 +147,10 @@ def overrun(network: Network, place: Place, load: float) -> str | None:
     line, limit = lines[place.line], stream.heat * (1 + IMBALANCE)
     over = line.place(place.offset + load) - stream.heat
     if over > limit - stream.heat and (lines[0].load > limit or is_flat(stream.profile[-1])):
-        return f"it takes {line.label} {number(over * line.fraction)} kW past its target"
+        return Message(
+            "exchanger.past_target",
+            "{stream} is taken {excess:kW} past its target temperature",
+            stream=line.label,
+            excess=over * line.fraction,
+        )
     return None

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.network.network import Network
 
 Route = tuple[str, ...]
@@ -97,7 +97,12 @@ def checked_route(network: Network, names: Sequence[str], *, closed: bool) -> Ro
             return route
         if not closed and joined(True) and not any(s.stream in network.touched for s in (units[0].hot, units[-1].cold)):
             return route
-    what = "a loop" if closed else "a path from a heater to a cooler"
     raise StepRefused(
-        f"in that order, {listed(route) or 'no units'} are not {what}; `henwright loops` lists those there are"
+        Message(
+            "route.not_connected",
+            "the exchangers given ({names:commas}) do not form {what} in that order",
+            remedy="Use {loops:command} to list the loops and utility paths of this network",
+            names=route or "none",
+            what="a loop" if closed else "a utility path from a heater to a cooler",
+        )
     )

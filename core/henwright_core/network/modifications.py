@@ -1,47 +1,34 @@
-"""The changes of structure that a retrofit makes, as data, and the sentence for each."""
+"""The changes of structure that a retrofit makes, as data, and the sentence for each.
 
+`describe` takes the streams' paths once the modification is made, from which it words the positions.
+"""
+
+import re
 from collections.abc import Mapping
-from typing import Self
 
 from attrs import frozen
 
-from henwright_core.basics.text import listed, number
-from henwright_core.network.paths import Path, addresses, order_of
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, joined
+from henwright_core.network.paths import Path
+from henwright_core.network.positions import SidePosition
+
+_STEAM = r"steam|\bstm\b|\b(v?[hl]|[mi])ps?[ _-]*(gen|rais)"
+_NOT_BOILING = r"condens|superheat|water|bfw"
 
 
-@frozen
-class SidePosition:
-    """Where one side of an exchanger is: "before", "after" or "beside" a `neighbour` on its stream, or "alone".
+def raises_steam(cold_utility: str) -> bool:
+    """Whether a cold utility is plainly steam that is raised. A stored event has only the name to go by.
 
-    A side on a utility has no `relation`.
+    >>> [raises_steam(name) for name in ("150# steam", "LP generation", "CW", "Steam condensate")]
+    [True, True, False, False]
     """
-
-    stream: str
-    relation: str | None = None
-    neighbour: str | None = None
-
-    @classmethod
-    def of(cls, unit: str, stream: str, paths: Mapping[str, Path]) -> Self:
-        """By an exchanger in parallel with it if there is one, or else by the nearest upstream, or downstream."""
-        if stream not in paths:
-            return cls(stream)
-        others = dict(addresses(paths[stream]))
-        address = others.pop(unit)
-        parallel, upstream, downstream = (
-            [name for name, other in others.items() if order_of(address, other) == order] for order in (0, -1, 1)
-        )
-        if parallel:
-            return cls(stream, "beside", parallel[0])
-        if upstream:
-            return cls(stream, "after", upstream[-1])
-        return cls(stream, "before", downstream[0]) if downstream else cls(stream, "alone")
-
-    def describe(self) -> str:
-        return " ".join(filter(None, (self.relation, self.neighbour, "on", self.stream)))
+    name = cold_utility.casefold()
+    return bool(re.search(_STEAM, name)) and not re.search(_NOT_BOILING, name)
 
 
-def _on_streams(hot: SidePosition, cold: SidePosition) -> str:
-    return listed(side.describe() for side in (hot, cold) if side.relation)
+def _on_streams(name: str, hot: SidePosition, cold: SidePosition, paths: Mapping[str, Path]) -> Message:
+    return joined((side.describe(name, paths) for side in (hot, cold) if side.relation), "and")
 
 
 @frozen
@@ -54,15 +41,23 @@ class NewExchanger:
     duty: float
     area: float | None = None
 
-    def describe(self) -> str:
+    def describe(self, paths: Mapping[str, Path]) -> Message:
+        size = figure(self.area, "m²") if self.area else figure(self.duty, "kW")
+        values = {"name": self.name, "size": size, "position": _on_streams(self.name, self.hot, self.cold, paths)}
+        if self.hot.relation and self.cold.relation:
+            return Message("modification.new_exchanger", "New exchanger {name} ({size}), {position}", **values)
+        values["utility"] = self.cold.stream if self.hot.relation else self.hot.stream
         if not self.hot.relation:
-            what = f"heater {self.name} on {self.hot.stream}"
-        elif not self.cold.relation:
-            what = f"cooler {self.name} on {self.cold.stream}"
-        else:
-            what = f"exchanger {self.name}"
-        size = f"{number(self.area)} m²" if self.area else f"{number(self.duty)} kW"
-        return f"New {what}, of {size}: {_on_streams(self.hot, self.cold)}"
+            return Message(
+                "modification.new_heater", "New heater {name} ({size}) using {utility}, {position}", **values
+            )
+        if raises_steam(self.cold.stream):
+            return Message(
+                "modification.new_steam_generator",
+                "New steam generator {name} ({size}) for {utility}, {position}",
+                **values,
+            )
+        return Message("modification.new_cooler", "New cooler {name} ({size}) using {utility}, {position}", **values)
 
 
 @frozen
@@ -75,11 +70,18 @@ class MovedExchanger:
     old_hot: str
     old_cold: str
 
-    def describe(self) -> str:
-        sides = (self.old_hot, self.hot.stream), (self.old_cold, self.cold.stream)
-        repiped = listed(f"from {old} to {new}" for old, new in sides if old != new)
-        what = f"Repipe {self.name} {repiped}" if repiped else f"Move {self.name}"
-        return f"{what}: {_on_streams(self.hot, self.cold)}"
+    def describe(self, paths: Mapping[str, Path]) -> Message:
+        values = {"name": self.name, "position": _on_streams(self.name, self.hot, self.cold, paths)}
+        sides = [
+            Message("modification.new_side", "from {old} to {new}", old=old, new=new)
+            for old, new in ((self.old_hot, self.hot.stream), (self.old_cold, self.cold.stream))
+            if old != new
+        ]
+        if sides:
+            return Message(
+                "modification.repipe", "Repipe {name} {sides:and}, placing it {position}", sides=sides, **values
+            )
+        return Message("modification.move", "Move {name}, placing it {position}", **values)
 
 
 @frozen
@@ -90,5 +92,14 @@ class NewBranch:
     unit: str | None = None
     beside: str | None = None
 
-    def describe(self) -> str:
-        return f"Split {self.stream} to put {self.unit} beside {self.beside}" if self.unit else f"Split {self.stream}"
+    def describe(self, paths: Mapping[str, Path]) -> Message:
+        if not self.unit:
+            return Message("modification.split", "Split {stream} to make one more branch", stream=self.stream)
+        position = SidePosition(self.stream, "beside", self.beside).describe(self.unit, paths)
+        return Message(
+            "modification.split_for_exchanger",
+            "Split {stream} to put {name} {position}",
+            stream=self.stream,
+            name=self.unit,
+            position=position,
+        )

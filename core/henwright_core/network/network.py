@@ -13,8 +13,8 @@ from rpds import HashTrieMap
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import number
 from henwright_core.exchangers.installed import Installed
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.problem.problem import Problem
@@ -111,7 +111,7 @@ class Network:
 
     def unit(self, name: str) -> Placed:
         if not isinstance(name, str) or name not in self.units:
-            raise StepRefused(unknown("unit", name, (unit.name for unit in self.in_order())))
+            raise StepRefused(unknown("exchanger", name, (unit.name for unit in self.in_order())))
         return self.units[name]
 
     def in_order(self) -> list[Placed]:
@@ -184,12 +184,22 @@ class Network:
     def with_unit(self, name: str, load: float, hot: Place, cold: Place, existing: bool = False) -> "Network":
         """The network with a unit put into unmatched pieces. Temperatures are not checked."""
         if name in self.units or not load > 0:
-            raise StepRefused(f"the unit {name} is there already, or has no load")
+            raise StepRefused(
+                Message(
+                    "network.cannot_place",
+                    "{name} cannot be placed: the name is in use, or the duty is not positive",
+                    name=name,
+                )
+            )
         touched, drawn = self.touched, self.drawn
         for place, kind in (hot, "hot"), (cold, "cold"):
             item = self.problem.by_name.get(place.stream)
             if item is None or item.kind != kind:
-                raise StepRefused(f"{place.stream} is not a {kind} stream or utility")
+                raise StepRefused(
+                    Message(
+                        "network.wrong_side", "{name} is not a {kind} stream or utility", name=place.stream, kind=kind
+                    )
+                )
             if isinstance(item, Stream):
                 touched = touched.insert(item.name, self._filled(item, place, load))
             else:
@@ -212,7 +222,15 @@ class Network:
                 left = tuple(gap for gap in ((a, start), (end, b)) if gap[1] - gap[0] > least)
                 line = lines[place.line]._replace(gaps=gaps[:index] + left + gaps[index + 1 :])
                 return (*lines[: place.line], line, *lines[place.line + 1 :])
-        raise StepRefused(f"{stream.name} has no unmatched {number(load)} kW at {number(start)} kW")
+        raise StepRefused(
+            Message(
+                "network.no_room",
+                "{stream} has no unmatched part of {duty:kW} that starts {offset:kW} along it",
+                stream=stream.name,
+                duty=load,
+                offset=start,
+            )
+        )
 
     def rearranged(self, paths: Mapping[str, Path], loads: Mapping[str, float]) -> "Network":
         """The network with these streams' paths laid anew, and these loads; a load of zero removes a unit."""
@@ -228,20 +246,44 @@ class Network:
             expected = sorted(unit.name for unit in units.values() if getattr(unit, side).stream == name)
             short = layer.lines[0].load < stream.heat * (1 - IMBALANCE)
             if short or sorted(unit for unit, _ in layer.places) != expected:
-                raise StepRefused(f"the path of {name} does not hold its units and its duty")
+                raise StepRefused(
+                    Message(
+                        "path.inconsistent",
+                        "the path of {stream} does not agree with the exchangers on that stream, or with its duty",
+                        stream=name,
+                    )
+                )
             for unit, place in layer.places:
                 units[unit] = units[unit]._replace(hot=place) if side == "hot" else units[unit]._replace(cold=place)
             touched = touched.insert(name, tuple(layer.lines))
         if any(side in self.touched and side not in paths for unit in reloaded for side in unit.sides):
-            raise StepRefused("a unit's load changes, but not the paths of its streams")
+            raise StepRefused(
+                Message("path.not_updated", "an exchanger's duty changes, but no new paths are given for its streams")
+            )
         drawn: dict[str, float] = {}
         for placed in units.values():
             for side in placed.sides:
                 if side not in self.problem.by_name:
-                    raise StepRefused(f"{placed.name} is on {side}, which the problem does not have")
+                    raise StepRefused(
+                        Message(
+                            "network.unknown_side",
+                            "{name} is on {side}, which is not a stream or utility of the problem",
+                            name=placed.name,
+                            side=side,
+                        )
+                    )
                 if side not in touched:
                     drawn[side] = drawn.get(side, 0.0) + placed.load
         return evolve(self, units=HashTrieMap(units), touched=touched, drawn=HashTrieMap(drawn))
+
+
+def unknown_on_path(stream: str, name: str) -> Message:
+    return Message(
+        "path.unknown_exchanger",
+        "the path of {stream} lists {name}, which is not one of the exchangers",
+        stream=stream,
+        name=name,
+    )
 
 
 class _PathLayer:
@@ -261,7 +303,7 @@ class _PathLayer:
         for item in path:
             if isinstance(item, str):
                 if item not in self.units:
-                    raise StepRefused(f"the path of {self.stream} holds {item}, which is not a unit")
+                    raise StepRefused(unknown_on_path(self.stream, item))
                 self.places.append((item, Place(self.stream, offset, index)))
                 offset += self.units[item].load
             elif isinstance(item, Unmatched):
@@ -271,7 +313,13 @@ class _PathLayer:
             else:
                 shares = [branch.fraction for branch in item.split]
                 if not shares or min(shares) <= 0 or abs(sum(shares) - 1) > tolerances.SAVED:
-                    raise StepRefused(f"the fractions of a split of {self.stream} do not add up to 1")
+                    raise StepRefused(
+                        Message(
+                            "path.bad_fractions",
+                            "the split fractions of {stream} must be positive and add up to 1",
+                            stream=self.stream,
+                        )
+                    )
                 fork = line.place(offset)
                 branches = tuple(
                     self.lay(branch.path, f"{label}/{n}", branch.fraction, fraction * branch.fraction, fork)

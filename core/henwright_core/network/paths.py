@@ -7,7 +7,7 @@ from typing import TypeAlias
 from attrs import frozen
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 
 DEEPEST_SPLIT = 20
 """How many splits may be nested, one within another."""
@@ -131,16 +131,32 @@ def closed_up(path: Path, units: Collection[str]) -> Path:
     return tuple(items)
 
 
-def path_text(path: Path) -> str:
+def path_text(path: Path) -> Message:
     """A path on one line.
 
     >>> path_text((Split((Branch(0.4, ("E1",)), Branch(0.6))), Unmatched(50.0)))
-    '[0.4: E1 | 0.6: bypass] → (50 kW)'
+    '[0.4: E1 | 0.6: bypass] → (50 kW unmatched)'
     """
-    parts = []
-    for item in path:
-        if isinstance(item, Split):
-            parts.append(f"[{' | '.join(f'{b.fraction:.4g}: {path_text(b.path)}' for b in item.split)}]")
-        else:
-            parts.append(f"({number(item.unmatched)} kW)" if isinstance(item, Unmatched) else item)
-    return " → ".join(parts) or "bypass"
+    if not path:
+        return Message("path.bypass", "bypass")
+    parts = [*map(_item_text, path)]
+    steps = [Message("path.next", "→ {item}", item=part) for part in parts[1:]]
+    return Message("path.items", "{items:spaces}", items=[parts[0], *steps])
+
+
+def _item_text(item: Item) -> str:
+    if isinstance(item, Split):
+        branches = [
+            Message(
+                "path.branch",
+                "{bar}{fraction}: {path}",
+                bar="| " if n else "",
+                fraction=f"{b.fraction:.4g}",
+                path=path_text(b.path),
+            )
+            for n, b in enumerate(item.split)
+        ]
+        return Message("path.split", "[{branches:spaces}]", branches=branches)
+    return (
+        Message("path.unmatched", "({duty:kW} unmatched)", duty=item.unmatched) if isinstance(item, Unmatched) else item
+    )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from attrs import evolve
 
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import number
 from henwright_core.network.network import Network, StreamLine
 from henwright_core.pinch.regions import Regions
 from henwright_core.problem.problem import Problem
@@ -40,8 +40,9 @@ class Piece(NamedTuple):
     def temperature(self, offset: float) -> float:
         return temperature_at(self.stream.profile, self.line.place(offset))
 
-    def describe(self) -> str:
-        return f"{number(self.temperature(self.start))} to {number(self.temperature(self.end))} °C"
+    def describe(self) -> Message:
+        start, end = self.temperature(self.start), self.temperature(self.end)
+        return Message("stream.temperature_range", "{start:°C bare} to {end:°C}", start=start, end=end)
 
 
 def pieces_of(network: Network, stream: Stream, label: str | None = None) -> list[Piece]:
@@ -100,7 +101,7 @@ def _named_pieces(network: Network) -> Iterator[tuple[Stream, dict[str, Piece] |
             continue
         pieces, named = pieces_of(network, stream), {}
         for count, piece in enumerate(pieces, start=1):
-            name = stream.name if len(pieces) == 1 else f"{piece.line.label} (piece {count})"
+            name = stream.name if len(pieces) == 1 else f"{piece.line.label} (part {count})"
             while len(pieces) > 1 and name in taken:
                 name += "'"
             taken.add(name)

@@ -1,45 +1,61 @@
 """How one problem differs from another, as data, and the words for each difference."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from attrs import frozen
 
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import FIGURE_UNITS
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, unknown
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
 
 FIGURES = ("supply", "target", "cp", "duty", "h", "dt_contribution", "price", "max_load", "efficiency", "start", "end")
 """The numbers of a stream or utility."""
 _LIMITS = "dtmin", "emat"
-
+_UNITS = FIGURE_UNITS | {"price": "/kW-year", "start": "h", "end": "h"}
+_FIGURE_NAMES = {
+    "dtmin": "ΔTmin",
+    "emat": "the minimum approach of an exchanger (EMAT)",
+    "supply": "supply temperature",
+    "target": "target temperature",
+    "cp": "CP",
+    "duty": "duty",
+    "h": "film coefficient",
+    "dt_contribution": "ΔTmin contribution",
+    "price": "price",
+    "max_load": "maximum duty",
+    "efficiency": "efficiency",
+    "start": "start time",
+    "end": "end time",
+}
 _FIELD_PHRASES = {
-    "costs": "the costs",
-    "forbidden": "the forbidden matches",
-    "settings": "the settings",
-    "name": "the name",
-    "cycle": "the cycle",
-    "periods": "the periods",
-    "charges": "the yearly charges",
-    "written_in": "the units",
+    "costs": partial(Message, "change.costs", "different cost data"),
+    "forbidden": partial(Message, "change.forbidden", "different forbidden matches"),
+    "settings": partial(Message, "change.settings", "different settings"),
+    "name": partial(Message, "change.name", "a different name"),
+    "cycle": partial(Message, "change.cycle", "a different batch cycle time"),
+    "periods": partial(Message, "change.periods", "different operating periods"),
+    "charges": partial(Message, "change.charges", "different annual charges"),
+    "written_in": partial(Message, "change.written_in", "different units of measurement"),
 }
 """For the fields of a problem that are compared whole."""
 _PHRASES = {
     **_FIELD_PHRASES,
-    "added": "{} (added)",
-    "dropped": "{} (dropped)",
-    "follows": "what {} follows",
-    "made_soft": "{} to an optional (soft) stream",
-    "made_hard": "{} to one that must reach its target",
-    "zone": "{}'s zone",
-    "cost": "{}'s cost",
-    "latent_heat": "{}'s latent_heat",
-    "segments": "{}'s segments",
-    "within_zones": "to matches within zones only",
-    "across_zones": "to matches across zones too",
-    "currency": "the currency",
+    "added": partial(Message, "change.added", "{name} added"),
+    "dropped": partial(Message, "change.dropped", "{name} removed"),
+    "follows": partial(Message, "change.follows", "a change in which stream {name} follows"),
+    "made_soft": partial(Message, "change.made_soft", "{name} made an optional (soft) stream"),
+    "made_hard": partial(Message, "change.made_hard", "{name} required to reach its target temperature"),
+    "zone": partial(Message, "change.zone", "a different zone for {name}"),
+    "cost": partial(Message, "change.cost_correlation", "a different cost correlation for {name}"),
+    "latent_heat": partial(Message, "change.latent_heat", "a different latent heat for {name}"),
+    "segments": partial(Message, "change.segments", "different segments for {name}"),
+    "within_zones": partial(Message, "change.within_zones", "matches allowed only within a zone"),
+    "across_zones": partial(Message, "change.across_zones", "matches allowed between zones"),
+    "currency": partial(Message, "change.currency", "a different currency"),
 }
 
 
@@ -59,15 +75,18 @@ class ProblemChange:
         if self.what not in (known := (*_LIMITS, *FIGURES, *_PHRASES)):
             raise ProblemError(unknown("change", self.what, known))
 
-    def describe(self) -> str:
+    def describe(self) -> Message:
         if self.what in _PHRASES:
-            return _PHRASES[self.what].format(self.name)
-        figure = f"{self.name}'s {self.what}" if self.name else self.what
-        unit = f" {FIGURE_UNITS[self.what]}" if self.what in FIGURE_UNITS else ""
-        old = "none" if self.old is None else number(self.old)
-        if self.new is None:
-            return f"{figure} from {old}{unit} to none"
-        return f"{figure} from {old} to {number(self.new)}{unit}"
+            return _PHRASES[self.what](name=self.name)
+        field, unit = _FIGURE_NAMES[self.what], _UNITS.get(self.what, "")
+        if self.name:
+            field = Message("change.field", "the {field} of {name}", field=field, name=self.name)
+        old, new = (None if value is None else figure(value, f"{unit} typed") for value in (self.old, self.new))
+        if old is None:
+            return Message("change.figure_given", "{field} set to {new}", field=field, new=new)
+        if new is None:
+            return Message("change.figure_cleared", "{field} cleared (was {old})", field=field, old=old)
+        return Message("change.figure", "{field} from {old} to {new}", field=field, old=old, new=new)
 
 
 def changes_between(old: Problem, new: Problem) -> Iterator[ProblemChange]:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.modifications import MovedExchanger, NewExchanger, SidePosition
+from henwright_core.network.modifications import MovedExchanger, NewExchanger
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path, addresses, order_of, splits_in, units_on
+from henwright_core.network.positions import SidePosition
 from henwright_core.problem.costs import CostLaw
 
 _TIE_BREAK = 1e-4

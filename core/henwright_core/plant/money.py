@@ -133,15 +133,16 @@ def _drawn(network: Network) -> dict[str, float]:
 
 def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[Work]:
     problem, costs, by_name = network.problem, network.problem.costs, {unit.name: unit for unit in units}
+    paths = network.paths()
     for new in new_exchangers(network, units):
         unit = by_name[new.name]
         cost = new_capital(problem, unit.hot, unit.cold, unit.zones) if costs and unit.area is not None else None
-        yield Work("new", new.name, new.describe(), cost)
+        yield Work("new", new.name, new.describe(paths), cost)
     for move in moved_exchangers(network, today):
-        yield Work("moved", move.name, move.describe(), costs.of_change("move") if costs else None)
+        yield Work("moved", move.name, move.describe(paths), costs.of_change("move") if costs else None)
     for stream, count in new_splits(network, today).items():
         for _ in range(count):
-            yield Work("split", stream, NewBranch(stream).describe(), costs.of_change("split") if costs else None)
+            yield Work("split", stream, NewBranch(stream).describe(paths), costs.of_change("split") if costs else None)
     existing = [unit for unit in units if unit.existing]
     yield from (_enlarged(unit, problem) for unit in existing if unit.added_area != 0)
     for unit in (unit for unit in existing if problem.own_law(unit.hot, unit.cold)):

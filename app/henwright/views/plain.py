@@ -61,9 +61,13 @@ def used_columns(table: Table) -> list[tuple[str, Sequence[Cell], bool]]:
     ]
 
 
+class Unitless(str):
+    """A heading that has no unit, even if it ends in brackets, as the name "Steam (kW)" does."""
+
+
 def _heading_lines(heading: str) -> tuple[str, str]:
-    name, bracket, unit = heading.rpartition(" (")
-    return (name, unit[:-1]) if bracket and unit.endswith(")") else (heading, "")
+    name, bracket, unit = (text := printable(heading)).rpartition(" (")
+    return (name, unit[:-1]) if bracket and unit.endswith(")") and not isinstance(heading, Unitless) else (text, "")
 
 
 def table_text(table: Table, columns_wide: int = 100) -> str:
@@ -71,7 +75,7 @@ def table_text(table: Table, columns_wide: int = 100) -> str:
     used = used_columns(table)
     with_units = any(_heading_lines(heading)[1] for heading, _, _ in used) and not table.units_in_rows
     for heading, cells, numeric in used:
-        name, unit = _heading_lines(printable(heading))
+        name, unit = _heading_lines(heading)
         head = [name, unit] if with_units else [unit or name]
         texts = [*head, "", *column_texts(cells, " ", " ")]
         size = max(map(width, texts))

@@ -89,6 +89,7 @@ class Measures(UnitSystem):
 
     `price` is what prices are for, from `PRICE_UNITS`, and `prices` has each utility or setting that differs from that.
     `hours` is the operating hours a year, which relate a price of energy or of steam to a price per kW-year.
+    `currency` is that of the prices, where the problem's costs give none.
     """
 
     temperature: str = "C"
@@ -97,6 +98,7 @@ class Measures(UnitSystem):
     price: str = "kW"
     hours: float | None = field(default=None, metadata=checks.RARE | since(5))
     prices: dict[str, str] = field(default=Factory(dict), hash=False, metadata=checks.RARE | since(5))
+    currency: str | None = field(default=None, metadata=checks.RARE | since(5))
 
     def __attrs_post_init__(self) -> None:
         given = [("temperature", self.temperature, SCALES), ("power", self.power, POWER), ("area", self.area, AREA)]

@@ -7,8 +7,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from henwright_core.basics import tolerances
 
 DIGITS = 6
-_MOST_TYPED_DIGITS = 8
-_CONVERSION_ERROR = 1e-12
+_SHORT, _LONG = (8, 1e-12), (11, 2e-15)
+"""The most digits of a typed figure, and the error that conversions may have left in it. The more digits it has, the
+nearer it must be, or a calculated figure would too often pass for a typed one."""
 
 
 def number(value: float) -> str:
@@ -22,16 +23,16 @@ def number(value: float) -> str:
     return f"{value + 0.0:.{DIGITS}g}"
 
 
-def as_typed(value: float) -> str | None:
+def as_typed(value: float, *, long_too: bool = False) -> str | None:
     """Every digit of a figure that is short enough to have been typed, whatever conversions it has been through.
 
     >>> as_typed(1234.567), as_typed(3819999.9999999995), as_typed(1 / 3)
     ('1234.567', '3,820,000', None)
     """
-    short = float(f"{value:.{_MOST_TYPED_DIGITS}g}")
-    if not math.isclose(short, value, rel_tol=_CONVERSION_ERROR):
-        return None
-    return f"{short + 0.0:{',' if abs(short) >= 1e6 else ''}.{_MOST_TYPED_DIGITS + 6}g}"
+    for digits, error in (_SHORT, _LONG) if long_too else (_SHORT,):
+        if math.isclose(short := float(f"{value:.{digits}g}"), value, rel_tol=error):
+            return f"{short + 0.0:{',' if abs(short) >= 1e6 else ''}.14g}"
+    return None
 
 
 def at_most(value: float) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
-from henwright_core.basics.measures import AREA, BTU, POWER
+from henwright_core.basics.measures import AREA, BTU, MASS, POWER, PSI
 
 _JOULES = {"j": 1e-3, "kj": 1.0, "mj": 1e3, "gj": 1e6}
 _CALORIES = {"cal": 4.1868e-3, "kcal": 4.1868, "mcal": 4186.8, "gcal": 4.1868e6}
@@ -14,15 +14,19 @@ _WATT_HOURS = {"wh": 3.6, "kwh": 3600.0, "mwh": 3.6e6, "gwh": 3.6e9}
 _ENERGY = _JOULES | _CALORIES | _WATT_HOURS | {"btu": BTU, "kbtu": 1e3 * BTU, "mmbtu": 1e6 * BTU}
 _SECONDS = {"s": 1.0, "sec": 1.0, "min": 60.0, "d": 86400.0, "day": 86400.0}
 _SECONDS |= dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0)
-_MASS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbm": 0.45359237, "klb": 453.59237}
+_MASS = MASS | {"g": 1e-3, "tonne": MASS["t"], "lbm": MASS["lb"]}
 _MOLES = {"mol": 1e-3, "kmol": 1.0, "kgmol": 1.0, "kgmole": 1.0, "lbmol": 0.45359237, "lbmole": 0.45359237}
-_BARS = {"bar": 1.0, "kpa": 1e-2, "mpa": 10.0, "pa": 1e-5, "atm": 1.01325, "psi": 0.0689475729316836}
+_BARS = {"bar": 1.0, "kpa": 1e-2, "mpa": 10.0, "pa": 1e-5, "atm": 1.01325, "psi": PSI}
 ATMOSPHERE = 1.01325
 _CURRENCY = re.compile(
     r"(?<![a-z])(k|mm?)? ?(?:(?:us|au?|ca?|nz|hk|r|sg?|nt|mx)? ?[$¢-¥\u20a0-\u20bf元円]|(?:usd|euros?|eur|gbp|inr"
     r"|rs|nok|sek|dkk|chf|cny|rmb|yuan|jpy|yen|krw|aud|cad|nzd|brl|zar|rub|pln|zł|czk|huf|myr|rm|idr|rp|thb|sgd|hkd"
     r"|twd|mxn|sar|aed|qar|try|kr|dollars?|pounds?|rupees?|money)(?![a-z]))\.?"
 )
+_CURRENCY_CODE = re.compile(
+    r"^(?!BTU|[KMG]WH)[A-Z]{3}(?=\s*(/|per )\s*\(?(?i:[kmg]?w|[kmg]j|mmbtu|m2|m²|klb\b|t\b|tonne))"
+)
+"""Three capitals over a power, an energy, an area or a mass of steam."""
 _DEGREES = {"c": 1.0, "k": 1.0, "f": 1 / 1.8, "r": 1 / 1.8}
 
 _WORDS: dict[str, tuple[float, dict[str, int]]] = {
@@ -38,6 +42,7 @@ _WORDS: dict[str, tuple[float, dict[str, int]]] = {
 }
 _WORD = re.compile("|".join(map(re.escape, sorted(_WORDS, key=len, reverse=True))))
 
+BY_MASS = "price of steam"
 _KINDS = {
     "temperature": {"degree": 1},
     "power": {"energy": 1, "time": -1},
@@ -54,6 +59,7 @@ _KINDS = {
     "price": {"energy": -1, "time": 1, "year": -1},
     "price of power": {"energy": -1, "time": 1},
     "price of energy": {"energy": -1},
+    BY_MASS: {"mass": -1},
     "money": {},
     "money a year": {"year": -1},
     "area price": {"area": -1},
@@ -83,12 +89,12 @@ def measure_of(written: str) -> Measure | None:
     """
     if len(written) > 60:
         return None
-    # Three capitals over a power or an energy are a currency's code.
-    written = re.sub(r"^(?!BTU)[A-Z]{3}(?=\s*(/|per )\s*\(?(?i:[kmg]?w|[kmg]j|mmbtu|m2|m²))", "money", written.strip())
+    written = _CURRENCY_CODE.sub("money", written.strip())
     text = unicodedata.normalize("NFKC", written.replace("º", "°")).casefold().replace("−", "-")
     if pressure := re.fullmatch(rf"({'|'.join(_BARS)}),? ?[(\[]?(a|abs|absolute|g|gauge|gage)?[)\]]?", text):
         return Measure("pressure", _BARS[pressure[1]], (pressure[2] or "")[:1])
     text = _CURRENCY.sub(lambda found: f"{found[1] or ''}money", text)
+    text = re.sub(r"(?<![\d.,])1,?000 ?lbs?\b", "klb", text)
     text, *others = re.split(r"\bor\b", text)
     text = re.sub(r"[a-z]+", lambda word: _SPELLED.get(word[0], word[0]), text)
     text = re.sub(r"°|\^|\*\*|delta_?|δ|deg(rees?)?\.?|(?<![a-z])o(?=[cf]\b)|[{}]", "", text)
@@ -113,11 +119,12 @@ def measure_of(written: str) -> Measure | None:
 
 
 def currency_in(written: str) -> str:
-    """The sign or code in a unit of money, less any thousands or millions.
+    """The sign or code in a unit of money, or in a price with its unit, less any thousands or millions.
 
     >>> currency_in("k€/year"), currency_in("USD per MWh"), currency_in("R$/m2"), currency_in("kW")
     ('€', 'USD', 'R$', '')
     """
+    written = re.sub(r"^(\D{0,4}?)[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*", r"\1", written.strip().lstrip("+-"))
     measure = measure_of(written)
     if not measure or not re.search("price|money", measure.kind):
         return ""

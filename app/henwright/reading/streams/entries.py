@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.cells.unit_text import Measure, in_bar_absolute, in_celsius, measure_of
+from henwright.reading.cells.unit_text import BY_MASS, Measure, in_bar_absolute, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
+from henwright.reading.prices import hours_assumed
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import POWER, Measures
-from henwright_core.basics.text import number
+from henwright_core.basics.measures import HOURS, POWER, Measures
+from henwright_core.basics.messages import Message
 from henwright_core.problem.fluid_ends import End
 
-HOURS = 8760
 MOST_EFFICIENCY = 1.2
 """As a fraction. A larger figure is a percentage."""
 LEAST_USUAL_INTEREST = 0.5
@@ -34,6 +34,7 @@ _KIND = {
     **dict.fromkeys(("a", "added_a", "move", "split"), "money"),
     **dict.fromkeys(("b", "added_b"), "area price"),
 }
+_CALLED = {"cp": "CP", "h": "film coefficient", "power": "duty"}
 
 
 @define
@@ -73,7 +74,7 @@ class Converter:
         """`stated` has a unit that the file gives for each kind, if it gives any."""
         self.notes, self.hours = notes, hints.hours or hours
         self.told = told = hints.stated_units
-        self._h_unit = hints.h_unit
+        self._h_unit, self._assumed = hints.h_unit, set[str]()
         in_file = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
         scale = in_file["temperature"].scale if "temperature" in in_file else "?"
         self.scale = scale if scale != "?" else told.get("temperature", "C")
@@ -110,30 +111,31 @@ class Converter:
         }[kind]
 
     def inward(self, field: str, figure: Figure, unit: str) -> Figure:
-        checks.finite(figure.value, "it")
+        """A price by mass comes to be for 1 kg/s for a year. `with_prices_as_entered` divides by the latent heat."""
+        checks.finite(figure.value, "the value")
         if field not in _KIND:
             return self._without_dimension(field, figure, unit)
         if figure.unit == PERCENT or (figure.unit == CLOCK and _KIND[field] != "time"):
-            written = "a percentage" if figure.unit == PERCENT else "a time"
-            raise ProblemError(f"it is {written}, where a number in {unit or self._default(_KIND[field])} is needed")
+            raise ProblemError(_wrong_form(figure, unit or self._default(_KIND[field])))
         if figure.unit == CLOCK and (headed := measure_of(unit)) and headed.size < CLOCK.size:
             raise ProblemError(
-                f"it is written as hours and minutes, but its unit is given as {unit}; write a plain number, "
-                "or change the unit to h"
+                Message(
+                    "cell.clock_in_other_unit",
+                    "the value is written as hours and minutes, but its unit is given as {unit}",
+                    remedy="Write a plain number, or change the unit to h",
+                    unit=unit,
+                )
             )
         measure = figure.unit or self._measure(field, unit)
         if not measure.kind.startswith(_KIND[field]) or (field == "area" and measure.kind != field):
-            raise ProblemError(f"{unit or 'its unit'} is a unit of {measure.kind}, not of {_KIND[field]}")
+            raise ProblemError(_wrong_kind("" if figure.unit else unit, measure.kind, _KIND[field]))
         if measure.scale == "?":
             measure = self._measure(field, "")
         size = measure.size
-        if measure.kind == "price of energy":
-            size *= 3600 * (self.hours or HOURS)
-            self.notes.heeded.add("hours")
-            if self.hours is None:
-                self.notes.add(f"prices of energy are for {number(HOURS)} hours a year; --hours sets that")
+        if measure.kind in ("price of energy", BY_MASS):
+            size *= 3600 * self._operating_hours()
         elif measure.kind == "price of power":
-            self.notes.add("prices of power are taken to be for a year")
+            self.notes.add(Message("price.year_assumed", "Prices per unit of power are taken to be for one year."))
         if measure.kind == "pressure":
             if not measure.scale and (headed := measure_of(unit)):  # Such as "5 bar" under "barg".
                 measure = measure._replace(scale=headed.scale)
@@ -144,19 +146,43 @@ class Converter:
         value = figure.value if _KIND[field] == "area price" else figure.value * size
         return Figure(value, figure.place * size, measure)
 
+    def _operating_hours(self) -> float:
+        self.notes.heeded.add("hours")
+        if self.hours is None:
+            self.notes.add(
+                hours_assumed().within(
+                    "{message}", remedy='Give them with {hours:flag}, or in a line such as "Operating hours = 8000".'
+                )
+            )
+        if self.measures.hours != (hours := self.hours or HOURS):
+            self.measures = evolve(self.measures, hours=hours)
+        return hours
+
     def _without_dimension(self, field: str, figure: Figure, unit: str) -> Figure:
         """A percentage becomes a fraction once, whether its sign is in the cell, in the heading or in both."""
         if figure.unit == CLOCK:
-            raise ProblemError("it is a time, where a plain number is needed")
+            raise ProblemError(Message("cell.time_for_number", "the value is a time, but a plain number is needed"))
         if figure.unit != PERCENT and "%" not in unit:
             return figure
         if figure.unit != PERCENT and field == "efficiency" and figure.value <= MOST_EFFICIENCY:
-            self.notes.add("taking the efficiency {} as a fraction, although it is headed %", number(figure.value))
+            self.notes.add(
+                Message(
+                    "table.efficiency_as_fraction",
+                    "The efficiency column is headed %, but {given} is taken as a fraction, that is {meant}%.",
+                    given=figure.value,
+                    meant=100 * figure.value,
+                )
+            )
             return figure
         if figure.unit != PERCENT and field == "interest" and 0 < figure.value < LEAST_USUAL_INTEREST:
             self.notes.add(
-                f"the interest is labelled %, so taking it as {number(figure.value)}%; "
-                f"if {number(100 * figure.value)}% is meant, write that"
+                Message(
+                    "table.small_interest",
+                    "The interest rate is labelled %, so it is taken as {given}%.",
+                    remedy="If you mean {meant}%, write {meant}.",
+                    given=figure.value,
+                    meant=100 * figure.value,
+                )
             )
         return Figure(figure.value / 100, figure.place / 100, PERCENT)
 
@@ -166,11 +192,42 @@ class Converter:
             unit = self._default(kind)
             known = (self.stated_scale or "temperature" in self.told) if kind == "temperature" else "power" in self.told
             known = "area" in self.told if kind == "area" else known and kind in ("temperature", "power", "cp", "h")
-            if not known and kind not in ("money", "area price"):
-                self.notes.add("no unit is given, so assuming {}; --units sets others", f"{kind} in {unit}")
+            if not known and kind not in ("money", "area price") and kind not in self._assumed:
+                self._assumed.add(kind)
+                self.notes.add(
+                    Message(
+                        "table.units_assumed",
+                        "Some figures have no unit, so these units are assumed: {names:and}.",
+                        remedy=("If that is wrong, put the units in the headings.", "Or give them with {units:flag}."),
+                        names=[f"{_CALLED.get(kind, kind)} in {unit}"],
+                    )
+                )
         if (measure := measure_of(unit)) is None:
-            raise ProblemError(f"the unit {unit!r} is not known; write it like {self._default(kind)}")
+            raise ProblemError(
+                Message(
+                    "cell.unknown_unit",
+                    'the unit "{unit}" is not recognised',
+                    remedy="Write a unit such as {example}",
+                    unit=unit,
+                    example=self._default(kind),
+                )
+            )
         return measure
+
+
+def _wrong_form(figure: Figure, unit: str) -> Message:
+    form = "a percentage" if figure.unit == PERCENT else "a time"
+    return Message("cell.wrong_form", "the value is {form}, but a number in {unit} is needed", form=form, unit=unit)
+
+
+def _wrong_kind(unit: str, given: str, needed: str) -> Message:
+    return Message(
+        "cell.wrong_kind_of_unit",
+        "{unit} is a unit of {given}, but a unit of {needed} is needed",
+        unit=unit or "the unit in the cell",
+        given=_CALLED.get(given, given),
+        needed=_CALLED.get(needed, needed),
+    )
 
 
 def suits(field: str, unit: str) -> bool:

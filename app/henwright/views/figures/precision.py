@@ -61,6 +61,10 @@ def needed_places(values: Iterable[float], most: int) -> int:
     return max((len(trimmed(fixed(value, most)).partition(".")[2]) for value in values), default=0) if most else 0
 
 
+class Typed(float):
+    """A table's cell that the user gave, which is shown with every digit that they typed."""
+
+
 class Written(float):
     """A number with the text that shows it, which has `decimals` decimals."""
 
@@ -78,6 +82,12 @@ class Written(float):
         written.text, written.decimals = fixed(value, decimals), decimals
         if abs(value) > least and not written.text.strip("0."):
             written.text = f"<{fixed(10**-decimals, decimals)}" if value > 0 else "≈0"
+        return written
+
+    @classmethod
+    def as_text(cls, value: float, text: str) -> "Written":
+        written = cls(value)
+        written.text, written.decimals = text, len(text.partition(".")[2])
         return written
 
     def standing_for(self, value: float) -> "Written":

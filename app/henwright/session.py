@@ -222,7 +222,7 @@ def import_plant(log: Log, network: Any, tolerance: float | None) -> list[str]:
     if isinstance(network, NetworkFile):
         with network.placing_faults():
             remarks = [*network.notes, *import_plant(log, network.network, tolerance)]
-        return [f"{network.name}: {remark}" if network.name else remark for remark in remarks]
+        return network.about_it(remarks)
     events, remarks = resolve_take_over(log.problem, network, tolerance)
     log.with_origin("import").commit(lambda: events, None)
     return remarks

@@ -11,11 +11,13 @@ from typing import TypeVar
 from attrs import evolve
 
 from henwright.plugins import installed, shipped_readers, warn_of_failures
+from henwright.reading.cells.places import in_file
 from henwright.reading.documents import SESSION
 from henwright.reading.files import read_bytes
 from henwright.reading.input_files import FileReader, InputFile, NetworkFile
 from henwright.reading.options import Hints
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.problem.periods import Period
 from henwright_core.problem.problem import Problem
@@ -31,7 +33,7 @@ shared_options: ContextVar[Collection[str]] = ContextVar("shared_options", defau
 
 
 def example_names() -> list[str]:
-    """The shipped problems. A plant's exchanger list stands beside its streams, as NAME.exchangers.csv."""
+    """The shipped problems. An existing plant's exchanger list is in the same folder, as NAME.exchangers.csv."""
     return sorted(path.stem for path in EXAMPLES.iterdir() if "." not in path.stem)
 
 
@@ -53,7 +55,13 @@ def locate(path: str | os.PathLike[str], *, exchangers: bool = False) -> Path:
     for file in EXAMPLES.iterdir():
         if file.stem == (f"{name}.exchangers" if exchangers else name):
             return file
-    raise ProblemError(f"the example {name} is not a plant that stands, so it has no exchanger list")
+    raise ProblemError(
+        Message(
+            "example.no_exchanger_list",
+            "the example {name} is not an existing plant, so it has no exchanger list",
+            name=name,
+        )
+    )
 
 
 def is_session_file(path: Path) -> bool:
@@ -81,8 +89,8 @@ def load_problem(
     """Read a problem file, a stream table, or a shipped problem such as "example:remaining-problem".
 
     `dtmin` (K) overrides the file's, and with `uniform` its ΔT contributions too. `h` (kW/m²K) and `units`,
-    such as ["F", "Btu/h"], supply what it lacks. The rest settle what is ambiguous in a table: `columns` says what
-    each is, by its heading or letter, as {"B": "supply"}. Whatever has to be assumed is told in a `HenwrightWarning`.
+    such as ["F", "Btu/h"], fill gaps in the file. The rest settle what is ambiguous in a table: `columns` says what
+    a column holds, by its heading or letter, as {"B": "supply"}. Each assumption is reported in a `HenwrightWarning`.
     """
     located = locate(path)
     try:
@@ -102,13 +110,13 @@ def load_problem(
         )
         problem = problem_in(file := _input_file(located, hints))
     except HenwrightError as error:
-        raise ProblemError(f"{os.fspath(path)}: {error}") from None
+        raise ProblemError(in_file(os.fspath(path), error.message)) from None
     notes, is_example = file.notes, located.parent == EXAMPLES
     if not is_example or hints != Hints():
         for note in *notes.sentences(), *notes.unheeded(hints, shared_options.get()):
-            warnings.warn(f"{os.fspath(path)}: {note}", HenwrightWarning, stacklevel=2)
-    if notes.used and not is_example:
-        sources.get()(f"{os.fspath(path)}: using {'; '.join(notes.used)}")
+            warnings.warn(in_file(os.fspath(path), note), HenwrightWarning, stacklevel=2)
+    for used in () if is_example else notes.settings_used():
+        sources.get()(in_file(os.fspath(path), used))
     return problem
 
 
@@ -121,7 +129,7 @@ def load_network(
     encoding: str | None = None,
     sheets: Sequence[str] = (),
 ) -> NetworkFile:
-    """Read an exchanger list that needs options, which are as for `load_problem`, to give `Session.create`.
+    """Read an exchanger list, to pass to `Session.create`. The options are as for `load_problem`.
 
     Columns that state no unit are in `units`, or else in those that the problem was written in.
     """
@@ -144,7 +152,13 @@ def _input_file(path: Path, hints: Hints) -> InputFile:
 def reader_of(file: InputFile) -> FileReader:
     """A third party's reader gets the files that have its suffix, unless one of henwright's own reads them."""
     if not (built_ins := [reader for reader in shipped_readers() if isinstance(reader, FileReader)]):
-        raise ProblemError("henwright's own readers are not installed; install henwright again")
+        raise ProblemError(
+            Message(
+                "reader.not_installed",
+                "henwright's own file readers are not installed",
+                remedy="Install henwright again",
+            )
+        )
     if not any(file.suffix in reader.suffixes for reader in built_ins):
         warn_of_failures()  # One of those that failed to load may be this file's reader.
         for plugin in (reader for reader in installed().plugins.readers if file.suffix in reader.suffixes):
@@ -171,7 +185,13 @@ def problem_in(file: InputFile) -> Problem:
             assumed_h=problem.assumed_h or hints.h,
         )
     if hints.dtmin is not None and all(stream.dt_contribution is not None for stream in problem.streams):
-        file.notes.add("every stream has its own ΔT contribution, which ΔTmin does not change; --uniform drops them")
+        file.notes.add(
+            Message(
+                "reading.dtmin_has_no_effect",
+                "Every stream has its own ΔT contribution, so the ΔTmin that was given does not change any stream.",
+                remedy="To use ΔTmin in place of the contributions, add {uniform:flag}.",
+            )
+        )
     return problem
 
 

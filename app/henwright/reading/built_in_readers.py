@@ -9,6 +9,7 @@ from henwright.reading.input_files import DOCUMENT_SUFFIXES, FileReader, InputFi
 from henwright.reading.problem_file import problem_from
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.contracts.reader import Reader
 from henwright_core.problem.problem import Problem
@@ -32,9 +33,20 @@ def _curve_beside(file: InputFile, name: str, stream: str, flow: float | None) -
     from henwright.reading.streams.stream_tables import points_in
 
     if file.folder is None:
-        raise ProblemError("it cannot be reached from here; `henwright show -o` saves the problem with its segments")
+        raise ProblemError(
+            Message(
+                "curve.file_out_of_reach",
+                "this curve file cannot be opened, because the folder of the problem file is not known",
+                remedy=(
+                    "Put the points of the curve in the problem file",
+                    "Or save the problem with its curves as segments, using {show:command} with {output:flag}",
+                ),
+            )
+        )
     if (table := evolve(file, name="", data=read_bytes(file.folder / name))).is_document:
-        raise ProblemError("it is not a table")
+        raise ProblemError(
+            Message("curve.file_not_a_table", "a curve file must be a table, such as a CSV file or a workbook")
+        )
     return points_in(table.sheets, stream, flow, file.hints, file.notes)
 
 
@@ -75,7 +87,7 @@ class TableReader(FileReader):
         if not hints.units and written_in != Measures():
             hints = evolve(hints, units=[written_in.temperature, written_in.power, written_in.area])
         survey, entries = survey_of(file.sheets, problem, hints, file.notes)
-        return NetworkFile(file.name, survey, file.notes.sentences(), entries)
+        return NetworkFile(file.name, survey, file.notes.sentences(), entries, measures=file.notes.measures)
 
     def has_network(self, file: InputFile) -> bool:
         from henwright.reading.exchangers.lists import has_exchangers

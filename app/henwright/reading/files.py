@@ -7,6 +7,7 @@ from pathlib import Path
 
 from henwright.reading.options import Notes
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 LARGEST_FILE = 50 * 2**20
 
@@ -24,11 +25,14 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
     except FileNotFoundError:
-        raise ProblemError("no such file") from None
+        raise ProblemError(Message("file.not_found", "there is no such file")) from None
     except (OSError, ValueError) as error:
-        raise ProblemError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        cause = getattr(error, "strerror", None) or str(error)
+        raise ProblemError(Message("file.unreadable", "the file cannot be read: {cause}", cause=cause)) from None
     if len(data) > LARGEST_FILE:
-        raise ProblemError(f"the file is over the limit of {LARGEST_FILE // 2**20} MB")
+        raise ProblemError(
+            Message("file.too_large", "the file is over the limit of {limit} MB", limit=LARGEST_FILE // 2**20)
+        )
     return data
 
 
@@ -40,20 +44,36 @@ def decode(data: bytes, encoding: str | None = None, notes: Notes | None = None)
     try:
         text = data.decode(encoding or marked or "utf-8")
     except LookupError:
-        raise ProblemError(f"the encoding {encoding!r} is not known") from None
+        raise ProblemError(
+            Message("file.encoding_unknown", "the text encoding '{name}' is not known", name=encoding)
+        ) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         guessed = None if encoding or marked or notes is None else _code_page(data)
         if guessed is None or notes is None:
             raise ProblemError(
-                f"line {line} is not {encoding or marked or 'UTF-8'} text; save the file as UTF-8"
+                Message(
+                    "file.wrong_encoding",
+                    "line {line} is not {name} text",
+                    remedy="Save the file as UTF-8",
+                    line=line,
+                    name=encoding or marked or "UTF-8",
+                )
             ) from None
-        notes.add(f"line {line} is not UTF-8, so assuming the Windows code page {guessed}; --encoding sets another")
+        notes.add(
+            Message(
+                "file.encoding_assumed",
+                "Line {line} is not UTF-8 text, so the file was read with the Windows code page {name}.",
+                remedy="If names look wrong, give the right encoding with {encoding:flag}.",
+                line=line,
+                name=guessed,
+            )
+        )
         text = data.decode(guessed)
     if "\0" in text:
-        raise ProblemError("it is neither text nor a workbook")
+        raise ProblemError(Message("file.binary", "the file is neither text nor a workbook"))
     if not text.strip():
-        raise ProblemError("the file is empty")
+        raise ProblemError(Message("file.empty", "the file is empty"))
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

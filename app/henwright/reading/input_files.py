@@ -1,7 +1,7 @@
 """A file that is being read, and the form that every reader has inside henwright."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from attrs import Factory, frozen
 
+from henwright.reading.cells.places import in_file
 from henwright.reading.cells.sheets import Sheet
 from henwright.reading.documents import parse_text
 from henwright.reading.files import decode
 from henwright.reading.options import Hints, Notes
 from henwright.reading.problem_file import refuse_too_many
 from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import in_units
 from henwright_core.contracts.reader import Reader
 from henwright_core.problem.problem import Problem
 
@@ -72,13 +76,17 @@ class InputFile:
 
 
 class NetworkFile(NamedTuple):
-    """What `load_network` gives, to hand to `Session.create`. `reader` is named if it is a third party's."""
+    """What `load_network` gives, to pass to `Session.create`.
+
+    `reader` is named if it is a third party's. `measures` are the units of the file, if it is a table.
+    """
 
     name: str
     network: object
     notes: Sequence[str] = ()
     entries: "Mapping[str, Entry] | None" = None
     reader: str = ""
+    measures: Measures | None = None
 
     def __repr__(self) -> str:
         return f"<the network in {self.name}>"
@@ -90,9 +98,19 @@ class NetworkFile(NamedTuple):
             yield
         except HenwrightError as error:
             entry = (self.entries or {}).get(getattr(error, "unit", ""))
-            placed = entry.fault(getattr(error, "figure", ""), str(error)) if entry else error
-            cause = f"in what the {self.reader} reader gave, {placed}" if self.reader else str(placed)
-            raise ProblemError(f"{self.name}: {cause}" if self.name else cause) from None
+            cause = entry.fault(getattr(error, "figure", ""), error.message).message if entry else error.message
+            raise ProblemError(self._about_it(from_reader(self.reader, cause) if self.reader else cause)) from None
+
+    def about_it(self, remarks: Iterable[str]) -> list[str]:
+        """Each remark after the file's name, and in the file's units."""
+        return list(map(self._about_it, remarks))
+
+    def _about_it(self, text: str) -> Message:
+        return in_file(self.name, text if self.measures is None else in_units(text, self.measures))
+
+
+def from_reader(name: str, fault: Message) -> Message:
+    return fault.within("in the data from the {reader} reader, {message}", reader=name)
 
 
 class FileReader(Reader):
@@ -109,5 +127,5 @@ class FileReader(Reader):
         raise NotImplementedError
 
     def has_network(self, file: InputFile) -> bool:
-        """Whether an existing network stands beside the streams."""
+        """Whether an existing network is in the same file as the streams."""
         return False

@@ -1,35 +1,44 @@
 """What the user can tell a reader that a file does not say, and what the reader tells them back."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from attrs import Factory, define, frozen
 
+from henwright.reading.cells.places import field_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message, parts_of
+from henwright_core.basics.phrases import in_units, unknown, with_values
 
 MOST_STREAMS = 100_000
 ASSUMED_DTMIN = 10
 """In K, for a file that has none, in a trial or in a draft that the user can correct."""
 _KIND_OF_UNIT = dict.fromkeys(SCALES, "temperature") | dict.fromkeys(POWER, "power") | dict.fromkeys(AREA, "area")
 _ONLY_FOR = {
-    "sheets": "--sheet is for a workbook",
-    "columns": "--column is for a table",
-    "periods": "--periods is for a workbook with streams on several sheets",
-    "units": "--units is for figures whose unit the file leaves open",
-    "decimal": "--decimal is for a table",
-    "encoding": "--encoding is for a text file",
-    "hours": "--hours is for prices of energy, such as per MWh, and for periods that have no hours",
-    "curve_tolerance": "--curve-tolerance is for curves and fluids",
+    "sheets": ("sheet", "a workbook"),
+    "columns": ("column", "a table"),
+    "periods": ("periods", "a workbook with streams on several sheets"),
+    "units": ("units", "figures whose unit the file does not state"),
+    "decimal": ("decimal", "a table"),
+    "encoding": ("encoding", "a text file"),
+    "hours": ("hours", "prices of energy, such as per MWh, and to periods that have no hours"),
+    "curve_tolerance": ("curve_tolerance", "heating or cooling curves, and to fluids"),
 }
-"""The options that mean nothing to some files."""
+"""The hints that mean nothing to some files: the option that gives each, and what it applies to."""
+_MOST_NAMES = 5
 
 
 def require_few_streams(count: int) -> None:
     if count > MOST_STREAMS:
-        raise ProblemError(f"it has more than the limit of {MOST_STREAMS:,} streams")
+        raise ProblemError(
+            Message(
+                "file.too_many_streams",
+                "the file has more than the limit of {limit} streams",
+                limit=f"{MOST_STREAMS:,}",
+            )
+        )
 
 
 @frozen(kw_only=True)
@@ -60,11 +69,21 @@ class Hints:
         checks.settle(self, dtmin=checks.difference, **positive)
         if not isinstance(self.columns, Mapping):
             raise ProblemError(
-                f"columns gives a meaning under each heading or letter, not {checks.shown(self.columns)}"
+                Message(
+                    "reading.columns_not_a_mapping",
+                    "columns must be a dict that gives a meaning for each heading or letter, not {given}",
+                    given=checks.shown(self.columns),
+                )
             )
         checks.all_of(str, [*self.columns, *self.columns.values()], "columns")
         if self.decimal not in (None, ".", ","):
-            raise ProblemError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+            raise ProblemError(
+                Message(
+                    "reading.decimal_unknown",
+                    "the decimal mark must be '.' or ',', not {given}",
+                    given=checks.shown(self.decimal),
+                )
+            )
 
     @property
     def stated_units(self) -> dict[str, str]:
@@ -83,27 +102,77 @@ class Hints:
         return Measures(**self.stated_units)
 
 
+def lacks_dtmin(message: Message) -> bool:
+    """Whether a file was refused for giving no ΔTmin."""
+    return any(
+        part.code == "table.no_dtmin" or (part.code.endswith("missing") and field_of(part, ["dtmin"]))
+        for part in parts_of(message)
+    )
+
+
+def first_few(items: Iterable[str], most: int = _MOST_NAMES) -> list[str]:
+    """For a list in a message: each item once, and the rest of a long list as a count."""
+    shown = list(dict.fromkeys(items))
+    if len(shown) > most + 1:
+        shown[most:] = [Message("list.more", "{count} more", count=len(shown) - most)]
+    return shown
+
+
 @define
 class Notes:
-    """What was assumed or left out. Things of one kind make one sentence."""
+    """What was assumed or left out. Each note is one or more whole sentences."""
 
-    _said: dict[str, list[str]] = Factory(dict)
+    _said: dict[Hashable, tuple[Message, list[str]]] = Factory(dict)
     used: list[str] = Factory(list)
     """Each setting that was plainly given, with its cell."""
     heeded: set[str] = Factory(set)
     """The options that the reader had a use for, by their names in `Hints`."""
+    measures: Measures | None = None
+    """The units of the file, once they are known. The notes give their figures in these."""
 
-    def add(self, sentence: str, thing: str = "") -> None:
-        """`sentence` has {} where the things go."""
-        self._said.setdefault(sentence, []).append(thing)
+    def add(self, message: Message) -> None:
+        """Notes that differ only in their list of `names` become one.
 
-    def unheeded(self, hints: Hints, excused: Collection[str] = ()) -> Iterator[str]:
+        >>> notes = Notes()
+        >>> for name in "H1", "H2", "H1":
+        ...     notes.add(Message("example.idle", "{names:and} {names:is|are} idle.", names=[name]))
+        >>> notes.sentences()
+        ['H1 and H2 are idle.']
+        """
+        if isinstance(names := message.values.get("names"), tuple):
+            others = [(key, value) for key, value in message.values.items() if key != "names"]
+            self._said.setdefault((message.code, message.remedy, *others), (message, []))[1].extend(names)
+        else:
+            self._said.setdefault(message, (message, []))
+
+    def unheeded(self, hints: Hints, excused: Collection[str] = ()) -> Iterator[Message]:
         """A sentence for each option that was given to no purpose."""
-        for option, purpose in _ONLY_FOR.items():
-            if getattr(hints, option) and option not in self.heeded and option not in excused:
-                yield f"{purpose}, so it does not change how this file is read"
+        for hint, (option, purpose) in _ONLY_FOR.items():
+            if getattr(hints, hint) and hint not in self.heeded and hint not in excused:
+                yield Message(
+                    "reading.option_has_no_effect",
+                    "{given:option} has no effect on this file, because it applies only to {purpose}.",
+                    given=option,
+                    purpose=purpose,
+                )
 
     def sentences(self) -> list[str]:
-        return [
-            sentence.replace("{}", listed(dict.fromkeys(things), most=5)) for sentence, things in self._said.items()
-        ]
+        notes = (with_values(note, names=first_few(names)) if names else note for note, names in self._said.values())
+        return list(map(self._in_its_units, notes))
+
+    def settings_used(self) -> list[str]:
+        """One sentence that lists them, if there are any."""
+        if not self.used:
+            return []
+        return [self._in_its_units(Message("reading.settings_used", "Using {used:semicolons}.", used=self.used))]
+
+    @contextmanager
+    def faults_in_its_units(self) -> Iterator[None]:
+        """An error comes to give its figures as the notes do."""
+        try:
+            yield
+        except ProblemError as error:
+            raise ProblemError(self._in_its_units(error.message)) from None
+
+    def _in_its_units(self, note: Message) -> Message:
+        return note if self.measures is None else in_units(note, self.measures)

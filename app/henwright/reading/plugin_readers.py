@@ -1,6 +1,7 @@
 """A third party's reader, whose results are checked as a problem file or a network file would be."""
 
 import json
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -8,10 +9,13 @@ from attrs import evolve, frozen
 
 from henwright.reading.documents import parse_text
 from henwright.reading.exchangers.lists import lists_on
-from henwright.reading.input_files import FileReader, InputFile, NetworkFile
+from henwright.reading.input_files import FileReader, InputFile, NetworkFile, from_reader
 from henwright.reading.options import ASSUMED_DTMIN, Notes
 from henwright.reading.problem_file import problem_from
 from henwright_core.basics.errors import HenwrightError, ProblemError, with_place
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
+from henwright_core.basics.plain_sentences import adapted
 from henwright_core.contracts.reader import Reader
 from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
@@ -34,37 +38,56 @@ class PluginReader(FileReader):
         self.plugin, self.name = plugin, plugin.name
 
     def contents(self, file: InputFile) -> FileContents:
-        failed = f"the {self.name} reader failed"
         try:
             given = self.plugin.read(file.name, file.data)
             if not isinstance(given, dict):
-                raise TypeError(f"it must return a dict, not {type(given).__name__}")
+                raise TypeError(f"read must return a dict, not {type(given).__name__}")
             text = json.dumps(given)
         except HenwrightError as error:
-            raise ProblemError(f"the {self.name} reader cannot read it: {error}") from None
+            cause = adapted(error.args[0] if len(error.args) == 1 else error, [file.name])
+            raise ProblemError(
+                cause.within("the {reader} reader cannot read this file: {message}", reader=self.name)
+            ) from None
         except (Exception, SystemExit) as error:
-            raise ReaderFailed(f"{failed}: {with_place(error)}") from None
+            raise self._failure(with_place(error)) from None
         try:
-            return structure(parse_text(text, ".json"), FileContents)
+            contents = structure(parse_text(text, ".json"), FileContents)
         except ProblemError as error:
-            raise ReaderFailed(f"{failed}: in its result, {error}") from None
+            raise self._failure(error.message.within("in its result, {message}")) from None
+        names = [file.name, *_texts_in([contents.problem, contents.network])] if contents.warnings else []
+        return evolve(contents, warnings=tuple(adapted(warning, names) for warning in given.get("warnings") or ()))
+
+    def _failure(self, cause: Message) -> ReaderFailed:
+        return ReaderFailed(
+            Message("reader.failed", "the {reader} reader failed: {cause}", reader=self.name, cause=cause)
+        )
 
     def problem_in(self, file: InputFile) -> Problem:
         contents = self.contents(file)
         if contents.problem is None:
-            way_out = "; give the streams' file, and this as --network" if contents.network else ""
-            raise ProblemError(f"the {self.name} reader found no streams in it{way_out}")
+            raise ProblemError(
+                Message(
+                    "reader.no_streams",
+                    "the {reader} reader found no streams in this file",
+                    remedy="Give the file of streams as the problem, and this file with {network:flag}"
+                    if contents.network
+                    else (),
+                    reader=self.name,
+                )
+            )
         for warning in contents.warnings:
-            file.notes.add(warning, "{}")  # Any braces in it stand for themselves.
+            file.notes.add(as_message(warning).within("{message}"))  # Nested, so that it is never merged.
         try:
             return problem_from(contents.problem, file.problem_name, file.hints, file.notes, _no_curve_file)
         except ProblemError as error:
-            raise ProblemError(f"in what the {self.name} reader gave, {error}") from None
+            raise ProblemError(from_reader(self.name, error.message)) from None
 
     def network_in(self, file: InputFile, problem: Problem) -> NetworkFile:
         contents = self.contents(file)
         if contents.network is None:
-            raise ProblemError(f"the {self.name} reader found no network in it")
+            raise ProblemError(
+                Message("reader.no_network", "the {reader} reader found no network in this file", reader=self.name)
+            )
         notes = [*contents.warnings, *file.notes.unheeded(file.hints, excused=["decimal"])]
         return NetworkFile(file.name, contents.network, notes, reader=self.name)
 
@@ -72,8 +95,19 @@ class PluginReader(FileReader):
         return self.contents(file).network is not None
 
 
+def _texts_in(data: object) -> Iterator[str]:
+    """The names of streams and exchangers are among them."""
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, dict | list):
+        for item in data.values() if isinstance(data, dict) else data:
+            yield from _texts_in(item)
+
+
 def _no_curve_file(*_: object) -> list[tuple[float, float]]:
-    raise ProblemError("a reader must give a curve's points, and not the name of another file")
+    raise ProblemError(
+        Message("reader.curve_as_file", "a reader must give a curve's points, and not the name of another file")
+    )
 
 
 def is_read_by_any(built_ins: list[FileReader], file: InputFile) -> bool:

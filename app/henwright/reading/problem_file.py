@@ -7,12 +7,13 @@ from typing import Any
 from attrs import evolve
 
 from henwright.reading.cells.number_text import figure_of
-from henwright.reading.cells.sheets import faults_at
+from henwright.reading.cells.places import faults_at
 from henwright.reading.options import MOST_STREAMS, Hints, Notes, require_few_streams
 from henwright.reading.real_streams import CurveReader, with_segments
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Dimension, Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.text import listed
 from henwright_core.network.serialisation import structure
@@ -78,7 +79,13 @@ def _in_zones(problem: Problem, zones: Sequence[str], notes: Notes) -> Problem:
             raise ProblemError(unknown("zone", zone, known))
     gone = {stream.name for stream in problem.streams if stream.zone not in zones}
     for charge in problem.charges if gone else ():
-        notes.add("a charge belongs to no zone, so still counting {}", charge.name)
+        notes.add(
+            Message(
+                "zone.charge_kept",
+                "A charge belongs to no zone, so {names:and} {names:is|are} still counted.",
+                names=[charge.name],
+            )
+        )
     return evolve(
         problem,
         streams=[

@@ -5,12 +5,13 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from henwright.reading.cells.number_text import Figure, figure_of
-from henwright.reading.cells.sheets import faults_at
+from henwright.reading.cells.places import faults_at, quoted
 from henwright.reading.cells.unit_text import in_bar_absolute, is_plain_psi
 from henwright.reading.options import Hints, Notes
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.streams import Stream, Utility
@@ -38,10 +39,24 @@ def _stream(item: dict[str, Any], hints: Hints, curve_in: CurveReader, notes: No
     needed = ("curve",) if "curve" in item else ("supply", "target", *_FLUID)
     others = ("cp", "duty", "segments", *(("supply", "target", "fluid", "pressure") if "curve" in item else ()))
     if lacking := [key for key in needed if key not in item]:
-        raise ProblemError(f"stream {name}: a fluid needs its {listed(lacking)} too")
+        raise ProblemError(
+            Message(
+                "fluid.keys_missing",
+                "stream {name}: a stream that is given as a fluid also needs {keys:and}",
+                name=name,
+                keys=lacking,
+            )
+        )
     if extra := [key for key in others if key in item]:
         raise ProblemError(
-            f"stream {name}: a {'curve' if 'curve' in item else 'fluid'} stands in place of {listed(extra)}"
+            Message(
+                "stream.keys_in_conflict",
+                "stream {name}: the {source} replaces {keys:and}, so both cannot be given",
+                remedy="Remove one or the other",
+                name=name,
+                source="curve" if "curve" in item else "fluid",
+                keys=extra,
+            )
         )
     if "curve" not in item:
         ends = item.pop("supply"), item.pop("target")
@@ -63,7 +78,11 @@ def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, 
     """As `Stream.from_fluid`, with what it assumes going to the notes."""
     from henwright_core.problem import fluids
 
-    listening = fluids.assumptions.set(lambda sentence: notes.add(f"stream {{}}: {sentence}", name))
+    def note(assumption: str) -> None:
+        cause = as_message(assumption)
+        notes.add(cause.within("For {names:stream|streams} {names:and}, {message}.", names=[name]))
+
+    listening = fluids.assumptions.set(note)
     try:
         return Stream.from_fluid(name, *ends, fluid=fluid, pressure=pressure, **rest)
     finally:
@@ -73,7 +92,14 @@ def fluid_stream(name: str, ends: tuple[Any, Any], fluid: str, pressure: float, 
 def pressure_of(figure: Figure, name: str, notes: Notes) -> float:
     """The bar absolute of a pressure that has been converted and is about to be used."""
     if is_plain_psi(figure.unit):
-        notes.add("taking the pressure of {} in psi as absolute; write psig if it is gauge, or psia if not", name)
+        notes.add(
+            Message(
+                "pressure.psi_as_absolute",
+                "The pressure of {names:and} is in psi, and was taken as absolute.",
+                remedy="Write psig for a gauge pressure, or psia for an absolute one.",
+                names=[name],
+            )
+        )
     return figure.value
 
 
@@ -86,16 +112,37 @@ def _pressure(given: Any, what: str, name: str, notes: Notes) -> Any:
         if figure.unit and figure.unit.kind == "pressure":
             return pressure_of(figure._replace(value=in_bar_absolute(figure.value, figure.unit)), name, notes)
     raise ProblemError(
-        f"{what} {name}: pressure must be a number in bar absolute, or have a unit, as '150 psig' has, not {given!r}"
+        Message(
+            "pressure.not_understood",
+            "{kind} {name}: the pressure {given} is not understood",
+            remedy='Give a number in bar absolute, or a number with its unit, such as "150 psig"',
+            kind=what,
+            name=name,
+            given=quoted(given),
+        )
     )
 
 
 def _steam(item: dict[str, Any], notes: Notes) -> dict[str, Any]:
     name = checks.name(item.get("name"), "a utility's name")
     if item.keys() & {"supply", "target"}:
-        raise ProblemError(f"utility {name}: its pressure sets its temperatures; give one or the other")
+        raise ProblemError(
+            Message(
+                "steam.pressure_and_temperatures",
+                "utility {name}: both a pressure and temperatures are given",
+                remedy="The pressure sets the saturation temperature, so give one or the other",
+                name=name,
+            )
+        )
     if item.get("kind") not in ("hot", "cold"):
-        raise ProblemError(f"utility {name}: give its kind: hot if it is used, and cold if it is raised")
+        raise ProblemError(
+            Message(
+                "steam.kind_not_known",
+                "utility {name}: a pressure alone does not tell whether the steam is used or generated",
+                remedy="Give {kind:key} as 'hot' if it is used for heating, or 'cold' if it is generated",
+                name=name,
+            )
+        )
     pressure = _pressure(item.pop("pressure"), "utility", name, notes)
     made = Utility.steam(name, item["kind"], pressure, fluid=item.pop("fluid", "Water"))
     return {**unstructure(made, defaults=False), **item}

@@ -57,22 +57,34 @@ def template() -> bytes:
     temperatures = [f"{side} {end} (°C)" for side in ("Hot", "Cold") for end in ("in", "out")]
     sizes = ["Duty (kW)", "Area (m²)", "U (W/m²K)", "Shells", "Hot order", "Cold order"]
     streams = ["Name", *ends, "CP (kW/K)", "Duty (kW)", *film, "Type", "Follows", "Soft", "Zone"]
-    utilities = ["Utility", "Type", *ends, *film, "Price (/kW-year)", "Max load (kW)"]
+    utilities = ["Utility", "Type", *ends, *film, "Price (/kW-year)", "Maximum duty (kW)"]
     pair, changes = ["Setting", "Value"], [(name, None) for name in changing]
     sheets: dict[str, list[Table | str]] = {
         "Streams": [
-            "Give each row a CP or a duty; the rest is optional. Change a unit in a heading to use another.",
-            "A phase change has equal temperatures, a duty, and the type hot or cold.",
-            "Rows of one name, each starting where the last ends, are segments of one stream.",
+            "Give each stream a name, its supply and target temperatures, and either a CP or a duty.",
+            "The other columns are optional. To use a different unit, change the unit in the heading.",
+            "For a phase change, give equal supply and target temperatures, a duty, and the type (hot or cold).",
+            "For a stream whose CP varies, give several rows the same name, each starting where the last one ends.",
+            "h is the film coefficient. ΔTcont is the stream's own ΔT contribution, in place of half of ΔTmin.",
+            "Under Follows, name the stream that this one continues, if any.",
+            "Under Soft, write yes for an optional (soft) stream, which does not have to reach its target temperature.",
             Table("Streams", streams, []),
         ],
-        "Utilities": [Table("Utilities: the type is hot or cold", utilities, [])],
+        "Utilities": [Table("Utilities: under Type, write hot or cold", utilities, [])],
         "Exchangers": [
-            "Only for a plant that stands. List its heaters and coolers too, with the utility as their other side.",
-            "Give what is known. The temperatures set the order on each stream; number it only where they do not.",
+            "Fill in this sheet only for an existing plant. For a new design, leave it empty.",
+            "List the heaters and coolers too, with the name of the utility as the hot or the cold stream.",
+            "Give the figures that are known. The order of the exchangers on a stream is found from the temperatures.",
+            "If the temperatures do not show the order, number the exchangers under Hot order and Cold order.",
             Table("Exchangers", ["Tag", "Hot stream", "Cold stream", *temperatures, *sizes], []),
         ],
-        "Settings": [Table("A unit of area A, in m², costs a + b·A^c", pair, settings)],
-        "Retrofit costs": [Table("Each is by default that of a new unit", pair, changes)],
+        "Settings": [Table("An exchanger with area A, in m², costs a + b·A^c", pair, settings)],
+        "Retrofit costs": [
+            Table(
+                "Costs of modifications. Any that is left empty is taken from the cost of a new exchanger",
+                pair,
+                changes,
+            )
+        ],
     }
     return workbook_of(sheets)

@@ -71,3 +71,8 @@ def unknown(what: str, name: object, known: Iterable[str]) -> Message:
         return Message("unknown.none_exists", "unknown {what} '{name}'; there are none", **values)
     choices = listed(folded.values(), most=_MOST_CHOICES, last="or")
     return Message("unknown.name", "unknown {what} '{name}'; choose from {choices}", choices=choices, **values)
+
+
+def with_values(message: Message, **values: object) -> Message:
+    """The same message, with some of its values replaced."""
+    return Message(message.code, message.template, remedy=message.remedy, **{**message.values, **values})

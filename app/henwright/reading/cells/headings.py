@@ -85,6 +85,41 @@ _VAGUE = {
     **{(words, "cp"): "cp" for words in ("heatflow", "heatflowrate", "heatrate", "rate")},
     ("enthalpy", "latent heat"): "enthalpy",
 }
+_CALLED = {
+    "supply": "supply temperature",
+    "target": "target temperature",
+    "cp": "CP",
+    "h": "film coefficient",
+    "u": "overall coefficient U",
+    "clean_u": "clean U",
+    "ua": "UA",
+    "dt_contribution": "ΔT contribution",
+    "dtmin": "ΔTmin",
+    "emat": "EMAT",
+    "kind": "type",
+    "cumulative": "cumulative duty",
+    "max_load": "maximum duty",
+    "start": "start time",
+    "end": "end time",
+    "cycle": "cycle time",
+    "tolerance": "curve tolerance",
+    "hours": "operating hours",
+    "years": "number of years",
+    "interest": "interest rate",
+    "a": "fixed cost",
+    "b": "area coefficient",
+    "c": "area exponent",
+    "added_a": "added area fixed cost",
+    "added_b": "added area coefficient",
+    "added_c": "added area exponent",
+    "move": "move cost",
+    "split": "split cost",
+}
+
+
+def called(field: str) -> str:
+    """What a message calls a field of a table, or a setting."""
+    return _CALLED.get(field, field.replace("_", " "))
 
 
 class Heading(NamedTuple):

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from henwright.reading.cells.places import quoted
 from henwright.reading.cells.sheets import Percentage, error_cause, is_error
 from henwright.reading.cells.unit_text import Measure, measure_of
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 _NUMBER = re.compile(
     r"([+-]?)\s*[$€£¥₹]?\s*((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d{1,3})?\s*(.*)", re.ASCII | re.DOTALL
@@ -93,23 +95,36 @@ def figure_of(cell: object, mark: str | None, point_is_decimal: bool) -> Figure:
     if not (found := _parts(cell)):
         if (hours := clock_hours(cell)) is not None:
             return Figure(hours, 1 / 60, CLOCK)
-        raise error_cause(str(cell)) if is_error(cell) else ProblemError(f"{str(cell)[:40]!r} is not a number")
+        raise error_cause(str(cell)) if is_error(cell) else _not_a_number(cell)
     sign, digits, power, unit = found.groups()
     if unit == "%" and _EITHER.fullmatch(digits):  # No percentage runs to thousands.
         mark = "," if "," in digits else "."
     if _EITHER.fullmatch(digits) and mark is None and not (point_is_decimal and "." in digits):
         plain = re.sub("[.,]", "", digits)
         raise ProblemError(
-            f"{digits} could be {plain} or {int(plain) / 1000:g}; write it without the separator, or say which "
-            "mark is the decimal one: --decimal point, or --decimal comma"
+            Message(
+                "cell.ambiguous_number",
+                "{given} could mean {large} or {small}",
+                remedy=(
+                    "Write the number without a thousands separator",
+                    "Or say with {decimal:option} whether the decimal mark is a point or a comma",
+                ),
+                given=quoted(digits),
+                large=plain,
+                small=f"{int(plain) / 1000:g}",
+            )
         )
     whole, _, fraction = digits.partition(_mark_shown(digits) or mark or ".")
     if not re.fullmatch(r"\d*|\d{1,3}([.,' ’]\d{2,3})*[.,' ’]\d{3}", whole) or not re.fullmatch(r"[\d ]*", fraction):
-        raise ProblemError(f"{cell!r} is not a number")
+        raise _not_a_number(cell)
     fraction, exponent = fraction.replace(" ", ""), int(power[1:]) if power else 0
     value = float(f"{sign}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{exponent}")
     place = float(f"1e{exponent - len(fraction)}")
     return Figure(value, place, PERCENT if unit == "%" else measure_of(unit))
+
+
+def _not_a_number(cell: object) -> ProblemError:
+    return ProblemError(Message("cell.not_a_number", "{given} is not a number", given=quoted(cell)))
 
 
 def range_of(cell: object) -> tuple[str, str] | None:

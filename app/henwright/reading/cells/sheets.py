@@ -1,11 +1,12 @@
 """A grid of cells, from a text table or a workbook."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from henwright.reading.cells.places import Place, placed, quoted
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 Cell: TypeAlias = str | float | None
 """Text is stripped, and an empty cell is None."""
@@ -44,9 +45,12 @@ class Sheet(NamedTuple):
     def cells(self, row: int, columns: Iterable[int]) -> list[Cell]:
         return [self.cell(row, column) for column in columns]
 
-    def where(self, row: int, column: int | None = None) -> str:
-        place = f"row {row + 1 - self.added}" + ("" if column is None else f", column {letters(column)}")
-        return f"sheet {self.name!r}, {place}" if self.name else place
+    def where(self, row: int, column: int | None = None) -> Place:
+        text = f"row {row + 1 - self.added}" + ("" if column is None else f", column {letters(column)}")
+        place = Place(f"sheet {quoted(self.name)}, {text}" if self.name else text)
+        place.sheet, place.row, place.column, place.unit = self.name, row - self.added, column, ""
+        place.cell = None if column is None else self.cell(row, column)
+        return place
 
 
 def letters(column: int) -> str:
@@ -76,16 +80,17 @@ class ErrorInCell(ProblemError):
 
 
 def error_cause(error: str, place: str = "") -> ErrorInCell:
-    cause = f"the cell holds the error {error}; correct its formula, or type its value"
     if error == NOT_CALCULATED:
-        cause = "the cell's formula has no saved value; open the workbook in a spreadsheet program, and save it again"
-    return ErrorInCell(f"{place}: {cause}" if place else cause)
-
-
-@contextmanager
-def faults_at(place: str) -> Iterator[None]:
-    """An error's message comes to start with the place."""
-    try:
-        yield
-    except ProblemError as error:
-        raise ProblemError(f"{place}: {error}") from None
+        cause = Message(
+            "cell.not_calculated",
+            "the cell has a formula, but its value was not saved",
+            remedy="Open the workbook in a spreadsheet program, and save it again",
+        )
+    else:
+        cause = Message(
+            "cell.error",
+            "the cell holds the error {error}",
+            remedy="Correct its formula, or type its value",
+            error=error,
+        )
+    return ErrorInCell(placed(place, cause) if place else cause)

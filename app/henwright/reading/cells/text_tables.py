@@ -8,8 +8,10 @@ from itertools import islice
 
 from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.cells.headings import heading_of
+from henwright.reading.cells.places import fault_at
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 DELIMITERS = "\t;,| "
 HEADER_WITHIN = 1000
@@ -27,11 +29,17 @@ def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
                 cell.count("\n") and cell.count(delimiter) > 2 and re.search(rf"\d{re.escape(delimiter)}\d", cell)
                 for cell in row
             ):
-                raise csv.Error("a quote opens here and runs on over other rows; close it")
+                cause = Message(
+                    "table.quote_not_closed",
+                    "a quotation mark opens in this row, and is not closed in it",
+                    remedy="Add the closing quotation mark",
+                )
+                raise fault_at(Sheet("", ()).where(line), cause)
             line = reader.line_num
             yield [cell.strip().strip("\ufeff\u200b\x1a") or None for cell in row]
     except csv.Error as error:
-        raise ProblemError(f"row {line + 1}: {error}") from None
+        cause = Message("table.row_unreadable", "the row cannot be read: {cause}", cause=str(error))
+        raise fault_at(Sheet("", ()).where(line), cause) from None
 
 
 def _headings_found(text: str, delimiter: str) -> int:

@@ -1,5 +1,6 @@
-"""From the rows of an exchanger list to a survey, with each unit's place in the file."""
+"""From the rows of an exchanger list to a survey, with each exchanger's place in the file."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import count
@@ -10,16 +11,30 @@ from attrs import evolve
 from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.cells.headings import TEXT, squeezed
 from henwright.reading.cells.number_text import HALF_A_DIGIT, decimal_mark, figure_of, is_blank, is_number
-from henwright.reading.cells.sheets import Sheet, faults_at, is_error, text_of
+from henwright.reading.cells.places import fault_at, faults_at, field_of, quoted
+from henwright.reading.cells.sheets import Sheet, is_error, text_of
+from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.exchangers.lists import SIDE_FIELDS, SIDES, holds_a_unit, is_plainly_a_list, is_total, lists_on
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.blocks import Block, numeric_cells, refuse_split_numbers
+from henwright.reading.streams.columns import columns_missing, not_recognised, note_unrecognised
 from henwright.reading.streams.doubtful_cells import note_doubts, refuse_errors
 from henwright.reading.streams.entries import Converter, Entry, stated_units
+from henwright.reading.streams.row_remarks import (
+    columns_disagree,
+    merged_over_rows,
+    note_no_duty,
+    note_spare_row,
+    note_text,
+    note_totals,
+)
+from henwright.reading.streams.rows import not_positive
 from henwright.reading.streams.settings import key_of, units_in_notes
+from henwright_core.basics import phrases
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import AREA, Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed, number
 from henwright_core.problem.problem import Problem
 from henwright_core.survey.survey import Survey, Surveyed
 
@@ -38,33 +53,70 @@ def _like(field: str) -> str:
 
 
 def survey_of(sheets: list[Sheet], problem: Problem | None, hints: Hints, notes: Notes) -> tuple[Survey, Entries]:
-    """The survey, and where each unit stands. Without a problem, names are as written, and the shell side is hot."""
+    """The survey, and where each exchanger is listed.
+
+    Without a problem, names are as written, and the shell side is hot.
+    """
     blocks = _chosen(sheets, hints, notes)
     pairs = [("h" if h.field == "u" else _like(h.field or ""), h.unit) for b in blocks for h in b.headings.values()]
     stated = stated_units([*pairs, *(pair for block in blocks for pair in units_in_notes(block.sheet))])
     reader = _ListReader(Converter(hints, notes, stated), hints.decimal or decimal_mark(numeric_cells(blocks)), problem)
-    entries = [entry for block in blocks for entry in reader.entries(block)]
+    notes.measures = _with_area_unit(reader.converter.measures, blocks)
+    with notes.faults_in_its_units():
+        return _survey([entry for block in blocks for entry in reader.entries(block)], blocks, notes)
+
+
+def _with_area_unit(measures: Measures, blocks: list[Block]) -> Measures:
+    headed = (measure_of(block.headings[column].unit) for block in blocks for column in block.columns("area"))
+    names = (name for unit in headed if unit for name, size in AREA.items() if math.isclose(size, unit.size))
+    return evolve(measures, area=next(names, measures.area))
+
+
+def _survey(entries: list[Entry], blocks: list[Block], notes: Notes) -> tuple[Survey, Entries]:
     if len(entries) > MOST_UNITS:
-        raise ProblemError(f"it has more than the limit of {MOST_UNITS:,} units")
+        raise ProblemError(
+            Message(
+                "exchanger_list.too_long",
+                "the list has more than the limit of {limit} exchangers",
+                limit=f"{MOST_UNITS:,}",
+            )
+        )
     taken = {entry.texts.get("name") for entry in entries}
     free = (name for n in count(1) if (name := f"E{n}") not in taken)
     units, places = [], Entries()
     for entry in entries:
         name = entry.texts.get("name") or next(free)
         if "name" not in entry.texts:
-            notes.add("named {}, which had no tag", name)
+            notes.add(
+                Message(
+                    "exchanger_list.tags_given",
+                    "{names:An exchanger|Some exchangers} had no tag, and {names:was|were} named {names:and}.",
+                    names=[name],
+                )
+            )
         if name in places:
-            way_out = "give each unit its own"
-            if len(blocks) > 1:
-                way_out = "give each its own tag, or pick one sheet with --network-sheet"
-            raise entry.fault("name", f"the tag {name!r} is also at {places[name].where}; {way_out}")
+            raise entry.fault(
+                "name",
+                Message(
+                    "exchanger_list.tag_repeated",
+                    "the tag {tag} is also used at {other}",
+                    remedy=("Give each exchanger its own tag", "Or choose one sheet with {network_sheet:flag}")
+                    if len(blocks) > 1
+                    else "Give each exchanger its own tag",
+                    tag=quoted(name),
+                    other=places[name].where,
+                ),
+            )
         places[name] = entry
         if entry.value("load") == 0:
-            notes.add("left out {}, with a duty of zero", name)
+            note_no_duty(name, notes)
         else:
             units.append(_surveyed(name, entry))
     if not units:
-        raise ProblemError(f"there are no exchangers under the header at {blocks[0].sheet.where(blocks[0].header)}")
+        raise fault_at(
+            blocks[0].sheet.where(blocks[0].header),
+            Message("exchanger_list.empty", "there are no exchangers under this header"),
+        )
     return Survey(tuple(units), tabled=True), places
 
 
@@ -74,23 +126,42 @@ def _chosen(sheets: list[Sheet], hints: Hints, notes: Notes) -> list[Block]:
     blocks = []
     for sheet in (sheet for sheet in sheets if not hints.sheets or sheet.name in hints.sheets):
         if (lists := list(lists_on(sheet))) and sheet.hidden and not hints.sheets:
-            notes.add("left out the hidden sheet {}; --network-sheet takes it", repr(sheet.name))
+            notes.add(
+                Message(
+                    "exchanger_list.hidden_sheet_left_out",
+                    "The exchanger list on the hidden {names:sheet|sheets} {names:and} was left out.",
+                    remedy="To read a hidden sheet, name it with {network_sheet:flag}.",
+                    names=[quoted(sheet.name)],
+                )
+            )
         else:
             blocks += lists
     if blocks := [block for block in blocks if is_plainly_a_list(block)] or blocks:
         return blocks
     rows = [(sheet, n, row) for sheet in sheets for n, row in enumerate(sheet.rows[:200])]
-    headers = [(sheet, n, [exchanger_heading(c) for c in row if isinstance(c, str)]) for sheet, n, row in rows]
-    sheet, row, headings = max(headers, key=lambda found: len({h.field for h in found[2]}), default=(sheets[0], 0, []))
-    fields = {heading.field for heading in headings} - {None}
+    headers = [
+        (sheet, n, {at: exchanger_heading(c) for at, c in enumerate(row) if isinstance(c, str)})
+        for sheet, n, row in rows
+    ]
+    sheet, row, headings = max(
+        headers, key=lambda found: len({h.field for h in found[2].values()}), default=(sheets[0], 0, {})
+    )
+    fields = {heading.field for heading in headings.values()} - {None}
     if len(fields) > 2:
-        lacking = [f"{kind} stream" for kind in SIDES[0] if kind not in fields] or ["duty or temperatures"]
-        cause = f"{sheet.where(row)} looks like the header, but has no column for the {listed(lacking, last='or the')}"
-        strange = listed(repr(heading.text) for heading in headings if heading.field is None)
-        raise ProblemError(f"{cause}; not understood: {strange}" if strange else cause)
+        lacking = [f"the {kind} stream" for kind in SIDES[0] if kind not in fields] or ["the duty or temperatures"]
+        cause = columns_missing(lacking)
+        if strange := {column: heading.text for column, heading in headings.items() if heading.field is None}:
+            cause = cause.within("{message}. {strange}", strange=not_recognised(strange))
+        raise fault_at(sheet.where(row), cause)
     raise ProblemError(
-        "no exchanger list found: it needs a header such as Tag, Hot stream, Cold stream, Duty, Area. "
-        "`henwright template` writes one"
+        Message(
+            "exchanger_list.not_found",
+            "no exchanger list was found",
+            remedy=(
+                'An exchanger list needs a header row, such as "Tag, Hot stream, Cold stream, Duty, Area"',
+                "To get a blank workbook with the right headings, use {template:command}",
+            ),
+        )
     )
 
 
@@ -108,8 +179,8 @@ class _ListReader:
 
     def entries(self, block: Block) -> Iterator[Entry]:
         sheet = block.sheet
-        for heading in (heading for heading in block.headings.values() if heading.field is None):
-            self.notes.add("not using the column {}", repr(heading.text))
+        for column in (column for column, heading in block.headings.items() if heading.field is None):
+            note_unrecognised(block, column, self.notes)
         refuse_split_numbers(block)
         sides = block.columns(*SIDE_FIELDS)
         read_rows = []
@@ -119,7 +190,7 @@ class _ListReader:
             known = sum(name in self.problem.by_name for name in named) if self.problem else 0
             figures = block.count_numbers(row)
             if is_total(block, row) and not known:
-                self.notes.add("left out the totals at {}", sheet.where(row))
+                note_totals(sheet, row, self.notes)
             elif (
                 all((row, column) in sheet.merged for column in (*block.columns("name"), *sides))
                 and block.columns("name")
@@ -127,12 +198,12 @@ class _ListReader:
             ):
                 continue
             elif not sheet.plain and _is_spare(block, row):
-                self.notes.add("left out the spare row at {}", sheet.where(row))
+                note_spare_row(sheet, row, self.notes)
             elif sheet.plain or known > 1 or figures > 1 or (figures and (known or holds_a_unit(block, row))):
                 read_rows.append(row)
                 yield self._sided(self._entry(block, row))
             elif not key_of(texts[0].partition("=")[0]):
-                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({' '.join(texts)[:30]!r})")
+                note_text(sheet, row, " ".join(texts), self.notes)
         note_doubts(block, read_rows, self.notes)
 
     def _entry(self, block: Block, row: int) -> Entry:
@@ -146,23 +217,40 @@ class _ListReader:
                 entry.errors.setdefault(field, (place, text_of(cell)))
                 continue
             if _PENDING.fullmatch(word := text_of(cell).strip()) and field not in SIDE_FIELDS:
-                self.notes.add("took {} as blank", f"{word!r} at {place}")
+                self.notes.add(
+                    Message(
+                        "cell.pending",
+                        "{names:A cell has|Some cells have} no value yet, and {names:was|were} treated as empty: "
+                        "{names:and}.",
+                        names=[f"{quoted(word)} at {place}"],
+                    )
+                )
                 continue
             if field in TEXT:  # Of several names, a tag is better than a row's number.
                 if field not in entry.texts or (entry.texts[field].isdecimal() and field == "name"):
                     entry.texts[field], entry.places[field] = " ".join(text_of(cell).split()), place
                 continue
             if field in ("load", "area", "ua") and (row, column) in sheet.merged:
-                raise ProblemError(f"{place}: one figure is merged over several rows; give each row its own share")
+                raise merged_over_rows(place)
             with faults_at(place):
                 read = figure_of(cell, self.mark, sheet.delimiter != ";")
                 figure = self.converter.inward(_like(field), read, unit)
             if _like(field) == "u" and figure.value > LARGEST_U and not (unit or read.unit):
-                way_out = f"head it such as '{text} (W/m²K)'"
-                raise ProblemError(f"{place}: {number(figure.value)} kW/m²K cannot be meant; {way_out}")
+                usual = "Btu/h·ft²°F" if "Btu" in self.converter.measures.power else "W/m²K"
+                raise fault_at(
+                    place,
+                    Message(
+                        "exchanger_list.u_too_large",
+                        "this column states no unit, and an overall coefficient of {given} is too large for any "
+                        "exchanger",
+                        remedy="Add the unit to the heading, such as {heading}",
+                        given=phrases.figure(figure.value, "kW/m²K typed"),
+                        heading=quoted(f"{text} ({usual})"),
+                    ),
+                )
             first = entry.figures.setdefault(field, figure)
             if abs(first.value - figure.value) > HALF_A_DIGIT * max(first.place, figure.place):
-                raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
+                raise columns_disagree(place, entry.places[field])
         refuse_errors(entry, self.notes, _needless_fields(entry))
         return entry
 
@@ -171,7 +259,15 @@ class _ListReader:
         pair = next((pair for pair in SIDES if set(pair) <= entry.places.keys()), SIDES[0])
         for side in pair:
             if side not in entry.texts:
-                raise entry.fault(side, f"the {side} stream is missing; for a heater or cooler, name its utility")
+                raise entry.fault(
+                    side,
+                    Message(
+                        "exchanger_list.no_stream",
+                        "the stream on the {side} side is missing",
+                        remedy="For a heater or a cooler, give the name of its utility",
+                        side=side,
+                    ),
+                )
             entry.texts[side] = self._name(entry.texts[side])
         shell = self.problem.by_name.get(entry.texts["shell"]) if self.problem and "shell" in entry.texts else None
         is_hot = shell.kind == "hot" if shell else (entry.value("shell_in") or 0) >= (entry.value("tube_in") or 0)
@@ -208,11 +304,20 @@ def _surveyed(name: str, entry: Entry) -> Surveyed:
     figures = {field: value for field, value in figures.items() if value or field.endswith(("_in", "_out", "_order"))}
     if "load" in figures:
         figures["load"] = abs(figures["load"])
+    for field in (field for field in ("area", "u", "ua", "clean_u") if figures.get(field, 0) < 0):
+        raise entry.fault(field, not_positive(entry, field))
     if "shells" in figures:
         if not figures["shells"].is_integer():
-            raise entry.fault("shells", f"shells must be a whole number, not {number(figures['shells'])}")
+            raise entry.fault(
+                "shells",
+                Message(
+                    "exchanger_list.shells_not_whole",
+                    "the number of shells must be a whole number, not {given:typed}",
+                    given=figures["shells"],
+                ),
+            )
         figures["shells"] = int(figures["shells"])
     try:
         return Surveyed(name=name, hot=entry.texts["hot"], cold=entry.texts["cold"], **figures)
     except ProblemError as error:
-        raise entry.fault(str(error).partition(" ")[0], str(error)) from None
+        raise entry.fault(field_of(error.message, entry.places), error.message) from None

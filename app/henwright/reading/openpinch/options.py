@@ -7,14 +7,14 @@ from typing import Any
 from attrs import frozen
 
 from henwright.reading.cells.number_text import Figure, figure_of, is_blank
-from henwright.reading.cells.sheets import Sheet, error_cause, faults_at, is_error
+from henwright.reading.cells.places import fault_at, faults_at, quoted
+from henwright.reading.cells.sheets import Sheet, error_cause, is_error
 from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.entries import Converter, Entry, suits
 from henwright.reading.streams.settings import key_of
 from henwright_core.basics import checks
-from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 
 CONTRIBUTION = 5.0
 """Of whatever has none, in the file's unit of temperature difference."""
@@ -61,7 +61,16 @@ class OpenPinchOptions:
         if is_error(unit):
             raise error_cause(unit, f"the option {option}")
         if usual and not (isinstance(unit, str) and measure_of(unit) and suits(field, unit)):
-            raise ProblemError(f"the option {option}: the unit {unit!r} is not known here; write it like {usual}")
+            raise fault_at(
+                f"the option {option}",
+                Message(
+                    "openpinch.unit_unknown",
+                    "the unit {given} is not known for this quantity",
+                    remedy="Write a unit such as {usual}",
+                    given=quoted(unit),
+                    usual=usual,
+                ),
+            )
         return str(unit)
 
     def fill_in(self, entries: Sequence[Entry], settings: Entry, converter: Converter, hints: Hints) -> None:
@@ -76,27 +85,44 @@ class OpenPinchOptions:
             elif "dt_contribution" not in entry.figures and (entry.is_utility or not has_dtmin):
                 entry.figures["dt_contribution"] = usual
                 notes.add(
-                    f"as OpenPinch 0.7 does, giving {{}} a ΔT contribution of {number(usual.value)} K; "
-                    "the option THERMAL_DT_CONT sets another",
-                    entry.name,
+                    Message(
+                        "openpinch.contribution_assumed",
+                        "{names:and} {names:has|have} no ΔT contribution, and {names:was|were} given "
+                        "{contribution:K}, as in OpenPinch 0.7.",
+                        remedy="To use another value, set the option THERMAL_DT_CONT in the file.",
+                        names=[entry.name],
+                        contribution=usual.value,
+                    )
                 )
             if entry.is_utility and "kind" in entry.texts and entry.figures.keys() >= {"supply", "target"}:
                 entry.texts["range"] = "either way"  # Its type says which end is the supply.
             if price and entry.is_utility and "price" not in entry.figures:
                 entry.figures["price"] = price
             if "h" in settings.figures and not entry.is_utility and "h" not in entry.figures:
-                sentence = "giving {} the film coefficient of the options, which OpenPinch gives only to utilities"
-                notes.add(sentence, entry.name)
+                notes.add(
+                    Message(
+                        "openpinch.film_assumed",
+                        "{names:and} {names:has|have} no film coefficient, and {names:was|were} given the one in the "
+                        "options, although OpenPinch applies that only to utilities.",
+                        names=[entry.name],
+                    )
+                )
         _complete_costs(settings, notes)
         for name, value in self.values.items():
             if value is not None and not (key_of(name) or name in _PRICE or _READ_OR_HARMLESS.fullmatch(name)):
-                notes.add("not using OpenPinch's option {}", name)
+                notes.add(
+                    Message(
+                        "openpinch.option_not_used",
+                        "The OpenPinch {names:option|options} {names:and} {names:was|were} not used.",
+                        names=[name],
+                    )
+                )
 
     def _utility_price(self, converter: Converter) -> Figure | None:
         for option in (option for option in _PRICE if not is_blank(self.values.get(option))):
             given = self.values[option]
             with faults_at(f"the option {option}"):
-                figure = figure_of(given if isinstance(given, str) else checks.finite(given, "it"), None, True)
+                figure = figure_of(given if isinstance(given, str) else checks.finite(given, "the value"), None, True)
                 return converter.inward("price", figure, self.unit_of("price"))
         return None
 
@@ -108,4 +134,10 @@ def _complete_costs(settings: Entry, notes: Notes) -> None:
     for key, (option, usual) in _COSTS.items():
         if key not in settings.figures and not (key in ("interest", "years") and "annual_factor" in settings.figures):
             settings.figures[key] = Figure(usual, 0.0)
-            notes.add("as OpenPinch does, taking {}", f"{option} = {number(usual)}")
+            notes.add(
+                Message(
+                    "openpinch.costs_assumed",
+                    "Some cost options are not given, so OpenPinch's default values were used: {names:and}.",
+                    names=[f"{option} = {usual:g}"],
+                )
+            )

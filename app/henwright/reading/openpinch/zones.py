@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from henwright.reading.cells.places import quoted
 from henwright.reading.options import Hints, Notes
 from henwright.reading.streams.entries import Entry
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 
 ZonePath = tuple[str, ...]
 
@@ -25,14 +26,25 @@ def multiply_contributions(entries: Sequence[Entry], tree: Any, hints: Hints, no
         multiplier = of_utilities if entry.is_utility else of_zone[entry.texts.get("zone", "")]
         if multiplier != 1 and (given := entry.figures.get("dt_contribution")):
             entry.figures["dt_contribution"] = given._replace(value=given.value * multiplier)
-            sentence = f"as zone_tree says, multiplying the ΔT contribution of {{}} by {number(multiplier)}"
-            notes.add(sentence, entry.name)
+            notes.add(
+                Message(
+                    "openpinch.contribution_multiplied",
+                    "The ΔT contribution of {names:and} was multiplied by {multiplier:typed}, as zone_tree specifies.",
+                    names=[entry.name],
+                    multiplier=multiplier,
+                )
+            )
 
 
 def _multipliers(zone: Any, parent: ZonePath, inherited: float) -> Iterator[tuple[ZonePath, float]]:
     """Each zone's path and multiplier, the whole site's first. One that states none has its parent's."""
     if not isinstance(zone, dict) or not isinstance(children := zone.get("children") or [], list):
-        raise ProblemError("zone_tree: each zone must be a table with a name, and any children in a list")
+        raise ProblemError(
+            Message(
+                "openpinch.zone_tree_malformed",
+                "each zone in zone_tree must be a JSON object with a name, and with any children in a list",
+            )
+        )
     path, stated = (*parent, str(zone.get("name"))), zone.get("dt_cont_multiplier")
     multiplier = inherited if stated is None else checks.not_negative(stated, f"zone {path[-1]}: dt_cont_multiplier")
     yield path, multiplier
@@ -49,6 +61,11 @@ def _multiplier_of(stream: Entry, multipliers: dict[ZonePath, float]) -> float:
     found = {value for path, value in multipliers.items() if path[-len(named) :] == named} or set(multipliers.values())
     if len(found) > 1:
         raise stream.fault(
-            "zone", f"{zone!r} does not name one zone of zone_tree, so its dt_cont_multiplier is not known"
+            "zone",
+            Message(
+                "openpinch.zone_ambiguous",
+                "{given} does not name exactly one zone of zone_tree, so its dt_cont_multiplier is not known",
+                given=quoted(zone),
+            ),
         )
     return found.pop()

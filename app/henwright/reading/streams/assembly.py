@@ -10,7 +10,8 @@ from typing import Any
 from attrs import evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.options import Hints, Notes, require_few_streams
+from henwright.reading.cells.places import field_of, quoted
+from henwright.reading.options import Hints, Notes, first_few, require_few_streams
 from henwright.reading.real_streams import fluid_stream, pressure_of
 from henwright.reading.streams import rows
 from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors
@@ -19,8 +20,8 @@ from henwright.reading.streams.fluid_rows import ends_of, is_a_fluid
 from henwright_core.basics.checks import Kind, difference
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import counted, listed, number
 from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.problem import Problem
@@ -35,8 +36,7 @@ def _at(entry: Entry) -> Iterator[None]:
     try:
         yield
     except ProblemError as error:
-        named = re.search(r"(?:^|: )(\w+) (?:must|is) ", str(error))
-        raise entry.fault(named[1] if named else "", str(error)) from None
+        raise entry.fault(field_of(error.message, entry.places), error.message) from None
 
 
 def assemble(
@@ -45,7 +45,13 @@ def assemble(
     require_few_streams(len(entries))
     for entry in entries:
         if not rows.is_on(entry, "active", default=True):
-            notes.add("left out what is not active: {}", entry.name)
+            notes.add(
+                Message(
+                    "table.inactive_left_out",
+                    "{names:and} {names:is|are} marked as not active, and {names:was|were} left out.",
+                    names=[entry.name],
+                )
+            )
     entries = [entry for entry in entries if rows.is_on(entry, "active", default=True)]
     _read_dtmin_column(entries, settings, hints, notes)
     for entry in entries:
@@ -64,8 +70,14 @@ def assemble(
     tolerance = hints.curve_tolerance or settings.value("tolerance") or TOLERANCE
     groups = _segmented(process, notes) + [[entry] for entry in entries if entry.is_utility]
     for entry in (group[0] for group in groups if not any(entry.side for entry in group)):
-        cause = "supply and target are equal, so nothing tells whether it gives heat or takes it"
-        raise entry.fault("kind", f"{cause}; add a Type column that says hot or cold")
+        raise entry.fault(
+            "kind",
+            Message(
+                "table.type_not_known",
+                "the supply and target temperatures are equal, so this row could be either hot or cold",
+                remedy='Write hot or cold in a column headed "Type"',
+            ),
+        )
     named = list(zip(_names(groups, notes), groups, strict=True))
     streams = [_stream(name, group, tolerance, notes) for name, group in named if not group[0].is_utility]
     streams = list(_following(streams, dict(named), entries))
@@ -74,8 +86,7 @@ def assemble(
             difference(settings.value(key), key)
     dtmin = settings.value("dtmin") if hints.dtmin is None else hints.dtmin
     if dtmin is None and (bare := [stream.name for stream in streams if stream.dt_contribution is None]):
-        lacks = "" if len(bare) == len(streams) else f", and no ΔT contribution for {listed(bare)}"
-        raise ProblemError(f"it gives no ΔTmin{lacks}; add --dtmin, or a line such as 'DTmin = 10' above the table")
+        raise ProblemError(_no_dtmin(bare if len(bare) < len(streams) else []))
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
     return Problem(
         name=name,
@@ -90,15 +101,38 @@ def assemble(
     )
 
 
+def _no_dtmin(lacking: list[str]) -> Message:
+    """`lacking` are the streams that have no ΔT contribution, if others have one."""
+    cause = Message("table.no_dtmin", "the table does not give ΔTmin")
+    if lacking:
+        cause = cause.within(
+            "{message}, and {names:and} {names:has|have} no ΔT contribution", names=first_few(lacking, 8)
+        )
+    return cause.within("{message}", remedy=('Add a line such as "DTmin = 10" above the table', "Or use {dtmin:flag}"))
+
+
 def _assumed_cycle(streams: list[Entry], notes: Notes) -> float | None:
     times = [(e.figures["start"], e.figures["end"]) for e in streams if e.figures.keys() >= {"start", "end"}]
     if not times:
         return None
     latest = max(figure.value for pair in times for figure in pair)
     if latest <= DAY and any(end.unit == CLOCK and end.value < start.value for start, end in times):
-        notes.add(f"no cycle is given, and a stream runs up to or past midnight, so taking it to be {number(DAY)} h")
+        notes.add(
+            Message(
+                "batch.cycle_assumed_daily",
+                "No cycle time is given, and a stream runs up to or past midnight, so the cycle was taken as "
+                "{cycle:h}.",
+                cycle=DAY,
+            )
+        )
         return DAY
-    notes.add(f"no cycle is given, so taking it to end with the last stream, at {number(latest)} h")
+    notes.add(
+        Message(
+            "batch.cycle_assumed",
+            "No cycle time is given, so the cycle was taken to end when the last stream stops, at {cycle:h}.",
+            cycle=latest,
+        )
+    )
     return latest
 
 
@@ -109,12 +143,30 @@ def _read_dtmin_column(entries: list[Entry], settings: Entry, hints: Hints, note
         return
     where, values = given[0].places["dtmin"], {entry.value("dtmin") for entry in given}
     if hints.dtmin is not None:
-        notes.add(f"--dtmin stands in place of the ΔTmin at {where}")
+        notes.add(
+            Message(
+                "table.dtmin_overridden", "The ΔTmin at {place} was not used, because another was given.", place=where
+            )
+        )
     elif len(values) == 1 and settings.value("dtmin") in (None, *values):
         settings.figures["dtmin"], settings.places["dtmin"] = given[0].figures["dtmin"], where
-        notes.add(f"taking ΔTmin {number(given[0].figures['dtmin'].value)} K from {where}")
+        notes.add(
+            Message(
+                "table.dtmin_from_column",
+                "ΔTmin was taken as {dtmin:K typed}, from {place}.",
+                dtmin=given[0].value("dtmin"),
+                place=where,
+            )
+        )
     else:
-        notes.add(f"each row has its own ΔTmin, from {where} on, so taking half of that as its ΔT contribution")
+        notes.add(
+            Message(
+                "table.dtmin_of_each_row",
+                "Each row has its own ΔTmin, starting at {place}. Half of that value was taken as the ΔT contribution "
+                "of the row.",
+                place=where,
+            )
+        )
         for entry in given:
             entry.figures.setdefault("dt_contribution", Figure(entry.figures["dtmin"].value / 2, 0.0))
 
@@ -128,7 +180,14 @@ def _in_zones(streams: list[Entry], hints: Hints, notes: Notes) -> list[Entry]:
         if wanted not in zones:
             raise ProblemError(unknown("zone", wanted, filter(None, zones)))
     if len(zones) > 1 and not hints.zones:
-        notes.add(f"its {len(zones)} zones are integrated as one; --zone picks some")
+        notes.add(
+            Message(
+                "table.zones_integrated",
+                "The streams are in {count} zones, which were integrated as one process.",
+                remedy="To study only some of the zones, name them with {zone:flag}.",
+                count=len(zones),
+            )
+        )
     return [entry for entry in streams if not hints.zones or entry.texts["zone"] in hints.zones]
 
 
@@ -148,7 +207,13 @@ def _segmented(streams: list[Entry], notes: Notes) -> list[list[Entry]]:
             and len(sides) == 1
         ):
             groups[-1].append(entry)
-            notes.add("rows of one name that follow on are segments of one stream: {}", first.texts["name"])
+            notes.add(
+                Message(
+                    "table.rows_as_segments",
+                    "Consecutive rows with the same name were read as the segments of one stream, for {names:and}.",
+                    names=[first.texts["name"]],
+                )
+            )
         else:
             groups.append([entry])
     for group in groups:
@@ -175,10 +240,23 @@ def _names(groups: list[list[Entry]], notes: Notes) -> list[str]:
             name = stem + entry.texts.get("number", "")
             while name == stem or name in taken:
                 name = f"{stem}{next(counters[stem])}"
-            notes.add("named {}, which had no name of their own", name)
+            notes.add(
+                Message(
+                    "table.names_given",
+                    "{names:A row|Some rows} had no name, and {names:was|were} named {names:and}.",
+                    names=[name],
+                )
+            )
         elif times[name] > 1:
             stem = f"{name} ({entry.texts['zone']})" if len(zones[name]) > 1 and entry.texts.get("zone") else name
-            notes.add("numbered the repeated name {}", repr(name))
+            notes.add(
+                Message(
+                    "table.names_repeated",
+                    "The {names:name|names} {names:and} {names:is|are} used more than once, so a number or the zone "
+                    "was added to tell the rows apart.",
+                    names=[quoted(name)],
+                )
+            )
             seen[stem] += 1
             is_free = seen[stem] == 1 and (stem == name or stem not in taken)
             numbered = (f"{stem} ({n})" for n in count(max(2, seen[stem])))
@@ -204,8 +282,18 @@ def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -
             else:
                 pressure = pressure_of(first.figures["pressure"], name, notes)
                 stream = fluid_stream(name, ends_of(first), first.texts["fluid"], pressure, notes, flow=flow, **rest)
-        fitted = f"{name} has {counted(len(stream.profile), 'segment')}"
-        notes.add(f"within {number(tolerance)} K and on the safe side, {{}}", fitted)
+        fitted = Message(
+            "curve.segment_count", "{name} has {count} {count:segment|segments}", name=name, count=len(stream.profile)
+        )
+        notes.add(
+            Message(
+                "curve.fitted",
+                "Each heating or cooling curve was fitted with straight segments, to within {tolerance:K typed} and "
+                "on the safe side: {names:and}.",
+                tolerance=tolerance,
+                names=[fitted],
+            )
+        )
         return stream
     parts = [
         (entry.figures["supply"].value, entry.figures["target"].value, rows.heat_of(entry), rows.film_of(entry, notes))
@@ -236,9 +324,22 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
     contribution, efficiency = entry.value("dt_contribution"), entry.value("efficiency")
     if contribution is None and dtmin is None:
         contribution = 0.0
-        notes.add("with no ΔTmin, assuming a ΔT contribution of 0 for {}", name)
+        notes.add(
+            Message(
+                "table.utility_contribution_assumed",
+                "There is no ΔTmin, so the ΔT contribution of {names:and} was taken as zero.",
+                names=[name],
+            )
+        )
     if entry.value("duty") or entry.value("cp"):
-        notes.add("not using the load given for the utility {}: the targets find it", name)
+        notes.add(
+            Message(
+                "table.utility_duty_not_used",
+                "The duty or CP given for the {names:utility|utilities} {names:and} was not used, because utility "
+                "duties are calculated.",
+                names=[name],
+            )
+        )
     shared: dict[str, Any] = {"h": rows.film_of(entry, notes), "dt_contribution": contribution}
     rest: dict[str, Any] = {"price": entry.value("price"), "max_load": entry.value("max_load")}
     if efficiency and entry.side != "cold":
@@ -257,7 +358,14 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
     with _at(entry):
         if entry.side != "both":
             return [made(name, "hot" if entry.side == "hot" else "cold", **rest)]
-        notes.add("{} can be used or raised, so each is also a cold utility, at no price", name)
+        notes.add(
+            Message(
+                "table.utility_both_ways",
+                '{names:and} can be either used or generated, so a cold utility with "(raised)" after the name was '
+                "added{names:| for each}, at a price of zero.",
+                names=[name],
+            )
+        )
         return [made(name, "hot", **rest), made(f"{name} (raised)", "cold", price=0.0)]
 
 
@@ -273,7 +381,13 @@ def _forbidden(named: list[tuple[str, list[Entry]]]) -> Iterator[tuple[str, str]
             if other not in sides:
                 raise entry.fault("forbidden", unknown("stream", other, sides))
             if sides[other] == sides[name]:
-                cause = f"{name} and {other} are both {sides[name]}, so could not be matched anyway"
+                cause = Message(
+                    "table.forbidden_same_kind",
+                    "{name} and {other} are both {kind}, so there is no match between them to forbid",
+                    name=name,
+                    other=other,
+                    kind=sides[name],
+                )
                 raise entry.fault("forbidden", cause)
             yield (other, name) if sides[name] == "cold" else (name, other)
 
@@ -286,17 +400,38 @@ def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
         words = f"{entry.texts.get('kind', '')} {entry.texts.get('name', '')}".lower()
         kind = "heater" if re.search("heat(er|ing)", words) else "cooler" if "cool" in words else "exchanger"
         if kind in found:
-            raise entry.fault("kind", f"there is already a cost law for each {kind}")
+            raise entry.fault(
+                "kind",
+                Message(
+                    "table.correlation_repeated",
+                    "an earlier row already gives the cost correlation for {kind}s",
+                    remedy="Keep only one of the rows",
+                    kind=kind,
+                ),
+            )
         found[kind] = _law(entry, "", CostLaw())
         if any(figure.unit and figure.unit.kind.endswith("a year") for figure in entry.figures.values()):
             factor = 1.0
     if not found:
         return None
     if "exchanger" not in found:
-        raise (laws[0] if laws else settings).fault("kind", "there is no cost law for the exchangers")
+        raise (laws[0] if laws else settings).fault(
+            "kind",
+            Message(
+                "table.no_exchanger_correlation",
+                "there is no cost correlation for process exchangers",
+                remedy='Add a row with the type "exchanger"',
+            ),
+        )
     loan = settings.value("interest"), settings.value("years")
     if factor is not None and loan != (None, None):
-        notes.add("the annual factor is known, so not using the interest or the years")
+        notes.add(
+            Message(
+                "table.interest_not_used",
+                "The interest rate and the number of years were not used, because the table gives an annual factor or "
+                "gives its costs per year.",
+            )
+        )
         loan = None, None
     with _at(settings):
         by_kind = found["exchanger"], found.get("heater"), found.get("cooler")
@@ -308,7 +443,15 @@ def _law(entry: Entry, prefix: str, default: CostLaw, *, of_area: bool = True) -
     a, b, c = entry.value(f"{prefix}a"), entry.figures.get(f"{prefix}b"), entry.value(f"{prefix}c")
     if b and b.value and not c and not default.b:
         exponent = "area exponent" if of_area else "exponent"
-        raise entry.fault(f"{prefix}c", f"the cost law needs an {exponent} above zero, which is 1 for a straight line")
+        raise entry.fault(
+            f"{prefix}c",
+            Message(
+                "table.no_exponent",
+                "the cost correlation needs an {exponent} above zero",
+                remedy="For a cost that rises in a straight line, give 1",
+                exponent=exponent,
+            ),
+        )
     with _at(entry):
         law = CostLaw(default.a if a is None else a, b.value if b else default.b, c or default.c)
         unit_area = 1 / b.unit.size if b and b.unit and of_area else 1.0  # The m² that the coefficient is for.

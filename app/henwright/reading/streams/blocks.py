@@ -8,10 +8,11 @@ from attrs import Factory, define
 
 from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
 from henwright.reading.cells.number_text import clock_hours, is_blank, is_number, words_in
+from henwright.reading.cells.places import Place, fault_at
 from henwright.reading.cells.sheets import Cell, Sheet, text_of
 from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
-from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 HEAT = {"cp", "duty", "mass_flow"}
 TOTAL = re.compile(
@@ -49,10 +50,11 @@ class Block:
     def span(self) -> range:
         return range(min(self.headings), max(self.headings) + 1)
 
-    def where(self, row: int, column: int) -> str:
-        return f"{self.sheet.where(row, column)} ({self.headings[column].text})"
+    def where(self, row: int, column: int) -> Place:
+        heading = self.headings[column]
+        return self.sheet.where(row, column).labelled(heading.text, heading.unit)
 
-    def places(self, row: int) -> Iterator[tuple[int, str, str]]:
+    def places(self, row: int) -> Iterator[tuple[int, str, Place]]:
         """Each column that holds a known field: its number, the field, and where its cell in this row is."""
         return ((column, h.field, self.where(row, column)) for column, h in self.headings.items() if h.field)
 
@@ -261,7 +263,14 @@ def refuse_split_numbers(block: Block) -> None:
             return
         is_too_long = len(cells) > len(header) >= shortest and not any(cells[width:])
         if spills or (has_joint and is_too_long and is_number(sheet.cell(row, width - 1))):
-            raise ProblemError(
-                f"{sheet.where(row, width)}: the row runs beyond the header. If a comma has split a "
-                "number in two, take it out or put the number in quotes; if not, give the column a heading"
+            raise fault_at(
+                sheet.where(row, width),
+                Message(
+                    "table.row_too_long",
+                    "this row has more cells than the header",
+                    remedy=(
+                        "If a comma has split a number in two, remove the comma or put the number in quotation marks",
+                        "Otherwise, give this column a heading",
+                    ),
+                ),
             )

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from henwright.reading.cells.headings import TEXT, Heading, heading_of, settled, squeezed
+from henwright.reading.cells.headings import TEXT, Heading, called, heading_of, settled, squeezed
 from henwright.reading.cells.number_text import clock_hours, is_blank, is_number, words_in
+from henwright.reading.cells.places import quoted
 from henwright.reading.cells.sheets import Cell, Sheet, is_error, letters, text_of
 from henwright.reading.cells.spelling import misspelt
 from henwright.reading.cells.unit_text import measure_of
-from henwright.reading.options import Notes
+from henwright.reading.options import Notes, first_few
 from henwright.reading.streams.blocks import HEAT, Block
 from henwright.reading.streams.entries import suits
 from henwright.reading.streams.rows import NO, YES, is_a_type
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed
 
 MEANINGS = {
     "name": "Name",
@@ -43,9 +44,8 @@ MEANINGS = {
     "none": "(not used)",
 }
 """What the user can say that a column is, and a heading that means it."""
-_CALLED = {"mass_flow": "flow", "kind": "type", "cumulative": "cumulative_duty"}
+_MOST_HEADINGS = 20
 _CODED = re.compile(r"(?i)(hs|cs|hu|cu)[-_]?\d*")
-WAY_OUT = "--column says which is which, such as --column B=supply"
 
 
 def as_told(sheets: Sequence[Sheet], columns: Mapping[str, str]) -> list[Sheet]:
@@ -75,7 +75,13 @@ def as_told(sheets: Sequence[Sheet], columns: Mapping[str, str]) -> list[Sheet]:
                 left.pop(key, None)
         told.append(sheet._replace(rows=rows, added=added))
     for key in left:
-        raise ProblemError(f"--column: there is no heading {key!r}, nor a column of that letter")
+        raise ProblemError(
+            Message(
+                "table.column_not_found",
+                "{column:option} names {given}, but the table has no column with that heading or letter",
+                given=quoted(key),
+            )
+        )
     return told
 
 
@@ -91,25 +97,67 @@ def _heading_for(meaning: str, old: str) -> str:
     found = re.fullmatch(r"\s*([\w -]+?)\s*(?:[(\[](.*)[)\]])?\s*", meaning)
     key = re.sub(r"[ -]", "_", found[1].lower()) if found else meaning
     if not found or key not in MEANINGS:
-        raise ProblemError(f"--column: {unknown('meaning', key, MEANINGS)}")
+        raise ProblemError(unknown("meaning", key, MEANINGS).within("{column:option}: {message}"))
     field, unit = heading_of(MEANINGS[key]).field or "", heading_of(old).unit
     unit = found[2] or (unit if field not in TEXT and suits(field, unit) else "")
     return f"{MEANINGS[key]} ({unit})" if unit and field else MEANINGS[key]
 
 
-def _called(field: str) -> str:
-    return _CALLED.get(field, field).replace("_", " ")
+def columns_missing(lacking: Sequence[str]) -> Message:
+    return Message(
+        "table.columns_missing",
+        "this row looks like the header, but no column was found for {lacking:or}",
+        lacking=lacking,
+    )
 
 
-def seen(texts: Mapping[int, str]) -> str:
-    """Each heading with what it was taken for."""
-
-    def taken(text: str) -> str:
+def with_headings_seen(fault: Message, texts: Mapping[int, str]) -> Message:
+    """The fault, followed by what each heading was taken for, and how to correct that."""
+    known, strange = list[str](), dict[int, str]()
+    for column, text in texts.items():
         heading = heading_of(text)
-        field = settled(heading if heading.field else heading_of(text, misspelt)._replace(unit=heading.unit)).field
-        return f"{text[:40]!r} as {_called(field or 'nothing')}"
+        if field := settled(heading if heading.field else heading_of(text, misspelt)._replace(unit=heading.unit)).field:
+            known.append(_read_as(column, text, field))
+        else:
+            strange[column] = text
+    if strange:
+        fault = fault.within("{message}. {strange}", strange=not_recognised(strange))
+    if known:
+        fault = fault.within("{message}. {known:semicolons capital}", known=first_few(known, _MOST_HEADINGS))
+    return fault.within(
+        "{message}", remedy=("Say what a column holds with {column:option}", "For example: {column:flag} B=supply")
+    )
 
-    return "It took " + listed((f"{letters(n)}: {taken(text)}" for n, text in texts.items()), most=20) + f"; {WAY_OUT}"
+
+def _read_as(column: int, text: str, field: str) -> Message:
+    return Message(
+        "column.read_as",
+        "column {column}, was read as the {meaning}",
+        column=_column(column, text),
+        meaning=called(field),
+    )
+
+
+def _column(column: int, text: str) -> str:
+    return f"{letters(column)}, {quoted(text)}"
+
+
+def not_recognised(texts: Mapping[int, str]) -> Message:
+    """A sentence about the headings of those columns, without its full stop."""
+    names = first_few((_column(*pair) for pair in texts.items()), _MOST_HEADINGS)
+    return Message(
+        "column.not_recognised", "{names:Column|Columns} {names:and}, {names:was|were} not recognised", names=names
+    )
+
+
+def note_unrecognised(block: Block, column: int, notes: Notes) -> None:
+    notes.add(
+        Message(
+            "column.not_used",
+            "{names:Column|Columns} {names:and}, {names:was|were} not recognised, and {names:was|were} not used.",
+            names=[_column(column, block.headings[column].text)],
+        )
+    )
 
 
 def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
@@ -124,11 +172,23 @@ def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
             cp, price = (None, words[3]) if words[0].lower()[1] == "u" else (words[3], None)
             rows.append([*words[:3], cp, price, words[0][:2]])
             if words[4:]:
-                notes.add("not using what follows the third figure at {}", sheet.where(n))
+                notes.add(
+                    Message(
+                        "table.extra_figures_not_used",
+                        "Only the first three figures were used at {names:and}.",
+                        names=[sheet.where(n)],
+                    )
+                )
         else:
             line = " ".join(text_of(cell) for cell in row if cell is not None)
             rows.append([*[None] * 7, re.sub(r"^(\S+) ([\d.,]+)$", r"\1 = \2", line)] if line else [])
-    notes.add("with no header, taking each row as a name, a supply, a target, and a CP or a utility's price")
+    notes.add(
+        Message(
+            "table.no_header",
+            "The table has no header, so each row was read as a name, a supply temperature, a target temperature, and "
+            "a CP (for a utility, a price).",
+        )
+    )
     return sheet._replace(rows=rows, added=1, delimiter="\t", hidden_columns=())
 
 
@@ -137,7 +197,14 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
     rows = [row for row in block.rows if block.count_numbers(row)]
 
     def drop(column: int, why: str) -> None:
-        notes.add(f"not using the column {{}}, {why}", repr(block.headings[column].text))
+        notes.add(
+            Message(
+                "column.left_out",
+                "{names:Column|Columns} {names:and}, {names:was|were} not used, because {why}.",
+                names=[_column(column, block.headings[column].text)],
+                why=why,
+            )
+        )
         block.headings[column] = Heading("unused", "", block.headings[column].text)
 
     def usable(*fields: str) -> list[int]:
@@ -147,7 +214,7 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
         cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
         cells = [cell for cell in cells if not is_error(cell)]
         if field and heading_of(text).field is None and heading_of(text, misspelt).field:
-            notes.add("read {}", f"{text!r} as {_called(field)}")
+            notes.add(_read_as(column, text, field).within("{message:capital}, although that spelling is not known."))
         if field in ("start", "end") and any(clock_hours(cell) is not None for cell in cells):
             if not suits(field, block.headings[column].unit):  # Such as hh:mm.
                 block.headings[column] = block.headings[column]._replace(unit="")
@@ -155,17 +222,17 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
             if all(map(is_number, cells)):
                 block.relabel(column, "code")
             elif len(cells) > 1:
-                drop(column, "for it does not say hot or cold")
+                drop(column, "the cells do not say hot or cold")
         elif field == "active" and len(cells) > 1 and not any(cell.lower() in YES + NO for cell in cells):
-            drop(column, "for it does not say yes or no")
+            drop(column, "the cells do not say yes or no")
         elif field and field not in (*TEXT, "supply", "target", "a", "b", "c"):
             others = set(usable("cp", "duty")) - {column}
             has_heat = others or (field in ("cp", "duty") and usable("mass_flow") and usable("specific_heat"))
             is_spare = has_heat or field not in (*HEAT, "specific_heat", "latent_heat")
             if is_spare and column not in usable(field):
-                drop(column, "whose unit is not understood")
+                drop(column, "the unit was not recognised")
             elif is_spare and len(cells) > 1 and not any(map(is_number, cells)) and field != "max_load":
-                drop(column, "which holds no figures")
+                drop(column, "the cells hold no numbers")
             elif field == "mass_flow" and squeezed(text) == "n" and not usable("specific_heat"):
                 block.headings[column] = Heading("number", "", text)
     return block

@@ -33,7 +33,7 @@ def curves_in(
     note_doubts(block, rows, notes)
     for row in rows:
         name = next((text_of(cell) for n in block.columns("name") if (cell := sheet.cell(row, n))), name)
-        entry = entries.setdefault(name, Entry(f"{sheet.where(row)} ({name})", texts={"name": name}))
+        entry = entries.setdefault(name, Entry(sheet.where(row).labelled(name), texts={"name": name}))
         point = [
             read(field, sheet.cell(row, column), block.headings[column].unit, block.where(row, column))
             for field, column in (("supply", temperature), ("latent_heat" if is_specific else "duty", heat))

@@ -1,15 +1,15 @@
 """Cells that a reader of the sheet could not trust or could not see: errors such as #REF!, and hidden ones."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from henwright.reading.cells.number_text import is_blank
+from henwright.reading.cells.places import Place, place_of, quoted
 from henwright.reading.cells.sheets import ErrorInCell, Sheet, error_cause, is_error, letters, text_of
-from henwright.reading.options import Notes
+from henwright.reading.options import Notes, first_few
 from henwright.reading.streams.blocks import Block
 from henwright.reading.streams.entries import Entry
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 
 _DESCRIPTIVE = {"description", "number", "unused"}
 _HEAT = {"cp", "duty", "mass_flow", "specific_heat", "latent_heat"}
@@ -35,15 +35,32 @@ def naming_other_errors(entries: Iterable[Entry]) -> Iterator[None]:
         yield
     except ErrorInCell as refusal:
         places = [place for entry in entries for place, _ in entry.errors.values()]
-        sheet = str(refusal).partition("row ")[0]
-        cells = [re.sub(r"row (\d+), column ([A-Z]+) .*", r"\2\1", place.removeprefix(sheet)) for place in places]
-        if not cells:
+        if not places:
             raise
-        raise ErrorInCell(f"{refusal}. There are more errors at {listed(cells, most=12)}") from None
+        first = place_of(refusal.message)
+        cells = first_few((_cell_name(place, first.sheet if first else "") for place in places), 12)
+        raise ErrorInCell(
+            refusal.message.within("{message}. There are more errors at {cells:and}", cells=cells)
+        ) from None
+
+
+def _cell_name(place: str, sheet: str) -> str:
+    """Such as B7, with its sheet if that is another."""
+    if not isinstance(place, Place) or place.column is None:
+        return place
+    name = f"{letters(place.column)}{place.row + 1}"
+    return name if place.sheet == sheet else f"sheet {quoted(place.sheet)}, {name}"
 
 
 def note_error(notes: Notes, error: str, place: str) -> None:
-    notes.add("not using the error {}", f"{error} at {place}")
+    notes.add(
+        Message(
+            "cell.error_not_used",
+            "The {names:error|errors} {names:and} {names:was|were} ignored, because "
+            "{names:that cell is|those cells are} not needed.",
+            names=[f"{error} at {place}"],
+        )
+    )
 
 
 def needless_fields(entry: Entry) -> set[str]:
@@ -63,26 +80,44 @@ def note_doubts(block: Block, rows: Iterable[int], notes: Notes) -> None:
     for row in (row for row in rows if row - sheet.added in hidden):
         name = "".join(f" ({text_of(cell)})" for column in names if (cell := sheet.cell(row, column)))
         notes.add(
-            "rows that are hidden or filtered out are read like the rest: {}. Delete any that should not count",
-            sheet.where(row) + name,
+            Message(
+                "table.hidden_rows_read",
+                "Rows that are hidden or filtered out were read like the others: {names:and}.",
+                remedy="Delete any that should not be included.",
+                names=[sheet.where(row) + name],
+            )
         )
     for column in sheet.hidden_columns:
         heading = block.headings.get(column)
         if heading and heading.field not in (None, "unused") and not all(is_blank(sheet.cell(n, column)) for n in rows):
             notes.add(
-                "hidden columns are read like the rest: {}. Delete any that should not count",
-                f"sheet {sheet.name!r}, column {letters(column)} ({heading.text})",
+                Message(
+                    "table.hidden_columns_read",
+                    "Hidden columns were read like the others: {names:and}.",
+                    remedy="Delete any that should not be included.",
+                    names=[f"sheet {quoted(sheet.name)}, column {letters(column)} ({heading.text})"],
+                )
             )
     if sheet.unmarked:
         notes.add(
-            "the formats of the sheet {} cannot be read, so its error cells, percentages and hidden rows are not seen; "
-            "save the workbook again as xlsx",
-            repr(sheet.name),
+            Message(
+                "workbook.formats_unreadable",
+                "The cell formats of the {names:sheet|sheets} {names:and} could not be read, so error cells, "
+                "percentages and hidden rows may have been misread.",
+                remedy="Save the workbook again as xlsx.",
+                names=[quoted(sheet.name)],
+            )
         )
     for column, cell in enumerate(sheet.rows[block.header]):
         if is_error(cell):
             place = sheet.where(block.header, column)
-            notes.add("not using the column whose heading is the error {}", f"{cell} at {place}")
+            notes.add(
+                Message(
+                    "column.heading_is_error",
+                    "{names:A column was|Some columns were} not used, because the heading is an error: {names:and}.",
+                    names=[f"{cell} at {place}"],
+                )
+            )
 
 
 def is_hidden(sheet: Sheet, row: int, columns: Iterable[int]) -> bool:

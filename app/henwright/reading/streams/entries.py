@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from attrs import Factory, define, evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
+from henwright.reading.cells.places import fault_at
 from henwright.reading.cells.unit_text import BY_MASS, Measure, in_bar_absolute, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.prices import hours_assumed
@@ -64,7 +65,7 @@ class Entry:
         return self.figures[field].value if field in self.figures else None
 
     def fault(self, field: str, message: str) -> ProblemError:
-        return ProblemError(f"{self.places.get(field, self.where)}: {message}")
+        return fault_at(self.places.get(field, self.where), message)
 
 
 class Converter:

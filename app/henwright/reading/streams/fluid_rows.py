@@ -3,10 +3,12 @@
 import re
 
 from henwright.reading.cells.number_text import Figure
+from henwright.reading.cells.places import field_of
 from henwright.reading.options import Notes
 from henwright.reading.streams.entries import Entry
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.problem import fluids
 from henwright_core.problem.fluid_ends import End, state_in
 
@@ -32,14 +34,26 @@ def settle_states(entry: Entry, kind: str | None, notes: Notes) -> str | None:
         if entry.states.keys() - entry.figures.keys():
             raise entry.fault(
                 next(end for end in entry.states if end not in entry.figures),
-                "a state stands for a temperature only in a stream with a fluid, a pressure and a flow, and no CP",
+                Message(
+                    "table.state_without_fluid",
+                    "a state, such as saturated vapour, can replace a temperature only in a stream that has a fluid, "
+                    "a pressure and a flow, and no CP",
+                    remedy="Give the temperature",
+                ),
             )
-        notes.add("not using the states of {}, which is not given as a fluid", entry.name)
+        notes.add(
+            Message(
+                "table.states_not_used",
+                "The supply and target states of {names:and} were not used, because states apply only to a stream "
+                "that is given by its fluid, pressure and flow.",
+                names=[entry.name],
+            )
+        )
         entry.states.clear()
         return kind
     for end in ENDS:
         if end not in entry.states and end not in entry.figures:
-            raise entry.fault(end, f"the {end} temperature is missing")
+            raise no_temperature(entry, end)
         entry.states[end] = entry.states.get(end, End())._replace(temperature=entry.value(end))
     stated: Kind | None = "hot" if kind == "hot" else "cold" if kind == "cold" else None
     try:
@@ -47,9 +61,13 @@ def settle_states(entry: Entry, kind: str | None, notes: Notes) -> str | None:
             entry.texts["fluid"], entry.figures["pressure"].value, ends_of(entry), stated
         )
     except ProblemError as error:
-        raise entry.fault(str(error).partition(" ")[0], str(error)) from None
+        raise entry.fault(field_of(error.message, entry.places), error.message) from None
     entry.figures |= {"supply": Figure(supply, 0.0), "target": Figure(target, 0.0)}
     return found
+
+
+def no_temperature(entry: Entry, end: str) -> ProblemError:
+    return entry.fault(end, Message("table.no_temperature", "the {end} temperature is missing", end=end))
 
 
 def ends_of(entry: Entry) -> tuple[End, End]:

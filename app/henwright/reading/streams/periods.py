@@ -6,6 +6,7 @@ from attrs import evolve, fields_dict
 
 from henwright.reading.streams.entries import HOURS
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.problem.periods import Difference, Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
@@ -19,7 +20,14 @@ def with_periods(cases: Mapping[str, Problem], weights: Sequence[float], hours: 
     periods = []
     for (name, case), weight in zip(cases.items(), weights, strict=True):
         if case.dtmin != first.dtmin:
-            raise ProblemError(f"the period {name} has another ΔTmin; --dtmin sets one for all")
+            raise ProblemError(
+                Message(
+                    "period.dtmin_differs",
+                    "the period {name} has a different ΔTmin from the first period",
+                    remedy=("Give every period the same ΔTmin", "Or set one for all with {dtmin:flag}"),
+                    name=name,
+                )
+            )
         given = {item.name: item for item in case.given}
         changed = {key: given.get(key) for key in items if given.get(key) != items[key]}
         differing = {key: _difference(items[key], item, name) for key, item in changed.items()}
@@ -36,7 +44,15 @@ def _difference(listed: Stream | Utility, item: Stream | Utility | None, period:
     if item is None:
         return Difference(active=False)
     if (item.kind, type(item)) != (listed.kind, type(listed)):
-        raise ProblemError(f"{item.name} is of another kind in the period {period}; give it another name there")
+        raise ProblemError(
+            Message(
+                "period.kind_differs",
+                "{name} changes between hot and cold, or between stream and utility, in the period {period}",
+                remedy="Give it a different name in that period",
+                name=item.name,
+                period=period,
+            )
+        )
     if isinstance(item, Stream) and item.segments:
         return Difference(segments=item.segments, h=item.h, dt_contribution=item.dt_contribution)
     always = ("supply", "target", "cp", "duty")

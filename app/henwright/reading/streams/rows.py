@@ -3,21 +3,22 @@
 import re
 from collections.abc import Sequence
 
-from henwright.reading.cells.headings import squeezed
+from henwright.reading.cells.headings import called, squeezed
 from henwright.reading.cells.number_text import Figure
-from henwright.reading.cells.sheets import faults_at
+from henwright.reading.cells.places import as_written, faults_at, quoted
 from henwright.reading.options import Notes
 from henwright.reading.streams.doubtful_cells import needless_fields, refuse_errors
 from henwright.reading.streams.entries import Entry
-from henwright.reading.streams.fluid_rows import ENDS, settle_states
+from henwright.reading.streams.fluid_rows import ENDS, no_temperature, settle_states
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 
 ROUNDING = 0.02
 """However few digits a CP and a duty are typed to, they may differ by no more than this share."""
 _ROUNDED_FROM_CP = 0.501
 """A duty within this share of its last digit of CP × ΔT was worked out from the CP."""
 
+_UNITS = {"cp": "kW/K", "ua": "kW/K", "area": "m²"} | dict.fromkeys(("h", "u", "clean_u"), "kW/m²K")
 _KINDS = {
     **dict.fromkeys(("h", "hot", "hs", "hotstream", "hotprocess", "source", "warm", "heiss"), ("hot", False)),
     **dict.fromkeys(("c", "cold", "cs", "coldstream", "coldprocess", "sink", "kalt"), ("cold", False)),
@@ -43,15 +44,32 @@ def read_codes(entries: Sequence[Entry], notes: Notes) -> None:
         if "code" in entry.texts and entry.side and not entry.is_utility:
             meanings.setdefault(entry.texts["code"], set()).add(entry.side)
     if any(len(sides) > 1 for sides in meanings.values()):
-        notes.add("not using the types, for one code is on both hot and cold streams")
+        notes.add(
+            Message(
+                "table.type_codes_not_used",
+                "The column of types was not used, because the same code appears on both hot and cold streams.",
+            )
+        )
         return
     for entry in entries:
         if sides := meanings.get(code := entry.texts.get("code", "")):
             entry.side = entry.side or min(sides)
-            notes.add("taking the type {}", f"{code} as {min(sides)}")
+            notes.add(
+                Message(
+                    "table.type_codes_read",
+                    "The types are codes, which were interpreted from the temperatures: {names:and}.",
+                    names=[f"{code} means {min(sides)}"],
+                )
+            )
             if len(meanings) > 2:
-                way_out = "write hot, cold, HU or CU"
-                raise entry.fault("code", f"over two codes are used, so some may mean utilities; {way_out}")
+                raise entry.fault(
+                    "code",
+                    Message(
+                        "table.too_many_type_codes",
+                        "more than two type codes are used, so some may mean utilities",
+                        remedy="Write hot, cold, HU or CU in place of the codes",
+                    ),
+                )
 
 
 def side_of_utility(entry: Entry, streams: Sequence[Entry], notes: Notes) -> str | None:
@@ -62,14 +80,27 @@ def side_of_utility(entry: Entry, streams: Sequence[Entry], notes: Notes) -> str
     if side is None and level is not None and ends:
         side = "hot" if level >= max(ends) else "cold" if level <= min(ends) else None
     if side:
-        notes.add("with no type given, taking {}", f"{name} as {side}")
+        notes.add(
+            Message(
+                "table.utility_type_assumed",
+                "No type is given for the {names:utility|utilities} {names:and}, so {names:it was|they were} taken as "
+                "{side}.",
+                names=[name],
+                side=side,
+            )
+        )
     return side
 
 
 def is_on(entry: Entry, field: str, *, default: bool) -> bool:
     said = entry.texts.get(field, "").lower()
     if said and said not in YES + NO:
-        raise entry.fault(field, f"{entry.texts[field]!r} is not yes or no")
+        raise entry.fault(
+            field,
+            Message(
+                "cell.not_yes_or_no", "this cell must say yes or no, not {given}", given=quoted(entry.texts[field])
+            ),
+        )
     return said in YES if said else default
 
 
@@ -77,14 +108,29 @@ def sort_out(entry: Entry, notes: Notes) -> None:
     """Settle `is_utility`, and the kind where a type or the temperatures give it."""
     written = entry.texts.get("kind", "")
     if squeezed(written) not in _KINDS:
-        raise entry.fault("kind", f"the type {written!r} is not known; write hot, cold, hot utility or cold utility")
+        raise entry.fault(
+            "kind",
+            Message(
+                "table.type_unknown",
+                "the type {given} is not known",
+                remedy="Write hot, cold, hot utility or cold utility",
+                given=quoted(written),
+            ),
+        )
     kind, is_utility = _KINDS[squeezed(written)]
     entry.is_utility |= is_utility or is_on(entry, "is_utility", default=False)
     entry.is_utility |= squeezed(entry.texts.get("zone", "")) == "utility" and not _has_heat(entry)
     refuse_errors(entry, notes, needless_fields(entry))
     if not entry.is_utility and not _has_heat(entry) and entry.value("price"):
         entry.is_utility = True
-        notes.add("taking {} for a utility, as it has a price and no heat", entry.name)
+        notes.add(
+            Message(
+                "table.taken_as_utility",
+                "{names:and} {names:has|have} a price but no CP or duty, and so {names:was|were} read as "
+                "{names:a utility|utilities}.",
+                names=[entry.name],
+            )
+        )
     if entry.states and not (entry.is_utility and "pressure" in entry.figures):
         kind = settle_states(entry, kind or entry.side, notes)
     if entry.is_utility and "supply" not in entry.figures and "pressure" in entry.figures:
@@ -94,18 +140,40 @@ def sort_out(entry: Entry, notes: Notes) -> None:
         entry.figures.setdefault("target", entry.figures["supply"])
     for field in ENDS:
         if field not in entry.figures:
-            raise entry.fault(field, f"the {field} temperature is missing")
+            raise no_temperature(entry, field)
         with faults_at(entry.places.get(field, entry.where)):
-            checks.temperature(entry.value(field), "it")
+            checks.temperature(entry.value(field), f"the {field} temperature")
     supply, target = entry.figures["supply"].value, entry.figures["target"].value
     implied = "hot" if supply > target else "cold" if supply < target else None
     implied = None if "range" in entry.texts or (entry.points and kind) else implied
-    course = f"going from {number(supply)} to {number(target)} °C makes it {implied}"
     if kind != "both" and kind and implied and kind != implied:
-        raise entry.fault("kind", f"the type is {written}, but {course}; correct the type, or swap the temperatures")
+        raise entry.fault(
+            "kind",
+            Message(
+                "table.type_contradicted",
+                "the type is {given}, but a stream that goes from {supply:°C typed bare} to {target:°C typed} is "
+                "{implied}",
+                remedy="Correct the type, or swap the temperatures",
+                given=quoted(written),
+                supply=supply,
+                target=target,
+                implied=implied,
+            ),
+        )
     if not kind and entry.side and implied and entry.side != implied:
-        cause = f"it stands among the {entry.side} ones, but {course}"
-        raise entry.fault("supply", f"{cause}; move it, or swap the temperatures")
+        raise entry.fault(
+            "supply",
+            Message(
+                "table.group_contradicted",
+                "this row is listed among the {side} streams, but a stream that goes from {supply:°C typed bare} to "
+                "{target:°C typed} is {implied}",
+                remedy="Move the row, or swap the temperatures",
+                side=entry.side,
+                supply=supply,
+                target=target,
+                implied=implied,
+            ),
+        )
     entry.side = kind or implied or entry.side
 
 
@@ -122,8 +190,16 @@ def read_signs(streams: Sequence[Entry]) -> None:
     usual = 2 * sum(convention for _, convention in hot_is_positive) >= len(hot_is_positive)
     for entry, convention in hot_is_positive:
         if convention != usual:
-            cause = f"the sign is not that of a {entry.side} stream in the other rows"
-            raise entry.fault("duty", f"{cause}; correct it, or the temperatures")
+            raise entry.fault(
+                "duty",
+                Message(
+                    "table.duty_sign",
+                    "the temperatures make this a {side} stream, but its duty has the opposite sign to that of the "
+                    "other {side} streams",
+                    remedy="Correct the sign, or the temperatures",
+                    side=entry.side,
+                ),
+            )
     for entry in signed if hot_is_positive else ():
         entry.side = "hot" if (entry.figures["duty"].value > 0) == usual else "cold"
 
@@ -139,26 +215,62 @@ def heat_of(entry: Entry) -> dict[str, float]:
     duty = figures["duty"]._replace(value=abs(figures["duty"].value)) if entry.value("duty") else None
     if entry.value("latent_heat") and entry.value("mass_flow"):
         if span and cps:
-            raise entry.fault("latent_heat", "give a phase change a row of its own, with equal supply and target")
+            raise entry.fault(
+                "latent_heat",
+                Message(
+                    "table.latent_and_sensible",
+                    "this row has both a latent heat and a change of temperature",
+                    remedy="Give the phase change a row of its own, with equal supply and target temperatures",
+                ),
+            )
         duty = duty or _product(figures["mass_flow"], figures["latent_heat"])
     if not span or not cps:
         if duty:
             return {"duty": duty.value}
-        otherwise = "or, for a utility, the type HU or CU"
         if not span:
-            raise entry.fault("duty", f"a phase change needs a duty; {otherwise}")
-        field = "cp" if "cp" in entry.places else "duty"
-        raise entry.fault(field, f"give a positive CP or duty, or a mass flow and specific heat; {otherwise}")
+            raise entry.fault(
+                "duty",
+                Message(
+                    "table.phase_change_without_duty",
+                    "the supply and target temperatures are equal, so this is a phase change, which needs a duty",
+                    remedy="If this row is a utility, give it the type HU or CU",
+                ),
+            )
+        raise entry.fault(
+            "cp" if "cp" in entry.places else "duty",
+            Message(
+                "table.no_heat",
+                "this stream needs a positive CP or duty",
+                remedy=(
+                    "A mass flow with a specific heat will also do",
+                    "If this row is a utility, give it the type HU or CU",
+                ),
+            ),
+        )
     cp = cps[0]
 
-    def require_agreement(field: str, called: str, other: Figure, slack: float) -> None:
+    def require_agreement(field: str, source: str, other: Figure, slack: float) -> None:
         allowed = min(ROUNDING * other.value, (cp.place * span + other.place) / 2 + slack)
         if abs(cp.value * span - other.value) > max(allowed, tolerances.TYPED * other.value):
-            heat = f"a CP of {number(cp.value)} kW/K over {number(span)} K is {number(cp.value * span)} kW"
-            raise entry.fault(field, f"{heat}, but {called} {number(other.value)} kW. Correct one, or leave it empty")
+            raise entry.fault(
+                field,
+                Message(
+                    "table.cp_and_duty_disagree",
+                    "a CP of {cp:kW/K typed} over {span:K typed} gives {heat:kW apart}, but {source} "
+                    "{other:kW typed apart}",
+                    remedy="Correct one of them, or leave it empty",
+                    cp=cp.value,
+                    span=span,
+                    heat=cp.value * span,
+                    source=source,
+                    other=other.value,
+                ),
+            )
 
     for second in cps[1:]:
-        require_agreement("cp", "flow × specific heat gives", Figure(second.value * span, second.place * span), 0.0)
+        require_agreement(
+            "cp", "the flow and the specific heat give", Figure(second.value * span, second.place * span), 0.0
+        )
     if duty:  # Temperatures in whole degrees are taken to be exact.
         rounded_ends = sum(figures[end].place for end in ENDS) / 2 * cp.value
         require_agreement("duty", "the duty is", duty, rounded_ends if figures["supply"].place < 1 else 0.0)
@@ -173,13 +285,26 @@ def _require_usable_heats(entry: Entry, span: float) -> None:
     for field in ("specific_heat", "latent_heat") if "mass_flow" in figures else ():
         if field in figures and _is_molar(figures[field]) != _is_molar(figures["mass_flow"]):
             if not has_heat:
-                raise entry.fault(field, "it and the flow must both be by mass, or both by moles")
+                raise entry.fault(
+                    field,
+                    Message(
+                        "table.mass_and_moles",
+                        "the {what} and the flow must both be by mass, or both by moles",
+                        what=called(field),
+                    ),
+                )
             del figures[field]
     for field in "cp", "mass_flow", "specific_heat", "latent_heat":
         value, is_needed = entry.value(field), span if field == "cp" else not has_heat
         may_be_zero = entry.value("duty") or field == "latent_heat"
         if value is not None and is_needed and (value < 0 or (value == 0 and not may_be_zero)):
-            raise entry.fault(field, f"it must be positive, not {number(value)}")
+            raise entry.fault(field, not_positive(entry, field))
+
+
+def not_positive(entry: Entry, field: str) -> Message:
+    """The figure is given as it was typed."""
+    given = as_written(entry.places.get(field), entry.figures[field].value, _UNITS.get(field, ""))
+    return Message("cell.not_positive", "the {what} must be positive, not {given}", what=called(field), given=given)
 
 
 def _is_molar(figure: Figure) -> bool:
@@ -189,9 +314,15 @@ def _is_molar(figure: Figure) -> bool:
 def flow_of(entry: Entry, against: str | None) -> float:
     """In kg/s; or in kmol/s, if the figure that it goes `against` is by moles."""
     if (flow := entry.figures.get("mass_flow")) is None:
-        raise entry.fault("mass_flow", "its flow is missing; give it in a column headed Flow")
+        raise entry.fault(
+            "mass_flow",
+            Message("table.no_flow", "the flow of this stream is missing", remedy='Give it in a column headed "Flow"'),
+        )
     if _is_molar(flow) != (against is not None and _is_molar(entry.figures[against])):
-        raise entry.fault("mass_flow", "it must be by mass, or by moles if the enthalpy is")
+        raise entry.fault(
+            "mass_flow",
+            Message("table.flow_basis", "the flow must be a mass flow, or a molar flow if the enthalpy is per mole"),
+        )
     return flow.value
 
 
@@ -203,8 +334,17 @@ def film_of(entry: Entry, notes: Notes) -> float | None:
     for field, times in ("h", 1), ("u", 2):
         if (value := entry.value(field)) is not None:
             if value <= 0:
-                raise entry.fault(field, f"it must be positive, not {number(value)}; leave it empty if it is not known")
+                raise entry.fault(
+                    field,
+                    not_positive(entry, field).within("{message}", remedy="If it is not known, leave the cell empty"),
+                )
             if field == "u":
-                notes.add("taking h = 2U on each side, so that two such streams meet at U")
+                notes.add(
+                    Message(
+                        "table.film_from_u",
+                        "The table gives overall coefficients U. Each film coefficient was taken as 2U, so that a "
+                        "match between two streams with the same U has that overall coefficient.",
+                    )
+                )
             return value * times
     return None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from henwright.reading.cells.headings import squeezed
 from henwright.reading.cells.number_text import clock_hours, is_blank, is_number
+from henwright.reading.cells.places import Place
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.cells.unit_text import measure_of
 from henwright.reading.streams.doubtful_cells import is_hidden
@@ -43,6 +44,12 @@ _IN_A_SENTENCE = re.compile(
 )
 _UNIT_NOTE = re.compile(r"(?i)\b(temperature|dut|load)\w* (?:are |is )?in ((?:deg\w* )?[^\s,;.)]+)")
 _NOT_NOW = re.compile(
+    r""
+    r""
+    r""
+    r""
+    r""
+    r""
     r"(?i)\b(old|older|previous\w*|earlier|former\w*|last|was|were|had|used|if|try|tried|would|could|not|instead|e\.g)\b"
 )
 
@@ -53,7 +60,7 @@ class Setting(NamedTuple):
     unit: str
     row: int
     column: int
-    where: str
+    where: Place
     is_plain: bool = True
     """Whether it is a label with its value, and not found in a sentence."""
     is_hidden: bool = False

@@ -6,11 +6,13 @@ from itertools import pairwise
 
 from henwright.reading.cells.headings import heading_of
 from henwright.reading.cells.number_text import is_blank, is_number, range_of
+from henwright.reading.cells.places import fault_at, quoted
 from henwright.reading.cells.sheets import is_error, text_of
 from henwright.reading.options import Notes
 from henwright.reading.streams.blocks import HEAT, Block
-from henwright.reading.streams.columns import seen
+from henwright.reading.streams.columns import with_headings_seen
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 
 WORKING = re.compile(
     r"interval|shift(ed|ing)|cascad|\bnet\b|surplus|deficit|problem table|composite|\bgcc\b|\bworking\b|calculat"
@@ -70,19 +72,43 @@ def without_working(blocks: Sequence[Block], notes: Notes) -> Iterator[Block]:
             texts = [block.title, *(heading.text for heading in block.headings.values())]
             is_beside = any(other.header == block.header and other is not block for other in blocks)
             if not is_first and any(map(WORKING.search, texts[:1] if is_beside and names - known else texts)):
-                notes.add("left out the working at {}", where)
+                note_calculation(block, notes)
                 continue
             is_again = names <= known and not any(_AN_INTERVAL.fullmatch(name) for name in names)
             if not is_first and rows and not label_of(block.title) and (is_again or _is_a_ladder(block, rows)):
-                raise _unsure(where, "goes over the same streams again" if is_again else "runs on like intervals")
+                raise _unsure(
+                    where,
+                    "repeat the names of the streams above"
+                    if is_again
+                    else "follow each other like temperature intervals",
+                )
             known, is_first = known | names, False
         yield block
 
 
+def note_calculation(block: Block, notes: Notes) -> None:
+    notes.add(
+        Message(
+            "table.calculation_left_out",
+            "The {names:table|tables} at {names:and} {names:was|were} left out, because {names:it looks|they look} "
+            "like a calculation and not like stream data.",
+            names=[block.sheet.where(block.header)],
+        )
+    )
+
+
 def _unsure(where: str, why: str) -> ProblemError:
-    return ProblemError(
-        f"{where}: what starts here {why}, so it may be working. If it is, put a title such as 'Working' over it; "
-        "if it is more streams, the title 'Streams'"
+    return fault_at(
+        where,
+        Message(
+            "table.streams_or_calculation",
+            "the rows that start here {why}, so they may be a calculation and not stream data",
+            remedy=(
+                'If they are a calculation, put the title "Calculation" above them',
+                'If they are more streams, put the title "Streams" above them',
+            ),
+            why=why,
+        ),
     )
 
 
@@ -104,14 +130,22 @@ def _data_rows(block: Block, notes: Notes) -> Iterator[int]:
                 is_data = is_labelled = True
             elif following and (is_heading or (kept and _is_a_title_of_working(words, is_apart))):
                 refuse_lost_streams(block, row, words)
-                notes.add("left out the table at {}, whose headings are not understood", sheet.where(row))
+                notes.add(
+                    Message(
+                        "table.unknown_headings_left_out",
+                        "The {names:table|tables} at {names:and} {names:was|were} left out, because the headings were "
+                        "not recognised.",
+                        names=[sheet.where(row)],
+                    )
+                )
                 is_data = False
             elif following and kept and is_apart and len(words) == 1 and not _are_kin(block, kept, following):
-                raise _unsure(sheet.where(row), f"has the title {next(iter(words.values()))[:30]!r}, and other names")
+                title = quoted(next(iter(words.values())))
+                raise _unsure(sheet.where(row), f"have the title {title}, and names unlike those of the streams above")
             is_apart = True
         elif is_data and is_apart and kept and not is_labelled and (run := _run(block, block.rows[at:])):
             if _is_unlike(block, kept, run):
-                raise _unsure(sheet.where(row), "stands apart, and is unlike the streams above")
+                raise _unsure(sheet.where(row), "are set apart from the streams above, and are unlike them")
             is_apart = False
         elif numbers:
             is_apart = is_labelled = False
@@ -158,7 +192,8 @@ def _are_kin(block: Block, above: Sequence[int], run: Sequence[int]) -> bool:
 def refuse_lost_streams(block: Block, row: int, words: dict[int, str]) -> None:
     fields = {heading_of(word).field for word in words.values()}
     if fields & {"name", "description"} and fields & {*HEAT, "price"} and not any(map(WORKING.search, words.values())):
-        raise ProblemError(
-            f"{block.sheet.where(row)} looks like a header, but its temperature columns are not understood. "
-            + seen(words)
+        cause = Message(
+            "table.temperature_columns_missing",
+            "this row looks like a header, but its temperature columns were not recognised",
         )
+        raise fault_at(block.sheet.where(row), with_headings_seen(cause, words))

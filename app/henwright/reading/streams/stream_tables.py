@@ -1,28 +1,35 @@
-"""From sheets to entries: which rows are streams, utilities, cost laws or nothing."""
+"""From sheets to entries: which rows are streams, utilities, cost correlations or nothing."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from henwright.reading.cells.headings import TEXT, heading_of, settled
 from henwright.reading.cells.number_text import Figure, decimal_mark, is_number, words_in
+from henwright.reading.cells.places import placed, quoted
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.cells.unit_text import currency_in
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
 from henwright.reading.openpinch.options import OpenPinchOptions
-from henwright.reading.options import MOST_STREAMS, Hints, Notes
+from henwright.reading.options import MOST_STREAMS, Hints, Notes, first_few
 from henwright.reading.streams.assembly import assemble
 from henwright.reading.streams.blocks import HEAT, Block, blocks_of, is_curve, numeric_cells, with_fields_settled
-from henwright.reading.streams.columns import WAY_OUT, as_told, less_the_useless, seen, with_a_header
+from henwright.reading.streams.columns import (
+    as_told,
+    columns_missing,
+    less_the_useless,
+    with_a_header,
+    with_headings_seen,
+)
 from henwright.reading.streams.curves import curves_in, is_meant
 from henwright.reading.streams.entries import Converter, Entry, stated_units
 from henwright.reading.streams.periods import with_periods
 from henwright.reading.streams.rows import flow_of
 from henwright.reading.streams.settings import COST_SETTINGS, Setting, settings_of, units_in_notes
-from henwright.reading.streams.side_calculations import without_working
+from henwright.reading.streams.side_calculations import note_calculation, without_working
 from henwright.reading.streams.table_rows import RowReader, of_utilities
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed
 from henwright_core.problem.problem import Problem
 
 OPENPINCH = {"Stream Data", "Utility Data"}
@@ -36,8 +43,19 @@ def _has_figures(row: Sequence[Cell]) -> bool:
 
 def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
     if any(len(sheet.rows) > MOST_STREAMS and sum(map(_has_figures, sheet.rows)) > MOST_STREAMS for sheet in sheets):
-        raise ProblemError(f"it has more rows than the limit of {MOST_STREAMS:,} streams")
+        raise ProblemError(
+            Message(
+                "table.too_many_rows",
+                "the table has more rows than the limit of {limit} streams",
+                limit=f"{MOST_STREAMS:,}",
+            )
+        )
     notes.heeded |= {"sheets", "columns", "units", "decimal"}
+    with notes.faults_in_its_units():
+        return _problem_or_periods(sheets, name, hints, notes)
+
+
+def _problem_or_periods(sheets: list[Sheet], name: str, hints: Hints, notes: Notes) -> Problem:
     whole, sheets = sheets, list(map(without_exchangers, as_told(sheets, hints.columns) if hints.columns else sheets))
     tables = _tables(sheets, hints, notes)
     if not any(tables.values()):
@@ -45,14 +63,27 @@ def problem_of_sheets(sheets: list[Sheet], name: str, hints: Hints, notes: Notes
     holding = _holding(sheets, tables, hints, notes, whole)
     if len(holding) > 1 and (hints.periods or (not hints.sheets and _are_periods(holding, tables))):
         cases = {case: _problem(sheets, tables, [case], name, hints, notes) for case in hints.sheets or holding}
-        notes.add("taking the sheets as periods, with equal hours: {}", listed(cases))
+        notes.add(
+            Message(
+                "table.sheets_as_periods",
+                "The sheets {sheets:and} were read as operating periods, each with the same number of hours.",
+                sheets=first_few(map(quoted, cases), 8),
+            )
+        )
         notes.heeded |= {"hours", "periods"}
         return with_periods(cases, [1.0] * len(cases), hints.hours)
     by_kind = sorted(re.sub(r"(?i)\W*streams?", "", sheet).lower() for sheet in holding) == ["cold", "hot"]
     if len(holding) > 1 and not hints.sheets and not by_kind:
         raise ProblemError(
-            f"there are streams on the sheets {listed(map(repr, holding))}; pick one or more with --sheet, "
-            "or take them as operating periods with --periods"
+            Message(
+                "table.several_sheets",
+                "there are streams on the sheets {sheets:and}",
+                remedy=(
+                    "Choose one or more of them with {sheet:option}",
+                    "Or read them as operating periods with {periods:flag}",
+                ),
+                sheets=first_few(map(quoted, holding), 8),
+            )
         )
     return _problem(sheets, tables, hints.sheets or holding, name, hints, notes)
 
@@ -67,7 +98,14 @@ def _problem(
         if block.fields & {*HEAT, "c"} or of_utilities(block) or is_curve(block):
             blocks.append(block)
         else:
-            notes.add("left out the table at {}, which has no CP, duty, type or price", block.sheet.where(block.header))
+            notes.add(
+                Message(
+                    "table.no_heat_left_out",
+                    "The {names:table|tables} at {names:and} {names:was|were} left out, because there is no column "
+                    "for CP, duty, type or price.",
+                    names=[block.sheet.where(block.header)],
+                )
+            )
     options = None
     if {sheet.name for sheet in sheets} >= OPENPINCH:
         options = OpenPinchOptions.on_sheet(next((sheet for sheet in sheets if sheet.name == "Options"), None))
@@ -80,6 +118,7 @@ def _problem(
     priced = [unit for _, unit in in_headings] + [setting.unit for setting in given]
     mark = hints.decimal or decimal_mark([*numeric_cells(blocks), *(setting.cell for setting in given)])
     reader = RowReader(Converter(hints, notes, units), mark, sheets[0].delimiter != ";")
+    notes.measures = reader.converter.measures
     if options:
         given = [
             s._replace(unit=s.unit or options.unit_of(s.key)) if s.key in ("dt_contribution", "h") else s for s in given
@@ -142,7 +181,13 @@ def points_in(
     reader = RowReader(Converter(hints, notes, {}), mark, sheets[0].delimiter != ";")
     curves = {entry.texts["name"]: entry for block in blocks for entry in curves_in(block, name, reader.figure, notes)}
     if not curves:
-        raise ProblemError("it has no curve: that needs columns such as Temperature, and Duty or Enthalpy")
+        raise ProblemError(
+            Message(
+                "curve.not_found",
+                "the file has no heating or cooling curve",
+                remedy='A curve needs a column headed "Temperature", and one headed "Duty" or "Enthalpy"',
+            )
+        )
     if name not in curves and len(curves) > 1:
         raise ProblemError(unknown("curve", name, curves))
     entry = curves.get(name) or next(iter(curves.values()))
@@ -168,8 +213,7 @@ def _tables(sheets: list[Sheet], hints: Hints, notes: Notes) -> dict[str, list[B
         is_scratch = set(names) >= OPENPINCH and sheet.name not in (*OPENPINCH, "Options")
         if sheet.name not in hints.sheets and (sheet.hidden or is_scratch):
             if blocks or (sheet.hidden and any(setting.is_plain for setting in settings_of(sheet, set()))):
-                what = "hidden sheet {}" if sheet.hidden else "sheet {}, which OpenPinch does not read"
-                notes.add(f"left out the {what}; --sheet takes it", repr(sheet.name))
+                notes.add(_sheet_left_out(sheet))
             continue
         tables[sheet.name] = [
             b if is_curve(b) or sheet.plain else less_the_useless(b, notes) for b in without_working(blocks, notes)
@@ -177,9 +221,27 @@ def _tables(sheets: list[Sheet], hints: Hints, notes: Notes) -> dict[str, list[B
     is_alone = not any(_is_of_streams(block) for blocks in tables.values() for block in blocks)
     for blocks in tables.values():
         for block in [block for block in blocks if is_curve(block) and not is_meant(block, is_alone=is_alone)]:
-            notes.add("left out the working at {}", block.sheet.where(block.header))
+            note_calculation(block, notes)
             blocks.remove(block)
     return tables
+
+
+def _sheet_left_out(sheet: Sheet) -> Message:
+    names = [quoted(sheet.name)]
+    if sheet.hidden:
+        return Message(
+            "table.hidden_sheet_left_out",
+            "The hidden {names:sheet|sheets} {names:and} {names:was|were} left out.",
+            remedy="To read a hidden sheet, name it with {sheet:flag}.",
+            names=names,
+        )
+    return Message(
+        "openpinch.sheet_left_out",
+        "The {names:sheet|sheets} {names:and} {names:was|were} left out, because OpenPinch does not read "
+        "{names:it|them}.",
+        remedy="To read such a sheet, name it with {sheet:flag}.",
+        names=names,
+    )
 
 
 def _holding(
@@ -190,16 +252,30 @@ def _holding(
         rows = [row for row in sheet.rows if sum(map(is_number, row)) > 1]
         fields = {heading_of(cell).field for row in sheet.rows[:200] for cell in row if isinstance(cell, str)}
         if rows and fields & HEAT and "name" in fields and not hints.sheets and any(tables.values()):
-            raise ProblemError(f"{_no_table([sheet])}. If it holds no streams, name those that do with --sheet")
+            raise ProblemError(
+                _no_table([sheet]).within(
+                    "{message}", remedy="If this sheet holds no streams, choose the sheets that do with {sheet:option}"
+                )
+            )
         if rows:
-            notes.add("found no table of streams or utilities on the sheet {}", repr(sheet.name))
+            notes.add(
+                Message(
+                    "table.sheet_without_table",
+                    "No table of streams or utilities was found on the {names:sheet|sheets} {names:and}.",
+                    names=[quoted(sheet.name)],
+                )
+            )
     holding = [name for name, blocks in tables.items() if any(map(_is_of_streams, blocks))]
     if not holding and not any(is_curve(block) for blocks in tables.values() for block in blocks):
         if has_exchangers(whole) and not any(tables.values()):
             raise ProblemError(
-                "it is an exchanger list, with no stream table; give the streams' file, and this as --network"
+                Message(
+                    "table.only_exchangers",
+                    "this file is an exchanger list, and has no stream table",
+                    remedy="Give the file of streams as the problem, and this file with {network:flag}",
+                )
             )
-        raise _no_table(sheets)
+        raise ProblemError(_no_table(sheets))
     return holding
 
 
@@ -210,7 +286,7 @@ def _are_periods(holding: Sequence[str], tables: Mapping[str, list[Block]]) -> b
     return is_comphens or all(re.match(r"(?i)period", name) for name in holding)
 
 
-def _no_table(sheets: list[Sheet]) -> ProblemError:
+def _no_table(sheets: list[Sheet]) -> Message:
     """Say how near the likeliest header came, and what each of its headings was taken for."""
 
     def words_at(sheet: Sheet, row: int) -> dict[int, str]:
@@ -225,15 +301,23 @@ def _no_table(sheets: list[Sheet]) -> ProblemError:
         is_over = under > 1 and len(words_at(sheet, row)) > 1 and not any(map(is_number, sheet.rows[row]))
         return len(fields_at(sheet, row)) + (_WORTH_OF_FIGURES_BELOW if is_over else 0)
 
-    wanted = {"supply temperature (Ts)": {"supply"}, "target temperature (Tt)": {"target"}, "CP or duty": HEAT}
+    wanted = {
+        "the supply temperature (Ts)": {"supply"},
+        "the target temperature (Tt)": {"target"},
+        "the CP or duty": HEAT,
+    }
     place = max(((s, row) for s in sheets for row in range(min(len(s.rows), 200))), key=likeness, default=None)
     if place is None or likeness(place) <= 1:
-        return ProblemError(
-            "no stream table found: it needs a header such as Name, Ts, Tt, CP. `henwright template` writes one; "
-            f"or {WAY_OUT}"
+        return Message(
+            "table.not_found",
+            "no stream table was found",
+            remedy=(
+                'A stream table needs a header row, such as "Name, Ts, Tt, CP"',
+                "To get a blank workbook with the right headings, use {template:command}",
+                "Or say what each column holds with {column:option}",
+            ),
         )
     where = place[0].where(place[1])
     if lacking := [called for called, names in wanted.items() if not names & fields_at(*place)]:
-        lacks, headings = listed(lacking, last="or the"), seen(words_at(*place))
-        return ProblemError(f"{where} looks like the header, but has no column for the {lacks}. {headings}")
-    return ProblemError(f"there are no process streams under the header at {where}")
+        return placed(where, with_headings_seen(columns_missing(lacking), words_at(*place)))
+    return placed(where, Message("table.no_streams", "there are no process streams under this header"))

@@ -5,22 +5,34 @@ import re
 from bisect import bisect
 from collections.abc import Collection, Iterator
 
-from henwright.reading.cells.headings import TEXT, heading_of
+from henwright.reading.cells.headings import TEXT, called, heading_of
 from henwright.reading.cells.number_text import HALF_A_DIGIT, Figure, figure_of, is_blank, is_number, range_of, words_in
+from henwright.reading.cells.places import fault_at
 from henwright.reading.cells.sheets import Cell, error_cause, is_error, text_of
 from henwright.reading.streams.blocks import HEAT, TOTAL, Block, is_curve, refuse_split_numbers
+from henwright.reading.streams.columns import note_unrecognised
 from henwright.reading.streams.doubtful_cells import note_doubts, note_error
 from henwright.reading.streams.entries import Converter, Entry
 from henwright.reading.streams.fluid_rows import ENDS, STATES, state_of_phase
+from henwright.reading.streams.row_remarks import (
+    columns_disagree,
+    merged_over_rows,
+    note_cell,
+    note_spare_row,
+    note_stray_figure,
+    note_text,
+    note_totals,
+)
 from henwright.reading.streams.rows import NO, ROUNDING, YES
 from henwright.reading.streams.settings import Setting
 from henwright.reading.streams.side_calculations import label_of, refuse_lost_streams
+from henwright_core.basics import phrases
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 from henwright_core.problem.fluid_ends import End, state_in
 
 _TAG = r"(?i)[a-z]{1,3}[-_]?\d+( (hot|cold))?"
-_CALLED = {"dtmin": "ΔTmin", "a": "the fixed cost", "b": "the area coefficient", "c": "the area exponent"}
+_SETTING_UNITS = {"h": "kW/m²K", "cycle": "h"} | dict.fromkeys(("dtmin", "emat", "dt_contribution", "tolerance"), "K")
 
 
 def _labels(block: Block) -> list[tuple[str | None, bool]]:
@@ -44,7 +56,7 @@ class RowReader:
         try:
             return self.converter.inward(field, figure_of(cell, self.mark, self.point_is_decimal), unit)
         except ProblemError as error:
-            raise ProblemError(f"{place}: {error}") from None
+            raise fault_at(place, error.message) from None
 
     def settings(self, found: list[Setting], has_dtmin: bool, needless: Collection[str]) -> Entry:
         """A ΔTmin in a sentence gives way to one with a label of its own, and each is reported with its cell.
@@ -53,37 +65,59 @@ class RowReader:
         """
         spared = {*needless, *(setting.key for setting in found if setting.is_plain and not is_error(setting.cell))}
         entry, is_labelled = Entry("the settings"), any(s.key == "dtmin" and s.is_plain for s in found)
+        shown: dict[str, str] = {}
         for key, cell, unit, _, _, where, is_plain, is_hidden in found:
-            called = _CALLED.get(key, key.replace("_", " "))
             if key == "aside" or (key == "dtmin" and is_labelled and not is_plain):
-                self.notes.add("not using the ΔTmin that is mentioned at {}", where)
+                self.notes.add(
+                    Message(
+                        "setting.dtmin_in_remark_not_used",
+                        "The ΔTmin that is mentioned in the text at {names:and} was not used.",
+                        names=[where],
+                    )
+                )
                 continue
             if key == "dtmin" and has_dtmin:
                 continue
             if is_error(cell):
                 if key not in spared:
-                    raise error_cause(text_of(cell), f"{where} ({called})")
+                    raise error_cause(text_of(cell), where.labelled(called(key)))
                 note_error(self.notes, text_of(cell), where)
                 continue
             if is_hidden:
-                self.notes.add("hidden settings are read like the rest: {}", where)
+                self.notes.add(
+                    Message(
+                        "setting.hidden_read", "Hidden settings were read like the others: {names:and}.", names=[where]
+                    )
+                )
             if key == "currency":
                 if key not in entry.texts:
-                    self.notes.used.append(f"the currency {cell} from {where}")
+                    self.notes.used.append(_setting(key, str(cell), where))
                     entry.texts[key] = str(cell).strip()
                 continue
             figure = self.figure(key, cell, unit, where)
             first = entry.figures.setdefault(key, figure)
             if not math.isclose(first.value, figure.value):
-                way_out = "--dtmin overrides both" if key == "dtmin" else "keep one"
-                other = f"{number(first.value)} at {entry.places[key]}"
-                raise ProblemError(f"{where}: {key} is {number(figure.value)} here, but {other}; {way_out}")
+                raise fault_at(
+                    where,
+                    Message(
+                        "setting.given_twice",
+                        "the {what} is {given} here, but {other} at {place}",
+                        remedy=("Keep only one of them", "Or override both with {dtmin:flag}")
+                        if key == "dtmin"
+                        else "Keep only one of them",
+                        what=called(key),
+                        given=_shown(key, figure, cell, unit),
+                        other=shown[key],
+                        place=entry.places[key],
+                    ),
+                )
             if key not in entry.places:
-                entry.places[key] = where
-                degrees, mark = (1.8, " °F") if self.converter.scale in "FR" else (1.0, " K")
-                shown = number(degrees * figure.value) + mark if key in ("dtmin", "emat") else number(figure.value)
-                said = f"{called} {shown} from {where}"
-                self.notes.used.append(said) if is_plain else self.notes.add("taking {}", said)
+                entry.places[key], shown[key] = where, _shown(key, figure, cell, unit)
+                said = _setting(key, shown[key], where)
+                if is_plain:
+                    self.notes.used.append(said)
+                else:
+                    self.notes.add(said.within("Using {message}, where it is mentioned in the text."))
         return entry
 
     def entries(self, block: Block, settings: set[tuple[int, int]]) -> Iterator[Entry]:
@@ -92,7 +126,7 @@ class RowReader:
         with_settings = {column for row, column in settings if row == block.header or row in block.rows}
         for column, heading in block.headings.items():
             if heading.field is None and column not in with_settings:
-                self.notes.add("not using the column {}", repr(heading.text))
+                note_unrecognised(block, column, self.notes)
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
         side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)
@@ -110,20 +144,19 @@ class RowReader:
             is_total = words and (TOTAL.fullmatch(words[0].rstrip(":")) or (TOTAL.match(words[0]) and not any(known)))
             is_stray = past_the_end and numbers == 1 and not utilities
             if is_total and not sheet.plain:
-                self.notes.add("left out the totals at {}", sheet.where(row))
+                note_totals(sheet, row, self.notes)
                 past_the_end = True
             elif not numbers and (label := label_of(text)):
                 side, utilities = label[0], label[1] or of_utilities(block)
             elif not numbers and len({heading_of(word).field for word in words} - {None}) > 1:
                 refuse_lost_streams(block, row, {n: cell for n, cell in cells.items() if isinstance(cell, str)})
-                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
+                note_text(sheet, row, text, self.notes)
             elif _is_spare(block, row):
-                of_sheet = f" of {sheet.name!r}" if sheet.name else ""
-                self.notes.add(f"left out the spare rows {{}}{of_sheet}", str(row + 1))
+                note_spare_row(sheet, row, self.notes)
             elif not numbers and not _is_unfilled_stream(text, [cells[column] for column in ends]):
-                self.notes.add("left out the text at {}", f"{sheet.where(row)} ({text[:30]!r})")
+                note_text(sheet, row, text, self.notes)
             elif is_stray and not any(is_number(cells[c]) for c in ends[1:] + block.columns(*HEAT)):
-                self.notes.add("left out the figure under the table at {}", f"{sheet.where(row)} ({text[:30]!r})")
+                note_stray_figure(sheet, row, text, self.notes)
             else:
                 past_the_end, entry = False, self._entry(block, row)
                 entry.is_utility, entry.side = utilities, side
@@ -138,7 +171,7 @@ class RowReader:
         if is_number(cell):
             return End(None, self.figure("vapour_fraction", cell, "%" if "%" in heading else "", place).value)
         if (state := state_of_phase(text_of(cell))) is None:
-            self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
+            note_cell(cell, place, self.notes)
         return state
 
     def _entry(self, block: Block, row: int) -> Entry:
@@ -164,18 +197,30 @@ class RowReader:
                 entry.figures.update(zip(ENDS, (self.figure(field, end, unit, place) for end in ends), strict=True))
             elif _is_no_figure(field, cell) and _can_do_without(block, row, field, text_of(cell)):
                 if field != "max_load":
-                    self.notes.add("not using {}", f"{text_of(cell)[:20]!r} at {place}")
+                    note_cell(cell, place, self.notes)
             elif not is_blank(cell):
                 if field == "duty" and (row, column) in sheet.merged:
-                    raise ProblemError(f"{place}: one duty is merged over several rows; give each row its own share")
+                    raise merged_over_rows(place)
                 unit = text_of(sheet.cell(row, column + 1)) or unit if column + 1 in block.columns("unit") else unit
+                place.unit = unit
                 figure = self.figure(field, cell, unit, place)
                 first = entry.figures.setdefault(field, figure)
                 rounding = max(first.place, figure.place) * HALF_A_DIGIT
                 allowed = rounding if field in ENDS else min(rounding, ROUNDING * abs(first.value))
                 if abs(first.value - figure.value) > allowed:
-                    raise ProblemError(f"{place}: this disagrees with {entry.places[field]}; rename the one not meant")
+                    raise columns_disagree(place, entry.places[field])
         return entry
+
+
+def _shown(key: str, figure: Figure, cell: Cell, unit: str) -> str:
+    """A setting in the file's units, or as it was typed."""
+    if key in _SETTING_UNITS:
+        return phrases.figure(figure.value, f"{_SETTING_UNITS[key]} typed")
+    return text_of(cell) if text_of(cell).endswith(unit) else f"{text_of(cell)} {unit}"
+
+
+def _setting(key: str, shown: str, where: str) -> Message:
+    return Message("setting.read", "{what} {given} from {place}", what=called(key), given=shown, place=where)
 
 
 def _is_spare(block: Block, row: int) -> bool:

@@ -124,7 +124,7 @@ def currency_in(written: str) -> str:
     >>> currency_in("k€/year"), currency_in("USD per MWh"), currency_in("R$/m2"), currency_in("kW")
     ('€', 'USD', 'R$', '')
     """
-    written = re.sub(r"^(\D{0,4}?)[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*", r"\1", written.strip().lstrip("+-"))
+    written = re.sub(r"^([^\d/]{0,4}?)[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*", r"\1", written.strip().lstrip("+-"))
     measure = measure_of(written)
     if not measure or not re.search("price|money", measure.kind):
         return ""

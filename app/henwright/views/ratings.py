@@ -1,116 +1,185 @@
-"""A rating beside today's figures, as tables."""
+"""A rating against the design's figures, as tables."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from henwright.views.retrofit import money
+from henwright_core.basics.messages import Message, code_of
+from henwright_core.basics.phrases import as_message, joined
 from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import number
 from henwright_core.plant.flexibility import Flexibility
+from henwright_core.plant.rating import PAST_TARGET, Rating
 from henwright_core.problem.problem import Problem
-
-if TYPE_CHECKING:
-    from henwright_core.plant.rating import Rating
 
 _ENDS = {"hot_in": "Hot in", "hot_out": "Hot out", "cold_in": "Cold in", "cold_out": "Cold out"}
 
 
-def rating_blocks(rating: "Rating") -> Iterator[Table | str]:
+def rating_blocks(rating: Rating) -> Iterator[Table | str]:
     yield from (table for table in (_units(rating), _outlets(rating), _worth(rating), _utilities(rating)) if table.rows)
     yield summary(rating)
 
 
-def summary(rating: "Rating") -> str:
+def summary(rating: Rating) -> Message:
     if not rating.converged:
-        return "The rating did not converge, so these figures are not a solution."
-    now, today = rating.utility_cost, rating.today.utility_cost
-    if now is None or today is None:
-        return "There is no utility bill, for not every utility has a price."
-    whose = "today's" if rating.today.as_it_stands else "the design's"
-    if abs(now - today) <= 1e-6 * abs(today):
-        now, said = today, f"{whose}: {money(now)} a year."
-    else:
-        said = f"{money(now)} a year: {money(abs(now - today))} {'more' if now > today else 'less'} than {whose}."
-    if rating.plant and rating.plant.utility_cost is not None:
-        said += f" Today's plant pays {money(rating.plant.utility_cost)} a year."
-        if now > today:
-            said += (
-                " The rated bill is higher than the one behind the saving and payback, which has every unit at its "
-                "designed load."
+        return Message("rating.no_solution", "The rating did not converge, so these figures are not a solution.")
+    rated, designed = rating.utility_cost, rating.today.utility_cost
+    if rated is None or designed is None:
+        return Message(
+            "rating.no_price", "The annual utility cost cannot be calculated, because not every utility has a price."
+        )
+    case = "in the base case" if rating.today.as_it_stands else "at the design duties"
+    if abs(rated - designed) <= 1e-6 * abs(designed):
+        rated = designed
+        said = [
+            Message(
+                "rating.cost_unchanged",
+                "The rated annual utility cost is {cost:¤}, the same as {case}.",
+                cost=rated,
+                case=case,
             )
-    return f"At its areas, the network's utility bill is {said}"
+        ]
+    else:
+        said = [
+            Message(
+                "rating.cost_changed",
+                "The rated annual utility cost is {cost:¤}, which is {change:¤} {way} than {case}.",
+                cost=rated,
+                change=abs(rated - designed),
+                way="more" if rated > designed else "less",
+                case=case,
+            )
+        ]
+    if rating.plant and rating.plant.utility_cost is not None:
+        said.append(
+            Message("rating.base_case_cost", "The base case costs {cost:/year}.", cost=rating.plant.utility_cost)
+        )
+        if rated > designed:
+            said.append(
+                Message(
+                    "rating.saving_overstated",
+                    "The saving and payback of this design assume that every exchanger has its design duty, so the "
+                    "rated saving is smaller.",
+                )
+            )
+    return joined(said)
 
 
-def _units(rating: "Rating") -> Table:
+def _units(rating: Rating) -> Table:
     rows: list[list[Cell]] = []
     for unit in rating.network.units:
         ends = [getattr(case, end) for end in _ENDS for case in (unit.today, unit)]
         share = None if unit.bypass is None else Percent(100 * unit.bypass)
         rows.append([unit.name, unit.today.load, unit.load, *ends, share, unit.bypassed])
     ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", "rated (°C)")]
-    headings = ["Unit", "Load (kW)", "rated (kW)", *ends_headed, "Bypass", "Of"]
-    return Table(f"Each unit {'today' if rating.today.as_it_stands else 'as designed'}, and as rated", headings, rows)
+    headings = ["Exchanger", "Duty (kW)", "rated (kW)", *ends_headed, "Bypass", "Stream bypassed"]
+    case = "in the base case" if rating.today.as_it_stands else "as designed"
+    return Table(f"Each exchanger {case}, and as rated", headings, rows)
 
 
-def _outlets(rating: "Rating") -> Table:
+def _outlets(rating: Rating) -> Table:
     rows: list[list[Cell]] = [
         [name, rating.targets[name], outlet]
         for name, outlet in rating.outlets.items()
         if name in rating.short and abs(outlet - rating.targets[name]) >= 0.01
     ]
     notes = []
-    if any("past its target" in warning for warning in rating.warnings):
-        notes.append("--hold keeps a stream from passing its target, with bypasses.")
+    if PAST_TARGET in map(code_of, rating.warnings):
+        notes.append(
+            Message(
+                "rating.no_bypasses",
+                "Without a bypass, an exchanger can take a stream past its target temperature.",
+                remedy="Use {hold:option} to rate the network with bypasses that prevent this.",
+            )
+        )
     if any(not worth.enlarged.heating for worth in rating.worth):
         notes.append(
-            "If one goes on as another stream, say that the other follows it, and the difference is carried on."
+            Message(
+                "rating.stream_may_continue",
+                "If one of these streams continues as another stream, as after a desalter, name it under "
+                "{follows:key} in "
+                "the data of the downstream stream. The rating then passes on the change in temperature.",
+            )
         )
-    return Table("Streams that end off target", ["Stream", "Target (°C)", "Outlet (°C)"], rows, notes)
+    return Table("Streams that miss their target temperatures", ["Stream", "Target (°C)", "Outlet (°C)"], rows, notes)
 
 
-def _utilities(rating: "Rating") -> Table:
+def _utilities(rating: Rating) -> Table:
     before, rated = rating.today.utilities, rating.utilities
-    columns = {"Today": rating.plant.utilities} if rating.plant else {}
-    columns |= {"Today" if rating.today.as_it_stands else "Designed": before, "Rated": rated}
+    columns = {"Base case": rating.plant.utilities} if rating.plant else {}
+    columns |= {"Base case" if rating.today.as_it_stands else "Designed": before, "Rated": rated}
     columns["Rated − designed" if rating.plant else "Change"] = {n: round(rated[n] - before[n], 6) + 0.0 for n in rated}
     names = dict.fromkeys(name for loads in (rated, *columns.values()) for name in loads)
     rows: list[list[Cell]] = [[name, *(loads.get(name, 0.0) for loads in columns.values())] for name in names]
-    notes = [f"The annual cost includes {money(charge.cost)} for {charge.name}." for charge in rating.charges]
+    notes = [
+        Message(
+            "rating.charge_included",
+            "The annual utility cost includes {cost:¤} for {name}.",
+            cost=charge.cost,
+            name=charge.name,
+        )
+        for charge in rating.charges
+    ]
     return Table("Utilities", ["Utility", *(f"{heading} (kW)" for heading in columns)], rows, notes)
 
 
-def _worth(rating: "Rating") -> Table:
+def _worth(rating: Rating) -> Table:
     rows: list[list[Cell]] = []
     for worth in rating.worth:
         gains = worth.cleaned, worth.enlarged
         rows.append([worth.name, *(getattr(gain, key, None) for gain in gains for key in ("heating", "saving"))])
-    notes = ["The loads are of heating."]
+    notes = [
+        Message(
+            "rating.savings_of_heating", "Each duty is the reduction in hot utility if only that exchanger is changed."
+        )
+    ]
     if any(worth.cleaned for worth in rating.worth):
-        notes = ["The loads are of heating. Cleaning restores a unit's clean U, or else that of its films."]
+        notes.append(
+            Message(
+                "rating.cleaning",
+                "Cleaning restores the exchanger's clean U or, if none is given, the U from its film coefficients.",
+            )
+        )
     if not all(worth.exact for worth in rating.worth):
-        notes.append("The smaller figures are first-order estimates.")
-    headings = ["Unit", "Cleaned (kW)", "saves (/year)", "10% more area (kW)", "saves (/year)"]
-    return Table("What each exchanger could save by itself, best first", headings, rows, notes)
+        notes.append(Message("rating.first_order", "The smaller savings are first-order estimates."))
+    headings = ["Exchanger", "Cleaning saves (kW)", "worth (/year)", "10% more area saves (kW)", "worth (/year)"]
+    return Table("Savings from cleaning or enlarging each exchanger, largest first", headings, rows, notes)
+
+
+def _missed(stream: str, outlet: float, target: float) -> Message:
+    if number(outlet) == number(target):
+        return Message(
+            "period.duty_missed", "{name} does not exchange its whole duty at {outlet:°C}", name=stream, outlet=outlet
+        )
+    return Message(
+        "period.target_missed",
+        "{name} leaves at {outlet:°C apart}, not {target:°C apart}",
+        name=stream,
+        outlet=outlet,
+        target=target,
+    )
 
 
 def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
     rows: list[list[Cell]] = []
     for name, period in found.periods.items():
         targets = {stream.name: stream.profile[-1][1] for stream in problem.in_period(name).streams}
-        misses = [
-            f"{stream} ends at {number(outlet)} °C, not {number(targets[stream])} °C"
-            if number(outlet) != number(targets[stream])
-            else f"{stream} does not exchange its whole duty at {number(outlet)} °C"
-            for stream, outlet in period.misses.items()
-        ]
+        misses = [_missed(stream, outlet, targets[stream]) for stream, outlet in period.misses.items()]
         loads = (
             sum(load for u, load in period.utilities.items() if problem.by_name[u].kind == kind)
             for kind in ("hot", "cold")
         )
-        rows.append([name, *loads, "; ".join(misses) or "All are met"])
-    notes = [f"In {name}: {warning}" for name, period in found.periods.items() for warning in period.warnings]
+        rows.append([name, *loads, joined(misses, "semicolons") or "All are met"])
+    notes = [
+        as_message(warning).within("In period {period}: {message}", period=name)
+        for name, period in found.periods.items()
+        for warning in period.warnings
+    ]
     notes += [
-        f"No area would serve {name}: it needs another heater, cooler or match. The areas leave it out."
+        Message(
+            "period.cannot_be_served",
+            "More area cannot meet the target temperatures in period {period}: that needs another heater, cooler or "
+            "match. The table of areas leaves this period out.",
+            period=name,
+        )
         for name, period in found.periods.items()
         if not period.can_be_served
     ]
@@ -119,8 +188,13 @@ def flexibility_tables(found: Flexibility, problem: Problem) -> list[Table]:
         [name, areas.area, *map(areas.by_period.get, served), areas.needed, areas.added]
         for name, areas in found.units.items()
     ]
-    headings = ["Unit", "Has (m²)", *(f"{name} (m²)" for name in served), "For all (m²)", "To add (m²)"]
+    headings = ["Exchanger", "Area (m²)", *(f"{name} (m²)" for name in served), "All periods (m²)", "To add (m²)"]
     return [
-        Table("Each period, with bypasses", ["Period", "Heating (kW)", "Cooling (kW)", "Targets"], rows, notes),
-        Table("The area that each unit needs", headings, area_rows),
+        Table(
+            "Rating in each period, with bypasses",
+            ["Period", "Hot utility (kW)", "Cold utility (kW)", "Target temperatures"],
+            rows,
+            notes,
+        ),
+        Table("Area required in each period", headings, area_rows),
     ]

@@ -1,25 +1,25 @@
-"""A design against today's plant, as tables."""
+"""A design against the base case, as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from henwright.views.display import Display
 from henwright.views.states import failure
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, joined
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import counted
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.plant.money import Retrofit
 from henwright_sessions.log.state import State, network_of
 
 MONEY = {
     "investment": "Investment (¤)",
-    "saving": "Saving (/year)",
+    "saving": "Annual saving (/year)",
     "payback": "Payback (years)",
-    "net": "Net saving (/year)",
+    "net": "Net annual saving (/year)",
 }
 _FIGURES = {
     "load": "Duty (kW)",
     "duty": "Duty (kW)",
-    **{f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")},
+    **{f"{side}_{end}": f"{side.title()} {end}let (°C)" for side in ("hot", "cold") for end in ("in", "out")},
     "u": "U (kW/m²K)",
     "ua": "UA (kW/K)",
     "shells": "Shells",
@@ -31,31 +31,50 @@ def money(amount: float) -> str:
     return f"¤{amount:.12g}"
 
 
-def verdict(retrofit: Retrofit) -> str:
+def verdict(retrofit: Retrofit) -> Message:
+    if not retrofit.work and retrofit.saving == 0:
+        return Message(
+            "retrofit.base_case",
+            "This is the base case: the existing plant is unmodified, so there is no investment and no saving.",
+        )
+    if not (figures := list(_figures(retrofit))):
+        return Message("retrofit.differs", "This design differs from the base case.")
+    said = Message("retrofit.verdict", "Compared with the base case, {figures:and}.", figures=figures)
+    if retrofit.net is None or not retrofit.investment or (retrofit.saving or 0) <= 0:
+        return said
+    if retrofit.net >= 0:
+        return said.within("{message} The net annual saving, after annualised capital, is {net:¤}.", net=retrofit.net)
+    return said.within("{message} After annualised capital, there is a net loss of {loss:/year}.", loss=-retrofit.net)
+
+
+def _figures(retrofit: Retrofit) -> Iterator[Message]:
     investment, saving = retrofit.investment, retrofit.saving
-    if not retrofit.work and saving == 0:
-        return "This is the plant as it stands: nothing is invested, and nothing saved."
-    parts = [] if investment is None else [f"costs {money(investment)}" if investment else "needs no investment"]
+    if investment:
+        yield Message("retrofit.investment", "the investment is {investment:¤}", investment=investment)
+    elif investment is not None:
+        yield Message("retrofit.no_investment", "no investment is needed")
     if saving == 0:
-        parts.append("saves nothing")
+        yield Message("retrofit.no_saving", "there is no annual saving")
+    elif saving is not None and saving > 0:
+        yield Message("retrofit.saving", "the annual saving is {saving:¤}", saving=saving)
     elif saving is not None:
-        amount = f"{money(abs(saving))} a year"
-        parts.append(f"saves {amount}" if saving > 0 else f"adds {amount} to the utility bill")
-    said = f"Against today's plant, this {' and '.join(parts)}" if parts else "This differs from today's plant"
+        yield Message("retrofit.cost_rises", "the annual utility cost rises by {rise:¤}", rise=-saving)
     if retrofit.payback:
-        said += f": it pays back in {Display().text(retrofit.payback, 'years')}"
-    if retrofit.net is not None and investment and (saving or 0) > 0:
-        gains = "nets" if retrofit.net >= 0 else "loses"
-        said += f", and {gains} {money(abs(retrofit.net))} a year after the charge on capital"
-    return f"{said}."
+        yield Message("retrofit.payback", "the payback is {payback:years}", payback=retrofit.payback)
 
 
 def verdict_on(state: State) -> str:
-    """The money of a design that cannot work is no offer."""
+    """The saving of an infeasible design is not on offer."""
     if state.retrofit is None:
         return ""
     said = verdict(state.retrofit)
-    return f"If it held: {said[0].lower()}{said[1:]}" if failure(state) and state.retrofit.work else said
+    if failure(state) and state.retrofit.work:
+        return Message(
+            "retrofit.if_feasible",
+            "The following figures apply only if the design is made feasible. {verdict}",
+            verdict=said,
+        )
+    return said
 
 
 def statuses(state: State) -> dict[str, str]:
@@ -78,37 +97,42 @@ def areas_table(state: State) -> Table:
         sizes = u.installed_area, u.needed_area, u.added_area or None
         rows.append([u.name, done.get(u.name), *duties, u.u, u.lmtd, *sizes])
     rows += [[name, "idle", load, 0, *[None] * 5] for name, load in was.items() if done.get(name) == "idle"]
-    areas = [f"{what} (m²)" for what in ("Installed", "Needed", "Added")]
-    headings = ["Unit", "Work", "Today (kW)", "Load (kW)", "U (kW/m²K)", "LMTD (K)", *areas]
-    return Table("Areas, at each unit's own U", headings, rows)
+    areas = [f"{what} (m²)" for what in ("Installed", "Required", "Added")]
+    headings = ["Exchanger", "Modification", "Base case (kW)", "Duty (kW)", "U (kW/m²K)", "LMTD (K)", *areas]
+    return Table("Areas, at each exchanger's own U", headings, rows)
 
 
 def work_table(retrofit: Retrofit) -> Table:
     rows: list[list[Cell]] = [[item.text, item.cost] for item in retrofit.work]
     if len(rows) > 1 and retrofit.investment is not None:
-        rows.append(["In all", retrofit.investment])
-    return Table("The work", ["What", "Cost (¤)"], rows)
+        rows.append(["Total investment", retrofit.investment])
+    return Table("Modifications", ["Modification", "Cost (¤)"], rows)
 
 
 def utilities_table(retrofit: Retrofit) -> Table:
     rows: list[list[Cell]] = [[u.name, u.today, u.now, u.today - u.now, u.saving] for u in retrofit.utilities]
-    headings = ["Utility", "Today (kW)", "Now (kW)", "Saved (kW)", "Saved (/year)"]
-    return Table("Utilities, before and after", headings, rows)
+    headings = ["Utility", "Base case (kW)", "This design (kW)", "Saving (kW)", "Annual saving (/year)"]
+    return Table("Utilities, compared with the base case", headings, rows)
 
 
 def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
     rows: list[list[Cell]] = []
     for made in adjustments:
+        change: Cell
         if made.given is None or made.taken is None:
             change = None
         elif made.figure.endswith(("_in", "_out")):
-            change = f"{made.taken - made.given:+.2g} K"
+            change = figure(made.taken - made.given, "K signed")
         else:
             change = f"{100 * (made.taken / made.given - 1):+.2g}%"
-        figure = f"{made.name}: {_FIGURES.get(made.figure, made.figure)}"
-        rows.append([figure, made.given, made.taken, change, made.reason])
-    title = f"What was made of the plant's data: {counted(len(rows), 'figure')}"
-    return Table(title, ["Figure", "Given", "Taken", "Change", "Why"], rows, units_in_rows=True)
+        label = f"{made.name}: {_FIGURES.get(made.figure, made.figure)}"
+        rows.append([label, made.given, made.taken, change, made.reason])
+    title = Message(
+        "reconciliation.title",
+        "Data reconciliation: {count} {count:figure|figures} adjusted or calculated",
+        count=len(rows),
+    )
+    return Table(title, ["Figure", "Given", "Used", "Change", "Reason"], rows, units_in_rows=True)
 
 
 def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | str]:
@@ -119,4 +143,4 @@ def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | 
     tables = [areas_table(state), *([adjustments_table(retrofit.adjustments)] if adjustments else [])]
     if has_changed:
         tables += [work_table(retrofit), utilities_table(retrofit)]
-    return [*(table for table in tables if table.rows), " ".join([verdict_on(state), *retrofit.notes])]
+    return [*(table for table in tables if table.rows), joined([verdict_on(state), *retrofit.notes])]

@@ -26,6 +26,7 @@ from numpy.typing import ArrayLike
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.maths.arrays import Floats, Indices
 
 if TYPE_CHECKING:
@@ -88,14 +89,21 @@ def _run(solver: Any) -> None:
     else:
         _run_aside(solver)
     if solver.getModelStatus().name == "kTimeLimit":
-        raise MissingData(f"a linear program of {solver.getNumCol():,} variables took over {MOST_SECONDS:g} seconds")
+        raise MissingData(
+            Message(
+                "solver.time_limit",
+                "a linear program of {count} variables was not solved within the time limit of {limit:s}",
+                count=f"{solver.getNumCol():,}",
+                limit=MOST_SECONDS,
+            )
+        )
 
 
 def _run_aside(solver: Any) -> None:
     """Python sees Ctrl-C only while it runs, so it waits for a large program and does not call it."""
     from concurrent.futures import ThreadPoolExecutor, wait
 
-    doing(f"Solving a linear program of {solver.getNumCol():,} variables")
+    doing(Message("solver.solving", "Solving a linear program of {count} variables", count=f"{solver.getNumCol():,}"))
     hooks, is_wanted = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt), True
     for hook in hooks:
         hook.subscribe(lambda event: event.interrupt(not is_wanted))
@@ -136,7 +144,14 @@ class LinearProgram:
         """A block of variables from 0 to `most`. The cost and the bound are one number for all, or one for each."""
         self.variable_count += count
         if self.variable_count > MOST_VARIABLES:
-            raise MissingData(f"{self._name} takes more than the limit of {MOST_VARIABLES:,} variables")
+            raise MissingData(
+                Message(
+                    "solver.too_large",
+                    "{program} needs more than the limit of {limit} variables",
+                    program=self._name,
+                    limit=f"{MOST_VARIABLES:,}",
+                )
+            )
         variables = np.arange(self.variable_count - count, self.variable_count)
         self.change(variables, cost=cost, most=most)
         return variables

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from henwright_core.basics.errors import NotConverged
+from henwright_core.basics.messages import Message
 
 HALVINGS = 50
 """These take a bracket to the last digits of a float."""
@@ -110,7 +111,15 @@ def root(rise: Callable[[float], float], low: float, high: float, guess: float) 
         last, last_value = at, value
         at = onward if low < onward < high and (count < SECANT.free_steps or count % 3) else (low + high) / 2
     if high - low > SECANT.least_bracket * width:  # Beside a root at zero, no share of the value is small enough.
-        raise NotConverged(f"a root between {low:g} and {high:g} was not found in {SECANT.most_steps} steps")
+        raise NotConverged(
+            Message(
+                "solver.no_root",
+                "a root between {low} and {high} was not found in {steps} steps",
+                low=low,
+                high=high,
+                steps=SECANT.most_steps,
+            )
+        )
     return at
 
 

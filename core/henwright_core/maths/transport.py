@@ -13,6 +13,7 @@ import numpy as np
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import PRIMAL_SIMPLEX, QUICK_DUAL_TOLERANCE, new_solver, solves
 
@@ -34,7 +35,11 @@ def cheapest_transport(
     routes: list[tuple[Indices, Indices]] = []
     sources, sinks = start
     while count := len(sources):
-        doing(f"Routing the heat, round {len(routes) + 1}")
+        doing(
+            Message(
+                "solver.routing_heat", "Allocating the heat between the streams, round {round}", round=len(routes) + 1
+            )
+        )
         known[sources, sinks] = True
         routes.append((sources, sinks))
         rows = np.column_stack((supply_rows[sources], demand_rows[sinks])).ravel()
@@ -42,7 +47,9 @@ def cheapest_transport(
         bounds = np.zeros(count), np.full(count, np.inf)
         solver.addCols(count, cost[sources, sinks] / price, *bounds, 2 * count, starts, rows, np.ones(2 * count))
         if not solves(solver):
-            raise MissingData("the solver found no plan for the heat")
+            raise MissingData(
+                Message("solver.no_allocation", "the solver could not allocate the heat between the streams")
+            )
         solver.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)  # The plan stays feasible as routes are added.
         duals = np.array(solver.getSolution().row_dual) * price
         gain = duals[supply_rows, None] + duals[demand_rows]

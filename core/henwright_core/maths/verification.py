@@ -10,6 +10,9 @@ from typing import Any, Literal
 import numpy as np
 from attrs import Factory, field, frozen
 
+from henwright_core.basics.errors import message_of
+from henwright_core.basics.messages import Message
+
 DIGITS = 50
 """The precision at which a formula is evaluated, to check its code."""
 AGREE = 1e-12
@@ -61,15 +64,22 @@ class _Failed(Exception):
 def verify(formula: Formula) -> Iterator[Check]:
     for statement, difference in formula.proofs.items():
         yield _check(formula, "proof", statement, partial(_prove, difference))
-    yield _check(formula, "proof", "its dimensions agree", partial(_dimensions, formula))
-    yield _check(formula, "numerical", f"the code agrees with it at {DIGITS} digits", partial(_compare, formula))
+    yield _check(
+        formula, "proof", Message("formula.dimensions_agree", "the dimensions agree"), partial(_dimensions, formula)
+    )
+    agrees = Message(
+        "formula.code_agrees", "the code agrees with the formula evaluated to {digits} digits", digits=DIGITS
+    )
+    yield _check(formula, "numerical", agrees, partial(_compare, formula))
 
 
 def _check(formula: Formula, kind: Literal["proof", "numerical"], statement: str, run: Callable[[], str]) -> Check:
     try:
         return Check(formula.name, kind, statement, True, run())
     except Exception as error:
-        detail = str(error) if isinstance(error, _Failed) else f"{type(error).__name__}: {error}"
+        detail = message_of(error)
+        if not isinstance(error, _Failed):
+            detail = Message("formula.check_raised", "{kind}: {cause}", kind=type(error).__name__, cause=detail)
         return Check(formula.name, kind, statement, False, detail)
 
 
@@ -78,7 +88,7 @@ def _prove(difference: Callable[[], Any]) -> str:
 
     left = sympy.simplify(difference())
     if left != 0 and (left := sympy.simplify(sympy.expand_log(left))) != 0:
-        raise _Failed(f"this should be zero: {left}")
+        raise _Failed(Message("formula.not_zero", "this should be zero: {expression}", expression=str(left)))
     return ""
 
 
@@ -99,7 +109,14 @@ def _dimensions(formula: Formula) -> str:
             found.append(expected)
         for unit in found:
             if sympy.simplify(unit / found[0]) != 1:
-                raise _Failed(f"{found[0]} stands where {unit} should")
+                raise _Failed(
+                    Message(
+                        "formula.wrong_dimensions",
+                        "a term is in {found}, where {expected} is expected",
+                        found=str(found[0]),
+                        expected=str(unit),
+                    )
+                )
         return found[0] if found else sympy.S.One
 
     def unit_of(term: Any) -> Any:
@@ -134,6 +151,19 @@ def _compare(formula: Formula) -> str:
             error = float(abs(got - expected) / (abs(expected) or 1)) if math.isfinite(got) else math.inf
         if not error <= AGREE:
             where = ", ".join(f"{symbol} = {value!r}" for symbol, value in zip(formula.inputs, point, strict=True))
-            raise _Failed(f"at {where} the code gives {got!r}, and the formula {mpmath.nstr(expected, 17)}")
+            raise _Failed(
+                Message(
+                    "formula.code_differs",
+                    "at {inputs} the code gives {found}, and the formula {expected}",
+                    inputs=where,
+                    found=repr(got),
+                    expected=mpmath.nstr(expected, 17),
+                )
+            )
         worst = max(worst, error)
-    return f"{len(points)} points, off by {worst:.0e} at most"
+    return Message(
+        "formula.largest_error",
+        "{count} points, relative error {error} at most",
+        count=len(points),
+        error=f"{worst:.0e}",
+    )

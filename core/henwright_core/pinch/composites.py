@@ -6,7 +6,7 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
 from henwright_core.exchangers import formulas
 from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.pinch.ladder import Ladder, expand
@@ -83,7 +83,14 @@ class Intervals:
         if len(approach) and approach.min() <= tolerances.APPROACH:
             at = approach.argmin()
             where = self.hot_in[at] if self.hot_end[at] <= self.cold_end[at] else self.hot_out[at]
-            raise MissingData(f"the composite curves touch at {number(where)} °C; give a dtmin above zero")
+            raise MissingData(
+                Message(
+                    "curves.touch",
+                    "the composite curves touch at {temperature:°C}, so the area would be infinite",
+                    remedy="Give a {dtmin:key} above zero",
+                    temperature=where,
+                )
+            )
 
     @property
     def terminals(self) -> tuple[Floats, Floats, Floats, Floats]:

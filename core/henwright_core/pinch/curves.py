@@ -7,6 +7,8 @@ import numpy as np
 
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.composites import Composite, Intervals
@@ -45,7 +47,7 @@ class Curves:
 
     def require_served(self) -> None:
         if not self.served:
-            raise MissingData("; ".join(shortfall.message for shortfall in self.unserved))
+            raise MissingData(joined((shortfall.message for shortfall in self.unserved), "semicolons"))
 
     @property
     def loads(self) -> dict[str, float]:
@@ -193,7 +195,9 @@ class Curves:
         self.require_served()
         hot, cold = self.composite("hot", balanced=True), self.composite("cold", balanced=True)
         if hot is None or cold is None:
-            raise MissingData("the heat that is left is too small to tell from rounding")
+            raise MissingData(
+                Message("curves.negligible_duty", "the remaining duty is too small to distinguish from rounding error")
+            )
         cascade = self.cascade
         pinches = cascade.ladder.above(self.duty * (cascade.sign > 0))[self.levels] if self.levels else np.empty(0)
         return Intervals(hot, cold, pinches, cascade.h, cascade.no_flow)

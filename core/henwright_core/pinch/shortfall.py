@@ -1,13 +1,18 @@
 """What to tell the user when the utilities given cannot serve the streams."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from attrs import evolve, frozen
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import Kind
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, joined
+from henwright_core.basics.text import listed
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.utility_mix import Mix, cheapest_mix
+from henwright_core.problem.problem import Problem
 
 
 @frozen
@@ -40,7 +45,11 @@ def make_do(cascade: Cascade, mix: Mix) -> tuple[Cascade, Mix, tuple[Shortfall, 
         approach = contribution + least - eased[utility.name]
         if eased[utility.name] <= 0 or approach <= tolerances.APPROACH:
             return cascade, mix, found
-        said = f"{short.message}. The targets let {utility.name} do it at an approach of {number(approach)} K"
+        said = as_message(short.message).within(
+            "{message}. The targets assume that {utility} serves this duty at an approach of only {approach:K}",
+            utility=utility.name,
+            approach=approach,
+        )
         told.append(evolve(short, message=said))
     closer = Cascade(problem, cascade.scale, eased)
     closer_mix = cheapest_mix(closer)
@@ -72,12 +81,24 @@ def _shortfall(cascade: Cascade, mix: Mix, kind: Kind, heat: float) -> Shortfall
         for utility, load in zip(problem.available, mix.loads, strict=True)
         if utility.kind == kind and utility.max_load is not None and load >= utility.max_load - cascade.no_flow
     ]
-    message = (
-        f"the utilities cannot give {number(heat)} kW of the {'heating' if hot else 'cooling'} of "
-        f"{listed(names) or 'the streams'}"
-        + (f", with {listed(full)} at max_load" if full else "")
-        + (", with matches kept within zones" if problem.keeps_zones_apart else "")
-        + (", with the forbidden matches left out" if problem.forbidden_besides_zones else "")
-        + f"; a {kind} utility at {number(temperature)} °C or {'hotter' if hot else 'colder'} would do"
+    message = Message(
+        "utilities.shortfall",
+        "the utilities cannot provide {duty:kW} of the {service} of {streams}; that needs a {kind} utility at "
+        "{temperature:°C} or {beyond}",
+        duty=heat,
+        service="heating" if hot else "cooling",
+        kind=kind,
+        temperature=temperature,
+        beyond="hotter" if hot else "colder",
+        streams=joined([listed(names) or "the streams", *_restrictions(problem, full)], "commas"),
     )
     return Shortfall(kind, heat, names, temperature, message)
+
+
+def _restrictions(problem: Problem, full: list[str]) -> Iterator[Message]:
+    if full:
+        yield Message("utilities.at_maximum_duty", "with {names:and} at {names:its|their} maximum duty", names=full)
+    if problem.keeps_zones_apart:
+        yield Message("utilities.within_zones", "with matches kept within zones")
+    if problem.forbidden_besides_zones:
+        yield Message("utilities.without_forbidden", "with the forbidden matches left out")

@@ -5,6 +5,7 @@ from attrs import evolve
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.transshipment import Transshipment
 from henwright_core.pinch.utility_mix import cheapest_loads, cheapest_mix, loads_for_both, utility_weights
@@ -147,4 +148,8 @@ def _needed_by_transshipment(cascade: Cascade, least_useful_first: list[int]) ->
         if optimum := model.program.minimise():
             used = (float(optimum.values[cells].sum()) / model.per_kw for cells in model.used)
             return dict(zip(least_useful_first, used, strict=True))
-    raise MissingData("the solver could not find how much of the soft streams to use")
+    raise MissingData(
+        Message(
+            "solver.soft_streams", "the solver could not find how much heat to recover from the optional (soft) streams"
+        )
+    )

@@ -67,7 +67,7 @@ class Transshipment(UtilityProgram):
         every_level: bool = False,
     ) -> None:
         rules = "forbidden matches" if cascade.problem.forbidden_besides_zones else "zones"
-        super().__init__(cascade, f"the linear program for so many {rules} among so many streams")
+        super().__init__(cascade, f"the linear program for these streams and {rules}")
         self._heats = cascade.duty * self.per_kw
         self._heats[cascade.process_rows :] = 1.0
         self._is_optional, self._itemised = cascade.rows_of(optional), bool(charges)

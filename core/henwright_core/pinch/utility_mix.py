@@ -18,6 +18,7 @@ import numpy as np
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.maths.arrays import Floats, Indices
 from henwright_core.maths.linear import SCALE, Optimum
 from henwright_core.pinch.cascade import Cascade
@@ -142,7 +143,13 @@ def cheapest_loads(model: UtilityProgram) -> list[float]:
         short = _least_short(model, limits)
         optimum = cheapest(short) or cheapest(short + tolerances.HEAT * SCALE / 2)
     if not optimum:
-        raise MissingData("the solver found no cheapest mix of the utilities; check their prices")
+        raise MissingData(
+            Message(
+                "solver.utility_mix",
+                "the solver could not find the cheapest mix of the utilities",
+                remedy="Check their prices",
+            )
+        )
     in_kw: list[float] = (optimum.values[np.append(model.loads, model.short)] * (model.cascade.scale / SCALE)).tolist()
     return in_kw
 
@@ -151,7 +158,7 @@ def _least_short(model: UtilityProgram, limits: Floats | float) -> Floats:
     model.program.change(model.loads, cost=0.0, most=limits)
     model.program.change(model.short, cost=1.0)
     if not (optimum := model.program.minimise()):
-        raise MissingData("the solver could not balance the cascade")
+        raise MissingData(Message("solver.cascade", "the solver could not balance the heat cascade"))
     return optimum.values[model.short]
 
 

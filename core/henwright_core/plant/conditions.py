@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import number
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.installed import Installed
 from henwright_core.exchangers.sizing import has_films, surface_of
@@ -44,18 +44,35 @@ def check(network: Network, conditions: OperatingConditions) -> None:
             new = old if old.name in conditions.stopped else problem.by_name.get(old.name)
             if new is None or new.kind != old.kind or isinstance(new, Stream) != isinstance(old, Stream):
                 what = "stream" if isinstance(old, Stream) else "utility"
-                raise HenwrightError(f"{problem.name} has no {old.kind} {what} {old.name}, which {unit.name} is on")
+                raise HenwrightError(
+                    Message(
+                        "rating.stream_missing",
+                        "exchanger {exchanger} is on the {kind} {what} {name}, which the problem '{problem}' does not "
+                        "have",
+                        exchanger=unit.name,
+                        kind=old.kind,
+                        what=what,
+                        name=old.name,
+                        problem=problem.name,
+                    )
+                )
     units = list(network.loads())
     for utility in problem.available:
         if utility.name in {*conditions.supplies, *conditions.flows} - {"hot", "cold"}:
             raise HenwrightError(
-                f"{utility.name} is a utility, whose flow follows its load. To rate at other temperatures for it, "
-                "change them in a copy of the problem, and give that as --problem"
+                Message(
+                    "rating.utility_given",
+                    "{name} is a utility, and its flow is calculated from its duty",
+                    remedy="To rate the network at other utility temperatures, change them in a copy of the problem, "
+                    "and give "
+                    "that file with {problem:flag}",
+                    name=utility.name,
+                )
             )
     _known("stream", conditions.flows, [*streams, "hot", "cold"])
     _known("stream", conditions.supplies, streams)
-    _known("unit", [*conditions.fouling, *conditions.areas], units)
-    _known("stream or unit", conditions.hold, [*streams, *units])
+    _known("exchanger", [*conditions.fouling, *conditions.areas], units)
+    _known("stream or exchanger", conditions.hold, [*streams, *units])
 
 
 def _known(what: str, names: Iterable[str], known: list[str]) -> None:
@@ -79,7 +96,8 @@ def supplies_at(network: Network, conditions: OperatingConditions) -> dict[str, 
     for stream in problem.streams:
         curve, start, leader, drop = HeatCurve(stream.profile), 0.0, stream.follows, 0.0
         if stream.name in conditions.supplies:
-            supply, leader = checks.temperature(conditions.supplies[stream.name], f"the supply of {stream.name}"), None
+            what = f"the supply temperature of {stream.name}"
+            supply, leader = checks.temperature(conditions.supplies[stream.name], what), None
             if curve.slope:
                 start = curve.places(supply)[0]
             else:
@@ -99,10 +117,18 @@ def _flow(stream: Stream, conditions: OperatingConditions) -> float:
         stream = conditions.problem.stream(stream.follows)
     is_by_name = stream.name in conditions.flows or stream.kind in conditions.problem.by_name
     name = stream.name if is_by_name else str(stream.kind)
-    flow = checks.positive(conditions.flows.get(name, 1.0), f"the flow of {name}", HenwrightError)
+    flow = checks.positive(conditions.flows.get(name, 1.0), f"the flow factor of {name}", HenwrightError)
     if not 1 / MOST_FLOW <= flow <= MOST_FLOW:
         raise HenwrightError(
-            f"the flow of {name} is a multiple of today's, such as 1.1; {number(flow)} cannot be meant"
+            Message(
+                "rating.implausible_flow",
+                "the flow factor of {name} is {factor:typed}, which is outside the range of {least} to {most}",
+                remedy="Give the flow as a multiple of the flow in the stream data, such as 1.1 for 10% more",
+                name=name,
+                factor=flow,
+                least=1 / MOST_FLOW,
+                most=MOST_FLOW,
+            )
         )
     return flow
 
@@ -116,21 +142,43 @@ def surface_at(network: Network, unit: Unit, conditions: OperatingConditions) ->
     surface = surface_of(given)._replace(shells=unit.needed_shells)
     area = max(unit.installed_area or 0.0, unit.needed_area or 0.0)
     if name in conditions.areas:
-        area = checks.positive(conditions.areas[name], f"the area of {name}", HenwrightError)
+        area = checks.positive(conditions.areas[name], f"the area of {name}", HenwrightError, unit="m²")
     elif installed and unit.kind != "exchanger" and not surface.area:
         return None
     if unit.u is None:
         if name in conditions.areas or name in conditions.fouling:
-            raise HenwrightError(f"the area and fouling of {name} cannot be set, for its U is not known")
+            raise HenwrightError(
+                Message(
+                    "rating.no_u",
+                    "the area and fouling of {name} cannot be set, because its U is not known",
+                    remedy="Give its U, or the film coefficients of both its sides",
+                    name=name,
+                )
+            )
         if unit.lmtd is not None:
             return surface._replace(area=max(needed_ua(unit.zones, surface.shells), given.ua or 0.0), u=1.0)
     if unit.u is None or not area:
         if unit.kind != "exchanger":
             return None
-        raise HenwrightError(f"there is no area to rate {name} at, for {unit.why_no_area()}")
+        raise HenwrightError(
+            Message(
+                "rating.no_area",
+                "{name} cannot be rated, because its area is not known: {cause}",
+                name=name,
+                cause=unit.why_no_area(),
+            )
+        )
     fouling = checks.finite(conditions.fouling.get(name, 0.0), f"the fouling of {name}", HenwrightError)
     if fouling <= -1 / unit.u:
-        whole = number(1 / unit.u)
-        raise HenwrightError(f"{name} cannot lose {number(-fouling)} m²K/kW: its whole resistance is {whole}")
+        raise HenwrightError(
+            Message(
+                "rating.fouling_too_negative",
+                "the fouling resistance of {name} cannot be reduced by {reduction:m²K/kW typed}, because its whole "
+                "resistance, 1/U, is only {resistance:m²K/kW}",
+                name=name,
+                reduction=-fouling,
+                resistance=1 / unit.u,
+            )
+        )
     by_films = not given.u and fouling >= 0 and has_films(conditions.problem, unit.hot, unit.cold)
     return surface._replace(area=area, u=None if by_films else unit.u, fouling=fouling)

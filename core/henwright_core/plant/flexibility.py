@@ -15,7 +15,7 @@ from henwright_core.network.vents import heat_kept
 from henwright_core.pinch.soft import with_vents
 from henwright_core.plant.balancing import CLOSEST, Balancer, Member, Stuck, limit_of
 from henwright_core.plant.rating import Rating, rate
-from henwright_core.problem.problem import Problem
+from henwright_core.problem.problem import NO_PERIODS, Problem
 
 APPROACHES = math.inf, 1.0, CLOSEST
 """To serve a period, each exchanger keeps its minimum approach if it can. Failing that, these K are tried in turn."""
@@ -56,7 +56,7 @@ def flexibility(network: Network) -> Flexibility:
     """Bypasses keep each stream from passing its target. Where that is not enough, the least load is shifted."""
     problem, periods = network.problem, dict[str, InPeriod]()
     if not problem.periods:
-        raise StepRefused("the problem has no periods")
+        raise StepRefused(NO_PERIODS())
     needs: dict[str, dict[str, float | None]] = {name: {} for name in network.loads()}
     has = {name: _area(sized(network, network.units[name])) for name in needs}
     for period in problem.periods:
@@ -65,8 +65,7 @@ def flexibility(network: Network) -> Flexibility:
         found = rate(network, problem=steady, flows={}, supplies={}, fouling={}, areas={}, hold=hold, stopped=stopped)
         misses = {name: found.outlets[name] for name in found.short}
         units = _serving(network, steady, found)
-        others = [warning for warning in found.warnings if " its target of " not in warning]
-        periods[period.name] = InPeriod(misses, found.utilities, units is not None, others)
+        periods[period.name] = InPeriod(misses, found.utilities, units is not None, found.other_warnings)
         if misses and units and all(_fits(unit.needed_area, has[name]) for name, unit in units.items()):
             # Rating bypasses each stream's last units first. Other bypasses serve this period with the same areas.
             drawn = {name: sum(u.load for u in units.values() if u.utility == name) for name in found.utilities}

@@ -7,7 +7,8 @@ from attrs import frozen
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.text import listed
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.exchangers.sizing import added_capital, new_capital
 from henwright_core.network.exchanger import Unit
@@ -21,7 +22,7 @@ from henwright_core.problem.problem import Problem
 
 @frozen
 class Work:
-    """One piece of the work, on the unit or stream `name`. `cost` is None where it cannot be known."""
+    """One modification, to the exchanger or stream `name`. `cost` is None where it cannot be known."""
 
     kind: Literal["new", "moved", "split", "enlarged", "idle"]
     name: str
@@ -48,8 +49,8 @@ class UtilityUse:
 class Retrofit:
     """`saving` and `net` are for a year, and `payback` is in years. A figure is None where `notes` say what it lacks.
 
-    `changes` are the new units, moves and splits, in words; `work` has those, the enlarged and the idle units.
-    `adjustments` are what was made of the plant's figures when it was taken over.
+    `changes` are the new exchangers, moves and splits, in words; `work` has those, and the enlarged and idle ones.
+    `adjustments` are the data reconciliation that was done when the existing plant was imported.
     """
 
     investment: float | None
@@ -68,15 +69,20 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
     work = list(_work(network, today, units))
     investment = None
     if unknown := list(dict.fromkeys(item.name for item in work if item.cost is None)):
-        lacks = "no [costs] in the problem" if problem.costs is None else f"the area of {listed(unknown)} is not known"
-        notes.append(f"No investment: {lacks}.")
+        notes.append(_why_no_investment(problem, unknown))
     else:
         investment = sum((item.cost or 0.0 for item in work), 0.0)
     uses = _uses(network, today)
     changed = [use for use in uses if abs(use.today - use.now) > tolerances.HEAT * problem.heat]
     saving = None
     if bare := [use.name for use in changed if use.price is None]:
-        notes.append(f"No saving: no price for {listed(bare)}.")
+        notes.append(
+            Message(
+                "retrofit.no_price",
+                "The annual saving cannot be calculated, because there is no price for {names}.",
+                names=listed(bare),
+            )
+        )
     else:
         saving = sum((use.saving or 0.0 for use in changed), 0.0)
         largest = max((abs(use.price or 0.0) * max(use.today, use.now) for use in changed), default=0.0)
@@ -88,14 +94,22 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         try:
             net = saving - problem.costs.factor * investment if investment and problem.costs else saving
         except MissingData as error:
-            notes.append(f"No net saving: {error}.")
+            notes.append(error.message.within("The net annual saving is not known: {message}."))
     if not is_complete(network) and (work or changed):
         notes.append(
-            "This is at best: what is unmatched counts at its energy target, and its units are not yet costed."
+            Message(
+                "retrofit.estimate",
+                "These figures are an optimistic estimate: the unmatched parts are counted at their energy target, "
+                "and the exchangers that they will need are not yet costed.",
+            )
         )
     if _supplies_and_duties(problem) != _supplies_and_duties(today.problem):
         notes.append(
-            "The streams have changed since the plant was taken over, and today's loads are still the old ones."
+            Message(
+                "retrofit.streams_changed",
+                "The stream data have changed since the existing plant was imported, but the base case still has "
+                "the original duties.",
+            )
         )
     return Retrofit(
         investment=investment,
@@ -107,6 +121,18 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         utilities=uses,
         notes=notes,
         adjustments=[made for unit in today.in_order() if unit.installed for made in unit.installed.adjustments],
+    )
+
+
+def _why_no_investment(problem: Problem, uncosted: Sequence[str]) -> Message:
+    if problem.costs is None:
+        return Message(
+            "retrofit.no_costs", "The investment cannot be calculated, because the problem has no cost correlation."
+        )
+    return Message(
+        "retrofit.no_area",
+        "The investment cannot be calculated, because the area of {names} is not known.",
+        names=listed(uncosted),
     )
 
 
@@ -149,20 +175,24 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
         had = network.base_duty(network.units[unit.name])
         if unit.load > had * (1 + tolerances.SAVED):
             cost = added_capital(problem, unit.hot, unit.cold, unit.load - had) if costs else None
-            yield Work("enlarged", unit.name, f"Add {number(unit.load - had)} kW of capacity to {unit.name}", cost)
+            text = Message(
+                "modification.add_capacity", "Add {duty:kW} of capacity to {name}", duty=unit.load - had, name=unit.name
+            )
+            yield Work("enlarged", unit.name, text, cost)
     for name in today.loads():
         if name not in network.units:
-            yield Work("idle", name, f"{name} falls idle", 0.0)
+            yield Work("idle", name, Message("modification.idle", "{name} is no longer used", name=name), 0.0)
         elif not network.units[name].existing:
-            yield Work("idle", name, f"The existing {name} falls idle", 0.0)
+            text = Message("modification.replaced", "The existing {name} is no longer used", name=name)
+            yield Work("idle", name, text, 0.0)
 
 
 def _enlarged(unit: Unit, problem: Problem) -> Work:
     if unit.added_area is None:
-        return Work("enlarged", unit.name, f"Add area to {unit.name}", None)
-    more = (unit.needed_shells or 0) - (unit.installed_shells or 0)
-    text = f"Add {number(unit.added_area)} m² to {unit.name}"
-    if more:
-        text += f", and {counted(more, 'shell')} in series"
+        text = Message("modification.add_unknown_area", "Add area to {name}", name=unit.name)
+        return Work("enlarged", unit.name, text, None)
+    text = Message("modification.add_area", "Add {area:m²} to {name}", area=unit.added_area, name=unit.name)
+    if more := (unit.needed_shells or 0) - (unit.installed_shells or 0):
+        text = text.within("{message}, with {shells} more {shells:shell|shells} in series", shells=more)
     cost = added_capital(problem, unit.hot, unit.cold, unit.added_area) if problem.costs else None
     return Work("enlarged", unit.name, text, cost)

@@ -14,7 +14,7 @@ from attrs import field, frozen
 
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import distinct, number
+from henwright_core.basics.messages import Message, code_of
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.exchangers.sizing import has_films
 from henwright_core.exchangers.surface import Surface, counter_current_area, mean_difference, needed_area
@@ -36,11 +36,13 @@ MARGIN = 10 * tolerances.SAVED
 """A duty or an area that is over what there is by less than this share gets no warning."""
 BYPASS_NOISE = 100 * tolerances.HEAT
 """An exchanger that could transfer under this share of all the streams' duty more than it does has no bypass."""
+SHORT_OF_TARGET, PAST_TARGET = "rating.short_of_target", "rating.past_target"
+"""The codes of the warnings about a stream that ends off its target."""
 
 
 @frozen
 class RatedUnit:
-    """`area` is what it was rated with, and `needed_area` what its load takes of that, or wants.
+    """`area` is what it was rated with, and `needed_area` what its duty requires.
 
     `bypass` is the share of the stream `bypassed` that goes round it; its outlets are those after mixing again.
     """
@@ -113,6 +115,11 @@ class Rating:
     charges: Sequence[Charge] = field(default=(), kw_only=True, metadata=checks.RARE)
     _rank: Callable[[], Sequence[Worth]] = field(repr=False, eq=False, metadata={"json": False})
 
+    @property
+    def other_warnings(self) -> list[str]:
+        """The warnings, without those about the streams in `short`."""
+        return [warning for warning in self.warnings if code_of(warning) not in (SHORT_OF_TARGET, PAST_TARGET)]
+
     @cached_property
     def worth(self) -> Sequence[Worth]:
         """What cleaning each exchanger, or adding 10% to it, is worth, best first."""
@@ -130,9 +137,59 @@ def rate(network: Network, **given: Any) -> Rating:
     """The keywords are the fields of `OperatingConditions`."""
     conditions = OperatingConditions(**given)
     if not is_complete(network):
-        raise StepRefused("only a complete network can be rated; `status` shows what is unmatched")
+        raise StepRefused(
+            Message(
+                "rating.incomplete",
+                "only a complete network can be rated, and this one still has unmatched parts",
+                remedy="Use {status:command} to see them",
+            )
+        )
     check(network, conditions)
     return _RatedCase(network, conditions).rating()
+
+
+def _phase_change_missed(name: str, temperature: float, heat: float) -> Message:
+    return Message(
+        "rating.phase_change_missed",
+        "The supply temperature of {name} is beyond its phase change at {temperature:°C}, so {heat:kW} of latent heat "
+        "is left out.",
+        name=name,
+        temperature=temperature,
+        heat=heat,
+    )
+
+
+def _off_target(name: str, outlet: float, target: float, short: float) -> Message:
+    values = {"name": name, "outlet": outlet, "target": target, "duty": abs(short)}
+    if short > 0:
+        return Message(
+            "rating.short_of_target",
+            "{name} leaves at {outlet:°C apart}, {duty:kW} short of its target of {target:°C apart}.",
+            **values,
+        )
+    return Message(
+        "rating.past_target",
+        "{name} leaves at {outlet:°C apart}, {duty:kW} past its target of {target:°C apart}.",
+        **values,
+    )
+
+
+def _too_small(needed: float, has: float, *, is_ua: bool) -> Message:
+    if math.isinf(needed):
+        return Message("rating.too_few_shells", "its shells cannot reach these temperatures, whatever their area")
+    if is_ua:
+        return Message(
+            "rating.too_little_ua",
+            "that needs a UA of {needed:kW/K apart}, and the exchanger has {has:kW/K apart}",
+            needed=needed,
+            has=has,
+        )
+    return Message(
+        "rating.too_little_area",
+        "that needs an area of {needed:m² apart}, and the exchanger has {has:m² apart}",
+        needed=needed,
+        has=has,
+    )
 
 
 class _RatedCase:
@@ -278,48 +335,63 @@ class _RatedCase:
         is_off_on_a_flat = not curve.stretch(end).slope and abs(short) > MARGIN * curve.duty * flow
         return abs(curve.at(end) - curve.at(curve.duty)) > tolerances.ON_TARGET or is_off_on_a_flat
 
-    def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[str]:
+    def _warnings(self, units: list[RatedUnit], drawn: Mapping[str, float]) -> Iterator[Message]:
         if not self.converged:
-            yield "The rating did not converge: these figures are the nearest that it came, and not a solution."
+            yield Message(
+                "rating.not_converged",
+                "The rating did not converge. These figures are the closest that it reached, and are not a solution.",
+            )
         for name, (curve, flow, start, *_) in self.sheet.supplies.items():
             for stretch, end in zip(curve.stretches, [*curve.joints, curve.duty], strict=True):
                 if not stretch.slope and end <= start:
-                    yield (
-                        f"{name} is supplied past its phase change at {number(stretch.temperature)} °C, so its "
-                        f"{number((end - stretch.place) * flow)} kW of latent heat are left out."
-                    )
-            outlet, target, short = curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name)
+                    yield _phase_change_missed(name, stretch.temperature, (end - stretch.place) * flow)
             if self._is_off_target(name):
-                way = f"{number(abs(short))} kW {'short of' if short > 0 else 'past'}"
-                yield f"{name} ends at {number(outlet)} °C, {way} its target of {number(target)} °C."
+                yield _off_target(name, curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name))
         for unit in units:
             if unit.load < 0:
-                yield f"Heat runs backwards in {unit.name}: {unit.cold} enters it hotter than {unit.hot}."
+                yield Message(
+                    "rating.heat_reversed",
+                    "Heat flows backwards in {name}: the cold stream {cold} enters hotter than the hot stream {hot}.",
+                    name=unit.name,
+                    cold=unit.cold,
+                    hot=unit.hot,
+                )
             elif unit.kind != "exchanger" and unit.load and (lack := self._lack(unit)):
-                yield f"{unit.name} cannot do its {number(unit.load)} kW: {lack}."
+                yield lack.within(
+                    "{name} cannot deliver its rated duty of {duty:kW}: {message}.", name=unit.name, duty=unit.load
+                )
         for utility in self.problem.available:
             duty, most = drawn.get(utility.name, 0.0), utility.max_load
             if most is not None and duty > most * (1 + tolerances.SAVED):
-                yield "{} gives {} kW, over its max_load of {} kW.".format(utility.name, *distinct(duty, most))
+                yield Message(
+                    "rating.over_maximum_duty",
+                    "The rated duty of {name} is {duty:kW apart}, above its maximum duty of {maximum:kW typed apart}.",
+                    name=utility.name,
+                    duty=duty,
+                    maximum=most,
+                )
 
-    def _lack(self, unit: RatedUnit) -> str | None:
+    def _lack(self, unit: RatedUnit) -> Message | None:
         """Why a heater or cooler cannot do its rated duty, if it cannot."""
         if unit.approach <= 0:
-            return f"the temperatures of {unit.hot} and {unit.cold} would cross"
+            return Message(
+                "rating.temperature_cross",
+                "the temperatures of {hot} and {cold} would cross",
+                hot=unit.hot,
+                cold=unit.cold,
+            )
         if self.network.problem.own_law(unit.hot, unit.cold):
             capacity = max(self.network.base_duty(self.network.units[unit.name]), unit.today.load)
             if unit.load > capacity * (1 + MARGIN):
-                return f"it is priced on its duty, so its capacity is taken as {number(capacity)} kW"
+                return Message(
+                    "rating.over_capacity",
+                    "its capacity is taken as {capacity:kW}, because it is costed by duty and has no area",
+                    capacity=capacity,
+                )
         if (surface := self.surfaces[unit.name]) is None:
             return None
         needed = needed_area(zones_between(*self._feeds(unit.today, unit.load), unit.load), surface)
-        if needed <= surface.area * (1 + MARGIN):
-            return None
-        if math.isinf(needed):
-            return "no area in its shells would reach those temperatures"
-        measure = "m²" if unit.area else "kW/K of UA"
-        needs, has = distinct(needed, surface.area)
-        return f"it lacks the area, needing {needs} {measure} and having {has} {measure}"
+        return None if needed <= surface.area * (1 + MARGIN) else _too_small(needed, surface.area, is_ua=not unit.area)
 
     def _worth(self) -> list[Worth]:
         clean: dict[str, Surface] = {}

@@ -32,8 +32,8 @@ class CostLaw:
             raise ProblemError(
                 Message(
                     "costs.exponent_too_large",
-                    "c is {exponent:typed}, which is too large for the exponent of a cost correlation (usually 0.5 to "
-                    "1)",
+                    "c is {exponent:typed}, which is too large for the exponent of a cost correlation "
+                    "(usually 0.5 to 1)",
                     exponent=self.c,
                 )
             )

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.text import distinct, listed, number, percent
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, sentence
+from henwright_core.basics.text import listed
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.network.paths import load_on, path_text, splits_in, units_on
 from henwright_core.survey.evidence import Evidence
@@ -20,16 +22,28 @@ FIGURES = {
     "cold_in": "cold inlet",
     "cold_out": "cold outlet",
 }
-_WAY_OUT = "Correct the figures, or raise --tolerance"
 
 
-def _quoted(reading: Reading) -> str:
-    return f"{reading.unit}'s {FIGURES[reading.figure]} of {number(reading.value)} °C"
+def _quoted(reading: Reading) -> Message:
+    return Message(
+        "survey.temperature",
+        "{name}'s {end} of {temperature:°C typed}",
+        name=reading.unit,
+        end=FIGURES[reading.figure],
+        temperature=reading.value,
+    )
 
 
-def _carried(stream: str, total: float, duty: float) -> str:
-    carried, needed = distinct(total, duty)
-    return f"units on {stream} carry {carried} kW, {'over' if total > duty else 'under'} its duty of {needed} kW"
+def _carried(stream: str, total: float, duty: float) -> Message:
+    return Message(
+        "survey.stream_unbalanced",
+        "the duties of the exchangers on {stream} add up to {total:kW apart}, {way} than the stream's duty of "
+        "{duty:kW apart}",
+        stream=stream,
+        total=total,
+        way="more" if total > duty else "less",
+        duty=duty,
+    )
 
 
 def refuse_swapped_ends(evidence: Evidence) -> None:
@@ -38,9 +52,16 @@ def refuse_swapped_ends(evidence: Evidence) -> None:
         kind = evidence.streams[inlet.stream].kind
         outlet = evidence.units[inlet.unit].ends(kind)[1]
         if outlet is not None and (outlet - inlet.value) * (1 if kind == "hot" else -1) > evidence.tolerance:
-            message = (
-                f"the {kind} inlet and outlet of {inlet.unit} look swapped: {inlet.stream} would "
-                f"{'warm' if kind == 'hot' else 'cool'} from {number(inlet.value)} to {number(outlet)} °C"
+            message = Message(
+                "survey.ends_swapped",
+                "the {kind} inlet and outlet temperatures of {name} look swapped: the {kind} stream {stream} would be "
+                "{change} from {inlet:°C typed bare} to {outlet:°C typed}",
+                kind=kind,
+                name=inlet.unit,
+                stream=inlet.stream,
+                change="heated" if kind == "hot" else "cooled",
+                inlet=inlet.value,
+                outlet=outlet,
             )
             raise UnitFault(inlet.unit, message, inlet.figure) from None
 
@@ -53,10 +74,15 @@ def refuse_missing_units(evidence: Evidence) -> None:
         # If a duty is typed too low, the unit's temperatures show the rest.
         shown = sum(heat if (heat := evidence.least_shown(u.name)) < math.inf else u.load or heat for u in units)
         if units and total < duty * (1 - evidence.tolerance / 100) and shown < (total + duty) / 2:
-            short.append(f"the {_carried(stream, total, duty)}")
+            short.append(_carried(stream, total, duty))
     if short:
         raise ProblemError(
-            f"{', and '.join(short)}; is one missing? Every exchanger, heater and cooler needs a row"
+            Message(
+                "survey.exchanger_missing",
+                "{balances:semicolons}",
+                remedy="Is an exchanger missing from the list? Every process exchanger, heater and cooler needs a row",
+                balances=short,
+            )
         ) from None
 
 
@@ -65,24 +91,39 @@ def refuse_disagreement(evidence: Evidence, fit: Fit) -> None:
     for stream, flow in fit.flows.items():
         if (off := 100 * abs(flow - 1)) > evidence.tolerance:
             unit = units_on(evidence.paths[stream])[0]
-            message = (
-                f"{unit} disagrees with {stream}: {listed(fit.flows)} have no heater or cooler, and balance only if "
-                f"the duty of {stream} is {percent(off)} off, past the tolerance of {number(evidence.tolerance)}%. "
+            message = Message(
+                "survey.balance_cannot_close",
+                "the data of {name} disagree with {stream}: {streams} {count:has|have} no heater or cooler, and the "
+                "heat "
+                "balances close only if the duty of {stream} is changed by {change:%}. That is more than the "
+                "reconciliation tolerance of {allowed}%",
+                remedy=("Correct the data", "To accept a larger adjustment, raise {tolerance:option}"),
+                name=unit,
+                stream=stream,
+                streams=listed(fit.flows),
+                count=len(fit.flows),
+                change=off,
+                allowed=evidence.tolerance,
             )
-            raise UnitFault(unit, message + _WAY_OUT, "load")
+            raise UnitFault(unit, message, "load")
     worst = max(fit.outcomes, key=fit.miss, default=None)
     if worst and fit.miss(worst) > evidence.tolerance:
         blamed = fit.suspect if fit.suspect and fit.miss(fit.suspect) > evidence.tolerance / 2 else worst
-        raise UnitFault(blamed.unit, " ".join(_disagreement(evidence, blamed, fit.outcomes[blamed])), blamed.figure)
+        raise UnitFault(blamed.unit, joined(_disagreement(evidence, blamed, fit.outcomes[blamed])), blamed.figure)
     for unit, load in fit.loads.items():
         if load < -tolerances.SAVED * evidence.least_stream_duty(unit) or (load <= 0 and unit in evidence.stated):
-            streams = listed(evidence.streams_of(unit))
-            raise UnitFault(
-                unit, f"{unit} disagrees with {streams}: the other figures leave it {number(load)} kW", "load"
+            message = Message(
+                "survey.no_duty_left",
+                "the data of {name} disagree with {streams:and}: the other exchangers leave {name} a duty of {duty:kW}",
+                remedy="Check the duties and temperatures of the exchangers on {streams:and}",
+                name=unit,
+                streams=evidence.streams_of(unit),
+                duty=load,
             )
+            raise UnitFault(unit, message, "load")
 
 
-def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Iterator[str]:
+def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Iterator[Message]:
     """The sentences of the refusal."""
     known, streams = evidence.stated | evidence.shown_alone | evidence.rated, evidence.streams_of(reading.unit)
     unbalanced = {}
@@ -90,23 +131,47 @@ def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Itera
         if evidence.must_balance(stream) and set(units_on(evidence.paths[stream])) <= known.keys():
             total, duty = load_on(evidence.paths[stream], known), evidence.streams[stream].heat
             if abs(total / duty - 1) > tolerances.TYPED:
-                ending = "; is one missing?" if total < duty * (1 - evidence.tolerance / 100) else "."
-                unbalanced[stream] = f"The {_carried(stream, total, duty)}{ending}"
-    measure = "°C" if reading.stream else "kW"
-    source = "by rating" if reading.unit in evidence.rated and not reading.stream else "given as"
-    given, found = distinct(reading.value, outcome)
-    yield (
-        f"{reading.unit} disagrees with {reading.stream or listed(unbalanced or streams)}: its "
-        f"{FIGURES[reading.figure]} is {source} {given} {measure}, and the best fit to all the figures has {found} "
-        f"{measure}."
-    )
+                unbalanced[stream] = sentence(_carried(stream, total, duty))
+                if total < duty * (1 - evidence.tolerance / 100):
+                    unbalanced[stream] = unbalanced[stream].within("{message} Is an exchanger missing from the list?")
+    values = {
+        "name": reading.unit,
+        "streams": reading.stream or listed(unbalanced or streams),
+        "given": reading.value,
+        "reconciled": outcome,
+    }
+    if reading.stream:
+        yield Message(
+            "survey.temperature_disagrees",
+            "the data of {name} disagree with {streams}: its {end} is given as {given:°C typed apart}, but the best "
+            "fit to all the plant data gives {reconciled:°C apart}.",
+            end=FIGURES[reading.figure],
+            **values,
+        )
+    else:
+        yield Message(
+            "survey.duty_disagrees",
+            "the data of {name} disagree with {streams}: its duty is {source} {given:kW typed apart}, but the best "
+            "fit to all the plant data gives {reconciled:kW apart}.",
+            source="calculated by rating as" if reading.unit in evidence.rated else "given as",
+            **values,
+        )
     yield from unbalanced.values()
     if reading.stream in evidence.inferred and len(units_on(path := evidence.paths[reading.stream])) > 1:
-        yield (
-            f"The path of {reading.stream} was read as {path_text(path)}. If that is wrong, the temperatures may "
-            f"leave the order open: {how_to_order(evidence.streams[reading.stream])}."
+        yield Message(
+            "survey.order_inferred",
+            "The order of the exchangers on {stream} was inferred as {path}.",
+            remedy="If that is wrong, {how}.",
+            stream=reading.stream,
+            path=path_text(path),
+            how=how_to_order(evidence.streams[reading.stream]),
         )
-    yield f"That is past the tolerance of {number(evidence.tolerance)}% or K. {_WAY_OUT}"
+    yield Message(
+        "survey.beyond_tolerance",
+        "Data reconciliation may change a duty by at most {allowed}%, and a temperature by at most {allowed:K}",
+        remedy=("Correct the data", "To accept a larger adjustment, raise {tolerance:option}"),
+        allowed=evidence.tolerance,
+    )
 
 
 def adjustments(evidence: Evidence, fit: Fit) -> Iterator[Adjustment]:
@@ -128,32 +193,44 @@ def assumptions(evidence: Evidence, fit: Fit) -> Iterator[str]:
     """What was inferred that the plant's owners should check."""
     equal = [tie for tie in fit.ties if not tie.by]
     for first in dict.fromkeys(tie.beside for tie in equal):
-        yield (
-            f"the temperatures leave open how {listed([first, *(tie.unit for tie in equal if tie.beside == first)])} "
-            "share their load in parallel, so taking equal shares; to state it, give their duties, or the area and U "
-            "of each"
+        yield Message(
+            "survey.equal_shares_assumed",
+            "the temperatures do not show how {names} share their duty in parallel, so equal shares are assumed",
+            remedy="If the shares differ, give the duty of each, or the area and U of each",
+            names=listed([first, *(tie.unit for tie in equal if tie.beside == first)]),
         )
     for stream in evidence.inferred:
         for split in splits_in(fit.paths[stream]):
             if (share := sum(branch.fraction for branch in split.split if not branch.path)) > tolerances.TYPED:
                 lasts = (unit for branch in split.split for unit in units_on(branch.path)[-1:])
-                shown = listed(_quoted(end) for unit in lasts for end in evidence.temperatures(unit, stream)[-1:])
-                yield (
-                    f"taking {percent(100 * share)} of {stream} to bypass {listed(units_on((split,)))}, since the load "
-                    f"would not bring the whole stream to {shown}; if there is no bypass, check the temperatures and "
-                    "duty"
+                shown = [_quoted(end) for unit in lasts for end in evidence.temperatures(unit, stream)[-1:]]
+                yield Message(
+                    "survey.bypass_assumed",
+                    "{share:%} of {stream} is assumed to bypass {names}, because the duty is too small to bring the "
+                    "whole stream to {temperatures:and}",
+                    remedy="If there is no bypass, check the temperatures and the duty",
+                    share=100 * share,
+                    stream=stream,
+                    names=listed(units_on((split,))),
+                    temperatures=shown,
                 )
     if not fit.converged:
-        yield (
+        yield Message(
+            "survey.not_converged",
             "data reconciliation did not converge. Every stream balances and every figure is within the tolerance, "
-            "but a closer fit may exist; check the temperatures on split streams and near phase changes"
+            "but a closer fit may exist",
+            remedy="Check the temperatures on split streams and near phase changes",
         )
 
 
 def taken_as_exact(evidence: Evidence) -> Iterator[str]:
     """For when the temperatures near a phase change have been taken as exact."""
     if resting := [reading for reading in evidence.near_phase_changes() if reading.unit in evidence.unknown]:
-        yield (
-            f"taking {listed(map(_quoted, resting))} as exact, though so near a phase change a small error moves "
-            f"much load; give the duty of {resting[0].unit} to be sure"
+        yield Message(
+            "survey.taken_as_exact",
+            "{temperatures:and} {temperatures:is|are} taken as exact, although so near a phase change a small error in "
+            "temperature makes a large error in duty",
+            remedy="To be sure, give the duty of {name}",
+            temperatures=map(_quoted, resting),
+            name=resting[0].unit,
         )

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.text import listed
 from henwright_core.exchangers.formulas import lmtd
 from henwright_core.exchangers.heat_curve import HeatCurve
@@ -19,8 +20,6 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_core.survey.reconciliation import Fit, Tie
 from henwright_core.survey.survey import Surveyed, UnitFault
-
-_WAY_OUT = "give its duty, or a stream's temperatures in and out"
 
 
 def ties_on(
@@ -69,7 +68,14 @@ def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> di
     for stream, path in fit.paths.items():
         trims = [name for name in units_on(path) if name in bought and name in unknown]
         if len(trims) > 1:
-            message = f"nothing says how {listed(trims)} share {stream}; for {trims[0]}, {_WAY_OUT}"
+            message = Message(
+                "survey.duties_not_shared",
+                "the data do not show how {names} share the duty of {stream}",
+                remedy="Give the duty of {first}, or the inlet and outlet temperatures of {stream} in {first}",
+                names=listed(trims),
+                stream=stream,
+                first=trims[0],
+            )
             raise UnitFault(trims[0], message, "load")
         for name in trims:
             sheet.trim(name, stream)
@@ -77,16 +83,33 @@ def rated_loads(problem: Problem, units: Mapping[str, Surveyed], fit: Fit) -> di
     rated = [units[name] for name in fit.unknown if name not in bought]
     for unit in rated:
         if not (unit.ua or (unit.area and (unit.u or has_films(problem, unit.hot, unit.cold)))):
-            message = f"the load of {unit.name} cannot be found; {_WAY_OUT}, or its area and U"
+            message = Message(
+                "survey.duty_unknown",
+                "the duty of {name} cannot be calculated from the data",
+                remedy="Give its duty, or its inlet and outlet temperatures on one side, or its area and U",
+                name=unit.name,
+            )
             raise UnitFault(unit.name, message, "load")
         surface = Surface(unit.ua, 1.0) if unit.ua and not (unit.area and unit.u) else Surface(unit.area or 0.0, unit.u)
         sheet.exchange(unit.name, unit.hot, unit.cold, surface._replace(shells=unit.shells))
     if not sheet.solve():
-        raise ProblemError(f"rating did not converge on the loads of {listed(unit.name for unit in rated)}; give some")
+        raise ProblemError(
+            Message(
+                "survey.rating_not_converged",
+                "the duties of {names} are not given, and the rating that would calculate them did not converge",
+                remedy="Give the duties of some of these exchangers",
+                names=listed(unit.name for unit in rated),
+            )
+        )
     for unit in rated:
         if sheet.load(unit.name) <= tolerances.IDLE * problem.least_piece:
-            message = (
-                f"{unit.name} has no load given, and by rating it would pass no heat; check the order of the units"
+            message = Message(
+                "survey.no_heat_transferred",
+                "the duty of {name} is not given, and a rating shows that the exchanger would transfer no heat",
+                remedy="Check the order of the exchangers on {hot} and {cold}",
+                name=unit.name,
+                hot=unit.hot,
+                cold=unit.cold,
             )
             raise UnitFault(unit.name, message, "load")
     return {unit.name: sheet.load(unit.name) for unit in rated}

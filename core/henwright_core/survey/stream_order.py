@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, product
 
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.exchangers.heat_curve import HeatCurve
 from henwright_core.network.paths import Item, Path
 from henwright_core.problem.streams import Stream
@@ -104,7 +104,13 @@ def _observed(curve: HeatCurve, unit: Observation, t_in: float | None, t_out: fl
 def _as_stated(stream: Stream, seen: Sequence[Observation], orders: Mapping[str, float | None]) -> Path:
     for unit in seen:
         if orders[unit.name] is None and not unit.is_bought:
-            message = f"{unit.name} has no place in the order of {stream.name}, as others on it have; number them all"
+            message = Message(
+                "survey.order_missing",
+                "{name} has no number in the order of {stream}, although other exchangers on that stream have one",
+                remedy="Number all the exchangers on {stream}",
+                name=unit.name,
+                stream=stream.name,
+            )
             raise UnitFault(unit.name, message, f"{stream.kind}_order")
 
     def order(unit: Observation) -> tuple[float, str]:
@@ -117,10 +123,13 @@ def _as_stated(stream: Stream, seen: Sequence[Observation], orders: Mapping[str,
     )
 
 
-def how_to_order(stream: Stream) -> str:
-    return (
-        "number that stream's units from its supply, equal numbers being in parallel, "
-        f"in a column headed '{str(stream.kind).title()} order' (in JSON, give its path)"
+def how_to_order(stream: Stream) -> Message:
+    return Message(
+        "survey.how_to_order",
+        "number the exchangers on {stream} from its supply end in a column headed '{kind} order', with equal "
+        "numbers for exchangers in parallel (in a JSON file, give the stream's path)",
+        stream=stream.name,
+        kind=str(stream.kind).title(),
     )
 
 
@@ -145,13 +154,16 @@ def _with_unmeasured(
         if not options and len(unmeasured) == 1:
             options = sure if len(sure) == 1 and not unit.load else list(gaps)
         if len(options) != 1 or options[0] in taken:
-            what = "order" if len(unmeasured) > 1 else "place"
-            raise UnitFault(
-                unit.name,
-                f"the temperatures leave the {what} of {listed(unit.name for unit in unmeasured)} on "
-                f"{stream.name} open. Give their {stream.kind} inlets or outlets; or {how_to_order(stream)}",
-                f"{stream.kind}_in",
+            message = Message(
+                "survey.order_unknown",
+                "the temperatures do not show the {names:position|order} of {names:and} on {stream}",
+                remedy="Give {names:its|their} {kind} inlet or outlet {names:temperature|temperatures}, or {how}",
+                names=[unit.name for unit in unmeasured],
+                stream=stream.name,
+                kind=stream.kind,
+                how=how_to_order(stream),
             )
+            raise UnitFault(unit.name, message, f"{stream.kind}_in")
         taken.add(options[0])
         in_gap.setdefault(options[0], []).insert(0, unit.name)
     return tuple(item for n in range(last + 1) for item in (*in_gap.get(n, ()), *(s.item for s in stages[n : n + 1])))

@@ -1,6 +1,6 @@
 """An existing network as its owners describe it, gaps and all."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import field, fields_dict, frozen
@@ -8,12 +8,14 @@ from attrs import field, fields_dict, frozen
 from henwright_core.basics import checks
 from henwright_core.basics.checks import settle
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.network.paths import Path
 from henwright_core.network.serialisation import structure
 
 ENDS = "hot_in", "hot_out", "cold_in", "cold_out"
 MOST_SHELLS = 100
+_SIZES = {"load": "kW", "area": "m²", "u": "kW/m²K", "ua": "kW/K", "clean_u": "kW/m²K"}
 
 
 class UnitFault(ProblemError):
@@ -50,11 +52,17 @@ class Surveyed:
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        settle(self, **dict.fromkeys(("load", "area", "u", "ua", "clean_u"), checks.positive))
+        settle(self, **{key: checks.positive_in(unit) for key, unit in _SIZES.items()})
         settle(self, **dict.fromkeys(ENDS, checks.temperature))
         if self.shells is not None and not 1 <= self.shells <= MOST_SHELLS:
             raise ProblemError(
-                f"shells must be from 1 to {MOST_SHELLS}, not {self.shells}; leave it out for counter-current"
+                Message(
+                    "survey.shell_count",
+                    "the number of shells must be from 1 to {limit}, not {given}",
+                    remedy="For a counter-current exchanger, leave it out",
+                    limit=MOST_SHELLS,
+                    given=self.shells,
+                )
             )
 
     def ends(self, kind: str | None) -> tuple[float | None, float | None]:
@@ -77,13 +85,13 @@ def survey_from(data: Any) -> tuple[Survey, list[str]]:
     if not (isinstance(data, Mapping) and isinstance(data.get("units"), list)):
         return structure(data, Survey), []
     known = [key for key in fields_dict(Surveyed) if key != "designed"]
-    strange = {key: unknown("key", key, ("units", "paths")) for key in data if key not in ("units", "paths")}
+    strange = {key: _unused_key(key, ("units", "paths")) for key in data if key not in ("units", "paths")}
     units = []
     for unit in data["units"]:
         if isinstance(unit, dict):
             is_printed = "approach" in unit
             for key in () if is_printed else (key for key in unit if key not in (*known, "installed_area")):
-                strange.setdefault(key, f"unit {unit.get('name')}: {unknown('key', key, known)}")
+                strange.setdefault(key, _unused_key(key, known, str(unit.get("name"))))
             figures = {key: unit[key] for key in known if key in unit}
             if unit.get("installed_area") is not None or (unit.get("existing") and "installed_area" in unit):
                 figures["area"] = unit["installed_area"]
@@ -94,7 +102,9 @@ def survey_from(data: Any) -> tuple[Survey, list[str]]:
             unit = figures
         units.append(unit)
     survey = structure({"units": units, "paths": data.get("paths")}, Survey)
-    return survey, [
-        f"not using an {said}" if said.startswith("unknown") else f"not using a key of {said}"
-        for said in strange.values()
-    ]
+    return survey, list(strange.values())
+
+
+def _unused_key(key: str, known: Iterable[str], exchanger: str | None = None) -> Message:
+    message = Message("survey.unused_key", "ignoring an {cause}", cause=unknown("key", key, known))
+    return message if exchanger is None else message.within("exchanger {name}: {message}", name=exchanger)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.problem.problem import Problem
 from henwright_sessions.declarations.action import action
 from henwright_sessions.declarations.parameters import Parameter, in_python, text
@@ -23,26 +24,33 @@ def _by_name(shape: str, unit: str, help: str) -> Parameter:
 @action("query")
 def rate(
     log: Log,
-    problem: Annotated[Problem | None, text("FILE", "other data for the same streams")] = None,
+    problem: Annotated[Problem | None, text("FILE", "a problem file with other data for the same streams")] = None,
     *,
     flow: Annotated[
-        ByName, _by_name("STREAM=FACTOR", "", "multiply a stream's flow, or those of all that are hot or cold")
+        ByName,
+        _by_name("STREAM=FACTOR", "", "multiply a stream's flow; hot=FACTOR or cold=FACTOR changes all of that kind"),
     ] = None,
-    supply: Annotated[ByName, _by_name("STREAM=T", "°C", "a stream's supply temperature, in °C")] = None,
-    fouling: Annotated[ByName, _by_name("UNIT=R", "m²K/kW", "more resistance, in m²K/kW; 0.0002 m²K/W is 0.2")] = None,
-    area: Annotated[ByName, _by_name("UNIT=A", "m²", "another area, in m²")] = None,
+    supply: Annotated[ByName, _by_name("STREAM=T", "°C", "a stream's supply temperature, such as 15C or 59F")] = None,
+    fouling: Annotated[
+        ByName, _by_name("EXCHANGER=R", "m²K/kW", "extra fouling resistance, in m²K/kW; 0.0002 m²K/W is 0.2")
+    ] = None,
+    area: Annotated[
+        ByName, _by_name("EXCHANGER=A", "m²", "rate an exchanger at this area, such as 250m2 or 2700ft2")
+    ] = None,
     hold: Annotated[
         bool | Collection[str],
         in_python(
-            "bypass exchangers so that no stream passes its target; or just these streams, and these units their loads"
+            "bypass exchangers so that no stream passes its target temperature; with names, keep only those streams "
+            "at their targets, and those exchangers at their duties"
         ),
     ] = False,
-    period: Annotated[str | None, text("NAME", "the streams of this operating period")] = None,
+    period: Annotated[str | None, text("NAME", "use the stream data of this operating period")] = None,
 ) -> "Rating":
-    """Run a complete network at its areas, and rank what cleaning or more area would save.
+    """Rate a complete network at its areas, and rank the savings from cleaning or more area.
 
-    Every exchanger uses its whole area, and a heater or cooler takes what its stream still needs. Nothing is
-    changed. Repeat an option for more streams or units. The command exits with 1 if the rating does not converge.
+    Every process exchanger uses its whole area, and a heater or cooler takes the duty that its stream still needs.
+    The design is not changed. Repeat an option for more streams or exchangers. The command exits with 1 if the rating
+    does not converge.
 
     examples:
       henwright rate crude.hen
@@ -55,12 +63,25 @@ def rate(
 
     log.journal.read()
     if not isinstance(problem := problem or log.problem, Problem):
-        raise HenwrightError(f"the stream data must be a Problem, as load_problem gives, not {checks.shown(problem)}")
+        raise HenwrightError(
+            Message(
+                "rating.not_a_problem",
+                "the stream data must be a Problem, as load_problem gives, not {given}",
+                given=checks.shown(problem),
+            )
+        )
     all_names = {item.name for item in problem.given}
     problem = problem if period is None else problem.in_period(period)
     for key, value in ("flow", flow), ("supply", supply), ("fouling", fouling), ("area", area):
         if not isinstance(value or {}, Mapping):
-            raise HenwrightError(f"{key} must give a figure for each name, not {checks.shown(value)}")
+            raise HenwrightError(
+                Message(
+                    "rating.not_by_name",
+                    "{what} must give a figure for each name, not {given}",
+                    what=key,
+                    given=checks.shown(value),
+                )
+            )
     if hold is True:
         hold = [stream.name for stream in problem.streams]
     return rating.rate(

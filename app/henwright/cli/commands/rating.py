@@ -7,6 +7,7 @@ from henwright.cli.sessions import session_of
 from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_sessions.declarations.action import ACTIONS
 
 
@@ -15,7 +16,12 @@ def run_rate(options: Options) -> int:
     if options.all_periods:
         if arguments or options.hold:
             raise HenwrightError(
-                "--all-periods takes each period as the problem gives it, so it goes with no other change"
+                Message(
+                    "rating.periods_with_changes",
+                    "{all_periods:flag} rates each period as the problem gives it, so it cannot be combined with "
+                    "other changes",
+                    remedy="To change the conditions of one period, use {period:flag}",
+                )
             )
         found = session.rate_periods()
         show_result(options, found, flexibility_tables(found, session.problem))
@@ -34,7 +40,11 @@ def run_rate(options: Options) -> int:
 
 def add_rate(commands: Commands) -> None:
     parser = add_action(commands, "rate", run_rate)
-    parser.add_argument("--all-periods", action="store_true", help="which periods it serves, and the area to serve all")
+    parser.add_argument(
+        "--all-periods",
+        action="store_true",
+        help="rate every operating period, and find the areas that would serve them all",
+    )
     meaning = ACTIONS["rate"].parameters["hold"].parameter.help
     parser.add_argument(
         "--hold", type=names, nargs="?", const=[], action="append", default=[], metavar="NAMES", help=meaning

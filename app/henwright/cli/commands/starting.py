@@ -18,19 +18,21 @@ from henwright.reading.input_files import NetworkFile
 from henwright.reading.options import Hints
 from henwright.session import Session
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.problem.problem import Problem
 
 
 def run_new(options: Options) -> None:
-    """Start a session file on a problem.
+    """Start a design in a new session file, from a problem or an existing plant.
 
-    The file holds the problem itself and every later step. An existing file is never overwritten.
-    With --network, or an exchanger list beside the streams, it takes over a plant that stands. It shows
-    where heat crosses the pinch, and after each later step what the changes cost and save.
+    The session file stores the problem and every later step. An existing file is never overwritten.
+    With --network, or if the problem's workbook also has an exchanger list, the existing plant is imported as
+    the base case. The output then shows the data reconciliation and the cross-pinch heat transfer, and each later
+    step shows the investment and the annual saving.
 
     examples:
       henwright new example:remaining-problem first.hen
-      henwright new plant.toml wide.hen --dtmin 20 --note "dearer area this year"
+      henwright new plant.toml wide.hen --dtmin 20 --note "higher exchanger prices"
       henwright new example:crude-train crude.hen --network example:crude-train
       henwright new streams.csv retrofit.hen --network exchangers.xlsx --tolerance 5
     """
@@ -51,7 +53,12 @@ def run_new(options: Options) -> None:
 def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
     path, sheets = options.network, options.network_sheet
     if options.afresh and (path or sheets):
-        raise HenwrightError("--afresh starts from no units, so it cannot go with --network")
+        raise HenwrightError(
+            Message(
+                "import.afresh_with_network",
+                "{afresh:flag} starts with no exchangers, so it cannot be combined with {network:flag}",
+            )
+        )
     decimal = DECIMALS.get(options.decimal)
     hints = Hints(units=options.units, decimal=decimal, encoding=options.encoding, columns=dict(options.column))
     may_be_beside = path is None and not options.afresh
@@ -59,7 +66,13 @@ def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
         path = options.problem
     if path is None:
         if options.tolerance is not None:
-            raise HenwrightError("--tolerance is for the data of an existing plant; give that with --network")
+            raise HenwrightError(
+                Message(
+                    "import.tolerance_without_network",
+                    "{tolerance:flag} applies only to the data of an existing plant",
+                    remedy="Give the plant's exchanger list with {network:flag}",
+                )
+            )
         return None
     found = load_network(path, problem, units=options.units, decimal=decimal, encoding=options.encoding, sheets=sheets)
     # A plugin's warnings are of the whole file, so they have been shown with the problem.
@@ -69,12 +82,13 @@ def _network_of(options: Options, problem: Problem) -> NetworkFile | None:
 def add_new(commands: Commands) -> None:
     parser = commands.add("new", run_new)
     add_problem(parser)
-    parser.add_argument("session", metavar="SESSION", help="the file to make, such as plant.hen")
-    parser.add_argument("--network", metavar="FILE", help="an existing network: its exchanger list as a table, or JSON")
-    add_repeated(parser.add_argument, "--network-sheet", "NAME", "the sheet with that list")
-    meaning = "how far its figures may be reconciled, in %% of a load and in K; by default 3"
+    parser.add_argument("session", metavar="SESSION", help="the session file to create, such as plant.hen")
+    meaning = "import an existing plant: its exchanger list, as a table or as JSON"
+    parser.add_argument("--network", metavar="FILE", help=meaning)
+    add_repeated(parser.add_argument, "--network-sheet", "NAME", "the sheet that has the exchanger list")
+    meaning = "the most that data reconciliation may change a duty (in %%) or a temperature (in K); by default 3"
     parser.add_argument("--tolerance", type=float, metavar="X", help=meaning)
-    meaning = "pass over an exchanger list that stands beside the streams"
+    meaning = "start with no exchangers, even if the problem's file also has an exchanger list"
     parser.add_argument("--afresh", action="store_true", help=meaning)
     add_methods(parser)
     add_signature(parser)
@@ -98,4 +112,4 @@ def run_adopt(options: Options) -> None:
 
 def add_adopt(commands: Commands) -> None:
     parser = add_action(commands, "adopt", run_adopt)
-    add_repeated(parser.add_argument, "--set", "KEY=X", "one of its settings", named(""))
+    add_repeated(parser.add_argument, "--set", "KEY=X", "a setting of the study", named(""))

@@ -271,11 +271,12 @@ def _faults(error: Exception, place: _Place) -> list[Message]:
         return [message]
     if place.name is not None and message.values.get("record") == place.name:
         message = message.values["message"]  # The place gives the name already.
-    if isinstance(key := message.values.get("what"), str) and _is_a_key(key, message):
+    if key := _key_of(message):
         place = place.then(_Place("", (key,)))
     return [message.within("{place}: {message}", place=place.message())]
 
 
-def _is_a_key(what: str, message: Message) -> bool:
-    """A record's own checks on single values call each by its key."""
-    return message.code.startswith("value.") and what.isidentifier()
+def _key_of(message: Message) -> str | None:
+    """A record's own refusal gives the key at fault as the value `key`, or as `what` in a check on a single value."""
+    key = message.values.get("what" if message.code.startswith("value.") else "key")
+    return key if type(key) is str and key.isidentifier() else None

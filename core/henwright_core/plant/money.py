@@ -181,9 +181,9 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
             yield Work("enlarged", unit.name, text, cost)
     for name in today.loads():
         if name not in network.units:
-            yield Work("idle", name, Message("modification.idle", "{name} is no longer used", name=name), 0.0)
+            yield Work("idle", name, Message("modification.idle", "Take {name} out of service", name=name), 0.0)
         elif not network.units[name].existing:
-            text = Message("modification.replaced", "The existing {name} is no longer used", name=name)
+            text = Message("modification.replaced", "Take the existing {name} out of service", name=name)
             yield Work("idle", name, text, 0.0)
 
 

@@ -35,6 +35,7 @@ class CostLaw:
                     "c is {exponent:typed}, which is too large for the exponent of a cost correlation "
                     "(usually 0.5 to 1)",
                     exponent=self.c,
+                    key="c",
                 )
             )
 

@@ -46,9 +46,9 @@ def checked_end(given: object, key: str) -> End:
         raise ProblemError(
             Message(
                 "fluid.unknown_state",
-                "{end} must be a temperature, or a state such as 'saturated vapour', 'saturated liquid' or "
+                "{key} must be a temperature, or a state such as 'saturated vapour', 'saturated liquid' or "
                 "'vapour fraction 0.9', not {given}",
-                end=key,
+                key=key,
                 given=checks.shown(given),
             )
         )
@@ -58,8 +58,8 @@ def checked_end(given: object, key: str) -> End:
         raise ProblemError(
             Message(
                 "fluid.wrong_vapour_fraction",
-                "{end} must have a vapour fraction from 0 to 1, not {given}",
-                end=key,
+                "{key} must have a vapour fraction from 0 to 1, not {given}",
+                key=key,
                 given=end.vapour_fraction,
             )
         )

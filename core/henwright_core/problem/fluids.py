@@ -152,9 +152,9 @@ class _Isobar:
             raise ProblemError(
                 Message(
                     "fluid.state_contradicted",
-                    "{end} is {given:°C typed}, but {fluid} has a vapour fraction of {fraction} only at {saturated:°C}",
+                    "{key} is {given:°C typed}, but {fluid} has a vapour fraction of {fraction} only at {saturated:°C}",
                     remedy="Correct the temperature, the pressure or the state",
-                    end=key,
+                    key=key,
                     given=given,
                     fluid=self.called,
                     fraction=fraction,
@@ -295,11 +295,11 @@ def _state_taken(isobar: _Isobar, key: str, temperature: float, state: _FluidSta
     other = "vapour" if "liquid" in taken else "liquid"
     return Message(
         "fluid.state_assumed",
-        "the {end} temperature of {given:°C typed apart} is taken as {state}, because {fluid} boils at "
+        "the {key} temperature of {given:°C typed apart} is taken as {state}, because {fluid} boils at "
         "{boiling:°C apart}",
         remedy="If another state is meant, write it in place of the temperature, such as 'saturated {other}' or "
         "'vapour fraction 0.9'",
-        end=key,
+        key=key,
         given=temperature,
         state=taken,
         fluid=isobar.called,

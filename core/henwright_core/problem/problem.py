@@ -149,7 +149,7 @@ class Problem:
         if self.dtmin is None and (bare := [item.name for item in given if item.dt_contribution is None]):
             raise ProblemError(
                 Message(
-                    "problem.no_dtmin",
+                    "problem.dtmin_missing",
                     "{dtmin:key} is missing, and there is no {dt_contribution:key} for {names}",
                     remedy="Give the minimum approach ΔTmin, or a contribution to it for every stream and utility",
                     names=listed(bare),

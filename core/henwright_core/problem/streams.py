@@ -51,6 +51,7 @@ def _duty(supply: float, target: float, cp: float | None, duty: float | None) ->
                 span=span,
                 implied=cp * span,
                 given_duty=duty,
+                key="cp",
             )
         )
     return duty
@@ -260,9 +261,9 @@ def _joined(segments: tuple[Segment, ...], supply: float | None, target: float |
             raise ProblemError(
                 Message(
                     "stream.segments_contradict",
-                    "the {end} temperature is {given:°C typed apart}, but the stream's segments give "
+                    "the {key} temperature is {given:°C typed apart}, but the stream's segments give "
                     "{implied:°C typed apart}",
-                    end=key,
+                    key=key,
                     given=given,
                     implied=end,
                 )
@@ -333,7 +334,11 @@ class Utility:
             checks.all_of(CostLaw, [] if self.cost is None else [self.cost], "cost")
             if self.efficiency is not None and self.kind != "hot":
                 raise ProblemError(
-                    Message("utility.efficiency_of_cold", "only a hot utility that burns fuel can have an efficiency")
+                    Message(
+                        "utility.efficiency_of_cold",
+                        "only a hot utility that burns fuel can have an efficiency",
+                        key="efficiency",
+                    )
                 )
             if self.efficiency is not None and self.efficiency > MOST_EFFICIENCY:
                 raise ProblemError(checks.not_a_fraction(self.efficiency, "efficiency"))
@@ -344,6 +349,7 @@ class Utility:
                         "the price is {price:/kW-year typed}, but only a cold utility, such as steam generation, can "
                         "have a negative price",
                         price=self.price,
+                        key="price",
                     )
                 )
         except ProblemError as error:

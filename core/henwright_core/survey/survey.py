@@ -62,6 +62,7 @@ class Surveyed:
                     remedy="For a counter-current exchanger, leave it out",
                     limit=MOST_SHELLS,
                     given=self.shells,
+                    key="shells",
                 )
             )
 

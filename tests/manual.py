@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
+from henwright.cli.command_groups import grouped
 from henwright.drawing.plots import picture
 from henwright.plugins import installed_methods
 from interface import arguments_of, command_parsers
@@ -66,24 +67,32 @@ def commands_page():
     shared = [action for action in arguments_of(commands["match"]) if set(action.option_strings) & set(SHARED_OPTIONS)]
     lines = ["# Commands", "", "This page is generated from `henwright COMMAND --help`. Commands share these options,"]
     lines += ["wherever they apply:", "", "| Option | Meaning |", "|---|---|", *option_rows(shared)]
+    groups = grouped({name: parser.description.splitlines()[0] for name, parser in commands.items()})
     seen = set()
-    for name, parser in commands.items():
-        options = [a for a in arguments_of(parser) if a.option_strings]
-        rows = list(option_rows(a for a in options if a.option_strings[0] not in SHARED_OPTIONS))
-        again = [row.split("`")[1].split()[0].rstrip(",") for row in rows if row in seen]
-        places = [
-            f"[{a.metavar}]" if a.nargs in ("?", "*") else a.metavar
-            for a in arguments_of(parser)
-            if not a.option_strings
-        ]
-        lines += ["", f"## {' '.join([name, *places])}", "", parser.description]
-        if fresh := [row for row in rows if row not in seen]:
-            lines += ["", "| Option | Meaning |", "|---|---|", *fresh]
-        if again:
-            lines += ["", f"As above: {', '.join(f'`{option}`' for option in again)}."]
-        lines += ["", "```sh", textwrap.dedent(parser.epilog.partition("\n")[2]), "```"]
-        seen.update(rows)
+    for heading, group in groups.items():
+        lines += ["", f"## {heading}", "", "| Command | Purpose |", "|---|---|"]
+        lines += [f"| `{name}` | {summary} |" for name, summary in group.items()]
+        for name in group:
+            lines += command_section(name, commands[name], seen)
     return "\n".join(lines) + "\n"
+
+
+def command_section(name, parser, seen):
+    """An option that is among those `seen` already is only named. This command's are added to them."""
+    options = [a for a in arguments_of(parser) if a.option_strings]
+    rows = list(option_rows(a for a in options if a.option_strings[0] not in SHARED_OPTIONS))
+    again = [row.split("`")[1].split()[0].rstrip(",") for row in rows if row in seen]
+    places = [
+        f"[{a.metavar}]" if a.nargs in ("?", "*") else a.metavar for a in arguments_of(parser) if not a.option_strings
+    ]
+    lines = ["", f"### {' '.join([name, *places])}", "", parser.description]
+    if fresh := [row for row in rows if row not in seen]:
+        lines += ["", "| Option | Meaning |", "|---|---|", *fresh]
+    if again:
+        lines += ["", f"As above: {', '.join(f'`{option}`' for option in again)}."]
+    lines += ["", "```sh", textwrap.dedent(parser.epilog.partition("\n")[2]), "```"]
+    seen.update(rows)
+    return lines
 
 
 def formulas_page():

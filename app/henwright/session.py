@@ -14,6 +14,7 @@ from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning
+from henwright_core.basics.messages import Message
 from henwright_core.problem.problem import Problem
 from henwright_sessions.actions import (
     advice,
@@ -46,7 +47,6 @@ class Session:
     Each action returns the new `State`, or raises a `HenwrightError` and changes nothing.
     """
 
-    # In the order of the command line's help.
     change = problems.change
     adopt = problems.adopt
     match = matches.match
@@ -98,13 +98,19 @@ class Session:
     ) -> Self:
         """Start a session, in a new file or with no `path` in memory.
 
-        `network` is an existing one to take over, as a table, a JSON file, or in the shape of `State.to_dict`.
-        Its figures are reconciled by up to `tolerance`, by default 3: in % of a load, and in K.
+        `network` is an existing plant to import, as a table, a JSON file, or in the shape of `State.to_dict`.
+        Data reconciliation may adjust its figures by up to `tolerance`, by default 3: in % of a duty, and in K.
         `only` limits the methods that this object runs. `also` names slow methods for the session to run
-        whenever it is opened. `methods` stands in place of the installed ones.
+        whenever it is opened. `methods` replaces the installed ones.
         """
         if not isinstance(problem, Problem):
-            raise HenwrightError(f"a session starts from a Problem, as load_problem gives, not {checks.shown(problem)}")
+            raise HenwrightError(
+                Message(
+                    "session.needs_problem",
+                    "a session starts from a Problem, as load_problem gives, not {given}",
+                    given=checks.shown(problem),
+                )
+            )
         if path is not None:
             storage.require_creatable(Path(path))
         also = (also,) if isinstance(also, str) else tuple(also)
@@ -134,14 +140,20 @@ class Session:
 
     @classmethod
     def recover(cls, path: FilePath, to: FilePath) -> Self:
-        """Copy the sound records of a damaged file, those before the damage, to a new file and open that."""
+        """Copy the intact records of a damaged file, those before the damage, to a new file and open that."""
         journal = Journal(Path(path))
         try:
             journal.read()
         except Damaged as damage:
             if not journal.records:
                 raise
-            message = f"{path}, line {damage.line}: {damage.cause}. It and all after it are left out"
+            message = Message(
+                "session.partly_recovered",
+                "{file}, line {line}: {cause}. That line and all the lines after it are left out",
+                file=os.fspath(path),
+                line=damage.line,
+                cause=damage.cause,
+            )
             warnings.warn(message, HenwrightWarning, stacklevel=2)
         journal.save_as(Path(to))
         return cls(_log_on(journal, None, None, (), None))
@@ -159,7 +171,7 @@ class Session:
         return audit_file(self.path, methods, head) if self.path else audit_journal(self._log.journal, methods, head)
 
     def rate_periods(self) -> "Flexibility":
-        """Which operating periods a complete network serves, and the area that each unit needs to serve them all."""
+        """Which operating periods a complete network serves, and the area that each exchanger needs for them all."""
         from henwright_core.plant.flexibility import flexibility
 
         self._log.journal.read()

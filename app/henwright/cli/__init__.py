@@ -10,11 +10,13 @@ from contextlib import ExitStack
 from typing import Any, cast
 
 from henwright.cli import output
-from henwright.cli.options import Options, display_of, warn
-from henwright.cli.parser import build_parser
+from henwright.cli.options import Options, display_for
+from henwright.cli.parser import build_parser, command_in
 from henwright.cli.ticker import ticker
 from henwright.reading import sources
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, message_of
+from henwright_core.basics.messages import Message
+from henwright_sessions.log.journal import Damaged
 
 
 def run() -> int:
@@ -49,15 +51,19 @@ def run() -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 a check failed, 2 bad input or a refused step."""
     output.prepare_streams()
+    with output.awaiting_units():
+        return _status_of(sys.argv[1:] if arguments is None else arguments)
+
+
+def _status_of(arguments: Sequence[str]) -> int:
     options = Options()
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("always", HenwrightWarning)
-            warnings.showwarning = lambda message, *_, **__: warn(options, [message_of(cast(Warning, message))])
+            warnings.showwarning = lambda message, *_, **__: output.warn(message_of(cast(Warning, message)))
             told = sources.set(output.note)
             stack.callback(sources.reset, told)
-            arguments = sys.argv[1:] if arguments is None else arguments
-            parser = build_parser(arguments[0] if arguments else None)
+            parser = build_parser(command_in(arguments))
             options = parser.parse_args(arguments)
             if "run" not in options:
                 parser.print_help()
@@ -65,17 +71,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status: int = options.run(options) or 0
             return status
     except HenwrightError as error:
-        output.fail(display_of(options).sentence(error.message))
+        if isinstance(error, Damaged) and error.problem and "display" not in options:
+            output.use(display_for(options, error.problem))
+        output.fail(error.message)
     except output.NotShown as error:
         is_saved = "author" in options or "is_saved" in options
         if error.cause is not None:
-            message = f"the result cannot be written to standard output: {error.cause}"
-            output.warn(f"the work is saved, but {message}") if is_saved else output.fail(message)
+            message = Message(
+                "output.not_written", "the result cannot be written to standard output: {cause}", cause=error.cause
+            )
+            output.warn(message.within("the work is saved, but {message}")) if is_saved else output.fail(message)
         return 0 if is_saved or error.cause is None else 2
     except OSError as error:
-        output.fail((f"{error.filename}: " if error.filename else "") + (error.strerror or str(error)).lower())
+        message = Message("system.error", "{cause}", cause=(error.strerror or str(error)).lower())
+        output.fail(message.within("{file}: {message}", file=str(error.filename)) if error.filename else message)
     except MemoryError:
-        output.fail("there is not enough memory; the manual's page on limits says what each command needs")
+        output.fail(
+            Message(
+                "system.out_of_memory",
+                "there is not enough memory for this command",
+                remedy="The manual's page on speed and limits says how much each command needs",
+            )
+        )
     except KeyboardInterrupt:
         return 130
     return 2

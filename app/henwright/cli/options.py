@@ -14,7 +14,8 @@ from henwright.cli.quantities import Bare, made_plain, quantity, reminders
 from henwright.reading import load_problem, shared_options
 from henwright.views.display import Display
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.phrases import unknown
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
@@ -24,6 +25,12 @@ DECIMALS = {"point": ".", "comma": ","}
 _FOR_ALL = "--json", "--as-written", "--standard-units", "--full"
 _READ_AS_GIVEN = "h", "units", "uniform", "encoding", "hours", "curve_tolerance", "periods"
 _ALSO_FOR_A_NETWORK = "units", "decimal", "encoding"
+_NOT_SETTINGS = "self", "method", "note"
+"""Settings are passed on as keywords, beside these."""
+
+
+def usage_error(fault: Message, command: str) -> HenwrightError:
+    return HenwrightError(fault.within("{message} (see `{command} --help`)", command=command))
 
 
 class Parser(argparse.ArgumentParser):
@@ -52,7 +59,7 @@ class Parser(argparse.ArgumentParser):
                 parts[-1].append(word)
         options, rest = super().parse_known_args(parts[0], namespace)
         if options.then is not None:
-            self.error(f"put a space after {self._chain}")
+            self.error(Message("command_line.no_space", "put a space after {flag}", flag=self._chain))
         options.then = parts[1:]
         return options, rest
 
@@ -66,14 +73,13 @@ class Parser(argparse.ArgumentParser):
         output.write(message)
 
     def error(self, message: str) -> NoReturn:
-        if found := re.fullmatch(r"argument COMMAND: invalid choice: '(.*)' \(choose from (.*)\)", message):
-            message = unknown("command", found[1], found[2].replace("'", "").split(", "))
-        raise HenwrightError(f"{message} (see `{self.prog} --help`)")
+        raise usage_error(as_message(message), self.prog)
 
 
 class Commands:
     def __init__(self, parser: Parser) -> None:
-        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+        self._commands = parser.add_subparsers(prog=parser.prog, metavar="COMMAND", help=argparse.SUPPRESS)
+        self.summaries: dict[str, str] = {}
 
     def add(
         self, name: str, run: Callable[[Options], int | None], *, json: bool = True, about: object = None
@@ -81,9 +87,9 @@ class Commands:
         """A command's help is the docstring of `about`, or else of `run`: a summary, any detail, and then examples."""
         text, _, examples = (inspect.getdoc(about or run) or name).partition("\n\nexamples:")
         summary = text.splitlines()[0].rstrip(".")
+        self.summaries[name] = summary[0].lower() + summary[1:]
         parser = self._commands.add_parser(
             name,
-            help=summary[0].lower() + summary[1:],
             description=text,
             epilog=f"examples:{examples}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -91,7 +97,9 @@ class Commands:
         )
         parser.set_defaults(run=run)
         if json:
-            parser.add_argument("--json", action="store_true", help="print one JSON object, in °C, kW and m²")
+            parser.add_argument(
+                "--json", action="store_true", help="print the result as one JSON object, in °C, kW and m²"
+            )
         return parser
 
     def on_session(
@@ -102,7 +110,9 @@ class Commands:
         add_methods(parser)
         if writes:
             add_signature(parser)
-            parser.add_argument("--full", action="store_true", help="after the step, show all that `status` does")
+            parser.add_argument(
+                "--full", action="store_true", help="after the step, show the whole design, as `status` does"
+            )
         return parser
 
 
@@ -121,7 +131,9 @@ def named(unit: str) -> Callable[[str], tuple[str, float]]:
         with suppress(argparse.ArgumentTypeError):
             if name.strip():
                 return name.strip(), quantity(unit)(figure)
-        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, such as H1=1.1")
+        raise argparse.ArgumentTypeError(
+            Message("command_line.not_a_named_figure", "'{text}' is not a name and a number, such as H1=1.1", text=text)
+        )
 
     return read
 
@@ -129,55 +141,96 @@ def named(unit: str) -> Callable[[str], tuple[str, float]]:
 def told_column(text: str) -> tuple[str, str]:
     which, equals, what = text.rpartition("=")
     if not (equals and which.strip()):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a heading or a letter and its meaning, such as B=supply")
+        raise argparse.ArgumentTypeError(
+            Message(
+                "command_line.not_a_column",
+                "'{text}' is not a column's heading or letter followed by its meaning, such as B=supply",
+                text=text,
+            )
+        )
     return which.strip(), what.strip()
 
 
 def add_methods(parser: Parser) -> None:
     add_as_written(parser)
-    parser.add_argument("--only", type=names, metavar="METHODS", help="run just these methods, such as energy,area")
-    parser.add_argument("--also", type=names, default=[], metavar="METHODS", help="run these slow methods too")
+    parser.add_argument(
+        "--only", type=names, metavar="METHODS", help="run only these targeting methods, such as energy,area"
+    )
+    parser.add_argument(
+        "--also",
+        type=names,
+        default=[],
+        metavar="METHODS",
+        help="also run these methods, which are too slow to run by default",
+    )
 
 
 def add_signature(parser: Parser) -> None:
-    parser.add_argument("--note", metavar="TEXT", help="why, for the log")
-    parser.add_argument("--author", metavar="NAME", help="who; by default $HENWRIGHT_AUTHOR, or your login name")
+    parser.add_argument("--note", metavar="TEXT", help="your reason for this step, to keep in the log")
+    parser.add_argument(
+        "--author",
+        metavar="NAME",
+        help="the author to record in the log; by default $HENWRIGHT_AUTHOR, or your login name",
+    )
 
 
 def add_problem(
     parser: Parser, called: str = "PROBLEM", what: str = "a problem file, a stream table, or example:NAME"
 ) -> None:
     parser.add_argument("problem", metavar=called, help=what)
-    parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="ΔTmin, in place of the file's")
+    parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="ΔTmin, to replace the value in the file")
     parser.add_argument("--within-zones", action="store_true", help="allow no match between streams of different zones")
     meaning = "a method's setting, such as heat_pump.power_price=700"
     add_repeated(parser.add_argument, "--set", "METHOD.KEY=X", meaning, named(""))
-    add = parser.add_argument_group("for what a table lacks").add_argument
-    add("--h", type=quantity("kW/m²K"), metavar="H", help="the film coefficient, in kW/m²K, of whatever has none")
-    add("--units", type=names, default=[], metavar="UNITS", help="the units that it does not state, such as F,Btu/h")
-    add("--uniform", action="store_true", help="drop its ΔT contributions, and use ΔTmin throughout")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a number could have either")
+    add = parser.add_argument_group("options for reading a stream table").add_argument
+    add(
+        "--h",
+        type=quantity("kW/m²K"),
+        metavar="H",
+        help="the film coefficient, in kW/m²K, for streams and utilities that have none",
+    )
+    add(
+        "--units",
+        type=names,
+        default=[],
+        metavar="UNITS",
+        help="units of measurement that the table does not state, such as F,Btu/h",
+    )
+    add("--uniform", action="store_true", help="ignore the streams' ΔT contributions, and use ΔTmin for every match")
+    add(
+        "--decimal",
+        choices=("point", "comma"),
+        help="the decimal mark, for numbers such as 1,500 that could be read either way",
+    )
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add_repeated(add, "--sheet", "NAME", "the sheet with the streams")
-    add_repeated(add, "--zone", "NAME", "take only this zone")
-    add("--hours", type=float, metavar="N", help="operating hours a year, for prices of energy")
-    meaning = "what a column is, by its heading or letter, such as B=supply or 'Q=duty (MW)'"
+    add_repeated(add, "--zone", "NAME", "read only the streams of this zone")
+    add("--hours", type=float, metavar="N", help="operating hours a year, to convert prices of energy to annual costs")
+    meaning = "what a column contains, by its heading or letter, such as B=supply or 'Q=duty (MW)'"
     add_repeated(add, "--column", "WHICH=WHAT", meaning, told_column)
-    meaning = "how near to a curve or a fluid its segments keep; by default 1"
+    meaning = "how closely straight segments must follow a heating or cooling curve; by default 1 K"
     add("--curve-tolerance", type=quantity("K"), metavar="K", help=meaning)
-    add("--periods", action="store_true", help="take its sheets of streams as operating periods")
+    add("--periods", action="store_true", help="read each sheet of streams as one operating period")
 
 
 def add_as_written(parser: Parser) -> None:
     either = parser.add_mutually_exclusive_group().add_argument
-    either("--as-written", action="store_true", help="show the problem's own units, as by default, in --working too")
-    either("--standard-units", action="store_true", help="show °C, kW and m², whatever the problem was written in")
+    either(
+        "--as-written",
+        action="store_true",
+        help="show the problem's own units, which is the default; this applies to --working too",
+    )
+    either("--standard-units", action="store_true", help="show °C, kW and m², whatever units the problem uses")
 
 
 def problem_of(options: Options, dtmin: float | None = None) -> Problem:
     """`dtmin` is for a command that sets ΔTmin itself."""
     if dtmin is not None and options.dtmin is not None:
-        output.warn("--dtmin is not used, because this command tries a range of ΔTmin")
+        output.warn(
+            Message(
+                "command_line.dtmin_not_used", "{dtmin:option} is not used, because this command tries a range of ΔTmin"
+            )
+        )
     shared = shared_options.set(_ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ())
     try:
         problem = load_problem(
@@ -193,7 +246,13 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
         shared_options.reset(shared)
     use_display(options, problem)
     if options.within_zones and not any(stream.zone for stream in problem.streams):
-        raise HenwrightError(f"{options.problem}: no stream has a zone, so --within-zones would change nothing")
+        raise HenwrightError(
+            Message(
+                "command_line.no_zones",
+                "{file}: no stream has a zone, so {within_zones:option} would change nothing",
+                file=options.problem,
+            )
+        )
     return with_settings(evolve(problem, within_zones=True) if options.within_zones else problem, options.set)
 
 
@@ -201,9 +260,30 @@ def with_settings(problem: Problem, settings: Iterable[tuple[str, float]]) -> Pr
     for name, value in settings:
         method, dot, key = name.partition(".")
         if not dot:
-            raise HenwrightError(f"--set takes a method and its key, such as heat_pump.{name}")
+            raise HenwrightError(
+                Message(
+                    "setting.needs_method",
+                    "{set:option} needs the name of the method before the setting, such as heat_pump.{name}",
+                    name=name,
+                )
+            )
+        check_settings(method, [key])
         problem = problem.with_settings(method, **{key: int(value) if value.is_integer() else value})
     return problem
+
+
+def check_settings(method: str, keys: Iterable[str]) -> None:
+    for key in keys:
+        if key in _NOT_SETTINGS:
+            raise HenwrightError(
+                Message(
+                    "setting.reserved_name",
+                    "'{key}' cannot be given with {set:option}, because it is not a setting of {method}",
+                    remedy="To add a note to the log, use {note:option}" if key == "note" else (),
+                    key=key,
+                    method=method,
+                )
+            )
 
 
 def refuse_problem_options(options: Options) -> None:
@@ -213,14 +293,25 @@ def refuse_problem_options(options: Options) -> None:
     for key, default in vars(reading.parse_known_args(["-"])[0]).items():
         if key != "problem" and getattr(options, key) != default:
             raise HenwrightError(
-                f"{options.problem}: --{key.replace('_', '-')} is for reading a problem, and a session holds its own; "
-                "`henwright change` changes that"
+                Message(
+                    "command_line.problem_option_for_session",
+                    "{file}: {given:option} applies when a problem is read, but this file is a session, which already "
+                    "has its problem",
+                    remedy="To change the problem of a session, use {change:command}",
+                    file=options.problem,
+                    given=key,
+                )
             )
+
+
+def display_for(options: Options, problem: Problem) -> Display:
+    return Display.of(problem, not getattr(options, "standard_units", False))
 
 
 def use_display(options: Options, problem: Problem) -> None:
     """From now on the command speaks in the problem's units."""
-    options.display = Display.of(problem, not getattr(options, "standard_units", False))
+    options.display = display_for(options, problem)
+    output.use(options.display)
     if not options.json:
         for reminder in reminders(options.bare, options.display):
             output.note(reminder)
@@ -234,7 +325,7 @@ def display_of(options: Options) -> Display:
 
 def warn(options: Options, warnings: Iterable[str]) -> None:
     for warning in filter(None, warnings):
-        output.warn(display_of(options).sentence(warning))
+        output.warn(warning)
 
 
 def step_or_branch(text: str) -> int | str:
@@ -250,4 +341,8 @@ def show_result(options: Options, result: object, blocks: Iterable[Table | str])
 
 def show_written(options: Options, path: str) -> None:
     options.is_saved = True
-    show_result(options, {"file": path}, [f"Wrote {path}."])
+    show_result(options, {"file": path}, [written(path)])
+
+
+def written(path: str) -> Message:
+    return Message("file.written", "Wrote {file}.", file=path)

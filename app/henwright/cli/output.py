@@ -7,14 +7,16 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from henwright.cli.ticker import ticker
 from henwright.views.display import Display
 from henwright.views.plain import block_text, paragraph, printable
+from henwright_core.basics.messages import code_of
 from henwright_core.basics.tables import Table
+from henwright_sessions.log.storage import WAITING
 
 _SPELLED = {
     "─": "-",
@@ -50,7 +52,49 @@ class NotShown(Exception):
         self.cause = cause
 
 
+class _Remarks:
+    """Warnings, notes and errors. They wait until the problem has been read, so as to be shown in its units."""
+
+    def __init__(self) -> None:
+        self.display = Display()
+        self.waiting: list[tuple[str, str]] | None = None
+
+    def add(self, kind: str, message: str) -> None:
+        if self.waiting is not None and code_of(message) != WAITING:
+            self.waiting.append((kind, message))
+        else:
+            lines = self.display.sentence(message).split("\n  ")
+            tell(f"{kind}: " + "\n  ".join(map(printable, lines)) + "\n")
+
+    def release(self) -> None:
+        waiting, self.waiting = self.waiting, None
+        for kind, message in waiting or ():
+            self.add(kind, message)
+
+
+_remarks = _Remarks()
+
+
+@contextmanager
+def awaiting_units() -> Iterator[None]:
+    """Round a command. Its remarks are shown once it calls `use`, prints a result, or ends."""
+    use(Display())
+    _remarks.waiting = []
+    try:
+        yield
+    finally:
+        _remarks.release()
+
+
+def use(display: Display) -> None:
+    """From now on, remarks and progress are shown by this display."""
+    _remarks.display = ticker.display = display
+    _remarks.release()
+
+
 def write(text: str) -> None:
+    """To standard output. The text is finished: it holds no message."""
+    _remarks.release()
     ticker.end()
     try:
         sys.stdout.write(text)
@@ -92,12 +136,13 @@ def _columns() -> int:
 
 
 def show(blocks: Iterable[Table | str], display: Display | None = None) -> None:
-    shown = map((display or Display()).block, blocks)
+    shown = map((display or _remarks.display).block, blocks)
     write("\n\n".join(block_text(block, _columns()) for block in shown) + "\n")
 
 
-def show_lines(lines: Iterable[str]) -> None:
-    write("".join(paragraph(line, _columns()) + "\n" for line in lines))
+def show_lines(lines: Iterable[str], display: Display | None = None) -> None:
+    shown = map((display or _remarks.display).sentence, lines)
+    write("".join(paragraph(line, _columns()) + "\n" for line in shown))
 
 
 def show_json(data: dict[str, Any]) -> None:
@@ -105,12 +150,12 @@ def show_json(data: dict[str, Any]) -> None:
 
 
 def warn(message: str) -> None:
-    tell(f"warning: {printable(message)}\n")
+    _remarks.add("warning", message)
 
 
 def note(message: str) -> None:
-    tell(f"note: {printable(message)}\n")
+    _remarks.add("note", message)
 
 
 def fail(message: str) -> None:
-    tell("error: " + "\n  ".join(map(printable, message.split("\n  "))) + "\n")
+    _remarks.add("error", message)

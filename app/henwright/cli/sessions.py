@@ -6,6 +6,7 @@ from henwright.session import Session
 from henwright.views.retrofit import retrofit_blocks
 from henwright.views.states import headline, state_tables, trade_text
 from henwright.views.steps import step_lines
+from henwright_core.basics.phrases import as_message
 from henwright_core.basics.tables import Table
 from henwright_sessions.log.state import State
 
@@ -30,13 +31,16 @@ def show_state(options: Options, state: State, *, full: bool = False, adjustment
         tables: list[Table | str] = [*state_tables(state), *filter(None, [trade_text(state)])]
         output.show([headline(state), *tables, *retrofit_blocks(state, adjustments=adjustments)], display)
     else:
-        output.show_lines(step_lines(state, display))
+        output.show_lines(step_lines(state, display), display)
     warn(options, state.warnings)
 
 
 def show_steps(options: Options, session: Session, before: int, state: State) -> None:
     """The state after a command that may have taken several steps, with a line for each of the others."""
-    others = [f"Step {record.step}: {record.summary}." for record in session.log()[before + 1 : state.step]]
+    others = [
+        as_message(record.summary).within("Step {step}: {message}.", step=record.step)
+        for record in session.log()[before + 1 : state.step]
+    ]
     if not options.json and 0 < len(others) <= MOST_STEPS_SHOWN:
-        output.show_lines(map(display_of(options).sentence, others))
+        output.show_lines(others, display_of(options))
     show_state(options, state)

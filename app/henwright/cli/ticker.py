@@ -6,8 +6,10 @@ import threading
 import time
 from contextlib import suppress
 
+from henwright.views.display import Display
 from henwright.views.plain import printable
 from henwright_core.basics.activity import listener
+from henwright_core.basics.messages import Message
 
 FIRST, LATER = 2.0, 10.0
 """Seconds before the first line, and between lines that are not rewritten."""
@@ -15,7 +17,8 @@ FIRST, LATER = 2.0, 10.0
 
 class Ticker:
     def __init__(self) -> None:
-        self.text, self.began = "Working", time.monotonic()
+        self.text: str = Message("progress.working", "Working")
+        self.began, self.display = time.monotonic(), Display()
         self._lock, self._ended, self._shown = threading.RLock(), threading.Event(), 0
 
     def start(self) -> None:
@@ -29,7 +32,8 @@ class Ticker:
         wait = FIRST
         while not self._ended.wait(wait):
             with self._lock, suppress(OSError, ValueError):
-                line, live = f"{time.monotonic() - self.began:5.0f} s  {printable(self.text)}", sys.stderr.isatty()
+                text = printable(self.display.sentence(self.text))
+                line, live = f"{time.monotonic() - self.began:5.0f} s  {text}", sys.stderr.isatty()
                 wait = 0.2 if live else LATER
                 if not self._ended.is_set():
                     line = line[: shutil.get_terminal_size().columns - 1] if live else line

@@ -1,4 +1,4 @@
-"""Branches, and two designs side by side, as tables."""
+"""Alternatives, and two designs side by side, as tables."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from henwright.views.retrofit import MONEY
 from henwright.views.states import penalties_table
 from henwright.views.targets import labelled
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import listed
 from henwright_sessions.log.comparisons import Branches, Comparison, Tip, UnitPair
 
 if TYPE_CHECKING:
@@ -20,13 +21,13 @@ def branches_table(found: Branches) -> Table:
         return f"{tip.name or '(no name)'}{standing}{' ← you are here' if tip.current else ''}"
 
     steps = [(tip.step, label(tip), tip.analysis) for tip in found.branches]
-    return penalties_table("Branches, with their penalties", steps, "Branch")
+    return penalties_table("Alternatives, with their penalties against the targets", steps, "Alternative")
 
 
 def _change(pair: UnitPair, comparison: Comparison) -> str:
-    """A plant's own unit falls idle, comes back or moves, where another is removed, added or changed."""
+    """An existing exchanger falls idle, comes back or moves, where another is removed, added or changed."""
     unit = pair.first or pair.second
-    if not (unit and unit.existing and comparison.retrofit):
+    if not (unit and unit.existing and comparison.retrofit and _are_both_plants(comparison)):
         return pair.change
     first, second = (
         {item.kind for item in retrofit.work if item.name == unit.name} if retrofit else set()
@@ -38,23 +39,36 @@ def _change(pair: UnitPair, comparison: Comparison) -> str:
     return "moved" if is_repiped or "moved" in first ^ second else pair.change
 
 
+def _are_both_plants(comparison: Comparison) -> bool:
+    return comparison.retrofit is not None and all(comparison.retrofit.values())
+
+
+def _labels(comparison: Comparison) -> Mapping[str, str]:
+    """What each design's columns are called, under "first" and "second"."""
+    return comparison.files or {"first": "A", "second": "B"}
+
+
 def comparison_tables(comparison: Comparison, first: str, second: str) -> Iterator[Table]:
-    """On a plant that stands, it is the area to add that counts, and the cost of building it all anew does not."""
-    plant, rows = comparison.retrofit, list[list[Cell]]()
+    """`first` and `second` say which design each is, such as "step 4".
+
+    On an existing plant, it is the area to add that counts, and the cost of building it all anew does not.
+    """
+    is_retrofit, rows = _are_both_plants(comparison), list[list[Cell]]()
     for pair in comparison.units:
         units = [unit for unit in (pair.first, pair.second) if unit]
         names = [" → ".join(dict.fromkeys(getattr(unit, key) for unit in units)) for key in ("name", "hot", "cold")]
-        loads, areas = (
+        duties, areas = (
             [getattr(unit, key, None) for unit in (pair.first, pair.second)]
-            for key in ("load", "added_area" if plant else "area")
+            for key in ("load", "added_area" if is_retrofit else "area")
         )
-        rows.append([*names, _change(pair, comparison), *loads, *(area or None for area in areas)])
-    area = "Added" if plant else "Area"
-    headings = ["Unit", "Hot", "Cold", "Change", "Load A (kW)", "Load B (kW)", f"{area} A (m²)", f"{area} B (m²)"]
-    yield Table(f"A is {first}; B is {second}", headings, rows)
+        rows.append([*names, _change(pair, comparison), *duties, *(area or None for area in areas)])
+    (a, b), area = _labels(comparison).values(), "Added area" if is_retrofit else "Area"
+    figures = f"Duty {a} (kW)", f"Duty {b} (kW)", f"{area} {a} (m²)", f"{area} {b} (m²)"
+    title = f"{a} at {first}; {b} at {second}" if comparison.files else f"A is {first}; B is {second}"
+    yield Table(f"Exchangers: {title}", ["Exchanger", "Hot", "Cold", "Change", *figures], rows)
     yield _totals_table(comparison)
-    if plant:
-        yield _money_table(comparison, plant)
+    if comparison.retrofit:
+        yield _money_table(comparison, comparison.retrofit)
 
 
 def _flaw(comparison: Comparison, which: str) -> str:
@@ -64,8 +78,8 @@ def _flaw(comparison: Comparison, which: str) -> str:
 
 
 def _headings(comparison: Comparison) -> list[str]:
-    flaws = {label: _flaw(comparison, which) for label, which in (("A", "first"), ("B", "second"))}
-    difference = "B − A"
+    flaws = {label: _flaw(comparison, which) for which, label in _labels(comparison).items()}
+    difference = " − ".join(reversed(flaws))
     if comparison.problem_changes:
         difference += ", on different data"
     elif any(flaws.values()):
@@ -81,8 +95,8 @@ def _totals_table(comparison: Comparison) -> Table:
     for score in comparison.analysis.values():
         totals = score.first, score.second, score.difference if are_alike else None
         rows.append([labelled(score.label, score.unit), *totals, score.first_penalty, score.second_penalty])
-    title = "Projected totals, were everything built new" if comparison.retrofit else "Projected totals"
-    headings = [*_headings(comparison), "Penalty A", "Penalty B"]
+    title = "Projected totals, as if every exchanger were new" if comparison.retrofit else "Projected totals"
+    headings = [*_headings(comparison), *(f"Penalty {label}" for label in _labels(comparison).values())]
     return Table(title, headings, rows, comparison.warnings, units_in_rows=True)
 
 
@@ -93,11 +107,32 @@ def _money_table(comparison: Comparison, plant: "Mapping[str, Retrofit | None]")
     for key, quantity in MONEY.items() if any(sound) else ():
         a, b = (getattr(money, key, None) for money in sound)
         rows.append([quantity, a, b, None if a is None or b is None or key == "payback" else b - a])
-    notes = []
-    for label, (which, money) in zip("AB", plant.items(), strict=True):
-        if money and (flaw := _flaw(comparison, which)):
-            notes.append(f"{label} is {flaw}, so no investment or saving is given for it.")
-        if close := comparison.designs[which].inherited:
-            notes.append(f"{label}: the approach of {listed(close)} is below the minimum, as in the base case.")
-        notes += [f"{label}: {item.text}." for item in money.work] if money else []
-    return Table("Against today's plant", _headings(comparison), rows, notes, units_in_rows=True)
+    notes = [note for which, money in plant.items() for note in _money_notes(comparison, which, money)]
+    return Table("Against the base case", _headings(comparison), rows, notes, units_in_rows=True)
+
+
+def _money_notes(comparison: Comparison, which: str, money: "Retrofit | None") -> Iterator[Message]:
+    label = _labels(comparison)[which]
+    if money is None:
+        yield Message(
+            "compare.no_base_case",
+            "{design} has no base case, so no investment or saving is given for it.",
+            design=label,
+        )
+        return
+    if flaw := _flaw(comparison, which):
+        yield Message(
+            "compare.no_saving_given",
+            "{design} is {flaw}, so no investment or saving is given for it.",
+            design=label,
+            flaw=flaw,
+        )
+    if close := comparison.designs[which].inherited:
+        yield Message(
+            "compare.inherited_approach",
+            "{design}: the approach of {names:and} is below the minimum, as in the base case.",
+            design=label,
+            names=close,
+        )
+    for item in money.work:
+        yield as_message(item.text).within("{design}: {message}.", design=label)

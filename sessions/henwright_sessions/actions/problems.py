@@ -6,6 +6,7 @@ from henwright_core.actions.problem_editing import edited, resolve_change
 from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.network.events import Event
 from henwright_core.pinch.curves import Curves
@@ -18,37 +19,42 @@ from henwright_sessions.log.state import State
 
 
 class StreamData(TypedDict, total=False):
-    supply: Annotated[float, figure("°C", "in °C", "X")]
-    target: Annotated[float, figure("°C", "in °C", "X")]
-    cp: Annotated[float, figure("kW/K", "in kW/K")]
-    duty: Annotated[float, figure("kW", "in kW", "X")]
-    h: Annotated[float, figure("kW/m²K", "in kW/m²K")]
-    dt_contribution: Annotated[float, figure("K", "in K", "X")]
-    price: Annotated[float, figure("money per kW-year", "in money per kW-year")]
-    max_load: Annotated[float, figure("kW", "in kW", "X")]
-    efficiency: Annotated[float, figure("parts of 1", "in parts of 1")]
-    start: Annotated[float, figure("hours", "in hours")]
-    end: Annotated[float, figure("hours", "in hours")]
+    supply: Annotated[float, figure("°C", "its supply temperature, in °C", "X")]
+    target: Annotated[float, figure("°C", "its target temperature, in °C", "X")]
+    cp: Annotated[float, figure("kW/K", "its heat capacity flow rate CP, in kW/K")]
+    duty: Annotated[float, figure("kW", "its duty, in kW", "X")]
+    h: Annotated[float, figure("kW/m²K", "its film coefficient, in kW/m²K")]
+    dt_contribution: Annotated[float, figure("K", "its contribution to the minimum approach, in K", "X")]
+    price: Annotated[float, figure("/kW-year", "a utility's price, per kW-year")]
+    max_load: Annotated[float, figure("kW", "a utility's maximum duty, in kW", "X")]
+    efficiency: Annotated[float, figure("", "a fired heater's efficiency, as a fraction such as 0.85")]
+    start: Annotated[float, figure("h", "when a batch stream starts, in hours")]
+    end: Annotated[float, figure("h", "when a batch stream ends, in hours")]
     follows: Annotated[str, text("STREAM", "the stream that it continues, as after a desalter; '' for none")]
     zone: Annotated[str, text("NAME", "its zone; '' for none")]
-    soft: Annotated[bool, Parameter("switch", "whether it need not reach its target")]
+    soft: Annotated[
+        bool, Parameter("switch", "whether it is an optional (soft) stream, which need not reach its target")
+    ]
 
 
 @action("step")
 def change(
     log: Log,
-    problem: Annotated[Problem | None, text("FILE", "a new problem in place of the old")] = None,
+    problem: Annotated[Problem | None, text("FILE", "a problem to replace the session's problem")] = None,
     *,
     dtmin: Annotated[float | None, figure("K", "the new ΔTmin")] = None,
-    emat: Annotated[float | None, figure("K", "the new least approach")] = None,
-    within_zones: Annotated[bool | None, Parameter("switch", "whether matches must keep within zones")] = None,
-    stream: Annotated[str | None, text("NAME", "the stream or utility that the next options are for")] = None,
+    emat: Annotated[float | None, figure("K", "the new minimum approach of an exchanger (EMAT)")] = None,
+    within_zones: Annotated[
+        bool | None, Parameter("switch", "whether only streams of the same zone may be matched")
+    ] = None,
+    stream: Annotated[str | None, text("NAME", "the stream or utility to change, with the options below")] = None,
     note: Note = None,
     **figures: Unpack[StreamData],
 ) -> State:
-    """Change ΔTmin, a stream's figures or the whole problem, keeping the design.
+    """Change ΔTmin, a stream's data or the whole problem, and keep the design.
 
-    Every unit stays, and those that no longer hold are named after each step until they do.
+    Every exchanger stays in place. If the change makes an exchanger infeasible, a
+    warning names that exchanger after every step, until you correct it.
 
     examples:
       henwright change plant.hen --dtmin 15
@@ -56,7 +62,11 @@ def change(
       henwright change plant.hen --problem plant-2027.toml
     """
     if problem is not None and not isinstance(problem, Problem):
-        raise StepRefused(f"the new problem must be a Problem, not {checks.shown(problem)}")
+        raise StepRefused(
+            Message(
+                "change.needs_problem", "the new problem must be a Problem, not {given}", given=checks.shown(problem)
+            )
+        )
     given = {"dtmin": dtmin, "emat": emat, "within_zones": within_zones}
     limits = {key: value for key, value in given.items() if value is not None}
     return log.commit(
@@ -68,14 +78,15 @@ def change(
 def adopt(
     log: Log,
     /,
-    method: Annotated[str, positional("METHOD", "such as heat_pump")],
+    method: Annotated[str, positional("METHOD", "the method whose proposal to add, such as heat_pump")],
     *,
     note: Note = None,
     **settings: Annotated[float, in_python("the method's settings, as --set gives them")],
 ) -> State:
-    """Make what a method proposes, such as a heat pump, part of a session's problem.
+    """Add what a method proposes, such as a heat pump, to a session's problem.
 
-    It is one step, which can be undone. The network is then designed round it.
+    This is one step, which can be undone. You then design the network for the
+    changed problem.
 
     examples:
       henwright adopt plant.hen heat_pump --set power_price=700

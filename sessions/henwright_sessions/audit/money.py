@@ -7,13 +7,14 @@ sized or costed the units.
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import distinct, listed
+from henwright_core.basics.messages import Message
 from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
@@ -26,11 +27,33 @@ R_IS_ONE = 1e-7
 DECIMALS = 8
 """Segments are equally near a temperature if their distances agree to so many decimals."""
 Json = Mapping[str, Any]
+_WRONG = {
+    "saving": partial(
+        Message,
+        "audit.wrong_saving",
+        "the annual saving is reported as {given:/year apart}, but the audit calculates {found:/year apart}",
+    ),
+    "investment": partial(
+        Message,
+        "audit.wrong_investment",
+        "the investment is reported as {given:¤ apart}, but the audit calculates {found:¤ apart}",
+    ),
+    "payback": partial(
+        Message,
+        "audit.wrong_payback",
+        "the payback is reported as {given:years apart}, but the audit calculates {found:years apart}",
+    ),
+    "net": partial(
+        Message,
+        "audit.wrong_net_saving",
+        "the net annual saving is reported as {given:/year apart}, but the audit calculates {found:/year apart}",
+    ),
+}
 
 
 def money_objections(
     problem: Problem, state: Json, today: Json, installed_u: Mapping[str, float], charged: float = 0.0
-) -> Iterator[str]:
+) -> Iterator[Message]:
     """Both networks are complete. `installed_u` has the existing units whose U is not that of their films.
 
     `charged` is what the base case pays each year beside its utilities.
@@ -43,17 +66,37 @@ def money_objections(
             hot, cold = sides[unit["hot"]][unit["name"]], sides[unit["cold"]][unit["name"]]
             share = _share(problem, unit, installed_u.get(unit["name"]) if unit["existing"] else None, hot, cold)
             if not abs(share - 1) <= AREAS_AGREE:
-                yield f"{unit['name']}'s load takes {share:.6g} times the area that it is said to need"
+                yield Message(
+                    "audit.wrong_area",
+                    "{name} is reported to need {area:m²}, but its duty of {duty:kW} needs {share} times that area",
+                    name=unit["name"],
+                    area=unit["needed_area"],
+                    duty=unit["load"],
+                    share=share,
+                )
         # One that is priced on its duty shows no area, and a change to the problem can make it so.
         has_area = unit["existing"] and 0 not in (unit["area"], was[unit["name"]]["area"])
         if has_area and unit["installed_area"] != was[unit["name"]]["installed_area"]:
-            yield f"{unit['name']}'s installed area is not the one that it was taken over with"
+            yield Message(
+                "audit.wrong_installed_area",
+                "{name} has its installed area reported as {given:m² apart}, but it was imported with {imported:m² "
+                "apart}",
+                name=unit["name"],
+                given=unit["installed_area"] or 0.0,
+                imported=was[unit["name"]]["installed_area"] or 0.0,
+            )
     moved = {item["name"] for item in said["work"] if item["kind"] == "moved"}
     kept = {unit["name"] for unit in network["units"] if unit["existing"]}
-    if not _is_as_it_was(network, today, kept - moved):
-        yield "more units have moved than are paid for"
-    if idle := [name for name in sorted(moved) if _is_as_it_was(network, today, kept - moved | {name})]:
-        yield f"{listed(idle)} need not be moved"
+    if unpaid := _rearranged(network, today, kept - moved):
+        yield Message(
+            "audit.move_not_costed",
+            "the piping of {names:and} differs from the base case, but the investment does not include that move",
+            names=unpaid,
+        )
+    if idle := [name for name in sorted(moved) if not _rearranged(network, today, kept - moved | {name})]:
+        yield Message(
+            "audit.move_not_needed", "the investment includes moving {names:and}, which need not be moved", names=idle
+        )
     less = _saving(problem, network, today)
     found = {"saving": None if less is None else less + charged - sum(charge.cost for charge in problem.charges)}
     if problem.costs and said["investment"] is not None:
@@ -62,7 +105,11 @@ def money_objections(
     saving, investment = found["saving"], found.get("investment")
     if saving is not None and investment and problem.costs:
         if saving <= 0 and said["payback"] is not None:
-            yield "a payback is given, but nothing is saved"
+            yield Message(
+                "audit.payback_without_saving",
+                "a payback of {payback:years} is reported, but there is no saving to pay back the investment",
+                payback=said["payback"],
+            )
         found["payback"] = investment / saving if saving > 0 else None
         found["net"] = saving - _factor(problem.costs) * investment if said["net"] is not None else None
     noise = tolerances.FIGURE * problem.heat * max(abs(utility.price or 0.0) for utility in problem.available)
@@ -70,7 +117,7 @@ def money_objections(
         if figure is None or said[key] is None:
             continue
         if not math.isclose(figure, said[key], rel_tol=MONEY_AGREES, abs_tol=noise):
-            yield "the {key} is given as {}, but works out as {}".format(*distinct(said[key], figure), key=key)
+            yield _WRONG[key](given=said[key], found=figure)
 
 
 def _share(problem: Problem, unit: Json, installed_u: float | None, hot: Points, cold: Points) -> float:
@@ -128,15 +175,15 @@ def _in_series(path: list[Any]) -> Iterator[tuple[str, str]]:
         yield from _in_series(branch["path"])
 
 
-def _is_as_it_was(network: Json, today: Json, names: set[str]) -> bool:
-    """Whether these units are on the streams that they were, and those that are in series were so, that way round."""
+def _rearranged(network: Json, today: Json, names: set[str]) -> list[str]:
+    """Those of these exchangers that are on other streams than they were, or are in series as they were not."""
 
-    def piping(design: Json) -> set[object]:
-        matches = [(unit["name"], unit["hot"], unit["cold"]) for unit in design["units"] if unit["name"] in names]
+    def piping(design: Json) -> set[tuple[object, tuple[str, ...]]]:
+        matches = [((unit["hot"], unit["cold"]), (unit["name"],)) for unit in design["units"]]
         orders = ((stream, pair) for stream, path in design["paths"].items() for pair in _in_series(path))
-        return {*matches, *((stream, pair) for stream, pair in orders if names.issuperset(pair))}
+        return {(place, exchangers) for place, exchangers in (*matches, *orders) if names.issuperset(exchangers)}
 
-    return piping(network) <= piping(today)
+    return sorted({name for _, exchangers in piping(network) - piping(today) for name in exchangers})
 
 
 def _branches(path: list[Any]) -> Iterator[set[str]]:

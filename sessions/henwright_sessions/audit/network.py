@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import distinct, number
+from henwright_core.basics.messages import Message
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 
@@ -19,12 +19,13 @@ SLACK = 10 * tolerances.APPROACH
 """A printed temperature or approach may be off by so many K."""
 IMBALANCE = 2 * tolerances.SAVED
 """The share by which a path may miss its stream's duty."""
+_ENDS = {"hot_in": "hot inlet", "hot_out": "hot outlet", "cold_in": "cold inlet", "cold_out": "cold outlet"}
 
 
 class Objection(NamedTuple):
-    """One that is `known` is about a unit that stood in the plant before the design began."""
+    """One that is `known` is about an exchanger of the existing plant."""
 
-    message: str
+    message: Message
     known: bool = False
 
 
@@ -71,7 +72,7 @@ def _walk(
     return start
 
 
-def unit_sides(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dict[str, Points]], list[str]]:
+def unit_sides(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, dict[str, Points]], list[Message]]:
     """For each stream and utility, what it goes through in each of its units; and the balances that fail."""
     units, found = network["units"], []
     loads = {unit["name"]: Fraction(unit["load"]) for unit in units}
@@ -80,15 +81,36 @@ def unit_sides(problem: Problem, network: Mapping[str, Any]) -> tuple[dict[str, 
         corners, sides[stream.name] = _corners(stream), {}
         heat = _walk(network["paths"][stream.name], corners, Fraction(0), Fraction(1), loads, sides[stream.name])
         if abs(heat / corners[-1][0] - 1) > IMBALANCE:
-            carried, duty = distinct(float(heat), float(corners[-1][0]))
-            found.append(f"{stream.name} does not balance: its path carries {carried} kW of a duty of {duty} kW")
+            found.append(_imbalance(stream.name, list(sides[stream.name]), float(heat), float(corners[-1][0])))
     for utility in problem.available:
         served = {unit["name"]: loads[unit["name"]] for unit in units if utility.name in (unit["hot"], unit["cold"])}
         ends = Fraction(utility.supply), Fraction(utility.target)
         sides[utility.name] = {name: [(Fraction(0), ends[0]), (load, ends[1])] for name, load in served.items()}
         if utility.max_load is not None and sum(served.values()) > utility.max_load * (1 + tolerances.SAVED):
-            found.append(f"{utility.name} carries {number(float(sum(served.values())))} kW, over its max_load")
+            found.append(
+                Message(
+                    "audit.utility_overloaded",
+                    "{name} has a total duty of {duty:kW apart} in {exchangers:and}, which is above its maximum duty "
+                    "of {limit:kW apart}",
+                    name=utility.name,
+                    duty=float(sum(served.values())),
+                    exchangers=list(served),
+                    limit=utility.max_load,
+                )
+            )
     return sides, found
+
+
+def _imbalance(stream: str, exchangers: list[str], heat: float, duty: float) -> Message:
+    return Message(
+        "audit.stream_imbalance",
+        "{name} does not balance: the stream's duty is {duty:kW apart}, but the total for {parts:and} is {heat:kW "
+        "apart}",
+        name=stream,
+        duty=duty,
+        parts=[*exchangers, "any unmatched parts"],
+        heat=heat,
+    )
 
 
 def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objection]:
@@ -97,27 +119,64 @@ def objections(problem: Problem, network: Mapping[str, Any]) -> Iterator[Objecti
     for unit in network["units"]:
         hot, cold = sides[unit["hot"]].get(unit["name"]), sides[unit["cold"]].get(unit["name"])
         if hot is None or cold is None:
-            yield Objection(f"{unit['name']} is missing from the path of one of its streams")
+            yield Objection(
+                Message(
+                    "audit.exchanger_missing",
+                    "{name} is missing from the sequence of exchangers on {stream}",
+                    name=unit["name"],
+                    stream=unit["hot" if hot is None else "cold"],
+                )
+            )
         else:
             yield from _unit_objections(problem, unit, hot, cold)
 
 
 def _unit_objections(problem: Problem, unit: Mapping[str, Any], hot: Points, cold: Points) -> Iterator[Objection]:
     name, load = unit["name"], hot[-1][0]
-    for key, (_, found) in ("hot_in", hot[0]), ("hot_out", hot[-1]), ("cold_in", cold[0]), ("cold_out", cold[-1]):
+    for key, (_, found) in zip(_ENDS, (hot[0], hot[-1], cold[0], cold[-1]), strict=True):
         if abs(found - Fraction(unit[key])) > SLACK:
-            given, derived = distinct(unit[key], float(found))
-            yield Objection(f"{name}'s {key} is given as {given} °C, but works out as {derived} °C")
+            yield Objection(
+                Message(
+                    "audit.wrong_temperature",
+                    "{name} has its {end} temperature reported as {given:°C apart}, but the heat balance gives "
+                    "{found:°C apart}",
+                    name=name,
+                    end=_ENDS[key],
+                    given=unit[key],
+                    found=float(found),
+                )
+            )
     marks = [heat for heat, _ in hot] + [load - heat for heat, _ in cold]
     approach = float(min(temperature_on(hot, heat) - temperature_on(cold, load - heat) for heat in marks))
     contributions = [problem.by_name[unit[side]].dt_contribution for side in ("hot", "cold")]
     limit = sum((problem.dtmin or 0) / 2 if share is None else share for share in contributions)
     limit = limit if problem.emat is None else problem.emat
     if approach < -SLACK:
-        yield Objection(f"{name} has a temperature cross of {number(-approach)} K")
+        yield Objection(
+            Message(
+                "audit.temperature_cross", "{name} has a temperature cross of {cross:K}", name=name, cross=-approach
+            )
+        )
     elif approach < limit - SLACK:
-        closest, least = distinct(approach, limit)
-        yield Objection(f"{name}'s approach is {closest} K, under the limit of {least} K", unit["existing"])
+        yield Objection(
+            Message(
+                "audit.approach_too_small",
+                "{name} has an approach of {approach:K apart}, which is below the minimum approach of {limit:K apart}",
+                name=name,
+                approach=approach,
+                limit=limit,
+            ),
+            unit["existing"],
+        )
     zones = {getattr(problem.by_name[unit[side]], "zone", None) for side in ("hot", "cold")} - {None}
     if (unit["hot"], unit["cold"]) in problem.forbidden or (problem.within_zones and len(zones) > 1):
-        yield Objection(f"{name} is a forbidden match", unit["existing"])
+        yield Objection(
+            Message(
+                "audit.forbidden_match",
+                "{name} matches {hot} with {cold}, which is a forbidden match",
+                name=name,
+                hot=unit["hot"],
+                cold=unit["cold"],
+            ),
+            unit["existing"],
+        )

@@ -1,7 +1,8 @@
-"""The branches of a history, and two of its designs side by side."""
+"""The alternatives of a history, and two designs side by side."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from attrs import evolve, field, frozen
@@ -9,22 +10,26 @@ from attrs import evolve, field, frozen
 from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import MOST_DESCRIBED, infeasibilities, inherited
-from henwright_core.basics import tolerances
+from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, sentence
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import Cursor
-from henwright_sessions.log.state import State, network_of
+from henwright_sessions.log.state import NetworkView, State, network_of
 
 if TYPE_CHECKING:
     from henwright_core.plant.money import Retrofit
 
+MOST_CHANGES = 8
+"""How many differences between two problems a warning spells out."""
+
 
 @frozen
 class Tip:
-    """The end of a line of work. One with no `name` was undone and built over; switch to its `step`."""
+    """The latest design of an alternative. One with no `name` was undone and then replaced; switch to its `step`."""
 
     name: str | None
     step: int
@@ -89,7 +94,7 @@ class Standing:
 
 @frozen
 class Comparison:
-    """`first` and `second` are steps. Units are paired by their two streams, and then by name.
+    """`first` and `second` are steps. Exchangers are paired by their two streams, and then by name.
 
     A difference is a saving only if the two are `comparable`: both complete and feasible, and for the same problem
     data. Otherwise `warnings` say why they are not.
@@ -100,16 +105,62 @@ class Comparison:
     units: Sequence[UnitPair]
     analysis: Mapping[str, ScorePair]
     retrofit: "Mapping[str, Retrofit | None] | None" = None
-    """Under `first` and `second`, each one against today's plant, if the session began from one."""
+    """Under `first` and `second`, each one against its base case, if its session began from an existing plant."""
     designs: Mapping[str, Standing] = field(factory=dict, kw_only=True)
     """Under `first` and `second`."""
     problem_changes: Sequence[str] = field(default=(), kw_only=True)
     """How the second's problem data differ from the first's."""
     comparable: bool = field(default=True, kw_only=True)
     warnings: Sequence[str] = field(default=(), kw_only=True)
+    files: Mapping[str, str] | None = field(default=None, kw_only=True, metadata=checks.RARE)
+    """Under `first` and `second`, the name of each one's file, if they are from two sessions."""
 
 
-def compare(first: State, second: State) -> Comparison:
+def file_labels(first: Path | None, second: Path | None) -> tuple[str, str]:
+    """Short names that tell two sessions apart.
+
+    >>> file_labels(Path("old/a.hen"), Path("b.hen")), file_labels(None, None)
+    (('a.hen', 'b.hen'), ('session A', 'session B'))
+    """
+    for name in (lambda path: path.name), str:
+        labels = name(first) if first else "session A", name(second) if second else "session B"
+        if labels[0] != labels[1]:
+            return labels
+    return f"{labels[0]} A", f"{labels[1]} B"
+
+
+def compare(first: State, second: State, files: tuple[str, str] | None = None) -> Comparison:
+    money = {"first": first.retrofit, "second": second.retrofit}
+    designs = {"first": _standing(first), "second": _standing(second)}
+    changes, (a, b) = _problem_changes(first.problem, second.problem), files or ("A", "B")
+    warnings = [*_warnings(a, first.step, designs["first"]), *_warnings(b, second.step, designs["second"])]
+    if changes:
+        warnings.append(_different_problems(a, b, changes))
+    if files and _base_cases_differ(first, second):
+        warnings.append(
+            Message(
+                "compare.different_base_cases",
+                "{first} and {second} start from different existing plants. Each investment and saving is against "
+                "that session's own base case, so they cannot be compared directly.",
+                first=a,
+                second=b,
+            )
+        )
+    return Comparison(
+        first.step,
+        second.step,
+        _unit_pairs(first, second),
+        _score_pairs(first, second),
+        money if any(money.values()) else None,
+        designs=designs,
+        problem_changes=changes,
+        comparable=not warnings,
+        warnings=warnings,
+        files={"first": a, "second": b} if files else None,
+    )
+
+
+def _unit_pairs(first: State, second: State) -> list[UnitPair]:
     unpaired = list(second.network.units)
     partners: dict[str, Unit] = {}
     kept = {unit.name: unit for unit in unpaired if unit.existing}
@@ -128,7 +179,10 @@ def compare(first: State, second: State) -> Comparison:
     for unit in first.network.units:
         twin = partners.get(unit.name)
         pairs.append(UnitPair("removed" if twin is None else "same" if _same(unit, twin) else "changed", unit, twin))
-    pairs += [UnitPair("added", None, unit) for unit in unpaired]
+    return pairs + [UnitPair("added", None, unit) for unit in unpaired]
+
+
+def _score_pairs(first: State, second: State) -> dict[str, ScorePair]:
     scores = {}
     for name in {**first.analysis, **second.analysis}:
         a, b = (s if isinstance(s := state.analysis.get(name), Score) else None for state in (first, second))
@@ -143,27 +197,7 @@ def compare(first: State, second: State) -> Comparison:
                 first_penalty=a.penalty if a else None,
                 second_penalty=b.penalty if b else None,
             )
-    money = {"first": first.retrofit, "second": second.retrofit}
-    designs = {"first": _standing(first), "second": _standing(second)}
-    changes = _problem_changes(first.problem, second.problem)
-    warnings = [*_warnings(f"A (step {first.step})", designs["first"])]
-    warnings += _warnings(f"B (step {second.step})", designs["second"])
-    if changes:
-        warnings.append(
-            f"A and B are for different problem data: B changes {listed(changes)}. "
-            "The differences include the effect of that change, so they are not savings of one design over the other."
-        )
-    return Comparison(
-        first.step,
-        second.step,
-        pairs,
-        scores,
-        money if any(money.values()) else None,
-        designs=designs,
-        problem_changes=changes,
-        comparable=not warnings,
-        warnings=warnings,
-    )
+    return scores
 
 
 def _standing(state: State) -> Standing:
@@ -171,15 +205,47 @@ def _standing(state: State) -> Standing:
     return Standing(state.complete, not faults, faults, inherited(network_of(state)))
 
 
-def _warnings(label: str, design: Standing) -> Iterator[str]:
+def _warnings(label: str, step: int, design: Standing) -> Iterator[Message]:
     if not design.feasible:
-        causes = ". ".join(design.faults[:MOST_DESCRIBED])
-        yield f"{label} is infeasible, so its figures cannot be achieved and are no saving. {causes}."
-    if not design.complete:
-        yield (
-            f"{label} is unfinished, so its figures are estimates and no saving: "
-            "what is unmatched counts at its targets, which a complete design may miss."
+        yield Message(
+            "compare.infeasible",
+            "{design} (step {step}) is infeasible, so its figures cannot be achieved and must not be read as a saving. "
+            "{causes}",
+            design=label,
+            step=step,
+            causes=joined(map(sentence, design.faults[:MOST_DESCRIBED])),
         )
+    if not design.complete:
+        yield Message(
+            "compare.unfinished",
+            "{design} (step {step}) is unfinished, so its figures are estimates and must not be read as a saving. "
+            "They assume that the remaining problem meets its targets, which a complete design may not do.",
+            design=label,
+            step=step,
+        )
+
+
+def _different_problems(first: str, second: str, changes: Sequence[str]) -> Message:
+    shown = list(changes)
+    if len(shown) > MOST_CHANGES + 1:
+        shown[MOST_CHANGES:] = [Message("compare.more_changes", "and {count} more", count=len(shown) - MOST_CHANGES)]
+    return Message(
+        "compare.different_problems",
+        "{first} and {second} are for different problem data. From {first} to {second}, these change: "
+        "{changes:semicolons}. The differences in the table include the effect of the changed data, so they are not "
+        "savings of one design over the other.",
+        first=first,
+        second=second,
+        changes=shown,
+    )
+
+
+def _base_cases_differ(first: State, second: State) -> bool:
+    plants = [network.today for network in (network_of(first), network_of(second)) if network.today]
+    if len(plants) < 2:
+        return False
+    a, b = ({unit.name: unit for unit in NetworkView(plant, lambda unit: unit).units} for plant in plants)
+    return a.keys() != b.keys() or not all(_same(a[name], b[name]) for name in a)
 
 
 def _problem_changes(first: Problem, second: Problem) -> Sequence[str]:

@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.formats import since
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.network.events import DesignEvent, Event, after
 from henwright_core.network.network import Network
@@ -70,7 +71,7 @@ class Started(Event):
     also: tuple[str, ...] = ()
 
     def describe(self) -> str:
-        return f"Started on {self.problem.name}"
+        return Message("history.started", "Started a session on {problem}", problem=self.problem.name)
 
 
 @frozen
@@ -82,7 +83,7 @@ class Undone(Event):
     keeps_branch: bool = field(default=False, metadata=since(4))
 
     def describe(self) -> str:
-        return f"Undid step {self.step}"
+        return Message("history.undone", "Undid step {step}", step=self.step)
 
 
 @frozen
@@ -91,7 +92,7 @@ class Redone(Event):
     step: int
 
     def describe(self) -> str:
-        return f"Redid step {self.step}"
+        return Message("history.redone", "Redid step {step}", step=self.step)
 
 
 @frozen
@@ -101,7 +102,12 @@ class BranchNamed(Event):
     step: int
 
     def describe(self) -> str:
-        return f"Began the branch {self.name} at step {self.step}"
+        return Message(
+            "history.alternative_started",
+            "Started the alternative {name} from step {step}",
+            name=self.name,
+            step=self.step,
+        )
 
 
 @frozen
@@ -110,7 +116,7 @@ class BranchDropped(Event):
     name: str
 
     def describe(self) -> str:
-        return f"Dropped the name of the branch {self.name}"
+        return Message("history.alternative_deleted", "Deleted the name of the alternative {name}", name=self.name)
 
 
 @frozen
@@ -120,13 +126,24 @@ class Switched(Event):
     branch: str | None = None
 
     def describe(self) -> str:
-        return f"Switched to {'' if self.branch is None else f'{self.branch}, '}step {self.step}"
+        if self.branch is None:
+            return Message("history.switched_to_step", "Switched to step {step}", step=self.step)
+        return Message(
+            "history.switched_to_alternative",
+            "Switched to the alternative {name}, at step {step}",
+            name=self.branch,
+            step=self.step,
+        )
 
 
 def advance(cursors: list[Cursor], event: Event) -> Cursor:
     """The cursor after one more event. `cursors` holds the one after each step so far, and is not changed."""
     if isinstance(event, Started) != (not cursors):
-        raise StepRefused("a session starts once, with its problem")
+        raise StepRefused(
+            Message(
+                "history.misplaced_start", "the first step of a session, and no other step, must start it on a problem"
+            )
+        )
     if isinstance(event, Started):
         root = Node(0, Network(event.problem))
         return Cursor(root, MAIN, {MAIN: Span(root, root)})
@@ -147,7 +164,13 @@ def advance(cursors: list[Cursor], event: Event) -> Cursor:
             return Cursor(now.node, None if now.branch == name else now.branch, branches, now.redo)
         case Switched(step, branch) if branch is None or branch_of(now, branch).tip.step == step:
             return Cursor(at_step(cursors, step).node, branch, now.branches)
-    raise StepRefused(f"'{event.describe()}' does not follow from the steps before it")
+    raise StepRefused(
+        Message(
+            "history.out_of_sequence",
+            "the step '{summary}' does not follow from the steps before it",
+            summary=event.describe(),
+        )
+    )
 
 
 def _left_for(now: Cursor) -> str | None:
@@ -183,11 +206,18 @@ def on_a_branch(cursors: list[Cursor], events: Sequence[Event]) -> list[Event]:
 
 def at_step(cursors: list[Cursor], step: int) -> Cursor:
     if isinstance(step, bool) or step not in range(len(cursors)):
-        raise StepRefused(f"there is no step {step!r}: this session's run from 0 to {len(cursors) - 1}")
+        raise StepRefused(
+            Message(
+                "history.no_such_step",
+                "there is no step {step}: the steps of this session are numbered from 0 to {last}",
+                step=repr(step),
+                last=len(cursors) - 1,
+            )
+        )
     return cursors[int(step)]
 
 
 def branch_of(cursor: Cursor, name: str) -> Span:
     if name not in cursor.branches:
-        raise StepRefused(unknown("branch", name, cursor.branches))
+        raise StepRefused(unknown("alternative", name, cursor.branches))
     return cursor.branches[name]

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
+from henwright_core.basics.messages import Message
+from henwright_core.problem.problem import Problem
 from henwright_sessions.log import storage
 from henwright_sessions.log.history import Cursor, advance
 from henwright_sessions.log.records import NewerFormat, Record, unseal
@@ -20,16 +22,26 @@ _SEALED = re.compile(rb'"hash": ?"|[0-9a-f]{64}"\}\s*$')
 
 
 class Damaged(SessionError):
-    """A line of the file cannot be trusted. The journal holds every record before it."""
+    """A line of the file cannot be trusted. The journal holds every record before it, which leave this `problem`."""
 
-    def __init__(self, path: Path | None, line: int, step: int, cause: str) -> None:
-        advice = (
-            f"Steps 0 to {step - 1} are sound: `henwright recover {path} NEW` copies them to a new file"
-            if step
-            else "This is not a session file, or its first line is damaged"
-        )
-        super().__init__(f"{path}, line {line}: {cause}. {advice}")
-        self.line, self.step, self.cause = line, step, cause
+    def __init__(self, path: Path, line: int, step: int, cause: Message, problem: Problem | None = None) -> None:
+        place = {"file": path, "line": line, "cause": cause}
+        if step:
+            message = Message(
+                "session.damaged",
+                "{file}, line {line}: {cause}. Steps 0 to {last} are intact",
+                remedy="To copy those steps to a new file, run {recover:command} with this file and a new name",
+                last=step - 1,
+                **place,
+            )
+        else:
+            message = Message(
+                "session.not_a_session",
+                "{file}, line {line}: {cause}. This is not a session file, or its first line is damaged",
+                **place,
+            )
+        super().__init__(message)
+        self.line, self.step, self.cause, self.problem = line, step, cause, problem
 
 
 class Journal:
@@ -48,6 +60,10 @@ class Journal:
     @property
     def head(self) -> Record | None:
         return self.records[-1] if self.records else None
+
+    @property
+    def problem(self) -> Problem | None:
+        return self.cursors[-1].node.network.problem if self.cursors else None
 
     def read(self, *, to_write: bool = False) -> None:
         """Take in whatever has been added to the file. `to_write` makes sure that it can be added to."""
@@ -93,14 +109,28 @@ class Journal:
             self._read_again(path, file)
             return
         if not self._end and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            raise SessionError(f"{path}: it has been saved as UTF-16; save it again as UTF-8")
+            raise SessionError(
+                Message(
+                    "session.wrong_encoding",
+                    "{file}: the file has been saved with the text encoding UTF-16",
+                    remedy="Open it in a text editor, and save it again as UTF-8",
+                    file=path,
+                )
+            )
         lines, torn = data[len(self._last) :].splitlines(keepends=True), b""
         while lines and not lines[-1].strip():
             torn = lines.pop() + torn
         for count, line in enumerate(lines, start=1):
             text = (line if self._end else line.removeprefix(codecs.BOM_UTF8)).strip()
             if text:
-                doing(f"Reading line {self._lines + 1:,} of {path.name}")
+                doing(
+                    Message(
+                        "progress.reading_session",
+                        "Reading line {line} of {file}",
+                        line=self._lines + 1,
+                        file=path.name,
+                    )
+                )
                 if self.records and (text.startswith(storage.UNFINISHED) or (count == len(lines) and _is_torn(line))):
                     self._set_aside(path, b"".join(lines[count - 1 :]) + torn)
                     return
@@ -110,25 +140,31 @@ class Journal:
             self._end, self._last = self._end + len(line), line if text else self._last + line
         self.torn = b""
         if not self.records:
-            raise Damaged(path, 1, 0, "it is empty")
+            raise Damaged(path, 1, 0, Message("session.empty", "the file is empty"))
 
     def _take(self, path: Path, text: bytes) -> None:
         try:
             record = unseal(text, self.head, self.cursors[-1].node.network if self.cursors else None)
             cursor = advance(self.cursors, record.event)
         except NewerFormat as error:
-            raise NewerFormat(f"{path}, line {self._lines + 1}: {error}") from None
+            placed = error.message.within("{file}, line {line}: {message}", file=path, line=self._lines + 1)
+            raise NewerFormat(placed) from None
         except HenwrightError as error:
-            raise Damaged(path, self._lines + 1, len(self.records), str(error)) from None
+            raise Damaged(path, self._lines + 1, len(self.records), error.message, self.problem) from None
         self.records.append(record)
         self.cursors.append(cursor)
 
     def _set_aside(self, path: Path, torn: bytes) -> None:
         if torn != self.torn and (self._file is not None or not storage.may_be_in_use(path)):
-            what = "this last command" if torn.startswith(storage.UNFINISHED) else "this last line"
-            message = (
-                f"{path}, line {self._lines + 1}: {what} was never finished, and is set aside. The session "
-                f"stands at step {len(self.records) - 1}; the next step moves the fragment to {storage.torn_file(path)}"
+            message = Message(
+                "session.unfinished_write",
+                "{file}, line {line}: the last {what} was interrupted while it was being saved, and is ignored. "
+                "The session is at step {step}. The next step will move the unfinished text to {fragment}",
+                file=path,
+                line=self._lines + 1,
+                what="command" if torn.startswith(storage.UNFINISHED) else "step",
+                step=len(self.records) - 1,
+                fragment=storage.torn_file(path),
             )
             warnings.warn(message, HenwrightWarning, stacklevel=2)
         self.torn = torn
@@ -139,7 +175,15 @@ class Journal:
         fresh._catch_up(path, file)
         known = len(self.records)
         if len(fresh.records) < known or fresh.records[known - 1].hash != self.records[-1].hash:
-            raise SessionError(f"{path} no longer holds step {known - 1} as it was when read; open it again")
+            raise SessionError(
+                Message(
+                    "session.rewritten",
+                    "{file} has been rewritten since it was opened, and step {step} is now different or missing",
+                    remedy="Open the session again",
+                    file=path,
+                    step=known - 1,
+                )
+            )
         for record in fresh.records[known:]:
             self.cursors.append(advance(self.cursors, record.event))
             self.records.append(record)

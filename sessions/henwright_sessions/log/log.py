@@ -16,6 +16,7 @@ from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError, StaleSession, StepRefused
+from henwright_core.basics.messages import Message, plain
 from henwright_core.contracts.hooks import Plugins
 from henwright_core.network.events import Event
 from henwright_core.network.network import Network
@@ -54,12 +55,12 @@ def default_author() -> str:
 
 def check_note(note: object) -> None:
     if note is not None and not isinstance(note, str):
-        raise StepRefused(f"a note must be text, not {checks.shown(note)}")
+        raise StepRefused(Message("note.not_text", "a note must be text, not {given}", given=checks.shown(note)))
 
 
 def noted(note: str | None, said: str) -> str:
     """The user's note, with what a search says of itself."""
-    return said if note is None else f"{note} ({said})"
+    return plain(said) if note is None else f"{plain(note)} ({plain(said)})"
 
 
 class Log:
@@ -120,7 +121,12 @@ class Log:
     def base_case(self) -> State:
         """The existing plant, as it was imported."""
         if not (steps := imported_steps(self.journal.records)):
-            raise StepRefused("this session did not begin from an existing plant, so it has no today")
+            raise StepRefused(
+                Message(
+                    "session.no_base_case",
+                    "this session has no base case, because it did not start from an existing plant",
+                )
+            )
         return self.state_at(steps[-1])
 
     def expecting(self, head: str) -> "Log":
@@ -172,22 +178,36 @@ class Log:
                 if not found or not steps.records:
                     raise
                 where = rescued(journal.path, [*before, *steps.records], steps.cursors[-1].node.network)
-                raise SessionError(f"{error}. {where}") from None
+                raise SessionError(error.message.within("{message}. {where}", where=where)) from None
             self.assessor.latest = steps.state or self.assessor.latest
             return self.state
-        raise StaleSession("others kept changing the session while that step was worked out, so it was not taken")
+        raise StaleSession(
+            Message(
+                "session.kept_changing",
+                "the step was not taken, because another program kept changing the session while the step was "
+                "calculated",
+                remedy="Try again when that program has finished",
+            )
+        )
 
     def save_found(self, path: Path) -> None:
         """Write a log that a search has added to as a new file; or, failing that, put it elsewhere."""
         try:
             self.journal.save_as(path)
         except SessionError as error:
-            raise SessionError(f"{error}. {rescued(path, self.journal.records, self.network)}") from None
+            where = rescued(path, self.journal.records, self.network)
+            raise SessionError(error.message.within("{message}. {where}", where=where)) from None
 
     def _steps(self, resolve: Resolver, note: str | None, origin: Origin) -> _Steps:
         journal = self.journal
         if self.expected_head not in (None, self.head if journal.records else None):
-            raise StaleSession("the session has changed since you last saw it, so that step was not taken")
+            raise StaleSession(
+                Message(
+                    "session.stale",
+                    "the session has changed since you last saw it, so that step was not taken",
+                    remedy="Check the present design, and then try again",
+                )
+            )
         asked, cursors, records, state = resolve(), list(journal.cursors), list[Record](), None
         events = on_a_branch(cursors, asked)
         for count, event in enumerate(each(events, "Analysing step")):

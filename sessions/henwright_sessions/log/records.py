@@ -16,10 +16,11 @@ from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures, Method, Unavailable
 from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.basics.formats import FORMAT, format_needed
+from henwright_core.basics.messages import Message
 from henwright_core.exchangers.installed import Installed
 from henwright_core.network.events import EVENTS, Event, NetworkRebalanced, ProblemChanged, UnitPlaced
 from henwright_core.network.network import Network
-from henwright_core.network.serialisation import structure, unstructure
+from henwright_core.network.serialisation import structure, unstructure, with_codes
 from henwright_sessions.log.upgrades import upgraded
 
 Origin = Literal["hand", "suggestion", "search", "import"]
@@ -63,14 +64,18 @@ class Record:
         try:
             return {name: _score(entry) for name, entry in json.loads(self.line)["analysis"].items()}
         except (TypeError, KeyError, AttributeError):
-            raise SessionError(f"the analysis recorded at step {self.step} cannot be read") from None
+            raise SessionError(
+                Message(
+                    "record.unreadable_analysis", "the analysis recorded at step {step} cannot be read", step=self.step
+                )
+            ) from None
 
     def to_dict(self) -> dict[str, Any]:
         """What `log --json` prints: the stored line, with the sentences that are made from its data."""
         body: dict[str, Any] = json.loads(self.line)
         if body["format"] >= _FIRST_FORMAT_WITHOUT_WORDS:
             _add_wording(body["event"], self.event)
-        return body | {"summary": self.summary, "origin": self.origin}
+        return with_codes(body | {"summary": self.summary, "origin": self.origin})
 
 
 def _add_wording(stored: dict[str, Any], event: Event) -> None:
@@ -79,12 +84,12 @@ def _add_wording(stored: dict[str, Any], event: Event) -> None:
         case NetworkRebalanced():
             stored.update(type=event.tag, action=event.action, unit=event.unit)
             if event.where:
-                stored["where"] = event.where
+                stored.update(with_codes({"where": event.where}))
         case ProblemChanged():
-            stored["changes"] = list(event.changes)
+            stored.update(with_codes({"changes": list(event.changes)}))
         case UnitPlaced(installed=Installed(adjustments=adjustments)):
             for entry, adjustment in zip(stored["installed"].get("adjustments", ()), adjustments, strict=True):
-                entry["reason"] = adjustment.reason
+                entry.update(with_codes({"reason": adjustment.reason}))
 
 
 def imported_steps(records: Sequence[Record]) -> range:
@@ -175,24 +180,44 @@ def unseal(line: bytes, previous: Record | None, network: Network | None) -> Rec
     try:
         body = json.loads(line)
     except (ValueError, RecursionError):
-        raise SessionError("it is not a JSON record") from None
+        raise SessionError(Message("record.not_json", "the line is not a JSON record")) from None
     if not isinstance(body, dict) or type(body.get("format")) is not int:
-        raise SessionError("it is not a henwright record")
+        raise SessionError(Message("record.not_a_step", "the line is not a henwright record"))
     if body["format"] > FORMAT:
         raise NewerFormat(
-            f"it is in format {body['format']}, newer than the format {FORMAT} that this henwright reads. "
-            "Upgrade henwright to open it"
+            Message(
+                "record.newer_format",
+                "the record is in format {found}, but this version of henwright reads only up to format {newest}",
+                remedy="Upgrade henwright to open the session",
+                found=body["format"],
+                newest=FORMAT,
+            )
         )
     stored_hash = body.pop("hash", None)
     if digest(body) != stored_hash:
-        raise SessionError("it does not match its hash, so it was changed after it was written")
+        raise SessionError(
+            Message(
+                "record.altered",
+                "the record does not match its hash (checksum), so it was changed after it was written",
+            )
+        )
     step = 0 if previous is None else previous.step + 1
     if body.get("step") != step:
         raise SessionError(
-            f"it holds step {body.get('step')} where step {step} should be: records are missing or out of order"
+            Message(
+                "record.out_of_order",
+                "the line has step {found} where step {step} should be, so records are missing or out of order",
+                found=str(body.get("step")),
+                step=step,
+            )
         )
     if body.get("previous") != (previous and previous.hash):
-        raise SessionError("it does not follow the record before it, so one of the two was replaced")
+        raise SessionError(
+            Message(
+                "record.chain_broken",
+                "the record does not follow from the one before it, so one of the two was replaced",
+            )
+        )
     try:
         fields = dict(body["event"])
         if network is not None:
@@ -203,6 +228,10 @@ def unseal(line: bytes, previous: Record | None, network: Network | None) -> Rec
         versions, code = (structure(body[key], dict[str, str]) for key in ("methods", "code"))
         return Record(step, time, author, note, structure(fields, kind), versions, code, stored_hash, line, origin)
     except (KeyError, TypeError, ValueError):
-        raise SessionError("it lacks a field, or holds an event of an unknown type") from None
+        raise SessionError(
+            Message("record.incomplete", "the record lacks a field, or describes an unknown type of step")
+        ) from None
     except HenwrightError as error:
-        raise SessionError(f"its event cannot be read: {error}") from None
+        raise SessionError(
+            Message("record.unreadable_step", "the step in this record cannot be read: {cause}", cause=error.message)
+        ) from None

@@ -11,12 +11,15 @@ from pathlib import Path
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightWarning, SessionError
+from henwright_core.basics.messages import Message
 
 UNFINISHED = b"~"
 PATIENCE = 1.0
 """Whoever has waited so many seconds for the lock says so."""
 PAUSE = 0.002
 """The seconds between tries for the lock, until then."""
+WAITING = "session.waiting_for_lock"
+"""The code of the warning that says so."""
 
 
 def _reason(error: Exception) -> str:
@@ -24,17 +27,39 @@ def _reason(error: Exception) -> str:
     return reason[:1].lower() + reason[1:]
 
 
+def _not_writable(path: Path, reason: str) -> SessionError:
+    return SessionError(
+        Message("file.cannot_be_created", "{file}: cannot be written: {reason}", file=path, reason=reason)
+    )
+
+
 @contextmanager
 def locked(path: Path, *, writing: bool) -> Iterator[io.FileIO]:
     """The file, opened and held against other writers. The system frees the lock if the process dies."""
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):
-            raise SessionError(f"{path}: not a regular file")
+            raise SessionError(
+                Message(
+                    "session.not_a_regular_file", "{file}: this is a device or a pipe, not a regular file", file=path
+                )
+            )
         file = io.FileIO(path, "r+" if writing else "r")
     except FileNotFoundError:
-        raise SessionError(f"{path}: no such session file; `henwright new` starts one") from None
+        raise SessionError(
+            Message(
+                "session.not_found",
+                "{file}: there is no such session file",
+                remedy="Check the name, or start a session with {new:command}",
+                file=path,
+            )
+        ) from None
     except (OSError, ValueError) as error:
-        raise SessionError(f"{path}: cannot be opened{' for writing' if writing else ''}: {_reason(error)}") from None
+        fault = {"file": path, "reason": _reason(error)}
+        raise SessionError(
+            Message("session.cannot_be_changed", "{file}: cannot be opened for writing: {reason}", **fault)
+            if writing
+            else Message("session.cannot_be_opened", "{file}: cannot be opened: {reason}", **fault)
+        ) from None
     with file, _held_on_windows(path, writing) if sys.platform == "win32" else _held(file, path, writing):
         yield file
 
@@ -94,14 +119,25 @@ def _wait_for(path: Path, take: Callable[[bool], bool]) -> None:
         until = time.monotonic() + PATIENCE
         while not take(True):
             if time.monotonic() > until:
-                doing(f"Waiting for {path}")
-                message = f"waiting for another program, which has {path} locked to read or write it"
+                doing(Message("progress.waiting_for_file", "Waiting for {file}", file=path))
+                message = Message(
+                    "session.waiting_for_lock",
+                    "waiting for another program, which has locked {file} to read or write it",
+                    file=path,
+                )
                 warnings.warn(message, HenwrightWarning, stacklevel=2)
                 take(False)
                 return
             time.sleep(PAUSE)
     except OSError as error:
-        raise SessionError(f"{path}: cannot be locked: {_reason(error)}") from None
+        raise SessionError(
+            Message(
+                "session.cannot_be_locked",
+                "{file}: cannot be locked against other programs: {reason}",
+                file=path,
+                reason=_reason(error),
+            )
+        ) from None
 
 
 def _write(file: io.FileIO, data: bytes) -> None:
@@ -132,7 +168,14 @@ def append(file: io.FileIO, path: Path, at: int, data: bytes, torn: bytes, *, se
             file.seek(at)
             _write(file, torn)
         if isinstance(error, OSError):
-            raise SessionError(f"{path}: the step was not saved: {_reason(error)}. The file is as it was") from None
+            raise SessionError(
+                Message(
+                    "session.step_not_saved",
+                    "{file}: the step was not saved: {reason}. The file is unchanged",
+                    file=path,
+                    reason=_reason(error),
+                )
+            ) from None
         raise
 
 
@@ -142,7 +185,14 @@ def torn_file(path: Path) -> Path:
 
 def refuse_existing(path: Path) -> None:
     if os.path.lexists(path):
-        raise SessionError(f"{path} exists already, and is never overwritten; choose another name")
+        raise SessionError(
+            Message(
+                "file.exists_already",
+                "{file} exists already, and henwright will not overwrite it",
+                remedy="Choose another name",
+                file=path,
+            )
+        )
 
 
 def require_creatable(path: Path) -> None:
@@ -160,7 +210,7 @@ def require_writable(path: Path) -> None:
         draft.unlink()
     except (OSError, ValueError) as error:
         reason = "there is no such folder" if isinstance(error, FileNotFoundError) else _reason(error)
-        raise SessionError(f"{path}: cannot be written: {reason}") from None
+        raise _not_writable(path, reason) from None
 
 
 def draft_beside(path: Path) -> Path:
@@ -185,7 +235,7 @@ def create(path: Path, data: bytes) -> None:
     except (OSError, ValueError) as error:
         if isinstance(error, FileExistsError):
             refuse_existing(path)
-        raise SessionError(f"{path}: cannot be written: {_reason(error)}") from None
+        raise _not_writable(path, _reason(error)) from None
     finally:
         with suppress(OSError, ValueError):
             draft.unlink()

@@ -10,28 +10,28 @@ from henwright.cli.options import Commands, Options
 from henwright_sessions.declarations.command_lines import quoted
 
 DEMO = (
-    ("First the targets: what the best network could do.", "targets example:remaining-problem"),
-    ("A session records every step.", "new example:remaining-problem SESSION"),
+    ("First calculate the targets, before any exchanger is placed.", "targets example:remaining-problem"),
+    ("Start a session. The session file records every step of the design.", "new example:remaining-problem SESSION"),
     (
-        "Try the hot end of H1 against C1. It costs no energy, but look at the area.",
+        "Try matching the hot end of H1 with C1. There is no energy penalty, but there is an area penalty.",
         "match SESSION H1 C1 --side above --hot-in 140",
     ),
-    ("Take it back.", "undo SESSION --note 'costs 7% more area above the pinch'"),
-    ("Start at the pinch instead, and work outwards.", "match SESSION H1 C2 --side above"),
-    ("The other match at the pinch costs nothing more.", "match SESSION H2 C1 --side above"),
-    ("Steam finishes the hot side.", "match SESSION steam C1 --side above"),
+    ("Undo that match, and note the reason.", "undo SESSION --note 'costs 7% more area above the pinch'"),
+    ("Start at the pinch instead, and work away from it.", "match SESSION H1 C2 --side above"),
+    ("The second match at the pinch adds no further penalty.", "match SESSION H2 C1 --side above"),
+    ("A steam heater completes the design above the pinch.", "match SESSION steam C1 --side above"),
     (
-        "Below the pinch, one match ticks off two streams: it saves units and costs area.",
+        "Below the pinch, one match ticks off both H1 and C1. That saves an exchanger, but needs more area.",
         "match SESSION H1 C1 --side below",
     ),
-    ("Cooling water finishes the design.", "match SESSION H2 water --side below"),
-    ("Here is the whole network, against its targets.", "status SESSION"),
-    ("The log has every decision, the undone one too.", "log SESSION"),
+    ("A water cooler on H2 completes the design.", "match SESSION H2 water --side below"),
+    ("Show the whole network, and compare it with the targets.", "status SESSION"),
+    ("The log lists every step, including the match that was undone.", "log SESSION"),
 )
 
 
 def run_demo(options: Options) -> None:
-    """Run a whole design session on a shipped example, showing each command.
+    """Design a network for an example problem, showing each command and its result.
 
     examples:
       henwright demo

@@ -1,11 +1,19 @@
 """Looking back on a session's history, and comparing its designs."""
 
+from pathlib import Path
+
 from henwright.cli import output
 from henwright.cli.actions import add_action
-from henwright.cli.options import Commands, Options, display_of, show_result
+from henwright.cli.options import Commands, Options, display_of, show_result, step_or_branch
 from henwright.cli.sessions import session_of, show_state
+from henwright.reading import is_session_file
+from henwright.session import Session
 from henwright.views.comparisons import branches_table, comparison_tables
 from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
+from henwright_sessions.actions.history import BASE_CASE
+from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.state import network_of
 
 
@@ -57,14 +65,53 @@ def add_branches(commands: Commands) -> None:
     add_action(commands, "branches", run_branches)
 
 
+def _is_a_file(word: str | int, session: Session) -> bool:
+    """A step or an alternative comes before a file of the same name."""
+    if isinstance(word, int):
+        return False
+    if word != BASE_CASE and word not in log_of(session).cursor.branches:
+        return word.endswith(".hen") or Path(word).name != word or Path(word).is_file()
+    if is_session_file(Path(word)):
+        output.note(
+            Message(
+                "compare.name_is_also_a_file",
+                "'{name}' is taken as a design in {session}, although a session file has the same name",
+                remedy="To compare with that file, write ./{name}",
+                name=word,
+                session=session.path,
+            )
+        )
+    return False
+
+
+def _designs_named(options: Options, session: Session) -> tuple[str | int | None, str | int | None, str | None]:
+    """The first design, the second, and the second's file if it has its own. A design follows its file's name."""
+    words = [word for word in (options.first, options.second, options.third) if word is not None]
+    at = next((at for at, word in enumerate(words[:2]) if _is_a_file(word, session)), None)
+    before, after = (words[:1], words[1:]) if at is None else (words[:at], words[at + 1 :])
+    if len(after) > 1:
+        raise HenwrightError(
+            Message(
+                "compare.too_many_designs",
+                "only two designs can be compared",
+                remedy="Give SESSION A B for two designs in one file, or SESSION A OTHER.hen B for one from each file",
+            )
+        )
+    return before[0] if before else None, after[0] if after else None, None if at is None else words[at]
+
+
 def run_compare(options: Options) -> None:
-    found = session_of(options).compare(options.first, options.second)
-    first, second = (
+    session = session_of(options)
+    first, second, other = _designs_named(options, session)
+    found = session.compare(first, second, other=other)
+    a, b = (
         f"{which}, step {step}" if isinstance(which, str) else f"step {step}"
-        for which, step in ((options.first, found.first), (options.second, found.second))
+        for which, step in ((first, found.first), (second, found.second))
     )
-    show_result(options, found, comparison_tables(found, first, second))
+    show_result(options, found, comparison_tables(found, a, b))
 
 
 def add_compare(commands: Commands) -> None:
-    add_action(commands, "compare", run_compare)
+    parser = add_action(commands, "compare", run_compare)
+    meaning = "if B is a second session file, the alternative or step number to take from that file"
+    parser.add_argument("third", nargs="?", type=step_or_branch, metavar="C", help=meaning)

@@ -15,16 +15,18 @@ from henwright.cli.options import (
     problem_of,
     show_result,
     show_written,
+    written,
 )
 from henwright.reading import example_names, examples_by_name, locate
 from henwright.views.problems import problem_tables
 from henwright.writing.files import kind_of, write
 from henwright.writing.problems import problem_data, template
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Cell, Table
 
 
 def run_show(options: Options) -> None:
-    """Show a stream table as it was understood, and save it as a problem file.
+    """Show how a stream table was read, and optionally save it as a problem file.
 
     examples:
       henwright show plant.xlsx --dtmin 10
@@ -35,15 +37,15 @@ def run_show(options: Options) -> None:
     if options.output:
         save_problem(problem, options.output)
     options.display = evolve(options.display, exact=True)
-    written = [f"Wrote {options.output}."] if options.output else []
-    show_result(options, problem_data(problem), [*problem_tables(problem, display_of(options)), *written])
+    saved = [written(options.output)] if options.output else []
+    show_result(options, problem_data(problem), [*problem_tables(problem, display_of(options)), *saved])
 
 
 def add_show(commands: Commands) -> None:
     parser = commands.add("show", run_show)
     add_problem(parser)
     add_as_written(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="save it as this .toml or .json file")
+    parser.add_argument("-o", "--output", metavar="FILE", help="save the problem as this .toml or .json file")
 
 
 def run_template(options: Options) -> None:
@@ -59,13 +61,13 @@ def run_template(options: Options) -> None:
 
 
 def add_template(commands: Commands) -> None:
-    commands.add("template", run_template).add_argument("file", metavar="FILE", help="the .xlsx file to make")
+    commands.add("template", run_template).add_argument("file", metavar="FILE", help="the .xlsx file to create")
 
 
 def run_examples(options: Options) -> None:
-    """List the shipped problems, or print one to start your own from.
+    """List the example problems, or print one as a starting point for your own.
 
-    Any command takes one as example:NAME.
+    Wherever a command needs a problem file, you can give example:NAME instead.
 
     examples:
       henwright examples
@@ -81,12 +83,13 @@ def run_examples(options: Options) -> None:
     else:
         problems = examples_by_name()
         rows: list[list[Cell]] = [[name, len(p.streams), "yes" if p.costs else "no"] for name, p in problems.items()]
-        output.show([Table("Examples", ["Name", "Streams", "Costs"], rows, ["Use one as example:NAME."])])
+        hint = Message("examples.how_to_use", "To use an example, give example:NAME in place of a problem file.")
+        output.show([Table("Examples", ["Name", "Streams", "Cost data"], rows, [hint])])
 
 
 def add_examples(commands: Commands) -> None:
     parser = commands.add("examples", run_examples)
     parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
     parser.add_argument(
-        "--exchangers", action="store_true", help="print its exchanger list, if it is a plant that stands"
+        "--exchangers", action="store_true", help="print the example's exchanger list, if it is an existing plant"
     )

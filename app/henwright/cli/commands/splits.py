@@ -7,12 +7,19 @@ from henwright.cli.options import Commands, Options
 from henwright.cli.sessions import session_of, show_steps
 from henwright_core.actions.splitting import Step
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 
 
 def _steps_after(options: Options) -> Iterator[Step]:
     for action, *words in (part or [""] for part in options.then):
         if action not in ("match", "split"):
-            raise HenwrightError(f"--and is followed by match or split, not {action!r}")
+            raise HenwrightError(
+                Message(
+                    "command_line.wrong_chained_step",
+                    "--and must be followed by match or split, not '{given}'",
+                    given=action,
+                )
+            )
         words.insert(words.index("--") + 1 if "--" in words else 0, "SESSION")
         step = options.build_parser(action).parse_args([action, *words])
         for key in "note", "author", "only", "also":
@@ -29,4 +36,6 @@ def run_split(options: Options) -> None:
 
 def add_split(commands: Commands) -> None:
     parser = add_action(commands, "split", run_split)
-    parser.add_chain("--and", "a match or split to make with it, without its SESSION; repeatable")
+    parser.add_chain(
+        "--and", "a match or split command to run together with this split, without its SESSION; repeat it for more"
+    )

@@ -9,8 +9,10 @@ from henwright.cli.options import Commands, Options
 def run_serve(options: Options) -> None:
     """Open the workbench, to design by clicking on the grid diagram.
 
-    It serves only this machine, at an address with a secret in it, and touches only files in FILE's folder,
-    or else the current one. Ctrl-C ends it; every step is already on disk.
+    The workbench can be reached only from this computer, at an address that contains
+    a secret key. It reads and writes only the files in FILE's folder, or in the
+    current folder if no FILE is given. Press Ctrl-C to stop it. Every step is saved
+    as you take it.
 
     examples:
       henwright serve
@@ -24,5 +26,7 @@ def run_serve(options: Options) -> None:
 def add_serve(commands: Commands) -> None:
     parser = commands.add("serve", run_serve, json=False)
     parser.add_argument("file", nargs="?", metavar="FILE", help="a session, a problem, a stream table or a folder")
-    parser.add_argument("--port", type=int, default=0, metavar="N", help="by default, any that is free")
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--port", type=int, default=0, metavar="N", help="the port to listen on; by default, any free port"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="print the address, and do not open a browser")

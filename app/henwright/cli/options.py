@@ -11,6 +11,7 @@ from attrs import evolve
 
 from henwright.cli import output
 from henwright.cli.quantities import Bare, made_plain, quantity, reminders
+from henwright.cli.settings import setting, with_settings
 from henwright.reading import load_problem, shared_options
 from henwright.views.display import Display
 from henwright_core.basics.errors import HenwrightError
@@ -180,8 +181,8 @@ def add_problem(
     parser.add_argument("problem", metavar=called, help=what)
     parser.add_argument("--dtmin", type=quantity("K"), metavar="K", help="ΔTmin, to replace the value in the file")
     parser.add_argument("--within-zones", action="store_true", help="allow no match between streams of different zones")
-    meaning = "a method's setting, such as heat_pump.power_price=700"
-    add_repeated(parser.add_argument, "--set", "METHOD.KEY=X", meaning, named(""))
+    meaning = "a method's setting, such as heat_pump.power_price=70/MWh"
+    add_repeated(parser.add_argument, "--set", "METHOD.KEY=X", meaning, setting)
     add = parser.add_argument_group("options for reading a stream table").add_argument
     add(
         "--h",
@@ -253,28 +254,16 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
                 file=options.problem,
             )
         )
-    return with_settings(evolve(problem, within_zones=True) if options.within_zones else problem, options.set)
-
-
-def with_settings(problem: Problem, settings: Iterable[tuple[str, float]]) -> Problem:
-    for name, value in settings:
-        method, dot, key = name.partition(".")
-        if not dot:
-            raise HenwrightError(
-                Message(
-                    "setting.needs_method",
-                    "{set:option} needs the name of the method before the setting, such as heat_pump.{name}",
-                    name=name,
-                )
-            )
+    for method, _, key in (name.partition(".") for name, _ in options.set):
         check_settings(method, [key])
-        problem = problem.with_settings(method, **{key: int(value) if value.is_integer() else value})
-    return problem
+    problem = with_settings(problem, options.set, options.hours)
+    use_display(options, problem)  # A setting may have been given a price unit.
+    return evolve(problem, within_zones=True) if options.within_zones else problem
 
 
-def check_settings(method: str, keys: Iterable[str]) -> None:
-    for key in keys:
-        if key in _NOT_SETTINGS:
+def check_settings(method: str, names: Iterable[str]) -> None:
+    for name in names:
+        if (key := name.removeprefix(f"{method}.")) in _NOT_SETTINGS:
             raise HenwrightError(
                 Message(
                     "setting.reserved_name",
@@ -313,7 +302,7 @@ def use_display(options: Options, problem: Problem) -> None:
     options.display = display_for(options, problem)
     output.use(options.display)
     if not options.json:
-        for reminder in reminders(options.bare, options.display):
+        for reminder in reminders(options.bare, options.display.for_price_of(getattr(options, "stream", None) or "")):
             output.note(reminder)
     options.bare = []
 

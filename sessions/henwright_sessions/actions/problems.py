@@ -25,7 +25,9 @@ class StreamData(TypedDict, total=False):
     duty: Annotated[float, figure("kW", "its duty, in kW", "X")]
     h: Annotated[float, figure("kW/m²K", "its film coefficient, in kW/m²K")]
     dt_contribution: Annotated[float, figure("K", "its contribution to the minimum approach, in K", "X")]
-    price: Annotated[float, figure("/kW-year", "a utility's price, per kW-year")]
+    price: Annotated[
+        float, figure("/kW-year", "a utility's price, per kW-year or with its unit, such as 8/MMBtu or 25/t")
+    ]
     max_load: Annotated[float, figure("kW", "a utility's maximum duty, in kW", "X")]
     efficiency: Annotated[float, figure("", "a fired heater's efficiency, as a fraction such as 0.85")]
     start: Annotated[float, figure("h", "when a batch stream starts, in hours")]
@@ -89,7 +91,7 @@ def adopt(
     changed problem.
 
     examples:
-      henwright adopt plant.hen heat_pump --set power_price=700
+      henwright adopt plant.hen heat_pump --set power_price=70/MWh
     """
     known = log.known_methods
     if method not in known:

@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from attrs import evolve
+
 from henwright_core.analysis.analyser import Analyser, Analysis
 from henwright_core.analysis.method import Method
 from henwright_core.basics import checks
@@ -142,7 +144,7 @@ class Log:
         return view
 
     def preview(self, act: Callable[["Log"], State]) -> State:
-        """The state that an action would give. Nothing is recorded."""
+        """The state that an action would give, with a summary that is not in the past tense. Nothing is recorded."""
         view = copy.copy(self)
         view.is_preview = True
         return act(view)
@@ -159,7 +161,7 @@ class Log:
             cursors = list(journal.cursors)
             for event in resolve():
                 cursors.append(advance(cursors, event))
-            return self.assessor.state(len(cursors) - 1, cursors[-1], event)
+            return evolve(self.assessor.state(len(cursors) - 1, cursors[-1], event), summary=event.proposal())
         origin: Origin = self.origin or ("search" if found else "hand")
         if not found:  # A search has checked already, and by now has something to lose.
             journal.read(to_write=True)

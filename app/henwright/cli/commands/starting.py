@@ -9,6 +9,7 @@ from henwright.cli.options import (
     add_problem,
     add_repeated,
     add_signature,
+    check_settings,
     named,
     problem_of,
 )
@@ -106,6 +107,7 @@ def add_change(commands: Commands) -> None:
 
 
 def run_adopt(options: Options) -> None:
+    check_settings(options.method, dict(options.set))
     settings = {key.removeprefix(f"{options.method}."): value for key, value in options.set}
     show_state(options, session_of(options).adopt(options.method, note=options.note, **settings))
 

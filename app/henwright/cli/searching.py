@@ -9,17 +9,20 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from typing import Any
 
+from attrs import evolve
+
 from henwright.cli import output
 from henwright.cli.actions import arguments_of
 from henwright.cli.options import Options, Parser, display_of
 from henwright.cli.ticker import ticker
 from henwright.views.display import Display
-from henwright.views.plain import block_text
-from henwright_core.basics.errors import HenwrightError
+from henwright.views.plain import block_text, printable
+from henwright_core.basics.errors import HenwrightError, message_of
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import number
 from henwright_core.contracts.designer import Progress
 from henwright_plugins.interrupts import ctrl_c_ignored
+from henwright_sessions.searches.progress import progress_text
 
 
 class _Meter:
@@ -33,11 +36,13 @@ class _Meter:
             return
         self.stages.add(progress.stage)
         self.when = progress.seconds
-        best = "" if progress.best is None else f", best {number(progress.best)} {progress.measure}"
-        tried = f", {progress.tried:,} networks tried" if progress.tried > 1 else ""
-        line = f"{progress.seconds:5.0f} s  {progress.stage}{self.display.sentence(best)}{tried}"
+        tried = f" ({progress.tried:,} networks tried)" if progress.tried > 1 else ""
+        line = f"{progress.seconds:5.0f} s  {printable(self.display.sentence(progress_text(progress)))}{tried}"
+        if self.live:  # A line that wrapped could not be rewritten.
+            columns = shutil.get_terminal_size().columns - 1
+            line = line[:columns].ljust(columns)
         ticker.end()
-        output.tell(f"\r{line:79}" if self.live else f"{line}\n")
+        output.tell(f"\r{line}" if self.live else f"{line}\n")
 
     def close(self) -> None:
         if self.live and self.stages:
@@ -45,16 +50,18 @@ class _Meter:
 
 
 class Board:
-    """A table that is redrawn on a terminal as it improves. Elsewhere, a line says what is going on, if it is slow."""
+    """Tables that are redrawn on a terminal as they improve. Elsewhere, a line says what is going on, if it is slow."""
 
-    def __init__(self) -> None:
+    def __init__(self, display: Display) -> None:
+        self.display = display
         takes_codes = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
         self.live, self.lines = sys.stderr.isatty() and takes_codes, 0
 
-    def show(self, doing: str, table: Callable[[], Table]) -> None:
+    def show(self, doing: str, tables: Callable[[], list[Table]]) -> None:
         if self.live:
             width, height = shutil.get_terminal_size()
-            lines = [*block_text(table(), width).split("\n")[: height - 3], doing]
+            text = "\n\n".join(block_text(self.display.table(evolve(table, notes=())), width) for table in tables())
+            lines = [*text.split("\n")[: height - 3], self.display.sentence(doing)]
             self.close()
             ticker.end()
             output.tell("".join(line[: width - 1] + "\n" for line in lines))
@@ -95,7 +102,13 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
     try:
         from distributed import Client
     except ImportError:
-        raise HenwrightError("--dask needs the dask extra: in henwright's folder, pip install '.[dask]'") from None
+        raise HenwrightError(
+            Message(
+                "dask.not_installed",
+                "{dask:flag} needs the optional Dask package, which is not installed",
+                remedy="In henwright's folder, run: pip install '.[dask]'",
+            )
+        ) from None
     local = {"n_workers": jobs, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     local["silence_logs"] = logging.CRITICAL
     connect: Any = Client
@@ -103,7 +116,14 @@ def _dask(address: str | None, jobs: int | None) -> Iterator[dict[str, Any]]:
         with ctrl_c_ignored() if address == "local" else nullcontext():
             client = connect(**local) if address == "local" else connect(address, timeout=10)
     except (OSError, ValueError) as error:
-        raise HenwrightError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        raise HenwrightError(
+            Message(
+                "dask.unreachable",
+                "cannot reach a Dask scheduler at {address}: {cause}",
+                address=address,
+                cause=message_of(error),
+            )
+        ) from None
     try:
         yield {"jobs": jobs or sum(client.nthreads().values()) or 1, "executor": client.get_executor(pure=False)}
     finally:
@@ -123,4 +143,6 @@ def searching(options: Options) -> Iterator[dict[str, Any]]:
 
 
 def add_dask(parser: Parser) -> None:
-    parser.add_argument("--dask", metavar="ADDRESS", help="search on this Dask cluster, or with 'local' on a new one")
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help="run the search on the Dask cluster at this address; 'local' starts one"
+    )

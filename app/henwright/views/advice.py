@@ -1,26 +1,35 @@
 """Suggestions, loops and paths as tables."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 
-from attrs import evolve
-
-from henwright.views.options import plant_advice_blocks
+from henwright.views.options import numbered_commands, plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.states import failure
 from henwright.views.targets import labelled
 from henwright_core.actions.pinch_rules import AtPinch, PinchRules
 from henwright_core.analysis.analyser import Score
+from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.text import listed
 from henwright_sessions.actions.evolution import Routes
 from henwright_sessions.declarations.command_lines import can_be_typed, command_for
 from henwright_sessions.log.state import State
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish, PlantAdvice
 
-SAME_HEATING = 1e-6
-"""A finish's heating has no column if it is within this share of all the streams' duty of what is projected."""
+ESTIMATE, BEST_FOUND = "Remaining-problem estimate", "Best complete design found"
+ESTIMATE_NOTE = Message(
+    "advice.estimate_note",
+    "The estimate adds the targets for the remaining problem to the exchangers placed, including this move. It is "
+    "not a bound: a complete design may do better or worse.",
+)
+_NONE_FOUND = Message(
+    "advice.blank_rows",
+    "A blank row means that no complete design was found for that move in this search. One may still exist.",
+)
+_LABELS = {"hot_utility": "Hot utility", "units": "Exchangers", "cost": "Total annual cost", "area": "Area"}
 
 
 def cp_table(rules: PinchRules) -> Table:
@@ -28,92 +37,117 @@ def cp_table(rules: PinchRules) -> Table:
         return [None, None] if end is None else [end.name, "phase change" if end.cp is None else end.cp]
 
     rows = [cells(hot) + cells(cold) for hot, cold in zip_longest(rules.hot, rules.cold)]
-    wanted = "N hot ≤ N cold, CP hot ≤ CP cold" if rules.side == "above" else "N hot ≥ N cold, CP hot ≥ CP cold"
-    title = f"{rules.side.title()} the pinch at {number(rules.shifted)} °C shifted: {wanted}"
+    sign = "≤" if rules.side == "above" else "≥"
+    title = Message(
+        "advice.cp_table",
+        "{side} the pinch at {pinch:°C} (shifted), the rules are {rules}",
+        side=rules.side.title(),
+        pinch=rules.shifted,
+        rules=f"N hot {sign} N cold and CP hot {sign} CP cold",
+    )
     return Table(title, ["Hot", "CP (kW/K)", "Cold", "CP (kW/K)"], rows, [rules.verdict])
 
 
-def move_text(candidate: Candidate) -> str:
+def move_text(candidate: Candidate) -> Message:
+    """As a proposal."""
+    stream = candidate.hot or candidate.cold
     if candidate.action == "match":
-        return f"{candidate.hot} to {candidate.cold}"
-    shares = f" {' : '.join(f'{share:.3g}' for share in candidate.fractions)}" if candidate.fractions else ""
+        return Message("move.match", "Match {hot} with {cold}", hot=candidate.hot, cold=candidate.cold)
+    if candidate.action == "mix":
+        return Message("move.mix", "Mix the branches of {stream}", stream=stream)
+    shares = " : ".join(f"{share:.3g}" for share in candidate.fractions or ())
+    split = Message("move.split", "Split {stream} {fractions}", stream=stream, fractions=shares)
     matches = sum(action == "match" for action, _ in candidate.arguments.get("then", ()))
-    with_them = f", with {counted(matches, 'unit')}" if matches else ""
-    return f"{candidate.action} {candidate.hot or candidate.cold}{shares}{with_them}"
+    return split.within("{message}, with {count} {count:match|matches}", count=matches) if matches else split
 
 
 def measure_of(advice: Advice) -> str | None:
-    """The quantity that is shown at best and as finished."""
+    """The quantity that is shown both as estimated and for the best complete design."""
     return next((name for name in ("cost", "area") if name in advice.ranked_by), None)
 
 
-def finish_text(finish: Finish) -> str:
-    size = [f"{number(finish.area)} m²"] if finish.area else []
-    parts = [counted(finish.units, "unit"), counted(finish.splits, "split") if finish.splits else "no split"]
-    parts += [f"{number(finish.heating)} kW of heating", *size]
-    return listed(parts) + ("" if finish.cost is None else f", for {number(finish.cost)} a year")
+def finish_text(finish: Finish) -> Message:
+    parts = [
+        Message("complete_design.exchangers", "{count} {count:exchanger|exchangers}", count=finish.units),
+        Message("complete_design.splits", "{count} stream {count:split|splits}", count=finish.splits)
+        if finish.splits
+        else Message("complete_design.no_splits", "no stream splits"),
+        Message("complete_design.hot_utility", "{duty:kW} of hot utility", duty=finish.heating),
+    ]
+    if finish.area:
+        parts.append(Message("complete_design.area", "{area:m²} of area", area=finish.area))
+    if finish.cost is not None:
+        parts.append(Message("complete_design.cost", "a total cost of {cost:/year}", cost=finish.cost))
+    return Message("advice.best_design", "The best complete design found has {figures:and}.", figures=parts)
 
 
-def moves_table(advice: Advice, state: State, top: int) -> Table:
+def moves_tables(advice: Advice, state: State, top: int) -> list[Table]:
+    """The moves with their estimates; and then the best complete design after each, if any is known."""
     shown, measure = advice.candidates[:top], measure_of(advice) or ""
+    scores = {name: score for name, score in state.analysis.items() if isinstance(score, Score)}
 
-    def at_best(name: str, heading: str = "") -> tuple[str, list[Cell]]:
-        if not isinstance(score := state.analysis.get(name), Score):
-            return heading, [None] * len(shown)
-        cells: list[Cell] = [getattr(c.analysis[name], "projected", None) for c in shown]
-        return labelled(heading or score.label, score.unit), cells
+    def heading(name: str) -> str:
+        return labelled(_LABELS.get(name, scores[name].label), scores[name].unit)
 
-    def finished(name: str) -> list[Cell]:
+    def estimated(name: str) -> list[Cell]:
+        return [getattr(c.analysis.get(name), "projected", None) for c in shown]
+
+    def found(name: str) -> list[Cell]:
         return [getattr(c.finish, name, None) for c in shown]
 
-    heating, noise = at_best("hot_utility", "Heating"), SAME_HEATING * state.problem.heat
-    pairs = zip(heating[1], finished("heating"), strict=True)
-    differs = any(isinstance(a, float) and isinstance(b, float) and abs(a - b) > noise for a, b in pairs)
-    columns: list[tuple[str, Sequence[Cell]]] = [
-        ("#", range(1, len(shown) + 1)),
-        ("Move", list(map(move_text, shown))),
-        ("Side", [c.side for c in shown]),
-        ("Load (kW)", [c.load for c in shown]),
-        heating,
-        *([at_best(advice.by)] if advice.by and advice.by not in ("hot_utility", "units", measure) else []),
-        at_best(measure, "At best"),
-        at_best("units", "Units"),
-        (at_best(measure, "Finished for")[0], finished(measure)),
-        ("Units" if measure else "Finished in", finished("units")),
-        ("Heating (kW)", finished("heating") if differs else [None] * len(shown)),
-    ]
-    headings, cells = zip(*columns, strict=True)
-    title = f"The best {len(shown)} of {counted(len(advice.candidates), 'move')}: at best"
+    moves: list[tuple[str, Sequence[Cell]]] = [("#", range(1, len(shown) + 1)), ("Move", list(map(move_text, shown)))]
+    quantities = [name for name in dict.fromkeys(["hot_utility", advice.by or "", measure, "units"]) if name in scores]
+    columns = [*moves, ("Side", [c.side for c in shown]), ("Duty (kW)", [c.load for c in shown])]
+    columns += [(heading(name), estimated(name)) for name in quantities]
+    title = Message(
+        "advice.moves_title",
+        "Suggested moves ({shown} of {count}), with the remaining-problem estimate after each",
+        shown=len(shown),
+        count=len(advice.candidates),
+    )
+    tables = [_table(title, columns, [ESTIMATE_NOTE])]
     if any(candidate.finish for candidate in shown):
-        title += ", and as each can be finished"
-    return Table(title, headings, [list(row) for row in zip(*cells, strict=True)])
+        columns = [*moves, ("Hot utility (kW)", found("heating"))]
+        columns += [(heading(measure), found(measure))] if measure in scores else []
+        columns += [("Exchangers", found("units")), ("Splits", found("splits"))]
+        notes = [] if all(c.finish for c in shown) else [_NONE_FOUND]
+        tables.append(_table(f"{BEST_FOUND} after each move", columns, notes))
+    return tables
+
+
+def _table(title: str, columns: Sequence[tuple[str, Sequence[Cell]]], notes: Sequence[str]) -> Table:
+    headings, cells = zip(*columns, strict=True)
+    return Table(title, headings, [list(row) for row in zip(*cells, strict=True)], notes)
+
+
+def _commands(advice: Advice, path: Path | None, measures: Measures, encoding: str | None) -> Iterator[str]:
+    """With their units. One that cannot be printed in that `encoding`, or typed back, is given by its number."""
+    for rank, candidate in enumerate(advice.candidates, start=1):
+        command = command_for(candidate.action, candidate.arguments, path, measures)
+        yield command if can_be_typed(command, encoding) else command_for("take", {"number": str(rank)}, path)
 
 
 def advice_blocks(
-    advice: Advice, state: State, top: int, path: Path | None, encoding: str | None
+    advice: Advice, state: State, top: int, path: Path | None, measures: Measures, encoding: str | None
 ) -> Iterator[Table | str]:
-    """A command that cannot be printed in that `encoding`, or typed back, is given by its number."""
-    typed = [
-        c if can_be_typed(c.command, encoding) else evolve(c, command=command_for("take", {"number": str(n)}, path))
-        for n, c in enumerate(advice.candidates, start=1)
-    ]
-    advice = evolve(advice, candidates=typed)
+    commands = list(islice(_commands(advice, path, measures, encoding), top))
     if isinstance(advice, PlantAdvice):
-        yield from plant_advice_blocks(advice, top)
+        yield from plant_advice_blocks(advice, commands)
         return
     if failed := failure(state):
         yield failed
     if not advice.candidates:
-        if not failed:
-            yield "The network is complete." if state.complete else "No move is feasible; undo, or remove a unit."
+        if state.complete and not failed:
+            yield Message("advice.complete", "The network is complete, so there is no move to suggest.")
+        elif not failed:
+            yield Message("advice.no_move", "No feasible move was found. Undo the last step, or remove an exchanger.")
         return
     yield from map(cp_table, advice.pinches)
-    yield moves_table(advice, state, top)
-    shown = enumerate(advice.candidates[:top], start=1)
-    yield Verbatim.of(line for rank, c in shown for line in (f"{rank}. {c.reason}", f"   {c.command}"))
+    yield from moves_tables(advice, state, top)
+    yield numbered_commands([c.reason for c in advice.candidates[:top]], commands)
     if advice.finish:
         number_of = next((n for n, c in enumerate(advice.candidates, start=1) if c.finish == advice.finish), 1)
-        yield f"It can be finished with {finish_text(advice.finish)}."
+        yield finish_text(advice.finish).within("{message} To apply the complete design:")
         yield Verbatim.of([f"   {command_for('take', {'number': str(number_of), 'whole': True}, path)}"])
 
 
@@ -121,14 +155,25 @@ def route_blocks(routes: Routes) -> Iterator[Table | str]:
     rows: list[list[Cell]] = [
         [",".join(loop.units), loop.units[0], loop.load, listed(loop.too_close) or "none"] for loop in routes.loops
     ]
-    shift, relax = command_for("shift", {"unit": "UNIT"}, None), command_for("relax", {}, None)
-    note = f"Up to {counted(routes.independent, 'unit')} can go: `{shift}` breaks a loop."
-    headings = ["Loop", "Smallest unit", "Its load (kW)", "Too close once it goes"]
-    yield Table("Loops", headings, rows, [note]) if rows else "The network has no loop."
+    note = Message(
+        "loops.note",
+        "The network has {count} independent {count:loop|loops}, so up to {count} {count:exchanger|exchangers} can be "
+        "removed by shifting duty around a loop. The last column names the exchangers that would then be below the "
+        "minimum approach.",
+        remedy="Use {shift:command} to break a loop.",
+        count=routes.independent,
+    )
+    headings = ["Exchangers in the loop", "Smallest exchanger", "Its duty (kW)", "Approach violations if removed"]
+    yield Table("Loops", headings, rows, [note]) if rows else Message("loops.none", "The network has no loop.")
     rows = [[",".join(path.units), path.load] for path in routes.paths]
-    note = f"`{relax}` restores an approach along one, and pays for it in energy."
+    note = Message(
+        "paths.note",
+        "Shifting duty along a utility path restores an approach, but uses more hot and cold utility.",
+        remedy="Use {relax:command} to do that.",
+    )
+    headings = ["Exchangers from heater to cooler", "Maximum duty to shift (kW)"]
     yield (
-        Table("Utility paths", ["Heater to cooler", "Most it can carry (kW)"], rows, [note])
+        Table("Utility paths", headings, rows, [note])
         if rows
-        else "It has no utility path."
+        else Message("paths.none", "The network has no utility path.")
     )

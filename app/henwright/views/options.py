@@ -1,40 +1,82 @@
 """A plant's diagnosis, suggestions and options, as words, tables and a plot in text."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from statistics import median
 from typing import TYPE_CHECKING
 
-from henwright.views.display import Display
 from henwright.views.figures.precision import fixed
 from henwright.views.plain import Numbered, Verbatim
-from henwright.views.retrofit import MONEY, money, verdict
+from henwright.views.retrofit import MONEY, verdict
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, joined, sentence
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import counted, listed, number
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_sessions.log.state import State
 from henwright_sessions.searches.retrofit_options import Option, Searched
 
 if TYPE_CHECKING:
-    from henwright_sessions.searches.candidates import PlantAdvice
+    from henwright_sessions.searches.candidates import Modification, PlantAdvice
 
 WIDE, HIGH = 70, 12
 """The size of the plot, in characters and lines."""
 LONGEST_MARK = 12
 NO_SHARE = 1e-6
 """A share of the gap that is this near to none or to all is rounding."""
+_KINDS = {
+    "area": "Added area",
+    "new": "New exchanger",
+    "resequence": "Resequence",
+    "repipe": "Repipe",
+    "split": "Stream split",
+}
+_STAGES = "Modifications in order of installation, with what each stage adds"
+_MISS = {
+    "investment": partial(Message, "closest_option.investment", "investment {value:¤}"),
+    "saving": partial(Message, "closest_option.saving", "saving {value:/year}"),
+    "payback": partial(Message, "closest_option.payback", "payback {value:years}"),
+    "net": partial(Message, "closest_option.net", "net saving, after annualised capital, {value:/year}"),
+}
 
 
 def diagnosis(pinch: NetworkPinch | None) -> list[str]:
     if pinch is None:
         return []
-    now = f"The plant uses {number(pinch.heating)} kW of heating, against a target of {number(pinch.target)} kW."
+    now = Message(
+        "network_pinch.hot_utility",
+        "The plant uses {used:kW} of hot utility, against a target of {target:kW}.",
+        used=pinch.heating,
+        target=pinch.target,
+    )
     if pinch.share is None:
         return [now]
-    area = f"Area alone can take that to {number(pinch.least)} kW, which wins {pinch.share:.0%} of the gap."
-    area = area if pinch.share > NO_SHARE else "Area alone can win none of the gap."
-    stop = f"The network pinch stops it, at {listed(pinch.units)}, and only a change gets past that."
-    stop = stop if pinch.units else "No path from a heater to a cooler can carry more, so the rest needs a change."
-    return [" ".join([now, area, *([stop] if pinch.share < 1 - NO_SHARE else [])])]
+    if pinch.share > NO_SHARE:
+        area = Message(
+            "network_pinch.area_alone",
+            "Adding area to the existing exchangers can reduce the hot utility to {least:kW}, which is {share} of the "
+            "possible saving.",
+            least=pinch.least,
+            share=f"{pinch.share:.0%}",
+        )
+    else:
+        area = Message(
+            "network_pinch.area_is_useless", "Adding area to the existing exchangers cannot reduce the hot utility."
+        )
+    if pinch.share >= 1 - NO_SHARE:
+        return [joined([now, area])]
+    if pinch.units:
+        limit = Message(
+            "network_pinch.exchangers",
+            "The limit is the network pinch, where {names:and} {names:reaches|reach} the minimum approach.",
+            names=pinch.units,
+        )
+    else:
+        limit = Message("network_pinch.no_path", "No utility path from a heater to a cooler can carry more duty.")
+    rest = Message(
+        "network_pinch.needs_modification",
+        "Any further saving needs a structural modification: a new exchanger, a relocated one or a stream split.",
+    )
+    return [joined([now, area, limit, rest])]
 
 
 def _money(priced: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
@@ -43,32 +85,78 @@ def _money(priced: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
 
 def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
     rows: list[list[Cell]] = [
-        [rank, change.kind, change.heating, *_money(change)]
+        [rank, _KINDS.get(change.kind, change.kind), change.heating, *_money(change)]
         for rank, change in enumerate(advice.candidates[:top], start=1)
     ]
-    title = f"The best {len(rows)} of {counted(len(advice.candidates), 'single change')}, each with its loads optimised"
-    return Table(title, ["#", "Kind", "Heating (kW)", *MONEY.values()], rows)
+    title = Message(
+        "advice.modifications_title",
+        "Suggested single modifications ({shown} of {count}), each with its duties optimised",
+        shown=len(rows),
+        count=len(advice.candidates),
+    )
+    return Table(
+        title, ["#", "Modification", "Hot utility (kW)", *MONEY.values()], rows, _money_notes(advice.candidates[:top])
+    )
 
 
-def plant_advice_blocks(advice: "PlantAdvice", top: int) -> Iterator[Table | str]:
+def _money_notes(priced: Sequence["Option | Modification"]) -> list[str]:
+    note = Message(
+        "options.money_note",
+        "Investment and savings are against the base case. Net saving is the annual saving less annualised capital.",
+    )
+    return [note] if any(each.net is not None for each in priced) else []
+
+
+def numbered_commands(reasons: Sequence[str], commands: Sequence[str]) -> Verbatim:
+    lines: list[str] = []
+    for rank, (reason, command) in enumerate(zip(reasons, commands, strict=True), start=1):
+        lines += [as_message(reason).within("{rank}. {message}", rank=rank), f"   {command}"]
+    return Numbered.of(lines)
+
+
+def plant_advice_blocks(advice: "PlantAdvice", commands: Sequence[str]) -> Iterator[Table | str]:
+    """It shows as many of the suggestions as there are `commands`."""
     yield from diagnosis(advice.network_pinch)
     if advice.lacking:
-        yield f"This is by heating and not by money: {'; '.join(advice.lacking)}."
+        yield Message(
+            "advice.ranked_by_energy",
+            "The modifications are ranked by hot utility, because they cannot be costed: {lacks:semicolons}.",
+            lacks=advice.lacking,
+        )
     if not advice.candidates:
-        yield "The network is complete, and no single change was found that gains. `retrofit` tries combinations."
+        yield Message(
+            "advice.no_modification",
+            "The network is complete, and no single modification was found that improves it.",
+            remedy="Use {retrofit:command} to try combinations of modifications.",
+        )
         return
-    yield suggestions_table(advice, top)
-    shown = enumerate(advice.candidates[:top], start=1)
-    yield Numbered.of(line for rank, c in shown for line in (f"{rank}. {c.text}. {c.reason}", f"   {c.command}"))
+    yield suggestions_table(advice, len(commands))
+    yield numbered_commands(
+        [joined([sentence(c.text), c.reason]) for c in advice.candidates[: len(commands)]], commands
+    )
 
 
 def options_table(options: Sequence[Option]) -> Table:
     rows: list[list[Cell]] = []
-    for option in options:
-        priced = _money(option) if option.feasible else [None for _ in MONEY]
-        rows.append([option.branch, len(option.changes), option.heating, option.added_area, *priced])
-    notes = [f"{option.branch} is infeasible, so it has no saving." for option in options if not option.feasible]
-    return Table("Options", ["Branch", "Changes", "Heating (kW)", "Area added (m²)", *MONEY.values()], rows, notes)
+    for each in options:
+        priced = _money(each) if each.feasible else [None for _ in MONEY]
+        rows.append([each.branch, len(each.changes), each.heating, each.added_area, *priced])
+    notes = [
+        Message(
+            "options.count_note",
+            "The modifications counted are new exchangers, relocations and stream splits, but not added area.",
+        ),
+        *_money_notes(options),
+        *(
+            Message(
+                "options.infeasible", "{alternative} is infeasible, so no saving is shown.", alternative=each.branch
+            )
+            for each in options
+            if not each.feasible
+        ),
+    ]
+    headings = ["Alternative", "Modifications", "Hot utility (kW)", "Area added (m²)", *MONEY.values()]
+    return Table("Retrofit options", headings, rows, notes)
 
 
 def stages_table(options: Sequence[Option]) -> Table:
@@ -79,21 +167,24 @@ def stages_table(options: Sequence[Option]) -> Table:
         if option.feasible
         for n, stage in enumerate(option.stages)
     ]
-    headings = ["Branch", "Stage", "Heating saved (kW)", *(MONEY[key] for key in keys)]
-    return Table("The order of work, with what each stage adds", headings, rows)
+    headings = ["Alternative", "Stage", "Hot utility saved (kW)", *(MONEY[key] for key in keys)]
+    return Table(_STAGES, headings, rows)
 
 
 def _stage_lines(option: Option) -> Iterator[str]:
     yield str(option.branch)
     for n, stage in enumerate(option.stages, start=1):
-        figures = [f"saves {number(stage.heating_saved)} kW of heating"]
-        figures += [f"{money(stage.saving)} a year"] if stage.saving is not None else []
-        cost = "" if stage.investment is None else f", for {money(stage.investment)}"
-        yield from (f"  {n}. {stage.text}", f"     {' and '.join(figures)}{cost}")
+        yield as_message(stage.text).within("  {number}. {message}", number=n)
+        saved = Message("stage.energy_saved", "     Saves {duty:kW} of hot utility", duty=stage.heating_saved)
+        if stage.saving is not None:
+            saved = saved.within("{message} and {saving:/year}", saving=stage.saving)
+        if stage.investment is not None:
+            saved = saved.within("{message}, for an investment of {investment:¤}", investment=stage.investment)
+        yield saved
 
 
 def points_of(options: Sequence[Option]) -> list[tuple[str, float, float]]:
-    """Each option that can be plotted: its branch, investment and saving."""
+    """Each option that can be plotted: its alternative, investment and saving."""
     return [
         (str(option.branch), option.investment, option.saving)
         for option in options
@@ -124,7 +215,7 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
         lines[row] = lines[row].ljust(round(WIDE * (x - left) / (right - left or 1))) + f"{mark_of(name)} "
     edges, first, last = {0: fixed(high, 0), HIGH: fixed(low, 0)}, fixed(left, 0), fixed(right, 0)
     margin = max(map(len, edges.values()))
-    yield "Saving a year, against investment"
+    yield "Annual saving (vertical) against investment (horizontal), for each option"
     yield from (f"{edges.get(row, ''):>{margin}} |{line}".rstrip() for row, line in enumerate(lines))
     yield from (f"{'':{margin}} +{'-' * (WIDE + 2)}", f"{'':{margin}}  {first:<20}{last:>{WIDE - 18}}")
 
@@ -133,7 +224,7 @@ def option_blocks(options: Sequence[Option]) -> Iterator[Table | str]:
     if not options:
         return
     if stages := [line for option in options if option.feasible for line in _stage_lines(option)]:
-        yield Numbered.of(["The order of work, with what each stage adds", *stages])
+        yield Numbered.of([_STAGES, *stages])
     if len(points := points_of(options)) > 1:
         yield Verbatim.of(_plot(points))
     yield options_table(options)
@@ -142,18 +233,32 @@ def option_blocks(options: Sequence[Option]) -> Iterator[Table | str]:
 def miss_lines(miss: Option | None) -> list[str]:
     if miss is None:
         return []
-    figures = [f"uses {number(miss.heating)} kW of heating"]
-    figures += [] if miss.investment is None else [f"costs {money(miss.investment)}"]
-    figures += [] if miss.saving is None else [f"saves {money(miss.saving)} a year"]
-    figures += [] if miss.payback is None else [f"pays back in {Display().text(miss.payback, 'years')}"]
-    figures += [] if miss.net is None else [f"{'nets' if miss.net >= 0 else 'loses'} {money(abs(miss.net))} a year"]
-    return [f"The nearest miss: {'; '.join(miss.work)}.", f"It {listed(figures)}."]
+    figures = [Message("closest_option.hot_utility", "hot utility {duty:kW}", duty=miss.heating)]
+    figures += [text(value=value) for key, text in _MISS.items() if (value := getattr(miss, key)) is not None]
+    return [
+        Message(
+            "closest_option.modifications",
+            "The closest option would need these modifications: {work:semicolons}.",
+            work=miss.work,
+        ),
+        Message("closest_option.figures", "That option would give: {figures:semicolons}.", figures=figures),
+    ]
 
 
 def search_blocks(found: Searched, today: State) -> Iterator[Table | str]:
     yield from diagnosis(today.network_pinch)
     yield from option_blocks(found.options)
     if found.options and found.retrofit:
-        yield f"The session is on {found.branch}, the best; `switch` opens another. {verdict(found.retrofit)}"
+        yield joined(
+            [
+                Message(
+                    "retrofit.best_option",
+                    "The best option is {alternative}, which is now the current alternative.",
+                    remedy="Use {switch:command} to open another.",
+                    alternative=found.branch,
+                ),
+                verdict(found.retrofit),
+            ]
+        )
     yield found.remark
     yield from miss_lines(found.nearest_miss)

@@ -12,6 +12,7 @@ from henwright_core.actions.importing import Listed, Listing
 from henwright_core.analysis.feasibility import require_feasible
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData, StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.limits import count_splits
 from henwright_core.network.costing import unit_cost
 from henwright_core.network.events import DesignEvent
@@ -81,7 +82,13 @@ class CompleteDesign:
     def rest(self, network: Network) -> list[tuple[Piece, Path]]:
         """Each unmatched piece of the network, with what this design has there."""
         if (fillings := self._fillings(network, None)) is None:
-            raise StepRefused("the design has moved on, and is no longer on the way to that finish")
+            raise StepRefused(
+                Message(
+                    "advice.design_diverged",
+                    "the design has changed, and can no longer be completed as that suggestion proposed",
+                    remedy="Use {suggest:command} to get new suggestions",
+                )
+            )
         pieces = (piece for stream in network.problem.streams for piece in pieces_of(network, stream))
         return [(p, fillings[p.stream.name, p.line_number, p.line.gaps.index(p.gap)]) for p in pieces]
 
@@ -90,7 +97,9 @@ class CompleteDesign:
         require_feasible(network)
         rest, remaining = self.rest(network), remaining_problem(network)
         if remaining is None:
-            raise StepRefused("nothing is unmatched")
+            raise StepRefused(
+                Message("advice.nothing_unmatched", "the network is already complete, so there is nothing to add")
+            )
         names = [name for names_of_stream in piece_names(network).values() for name in names_of_stream]
         paths: dict[str, Path] = {}
         sides: dict[str, dict[str, str]] = {}  # For each new exchanger, its streams' names in the remaining problem.

@@ -12,10 +12,12 @@ from henwright_core.problem.problem import Problem
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+BUILT_IN_DESIGNERS = "energy", "cost"
+
 
 @frozen
 class Progress:
-    """`best` is the least cost or fewest units so far, as `measure` says. `tried` counts networks."""
+    """`best` is the lowest cost or fewest exchangers so far, as `measure` says. `tried` counts networks."""
 
     seconds: float
     stage: str
@@ -99,13 +101,13 @@ class Designer:
     summary: str = ""
     version: str = ""
     seconds: float = 30.0
-    """Its budget where the user gives none."""
+    """Its time limit, where the user gives none."""
     takes_soft_streams: bool = False
     """Whether it leaves of them what it will. Otherwise it gets each cut to what the energy target uses."""
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
         """A complete network, in the shape that `new --network` reads; or raise a `HenwrightError` with the reason.
 
-        For a half-made session, the problem is the remaining one. Its units are placed in the order listed.
+        For a half-made session, the problem is the remaining one. Its exchangers are placed in the order listed.
         """
         raise NotImplementedError("it has no design method")

@@ -7,6 +7,7 @@ import pluggy
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.adviser import Adviser
 from henwright_core.contracts.designer import Designer
 from henwright_core.contracts.optimiser import Optimiser
@@ -63,11 +64,23 @@ class Plugins(NamedTuple):
     @property
     def adviser(self) -> Adviser:
         if not self.advisers:
-            raise StepRefused("the plugin that gives advice is not installed; install henwright again")
+            raise StepRefused(
+                Message(
+                    "plugin.no_adviser",
+                    "the plugin that suggests moves is not installed",
+                    remedy="Install henwright again",
+                )
+            )
         return self.advisers[0]
 
     @property
     def optimiser(self) -> Optimiser:
         if not self.optimisers:
-            raise StepRefused("the plugin that sets duties and fractions is not installed; install henwright again")
+            raise StepRefused(
+                Message(
+                    "plugin.no_optimiser",
+                    "the plugin that optimises duties and split fractions is not installed",
+                    remedy="Install henwright again",
+                )
+            )
         return self.optimisers[0]

@@ -1,14 +1,16 @@
 """The limits that an engineer sets on an automatic design."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from attrs import evolve, field, frozen
 
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, option, unknown
+from henwright_core.basics.text import listed
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network, StreamLine
 from henwright_core.network.paths import Path, Split, splits_in
@@ -21,6 +23,23 @@ LIMITS = "max_splits", "max_branches", "min_load", "no_overshoot", "require"
 """As the user names them."""
 REAL_MATCH = 0.05
 """A required match carries at least this share of its smaller stream, or a search would shrink it to nothing."""
+MOST_NAMED = 4
+_KEYS = "max_splits", "max_branches", "min_load", "no_overshoot", "required"
+
+_SPLITS = partial(Message, "limit.too_many_splits", "the design has {count} {count:split|splits}, on {streams}")
+_BRANCHES = partial(Message, "limit.too_many_branches", "{stream} has {count} parallel branches")
+_SMALL_DUTY = partial(Message, "limit.duty_too_small", "{exchanger} has a duty of only {duty:kW}")
+_OVERSHOOT = partial(
+    Message, "limit.overshoot", "{exchanger} takes branch {branch} {past:K} past its stream's target temperature"
+)
+_NO_MATCH = partial(Message, "limit.match_missing", "no exchanger matches {pair}")
+
+
+class _Cause(NamedTuple):
+    """What breaks a limit. Its `text` is made only if it is wanted, for a search needs only a yes or no."""
+
+    name: str
+    text: Callable[[], Message]
 
 
 class Required(NamedTuple):
@@ -52,58 +71,76 @@ class Limits:
     splits_made: int = 0
     branches_left: Mapping[str, int] = field(factory=dict, hash=False)
 
-    def named(self) -> dict[str, str]:
-        """Each limit that is set, in words, as the user set it."""
-        splits = (self.max_splits or 0) + self.splits_made
-        words = {
-            "max_splits": f"at most {counted(splits, 'split')}" if splits else "no splits",
-            "max_branches": f"at most {self.max_branches} branches",
-            "min_load": f"a least load of {number(self.min_load or 0)} kW",
-            "no_overshoot": "no overshoot",
-            "required": "the match of " + listed(match.label for match in self.required),
-        }
-        return {key: text for key, text in words.items() if getattr(self, key) != getattr(NO_LIMITS, key)}
+    @property
+    def in_force(self) -> list[str]:
+        """The keys of the limits that are set."""
+        return [key for key in _KEYS if getattr(self, key) != getattr(NO_LIMITS, key)]
+
+    def named(self) -> dict[str, Message]:
+        """Each limit that is set, as the user set it, in words that can follow "with" or "the requirement for"."""
+        return {key: self._name_of(key) for key in self.in_force}
+
+    def _name_of(self, key: str) -> Message:
+        if key == "max_splits":
+            if splits := (self.max_splits or 0) + self.splits_made:
+                return Message("limit.max_splits", "at most {most} stream {most:split|splits}", most=splits)
+            return Message("limit.no_splits", "no stream splits")
+        if key == "max_branches":
+            return Message("limit.max_branches", "at most {most} branches in any split", most=self.max_branches)
+        if key == "min_load":
+            return Message("limit.min_duty", "a minimum exchanger duty of {duty:kW typed}", duty=self.min_load)
+        if key == "no_overshoot":
+            return Message("limit.no_overshoot", "no branch going past its stream's target temperature")
+        pairs = [match.label for match in self.required]
+        return Message("limit.required_match", "{pairs:a match|matches} of {pairs:and}", pairs=pairs)
 
     @property
     def restricts_structure(self) -> bool:
         """Whether there is any limit but `no_overshoot`, which is the only one that each exchanger keeps by itself."""
-        return bool(self.named().keys() - {"no_overshoot"})
+        return any(key != "no_overshoot" for key in self.in_force)
 
     def most_branches(self, stream: str) -> int | None:
         return self.branches_left.get(stream, self.max_branches)
 
     def broken_by(self, network: Network) -> list[str]:
         """The keys of those that a complete network does not keep."""
-        return [key for key in self.named() if any(self._causes(key, network))]
+        return [key for key in self.in_force if any(self._causes(key, network))]
 
-    def breaches(self, network: Network) -> dict[str, str]:
+    def breaches(self, network: Network) -> dict[str, Message]:
         """Under the key of each limit that a complete network does not keep, what breaks it."""
-        causes = {key: listed(self._causes(key, network), most=4) for key in self.named()}
-        return {key: cause for key, cause in causes.items() if cause}
+        causes = {key: [cause.text() for cause in self._causes(key, network)] for key in self.in_force}
+        return {key: first_few(found) for key, found in causes.items() if found}
 
-    def _causes(self, key: str, network: Network) -> Iterator[str]:
+    def broken_at(self, key: str, network: Network) -> list[str]:
+        """The names of the exchangers, streams or matches that break a limit."""
+        return list(dict.fromkeys(cause.name for cause in self._causes(key, network)))
+
+    def _causes(self, key: str, network: Network) -> Iterator[_Cause]:
         if key == "max_splits":
             splits = {name: count for name, path in network.paths().items() if (count := count_splits(path))}
             if sum(splits.values()) > (self.max_splits or 0):
-                yield f"the design has {counted(sum(splits.values()), 'split')}, on {listed(splits)}"
+                yield _Cause(listed(splits), partial(_SPLITS, count=sum(splits.values()), streams=listed(splits)))
         elif key == "max_branches":
             for name, path in network.paths().items():
                 if width(path) > (self.most_branches(name) or 1):
-                    yield f"{name} has {width(path)} branches side by side"
+                    yield _Cause(name, partial(_BRANCHES, stream=name, count=width(path)))
         elif key == "min_load":
             for unit in network.in_order():
                 if self.too_small(unit.load) and not is_vent(network, unit):
-                    yield f"{unit.name} has a duty of only {number(unit.load)} kW"
+                    yield _Cause(unit.name, partial(_SMALL_DUTY, exchanger=unit.name, duty=unit.load))
         elif key == "no_overshoot":
             for name, branch, past in overshoots(network):
-                yield f"{name} takes {branch} {number(past)} K past its stream's target"
+                yield _Cause(name, partial(_OVERSHOOT, exchanger=name, branch=branch, past=past))
         else:
             pairs = [unit.sides for unit in network.in_order()]
-            yield from (f"no exchanger matches {match.label}" for match in self.required if not match.met_by(pairs))
+            for match in (match for match in self.required if not match.met_by(pairs)):
+                yield _Cause(match.label, partial(_NO_MATCH, pair=match.label))
 
-    def describe(self, breaches: Mapping[str, str]) -> str:
+    def describe(self, breaches: Mapping[str, str]) -> Message:
         """The limits, each with what breaks it, as part of a sentence."""
-        return "; ".join(f"{self.named()[key]} ({cause})" for key, cause in breaches.items())
+        named = self.named()
+        parts = (named[key].within("{message} ({cause})", cause=cause) for key, cause in breaches.items())
+        return joined(parts, "semicolons")
 
     def for_the_rest(self, network: Network) -> "Limits":
         """The limits on a design for a network's remaining problem, if the whole is to keep these."""
@@ -134,6 +171,28 @@ class Limits:
 
 
 NO_LIMITS = Limits()
+
+
+def first_few(parts: Sequence[str], most: int = MOST_NAMED) -> Message:
+    """As a list in a sentence, in which those beyond the first `most` are only counted."""
+    if len(parts) > most + 1:
+        parts = [*parts[:most], Message("limit.others", "{count} more", count=len(parts) - most)]
+    return joined(parts, "and")
+
+
+def require_whole(value: object, name: str, least: int) -> None:
+    """`name` is that of a search's option."""
+    if not isinstance(value, int) or value < least:
+        raise _not_whole(value, name, least)
+
+
+def _not_whole(value: object, name: str, least: int) -> StepRefused:
+    values = {"name": name, "least": least, "given": checks.shown(value)}
+    return StepRefused(
+        Message(
+            "search.not_a_whole_number", "{name:option} must be a whole number, {least} or more, not {given}", **values
+        )
+    )
 
 
 def count_splits(path: Path) -> int:
@@ -201,13 +260,21 @@ def limits_of(
     """What the user asked for, checked."""
     for name, value, least in ("max_splits", max_splits, 0), ("max_branches", max_branches, 1):
         if value is not None and (type(value) is not int or value < least):
-            raise StepRefused(f"{name} must be a whole number from {least} up, not {checks.shown(value)}")
+            raise _not_whole(value, name, least)
     if isinstance(require, str):
-        raise StepRefused(f"require holds pairs of a hot and a cold stream, not {require!r}")
+        raise StepRefused(
+            Message(
+                "limit.required_not_a_list",
+                "the required matches must be a list of pairs, each a hot stream and a cold stream, not {given}",
+                given=checks.shown(require),
+            )
+        )
+    if min_load is not None:
+        min_load = checks.not_negative(min_load, option("min_load"), StepRefused, unit="kW")
     return Limits(
         max_splits=0 if max_branches == 1 else max_splits,
         max_branches=None if max_branches == 1 else max_branches,
-        min_load=None if min_load is None else checks.not_negative(min_load, "min_load", StepRefused) or None,
+        min_load=min_load or None,
         no_overshoot=bool(no_overshoot),
         required=tuple(dict.fromkeys(_required(problem, pair) for pair in require)),
     )
@@ -215,21 +282,56 @@ def limits_of(
 
 def _required(problem: Problem, pair: Sequence[str]) -> Required:
     if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
-        raise StepRefused(f"a required match is a hot and a cold stream, not {checks.shown(pair)}")
+        raise StepRefused(
+            Message(
+                "limit.required_not_a_pair",
+                "a required match must name one hot stream and one cold stream, not {given}",
+                given=checks.shown(pair),
+            )
+        )
     for name, kind in zip(pair, ("hot", "cold"), strict=True):
         if not isinstance(name, str) or name not in problem.by_name:
-            raise StepRefused(f"required match: {unknown('stream or utility', name, problem.by_name)}")
+            raise StepRefused(
+                unknown("stream or utility", name, problem.by_name).within("in the required match: {message}")
+            )
         if problem.by_name[name].kind != kind:
-            raise StepRefused(f"required match: {name} is not {kind}; name the hot one first")
+            raise StepRefused(
+                Message(
+                    "limit.required_wrong_order",
+                    "in the required match, {name} is not a {kind} stream or utility",
+                    remedy="Name the hot side first, and then the cold side",
+                    name=name,
+                    kind=kind,
+                )
+            )
     hot, cold = (problem.by_name[name] for name in pair)
     label = f"{hot.name} with {cold.name}"
     # A utility goes through the whole of its range in every exchanger.
     ends = [item.profile[0][0] if isinstance(item, Stream) else item.target for item in (hot, cold)]
     if not isinstance(hot, Stream) and not isinstance(cold, Stream):
-        raise StepRefused(f"cannot match {label}: both are utilities")
+        raise StepRefused(
+            Message("limit.required_two_utilities", "cannot require a match of {pair}: both are utilities", pair=label)
+        )
     if (hot.name, cold.name) in problem.barred:
-        raise StepRefused(f"cannot match {label}: the problem forbids it")
+        raise StepRefused(
+            Message(
+                "limit.required_forbidden",
+                "cannot require a match of {pair}: the problem forbids that match",
+                pair=label,
+            )
+        )
     if ends[0] - ends[1] < (approach := problem.least_approach(hot, cold)) - tolerances.APPROACH:
-        hottest, coldest = map(number, ends)
-        raise StepRefused(f"cannot match {label}: {hottest} °C is not {number(approach)} K above {coldest} °C")
+        raise StepRefused(
+            Message(
+                "limit.required_infeasible",
+                "cannot require a match of {pair}: {hot} at {hottest:°C apart} is not hotter than {cold} at "
+                "{coldest:°C apart} by the minimum approach of {approach:K}",
+                pair=label,
+                hot=hot.name,
+                cold=cold.name,
+                hottest=ends[0],
+                coldest=ends[1],
+                approach=approach,
+            )
+        )
     return Required(label, frozenset([hot.name]), frozenset([cold.name]))

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from henwright_core.actions.redesigning import ProposedDesign, grown, redesigned
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.network.network import Network
 from henwright_core.network.paths import splits_in, units_on
@@ -45,45 +45,78 @@ class Judge:
         gain = figures.worth(self.goal.objective) - (before if math.isfinite(before) else 0.0)
         return PricedDesign(design, figures, gain, figures.kinds - self.now.kinds)
 
-    def faults(self, found: PricedDesign) -> Iterator[str]:
+    def faults(self, found: PricedDesign) -> Iterator[Message]:
         """What makes it infeasible. What was past its limit when the search began may stay there, but go no further."""
         approaches = {unit.name: unit.approach for unit in self.now.units if unit.fault}
         for unit in found.figures.units:
             if unit.fault and unit.approach < approaches.get(unit.name, math.inf) - tolerances.APPROACH:
-                yield f"{unit.name} is infeasible: {unit.fault}"
+                yield Message(
+                    "objection.infeasible", "{exchanger} is infeasible: {cause}", exchanger=unit.name, cause=unit.fault
+                )
         excess_before = self.network.excess()
         for name, excess in found.figures.network.excess().items():
             if excess > excess_before.get(name, 0.0) + tolerances.SAVED * self.network.problem.heat:
-                yield f"it takes {number(excess)} kW more than {name} has"
+                yield Message(
+                    "objection.overloaded",
+                    "the exchangers on {name} take {excess:kW} more than {name} has available",
+                    name=name,
+                    excess=excess,
+                )
 
-    def changes_not_allowed(self, found: PricedDesign) -> Iterator[str]:
+    def changes_not_allowed(self, found: PricedDesign) -> Iterator[Message]:
         goal, after = self.goal, found.figures.network
         if found.kinds.total() > goal.changes:
-            yield f"it makes {counted(found.kinds.total(), 'change')}, over the limit of {goal.changes}"
+            yield Message(
+                "objection.too_many_modifications",
+                "the design has {count} structural {count:modification|modifications}, over the limit of {most}",
+                count=found.kinds.total(),
+                most=goal.changes,
+            )
         if kinds := [kind for kind in found.kinds if kind not in goal.allow]:
-            yield f"it makes a kind of change that is not allowed: {listed(kinds)}"
+            yield Message(
+                "objection.kind_not_allowed",
+                "the design has a kind of modification that is not allowed: {kinds:and}",
+                kinds=kinds,
+            )
         enlarged = {unit.name for unit in grown(self.now, found.figures)}
         for unit in after.in_order():
             before = self.network.units.get(unit.name) or self.network.in_base_case(unit.name)
             is_forbidden = unit.sides in goal.forbidden or unit.sides in after.problem.barred
             if is_forbidden and (before is None or before.sides != unit.sides or unit.name in enlarged):
-                yield f"{unit.name} makes or enlarges the forbidden match of {' with '.join(unit.sides)}"
+                yield Message(
+                    "objection.forbidden_match",
+                    "{exchanger} makes or enlarges the forbidden match of {hot} with {cold}",
+                    exchanger=unit.name,
+                    hot=unit.hot.stream,
+                    cold=unit.cold.stream,
+                )
         split_off = _in_splits(after) - _in_splits(self.network) if goal.keep else set()
         for name in sorted(goal.keep & (split_off | (enlarged & self.now.named("enlarged")))):
-            yield f"it touches {name}"
+            yield _modifies_kept(name)
 
-    def limits_passed(self, found: PricedDesign) -> Iterator[str]:
+    def limits_passed(self, found: PricedDesign) -> Iterator[Message]:
         goal, money, slack = self.goal, found.figures.money, 1 + tolerances.FIGURE
         investment, area = money.investment or 0.0, sum(unit.added_area or 0.0 for unit in found.figures.units)
         if investment > goal.budget * slack:
-            yield f"it is over the budget of {goal.budget:,.10g}"
+            yield Message(
+                "objection.over_budget", "the investment is over the budget of {most:¤ typed}", most=goal.budget
+            )
         if investment and (money.payback or math.inf) > goal.payback * slack:
-            yield f"it does not pay back within {number(goal.payback)} years"
+            yield Message(
+                "objection.slow_payback",
+                "the investment does not pay back within {most:typed} {most:year|years}",
+                most=goal.payback,
+            )
         if area > goal.max_area * slack:
-            yield f"it adds {number(area)} m², over the limit of {number(goal.max_area)} m²"
+            yield Message(
+                "objection.too_much_area",
+                "the added area of {area:m² apart} is over the limit of {most:m² typed apart}",
+                area=area,
+                most=goal.max_area,
+            )
         for kind in "moved", "enlarged":
             touched = goal.keep - self.now.named(kind)
-            yield from (f"it touches {work.name}" for work in money.work if work.kind == kind and work.name in touched)
+            yield from (_modifies_kept(work.name) for work in money.work if work.kind == kind and work.name in touched)
 
     def options(self, found: Iterable[PricedDesign]) -> list[list[PricedDesign]]:
         """For each number of changes that beats all smaller numbers: the best, and then its rivals.
@@ -105,6 +138,12 @@ class Judge:
         most_heating = self.now.heating - NOISE * self.network.problem.heat
         saving = (each for each in found if each.figures.heating < most_heating)
         return max(saving, key=lambda each: each.gain, default=None)
+
+
+def _modifies_kept(name: str) -> Message:
+    return Message(
+        "objection.modifies_kept", "the design modifies {exchanger}, which must be kept unchanged", exchanger=name
+    )
 
 
 def _in_splits(network: Network) -> set[str]:

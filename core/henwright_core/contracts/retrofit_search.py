@@ -18,7 +18,7 @@ class RetrofitSearch:
     summary: str = ""
     version: str = ""
     seconds: float = 20.0
-    """Its budget where the user gives none."""
+    """Its time limit, where the user gives none."""
 
     def search(self, task: "RetrofitTask", budget: Budget) -> str | None:
         """Call `task.propose` with each network worth offering, and end once the budget is spent.

@@ -8,6 +8,7 @@ from attrs import frozen
 
 from henwright_core.actions.redesigning import ProposedDesign, design_from, plain_design
 from henwright_core.basics.errors import HenwrightError, StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_judge import Judge, PricedDesign
 from henwright_core.network.exchanger import Unit
@@ -38,7 +39,7 @@ class RetrofitTask:
     """An existing plant's `problem` and `network`, the `goal`, and the means to try changes and to propose them.
 
     A network is a dict with `units`, each with its name, hot, cold and load, and with `paths`, as `new --network`
-    reads them. A unit with a name that the plant does not have is new. One that is left out, or has no load, is idle.
+    reads them. An exchanger whose name the plant does not have is new. One that is left out, or has no duty, is idle.
     """
 
     def __init__(self, judge: Judge, optimiser: Optimiser, proposals: dict[PricedDesign, Proposal]) -> None:
@@ -53,13 +54,13 @@ class RetrofitTask:
     def optimise(self, network: Mapping[str, Any]) -> dict[str, Any] | None:
         """The same structure with its best duties and fractions within the goal's limits; None if it found none.
 
-        The loads given are only a start, and need not balance.
+        The duties given are only a start, and need not balance.
         """
         design = self._optimiser.best_duties(self._judge.network, self.goal, self._read(network))
         return unstructure(design, defaults=False) if design else None
 
     def evaluate(self, network: Mapping[str, Any]) -> Evaluation:
-        """Size and price a network whose loads balance every stream."""
+        """Size and price a network whose duties balance every stream."""
         judge, found = self._judge, self._priced(network)
         objections = chain(judge.faults(found), judge.changes_not_allowed(found), judge.limits_passed(found))
         return Evaluation(found.gain, next(objections, None), found.figures.units, found.figures.money)
@@ -75,7 +76,13 @@ class RetrofitTask:
         judge = self._judge
         faults = [fault for each in designs for fault in chain(judge.faults(each), judge.changes_not_allowed(each))]
         if not objection and (cause := next(chain(faults, judge.limits_passed(found)), None)):
-            raise WrongProposal(f"it proposed a network that cannot be an option: {cause}")
+            raise WrongProposal(
+                Message(
+                    "proposal.not_acceptable",
+                    "the search proposed a network that cannot be an option: {cause}",
+                    cause=cause,
+                )
+            )
         if not faults:
             self._proposals[found] = Proposal([stage.design for stage in earlier], objection)
 
@@ -83,14 +90,22 @@ class RetrofitTask:
         try:
             return design_from(self._judge.network.problem, network)
         except HenwrightError as error:
-            raise WrongProposal(f"it gave a malformed network: {error}") from None
+            raise WrongProposal(
+                Message("proposal.malformed", "the search gave a malformed network: {cause}", cause=error.message)
+            ) from None
 
     def _priced(self, network: object) -> PricedDesign:
         design = self._read(network)
         try:
             return self._judge.priced(design)
         except HenwrightError as error:
-            raise WrongProposal(f"it gave a network that is not complete: {error}") from None
+            raise WrongProposal(
+                Message(
+                    "proposal.incomplete",
+                    "the search gave a network that is not complete: {cause}",
+                    cause=error.message,
+                )
+            ) from None
 
 
 class JudgedTask(RetrofitTask):

@@ -5,18 +5,22 @@ from typing import NamedTuple
 
 from henwright_core.actions.locating import Side, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.network.events import UnitPlaced, after
 from henwright_core.network.network import Network, Place
 from henwright_core.network.paths import Item, Split, load_on, units_on
 from henwright_core.network.pieces import Piece, by_region
 from henwright_core.pinch.curves import Curves
-from henwright_plugins.advice.moves import Move, match_move, split_move
+from henwright_plugins.advice.moves import Move, match_move, split_move, ticks_off
 from henwright_plugins.advice.outlook import Outlook
 
 DISTANCE_DECIMALS = 6
 """Exchangers are equally near a pinch if their distances from it, in K, agree to so many decimals."""
+_FOR_THE_DESIGN = Message(
+    "suggestion.from_complete_design",
+    "This match ticks off neither stream, but has this duty in the best complete design found.",
+)
 
 
 class PlannedSide(NamedTuple):
@@ -50,7 +54,7 @@ def finish_moves(outlook: Outlook, finish: CompleteDesign) -> Iterator[Move]:
             yield from _split_with_matches(outlook, finish, fork)
         elif not fork and (move := _step_to(planned[name], finish, outlook.network, outlook.curves)):
             ticked_off = [side.piece.line.label for side in planned[name] if side.is_alone]
-            reason = f"Ticks off {listed(ticked_off)}" if ticked_off else "The load that lets the rest be finished"
+            reason = ticks_off(ticked_off) if ticked_off else _FOR_THE_DESIGN
             yield move._replace(reason=reason, is_pinch_match=outlook.is_at_pinch(move.matches[0]))
 
 
@@ -108,4 +112,10 @@ def _split_with_matches(outlook: Outlook, finish: CompleteDesign, fork: PlannedS
             move, network = move.followed_by(step), after(network, step.events)
         unit = finish.network.units[name]
         partners.append((unit.cold if stream.kind == "hot" else unit.hot).stream)
-    yield move._replace(reason=f"Gives {fork.piece.line.label} branches for {listed(dict.fromkeys(partners))}")
+    reason = Message(
+        "suggestion.split_for_matches",
+        "Splitting {stream} lets its branches exchange heat with {partners:and} in parallel.",
+        stream=fork.piece.line.label,
+        partners=dict.fromkeys(partners),
+    )
+    yield move._replace(reason=reason)

@@ -17,14 +17,14 @@ class Finisher:
 
     def __init__(self, network: Network, pause: Callable[[], object]) -> None:
         self._network, self._remaining, faults = network, remaining_problem(network), infeasibilities(network)
-        self.why_no_finish = described(faults) if faults else ""
+        self.why_no_finish: str = described(faults) if faults else ""
         self._finish = CompleteDesign(network) if is_complete(network) and not faults else None
         self._finish_is_of: object = None
         """The search's design from which `_finish` was made."""
         try:
             self._recovery = Recovery(self._remaining, pause=pause) if self._remaining and not faults else None
         except HenwrightError as error:
-            self._recovery, self.why_no_finish = None, str(error)
+            self._recovery, self.why_no_finish = None, error.message
         self._search = self._recovery.search if self._recovery else None
 
     @property
@@ -62,7 +62,7 @@ class Finisher:
             try:
                 events = resolve_graft(self._network, self._remaining, self._recovery.listing())
             except HenwrightError as error:
-                self.why_no_finish = str(error)
+                self.why_no_finish = error.message
                 return None
             self._finish, self._finish_is_of = CompleteDesign(after(self._network, events)), best
         return self._finish

@@ -14,10 +14,10 @@ from henwright_core.actions.pinch_rules import Front
 from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
 from henwright_core.maths import search
 from henwright_core.problem.streams import Stream
-from henwright_plugins.advice.moves import SMALLEST_SHARE, Move, match_at, match_move
+from henwright_plugins.advice.moves import SMALLEST_SHARE, Move, match_at, match_move, ticks_off
 from henwright_plugins.advice.outlook import Outlook
 
 LEAST_PENALTY = 4
@@ -109,14 +109,28 @@ def _duties(outlook: Outlook, pairing: Pairing, is_plain: bool) -> Iterator[tupl
 
     at_most = penalty(most)
     if ticked_off:
-        yield most, f"Ticks off {listed(ticked_off)}"
+        yield most, ticks_off(ticked_off)
     elif reached:
-        yield most, f"Takes {listed(slot.label for slot in reached)} as far as the next pinch"
+        yield (
+            most,
+            Message(
+                "suggestion.to_next_pinch",
+                "This match takes {streams:and} as far as the next pinch of the remaining problem.",
+                streams=[slot.label for slot in reached],
+            ),
+        )
     elif tick_off - most >= least:
-        yield most, f"The most that keeps the approach at {number(pairing.limit)} K"
+        yield (
+            most,
+            Message(
+                "suggestion.approach_limited",
+                "This is the largest duty that keeps the minimum approach of {approach:K}.",
+                approach=pairing.limit,
+            ),
+        )
     free = search.onset(penalty, least, most, at_most, noise) if at_most > LEAST_PENALTY * noise else None
     if free and tick_off - free >= least and not pairing.fault(free):
-        yield free, "The largest load that costs no energy"
+        yield free, Message("suggestion.no_energy_penalty", "This is the largest duty that causes no energy penalty.")
 
 
 def _is_whole_gap(outlook: Outlook, slot: Slot) -> bool:

@@ -18,8 +18,9 @@ from henwright_core.actions.pinch_rules import rules_at
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics import checks
-from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import counted, number
+from henwright_core.basics.errors import HenwrightError, message_of
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, option
 from henwright_core.contracts.adviser import AdviceRequest, Carryover, MoveRanking, RankedMove, penalty_rise
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.network.events import UnitPlaced, after
@@ -57,16 +58,17 @@ class AdviceEffort(NamedTuple):
 
 
 EFFORT = AdviceEffort()
+_PINCH_MATCH = Message("suggestion.pinch_match", "The exchanger is at the pinch, where the design should start.")
 
 
 class _CutShort(Exception):
-    """Its text says why."""
+    """Its message says why."""
 
 
 class MoveSearch:
     def __init__(self, request: AdviceRequest, carryover: Carryover, progress: Callable[[MoveRanking], object]) -> None:
         network, seconds = request.network, request.seconds
-        seconds = EFFORT.seconds if seconds is None else checks.not_negative(seconds, "seconds", HenwrightError)
+        seconds = EFFORT.seconds if seconds is None else checks.not_negative(seconds, option("seconds"), HenwrightError)
         self._request, self._progress, self._scale = request, progress, seconds / EFFORT.seconds
         self._deadline, self._may_stop = time.monotonic() + EFFORT.searching_share * seconds, False
         self._outlook = outlook = Outlook(network, request.analyser, self._pause)
@@ -78,7 +80,7 @@ class MoveSearch:
             self._preferences.most_exchangers = max(carryover.most_exchangers, self._finishes[0].figures.units)
         self._tried: dict[object, TriedMove] = {}
         self._offered: CompleteDesign | None = None
-        self._why_no_finish = ""
+        self._why_no_finish: str = ""
 
     def run(self) -> MoveRanking:
         remarks, is_settled = [], True
@@ -86,13 +88,23 @@ class MoveSearch:
             if self._size:
                 self._search()
         except _CutShort as why:
-            remarks, is_settled, self._may_stop = [str(why)], False, False
+            remarks, is_settled, self._may_stop = [message_of(why)], False, False
             self._offer_best_finish()
         if self._faults:
-            remarks.append(f"No further exchanger can make this design feasible. {described(self._faults)}.")
+            remarks.append(
+                Message(
+                    "advice.infeasible",
+                    "Adding exchangers cannot make this design feasible. {causes}.",
+                    causes=described(self._faults),
+                )
+            )
         elif self._why_no_finish and not self._finishes:
-            remarks.append(f"No finish was found: {self._why_no_finish}.")
-        return self._ranking(is_settled, " ".join(remarks))
+            remarks.append(
+                Message(
+                    "advice.no_complete_design", "No complete design was found: {cause}.", cause=self._why_no_finish
+                )
+            )
+        return self._ranking(is_settled, joined(remarks) if remarks else "")
 
     def _search(self) -> None:
         outlook, first = self._outlook, max(EFFORT.fewest_pairs, EFFORT.first_pairs // self._size)
@@ -102,12 +114,17 @@ class MoveSearch:
         self._try(mix_moves(outlook))
         self._offer_best_finish()
         if self._size > EFFORT.most_streams:
-            self._why_no_finish = f"a finish is sought for up to {EFFORT.most_streams} streams"
+            self._why_no_finish = Message(
+                "advice.too_many_streams",
+                "the remaining problem has {count} streams, and the search handles up to {most}",
+                count=self._size,
+                most=EFFORT.most_streams,
+            )
         elif self._scale and not self._faults:
-            self._report("Seeking a way to finish")
+            self._report(Message("progress.completing", "Searching for a complete design"))
             self._finish_design()
         for start in range(first, len(pairs), batch := EFFORT.batches * first):
-            self._report("Trying more pairs")
+            self._report(Message("progress.more_matches", "Trying more matches"))
             self._try_pairs(pairs[start : start + batch])
         if self._finishes:
             self._finish_rivals()
@@ -125,7 +142,7 @@ class MoveSearch:
         if not self._finishes and (first := finisher.finish()):
             self._add(first)
             self._offer_best_finish()
-            self._report("Seeking a better finish")
+            self._report(Message("progress.improving", "Searching for a better complete design"))
         for_cost = EFFORT.cost_share * work
         finisher.search(work - for_cost - finisher.work)
         if fewest := finisher.finish():
@@ -148,7 +165,9 @@ class MoveSearch:
         rivals = [tried for tried in self._ranked() if tried.move.matches and not (tried.finish or tried.is_stranding)]
         for rival in rivals[: EFFORT.rivals]:
             if work_left > EFFORT.rival_reserve * EFFORT.first_design * self._size**2 and rival.finish is None:
-                self._report("Finishing other moves")
+                self._report(
+                    Message("progress.completing_others", "Searching for complete designs after the other moves")
+                )
                 finisher = Finisher(rival.network, self._pause)
                 finisher.search(work / 2)
                 finisher.turn_to_size(most_exchangers)
@@ -204,9 +223,15 @@ class MoveSearch:
 
     def _pause(self) -> None:
         if self._request.stop() and self._may_stop:
-            raise _CutShort("It was stopped early.")
+            raise _CutShort(Message("advice.stopped", "The search for suggestions was stopped early."))
         if self._may_stop and time.monotonic() > self._deadline:
-            raise _CutShort("The time ran out, so another run may differ; more seconds may find better.")
+            raise _CutShort(
+                Message(
+                    "advice.out_of_time",
+                    "The time limit ended the search for suggestions, so another run may give a different list.",
+                    remedy="A longer time limit ({seconds:option}) may find better moves.",
+                )
+            )
 
     def _report(self, next_stage: str) -> None:
         """From the first list on, the search may be stopped."""
@@ -234,11 +259,25 @@ class MoveSearch:
 
 def _explained(tried: TriedMove, now: Analysis) -> RankedMove:
     move, heating, before = tried.move, tried.analysis.get("hot_utility"), now.get("hot_utility")
-    reasons = [move.reason, "a pinch match"] if move.is_pinch_match else [move.reason]
+    reasons = [move.reason]
+    if move.is_pinch_match:
+        reasons.append(_PINCH_MATCH)
     if isinstance(heating, Score) and isinstance(before, Score) and penalty_rise(heating, before) > 0:
-        reasons.append(f"costs {number(heating.penalty - before.penalty)} kW of each utility")
+        reasons.append(
+            Message(
+                "suggestion.energy_penalty",
+                "Hot and cold utility would each rise by {penalty:kW}.",
+                penalty=heating.penalty - before.penalty,
+            )
+        )
     if tried.finish and (slivers := tried.finish.figures.slivers):
-        reasons.append(f"its finish has {counted(slivers, 'very small unit')}")
-    reason = "; ".join(reasons) + "."
+        reasons.append(
+            Message(
+                "suggestion.small_exchangers",
+                "The complete design found after this move has {count} very small {count:exchanger|exchangers}.",
+                count=slivers,
+            )
+        )
+    reason = joined(reasons) if len(reasons) > 1 else move.reason
     load = move.matches[0].load if move.action == "match" else None
     return RankedMove(move.action, move.arguments, load, move.side, reason, tried.analysis, tried.finish)

@@ -14,6 +14,7 @@ from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.slots import Pairing
 from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import DesignEvent, UnitPlaced
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import Piece
@@ -56,6 +57,10 @@ class Move(NamedTuple):
             return event.hot.stream, event.hot.line, event.cold.stream, event.cold.line, *shares
 
         return frozenset(map(of, self.events))
+
+
+def ticks_off(streams: Sequence[str]) -> Message:
+    return Message("suggestion.tick_off", "This match ticks off {streams:and}.", streams=streams)
 
 
 def tidy(value: float) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.phrases import unknown
+from henwright_core.basics.phrases import option, unknown
 from henwright_core.contracts.adviser import AdviceRequest, ChangeRanking, SingleChange
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import KINDS, kinds_from, lacks_for_money, stated
@@ -25,7 +25,8 @@ def ranked_changes(request: AdviceRequest, pinch: NetworkPinch | None, limits: d
     by, seconds, began, skipped = request.by, request.seconds, time.monotonic(), list[NetworkLayout]()
     if by is not None and by not in SIGNS and by not in request.analysis:
         raise HenwrightError(unknown("quantity", by, SIGNS))
-    scale = 1.0 if seconds is None else checks.not_negative(seconds, "seconds", HenwrightError) / SECONDS["last"]
+    limit = SECONDS["last"] if seconds is None else checks.not_negative(seconds, option("seconds"), HenwrightError)
+    scale = limit / SECONDS["last"]
 
     def solver(plant: SearchSpace, layouts: Sequence[NetworkLayout], effort: Effort) -> Iterator[Solution]:
         for layout in layouts:

@@ -11,6 +11,7 @@ from attrs import define
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Unavailable
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.contracts.adviser import AdviceRequest, penalty_rise
 from henwright_core.contracts.complete_design import CompleteDesign
@@ -104,7 +105,14 @@ def _quantities(request: AdviceRequest) -> list[str]:
     by, known = request.by, [name for name, score in request.analysis.items() if isinstance(score, Score)]
     if by is not None and by not in known:
         if isinstance(lacking := request.analysis.get(by), Unavailable):
-            raise HenwrightError(f"cannot rank by {by}: {lacking.unavailable}")
+            raise HenwrightError(
+                Message(
+                    "advice.cannot_rank",
+                    "cannot rank the moves by {quantity}: {cause}",
+                    quantity=by,
+                    cause=lacking.unavailable,
+                )
+            )
         raise HenwrightError(unknown("quantity", by, known))
     energy = ENERGY if len(request.network.problem.available) > 2 else ["hot_utility"]
     return [name for name in dict.fromkeys([*energy, by, "cost", "area", "units", "shells"]) if name and name in known]

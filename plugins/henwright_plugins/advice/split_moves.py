@@ -10,7 +10,7 @@ from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.actions.splitting import resolve_mix, splits_of
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import after
 from henwright_core.network.pieces import Piece, pieces_of
 from henwright_plugins.advice.moves import SMALLEST_SHARE, Move, match_at, match_move, split_move
@@ -22,13 +22,20 @@ def split_moves(outlook: Outlook, pinch: PinchStreams) -> Iterator[Move]:
     rules = rules_at(pinch)
     if rules.count_rule and rules.cp_rule:
         return
-    rule = "CP" if rules.count_rule else "stream-count"
+    rule = "CP" if rules.count_rule else "stream number"
     for piece, fractions, partners in splits_for(pinch):
         outlook.pause()
         if min(fractions) < SMALLEST_SHARE:
             continue
         if split := split_move(outlook.network, outlook.curves, piece, fractions, None, [pinch.side]):
-            reason = f"Meets the {rule} rule, with branches for {listed(partner.line.label for partner in partners)}"
+            reason = Message(
+                "suggestion.split_for_pinch_rule",
+                "Splitting {stream} satisfies the {rule} rule {side} the pinch, with branches for {partners:and}.",
+                stream=piece.line.label,
+                rule=rule,
+                side=pinch.side,
+                partners=[partner.line.label for partner in partners],
+            )
             if (move := _with_matches(outlook, split, piece, partners, pinch.side)).matches:
                 yield move._replace(side=pinch.side, reason=reason)
 
@@ -94,4 +101,9 @@ def mix_moves(outlook: Outlook) -> Iterator[Move]:
                 with suppress(StepRefused):
                     event = resolve_mix(outlook.network, outlook.curves, label, None, which)
                     arguments = {"stream": label} | ({"which": which} if len(splits) > 1 else {})
-                    yield Move("mix", arguments, (event,), reason="Joins what is left on the branches into one piece")
+                    reason = Message(
+                        "suggestion.mix",
+                        "Mixing the branches of {stream} joins their unmatched parts, which one exchanger may then serve.",
+                        stream=label,
+                    )
+                    yield Move("mix", arguments, (event,), reason=reason)

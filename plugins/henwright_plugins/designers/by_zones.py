@@ -7,6 +7,7 @@ from attrs import evolve
 
 from henwright_core.actions.importing import Listed, Listing, listing_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget
 from henwright_core.network.paths import Path, renamed
 from henwright_core.network.serialisation import unstructure
@@ -34,16 +35,24 @@ def design(whole: Problem, zones: Sequence[Problem], budget: Budget) -> dict[str
         return few_units.design(whole, site)
     for done, zone in enumerate(zones):
         name, notes = zone.streams[0].zone, list[str]()
-        site.report(f"Designing zone {name}, {done + 1} of {len(zones)}")
+        site.report(
+            Message(
+                "progress.zone",
+                "Designing zone {zone}, {count} of {total}",
+                zone=name,
+                count=done + 1,
+                total=len(zones),
+            )
+        )
         share = evolve(part_of(site, 1 / (len(zones) - done)), progress=None, notes=notes)
         try:
             listing = listing_from(few_units.design(zone, share))
         except HenwrightError as error:
-            raise StepRefused(f"zone {name}: {error}") from None
+            raise StepRefused(error.message.within("in zone {zone}, {message}", zone=name)) from None
         names = {unit.name: f"E{len(units) + number}" for number, unit in enumerate(listing.units, start=1)}
         units += [evolve(unit, name=names[unit.name]) for unit in listing.units]
         paths |= {stream: renamed(path, names) for stream, path in (listing.paths or {}).items()}
         budget.notes += [note for note in notes if note not in budget.notes]
-    site.report("Designed", len(units), "units")
+    site.report(few_units.DESIGNED, len(units), "units")
     network: dict[str, Any] = unstructure(Listing(tuple(units), paths))
     return network

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from henwright_core.actions.importing import listing_from, listing_of, network_from
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import Limits
 from henwright_core.maths.arrays import Indices
@@ -25,6 +26,8 @@ from henwright_plugins.annealing.arrays import NetworkArrays, ProblemArrays
 from henwright_plugins.annealing.conversion import arrays_of, from_listing, to_listing, utilities_only
 from henwright_plugins.annealing.kernel import Anneal, Penalty
 from henwright_plugins.designers.stages import interruptible
+
+_SEARCHING = Message("progress.lowest_cost", "Searching for the lowest cost")
 
 
 class Cooling(NamedTuple):
@@ -207,7 +210,7 @@ class CostSearch:
                 number += 1
             for future in wait(running, timeout=REPORT_SECONDS, return_when=FIRST_COMPLETED).done:
                 self._results[running.pop(future)] = future.result()
-            self.report(budget, "Searching")
+            self.report(budget, _SEARCHING)
 
     def report(self, budget: Budget, stage: str) -> None:
         best, tried = self.best, sum(result.tried for result in self._results.values())

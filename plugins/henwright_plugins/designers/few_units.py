@@ -17,15 +17,16 @@ from attrs import evolve
 from henwright_core.actions.importing import listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.network import Network
 from henwright_core.pinch.utility_mix import utility_weights
 from henwright_core.problem.problem import Problem
 from henwright_plugins.designers.limit_pricing import FIRST_SHARE, for_pricing, no_price, prices
-from henwright_plugins.designers.stages import interruptible, is_stopped, part_of
-from henwright_plugins.synthesis.recovery import Recovery
+from henwright_plugins.designers.stages import interruptible, is_stopped, out_of_time, part_of
+from henwright_plugins.synthesis.recovery import Recovery, extra_utility
 from henwright_plugins.synthesis.search import NeighbourhoodSearch
 
 
@@ -46,6 +47,13 @@ class EnergyStages(NamedTuple):
 
 
 STAGES = EnergyStages()
+
+DESIGNED = Message("progress.designed", "Design finished")
+_FIRST_DESIGN = Message("progress.first_design", "Making a first design")
+_FEWER = Message("progress.fewer_exchangers", "Searching for fewer exchangers")
+_SMALLER = Message("progress.less_area", "Searching for fewer splits and less area")
+_COMPILING = Message("progress.first_annealing", "Simulated annealing (slow the first time, while it is compiled)")
+_ANNEALING = Message("progress.annealing", "Simulated annealing")
 
 
 class _Attempt:
@@ -94,7 +102,7 @@ def design(problem: Problem, budget: Budget) -> dict[str, Any]:
         network = attempt.best
         budget.notes += attempt.recovery.notes
     with interruptible(budget):
-        budget.report("Designed", len(network.units), "units")
+        budget.report(DESIGNED, len(network.units), "units")
     return listing_of(network)
 
 
@@ -128,27 +136,35 @@ def _prices(network: Network, is_thorough: bool, free: _Attempt | None, budget: 
     else:
         yield no_price(limits, budget)
         if paid:
-            yield f"Against the energy target, this design takes {listed(paid)}; more seconds may reduce that."
+            yield Message(
+                "design.above_target",
+                "Compared with the energy target, this design needs {paid:and}.",
+                remedy="A longer time limit ({seconds:option}) may reduce that.",
+                paid=paid,
+            )
 
 
-def _utilities_paid(free: Network, limited: Network) -> list[str]:
+def _utilities_paid(free: Network, limited: Network) -> list[Message]:
     """The free design is at the energy target from its first network on, however short its search."""
     problem = free.problem
     more = {u.name: (limited.drawn.get(u.name) or 0.0) - (free.drawn.get(u.name) or 0.0) for u in problem.available}
     if utility_weights(problem) @ list(more.values()) <= tolerances.SAVED * problem.heat:
         return []
     heat = sum(more[utility.name] for utility in problem.available if utility.kind == "hot")
-    paid = [f"{number(heat)} kW more heating"] if heat > tolerances.SAVED * problem.heat else []
     without, within = (problem.bill({name: n.drawn.get(name) or 0.0 for name in more}) for n in (free, limited))
-    if without is not None and within is not None:
-        paid.append(f"{number(within - without)} a year in utilities")
-    return paid or ["heat from a harsher utility"]
+    cost = None if without is None or within is None else within - without
+    return extra_utility(heat if heat > tolerances.SAVED * problem.heat else None, cost)
 
 
-def _with_units(paid: list[str], more_units: int) -> str:
+def _with_units(paid: list[Message], more_units: int) -> str:
     if more_units > 0:
-        return listed([*paid, counted(more_units, "more unit")])
-    return f"{listed(paid)}, but saves {counted(-more_units, 'unit')}" if paid and more_units else listed(paid)
+        more = Message("design.more_exchangers", "{count} more {count:exchanger|exchangers}", count=more_units)
+        return joined([*paid, more], "and")
+    if paid and more_units:
+        return joined(paid, "and").within(
+            "{message}, but saves {count} {count:exchanger|exchangers}", count=-more_units
+        )
+    return joined(paid, "and")
 
 
 def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
@@ -156,27 +172,37 @@ def _attempt(problem: Problem, budget: Budget, limits: Limits) -> _Attempt:
 
     def pause() -> None:
         nonlocal give_up_at
-        budget.report("Making a design")
+        budget.report(_FIRST_DESIGN)
         if give_up_at == math.inf and budget.stop and budget.stop():
             give_up_at = budget.clock() + STAGES.grace_seconds
         if budget.clock() > give_up_at:
-            raise StepRefused("it was stopped before it had any network, so nothing was changed")
+            raise StepRefused(
+                Message(
+                    "design.stopped_too_soon",
+                    "the search was stopped before it had any network, so nothing was changed",
+                )
+            )
 
     attempt = _Attempt(Recovery(problem, limits, budget.seed, pause), limits)
     if budget.seconds is not None and budget.clock() > budget.seconds + STAGES.grace_seconds:
-        budget.notes.append("The first design took longer than the time given, so it was not improved.")
+        budget.notes.append(
+            Message(
+                "design.not_improved",
+                "The first design took longer than the time limit, so no time was left to improve it.",
+            )
+        )
     if search := attempt.recovery.search:
         search.builder.pause = None
         with interruptible(budget):
-            _run(attempt, search, part_of(budget, STAGES.first_share), "Searching for fewer units")
+            _run(attempt, search, part_of(budget, STAGES.first_share), _FEWER)
             if search.is_far_off and not search.best_merit.breaches:
                 _anneal(attempt, search, share := part_of(budget, STAGES.annealing_share))
             else:
-                _run(attempt, search, share := part_of(budget, STAGES.search_share), "Searching for fewer units")
+                _run(attempt, search, share := part_of(budget, STAGES.search_share), _FEWER)
             has_hardly_begun = share.left <= 0 and search.tries < STAGES.thorough_tries * len(search.best.units)
             attempt.is_thorough = not (has_hardly_begun and (search.excess or search.best_merit.breaches))
             search.tidy()
-            _run(attempt, search, budget, "Searching for fewer splits and less area")
+            _run(attempt, search, budget, _SMALLER)
         attempt.take_stock()
     return attempt
 
@@ -199,7 +225,7 @@ def _anneal(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget) -> N
     from henwright_plugins.synthesis import exchanger_reduction
     from henwright_plugins.workers import workers_for
 
-    random, idle, rounds, stage = Random(budget.seed), 0, 0, "Annealing, which is compiled on its first use"
+    random, idle, rounds, stage = Random(budget.seed), 0, 0, _COMPILING
     per_round = STAGES.repeatable_anneals if budget.iterations else budget.jobs
     with workers_for(budget) as executor:
         while (excess := search.excess) and idle < STAGES.idle_rounds and rounds < most_rounds:
@@ -222,7 +248,7 @@ def _anneal(attempt: _Attempt, search: NeighbourhoodSearch, budget: Budget) -> N
                 attempt.take_stock()
             if budget.spent:
                 if not rounds and budget.left <= 0:
-                    budget.notes.append("The time ran out early in the search, so more seconds may find fewer units.")
+                    budget.notes.append(out_of_time())
                 return
             idle = idle + 1 if search.best_merit.units == before else 0
-            rounds, stage = rounds + 1, "Annealing"
+            rounds, stage = rounds + 1, _ANNEALING

@@ -12,10 +12,11 @@ from attrs import evolve
 
 from henwright_core.actions.importing import listing_of, network_from
 from henwright_core.basics.errors import HenwrightError, StepRefused
-from henwright_core.basics.text import counted, listed, number, percent
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.contracts.complete_design import SLIVER, smaller_duty
 from henwright_core.contracts.designer import Budget
-from henwright_core.contracts.limits import NO_LIMITS, Limits, overshoots
+from henwright_core.contracts.limits import NO_LIMITS, Limits, first_few, overshoots
 from henwright_core.network.costing import total_cost
 from henwright_core.network.network import Network
 from henwright_core.network.vents import opened, vented
@@ -27,8 +28,8 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import stream_along
 from henwright_plugins.designers.cost_search import CostedNetwork, CostSearch
 from henwright_plugins.designers.limit_pricing import FIRST_SHARE, for_pricing, no_price, prices
-from henwright_plugins.designers.stages import interruptible, is_stopped, part_of, to_search
-from henwright_plugins.optimiser.polishing import resolve_polish
+from henwright_plugins.designers.stages import interruptible, is_stopped, out_of_time, part_of, to_search
+from henwright_plugins.optimiser.polishing import OPTIMISING, resolve_polish
 from henwright_plugins.synthesis.recovery import Recovery
 from henwright_plugins.workers import workers_for
 
@@ -79,7 +80,7 @@ def design(problem: Problem, costs: Costs, budget: Budget) -> dict[str, Any]:
         is_for_limits = limits.named() and (found or (free and free.best) or is_stopped(whole))
         raise _outside(limits, whole) if is_for_limits else _no_network(given, reason)
     if not search.is_thorough(whole) and not is_stopped(whole):
-        budget.notes.append("The time ran out early in the search, so more seconds may find a cheaper network.")
+        budget.notes.append(out_of_time())
     if limits.named():
         budget.notes += _prices(search, free, whole)
     network = opened(best.network, given)
@@ -108,9 +109,14 @@ def _prices(limited: CostSearch, free: CostSearch | None, budget: Budget) -> Ite
         return
     more, paid = kept.cost - cheapest.cost, ""
     if more > LEAST_PRICE * abs(cheapest.cost):
-        paid = f"{number(more)} a year"
+        paid = Message("design.extra_cost", "{cost:/year}", cost=more)
         if budget.placed_cost is not None and (whole_cost := abs(cheapest.cost + budget.placed_cost)):
-            paid += f" ({percent(100 * more / whole_cost)})"
+            paid = Message(
+                "design.extra_cost_share",
+                "{cost:/year} ({share:%} of the total annual cost)",
+                cost=more,
+                share=100 * more / whole_cost,
+            )
     yield from prices(limited.limits, limited.limits.broken_by(cheapest.network), paid)
 
 
@@ -133,7 +139,8 @@ def least_energy(problem: Problem, budget: Budget, start: Network) -> tuple[Netw
             for u, price in zip(problem.available, scale / abs(scale).max(), strict=True)
         ],
     )
-    quiet = evolve(budget, progress=lambda now: budget.report("Searching within the limits", tried=now.tried))
+    stage = Message("progress.within_limits", "Searching within the limits")
+    quiet = evolve(budget, progress=lambda now: budget.report(stage, tried=now.tried))
     with workers_for(budget) as executor:
         search = CostSearch(stand_in, costs, budget.limits, [evolve(start, problem=stand_in)])
         if (found := _cheapest(search, executor, quiet)) is None:
@@ -149,11 +156,11 @@ def _cheapest(search: CostSearch, executor: Executor, budget: Budget) -> CostedN
     if (best := search.best) is None:
         return None
     with interruptible(budget):
-        search.report(budget, "Polishing")
+        search.report(budget, OPTIMISING)
         if event := resolve_polish(best.network, lambda: budget.spent, search.limits):
             search.offer(event.apply(best.network))
     with interruptible(budget):
-        search.report(budget, "Polished")
+        search.report(budget, Message("progress.optimised", "Duties and split fractions optimised"))
     return search.best
 
 
@@ -161,24 +168,69 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
     """What an engineer might not build. Exchangers are named by their streams, as they get their names later."""
     small = [unit for unit in network.in_order() if unit.load < SLIVER * smaller_duty(network.problem, *unit.sides)]
     if small and not limits.min_load:
-        named = "; ".join(f"{u.hot.stream} to {u.cold.stream}, {number(u.load)} kW" for u in small[:MOST_NAMED])
-        yield f"{counted(len(small), 'unit')} may be too small to build: {named}. `--min-load` sets a least load."
+        duties = [
+            Message(
+                "design.small_match", "{hot} with {cold} ({duty:kW})", hot=u.hot.stream, cold=u.cold.stream, duty=u.load
+            )
+            for u in small
+        ]
+        yield joined(
+            [
+                Message(
+                    "design.small_exchangers",
+                    "{count} {count:exchanger|exchangers} may be too small to be worth building.",
+                    count=len(small),
+                ),
+                Message(
+                    "design.small_matches",
+                    "{count:Its match is|Their matches are} {matches}.",
+                    remedy="Use {min_load:option} to set a minimum duty.",
+                    count=len(small),
+                    matches=first_few(duties, MOST_NAMED),
+                ),
+            ]
+        )
     past = [
-        f"{branch} by {number(round(by, 1))} K, in its unit with "
-        + next(side for side in network.units[name].sides if not branch.startswith(f"{side}/"))
+        Message(
+            "design.overshooting_branch",
+            "Branch {branch} goes {past:K} past the target, in its exchanger with {partner}.",
+            branch=branch,
+            past=by,
+            partner=next(side for side in network.units[name].sides if not branch.startswith(f"{side}/")),
+        )
         for name, branch, by in overshoots(network)
         if by >= LEAST_OVERSHOOT
     ]
     if past:
-        named = "; ".join(past[:MOST_NAMED])
-        yield f"A branch goes past its stream's target: {named}. `--no-overshoot` rules that out."
+        yield joined(
+            [
+                Message(
+                    "design.overshoot",
+                    "A branch of a split goes past its stream's target temperature before the branches mix.",
+                ),
+                joined(past[:MOST_NAMED]).within("{message}", remedy="Use {no_overshoot:option} to prevent this."),
+            ]
+        )
 
 
 def _outside(limits: Limits, budget: Budget) -> HenwrightError:
-    named = listed(limits.named().values())
+    named = limits.named().values()
     if is_stopped(budget):
-        return StepRefused(f"it was stopped before it had a network with {named}, so nothing was changed")
-    return StepRefused(f"no network was found with {named}; ease a limit, or give it more time")
+        return StepRefused(
+            Message(
+                "design.stopped_outside_limits",
+                "the search was stopped before it had a network with {limits:and}, so nothing was changed",
+                limits=named,
+            )
+        )
+    return StepRefused(
+        Message(
+            "design.none_within_limits",
+            "no network was found with {limits:and}",
+            remedy="Relax a limit, or allow the search more time",
+            limits=named,
+        )
+    )
 
 
 def _recovering(problem: Problem, budget: Budget, limits: Limits) -> list[Network]:
@@ -195,5 +247,17 @@ def _no_network(problem: Problem, reason: HenwrightError | None) -> HenwrightErr
     curves.require_served()
     in_use = [utility for utility in problem.available if curves.loads[utility.name]]
     if needed := [u.name for u in in_use if (u.h is None and not u.cost) or problem.price_of(u.name) is None]:
-        return StepRefused(f"it needs {listed(needed)}, for which there is no h or no price")
-    return reason or StepRefused("no network was found that keeps every approach; try more time")
+        return StepRefused(
+            Message(
+                "design.utility_lacks_data",
+                "the design needs {utilities:and}, which {utilities:lacks|lack} a film coefficient (h) or a price",
+                utilities=needed,
+            )
+        )
+    return reason or StepRefused(
+        Message(
+            "design.none_in_time",
+            "no network was found in which every exchanger keeps the minimum approach",
+            remedy="Allow the search more time",
+        )
+    )

@@ -1,13 +1,13 @@
 """The built-in automatic designers. Their searches are imported only when one runs."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from henwright_core.basics.errors import MissingData, StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget, Designer
 from henwright_core.contracts.hooks import hookimpl
+from henwright_core.contracts.retrofit_goal import lacks_for_area, no_cost_correlation
 from henwright_core.problem.problem import Problem
 
 MOST_STREAMS = 500
@@ -15,13 +15,20 @@ MOST_STREAMS = 500
 
 def _require_modest(problem: Problem) -> None:
     if len(problem.streams) > MOST_STREAMS:
-        raise StepRefused(f"automatic design is for up to {MOST_STREAMS} streams, not {len(problem.streams)}")
+        raise StepRefused(
+            Message(
+                "design.too_many_streams",
+                "automatic design handles up to {most} streams, and this problem has {count}",
+                most=MOST_STREAMS,
+                count=len(problem.streams),
+            )
+        )
 
 
 class MaximumRecovery(Designer):
     name = "energy"
     version = "2"
-    summary = "Maximum energy recovery with few units, by the pinch design method"
+    summary = "Maximum energy recovery with few exchangers, by the pinch design method"
     seconds = 15.0
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
@@ -36,15 +43,15 @@ class MaximumRecovery(Designer):
 class LeastCost(Designer):
     name = "cost"
     version = "2"
-    summary = "Least total annual cost, by simulated annealing and then a polish"
+    summary = "Lowest total annual cost, by simulated annealing and then optimising duties and split fractions"
     takes_soft_streams = True
 
     def design(self, problem: Problem, budget: Budget) -> Mapping[str, Any]:
         _require_modest(problem)
-        bare = [stream.name for stream in problem.streams if any(math.isnan(part[3]) for part in stream.profile)]
-        if problem.costs is None or bare:
-            raise MissingData("there is no [costs] in the problem" if not bare else f"there is no h for {listed(bare)}")
-        budget.report("Loading the search, which is compiled on its first use")
+        lacks = lacks_for_area(problem)
+        if problem.costs is None or lacks:
+            raise MissingData(lacks[0] if lacks else no_cost_correlation())
+        budget.report(Message("progress.loading", "Loading the search (slow the first time, while it is compiled)"))
         from henwright_plugins.designers.least_cost import design
 
         return design(problem, problem.costs, budget)

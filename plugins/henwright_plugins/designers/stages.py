@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from attrs import evolve
 
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget, Stop
 from henwright_core.problem.problem import Problem
 
@@ -31,6 +32,14 @@ def is_stopped(budget: Budget) -> bool:
     return isinstance(budget.stop, Stop) and budget.stop.is_set
 
 
+def out_of_time() -> Message:
+    return Message(
+        "design.out_of_time",
+        "The time limit was reached early in the search.",
+        remedy="A longer time limit ({seconds:option}) may find a better network.",
+    )
+
+
 @contextmanager
 def interruptible(budget: Budget) -> Iterator[None]:
     """Ctrl-C or a worker's death ends the block and spends the budget, so that the design goes on to give its best."""
@@ -40,4 +49,10 @@ def interruptible(budget: Budget) -> Iterator[None]:
         if isinstance(budget.stop, Stop):
             budget.stop.is_set = True
         if isinstance(error, BrokenExecutor):
-            budget.notes.append("The search ended early because a worker died; this is the best found by then.")
+            budget.notes.append(
+                Message(
+                    "design.worker_failed",
+                    "The search ended early because one of its parallel processes failed. "
+                    "This design is the best found until then.",
+                )
+            )

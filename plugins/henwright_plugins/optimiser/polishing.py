@@ -17,7 +17,7 @@ from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics import tolerances
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.limits import NO_LIMITS, REAL_MATCH, Limits
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.maths.linear import WarmSolver
@@ -54,6 +54,7 @@ class PolishTuning(NamedTuple):
 TUNING = PolishTuning()
 STRUCTURAL = "max_splits", "max_branches", "required"
 """The limits that no change of duties or fractions can bring a network within."""
+OPTIMISING = Message("progress.optimising", "Optimising duties and split fractions")
 
 
 def resolve_polish(
@@ -64,11 +65,17 @@ def resolve_polish(
     For a network that is infeasible or breaks a limit, any that is sound is better, even if it costs more.
     """
     if not is_complete(network):
-        raise StepRefused("only a complete network can be polished; `design` finishes one")
+        raise StepRefused(
+            Message(
+                "polish.incomplete",
+                "duties and split fractions can be optimised only in a complete network",
+                remedy="Match the remaining streams first, or use {design:command} to complete the network",
+            )
+        )
     if network.problem.has_soft:
         event = resolve_polish(closed := vented(network), stop, limits)
         return event and unvented(event, closed)
-    doing("Polishing")
+    doing(OPTIMISING)
     best, least, emptied = network, _cost_within(limits, network), dict.fromkeys(network.loads(), 0.0)
     for layout in _Polisher(network, limits, stop).rounds():
         latest = network.rearranged(layout.paths, {**emptied, **layout.loads})
@@ -82,21 +89,44 @@ def require_structure_within(limits: Limits, network: Network) -> None:
     breaches = {key: cause for key, cause in limits.breaches(network).items() if key in STRUCTURAL}
     if breaches and is_complete(network):
         raise StepRefused(
-            f"polishing keeps the splits and matches as they are, so it cannot meet the limit of "
-            f"{limits.describe(breaches)}. Ease the limit, or make a new design with it"
+            Message(
+                "polish.structure_breaks_limit",
+                "optimising duties and split fractions does not change the splits or the matches, so the requirement "
+                "for {limits} cannot be met",
+                remedy="Relax the limit, or make a new design with that limit",
+                limits=limits.describe(breaches),
+            )
         )
 
 
-def why_not_polished(network: Network, limits: Limits, *, was_cut_short: bool) -> str:
+def why_not_polished(network: Network, limits: Limits, *, was_cut_short: bool) -> Message:
     """For a network of which `resolve_polish` made nothing."""
-    none = "no change of duties or split fractions was found" + (" in the time" if was_cut_short else "")
+    named = limits.named().values()
+    values = {
+        "in_time": Message("polish.in_time", " within the time limit") if was_cut_short else "",
+        "limited": Message("polish.with_limits", " with {limits:and}", limits=named) if named else "",
+    }
     if faults := infeasibilities(network):
-        within = f" with {listed(limits.named().values())}" if limits.named() else ""
-        return f"{none} that makes the design feasible{within}. {described(faults)}"
+        return Message(
+            "polish.still_infeasible",
+            "no change of duties or split fractions was found{in_time} that makes the design feasible{limited}. "
+            "{causes}",
+            causes=described(faults),
+            **values,
+        )
     if breaches := limits.breaches(network):
-        return f"{none} that keeps to {limits.describe(breaches)}. Ease the limit, or make a new design with it"
-    kept = [f"keeps to {listed(limits.named().values())}"] if limits.named() else []
-    return f"{none} that {listed(['is feasible', *kept, 'costs less'])}"
+        return Message(
+            "polish.limit_not_met",
+            "no change of duties or split fractions was found{in_time} that meets the requirement for {limits}",
+            remedy="Relax the limit, or make a new design with that limit",
+            limits=limits.describe(breaches),
+            **values,
+        )
+    return Message(
+        "polish.no_saving",
+        "no feasible change of duties or split fractions was found{in_time} that lowers the total annual cost{limited}",
+        **values,
+    )
 
 
 def _cost_within(limits: Limits, network: Network) -> float:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 class BuiltInSearch(RetrofitSearch):
     name = USUAL_SEARCH
-    summary = "A beam search over new exchangers, moves and splits"
+    summary = "A beam search over new exchangers, relocated exchangers and stream splits"
 
     def search(self, task: "RetrofitTask", budget: Budget) -> str:
         from henwright_plugins.retrofit.runner import run

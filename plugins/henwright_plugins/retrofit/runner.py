@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.retrofit_goal import Goal
 from henwright_core.contracts.retrofit_judge import PricedDesign
@@ -48,41 +49,65 @@ def run(task: JudgedTask, budget: Budget) -> str:
         return _Runner(task, budget, workers).run()
 
 
+def _round(count: int) -> Message:
+    return Message("progress.round", "Search round {count}", count=count)
+
+
 class _Runner:
     def __init__(self, task: JudgedTask, budget: Budget, executor: Executor | None) -> None:
         self.task, self.goal, self.budget, self.executor = task, task.goal, budget, executor
         self.judge, self.space = task.judge, SearchSpace(task.judge.network, task.goal)
         self._reserved, self._best_score, self._solved = 0.0, math.inf, 0
         self._finals, self._seconds_on_finals = 0, 0.0
-        self._stage, self._is_stopped = "Round 1", False
+        self._stage, self._is_stopped = _round(1), False
 
     def run(self) -> str:
         budget, search, rounds = self.budget, self._search(self.space), 0
         try:
             self._reserved = self._time_to_end()
             for rounds in islice(search.rounds(), budget.iterations):
-                self._reserved, self._stage = self._time_to_end(), f"Round {rounds + 1}"
+                self._reserved, self._stage = self._time_to_end(), _round(rounds + 1)
                 if self._is_over():
                     break
-            self._reserved, self._stage = self._time_to_end(is_closing=True), "Finishing"
+            self._reserved = self._time_to_end(is_closing=True)
+            self._stage = Message("progress.refining", "Refining the best options")
             search.close()
         except KeyboardInterrupt:
             self._is_stopped = True
         self._reserved = 0.0
         if not any(search.levels):
-            raise StepRefused("the search ended before it had solved anything; give it more seconds")
+            raise StepRefused(
+                Message(
+                    "retrofit.ended_too_soon",
+                    "the search ended before it had optimised any network",
+                    remedy="Allow the search more time",
+                )
+            )
         found = self._finalists(search, FOR_OPTIONS)
         sound = [each for each in found if found[each].is_feasible and not any(self.judge.limits_passed(each))]
         options = self.judge.options(sorted(sound, key=lambda each: found[each].investment))
         if self.goal.changes and rounds <= 1 and budget.iterations is None and budget.left < self._time_to_end():
-            budget.notes.append("The time ran out early in the search, so more seconds may find better options.")
+            budget.notes.append(
+                Message(
+                    "retrofit.out_of_time",
+                    "The time limit was reached early in the search.",
+                    remedy="A longer time limit ({seconds:option}) may find better options.",
+                )
+            )
         # If time is short, the best options get their order of work before any rival does.
         for rank in range(max(map(len, options), default=0)):
             for option in (rivals[rank] for rivals in reversed(options) if rank < len(rivals)):
                 self._propose(option, found[option])
         if not options and (miss := self._nearest_miss(search)):
-            self.task.propose(unstructure(miss.design), objection="its loads could not be settled")
-        return f"Screened {search.screened:,} structures and solved {search.solved:,}, with seed {budget.seed}."
+            objection = Message("objection.not_converged", "the optimisation of its duties did not converge")
+            self.task.propose(unstructure(miss.design), objection=objection)
+        return Message(
+            "retrofit.work_done",
+            "The search screened {screened} network structures and optimised {solved}, with random seed {seed}.",
+            screened=f"{search.screened:,}",
+            solved=f"{search.solved:,}",
+            seed=budget.seed,
+        )
 
     def _search(self, space: SearchSpace) -> RetrofitBeam:
         return RetrofitBeam(space, self.budget.seed, self._solve, self._is_over)
@@ -160,7 +185,13 @@ class _Runner:
                     wait([future], timeout=LOOK_EVERY)
                 yield from future.result() if future.done() else ()
         except BrokenExecutor:
-            self.budget.notes.append("The search ended early because a worker died; these are the best found by then.")
+            self.budget.notes.append(
+                Message(
+                    "retrofit.worker_failed",
+                    "The search ended early because one of its parallel processes failed. "
+                    "These options are the best found until then.",
+                )
+            )
             self._is_stopped = True
         finally:
             for future in futures:

@@ -7,7 +7,8 @@ from typing import Any
 from henwright_core.actions import rearranging
 from henwright_core.actions.redesigning import resolve_redesign, steps_through
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.contracts.adviser import SingleChange
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import Goal, Kind, Terms, goal_of
@@ -51,7 +52,7 @@ def _without_change(judge: Judge, goal: Goal, solver: Solver) -> PricedDesign | 
 
 
 def _within(goal: Goal) -> str:
-    return " within the limits" if goal.is_limited or goal.keep else ""
+    return Message("optimise.within_limits", " within the limits") if goal.is_limited or goal.keep else ""
 
 
 def resolve_optimise(network: Network, terms: Terms, enlarge: Collection[str] | None) -> DutiesOptimised:
@@ -59,24 +60,57 @@ def resolve_optimise(network: Network, terms: Terms, enlarge: Collection[str] | 
     if enlarge is not None:
         goal = _enlarging_only(network, goal, [network.unit(name).name for name in enlarge])
     if not (found := _without_change(Judge(network, goal), goal, solve_all)):
-        gain = "pay" if goal.objective == "cost" else "use less heating"
-        raise StepRefused(f"no other duties were found that {gain}{_within(goal)}")
+        if goal.objective == "cost":
+            raise StepRefused(
+                Message(
+                    "optimise.no_net_saving",
+                    "no change of duties was found{within} that raises the net annual saving",
+                    within=_within(goal),
+                )
+            )
+        raise StepRefused(
+            Message(
+                "optimise.no_energy_saving",
+                "no change of duties was found{within} that saves hot utility",
+                within=_within(goal),
+            )
+        )
     return resolve_redesign(network, found.design)
 
 
 def resolve_optimised(network: Network, asked: rearranging.Rearrangement, terms: Terms) -> DutiesOptimised:
     """A unit is inserted or moved, and then every load is optimised."""
     if asked.load is not None or any(spot.fraction for spot in asked.spots.values()):
-        raise StepRefused("optimising chooses the loads and fractions, so give none")
+        raise StepRefused(
+            Message(
+                "optimise.duty_given",
+                "the optimisation chooses the duty and the split fractions, so they cannot be given as well",
+                remedy="Leave them out, or do not use {optimise:option}",
+            )
+        )
     space = SearchSpace(network, goal := goal_of(network, terms))
     name, hot, cold = rearranging.subject_of(network, asked, space.start.paths)
     if asked.action == "moved" and name not in space.start.units:
-        raise StepRefused(f"{name} is idle; move it back into use at a load first")
+        raise StepRefused(
+            Message(
+                "optimise.idle",
+                "{exchanger} is idle, so its duty cannot be optimised",
+                remedy="First move {exchanger} back into service with a duty that you give",
+                exchanger=name,
+            )
+        )
     is_split = any(spot.how == "beside" for spot in asked.spots.values())
     kind: Kind = "new" if asked.action == "inserted" else "split" if is_split else "move"
     change = StructuralChange(kind, name, hot, cold, asked.spots.get("hot"), asked.spots.get("cold"))
     if not (found := _allowed(Judge(network, goal), _with(space, roots(space, solve_all), change, solve_all))):
-        raise StepRefused(f"no duties were found{_within(goal)} at which {name} is of any use there")
+        raise StepRefused(
+            Message(
+                "optimise.no_benefit",
+                "no feasible duties were found{within} at which {exchanger} gives any benefit in that position",
+                within=_within(goal),
+                exchanger=name,
+            )
+        )
     return resolve_redesign(network, found.design)
 
 
@@ -116,8 +150,11 @@ def _areas(judge: Judge, anywhere: PricedDesign, solver: Solver) -> Iterator[Sin
 
 
 def _area(judge: Judge, found: PricedDesign, name: str | None) -> SingleChange:
-    text = resolve_redesign(judge.network, found.design).where or "Shift the loads"
-    reason = f"The pipework stays as it is, and {_relieved(judge.now, found.figures)}."
+    text = resolve_redesign(judge.network, found.design).where or Message(
+        "modification.shift_duties", "Redistribute the duties"
+    )
+    effect = _relieved(judge.now, found.figures)
+    reason = Message("modification.area_only", "No pipework changes, and this {effect}.", effect=effect)
     arguments = {"enlarge": [name]} if name else {}
     return SingleChange("area", text, "optimise", arguments, name, found.figures, found.gain, reason)
 
@@ -137,20 +174,49 @@ def _changed(
     called = next((name for name in step.sides if name not in after.network.units), unit.name)
     loads, others = before.network.loads(), (u for u in after.units if u.kind == "exchanger" and u is not unit)
     gains = Counter({other.name: other.load - loads.get(other.name, 0.0) for other in others})
-    reason = f"{called} passes {unit.load:.0f} kW from {unit.hot} at {unit.hot_in:.0f} °C"
-    reason += f" to {unit.cold} at {unit.cold_in:.0f} °C"
+    reasons = [
+        Message(
+            "modification.transfers",
+            "{exchanger} would transfer {duty:kW} from {hot}, entering at {hot_in:°C}, to {cold}, entering at "
+            "{cold_in:°C}.",
+            exchanger=called,
+            duty=unit.load,
+            hot=unit.hot,
+            hot_in=unit.hot_in,
+            cold=unit.cold,
+            cold_in=unit.cold_in,
+        )
+    ]
     if helped := {name: gain for name, gain in gains.most_common(MOST_HELPED) if gain > LEAST_HELP * unit.load}:
-        reason += f", which lets {listed(helped)} do {sum(helped.values()):.0f} kW more"
-    reason += f". Against area alone, {_relieved(before, after)}"
+        reasons.append(
+            Message(
+                "modification.helps",
+                "{exchangers:and} could then recover {duty:kW} more.",
+                exchangers=list(helped),
+                duty=sum(helped.values()),
+            )
+        )
+    reasons.append(
+        Message(
+            "modification.against_area",
+            "Compared with only adding area, this {effect}.",
+            effect=_relieved(before, after),
+        )
+    )
     if pinch and pinch.units and after.heating < pinch.least * (1 - NOISE):
-        reason += ", and gets past the network pinch"
+        reasons.append(Message("modification.overcomes_pinch", "The modification overcomes the network pinch."))
     action, arguments["optimise"] = "insert" if change.kind == "new" else "move", True
-    return SingleChange(kind, step.where, action, arguments, unit.name, after, found.gain, f"{reason}.")
+    return SingleChange(kind, step.where, action, arguments, unit.name, after, found.gain, joined(reasons))
 
 
-def _relieved(before: Appraisal, after: Appraisal) -> str:
+def _relieved(before: Appraisal, after: Appraisal) -> Message:
     was, now = before.network.drawn, after.network.drawn
     falls = {name: load - (now.get(name) or 0.0) for name, load in sorted(was.items())}
-    saved = {name: float(f"{fall:.4g}") for name, fall in falls.items() if fall > LEAST_SAVING * was[name]}
-    said = [f"{number(fall)} kW of {name}" for name, fall in saved.items()]
-    return f"it saves {listed(said)}" if said else "it needs less area"
+    saved = [
+        Message("modification.utility_saved", "{duty:kW} of {utility}", duty=fall, utility=name)
+        for name, fall in falls.items()
+        if fall > LEAST_SAVING * was[name]
+    ]
+    if not saved:
+        return Message("modification.less_area", "would need less area")
+    return Message("modification.saves", "would save {savings:and}", savings=saved)

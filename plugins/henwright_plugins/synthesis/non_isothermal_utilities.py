@@ -23,6 +23,7 @@ from attrs import evolve
 from henwright_core.actions.importing import Listed, Listing
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.maths.arrays import Floats, Indices, Mask
 from henwright_core.network.paths import Branch, Item, Path, Split, Unmatched
 from henwright_core.pinch.cascade import Cascade
@@ -153,9 +154,13 @@ def _cheapest_reaches(problem: Problem) -> dict[Stream, list[Reach]]:
                 offered.append((stream, Reach(start, end, 1.0, utility.name), share))
     if (optimum := program.minimise()) is None:
         raise StepRefused(
-            "no network can be built on these utilities: each heater or cooler takes its utility over the whole "
-            "range from supply to target, and some stream cannot meet that without a branch going past its own "
-            "target. Narrow the range, or add a utility"
+            Message(
+                "design.utility_range_too_wide",
+                "no network is feasible with these utilities: each heater or cooler takes its utility over the whole "
+                "range from supply to target temperature, and at least one stream could do that only if a branch went "
+                "past the stream's own target temperature",
+                remedy="Narrow the temperature range of the non-isothermal utility, or add another utility",
+            )
         )
     reaches: dict[Stream, list[Reach]] = {}
     for stream, reach, share in offered:

@@ -9,7 +9,8 @@ from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import Listing, listing_from, listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.events import after
 from henwright_core.network.exchanger import sized
@@ -37,8 +38,13 @@ class Recovery:
         self.problem = problem = curves.problem
         self._placed: Network | None = None
         if curves.unserved:
-            cause, _, _ = curves.unserved[0].message.partition(". The targets")
-            raise StepRefused(f"there is no network at ΔTmin: {cause}")
+            raise StepRefused(
+                Message(
+                    "design.utilities_insufficient",
+                    "no network is feasible at ΔTmin: {cause}",
+                    cause=curves.unserved[0].cause,
+                )
+            )
 
         def begun(problem: Problem, curves: Curves, limits: Limits) -> NeighbourhoodSearch | None:
             search = NeighbourhoodSearch(problem, curves, limits, seed)
@@ -60,7 +66,13 @@ class Recovery:
                 level = Curves(levelled(left), problem.heat)
                 self.search = None if level.unserved else begun(left, level, limits.for_the_rest(self._placed))
                 if self.search is None:
-                    raise StepRefused("no network was found that keeps every approach; try another seed")
+                    raise StepRefused(
+                        Message(
+                            "design.none_found",
+                            "no network was found in which every exchanger keeps the minimum approach",
+                            remedy="Try another {seed:flag}",
+                        )
+                    )
 
     @property
     def placed(self) -> int:
@@ -85,7 +97,17 @@ def _at_emat(problem: Problem, notes: list[str]) -> Problem:
     closest = sum(min(problem.contribution(item) for item in items if item.kind == kind) for kind in ("hot", "cold"))
     if problem.emat is None or problem.emat <= closest:
         return problem
-    notes.append(f"emat is over ΔTmin, so the design is for an approach of {number(problem.emat)} K.")
+    notes.append(
+        joined(
+            [
+                Message(
+                    "design.at_emat",
+                    "The design uses the exchanger minimum approach (EMAT), because that is larger than ΔTmin.",
+                ),
+                Message("design.emat", "EMAT is {approach:K typed}.", approach=problem.emat),
+            ]
+        )
+    )
     half = problem.emat / 2
     streams = [evolve(s, dt_contribution=max(half, problem.contribution(s))) for s in problem.streams]
     utilities = [evolve(u, dt_contribution=max(half, problem.contribution(u))) for u in problem.available]
@@ -96,7 +118,15 @@ def _reaching(problem: Problem) -> Network:
     network = network_from(problem, reaching_units(problem))
     for unit in (sized(network, placed) for placed in network.in_order()):
         if unit.fault:
-            raise StepRefused(f"no network was found: {unit.hot} and {unit.cold} must meet, but {unit.fault}")
+            raise StepRefused(
+                Message(
+                    "design.needed_match_infeasible",
+                    "no network was found: {hot} must be matched with {cold}, but {cause}",
+                    hot=unit.hot,
+                    cold=unit.cold,
+                    cause=unit.fault,
+                )
+            )
     return network
 
 
@@ -110,10 +140,26 @@ def _penalty(network: Network, curves: Curves) -> Iterator[str]:
     more = {u.name: load - target for u, load, target in zip(utilities, loads, curves.mix.loads, strict=True)}
     heat = curves.cascade.tidy(sum(more[u.name] for u in utilities if u.kind == "hot"))
     cost = problem.bill({name: load for name, load in more.items() if problem.price_of(name)})
-    paid = [f"{number(amount)} {what}" for amount, what in ((heat, "kW of heating"), (cost, "a year")) if amount]
     causes = [u.name for u, load in zip(utilities, curves.mix.loads, strict=True) if load and reaches_in(problem, u)]
-    yield (
-        f"The energy target is out of reach, because each unit takes {listed(causes, last='or')} over its whole "
-        "range, and this design takes no branch past its stream's target. "
-        f"The penalty is {listed(paid or ['heat from a harsher utility'])}."
+    yield joined(
+        [
+            Message(
+                "design.target_out_of_reach",
+                "The energy target cannot be reached. Each heater or cooler takes {utilities:or} over its whole range, "
+                "from supply to target temperature, and this design takes no branch past its stream's target "
+                "temperature.",
+                utilities=causes,
+            ),
+            Message(
+                "design.energy_penalty", "The penalty is {paid:and}.", paid=extra_utility(heat or None, cost or None)
+            ),
+        ]
     )
+
+
+def extra_utility(heat: float | None, cost: float | None) -> list[Message]:
+    """What a design needs beyond the energy target, as parts of a sentence."""
+    paid = [] if heat is None else [Message("design.extra_hot_utility", "{duty:kW} more hot utility", duty=heat)]
+    if cost is not None:
+        paid.append(Message("design.extra_utility_cost", "{cost:/year} more in utility cost", cost=cost))
+    return paid or [Message("design.higher_grade_utility", "more duty on a higher-grade utility")]

@@ -22,26 +22,30 @@ def suggest(
         str | None,
         text(
             "QUANTITY",
-            "rank by this one's target, after energy; on a plant, by net, saving, payback, investment or heating",
+            "rank the moves by energy and then by this quantity, such as area or shells; on an existing plant, by net, "
+            "saving, payback, investment or heating",
         ),
     ] = None,
     seconds: Annotated[
-        float | None, figure("", "the most time to take; by default 12, and 0 for the first list", "S")
+        float | None, figure("", "the time limit; by default 12, and 0 gives a quick first list", "S")
     ] = None,
     progress: Annotated[
         "Callable[[Advice], object] | None", in_python("is given a first list at once, and then each better one")
     ] = None,
     stop: Stop = None,
     allow: Annotated[
-        Collection[str] | None, text("KINDS", "on a plant, which of new, move and split; by default all")
+        Collection[str] | None,
+        text("KINDS", "on an existing plant, the modifications to try: new, move or split; by default all"),
     ] = None,
     **terms: Unpack[RetrofitTerms],
 ) -> "Advice":
-    """Rank the next moves, and show the rules at each pinch.
+    """Suggest the next matches and splits, or the best single modifications of a plant.
 
-    Each move is shown with what it can lead to at best, by its targets, and with the best network that was found
-    to follow from it. Those networks rank the moves. Ctrl-C gives the list so far.
-    On a complete plant, it gives the network pinch, and ranks single changes by their net saving.
+    For a design in progress, it shows the CP table at each pinch and ranks the possible moves. Each move has a
+    remaining-problem estimate (what is placed, plus the targets for what is left) and, where the search found one,
+    the best complete design that follows from the move. Moves are ranked by those complete designs, and otherwise
+    by the estimate. Ctrl-C shows the list so far.
+    For a complete existing plant, it finds the network pinch, and ranks single modifications by net annual saving.
 
     examples:
       henwright suggest plant.hen
@@ -58,15 +62,17 @@ def suggest(
 @action("search")
 def take(
     log: Log,
-    number: Annotated[int | None, positional("N", "which suggestion; by default the best", "whole")] = None,
+    number: Annotated[int | None, positional("N", "the suggestion's number; by default the best", "whole")] = None,
     *,
-    whole: Annotated[bool, Parameter("flag", "go on to the end of its finish", option="--all")] = False,
+    whole: Annotated[
+        bool, Parameter("flag", "apply the complete design found for this suggestion", option="--all")
+    ] = False,
     note: Note = None,
 ) -> State:
-    """Take a suggestion by its number, or the whole network that it leads to.
+    """Apply a suggestion by its number, or the complete design that follows from it.
 
-    The number is that in the list last shown by `suggest`, and is refused if the design has changed since.
-    With no number, it takes the best move, and ranks the moves first if need be.
+    The number refers to the list last shown by `suggest`, and is refused if the design has changed since then.
+    With no number, the best move is applied; the moves are ranked first if there is no current list.
 
     examples:
       henwright suggest plant.hen

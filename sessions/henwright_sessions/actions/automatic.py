@@ -12,25 +12,39 @@ from henwright_sessions.log.log import Log
 from henwright_sessions.log.state import State
 from henwright_sessions.searches.budgets import budget_of
 
-MaxSplits: TypeAlias = Annotated[int | None, whole("the most splits, with any already made; 0 for none")]
-MaxBranches: TypeAlias = Annotated[int | None, whole("the most branches in any one split")]
-MinLoad: TypeAlias = Annotated[float | None, figure("kW", "the least load of any unit")]
-NoOvershoot: TypeAlias = Annotated[bool, flag("take no branch past its stream's target")]
-Require: TypeAlias = Annotated[Iterable[Sequence[str]], Parameter("pairs", "a match that must be there; repeatable")]
+MaxSplits: TypeAlias = Annotated[
+    int | None, whole("the maximum number of stream splits, including any already made; 0 for none")
+]
+MaxBranches: TypeAlias = Annotated[int | None, whole("the maximum number of branches in any one split")]
+MinLoad: TypeAlias = Annotated[float | None, figure("kW", "the minimum duty of any exchanger, heater or cooler")]
+NoOvershoot: TypeAlias = Annotated[bool, flag("let no branch of a split go past its stream's target temperature")]
+Require: TypeAlias = Annotated[
+    Iterable[Sequence[str]], Parameter("pairs", "a match that the design must have; may be repeated")
+]
 
 
 @action("search")
 def design(
     log: Log,
-    objective: Annotated[str | Designer, text("NAME", "energy (the default), cost, or a plugin's")] = "energy",
+    objective: Annotated[
+        str | Designer,
+        text(
+            "NAME",
+            "energy for maximum energy recovery (the default), cost for the lowest total annual cost, or a plugin's",
+        ),
+    ] = "energy",
     *,
     max_splits: MaxSplits = None,
     max_branches: MaxBranches = None,
     min_load: MinLoad = None,
     no_overshoot: NoOvershoot = False,
     require: Require = (),
-    seconds: Annotated[float | None, figure("", "the time to take; by default 15 for energy, 30 for cost", "S")] = None,
-    iterations: Annotated[int | None, whole("the searches to make; the result is then repeatable")] = None,
+    seconds: Annotated[
+        float | None, figure("", "the time limit; by default 15 for energy and 30 for cost", "S")
+    ] = None,
+    iterations: Annotated[
+        int | None, whole("a fixed amount of searching, in place of a time limit, for a repeatable result")
+    ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     executor: Workers = None,
@@ -38,10 +52,11 @@ def design(
     stop: Stop = None,
     note: Note = None,
 ) -> State:
-    """Design a network automatically, or finish a half-made one.
+    """Design a network automatically, or complete a partial design.
 
-    The result is ordinary steps, to replay, audit, undo in part and carry on by hand. Given a session alone,
-    it keeps what is placed and designs the rest. Ctrl-C keeps the best network so far.
+    The result is recorded as ordinary steps, which you can replay, audit, partly undo and continue by hand. Given only
+    a session, it keeps the exchangers already placed and designs the remaining problem. Ctrl-C stops the search and
+    keeps the best network so far.
 
     examples:
       henwright design plant.toml recovery.hen --objective energy
@@ -62,7 +77,7 @@ def design(
 def polish(
     log: Log,
     *,
-    seconds: Annotated[float | None, figure("", "the most time to take; by default 30", "S")] = None,
+    seconds: Annotated[float | None, figure("", "the time limit; by default 30", "S")] = None,
     max_splits: MaxSplits = None,
     max_branches: MaxBranches = None,
     min_load: MinLoad = None,
@@ -71,10 +86,11 @@ def polish(
     stop: Stop = None,
     note: Note = None,
 ) -> State:
-    """Give a complete network the loads and fractions that cost least.
+    """Optimise the duties and split fractions of a complete network for total annual cost.
 
-    Its structure stays, but for any unit whose load falls to nothing. Approaches may go down to emat.
-    The result keeps any limits that are given, or the step is refused. Ctrl-C keeps what it has.
+    The structure stays the same, except that an exchanger whose duty falls to zero is removed. Approaches may fall to
+    the exchanger minimum approach (emat). If the result cannot meet the limits that you give, nothing is changed.
+    Ctrl-C stops the optimisation and keeps the best result so far.
 
     examples:
       henwright polish plant.hen

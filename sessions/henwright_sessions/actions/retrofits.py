@@ -32,20 +32,31 @@ if TYPE_CHECKING:
 @action("search")
 def retrofit(
     log: Log,
-    changes: Annotated[int, whole("the most changes; by default 2")] = 2,
+    changes: Annotated[int, whole("the maximum number of structural modifications; by default 2")] = 2,
     *,
-    allow: Annotated[Collection[str], text("KINDS", "which of new, move and split; by default all")] = KINDS,
-    forbid: Annotated[Iterable[Collection[str]], Parameter("pairs", "a match not to make")] = (),
+    allow: Annotated[
+        Collection[str], text("KINDS", "the modifications to try: new, move or split; by default all")
+    ] = KINDS,
+    forbid: Annotated[
+        Iterable[Collection[str]], Parameter("pairs", "a match that must not be added or enlarged; may be repeated")
+    ] = (),
     objective: Annotated[
-        str, text("NAME", "cost, for the most net saving, or energy; by default cost", TERMS_HEADING)
+        str,
+        text(
+            "NAME",
+            "cost for the highest net annual saving (the default), or energy for the least hot utility",
+            TERMS_HEADING,
+        ),
     ] = "cost",
     payback: Payback = None,
     budget: MostInvested = None,
     max_area: MostArea = None,
     keep: Keep = (),
     search: Annotated[str | RetrofitSearch, text("NAME", "beam (the default), or a plugin's")] = USUAL_SEARCH,
-    seconds: Annotated[float | None, figure("", "the time to take; by default 20", "S")] = None,
-    iterations: Annotated[int | None, whole("the rounds to make; the result is then repeatable")] = None,
+    seconds: Annotated[float | None, figure("", "the time limit; by default 20", "S")] = None,
+    iterations: Annotated[
+        int | None, whole("a fixed number of search rounds, in place of a time limit, for a repeatable result")
+    ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     executor: Workers = None,
@@ -53,11 +64,12 @@ def retrofit(
     stop: Stop = None,
     note: Note = None,
 ) -> "Searched":
-    """Search a plant for the few changes that pay best.
+    """Search an existing plant for the most profitable modifications.
 
-    A change is a new unit, a move or a split; adding area and shifting loads are not counted. Each option becomes a
-    branch, and the session is left on the best. If nothing pays, nothing is changed. Ctrl-C keeps the best so far.
-    The limits are on the whole of the changes, against the plant as it was imported.
+    A structural modification is a new exchanger, a relocated exchanger or a new stream split. Adding area and changing
+    duties are always allowed, and are not counted. Each option is saved as an alternative, and the best becomes the
+    current one. If no option gives a net saving, nothing is changed. Ctrl-C stops the search and keeps the best so far.
+    The limits apply to all the modifications together, compared with the base case.
 
     examples:
       henwright retrofit crude.hen --changes 3
@@ -78,13 +90,13 @@ def retrofit(
 def optimise(
     log: Log,
     *,
-    enlarge: Annotated[Collection[str] | None, names("UNITS", "add area only to these")] = None,
+    enlarge: Annotated[Collection[str] | None, names("EXCHANGERS", "add area only to these exchangers")] = None,
     note: Note = None,
     **terms: Unpack[RetrofitTerms],
 ) -> State:
-    """Give a plant its best loads and fractions, adding area where that pays.
+    """Optimise an existing plant's duties and split fractions, adding area where that pays.
 
-    The pipework stays as it is. `insert` and `move` do the same after their change, with --optimise.
+    No pipework is changed. With --optimise, `insert` and `move` do the same after making their modification.
 
     examples:
       henwright optimise crude.hen
@@ -96,7 +108,7 @@ def optimise(
 
 @action("query")
 def options(log: Log) -> "list[Option]":
-    """Set a plant's options side by side: every branch that changes it.
+    """Compare the retrofit options: every alternative that modifies the existing plant.
 
     examples:
       henwright options crude.hen

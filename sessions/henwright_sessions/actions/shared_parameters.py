@@ -11,35 +11,46 @@ from henwright_sessions.declarations.parameters import Parameter, figure, flag, 
 
 Request = TypeVar("Request")
 
-Note: TypeAlias = Annotated[str | None, in_python("why, for the log")]
+Note: TypeAlias = Annotated[str | None, in_python("the reason for this step, to keep in the log")]
 PinchSide: TypeAlias = Annotated[Side | None, Parameter("text", "which side of the pinch", choices=("above", "below"))]
 Region: TypeAlias = Annotated[int | None, whole("which region between pinches; 1 is the hottest")]
-NewName: TypeAlias = Annotated[str | None, text("NAME", "the unit's name; by default E1, E2, ...")]
-Ease: TypeAlias = Annotated[bool, flag("let other exchangers give up load to keep their approach")]
+NewName: TypeAlias = Annotated[str | None, text("NAME", "the exchanger's name; by default E1, E2, ...")]
+Ease: TypeAlias = Annotated[bool, flag("adjust other exchangers' duties to keep their minimum approach")]
 
-Seed: TypeAlias = Annotated[int, whole("for the random choices")]
-Jobs: TypeAlias = Annotated[int | None, whole("searches at a time; by default, one for each core")]
+Seed: TypeAlias = Annotated[int, whole("the seed for the search's random choices")]
+Jobs: TypeAlias = Annotated[
+    int | None, whole("the number of searches to run in parallel; by default one for each processor core")
+]
 Workers: TypeAlias = Annotated[
     Any, in_python("a concurrent.futures.Executor to search on, in place of local processes")
 ]
 OnProgress: TypeAlias = Annotated[
-    Callable[[Progress], object] | None, in_python("is told now and then how it is going")
+    Callable[[Progress], object] | None, in_python("is called from time to time with the search's progress")
 ]
-Stop: TypeAlias = Annotated[Callable[[], bool] | None, in_python("once it returns true, the best so far is kept")]
+Stop: TypeAlias = Annotated[
+    Callable[[], bool] | None, in_python("once this returns true, the search ends and keeps its best result")
+]
 
 TERMS_HEADING = "objective and limits, on an existing plant"
-Payback: TypeAlias = Annotated[float | None, figure("", "the longest payback", "YEARS", TERMS_HEADING)]
-MostInvested: TypeAlias = Annotated[float | None, figure("", "the most to invest", "MONEY", TERMS_HEADING)]
+Payback: TypeAlias = Annotated[float | None, figure("", "the longest acceptable payback time", "YEARS", TERMS_HEADING)]
+MostInvested: TypeAlias = Annotated[float | None, figure("", "the maximum investment", "MONEY", TERMS_HEADING)]
 MostArea: TypeAlias = Annotated[
-    float | None, figure("m²", "the most area to add, that of new units included", group=TERMS_HEADING)
+    float | None, figure("m²", "the maximum area to add, including that of new exchangers", group=TERMS_HEADING)
 ]
-Keep: TypeAlias = Annotated[Collection[str], names("UNITS", "units not to move or enlarge", TERMS_HEADING)]
+Keep: TypeAlias = Annotated[
+    Collection[str], names("EXCHANGERS", "exchangers that must not be moved or enlarged", TERMS_HEADING)
+]
 
 
 class RetrofitTerms(TypedDict, total=False):
     objective: Annotated[
         str | None,
-        text("NAME", "cost, for the most net saving, or energy; by default cost, if it has the data", TERMS_HEADING),
+        text(
+            "NAME",
+            "cost for the highest net annual saving (the default, if there are cost data), "
+            "or energy for the least hot utility",
+            TERMS_HEADING,
+        ),
     ]
     payback: Payback
     budget: MostInvested

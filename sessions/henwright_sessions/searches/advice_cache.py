@@ -1,7 +1,8 @@
 """What advice has found, kept for the next step and for `take --all`.
 
 It is no part of the session, and losing it loses only time. A file's is kept in the user's cache folder too, under the
-hash of the step, so that it passes from one command to the next.
+hash of the step, so that it passes from one command to the next. It has no wording: reasons are made afresh for each
+list, in the words and units of whoever asks.
 """
 
 import json
@@ -17,9 +18,10 @@ from henwright_core.actions.importing import listing_from, listing_of, network_f
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.contracts.adviser import Carryover
 from henwright_core.contracts.complete_design import CompleteDesign
-from henwright_sessions.log.advice_memory import KeptRanking, ListedMove
+from henwright_sessions.log.advice_memory import KeptRanking
 from henwright_sessions.log.history import Node
 from henwright_sessions.log.log import Log
+from henwright_sessions.searches.shown_lists import DAMAGE, read_move
 
 MOST_FILES = 200
 MOST_IN_MEMORY = 20
@@ -99,9 +101,9 @@ def _loaded(file: Path, node: Node) -> KeptRanking | None:
         data = json.loads(file.read_bytes())
         finishes = [CompleteDesign(network_from(node.network.problem, listing_from(plan))) for plan in data["plans"]]
         moves = [
-            ListedMove(str(action), dict(given), None if index is None else finishes[index])
+            read_move(action, given, None if index is None else finishes[index])
             for action, given, index in data["moves"]
         ]
         return KeptRanking(Carryover(finishes, int(data["most_units"])), moves)
-    except (OSError, ValueError, TypeError, LookupError, HenwrightError):
+    except (OSError, HenwrightError, *DAMAGE):
         return None

@@ -8,7 +8,7 @@ from attrs import asdict
 from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.adviser import AdviceRequest, MoveRanking, RankedMove, SingleChange
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.contracts.retrofit_goal import MOST_UNITS, lacks_for_money
@@ -18,6 +18,12 @@ from henwright_sessions.log.advice_memory import KeptRanking, ListedMove
 from henwright_sessions.log.log import Log
 from henwright_sessions.searches import advice_cache, shown_lists
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish, Modification, PlantAdvice
+
+_UNFINISHED = Message(
+    "advice.not_all_tried",
+    "The search ended before every modification was tried.",
+    remedy="A longer time limit ({seconds:option}) may find better ones.",
+)
 
 
 class AdviceWork:
@@ -34,13 +40,19 @@ class AdviceWork:
 
     def advice(self, progress: Callable[[Advice], object] | None, limits: Mapping[str, Any]) -> Advice:
         """On changes if it is a complete existing plant, and otherwise on moves. The `limits` are for changes."""
-        doing("Ranking the moves")
+        doing(Message("progress.ranking", "Ranking the possible moves"))
         if advice := self.on_changes(limits):
             moves = [ListedMove(change.action, change.arguments) for change in advice.candidates]
             advice_cache.keep(self._log, self.node, KeptRanking(advice_cache.carryover(self._log, self.node), moves))
             return advice
         if limits:
-            raise StepRefused(f"{listed(limits)} can only be given for changes to a complete existing plant")
+            raise StepRefused(
+                Message(
+                    "advice.limits_need_plant",
+                    "{options:and} {options:applies|apply} only to modifications of an existing plant whose network is complete",
+                    options=map(option, limits),
+                )
+            )
         return self.on_moves(progress)
 
     def suggestions(self, progress: Callable[[Advice], object] | None, limits: Mapping[str, Any]) -> Advice:
@@ -78,7 +90,7 @@ class AdviceWork:
             network_pinch=self._state.network_pinch,
             lacking=lacks_for_money(network),
             settled=ranking.settled,
-            remark="" if ranking.settled else "It ended before every change was tried; more seconds may find better.",
+            remark="" if ranking.settled else _UNFINISHED,
         )
 
     def _advice(self, ranking: MoveRanking) -> Advice:

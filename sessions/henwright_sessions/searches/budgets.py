@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.phrases import option
 from henwright_core.contracts.designer import Budget, Progress
+from henwright_core.contracts.limits import require_whole
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,10 +27,10 @@ def budget_of(
 ) -> Budget:
     """Its clock starts now. With `jobs` of None, there is one for each core."""
     for name, value, least in ("iterations", iterations, 1), ("seed", seed, 0), ("jobs", jobs, 1):
-        if (value is not None or name == "seed") and (not isinstance(value, int) or value < least):
-            raise StepRefused(f"{name} must be a whole number from {least} up, not {value!r}")
+        if value is not None or name == "seed":
+            require_whole(value, name, least)
     if seconds is not None:
-        seconds = checks.positive(seconds, "seconds", StepRefused)
+        seconds = checks.positive(seconds, option("seconds"), StepRefused)
     elif iterations is None:
         seconds = usual_seconds
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

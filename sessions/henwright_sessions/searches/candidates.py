@@ -17,12 +17,12 @@ from henwright_sessions.log.state import State
 
 @frozen
 class Finish(FinishFigures):
-    """A complete network that the design can really end as."""
+    """A complete, feasible network that was found to follow from the design."""
 
     _design: CompleteDesign = field(eq=False, repr=False, metadata={"json": False})
 
     def take(self, session: HasLog, *, note: str | None = None) -> State:
-        """Take every step that is left of it."""
+        """Apply the complete design: take all of its remaining steps."""
         log = log_of(session).with_origin("suggestion")
         return log.commit(lambda: self._design.events(log.network), note)
 
@@ -31,7 +31,7 @@ class Finish(FinishFigures):
 class Candidate:
     """One move. `action` is "match", "split" or "mix"; a split or mix names its stream as `hot` or `cold`.
 
-    `analysis` is what it can lead to at best, and `finish` the best network that was found to follow from it.
+    `analysis` is the remaining-problem estimate after the move, and `finish` the best complete design found after it.
     """
 
     action: str
@@ -87,7 +87,7 @@ class Modification(Candidate):
 
 @frozen(kw_only=True)
 class PlantAdvice(Advice):
-    """`lacking` names the data without which it is ranked by heating."""
+    """`lacking` names the data without which it is ranked by hot utility."""
 
     candidates: Sequence[Modification]
     network_pinch: NetworkPinch | None

@@ -1,4 +1,4 @@
-"""The options for a plant. Each is a branch, and all that is said of it is read from that branch's steps."""
+"""The options for a plant. Each is an alternative, and all that is said of it is read from its steps."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
@@ -8,7 +8,7 @@ from attrs import fields, frozen
 from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.network.events import DutiesOptimised, UnitPlaced
 from henwright_core.network.pieces import is_complete
-from henwright_core.network.serialisation import unstructure
+from henwright_core.network.serialisation import unstructure, with_codes
 from henwright_core.plant.appraisal import Appraisal, appraise
 from henwright_sessions.log.history import Cursor, Node
 from henwright_sessions.log.state import State
@@ -27,7 +27,7 @@ class Stage:
 
 @frozen
 class Option:
-    """The money is against today's plant. `heating` is in kW, `added_area` in m², and `work` is in words.
+    """The money is against the base case. `heating` is in kW, `added_area` in m², and `work` is in words.
 
     The figures of one that is not `feasible` cannot be achieved.
     """
@@ -64,7 +64,9 @@ class Searched(State):
 
     def to_dict(self) -> dict[str, Any]:
         more = ("options", "nearest_miss", "network_pinch", "remark")
-        return State.to_dict(self) | {key: unstructure(getattr(self, key)) for key in more}
+        data, added = State.to_dict(self), unstructure(with_codes({key: getattr(self, key) for key in more}))
+        codes = data.get("codes", {}) | added.get("codes", {})
+        return {**data, **added, **({"codes": codes} if codes else {})}
 
 
 def option_of(figures: Appraisal, branch: str | None = None, stages: Sequence[Stage] = ()) -> Option:
@@ -77,7 +79,7 @@ def option_of(figures: Appraisal, branch: str | None = None, stages: Sequence[St
 
 
 def options_at(cursor: Cursor, names: Sequence[str] | None = None) -> list[Option]:
-    """Those named, or every branch that holds a complete design other than today's. The fewest changes are first."""
+    """Those named, or every alternative with a complete design other than the base case. Fewest changes first."""
     found = []
     for name in cursor.branches if names is None else names:
         nodes = list(_since_today(cursor.branches[name].tip))[::-1]

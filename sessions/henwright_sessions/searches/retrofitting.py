@@ -7,8 +7,8 @@ from typing import NamedTuple
 from henwright_core.actions.redesigning import steps_through
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, StepRefused, with_place
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import counted, number
+from henwright_core.basics.messages import Message, plain
+from henwright_core.basics.phrases import joined, unknown
 from henwright_core.contracts.designer import Budget
 from henwright_core.contracts.optimiser import Optimiser
 from henwright_core.contracts.retrofit_goal import Goal
@@ -18,10 +18,11 @@ from henwright_core.contracts.retrofit_task import JudgedTask, Proposal, WrongPr
 from henwright_core.network.events import DutiesOptimised, Event
 from henwright_sessions.log.history import BranchNamed
 from henwright_sessions.log.log import Log, check_note, noted
+from henwright_sessions.searches.plugin_text import from_plugin, stopped_early, with_stages_adapted
 from henwright_sessions.searches.retrofit_options import Option, Searched, option_of, options_at
 
 RANKS = "", "b", "c"
-"""What follows the number of changes in the name of an option's branch: for the best, and for its rivals."""
+"""What follows the number of changes in the name of an option's alternative: for the best, and for its rivals."""
 
 
 class SearchFailed(StepRefused):
@@ -29,7 +30,7 @@ class SearchFailed(StepRefused):
 
 
 class Findings(NamedTuple):
-    """`steps` has those of each option, under the end of its branch's name. The best of all is last.
+    """`steps` has those of each option, under the end of its alternative's name. The best of all is last.
 
     A `failure` came after the options were proposed. The `caveat` says if area alone does better than some of them.
     """
@@ -51,10 +52,17 @@ def chosen(search: str | RetrofitSearch, installed: Sequence[RetrofitSearch]) ->
 def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note: str | None) -> Searched:
     check_note(note)
     start = log.cursor.node.step
-    doing(f"Running the {search.name} retrofit search")
-    found = searched(search, Judge(log.network, goal), log.plugins.optimiser, budget)
+    doing(Message("progress.retrofit", "Running the {search} retrofit search", search=search.name))
+    problem = log.problem
+    found = searched(search, Judge(log.network, goal), log.plugins.optimiser, with_stages_adapted(budget, problem))
     if found.failure:
-        budget.notes.append(f"These are the options that were proposed before {found.failure}.")
+        budget.notes.append(
+            Message(
+                "retrofit.options_before_failure",
+                "These are the options that were proposed before {failure}.",
+                failure=found.failure.message,
+            )
+        )
     branches: dict[str, list[DutiesOptimised]] = {}
 
     def resolve() -> list[Event]:
@@ -65,14 +73,29 @@ def retrofit(log: Log, search: RetrofitSearch, goal: Goal, budget: Budget, note:
         return [event for name, steps in branches.items() for event in (BranchNamed(name, start), *steps)]
 
     if found.steps:
-        named = f"the {search.name} retrofit search (version {search.version or 'unknown'})"
-        finder = "a retrofit search" if search.name == USUAL_SEARCH else named
-        said = f"Found by {finder} for {goal.objective}. {found.remark}".strip()
-        log.commit(resolve, noted(note, said), found=True)
+        log.commit(resolve, noted(note, plain(_joined(_found_by(search, goal), found.remark))), found=True)
     for remark in budget.notes:
-        log.say(str(remark))
-    remark = f"{found.remark} {found.caveat}".strip()
+        log.say(from_plugin(remark, problem))
+    remark = _joined(found.remark, found.caveat)
     return Searched.of(log.state, options_at(log.cursor, list(branches)), found.nearest_miss, remark)
+
+
+def _joined(*sentences: str) -> str:
+    return joined(sentences) if any(sentences) else ""
+
+
+def _found_by(search: RetrofitSearch, goal: Goal) -> Message:
+    if search.name == USUAL_SEARCH:
+        return Message(
+            "retrofit.note", "Found by a retrofit search with the {objective} objective.", objective=goal.objective
+        )
+    return Message(
+        "retrofit.plugin_note",
+        "Found by the {search} retrofit search (version {version}) with the {objective} objective.",
+        search=search.name,
+        version=search.version or "unknown",
+        objective=goal.objective,
+    )
 
 
 def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget: Budget) -> Findings:
@@ -85,7 +108,7 @@ def searched(search: RetrofitSearch, judge: Judge, optimiser: Optimiser, budget:
         ending = error
     is_built_in = search.name == USUAL_SEARCH  # It always tries area alone, and says for itself how far it got.
     if not is_built_in and (isinstance(ending, KeyboardInterrupt) or (budget.stop and budget.stop())):
-        said = f"{said} The search was stopped early.".strip()
+        said = _joined(said, stopped_early())
     options = judge.options(found for found, proposal in proposals.items() if not proposal.objection)
     if not options:
         if ending:
@@ -110,36 +133,67 @@ def _against_area_alone(judge: Judge, optimiser: Optimiser, options: list[list[P
     gains = [option.gain for rivals in options for option in rivals]
     if not (beaten := sum(gain < unchanged.gain - judge.noise for gain in gains)):
         return ""
-    gain = f"{number(unchanged.gain)} {'a year' if judge.goal.objective == 'cost' else 'kW of heating'}"
-    which = "every option here" if beaten == len(gains) else f"{beaten} of these options"
-    return f"With no change of structure, `optimise` gains {gain}, which is better than {which}."
+    if judge.goal.objective == "cost":
+        gain = Message("retrofit.net_gain", "raises the net saving by {gain:/year}", gain=unchanged.gain)
+    else:
+        gain = Message("retrofit.energy_gain", "saves {gain:kW} of hot utility", gain=unchanged.gain)
+    return Message(
+        "retrofit.area_alone_is_better",
+        "With no structural modification, optimising the duties and adding area {gain}, which is better than {which}.",
+        remedy="Use {optimise:command} on the starting design to do that.",
+        gain=gain,
+        which="every option here" if beaten == len(gains) else f"{beaten} of these options",
+    )
+
+
+def _failed(search: RetrofitSearch, cause: str) -> SearchFailed:
+    return SearchFailed(
+        Message(
+            "retrofit_search.failed", "the {search} retrofit search failed: {cause}", search=search.name, cause=cause
+        )
+    )
 
 
 def _run(search: RetrofitSearch, task: JudgedTask, budget: Budget) -> str:
-    failed = f"the {search.name} retrofit search failed"
     try:
         said = search.search(task, budget)
     except WrongProposal as error:
-        raise SearchFailed(f"{failed}: {error}") from error
+        raise _failed(search, error.message) from error
     except HenwrightError as error:
         if search.name == USUAL_SEARCH:
             raise
-        raise StepRefused(f"the {search.name} retrofit search cannot run: {error}") from None
+        cause = from_plugin(error, task.problem)
+        raise StepRefused(
+            cause.within("the {search} retrofit search cannot run: {message}", search=search.name)
+        ) from None
     except (Exception, SystemExit) as error:
-        raise SearchFailed(f"{failed}: {with_place(error)}") from error
+        raise _failed(search, with_place(error)) from error
     if not isinstance(said, str | None):
-        raise SearchFailed(f"{failed}: it must pass its networks to task.propose, and return only text or None")
-    return said or ""
+        raise _failed(
+            search,
+            Message(
+                "retrofit_search.wrong_type",
+                "a search must pass its networks to task.propose, and return only text or None",
+            ),
+        )
+    return from_plugin(said, task.problem) if said else ""
 
 
 def _nothing(judge: Judge, proposals: dict[PricedDesign, Proposal], said: str) -> Findings:
     goal, miss = judge.goal, judge.nearest_miss(proposals)
-    does = "pays" if goal.objective == "cost" else "saves heating"
-    within = " within the limits" if goal.is_limited else ""
-    changes = counted(goal.changes, "change")
-    remark = f"Nothing was found that {does}{within}, with up to {changes}, so nothing is changed."
-    if miss:
-        loses = goal.objective == "cost" and miss.gain <= judge.noise
-        why = "it saves less than the charge on its capital" if loses else proposals[miss].objection
-        remark += f" The nearest miss fails because {next(judge.limits_passed(miss), why)}."
-    return Findings({}, option_of(miss.figures) if miss else None, f"{remark} {said}".strip())
+    remark = Message(
+        "retrofit.nothing_found",
+        "No option with up to {most} structural {most:modification|modifications} was found that {aim}{within}, so the "
+        "design is unchanged.",
+        most=goal.changes,
+        aim="raises the net annual saving" if goal.objective == "cost" else "saves hot utility",
+        within=" within the limits" if goal.is_limited else "",
+    )
+    if miss is None:
+        return Findings({}, None, _joined(remark, said))
+    why: str | None = next(judge.limits_passed(miss), None)
+    if why is None and goal.objective == "cost" and miss.gain <= judge.noise:
+        why = Message("objection.no_net_saving", "its annual saving is less than its annualised capital")
+    why = why or from_plugin(proposals[miss].objection, judge.network.problem)
+    rejected = Message("retrofit.closest_rejected", "The closest option was rejected because {cause}.", cause=why)
+    return Findings({}, option_of(miss.figures), _joined(remark, rejected, said))

@@ -7,13 +7,19 @@ left to a cache, but kept in a small hidden file beside the session.
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from inspect import signature
 from pathlib import Path
+from typing import Any
 
+from henwright_core.contracts.complete_design import CompleteDesign
+from henwright_sessions.declarations.action import ACTIONS
 from henwright_sessions.log.advice_memory import ListedMove
 from henwright_sessions.log.history import Node
 from henwright_sessions.log.log import Log
 
 MOST_LISTS = 5
+DAMAGE = ValueError, TypeError, AttributeError, LookupError, OverflowError, RecursionError
+"""What reading a file may raise if it is damaged, or is from another release. Such a file is ignored."""
 
 
 def keep(log: Log, node: Node, moves: Sequence[ListedMove]) -> None:
@@ -34,6 +40,14 @@ def lists(log: Log) -> dict[int, Sequence[ListedMove]]:
     return {steps[key]: moves for key, moves in known.items() if key in steps}
 
 
+def read_move(action: object, given: Any, finish: CompleteDesign | None = None) -> ListedMove:
+    """A move from a file, which raises `TypeError` unless its arguments are ones that its action has."""
+    move = ListedMove(str(action), dict(given), finish)
+    if move.action in ACTIONS:
+        signature(ACTIONS[move.action].run).bind(None, **move.arguments)
+    return move
+
+
 def _file_of(session: Path) -> Path:
     return session.with_name(f".{session.name}.suggested")
 
@@ -41,6 +55,6 @@ def _file_of(session: Path) -> Path:
 def _stored(session: Path) -> dict[str, Sequence[ListedMove]]:
     try:
         stored = json.loads(_file_of(session).read_bytes()).items()
-        return {key: [ListedMove(str(action), dict(given)) for action, given in moves] for key, moves in stored}
-    except (OSError, ValueError, TypeError, AttributeError):
+        return {key: [read_move(action, given) for action, given in moves] for key, moves in stored}
+    except (OSError, *DAMAGE):
         return {}

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from henwright_core.analysis.feasibility import require_feasible
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_sessions.declarations.action import ACTIONS
 from henwright_sessions.log.advice_memory import ListedMove
 from henwright_sessions.log.log import Log
@@ -37,10 +38,23 @@ def take(log: Log, number: int | None, whole: bool, note: str | None) -> None:
     if finish is None:
         require_feasible(node.network)
         if log.state.complete:
-            raise StepRefused("the network is complete already, so take the suggestion without --all")
+            raise StepRefused(
+                Message(
+                    "take.already_complete",
+                    "the network is already complete, so there is no complete design to apply",
+                    remedy="Take the suggestion without {all:flag}",
+                )
+            )
         raise StepRefused(
-            f"no complete design is known for suggestion {number or 1}; run `suggest` again, or take that move alone "
-            "and then `design`"
+            Message(
+                "take.no_complete_design",
+                "no complete design is known for suggestion {number}",
+                remedy=(
+                    "Run {suggest:command} again",
+                    "Or take that move alone, and then complete the network with {design:command}",
+                ),
+                number=number or 1,
+            )
         )
     log.commit(lambda: finish.events(node.network), note)
 
@@ -52,8 +66,20 @@ def _as_json(move: ListedMove) -> str:
 
 def _numbered(moves: Sequence[ListedMove], number: int | None) -> ListedMove:
     if type(number) is not int or not 1 <= number <= len(moves):
-        there = f"they run from 1 to {len(moves)}" if moves else "no move is suggested"
-        raise StepRefused(f"there is no suggestion {checks.shown(number)}: {there}")
+        if not moves:
+            raise StepRefused(
+                Message(
+                    "take.no_moves", "there is no suggestion {given}: no move is suggested", given=checks.shown(number)
+                )
+            )
+        raise StepRefused(
+            Message(
+                "take.no_such_number",
+                "there is no suggestion {given}: the suggestions are numbered from 1 to {count}",
+                given=checks.shown(number),
+                count=len(moves),
+            )
+        )
     return moves[number - 1]
 
 
@@ -63,10 +89,19 @@ def _without_a_list(log: Log, number: int | None) -> None:
         return
     if number != 1:
         raise StepRefused(
-            f"no list of suggestions is known for this design, so suggestion {checks.shown(number)} could be any move. "
-            "Run `suggest` first, or `take` with no number for the best move"
+            Message(
+                "take.no_list",
+                "no list of suggestions is known for this design, so suggestion {given} cannot be identified",
+                remedy="Run {suggest:command} first, or {take:command} with no number for the best move",
+                given=checks.shown(number),
+            )
         )
-    log.say("No list of suggestions is known for this design, so this is the best move of a new ranking.")
+    log.say(
+        Message(
+            "take.ranked_afresh",
+            "No list of suggestions is known for this design, so the moves were ranked again and the best was taken.",
+        )
+    )
 
 
 def _refuse_as_outdated(number: int | None, lists: Mapping[int, Sequence[ListedMove]]) -> None:
@@ -74,6 +109,12 @@ def _refuse_as_outdated(number: int | None, lists: Mapping[int, Sequence[ListedM
     if moves:
         _numbered(moves, number)
     raise StepRefused(
-        f"the last list of suggestions was for the design at step {step}, which has changed since, so suggestion "
-        f"{number} may be another move. Run `suggest` again, or `take` with no number for the best move"
+        Message(
+            "take.list_outdated",
+            "the last list of suggestions was for the design at step {step}, and the design has changed since, so "
+            "suggestion {number} may now be a different move",
+            remedy="Run {suggest:command} again, or {take:command} with no number for the best move",
+            step=step,
+            number=number,
+        )
     )

@@ -10,8 +10,10 @@ from henwright.cli.actions import add_action, arguments_of
 from henwright.cli.options import Commands, Options, display_of, show_result, warn
 from henwright.cli.searching import Board, stoppable
 from henwright.cli.sessions import session_of, show_steps
-from henwright.views.advice import advice_blocks, moves_table, route_blocks
+from henwright.views.advice import advice_blocks, moves_tables, route_blocks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
 from henwright_sessions.searches.candidates import Advice
 
 USUAL_TOP = 6
@@ -19,28 +21,30 @@ USUAL_TOP = 6
 
 def run_suggest(options: Options) -> None:
     if options.top is not None and options.top < 1:
-        raise HenwrightError(f"--top must be 1 or more, not {options.top}")
+        raise HenwrightError(Message("advice.bad_top", "{top:flag} must be 1 or more, not {given}", given=options.top))
     session, top, display = session_of(options), options.top or USUAL_TOP, display_of(options)
-    with stoppable() as stop, closing(Board()) as board:
+    with stoppable() as stop, closing(Board(display)) as board:
 
         def show(so_far: Advice) -> None:
             board.show(
-                f"{so_far.remark}; Ctrl-C keeps this list",
-                lambda: display.table(moves_table(so_far, session.state, top)),
+                as_message(so_far.remark).within("{message}; press Ctrl-C to stop and keep the list so far"),
+                lambda: moves_tables(so_far, session.state, top),
             )
 
         advice = session.suggest(**arguments_of(options), progress=show, stop=stop)
     if options.json:
         output.show_json(evolve(advice, candidates=advice.candidates[: options.top]).to_dict())
     else:
-        output.show(advice_blocks(advice, session.state, top, session.path, sys.stdout.encoding), display)
+        output.show(
+            advice_blocks(advice, session.state, top, session.path, display.measures, sys.stdout.encoding), display
+        )
     warn(options, [*session.state.warnings, advice.remark])
 
 
 def add_suggest(commands: Commands) -> None:
     parser = add_action(commands, "suggest", run_suggest)
     parser.add_argument(
-        "--top", type=int, metavar="N", help=f"how many to show; by default {USUAL_TOP}, or in JSON all"
+        "--top", type=int, metavar="N", help=f"how many suggestions to show; by default {USUAL_TOP}, or all in JSON"
     )
 
 

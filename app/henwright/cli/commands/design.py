@@ -18,6 +18,7 @@ from henwright.cli.sessions import session_of, show_state
 from henwright.reading import is_session_file
 from henwright.session import Session
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_sessions.declarations.action import ACTIONS, log_of
 from henwright_sessions.log.storage import require_creatable
 
@@ -39,7 +40,15 @@ def _session_to_finish(options: Options) -> tuple[Session, Path | None]:
     elif options.session is None:
         if _holds_a_problem(options):
             name = source.with_suffix(".hen").name.removeprefix("example:")
-            raise HenwrightError(f"{source} is a problem, so name the session to make too, such as {name}")
+            raise HenwrightError(
+                Message(
+                    "design.no_session_named",
+                    "{file} is a problem, so the design needs a session file to be saved in",
+                    remedy="Add a name for that file, such as {name}",
+                    file=str(source),
+                    name=name,
+                )
+            )
     elif (problem := problem_of(options)) and is_session_file(target) and Session.open(target).problem == problem:
         source = target
     else:
@@ -65,8 +74,8 @@ def run_design(options: Options) -> None:
 
 def add_design(commands: Commands) -> None:
     parser = commands.add("design", run_design, about=ACTIONS["design"].run)
-    add_problem(parser, what="a problem, or a session to finish")
-    parser.add_argument("session", nargs="?", metavar="SESSION", help="the file to make")
+    add_problem(parser, what="a problem, or a session whose design is to be completed")
+    parser.add_argument("session", nargs="?", metavar="SESSION", help="the session file to create")
     add_parameters(parser, "design")
     add_dask(parser)
     add_methods(parser)

@@ -6,6 +6,7 @@ from henwright.cli.options import Commands, Options, display_of, show_result, wa
 from henwright.cli.searching import add_dask, searching
 from henwright.cli.sessions import session_of
 from henwright.views.options import option_blocks, search_blocks
+from henwright_core.basics.messages import Message
 from henwright_sessions.declarations.action import log_of
 
 
@@ -26,7 +27,13 @@ def add_retrofit(commands: Commands) -> None:
 
 def run_options(options: Options) -> None:
     found = session_of(options).options()
-    blocks = list(option_blocks(found)) or ["No branch changes a plant yet; `retrofit` finds some."]
+    blocks = list(option_blocks(found)) or [
+        Message(
+            "options.none",
+            "There are no retrofit options yet: no alternative modifies an existing plant.",
+            remedy="Use {retrofit:command} to search for some.",
+        )
+    ]
     show_result(options, {"options": found}, blocks)
 
 

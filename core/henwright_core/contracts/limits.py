@@ -187,10 +187,13 @@ def require_whole(value: object, name: str, least: int) -> None:
 
 
 def _not_whole(value: object, name: str, least: int) -> StepRefused:
-    values = {"name": name, "least": least, "given": checks.shown(value)}
     return StepRefused(
         Message(
-            "search.not_a_whole_number", "{name:option} must be a whole number, {least} or more, not {given}", **values
+            "search.not_a_whole_number",
+            "{name:option} must be a whole number, {least} or more, not {given}",
+            name=name,
+            least=least,
+            given=checks.shown(value),
         )
     )
 

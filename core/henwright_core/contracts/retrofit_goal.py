@@ -125,7 +125,7 @@ def _base_case(network: Network) -> Network:
         raise StepRefused(
             Message(
                 "retrofit.incomplete",
-                "a retrofit needs a complete network, but part of a stream is unmatched in this design or the base case",
+                "a retrofit needs a complete network, but this design or the base case has an unmatched part",
                 remedy="Use {status:command} to see what is unmatched",
             )
         )
@@ -166,7 +166,7 @@ def goal_of(network: Network, terms: Terms, forbid: Iterable[Collection[str]] = 
             Message(
                 "retrofit.no_cost_data",
                 "cannot cost the modifications: {lacks:semicolons}",
-                remedy="Add the missing data, or set {objective:option} to energy and give no limit on payback or investment",
+                remedy="Add the missing data, or set {objective:option} to energy and give no payback limit or budget",
                 lacks=lacks,
             )
         )

@@ -103,7 +103,7 @@ def mix_moves(outlook: Outlook) -> Iterator[Move]:
                     arguments = {"stream": label} | ({"which": which} if len(splits) > 1 else {})
                     reason = Message(
                         "suggestion.mix",
-                        "Mixing the branches of {stream} joins their unmatched parts, which one exchanger may then serve.",
+                        "Mixing the branches of {stream} joins their unmatched parts, so one exchanger may serve them.",
                         stream=label,
                     )
                     yield Move("mix", arguments, (event,), reason=reason)

@@ -9,6 +9,7 @@ from henwright_core.analysis.feasibility import infeasibilities
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import option
 from henwright_core.contracts.adviser import AdviceRequest, MoveRanking, RankedMove, SingleChange
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.contracts.retrofit_goal import MOST_UNITS, lacks_for_money
@@ -49,7 +50,7 @@ class AdviceWork:
             raise StepRefused(
                 Message(
                     "advice.limits_need_plant",
-                    "{options:and} {options:applies|apply} only to modifications of an existing plant whose network is complete",
+                    "{options:and} {options:applies|apply} only to an existing plant whose network is complete",
                     options=map(option, limits),
                 )
             )

@@ -10,7 +10,7 @@ from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.feasibility import described, infeasibilities, refusal
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, plain
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.text import listed
 from henwright_core.contracts.designer import BUILT_IN_DESIGNERS, Budget, Designer, Stop
@@ -243,8 +243,8 @@ def _require_possible(limits: Limits, network: Network, remaining: Problem) -> N
         raise StepRefused(
             Message(
                 "design.overshoot_unavoidable",
-                "cannot design with {limit}: the unmatched duty on branch {branch} would take that branch {past:K} past "
-                "the target",
+                "cannot design with {limit}: the unmatched duty on branch {branch} would take that branch "
+                "{past:K} past the target",
                 remedy="Mix the branches or change their split fractions first, or leave out the limit",
                 limit=limits.named()["no_overshoot"],
                 branch=branch,

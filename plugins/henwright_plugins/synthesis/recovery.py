@@ -9,7 +9,7 @@ from henwright_core.actions.completing import resolve_graft
 from henwright_core.actions.importing import Listing, listing_from, listing_of, network_from
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, code_of, parts_of
 from henwright_core.basics.phrases import joined
 from henwright_core.contracts.limits import NO_LIMITS, Limits
 from henwright_core.network.events import after
@@ -38,11 +38,14 @@ class Recovery:
         self.problem = problem = curves.problem
         self._placed: Network | None = None
         if curves.unserved:
+            # The shortfall itself, without what is said round it of how the targets make do.
+            whole = curves.unserved[0].message
+            *_, cause = (part for part in parts_of(whole) if part.code == code_of(whole))
             raise StepRefused(
                 Message(
                     "design.utilities_insufficient",
                     "no network is feasible at ΔTmin: {cause}",
-                    cause=curves.unserved[0].cause,
+                    cause=cause,
                 )
             )
 

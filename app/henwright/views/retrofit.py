@@ -132,7 +132,22 @@ def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
         "Data reconciliation: {count} {count:figure|figures} adjusted or calculated",
         count=len(rows),
     )
-    return Table(title, ["Figure", "Given", "Used", "Change", "Reason"], rows, units_in_rows=True)
+    notes = list(_reconciliation_notes(adjustments))
+    return Table(title, ["Figure", "Given", "Used", "Change", "Reason"], rows, notes, units_in_rows=True)
+
+
+def _reconciliation_notes(adjustments: Sequence[Adjustment]) -> Iterator[Message]:
+    if any(made.cause == "reconciled" for made in adjustments):
+        yield Message(
+            "reconciliation.least_squares",
+            "The duties and temperatures given do not satisfy the heat balances exactly. The reconciled figures are "
+            "the closest ones, by least squares, that close the heat balance of every stream.",
+        )
+    if any(made.given is None for made in adjustments):
+        yield Message(
+            "reconciliation.calculated",
+            "Where no figure was given, the reason says how the figure used was calculated.",
+        )
 
 
 def retrofit_blocks(state: State, *, adjustments: bool = False) -> list[Table | str]:

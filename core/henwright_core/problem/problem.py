@@ -15,7 +15,7 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import RARE, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.formats import since
-from henwright_core.basics.measures import Measures
+from henwright_core.basics.measures import Measures, Price
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.text import listed
@@ -86,9 +86,9 @@ def _unlimited_profit(hot: Utility, cold: Utility) -> Message:
         "so the profit would have no limit",
         remedy="Correct one of the prices, or give one of the two utilities a {max_load:key}",
         cold=cold.name,
-        credit=-(cold.price or 0.0),
+        credit=Price(-(cold.price or 0.0), cold.name),
         hot=hot.name,
-        price=hot.price,
+        price=Price(hot.price or 0.0, hot.name),
     )
 
 

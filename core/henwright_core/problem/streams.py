@@ -10,6 +10,7 @@ from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import ABSOLUTE_ZERO, HOTTEST, LARGEST, RARE, SMALLEST, Kind, settle
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.formats import since
+from henwright_core.basics.measures import Price
 from henwright_core.basics.messages import Message
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.fitting import TOLERANCE, fitted
@@ -348,7 +349,7 @@ class Utility:
                         "utility.negative_price",
                         "the price is {price:/kW-year typed}, but only a cold utility, such as steam generation, can "
                         "have a negative price",
-                        price=self.price,
+                        price=Price(self.price or 0.0, self.name),
                         key="price",
                     )
                 )

@@ -10,10 +10,11 @@ from henwright.cli.options import (
     add_repeated,
     add_signature,
     check_settings,
-    named,
     problem_of,
 )
+from henwright.cli.quantities import tolerance
 from henwright.cli.sessions import session_of, show_state
+from henwright.cli.settings import setting, settings_to_adopt, with_price_settled
 from henwright.reading import holds_network, load_network, load_problem
 from henwright.reading.input_files import NetworkFile
 from henwright.reading.options import Hints
@@ -87,8 +88,8 @@ def add_new(commands: Commands) -> None:
     meaning = "import an existing plant: its exchanger list, as a table or as JSON"
     parser.add_argument("--network", metavar="FILE", help=meaning)
     add_repeated(parser.add_argument, "--network-sheet", "NAME", "the sheet that has the exchanger list")
-    meaning = "the most that data reconciliation may change a duty (in %%) or a temperature (in K); by default 3"
-    parser.add_argument("--tolerance", type=float, metavar="X", help=meaning)
+    meaning = "how far data reconciliation may change a duty or a temperature; by default 3, for 3%% and 3 K (5.4F)"
+    parser.add_argument("--tolerance", type=tolerance, metavar="X", help=meaning)
     meaning = "start with no exchangers, even if the problem's file also has an exchanger list"
     parser.add_argument("--afresh", action="store_true", help=meaning)
     add_methods(parser)
@@ -99,7 +100,8 @@ def run_change(options: Options) -> None:
     arguments = arguments_of(options)
     if options.problem is not None:
         arguments["problem"] = load_problem(options.problem)
-    show_state(options, session_of(options).change(**arguments))
+    session = session_of(options)
+    show_state(options, session.change(**with_price_settled(arguments, session.problem)))
 
 
 def add_change(commands: Commands) -> None:
@@ -108,10 +110,11 @@ def add_change(commands: Commands) -> None:
 
 def run_adopt(options: Options) -> None:
     check_settings(options.method, dict(options.set))
-    settings = {key.removeprefix(f"{options.method}."): value for key, value in options.set}
-    show_state(options, session_of(options).adopt(options.method, note=options.note, **settings))
+    session = session_of(options)
+    settings = settings_to_adopt(session.problem, options.method, options.set)
+    show_state(options, session.adopt(options.method, note=options.note, **settings))
 
 
 def add_adopt(commands: Commands) -> None:
     parser = add_action(commands, "adopt", run_adopt)
-    add_repeated(parser.add_argument, "--set", "KEY=X", "a setting of the study", named(""))
+    add_repeated(parser.add_argument, "--set", "KEY=X", "a setting of the study", setting)

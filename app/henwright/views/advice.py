@@ -56,8 +56,11 @@ def move_text(candidate: Candidate) -> Message:
     if candidate.action == "mix":
         return Message("move.mix", "Mix the branches of {stream}", stream=stream)
     shares = " : ".join(f"{share:.3g}" for share in candidate.fractions or ())
-    split = Message("move.split", "Split {stream} {fractions}", stream=stream, fractions=shares)
-    matches = sum(action == "match" for action, _ in candidate.arguments.get("then", ()))
+    split = Message("move.split", "Split {stream} ({fractions})", stream=stream, fractions=shares)
+    then = candidate.arguments.get("then", ())
+    if others := [arguments["stream"] for action, arguments in then if action == "split"]:
+        split = split.within("{message} and {others:and}", others=others)
+    matches = sum(action == "match" for action, _ in then)
     return split.within("{message}, with {count} {count:match|matches}", count=matches) if matches else split
 
 

@@ -29,15 +29,14 @@ def prices(limits: Limits, broken: Collection[str], paid: str) -> Iterator[Messa
     if costly:
         yield Message(
             "limit.penalty",
-            "Compared with the best network found without limits, the {limits:requirement|requirements} for "
-            "{limits:and} {limits:costs|together cost} {paid}.",
+            "Compared with the best network found without limits, requiring {limits:and} costs {paid}.",
             limits=costly,
             paid=paid,
         )
     if idle := [text for text in named.values() if text not in costly]:
         yield Message(
             "limit.no_penalty",
-            "The search found no penalty for the {limits:requirement|requirements} for {limits:and}.",
+            "The search found no penalty for requiring {limits:and}.",
             limits=idle,
         )
 

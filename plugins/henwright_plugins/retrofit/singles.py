@@ -26,7 +26,8 @@ EACH = 3
 MOST_HELPED, LEAST_HELP = 2, 0.02
 """A reason names so many exchangers that do more, each by at least this share of the changed exchanger's duty."""
 LEAST_SAVING = 1e-4
-"""It names a utility whose use falls by this share."""
+"""It names a utility whose use falls or rises by this share."""
+_LESS_AREA = Message("modification.less_area", "would need less area")
 
 
 def _enlarging_only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
@@ -154,7 +155,7 @@ def _area(judge: Judge, found: PricedDesign, name: str | None) -> SingleChange:
         "modification.shift_duties", "Redistribute the duties"
     )
     effect = _relieved(judge.now, found.figures)
-    reason = Message("modification.area_only", "No pipework changes, and this {effect}.", effect=effect)
+    reason = Message("modification.area_only", "This needs no change to the pipework, and {effect}.", effect=effect)
     arguments = {"enlarge": [name]} if name else {}
     return SingleChange("area", text, "optimise", arguments, name, found.figures, found.gain, reason)
 
@@ -217,6 +218,10 @@ def _relieved(before: Appraisal, after: Appraisal) -> Message:
         for name, fall in falls.items()
         if fall > LEAST_SAVING * was[name]
     ]
-    if not saved:
-        return Message("modification.less_area", "would need less area")
-    return Message("modification.saves", "would save {savings:and}", savings=saved)
+    effect = Message("modification.saves", "would save {savings:and}", savings=saved) if saved else _LESS_AREA
+    raised = [
+        Message("modification.utility_raised", "{utility} by {duty:kW}", utility=name, duty=rise)
+        for name, load in sorted(now.items())
+        if (rise := load - (was.get(name) or 0.0)) > LEAST_SAVING * load
+    ]
+    return effect.within("{message}, while raising the duty of {raised:and}", raised=raised) if raised else effect

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from henwright_core.actions.redesigning import steps_through
 from henwright_core.basics.activity import doing
-from henwright_core.basics.errors import HenwrightError, StepRefused, with_place
+from henwright_core.basics.errors import HenwrightError, StepRefused, message_of, with_place
 from henwright_core.basics.messages import Message, plain
 from henwright_core.basics.phrases import joined, unknown
 from henwright_core.contracts.designer import Budget
@@ -167,7 +167,9 @@ def _run(search: RetrofitSearch, task: JudgedTask, budget: Budget) -> str:
             cause.within("the {search} retrofit search cannot run: {message}", search=search.name)
         ) from None
     except (Exception, SystemExit) as error:
-        raise _failed(search, with_place(error)) from error
+        is_plain = search.name != USUAL_SEARCH and message_of(error).code == "text"
+        cause = with_place(error)
+        raise _failed(search, from_plugin(plain(cause), task.problem) if is_plain else cause) from error
     if not isinstance(said, str | None):
         raise _failed(
             search,

@@ -26,11 +26,6 @@ _FIGURES = {
 }
 
 
-def money(amount: float) -> str:
-    """For a sentence, to which a display gives the currency and the precision."""
-    return f"¤{amount:.12g}"
-
-
 def verdict(retrofit: Retrofit) -> Message:
     if not retrofit.work and retrofit.saving == 0:
         return Message(

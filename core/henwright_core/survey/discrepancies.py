@@ -126,14 +126,13 @@ def refuse_disagreement(evidence: Evidence, fit: Fit) -> None:
 def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Iterator[Message]:
     """The sentences of the refusal."""
     known, streams = evidence.stated | evidence.shown_alone | evidence.rated, evidence.streams_of(reading.unit)
-    unbalanced = {}
+    unbalanced, is_short = {}, False
     for stream in streams:
         if evidence.must_balance(stream) and set(units_on(evidence.paths[stream])) <= known.keys():
             total, duty = load_on(evidence.paths[stream], known), evidence.streams[stream].heat
             if abs(total / duty - 1) > tolerances.TYPED:
                 unbalanced[stream] = sentence(_carried(stream, total, duty))
-                if total < duty * (1 - evidence.tolerance / 100):
-                    unbalanced[stream] = unbalanced[stream].within("{message} Is an exchanger missing from the list?")
+                is_short |= total < duty * (1 - evidence.tolerance / 100)
     values = {
         "name": reading.unit,
         "streams": reading.stream or listed(unbalanced or streams),
@@ -157,6 +156,8 @@ def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Itera
             **values,
         )
     yield from unbalanced.values()
+    if is_short:
+        yield Message("survey.perhaps_missing", "Is an exchanger missing from the list?")
     if reading.stream in evidence.inferred and len(units_on(path := evidence.paths[reading.stream])) > 1:
         yield Message(
             "survey.order_inferred",

@@ -65,13 +65,13 @@ def test_an_infeasible_or_unbounded_program_has_no_optimum():
 
 
 def test_a_program_that_is_too_large_is_refused_by_name():
-    with pytest.raises(MissingData, match="the site's program takes more than the limit"):
+    with pytest.raises(MissingData, match="the site's program needs more than the limit"):
         LinearProgram("the site's program").add_variables(linear.MOST_VARIABLES + 1)
 
 
 def test_running_out_of_time_is_not_taken_for_infeasibility(monkeypatch):
     monkeypatch.setattr(linear, "MOST_SECONDS", 0.0)
-    with pytest.raises(MissingData, match="took over 0 seconds"):
+    with pytest.raises(MissingData, match="not solved within the time limit of 0 s"):
         covering(0)[0].minimise()
 
 
@@ -100,5 +100,5 @@ def test_transport_of_equal_amounts_costs_what_the_best_assignment_does(seed):
 
 def test_transport_says_when_the_solver_fails(monkeypatch):
     monkeypatch.setattr(transport, "solves", lambda solver: False)
-    with pytest.raises(MissingData, match="no plan"):
+    with pytest.raises(MissingData, match="could not allocate the heat"):
         cheapest_transport(np.ones((2, 2)), np.ones(2), np.ones(2), np.diag_indices(2))

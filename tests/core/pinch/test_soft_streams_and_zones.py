@@ -126,7 +126,7 @@ def test_a_shortfall_says_that_zones_are_the_cause():
     site = problem(*streams, utilities=[evolve(STEAM, max_load=30), WATER], within_zones=True)
     (short,) = hw.Curves(site).unserved
     assert short.heat == approx(70)
-    assert "with steam at max_load, with matches kept within zones;" in short.message
+    assert "with steam at its maximum duty, with matches kept within zones;" in short.message
 
 
 def test_a_session_goes_on_where_the_check_on_hot_oil_is_too_large(monkeypatch):

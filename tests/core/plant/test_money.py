@@ -61,8 +61,8 @@ def test_a_new_unit_is_priced_by_its_law_and_an_idle_one_earns_nothing():
     found = session.insert("D", "C", 600, name="N").retrofit
     assert found.investment == approx(1000 + 100 * 600 / 0.5 / 150)
     assert found.saving == approx(100 * 210)
-    assert found.changes == ["New exchanger N, of 8 m²: before KD on D and after Y on C"]
-    assert [item.text for item in found.work[1:]] == ["Z falls idle"]
+    assert found.changes == ["New exchanger N (8 m²), directly upstream of KD on D and directly downstream of Y on C"]
+    assert [item.text for item in found.work[1:]] == ["Take Z out of service"]
 
 
 @pytest.mark.parametrize(
@@ -97,11 +97,13 @@ def test_what_is_missing_is_named():
     assert found.investment is None
     assert found.saving == 63000
     assert found.payback is None
-    assert found.notes == ["No investment: no [costs] in the problem."]
+    assert found.notes == ["The investment cannot be calculated, because the problem has no cost correlation."]
     session = train()
     bare = attrs.evolve(session.problem, utilities=[attrs.evolve(u, price=None) for u in session.problem.utilities])
     session.change(bare)
-    assert session.resize("X", 600).retrofit.notes == ["No saving: no price for furnace and water."]
+    assert session.resize("X", 600).retrofit.notes == [
+        "The annual saving cannot be calculated, because there is no price for furnace and water."
+    ]
 
 
 def test_using_more_energy_has_no_payback():
@@ -130,7 +132,7 @@ def test_a_shell_that_cannot_reach_gains_another():
     units = [("X", "H", "C", 500, {"area": 10, "shells": 1}), ("K", "H", "water", 1000), ("F", "furnace", "C", 1100)]
     session = plant([("H", 200, 50, 10), ("C", 40, 200, 10)], units, {"H": ["X", "K"], "C": ["X", "F"]})
     # P is 0.75 at R = 1, which takes 0.75/0.25 × (1 + √2/2 − 0.9)/0.9 = 2.69 shells.
-    assert session.resize("X", 1200).retrofit.work[0].text.endswith("m² to X, and 2 shells in series")
+    assert session.resize("X", 1200).retrofit.work[0].text.endswith("m² to X, with 2 more shells in series")
     assert session.audit().ok
 
 

@@ -66,9 +66,9 @@ def test_other_conditions(options, load):
 
 
 def test_what_cannot_be_done_is_said():
-    assert "Heat runs backwards in X" in " ".join(pair().rate(supply={"H": 30}).warnings)
-    assert "F cannot do its 11" in pair().rate(flow={"C": 3}).warnings[0]
-    assert "lacks the area" in pair().rate(flow={"C": 3}).warnings[0]
+    assert "Heat flows backwards in X" in " ".join(pair().rate(supply={"H": 30}).warnings)
+    assert "F cannot deliver its rated duty of 11" in pair().rate(flow={"C": 3}).warnings[0]
+    assert "that needs an area of" in pair().rate(flow={"C": 3}).warnings[0]
 
 
 def test_a_stream_that_passes_its_target_is_reported_or_held_by_a_bypass():
@@ -216,14 +216,14 @@ def test_the_worth_of_more_area_is_not_called_exact_if_its_rating_does_not_conve
     ("options", "message"),
     [
         ({"flow": {"Hot": 2}}, "unknown stream 'Hot'"),
-        ({"flow": {"H": 0}}, "flow of H must be positive"),
+        ({"flow": {"H": 0}}, "flow factor of H must be positive"),
         ({"flow": 1.1}, "a figure for each name"),
         ({"supply": {"H": -300}}, "absolute zero"),
-        ({"fouling": {"X": -10}}, "whole resistance is 10"),
+        ({"fouling": {"X": -10}}, "whole resistance, 1/U, is only 10 m²K/kW"),
         ({"supply": {"water": 28}}, "water is a utility.*--problem"),
-        ({"area": {"Y": 1}}, "unknown unit 'Y'"),
-        ({"hold": ["Z"]}, "unknown stream or unit 'Z'"),
-        ({"problem": example("threshold")}, "has no hot stream H, which X is on"),
+        ({"area": {"Y": 1}}, "unknown exchanger 'Y'"),
+        ({"hold": ["Z"]}, "unknown stream or exchanger 'Z'"),
+        ({"problem": example("threshold")}, "X is on the hot stream H, which the problem 'threshold' does not have"),
     ],
 )
 def test_bad_conditions(options, message):
@@ -246,7 +246,7 @@ def test_a_supply_past_a_phase_change_is_warned_of():
     assert loads(past)["K"] == approx(225)
     assert at.warnings == []
     assert past.warnings == [
-        "V is supplied past its phase change at 120 °C, so its 400 kW of latent heat are left out."
+        "The supply temperature of V is beyond its phase change at 120 °C, so 400 kW of latent heat is left out."
     ]
 
 
@@ -260,8 +260,8 @@ def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
     assert rating.plant.utility_cost - rating.today.utility_cost == approx(870_000)
     plain, fouled = (" ".join(cli(f"rate s.hen {more}").out.split()) for more in ("", "--fouling E-110=5"))
     assert "Furnace 37,700 34,700" in plain
-    assert "Today's plant pays" in plain
-    assert ["higher than the one behind the saving" in out for out in (plain, fouled)] == [False, True]
+    assert "The base case costs $10,870,000 a year" in plain
+    assert ["so the rated saving is smaller" in out for out in (plain, fouled)] == [False, True]
 
 
 @pytest.mark.parametrize("flow", [0.5, 0.7, 0.9])

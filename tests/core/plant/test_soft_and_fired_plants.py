@@ -198,7 +198,7 @@ def test_a_cooler_on_a_soft_stream_gives_way_to_a_new_one_only_when_that_is_aske
 
 def test_the_work_of_a_step_leaves_a_tag_as_it_is(cli, tmp_path):
     steam_generator_first().save(tmp_path / "s.hen")
-    assert "B1 falls idle" in cli("remove s.hen B1").out
+    assert "B1 out of service" in cli("remove s.hen B1").out
 
 
 def test_soft_heat_that_is_never_cooled_sets_no_threshold():

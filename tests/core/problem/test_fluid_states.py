@@ -23,13 +23,13 @@ def heat_down_to(stream, temperature):
 @pytest.mark.parametrize(
     ("ends", "said", "duty"),
     [
-        ((151.8, 90), "supply of 151.8 °C is taken as liquid", LIQUID - COOLED),
-        ((152, 90), "supply of 152 °C is taken as vapour", VAPOUR - COOLED),
-        ((90, 151.83), "target of 151.83 °C is taken as saturated vapour", VAPOUR - COOLED),
+        ((151.8, 90), "supply temperature of 151.8 °C is taken as liquid", LIQUID - COOLED),
+        ((152, 90), "supply temperature of 152 °C is taken as vapour", VAPOUR - COOLED),
+        ((90, 151.83), "target temperature of 151.83 °C is taken as saturated vapour", VAPOUR - COOLED),
     ],
 )
 def test_near_saturation_the_state_that_was_taken_is_said(ends, said, duty):
-    with pytest.warns(hw.HenwrightWarning, match=f"{said}, but Water at 5 bar boils at 151.83"):
+    with pytest.warns(hw.HenwrightWarning, match=f"{said}, because Water at 5 bar boils at 151.83"):
         assert stream_of(*ends).heat == approx(duty, abs=0.6)
 
 

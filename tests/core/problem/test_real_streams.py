@@ -55,9 +55,9 @@ def test_a_step_in_temperature_with_no_duty_is_kept():
 @pytest.mark.parametrize(
     ("points", "cause"),
     [
-        ([(100, 0), (90, 5), (95, 8), (60, 9)], "temperature turns back at point 3, from 90 °C to 95 °C"),
-        ([(100, 0), (90, 5), (80, 4), (60, 9)], "duty turns back at point 3"),
-        ([(100, 0), (100, 5)], "give its kind"),
+        ([(100, 0), (90, 5), (95, 8), (60, 9)], "temperature changes direction at point 3, from 90 °C to 95 °C"),
+        ([(100, 0), (90, 5), (80, 4), (60, 9)], "duty changes direction at point 3"),
+        ([(100, 0), (100, 5)], "Give kind as 'hot' or 'cold'"),
         ([(100, 0)], "from 2 to"),
         ([100, 90], "list of pairs"),
         ([(100, 0), ("x", 5)], "point 2's temperature"),
@@ -127,7 +127,7 @@ def test_curves_and_fluids_in_a_table(tmp_path):
     [
         ({"fluid": "Watter"}, "no fluid 'Watter'"),
         ({"pressure": -1}, "pressure must be positive"),
-        ({"target": -50}, "no Water at -50"),
+        ({"target": -50}, "no properties for Water at -50"),
     ],
 )
 def test_a_fluid_that_cannot_be_is_refused(given, cause):

@@ -133,7 +133,7 @@ def test_exact_readings_just_off_a_phase_change_are_not_in_it(take, marks, heats
     rows = [[name, "V", "water", heats[n] if given else "", *ends[n : n + 2]] for n, name in enumerate("CBA")]
     state = take([HEAD, *rows], problem(OVERHEAD)).state
     assert (state.network.paths["V"], loads(state)) == (("C", "B", "A"), approx(expected))
-    assert ("as exact, though so near a phase change" in take.said) is not given
+    assert ("as exact, although so near a phase change" in take.said) is not given
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,7 @@ def pair(take, rng, areas, ends=((200, 160, 60, 120),) * 2):
 def test_a_parallel_pair_with_no_duties_shares_by_its_surface(take, seed, areas, shares):
     found = pair(take, random.Random(seed), areas)
     assert (found["A"], found["B"]) == approx(shares or (1200, 1200), rel=0.025)
-    assert ("leave open how A and B share their load" in take.said) is (shares is None)
+    assert ("do not show how A and B share their duty" in take.said) is (shares is None)
 
 
 def test_temperatures_that_settle_a_pair_overrule_its_surface(take):
@@ -184,11 +184,11 @@ def test_temperatures_that_settle_a_pair_overrule_its_surface(take):
 def test_a_bypass_that_is_inferred_is_said(take):
     rows = [["X", "H", "C", "", 200, 100, 20, 82.5], ["F", "steam", "C", 1000, "", "", 70, 120]]
     take([HEAD, *rows], problem(("H", 200, 100, 10), ("C", 20, 120, 20)))
-    assert "taking 20.00% of C to bypass X" in take.said and "X's cold outlet of 82.5 °C" in take.said
+    assert "20.00% of C is assumed to bypass X" in take.said and "X's cold outlet of 82.5 °C" in take.said
 
 
 def test_a_path_that_does_not_fit_points_to_the_order_column(take):
-    with pytest.raises(hw.HenwrightError, match=r"may leave the order open.*'Hot order'"):
+    with pytest.raises(hw.HenwrightError, match=r"was inferred as E-107 → C-104. If that is wrong.*'Hot order'"):
         take(edited(("E-107", "Hot out", 240.8)))
 
 
@@ -220,7 +220,7 @@ def test_an_open_order_is_said_and_can_be_stated(take):
     given = problem(("A", 200, 100, 1), ("B", 200, 100, 3), ("C", 20, 120, 5))
     rows = [["X", "A", "C", 100], ["Y", "B", "C", 300], ["F", "steam", "C", 100]]
     with pytest.raises(
-        hw.HenwrightError, match=r"row 2: the temperatures leave the order of X and Y on C open.*'Cold order'"
+        hw.HenwrightError, match=r"row 2: the temperatures do not show the order of X and Y on C.*'Cold order'"
     ):
         take([HEAD[:4], *rows], given)
 
@@ -274,14 +274,17 @@ def test_streams_with_no_utility_give_way_themselves():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (("E-110", "Duty", 9600), r"row 11, column H \(Duty \(kW\)\): E-110 disagrees with Residue and Flashed crude"),
+        (
+            ("E-110", "Duty", 9600),
+            r"row 11, column H \(Duty \(kW\)\): the data of E-110 disagree with Residue and Flashed crude",
+        ),
         (
             ("C-103", "Duty", 5000),
-            r"row 15, column H .*C-103 disagrees with Diesel.*11000 kW, under its duty of 13050 kW",
+            r"row 15, column H .*C-103 disagree with Diesel.*11000 kW, less than the stream's duty of 13050 kW",
         ),
         (
             ("E-107", "Hot out", 240.8),
-            r"row 8, column E .*E-107 disagrees with AGO: its hot outlet is given as 240.8 °C",
+            r"row 8, column E .*E-107 disagree with AGO: its hot outlet is given as 240.8 °C",
         ),
     ],
 )
@@ -301,7 +304,7 @@ def test_a_missing_load_comes_from_rating():
     load = effectiveness(1, 0.5, 1) * 1600
     assert loads(state) == approx({"X": load, "K": 1500 - load, "F": 4000 - load})
     assert (state.retrofit.investment, state.retrofit.adjustments[0].reason) == (0, "by rating")
-    with pytest.raises(hw.HenwrightError, match="the load of X cannot be found"):
+    with pytest.raises(hw.HenwrightError, match="the duty of X cannot be calculated"):
         plant([("H", 200, 50, 10), ("C", 40, 240, 20)], [units[0][:4], *units[1:]])
 
 
@@ -329,7 +332,7 @@ def test_an_installed_units_u_is_given_or_implied_or_that_of_its_films(given, ex
     [
         ({"area": 50, "u": 0.245}, "^X could not do today's load at its U of 0.245 kW/m²K, so taking 0.25"),
         ({"area": 5, "u": 0.25}, "^CHECK THE AREA AND U of X: today's load needs 900.00% more.* 2.5 kW/m²K, not 0.25"),
-        ({"aera": 50}, "unit X: unknown key 'aera'; did you mean 'area'"),
+        ({"aera": 50}, "exchanger X: ignoring an unknown key 'aera'; did you mean 'area'"),
     ],
 )
 def test_what_is_not_taken_as_given_is_said(given, said):
@@ -354,6 +357,6 @@ def test_the_log_and_the_report_show_it_as_one_line(cli, tmp_path):
         assert "Took over a plant of 16 units" in shown
         assert "Took over E-" not in shown
     assert [record["step"] for record in cli("log s.hen --json").json["records"]] == list(range(18))
-    assert "saves $870,000 a year" in (tmp_path / "r.html").read_text("utf-8")
+    assert "the annual saving is $870,000" in (tmp_path / "r.html").read_text("utf-8")
     compared = cli("compare s.hen today --json").json
     assert (compared["first"], [money["saving"] for money in compared["retrofit"].values()]) == (16, [0, 870_000])

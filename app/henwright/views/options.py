@@ -5,7 +5,7 @@ from functools import partial
 from statistics import median
 from typing import TYPE_CHECKING
 
-from henwright.views.figures.precision import fixed
+from henwright.views.display import Display
 from henwright.views.plain import Numbered, Verbatim
 from henwright.views.retrofit import MONEY, verdict
 from henwright_core.basics.messages import Message
@@ -102,7 +102,7 @@ def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
 def _money_notes(priced: Sequence["Option | Modification"]) -> list[str]:
     note = Message(
         "options.money_note",
-        "Investment and savings are against the base case. Net saving is the annual saving less annualised capital.",
+        "Investment and savings are against the base case. The net annual saving is after annualised capital.",
     )
     return [note] if any(each.net is not None for each in priced) else []
 
@@ -206,6 +206,10 @@ def mark_of(branch: str) -> str:
     return (branch.removeprefix("retrofit").removeprefix("-") or branch)[:LONGEST_MARK]
 
 
+def _amount(money: float) -> str:
+    return Display().bare(money, "¤")
+
+
 def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
     left, right = min(x for _, x, _ in points), max(x for _, x, _ in points)
     low, high = min(y for _, _, y in points), max(y for _, _, y in points)
@@ -213,7 +217,7 @@ def _plot(points: Sequence[tuple[str, float, float]]) -> Iterator[str]:
     for name, x, y in sorted(points, key=lambda point: point[1]):
         row = round(HIGH * (high - y) / (high - low or 1))
         lines[row] = lines[row].ljust(round(WIDE * (x - left) / (right - left or 1))) + f"{mark_of(name)} "
-    edges, first, last = {0: fixed(high, 0), HIGH: fixed(low, 0)}, fixed(left, 0), fixed(right, 0)
+    edges, first, last = {0: _amount(high), HIGH: _amount(low)}, _amount(left), _amount(right)
     margin = max(map(len, edges.values()))
     yield "Annual saving (vertical) against investment (horizontal), for each option"
     yield from (f"{edges.get(row, ''):>{margin}} |{line}".rstrip() for row, line in enumerate(lines))

@@ -106,7 +106,7 @@ def _stage(node: Node, before: Appraisal, after: Appraisal) -> Stage:
 
     investment, saving = more("investment"), more("saving")
     payback = investment / saving if investment is not None and saving and saving > 0 and investment >= 0 else None
-    text = node.event.describe() if node.event else ""
+    text = node.event.proposal() if node.event else ""
     if isinstance(node.event, DutiesOptimised):
         text = node.event.where or text
     return Stage(text, investment, saving, payback, before.heating - after.heating)

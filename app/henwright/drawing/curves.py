@@ -8,8 +8,8 @@ from attrs import evolve
 
 from henwright.views.display import Display, unit_in
 from henwright.views.plain import printable
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
-from henwright_core.basics.text import number
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import Points, composite_points, pinch_places, utility_profile
 from henwright_core.pinch.curves import Curves
@@ -51,10 +51,12 @@ class Scale(NamedTuple):
             course += [*((x0 + (x1 - x0) * (edge - y0) / (y1 - y0), edge) for edge in edges), (x1, y1)]
         return [(x, min(max(y, self.low), self.high)) for x, y in course]
 
-    def remark(self, points: Sequence[tuple[float, float]]) -> str:
-        """For the key."""
-        furthest = max((y for _, y in points), key=lambda y: max(y - self.high, self.low - y), default=0.0)
-        return f", off the scale to {number(furthest)} °C" if self.hides(points) else ""
+    def key(self, label: str, points: Sequence[tuple[float, float]]) -> str:
+        """A line's label, which says how far the line goes if it leaves the scale."""
+        if not self.hides(points):
+            return label
+        furthest = max((y for _, y in points), key=lambda y: max(y - self.high, self.low - y))
+        return Message("plot.off_scale", "{label}, off scale to {furthest:°C}", label=label, furthest=furthest)
 
 
 def composite_plot(curves: Curves) -> Plot:
@@ -62,7 +64,7 @@ def composite_plot(curves: Curves) -> Plot:
     for pinch, heat in pinch_places(curves):
         levels = [pinch.shifted] if pinch.hot is None or pinch.cold is None else [pinch.cold, pinch.hot]
         lines.append(Line("Pinch", [(heat, level) for level in levels], "purple"))
-    return Plot("composite", "Composite curves", "Heat (kW)", "Temperature (°C)", lines)
+    return Plot("composite", "Composite curves", "Heat flow (kW)", "Temperature (°C)", lines)
 
 
 def grand_plot(curves: Curves, *, whole: bool = False) -> Plot:
@@ -71,18 +73,20 @@ def grand_plot(curves: Curves, *, whole: bool = False) -> Plot:
     levels = [y for _, _, points in used for _, y in points]
     scale = Scale.of([y for _, y in curves.grand] + (levels if whole else []), levels)
     lines = [Line("Process", curves.grand)]
-    lines += [Line(u.name + scale.remark(points), scale.held(points), u.kind, True) for u, _, points in used]
+    lines += [Line(scale.key(u.name, points), scale.held(points), u.kind, True) for u, _, points in used]
     lines += [Line("Pinch", [(0.0, pinch.shifted)], "purple") for pinch in curves.pinches]
     return Plot("grand", "Grand composite curve", "Net heat flow (kW)", "Shifted temperature (°C)", lines)
 
 
 def unit_plot(unit: Unit) -> Plot:
-    """The two sides; their closest point; and each stretch over which the cold side is the hotter."""
+    """The two sides; their closest point; and each point at which their temperatures cross."""
     heat, points = 0.0, [(0.0, unit.hot_out, unit.cold_in)]
     for zone in reversed(unit.zones):
         points.append((heat := heat + zone.duty, zone.hot_in, zone.cold_out))
     q, hot, cold = min(points, key=lambda point: point[1] - point[2])
-    closest = f"Least approach, {number(hot - cold)} K" if hot >= cold else f"Worst cross, {number(cold - hot)} K"
+    closest = Message("plot.approach", "Smallest approach, {approach:K}", approach=hot - cold)
+    if hot < cold:
+        closest = Message("plot.temperature_cross", "Largest temperature cross, {cross:K}", cross=cold - hot)
     lines = [
         Line(unit.hot_branch or unit.hot, [(q, hot) for q, hot, _ in points], "hot"),
         Line(unit.cold_branch or unit.cold, [(q, cold) for q, _, cold in points], "cold"),
@@ -92,10 +96,12 @@ def unit_plot(unit: Unit) -> Plot:
         if (first := hot0 - cold0) * (second := hot1 - cold1) < 0:
             share = first / (first - second)
             meeting = q0 + share * (q1 - q0), hot0 + share * (hot1 - hot0)
-            lines.append(Line(f"They cross at {number(meeting[1])} °C", [meeting], "purple"))
+            label = Message("plot.crossing_point", "Temperatures cross at {level:°C}", level=meeting[1])
+            lines.append(Line(label, [meeting], "purple"))
     area = unit.needed_area if unit.existing else unit.area
-    title = f"{unit.name}: {number(unit.load)} kW" + (f", {number(area)} m²" if area else "")
-    return Plot("unit", title, "Heat passed, from the cold end (kW)", "Temperature (°C)", lines)
+    title = Message("plot.exchanger", "{name}: duty {duty:kW}", name=unit.name, duty=unit.load)
+    title = title.within("{message}, area {area:m²}", area=area) if area else title
+    return Plot("unit", title, "Heat transferred from the cold end (kW)", "Temperature (°C)", lines)
 
 
 def shown(plot: Plot, display: Display) -> Plot:
@@ -109,5 +115,5 @@ def shown(plot: Plot, display: Display) -> Plot:
         )
         for line in plot.lines
     ]
-    title = printable(display.sentence(plot.title))
-    return evolve(plot, title=title, x=display.heading(plot.x), y=display.heading(plot.y), lines=lines)
+    title, rows = printable(display.sentence(plot.title)), list(map(display.sentence, plot.rows))
+    return evolve(plot, title=title, x=display.heading(plot.x), y=display.heading(plot.y), lines=lines, rows=rows)

@@ -16,6 +16,7 @@ from matplotlib.patches import Circle, Polygon
 
 from henwright.drawing.scene import GREY, INK, Disc, Scene, Stroke
 from henwright_core.basics.errors import HenwrightWarning
+from henwright_core.basics.messages import Message
 
 _OTHER_SCRIPTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
@@ -72,8 +73,12 @@ def file_of(figure: Figure, kind: str) -> bytes:
     with styled(), warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated, facecolor="white")
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
-        message = "no installed font has some of the names' characters; SVG leaves them to the viewer's fonts"
-        warnings.warn(message, HenwrightWarning, stacklevel=2)
+        message = Message(
+            "plot.font_missing",
+            "Some characters of the names are missing from the picture, because no installed font has them.",
+            remedy="Save the picture as SVG, which uses the fonts of the program that shows it.",
+        )
+        warnings.warn(HenwrightWarning(message), stacklevel=2)
     return buffer.getvalue()
 
 

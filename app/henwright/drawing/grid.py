@@ -28,6 +28,7 @@ from henwright.drawing.scene import (
 from henwright.views.display import Display
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import StreamLine
 from henwright_core.network.pieces import mean_cp
@@ -48,13 +49,21 @@ MOST_PINCHES = 8
 MOST_THINGS = 1000
 _TINT = {"heater": "#f8d9c4", "cooler": "#c9e2f2", "exchanger": PAPER}
 _BADGES = {"new": ("N", GREEN), "enlarged": ("+", "#a86a00"), "moved": ("M", COLD), "pinching": ("P", HOT)}
-"""What marks the work on a plant, and its network pinch. A unit that is left as it stands has none."""
+"""What marks the modifications of a plant, and its network pinch. An unmodified exchanger has none."""
+_IN_THE_KEY = {"exchanger": "process exchanger", "enlarged": "area added"}
 
 
 def grid_scene(state: State, display: Display) -> Scene:
     network = network_of(state)
-    if len(network.problem.streams) + len(network.units) > MOST_THINGS:
-        raise HenwrightError(f"a grid diagram can hold {MOST_THINGS} streams and units, and this has more")
+    if (count := len(network.problem.streams) + len(network.units)) > MOST_THINGS:
+        raise HenwrightError(
+            Message(
+                "grid.too_large",
+                "a grid diagram can show {limit} streams and exchangers in all, and this design has {count}",
+                limit=MOST_THINGS,
+                count=count,
+            )
+        )
     return _GridDiagram(state, display).scene()
 
 
@@ -191,7 +200,7 @@ class _GridDiagram:
         shifts = {self.state.problem.shift(stream) for stream in self.state.problem.streams}
         if 1 < len(self.curves.regions.cuts) <= MOST_PINCHES:
             for count, (a, b) in enumerate(pairwise([0, *self.layout.pinch_columns, self.layout.columns]), 1):
-                called = f"region {count}" if (b - a) * self.pitch > 110 else str(count)
+                called = f"Region {count}" if (b - a) * self.pitch > 110 else str(count)
                 yield Label(self.x((a + b) / 2), TOP - 56, called, 10, colour=GREY)
         for cut, column in zip(self.layout.regions.cuts, self.layout.pinch_columns, strict=True):
             x, pinch, is_process = self.x(column), pinches[cut.shifted], cut.shifted in process
@@ -312,25 +321,29 @@ class _GridDiagram:
     def _legend(self) -> Iterator[Shape]:
         kinds = {unit.kind for unit in self.units.values()}
         keys: list[tuple[str, Disc | Stroke | str | None]] = [
-            (f"Loads in {self.display.label('kW')}, temperatures in {self.display.label('°C')}", None)
+            (f"Duties in {self.display.label('kW')}, temperatures in {self.display.label('°C')}", None)
         ]
-        keys += [(kind, Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
+        keys += [(_IN_THE_KEY.get(kind, kind), Disc(0, 0, 6, _TINT[kind])) for kind in _TINT if kind in kinds]
         if self.crossing:
-            keys.append(("passes heat across a pinch", Disc(0, 0, 6, PAPER, PURPLE, 2.5)))
+            keys.append(("cross-pinch heat transfer", Disc(0, 0, 6, PAPER, PURPLE, 2.5)))
         if self.spanning:
-            keys.append(("lies on both sides of a pinch", Stroke([], BAND, 9)))
+            keys.append(("exchanger spans a pinch", Stroke([], BAND, 9)))
         if any(unit.fault for unit in self.units.values()):
-            keys.append(("does not hold", Disc(0, 0, 6, INK)))
+            keys.append(("infeasible", Disc(0, 0, 6, INK)))
         done = [kind for kind in _BADGES if any(kind in kinds for kinds in self.work.values())]
-        keys += [*((kind, kind) for kind in done), *([("unmarked: as it stands", None)] if done else [])]
+        keys += [(_IN_THE_KEY.get(kind, kind), kind) for kind in done]
+        keys += [("no mark: not modified", None)] if done else []
         if self.pinching:
-            keys.append(("pinching: it limits what area can win", "pinching"))
+            keys.append(("network pinch: limits the saving from added area", "pinching"))
         if not self.state.complete:
-            keys.append(("(unmatched)", Stroke([], GREY, 2.2, (5, 4))))
+            keys.append(("unmatched part (its duty)", Stroke([], GREY, 2.2, (5, 4))))
         elif any(spot.kind == "gap" for trunk in self.layout.trunks for spot in trunk.spots):
-            keys.append(("(soft, and not needed)", Stroke([], GREY, 2.2, (5, 4))))
-        if any(isinstance(s, Label) and s.text.endswith("*") for s in self._pinches()):
-            keys.append(("* shifted", None))
+            keys.append(("unused part of an optional stream (its duty)", Stroke([], GREY, 2.2, (5, 4))))
+        over_pinches = [shape.text for shape in self._pinches() if isinstance(shape, Label)]
+        if "Utility" in over_pinches:
+            keys.append(("utility pinch", Stroke([], GREY, 1.3, (2, 3))))
+        if any(text.endswith("*") for text in over_pinches):
+            keys.append(("* shifted temperature", None))
         x, y = 12.0, self.bottom + 32
         for text, key in keys:
             wide = text_width(text, 10) + (0 if key is None else 28) + 16

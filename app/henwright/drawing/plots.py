@@ -17,6 +17,7 @@ from henwright_core.analysis.targeting import presented, run
 from henwright_core.basics import checks
 from henwright_core.basics.activity import each
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.plots import Plot
 from henwright_core.pinch.curves import Curves
@@ -34,7 +35,13 @@ MOST_PLOTTED = 40_000
 
 def _problem(subject: Subject) -> Problem:
     if not isinstance(subject, Subject):
-        raise HenwrightError(f"a plot is of a Problem, a State or a Session, not {checks.shown(subject)}")
+        raise HenwrightError(
+            Message(
+                "plot.wrong_subject",
+                "a plot needs a Problem, a State or a Session, not {given}",
+                given=checks.shown(subject),
+            )
+        )
     return subject if isinstance(subject, Problem) else subject.problem
 
 
@@ -42,6 +49,14 @@ def _state(subject: Subject) -> State:
     if isinstance(subject, Problem):
         return Session.create(subject, only=[]).state
     return subject if isinstance(subject, State) else subject.state
+
+
+def _session(subject: Subject, kind: str) -> Session:
+    if not isinstance(subject, Session):
+        raise HenwrightError(
+            Message("plot.needs_session", "the {kind} plot needs a session, with the history of a design", kind=kind)
+        )
+    return subject
 
 
 def _display(subject: Subject, as_written: bool) -> Display:
@@ -69,16 +84,18 @@ def figure(
                 return charts.driving_force(_state(subject), display)
             case "unit":
                 if unit is None:
-                    raise HenwrightError("say which unit's profile to plot, such as E1")
+                    raise HenwrightError(
+                        Message(
+                            "plot.no_exchanger",
+                            "a temperature profile needs the name of an exchanger, such as E1",
+                            remedy="Give the name with {unit:flag}",
+                        )
+                    )
                 return charts.unit_profile(_state(subject).network.unit(unit), display)
             case "penalties":
-                if not isinstance(subject, Session):
-                    raise HenwrightError("the penalties step by step are plotted from a session")
-                return charts.penalties(_samples(subject), display)
+                return charts.penalties(_samples(_session(subject, kind)), display)
             case "options":
-                if not isinstance(subject, Session):
-                    raise HenwrightError("a plant's options are plotted from a session")
-                return charts.options(points_of(subject.options()), problem.name, display)
+                return charts.options(points_of(_session(subject, kind).options()), problem.name, display)
             case _:
                 return charts.composites(
                     Curves(problem), display, shifted=kind == "shifted", balanced=kind == "balanced"
@@ -93,7 +110,9 @@ def _method_plot(subject: Subject, kind: str) -> Plot:
         raise HenwrightError(unknown("plot", kind, [*KINDS, *(method.name for method in drawing)]))
     method, curves = max(offering, key=lambda method: len(method.name)), Curves(_problem(subject))
     if isinstance(shown := presented(method, run(method, curves), curves), Unavailable):
-        raise HenwrightError(f"there is no {kind} plot: {shown.unavailable}")
+        raise HenwrightError(
+            Message("plot.unavailable", "the {kind} plot cannot be drawn: {why}", kind=kind, why=shown.unavailable)
+        )
     plots = {plot.name: plot for plot in shown if isinstance(plot, Plot)}
     if kind not in plots:
         raise HenwrightError(unknown("plot", kind, plots))

@@ -2,35 +2,25 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from attrs import evolve
 
 from henwright.reading.cells.number_text import figure_of
-from henwright.reading.cells.places import faults_at
+from henwright.reading.cells.places import faults_in
+from henwright.reading.file_units import converted, measures_of, stated_units, with_prices_converted
 from henwright.reading.options import MOST_STREAMS, Hints, Notes, require_few_streams
 from henwright.reading.real_streams import CurveReader, with_segments
-from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import Dimension, Measures
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed
 from henwright_core.network.serialisation import structure
 from henwright_core.problem.problem import Problem
 
 KEYS: tuple[str, ...] = "name", "dtmin", "emat", "streams", "utilities", "costs", "forbidden", "units", "settings"
 KEYS += "cycle", "periods", "within_zones"
 RARE_KEYS = ("written_in", "assumed_h", "charges")
-
-DIMENSIONS: dict[str, Dimension] = {
-    **dict.fromkeys(("dtmin", "emat", "tolerance", "dt_contribution"), "difference"),
-    **dict.fromkeys(("supply", "target"), "temperature"),
-    **dict.fromkeys(("duty", "max_load"), "power"),
-    **dict.fromkeys(("h", "assumed_h"), "h"),
-    "cp": "cp",
-    "price": "price",
-}
 
 
 def refuse_too_many(text: str) -> None:
@@ -43,31 +33,27 @@ def refuse_too_many(text: str) -> None:
 
 def problem_from(document: Any, default_name: str, hints: Hints, notes: Notes, curve_in: CurveReader) -> Problem:
     if not isinstance(document, dict):
-        raise ProblemError("a problem file is a table of keys such as dtmin and streams")
+        raise ProblemError(
+            Message("problem_file.not_a_table", "a problem file must be a table with keys such as dtmin and streams")
+        )
     for key in document:
         if key not in KEYS + RARE_KEYS:
             raise ProblemError(unknown("key", key, KEYS))
     if isinstance(document.get("streams"), list):
         require_few_streams(len(document["streams"]))
     data = {"name": default_name, **document}
-    units = data.pop("units", None) or None
-    if units is None and "written_in" not in data and hints.units:  # A file with `written_in` is in °C and kW.
-        units = hints.stated_units
-        notes.heeded.add("units")
-        notes.used.append(f"the units {listed(units.values())}, as it states none")
+    units, measures = stated_units(data, hints, notes), None
+    data.pop("units", None)
     if units is not None:
-        with faults_at("units"):
-            measures = structure(units, Measures)
-        data = _converted(data, measures) | {"written_in": units}
+        notes.measures = measures = measures_of(units)
+        data = converted(data, measures) | {"written_in": units}
     if hints.dtmin is not None:
         data["dtmin"] = hints.dtmin
     if isinstance(costs := data.get("costs"), dict) and re.fullmatch(r"[\d.]+ ?%", str(costs.get("interest"))):
         data["costs"] = costs | {"interest": figure_of(costs["interest"], ".", True).value / 100}
-    try:
-        problem = structure(with_segments(data, hints, curve_in, notes), Problem)
-    except ProblemError as error:
-        is_converted = units is not None and re.search(r"\d", str(error).rpartition(": ")[2])
-        raise ProblemError(f"{error} (figures converted to °C and kW)" if is_converted else str(error)) from None
+    with nullcontext() if measures is None else faults_in(measures):
+        data = with_segments(data, hints, curve_in, notes)
+        problem = structure(with_prices_converted(data, measures, hints, notes), Problem)
     return _in_zones(problem, hints.zones, notes) if hints.zones else problem
 
 
@@ -99,38 +85,3 @@ def _in_zones(problem: Problem, zones: Sequence[str], notes: Notes) -> Problem:
             for period in problem.periods
         ],
     )
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= checks.LARGEST
-
-
-def _converted(data: Any, measures: Measures) -> Any:
-    """The same data in henwright's units. Whatever is malformed is left for the checks that follow."""
-    if isinstance(data, list):
-        return [_converted(item, measures) for item in data]
-    if not isinstance(data, dict):
-        return data
-    converted: dict[str, Any] = {}
-    for key, value in data.items():
-        if key in DIMENSIONS and _is_number(value):
-            value = measures.inward(value, DIMENSIONS[key])
-        if key == "cost" and isinstance(value, dict):
-            converted[key] = _law(value, measures.inward(1, "power"))
-        elif key == "curve" and isinstance(value, list):
-            converted[key] = [_point(point, measures, "flow" in data) for point in value]
-        else:
-            converted[key] = value if key == "settings" else _converted(value, measures)
-    return _law(converted, measures.inward(1, "area"))
-
-
-def _point(point: Any, measures: Measures, is_specific: bool) -> Any:
-    if not (isinstance(point, list) and len(point) == 2 and all(map(_is_number, point))):
-        return point
-    return [measures.inward(point[0], "temperature"), point[1] if is_specific else measures.inward(point[1], "power")]
-
-
-def _law(law: dict[str, Any], size: float) -> dict[str, Any]:
-    """`size` is that of the unit which its coefficient is for."""
-    b, c = law.get("b"), law.get("c", 1)
-    return law | {"b": b / size**c} if b is not None and _is_number(b) and _is_number(c) and 0 < c < 10 else law

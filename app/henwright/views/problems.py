@@ -1,88 +1,152 @@
-"""A problem as tables."""
+"""A problem as tables, in which each figure that the user gave keeps every digit."""
 
 import math
+from collections.abc import Iterator
 from itertools import starmap
 
-from attrs import asdict, evolve
+from attrs import asdict
 
 from henwright.views.display import Display
-from henwright.views.figures.precision import in_full
-from henwright_core.basics.measures import FIGURE_UNITS
+from henwright.views.figures.precision import Typed, in_full
+from henwright_core.basics.measures import FIGURE_UNITS, PRICE, Price
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, joined
 from henwright_core.basics.tables import Cell, Table, by_columns
-from henwright_core.basics.text import listed, number
-from henwright_core.problem.costs import CostLaw, RetrofitCosts
+from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
 from henwright_core.problem.periods import Difference
 from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Segment, Stream
 
-_ENDS = {"Kind": "kind", "Supply (°C)": "supply", "Target (°C)": "target"}
+_ENDS = {"Supply (°C)": "supply", "Target (°C)": "target"}
 _FILM = {"h (kW/m²K)": "h", "ΔT contribution (K)": "dt_contribution"}
+_CALLED = {
+    "supply": "supply temperature",
+    "target": "target temperature",
+    "cp": "CP",
+    "h": "film coefficient",
+    "dt_contribution": "ΔT contribution",
+    "max_load": "maximum duty",
+}
+_MOST_FORBIDDEN = 50
 
 
 def problem_tables(problem: Problem, display: Display) -> list[Table]:
-    periods: list[list[Cell]] = [
-        [period.name, period.hours, "; ".join(starmap(_differing, period.streams.items()))]
-        for period in problem.periods
-    ]
-    periods_table = Table("Periods", ["Period", "Hours", "What differs"], periods)
-    tables = _streams_table(problem), _utilities_table(problem), periods_table, _settings_table(problem, display)
-    return [table for table in tables if table.rows]
+    tables = [_streams_table(problem), _utilities_table(problem, display)]
+    return [table for table in (*tables, _periods_table(problem), _settings_table(problem, display)) if table.rows]
+
+
+def _typed(value: float | None) -> Typed | None:
+    return None if value is None or math.isnan(value) else Typed(value)
+
+
+def _stream_rows(stream: Stream) -> Iterator[list[Cell]]:
+    """A row for each segment. What applies to the whole stream is in the first."""
+    start: list[Cell] = [stream.name, stream.kind]
+    end: list[Cell] = [stream.follows, "yes" if stream.soft else None, stream.zone]
+    end += [_typed(stream.start), _typed(stream.end)]
+    given: tuple[Stream | Segment, ...] = stream.segments or (stream,)
+    has_cp, has_duty = any(part.cp for part in given), any(part.duty for part in given)
+    for t_in, t_out, duty, h in stream.profile:
+        cp = duty / abs(t_in - t_out) if t_in != t_out else None
+        if cp and stream.cp:
+            cp = stream.cp
+        heat = _typed(cp) if has_cp else cp, Typed(duty) if has_duty else duty
+        yield [*start, Typed(t_in), Typed(t_out), *heat, _typed(h), _typed(stream.dt_contribution), *end]
+        start, end = [None] * len(start), [None] * len(end)
 
 
 def _streams_table(problem: Problem) -> Table:
-    """A row for each segment. What holds for the whole stream is in its first."""
-    rows: list[list[Cell]] = []
-    for stream in problem.streams:
-        start: list[Cell] = [stream.name, stream.kind]
-        end: list[Cell] = [stream.follows, "yes" if stream.soft else None, stream.zone, stream.start, stream.end]
-        for t_in, t_out, duty, h in stream.profile:
-            cp = duty / abs(t_in - t_out) if t_in != t_out else None
-            rows.append([*start, t_in, t_out, cp, duty, None if math.isnan(h) else h, stream.dt_contribution, *end])
-            start, end = [None] * len(start), [None] * len(end)
-    headings = ["Stream", *_ENDS, "CP (kW/K)", "Duty (kW)", *_FILM, "Follows", "Soft", "Zone", "Start (h)", "End (h)"]
+    rows = [row for stream in problem.streams for row in _stream_rows(stream)]
+    headings = ["Stream", "Type", *_ENDS, "CP (kW/K)", "Duty (kW)", *_FILM]
+    headings += ["Follows", "Optional", "Zone", "Start (h)", "End (h)"]
     notes = []
+    if any(stream.soft for stream in problem.streams):
+        notes.append(Message("show.soft", "An optional (soft) stream need not reach its target temperature."))
     if problem.forbidden:
-        notes.append(f"Forbidden: {listed((f'{hot} to {cold}' for hot, cold in problem.forbidden), most=50)}.")
+        pairs = [f"{hot} with {cold}" for hot, cold in problem.forbidden]
+        if len(pairs) > _MOST_FORBIDDEN + 1:
+            pairs[_MOST_FORBIDDEN:] = [f"and {len(pairs) - _MOST_FORBIDDEN} more"]
+        notes.append(Message("show.forbidden", "Forbidden matches: {pairs:semicolons}.", pairs=pairs))
     if problem.within_zones:
-        notes.append("Matches keep within zones.")
+        notes.append(Message("show.within_zones", "Streams in different zones may not be matched."))
     return Table(f"Streams of {problem.name}", headings, rows, notes)
 
 
-def _utilities_table(problem: Problem) -> Table:
-    fields = {"Utility": "name", **_ENDS, **_FILM, "Price (/kW-year)": "price", "Max load (kW)": "max_load"}
-    fields |= {"Efficiency": "efficiency", "Latent heat (kJ/kg)": "latent_heat"}
-    columns = {heading: [getattr(utility, key) for utility in problem.utilities] for heading, key in fields.items()}
-    columns["Each unit, Q in kW"] = [utility.cost and _law(utility.cost, "Q") for utility in problem.utilities]
-    return by_columns("Utilities given", columns)
+def _utilities_table(problem: Problem, display: Display) -> Table:
+    utilities = problem.utilities
+
+    def figures(keys: dict[str, str]) -> dict[str, list[Cell]]:
+        return {heading: [_typed(getattr(utility, key)) for utility in utilities] for heading, key in keys.items()}
+
+    columns: dict[str, list[Cell]] = {"Utility": [u.name for u in utilities], "Type": [u.kind for u in utilities]}
+    columns |= figures(_ENDS | _FILM)
+    columns[f"Price ({PRICE})"] = [None if u.price is None else Price(u.price, u.name) for u in utilities]
+    columns |= figures({"Maximum duty (kW)": "max_load", "Efficiency": "efficiency"})
+    columns |= figures({"Latent heat (kJ/kg)": "latent_heat"})
+    columns["Capital cost (¤)"] = [u.cost and _correlation(u.cost, "Q", "kW", display) for u in utilities]
+    notes = []
+    if any(utility.cost for utility in utilities):
+        notes.append(
+            Message(
+                "show.cost_by_duty",
+                "The capital cost is that of one exchanger on the utility, where Q is its duty in {unit}.",
+                unit=display.label("kW"),
+            )
+        )
+    return by_columns("Utilities", columns, notes)
+
+
+def _periods_table(problem: Problem) -> Table:
+    rows: list[list[Cell]] = [
+        [period.name, Typed(period.hours), joined(starmap(_differing, period.streams.items()), "semicolons")]
+        for period in problem.periods
+    ]
+    return Table("Operating periods", ["Period", "Hours a year", "Differences from the tables above"], rows)
 
 
 def _settings_table(problem: Problem, display: Display) -> Table:
-    costs = problem.costs
-    settings: dict[str, Cell] = {"ΔTmin (K)": problem.dtmin, "Least approach, emat (K)": problem.emat}
-    settings |= {"Cycle (h)": problem.cycle} | {f"For {c.name} (/year)": c.cost for c in problem.charges}
-    if costs is not None:
-        retrofit = costs.retrofit or RetrofitCosts()
-        laws = {"each exchanger": costs.exchanger, "each heater": costs.heater, "each cooler": costs.cooler}
-        area, size = display.label("m²"), display.inward(1.0, "m²")
-        for what, law in (laws | {"added area": retrofit.added}).items():
-            if law:
-                settings[f"Cost of {what}, A in {area}"] = _law(evolve(law, b=law.b * size**law.c), "A")
-        settings |= {"Cost of a move (¤)": retrofit.move, "Cost of a split (¤)": retrofit.split}
-        settings |= {"Annual factor": costs.annual_factor, "Interest": costs.interest, "Years": costs.years}
-        settings |= {"Currency": costs.currency}
+    figures = {"ΔTmin (K)": problem.dtmin, "Minimum approach, EMAT (K)": problem.emat}
+    figures |= {"Batch cycle (h)": problem.cycle, "Operating hours per year": problem.written_in.hours}
+    figures |= {f"Annual charge for {charge.name} (/year)": charge.cost for charge in problem.charges}
+    settings: dict[str, Cell] = {label: _typed(value) for label, value in figures.items()}
+    settings |= _cost_settings(problem.costs, display) if problem.costs else {}
     rows: list[list[Cell]] = [[label, value] for label, value in settings.items() if value is not None]
-    return Table("Settings", ["Setting", "Value"], rows, units_in_rows=True)
+    area = Message("show.cost_by_area", "In each cost correlation, A is the area in {unit}.", unit=display.label("m²"))
+    return Table("Settings", ["Setting", "Value"], rows, [area] if problem.costs else [], units_in_rows=True)
 
 
-def _law(law: CostLaw, size: str) -> str:
-    return f"{in_full(law.a)} + {in_full(law.b)}·{size}^{in_full(law.c)}"
+def _cost_settings(costs: Costs, display: Display) -> dict[str, Cell]:
+    retrofit = costs.retrofit or RetrofitCosts()
+    laws = {"an exchanger": costs.exchanger, "a heater": costs.heater, "a cooler": costs.cooler}
+    settings: dict[str, Cell] = {
+        f"Capital cost of {what} (¤)": law and _correlation(law, "A", "m²", display)
+        for what, law in (laws | {"added area": retrofit.added}).items()
+    }
+    figures = {"Cost of moving an exchanger (¤)": retrofit.move, "Cost of a stream split (¤)": retrofit.split}
+    figures |= {"Annualisation factor": costs.annual_factor, "Interest rate, as a fraction": costs.interest}
+    figures |= {"Annualisation period (years)": costs.years}
+    return settings | {label: _typed(value) for label, value in figures.items()} | {"Currency": costs.currency}
 
 
-def _differing(name: str, override: Difference) -> str:
+def _correlation(law: CostLaw, symbol: str, unit: str, display: Display) -> str:
+    """`symbol` stands for a size, which `law` takes in henwright's `unit` and the text in the display's."""
+    b = law.b * display.inward(1.0, unit) ** law.c
+    return "{} + {}·{}^{}".format(*(display.typed(x, "") or in_full(x) for x in (law.a, b)), symbol, in_full(law.c))
+
+
+def _differing(name: str, difference: Difference) -> Message:
+    if not difference.active:
+        return Message("show.not_running", "{name}: not running", name=name)
     figures = [
-        f"{key} {number(value)} {FIGURE_UNITS.get(key, '')}".strip()
-        for key, value in asdict(override).items()
+        joined([_CALLED.get(key, key), _figure(name, key, value)])
+        for key, value in asdict(difference).items()
         if type(value) in (int, float)
     ]
-    if override.segments:
-        figures.append("its segments")
-    return f"{name}: {', '.join(figures) if override.active else 'stopped'}"
+    changes = [*figures, *(["other segments"] if difference.segments else [])]
+    return Message("show.period_figures", "{name}: {changes:commas}", name=name, changes=changes)
+
+
+def _figure(name: str, key: str, value: float) -> Message:
+    if key == "price":
+        return figure(Price(value, name), f"{PRICE} typed")
+    return figure(value, f"{FIGURE_UNITS[key]} typed")

@@ -19,6 +19,7 @@ from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.basics import checks
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_sessions.declarations.action import log_of
@@ -37,7 +38,14 @@ class Cover:
     def __attrs_post_init__(self) -> None:
         for key in "title", "client", "author":
             if not isinstance(text := getattr(self, key), str | None):
-                raise HenwrightError(f"the report's {key} must be text, not {checks.shown(text)}")
+                raise HenwrightError(
+                    Message(
+                        "report.cover_not_text",
+                        "the report's {key} must be text, not {given}",
+                        key=key,
+                        given=checks.shown(text),
+                    )
+                )
 
 
 class Contents:
@@ -58,12 +66,17 @@ class Contents:
 
     @property
     def byline(self) -> list[str]:
-        named = ("For", self.cover.client), ("By", self.cover.author)
+        named = ("Prepared for", self.cover.client), ("Prepared by", self.cover.author)
         return [*(f"{word} {name}" for word, name in named if name), self.session.log()[-1].time[:10]]
 
     @property
-    def provenance(self) -> str:
-        return f"This is the design after step {self.state.step}. It was made with henwright {__version__}."
+    def provenance(self) -> Message:
+        return Message(
+            "report.provenance",
+            "This report shows the design after step {step}. It was written by henwright {version}.",
+            step=self.state.step,
+            version=__version__,
+        )
 
     def targets(self) -> list[Table]:
         methods = [method for method in analyser_of(self.state).methods if method.per_unit]
@@ -94,9 +107,15 @@ class Contents:
                 continue
             shown = targeting.presented(method, targeting.run(method, self.curves), self.curves)
             if isinstance(shown, Unavailable):
-                shown = [] if method.per_unit else [Table(f"No {method.name} target: {shown.unavailable}.", [], [])]
+                shown = [] if method.per_unit else [Table(_no_results(method, shown), [], [])]
             elif method.per_unit:  # Its tables are with the targets.
                 shown = [block for block in shown if isinstance(block, Plot)]
             if shown:
                 found[f"{method.name.replace('_', ' ').capitalize()[:24]} study"] = shown
         return dict(found)
+
+
+def _no_results(method: Method, shown: Unavailable) -> Message:
+    return Message(
+        "report.no_study", "The {name} study has no results: {why}.", name=method.name, why=shown.unavailable
+    )

@@ -5,14 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import listed
+from henwright_core.basics.messages import Message
 from henwright_sessions.log import storage
 
 
 def kind_of(path: Path, kinds: Sequence[str]) -> str:
     """It is asked before the work, so it also makes sure that the file can be written."""
     if (kind := path.suffix.lower().lstrip(".")) not in kinds:
-        raise HenwrightError(f"{path}: the name must end in {listed((f'.{kind}' for kind in kinds), last='or')}")
+        endings = [f".{known}" for known in kinds]
+        raise HenwrightError(
+            Message("output.wrong_ending", "{path}: the file name must end in {endings:or}", path=path, endings=endings)
+        )
     storage.require_writable(path)
     return kind
 
@@ -27,7 +30,9 @@ def write(path: Path, data: bytes, *, replace: bool) -> None:
         draft.write_bytes(data)
         draft.replace(path)
     except OSError as error:
-        raise HenwrightError(f"{path}: cannot be written: {error.strerror}") from None
+        raise HenwrightError(
+            Message("output.not_written", "{path}: the file cannot be written: {why}", path=path, why=error.strerror)
+        ) from None
     finally:
         with suppress(OSError):
             draft.unlink()

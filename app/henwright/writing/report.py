@@ -27,6 +27,7 @@ from henwright.writing.summary import key_figures, money_table, proposal, splits
 from henwright.writing.workbook import workbook_of
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_sessions.log.state import State
@@ -61,7 +62,7 @@ def _image(title: str, data: bytes) -> Markup:
 
 def _pictures(contents: Contents, *kinds: str) -> Iterator[Markup]:
     for kind in kinds:
-        doing(f"Drawing: {KINDS[kind]}")
+        doing(Message("report.drawing", "Drawing: {title}", title=KINDS[kind]))
         with suppress(HenwrightError):  # The targets' own notes say what data is lacking.
             yield _image(KINDS[kind], picture(contents.session, kind, "svg", as_written=contents.as_written))
 
@@ -71,7 +72,8 @@ def _grid(contents: Contents, state: State, heading: str) -> Section:
     try:
         scene = grid_scene(state, contents.display)
     except HenwrightError as error:
-        return Section(heading, [f"There is no diagram: {error}."])
+        why = Message("report.no_grid", "The grid diagram is left out: {why}.", why=error.message)
+        return Section(heading, contents.shown([why]))
     is_small = scene.width <= READABLE[0] and scene.height <= READABLE[1]
     style = "" if is_small else "whole turned" if scene.width > scene.height else "whole"
     if max(scene.width, scene.height) > ON_A4[0] or min(scene.width, scene.height) > ON_A4[1]:
@@ -81,34 +83,37 @@ def _grid(contents: Contents, state: State, heading: str) -> Section:
 
 def _sections(contents: Contents, grid: Section) -> Iterator[Section]:
     state = contents.state
-    yield Section("Curves", [*_pictures(contents, "composite", "grand")], "whole curves")
+    yield Section("Composite curves", [*_pictures(contents, "composite", "grand")], "whole curves")
     if grid.style:
         yield grid
     if contents.today and contents.has_changes:
-        yield _grid(contents, contents.today, "The network today")
+        yield _grid(contents, contents.today, "Existing network (base case)")
     units, notes = units_table(state), [*splits_in_words(state), *flow_notes(state)]
     duties = Table("Duties and temperatures", units.headings[:9], [row[:9] for row in units.rows], notes)
     used = [utilities_table(state.retrofit)] if state.retrofit and state.retrofit.work else []
     yield Section("Exchanger list", contents.shown([duties, sizes_table(state), *used, unmatched_table(state)]))
     if contents.options:
-        yield Section("What else could be done", [*contents.shown(contents.options), *_pictures(contents, "options")])
-    yield Section("The plant today", contents.shown(contents.plant_today()))
+        yield Section("Retrofit options", [*contents.shown(contents.options), *_pictures(contents, "options")])
+    yield Section("Existing plant", contents.shown(contents.plant_today()))
     yield Section("Targets", [*contents.shown(contents.targets()), *_pictures(contents, "balanced", "cost")])
     for heading, blocks in contents.studies().items():
         plots = [block for block in blocks if isinstance(block, Plot)]
-        images = [_image(plot.title, drawn_plot(plot, state.problem.name, contents.display)) for plot in plots]
+        display = contents.display
+        images = [_image(display.sentence(p.title), drawn_plot(p, state.problem.name, display)) for p in plots]
         yield Section(heading, [*contents.shown(block for block in blocks if isinstance(block, Table)), *images])
-    yield Section("Analysis", [*contents.shown(contents.analysis()), *_pictures(contents, "driving-force")])
-    yield Section("Appendix: the problem", contents.shown(problem_tables(state.problem, contents.display)))
+    yield Section(
+        "Comparison with the targets", [*contents.shown(contents.analysis()), *_pictures(contents, "driving-force")]
+    )
+    yield Section("Appendix: problem data", contents.shown(problem_tables(state.problem, contents.display)))
     log, penalties = log_tables(contents.session.log())
     by_step = evolve(penalties, rows=[[step, None, *rest] for step, _, *rest in penalties.rows])
     history = [*contents.shown([log, contents.provenance]), *_pictures(contents, "penalties")]
-    yield Section("Appendix: the log", [*history, *contents.shown([by_step])])
+    yield Section("Appendix: design history", [*history, *contents.shown([by_step])])
 
 
 def _page(contents: Contents) -> bytes:
     state = contents.state
-    grid = _grid(contents, state, "The proposed network" if contents.has_changes else "The network")
+    grid = _grid(contents, state, "Proposed network" if contents.has_changes else "Grid diagram")
     warnings, tables = contents.shown(warnings_of(state)), contents.shown(summary_tables(state, contents.today))
     rows = 2 * len(warnings) + sum(len(table.rows) for table in tables if isinstance(table, Table))
     return page(
@@ -146,7 +151,7 @@ def _workbook(contents: Contents) -> bytes:
         "Unmatched": [unmatched_table(state)],
         "Retrofit": [*plant],
         "Options": [*contents.options],
-        "The plant today": contents.plant_today(),
+        "Existing plant": contents.plant_today(),
         "Targets": [*map(_filled, contents.targets())],
         **{name: [block for block in blocks if isinstance(block, Table)] for name, blocks in studies.items()},
         "Analysis": [*map(_filled, contents.analysis())],

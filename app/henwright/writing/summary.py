@@ -1,4 +1,4 @@
-"""What a report says first: whether the design holds, what it is worth, and what is to be built."""
+"""What a report says first: whether the design is feasible, what it is worth, and what is to be built."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,10 @@ from henwright.views.states import failure, share_of
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.feasibility import infeasibilities
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.text import counted
 from henwright_core.network.paths import Path, Split, Unmatched, splits_in
 from henwright_sessions.log.state import State, network_of
 
@@ -20,28 +22,40 @@ def _scores(state: State) -> dict[str, Score]:
 
 def _why_no_saving(state: State) -> list[str]:
     """A sentence, if a change to a plant is infeasible or unfinished."""
-    flaw = "infeasible" if infeasibilities(network_of(state)) else "" if state.complete else "unfinished"
-    return [f"The design is {flaw}, so no saving is given for it."] if flaw else []
+    flaw = "infeasible" if infeasibilities(network_of(state)) else "" if state.complete else "incomplete"
+    return [Message("report.no_saving", "The design is {flaw}, so no saving is given.", flaw=flaw)] if flaw else []
 
 
 def warnings_of(state: State) -> list[str]:
     lines = [*filter(None, [failure(state)]), *state.warnings]
     if not state.complete:
-        lines.append("The design is not finished: its figures are projections, with what is unmatched at its targets.")
+        lines.append(
+            Message(
+                "report.incomplete",
+                "The design is incomplete. Its figures are projections: those of the exchangers placed so far, plus "
+                "the targets of the remaining problem.",
+            )
+        )
     return lines
 
 
 def proposal(state: State) -> str:
     if state.retrofit:
-        return " ".join([verdict_on(state), *state.retrofit.notes])
+        return joined([verdict_on(state), *state.retrofit.notes])
     kinds = [unit.kind for unit in state.network.units]
     splits = sum(len(list(splits_in(path))) for path in state.network.paths.values())
-    parts = [counted(kinds.count(kind), kind) for kind in ("exchanger", "heater", "cooler") if kind in kinds]
+    nouns = {"exchanger": "process exchanger", "heater": "heater", "cooler": "cooler"}
+    parts = [counted(kinds.count(kind), noun) for kind, noun in nouns.items() if kind in kinds]
     if not parts:
-        return "No unit is placed yet."
+        return Message("report.no_exchangers", "No exchanger has been placed yet.")
     recovered = sum(unit.load for unit in state.network.units if unit.kind == "exchanger")
-    built = listed(parts + ([counted(splits, "stream split")] if splits else []))
-    return f"The network has {built}{'' if state.complete else ' so far'}, and recovers {number(recovered)} kW."
+    return Message(
+        "report.network",
+        "The network has {parts:and}{so_far}, and recovers {recovered:kW} of heat.",
+        parts=parts + ([counted(splits, "stream split")] if splits else []),
+        so_far="" if state.complete else " so far",
+        recovered=float(recovered),
+    )
 
 
 def splits_in_words(state: State) -> Iterator[str]:
@@ -53,30 +67,31 @@ def splits_in_words(state: State) -> Iterator[str]:
             return item
         branches = (
             f"{100 * branch.fraction:.3g}% "
-            + (f"through {units}" if (units := course(branch.path)) else "with no unit")
+            + (f"through {units}" if (units := course(branch.path)) else "in a branch with no exchanger")
             for branch in item.split
         )
-        return f"a split ({'; '.join(branches)})"
+        return f"a stream split ({'; '.join(branches)})"
 
     for name, path in state.network.paths.items():
         if any(splits_in(path)):
-            yield f"{name} passes {course(path)}."
+            yield Message("report.stream_path", "{name} flows through {path}.", name=name, path=course(path))
 
 
 def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
-    """Up to four, each a label and its figure. A design that does not hold has none."""
+    """Up to four, each a label and its figure. An infeasible design has none."""
     if failure(state):
         return []
     if retrofit := state.retrofit:
         if not (state.complete and (retrofit.work or retrofit.saving)):
             return []
-        figures = [("Investment", retrofit.investment, "¤"), ("Saving", retrofit.saving, "/year")]
-        figures += [("Payback", retrofit.payback, "years"), ("Net of the charge on capital", retrofit.net, "/year")]
+        figures = [("Investment", retrofit.investment, "¤"), ("Annual saving", retrofit.saving, "¤")]
+        figures += [("Payback", retrofit.payback, "years")]
+        figures += [("Net annual saving, after annualised capital", retrofit.net, "¤")]
     else:
         scores = _scores(state)
         wanted = [name for name in ("hot_utility", "cold_utility", "area", "cost", "units") if name in scores]
         figures = [(scores[name].label, scores[name].projected, scores[name].unit) for name in wanted[:4]]
-    return [(label, display.text(value, unit)) for label, value, unit in figures if value is not None]
+    return [(display.sentence(label), display.text(value, unit)) for label, value, unit in figures if value is not None]
 
 
 def summary_tables(state: State, today: State | None) -> Iterator[Table]:
@@ -86,7 +101,8 @@ def summary_tables(state: State, today: State | None) -> Iterator[Table]:
             [labelled(s.label, s.unit), s.target, s.projected, s.penalty, share_of(s)] for s in scores.values()
         ]
         heading = "This design" if state.complete else "Projected"
-        yield Table("Against the targets", ["", "Target", heading, "Difference", "%"], rows, units_in_rows=True)
+        headings = ["", "Target", heading, "Difference", "% of target"]
+        yield Table(f"{heading} against the targets", headings, rows, units_in_rows=True)
         return
     before, has_changed = _scores(today), bool(state.retrofit.work or state.retrofit.saving)
     rows, notes = [], _why_no_saving(state)
@@ -94,11 +110,12 @@ def summary_tables(state: State, today: State | None) -> Iterator[Table]:
         was, now = before[name].projected, scores[name]
         change: list[Cell] = [now.projected, None if notes else was - now.projected] if has_changed else [None, None]
         rows.append([labelled(now.label, now.unit), was, *change, now.target])
-    yield Table("Energy", ["", "Today", "Proposal", "Saved", "Target"], rows, notes, units_in_rows=True)
+    headings = ["", "Base case", "This design", "Saving", "Target"]
+    yield Table("Utility use and cost", headings, rows, notes, units_in_rows=True)
     yield work_table(state.retrofit)
 
 
 def money_table(state: State) -> Table:
     notes = _why_no_saving(state)
     rows: list[list[Cell]] = [[label, None if notes else getattr(state.retrofit, key)] for key, label in MONEY.items()]
-    return Table("The money", ["Quantity", "Figure"], rows, notes, units_in_rows=True)
+    return Table("Investment and saving", ["Quantity", "Value"], rows, notes, units_in_rows=True)

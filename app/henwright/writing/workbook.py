@@ -19,7 +19,7 @@ LONGEST = 32_767
 """UTF-16 units in a cell. Longer text goes on in the cells after the end of its row."""
 POINTS, MOST_SERIES, A4 = "Curve points", 200, 9
 WIDEST, LINE = 60, 15
-GOES_ON = " [goes on at the end of the row]"
+GOES_ON = " [continued at the end of the row]"
 
 
 class _Styles:

@@ -94,7 +94,7 @@ def _law(law: Data, size: float) -> Data:
 
 
 def with_prices_converted(data: Data, stated: Measures | None, hints: Hints, notes: Notes) -> Data:
-    """With each price per kW-year, and its unit in `written_in`. A number is in the `stated` units; text has its own."""
+    """Each price becomes per kW-year, and `written_in` keeps its unit: the `stated` one, unless it is text."""
     if stated is None and not any(isinstance(table[key], str) for _, table, key in _prices(data, ())):
         return data
     data = data | {key: deepcopy(data[key]) for key in ("utilities", "periods", "settings") if key in data}

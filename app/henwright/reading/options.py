@@ -59,6 +59,8 @@ class Hints:
     periods: bool = False
     h_unit: str | None = None
     """For a film coefficient that states none, where that is not what `units` imply."""
+    price_unit: str | None = None
+    """For a price that states none, such as "money/MMBtu"."""
 
     def __attrs_post_init__(self) -> None:
         for key in "units", "sheets", "zones":

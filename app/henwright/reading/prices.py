@@ -35,7 +35,7 @@ class EnteredPrice(NamedTuple):
     def taken(self, of: str, measures: Measures, latent_heat: float | None) -> tuple[float, Measures]:
         """The price per kW-year, and units that remember how the price `of` this utility or setting was entered."""
         measures = measures.with_price_unit(of, self.unit)
-        if self.unit in MASS and not latent_heat:
+        if self.unit in MASS and self.value and not latent_heat:
             raise ProblemError(_no_latent_heat(of, self.unit))
         return self.value * measures.price_scale(of, latent_heat)[1], measures
 

@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import nullcontext
 from typing import Any
 
 from attrs import evolve
 
 from henwright.reading.cells.number_text import figure_of
-from henwright.reading.cells.places import faults_in
 from henwright.reading.file_units import converted, measures_of, stated_units, with_prices_converted
 from henwright.reading.options import MOST_STREAMS, Hints, Notes, require_few_streams
 from henwright.reading.real_streams import CurveReader, with_segments
@@ -51,7 +49,7 @@ def problem_from(document: Any, default_name: str, hints: Hints, notes: Notes, c
         data["dtmin"] = hints.dtmin
     if isinstance(costs := data.get("costs"), dict) and re.fullmatch(r"[\d.]+ ?%", str(costs.get("interest"))):
         data["costs"] = costs | {"interest": figure_of(costs["interest"], ".", True).value / 100}
-    with nullcontext() if measures is None else faults_in(measures):
+    with notes.faults_in_its_units():
         data = with_segments(data, hints, curve_in, notes)
         problem = structure(with_prices_converted(data, measures, hints, notes), Problem)
     return _in_zones(problem, hints.zones, notes) if hints.zones else problem

@@ -75,7 +75,7 @@ class Converter:
         """`stated` has a unit that the file gives for each kind, if it gives any."""
         self.notes, self.hours = notes, hints.hours or hours
         self.told = told = hints.stated_units
-        self._h_unit, self._assumed = hints.h_unit, set[str]()
+        self._h_unit, self._price_unit, self._assumed = hints.h_unit, hints.price_unit, set[str]()
         in_file = {kind: measure for kind, text in stated.items() if (measure := measure_of(text))}
         scale = in_file["temperature"].scale if "temperature" in in_file else "?"
         self.scale = scale if scale != "?" else told.get("temperature", "C")
@@ -103,7 +103,7 @@ class Converter:
             "mass flow": "lb/h" if us else "kg/s",
             "specific heat": "Btu/lb·°F" if us else "kJ/kg·K",
             "latent heat": "Btu/lb" if us else "kJ/kg",
-            "price": "money/kW-year",
+            "price": self._price_unit or "money/kW-year",
             "pressure": "bar",
             "time": "h",
             "area": self.measures.area,
@@ -193,6 +193,7 @@ class Converter:
             unit = self._default(kind)
             known = (self.stated_scale or "temperature" in self.told) if kind == "temperature" else "power" in self.told
             known = "area" in self.told if kind == "area" else known and kind in ("temperature", "power", "cp", "h")
+            known = known or (kind == "price" and self._price_unit is not None)
             if not known and kind not in ("money", "area price") and kind not in self._assumed:
                 self._assumed.add(kind)
                 self.notes.add(

@@ -160,7 +160,7 @@ def _phase_change_missed(name: str, temperature: float, heat: float) -> Message:
 
 
 def _off_target(name: str, outlet: float, target: float, short: float) -> Message:
-    values = {"name": name, "outlet": outlet, "target": target, "duty": abs(short)}
+    values: dict[str, Any] = {"name": name, "outlet": outlet, "target": target, "duty": abs(short)}
     if short > 0:
         return Message(
             "rating.short_of_target",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import ProblemError
@@ -133,7 +134,7 @@ def _disagreement(evidence: Evidence, reading: Reading, outcome: float) -> Itera
             if abs(total / duty - 1) > tolerances.TYPED:
                 unbalanced[stream] = sentence(_carried(stream, total, duty))
                 is_short |= total < duty * (1 - evidence.tolerance / 100)
-    values = {
+    values: dict[str, Any] = {
         "name": reading.unit,
         "streams": reading.stream or listed(unbalanced or streams),
         "given": reading.value,

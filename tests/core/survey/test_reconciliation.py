@@ -58,5 +58,5 @@ def test_the_user_is_warned_of_a_fit_that_did_not_converge(monkeypatch):
 def test_a_plant_is_refused_if_rating_does_not_converge_on_a_missing_duty(monkeypatch):
     monkeypatch.setattr(fixed_point, "MOST_STEPS", 0)
     units = [("A", "H", "C", None, {"area": 5}), ("heater", "furnace", "C", None), ("cooler", "H", "water", None)]
-    with pytest.raises(hw.HenwrightError, match="duties of A are not given, and the rating .* did not converge"):
+    with pytest.raises(hw.HenwrightError, match=r"duties of A are not given, and the rating .* did not converge"):
         plant([("H", 200, 60, 10), ("C", 20, 180, 10)], units)

@@ -26,7 +26,7 @@ class DocumentReader(FileReader):
 
     def network_in(self, file: InputFile, problem: Problem) -> NetworkFile:
         notes = [*file.notes.sentences(), *file.notes.unheeded(file.hints, excused=["decimal"])]
-        return NetworkFile(file.name, file.document, notes)
+        return NetworkFile(file.name, file.document, notes, measures=Measures())
 
 
 def _curve_beside(file: InputFile, name: str, stream: str, flow: float | None) -> list[tuple[float, float]]:
@@ -84,8 +84,9 @@ class TableReader(FileReader):
         from henwright.reading.exchangers.surveys import survey_of
 
         hints, written_in = file.hints, problem.written_in
-        if not hints.units and written_in != Measures():
-            hints = evolve(hints, units=[written_in.temperature, written_in.power, written_in.area])
+        units = written_in.temperature, written_in.power, written_in.area
+        if not hints.units and Measures(*units) != Measures():
+            hints = evolve(hints, units=units)
         survey, entries = survey_of(file.sheets, problem, hints, file.notes)
         return NetworkFile(file.name, survey, file.notes.sentences(), entries, measures=file.notes.measures)
 

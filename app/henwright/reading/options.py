@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from attrs import Factory, define, frozen
 
@@ -101,7 +102,8 @@ class Hints:
 
     @property
     def measures(self) -> Measures:
-        return Measures(**self.stated_units)
+        stated: dict[str, Any] = self.stated_units
+        return Measures(**stated)
 
 
 def lacks_dtmin(message: Message) -> bool:

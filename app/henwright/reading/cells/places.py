@@ -1,5 +1,6 @@
 """Where in a file something stands, and how a message comes to say so."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -49,8 +50,9 @@ class PlacedFault(NamedTuple):
 
 def placed(place: str, message: str) -> Message:
     """The message after its place, with the same code. A `Place` also gives it a `sheet`, a `row` and a `column`."""
-    position = {"sheet": place.sheet, "row": place.row, "column": place.column} if isinstance(place, Place) else {}
-    return as_message(message).within("{place}: {message}", place=place, **position)
+    if not isinstance(place, Place):
+        return as_message(message).within("{place}: {message}", place=place)
+    return as_message(message).within("{place}: {message}", place=place, sheet=place.sheet, row=place.row, column=place.column)
 
 
 def in_file(name: str, message: str) -> Message:
@@ -106,12 +108,10 @@ def as_written(place: object, value: float, unit: str) -> str:
     """A figure as its cell has it, with its column's unit. Or else the `value`, which is in henwright's `unit`."""
     if isinstance(place, Place) and place.cell is not None:
         text = f"{place.cell:.15g}" if isinstance(place.cell, float) else place.cell
-        if not text.rstrip(").")[-1:].isdecimal() or text.endswith(("m2", "ft2")):
+        if re.search(r"[^\W\deE]", text) or not (place.unit or unit):
             return text
         if place.unit:
             return f"{text} {place.unit}"
-        if not unit:
-            return text
     return figure(value, f"{unit} typed")
 
 

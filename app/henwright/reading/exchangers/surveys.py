@@ -179,8 +179,7 @@ class _ListReader:
 
     def entries(self, block: Block) -> Iterator[Entry]:
         sheet = block.sheet
-        for column in (column for column, heading in block.headings.items() if heading.field is None):
-            note_unrecognised(block, column, self.notes)
+        note_unrecognised(block, self.notes)
         refuse_split_numbers(block)
         sides = block.columns(*SIDE_FIELDS)
         read_rows = []
@@ -241,10 +240,9 @@ class _ListReader:
                     place,
                     Message(
                         "exchanger_list.u_too_large",
-                        "this column states no unit, and an overall coefficient of {given} is too large for any "
-                        "exchanger",
+                        "this column states no unit, so {given} was read as {u:kW/m²K typed}, which is too large for the overall coefficient of any exchanger",
                         remedy="Add the unit to the heading, such as {heading}",
-                        given=phrases.figure(figure.value, "kW/m²K typed"),
+                        given=quoted(text_of(cell)), u=figure.value,
                         heading=quoted(f"{text} ({usual})"),
                     ),
                 )

@@ -9,6 +9,7 @@ from typing import Any
 
 from attrs import evolve
 
+from henwright.reading.prices import with_prices_as_entered
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
 from henwright.reading.cells.places import field_of, quoted
 from henwright.reading.options import Hints, Notes, first_few, require_few_streams
@@ -88,6 +89,11 @@ def assemble(
     if dtmin is None and (bare := [stream.name for stream in streams if stream.dt_contribution is None]):
         raise ProblemError(_no_dtmin(bare if len(bare) < len(streams) else []))
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
+    prices = {name: group[0].figures.get("price") for name, group in named if group[0].is_utility}
+    utilities, measures = with_prices_as_entered(utilities, prices, measures, notes)
+    costs = _costs(laws, settings, notes)
+    if costs is None and any(utility.price is not None for utility in utilities):
+        measures = evolve(measures, currency=settings.texts.get("currency"))
     return Problem(
         name=name,
         cycle=settings.value("cycle") if "cycle" in settings.figures else _assumed_cycle(process, notes),
@@ -95,7 +101,7 @@ def assemble(
         emat=settings.value("emat"),
         streams=streams,
         utilities=utilities,
-        costs=_costs(laws, settings, notes),
+        costs=costs,
         forbidden=dict.fromkeys(_forbidden(named)),
         written_in=measures,
     )

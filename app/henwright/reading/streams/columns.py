@@ -1,14 +1,14 @@
 """Which column is which: as the user says, as a layout with no header implies, and less those that are no use."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from henwright.reading.cells.headings import TEXT, Heading, called, heading_of, settled, squeezed
 from henwright.reading.cells.number_text import clock_hours, is_blank, is_number, words_in
 from henwright.reading.cells.places import quoted
 from henwright.reading.cells.sheets import Cell, Sheet, is_error, letters, text_of
 from henwright.reading.cells.spelling import misspelt
-from henwright.reading.cells.unit_text import measure_of
+from henwright.reading.cells.unit_text import BY_MASS, measure_of
 from henwright.reading.options import Notes, first_few
 from henwright.reading.streams.blocks import HEAT, Block
 from henwright.reading.streams.entries import suits
@@ -117,24 +117,15 @@ def with_headings_seen(fault: Message, texts: Mapping[int, str]) -> Message:
     for column, text in texts.items():
         heading = heading_of(text)
         if field := settled(heading if heading.field else heading_of(text, misspelt)._replace(unit=heading.unit)).field:
-            known.append(_read_as(column, text, field))
+            known.append(f"{_column(column, text)}, as the {called(field)}")
         else:
             strange[column] = text
     if strange:
         fault = fault.within("{message}. {strange}", strange=not_recognised(strange))
     if known:
-        fault = fault.within("{message}. {known:semicolons capital}", known=first_few(known, _MOST_HEADINGS))
+        fault = fault.within("{message}. {known:This column was|These columns were} read: {known:semicolons}", known=first_few(known, _MOST_HEADINGS))
     return fault.within(
         "{message}", remedy=("Say what a column holds with {column:option}", "For example: {column:flag} B=supply")
-    )
-
-
-def _read_as(column: int, text: str, field: str) -> Message:
-    return Message(
-        "column.read_as",
-        "column {column}, was read as the {meaning}",
-        column=_column(column, text),
-        meaning=called(field),
     )
 
 
@@ -144,20 +135,17 @@ def _column(column: int, text: str) -> str:
 
 def not_recognised(texts: Mapping[int, str]) -> Message:
     """A sentence about the headings of those columns, without its full stop."""
-    names = first_few((_column(*pair) for pair in texts.items()), _MOST_HEADINGS)
-    return Message(
-        "column.not_recognised", "{names:Column|Columns} {names:and}, {names:was|were} not recognised", names=names
-    )
+    names = [_column(*pair) for pair in texts.items()]
+    if len(names) == 1:
+        return Message("column.not_recognised", "Column {column}, was not recognised", column=names[0])
+    names = first_few((f"{letters(column)} ({quoted(text)})" for column, text in texts.items()), _MOST_HEADINGS)
+    return Message("column.several_not_recognised", "Columns {columns:and} were not recognised", columns=names)
 
 
-def note_unrecognised(block: Block, column: int, notes: Notes) -> None:
-    notes.add(
-        Message(
-            "column.not_used",
-            "{names:Column|Columns} {names:and}, {names:was|were} not recognised, and {names:was|were} not used.",
-            names=[_column(column, block.headings[column].text)],
-        )
-    )
+def note_unrecognised(block: Block, notes: Notes, spared: Collection[int] = ()) -> None:
+    texts = {column: h.text for column, h in block.headings.items() if h.field is None and column not in spared}
+    if texts:
+        notes.add(not_recognised(texts).within("{message}. {count:Its|Their} cells were not used.", count=len(texts)))
 
 
 def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
@@ -200,8 +188,7 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
         notes.add(
             Message(
                 "column.left_out",
-                "{names:Column|Columns} {names:and}, {names:was|were} not used, because {why}.",
-                names=[_column(column, block.headings[column].text)],
+                "Column {column}, was not used, because {why}.", column=_column(column, block.headings[column].text),
                 why=why,
             )
         )
@@ -210,11 +197,14 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
     def usable(*fields: str) -> list[int]:
         return [n for n in block.columns(*fields) if suits(block.headings[n].field or "", block.headings[n].unit)]
 
+    def is_by_mass(column: int) -> bool:
+        return (measure := measure_of(block.headings[column].unit)) is not None and measure.kind == BY_MASS
+
     for column, (field, _, text, _) in list(block.headings.items()):
         cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
         cells = [cell for cell in cells if not is_error(cell)]
         if field and heading_of(text).field is None and heading_of(text, misspelt).field:
-            notes.add(_read_as(column, text, field).within("{message:capital}, although that spelling is not known."))
+            notes.add(Message("column.spelling_corrected", "Column {column}, was read as the {meaning}, which is the closest heading that is known.", column=_column(column, text), meaning=called(field)))
         if field in ("start", "end") and any(clock_hours(cell) is not None for cell in cells):
             if not suits(field, block.headings[column].unit):  # Such as hh:mm.
                 block.headings[column] = block.headings[column]._replace(unit="")
@@ -231,6 +221,8 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
             is_spare = has_heat or field not in (*HEAT, "specific_heat", "latent_heat")
             if is_spare and column not in usable(field):
                 drop(column, "the unit was not recognised")
+            elif field == "price" and is_by_mass(column) and not all(map(is_by_mass, usable("price"))):
+                drop(column, "another column gives the price of the heat")
             elif is_spare and len(cells) > 1 and not any(map(is_number, cells)) and field != "max_load":
                 drop(column, "the cells hold no numbers")
             elif field == "mass_flow" and squeezed(text) == "n" and not usable("specific_heat"):

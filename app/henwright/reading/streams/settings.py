@@ -14,7 +14,7 @@ from henwright.reading.streams.doubtful_cells import is_hidden
 _DTMIN = r"(?:δ|d|delta)t(?:min|minimum)|(?:min|minimum)(?:approach|temp|temperature|difference|diff|δt|dt)+|hrat"
 _LABELS = {
     "dtmin": rf"(?:global|{_DTMIN})*(?:{_DTMIN})|tmin",
-    "emat": r"emat",
+    "emat": r"(?:minimumapproach)?emat",
     "currency": r"currency",
     "tolerance": r"curvetolerance",
     "cycle": r"(?:batch)?cycle(?:time|length)?",

@@ -116,6 +116,7 @@ def _problem(
     found = {sheet.name: list(settings_of(sheet, headings[sheet.name])) for sheet in sheets}
     given = [setting for on_sheet in found.values() for setting in on_sheet]
     priced = [unit for _, unit in in_headings] + [setting.unit for setting in given]
+    priced += [cell for block in blocks for cell in _price_texts(block)]
     mark = hints.decimal or decimal_mark([*numeric_cells(blocks), *(setting.cell for setting in given)])
     reader = RowReader(Converter(hints, notes, units), mark, sheets[0].delimiter != ";")
     notes.measures = reader.converter.measures
@@ -137,6 +138,13 @@ def _problem(
     if options:
         options.fill_in(entries, settings, reader.converter, hints)
     return assemble(name, entries, laws, settings, reader.converter.measures, hints, notes)
+
+
+def _price_texts(block: Block) -> Iterator[str]:
+    """The cells that may name the currency: prices, and units beside them."""
+    prices = block.columns("price")
+    columns = [*prices, *(column for column in block.columns("unit") if column - 1 in prices)]
+    return (cell for row in block.rows for cell in block.sheet.cells(row, columns) if isinstance(cell, str))
 
 
 def _give_openpinchs_units(blocks: Sequence[Block], options: OpenPinchOptions, hints: Hints) -> None:
@@ -304,7 +312,7 @@ def _no_table(sheets: list[Sheet]) -> Message:
     wanted = {
         "the supply temperature (Ts)": {"supply"},
         "the target temperature (Tt)": {"target"},
-        "the CP or duty": HEAT,
+        "the CP (or duty)": HEAT,
     }
     place = max(((s, row) for s in sheets for row in range(min(len(s.rows), 200))), key=likeness, default=None)
     if place is None or likeness(place) <= 1:

@@ -124,9 +124,7 @@ class RowReader:
         sheet, numeric = block.sheet, block.numeric
         ends = block.columns("supply", "target") or block.columns("b", "c")
         with_settings = {column for row, column in settings if row == block.header or row in block.rows}
-        for column, heading in block.headings.items():
-            if heading.field is None and column not in with_settings:
-                note_unrecognised(block, column, self.notes)
+        note_unrecognised(block, self.notes, with_settings)
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
         side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)

@@ -6,7 +6,6 @@ from typing import Any
 
 from attrs import Factory, define, frozen
 
-from henwright.reading.cells.places import field_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
@@ -108,10 +107,7 @@ class Hints:
 
 def lacks_dtmin(message: Message) -> bool:
     """Whether a file was refused for giving no ΔTmin."""
-    return any(
-        part.code == "table.no_dtmin" or (part.code.endswith("missing") and field_of(part, ["dtmin"]))
-        for part in parts_of(message)
-    )
+    return any(part.code in ("table.no_dtmin", "problem.dtmin_missing") for part in parts_of(message))
 
 
 def first_few(items: Iterable[str], most: int = _MOST_NAMES) -> list[str]:

@@ -98,7 +98,7 @@ def test_titles_notes_totals_and_loose_names(read):
         ["Areas are gross", "see drawing", "rev B"],
     ]
     assert_clean(read([["Unit 12 exchangers"], [], [*HEAD, "Remarks"], *rows]))
-    for words in "left out the totals at row 10", "not using the column 'Remarks'", "left out S, with a duty of zero":
+    for words in "totals at row 10 were left out", 'K, "Remarks", was not recognised', "S has a duty of zero":
         assert words in read.said
 
 
@@ -112,10 +112,10 @@ def test_decimal_commas_and_other_units(read):
 
 def test_lists_on_several_sheets_are_joined_or_picked(read):
     assert_clean(read({"Exchangers": [HEAD, ROWS[0]], "Utilities": [HEAD, *ROWS[1:]], "~Old": [HEAD, *ROWS]}))
-    assert "hidden sheet 'Old'" in read.said
+    assert 'hidden sheet "Old"' in read.said
     both = {"Design": [HEAD, *ROWS], "Survey": [HEAD, *ROWS]}
     assert_clean(read(both, sheets=["Survey"]))
-    with pytest.raises(hw.HenwrightError, match=r"the tag 'X' is also at sheet 'Design', row 2.*--network-sheet"):
+    with pytest.raises(hw.HenwrightError, match=r'the tag "X" is also used at sheet "Design", row 2.*--network-sheet'):
         read(both)
 
 
@@ -169,25 +169,28 @@ def changed(column, value):
             changed(1, "Hot oyl"),
             r"row 2, column B \(Hot stream\): unit X: unknown stream or utility 'Hot oyl'; did you mean",
         ),
-        (changed(2, None), r"row 2, column C .*the cold stream is missing"),
-        (changed(7, "8OO"), r"row 2, column H .*'8OO' is not a number"),
+        (changed(2, None), r"row 2, column C .*the stream on the cold side is missing"),
+        (changed(7, "8OO"), r'row 2, column H .*"8OO" is not a number'),
         (changed(8, -3), r"row 2, column I .*area must be positive"),
-        (changed(8, "20 kW"), r"row 2, column I .*not of area"),
-        (changed(0, "K"), r"row 3, column A .*the tag 'K' is also at row 2"),
-        ([[*HEAD[:9], "U"], *ROWS], r"row 2, column J .*500 kW/m²K cannot be meant"),
+        (changed(8, "20 kW"), r"row 2, column I .*a unit of area is needed"),
+        (changed(0, "K"), r'row 3, column A .*the tag "K" is also used at row 2'),
+        ([[*HEAD[:9], "U"], *ROWS], r"row 2, column J .*500 kW/m²K, which is too large"),
         ([[*HEAD, "Shells"], [*ROWS[0], 1.5]], r"column K .*a whole number, not 1.5"),
         (
             [["Tag", "Hot stream", "Process", *HEAD[3:]], *ROWS],
-            "row 1 looks like the header, but has no column for the cold stream",
+            "row 1: this row looks like the header, but no column was found for the cold stream",
         ),
-        ([HEAD], "there are no exchangers under the header"),
-        (STREAMS, "no exchanger list found"),
-        ([HEAD, ROWS[0], ROWS[2]], r"the units on Hot oil carry 800 kW, under its duty of 1500 kW; is one missing\?"),
+        ([HEAD], "row 1: there are no exchangers under this header"),
+        (STREAMS, "no exchanger list was found"),
+        (
+            [HEAD, ROWS[0], ROWS[2]],
+            r"on Hot oil add up to 800 kW, less than the stream's duty of 1500 kW. Is an exchanger missing",
+        ),
         (
             [HEAD, [*ROWS[0][:3], 120, 200, *ROWS[0][5:]], *ROWS[1:]],
-            "row 2, column D .*the hot inlet and outlet of X look swapped: Hot oil would warm from 120 to 200",
+            "row 2, column D .*the hot inlet and outlet .*of X look swapped: .*Hot oil would be heated from 120 to 200",
         ),
-        ([HEAD, *ROWS[:2], [*ROWS[2][:5], 240, 80]], "row 4, column F .*the cold inlet and outlet of F look swapped"),
+        ([HEAD, *ROWS[:2], [*ROWS[2][:5], 240, 80]], "row 4, column F .*the cold inlet and outlet .*of F look swapped"),
     ],
 )
 def test_faults_name_their_place(read, content, message):
@@ -198,12 +201,12 @@ def test_faults_name_their_place(read, content, message):
 @pytest.mark.parametrize(("column", "word"), [(7, "TBC"), (4, "tbd"), (6, "T.B.A."), (3, "?")])
 def test_a_figure_still_to_come_is_blank(read, column, word):
     assert_clean(read(changed(column, word)))
-    assert f"took {word!r} at row 2, column {'ABCDEFGH'[column]}" in read.said
+    assert f'treated as empty: "{word}" at row 2, column {"ABCDEFGH"[column]}' in read.said
 
 
 def test_a_list_given_as_the_problem_is_known_for_what_it_is(cli, tmp_path):
     (tmp_path / "x.csv").write_text(text([HEAD, *ROWS]))
-    assert "it is an exchanger list" in cli("targets x.csv").err
+    assert "this file is an exchanger list" in cli("targets x.csv").err
 
 
 @pytest.mark.parametrize(

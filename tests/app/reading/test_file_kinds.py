@@ -61,7 +61,7 @@ def test_the_layouts_of_openpinch_and_comphens(read):
         ("LPS", "hot", approx(240)),
         ("LPS (raised)", "cold", 0),
     ]
-    assert "not active: off" in read.said
+    assert "off is marked as not active" in read.said
     assert read(json.dumps(OPENPINCH), "t.json", uniform=True).streams[1].dt_contribution is None
     head = ["Stream", "Type [H, C, HU or CU]", "Supply Temperature T_in [C or K]", "Target Temperature T_out [C or K]"]
     head += ["Heat Capacity mCp [kW/C or kW/K]", "Forbidden Matches"]
@@ -74,7 +74,7 @@ def test_the_template_once_filled_in_is_a_problem(cli, read, tmp_path):
     from python_calamine import CalamineWorkbook
 
     assert (cli("template blank.xlsx").status, cli("template blank.xlsx").status) == (0, 2)
-    assert "no process streams under the header" in cli("targets blank.xlsx").err
+    assert "no process streams under this header" in cli("targets blank.xlsx").err
     book = CalamineWorkbook.from_path(tmp_path / "blank.xlsx")
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
     sheets["Streams"] += ROWS

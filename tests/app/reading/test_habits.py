@@ -113,18 +113,18 @@ def test_the_layout_with_no_header(read, separator):
 def test_dtmin_is_taken_from_one_place_and_that_is_said(cli, read, tmp_path):
     remark = [[*HEAD, "Remarks"], [*ROWS[0], "dTmin 30 K here"], *ROWS[1:]]
     for rows in remark, [["The old study used dTmin = 30 K"], HEAD, *ROWS]:
-        with pytest.raises(hw.HenwrightError, match="gives no ΔTmin"):
+        with pytest.raises(hw.HenwrightError, match="does not give ΔTmin"):
             read(rows, dtmin=None)
     assert read([*remark, [], ["DTmin", 10]], dtmin=None).dtmin == 10
-    assert "using ΔTmin 10 K from row 7, column A" in cli(["targets", str(tmp_path / "t.csv")]).err
+    assert "Using ΔTmin 10 K from row 7, column A" in cli(["targets", str(tmp_path / "t.csv")]).err
     assert read([[*HEAD, "dTmin"], *([*row, 14] for row in ROWS)], dtmin=None).dtmin == 14
     assert "from row 2, column E" in read.said
-    assert "not using" not in read.said
+    assert "not used" not in read.said
 
 
 def test_a_refusal_lists_the_headings_and_columns_can_be_named(read):
     rows = [["Strom", "von (K)", "bis (K)", "Wert"], *([n, a + 273.15, b + 273.15, cp * 1000] for n, a, b, cp in ROWS)]
-    with pytest.raises(hw.HenwrightError, match=r"A: 'Strom' as nothing.*D: 'Wert' as nothing; --column"):
+    with pytest.raises(hw.HenwrightError, match=r'A \("Strom"\).*D \("Wert"\) were not recognised.*--column'):
         read(rows)
     assert_clean(read(rows, columns={"strom": "name", "B": "supply", "bis (K)": "target", "D": "cp (W/K)"}))
     assert_clean(read(ROWS, columns={"A": "name", "B": "supply", "C": "target", "D": "cp"}))
@@ -196,7 +196,7 @@ def test_zones_hours_and_soft_streams(read):
             ("Dairy", 0, 12, False),
         ]
     assert problem.cycle == 12
-    assert "no cycle is given" in read.said
+    assert "No cycle time is given" in read.said
 
 
 def test_periods_from_sheets_and_from_openpinch(read):

@@ -39,7 +39,7 @@ def test_percentages_and_times_are_read_as_they_are_shown(read, saved, write):
 @pytest.mark.parametrize("write", [*WORKBOOKS, tsv])
 def test_a_stream_of_errors_is_refused_by_its_cell(saved, write):
     path = saved(write, [HEAD, ROWS[0], ["Kerosene", REF, REF, DIV], *ROWS[1:]])
-    sheet = "" if write is tsv else "sheet 'Data', "
+    sheet = "" if write is tsv else 'sheet "Data", '
     said = f"{path}: {sheet}row 3, column B (Ts (°C)): the cell holds the error #REF!"
     with pytest.raises(hw.HenwrightError, match=re.escape(said) + ".* more errors at C3 and D3"):
         hw.load_problem(path, dtmin=10)
@@ -49,14 +49,14 @@ def test_a_stream_of_errors_is_refused_by_its_cell(saved, write):
 def test_what_is_hidden_is_read_and_named(read, saved, write):
     rows = [["EMAT", 5], [*HEAD, "Remarks"], *ROWS]
     assert_clean(read(saved(write, rows, hidden_rows=[0, 3], hidden_columns=[3, 4]).read_bytes()))
-    assert "filtered out are read like the rest: sheet 'Data', row 4 (H2). " in read.said
-    assert "columns are read like the rest: sheet 'Data', column D (CP (kW/K)). " in read.said
-    assert "hidden settings are read like the rest: sheet 'Data', row 1" in read.said
+    assert 'filtered out were read like the others: sheet "Data", row 4 (H2). ' in read.said
+    assert 'columns were read like the others: sheet "Data", column D (CP (kW/K)). ' in read.said
+    assert 'Hidden settings were read like the others: sheet "Data", row 1' in read.said
 
 
 def test_a_hidden_sheet_of_settings_is_not_passed_over_in_silence(read):
     assert read({"Streams": [HEAD, *ROWS], "~Costs": COSTS}).costs is None
-    assert "left out the hidden sheet 'Costs'" in read.said
+    assert 'hidden sheet "Costs" was left out' in read.said
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_formula_that_was_saved_with_no_value_is_refused(read, saved, tmp_path
     with zipfile.ZipFile(saved(xlsx, rows)) as whole, zipfile.ZipFile(tmp_path / "bare", "w") as bare:
         for name in whole.namelist():
             bare.writestr(name, whole.read(name).replace(b"</f><v>0</v>", b"</f><v/>"))
-    with pytest.raises(hw.HenwrightError, match=r"row 8, column F .*formula has no saved value"):
+    with pytest.raises(hw.HenwrightError, match=r"row 8, column F .*a formula, but its value was not saved"):
         read((tmp_path / "bare").read_bytes())
 
 
@@ -121,7 +121,7 @@ def test_an_efficiency_is_divided_at_most_once(read, heading, cell, efficiency):
 
 def test_an_interest_that_may_be_a_fraction_is_questioned(read):
     assert read([*COSTS, ["Interest (%)", 0.1], HEAD, *ROWS]).costs.interest == approx(0.001)
-    assert "if 10% is meant" in read.said
+    assert "If you mean 10%" in read.said
     assert read([*COSTS, ["Interest", 8, "%"], HEAD, *ROWS]).costs.interest == approx(0.08)
 
 
@@ -135,8 +135,8 @@ def test_times_of_day_past_midnight_make_a_cycle_of_a_day(read):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ([HEAD, ["H1", 90, 40, "50%"]], "column D .*a percentage, where a number in kW/K"),
-        ([HEAD, ["H1", "10:00", 40, 2], ROWS[1]], "column B .*a time, where a number in °C"),
+        ([HEAD, ["H1", 90, 40, "50%"]], "column D .*a percentage, but a number in kW/K"),
+        ([HEAD, ["H1", "10:00", 40, 2], ROWS[1]], "column B .*a time, but a number in °C"),
         ([[*HEAD, "Start (min)", "End (min)"], [*ROWS[0], "10:00", "20:00"]], "column E .*hours and minutes"),
     ],
 )
@@ -154,7 +154,7 @@ def test_an_exchanger_list_has_the_same_checks(read, saved):
     spare = [["E2", None, None, DIV, DIV], ["Total", None, None, REF]]
     found = hw.load_network(saved(xlsx, [*EXCHANGERS, *spare], hidden_rows=[1]), problem)
     assert [unit.name for unit in found.network.units] == ["E1"]
-    assert "filtered out are read like the rest: sheet 'Data', row 2 (E1)" in " ".join(found.notes)
+    assert 'filtered out were read like the others: sheet "Data", row 2 (E1)' in " ".join(found.notes)
     for row, column in (["E2", "H2", "C2", 50, REF], "E"), (["E2", REF, REF, REF, REF], "B"):
         with pytest.raises(hw.HenwrightError, match=f"row 3, column {column} .*#REF!"):
             hw.load_network(saved(tsv, [*EXCHANGERS, row]), problem)

@@ -58,12 +58,12 @@ def test_a_workbook_has_the_same_options(read):
     problem = read({"Stream Data": streams, "Utility Data": utilities, "Options": options}, dtmin=None, hours=8000)
     assert figures(problem.streams[0]) == approx((250, 40, 3150, 5, 0.5))
     assert (problem.utilities[0].supply, problem.utilities[0].price) == approx((300, 25.2 * 8))
-    assert "not using OpenPinch's option DIRECT_ASSISTED_HT_DT" in read.said
+    assert "option DIRECT_ASSISTED_HT_DT was not used" in read.said
 
 
 def test_a_contribution_that_is_left_out_is_0_as_up_to_openpinch_0_4_and_the_later_reading_can_be_had(opened, read):
     assert hot_utility(opened(utilities=[STEAM])) == approx(0)
-    assert "no dt_cont for H1, C1 and HP, so taking a ΔT contribution of 0 K" in read.said
+    assert "No dt_cont is given for H1, C1 and HP, so the ΔT contribution was taken as zero" in read.said
     later = opened(utilities=[STEAM], hints={"dtmin": 10})
     assert ([later.contribution(item) for item in later.given], hot_utility(later)) == ([5, 5, 5], approx(200))
 
@@ -71,7 +71,7 @@ def test_a_contribution_that_is_left_out_is_0_as_up_to_openpinch_0_4_and_the_lat
 def test_a_contribution_that_is_null_is_5_kelvin(opened, read):
     hot, cold, steam = (record | {"dt_cont": None} for record in (HOT, COLD, STEAM))
     assert hot_utility(opened([hot, cold], utilities=[steam])) == approx(200)
-    assert "giving H1, C1 and HP a ΔT contribution of 5 K" in read.said
+    assert "H1, C1 and HP have no ΔT contribution, and were given 5 K" in read.said
     assert hot_utility(opened(options={"THERMAL_DT_CONT": 0})) == approx(0)
     assert hot_utility(opened(hints={"dtmin": 20})) == approx(400)
 
@@ -84,7 +84,7 @@ def test_a_zone_multiplies_the_contributions_in_it_and_under_it(opened):
     assert [item.dt_contribution for item in problem.given] == [10, 15, 15]
     assert hot_utility(problem) == approx(500)
     assert [item.dt_contribution for item in opened(hints={"zones": ["A"]}, **parts).given] == [10, 10]
-    with pytest.raises(hw.HenwrightError, match="'Elsewhere' does not name one zone"):
+    with pytest.raises(hw.HenwrightError, match='"Elsewhere" does not name exactly one zone'):
         opened([HOT | {"zone": "Elsewhere"}], **parts)
 
 
@@ -106,7 +106,7 @@ def test_a_limit_goes_to_the_period_that_it_names(opened):
 def test_what_is_passed_over_is_named(opened, read):
     problem = opened([HOT, COLD | {"heat_flow": 0}], utilities=[STEAM | {"t_target": 260}], network={"exchangers": []})
     assert [(item.name, item.supply) for item in problem.given] == [("H1", 180), ("HP", 260)]
-    assert "left out C1, with a duty of zero" in read.said
-    assert "not using its 'network'" in read.said
-    with pytest.raises(hw.HenwrightError, match="INPUT_UNIT_HEAT_FLOW: the unit 'degF' is not known here"):
+    assert "C1 has a duty of zero, and was left out" in read.said
+    assert '"network" of this OpenPinch file was not used' in read.said
+    with pytest.raises(hw.HenwrightError, match='INPUT_UNIT_HEAT_FLOW: the unit "degF" is not known'):
         opened(options={"INPUT_UNIT_HEAT_FLOW": "degF"})

@@ -17,8 +17,10 @@ from pytest import approx
 import henwright as hw
 from combinations import mixed_problem
 from henwright import plugins
+from henwright.views.display import Display
 from henwright.workbench.folder import Folder
 from henwright.workbench.routes import Bench
+from henwright_core.basics.measures import Measures
 from manual import DOCS
 
 ExchangerArchive = runpy.run_path(DOCS / "examples" / "henwright-hxz" / "henwright_hxz.py")["ExchangerArchive"]
@@ -74,8 +76,8 @@ def test_the_commands_read_the_streams_and_the_network(install, cli):
     assert ran.json["network"]["paths"] == {"product": ["E1", "Cooler"], "feed": ["E1", "Heater"]}
     assert ran.err == "warning: plant.hxz: left out E2, which has no duty\n"
     assert cli("new plant.hxz afresh.hen --dtmin 10 --afresh --json").json["network"]["units"] == []
-    assert "plant.hxz: in what the hxz reader gave, dtmin is missing" in cli("targets plant.hxz").err
-    assert "--sheet is for a workbook" in cli("targets plant.hxz --dtmin 10 --sheet A").err
+    assert "plant.hxz: in the data from the hxz reader, dtmin is missing" in cli("targets plant.hxz").err
+    assert "--sheet has no effect on this file" in cli("targets plant.hxz --dtmin 10 --sheet A").err
 
 
 def test_the_example_takes_an_untidy_table_and_refuses_a_split_number():
@@ -114,7 +116,9 @@ def test_the_workbench_lists_opens_and_takes_an_upload(install, tmp_path):
     assert found["has_dtmin"] is False
     assert "left out E2" in found["notes"][0]
     assert hw.Session.open(bench.create(found["draft"])["file"]).state.complete
-    with pytest.raises(hw.HenwrightError, match=r"x\.hxz: the hxz reader cannot read it: it is not a zip archive"):
+    with pytest.raises(
+        hw.HenwrightError, match=r"x\.hxz: the hxz reader cannot read this file: it is not a zip archive"
+    ):
         bench.read("x.hxz", upload="AAEC")
 
 
@@ -131,8 +135,8 @@ def test_the_workbench_keeps_the_order_of_a_readers_paths(install, tmp_path):
 
 def test_a_file_may_hold_only_a_network_or_only_streams(install, cli):
     install(reader({"network": {"units": UNITS[:1]}}), reader({"problem": PROBLEM}, name="plain", suffixes=[".hxz"]))
-    assert "the trial reader found no streams in it; give the streams' file" in cli("targets a.abc").err
-    assert "the plain reader found no network in it" in cli("new plant.hxz s.hen --network plant.hxz").err
+    assert "the trial reader found no streams in this file. Give the file of streams" in cli("targets a.abc").err
+    assert "the plain reader found no network in this file" in cli("new plant.hxz s.hen --network plant.hxz").err
     assert cli("new plant.hxz bare.hen --json").json["network"]["units"] == []
     assert len(cli("new plant.hxz s.hen --network a.abc --json").json["network"]["units"]) == 1
 
@@ -146,6 +150,42 @@ def test_a_file_with_one_of_henwrights_suffixes_loads_no_other_plugin(install):
 def test_a_warning_is_shown_as_it_was_written(install, cli):
     install(reader({"problem": PROBLEM, "warnings": ["the tag {} is empty"]}))
     assert "a.abc: the tag {} is empty" in cli("targets a.abc").err
+
+
+def test_a_readers_plain_sentences_are_converted_and_its_messages_are_kept(install):
+    def said(result):
+        install(reader(result))
+        with pytest.warns(hw.HenwrightWarning) as caught:
+            hw.load_problem("a.abc")
+        return caught[0].message.message
+
+    streams = [STREAMS[0] | {"name": "At 150 °C"}, STREAMS[1]]
+    found, in_us = {"problem": PROBLEM | {"streams": streams}}, Display(Measures("F"))
+    message = said(found | {"warnings": ["At 150 °C leaves at 50 °C"]})
+    assert (message, in_us.sentence(message)) == (
+        "a.abc: At 150 °C leaves at 50 °C",
+        "a.abc: At 150 °C leaves at 122 °F",
+    )
+    message = said(found | {"warnings": [hw.Message("trial.cut", "cut at {end:°C}", end=50.0)]})
+    assert (message.code, in_us.sentence(message)) == ("trial.cut", "a.abc: cut at 122 °F")
+
+
+@pytest.mark.parametrize(
+    ("cause", "code"),
+    [
+        ("too cold at 50 °C", "plain_sentence"),
+        (hw.Message("trial.cold", "too cold at {end:°C}", end=50.0), "trial.cold"),
+    ],
+)
+def test_a_readers_refusal_keeps_its_figures(install, cause, code):
+    def read(*_):
+        raise hw.HenwrightError(cause)
+
+    install(reader(read=read))
+    with pytest.raises(hw.HenwrightError) as caught:
+        hw.load_problem("a.abc")
+    assert caught.value.message.code == code
+    assert Display(Measures("F")).sentence(caught.value.message).endswith("too cold at 122 °F")
 
 
 @pytest.mark.parametrize(
@@ -194,24 +234,24 @@ def refusing(*_):
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        (reader(read=refusing), "the trial reader cannot read it: it was saved by version 9"),
+        (reader(read=refusing), "the trial reader cannot read this file: it was saved by version 9"),
         (reader(read=lambda *_: 1 / 0), "the trial reader failed: ZeroDivisionError: division by zero"),
         (reader(read=lambda *_: sys.exit(3)), "the trial reader failed: SystemExit: 3"),
         (reader(read=hw.Reader.read), "the trial reader failed: NotImplementedError: it has no read method"),
-        (reader(None), "the trial reader failed: TypeError: it must return a dict, not NoneType"),
+        (reader(None), "the trial reader failed: TypeError: read must return a dict, not NoneType"),
         (reader(PROBLEM), "the trial reader failed: in its result, unknown key"),
         (reader({"problem": {"streams": [hw.Stream("H", 2, 1, 1)]}}), "the trial reader failed: TypeError: Object of"),
         (reader({"problem": PROBLEM, "warnings": "one"}), "the trial reader failed: in its result, warnings must be"),
-        (reader({}), "the trial reader found no streams in it"),
-        (reader({"problem": PROBLEM | {"dtmin": float("nan")}}), "in what the trial reader gave, dtmin must be"),
+        (reader({}), "the trial reader found no streams in this file"),
+        (reader({"problem": PROBLEM | {"dtmin": float("nan")}}), "in the data from the trial reader, dtmin must be"),
         (
             reader({"problem": {"dtmin": 10, "streams": [{"name": "H", "curve": "plant.hxz"}]}}),
-            "in what the trial reader gave, stream H: plant.hxz: a reader must give a curve's points",
+            "in the data from the trial reader, stream H: plant.hxz: a reader must give a curve's points",
         ),
-        (reader({"problem": PROBLEM, "network": {"units": 3}}), "in what the trial reader gave, units must be"),
+        (reader({"problem": PROBLEM, "network": {"units": 3}}), "in the data from the trial reader, units must be"),
         (
             reader({"problem": PROBLEM, "network": {"units": [UNITS[0] | {"hot": "X"}]}}),
-            "in what the trial reader gave, unit E1",
+            "in the data from the trial reader, unit E1",
         ),
     ],
 )

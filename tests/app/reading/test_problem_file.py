@@ -34,10 +34,10 @@ GOOD = 'name = "C1", supply = 20, target = 80, cp = 2'
         (with_stream(GOOD.replace("20", "-300")), "below absolute zero"),
         (with_stream(GOOD.replace(", cp = 2", "")), "give cp or duty"),
         (with_stream(GOOD.replace("supply = 20, ", "")), "(C1): supply is missing"),
-        (with_stream(GOOD + ', kind = "hot"'), "going from 20 to 80 °C makes it cold"),
+        (with_stream(GOOD + ', kind = "hot"'), "a stream from 20 to 80 °C is cold"),
         (with_stream(GOOD + ', kind = "warm"'), "'hot' or 'cold', not 'warm'"),
-        (with_stream('name = "C1", supply = 80, target = 80, duty = 5'), "give kind"),
-        (with_stream('name = "C1", supply = 80, target = 80, cp = 5, kind = "cold"'), "give duty"),
+        (with_stream('name = "C1", supply = 80, target = 80, duty = 5'), "Give kind"),
+        (with_stream('name = "C1", supply = 80, target = 80, cp = 5, kind = "cold"'), "Give duty"),
         (
             with_stream('name = "C1", segments = [{supply = 1, target = 2, cp = 1}, {supply = 3, target = 4, cp = 1}]'),
             "segment 2 starts at 3 °C",

@@ -52,20 +52,20 @@ def test_uniform_drops_the_contributions_of_periods_too(read):
     ],
 )
 def test_an_option_that_means_nothing_to_a_problem_file_is_named(option, flag):
-    with pytest.warns(hw.HenwrightWarning, match=f"{flag} is for .*does not change how this file is read"):
+    with pytest.warns(hw.HenwrightWarning, match=f"{flag} has no effect on this file, because it applies only to"):
         assert hw.load_problem("example:shells", **option) == hw.load_problem("example:shells")
 
 
 @pytest.mark.parametrize("stated", ['units = { temperature = "C" }', 'written_in = { temperature = "F" }'])
 def test_units_do_not_override_those_that_a_problem_file_has(read, stated):
     assert read(f"{stated}\n{SITE}", "t.toml", units=["F"]).streams[0].supply == 180
-    assert "--units is for" in read.said
+    assert "--units has no effect" in read.said
 
 
 def test_options_that_are_used_are_not_named(read):
     rows = [HEAD, *ROWS, [], ["Utility", "Tin", "Tout", "Price ($/MWh)"], ["steam", 250, 249, 30]]
     read(rows, hours=8000, decimal=".", encoding="utf-8", units=["C"], columns={"B": "supply"})
-    assert "does not change" not in read.said
+    assert "no effect" not in read.said
 
 
 def test_an_option_for_the_exchanger_list_is_not_blamed_on_the_problem(tmp_path, capsys):

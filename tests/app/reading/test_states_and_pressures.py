@@ -34,8 +34,8 @@ def test_a_table_states_the_phase(read, headings, cells, kind, duty):
     ("rows", "cause"),
     [
         ([[*FLUID, "Supply state"], [*STEAM, 120, 90, "vapour"]], "row 2, column E .*only at 151.83"),
-        ([[*FLUID, "Type"], [*STEAM, "dew point", "bubble point", "cold"]], "row 2, column G .*make it hot"),
-        ([HEAD, ["H1", "saturated vapour", 40, 2]], "row 2, column B .*only in a stream with a fluid"),
+        ([[*FLUID, "Type"], [*STEAM, "dew point", "bubble point", "cold"]], "row 2, column G .*make the stream hot"),
+        ([HEAD, ["H1", "saturated vapour", 40, 2]], "row 2, column B .*only in a stream that has a fluid"),
     ],
 )
 def test_a_state_that_cannot_be_is_refused_by_its_cell(read, rows, cause):
@@ -45,7 +45,7 @@ def test_a_state_that_cannot_be_is_refused_by_its_cell(read, rows, cause):
 
 def test_the_workbench_says_which_state_was_taken():
     found = sources.opened(text([["DTmin", 10], FLUID, [*STEAM, 151.8, 90]]).encode(), "steam.csv")
-    assert any("stream flash: its supply of 151.8 °C is taken as liquid" in note for note in found["notes"])
+    assert any("stream flash, the supply temperature of 151.8 °C is taken as liquid" in note for note in found["notes"])
 
 
 def test_a_problem_file_has_states_and_pressures_with_units(read):
@@ -56,8 +56,8 @@ def test_a_problem_file_has_states_and_pressures_with_units(read):
         f'streams = [{streams}]\nutilities = [{{ name = "MP", kind = "hot", pressure = "150 psi" }}]', "t.toml"
     )
     assert [(s.kind, s.heat) for s in problem.streams] == [("hot", approx(q, abs=0.2)) for q in (LATENT, COOLING)]
-    assert "stream B: its supply of 151.8 °C is taken as liquid" in read.said
-    assert "MP in psi as absolute" in read.said
+    assert "stream B, the supply temperature of 151.8 °C is taken as liquid" in read.said
+    assert "MP is in psi, and was taken as absolute" in read.said
 
 
 @pytest.mark.parametrize(
@@ -74,4 +74,4 @@ def test_a_problem_file_has_states_and_pressures_with_units(read):
 def test_plain_psi_is_taken_as_absolute_with_a_warning(read, unit, cell, fahrenheit, is_doubted):
     problem = read(text([HEAD, *ROWS, [], ["Utility", "Type", f"Pressure ({unit})"], ["MP", "HU", cell]], "\t"))
     assert 1.8 * problem.utilities[0].supply + 32 == approx(fahrenheit, abs=0.1)
-    assert ("MP in psi as absolute" in read.said) == is_doubted
+    assert ("MP is in psi, and was taken as absolute" in read.said) == is_doubted

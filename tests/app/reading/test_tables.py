@@ -54,7 +54,7 @@ def test_units_in_the_header_or_under_it(read, degree, temperature, column, unit
 def test_units_that_are_not_stated_are_assumed_aloud_or_given(read):
     bare = ["Name", "Ts", "Tt", "CP"]
     assert_clean(read([bare, *ROWS]))
-    assert "assuming temperature in °C and cp in kW/K" in read.said
+    assert "assumed: temperature in °C and CP in kW/K" in read.said
     problem = read(
         [bare, *([n, a * 1.8 + 32, b * 1.8 + 32, cp * BTU_H / 1.8] for n, a, b, cp in ROWS)], units=["F", "Btu/h"]
     )
@@ -86,7 +86,7 @@ def test_films_contributions_and_prices(read):
     head = [*HEAD, "U (W/m2K)", "ΔTcont (°F)", "Type", "Price ($/MWh)"]
     problem = read([head, ["H", 180, 40, 2, 500, 9, "hot", None], ["CW", 20, 30, None, 900, 9, "CU", 2]], hours=8000)
     assert (problem.streams[0].h, problem.streams[0].dt_contribution, problem.utilities[0].price) == approx((1, 5, 16))
-    assert "h = 2U" in read.said
+    assert "film coefficient was taken as 2U" in read.said
     us = read([[*HEAD, "HTC (Btu/h ft² °F)"], ["H", 180, 40, 2, 100]])
     assert us.streams[0].h == approx(0.5678263)
 
@@ -121,7 +121,7 @@ def test_blank_rows_totals_scratch_columns_and_notes_below(read):
     ]
     rows += [["Total", None, None, 12], [], ["Hot utility target", 54], ["Checked by the night shift"]]
     assert_clean(read(rows))
-    assert [word for word in ("'Ts*'", "totals at row 8", "row 10", "row 11") if word not in read.said] == []
+    assert [word for word in ('"Ts*"', "totals at row 8", "row 10", "row 11") if word not in read.said] == []
 
 
 def test_a_table_at_c3_on_a_later_sheet_with_merged_cells(read):
@@ -167,7 +167,7 @@ def test_hot_and_cold_side_by_side_or_on_two_sheets(read):
     assert_clean(read([HEAD * 2, ROWS[0] + ROWS[2], ROWS[1] + ROWS[3]]))
     assert_clean(read({"Hot streams": [HEAD, *ROWS[:2]], "Cold streams": [HEAD, *ROWS[2:]]}))
     cases = {"Summer": [HEAD, *ROWS], "Winter": [HEAD, ROWS[0]]}
-    with pytest.raises(hw.HenwrightError, match="'Summer' and 'Winter'; pick one or more with --sheet"):
+    with pytest.raises(hw.HenwrightError, match=r'"Summer" and "Winter"\. Choose one or more of them with --sheet'):
         read(cases)
     assert_clean(read(cases, sheets=["Summer"]))
 
@@ -229,31 +229,37 @@ def test_decimal_commas_and_thousands_separators(read, separator, figures, optio
         ([HEAD, ["A", 90, 40, 3], ["B", 90, 40, "2,5"]], ["row 3, column E"]),
         ([[*HEAD, "Q (kW)"], ["A", 90, 40, 2, 120]], ["row 2, column E", "100 kW", "120 kW", "leave it empty"]),
         ([[*HEAD, "Type"], ["A", 90, 40, 2, "cold"]], ["row 2, column E (Type)", "swap the temperatures"]),
-        ([[*HEAD, "Type"], ["A", 90, 40, 2, "tepid"]], ["'tepid' is not known"]),
+        ([[*HEAD, "Type"], ["A", 90, 40, 2, "tepid"]], ['"tepid" is not known']),
         ([[*HEAD[:3], "Q"], ["A", 90, 40, 5], ["B", 20, 40, -5], ["C", 95, 40, -5]], ["row 4, column D", "sign"]),
-        ([[*HEAD[:3], "Q"], ["A", 90, 90, 5]], ["row 2", "add a Type column"]),
+        ([[*HEAD[:3], "Q"], ["A", 90, 90, 5]], ["row 2", 'a column headed "Type"']),
         ([HEAD, ROWS[0], ["A", 90, None, 2]], ["row 3, column C", "target temperature is missing"]),
-        ([HEAD, ROWS[0], ["A", "TBD", "TBD", None]], ["row 3, column B", "'TBD' is not a number"]),
-        ([HEAD, ROWS[0], [], ["A", 90, 40, None]], ["row 4, column D", "give a positive CP or duty"]),
+        ([HEAD, ROWS[0], ["A", "TBD", "TBD", None]], ["row 3, column B", '"TBD" is not a number']),
+        ([HEAD, ROWS[0], [], ["A", 90, 40, None]], ["row 4, column D", "needs a positive CP or duty"]),
         ([HEAD, ["A", 90, 40, -2]], ["row 2, column D", "must be positive"]),
         ([HEAD, ["A", 90, 40, "nan"]], ["row 2, column D", "not a number"]),
         ([HEAD, ["A", 90, -400, 2]], ["row 2, column C", "absolute zero"]),
-        ([[*HEAD[:3], "CP (kW/furlong)"], ROWS[0]], ["column D", "'kW/furlong' is not known"]),
-        ([[*HEAD[:3], "Duty (kW/K)"], ROWS[0]], ["column D", "not of power"]),
-        ([[*HEAD, "mCp"], [*ROWS[0], 9]], ["column E", "disagrees with row 2, column D"]),
-        ([["Name", "Tfirst", "Tt", "CP"], ROWS[0]], ["row 1 looks like the header", "supply temperature", "'Tfirst'"]),
-        ([HEAD, ['"A', 90, 40, 2], ROWS[1]], ["row 2", "a quote opens"]),
+        ([[*HEAD[:3], "CP (kW/furlong)"], ROWS[0]], ["column D", '"kW/furlong" is not recognised']),
+        ([[*HEAD[:3], "Duty (kW/K)"], ROWS[0]], ["column D", "a unit of duty is needed"]),
+        ([[*HEAD, "mCp"], [*ROWS[0], 9]], ["column E", "same quantity as row 2, column D"]),
+        (
+            [["Name", "Tfirst", "Tt", "CP"], ROWS[0]],
+            ["row 1: this row looks like the header", "supply temperature", '"Tfirst"'],
+        ),
+        ([HEAD, ['"A', 90, 40, 2], ROWS[1]], ["row 2", "a quotation mark opens"]),
         ([HEAD, ["A", 90, 40, "2,5"], ["B", 20, 40, "3,5"]], ["row 2, column E"]),
         ([[*HEAD, None], ["A", 90, 40, "1,250", None], ["B", 20, 40, 3, None]], ["row 2, column E"]),
         ([[*HEAD, "Notes"], ["A", 90, 40, "1,250", None], ["B", 20, 40, 3, None]], ["row 2", "split a number"]),
-        ([[*HEAD[:3], "Q (MW)", "Duty (MW)"], ["A", 90, 40, 2, 3]], ["column E", "disagrees"]),
-        ([["Hot streams"], HEAD, ["A", 40, 90, 2]], ["row 3, column B", "among the hot ones"]),
-        ([["Hot rolling mill"], [*HEAD[:3], "Q"], ["boiler", 90, 90, 5]], ["add a Type column"]),
+        ([[*HEAD[:3], "Q (MW)", "Duty (MW)"], ["A", 90, 40, 2, 3]], ["column E", "a different value"]),
+        ([["Hot streams"], HEAD, ["A", 40, 90, 2]], ["row 3, column B", "among the hot streams"]),
+        ([["Hot rolling mill"], [*HEAD[:3], "Q"], ["boiler", 90, 90, 5]], ['a column headed "Type"']),
         ([HEAD, ROWS[0], ["H2"]], ["row 3, column B", "missing"]),
         ([HEAD, ROWS[0], ["Net gas", 120, None, 3]], ["row 3, column C", "missing"]),
-        ([HEAD, ROWS[0], [], ["Utility", "Hotness", "Price"], ["steam", 180, 8]], ["row 4 looks like a header"]),
+        (
+            [HEAD, ROWS[0], [], ["Utility", "Hotness", "Price"], ["steam", 180, 8]],
+            ["row 4: this row looks like a header"],
+        ),
         ([HEAD], ["no process streams"]),
-        ("some,other\nkind of,file\n", ["no stream table found"]),
+        ("some,other\nkind of,file\n", ["no stream table was found"]),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), ["UTF-8"]),
     ],
     ids=lambda value: value[-1] if isinstance(value[-1], str) and len(value) < 5 else "",
@@ -265,7 +271,7 @@ def test_what_is_ambiguous_or_wrong_names_the_row_the_column_and_the_way_out(rea
 
 
 def test_a_table_with_no_dtmin_says_how_to_give_one(read):
-    with pytest.raises(hw.HenwrightError, match="add --dtmin"):
+    with pytest.raises(hw.HenwrightError, match="use --dtmin"):
         read([HEAD, *ROWS], dtmin=None)
 
 
@@ -303,7 +309,7 @@ def test_a_utility_with_one_temperature(read):
 
 
 def test_no_sheet_vanishes_and_no_merged_figure_counts_twice(read):
-    with pytest.raises(hw.HenwrightError, match="sheet 'Cold', row 1 looks like the header"):
+    with pytest.raises(hw.HenwrightError, match='sheet "Cold", row 1: this row looks like the header'):
         read({"Hot": [HEAD, *ROWS[:2]], "Cold": [["Name", "first", "last", "CP"], *ROWS[2:]]})
     rows = [[*HEAD[:3], "Q (kW)"], ["crude", 20, 100, 900], [None, 100, 200, None]]
     with pytest.raises(hw.HenwrightError, match=r"row 3, column D .*merged"):

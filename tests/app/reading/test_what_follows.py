@@ -30,7 +30,7 @@ def test_it_is_left_out(cli, tmp_path, more):
 
 @pytest.mark.parametrize("more", ["\n1,245,235,15", "\nTabelle zwei\nZ1,245,235,15\nZ3,195,185,10"])
 def test_what_may_be_working_is_refused(cli, tmp_path, more):
-    assert "may be working" in energy(cli, tmp_path, TABLE + more).err
+    assert "may be a calculation" in energy(cli, tmp_path, TABLE + more).err
 
 
 def test_a_row_without_figures_among_the_streams_is_no_spare_one(cli, tmp_path):

@@ -52,7 +52,9 @@ def placed(place: str, message: str) -> Message:
     """The message after its place, with the same code. A `Place` also gives it a `sheet`, a `row` and a `column`."""
     if not isinstance(place, Place):
         return as_message(message).within("{place}: {message}", place=place)
-    return as_message(message).within("{place}: {message}", place=place, sheet=place.sheet, row=place.row, column=place.column)
+    return as_message(message).within(
+        "{place}: {message}", place=place, sheet=place.sheet, row=place.row, column=place.column
+    )
 
 
 def in_file(name: str, message: str) -> Message:

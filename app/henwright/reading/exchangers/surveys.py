@@ -30,7 +30,6 @@ from henwright.reading.streams.row_remarks import (
 )
 from henwright.reading.streams.rows import not_positive
 from henwright.reading.streams.settings import key_of, units_in_notes
-from henwright_core.basics import phrases
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, Measures
 from henwright_core.basics.messages import Message
@@ -240,9 +239,11 @@ class _ListReader:
                     place,
                     Message(
                         "exchanger_list.u_too_large",
-                        "this column states no unit, so {given} was read as {u:kW/m²K typed}, which is too large for the overall coefficient of any exchanger",
+                        "this column states no unit, so {given} was read as {u:kW/m²K typed}, which is too large for "
+                        "the overall coefficient of any exchanger",
                         remedy="Add the unit to the heading, such as {heading}",
-                        given=quoted(text_of(cell)), u=figure.value,
+                        given=quoted(text_of(cell)),
+                        u=figure.value,
                         heading=quoted(f"{text} ({usual})"),
                     ),
                 )

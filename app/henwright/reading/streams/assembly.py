@@ -9,10 +9,10 @@ from typing import Any
 
 from attrs import evolve
 
-from henwright.reading.prices import with_prices_as_entered
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
 from henwright.reading.cells.places import field_of, quoted
 from henwright.reading.options import Hints, Notes, first_few, require_few_streams
+from henwright.reading.prices import with_prices_as_entered
 from henwright.reading.real_streams import fluid_stream, pressure_of
 from henwright.reading.streams import rows
 from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors

@@ -123,7 +123,10 @@ def with_headings_seen(fault: Message, texts: Mapping[int, str]) -> Message:
     if strange:
         fault = fault.within("{message}. {strange}", strange=not_recognised(strange))
     if known:
-        fault = fault.within("{message}. {known:This column was|These columns were} read: {known:semicolons}", known=first_few(known, _MOST_HEADINGS))
+        fault = fault.within(
+            "{message}. {known:This column was|These columns were} read: {known:semicolons}",
+            known=first_few(known, _MOST_HEADINGS),
+        )
     return fault.within(
         "{message}", remedy=("Say what a column holds with {column:option}", "For example: {column:flag} B=supply")
     )
@@ -188,7 +191,8 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
         notes.add(
             Message(
                 "column.left_out",
-                "Column {column}, was not used, because {why}.", column=_column(column, block.headings[column].text),
+                "Column {column}, was not used, because {why}.",
+                column=_column(column, block.headings[column].text),
                 why=why,
             )
         )
@@ -204,7 +208,14 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
         cells = [text_of(cell) for row in rows[:500] if not is_blank(cell := block.sheet.cell(row, column))]
         cells = [cell for cell in cells if not is_error(cell)]
         if field and heading_of(text).field is None and heading_of(text, misspelt).field:
-            notes.add(Message("column.spelling_corrected", "Column {column}, was read as the {meaning}, which is the closest heading that is known.", column=_column(column, text), meaning=called(field)))
+            notes.add(
+                Message(
+                    "column.spelling_corrected",
+                    "Column {column}, was read as the {meaning}, which is the closest heading that is known.",
+                    column=_column(column, text),
+                    meaning=called(field),
+                )
+            )
         if field in ("start", "end") and any(clock_hours(cell) is not None for cell in cells):
             if not suits(field, block.headings[column].unit):  # Such as hh:mm.
                 block.headings[column] = block.headings[column]._replace(unit="")

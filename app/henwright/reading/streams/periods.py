@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, fields_dict
 
-from henwright_core.basics.measures import HOURS
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.measures import HOURS
 from henwright_core.basics.messages import Message
 from henwright_core.problem.periods import Difference, Period
 from henwright_core.problem.problem import Problem

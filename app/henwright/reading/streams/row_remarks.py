@@ -36,7 +36,8 @@ def note_spare_row(sheet: Sheet, row: int, notes: Notes) -> None:
     notes.add(
         Message(
             "table.spare_rows_left_out",
-            "{names:Row|Rows} {names:and}{of_sheet} {names:has|have} no figures except zeros or errors, and {names:was|were} left out.",
+            "{names:Row|Rows} {names:and}{of_sheet} {names:has|have} no figures except zeros or errors, and "
+            "{names:was|were} left out.",
             names=[str(row + 1)],
             of_sheet=f" of sheet {quoted(sheet.name)}" if sheet.name else "",
         )

@@ -256,8 +256,7 @@ def heat_of(entry: Entry) -> dict[str, float]:
                 field,
                 Message(
                     "table.cp_and_duty_disagree",
-                    "a CP of {cp} over {span:K typed} gives {heat:kW apart}, but {source} "
-                    "{other:kW typed apart}",
+                    "a CP of {cp} over {span:K typed} gives {heat:kW apart}, but {source} {other:kW typed apart}",
                     remedy="Correct one of them, or leave it empty",
                     cp=as_written(entry.places.get("cp") if entry.value("cp") else None, cp.value, "kW/K"),
                     span=span,

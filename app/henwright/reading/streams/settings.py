@@ -50,6 +50,12 @@ _NOT_NOW = re.compile(
     r""
     r""
     r""
+    r""
+    r""
+    r""
+    r""
+    r""
+    r""
     r"(?i)\b(old|older|previous\w*|earlier|former\w*|last|was|were|had|used|if|try|tried|would|could|not|instead|e\.g)\b"
 )
 

@@ -9,6 +9,7 @@ from rpds import HashTrieMap
 
 from henwright_core.actions.importing import Listing, network_from
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import DesignEvent, NetworkOutlined, StreamSplit, UnitPlaced, after
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network, Place, Placed
@@ -25,9 +26,16 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     part = network_from(remaining, listing)
     for unit in part.in_order():
         if fault := sized(part, unit).fault:
-            raise StepRefused(f"its unit {unit.name} does not hold: {fault}")
+            raise StepRefused(
+                Message(
+                    "proposed.infeasible",
+                    "{name} in the proposed network is infeasible: {fault}",
+                    name=unit.name,
+                    fault=fault,
+                )
+            )
     if not is_complete(part):
-        raise StepRefused("its network leaves something unmatched")
+        raise StepRefused(Message("proposed.incomplete", "the proposed network leaves part of a stream unmatched"))
     free = (name for n in count(network.serial + 1) if (name := f"E{n}") not in network.units)
     names = {unit.name: next(free) for unit in part.in_order()}
     loads = {names[name]: load for name, load in part.loads().items()}
@@ -60,7 +68,9 @@ def resolve_graft(network: Network, remaining: Problem, listing: Listing) -> lis
     whole = evolve(network, units=HashTrieMap(units)).rearranged(paths, {})
     events += [UnitPlaced(unit.name, unit.load, unit.hot, unit.cold) for unit in map(whole.unit, loads)]
     if not is_complete(after(network, events)):
-        raise StepRefused("its network does not fit what is unmatched")
+        raise StepRefused(
+            Message("proposed.does_not_fit", "the proposed network does not fit the unmatched parts of the streams")
+        )
     return events
 
 

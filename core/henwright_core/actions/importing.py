@@ -8,11 +8,12 @@ from typing import Any
 from attrs import fields_dict, frozen
 from rpds import HashTrieMap
 
+from henwright_core.actions.refusals.shared import both_utilities, fractions_not_whole, wrong_side
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import ProblemError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import distinct, listed, number
-from henwright_core.network.network import Network, Place, Placed
+from henwright_core.network.network import Network, Place, Placed, unknown_on_path
 from henwright_core.network.paths import TYPED_SUM, Branch, Item, Path, Split, Unmatched, load_on, units_on, without
 from henwright_core.network.serialisation import structure, unstructure
 from henwright_core.problem.problem import Problem
@@ -31,7 +32,7 @@ class Listed:
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        checks.positive(self.load, "load")
+        checks.positive(self.load, "load", unit="kW")
 
 
 @frozen
@@ -65,7 +66,15 @@ def network_from(problem: Problem, listing: Listing) -> Network:
     for stream in (stream for stream in problem.streams if stream.name not in given):
         carried = [unit.name for unit in listing.units if stream.name in (unit.hot, unit.cold)]
         if len(carried) > 1:
-            raise ProblemError(f"paths has no {stream.name}, so the order of {listed(carried)} on it is not known")
+            raise ProblemError(
+                Message(
+                    "path.missing",
+                    "no path is given for {stream}, so the order of {names:and} on that stream is not known",
+                    remedy="List them under 'paths', from the supply end",
+                    stream=stream.name,
+                    names=carried,
+                )
+            )
         given[stream.name] = tuple(carried)
     paths = {stream.name: _filled(stream, given[stream.name], loads) for stream in problem.streams}
     placed = {
@@ -80,33 +89,63 @@ def checked_paths(
     """The paths that are given, once every name in them and in the units is seen to be right."""
     for name, times in Counter(unit.name for unit in units).most_common(1):
         if times > 1:
-            raise UnitFault(name, f"the unit name {name!r} is used {times} times", "name")
+            raise UnitFault(
+                name,
+                Message(
+                    "exchanger.name_repeated",
+                    "the exchanger name '{name}' is used {times} times",
+                    name=name,
+                    times=times,
+                ),
+                "name",
+            )
     carried: dict[str, list[str]] = {}
     for unit in units:
         for name, kind in (unit.hot, "hot"), (unit.cold, "cold"):
             if name not in problem.by_name:
-                cause = unknown("stream or utility", name, problem.by_name)
-                raise UnitFault(unit.name, f"unit {unit.name}: {cause}", kind)
+                raise exchanger_fault(unit.name, unknown("stream or utility", name, problem.by_name), kind)
             if problem.by_name[name].kind != kind:
-                cause = f"{name} stands as its {kind} side, but is not {kind}"
-                raise UnitFault(unit.name, f"unit {unit.name}: {cause}", kind)
+                raise exchanger_fault(unit.name, wrong_side(name, kind), kind)
             carried.setdefault(name, []).append(unit.name)
         if not any(isinstance(problem.by_name[name], Stream) for name in (unit.hot, unit.cold)):
-            raise UnitFault(unit.name, f"unit {unit.name}: {unit.hot} and {unit.cold} are both utilities", "hot")
+            raise exchanger_fault(unit.name, both_utilities(unit.hot, unit.cold), "hot")
     given, names = paths or {}, {unit.name for unit in units}
     for name in given.keys() - problem.by_name.keys():
-        raise ProblemError(f"paths: {unknown('stream', name, problem.by_name)}")
+        raise ProblemError(unknown("stream", name, problem.by_name).within("paths: {message}"))
     streams = (stream.name for stream in problem.streams if stream.name in given)
     return {name: _checked(name, given[name], carried.get(name, []), names) for name in streams}
+
+
+def exchanger_fault(name: str, cause: Message, figure: str = "") -> UnitFault:
+    return UnitFault(name, cause.within("exchanger {name}: {message}", name=name), figure)
 
 
 def _checked(stream: str, path: Path, carried: list[str], names: set[str]) -> Path:
     path = without(_normalised(path, stream), ())
     for name in Counter(units_on(path)) - Counter(carried):
-        why = "though it is not on that stream" if name in names else "which is not in units"
-        raise ProblemError(f"the path of {stream} holds {name} {'twice' if name in carried else why}")
+        if name not in names:
+            raise ProblemError(unknown_on_path(stream, name))
+        if name in carried:
+            raise ProblemError(
+                Message("path.repeated", "the path of {stream} lists {name} twice", stream=stream, name=name)
+            )
+        raise ProblemError(
+            Message(
+                "path.wrong_stream",
+                "the path of {stream} lists {name}, which is not on that stream",
+                stream=stream,
+                name=name,
+            )
+        )
     if absent := Counter(carried) - Counter(units_on(path)):
-        raise ProblemError(f"the path of {stream} lacks {listed(absent)}")
+        raise ProblemError(
+            Message(
+                "path.lacks_exchanger",
+                "the path of {stream} lacks {names:and}, which {names:is|are} on that stream",
+                stream=stream,
+                names=absent,
+            )
+        )
     return path
 
 
@@ -115,7 +154,14 @@ def _filled(stream: Stream, path: Path, loads: Mapping[str, float]) -> Path:
     total = load_on(path, loads)
     if total > stream.heat * (1 + tolerances.SAVED):
         raise ProblemError(
-            "the path of {} carries {} kW, over its duty of {} kW".format(stream.name, *distinct(total, stream.heat))
+            Message(
+                "path.over_duty",
+                "the duties on the path of {stream} add up to {total:kW apart}, which is more than the stream's duty "
+                "of {duty:kW apart}",
+                stream=stream.name,
+                total=total,
+                duty=stream.heat,
+            )
         )
     return (*path, Unmatched(stream.heat - total)) if total < stream.heat * (1 - tolerances.SAVED) else path
 
@@ -126,7 +172,7 @@ def _normalised(path: Path, stream: str) -> Path:
         if isinstance(item, Split):
             total = math.fsum(branch.fraction for branch in item.split)
             if abs(total - 1) > TYPED_SUM:
-                raise ProblemError(f"the fractions of a split of {stream} add up to {number(total)}, not 1")
+                raise ProblemError(fractions_not_whole(stream, total))
             total = 1.0 if abs(total - 1) < tolerances.PIECE else total
             items.append(Split(tuple(Branch(b.fraction / total, _normalised(b.path, stream)) for b in item.split)))
         elif item != Unmatched(0.0):

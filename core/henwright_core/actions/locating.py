@@ -1,11 +1,12 @@
 """Turning "above the pinch", "region 2" or "from 140 °C" into unmatched pieces and slots on them."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from henwright_core.actions.slots import Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import option
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import Piece, by_region, is_complete, pieces_of
 from henwright_core.pinch.curves import Curves
@@ -27,10 +28,24 @@ def regions_meant(curves: Curves, side: str | None, region: int | None) -> list[
     """The regions that the options can mean, nearest the pinch first. The user counts regions from 1."""
     regions = curves.regions
     if side not in (None, "above", "below"):
-        raise StepRefused(f"side must be 'above' or 'below', not {side!r}")
+        raise StepRefused(
+            Message(
+                "pinch.unknown_side",
+                "the side of the pinch must be 'above' or 'below', not {given}",
+                given=checks.shown(side),
+            )
+        )
     if region is not None:
         if isinstance(region, bool) or region not in range(1, len(regions) + 1):
-            raise StepRefused(f"there is no region {region!r}: they run from 1, the hottest, to {len(regions)}")
+            raise StepRefused(
+                Message(
+                    "pinch.unknown_region",
+                    "there is no region {given}: the regions between pinches are numbered "
+                    "from 1, the hottest, to {last}",
+                    given=checks.shown(region),
+                    last=len(regions),
+                )
+            )
         return [int(region) - 1]
     if not regions.cuts:
         return [0]
@@ -41,8 +56,10 @@ def regions_meant(curves: Curves, side: str | None, region: int | None) -> list[
     return [*above, *between] if side == "above" else [*below, *reversed(between)]
 
 
-def where_meant(side: Side | None, region: int | None) -> str:
-    return f"{side} the pinch" if region is None else f"in region {region}"
+def where_meant(side: Side | None, region: int | None) -> Message:
+    if region is None:
+        return Message("location.side", "{side} the pinch", side=side)
+    return Message("location.region", "in region {region}", region=int(region))
 
 
 def sides_of(curves: Curves, region: int) -> list[Side]:
@@ -67,18 +84,42 @@ def first_piece(pieces: list[Piece], side: Side) -> Piece:
 
 
 def nothing_left(network: Network, stream: Stream, label: str, where: str = "") -> StepRefused:
-    others = pieces_of(network, stream)
-    message = f"{label} has nothing unmatched {where}" if where else f"{label} has nothing unmatched"
-    if not others:
-        way_out = "; on a complete network, `insert` adds a unit and `parallel` a branch"
-        return StepRefused(f"{stream.name} is fully matched{way_out if is_complete(network) else ''}")
-    return StepRefused(f"{message}; what is left is {listed(f'{p.line.label} from {p.describe()}' for p in others)}")
+    parts = [
+        Message("stream.unmatched_part", "{name} from {range}", name=piece.line.label, range=piece.describe())
+        for piece in pieces_of(network, stream)
+    ]
+    if not parts:
+        message = Message(
+            "stream.fully_matched",
+            "{stream} is fully matched",
+            remedy="The network is complete, so use {insert:command} to add an exchanger, "
+            "or {parallel:command} to add a branch"
+            if is_complete(network)
+            else "To free some of its duty, resize or remove one of its exchangers",
+            stream=stream.name,
+        )
+    elif where:
+        message = Message(
+            "stream.matched_there",
+            "{stream} has no unmatched part {where}. Still unmatched: {parts:and}",
+            stream=label,
+            where=where,
+            parts=parts,
+        )
+    else:
+        message = Message(
+            "stream.matched_on_line",
+            "{stream} itself has no unmatched part. Still unmatched: {parts:and}",
+            stream=label,
+            parts=parts,
+        )
+    return StepRefused(message)
 
 
-def pinned(network: Network, pieces: list[Piece], pin: Pin, option: str) -> tuple[Piece, Slot]:
+def pinned(network: Network, pieces: list[Piece], pin: Pin, option_name: str) -> tuple[Piece, Slot]:
     """The slot that a pin means. On a phase change, that is as far from the unit's other end as is free."""
     stream = pieces[0].stream
-    value = checks.finite(pin.value, option, StepRefused)
+    value = checks.finite(pin.value, option(option_name), StepRefused)
     places = (value, value) if pin.is_place else places_at(stream.profile, value)
     least = network.least_piece(stream)
     for piece in pieces if pin.at_inlet else pieces[::-1]:
@@ -94,7 +135,13 @@ def pinned(network: Network, pieces: list[Piece], pin: Pin, option: str) -> tupl
             if piece.start + least < anchor < piece.end - least:
                 return piece, Slot.on(piece, pin.at_inlet, anchor)
     label = pieces[0].line.label
-    where = f"{'from' if pin.at_inlet else 'up to'} {number(value)} {'kW' if pin.is_place else '°C'} ({option})"
+    values: dict[str, Any] = {"value": value, "given": option(option_name)}
+    if pin.is_place:
+        where = Message("location.duty", "starting {value:kW typed} from its supply end ({given})", **values)
+    elif pin.at_inlet:
+        where = Message("location.inlet", "starting at {value:°C typed} ({given})", **values)
+    else:
+        where = Message("location.outlet", "ending at {value:°C typed} ({given})", **values)
     raise nothing_left(network, stream, label, where)
 
 

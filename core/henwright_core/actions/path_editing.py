@@ -5,7 +5,9 @@ from typing import TypeAlias
 
 from attrs import define
 
+from henwright_core.actions.refusals.shared import in_exchanger
 from henwright_core.basics import tolerances
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import Rerouting
 from henwright_core.network.exchanger import sized
 from henwright_core.network.network import Network
@@ -88,12 +90,12 @@ def take(gaps: list[Gap], heat: float) -> float:
     return heat
 
 
-def new_fault(before: Network, event: Rerouting) -> str | None:
+def new_fault(before: Network, event: Rerouting) -> Message | None:
     """A unit on the event's streams that it would make infeasible, or take further from being feasible."""
     after = event.apply(before)
     for placed in after.in_order():
         if any(side in event.paths for side in placed.sides) and (unit := sized(after, placed)).fault:
             was = sized(before, before.units[placed.name])
             if was.fault is None or unit.approach < min(was.approach, unit.limit) - tolerances.APPROACH:
-                return f"in {unit.name}, {unit.fault}"
+                return in_exchanger(unit.name, unit.fault)
     return None

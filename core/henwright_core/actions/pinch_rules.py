@@ -12,7 +12,7 @@ from attrs import frozen
 
 from henwright_core.actions.locating import Side, cut_pieces, first_piece, starts_at_inlet
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import counted, number
+from henwright_core.basics.messages import Message
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import Piece
 from henwright_core.pinch.curves import Curves
@@ -20,7 +20,7 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.profile import is_flat
 from henwright_core.problem.streams import Utility
 
-_AT_THE_PINCH = 10 * tolerances.TEMPERATURE
+AT_THE_PINCH = 10 * tolerances.TEMPERATURE
 """How far from the pinch, in K, a stream may end and still be there."""
 _UTILITY_AT_START: dict[Side, str] = {"above": "cold", "below": "hot"}
 """A region is not started from the end at which it uses its only kind of utility."""
@@ -28,7 +28,7 @@ _UTILITY_AT_START: dict[Side, str] = {"above": "cold", "below": "hot"}
 
 @frozen
 class AtPinch:
-    """A stream or branch at the pinch. A phase change has no `cp`: it is as good as infinite."""
+    """A stream or branch at the pinch. `cp` is None for a phase change, whose CP is in effect infinite."""
 
     name: str
     cp: float | None
@@ -36,7 +36,10 @@ class AtPinch:
 
 @frozen
 class PinchRules:
-    """The CP table on one side of one pinch, largest CP first."""
+    """The CP table on one side of one pinch, largest CP first.
+
+    `count_rule` and `cp_rule` say whether the stream count rule and the CP inequality can be met without a split.
+    """
 
     shifted: float
     side: Side
@@ -100,7 +103,7 @@ def _pinch_streams(problem: Problem, pieces: Sequence[Piece], side: Side) -> Pin
         cp = math.inf if is_flat(segment) else duty / abs(inlet - outlet)
         ends.append(PieceEnd(piece, cp, (inlet if at_inlet else outlet) + problem.shift(piece.stream)))
     start = (min if side == "above" else max)((end.shifted for end in ends), default=0.0)
-    there = sorted((end for end in ends if abs(end.shifted - start) <= _AT_THE_PINCH), key=lambda end: -end.cp)
+    there = sorted((end for end in ends if abs(end.shifted - start) <= AT_THE_PINCH), key=lambda end: -end.cp)
     incoming = [end for end in there if not starts_at_inlet(end.piece.stream, side)]
     outgoing = [end for end in there if starts_at_inlet(end.piece.stream, side)]
     return PinchStreams(side, incoming, outgoing) if incoming and outgoing else None
@@ -117,19 +120,57 @@ def rules_at(pinch: PinchStreams) -> PinchRules:
     count_rule = is_endless or len(incoming) <= len(outgoing)
     pairs = () if is_endless else zip(incoming, outgoing, strict=False)
     too_large = [end for end, partner in pairs if not meets_cp_rule(end.cp, partner.cp)]
-    kind, other = ("hot", "cold") if side == "above" else ("cold", "hot")
-    count = f"{counted(len(incoming), f'{kind} stream')} and {len(outgoing)} {other}"
-    if not count_rule:
-        verdict = f"{count}: each {kind} stream needs its own partner, so a {other} stream must be split."
-    elif too_large:
-        verdict = (
-            f"{count}, but {too_large[0].piece.line.label} cannot have a partner of its own with at least its CP of "
-            f"{number(too_large[0].cp)} kW/K, so a stream must be split."
-        )
-    else:
-        verdict = f"{count}, and each {kind} stream can have a partner with at least its CP: no split is needed."
+    verdict = _verdict(pinch, count_rule, too_large)
     hot, cold = (
         [AtPinch(end.piece.line.label, None if math.isinf(end.cp) else end.cp) for end in ends]
         for ends in ((incoming, outgoing) if side == "above" else (outgoing, incoming))
     )
     return PinchRules(incoming[0].shifted, side, hot, cold, count_rule, not too_large, verdict)
+
+
+def _verdict(pinch: PinchStreams, count_rule: bool, too_large: Sequence[PieceEnd]) -> Message:
+    kind, other = ("hot", "cold") if pinch.side == "above" else ("cold", "hot")
+    values = {"side": pinch.side, "kind": kind, "other": other}
+    count = Message(
+        "pinch.stream_count",
+        "{incoming} {kind} {incoming:stream|streams} and {outgoing} {other} {outgoing:stream|streams} at the pinch",
+        incoming=len(pinch.incoming),
+        outgoing=len(pinch.outgoing),
+        **values,
+    )
+    if not count_rule:
+        return Message(
+            "pinch.stream_count_rule_broken",
+            "The stream count rule is not met, with {count}: {side} the pinch, each {kind} stream needs its own "
+            "{other} stream or branch.",
+            remedy="Split {candidates:or}.",
+            count=count,
+            candidates=[end.piece.line.label for end in pinch.outgoing],
+            **values,
+        )
+    if not too_large:
+        return Message(
+            "pinch.rules_met",
+            "The stream count rule and the CP inequality are both met, with {count}: no split is needed.",
+            count=count,
+        )
+    name, cp = too_large[0].piece.line.label, too_large[0].cp
+    if math.isinf(cp):
+        return Message(
+            "pinch.cp_inequality_broken_by_phase_change",
+            "The stream count rule is met, with {count}. The CP inequality is not: {name} changes phase at the pinch, "
+            "so its CP is in effect infinite, and no {other} stream there does the same.",
+            count=count,
+            name=name,
+            **values,
+        )
+    return Message(
+        "pinch.cp_inequality_broken",
+        "The stream count rule is met, with {count}. The CP inequality is not: {side} the pinch, each {kind} stream "
+        "needs its own {other} stream with at least its CP, and none is left for {name} ({cp:kW/K}).",
+        remedy="A stream must be split.",
+        count=count,
+        name=name,
+        cp=cp,
+        **values,
+    )

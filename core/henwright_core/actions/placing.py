@@ -6,11 +6,21 @@ from attrs import frozen
 
 from henwright_core.actions import locating
 from henwright_core.actions.locating import Pin, Side, first_piece, nothing_left, sides_of, starts_at_inlet
+from henwright_core.actions.refusals.matches import infeasible_match
+from henwright_core.actions.refusals.shared import (
+    at_maximum_duty,
+    barred,
+    both_utilities,
+    checked_duty,
+    too_small,
+    wrong_side,
+)
 from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import at_most, distinct, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, option
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.network import LEAST_PIECES, Network
 from henwright_core.network.pieces import Piece, owner_of, pieces_of
@@ -41,27 +51,38 @@ def resolve_match(network: Network, curves: Curves, request: MatchRequest) -> Un
     name = new_name(network, request.name)
     hot, cold = _partners(network, curves, request)
     load = _load_asked(request, hot, cold)
-    refusals = []
+    failures: list[tuple[Pairing, float]] = []
     for pairing in _pairings(network, curves, request, hot, cold):
-        try:
-            fitted = _checked_load(pairing, load)
-        except StepRefused as refusal:
-            refusals.append(refusal)
-        else:
-            return UnitPlaced(name, fitted, pairing.hot.place(fitted), pairing.cold.place(fitted))
-    best = max(refusals, key=lambda refusal: refusal.largest_load or 0.0)
-    if best.largest_load and (hot.load or cold.load):
-        raise StepRefused(f"{best}, with only the inlet pinned", best.largest_load)
-    raise best
+        duty = _fitted(pairing, load)
+        if _least_duty(pairing) < duty <= pairing.room and pairing.is_feasible(duty):
+            return UnitPlaced(name, duty, pairing.hot.place(duty), pairing.cold.place(duty))
+        failures.append((pairing, duty))
+    largest, pairing, duty = max(((_largest(*failure), *failure) for failure in failures), key=lambda f: f[0] or 0.0)
+    if pairing.room <= 0:
+        raise StepRefused(at_maximum_duty(min(pairing.hot, pairing.cold, key=lambda slot: slot.room).label))
+    if duty <= _least_duty(pairing):
+        raise StepRefused(too_small(duty))
+    refusal = infeasible_match(pairing, curves, duty, largest, tick_off=load is None)
+    if largest and (hot.load or cold.load):
+        refusal = refusal.within("{message}, if the outlet temperature is left free")
+    raise StepRefused(refusal, largest)
 
 
 def new_name(network: Network, asked: str | None) -> str:
     """The name for a new unit: the one asked for, if it is free, or by default the next in the series."""
     if asked is None:
         return network.next_name()
-    name = checks.name(asked, "the unit's name", StepRefused)
+    name = checks.name(asked, "the exchanger's name", StepRefused)
     if name in network.units or name in network.problem.by_name:
-        raise StepRefused(f"there is already a {'unit' if name in network.units else 'stream or utility'} named {name}")
+        raise StepRefused(
+            Message(
+                "exchanger.name_in_use",
+                "there is already {what} named {name}",
+                remedy="Choose another name",
+                what="an exchanger" if name in network.units else "a stream or utility",
+                name=name,
+            )
+        )
     return name
 
 
@@ -73,47 +94,29 @@ def pairings(network: Network, curves: Curves, request: MatchRequest) -> list[Pa
 def _partners(network: Network, curves: Curves, request: MatchRequest) -> tuple["_Partner", "_Partner"]:
     hot, cold = _Partner(network, curves, request, "hot"), _Partner(network, curves, request, "cold")
     if isinstance(hot.item, Utility) and isinstance(cold.item, Utility):
-        raise StepRefused(f"{hot.label} and {cold.label} are both utilities; a unit needs a process stream")
+        raise StepRefused(both_utilities(hot.label, cold.label))
     if (hot.item.name, cold.item.name) in network.problem.barred:
-        why = "" if (hot.item.name, cold.item.name) in network.problem.forbidden else ": they are in different zones"
-        raise StepRefused(f"the problem forbids matching {hot.item.name} with {cold.item.name}{why}")
+        raise StepRefused(barred(network.problem, hot.item.name, cold.item.name))
     return hot, cold
 
 
-def _checked_load(pairing: Pairing, asked: float | None) -> float:
-    hot, cold = pairing.hot, pairing.cold
-    tight = min(hot, cold, key=lambda slot: slot.room)
-    least = min(pairing.network.problem.least_piece, tolerances.SAVED * tight.room)
-    if tight.room <= 0:
-        raise StepRefused(f"{tight.label} is at its max_load")
-    load = pairing.tick_off if asked is None else asked
-    if abs(load - tight.room) <= least:
-        load = tight.room
-    if load > tight.room:
-        is_utility = isinstance(pairing.network.problem.by_name[tight.stream], Utility)
-        where = "of its max_load" if is_utility else f"in that position, {pairing.stretch(tight)}"
-        shown, left = distinct(load, tight.room)
-        fault: str | None = f"{tight.label} has only {left} kW left {where}"
-    elif load <= LEAST_PIECES * least:
-        raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding in this problem")
-    else:
-        shown, fault = number(load), pairing.fault(load)
-    if fault is None:
-        return load
-    largest = pairing.largest_load(tight.room)
-    remedy = f"The largest load that works is {at_most(largest)} kW" if largest else _elsewhere(pairing)
-    tick_off = " (tick-off)" if asked is None else ""
-    raise StepRefused(f"{hot.label} cannot give {cold.label} {shown} kW{tick_off}: {fault}. {remedy}", largest)
+def _rounding(pairing: Pairing) -> float:
+    return min(pairing.network.problem.least_piece, tolerances.SAVED * pairing.room)
 
 
-def _elsewhere(pairing: Pairing) -> str:
-    """A utility that cannot reach a piece's target end may still serve part of it."""
-    hot, cold = (pairing.network.problem.by_name[slot.stream] for slot in (pairing.hot, pairing.cold))
-    for utility, slot, kind, sign in (hot, pairing.cold, "cold", -1), (cold, pairing.hot, "hot", 1):
-        if isinstance(utility, Utility):
-            reach = number(utility.supply + sign * pairing.limit)
-            return f"No load works there; {utility.name} can take {slot.label} as far as {reach} °C (pin --{kind}-out)"
-    return "No load works there"
+def _least_duty(pairing: Pairing) -> float:
+    return LEAST_PIECES * _rounding(pairing)
+
+
+def _fitted(pairing: Pairing, asked: float | None) -> float:
+    """The duty to place. One that misses all that there is room for only by rounding takes it all."""
+    duty = pairing.tick_off if asked is None else asked
+    return pairing.room if abs(duty - pairing.room) <= _rounding(pairing) else duty
+
+
+def _largest(pairing: Pairing, refused: float) -> float | None:
+    """The duty to offer in place of the one that is refused."""
+    return pairing.largest_load(pairing.room) if pairing.room > 0 and refused > _least_duty(pairing) else None
 
 
 class _Partner:
@@ -123,10 +126,8 @@ class _Partner:
         self.network, self.label = network, request.hot if kind == "hot" else request.cold
         self.item = owner_of(network, self.label)
         if self.item.kind != kind:
-            raise StepRefused(
-                f"{self.label} is {self.item.kind}, but stands as the {kind} side; name the hot one first"
-            )
-        pins = {
+            raise StepRefused(wrong_side(self.label, kind).within("{message}", remedy="Name the hot side first"))
+        self.pins = pins = {
             f"{kind}_{end}": Pin(end != "out", value, end == "at")
             for end in ("in", "at", "out")
             if (value := getattr(request, f"{kind}_{end}")) is not None
@@ -138,20 +139,36 @@ class _Partner:
         """The load that follows from pinning both ends."""
         if isinstance(self.item, Utility):
             if pins:
-                raise StepRefused(f"{listed(pins)} cannot pin {self.label}: a utility runs from supply to target")
+                raise StepRefused(
+                    Message(
+                        "match.utility_temperature_given",
+                        "{options:and} cannot be given for {utility}: a utility always runs "
+                        "from its supply temperature to its target temperature",
+                        options=map(option, pins),
+                        utility=self.label,
+                    )
+                )
             return
         self._heat_used = self.item.heat - curves.unused.get(self.item.name, 0.0)
         self.whole = pieces_of(network, self.item, self.label)
         if not self.whole:
             raise nothing_left(network, self.item, self.label)
         self.cut = locating.cut_pieces(network, curves, self.item, self.label)
-        found = [locating.pinned(network, self.cut, pin, option) for option, pin in pins.items()]
+        found = [locating.pinned(network, self.cut, pin, name) for name, pin in pins.items()]
         if len(found) > 1:
             (first, inlet), (last, outlet) = found[0], found[-1]
             self.load = outlet.anchor - inlet.anchor
             is_one_gap = (first.line_number, first.gap) == (last.line_number, last.gap)
             if len(found) > 2 or outlet.at_inlet or not is_one_gap or self.load <= 0:
-                raise StepRefused(f"{listed(pins)} are not the two ends of an unmatched stretch of {self.label}")
+                raise StepRefused(
+                    Message(
+                        "match.not_inlet_and_outlet",
+                        "{options:and} do not give the inlet and the outlet of one unmatched part of {stream}",
+                        remedy="Give one inlet, and an outlet downstream of it with no exchanger or split in between",
+                        options=map(option, pins),
+                        stream=self.label,
+                    )
+                )
         self.pin = found[0] if found else None
 
     @property
@@ -183,10 +200,31 @@ class _Partner:
 def _load_asked(request: MatchRequest, hot: _Partner, cold: _Partner) -> float | None:
     loads = [partner.load for partner in (hot, cold) if partner.load is not None]
     if request.load is not None:
-        loads.append(checks.positive(request.load, "the load", StepRefused))
+        loads.append(checked_duty(request.load))
     if loads and max(loads) - min(loads) > tolerances.TYPED * max(loads):
-        raise StepRefused(f"the temperatures and load asked for disagree: they give {listed(map(number, loads))} kW")
+        raise StepRefused(_over_specified([partner for partner in (hot, cold) if partner.load], request.load))
     return loads[0] if loads else None
+
+
+def _over_specified(pinned: list[_Partner], given: float | None) -> Message:
+    duties = [
+        Message(
+            "match.duty_from_ends",
+            "{options:and} on {stream} give {duty:kW typed}",
+            options=map(option, partner.pins),
+            stream=partner.label,
+            duty=partner.load,
+        )
+        for partner in pinned
+    ]
+    if given is not None:
+        duties.append(Message("match.duty_given", "{load:option} gives {duty:kW typed}", duty=float(given)))
+    return Message(
+        "match.over_specified",
+        "the match is over-specified, and the duties disagree: {duties}",
+        remedy="Leave out the duty or an outlet temperature" if given else "Leave out one of the outlet temperatures",
+        duties=joined(duties, "semicolons"),
+    )
 
 
 def _pairings(

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from henwright_core.actions.importing import Listed, Listing, checked_paths, network_from
+from henwright_core.actions.importing import Listed, Listing, checked_paths, exchanger_fault, network_from
 from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.text import counted, distinct, listed, number, percent
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, figure
 from henwright_core.exchangers.calibration import calibrated
 from henwright_core.exchangers.installed import Adjustment, Installed
 from henwright_core.network.events import DesignEvent, NetworkOutlined, UnitPlaced
@@ -18,7 +19,7 @@ from henwright_core.network.paths import Split, closed_up, load_on, vacated
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 from henwright_core.survey.balance_closure import close_balances
-from henwright_core.survey.survey import ENDS, Survey, Surveyed, UnitFault, survey_from
+from henwright_core.survey.survey import ENDS, Survey, Surveyed, survey_from
 
 TOLERANCE = 3.0
 """How far reconciliation may move a figure: a load or a flow in %, and a temperature in K."""
@@ -60,7 +61,14 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     if outline:
         events.append(NetworkOutlined(outline))
     if idle:
-        warnings.append(f"left out {listed(idle)}, for which the other figures leave no load")
+        warnings.append(
+            Message(
+                "import.no_duty",
+                "left out {names:and}, because the heat balances of the other exchangers leave "
+                "no duty for {names:it|them}",
+                names=idle,
+            )
+        )
     warnings += [*_reconciliation_warning(adjustments), *guesses]
     kept: dict[str, list[Adjustment]] = {}
     for adjustment in adjustments:  # That of a stream's duty is kept with the first unit.
@@ -68,12 +76,23 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     for surveyed in working:
         placed = whole.units[surveyed.name]
         if (unit := sized(whole, placed)).approach < -tolerances.APPROACH:
-            raise UnitFault(unit.name, f"unit {unit.name}: {unit.fault}; check the order of the units on its streams")
+            remedied = as_message(unit.fault or "").within(
+                "{message}",
+                remedy="Check the order of the exchangers on {streams:and}",
+                streams=[side for side in placed.sides if side in whole.touched],
+            )
+            raise exchanger_fault(unit.name, remedied)
         installed = _installed(surveyed, unit, survey.tabled, kept.get(unit.name, []))
         warnings += _doubts(problem, surveyed, unit, installed, tolerance)
         events.append(UnitPlaced(unit.name, unit.load, placed.hot, placed.cold, existing=True, installed=installed))
     if survey.tabled and (bare := [name for name, path in paths.items() if not path and not problem.stream(name).soft]):
-        warnings.append(f"no unit is on {listed(bare)}, so the network is not complete")
+        warnings.append(
+            Message(
+                "import.stream_without_exchanger",
+                "no exchanger is listed on {streams:and}, so the network is not complete",
+                streams=bare,
+            )
+        )
     return TakeOver(events, warnings)
 
 
@@ -101,10 +120,22 @@ def _reconciliation_warning(adjustments: Sequence[Adjustment]) -> Iterator[str]:
                 degrees.append((abs(taken - given), adjustment.name))
             else:
                 heats.append((100 * abs(taken / given - 1), adjustment.name))
-    largest = [f"{percent(size)} in the duty of {name}" for size, name in sorted(heats)[-1:]]
-    largest += [f"{size:.2g} K at {name}" for size, name in sorted(degrees)[-1:]]
+    largest = [
+        Message("import.largest_duty_change", "{size:%} in the duty of {name}", size=size, name=name)
+        for size, name in sorted(heats)[-1:]
+    ]
+    largest += [
+        Message("import.largest_temperature_change", "{size:K} in a temperature of {name}", size=size, name=name)
+        for size, name in sorted(degrees)[-1:]
+    ]
     if moved := len(heats) + len(degrees):
-        yield f"the data do not close, so reconciled {counted(moved, 'figure')}, by at most {listed(largest)}"
+        yield Message(
+            "import.reconciled",
+            "the plant data do not satisfy the heat balances exactly, so data reconciliation adjusted "
+            "{count} {count:value|values}, by at most {largest:and}",
+            count=moved,
+            largest=largest,
+        )
 
 
 def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Installed, tolerance: float) -> Iterator[str]:
@@ -113,25 +144,63 @@ def _doubts(problem: Problem, surveyed: Surveyed, unit: Unit, installed: Install
         stated, derived, side = getattr(surveyed, end), getattr(unit, end), getattr(unit, end.partition("_")[0])
         is_stream = isinstance(problem.by_name[side], Stream)
         if stated is not None and abs(stated - derived) > (tolerances.MEASURED if is_stream else tolerance):
-            given = f"{unit.name}'s {end} is given as {number(stated)} °C, but"
-            yield (
-                f"{given} its path makes it {number(derived)} °C; an unmatched piece in the path moves it"
-                if is_stream
-                else f"{given} each unit takes {side} over its whole range, so it is {number(derived)} °C"
-            )
-    for figure, measure in ("u", "kW/m²K"), ("ua", "kW/K"):
-        raised = adjusted.get(figure)
-        if raised and raised.given and raised.taken and (times := raised.taken / raised.given) > 1 + tolerances.TYPED:
-            given, taken = distinct(raised.given, raised.taken)
-            yield (
-                f"CHECK THE {'AREA AND U' if figure == 'u' else 'UA'} of {unit.name}: today's load needs "
-                f"{percent(100 * (times - 1))} more than is given, past the tolerance of {number(tolerance)}%. "
-                f"Taking its {figure.upper()} as {taken} {measure}, not {given} {measure}; "
-                "its rating and added area rest on that"
-                if times > 1 + tolerance / 100
-                else f"{unit.name} could not do today's load at its {figure.upper()} of {given} {measure}, "
-                f"so taking {taken} {measure}"
-            )
+            yield _temperature_differs(unit.name, end, side, stated, derived, is_stream=is_stream)
+    for key in "u", "ua":
+        raised = adjusted.get(key)
+        if raised and raised.given and raised.taken and raised.taken / raised.given > 1 + tolerances.TYPED:
+            yield _coefficient_raised(unit.name, key.upper(), raised.given, raised.taken, tolerance)
     if "shells" in adjusted:
-        shells = counted(surveyed.shells or 0, "1-2 shell")
-        yield f"{unit.name} could not reach its temperatures in {shells}, so taking it as counter-current"
+        yield Message(
+            "import.too_few_shells",
+            "{name} cannot reach its temperatures in {shells} 1-2 {shells:shell|shells}, "
+            "so it is treated as counter-current",
+            remedy="Check its number of shells in series",
+            name=unit.name,
+            shells=surveyed.shells or 0,
+        )
+
+
+def _temperature_differs(name: str, end: str, side: str, given: float, derived: float, *, is_stream: bool) -> Message:
+    values: dict[str, Any] = {
+        "name": name,
+        "end": f"{end.replace('_', ' ')}let",
+        "side": side,
+        "given": given,
+        "derived": derived,
+    }
+    if is_stream:
+        return Message(
+            "import.temperature_differs",
+            "the {end} temperature of {name} is given as {given:°C typed}, but the heat balance along {side} "
+            "gives {derived:°C}, which is used",
+            remedy="If other equipment heats or cools {side} upstream of {name}, add an unmatched part to its path",
+            **values,
+        )
+    return Message(
+        "import.utility_temperature_differs",
+        "the {end} temperature of {name} is given as {given:°C typed}, but {derived:°C} is used, because {side} runs "
+        "from its supply temperature to its target temperature in every exchanger",
+        **values,
+    )
+
+
+def _coefficient_raised(name: str, what: str, given: float, taken: float, tolerance: float) -> Message:
+    unit = "kW/m²K" if what == "U" else "kW/K"
+    figures = {"given": figure(given, f"{unit} typed"), "taken": figure(taken, unit)}
+    values: dict[str, Any] = {"name": name, "what": what, "more": 100 * (taken / given - 1), **figures}
+    if taken / given > 1 + tolerance / 100:
+        return Message(
+            "import.coefficient_far_too_low",
+            "CHECK THE {data} of {name}: its base-case duty needs {more:%} more than is given, which is beyond the "
+            "tolerance of {tolerance}%. Its {what} is taken as {taken} instead of {given}, "
+            "and its rating and any added area depend on that value",
+            data="AREA AND U" if what == "U" else "UA",
+            tolerance=tolerance,
+            **values,
+        )
+    return Message(
+        "import.coefficient_too_low",
+        "{name} cannot transfer its base-case duty at the {what} given, {given}, "
+        "so its {what} is raised by {more:%} to {taken}",
+        **values,
+    )

@@ -8,8 +8,8 @@ import attrs
 from henwright_core.actions.locating import places_at
 from henwright_core.actions.path_editing import Gap, PathEditor, take
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed
 from henwright_core.network.events import ProblemChanged
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path
@@ -26,7 +26,12 @@ def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data
     """The problem with new `limits` (dtmin, emat), and new `data` for one stream or utility."""
     changes: dict[str, Any] = dict(limits)
     if (name is None) != (not data):
-        raise StepRefused("name a stream or utility together with its new figures, such as its cp")
+        raise StepRefused(
+            Message(
+                "change.incomplete",
+                "to change a stream or utility, give both its name and the new values, such as its CP",
+            )
+        )
     if name is not None:
         given = {item.name: item for item in problem.given}
         if name not in given:
@@ -34,11 +39,22 @@ def edited(problem: Problem, limits: Mapping[str, float], name: str | None, data
         item, new = given[name], dict[str, Any](data)
         for key in new:
             if key not in (*FIGURES, *WORDS) or not hasattr(item, key):
-                raise StepRefused(f"{name}: {unknown('figure', key, (f for f in FIGURES if hasattr(item, f)))}")
+                raise StepRefused(
+                    unknown("field", key, (f for f in FIGURES if hasattr(item, f))).within(
+                        "{name}: {message}", name=name
+                    )
+                )
         if isinstance(item, Stream):
             new |= {key: None for key in ("follows", "zone") if new.get(key) == ""}
             if item.segments and new.keys() & {"supply", "target", "cp", "duty"}:
-                raise StepRefused(f"{name} has segments: edit them in the problem file, and give that file")
+                raise StepRefused(
+                    Message(
+                        "change.segmented_stream",
+                        "{name} has segments, so its temperatures, CP and duty cannot be changed one at a time",
+                        remedy="Edit the segments in the problem file, and change the problem to that file",
+                        name=name,
+                    )
+                )
         group = "streams" if isinstance(item, Stream) else "utilities"
         changes[group] = [with_figures(old, new) if old is item else old for old in getattr(problem, group)]
     return attrs.evolve(problem, **changes)
@@ -48,14 +64,24 @@ def resolve_change(network: Network, problem: Problem) -> ProblemChanged:
     old = network.problem
     changes = tuple(changes_between(old, problem))
     if not changes:
-        raise StepRefused("that changes nothing")
+        raise StepRefused(Message("change.nothing", "that changes nothing: the problem already has those values"))
     stranded: dict[str, list[str]] = {}
     for unit in network.in_order():
         for name in unit.sides:
             if not _alike(old.by_name[name], problem.by_name.get(name)):
                 stranded.setdefault(name, []).append(unit.name)
     for name, units in stranded.items():
-        raise StepRefused(f"the new problem has no {old.by_name[name].kind} {name}: first remove {listed(units)}")
+        raise StepRefused(
+            Message(
+                "change.stream_in_use",
+                "the new problem has no {kind} {what} {name}, which {names:and} still {names:uses|use}",
+                remedy="First remove {names:and}",
+                kind=old.by_name[name].kind,
+                what="stream" if isinstance(old.by_name[name], Stream) else "utility",
+                name=name,
+                names=units,
+            )
+        )
     kept = [s for s in old.streams if s.name in network.touched and _alike(s, problem.by_name.get(s.name))]
     return ProblemChanged(problem, {s.name: _refitted(network, s, problem.stream(s.name)) for s in kept}, changes)
 

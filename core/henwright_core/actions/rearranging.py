@@ -8,11 +8,23 @@ from typing import Literal
 from attrs import Factory, frozen
 
 from henwright_core.actions.placing import new_name
+from henwright_core.actions.refusals import rearrangements as refusals
+from henwright_core.actions.refusals.shared import (
+    barred,
+    both_utilities,
+    checked_duty,
+    in_exchanger,
+    nested_too_deep,
+    too_small,
+    wrong_side,
+    zero_duty,
+)
 from henwright_core.actions.repiping import How, Spot, put, put_ahead_of
-from henwright_core.basics import checks, tolerances
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import at_least, at_most, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, unknown
+from henwright_core.basics.text import at_most
 from henwright_core.exchangers.zones import approach_fault, closest
 from henwright_core.maths import search
 from henwright_core.network.events import (
@@ -34,8 +46,6 @@ from henwright_core.problem.profile import is_flat
 
 MOST_PLACES = 60
 """How many other places are tried, for a refusal to name."""
-MOST_NAMED = 12
-"""How many of a stream's units a refusal lists."""
 TOKEN_DUTY = 1e-3
 """The share of the free heat at which those places are tried for a new unit, when no duty was asked for."""
 FAR_TOO_MUCH = 2
@@ -88,9 +98,7 @@ class _Rearranger:
 
     def __init__(self, network: Network, change: Rearrangement, with_idle: Mapping[str, Path] | None = None) -> None:
         if not is_complete(network):
-            raise StepRefused(
-                "that is for a complete network; while anything is unmatched, use match, resize and remove"
-            )
+            raise StepRefused(refusals.incomplete())
         self.network, self.change, self.problem = network, change, network.problem
         self.before, self.loads = matched_paths(network), network.loads()
         self._kept = heat_kept(self.problem, self.before, self.loads)
@@ -109,7 +117,7 @@ class _Rearranger:
         name = self.change.unit
         if self.change.action == "inserted":
             if isinstance(name, str) and name in self.idle:
-                raise StepRefused(f"{name} is an existing unit that is idle; `move` brings it back into use")
+                raise StepRefused(refusals.idle(name))
             return new_name(self.network, name), None
         if self.change.action == "moved" and isinstance(name, str) and name in self.idle:
             unit = self.idle[name]
@@ -122,23 +130,22 @@ class _Rearranger:
             if not isinstance(name, str) or name not in self.problem.by_name:
                 raise StepRefused(unknown("stream or utility", name, self.problem.by_name))
             if self.problem.by_name[name].kind != kind:
-                raise StepRefused(f"{name} stands as the {kind} side, but is not {kind}")
+                raise StepRefused(wrong_side(name, kind))
             if (spot := self.change.spots.get(kind)) is None:
                 continue
             if name not in self.before:
-                raise StepRefused(f"{name} is a utility, so a unit has no place on it: each has its own flow")
+                raise StepRefused(refusals.position_on_utility(name))
             known = self.members.keys() | self.idle.keys()
             others = [other for other in units_on(paths[name]) if other != self.name and other in known]
             if spot.anchor not in others:
-                has = f"which has {listed(others, most=MOST_NAMED)}" if others else "which has no other unit"
-                raise StepRefused(f"{self.name} cannot go {spot.how} {spot.anchor} on {name}, {has}")
+                raise StepRefused(refusals.not_on_stream(self.name, spot, name, others))
             lines = self.network.lines(self.problem.stream(name))
             if spot.how == "beside" and max(line.depth(name) for line in lines) >= DEEPEST_SPLIT:
-                raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
+                raise StepRefused(nested_too_deep())
         if not self.before.keys() & self.sides:
-            raise StepRefused(f"{listed(self.sides)} are both utilities; a unit needs a process stream")
+            raise StepRefused(both_utilities(*self.sides))
         if self.sides in self.problem.barred and self.sides != self.old_sides:
-            raise StepRefused("the problem forbids matching {} with {}".format(*self.sides))
+            raise StepRefused(barred(self.problem, *self.sides))
 
     def resolved(self) -> UnitRearranged:
         action, asked = self.change.action, self.change.load
@@ -146,8 +153,8 @@ class _Rearranger:
             load = 0.0
         elif asked is not None:
             if asked == 0 and self.name in self.loads:
-                raise StepRefused(f"the load must be positive, not 0; `remove` takes {self.name} out")
-            if fault := self._too_small(load := checks.positive(asked, "the load", StepRefused)):
+                raise StepRefused(zero_duty(self.name))
+            if fault := self._too_small(load := checked_duty(asked)):
                 raise StepRefused(fault)
         else:
             load = self.was.load if self.was else self._free_heat()
@@ -155,12 +162,11 @@ class _Rearranger:
             found = self._failing(load, found)
         is_same_match = found.sides == {self.name: self.old_sides} and load == self.loads.get(self.name)
         if action == "moved" and is_same_match and matched_paths(found.apply(self.network)) == self.before:
-            raise StepRefused(f"{self.name} is there already; say where it should go")
+            raise StepRefused(refusals.already_there(self.name))
         return found
 
-    def _too_small(self, load: float) -> str | None:
-        is_rounding = 0 < load <= self.network.least_duty
-        return f"a load of {number(load)} kW is too small to tell from rounding" if is_rounding else None
+    def _too_small(self, load: float) -> Message | None:
+        return too_small(load) if 0 < load <= self.network.least_duty else None
 
     def _free_heat(self) -> float:
         """The most that a new unit could take from its streams' heaters and coolers, and from what they keep."""
@@ -194,26 +200,19 @@ class _Rearranger:
         if edge is not None and is_duty_free:
             attempts = map(self._attempt, (float(at_most(edge)), edge))
             return next(event for event in attempts if not isinstance(event, str))
-        at_duty = "" if is_duty_free else f" at {number(load)} kW"
-        doing = {
-            "resized": f"set {self.name} to {number(load)} kW",
-            "removed": f"remove {self.name}",
-            "inserted": f"insert {self.sides[0]} to {self.sides[1]} there{at_duty}",
-            "moved": f"move {self.name} there{at_duty}",
-        }[action]
-        hint = ""
-        if place := self._elsewhere(load * TOKEN_DUTY if is_duty_free else load):
-            hint = f"; it works {place}"
-        elif not self.change.ease and not isinstance(self._attempt(load, ease=True), str):
-            hint = "; --ease lets other exchangers give way"
-        if edge is None:
-            raise StepRefused(f"cannot {doing}: {reason}. No load works there{hint}")
-        stopper = self._at_edge(edge) or reasons[min(reasons, key=lambda trial: abs(trial - edge))]
-        if load < edge:
-            raise StepRefused(f"cannot {doing}: {stopper}. The least load that works is {at_least(edge)} kW{hint}")
-        raise StepRefused(f"cannot {doing}: {stopper}. The largest load that works is {at_most(edge)} kW{hint}", edge)
+        elsewhere = self._elsewhere(load * TOKEN_DUTY if is_duty_free else load)
+        can_ease = not (elsewhere or self.change.ease or isinstance(self._attempt(load, ease=True), str))
+        if edge is not None:
+            reason = self._at_edge(edge) or reasons[min(reasons, key=lambda trial: abs(trial - edge))]
+        refusal = refusals.cannot(action, self.name, self.sides, None if is_duty_free else load, reason)
+        refusal = refusals.with_feasible_duty(refusal, load, edge)
+        if elsewhere:
+            refusal = refusals.with_other_position(refusal, elsewhere)
+        elif can_ease:
+            refusal = refusals.with_easing(refusal)
+        raise StepRefused(refusal, edge if edge is not None and edge <= load else None)
 
-    def _elsewhere(self, load: float) -> str | None:
+    def _elsewhere(self, load: float) -> Message | None:
         """A place that works, in words, on the streams that it comes to with no place given."""
         choices = [
             [None, *((kind, spot) for spot in self._gaps(side))]
@@ -223,7 +222,7 @@ class _Rearranger:
         places = sorted((dict(filter(None, chosen)) for chosen in product(*choices)), key=len)
         for spots in islice(filter(None, places), MOST_PLACES):
             if not isinstance(self._attempt(load, spots=spots), str):
-                return listed(f"{spot.describe()} on {self.side_of[kind]}" for kind, spot in spots.items())
+                return joined((spot.describe(self.side_of[kind]) for kind, spot in spots.items()), "and")
         return None
 
     def _gaps(self, stream: str) -> Iterator[Spot]:
@@ -241,24 +240,18 @@ class _Rearranger:
             return ""
         after = found.apply(self.network)
         tight = [
-            f"{unit.name} is at its least approach, of {number(member.floor)} K"
+            refusals.at_minimum_approach(unit.name, member.floor)
             for unit in after.in_order()
             if unit.name in self._too_close and (member := member_of(unit, after)).spare < AT_LIMIT
         ]
         if tight:
-            return listed(tight)
-        spent = []
+            return joined(tight, "and")
         others = (name for name in found.loads if name != self.name)
-        if emptied := [name for name in others if found.loads[name] < USED_UP * self.loads.get(name, 0.0)]:
-            spent.append(f"{listed(emptied)} {'has' if len(emptied) == 1 else 'have'} no more load to give up")
+        emptied = [name for name in others if found.loads[name] < USED_UP * self.loads.get(name, 0.0)]
         kept = heat_kept(self.problem, matched_paths(after), after.loads())
-        for name in self.sides:
-            if kept.get(name, math.inf) < USED_UP * self._kept.get(name, 0.0):
-                spent.append(f"{name} has reached its target")
-        for utility in self.problem.available:
-            if utility.max_load and after.load_left(utility) < USED_UP * utility.max_load:
-                spent.append(f"{utility.name} is at its max_load")
-        return listed(spent)
+        at_target = [name for name in self.sides if kept.get(name, math.inf) < USED_UP * self._kept.get(name, 0.0)]
+        full = [u.name for u in self.problem.available if u.max_load and after.load_left(u) < USED_UP * u.max_load]
+        return refusals.used_up(emptied, at_target, full)
 
     def _attempt(
         self, load: float, *, ease: bool = False, spots: Mapping[str, Spot] | None = None
@@ -344,16 +337,15 @@ class _Rearranger:
                 sides = (utility.name, stream) if utility.kind == "hot" else (stream, utility.name)
                 if sides not in self.problem.barred and sides != self.old_sides:
                     member = Member(*sides, 0.0, limit_of(self.problem, *sides), is_new=True)
-                    yield f"a new unit of {sides[0]} and {sides[1]}", member, stream
+                    yield refusals.spare_name(*sides), member, stream
 
     def _why(self, stuck: Stuck, members: Mapping[str, Member], lacking: Mapping[str, float]) -> str:
         self._too_close.update(stuck.too_close)
         if stuck.too_close:
             name, zones = min(stuck.too_close.items(), key=lambda pair: closest(pair[1])[0])
             floor = members[name].floor + tolerances.APPROACH
-            return f"in {name}, {approach_fault(*members[name].sides, zones, floor)}"
-        streams = listed([*filter(lacking.get, lacking)] or lacking, last="or")
-        return f"no heater or cooler, on {streams} or along any path from there, can take up the difference"
+            return in_exchanger(name, approach_fault(*members[name].sides, zones, floor) or "")
+        return refusals.unbalanced([*filter(lacking.get, lacking)] or list(lacking))
 
     def _overrun(self, event: UnitRearranged) -> str | None:
         """Only a branch of a stream that ends in a phase change can be taken further than it can go."""
@@ -368,5 +360,5 @@ class _Rearranger:
         for unit in after.in_order():
             for place in (place for place in (unit.hot, unit.cold) if place.stream in ends_flat):
                 if fault := overrun(after, place, unit.load):
-                    return f"in {unit.name}, {fault}"
+                    return in_exchanger(unit.name, fault)
         return None

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from henwright_core.actions.importing import Listed, checked_paths, listing_of
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import DutiesOptimised
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.modifications import NewBranch
@@ -34,7 +35,7 @@ class ProposedUnit(Listed):
 
     def __attrs_post_init__(self) -> None:
         checks.name(self.name)
-        checks.not_negative(self.load, "load")
+        checks.not_negative(self.load, "load", unit="kW")
 
 
 @frozen
@@ -57,12 +58,20 @@ def plain_design(network: Network) -> dict[str, Any]:
 def design_from(problem: Problem, data: object) -> ProposedDesign:
     """Its names are checked, but not its balances."""
     if not isinstance(data, dict):
-        raise StepRefused(f"it must be a dict with units and paths, not {checks.shown(data)}")
+        raise StepRefused(
+            Message(
+                "proposed.not_a_dict",
+                "a network must be a dict with the keys 'units' and 'paths', not {given}",
+                given=checks.shown(data),
+            )
+        )
     design = structure(data, ProposedDesign)
     paths = checked_paths(problem, design.units, {stream.name: () for stream in problem.streams} | design.paths)
     for stream, path in paths.items():
         if any(isinstance(leaf, Unmatched) for leaf in leaves(path)):
-            raise StepRefused(f"the path of {stream} has an unmatched piece")
+            raise StepRefused(
+                Message("proposed.unmatched_part", "the path of {stream} has an unmatched part", stream=stream)
+            )
     return evolve(design, paths=paths)
 
 

@@ -1,9 +1,11 @@
-"""Putting a unit at a place on a path: before, after or beside another."""
+"""Putting an exchanger at a place on a path: upstream of another, downstream of it, or in parallel with it."""
 
 from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
+from henwright_core.basics.messages import Message
 from henwright_core.network.paths import Branch, Path, Split, load_on, units_on
+from henwright_core.network.positions import next_to
 
 How = Literal["before", "after", "beside"]
 
@@ -16,8 +18,8 @@ class Spot(NamedTuple):
     outside: bool = False
     fraction: float | None = None
 
-    def describe(self) -> str:
-        return f"{self.how} the split that holds {self.anchor}" if self.outside else f"{self.how} {self.anchor}"
+    def describe(self, stream: str) -> Message:
+        return next_to(self.how, self.anchor, stream, whole_split=self.outside)
 
 
 def put(path: Path, unit: str, spot: Spot, loads: Mapping[str, float]) -> Path:

@@ -4,9 +4,10 @@ import math
 
 from henwright_core.actions.locating import sides_of, starts_at_inlet
 from henwright_core.actions.path_editing import Gap, PathEditor, new_fault, take
-from henwright_core.basics import checks
+from henwright_core.actions.refusals.rearrangements import cannot_resize
+from henwright_core.actions.refusals.shared import checked_duty, too_small, with_largest_duty
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import at_most, distinct, number
+from henwright_core.basics.messages import Message
 from henwright_core.maths import search
 from henwright_core.network.events import LoadChanged, UnitRemoved
 from henwright_core.network.network import Network, Place, Placed
@@ -23,9 +24,9 @@ def resolve_remove(network: Network, curves: Curves, name: str) -> UnitRemoved:
 
 def resolve_resize(network: Network, curves: Curves, name: str, asked: float) -> LoadChanged:
     """A unit grows into the nearest unmatched pieces of its streams, and any units between move along."""
-    unit, load = network.unit(name), checks.positive(asked, "the load", StepRefused)
+    unit, load = network.unit(name), checked_duty(asked)
     if load <= network.least_duty:
-        raise StepRefused(f"a load of {number(load)} kW is too small to tell from rounding; remove {name} instead")
+        raise StepRefused(too_small(load).within("{message}", remedy="Remove {name} instead", name=name))
 
     def resized(trial: float) -> LoadChanged:
         return LoadChanged(_paths(network, curves, unit, trial), {name: trial})
@@ -33,16 +34,16 @@ def resolve_resize(network: Network, curves: Curves, name: str, asked: float) ->
     spare, tight = min((_spare(network, place), place.stream) for place in (unit.hot, unit.cold))
     most = unit.load + spare
     if load > most + network.problem.least_piece:
-        shown, fault = distinct(load, most)[0], f"{tight} has only {number(spare)} kW more to give or take"
+        fault = Message("resize.not_enough_heat", "{name} has only {spare:kW} more available", name=tight, spare=spare)
+        if not spare:
+            fault = Message("resize.no_heat", "{name} has no more duty available", name=tight)
     else:
         event = resized(load := min(load, most))
         if (found := new_fault(network, event)) is None:
             return event
-        shown, fault = number(load), found
+        fault = found
     largest = search.largest(lambda trial: new_fault(network, resized(trial)) is None, most) or unit.load
-    raise StepRefused(
-        f"cannot set {name} to {shown} kW: {fault}. The largest load that works is {at_most(largest)} kW", largest
-    )
+    raise StepRefused(with_largest_duty(cannot_resize(name, load, fault), largest), largest)
 
 
 def _spare(network: Network, place: Place) -> float:

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
+from henwright_core.actions.refusals.rearrangements import no_duty_left
+from henwright_core.actions.refusals.shared import checked_duty
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import at_most, listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.text import at_most
 from henwright_core.exchangers.zones import closest, zones_of
 from henwright_core.maths import search
 from henwright_core.network.events import LoadShifted
 from henwright_core.network.exchanger import side_of
-from henwright_core.network.loops import Route, checked_route, loops_through, utility_paths
+from henwright_core.network.loops import Route, checked_route, loops_through, route_text, utility_paths
 from henwright_core.network.network import Network
 from henwright_core.network.paths import without
 from henwright_core.problem.streams import Utility
@@ -56,23 +60,42 @@ def _too_close(network: Network) -> dict[str, float]:
 def resolve_shift(network: Network, name: str, loop: Sequence[str] | None, load: float | None) -> LoadShifted:
     """Of the loops through a unit, take the one that leaves the least energy to pay for the approach."""
     unit = network.unit(name)
-    load = unit.load if load is None else checks.positive(load, "the load", StepRefused)
+    load = unit.load if load is None else checked_duty(load)
     if loop is None:
         routes = loops_through(network, name)
     else:
         route = checked_route(network, loop, closed=True)
         if name not in route:
-            raise StepRefused(f"{name} is not in the loop {'-'.join(route)}")
+            raise StepRefused(
+                Message("shift.not_in_loop", "{name} is not in the loop {loop}", name=name, loop=route_text(route))
+            )
         routes = [route[route.index(name) :] + route[: route.index(name)]]
     if not routes:
-        raise StepRefused(f"{name} is in no loop, so its load has nowhere to go")
+        raise StepRefused(
+            Message(
+                "shift.no_loop",
+                "{name} is not in any loop, so its duty cannot be shifted to other exchangers",
+                remedy="Use {loops:command} to list the loops of this network",
+                name=name,
+            )
+        )
     room = {route: min(network.units[losing].load for losing in route[::2]) for route in routes}
     possible = [route for route in routes if room[route] >= load - network.problem.least_piece]
     if not possible:
         best = max(routes, key=room.__getitem__)
         least = min(best[::2], key=lambda losing: network.units[losing].load)
-        message = f"cannot shift {number(load)} kW off {name} round {'-'.join(best)}: {least} loses as much"
-        raise StepRefused(f"{message}, and has only {at_most(room[best])} kW", room[best])
+        message = Message(
+            "shift.too_much",
+            "cannot shift {duty:kW typed} from {name} round the loop {loop}: {least} would have to give up that much, "
+            "and its duty is only {most:kW down}",
+            remedy="Shift that duty or less",
+            duty=load,
+            name=name,
+            loop=route_text(best),
+            least=least,
+            most=room[best],
+        )
+        raise StepRefused(message, room[best])
     events = [shifted(network, route, load, closed=True) for route in possible[:LOOPS_TRIED]]
     return events[0] if len(events) == 1 else min(events, key=lambda event: _debt(event.apply(network)))
 
@@ -88,28 +111,50 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
     """By default, the least load, along the best path, that restores the approach. A negative load recovers heat."""
     routes = utility_paths(network) if path is None else [checked_route(network, path, closed=False)]
     if not routes:
-        raise StepRefused("the network has no path from a heater to a cooler")
-    if recover or (load is not None and checks.finite(load, "the load", StepRefused) < 0):
-        return _recovery(network, routes, load and abs(checks.finite(load, "the load", StepRefused)))
+        raise StepRefused(Message("relax.no_path", "the network has no utility path from a heater to a cooler"))
+    if recover or (load is not None and checks.finite(load, "the duty", StepRefused) < 0):
+        return _recovery(network, routes, load and abs(checks.finite(load, "the duty", StepRefused)))
     if load is not None:
-        load = checks.positive(load, "the load", StepRefused)
+        load = checked_duty(load)
         if len(routes) > 1:
-            raise StepRefused(f"say which path should carry that load: {listed(map(','.join, routes), last='or')}")
+            raise StepRefused(
+                Message(
+                    "relax.which_path",
+                    "the network has several utility paths, so say which one is to carry that duty: {paths:or}",
+                    paths=[f"({','.join(route)})" for route in routes],
+                )
+            )
         if load > (room := room_along(network, routes[0])) + network.problem.least_piece:
-            raise StepRefused(f"the path {'-'.join(routes[0])} can carry only {at_most(room)} kW", room)
+            raise StepRefused(
+                Message(
+                    "relax.too_much",
+                    "at most {most:kW down} can be shifted along the utility path {path}",
+                    path=route_text(routes[0]),
+                    most=room,
+                ),
+                room,
+            )
         return shifted(network, routes[0], load, closed=False)
     short = _too_close(network)
     if not short:
         raise StepRefused(
-            "every unit keeps its approach, so there is nothing to restore; give a load to shift anyway, "
-            "or --recover to save energy"
+            Message(
+                "relax.nothing_to_restore",
+                "no exchanger is below its minimum approach, so there is nothing to restore",
+                remedy=("To shift duty anyway, give {load:option}", "To save energy instead, use {recover:option}"),
+            )
         )
     _, load, route = _best_relaxation(network, routes, short)
     if not route:
-        along = "any utility path" if path is None else "that path"
         raise StepRefused(
-            f"no load along {along} restores the approach of {listed(short, last='or')} without "
-            "taking another unit further under its limit; give a path and a load to shift anyway"
+            Message(
+                "relax.cannot_restore",
+                "no shift along {along} restores the approach of {names:or} without taking another exchanger "
+                "below its minimum approach, or further below it",
+                remedy="To shift duty anyway, give {path:option} and {load:option}",
+                along="any utility path" if path is None else "that utility path",
+                names=short,
+            )
         )
     return shifted(network, route, load, closed=False)
 
@@ -133,13 +178,27 @@ def _recovery(network: Network, routes: list[Route], load: float | None) -> Load
     emptied = min(chosen[::2], key=lambda name: network.units[name].load)
     room = network.units[emptied].load
     stopped = stoppers(chosen, min(room, best + PAST_THE_EDGE * room)) if best < room else []
-    why = f"{emptied} has no more load to give up"
+    why = no_duty_left([emptied])
     if stopped:
-        why = f"{listed(stopped)} would go under the approach limit"
-    amount = f"{number(load)} kW" if load else "heat"
-    remedy = f". The most that works is {at_most(best)} kW" if best else ""
-    along = "-".join(chosen) if best or len(routes) == 1 else f"any path, such as {'-'.join(chosen)}"
-    raise StepRefused(f"cannot recover {amount} along {along}: {why}{remedy}", best or None)
+        why = Message("recover.approach", "{names:and} would go below the minimum approach", names=stopped)
+    values: dict[str, Any] = {"duty": load, "path": route_text(chosen), "cause": why}
+    if load and best:
+        message = Message(
+            "recover.too_much",
+            "cannot recover {duty:kW typed} along the utility path {path}: {cause}. "
+            "The most that can be recovered is {most:kW down}",
+            most=best,
+            **values,
+        )
+    elif len(routes) == 1:
+        message = Message(
+            "recover.none_on_path", "cannot recover any heat along the utility path {path}: {cause}", **values
+        )
+    else:
+        message = Message(
+            "recover.none", "cannot recover heat along any utility path. On {path}, for example, {cause}", **values
+        )
+    raise StepRefused(message, best or None)
 
 
 def room_along(network: Network, route: Route) -> float:

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from henwright_core.basics import tolerances
-from henwright_core.basics.text import number
-from henwright_core.exchangers.zones import Zone, approach_fault, closest, zones_of
+from henwright_core.basics.messages import Message
+from henwright_core.exchangers.zones import Zone, approach_fault, closest, keeps_approach, zones_of
 from henwright_core.maths import search
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network, Place
@@ -63,6 +63,10 @@ class Pairing(NamedTuple):
         return min(self.hot.tick_off, self.cold.tick_off)
 
     @property
+    def room(self) -> float:
+        return min(self.hot.room, self.cold.room)
+
+    @property
     def limit(self) -> float:
         problem = self.network.problem
         return problem.least_approach(problem.by_name[self.hot.stream], problem.by_name[self.cold.stream])
@@ -70,20 +74,27 @@ class Pairing(NamedTuple):
     def zones(self, load: float) -> tuple[Zone, ...]:
         return zones_of(*(side_of(self.network, slot.place(load), load) for slot in (self.hot, self.cold)))
 
-    def fault(self, load: float) -> str | None:
+    def is_feasible(self, load: float) -> bool:
+        return keeps_approach(self.zones(load), self.limit)
+
+    def fault(self, load: float) -> Message | None:
         return approach_fault(self.hot.label, self.cold.label, self.zones(load), self.limit)
 
     def largest_load(self, most: float) -> float | None:
         """The largest load up to `most` that keeps the approach."""
-        if self.fault(most) is None:
+        if self.is_feasible(most):
             return most
         least = self.limit - _APPROACH_SLACK
         load = search.largest(lambda load: closest(self.zones(load))[0] >= least, most)
         return load and float(f"{load:.{_DIGITS}g}")
 
-    def stretch(self, slot: Slot) -> str:
-        """The temperatures between which a slot has room."""
+    def span(self, slot: Slot) -> tuple[float, float]:
+        """The temperatures between which a slot on a stream has room, in the direction of flow."""
         stream = self.network.problem.stream(slot.stream)
         line, start = self.network.lines(stream)[slot.line], slot.place(slot.room).offset
-        ends = (temperature_at(stream.profile, line.place(offset)) for offset in (start, start + slot.room))
-        return "from {} to {} °C".format(*map(number, ends))
+        inlet, outlet = (temperature_at(stream.profile, line.place(offset)) for offset in (start, start + slot.room))
+        return inlet, outlet
+
+    def fixed_temperature(self, slot: Slot) -> float:
+        """At the end of a slot on a stream that does not move with the duty."""
+        return self.span(slot)[0 if slot.at_inlet else 1]

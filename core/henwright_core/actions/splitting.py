@@ -10,9 +10,10 @@ from henwright_core.actions import locating
 from henwright_core.actions.locating import Pin, Side, first_piece, nothing_left, sides_of, starts_at_inlet
 from henwright_core.actions.path_editing import Fork, Gap, PathEditor, new_fault
 from henwright_core.actions.placing import MatchRequest, resolve_match
+from henwright_core.actions.refusals.shared import checked_duty, fractions_not_whole, nested_too_deep
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import at_most, listed, number
+from henwright_core.basics.messages import Message
 from henwright_core.network.events import BranchesMixed, DesignEvent, FractionsChanged, StreamSplit
 from henwright_core.network.network import LEAST_PIECES, Network
 from henwright_core.network.paths import DEEPEST_SPLIT, TYPED_SUM, Unmatched
@@ -53,13 +54,21 @@ def resolve_steps(network: Network, curves: Curves, first: SplitRequest, then: I
             request = {"match": MatchRequest, "split": SplitRequest}[action](**arguments)
         except (TypeError, ValueError, KeyError):
             raise StepRefused(
-                f'a step after a split is "match" or "split" with its arguments, not {checks.shown(step)}'
+                Message(
+                    "split.bad_step",
+                    'a step after a split must be "match" or "split" with its arguments, not {given}',
+                    given=checks.shown(step),
+                )
             ) from None
         try:
             resolve: Any = resolve_match if action == "match" else resolve_split
             events.append(resolve(network, curves, request))
         except StepRefused as refusal:
-            raise StepRefused(f"nothing was split, as step {count} after it fails: {refusal}") from None
+            raise StepRefused(
+                refusal.message.within(
+                    "nothing was split, because step {count} after the split is refused: {message}", count=count
+                )
+            ) from None
     return events
 
 
@@ -72,15 +81,36 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
     else:
         fractions = _ticking_off(network, curves, piece, request)
     if loads and len(loads) != len(fractions):
-        raise StepRefused(f"give a load for each of the {len(fractions)} branches, not {len(loads)}")
+        raise StepRefused(
+            Message(
+                "split.duty_count",
+                "the split has {branches} branches, but {given} {given:duty is|duties are} given",
+                remedy="Give one duty for each branch",
+                branches=len(fractions),
+                given=len(loads),
+            )
+        )
     parts = [load / sum(loads) for load in loads] if loads else fractions
     if piece.line.depth(stream.name) >= DEEPEST_SPLIT:
-        raise StepRefused(f"splits cannot be nested more than {DEEPEST_SPLIT} deep")
+        raise StepRefused(nested_too_deep())
     for count in range(1, len(fractions) + 1):
         if (label := f"{piece.line.label}/{count}") in network.problem.by_name:
-            raise StepRefused(f"a branch would be named {label}, as a stream is; rename that stream")
+            raise StepRefused(
+                Message(
+                    "split.name_in_use",
+                    "a branch would be named {name}, which is already the name of a stream or utility",
+                    remedy="Rename {name} in the problem",
+                    name=label,
+                )
+            )
     if min(fractions) * piece.load <= LEAST_PIECES * network.least_piece(stream):
-        raise StepRefused(f"a branch of {number(min(fractions) * piece.load)} kW is too small to tell from rounding")
+        raise StepRefused(
+            Message(
+                "split.branch_too_small",
+                "a branch of {duty:kW} is too small to tell from rounding error in this problem",
+                duty=min(fractions) * piece.load,
+            )
+        )
     editor = PathEditor(network, stream)
     entries = editor.lines[piece.line_number]
     at = [n for n, entry in enumerate(entries) if isinstance(entry, Gap)][piece.line.gaps.index(piece.gap)]
@@ -93,40 +123,80 @@ def resolve_split(network: Network, curves: Curves, request: SplitRequest) -> St
 def _ticking_off(network: Network, curves: Curves, piece: Piece, request: SplitRequest) -> tuple[float, ...]:
     """The first branch has just the heat of the partner's piece that a match in the same region would start on."""
     if request.fractions is not None or request.cps is not None or request.loads is not None:
-        raise StepRefused("a branch that ticks off a stream has its size already; give no fractions, CPs or loads")
+        raise StepRefused(
+            Message(
+                "split.over_specified",
+                "the split is over-specified: ticking off a stream already fixes the size of the branch",
+                remedy="Leave out the split fractions, CPs and branch duties",
+            )
+        )
     label = str(request.tick_off)
     partner = owner_of(network, label)
     if not isinstance(partner, Stream) or partner.kind == piece.stream.kind:
         other = "cold" if piece.stream.kind == "hot" else "hot"
-        raise StepRefused(f"a branch of {request.stream} can tick off a {other} stream, and {label} is not one")
+        raise StepRefused(
+            Message(
+                "split.wrong_partner",
+                "a branch of {stream} can only tick off a {kind} process stream, and {partner} is not one",
+                stream=request.stream,
+                kind=other,
+                partner=label,
+            )
+        )
     regions = {part.region or 0 for part in by_region(network, piece, curves.regions)}
     free = [part for part in locating.cut_pieces(network, curves, partner, label) if (part.region or 0) in regions]
     if not free:
-        raise StepRefused(f"{label} has nothing unmatched where {request.stream} is to be split")
+        raise StepRefused(
+            Message(
+                "split.partner_matched",
+                "{partner} has no unmatched part in the region where {stream} is to be split",
+                partner=label,
+                stream=request.stream,
+            )
+        )
     if len(regions) == 1:
         heat = first_piece(free, request.side or sides_of(curves, min(regions))[0]).load
     else:
         heat = sum(part.load for part in free)
     if heat >= piece.load - LEAST_PIECES * network.least_piece(piece.stream):
         raise StepRefused(
-            f"{label} needs {number(heat)} kW there, which leaves nothing of the {number(piece.load)} kW of "
-            f"{request.stream} for a second branch"
+            Message(
+                "split.nothing_for_second_branch",
+                "ticking off {partner} takes {needed:kW}, and {stream} has only {duty:kW} there, "
+                "so nothing is left for a second branch",
+                remedy="Match {stream} with {partner} without a split",
+                partner=label,
+                needed=heat,
+                stream=request.stream,
+                duty=piece.load,
+            )
         )
     return heat / piece.load, 1 - heat / piece.load
 
 
 def _loads(request: SplitRequest) -> list[float]:
     if request.load is not None or isinstance(request.loads, str | int | float):
-        raise StepRefused("give either the split's load, or a list with a load for each branch")
-    loads = [checks.not_negative(load, "a branch's load", StepRefused) for load in request.loads or ()]
-    checks.positive(sum(loads), "the sum of the branches' loads", StepRefused)
+        raise StepRefused(
+            Message(
+                "split.duty_or_duties",
+                "give either the total duty of the split, or a list with one duty for each branch",
+            )
+        )
+    loads = [checks.not_negative(load, "a branch's duty", StepRefused, unit="kW") for load in request.loads or ()]
+    checks.positive(sum(loads), "the sum of the branch duties", StepRefused, unit="kW")
     return loads
 
 
 def _stream(network: Network, label: str) -> Stream:
     stream = owner_of(network, label)
     if not isinstance(stream, Stream):
-        raise StepRefused(f"{label} is a utility, which needs no split: each unit has its own flow of it")
+        raise StepRefused(
+            Message(
+                "split.utility",
+                "{name} is a utility, which needs no split: each heater or cooler has its own flow of utility",
+                name=label,
+            )
+        )
     return stream
 
 
@@ -151,38 +221,86 @@ def _piece_to_split(network: Network, curves: Curves, stream: Stream, request: S
             piece, slot = locating.pinned(network, pieces, Pin(at_inlet, value, option == "at"), option)
             pieces = [piece._replace(start=slot.anchor) if at_inlet else piece._replace(end=slot.anchor)]
     if len(pieces) > 1:
-        choices = listed(f"from {piece.describe()}" for piece in pieces)
-        raise StepRefused(f"{label} is unmatched {choices}; give a side, a region or an inlet temperature")
+        raise StepRefused(
+            Message(
+                "split.which_part",
+                "{stream} has several unmatched parts: {parts:and}",
+                remedy="Say which to split, by giving a side of the pinch, a region or an inlet temperature",
+                stream=label,
+                parts=[piece.describe() for piece in pieces],
+            )
+        )
     (piece,) = pieces
     if request.load is None:
         return piece
-    load = checks.positive(request.load, "the load", StepRefused)
+    load = checked_duty(request.load)
     if load > piece.load + network.least_piece(stream):
         raise StepRefused(
-            f"{label} has only {at_most(piece.load)} kW unmatched there, not {number(load)} kW", piece.load
+            Message(
+                "split.too_much",
+                "cannot split {duty:kW typed} of {stream}: only {most:kW down} is unmatched there",
+                stream=label,
+                duty=load,
+                most=piece.load,
+            ),
+            piece.load,
         )
     load = min(load, piece.load)
     return piece._replace(end=piece.start + load) if from_inlet else piece._replace(start=piece.end - load)
 
 
 def _fractions(piece: Piece, fractions: Sequence[float] | None, cps: Sequence[float] | None) -> tuple[float, ...]:
-    given, what = (fractions, "fraction") if cps is None else (cps, "CP")
+    given, what, unit = (fractions, "split fraction", "") if cps is None else (cps, "CP", "kW/K")
     if given is None or (fractions is not None and cps is not None):
-        raise StepRefused("give either the branches' fractions or their CPs")
+        raise StepRefused(
+            Message("split.fractions_or_cps", "give either the split fractions or the CPs of the branches")
+        )
     if isinstance(given, str | int | float):
-        raise StepRefused(f"give a list with a {what} for each branch, not {given!r}")
-    values = [checks.positive(value, f"a {what}", StepRefused) for value in given]
+        raise StepRefused(
+            Message(
+                "split.not_a_list",
+                "give a list with a {what} for each branch, not {given}",
+                what=what,
+                given=checks.shown(given),
+            )
+        )
+    values = [checks.positive(value, f"a {what}", StepRefused, unit=unit) for value in given]
     if len(values) < 2:
-        raise StepRefused(f"a split needs two or more branches; give a {what} for each")
-    whole, called = 1.0, "1"
+        raise StepRefused(
+            Message(
+                "split.one_branch",
+                "a split needs two or more branches",
+                remedy="Give a {what} for each branch",
+                what=what,
+            )
+        )
+    whole = 1.0
     if cps is not None:
         slopes = [math.inf if is_flat(part) else part[2] / abs(part[0] - part[1]) for part in piece.profile]
         if max(slopes) > min(slopes) * (1 + tolerances.TYPED) or math.isinf(slopes[0]):
-            raise StepRefused(f"{piece.line.label} has no one CP from {piece.describe()}; give fractions")
-        whole, called = slopes[0], f"the {number(slopes[0])} kW/K of {piece.line.label}"
+            raise StepRefused(
+                Message(
+                    "split.cp_varies",
+                    "{stream} does not have a single CP from {range}",
+                    remedy="Give split fractions instead of CPs",
+                    stream=piece.line.label,
+                    range=piece.describe(),
+                )
+            )
+        whole = slopes[0]
     total = math.fsum(values)
     if abs(total - whole) > TYPED_SUM * whole:
-        raise StepRefused(f"the {what}s add up to {number(total)}, not {called}")
+        if cps is None:
+            raise StepRefused(fractions_not_whole(piece.line.label, total))
+        raise StepRefused(
+            Message(
+                "split.cp_sum",
+                "the CPs of the branches add up to {total:kW/K typed apart}, but the CP of {stream} is {cp:kW/K apart}",
+                total=total,
+                stream=piece.line.label,
+                cp=whole,
+            )
+        )
     return tuple(value / total for value in values)
 
 
@@ -219,9 +337,19 @@ def _find(network: Network, curves: Curves, label: str, side: Side | None, which
     if len(found) == 1:
         return found[0]
     if not every:
-        raise StepRefused(f"{label} is not split")
-    choices = listed(f"{n} (from {split.span.describe()})" for n, split in enumerate(every, start=1))
-    raise StepRefused(f"say which split of {label} is meant, by its side or its number: it has {choices}")
+        raise StepRefused(Message("split.none", "{stream} is not split", stream=label))
+    choices = [
+        Message("split.choice", "{number} (from {range})", number=n, range=split.span.describe())
+        for n, split in enumerate(every, start=1)
+    ]
+    raise StepRefused(
+        Message(
+            "split.which_split",
+            "say which split of {stream} is meant, by its side of the pinch or by its number: {choices:or}",
+            stream=label,
+            choices=choices,
+        )
+    )
 
 
 def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, which: int | None) -> FractionsChanged:
@@ -229,7 +357,15 @@ def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, whi
     editor, _, fork, span, from_inlet = _find(network, curves, request.stream, request.side, which)
     fractions = _fractions(span, request.fractions, request.cps)
     if len(fractions) != len(fork.lines):
-        raise StepRefused(f"that split of {request.stream} has {len(fork.lines)} branches, not {len(fractions)}")
+        raise StepRefused(
+            Message(
+                "split.branch_count",
+                "that split of {stream} has {branches} branches, not {given}",
+                stream=request.stream,
+                branches=len(fork.lines),
+                given=len(fractions),
+            )
+        )
     unmatched = sum(gap.load for line in fork.lines for gap in editor.gaps(line))
     wanted = [max(0.0, share * span.load - editor.matched(n)) for share, n in zip(fractions, fork.lines, strict=True)]
     for line, share, heat in zip(fork.lines, fractions, wanted, strict=True):
@@ -243,7 +379,14 @@ def resolve_resplit(network: Network, curves: Curves, request: SplitRequest, whi
             editor.lines[line].insert(len(editor.lines[line]) if from_inlet else 0, Gap(load))
     event = FractionsChanged({editor.stream.name: editor.path()}, request.stream, fractions)
     if fault := new_fault(network, event):
-        raise StepRefused(f"cannot change the split of {request.stream}: {fault}")
+        raise StepRefused(
+            Message(
+                "resplit.infeasible",
+                "cannot change the split fractions of {stream}: {cause}",
+                stream=request.stream,
+                cause=fault,
+            )
+        )
     return event
 
 
@@ -262,10 +405,18 @@ def resolve_mix(network: Network, curves: Curves, label: str, side: Side | None,
         (before if upstream else after).load += gap.load
         gap.load = 0.0
     if not before.load and not after.load:
-        raise StepRefused(f"the branches of {label} have nothing unmatched at their ends: they mix where they stop")
+        raise StepRefused(
+            Message(
+                "mix.already_mixed",
+                "the branches of {stream} have no unmatched part at either end, so they are already mixed",
+                stream=label,
+            )
+        )
     at = editor.lines[line].index(fork)
     editor.lines[line][at : at + 1] = [before, fork, after]
     event = BranchesMixed({editor.stream.name: editor.path()}, label)
     if fault := new_fault(network, event):
-        raise StepRefused(f"cannot mix the branches of {label}: {fault}")
+        raise StepRefused(
+            Message("mix.infeasible", "cannot mix the branches of {stream}: {cause}", stream=label, cause=fault)
+        )
     return event

@@ -7,26 +7,30 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.plain_sentences import adapted
 
 REASONS = {
-    "reconciled": Message("adjustment.reconciled", "reconciled"),
-    "stream_balance": Message("adjustment.stream_balance", "no heater or cooler could close the stream's heat balance"),
-    "heat_balance": Message("adjustment.heat_balance", "from the heat balance"),
-    "temperatures": Message("adjustment.temperatures", "from the exchanger's temperatures"),
-    "rating": Message("adjustment.rating", "by rating the exchanger"),
-    "shared_equally": Message("adjustment.shared_equally", "combined duty shared equally"),
-    "shared_by_area": Message("adjustment.shared_by_area", "combined duty shared in proportion to area"),
-    "shared_by_ua": Message("adjustment.shared_by_ua", "combined duty shared in proportion to UA"),
-    "too_few_shells": Message(
-        "adjustment.too_few_shells", "too few shells for the temperatures: taken as counter-current"
+    "reconciled": Message("adjustment.reconciled", "adjusted so that the heat balances close"),
+    "stream_balance": Message(
+        "adjustment.stream_balance", "flow adjusted: the stream has no heater or cooler to close its balance"
     ),
-    "u_too_low": Message("adjustment.u_too_low", "the U given is too low for the base-case duty"),
-    "ua_too_low": Message("adjustment.ua_too_low", "the UA given is too low for the base-case duty"),
+    "heat_balance": Message("adjustment.heat_balance", "not given: calculated from the stream's heat balance"),
+    "temperatures": Message("adjustment.temperatures", "not given: calculated from the inlet and outlet temperatures"),
+    "rating": Message("adjustment.rating", "not given: calculated by rating the exchanger at its area and U"),
+    "shared_equally": Message("adjustment.shared_equally", "not given: shared equally with other exchangers"),
+    "shared_by_area": Message(
+        "adjustment.shared_by_area", "not given: shared with other exchangers in proportion to area"
+    ),
+    "shared_by_ua": Message("adjustment.shared_by_ua", "not given: shared with other exchangers in proportion to UA"),
+    "too_few_shells": Message(
+        "adjustment.too_few_shells", "too few shells for the temperatures, so counter-current flow is assumed"
+    ),
+    "u_too_low": Message("adjustment.u_too_low", "the U given is too low, so U is calculated from the duty and area"),
+    "ua_too_low": Message("adjustment.ua_too_low", "the UA given is too low, so UA is calculated from the duty"),
 }
 """The wording of each cause of an adjustment. A session stores the cause, so a key never changes."""
 
 
 @frozen
 class Adjustment:
-    """A figure of the plant's that is not as it was `given`, or was not given. `name` is an exchanger's or a stream's."""
+    """A figure of the exchanger or stream `name` that is not as it was `given`, or was not given."""
 
     name: str
     figure: str

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
@@ -60,7 +60,7 @@ def approach_fault(hot: str, cold: str, zones: Sequence[Zone], limit: float) -> 
         (zones[0].hot_in, zones[0].cold_out): "at the hot end",
     }
     where = ends.get((t_hot, t_cold), "inside the exchanger")
-    values = {"where": where, "hot": hot, "cold": cold, "t_hot": t_hot, "t_cold": t_cold}
+    values: dict[str, Any] = {"where": where, "hot": hot, "cold": cold, "t_hot": t_hot, "t_cold": t_cold}
     if approach < -tolerances.APPROACH:
         return Message(
             "exchanger.temperature_cross",

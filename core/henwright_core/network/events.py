@@ -9,7 +9,7 @@ A class that adds no field to its base is not decorated with `frozen` again, whi
 from collections.abc import Iterable, Sequence
 from functools import partial, reduce
 from itertools import chain
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from attrs import evolve, field, frozen
 
@@ -19,6 +19,7 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined, sentence
 from henwright_core.basics.plain_sentences import adapted
 from henwright_core.exchangers.installed import Installed
+from henwright_core.network.loops import route_text
 from henwright_core.network.modifications import MovedExchanger, NewBranch, NewExchanger
 from henwright_core.network.network import Network, Place, Placed
 from henwright_core.network.paths import Path
@@ -102,7 +103,7 @@ class UnitPlaced(DesignEvent):
         return network.taken_over(self.name, self.installed) if self.installed else network
 
     def worded(self, tense: Tense) -> Message:
-        values = {
+        values: dict[str, Any] = {
             "tense": tense,
             "name": self.name,
             "hot": self.hot.stream,
@@ -234,7 +235,7 @@ class LoadShifted(_Reloaded):
     closed: bool
 
     def worded(self, tense: Tense) -> Message:
-        values = {"tense": tense, "duty": abs(self.load), "route": "-".join(self.route)}
+        values: dict[str, Any] = {"tense": tense, "duty": abs(self.load), "route": route_text(self.route)}
         if self.closed:
             step = Message("step.shifted", "{tense:Shifted|Shift} {duty:kW typed} round the loop {route}", **values)
         elif self.load > 0:
@@ -352,7 +353,7 @@ class UnitInserted(UnitRearranged):
     action, format = "inserted", 5
 
     def worded(self, tense: Tense) -> Message:
-        values = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
+        values: dict[str, Any] = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
         step = Message("step.inserted", "{tense:Inserted|Insert} {name} ({duty:kW typed}), {position}", **values)
         return self._noting_others(step, tense)
 
@@ -361,7 +362,7 @@ class UnitMoved(UnitRearranged):
     action, format = "moved", 5
 
     def worded(self, tense: Tense) -> Message:
-        values = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
+        values: dict[str, Any] = {"tense": tense, "name": self.unit, "duty": self._duty, "position": self.where}
         step = Message("step.moved", "{tense:Moved|Move} {name} ({duty:kW typed}), placing it {position}", **values)
         return self._noting_others(step, tense)
 

@@ -20,6 +20,15 @@ _SHORTEST_CYCLE = 4
 """In nodes: a unit, a hot side, a unit and a cold side. Every cycle is a multiple of this."""
 
 
+def route_text(route: Sequence[str]) -> str:
+    """A loop or a utility path on one line.
+
+    >>> route_text(["E1", "E2"]), route_text(["F-101", "E-110"])
+    ('E1-E2', 'F-101 → E-110')
+    """
+    return (" → " if any("-" in name for name in route) else "-").join(route)
+
+
 def _networkx() -> Any:
     import networkx
 

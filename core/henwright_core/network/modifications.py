@@ -12,6 +12,8 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure, joined
 from henwright_core.network.paths import Path
 from henwright_core.network.positions import SidePosition
+from henwright_core.problem.problem import Problem
+from henwright_core.problem.streams import Utility
 
 _STEAM = r"steam|\bstm\b|\b(v?[hl]|[mi])ps?[ _-]*(gen|rais)"
 _NOT_BOILING = r"condens|superheat|water|bfw"
@@ -25,6 +27,15 @@ def raises_steam(cold_utility: str) -> bool:
     """
     name = cold_utility.casefold()
     return bool(re.search(_STEAM, name)) and not re.search(_NOT_BOILING, name)
+
+
+def equipment(problem: Problem, hot: str, cold: str) -> str:
+    """What to call an exchanger between these streams or utilities."""
+    if isinstance(utility := problem.by_name[hot], Utility):
+        return "fired heater" if utility.efficiency else "heater"
+    if isinstance(problem.by_name[cold], Utility):
+        return "steam generator" if raises_steam(cold) else "cooler"
+    return "exchanger"
 
 
 def _on_streams(name: str, hot: SidePosition, cold: SidePosition, paths: Mapping[str, Path]) -> Message:

@@ -19,7 +19,10 @@ from henwright_sessions.log.state import State
 
 @frozen
 class Loop:
-    """Shifting `load` round it removes its smallest unit, the first, and leaves `too_close` under the limit."""
+    """Shifting the duty `load` round the loop removes its first exchanger, which is the smallest.
+
+    The exchangers in `too_close` would then be below the minimum approach.
+    """
 
     units: Sequence[str]
     load: float
@@ -28,7 +31,7 @@ class Loop:
 
 @frozen
 class UtilityPath:
-    """From a heater to a cooler. It can carry up to `load`."""
+    """A path from a heater to a cooler. `load` is the largest duty that can be shifted along it."""
 
     units: Sequence[str]
     load: float
@@ -67,17 +70,21 @@ def loops(log: Log) -> Routes:
 @action("step")
 def shift(
     log: Log,
-    unit: Annotated[str, positional("UNIT", "the unit that loses load")],
-    load: Annotated[float | None, figure("kW", "shift only this much")] = None,
+    unit: Annotated[str, positional("UNIT", "the exchanger whose duty is reduced")],
+    load: Annotated[float | None, figure("kW", "the duty to shift; by default, all of it")] = None,
     *,
     loop: Annotated[
-        Sequence[str] | None, Parameter("sequence", "which loop; by default the cheapest to mend", "UNITS")
+        Sequence[str] | None,
+        Parameter(
+            "sequence", "the exchangers in the loop; by default, the loop with the least energy penalty", "UNITS"
+        ),
     ] = None,
     note: Note = None,
 ) -> State:
-    """Remove a unit by shifting its load round a loop.
+    """Remove an exchanger by shifting its duty round a loop.
 
-    That usually takes another unit under the approach limit. It is flagged, and `relax` restores it.
+    This usually takes another exchanger below the minimum approach. A warning names that exchanger, and `relax`
+    restores its approach.
 
     examples:
       henwright shift plant.hen E4
@@ -89,16 +96,20 @@ def shift(
 @action("step")
 def relax(
     log: Log,
-    load: Annotated[float | None, figure("kW", "shift this much, whatever the approaches")] = None,
+    load: Annotated[float | None, figure("kW", "shift this duty, whatever its effect on the approaches")] = None,
     *,
-    path: Annotated[Sequence[str] | None, Parameter("sequence", "which path, from heater to cooler", "UNITS")] = None,
-    recover: Annotated[bool, flag("take load off the heater and cooler; by default, the most")] = False,
+    path: Annotated[
+        Sequence[str] | None,
+        Parameter("sequence", "the exchangers on the utility path, from heater to cooler", "UNITS"),
+    ] = None,
+    recover: Annotated[bool, flag("reduce the heater and cooler duties; by default, as far as is feasible")] = False,
     note: Note = None,
 ) -> State:
-    """Shift load along a utility path, to restore the approach or to save energy.
+    """Shift duty along a utility path, to restore the minimum approach or to save energy.
 
-    By default it finds the path that needs the least, and shows the energy paid and the cost saved.
-    With --recover, or a negative load, it runs the other way, as far as every approach allows.
+    By default, this finds the path that restores the approach with the least extra utility, and shows the energy
+    penalty and the change in cost. With --recover, or a negative --load, duty is shifted the other way to save
+    utility, until an exchanger reaches its minimum approach.
 
     examples:
       henwright relax plant.hen

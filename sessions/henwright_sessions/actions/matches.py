@@ -4,8 +4,8 @@ from typing import Annotated, TypeAlias
 
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.rearranging import Rearrangement, resolve_rearrangement
+from henwright_core.actions.refusals.shared import checked_duty, zero_duty
 from henwright_core.actions.resizing import resolve_remove, resolve_resize
-from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
 from henwright_core.network.events import Event
 from henwright_core.network.network import Network
@@ -16,9 +16,9 @@ from henwright_sessions.declarations.parameters import Parameter, figure, positi
 from henwright_sessions.log.log import Log
 from henwright_sessions.log.state import State
 
-UnitName: TypeAlias = Annotated[str, positional("UNIT", "its name")]
+UnitName: TypeAlias = Annotated[str, positional("UNIT", "the exchanger's name")]
 Balance: TypeAlias = Annotated[
-    bool | None, Parameter("switch", "keep a complete network complete, or leave the difference unmatched")
+    bool | None, Parameter("switch", "rebalance with heaters and coolers, or leave the difference unmatched")
 ]
 
 
@@ -26,26 +26,29 @@ Balance: TypeAlias = Annotated[
 def match(
     log: Log,
     hot: Annotated[str, positional("HOT", "a hot stream, a branch such as H1/2, or a hot utility")],
-    cold: Annotated[str, positional("COLD", "a cold stream, branch or utility")],
-    load: Annotated[float | None, figure("kW", "the duty; by default, tick-off")] = None,
+    cold: Annotated[str, positional("COLD", "a cold stream, a branch such as C1/2, or a cold utility")],
+    load: Annotated[float | None, figure("kW", "the duty; by default, the tick-off duty")] = None,
     *,
     side: PinchSide = None,
     region: Region = None,
-    hot_in: Annotated[float | None, figure("°C", "pin the hot inlet at T °C")] = None,
-    hot_out: Annotated[float | None, figure("°C", "pin the hot outlet at T °C")] = None,
-    hot_at: Annotated[float | None, figure("kW", "pin the hot inlet KW from the stream's supply")] = None,
-    cold_in: Annotated[float | None, figure("°C", "pin the cold inlet at T °C")] = None,
-    cold_out: Annotated[float | None, figure("°C", "pin the cold outlet at T °C")] = None,
-    cold_at: Annotated[float | None, figure("kW", "pin the cold inlet KW from the stream's supply")] = None,
+    hot_in: Annotated[float | None, figure("°C", "fix the hot inlet temperature")] = None,
+    hot_out: Annotated[float | None, figure("°C", "fix the hot outlet temperature")] = None,
+    hot_at: Annotated[float | None, figure("kW", "fix the hot inlet by the duty upstream of it on the stream")] = None,
+    cold_in: Annotated[float | None, figure("°C", "fix the cold inlet temperature")] = None,
+    cold_out: Annotated[float | None, figure("°C", "fix the cold outlet temperature")] = None,
+    cold_at: Annotated[
+        float | None, figure("kW", "fix the cold inlet by the duty upstream of it on the stream")
+    ] = None,
     name: NewName = None,
     note: Note = None,
 ) -> State:
-    """Place an exchanger, heater or cooler, and see what it costs.
+    """Place a process exchanger, heater or cooler, and see its effect on the targets.
 
-    The design works outwards from the pinch: --side above starts at the cold end of each stream's first
-    unmatched piece above it, and --side below at the hot end of the first below it. A heater or cooler
-    goes at its piece's target end. With no --load, the match ticks off one of the two pieces.
-    --hot-at and --cold-at also reach inside a phase change.
+    The design works outwards from the pinch. With --side above, the exchanger starts at the cold end of each
+    stream's first unmatched part above the pinch. With --side below, it starts at the hot end of the first
+    unmatched part below the pinch. A heater or cooler goes at the target end of the unmatched part.
+    Without --load, the match takes the tick-off duty, which finishes one of the two unmatched parts.
+    Use --hot-at or --cold-at for a position inside a phase change, which a temperature cannot identify.
 
     examples:
       henwright match plant.hen H1 C2 --side above
@@ -58,10 +61,10 @@ def match(
 
 @action("step")
 def remove(log: Log, unit: UnitName, *, balance: Balance = None, ease: Ease = False, note: Note = None) -> State:
-    """Remove any unit.
+    """Remove an exchanger.
 
-    On a plant that was taken over, or with --balance, heaters and coolers take up its load. Otherwise that is
-    left unmatched.
+    On an imported existing plant, or with --balance, heaters and coolers make up for its duty. Otherwise its
+    duty is left unmatched on both streams.
 
     examples:
       henwright remove plant.hen E2
@@ -86,11 +89,11 @@ def resize(
     ease: Ease = False,
     note: Note = None,
 ) -> State:
-    """Change the load of any unit.
+    """Change the duty of an exchanger.
 
-    It grows into the nearest unmatched pieces of its streams, and any units between move along.
-    On a plant that was taken over, for a larger load on any complete network, or with --balance, heaters and
-    coolers take up the difference.
+    Extra duty comes from the nearest unmatched parts of its streams, and any exchangers in between move along
+    the stream. Heaters and coolers make up the difference instead in three cases: on an imported existing plant,
+    when a duty is increased in a complete network, and with --balance.
 
     examples:
       henwright resize plant.hen E2 --load 6000
@@ -98,8 +101,8 @@ def resize(
 
     def resized() -> list[Event]:
         if load == 0:
-            raise StepRefused(f"the load must be positive, not 0; `remove` takes {unit} out")
-        grows = checks.positive(load, "the load", StepRefused) > log.network.unit(unit).load
+            raise StepRefused(zero_duty(unit))
+        grows = checked_duty(load) > log.network.unit(unit).load
         if is_rebalanced(log.network, balance, grows=grows):
             change = Rearrangement(action="resized", unit=unit, load=load, ease=ease)
             return [resolve_rearrangement(log.network, change)]

@@ -7,8 +7,8 @@ from henwright_core.actions.rearranging import Rearrangement, resolve_rearrangem
 from henwright_core.actions.repiping import How, Spot
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import option, unknown
 from henwright_core.contracts.retrofit_goal import TERMS, stated
 from henwright_core.network.events import Event
 from henwright_sessions.actions.shared_parameters import Ease, NewName, Note, RetrofitTerms
@@ -19,24 +19,26 @@ from henwright_sessions.log.state import State
 
 _SIDES = "hot", "cold"
 _HOWS: tuple[How, ...] = "before", "after", "beside"
-_ON_HOT, _ON_COLD = "where on the hot stream", "where on the cold stream"
-_OUTSIDE = "by the whole split that holds that unit, and not on its branch"
-_FRACTION = "the new branch's share of the flow"
+_ON_HOT, _ON_COLD = "position on the hot stream", "position on the cold stream"
+_OUTSIDE = "relative to the whole split that contains that exchanger, not to the exchanger on its branch"
+_FRACTION = "the split fraction of the new branch"
 _LEAST_FRACTION = 1e-6
 
-KeptLoad: TypeAlias = Annotated[float | None, figure("kW", "the duty; by default, as it is")]
-Optimise: TypeAlias = Annotated[bool, flag("then set all the loads, as `optimise` does, with its objective and limits")]
+KeptLoad: TypeAlias = Annotated[float | None, figure("kW", "the duty; by default, unchanged")]
+Optimise: TypeAlias = Annotated[
+    bool, flag("then optimise all duties, with the same objective and limits as `optimise`")
+]
 
 
 class Places(TypedDict, total=False):
-    hot_before: Annotated[str | None, text("UNIT", "just upstream of this unit", _ON_HOT)]
-    hot_after: Annotated[str | None, text("UNIT", "just downstream of this unit", _ON_HOT)]
-    hot_beside: Annotated[str | None, text("UNIT", "in parallel with this unit", _ON_HOT)]
+    hot_before: Annotated[str | None, text("UNIT", "in series, directly upstream of this exchanger", _ON_HOT)]
+    hot_after: Annotated[str | None, text("UNIT", "in series, directly downstream of this exchanger", _ON_HOT)]
+    hot_beside: Annotated[str | None, text("UNIT", "in parallel with this exchanger", _ON_HOT)]
     hot_outside: Annotated[bool, flag(_OUTSIDE, _ON_HOT)]
     hot_fraction: Annotated[float | None, figure("", _FRACTION, "F", _ON_HOT)]
-    cold_before: Annotated[str | None, text("UNIT", "just upstream of this unit", _ON_COLD)]
-    cold_after: Annotated[str | None, text("UNIT", "just downstream of this unit", _ON_COLD)]
-    cold_beside: Annotated[str | None, text("UNIT", "in parallel with this unit", _ON_COLD)]
+    cold_before: Annotated[str | None, text("UNIT", "in series, directly upstream of this exchanger", _ON_COLD)]
+    cold_after: Annotated[str | None, text("UNIT", "in series, directly downstream of this exchanger", _ON_COLD)]
+    cold_beside: Annotated[str | None, text("UNIT", "in parallel with this exchanger", _ON_COLD)]
     cold_outside: Annotated[bool, flag(_OUTSIDE, _ON_COLD)]
     cold_fraction: Annotated[float | None, figure("", _FRACTION, "F", _ON_COLD)]
 
@@ -50,7 +52,7 @@ def insert(
     log: Log,
     hot: Annotated[str, positional("HOT", "a hot stream or utility")],
     cold: Annotated[str, positional("COLD", "a cold stream or utility")],
-    load: Annotated[float | None, figure("kW", "the duty; by default, the most that works")] = None,
+    load: Annotated[float | None, figure("kW", "the duty; by default, the largest feasible")] = None,
     *,
     name: NewName = None,
     ease: Ease = False,
@@ -58,10 +60,10 @@ def insert(
     note: Note = None,
     **place: Unpack[PlacesAndTerms],
 ) -> State:
-    """Put a new unit into a complete network, at any place on two streams.
+    """Insert a new exchanger into a complete network, at any position on its two streams.
 
-    Heaters and coolers take up the difference. By default it goes just ahead of each stream's heater or cooler,
-    and takes the most load that works.
+    Heaters and coolers are adjusted to keep the heat balance. By default, the exchanger goes directly upstream of
+    each stream's heater or cooler, and takes the largest feasible duty.
 
     examples:
       henwright insert crude.hen Diesel Crude --cold-after E-102 --load 1500
@@ -74,7 +76,7 @@ def insert(
 @action("step")
 def move(
     log: Log,
-    unit: Annotated[str, positional("UNIT", "its name")],
+    unit: Annotated[str, positional("UNIT", "the exchanger's name")],
     *,
     hot: Annotated[str | None, text("STREAM", "its new hot stream or utility")] = None,
     cold: Annotated[str | None, text("STREAM", "its new cold stream or utility")] = None,
@@ -84,9 +86,10 @@ def move(
     note: Note = None,
     **place: Unpack[PlacesAndTerms],
 ) -> State:
-    """Move a unit along its streams, or repipe it to another.
+    """Move an exchanger along its streams, or repipe it to another stream.
 
-    It keeps its load, unless you give another. An existing unit that has fallen idle comes back into use.
+    The exchanger keeps its duty, unless you give another. Moving an existing exchanger that is out of service
+    brings it back into service.
 
     examples:
       henwright move crude.hen E-107 --cold-after E-108
@@ -99,18 +102,20 @@ def move(
 @action("step")
 def parallel(
     log: Log,
-    unit: Annotated[str, positional("UNIT", "the one that goes on a new branch")],
-    beside: Annotated[str, positional("BESIDE", "the one that stays where it is")],
+    unit: Annotated[str, positional("UNIT", "the exchanger that goes on a new branch")],
+    beside: Annotated[str, positional("BESIDE", "the exchanger that stays where it is")],
     *,
-    stream: Annotated[str | None, text("NAME", "only on this stream, where they share both")] = None,
+    stream: Annotated[
+        str | None, text("NAME", "split only this stream, if the two exchangers share both streams")
+    ] = None,
     fraction: Annotated[float | None, figure("", _FRACTION, "F")] = None,
     load: KeptLoad = None,
     ease: Ease = False,
     note: Note = None,
 ) -> State:
-    """Put a unit in parallel with another, on the stream that they share.
+    """Put an exchanger in parallel with another, on the stream that they share.
 
-    By default the flow divides as their loads do. `resplit` changes that later.
+    By default, the flow is split in proportion to their duties. Use `resplit` to change the split fractions later.
 
     examples:
       henwright parallel crude.hen E-107 E-106
@@ -125,7 +130,15 @@ def parallel(
             if name == getattr(second, side).stream and name in network.touched and stream in (None, name):
                 place |= {f"{side}_beside": beside, f"{side}_fraction": fraction}
         if not place:
-            raise StepRefused(f"{unit} and {beside} are not both on {stream or 'any one stream'}")
+            raise StepRefused(
+                Message(
+                    "parallel.no_shared_stream",
+                    "{name} and {other} are not both on {stream}, so they cannot be put in parallel",
+                    name=unit,
+                    other=beside,
+                    stream=stream or "the same process stream",
+                )
+            )
         change = Rearrangement(action="moved", unit=unit, load=load, spots=_spots(place), ease=ease)
         return [resolve_rearrangement(network, change)]
 
@@ -137,7 +150,14 @@ def _rearranged(log: Log, change: Rearrangement, optimise: bool, given: Mapping[
     if optimise:
         return log.commit(lambda: [log.plugins.optimiser.optimise_with(log.network, change, terms)], note)
     if terms:
-        raise StepRefused(f"give --optimise too, or leave out {listed(terms)}: it only applies to optimising")
+        raise StepRefused(
+            Message(
+                "rearrange.terms_without_optimising",
+                "{terms:and} only {terms:applies|apply} when the duties are optimised",
+                remedy="Give {optimise:option} too, or leave out {terms:and}",
+                terms=map(option, terms),
+            )
+        )
     return log.commit(lambda: [resolve_rearrangement(log.network, change)], note)
 
 
@@ -149,17 +169,42 @@ def _spots(place: Mapping[str, Any]) -> dict[str, Spot]:
         hows = [how for how in _HOWS if place.get(f"{side}_{how}") is not None]
         fraction, outside = place.get(f"{side}_fraction"), bool(place.get(f"{side}_outside"))
         if len(hows) > 1:
-            raise StepRefused(f"give one place on the {side} stream: before, after or beside a unit")
+            raise StepRefused(
+                Message(
+                    "rearrange.several_positions",
+                    "give only one position on the {side} stream: upstream of, downstream of or in parallel with "
+                    "an exchanger",
+                    side=side,
+                )
+            )
         if outside and not hows:
-            raise StepRefused(f"name a unit in the split on the {side} stream that it should go outside of")
+            raise StepRefused(
+                Message(
+                    "rearrange.which_split",
+                    "a position outside a split needs the name of an exchanger in that split on the {side} stream",
+                    side=side,
+                )
+            )
         if fraction is not None:
             if hows != ["beside"]:
                 raise StepRefused(
-                    f"a fraction is for a new branch: name the unit that it goes beside on the {side} stream"
+                    Message(
+                        "rearrange.fraction_without_branch",
+                        "a split fraction only applies to a new branch",
+                        remedy="Name the exchanger to go in parallel with on the {side} stream, "
+                        "or leave out the fraction",
+                        side=side,
+                    )
                 )
-            fraction = checks.finite(fraction, "the fraction", StepRefused)
+            fraction = checks.finite(fraction, "the split fraction", StepRefused)
             if not _LEAST_FRACTION <= fraction <= 1 - _LEAST_FRACTION:
-                raise StepRefused(f"the fraction must be between 0 and 1, not {number(fraction)}")
+                raise StepRefused(
+                    Message(
+                        "rearrange.fraction_out_of_range",
+                        "the split fraction must be between 0 and 1, not {given}",
+                        given=fraction,
+                    )
+                )
         if hows:
             spots[side] = Spot(hows[0], place[f"{side}_{hows[0]}"], outside, fraction)
     return spots

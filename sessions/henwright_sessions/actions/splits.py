@@ -12,12 +12,12 @@ from henwright_sessions.log.state import State
 
 StreamName: TypeAlias = Annotated[str, positional("STREAM", "a stream, or a branch such as H1/2")]
 Fractions: TypeAlias = Annotated[
-    Sequence[float] | None, Parameter("shares", "each branch's share of the flow: 0.4,0.6 or 8/9 or 8:1", "F,F")
+    Sequence[float] | None, Parameter("shares", "the split fractions, written as 0.4,0.6 or 8/9 or 8:1", "F,F")
 ]
 Cps: TypeAlias = Annotated[
-    Sequence[float] | None, Parameter("figures", "or each branch's CP, in kW/K", "CP,CP", "kW/K")
+    Sequence[float] | None, Parameter("figures", "the CP of each branch, instead of split fractions", "CP,CP", "kW/K")
 ]
-Which: TypeAlias = Annotated[int | None, whole("which of the stream's splits, counting from its supply")]
+Which: TypeAlias = Annotated[int | None, whole("which of the stream's splits, counting from its supply end")]
 
 
 @action("step")
@@ -29,23 +29,24 @@ def split(
     cps: Cps = None,
     side: PinchSide = None,
     region: Region = None,
-    inlet: Annotated[float | None, figure("°C", "split at T °C")] = None,
-    outlet: Annotated[float | None, figure("°C", "mix again at T °C")] = None,
-    at: Annotated[float | None, figure("kW", "split KW from the stream's supply")] = None,
-    load: Annotated[float | None, figure("kW", "the heat between the split and the mixer")] = None,
+    inlet: Annotated[float | None, figure("°C", "the temperature at which the stream is split")] = None,
+    outlet: Annotated[float | None, figure("°C", "the temperature after the branches are mixed")] = None,
+    at: Annotated[float | None, figure("kW", "where to split, as the duty upstream of the split")] = None,
+    load: Annotated[float | None, figure("kW", "the total duty between the split and the mixer")] = None,
     loads: Annotated[
-        Sequence[float] | None, Parameter("figures", "or each branch's, if they are to end unequal", "KW,KW", "kW")
+        Sequence[float] | None,
+        Parameter("figures", "the duty of each branch, for unequal outlet temperatures", "KW,KW", "kW"),
     ] = None,
     tick_off: Annotated[
-        str | None, text("STREAM", "in place of fractions: size branch 1 to finish this stream")
+        str | None, text("STREAM", "instead of split fractions: size branch 1 to tick off this stream")
     ] = None,
     then: Annotated[Iterable[Step], in_python('as --and: steps such as ("match", {"hot": "H1/1", "cold": "C1"})')] = (),
     note: Note = None,
 ) -> State:
     """Split a stream into branches, named STREAM/1, STREAM/2 and so on.
 
-    The split spans one unmatched piece, up to the pinches if you give --side or --region. With --and, the matches
-    that it is for are made with it, all or none.
+    The split covers one unmatched part of the stream. With --side or --region, it stops at the pinches.
+    Use --and to place the matches on the branches in the same command: if any is refused, nothing is changed.
 
     examples:
       henwright split plant.hen H1 --fractions 0.4,0.6 --side above
@@ -68,9 +69,9 @@ def resplit(
     which: Which = None,
     note: Note = None,
 ) -> State:
-    """Change the fractions of a split.
+    """Change the split fractions of a stream split.
 
-    Its units keep their loads, so the branches may end at different temperatures.
+    The exchangers keep their duties, so the branches may end at different temperatures.
 
     examples:
       henwright resplit plant.hen H1 --fractions 0.45,0.55
@@ -88,10 +89,10 @@ def mix(
     which: Which = None,
     note: Note = None,
 ) -> State:
-    """Mix a split's branches at whatever temperatures their units leave them.
+    """Mix the branches of a split directly after their exchangers, at whatever temperatures they have.
 
-    What is unmatched on the branches becomes one piece of the whole stream. A branch with no unit becomes
-    a bypass, and a split with no units is taken away.
+    The unmatched parts of the branches become one unmatched part of the whole stream. A branch with no exchanger
+    becomes a bypass, and a split with no exchangers is removed.
 
     examples:
       henwright mix plant.hen C1 --side above

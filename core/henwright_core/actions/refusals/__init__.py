@@ -1,0 +1,1 @@
+"""Why a step is refused, and what to do instead."""

@@ -58,7 +58,7 @@ def with_price_settled(arguments: dict[str, Any], current: Problem) -> dict[str,
     """The arguments of `change`. A price in a new unit changes the unit in which that price is shown."""
     if not isinstance(arguments.get("price"), UnsettledPrice):
         return arguments
-    given, name = arguments.get("problem", current), arguments.get("stream")
+    given, name = arguments.get("problem", current), arguments.get("stream", "")
     if name not in (utility.name for utility in given.utilities):
         return arguments | {"price": 0.0}  # The action says what is wrong with the name.
     price, problem = settled(arguments["price"], name, given)

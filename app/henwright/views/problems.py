@@ -83,7 +83,7 @@ def _utilities_table(problem: Problem, display: Display) -> Table:
     columns[f"Price ({PRICE})"] = [None if u.price is None else Price(u.price, u.name) for u in utilities]
     columns |= figures({"Maximum duty (kW)": "max_load", "Efficiency": "efficiency"})
     columns |= figures({"Latent heat (kJ/kg)": "latent_heat"})
-    columns["Capital cost (¤)"] = [u.cost and _correlation(u.cost, "Q", "kW", display) for u in utilities]
+    columns["Capital cost (¤)"] = [_correlation(u.cost, "Q", "kW", display) for u in utilities]
     notes = []
     if any(utility.cost for utility in utilities):
         notes.append(
@@ -119,7 +119,7 @@ def _cost_settings(costs: Costs, display: Display) -> dict[str, Cell]:
     retrofit = costs.retrofit or RetrofitCosts()
     laws = {"an exchanger": costs.exchanger, "a heater": costs.heater, "a cooler": costs.cooler}
     settings: dict[str, Cell] = {
-        f"Capital cost of {what} (¤)": law and _correlation(law, "A", "m²", display)
+        f"Capital cost of {what} (¤)": _correlation(law, "A", "m²", display)
         for what, law in (laws | {"added area": retrofit.added}).items()
     }
     figures = {"Cost of moving an exchanger (¤)": retrofit.move, "Cost of a stream split (¤)": retrofit.split}
@@ -128,8 +128,10 @@ def _cost_settings(costs: Costs, display: Display) -> dict[str, Cell]:
     return settings | {label: _typed(value) for label, value in figures.items()} | {"Currency": costs.currency}
 
 
-def _correlation(law: CostLaw, symbol: str, unit: str, display: Display) -> str:
+def _correlation(law: CostLaw | None, symbol: str, unit: str, display: Display) -> str | None:
     """`symbol` stands for a size, which `law` takes in henwright's `unit` and the text in the display's."""
+    if law is None:
+        return None
     b = law.b * display.inward(1.0, unit) ** law.c
     return "{} + {}·{}^{}".format(*(display.typed(x, "") or in_full(x) for x in (law.a, b)), symbol, in_full(law.c))
 

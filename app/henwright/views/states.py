@@ -1,16 +1,18 @@
 """A design's state, and its history, as tables."""
 
-import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.method import Figures
 from henwright_core.analysis.targeting import as_if_steady
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, joined, sentence
 from henwright_core.basics.tables import Cell, Percent, Table, by_columns
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.basics.text import listed
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.paths import path_text, splits_in
@@ -21,25 +23,32 @@ from henwright_sessions.log.state import State, analyser_of, network_of, taken_o
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
 _ENDS = {f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")}
-_RESTATED = re.compile(
-    r"(?:The design|The utilities|Units, area and utilities|.+ is heading for) .*?(?:: |, (?=through )|\.$)"
-)
-"""The start of a sentence that only says again what its row does."""
+_NEGLIGIBLE = 5e-5
+"""Cross-pinch heat under this share of the largest stream's duty would be shown as zero."""
 
 
 def failure(state: State) -> str:
-    """A sentence if the design could not work as it is; `state.warnings` has the causes."""
+    """A sentence if the design is infeasible; `state.warnings` has the causes."""
     names = [*(unit.name for unit in state.network.units if unit.fault), *network_of(state).excess()]
-    return f"The design does not hold, at {listed(names, most=4)}." if names else ""
+    if not names:
+        return ""
+    return Message("state.infeasible", "The design is infeasible at {names}.", names=listed(names, most=4))
 
 
-def headline(state: State) -> str:
-    """Whatever does not hold comes first, and then the network is not called complete."""
-    where = "" if state.branch == "main" else f" on {state.branch or 'no branch'}"
-    step = f"Step {state.step}{where}: {state.summary}."
+def headline(state: State) -> Message:
+    """Whatever is infeasible comes first, and then the network is not called complete."""
+    values: dict[str, Any] = {"step": state.step, "summary": state.summary}
+    if state.branch == "main":
+        step = Message("state.step", "Step {step}: {summary}.", **values)
+    elif state.branch:
+        step = Message(
+            "state.step_of_alternative", "Step {step} (alternative {name}): {summary}.", name=state.branch, **values
+        )
+    else:
+        step = Message("state.step_of_no_alternative", "Step {step} (not in a named alternative): {summary}.", **values)
     if failed := failure(state):
-        return f"{failed} {step}"
-    return f"{step} The network is complete." if state.complete else step
+        return joined([failed, step])
+    return step.within("{message} The network is complete.") if state.complete else step
 
 
 def _figure(unit: Unit, key: str) -> float | None:
@@ -51,10 +60,10 @@ def units_table(state: State, *, wide: bool = False) -> Table:
     units = state.network.units
     figures = dict.fromkeys(key for unit in units for key in unit.figures if wide or key not in ("ft", "capital"))
     columns: dict[str, list[Cell]] = {
-        "Unit": [unit.name for unit in units],
+        "Exchanger": [unit.name for unit in units],
         "Hot": [unit.hot_branch or unit.hot for unit in units],
         "Cold": [unit.cold_branch or unit.cold for unit in units],
-        "Load (kW)": [unit.load for unit in units],
+        "Duty (kW)": [unit.load for unit in units],
         **{heading: [round(getattr(unit, end), 9) for unit in units] for end, heading in _ENDS.items()},
         "Approach (K)": [round(unit.approach, 9) for unit in units],
         "Area (m²)": [unit.area or None for unit in units],
@@ -63,51 +72,66 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         columns.setdefault(_FIGURES.get(key, key), [_figure(unit, key) for unit in units])
     if wide:
         columns |= {"U (kW/m²K)": [unit.u for unit in units], "LMTD (K)": [unit.lmtd for unit in units]}
-    notes = [f"{name}: {path_text(path)}" for name, path in state.network.paths.items() if any(splits_in(path))]
+    notes = [
+        Message("state.split_stream", "{stream} is split: {path}", stream=name, path=path_text(path))
+        for name, path in state.network.paths.items()
+        if any(splits_in(path))
+    ]
     if network_of(state).today is not None and any(unit.area for unit in units):
         notes.append(
-            "Area here is what a new counter-current unit would need, by the film coefficients. Installed and needed "
-            "areas are at each unit's own U and shells."
+            Message(
+                "state.area_if_new",
+                "The area in this table is that of a new counter-current exchanger, calculated from the film "
+                "coefficients. Installed and required areas use each exchanger's own U and number of shells.",
+            )
         )
-    return by_columns("Units", columns, [*notes, *flow_notes(state)])
+    return by_columns("Exchangers", columns, [*notes, *flow_notes(state)])
 
 
 def flow_notes(state: State) -> list[str]:
     """The steam and the fuel."""
-    return [
-        f"{u.name}: {number(load)} kW"
-        + (f", or {number(3.6 * load / u.latent_heat)} t/h" if u.latent_heat else "")
-        + (f", from {number(load / u.efficiency)} kW of fuel." if u.efficiency else ".")
-        for u in state.problem.utilities
-        if (u.latent_heat or u.efficiency) and (load := network_of(state).drawn.get(u.name))
-    ]
+    notes: list[str] = []
+    for utility in (utility for utility in state.problem.utilities if utility.latent_heat or utility.efficiency):
+        if duty := network_of(state).drawn.get(utility.name):
+            note = Message("state.utility_use", "{name}: {duty:kW}", name=utility.name, duty=duty)
+            if utility.latent_heat:
+                note = note.within("{message}, or {flow:t/h}", flow=3.6 * duty / utility.latent_heat)
+            if utility.efficiency:
+                note = note.within("{message}, from {fuel:kW} of fuel", fuel=duty / utility.efficiency)
+            notes.append(sentence(note))
+    return notes
 
 
 def sizes_table(state: State) -> Table:
-    """What a unit is bought by. On a plant, F_T is of the shells that it has or needs, and the cost is of the work."""
+    """For an existing plant, F_T is for the shells installed or required, and the cost is of the modifications."""
     units = state.network.units
     columns: dict[str, list[Cell]] = {
-        "Unit": [unit.name for unit in units],
-        "Load (kW)": [unit.load for unit in units],
+        "Exchanger": [unit.name for unit in units],
+        "Duty (kW)": [unit.load for unit in units],
         "U (kW/m²K)": [unit.u for unit in units],
         "LMTD (K)": [unit.lmtd for unit in units],
     }
     if not state.retrofit:
         columns |= {"Shells": [_figure(u, "shells") for u in units], "F_T": [_figure(u, "ft") for u in units]}
         columns |= {"Area (m²)": [u.area or None for u in units], "Cost (¤)": [_figure(u, "capital") for u in units]}
-        note = "Area is counter-current, and the cost is for that. In so many 1-2 shells, a unit needs that area"
-        return by_columns("Sizes and costs", columns, [f"{note} over F_T."])
+        note = Message(
+            "state.counter_current_area",
+            "The area and the cost are for counter-current flow. With the number of 1-2 shells shown, an exchanger "
+            "needs this area divided by F_T.",
+        )
+        return by_columns("Sizes and costs", columns, [note])
     work = [item for item in state.retrofit.work if item.kind != "split"]
     corrections = (u.load / (u.u * u.lmtd * u.needed_area) if u.u and u.lmtd and u.needed_area else None for u in units)
     columns |= {
         "Shells": [unit.needed_shells for unit in units],
         "F_T": [correction and round(correction, 3) for correction in corrections],
         "Installed (m²)": [unit.installed_area for unit in units],
-        "Needed (m²)": [unit.needed_area for unit in units],
+        "Required (m²)": [unit.needed_area for unit in units],
         "Added (m²)": [unit.added_area or None for unit in units],
         "Cost (¤)": [sum(item.cost or 0 for item in work if item.name == unit.name) or None for unit in units],
     }
-    return by_columns("Sizes and costs", columns, ["A unit with no shells is counter-current."])
+    note = Message("state.no_shells", "Where no number of shells is shown, the exchanger is counter-current.")
+    return by_columns("Sizes and costs", columns, [note])
 
 
 def zones_table(unit: Unit) -> Table:
@@ -115,8 +139,8 @@ def zones_table(unit: Unit) -> Table:
         [n, z.duty, z.hot_in, z.hot_out, z.cold_in, z.cold_out, min(z.hot_in - z.cold_out, z.hot_out - z.cold_in)]
         for n, z in enumerate(unit.zones, start=1)
     ]
-    headings = ["Zone", "Load (kW)", *_ENDS.values(), "Approach (K)"]
-    return Table(f"The zones of {unit.name}, from its hot end", headings, rows)
+    headings = ["Zone", "Duty (kW)", *_ENDS.values(), "Approach (K)"]
+    return Table(f"Zones of {unit.name}, from the hot end", headings, rows)
 
 
 def unmatched_table(state: State) -> Table:
@@ -124,13 +148,17 @@ def unmatched_table(state: State) -> Table:
     count = len(curves.regions)
     rows: list[list[Cell]] = []
     for stream in state.problem.streams:
-        kind = f"{stream.kind}, soft" if stream.soft else stream.kind
+        kind = f"{stream.kind}, optional" if stream.soft else stream.kind
         for piece in cut_pieces(network, curves, stream, None):
             t_in, t_out = (round(piece.temperature(offset), 9) for offset in (piece.start, piece.end))
             cp = piece.load / abs(t_in - t_out) if len(piece.profile) == 1 and t_in != t_out else None
-            where = region_name(piece.region or 0, count).removeprefix("in ") if count > 1 else None
+            where = region_name(piece.region or 0, count) if count > 1 else None
             rows.append([piece.line.label, kind, t_in, t_out, piece.load, cp, where])
-    return Table("Unmatched", ["Stream", "Kind", "From (°C)", "To (°C)", "Load (kW)", "CP (kW/K)", "Where"], rows)
+    return Table(
+        "Unmatched parts of streams",
+        ["Stream", "Kind", "From (°C)", "To (°C)", "Duty (kW)", "CP (kW/K)", "Position"],
+        rows,
+    )
 
 
 def share_of(figures: Figures) -> Percent | None:
@@ -142,21 +170,13 @@ def _figures_row(label: str, figures: Figures) -> list[Cell]:
     return [label, *values, share_of(figures)]
 
 
-def _causes(scores: Sequence[Score]) -> list[str]:
-    """What the methods say of their penalties, but for what the table shows."""
-    causes: dict[str, list[str]] = {}
-    for score in (score for score in sorted(scores, key=lambda score: score.penalty < 0) if score.penalty):
-        if not (start := _RESTATED.match(score.meaning)):
-            causes[score.meaning] = []
-        elif cause := score.meaning[start.end() :]:
-            causes.setdefault(cause, []).append(score.label)
-    return [
-        f"{listed([labels[0], *map(str.lower, labels[1:])])}: {cause}" if labels else cause
-        for cause, labels in causes.items()
-    ]
+def _causes(causes: Mapping[str, str]) -> list[str]:
+    """Cold utility goes up and down with hot utility, for the same reasons."""
+    return list(dict.fromkeys(c for name, c in causes.items() if name != "cold_utility" or "hot_utility" not in causes))
 
 
-def analysis_table(analysis: Analysis, problem: Problem) -> Table:
+def analysis_table(analysis: Analysis, problem: Problem, causes: Mapping[str, str] | None = None) -> Table:
+    """`causes` are a state's."""
     rows: list[list[Cell]] = []
     scores = [score for score in analysis.values() if isinstance(score, Score)]
     for score in scores:
@@ -165,14 +185,22 @@ def analysis_table(analysis: Analysis, problem: Problem) -> Table:
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
             rows += [_figures_row(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
-    notes = _causes(scores)
+    notes = _causes(causes or {})
     if scores and all(score.regions is None for score in scores):
-        notes.append("A unit lies on both sides of a pinch, so there are no figures for each side.")
+        notes.append(
+            Message(
+                "analysis.no_regions",
+                "The design works across a pinch, so there are no separate figures for each side.",
+            )
+        )
     reasons: dict[str, list[str]] = {}
     for name, entry in analysis.items():
         if not isinstance(entry, Score):
             reasons.setdefault(entry.unavailable, []).append(name)
-    notes += [f"No {listed(names, last='or')} analysis: {reason}." for reason, names in reasons.items()]
+    notes += [
+        sentence(as_message(reason).within("No {names:or} analysis: {message}", names=names))
+        for reason, names in reasons.items()
+    ]
     notes += filter(None, [as_if_steady(problem)])
     headings = ["Quantity", "Target", "Placed", "Remaining", "Projected", "Penalty", "Penalty (%)"]
     return Table("Remaining problem analysis", headings, rows, notes, units_in_rows=True)
@@ -181,46 +209,72 @@ def analysis_table(analysis: Analysis, problem: Problem) -> Table:
 def crossing_tables(state: State) -> list[Table]:
     """One for each pinch that any heat crosses."""
     tables = []
+    least = min(0.5, _NEGLIGIBLE * max(stream.heat for stream in state.problem.streams))
+
+    def shown(heat: float) -> float | None:
+        return heat if abs(heat) >= least else None
+
     for pinch in state.cross_pinch:
-        rows: list[list[Cell]] = [
-            [u.name, u.across or None, u.heating_below or None, u.cooling_above or None]
-            for u in pinch.units
-            if u.across or u.heating_below or u.cooling_above
-        ]
-        others = {f"Mixing on {name}": heat for name, heat in pinch.mixing.items()}
-        others |= {"What is unmatched": pinch.unmatched, "Already in the target": -pinch.forbidden}
-        rows += [[label, heat, None, None] for label, heat in others.items() if heat]
+        parts = {u.name: (u.across, u.heating_below, u.cooling_above) for u in pinch.units}
+        others = {f"Mixing of the branches of {name}": heat for name, heat in pinch.mixing.items()}
+        others |= {
+            "Remaining problem": pinch.unmatched,
+            "Allowed in the target, for forbidden matches": -pinch.forbidden,
+        }
+        every = [*parts.items(), *((label, (heat, 0.0, 0.0)) for label, heat in others.items())]
+        rows: list[list[Cell]] = [[label, *map(shown, heats)] for label, heats in every if any(map(shown, heats))]
         if rows and (pinch.total or not pinch.forbidden):
-            headings = ["Where", "Across (kW)", "Heating below (kW)", "Cooling above (kW)"]
-            total = f"These add up to the energy penalty of {number(pinch.total)} kW."
-            title = f"Heat across the pinch at {number(pinch.shifted)} °C shifted"
+            headings = ["Cause", "Across the pinch (kW)", "Heating below (kW)", "Cooling above (kW)"]
+            total = Message("cross_pinch.total", "These add up to the energy penalty of {duty:kW}.", duty=pinch.total)
+            title = Message("cross_pinch.title", "Cross-pinch heat transfer at {level:°C} shifted", level=pinch.shifted)
             tables.append(Table(title, headings, rows, [total]))
     return tables
 
 
 def trade_text(state: State) -> str:
-    """What evolution has traded. Until the design holds again, the price is not known."""
+    """What evolution has traded. Until the design is feasible again, the price is not known."""
     if (trade := state.trade) is None:
         return ""
-    figures = (-(trade.energy_paid or 0), "kW of each utility"), (trade.area_saved, "m²"), (trade.cost_saved, "a year")
-    saved = [counted(trade.units_saved, "unit")] if trade.units_saved else []
     if failure(state):
-        is_saving = trade.units_saved > 0
-        return f"It would save {saved[0]}, at a price that is not known until it holds." if is_saving else ""
-    saved += [f"{number(value)} {what}" for value, what in figures if value and value > 0]
-    paid = [f"{number(-value)} {what}" for value, what in figures if value and value < 0]
-    return f"Against step {trade.since}, this saves {listed(saved) or 'nothing'}; it pays {listed(paid) or 'nothing'}."
+        if trade.units_saved <= 0:
+            return ""
+        return Message(
+            "trade.not_yet_feasible",
+            "This saves {count} {count:exchanger|exchangers}. The energy penalty will be known once the design is "
+            "feasible again.",
+            count=trade.units_saved,
+        )
+    figures = (
+        (-trade.units_saved, _EXCHANGERS, "fewer"),
+        (trade.energy_paid, _ENERGY, "less"),
+        (trade.area_saved and -trade.area_saved, _AREA, "less"),
+        (trade.cost_saved and -trade.cost_saved, _COST, "less"),
+    )
+    changes = [clause(size=abs(rise), more="more" if rise > 0 else less) for rise, clause, less in figures if rise]
+    if not changes:
+        return Message(
+            "trade.none", "The number of exchangers and the penalties are the same as at step {step}.", step=trade.since
+        )
+    return Message(
+        "trade.changes", "Compared with step {step}, the design {changes:and}.", step=trade.since, changes=changes
+    )
+
+
+_EXCHANGERS = partial(Message, "trade.exchangers", "has {size} {more} {size:exchanger|exchangers}")
+_ENERGY = partial(Message, "trade.energy", "uses {size:kW} {more} of each utility")
+_AREA = partial(Message, "trade.area", "needs {size:m²} {more} area")
+_COST = partial(Message, "trade.cost", "costs {size:/year} {more}")
 
 
 def state_tables(state: State) -> list[Table]:
     network = [table for table in (units_table(state), unmatched_table(state)) if table.rows]
-    return [*network, analysis_table(state.analysis, state.problem), *crossing_tables(state)]
+    return [*network, analysis_table(state.analysis, state.problem, state.causes), *crossing_tables(state)]
 
 
 def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]], what: str = "Event") -> Table:
     """One row for each step, with each quantity's penalty after it."""
     columns = {
-        name: labelled(score.label, score.unit)
+        name: "Exchangers" if name == "units" else labelled(score.label, score.unit)
         for _, _, analysis in steps
         for name, score in analysis.items()
         if isinstance(score, Score) and name not in ("cold_utility", "utility_cost")
@@ -233,7 +287,7 @@ def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]]
 
 
 class HistoryLine(NamedTuple):
-    """One line of a history: a record, or all those that take over a plant, from step `first`."""
+    """One line of a history: a record, or all those that import a plant, from step `first`."""
 
     first: int
     record: Record
@@ -268,5 +322,7 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
         "Note": [line.record.note for line in lines],
     }
     steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
-    log = by_columns("Log", columns, [f"Head hash: {records[-1].hash}"])
-    return [log, penalties_table("Penalties as seen after each step", steps)]
+    log = by_columns(
+        "Log", columns, [Message("log.head_hash", "Hash of the last record: {hash}", hash=records[-1].hash)]
+    )
+    return [log, penalties_table("Penalties as recorded after each step", steps)]

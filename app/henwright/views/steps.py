@@ -1,68 +1,117 @@
-"""What a step changed, and its verdict, in a line or two."""
+"""What a step changed, and its verdict, in a few lines."""
 
 from henwright.views.display import Display
-from henwright.views.plain import cell_text
 from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
 from henwright_core.analysis.analyser import Score
-from henwright_core.basics.tables import Percent
+from henwright_core.analysis.method import amount
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.regions import region_name
-from henwright_sessions.log.state import State, network_of, node_of
+from henwright_sessions.log.state import State, analyser_of, design_of, network_of, node_of
+
+MOST_MODIFICATIONS = 3
+
+
+def _side(name: str, inlet: float, outlet: float) -> Message:
+    if inlet == outlet:
+        return Message("step.isothermal_side", "{name} at {outlet:°C}", name=name, outlet=outlet)
+    return Message("step.side", "{name} {inlet:°C bare} → {outlet:°C}", name=name, inlet=inlet, outlet=outlet)
+
+
+def unit_summary(unit: Unit) -> Message:
+    text = Message(
+        "step.exchanger",
+        "{hot}; {cold}; approach {approach:K}",
+        hot=_side(unit.hot_branch or unit.hot, unit.hot_in, unit.hot_out),
+        cold=_side(unit.cold_branch or unit.cold, unit.cold_in, unit.cold_out),
+        approach=unit.approach,
+    )
+    if unit.installed_area and unit.needed_area:
+        return text.within(
+            "{message}; area {required:m²} required, {installed:m²} installed.",
+            required=unit.needed_area,
+            installed=unit.installed_area,
+        )
+    return text.within("{message}; area {area:m²}.", area=unit.area) if unit.area else text.within("{message}.")
 
 
 def unit_text(unit: Unit, display: Display) -> str:
-    def side(name: str, inlet: float, outlet: float) -> str:
-        start = "at" if inlet == outlet else f"{display.bare(inlet, '°C')} →"
-        return f"{name} {start} {display.text(outlet, '°C')}"
-
-    hot = side(unit.hot_branch or unit.hot, unit.hot_in, unit.hot_out)
-    cold = side(unit.cold_branch or unit.cold, unit.cold_in, unit.cold_out)
-    area = f", {display.text(unit.area, 'm²')}" if unit.area else ""
-    if unit.installed_area and unit.needed_area:
-        area = f", needing {display.text(unit.needed_area, 'm²')} and having {display.text(unit.installed_area, 'm²')}"
-    return f"{hot}; {cold}; approach {display.text(unit.approach, 'K')}{area}."
+    return display.sentence(unit_summary(unit))
 
 
-def _penalty(score: Score, display: Display) -> str:
-    shares = [] if score.penalty_percent is None or not score.unit else [cell_text(Percent(score.penalty_percent))]
+def _penalty(score: Score) -> Message:
+    label = score.label
+    if not isinstance(label, Message) and label[1:2].islower():
+        label = label[0].lower() + label[1:]
+    text = Message(
+        "step.penalty", "{quantity:lower} {size}", quantity=label, size=amount(score.penalty, score.unit, "signed")
+    )
+    if score.penalty_percent is None or not score.unit:
+        return text
     regions = [(n, region) for n, region in enumerate(score.regions or ()) if region.target]
     borne = [(n, region) for n, region in regions if region.penalty]
-    if shares and len(regions) > 1 and len(borne) == 1 and (share := borne[0][1].penalty_percent):
-        shares.append(f"{cell_text(Percent(share))} {region_name(borne[0][0], len(score.regions or ()))}")
-    label = score.label[0].lower() + score.label[1:] if score.label[1:2].islower() else score.label
-    penalty = f"{label} {display.text(score.penalty, score.unit, signed=True)}"
-    return f"{penalty} ({'; '.join(shares)})" if shares else penalty
+    if len(regions) > 1 and len(borne) == 1 and (share := borne[0][1].penalty_percent):
+        where = region_name(borne[0][0], len(score.regions or ()))
+        return text.within(
+            "{message} ({whole:%} overall, {share:%} {where})", whole=score.penalty_percent, share=share, where=where
+        )
+    return text.within("{message} ({whole:%})", whole=score.penalty_percent)
 
 
-def penalties_text(state: State, display: Display) -> str:
+def _penalised(state: State) -> dict[str, Score]:
     scores = {name: score for name, score in state.analysis.items() if isinstance(score, Score)}
     # Cooling goes up and down with heating, and the utilities' cost is part of the total.
     implied = {"cold_utility": "hot_utility", "utility_cost": "cost"}
-    shown = [score for name, score in scores.items() if implied.get(name) not in scores and score.penalty]
-    if not scores:
+    return {name: score for name, score in scores.items() if implied.get(name) not in scores and score.penalty}
+
+
+def penalties_summary(state: State) -> str:
+    if not any(isinstance(score, Score) for score in state.analysis.values()):
         return ""
-    if not shown:
-        return "Every target is met." if state.complete else "No penalty: every target can still be met."
-    said = ", ".join(_penalty(score, display) for score in shown)
-    return f"{'Against the targets' if state.complete else 'Heading for'}: {said}."
+    penalties = list(map(_penalty, _penalised(state).values()))
+    if not penalties and state.complete:
+        return Message("step.targets_met", "Every target is met.")
+    if not penalties:
+        return Message("step.no_penalty", "No penalty: every target can still be met.")
+    if state.complete:
+        return Message("step.final_penalties", "Design against target: {penalties:commas}.", penalties=penalties)
+    return Message("step.projected_penalties", "Projected against target: {penalties:commas}.", penalties=penalties)
+
+
+def penalties_text(state: State, display: Display) -> str:
+    return display.sentence(penalties_summary(state))
+
+
+def _first_cause(state: State) -> str:
+    """Of the first quantity that is over its target and can be traced. `status` gives them all."""
+    analyser, design = analyser_of(state), design_of(state)
+    causes = (analyser.cause(name, score, design) for name, score in _penalised(state).items() if score.penalty > 0)
+    return next(filter(None, causes), "")
+
+
+def _modifications(work: list[str]) -> str:
+    if len(work) > MOST_MODIFICATIONS:
+        return Message(
+            "step.many_modifications",
+            "There are {count} modifications.",
+            remedy="Use {status:command} to list them.",
+            count=len(work),
+        )
+    return Message("step.modifications", "Modifications: {work:semicolons lower}.", work=work) if work else ""
 
 
 def step_lines(state: State, display: Display) -> list[str]:
     """They are as the `display` shows them already."""
-    lines, network = [display.sentence(headline(state))], network_of(state)
+    lines: list[str] = [headline(state)]
     event = node_of(state).event
     name = getattr(event, "name", None) or getattr(event, "unit", None)
-    if event and state.step == node_of(state).step and name and name in network.units:
-        lines.append(f"{name}: {unit_text(state.network.unit(name), display)}")
-    lines.append(display.sentence(trade_text(state)))
+    if event and state.step == node_of(state).step and name and name in network_of(state).units:
+        lines.append(unit_summary(state.network.unit(name)).within("{name}: {message}", name=name))
+    lines.append(trade_text(state))
     if retrofit := state.retrofit:
-        work = [
-            item.text if item.text.startswith(f"{item.name} ") else item.text[0].lower() + item.text[1:]
-            for item in retrofit.work
-        ]
-        done = f"The work: {'; '.join(work)}." if len(work) <= 3 else f"`status` lists the {len(work)} items of work."
-        lines += map(display.sentence, [done if work else "", " ".join([verdict_on(state), *retrofit.notes])])
+        lines += [_modifications([item.text for item in retrofit.work]), joined([verdict_on(state), *retrofit.notes])]
     elif not state.trade and not failure(state):
-        lines.append(penalties_text(state, display))
-    return list(filter(None, lines))
+        lines += [penalties_summary(state), _first_cause(state)]
+    return [display.sentence(line) for line in lines if line]

@@ -6,57 +6,98 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from henwright_core.analysis.method import Method, Target, Unavailable
+from henwright_core.analysis.plugin_text import PluginText
 from henwright_core.analysis.targeting import attempt, presented
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, sentence
+from henwright_core.basics.plain_sentences import adapted
 from henwright_core.basics.tables import Cell, Table, by_columns
-from henwright_core.basics.text import counted, listed, number
 from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.regions import Pinch
 from henwright_core.problem.problem import Problem
 
 if TYPE_CHECKING:
-    from henwright_core.analysis.supertargeting import Supertarget
+    from henwright_core.analysis.supertargeting import Supertarget, SweepPoint
 
 
 def labelled(label: str, unit: str) -> str:
+    if unit and isinstance(label, Message):
+        return label.within("{message} {unit}", unit=adapted(f"({unit})"))  # Only a plugin's label has a figure.
     return f"{label} ({unit})" if unit else label
 
 
 def region_headings(count: int) -> list[str]:
-    return [] if count == 1 else ["Above", "Below"] if count == 2 else [f"Region {n + 1}" for n in range(count)]
+    return (
+        []
+        if count == 1
+        else ["Above pinch", "Below pinch"]
+        if count == 2
+        else [f"Region {n + 1}" for n in range(count)]
+    )
 
 
-def heading(curves: Curves) -> str:
+def heading(curves: Curves) -> Message:
     problem = curves.given
     hot = sum(stream.kind == "hot" for stream in problem.streams)
-    approach = "each stream's own ΔT contribution" if problem.dtmin is None else f"ΔTmin {number(problem.dtmin)} K"
-    return f"{problem.name}: {hot} hot and {counted(len(problem.streams) - hot, 'cold stream')}, {approach}"
+    approach = Message("targets.own_contributions", "each with its own ΔT contribution")
+    if problem.dtmin is not None:
+        approach = Message("targets.dtmin", "ΔTmin {dtmin:K typed}", dtmin=problem.dtmin)
+    return Message(
+        "targets.heading",
+        "{name}: {hot} hot and {cold} cold {cold:stream|streams}, {approach}",
+        name=problem.name,
+        hot=hot,
+        cold=len(problem.streams) - hot,
+        approach=approach,
+    )
 
 
-def _pinch(kind: str, pinch: Pinch, curves: Curves) -> str:
-    shifted = f"{number(pinch.shifted)} °C shifted"
+def _pinch(kind: str, pinch: Pinch, curves: Curves) -> Message:
     shifts = {curves.problem.shift(stream) for stream in curves.problem.streams}
     if pinch.hot is None or pinch.cold is None or sum(s > 0 for s in shifts) > 1 or sum(s <= 0 for s in shifts) > 1:
-        return f"{kind} at {shifted}; each stream is its own ΔT contribution from that."
-    return f"{kind} at {number(pinch.hot)} °C hot, {number(pinch.cold)} °C cold ({shifted})."
+        return Message(
+            "targets.shifted_pinch",
+            "{kind} at {shifted:°C} shifted. Each stream's pinch temperature differs from this by its own ΔT "
+            "contribution.",
+            kind=kind,
+            shifted=pinch.shifted,
+        )
+    return Message(
+        "targets.pinch",
+        "{kind} at {hot:°C} hot, {cold:°C} cold ({shifted:°C} shifted).",
+        kind=kind,
+        hot=pinch.hot,
+        cold=pinch.cold,
+        shifted=pinch.shifted,
+    )
 
 
 def pinch_notes(curves: Curves) -> list[str]:
-    no_pinch = "No process pinch." if curves.hot and curves.cold else "No process pinch: this is a threshold problem."
-    notes = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches] or [no_pinch]
+    notes: list[str] = [_pinch("Pinch", pinch, curves) for pinch in curves.pinches]
+    if not notes and curves.hot and curves.cold:
+        notes = [Message("targets.no_pinch", "There is no process pinch.")]
+    elif not notes:
+        notes = [Message("targets.threshold", "There is no process pinch: this is a threshold problem.")]
     return notes + [_pinch("Utility pinch", pinch, curves) for pinch in curves.utility_pinches]
+
+
+def no_target(name: str, result: Unavailable) -> Message:
+    return sentence(as_message(result.unavailable).within("No {method} target: {message}", method=name))
 
 
 def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
+    text = PluginText(method, curves.given)
     for quantity in method.quantities(curves.problem):
         found = attempt(method, quantity.read, result, curves)
         if isinstance(found, Target):
-            rows.append([labelled(quantity.label, quantity.unit), found.total, *list(found.regions or ())[:width]])
+            label = labelled(text.label(quantity.label), quantity.unit)
+            rows.append([label, found.total, *list(found.regions or ())[:width]])
     for field in attrs.fields(type(result)) if isinstance(result, Target) else ():
         value = getattr(result, field.name)
         if field.name != "total" and isinstance(value, int | float):
-            label = field.metadata.get("label", field.name.replace("_", " "))
-            rows.append(["  " + labelled(label, field.metadata.get("unit", method.unit)), value])
+            label = text.label(f"  {field.metadata.get('label', field.name.replace('_', ' '))}")
+            rows.append([labelled(label, field.metadata.get("unit", method.unit)), value])
     return [row + [None] * (2 + width - len(row)) for row in rows]
 
 
@@ -69,11 +110,11 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         if not isinstance(result, Unavailable):
             method_rows = attempt(method, _rows, method, result, curves, len(regions))
         if isinstance(method_rows, Unavailable):
-            notes.append(f"No {method.name} target: {method_rows.unavailable}.")
+            notes.append(no_target(method.name, method_rows))
         else:
             rows += method_rows
-            notes += map(str, getattr(result, "notes", ()))
-    tables, title = [], f"Targets for {heading(curves)}"
+            notes += (note if isinstance(note, str) else str(note) for note in getattr(result, "notes", ()))
+    tables, title = [], heading(curves).within("Targets for {message}")
     if any(method.per_unit for method in methods) or not methods:
         tables.append(Table(title, ["Target", "Total", *regions], rows, list(dict.fromkeys(notes)), units_in_rows=True))
     if getattr(results.get("energy"), "utilities", None):
@@ -82,7 +123,7 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         if not isinstance(blocks := shown[method.name], Unavailable):
             tables += [block for block in blocks if isinstance(block, Table)]
         elif not method.per_unit or blocks is not results[method.name]:
-            tables.append(Table(f"No {method.name} target: {blocks.unavailable}.".replace("?.", "?"), [], []))
+            tables.append(Table(no_target(method.name, blocks), [], []))
     return tables
 
 
@@ -94,7 +135,7 @@ def _utilities_table(problem: Problem, energy: Any) -> Table:
         "Supply (°C)": [utility.supply for utility in utilities],
         "Target (°C)": [utility.target for utility in utilities],
     }
-    for heading, key in ("Load (kW)", "utilities"), ("Fuel (kW)", "fuel"), ("Flow (t/h)", "flows"):
+    for heading, key in ("Duty (kW)", "utilities"), ("Fuel (kW)", "fuel"), ("Flow (t/h)", "flows"):
         columns[heading] = [getattr(energy, key, {}).get(utility.name) for utility in utilities]
     return by_columns("Utilities", columns)
 
@@ -102,20 +143,46 @@ def _utilities_table(problem: Problem, energy: Any) -> Table:
 def sweep_table(found: "Supertarget") -> Table:
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
-    fields = {"ΔTmin (K)": "dtmin", "Hot (kW)": "hot", "Cold (kW)": "cold", "Area (m²)": "area", "Units": "units"}
-    fields |= {"Capital (¤)": "capital", "Operating (/year)": "operating", "Total (/year)": "total"}
+    fields = {"ΔTmin (K)": "dtmin", "Hot utility (kW)": "hot", "Cold utility (kW)": "cold", "Area (m²)": "area"}
+    fields |= {"Exchangers": "units", "Capital (¤)": "capital"}
+    fields |= {"Utility cost (/year)": "operating", "Total cost (/year)": "total"}
     columns = {heading: [getattr(point, key) for point in points] for heading, key in fields.items()}
-    columns[""] = ["optimum" if p == best else None if p.served else "utilities do not serve" for p in points]
+    columns[""] = ["optimum" if p == best else None if p.served else "infeasible" for p in points]
     notes = []
     if best is not None:
-        near = listed(f"from {stretch.low:.4g} to {stretch.high:.4g} K" for stretch in found.within_1_percent)
-        notes += [f"The least cost is {number(best.total or 0)} a year, at ΔTmin {number(best.dtmin)} K."]
-        notes += [f"It is within 1% of that {near}."]
+        near = [
+            Message("sweep.range", "from {low:K bare} to {high:K}", low=r.low, high=r.high)
+            for r in found.within_1_percent
+        ]
+        notes += [
+            optimum_text(best),
+            Message(
+                "sweep.near_optimum",
+                "The total annual cost is within 1% of the optimum for ΔTmin {ranges:and}.",
+                ranges=near,
+            ),
+        ]
     if found.threshold is not None:
-        threshold = number(found.threshold)
-        notes.append(f"Up to the threshold ΔTmin of {threshold} K, at most one kind of utility is needed.")
-    notes += [f"At {number(point.dtmin)} K, {point.note}." for point in points if point.note][:1]
+        notes.append(
+            Message(
+                "sweep.threshold",
+                "The threshold ΔTmin is {dtmin:K}. Up to that, the process needs only heating or only cooling, or "
+                "neither.",
+                dtmin=found.threshold,
+            )
+        )
+    if short := next((point for point in points if point.note), None):
+        notes.append(Message("sweep.utilities_short", "At ΔTmin {dtmin:K}, {why}.", dtmin=short.dtmin, why=short.note))
     return by_columns("Targets against ΔTmin", columns, [*notes, *found.notes])
+
+
+def optimum_text(best: "SweepPoint") -> Message:
+    return Message(
+        "sweep.optimum",
+        "Optimum ΔTmin {dtmin:K}: total annual cost {cost:/year}.",
+        dtmin=best.dtmin,
+        cost=best.total or 0.0,
+    )
 
 
 def studies_of(problem: Problem, methods: Sequence[Method]) -> list[Method]:

@@ -1,22 +1,24 @@
 """Remaining problem analysis: what is placed, plus the target for what is left, against the first target."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from attrs import asdict, evolve, frozen
 
 from henwright_core.analysis import targeting
+from henwright_core.analysis.design import Design, region_of, remaining_curves
 from henwright_core.analysis.method import Figures, Method, Quantity, Target, Unavailable
+from henwright_core.analysis.plugin_text import PluginText
 from henwright_core.analysis.targeting import attempt, real
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
-from henwright_core.network.exchanger import Unit, side_of, sized
+from henwright_core.basics.messages import Message, code_of
+from henwright_core.basics.phrases import as_message, sentence
+from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network, Placed
-from henwright_core.network.pieces import remaining_problem
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.profile import extent
 
 
 @frozen
@@ -40,7 +42,7 @@ class _Followed(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What the placed units use of each quantity in each region; a last, spare one is for units that cross."""
+    """What the placed exchangers use of each quantity in each region; a last, spare one is for those that cross."""
 
     used: tuple[tuple[float, ...] | Unavailable, ...]
     crosses: bool = False
@@ -61,23 +63,33 @@ class Analyser:
             if not method.per_unit:
                 continue
             result = targeting.run(method, self.curves)
-            quantities = attempt(method, _quantities, method, self.problem)
+            quantities = attempt(method, _quantities, method, self.problem, text=self._text(method))
             if isinstance(quantities, Unavailable):
                 result, quantities = quantities, list(Method.quantities(method, self.problem))
             for quantity in quantities:
                 name, target = quantity.name, _read(method, quantity, result, self.curves)
                 if name in followed:
-                    taken = f"its quantity {name} is also that of {followed[name].method.name}"
+                    taken = Message(
+                        "method.quantity_taken",
+                        "its quantity {name} is already given by the {other} method",
+                        name=name,
+                        other=followed[name].method.name,
+                    )
                     name, target = f"{method.name}.{name}", targeting.failure(method, taken)
                 followed[name] = _Followed(method, evolve(quantity, name=name), target)
         return list(followed.values())
+
+    def _text(self, method: Method, exchangers: Iterable[str] = ()) -> PluginText:
+        return PluginText(method, self.problem, exchangers)
 
     def tally(self, network: Network) -> Tally:
         def start(followed: _Followed) -> tuple[float, ...] | Unavailable:
             method, quantity, target = followed
             if isinstance(target, Unavailable):
                 return target
-            first = attempt(method, lambda: real(quantity.standing(self.problem), "what is standing"))
+            first = attempt(
+                method, lambda: real(quantity.standing(self.problem), "what standing gave"), text=self._text(method)
+            )
             return first if isinstance(first, Unavailable) else (first, *(0,) * len(self.curves.regions))
 
         tally = Tally(tuple(map(start, self.followed)))
@@ -93,7 +105,9 @@ class Analyser:
         for (method, quantity, _), sums in zip(self.followed, tally.used, strict=True):
             if isinstance(sums, Unavailable):
                 used.append(sums)
-            elif isinstance(more := attempt(method, self._used, method, quantity, unit), Unavailable):
+                continue
+            more = attempt(method, self._used, method, quantity, unit, text=self._text(method, [unit.name]))
+            if isinstance(more, Unavailable):
                 used.append(more)
             else:
                 used.append((*sums[:index], sums[index] + more, *sums[index + 1 :]))
@@ -106,19 +120,10 @@ class Analyser:
         return real(quantity.used(unit, self.problem), f"what {unit.name} used")
 
     def region_of(self, network: Network, unit: Placed) -> int | None:
-        """The region that holds all of a unit, if one does."""
-        problem, holding = self.problem, self.curves.regions.holding
-        hot, cold = (
-            holding(*extent(side_of(network, place, unit.load), problem.shift(problem.by_name[place.stream])))
-            for place in (unit.hot, unit.cold)
-        )
-        return hot if hot == cold else None
+        return region_of(network, self.curves, unit)
 
     def remaining(self, network: Network) -> Curves | None:
-        problem = remaining_problem(network)
-        if problem is self.problem:
-            return self.curves
-        return None if problem is None else Curves(problem, self.problem.heat)
+        return remaining_curves(network, self.curves)
 
     def analyse(self, left: Curves | None, tally: Tally) -> Analysis:
         homes = None if tally.crosses else self._homes(left)
@@ -136,10 +141,31 @@ class Analyser:
                     results[method.name] = targeting.run(method, left)
                 remaining = _read(method, quantity, results[method.name], left)
             if isinstance(remaining, Unavailable):
-                analysis[quantity.name] = Unavailable(f"in the remaining problem, {remaining.unavailable}")
+                analysis[quantity.name] = Unavailable(
+                    as_message(remaining.unavailable).within("in the remaining problem, {message}")
+                )
             else:
-                analysis[quantity.name] = attempt(method, self._score, quantity, target, used, remaining, homes)
+                text = self._text(method)
+                parts = quantity, target, used, remaining, homes, text
+                analysis[quantity.name] = attempt(method, self._score, *parts, text=text)
         return analysis
+
+    def design(self, network: Network, units: Sequence[Unit] | None = None) -> Design:
+        """`units` are the network's, with their figures, if those are already known."""
+        if units is None:
+            units = [self.with_figures(sized(network, placed)) for placed in network.in_order()]
+        return Design(network, self.curves, units)
+
+    def cause(self, name: str, score: Score | Unavailable, design: Design) -> str:
+        """What causes one quantity's penalty, or "". It can take longer than the whole analysis."""
+        method, quantity, _ = next(followed for followed in self.followed if followed.quantity.name == name)
+        if not (isinstance(score, Score) and score.penalty and (explain := quantity.cause)):
+            return ""
+        text = self._text(method, design.network.units)
+        found = attempt(method, lambda: (said := explain(score, design)) and text.sentence(said), text=text)
+        if isinstance(found, Unavailable):
+            return sentence(found.unavailable) if code_of(found.unavailable) == "method.failed" else ""
+        return found or ""
 
     def _homes(self, left: Curves | None) -> list[int] | None:
         """The first problem's region for each of the remaining problem's; None if heat must cross a pinch."""
@@ -151,7 +177,13 @@ class Analyser:
         return None if None in homes else [home or 0 for home in homes]
 
     def _score(
-        self, quantity: Quantity, target: Target, used: Sequence[float], remaining: Target, homes: list[int] | None
+        self,
+        quantity: Quantity,
+        target: Target,
+        used: Sequence[float],
+        remaining: Target,
+        homes: list[int] | None,
+        text: PluginText,
     ) -> Score:
         noise = self.curves.cascade.noise if quantity.unit == "kW" else tolerances.FIGURE * abs(target.total)
         regions = None
@@ -161,7 +193,7 @@ class Analyser:
                 left[home] += value
             regions = [_projected(*figures, noise) for figures in zip(target.regions, used, left, strict=False)]
         whole = _projected(target.total, sum(used), remaining.total, noise)
-        meaning = str(quantity.explain(whole))
+        meaning = text.sentence(quantity.explain(whole))
         return Score(**asdict(whole), regions=regions, label=quantity.label, unit=quantity.unit, meaning=meaning)
 
     def with_figures(self, unit: Unit) -> Unit:
@@ -182,7 +214,10 @@ def _projected(target: float, placed: float, remaining: float, noise: float) -> 
 
 
 def _quantities(method: Method, problem: Problem) -> list[Quantity]:
-    return [evolve(q, name=str(q.name), label=str(q.label), unit=str(q.unit)) for q in method.quantities(problem)]
+    text = PluginText(method, problem)
+    return [
+        evolve(q, name=str(q.name), label=text.label(q.label), unit=str(q.unit)) for q in method.quantities(problem)
+    ]
 
 
 def _figures(method: Method, unit: Unit, problem: Problem) -> dict[str, float]:
@@ -195,4 +230,4 @@ def _read(method: Method, quantity: Quantity, result: object, curves: Curves) ->
         regions = None if found.regions is None else [real(value, "a region") for value in found.regions]
         return Target(real(found.total, "its total"), regions)
 
-    return result if isinstance(result, Unavailable) else attempt(method, read)
+    return result if isinstance(result, Unavailable) else attempt(method, read, text=PluginText(method, curves.given))

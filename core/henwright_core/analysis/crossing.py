@@ -1,4 +1,4 @@
-"""Where an energy penalty comes from: the heat that crosses each pinch, unit by unit."""
+"""Where an energy penalty comes from: the heat that crosses each pinch, exchanger by exchanger."""
 
 from collections.abc import Sequence
 from typing import cast
@@ -15,7 +15,7 @@ from henwright_core.problem.streams import Stream
 
 @frozen
 class Crossing:
-    """One unit's part, in kW. `across` is negative where it carries heat upwards, closer than ΔTmin."""
+    """One exchanger's part, in kW. `across` is negative where it carries heat upwards, closer than ΔTmin."""
 
     name: str
     across: float = 0.0
@@ -28,7 +28,7 @@ class CrossPinch:
     """The energy penalty, `total`, as seen at one pinch; a threshold problem's is the end that needs no utility.
 
     It is the sum of the `units`, of `mixing` branches from either side of the pinch, and of what the
-    `unmatched` pieces will have to pass across, less what the target already has for `forbidden` matches.
+    `unmatched` parts will have to pass across, less what the target already has for `forbidden` matches.
     """
 
     shifted: float
@@ -41,15 +41,20 @@ class CrossPinch:
 
 def cross_pinch(network: Network, curves: Curves, left: Curves | None) -> list[CrossPinch]:
     """`curves` are the whole problem's, and `left` the remaining problem's."""
+    return [across_level(network, curves, left, cut) for cut in levels_of_no_flow(curves)]
+
+
+def levels_of_no_flow(curves: Curves) -> list[Cut]:
+    """The process pinches; or for a threshold problem, the end that needs no utility."""
     cascade = curves.cascade
     levels = cascade.process_pinches(cascade.hot)
     if not levels:
         rows = cascade.process
         levels = [int(cascade.ladder.last[rows].max() if cascade.hot else cascade.ladder.first[rows].min())]
-    return [_at(network, curves, left, cut) for cut in map(cascade.ladder.cut, levels)]
+    return list(map(cascade.ladder.cut, levels))
 
 
-def _at(network: Network, curves: Curves, left: Curves | None, cut: Cut) -> CrossPinch:
+def across_level(network: Network, curves: Curves, left: Curves | None, cut: Cut) -> CrossPinch:
     problem = network.problem
     unexplained = {s.name: heat_above(s.profile, cut, problem.shift(s)) for s in problem.streams}
 

@@ -1,11 +1,12 @@
 """What makes a network infeasible, each with its remedy. Nothing that is added to the network can correct these."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.text import listed, number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import sentence
 from henwright_core.network.exchanger import Unit, overrun, sized
 from henwright_core.network.network import Network, Placed
 from henwright_core.network.pieces import is_complete
@@ -20,8 +21,8 @@ class Infeasibility(NamedTuple):
     """
 
     name: str
-    cause: str
-    remedy: str
+    cause: Message
+    remedy: Message
     is_impossible: bool
 
 
@@ -31,7 +32,9 @@ def infeasibilities(network: Network) -> list[Infeasibility]:
     found = [_of_overload(network, name, excess) for name, excess in overloaded.items()]
     for placed in network.in_order():
         unit = sized(network, placed)
-        overruns = {overrun(network, side, placed.load): side.stream for side in (placed.hot, placed.cold)}
+        overruns: dict[str | None, str] = {
+            overrun(network, side, placed.load): side.stream for side in (placed.hot, placed.cold)
+        }
         # An overloaded stream is named once, and not again for each exchanger that lies past its target.
         if unit.fault and unit.name not in accepted and overruns.get(unit.fault) not in overloaded:
             found.append(_of_exchanger(network, unit, overruns=any(overruns)))
@@ -60,33 +63,65 @@ def require_feasible(network: Network) -> None:
 
 
 def refusal(found: Sequence[Infeasibility]) -> StepRefused:
-    return StepRefused(f"cannot finish a design that is infeasible. {described(found)}")
+    return StepRefused(described(found).within("cannot complete a design that is infeasible. {message}"))
 
 
-def described(found: Sequence[Infeasibility]) -> str:
+def described(found: Sequence[Infeasibility]) -> Message:
     """The causes, and then what to do, as sentences. The last has no full stop."""
     shown, others = found[:MOST_DESCRIBED], [fault.name for fault in found[MOST_DESCRIBED:]]
-    causes = [fault.cause for fault in shown]
+    causes = [sentence(fault.cause) for fault in shown]
     if others:
-        causes.append(f"The design is also infeasible at {listed(others)}")
-    remedies = "; ".join(fault.remedy for fault in shown)
-    return f"{'. '.join(causes)}. To correct the design, {remedies}; or undo the step that caused this"
+        causes.append(Message("infeasible.elsewhere", "The design is also infeasible at {names:and}.", names=others))
+    return Message(
+        "infeasible.design",
+        "{causes:spaces} To correct the design, {remedies:semicolons}; or undo the step that caused this",
+        causes=causes,
+        remedies=[fault.remedy for fault in shown],
+    )
+
+
+def exchanger_fault(unit: Unit) -> Message:
+    return Message("infeasible.exchanger", "{name} is infeasible: {fault}", name=unit.name, fault=unit.fault)
+
+
+def overload(network: Network, name: str, excess: float) -> Message:
+    """For a stream or utility from which its exchangers take `excess` kW too much."""
+    values: dict[str, Any] = {"exchangers": _exchangers_on(network, name), "name": name, "excess": excess}
+    if name in network.touched:
+        return Message(
+            "infeasible.stream_duty",
+            "The duty of {exchangers:and} on {name} is {excess:kW} more than the stream's duty",
+            **values,
+        )
+    return Message(
+        "infeasible.utility_duty",
+        "The duty of {exchangers:and} on {name} is {excess:kW} more than the utility's maximum duty",
+        **values,
+    )
+
+
+def _exchangers_on(network: Network, name: str) -> list[str]:
+    return [unit.name for unit in network.in_order() if name in unit.sides]
 
 
 def _of_overload(network: Network, name: str, excess: float) -> Infeasibility:
-    names = [unit.name for unit in network.in_order() if name in (unit.hot.stream, unit.cold.stream)]
-    is_stream = name in network.touched
-    limit = "the stream's duty" if is_stream else "its max_load"
-    cause = f"The duty of {listed(names)} on {name} is {number(excess)} kW more than {limit}"
-    return Infeasibility(name, cause, f"resize or remove {listed(names, last='or')} to take that off", is_stream)
+    remedy = Message(
+        "correction.reduce_duty",
+        "resize or remove {exchangers:or} to reduce the duty on {name}",
+        exchangers=_exchangers_on(network, name),
+        name=name,
+    )
+    return Infeasibility(name, overload(network, name, excess), remedy, name in network.touched)
 
 
 def _of_exchanger(network: Network, unit: Unit, *, overruns: bool) -> Infeasibility:
     if (unit.hot, unit.cold) in network.problem.barred:
-        remedy = f"remove {unit.name}"
+        remedy = Message("correction.remove", "remove {name}", name=unit.name)
     elif is_complete(network) and unit.kind == "exchanger" and not overruns:
-        remedy = f"relax the network, or resize or remove {unit.name}"
+        remedy = Message(
+            "correction.relax", "relax the network along a utility path, or resize or remove {name}", name=unit.name
+        )
     else:
-        remedy = f"resize or remove {unit.name}"
+        remedy = Message("correction.resize", "resize or remove {name}", name=unit.name)
     is_impossible = overruns or unit.approach < -tolerances.APPROACH
-    return Infeasibility(unit.name, f"{unit.name} is infeasible: {unit.fault}", remedy, is_impossible)
+    return Infeasibility(unit.name, exchanger_fault(unit), remedy, is_impossible)

@@ -6,7 +6,10 @@ from typing import Any, NoReturn
 
 from attrs import field, frozen
 
+from henwright_core.analysis.design import Design
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import KEYWORDS, Message
+from henwright_core.basics.phrases import as_message, figure
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.basics.text import number, percent
@@ -41,7 +44,7 @@ class Unavailable:
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_") or name == "unavailable":
             raise AttributeError(name)
-        raise _NoFigure(f"{name} is unavailable: {self.unavailable}")
+        raise _NoFigure(as_message(self.unavailable).within("{name} is unavailable: {message}", name=name))
 
 
 @frozen
@@ -56,9 +59,33 @@ class Figures:
     penalty_percent: float | None
 
     def describe(self, unit: str) -> str:
-        """The size of the penalty, such as "940.373 m² (4.15%)"."""
+        """The size of the penalty as plain text, such as "940.373 m² (4.15%)", for a plugin's own sentence."""
         size = f"{number(abs(self.penalty))} {unit}".strip()
         return size if self.penalty_percent is None else f"{size} ({percent(abs(self.penalty_percent))})"
+
+
+def amount(value: float, unit: str, manner: str = "") -> Message:
+    """A figure in a method's own unit, which may be any text.
+
+    >>> amount(2.5, "kW", "signed"), amount(2.5, "up or {down}")
+    ('+2.5 kW', '2.5 up or {down}')
+    """
+    value = float(value)
+    if KEYWORDS.isdisjoint(unit.split()) and not set(unit) & set("{}|"):
+        return figure(value, f"{unit} {manner}")
+    return figure(value, manner).within("{message} {unit}", unit=unit)
+
+
+def against_target(label: str, unit: str, figures: Figures) -> Message:
+    """What a penalty means, without its cause."""
+    if not figures.penalty:
+        return Message("penalty.none", "{quantity} is on target.", quantity=label)
+    size = amount(abs(figures.penalty), unit)
+    if figures.penalty_percent is not None:
+        size = size.within("{message} ({share:%})", share=abs(figures.penalty_percent))
+    if figures.penalty > 0:
+        return Message("penalty.above", "{quantity} is projected to be {size} above target.", quantity=label, size=size)
+    return Message("penalty.below", "{quantity} is projected to be {size} below target.", quantity=label, size=size)
 
 
 @frozen
@@ -73,6 +100,7 @@ class Quantity:
     used: Callable[[Unit, Problem], float]
     explain: Callable[[Figures], str]
     standing: Callable[[Problem], float] = lambda _: 0
+    cause: Callable[[Figures, Design], str] | None = None
 
 
 class Method:
@@ -90,40 +118,45 @@ class Method:
     on_request: bool = False
     """True for a slow method, which runs only when it is asked for by name."""
     per_unit: bool = True
-    """False for a study of the whole problem, of which no unit uses a share. It then needs no `used`."""
+    """False for a study of the whole problem, of which no exchanger uses a share. It then needs no `used`."""
     knows_time: bool = False
     """Whether it takes account of a cycle and of periods. If not, a note says what it was run on."""
     inputs: Mapping[str, str] = MappingProxyType({})
-    """Its numeric settings, each with a label, for the workbench to ask for."""
+    """Its numeric settings, for the workbench to ask for. Each has a label, with any unit in brackets at its end."""
+    writes_messages: bool = False
+    """True if each of its texts that has a figure is a `Message`. Its plain text is then shown unaltered."""
 
     def target(self, problem: Problem, curves: Curves) -> Any:
         """The `Target` for a problem, whole or remaining. Raise `MissingData` to say what is lacking."""
-        raise NotImplementedError("it has no target method")
+        raise NotImplementedError("the class does not define target")
 
     def used(self, unit: Unit, problem: Problem) -> float:
-        """How much of the target one placed unit has used."""
-        raise NotImplementedError("it has no used method")
+        """How much of the target one placed exchanger has used."""
+        raise NotImplementedError("the class does not define used")
 
     def standing(self, problem: Problem) -> float:
-        """How much of the target is used before any unit is placed. A remaining problem has no `charges`."""
+        """How much of the target is used before any exchanger is placed. A remaining problem has no `charges`."""
         return 0
 
     def explain(self, figures: Figures) -> str:
         """A sentence that says what the penalty means."""
-        what = self.label or self.name
-        if not figures.penalty:
-            return f"{what} is on target."
-        side = "over" if figures.penalty > 0 else "under"
-        return f"{what} is heading for {figures.describe(self.unit)} {side} target."
+        return against_target(self.label or self.name, self.unit, figures)
+
+    def cause(self, figures: Figures, design: Design) -> str:
+        """A sentence that names the exchangers or streams that cause the penalty, or "" if there is nothing to say.
+
+        It is called only when a design with a penalty is shown. By default it is the method's own `explain`, if any.
+        """
+        return "" if type(self).explain is Method.explain else self.explain(figures)
 
     def quantities(self, problem: Problem) -> Sequence[Quantity]:
         if not self.per_unit:
             return []
-        label = self.label or self.name
-        return [Quantity(self.name, label, self.unit, lambda got, _: got, self.used, self.explain, self.standing)]
+        hooks = self.used, self.explain, self.standing, self.cause
+        return [Quantity(self.name, self.label or self.name, self.unit, lambda got, _: got, *hooks)]
 
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
-        """Anything to show beside a unit in the network."""
+        """Anything to show with an exchanger in the network."""
         return {}
 
     def applies_to(self, problem: Problem) -> bool:
@@ -136,7 +169,9 @@ class Method:
 
     def adopt(self, result: Any, curves: Curves) -> Problem:
         """The problem with what it proposes made part of it."""
-        raise MissingData(f"the {self.name} method proposes nothing that could be adopted")
+        raise MissingData(
+            Message("method.no_proposal", "the {method} method proposes no change to the problem", method=self.name)
+        )
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         """The tables behind the target, for checking it by hand."""

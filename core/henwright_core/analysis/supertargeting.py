@@ -21,7 +21,8 @@ from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.text import number
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined
 from henwright_core.maths import search
 from henwright_core.pinch.cascade import Cascade
 from henwright_core.pinch.curves import Curves
@@ -30,7 +31,10 @@ from henwright_core.problem.problem import Problem
 
 START, STOP, STEP = 5, 40, 5
 """The default sweep, in K, for the command, Python, the pictures and the workbench alike."""
-AT_AN_END = "The least cost is at an end of the sweep, so the optimum may lie beyond it."
+AT_AN_END = Message(
+    "sweep.optimum_at_end",
+    "The lowest cost is at one end of this range of ΔTmin, so the optimum may lie outside the range.",
+)
 MOST_POINTS = 10_000
 MOST_WORK = 4_000_000
 """Points times segments."""
@@ -98,18 +102,10 @@ class Supertarget:
 
 def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float, step: float) -> Supertarget:
     start, stop = checks.difference(start, "the first ΔTmin"), checks.difference(stop, "the last ΔTmin")
-    step = checks.positive(step, "the step")
-    if stop < start:
-        raise HenwrightError(f"the sweep must run upwards, not from {number(start)} to {number(stop)} K")
-    if (stop - start) / step > MOST_POINTS:
-        raise HenwrightError(f"a step of {number(step)} K makes more than {MOST_POINTS} points; take a larger one")
+    step = checks.positive(step, "the step", unit="K")
     size = sum(len(stream.profile) for stream in problem.streams)
-    if ((stop - start) / step + 1) * size > MOST_WORK:
-        raise HenwrightError(
-            f"with {size:,} streams or segments, a sweep has up to {MOST_WORK // size} points; take a larger step"
-        )
-    if all(stream.dt_contribution is not None for stream in problem.streams):
-        raise HenwrightError("every stream has its own dt_contribution, so ΔTmin changes nothing; --uniform drops them")
+    if refusal := _refusal(problem, size, start, stop, step):
+        raise HenwrightError(refusal)
     curve = _CostCurve(problem, methods)
     grid = [round(start + n * step, DECIMALS) for n in range(math.floor((stop - start) / step + tolerances.FIGURE) + 1)]
     points = [curve.at(dtmin) for dtmin in grid]
@@ -122,15 +118,55 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
         optimum = curve.least(REFINING // size // 4)
         if curve.is_rough:
             notes.append(
-                f"With so many streams the curve has too many small jumps to find them all. The optimum is the least "
-                f"of {len(curve.points)} points, most of them near it."
+                Message(
+                    "sweep.approximate",
+                    "With this many streams, the cost curve has too many small steps to find them all. The optimum is "
+                    "the cheapest of {count} values of ΔTmin, most of them close to the optimum.",
+                    count=len(curve.points),
+                )
             )
         near = curve.under((optimum.total or 0.0) + NEAR_OPTIMUM * abs(optimum.total or 0.0))
         if min(optimum.dtmin - start, stop - optimum.dtmin) <= BESIDE and start < stop:
             notes.append(AT_AN_END)
     else:
-        notes.append(f"There is no optimum: {curve.lacking or 'the utilities serve at no ΔTmin of the sweep'}.")
+        why = curve.lacking or Message(
+            "sweep.never_served", "the utilities cannot meet the process duties at any ΔTmin in this range"
+        )
+        notes.append(Message("sweep.no_optimum", "No optimum ΔTmin can be found: {why}.", why=why))
     return Supertarget(points, optimum, near, limit, notes, [curve.points[dtmin] for dtmin in sorted(curve.points)])
+
+
+def _refusal(problem: Problem, size: int, start: float, stop: float, step: float) -> Message | None:
+    if stop < start:
+        return Message(
+            "sweep.backwards",
+            "the range of ΔTmin must run upwards, not from {start:K typed bare} to {stop:K typed}",
+            start=start,
+            stop=stop,
+        )
+    if (stop - start) / step > MOST_POINTS:
+        return Message(
+            "sweep.too_many_points",
+            "a step of {size:K typed} gives more than {most} values of ΔTmin",
+            remedy="Use a larger {step:option}",
+            size=step,
+            most=MOST_POINTS,
+        )
+    if ((stop - start) / step + 1) * size > MOST_WORK:
+        return Message(
+            "sweep.too_much_work",
+            "with {count} streams or segments, at most {most} values of ΔTmin can be calculated",
+            remedy="Use a larger {step:option}",
+            count=size,
+            most=MOST_WORK // size,
+        )
+    if all(stream.dt_contribution is not None for stream in problem.streams):
+        return Message(
+            "sweep.own_contributions",
+            "every stream has its own ΔT contribution, so changing ΔTmin has no effect",
+            remedy="Use {uniform:option} to apply one ΔTmin to all streams",
+        )
+    return None
 
 
 def threshold(problem: Problem) -> float | None:
@@ -167,14 +203,20 @@ class _CostCurve:
 
     def at(self, dtmin: float) -> SweepPoint:
         if dtmin not in self.points:
-            doing(f"Sweeping ΔTmin: {len(self.points)} points so far")
+            doing(
+                Message(
+                    "sweep.progress",
+                    "Calculating the targets against ΔTmin: {count} values so far",
+                    count=len(self.points),
+                )
+            )
             curves = Curves(evolve(self.problem, dtmin=dtmin))
             found = {method.name: targeting.run(method, curves) for method in self.methods}
             if isinstance(found["cost"], Unavailable) and not curves.unserved and self.lacking is None:
                 self.lacking = found["cost"].unavailable
             area, units, total = (getattr(found[method], "total", None) for method in ("area", "units", "cost"))
             capital, operating = (getattr(found["cost"], key, None) for key in ("capital", "operating"))
-            note = "; ".join(short.message for short in curves.unserved) or None
+            note = joined((short.message for short in curves.unserved), "semicolons") if curves.unserved else None
             self.points[dtmin] = SweepPoint(
                 dtmin, curves.hot, curves.cold, area, units, capital, operating, total, served=not note, note=note
             )
@@ -186,7 +228,7 @@ class _CostCurve:
         return point.total if point.served and point.total is not None else math.inf
 
     def find_jumps(self, marks: Sequence[float], most: int) -> None:
-        """Work out up to `most` more points, until neighbours of different shape are right beside each other."""
+        """Work out up to `most` more points, until neighbours of different shape are adjacent."""
         pending: list[tuple[float, float, float]] = []
 
         def between(*ends: float) -> None:

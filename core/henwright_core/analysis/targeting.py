@@ -9,11 +9,13 @@ import attrs
 import numpy as np
 
 from henwright_core.analysis.method import Method, Target, Unavailable
-from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused
-from henwright_core.basics.phrases import unknown
+from henwright_core.analysis.plugin_text import PluginText
+from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused, message_of
+from henwright_core.basics.measures import Price
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message, joined, unknown
 from henwright_core.basics.plots import Line, Plot, Tone
-from henwright_core.basics.tables import Table
-from henwright_core.basics.text import listed
+from henwright_core.basics.tables import Cell, Table
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 
@@ -36,27 +38,32 @@ def chosen(methods: Sequence[Method], only: Iterable[str] | None, also: Iterable
     return [method for method in methods if method.name in asked or (only is None and not method.on_request)]
 
 
-def attempt(method: Method, call: Callable[..., T], *arguments: object) -> T | Unavailable:
+def attempt(
+    method: Method, call: Callable[..., T], *arguments: object, text: PluginText | None = None
+) -> T | Unavailable:
+    """`text` knows the names that a plugin's plain error may hold."""
     try:
         return call(*arguments)
     except HenwrightError as error:
-        return Unavailable(str(error))
+        is_message = len(error.args) == 1 and isinstance(error.args[0], Message)
+        return Unavailable(error.message if is_message else (text or PluginText(method)).sentence(error))
     except BadResult as error:
-        return failure(method, str(error))
+        return failure(method, message_of(error))
     except (Exception, SystemExit) as error:
-        return failure(method, f"{type(error).__name__}: {error}")
+        return failure(method, message_of(error).within("{kind}: {message}", kind=type(error).__name__))
 
 
 def failure(method: Method, cause: str) -> Unavailable:
-    return Unavailable(f"the {method.name} method failed: {cause}")
+    return Unavailable(Message("method.failed", "the {method} method failed: {cause}", method=method.name, cause=cause))
 
 
 def run(method: Method, curves: Curves) -> Any:
     """The method's target, or `Unavailable`."""
-    return attempt(method, _run, method, curves)
+    text = PluginText(method, curves.given)
+    return attempt(method, _run, method, curves, text, text=text)
 
 
-def _run(method: Method, curves: Curves) -> Any:
+def _run(method: Method, curves: Curves, text: PluginText) -> Any:
     require(method, curves)
     result = method.target(curves.problem, curves)
     if not hasattr(result, "__attrs_attrs__"):
@@ -65,70 +72,124 @@ def _run(method: Method, curves: Curves) -> Any:
         total = real(result.total, "its total")
         regions = None if result.regions is None else [real(value, "a region") for value in result.regions]
         if regions is not None and len(regions) != len(curves.levels) + 1:
-            raise BadResult(f"it gave {len(regions)} regions, and the problem has {len(curves.levels) + 1}")
+            raise BadResult(
+                Message(
+                    "method.wrong_regions",
+                    "its result has {given} {given:region|regions}, but the problem has {expected}",
+                    given=len(regions),
+                    expected=len(curves.levels) + 1,
+                )
+            )
         result = attrs.evolve(result, total=total, regions=regions)
     _require_plain(result)
+    if not method.writes_messages:
+        result = _with_adapted_notes(result, text)
     if (curves.given.cycle or curves.given.periods) and not method.knows_time and hasattr(result, "notes"):
         return attrs.evolve(result, notes=[*result.notes, as_if_steady(curves.given)])
     return result
 
 
+def _with_adapted_notes(result: Any, text: PluginText) -> Any:
+    field, notes = attrs.fields_dict(type(result)).get("notes"), getattr(result, "notes", None)
+    if not (field and field.init and notes and type(notes) in (list, tuple)):
+        return result
+    return attrs.evolve(result, notes=type(notes)(text.sentence(n) if isinstance(n, str) else n for n in notes))
+
+
 def as_if_steady(problem: Problem) -> str:
     """What a method that knows nothing of time is run on."""
-    said = ["as if all ran at once, throughout the cycle"] if problem.cycle else []
-    if problem.periods:
-        same = [period.name for period in problem.periods if not period.streams]
-        named = listed(same, last="or")
-        said.append(f"as they are in the period {named}" if same else "as they are listed, in no one period")
-    return f"This is for the streams {listed(said)}." if said else ""
+    said = []
+    if problem.cycle:
+        said.append(
+            Message(
+                "steady.cycle",
+                "These figures assume that all streams run at the same time, throughout the batch cycle.",
+            )
+        )
+    if same := [period.name for period in problem.periods if not period.streams]:
+        said.append(Message("steady.period", "These figures are for the operating period {periods:or}.", periods=same))
+    elif problem.periods:
+        said.append(
+            Message(
+                "steady.no_period",
+                "These figures are for the streams as listed in the problem, which is not one of the operating "
+                "periods.",
+            )
+        )
+    return joined(said) if said else ""
 
 
 def presented(method: Method, result: Any, curves: Curves) -> list[Table | Plot] | Unavailable:
     def checked(shown: object) -> Table | Plot:
         if isinstance(shown, Table):
-            return _checked_table(shown)
-        if not isinstance(shown, Plot):
-            raise BadResult(f"it presents {shown!r}, which is neither a Table nor a Plot")
-        lines = [Line(str(line.label), _checked_points(line), line.tone, line.thick) for line in shown.lines]
-        if not str(shown.name).startswith(method.name) or any(line.tone not in get_args(Tone) for line in lines):
-            raise BadResult(f"a plot's name starts with {method.name}, and its tones are {listed(get_args(Tone))}")
-        texts = str(shown.name), str(shown.title), str(shown.x), str(shown.y)
-        return Plot(*texts, lines, rows=list(map(str, shown.rows)))
+            return _checked_table(shown, text)
+        if isinstance(shown, Plot):
+            return _checked_plot(shown, text)
+        raise BadResult(
+            Message(
+                "method.not_presentable", "it presents {given}, which is neither a Table nor a Plot", given=repr(shown)
+            )
+        )
 
     if isinstance(result, Unavailable):
         return result
-    return attempt(method, lambda: list(map(checked, method.present(result, curves))))
+    text = PluginText(method, curves.given)
+    return attempt(method, lambda: list(map(checked, method.present(result, curves))), text=text)
 
 
 def adopted(method: Method, curves: Curves) -> Problem:
-    result = run(method, curves)
-    found = result if isinstance(result, Unavailable) else attempt(method, method.adopt, result, curves)
-    if not isinstance(found, Problem):
-        why = found.unavailable if isinstance(found, Unavailable) else "it gave no Problem"
-        raise StepRefused(f"cannot adopt {method.name}: {why}")
-    return found
+    found = run(method, curves)
+    if not isinstance(found, Unavailable):
+        found = attempt(method, method.adopt, found, curves, text=PluginText(method, curves.given))
+    if isinstance(found, Problem):
+        return found
+    why = Message("method.no_problem", "the method did not return a Problem")
+    why = as_message(found.unavailable) if isinstance(found, Unavailable) else why
+    raise StepRefused(why.within("cannot adopt {method}: {message}", method=method.name))
+
+
+def _checked_plot(plot: Plot, text: PluginText) -> Plot:
+    name, tones = text.method.name, get_args(Tone)
+    lines = [Line(text.label(line.label), _checked_points(line), line.tone, line.thick) for line in plot.lines]
+    if not str(plot.name).startswith(name) or any(line.tone not in tones for line in lines):
+        raise BadResult(
+            Message(
+                "method.bad_plot",
+                "a plot's name must start with {method}, and each line's tone must be {tones:or}",
+                method=name,
+                tones=tones,
+            )
+        )
+    title, x, y = map(text.label, (plot.title, plot.x, plot.y))
+    return Plot(str(plot.name), title, x, y, lines, rows=list(map(text.label, plot.rows)))
 
 
 def _checked_points(line: Line) -> list[tuple[float, float]]:
     return [(real(x, "a point"), real(y, "a point")) for x, y in line.points]
 
 
-def _checked_table(table: Table) -> Table:
+def _checked_table(table: Table, text: PluginText) -> Table:
+    def checked(cell: Cell) -> Cell:
+        if cell is None or isinstance(cell, Price):
+            return cell
+        return text.label(cell) if isinstance(cell, str) else real(cell, "a cell")
+
     return attrs.evolve(
         table,
-        title=str(table.title),
-        headings=[str(heading) for heading in table.headings],
-        rows=[[c if c is None or isinstance(c, str) else real(c, "a cell") for c in row] for row in table.rows],
-        notes=[str(note) for note in table.notes],
+        title=text.label(table.title),
+        headings=list(map(text.label, table.headings)),
+        rows=[list(map(checked, row)) for row in table.rows],
+        notes=list(map(text.sentence, table.notes)),
     )
 
 
 def working(method: Method, curves: Curves) -> list[Table] | Unavailable:
     def tables() -> list[Table]:
         require(method, curves)
-        return list(map(_checked_table, method.working(curves.problem, curves)))
+        return [_checked_table(table, text) for table in method.working(curves.problem, curves)]
 
-    return attempt(method, tables)
+    text = PluginText(method, curves.given)
+    return attempt(method, tables, text=text)
 
 
 def real(value: object, what: str) -> float:
@@ -136,7 +197,9 @@ def real(value: object, what: str) -> float:
     if type(value) is int or (type(value) is float and math.isfinite(value)):
         return value
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise BadResult(f"{what} is {value!r}, not a finite number")
+        raise BadResult(
+            Message("method.not_finite", "{what} is {given}, not a finite number", what=what, given=repr(value))
+        )
     return int(value) if isinstance(value, np.integer) else float(value)
 
 
@@ -154,7 +217,13 @@ def _require_plain(value: Any) -> None:
     elif isinstance(value, Mapping):
         parts = value.values()
     else:
-        raise BadResult(f"its result holds a {type(value).__name__}, which JSON cannot")
+        raise BadResult(
+            Message(
+                "method.not_json",
+                "its result contains a {kind}, which cannot be written as JSON",
+                kind=type(value).__name__,
+            )
+        )
     for part in parts:
         if type(part) is not float or not math.isfinite(part):
             _require_plain(part)
@@ -172,14 +241,27 @@ def require(method: Method, curves: Curves) -> None:
         assumed = [utility.name for utility in in_use if utility.assumed]
         if "h" in method.needs and len(rows := np.flatnonzero(np.isnan(cascade.h) & curves.present)):
             names = dict.fromkeys(map(cascade.name, cascade.owner[rows].tolist()))
-            lacks.append(f"no h (film coefficient) for {listed(names)}")
+            lacks.append(
+                Message("needs.film_coefficient", "no film coefficient (h) is given for {names:and}", names=names)
+            )
         if "price" in method.needs and (bare := [utility.name for utility in in_use if utility.price is None]):
-            lacks.append(f"no price for {listed(bare)}")
+            lacks.append(no_price(bare))
         if lacks and assumed:
-            lacks.append(f"{listed(assumed)} only assumed, so list your own utilities, or give a default h")
+            lacks.append(
+                Message(
+                    "needs.real_utilities",
+                    "{names:and} {names:is|are} only assumed, so list your own utilities or give a default film "
+                    "coefficient",
+                    names=assumed,
+                )
+            )
     if "costs" in method.needs and problem.costs is None:
-        lacks.append("no [costs] in the problem")
+        lacks.append(Message("needs.costs", "the problem has no cost correlation ({costs:key})"))
     if "settings" in method.needs and method.name not in problem.settings:
-        lacks.append(f"no [settings.{method.name}] in the problem")
+        lacks.append(Message("needs.settings", "the problem has no [settings.{method}]", method=method.name))
     if lacks:
-        raise MissingData("; ".join(lacks))
+        raise MissingData(joined(lacks, "semicolons"))
+
+
+def no_price(utilities: Sequence[str]) -> Message:
+    return Message("needs.price", "no price is given for {names:and}", names=utilities)

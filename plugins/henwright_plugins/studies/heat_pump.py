@@ -11,6 +11,7 @@ from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
@@ -20,29 +21,15 @@ from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream
 from henwright_plugins.studies.numerics import SAME_FIGURE
 from henwright_plugins.studies.pockets import sink, source
-from henwright_plugins.studies.pump_placement import ABSOLUTE_ZERO, Placement, Pump, cop_of
-
-INPUTS = {
-    "power_price": "Power price (/kW-year)",
-    "carnot_fraction": "Share of the Carnot COP",
-    "max_lift": "Greatest lift (K)",
-    "max_condensing": "Greatest condensing (°C)",
-    "condensing": "Condensing at (°C)",
-    "evaporating": "Evaporating at (°C)",
-    "heat": "Heat given (kW)",
-    "dt_contribution": "ΔT contribution (K)",
-    "h": "h (kW/m²K)",
-}
-FILM = 2.0
-"""For the condenser and the evaporator, in kW/m²K, where none is given."""
-CARNOT_FRACTION = 0.5
+from henwright_plugins.studies.pump_placement import Placement, Pump, cop_of
+from henwright_plugins.studies.pump_settings import INPUTS, settings_of
 
 
 @frozen
 class HeatPumpTarget:
-    """In °C, kW and money a year, with no charge for the pump itself. Where none pays, `heat` is 0.
+    """In °C, kW and money a year, without the pump's capital cost. If no pump is economic, `heat` is 0.
 
-    `break_even` is the price of power, over that of heating, under which it would pay.
+    `break_even` is the ratio of the power price to the heating price below which a pump would save money.
     """
 
     condensing: float | None
@@ -55,34 +42,12 @@ class HeatPumpTarget:
     notes: Sequence[str] = field(default=(), kw_only=True)
 
 
-def _settings(problem: Problem) -> dict[str, Any]:
-    defaults = dict.fromkeys(INPUTS) | {"carnot_fraction": CARNOT_FRACTION, "h": FILM}
-    settings = problem.settings_of("heat_pump", **defaults)
-    for key, value in settings.items():
-        least = ABSOLUTE_ZERO if key.endswith("ing") else 0
-        may_equal = key in ("power_price", "dt_contribution")
-        is_in_range = type(value) in (int, float) and (value >= least if may_equal else value > least)
-        if value is not None and not is_in_range:
-            raise MissingData(f"settings.heat_pump.{key} must be a number over {least:g}, not {value!r}")
-    if settings["carnot_fraction"] > 1:
-        raise MissingData(f"settings.heat_pump.carnot_fraction must be at most 1, not {settings['carnot_fraction']:g}")
-    if settings["power_price"] is None:
-        raise MissingData("it needs settings.heat_pump.power_price, for a kW-year")
-    if settings["heat"] is not None and None in (settings["condensing"], settings["evaporating"]):
-        raise MissingData("settings.heat_pump.heat goes with condensing and evaporating; give all three")
-    if settings["dt_contribution"] is None:
-        if problem.dtmin is None:
-            raise MissingData("with no dtmin, it needs settings.heat_pump.dt_contribution")
-        settings["dt_contribution"] = problem.dtmin / 2
-    return settings
-
-
 def _prices(curves: Curves, kind: str) -> list[tuple[float, float]]:
     """The price and load of each utility of a kind that is used, lowest grade first."""
     problem, loads = curves.problem, curves.loads
     used = [u for u in problem.available if u.kind == kind and loads[u.name]]
     if bare := [utility.name for utility in used if problem.price_of(utility.name) is None]:
-        raise MissingData(f"no price for {' and '.join(bare)}")
+        raise MissingData(Message("needs.price", "no price is given for {names:and}", names=bare))
     used.sort(key=lambda utility: utility.target * (1 if kind == "hot" else -1))
     return [(problem.price_of(utility.name) or 0.0, loads[utility.name]) for utility in used]
 
@@ -97,13 +62,13 @@ def with_pump(problem: Problem, pump: Pump, settings: dict[str, Any]) -> Problem
     condenser = Stream(f"{name} condenser", pump.condensing, pump.condensing, duty=pump.heat, kind="hot", **shared)
     ends = pump.evaporating, pump.evaporating
     evaporator = Stream(f"{name} evaporator", *ends, duty=pump.heat - work, kind="cold", **shared)
-    charge = Charge(f"{name.lower()} power, {work:.6g} kW", work * settings["power_price"])
+    charge = Charge(f"{name.lower()} power", work * settings["power_price"])
     return evolve(problem, streams=[*problem.streams, condenser, evaporator], charges=[*problem.charges, charge])
 
 
 class _Study:
     def __init__(self, curves: Curves) -> None:
-        self.curves, self.settings = curves, _settings(curves.given)
+        self.curves, self.settings = curves, settings_of(curves.given)
         settings, step = self.settings, self.settings["dt_contribution"]
         self.hot, self.cold = _prices(curves, "hot"), _prices(curves, "cold")
         self.placement = Placement(
@@ -125,7 +90,12 @@ class _Study:
         before, after = self.curves, Curves(with_pump(self.curves.given, pump, self.settings))
         bills = [curves.problem.bill(curves.loads) for curves in (before, after)]
         if bills[0] is None or bills[1] is None:
-            raise MissingData("with the pump, a utility that has no price is needed")
+            raise MissingData(
+                Message(
+                    "heat_pump.unpriced_utility",
+                    "with the heat pump, the process would need a utility that has no price",
+                )
+            )
         return bills[0] - bills[1] - pump.heat / self.cop(pump) * float(self.settings["power_price"])
 
     def candidates(self) -> Iterator[Pump]:
@@ -148,24 +118,65 @@ class _Study:
 
     def rated(self) -> HeatPumpTarget:
         high, low, heat = (self.settings[key] for key in ("condensing", "evaporating", "heat"))
+        levels = {"condensing": high, "evaporating": low}
         if high <= low:
-            raise MissingData(f"it must condense above where it evaporates, not at {high:g} °C from {low:g} °C")
+            raise MissingData(
+                Message(
+                    "heat_pump.no_lift",
+                    "the condensing temperature, {condensing:°C typed}, must be above the evaporating temperature, "
+                    "{evaporating:°C typed}",
+                    **levels,
+                )
+            )
         if (cop := self.cop(Pump(high, low, 0.0))) <= 1:
-            raise MissingData(f"from {low:g} to {high:g} °C its COP would be {cop:.3g}, and must be over 1")
+            raise MissingData(
+                Message(
+                    "heat_pump.cop_too_low",
+                    "a heat pump from {evaporating:°C typed bare} to {condensing:°C typed} would have a COP of {cop}, "
+                    "and the COP must be above 1",
+                    cop=_rough(cop),
+                    **levels,
+                )
+            )
         most = min(self.placement.takes(high), float(self.placement.gives(low)) / (1 - 1 / cop))
-        notes = []
-        if not most:
-            side = "evaporator takes heat where none is to spare"
-            if not self.placement.takes(high):
-                side = "condenser gives heat where none is needed"
-            notes.append(f"It does not straddle the pinch: its {side}, so it cannot save both heating and cooling.")
+        return self.result(Pump(high, low, heat or most), list(self.objections(high, low, heat, most)))
+
+    def objections(self, high: float, low: float, heat: float | None, most: float) -> Iterator[str]:
+        """To a pump at given temperatures, whose condenser could usefully give `most` kW."""
+        if not self.placement.takes(high):
+            yield Message(
+                "heat_pump.condenser_below_pinch",
+                "This heat pump does not work across the pinch: the process needs no heating from a condenser at "
+                "{level:°C typed}, so the pump cannot save both heating and cooling.",
+                level=high,
+            )
+        elif not most:
+            yield Message(
+                "heat_pump.evaporator_above_pinch",
+                "This heat pump does not work across the pinch: the process has no surplus heat for an evaporator at "
+                "{level:°C typed}, so the pump cannot save both heating and cooling.",
+                level=low,
+            )
         elif heat and heat > most * (1 + SAME_FIGURE):
-            notes.append(f"At these levels only {most:,.6g} kW of its heat cross the pinch.")
+            yield Message(
+                "heat_pump.oversized",
+                "At these temperatures, only {duty:kW} of the condenser duty is pumped across the pinch.",
+                duty=most,
+            )
         if high - low > self.placement.max_lift:
-            notes.append("It is past the greatest lift.")
+            yield Message(
+                "heat_pump.lift_exceeded",
+                "The temperature lift of {lift:K apart} is above the maximum of {limit:K apart}.",
+                lift=high - low,
+                limit=self.placement.max_lift,
+            )
         if high > self.placement.max_condensing:
-            notes.append("It is past the greatest condensing temperature.")
-        return self.result(Pump(high, low, heat or most), notes)
+            yield Message(
+                "heat_pump.condensing_exceeded",
+                "The condensing temperature of {level:°C apart} is above the maximum of {limit:°C apart}.",
+                level=high,
+                limit=self.placement.max_condensing,
+            )
 
     def chosen(self) -> HeatPumpTarget:
         savings = {pump: self.saving(pump) for pump in self.candidates()}
@@ -173,17 +184,36 @@ class _Study:
             return self.result(best, [])
         ratio, notes = None, []
         if not (self.hot and self.cold):
-            why = f"the process needs no {'cooling' if self.hot else 'heating'}, so there is no pinch to straddle"
+            why = Message(
+                "heat_pump.no_pinch",
+                "the process needs no {service}, so there is no pinch to pump heat across",
+                service="cooling" if self.hot else "heating",
+            )
         elif (least := self.placement.best(-1.0, 0.0)) is None:
-            why = "none straddles the pinch at these levels and limits, with a COP over 1"
+            why = Message(
+                "heat_pump.none_feasible",
+                "within the given temperatures and limits, no pump works across the pinch with a COP above 1",
+            )
         else:
-            why = f"even at the least lift, the COP is only {self.cop(least):.3g}"
+            why = Message(
+                "heat_pump.low_cop",
+                "even at the smallest temperature lift, the COP is only {cop}",
+                cop=_rough(self.cop(least)),
+            )
             if hot := self.hot[0][0]:
                 cold, now = self.cold[0][0], self.settings["power_price"] / hot
                 ratio = (self.cop(least) * (hot + cold) - cold) / hot
-                prices = f"under {ratio:.3g} times as much as heating; it costs {now:.3g} times"
-                notes = [f"One would if power cost {prices}."]
-        return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=[f"No heat pump pays: {why}.", *notes])
+                notes = [
+                    Message(
+                        "heat_pump.break_even",
+                        "A heat pump would save money if power cost less than {ratio} times as much as heating. At the "
+                        "given prices, power costs {now} times as much.",
+                        ratio=_rough(ratio),
+                        now=_rough(now),
+                    )
+                ]
+        verdict = why.within("No heat pump saves money: {message}.")
+        return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=[verdict, *notes])
 
     def result(self, pump: Pump, notes: list[str]) -> HeatPumpTarget:
         cop, saving = self.cop(pump), self.saving(pump)
@@ -191,16 +221,26 @@ class _Study:
         if work and self.hot and self.hot[0][0]:
             ratio = (price + saving / work) / self.hot[0][0]
         if saving < 0:
-            notes.append("It costs more in power than it saves.")
+            notes.append(
+                Message(
+                    "heat_pump.loses_money",
+                    "The power for this heat pump costs {loss:/year} more than the pump saves in utilities.",
+                    loss=-saving,
+                )
+            )
         return HeatPumpTarget(*pump, work, cop, saving, ratio, notes=notes)
+
+
+def _rough(ratio: float) -> float:
+    return float(f"{ratio:.3g}")
 
 
 class HeatPump(Method):
     name = "heat_pump"
     label = "Heat pump"
     version = "1"
-    summary = "The heat pump across the pinch that saves the most, or one at given levels"
-    on_request = True
+    summary = "The heat pump across the pinch that saves the most, or the performance of one at given temperatures"
+    on_request = writes_messages = True
     per_unit = False
     inputs = MappingProxyType(INPUTS)
 
@@ -214,31 +254,35 @@ class HeatPump(Method):
 
     def adopt(self, result: HeatPumpTarget, curves: Curves) -> Problem:
         if result.condensing is None or result.evaporating is None or not result.heat:
-            raise MissingData(" ".join(result.notes).removesuffix("."))
+            raise MissingData(
+                Message(
+                    "heat_pump.nothing_to_adopt", "there is no heat pump to add. {notes:spaces}", notes=result.notes
+                )
+            )
         pump, given = Pump(result.condensing, result.evaporating, result.heat), curves.given
         # The levels that were given are now used, so a later study looks for another pump.
         fresh = given.with_settings(self.name, condensing=None, evaporating=None, heat=None)
-        return with_pump(fresh, pump, _settings(given))
+        return with_pump(fresh, pump, settings_of(given))
 
     def present(self, result: HeatPumpTarget, curves: Curves) -> Sequence[Table | Plot]:
         rows: list[list[Cell]] = [
-            ["Condensing (°C)", result.condensing],
-            ["Evaporating (°C)", result.evaporating],
-            ["Heat given (kW)", result.heat],
-            ["Heat taken (kW)", result.heat - result.work],
-            ["Work (kW)", result.work],
+            ["Condensing temperature (°C)", result.condensing],
+            ["Evaporating temperature (°C)", result.evaporating],
+            ["Condenser duty (kW)", result.heat],
+            ["Evaporator duty (kW)", result.heat - result.work],
+            ["Compressor power (kW)", result.work],
             ["COP", result.cop],
-            ["Saving, before its capital (/year)", result.saving],
+            ["Annual saving, before the pump's capital cost (/year)", result.saving],
         ]
         title, lines = f"Heat pump for {curves.given.name}", [Line("Process", curves.grand)]
         if result.condensing is not None and result.evaporating is not None:
-            step = _settings(curves.given)["dt_contribution"]
+            step = settings_of(curves.given)["dt_contribution"]
             high, low = result.condensing - step, result.evaporating + step
             lines.append(Line("Condenser", [(0.0, high), (result.heat, high)], "hot", thick=True))
             lines.append(Line("Evaporator", [(0.0, low), (result.heat - result.work, low)], "cold", thick=True))
         plot_title = "Heat pump on the grand composite curve"
         return [
-            Table(title, ["Quantity", "Figure"], rows if result.cop else [], result.notes, units_in_rows=True),
+            Table(title, ["Quantity", "Value"], rows if result.cop else [], result.notes, units_in_rows=True),
             Plot("heat_pump", plot_title, "Net heat flow (kW)", "Shifted temperature (°C)", lines),
         ]
 

@@ -12,6 +12,7 @@ from attrs import astuple, evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
@@ -25,6 +26,10 @@ NO_ZONE = "(no zone)"
 LEAST_LOAD = 1e-10
 """A utility's load under this share of a zone's duty is rounding."""
 LEVEL_DECIMALS = 9
+_SURPLUS = Message(
+    "site.surplus",
+    "Heat that is generated into a main, and is neither used nor let down to a lower main, goes to cooling.",
+)
 
 
 @frozen
@@ -93,12 +98,27 @@ def _lowest_grade_first(zone: str, curves: Curves, notes: list[str]) -> dict[str
             harshest, service = list(ends)[-1], "heating" if kind == "hot" else "cooling"
             if ends[harshest][1][1] < needs[-1][1] or problem.forbidden:
                 raise MissingData(
-                    f"in the zone {zone}, no utility is {kind} enough for {room[-1]:,.6g} kW of {service}, "
-                    f"as far as {profile[-1][1]:.6g} °C shifted"
+                    Message(
+                        "site.no_utility",
+                        "in the zone {zone}, no utility is {kind} enough for {duty:kW} of {service}, which is needed "
+                        "as far as {level:°C} (shifted)",
+                        zone=zone,
+                        kind=kind,
+                        duty=float(room[-1]),
+                        service=service,
+                        level=profile[-1][1],
+                    )
                 )
             loads[harshest] += float(room[-1])
             notes.append(
-                f"In {zone}, {harshest} can give its {service} only over part of its range, at a greater flow."
+                Message(
+                    "site.part_of_range",
+                    "In the zone {zone}, only part of the temperature range of {utility} can be used for {service}, so "
+                    "a larger flow is needed.",
+                    zone=zone,
+                    utility=harshest,
+                    service=service,
+                )
             )
     return loads
 
@@ -148,8 +168,8 @@ def _mains(problem: Problem, curves: Curves) -> list[Main]:
 class Site(Method):
     name = "site"
     version = "1"
-    summary = "Each zone's targets, and the site's through its utility mains"
-    on_request = True
+    summary = "Total site targets: each zone alone, and with heat recovery through the utility mains"
+    on_request = writes_messages = True
     per_unit = False
 
     def applies_to(self, problem: Problem) -> bool:
@@ -166,11 +186,24 @@ class Site(Method):
         direct = Curves(evolve(given, within_zones=False)) if given.within_zones else curves
         hottest_cold = max(utility.target for utility in given.available if utility.kind == "cold")
         if len(zones) < 2:
-            notes.append("The streams are all in one zone, so there is nothing for the mains to carry.")
+            notes.append(
+                Message(
+                    "site.one_zone",
+                    "All the streams are in one zone, so no heat is recovered through the utility mains.",
+                )
+            )
         elif all(hottest_cold < utility.target for utility in given.available if utility.kind == "hot"):
-            notes.append("No cold utility is as hot as a hot one, so no main carries heat from one zone to another.")
+            notes.append(
+                Message(
+                    "site.no_mains",
+                    "No cold utility is generated at a temperature at which a hot utility is used, so no heat is "
+                    "recovered between zones.",
+                )
+            )
         if any(utility.max_load is not None for utility in given.available):
-            notes.append("No max_load is applied.")
+            notes.append(
+                Message("site.maximum_duties_ignored", "The site targets ignore the maximum duties of the utilities.")
+            )
         return SiteTarget(
             hot=through.hot if through else 0.0,
             cold=through.cold if through else 0.0,
@@ -187,20 +220,20 @@ class Site(Method):
         problem, ends = curves.given, ["Heating (kW)", "Cooling (kW)"]
         whole: list[list[Cell]] = [
             ["Each zone alone", result.zones_hot, result.zones_cold],
-            ["Through the mains", result.hot, result.cold],
-            ["With any match allowed", result.direct_hot, result.direct_cold],
+            ["Through the utility mains", result.hot, result.cold],
+            ["With direct matches between zones", result.direct_hot, result.direct_cold],
         ]
         zones: list[list[Cell]] = [[name, zone.hot, zone.cold] for name, zone in result.zones.items()]
         mains = [astuple(main) for main in result.mains]
-        headings = ["Main", "At (°C)", "Raised (kW)", "Used (kW)", "Imported (kW)", "Let down (kW)"]
+        headings = ["Main", "Temperature (°C)", "Generated (kW)", "Used (kW)", "From boilers (kW)", "Let down (kW)"]
         shown: list[Table | Plot] = [
             Table(f"Site targets for {problem.name}", ["Heat recovery", *ends], whole, result.notes),
             Table("Zones", ["Zone", *ends], zones),
-            Table("Mains", headings, mains, ["What is raised, and neither used nor let down, goes to cooling."]),
+            Table("Utility mains", headings, mains, [_SURPLUS]),
             _profiles(problem, result),
         ]
         if through := _mains_problem(problem.available, list(result.zones.values())):
-            line = Line("The mains", Curves(through).grand)
+            line = Line("Utility mains", Curves(through).grand)
             title = "Site grand composite curve"
             shown.append(Plot("site-grand", title, "Net heat flow (kW)", "Temperature (°C)", [line]))
         return shown
@@ -215,7 +248,7 @@ def _profiles(problem: Problem, result: SiteTarget) -> Plot:
     zones, lines = [curves for _, curves in _zones(problem)], []
     for sign, label, profile, kind in (-1, "Sources", source, "cold"), (1, "Sinks", sink, "hot"):
         lines.append(Line(label, _summed(list(map(profile, zones)), sign), "hot" if sign < 0 else "cold"))
-        service = "raised" if sign < 0 else "used"
+        service = "generated" if sign < 0 else "used"
         heat = 0.0
         for utility in sorted((u for u in problem.available if u.kind == kind), key=lambda u: sign * u.target):
             if load := sum(zone.utilities.get(utility.name, 0.0) for zone in result.zones.values()):

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.contracts.hooks import hookimpl
@@ -78,8 +79,8 @@ def _times(stream: Stream, factor: float) -> Stream:
 class Batch(Method):
     name = "batch"
     version = "1"
-    summary = "Time-slice and time-average targets over a cycle, and what storage could save"
-    on_request = knows_time = True
+    summary = "Time-slice and time-average targets for a batch cycle, and the saving from heat storage"
+    on_request = knows_time = writes_messages = True
     per_unit = False
 
     def applies_to(self, problem: Problem) -> bool:
@@ -88,11 +89,25 @@ class Batch(Method):
     def target(self, problem: Problem, curves: Curves) -> BatchTarget:
         problem = curves.given
         if problem.cycle is None:
-            raise MissingData("there is no cycle in the problem, with a start and an end for its streams")
+            raise MissingData(
+                Message(
+                    "batch.no_cycle",
+                    "the problem has no batch cycle",
+                    remedy="Give the cycle time as {cycle:key}, and each stream's {start:key} and {end:key} time",
+                )
+            )
         spans = {stream.name: _spans(stream, problem.cycle) for stream in problem.streams}
         marks = sorted({0.0, problem.cycle, *(hour for hours in spans.values() for span in hours for hour in span)})
         if len(marks) * len(spans) > MOST_WORK:
-            raise MissingData(f"its slices times its streams are over the limit of {MOST_WORK:,}; round the hours")
+            raise MissingData(
+                Message(
+                    "batch.too_many_slices",
+                    "{slices} time slices of {streams} streams are too many to calculate",
+                    remedy="Round the start and end times, so that there are fewer slices",
+                    slices=len(marks) - 1,
+                    streams=len(spans),
+                )
+            )
         slices = []
         for start, end in pairwise(marks):
             running = [s for s in problem.streams if any(first <= start < last for first, last in spans[s.name])]
@@ -109,9 +124,9 @@ class Batch(Method):
     def present(self, result: BatchTarget, curves: Curves) -> Sequence[Table | Plot]:
         problem, sliced, average = curves.given, result.time_slice, result.time_average
         totals: list[list[Cell]] = [
-            ["Time slice: no storage", sliced.hot, sliced.cold],
-            ["Time average: any storage", average.hot, average.cold],
-            ["What storage could save", result.storage, round(sliced.cold - average.cold, KWH_DECIMALS)],
+            ["Time slice (no heat storage)", sliced.hot, sliced.cold],
+            ["Time average (unlimited heat storage)", average.hot, average.cold],
+            ["Maximum saving from heat storage", result.storage, round(sliced.cold - average.cold, KWH_DECIMALS)],
         ]
         slices: list[list[Cell]] = [[s.start, s.end, len(s.streams), s.hot, s.cold] for s in result.slices]
         drawn = sorted(problem.streams, key=lambda stream: -stream.heat)[:MOST_DRAWN]
@@ -125,12 +140,12 @@ class Batch(Method):
             Line(label, [(hour, getattr(s, kind)) for s in result.slices for hour in (s.start, s.end)], kind)
             for label, kind in _KINDS
         ]
-        which = "The streams" if len(drawn) == len(problem.streams) else f"The {MOST_DRAWN} largest streams"
+        which = "All streams" if len(drawn) == len(problem.streams) else f"The {MOST_DRAWN} largest streams"
         return [
-            Table(f"Batch targets for {problem.name}, a cycle", ["Target", "Heating (kWh)", "Cooling (kWh)"], totals),
-            Table("Slices", ["From (h)", "To (h)", "Streams", "Heating (kW)", "Cooling (kW)"], slices),
+            Table(f"Batch targets for {problem.name}, per cycle", ["Target", "Heating (kWh)", "Cooling (kWh)"], totals),
+            Table("Time slices", ["From (h)", "To (h)", "Streams", "Heating (kW)", "Cooling (kW)"], slices),
             Plot("batch", f"{which} over the cycle", "Time (h)", "", bars, rows=[stream.name for stream in drawn]),
-            Plot("batch-loads", "Targets over the cycle", "Time (h)", "Load (kW)", steps),
+            Plot("batch-loads", "Targets over the cycle", "Time (h)", "Duty (kW)", steps),
         ]
 
 
@@ -156,7 +171,7 @@ class Periods(Method):
     name = "periods"
     version = "1"
     summary = "The energy targets in each operating period, and over the year"
-    on_request = knows_time = True
+    on_request = knows_time = writes_messages = True
     per_unit = False
 
     def applies_to(self, problem: Problem) -> bool:
@@ -165,13 +180,21 @@ class Periods(Method):
     def target(self, problem: Problem, curves: Curves) -> PeriodsTarget:
         problem, found, notes = curves.given, dict[str, PeriodTarget](), list[str]()
         if not problem.periods:
-            raise MissingData("there are no periods in the problem")
+            raise MissingData(Message("periods.none_given", "the problem has no operating periods"))
         year = sum(period.hours for period in problem.periods)
         for period in problem.periods:
             then = Curves(problem.in_period(period.name))
             bill = then.problem.bill(then.loads) if then.served else None
             found[period.name] = PeriodTarget(then.hot, then.cold, period.hours, bill and bill * period.hours / year)
-            notes += [f"In {period.name}, {shortfall.message}." for shortfall in then.unserved]
+            notes += [
+                Message(
+                    "periods.utilities_short",
+                    "In the period {period}, {shortfall}.",
+                    period=period.name,
+                    shortfall=shortfall.message,
+                )
+                for shortfall in then.unserved
+            ]
         bills = [target.utility_cost for target in found.values() if target.utility_cost is not None]
         energies = (sum(getattr(target, kind) * target.hours for target in found.values()) for kind in ("hot", "cold"))
         bill = sum(bills) + problem.annual_charges if len(bills) == len(found) else None
@@ -179,12 +202,12 @@ class Periods(Method):
 
     def present(self, result: PeriodsTarget, curves: Curves) -> Sequence[Table | Plot]:
         rows: list[list[Cell]] = [
-            [name, p.hours, p.hot, p.cold, p.hot * p.hours / 1e3, p.cold * p.hours / 1e3, p.utility_cost]
+            [name, p.hours, p.hot, p.cold, p.hot * p.hours, p.cold * p.hours, p.utility_cost]
             for name, p in result.periods.items()
         ]
         hours = sum(target.hours for target in result.periods.values())
-        rows.append(["The year", hours, None, None, result.year.hot / 1e3, result.year.cold / 1e3, result.utility_cost])
-        headings = ["Period", "Hours", "Heating (kW)", "Cooling (kW)", "Heating (MWh)", "Cooling (MWh)"]
+        rows.append(["Whole year", hours, None, None, result.year.hot, result.year.cold, result.utility_cost])
+        headings = ["Period", "Hours", "Heating (kW)", "Cooling (kW)", "Heating (kWh)", "Cooling (kWh)"]
         headings.append("Utility cost (/year)")
         bars = [
             Line(label, [(0.0, row + offset), (getattr(target, kind), row + offset)], kind, thick=True)
@@ -193,7 +216,7 @@ class Periods(Method):
         ]
         return [
             Table(f"Targets in each period of {curves.given.name}", headings, rows, result.notes),
-            Plot("periods", "Targets in each period", "Load (kW)", "", bars, rows=list(result.periods)),
+            Plot("periods", "Targets in each period", "Duty (kW)", "", bars, rows=list(result.periods)),
         ]
 
 

@@ -1,4 +1,4 @@
-"""The cost law and the annual factor."""
+"""The cost correlation and the annual factor."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -32,12 +32,12 @@ def stated() -> Iterator[Formula]:
     def factor(interest: float, years: float) -> float:
         return Costs(CostLaw(), interest=interest, years=years).factor
 
-    meaning = "The capital cost of N units that share the area A evenly."
+    meaning = "The capital cost of N exchangers that share the area A equally."
     inputs = {A: "m2", N: "1", a: "money", b: "money/m2**c", c: "1"}
     sizes = list(product((1e-9, 39.0, 2e6), (1, 7), [8000.0], [500.0], (0.6, 1)))
     yield Formula("Cost law", C, CAPITAL, "money", inputs, capital, meaning=meaning, points=sizes)
 
-    meaning = "The share of the capital paid each year, at the interest i over n years."
+    meaning = "The fraction of the capital cost that is paid each year, at the interest rate i over n years."
     inputs = {i: "1", n: "1"}
     loans = list(product((0.0, 0.07, 1.0, *(10.0**-p for p in range(1, 20, 2))), (1, 5, 37.5)))
     proofs = {

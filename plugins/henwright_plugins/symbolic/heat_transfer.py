@@ -88,18 +88,18 @@ def stated() -> Iterator[Formula]:
     }
     yield Formula("LMTD", L, LMTD, "K", {d1: "K", d2: "K"}, formulas.lmtd, meaning=meaning, points=ends, proofs=proofs)
 
-    meaning = "Two films in series, with the wall and fouling counted in them."
+    meaning = "From the two film coefficients, which include the wall and fouling resistances."
     inputs = {h_hot: FILM, h_cold: FILM}
     yield Formula("Overall coefficient", U, OVERALL, FILM, inputs, formulas.overall_u, meaning=meaning)
 
-    meaning = "The area of one enthalpy interval, or of one straight zone of a unit."
+    meaning = "The area of one enthalpy interval, or of one zone of an exchanger in which both CPs are constant."
     area, inputs = INTERVAL_AREA.subs(L, LMTD), {Q: "kW", U: FILM, d1: "K", d2: "K"}
     zones, shown = [(15000.0, 0.075, *pair) for pair in ends], [(A, INTERVAL_AREA)]
     yield Formula("Interval area", A, area, "m2", inputs, formulas.area, meaning=meaning, points=zones, shown=shown)
 
     meaning = (
-        "The sum over the enthalpy intervals i of the balanced curves, and the streams j in each. The code checked is "
-        "the whole route from streams to area."
+        "The sum over the enthalpy intervals i of the balanced composite curves, and over the streams j in each. The "
+        "check covers the whole calculation, from the streams to the area."
     )
     area, inputs = _bath_case()
     differences = [(90, 40, 10), (20, 20, 20), (12, 35.5, 8), *((20 + 2.0**-p, 20, 20 - 2.0**-p) for p in (4, 20, 44))]

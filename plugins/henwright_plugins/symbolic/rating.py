@@ -23,13 +23,15 @@ def stated() -> Iterator[Formula]:
     def corrected_ua(ua: float, cp_hot: float, cp_cold: float, shells: float) -> float:
         return formulas.corrected_ua(ua, 1 / cp_hot, 1 / cp_cold, shells)
 
-    meaning = "The heat that a counter-current unit passes for each K between its two inlets."
+    meaning = "The duty of a counter-current exchanger, per degree of difference between its two inlet temperatures."
     heat, inputs = (COLD * COUNTER_CURRENT).xreplace(TERMS), {UA: "kW/K", HOT: "kW/K", COLD: "kW/K"}
     points = [(ua, 40 * ratio, 40.0) for ua in (0.01, 30.0, 150.0) for ratio in (0.3, 1 - 1e-9, 1 + 1e-5, 2.0, 100.0)]
     shown = [(K, COLD * COUNTER_CURRENT), *TERMS.items()]
     yield Formula("Rating", K, heat, "kW/K", inputs, conductance, meaning=meaning, points=points, shown=shown)
 
-    meaning = "The counter-current UA that does what N 1-2 shells in series do, each with the effectiveness P₁."
+    meaning = (
+        "The counter-current UA that gives the same duty as N 1-2 shells in series, each with the effectiveness P₁."
+    )
     ua, inputs = IN_SERIES.xreplace({P1: ONE_SHELL}).xreplace(TERMS), {**inputs, N: "1"}
     cases = [(*point, shells) for point in points for shells in (1, 3)]
     shown = [(CORRECTED, IN_SERIES), (P1, ONE_SHELL)]

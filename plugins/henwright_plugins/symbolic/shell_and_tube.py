@@ -71,16 +71,16 @@ def stated() -> Iterator[Formula]:
     yield Formula("R", R, R_OF, "1", temperatures, formulas.capacity_ratio, meaning=meaning, points=sloping)
 
     meaning = (
-        "The real-valued number of 1-2 shells in series, each worked at X_P < 1 of its greatest P. "
-        "Both end differences must be positive."
+        "The real-valued number of 1-2 shells in series, each designed for the fraction X_P < 1 of its maximum P. "
+        "The temperature difference must be positive at both ends."
     )
     general = SHELLS.subs(W, W_OF)
     count, inputs = _in_temperatures(SHELLS_ISOTHERMAL, SHELLS_AT_ONE, general), {**temperatures, X: "1"}
     cases = [(*point, xp) for point in every for xp in (0.9, 0.5)]
     proofs = {
-        "its R = 1 branch is the limit of the general one": lambda: _limit_at_one(general) - SHELLS_AT_ONE,
-        "its isothermal branch is the limit too": _isothermal_limit,
-        "one shell at X_P of its greatest P counts as 1": lambda: END_RATIO.subs(P, 2 * X / (R + 1 + ROOT)) - W_OF,
+        "its R = 1 case is the limit of the general formula": lambda: _limit_at_one(general) - SHELLS_AT_ONE,
+        "its isothermal case is the limit of the general formula": _isothermal_limit,
+        "one shell at X_P of its maximum P counts as 1": lambda: END_RATIO.subs(P, 2 * X / (R + 1 + ROOT)) - W_OF,
     }
     shown = [(N, _branches(SHELLS_AT_ONE, SHELLS)), (W, W_OF)]
     yield Formula(
@@ -95,8 +95,8 @@ def stated() -> Iterator[Formula]:
     inputs = {**temperatures, N: "1"}
     cases = [(*ends, n) for ends in every for n in ((3, 7) if ends[1] - ends[2] > 1 < ends[0] - ends[3] else (200,))]
     proofs = {
-        "its R = 1 branch is the limit of the general one": lambda: _limit_at_one(FT) - FT_AT_ONE,
-        "so is that of P₁": lambda: _limit_at_one(PER_SHELL) - PER_SHELL_AT_ONE,
+        "its R = 1 case is the limit of the general formula": lambda: _limit_at_one(FT) - FT_AT_ONE,
+        "the R = 1 case of P₁ is the limit of its general formula": lambda: _limit_at_one(PER_SHELL) - PER_SHELL_AT_ONE,
     }
     shown = [(F, _branches(FT_AT_ONE, FT)), (P1, _branches(PER_SHELL_AT_ONE, PER_SHELL))]
     yield Formula("F_T", F, ft, "1", inputs, formulas.ft, meaning=meaning, points=cases, proofs=proofs, shown=shown)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from henwright_core.analysis.design import Design
 from henwright_core.analysis.method import Figures, Method, Target
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
 from henwright_core.maths.verification import Formula
@@ -14,6 +15,7 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.composites import Intervals
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
+from henwright_plugins.targets.area_causes import area_cause
 from henwright_plugins.targets.columns import numbering, table_of, terminals
 
 MOST_TERMS = 100_000
@@ -29,6 +31,7 @@ class Area(Method):
     version = "2"
     summary = "Counter-current area by the Bath formula"
     needs = ("h",)
+    writes_messages = True
 
     def target(self, problem: Problem, curves: Curves) -> Target:
         intervals = curves.intervals
@@ -38,26 +41,21 @@ class Area(Method):
         notes = []
         if most > UNEQUAL_FILMS * least:
             notes.append(
-                f"Film coefficients run from {number(least)} to {number(most)} kW/m²K, so the Bath area is an "
-                "estimate and not the least possible."
+                Message(
+                    "area.estimate",
+                    "The film coefficients range from {least:kW/m²K bare} to {most:kW/m²K}. Because they differ, the "
+                    "area target (Bath formula) is an estimate, and a network may need less area.",
+                    least=float(least),
+                    most=float(most),
+                )
             )
         return Target(sum(regions), regions, notes=notes)
 
     def used(self, unit: Unit, problem: Problem) -> float:
         return unit.area or 0.0
 
-    def explain(self, figures: Figures) -> str:
-        if figures.penalty > 0:
-            return (
-                f"The design is heading for {figures.describe(self.unit)} more area than the target: its matches "
-                "use the driving force less evenly than the composite curves allow."
-            )
-        if figures.penalty < 0:
-            return (
-                f"The design is heading for {figures.describe(self.unit)} less area than the target, through more "
-                "utility or through matches that favour the poorer films."
-            )
-        return "The area target can still be met."
+    def cause(self, figures: Figures, design: Design) -> str:
+        return area_cause(figures, design)
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         return [_interval_table(curves.intervals), _stream_table(curves)]
@@ -79,16 +77,23 @@ def _interval_table(intervals: Intervals) -> Table:
         "Cold Σq/h (m²K)": intervals.duty * cold,
         "Area (m²)": intervals.area,
     }
-    note = f"Each area is Σq/h over the LMTD. They add up to {number(intervals.area.sum())} m²."
-    return table_of("Bath intervals, from the hot end", columns, note)
+    note = Message(
+        "working.area_total",
+        "The area of each interval is the hot Σq/h plus the cold Σq/h, divided by the LMTD. The total is {area:m²}.",
+        area=float(intervals.area.sum()),
+    )
+    return table_of("Area intervals of the balanced composite curves, from the hot end", columns, note)
 
 
 def _stream_table(curves: Curves) -> Table:
-    title, cascade, intervals = "The streams in each interval", curves.cascade, curves.intervals
+    title, cascade, intervals = "Streams in each area interval", curves.cascade, curves.intervals
     low, high = cascade.low[cascade.duty > 0], cascade.high[cascade.duty > 0]
     levels = np.unique(np.concatenate((low, high)))
     if (levels.searchsorted(high) - levels.searchsorted(low)).sum() > MOST_TERMS:
-        return Table(title, [], [], [f"These are left out, for there would be over {MOST_TERMS:,} rows."])
+        note = Message(
+            "working.too_long", "This table is omitted, because it would have more than {most} rows.", most=MOST_TERMS
+        )
+        return Table(title, [], [], [note])
     terms = [
         (interval, side, row, share * intervals.duty[interval])
         for side, (curve, cell) in enumerate(intervals.sides)

@@ -18,6 +18,7 @@ from attrs import field, frozen
 from henwright_core.analysis.method import Method, Target
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
 from henwright_core.maths.arrays import Floats, Indices
@@ -38,7 +39,7 @@ POOLED = 1500
 
 @frozen
 class AreaLpTarget(Target):
-    cuts: int = field(kw_only=True, metadata={"label": "cuts of each Bath interval", "unit": ""})
+    cuts: int = field(kw_only=True, metadata={"label": "slices in each area interval", "unit": ""})
 
 
 class _Films(NamedTuple):
@@ -65,9 +66,23 @@ def _films(curves: Curves, curve: Composite, cell: Indices, classes: int | None)
 def _cuts(problem: Problem, cells: int) -> int:
     cuts = problem.settings_of("area_lp", cuts=max(1, min(FINEST, AIM // cells)))["cuts"]
     if type(cuts) is not int or cuts < 1:
-        raise MissingData(f"settings.area_lp.cuts must be a whole number from 1 up, not {cuts!r}")
+        raise MissingData(
+            Message(
+                "area_lp.bad_cuts",
+                "settings.area_lp.cuts must be a whole number of 1 or more, not {given}",
+                given=repr(cuts),
+            )
+        )
     if cuts * cells > MOST_CELLS:
-        raise MissingData(f"that takes {cuts * cells} cells a side, over the limit of {MOST_CELLS}; use area instead")
+        raise MissingData(
+            Message(
+                "area_lp.too_large",
+                "the linear program would divide each composite curve into {cells} cells, and the limit is {most}",
+                remedy="Use the area method instead",
+                cells=cuts * cells,
+                most=MOST_CELLS,
+            )
+        )
     return cuts
 
 
@@ -76,9 +91,10 @@ class AreaLp(Method):
     label = "Non-vertical area"
     unit = "m²"
     version = "2"
-    summary = "Least area with criss-cross heat transfer, by linear program"
+    summary = "Minimum area with non-vertical (criss-cross) heat transfer, by linear programming"
     needs = ("h",)
     on_request = True
+    writes_messages = True
 
     def target(self, problem: Problem, curves: Curves) -> AreaLpTarget:
         intervals = curves.intervals
@@ -89,7 +105,14 @@ class AreaLp(Method):
         if max(len(hot.duty), len(cold.duty)) > POOLED:
             classes = max(2, POOLED // len(intervals.duty))
             hot, cold = (_films(curves, *side, classes) for side in intervals.sides)
-            notes.append(f"The streams are pooled in up to {classes} classes of like h, so the least area may be less.")
+            notes.append(
+                Message(
+                    "area_lp.grouped",
+                    "Streams with similar film coefficients were combined into at most {count} groups, so the true "
+                    "minimum area may be smaller.",
+                    count=classes,
+                )
+            )
         cuts = _cuts(problem, max(len(hot.duty), len(cold.duty)))
 
         def sliced(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
@@ -107,7 +130,7 @@ class AreaLp(Method):
         area_per_kw = per_kelvin[np.ix_(hot_slice, cold_slice)]
         hot_resistance, cold_resistance = hot.resistance.repeat(cuts)[:, None], cold.resistance.repeat(cuts)
         area_per_kw *= hot_resistance + cold_resistance
-        # A utility with its own cost law has no resistance, and its units no area.
+        # A utility with its own cost correlation has no resistance, and its exchangers no area.
         area_per_kw[np.isfinite(area_per_kw) & (hot_resistance * cold_resistance == 0)] = 0
         # Vertical transfer is feasible, so starting from it the answer is never above Bath's.
         vertical = np.nonzero(hot_slice[:, None] == cold_slice)

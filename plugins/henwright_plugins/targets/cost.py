@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from attrs import field, frozen
 
+from henwright_core.analysis.design import Design
 from henwright_core.analysis.method import Figures, Method, Target
 from henwright_core.basics import tolerances
+from henwright_core.basics.measures import Price
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers.sizing import costs_of, new_capital
 from henwright_core.maths.arrays import Floats, Indices
@@ -18,6 +20,9 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
+from henwright_plugins.targets.area_causes import area_penalty, own_penalties
+from henwright_plugins.targets.causes import NEGLIGIBLE, because, largest, more_or_less
+from henwright_plugins.targets.energy_causes import utility_costs
 from henwright_plugins.targets.running_cost import bill_for, running_cost, running_cost_of
 from henwright_plugins.targets.units import units_by_region
 
@@ -26,8 +31,8 @@ from henwright_plugins.targets.units import units_by_region
 class CostTarget(Target):
     """`capital` is before the annual factor; `operating` and `total` are per year."""
 
-    capital: float = field(kw_only=True, metadata={"label": "capital, not annualised", "unit": "¤"})
-    operating: float = field(kw_only=True, metadata={"label": "operating"})
+    capital: float = field(kw_only=True, metadata={"label": "capital cost, not annualised", "unit": "¤"})
+    operating: float = field(kw_only=True, metadata={"label": "annual utility cost"})
 
 
 class Share(NamedTuple):
@@ -90,8 +95,9 @@ class Cost(Method):
     label = "Total annual cost"
     unit = "/year"
     version = "2"
-    summary = "Capital, operating and total annual cost"
+    summary = "Capital cost, annual utility cost and total annual cost"
     needs = ("h", "price", "costs")
+    writes_messages = True
 
     def target(self, problem: Problem, curves: Curves) -> CostTarget:
         factor = costs_of(problem).factor
@@ -117,11 +123,14 @@ class Cost(Method):
     def figures(self, unit: Unit, problem: Problem) -> Mapping[str, float]:
         return {} if unit.area is None else {"capital": new_capital(problem, unit.hot, unit.cold, unit.zones)}
 
-    def explain(self, figures: Figures) -> str:
-        if not figures.penalty:
-            return "The cost target can still be met."
-        more = "more" if figures.penalty > 0 else "less"
-        return f"Units, area and utilities are heading for {figures.describe('a year')} {more} than the cost target."
+    def cause(self, figures: Figures, design: Design) -> str:
+        penalty = Message(
+            "cause.total_cost",
+            "The total annual cost is {cost:/year} {more} than the target",
+            cost=abs(figures.penalty),
+            more=more_or_less(figures.penalty),
+        )
+        return because(penalty, _cost_clauses(figures.penalty, design))
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         rows: list[list[Cell]] = []
@@ -130,8 +139,11 @@ class Cost(Method):
             count, total = int(units.sum()), float(area.sum())
             capital += (cost := law.capital(total, count))
             rows.append([name, count, total, law.a, law.b, law.c, cost])
-        headings = ["For", "N", "A, or Q in kW" if on_duty(curves) else "A (m²)", "a", "b", "c", "Capital"]
-        return [Table("Capital: N·(a + b·(A/N)^c)", headings, rows), _operating_table(curves, capital)]
+        headings = ["Equipment", "N", "A, or Q in kW" if on_duty(curves) else "A (m²)", "a", "b", "c", "Capital (¤)"]
+        return [
+            Table("Capital cost: N·(a + b·(A/N)^c), for N exchangers that share the area A", headings, rows),
+            _operating_table(curves, capital),
+        ]
 
     def formulas(self) -> Sequence[Formula]:
         from henwright_plugins.symbolic.economics import stated
@@ -139,16 +151,58 @@ class Cost(Method):
         return list(stated())
 
 
+def _cost_clauses(penalty: float, design: Design) -> list[Message]:
+    """The penalty is that of the utilities plus that of capital. There are no clauses unless something is named."""
+    utilities = sum(cost for cost, _ in utility_costs(design))
+    capital, clauses, is_named = penalty - utilities, [], False
+    if abs(utilities / penalty) >= NEGLIGIBLE:
+        is_named = True
+        clauses.append(
+            Message(
+                "cause.cost_of_utilities",
+                "the changed {names:duty|duties} of {names:and} {names:costs|cost} {cost:/year} {more}",
+                names=design.extra_duties,
+                cost=abs(utilities),
+                more=more_or_less(utilities),
+            )
+        )
+    if abs(capital / penalty) >= NEGLIGIBLE:
+        clause = Message(
+            "cause.cost_of_capital",
+            "annualised capital is {cost:/year} {more}",
+            cost=abs(capital),
+            more=more_or_less(capital),
+        )
+        area = area_penalty(design)
+        is_area = capital > 0 and area > tolerances.SAVED * float(design.curves.intervals.area.sum())
+        if is_area and (names := [alone.units[0].name for _, alone in largest(own_penalties(design), area)]):
+            is_named = True
+            clause = clause.within("{message}, with extra area caused by {names:and}", names=names)
+        clauses.append(clause)
+    return clauses if is_named else []
+
+
 def _operating_table(curves: Curves, capital: float) -> Table:
     problem, factor = curves.problem, costs_of(curves.problem).factor
     bought = {name: load for name, load in curves.loads.items() if load}
     operating = bill_for(problem, bought) + problem.annual_charges
     total = factor * capital + operating
-    note = f"Total annual cost: {number(factor)} × {number(capital)} + {number(operating)} = {number(total)}."
+    note = Message(
+        "working.total_cost",
+        "Total annual cost = annual factor × capital cost + annual utility cost = {factor} × {capital:¤ bare} + "
+        "{utilities:¤ bare} = {total:/year}.",
+        factor=factor,
+        capital=capital,
+        utilities=operating,
+        total=total,
+    )
     rows: list[list[Cell]]
-    rows = [[name, load, problem.price_of(name), problem.bill({name: load})] for name, load in bought.items()]
+    rows = [
+        [name, load, Price(problem.price_of(name) or 0.0, name), problem.bill({name: load})]
+        for name, load in bought.items()
+    ]
     rows += [[charge.name, None, None, charge.cost] for charge in problem.charges]
-    return Table("Operating cost", ["Utility", "Load (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
+    return Table("Annual utility cost", ["Utility", "Duty (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
 
 
 @hookimpl

@@ -1,15 +1,17 @@
 """The energy target: the problem table, and the cheapest mix of the utilities."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from operator import attrgetter
 
 from attrs import field, frozen
 
-from henwright_core.analysis.method import Figures, Method, Quantity, Target
+from henwright_core.analysis.method import Method, Quantity, Target, against_target
 from henwright_core.basics import tolerances
 from henwright_core.basics.checks import RARE, Kind
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import sentence
 from henwright_core.basics.tables import Cell, Table
-from henwright_core.basics.text import number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curve_points import composite_points
@@ -19,6 +21,7 @@ from henwright_core.pinch.shortfall import Shortfall
 from henwright_core.pinch.utility_mix import priced
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Stream, Utility
+from henwright_plugins.targets.energy_causes import duty_cause, utility_cost_cause
 from henwright_plugins.targets.running_cost import running_cost, running_cost_of
 
 TONNES_AN_HOUR = 3.6
@@ -27,7 +30,7 @@ TONNES_AN_HOUR = 3.6
 
 @frozen
 class EnergyTarget:
-    """`hot` and `cold` are the least heating and cooling, in kW; `utilities` has each one's cheapest load."""
+    """`hot` and `cold` are the minimum heating and cooling, in kW; `utilities` has the cheapest mix of duties."""
 
     hot: float
     cold: float
@@ -48,7 +51,8 @@ class EnergyTarget:
 class Energy(Method):
     name = "energy"
     version = "2"
-    summary = "Least heating and cooling, the pinches, and the cheapest mix of the utilities"
+    summary = "Minimum hot and cold utility, the pinches, and the cheapest mix of the utilities"
+    writes_messages = True
 
     def target(self, problem: Problem, curves: Curves) -> EnergyTarget:
         loads = list(zip(problem.available, curves.mix.loads, strict=True))
@@ -74,36 +78,88 @@ class Energy(Method):
         return [_shifted_table(problem), _problem_table(curves), _points_table(curves)]
 
 
-def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]]) -> Iterator[str]:
+def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]]) -> Iterator[Message]:
     for utility, load in loads:
         if utility.assumed and (load or not problem.utilities):
-            yield f"No {utility.kind} utility is given, so {utility.name} is assumed, at {number(utility.supply)} °C."
-    for name, left in curves.unused.items():
-        used = problem.by_name.get(name)
-        if not isinstance(used, Stream):
-            yield f"{name} is soft, and none of it is worth using."
-        elif left:
-            yield f"{name} is soft: it is used to {number(used.profile[-1][1])} °C, which leaves {number(left)} kW."
+            yield Message(
+                "energy.utility_assumed",
+                "No {kind} utility is given, so '{name}' is assumed, at {supply:°C}.",
+                kind=utility.kind,
+                name=utility.name,
+                supply=utility.supply,
+            )
+    yield from _optional_streams(problem, curves)
     for charge in problem.charges:
-        yield f"The utility cost includes {number(charge.cost)} a year for {charge.name}."
-    for shortfall in curves.unserved:
-        yield f"{shortfall.message[0].upper()}{shortfall.message[1:]}."
-    if curves.hot > curves.cascade.hot + curves.cascade.no_flow:
-        costs = "Keeping to zones costs" if problem.within_zones else "The forbidden matches cost"
-        yield f"{costs} {number(curves.hot - curves.cascade.hot)} kW more of each utility."
-    if problem.emat is not None and problem.dtmin is not None and problem.emat > problem.dtmin:
-        yield f"emat is {number(problem.emat)} K, over ΔTmin, so a network may not be able to reach these targets."
+        yield Message(
+            "energy.charge",
+            "The annual utility cost includes {cost:/year} for {name}.",
+            cost=charge.cost,
+            name=charge.name,
+        )
+    yield from (sentence(shortfall.message) for shortfall in curves.unserved)
+    yield from _restrictions(problem, curves)
     if curves.mix.flows is None:
         return
     extra = sum(load for utility, load in loads if utility.kind == "hot") + curves.mix.short[0] - curves.hot
     if extra > curves.cascade.noise:
-        yield f"The cheapest use of these utilities takes {number(extra)} kW more heating, and cooling, than the least."
+        yield Message(
+            "energy.mix_above_minimum",
+            "The cheapest mix of these utilities uses {duty:kW} more heating, and as much more cooling, than the "
+            "minimum.",
+            duty=extra,
+        )
     if len(loads) > 2 and not priced(problem.available):
-        yield "Not every utility has a price, so the mildest that will serve are used first."
+        yield Message(
+            "energy.lowest_grade_first", "Some utilities have no price, so the lowest-grade utilities are used first."
+        )
+
+
+def _optional_streams(problem: Problem, curves: Curves) -> Iterator[Message]:
+    for name, left in curves.unused.items():
+        used = problem.by_name.get(name)
+        if not isinstance(used, Stream):
+            yield Message(
+                "energy.optional_unused",
+                "{name} is an optional (soft) stream, which need not reach its target temperature. The targets use "
+                "none of its duty.",
+                name=name,
+            )
+        elif left:
+            yield Message(
+                "energy.optional_part_used",
+                "{name} is an optional (soft) stream, which need not reach its target temperature. The targets take "
+                "{name} to {end:°C}, and leave {duty:kW} unused.",
+                name=name,
+                end=used.profile[-1][1],
+                duty=left,
+            )
+
+
+def _restrictions(problem: Problem, curves: Curves) -> Iterator[Message]:
+    if (extra := curves.hot - curves.cascade.hot) > curves.cascade.no_flow:
+        if problem.within_zones:
+            yield Message(
+                "energy.cost_of_zones",
+                "Keeping matches within zones adds {duty:kW} to both the hot and the cold utility target.",
+                duty=extra,
+            )
+        else:
+            yield Message(
+                "energy.cost_of_forbidden",
+                "The forbidden matches add {duty:kW} to both the hot and the cold utility target.",
+                duty=extra,
+            )
+    if problem.emat is not None and problem.dtmin is not None and problem.emat > problem.dtmin:
+        yield Message(
+            "energy.approach_above_dtmin",
+            "The minimum approach in an exchanger ({emat:key}) is {approach:K typed}, which is more than ΔTmin, so a "
+            "network may not be able to reach these targets.",
+            approach=problem.emat,
+        )
 
 
 def _duty_of(kind: Kind) -> Quantity:
-    service, unit_kind = ("heating", "heater") if kind == "hot" else ("cooling", "cooler")
+    label, unit_kind = ("Hot utility", "heater") if kind == "hot" else ("Cold utility", "cooler")
 
     def read(result: EnergyTarget, curves: Curves) -> Target:
         total = result.hot if kind == "hot" else result.cold
@@ -115,30 +171,17 @@ def _duty_of(kind: Kind) -> Quantity:
     def used(unit: Unit, problem: Problem) -> float:
         return unit.load if unit.kind == unit_kind else 0.0
 
-    def explain(figures: Figures) -> str:
-        if figures.penalty > 0:
-            cause = "heat crosses the pinch, or a match has used driving force that other streams needed"
-            return f"The design will need {figures.describe('kW')} more {service} than the target: {cause}."
-        if figures.penalty < 0:
-            cause = "a unit is closer than ΔTmin, or does not hold"
-            return f"The design needs {figures.describe('kW')} less {service} than the target: {cause}."
-        return f"The {service} target can still be met."
-
-    return Quantity(f"{kind}_utility", f"{kind.title()} utility", "kW", read, used, explain)
+    explain = partial(against_target, label, "kW")
+    return Quantity(f"{kind}_utility", label, "kW", read, used, explain, cause=partial(duty_cause, kind))
 
 
 def _utility_cost() -> Quantity:
     def read(result: EnergyTarget, curves: Curves) -> Target:
         return Target(result.utility_cost or 0.0, running_cost(curves))
 
-    def explain(figures: Figures) -> str:
-        if not figures.penalty:
-            return "The cheapest mix of utilities can still be had."
-        more = "more" if figures.penalty > 0 else "less"
-        return f"The utilities will cost {figures.describe('a year')} {more} than the target's mix."
-
-    standing = attrgetter("annual_charges")
-    return Quantity("utility_cost", "Utility cost", "/year", read, running_cost_of, explain, standing)
+    label, standing = "Annual utility cost", attrgetter("annual_charges")
+    explain = partial(against_target, label, "/year")
+    return Quantity("utility_cost", label, "/year", read, running_cost_of, explain, standing, utility_cost_cause)
 
 
 def _shifted_table(problem: Problem) -> Table:
@@ -162,11 +205,17 @@ def _problem_table(curves: Curves) -> Table:
         flows = [heat if tidy(abs(heat)) else 0.0 for heat in (hot - cold, flow)]
         feasible = tidy(flow + least)
         at_pinch = not feasible and any(abs(pinch.shifted - bottom) < tolerances.APPROACH for pinch in curves.pinches)
-        remarks = [word for word, holds in (("phase change", top == bottom), ("pinch", at_pinch)) if holds]
+        remarks = [word for word, is_so in (("phase change", top == bottom), ("pinch", at_pinch)) if is_so]
         rows.append([top, bottom, top - bottom, *cps, *flows, feasible, ", ".join(remarks) or None])
-    heats = "Surplus (kW)", "Cascade (kW)", "Feasible (kW)"
+    heats = "Surplus (kW)", "Cascade (kW)", "Feasible cascade (kW)"
     headings = ["From (°C)", "To (°C)", "ΔT (K)", "Hot CP (kW/K)", "Cold CP (kW/K)", *heats, "Remark"]
-    note = f"With {number(least)} kW added at the top no flow is negative, and {number(curves.cascade.cold)} kW leaves."
+    note = Message(
+        "working.cascade",
+        "With {hot:kW} of hot utility added at the top, no heat flow is negative, and {cold:kW} leaves at the bottom "
+        "to cold utility.",
+        hot=least,
+        cold=curves.cascade.cold,
+    )
     return Table("Problem table, in shifted temperatures", headings, rows, [note])
 
 
@@ -176,7 +225,7 @@ def _points_table(curves: Curves) -> Table:
         named |= {f"Balanced {kind}": composite_points(curves, kind, balanced=True) for kind in ("hot", "cold")}
     named["Grand composite, shifted"] = curves.grand
     rows = [[None if n else name, t, heat] for name, points in named.items() for n, (heat, t) in enumerate(points)]
-    return Table("Curve points", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
+    return Table("Points of the composite curves", ["Curve", "Temperature (°C)", "Heat (kW)"], rows)
 
 
 @hookimpl

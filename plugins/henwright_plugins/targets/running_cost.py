@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from henwright_core.analysis.targeting import no_price
 from henwright_core.basics.errors import MissingData
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
@@ -12,7 +13,7 @@ def bill_for(problem: Problem, loads: Mapping[str, float]) -> float:
     """As `Problem.bill`, but a missing price is an error."""
     if (bill := problem.bill(loads)) is None:
         unpriced = next(name for name, load in loads.items() if load and problem.price_of(name) is None)
-        raise MissingData(f"no price for {unpriced}")
+        raise MissingData(no_price([unpriced]))
     return bill
 
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from attrs import field, frozen
 
+from henwright_core.analysis.design import Design
 from henwright_core.analysis.method import Figures, Method, Target
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import counted, number
 from henwright_core.contracts.hooks import hookimpl
 from henwright_core.exchangers import formulas
 from henwright_core.exchangers.sizing import new_shells, whole_shells
@@ -23,6 +24,7 @@ from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.ladder import expand
 from henwright_core.problem.problem import Problem
 from henwright_plugins.targets.columns import numbering, table_of, terminals
+from henwright_plugins.targets.shell_causes import shells_cause
 
 
 @frozen
@@ -30,7 +32,7 @@ class ShellsTarget(Target):
     """`unrounded` is each region's count before rounding up; `area` is that of 1-2 shells, where h is known."""
 
     unrounded: list[float] = field(kw_only=True)
-    area: float | None = field(kw_only=True, metadata={"label": "area of 1-2 shells", "unit": "m²"})
+    area: float | None = field(kw_only=True, metadata={"label": "area with 1-2 shells", "unit": "m²"})
 
 
 class StreamShells(NamedTuple):
@@ -44,7 +46,9 @@ class StreamShells(NamedTuple):
 def xp_of(problem: Problem) -> float:
     xp = checks.positive(problem.settings_of("shells", xp=formulas.XP)["xp"], "settings.shells.xp")
     if xp >= 1:
-        raise MissingData(f"settings.shells.xp must be under 1, not {number(xp)}")
+        raise MissingData(
+            Message("shells.bad_xp", "settings.shells.xp must be less than 1, not {given:typed}", given=xp)
+        )
     return xp
 
 
@@ -86,7 +90,8 @@ class Shells(Method):
     name = "shells"
     label = "Shells"
     version = "2"
-    summary = "Fewest 1-2 shells at the energy target"
+    summary = "Minimum number of 1-2 shells at the energy target"
+    writes_messages = True
 
     def target(self, problem: Problem, curves: Curves) -> ShellsTarget:
         intervals = curves.intervals
@@ -110,13 +115,8 @@ class Shells(Method):
         ft = correction_factor(unit.zones, int(shells))
         return {"shells": shells} if ft is None else {"shells": shells, "ft": ft}
 
-    def explain(self, figures: Figures) -> str:
-        shells = counted(abs(figures.penalty), "shell")
-        if figures.penalty > 0:
-            return f"The design is heading for {shells} over target: close approaches need more, and all are whole."
-        if figures.penalty < 0:
-            return f"The design is heading for {shells} under target."
-        return "The shells target can still be met."
+    def cause(self, figures: Figures, design: Design) -> str:
+        return shells_cause(figures, design, xp_of(design.problem))
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         intervals, xp = curves.intervals, xp_of(problem)
@@ -139,7 +139,7 @@ def _interval_table(intervals: Intervals, each: Floats, xp: float) -> Table:
         "N": each,
         "F_T": interval_ft(intervals, each),
     }
-    return table_of(f"Shells in each interval, at X_P = {number(xp)}", columns)
+    return table_of(Message("working.shells_title", "Shells in each interval, at X_P = {xp}", xp=xp), columns)
 
 
 def _stream_table(curves: Curves, each: Floats) -> Table:
@@ -149,9 +149,19 @@ def _stream_table(curves: Curves, each: Floats) -> Table:
         in_region = [(owner, count) for owner, home, count in every if home == region]
         rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in in_region]
         total = sum(max(count, 1.0) for _, count in in_region)
-        working = f"{number(total)} − {number(overall)} = {number(total - overall)}"
-        notes.append(f"Region {region + 1}: {working}, so {whole_shells(total - overall)} shells.")
-    return Table("Shells for each stream", ["Region", "Stream", "Sum of N", "At least 1"], rows, notes)
+        notes.append(
+            Message(
+                "working.shells_in_region",
+                "Region {region}: {streams} for the streams − {intervals} for the intervals = {difference}, which "
+                "rounds up to {count} {count:shell|shells}.",
+                region=region + 1,
+                streams=total,
+                intervals=overall,
+                difference=total - overall,
+                count=whole_shells(total - overall),
+            )
+        )
+    return Table("Shells for each stream", ["Region", "Stream", "Sum of N", "Raised to at least 1"], rows, notes)
 
 
 @hookimpl

@@ -8,15 +8,19 @@ from weakref import WeakKeyDictionary
 from attrs import field, frozen
 
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
-from henwright_core.analysis.crossing import CrossPinch, cross_pinch
-from henwright_core.basics.text import counted, listed, number
+from henwright_core.analysis.crossing import CrossPinch
+from henwright_core.analysis.design import Design
+from henwright_core.analysis.feasibility import exchanger_fault, overload
+from henwright_core.basics.messages import Message, code_of
+from henwright_core.basics.phrases import as_message, sentence
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
 from henwright_core.network.events import Event, LoadShifted, NetworkPolished, UnitPlaced
 from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
 from henwright_core.network.paths import Path
 from henwright_core.network.pieces import is_complete, pieces_of, remaining_problem
-from henwright_core.network.serialisation import unstructure
+from henwright_core.network.serialisation import unstructure, with_codes
+from henwright_core.pinch.curves import Curves
 from henwright_core.pinch.gliding_utilities import out_of_reach
 from henwright_core.plant.money import Retrofit, against_today
 from henwright_core.problem.problem import Problem
@@ -24,7 +28,7 @@ from henwright_sessions.log.history import Cursor, Node
 
 
 class NetworkView:
-    """The units, with their temperatures and areas, and each stream's path from supply to target."""
+    """The exchangers, with their temperatures and areas, and each stream's path from supply to target."""
 
     def __init__(self, model: Network, with_figures: Callable[[Unit], Unit]) -> None:
         self._model, self._with_figures = model, with_figures
@@ -50,12 +54,12 @@ class NetworkView:
         return isinstance(other, NetworkView) and (self.units, self.paths) == (other.units, other.paths)
 
     def __repr__(self) -> str:
-        return f"<network of {len(self._model.units)} units>"
+        return f"<network of {len(self._model.units)} exchangers>"
 
 
 @frozen
 class Trade:
-    """What evolution has paid and saved since the last design in which every unit held, made at step `since`."""
+    """What evolution has cost and saved since the last feasible design, which was made at step `since`."""
 
     since: int
     energy_paid: float | None
@@ -68,7 +72,7 @@ class Trade:
 class State:
     """Two states are equal when their designs and analyses are, at whatever step.
 
-    `step` counts every record in the log, undo and redo too. `warnings` names what no longer holds.
+    `step` counts every record in the log, undo and redo too. `warnings` names anything that is infeasible.
     """
 
     step: int = field(eq=False)
@@ -86,18 +90,24 @@ class State:
 
     @property
     def remaining(self) -> Problem | None:
-        """The unmatched pieces as an ordinary problem; None once there are none."""
+        """The unmatched parts of the streams as an ordinary problem; None once there are none."""
         return remaining_problem(self._node.network)
 
     @property
     def cross_pinch(self) -> Sequence[CrossPinch]:
         """Where the energy penalty comes from, as seen at each pinch."""
-        network = self._node.network
-        return cross_pinch(network, self._analyser.curves, self._analyser.remaining(network))
+        return design_of(self).cross_pinch
+
+    @cached_property
+    def causes(self) -> Mapping[str, str]:
+        """For each quantity of the `analysis` whose penalty can be traced, a sentence that names what causes it."""
+        design = design_of(self)
+        found = {name: self._analyser.cause(name, score, design) for name, score in self.analysis.items()}
+        return {name: cause for name, cause in found.items() if cause}
 
     @cached_property
     def retrofit(self) -> Retrofit | None:
-        """What the design costs and saves against today's plant, if the session began from one."""
+        """What the design costs and saves against the base case, if the session began from an existing plant."""
         network = self._node.network
         if network.today is None:
             return None
@@ -105,24 +115,27 @@ class State:
 
     @cached_property
     def network_pinch(self) -> NetworkPinch | None:
-        """How far area alone could take a complete plant, and the matches that stop it there."""
+        """The least heating that added area alone could reach in an existing plant, and the pinching matches."""
         if self._node.network.today is None or self._optimiser is None:
             return None
         return self._optimiser.network_pinch(self._node.network, self._analyser.curves.hot)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {
+        printed = {
             "step": self.step,
             "complete": self.complete,
             "network": self.network.to_dict(),
-            "analysis": unstructure(self.analysis),
+            "analysis": self.analysis,
+            "causes": self.causes,
             "summary": self.summary,
             "branch": self.branch,
-            "warnings": list(self.warnings),
-            "cross_pinch": unstructure(self.cross_pinch),
-            "trade": unstructure(self.trade),
-        } | ({"retrofit": unstructure(self.retrofit)} if self.retrofit else {})
+            "warnings": self.warnings,
+            "cross_pinch": self.cross_pinch,
+            "trade": self.trade,
+        } | ({"retrofit": self.retrofit} if self.retrofit else {})
+        codes = with_codes(printed).get("codes", {}) | {"causes": {n: code_of(c) for n, c in self.causes.items()}}
+        return {**unstructure(printed), "codes": codes}
 
 
 # These are functions and not attributes, because all of a state's attributes are promised to its users.
@@ -138,8 +151,12 @@ def analyser_of(state: State) -> Analyser:
     return state._analyser  # noqa: SLF001
 
 
-def taken_over(units: int) -> str:
-    return f"Took over a plant of {counted(units, 'unit')}"
+def design_of(state: State) -> Design:
+    return analyser_of(state).design(network_of(state), state.network.units)
+
+
+def taken_over(units: int) -> Message:
+    return Message("step.imported", "Imported an existing plant with {count} {count:exchanger|exchangers}", count=units)
 
 
 class Assessor:
@@ -171,20 +188,7 @@ class Assessor:
     def state(self, step: int, cursor: Cursor, event: Event) -> State:
         network, tally = cursor.node.network, self.tally(cursor.node)
         analyser = self.analyser(network.problem)
-        warnings = [f"{unit.name} does not hold: {unit.fault}." for unit in tally.faults]
-        warnings += [
-            f"The units on {name} take {number(heat)} kW more than it has." for name, heat in network.excess().items()
-        ]
-        warnings += _gaps_ahead(network) if network.problem.has_soft and is_complete(network) else ()
-        if cursor.redo and isinstance(undone := cursor.redo.node.event, UnitPlaced) and undone.existing:
-            warnings.append(f"An undo has taken {undone.name} out of the existing plant; `redo` puts it back.")
         left = analyser.remaining(network)
-        warnings += [f"In what is left, {short.message}." for short in (left.unserved if left else ())]
-        if left is not None and (lost := out_of_reach(left))[0]:
-            warnings.append(
-                f"The projected energy is out of reach by at least {number(lost[0])} kW: each unit takes "
-                f"{listed(lost[1], last='or')} over its whole range, which some of what is left cannot meet."
-            )
         analysis = analyser.analyse(left, tally)
         is_import = isinstance(event, UnitPlaced) and event.existing
         is_evolved = isinstance(cursor.node.event, LoadShifted | NetworkPolished)
@@ -196,7 +200,7 @@ class Assessor:
             problem=network.problem,
             summary=taken_over(len(network.units)) if is_import else event.describe(),
             branch=cursor.branch,
-            warnings=warnings,
+            warnings=list(_warnings(cursor, tally, left)),
             trade=self._trade(cursor.node, analysis) if is_evolved else None,
             node=cursor.node,
             analyser=analyser,
@@ -218,13 +222,44 @@ class Assessor:
         return Trade(start.step, fall("hot_utility", analysis, before), units, fall("area"), fall("cost"))
 
 
-def _gaps_ahead(network: Network) -> Iterator[str]:
-    """A soft stream keeps what is unmatched, so ahead of a unit that makes the real temperatures better than these."""
+def _warnings(cursor: Cursor, tally: Tally, left: Curves | None) -> Iterator[Message]:
+    network = cursor.node.network
+    yield from (sentence(exchanger_fault(unit)) for unit in tally.faults)
+    yield from (sentence(overload(network, name, heat)) for name, heat in network.excess().items())
+    if network.problem.has_soft and is_complete(network):
+        yield from _gaps_upstream(network)
+    if cursor.redo and isinstance(undone := cursor.redo.node.event, UnitPlaced) and undone.existing:
+        yield Message(
+            "design.import_undone",
+            "Undo has removed {name}, which is part of the existing plant.",
+            remedy="Use {redo:command} to put {name} back.",
+            name=undone.name,
+        )
+    if left is None:
+        return
+    yield from (as_message(short.message).within("In the remaining problem, {message}.") for short in left.unserved)
+    if (lost := out_of_reach(left))[0]:
+        yield Message(
+            "design.target_out_of_reach",
+            "The design will need at least {duty:kW} more utility than projected. Each heater or cooler uses "
+            "{utilities:or} over its whole temperature range, and some unmatched parts cannot be matched with that "
+            "whole range.",
+            duty=lost[0],
+            utilities=lost[1],
+        )
+
+
+def _gaps_upstream(network: Network) -> Iterator[Message]:
+    """A soft stream keeps what is unmatched, so upstream of an exchanger that improves the real temperatures."""
     for stream in (stream for stream in network.problem.streams if stream.soft):
-        places = [p for unit in network.units.values() for p in (unit.hot, unit.cold) if p.stream == stream.name]
+        on_stream = [(u.name, p) for u in network.in_order() for p in (u.hot, u.cold) if p.stream == stream.name]
         for piece in pieces_of(network, stream):
-            if any(place.line == piece.line_number and place.offset > piece.start for place in places):
-                yield (
-                    f"{piece.line.label} is soft, but unmatched ahead of a unit, from {piece.describe()}. It would "
-                    "reach that unit with more driving force than is shown."
+            if names := [name for name, at in on_stream if at.line == piece.line_number and at.offset > piece.start]:
+                yield Message(
+                    "design.optional_stream_gap",
+                    "The optional (soft) stream {stream} is unmatched from {span}, upstream of {names:and}. So "
+                    "{names:and} would have more driving force than is shown.",
+                    stream=piece.line.label,
+                    span=piece.describe(),
+                    names=names,
                 )

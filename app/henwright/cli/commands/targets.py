@@ -1,5 +1,7 @@
 """A problem's targets, at one ΔTmin or over a sweep."""
 
+from collections.abc import Sequence
+
 from attrs import evolve
 
 from henwright.cli import output
@@ -13,24 +15,31 @@ from henwright.cli.options import (
     display_of,
     problem_of,
     show_result,
+    use_display,
+    warn,
 )
 from henwright.cli.quantities import quantity
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
 from henwright.views.display import Display
+from henwright.views.states import headline
 from henwright.views.targets import studies_of, sweep_table, target_tables
+from henwright.views.working import state_working, working_blocks
 from henwright_core.analysis.method import Unavailable
 from henwright_core.analysis.supertargeting import START, STEP, STOP
 from henwright_core.analysis.targeting import working
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
+from henwright_sessions.log.state import State
 
 
 def run_targets(options: Options) -> None:
-    """Give the targets for a problem: energy, units, shells, area, cost.
+    """Calculate a problem's targets: energy, number of exchangers, shells, area and cost.
 
-    Every installed method answers, or says what data it lacks.
+    Every installed targeting method gives its result, or says which data are missing.
 
     examples:
       henwright targets example:cost-target
@@ -50,28 +59,60 @@ def run_targets(options: Options) -> None:
             printed[name]["working"] = unstructure(tables)
         output.show_json(printed)
         return
-    blocks: list[Table | str] = []
-    for steps in shown.values():
-        blocks += [steps.unavailable] if isinstance(steps, Unavailable) else steps
     others = [method.name for method in studies_of(problem, installed_methods()) if method.name not in results]
-    more = [f"For this problem there is also `--only {','.join(others)}`."] if others and options.only is None else []
-    if blocks:
-        output.show(blocks, evolve(Display.of(problem, options.as_written), exact=True))
+    more = []
+    if others and options.only is None:
+        more = [
+            Message(
+                "targets.other_studies",
+                "More targets are available for this problem: use {only:flag} {names}.",
+                names=",".join(others),
+            )
+        ]
+    if blocks := working_blocks(shown):
+        _show_details(options, problem, blocks)
         output.write("\n")
     output.show([*target_tables(curves, methods, results), *more], display_of(options))
+
+
+def show_working(options: Options, state: State) -> None:
+    """The remaining problem analysis of one step, for `status`."""
+    use_display(options, state.problem)
+    found = state_working(state)
+    if options.json:
+        output.show_json(state.to_dict() | {"working": unstructure(found)})
+    else:
+        output.show([headline(state)], display_of(options))
+        output.write("\n")
+        _show_details(options, state.problem, working_blocks(found))
+    warn(options, state.warnings)
+
+
+def _show_details(options: Options, problem: Problem, blocks: Sequence[Table | str]) -> None:
+    """They keep six digits, and are in °C, kW and m² unless the problem's own units are asked for."""
+    display = evolve(Display.of(problem, options.as_written), exact=True)
+    if display.measures != display_of(options).measures:
+        note = Message(
+            "working.standard_units",
+            "The calculation details are in SI units.",
+            remedy="Use {as_written:flag} to see them in the problem's own units.",
+        )
+        blocks = [note, *blocks]
+    output.show(blocks, display)
 
 
 def add_targets(commands: Commands) -> None:
     parser = commands.add("targets", run_targets)
     add_problem(parser)
     add_methods(parser)
-    parser.add_argument("--working", action="store_true", help="show the tables behind each target")
+    parser.add_argument("--working", action="store_true", help="show the calculation details of each target")
 
 
 def run_supertarget(options: Options) -> None:
-    """Sweep ΔTmin, and find where the total annual cost is least.
+    """Find the ΔTmin with the lowest total annual cost (supertargeting).
 
-    The optimum is the true one, between the sweep's points or at a jump in the units target.
+    The optimum is not limited to the values in the table. It may lie between two of them, or at a step in the
+    units target.
 
     examples:
       henwright supertarget example:supertargeting --from 5 --to 40 --step 5
@@ -92,4 +133,10 @@ def add_supertarget(commands: Commands) -> None:
     add_problem(parser)
     add_as_written(parser)
     add_sweep(parser)
-    parser.add_argument("--step", type=quantity("K"), default=STEP, metavar="K", help=f"by default {STEP}")
+    parser.add_argument(
+        "--step",
+        type=quantity("K"),
+        default=STEP,
+        metavar="K",
+        help=f"the step in ΔTmin between rows of the table; by default {STEP}",
+    )

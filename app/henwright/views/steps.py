@@ -16,13 +16,13 @@ MOST_MODIFICATIONS = 3
 
 def _side(name: str, inlet: float, outlet: float) -> Message:
     if inlet == outlet:
-        return Message("step.isothermal_side", "{name} at {outlet:°C}", name=name, outlet=outlet)
-    return Message("step.side", "{name} {inlet:°C bare} → {outlet:°C}", name=name, inlet=inlet, outlet=outlet)
+        return Message("state.isothermal_side", "{name} at {outlet:°C}", name=name, outlet=outlet)
+    return Message("state.side", "{name} {inlet:°C bare} → {outlet:°C}", name=name, inlet=inlet, outlet=outlet)
 
 
 def unit_summary(unit: Unit) -> Message:
     text = Message(
-        "step.exchanger",
+        "state.exchanger",
         "{hot}; {cold}; approach {approach:K}",
         hot=_side(unit.hot_branch or unit.hot, unit.hot_in, unit.hot_out),
         cold=_side(unit.cold_branch or unit.cold, unit.cold_in, unit.cold_out),
@@ -46,7 +46,7 @@ def _penalty(score: Score) -> Message:
     if not isinstance(label, Message) and label[1:2].islower():
         label = label[0].lower() + label[1:]
     text = Message(
-        "step.penalty", "{quantity:lower} {size}", quantity=label, size=amount(score.penalty, score.unit, "signed")
+        "state.penalty", "{quantity:lower} {size}", quantity=label, size=amount(score.penalty, score.unit, "signed")
     )
     if score.penalty_percent is None or not score.unit:
         return text
@@ -72,12 +72,12 @@ def penalties_summary(state: State) -> str:
         return ""
     penalties = list(map(_penalty, _penalised(state).values()))
     if not penalties and state.complete:
-        return Message("step.targets_met", "Every target is met.")
+        return Message("state.targets_met", "Every target is met.")
     if not penalties:
-        return Message("step.no_penalty", "No penalty: every target can still be met.")
+        return Message("state.no_penalty", "No penalty: every target can still be met.")
     if state.complete:
-        return Message("step.final_penalties", "Design against target: {penalties:commas}.", penalties=penalties)
-    return Message("step.projected_penalties", "Projected against target: {penalties:commas}.", penalties=penalties)
+        return Message("state.final_penalties", "Design against target: {penalties:commas}.", penalties=penalties)
+    return Message("state.projected_penalties", "Projected against target: {penalties:commas}.", penalties=penalties)
 
 
 def penalties_text(state: State, display: Display) -> str:
@@ -94,12 +94,12 @@ def _first_cause(state: State) -> str:
 def _modifications(work: list[str]) -> str:
     if len(work) > MOST_MODIFICATIONS:
         return Message(
-            "step.many_modifications",
+            "state.many_modifications",
             "There are {count} modifications.",
             remedy="Use {status:command} to list them.",
             count=len(work),
         )
-    return Message("step.modifications", "Modifications: {work:semicolons lower}.", work=work) if work else ""
+    return Message("state.modifications", "Modifications: {work:semicolons lower}.", work=work) if work else ""
 
 
 def step_lines(state: State, display: Display) -> list[str]:

@@ -156,7 +156,9 @@ def design_of(state: State) -> Design:
 
 
 def taken_over(units: int) -> Message:
-    return Message("step.imported", "Imported an existing plant with {count} {count:exchanger|exchangers}", count=units)
+    return Message(
+        "state.plant_imported", "Imported an existing plant with {count} {count:exchanger|exchangers}", count=units
+    )
 
 
 class Assessor:

@@ -1,4 +1,4 @@
-"""Taking over an existing network, and finding where its energy goes."""
+"""Importing an existing network, and finding where its energy goes."""
 
 import json
 
@@ -57,7 +57,7 @@ def test_mixing_across_the_pinch_is_counted():
 def test_an_existing_unit_under_the_limit_is_flagged_and_passes_the_audit_with_a_note():
     session = hw.Session.create(problem(("H", 100, 50, 1), ("C", 45, 95, 1)), network=network(("X", "H", "C", 50)))
     assert session.state.complete
-    assert "approach is 5 K" in session.state.warnings[0]
+    assert "approach of 5 K" in session.state.warnings[0]
     assert session.state.cross_pinch[0].total == -5
     audit = session.audit()
     assert audit.ok
@@ -72,17 +72,17 @@ def test_loads_rounded_by_another_program_still_complete_it():
 @pytest.mark.parametrize(
     ("plant", "message"),
     [
-        (network(("X", "H9", "C1", 1)), "unit X: unknown stream or utility 'H9'"),
-        (network(("X", "C2", "C1", 1)), "is not hot"),
+        (network(("X", "H9", "C1", 1)), "exchanger X: unknown stream or utility 'H9'"),
+        (network(("X", "C2", "C1", 1)), "C2 is cold, but is given as the hot side"),
         (network(("X", "H1", "C1", 1), ("X", "H2", "C2", 1)), "'X' is used 2 times"),
         (network(("X", "H1", "C1", 1), ("Y", "H1", "C2", 1)), "the order of X and Y"),
         (network(("X", "H1", "C1", 1), H1=[]), "the path of H1 lacks X"),
         (network(("X", "H1", "C1", 1), H2=["X"]), "not on that stream"),
         (network(("X", "H2", "C1", 13000)), "13000 kW, over its duty of 12000 kW"),
-        (network(("X", "H2", "C2", 12000)), "unit X: the temperatures cross"),
+        (network(("X", "H2", "C2", 12000)), "exchanger X: the temperatures cross"),
         (network(("X", "H1", "C1", -1)), "units[1] (X): load must be positive"),
         (network(("X", "H1", "C1", 1), H1=[{"split": [{"fraction": 0.5, "path": ["X"]}]}]), "add up to 0.5"),
-        (network(H1=[7]), "paths.H1[1]: a path holds"),
+        (network(H1=[7]), "paths.H1[1]: each item of a path must be"),
         ([], "must be a table"),
     ],
 )
@@ -98,5 +98,5 @@ def test_a_bad_network_is_named_and_no_session_made(cli, tmp_path, plant, messag
 def test_a_stated_temperature_that_the_path_contradicts_is_warned_of():
     plant = network(("X", "H1", "C1", 5000))
     plant["units"][0]["hot_in"] = 100
-    with pytest.warns(hw.HenwrightWarning, match="X's hot_in is given as 100 °C, but its path makes it 140 °C"):
+    with pytest.warns(hw.HenwrightWarning, match="hot inlet temperature of X is given as 100 °C, but .* gives 140 °C"):
         hw.Session.create(example("remaining-problem"), network=plant)

@@ -43,4 +43,15 @@ def test_a_boiling_stream_can_take_any_number_of_partners():
 
 def test_a_cold_stream_that_starts_above_the_pinch_is_no_partner():
     rules = rules_above([1, 1], ("C1", 90, 200, 5), ("C2", 91, 200, 5))
-    assert rules.verdict.startswith("2 hot streams and 1 cold: each hot stream needs its own partner")
+    assert rules.verdict == (
+        "The stream count rule is not met, with 2 hot streams and 1 cold stream at the pinch: above the pinch, "
+        "each hot stream needs its own cold stream or branch. Split C1."
+    )
+
+
+def test_the_verdict_names_the_cp_inequality_and_the_stream_that_breaks_it():
+    colds = ("C1", 90, 200, 5), ("C2", 90, 200, 2)
+    assert rules_above([4, 3], *colds).verdict.code == "pinch.cp_inequality_broken"
+    assert "The CP inequality is not" in rules_above([4, 3], *colds).verdict
+    assert "none is left for H2 (3 kW/K)" in rules_above([4, 3], *colds).verdict
+    assert rules_above([4, 2], *colds).verdict.startswith("The stream count rule and the CP inequality are both met")

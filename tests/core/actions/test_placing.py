@@ -45,22 +45,22 @@ def test_positions(session, hot, cold, options, expected):
 @pytest.mark.parametrize(
     ("hot", "cold", "options", "words", "largest"),
     [
-        ("H2", "C1", {"side": "below"}, ["H2", "C1", "4000 kW", "cross", "40 °C", "54 °C", "No load"], None),
-        ("H2", "C1", {"side": "below", "load": 100}, ["9.4 K", "limit of 10 K", "cold end"], None),
+        ("H2", "C1", {"side": "below"}, ["H2", "C1", "4000 kW", "cross", "40 °C", "54 °C", "No duty"], None),
+        ("H2", "C1", {"side": "below", "load": 100}, ["9.4 K", "minimum of 10 K", "cold end"], None),
         ("H2", "C1", {"hot_in": 160, "cold_in": 40}, ["12000 kW", "11000 kW"], 11000),
         ("H1", "C2", {"side": "above", "load": 16000}, ["16000 kW", "only 15000 kW"], 15000),
-        ("H1", "C2", {"side": "below"}, ["C2 has nothing unmatched below the pinch", "70 to 100 °C"], None),
+        ("H1", "C2", {"side": "below"}, ["C2 has no unmatched part below the pinch", "70 to 100 °C"], None),
         ("H11", "C2", {}, ["'H11'", "did you mean 'H1'"], None),
-        ("C1", "H1", {}, ["C1 is cold", "hot one first"], None),
+        ("C1", "H1", {}, ["C1 is cold", "hot side first"], None),
         ("steam", "water", {}, ["both utilities"], None),
         ("H1", "C2", {"load": math.nan}, ["finite", "nan"], None),
         ("H1", "C2", {"load": -5}, ["positive", "-5"], None),
         ("H1", "C2", {"load": 1e-12}, ["too small"], None),
         ("H1", "C2", {"hot_in": 150}, ["H1", "150 °C", "140 to 50 °C"], None),
-        ("H1", "C2", {"hot_in": math.inf}, ["hot_in", "finite"], None),
-        ("H1", "C2", {"hot_in": 100, "hot_out": 120}, ["not the two ends"], None),
+        ("H1", "C2", {"hot_in": math.inf}, ["--hot-in", "finite"], None),
+        ("H1", "C2", {"hot_in": 100, "hot_out": 120}, ["not give the inlet and the outlet"], None),
         ("H1", "C2", {"hot_in": 140, "hot_out": 120, "load": 1}, ["disagree", "5000"], None),
-        ("steam", "C2", {"hot_in": 180}, ["cannot pin steam"], None),
+        ("steam", "C2", {"hot_in": 180}, ["cannot be given for steam"], None),
         ("H1", "C2", {"region": 3}, ["no region 3"], None),
         ("H1", "C2", {"side": "left"}, ["'above' or 'below'"], None),
     ],
@@ -75,14 +75,14 @@ def test_refusals_give_names_numbers_and_the_largest_load(session, hot, cold, op
 
 def test_names_are_not_repeated(session):
     session.match("H1", "C2", 100, name="E2")
-    with pytest.raises(hw.StepRefused, match="already a unit named E2"):
+    with pytest.raises(hw.StepRefused, match="already an exchanger named E2"):
         session.match("H1", "C2", 100, name="E2")
     assert [unit.name for unit in session.match("H1", "C2", 100).network.units] == ["E2", "E3"]
 
 
 def test_the_approach_is_checked_inside_a_unit_and_the_load_offered_works():
     session = hw.Session.create(problem(VAPOUR, ("C", 20, 130, 3)))
-    with pytest.raises(hw.StepRefused, match=r"inside the unit, where V is at 100 °C.*works is 260 kW"):
+    with pytest.raises(hw.StepRefused, match=r"inside the exchanger, where V is at 100 °C.*duty is 260 kW"):
         session.match("V", "C", 280, hot_in=150, cold_in=20)
     # The dew point meets C at 90 °C, 210 kW along it, with 50 kW of desuperheating beyond.
     (unit,) = session.match("V", "C", 260, hot_in=150, cold_in=20).network.units
@@ -107,17 +107,17 @@ def test_emat_allows_a_closer_approach_and_a_negative_penalty():
 
 def test_the_limit_is_the_sum_of_the_two_contributions():
     session = hw.Session.create(problem(hw.Stream("H", 100, 50, 1, dt_contribution=15), ("C", 35, 85, 1)))
-    with pytest.raises(hw.StepRefused, match="15 K, under the limit of 20 K"):
+    with pytest.raises(hw.StepRefused, match="15 K is below the minimum of 20 K"):
         session.match("H", "C", hot_in=100, cold_in=35)
 
 
 def test_a_utility_keeps_to_its_max_load():
     low = hw.Utility("LP", "hot", 200, 200, price=1, max_load=30)
     session = hw.Session.create(problem(("C", 50, 150, 1), utilities=[STEAM, low, WATER]))
-    with pytest.raises(hw.StepRefused, match="only 30 kW left of its max_load"):
+    with pytest.raises(hw.StepRefused, match="only 30 kW left of its maximum duty"):
         session.match("LP", "C", 40)
     assert session.match("LP", "C").analysis["utility_cost"].remaining == approx(70 * 100)
-    with pytest.raises(hw.StepRefused, match="LP is at its max_load"):
+    with pytest.raises(hw.StepRefused, match="LP is at its maximum duty"):
         session.match("LP", "C")
 
 
@@ -141,7 +141,7 @@ def test_regions_among_several_pinches():
 def test_a_utility_that_cannot_reach_the_target_goes_where_the_energy_target_uses_it():
     low = hw.Utility("LP", "hot", 120, 120, price=1)
     session = hw.Session.create(problem(("C", 20, 160, 10), utilities=[STEAM, low, WATER]))
-    with pytest.raises(hw.StepRefused, match="LP can take C as far as 110 °C"):
+    with pytest.raises(hw.StepRefused, match="LP is too cold, and can heat C only as far as 110 °C"):
         session.match("LP", "C", side="above")
     assert ends(session.match("LP", "C")) == (900, 120, 120, 20, 110)
 

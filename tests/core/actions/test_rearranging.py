@@ -53,7 +53,8 @@ def test_another_path_is_taken_where_the_first_would_break_an_approach():
 def test_a_cooler_is_bought_only_where_no_path_leads_to_one():
     session = crude()
     assert differences(session, "resize", "E-109", 6000) == {"E-109": -1000, "F-101": 1000, "E17": 1000}
-    assert session.state.retrofit.changes[0].startswith("New cooler E17 on CW")
+    assert session.state.retrofit.changes[0].startswith("New cooler E17 (")
+    assert " m²) using CW, " in session.state.retrofit.changes[0]
     assert differences(session, "resize", "E-109", 7000) == {"E-109": 1000, "F-101": -1000, "E17": -1000}
     assert session.state.retrofit.investment == 0
 
@@ -61,7 +62,9 @@ def test_a_cooler_is_bought_only_where_no_path_leads_to_one():
 def test_an_emptied_cooler_falls_idle_and_comes_back_for_nothing():
     units = [("X", "H", "C", 500, {"area": 100, "u": 0.5}), ("K", "H", "water", 500), ("F", "furnace", "C", 1500)]
     session = plant([("H", 200, 100, 10), ("C", 20, 220, 10)], units)
-    assert session.resize("X", 1000).summary == "Set X to 1000 kW; K (now idle) and F take up the difference"
+    assert session.resize("X", 1000).summary == (
+        "Set the duty of X to 1000 kW. To keep the heat balance, changed the duty of F; took K out of service"
+    )
     with pytest.raises(hw.StepRefused, match="no heater or cooler") as refusal:
         session.resize("X", 1100)
     assert refusal.value.largest_load == approx(1000)
@@ -76,7 +79,7 @@ def test_a_utility_keeps_to_its_max_load():
     session = plant(
         [("H", 200, 100, 10), ("C", 20, 220, 10)], units, utilities=[attrs.evolve(FURNACE, max_load=1600), WATER]
     )
-    with pytest.raises(hw.StepRefused, match=r"furnace is at its max_load\. The least load that works is 400 kW"):
+    with pytest.raises(hw.StepRefused, match=r"furnace is at its maximum duty\. The smallest feasible duty is 400 kW"):
         session.remove("X")
 
 
@@ -84,11 +87,11 @@ def test_a_utility_keeps_to_its_max_load():
     ("action", "message", "largest"),
     [
         # Residue must leave E-108 at 187.4167 + 20 °C: after 18000 + 125 × 22.5833 kW, of which E-108 takes 5275.
-        (lambda s, load: s.resize("E-110", load or 17000), "E-108 is at its least approach, of 20 K", 15547.92),
+        (lambda s, load: s.resize("E-110", load or 17000), "E-108 reaches its minimum approach of 20 K", 15547.92),
         # Diesel must reach E-105 at 125 + 20 + 6000/58 °C.
         (
             lambda s, load: s.insert("Diesel", "Flashed crude", load or 2000, hot_before="E-105", cold_before="E-109"),
-            "E-105 is at its least approach.*--ease",
+            "E-105 reaches its minimum approach.*--ease",
             1540,
         ),
     ],
@@ -98,7 +101,7 @@ def test_a_refusal_names_what_stops_it_and_the_most_that_works(action, message, 
     with pytest.raises(hw.StepRefused, match=message) as refusal:
         action(session, None)
     assert refusal.value.largest_load == approx(largest, rel=1e-6)
-    assert action(session, float(str(refusal.value).partition("works is ")[2].split()[0])).warnings == []
+    assert action(session, float(str(refusal.value).partition("feasible duty is ")[2].split()[0])).warnings == []
 
 
 def test_with_ease_the_unit_in_the_way_gives_up_load():
@@ -140,7 +143,7 @@ def test_an_existing_unit_under_the_limit_may_get_no_closer():
     session = plant([("H", 100, 30, 10), ("C", 40, 140, 10)], units)
     session.resize("X", 300)
     with pytest.raises(
-        hw.StepRefused, match=r"X is at its least approach, of 5 K\. The largest load that works is 550"
+        hw.StepRefused, match=r"X reaches its minimum approach of 5 K\. The largest feasible duty is 550"
     ):
         session.resize("X", 560)
 
@@ -157,7 +160,7 @@ def test_relax_runs_both_ways():
     assert differences(crude(), "relax", -1000, path=route) == {"F-101": -1000, "E-110": 1000, "C-105": -1000}
     assert loads(crude().relax(recover=True))["E-110"] == approx(15547.91)
     with pytest.raises(
-        hw.StepRefused, match=r"E-108 would go under the approach limit\. The most that works is 7547.91"
+        hw.StepRefused, match=r"E-108 would go below the minimum approach\. The most that can be recovered is 7547.91"
     ):
         crude().relax(-9000, path=route)
 
@@ -165,24 +168,24 @@ def test_relax_runs_both_ways():
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        (lambda s: s.insert("Crude", "Diesel"), "Crude stands as the hot side"),
+        (lambda s: s.insert("Crude", "Diesel"), "Crude is cold, but is given as the hot side"),
         (lambda s: s.insert("Furnace", "CW"), "both utilities"),
-        (lambda s: s.insert("Overhead", "Flashed crude"), "temperatures cross.*No load works there"),
+        (lambda s: s.insert("Overhead", "Flashed crude"), "temperatures cross.*No duty is feasible"),
         (
             lambda s: s.insert("Diesel", "Crude", hot_after="E-101"),
-            "cannot go after E-101 on Diesel, which has E-105 and C-103",
+            "cannot go directly downstream of E-101 on Diesel.* Choose from E-105 or C-103",
         ),
         (lambda s: s.insert("Diesel", "CW", cold_after="C-101"), "CW is a utility"),
-        (lambda s: s.insert("Diesel", "Crude", name="E-101"), "already a unit named E-101"),
-        (lambda s: s.insert("Diesel", "Crude", hot_after="E-105", hot_before="E-105"), "give one place"),
-        (lambda s: s.insert("Diesel", "Crude", hot_fraction=0.5), "a fraction is for a new branch"),
+        (lambda s: s.insert("Diesel", "Crude", name="E-101"), "already an exchanger named E-101"),
+        (lambda s: s.insert("Diesel", "Crude", hot_after="E-105", hot_before="E-105"), "give only one position"),
+        (lambda s: s.insert("Diesel", "Crude", hot_fraction=0.5), "a split fraction only applies to a new branch"),
         (lambda s: s.insert("Diesel", "Crude", hot_befor="E-105"), "did you mean 'hot_before'"),
-        (lambda s: s.move("E-107"), "there already"),
-        (lambda s: s.move("E-170", cold_after="E-108"), "unknown unit"),
-        (lambda s: s.parallel("E-101", "E-110"), "not both on any one stream"),
+        (lambda s: s.move("E-107"), "in that position already"),
+        (lambda s: s.move("E-170", cold_after="E-108"), "unknown exchanger"),
+        (lambda s: s.parallel("E-101", "E-110"), "not both on the same process stream"),
         (lambda s: s.parallel("E-107", "E-106", fraction=1), "between 0 and 1"),
-        (lambda s: s.match("Diesel", "Crude"), "`insert` adds a unit"),
-        (lambda s: (s.remove("E-101", balance=False), s.insert("Diesel", "Crude")), "for a complete network"),
+        (lambda s: s.match("Diesel", "Crude"), "`henwright insert` to add an exchanger"),
+        (lambda s: (s.remove("E-101", balance=False), s.insert("Diesel", "Crude")), "needs a complete network"),
     ],
 )
 def test_refusals(action, message):
@@ -204,7 +207,7 @@ def test_a_move_at_its_own_load_may_bring_in_a_heater(load):
 
 def test_a_trial_load_as_small_as_rounding_is_only_a_load_that_fails():
     units = [("K", "H", "water", 50000), ("F", "furnace", "C", 60000)]
-    with pytest.raises(hw.StepRefused, match=r"temperatures cross.*No load works there"):
+    with pytest.raises(hw.StepRefused, match=r"temperatures cross.*No duty is feasible"):
         plant([("H", 100, 50, 1000), ("C", 120, 180, 1000)], units).insert("H", "C", 1)
 
 
@@ -236,12 +239,12 @@ def test_emptying_a_heater_does_not_let_exchangers_give_way():
     # Steam takes C no further than 140 °C.
     assert differences(preheated(), "insert", "steam", "C", cold_before="Y") == {"E9": 600, "F": -600}
     for load in 700, 1000, 1001:
-        with pytest.raises(hw.StepRefused, match=r"The largest load that works is (600|599\.999) kW"):
+        with pytest.raises(hw.StepRefused, match=r"The largest feasible duty is (600|599\.999) kW"):
             preheated().insert("steam", "C", load, cold_before="Y")
 
 
 def test_where_the_default_place_fails_one_that_works_is_named():
     for step in lambda s: s.move("X2", cold="C"), lambda s: s.insert("L", "C"):
-        with pytest.raises(hw.StepRefused, match=r"No load works there; it works before X on C$"):
+        with pytest.raises(hw.StepRefused, match=r"No duty is feasible.* be feasible directly upstream of X on C$"):
             step(preheated())
     assert preheated().move("X2", cold="C", cold_before="X").warnings == []

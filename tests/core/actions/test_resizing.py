@@ -19,7 +19,7 @@ def test_a_smaller_load_keeps_the_pinch_end_and_a_larger_one_takes_the_gap():
     session = split_design()
     assert unit_ends(session.resize("E1", 100), "E1") == (100, 140, 90, 70, 110)
     assert unit_ends(session.resize("E2", 37.5), "E2") == (37.5, 180, 180, 110, 125)
-    with pytest.raises(hw.StepRefused, match=r"C1 has only 0 kW more.*works is 100 kW"):
+    with pytest.raises(hw.StepRefused, match=r"C1 has no more duty available.*duty is 100 kW"):
         session.resize("E1", 110)
 
 

@@ -46,20 +46,20 @@ def test_part_of_a_load_round_a_chosen_loop_and_along_a_chosen_path():
     session = split_design()
     loads = {unit.name: unit.load for unit in session.shift("E2", 5, loop=["E5", "E2", "E3", "E4"]).network.units}
     assert [loads[name] for name in ("E2", "E3", "E4", "E5")] == [12.5, 95, 130, 110]
-    assert session.relax(20, path=["E7", "E6", "E2"]).summary.endswith("along the path E2-E6-E7, removing E6")
+    assert session.relax(20, path=["E7", "E6", "E2"]).summary.endswith("utility path E2-E6-E7, which removed E6")
 
 
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        (lambda s: s.shift("E7"), "E7 is in no loop"),
-        (lambda s: s.shift("E4"), "E2 loses as much, and has only 17.5 kW"),
-        (lambda s: s.shift("E1", loop=["E1", "E2"]), "not a loop"),
-        (lambda s: s.shift("E9"), "unknown unit"),
+        (lambda s: s.shift("E7"), "E7 is not in any loop"),
+        (lambda s: s.shift("E4"), "E2 would have to give up that much, and its duty is only 17.5 kW"),
+        (lambda s: s.shift("E1", loop=["E1", "E2"]), "not form a loop"),
+        (lambda s: s.shift("E9"), "unknown exchanger"),
         (lambda s: s.relax(), "nothing to restore"),
-        (lambda s: s.relax(5), "say which path"),
-        (lambda s: s.relax(21, path=["E2", "E6", "E7"]), "only 20 kW"),
-        (lambda s: s.relax(1, path=["E2", "E5", "E7"]), "not a path"),
+        (lambda s: s.relax(5), "several utility paths, so say which"),
+        (lambda s: s.relax(21, path=["E2", "E6", "E7"]), "at most 20 kW"),
+        (lambda s: s.relax(1, path=["E2", "E5", "E7"]), "not form a utility path"),
     ],
 )
 def test_refusals(action, message):

@@ -70,7 +70,7 @@ def test_a_branch_cannot_condense_more_than_it_holds():
     session = hw.Session.create(problem(hw.Stream("V", 150, 150, duty=100, kind="hot"), ("C", 20, 120, 1)))
     session.split("V", [0.5, 0.5])
     session.match("V/1", "C")
-    with pytest.raises(hw.StepRefused, match="V/1 10 kW past its target"):
+    with pytest.raises(hw.StepRefused, match="V/1 is taken 10 kW past its target"):
         session.resize("E1", 60)
 
 
@@ -80,9 +80,9 @@ def test_a_branch_cannot_condense_more_than_it_holds():
         ({"fractions": [0.5, 0.6]}, "add up to 1.1, not 1"),
         ({"fractions": [1]}, "two or more"),
         ({"fractions": [1.5, -0.5]}, "positive"),
-        ({"cps": [100, 100]}, "add up to 200, not the 250 kW/K of H1"),
+        ({"cps": [100, 100]}, "add up to 200 kW/K, but the CP of H1 is 250 kW/K"),
         ({}, "either"),
-        ({"fractions": [0.5, 0.5], "inlet": 10}, "nothing unmatched from 10 °C"),
+        ({"fractions": [0.5, 0.5], "inlet": 10}, "no unmatched part starting at 10 °C"),
         ({"fractions": [0.5, 0.5], "side": "below", "load": 8000}, "only 7500 kW"),
     ],
 )

@@ -50,7 +50,7 @@ def test_a_cold_stream_that_starts_above_the_pinch_is_no_partner():
 
 
 def test_the_verdict_names_the_cp_inequality_and_the_stream_that_breaks_it():
-    colds = ("C1", 90, 200, 5), ("C2", 90, 200, 2)
+    colds = ("C1", 90, 200, 6), ("C2", 90, 200, 2)
     assert rules_above([4, 3], *colds).verdict.code == "pinch.cp_inequality_broken"
     assert "The CP inequality is not" in rules_above([4, 3], *colds).verdict
     assert "none is left for H2 (3 kW/K)" in rules_above([4, 3], *colds).verdict

@@ -40,7 +40,7 @@ def test_units_that_take_more_than_a_shrunken_stream_has_are_flagged_until_mende
 
 def test_a_new_problem_cannot_drop_a_stream_that_has_units():
     session = split_design()
-    with pytest.raises(hw.StepRefused, match="no hot stream H1, .* First remove E1, E6 and E7"):
+    with pytest.raises(hw.StepRefused, match=r"no hot stream H1, .* First remove E1, E6 and E7"):
         session.change(attrs.evolve(session.problem, streams=session.problem.streams[1:]))
     state = session.change(attrs.evolve(session.problem, forbidden=[("H2", "C2")]))
     assert state.warnings[0] == "E4 does not hold: the match of H2 with C2 is forbidden."

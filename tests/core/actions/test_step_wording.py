@@ -1,5 +1,7 @@
 """How steps, positions and modifications are worded."""
 
+import json
+
 import pytest
 
 import henwright as hw
@@ -136,7 +138,8 @@ def test_a_change_to_the_problem_has_proper_names_and_units():
     assert US.sentence(summary).endswith(
         "ΔTmin from 18 °F to 36 °F and the supply temperature of H from 392 °F to 482 °F"
     )
-    assert type(session.log()[-1].to_dict()["event"]["changes"][0]) is str
+    printed = json.loads(json.dumps(session.log()[-1].to_dict()))["event"]["changes"]
+    assert printed == ["ΔTmin from 10 K to 20 K", "the supply temperature of H from 200 °C to 250 °C"]
 
 
 def test_wording_from_an_old_session_is_converted_but_its_names_are_not():

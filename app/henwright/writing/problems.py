@@ -9,6 +9,11 @@ from henwright_core.basics.tables import Cell, Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.problem.problem import Problem
 
+_UNITS_COMMENT = (
+    "# The figures are in °C, kW, kW/K, kW/m²K and m², and the prices are per kW-year.\n"
+    "# If there is a written_in table, it sets only the units in which results are shown.\n"
+)
+
 
 def problem_data(problem: Problem) -> dict[str, Any]:
     """In °C and kW, with `written_in` to remember the units that it came in."""
@@ -29,7 +34,7 @@ def problem_file(problem: Problem, kind: str) -> bytes:
     lists = {key: data.pop(key) for key in ("streams", "utilities", "periods", "charges") if key in data}
     tables = {key: data.pop(key) for key in list(data) if isinstance(data[key], dict)}
     rows = [f"{key} = [\n" + "".join(f"  {_inline(item)},\n" for item in items) + "]\n" for key, items in lists.items()]
-    parts = ["# In °C, kW, kW/K, kW/m²K and m².\n" + tomli_w.dumps(data), *rows, tomli_w.dumps(tables)]
+    parts = [_UNITS_COMMENT + tomli_w.dumps(data), *rows, tomli_w.dumps(tables)]
     return "\n".join(filter(None, parts)).encode(errors="replace")
 
 

@@ -96,4 +96,4 @@ def test_show_saves_what_it_understood(cli, read, tmp_path, suffix):
     ):
         assert "Streams of t" in cli(f"show {source} --dtmin 10 --h 1 -o {source}.{suffix}").out
         assert hw.load_problem(tmp_path / f"{source}.{suffix}") == problem
-    assert "never overwritten" in cli(f"show t.csv --dtmin 10 -o t.csv.{suffix}").err
+    assert "will not overwrite" in cli(f"show t.csv --dtmin 10 -o t.csv.{suffix}").err

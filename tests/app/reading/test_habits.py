@@ -128,7 +128,7 @@ def test_a_refusal_lists_the_headings_and_columns_can_be_named(read):
         read(rows)
     assert_clean(read(rows, columns={"strom": "name", "B": "supply", "bis (K)": "target", "D": "cp (W/K)"}))
     assert_clean(read(ROWS, columns={"A": "name", "B": "supply", "C": "target", "D": "cp"}))
-    for columns, cause in ({"Z": "cp"}, "no heading 'Z'"), ({"D": "pc"}, "unknown meaning"):
+    for columns, cause in ({"Z": "cp"}, '"Z", but the table has no column'), ({"D": "pc"}, "unknown meaning"):
         with pytest.raises(hw.HenwrightError, match=cause):
             read(rows, columns=columns)
 

@@ -181,3 +181,9 @@ def test_the_template_and_that_of_the_last_release_read_alike(cli, read, tmp_pat
     found = filled({name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names})
     assert (found.dtmin, len(found.streams), found.utilities[0].max_load) == (10, 4, 900)
     assert found == filled(OLD_TEMPLATE)
+
+
+def test_a_note_on_a_column_names_its_sheet_and_the_true_reason(read):
+    read({"Data": [[*HEAD, "Flow (kg/s)", "Owner", "Rev"], [*ROWS[0], 3, "JB", "A"]]})
+    assert 'On sheet "Data", column E, "Flow (kg/s)", was not used, because the table gives a CP' in read.said
+    assert 'On sheet "Data", columns F ("Owner") and G ("Rev") were not recognised' in read.said

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import Measures
 from henwright_core.basics.messages import Message, parts_of, placeholders_of
 from henwright_core.basics.phrases import as_message, figure, in_units
 
@@ -25,6 +24,10 @@ class Place(str):
     column: int | None
     cell: str | float | None
     unit: str
+
+    @property
+    def without_its_sheet(self) -> str:
+        return self.removeprefix(f"sheet {quoted(self.sheet)}, ")
 
     def labelled(self, label: str, unit: str = "") -> "Place":
         """With a heading or a name in brackets."""
@@ -85,15 +88,6 @@ def faults_at(place: str) -> Iterator[None]:
         yield
     except ProblemError as error:
         raise fault_at(place, error.message) from None
-
-
-@contextmanager
-def faults_in(measures: Measures) -> Iterator[None]:
-    """An error comes to give its figures in the units of the file."""
-    try:
-        yield
-    except ProblemError as error:
-        raise ProblemError(in_units(error.message, measures)) from None
 
 
 def field_of(message: Message, fields: Collection[str]) -> str:

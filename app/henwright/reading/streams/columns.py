@@ -148,7 +148,18 @@ def not_recognised(texts: Mapping[int, str]) -> Message:
 def note_unrecognised(block: Block, notes: Notes, spared: Collection[int] = ()) -> None:
     texts = {column: h.text for column, h in block.headings.items() if h.field is None and column not in spared}
     if texts:
-        notes.add(not_recognised(texts).within("{message}. {count:Its|Their} cells were not used.", count=len(texts)))
+        note = not_recognised(texts).within("{message}. {count:Its|Their} cells were not used.", count=len(texts))
+        notes.add(_on_its_sheet(block, note))
+
+
+def note_not_used(block: Block, column: int, why: str, notes: Notes) -> None:
+    named = _column(column, block.headings[column].text)
+    note = Message("column.left_out", "Column {column}, was not used, because {why}.", column=named, why=why)
+    notes.add(_on_its_sheet(block, note))
+
+
+def _on_its_sheet(block: Block, note: Message) -> Message:
+    return note.within("On sheet {name}, {message:lower}", name=quoted(block.sheet.name)) if block.sheet.name else note
 
 
 def with_a_header(sheet: Sheet, notes: Notes) -> Sheet:
@@ -188,14 +199,7 @@ def less_the_useless(block: Block, notes: Notes) -> Block:
     rows = [row for row in block.rows if block.count_numbers(row)]
 
     def drop(column: int, why: str) -> None:
-        notes.add(
-            Message(
-                "column.left_out",
-                "Column {column}, was not used, because {why}.",
-                column=_column(column, block.headings[column].text),
-                why=why,
-            )
-        )
+        note_not_used(block, column, why, notes)
         block.headings[column] = Heading("unused", "", block.headings[column].text)
 
     def usable(*fields: str) -> list[int]:

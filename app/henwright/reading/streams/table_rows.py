@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterator
 
 from henwright.reading.cells.headings import TEXT, called, heading_of
 from henwright.reading.cells.number_text import HALF_A_DIGIT, Figure, figure_of, is_blank, is_number, range_of, words_in
-from henwright.reading.cells.places import fault_at
+from henwright.reading.cells.places import Place, fault_at
 from henwright.reading.cells.sheets import Cell, error_cause, is_error, text_of
 from henwright.reading.streams.blocks import HEAT, TOTAL, Block, is_curve, refuse_split_numbers
-from henwright.reading.streams.columns import note_unrecognised
+from henwright.reading.streams.columns import note_not_used, note_unrecognised
 from henwright.reading.streams.doubtful_cells import note_doubts, note_error
 from henwright.reading.streams.entries import Converter, Entry
 from henwright.reading.streams.fluid_rows import ENDS, STATES, state_of_phase
@@ -51,6 +51,7 @@ class RowReader:
     def __init__(self, converter: Converter, mark: str | None, point_is_decimal: bool) -> None:
         self.converter, self.notes = converter, converter.notes
         self.mark, self.point_is_decimal = mark, point_is_decimal
+        self._sheet_named = ""
 
     def figure(self, field: str, cell: Cell, unit: str, place: str) -> Figure:
         try:
@@ -91,7 +92,7 @@ class RowReader:
                 )
             if key == "currency":
                 if key not in entry.texts:
-                    self.notes.used.append(_setting(key, str(cell), where))
+                    self._note_used(key, str(cell), where)
                     entry.texts[key] = str(cell).strip()
                 continue
             figure = self.figure(key, cell, unit, where)
@@ -113,18 +114,28 @@ class RowReader:
                 )
             if key not in entry.places:
                 entry.places[key], shown[key] = where, _shown(key, figure, cell, unit)
-                said = _setting(key, shown[key], where)
                 if is_plain:
-                    self.notes.used.append(said)
+                    self._note_used(key, shown[key], where)
                 else:
+                    said = _setting(key, shown[key], where)
                     self.notes.add(said.within("Using {message}, where it is mentioned in the text."))
         return entry
+
+    def _note_used(self, key: str, shown: str, where: Place) -> None:
+        """A sheet is named only for the first of its settings."""
+        place = where.without_its_sheet if where.sheet == self._sheet_named else where
+        self._sheet_named = where.sheet
+        self.notes.used.append(_setting(key, shown, place))
 
     def entries(self, block: Block, settings: set[tuple[int, int]]) -> Iterator[Entry]:
         sheet, numeric = block.sheet, block.numeric
         ends = block.columns("supply", "target") or block.columns("b", "c")
         with_settings = {column for row, column in settings if row == block.header or row in block.rows}
-        note_unrecognised(block, self.notes, with_settings)
+        unread = [n for n, heading in block.headings.items() if heading.field is None and n not in with_settings]
+        flows = [column for column in unread if heading_of(block.headings[column].text).field == "mass_flow"]
+        for column in flows:
+            note_not_used(block, column, "the table gives a CP or a duty", self.notes)
+        note_unrecognised(block, self.notes, {*with_settings, *flows})
         refuse_split_numbers(block)
         setting_rows = {row for row, _ in settings}
         side, utilities = next((side for side, _ in _labels(block) if side), None), of_utilities(block)

@@ -8,7 +8,7 @@ def button(page, name):
 
 
 def piece(page, stream, number=1):
-    return button(page, f"{stream}, unmatched piece {number}")
+    return button(page, f"{stream}, unmatched part {number}")
 
 
 def score(page, label):
@@ -27,7 +27,7 @@ def open_design(page, served, session):
 def place(page, hot, cold, step):
     hot.click()
     cold.click()
-    button(page, "Place").click()
+    button(page, "Place match").click()
     at_step(page, step)
 
 

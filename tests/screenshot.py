@@ -23,9 +23,9 @@ if __name__ == "__main__":
         with Served(session.path) as served, browser:
             page = browser.new_page(viewport={"width": 1400, "height": 760}, device_scale_factor=1.5)
             page.goto(served.url)
-            for name in "H2/2, unmatched piece 1", "C1, unmatched piece 1":
+            for name in "H2/2, unmatched part 1", "C1, unmatched part 1":
                 page.get_by_role("button", name=name).click()
-            expect(page.locator("#score h2")).to_have_text("If you take this step")
+            expect(page.locator("#score h2")).to_have_text("Preview: projected against target after this step")
             expect(page.locator("#suggestions button").first).to_be_visible()
             Image.open(io.BytesIO(page.screenshot())).quantize(method=Image.Quantize.FASTOCTREE).save(
                 DOCS / "workbench.png"

@@ -17,8 +17,8 @@ from henwright.drawing.grid import BAND, grid_scene
 from henwright.drawing.scene import HOT, PURPLE, Disc, Label, Stroke
 from henwright.views.display import Display
 from henwright.views.plain import cell_text
+from henwright.workbench.editing.conversion import converted
 from henwright.workbench.editing.drafts import draft_of, problem_of
-from henwright.workbench.editing.grids import converted
 from henwright.workbench.editing.sources import pasted
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from plants import crude

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from henwright.session import Session
-from henwright.views.advice import cp_table, finish_text, measure_of, move_text
+from henwright.views.advice import BEST_FOUND, ESTIMATE, ESTIMATE_NOTE, cp_table, finish_text, measure_of, move_text
 from henwright.views.display import Display
 from henwright.workbench.shapes import display_of, table, tone_of
 from henwright.workbench.wording import said
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.basics.errors import StaleSession
-from henwright_core.basics.text import counted
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, joined
 from henwright_core.contracts.adviser import penalty_rise
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.searches.advice_work import AdviceWork
@@ -19,6 +20,9 @@ from henwright_sessions.searches.candidates import Advice, Candidate
 
 MOST_MOVES = 30
 MOST_PENALTIES = 3
+_OUT_OF_DATE = Message("suggestions.out_of_date", "the design has changed, so these suggestions no longer apply")
+_SIDES = {"above": "above the pinch", "below": "below the pinch"}
+_ENDS = {"above": "from the cold end", "below": "from the hot end"}
 
 
 class _Gone(Exception):
@@ -49,7 +53,7 @@ class AdviceJob:
             self._publish(work.on_moves(self._publish, is_kept=not is_complete), running=False)
         except Exception as error:
             with self._changed:
-                self._failure = StaleSession("the design has moved on") if isinstance(error, _Gone) else error
+                self._failure = StaleSession(_OUT_OF_DATE) if isinstance(error, _Gone) else error
                 self._changed.notify_all()
 
     def _publish(self, advice: Advice, running: bool = True) -> None:
@@ -88,25 +92,31 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
         for name in advice.ranked_by[:MOST_PENALTIES]:
             if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
                 added = score.penalty - was.penalty if penalty_rise(score, was) else 0
-                text = f"{score.label} {'+' if added >= 0 else ''}{display.text(added, score.unit)}"
-                yield {"text": text.strip(), "tone": tone_of(added)}
+                amount = f"{'+' if added >= 0 else ''}{display.text(added, score.unit)}"
+                yield {"text": said(joined([score.label, amount]), display), "tone": tone_of(added)}
 
     def outcomes(candidate: Candidate) -> Iterator[dict[str, str]]:
         def text(units: float | None, size: float | None) -> str:
-            sized = [display.text(size, "/year" if measure == "cost" else "m²")] if size else []
-            return ", ".join([*sized, *([counted(round(units), "unit")] if units else [])])
+            sized = figure(size, "/year" if measure == "cost" else "m²") if size else ""
+            count = (
+                Message("suggestions.count", "{count} {count:exchanger|exchangers}", count=round(units))
+                if units
+                else ""
+            )
+            return said(joined([sized, count], "commas"), display)
 
         units, size = (getattr(candidate.analysis.get(name or ""), "projected", None) for name in ("units", measure))
-        yield {"label": "At best", "text": text(units, size), "tone": ""}
+        yield {"label": ESTIMATE, "text": text(units, size), "tone": ""}
         if (finish := candidate.finish) and advice.finish:
             size, tone = getattr(finish, measure or "", None), "under" if finish == advice.finish else ""
-            yield {"label": "Can be finished for", "text": text(finish.units, size), "tone": tone}
+            yield {"label": BEST_FOUND, "text": text(finish.units, size), "tone": tone}
 
     def text_of(candidate: Candidate) -> str:
         region, load = candidate.arguments.get("region"), candidate.load
-        where = f"region {region}" if region else candidate.arguments.get("side")
-        where = where if is_pinched else {"above": "from the cold end", "below": "from the hot end"}.get(where or "")
-        return ", ".join(filter(None, (move_text(candidate), display.text(load, "kW") if load else "", where)))
+        where = (_SIDES if is_pinched else _ENDS).get(candidate.arguments.get("side") or "", "")
+        if region and is_pinched:
+            where = f"in region {region}"
+        return said(joined([move_text(candidate), figure(load, "kW") if load else "", where], "commas"), display)
 
     moves = [
         {
@@ -123,6 +133,7 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
         "moves": moves,
         "count": len(advice.candidates),
         "rules": [table(cp_table(rules), display) for rules in advice.pinches],
-        "finish": advice.finish and said(f"It can be finished with {finish_text(advice.finish)}.", display),
+        "finish": advice.finish and said(finish_text(advice.finish), display),
+        "explanation": said(ESTIMATE_NOTE, display),
         "remark": said(advice.remark, display),
     }

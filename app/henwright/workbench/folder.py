@@ -15,7 +15,9 @@ from henwright.reading import is_session_file
 from henwright.session import Session
 from henwright.workbench.advice_job import AdviceJob
 from henwright.workbench.shapes import display_of
+from henwright.workbench.wording import refusals_in
 from henwright_core.basics.errors import HenwrightError, SessionError
+from henwright_core.basics.messages import Message
 from henwright_sessions.declarations.action import log_of
 
 MOST_LISTED = 200
@@ -40,11 +42,13 @@ class Folder:
         try:
             path = (self.root / name).resolve()
         except (OSError, ValueError, RuntimeError):
-            raise HenwrightError(f"{name!r} is not a file's name") from None
+            raise HenwrightError(
+                Message("folder.bad_name", "{name} is not a valid file name", name=repr(name))
+            ) from None
         if not path.is_relative_to(self.root):
-            raise PermissionError(f"{name} is outside the folder that the workbench was started on")
+            raise outside_the_folder(name)
         if not path.is_file():
-            raise HenwrightError(f"{name}: no such file")
+            raise HenwrightError(Message("folder.no_file", "{name}: no such file in this folder", name=name))
         return path
 
     def listing(self) -> list[dict[str, Any]]:
@@ -59,27 +63,28 @@ class Folder:
         paths = (self.root / (f"{stem}-{n}.hen" if n > 1 else f"{stem}.hen") for n in count(1))
         return next(path for path in paths if not path.exists() and not path.is_symlink())
 
+    def session_path(self, name: str) -> Path:
+        """Opening a session may set its torn end aside in another file, which must be in the folder too."""
+        path = self.path(name)
+        if not path.with_name(f"{path.name}.torn").resolve().is_relative_to(self.root):
+            raise outside_the_folder(f"{name}.torn")
+        return path
+
     @contextmanager
     def desk(self, name: str) -> Iterator[Desk]:
         """The session, brought up to date with its file, and held."""
-        path = self.path(name)
-        if not path.with_name(f"{path.name}.torn").resolve().is_relative_to(self.root):
-            raise PermissionError(f"{name}.torn leads outside the folder that the workbench was started on")
+        path = self.session_path(name)
         desk = self._desks.get(path) or self._desks.setdefault(path, Desk(Session.open(path)))
         with desk.lock:
             try:
                 log_of(desk.session).journal.read()
             except SessionError:  # It has been replaced, as by git, or damaged; opening it says which.
                 desk.session = Session.open(path)
-            with in_own_units(desk.session):
+            with refusals_in(display_of(desk.session)):
                 yield desk
 
 
-@contextmanager
-def in_own_units(session: Session) -> Iterator[None]:
-    """For the figures of a refusal."""
-    try:
-        yield
-    except HenwrightError as error:
-        error.args = (display_of(session).sentence(error.message),)
-        raise
+def outside_the_folder(name: str) -> PermissionError:
+    return PermissionError(
+        Message("folder.outside", "{name} leads outside the folder in which the workbench was started", name=name)
+    )

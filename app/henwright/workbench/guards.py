@@ -5,7 +5,11 @@ import secrets
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as Event
+
+from henwright.workbench.wording import refusal
+from henwright_core.basics.messages import Message
 
 LARGEST_REQUEST = 20 * 2**20
 
@@ -15,7 +19,7 @@ _HEADERS = {
     "referrer-policy": "same-origin",
     "cache-control": "no-store",
 }
-_TOO_LARGE = f"the request is over the limit of {LARGEST_REQUEST >> 20} MB"
+_TOO_LARGE = Message("request.too_large", "the request is over the limit of {limit} MB", limit=LARGEST_REQUEST >> 20)
 
 
 class Guard:
@@ -25,15 +29,19 @@ class Guard:
         self.app, self.token = app, token.encode()
         self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
 
-    def refusal(self, scope: Scope) -> tuple[int, str] | None:
+    def refusal(self, scope: Scope) -> tuple[int, Message] | None:
         headers = Headers(scope=scope)
         host, length = headers.get("host"), headers.get("content-length", "0")
         if host not in self.hosts:
-            return 403, "the Host header is not this server's"
+            return 403, Message("request.wrong_host", "the request's Host header does not name this server")
         if headers.get("origin", f"http://{host}") != f"http://{host}":
-            return 403, "the request comes from another site"
+            return 403, Message("request.wrong_origin", "the request comes from another website, so it was refused")
         if not secrets.compare_digest(scope["raw_path"].lstrip(b"/").partition(b"/")[0], self.token):
-            return 403, "this is not the workbench's address; use the whole one that `henwright serve` printed"
+            return 403, Message(
+                "request.wrong_address",
+                "this is not the address of the workbench",
+                remedy="Use the complete address that is shown in the terminal where you started the workbench",
+            )
         return (413, _TOO_LARGE) if not length.isdecimal() or int(length) > LARGEST_REQUEST else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -41,7 +49,7 @@ class Guard:
             return
         received = 0
 
-        async def counted() -> Message:
+        async def counted() -> Event:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
@@ -49,11 +57,11 @@ class Guard:
                 raise HTTPException(413, _TOO_LARGE)
             return message
 
-        async def marked(message: Message) -> None:
+        async def marked(message: Event) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refusal = self.refusal(scope)
-        app = self.app if refusal is None else JSONResponse({"error": refusal[1]}, refusal[0])
+        refused = self.refusal(scope)
+        app = self.app if refused is None else JSONResponse(refusal(refused[1]), refused[0])
         await app(scope, counted, marked)

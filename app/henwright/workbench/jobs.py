@@ -7,16 +7,17 @@ from typing import Any, TypeAlias
 
 from henwright.session import Session
 from henwright.views.options import miss_lines
-from henwright.workbench import wording
 from henwright.workbench.shapes import display_of
-from henwright_core.basics.errors import HenwrightError
+from henwright.workbench.wording import said, said_in_full
+from henwright_core.basics.errors import HenwrightError, message_of
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.basics.text import number
 from henwright_core.contracts.designer import Progress
 from henwright_core.contracts.limits import LIMITS
 from henwright_sessions.declarations.action import ACTIONS, log_of
 from henwright_sessions.log.history import Node
 from henwright_sessions.searches.designing import copy_design
+from henwright_sessions.searches.progress import progress_text
 
 _OF_THE_JOB = "seconds", "iterations", "seed", "jobs", "executor", "progress", "stop", "note"
 """The arguments of a search that the page may not give."""
@@ -25,17 +26,17 @@ Work: TypeAlias = Callable[[Session, dict[str, Any]], list[str]]
 
 
 def designing(objective: str, afresh: bool, limits: dict[str, Any]) -> Work:
-    """With `afresh`, it starts from no units, and the result goes on a new branch."""
+    """With `afresh`, it starts from no units, and the result is a new alternative."""
     for key in limits.keys() - LIMITS:
         raise HenwrightError(unknown("limit", key, LIMITS))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
-        designed, said = Session.create(session.problem, only=[]) if afresh else session, list[str]()
-        log_of(designed).say, first = said.append, len(session.log())
+        designed, lines = Session.create(session.problem, only=[]) if afresh else session, list[str]()
+        log_of(designed).say, first = lines.append, len(session.log())
         designed.design(objective, **limits, **search)
         if afresh:
             copy_design(log_of(session), log_of(designed), objective)
-        return [*_left_behind(session, first), *said]
+        return [*_left_behind(session, first), *lines]
 
     return work
 
@@ -46,11 +47,11 @@ def retrofitting(asked: dict[str, Any]) -> Work:
         raise HenwrightError(unknown("option", key, known))
 
     def work(session: Session, search: dict[str, Any]) -> list[str]:
-        said: list[str] = []
-        log_of(session).say, first = said.append, len(session.log())
+        lines: list[str] = []
+        log_of(session).say, first = lines.append, len(session.log())
         found = session.retrofit(**asked, **search)
         others = _left_behind(session, first, [option.branch for option in found.options])
-        return [*others, *said, found.remark, *miss_lines(found.nearest_miss)]
+        return [*others, *lines, found.remark, *miss_lines(found.nearest_miss)]
 
     return work
 
@@ -67,12 +68,23 @@ def _left_behind(session: Session, first: int, options: Collection[str | None] =
     if not steps:
         return []
     homes = [name for name, span in log_of(session).cursor.branches.items() if steps[-1] in _steps_to(span.tip)]
-    home = f"on the alternative {homes[0]}" if homes else f"at step {steps[-1]} of the timeline"
-    changes = "; ".join(f"step {step}, {records[step].summary}" for step in steps[:3])
-    more = f"; and {len(steps) - 3} more" if len(steps) > 3 else ""
+    changes = [
+        Message("job.outside_step", "step {step}, {summary}", step=step, summary=records[step].summary)
+        for step in steps[:3]
+    ]
+    if len(steps) > 3:
+        changes.append(Message("job.more_steps", "and {count} more", count=len(steps) - 3))
     return [
-        f"The design was changed from outside this page while the search ran ({changes}{more}). "
-        f"The search's result does not include that. The changed design is kept {home}."
+        Message(
+            "job.changed_meanwhile",
+            "The design was changed from outside this page while the search ran ({changes:semicolons}). "
+            "The result of the search does not include those changes.",
+            remedy="The changed design is kept as the alternative {home}."
+            if homes
+            else "The changed design is kept at step {home} of the history.",
+            changes=changes,
+            home=homes[0] if homes else steps[-1],
+        )
     ]
 
 
@@ -89,7 +101,11 @@ class Job:
 
     def __init__(self, path: Path, seconds: float | None, work: Work) -> None:
         self.seconds, self.stopping = seconds, threading.Event()
-        self.progress, self.error, self.said = Progress(0, "Starting"), "", list[str]()
+        self.progress, self.error, self.said = (
+            Progress(0, Message("job.starting", "Starting the search")),
+            "",
+            list[str](),
+        )
         self._display = display_of(session := Session.open(path))
         self.thread = threading.Thread(target=self._run, args=(session, work), daemon=True)
         self.thread.start()
@@ -98,21 +114,25 @@ class Job:
         try:
             self.said = work(session, {"seconds": self.seconds, "progress": self._note, "stop": self.stopping.is_set})
         except HenwrightError as error:
-            self.error = str(error)
+            self.error = error.message
         except Exception as error:  # The page would otherwise show a search that ended with nothing to say.
-            self.error = f"the search failed, and nothing was changed: {type(error).__name__}: {error}"
+            self.error = Message(
+                "job.failed",
+                "the search failed, and the design was not changed. The error was {kind}: {cause}",
+                kind=type(error).__name__,
+                cause=message_of(error),
+            )
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
     def status(self) -> dict[str, Any]:
         now = self.progress
-        best = "" if now.best is None else f": best {number(now.best)} {now.measure}"
         share = now.seconds / self.seconds if self.seconds else None
         return {
             "running": self.thread.is_alive(),
-            "text": wording.said(f"{now.stage}{best}", self._display),
+            "text": said(progress_text(now), self._display),
             "share": share,
-            "error": wording.said(self.error, self._display),
-            "said": [wording.said(line, self._display) for line in self.said],
+            "error": said_in_full(self.error, self._display),
+            "said": [said(line, self._display) for line in self.said],
         }

@@ -16,9 +16,9 @@ from henwright.views.options import (
 from henwright.views.ratings import rating_blocks, summary
 from henwright.views.retrofit import adjustments_table
 from henwright.workbench.shapes import display_of, table, units_of
-from henwright.workbench.wording import said
+from henwright.workbench.wording import said, said_in_full
+from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
-from henwright_core.basics.text import listed, number
 from henwright_core.plant.rating import Rating
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.state import State
@@ -28,10 +28,19 @@ from henwright_sessions.searches.candidates import PlantAdvice
 def taken_over(state: State) -> dict[str, Any]:
     if state.retrofit is None:
         return {"text": "", "tables": []}
-    uses = listed(f"{number(use.today)} kW of {use.name}" for use in state.retrofit.utilities) or "no utility"
+    uses = [
+        Message("import.utility_use", "{duty:kW} of {name}", duty=use.today, name=use.name)
+        for use in state.retrofit.utilities
+    ]
+    text = Message(
+        "import.ready",
+        "The plant is ready to import, with {count} {count:exchanger|exchangers}. The base case uses {uses:and}.",
+        count=len(state.network.units),
+        uses=uses or ["no utility"],
+    )
     adjusted, display = adjustments_table(state.retrofit.adjustments), display_of(state)
     return {
-        "text": said(f"These {len(state.network.units)} units can be taken over. They use {uses}.", display),
+        "text": said(text, display),
         "tables": [table(adjusted, display)] if adjusted.rows else [],
     }
 
@@ -39,7 +48,7 @@ def taken_over(state: State) -> dict[str, Any]:
 def rating(found: Rating, display: Display) -> dict[str, Any]:
     """Streams that end off target have a table, so are not warned of as well."""
     tables = [table(block, display) for block in rating_blocks(found) if isinstance(block, Table)]
-    warnings = [said(warning, display) for warning in found.warnings if " its target of " not in warning]
+    warnings = [said(warning, display) for warning in found.other_warnings]
     return {"text": said(summary(found), display), "warnings": warnings, "tables": tables}
 
 
@@ -66,7 +75,7 @@ def singles(advice: PlantAdvice | None, display: Display) -> dict[str, Any]:
         return {"moves": [], "table": None}
     moves = [
         {
-            "text": said(f"{c.text}.", display),
+            "text": said_in_full(c.text, display),
             "reason": said(c.reason, display),
             "action": c.action,
             "arguments": c.arguments,

@@ -7,14 +7,15 @@ from typing import Any
 from attrs import asdict, evolve
 
 from henwright.session import Session
-from henwright.views.display import Display
-from henwright.views.plain import printable
+from henwright.views import steps
 from henwright.workbench import shapes
-from henwright.workbench.wording import for_the_page, said
+from henwright.workbench.wording import said, said_in_full
 from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
 from henwright_core.actions.placing import MatchRequest, pairings
 from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import figure, joined, sentence
 from henwright_core.basics.text import at_most
 from henwright_core.network.events import FractionsChanged, StreamSplit, UnitRearranged
 from henwright_core.network.pieces import Piece, mean_cp, owner_of, pieces_of
@@ -30,33 +31,35 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         state = log_of(session).preview(lambda log: ACTIONS[action].run(log, **arguments))
     except HenwrightError as error:
         largest = getattr(error, "largest_load", None)
-        refusal = printable(for_the_page(display.sentence(error.message)))
-        return {"refused": refusal, "largest": largest, "offered": largest and at_most(largest)}
-    event, text = node_of(state).event, said(f"{state.summary}.", display)
+        offer = {"largest": largest, "offered": largest and at_most(largest)}
+        typed = largest and display.sentence(figure(largest, "kW down bare")).replace(",", "")
+        return {"refused": said_in_full(error.message, display), **offer, "largest_typed": typed}
+    event = node_of(state).event
     name = getattr(event, "name", arguments.get("unit", ""))
-    unit_text = shapes.unit_text(state.network.unit(name), display) if name in network_of(state).units else ""
     if isinstance(event, UnitRearranged):
-        text += f" {shapes.unit_text(state.network.unit(event.unit), display)}" if event.loads[event.unit] else ""
-    elif isinstance(event, StreamSplit | FractionsChanged):
-        text = _branches_text(session, state, arguments["stream"], display) or text
-    else:
-        text = unit_text or text
+        name = event.unit if event.loads[event.unit] else ""
+    details: list[str] = []
+    if isinstance(event, StreamSplit | FractionsChanged):
+        details += _branches(session, state, arguments["stream"])
+    elif name in network_of(state).units:
+        details.append(steps.unit_text(state.network.unit(name), display))
+    text = joined([sentence(event.proposal() if event else state.summary), *details])
     warnings = [said(warning, display) for warning in state.warnings]
-    return {"score": shapes.scoreboard(state), "text": text, "warnings": warnings}
+    return {"score": shapes.scoreboard(state), "text": said(text, display), "warnings": warnings}
 
 
-def _branches_text(session: Session, state: State, label: str, display: Display) -> str:
+def _branches(session: Session, state: State, label: str) -> Iterator[Message]:
     """The heat and CP of each branch that the step makes or changes."""
-    stream, texts = owner_of(log_of(session).network, label), []
-    if not isinstance(stream, Stream):
-        return ""
+    if not isinstance(stream := owner_of(log_of(session).network, label), Stream):
+        return
     before = {(line.label, line.share) for line in log_of(session).network.lines(stream)}
     for count, line in enumerate(network_of(state).lines(stream)):
         if (line.label, line.share) not in before:
+            text = Message(
+                "preview.branch", "Branch {name} would have a duty of {duty:kW}", name=line.label, duty=line.load
+            )
             cp = mean_cp(stream, count, line)
-            at_cp = "" if cp is None else f" at a CP of {display.text(cp, 'kW/K')}"
-            texts.append(f"{line.label} has {display.text(line.load, 'kW')}{at_cp}.")
-    return printable(" ".join(texts))
+            yield sentence(text if cp is None else text.within("{message} and a CP of {cp:kW/K}", cp=cp))
 
 
 def partners(session: Session, arguments: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -103,7 +106,7 @@ def _proposed(session: Session, request: MatchRequest) -> dict[str, Any]:
     try:
         options = pairings(log_of(session).network, log_of(session).curves, request)
     except HenwrightError as error:
-        return {"arguments": given, "refused": said(str(error), shapes.display_of(session))}
+        return {"arguments": given, "refused": said_in_full(error.message, shapes.display_of(session))}
     pairing = next((option for option in options if option.largest_load(option.tick_off)), options[0])
     at_tick_off = outcome(session, "match", given)
     load = at_tick_off.get("largest") and min(at_tick_off["largest"], pairing.tick_off)

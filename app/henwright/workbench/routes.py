@@ -2,8 +2,8 @@
 
 import base64
 import threading
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,17 +22,20 @@ from henwright.views.ratings import flexibility_tables
 from henwright.views.states import log_tables
 from henwright.workbench import panes, plants, previews, shapes
 from henwright.workbench.advice_job import AdviceJob
-from henwright.workbench.editing import adopting, carried, drafts, grids, sources, studies, targeting
+from henwright.workbench.editing import adopting, carried, conversion, drafts, grids, sources, studies, targeting
 from henwright.workbench.editing.saved_drafts import SavedDrafts
-from henwright.workbench.folder import Folder, in_own_units
+from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
-from henwright.workbench.wording import said
+from henwright.workbench.wording import problem_display, refusals_in, renamed, said
 from henwright.writing.report import Cover, report_of
+from henwright_core.actions.plant_import import TOLERANCE
 from henwright_core.basics.errors import HenwrightError, SessionError, StaleSession
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import structure
+from henwright_core.problem.problem import Problem
 from henwright_sessions.declarations.action import ACTIONS, Action, Kind, log_of
 from henwright_sessions.log import storage
 from henwright_sessions.log.log import Log
@@ -57,6 +60,14 @@ def _tables(session: Session, tables: Iterable[Table]) -> list[Json]:
     return [shapes.table(table, display) for table in tables]
 
 
+@contextmanager
+def _problem_in(draft: Json) -> Iterator[Problem]:
+    """Whatever is refused meanwhile is said in its units."""
+    problem, _ = drafts.problem_of(draft)
+    with refusals_in(problem_display(problem)):
+        yield problem
+
+
 class Bench:
     def __init__(self, folder: Folder, first: str | None) -> None:
         self._folder, self._first = folder, first
@@ -73,7 +84,12 @@ class Bench:
             "first": self._first,
             "files": self._folder.listing(),
             "examples": sorted(examples, key=lambda example: example["size"]),
-            "columns": {grid: list(columns.values()) for grid, columns in grids.COLUMNS.items()},
+            "columns": {grid: grids.labels_of(grid, Display()) for grid in grids.COLUMNS},
+            "keys": {grid: list(columns) for grid, columns in grids.COLUMNS.items()},
+            "hints": grids.hints_for_the_page(),
+            "meanings": sources.MEANING_LABELS,
+            "systems": grids.SYSTEMS,
+            "tolerance": TOLERANCE,
             "usual": grids.USUAL,
             "units": grids.CHOICES,
             "sweep": dict(zip(("start", "stop"), targeting.sweep_of({}), strict=True)),
@@ -100,7 +116,7 @@ class Bench:
             Session.open(path)
         except HenwrightError as error:
             path.unlink()
-            raise HenwrightError(str(error).replace(str(path), name)) from None
+            raise HenwrightError(renamed(error.message, str(path), name)) from None
         return {"file": path.name}
 
     def saved_drafts(self) -> Json:
@@ -127,39 +143,50 @@ class Bench:
 
     def targets(self, draft: Json) -> Json:
         problem, notes = drafts.problem_of(draft)
-        return targeting.targeting(problem) | {"notes": notes, "zones": drafts.zones_in(draft)}
+        with refusals_in(problem_display(problem)):
+            headings = {"Utilities": grids.labels_of("Utilities", grids.draft_display(draft))}  # With the currency.
+            return targeting.targeting(problem) | {
+                "notes": notes,
+                "zones": drafts.zones_in(draft),
+                "headings": headings,
+            }
 
-    def convert(self, draft: Json, units: Json) -> Json:
-        measures = structure(units, Measures)
-        return {"draft": grids.converted(draft, measures) | {"measures": shapes.units_of(Display(measures))}}
+    def convert(self, draft: Json, units: Json, relabel: bool = False) -> Json:
+        """With `relabel`, the figures are already in those units, and stay as they are."""
+        changed = (conversion.relabelled if relabel else conversion.converted)(draft, structure(units, Measures))
+        return {"draft": changed | {"measures": shapes.units_of(grids.draft_display(changed))}}
 
     def working(self, draft: Json, method: str) -> Json:
-        return targeting.working_of(drafts.problem_of(draft)[0], method)
+        with _problem_in(draft) as problem:
+            return targeting.working_of(problem, method)
 
     def picture(self, draft: Json, kind: str, suffix: str) -> Json:
         """One of a problem's plots, in base64."""
         if suffix not in _PICTURES:
             raise HenwrightError(unknown("kind of picture", suffix, _PICTURES))
-        with self._drawing:
-            data = picture(drafts.problem_of(draft)[0], kind, suffix, as_written=True, sweep=targeting.sweep_of(draft))
+        with self._drawing, _problem_in(draft) as problem:
+            data = picture(problem, kind, suffix, as_written=True, sweep=targeting.sweep_of(draft))
         return {"data": base64.b64encode(data).decode()}
 
     def studies(self, draft: Json) -> Json:
-        return {"studies": studies.studies(drafts.problem_of(draft)[0])}
+        with _problem_in(draft) as problem:
+            return {"studies": studies.studies(problem)}
 
     def adopt(self, draft: Json, method: str) -> Json:
         """The draft with what the method proposes."""
-        return {"draft": adopting.with_proposal(draft, method)}
+        with _problem_in(draft):
+            return {"draft": adopting.with_proposal(draft, method)}
 
     def periods(self, file: str) -> Json:
         with self._folder.desk(file) as desk:
             tables = flexibility_tables(desk.session.rate_periods(), desk.session.problem)
-            return {"text": "Every period", "warnings": [], "tables": _tables(desk.session, tables)}
+            return {"text": "Rating in each operating period", "warnings": [], "tables": _tables(desk.session, tables)}
 
     def costs(self, draft: Json, most: float | None = None) -> Json:
         """Over the draft's range of ΔTmin, as its picture is; or from 1 K to `most`."""
         start, stop = targeting.sweep_of(draft) if most is None else (1, most)
-        return targeting.cost_curve(drafts.problem_of(draft)[0], start, stop)
+        with _problem_in(draft) as problem:
+            return targeting.cost_curve(problem, start, stop)
 
     def plant(self, draft: Json) -> Json:
         """What would be made of the exchangers that are listed."""
@@ -210,7 +237,7 @@ class Bench:
             session, remarks = Session.open(self._folder.path(file)), list[str]()
             log = acting(session)
             log.say = remarks.append
-            with in_own_units(session):
+            with refusals_in(shapes.display_of(session)):
                 declared.run(log, **arguments)
             shown, display = self.design(file), shapes.display_of(session)
             return shown | {"warnings": shown["warnings"] + [said(line, display) for line in remarks]}
@@ -256,7 +283,8 @@ class Bench:
                 advising = desk.advising = AdviceJob(session, desk.lock, self.closing)
         if stop:
             advising.stopping.set()
-        return advising.after(after)
+        with refusals_in(shapes.display_of(session)):
+            return advising.after(after)
 
     def take(self, file: str, head: str, version: int, note: str | None = None) -> Json:
         """The whole of the finish that went with that version of the list."""
@@ -268,7 +296,12 @@ class Bench:
                 or advising.node is not log_of(session).cursor.node
                 or not (finish := advising.advice(version).finish)
             ):
-                raise StaleSession("that finish is not for this design")
+                raise StaleSession(
+                    Message(
+                        "suggestions.design_out_of_date",
+                        "the design has changed since that complete design was found, so nothing was applied",
+                    )
+                )
             return shapes.design(session, finish.take(Session(log_of(session).expecting(str(head))), note=note))
 
     def loops(self, file: str, at: int | None = None) -> Json:
@@ -279,12 +312,19 @@ class Bench:
         with self._folder.desk(file) as desk:
             return panes.pinch_rules(desk.session, desk.session.status(at))
 
-    def compare(self, file: str, first: str | int, second: str | int) -> Json:
+    def remaining(self, file: str, at: int | None = None) -> Json:
         with self._folder.desk(file) as desk:
-            found = desk.session.compare(first, second)
-            pictures = [shapes.grid(desk.session.status(step)) for step in (found.first, found.second)]
+            return panes.remaining_problem(desk.session, desk.session.status(at))
+
+    def compare(self, file: str, first: str | int, second: str | int, other: str | None = None) -> Json:
+        """`second` is a design of the session file `other`, if that is given."""
+        # With a session object of its own, the other file needs no second lock.
+        theirs = None if other in (None, file) else Session.open(self._folder.session_path(str(other)))
+        with self._folder.desk(file) as desk:
+            found = desk.session.compare(first, second, other=theirs)
+            states = desk.session.status(found.first), (theirs or desk.session).status(found.second)
             tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
-            return {"grids": pictures, "tables": _tables(desk.session, tables)}
+            return {"grids": list(map(shapes.grid, states)), "tables": _tables(desk.session, tables)}
 
     def finish(
         self, file: str, head: str, objective: str, seconds: float | None = None, afresh: bool = False, **limits: Any
@@ -303,7 +343,7 @@ class Bench:
         with self._folder.desk(file) as desk:
             state, head = desk.session.state, desk.session.head
             work = AdviceWork(log_of(desk.session), stop=self.closing.is_set)
-        with in_own_units(desk.session):
+        with refusals_in(shapes.display_of(state)):
             found = work.on_changes(limits)
         return plants.singles(found, shapes.display_of(state)) | {"head": head}
 
@@ -311,9 +351,20 @@ class Bench:
         path = self._folder.path(file)
         with self._folder.desk(file) as desk:
             if desk.session.head != head:
-                raise StaleSession("the session has changed since you last saw it, so nothing was started")
+                raise StaleSession(
+                    Message(
+                        "job.session_changed",
+                        "the session has changed since you last saw it, so the search was not started",
+                    )
+                )
             if self._is_searching(file):
-                raise HenwrightError("a design is already running")
+                raise HenwrightError(
+                    Message(
+                        "job.already_running",
+                        "a search is already running on this design",
+                        remedy="Stop that search, or wait for it to end",
+                    )
+                )
             self._jobs[path] = Job(path, seconds, work)
         return self._jobs[path].status()
 
@@ -324,7 +375,13 @@ class Bench:
     def _require_no_search(self, file: str) -> None:
         """A search carries on from where it began, so its result would not have a step that was taken meanwhile."""
         if self._is_searching(file):
-            raise HenwrightError("a search is running on this design, so nothing was changed; stop it, or let it end")
+            raise HenwrightError(
+                Message(
+                    "job.blocks_change",
+                    "a search is running on this design, so nothing was changed",
+                    remedy="Stop the search, or wait for it to end",
+                )
+            )
 
     def stop(self, file: str) -> Json:
         if job := self._jobs.get(self._folder.path(file)):
@@ -349,7 +406,7 @@ class Bench:
             if what == "session.hen":
                 return Path(file).name, b"".join(record.line + b"\n" for record in desk.session.log())
             if suffix not in (("html", "xlsx") if kind == "report" else _PICTURES):
-                raise HenwrightError(f"there is no {what} to download")
+                raise HenwrightError(Message("download.unknown", "there is no {what} to download", what=what))
             if kind == "report":
                 cover = Cover(**{key: asked.get(key) or None for key in ("title", "client", "author")})
                 data = report_of(desk.session, suffix, as_written, cover)

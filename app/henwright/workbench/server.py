@@ -26,8 +26,10 @@ from starlette.routing import Mount, Route
 from henwright.workbench.folder import Folder
 from henwright.workbench.guards import Guard
 from henwright.workbench.routes import NOT_ROUTES, Bench
-from henwright.workbench.wording import for_the_page
-from henwright_core.basics.errors import HenwrightError, StaleSession
+from henwright.workbench.wording import refusal, with_all_codes
+from henwright_core.basics.errors import HenwrightError, StaleSession, message_of
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import as_message
 
 STATIC = Path(__file__).parent / "static"
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -40,10 +42,12 @@ def _json(data: object, status: int = 200) -> Response:
 
 def _refusal(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
-        return _json({"error": error.detail}, error.status_code)
+        return _json(refusal(as_message(error.detail)), error.status_code)
     status = 403 if isinstance(error, PermissionError) else 409 if isinstance(error, StaleSession) else 400
-    cause = "" if isinstance(error, HenwrightError | OSError) else "the request is malformed: "
-    return _json({"error": for_the_page(f"{cause}{error}"), "cell": getattr(error, "cell", None)}, status)
+    message = message_of(error)
+    if not isinstance(error, HenwrightError | OSError):
+        message = Message("request.malformed", "the request is malformed: {cause}", cause=message)
+    return _json(refusal(message) | {"cell": getattr(error, "cell", None)}, status)
 
 
 async def _aside(work: Callable[[], T], closing: threading.Event) -> T:
@@ -62,7 +66,7 @@ async def _aside(work: Callable[[], T], closing: threading.Event) -> T:
     while not (await asyncio.wait([waited], timeout=0.3))[0]:
         if closing.is_set():
             waited.cancel()
-            raise HTTPException(503, "The server has stopped. Every step is on disk.")
+            raise HTTPException(503, Message("server.stopped", "the server has stopped. All design steps are saved"))
     return waited.result()
 
 
@@ -86,7 +90,8 @@ def application(bench: Bench, token: str, port: int) -> Guard:
         name = request.path_params["name"]
         if name.startswith("_") or name in NOT_ROUTES or not hasattr(bench, name):
             raise HTTPException(404)
-        return _json(await _aside(partial(getattr(bench, name), **json.loads(await request.body())), bench.closing))
+        route = partial(getattr(bench, name), **json.loads(await request.body()))
+        return _json(await _aside(lambda: with_all_codes(route()), bench.closing))
 
     async def download(request: Request) -> Response:
         asked = request.query_params
@@ -111,7 +116,7 @@ def application(bench: Bench, token: str, port: int) -> Guard:
 def serve(start: Path, port: int, say: Callable[[str], None], *, browse: bool) -> None:
     """`start` is a folder, or the file to open first."""
     if not start.exists():
-        raise HenwrightError(f"{start}: no such file or folder")
+        raise HenwrightError(Message("server.no_folder", "{path}: no such file or folder", path=str(start)))
     with os.scandir(start if start.is_dir() else start.parent):
         pass  # It must be readable.
     start, token = start.resolve(), secrets.token_hex(16)
@@ -119,13 +124,21 @@ def serve(start: Path, port: int, say: Callable[[str], None], *, browse: bool) -
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
-        raise HenwrightError(f"cannot listen on port {port}: {error}") from None
+        raise HenwrightError(
+            Message(
+                "server.port_unavailable",
+                "cannot listen on port {number}: {cause}",
+                remedy="Choose another port with {port:flag}",
+                number=str(port),
+                cause=message_of(error),
+            )
+        ) from None
     with listener:
         # A response is written in two parts, and the second must not wait for the first to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = listener.getsockname()[1]
         address = f"http://127.0.0.1:{port}/{token}/"
-        say(f"The workbench is at {address}\nCtrl-C ends it.\n")
+        say(Message("server.started", "The workbench is at {address}\nPress Ctrl-C to stop it.\n", address=address))
         if browse:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         app = application(bench, token, port)

@@ -1,8 +1,8 @@
 """What the page is sent. Every figure is worked out and written here, so the page only lays it out."""
 
-from typing import Any
+from typing import Any, cast
 
-from attrs import asdict
+from attrs import asdict, evolve
 
 from henwright.drawing.curves import shown
 from henwright.drawing.plots import picture
@@ -22,12 +22,14 @@ from henwright.views.states import (
     trade_text,
     units_table,
 )
-from henwright.workbench.wording import for_the_page, said
+from henwright.workbench.wording import problem_display, said
 from henwright_core.actions.locating import sides_of
 from henwright_core.actions.shifting import resolve_relax
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.measures import DIMENSIONS
+from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import joined, sentence
 from henwright_core.basics.plots import Plot
 from henwright_core.basics.tables import Table
 from henwright_core.network.exchanger import Unit
@@ -42,41 +44,57 @@ from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.records import Record
 from henwright_sessions.log.state import State, analyser_of, network_of
 
+MOST_ROWS = 500
+
 
 def example(name: str, problem: Problem, is_plant: bool) -> dict[str, Any]:
     count = len(problem.streams)
-    about = ", a plant that stands" if is_plant else (", with costs" if problem.costs is not None else "")
+    about = ", existing plant" if is_plant else (", with cost data" if problem.costs is not None else "")
     return {"name": name, "size": count, "about": f"{count} streams{about}"}
 
 
 def display_of(subject: Session | State) -> Display:
-    return Display.of(subject.problem)
+    return problem_display(subject.problem)
 
 
 def display_at(session: Session, state: State) -> Display:
     """In the units that the problem had at that step."""
-    return Display.of(state.problem)
+    return problem_display(state.problem)
 
 
 def units_of(display: Display) -> dict[str, Any]:
     """Routes take °C, kW and m². With this the page turns what is typed into those: (typed - zero) * size."""
-    return {
+    measures = {
         unit: {"label": display.label(unit), "zero": zero, "size": 1e6 / (display.value(1e6, unit) - zero)}
         for unit in DIMENSIONS
         for zero in [display.value(0.0, unit)]
     }
+    own_prices = {name: display.measures.price_scale(name) for name in display.measures.prices}
+    return measures | {name: {"label": label, "zero": 0.0, "size": size} for name, (label, size) in own_prices.items()}
 
 
 def table(source: Table, display: Display) -> dict[str, Any]:
-    source = display.table(source)
-    columns = used_columns(source)
+    columns = used_columns(display.table(source))
     return {
-        "title": printable(source.title),
+        "title": said(source.title, display),
         "headings": [printable(heading) for heading, _, _ in columns],
         "numeric": [numeric for _, _, numeric in columns],
         "rows": [list(row) for row in zip(*(column_texts(cells) for _, cells, _ in columns), strict=True)],
-        "notes": [printable(for_the_page(note)) for note in source.notes],
+        "notes": [said(note, display) for note in source.notes],
     }
+
+
+def long_table(source: Table, display: Display) -> dict[str, Any]:
+    """Only as many rows as a page can take."""
+    if len(source.rows) > MOST_ROWS:
+        cut = Message(
+            "table.first_rows",
+            "Only the first {shown} of {count} rows are shown here. The command line gives all of them.",
+            shown=MOST_ROWS,
+            count=len(source.rows),
+        )
+        source = evolve(source, rows=source.rows[:MOST_ROWS], notes=[*source.notes, cut])
+    return table(source, display)
 
 
 def plot(source: Plot, display: Display) -> dict[str, Any]:
@@ -86,20 +104,19 @@ def plot(source: Plot, display: Display) -> dict[str, Any]:
 def scoreboard(state: State) -> dict[str, Any]:
     """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
     display = display_of(state)
-    whole = display.table(analysis_table(state.analysis, state.problem))
-    meanings = (score.meaning for score in state.analysis.values() if isinstance(score, Score))
+    source = analysis_table(state.analysis, state.problem, state.causes)
+    scores = (item for item in state.analysis.items() if isinstance(item[1], Score))
     lines: list[dict[str, Any]] = []
-    for label, target, _, _, projected, penalty, share in whole.rows:
-        if str(label).startswith(" "):
-            where = cell_text(label).strip().removeprefix("in ").removesuffix(" the pinch")
-            text = f"{where} {cell_text(penalty if share is None else share)}"
+    for label, target, _, _, projected, penalty, share in display.table(source).rows:
+        if cell_text(label)[:1].isspace():
+            text = f"{cell_text(label).strip()} {cell_text(penalty if share is None else share)}"
             lines[-1]["parts"].append({"text": text, "tone": tone_of(penalty)})
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
-            meaning = said(next(meanings), display)
+            name, score = next(scores)
+            meaning = said(state.causes.get(name) or cast(Score, score).meaning, display)
             lines.append({"cells": cells, "tone": tone_of(penalty), "parts": [], "meaning": meaning})
-    notes = [printable(for_the_page(note)) for note in whole.notes]
-    return {"lines": lines, "notes": notes, "plant": _money(state, display)}
+    return {"lines": lines, "notes": [said(note, display) for note in source.notes], "plant": _money(state, display)}
 
 
 def _money(state: State, display: Display) -> dict[str, Any] | None:
@@ -121,7 +138,12 @@ def tone_of(penalty: object) -> str:
 
 
 def unit_text(unit: Unit, display: Display) -> str:
-    return printable(f"{display.text(unit.load, 'kW')}: {steps.unit_text(unit, display)}")
+    return said(
+        Message(
+            "preview.exchanger", "Duty {duty:kW typed}. {ends}", duty=unit.load, ends=steps.unit_text(unit, display)
+        ),
+        display,
+    )
 
 
 def grid(state: State) -> str | None:
@@ -168,7 +190,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "head": session.head,
         "name": state.problem.name,
         "step": state.step,
-        "headline": said(f"{headline(state)} {trade_text(state)}".rstrip(), display),
+        "headline": said(joined([headline(state), trade_text(state)]), display),
         "complete": state.complete,
         "warnings": [said(warning, display) for warning in state.warnings],
         "stuck": said(stuck, display),
@@ -192,7 +214,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
             if u.name not in network.units
         ],
         "tables": [table(block, display) for block in tables if block.rows],
-        "timeline": [_logged(record, record.summary) for record in log.journal.records],
+        "timeline": [_logged(record, said(record.summary, display)) for record in log.journal.records],
         "history": [
             _logged(line.record, said(line.summary, display)) | {"steps": line.steps, "origin": line.record.origin}
             for line in lines_of(log.journal.records)
@@ -205,9 +227,12 @@ def _why_stuck(network: Network) -> str:
     try:
         resolve_relax(network, None, None, recover=False)
     except HenwrightError as error:
-        why = for_the_page(str(error))
-        by_hand = "shift a load of your own under Loops" if utility_paths(network) else "change the problem"
-        return f"{why[0].upper()}{why[1:]}. Undo, change the unit, or {by_hand}."
+        return sentence(error.message).within(
+            "{message}",
+            remedy='Undo the last step, change the exchanger, or shift a duty yourself under "Loops and paths".'
+            if utility_paths(network)
+            else "Undo the last step, change the exchanger, or change the problem data.",
+        )
     return ""
 
 

@@ -1,48 +1,85 @@
-"""Messages give the way out on the command line. The page has other ways."""
+"""Messages as the page shows them: in the user's units, and naming the page's own controls."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from henwright.views.display import Display
 from henwright.views.plain import printable
+from henwright.workbench.controls import CONTROLS
+from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message, restored
+from henwright_core.basics.phrases import sentence, with_values
+from henwright_core.network.serialisation import with_codes
+from henwright_core.problem.problem import Problem
 
-_WAYS_OUT = {
-    "; --units sets others": "; a heading or a cell can give another, such as 300 °F",
-    "; --hours sets that": "",
-    "; --encoding sets another": "",
-    "; --zone picks some": "",
-    "; --sheet takes it": "",
-    "; --uniform drops them": "",
-    " with --sheet": " under Read",
-    ": --decimal point, or --decimal comma": "",
-    "--dtmin overrides both": "keep one",
-    "; --network-sheet takes it": "",
-    ", or pick one sheet with --network-sheet": "",
-    "raise --tolerance": "raise the tolerance",
-    "in a column headed": "under",
-    " (in JSON, give its path)": "",
-    "--ease lets other exchangers give way": "it works if others give way",
-    "--hold keeps a stream from passing its target, with bypasses": "Hold targets keeps a stream from passing its own",
-    ", or --recover to save energy": "",
-    "`--min-load` sets a least load": "A least load can be set under Limits",
-    "`--no-overshoot` rules that out": "That can be ruled out under Limits",
-    "; give a path and a load to shift anyway": "",
-    "; more seconds may find better": "",
-    "--column says which is which, such as --column B=supply": "pick what each column is, over it",
-    ", or take them as operating periods with --periods": "",
-    "settings.heat_pump.power_price, for a kW-year": "the price of power",
-    "pin --hot-out": "pin Hot out",
-    "pin --cold-out": "pin Cold out",
-    "no [costs] in the problem": "no cost law",
-    ", or give a default h": "",
-    "add a Type column that says hot or cold": "say hot or cold under Type",
-    ", or a mass flow and specific heat; or, for a utility, the type HU or CU": "",
-}
+_QUOTED = {name: f'"{label}"' for name, label in CONTROLS.items()}
 
 
-def for_the_page(message: str) -> str:
-    for theirs, ours in _WAYS_OUT.items():
-        message = message.replace(theirs, ours)
-    return message
+def problem_display(problem: Problem) -> Display:
+    return Display.of(problem, controls=_QUOTED)
+
+
+def units_display(measures: Measures, currency: str = "") -> Display:
+    """For a table that is not a problem yet."""
+    return Display(measures, printable(currency), controls=_QUOTED)
+
+
+_WITHOUT_A_PROBLEM = units_display(Measures())
+
+
+class Said(Message):
+    """A message that has been rendered. It keeps its code, and no later display changes its text."""
 
 
 def said(message: str, display: Display) -> str:
-    """With its figures in the user's units."""
-    return printable(display.sentence(for_the_page(message)))
+    if isinstance(message, Said):
+        return message
+    text = printable(display.sentence(message))
+    if not isinstance(message, Message) or not text:
+        return text
+    final: Said = restored(Said, text, message.code, "{text}", (), {"text": text})
+    return final
+
+
+def said_in_full(message: str, display: Display) -> str:
+    """As a whole sentence, for an error or a note that stands alone."""
+    return message if not message or isinstance(message, Said) else said(sentence(message), display)
+
+
+def renamed(message: Message, old: str, new: str) -> Message:
+    """With another name for the file that it is about, wherever one of its values has the old one."""
+
+    def replaced(value: object) -> object:
+        if isinstance(value, Message):
+            return renamed(value, old, new)
+        if isinstance(value, tuple):
+            return tuple(map(replaced, value))
+        return value.replace(old, new) if isinstance(value, str) else value
+
+    return with_values(message, **{key: replaced(value) for key, value in message.values.items()})
+
+
+@contextmanager
+def refusals_in(display: Display) -> Iterator[None]:
+    """An error that passes through is rendered by this display, unless one further in has done that."""
+    try:
+        yield
+    except HenwrightError as error:
+        error.args = (said_in_full(error.message, display),)
+        raise
+
+
+def refusal(message: Message) -> dict[str, Any]:
+    """The body of an error response."""
+    return {"error": said_in_full(message, _WITHOUT_A_PROBLEM), "code": message.code}
+
+
+def with_all_codes(data: Any) -> Any:
+    """A route's answer, in which each record that holds messages has their `codes` too."""
+    if isinstance(data, dict):
+        return with_codes({key: with_all_codes(item) for key, item in data.items()})
+    if isinstance(data, list):
+        return list(map(with_all_codes, data))
+    return said(data, _WITHOUT_A_PROBLEM) if isinstance(data, Message) else data

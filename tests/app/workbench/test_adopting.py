@@ -12,8 +12,8 @@ from clicking import at_step, button, paste
 from henwright.workbench.editing import studies
 from henwright.workbench.editing.adopting import with_proposal
 from henwright.workbench.editing.carried import carried_by
+from henwright.workbench.editing.conversion import converted
 from henwright.workbench.editing.drafts import ZONE, draft_of, problem_of
-from henwright.workbench.editing.grids import converted
 from henwright_core.basics.measures import Measures
 from problems import example
 from table_files import HEAD, ROWS, text
@@ -79,8 +79,8 @@ def test_whatever_else_a_plugins_proposal_changes_is_written(monkeypatch):
 @pytest.mark.parametrize(
     ("figures", "line"),
     [
-        ({"charges": [hw.Charge("rent", 1200)]}, "Charge for rent: 1,200 a year"),
-        ({"periods": [hw.Period("winter", 4000, {"H1": {"cp": 3}})]}, "winter: 4,000 h, with other figures for H1"),
+        ({"charges": [hw.Charge("rent", 1200)]}, "Fixed annual charge for rent: 1,200 a year"),
+        ({"periods": [hw.Period("winter", 4000, {"H1": {"cp": 3}})]}, "winter: 4,000 h, with different data for H1"),
         ({"assumed_h": 1.5}, "Film coefficient of an assumed utility: 1.5 kW/m²K"),
         ({"within_zones": True}, "Matches are kept within zones"),
         ({"settings": {"co2": {"hours": 100}}}, "Setting co2.hours: 100"),
@@ -100,7 +100,7 @@ def test_a_pump_added_with_one_zone_picked_leaves_the_other_zones_rows(page, ser
     button(page, "site.toml").click()
     page.locator("#zone").select_option("A")
     expect(page.locator("[data-study=heat_pump]")).to_contain_text("246")
-    button(page, "Add it to the problem").dblclick()
+    button(page, "Add this proposal to the problem").dblclick()
     expect(page.get_by_label("Name, row 11")).to_have_value(PUMP[0])
     expect(page.get_by_label("Name, row 10")).to_have_value("calandria B")
     expect(page.get_by_label("Name, row 13")).to_have_value("")
@@ -111,10 +111,10 @@ def test_a_pumps_charge_goes_with_its_rows_and_any_charge_can_be_removed(page, s
     problem = pumped()
     session = start(attrs.evolve(problem, charges=[*problem.charges, hw.Charge("rent", 1200)]))
     page.goto(f"{served.url}#problem/{session.path.name}")
-    page.get_by_role("button", name="Remove: Charge for rent").click()
+    page.get_by_role("button", name="Remove: Fixed annual charge for rent").click()
     expect(page.locator("#carried li")).to_have_count(1)
     paste(page, page.get_by_label("Name, row 6"), "\n".join(["\t" * 7 + " "] * 2))
-    expect(page.locator("#carried")).to_contain_text("It is not counted without Heat pump condenser")
+    expect(page.locator("#carried")).to_contain_text("not counted, because Heat pump condenser")
     button(page, "Apply to this design").click()
     at_step(page, 1)
     assert (session.status().problem.charges, len(session.problem.streams)) == ((), 4)

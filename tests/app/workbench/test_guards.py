@@ -68,10 +68,11 @@ def test_another_origin_changes_nothing(served, start):
 def test_a_request_is_limited_by_its_stated_size_and_its_real_one(served):
     assert served.send("api/paste", b"", **{"Content-Length": str(LARGEST_REQUEST + 1)}).status == 413
     chunked = served.send("api/paste", iter([b" " * LARGEST_REQUEST, b" "]))
-    assert (chunked.status, chunked.json["error"]) == (413, "the request is over the limit of 20 MB")
+    assert (chunked.status, chunked.json["error"]) == (413, "The request is over the limit of 20 MB.")
 
 
-def test_no_route_reaches_a_file_outside_the_folder(served, outside):
+def test_no_route_reaches_a_file_outside_the_folder(served, outside, start):
+    inside = start("cost-target").path.name
     (served.folder / "link.hen").symlink_to(outside)
     (served.folder / "up").symlink_to(outside.parent)
     before, head = outside.read_bytes(), hw.Session.open(outside).head
@@ -80,6 +81,10 @@ def test_no_route_reaches_a_file_outside_the_folder(served, outside):
         answers += [served.ask(route, file=name) for route in ("design", "problem", "watch", "suggest", "stop")]
         answers += [served.ask("act", file=name, head=head, action="branch", arguments={"name": "b"})]
         answers += [served.ask("finish", file=name, head=head, objective="energy")]
+        answers += [
+            served.ask("compare", file=inside, first=0, second=0, other=name),
+            served.ask("remaining", file=name),
+        ]
         assert {answer.status for answer in answers} == {403}
     assert served.ask("read", name="../../outside", example=True).status == 400
     assert "link.hen" not in [file["name"] for file in served.get("start")["files"]]

@@ -12,8 +12,8 @@ def test_polish_keeps_to_the_limits_in_its_form(page, served):
     session = split_design(served.folder / "polished.hen")
     open_design(page, served, session)
     page.locator("#open-automatic").click()
-    page.get_by_label("Most splits").fill("0")
-    button(page, "Polish this design instead").click()
+    page.get_by_label("Maximum number of stream splits").fill("0")
+    button(page, "Optimise duties and split fractions").click()
     expect(page.locator("#message")).to_contain_text("no splits")
     assert session.status().step == 8
 
@@ -25,9 +25,9 @@ def test_single_changes_keep_to_the_budget_and_are_logged_as_suggestions(page, s
     assert session.suggest().candidates[0].investment > 12_000
     page.goto(f"{served.url}#retrofit/budget.hen")
     expect(page.locator("#diagnosis")).to_contain_text("Area alone")
-    page.get_by_label("Budget").fill("12000")
-    button(page, "Rank single changes").click()
-    button(page, "Make it").first.click()
+    page.get_by_label("Maximum investment").fill("12000")
+    button(page, "Rank single modifications").click()
+    button(page, "Apply").first.click()
     expect(page.locator("#timeline li").last).to_contain_text("(suggestion)")
     assert 0 < session.status().retrofit.investment <= 12_000
     assert session.log()[-1].origin == "suggestion"

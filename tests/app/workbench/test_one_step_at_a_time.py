@@ -12,7 +12,7 @@ def test_a_double_click_or_a_second_enter_takes_one_step(page, served):
     session = split_design(served.folder / "twice.hen")
     open_design(page, served, session)
     page.get_by_role("tab", name="Loops").click()
-    load = page.get_by_label("Load along").first
+    load = page.get_by_label("Duty to shift along").first
     load.fill("4")
     button(page, "Shift").first.dblclick()
     at_step(page, 9)
@@ -21,7 +21,7 @@ def test_a_double_click_or_a_second_enter_takes_one_step(page, served):
     at_step(page, 10)
     page.get_by_label("Hot stream", exact=True).select_option("steam")
     page.get_by_label("Cold stream", exact=True).select_option("C1")
-    page.get_by_label("Its load").fill("1")
+    page.get_by_label("Duty of the inserted or moved exchanger").fill("1")
     button(page, "Insert").dblclick()
     at_step(page, 11)
     button(page, "Undo").dblclick()
@@ -43,7 +43,7 @@ def test_a_change_waits_for_the_search_to_end(page, served, start):
         served.ask("change", file=file, head=head, draft=served.get("problem", file=file)["draft"] | {"name": "new"}),
         served.ask("act", file=file, head=head, action="match", arguments={"hot": "H1", "cold": "C1"}),
     ]
-    assert ["a search is running" in answer.json["error"] for answer in answers] == [True, True]
+    assert ["A search is running" in answer.json["error"] for answer in answers] == [True, True]
     button(page, "Stop the search").click()
     button(page, "Apply to this design").click(timeout=120_000)
     expect(page.locator("#headline")).to_contain_text("Changed")
@@ -62,5 +62,5 @@ def test_a_search_says_where_another_programs_change_is(tmp_path):
     said = designing("energy", False, {})(session, {"iterations": 1, "jobs": 1, "stop": change_once})
     assert "changed from outside this page while the search ran (step 1, Changed" in said[0]
     assert session.problem.dtmin == 10
-    alternative = said[0].removesuffix(".").rpartition("kept on the alternative ")[2]
+    alternative = said[0].removesuffix(".").rpartition("kept as the alternative ")[2]
     assert session.switch(alternative).problem.dtmin == 5

@@ -34,8 +34,8 @@ def test_an_optimum_at_an_end_is_warned_of_and_the_range_can_be_widened(page, se
     page.goto(served.url)
     button(page, "cost-target").click()
     expect(page.locator("#cost-warnings")).to_contain_text(AT_AN_END)
-    expect(page.locator("#unserved")).to_contain_text("at ΔTmin 25 K")
-    page.get_by_label("Sweep from").fill("2")
+    expect(page.locator("#unserved")).to_contain_text("At ΔTmin 25 K")
+    page.get_by_label("ΔTmin from").fill("2")
     expect(page.locator("#cost-warnings")).to_be_empty()
     optimum = page.locator("#cost-text").inner_text().rpartition("ΔTmin ")[2].removesuffix(".")
     assert 2 < float(optimum.removesuffix(" K")) < 5
@@ -60,8 +60,8 @@ def test_loops_pinch_rules_and_suggestions_follow_the_timeline(page, served):
     # Below the pinch of Linnhoff and Hindmarsh's third case are H2 and H1, of CP 8 and 2, and C2 and C1, of 3 and 2.5.
     below = page.locator("#rules table", has_text="Below the pinch")
     expect(below.locator("td")).to_have_text(["H2", "8", "C2", "3.0", "H1", "2", "C1", "2.5"])
-    button(page, "Back to the latest").click()
-    expect(page.locator("#rules")).to_have_text("What is left has no pinch.")
+    button(page, "Go to the latest step").click()
+    expect(page.locator("#rules")).to_have_text("The remaining problem has no pinch, so no pinch rules apply.")
 
 
 def test_a_blank_problem_shows_nothing_of_the_last_one(page, served):
@@ -79,10 +79,38 @@ def test_a_blank_problem_shows_nothing_of_the_last_one(page, served):
 
 def test_one_designs_limits_and_client_are_not_anothers(page, served, start):
     open_design(page, served, start("threshold"))
-    for dialog, label in ("Automatic design", "Most splits"), ("Download", "Client"):
+    for dialog, label in ("Automatic design", "Maximum number of stream splits"), ("Download", "Client"):
         button(page, dialog).click()
         page.get_by_label(label).fill("1")
         page.keyboard.press("Escape")
     open_design(page, served, start("shells"))
-    for label in "Most splits", "Client":
+    for label in "Maximum number of stream splits", "Client":
         expect(page.get_by_label(label)).to_have_value("")
+
+
+def test_calculation_details_are_of_the_remaining_problem_at_the_step_shown(page, served, start):
+    session = start("remaining-problem")
+    session.match("H1", "C2", side="above")
+    open_design(page, served, session)
+    streams = page.locator("#working-dialog table").first
+    for step, has_c2 in (1, False), (0, True):
+        page.get_by_label("Step", exact=True).fill(str(step))
+        at_step(page, step)
+        button(page, "Calculation details").click()
+        expect(page.locator("#working-dialog h2")).to_contain_text(f"at step {step}")
+        # The match ticks off C2, all of which is above the pinch.
+        assert ("C2" in streams.inner_text()) == has_c2
+        page.keyboard.press("Escape")
+
+
+def test_a_design_is_compared_with_that_of_another_session_file(page, served, start):
+    mine, theirs = start("remaining-problem"), start("remaining-problem")
+    mine.match("H1", "C2", side="above")
+    theirs.match("H1", "C1", side="above", hot_in=140)
+    page.goto(f"{served.url}#compare/{mine.path.name}")
+    page.get_by_label("Session file of design B").select_option(theirs.path.name)
+    expect(page.locator("#compare")).to_contain_text(f"B is {theirs.path.name}")
+    # The published areas after those two matches.
+    expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("22,726.623,608.5")
+    page.get_by_label("Design B", exact=True).select_option("0")
+    expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("22,726.622,668.2")

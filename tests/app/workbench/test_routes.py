@@ -170,7 +170,10 @@ def test_a_preview_records_nothing(served, start):
     before, match = session.path.read_bytes(), {"hot": "H1", "cold": "C1", "side": "above", "hot_in": 140}
     found = served.get("preview", file=session.path.name, action="match", arguments=match)
     assert line(found["score"], "Area")["cells"][1:] == ["22,668.2", "23,608.5", "940.4", "4.15%"]
-    assert [part["text"] for part in line(found["score"], "Area")["parts"]] == ["above 6.99%", "below 0.00%"]
+    assert [part["text"] for part in line(found["score"], "Area")["parts"]] == [
+        "above the pinch 6.99%",
+        "below the pinch 0.00%",
+    ]
     assert session.path.read_bytes() == before
 
 

@@ -6,10 +6,11 @@ from typing import Any
 from attrs import evolve
 
 from henwright.workbench.editing import studies
+from henwright.workbench.editing.conversion import converted, written_in
 from henwright.workbench.editing.drafts import NO_ZONE, ZONE, draft_of, picked_zone, problem_of, zones_of_rows
-from henwright.workbench.editing.grids import converted, measures_of
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.problem.problem import Problem
 
 Row = list[str]
@@ -18,7 +19,7 @@ Row = list[str]
 def with_proposal(draft: Mapping[str, Any], method: str) -> dict[str, Any]:
     problem, _ = problem_of(draft)
     proposed = _apart_from(draft["Streams"], problem, studies.adopted(problem, method))
-    before, after = (_in_units(version, measures_of(draft)) for version in (problem, proposed))
+    before, after = (_in_units(version, written_in(draft)) for version in (problem, proposed))
     zone = picked_zone(draft)
     merged = {
         **draft,
@@ -71,7 +72,14 @@ def _with_rows(
     while rows and not any(rows[-1]):
         rows.pop()
     if waiting:
-        raise HenwrightError(f"it changes {next(iter(waiting))}, which has no row of that name; give it one of its own")
+        raise HenwrightError(
+            Message(
+                "draft.no_row_to_change",
+                "the proposal changes {name}, but the table has no row with that name",
+                remedy="Add a row for {name}, and try again",
+                name=next(iter(waiting)),
+            )
+        )
     return rows + [row for row in after if row[0] not in old]
 
 

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from henwright.plugins import installed_methods
-from henwright.views.display import Display
-from henwright.views.plain import printable
 from henwright.workbench.editing.drafts import is_charged, zones_in
-from henwright.workbench.editing.grids import SETTINGS, measures_of
-from henwright_core.basics.text import listed
+from henwright.workbench.editing.grids import draft_display
+from henwright.workbench.wording import said
+from henwright_core.basics.messages import Message
 
 Place = list[str | int]
 """The keys that lead to an item, from the draft's `carried`."""
@@ -16,27 +15,44 @@ Place = list[str | int]
 
 def carried_by(draft: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The draft need not be a problem yet: one of these may be what stops it."""
-    return [{"text": printable(text), "place": place} for text, place in _items(draft)]
+    display = draft_display(draft)
+    return [{"text": said(text, display), "place": place} for text, place in _items(draft)]
 
 
-def _items(draft: Mapping[str, Any]) -> Iterator[tuple[str, Place]]:
+def _items(draft: Mapping[str, Any]) -> Iterator[tuple[Message, Place]]:
     carried = draft.get("carried") or {}
-    currency = next((str(row[1]).strip() for row in draft["Settings"] if row[0] == SETTINGS["currency"]), "")
-    display = Display(measures_of(draft), currency)
     for count, charge in enumerate(carried.get("charges") or ()):
-        text = f"Charge for {charge['name']}: {display.text(charge['cost'], '/year')}"
+        text = Message(
+            "carried.charge",
+            "Fixed annual charge for {name}: {cost:/year typed}",
+            name=charge["name"],
+            cost=charge["cost"],
+        )
         if not is_charged(draft, charge["name"]):
-            text += f". It is not counted without {listed(draft['charged_for'][charge['name']], last='or')}"
+            streams = draft["charged_for"][charge["name"]]
+            text = text.within(
+                "{message}. This charge is not counted, because {streams:and} {streams:is|are} not "
+                "among the streams being studied",
+                streams=streams,
+            )
         yield text, ["charges", count]
     for count, period in enumerate(carried.get("periods") or ()):
-        differences = f", with other figures for {listed(period['streams'])}" if period.get("streams") else ""
-        yield f"Operating period {period['name']}: {period['hours']:,g} h{differences}", ["periods", count]
+        text = Message(
+            "carried.period", "Operating period {name}: {hours:h typed}", name=period["name"], hours=period["hours"]
+        )
+        if period.get("streams"):
+            text = text.within("{message}, with different data for {streams:and}", streams=list(period["streams"]))
+        yield text, ["periods", count]
     if film := carried.get("assumed_h"):
-        yield f"Film coefficient of an assumed utility: {display.text(film, 'kW/m²K')}", ["assumed_h"]
+        yield (
+            Message("carried.assumed_h", "Film coefficient of an assumed utility: {h:kW/m²K typed}", h=film),
+            ["assumed_h"],
+        )
     if carried.get("within_zones") and len(zones_in(draft)) < 2:
-        yield "Matches are kept within zones", ["within_zones"]
+        yield Message("carried.within_zones", "Matches are kept within zones"), ["within_zones"]
     labels = {method.name: method.inputs for method in installed_methods()}
     for method, settings in (carried.get("settings") or {}).items():
         for key, value in settings.items():
             if key not in labels.get(method, {}) or type(value) not in (int, float):  # A study's form has the rest.
-                yield f"Setting {method}.{key}: {value}", ["settings", method, key]
+                text = Message("carried.setting", "Setting {name}: {value}", name=f"{method}.{key}", value=str(value))
+                yield text, ["settings", method, key]

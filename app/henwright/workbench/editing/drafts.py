@@ -9,17 +9,30 @@ from typing import Any
 from attrs import asdict, evolve
 
 from henwright.reading.cells.number_text import is_blank, is_number
+from henwright.reading.cells.places import place_of
 from henwright.reading.cells.sheets import Cell, Sheet
 from henwright.reading.exchangers.surveys import survey_of
 from henwright.reading.input_files import NetworkFile
-from henwright.reading.options import Hints, Notes
+from henwright.reading.options import Hints, Notes, lacks_dtmin
 from henwright.reading.streams.stream_tables import problem_of_sheets
 from henwright.session import Session, import_plant
 from henwright.views.display import Display
-from henwright.workbench.editing.grids import COLUMNS, SETTINGS, USUAL, headings_of, hints_of, measures_of
-from henwright.workbench.wording import said
+from henwright.workbench.editing.conversion import written_in
+from henwright.workbench.editing.grids import (
+    COLUMNS,
+    SETTINGS,
+    USUAL,
+    draft_display,
+    headings_of,
+    hints_of,
+    measures_of,
+    setting_in,
+    setting_labels,
+)
+from henwright.workbench.wording import problem_display, refusals_in, said_in_full
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import Message
 from henwright_core.network.serialisation import structure, unstructure
 from henwright_core.problem.costs import Charge
 from henwright_core.problem.periods import Period
@@ -39,7 +52,6 @@ _CARRIED: dict[str, Any] = {
 ZONE = list(COLUMNS["Streams"]).index("zone")
 NO_ZONE = "(none)"
 """For a stream that is in no zone, under one that is: a blank cell would mean the zone of the row above."""
-_PLACE = re.compile(r"sheet '(\w+)', row (\d+)(?:, column ([A-Z])(?: \(.*?\))?)?: (.*)", re.DOTALL)
 
 
 class DraftError(ProblemError):
@@ -89,11 +101,17 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
     for hot, cold in problem.forbidden if problem else ():
         holder, other = (hot, cold) if hot in barred else (cold, hot)
         barred.setdefault(holder, []).append(other)
-    values = {key: getattr(problem, key, getattr(costs, key, None)) for key in SETTINGS} if problem else {"dtmin": 10}
+    values: dict[str, object] = (
+        {key: getattr(problem, key, getattr(costs, key, None)) for key in SETTINGS} if problem else {"dtmin": 10}
+    )
     if costs and (changing := costs.retrofit):
         values |= {"move": changing.move, "split": changing.split} | {
             f"added_{key}": getattr(changing.added, key, None) for key in "abc"
         }
+    if problem:
+        measures = problem.written_in
+        values["currency"] = values["currency"] or measures.currency
+        values["hours"] = None if measures == evolve(measures, hours=None) else measures.hours
     no_zone = NO_ZONE if any(stream.zone for stream in streams) else None
     return {
         "Exchangers": [],
@@ -104,7 +122,7 @@ def draft_of(problem: Problem | None) -> dict[str, Any]:
             for utility in (problem.utilities if problem else ())
         ],
         "Costs": [_row("Costs", getattr(costs, kind, None), kind=kind) for kind in ("exchanger", "heater", "cooler")],
-        "Settings": [[label, _typed(values.get(key))] for key, label in SETTINGS.items()],
+        "Settings": [[label, _typed(values.get(key))] for key, label in setting_labels(Display()).items()],
         "carried": {key: unstructure(getattr(problem, key), defaults=key != "periods") for key in _CARRIED}
         if problem
         else {},
@@ -133,33 +151,45 @@ def is_charged(draft: Mapping[str, Any], charge: str) -> bool:
 
 def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Problem, list[str]]:
     """The problem, and what was assumed. `old` is the one that the draft was made from."""
-    sheets, notes, measures = [], Notes(), measures_of(draft)
-    for grid in (grid for grid in COLUMNS if grid != "Exchangers"):
-        rows: list[list[Cell]] = [[_typed(cell).strip() or None for cell in row] for row in draft[grid]]
-        for count, row in enumerate(rows):
-            if grid in ("Costs", "Settings") and all(map(is_blank, row[1:])):
-                row.clear()
-            elif grid == "Settings" and row[0] == SETTINGS["currency"]:
-                if is_number(row[1]) or len(str(row[1])) > 12:
-                    raise DraftError("a currency is a sign or a short code, such as € or USD", (grid, count, 1))
-            elif grid == "Settings" and not is_number(row[1]):
-                raise DraftError(f"{row[1]!r} is not a number", (grid, count, 1))
-            elif any(row) and not any(re.search(r"\d", str(cell)) for cell in row[1:]):
-                raise DraftError("this row needs its figures", (grid, count, 2 if grid == "Utilities" else 1))
-        sheets.append(Sheet(grid, [[*headings_of(grid, measures)], *rows], plain=True))
-    if not any(map(any, sheets[0].rows[1:])):
-        raise ProblemError("Type or paste some streams to see their targets.")
-    with _at_its_cell(Display(measures)):
+    notes = Notes()
+    with _at_its_cell(draft_display(draft)):
+        sheets = [_sheet(draft, grid) for grid in COLUMNS if grid != "Exchangers"]
+        if not any(map(any, sheets[0].rows[1:])):
+            raise ProblemError(Message("draft.no_streams", "Type or paste some streams to see their targets."))
         problem = problem_of_sheets(sheets, str(draft["name"]).strip() or "problem", _hints(draft), notes)
-    carried = {key: value for key, value in (draft.get("carried") or {}).items() if key in _CARRIED and value}
-    extras = {key: value if key == "settings" else structure(value, _CARRIED[key]) for key, value in carried.items()}
-    if "units" in draft or "written_in" not in extras:
-        extras["written_in"] = measures
-    extras["charges"] = [charge for charge in extras.get("charges", ()) if is_charged(draft, charge.name)]
-    extras["streams"] = [evolve(stream, zone=None) if stream.zone == NO_ZONE else stream for stream in problem.streams]
-    problem = evolve(problem, **extras)
-    display = Display.of(problem)
-    return _keeping(old, problem) if old else problem, [said(note, display) for note in notes.sentences()]
+        carried = {key: value for key, value in (draft.get("carried") or {}).items() if key in _CARRIED and value}
+        extras = {key: item if key == "settings" else structure(item, _CARRIED[key]) for key, item in carried.items()}
+        if "units" in draft or "written_in" not in extras:
+            currency = None if problem.costs else setting_in(draft, "currency") or problem.written_in.currency
+            extras["written_in"] = evolve(written_in(draft), currency=currency)
+        extras["charges"] = [charge for charge in extras.get("charges", ()) if is_charged(draft, charge.name)]
+        extras["streams"] = [evolve(s, zone=None) if s.zone == NO_ZONE else s for s in problem.streams]
+        problem = evolve(problem, **extras)
+    display = problem_display(problem)
+    return _keeping(old, problem) if old else problem, [said_in_full(note, display) for note in notes.sentences()]
+
+
+def _sheet(draft: Mapping[str, Any], grid: str) -> Sheet:
+    """Under the headings that the reader knows, which are not always the page's."""
+    rows: list[list[Cell]] = [[_typed(cell).strip() or None for cell in row] for row in draft[grid]]
+    measures = measures_of(draft)
+    for count, row in enumerate(rows):
+        if grid in ("Costs", "Settings") and all(map(is_blank, row[1:])):
+            row.clear()
+        elif grid == "Settings":
+            key, heading = list(SETTINGS.items())[count]
+            if key == "currency" and (is_number(row[1]) or len(str(row[1])) > 12):
+                fault = Message("draft.bad_currency", "the currency must be a symbol or a short code, such as € or USD")
+                raise DraftError(fault, (grid, count, 1))
+            if key != "currency" and not is_number(row[1]):
+                raise DraftError(
+                    Message("draft.not_a_number", '"{text}" is not a number', text=row[1]), (grid, count, 1)
+                )
+            row[0] = Display(measures).heading(heading)
+        elif any(row) and not any(re.search(r"\d", str(cell)) for cell in row[1:]):
+            fault = Message("draft.no_figures", "this row has no figures", remedy="Fill in the row, or clear it")
+            raise DraftError(fault, (grid, count, 2 if grid == "Utilities" else 1))
+    return Sheet(grid, [[*headings_of(grid, measures)], *rows], plain=True)
 
 
 def _hints(draft: Mapping[str, Any]) -> Hints:
@@ -187,15 +217,16 @@ def picked_zone(draft: Mapping[str, Any]) -> str | None:
 
 @contextmanager
 def _at_its_cell(display: Display) -> Iterator[None]:
-    try:
-        yield
-    except ProblemError as error:
-        if found := _PLACE.fullmatch(message := display.sentence(str(error))):
-            column = 1 if found[1] == "Settings" else ord(found[3] or "A") - ord("A")
-            raise DraftError(found[4], (found[1], int(found[2]) - 2, column)) from None
-        if "gives no ΔTmin" in message:
-            raise DraftError("give a ΔTmin", ("Settings", 0, 1)) from None
-        raise ProblemError(message) from None
+    with refusals_in(display):
+        try:
+            yield
+        except ProblemError as error:
+            if (place := place_of(error.message)) and place.sheet in COLUMNS:
+                column = 1 if place.sheet == "Settings" else place.column or 0
+                raise DraftError(place.cause, (place.sheet, place.row - 1, column)) from None
+            if lacks_dtmin(error.message):
+                raise DraftError(Message("draft.no_dtmin", "enter a value for ΔTmin"), ("Settings", 0, 1)) from None
+            raise
 
 
 def exchanger_rows(survey: Survey) -> list[list[str]]:
@@ -203,18 +234,18 @@ def exchanger_rows(survey: Survey) -> list[list[str]]:
 
 
 def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> tuple[Session, list[str]]:
-    """A session in memory, which has taken over any exchangers that are listed; and what was made of them."""
+    """A session in memory, which has imported any exchangers that are listed; and what was made of them."""
     session, notes = Session.create(problem_of(draft)[0], only=only), Notes()
     rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft.get("Exchangers", ())]
     if not any(map(any, rows)):
         return session, []
     sheet = Sheet("Exchangers", [[*headings_of("Exchangers", measures_of(draft))], *rows], plain=True)
-    with _at_its_cell(display := Display.of(session.problem)):
+    with _at_its_cell(display := problem_display(session.problem)):
         survey, entries = survey_of([sheet], session.problem, Hints(), notes)
         made = import_plant(
             log_of(session), NetworkFile("", survey, notes.sentences(), entries), draft.get("tolerance")
         )
-    return session, [said(note, display) for note in made]
+    return session, [said_in_full(note, display) for note in made]
 
 
 def _alike(first: Any, second: Any) -> bool:

@@ -1,16 +1,12 @@
-"""The columns of the page's grids, and their cells in any units. A draft with no `units` is in °C, kW and m²."""
+"""The columns of the page's grids, and their headings in any units. A draft with no `units` is in °C, kW and m²."""
 
-import math
-import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from typing import Any
-
-from attrs import asdict
 
 from henwright.reading.options import Hints
 from henwright.views.display import Display, unit_in
-from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, SCALES, Measures
+from henwright.workbench.wording import units_display
+from henwright_core.basics.measures import AREA, ENERGY, MASS, POWER, PRICE, SCALES, Measures
 from henwright_core.network.serialisation import structure
 
 _ENDS = {"supply": "Supply (°C)", "target": "Target (°C)"}
@@ -75,71 +71,111 @@ SETTINGS = {
     "split": "Split cost",
     "cycle": "Cycle (h)",
     "currency": "Currency",
+    "hours": "Operating hours",
 }
 USUAL = {"Streams": 9, "Utilities": 8}
 """So many columns are always there. A row may stop short of the rest."""
-_TEMPERATURE_SLACK = 2e-9
-"""In degrees: the rounding that a change of scale leaves near its zero."""
-CHOICES = {"temperature": list(SCALES), "power": list(POWER), "area": list(AREA)}
+CHOICES = {"temperature": list(SCALES), "power": list(POWER), "area": list(AREA), "price": [*POWER, *ENERGY]}
+SYSTEMS = {
+    "SI": {"temperature": "C", "power": "kW", "area": "m2", "price": "kW"},
+    "US": {"temperature": "F", "power": "MMBtu/h", "area": "ft2", "price": "MMBtu"},
+}
+_LABELS = {
+    "h": "Film coeff. (kW/m²K)",
+    "forbidden": "Forbidden matches",
+    "follows": "Follows stream",
+    "soft": "Optional (soft)",
+    "max_load": "Maximum duty (kW)",
+    "hot_order": "Order on hot stream",
+    "cold_order": "Order on cold stream",
+    **{f"{side}_{end}": f"{side.title()} {end}let (°C)" for side in ("hot", "cold") for end in ("in", "out")},
+    **{
+        f"Costs.{key}": f"{words}, {key}"
+        for key, words in (("a", "Fixed cost"), ("b", "Coefficient"), ("c", "Exponent"))
+    },
+    "emat": "Minimum approach (K)",
+    "annual_factor": "Annualisation factor",
+    "interest": "Interest rate (fraction)",
+    "years": "Plant life (years)",
+    "added_a": "Added area: fixed cost",
+    "added_b": "Added area: coefficient",
+    "added_c": "Added area: exponent",
+    "move": "Cost to move an exchanger",
+    "split": "Cost of a new stream split",
+    "cycle": "Batch cycle time (h)",
+    "hours": "Operating hours a year",
+}
+"""What the page calls a column or a setting, where that is not the reader's heading."""
+_HINTS = {
+    "cp": "Heat capacity flow rate. Give either CP or the duty.",
+    "h": "Film heat transfer coefficient, h. It is needed for area and cost targets.",
+    "dt_contribution": "This stream's own contribution to the minimum temperature difference. If empty, it is ΔTmin/2.",
+    "kind": "Hot or cold. A stream needs this only if its supply and target temperatures are equal.",
+    "forbidden": "The streams and utilities that this stream must not be matched with, separated by commas.",
+    "follows": "The stream that this one continues, such as the crude before a desalter.",
+    "soft": "Type yes for a stream whose heat may be used, but which need not reach its target temperature.",
+    "price": "In the unit of the heading. A cell can have its own unit, such as 8/MMBtu, or 12/t or 5/klb for steam.",
+    "latent_heat": "For steam. It gives the steam flow, and is needed for a price per tonne or per klb.",
+    "efficiency": "For a fired heater: the fraction of the fuel's heat that reaches the process.",
+    **{f"Utilities.{key}": "Capital cost a + b·duty^c, for equipment that is costed by its duty." for key in "abc"},
+    "Costs.kind": "Heaters and coolers use the first row, unless their own rows are filled in.",
+    "hot_order": "1 for the first exchanger along the stream, and so on. If empty, the temperatures give the order.",
+    "cold_order": "1 for the first exchanger along the stream, and so on. If empty, the temperatures give the order.",
+    "emat": "The smallest approach allowed in any exchanger (EMAT). If empty, it is ΔTmin.",
+    "annual_factor": "The fraction of the capital cost that is charged each year. Or give an interest rate and a life.",
+    "hours": "Used for prices per unit of energy or of steam. If empty, it is 8,760.",
+}
+
+
+def _looked_up(table: Mapping[str, str], grid: str, key: str, otherwise: str = "") -> str:
+    return table.get(f"{grid}.{key}") or table.get(key, otherwise)
 
 
 def measures_of(draft: Mapping[str, Any]) -> Measures:
     return structure(draft.get("units") or {}, Measures)
 
 
+def setting_in(draft: Mapping[str, Any], key: str) -> str:
+    """A draft that an earlier release saved lacks the last rows."""
+    rows = dict(zip(SETTINGS, draft.get("Settings", ()), strict=False))
+    return str(rows[key][1]).strip() if key in rows else ""
+
+
+def draft_display(draft: Mapping[str, Any]) -> Display:
+    return units_display(measures_of(draft), setting_in(draft, "currency")[:12])
+
+
 def hints_of(draft: Mapping[str, Any]) -> Hints:
     """A figure with no unit is in the page's."""
     if (measures := measures_of(draft)) == Measures():
         return Hints()
-    return Hints(units=[measures.temperature, measures.power, measures.area], h_unit=Display(measures).label("kW/m²K"))
+    units = [measures.temperature, measures.power, measures.area]
+    return Hints(units=units, h_unit=measures.label("kW/m²K"), price_unit=f"money{measures.label(PRICE)}")
+
+
+def flow_unit(measures: Measures) -> tuple[str, float]:
+    """Its label, and its size in kg/s."""
+    return ("lb/h", MASS["lb"] / 3600) if measures.label("t/h") != "t/h" else ("kg/s", 1.0)
+
+
+def _heading(text: str, display: Display) -> str:
+    return f"Flow ({flow_unit(display.measures)[0]})" if unit_in(text) == "kg/s" else display.heading(text)
 
 
 def headings_of(grid: str, measures: Measures) -> list[str]:
-    return list(map(Display(measures).heading, COLUMNS[grid].values()))
+    """For the reader."""
+    return [_heading(text, Display(measures)) for text in COLUMNS[grid].values()]
 
 
-def converted(draft: Mapping[str, Any], measures: Measures) -> dict[str, Any]:
-    """Whichever grids it has, in other units. It need not be a problem yet."""
-    old, new = Display(measures_of(draft)), Display(measures)
-
-    def cell(text: str, unit: str) -> str:
-        value = _plain(text)
-        if unit not in DIMENSIONS or old.label(unit) == new.label(unit):
-            return _short(value) if unit and value is not None and len(text) > 14 else text
-        if value is not None:
-            return _short(new.value(old.inward(value, unit), unit), _TEMPERATURE_SLACK if unit == "°C" else 0.0)
-        # A figure such as 1,5 or 200-199 is for the reader to judge, so it takes its unit along.
-        return f"{text} {old.label(unit)}" if re.fullmatch(r"[\W\d]*\d\s*", text) else text
-
-    def coefficient(b: str, *exponents: str) -> str:
-        size, value = AREA[measures.area] / AREA[old.measures.area], _plain(b)
-        c = next((exponent for exponent in map(_plain, exponents) if exponent), None)
-        return b if size == 1 or value is None or c is None or abs(c) > 50 else _short(value * size**c)
-
-    changed: dict[str, Any] = {"units": asdict(measures), "headings": {g: headings_of(g, measures) for g in COLUMNS}}
-    for grid in draft.keys() & {"Streams", "Utilities", "Exchangers"}:
-        units = list(map(unit_in, COLUMNS[grid].values()))
-        changed[grid] = [list(map(cell, row, units)) for row in draft[grid]]
-    if "Costs" in draft:
-        usual: str = draft["Costs"][0][3]
-        changed["Costs"] = [[kind, a, coefficient(b, c, usual), c] for kind, a, b, c in draft["Costs"]]
-        rows: Sequence[Sequence[str]] = draft["Settings"]
-        values = dict.fromkeys(SETTINGS, "") | {key: row[1] for key, row in zip(SETTINGS, rows, strict=False)}
-        values["added_b"] = coefficient(values["added_b"], values["added_c"], usual)
-        changed["Settings"] = [
-            [new.heading(label), cell(values[key], unit_in(label))] for key, label in SETTINGS.items()
-        ]
-    return {**draft, **changed}
+def labels_of(grid: str, display: Display) -> list[str]:
+    return [_heading(_looked_up(_LABELS, grid, key, text), display) for key, text in COLUMNS[grid].items()]
 
 
-def _short(value: float, slack: float = 0.0) -> str:
-    """With twelve digits, or as few as will do, so that there and back again gives what was typed."""
-    rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 13)))
-    shortest = next(figure for figure in rounded if math.isclose(figure, value, rel_tol=2e-11, abs_tol=slack))
-    return f"{shortest:.12g}"
+def setting_labels(display: Display) -> dict[str, str]:
+    return {key: display.heading(_LABELS.get(key, text)) for key, text in SETTINGS.items()}
 
 
-def _plain(text: str) -> float | None:
-    with suppress(ValueError):
-        return value if abs(value := float(text)) < 1e100 else None
-    return None
+def hints_for_the_page() -> dict[str, list[str]]:
+    """For each column of each grid; but for Settings, for each row."""
+    keys: dict[str, Iterable[str]] = {**COLUMNS, "Settings": SETTINGS}
+    return {grid: [_looked_up(_HINTS, grid, key) for key in keys[grid]] for grid in keys}

@@ -13,7 +13,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from henwright.workbench.folder import outside_the_folder
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_sessions.log import storage
 
 Json = dict[str, Any]
@@ -39,7 +41,14 @@ class SavedDrafts:
             try:
                 path.parent.mkdir(exist_ok=True)
             except OSError as error:
-                raise HenwrightError(f"{path.parent}: cannot be written: {error.strerror}") from None
+                raise HenwrightError(
+                    Message(
+                        "draft.not_saved",
+                        "the draft cannot be saved in {folder}: {cause}",
+                        folder=str(path.parent),
+                        cause=error.strerror,
+                    )
+                ) from None
             if not path.exists():
                 storage.create(path, json.dumps(page).encode())
             if earlier != path:
@@ -50,7 +59,9 @@ class SavedDrafts:
         try:
             page: Json = json.loads(self._path(key).read_bytes())
         except FileNotFoundError:
-            raise HenwrightError("that table has since been edited or deleted in another tab") from None
+            raise HenwrightError(
+                Message("draft.gone", "that draft has been edited or deleted in another browser tab")
+            ) from None
         return page
 
     def delete(self, key: str) -> None:
@@ -67,10 +78,10 @@ class SavedDrafts:
 
     def _path(self, key: str) -> Path:
         if not _KEY.fullmatch(key):
-            raise HenwrightError(f"{key!r} is not the key of a saved table")
+            raise HenwrightError(Message("draft.bad_key", "{key} is not the key of a saved draft", key=repr(key)))
         path = self._root / FOLDER / f"{key}.json"
         if not path.resolve().is_relative_to(self._root):
-            raise PermissionError(f"{FOLDER} leads outside the folder that the workbench was started on")
+            raise outside_the_folder(FOLDER)
         return path
 
 

@@ -1,6 +1,5 @@
-"""What is opened or pasted. A table that cannot be read goes to the page as it was written, to be mended there."""
+"""What is opened or pasted. A table that cannot be read goes to the page as it was written, to be corrected there."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -9,21 +8,22 @@ from typing import Any
 from attrs import evolve
 
 from henwright.reading import problem_in, reader_of
-from henwright.reading.cells.sheets import Sheet, letters
+from henwright.reading.cells.places import place_of
+from henwright.reading.cells.sheets import Sheet
 from henwright.reading.cells.text_tables import sheet_of
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
 from henwright.reading.exchangers.surveys import survey_of
 from henwright.reading.input_files import InputFile, NetworkFile
-from henwright.reading.options import ASSUMED_DTMIN, Hints, Notes
+from henwright.reading.options import ASSUMED_DTMIN, Hints, Notes, lacks_dtmin
 from henwright.reading.plugin_readers import PluginReader
 from henwright.reading.streams.blocks import HEAT, blocks_of
 from henwright.reading.streams.columns import MEANINGS
 from henwright.reading.streams.stream_tables import problem_of_sheets
-from henwright.views.display import Display
 from henwright.workbench.editing.drafts import draft_of, exchanger_rows
-from henwright.workbench.editing.grids import hints_of
-from henwright.workbench.wording import for_the_page, said
+from henwright.workbench.editing.grids import draft_display, hints_of
+from henwright.workbench.wording import problem_display, said_in_full
 from henwright_core.basics.errors import HenwrightError, ProblemError
+from henwright_core.basics.messages import Message, code_of
 from henwright_core.network.paths import leaves, splits_in
 from henwright_core.problem.problem import Problem
 from henwright_core.survey.survey import Survey, Surveyed, survey_from
@@ -31,13 +31,21 @@ from henwright_core.survey.survey import Survey, Surveyed, survey_from
 Json = dict[str, Any]
 
 MOST_CELLS = 20_000
-_PLACE = re.compile(r"(.*?row \d+)(?:, column ([A-Z]+))?")
+MEANING_LABELS = MEANINGS | {
+    "supply": "Supply temperature",
+    "target": "Target temperature",
+    "cp": "Heat capacity flow rate, CP",
+    "h": "Film coefficient",
+    "dt_contribution": "ΔT contribution",
+    "type": "Type (hot or cold)",
+    "soft": "Optional (soft) stream",
+}
 _STAND_IN = Sheet("Streams", [["Name", "Ts (°C)", "Tt (°C)", "CP (kW/K)"], ["(none)", 2.0, 1.0, 1.0]])
 """The reader needs a stream, and a pasted table of utilities or costs has none."""
 
 
 def opened(data: bytes, name: str, units: Json | None = None) -> Json:
-    """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to mend.
+    """A `draft`; or `exchangers`, if they are all that it holds; or else the `source` to correct.
 
     `units` are for a table's columns that state none. A problem file is in its own units, or else in °C and kW.
     """
@@ -53,9 +61,14 @@ def opened(data: bytes, name: str, units: Json | None = None) -> Json:
         return _drafted(partial(_read, file), told)
     except HenwrightError as error:
         if not _can_be_shown(sheets):
-            raise ProblemError(f"{name}: {for_the_page(str(error))}") from None
+            raise ProblemError(_said(error.message.within("{file}: {message}", file=name), units)) from None
     is_list = has_exchangers(sheets) and not _has_streams(sheets)
     return {"source": _source(sheets, Path(name).stem) | {"units": units, "is_list": is_list}}
+
+
+def _said(message: str, units: Json | None = None) -> str:
+    """A reader's message carries the units of its file. Any other is in the page's."""
+    return said_in_full(message, draft_display({"units": units}))
 
 
 def _has_streams(sheets: list[Sheet]) -> bool:
@@ -68,7 +81,8 @@ def _read(file: InputFile, hints: Hints) -> tuple[Problem, list[str]]:
 
 
 def _remarks(notes: Notes) -> list[str]:
-    return [*notes.sentences(), *(f"using {setting}" for setting in notes.used)]
+    """The operating hours may be under Settings. If they are not, the draft's own notes will say so."""
+    return [note for note in (*notes.sentences(), *notes.settings_used()) if code_of(note) != "price.hours_assumed"]
 
 
 def _of_plugin(reader: PluginReader, file: InputFile) -> Json:
@@ -79,9 +93,9 @@ def _of_plugin(reader: PluginReader, file: InputFile) -> Json:
         survey, remarks = survey_from(contents.network)
     rows = exchanger_rows(_with_orders(survey, remarks))
     if contents.problem is None:
-        return {"exchangers": rows, "notes": [*contents.warnings, *remarks]}
+        return {"exchangers": rows, "notes": [_said(note) for note in (*contents.warnings, *remarks)]}
     found = _drafted(partial(_read, file), Hints())
-    return found | {"draft": found["draft"] | {"Exchangers": rows}, "notes": found["notes"] + remarks}
+    return found | {"draft": found["draft"] | {"Exchangers": rows}, "notes": [*found["notes"], *map(_said, remarks)]}
 
 
 def _with_orders(survey: Survey, remarks: list[str]) -> Survey:
@@ -89,7 +103,14 @@ def _with_orders(survey: Survey, remarks: list[str]) -> Survey:
     orders: dict[tuple[object, str], float] = {}
     for stream, path in (survey.paths or {}).items():
         if any(len(list(leaves(branch.path))) > 1 for split in splits_in(path) for branch in split.split):
-            remarks.append(f"the list cannot hold the branches of {stream}, so their order is left to the temperatures")
+            remarks.append(
+                Message(
+                    "import.branch_order_dropped",
+                    "A branch of {stream} has several exchangers in series, which the list on this page cannot "
+                    "describe. The order of the exchangers on {stream} is worked out from their temperatures.",
+                    stream=stream,
+                )
+            )
         else:
             orders |= {(unit, stream): place for place, item in enumerate(path, 1) for unit in leaves((item,))}
 
@@ -110,7 +131,7 @@ def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     has_streams = _has_streams(sheets)
     found, notes = _drafted(read, hints) if has_streams else {"notes": []}, Notes()
     rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes)[0])
-    found["notes"] += map(for_the_page, notes.sentences())
+    found["notes"] += map(_said, notes.sentences())
     return found | ({"draft": found["draft"] | {"Exchangers": rows}} if has_streams else {"exchangers": rows})
 
 
@@ -140,7 +161,7 @@ def mended(source: Mapping[str, Any]) -> Json:
     try:
         found = _of_sheets(whole, source["name"], evolve(hints_of(source), **chosen))
     except HenwrightError as error:
-        return {"fault": for_the_page(str(error)), "cell": _cell(str(error), sheets)}
+        return {"fault": _said(error.message, source.get("units")), "cell": _cell(error.message, sheets)}
     if not source["has_streams"]:
         found["draft"]["Streams"] = []
     return found
@@ -150,11 +171,15 @@ def _drafted(read: Callable[[Hints], tuple[Problem, list[str]]], hints: Hints) -
     try:
         (problem, notes), has_dtmin = read(hints), True
     except ProblemError as error:
-        if not re.search("gives no ΔTmin|dtmin is missing", str(error)):
+        if not lacks_dtmin(error.message):
             raise
         (problem, notes), has_dtmin = read(evolve(hints, dtmin=ASSUMED_DTMIN)), False
-    display = Display.of(problem)
-    return {"draft": draft_of(problem), "notes": [said(note, display) for note in notes], "has_dtmin": has_dtmin}
+    display = problem_display(problem)
+    return {
+        "draft": draft_of(problem),
+        "notes": [said_in_full(note, display) for note in notes],
+        "has_dtmin": has_dtmin,
+    }
 
 
 def _cells(row: list[Any]) -> list[str | float | None]:
@@ -175,10 +200,7 @@ def _source(sheets: list[Sheet], name: str, has_streams: bool = True) -> Json:
 
 
 def _cell(message: str, sheets: list[Sheet]) -> tuple[int, int, int] | None:
-    if not (found := _PLACE.match(message)):
+    names = [sheet.name for sheet in sheets]
+    if (place := place_of(message)) is None or place.sheet not in names:
         return None
-    for count, sheet in enumerate(sheets):
-        if sheet.where(row := int(found[1].rpartition(" ")[2]) - 1) == found[1]:
-            columns = (n for n in range(max(map(len, sheet.rows), default=0)) if letters(n) == found[2])
-            return count, row, next(columns, 0)
-    return None
+    return names.index(place.sheet), place.row, place.column or 0

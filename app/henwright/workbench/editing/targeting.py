@@ -9,27 +9,24 @@ from attrs import evolve
 from henwright.drawing.curves import composite_plot, grand_plot
 from henwright.plugins import installed_methods
 from henwright.targeting import cost_sweep, targets
-from henwright.views.display import Display
 from henwright.views.plain import printable
-from henwright.views.targets import target_tables
-from henwright.workbench.shapes import plot, table, units_of
-from henwright.workbench.wording import said
+from henwright.views.targets import optimum_text, target_tables
+from henwright.workbench.shapes import long_table, plot, table, units_of
+from henwright.workbench.wording import problem_display, said, said_in_full
 from henwright_core.analysis.method import Method, Unavailable
 from henwright_core.analysis.supertargeting import START, STOP
 from henwright_core.analysis.targeting import chosen, working
 from henwright_core.basics.errors import HenwrightError
+from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot, Tone
-from henwright_core.basics.text import number
 from henwright_core.pinch.curve_points import composite_points, utility_profile
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.problem import Problem
 
-MOST_ROWS = 500
-
 
 def targeting(problem: Problem) -> dict[str, Any]:
     """`composite` and `grand` are the points in °C and kW; `plots` are as they are drawn."""
-    curves, found, display = Curves(problem), targets(problem), Display.of(problem)
+    curves, found, display = Curves(problem), targets(problem), problem_display(problem)
     methods = [method for method in installed_methods() if method.name in found and method.per_unit]
     utilities = [{"label": u.name, "tone": u.kind, "points": points} for u, _, points in utility_profile(curves)]
     return {
@@ -55,17 +52,10 @@ def targeting(problem: Problem) -> dict[str, Any]:
 def working_of(problem: Problem, name: str) -> dict[str, Any]:
     """It keeps six digits."""
     (method,) = chosen(installed_methods(), [name])
-    display = evolve(Display.of(problem), exact=True)
+    display = evolve(problem_display(problem), exact=True)
     if isinstance(found := working(method, Curves(problem)), Unavailable):
-        raise HenwrightError(said(found.unavailable, display))
-    cut = f"These are the first {MOST_ROWS} rows; `henwright targets --working` gives all."
-    shown = [
-        evolve(
-            block, rows=block.rows[:MOST_ROWS], notes=[*block.notes, *([cut] if len(block.rows) > MOST_ROWS else [])]
-        )
-        for block in found
-    ]
-    return {"tables": [table(block, display) for block in shown]}
+        raise HenwrightError(found.unavailable)
+    return {"tables": [long_table(block, display) for block in found]}
 
 
 def sweep_of(draft: Mapping[str, Any]) -> tuple[float, float]:
@@ -75,7 +65,7 @@ def sweep_of(draft: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
-    found, display = cost_sweep(problem, start, stop), Display.of(problem)
+    found, display = cost_sweep(problem, start, stop), problem_display(problem)
     if (best := found.optimum) is None:
         return {"series": [], "plot": None, "text": said(found.notes[-1], display), "warnings": []}
     costs = [
@@ -83,14 +73,23 @@ def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
         for p in found.curve
         if p.served and p.total is not None and p.operating is not None and math.isfinite(p.total)
     ]
-    named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Capital": "cold"}
+    named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Annualised capital": "cold"}
     lines = [Line(label, [(x, parts[n]) for x, parts in costs], tone) for n, (label, tone) in enumerate(named.items())]
-    least = Line("Least", [(best.dtmin, best.total or 0.0)], "purple")
+    least = Line("Optimum", [(best.dtmin, best.total or 0.0)], "purple")
     short = [point.dtmin for point in found.curve if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
-        "plot": plot(Plot("cost", "Cost against ΔTmin", "ΔTmin (K)", "Cost (/year)", [*lines, least]), display),
-        "text": said(f"Least, {number(best.total or 0)} a year, at ΔTmin {number(best.dtmin)} K.", display),
+        "plot": plot(Plot("cost", "Cost against ΔTmin", "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),
+        "text": said_in_full(optimum_text(best), display),
         "warnings": [said(note, display) for note in found.notes],
-        "unserved": said(f"The utilities first fail to serve at ΔTmin {number(short[0])} K.", display) if short else "",
+        "unserved": said(_unserved(short[0]), display) if short else "",
     }
+
+
+def _unserved(dtmin: float) -> Message:
+    return Message(
+        "cost_curve.utilities_inadequate",
+        "At ΔTmin {dtmin:K} the utilities are no longer hot enough, cold enough or large enough to "
+        "meet the targets. The curve leaves out such points.",
+        dtmin=dtmin,
+    )

@@ -6,13 +6,13 @@ import { highlight, reveal } from "./grid.js";
 import { begin, endRearranging, isRearranging, pickPlace, setUpRearranging, showRearranging } from "./rearrange.js";
 import { ask, latestOnly } from "./server.js";
 import { setUpSplits, showSplits } from "./splits.js";
-import { inward, outward } from "./units.js";
+import { inward, outward, rounded } from "./units.js";
 import { enlarge } from "./viewer.js";
 
 const [match, unit] = ["#match", "#unit"].map((selector) => $(selector));
 const PINS = ["hot_in", "hot_out", "cold_in", "cold_out"];
 const HINT =
-  "Pick a hot and a cold piece on the diagram, or a piece and a utility. Pick one piece to split it, or a unit to change it.";
+  "To place a match, click an unmatched part of a hot stream and of a cold stream, or one part and a utility. To split a stream, click one part. To change an exchanger, click the exchanger.";
 let session, design, proposed, peeked;
 let picks = {}; // The hot and cold things, or else a unit.
 let load = null; // Null is tick-off.
@@ -30,7 +30,7 @@ export function setUpActions(owner) {
   }
   for (const name of ["place", ...PINS]) match[name].addEventListener("input", () => propose());
   match.share.addEventListener("input", () => {
-    load = match.share.value === "100" ? null : Number(((proposed.tick_off * match.share.value) / 100).toPrecision(6));
+    load = match.share.value === "100" ? null : rounded((proposed.tick_off * match.share.value) / 100, "kW");
     match.load.value = shown(load ?? proposed.tick_off);
     isChosen = load !== null;
     preview("match", () => matchArguments());
@@ -93,9 +93,9 @@ export function showActions(next) {
   design = next;
   for (const kind of ["hot", "cold"]) {
     const open = design.sides.filter((side) => side.kind === kind && side.open);
-    offer(match[kind], [["", kind === "hot" ? "Hot…" : "Cold…"], ...open.map(({ name }) => [name, name])]);
+    offer(match[kind], [["", kind === "hot" ? "Hot side…" : "Cold side…"], ...open.map(({ name }) => [name, name])]);
   }
-  offer(match.place, [["", "As picked"], ...design.places.map(({ label }, n) => [n, label])]);
+  offer(match.place, [["", "Position: as clicked"], ...design.places.map(({ label }, n) => [n, label])]);
   const chip = ({ name, kind }) =>
     html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
   $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));
@@ -143,15 +143,18 @@ export function repick(next) {
   }
   endRearranging();
   if (design.complete && !pickedUnit && !things.length) begin();
-  else show({ text: pickedUnit?.text ?? (design.complete ? "Change its fractions, or pick a unit." : HINT) });
+  else
+    show({
+      text:
+        pickedUnit?.text ??
+        (design.complete ? "Change the split fractions of this stream, or click an exchanger to change it." : HINT),
+    });
   $("#load-row").hidden = true;
   if (things.length === 2) propose();
 }
 
 export function show({ text, refused, score, warnings = [] }) {
-  $("#outcome").textContent = refused
-    ? `${refused[0].toUpperCase()}${refused.slice(1)}.`
-    : [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
+  $("#outcome").textContent = refused ?? [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
   $("#outcome").className = refused ? "refused" : "";
   $("button.primary", match).disabled = !score;
   session.score(score);
@@ -192,7 +195,7 @@ export async function peek(move) {
 
 const preview = latestOnly(async (action, given) => {
   const asked = picks;
-  if (given().load === 0) return show({ text: "No load, so no change." });
+  if (given().load === 0) return show({ text: "The duty is zero, so nothing would change." });
   const found = await ask("preview", { file: session.file, action, arguments: given() });
   if (asked === picks) show(found);
 });

@@ -7,7 +7,7 @@ const form = $("#audit form");
 let file;
 
 async function check() {
-  $("#verdict").replaceChildren("Checking every step…");
+  $("#verdict").replaceChildren("Recalculating and checking every step…");
   const audited = file;
   const { ok, lines, tables } = await ask("audit", { file, head: form.head.value.trim() || null });
   if (audited !== file) return;

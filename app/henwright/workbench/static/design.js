@@ -71,7 +71,7 @@ async function step(route, asked) {
   } catch (error) {
     // A form's refusal stands under it, in place of the preview's.
     if (wasInForm && error.refused) showOutcome({ refused: error.message });
-    else tell(error.stale ? `${error.message}. This is the design as it is now.` : error.message);
+    else tell(error.stale ? `${error.message} The page now shows the latest design.` : error.message);
     if (error.stale) await session.look(null).catch(() => {});
     return false;
   }
@@ -108,7 +108,7 @@ function show(design, afresh = false) {
   showWhatIsOpen();
   $("#relax").hidden = !live || !design.can.relax;
   const branches = design.branches.map((name) => [name, name]);
-  offer($("#branch"), design.branch === null ? [["", "On no branch"], ...branches] : branches, design.branch ?? "");
+  offer($("#branch"), design.branch === null ? [["", "(unnamed)"], ...branches] : branches, design.branch ?? "");
   showGrid(design.grid, { afresh, live });
   showActions(design);
   showDetails(design, live);

@@ -1,7 +1,7 @@
 // The panes under the grid, and the suggestions beside it.
 
 import { peek, repick } from "./actions.js";
-import { $, $$, html, table } from "./dom.js";
+import { $, $$, html, paragraphs, table } from "./dom.js";
 import { reveal } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
 import { inward, label } from "./units.js";
@@ -21,6 +21,7 @@ export function setUpDetails(owner) {
       open(tab.dataset.pane);
     });
   $("#scrub").addEventListener("input", ({ target }) => session.look(Number(target.value)));
+  $("#open-working").addEventListener("click", showWorking);
   $("#enough").addEventListener("click", () => ask("suggest", { file: session.file, after: 0, stop: true }));
 }
 
@@ -68,7 +69,9 @@ export function showDetails(next, live) {
   if (hadFocus) $("#timeline [aria-current]").focus();
   $("#scrub").max = design.timeline.length - 1;
   if (document.activeElement !== $("#scrub") || live) $("#scrub").value = design.step;
-  $("#tables").replaceChildren(...(design.tables.length ? design.tables.map(table) : ["No unit is placed yet."]));
+  $("#tables").replaceChildren(
+    ...(design.tables.length ? design.tables.map(table) : ["No exchanger has been placed yet."]),
+  );
   for (const row of live ? $$("#tables tbody tr") : []) {
     const { name } = design.units.find((unit) => unit.name === row.firstChild.textContent) ?? {};
     if (name === undefined) continue;
@@ -76,7 +79,7 @@ export function showDetails(next, live) {
     row.onclick = () => (repick({ unit: name }), reveal((thing) => thing.unit === name));
   }
   $("#crossing").replaceChildren(
-    ...(design.crossing.length ? design.crossing.map(table) : ["No heat crosses a pinch."]),
+    ...(design.crossing.length ? design.crossing.map(table) : ["No heat is transferred across the pinch."]),
   );
   for (const name of ["loops", "rules"]) $(`#${name}`).replaceChildren();
   open(pane);
@@ -84,36 +87,62 @@ export function showDetails(next, live) {
   else withholdSuggestions();
 }
 
+async function showWorking() {
+  const { tables, notes } = (await askOfStep("remaining")) ?? {};
+  if (!tables) return;
+  $("#working-dialog h2").textContent = `Calculation details: the remaining problem at step ${design.step}`;
+  $("#working-dialog .tables").replaceChildren(...tables.map(table), ...paragraphs(notes));
+  $("#working-dialog").showModal();
+  $("#working-dialog .tables").scrollTop = 0;
+}
+
 const showRules = latestOnly(async () => {
   const { tables } = (await askOfStep("rules")) ?? {};
-  if (tables) $("#rules").replaceChildren(...(tables.length ? tables.map(table) : ["What is left has no pinch."]));
+  if (tables)
+    $("#rules").replaceChildren(
+      ...(tables.length ? tables.map(table) : ["The remaining problem has no pinch, so no pinch rules apply."]),
+    );
 });
 
 const showLoops = latestOnly(async () => {
   const { loops, paths, tables } = (await askOfStep("loops")) ?? {};
   if (!tables) return;
   $("#loops").replaceChildren(
-    ...(loops.length ? [] : [html("p", {}, "The network has no loop.")]),
+    ...(loops.length ? [] : [html("p", {}, "The network has no loops.")]),
     ...tables.map(table),
   );
-  const button = (text, action, given) => html("button", { onclick: () => session.act(action, given) }, text);
+  const button = (text, title, action, given) =>
+    html("button", { title, onclick: () => session.act(action, given) }, text);
   const shifter = (path) => {
     const load = html("input", {
       type: "number",
       step: "any",
       required: true,
       placeholder: label("kW"),
-      "aria-label": `Load along ${path}`,
+      "aria-label": `Duty to shift along ${path.join(", ")}`,
     });
     const onsubmit = (event) => (
       event.preventDefault(),
       session.act("relax", { path, load: inward(load.value, "kW") })
     );
-    return html("form", { onsubmit }, load, html("button", {}, "Shift"));
+    return html(
+      "form",
+      { onsubmit },
+      load,
+      html("button", { title: "Shift this duty along the utility path" }, "Shift"),
+    );
   };
   const buttons = [
-    ...loops.map((loop) => button("Break", "shift", { unit: loop[0], loop })),
-    ...paths.map((path) => [button("Recover", "relax", { path, recover: true }), shifter(path)]),
+    ...loops.map((loop) =>
+      button("Break", `Remove ${loop[0]} by shifting its duty around this loop`, "shift", { unit: loop[0], loop }),
+    ),
+    ...paths.map((path) => [
+      button("Recover heat", "Reduce the heater and cooler duties as far as the minimum approach allows", "relax", {
+        path,
+        recover: true,
+      }),
+      shifter(path),
+    ]),
   ];
   $$("#loops tbody tr").forEach((row, n) => row.append(html("td", { class: "row" }, buttons[n])));
 });
@@ -121,7 +150,7 @@ const showLoops = latestOnly(async () => {
 function withholdSuggestions() {
   asking = null;
   showMoves([]);
-  $("#suggestions h2 span").textContent = "only for the latest step";
+  $("#suggestions h2 span").textContent = "are shown only for the latest step";
   $("#suggestions").ariaBusy = false;
   $("#finish").hidden = true;
 }
@@ -130,8 +159,8 @@ function withholdSuggestions() {
 async function showSuggestions() {
   const asked = (asking = {});
   showMoves([]);
-  $("#suggestions h2 span").textContent = "ranking…";
-  $("#finish span").textContent = "Seeking a way to finish…";
+  $("#suggestions h2 span").textContent = "(ranking…)";
+  $("#finish span").textContent = "Searching for a complete design…";
   $("#finish").hidden = design.complete;
   $("#take-all").disabled = true;
   for (let found = { version: 0, running: true }; found.running;) {
@@ -143,13 +172,18 @@ async function showSuggestions() {
   }
 }
 
-function showAdvice({ moves, count, finish, remark, running, version }) {
+function showAdvice({ moves, count, finish, remark, explanation, running, version }) {
   const none = !design.holds
-    ? "none until the design holds"
+    ? "(none while the design is infeasible)"
     : design.complete
-      ? "none: the network is complete"
-      : "none is feasible";
-  $("#suggestions h2 span").textContent = running ? "improving…" : count ? `best first of ${count}` : none;
+      ? "(none: the network is complete)"
+      : "(no feasible match was found)";
+  $("#suggestions h2 span").textContent = running
+    ? "(still searching…)"
+    : count
+      ? `(${count} found, best first)`
+      : none;
+  $("#suggestions h2").title = explanation;
   $("#suggestions").ariaBusy = running;
   $("#enough").hidden = !running;
   $("#finish").hidden = !finish && !remark;
@@ -162,7 +196,7 @@ function showAdvice({ moves, count, finish, remark, running, version }) {
 function showMoves(moves) {
   const item = (move) => {
     const paid = move.penalties.filter(({ tone }, n) => n === 0 && tone === "over");
-    const outcome = ({ label, text, tone }) => text !== "" && html("span", { class: tone }, `${label} ${text}`);
+    const outcome = ({ label, text, tone }) => text !== "" && html("span", { class: tone }, `${label}: ${text}`);
     const figures = [
       ...paid.map(({ text, tone }) => html("span", { class: tone }, text)),
       ...move.outcomes.map(outcome),

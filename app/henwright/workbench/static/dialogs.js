@@ -1,4 +1,4 @@
-// Naming a branch, starting an automatic design, and downloads.
+// Naming an alternative, starting an automatic design, and downloads.
 
 import { $, $$, html, save } from "./dom.js";
 import { ask, onceAtATime, request } from "./server.js";
@@ -35,7 +35,7 @@ export function setUpDialogs(session, { designers, pictures }) {
     const side = (kind) =>
       html(
         "select",
-        { "aria-label": `The ${kind} side` },
+        { "aria-label": `Required match, ${kind} side` },
         [...session.design.streams, ...session.design.sides.filter(({ utility }) => utility)]
           .filter((side) => side.kind === kind)
           .map(({ name }) => html("option", { value: name }, name)),
@@ -71,7 +71,7 @@ export function setUpDialogs(session, { designers, pictures }) {
     const { step, timeline } = session.design;
     $("#download-step").textContent =
       step < timeline.length - 1
-        ? `Pictures are of step ${step}. The session, the report, the penalties and the options run to the latest.`
+        ? `The diagrams and curves will show step ${step}. The session file, the report, and the plots of penalties and retrofit options cover all steps up to the latest.`
         : "";
   });
   $("#stop").addEventListener("click", () => ask("stop", { file: session.file }));
@@ -103,7 +103,7 @@ export function setUpDialogs(session, { designers, pictures }) {
         ),
       ),
     );
-  const rows = [row("Session", "session", ["hen"]), row("Report", "report", ["html", "xlsx"])];
+  const rows = [row("Session file", "session", ["hen"]), row("Report", "report", ["html", "xlsx"])];
   $("#downloads").replaceChildren(
     html(
       "table",

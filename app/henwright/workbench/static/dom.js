@@ -44,7 +44,7 @@ export function offer(select, pairs, chosen = select.value) {
 
 export function tell(text) {
   $("#message").hidden = !text;
-  $("#message span").textContent = text ? text[0].toUpperCase() + text.slice(1) : "";
+  $("#message span").textContent = text ?? "";
 }
 
 // The file that was chosen in an input, as the server takes an upload.

@@ -1,8 +1,8 @@
 // Where the problem page's state is kept: in the tab, so that a reload comes back to it, and on disk once it is edited.
 //
 // A page has its `draft`, the session `file`, `head` and `original` draft that it came from, the reader's `notes`, a
-// `source` being mended and where it goes (`top`), the draft that a paste or a fresh start replaced (`earlier`),
-// whether there are `edits` that no session holds, and the `key` of its copy on disk.
+// `source` being corrected and where it goes (`top`), the draft that a paste or a fresh start replaced (`earlier`),
+// the draft before a change of units (`unconverted`), whether there are `edits` that no session holds, and the `key` of its copy on disk.
 
 import { tell } from "./dom.js";
 import { ask } from "./server.js";
@@ -51,7 +51,7 @@ export function keep(page) {
       const { key, ...content } = page;
       setKey(page, (await ask("save_draft", { page: content, replaces: key })).key);
     }).catch(({ message, gone }) =>
-      tell(`Your latest edit is not on disk, so keep this tab open. ${gone ? "The server has stopped." : message}`),
+      tell(`Your latest edit could not be saved, so keep this tab open. ${gone ? "The server has stopped." : message}`),
     );
   unsaved.add(page);
   hold(page);

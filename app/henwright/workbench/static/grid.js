@@ -116,6 +116,10 @@ export function showGrid(markup, { afresh, live }) {
   if (live) addTargets(labels);
 }
 
+const POSITIONS = { before: "upstream of", after: "downstream of", beside: "in parallel with" };
+export const positionText = (how, anchor, outside) =>
+  `${POSITIONS[how]} ${outside ? "the split containing " : ""}${anchor}`;
+
 function addTargets(labels) {
   const lines = $$("polyline[data-at]", drawing);
   const counts = new Map();
@@ -130,7 +134,7 @@ function addTargets(labels) {
     return target(
       strokes.length ? strokes : [label],
       { x: -2, y: 19.5 },
-      `${stream}, unmatched piece ${counts.get(stream)}`,
+      `${stream}, unmatched part ${counts.get(stream)}`,
       thing,
     );
   });
@@ -138,13 +142,15 @@ function addTargets(labels) {
   // On a complete network, each stretch of line is a place for a unit.
   const places = $$("polyline[data-on]", drawing).map((line) => {
     const { on, how, anchor, next, outside } = line.dataset;
-    const name = `${on}, ${how} ${outside ? "the split of " : ""}${anchor}`;
+    const name = `${on}, ${positionText(how, anchor, outside)}`;
     return target([line], { x: -2, y: 9 }, name, { on, how, anchor, next, outside: Boolean(outside) });
   });
   names.before(
     ...places,
     ...pieces,
-    ...discs.map((disc) => target([disc], { x: 4, y: 4 }, `Unit ${disc.dataset.unit}`, { unit: disc.dataset.unit })),
+    ...discs.map((disc) =>
+      target([disc], { x: 4, y: 4 }, `Exchanger ${disc.dataset.unit}`, { unit: disc.dataset.unit }),
+    ),
   );
   for (const label of labels) {
     const { stream } = label.dataset;

@@ -30,13 +30,13 @@ const open = async (what) => go(await ask("read", what), !what.example);
 
 async function showDrafts() {
   const line = (saved) => {
-    const what = saved.file ? `Changes to ${saved.file}` : saved.name || "No name";
+    const what = saved.file ? `Changes to ${saved.file}` : saved.name || "Unnamed table";
     const label = `${what}, ${saved.rows} row${saved.rows === 1 ? "" : "s"}, ${savedAt(saved)}`;
     const onOpen = async () => {
       const { file } = await reopen(saved);
       location.hash = file ? `problem/${encodeURIComponent(file)}` : "problem";
     };
-    const onDelete = () => confirm(`Delete this table for good?\n${label}`) && forget(saved).then(showDrafts);
+    const onDelete = () => confirm(`Delete this draft permanently?\n${label}`) && forget(saved).then(showDrafts);
     return html(
       "li",
       {},
@@ -61,8 +61,8 @@ async function showStart() {
   $("#folder").textContent = `In the folder ${folder}`;
   $("#files").replaceChildren(
     ...(files.length
-      ? files.map(({ name, session }) => choice(name, session ? "a design" : "", false))
-      : [html("li", { class: "quiet" }, "Nothing yet. Designs are saved here.")]),
+      ? files.map(({ name, session }) => choice(name, session ? "saved design" : "", false))
+      : [html("li", { class: "quiet" }, "No files yet. Your designs will be saved in this folder.")]),
   );
   // They never change, and making their buttons again would lose a click that is under way.
   if (!$("#examples li"))

@@ -26,7 +26,7 @@ export async function setDraft({ draft, exchangers, source, notes = [], has_dtmi
   if (exchangers) draft.Exchangers = await listIn(exchangers, draft);
   if (joins) draft.Exchangers = await listIn(waiting.Exchangers, draft, waiting.units);
   if (joins) draft.tolerance = waiting.tolerance;
-  if (!has_dtmin) notes.unshift(`it gives no ΔTmin, so starting from ${draft.Settings[0][1]} K`);
+  if (!has_dtmin) notes.unshift("No ΔTmin was found in the file, so a default is used. Check ΔTmin under Settings.");
   const page = { draft, source, notes, earlier: old?.edits ? old.draft : old?.earlier };
   if (source?.is_list) page.top = {};
   if (joins || isList) keep(page);

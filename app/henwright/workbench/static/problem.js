@@ -4,27 +4,34 @@ import { clearCarried, setUpCarried, showCarried } from "./carried.js";
 import { $, $$, encoded, offer, paragraphs, table, tell } from "./dom.js";
 import { forget, hold, keep, pageOf, release, reopen, savedAt, savedDrafts } from "./drafts.js";
 import { hasCells, hasRows, inUnits, listIn, merge, overwrites } from "./merging.js";
+import { setUpPickers, showPickers } from "./pickers.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
 import { setUpSource, showSource } from "./source.js";
 import { clearStudies, setUpStudies } from "./studies.js";
 import { clearTargets, setUpTargets, showCosts, showFault, showTargets } from "./targets.js";
-import { useMeasures } from "./units.js";
+import { inward, outward, useMeasures } from "./units.js";
 
 const WATCH_EVERY = 700;
 const sheets = {};
-const pickers = $$("#units select");
+const TOLERANCES = [
+  [$("#tolerance"), "%"],
+  [$("#temperature-tolerance"), "K"],
+];
+let keys, usualTolerance;
 // `page` is as drafts.js describes it, and `offered` is a saved table of the same name or session.
 let file, page, offered, comparedHead;
 let hasFault = false;
 let isSearching = false;
 
-function save() {
+function save(isConversion = false) {
+  if (!isConversion) page.unconverted = null;
   keep(page);
   showButtons();
 }
 
 function showButtons() {
+  showPickers(page);
   $("#restore").hidden = !page.earlier;
   $("#discard").hidden = $("#unapplied").hidden = !file || !page.edits;
   $("#searching").hidden = !isSearching;
@@ -37,18 +44,10 @@ function setAside() {
   page = hold({ ...structuredClone(page), key: undefined });
 }
 
-export function setUpProblem({ columns, usual, units, sweep }) {
-  for (const picker of pickers) {
-    const named = (unit) => ({ C: "°C", F: "°F" })[unit] ?? unit.replace("2", "²");
-    offer(
-      picker,
-      units[picker.name].map((unit) => [unit, named(unit)]),
-    );
-    picker.addEventListener("change", async () => {
-      page.draft = await inUnits(page.draft, { ...page.draft.units, [picker.name]: picker.value });
-      await redraw();
-    });
-  }
+export function setUpProblem(start) {
+  const { columns, usual, hints, sweep } = start;
+  ({ keys, tolerance: usualTolerance } = start);
+  setUpPickers({ page: () => page, redraw: () => redraw(true) }, start);
   $("#zone").addEventListener("change", ({ target }) => {
     page.draft.zone = target.value;
     edited();
@@ -59,6 +58,7 @@ export function setUpProblem({ columns, usual, units, sweep }) {
     sheets[name] = new Sheet(host, columns[name], {
       fixed,
       usual: usual[name],
+      hints: hints[name],
       changed: edited,
       pasted: (text, top) => pasted(name, text, top),
     });
@@ -71,17 +71,20 @@ export function setUpProblem({ columns, usual, units, sweep }) {
     edited();
   });
   setUpStudies({ changed: edited, adopt });
-  setUpSource({ changed: save, done: take });
+  setUpSource({ changed: save, done: take }, start.meanings);
   setUpCarried(edited);
   setUpTargets(sweep, save);
   $("#problem-name").addEventListener("input", (event) => {
     page.draft.name = event.target.value;
     edited();
   });
-  $("#tolerance").addEventListener("input", ({ target }) => {
-    page.draft.tolerance = target.value === "" ? null : Number(target.value);
-    edited();
-  });
+  // One figure is both the tolerance in % and that in K.
+  for (const [input, unit] of TOLERANCES)
+    input.addEventListener("input", () => {
+      page.draft.tolerance = input.value === "" ? null : inward(input.value, unit);
+      showTolerance();
+      edited();
+    });
   $("#not-taken button").addEventListener("click", () =>
     ($("#exchangers [aria-invalid=true]") ?? $("#taken-over")).scrollIntoView({ block: "center" }),
   );
@@ -89,7 +92,7 @@ export function setUpProblem({ columns, usual, units, sweep }) {
   $("#list-file").addEventListener("change", async ({ target }) => {
     const found = await ask("read", { ...(await encoded(target)), units: page.draft.units });
     const exchangers = found.exchangers ?? found.draft?.Exchangers;
-    if (!found.source && !exchangers?.length) return tell("That file holds no exchanger list.");
+    if (!found.source && !exchangers?.length) return tell("No exchanger list was found in that file.");
     Object.assign(page, { top: {}, source: found.source, earlier: structuredClone(page.draft) });
     await (found.source ? redraw() : take({ exchangers, notes: found.notes }));
   });
@@ -101,7 +104,7 @@ export function setUpProblem({ columns, usual, units, sweep }) {
   $("#own-shifts button").addEventListener("click", () => {
     page.earlier = structuredClone(page.draft);
     for (const name of ["Streams", "Utilities"])
-      for (const row of page.draft[name]) row[columns[name].findIndex((heading) => heading.startsWith("ΔT"))] = "";
+      for (const row of page.draft[name]) row[keys[name].indexOf("dt_contribution")] = "";
     page.draft.Settings[0][1] ||= "10";
     redraw();
   });
@@ -156,8 +159,8 @@ async function offerSaved() {
   if (asked !== page || !found) return;
   offered = found;
   $("#saved span").textContent = file
-    ? `Your changes to this problem of ${savedAt(found)} were never applied.`
-    : `You edited a table of this name on ${savedAt(found)}.`;
+    ? `You edited this problem on ${savedAt(found)}, and did not apply the changes. They are saved as a draft.`
+    : `There is a saved draft with this name, from ${savedAt(found)}.`;
   showButtons();
 }
 
@@ -178,26 +181,33 @@ function draw() {
   useMeasures(page.draft.measures);
   $("#problem-name").value = page.draft.name;
   $("#dtmin").value = page.draft.Settings[0][1];
-  $("#tolerance").value = page.draft.tolerance ?? "";
+  showTolerance();
   $("#exchangers").hidden = Boolean(file) && !hasCells(page.draft.Exchangers);
   for (const [name, sheet] of Object.entries(sheets)) sheet.show(page.draft[name], page.draft.headings[name]);
-  for (const picker of pickers) picker.value = page.draft.units[picker.name];
   showButtons();
   return Promise.all([showSource(page.source), follow()]);
+}
+
+function showTolerance() {
+  const { tolerance = null } = page.draft;
+  for (const [input, unit] of TOLERANCES) {
+    input.placeholder = outward(usualTolerance, unit);
+    if (input !== document.activeElement) input.value = tolerance === null ? "" : outward(tolerance, unit);
+  }
 }
 
 // Shows what follows from the table.
 function follow() {
   $("#within-zones").checked = Boolean(page.draft.carried.within_zones);
-  $("#create").textContent = isPlant() ? "Take over the plant" : file ? "Start another design" : "Start a design";
+  $("#create").textContent = isPlant() ? "Import the existing plant" : file ? "Start another design" : "Start a design";
   return Promise.all([retarget(), showCosts(page.draft), showCarried(page.draft)]);
 }
 
 const isPlant = () => hasCells(page.draft.Exchangers);
 
-function redraw() {
+function redraw(isConversion) {
   const drawn = draw();
-  save();
+  save(isConversion);
   return drawn;
 }
 
@@ -207,11 +217,8 @@ function edited() {
 }
 
 // A design has neither the zones that were left out nor the fluids and pressures that its figures came from.
-function isAllInTheDesign({ zone, headings, ...grids }) {
-  const hasPressures = (name) => {
-    const column = headings[name].findIndex((heading) => heading.startsWith("Pressure"));
-    return grids[name].some((row) => row[column]);
-  };
+function isAllInTheDesign({ zone, ...grids }) {
+  const hasPressures = (name) => grids[name].some((row) => row[keys[name].indexOf("pressure")]);
   return !zone && !hasPressures("Streams") && !hasPressures("Utilities");
 }
 
@@ -261,7 +268,7 @@ const apply = alone(async () => {
     asked.head = (await ask("problem", { file: asked.file })).head;
     keep(asked);
     tell(
-      "The session has changed since you opened this table, so nothing was applied. Apply again to use it all the same.",
+      'The design has changed since you opened this table, so your changes were not applied. To apply them to the latest design, choose "Apply to this design" again.',
     );
   }
 });
@@ -281,18 +288,29 @@ async function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
   const { top } = page;
   const isWhole = !top?.Streams && read?.Streams.length;
   if (page.edits && overwrites(page.draft, read ?? { Exchangers: exchangers }, top)) setAside();
-  if (isWhole) page.draft = await inUnits(page.draft, read.carried.written_in);
+  if (read) page.draft = await inUnits(page.draft, unitsAfter(page.draft, read, isWhole));
   page.source = null;
   if (exchangers) {
     page.draft.Exchangers.splice(top?.Exchangers ?? 0, Infinity, ...(await listIn(exchangers, page.draft)));
     page.notes = [...page.notes, ...notes];
   }
   if (read) {
-    merge(page.draft, await inUnits(read, page.draft.units), { top, isWhole, hasDtmin: has_dtmin });
+    merge(page.draft, await inUnits(read, { ...page.draft.units, prices: read.carried.written_in.prices }), {
+      top,
+      isWhole,
+      hasDtmin: has_dtmin,
+    });
     page.notes = notes;
-    if (isWhole && !has_dtmin) notes.unshift("it gives no ΔTmin, so keeping the one under Settings");
+    if (isWhole && !has_dtmin) notes.unshift("No ΔTmin was found in the table, so the value under Settings is kept.");
   }
   return redraw();
+}
+
+// A whole table brings its units, and prices are shown in the unit in which they were entered.
+function unitsAfter({ units }, read, isWhole) {
+  const written = read.carried.written_in;
+  const hasPrices = read.Utilities.some((row) => row[keys.Utilities.indexOf("price")]);
+  return { ...(isWhole ? written : units), price: (hasPrices ? written : units).price, prices: units.prices };
 }
 
 // The answer about the table in view, or its `error`; or nothing, if another table has come into view meanwhile.
@@ -312,19 +330,20 @@ const retarget = latestOnly(async () => {
   if (error) {
     const isWaiting = isPlant() && !hasCells(page.draft.Streams);
     const message = isWaiting
-      ? "The exchanger list needs its streams. Type or paste them, or open their file."
+      ? "The exchanger list needs a stream table. Type or paste the streams, or open their file from the start page."
       : error.message;
     $("#not-taken").hidden = true;
     for (const part of ["assumed", "taken-over"]) $(`#${part}`).replaceChildren();
-    showFault(error.cell ? "Mend the marked cell to see the targets." : message, page.draft);
+    showFault(error.cell ? "Correct the highlighted cell to see the targets." : message, page.draft);
     if (error.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
     return;
   }
+  sheets.Utilities.showHeadings(found.headings.Utilities);
   $("#zoned").hidden = !found.has_zones;
   $("#zone").parentElement.hidden = Boolean(file) || found.zones.length < 2;
   offer($("#zone"), [["", "all"], ...found.zones.map((zone) => [zone, zone])], page.draft.zone ?? "");
   const notes = [...new Set([...page.notes, ...found.notes])];
-  $("#assumed").textContent = notes.length ? `Note: ${notes.join("; ")}.` : "";
+  $("#assumed").textContent = notes.length ? `Note: ${notes.join(" ")}` : "";
   showTargets(found, page.draft);
   await checkPlant();
 });
@@ -339,10 +358,10 @@ async function checkPlant() {
   $("#create").disabled = Boolean(error);
   $("#not-taken").hidden = !error;
   $("#not-taken span").textContent = error
-    ? `The plant cannot be taken over: ${error.cell ? "mend the marked cell" : error.message}.`
+    ? `The plant cannot be imported. ${error.cell ? "Correct the highlighted cell." : error.message}`
     : "";
   if (error?.cell) sheets[error.cell[0]].markFault(error.cell[1], error.cell[2], error.message);
   $("#taken-over").replaceChildren(
-    ...(error ? [] : [...paragraphs([text, ...notes.map((note) => `Note: ${note}.`)]), ...tables.map(table)]),
+    ...(error ? [] : [...paragraphs([text, ...notes.map((note) => `Note: ${note}`)]), ...tables.map(table)]),
   );
 }

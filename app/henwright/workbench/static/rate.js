@@ -5,17 +5,17 @@ import { ask, latestOnly } from "./server.js";
 import { inward, label, outward, useMeasures } from "./units.js";
 
 const form = $("#rate form");
-const UNITS = { supply: "°C", area: "m²" };
+const UNITS = { supply: "°C", area: "m²", fouling: "m²K/kW" };
 let file;
-
-// Fouling is the inverse of a film coefficient.
-const taken = (key, value) => (key === "fouling" ? value / inward(1, "kW/m²K") : inward(value, UNITS[key]));
 
 const rate = latestOnly(async () => {
   const asked = { flow: {}, supply: {}, fouling: {}, area: {} };
   for (const { dataset, value } of $$("[data-key]", form))
     if (value !== "")
-      Object.defineProperty(asked[dataset.key], dataset.name, { value: taken(dataset.key, value), enumerable: true });
+      Object.defineProperty(asked[dataset.key], dataset.name, {
+        value: inward(value, UNITS[dataset.key]),
+        enumerable: true,
+      });
   // The first choice is the streams as they are listed, and the second is every period.
   const period = form.period.selectedIndex > 1 ? form.period.value : null;
   const rated = file;
@@ -24,7 +24,7 @@ const rate = latestOnly(async () => {
       ? ask("periods", { file })
       : ask("rate", { file, ...asked, period, hold: form.hold.checked });
   const found = await asking.catch(({ message }) => ({
-    text: `${message[0].toUpperCase()}${message.slice(1)}.`,
+    text: message,
     warnings: [],
     tables: [],
   }));
@@ -65,20 +65,18 @@ export async function showRate(sessionFile) {
   const { streams, units, head, periods, measures } = await ask("design", { file });
   if (file !== sessionFile) return;
   useMeasures(measures);
-  const film = label("kW/m²K");
-  const fouling = film.split("/").reverse().join("/");
   form.period.parentElement.hidden = !periods.length;
   if (shown !== head)
-    offer(form.period, [["", "as listed"], [" ", "all of them"], ...periods.map((name) => [name, name])], "");
+    offer(form.period, [["", "design conditions"], [" ", "all periods"], ...periods.map((name) => [name, name])], "");
   if (shown !== head)
     $("div", form).replaceChildren(
       inputs("Stream", streams, [
-        ["flow", "Flow ×", () => 1],
+        ["flow", "Flow factor", () => 1],
         ["supply", `Supply (${label("°C")})`, (stream) => outward(stream.supply, "°C")],
       ]),
-      inputs("Unit", units, [
-        ["fouling", `Fouling (${fouling})`, () => 0],
-        ["area", `Area (${label("m²")})`, () => "as it is"],
+      inputs("Exchanger", units, [
+        ["fouling", `Added fouling (${label("m²K/kW")})`, () => 0],
+        ["area", `Area (${label("m²")})`, () => "unchanged"],
       ]),
     );
   shown = head;

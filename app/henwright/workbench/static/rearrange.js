@@ -1,15 +1,16 @@
 // Inserting and moving units on a complete network, by picking places on the grid or from the form's lists.
 
 import { $, offer } from "./dom.js";
-import { highlight } from "./grid.js";
+import { highlight, positionText } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
 import { inward, outward } from "./units.js";
 
 const form = $("#rearrange");
 const KINDS = ["hot", "cold"];
 const HINTS = {
-  insert: "Pick a place on a hot line and one on a cold to insert a unit, or a unit to change it.",
-  move: "Pick a place on any line to move it there, or another unit to put it in parallel.",
+  insert:
+    "To insert an exchanger, click a position on a hot stream and one on a cold stream. To change an exchanger, click the exchanger.",
+  move: "Click the new position on any stream, or click another exchanger to put the two in parallel.",
 };
 let session, design, report, most;
 let turn = 0; // A preview that comes back after anything else was picked is dropped.
@@ -24,7 +25,7 @@ export function setUpRearranging(owner, outcome) {
   }
   for (const name of ["load", "fraction", "ease"]) form[name].addEventListener("input", changed);
   form.most.addEventListener("click", () => {
-    form.load.value = outward(Number(most), "kW", 12);
+    form.load.value = most;
     changed();
   });
   form.addEventListener("submit", (event) => {
@@ -55,17 +56,14 @@ function choose(kind, name, place = "") {
   const { units = [], split = [] } = streamOf(name) ?? {};
   const others = units.filter((unit) => unit !== form.unit.value);
   const places = (unit, outside) =>
-    ["before", "after", "beside"].map((how) => [
-      written(how, unit, outside),
-      `${how} ${outside ? "the split of " : ""}${unit}`,
-    ]);
+    ["before", "after", "beside"].map((how) => [written(how, unit, outside), positionText(how, unit, outside)]);
   const stays = units.includes(form.unit.value);
   form[kind].value = name;
   form[`${kind}_place`].disabled = !others.length;
   offer(
     form[`${kind}_place`],
     [
-      ["", stays ? "where it is" : others.length ? `ahead of any ${kind === "hot" ? "cooler" : "heater"}` : ""],
+      ["", stays ? "present position" : others.length ? `upstream of any ${kind === "hot" ? "cooler" : "heater"}` : ""],
       ...others.flatMap((unit) => [...places(unit, false), ...(split.includes(unit) ? places(unit, true) : [])]),
     ],
     place,
@@ -77,7 +75,7 @@ export function begin(name = "") {
   form.hidden = false;
   form.unit.value = name;
   form.load.value = form.fraction.value = "";
-  $("button.primary", form).textContent = name ? "Move it" : "Insert";
+  $("button.primary", form).textContent = name ? "Move exchanger" : "Insert";
   for (const kind of KINDS) choose(kind, moving()?.[kind] ?? "");
   changed();
 }
@@ -85,10 +83,10 @@ export function begin(name = "") {
 export function showRearranging(next) {
   design = next;
   const named = (verb, units) => units.map(({ name }) => [name, `${verb} ${name}`]);
-  offer(form.unit, [["", "A new unit"], ...named("Move", design.units), ...named("Bring back", design.idle)]);
+  offer(form.unit, [["", "New exchanger"], ...named("Move", design.units), ...named("Reuse idle", design.idle)]);
   for (const kind of KINDS) {
     const sides = [...design.streams, ...design.sides.filter((side) => side.utility)].filter((s) => s.kind === kind);
-    offer(form[kind], [["", kind === "hot" ? "Hot…" : "Cold…"], ...sides.map(({ name }) => [name, name])]);
+    offer(form[kind], [["", kind === "hot" ? "Hot side…" : "Cold side…"], ...sides.map(({ name }) => [name, name])]);
   }
 }
 
@@ -124,7 +122,7 @@ function changed() {
           (how === "before" && !outside && thing.next === anchor));
   highlight((thing) => thing.unit === form.unit.value || places.some((place) => place.how && isAt(thing, place)));
   form.fraction.parentElement.hidden = !places.some(({ how }) => how === "beside");
-  form.load.placeholder = moving() ? "as it is" : "the most";
+  form.load.placeholder = moving() ? "unchanged" : "maximum";
   form.most.hidden = $("button.primary", form).disabled = true;
   const unit = moving();
   const stays = design.units.includes(unit) && places.every(({ on, how }, n) => !how && on === unit[KINDS[n]]);
@@ -137,7 +135,7 @@ const preview = latestOnly(async () => {
   const asked = turn;
   const found = await ask("preview", { file: session.file, action: action(), arguments: given() });
   if (asked !== turn) return;
-  most = found.offered;
+  most = found.largest_typed;
   form.most.hidden = !most;
   $("button.primary", form).disabled = !found.score;
   report(found);

@@ -49,12 +49,12 @@ function plot({ points, years, branch, currency }) {
   };
   return svg(
     "svg",
-    { viewBox: `0 0 ${WIDE} ${HIGH}`, role: "group", "aria-label": "Saving against investment" },
-    text(0, 12, `Saving a year${money}`, "start"),
+    { viewBox: `0 0 ${WIDE} ${HIGH}`, role: "group", "aria-label": "Annual saving against investment" },
+    text(0, 12, `Annual saving${money}`, "start"),
     text(
       x(across.at(-1) / 2),
       HIGH - 4,
-      `Investment${money}. The dotted line pays back in ${years} year${years > 1 ? "s" : ""}.`,
+      `Investment${money}. The dotted line marks a payback of ${years} year${years > 1 ? "s" : ""}.`,
     ),
     line(across[0], 0, across.at(-1), 0),
     line(0, up[0], 0, up.at(-1)),
@@ -70,15 +70,18 @@ async function showOptions() {
   shown = await ask("options", { file });
   useMeasures(shown.measures);
   if (shown.head !== before) $("#singles").replaceChildren();
+  $("#budget-currency").textContent = shown.currency && `(${shown.currency})`;
   form.inert = !shown.is_plant;
   if (!form.search.length)
     form.search.append(...shown.searches.map(({ name, summary }) => html("option", { title: summary }, name)));
   form.search.parentElement.hidden = shown.searches.length < 2;
-  $("h2 span", form).textContent = shown.is_plant ? `from ${shown.branch ?? "this step"}` : "";
+  $("h2 span", form).textContent = shown.is_plant
+    ? `starting from ${shown.branch === null ? "the present step" : `the alternative "${shown.branch}"`}`
+    : "";
   $("#diagnosis").replaceChildren(...paragraphs(shown.diagnosis));
   const none = shown.is_plant
-    ? "No option yet. Each that a search finds becomes a branch, and a click opens it."
-    : "This is for a plant that stands. Open a problem with its exchanger list, and take it over.";
+    ? "No retrofit options yet. Run a search: each option that it finds is saved as an alternative, and listed here."
+    : 'A retrofit search needs an existing plant. Open a stream table and its exchanger list, and choose "Import the existing plant".';
   const tables = shown.tables.length ? shown.tables.map(table) : paragraphs([none]);
   $("#options").replaceChildren(...(shown.points.length ? [plot(shown)] : []), ...tables);
   $$("tbody tr", tables[0]).forEach((row, n) => {
@@ -106,16 +109,16 @@ async function showSingles() {
   const limits = asked(...LIMITS);
   if (limits.objective === "cost") delete limits.objective; // It is then by cost where there are the data for that.
   tell("");
-  $("#singles").replaceChildren(...paragraphs(["Ranking single changes…"]));
+  $("#singles").replaceChildren(...paragraphs(["Ranking single modifications…"]));
   const found = await ask("singles", { file, ...limits }).finally(() => $("#singles").replaceChildren());
-  const none = "No single change gains anything within these limits.";
+  const none = "No single modification gives a saving within these limits.";
   $("#singles").replaceChildren(found.table ? table(found.table) : html("p", {}, none));
   $$("#singles tbody tr").forEach((row, n) => {
     const { text, reason, action, arguments: given } = found.moves[n];
     const button = html(
       "button",
       { onclick: () => take(action, given, { head: found.head, suggested: true }) },
-      "Make it",
+      "Apply",
     );
     row.append(html("td", {}, text, html("small", { class: "quiet" }, reason)), html("td", {}, button));
   });

@@ -36,10 +36,10 @@ export function showScore({ lines, notes, plant }, isPreview) {
   $("#score").style.height = isPreview ? `${$("#score").getBoundingClientRect().height}px` : "";
   $("#score").classList.toggle("preview", isPreview);
   $("#score h2").textContent = isPreview
-    ? "If you take this step"
+    ? "Preview: projected against target after this step"
     : $("#design.failing")
-      ? "Scoreboard, if the design held"
-      : "Scoreboard";
+      ? "Projected against target (the design is infeasible)"
+      : "Projected against target";
   for (const body of $$("#score tbody")) body.remove();
   $("#score table").append(...lines.map(line));
   $("#meaning").replaceChildren(...paragraphs(notes));

@@ -1,9 +1,9 @@
 // Talking to the server. Addresses are relative, so each carries the run's token.
 
 export class Refusal extends Error {
-  constructor(status, { error, cell }) {
+  constructor(status, { error, code, cell }) {
     super(error);
-    Object.assign(this, { stale: status === 409, gone: status === 0, refused: status === 400, cell });
+    Object.assign(this, { stale: status === 409, gone: status === 0, refused: status === 400, code, cell });
   }
 }
 
@@ -12,12 +12,20 @@ export async function request(address, options) {
   try {
     response = await fetch(address, options);
   } catch {
-    throw new Refusal(0, { error: "The server has stopped. Every step is on disk; run `henwright serve` again." });
+    throw new Refusal(0, {
+      error:
+        "The server has stopped. All design steps are saved. To continue, start the workbench again from your terminal.",
+    });
   }
   if (response.ok) return response;
   throw new Refusal(
     response.status,
-    await response.json().catch(() => ({ error: "The server failed; its terminal says why." })),
+    await response
+      .json()
+      .catch(() => ({
+        error:
+          "The server could not complete the request. The terminal in which you started the workbench shows the error.",
+      })),
   );
 }
 

@@ -4,8 +4,8 @@ import { $, $$, html } from "./dom.js";
 
 export class Sheet {
   // A `fixed` sheet has set rows, each named in its first column. Any other always ends in a blank row.
-  constructor(host, headings, { fixed, changed, pasted, usual = headings.length }) {
-    Object.assign(this, { host, usual, headings, fixed, changed, pasted, body: html("tbody") });
+  constructor(host, headings, { fixed, changed, pasted, hints = [], usual = headings.length }) {
+    Object.assign(this, { host, usual, hints, headings, fixed, changed, pasted, body: html("tbody") });
     host.replaceChildren(
       html(
         "table",
@@ -16,7 +16,7 @@ export class Sheet {
           html(
             "tr",
             {},
-            headings.map((text) => html("th", {}, text)),
+            headings.map((text, n) => html("th", { title: (!this.hasRowHints && hints[n]) || null }, text)),
           ),
         ),
         this.body,
@@ -33,10 +33,19 @@ export class Sheet {
     this.showsAll = all;
   }
 
-  show(rows, headings = this.headings) {
+  // A sheet of names and values has a hint for each row, and any other for each column.
+  get hasRowHints() {
+    return this.fixed && this.headings.length === 2;
+  }
+
+  showHeadings(headings) {
     if (headings !== this.headings)
-      $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n].replace("·", "·\u200b")));
+      $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n].replace(/[·/]/g, "$&\u200b")));
     this.headings = headings;
+  }
+
+  show(rows, headings = this.headings) {
+    this.showHeadings(headings);
     for (const row of rows) while (row.length < this.headings.length) row.push("");
     this.rows = rows;
     this.inputs = [];
@@ -57,7 +66,7 @@ export class Sheet {
     this.inputs[row] = this.headings.map((heading, column) =>
       html("input", {
         value: this.rows[row][column],
-        title: this.rows[row][column] || null,
+        title: (this.hasRowHints && !column && this.hints[row]) || this.rows[row][column] || null,
         readonly: this.fixed && column === 0,
         tabindex: this.fixed && column === 0 ? -1 : null,
         "aria-label": this.fixed ? `${this.rows[row][0]}, ${heading}` : `${heading}, row ${row + 1}`,

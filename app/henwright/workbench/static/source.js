@@ -1,4 +1,4 @@
-// A table that could not be read, as it was written, to mend in place.
+// A table that could not be read, as it was written, to correct in place.
 
 import { $, $$, html, offer } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
@@ -6,11 +6,12 @@ import { Sheet } from "./sheet.js";
 
 const host = $("#source");
 const control = (name) => $(`[name=${name}]`, host);
-let source, sheet, found, owner;
+let source, sheet, found, owner, meaningNames;
 
 // `given` is told when the source has `changed`, and when it is `done`: with what was read, or nothing.
-export function setUpSource(given) {
-  owner = given;
+// `names` has the words for each thing that a column can hold.
+export function setUpSource(given, names) {
+  [owner, meaningNames] = [given, names];
   control("shown").addEventListener("change", () => (draw(), check()));
   for (const name of ["chosen", "decimal"]) control(name).addEventListener("change", edited);
   control("cancel").addEventListener("click", () => owner.done());
@@ -24,7 +25,7 @@ export function showSource(next) {
   if (!source) return;
   const names = source.sheets.map(({ name }) => name);
   offer(control("shown"), [...names.entries()], 0);
-  offer(control("chosen"), [["", "every sheet"], ...names.map((name) => [name, name])], source.chosen[0] ?? "");
+  offer(control("chosen"), [["", "all sheets"], ...names.map((name) => [name, name])], source.chosen[0] ?? "");
   for (const name of ["shown", "chosen"]) control(name).parentElement.hidden = names.length < 2;
   control("decimal").value = source.decimal;
   draw();
@@ -47,9 +48,9 @@ function draw() {
       else delete source.columns[letters(n)];
       edited();
     };
-    heading.append(html("select", { "aria-label": `What column ${letters(n)} is`, onchange }));
-    const meanings = (source.meanings ?? []).map((key) => [key, key.replace("_", " ")]);
-    offer(heading.lastChild, [["", "as headed"], ...meanings], source.columns[letters(n)] ?? "");
+    heading.append(html("select", { "aria-label": `Contents of column ${letters(n)}`, onchange }));
+    const meanings = (source.meanings ?? []).map((key) => [key, meaningNames[key] ?? key.replaceAll("_", " ")]);
+    offer(heading.lastChild, [["", "use its heading"], ...meanings], source.columns[letters(n)] ?? "");
   });
 }
 
@@ -71,6 +72,6 @@ const check = latestOnly(async (goToFault = false) => {
   sheet.clearFault();
   if (isInView) sheet.markFault(row, column, found.fault);
   if (isInView && goToFault) sheet.inputs[row]?.[column].focus();
-  $("p", host).textContent = isInView ? "Mend the marked cell." : (found.fault ?? "The table can be read now.");
+  $("p", host).textContent = isInView ? "Correct the highlighted cell." : (found.fault ?? "The table can now be read.");
   control("use").disabled = Boolean(found.fault);
 });

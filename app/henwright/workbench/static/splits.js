@@ -4,7 +4,8 @@ import { $, offer } from "./dom.js";
 import { ask, latestOnly } from "./server.js";
 
 const form = $("#stream");
-const HOW = "Give each branch its fraction or CP, such as 0.4, 0.6 or 40, 5; or the first one's share, such as 8/9";
+const HOW =
+  "Give the split fractions (such as 0.4, 0.6), the CP of each branch (40, 5), or the fraction of the first branch (8/9).";
 let session, report, design, piece;
 let partners = [];
 
@@ -87,7 +88,7 @@ function showFractions() {
 const preview = latestOnly(async () => {
   const [asked, action] = [piece, form.partner.value ? "split" : piece && usual()];
   if (!asked) return;
-  if (!typed()) return report({ text: `${HOW}.` });
+  if (!typed()) return report({ text: HOW });
   const found = await ask("preview", { file: session.file, action, arguments: given(action) });
   if (asked === piece) report(found);
 });
@@ -112,7 +113,7 @@ export async function showSplits(next, picked) {
   const found = await ask("partners", { file: session.file, arguments: picked });
   if (picked !== piece) return;
   ({ partners } = found);
-  const choices = partners.map(({ name }) => [name, `ticks off ${name}`]);
+  const choices = partners.map(({ name }) => [name, `tick off ${name}`]);
   offer(form.partner, [["", "or tick off…"], ...choices], "");
   form.partner.disabled = !partners.length;
 }

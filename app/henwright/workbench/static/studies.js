@@ -27,7 +27,7 @@ function cardOf({ name, title, inputs, input_units }) {
       label,
       html("input", { name: key, type: "number", step: "any", oninput: ({ target }) => set(key, target) }),
     );
-  const adopt = html("button", { onclick: () => owner.adopt(name) }, "Add it to the problem");
+  const adopt = html("button", { onclick: () => owner.adopt(name) }, "Add this proposal to the problem");
   const parts = [
     html("p", { class: "quiet" }),
     html("form", {}, Object.entries(inputs).map(input)),
@@ -62,7 +62,7 @@ const drawStudies = latestOnly(async (asked) => {
       const value = settingsOf(study.name)[input.name];
       input.previousSibling.textContent = study.inputs[input.name];
       if (input !== document.activeElement)
-        input.value = typeof value === "number" ? outward(value, study.input_units[input.name], 12) : "";
+        input.value = typeof value === "number" ? outward(value, study.input_units[input.name]) : "";
     }
     $("p", card).textContent = study.text;
     $(":scope > div", card).replaceChildren(

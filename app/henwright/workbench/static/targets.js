@@ -62,7 +62,7 @@ export function showTargets(found, next) {
     slider.value = dtmin;
   }
   $("#own-shifts").hidden = !found.has_own_shifts;
-  $("#dtmin-shown").textContent = found.dtmin === null ? "own" : `${dtmin} ${label("K")}`;
+  $("#dtmin-shown").textContent = found.dtmin === null ? "not used" : `${dtmin} ${label("K")}`;
   $("#targets").replaceChildren(...found.tables.map(table));
   for (const plot of found.plots) $(`#${plot.name}`).replaceChildren(...figure(plot, () => draft));
   drawCosts();

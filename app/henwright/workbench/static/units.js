@@ -9,13 +9,19 @@ export const label = (unit) => measures[unit]?.label ?? unit;
 
 export function inward(typed, unit) {
   const { zero = 0, size = 1 } = measures[unit] ?? {};
-  return zero === 0 && size === 1 ? Number(typed) : tidy((Number(typed) - zero) * size, 13);
+  return zero === 0 && size === 1 ? Number(typed) : tidy((Number(typed) - zero) * size, 15);
 }
 
-export function outward(value, unit, digits = 7) {
+// A figure that could have been typed keeps all its digits, and any other has seven.
+export function outward(value, unit) {
   const { zero = 0, size = 1 } = measures[unit] ?? {};
-  return tidy(value / size + zero, digits);
+  // Near the zero of a temperature scale, the sum leaves only rounding.
+  const shown = zero ? Number((value / size + zero).toFixed(9)) : value / size;
+  return Math.abs(tidy(shown, 10) - shown) <= 1e-12 * Math.abs(shown) ? tidy(shown, 10) : tidy(shown, 7);
 }
+
+// To six digits in the user's units.
+export const rounded = (value, unit) => inward(tidy(outward(value, unit), 6), unit);
 
 export function useMeasures(next) {
   measures = next;

@@ -167,7 +167,7 @@ def changed(column, value):
     [
         (
             changed(1, "Hot oyl"),
-            r"row 2, column B \(Hot stream\): unit X: unknown stream or utility 'Hot oyl'; did you mean",
+            r"row 2, column B \(Hot stream\): exchanger X: unknown stream or utility 'Hot oyl'; did you mean",
         ),
         (changed(2, None), r"row 2, column C .*the stream on the cold side is missing"),
         (changed(7, "8OO"), r'row 2, column H .*"8OO" is not a number'),

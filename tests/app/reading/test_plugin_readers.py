@@ -251,7 +251,7 @@ def refusing(*_):
         (reader({"problem": PROBLEM, "network": {"units": 3}}), "in the data from the trial reader, units must be"),
         (
             reader({"problem": PROBLEM, "network": {"units": [UNITS[0] | {"hot": "X"}]}}),
-            "in the data from the trial reader, unit E1",
+            "in the data from the trial reader, exchanger E1",
         ),
     ],
 )

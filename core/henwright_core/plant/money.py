@@ -12,7 +12,7 @@ from henwright_core.basics.text import listed
 from henwright_core.exchangers.installed import Adjustment
 from henwright_core.exchangers.sizing import added_capital, new_capital
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.modifications import NewBranch
+from henwright_core.network.modifications import NewBranch, equipment
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves
@@ -176,7 +176,10 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
         if unit.load > had * (1 + tolerances.SAVED):
             cost = added_capital(problem, unit.hot, unit.cold, unit.load - had) if costs else None
             text = Message(
-                "modification.add_capacity", "Add {duty:kW} of capacity to {name}", duty=unit.load - had, name=unit.name
+                "modification.add_capacity",
+                "Add {duty:kW} of capacity to {name}",
+                duty=unit.load - had,
+                name=_called(unit, problem),
             )
             yield Work("enlarged", unit.name, text, cost)
     for name in today.loads():
@@ -187,11 +190,17 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
             yield Work("idle", name, text, 0.0)
 
 
+def _called(unit: Unit, problem: Problem) -> str:
+    """Such as "steam generator E-120". A process exchanger needs only its tag."""
+    return f"{equipment(problem, unit.hot, unit.cold)} {unit.name}" if unit.utility else unit.name
+
+
 def _enlarged(unit: Unit, problem: Problem) -> Work:
+    name = _called(unit, problem)
     if unit.added_area is None:
-        text = Message("modification.add_unknown_area", "Add area to {name}", name=unit.name)
+        text = Message("modification.add_unknown_area", "Add area to {name}", name=name)
         return Work("enlarged", unit.name, text, None)
-    text = Message("modification.add_area", "Add {area:m²} to {name}", area=unit.added_area, name=unit.name)
+    text = Message("modification.add_area", "Add {area:m²} to {name}", area=unit.added_area, name=name)
     if more := (unit.needed_shells or 0) - (unit.installed_shells or 0):
         text = text.within("{message}, with {shells} more {shells:shell|shells} in series", shells=more)
     cost = added_capital(problem, unit.hot, unit.cold, unit.added_area) if problem.costs else None

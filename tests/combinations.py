@@ -140,6 +140,10 @@ def steps_for(session, rng):
     def limits():
         return maybe(**rng.choice([{"budget": 40_000}, {"payback": 0.5}, {"max_area": 30}, {"keep": [unit()]}]))
 
+    def another():
+        """None, the session's own file, or a session on an unrelated problem."""
+        return rng.choice([None, session.path, hw.Session.create(mixed_problem(rng), only=[])])
+
     def other_search():
         return maybe(search=NewMatches(), iterations=12)
 
@@ -180,5 +184,5 @@ def steps_for(session, rng):
         "rate_periods": (finished * bool(problem.periods), dict),
         "loops": (0.2, dict),
         "options": (0.2, dict),
-        "compare": (0.4, lambda: {"first": rng.randint(0, state.step)}),
+        "compare": (0.4, lambda: {"first": rng.randint(0, state.step), "other": another()}),
     }

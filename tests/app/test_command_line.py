@@ -5,14 +5,20 @@ import re
 import shlex
 import subprocess
 import sys
+import warnings
 
+import attrs
 import pytest
 from pytest import approx
 
 import henwright as hw
+from henwright.cli import options, ticker
+from henwright.cli.command_groups import GROUPS
 from henwright.cli.parser import build_parser
+from henwright_core.basics.measures import Measures
+from henwright_sessions.log import journal
 from interface import command_parsers
-from problems import problem
+from problems import example, problem
 
 COMMANDS = command_parsers()
 
@@ -25,6 +31,17 @@ def test_help_has_examples_that_parse(cli, name):
     assert name in [shlex.split(line)[0] for line in examples]
     for line in examples:
         assert build_parser().parse_args(shlex.split(line)).run
+
+
+def test_the_help_lists_each_command_once_under_its_task_in_80_columns(cli):
+    out = cli("--help").out
+    listed = re.findall(r"^  ([a-z]+)  +\S", out, re.MULTILINE)
+    assert listed == [name for group in GROUPS.values() for name in group]
+    assert sorted(listed) == sorted(COMMANDS)
+    assert re.findall(r"^(\S.*):$", out, re.MULTILINE)[0].startswith("Start here")
+    assert listed[:3] == ["demo", "targets", "new"]
+    assert max(map(len, out.splitlines())) < 80
+    assert cli("").out == out
 
 
 def test_targets_json_has_the_documented_shape(cli):
@@ -53,7 +70,12 @@ def test_targets_json_has_the_documented_shape(cli):
         ("redo s.hen", "nothing to redo"),
         ("status s.hen --at 4", "no step 4"),
         ("status other.hen", "no such session file"),
-        ("new example:shells s.hen", "never overwritten"),
+        ("new example:shells s.hen", "will not overwrite"),
+        ("adopt s.hen heat_pump --set note=3", "'note' cannot be given with --set"),
+        ("adopt s.hen heat_pump --set heat_pump.method=3", "'method' cannot be given with --set"),
+        ("targets example:heat-pump --set heat_pump.self=3", "'self' cannot be given with --set"),
+        ("--json targts", "did you mean 'targets'?"),
+        ("switch s.hen mian", "unknown alternative 'mian'; did you mean 'main'?"),
         ("new example:shells no/such/folder.hen", "cannot be written"),
     ],
 )
@@ -128,3 +150,64 @@ def test_a_session_finished_into_a_new_file_stays_as_it_was(cli, tmp_path):
 def test_a_figure_with_no_unit_is_not_taken_for_an_option_of_reading(cli, figure):
     cli("new example:remaining-problem s.hen")
     assert cli(f"design s.hen {figure} --iterations 1 --json").json["complete"] is True
+
+
+US = Measures("F", "MMBtu/h", "ft2")
+FIGURE = hw.Message("test.figure", "'Steam 250 °C' is at {at:°C}", at=100.0)
+IN_US, IN_SI = "'Steam 250 °C' is at 212 °F", "'Steam 250 °C' is at 100 °C"
+
+
+@pytest.fixture
+def in_us_units(tmp_path):
+    made = attrs.evolve(example("remaining-problem"), written_in=US)
+    hw.save_problem(made, tmp_path / "p.toml")
+    return hw.Session.create(made, tmp_path / "s.hen")
+
+
+@pytest.mark.parametrize(("flag", "expected"), [("", IN_US), ("--standard-units", IN_SI)])
+def test_what_is_said_while_a_problem_is_read_waits_for_its_units(cli, in_us_units, monkeypatch, flag, expected):
+    def load(*arguments, **keywords):
+        warnings.warn(FIGURE, hw.HenwrightWarning, stacklevel=1)
+        hw.reading.sources.get()(FIGURE)
+        return hw.load_problem(*arguments, **keywords)
+
+    monkeypatch.setattr(options, "load_problem", load)
+    assert cli(f"targets p.toml {flag}").err == f"warning: {expected}\nnote: {expected}\n"
+    first, *_, last = cli(f"targets missing.toml {flag}").err.splitlines()
+    assert (first, last[:6]) == (f"warning: {IN_SI}", "error:")
+
+
+def test_an_error_in_creating_or_opening_a_session_is_in_its_units(cli, in_us_units, monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise hw.StepRefused(FIGURE)
+
+    in_us_units.match("H1", "C2", side="above")
+    advance = journal.advance
+    monkeypatch.setattr(journal, "advance", lambda cursors, event: refuse() if cursors else advance(cursors, event))
+    assert f"error: s.hen, line 2: {IN_US}." in cli("status s.hen").err
+    assert f"warning: s.hen, line 2: {IN_US}." in cli("recover s.hen saved.hen").err
+    assert IN_US in " ".join(cli("audit s.hen").out.split())
+    monkeypatch.setattr(hw.Session, "create", refuse)
+    assert cli("new p.toml new.hen").err == f"error: {IN_US}\n"
+    assert cli("new example:shells new.hen").err == f"error: {IN_SI}\n"
+
+
+def test_progress_is_in_the_problems_units(cli, in_us_units):
+    cli("status s.hen")
+    ticker.ticker.say(FIGURE)
+    assert ticker.ticker.line().endswith(f" s  {IN_US}")
+
+
+def test_a_negative_figure_may_have_a_unit():
+    assert build_parser("match").parse_args(["match", "s.hen", "H1", "C1", "--cold-out", "-58F"]).cold_out == -50
+
+
+def test_the_calculation_details_are_those_of_the_step_that_is_asked_for(cli):
+    cli("new example:remaining-problem s.hen")
+    cli("match s.hen H1 C2 --side above")
+    cli("match s.hen H2 C1 --side above")
+    found = cli("status s.hen --at 1 --working --json").json
+    assert found["step"] == 1
+    assert found["working"] != cli("status s.hen --working --json").json["working"]
+    assert "working" not in cli("status s.hen --json").json
+    assert "problem table" in cli("status s.hen --at 1 --working").out.lower()

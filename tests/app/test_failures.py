@@ -61,7 +61,7 @@ def test_a_design_that_does_not_fit_leaves_the_file_as_it_was_and_its_network_el
     before = session.path.read_bytes()
     ran = program("design s.hen --iterations 1", tmp_path, preexec_fn=at_most(40 * 1024))
     assert (ran.returncode, session.path.read_bytes()) == (2, before)
-    found = re.search(r"The file is as it was. The network that was found is in (\S+),", ran.stderr)[1]
+    found = re.search(r"The file is unchanged. The network that was found is in (\S+\.json)", ran.stderr)[1]
     assert hw.Session.create(session.problem, network=tmp_path / found).state.complete
 
 
@@ -79,7 +79,7 @@ def test_wherever_a_long_command_is_cut_off_a_reader_sees_none_of_it(tmp_path):
     added = b"~" + session.path.read_bytes()[len(before) + 1 :]
     for end in 1, added.index(b"\n") + 1, len(added) - 9, len(added):
         session.path.write_bytes(before + added[:end])
-        with pytest.warns(hw.HenwrightWarning, match="this last command was never finished"):
+        with pytest.warns(hw.HenwrightWarning, match="the last command was interrupted"):
             again = hw.Session.open(session.path)
         assert again.state.step == 0
         assert again.design(iterations=1).complete is True

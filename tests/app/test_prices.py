@@ -213,7 +213,9 @@ def test_a_price_by_mass_gives_way_to_another_column_of_prices(tmp_path):
         assert [utility.price for utility in hw.load_problem(tmp_path / "p.csv").utilities] == [1, 2, 3]
 
 
-@given(st.sampled_from([unit for unit in PRICE_UNITS if unit != "kW"]), st.integers(1, 9_999_999), st.integers(1000, 8784))
+@given(
+    st.sampled_from([unit for unit in PRICE_UNITS if unit != "kW"]), st.integers(1, 9_999_999), st.integers(1000, 8784)
+)
 def test_any_price_comes_back_with_its_digits_and_can_be_typed_again(unit, thousandths, hours):
     display = Display(Measures(hours=hours, prices={"LP": unit}), "$", latent_heats={"LP": 2113.7})
     price = Price(display.for_price_of("LP").inward(typed := thousandths / 1000, "/kW-year"), "LP")

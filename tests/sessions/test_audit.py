@@ -2,12 +2,17 @@
 
 import json
 
+import attrs
 import pytest
 
 import henwright as hw
+from henwright.views.display import Display
+from henwright_core.basics.measures import Measures
 from henwright_sessions.audit import checks
+from henwright_sessions.audit.money import money_objections
 from henwright_sessions.audit.network import objections
 from henwright_sessions.log import records
+from plants import crude
 from problems import example, split_design
 
 
@@ -56,7 +61,7 @@ def test_any_altered_record_is_named(cli, path, step, field):
     rewrite(path, lambda bodies: bodies[step].update({field: "altered"}))
     ran = cli("audit s.hen")
     assert ran.status == 1
-    assert f"first at step {step}" in ran.out
+    assert f"The first fault is at step {step}." in ran.out
     assert f"line {step + 1}" in ran.out
 
 
@@ -106,9 +111,13 @@ def test_a_changed_plugin_is_told_from_a_changed_file(tmp_path, monkeypatch):
     def audit(method):
         return hw.Session.open(session.path, methods=[method]).audit()
 
-    assert audit(Pipework("2")).notes[0] == "pipework is now version 2, and agrees with 1."
+    assert (
+        audit(Pipework("2")).notes[0]
+        == "The pipework method is now version 2, and gives the same results as version 1."
+    )
     assert first(changed := audit(Pipework("2", each=30))) == (False, "plugin", 1)
-    assert "placed recorded as 25, but it is now 30. The file is intact" in changed.findings[0].message
+    said = "placed exchangers was recorded as 25, but is now 30 (they differ by 16.67%). The file is intact"
+    assert said in changed.findings[0].message
     monkeypatch.setattr(checks, "fingerprint", lambda module: "edited")
     assert first(audit(Pipework(each=30))) == (False, "plugin", 1)
     without = hw.audit(session.path)
@@ -127,7 +136,10 @@ def test_a_final_network_under_the_limit_fails(path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda network: network["units"][3].update(hot_out=61), "E4's hot_out is given as 61 °C, but works out as 60"),
+        (
+            lambda network: network["units"][3].update(hot_out=61),
+            "E4 has its hot outlet temperature reported as 61 °C, but the heat balance gives 60 °C",
+        ),
         (lambda network: network["units"][6].update(load=41), "H1 does not balance"),
         (lambda network: network["paths"]["H1"].reverse(), "E1 has a temperature cross"),
         (lambda network: network["paths"]["C2"].pop(), "E3 is missing"),
@@ -138,3 +150,35 @@ def test_the_second_opinion_would_catch_a_wrong_fold(change, message):
     network = state.network.to_dict()
     change(network)
     assert any(message in objection.message for objection in objections(state.problem, network))
+
+
+def test_an_objection_names_the_exchanger_and_is_in_the_problems_units(cli, tmp_path):
+    session = hw.Session.create(
+        attrs.evolve(example("remaining-problem"), written_in=Measures("F")), tmp_path / "s.hen"
+    )
+    session.match("H1", "C2", side="above", name="E 10 K")
+    session.change(dtmin=15)
+    said = "E 10 K has an approach of {}, which is below the minimum approach of {}"
+    assert said.format("18 °F", "27 °F") in " ".join(cli("audit s.hen").out.split())
+    assert said.format("10 K", "15 K") in " ".join(cli("audit s.hen --standard-units").out.split())
+    ran = cli("audit s.hen --json")
+    found = json.loads(ran.out)
+    assert (ran.status, list(found)) == (1, ["ok", "records", "head", "findings", "notes", "codes"])
+    assert found["findings"][0]["message"] == said.format("10 K", "15 K")
+    assert found["findings"][0]["codes"] == {"message": "audit.approach_too_small"}
+    assert found["codes"] == {"notes": ["audit.incomplete"]}
+
+
+def test_an_objection_to_a_retrofit_names_the_exchangers_and_is_in_the_problems_units():
+    state = crude().state
+    printed, base_case = state.to_dict(), state.network.to_dict()
+    unit = next(unit for unit in printed["network"]["units"] if unit["installed_area"])
+    unit["installed_area"] = 92.90304  # 1,000 ft².
+    path = next(p for p in base_case["paths"].values() if len(p) > 1 and all(isinstance(name, str) for name in p))
+    path[:2] = path[1], path[0]
+    printed["retrofit"]["saving"] = 2500.0
+    display = Display(Measures("F", "MMBtu/h", "ft2"), "$")
+    said = {found.code: display.sentence(found) for found in money_objections(state.problem, printed, base_case, {})}
+    assert said["audit.wrong_installed_area"].startswith(f"{unit['name']} has its installed area reported as 1,000 ft²")
+    assert said["audit.move_not_costed"].startswith("the piping of {} and {} differs".format(*sorted(path[:2])))
+    assert said["audit.wrong_saving"].endswith("reported as $2,500 a year, but the audit calculates $0 a year")

@@ -8,6 +8,7 @@ import typing
 from typing import Annotated
 from unittest import mock
 
+import attrs
 import pytest
 
 import henwright as hw
@@ -16,11 +17,12 @@ from henwright.cli.parser import build_parser
 from henwright.workbench.folder import Folder
 from henwright.workbench.routes import Bench
 from henwright_core.actions.resizing import resolve_resize
+from henwright_core.basics.measures import Measures
 from henwright_sessions.actions.shared_parameters import Note
 from henwright_sessions.declarations.action import ACTIONS, action, log_of
 from henwright_sessions.declarations.command_lines import command_for
 from henwright_sessions.declarations.parameters import figure, positional
-from problems import example
+from problems import example, problem
 
 
 def trim(
@@ -66,7 +68,7 @@ def test_a_declared_action_is_a_command_that_takes_other_units(session, cli):
     assert cli("trim s.hen E1 --by-duty 0.25MW").status == 0
     assert duty_in(session) == 4750
     assert "--by-duty KW" in cli("trim --help").out
-    assert "take some duty off an exchanger" in cli("--help").out
+    assert "Other commands:\n  trim         take some duty off an exchanger\n" in cli("--help").out
 
 
 def test_a_declared_action_is_a_route_that_can_be_previewed(session, tmp_path):
@@ -122,7 +124,9 @@ def test_a_preview_gives_the_state_of_the_step_and_records_nothing(session):
     previewed = log_of(session).preview(lambda log: trim(log, "E1"))
     assert session.path.read_bytes() == before
     assert duty_in(session) == 5000
-    assert previewed == session.trim("E1")
+    assert previewed == (taken := session.trim("E1"))
+    assert previewed.summary == session.log()[-1].event.proposal()
+    assert taken.summary == session.log()[-1].event.describe()
 
 
 def test_a_commit_records_all_of_its_events_or_none(session):
@@ -142,3 +146,39 @@ def test_a_commit_that_expects_an_earlier_head_is_refused(session):
     with pytest.raises(hw.HenwrightError, match="the session has changed"):
         trim(stale, "E1")
     assert duty_in(session) == 4900
+
+
+def test_a_suggested_command_carries_the_problems_units():
+    # 2 MMBtu/h is 586.142 kW, and -40 °C is -40 °F.
+    arguments = {"hot": "hot oil", "cold": "C1", "load": 586.1421403444444, "cold_out": -40.0}
+    start = "henwright match SESSION 'hot oil' C1"
+    assert command_for("match", arguments, None, Measures("F", "MMBtu/h")) == f"{start} --load 2MMBtu/h --cold-out=-40F"
+    for measures in None, Measures():
+        assert command_for("match", arguments, None, measures) == f"{start} --load 586.1421403444444 --cold-out -40"
+
+
+@pytest.mark.parametrize("measures", [Measures("F", "MMBtu/h"), Measures("K", "MW"), Measures("C", "kcal/h")], ids=repr)
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("match", {"hot": "H 1", "cold": "C1", "load": 1000 / 3, "cold_out": -100 / 3}),
+        ("match", {"hot": "H 1", "cold": "C1", "load": 1e-3 / 7, "hot_at": 100 / 7}),
+        (
+            "split",
+            {
+                "stream": "C1",
+                "cps": [20 / 3, 40 / 3],
+                "then": [("match", {"hot": "H 1", "cold": "C1/1", "load": 100 / 3})],
+            },
+        ),
+    ],
+)
+def test_a_command_in_the_problems_units_takes_the_same_step(cli, tmp_path, measures, name, arguments):
+    cold = attrs.evolve(problem(("H 1", 20, -50, 10), ("C1", -80, -10, 20)), written_in=measures)
+    typed, called = hw.Session.create(cold, tmp_path / "s.hen"), hw.Session.create(cold)
+    ran = cli(command_for(name, arguments, typed.path, measures).removeprefix("henwright "))
+    assert ran.status == 0
+    assert "note:" not in ran.err
+    expected, found = getattr(called, name)(**arguments).network.unit("E1"), typed.status().network.unit("E1")
+    for key in "load", "hot_in", "hot_out", "cold_in", "cold_out":
+        assert getattr(found, key) == pytest.approx(getattr(expected, key), rel=1e-12)

@@ -63,7 +63,7 @@ def test_a_writer_killed_in_the_middle_of_a_record(path):
         assert process.stdout.readline() == "half way\n"
         process.kill()
     assert len(path.read_bytes()) == len(before) + 200
-    with pytest.warns(hw.HenwrightWarning, match="line 4: this last line was never finished"):
+    with pytest.warns(hw.HenwrightWarning, match="line 4: the last step was interrupted"):
         session = hw.Session.open(path)
     assert session.undo().step == 3
     assert path.read_bytes().startswith(before)
@@ -121,7 +121,7 @@ def test_damage_further_in_names_its_line_and_the_rest_is_recovered(cli, path):
         ran = cli(command)
         assert ran.status == 2
         assert "s.hen, line 4" in ran.err
-        assert "Steps 0 to 2 are sound" in ran.err
+        assert "Steps 0 to 2 are intact" in ran.err
     assert cli("recover s.hen new.hen --json").json["step"] == 2
     assert path.read_bytes() == damaged
     assert path.with_name("new.hen").read_bytes() == b"".join(lines)
@@ -163,7 +163,7 @@ def test_a_full_disk_leaves_no_half_made_session(tmp_path, monkeypatch):
 def test_a_file_that_appears_meanwhile_is_not_overwritten(tmp_path, monkeypatch):
     link = os.link
     monkeypatch.setattr(os, "link", lambda draft, path: (path.write_text("theirs"), link(draft, path)))
-    with pytest.raises(hw.HenwrightError, match="never overwritten"):
+    with pytest.raises(hw.HenwrightError, match="will not overwrite"):
         hw.Session.create(example("shells"), tmp_path / "s.hen")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["theirs"]
 
@@ -172,7 +172,7 @@ def test_a_newer_format_is_refused(cli, path):
     path.write_text(path.read_text() + json.dumps({"format": 99, "anything": "else"}) + "\n")
     ran = cli("undo s.hen")
     assert ran.status == 2
-    assert "line 4: it is in format 99" in ran.err
+    assert "line 4: the record is in format 99" in ran.err
     assert "Upgrade" in ran.err
 
 
@@ -197,6 +197,6 @@ def test_an_editor_may_change_the_line_ends(path, edit):
 def test_a_file_swapped_under_an_open_session_is_not_written_to(path):
     session = hw.Session.open(path)
     path.write_bytes(shorter := b"".join(path.read_bytes().splitlines(keepends=True)[:2]))
-    with pytest.raises(hw.HenwrightError, match="no longer holds step 2"):
+    with pytest.raises(hw.HenwrightError, match="step 2 is now different or missing"):
         session.undo()
     assert path.read_bytes() == shorter

@@ -36,7 +36,7 @@ def test_the_import_of_a_plant_cannot_be_undone(tmp_path):
 @pytest.mark.parametrize("go", [lambda s: s.switch(5), lambda s: s.branch("part", at=5)])
 def test_work_cannot_go_on_from_a_part_of_a_plant(go):
     session = crude()
-    with pytest.raises(hw.StepRefused, match=f"the whole plant is at step {session.state.step}"):
+    with pytest.raises(hw.StepRefused, match=f"the import was not finished until step {session.state.step}"):
         go(session)
     assert session.branch("afresh", at=0).network.units == []
 

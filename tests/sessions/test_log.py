@@ -71,3 +71,13 @@ def test_a_session_in_memory_can_be_saved_and_carried_on(tmp_path):
     session.match("H1", "C2")
     session.save(tmp_path / "later.hen")
     assert session.match("H2", "C1") == hw.Session.open(tmp_path / "later.hen").state
+
+
+def test_the_printed_log_has_the_codes_of_its_sentences_and_the_file_has_none(cli, path):
+    cli("change s.hen --dtmin 8")
+    cli("undo s.hen")
+    records = cli("log s.hen --json").json["records"]
+    assert records[0]["codes"] == {"summary": "history.started"}
+    assert (records[3]["summary"], records[3]["codes"]) == ("Undid step 2", {"summary": "history.undone"})
+    assert records[2]["event"]["codes"] == {"changes": [hw.Session.open(path).log()[2].event.changes[0].code]}
+    assert '"codes"' not in path.read_text()

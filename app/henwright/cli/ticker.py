@@ -28,12 +28,14 @@ class Ticker:
     def say(self, text: str) -> None:
         self.text = text
 
+    def line(self) -> str:
+        return f"{time.monotonic() - self.began:5.0f} s  {printable(self.display.sentence(self.text))}"
+
     def _run(self) -> None:
         wait = FIRST
         while not self._ended.wait(wait):
             with self._lock, suppress(OSError, ValueError):
-                text = printable(self.display.sentence(self.text))
-                line, live = f"{time.monotonic() - self.began:5.0f} s  {text}", sys.stderr.isatty()
+                line, live = self.line(), sys.stderr.isatty()
                 wait = 0.2 if live else LATER
                 if not self._ended.is_set():
                     line = line[: shutil.get_terminal_size().columns - 1] if live else line

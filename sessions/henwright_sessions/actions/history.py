@@ -85,6 +85,7 @@ def status(log: Log, at: Annotated[int | None, whole("show the design as it was 
     examples:
       henwright status plant.hen
       henwright status plant.hen --at 1 --json
+      henwright status plant.hen --at 1 --working
     """
     log.journal.read()
     return log.state if at is None else log.state_at(at)

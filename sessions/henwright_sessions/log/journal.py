@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError, HenwrightWarning, SessionError
@@ -25,7 +26,7 @@ class Damaged(SessionError):
     """A line of the file cannot be trusted. The journal holds every record before it, which leave this `problem`."""
 
     def __init__(self, path: Path, line: int, step: int, cause: Message, problem: Problem | None = None) -> None:
-        place = {"file": path, "line": line, "cause": cause}
+        place: dict[str, Any] = {"file": path, "line": line, "cause": cause}
         if step:
             message = Message(
                 "session.damaged",

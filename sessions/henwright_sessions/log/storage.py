@@ -54,11 +54,13 @@ def locked(path: Path, *, writing: bool) -> Iterator[io.FileIO]:
             )
         ) from None
     except (OSError, ValueError) as error:
-        fault = {"file": path, "reason": _reason(error)}
+        reason = _reason(error)
         raise SessionError(
-            Message("session.cannot_be_changed", "{file}: cannot be opened for writing: {reason}", **fault)
+            Message(
+                "session.cannot_be_changed", "{file}: cannot be opened for writing: {reason}", file=path, reason=reason
+            )
             if writing
-            else Message("session.cannot_be_opened", "{file}: cannot be opened: {reason}", **fault)
+            else Message("session.cannot_be_opened", "{file}: cannot be opened: {reason}", file=path, reason=reason)
         ) from None
     with file, _held_on_windows(path, writing) if sys.platform == "win32" else _held(file, path, writing):
         yield file

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from henwright.cli import output
 from henwright.cli.actions import add_action
+from henwright.cli.commands.targets import show_working
 from henwright.cli.options import Commands, Options, display_of, show_result, step_or_branch
 from henwright.cli.sessions import session_of, show_state
 from henwright.reading import is_session_file
@@ -19,11 +20,15 @@ from henwright_sessions.log.state import network_of
 
 def run_status(options: Options) -> None:
     state = session_of(options).status(options.at)
-    show_state(options, state, full=True, adjustments=network_of(state).is_as_it_stands)
+    if options.working:
+        show_working(options, state)
+    else:
+        show_state(options, state, full=True, adjustments=network_of(state).is_as_it_stands)
 
 
 def add_status(commands: Commands) -> None:
-    add_action(commands, "status", run_status)
+    meaning = "show the calculation details: the remaining problem's stream table, problem table and area intervals"
+    add_action(commands, "status", run_status).add_argument("--working", action="store_true", help=meaning)
 
 
 def run_log(options: Options) -> None:
@@ -47,7 +52,11 @@ def run_replay(options: Options) -> None:
     steps = [(line.steps, line.summary, states[line.record.step].analysis) for line in lines_of(session.log())]
     penalties = penalties_table("Penalties after each step", steps)
     shown = states if options.full else states[-1:]
-    blocks = (block for state in shown for block in (headline(state), analysis_table(state.analysis, state.problem)))
+    blocks = (
+        block
+        for state in shown
+        for block in (headline(state), analysis_table(state.analysis, state.problem, state.causes))
+    )
     output.show([penalties, *blocks], display_of(options))
 
 
@@ -89,7 +98,8 @@ def _designs_named(options: Options, session: Session) -> tuple[str | int | None
     words = [word for word in (options.first, options.second, options.third) if word is not None]
     at = next((at for at, word in enumerate(words[:2]) if _is_a_file(word, session)), None)
     before, after = (words[:1], words[1:]) if at is None else (words[:at], words[at + 1 :])
-    if len(after) > 1:
+    is_third_file = at is not None and any(str(word).endswith(".hen") and Path(word).is_file() for word in after)
+    if len(after) > 1 or is_third_file:
         raise HenwrightError(
             Message(
                 "compare.too_many_designs",

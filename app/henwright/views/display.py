@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import TypeVar, cast
 
 from attrs import evolve, frozen
@@ -85,7 +86,8 @@ class Display(FigureStyle):
         if unit == PRICE:
             return [self._pricing(value).as_given(value, unit) for value in values]
         if Typed in map(type, values):
-            return [self.as_given(value, unit) for value in values]
+            as_given = lru_cache(maxsize=None, typed=True)(self.as_given)  # A column repeats many of its figures.
+            return [as_given(value, unit) for value in values]
         whole = [self.value(value, unit) for value in values]
         if self.exact:
             return whole

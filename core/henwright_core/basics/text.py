@@ -23,16 +23,22 @@ def number(value: float) -> str:
     return f"{value + 0.0:.{DIGITS}g}"
 
 
-def as_typed(value: float, *, long_too: bool = False) -> str | None:
+def typed_value(value: float, *, long_too: bool = False) -> float | None:
+    """The figure without the error that conversions have left in it, if it is short enough to have been typed."""
+    for digits, error in (_SHORT, _LONG) if long_too else (_SHORT,):
+        if math.isclose(short := float(f"{value:.{digits}g}"), value, rel_tol=error):
+            return short + 0.0
+    return None
+
+
+def as_typed(value: float) -> str | None:
     """Every digit of a figure that is short enough to have been typed, whatever conversions it has been through.
 
     >>> as_typed(1234.567), as_typed(3819999.9999999995), as_typed(1 / 3)
     ('1234.567', '3,820,000', None)
     """
-    for digits, error in (_SHORT, _LONG) if long_too else (_SHORT,):
-        if math.isclose(short := float(f"{value:.{digits}g}"), value, rel_tol=error):
-            return f"{short + 0.0:{',' if abs(short) >= 1e6 else ''}.14g}"
-    return None
+    short = typed_value(value)
+    return None if short is None else f"{short:{',' if abs(short) >= 1e6 else ''}.14g}"
 
 
 def at_most(value: float) -> str:

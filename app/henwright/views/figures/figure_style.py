@@ -12,7 +12,7 @@ from henwright.views.plain import printable
 from henwright_core.basics import tolerances
 from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, PRICE, Measures, Price, typeable
 from henwright_core.basics.style import MONEY, YEARLY, Style, UnitSystem
-from henwright_core.basics.text import as_typed, percent
+from henwright_core.basics.text import percent, typed_value
 from henwright_core.problem.problem import Problem
 
 AMOUNTS = MONEY, YEARLY, "a year"
@@ -111,11 +111,11 @@ class FigureStyle(Style):
 
     def typed(self, value: float, unit: str) -> str | None:
         """Every digit of a figure, if it is short enough to have been typed in these units."""
-        shown = self.value(value, unit)
         is_rounded = unit == "°C" and self.measures.temperature != "C"
-        if not as_typed(shown, long_too=not is_rounded) or 0 < abs(shown) < NOISE**2:
+        short = typed_value(self.value(value, unit), long_too=not is_rounded)
+        if short is None or 0 < abs(short) < NOISE**2:
             return None
-        return trimmed(fixed(shown, places(shown, 12)))
+        return trimmed(fixed(short, places(short, 12))) if "e" in (text := f"{short:,.14g}") else text
 
     def _with_unit(self, figure: str, unit: str) -> str:
         if unit not in (*AMOUNTS, PRICE):

@@ -114,7 +114,7 @@ def test_the_workbench_lists_opens_and_takes_an_upload(install, tmp_path):
     found = bench.read("plant.hxz")
     assert bench.read("plant.hxz", upload=base64.b64encode(archive()).decode()) == found
     assert found["has_dtmin"] is False
-    assert "left out E2" in found["notes"][0]
+    assert "Left out E2" in found["notes"][0]
     assert hw.Session.open(bench.create(found["draft"])["file"]).state.complete
     with pytest.raises(
         hw.HenwrightError, match=r"x\.hxz: the hxz reader cannot read this file: it is not a zip archive"
@@ -130,7 +130,7 @@ def test_the_workbench_keeps_the_order_of_a_readers_paths(install, tmp_path):
     install(reader({"network": {"units": UNITS, "paths": paths}}))
     found = Bench(Folder(tmp_path), None).read("a.abc")
     assert [row[-2:] for row in found["exchangers"]] == [["2", ""], ["2", ""], ["1", ""]]
-    assert "cannot hold the branches of C" in found["notes"][0]
+    assert "A branch of C has several exchangers in series" in found["notes"][0]
 
 
 def test_a_file_may_hold_only_a_network_or_only_streams(install, cli):

@@ -12,9 +12,10 @@ import pytest
 from pytest import approx
 
 import henwright as hw
-from henwright.cli import options, ticker
+from henwright.cli import options
 from henwright.cli.command_groups import GROUPS
 from henwright.cli.parser import build_parser
+from henwright.cli.ticker import ticker
 from henwright_core.basics.measures import Measures
 from henwright_sessions.log import journal
 from interface import command_parsers
@@ -49,14 +50,14 @@ def test_targets_json_has_the_documented_shape(cli):
     assert list(found) == ["energy", "units", "shells", "area", "cost"]
     assert found["energy"]["pinches"] == [{"shifted": 75, "hot": 80, "cold": 70}]
     assert found["area"]["regions"] == approx([13452.965, 9215.189])
-    assert list(found["cost"]) == ["unavailable"]
+    assert list(found["cost"]) == ["unavailable", "codes"]
     assert list(cli("targets example:shells --only energy,area --dtmin 20 --json").json) == ["energy", "area"]
 
 
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("targets nowhere.toml", "nowhere.toml: no such file"),
+        ("targets nowhere.toml", "nowhere.toml: there is no such file"),
         ("targets .", "cannot be read"),
         ("targets example:shell", "did you mean 'shells'?"),
         ("targets example:shells --only aera", "did you mean 'area'?"),
@@ -121,9 +122,9 @@ def test_a_printed_example_is_a_problem_file(cli, tmp_path):
     [
         ("design s.hen new.hen --objective cots", "did you mean 'cost'"),
         ("design example:threshold new.hen --jobs 0 --dask local", "jobs must be"),
-        ("design s.hen new.hen --dtmin 30", "--dtmin is for reading a problem"),
-        ("plot s.hen grid -o new.svg --h 1", "--h is for reading a problem"),
-        ("design example:threshold", "name the session to make too, such as threshold.hen"),
+        ("design s.hen new.hen --dtmin 30", "--dtmin applies when a problem is read"),
+        ("plot s.hen grid -o new.svg --h 1", "--h applies when a problem is read"),
+        ("design example:threshold", "Add a name for that file, such as threshold.hen"),
         ("design missing.hen", "missing.hen"),
     ],
 )
@@ -194,8 +195,8 @@ def test_an_error_in_creating_or_opening_a_session_is_in_its_units(cli, in_us_un
 
 def test_progress_is_in_the_problems_units(cli, in_us_units):
     cli("status s.hen")
-    ticker.ticker.say(FIGURE)
-    assert ticker.ticker.line().endswith(f" s  {IN_US}")
+    ticker.say(FIGURE)
+    assert ticker.line().endswith(f" s  {IN_US}")
 
 
 def test_a_negative_figure_may_have_a_unit():

@@ -14,7 +14,7 @@ from problems import example
 
 @pytest.fixture
 def pair(tmp_path):
-    """a.hen has 15,000 kW and then 7,500 kW. b.hen has 4,000 kW on main, and is now at 5,000 kW on "small"."""
+    """a.hen has 15,000 kW and then 8,000 kW. b.hen has 4,000 kW on main, and is now at 5,000 kW on "small"."""
     a, b = (hw.Session.create(example("remaining-problem"), tmp_path / name) for name in ("a.hen", "b.hen"))
     a.match("H1", "C2", side="above")
     a.match("H2", "C1", side="above")
@@ -35,9 +35,9 @@ def words(text):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("a.hen b.hen", [[15000, 7500], [5000]]),
+        ("a.hen b.hen", [[15000, 8000], [5000]]),
         ("a.hen 1 b.hen", [[15000], [5000]]),
-        ("a.hen b.hen main", [[15000, 7500], [4000]]),
+        ("a.hen b.hen main", [[15000, 8000], [4000]]),
         ("b.hen main a.hen 1", [[4000], [15000]]),
     ],
 )
@@ -71,7 +71,7 @@ def test_an_alternative_comes_before_a_file_of_its_name(cli, pair, tmp_path):
     ran = cli("compare b.hen small --json")
     assert duties(ran.json) == [[5000], [5000]]
     assert "write ./small" in ran.err
-    assert duties(cli("compare b.hen ./small --json").json) == [[5000], approx([15000, 7500])]
+    assert duties(cli("compare b.hen ./small --json").json) == [[5000], approx([15000, 8000])]
     assert cli("compare a.hen small --json").json["files"] == {"first": "a.hen", "second": "small"}
 
 

@@ -73,7 +73,7 @@ def test_a_declared_action_is_a_command_that_takes_other_units(session, cli):
 
 def test_a_declared_action_is_a_route_that_can_be_previewed(session, tmp_path):
     bench, arguments = Bench(Folder(tmp_path), None), {"unit": "E1", "by_duty": 500}
-    assert bench.preview("s.hen", "trim", arguments)["text"].startswith("4,500 kW")
+    assert bench.preview("s.hen", "trim", arguments)["text"].startswith("Set the duty of E1 to 4,500 kW")
     assert duty_in(session) == 5000
     bench.act("s.hen", session.head, "trim", arguments)
     assert duty_in(session) == 4500

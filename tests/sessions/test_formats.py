@@ -72,7 +72,7 @@ def test_a_session_in_format_5():
     # H gives its 1,900 kW to X, W and M, which leaves 1,100 of the cold streams' 3,000 kW for the furnace.
     assert session.state.network.unit("F").load == pytest.approx(1100)
     assert session.state.retrofit.saving == pytest.approx(1900 * 200 + 800 * 10 - 1100 * 150)
-    assert session.state.retrofit.adjustments[0].reason == "from the heat balance"
+    assert session.state.retrofit.adjustments[0].reason == "not given: calculated from the stream's heat balance"
     assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []
 
 

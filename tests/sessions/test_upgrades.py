@@ -70,6 +70,22 @@ FIRST_FIELDS = """
     ProblemChange what name old new
 """
 """Each stored class, with the fields that it had when it was first stored. Never add to a line: use `since`."""
+WORDING = {"where", "changes"}
+"""The keys under which an older format stored sentences. Format 5 prints the present wording there."""
+STORED_REASONS = {
+    "reconciled": "reconciled",
+    "stream_balance": "no heater or cooler could close its balance",
+    "heat_balance": "from the heat balance",
+    "temperatures": "from its temperatures",
+    "rating": "by rating",
+    "shared_equally": "shared equally",
+    "shared_by_area": "shared by area",
+    "shared_by_ua": "shared by area and U",
+    "too_few_shells": "they cannot reach its temperatures: counter-current",
+    "u_too_low": "the U given could not do today's load",
+    "ua_too_low": "the UA given could not do today's load",
+}
+"""The words in which formats 2 to 4 stored each cause of an adjustment."""
 
 
 def stored_classes(kinds, found):
@@ -126,9 +142,14 @@ def test_what_is_printed_of_format_5_has_every_key_that_older_formats_stored():
     for old, record in zip(stored_events(OLD), hw.Session.open(NEW).log(), strict=True):
         printed = record.to_dict()["event"]
         for adjustment in printed.get("installed", {}).get("adjustments", ()):
-            del adjustment["cause"]
-        assert {key: printed[key] for key in old} == old
-        for key in old.keys() & {"action", "unit", "where"}:
+            assert adjustment["reason"] == REASONS[adjustment["cause"]]
+            adjustment["reason"] = STORED_REASONS[adjustment.pop("cause")]
+            del adjustment["codes"]
+        assert {key: printed[key] for key in old if key not in WORDING} == {k: old[k] for k in old if k not in WORDING}
+        for key in old.keys() & WORDING:
+            assert type(old[key]) is type(json.loads(json.dumps(printed[key])))
+            assert printed[key] == (list(record.event.changes) if key == "changes" else record.event.where)
+        for key in old.keys() & {"action", "unit"}:
             assert getattr(record.event, key) == old[key]
         assert record.event.tag == old["type"]
 
@@ -139,7 +160,12 @@ def test_an_older_record_is_printed_as_it_was_stored():
 
 def test_upgraded_steps_read_and_fold_as_the_same_steps_in_format_5():
     old, new = hw.Session.open(OLD), hw.Session.open(NEW)
-    assert [(type(r.event), r.summary) for r in old.log()] == [(type(r.event), r.summary) for r in new.log()]
+    for was, now in zip(old.log(), new.log(), strict=True):
+        assert type(was.event) is type(now.event)
+        if recorded := getattr(was.event, "recorded_wording", None):
+            assert all(words in was.summary for words in ([recorded] if isinstance(recorded, str) else recorded))
+        else:
+            assert was.summary == now.summary
     for before, now in zip(old.replay(), new.replay(), strict=True):
         assert network_of(before).paths() == network_of(now).paths()
         for was, unit in zip(before.network.units, now.network.units, strict=True):
@@ -175,8 +201,9 @@ def test_an_existing_exchanger_of_format_1_gets_the_size_that_its_duty_needs(hot
     assert upgraded(placed, 1, network) == placed
 
 
-@pytest.mark.parametrize(("cause", "reason"), REASONS.items())
+@pytest.mark.parametrize(("cause", "reason"), STORED_REASONS.items())
 def test_the_reason_for_an_adjustment_is_upgraded_to_its_cause(cause, reason):
+    assert cause in REASONS
     placed = {"type": "placed", "installed": {"adjustments": [{"name": "X", "reason": reason}]}}
     assert upgraded(placed, 2, Network(example("shells")))["installed"]["adjustments"] == [
         {"name": "X", "cause": cause}

@@ -57,10 +57,10 @@ def test_every_kind_as_every_file(cli, tmp_path, kind):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("plot example:shells cost -o p.svg", "no [costs]"),
-        ("plot example:shells penalties -o p.svg", "from a session"),
-        ("plot example:shells options -o p.svg", "from a session"),
-        ("plot example:shells unit -o p.svg", "say which unit"),
+        ("plot example:shells cost -o p.svg", "no cost correlation"),
+        ("plot example:shells penalties -o p.svg", "the penalties plot needs a session"),
+        ("plot example:shells options -o p.svg", "the options plot needs a session"),
+        ("plot example:shells unit -o p.svg", "needs the name of an exchanger, such as E1. Give the name with --unit"),
         ("plot example:shells grid -o p.gif", ".svg, .png or .pdf"),
         ("plot example:shells grid -o no/folder.svg", "cannot be written"),
     ],
@@ -87,7 +87,7 @@ def test_the_curves_hold_the_hand_calculated_points():
 def test_tables_and_plots_in_the_units_that_the_problem_was_written_in(cli, tmp_path):
     plant = attrs.evolve(example("remaining-problem"), written_in=Measures("F", "MW", "ft2"))
     axes = hw.plot(plant, "composite", as_written=True).axes[0]
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Heat (MW)", "Temperature (°F)")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Heat flow (MW)", "Temperature (°F)")
     assert axes.lines[0].get_xydata()[-1].tolist() == approx([34.5, 320])
     hw.Session.create(plant, tmp_path / "s.hen")
     out = " ".join(cli("match s.hen H1 C2 --full").out.split())
@@ -136,7 +136,7 @@ def test_a_heaters_tag_and_utility_are_both_shown_whole():
 def test_an_adjusted_temperature_changes_by_degrees_of_its_own_scale():
     table = adjustments_table([Adjustment("X", "hot_in", 101, "fitted", 100)])
     assert table.rows[0][3] == "+1 K"
-    assert Display(Measures("F")).table(table).rows[0][:4] == ["X: Hot in (°F)", approx(212), approx(213.8), "+1.8 °F"]
+    assert Display(Measures("F")).table(table).rows[0][:4] == ["X: Hot inlet (°F)", approx(212), approx(213.8), "+1.8 °F"]
 
 
 def test_no_labels_overlap_with_twenty_streams():

@@ -33,25 +33,28 @@ def kelvin(cli, tmp_path):
     return cli("new k.tsv k.hen --dtmin 50")
 
 
-def test_a_design_that_does_not_hold_says_so_first_and_is_not_called_complete(cli, tmp_path):
+def test_an_infeasible_design_says_so_first_and_is_not_called_complete(cli, tmp_path):
     crossed_design(tmp_path / "s.hen")
     shown = cli("status s.hen").out
-    assert shown.startswith("The design does not hold, at E1.")
+    assert shown.startswith("The design is infeasible at E1.")
     assert "is complete" not in shown
     cli("report s.hen -o r.html")
     words = re.sub(r"<[^>]+>", " ", (tmp_path / "r.html").read_text("utf-8").partition("</header>")[2]).split()
-    assert " ".join(words).startswith("The design does not hold, at E1.")
+    assert " ".join(words).startswith("The design is infeasible at E1.")
     legend = hw.plot(hw.Session.open(tmp_path / "s.hen"), "unit", unit="E1").legends[0]
-    assert "They cross at 70 °C" in [text.get_text() for text in legend.get_texts()]
+    assert "Temperatures cross at 70 °C" in [text.get_text() for text in legend.get_texts()]
 
 
 def test_a_step_gives_what_changed_and_its_verdict_and_the_rest_on_request(cli):
     cli("new example:remaining-problem s.hen")
-    assert cli("match s.hen H1 C1 --side above --hot-in 140 --only energy,area").out.splitlines() == [
+    lines = cli("match s.hen H1 C1 --side above --hot-in 140 --only energy,area").out.splitlines()
+    assert lines[:3] == [
         "Step 1: Placed E1: H1 to C1, 10,000 kW.",
-        "E1: H1 140 → 100 °C; C1 70 → 110 °C; approach 30 K, 4,444.4 m².",
-        "Heading for: area +940.4 m² (4.15%; 6.99% above the pinch).",
+        "E1: H1 140 → 100 °C; C1 70 → 110 °C; approach 30 K; area 4,444.4 m².",
+        "Projected against target: area +940.4 m² (4.15% overall, 6.99% above the pinch).",
     ]
+    assert lines[3].startswith("940.4 m² more area than the target: E1 ")
+    assert not any("─" in line for line in lines)
     assert "Remaining problem analysis" in cli("undo s.hen --full").out
 
 
@@ -63,7 +66,7 @@ def test_the_users_units_are_read_and_typed_and_bare_figures_keep_their_meaning(
     assert [placed["network"]["units"][0][key] for key in ("load", "hot_in")] == approx([2500, 276.85])
     bare = cli("resize k.hen E1 --load 3000")
     assert "3 MW" in bare.out
-    assert "3000 is taken as kW" in bare.err
+    assert "3000 has no unit, so it is taken to be in kW" in bare.err
 
 
 @pytest.mark.parametrize("shares", ["--fractions 8/9", "--fractions 8:1", "--cps 40,5", "--cps 0.04,0.005MW/K"])
@@ -74,7 +77,7 @@ def test_a_split_by_ratio_or_cp_leaves_no_sliver(cli, kelvin, shares):
 
 
 def test_a_branch_is_sized_to_tick_off_its_partner(cli, kelvin, tmp_path):
-    assert "leaves nothing" in cli("split k.hen 'Reactor effluent' --side above --tick-off Feed").err
+    assert "nothing is left for a second branch" in cli("split k.hen 'Reactor effluent' --side above --tick-off Feed").err
     assert "0.111111 and 0.888889" in cli("split k.hen 'Reactor effluent' --side above --tick-off Recycle").out
     session = hw.Session.open(tmp_path / "k.hen")
     assert session.match("Reactor effluent/1", "Recycle", side="above").network.units[0].load == approx(1000)
@@ -90,7 +93,7 @@ def test_without_areas_advice_finishes_with_the_fewest_splits(cli, kelvin):
 def test_a_limit_that_is_offered_can_be_typed_back_in(cli, tmp_path, power):
     plant = problem(("H", 150, 50, 70.1), ("C", 60, 200, 33.337), written_in=Measures("F", power))
     hw.Session.create(plant, tmp_path / "s.hen")
-    (offered,) = re.findall(r"largest load that works is (\S+) ", cli("match s.hen H C --hot-at 0 --cold-at 0").err)
+    (offered,) = re.findall(r"largest feasible duty is (\S+) ", cli("match s.hen H C --hot-at 0 --cold-at 0").err)
     placed = cli(f"match s.hen H C --hot-at 0 --cold-at 0 --load {offered}{power} --json").json
     assert placed["network"]["units"][0]["load"] == approx(80 * 33.337, rel=1e-5)
 
@@ -101,7 +104,7 @@ def test_a_column_has_one_precision_its_thousands_marked_and_its_currency():
     assert table.headings[1] == "Cost (€/year)"
     assert [list(map(cell_text, row[1:])) for row in table.rows] == [
         ["5,544,000", "54.9", "226.9"],
-        ["134,650", "1,200.0", "20.0"],
+        ["134,700", "1,200.0", "20.0"],
         ["0", "", "100.0"],
     ]
 
@@ -192,12 +195,12 @@ def test_the_report_opens_with_a_summary_and_ends_with_the_log(cli, tmp_path):
     cli("report s.hen -o r.html --title 'Preheat train' --client 'Acme & Co' --author 'Process group'")
     page = (tmp_path / "r.html").read_text("utf-8")
     first = page.partition("<body")[2].partition("</section>")[0]
-    wanted = "Preheat train", "For Acme &amp; Co", "By Process group", "$870,000 a year", "37,700", "34,700", "Payback"
+    wanted = "Preheat train", "for Acme &amp; Co", "by Process group", "saving</dt><dd>$870,000<", "37,700", "34,700", "Payback"
     assert [text for text in wanted if text not in first] == []
     assert session.head not in first
     headings = re.findall("<h2>(.*?)</h2>", page)
-    assert headings[0] == "Curves"
-    assert headings[-1] == "Appendix: the log"
+    assert headings[0] == "Composite curves"
+    assert headings[-1] == "Appendix: design history"
     assert "Exchanger list" in headings
     assert session.head in page.rpartition("<h2>")[2]
 
@@ -221,14 +224,14 @@ def test_a_soft_stream_that_is_not_needed_is_drawn_bare_and_is_no_penalty(tmp_pa
     assert [pinch.total for pinch in session.state.cross_pinch] == [0]
     assert [pinch.total for pinch in session.design(iterations=1).cross_pinch] == [0]
     hw.report(session, tmp_path / "r.html")
-    assert "soft, and not needed" in (tmp_path / "r.html").read_text("utf-8")
+    assert "unused part of an optional stream" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_a_round_limit_is_offered_whole_in_any_units(cli, tmp_path):
     size = POWER["MMBtu/h"]
     plant = problem(("H", 300, 200, size), ("C", 20, 110, size / 10), written_in=Measures("F", "MMBtu/h"))
     hw.Session.create(plant, tmp_path / "s.hen")
-    assert "The largest load that works is 9 MMBtu/h" in cli("match s.hen H C --load 50MMBtu/h").err
+    assert "The largest feasible duty is 9 MMBtu/h" in cli("match s.hen H C --load 50MMBtu/h").err
     assert cli("match s.hen H C --load 9MMBtu/h").status == 0
 
 
@@ -254,16 +257,17 @@ def test_the_unit_that_a_reminder_offers_can_be_typed(unit, measures):
     display = Display(measures)
     for said in reminders([quantity(unit)("2")], display):
         meant = 2 / display.inward(1, "kW/m²K") if unit == FOULING else display.inward(2, unit)
-        assert quantity(unit)(said.rpartition(" ")[2]) == approx(meant)
+        assert quantity(unit)(said.rpartition(" ")[2].removesuffix(".")) == approx(meant)
 
 
 def test_a_figure_rounds_alike_in_a_sentence_and_a_table():
     (row,) = Display().table(hw.Table("", ["Area (m²)"], [[1226.6496]])).rows
-    assert (cell_text(row[0]), Display().sentence("Add 1226.65 m²")) == ("1,226.7", "Add 1,226.7 m²")
+    said = Display().sentence(hw.Message("area.added", "Add {area:m²}", area=1226.6496))
+    assert (cell_text(row[0]), said) == ("1,226.6", "Add 1,226.6 m²")
 
 
 def test_what_differs_in_a_period_is_in_the_problems_units(cli, tmp_path):
     summer = hw.Period("summer", 10, {"steam": {"max_load": 2000}})
     plant = problem(("C", 20, 120, 30), utilities=[STEAM, WATER], periods=[summer], written_in=Measures("C", "MW"))
     hw.save_problem(plant, tmp_path / "p.toml")
-    assert "max_load 2 MW" in cli("show p.toml").out
+    assert "steam: maximum duty 2 MW" in cli("show p.toml").out

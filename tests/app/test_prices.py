@@ -159,7 +159,7 @@ def test_a_setting_is_typed_in_the_unit_of_its_label(cli):
     assert (shown["written_in"]["prices"], shown["written_in"]["hours"]) == ({"heat_pump.power_price": "MWh"}, 8000)
     assumed = cli("targets example:heat-pump --only heat_pump --set heat_pump.power_price=70$/MWh")
     assert "8760 h a year" in assumed.err.replace(",", "")
-    assert "$70/MWh" in words(assumed.out)
+    assert "($/MWh) 70" in words(assumed.out)
     assert (
         "--set heat_pump.max_lift: '9MW' is not a number in K"
         in cli("show example:heat-pump --set heat_pump.max_lift=9MW").err

@@ -78,7 +78,7 @@ def file_of(figure: Figure, kind: str) -> bytes:
             "Some characters of the names are missing from the picture, because no installed font has them.",
             remedy="Save the picture as SVG, which uses the fonts of the program that shows it.",
         )
-        warnings.warn(HenwrightWarning(message), stacklevel=2)
+        warnings.warn(message, HenwrightWarning, stacklevel=2)
     return buffer.getvalue()
 
 

@@ -95,6 +95,7 @@ def measure_of(written: str) -> Measure | None:
         return Measure("pressure", _BARS[pressure[1]], (pressure[2] or "")[:1])
     text = _CURRENCY.sub(lambda found: f"{found[1] or ''}money", text)
     text = re.sub(r"(?<![\d.,])1,?000 ?lbs?\b", "klb", text)
+    text = re.sub(r"/\(?([a-z]+)/hr?\)?(?=[-/·* ]+(?:y|yr|year)$)", r" h/\1", text)  # Per (MMBtu/h)-year.
     text, *others = re.split(r"\bor\b", text)
     text = re.sub(r"[a-z]+", lambda word: _SPELLED.get(word[0], word[0]), text)
     text = re.sub(r"°|\^|\*\*|delta_?|δ|deg(rees?)?\.?|(?<![a-z])o(?=[cf]\b)|[{}]", "", text)

@@ -55,9 +55,8 @@ def summary(rating: Rating) -> Message:
         if rated > designed:
             said.append(
                 Message(
-                    "rating.saving_overstated",
-                    "The saving and payback of this design assume that every exchanger has its design duty, so the "
-                    "rated saving is smaller.",
+                    "rating.payback_basis",
+                    "The saving and payback of this design are based on the lower cost, at the design duties.",
                 )
             )
     return joined(said)

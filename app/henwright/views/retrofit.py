@@ -107,7 +107,12 @@ def work_table(retrofit: Retrofit) -> Table:
 def utilities_table(retrofit: Retrofit) -> Table:
     rows: list[list[Cell]] = [[u.name, u.today, u.now, u.today - u.now, u.saving] for u in retrofit.utilities]
     headings = ["Utility", "Base case (kW)", "This design (kW)", "Saving (kW)", "Annual saving (/year)"]
-    return Table("Utilities, compared with the base case", headings, rows)
+    notes = [
+        Message("retrofit.credit", "{name} earns a credit, so a larger duty is a saving.", name=use.name)
+        for use in retrofit.utilities
+        if (use.price or 0) < 0 and use.today != use.now
+    ]
+    return Table("Utilities, compared with the base case", headings, rows, notes)
 
 
 def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:

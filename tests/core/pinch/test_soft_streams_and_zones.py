@@ -133,6 +133,6 @@ def test_a_session_goes_on_where_the_check_on_hot_oil_is_too_large(monkeypatch):
     # No heater can give C2 the oil, which leaves at 150 °C. Only a program with that pair forbidden can tell the cost.
     oil = hw.Utility("oil", "hot", 300, 150, price=50)
     plant = problem(("C1", 20, 100, 1), ("C2", 180, 200, 1), utilities=[oil, WATER])
-    assert "out of reach by at least 20 kW" in hw.Session.create(plant).state.warnings[0]
+    assert "at least 20 kW more utility than projected" in hw.Session.create(plant).state.warnings[0]
     monkeypatch.setattr(linear, "MOST_VARIABLES", 0)
     assert hw.Session.create(plant).state.analysis["hot_utility"].target == approx(100)

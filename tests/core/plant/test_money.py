@@ -140,9 +140,11 @@ def test_the_audit_finds_money_that_is_wrong(monkeypatch):
     session = train()
     session.parallel("Z", "X")
     monkeypatch.setattr(money, "new_splits", lambda *_: {})
-    assert "the investment is given as" in session.audit().findings[0].message
+    assert "the investment is reported as" in session.audit().findings[0].message
     monkeypatch.setattr(money, "moved_exchangers", lambda *_: [])
-    assert "more units have moved than are paid for" in session.audit().findings[0].message
+    assert (
+        "Y and Z differs from the base case, but the investment does not include" in session.audit().findings[0].message
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -168,7 +170,7 @@ def test_after_random_changes_the_money_holds_and_rating_gives_the_saving(seed):
     assert state.complete
     assert state.warnings == []
     assert audit.findings == []
-    assert audit.notes == ["The areas and the money against today's plant are confirmed."]
+    assert audit.notes == ["The areas, the investment and the saving against the base case are confirmed."]
     rating = session.rate(hold=list(loads(state)))
     assert today - rating.utility_cost == approx(state.retrofit.saving, abs=1e-7 * today)
 
@@ -206,4 +208,4 @@ def test_the_tables_of_a_plant_say_what_they_show(cli, tmp_path):
     assert " idle " in rows["E-110"]
     assert " moved " in rows["E-107"]
     assert " same " in rows["E-101"]
-    assert "Area here is what a new counter-current unit would need" in cli("status s.hen").out
+    assert "The area in this table is that of a new counter-current exchanger" in cli("status s.hen").out

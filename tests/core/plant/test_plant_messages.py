@@ -8,6 +8,7 @@ import pytest
 import henwright as hw
 from henwright.views.display import Display
 from henwright.views.ratings import rating_blocks
+from henwright.views.retrofit import utilities_table
 from henwright_core.basics.measures import Measures
 from henwright_core.problem.costs import Charge
 from plants import FURNACE, WATER, plant
@@ -103,3 +104,8 @@ def test_a_steam_generator_is_not_called_a_cooler(utility, called):
     session = pair(utilities=[*utilities, attrs.evolve(WATER, name="air")])
     found = session.insert("H", utility, 100, name="N", hot_before="X").retrofit
     assert found.changes[0].startswith(called)
+    assert bool(utilities_table(found).notes) == (utility == "150# steam")  # Only steam earns a credit.
+
+
+def test_an_enlarged_heater_is_called_a_heater():
+    assert pair().resize("X", 100).retrofit.work[0].text.endswith("m² to heater F")

@@ -122,7 +122,9 @@ def test_a_follower_starts_from_its_leaders_outlet_less_todays_drop():
     second = effectiveness(ua["Y"] / 10, 1 / 3) * 10 * (300 - start)
     assert rating.network.unit("Y").cold_in == approx(start)
     assert loads(rating)["F"] == approx(30 * (215 - start) - second)
-    assert session.change(stream="dry", follows="").summary == "Changed what dry follows"
+    assert (
+        session.change(stream="dry", follows="").summary == "Changed the problem: a change in which stream dry follows"
+    )
     assert session.rate(supply={"raw": 0}).network.unit("Y").cold_in == 65
 
 
@@ -261,7 +263,7 @@ def test_a_changed_plant_is_set_beside_todays(cli, tmp_path):
     plain, fouled = (" ".join(cli(f"rate s.hen {more}").out.split()) for more in ("", "--fouling E-110=5"))
     assert "Furnace 37,700 34,700" in plain
     assert "The base case costs $10,870,000 a year" in plain
-    assert ["so the rated saving is smaller" in out for out in (plain, fouled)] == [False, True]
+    assert ["based on the lower cost, at the design duties" in out for out in (plain, fouled)] == [False, True]
 
 
 @pytest.mark.parametrize("flow", [0.5, 0.7, 0.9])

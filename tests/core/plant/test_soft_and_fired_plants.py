@@ -190,7 +190,7 @@ def test_a_unit_can_be_put_by_an_idle_cooler_that_optimising_brings_back():
 def test_a_cooler_on_a_soft_stream_gives_way_to_a_new_one_only_when_that_is_asked_for():
     session = steam_generator_first()
     session.resize("E1", 1000)  # The gas now ends at 150 °C, too cold to raise any more steam.
-    with pytest.raises(hw.StepRefused, match="it works before E1 on flue"):
+    with pytest.raises(hw.StepRefused, match="would be feasible directly upstream of E1 on flue"):
         session.insert("flue", "raised", 300)
     # To leave the new one at 160 °C, it may give 2400 kW in all.
     assert loads(session.insert("flue", "raised", 300, ease=True))["B1"] == approx(2400 - 1000 - 300)
@@ -252,7 +252,7 @@ def test_single_changes_keep_to_a_payback_and_to_the_kinds_allowed(cli, tmp_path
 
 
 def test_limits_are_refused_where_they_could_not_apply():
-    with pytest.raises(hw.StepRefused, match="give --optimise too"):
+    with pytest.raises(hw.StepRefused, match="Give --optimise too"):
         two_streams().insert("H", "C", budget=1000)
-    with pytest.raises(hw.StepRefused, match="only be given for changes to a complete existing plant"):
+    with pytest.raises(hw.StepRefused, match="only to an existing plant whose network is complete"):
         flue_gas().suggest(budget=1000)

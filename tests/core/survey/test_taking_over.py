@@ -85,7 +85,9 @@ def test_one_missing_load_leaves_the_others_as_given(take):
     blank = [("E-104", column, "") for column in ("Duty", "Hot in", "Hot out", "Cold in", "Cold out")]
     state = take(edited(*blank)).state
     assert (loads(state), state.network.paths) == (approx(loads(crude().state), rel=1e-12), crude().state.network.paths)
-    assert [made.reason for made in state.retrofit.adjustments if made.name == "E-104"] == ["from the heat balance"]
+    assert [made.reason for made in state.retrofit.adjustments if made.name == "E-104"] == [
+        "not given: calculated from the stream's heat balance"
+    ]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -230,13 +232,13 @@ def test_an_open_order_is_said_and_can_be_stated(take):
 
     assert stated(2, 1, "") == ["Y", "X", "F"]
     assert stated(1, 1, 2) == [{"split": [{"fraction": 0.25, "path": ["X"]}, {"fraction": 0.75, "path": ["Y"]}]}, "F"]
-    with pytest.raises(hw.HenwrightError, match="Y has no place in the order of C"):
+    with pytest.raises(hw.HenwrightError, match="Y has no number in the order of C"):
         stated(1, "", 2)
 
 
 def test_least_squares_by_hand():
     # With each load's error in proportion to it, the 6 kW too many come off in proportion to the squares: 1 : 4.
-    with pytest.warns(hw.HenwrightWarning, match="reconciled 2 figures, by at most 0.235% in the duty of Y"):
+    with pytest.warns(hw.HenwrightWarning, match="adjusted 2 values, by at most 0.235% in the duty of Y"):
         state = plant(
             [("H", 200, 100, 30.54)], [("X", "H", "water", 1020), ("Y", "H", "water", 2040)], {"H": ["X", "Y"]}
         ).state
@@ -264,7 +266,7 @@ def test_a_small_imbalance_is_reconciled_and_each_adjustment_shown(cli, tmp_path
 
 
 def test_streams_with_no_utility_give_way_themselves():
-    with pytest.warns(hw.HenwrightWarning, match="reconciled"):
+    with pytest.warns(hw.HenwrightWarning, match="data reconciliation adjusted"):
         session = plant([("H", 200, 100, 10), ("C", 20, 120, 10.02)], [("X", "H", "C", 1001)])
     assert [stream.heat for stream in session.problem.streams] == approx([1001, 1001], abs=0.01)
     assert session.state.complete
@@ -303,7 +305,10 @@ def test_a_missing_load_comes_from_rating():
     state = plant([("H", 200, 50, 10), ("C", 40, 240, 20)], units).state
     load = effectiveness(1, 0.5, 1) * 1600
     assert loads(state) == approx({"X": load, "K": 1500 - load, "F": 4000 - load})
-    assert (state.retrofit.investment, state.retrofit.adjustments[0].reason) == (0, "by rating")
+    assert (state.retrofit.investment, state.retrofit.adjustments[0].reason) == (
+        0,
+        "not given: calculated by rating the exchanger at its area and U",
+    )
     with pytest.raises(hw.HenwrightError, match="the duty of X cannot be calculated"):
         plant([("H", 200, 50, 10), ("C", 40, 240, 20)], [units[0][:4], *units[1:]])
 
@@ -330,8 +335,11 @@ def test_an_installed_units_u_is_given_or_implied_or_that_of_its_films(given, ex
 @pytest.mark.parametrize(
     ("given", "said"),
     [
-        ({"area": 50, "u": 0.245}, "^X could not do today's load at its U of 0.245 kW/m²K, so taking 0.25"),
-        ({"area": 5, "u": 0.25}, "^CHECK THE AREA AND U of X: today's load needs 900.00% more.* 2.5 kW/m²K, not 0.25"),
+        ({"area": 50, "u": 0.245}, "^X cannot transfer its base-case duty at the U given, 0.245 kW/m²K, so .* to 0.25"),
+        (
+            {"area": 5, "u": 0.25},
+            "^CHECK THE AREA AND U of X: its base-case duty needs 900.00% more.* 2.5 kW/m²K instead of 0.25",
+        ),
         ({"aera": 50}, "exchanger X: ignoring an unknown key 'aera'; did you mean 'area'"),
     ],
 )
@@ -354,8 +362,8 @@ def test_the_log_and_the_report_show_it_as_one_line(cli, tmp_path):
     cli("report s.hen -o r.html")
     for shown in cli("log s.hen").out, cli("replay s.hen").out, (tmp_path / "r.html").read_text("utf-8"):
         assert "1–16" in shown
-        assert "Took over a plant of 16 units" in shown
-        assert "Took over E-" not in shown
+        assert "Imported an existing plant with 16 exchangers" in shown
+        assert "Imported E-" not in shown
     assert [record["step"] for record in cli("log s.hen --json").json["records"]] == list(range(18))
     assert "the annual saving is $870,000" in (tmp_path / "r.html").read_text("utf-8")
     compared = cli("compare s.hen today --json").json

@@ -160,8 +160,13 @@ def boolean(value: object, what: str) -> bool:
 
 def not_a_fraction(value: float, what: str) -> Message:
     """For a percentage that was typed where a fraction belongs."""
-    values = {"what": what, "fraction": value / 100, "given": value}
-    return Message("value.not_a_fraction", "{what} is a fraction: write {fraction} for {given}%", **values)
+    return Message(
+        "value.not_a_fraction",
+        "{what} is a fraction: write {fraction} for {given}%",
+        what=what,
+        fraction=value / 100,
+        given=value,
+    )
 
 
 def about(noun: str, record: str, error: HenwrightError) -> ProblemError:

@@ -311,7 +311,7 @@ class Problem:
             if self.cycle is None:
                 raise ProblemError(
                     Message(
-                        "batch.no_cycle",
+                        "batch.times_without_cycle",
                         "stream {name} has start and end times, but the length of the batch cycle is not given",
                         remedy="Give {cycle:key}, in hours",
                         name=stream.name,

@@ -121,6 +121,8 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
                 Message(
                     "relax.which_path",
                     "the network has several utility paths, so say which one is to carry that duty: {paths:or}",
+                    remedy="For example, give {path:flag} {example}",
+                    example=",".join(routes[0]),
                     paths=[f"({','.join(route)})" for route in routes],
                 )
             )

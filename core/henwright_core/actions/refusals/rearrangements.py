@@ -108,7 +108,7 @@ def with_other_position(refusal: Message, position: Message) -> Message:
 def with_easing(refusal: Message) -> Message:
     return refusal.within(
         "{message}",
-        remedy="The step is feasible with {ease:option}, "
+        remedy="The step becomes feasible with {ease:option}, "
         "which reduces the duties of other exchangers to keep their approach",
     )
 
@@ -132,7 +132,7 @@ def used_up(exchangers: Sequence[str], streams: Sequence[str], utilities: Sequen
 
 def no_duty_left(names: Sequence[str]) -> Message:
     return Message(
-        "rebalancing.no_duty_left", "the {names:duty|duties} of {names:and} {names:falls|fall} to zero", names=names
+        "rebalancing.no_duty_left", "the {names:duty|duties} of {names:and} would fall below zero", names=names
     )
 
 

@@ -133,7 +133,7 @@ class Designer(RuleBasedStateMachine):
         for objection in objections(state.problem, printed["network"]):
             assert objection.message.split()[0].removesuffix("'s") + " " in flagged, objection
             assert "works out as" not in objection.message
-        if "more than it has" not in flagged:
+        if "infeasible.stream_duty" not in [warning.code for warning in state.warnings]:
             hot, cold = state.analysis["hot_utility"].penalty, state.analysis["cold_utility"].penalty
             for penalty in cold, *(pinch.total for pinch in state.cross_pinch):
                 assert penalty == approx(hot, abs=1e-9 * state.problem.heat)

@@ -25,7 +25,7 @@ def shifted_to(inlet, path=None):
     return session
 
 
-@pytest.mark.parametrize(("inlet", "cause"), [(75, "the temperatures cross"), (65, "the approach is 5 K")])
+@pytest.mark.parametrize(("inlet", "cause"), [(75, "the temperatures cross"), (65, "the approach of 5 K")])
 @pytest.mark.parametrize("seconds", [0, 1])
 def test_no_complete_design_is_promised(inlet, cause, seconds):
     advice = shifted_to(inlet).suggest(seconds=seconds)
@@ -53,7 +53,7 @@ def test_design_refuses_a_temperature_cross(objective):
 
 def test_design_goes_on_past_a_close_approach_and_says_so_in_the_log():
     session = shifted_to(65)
-    with pytest.warns(hw.HenwrightWarning, match="E1 is infeasible: the approach is 5 K"):
+    with pytest.warns(hw.HenwrightWarning, match="E1 is infeasible: the approach of 5 K"):
         assert session.design(iterations=1).complete
     assert "E1 is infeasible" in session.log()[3].note
 
@@ -111,7 +111,7 @@ def test_different_problem_data_are_named():
     found = session.compare(8)
     assert found.comparable is False
     assert len(found.problem_changes) == 1
-    assert "different problem data: B changes steam's price" in found.warnings[0]
+    assert "different problem data. From A to B, these change: the price of steam from" in found.warnings[0]
     assert "B − A, on different data" in columns(found)
 
 

@@ -67,8 +67,8 @@ def test_compare_goes_unit_by_unit_and_target_by_target(cli, tmp_path):
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        (lambda s: s.branch("main"), "already a branch"),
-        (lambda s: s.branch("12"), "would read as a step"),
+        (lambda s: s.branch("main"), "already an alternative"),
+        (lambda s: s.branch("12"), "would be read as a step"),
         (lambda s: s.switch("mian"), "did you mean 'main'"),
         (lambda s: s.switch(99), "no step 99"),
         (lambda s: s.compare(-1), "no step -1"),

@@ -17,14 +17,22 @@ from henwright_core.problem.streams import Utility
 
 _STEAM = r"steam|\bstm\b|\b(v?[hl]|[mi])ps?[ _-]*(gen|rais)"
 _NOT_BOILING = r"condens|superheat|water|bfw"
+_BOILING = 100.0
+"""In °C. A utility that evaporates below this is more likely a refrigerant."""
+_ISOTHERMAL = 1.0
+"""In K. Steam is often entered with this much between its supply and target temperatures."""
 
 
-def raises_steam(cold_utility: str) -> bool:
-    """Whether a cold utility is plainly steam that is raised. A stored event has only the name to go by.
+def raises_steam(cold_utility: str, problem: Problem | None = None) -> bool:
+    """Whether a cold utility is plainly steam that is raised. Without the problem, there is only its name to go by.
 
     >>> [raises_steam(name) for name in ("150# steam", "LP generation", "CW", "Steam condensate")]
     [True, True, False, False]
     """
+    if problem and isinstance(utility := problem.by_name[cold_utility], Utility):
+        boils = utility.supply >= _BOILING and utility.target - utility.supply <= _ISOTHERMAL
+        if boils and (utility.latent_heat or (utility.price or 0) < 0):
+            return True
     name = cold_utility.casefold()
     return bool(re.search(_STEAM, name)) and not re.search(_NOT_BOILING, name)
 
@@ -34,7 +42,7 @@ def equipment(problem: Problem, hot: str, cold: str) -> str:
     if isinstance(utility := problem.by_name[hot], Utility):
         return "fired heater" if utility.efficiency else "heater"
     if isinstance(problem.by_name[cold], Utility):
-        return "steam generator" if raises_steam(cold) else "cooler"
+        return "steam generator" if raises_steam(cold, problem) else "cooler"
     return "exchanger"
 
 
@@ -52,7 +60,7 @@ class NewExchanger:
     duty: float
     area: float | None = None
 
-    def describe(self, paths: Mapping[str, Path]) -> Message:
+    def describe(self, paths: Mapping[str, Path], problem: Problem | None = None) -> Message:
         size = figure(self.area, "m²") if self.area else figure(self.duty, "kW")
         values = {"name": self.name, "size": size, "position": _on_streams(self.name, self.hot, self.cold, paths)}
         if self.hot.relation and self.cold.relation:
@@ -62,7 +70,7 @@ class NewExchanger:
             return Message(
                 "modification.new_heater", "New heater {name} ({size}) using {utility}, {position}", **values
             )
-        if raises_steam(self.cold.stream):
+        if raises_steam(self.cold.stream, problem):
             return Message(
                 "modification.new_steam_generator",
                 "New steam generator {name} ({size}) for {utility}, {position}",

@@ -6,7 +6,7 @@ from functools import partial
 from attrs import frozen
 
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import FIGURE_UNITS
+from henwright_core.basics.measures import FIGURE_UNITS, Price
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure, unknown
 from henwright_core.problem.problem import Problem
@@ -78,15 +78,19 @@ class ProblemChange:
     def describe(self) -> Message:
         if self.what in _PHRASES:
             return _PHRASES[self.what](name=self.name)
-        field, unit = _FIGURE_NAMES[self.what], _UNITS.get(self.what, "")
+        field = _FIGURE_NAMES[self.what]
         if self.name:
             field = Message("change.field", "the {field} of {name}", field=field, name=self.name)
-        old, new = (None if value is None else figure(value, f"{unit} typed") for value in (self.old, self.new))
+        old, new = (None if value is None else self._figure(value) for value in (self.old, self.new))
         if old is None:
             return Message("change.figure_given", "{field} set to {new}", field=field, new=new)
         if new is None:
             return Message("change.figure_cleared", "{field} cleared (was {old})", field=field, old=old)
         return Message("change.figure", "{field} from {old} to {new}", field=field, old=old, new=new)
+
+    def _figure(self, value: float) -> Message:
+        shown = Price(value, self.name or "") if self.what == "price" else value
+        return figure(shown, f"{_UNITS.get(self.what, '')} typed")
 
 
 def changes_between(old: Problem, new: Problem) -> Iterator[ProblemChange]:

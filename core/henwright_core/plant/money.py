@@ -163,7 +163,7 @@ def _work(network: Network, today: Network, units: Sequence[Unit]) -> Iterator[W
     for new in new_exchangers(network, units):
         unit = by_name[new.name]
         cost = new_capital(problem, unit.hot, unit.cold, unit.zones) if costs and unit.area is not None else None
-        yield Work("new", new.name, new.describe(paths), cost)
+        yield Work("new", new.name, new.describe(paths, problem), cost)
     for move in moved_exchangers(network, today):
         yield Work("moved", move.name, move.describe(paths), costs.of_change("move") if costs else None)
     for stream, count in new_splits(network, today).items():

@@ -61,7 +61,10 @@ def test_an_existing_unit_under_the_limit_is_flagged_and_passes_the_audit_with_a
     assert session.state.cross_pinch[0].total == -5
     audit = session.audit()
     assert audit.ok
-    assert audit.notes == ["X's approach is 5 K, under the limit of 10 K; it is an existing unit."]
+    assert audit.notes == [
+        "X has an approach of 5 K, which is below the minimum approach of 10 K. "
+        "The audit accepts this, because the exchanger is part of the existing plant."
+    ]
 
 
 def test_loads_rounded_by_another_program_still_complete_it():
@@ -78,7 +81,7 @@ def test_loads_rounded_by_another_program_still_complete_it():
         (network(("X", "H1", "C1", 1), ("Y", "H1", "C2", 1)), "the order of X and Y"),
         (network(("X", "H1", "C1", 1), H1=[]), "the path of H1 lacks X"),
         (network(("X", "H1", "C1", 1), H2=["X"]), "not on that stream"),
-        (network(("X", "H2", "C1", 13000)), "13000 kW, over its duty of 12000 kW"),
+        (network(("X", "H2", "C1", 13000)), "13,000 kW, more than the stream's duty of 12,000 kW"),
         (network(("X", "H2", "C2", 12000)), "exchanger X: the temperatures cross"),
         (network(("X", "H1", "C1", -1)), "units[1] (X): load must be positive"),
         (network(("X", "H1", "C1", 1), H1=[{"split": [{"fraction": 0.5, "path": ["X"]}]}]), "add up to 0.5"),

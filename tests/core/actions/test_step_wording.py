@@ -91,6 +91,21 @@ def test_a_cooler_that_raises_steam_is_a_steam_generator(trains):
     assert kinds == ["steam generator", "cooler", "heater"]
 
 
+@pytest.mark.parametrize(
+    ("temperatures", "data", "called"),
+    [
+        ((150, 151), {"price": -5}, "steam generator"),
+        ((150, 150), {"price": 0, "latent_heat": 2114}, "steam generator"),
+        ((110, 150), {"price": -5}, "cooler"),
+        ((5, 5), {"price": 50, "latent_heat": 1244}, "cooler"),
+    ],
+)
+def test_steam_is_also_told_by_its_data(temperatures, data, called):
+    made = problem(("H", 350, 250, 1), utilities=[STEAM, WATER, hw.Utility("LP", "cold", *temperatures, h=1, **data)])
+    session = hw.Session.create(made, network={"units": [{"name": "K", "hot": "H", "cold": "water", "load": 100}]})
+    assert session.insert("H", "LP", 10, name="N").retrofit.changes[0].startswith(f"New {called} N (")
+
+
 def test_every_design_event_has_a_proposal_that_is_not_in_the_past_tense():
     session = split_design()
     session.shift("E6")

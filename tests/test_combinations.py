@@ -125,6 +125,14 @@ def assert_is_sound(session):
             assert recorded == approx(cost)
 
 
+def assert_is_explained(state):
+    """Only a penalty has a cause, and the working of the remaining problem gives what the analysis has."""
+    assert all(state.analysis[name].penalty for name in state.causes)
+    working, area = hw.working(state), state.analysis["area"]
+    if "area" in working and not isinstance(area, hw.Unavailable):
+        assert sum(row[-1] for row in working["area"][0].rows) == approx(area.remaining)
+
+
 @pytest.mark.parametrize("seed", range(EXAMPLES))
 def test_the_features_work_together(seed, cli, tmp_path):
     rng = random.Random(seed)
@@ -136,7 +144,8 @@ def test_the_features_work_together(seed, cli, tmp_path):
         if session.head != head:
             assert_is_sound(session)
     assert hw.Session.open(session.path).state.to_dict() == session.state.to_dict()
-    for command in "status", "log", "rate", "options":
+    assert_is_explained(session.state)
+    for command in "status", "status --working", "log", "rate", "options":
         ran = cli(f"{command} s.hen")
         assert_is_for_the_user(ran.out + ran.err)
         assert ran.status == 0 or command == "rate"

@@ -121,7 +121,10 @@ def test_broken_plugins_are_named_and_cost_nothing(tmp_path):
     assert [name for name in list(sources)[:6] if f"the plugin {name}, from motley, was left out" not in ran.err] == []
     analysis = ran.json["analysis"]
     assert (analysis["area"]["placed"], analysis["sound"]["projected"]) == approx((9241.962, 1))
-    assert analysis["raiser"] == {"unavailable": "the raiser method failed: ZeroDivisionError: division by zero"}
+    assert analysis["raiser"] == {
+        "unavailable": "the raiser method failed: ZeroDivisionError: division by zero",
+        "codes": {"unavailable": "method.failed"},
+    }
     assert "not_a_number method failed: its total is nan" in analysis["not_a_number"]["unavailable"]
     assert "late method failed: what E1 used is inf" in analysis["late"]["unavailable"]
     assert hw.Session.open(tmp_path / "s.hen").state.step == 1
@@ -146,7 +149,7 @@ def method(**members):
         ({"needs": ("hh",)}, "unknown need 'hh'"),
         ({"target": lambda *_: math.nan}, "no target"),
         ({"target": lambda *_: hw.Target(3, [1, 1])}, "add up to 2"),
-        ({"target": lambda *_: hw.Target(3, [3])}, "gave 1 regions"),
+        ({"target": lambda *_: hw.Target(3, [3])}, "has 1 region, but the problem has 2"),
         ({"target": lambda _, problem, curves: problem.streams[0].heat}, "another order"),
         ({"target": lambda _, problem, curves: sum(s.cp for s in problem.streams)}, "cut into segments"),
         ({"target": lambda _, problem, curves: curves.pinches[0].hot}, "only hot streams"),

@@ -49,4 +49,4 @@ def test_it_steers_a_session(cli):
 
 
 def test_too_many_cells_are_refused_at_once():
-    assert "over the limit" in hw.targets(cut(example("criss-cross"), 10**6), ["area_lp"])["area_lp"].unavailable
+    assert "the limit is 6000" in hw.targets(cut(example("criss-cross"), 10**6), ["area_lp"])["area_lp"].unavailable

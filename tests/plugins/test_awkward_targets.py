@@ -14,12 +14,12 @@ def test_utilities_are_assumed_just_outside_the_range_and_it_says_so():
     found = hw.targets(attrs.evolve(example("remaining-problem"), utilities=[]))
     assert found["energy"].utilities == {"HU": 2000, "CU": 4000}
     assert found["energy"].notes == [
-        "No hot utility is given, so HU is assumed, at 161 °C.",
-        "No cold utility is given, so CU is assumed, at 29 °C.",
+        "No hot utility is given, so 'HU' is assumed, at 161 °C.",
+        "No cold utility is given, so 'CU' is assumed, at 29 °C.",
     ]
     assert found["units"].total == 7
     assert found["shells"].area is None
-    assert "no h (film coefficient) for HU and CU" in found["area"].unavailable
+    assert "no film coefficient (h) is given for HU and CU" in found["area"].unavailable
 
 
 def test_an_assumed_utility_takes_no_streams_name():
@@ -28,11 +28,11 @@ def test_an_assumed_utility_takes_no_streams_name():
 
 def test_a_method_that_lacks_data_says_what_and_the_rest_answer():
     found = hw.targets(problem(hw.Stream("H", 100, 50, 1), ("C", 40, 80, 1)))
-    assert found["area"].unavailable == "no h (film coefficient) for H"
-    assert "no [costs]" in found["cost"].unavailable
+    assert found["area"].unavailable == "no film coefficient (h) is given for H"
+    assert "no cost correlation" in found["cost"].unavailable
     assert found["energy"].cold == 10
     assert found["units"].total == 2
-    with pytest.raises(hw.HenwrightError, match="no h"):
+    with pytest.raises(hw.HenwrightError, match="no film coefficient"):
         _ = found["area"].total
 
 
@@ -86,8 +86,8 @@ def test_max_load_is_kept_and_a_shortfall_named():
     assert alone.hot == 200
     assert alone.utility_cost is None
     assert alone.unserved[0].message == (
-        "the utilities cannot give 170 kW of the heating of C, with LP at max_load; "
-        "a hot utility at 160 °C or hotter would do"
+        "the utilities cannot provide 170 kW of the heating of C, with LP at its maximum duty; "
+        "that needs a hot utility at 160 °C or hotter"
     )
 
 
@@ -139,4 +139,4 @@ def test_bath_area_is_called_an_estimate_only_when_films_differ():
 def test_xp_is_a_setting():
     alone = problem(("H", 300, 100, 1), ("C", 50, 250, 1), settings={"shells": {"xp": 0.8}})
     assert hw.targets(alone)["shells"].unrounded == approx([4 * (1 + 0.5**0.5 - 0.8) / 0.8])
-    assert "under 1" in hw.targets(attrs.evolve(alone, settings={"shells": {"xp": 1}}))["shells"].unavailable
+    assert "less than 1" in hw.targets(attrs.evolve(alone, settings={"shells": {"xp": 1}}))["shells"].unavailable

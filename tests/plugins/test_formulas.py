@@ -76,7 +76,7 @@ def test_a_wrong_sign_or_constant_in_a_statement_fails_its_proof(monkeypatch, mo
 )
 def test_dimensions_that_disagree(wrong):
     formula = attrs.evolve(next(heat_transfer.stated()), proofs={}, **wrong)
-    assert [check.statement for check in verify(formula) if not check.passed][:1] == ["its dimensions agree"]
+    assert [check.statement for check in verify(formula) if not check.passed][:1] == ["the dimensions agree"]
 
 
 def test_there_is_no_lmtd_for_a_temperature_cross():

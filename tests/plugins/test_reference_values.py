@@ -93,7 +93,7 @@ def test_supertargeting_table(dtmin, hot, cold, area, operating, published_capit
     # The steam is 25 K above C2's target, and the water 35 K below H2's.
     unserved = [(stream,) for stream, approach in (("C2", 25), ("H2", 35)) if dtmin > approach]
     assert [short.streams for short in found["energy"].unserved] == unserved
-    assert dtmin <= 25 or "let steam do it at an approach of 25 K" in found["energy"].notes[0]
+    assert dtmin <= 25 or "steam serves this duty at an approach of only 25 K" in found["energy"].notes[0]
 
 
 @needs_shared

@@ -126,7 +126,7 @@ def test_a_furnace_that_shares_an_interval_takes_its_share_of_the_area_away():
 
 
 @pytest.mark.parametrize(
-    ("given", "cause"), [({"efficiency": 85}, "write 0.85 for 85%"), ({"kind": "cold"}, "for a hot utility")]
+    ("given", "cause"), [({"efficiency": 85}, "write 0.85 for 85%"), ({"kind": "cold"}, "only a hot utility")]
 )
 def test_an_efficiency_that_cannot_be_is_refused(given, cause):
     with pytest.raises(hw.HenwrightError, match=cause):

@@ -136,12 +136,12 @@ def test_limits_on_the_pump_and_one_that_does_not_pay():
     assert lifted.condensing - lifted.evaporating == approx(25)
     assert study(plant.with_settings("heat_pump", max_condensing=82), "heat_pump").condensing == approx(82)
     dear = study(plant.with_settings("heat_pump", power_price=1e5), "heat_pump")
-    assert (dear.heat, dear.saving, dear.notes[0][:17]) == (0, 0, "No heat pump pays")
+    assert (dear.heat, dear.saving, dear.notes[0][:24]) == (0, 0, "No heat pump saves money")
     for factor in 0.99, 1.01:
         near = study(plant.with_settings("heat_pump", power_price=factor * dear.break_even * 300), "heat_pump")
         assert (near.heat > 0) == (factor < 1)
     above = study(plant.with_settings("heat_pump", condensing=130, evaporating=100, heat=500), "heat_pump")
-    assert "does not straddle the pinch" in above.notes[0]
+    assert "does not work across the pinch" in above.notes[0]
     assert above.saving < 0
 
 
@@ -163,7 +163,7 @@ def test_a_pump_is_one_step_and_its_power_is_in_the_bill(cli):
     assert cli("audit s.hen").status == 0
     cli("switch s.hen 1")
     assert cli("undo s.hen --json").json["analysis"]["utility_cost"]["target"] == first
-    assert "No heat pump pays" in cli("adopt s.hen heat_pump --set power_price=1e6").err
+    assert "No heat pump saves money" in cli("adopt s.hen heat_pump --set power_price=1e6").err
 
 
 def test_the_dairy_and_the_three_periods():
@@ -175,8 +175,8 @@ def test_the_dairy_and_the_three_periods():
         [338.4, 432.15, 1602.13, 0, 10, 1793.15], abs=0.006
     )
     assert periods.year.hot == approx(2800 * (338.4 + 1602.13 + 10), rel=1e-5)
-    assert "as they are in the period first" in hw.targets(example("three-periods"))["energy"].notes[-1]
-    assert "as if all ran at once" in hw.targets(example("batch-dairy"))["units"].notes[-1]
+    assert "for the operating period first" in hw.targets(example("three-periods"))["energy"].notes[-1]
+    assert "all streams run at the same time" in hw.targets(example("batch-dairy"))["units"].notes[-1]
 
 
 @given(problems(mixed=False), st.lists(st.lists(st.integers(0, 7), min_size=2, max_size=2, unique=True), min_size=6))
@@ -256,7 +256,7 @@ def test_a_period_that_only_another_choice_of_bypass_serves():
         (
             {"settings": {"heat_pump": {"power_price": 1, "condensing": 400, "evaporating": 0}}},
             "heat_pump",
-            "its COP would be 0.841",
+            "would have a COP of 0.841",
         ),
         ({"settings": {"heat_pump": {"power_price": "x"}}}, "heat_pump", "power_price must be a number"),
     ],

@@ -1,6 +1,7 @@
 """The working, line by line against a hand calculation of the remaining-problem case."""
 
 import math
+from itertools import pairwise
 
 from hypothesis import given, settings
 from pytest import approx
@@ -43,15 +44,93 @@ def test_the_bath_intervals_and_shells_per_stream():
 def test_the_working_adds_up_to_the_targets(problem):
     found, targets = hw.working(problem), hw.targets(problem)
     assert column(found["energy"][1], "Feasible")[-1] == approx(targets["energy"].cold, abs=1e-9 * problem.heat)
-    assert sum(column(found["units"][0], "Units")) == targets["units"].total
+    assert sum(column(found["units"][0], "Exchangers")) == targets["units"].total
     intervals, terms = found["area"]
     lmtds = column(intervals, "LMTD")
     assert sum(row[-1] / lmtds[row[0] - 1] for row in terms.rows) == approx(targets["area"].total)
     each, streams = found["shells"]
-    assert sum(column(streams, "At least")) - sum(column(each, "N")) == approx(sum(targets["shells"].unrounded))
+    assert sum(column(streams, "Raised to at least")) - sum(column(each, "N")) == approx(
+        sum(targets["shells"].unrounded)
+    )
     assert sum(column(found["cost"][0], "Capital")) == approx(targets["cost"].capital)
 
 
 def test_it_is_printed_and_in_the_json(cli):
     assert "Problem table" in cli("targets example:cost-target --working").out
     assert cli("targets example:cost-target --working --json").json["area"]["working"][0]["rows"]
+
+
+def after_one_match(path=None):
+    """E1 heats C2 from 70 to 100 °C, and cools H1 from 140 to 80 °C."""
+    session = hw.Session.create(example("remaining-problem"), path)
+    session.match("H1", "C2")
+    return session
+
+
+def test_the_remaining_problem_of_a_step_by_hand():
+    found = hw.working(after_one_match().state)
+    assert list(found) == ["remaining_problem", "energy", "units", "shells", "area", "cost", "projected"]
+    assert [row[:1] + row[2:6] for row in found["remaining_problem"][0].rows] == [
+        ["H1", 80, 50, 250, 7500],
+        ["H2", 160, 40, 100, 12000],
+        ["C1", 40, 110, 250, 17500],
+        ["steam", 180, 179, None, 2000],
+        ["water", 20, 30, None, 4000],
+    ]
+    # Shifted, H2 runs from 155 to 35 °C, H1 from 75 to 45 °C and C1 from 45 to 115 °C.
+    cascade = found["energy"][1]
+    assert column(cascade, "To") == [155, 115, 75, 45, 35]
+    assert column(cascade, "Surplus")[1:] == [100 * 40, (100 - 250) * 40, (350 - 250) * 30, 100 * 10]
+    assert column(cascade, "Feasible") == [2000, 6000, 0, 3000, 4000]
+
+    # Each interval's duty and its differences at the two ends. Every h is 0.15 kW/m²K.
+    below = [(80, 70), (80 - 7500 / 350, 40)], [(80 - 7500 / 350, 30), (50, 22.5), (40, 20)]
+    by_hand = [(2000, 180 - 110, 179 - 102), (8000, 160 - 102, 80 - 70)]
+    for duties, ends in zip(([7500], [3000, 1000]), below, strict=True):
+        by_hand += [(q, a[0] - a[1], b[0] - b[1]) for q, (a, b) in zip(duties, pairwise(ends), strict=True)]
+    areas = [q / 0.075 / ((a - b) / math.log(a / b)) for q, a, b in by_hand]
+    assert column(found["area"][0], "Area") == approx(areas)
+
+    placed, sums = found["projected"]
+    own = 15000 / 0.075 / (30 / math.log(40 / 10))
+    assert column(placed, "Area") == approx([own])
+    row = next(row for row in sums.rows if row[0] == "Area (m²)")
+    assert row[1:] == approx([own, sum(areas), own + sum(areas), 22668.154, own + sum(areas) - 22668.154], abs=1e-3)
+
+
+def test_a_states_working_takes_the_methods_that_are_asked_for():
+    state = after_one_match().state
+    assert list(hw.working(state, ["area"])) == ["remaining_problem", "area", "projected"]
+    assert hw.working(state, also=["area_lp"])["area_lp"] == []
+
+
+def test_status_shows_the_working_of_any_step(cli, tmp_path):
+    session = after_one_match(tmp_path / "s.hen")
+    session.design(iterations=1, jobs=1)
+    printed = cli("status s.hen --working --at 1").out
+    titles = "Remaining problem after step 1", "Problem table", "Area intervals", "Placed + remaining = projected"
+    assert sorted(titles, key=printed.index) == list(titles)
+    as_json = cli("status s.hen --working --at 1 --json").json
+    assert (as_json["step"], as_json["working"]["remaining_problem"][0]["rows"][0][:4]) == (1, ["H1", "hot", 80, 50])
+    complete = cli("status s.hen --working").out
+    assert ("Nothing remains to be matched" in complete, "Problem table" in complete) == (True, False)
+
+
+def test_the_working_of_a_step_is_in_the_problems_own_units_on_request(cli, tmp_path):
+    (tmp_path / "p.toml").write_text(
+        """dtmin = 20
+        units = { temperature = "F", power = "MMBtu/h" }
+        streams = [
+          { name = "H", supply = 302, target = 122, cp = 1 },
+          { name = "C", supply = 50, target = 212, cp = 1 },
+        ]
+        """
+    )
+    cli("new p.toml s.hen")
+
+    def first_row(flags):
+        return next(line for line in cli(f"status s.hen {flags}").out.splitlines() if line.startswith("H ")).split()
+
+    assert first_row("--working")[:4] == ["H", "hot", "150", "50"]
+    assert first_row("--working --as-written") == ["H", "hot", "302", "122", "1", "180"]
+    assert "--as-written" in cli("status s.hen --working").out

@@ -190,7 +190,7 @@ def analysis_table(analysis: Analysis, problem: Problem, causes: Mapping[str, st
         notes.append(
             Message(
                 "analysis.no_regions",
-                "The design works across a pinch, so there are no separate figures for each side.",
+                "The design does not divide at the pinch, so there are no separate figures for each side.",
             )
         )
     reasons: dict[str, list[str]] = {}

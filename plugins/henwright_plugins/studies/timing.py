@@ -91,7 +91,7 @@ class Batch(Method):
         if problem.cycle is None:
             raise MissingData(
                 Message(
-                    "batch.no_cycle",
+                    "batch.not_a_batch",
                     "the problem has no batch cycle",
                     remedy="Give the cycle time as {cycle:key}, and each stream's {start:key} and {end:key} time",
                 )

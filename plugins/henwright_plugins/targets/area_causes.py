@@ -55,7 +55,7 @@ def area_cause(figures: Figures, design: Design) -> str:
 _POOR_USE = partial(
     Message,
     "cause.driving_force",
-    "{names:and} {names:makes|make} poor use of the driving force "
+    "{names:and} {names:uses|use} the driving force less well than the composite curves allow "
     "({names:placed alone, this exchanger|each placed alone, they} would add {areas:m² and})",
 )
 _CRISS_CROSS = partial(

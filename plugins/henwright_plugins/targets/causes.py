@@ -11,7 +11,7 @@ MOST_NAMED = 3
 NEGLIGIBLE = 0.01
 """A part that is under this share of the penalty is not worth a clause."""
 ENOUGH = 0.25
-"""Unless the parts that are named add up to this share of the penalty, they are not its cause."""
+"""Unless all the parts that were found add up to this share of the penalty, they are not its cause."""
 
 Part = tuple[float, Message]
 """How much something adds to a penalty, and the clause that says so."""

@@ -139,7 +139,8 @@ class Cost(Method):
             count, total = int(units.sum()), float(area.sum())
             capital += (cost := law.capital(total, count))
             rows.append([name, count, total, law.a, law.b, law.c, cost])
-        headings = ["Equipment", "N", "A, or Q in kW" if on_duty(curves) else "A (m²)", "a", "b", "c", "Capital (¤)"]
+        size, b = ("A in m², or Q in kW", "b") if on_duty(curves) else ("A (m²)", "b, for A in m²")
+        headings = ["Equipment", "N", size, "a", b, "c", "Capital (¤)"]
         return [
             Table("Capital cost: N·(a + b·(A/N)^c), for N exchangers that share the area A", headings, rows),
             _operating_table(curves, capital),
@@ -160,7 +161,7 @@ def _cost_clauses(penalty: float, design: Design) -> list[Message]:
         clauses.append(
             Message(
                 "cause.cost_of_utilities",
-                "the changed {names:duty|duties} of {names:and} {names:costs|cost} {cost:/year} {more}",
+                "the annual utility cost is {cost:/year} {more}, from the {names:duty|duties} of {names:and}",
                 names=design.extra_duties,
                 cost=abs(utilities),
                 more=more_or_less(utilities),

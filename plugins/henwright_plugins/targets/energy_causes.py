@@ -13,9 +13,12 @@ from henwright_plugins.targets.causes import NEGLIGIBLE, Part, adding_up, adds_o
 
 
 def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
-    """The penalty is the heat that crosses any one pinch. The one at which the exchangers explain most is used."""
+    """The penalty is the heat that crosses any one pinch. The one at which the exchangers explain most is used.
+
+    Where forbidden matches make heat cross it in the target too, no exchanger's share can be called the penalty.
+    """
     pinch = min(design.cross_pinch, key=lambda pinch: abs(pinch.unmatched))
-    if not math.isclose(pinch.total, figures.penalty, rel_tol=NEGLIGIBLE):
+    if pinch.forbidden or not math.isclose(pinch.total, figures.penalty, rel_tol=NEGLIGIBLE):
         return ""
 
     def rest_of(heat: float) -> Message:
@@ -23,20 +26,6 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
             "cause.other_heat", "the rest of the design {verb} {duty:kW}", verb=adds_or_saves(heat), duty=abs(heat)
         )
 
-    # The target already has this heat crossing, and there is no telling which exchanger's share that is.
-    clauses = (
-        adding_up(_crossings(design, pinch), figures.penalty + pinch.forbidden, rest_of)
-        if figures.penalty + pinch.forbidden
-        else []
-    )
-    if clauses and pinch.forbidden:
-        clauses.append(
-            Message(
-                "cause.allowed_crossing",
-                "the target allows {duty:kW} of this, for the matches that are forbidden",
-                duty=pinch.forbidden,
-            )
-        )
     penalty = Message(
         "cause.utility_duty",
         "{duty:kW} {more} {kind} utility than the target",
@@ -44,20 +33,23 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
         more=more_or_less(figures.penalty),
         kind=kind,
     )
-    return because(penalty, clauses)
+    return because(penalty, adding_up(_crossings(design, pinch), figures.penalty, rest_of))
 
 
 def _crossings(design: Design, pinch: CrossPinch) -> Iterator[Part]:
     is_threshold = not design.curves.pinches
     where = Message("cause.the_pinch", "the pinch")
-    if len(design.cross_pinch) > 1 or design.curves.utility_pinches:
+    if design.curves.utility_pinches:
+        where = Message("cause.process_pinch", "the process pinch")
+    if len(design.cross_pinch) > 1:
         where = Message("cause.one_pinch", "the pinch at {level:°C} (shifted)", level=pinch.shifted)
     for crossing, unit in zip(pinch.units, design.units, strict=True):
         heat = crossing.across + crossing.heating_below + crossing.cooling_above
         if not heat:
             continue
         if is_threshold:
-            clause = _NOT_NEEDED if crossing.heating_below or crossing.cooling_above else None
+            needed = design.curves.hot if crossing.heating_below else design.curves.cold
+            clause = None if crossing.across or needed else _NOT_NEEDED
         elif crossing.across:
             clause = _DOWNWARDS if heat > 0 else _UPWARDS
         else:
@@ -77,7 +69,7 @@ def _crossings(design: Design, pinch: CrossPinch) -> Iterator[Part]:
                     pinch=where,
                 ),
             )
-    if pinch.unmatched > 0 and not pinch.forbidden and (clause_of_rest := _remaining(design, pinch.unmatched)):
+    if pinch.unmatched > 0 and (clause_of_rest := _remaining(design, pinch.unmatched)):
         yield pinch.unmatched, clause_of_rest
 
 
@@ -110,7 +102,7 @@ _UPWARDS = partial(
 _HEATING_BELOW = partial(Message, "cause.heating_below_pinch", "heater {name} supplies {duty:kW} below {pinch}")
 _COOLING_ABOVE = partial(Message, "cause.cooling_above_pinch", "cooler {name} removes {duty:kW} above {pinch}")
 _NOT_NEEDED = partial(
-    Message, "cause.utility_not_needed", "{name} gives {duty:kW} of {service}, and this threshold problem needs none"
+    Message, "cause.utility_not_needed", "{name} provides {duty:kW} of {service}, where the target has none"
 )
 
 

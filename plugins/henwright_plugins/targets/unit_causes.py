@@ -100,7 +100,7 @@ class _Graph:
     def additions(self) -> Iterator[Message]:
         for name, region in (node for node in self.nodes if node not in self.in_target):
             yield self._placed(
-                Message("cause.extra_utility", "the design uses {name}, which the target does not use", name=name),
+                Message("cause.extra_utility", "the design needs {name}, which the target does not use", name=name),
                 region,
             )
         if self.loops <= self.loops_in_target:
@@ -168,7 +168,8 @@ class _Graph:
         if self.crossing and self.loops < self.loops_in_target:
             yield Message(
                 "cause.pinch_ignored",
-                "{names:and} {names:works|work} across a pinch, and the target counts separate exchangers on each side",
+                "{names:and} {names:is|are} not confined to one side of a pinch, whereas the target counts separate "
+                "exchangers on each side",
                 names=self.crossing,
             )
 
@@ -184,6 +185,13 @@ class _Graph:
                 names=exchangers,
                 first=names[0],
                 second=names[1],
+            )
+        if len(subset) == 2 and (utilities := [name for name in names if not isinstance(by_name[name], Stream)]):
+            return Message(
+                "cause.utility_alone",
+                "{stream} is matched only with {utility}, which serves no other stream",
+                stream=names[names[0] == utilities[0]],
+                utility=utilities[0],
             )
         return Message(
             "cause.balanced_subset", "{names:and} balance exactly, separately from the other streams", names=names

@@ -242,7 +242,7 @@ def _warnings(cursor: Cursor, tally: Tally, left: Curves | None) -> Iterator[Mes
     yield from (as_message(short.message).within("In the remaining problem, {message}.") for short in left.unserved)
     if (lost := out_of_reach(left))[0]:
         yield Message(
-            "design.target_out_of_reach",
+            "design.projection_out_of_reach",
             "The design will need at least {duty:kW} more utility than projected. Each heater or cooler uses "
             "{utilities:or} over its whole temperature range, and some unmatched parts cannot be matched with that "
             "whole range.",

@@ -16,7 +16,7 @@ def test_a_match_across_the_pinch_costs_its_load_and_has_no_regions():
     assert hot.penalty_percent == approx(50)
     assert cold.penalty == approx(1000)
     assert cold.penalty_percent == approx(25)
-    assert "1000 kW (50.00%) more heating" in hot.meaning
+    assert hot.meaning == "Hot utility is projected to be 1000 kW (50.00%) above target."
     assert hot.regions is None
     assert state.analysis["area"].regions is None
 
@@ -25,7 +25,7 @@ def test_a_penalty_on_a_zero_target_has_no_percentage():
     state = hw.Session.create(example("threshold")).match("steam", "C1")
     assert state.analysis["cold_utility"].penalty == 206
     assert state.analysis["cold_utility"].penalty_percent is None
-    assert "CU only assumed" in state.analysis["area"].unavailable
+    assert "CU is only assumed" in state.analysis["area"].unavailable
 
 
 def test_dear_steam_in_place_of_cheap_shows_in_the_utility_cost():
@@ -107,6 +107,6 @@ def test_a_warning_once_hot_oil_has_nowhere_to_go():
     assert session.state.warnings == []
     # What is left of C starts at 145 °C, too warm for oil that leaves at 150 °C.
     assert (
-        "out of reach by at least 20 kW: each unit takes oil"
+        "at least 20 kW more utility than projected. Each heater or cooler uses oil"
         in session.match("H", "C", 45, hot_out=110, cold_in=100).warnings[0]
     )

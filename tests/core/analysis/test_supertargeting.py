@@ -26,7 +26,9 @@ def test_the_published_sweep(cli):
     assert [dtmin for dtmin in points if not points[dtmin]["served"]] == [30, 35, 40]
     assert 5 < found["optimum"]["dtmin"] < 15
     assert found["optimum"]["total"] < points[10]["total"]
-    assert "utilities do not serve" in cli("supertarget example:supertargeting").out
+    printed = cli("supertarget example:supertargeting").out
+    assert [line.split()[0] for line in printed.splitlines() if line.endswith("infeasible")] == ["30.0", "35.0", "40.0"]
+    assert "Optimum ΔTmin 8.3 K: total annual cost 319,100 a year." in printed
 
 
 def test_the_sweep_goes_on_where_nothing_can_serve():
@@ -52,7 +54,7 @@ def test_the_threshold_and_a_problem_without_costs():
     found = hw.supertarget(example("threshold"), 5, 15, 5)
     # H2 ends at 90 °C and C1 starts at 70 °C.
     assert (found.threshold, found.optimum, found.points[1].area) == (20, None, approx(68.739, abs=5e-4))
-    assert "no [costs]" in found.notes[0]
+    assert "no cost correlation" in found.notes[0]
     assert hw.supertarget(example("supertargeting")).threshold is None
 
 

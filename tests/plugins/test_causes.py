@@ -1,0 +1,125 @@
+"""What is named as the cause of each penalty, on designs that are small enough to work by hand."""
+
+import math
+
+import attrs
+from pytest import approx
+
+import henwright as hw
+from henwright.views.states import crossing_tables
+from henwright_core.basics.messages import parts_of
+from problems import STEAM, WATER, example, problem
+
+
+def values(cause, code):
+    return next(part.values for part in parts_of(cause) if part.code == code)
+
+
+def textbook():
+    """The pinch is at 80 °C hot and 70 °C cold."""
+    return hw.Session.create(example("remaining-problem"))
+
+
+def test_no_penalty_has_no_cause():
+    assert textbook().state.causes == {}
+
+
+def test_each_way_of_crossing_the_pinch_is_named():
+    session = textbook()
+    session.match("H2", "C1", 1000, hot_in=160, cold_in=40)
+    session.match("steam", "C1", 500, cold_in=44)
+    causes = session.match("H1", "water", 250, hot_in=140).causes
+    assert causes["hot_utility"] == (
+        "1750 kW more hot utility than the target: E1 transfers 1000 kW across the pinch; "
+        "heater E2 supplies 500 kW below the pinch; cooler E3 removes 250 kW above the pinch."
+    )
+
+
+def test_an_exchanger_that_takes_the_driving_force_of_another_stream():
+    # Only H above 160 °C can heat B, and E1 takes all of that for A. So steam must give B its 200 kW.
+    session = hw.Session.create(problem(("H", 200, 100, 10), ("A", 50, 90, 10), ("B", 150, 170, 10)))
+    causes = session.match("H", "A", hot_in=200).causes
+    assert causes["hot_utility"].startswith("200 kW more hot utility than the target: with E1 in place, the remaining")
+    assert values(causes["hot_utility"], "cause.remaining_pinch")["duty"] == approx(200)
+
+
+def test_a_threshold_problem_is_not_said_to_have_a_pinch():
+    state = hw.Session.create(problem(("H", 200, 100, 10), ("C", 50, 90, 10))).match("steam", "C", 100)
+    assert state.causes["hot_utility"].endswith(": E1 provides 100 kW of heating, where the target has none.")
+
+
+def test_dear_steam_in_place_of_cheap():
+    cheap = hw.Utility("LP", "hot", 120, 120, h=1, price=40)
+    plant = problem(("C", 50, 90, 10), utilities=[attrs.evolve(STEAM, price=100), cheap, WATER])
+    assert hw.Session.create(plant).match("steam", "C").causes["utility_cost"] == (
+        "The utilities cost 24000 a year more than the target: using 400 kW more steam adds 40000 a year; "
+        "the other utilities cost 16000 a year less."
+    )
+
+
+def test_a_match_that_finishes_both_its_streams():
+    session = hw.Session.create(problem(("H1", 200, 150, 10), ("H2", 190, 100, 10), ("C", 50, 100, 10)))
+    assert session.match("H1", "C").causes["units"] == "1 exchanger fewer than the target: E1 finishes both H1 and C."
+
+
+def test_a_match_that_ticks_off_nothing_and_then_a_loop():
+    session = hw.Session.create(problem(("H", 200, 100, 10), ("C", 50, 90, 10)))
+    first = session.match("H", "C", 100, hot_in=200, cold_out=90)
+    assert first.causes["units"] == "1 more exchanger than the target: E1 ticks off neither H nor C."
+    assert session.match("H", "C").causes["units"] == "1 more exchanger than the target: E1 and E2 form a loop."
+
+
+def test_a_match_in_the_middle_of_a_stream():
+    state = hw.Session.create(problem(("H", 200, 100, 10), ("C", 50, 90, 10))).match("H", "C", hot_in=180)
+    assert state.causes["units"].endswith(": H is left in 2 unmatched parts, which each need an exchanger.")
+
+
+def test_an_exchangers_own_area_penalty_is_that_of_the_design_with_it_alone():
+    session = textbook()
+    alone = session.match("H1", "C1", side="above").analysis["area"].penalty
+    session.undo()
+    session.match("H2", "water")
+    state = session.match("H1", "C1", side="above")
+    blamed = values(state.causes["area"], "cause.driving_force")
+    assert (blamed["names"][0], blamed["areas"][0]) == ("E2", approx(alone))
+
+
+def test_crossed_matches_are_blamed_for_area_and_cost():
+    # Vertically every difference is 50 K. Crossed, E1 has 80 K and E2 has 20 K.
+    streams = ("H1", 200, 170, 10), ("H2", 170, 140, 10), ("C1", 120, 150, 10), ("C2", 90, 120, 10)
+    costs = hw.Costs(hw.CostLaw(0, 100, 1), annual_factor=1)
+    session = hw.Session.create(problem(*(hw.Stream(*stream, h=1) for stream in streams), costs=costs))
+    session.match("H1", "C2")
+    causes, extra = session.match("H2", "C1").causes, 600 / 80 + 600 / 20 - 1200 / 50
+    blamed = values(causes["area"], "cause.driving_force")
+    assert (set(blamed["names"]), blamed["areas"]) == ({"E1", "E2"}, approx((extra, extra)))
+    assert causes["cost"].startswith(f"The total annual cost is {100 * extra:g} a year more than the target")
+    assert set(values(causes["cost"], "cause.cost_of_capital")["names"]) == {"E1", "E2"}
+
+
+def test_shells_are_set_against_the_targets_over_the_same_temperatures():
+    # The curves are parallel and 60 K apart, so the target's shells go with the change in temperature.
+    streams = ("H1", 300, 250, 10), ("H2", 250, 200, 10), ("C1", 190, 240, 10), ("C2", 140, 190, 10)
+    session = hw.Session.create(problem(*streams))
+    session.match("H1", "C2")
+    cause = session.match("H2", "C1").causes["shells"]
+    per_ratio = (1 + math.sqrt(2) / 2 - 0.9) / 0.9  # At R = 1, N = P/(1 − P) times this.
+    assert values(cause, "cause.shells_needed") == {"name": "E2", "count": math.ceil(5 * per_ratio), "approach": 10}
+    assert values(cause, "cause.shells_of_exchangers")["allowed"] == (1,)
+    wider = hw.Session.create(problem(("H1", 300, 200, 10), ("H2", 300, 200, 10), ("C", 160, 260, 20)))
+    wider.split("C", [0.5, 0.5])
+    wider.match("H1", "C/1", 500, hot_out=200, cold_in=160)
+    cause = wider.match("H1", "C/1").causes["shells"]
+    assert values(cause, "cause.shells_of_exchangers")["allowed"][0] == round(50 / 40 * per_ratio, 1)
+
+
+def test_mixing_that_would_show_as_nothing_has_no_row():
+    def rows(above_pinch):
+        session = textbook()
+        session.split("C1", [0.5, 0.5], at=0, loads=[3750 + above_pinch, 3750 - above_pinch])
+        state = session.match("steam", "C1/1", 3750 + above_pinch, cold_in=40)
+        assert state.cross_pinch[0].mixing == approx({"C1": above_pinch})
+        return [row[0] for table in crossing_tables(state) for row in table.rows]
+
+    assert "Mixing of the branches of C1" in rows(100)
+    assert rows(0.01) == ["E1"]

@@ -49,9 +49,10 @@ _DECIMALS = 12
 FIGURE_UNITS = {"supply": "°C", "target": "°C", "cp": "kW/K", "duty": "kW", "max_load": "kW", "h": "kW/m²K"}
 FIGURE_UNITS |= dict.fromkeys(("dtmin", "emat", "dt_contribution"), "K")
 
-Dimension = Literal[
-    "temperature", "difference", "power", "cp", "h", "area", "price", "energy", "flow", "fouling", "pressure", "latent"
-]
+Dimension = (
+    Literal["temperature", "difference", "power", "cp", "h", "area", "price"]
+    | Literal["energy", "flow", "fouling", "pressure", "latent", "duty over h"]
+)
 DIMENSIONS: dict[str, Dimension] = {
     "°C": "temperature",
     "K": "difference",
@@ -65,6 +66,7 @@ DIMENSIONS: dict[str, Dimension] = {
     "m²K/kW": "fouling",
     "bar": "pressure",
     "kJ/kg": "latent",
+    "m²K": "duty over h",
 }
 """Each of henwright's units that is converted for the user, by its label."""
 
@@ -223,6 +225,7 @@ def _labels(temperature: str, power: str, area: str) -> dict[str, str]:
         "kWh": power.removesuffix("/h") if "/" in power else f"{power}h",
         "t/h": "klb/h" if is_us else "t/h",
         "m²K/kW": f"{'h·' if hour else ''}{surface}{degree}/{heat}",
+        "m²K": f"{surface}{degree}",
         "bar": "psia" if is_us else "bar",
         "kJ/kg": "Btu/lb" if is_us else "kJ/kg",
     }
@@ -240,6 +243,7 @@ def _sizes(temperature: str, power: str, area: str) -> dict[Dimension, float]:
         "energy": kilowatts,
         "flow": MASS["klb"] / MASS["t"] if is_us else 1.0,
         "fouling": surface / (kilowatts * degrees),
+        "duty over h": surface / degrees,
         "pressure": PSI if is_us else 1.0,
         "latent": BTU / MASS["lb"] if is_us else 1.0,
     }

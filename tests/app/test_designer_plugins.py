@@ -49,8 +49,8 @@ def test_one_that_counts_its_own_iterations_may_look_at_the_budget_as_often_as_i
     ("design", "said"),
     [
         (lambda *_: sys.exit(3), "the own designer failed: SystemExit: 3"),
-        (lambda *_: None, "the own designer failed: it must return a dict with units and paths, not "),
-        (lambda *_: [], "it must return a dict with units and paths"),
+        (lambda *_: None, "the own designer failed: a designer must return a dict with the keys .*, not None"),
+        (lambda *_: [], "must return a dict with the keys 'units' and 'paths'"),
     ],
 )
 def test_one_that_fails_is_named_and_changes_nothing(design, said):

@@ -58,7 +58,7 @@ def test_proposals_become_options_that_undo_replay_and_audit(tmp_path):
     assert [(option.branch, option.heating) for option in found.options] == [("retrofit-0", 1100), ("retrofit-1", 700)]
     assert found.retrofit.saving == approx(800 * (FURNACE.price + WATER.price))
     assert [unit.name for unit in found.network.units if not unit.existing] == ["E5"]
-    assert session.log()[first].note == "Found by the mine retrofit search (version 2) for cost."
+    assert session.log()[first].note == "Found by the mine retrofit search (version 2) with the cost objective."
     assert {record.origin for record in session.log()[first:]} == {"search"}
     opened = hw.Session.open(session.path)
     assert opened.audit().ok
@@ -81,15 +81,16 @@ def test_an_evaluation_is_what_the_option_then_has():
         return "Tried three."
 
     found = small_plant().retrofit(1, search=search(work))
-    assert [each.objection for each in seen] == [None, None, "it makes 2 changes, over the limit of 1"]
+    too_many = "the design has 2 structural modifications, over the limit of 1"
+    assert [each.objection for each in seen] == [None, None, too_many]
     assert [each.gain for each in seen[:2]] == approx([0, found.retrofit.net])
-    assert found.remark.startswith("Tried three. With no change of structure")
+    assert found.remark.startswith("Tried three. With no structural modification")
 
 
 def test_it_is_said_when_area_alone_beats_an_option():
     # With the same CP and a 10 K approach, A can recover all of H's 2,000 kW, which is 1,500 kW more than it does.
     found = small_plant().retrofit(objective="energy", search=proposing(network(M=400)))
-    assert found.remark.endswith("`optimise` gains 1500 kW of heating, which is better than every option here.")
+    assert "saves 1500 kW of hot utility, which is better than every option here. Use `henwright opt" in found.remark
     assert small_plant().retrofit(objective="energy", search=proposing(network(A=2000))).remark == ""
 
 
@@ -118,22 +119,22 @@ def test_optimising_counts_the_cost_of_a_move_against_the_budget():
 
 PARALLEL = {"C": [{"split": [{"fraction": 0.5, "path": ["A"]}, {"fraction": 0.5, "path": ["M"]}]}, "F"]}
 WRONG = [
-    (None, {}, "it must be a dict with units and paths"),
+    (None, {}, "must be a dict with the keys 'units' and 'paths'"),
     (network(A=900) | {"investment": 0}, {}, "unknown key 'investment'"),
     (network(A=900) | {"units": [unit | {"area": 1} for unit in network(A=900)["units"]]}, {}, "unknown key 'area'"),
     (network(A=float("nan")), {}, "malformed"),
     (network(A=-5), {}, "malformed"),
     (network({"H": ["K"]}), {}, "the path of H lacks A"),
-    (network({"H": ["A", "K", {"unmatched": 100}]}, K=1400), {}, "the path of H has an unmatched piece"),
+    (network({"H": ["A", "K", {"unmatched": 100}]}, K=1400), {}, "the path of H has an unmatched part"),
     (network(F=1000), {}, "not complete: the path of C"),
-    (network(A=900, K=1500), {}, "it takes H 400 kW past its target"),
+    (network(A=900, K=1500), {}, "H is taken 400 kW past its target"),
     (network({"C": ["F", "A"], "H": ["K", "A"]}), {}, "A is infeasible"),
-    (network(M=400, N=100), {"changes": 1}, "it makes 2 changes, over the limit of 1"),
+    (network(M=400, N=100), {"changes": 1}, "has 2 structural modifications, over the limit of 1"),
     (network(M=400), {"allow": "move"}, "not allowed: new"),
     (network(M=400), {"forbid": [("G", "C")]}, "the forbidden match of G with C"),
     (network(A=900), {"forbid": [("H", "C")]}, "the forbidden match of H with C"),
-    (network(A=900), {"keep": ["A"]}, "it touches A"),
-    (network(PARALLEL, A=300, M=300), {"keep": ["A"]}, "it touches A"),
+    (network(A=900), {"keep": ["A"]}, "modifies A, which must be kept"),
+    (network(PARALLEL, A=300, M=300), {"keep": ["A"]}, "modifies A, which must be kept"),
     (network(A=900), {"budget": 10}, "over the budget of 10"),
     (network(A=900), {"payback": 1e-6}, "does not pay back"),
     (network(A=900), {"max_area": 0.1}, "over the limit of 0.1 m²"),
@@ -151,7 +152,7 @@ def test_a_wrong_proposal_is_named_and_changes_nothing(proposed, goal, said):
 
 def test_a_utility_may_not_go_past_its_max_load():
     session = small_plant(utilities=[attrs.evolve(FURNACE, max_load=1500), WATER])
-    with pytest.raises(hw.StepRefused, match="it takes 100 kW more than furnace has"):
+    with pytest.raises(hw.StepRefused, match="take 100 kW more than furnace has"):
         session.retrofit(search=proposing(network(A=400)))
 
 
@@ -163,7 +164,7 @@ def test_a_stage_is_checked_too():
 def test_a_kept_exchanger_that_was_enlarged_before_may_grow_no_further():
     session = small_plant()
     session.retrofit(search=proposing(network(A=900)))
-    with pytest.raises(hw.StepRefused, match="it touches A"):
+    with pytest.raises(hw.StepRefused, match="modifies A, which must be kept"):
         session.retrofit(search=proposing(network(A=1000)), keep=["A"])
 
 
@@ -171,7 +172,7 @@ def test_a_proposal_with_an_objection_is_only_the_nearest_miss():
     found = small_plant().retrofit(search=proposing(network(A=900), objection="there is no room on the plot"))
     assert found.options == []
     assert found.nearest_miss.heating == approx(1100)
-    assert found.remark.endswith("The nearest miss fails because there is no room on the plot.")
+    assert found.remark.endswith("The closest option was rejected because there is no room on the plot.")
 
 
 def declining(task, budget):
@@ -183,7 +184,7 @@ def declining(task, budget):
     [
         (lambda *_: sys.exit(3), "failed: SystemExit: 3"),
         (lambda *_: 1 / 0, r"failed: ZeroDivisionError: division by zero \(line \d+ of .*test_retrofit_plugins\)"),
-        (lambda *_: [network(A=900)], "failed: it must pass its networks to task.propose"),
+        (lambda *_: [network(A=900)], "failed: a search must pass its networks to task.propose"),
         (declining, "cannot run: it needs a plot plan"),
     ],
 )
@@ -199,7 +200,7 @@ def test_what_was_proposed_before_a_failure_or_ctrl_c_is_kept():
 
     assert small_plant().retrofit(search=search(interrupted)).branch == "retrofit-0"
     with pytest.warns(
-        hw.HenwrightWarning, match="proposed before the mine retrofit search failed: it gave a malformed"
+        hw.HenwrightWarning, match="proposed before the mine retrofit search failed: the search gave a malformed"
     ):
         assert small_plant().retrofit(search=proposing(network(A=900), None)).branch == "retrofit-0"
 
@@ -239,7 +240,7 @@ def test_the_contract_finds_one_that_is_wrong_ignores_its_goal_is_not_repeatable
     for wrong, said in [
         (proposing(None), "with one iteration, the mine retrofit search failed"),
         (search(fickle), "gave other options"),
-        (search(heedless), "with every exchanger kept, .* it touches"),
+        (search(heedless), "with every exchanger kept, .* must be kept unchanged"),
         (search(eager), "with no change allowed, .* over the limit of 0"),
         (hw.Designer(), "not an instance of henwright.RetrofitSearch"),
     ]:
@@ -267,5 +268,6 @@ def test_the_example_is_in_the_manual_and_once_installed_is_on_the_command_line(
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1"}
     subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
     opened = hw.Session.open(tmp_path / "s.hen")
-    assert "Found by the new-matches retrofit search (version 1.0) for cost." in [r.note for r in opened.log()]
+    notes = [record.note for record in opened.log()]
+    assert "Found by the new-matches retrofit search (version 1.0) with the cost objective." in notes
     assert opened.audit().ok

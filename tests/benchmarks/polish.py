@@ -51,7 +51,7 @@ def annealed(problem, path, **options):
             iterations=1,
             executor=executor,
             progress=lambda progress: stages.append(progress.stage),
-            stop=lambda: "Polishing" in stages,
+            stop=lambda: not {"Polishing", "Optimising duties and split fractions"}.isdisjoint(stages),
             **options,
         )
 

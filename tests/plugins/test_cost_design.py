@@ -82,15 +82,15 @@ def test_it_finds_a_network_that_has_no_slack_at_all():
 
 
 def test_it_says_when_the_time_was_too_short_to_search():
-    with pytest.warns(hw.HenwrightWarning, match="time ran out early"):
+    with pytest.warns(hw.HenwrightWarning, match="time limit was reached early"):
         assert hw.Session.create(example("cost-target")).design("cost", seconds=0.01, jobs=1).complete
 
 
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"costs": None}, r"no \[costs\]"),
-        ({"utilities": []}, "no h or no price"),
+        ({"costs": None}, "no exchanger cost correlation"),
+        ({"utilities": []}, r"lack a film coefficient \(h\) or a price"),
         ({"utilities": [hw.Utility("LP", "hot", 100, 100, 1, 1), WATER]}, "a hot utility at 189 °C"),
         ({"utilities": [hw.Utility("flue", "hot", 900, 20, 1, 1), WATER]}, "over the whole range"),
     ],
@@ -178,4 +178,4 @@ def test_the_polish_removes_a_unit_that_it_empties_and_is_a_step_like_any_other(
     assert hw.audit(session.path).ok
     assert session.undo() == before
     session.remove("E1")
-    assert "only a complete network" in cli("polish s.hen").err
+    assert "only in a complete network" in cli("polish s.hen").err

@@ -87,7 +87,7 @@ def test_where_a_glide_puts_the_target_out_of_reach_it_says_so_with_the_penalty(
     oil = hw.Utility("oil", "hot", 300, 200, price=10)
     plant = problem(("A", 100, 190, 1), ("B", 220, 240, 1), utilities=[STEAM, oil, WATER])
     # The target has oil serve both, but B starts above the oil's outlet: its 20 kW must be steam, at 90 more.
-    with pytest.warns(hw.HenwrightWarning, match="out of reach, because each unit takes oil .* is 1800 a year"):
+    with pytest.warns(hw.HenwrightWarning, match="cannot be reached. Each .* takes oil .* is 1800 a year"):
         state = designed(plant)
     assert state.analysis["utility_cost"].penalty == approx(1800)
 
@@ -130,5 +130,5 @@ def test_a_clear_reason_where_there_is_no_network(utility, reason):
 
 def test_it_needs_no_utilities_films_or_costs_and_keeps_to_a_wide_emat():
     bare = hw.Problem(dtmin=10, emat=20, streams=[attrs.evolve(s, h=None) for s in example("needs-a-split").streams])
-    with pytest.warns(hw.HenwrightWarning, match="approach of 20 K"):
+    with pytest.warns(hw.HenwrightWarning, match="uses the exchanger minimum approach.* EMAT is 20 K"):
         assert designed(bare).analysis["hot_utility"].placed == approx(107.5)

@@ -49,8 +49,8 @@ def test_with_no_splits_the_price_is_given(objective):
     # The CP rule fails below this pinch, so the energy target cannot be met without a split.
     state, said = designed(example("needs-a-split"), objective, max_splits=0)
     assert splits(state) == []
-    assert "The limit of no splits costs" in said
-    assert objective == "cost" or (state.analysis["hot_utility"].penalty > 0 and "kW more heating" in said)
+    assert "requiring no stream splits costs" in said
+    assert objective == "cost" or (state.analysis["hot_utility"].penalty > 0 and "kW more hot utility" in said)
 
 
 @OBJECTIVES
@@ -91,15 +91,15 @@ def test_with_no_fixed_cost_a_tiny_unit_is_warned_of():
     free = attrs.evolve(COSTS, exchanger=hw.CostLaw(0, 5, 0.6))
     state, said = designed(problem(("H", 200, 100, 10), ("C", 20, 120.1, 10), costs=free), "cost")
     assert [unit.load for unit in state.network.units if unit.kind == "heater"] == [approx(1)]
-    assert "1 unit may be too small to build: steam to C, 1 kW" in said
+    assert "1 exchanger may be too small to build. Its match is steam with C (1 kW)" in said
 
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--max-splits -1", "max_splits must be a whole number from 0 up"),
+        ("--max-splits -1", "--max-splits must be a whole number, 0 or more"),
         ("--min-load 1e6", "H1 has only 180 kW"),
-        ("--require C1 H1", "name the hot one first"),
+        ("--require C1 H1", "Name the hot side first"),
         ("--require steam water", "both are utilities"),
         ("--require H9 C1", "H9"),
     ],

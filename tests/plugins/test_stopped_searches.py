@@ -14,12 +14,12 @@ OBJECTIVES = pytest.mark.parametrize("objective", ["energy", "cost"])
 
 
 def designed(session, objective, **options):
-    """The figure that the designer minimises, and the note in the log."""
+    """The figure that the designer minimises, and the note in the log followed by the warnings."""
     first = len(session.log())
-    with ThreadPoolExecutor(1) as executor, warnings.catch_warnings(action="ignore"):
+    with ThreadPoolExecutor(1) as executor, warnings.catch_warnings(record=True, action="always") as warned:
         state = session.design(objective, executor=executor, jobs=1, **options)
     kept = len(state.network.units) if objective == "energy" else state.analysis["cost"].placed
-    return kept, session.log()[first].note
+    return kept, " ".join([session.log()[first].note, *(str(warning.message) for warning in warned)])
 
 
 def assert_the_best_shown_is_kept(seen, kept):
@@ -35,7 +35,7 @@ def test_a_stopped_search_keeps_the_best_that_it_showed(objective, limits):
     kept, note = designed(session, objective, **options, **limits)
     assert_the_best_shown_is_kept(seen, kept)
     assert "stopped early" in note
-    assert ("has not been priced" in note) == bool(limits)
+    assert ("is not known, because the search ended early" in note) == bool(limits)
     assert "costs" not in note
 
 
@@ -55,7 +55,7 @@ def test_a_network_that_breaks_the_limits_is_never_shown_as_the_best(objective, 
     stop = None if by_ctrl_c else lambda: pricing() >= 2
     kept, note = designed(session, objective, max_splits=0, iterations=2, progress=watch, stop=stop)
     assert_the_best_shown_is_kept(seen, kept)
-    assert "has not been priced" in note
+    assert "is not known, because the search ended early" in note
     assert "costs" not in note
 
 
@@ -64,9 +64,9 @@ def test_no_price_is_given_where_the_time_ran_out_at_once(objective):
     session, seen = hw.Session.create(example("needs-a-split")), []
     kept, note = designed(session, objective, max_splits=0, seconds=1e-6, progress=seen.append)
     assert_the_best_shown_is_kept(seen, kept)
-    assert "the time was too short" in note
+    assert "the time limit was too short" in note
     assert "costs" not in note
-    assert ("kW more heating" in note) == (objective == "energy")
+    assert ("kW more hot utility" in note) == (objective == "energy")
 
 
 def test_a_price_is_a_share_of_the_whole_design_and_names_the_limit_that_was_set():
@@ -79,5 +79,5 @@ def test_a_price_is_a_share_of_the_whole_design_and_names_the_limit_that_was_set
         return session
 
     kept, note = designed(half_made(), "cost", max_splits=1, iterations=2)
-    price, share = map(float, re.search(r"at most 1 split costs ([\d.]+) a year \(([\d.]+)%\)", note).groups())
+    price, share = map(float, re.search(r"at most 1 stream split costs ([\d.]+) a year \(([\d.]+)% ", note).groups())
     assert share == approx(100 * price / (kept - price), rel=0.01)

@@ -146,7 +146,7 @@ def test_it_can_be_stopped_and_gives_the_list_so_far():
     advice = hw.Session.create(made_up(40)).suggest(progress=seen.append, stop=lambda: len(seen) > 1)
     assert len(seen) == 2
     assert not advice.settled
-    assert advice.remark == "It was stopped early."
+    assert advice.remark == "The search for suggestions was stopped early."
     assert advice.candidates[0].finish == advice.finish is not None
 
 
@@ -163,7 +163,7 @@ def test_every_finish_that_is_shown_can_be_taken_after_its_move():
         assert state.analysis["cost"].placed == approx(candidate.finish.cost)
         session.switch(0)
     session.match("H1", "water", load=7)
-    with pytest.raises(hw.StepRefused, match="no longer on the way"):
+    with pytest.raises(hw.StepRefused, match="can no longer be completed as that suggestion proposed"):
         finished[0].finish.take(session)
 
 
@@ -173,7 +173,7 @@ def test_the_finish_passes_from_one_command_to_the_next_and_can_be_taken_by_numb
     first = cli("suggest s.hen --json").json
     assert cli("take s.hen 2 --json").json["analysis"] == first["candidates"][1]["analysis"]
     assert cli("suggest s.hen --seconds 0 --json").json["finish"] == approx(first["candidates"][1]["finish"])
-    assert "they run from 1 to" in cli("take s.hen 99").err
+    assert "are numbered from 1 to" in cli("take s.hen 99").err
     for file in (tmp_path / "cache").rglob("*.json"):
         file.write_text('{"plans": [3]')
     assert cli("take s.hen --all --json").json["complete"]
@@ -187,7 +187,8 @@ def test_a_split_lands_with_its_matches_or_not_at_all(cli):
     assert "nothing was split" in cli(f"{line} above").err
     assert "followed by match or split" in cli(f"{line} below --and undo").err
     assert len(hw.Session.open("s.hen").log()) == 1
-    assert "Step 1: Split H2 into 0.5625 and 0.4375.\nStep 2: Placed E1" in cli(f"{line} below --note why").out
+    shown = cli(f"{line} below --note why").out
+    assert "Step 1: Split H2 into branches with split fractions 0.5625 and 0.4375.\nStep 2: Placed E1" in shown
     assert [record.note for record in hw.Session.open("s.hen").log()] == [None, "why", None, None]
 
 

@@ -25,7 +25,7 @@ def test_it_can_be_replayed_audited_undone_and_carried_on(cli):
     assert state["analysis"]["hot_utility"]["penalty"] == 0
     records = cli("log s.hen --json").json["records"]
     assert {record["event"]["type"] for record in records[1:]} == {"split", "placed"}
-    assert records[1]["note"].startswith("Designed for energy")
+    assert records[1]["note"].startswith("Designed automatically by the energy designer")
     assert cli("audit s.hen").status == 0
     assert not cli("undo s.hen --json").json["complete"]
     assert cli(cli("suggest s.hen --json").json["candidates"][0]["command"][10:] + " --json").json["complete"]
@@ -45,12 +45,12 @@ def test_it_finishes_a_half_made_session_and_keeps_what_is_placed(cli, tmp_path,
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("design example:shells s.hen", "never overwritten"),
-        ("design s.hen", "nothing is unmatched"),
+        ("design example:shells s.hen", "will not overwrite it"),
+        ("design s.hen", "nothing left to design"),
         ("design example:shells new.hen --objective cots", "did you mean 'cost'"),
-        ("design example:shells new.hen --objective cost", "no [costs]"),
+        ("design example:shells new.hen --objective cost", "no exchanger cost correlation"),
         ("design example:shells new.hen --seconds 0", "positive"),
-        ("design example:shells new.hen --jobs 0", "from 1 up"),
+        ("design example:shells new.hen --jobs 0", "1 or more"),
         ("design example:shells no/new.hen", "no such folder"),
     ],
 )
@@ -65,9 +65,9 @@ def test_a_refusal_leaves_no_file(cli, tmp_path, line, message):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda network: network["units"].pop(), "leaves something unmatched"),
-        (lambda network: network["units"][0].update(load=1e9), "over its duty"),
-        (lambda network: network["units"][0].update(cold="steam"), "steam stands as its cold side"),
+        (lambda network: network["units"].pop(), "leaves part of a stream unmatched"),
+        (lambda network: network["units"][0].update(load=1e9), "more than the stream's duty"),
+        (lambda network: network["units"][0].update(cold="steam"), "steam is hot, but is given as the cold side"),
         (lambda network: 1 / 0, "ZeroDivisionError"),
     ],
 )
@@ -83,9 +83,9 @@ def test_a_designers_network_is_checked_against_the_approach_and_the_limits():
         network["units"] = [{"name": "E", "hot": "H", "cold": "C", "load": 100}]
 
     session = hw.Session.create(problem(("H", 150, 50, 1), ("C", 45, 145, 1)))
-    with pytest.raises(hw.StepRefused, match=r"the lazy designer failed: .*the approach is 5 K"):
+    with pytest.raises(hw.StepRefused, match=r"the lazy designer failed: .*the approach of 5 K"):
         session.design(Lazy(match_the_two))
-    with pytest.raises(hw.StepRefused, match="the lazy designer failed: its network does not keep to the match of H"):
+    with pytest.raises(hw.StepRefused, match="the lazy designer failed: .* the requirement for a match of H"):
         session.design(Lazy(), require=[("H", "C")])
     assert session.state.step == 0
 

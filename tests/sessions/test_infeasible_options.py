@@ -23,7 +23,7 @@ def test_options_give_it_no_saving(crossed, cli):
     assert [option.feasible for option in crossed.options()] == [False]
     shown = cli("options s.hen").out
     assert "main is infeasible" in shown
-    assert "saves" not in shown
+    assert "saves" not in shown.lower()
 
 
 @pytest.mark.parametrize("search", [lambda s: s.optimise(), lambda s: s.retrofit(1, iterations=1, jobs=1)])
@@ -44,7 +44,7 @@ def test_a_report_gives_it_no_saving(crossed, flaw, kind, tmp_path):
         crossed.remove("K", balance=False)
     hw.report(crossed, file := tmp_path / f"report.{kind}")
     text = file.read_text("utf-8") if kind == "html" else zipfile.ZipFile(file).read("xl/sharedStrings.xml").decode()
-    assert f"The design is {flaw}, so no saving is given for it." in text
+    assert f"The design is {flaw}, so no saving is given." in text
 
 
 def test_a_design_that_cannot_be_priced_gets_changes_that_are_set_against_the_base_case():

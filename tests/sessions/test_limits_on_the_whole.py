@@ -11,11 +11,11 @@ from problems import COSTS, example, problem, split_design
 
 
 def designed(session, objective="energy", **limits):
-    """The state, and the note in the log."""
+    """The state, the note in the log, and the warnings."""
     first = len(session.log())
-    with ThreadPoolExecutor(1) as executor, warnings.catch_warnings(action="ignore"):
+    with ThreadPoolExecutor(1) as executor, warnings.catch_warnings(record=True, action="always") as warned:
         state = session.design(objective, iterations=2, executor=executor, **limits)
-    return state, session.log()[first].note
+    return state, session.log()[first].note, " ".join(str(warning.message) for warning in warned)
 
 
 def side_by_side(path):
@@ -32,23 +32,27 @@ def test_more_splits_than_the_limit_are_refused_with_the_limit_that_would_do(cli
     assert len(session.log()) == 3
     assert "2 splits, on H2 and C1" in ran.err
     assert "Set the limit to 2" in " ".join(ran.err.split())
-    assert "at most 2 splits" in designed(session, max_splits=2)[1]
+    assert "at most 2 stream splits" in designed(session, max_splits=2)[1]
 
 
 @pytest.mark.parametrize(
-    ("limits", "named", "cause"),
+    ("limits", "named", "cause", "logged"),
     [
-        ({"min_load": 10}, "a least load of 10 kW", "E1 has a duty of only 5 kW"),
-        ({"max_branches": 2}, "at most 2 branches", "H has 3 branches side by side"),
+        ({"min_load": 10}, "a minimum exchanger duty", "E1 has a duty of only 5 kW", "see E1"),
+        ({"max_branches": 2}, "at most 2 branches", "H has 3 parallel branches", "H has 3 parallel branches"),
     ],
 )
-def test_a_limit_that_what_is_placed_breaks_is_not_logged_as_kept(limits, named, cause):
+def test_a_limit_that_what_is_placed_breaks_is_not_logged_as_kept(limits, named, cause, logged):
     session = hw.Session.create(problem(("H", 200, 100, 3), ("C", 20, 120, 4)))
     session.match("steam", "C", 5)
     session.split("H", [1 / 3] * 3)
-    state, note = designed(session, **limits)
+    state, note, said = designed(session, **limits)
     assert named not in note.partition(". ")[0]
-    assert f"The limit of {named} applies only to what was added. The whole design does not keep it: {cause}." in note
+    for text, why in (said, cause), (note, logged):
+        _, _, rest = text.partition(f"The requirement for {named}")
+        assert "applies only to the exchangers that were added" in rest
+        assert f"The whole design does not meet that requirement: {why}." in rest
+    assert "kW" not in note
     assert min(unit.load for unit in state.network.units[1:]) >= limits.get("min_load", 0)
 
 
@@ -62,7 +66,7 @@ def test_a_branch_is_not_split_again_beyond_the_limit(objective):
     session.split("H", [1 / 3, 2 / 3])
     for most in 2, 3:
         session.switch(1)
-        state, _ = designed(session, objective, max_branches=most)
+        state, _, _ = designed(session, objective, max_branches=most)
         assert side_by_side(state.to_dict()["network"]["paths"]["H"]) == most
 
 
@@ -81,9 +85,11 @@ def overshooting():
 def test_an_overshoot_that_is_placed_is_named_and_one_that_is_laid_out_is_refused():
     session = overshooting()
     session.remove("E3")
-    assert "E1 takes H/1 40 K past its stream's target" in designed(session, no_overshoot=True)[1]
+    _, note, said = designed(session, no_overshoot=True)
+    assert "E1 takes branch H/1 40 K past its stream's target" in said
+    assert "see E1" in note
     session.remove("E1")
-    with pytest.raises(hw.StepRefused, match="unmatched on H/1 takes it 40 K past"):
+    with pytest.raises(hw.StepRefused, match="unmatched duty on branch H/1 would take that branch 40 K past"):
         session.design(no_overshoot=True)
 
 
@@ -108,13 +114,13 @@ def poorly_loaded(path=None):
 def test_polish_goes_as_far_as_the_limits_allow(cli, tmp_path, flags, loads):
     session = poorly_loaded(tmp_path / "s.hen")
     assert [unit["load"] for unit in cli(f"polish s.hen {flags} --json").json["network"]["units"]] == approx(loads)
-    assert (session.log()[-1].note or "").startswith("Polished with") == bool(flags)
+    assert (session.log()[-1].note or "").startswith("Optimised with") == bool(flags)
 
 
 def test_polish_says_when_a_limit_raises_the_cost():
     session = poorly_loaded()
     session.polish(min_load=120)
-    with pytest.warns(hw.HenwrightWarning, match="rose by .* to keep to a least load of 300 kW"):
+    with pytest.warns(hw.HenwrightWarning, match="rose by .* for a minimum exchanger duty of 300 kW"):
         assert [unit.load for unit in session.polish(min_load=300).network.units] == approx([700, 300, 300])
 
 
@@ -127,10 +133,10 @@ def test_polish_takes_out_an_overshoot():
 @pytest.mark.parametrize(
     ("limits", "cause"),
     [
-        ({"max_splits": 0}, r"no splits \(the design has 1 split, on H2\)"),
+        ({"max_splits": 0}, r"no stream splits \(the design has 1 split, on H2\)"),
         ({"require": [("H1", "C2")]}, "no exchanger matches H1 with C2"),
-        ({"min_load": 170}, r"a least load of 170 kW \(E1 has a duty of only"),
-        ({"max_branches": -1}, "max_branches must be a whole number"),
+        ({"min_load": 170}, r"a minimum exchanger duty of 170 kW \(E1 has a duty of only"),
+        ({"max_branches": -1}, "--max-branches must be a whole number"),
     ],
 )
 def test_polish_refuses_by_name_a_limit_that_it_cannot_keep(limits, cause):

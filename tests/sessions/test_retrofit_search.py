@@ -36,9 +36,8 @@ def check_every_option(session, found):
         assert (state.retrofit.net, state.retrofit.changes) == (option.net, option.changes)
         assert sum(stage.saving for stage in option.stages) == pytest.approx(option.saving)
         assert all(stage.investment >= 0 for stage in option.stages)
-        assert all(
-            any(text in stage.text for stage in option.stages) for text in option.changes if text.startswith("Split")
-        )
+        splits = [text.removesuffix("make one more branch") for text in option.changes if text.startswith("Split")]
+        assert all(any(text in stage.text for stage in option.stages) for text in splits)
         rating = session.rate(hold=[unit.name for unit in state.network.units])
         saved = sum(use.price * (use.today - rating.utilities.get(use.name, 0)) for use in state.retrofit.utilities)
         assert saved == pytest.approx(option.saving, rel=1e-5)
@@ -133,13 +132,13 @@ def test_if_nothing_pays_it_gives_the_nearest_miss_and_changes_nothing():
     session = plant([("H", 300, 100, 10), ("C", 50, 250, 10)], units, {"H": ["A", "K"], "C": ["A", "F"]}, dear)
     head, found = session.head, session.retrofit(1, allow=["new"], **ONCE)
     assert (session.head, found.options) == (head, [])
-    assert "Nothing was found that pays" in found.remark
+    assert "No option with up to 1 structural modification was found that raises the net annual saving" in found.remark
     assert found.nearest_miss.saving > 0 > found.nearest_miss.net
 
 
 def test_what_is_missing_is_named_and_energy_needs_none_of_it():
     session = worn(costs=None, utilities=[attrs.evolve(FURNACE, price=None), WATER])
-    with pytest.raises(hw.StepRefused, match=r"no \[costs\] in the problem; no price for furnace"):
+    with pytest.raises(hw.StepRefused, match=r"no exchanger cost correlation.*; no price is given for furnace"):
         session.retrofit(1)
     before = heating(session.state)
     assert session.suggest().ranked_by == ["heating"]
@@ -150,7 +149,7 @@ def test_what_is_missing_is_named_and_energy_needs_none_of_it():
     ("asked", "said"),
     [
         ({"changes": -1}, "changes must be a whole number"),
-        ({"allow": "new,mve"}, "unknown kind of change"),
+        ({"allow": "new,mve"}, "unknown kind of modification"),
         ({"objective": "area"}, "unknown objective"),
         ({"budget": -1}, "budget"),
         ({"keep": ["nothing"]}, "nothing"),
@@ -180,7 +179,7 @@ def test_stopping_or_a_dead_worker_keeps_the_best_so_far():
                 raise BrokenExecutor
             return super().submit(work, space, layouts, effort)
 
-    with Dying() as executor, pytest.warns(hw.HenwrightWarning, match="a worker died"):
+    with Dying() as executor, pytest.warns(hw.HenwrightWarning, match="parallel processes failed"):
         assert [option.branch for option in worn().retrofit(2, executor=executor).options] == ["retrofit-0"]
 
 
@@ -202,4 +201,4 @@ def test_optimising_a_plant_takes_an_exchanger_out_of_use_to_get_below_its_netwo
     costs = hw.Costs(hw.CostLaw(30_000, 2500, 0.8), annual_factor=0.3, retrofit=added)
     session = hw.Session.create(attrs.evolve(problem, costs=costs), network=network, only=["energy"])
     assert heating(session.optimise()) < least_heating(*structure_of(problem, network), 10) - 1
-    assert "out of use" in session.state.summary and session.audit().ok
+    assert "out of service" in session.state.summary and session.audit().ok

@@ -24,7 +24,7 @@ def test_a_complete_design_that_was_lost_with_the_cache_is_not_replaced(cli, mon
     cli("new example:threshold s.hen")
     cli("suggest s.hen --seconds 1")
     monkeypatch.setenv("HENWRIGHT_CACHE", str(tmp_path / "empty"))
-    assert "run `suggest` again" in cli("take s.hen 1 --all").err
+    assert "Run `henwright suggest` again" in cli("take s.hen 1 --all").err
 
 
 @pytest.mark.parametrize(("step", "number"), [("match s.hen H1 C2", 1), ("match s.hen H1 C2", 2), ("take s.hen 1", 2)])
@@ -48,9 +48,9 @@ def test_a_file_that_is_sent_on_alone_takes_only_the_best_move_and_says_so(cli, 
     (tmp_path / "s.hen").rename(tmp_path / "sent.hen")
     refused, taken = cli("take sent.hen 2"), cli("take sent.hen 1")
     assert refused.status == 2
-    assert "Run `suggest` first" in refused.err
+    assert "Run `henwright suggest` first" in refused.err
     assert taken.status == 0
-    assert "the best move of a new ranking" in taken.err
+    assert "the moves were ranked again and the best was taken" in taken.err
 
 
 def test_the_best_move_can_be_taken_again_and_again_without_a_new_list():

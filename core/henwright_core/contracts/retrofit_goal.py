@@ -95,7 +95,10 @@ def lacks_for_money(network: Network) -> list[Message]:
 
 
 def no_cost_correlation() -> Message:
-    return Message("search.no_cost_correlation", "the problem has no exchanger cost correlation ({costs:key})")
+    return Message(
+        "search.no_cost_correlation",
+        "the problem has no exchanger cost correlation, which is given under '{costs:key}'",
+    )
 
 
 def lacks_for_area(problem: Problem) -> list[Message]:

@@ -178,7 +178,7 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
             [
                 Message(
                     "design.small_exchangers",
-                    "{count} {count:exchanger|exchangers} may be too small to be worth building.",
+                    "{count} {count:exchanger|exchangers} may be too small to build.",
                     count=len(small),
                 ),
                 Message(
@@ -206,7 +206,7 @@ def _cautions(network: Network, limits: Limits) -> Iterator[str]:
             [
                 Message(
                     "design.overshoot",
-                    "A branch of a split goes past its stream's target temperature before the branches mix.",
+                    "A branch goes past its stream's target temperature before the branches are mixed.",
                 ),
                 joined(past[:MOST_NAMED]).within("{message}", remedy="Use {no_overshoot:option} to prevent this."),
             ]

@@ -25,7 +25,13 @@ from henwright_sessions.log.history import BranchNamed, Switched, free_name
 from henwright_sessions.log.log import Log, check_note, noted
 from henwright_sessions.log.state import State, network_of
 from henwright_sessions.searches.budgets import budget_of
-from henwright_sessions.searches.plugin_text import for_the_log, from_plugin, stopped_early, with_stages_adapted
+from henwright_sessions.searches.plugin_text import (
+    for_the_log,
+    from_plugin,
+    has_a_unit,
+    stopped_early,
+    with_stages_adapted,
+)
 from henwright_sessions.searches.progress import for_the_whole
 
 POLISH_SECONDS = 30.0
@@ -160,9 +166,9 @@ def designed(network: Network, designer: Designer, budget: Budget) -> tuple[list
     closing = []
     for key, cause in broken.items():
         budget.notes.append(_only_for_added(named[key], cause))
-        names = listed(budget.limits.broken_at(key, whole))
-        where = Message("design.limit_broken_at", "see {names}", names=names)
-        closing.append(_only_for_added(_without_figures({key: named[key]})[0], where))
+        if has_a_unit(cause):
+            cause = Message("design.limit_broken_at", "see {names}", names=listed(budget.limits.broken_at(key, whole)))
+        closing.append(_only_for_added(_without_figures({key: named[key]})[0], cause))
     if faults:
         names = listed(fault.name for fault in faults)
         closing.append(

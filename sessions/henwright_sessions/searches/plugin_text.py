@@ -44,7 +44,7 @@ class _LogStyle(Style):
 
 def for_the_log(messages: Iterable[str]) -> str:
     """Our own sentences as plain text. That cannot be converted, so those with a figure in a unit are left out."""
-    kept = (text for message in messages for text in _sentences(message) if not _has_a_unit(text))
+    kept = (text for message in messages for text in _sentences(message) if not has_a_unit(text))
     return " ".join(rendered(text, _LogStyle(UnitSystem())) for text in kept)
 
 
@@ -55,5 +55,5 @@ def _sentences(message: str) -> Iterable[str]:
     return [message]
 
 
-def _has_a_unit(text: str) -> bool:
+def has_a_unit(text: str) -> bool:
     return any(place.unit for part in parts_of(text) for place in placeholders_of(part.template))

@@ -55,5 +55,5 @@ def test_its_exchangers_can_be_placed_in_any_order_and_its_events_add_the_rest(m
 def test_a_network_that_has_gone_another_way_is_refused(match):
     network = network_with(match)
     assert not DESIGN.follows(network)
-    with pytest.raises(hw.StepRefused, match="no longer on the way"):
+    with pytest.raises(hw.StepRefused, match="can no longer be completed as that suggestion proposed"):
         DESIGN.events(network)

@@ -41,5 +41,5 @@ def test_an_infeasible_proposal_is_refused_when_it_is_taken():
 
 
 def test_without_an_adviser_the_user_is_told():
-    with pytest.raises(hw.StepRefused, match="the plugin that gives advice is not installed"):
+    with pytest.raises(hw.StepRefused, match="the plugin that suggests moves is not installed"):
         session_with().suggest()

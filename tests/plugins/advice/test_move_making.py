@@ -46,22 +46,25 @@ def test_a_pinch_match_ticks_off_the_smaller_stream_by_a_plain_command(outlook):
     (move,) = [move for move in match_moves(outlook, "H1", "C1") if move.side == "above"]
     assert move.arguments == {"hot": "H1", "cold": "C1", "side": "above"}
     assert move.matches[0].load == approx(120)
-    assert move.reason == "Ticks off H1"
+    assert move.reason == "This match ticks off H1."
     assert move.is_pinch_match
     assert outlook.penalty_of(move.matches[0]) == approx(0, abs=1e-9)
 
 
 def test_a_heater_is_offered_at_tick_off_and_at_the_heating_target(outlook):
     assert reasons_by_duty(outlook, "steam", "C1", "above") == {
-        137.5: "Ticks off C1",
-        107.5: "The largest load that costs no energy",
+        137.5: "This match ticks off C1.",
+        107.5: "This is the largest duty that causes no energy penalty.",
     }
 
 
 def test_a_match_that_cannot_tick_off_stops_at_the_minimum_approach():
     # From the hot end the approach is 30 - Q/1 + Q/2 K, which is 10 K at 40 kW.
     outlook = outlook_of(problem(("H", 150, 50, 1), ("C", 20, 120, 2)))
-    assert reasons_by_duty(outlook, "H", "C", "below")[40] == "The most that keeps the approach at 10 K"
+    assert (
+        reasons_by_duty(outlook, "H", "C", "below")[40]
+        == "This is the largest duty that keeps the minimum approach of 10 K."
+    )
 
 
 def test_a_part_duty_under_a_twentieth_of_the_smaller_stream_is_not_offered():
@@ -110,7 +113,7 @@ def test_a_split_is_offered_only_where_a_rule_is_broken_and_comes_with_its_match
     above, below = outlook.pinches
     assert list(split_moves(outlook, above)) == []
     (move,) = split_moves(outlook, below)
-    assert move.reason == "Meets the CP rule, with branches for C2 and C1"
+    assert move.reason == "Splitting H2 satisfies the CP rule below the pinch, with branches for C2 and C1."
     assert [match.cold.stream for match in move.matches] == ["C2", "C1"]
     assert [match.load for match in move.matches] == approx([240 * 135 / 260, 240 * 125 / 260])
 
@@ -137,7 +140,7 @@ def test_the_finisher_says_why_there_is_no_finish():
     cool_steam = hw.Utility("steam", "hot", 100, 100, h=1)
     finisher = Finisher(Network(problem(("C", 20, 120, 1), utilities=[cool_steam])), go_on)
     assert finisher.finish() is None
-    assert finisher.why_no_finish.startswith("there is no network at ΔTmin")
+    assert finisher.why_no_finish.startswith("no network is feasible at ΔTmin")
 
 
 def test_the_moves_of_a_finish_begin_at_the_pinch_and_lead_to_it():

@@ -49,9 +49,9 @@ def test_zones_are_designed_apart_unless_something_ties_them():
 
 def test_only_a_limit_that_the_free_design_breaks_has_a_price():
     assert list(prices(LIMITS, ["max_splits"], "7 a year")) == [
-        "The limit of no splits costs 7 a year, against the best network found without.",
-        "The limit of a least load of 50 kW costs nothing that the search could find.",
+        "Compared with the best network found without limits, requiring no stream splits costs 7 a year.",
+        "The search found no penalty for requiring a minimum exchanger duty of 50 kW.",
     ]
     (free,) = prices(LIMITS, ["max_splits"], "")
-    assert free == "The limits of no splits and a least load of 50 kW cost nothing that the search could find."
-    assert "have not been priced, because the time was too short" in no_price(LIMITS, budget_at(0))
+    assert free == "The search found no penalty for requiring no stream splits and a minimum exchanger duty of 50 kW."
+    assert "is not known, because the time limit was too short" in no_price(LIMITS, budget_at(0))

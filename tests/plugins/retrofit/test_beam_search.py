@@ -168,4 +168,4 @@ def test_a_single_change_says_what_it_does_and_how_to_make_it():
     best = singles(unmatched(), None, solve_all, {"objective": "energy"}, ["new"])[0]
     assert best.action == "insert"
     assert {"hot": "H", "cold": "C", "optimise": True}.items() <= best.arguments.items()
-    assert "passes 1000 kW from H at 300 °C to C at 100 °C" in best.reason
+    assert "would transfer 1000 kW from H, entering at 300 °C, to C, entering at 100 °C" in best.reason

@@ -55,7 +55,7 @@ def test_design_goes_on_past_a_close_approach_and_says_so_in_the_log():
     session = shifted_to(65)
     with pytest.warns(hw.HenwrightWarning, match="E1 is infeasible: the approach of 5 K"):
         assert session.design(iterations=1).complete
-    assert "E1 is infeasible" in session.log()[3].note
+    assert "is infeasible at E1" in session.log()[3].note
 
 
 def test_an_overloaded_stream_is_the_cause_and_not_the_designer():

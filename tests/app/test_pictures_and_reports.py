@@ -136,7 +136,12 @@ def test_a_heaters_tag_and_utility_are_both_shown_whole():
 def test_an_adjusted_temperature_changes_by_degrees_of_its_own_scale():
     table = adjustments_table([Adjustment("X", "hot_in", 101, "fitted", 100)])
     assert table.rows[0][3] == "+1 K"
-    assert Display(Measures("F")).table(table).rows[0][:4] == ["X: Hot inlet (°F)", approx(212), approx(213.8), "+1.8 °F"]
+    assert Display(Measures("F")).table(table).rows[0][:4] == [
+        "X: Hot inlet (°F)",
+        approx(212),
+        approx(213.8),
+        "+1.8 °F",
+    ]
 
 
 def test_no_labels_overlap_with_twenty_streams():

@@ -77,7 +77,9 @@ def test_a_split_by_ratio_or_cp_leaves_no_sliver(cli, kelvin, shares):
 
 
 def test_a_branch_is_sized_to_tick_off_its_partner(cli, kelvin, tmp_path):
-    assert "nothing is left for a second branch" in cli("split k.hen 'Reactor effluent' --side above --tick-off Feed").err
+    assert (
+        "nothing is left for a second branch" in cli("split k.hen 'Reactor effluent' --side above --tick-off Feed").err
+    )
     assert "0.111111 and 0.888889" in cli("split k.hen 'Reactor effluent' --side above --tick-off Recycle").out
     session = hw.Session.open(tmp_path / "k.hen")
     assert session.match("Reactor effluent/1", "Recycle", side="above").network.units[0].load == approx(1000)
@@ -195,7 +197,15 @@ def test_the_report_opens_with_a_summary_and_ends_with_the_log(cli, tmp_path):
     cli("report s.hen -o r.html --title 'Preheat train' --client 'Acme & Co' --author 'Process group'")
     page = (tmp_path / "r.html").read_text("utf-8")
     first = page.partition("<body")[2].partition("</section>")[0]
-    wanted = "Preheat train", "for Acme &amp; Co", "by Process group", "saving</dt><dd>$870,000<", "37,700", "34,700", "Payback"
+    wanted = (
+        "Preheat train",
+        "for Acme &amp; Co",
+        "by Process group",
+        "saving</dt><dd>$870,000<",
+        "37,700",
+        "34,700",
+        "Payback",
+    )
     assert [text for text in wanted if text not in first] == []
     assert session.head not in first
     headings = re.findall("<h2>(.*?)</h2>", page)

@@ -12,7 +12,7 @@ from henwright_core.basics.measures import Measures
 from interface import arguments_of, command_parsers
 from message_catalogue import BUILDERS, all_calls, catalogue, is_written_out, syntax_trees, texts_in_source
 
-SI, US = Display(), Display(Measures("F", "MMBtu/h", "ft2", "MMBtu", hours=8000), "$")
+SI, US = Display(heat=600), Display(Measures("F", "MMBtu/h", "ft2", "MMBtu", hours=8000), "$")
 # Each unit's sample, and what it is in US units by the conversion factors of NIST SP 811.
 SAMPLES = {
     "°C": (150.0, "150 °C", "302 °F"),

@@ -158,7 +158,7 @@ def test_a_setting_is_typed_in_the_unit_of_its_label(cli):
     )
     assert (shown["written_in"]["prices"], shown["written_in"]["hours"]) == ({"heat_pump.power_price": "MWh"}, 8000)
     assumed = cli("targets example:heat-pump --only heat_pump --set heat_pump.power_price=70$/MWh")
-    assert "8760 h a year" in assumed.err.replace(",", "")
+    assert "8760 h of operation a year" in assumed.err.replace(",", "")
     assert "($/MWh) 70" in words(assumed.out)
     assert (
         "--set heat_pump.max_lift: '9MW' is not a number in K"
@@ -195,7 +195,7 @@ def test_a_files_price_units_are_checked(tmp_path, old, new, said):
 
 def test_hours_that_are_assumed_are_said_and_can_be_given(tmp_path):
     (tmp_path / "p.toml").write_text(TOML.replace(", hours = 8400", ""))
-    with pytest.warns(hw.HenwrightWarning, match="8760 h a year"):
+    with pytest.warns(hw.HenwrightWarning, match="8760 h of operation a year"):
         assert hw.load_problem(tmp_path / "p.toml").utilities[0].price == approx(FUEL * 8760 / HOURS)
     assert hw.load_problem(tmp_path / "p.toml", hours=HOURS).utilities[0].price == approx(FUEL)
 

@@ -86,7 +86,8 @@ def _not_used(name: str, unit: str) -> Message:
 def hours_assumed() -> Message:
     return Message(
         "price.hours_assumed",
-        "The operating hours are not given, so prices per unit of energy or of steam are for {assumed:h} a year.",
+        "The operating hours are not given, so {assumed:h} of operation a year is assumed, to convert prices per "
+        "unit of energy or of steam.",
         assumed=HOURS,
     )
 

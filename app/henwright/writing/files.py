@@ -31,7 +31,7 @@ def write(path: Path, data: bytes, *, replace: bool) -> None:
         draft.replace(path)
     except OSError as error:
         raise HenwrightError(
-            Message("output.not_written", "{path}: the file cannot be written: {why}", path=path, why=error.strerror)
+            Message("file.not_replaced", "{path}: the file cannot be written: {why}", path=path, why=error.strerror)
         ) from None
     finally:
         with suppress(OSError):

@@ -103,10 +103,12 @@ class Measures(UnitSystem):
     currency: str | None = field(default=None, metadata=checks.RARE | since(5))
 
     def __attrs_post_init__(self) -> None:
-        given = [("temperature", self.temperature, SCALES), ("power", self.power, POWER), ("area", self.area, AREA)]
         for_prices = self.price, *self.prices.values()
-        for key, unit, known in (*given, *(("price", unit, PRICE_UNITS) for unit in for_prices)):
-            if unit not in tuple(known):
+        given = [("price", unit, PRICE_UNITS) for unit in for_prices]
+        for key, choices in ("temperature", SCALES), ("power", POWER), ("area", AREA):
+            given.append((key, getattr(self, key), tuple(choices)))
+        for key, unit, known in given:
+            if unit not in known:
                 raise ProblemError(unknown(f"{key} unit", unit, known))
         if self.hours is None and any(unit not in POWER for unit in for_prices):
             object.__setattr__(self, "hours", HOURS)

@@ -11,7 +11,7 @@ import numpy as np
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.plugin_text import PluginText
 from henwright_core.basics.errors import HenwrightError, MissingData, StepRefused, message_of
-from henwright_core.basics.measures import Price
+from henwright_core.basics.measures import PRICE, Price
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import as_message, joined, unknown
 from henwright_core.basics.plots import Line, Plot, Tone
@@ -174,11 +174,23 @@ def _checked_table(table: Table, text: PluginText) -> Table:
             return cell
         return text.label(cell) if isinstance(cell, str) else real(cell, "a cell")
 
+    def checked_row(row: Sequence[Cell]) -> list[Cell]:
+        """A row that has the label of a price among the method's `inputs` is shown in the unit that it was given in."""
+        cells = list(map(checked, row))
+        if cells and (setting := prices.get(cells[0])):
+            return [Price(cell, setting) if isinstance(cell, int | float) else cell for cell in cells]
+        return cells
+
+    method = text.method
+    prices: dict[Cell, str] = {
+        label: f"{method.name}.{key}" for key, label in method.inputs.items() if str.endswith(label, f"({PRICE})")
+    }
+
     return attrs.evolve(
         table,
         title=text.label(table.title),
         headings=list(map(text.label, table.headings)),
-        rows=[list(map(checked, row)) for row in table.rows],
+        rows=list(map(checked_row, table.rows)),
         notes=list(map(text.sentence, table.notes)),
     )
 

@@ -272,6 +272,7 @@ class HeatPump(Method):
             ["Evaporator duty (kW)", result.heat - result.work],
             ["Compressor power (kW)", result.work],
             ["COP", result.cop],
+            [INPUTS["power_price"], settings_of(curves.given)["power_price"]],
             ["Annual saving, before the pump's capital cost (/year)", result.saving],
         ]
         title, lines = f"Heat pump for {curves.given.name}", [Line("Process", curves.grand)]

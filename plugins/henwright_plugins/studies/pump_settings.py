@@ -59,7 +59,7 @@ def settings_of(problem: Problem) -> dict[str, Any]:
             Message(
                 "heat_pump.no_power_price",
                 "no price of power is given (settings.heat_pump.power_price)",
-                remedy="Give one with {set:flag} power_price=PRICE",
+                remedy="Give one with {set:flag} heat_pump.power_price=PRICE",
             )
         )
     if settings["heat"] is not None and None in (settings["condensing"], settings["evaporating"]):

@@ -85,7 +85,7 @@ def test_a_designers_network_is_checked_against_the_approach_and_the_limits():
     session = hw.Session.create(problem(("H", 150, 50, 1), ("C", 45, 145, 1)))
     with pytest.raises(hw.StepRefused, match=r"the lazy designer failed: .*the approach of 5 K"):
         session.design(Lazy(match_the_two))
-    with pytest.raises(hw.StepRefused, match="the lazy designer failed: .* the requirement for a match of H"):
+    with pytest.raises(hw.StepRefused, match=r"the lazy designer failed: .* the requirement for a match of H"):
         session.design(Lazy(), require=[("H", "C")])
     assert session.state.step == 0
 

@@ -37,9 +37,9 @@ def test_no_change_is_suggested_for_it(crossed):
 
 
 @pytest.mark.parametrize("kind", ["html", "xlsx"])
-@pytest.mark.parametrize("flaw", ["infeasible", "unfinished"])
+@pytest.mark.parametrize("flaw", ["infeasible", "incomplete"])
 def test_a_report_gives_it_no_saving(crossed, flaw, kind, tmp_path):
-    if flaw == "unfinished":
+    if flaw == "incomplete":
         crossed.undo()
         crossed.remove("K", balance=False)
     hw.report(crossed, file := tmp_path / f"report.{kind}")

@@ -96,7 +96,7 @@ def test_a_plant_that_an_earlier_release_took_apart_says_how_to_put_it_back():
     session = crude()
     whole = session.state
     log_of(session).commit(lambda: [Undone(whole.step)], None)
-    assert "`redo` puts it back" in " ".join(session.state.warnings)
+    assert "Use `henwright redo` to put C-105 back" in " ".join(session.state.warnings)
     assert session.redo() == whole
 
 

@@ -191,7 +191,7 @@ def test_no_worker_outlives_a_search_and_sigterm_keeps_the_best(tmp_path, number
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as search:
-        next(line for line in search.stderr if "Searching, best" in line)
+        next(line for line in search.stderr if "Searching for the lowest cost; best so far" in line)
         workers = children_of(search.pid)
         search.send_signal(number)
         assert "Traceback" not in search.communicate(timeout=60)[1]
@@ -284,7 +284,7 @@ def test_a_linear_program_that_runs_out_of_time_or_size_says_so(monkeypatch):
     plant = made_up(60)
     plant = hw.Problem(dtmin=10, streams=plant.streams, forbidden=[(f"H{n}", f"C{n}") for n in range(1, 9)])
     monkeypatch.setattr(linear, "MOST_SECONDS", 1e-9)
-    with pytest.raises(hw.HenwrightError, match="took over 1e-09 seconds"):
+    with pytest.raises(hw.HenwrightError, match="not solved within the time limit of 1e-09 s"):
         hw.targets(plant)
     monkeypatch.setattr(linear, "MOST_VARIABLES", 100)
     with pytest.raises(hw.HenwrightError, match="so many forbidden matches"):

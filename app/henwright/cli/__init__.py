@@ -78,7 +78,7 @@ def _status_of(arguments: Sequence[str]) -> int:
         is_saved = "author" in options or "is_saved" in options
         if error.cause is not None:
             message = Message(
-                "output.not_written", "the result cannot be written to standard output: {cause}", cause=error.cause
+                "output.not_printed", "the result cannot be written to standard output: {cause}", cause=error.cause
             )
             output.warn(message.within("the work is saved, but {message}")) if is_saved else output.fail(message)
         return 0 if is_saved or error.cause is None else 2

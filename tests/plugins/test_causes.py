@@ -6,7 +6,9 @@ import attrs
 from pytest import approx
 
 import henwright as hw
-from henwright.views.states import crossing_tables
+from henwright.views.display import Display
+from henwright.views.states import crossing_tables, state_analysis_table
+from henwright.views.steps import step_lines
 from henwright_core.basics.messages import parts_of
 from problems import STEAM, WATER, example, problem
 
@@ -33,6 +35,13 @@ def test_each_way_of_crossing_the_pinch_is_named():
         "1750 kW more hot utility than the target: E1 transfers 1000 kW across the pinch; "
         "heater E2 supplies 500 kW below the pinch; cooler E3 removes 250 kW above the pinch."
     )
+
+
+def test_exchangers_that_cross_the_pinch_share_a_clause():
+    session = textbook()
+    session.match("H2", "C1", 500, hot_in=160, cold_in=40)
+    causes = session.match("H1", "C1", 1000, hot_in=140, cold_in=42).causes
+    assert causes["hot_utility"].endswith(": E2 and E1 transfer 1000 kW and 500 kW across the pinch.")
 
 
 def test_an_exchanger_that_takes_the_driving_force_of_another_stream():
@@ -74,14 +83,27 @@ def test_a_match_in_the_middle_of_a_stream():
     assert state.causes["units"].endswith(": H is left in 2 unmatched parts, which each need an exchanger.")
 
 
-def test_an_exchangers_own_area_penalty_is_that_of_the_design_with_it_alone():
+def test_only_the_exchanger_that_raised_the_area_is_named():
     session = textbook()
-    alone = session.match("H1", "C1", side="above").analysis["area"].penalty
-    session.undo()
-    session.match("H2", "water")
+    assert session.match("H2", "water").analysis["area"].penalty < 0.1 * 5156
     state = session.match("H1", "C1", side="above")
-    blamed = values(state.causes["area"], "cause.driving_force")
-    assert (blamed["names"][0], blamed["areas"][0]) == ("E2", approx(alone))
+    assert values(state.causes["area"], "cause.driving_force")["names"][0] == "E2"
+
+
+def test_area_that_is_saved_by_recovering_less_heat():
+    state = textbook().match("H2", "C1", 1000, hot_in=160, cold_in=40)
+    assert state.causes["area"].endswith("less heat is recovered, because of cross-pinch heat transfer in E1.")
+    assert "E1 is not confined to one side of a pinch" in state_analysis_table(state).notes[-2]
+
+
+def test_a_step_gives_a_cause_only_if_it_raised_the_penalty():
+    def last_line(state):
+        return step_lines(state, Display())[-1]
+
+    session = textbook()
+    assert last_line(session.match("H2", "C1", 1000, hot_in=160, cold_in=40)).endswith("1,000 kW across the pinch.")
+    assert "across the pinch" not in last_line(session.match("H2", "water", side="below"))
+    assert last_line(session.undo()).startswith("Projected against target")
 
 
 def test_crossed_matches_are_blamed_for_area_and_cost():
@@ -91,8 +113,8 @@ def test_crossed_matches_are_blamed_for_area_and_cost():
     session = hw.Session.create(problem(*(hw.Stream(*stream, h=1) for stream in streams), costs=costs))
     session.match("H1", "C2")
     causes, extra = session.match("H2", "C1").causes, 600 / 80 + 600 / 20 - 1200 / 50
-    blamed = values(causes["area"], "cause.driving_force")
-    assert (set(blamed["names"]), blamed["areas"]) == ({"E1", "E2"}, approx((extra, extra)))
+    assert causes["area"].startswith(f"{extra:g} m² more area than the target")
+    assert set(values(causes["area"], "cause.driving_force")["names"]) == {"E1", "E2"}
     assert causes["cost"].startswith(f"The total annual cost is {100 * extra:g} a year more than the target")
     assert set(values(causes["cost"], "cause.cost_of_capital")["names"]) == {"E1", "E2"}
 
@@ -104,13 +126,17 @@ def test_shells_are_set_against_the_targets_over_the_same_temperatures():
     session.match("H1", "C2")
     cause = session.match("H2", "C1").causes["shells"]
     per_ratio = (1 + math.sqrt(2) / 2 - 0.9) / 0.9  # At R = 1, N = P/(1 − P) times this.
-    assert values(cause, "cause.shells_needed") == {"name": "E2", "count": math.ceil(5 * per_ratio), "approach": 10}
-    assert values(cause, "cause.shells_of_exchangers")["allowed"] == (1,)
-    wider = hw.Session.create(problem(("H1", 300, 200, 10), ("H2", 300, 200, 10), ("C", 160, 260, 20)))
-    wider.split("C", [0.5, 0.5])
-    wider.match("H1", "C/1", 500, hot_out=200, cold_in=160)
-    cause = wider.match("H1", "C/1").causes["shells"]
-    assert values(cause, "cause.shells_of_exchangers")["allowed"][0] == round(50 / 40 * per_ratio, 1)
+    assert cause.endswith(f": E2 needs {math.ceil(50 / 10 * per_ratio)} shells, for an approach of 10 K.")
+
+
+def test_shells_that_the_target_has_too_are_not_blamed():
+    # The curves are 10 K apart throughout, so E1 needs many shells, but no more than the target does.
+    session = hw.Session.create(problem(("H", 300, 200, 10), ("C", 190, 290, 10), ("H2", 150, 100, 10)))
+    session.match("H", "C")
+    for _ in range(3):
+        state = session.match("H2", "water", 50)
+    assert state.network.unit("E1").figures["shells"] > 5
+    assert (state.analysis["shells"].penalty > 0, "shells" in state.causes) == (True, False)
 
 
 def test_mixing_that_would_show_as_nothing_has_no_row():

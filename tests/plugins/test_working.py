@@ -3,10 +3,12 @@
 import math
 from itertools import pairwise
 
+import attrs
 from hypothesis import given, settings
 from pytest import approx
 
 import henwright as hw
+from henwright_core.basics.measures import Measures
 from problems import example, problems
 
 
@@ -134,3 +136,9 @@ def test_the_working_of_a_step_is_in_the_problems_own_units_on_request(cli, tmp_
     assert first_row("--working")[:4] == ["H", "hot", "150", "50"]
     assert first_row("--working --as-written") == ["H", "hot", "302", "122", "1", "180"]
     assert "--as-written" in cli("status s.hen --working").out
+
+
+def test_the_area_coefficient_is_also_given_for_the_problems_own_unit():
+    plant = attrs.evolve(example("cost-target"), written_in=Measures(area="ft2"))
+    capital, law = hw.working(plant)["cost"][0], plant.costs.exchanger
+    assert column(capital, "b, for A in ft²") == approx([law.b * 0.09290304**law.c])

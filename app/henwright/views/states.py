@@ -23,6 +23,8 @@ from henwright_sessions.log.state import State, analyser_of, network_of, taken_o
 
 _FIGURES = {"shells": "Shells", "ft": "F_T", "capital": "Capital (¤)"}
 _ENDS = {f"{side}_{end}": f"{side.title()} {end} (°C)" for side in ("hot", "cold") for end in ("in", "out")}
+_FOLLOWS_FROM = {"cold_utility": {"hot_utility"}, "cost": {"utility_cost", "area"}}
+"""The cause of each of these would only repeat that of the others."""
 _NEGLIGIBLE = 5e-5
 """Cross-pinch heat under this share of the largest stream's duty would be shown as zero."""
 
@@ -171,12 +173,33 @@ def _figures_row(label: str, figures: Figures) -> list[Cell]:
 
 
 def _causes(causes: Mapping[str, str]) -> list[str]:
-    """Cold utility goes up and down with hot utility, for the same reasons."""
-    return list(dict.fromkeys(c for name, c in causes.items() if name != "cold_utility" or "hot_utility" not in causes))
+    restated = {name for name, parts in _FOLLOWS_FROM.items() if not parts.isdisjoint(causes)}
+    return list(dict.fromkeys(cause for name, cause in causes.items() if name not in restated))
 
 
-def analysis_table(analysis: Analysis, problem: Problem, causes: Mapping[str, str] | None = None) -> Table:
-    """`causes` are a state's."""
+def _undivided(state: State | None) -> Message:
+    network, names = state and network_of(state), []
+    if state and network:
+        names = [unit.name for unit in network.in_order() if analyser_of(state).region_of(network, unit) is None]
+    if not names:
+        return Message(
+            "analysis.no_regions",
+            "The design does not divide at the pinch, so there are no separate figures for each side.",
+        )
+    return Message(
+        "analysis.pinch_spanned",
+        "{names:and} {names:is|are} not confined to one side of a pinch, so there are no separate figures for each "
+        "side.",
+        names=names,
+    )
+
+
+def state_analysis_table(state: State) -> Table:
+    return analysis_table(state.analysis, state.problem, state)
+
+
+def analysis_table(analysis: Analysis, problem: Problem, state: State | None = None) -> Table:
+    """With the `state` that it is of, the notes name the exchangers that cause each penalty."""
     rows: list[list[Cell]] = []
     scores = [score for score in analysis.values() if isinstance(score, Score)]
     for score in scores:
@@ -185,14 +208,9 @@ def analysis_table(analysis: Analysis, problem: Problem, causes: Mapping[str, st
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
             rows += [_figures_row(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
-    notes = _causes(causes or {})
+    notes = _causes(state.causes) if state else []
     if scores and all(score.regions is None for score in scores):
-        notes.append(
-            Message(
-                "analysis.no_regions",
-                "The design does not divide at the pinch, so there are no separate figures for each side.",
-            )
-        )
+        notes.append(_undivided(state))
     reasons: dict[str, list[str]] = {}
     for name, entry in analysis.items():
         if not isinstance(entry, Score):
@@ -268,7 +286,7 @@ _COST = partial(Message, "trade.cost", "costs {size:/year} {more}")
 
 def state_tables(state: State) -> list[Table]:
     network = [table for table in (units_table(state), unmatched_table(state)) if table.rows]
-    return [*network, analysis_table(state.analysis, state.problem, state.causes), *crossing_tables(state)]
+    return [*network, state_analysis_table(state), *crossing_tables(state)]
 
 
 def penalties_table(title: str, steps: Sequence[tuple[int | str, str, Analysis]], what: str = "Event") -> Table:

@@ -5,6 +5,7 @@ from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.method import amount
+from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
 from henwright_core.network.exchanger import Unit
@@ -85,10 +86,20 @@ def penalties_text(state: State, display: Display) -> str:
 
 
 def _first_cause(state: State) -> str:
-    """Of the first quantity that is over its target and can be traced. `status` gives them all."""
-    analyser, design = analyser_of(state), design_of(state)
-    causes = (analyser.cause(name, score, design) for name, score in _penalised(state).items() if score.penalty > 0)
-    return next(filter(None, causes), "")
+    """Of the first penalty that this step raised above the target, and that can be traced. `status` gives them all."""
+    node, analyser = node_of(state), analyser_of(state)
+    raised = {name: score for name, score in _penalised(state).items() if score.penalty > 0}
+    if not raised or state.step != node.step:
+        return ""
+    if node.parent and (earlier := node.parent.network).problem is state.problem:
+        before = analyser.analyse(analyser.remaining(earlier), analyser.tally(earlier))
+        raised = {name: score for name, score in raised.items() if _has_risen(score, before[name])}
+    design = design_of(state)
+    return next(filter(None, (analyser.cause(name, score, design) for name, score in raised.items())), "")
+
+
+def _has_risen(score: Score, before: object) -> bool:
+    return not isinstance(before, Score) or score.penalty - before.penalty > tolerances.SAVED * abs(score.projected)
 
 
 def _modifications(work: list[str]) -> str:

@@ -163,12 +163,13 @@ def sweep_table(found: "Supertarget") -> Table:
             ),
         ]
     if found.threshold is not None:
+        needs = f"only {found.needs_at_threshold}" if found.needs_at_threshold else "no utility"
         notes.append(
             Message(
                 "sweep.threshold",
-                "The threshold ΔTmin is {dtmin:K}. Up to that, the process needs only heating or only cooling, or "
-                "neither.",
+                "The threshold ΔTmin is {dtmin:K}. Up to that ΔTmin, the process needs {needs}.",
                 dtmin=found.threshold,
+                needs=needs,
             )
         )
     if short := next((point for point in points if point.note), None):

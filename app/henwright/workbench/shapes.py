@@ -13,12 +13,12 @@ from henwright.views.figures.precision import in_full
 from henwright.views.plain import cell_text, column_texts, printable, used_columns
 from henwright.views.retrofit import MONEY, adjustments_table, utilities_table, verdict_on
 from henwright.views.states import (
-    analysis_table,
     crossing_tables,
     failure,
     headline,
     lines_of,
     sizes_table,
+    state_analysis_table,
     trade_text,
     units_table,
 )
@@ -104,7 +104,7 @@ def plot(source: Plot, display: Display) -> dict[str, Any]:
 def scoreboard(state: State) -> dict[str, Any]:
     """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
     display = display_of(state)
-    source = analysis_table(state.analysis, state.problem, state.causes)
+    source = state_analysis_table(state)
     scores = (item for item in state.analysis.items() if isinstance(item[1], Score))
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in display.table(source).rows:

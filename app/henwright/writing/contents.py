@@ -13,7 +13,7 @@ from henwright.views.display import Display
 from henwright.views.options import diagnosis, options_table, stages_table
 from henwright.views.ratings import flexibility_tables
 from henwright.views.retrofit import adjustments_table
-from henwright.views.states import analysis_table, crossing_tables, units_table
+from henwright.views.states import crossing_tables, state_analysis_table, units_table
 from henwright.views.targets import studies_of, target_tables
 from henwright_core.analysis import targeting
 from henwright_core.analysis.method import Method, Unavailable
@@ -83,7 +83,7 @@ class Contents:
         return target_tables(self.curves, methods, {m.name: targeting.run(m, self.curves) for m in methods})
 
     def analysis(self) -> list[Table]:
-        tables = [analysis_table(self.state.analysis, self.state.problem), *crossing_tables(self.state)]
+        tables = [state_analysis_table(self.state), *crossing_tables(self.state)]
         with suppress(HenwrightError):  # It has no periods, or is not complete.
             tables += flexibility_tables(self.session.rate_periods(), self.session.problem)
         return tables

@@ -98,6 +98,8 @@ class Supertarget:
     threshold: float | None
     notes: Sequence[str]
     curve: Sequence[SweepPoint] = field(repr=False, metadata={"json": False})
+    needs_at_threshold: str | None = field(default=None, repr=False, metadata={"json": False})
+    """Which of "heating" and "cooling" the process needs there, if either."""
 
 
 def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float, step: float) -> Supertarget:
@@ -133,7 +135,15 @@ def sweep(problem: Problem, methods: Sequence[Method], start: float, stop: float
             "sweep.never_served", "the utilities cannot meet the process duties at any ΔTmin in this range"
         )
         notes.append(Message("sweep.no_optimum", "No optimum ΔTmin can be found: {why}.", why=why))
-    return Supertarget(points, optimum, near, limit, notes, [curve.points[dtmin] for dtmin in sorted(curve.points)])
+    every = [curve.points[dtmin] for dtmin in sorted(curve.points)]
+    return Supertarget(points, optimum, near, limit, notes, every, None if limit is None else _needs(problem, limit))
+
+
+def _needs(problem: Problem, threshold: float) -> str | None:
+    curves = Curves(evolve(problem, dtmin=threshold))
+    if max(curves.hot, curves.cold) <= tolerances.SAVED * problem.heat:
+        return None
+    return "heating" if curves.hot > curves.cold else "cooling"
 
 
 def _refusal(problem: Problem, size: int, start: float, stop: float, step: float) -> Message | None:

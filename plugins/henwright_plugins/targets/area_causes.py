@@ -4,9 +4,8 @@ An exchanger's own penalty is its area, plus the area target of the problem with
 takes a whole target for each, so only those that stray furthest from the composite curves' driving force are tried.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -24,52 +23,61 @@ MOST_WORK = 400
 
 
 def area_cause(figures: Figures, design: Design) -> str:
-    named = largest(own_penalties(design), figures.penalty)
-    vertical = {alone.units[0].name: abs(area) for area, alone in named if not alone.extra_duties}
-    clauses = (
-        [(_POOR_USE if figures.penalty > 0 else _CRISS_CROSS)(names=vertical, areas=vertical.values())]
-        if vertical
-        else []
-    )
-    clauses += [
-        Message(
-            "cause.area_and_utilities",
-            "{name} changes the duty of {utilities:and} (placed alone, {name} would {verb} {area:m²})",
-            name=alone.units[0].name,
-            utilities=alone.extra_duties,
-            verb="add" if area > 0 else "save",
-            area=abs(area),
-        )
-        for area, alone in named
-        if alone.extra_duties
-    ]
     penalty = Message(
         "cause.area",
         "{area:m²} {more} area than the target",
         area=abs(figures.penalty),
         more=more_or_less(figures.penalty),
     )
-    return because(penalty, clauses)
+    if figures.penalty < 0 and (names := _recovering_less(design)):
+        return because(
+            penalty,
+            [
+                Message(
+                    "cause.less_recovery",
+                    "less heat is recovered, because of cross-pinch heat transfer in {names:and}",
+                    names=names,
+                )
+            ],
+        )
+    if not (names := non_vertical(design, figures.penalty)):
+        return ""
+    if figures.penalty > 0:
+        clause = Message(
+            "cause.driving_force",
+            "{names:and} {names:uses|use} the driving force less well than the composite curves allow",
+            names=names,
+        )
+    else:
+        clause = Message(
+            "cause.criss_cross",
+            "non-vertical (criss-cross) heat transfer in {names:and} needs less area than the Bath formula gives",
+            names=names,
+        )
+    return because(penalty, [clause])
 
 
-_POOR_USE = partial(
-    Message,
-    "cause.driving_force",
-    "{names:and} {names:uses|use} the driving force less well than the composite curves allow "
-    "({names:placed alone, this exchanger|each placed alone, they} would add {areas:m² and})",
-)
-_CRISS_CROSS = partial(
-    Message,
-    "cause.criss_cross",
-    "{names:and} {names:benefits|benefit} from non-vertical (criss-cross) heat transfer "
-    "({names:placed alone, this exchanger|each placed alone, they} would save {areas:m² and})",
-)
-
-
-def own_penalties(design: Design) -> Iterator[tuple[float, Design]]:
-    """The area penalty of the design that has only one of the exchangers, for each that is tried."""
+def non_vertical(design: Design, penalty: float) -> list[str]:
+    """The exchangers that add most to an area penalty, of those that leave the utilities at their targets."""
     count = min(MOST_TRIED, max(FEWEST_TRIED, MOST_WORK // len(design.problem.streams)))
-    for unit in _furthest_from_vertical(design)[:count]:
+    tried = _own_penalties(design, _furthest_from_vertical(design)[:count])
+    parts = ((area, alone.units[0].name) for area, alone in tried if not alone.extra_duties)
+    return [name for _, name in largest(parts, penalty)]
+
+
+def _recovering_less(design: Design) -> list[str]:
+    """The exchangers that pass most heat across the pinch, if that does save area."""
+    pinch = min(design.cross_pinch, key=lambda pinch: abs(pinch.unmatched))
+    if pinch.forbidden or pinch.total <= 0:
+        return []
+    heats = (unit.across + unit.heating_below + unit.cooling_above for unit in pinch.units)
+    crossing = [unit for _, unit in largest(zip(heats, design.units, strict=True), pinch.total)]
+    return [alone.units[0].name for area, alone in _own_penalties(design, crossing) if area < 0]
+
+
+def _own_penalties(design: Design, units: Iterable[Unit]) -> Iterator[tuple[float, Design]]:
+    """For each exchanger, the design that has only that one, and its area penalty."""
+    for unit in units:
         with suppress(HenwrightError):  # Without the others, what remains may have no area target.
             if alone := design.alone(unit):
                 yield area_penalty(alone), alone

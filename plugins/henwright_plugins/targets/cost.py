@@ -20,8 +20,8 @@ from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.problem import Problem
-from henwright_plugins.targets.area_causes import area_penalty, own_penalties
-from henwright_plugins.targets.causes import NEGLIGIBLE, because, largest, more_or_less
+from henwright_plugins.targets.area_causes import area_penalty, non_vertical
+from henwright_plugins.targets.causes import NEGLIGIBLE, because, more_or_less
 from henwright_plugins.targets.energy_causes import utility_costs
 from henwright_plugins.targets.running_cost import bill_for, running_cost, running_cost_of
 from henwright_plugins.targets.units import units_by_region
@@ -134,13 +134,16 @@ class Cost(Method):
 
     def working(self, problem: Problem, curves: Curves) -> Sequence[Table]:
         rows: list[list[Cell]] = []
-        capital = 0.0
+        capital, measures = 0.0, problem.written_in
+        has_own_area = measures.label("m²") != "m²" and not on_duty(curves)
         for name, law, units, area in shares(curves):
             count, total = int(units.sum()), float(area.sum())
             capital += (cost := law.capital(total, count))
-            rows.append([name, count, total, law.a, law.b, law.c, cost])
-        size, b = ("A in m², or Q in kW", "b") if on_duty(curves) else ("A (m²)", "b, for A in m²")
-        headings = ["Equipment", "N", size, "a", b, "c", "Capital (¤)"]
+            own_b = [law.b * measures.inward(1.0, "area") ** law.c] if has_own_area else []
+            rows.append([name, count, total, law.a, law.b, *own_b, law.c, cost])
+        sizes = [f"b, for A in {unit}" for unit in ("m²", measures.label("m²"))] if has_own_area else ["b"]
+        size = "A in m², or Q in kW" if on_duty(curves) else "A (m²)"
+        headings = ["Equipment", "N", size, "a", *sizes, "c", "Capital (¤)"]
         return [
             Table("Capital cost: N·(a + b·(A/N)^c), for N exchangers that share the area A", headings, rows),
             _operating_table(curves, capital),
@@ -176,7 +179,7 @@ def _cost_clauses(penalty: float, design: Design) -> list[Message]:
         )
         area = area_penalty(design)
         is_area = capital > 0 and area > tolerances.SAVED * float(design.curves.intervals.area.sum())
-        if is_area and (names := [alone.units[0].name for _, alone in largest(own_penalties(design), area)]):
+        if is_area and (names := non_vertical(design, area)):
             is_named = True
             clause = clause.within("{message}, with extra area caused by {names:and}", names=names)
         clauses.append(clause)

@@ -33,7 +33,23 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
         more=more_or_less(figures.penalty),
         kind=kind,
     )
-    return because(penalty, adding_up(_crossings(design, pinch), figures.penalty, rest_of))
+    return because(penalty, _merged(adding_up(_crossings(design, pinch), figures.penalty, rest_of)))
+
+
+def _merged(clauses: list[Message]) -> list[Message]:
+    """With one clause for all the process exchangers that cross the pinch."""
+    alike = [clause.values for clause in clauses if clause.code == "cause.cross_pinch"]
+    if len(alike) < 2:
+        return clauses
+    names, duties = ([values[key] for values in alike] for key in ("name", "duty"))
+    together = Message(
+        "cause.several_cross_pinch",
+        "{names:and} transfer {duties:kW and} across {pinch}",
+        names=names,
+        duties=duties,
+        pinch=alike[0]["pinch"],
+    )
+    return [together, *(clause for clause in clauses if clause.code != "cause.cross_pinch")]
 
 
 def _crossings(design: Design, pinch: CrossPinch) -> Iterator[Part]:

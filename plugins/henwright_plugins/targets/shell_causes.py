@@ -14,55 +14,58 @@ from henwright_core.exchangers.sizing import new_shells
 from henwright_core.maths.arrays import Floats
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.composites import Intervals
-from henwright_plugins.targets.causes import because, largest
+from henwright_plugins.targets.causes import ENOUGH, because, largest
 from henwright_plugins.targets.units import units_by_region
-
-
-def shells_cause(figures: Figures, design: Design, xp: float) -> str:
-    count = abs(int(figures.penalty))
-    if figures.penalty > 0:
-        penalty = Message("cause.more_shells", "{count} more {count:shell|shells} than the target", count=count)
-    else:
-        penalty = Message("cause.fewer_shells", "{count} {count:shell|shells} fewer than the target", count=count)
-    left = int(units_by_region(design.remaining).sum()) if design.remaining else 0
-    extra = max(0, len(design.units) + left - int(units_by_region(design.curves).sum()))
-    parts: list[tuple[float, _Shells | None]] = [(s.needed - s.in_target, s) for s in _shells_of(design, xp)]
-    named = [shells for _, shells in largest([*parts, (extra, None)], figures.penalty)]
-    clauses = []
-    if exchangers := list(filter(None, named)):
-        needs = [
-            Message(
-                "cause.shells_needed",
-                "{name} needs {count} (approach {approach:K})",
-                name=unit.name,
-                count=shells,
-                approach=unit.approach,
-            )
-            for unit, shells, _ in exchangers
-        ]
-        clauses.append(
-            Message(
-                "cause.shells_of_exchangers",
-                "{needs:and}, where the target has {allowed:and} over the same temperature {needs:range|ranges}",
-                needs=needs,
-                allowed=[shells.in_target for shells in exchangers],
-            )
-        )
-        if None in named:
-            clauses.append(
-                Message(
-                    "cause.shells_of_extra_exchangers",
-                    "the design also has {count} more {count:exchanger|exchangers} than the units target",
-                    count=extra,
-                )
-            )
-    return because(penalty, clauses)
 
 
 class _Shells(NamedTuple):
     unit: Unit
     needed: int
     in_target: float
+
+
+def shells_cause(figures: Figures, design: Design, xp: float) -> str:
+    count = abs(int(figures.penalty))
+    if figures.penalty > 0:
+        penalty = Message("cause.more_shells", "{count} more {count:shell|shells} than the target", count=count)
+        parts = ((shells.needed - shells.in_target, shells) for shells in _shells_of(design, xp))
+        named = [shells for _, shells in largest(parts, figures.penalty)]
+        return because(penalty, [_needs(named)] if named else [])
+    left = int(units_by_region(design.remaining).sum()) if design.remaining else 0
+    fewer = int(units_by_region(design.curves).sum()) - len(design.units) - left
+    if fewer < ENOUGH * count:
+        return ""
+    penalty = Message("cause.fewer_shells", "{count} {count:shell|shells} fewer than the target", count=count)
+    return because(
+        penalty,
+        [
+            Message(
+                "cause.shells_of_fewer_exchangers",
+                "the design has {count} {count:exchanger|exchangers} fewer",
+                count=fewer,
+            )
+        ],
+    )
+
+
+def _needs(named: list[_Shells]) -> Message:
+    names, approaches = [shells.unit.name for shells in named], [shells.unit.approach for shells in named]
+    if len(named) > 1 and len({shells.needed for shells in named}) == 1:
+        distinct = dict.fromkeys(round(approach, 2) for approach in approaches)
+        return Message(
+            "cause.shells_needed_by_each",
+            "{names:and} each need {count} shells, for {approaches:an approach|approaches} of {approaches:K and}",
+            names=names,
+            count=named[0].needed,
+            approaches=distinct,
+        )
+    return Message(
+        "cause.shells_needed",
+        "{names:and} {names:needs|need} {counts:and} shells, for {names:an approach|approaches} of {approaches:K and}",
+        names=names,
+        counts=[shells.needed for shells in named],
+        approaches=approaches,
+    )
 
 
 def _shells_of(design: Design, xp: float) -> Iterator[_Shells]:
@@ -77,7 +80,7 @@ def _shells_of(design: Design, xp: float) -> Iterator[_Shells]:
         of_streams = zip(on_sides, ("heater", "cooler"), strict=True)
         known = [shells for shells, kind in of_streams if shells > 0 and unit.kind != kind]
         if known:
-            yield _Shells(unit, new_shells(unit.zones, xp), round(max(1.0, sum(known) / len(known)), 1))
+            yield _Shells(unit, new_shells(unit.zones, xp), max(1.0, sum(known) / len(known)))
 
 
 def _shells_above(temperatures: Floats, tops: Floats, bottoms: Floats, intervals: Intervals, each: Floats) -> Floats:

@@ -50,6 +50,10 @@ def test_an_optimum_at_a_single_point_where_a_unit_drops_out():
     assert [(stretch.low, stretch.high) for stretch in found.within_1_percent] == [(17.3, 17.3)]
 
 
+def test_the_threshold_says_which_utility_is_needed(cli):
+    assert "Up to that ΔTmin, the process needs only heating." in cli("supertarget example:threshold").out
+
+
 def test_the_threshold_and_a_problem_without_costs():
     found = hw.supertarget(example("threshold"), 5, 15, 5)
     # H2 ends at 90 °C and C1 starts at 70 °C.

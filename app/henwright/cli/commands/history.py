@@ -10,7 +10,7 @@ from henwright.cli.sessions import session_of, show_state
 from henwright.reading import is_session_file
 from henwright.session import Session
 from henwright.views.comparisons import branches_table, comparison_tables
-from henwright.views.states import analysis_table, headline, lines_of, log_tables, penalties_table
+from henwright.views.states import headline, lines_of, log_tables, penalties_table, state_analysis_table
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.messages import Message
 from henwright_sessions.actions.history import BASE_CASE
@@ -52,11 +52,7 @@ def run_replay(options: Options) -> None:
     steps = [(line.steps, line.summary, states[line.record.step].analysis) for line in lines_of(session.log())]
     penalties = penalties_table("Penalties after each step", steps)
     shown = states if options.full else states[-1:]
-    blocks = (
-        block
-        for state in shown
-        for block in (headline(state), analysis_table(state.analysis, state.problem, state.causes))
-    )
+    blocks = (block for state in shown for block in (headline(state), state_analysis_table(state)))
     output.show([penalties, *blocks], display_of(options))
 
 

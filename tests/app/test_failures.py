@@ -287,7 +287,7 @@ def test_a_linear_program_that_runs_out_of_time_or_size_says_so(monkeypatch):
     with pytest.raises(hw.HenwrightError, match="not solved within the time limit of 1e-09 s"):
         hw.targets(plant)
     monkeypatch.setattr(linear, "MOST_VARIABLES", 100)
-    with pytest.raises(hw.HenwrightError, match="so many forbidden matches"):
+    with pytest.raises(hw.HenwrightError, match="forbidden matches needs more than the limit of 100 variables"):
         hw.targets(plant)
 
 
@@ -296,4 +296,4 @@ def test_a_workbook_holds_all_of_a_long_note(tmp_path):
     hw.report(hw.Session.create(example("threshold"), note=note), tmp_path / "r.xlsx")
     rows = CalamineWorkbook.from_path(tmp_path / "r.xlsx").get_sheet_by_name("Decisions").to_python()
     cells = next(row for row in rows if "😀" in str(row))[5:]
-    assert "".join(str(cell).removesuffix(" [goes on at the end of the row]") for cell in cells) == note
+    assert "".join(str(cell).removesuffix(" [continued at the end of the row]") for cell in cells) == note

@@ -14,12 +14,17 @@ from pytest import approx
 
 import henwright as hw
 from combinations import as_a_plant, mixed_problem, steps_for
+from henwright.views.display import Display
+from henwright_core.basics.measures import Measures
+from henwright_core.basics.messages import code_of
 from henwright_core.network.serialisation import unstructure
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.state import network_of, node_of
+from jobs import SI_UNIT
 
 pytestmark = pytest.mark.filterwarnings("ignore::henwright.HenwrightWarning")
 EXAMPLES, STEPS = int(os.environ.get("EXAMPLES", "50")), 10
+IN_US_UNITS = Display(Measures("F", "MMBtu/h", "ft2"))
 NEVER_SAID = "what is left of H", "what is left of C", "designer failed", "search failed", "Error"
 
 
@@ -44,6 +49,12 @@ def assert_is_for_the_user(text):
     assert [words for words in NEVER_SAID if words in text] == [], text
 
 
+def assert_is_a_message(text):
+    """It has a code, and all of its figures can be shown in US units."""
+    assert code_of(text) not in (None, "text", "plain_sentence"), text
+    assert not SI_UNIT.search(IN_US_UNITS.sentence(text)), text
+
+
 def tips(session):
     return {name: span.tip.step for name, span in log_of(session).cursor.branches.items()}
 
@@ -61,9 +72,12 @@ def take_a_step(session, rng):
         result = getattr(session, action)(**arguments)
     except hw.HenwrightError as refusal:
         assert_is_for_the_user(str(refusal))
+        assert_is_a_message(refusal.message)
         assert (session.state, session.path.read_bytes()) == (before, stored)
         return
     assert_is_for_the_user(json.dumps(result.to_dict() if hasattr(result, "to_dict") else unstructure(result)))
+    for text in session.state.summary, *session.state.warnings, *getattr(result, "warnings", ()):
+        assert_is_a_message(text)
     if action == "suggest" and result.candidates:
         take_a_suggestion(session, result, rng)
     if action in ("suggest", "optimise", "retrofit") and session.state != before:

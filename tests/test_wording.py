@@ -8,9 +8,10 @@ from message_catalogue import texts_in_source
 from source_tree import ROOT
 
 AVOIDED = re.compile(
-    r"(?i)plant that stands|t(?:ake|ook|aken) (?:\w+ )?over\b|today's|cost laws?\b|do(?:es)? not hold|heading for|at best\b"
-    r"|finished for|take all of it|gives? way|keep it complete|charge on capital|the bill\b|glid(?:es|ing)\b|mildest"
-    r"|\bmend\b|as it seems|no load works|\b(?:a|each|new|no|every) unit\b(?! (?:of|after|that|in|with|is not))"
+    r"(?i)plant that stands|t(?:ake|ook|aken) (?:\w+ )?over\b|today's|cost laws?\b|do(?:es)? not hold|heading for"
+    r"|at best\b|finished for|take all of it|gives? way|keep it complete|charge on capital|the bill\b"
+    r"|glid(?:es|ing)\b|mildest|\bmend\b|as it seems|no load works"
+    r"|\b(?:a|each|new|no|every) unit\b(?! (?:of|after|that|in|with|is not))"
 )
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "app/henwright").rglob("*.html")]
 SCRIPTS = list((ROOT / "app/henwright/workbench/static").glob("*.js"))

@@ -37,7 +37,7 @@ def words_in(text):
 
 def test_nothing_is_shown_in_si_units(cli):
     results = shown(cli, ORDINARY)
-    assert [line for line, status, _ in results if status] == [
+    assert [line for line, status, _ in results if status == 2] == [
         "match d.hen {steam}x {feed}",
         "match d.hen {product} {feed} --side above --load 99MMBtu/h",
         "match d.hen {product} {feed} --hot-in 302F --hot-out 250F --load 1MMBtu/h",

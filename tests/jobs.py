@@ -20,7 +20,7 @@ def problem_in_us_units(names):
 
     return {
         "name": names["title"],
-        "units": {"temperature": "F", "power": "MMBtu/h", "area": "ft2"},
+        "units": {"temperature": "F", "power": "MMBtu/h", "area": "ft2", "price": "MMBtu", "hours": 8000},
         "dtmin": 36,
         "streams": [
             stream("product", 302, 140, 0.02),
@@ -29,8 +29,8 @@ def problem_in_us_units(names):
             stream("wash", 77, 212, 0.03),
         ],
         "utilities": [
-            {"name": names["steam"], "kind": "hot", "supply": 356, "target": 356, "h": 0.001, "price": 400},
-            {"name": names["water"], "kind": "cold", "supply": 59, "target": 77, "h": 0.0002, "price": 20},
+            {"name": names["steam"], "kind": "hot", "supply": 356, "target": 356, "h": 0.001, "price": 8},
+            {"name": names["water"], "kind": "cold", "supply": 59, "target": 77, "h": 0.0002, "price": 0.35},
         ],
         "charges": [{"name": names["charge"], "cost": 5000}],
         "costs": {"annual_factor": 0.2, "currency": "$", "exchanger": {"a": 10000, "b": 120, "c": 0.8}},

@@ -30,9 +30,9 @@ def shown(cli, names):
 
 
 def words_in(text):
-    """Without what differs from run to run, or with the length of a name: times, hashes, rules, wrapping and quotes."""
+    """Without what differs between runs, or with a name's length or order: times, hashes, rules, quotes and stops."""
     text = re.sub(r"\b[0-9a-f]{12,64}\b|\d{4}-\d\d-\d\d|\d\d:\d\d(:\d\d)?|─+|'|(?m:^ *\d+ s  .*)", "", text)
-    return Counter(text.split())
+    return Counter(word.rstrip(".,;:") for word in text.split())
 
 
 def test_nothing_is_shown_in_si_units(cli):

@@ -197,8 +197,8 @@ def rating(_):
                 lambda fresh, model: fresh.analyse(None, fresh.tally(model)), analyser, log_of(session).network
             )
             analysis = statistics.median(timed(analyse)[0] for _ in range(5))
-            yield "200 units: rating / one analysis", times[200], analysis, None, 10
-    yield "Rating 2000 / 200 units", times[2000], times[200], None, 20
+            yield "200 exchangers: rating / one analysis", times[200], analysis, None, 10
+    yield "Rating 2000 / 200 exchangers", times[2000], times[200], None, 20
 
 
 def retrofit(_):

@@ -7,6 +7,7 @@ from typing import Any
 from henwright.session import Session
 from henwright.views.advice import BEST_FOUND, ESTIMATE, ESTIMATE_NOTE, cp_table, finish_text, measure_of, move_text
 from henwright.views.display import Display
+from henwright.views.plain import printable
 from henwright.workbench.shapes import display_of, table, tone_of
 from henwright.workbench.wording import said
 from henwright_core.analysis.analyser import Analysis, Score
@@ -93,7 +94,7 @@ def suggestions(advice: Advice, now: Analysis, display: Display, is_pinched: boo
             if isinstance(score := analysis[name], Score) and isinstance(was := now[name], Score):
                 added = score.penalty - was.penalty if penalty_rise(score, was) else 0
                 amount = f"{'+' if added >= 0 else ''}{display.text(added, score.unit)}"
-                yield {"text": said(joined([score.label, amount]), display), "tone": tone_of(added)}
+                yield {"text": printable(f"{display.sentence(score.label)} {amount}"), "tone": tone_of(added)}
 
     def outcomes(candidate: Candidate) -> Iterator[dict[str, str]]:
         def text(units: float | None, size: float | None) -> str:

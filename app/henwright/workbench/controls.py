@@ -4,15 +4,13 @@ A remedy that names an option or a command which is not here is left out on the 
 """
 
 _OPTIONS = {
-    "balance": "Rebalance with heaters and coolers",
     "budget": "Maximum investment",
-    "changes": "Maximum structural changes",
+    "changes": "Maximum structural modifications",
     "cold_in": "Cold inlet",
     "cold_out": "Cold outlet",
     "column": "Column contents",
     "decimal": "Decimal mark",
     "ease": "Adjust other exchangers to keep their approach",
-    "fractions": "Split fractions",
     "hold": "Hold target temperatures with bypasses",
     "hot_in": "Hot inlet",
     "hot_out": "Hot outlet",
@@ -28,23 +26,21 @@ _OPTIONS = {
     "seconds": "Time limit",
     "sheet": "Sheet to read",
     "tolerance": "Reconciliation tolerance",
+    "uniform": "Use ΔTmin for all streams",
 }
 _COMMANDS = {
-    "branch": "New alternative",
     "design": "Automatic design",
+    "insert": "Insert",
     "loops": "Loops and paths",
-    "mix": "Mix branches",
+    "move": "Move",
+    "parallel": "Move",
     "polish": "Optimise duties and split fractions",
     "redo": "Redo",
     "relax": "Restore the minimum approach",
     "remove": "Remove",
-    "resize": "Change duty",
-    "resplit": "Change fractions",
     "retrofit": "Retrofit search",
     "shift": "Break loop",
-    "split": "Split",
     "switch": "Alternative",
-    "undo": "Undo",
 }
 _KEYS = {
     "annual_factor": "Annualisation factor",

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from henwright.api import audit
 from henwright.drawing.kinds import KINDS
 from henwright.drawing.plots import picture
@@ -323,7 +325,9 @@ class Bench:
         with self._folder.desk(file) as desk:
             found = desk.session.compare(first, second, other=theirs)
             states = desk.session.status(found.first), (theirs or desk.session).status(found.second)
-            tables = comparison_tables(found, f"step {found.first}", f"step {found.second}")
+            files = (f" of {name}" if theirs else "" for name in (file, other))
+            labels = (f"step {step}{of}" for step, of in zip((found.first, found.second), files, strict=True))
+            tables = comparison_tables(evolve(found, files=None), *labels)  # The page calls them A and B.
             return {"grids": list(map(shapes.grid, states)), "tables": _tables(desk.session, tables)}
 
     def finish(

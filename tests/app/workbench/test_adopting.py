@@ -1,7 +1,5 @@
 """Adding a heat pump to a typed table, and what a draft holds that has no cell."""
 
-import re
-
 import attrs
 import pytest
 from playwright.sync_api import expect
@@ -104,7 +102,7 @@ def test_a_pump_added_with_one_zone_picked_leaves_the_other_zones_rows(page, ser
     expect(page.get_by_label("Name, row 11")).to_have_value(PUMP[0])
     expect(page.get_by_label("Name, row 10")).to_have_value("calandria B")
     expect(page.get_by_label("Name, row 13")).to_have_value("")
-    expect(page.locator("#carried li span")).to_have_text(re.compile(r"heat pump power, 246.422 kW: 172,49\d a year$"))
+    expect(page.locator("#carried li span")).to_have_text("Fixed annual charge for heat pump power: 172,500 a year")
 
 
 def test_a_pumps_charge_goes_with_its_rows_and_any_charge_can_be_removed(page, served, start):

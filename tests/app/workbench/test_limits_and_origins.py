@@ -14,7 +14,7 @@ def test_polish_keeps_to_the_limits_in_its_form(page, served):
     page.locator("#open-automatic").click()
     page.get_by_label("Maximum number of stream splits").fill("0")
     button(page, "Optimise duties and split fractions").click()
-    expect(page.locator("#message")).to_contain_text("no splits")
+    expect(page.locator("#message")).to_contain_text("no stream splits")
     assert session.status().step == 8
 
 
@@ -24,7 +24,7 @@ def test_single_changes_keep_to_the_budget_and_are_logged_as_suggestions(page, s
     session.save(served.folder / "budget.hen")
     assert session.suggest().candidates[0].investment > 12_000
     page.goto(f"{served.url}#retrofit/budget.hen")
-    expect(page.locator("#diagnosis")).to_contain_text("Area alone")
+    expect(page.locator("#diagnosis")).to_contain_text("Adding area to the existing exchangers")
     page.get_by_label("Maximum investment").fill("12000")
     button(page, "Rank single modifications").click()
     button(page, "Apply").first.click()

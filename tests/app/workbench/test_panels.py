@@ -9,7 +9,7 @@ from clicking import at_step, button, open_design
 from henwright.workbench.editing.drafts import draft_of
 from problems import example, split_design
 
-AT_AN_END = "The least cost is at an end of the sweep"
+AT_AN_END = "The lowest cost is at one end of this range"
 
 
 def test_the_page_its_download_and_the_command_sweep_one_range(served, cli):
@@ -21,7 +21,7 @@ def test_the_page_its_download_and_the_command_sweep_one_range(served, cli):
     assert swept[-1] <= command["points"][-1]["dtmin"] == 40
     picture = base64.b64decode(served.get("picture", draft=draft, kind="cost", suffix="svg")["data"]).decode()
     assert shown["warnings"] == command["notes"]
-    assert "a year at 5 K" in picture
+    assert "Optimum ΔTmin 5 K: " in picture
     assert AT_AN_END in picture
     assert served.get("costs", draft=draft, most=50)["series"][0]["points"][0][0] == 1
 
@@ -37,13 +37,13 @@ def test_an_optimum_at_an_end_is_warned_of_and_the_range_can_be_widened(page, se
     expect(page.locator("#unserved")).to_contain_text("At ΔTmin 25 K")
     page.get_by_label("ΔTmin from").fill("2")
     expect(page.locator("#cost-warnings")).to_be_empty()
-    optimum = page.locator("#cost-text").inner_text().rpartition("ΔTmin ")[2].removesuffix(".")
+    optimum = page.locator("#cost-text").inner_text().partition("ΔTmin ")[2].partition(":")[0]
     assert 2 < float(optimum.removesuffix(" K")) < 5
-    button(page, "Enlarge Cost against ΔTmin").click()
+    button(page, "Enlarge Annual cost against ΔTmin").click()
     with page.expect_download() as download:
         button(page, "svg").click()
     picture = download.value.path().read_text("utf-8")
-    assert f"a year at {optimum}" in picture
+    assert f"Optimum ΔTmin {optimum}: " in picture
     assert AT_AN_END not in picture
 
 
@@ -109,7 +109,7 @@ def test_a_design_is_compared_with_that_of_another_session_file(page, served, st
     theirs.match("H1", "C1", side="above", hot_in=140)
     page.goto(f"{served.url}#compare/{mine.path.name}")
     page.get_by_label("Session file of design B").select_option(theirs.path.name)
-    expect(page.locator("#compare")).to_contain_text(f"B is {theirs.path.name}")
+    expect(page.locator("#compare")).to_contain_text(f"B is step 1 of {theirs.path.name}")
     # The published areas after those two matches.
     expect(page.locator("#compare tr", has_text="Area (m²)").last).to_contain_text("22,726.623,608.5")
     page.get_by_label("Design B", exact=True).select_option("0")

@@ -22,9 +22,9 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     page.locator("#list-file").set_input_files(tmp_path / "list.csv")
     wrong = page.locator("#exchangers").get_by_label("Duty (kW), row 10")
     expect(wrong).to_have_attribute("aria-invalid", "true")
-    expect(page.locator("td.fault")).to_contain_text("E-110 disagrees with Residue")
+    expect(page.locator("td.fault")).to_contain_text("E-110 disagree with Residue")
     expect(button(page, "Import the existing plant")).to_be_disabled()
-    expect(page.get_by_text("E-110 disagrees with Residue")).to_have_count(1)
+    expect(page.get_by_text("E-110 disagree with Residue")).to_have_count(1)
     button(page, "Show the exchanger list").click()
     expect(wrong).to_be_in_viewport()
     wrong.fill("8000")
@@ -36,7 +36,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     money, headline = page.locator("#plant"), page.locator("#headline")
     button(page, "Exchanger E-110").first.click()
     page.locator("#unit [name=load]").fill("17000")
-    expect(page.locator("#outcome")).to_contain_text("E-108 is at its least approach")
+    expect(page.locator("#outcome")).to_contain_text("E-108 reaches its minimum approach")
     page.locator("#unit [name=load]").fill("11000")
     expect(money).to_contain_text("870,000")
     button(page, "Change duty").click()
@@ -44,7 +44,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     button(page, "Diesel, upstream of E-105").click()
     button(page, "Flashed crude, upstream of E-109").click()
     button(page, "Insert").click()
-    expect(headline).to_contain_text("Inserted E17, 1,540 kW")
+    expect(headline).to_contain_text("Inserted E17 (1,540 kW)")
     assert headline.evaluate("element => element.scrollHeight <= element.clientHeight")
     button(page, "Exchanger E-107").first.click()
     button(page, "Flashed crude, downstream of E-109").click()
@@ -56,15 +56,15 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     button(page, "Move").click()
     button(page, "Exchanger E-109").last.click()
     button(page, "Move exchanger").click()
-    expect(headline).to_contain_text("beside E-109")
-    for mark in "new", "enlarged", "moved":
+    expect(headline).to_contain_text("in parallel with E-109")
+    for mark in "new", "area added", "moved":
         expect(page.locator("#grid").get_by_text(mark, exact=True)).to_have_count(1)
 
     page.get_by_role("link", name="Rating").click()
     page.get_by_label("Crude, Flow factor", exact=True).fill("1.3")
-    expect(page.locator("#rate section")).to_contain_text("F-101 cannot do its")
+    expect(page.locator("#rate section")).to_contain_text("F-101 cannot deliver its")
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator("#compare")).to_contain_text("B: Split Flashed crude.")
+    expect(page.locator("#compare")).to_contain_text("B: Split Flashed crude to")
     session = hw.Session.open(served.folder / "crude-train.hen")
     assert len(session.state.retrofit.changes) == 3
     assert session.audit().ok is True
@@ -74,16 +74,16 @@ def test_a_search_gives_options_and_a_click_opens_one(page, served):
     problem, network = worn_plant(1, 3, 4)
     hw.Session.create(problem, served.folder / "worn.hen", network=network)
     page.goto(f"{served.url}#retrofit/worn.hen")
-    expect(page.locator("#diagnosis")).to_contain_text("Area alone")
+    expect(page.locator("#diagnosis")).to_contain_text("Adding area to the existing exchangers")
     expect(page.get_by_label("Search method")).to_be_hidden()
     button(page, "Rank single modifications").click()
     expect(button(page, "Apply").first).to_be_visible(timeout=30_000)
-    page.get_by_label("Maximum structural changes").fill("1")
+    page.get_by_label("Maximum structural modifications").fill("1")
     page.locator("#retrofit [name=seconds]").fill("6")
     button(page, "Search").click()
-    expect(page.locator("#searched")).to_contain_text("Screened", timeout=30_000)
+    expect(page.locator("#searched")).to_contain_text("The search screened", timeout=30_000)
     page.locator("#options svg").get_by_label("retrofit-0").locator("circle").click()
-    expect(page.locator("#headline")).to_contain_text("Switched to retrofit-0")
+    expect(page.locator("#headline")).to_contain_text("Switched to the alternative retrofit-0")
     assert hw.Session.open(served.folder / "worn.hen").state.branch == "retrofit-0"
 
 
@@ -101,4 +101,6 @@ def test_a_second_installed_search_can_be_chosen(page, tmp_path):
         page.locator("#retrofit [name=objective]").select_option("energy")
         button(page, "Search").click()
         expect(page.locator("#options")).to_contain_text("retrofit-0", timeout=30_000)
-    assert "Found by the new-matches retrofit search (version 1) for energy." in [r.note for r in session.log()]
+    assert "Found by the new-matches retrofit search (version 1) with the energy objective." in [
+        r.note for r in session.log()
+    ]

@@ -154,7 +154,7 @@ def test_starting_afresh_keeps_the_changed_problem_and_a_failure_records_nothing
         return job["error"], session.status()
 
     error, state = run("cost")
-    assert "cannot design" in error
+    assert "Cannot design" in error
     assert state.step == 2
     error, state = run("energy")
     assert error == ""
@@ -181,7 +181,7 @@ def test_a_suggestion_says_what_it_adds_to_the_penalty(served, start):
     session = start("remaining-problem")
     session.match("H1", "C2", side="above")
     moves = served.get("suggest", file=session.path.name)["moves"]
-    below = next(move for move in moves if move["text"].startswith("H1 to C1, 7,500"))
+    below = next(move for move in moves if move["text"].startswith("Match H1 with C1, 7,500"))
     # The published table goes from 22726.6 m² to 25140.4 m².
     assert below["penalties"][0] == {"text": "Hot utility +0 kW", "tone": ""}
     assert below["penalties"][1]["text"].startswith("Area +2,413.")

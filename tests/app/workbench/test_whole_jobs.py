@@ -29,7 +29,7 @@ def test_a_table_in_kelvin_and_megawatts_to_a_finished_design_with_its_split(pag
     expect(page.locator("#targets tr", has_text="Hot utility (MW)")).to_contain_text("9.2")
     button(page, "Start a design").click()
 
-    shares, outcome = page.get_by_label("Split fractions"), page.locator("#outcome")
+    shares, outcome = page.get_by_label("Split fractions", exact=True), page.locator("#outcome")
     piece(page, "Reactor effluent").click()
     page.get_by_label("Stream that the first branch ticks off").select_option("Recycle")
     expect(outcome).to_contain_text("Reactor effluent/1 would have a duty of 1 MW and a CP of 0.005 MW/K")
@@ -60,7 +60,7 @@ def test_a_table_in_kelvin_and_megawatts_to_a_finished_design_with_its_split(pag
     expect(score(page, "Hot utility (MW)").locator("td")).to_have_text(["9.2", "9.2", "0.0", "0.00%"])
     assert not re.search("kW|°C", page.locator("#design").inner_text())
     page.get_by_role("link", name="Audit").click()
-    expect(page.locator("#verdict")).to_contain_text("The audit passes: 9 records")
+    expect(page.locator("#verdict")).to_contain_text("The audit passes. The session's 9 records")
 
     units = hw.Session.open(served.folder / "kelvin.hen").state.network.units
     assert [unit.load for unit in units] == approx([8000, 1000, 9200, 8600, 6000, 400, 6000], abs=1e-6)
@@ -78,24 +78,30 @@ def test_two_spreadsheets_to_a_chosen_retrofit_and_its_report(page, served):
     expect(page.locator("#crossing")).to_contain_text("the energy penalty of 17,900 kW")
 
     page.get_by_role("link", name="Retrofit").click()
-    expect(page.locator("#diagnosis")).to_contain_text("37,700 kW of heating")
-    page.get_by_label("Maximum structural changes").fill("1")
+    expect(page.locator("#diagnosis")).to_contain_text("37,700 kW of hot utility")
+    page.get_by_label("Maximum structural modifications").fill("1")
     for kind in "Resequencing and repiping", "Stream splits":
         page.get_by_label(kind, exact=True).uncheck()
     page.locator("#retrofit [name=seconds]").fill("8")
     button(page, "Search").click()
     page.locator("#options table").get_by_role("button", name="retrofit-0", exact=True).click()
-    expect(page.locator("#headline")).to_contain_text("on retrofit-0")
+    expect(page.locator("#headline")).to_contain_text("(alternative retrofit-0)")
 
     chosen = hw.Session.open(served.folder / "crude-train.hen")
     money = chosen.state.retrofit
     # Each kW that is recovered saves the furnace's 280 a year and the water's 10.
     assert money.saving == approx(290 * (37700 - chosen.state.analysis["hot_utility"].placed))
-    expect(page.locator("#plant")).to_contain_text(f"{money.saving:,.0f}")
+    expect(page.locator("#plant")).to_contain_text(f"{round(money.saving, -3):,.0f}")
     button(page, "Download").click()
     page.get_by_label("Client").fill("Acme <Refining>")
     first = downloaded(page, "Report as html").partition("</section>")[0]
-    wanted = "For Acme &lt;Refining&gt;", f"${money.investment:,.0f}", f"${money.saving:,.0f} a year", "Payback", "<svg"
+    wanted = (
+        "Prepared for Acme &lt;Refining&gt;",
+        f"${round(money.investment, -3):,.0f}",
+        f"${round(money.saving, -3):,.0f}",
+        "Payback",
+        "<svg",
+    )
     assert [text for text in wanted if text not in first] == []
     expect(page.locator("#message")).to_be_hidden()
     assert chosen.audit().ok
@@ -105,7 +111,7 @@ def test_the_curves_their_working_and_other_units(page, served):
     page.goto(served.url)
     button(page, "remaining-problem").click()
     button(page, "Area").click()
-    expect(page.locator("#working")).to_contain_text("Bath intervals")
+    expect(page.locator("#working")).to_contain_text("Area intervals of the balanced composite curves")
     button(page, "Enlarge Grand composite curve").click()
     plot = page.locator("#viewer .plot")
     pinch = plot.locator("circle.purple").first
@@ -126,7 +132,7 @@ def test_the_curves_their_working_and_other_units(page, served):
 def test_a_design_that_does_not_hold_says_so_first_and_has_a_way_out(page, served):
     session = crossed_design(served.folder / "crossed.hen")
     open_design(page, served, session)
-    expect(page.locator("#headline")).to_have_text(re.compile("^The design does not hold, at E1"))
+    expect(page.locator("#headline")).to_have_text(re.compile("^The design is infeasible at E1"))
     expect(page.locator("#headline")).not_to_contain_text("complete")
     expect(page.locator("#warnings")).to_contain_text("Undo the last step, change the exchanger")
     expect(page.locator("#warnings")).not_to_contain_text("Loops and paths")
@@ -134,8 +140,8 @@ def test_a_design_that_does_not_hold_says_so_first_and_has_a_way_out(page, serve
     expect(button(page, "Restore the minimum approach")).to_be_hidden()
     button(page, "Exchanger E1").first.click()
     button(page, "Temperature profile").click()
-    expect(page.locator("#viewer")).to_contain_text("They cross at")
-    expect(page.locator("#viewer")).to_contain_text("The zones of E1")
+    expect(page.locator("#viewer")).to_contain_text("Temperatures cross at")
+    expect(page.locator("#viewer")).to_contain_text("Zones of E1")
 
 
 def test_a_load_is_shifted_along_a_path_and_a_refusal_covers_nothing(page, served):
@@ -147,7 +153,7 @@ def test_a_load_is_shifted_along_a_path_and_a_refusal_covers_nothing(page, serve
     assert page.locator("#loops").evaluate("element => element.scrollWidth <= element.clientWidth")
     load.fill("9999")
     load.press("Enter")
-    expect(page.get_by_text("can carry only")).to_have_count(1)
+    expect(page.get_by_text("can be shifted along the utility path")).to_have_count(1)
     message, design = (page.locator(part).bounding_box() for part in ("#message", "#design"))
     assert message["y"] >= design["y"] + design["height"]
     load.fill("4")

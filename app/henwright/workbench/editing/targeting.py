@@ -7,6 +7,7 @@ from typing import Any
 from attrs import evolve
 
 from henwright.drawing.curves import composite_plot, grand_plot
+from henwright.drawing.kinds import KINDS
 from henwright.plugins import installed_methods
 from henwright.targeting import cost_sweep, targets
 from henwright.views.plain import printable
@@ -42,11 +43,15 @@ def targeting(problem: Problem) -> dict[str, Any]:
         "grand": [{"label": "Process", "tone": "ink", "points": curves.grand}, *utilities],
         "plots": [plot(draw(curves), display) for draw in (composite_plot, grand_plot)],
         "worked": [
-            {"name": method.name, "title": printable(method.name.replace("_", " ").capitalize())}
+            {"name": method.name, "title": _title(method.name)}
             for method in methods
             if type(method).working is not Method.working and not isinstance(found[method.name], Unavailable)
         ],
     }
+
+
+def _title(method: str) -> str:
+    return "Number of exchangers" if method == "units" else printable(method.replace("_", " ").capitalize())
 
 
 def working_of(problem: Problem, name: str) -> dict[str, Any]:
@@ -79,7 +84,7 @@ def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
     short = [point.dtmin for point in found.curve if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
-        "plot": plot(Plot("cost", "Cost against ΔTmin", "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),
+        "plot": plot(Plot("cost", KINDS["cost"], "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),
         "text": said_in_full(optimum_text(best), display),
         "warnings": [said(note, display) for note in found.notes],
         "unserved": said(_unserved(short[0]), display) if short else "",

@@ -93,9 +93,9 @@ export function showActions(next) {
   design = next;
   for (const kind of ["hot", "cold"]) {
     const open = design.sides.filter((side) => side.kind === kind && side.open);
-    offer(match[kind], [["", kind === "hot" ? "Hot side…" : "Cold side…"], ...open.map(({ name }) => [name, name])]);
+    offer(match[kind], [["", kind === "hot" ? "Hot…" : "Cold…"], ...open.map(({ name }) => [name, name])]);
   }
-  offer(match.place, [["", "Position: as clicked"], ...design.places.map(({ label }, n) => [n, label])]);
+  offer(match.place, [["", "As clicked"], ...design.places.map(({ label }, n) => [n, label])]);
   const chip = ({ name, kind }) =>
     html("button", { class: kind, "data-name": name, onclick: () => pick({ stream: name }) }, name);
   $("#utilities").replaceChildren(...design.sides.filter((side) => side.utility).map(chip));

@@ -20,12 +20,10 @@ export async function request(address, options) {
   if (response.ok) return response;
   throw new Refusal(
     response.status,
-    await response
-      .json()
-      .catch(() => ({
-        error:
-          "The server could not complete the request. The terminal in which you started the workbench shows the error.",
-      })),
+    await response.json().catch(() => ({
+      error:
+        "The server could not complete the request. The terminal in which you started the workbench shows the error.",
+    })),
   );
 }
 

@@ -40,7 +40,7 @@ export class Sheet {
 
   showHeadings(headings) {
     if (headings !== this.headings)
-      $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n].replace(/[·/]/g, "$&\u200b")));
+      $$("th", this.host).forEach((cell, n) => (cell.textContent = headings[n].replace("·", "·\u200b")));
     this.headings = headings;
   }
 

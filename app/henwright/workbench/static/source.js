@@ -50,7 +50,7 @@ function draw() {
     };
     heading.append(html("select", { "aria-label": `Contents of column ${letters(n)}`, onchange }));
     const meanings = (source.meanings ?? []).map((key) => [key, meaningNames[key] ?? key.replaceAll("_", " ")]);
-    offer(heading.lastChild, [["", "use its heading"], ...meanings], source.columns[letters(n)] ?? "");
+    offer(heading.lastChild, [["", "automatic"], ...meanings], source.columns[letters(n)] ?? "");
   });
 }
 

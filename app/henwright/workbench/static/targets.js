@@ -99,7 +99,7 @@ const sweepCosts = latestOnly(async (asked) => {
 });
 
 function drawCosts() {
-  const plot = costs?.plot ?? { title: "Cost against ΔTmin", lines: [] };
+  const plot = costs?.plot ?? { title: "Annual cost against ΔTmin", lines: [] };
   const drawn = figure(plot, () => draft, { markAt: Number(slider.value) });
   $("#cost-curve").replaceChildren(...drawn);
   $(".charts").classList.remove("wide");

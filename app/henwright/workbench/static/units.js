@@ -9,7 +9,7 @@ export const label = (unit) => measures[unit]?.label ?? unit;
 
 export function inward(typed, unit) {
   const { zero = 0, size = 1 } = measures[unit] ?? {};
-  return zero === 0 && size === 1 ? Number(typed) : tidy((Number(typed) - zero) * size, 15);
+  return zero ? tidy((Number(typed) - zero) * size, 13) : Number(typed) * size;
 }
 
 // A figure that could have been typed keeps all its digits, and any other has seven.

@@ -52,7 +52,7 @@ def exchanger_list(names):
 DESIGN = """
 show p.json
 targets p.json
-targets p.json --working --as-written
+targets p.json --working
 supertarget p.json --from 18F --to 54F --step 18F
 plot p.json grand -o grand.svg
 new p.json d.hen
@@ -61,7 +61,7 @@ match d.hen {product} {feed} --side above --load 99MMBtu/h
 match d.hen {product} {feed} --hot-in 302F --hot-out 250F --load 1MMBtu/h
 match d.hen {product} {wash} --side below
 match d.hen {product} {feed} --side above --name {exchanger}
-status d.hen --working --as-written
+status d.hen --working
 suggest d.hen
 match d.hen {steam} {feed} --side above
 match d.hen {steam} {wash} --side above
@@ -100,14 +100,16 @@ report r.hen -o retrofit.xlsx
 """
 
 
+def without_markup(markup):
+    return html.unescape(re.sub(r"(?s)<(style|metadata).*?</\1>|<[^>]*>", "\n", markup))
+
+
 def text_in(path):
     """What a person reads in a picture, a page or a workbook."""
     if path.suffix == ".xlsx":
         with zipfile.ZipFile(path) as book:
-            markup = book.read("xl/sharedStrings.xml").decode()
-    else:
-        markup = re.sub(r"(?s)<(style|metadata).*?</\1>", "", path.read_text("utf-8"))
-    return html.unescape(re.sub(r"<[^>]*>", "\n", markup))
+            return without_markup(book.read("xl/sharedStrings.xml").decode())
+    return without_markup(path.read_text("utf-8"))
 
 
 def on_the_command_line(cli, names):
@@ -126,7 +128,9 @@ def strings_in(data):
         data = [item for key, item in data.items() if key not in ("measures", "units", "unit", "draft", "arguments")]
     if isinstance(data, list | tuple):
         return [text for item in data for text in strings_in(item)]
-    return [data] if isinstance(data, str) else []
+    if not isinstance(data, str):
+        return []
+    return [without_markup(data) if "<svg" in data else data]
 
 
 def in_the_workbench(names):

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from jobs import ROLES, SI_UNIT, in_the_workbench, on_the_command_line
 
 ORDINARY = {role: f"Q{role}Q" for role in ROLES}
+IN_BOTH_UNITS = "b, for A in m²  b, for A in ft²"
 FIGURES = st.builds(
     "{} {}".format,
     st.sampled_from(["150", "250", "500", "1,000", "2.5", "20"]),
@@ -44,7 +45,8 @@ def test_nothing_is_shown_in_si_units(cli):
         "match d.hen {product} {wash} --side below",
         "resize r.hen {exchanger} --load 99MMBtu/h",
     ]
-    assert [(line, row) for line, _, text in results for row in text.splitlines() if SI_UNIT.search(row)] == []
+    rows = [(line, row.replace(IN_BOTH_UNITS, "")) for line, _, text in results for row in text.splitlines()]
+    assert [(line, row) for line, row in rows if SI_UNIT.search(row)] == []
 
 
 def test_names_that_contain_figures_are_never_altered_and_alter_nothing_else(cli):

@@ -19,7 +19,7 @@ def failures(module):
 def test_everything_verifies_and_says_which_checks_are_proofs(cli):
     found = cli("formulas --verify --json").json
     names = {"LMTD", "Overall coefficient", "Interval area", "Bath area", "P", "R", "F_T", "Shell count"}
-    names |= {"Cost law", "Annual factor"}
+    names |= {"Cost correlation", "Annual factor"}
     assert found["ok"]
     assert {(c["formula"], c["kind"]) for c in found["checks"]} >= {
         (n, k) for n in names for k in ("proof", "numerical")
@@ -31,7 +31,7 @@ def test_a_wrong_sign_in_the_code_fails_the_command(cli, monkeypatch):
     monkeypatch.setattr(hw.CostLaw, "capital", lambda law, area, n: n * (law.a - law.b * (area / n) ** law.c))
     ran = cli("formulas --verify --only cost")
     assert ran.status == 1
-    assert "FAILED: Cost law" in ran.out
+    assert "FAILED: Cost correlation" in ran.out
 
 
 def test_a_wrong_constant_in_the_code(monkeypatch):

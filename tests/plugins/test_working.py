@@ -133,9 +133,9 @@ def test_the_working_of_a_step_is_in_the_problems_own_units_on_request(cli, tmp_
     def first_row(flags):
         return next(line for line in cli(f"status s.hen {flags}").out.splitlines() if line.startswith("H ")).split()
 
-    assert first_row("--working")[:4] == ["H", "hot", "150", "50"]
+    assert first_row("--working --standard-units")[:4] == ["H", "hot", "150", "50"]
+    assert first_row("--working") == ["H", "hot", "302", "122", "1", "180"]
     assert first_row("--working --as-written") == ["H", "hot", "302", "122", "1", "180"]
-    assert "--as-written" in cli("status s.hen --working").out
 
 
 def test_the_area_coefficient_is_also_given_for_the_problems_own_unit():

@@ -219,7 +219,7 @@ def add_as_written(parser: Parser) -> None:
     either(
         "--as-written",
         action="store_true",
-        help="show the problem's own units, which is the default; this applies to --working too",
+        help="show the problem's own units, which is the default",
     )
     either("--standard-units", action="store_true", help="show °C, kW and m², whatever units the problem uses")
 

@@ -35,7 +35,7 @@ def stated() -> Iterator[Formula]:
     meaning = "The capital cost of N exchangers that share the area A equally."
     inputs = {A: "m2", N: "1", a: "money", b: "money/m2**c", c: "1"}
     sizes = list(product((1e-9, 39.0, 2e6), (1, 7), [8000.0], [500.0], (0.6, 1)))
-    yield Formula("Cost law", C, CAPITAL, "money", inputs, capital, meaning=meaning, points=sizes)
+    yield Formula("Cost correlation", C, CAPITAL, "money", inputs, capital, meaning=meaning, points=sizes)
 
     meaning = "The fraction of the capital cost that is paid each year, at the interest rate i over n years."
     inputs = {i: "1", n: "1"}

@@ -21,7 +21,6 @@ from henwright.cli.options import (
 from henwright.cli.quantities import quantity
 from henwright.plugins import installed_methods
 from henwright.targeting import supertarget, targets
-from henwright.views.display import Display
 from henwright.views.states import headline
 from henwright.views.targets import studies_of, sweep_table, target_tables
 from henwright.views.working import state_working, working_blocks
@@ -32,7 +31,6 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
-from henwright_core.problem.problem import Problem
 from henwright_sessions.log.state import State
 
 
@@ -70,7 +68,7 @@ def run_targets(options: Options) -> None:
             )
         ]
     if blocks := working_blocks(shown):
-        _show_details(options, problem, blocks)
+        _show_details(options, blocks)
         output.write("\n")
     output.show([*target_tables(curves, methods, results), *more], display_of(options))
 
@@ -84,21 +82,13 @@ def show_working(options: Options, state: State) -> None:
     else:
         output.show([headline(state)], display_of(options))
         output.write("\n")
-        _show_details(options, state.problem, working_blocks(found))
+        _show_details(options, working_blocks(found))
     warn(options, state.warnings)
 
 
-def _show_details(options: Options, problem: Problem, blocks: Sequence[Table | str]) -> None:
-    """They keep six digits, and are in °C, kW and m² unless the problem's own units are asked for."""
-    display = evolve(Display.of(problem, options.as_written), exact=True)
-    if display.measures != display_of(options).measures:
-        note = Message(
-            "working.standard_units",
-            "The calculation details are in SI units.",
-            remedy="Use {as_written:flag} to see them in the problem's own units.",
-        )
-        blocks = [note, *blocks]
-    output.show(blocks, display)
+def _show_details(options: Options, blocks: Sequence[Table | str]) -> None:
+    """They keep six digits, so that they can be checked by hand."""
+    output.show(blocks, evolve(display_of(options), exact=True))
 
 
 def add_targets(commands: Commands) -> None:

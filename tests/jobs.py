@@ -136,7 +136,9 @@ def strings_in(data):
 def in_the_workbench(names):
     """The text of each answer, for the sessions that the command line has made."""
     bench = Bench(Folder(Path.cwd()), None)
-    draft, pair = bench.problem("d.hen")["draft"], {"hot": names["product"], "cold": names["feed"]}
+    units = problem_in_us_units(names)["units"]
+    draft = bench.convert(bench.problem("d.hen")["draft"], units)["draft"]
+    pair = {"hot": names["product"], "cold": names["feed"]}
     requests = [
         ("targets", {"draft": draft}),
         ("costs", {"draft": draft}),

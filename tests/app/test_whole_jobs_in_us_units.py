@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from jobs import ROLES, SI_UNIT, in_the_workbench, on_the_command_line
 
 ORDINARY = {role: f"Q{role}Q" for role in ROLES}
-IN_BOTH_UNITS = "b, for A in m²  b, for A in ft²"
+IN_BOTH_UNITS = "b, for A in m²"
+"""The calculation details give this coefficient for ft² too."""
 FIGURES = st.builds(
     "{} {}".format,
     st.sampled_from(["150", "250", "500", "1,000", "2.5", "20"]),

@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 
+import attrs
 import pytest
 from pytest import approx
 
@@ -11,6 +12,7 @@ import henwright as hw
 from henwright.views.display import Display
 from henwright_core.basics.measures import Measures
 from henwright_core.contracts.designer import Progress
+from henwright_sessions.searches.plugin_text import from_plugin
 from henwright_sessions.searches.progress import progress_text
 from plants import crude
 
@@ -115,6 +117,11 @@ def test_a_designers_plain_text_is_converted_but_for_names(session_file):
     for text in refusal.value.message, warned[0].message.message, seen[0].stage:
         assert US.sentence(text).endswith("Pump 500 kW gives 2 MMBtu/h")
     assert session.log()[1].note.endswith(f"Pump 500 kW gives {TWO_MMBTU}")
+
+
+def test_the_name_of_a_charge_in_a_plugins_text_is_left_alone(session_file):
+    problem = attrs.evolve(hw.Session.open(session_file).problem, charges=[hw.Charge("Fan, 500 kW", 100)])
+    assert US.sentence(from_plugin(f"Fan, 500 kW gives {TWO_MMBTU}", problem)) == "Fan, 500 kW gives 2 MMBtu/h"
 
 
 class Idle(hw.RetrofitSearch):

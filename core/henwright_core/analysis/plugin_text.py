@@ -1,6 +1,6 @@
 """The boundary at which a method's plain text becomes messages, so that its figures are shown in the user's units."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.messages import Message
@@ -21,7 +21,8 @@ class PluginText:
         if self.method.writes_messages:
             return str(text)
         if self._names is None:
-            self._names = [name for name in self._every_name() if any(map(str.isdigit, name))]
+            every_name = *self._exchangers, *(names_in(self._problem) if self._problem else ())
+            self._names = [name for name in every_name if any(map(str.isdigit, name))]
         words = str(text)
         return adapted(words, [name for name in self._names if name in words])
 
@@ -30,11 +31,8 @@ class PluginText:
         found = self.sentence(text)
         return str(text) if found is not text and isinstance(found, Message) and not found.values else found
 
-    def _every_name(self) -> Iterator[str]:
-        yield from self._exchangers
-        if (problem := self._problem) is not None:
-            yield problem.name
-            yield from problem.by_name
-            yield from {stream.zone for stream in problem.streams if stream.zone}
-            yield from (period.name for period in problem.periods)
-            yield from (charge.name for charge in problem.charges)
+
+def names_in(problem: Problem) -> list[str]:
+    """All that the user has named in a problem."""
+    zones = dict.fromkeys(stream.zone for stream in problem.streams if stream.zone)
+    return [problem.name, *problem.by_name, *zones, *(item.name for item in (*problem.periods, *problem.charges))]

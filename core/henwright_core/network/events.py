@@ -301,9 +301,13 @@ class NetworkRebalanced(_Reloaded):
         raise NotImplementedError
 
 
-_NEW_DUTIES = partial(Message, "rebalancing.duties", "{tense:changed|change} the {names:duty|duties} of {names:and}")
-_INTO_SERVICE = partial(Message, "rebalancing.into_service", "{tense:brought|bring} {names:and} into service")
-_OUT_OF_SERVICE = partial(Message, "rebalancing.out_of_service", "{tense:took|take} {names:and} out of service")
+_NEW_DUTIES = partial(Message, "rebalancing.duties", "the {names:duty|duties} of {names:and} {verb} changed")
+_INTO_SERVICE = partial(Message, "rebalancing.into_service", "{names:and} {verb} brought into service")
+_OUT_OF_SERVICE = partial(Message, "rebalancing.out_of_service", "{names:and} {verb} taken out of service")
+
+
+def _passive(tense: Tense, names: Sequence[str]) -> str:
+    return "would be" if tense == PROPOSED else "was" if len(names) == 1 else "were"
 
 
 @frozen(kw_only=True)
@@ -330,7 +334,7 @@ class UnitRearranged(NetworkRebalanced):
             (_INTO_SERVICE, [name for name in others if name in self.sides]),
             (_OUT_OF_SERVICE, [name for name, load in others.items() if not load]),
         )
-        if changes := [change(tense=tense, names=names) for change, names in groups if names]:
+        if changes := [change(verb=_passive(tense, names), names=names) for change, names in groups if names]:
             return step.within("{message}. To keep the heat balance, {changes:semicolons}", changes=changes)
         return step
 
@@ -400,7 +404,7 @@ class DutiesOptimised(NetworkRebalanced):
         if modifications := self.where:
             return Message(
                 "step.modified",
-                "{modifications}. All duties {tense:were|are} then optimised",
+                "{tense:Made|Make} these modifications, with all duties optimised. {modifications}",
                 tense=tense,
                 modifications=modifications,
             )

@@ -140,10 +140,10 @@ class Cost(Method):
             count, total = int(units.sum()), float(area.sum())
             capital += (cost := law.capital(total, count))
             own_b = [law.b * measures.inward(1.0, "area") ** law.c] if has_own_area else []
-            rows.append([name, count, total, law.a, law.b, *own_b, law.c, cost])
-        sizes = [f"b, for A in {unit}" for unit in ("m²", measures.label("m²"))] if has_own_area else ["b"]
+            rows.append([name, count, total, law.a, law.b, law.c, cost, *own_b])
+        b, *for_own_area = [f"b, for A in {unit}" for unit in ("m²", measures.label("m²"))] if has_own_area else ["b"]
         size = "A in m², or Q in kW" if on_duty(curves) else "A (m²)"
-        headings = ["Equipment", "N", size, "a", *sizes, "c", "Capital (¤)"]
+        headings = ["Equipment", "N", size, "a", b, "c", "Capital (¤)", *for_own_area]
         return [
             Table("Capital cost: N·(a + b·(A/N)^c), for N exchangers that share the area A", headings, rows),
             _operating_table(curves, capital),

@@ -11,8 +11,8 @@ from typing import Any
 from henwright_core.basics.measures import Measures
 from henwright_sessions.declarations.action import ACTIONS
 
-_SAME_FIGURE = 1e-14
-"""A converted figure has the fewest digits that keep it within this share, well inside every tolerance of a step."""
+_SAME_FIGURE, _SAME_TEMPERATURE = 4e-13, 1e-14
+"""A converted figure has the fewest digits that keep it within this share, inside every tolerance of a step."""
 
 
 def command_for(action: str, arguments: Mapping[str, Any], path: Path | None, measures: Measures | None = None) -> str:
@@ -61,15 +61,18 @@ def _typed(value: object, unit: str, measures: Measures) -> str:
         return ",".join(_typed(item, unit, measures) for item in value)
     if isinstance(value, int | float) and (suffix := measures.suffix(unit)):
         # A temperature that is only to be shown is rounded, by enough to leave a sliver of a stream unmatched.
-        converted = measures.outward(value, "temperature") if unit == "°C" else measures.shown(value, unit)
-        return str(_shortest(converted)).removesuffix(".0") + suffix
+        if unit == "°C":
+            short = _shortest(measures.outward(value, "temperature"), _SAME_TEMPERATURE)
+        else:
+            short = _shortest(measures.shown(value, unit), _SAME_FIGURE)
+        return str(short).removesuffix(".0") + suffix
     return value if isinstance(value, str) else str(value).removesuffix(".0")
 
 
-def _shortest(value: float) -> float:
+def _shortest(value: float, tolerance: float) -> float:
     """
-    >>> _shortest(3819999.9999999995), _shortest(1 / 3)
-    (3820000.0, 0.33333333333333)
+    >>> _shortest(1.93500000000017, _SAME_FIGURE), _shortest(1 / 3, _SAME_FIGURE)
+    (1.935, 0.3333333333333)
     """
     rounded = (float(f"{value:.{digits}g}") + 0.0 for digits in range(1, 18))
-    return next(short for short in rounded if math.isclose(short, value, rel_tol=_SAME_FIGURE))
+    return next(short for short in rounded if math.isclose(short, value, rel_tol=tolerance))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
+from henwright_core.analysis.plugin_text import names_in
 from henwright_core.basics.errors import message_of
 from henwright_core.basics.messages import Message, parts_of, placeholders_of, plain, rendered
 from henwright_core.basics.plain_sentences import adapted
@@ -17,7 +18,7 @@ def from_plugin(said: object, problem: Problem) -> Message:
     if isinstance(said, BaseException):
         message = message_of(said)
         said = plain(message) if message.code == "text" else message
-    return said if isinstance(said, Message) else adapted(said, problem.by_name)
+    return said if isinstance(said, Message) else adapted(said, names_in(problem))
 
 
 def with_stages_adapted(budget: Budget, problem: Problem) -> Budget:

@@ -63,7 +63,7 @@ def test_an_emptied_cooler_falls_idle_and_comes_back_for_nothing():
     units = [("X", "H", "C", 500, {"area": 100, "u": 0.5}), ("K", "H", "water", 500), ("F", "furnace", "C", 1500)]
     session = plant([("H", 200, 100, 10), ("C", 20, 220, 10)], units)
     assert session.resize("X", 1000).summary == (
-        "Set the duty of X to 1000 kW. To keep the heat balance, changed the duty of F; took K out of service"
+        "Set the duty of X to 1000 kW. To keep the heat balance, the duty of F was changed; K was taken out of service"
     )
     with pytest.raises(hw.StepRefused, match="no heater or cooler") as refusal:
         session.resize("X", 1100)

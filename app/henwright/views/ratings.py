@@ -111,7 +111,7 @@ def _utilities(rating: Rating) -> Table:
     notes = [
         Message(
             "rating.charge_included",
-            "The annual utility cost includes {cost:¤} for {name}.",
+            "The annual utility cost includes {cost:¤ typed} for {name}.",
             cost=charge.cost,
             name=charge.name,
         )

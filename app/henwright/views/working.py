@@ -96,7 +96,10 @@ def _sums_table(state: State) -> Table:
     headings = ["Quantity", "Placed", "+ Remaining", "= Projected", "− Target", "= Penalty"]
     notes = [
         Message(
-            "working.charges", "The placed costs include {cost:/year} for {name}.", cost=charge.cost, name=charge.name
+            "working.charges",
+            "The placed costs include {cost:/year typed} for {name}.",
+            cost=charge.cost,
+            name=charge.name,
         )
         for charge in state.problem.charges
     ]

@@ -92,7 +92,7 @@ def _notes(problem: Problem, curves: Curves, loads: list[tuple[Utility, float]])
     for charge in problem.charges:
         yield Message(
             "energy.charge",
-            "The annual utility cost includes {cost:/year} for {name}.",
+            "The annual utility cost includes {cost:/year typed} for {name}.",
             cost=charge.cost,
             name=charge.name,
         )

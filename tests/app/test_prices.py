@@ -223,3 +223,104 @@ def test_any_price_comes_back_with_its_digits_and_can_be_typed_again(unit, thous
     assert cell_text(display.table(hw.Table("", ["Price (/kW-year)"], [[price]])).rows[0][0]) == f"{typed:,.10g}"
     again = price_in(display.sentence(figure(price, "/kW-year typed argument")))
     assert again.taken("LP", display.measures, 2113.7)[0] == approx(price)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("p.toml", TOML.replace("0.35", '"2 EUR/MWh"'), "price of CW is in EUR, but the problem is in $"),
+        ("p.toml", TOML.replace("0.35", '"2 euro/MWh"'), "price of CW is in EUR, but the problem is in $"),
+        ("p.toml", TOML + COSTS + 'currency = "£"', "price of LP is in $, but the problem is in £"),
+        (
+            "p.toml",
+            TOML + 'periods = [{name = "a", hours = 9, streams = {CW = {price = "1 €/GJ"}}}]',
+            "CW in a is in €",
+        ),
+        ("p.csv", FILES["cells.csv"].replace("0.35 $", "0.35 €"), "are in €, but the problem is in $"),
+        ("p.csv", FILES["heading.csv"].replace("6.5 $", "6.5 €"), "are in €, but the problem is in $"),
+        ("p.csv", "Currency,£\n" + FILES["column.csv"], "are in $, but the problem is in £"),
+    ],
+)
+def test_mixed_currencies_in_a_file_are_warned_of(cli, tmp_path, name, text, said):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    ran = cli(f"show {name}")
+    assert said in words(ran.err)
+    assert f"0.35 {said[-1]}/MMBtu" in words(ran.out) or name == "p.toml"
+
+
+@pytest.mark.parametrize("name", ["p.toml", "cells.csv"])
+def test_a_sign_and_its_code_are_one_currency(cli, tmp_path, name):
+    (tmp_path / name).write_text(FILES[name].replace("= 0.35", '= "0.35 USD/MMBtu"').replace("0.35 $", "0.35 USD"))
+    assert "Currencies" not in cli(f"show {name}").err
+
+
+def test_sessions_in_two_currencies_have_no_difference_in_money(cli, tmp_path):
+    for name, text in ("a", TOML), ("b", TOML.replace("$", "€").replace("price = 8", "price = 9")):
+        (tmp_path / f"{name}.toml").write_text(text, encoding="utf-8")
+        cli(f"new {name}.toml {name}.hen")
+    found = cli("compare a.hen b.hen --json").json
+    assert (found["currencies"], found["comparable"]) == ({"first": "$", "second": "€"}, False)
+    assert [found["analysis"][key]["difference"] for key in ("utility_cost", "hot_utility")] == [None, 0]
+    out = words(cli("compare a.hen b.hen").out)
+    assert "The costs of a.hen are in $, and those of b.hen are in €" in out
+    assert out.count("$") == 1
+    assert "currencies" not in cli("compare a.hen 0 --json").json
+
+
+def test_a_name_that_looks_like_a_unit_heads_a_comparison_unaltered(cli, tmp_path, plant):
+    for name in "a(kW)", "b(K)":
+        hw.Session.create(attrs.evolve(plant, written_in=Measures("F", "MW")), tmp_path / name)
+    out = words(cli("compare ./a(kW) ./b(K)").out)
+    assert "Penalty a(kW) Penalty b(K)" in out
+
+
+def test_adopt_keeps_the_unit_and_hours_of_a_price_in_one_step(cli):
+    cli("new example:heat-pump s.hen")
+    assert "--hours" not in cli("adopt s.hen heat_pump --set power_price=70/MWh --hours 8000").err
+    session = hw.Session.open("s.hen")
+    assert session.problem.written_in == Measures(hours=8000, prices={"heat_pump.power_price": "MWh"})
+    assert (len(session.log()), session.problem.settings["heat_pump"]["power_price"]) == (2, approx(560))
+
+
+def test_change_takes_hours_for_a_price_or_for_a_file(cli, tmp_path):
+    (tmp_path / "p.toml").write_text(TOML.replace('price = "MMBtu", hours = 8400', "").replace('"6.5 $/klb"', "5"))
+    cli("new p.toml s.hen")
+    assert "give --hours" in words(cli("change s.hen --stream Fuel --price 8/MMBtu").err)
+    cli("undo s.hen")
+    changed = cli("change s.hen --stream Fuel --price 8$/MMBtu --hours 8400")
+    assert hw.Session.open("s.hen").problem.by_name["Fuel"].price == approx(FUEL)
+    assert "units of measurement" not in words(changed.out)
+    (tmp_path / "p.toml").write_text(TOML)
+    cli("change s.hen --problem p.toml --hours 4200")
+    assert hw.Session.open("s.hen").problem.by_name["Fuel"].price == approx(FUEL / 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("change s.hen --stream Fuel --price 9/GJ", "--hours gives 8000 h"),
+        ("adopt s.hen heat_pump --set power_price=70/MWh", "--hours gives 8000 h"),
+        ("change s.hen --stream Fuel --price 9", "--hours would change nothing"),
+        ("change s.hen --dtmin 5", "--hours would change nothing"),
+        ("adopt s.hen heat_pump", "--hours would change nothing"),
+    ],
+)
+def test_hours_that_contradict_the_problem_or_change_nothing_are_refused(cli, plant, line, said):
+    cli("new p.toml s.hen")
+    ran = cli(f"{line} --hours 8000")
+    assert (ran.status, said in words(ran.err).replace(",", "")) == (2, True)
+
+
+def test_a_change_of_units_is_named_if_it_is_of_temperature_or_is_the_only_change(plant):
+    session = hw.Session.create(plant)
+    for dtmin, units in (10, {"prices": {}}), (12, {"temperature": "F"}):
+        changed = attrs.evolve(plant, dtmin=dtmin, written_in=attrs.evolve(plant.written_in, **units))
+        assert "different units of measurement" in session.change(changed).summary
+
+
+@pytest.mark.parametrize(("typed", "shown"), [('"30 $/MWh"', "$30/MWh"), ('"18/t"', "$18/t"), ("7", "$7/kW-year")])
+def test_a_periods_price_is_shown_as_entered(cli, tmp_path, typed, shown):
+    period = f'periods = [{{ name = "winter", hours = 100, streams = {{ LP = {{ price = {typed} }} }} }}]'
+    (tmp_path / "p.toml").write_text(TOML.replace('units = { price = "MMBtu", hours = 8400 }', period))
+    for line in "show p.toml -o saved.toml", "show saved.toml":
+        assert f"LP: price {shown}" in cli(line).out

@@ -15,8 +15,10 @@ from henwright.drawing.plots import picture
 from henwright.views.display import Display
 from henwright.views.figures.precision import Typed
 from henwright.views.plain import cell_text, table_text
+from henwright.views.retrofit import adjustments_table
 from henwright_core.basics.measures import AREA, DIMENSIONS, POWER, SCALES, Measures
 from henwright_core.basics.phrases import as_message
+from henwright_core.exchangers.installed import Adjustment
 from problems import example
 
 MEASURES = st.builds(Measures, *(st.sampled_from(list(choices)) for choices in (SCALES, POWER, AREA)))
@@ -134,3 +136,14 @@ def test_a_figure_can_be_typed_with_its_unit(unit, typed, meant):
 
 def test_the_tolerance_of_reconciliation_is_a_percentage_or_a_temperature_difference():
     assert list(map(tolerance, ["3", "3%", "5.4F"])) == approx([3, 3, 3])
+
+
+def test_a_charge_keeps_its_digits_in_a_note(cli, session):
+    said = " ".join(cli("targets p.toml --working --as-written").out.split())
+    assert "includes $134,650.25 a year for Fan" in said
+
+
+def test_data_reconciliation_shows_each_given_figure_as_typed():
+    made = [Adjustment("E1", "hot_in", 151.0, "reconciled", US.inward(302.125, "°C"))]
+    made += [Adjustment("E1", "load", 3600.0, "reconciled", US.inward(12.34567, "kW"))]
+    assert [cell_text(row[1]) for row in US.table(adjustments_table(made)).rows] == ["302.125", "12.34567"]

@@ -116,3 +116,15 @@ def test_format_3(name):
     assert problem.in_period("low").stream("H").heat == 630
     assert problem.charges[0].cost == 1200
     assert problem.costs.currency == "€"
+
+
+def test_the_units_of_prices_in_format_5():
+    session, saved = hw.Session.open(FORMATS / "session-5-prices.hen"), hw.load_problem(FORMATS / "problem-5.toml")
+    assert [record.to_dict()["format"] for record in session.log()] == [5, 5]
+    assert session.status(0).problem == saved
+    units = saved.written_in
+    assert (units.price, units.hours, units.currency) == ("MMBtu", 8000, "$")
+    assert units.prices == {"W": "MWh", "S in b": "MWh"}
+    assert session.problem.written_in.prices["S"] == "GJ"
+    assert [utility.price for utility in session.problem.utilities] == pytest.approx([7.25 * 8000 * 0.0036, 2 * 8])
+    assert [finding for finding in session.audit().findings if finding.cause != "plugin"] == []

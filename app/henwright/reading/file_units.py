@@ -5,16 +5,16 @@ Whatever is malformed is left as it is, for the checks that follow.
 
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import asdict, evolve
 
 from henwright.reading.cells.places import faults_at
 from henwright.reading.options import Hints, Notes
-from henwright.reading.prices import EnteredPrice, hours_assumed, price_in
+from henwright.reading.prices import EnteredPrice, hours_assumed, one_currency, other_currency, price_in
 from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import POWER, Dimension, Measures
+from henwright_core.basics.measures import POWER, Dimension, Measures, currencies_differ, period_price
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.network.serialisation import structure
@@ -39,6 +39,19 @@ class _AsInFile(Measures):
 
     def for_showing(self, unit: str) -> Measures:
         return self
+
+
+class _PriceAt(NamedTuple):
+    """A price `of` a utility or a setting, perhaps in one `period`, and the table and the key that hold it."""
+
+    of: str
+    table: Data
+    key: str
+    period: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.of if self.period is None else period_price(self.of, self.period)
 
 
 def stated_units(data: Data, hints: Hints, notes: Notes) -> Data | None:
@@ -95,19 +108,31 @@ def _law(law: Data, size: float) -> Data:
 
 def with_prices_converted(data: Data, stated: Measures | None, hints: Hints, notes: Notes) -> Data:
     """Each price becomes per kW-year, and `written_in` keeps its unit: the `stated` one, unless it is text."""
-    if stated is None and not any(isinstance(table[key], str) for _, table, key in _prices(data, ())):
+    if stated is None and not any(isinstance(at.table[at.key], str) for at in _prices(data, ())):
         return data
     data = data | {key: deepcopy(data[key]) for key in ("utilities", "periods", "settings") if key in data}
     utilities, prices = _by_name(data.get("utilities")), list(_prices(data, stated.prices if stated else ()))
-    for name in (stated.prices.keys() if stated else set()) - {*utilities, *(name for name, _, _ in prices)}:
+    for name in (stated.prices.keys() if stated else set()) - {
+        *utilities,
+        *(name for at in prices for name in (at.of, at.name)),
+    }:
         raise ProblemError(unknown("utility", name, utilities).within("units.prices: {message}"))
-    entered = [_entered(table[key], name, stated) for name, table, key in prices]
+    if stated is None and "written_in" not in data:
+        stated = Measures()
+    entered = [_entered(at, stated) for at in prices]
     measures = _measures_for(list(filter(None, entered)), data, hints, notes)
-    for (name, table, key), price in zip(prices, entered, strict=True):
-        if price is not None:
-            latent_heat = utilities.get(name, {}).get("latent_heat")
-            table[key], with_its_unit = price.taken(name, measures, latent_heat if _is_number(latent_heat) else None)
-            measures = with_its_unit if table is utilities.get(name, table) else measures  # Not for a period's.
+    currency = one_currency([_currency_of_costs(data), measures.currency], notes) or ""
+    for at, price in zip(prices, entered, strict=True):
+        if price is None:
+            continue
+        if currencies_differ(price.currency, currency):
+            notes.add(other_currency(at.name, price.currency, currency))
+        latent_heat = utilities.get(at.of, {}).get("latent_heat")
+        at.table[at.key], with_its_unit = price.taken(at.of, measures, latent_heat if _is_number(latent_heat) else None)
+        if at.period is None:
+            measures = with_its_unit
+        elif price.unit != measures.price_unit(at.of) or at.name in measures.prices:
+            measures = evolve(measures, prices=measures.prices | {at.name: price.unit})
     return data | {"written_in": asdict(measures)}
 
 
@@ -125,21 +150,30 @@ def _measures_for(prices: list[EnteredPrice], data: Data, hints: Hints, notes: N
     return evolve(measures, currency=next((price.currency for price in prices if price.currency), None))
 
 
-def _entered(price: Any, name: str, stated: Measures | None) -> EnteredPrice | None:
-    if isinstance(price, str):
+def _currency_of_costs(data: Data) -> str | None:
+    currency = data["costs"]["currency"] if _has(data.get("costs"), "currency") else None
+    return currency if isinstance(currency, str) else None
+
+
+def _entered(at: _PriceAt, stated: Measures | None) -> EnteredPrice | None:
+    if isinstance(price := at.table[at.key], str):
         return price_in(price)
-    return EnteredPrice(price, stated.price_unit(name)) if stated and _is_number(price) else None
+    if not (stated and _is_number(price)):
+        return None
+    return EnteredPrice(price, stated.prices.get(at.name, stated.price_unit(at.of)))
 
 
-def _prices(data: Data, named: Iterable[str]) -> Iterator[tuple[str, Data, str]]:
-    """What each price is of, and the table and the key that hold it. A setting is a price if it is `named`."""
-    groups = [period.get("streams") for period in _by_name(data.get("periods")).values()]
-    for group in _by_name(data.get("utilities")), *(group for group in groups if isinstance(group, dict)):
-        yield from ((name, table, "price") for name, table in group.items() if _has(table, "price"))
+def _prices(data: Data, named: Iterable[str]) -> Iterator[_PriceAt]:
+    """A setting is a price if it is `named`."""
+    periods = [(name, period.get("streams")) for name, period in _by_name(data.get("periods")).items()]
+    for period, group in (None, _by_name(data.get("utilities"))), *periods:
+        for name, table in group.items() if isinstance(group, dict) else ():
+            if _has(table, "price"):
+                yield _PriceAt(name, table, "price", period)
     for name in named:
         method, _, key = name.partition(".")
         if _has(data.get("settings"), method) and _has(data["settings"][method], key):
-            yield name, data["settings"][method], key
+            yield _PriceAt(name, data["settings"][method], key)
 
 
 def _by_name(items: object) -> dict[str, Data]:

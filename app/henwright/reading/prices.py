@@ -11,7 +11,7 @@ from henwright.reading.cells.number_text import Figure, figure_of
 from henwright.reading.cells.unit_text import BY_MASS, Measure, currency_in
 from henwright.reading.options import Notes
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import ENERGY, HOURS, MASS, POWER, Measures
+from henwright_core.basics.measures import ENERGY, HOURS, MASS, POWER, Measures, currencies_differ
 from henwright_core.basics.messages import Message
 from henwright_core.problem.streams import Utility
 
@@ -90,6 +90,35 @@ def hours_assumed() -> Message:
         "unit of energy or of steam.",
         assumed=HOURS,
     )
+
+
+def other_currency(name: str, given: str, currency: str) -> Message:
+    return Message(
+        "price.other_currency",
+        "The price of {name} is in {given}, but the problem is in {currency}, so it is taken to be in "
+        "{currency}. Currencies are not converted.",
+        name=name,
+        given=given,
+        currency=currency,
+    )
+
+
+def one_currency(named: Iterable[str | None], notes: Notes) -> str | None:
+    """The first of the currencies that a file names, with a warning if there are others."""
+    found = dict.fromkeys(name for name in named if name)
+    currency = next(iter(found), None)
+    if others := [other for other in found if currencies_differ(other, currency)]:
+        notes.add(
+            Message(
+                "price.mixed_currencies",
+                "Some prices or costs are in {names:and}, but the problem is in {currency}, so they are taken to be "
+                "in {currency}. Currencies are not converted.",
+                remedy="Give every price and cost in one currency.",
+                names=others,
+                currency=currency,
+            )
+        )
+    return currency
 
 
 def with_prices_as_entered(

@@ -1,8 +1,11 @@
 """Alternatives, and two designs side by side, as tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from henwright.views.display import unit_in
+from henwright.views.figures.figure_style import AMOUNTS, MONEY_DIGITS
+from henwright.views.figures.precision import significant
 from henwright.views.retrofit import MONEY
 from henwright.views.states import penalties_table
 from henwright.views.targets import labelled
@@ -84,7 +87,15 @@ def _headings(comparison: Comparison) -> list[str]:
         difference += ", on different data"
     elif any(flaws.values()):
         difference += ", estimated"
-    return ["Quantity", *(f"{label}, {flaw}" if flaw else label for label, flaw in flaws.items()), difference]
+    designs = (f"{label}, {flaw}" if flaw else label for label, flaw in flaws.items())
+    return ["Quantity", *map(as_message, (*designs, difference))]  # Brackets in a file's name are not a unit.
+
+
+def _row(comparison: Comparison, label: str, unit: str, figures: Sequence[float | None]) -> list[Cell]:
+    """A row of money in two currencies names neither. A warning gives each design's."""
+    if comparison.currencies and unit in AMOUNTS:
+        return [as_message(label), *(figure and significant(figure, MONEY_DIGITS) for figure in figures)]
+    return [labelled(label, unit), *figures]
 
 
 def _totals_table(comparison: Comparison) -> Table:
@@ -94,9 +105,9 @@ def _totals_table(comparison: Comparison) -> Table:
     rows: list[list[Cell]] = []
     for score in comparison.analysis.values():
         totals = score.first, score.second, score.difference if are_alike else None
-        rows.append([labelled(score.label, score.unit), *totals, score.first_penalty, score.second_penalty])
+        rows.append(_row(comparison, score.label, score.unit, [*totals, score.first_penalty, score.second_penalty]))
     title = "Projected totals, as if every exchanger were new" if comparison.retrofit else "Projected totals"
-    headings = [*_headings(comparison), *(f"Penalty {label}" for label in _labels(comparison).values())]
+    headings = [*_headings(comparison), *(as_message(f"Penalty {label}") for label in _labels(comparison).values())]
     return Table(title, headings, rows, comparison.warnings, units_in_rows=True)
 
 
@@ -106,7 +117,8 @@ def _money_table(comparison: Comparison, plant: "Mapping[str, Retrofit | None]")
     rows: list[list[Cell]] = []
     for key, quantity in MONEY.items() if any(sound) else ():
         a, b = (getattr(money, key, None) for money in sound)
-        rows.append([quantity, a, b, None if a is None or b is None or key == "payback" else b - a])
+        difference = None if a is None or b is None or key == "payback" or comparison.currencies else b - a
+        rows.append(_row(comparison, quantity.rpartition(" (")[0], unit_in(quantity), [a, b, difference]))
     notes = [note for which, money in plant.items() for note in _money_notes(comparison, which, money)]
     return Table("Against the base case", _headings(comparison), rows, notes, units_in_rows=True)
 

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from itertools import starmap
 
 from attrs import asdict
 
 from henwright.views.display import Display
 from henwright.views.figures.precision import Typed, in_full
-from henwright_core.basics.measures import FIGURE_UNITS, PRICE, Price
+from henwright_core.basics.measures import FIGURE_UNITS, PRICE, Measures, Price, period_price
 from henwright_core.basics.messages import Message
-from henwright_core.basics.phrases import figure, joined
+from henwright_core.basics.phrases import figure, in_units, joined
 from henwright_core.basics.tables import Cell, Table, by_columns
 from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
-from henwright_core.problem.periods import Difference
+from henwright_core.problem.periods import Difference, Period
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream
 
@@ -31,8 +30,8 @@ _MOST_FORBIDDEN = 50
 
 
 def problem_tables(problem: Problem, display: Display) -> list[Table]:
-    tables = [_streams_table(problem), _utilities_table(problem, display)]
-    return [table for table in (*tables, _periods_table(problem), _settings_table(problem, display)) if table.rows]
+    tables = [_streams_table(problem), _utilities_table(problem, display), _periods_table(problem, display)]
+    return [table for table in (*tables, _settings_table(problem, display)) if table.rows]
 
 
 def _typed(value: float | None) -> Typed | None:
@@ -96,9 +95,9 @@ def _utilities_table(problem: Problem, display: Display) -> Table:
     return by_columns("Utilities", columns, notes)
 
 
-def _periods_table(problem: Problem) -> Table:
+def _periods_table(problem: Problem, display: Display) -> Table:
     rows: list[list[Cell]] = [
-        [period.name, Typed(period.hours), joined(starmap(_differing, period.streams.items()), "semicolons")]
+        [period.name, Typed(period.hours), joined(_differences(period, display.measures), "semicolons")]
         for period in problem.periods
     ]
     return Table("Operating periods", ["Period", "Hours a year", "Differences from the tables above"], rows)
@@ -134,6 +133,12 @@ def _correlation(law: CostLaw | None, symbol: str, unit: str, display: Display) 
         return None
     b = law.b * display.inward(1.0, unit) ** law.c
     return "{} + {}·{}^{}".format(*(display.typed(x, "") or in_full(x) for x in (law.a, b)), symbol, in_full(law.c))
+
+
+def _differences(period: Period, measures: Measures) -> Iterator[Message]:
+    for name, difference in period.streams.items():
+        said, unit = _differing(name, difference), measures.prices.get(period_price(name, period.name))
+        yield in_units(said, measures.with_price_unit(name, unit)) if unit else said
 
 
 def _differing(name: str, difference: Difference) -> Message:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from henwright.views.figures.precision import Typed
 from henwright.views.states import failure
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure, joined
@@ -126,7 +127,7 @@ def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
         else:
             change = f"{100 * (made.taken / made.given - 1):+.2g}%"
         label = f"{made.name}: {_FIGURES.get(made.figure, made.figure)}"
-        rows.append([label, made.given, made.taken, change, made.reason])
+        rows.append([label, None if made.given is None else Typed(made.given), made.taken, change, made.reason])
     title = Message(
         "reconciliation.title",
         "Data reconciliation: {count} {count:figure|figures} adjusted or calculated",

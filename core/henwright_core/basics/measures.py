@@ -38,6 +38,7 @@ PRICE_UNITS = (*POWER, *ENERGY, *MASS)
 PRICE = "/kW-year"
 HOURS = 8760.0
 """The operating hours of a year, unless the user gives them."""
+_CURRENCY_CODES = {"$": "USD", "US$": "USD", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "₹": "INR"}
 PSI = 0.0689475729316836
 """In bar."""
 AREA = {"m2": 1.0, "ft2": 0.3048**2}
@@ -187,6 +188,21 @@ class Measures(UnitSystem):
         if dimension == "price":
             return self.price_scale()[1]
         return _sizes(self.temperature, self.power, self.area)[dimension]
+
+
+def period_price(utility: str, period: str) -> str:
+    """The key in `Measures.prices` for a utility's price in one period, if its unit is not the utility's own."""
+    return f"{utility} in {period}"
+
+
+def currencies_differ(first: str | None, second: str | None) -> bool:
+    """Whether both are given, and are not two names for one currency.
+
+    >>> currencies_differ("$", "EUR"), currencies_differ("€", "EUR"), currencies_differ("$", None)
+    (True, False, False)
+    """
+    a, b = ((name or "").strip().upper() for name in (first, second))
+    return bool(a and b) and _CURRENCY_CODES.get(a, a) != _CURRENCY_CODES.get(b, b)
 
 
 def typeable(label: str) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 from attrs import frozen
 
 from henwright_core.basics.errors import ProblemError
-from henwright_core.basics.measures import FIGURE_UNITS, Price
+from henwright_core.basics.measures import FIGURE_UNITS, Price, currencies_differ
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure, unknown
 from henwright_core.problem.problem import Problem
@@ -39,11 +39,11 @@ _FIELD_PHRASES = {
     "cycle": partial(Message, "change.cycle", "a different batch cycle time"),
     "periods": partial(Message, "change.periods", "different operating periods"),
     "charges": partial(Message, "change.charges", "different annual charges"),
-    "written_in": partial(Message, "change.written_in", "different units of measurement"),
 }
 """For the fields of a problem that are compared whole."""
 _PHRASES = {
     **_FIELD_PHRASES,
+    "written_in": partial(Message, "change.written_in", "different units of measurement"),
     "added": partial(Message, "change.added", "{name} added"),
     "dropped": partial(Message, "change.dropped", "{name} removed"),
     "follows": partial(Message, "change.follows", "a change in which stream {name} follows"),
@@ -93,7 +93,20 @@ class ProblemChange:
         return figure(shown, f"{_UNITS.get(self.what, '')} typed")
 
 
+def currency_of(problem: Problem) -> str | None:
+    return (problem.costs and problem.costs.currency) or problem.written_in.currency
+
+
 def changes_between(old: Problem, new: Problem) -> Iterator[ProblemChange]:
+    """The units of prices, the hours and the currency come with a new price, so they count only by themselves."""
+    changes = list(_data_changes(old, new))
+    yield from changes
+    was, now = old.written_in, new.written_in
+    if (was.temperature, was.power, was.area) != (now.temperature, now.power, now.area) or (was != now and not changes):
+        yield ProblemChange("written_in")
+
+
+def _data_changes(old: Problem, new: Problem) -> Iterator[ProblemChange]:
     yield from _changed_figures(old, new, _LIMITS, None)
     before, after = ({item.name: item for item in problem.given} for problem in (old, new))
     for name in before | after:
@@ -103,7 +116,8 @@ def changes_between(old: Problem, new: Problem) -> Iterator[ProblemChange]:
             yield from list(_item_changes(before[name], after[name])) or [ProblemChange("segments", name)]
     if old.within_zones != new.within_zones:
         yield ProblemChange("within_zones" if new.within_zones else "across_zones")
-    if old.costs and new.costs and old.costs.currency != new.costs.currency:
+    is_relabelled = old.costs and new.costs and old.costs.currency != new.costs.currency
+    if is_relabelled or currencies_differ(currency_of(old), currency_of(new)):
         yield ProblemChange("currency")
     yield from (ProblemChange(key) for key in _FIELD_PHRASES if getattr(old, key) != getattr(new, key))
 

@@ -2,10 +2,13 @@
 
 from typing import Annotated, TypedDict, Unpack
 
+from attrs import evolve
+
 from henwright_core.actions.problem_editing import edited, resolve_change
 from henwright_core.analysis.targeting import adopted
 from henwright_core.basics import checks
 from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.measures import Measures
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
 from henwright_core.network.events import Event
@@ -83,6 +86,7 @@ def adopt(
     method: Annotated[str, positional("METHOD", "the method whose proposal to add, such as heat_pump")],
     *,
     note: Note = None,
+    written_in: Annotated[Measures | None, in_python("the units in which to show the changed problem")] = None,
     **settings: Annotated[float, in_python("the method's settings, as --set gives them")],
 ) -> State:
     """Add what a method proposes, such as a heat pump, to a session's problem.
@@ -91,14 +95,17 @@ def adopt(
     changed problem.
 
     examples:
-      henwright adopt plant.hen heat_pump --set power_price=70/MWh
+      henwright adopt plant.hen heat_pump --set power_price=70/MWh --hours 8000
     """
     known = log.known_methods
     if method not in known:
         raise StepRefused(unknown("method", method, known))
+    if written_in is not None:
+        checks.all_of(Measures, [written_in], "written_in")
 
     def changed() -> list[Event]:
         problem = log.problem.with_settings(method, **settings) if settings else log.problem
+        problem = evolve(problem, written_in=written_in) if written_in else problem
         return [resolve_change(log.network, adopted(known[method], Curves(problem)))]
 
     return log.with_origin("suggestion").commit(changed, note)

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Literal
 
 from attrs import evolve, field, frozen
 
-from henwright_core.actions.problem_editing import resolve_change
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import MOST_DESCRIBED, infeasibilities, inherited
 from henwright_core.basics import checks, tolerances
-from henwright_core.basics.errors import StepRefused
+from henwright_core.basics.measures import currencies_differ
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined, sentence
+from henwright_core.basics.style import MONEY, YEARLY
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.network import Network
+from henwright_core.network.problem_changes import ProblemChange, changes_between, currency_of
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.history import Cursor
 from henwright_sessions.log.state import NetworkView, State, network_of
@@ -114,6 +114,8 @@ class Comparison:
     warnings: Sequence[str] = field(default=(), kw_only=True)
     files: Mapping[str, str] | None = field(default=None, kw_only=True, metadata=checks.RARE)
     """Under `first` and `second`, the name of each one's file, if they are from two sessions."""
+    currencies: Mapping[str, str] | None = field(default=None, kw_only=True, metadata=checks.RARE)
+    """Under `first` and `second`, if they differ. No difference in money is then given."""
 
 
 def file_labels(first: Path | None, second: Path | None) -> tuple[str, str]:
@@ -132,10 +134,23 @@ def file_labels(first: Path | None, second: Path | None) -> tuple[str, str]:
 def compare(first: State, second: State, files: tuple[str, str] | None = None) -> Comparison:
     money = {"first": first.retrofit, "second": second.retrofit}
     designs = {"first": _standing(first), "second": _standing(second)}
+    currencies = _different_currencies(first.problem, second.problem)
     changes, (a, b) = _problem_changes(first.problem, second.problem), files or ("A", "B")
     warnings = [*_warnings(a, first.step, designs["first"]), *_warnings(b, second.step, designs["second"])]
     if changes:
         warnings.append(_different_problems(a, b, changes))
+    if currencies:
+        warnings.append(
+            Message(
+                "compare.different_currencies",
+                "The costs of {first} are in {first_currency}, and those of {second} are in {second_currency}. "
+                "Currencies are not converted, so no difference in price or cost is given.",
+                first=a,
+                second=b,
+                first_currency=currencies["first"],
+                second_currency=currencies["second"],
+            )
+        )
     if files and _base_cases_differ(first, second):
         warnings.append(
             Message(
@@ -150,13 +165,17 @@ def compare(first: State, second: State, files: tuple[str, str] | None = None) -
         first.step,
         second.step,
         _unit_pairs(first, second),
-        _score_pairs(first, second),
+        {
+            name: evolve(pair, difference=None) if currencies and pair.unit in (MONEY, YEARLY) else pair
+            for name, pair in _score_pairs(first, second).items()
+        },
         money if any(money.values()) else None,
         designs=designs,
         problem_changes=changes,
         comparable=not warnings,
         warnings=warnings,
         files={"first": a, "second": b} if files else None,
+        currencies=currencies,
     )
 
 
@@ -248,12 +267,18 @@ def _base_cases_differ(first: State, second: State) -> bool:
     return a.keys() != b.keys() or not all(_same(a[name], b[name]) for name in a)
 
 
+def _different_currencies(first: Problem, second: Problem) -> dict[str, str] | None:
+    a, b = currency_of(first) or "", currency_of(second) or ""
+    return {"first": a, "second": b} if currencies_differ(a, b) else None
+
+
 def _problem_changes(first: Problem, second: Problem) -> Sequence[str]:
     """A name, the units of measurement and the order of the rows change no figure."""
-    try:
-        return resolve_change(Network(first), evolve(second, name=first.name, written_in=first.written_in)).changes
-    except StepRefused:  # It changes nothing.
-        return ()
+    found = changes_between(first, evolve(second, name=first.name, written_in=first.written_in))
+    changes = [change for change in found if change.what != "currency"]
+    if _different_currencies(first, second):  # Both prices would be shown in the first's currency.
+        changes = [*(change for change in changes if change.what != "price"), ProblemChange("currency")]
+    return tuple(change.describe() for change in changes)
 
 
 def _equal(a: float, b: float) -> bool:

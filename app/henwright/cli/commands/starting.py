@@ -5,6 +5,7 @@ from henwright.cli.options import (
     DECIMALS,
     Commands,
     Options,
+    Parser,
     add_methods,
     add_problem,
     add_repeated,
@@ -99,22 +100,28 @@ def add_new(commands: Commands) -> None:
 def run_change(options: Options) -> None:
     arguments = arguments_of(options)
     if options.problem is not None:
-        arguments["problem"] = load_problem(options.problem)
+        arguments["problem"] = load_problem(options.problem, hours=options.hours)
     session = session_of(options)
-    show_state(options, session.change(**with_price_settled(arguments, session.problem)))
+    show_state(options, session.change(**with_price_settled(arguments, session.problem, options.hours)))
 
 
 def add_change(commands: Commands) -> None:
-    add_action(commands, "change", run_change)
+    _add_hours(add_action(commands, "change", run_change))
+
+
+def _add_hours(parser: Parser) -> None:
+    meaning = "operating hours a year, to convert a price of energy or of steam, if the problem has no hours yet"
+    parser.add_argument("--hours", type=float, metavar="N", help=meaning)
 
 
 def run_adopt(options: Options) -> None:
     check_settings(options.method, dict(options.set))
     session = session_of(options)
-    settings = settings_to_adopt(session.problem, options.method, options.set)
+    settings = settings_to_adopt(session.problem, options.method, options.set, options.hours)
     show_state(options, session.adopt(options.method, note=options.note, **settings))
 
 
 def add_adopt(commands: Commands) -> None:
     parser = add_action(commands, "adopt", run_adopt)
     add_repeated(parser.add_argument, "--set", "KEY=X", "a setting of the study", setting)
+    _add_hours(parser)

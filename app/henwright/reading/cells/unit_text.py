@@ -132,7 +132,8 @@ def currency_in(written: str) -> str:
     found = re.search(
         r"(?:US|AU?|CA?|NZ|HK|R|SG?|NT|MX)?\$|[£¥\u20a0-\u20bf元円]|(?<![A-Z])(?!BTU|MWH|KWH)[A-Z]{3}\b", written
     )
-    return found[0] if found else ""
+    spelt = re.search(r"(?i)(?<![a-z])(?:eur(?=o?s?\b)|usd\b|gbp\b)", written)
+    return found[0] if found else spelt[0].upper() if spelt else ""
 
 
 def in_bar_absolute(value: float, measure: Measure) -> float:

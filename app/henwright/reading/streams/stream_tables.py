@@ -11,6 +11,7 @@ from henwright.reading.cells.unit_text import currency_in
 from henwright.reading.exchangers.lists import has_exchangers, without_exchangers
 from henwright.reading.openpinch.options import OpenPinchOptions
 from henwright.reading.options import MOST_STREAMS, Hints, Notes, first_few
+from henwright.reading.prices import one_currency
 from henwright.reading.streams.assembly import assemble
 from henwright.reading.streams.blocks import HEAT, Block, blocks_of, is_curve, numeric_cells, with_fields_settled
 from henwright.reading.streams.columns import (
@@ -30,6 +31,7 @@ from henwright.reading.streams.table_rows import RowReader, of_utilities
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
+from henwright_core.network.problem_changes import currency_of
 from henwright_core.problem.problem import Problem
 
 OPENPINCH = {"Stream Data", "Utility Data"}
@@ -71,6 +73,7 @@ def _problem_or_periods(sheets: list[Sheet], name: str, hints: Hints, notes: Not
             )
         )
         notes.heeded |= {"hours", "periods"}
+        one_currency(map(currency_of, cases.values()), notes)
         return with_periods(cases, [1.0] * len(cases), hints.hours)
     by_kind = sorted(re.sub(r"(?i)\W*streams?", "", sheet).lower() for sheet in holding) == ["cold", "hot"]
     if len(holding) > 1 and not hints.sheets and not by_kind:
@@ -126,8 +129,8 @@ def _problem(
         ]
     settings = reader.settings(given, hints.dtmin is not None, _needless_settings(blocks, given, hints))
     reader.converter.hours = hints.hours or settings.value("hours")
-    if len(currencies := set(map(currency_in, priced)) - {""}) == 1:
-        settings.texts.setdefault("currency", currencies.pop())
+    if currency := one_currency([settings.texts.get("currency"), *map(currency_in, priced)], notes):
+        settings.texts["currency"] = currency
     entries, laws = list[Entry](), list[Entry]()
     for block in blocks:
         if is_curve(block):

@@ -18,7 +18,7 @@ from henwright_core.problem.problem import Problem
 AMOUNTS = MONEY, YEARLY, "a year"
 """The units of an amount of money."""
 PLACES = {"°C": 1, "K": 1, "m²": 1, "years": 2}
-_MONEY_DIGITS = 4
+MONEY_DIGITS = 4
 """Money that was not typed is only ever an estimate."""
 
 
@@ -98,7 +98,7 @@ class FigureStyle(Style):
         return PLACES[unit] if unit in PLACES else usual_places(shown)
 
     def _shown(self, value: float, unit: str) -> float:
-        return significant(value, _MONEY_DIGITS) if unit in AMOUNTS else self.value(value, unit)
+        return significant(value, MONEY_DIGITS) if unit in AMOUNTS else self.value(value, unit)
 
     def bare(self, value: float, unit: str) -> str:
         """One figure, without its unit. A small one keeps two digits."""

@@ -35,4 +35,5 @@ class PluginText:
 def names_in(problem: Problem) -> list[str]:
     """All that the user has named in a problem."""
     zones = dict.fromkeys(stream.zone for stream in problem.streams if stream.zone)
-    return [problem.name, *problem.by_name, *zones, *(item.name for item in (*problem.periods, *problem.charges))]
+    periods, charges = (period.name for period in problem.periods), (charge.name for charge in problem.charges)
+    return [problem.name, *problem.by_name, *zones, *periods, *charges]

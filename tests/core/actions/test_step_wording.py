@@ -1,6 +1,7 @@
 """How steps, positions and modifications are worded."""
 
 import json
+import re
 
 import pytest
 
@@ -132,10 +133,12 @@ def test_every_design_event_has_a_proposal_that_is_not_in_the_past_tense():
         "moved",
         "brought",
         "took",
+        "was",
         "were",
     }
     for event in events:
-        assert past.isdisjoint(event.proposal().lower().split()), event.proposal()
+        words = re.sub(r"would be \w+", "", event.proposal()).lower().split()
+        assert past.isdisjoint(words), event.proposal()
         assert not event.proposal().split()[0].endswith("ed")
         assert event.proposal().code == event.describe().code
     placed = next(event for event in events if event.tag == "placed")

@@ -24,7 +24,7 @@ from jobs import SI_UNIT
 
 pytestmark = pytest.mark.filterwarnings("ignore::henwright.HenwrightWarning")
 EXAMPLES, STEPS = int(os.environ.get("EXAMPLES", "50")), 10
-IN_US_UNITS = Display(Measures("F", "MMBtu/h", "ft2"))
+IN_US_UNITS = Display(Measures("F", "MMBtu/h", "ft2", "MMBtu"))
 NEVER_SAID = "what is left of H", "what is left of C", "designer failed", "search failed", "Error"
 
 

@@ -10,10 +10,13 @@ def run() -> int:
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))
     # The matrices are small and searches use processes, so a pool of threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading makes many objects and little garbage, so the usual collection after every 700 of them is wasted.
-    gc.set_threshold(20_000)
+    # Loading makes many objects and little garbage, so collecting among them is wasted. A command loads more still.
+    gc.disable()
     import henwright.cli
 
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
     return henwright.cli.run()
 
 

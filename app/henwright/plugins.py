@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import metadata
+from inspect import isroutine
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple, get_args
 
 import pluggy
@@ -95,6 +97,14 @@ def _suffix_in_use(reader: Reader, earlier: Sequence[Reader]) -> Message | None:
     )
 
 
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> pluggy.HookimplOpts | None:
+        """Most of a module's names are plainly not hooks, and pluggy's full look at each slows every command."""
+        found = vars(plugin).get(name) if isinstance(plugin, ModuleType) else None
+        is_no_hook = not vars(found) if isinstance(found, FunctionType) else found is not None and not isroutine(found)
+        return None if is_no_hook else super().parse_hookimpl_opts(plugin, name)
+
+
 def _offered(manager: pluggy.PluginManager, entry: metadata.EntryPoint, name: str) -> list[tuple[str, Any]]:
     """All that one plugin's hooks give, each with its field of `Plugins`."""
     plugin = entry.load()
@@ -112,7 +122,7 @@ def _offered(manager: pluggy.PluginManager, entry: metadata.EntryPoint, name: st
 
 def load(entries: Iterable[metadata.EntryPoint]) -> Installation:
     """Load plugins in turn, henwright's own first, so that no other can take their names."""
-    manager = pluggy.PluginManager(PROJECT)
+    manager = _Manager(PROJECT)
     manager.add_hookspecs(Hooks)
     found: dict[str, list[Any]] = {field: [] for field in KINDS}
     packages: dict[tuple[str, str], str] = {}

@@ -51,7 +51,7 @@ def test_a_step_gives_what_changed_and_its_verdict_and_the_rest_on_request(cli):
     assert lines[:3] == [
         "Step 1: Placed E1: H1 to C1, 10,000 kW.",
         "E1: H1 140 → 100 °C; C1 70 → 110 °C; approach 30 K; area 4,444.4 m².",
-        "Projected against target: area +940.4 m² (4.15% overall, 6.99% above the pinch).",
+        "Projected against target (whole design): area +940.4 m² (4.15% overall, 6.99% above the pinch).",
     ]
     assert lines[3].startswith("940.4 m² more area than the target: E1 ")
     assert not any("─" in line for line in lines)

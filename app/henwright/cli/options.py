@@ -3,8 +3,11 @@
 import argparse
 import inspect
 import re
+import sys
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any, NoReturn
 
 from attrs import evolve
@@ -12,7 +15,8 @@ from attrs import evolve
 from henwright.cli import output
 from henwright.cli.quantities import Bare, made_plain, quantity, reminders
 from henwright.cli.settings import setting, with_settings
-from henwright.reading import load_problem, shared_options
+from henwright.reading import load_problem, shared_options, sources
+from henwright.reading.cells.unit_text import measure_of
 from henwright.views.display import Display
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.messages import Message
@@ -66,7 +70,10 @@ class Parser(argparse.ArgumentParser):
 
     def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
         """`bare` is given the figures that were typed with no unit."""
-        options, bare = super().parse_args(args, namespace), list[Bare]()
+        words, bare = list(sys.argv[1:] if args is None else args), list[Bare]()
+        options, unread = self.parse_known_args(words, namespace)
+        if unread:
+            self.error(_not_recognised(words, unread))
         vars(options).update({key: made_plain(value, bare) for key, value in vars(options).items()}, bare=bare)
         return options
 
@@ -75,6 +82,18 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise usage_error(as_message(message), self.prog)
+
+
+def _not_recognised(words: list[str], unread: list[str]) -> Message:
+    for figure, unit in pairwise(words):
+        if unit in unread and figure[-1:].isdigit() and measure_of(unit.removeprefix("/")):
+            return Message(
+                "command_line.unit_apart",
+                "write a number and its unit with no space between them: {figure}{unit}",
+                figure=figure,
+                unit=unit,
+            )
+    return Message("command_line.unrecognised", "unrecognized arguments: {words:spaces}", words=unread)
 
 
 class Commands:
@@ -129,6 +148,8 @@ def names(text: str) -> list[str]:
 def named(unit: str) -> Callable[[str], tuple[str, float]]:
     def read(text: str) -> tuple[str, float]:
         name, _, figure = text.rpartition("=")
+        if name.strip() and not unit and (share := re.fullmatch(r"\s*([-+]?)(\d+\.?\d*) ?%\s*", figure)):
+            raise argparse.ArgumentTypeError(_not_a_factor(text, name.strip(), share[1], float(share[2])))
         with suppress(argparse.ArgumentTypeError):
             if name.strip():
                 return name.strip(), quantity(unit)(figure)
@@ -137,6 +158,20 @@ def named(unit: str) -> Callable[[str], tuple[str, float]]:
         )
 
     return read
+
+
+def _not_a_factor(text: str, name: str, sign: str, percentage: float) -> Message:
+    """A percentage with a sign is a change. One without is a share of the present value."""
+    share = percentage / 100
+    return Message(
+        "command_line.percentage_for_factor",
+        "'{text}' has a percentage, but this option takes a factor: for {percentage}% {meaning}, write {name}={factor}",
+        text=text,
+        percentage=f"{percentage:g}",
+        meaning={"+": "more", "-": "less", "": "of the present value"}[sign],
+        name=name,
+        factor=f"{max(0.0, {'+': 1 + share, '-': 1 - share, '': share}[sign]):.10g}",
+    )
 
 
 def told_column(text: str) -> tuple[str, str]:
@@ -232,19 +267,7 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
                 "command_line.dtmin_not_used", "{dtmin:option} is not used, because this command tries a range of ΔTmin"
             )
         )
-    shared = shared_options.set(_ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ())
-    try:
-        problem = load_problem(
-            options.problem,
-            dtmin=options.dtmin if dtmin is None else dtmin,
-            decimal=DECIMALS.get(options.decimal),
-            sheets=options.sheet,
-            zones=options.zone,
-            **{key: getattr(options, key) for key in _READ_AS_GIVEN},
-            columns=dict(options.column),
-        )
-    finally:
-        shared_options.reset(shared)
+    problem = _loaded(options, options.dtmin if dtmin is None else dtmin)
     use_display(options, problem)
     if options.within_zones and not any(stream.zone for stream in problem.streams):
         raise HenwrightError(
@@ -259,6 +282,34 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
     problem = with_settings(problem, options.set, options.hours)
     use_display(options, problem)  # A setting may have been given a price unit.
     return evolve(problem, within_zones=True) if options.within_zones else problem
+
+
+def _loaded(options: Options, dtmin: float | None) -> Problem:
+    shared = shared_options.set(_ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ())
+    try:
+        return load_problem(
+            options.problem,
+            dtmin=dtmin,
+            decimal=DECIMALS.get(options.decimal),
+            sheets=options.sheet,
+            zones=options.zone,
+            **{key: getattr(options, key) for key in _READ_AS_GIVEN},
+            columns=dict(options.column),
+        )
+    finally:
+        shared_options.reset(shared)
+
+
+def dtmin_in_file(options: Options) -> float | None:
+    """For a command that has read the problem with another ΔTmin, and so has shown its warnings already."""
+    told = sources.set(lambda _: None)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _loaded(options, None).dtmin
+    except HenwrightError:
+        return None
+    finally:
+        sources.reset(told)
 
 
 def check_settings(method: str, names: Iterable[str]) -> None:

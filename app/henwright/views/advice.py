@@ -7,7 +7,7 @@ from pathlib import Path
 from henwright.views.options import numbered_commands, plant_advice_blocks
 from henwright.views.plain import Verbatim
 from henwright.views.states import failure
-from henwright.views.targets import labelled
+from henwright.views.targets import labelled, region_notes
 from henwright_core.actions.pinch_rules import AtPinch, PinchRules
 from henwright_core.analysis.analyser import Score
 from henwright_core.basics.measures import Measures
@@ -16,7 +16,7 @@ from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed
 from henwright_sessions.actions.evolution import Routes
 from henwright_sessions.declarations.command_lines import can_be_typed, command_for
-from henwright_sessions.log.state import State
+from henwright_sessions.log.state import State, analyser_of
 from henwright_sessions.searches.candidates import Advice, Candidate, Finish, PlantAdvice
 
 ESTIMATE, BEST_FOUND = "Remaining-problem estimate", "Best complete design found"
@@ -100,7 +100,9 @@ def moves_tables(advice: Advice, state: State, top: int) -> list[Table]:
 
     moves: list[tuple[str, Sequence[Cell]]] = [("#", range(1, len(shown) + 1)), ("Move", list(map(move_text, shown)))]
     quantities = [name for name in dict.fromkeys(["hot_utility", advice.by or "", measure, "units"]) if name in scores]
-    columns = [*moves, ("Side", [c.side for c in shown]), ("Duty (kW)", [c.load for c in shown])]
+    regions = region_notes(analyser_of(state).curves)
+    where = ("Position", list(map(_position, shown))) if regions else ("Side", [c.side for c in shown])
+    columns = [*moves, where, ("Duty (kW)", [c.load for c in shown])]
     columns += [(heading(name), estimated(name)) for name in quantities]
     title = Message(
         "advice.moves_title",
@@ -108,7 +110,7 @@ def moves_tables(advice: Advice, state: State, top: int) -> list[Table]:
         shown=len(shown),
         count=len(advice.candidates),
     )
-    tables = [_table(title, columns, [ESTIMATE_NOTE])]
+    tables = [_table(title, columns, [*regions, ESTIMATE_NOTE])]
     if any(candidate.finish for candidate in shown):
         columns = [*moves, ("Hot utility (kW)", found("heating"))]
         columns += [(heading(measure), found(measure))] if measure in scores else []
@@ -116,6 +118,13 @@ def moves_tables(advice: Advice, state: State, top: int) -> list[Table]:
         notes = [] if all(c.finish for c in shown) else [_NONE_FOUND]
         tables.append(_table(f"{BEST_FOUND} after each move", columns, notes))
     return tables
+
+
+def _position(candidate: Candidate) -> Cell:
+    """Among several pinches. A split that has no matches yet is known only by its side."""
+    if not (numbers := [region + 1 for region in candidate.regions]):
+        return candidate.side
+    return Message("move.regions", "{numbers:region|regions} {numbers:and}", numbers=numbers)
 
 
 def _table(title: str, columns: Sequence[tuple[str, Sequence[Cell]]], notes: Sequence[str]) -> Table:

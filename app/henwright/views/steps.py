@@ -3,16 +3,21 @@
 from henwright.views.display import Display
 from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
+from henwright.views.targets import in_a_sentence
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.method import amount
 from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
+from henwright_core.network.events import LoadShifted
 from henwright_core.network.exchanger import Unit
+from henwright_core.network.network import Network
 from henwright_core.pinch.regions import region_name
 from henwright_sessions.log.state import State, analyser_of, design_of, network_of, node_of
 
 MOST_MODIFICATIONS = 3
+LEAST_PERCENT = 0.005
+"""A smaller penalty is 0.00% in the table of `status`. It is left out of a step's summary, unless it is in energy."""
 
 
 def _side(name: str, inlet: float, outlet: float) -> Message:
@@ -43,9 +48,7 @@ def unit_text(unit: Unit, display: Display) -> str:
 
 
 def _penalty(score: Score) -> Message:
-    label = score.label
-    if not isinstance(label, Message) and label[1:2].islower():
-        label = label[0].lower() + label[1:]
+    label = in_a_sentence(score.label)
     text = Message(
         "state.penalty", "{quantity:lower} {size}", quantity=label, size=amount(score.penalty, score.unit, "signed")
     )
@@ -65,7 +68,13 @@ def _penalised(state: State) -> dict[str, Score]:
     scores = {name: score for name, score in state.analysis.items() if isinstance(score, Score)}
     # Cooling goes up and down with heating, and the utilities' cost is part of the total.
     implied = {"cold_utility": "hot_utility", "utility_cost": "cost"}
-    return {name: score for name, score in scores.items() if implied.get(name) not in scores and score.penalty}
+    return {name: score for name, score in scores.items() if implied.get(name) not in scores and _is_noticeable(score)}
+
+
+def _is_noticeable(score: Score) -> bool:
+    if score.unit == "kW" or score.penalty_percent is None:
+        return bool(score.penalty)
+    return abs(score.penalty_percent) >= LEAST_PERCENT
 
 
 def penalties_summary(state: State) -> str:
@@ -78,7 +87,9 @@ def penalties_summary(state: State) -> str:
         return Message("state.no_penalty", "No penalty: every target can still be met.")
     if state.complete:
         return Message("state.final_penalties", "Design against target: {penalties:commas}.", penalties=penalties)
-    return Message("state.projected_penalties", "Projected against target: {penalties:commas}.", penalties=penalties)
+    return Message(
+        "state.projected_penalties", "Projected against target (whole design): {penalties:commas}.", penalties=penalties
+    )
 
 
 def penalties_text(state: State, display: Display) -> str:
@@ -113,6 +124,29 @@ def _modifications(work: list[str]) -> str:
     return Message("state.modifications", "Modifications: {work:semicolons lower}.", work=work) if work else ""
 
 
+def _after_shifting(event: LoadShifted, state: State) -> list[str]:
+    from henwright_core.actions.shifting import after_relaxing
+
+    network, parent = network_of(state), node_of(state).parent
+    is_relaxation = not event.closed and event.load > 0
+    lines = [(is_relaxation and failure(state) and after_relaxing(network)) or trade_text(state)]
+    before = _bypasses(parent.network) if parent else []
+    if emptied := [label for label in _bypasses(network) if label not in before]:
+        lines.append(
+            Message(
+                "state.branch_emptied",
+                "{branches:and} now {branches:has|have} no exchanger, so that flow bypasses the other branches.",
+                remedy="Use {resplit:command} to give the other branches more of the flow.",
+                branches=emptied,
+            )
+        )
+    return lines
+
+
+def _bypasses(network: Network) -> list[str]:
+    return [line.label for lines in network.touched.values() for line in lines[1:] if not line.load]
+
+
 def step_lines(state: State, display: Display) -> list[str]:
     """They are as the `display` shows them already."""
     lines: list[str] = [headline(state)]
@@ -120,7 +154,10 @@ def step_lines(state: State, display: Display) -> list[str]:
     name = getattr(event, "name", None) or getattr(event, "unit", None)
     if event and state.step == node_of(state).step and name and name in network_of(state).units:
         lines.append(unit_summary(state.network.unit(name)).within("{name}: {message}", name=name))
-    lines.append(trade_text(state))
+    if isinstance(event, LoadShifted) and state.step == node_of(state).step:
+        lines += _after_shifting(event, state)
+    else:
+        lines.append(trade_text(state))
     if retrofit := state.retrofit:
         lines += [_modifications([item.text for item in retrofit.work]), joined([verdict_on(state), *retrofit.notes])]
     elif not state.trade and not failure(state):

@@ -1,6 +1,7 @@
 """Targets as tables."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -8,6 +9,7 @@ import attrs
 from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.plugin_text import PluginText
 from henwright_core.analysis.targeting import attempt, presented
+from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import as_message, sentence
 from henwright_core.basics.plain_sentences import adapted
@@ -81,6 +83,42 @@ def pinch_notes(curves: Curves) -> list[str]:
     return notes + [_pinch("Utility pinch", pinch, curves) for pinch in curves.utility_pinches]
 
 
+def region_notes(curves: Curves) -> list[str]:
+    """The temperatures of the regions, if they are known by their numbers."""
+    levels = [cut.shifted for cut in curves.regions.cuts]
+    if len(levels) < 2:
+        return []
+    between = [
+        Message("region.between", "region {number} is from {top:°C bare} to {bottom:°C}", number=n, top=a, bottom=b)
+        if a - b > tolerances.TEMPERATURE
+        else Message("region.isothermal", "region {number} is the phase change at {level:°C}", number=n, level=a)
+        for n, (a, b) in enumerate(pairwise(levels), start=2)
+    ]
+    return [
+        Message(
+            "region.ranges",
+            "The pinches divide the problem into regions. In shifted temperatures, region 1 is above {top:°C}, "
+            "{between:commas}, and region {last} is below {bottom:°C}.",
+            top=levels[0],
+            between=between,
+            last=len(levels) + 1,
+            bottom=levels[-1],
+        )
+    ]
+
+
+def _called(method: Method, problem: Problem) -> str:
+    """Its name, if that is a word such as "area", or else its label."""
+    if "_" not in method.name or not method.label:
+        return method.name
+    return in_a_sentence(PluginText(method, problem).label(method.label))
+
+
+def in_a_sentence(label: str) -> str:
+    """Without its capital letter, unless that belongs to a symbol."""
+    return label[0].lower() + label[1:] if not isinstance(label, Message) and label[1:2].islower() else label
+
+
 def no_target(name: str, result: Unavailable) -> Message:
     return sentence(as_message(result.unavailable).within("No {method} target: {message}", method=name))
 
@@ -103,14 +141,14 @@ def _rows(method: Method, result: Any, curves: Curves, width: int) -> list[list[
 
 def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[str, Any]) -> list[Table]:
     regions = region_headings(len(curves.regions)) if len(curves.regions) <= 6 else []
-    rows, notes = [], pinch_notes(curves)
+    rows, notes = [], pinch_notes(curves) + (region_notes(curves) if regions else [])
     shown = {method.name: presented(method, results[method.name], curves) for method in methods}
     for method in (method for method in methods if method.per_unit):
         method_rows = result = results[method.name]
         if not isinstance(result, Unavailable):
             method_rows = attempt(method, _rows, method, result, curves, len(regions))
         if isinstance(method_rows, Unavailable):
-            notes.append(no_target(method.name, method_rows))
+            notes.append(no_target(_called(method, curves.given), method_rows))
         else:
             rows += method_rows
             notes += (note if isinstance(note, str) else str(note) for note in getattr(result, "notes", ()))
@@ -123,7 +161,7 @@ def target_tables(curves: Curves, methods: Sequence[Method], results: Mapping[st
         if not isinstance(blocks := shown[method.name], Unavailable):
             tables += [block for block in blocks if isinstance(block, Table)]
         elif not method.per_unit or blocks is not results[method.name]:
-            tables.append(Table(no_target(method.name, blocks), [], []))
+            tables.append(Table(no_target(_called(method, curves.given), blocks), [], []))
     return tables
 
 
@@ -140,7 +178,8 @@ def _utilities_table(problem: Problem, energy: Any) -> Table:
     return by_columns("Utilities", columns)
 
 
-def sweep_table(found: "Supertarget") -> Table:
+def sweep_table(found: "Supertarget", own: tuple[float, float] | None = None) -> Table:
+    """`own` is the problem's own ΔTmin, with the total annual cost there."""
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
     fields = {"ΔTmin (K)": "dtmin", "Hot utility (kW)": "hot", "Cold utility (kW)": "cold", "Area (m²)": "area"}
@@ -156,6 +195,7 @@ def sweep_table(found: "Supertarget") -> Table:
         ]
         notes += [
             optimum_text(best),
+            *([_against_optimum(*own, best.total or 0.0)] if own else []),
             Message(
                 "sweep.near_optimum",
                 "The total annual cost is within 1% of the optimum for ΔTmin {ranges:and}.",
@@ -175,6 +215,21 @@ def sweep_table(found: "Supertarget") -> Table:
     if short := next((point for point in points if point.note), None):
         notes.append(Message("sweep.utilities_short", "At ΔTmin {dtmin:K}, {why}.", dtmin=short.dtmin, why=short.note))
     return by_columns("Targets against ΔTmin", columns, [*notes, *found.notes])
+
+
+def _against_optimum(dtmin: float, cost: float, least: float) -> Message:
+    """It can be less than the optimum of a range that does not include this ΔTmin."""
+    text = Message(
+        "sweep.own_dtmin",
+        "At the problem's own ΔTmin of {dtmin:K typed}, the total annual cost is {cost:/year}",
+        dtmin=dtmin,
+        cost=cost,
+    )
+    if abs(cost - least) <= tolerances.FIGURE * abs(least):
+        return text.within("{message}, the same as the optimum.")
+    if cost < least:
+        return text.within("{message}, which is {gap:/year} less than the optimum of this range.", gap=least - cost)
+    return text.within("{message}, which is {gap:/year} more than the optimum.", gap=cost - least)
 
 
 def optimum_text(best: "SweepPoint") -> Message:

@@ -158,16 +158,16 @@ def _verdict(pinch: PinchStreams, count_rule: bool, too_large: Sequence[PieceEnd
     if math.isinf(cp):
         return Message(
             "pinch.cp_inequality_broken_by_phase_change",
-            "The stream count rule is met, with {count}. The CP inequality is not: {name} changes phase at the pinch, "
-            "so its CP is in effect infinite, and no {other} stream there does the same.",
+            "The stream count rule is met, with {count}. The CP inequality is not met: {name} changes phase at the "
+            "pinch, so its CP is in effect infinite, and no {other} stream there does the same.",
             count=count,
             name=name,
             **values,
         )
     return Message(
         "pinch.cp_inequality_broken",
-        "The stream count rule is met, with {count}. The CP inequality is not: {side} the pinch, each {kind} stream "
-        "needs its own {other} stream with at least its CP, and none is left for {name} ({cp:kW/K}).",
+        "The stream count rule is met, with {count}. The CP inequality is not met: {side} the pinch, each {kind} "
+        "stream needs its own {other} stream with at least its CP, and none is left for {name} ({cp:kW/K}).",
         remedy="A stream must be split.",
         count=count,
         name=name,

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from henwright_core.actions import locating
 from henwright_core.actions.locating import Pin, Side, first_piece, nothing_left, sides_of, starts_at_inlet
-from henwright_core.actions.refusals.matches import infeasible_match
+from henwright_core.actions.refusals.matches import check_direction, infeasible_match
 from henwright_core.actions.refusals.shared import (
     at_maximum_duty,
     barred,
@@ -149,6 +149,7 @@ class _Partner:
                     )
                 )
             return
+        check_direction(kind, self.label, getattr(request, f"{kind}_in"), getattr(request, f"{kind}_out"))
         self._heat_used = self.item.heat - curves.unused.get(self.item.name, 0.0)
         self.whole = pieces_of(network, self.item, self.label)
         if not self.whole:

@@ -1,7 +1,7 @@
 """Evolving a network: shift load round a loop to remove a unit, then along a utility path to restore the approach."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from henwright_core.actions.refusals.shared import checked_duty
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.messages import Message
+from henwright_core.basics.phrases import sentence
 from henwright_core.basics.text import at_most
 from henwright_core.exchangers.zones import closest, zones_of
 from henwright_core.maths import search
@@ -148,17 +149,46 @@ def resolve_relax(network: Network, path: Sequence[str] | None, load: float | No
         )
     _, load, route = _best_relaxation(network, routes, short)
     if not route:
+        refusal = Message(
+            "relax.cannot_restore",
+            "no shift along {along} restores the approach of {names:or} without taking another exchanger "
+            "below its minimum approach, or further below it",
+            along="any utility path" if path is None else "that utility path",
+            names=short,
+        )
         raise StepRefused(
-            Message(
-                "relax.cannot_restore",
-                "no shift along {along} restores the approach of {names:or} without taking another exchanger "
-                "below its minimum approach, or further below it",
-                remedy="To shift duty anyway, give {path:option} and {load:option}",
-                along="any utility path" if path is None else "that utility path",
-                names=short,
+            _with_other_ways(refusal, network, short).within(
+                "{message}", remedy="To shift duty anyway, give {path:option} and {load:option}"
             )
         )
     return shifted(network, route, load, closed=False)
+
+
+def after_relaxing(network: Network) -> str:
+    """What to do next, if a shift along a utility path has left an exchanger below its minimum approach."""
+    if not (short := _too_close(network)):
+        return ""
+    left = Message(
+        "relax.still_infeasible", "After this shift, {names:and} {names:is|are} below the minimum approach", names=short
+    )
+    if _best_relaxation(network, utility_paths(network), short)[2]:
+        return left.within("{message}.", remedy="Use {relax:command} again, to shift duty along another path.")
+    return sentence(_with_other_ways(left.within("{message}, and no utility path can restore that"), network, short))
+
+
+def _with_other_ways(message: Message, network: Network, names: Iterable[str]) -> Message:
+    """To restore the approach of those exchangers. One that is on a branch may only need more of the flow."""
+    places = [place for name in names for place in (network.units[name].hot, network.units[name].cold)]
+    if split := dict.fromkeys(place.stream for place in places if place.line):
+        return message.within(
+            "{message}",
+            remedy=(
+                "Try other split fractions for {streams:and} with {resplit:command}",
+                "Or use {undo:command} to go back to a feasible design",
+            ),
+            streams=split,
+        )
+    return message.within("{message}", remedy="Use {undo:command} to go back to a feasible design")
 
 
 def _recovery(network: Network, routes: list[Route], load: float | None) -> LoadShifted:

@@ -69,10 +69,12 @@ def _rounded(value: float, rounding: str) -> str:
 def percent(value: float) -> str:
     """Two decimals, or three significant digits where that says more.
 
-    >>> percent(26.1933), percent(0.43398), percent(0)
-    ('26.19%', '0.434%', '0%')
+    >>> percent(26.1933), percent(0.43398), percent(0), percent(-6.39e-05), percent(-1e-12)
+    ('26.19%', '0.434%', '0%', '-0.000064%', '0%')
     """
-    return f"{value:.2f}%" if abs(value) >= 1 else f"{value + 0.0:.3g}%"
+    if abs(value) < 1e-4:  # The general format would have an exponent.
+        return f"{round(value, 6) + 0.0:.6f}".rstrip("0").rstrip(".") + "%"
+    return f"{value:.2f}%" if abs(value) >= 1 else f"{value:.3g}%"
 
 
 def distinct(first: float, second: float) -> tuple[str, str]:

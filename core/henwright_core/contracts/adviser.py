@@ -46,6 +46,8 @@ class RankedMove(NamedTuple):
     reason: str
     analysis: "Analysis"
     finish: "CompleteDesign | None"
+    regions: Sequence[int] = ()
+    """Those that its exchangers are in, counting from 0."""
 
 
 class MoveRanking(NamedTuple):

@@ -58,6 +58,14 @@ class CompleteDesign:
         return sum(unit.load / unit.lmtd if unit.lmtd else math.inf for unit in units)
 
     @cached_property
+    def sliver_duties(self) -> tuple[float, ...]:
+        """Of its very small exchangers, smallest first."""
+        problem, units = self.network.problem, self.network.units.values()
+        return tuple(
+            sorted(u.load for u in units if u.load < SLIVER * smaller_duty(problem, u.hot.stream, u.cold.stream))
+        )
+
+    @cached_property
     def figures(self) -> FinishFigures:
         network, problem = self.network, self.network.problem
         units = [sized(network, placed) for placed in network.in_order()]
@@ -69,7 +77,7 @@ class CompleteDesign:
         return FinishFigures(
             units=len(units),
             splits=sum(map(count_splits, self.paths.values())),
-            slivers=sum(unit.load < SLIVER * smaller_duty(problem, unit.hot, unit.cold) for unit in units),
+            slivers=len(self.sliver_duties),
             heating=sum(network.drawn.get(u.name) or 0.0 for u in problem.available if u.kind == "hot"),
             area=sum(areas) if len(areas) == len(units) else None,
             cost=cost,

@@ -19,7 +19,7 @@ DISTANCE_DECIMALS = 6
 """Exchangers are equally near a pinch if their distances from it, in K, agree to so many decimals."""
 _FOR_THE_DESIGN = Message(
     "suggestion.from_complete_design",
-    "This match ticks off neither stream, but has this duty in the best complete design found.",
+    "This exchanger is part of the best complete design found. Its duty does not tick off either stream.",
 )
 
 
@@ -53,8 +53,9 @@ def finish_moves(outlook: Outlook, finish: CompleteDesign) -> Iterator[Move]:
             offered.add(fork.item)
             yield from _split_with_matches(outlook, finish, fork)
         elif not fork and (move := _step_to(planned[name], finish, outlook.network, outlook.curves)):
-            ticked_off = [side.piece.line.label for side in planned[name] if side.is_alone]
-            reason = ticks_off(ticked_off) if ticked_off else _FOR_THE_DESIGN
+            pieces = [side.piece for side in planned[name] if side.is_alone]
+            ticked_off = [(Place(p.stream.name, p.start, p.line_number), p.load) for p in pieces]
+            reason = ticks_off(outlook.network, ticked_off) if ticked_off else _FOR_THE_DESIGN
             yield move._replace(reason=reason, is_pinch_match=outlook.is_at_pinch(move.matches[0]))
 
 

@@ -100,7 +100,7 @@ def _duties(outlook: Outlook, pairing: Pairing, is_plain: bool) -> Iterator[tupl
     least = max(SMALLEST_SHARE * min(stream.heat for stream in streams), outlook.least_heat)
     # A plain command's tick-off stops at the problem's own pinch. Any other may stop at a passing one.
     reached = [slot for slot in slots if slot.tick_off <= most + noise]
-    ticked_off = [slot.label for slot in reached if is_plain or _is_whole_gap(outlook, slot)]
+    ticked_off = [(slot.place(most), most) for slot in reached if is_plain or _is_whole_gap(outlook, slot)]
     if most < least and not ticked_off:
         return
 
@@ -109,7 +109,7 @@ def _duties(outlook: Outlook, pairing: Pairing, is_plain: bool) -> Iterator[tupl
 
     at_most = penalty(most)
     if ticked_off:
-        yield most, ticks_off(ticked_off)
+        yield most, ticks_off(outlook.network, ticked_off)
     elif reached:
         yield (
             most,

@@ -10,7 +10,7 @@ The work is counted and not timed, so the result is repeatable unless the time r
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,11 +24,14 @@ from henwright_core.basics.phrases import joined, option
 from henwright_core.contracts.adviser import AdviceRequest, Carryover, MoveRanking, RankedMove, penalty_rise
 from henwright_core.contracts.complete_design import CompleteDesign
 from henwright_core.network.events import UnitPlaced, after
+from henwright_core.network.pieces import Piece, by_region
 from henwright_core.pinch.gliding_utilities import stranded
+from henwright_core.pinch.regions import Regions
+from henwright_core.problem.streams import Stream
 from henwright_plugins.advice.finish_moves import finish_moves
 from henwright_plugins.advice.finisher import Finisher
 from henwright_plugins.advice.match_moves import match_moves
-from henwright_plugins.advice.moves import Move
+from henwright_plugins.advice.moves import Move, tidy
 from henwright_plugins.advice.outlook import Outlook
 from henwright_plugins.advice.pairs import pairs_by_promise
 from henwright_plugins.advice.preferences import Preferences, TriedMove
@@ -247,7 +250,10 @@ class MoveSearch:
         in_use = [preferences.best(self._finishes), *(tried.finish for tried in self._tried.values())]
         finishes = sorted(dict.fromkeys(filter(None, in_use)), key=preferences.of_finish)
         return MoveRanking(
-            moves=[_explained(tried, self._request.analysis) for tried in ranked],
+            moves=[
+                _explained(tried, self._request.analysis, self._outlook.curves.regions, small)
+                for tried, small in zip(ranked, _on_small_exchangers(ranked), strict=True)
+            ],
             pinches=[rules_at(pinch) for pinch in self._outlook.pinches],
             ranked_by=preferences.ranked_by,
             finish=preferences.best(tried.finish for tried in ranked),
@@ -257,7 +263,35 @@ class MoveSearch:
         )
 
 
-def _explained(tried: TriedMove, now: Analysis) -> RankedMove:
+def _on_small_exchangers(ranked: Sequence[TriedMove]) -> Iterator[str]:
+    """For each move. What several complete designs have in common is said only of the first."""
+    duties = [tuple(map(tidy, tried.finish.sliver_duties)) if tried.finish else () for tried in ranked]
+    for at, small in enumerate(duties):
+        if not small or small in duties[:at]:
+            yield ""
+            continue
+        yield Message(
+            "suggestion.small_exchangers",
+            "The complete design found after this move{others} has {count} very small {count:exchanger|exchangers}, "
+            "of {duties:kW and}.",
+            others=", and after some of the others," if small in duties[at + 1 :] else "",
+            count=len(small),
+            duties=small,
+        )
+
+
+def _regions_of(tried: TriedMove, regions: Regions) -> list[int]:
+    network, found = tried.network, set[int]()
+    for unit in (network.units[match.name] for match in tried.move.matches):
+        for place in unit.hot, unit.cold:
+            if isinstance(stream := network.problem.by_name[place.stream], Stream):
+                ends = place.offset, place.offset + unit.load
+                piece = Piece(stream, place.line, network.lines(stream)[place.line], ends, *ends)
+                found.update(part.region or 0 for part in by_region(network, piece, regions))
+    return sorted(found)
+
+
+def _explained(tried: TriedMove, now: Analysis, regions: Regions, on_its_finish: str) -> RankedMove:
     move, heating, before = tried.move, tried.analysis.get("hot_utility"), now.get("hot_utility")
     reasons = [move.reason]
     if move.is_pinch_match:
@@ -270,14 +304,9 @@ def _explained(tried: TriedMove, now: Analysis) -> RankedMove:
                 penalty=heating.penalty - before.penalty,
             )
         )
-    if tried.finish and (slivers := tried.finish.figures.slivers):
-        reasons.append(
-            Message(
-                "suggestion.small_exchangers",
-                "The complete design found after this move has {count} very small {count:exchanger|exchangers}.",
-                count=slivers,
-            )
-        )
+    if on_its_finish:
+        reasons.append(on_its_finish)
     reason = joined(reasons) if len(reasons) > 1 else move.reason
     load = move.matches[0].load if move.action == "match" else None
-    return RankedMove(move.action, move.arguments, load, move.side, reason, tried.analysis, tried.finish)
+    within = _regions_of(tried, regions) if len(regions) > 2 else []
+    return RankedMove(move.action, move.arguments, load, move.side, reason, tried.analysis, tried.finish, within)

@@ -3,7 +3,7 @@
 Requests are tried from the plainest to the most exact, and the first that resolves to what is wanted is the one shown.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -13,12 +13,14 @@ from henwright_core.actions.locating import Side
 from henwright_core.actions.placing import MatchRequest, resolve_match
 from henwright_core.actions.slots import Pairing
 from henwright_core.actions.splitting import SplitRequest, resolve_split
+from henwright_core.basics import tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.messages import Message
 from henwright_core.network.events import DesignEvent, UnitPlaced
-from henwright_core.network.network import Network
+from henwright_core.network.network import Network, Place
 from henwright_core.network.pieces import Piece
 from henwright_core.pinch.curves import Curves
+from henwright_core.problem.profile import temperature_at
 from henwright_core.problem.streams import Stream
 
 SMALLEST_SHARE = 0.05
@@ -59,8 +61,29 @@ class Move(NamedTuple):
         return frozenset(map(of, self.events))
 
 
-def ticks_off(streams: Sequence[str]) -> Message:
-    return Message("suggestion.tick_off", "This match ticks off {streams:and}.", streams=streams)
+def ticks_off(network: Network, sides: Iterable[tuple[Place, float]]) -> Message:
+    """Each of the `sides` that it finishes is the place at which that starts, with its duty."""
+    parts = [_part(network, place, duty) for place, duty in sides]
+    return Message("suggestion.tick_off", "This match ticks off {parts:and}.", parts=parts)
+
+
+def _part(network: Network, place: Place, duty: float) -> str:
+    """A whole stream or branch needs only its name."""
+    if not isinstance(stream := network.problem.by_name[place.stream], Stream):
+        return place.stream
+    line = network.lines(stream)[place.line]
+    if duty >= line.load - network.problem.least_piece:
+        return line.label
+    inlet, outlet = (temperature_at(stream.profile, line.place(at)) for at in (place.offset, place.offset + duty))
+    if abs(inlet - outlet) <= tolerances.TEMPERATURE:
+        return Message("suggestion.isothermal_part", "a part of {name} at {level:°C}", name=line.label, level=inlet)
+    return Message(
+        "suggestion.part",
+        "the part of {name} from {inlet:°C bare} to {outlet:°C}",
+        name=line.label,
+        inlet=inlet,
+        outlet=outlet,
+    )
 
 
 def tidy(value: float) -> float:

@@ -11,6 +11,7 @@ from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
+from henwright_core.basics.measures import Measures
 from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -18,7 +19,7 @@ from henwright_core.contracts.hooks import hookimpl
 from henwright_core.pinch.curves import Curves
 from henwright_core.problem.costs import Charge
 from henwright_core.problem.problem import Problem
-from henwright_core.problem.streams import Stream
+from henwright_core.problem.streams import Stream, Utility
 from henwright_plugins.studies.numerics import SAME_FIGURE
 from henwright_plugins.studies.pockets import sink, source
 from henwright_plugins.studies.pump_placement import Placement, Pump, cop_of
@@ -42,13 +43,17 @@ class HeatPumpTarget:
     notes: Sequence[str] = field(default=(), kw_only=True)
 
 
+def _used(curves: Curves, kind: str) -> list[Utility]:
+    """The utilities of a kind that the target uses, lowest grade first."""
+    used = [u for u in curves.problem.available if u.kind == kind and curves.loads[u.name]]
+    return sorted(used, key=lambda utility: utility.target * (1 if kind == "hot" else -1))
+
+
 def _prices(curves: Curves, kind: str) -> list[tuple[float, float]]:
-    """The price and load of each utility of a kind that is used, lowest grade first."""
-    problem, loads = curves.problem, curves.loads
-    used = [u for u in problem.available if u.kind == kind and loads[u.name]]
+    """The price and load of each of those."""
+    problem, loads, used = curves.problem, curves.loads, _used(curves, kind)
     if bare := [utility.name for utility in used if problem.price_of(utility.name) is None]:
         raise MissingData(Message("needs.price", "no price is given for {names:and}", names=bare))
-    used.sort(key=lambda utility: utility.target * (1 if kind == "hot" else -1))
     return [(problem.price_of(utility.name) or 0.0, loads[utility.name]) for utility in used]
 
 
@@ -196,24 +201,46 @@ class _Study:
             )
         else:
             why = Message(
-                "heat_pump.low_cop",
-                "even at the smallest temperature lift, the COP is only {cop}",
+                "heat_pump.power_too_dear",
+                "the power for any pump would cost more than the pump saves in utilities. The highest COP, at the "
+                "smallest temperature lift, is {cop}",
                 cop=_rough(self.cop(least)),
             )
             if hot := self.hot[0][0]:
-                cold, now = self.cold[0][0], self.settings["power_price"] / hot
+                cold = self.cold[0][0]
                 ratio = (self.cop(least) * (hot + cold) - cold) / hot
-                notes = [
-                    Message(
-                        "heat_pump.break_even",
-                        "A heat pump would save money if power cost less than {ratio} times as much as heating. At the "
-                        "given prices, power costs {now} times as much.",
-                        ratio=_rough(ratio),
-                        now=_rough(now),
-                    )
-                ]
+                notes = list(self.break_even_notes(ratio))
         verdict = why.within("No heat pump saves money: {message}.")
         return HeatPumpTarget(None, None, 0.0, 0.0, None, 0.0, ratio, notes=[verdict, *notes])
+
+    def break_even_notes(self, ratio: float) -> Iterator[str]:
+        """The break-even `ratio` is the COP only if cooling is free."""
+        (heating, _), (cooling, _) = self.hot[0], self.cold[0]
+        hot, cold = (_used(self.curves, kind)[0].name for kind in ("hot", "cold"))
+        now = self.settings["power_price"] / heating
+        if heating <= 0 or not 0 < ratio <= now:
+            return
+        yield Message(
+            "heat_pump.break_even",
+            "At that COP, a heat pump would save money if power cost less than {ratio} times as much as the heat from "
+            "{utility}. At the given prices, power costs {now} times as much.",
+            ratio=_rough(ratio),
+            utility=hot,
+            now=_rough(now),
+        )
+        if cooling < 0:
+            yield Message(
+                "heat_pump.credit_lost",
+                "This limit is below the COP because the evaporator would take heat that now earns a credit as "
+                "{utility}.",
+                utility=cold,
+            )
+        elif cooling > 0:
+            yield Message(
+                "heat_pump.cooling_saved",
+                "This limit is above the COP because the pump would also save {utility}.",
+                utility=cold,
+            )
 
     def result(self, pump: Pump, notes: list[str]) -> HeatPumpTarget:
         cop, saving = self.cop(pump), self.saving(pump)
@@ -229,6 +256,12 @@ class _Study:
                 )
             )
         return HeatPumpTarget(*pump, work, cop, saving, ratio, notes=notes)
+
+
+def _power_unit(measures: Measures) -> str:
+    """Where duties are in Btu/h or the like, but power is bought by the kWh, it is in kWe, which is not converted."""
+    is_bought_in_watts = "W" in measures.price_unit("heat_pump.power_price")
+    return "kWe" if is_bought_in_watts and "W" not in measures.power else "kW"
 
 
 def _rough(ratio: float) -> float:
@@ -270,7 +303,7 @@ class HeatPump(Method):
             ["Evaporating temperature (°C)", result.evaporating],
             ["Condenser duty (kW)", result.heat],
             ["Evaporator duty (kW)", result.heat - result.work],
-            ["Compressor power (kW)", result.work],
+            [f"Compressor power ({_power_unit(curves.given.written_in)})", result.work],
             ["COP", result.cop],
             [INPUTS["power_price"], settings_of(curves.given)["power_price"]],
             ["Annual saving, before the pump's capital cost (/year)", result.saving],

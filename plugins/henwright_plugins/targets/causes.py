@@ -25,11 +25,14 @@ def largest(parts: Iterable[tuple[float, T]], penalty: float) -> list[tuple[floa
     return found[:MOST_NAMED]
 
 
-def adding_up(parts: Iterable[Part], penalty: float, rest_of: Callable[[float], Message]) -> list[Message]:
-    """The clauses of the largest parts, and then one for whatever is left of the penalty."""
+def adding_up(
+    parts: Iterable[Part], penalty: float, rest_of: Callable[[float, list[Message]], Message]
+) -> list[Message]:
+    """The clauses of the largest parts, and then one for whatever they leave of the penalty."""
     named = largest(parts, penalty)
     rest = penalty - sum(size for size, _ in named)
-    return [clause for _, clause in named] + ([rest_of(rest)] if named and abs(rest / penalty) >= NEGLIGIBLE else [])
+    clauses = [clause for _, clause in named]
+    return clauses + ([rest_of(rest, clauses)] if named and abs(rest / penalty) >= NEGLIGIBLE else [])
 
 
 def because(penalty: Message, clauses: Iterable[Message]) -> str:

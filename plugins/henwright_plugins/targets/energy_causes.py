@@ -9,7 +9,19 @@ from henwright_core.analysis.design import Design
 from henwright_core.analysis.method import Figures
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.messages import Message
-from henwright_plugins.targets.causes import NEGLIGIBLE, Part, adding_up, adds_or_saves, because, more_or_less
+from henwright_core.network.modifications import equipment, raises_steam
+from henwright_plugins.targets.causes import (
+    MOST_NAMED,
+    NEGLIGIBLE,
+    Part,
+    adding_up,
+    adds_or_saves,
+    because,
+    more_or_less,
+)
+
+ROUNDING = 1e-6
+"""A share of the penalty that is no more than this is not a share at all."""
 
 
 def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
@@ -21,9 +33,13 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
     if pinch.forbidden or not math.isclose(pinch.total, figures.penalty, rel_tol=NEGLIGIBLE):
         return ""
 
-    def rest_of(heat: float) -> Message:
+    def rest_of(heat: float, named: list[Message]) -> Message:
         return Message(
-            "cause.other_heat", "the rest of the design {verb} {duty:kW}", verb=adds_or_saves(heat), duty=abs(heat)
+            "cause.other_heat",
+            "{duty:kW} is {verb} by {sources:and}",
+            duty=abs(heat),
+            verb="added" if heat > 0 else "saved",
+            sources=_other_sources(pinch, named),
         )
 
     penalty = Message(
@@ -34,6 +50,21 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
         kind=kind,
     )
     return because(penalty, _merged(adding_up(_crossings(design, pinch), figures.penalty, rest_of)))
+
+
+def _other_sources(pinch: CrossPinch, named: list[Message]) -> list[str]:
+    """Whatever else has a share of the penalty. If there are many exchangers, they are only counted."""
+    least, said = ROUNDING * abs(pinch.total), {clause.values.get("name") for clause in named}
+    heats = {unit.name: unit.across + unit.heating_below + unit.cooling_above for unit in pinch.units}
+    sources: list[str] = [name for name, heat in heats.items() if abs(heat) > least and name not in said]
+    if len(sources) > MOST_NAMED:
+        sources = [Message("cause.other_exchangers", "{count} other exchangers", count=len(sources))]
+    said = {clause.values.get("stream") for clause in named}
+    if mixed := [stream for stream, heat in pinch.mixing.items() if abs(heat) > least and stream not in said]:
+        sources.append(Message("cause.other_mixing", "mixing on {streams:and}", streams=mixed))
+    if abs(pinch.unmatched) > least and all(clause.code != "cause.remaining_pinch" for clause in named):
+        sources.append("the remaining problem")
+    return sources or ["the rest of the design"]
 
 
 def _merged(clauses: list[Message]) -> list[Message]:
@@ -72,7 +103,12 @@ def _crossings(design: Design, pinch: CrossPinch) -> Iterator[Part]:
             clause = _HEATING_BELOW if crossing.heating_below else _COOLING_ABOVE
         if clause:
             service = "heating" if crossing.heating_below else "cooling"
-            yield heat, clause(name=unit.name, duty=abs(heat), pinch=where, approach=unit.approach, service=service)
+            values = {
+                "approach": unit.approach,
+                "service": service,
+                "kind": equipment(design.problem, unit.hot, unit.cold),
+            }
+            yield heat, clause(name=unit.name, duty=abs(heat), pinch=where, **values)
     for stream, heat in pinch.mixing.items():
         if heat > 0 and not is_threshold and len(design.network.touched.get(stream, ())) > 1:
             yield (
@@ -102,7 +138,8 @@ def _remaining(design: Design, heat: float) -> Message | None:
         return None
     return Message(
         "cause.remaining_pinch",
-        "with {names:and} in place, the remaining problem is pinched at {level:°C} (shifted) and needs {duty:kW} more",
+        "{names:and} {names:leaves|leave} a remaining problem that is pinched at {level:°C} (shifted) and needs "
+        "{duty:kW} more",
         names=names,
         level=level.shifted,
         duty=heat,
@@ -115,20 +152,24 @@ _UPWARDS = partial(
     "cause.below_dtmin",
     "{name} transfers {duty:kW} upwards across {pinch}, with an approach of {approach:K}, which is below ΔTmin",
 )
-_HEATING_BELOW = partial(Message, "cause.heating_below_pinch", "heater {name} supplies {duty:kW} below {pinch}")
-_COOLING_ABOVE = partial(Message, "cause.cooling_above_pinch", "cooler {name} removes {duty:kW} above {pinch}")
+_HEATING_BELOW = partial(Message, "cause.heating_below_pinch", "{kind} {name} supplies {duty:kW} below {pinch}")
+_COOLING_ABOVE = partial(Message, "cause.cooling_above_pinch", "{kind} {name} removes {duty:kW} above {pinch}")
 _NOT_NEEDED = partial(
     Message, "cause.utility_not_needed", "{name} provides {duty:kW} of {service}, where the target has none"
 )
 
 
 def utility_cost_cause(figures: Figures, design: Design) -> str:
-    def rest_of(cost: float) -> Message:
+    def rest_of(cost: float, named: list[Message]) -> Message:
+        others = [clause for size, clause in utility_costs(design) if size and clause not in named]
+        if len(others) == 1:
+            return others[0]
         return Message(
             "cause.other_utilities",
-            "the other utilities cost {cost:/year} {more}",
+            "the changes in {names:and} together {verb} {cost:/year}",
+            names=[clause.values["utility"] for clause in others] or ["the other utilities"],
+            verb="add" if cost > 0 else "save",
             cost=abs(cost),
-            more=more_or_less(cost),
         )
 
     penalty = Message(
@@ -144,11 +185,13 @@ def utility_costs(design: Design) -> Iterator[Part]:
     """What each utility costs beyond its target."""
     for name, duty in design.extra_duties.items():
         cost = duty * (design.problem.price_of(name) or 0.0)
+        is_generated = design.problem.by_name[name].kind == "cold" and raises_steam(name, design.problem)
         yield (
             cost,
             Message(
                 "cause.utility_use",
-                "using {duty:kW} {more} {utility} {verb} {cost:/year}",
+                "{using} {duty:kW} {more} {utility} {verb} {cost:/year}",
+                using="generating" if is_generated else "using",
                 duty=abs(duty),
                 more=more_or_less(duty),
                 utility=name,

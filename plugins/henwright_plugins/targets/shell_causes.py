@@ -17,6 +17,9 @@ from henwright_core.pinch.composites import Intervals
 from henwright_plugins.targets.causes import ENOUGH, because, largest
 from henwright_plugins.targets.units import units_by_region
 
+SAME_APPROACH = 0.05
+"""Approaches that are within so many K are given as one."""
+
 
 class _Shells(NamedTuple):
     unit: Unit
@@ -50,21 +53,19 @@ def shells_cause(figures: Figures, design: Design, xp: float) -> str:
 
 def _needs(named: list[_Shells]) -> Message:
     names, approaches = [shells.unit.name for shells in named], [shells.unit.approach for shells in named]
-    if len(named) > 1 and len({shells.needed for shells in named}) == 1:
-        distinct = dict.fromkeys(round(approach, 2) for approach in approaches)
-        return Message(
-            "cause.shells_needed_by_each",
-            "{names:and} each need {count} shells, for {approaches:an approach|approaches} of {approaches:K and}",
-            names=names,
-            count=named[0].needed,
-            approaches=distinct,
+    counts = [shells.needed for shells in named]
+    if len(named) > 1 and len(set(counts)) == 1:
+        needs = Message(
+            "cause.shells_needed_by_each", "{names:and} each need {count} shells", names=names, count=counts[0]
         )
-    return Message(
-        "cause.shells_needed",
-        "{names:and} {names:needs|need} {counts:and} shells, for {names:an approach|approaches} of {approaches:K and}",
-        names=names,
-        counts=[shells.needed for shells in named],
-        approaches=approaches,
+    else:
+        needs = Message(
+            "cause.shells_needed", "{names:and} {names:needs|need} {counts:and} shells", names=names, counts=counts
+        )
+    if len(named) > 1 and max(approaches) - min(approaches) < SAME_APPROACH:
+        return needs.within("{message}, each with an approach of {approach:K}", approach=min(approaches))
+    return needs.within(
+        "{message}, for {approaches:an approach|approaches} of {approaches:K and}", approaches=approaches
     )
 
 

@@ -144,7 +144,14 @@ def _interval_table(intervals: Intervals, each: Floats, xp: float) -> Table:
 
 def _stream_table(curves: Curves, each: Floats) -> Table:
     every = list(zip(*(part.tolist() for part in stream_shells(curves, each)), strict=True))
-    rows, notes = [], []
+    rows = []
+    notes = [
+        Message(
+            "working.shells_formula",
+            "A stream's N is the sum of N over its intervals, and is counted as at least 1. The shells in a region are "
+            "Σ max(N, 1) over its streams − Σ N over its intervals, rounded up.",
+        )
+    ]
     for region, overall in enumerate(curves.intervals.by_region(each).tolist()):
         in_region = [(owner, count) for owner, home, count in every if home == region]
         rows += [[region + 1, curves.cascade.name(owner), count, max(count, 1.0)] for owner, count in in_region]
@@ -152,8 +159,8 @@ def _stream_table(curves: Curves, each: Floats) -> Table:
         notes.append(
             Message(
                 "working.shells_in_region",
-                "Region {region}: {streams} for the streams − {intervals} for the intervals = {difference}, which "
-                "rounds up to {count} {count:shell|shells}.",
+                "Region {region}: {streams} − {intervals} = {difference}, which rounds up to {count} "
+                "{count:shell|shells}.",
                 region=region + 1,
                 streams=total,
                 intervals=overall,
@@ -161,7 +168,7 @@ def _stream_table(curves: Curves, each: Floats) -> Table:
                 count=whole_shells(total - overall),
             )
         )
-    return Table("Shells for each stream", ["Region", "Stream", "Sum of N", "Raised to at least 1"], rows, notes)
+    return Table("Shells for each stream", ["Region", "Stream", "N", "max(N, 1)"], rows, notes)
 
 
 @hookimpl

@@ -168,8 +168,7 @@ class _Graph:
         if self.crossing and self.loops < self.loops_in_target:
             yield Message(
                 "cause.pinch_ignored",
-                "{names:and} {names:is|are} not confined to one side of a pinch, whereas the target counts separate "
-                "exchangers on each side",
+                "{names:and} {names:spans|span} a pinch, whereas the target counts separate exchangers on each side",
                 names=self.crossing,
             )
 

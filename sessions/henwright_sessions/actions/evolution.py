@@ -96,7 +96,14 @@ def shift(
 @action("step")
 def relax(
     log: Log,
-    load: Annotated[float | None, figure("kW", "shift this duty, whatever its effect on the approaches")] = None,
+    load: Annotated[
+        float | None,
+        figure(
+            "kW",
+            "the duty to shift; a positive duty is shifted whatever its effect on the approaches, but a negative one "
+            "is refused if it takes an exchanger below its minimum approach",
+        ),
+    ] = None,
     *,
     path: Annotated[
         Sequence[str] | None,

@@ -45,6 +45,7 @@ class Candidate:
     command: str
     arguments: Mapping[str, Any]
     finish: Finish | None = field(default=None, kw_only=True)
+    regions: Sequence[int] = field(default=(), kw_only=True, repr=False, metadata={"json": False})
 
     def take(self, session: HasLog, *, note: str | None = None) -> State:
         state: State = ACTIONS[self.action].run(log_of(session).with_origin("suggestion"), **self.arguments, note=note)

@@ -13,6 +13,7 @@ from henwright.cli.options import (
     add_methods,
     add_problem,
     display_of,
+    dtmin_in_file,
     problem_of,
     show_result,
     use_display,
@@ -31,6 +32,7 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
 from henwright_core.network.serialisation import unstructure
 from henwright_core.pinch.curves import Curves
+from henwright_core.problem.problem import Problem
 from henwright_sessions.log.state import State
 
 
@@ -107,8 +109,18 @@ def run_supertarget(options: Options) -> None:
     examples:
       henwright supertarget example:supertargeting --from 5 --to 40 --step 5
     """
-    found = supertarget(problem_of(options, dtmin=options.start), options.start, options.stop, options.step)
-    show_result(options, found, [sweep_table(found)])
+    problem = problem_of(options, dtmin=options.start)
+    found = supertarget(problem, options.start, options.stop, options.step)
+    own = _at_own_dtmin(options, problem) if found.optimum and not options.json else None
+    show_result(options, found, [sweep_table(found, own)])
+
+
+def _at_own_dtmin(options: Options, problem: Problem) -> tuple[float, float] | None:
+    """The ΔTmin in the file and the total annual cost there, if it has one and the utilities can serve it."""
+    if (dtmin := dtmin_in_file(options)) is None:
+        return None
+    cost = targets(evolve(problem, dtmin=dtmin), ["cost"])["cost"]
+    return None if isinstance(cost, Unavailable) else (dtmin, cost.total)
 
 
 def add_sweep(parser: Parser) -> None:

@@ -12,6 +12,8 @@ from henwright_core.actions.pinch_rules import AT_THE_PINCH, meets_cp_rule
 from henwright_core.actions.refusals.shared import with_largest_duty
 from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics import tolerances
+from henwright_core.basics.checks import Kind
+from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure
 from henwright_core.network.pieces import pieces_of
@@ -62,20 +64,41 @@ def infeasible_match(
     return with_largest_duty(refusal, largest)
 
 
+def check_direction(kind: Kind, stream: str, inlet: object, outlet: object) -> None:
+    """Of two given temperatures. They may be equal, on a phase change."""
+    if isinstance(inlet, int | float) and isinstance(outlet, int | float):
+        rise = outlet - inlet
+        if math.isfinite(rise) and (rise if kind == "hot" else -rise) > tolerances.PIN:
+            raise StepRefused(
+                Message(
+                    "match.ends_reversed",
+                    "{stream} is a {kind} stream, so its outlet must be {relation} its inlet, but {last:option} is "
+                    "{outlet:°C typed} and {first:option} is {inlet:°C typed}",
+                    stream=stream,
+                    kind=kind,
+                    relation="below" if kind == "hot" else "above",
+                    first=f"{kind}_in",
+                    last=f"{kind}_out",
+                    inlet=float(inlet),
+                    outlet=float(outlet),
+                )
+            )
+
+
 def _not_enough_heat(pairing: Pairing, duty: float) -> Message:
     slot = min(pairing.hot, pairing.cold, key=lambda slot: slot.room)
     values: dict[str, Any] = {"name": slot.label, "left": slot.room, "short": duty - slot.room}
     if isinstance(pairing.network.problem.by_name[slot.stream], Utility):
         return Message(
             "match.over_maximum_duty",
-            "{name} has only {left:kW} left of its maximum duty, which is {short:kW} too little",
+            "{name} has only {left:kW} left of its maximum duty, {short:kW} less than this match needs",
             **values,
         )
     start, end = pairing.span(slot)
     return Message(
         "match.over_unmatched_duty",
         "{name} has only {left:kW} unmatched in that position (from {start:°C bare} to {end:°C}), "
-        "which is {short:kW} too little",
+        "{short:kW} less than this match needs",
         start=start,
         end=end,
         **values,
@@ -235,7 +258,7 @@ def _out_of_reach(pairing: Pairing, utility: Utility, slot: Slot) -> Message:
     values: dict[str, Any] = dict(
         zip(("too", "serve", "better"), words, strict=True), utility=utility.name, stream=slot.label
     )
-    reach, start = utility.supply - sign * pairing.limit, pairing.span(slot)[0]
+    reach, (start, end) = utility.supply - sign * pairing.limit, pairing.span(slot)
     is_entry_feasible = sign * (utility.target - start) >= pairing.limit - tolerances.APPROACH
     if sign * (pairing.fixed_temperature(slot) - reach) < (0 if slot.at_inlet else tolerances.APPROACH):
         return Message(
@@ -247,16 +270,22 @@ def _out_of_reach(pairing: Pairing, utility: Utility, slot: Slot) -> Message:
             **values,
         )
     if is_entry_feasible and sign * (reach - start) > tolerances.APPROACH:
+        stream = pairing.network.problem.stream(slot.stream)
+        outlet = figure(end, "°C typed")
+        if abs(end - stream.profile[-1][1]) <= tolerances.TEMPERATURE:
+            outlet = outlet.within("its target of {message}")
         return Message(
             "match.utility_serves_part",
-            "No duty is feasible in this position: {utility} is too {too}, and can {serve} {stream} only as far as "
-            "{reach}",
+            "{utility} is too {too} to {serve} {stream} to {outlet}. With a minimum approach of {limit:K}, {utility} "
+            "can {serve} {stream} only as far as {reach}",
             remedy=(
                 "Use {utility} as far as that temperature, and a {better} utility for the rest",
                 "Set the outlet temperature with {cold_out:option}"
                 if is_hot
                 else "Set the outlet temperature with {hot_out:option}",
             ),
+            outlet=outlet,
+            limit=pairing.limit,
             reach=figure(reach, "°C down" if is_hot else "°C up"),
             **values,
         )

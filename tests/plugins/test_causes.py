@@ -3,6 +3,7 @@
 import math
 
 import attrs
+import pytest
 from pytest import approx
 
 import henwright as hw
@@ -44,11 +45,37 @@ def test_exchangers_that_cross_the_pinch_share_a_clause():
     assert causes["hot_utility"].endswith(": E2 and E1 transfer 1000 kW and 500 kW across the pinch.")
 
 
+@pytest.mark.parametrize(
+    ("count", "rest"), [(5, "300 kW is added by E1 and E2"), (7, "1000 kW is added by 4 other exchangers")]
+)
+def test_the_smaller_causes_are_named_or_counted(count, rest):
+    session = textbook()
+    for n in range(count):  # Heaters of 100, 200, 300 kW and so on, one after the other, all below the pinch.
+        state = session.match("steam", "C1", 100 * (n + 1), cold_at=50 * n * (n + 1))
+    assert state.causes["hot_utility"].endswith(f"; {rest}.")
+
+
+def test_steam_that_is_raised_is_said_to_be_generated():
+    raised = hw.Utility("LP", "cold", 120, 120, h=1, price=-40)
+    plant = problem(("H", 200, 150, 10), utilities=[STEAM, raised, attrs.evolve(WATER, price=10)])
+    assert hw.Session.create(plant).match("H", "water").causes["utility_cost"] == (
+        "The utilities cost 25000 a year more than the target: generating 500 kW less LP adds 20000 a year; "
+        "using 500 kW more water adds 5000 a year."
+    )
+
+
+def test_a_penalty_that_rounds_to_nothing_is_left_out_of_a_step():
+    plant = problem(("H1", 200, 100, 10), ("H2", 200, 100, 10), ("C", 50, 150, 20))
+    state = hw.Session.create(plant, only=["area"]).match("H1", "C", 0.01, hot_in=200, cold_in=50)
+    assert 0 < abs(state.analysis["area"].penalty_percent) < 1e-3
+    assert step_lines(state, Display())[-1] == "No penalty: every target can still be met."
+
+
 def test_an_exchanger_that_takes_the_driving_force_of_another_stream():
     # Only H above 160 °C can heat B, and E1 takes all of that for A. So steam must give B its 200 kW.
     session = hw.Session.create(problem(("H", 200, 100, 10), ("A", 50, 90, 10), ("B", 150, 170, 10)))
     causes = session.match("H", "A", hot_in=200).causes
-    assert causes["hot_utility"].startswith("200 kW more hot utility than the target: with E1 in place, the remaining")
+    assert causes["hot_utility"].startswith("200 kW more hot utility than the target: E1 leaves a remaining problem")
     assert values(causes["hot_utility"], "cause.remaining_pinch")["duty"] == approx(200)
 
 
@@ -62,7 +89,7 @@ def test_dear_steam_in_place_of_cheap():
     plant = problem(("C", 50, 90, 10), utilities=[attrs.evolve(STEAM, price=100), cheap, WATER])
     assert hw.Session.create(plant).match("steam", "C").causes["utility_cost"] == (
         "The utilities cost 24000 a year more than the target: using 400 kW more steam adds 40000 a year; "
-        "the other utilities cost 16000 a year less."
+        "using 400 kW less LP saves 16000 a year."
     )
 
 

@@ -145,6 +145,20 @@ def test_limits_on_the_pump_and_one_that_does_not_pay():
     assert above.saving < 0
 
 
+@pytest.mark.parametrize(
+    ("cooling", "words"), [(-100, "below the COP because the evap"), (20, "above the COP because")]
+)
+def test_the_price_of_cooling_explains_why_the_break_even_is_not_the_cop(cooling, words):
+    plant = problem(("H", 60, 59, 1000), ("C", 80, 81, 300))
+    plant = attrs.evolve(plant, utilities=[attrs.evolve(STEAM, price=300), attrs.evolve(WATER, price=cooling)])
+    found = study(plant.with_settings("heat_pump", power_price=3000), "heat_pump")
+    cop = 0.5 * (90 + 273.15) / (90 - 50)
+    assert found.break_even == approx((cop * (300 + cooling) - cooling) / 300, rel=1e-4)
+    assert found.notes[0].endswith("The highest COP, at the smallest temperature lift, is 4.54.")
+    assert "as the heat from steam. At the given prices, power costs 10 times" in found.notes[1]
+    assert words in found.notes[2]
+
+
 def test_with_cheap_steam_the_pump_stands_in_for_the_dear():
     plant = problem(("H", 60, 59, 1000), ("A", 60, 61, 300), ("B", 80, 81, 300))
     cheap = hw.Utility("LP", "hot", 75, 75, price=1)

@@ -36,7 +36,7 @@ def test_the_bath_intervals_and_shells_per_stream():
         [1, 1, 2000, 180, 179, 102, 110, lmtd, 2000 / 0.15, 2000 / 0.15, 4000 / 0.15 / lmtd]
     )
     assert [row[:3] for row in terms.rows[:2]] == [[1, "steam", approx(2000)], [1, "C1", approx(2000)]]
-    sums = [float(note.split(" = ")[1].split(",")[0]) for note in found["shells"][1].notes]
+    sums = [float(note.split(" = ")[1].split(",")[0]) for note in found["shells"][1].notes[1:]]
     assert sums == approx([6.690, 4.590], abs=5e-4)
     assert isinstance(found["cost"], hw.Unavailable)
 
@@ -51,9 +51,7 @@ def test_the_working_adds_up_to_the_targets(problem):
     lmtds = column(intervals, "LMTD")
     assert sum(row[-1] / lmtds[row[0] - 1] for row in terms.rows) == approx(targets["area"].total)
     each, streams = found["shells"]
-    assert sum(column(streams, "Raised to at least")) - sum(column(each, "N")) == approx(
-        sum(targets["shells"].unrounded)
-    )
+    assert sum(column(streams, "max(N, 1)")) - sum(column(each, "N")) == approx(sum(targets["shells"].unrounded))
     assert sum(column(found["cost"][0], "Capital")) == approx(targets["cost"].capital)
 
 

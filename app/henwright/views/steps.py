@@ -4,6 +4,7 @@ from henwright.views.display import Display
 from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
 from henwright.views.targets import in_a_sentence
+from henwright_core.actions.shifting import after_relaxing
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.method import amount
 from henwright_core.basics import tolerances
@@ -125,8 +126,6 @@ def _modifications(work: list[str]) -> str:
 
 
 def _after_shifting(event: LoadShifted, state: State) -> list[str]:
-    from henwright_core.actions.shifting import after_relaxing
-
     network, parent = network_of(state), node_of(state).parent
     is_relaxation = not event.closed and event.load > 0
     lines = [(is_relaxation and failure(state) and after_relaxing(network)) or trade_text(state)]

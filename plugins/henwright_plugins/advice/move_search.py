@@ -31,7 +31,7 @@ from henwright_core.problem.streams import Stream
 from henwright_plugins.advice.finish_moves import finish_moves
 from henwright_plugins.advice.finisher import Finisher
 from henwright_plugins.advice.match_moves import match_moves
-from henwright_plugins.advice.moves import Move, tidy
+from henwright_plugins.advice.moves import Move
 from henwright_plugins.advice.outlook import Outlook
 from henwright_plugins.advice.pairs import pairs_by_promise
 from henwright_plugins.advice.preferences import Preferences, TriedMove
@@ -265,16 +265,17 @@ class MoveSearch:
 
 def _on_small_exchangers(ranked: Sequence[TriedMove]) -> Iterator[str]:
     """For each move. What several complete designs have in common is said only of the first."""
-    duties = [tuple(map(tidy, tried.finish.sliver_duties)) if tried.finish else () for tried in ranked]
+    duties = [tried.finish.sliver_duties if tried.finish else () for tried in ranked]
+    rough = [[f"{duty:.4g}" for duty in small] for small in duties]
     for at, small in enumerate(duties):
-        if not small or small in duties[:at]:
+        if not small or rough[at] in rough[:at]:
             yield ""
             continue
         yield Message(
             "suggestion.small_exchangers",
             "The complete design found after this move{others} has {count} very small {count:exchanger|exchangers}, "
             "of {duties:kW and}.",
-            others=", and after some of the others," if small in duties[at + 1 :] else "",
+            others=", and after some of the others," if rough[at] in rough[at + 1 :] else "",
             count=len(small),
             duties=small,
         )

@@ -22,7 +22,7 @@ def split_moves(outlook: Outlook, pinch: PinchStreams) -> Iterator[Move]:
     rules = rules_at(pinch)
     if rules.count_rule and rules.cp_rule:
         return
-    rule = "CP" if rules.count_rule else "stream number"
+    rule = "CP inequality" if rules.count_rule else "stream count rule"
     for piece, fractions, partners in splits_for(pinch):
         outlook.pause()
         if min(fractions) < SMALLEST_SHARE:
@@ -30,7 +30,7 @@ def split_moves(outlook: Outlook, pinch: PinchStreams) -> Iterator[Move]:
         if split := split_move(outlook.network, outlook.curves, piece, fractions, None, [pinch.side]):
             reason = Message(
                 "suggestion.split_for_pinch_rule",
-                "Splitting {stream} satisfies the {rule} rule {side} the pinch, with branches for {partners:and}.",
+                "Splitting {stream} satisfies the {rule} {side} the pinch, with branches for {partners:and}.",
                 stream=piece.line.label,
                 rule=rule,
                 side=pinch.side,

@@ -11,7 +11,6 @@ from attrs import evolve, field, frozen
 
 from henwright_core.analysis.method import Method
 from henwright_core.basics.errors import MissingData
-from henwright_core.basics.measures import Measures
 from henwright_core.basics.messages import Message
 from henwright_core.basics.plots import Line, Plot
 from henwright_core.basics.tables import Cell, Table
@@ -258,8 +257,9 @@ class _Study:
         return HeatPumpTarget(*pump, work, cop, saving, ratio, notes=notes)
 
 
-def _power_unit(measures: Measures) -> str:
+def _power_unit(problem: Problem) -> str:
     """Where duties are in Btu/h or the like, but power is bought by the kWh, it is in kWe, which is not converted."""
+    measures = problem.written_in
     is_bought_in_watts = "W" in measures.price_unit("heat_pump.power_price")
     return "kWe" if is_bought_in_watts and "W" not in measures.power else "kW"
 
@@ -303,7 +303,7 @@ class HeatPump(Method):
             ["Evaporating temperature (°C)", result.evaporating],
             ["Condenser duty (kW)", result.heat],
             ["Evaporator duty (kW)", result.heat - result.work],
-            [f"Compressor power ({_power_unit(curves.given.written_in)})", result.work],
+            [f"Compressor power ({_power_unit(curves.given)})", result.work],
             ["COP", result.cop],
             [INPUTS["power_price"], settings_of(curves.given)["power_price"]],
             ["Annual saving, before the pump's capital cost (/year)", result.saving],

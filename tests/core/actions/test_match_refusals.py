@@ -103,9 +103,17 @@ def test_a_position_that_the_user_chose_breaks_no_rule():
 @pytest.mark.parametrize(
     ("utility", "stream", "words"),
     [
-        (("hot", 120, 120), (20, 160), "U is too cold, and can heat S only as far as 110 °C"),
+        (
+            ("hot", 120, 120),
+            (20, 160),
+            "heat S to its target of 160 °C. With a minimum approach of 10 K, U can heat S only as far as 110 °C",
+        ),
         (("hot", 120, 120), (115, 160), "U is too cold to heat S from 115 °C, with a minimum approach of 10 K"),
-        (("cold", 30, 40), (100, 20), "U is too hot, and can cool S only as far as 40 °C"),
+        (
+            ("cold", 30, 40),
+            (100, 20),
+            "cool S to its target of 20 °C. With a minimum approach of 10 K, U can cool S only as far as 40 °C",
+        ),
         (("cold", 30, 40), (38, 20), "U is too hot to cool S from 38 °C"),
         (("hot", 300, 100), (120, 160), "U always leaves an exchanger at its target temperature, 100 °C"),
     ],
@@ -115,6 +123,21 @@ def test_a_utility_at_the_wrong_temperature_is_named(utility, stream, words):
     session = session_on(("S", *stream, 1), utilities=[STEAM, WATER, utility])
     sides = ("U", "S") if utility.kind == "hot" else ("S", "U")
     assert words in refusal(session, *sides)
+
+
+def test_an_outlet_that_a_utility_cannot_reach_is_not_called_the_target():
+    utility = hw.Utility("U", "hot", 120, 120, price=1000)
+    session = session_on(("S", 20, 160, 1), utilities=[STEAM, WATER, utility])
+    assert "U is too cold to heat S to 130 °C. " in refusal(session, "U", "S", cold_out=130)
+    assert session.match("U", "S", cold_out=110).network.unit("E1").load == pytest.approx(90)
+
+
+def test_an_outlet_on_the_wrong_side_of_the_inlet():
+    session = session_on(*ABOVE)
+    assert refusal(session, "H", "C1", hot_in=60, hot_out=80) == (
+        "H is a hot stream, so its outlet must be below its inlet, but --hot-out is 80 °C and --hot-in is 60 °C"
+    )
+    assert "outlet must be above its inlet" in refusal(session, "H", "C1", cold_in=120, cold_out=100)
 
 
 def in_units(tmp_path, cli, power, cp):

@@ -58,7 +58,8 @@ def test_positions(session, hot, cold, options, expected):
         ("H1", "C2", {"load": 1e-12}, ["too small"], None),
         ("H1", "C2", {"hot_in": 150}, ["H1", "150 °C", "140 to 50 °C"], None),
         ("H1", "C2", {"hot_in": math.inf}, ["--hot-in", "finite"], None),
-        ("H1", "C2", {"hot_in": 100, "hot_out": 120}, ["not give the inlet and the outlet"], None),
+        ("H1", "C2", {"hot_in": 100, "hot_out": 120}, ["outlet must be below its inlet"], None),
+        ("H1", "C2", {"hot_in": 100, "hot_out": 100}, ["not give the inlet and the outlet"], None),
         ("H1", "C2", {"hot_in": 140, "hot_out": 120, "load": 1}, ["disagree", "5000"], None),
         ("steam", "C2", {"hot_in": 180}, ["cannot be given for steam"], None),
         ("H1", "C2", {"region": 3}, ["no region 3"], None),
@@ -141,7 +142,7 @@ def test_regions_among_several_pinches():
 def test_a_utility_that_cannot_reach_the_target_goes_where_the_energy_target_uses_it():
     low = hw.Utility("LP", "hot", 120, 120, price=1)
     session = hw.Session.create(problem(("C", 20, 160, 10), utilities=[STEAM, low, WATER]))
-    with pytest.raises(hw.StepRefused, match="LP is too cold, and can heat C only as far as 110 °C"):
+    with pytest.raises(hw.StepRefused, match="LP can heat C only as far as 110 °C"):
         session.match("LP", "C", side="above")
     assert ends(session.match("LP", "C")) == (900, 120, 120, 20, 110)
 

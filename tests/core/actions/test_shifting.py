@@ -5,6 +5,8 @@ from pytest import approx
 
 import henwright as hw
 import oracle
+from henwright.views.display import Display
+from henwright.views.steps import step_lines
 from problems import split_design, unit_ends
 
 
@@ -65,3 +67,11 @@ def test_part_of_a_load_round_a_chosen_loop_and_along_a_chosen_path():
 def test_refusals(action, message):
     with pytest.raises(hw.StepRefused, match=message):
         action(split_design())
+
+
+def test_a_relaxation_that_falls_short_says_to_relax_again():
+    session = split_design()
+    session.shift("E6")
+    lines = step_lines(session.relax(1, path=["E2", "E1", "E7"]), Display())  # It needs 4 kW.
+    assert lines[1].startswith("After this shift, E1 is below the minimum approach. Use `henwright relax` again")
+    assert not any("saves" in line for line in lines)

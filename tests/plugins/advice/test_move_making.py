@@ -46,14 +46,18 @@ def test_a_pinch_match_ticks_off_the_smaller_stream_by_a_plain_command(outlook):
     (move,) = [move for move in match_moves(outlook, "H1", "C1") if move.side == "above"]
     assert move.arguments == {"hot": "H1", "cold": "C1", "side": "above"}
     assert move.matches[0].load == approx(120)
-    assert move.reason == "This match ticks off H1."
+    assert move.reason == "This match ticks off the part of H1 from 150 to 90 °C."
     assert move.is_pinch_match
     assert outlook.penalty_of(move.matches[0]) == approx(0, abs=1e-9)
 
 
+def test_a_stream_that_is_ticked_off_from_end_to_end_needs_only_its_name(outlook):
+    assert reasons_by_duty(outlook, "H2", "water", "below")[240] == "This match ticks off H2."
+
+
 def test_a_heater_is_offered_at_tick_off_and_at_the_heating_target(outlook):
     assert reasons_by_duty(outlook, "steam", "C1", "above") == {
-        137.5: "This match ticks off C1.",
+        137.5: "This match ticks off the part of C1 from 70 to 125 °C.",
         107.5: "This is the largest duty that causes no energy penalty.",
     }
 
@@ -113,7 +117,7 @@ def test_a_split_is_offered_only_where_a_rule_is_broken_and_comes_with_its_match
     above, below = outlook.pinches
     assert list(split_moves(outlook, above)) == []
     (move,) = split_moves(outlook, below)
-    assert move.reason == "Splitting H2 satisfies the CP rule below the pinch, with branches for C2 and C1."
+    assert move.reason == "Splitting H2 satisfies the CP inequality below the pinch, with branches for C2 and C1."
     assert [match.cold.stream for match in move.matches] == ["C2", "C1"]
     assert [match.load for match in move.matches] == approx([240 * 135 / 260, 240 * 125 / 260])
 

@@ -26,6 +26,7 @@ from henwright.drawing.scene import (
     wrapped,
 )
 from henwright.views.display import Display
+from henwright.views.states import infeasible_exchangers
 from henwright_core.basics import tolerances
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.messages import Message
@@ -114,6 +115,7 @@ class _GridDiagram:
         self.work: dict[str, list[str]] = {}
         for item in state.retrofit.work if state.retrofit else ():
             self.work.setdefault(item.name, []).extend([item.kind] if item.kind in _BADGES else [])
+        self.infeasible = infeasible_exchangers(state)
         self.pinching = state.network_pinch.units if state.network_pinch else ()
         self.crossing = {
             u.name for at in state.cross_pinch for u in at.units if u.across > 0 or u.heating_below or u.cooling_above
@@ -306,12 +308,13 @@ class _GridDiagram:
                 yield Disc(x, y, RADIUS + 3.5, PAPER, PURPLE, 2.5, about)
             work = self.work.get(unit.name, [])
             edge = (_BADGES[work[0]][1], 3.0) if work else (INK, 1.5)
-            yield Disc(x, y, RADIUS, INK if unit.fault else _TINT[unit.kind], *edge, about=about)
+            yield Disc(x, y, RADIUS, INK if unit.name in self.infeasible else _TINT[unit.kind], *edge, about=about)
             for side, kind in zip((1, -1), work, strict=False):
                 yield from _badge(x + side * 15, y + 11.5, kind)
             yield from _badge(x + 10.5, y - 12, "pinching") if unit.name in self.pinching else ()
             if _fits(unit):
-                yield Label(x, y, unit.name, 9, colour=PAPER if unit.fault else INK, bold=True, about=about)
+                colour = PAPER if unit.name in self.infeasible else INK
+                yield Label(x, y, unit.name, 9, colour=colour, bold=True, about=about)
         x, y = self.x(ends[0].column), self.y(ends[0].row) - 23
         for count, line in enumerate(reversed(_caption(unit, self.pitch - 4))):
             yield Label(x, y - 10 * count, shortened(line, self.pitch - 4, 9), 9, colour=GREY, about=about)
@@ -328,7 +331,7 @@ class _GridDiagram:
             keys.append(("cross-pinch heat transfer", Disc(0, 0, 6, PAPER, PURPLE, 2.5)))
         if self.spanning:
             keys.append(("exchanger spans a pinch", Stroke([], BAND, 9)))
-        if any(unit.fault for unit in self.units.values()):
+        if self.infeasible:
             keys.append(("infeasible", Disc(0, 0, 6, INK)))
         done = [kind for kind in _BADGES if any(kind in kinds for kinds in self.work.values())]
         keys += [(_IN_THE_KEY.get(kind, kind), kind) for kind in done]

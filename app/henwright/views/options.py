@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from henwright.views.display import Display
 from henwright.views.plain import Numbered, Verbatim
 from henwright.views.retrofit import MONEY, verdict
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, parts_of
 from henwright_core.basics.phrases import as_message, joined, sentence
 from henwright_core.basics.tables import Cell, Table
+from henwright_core.basics.text import listed
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_sessions.log.state import State
 from henwright_sessions.searches.retrofit_options import Option, Searched
@@ -21,15 +22,11 @@ if TYPE_CHECKING:
 WIDE, HIGH = 70, 12
 """The size of the plot, in characters and lines."""
 LONGEST_MARK = 12
+MOST_NAMED = 3
+"""How many exchangers the label of a suggestion names."""
 NO_SHARE = 1e-6
 """A share of the gap that is this near to none or to all is rounding."""
-_KINDS = {
-    "area": "Added area",
-    "new": "New exchanger",
-    "resequence": "Resequence",
-    "repipe": "Repipe",
-    "split": "Stream split",
-}
+_PLACES = {"before": "upstream of", "after": "downstream of", "beside": "in parallel with"}
 _STAGES = "Modifications in order of installation, with what each stage adds"
 _MISS = {
     "investment": partial(Message, "closest_option.investment", "investment {value:¤}"),
@@ -83,10 +80,38 @@ def _money(priced: object, keys: Sequence[str] = tuple(MONEY)) -> list[Cell]:
     return [getattr(priced, key) for key in keys]
 
 
+def _label(change: "Modification") -> str:
+    """The kind of modification, and what is modified."""
+    unit = change.arguments.get("unit")
+    if change.kind == "area":
+        parts = {part.code: part.values for part in parts_of(change.text)}
+        for what in "area", "capacity":
+            if added := parts.get(f"modification.more_{what}"):
+                return f"Add {what} to {listed(added['names'], most=MOST_NAMED)}"
+        return "Change duties only"
+    return {
+        "new": f"New exchanger, {change.hot} to {change.cold}",
+        "resequence": f"Resequence {unit}",
+        "repipe": f"Repipe {unit}, {change.hot} to {change.cold}",
+        "split": f"Stream split for {unit}",
+    }.get(change.kind, change.kind)
+
+
+def _labels(changes: Sequence["Modification"]) -> list[str]:
+    """Any that would be the same also say where the exchanger goes."""
+    labels, keys = [*map(_label, changes)], [(side, how) for side in ("hot", "cold") for how in _PLACES]
+    told = []
+    for label, change in zip(labels, changes, strict=True):
+        places = (f"{_PLACES[how]} {name}" for side, how in keys if (name := change.arguments.get(f"{side}_{how}")))
+        told.append(", ".join([label, *dict.fromkeys(places)]) if labels.count(label) > 1 else label)
+    return told
+
+
 def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
+    shown = advice.candidates[:top]
     rows: list[list[Cell]] = [
-        [rank, _KINDS.get(change.kind, change.kind), change.heating, *_money(change)]
-        for rank, change in enumerate(advice.candidates[:top], start=1)
+        [rank, label, change.heating, *_money(change)]
+        for rank, (label, change) in enumerate(zip(_labels(shown), shown, strict=True), start=1)
     ]
     title = Message(
         "advice.modifications_title",
@@ -94,9 +119,7 @@ def suggestions_table(advice: "PlantAdvice", top: int) -> Table:
         shown=len(rows),
         count=len(advice.candidates),
     )
-    return Table(
-        title, ["#", "Modification", "Hot utility (kW)", *MONEY.values()], rows, _money_notes(advice.candidates[:top])
-    )
+    return Table(title, ["#", "Modification", "Hot utility (kW)", *MONEY.values()], rows, _money_notes(shown))
 
 
 def _money_notes(priced: Sequence["Option | Modification"]) -> list[str]:
@@ -144,7 +167,7 @@ def options_table(options: Sequence[Option]) -> Table:
     notes = [
         Message(
             "options.count_note",
-            "The modifications counted are new exchangers, relocations and stream splits, but not added area.",
+            "Structural modifications are new exchangers, relocations and stream splits. Added area is not counted.",
         ),
         *_money_notes(options),
         *(
@@ -155,7 +178,7 @@ def options_table(options: Sequence[Option]) -> Table:
             if not each.feasible
         ),
     ]
-    headings = ["Alternative", "Modifications", "Hot utility (kW)", "Area added (m²)", *MONEY.values()]
+    headings = ["Alternative", "Structural modifications", "Hot utility (kW)", "Area added (m²)", *MONEY.values()]
     return Table("Retrofit options", headings, rows, notes)
 
 

@@ -8,6 +8,7 @@ from henwright_core.basics.tables import Cell, Percent, Table
 from henwright_core.basics.text import number
 from henwright_core.plant.flexibility import Flexibility
 from henwright_core.plant.rating import PAST_TARGET, Rating
+from henwright_core.plant.worth import Worth
 from henwright_core.problem.problem import Problem
 
 _ENDS = {"hot_in": "Hot in", "hot_out": "Hot out", "cold_in": "Cold in", "cold_out": "Cold out"}
@@ -68,8 +69,8 @@ def _units(rating: Rating) -> Table:
         ends = [getattr(case, end) for end in _ENDS for case in (unit.today, unit)]
         share = None if unit.bypass is None else Percent(100 * unit.bypass)
         rows.append([unit.name, unit.today.load, unit.load, *ends, share, unit.bypassed])
-    ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", "rated (°C)")]
-    headings = ["Exchanger", "Duty (kW)", "rated (kW)", *ends_headed, "Bypass", "Stream bypassed"]
+    ends_headed = [heading for name in _ENDS.values() for heading in (f"{name} (°C)", f"Rated {name.lower()} (°C)")]
+    headings = ["Exchanger", "Duty (kW)", "Rated duty (kW)", *ends_headed, "Bypass", "Stream bypassed"]
     case = "in the base case" if rating.today.as_it_stands else "as designed"
     return Table(f"Each exchanger {case}, and as rated", headings, rows)
 
@@ -120,6 +121,31 @@ def _utilities(rating: Rating) -> Table:
     return Table("Utilities", ["Utility", *(f"{heading} (kW)" for heading in columns)], rows, notes)
 
 
+def _why_a_loss(worth: Worth) -> Message | None:
+    cleaning = Message("rating.by_cleaning", "Cleaning {name}", name=worth.name)
+    enlarging = Message("rating.by_enlarging", "Enlarging {name}", name=worth.name)
+    for change, gain in (cleaning, worth.cleaned), (enlarging, worth.enlarged):
+        if gain and gain.dearest:
+            utility, rise = gain.dearest
+            if rise < 0:
+                return Message(
+                    "rating.credit_lost",
+                    "{change} raises the annual utility cost, because the duty of {utility} falls by {duty:kW}, and "
+                    "the credit for that duty is lost.",
+                    change=change,
+                    utility=utility,
+                    duty=-rise,
+                )
+            return Message(
+                "rating.dearer_utility",
+                "{change} raises the annual utility cost, because the duty of {utility} rises by {duty:kW}.",
+                change=change,
+                utility=utility,
+                duty=rise,
+            )
+    return None
+
+
 def _worth(rating: Rating) -> Table:
     rows: list[list[Cell]] = []
     for worth in rating.worth:
@@ -127,8 +153,11 @@ def _worth(rating: Rating) -> Table:
         rows.append([worth.name, *(getattr(gain, key, None) for gain in gains for key in ("heating", "saving"))])
     notes = [
         Message(
-            "rating.savings_of_heating", "Each duty is the reduction in hot utility if only that exchanger is changed."
-        )
+            "rating.savings_of_heating",
+            "Each row is for a change to that exchanger alone. The duty saved is hot utility, and the cost saved is "
+            "for all the utilities together.",
+        ),
+        *filter(None, map(_why_a_loss, rating.worth)),
     ]
     if any(worth.cleaned for worth in rating.worth):
         notes.append(
@@ -139,7 +168,8 @@ def _worth(rating: Rating) -> Table:
         )
     if not all(worth.exact for worth in rating.worth):
         notes.append(Message("rating.first_order", "The smaller savings are first-order estimates."))
-    headings = ["Exchanger", "Cleaning saves (kW)", "worth (/year)", "10% more area saves (kW)", "worth (/year)"]
+    saved = "duty saved (kW)", "cost saved (/year)"
+    headings = ["Exchanger", *(f"{change}: {what}" for change in ("Cleaning", "10% more area") for what in saved)]
     return Table("Savings from cleaning or enlarging each exchanger, largest first", headings, rows, notes)
 
 

@@ -1,22 +1,24 @@
 """A design's state, and its history, as tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from henwright.views.targets import labelled
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
+from henwright_core.analysis.feasibility import inherited
 from henwright_core.analysis.method import Figures
 from henwright_core.analysis.targeting import as_if_steady
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, code_of
 from henwright_core.basics.phrases import as_message, joined, sentence
 from henwright_core.basics.tables import Cell, Percent, Table, by_columns
 from henwright_core.basics.text import listed
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.exchanger import Unit
-from henwright_core.network.paths import path_text, splits_in
+from henwright_core.network.paths import Path, Split, Unmatched, splits_in
 from henwright_core.pinch.regions import region_name
+from henwright_core.plant.assumed_areas import area_notes
 from henwright_core.problem.problem import Problem
 from henwright_sessions.log.records import Record, imported_steps
 from henwright_sessions.log.state import State, analyser_of, network_of, taken_over
@@ -29,9 +31,16 @@ _NEGLIGIBLE = 5e-5
 """Cross-pinch heat under this share of the largest stream's duty would be shown as zero."""
 
 
+def infeasible_exchangers(state: State) -> list[str]:
+    """An existing exchanger whose approach is no worse than in the base case is not one, though it has a `fault`."""
+    names = [unit.name for unit in state.network.units if unit.fault]
+    accepted = inherited(network_of(state)) if names else []
+    return [name for name in names if name not in accepted]
+
+
 def failure(state: State) -> str:
     """A sentence if the design is infeasible; `state.warnings` has the causes."""
-    names = [*(unit.name for unit in state.network.units if unit.fault), *network_of(state).excess()]
+    names = [*infeasible_exchangers(state), *network_of(state).excess()]
     if not names:
         return ""
     return Message("state.infeasible", "The design is infeasible at {names}.", names=listed(names, most=4))
@@ -40,7 +49,9 @@ def failure(state: State) -> str:
 def headline(state: State) -> Message:
     """Whatever is infeasible comes first, and then the network is not called complete."""
     values: dict[str, Any] = {"step": state.step, "summary": state.summary}
-    if state.branch == "main":
+    if code_of(state.summary) == "state.plant_imported" and state.step > 1:
+        step = Message("state.import_steps", "Steps 1 to {step}: {summary}.", **values)
+    elif state.branch == "main":
         step = Message("state.step", "Step {step}: {summary}.", **values)
     elif state.branch:
         step = Message(
@@ -74,20 +85,36 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         columns.setdefault(_FIGURES.get(key, key), [_figure(unit, key) for unit in units])
     if wide:
         columns |= {"U (kW/m²K)": [unit.u for unit in units], "LMTD (K)": [unit.lmtd for unit in units]}
-    notes = [
-        Message("state.split_stream", "{stream} is split: {path}", stream=name, path=path_text(path))
-        for name, path in state.network.paths.items()
-        if any(splits_in(path))
-    ]
+    notes = list(splits_in_words(state))
     if network_of(state).today is not None and any(unit.area for unit in units):
         notes.append(
             Message(
                 "state.area_if_new",
-                "The area in this table is that of a new counter-current exchanger, calculated from the film "
+                "The area and the number of shells in this table are those of a new exchanger for the same duty, and "
+                "not those installed. This area is for counter-current flow, and is calculated from the film "
                 "coefficients. Installed and required areas use each exchanger's own U and number of shells.",
             )
         )
     return by_columns("Exchangers", columns, [*notes, *flow_notes(state)])
+
+
+def splits_in_words(state: State) -> Iterator[str]:
+    def course(path: Path) -> str:
+        return ", then ".join(step(item) for item in path if not isinstance(item, Unmatched))
+
+    def step(item: str | Split) -> str:
+        if isinstance(item, str):
+            return item
+        branches = (
+            f"{100 * branch.fraction:.3g}% "
+            + (f"through {units}" if (units := course(branch.path)) else "in a branch with no exchanger")
+            for branch in item.split
+        )
+        return f"a stream split ({'; '.join(branches)})"
+
+    for name, path in state.network.paths.items():
+        if any(splits_in(path)):
+            yield Message("state.split_stream", "{name} flows through {path}.", name=name, path=course(path))
 
 
 def flow_notes(state: State) -> list[str]:
@@ -133,7 +160,7 @@ def sizes_table(state: State) -> Table:
         "Cost (¤)": [sum(item.cost or 0 for item in work if item.name == unit.name) or None for unit in units],
     }
     note = Message("state.no_shells", "Where no number of shells is shown, the exchanger is counter-current.")
-    return by_columns("Sizes and costs", columns, [note])
+    return by_columns("Sizes and costs", columns, [note, *area_notes(network_of(state))])
 
 
 def zones_table(unit: Unit) -> Table:
@@ -340,7 +367,5 @@ def log_tables(records: Sequence[Record]) -> list[Table]:
         "Note": [line.record.note for line in lines],
     }
     steps = [(line.steps, line.summary, line.record.analysis) for line in lines]
-    log = by_columns(
-        "Log", columns, [Message("log.head_hash", "Hash of the last record: {hash}", hash=records[-1].hash)]
-    )
+    log = by_columns("Log", columns, [Message("log.head_hash", "Head hash: {hash}", hash=records[-1].hash)])
     return [log, penalties_table("Penalties as recorded after each step", steps)]

@@ -21,9 +21,9 @@ from henwright.views.pages import drawn, page
 from henwright.views.plain import used_columns
 from henwright.views.problems import problem_tables
 from henwright.views.retrofit import areas_table, utilities_table
-from henwright.views.states import flow_notes, log_tables, sizes_table, units_table, unmatched_table
+from henwright.views.states import flow_notes, log_tables, sizes_table, splits_in_words, units_table, unmatched_table
 from henwright.writing.contents import MARK, Block, Contents, Cover
-from henwright.writing.summary import key_figures, money_table, proposal, splits_in_words, summary_tables, warnings_of
+from henwright.writing.summary import key_figures, money_table, proposal, summary_tables, warnings_of
 from henwright.writing.workbook import workbook_of
 from henwright_core.basics.activity import doing
 from henwright_core.basics.errors import HenwrightError

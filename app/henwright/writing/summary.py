@@ -1,5 +1,6 @@
 """What a report says first: whether the design is feasible, what it is worth, and what is to be built."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from henwright.views.display import Display
@@ -12,8 +13,14 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import counted
-from henwright_core.network.paths import Path, Split, Unmatched, splits_in
+from henwright_core.network.modifications import equipment
+from henwright_core.network.paths import splits_in
+from henwright_core.plant.assumed_areas import calculated_areas_note, unlimited_areas_note
 from henwright_sessions.log.state import State, network_of
+
+_NOUNS = {"exchanger": "process exchanger"} | {
+    noun: noun for noun in ("fired heater", "heater", "steam generator", "cooler")
+}
 
 
 def _scores(state: State) -> dict[str, Score]:
@@ -27,7 +34,7 @@ def _why_no_saving(state: State) -> list[str]:
 
 
 def warnings_of(state: State) -> list[str]:
-    lines = [*filter(None, [failure(state)]), *state.warnings]
+    lines = [line for line in (failure(state), *state.warnings, calculated_areas_note(network_of(state))) if line]
     if not state.complete:
         lines.append(
             Message(
@@ -42,10 +49,9 @@ def warnings_of(state: State) -> list[str]:
 def proposal(state: State) -> str:
     if state.retrofit:
         return joined([verdict_on(state), *state.retrofit.notes])
-    kinds = [unit.kind for unit in state.network.units]
+    kinds = Counter(equipment(state.problem, unit.hot, unit.cold) for unit in state.network.units)
     splits = sum(len(list(splits_in(path))) for path in state.network.paths.values())
-    nouns = {"exchanger": "process exchanger", "heater": "heater", "cooler": "cooler"}
-    parts = [counted(kinds.count(kind), noun) for kind, noun in nouns.items() if kind in kinds]
+    parts = [counted(kinds[kind], noun) for kind, noun in _NOUNS.items() if kinds[kind]]
     if not parts:
         return Message("report.no_exchangers", "No exchanger has been placed yet.")
     recovered = sum(unit.load for unit in state.network.units if unit.kind == "exchanger")
@@ -56,25 +62,6 @@ def proposal(state: State) -> str:
         so_far="" if state.complete else " so far",
         recovered=float(recovered),
     )
-
-
-def splits_in_words(state: State) -> Iterator[str]:
-    def course(path: Path) -> str:
-        return ", then ".join(step(item) for item in path if not isinstance(item, Unmatched))
-
-    def step(item: str | Split) -> str:
-        if isinstance(item, str):
-            return item
-        branches = (
-            f"{100 * branch.fraction:.3g}% "
-            + (f"through {units}" if (units := course(branch.path)) else "in a branch with no exchanger")
-            for branch in item.split
-        )
-        return f"a stream split ({'; '.join(branches)})"
-
-    for name, path in state.network.paths.items():
-        if any(splits_in(path)):
-            yield Message("report.stream_path", "{name} flows through {path}.", name=name, path=course(path))
 
 
 def key_figures(state: State, display: Display) -> list[tuple[str, str]]:
@@ -111,6 +98,7 @@ def summary_tables(state: State, today: State | None) -> Iterator[Table]:
         change: list[Cell] = [now.projected, None if notes else was - now.projected] if has_changed else [None, None]
         rows.append([labelled(now.label, now.unit), was, *change, now.target])
     headings = ["", "Base case", "This design", "Saving", "Target"]
+    notes += filter(None, [unlimited_areas_note(network_of(state))])
     yield Table("Utility use and cost", headings, rows, notes, units_in_rows=True)
     yield work_table(state.retrofit)
 

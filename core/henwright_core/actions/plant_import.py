@@ -73,6 +73,7 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
     kept: dict[str, list[Adjustment]] = {}
     for adjustment in adjustments:  # That of a stream's duty is kept with the first unit.
         kept.setdefault(adjustment.name if adjustment.figure != "duty" else working[0].name, []).append(adjustment)
+    sized_by_u = []
     for surveyed in working:
         placed = whole.units[surveyed.name]
         if (unit := sized(whole, placed)).approach < -tolerances.APPROACH:
@@ -84,7 +85,18 @@ def resolve_take_over(problem: Problem, network: object, tolerance: float | None
             raise exchanger_fault(unit.name, remedied)
         installed = _installed(surveyed, unit, survey.tabled, kept.get(unit.name, []))
         warnings += _doubts(problem, surveyed, unit, installed, tolerance)
+        if surveyed.u and installed.area and not (surveyed.area or surveyed.ua):
+            sized_by_u.append(unit.name)
         events.append(UnitPlaced(unit.name, unit.load, placed.hot, placed.cold, existing=True, installed=installed))
+    if sized_by_u:
+        warnings.append(
+            Message(
+                "import.area_from_u",
+                "no area was read for {names:and}, so {names:its|each} installed area is assumed to be the area that "
+                "the base-case duty requires at the U given",
+                names=sized_by_u,
+            )
+        )
     if survey.tabled and (bare := [name for name, path in paths.items() if not path and not problem.stream(name).soft]):
         warnings.append(
             Message(

@@ -112,7 +112,7 @@ def resolve_redesign(network: Network, design: ProposedDesign) -> DutiesOptimise
         branches=tuple(_branch(stream, paths, design.split_off) for stream in more_branches.elements()),
         more_area=tuple(unit.name for unit in larger if unit.area != 0),
         more_capacity=tuple(unit.name for unit in larger if unit.area == 0),
-        idled=tuple(unit.name for unit in before.units if unit.name not in result.units),
+        idled=tuple(unit.name for unit in before.units if unit.existing and unit.name not in result.units),
     )
 
 

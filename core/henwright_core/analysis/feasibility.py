@@ -84,6 +84,22 @@ def exchanger_fault(unit: Unit) -> Message:
     return Message("infeasible.exchanger", "{name} is infeasible: {fault}", name=unit.name, fault=unit.fault)
 
 
+def inherited_approach(network: Network, unit: Unit) -> Message:
+    """The warning for an exchanger that is `inherited`."""
+    base = network.today or network
+    was = sized(base, base.units[unit.name]).approach
+    said = Message(
+        "plant.inherited_approach",
+        "{name} has an approach of {approach:K apart}, below the minimum approach of {limit:K apart}",
+        name=unit.name,
+        approach=unit.approach,
+        limit=unit.limit,
+    )
+    if unit.approach > was + tolerances.APPROACH:
+        return said.within("{message}, but no smaller than the {was:K} of the base case.", was=was)
+    return said.within("{message}, as in the base case.")
+
+
 def overload(network: Network, name: str, excess: float) -> Message:
     """For a stream or utility from which its exchangers take `excess` kW too much."""
     values: dict[str, Any] = {"exchangers": _exchangers_on(network, name), "name": name, "excess": excess}

@@ -303,7 +303,7 @@ class NetworkRebalanced(_Reloaded):
 
 _NEW_DUTIES = partial(Message, "rebalancing.duties", "the {names:duty|duties} of {names:and} {verb} changed")
 _INTO_SERVICE = partial(Message, "rebalancing.into_service", "{names:and} {verb} brought into service")
-_OUT_OF_SERVICE = partial(Message, "rebalancing.out_of_service", "{names:and} {verb} taken out of service")
+_REMOVED = partial(Message, "rebalancing.removed", "{names:and} {verb} removed, having no duty left")
 
 
 def _passive(tense: Tense, names: Sequence[str]) -> str:
@@ -332,7 +332,7 @@ class UnitRearranged(NetworkRebalanced):
         groups = (
             (_NEW_DUTIES, [name for name, load in others.items() if load and name not in self.sides]),
             (_INTO_SERVICE, [name for name in others if name in self.sides]),
-            (_OUT_OF_SERVICE, [name for name, load in others.items() if not load]),
+            (_REMOVED, [name for name, load in others.items() if not load]),
         )
         if changes := [change(verb=_passive(tense, names), names=names) for change, names in groups if names]:
             return step.within("{message}. To keep the heat balance, {changes:semicolons}", changes=changes)
@@ -386,6 +386,7 @@ class DutiesOptimised(NetworkRebalanced):
     more_capacity: tuple[str, ...] = ()
     """Those that grow and are priced on their duty, such as furnaces."""
     idled: tuple[str, ...] = ()
+    """The existing exchangers that are left with no duty. Any other such exchanger was only proposed."""
     recorded_wording: str = ""
 
     @property
@@ -397,6 +398,7 @@ class DutiesOptimised(NetworkRebalanced):
             (partial(Message, "modification.more_area", "Add area to {names:and}"), self.more_area),
             (partial(Message, "modification.more_capacity", "Add capacity to {names:and}"), self.more_capacity),
             (partial(Message, "modification.out_of_service", "Take {names:and} out of service"), self.idled),
+            (partial(_removal, tense=PROPOSED), [n for n, load in self.loads.items() if not (load or n in self.idled)]),
         )
         return _as_sentences(changes + [change(names=names) for change, names in groups if names])
 

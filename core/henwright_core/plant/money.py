@@ -103,6 +103,8 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
                 "and the exchangers that they will need are not yet costed.",
             )
         )
+    if work and saving == 0 and not changed and is_complete(network):
+        notes.append(_why_no_saving(units, today, tolerances.SAVED * problem.heat))
     if _supplies_and_duties(problem) != _supplies_and_duties(today.problem):
         notes.append(
             Message(
@@ -121,6 +123,29 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         utilities=uses,
         notes=notes,
         adjustments=[made for unit in today.in_order() if unit.installed for made in unit.installed.adjustments],
+    )
+
+
+def _why_no_saving(units: Sequence[Unit], today: Network, least: float) -> Message:
+    """Every utility has the duty that it has in the base case. A change of duty under `least` is not named."""
+    rises = {unit.name: unit.load for unit in units if not unit.utility}
+    for unit in today.in_order():
+        if all(side in today.touched for side in unit.sides):
+            rises[unit.name] = rises.get(unit.name, 0.0) - unit.load
+    gainers, losers = ([name for name, rise in rises.items() if sign * rise > least] for sign in (1, -1))
+    if not (gainers and losers):
+        return Message(
+            "retrofit.same_recovery",
+            "The hot and cold utility are unchanged, because the process exchangers recover no more heat than in the "
+            "base case.",
+        )
+    return Message(
+        "retrofit.duty_only_moved",
+        "The hot and cold utility are unchanged, because no more heat is recovered: {duty:kW} of duty has only moved "
+        "from {losers:and} to {gainers:and}.",
+        duty=sum(rises[name] for name in gainers),
+        losers=losers,
+        gainers=gainers,
     )
 
 

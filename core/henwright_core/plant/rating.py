@@ -159,19 +159,24 @@ def _phase_change_missed(name: str, temperature: float, heat: float) -> Message:
     )
 
 
-def _off_target(name: str, outlet: float, target: float, short: float) -> Message:
-    values: dict[str, Any] = {"name": name, "outlet": outlet, "target": target, "duty": abs(short)}
-    if short > 0:
-        return Message(
-            "rating.short_of_target",
-            "{name} leaves at {outlet:°C apart}, {duty:kW} short of its target of {target:°C apart}.",
-            **values,
+def _off_target(name: str, kind: str | None, outlet: float, target: float, short: float) -> Message:
+    """On a phase change, a stream can miss its duty and still be at its target temperature."""
+    if abs(outlet - target) > tolerances.ON_TARGET:
+        where = Message(
+            "rating.outlet_off_target",
+            "at {outlet:°C apart}, {gap:K} {side} its target of {target:°C apart}",
+            outlet=outlet,
+            gap=abs(outlet - target),
+            side="above" if outlet > target else "below",
+            target=target,
         )
-    return Message(
-        "rating.past_target",
-        "{name} leaves at {outlet:°C apart}, {duty:kW} past its target of {target:°C apart}.",
-        **values,
-    )
+    else:
+        where = Message("rating.outlet_on_target", "at its target of {target:°C}, during a phase change", target=target)
+    done = "cooled" if kind == "hot" else "heated"
+    values: dict[str, Any] = {"name": name, "where": where, "done": done, "duty": abs(short)}
+    if short > 0:
+        return Message("rating.short_of_target", "{name} leaves {where} (under{done} by {duty:kW}).", **values)
+    return Message("rating.past_target", "{name} leaves {where} (over{done} by {duty:kW}).", **values)
 
 
 def _too_small(needed: float, has: float, *, is_ua: bool) -> Message:
@@ -346,7 +351,8 @@ class _RatedCase:
                 if not stretch.slope and end <= start:
                     yield _phase_change_missed(name, stretch.temperature, (end - stretch.place) * flow)
             if self._is_off_target(name):
-                yield _off_target(name, curve.at(self.sheet.end(name)), curve.at(curve.duty), self._short(name))
+                outlet, target = curve.at(self.sheet.end(name)), curve.at(curve.duty)
+                yield _off_target(name, self.problem.stream(name).kind, outlet, target, self._short(name))
         for unit in units:
             if unit.load < 0:
                 yield Message(
@@ -408,4 +414,4 @@ class _RatedCase:
         utilities = {name: unit.utility for name, unit in self.units.items() if unit.utility}
         prices = {name: price for name, u in utilities.items() if (price := self.problem.price_of(u)) is not None}
         heaters = [name for name in utilities if self.units[name].kind == "heater"]
-        return ranked(self.sheet, clean, heaters, prices if len(prices) == len(utilities) else None)
+        return ranked(self.sheet, clean, heaters, utilities, prices if len(prices) == len(utilities) else None)

@@ -7,7 +7,7 @@ and is not marked `exact`.
 
 from collections.abc import Collection, Mapping
 
-from attrs import frozen
+from attrs import field, frozen
 
 from henwright_core.basics import tolerances
 from henwright_core.exchangers.surface import Surface
@@ -26,6 +26,8 @@ class Gain:
 
     heating: float
     saving: float | None
+    dearest: tuple[str, float] | None = field(default=None, kw_only=True, metadata={"json": False})
+    """If the saving is negative: the utility that adds most to the cost, and the kW by which its duty rises."""
 
 
 @frozen
@@ -39,12 +41,18 @@ class Worth:
 
 
 def ranked(
-    sheet: Flowsheet, clean: Mapping[str, Surface], heaters: Collection[str], prices: Mapping[str, float] | None
+    sheet: Flowsheet,
+    clean: Mapping[str, Surface],
+    heaters: Collection[str],
+    utilities: Mapping[str, str],
+    prices: Mapping[str, float] | None,
 ) -> list[Worth]:
-    """Best first. `prices` are for each heater's and cooler's duty. The flowsheet is solved, and is left as it was."""
+    """Best first. `utilities` and `prices` are by heater or cooler. The flowsheet is solved, and is left as it was."""
     system, solved = sheet.system, list(sheet.system.values)
     totals = [[(sheet.loads[name], 1.0) for name in heaters]]
     totals.append([(sheet.loads[name], price) for name, price in (prices or {}).items()])
+    price_of = {utilities[name]: price for name, price in (prices or {}).items()}
+    totals += [[(sheet.loads[name], 1.0) for name in utilities if utilities[name] == used] for used in price_of]
     slopes = [system.sensitivities(total) for total in totals]
     noises = [NOISE * sum(abs(weight * solved[n]) for n, weight in total) for total in totals]
     unconverged: set[str] = set()
@@ -59,8 +67,12 @@ def ranked(
         elif exact:
             unconverged.add(name)
         sheet.surfaces[name], system.values = was, list(solved)
-        heating, saving = (fall if abs(fall) > noise else 0.0 for fall, noise in zip(falls, noises, strict=True))
-        return Gain(heating, None if prices is None else saving)
+        heating, saving, *drops = (
+            fall if abs(fall) > noise else 0.0 for fall, noise in zip(falls, noises, strict=True)
+        )
+        rises = [(used, -drop) for used, drop in zip(price_of, drops, strict=True)]
+        dearest = max(rises, key=lambda rise: price_of[rise[0]] * rise[1]) if saving < 0 else None
+        return Gain(heating, None if prices is None else saving, dearest=dearest)
 
     def worth(name: str, exact: bool) -> Worth:
         larger = sheet.surfaces[name]._replace(area=ENLARGED * sheet.surfaces[name].area)

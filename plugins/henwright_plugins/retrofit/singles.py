@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from henwright_core.actions import rearranging
@@ -14,6 +15,7 @@ from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_core.contracts.retrofit_goal import Goal, Kind, Terms, goal_of
 from henwright_core.contracts.retrofit_judge import NOISE, Judge, PricedDesign
 from henwright_core.network.events import DutiesOptimised
+from henwright_core.network.modifications import raises_steam
 from henwright_core.network.network import Network
 from henwright_core.plant.appraisal import Appraisal
 from henwright_plugins.optimiser.layout import SearchSpace, StructuralChange
@@ -28,6 +30,10 @@ MOST_HELPED, LEAST_HELP = 2, 0.02
 LEAST_SAVING = 1e-4
 """It names a utility whose use falls or rises by this share."""
 _LESS_AREA = Message("modification.less_area", "would need less area")
+_SAVES = partial(Message, "modification.utility_saved", "save {duty:kW} of {utility}")
+_USES = partial(Message, "modification.utility_raised", "use {duty:kW} more {utility}")
+_GENERATES = partial(Message, "modification.steam_generated", "generate {duty:kW} {more} {utility}")
+_COOLS = partial(Message, "modification.cooling_changed", "{verb} the duty of {utility} by {duty:kW}")
 
 
 def _enlarging_only(network: Network, goal: Goal, enlarge: Collection[str]) -> Goal:
@@ -152,7 +158,7 @@ def _areas(judge: Judge, anywhere: PricedDesign, solver: Solver) -> Iterator[Sin
 
 def _area(judge: Judge, found: PricedDesign, name: str | None) -> SingleChange:
     text = resolve_redesign(judge.network, found.design).where or Message(
-        "modification.shift_duties", "Redistribute the duties"
+        "modification.shift_duties", "Change the duties of the exchangers, with no added area"
     )
     effect = _relieved(judge.now, found.figures)
     reason = Message("modification.area_only", "This needs no change to the pipework, and {effect}.", effect=effect)
@@ -211,17 +217,17 @@ def _changed(
 
 
 def _relieved(before: Appraisal, after: Appraisal) -> Message:
-    was, now = before.network.drawn, after.network.drawn
-    falls = {name: load - (now.get(name) or 0.0) for name, load in sorted(was.items())}
-    saved = [
-        Message("modification.utility_saved", "{duty:kW} of {utility}", duty=fall, utility=name)
-        for name, fall in falls.items()
-        if fall > LEAST_SAVING * was[name]
-    ]
-    effect = Message("modification.saves", "would save {savings:and}", savings=saved) if saved else _LESS_AREA
-    raised = [
-        Message("modification.utility_raised", "{utility} by {duty:kW}", utility=name, duty=rise)
-        for name, load in sorted(now.items())
-        if (rise := load - (was.get(name) or 0.0)) > LEAST_SAVING * load
-    ]
-    return effect.within("{message}, while raising the duty of {raised:and}", raised=raised) if raised else effect
+    """What would happen to each utility: the hot ones first."""
+    was, now, problem = before.network.drawn, after.network.drawn, after.network.problem
+    effects = []
+    for utility in sorted(problem.available, key=lambda utility: (utility.kind != "hot", utility.name)):
+        old, new = was.get(utility.name) or 0.0, now.get(utility.name) or 0.0
+        if abs(new - old) <= LEAST_SAVING * max(old, new):
+            continue
+        if utility.kind == "hot":
+            effect = _USES if new > old else _SAVES
+        else:
+            effect = _GENERATES if raises_steam(utility.name, problem) else _COOLS
+        more, verb = ("more", "increase") if new > old else ("less", "reduce")
+        effects.append(effect(utility=utility.name, duty=abs(new - old), more=more, verb=verb))
+    return Message("modification.effects", "would {effects:and}", effects=effects) if effects else _LESS_AREA

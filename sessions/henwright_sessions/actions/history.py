@@ -196,6 +196,16 @@ def switch(
     """
 
     def switched() -> list[Event]:
+        if to == BASE_CASE and to not in log.cursor.branches and (imported := imported_steps(log.journal.records)):
+            raise StepRefused(
+                Message(
+                    "switch.base_case",
+                    "there is no alternative named '{name}'. The base case is step {step}",
+                    remedy="To go back to the base case, switch to step {step}",
+                    name=to,
+                    step=imported[-1],
+                )
+            )
         if isinstance(to, str):
             return [Switched(branch_of(log.cursor, to).tip.step, to)]
         return [Switched(_design_after(log, to))]

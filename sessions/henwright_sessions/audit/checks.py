@@ -14,6 +14,7 @@ from henwright_core.basics.errors import HenwrightError, SessionError
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure
 from henwright_core.network.pieces import is_complete
+from henwright_core.plant.assumed_areas import calculated_areas_note
 from henwright_core.problem.problem import Problem
 from henwright_sessions.audit.money import money_objections
 from henwright_sessions.audit.network import objections
@@ -152,9 +153,11 @@ def _check_network(state: State, findings: list[Finding], notes: list[str]) -> N
             notes.append(
                 Message(
                     "audit.retrofit_confirmed",
-                    "The areas, the investment and the saving against the base case are confirmed.",
+                    "An independent calculation confirms the required areas, the investment and the saving against the "
+                    "base case. The audit cannot check the installed areas against the real plant.",
                 )
             )
+    notes += filter(None, [calculated_areas_note(network)])
 
 
 def _check_head(records: Sequence[Record], head: str, findings: list[Finding], notes: list[str]) -> None:

@@ -10,7 +10,7 @@ from attrs import field, frozen
 from henwright_core.analysis.analyser import Analyser, Analysis, Score, Tally
 from henwright_core.analysis.crossing import CrossPinch
 from henwright_core.analysis.design import Design
-from henwright_core.analysis.feasibility import exchanger_fault, overload
+from henwright_core.analysis.feasibility import exchanger_fault, inherited, inherited_approach, overload
 from henwright_core.basics.messages import Message, code_of
 from henwright_core.basics.phrases import as_message, sentence
 from henwright_core.contracts.optimiser import NetworkPinch, Optimiser
@@ -72,7 +72,8 @@ class Trade:
 class State:
     """Two states are equal when their designs and analyses are, at whatever step.
 
-    `step` counts every record in the log, undo and redo too. `warnings` names anything that is infeasible.
+    `step` counts every record in the log, undo and redo too. `warnings` names anything that is infeasible, and any
+    existing exchanger that is below the minimum approach as it is in the base case.
     """
 
     step: int = field(eq=False)
@@ -226,8 +227,10 @@ class Assessor:
 
 def _warnings(cursor: Cursor, tally: Tally, left: Curves | None) -> Iterator[Message]:
     network = cursor.node.network
-    yield from (sentence(exchanger_fault(unit)) for unit in tally.faults)
+    accepted = inherited(network) if tally.faults else []
+    yield from (sentence(exchanger_fault(unit)) for unit in tally.faults if unit.name not in accepted)
     yield from (sentence(overload(network, name, heat)) for name, heat in network.excess().items())
+    yield from (inherited_approach(network, unit) for unit in tally.faults if unit.name in accepted)
     if network.problem.has_soft and is_complete(network):
         yield from _gaps_upstream(network)
     if cursor.redo and isinstance(undone := cursor.redo.node.event, UnitPlaced) and undone.existing:

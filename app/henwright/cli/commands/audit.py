@@ -13,7 +13,8 @@ from henwright_sessions.audit.checks import audited_problem
 def run_audit(options: Options) -> int:
     """Check a session's records, its recorded analyses and its final network.
 
-    If a check fails, the audit names the first step at fault, and exits with 1.
+    If a check fails, the audit names the first record at fault, or the fault in the
+    final network, and exits with 1.
 
     Each record has a hash (a checksum) that also covers the records before it. The
     last one is the head hash. The file alone cannot show that its last steps were

@@ -106,14 +106,17 @@ def _designs_named(options: Options, session: Session) -> tuple[str | int | None
     return before[0] if before else None, after[0] if after else None, None if at is None else words[at]
 
 
+def _called(which: str | int | None, step: int, session: Session) -> str:
+    if which == BASE_CASE and which not in log_of(session).cursor.branches:
+        return f"the base case, step {step}"
+    return f"{which}, step {step}" if isinstance(which, str) else f"step {step}"
+
+
 def run_compare(options: Options) -> None:
     session = session_of(options)
     first, second, other = _designs_named(options, session)
     found = session.compare(first, second, other=other)
-    a, b = (
-        f"{which}, step {step}" if isinstance(which, str) else f"step {step}"
-        for which, step in ((first, found.first), (second, found.second))
-    )
+    a, b = _called(first, found.first, session), _called(second, found.second, session)
     show_result(options, found, comparison_tables(found, a, b))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from henwright_core.actions.refusals.shared import at_maximum_duty, with_largest_duty
+from henwright_core.actions.refusals.shared import with_largest_duty
 from henwright_core.actions.repiping import Spot
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
@@ -116,7 +116,7 @@ def with_easing(refusal: Message) -> Message:
 def at_minimum_approach(name: str, approach: float) -> Message:
     return Message(
         "rebalancing.at_minimum_approach",
-        "{name} reaches its minimum approach of {approach:K}",
+        "the approach of {name} would fall below the minimum of {approach:K}",
         name=name,
         approach=approach,
     )
@@ -125,9 +125,10 @@ def at_minimum_approach(name: str, approach: float) -> Message:
 def used_up(exchangers: Sequence[str], streams: Sequence[str], utilities: Sequence[str]) -> Message:
     """What is exhausted at the last feasible duty. It is empty if nothing is."""
     at_target = (
-        Message("rebalancing.at_target", "{name} reaches its target temperature", name=name) for name in streams
+        Message("rebalancing.at_target", "{name} would pass its target temperature", name=name) for name in streams
     )
-    return joined([no_duty_left(exchangers) if exchangers else "", *at_target, *map(at_maximum_duty, utilities)], "and")
+    full = (Message("rebalancing.at_maximum_duty", "{name} would exceed its maximum duty", name=u) for u in utilities)
+    return joined([no_duty_left(exchangers) if exchangers else "", *at_target, *full], "and")
 
 
 def no_duty_left(names: Sequence[str]) -> Message:

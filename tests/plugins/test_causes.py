@@ -120,7 +120,7 @@ def test_only_the_exchanger_that_raised_the_area_is_named():
 def test_area_that_is_saved_by_recovering_less_heat():
     state = textbook().match("H2", "C1", 1000, hot_in=160, cold_in=40)
     assert state.causes["area"].endswith("less heat is recovered, because of cross-pinch heat transfer in E1.")
-    assert "E1 is not confined to one side of a pinch" in state_analysis_table(state).notes[-2]
+    assert "E1 spans a pinch" in state_analysis_table(state).notes[-2]
 
 
 def test_a_step_gives_a_cause_only_if_it_raised_the_penalty():

@@ -8,6 +8,7 @@ from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import figure, joined
 from henwright_core.basics.tables import Cell, Table
 from henwright_core.exchangers.installed import Adjustment
+from henwright_core.plant.assumed_areas import area_notes
 from henwright_core.plant.money import Retrofit
 from henwright_sessions.log.state import State, network_of
 
@@ -95,7 +96,7 @@ def areas_table(state: State) -> Table:
     rows += [[name, "idle", load, 0, *[None] * 5] for name, load in was.items() if done.get(name) == "idle"]
     areas = [f"{what} (m²)" for what in ("Installed", "Required", "Added")]
     headings = ["Exchanger", "Modification", "Base case (kW)", "Duty (kW)", "U (kW/m²K)", "LMTD (K)", *areas]
-    return Table("Areas, at each exchanger's own U", headings, rows)
+    return Table("Areas, at each exchanger's own U", headings, rows, area_notes(network_of(state)))
 
 
 def work_table(retrofit: Retrofit) -> Table:

@@ -215,8 +215,7 @@ def _undivided(state: State | None) -> Message:
         )
     return Message(
         "analysis.pinch_spanned",
-        "{names:and} {names:is|are} not confined to one side of a pinch, so there are no separate figures for each "
-        "side.",
+        "{names:and} {names:spans|span} a pinch, so there are no separate figures for each side.",
         names=names,
     )
 
@@ -285,8 +284,9 @@ def trade_text(state: State) -> str:
             return ""
         return Message(
             "trade.not_yet_feasible",
-            "This saves {count} {count:exchanger|exchangers}. The energy penalty will be known once the design is "
-            "feasible again.",
+            "The design has {count} {count:exchanger|exchangers} fewer than at step {step}. The energy penalty will be "
+            "known once the design is feasible again.",
+            step=trade.since,
             count=trade.units_saved,
         )
     figures = (

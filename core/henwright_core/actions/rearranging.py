@@ -240,7 +240,7 @@ class _Rearranger:
             return ""
         after = found.apply(self.network)
         tight = [
-            refusals.at_minimum_approach(unit.name, member.floor)
+            refusals.at_minimum_approach(unit.name, member.floor, limit_of(self.problem, *unit.sides))
             for unit in after.in_order()
             if unit.name in self._too_close and (member := member_of(unit, after)).spare < AT_LIMIT
         ]

@@ -36,7 +36,7 @@ def test_from_two_spreadsheets_to_a_payback(page, served, tmp_path):
     money, headline = page.locator("#plant"), page.locator("#headline")
     button(page, "Exchanger E-110").first.click()
     page.locator("#unit [name=load]").fill("17000")
-    expect(page.locator("#outcome")).to_contain_text("E-108 reaches its minimum approach")
+    expect(page.locator("#outcome")).to_contain_text("approach of E-108 would fall below the minimum")
     page.locator("#unit [name=load]").fill("11000")
     expect(money).to_contain_text("870,000")
     button(page, "Change duty").click()

@@ -61,10 +61,11 @@ def test_an_existing_unit_under_the_limit_is_flagged_and_passes_the_audit_with_a
     assert session.state.cross_pinch[0].total == -5
     audit = session.audit()
     assert audit.ok
-    assert audit.notes == [
+    assert audit.notes[:1] == [
         "X has an approach of 5 K, which is below the minimum approach of 10 K. "
         "The audit accepts this, because the exchanger is part of the existing plant."
     ]
+    assert [note.code for note in audit.notes[1:]] == ["plant.areas_assumed"]
 
 
 def test_loads_rounded_by_another_program_still_complete_it():

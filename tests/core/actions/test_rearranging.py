@@ -63,7 +63,8 @@ def test_an_emptied_cooler_falls_idle_and_comes_back_for_nothing():
     units = [("X", "H", "C", 500, {"area": 100, "u": 0.5}), ("K", "H", "water", 500), ("F", "furnace", "C", 1500)]
     session = plant([("H", 200, 100, 10), ("C", 20, 220, 10)], units)
     assert session.resize("X", 1000).summary == (
-        "Set the duty of X to 1000 kW. To keep the heat balance, the duty of F was changed; K was taken out of service"
+        "Set the duty of X to 1000 kW. To keep the heat balance, the duty of F was changed; "
+        "K was removed, having no duty left"
     )
     with pytest.raises(hw.StepRefused, match="no heater or cooler") as refusal:
         session.resize("X", 1100)
@@ -79,7 +80,9 @@ def test_a_utility_keeps_to_its_max_load():
     session = plant(
         [("H", 200, 100, 10), ("C", 20, 220, 10)], units, utilities=[attrs.evolve(FURNACE, max_load=1600), WATER]
     )
-    with pytest.raises(hw.StepRefused, match=r"furnace is at its maximum duty\. The smallest feasible duty is 400 kW"):
+    with pytest.raises(
+        hw.StepRefused, match=r"furnace would exceed its maximum duty\. The smallest feasible duty is 400 kW"
+    ):
         session.remove("X")
 
 
@@ -87,11 +90,15 @@ def test_a_utility_keeps_to_its_max_load():
     ("action", "message", "largest"),
     [
         # Residue must leave E-108 at 187.4167 + 20 °C: after 18000 + 125 × 22.5833 kW, of which E-108 takes 5275.
-        (lambda s, load: s.resize("E-110", load or 17000), "E-108 reaches its minimum approach of 20 K", 15547.92),
+        (
+            lambda s, load: s.resize("E-110", load or 17000),
+            "approach of E-108 would fall below the minimum of 20 K",
+            15547.92,
+        ),
         # Diesel must reach E-105 at 125 + 20 + 6000/58 °C.
         (
             lambda s, load: s.insert("Diesel", "Flashed crude", load or 2000, hot_before="E-105", cold_before="E-109"),
-            "E-105 reaches its minimum approach.*--ease",
+            "approach of E-105 would fall below the minimum.*--ease",
             1540,
         ),
     ],
@@ -143,7 +150,8 @@ def test_an_existing_unit_under_the_limit_may_get_no_closer():
     session = plant([("H", 100, 30, 10), ("C", 40, 140, 10)], units)
     session.resize("X", 300)
     with pytest.raises(
-        hw.StepRefused, match=r"X reaches its minimum approach of 5 K\. The largest feasible duty is 550"
+        hw.StepRefused,
+        match=r"X would fall below its present 5 K, .* minimum of 10 K\. The largest feasible duty is 550",
     ):
         session.resize("X", 560)
 

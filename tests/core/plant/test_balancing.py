@@ -24,5 +24,7 @@ def test_an_exchanger_gives_way_by_just_what_keeps_its_approach():
 
 def test_loads_that_break_an_approach_are_not_returned_when_the_rounds_run_out(monkeypatch):
     monkeypatch.setattr(balancing, "MOST_ROUNDS", 1)
-    with pytest.raises(hw.StepRefused, match=r"B reaches its minimum approach.*largest feasible duty is 500 kW"):
+    with pytest.raises(
+        hw.StepRefused, match=r"approach of B would fall below the minimum.*largest feasible duty is 500 kW"
+    ):
         two_in_series().resize("A", 600, ease=True)

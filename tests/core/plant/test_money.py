@@ -170,7 +170,7 @@ def test_after_random_changes_the_money_holds_and_rating_gives_the_saving(seed):
     assert state.complete
     assert state.warnings == []
     assert audit.findings == []
-    assert audit.notes == ["The areas, the investment and the saving against the base case are confirmed."]
+    assert [note.code for note in audit.notes] == ["audit.retrofit_confirmed", "plant.all_areas_assumed"]
     rating = session.rate(hold=list(loads(state)))
     assert today - rating.utility_cost == approx(state.retrofit.saving, abs=1e-7 * today)
 
@@ -208,4 +208,4 @@ def test_the_tables_of_a_plant_say_what_they_show(cli, tmp_path):
     assert " idle " in rows["E-110"]
     assert " moved " in rows["E-107"]
     assert " same " in rows["E-101"]
-    assert "The area in this table is that of a new counter-current exchanger" in cli("status s.hen").out
+    assert "The area and the number of shells in this table are those of a new exchanger" in cli("status s.hen").out

@@ -76,7 +76,7 @@ def test_a_stream_that_passes_its_target_is_reported_or_held_by_a_bypass():
     free, held = session.rate(), session.rate(hold=True)
     assert loads(free)["K"] == 0
     assert free.outlets["H"] == approx(200 - effectiveness(10, 0.5) * 160)
-    assert "past its target of 50 °C" in free.warnings[0]
+    assert "K below its target of 50 °C (overcooled by 94.59" in free.warnings[0]
     unit = held.network.unit("X")
     through = 10 * (1 - unit.bypass)
     assert unit.load == approx(1500)

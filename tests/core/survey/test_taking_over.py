@@ -3,6 +3,7 @@
 import math
 import random
 import warnings
+from contextlib import nullcontext
 
 import pytest
 from pytest import approx
@@ -328,7 +329,9 @@ def test_a_missing_load_comes_from_rating():
 )
 def test_an_installed_units_u_is_given_or_implied_or_that_of_its_films(given, expected):
     # 1000 kW at 80 K throughout is a UA of 12.5 kW/K.
-    unit = plant([("H", 200, 100, 10), ("C", 20, 120, 10)], [("X", "H", "C", 1000, given)]).state.network.unit("X")
+    is_assumed = given.keys() == {"u"}
+    with pytest.warns(hw.HenwrightWarning, match="no area was read for X") if is_assumed else nullcontext():
+        unit = plant([("H", 200, 100, 10), ("C", 20, 120, 10)], [("X", "H", "C", 1000, given)]).state.network.unit("X")
     assert (unit.installed_area, unit.u, unit.area, unit.added_area) == approx((*expected, 25, 0))
 
 

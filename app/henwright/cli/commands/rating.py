@@ -8,7 +8,8 @@ from henwright.reading import load_problem
 from henwright.views.ratings import flexibility_tables, rating_blocks
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.messages import Message
-from henwright_sessions.declarations.action import ACTIONS
+from henwright_core.plant.assumed_areas import calculated_areas_note
+from henwright_sessions.declarations.action import ACTIONS, log_of
 
 
 def run_rate(options: Options) -> int:
@@ -33,7 +34,8 @@ def run_rate(options: Options) -> int:
     if options.json:
         output.show_json(rating.to_dict())
     else:
-        output.show(rating_blocks(rating), display_of(options))
+        assumed = calculated_areas_note(log_of(session).network)
+        output.show([*filter(None, [assumed]), *rating_blocks(rating)], display_of(options))
     warn(options, rating.warnings)
     return 0 if rating.converged else 1
 

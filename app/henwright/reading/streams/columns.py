@@ -44,6 +44,18 @@ MEANINGS = {
     "none": "(not used)",
 }
 """What the user can say that a column is, and a heading that means it."""
+OF_AN_EXCHANGER = {
+    "area": ("Area", "Installed area", "Total area", "Surface area", "A"),
+    "u": ("U", "Service U"),
+    "clean_u": ("Clean U",),
+    "ua": ("UA",),
+    "shells": ("Shells", "Shells in series"),
+    "tag": ("Tag",),
+    "hot_stream": ("Hot stream",),
+    "cold_stream": ("Cold stream",),
+    **{f"{side}_{end}": (f"{side.title()} {end}",) for side in ("hot", "cold") for end in ("in", "out")},
+}
+"""Columns that only an exchanger list has, each with some of the headings by which it is recognised."""
 _MOST_HEADINGS = 20
 _CODED = re.compile(r"(?i)(hs|cs|hu|cu)[-_]?\d*")
 
@@ -96,6 +108,22 @@ def _heading_for(meaning: str, old: str) -> str:
     """It keeps the old heading's unit, if that suits and no other is given, as in "duty (MW)"."""
     found = re.fullmatch(r"\s*([\w -]+?)\s*(?:[(\[](.*)[)\]])?\s*", meaning)
     key = re.sub(r"[ -]", "_", found[1].lower()) if found else meaning
+    if key in OF_AN_EXCHANGER:
+        raise ProblemError(
+            Message(
+                "table.column_of_exchanger_list",
+                "{column:option} describes only the columns of the stream table, and '{meaning}' is a column of an "
+                "exchanger list",
+                remedy=(
+                    "In the exchanger list, give that column the heading {headings:or}. An area must be the total "
+                    "of all the exchanger's shells"
+                    if key == "area"
+                    else "In the exchanger list, give that column the heading {headings:or}"
+                ),
+                meaning=key,
+                headings=[quoted(heading) for heading in OF_AN_EXCHANGER[key]],
+            )
+        )
     if not found or key not in MEANINGS:
         raise ProblemError(unknown("meaning", key, MEANINGS).within("{column:option}: {message}"))
     field, unit = heading_of(MEANINGS[key]).field or "", heading_of(old).unit

@@ -5,6 +5,7 @@ from typing import Any
 
 from henwright_core.actions.refusals.shared import with_largest_duty
 from henwright_core.actions.repiping import Spot
+from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
 from henwright_core.basics.text import listed
@@ -113,7 +114,17 @@ def with_easing(refusal: Message) -> Message:
     )
 
 
-def at_minimum_approach(name: str, approach: float) -> Message:
+def at_minimum_approach(name: str, approach: float, limit: float) -> Message:
+    """An exchanger that is below the minimum approach, its `limit`, may get no closer than it is."""
+    if approach < limit - tolerances.APPROACH:
+        return Message(
+            "rebalancing.closer_than_now",
+            "the approach of {name} would fall below its present {approach:K apart}, which is already less than the "
+            "minimum of {limit:K apart}",
+            name=name,
+            approach=approach,
+            limit=limit,
+        )
     return Message(
         "rebalancing.at_minimum_approach",
         "the approach of {name} would fall below the minimum of {approach:K}",

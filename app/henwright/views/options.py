@@ -14,7 +14,7 @@ from henwright_core.basics.tables import Cell, Table
 from henwright_core.basics.text import listed
 from henwright_core.contracts.optimiser import NetworkPinch
 from henwright_sessions.log.state import State
-from henwright_sessions.searches.retrofit_options import Option, Searched
+from henwright_sessions.searches.retrofit_options import Option, Searched, Stage, uncosted_in
 
 if TYPE_CHECKING:
     from henwright_sessions.searches.candidates import Modification, PlantAdvice
@@ -36,12 +36,13 @@ _MISS = {
 }
 
 
-def diagnosis(pinch: NetworkPinch | None) -> list[str]:
+def diagnosis(pinch: NetworkPinch | None, *, of_base_case: bool = False) -> list[str]:
     if pinch is None:
         return []
     now = Message(
         "network_pinch.hot_utility",
-        "The plant uses {used:kW} of hot utility, against a target of {target:kW}.",
+        "The {design} uses {used:kW} of hot utility, against a target of {target:kW}.",
+        design="base case" if of_base_case else "current design",
         used=pinch.heating,
         target=pinch.target,
     )
@@ -159,6 +160,20 @@ def plant_advice_blocks(advice: "PlantAdvice", commands: Sequence[str]) -> Itera
     )
 
 
+def _uncosted_notes(options: Sequence[Option]) -> Iterator[Message]:
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for option in (option for option in options if option.feasible and uncosted_in(option)):
+        alike.setdefault(tuple(sorted(uncosted_in(option))), []).append(str(option.branch))
+    for names, alternatives in alike.items():
+        yield Message(
+            "options.rise_not_costed",
+            "In {alternatives:and}, the investment includes nothing for the higher duty of {names:and}, whose "
+            "{names:area is|areas are} not known.",
+            alternatives=alternatives,
+            names=names,
+        )
+
+
 def options_table(options: Sequence[Option]) -> Table:
     rows: list[list[Cell]] = []
     for each in options:
@@ -170,6 +185,7 @@ def options_table(options: Sequence[Option]) -> Table:
             "Structural modifications are new exchangers, relocations and stream splits. Added area is not counted.",
         ),
         *_money_notes(options),
+        *_uncosted_notes(options),
         *(
             Message(
                 "options.infeasible", "{alternative} is infeasible, so no saving is shown.", alternative=each.branch
@@ -198,12 +214,24 @@ def _stage_lines(option: Option) -> Iterator[str]:
     yield str(option.branch)
     for n, stage in enumerate(option.stages, start=1):
         yield as_message(stage.text).within("  {number}. {message}", number=n)
-        saved = Message("stage.energy_saved", "     Saves {duty:kW} of hot utility", duty=stage.heating_saved)
+        yield _stage_figures(stage)
+
+
+def _stage_figures(stage: Stage) -> Message:
+    """A stage that was made by hand may save less, or cost less, than the one before it."""
+    if min(stage.heating_saved, stage.saving or 0, stage.investment or 0) < 0:
+        said = Message("stage.changes", "     Changes the hot utility by {duty:kW signed}", duty=-stage.heating_saved)
         if stage.saving is not None:
-            saved = saved.within("{message} and {saving:/year}", saving=stage.saving)
+            said = said.within("{message}, the annual saving by {saving:¤ signed}", saving=stage.saving)
         if stage.investment is not None:
-            saved = saved.within("{message}, for an investment of {investment:¤}", investment=stage.investment)
-        yield saved
+            said = said.within("{message} and the investment by {investment:¤ signed}", investment=stage.investment)
+        return said
+    said = Message("stage.energy_saved", "     Saves {duty:kW} of hot utility", duty=stage.heating_saved)
+    if stage.saving is not None:
+        said = said.within("{message} and {saving:/year}", saving=stage.saving)
+    if stage.investment is not None:
+        said = said.within("{message}, for an investment of {investment:¤}", investment=stage.investment)
+    return said
 
 
 def points_of(options: Sequence[Option]) -> list[tuple[str, float, float]]:
@@ -273,7 +301,7 @@ def miss_lines(miss: Option | None) -> list[str]:
 
 
 def search_blocks(found: Searched, today: State) -> Iterator[Table | str]:
-    yield from diagnosis(today.network_pinch)
+    yield from diagnosis(today.network_pinch, of_base_case=True)
     yield from option_blocks(found.options)
     if found.options and found.retrofit:
         yield joined(
@@ -285,6 +313,7 @@ def search_blocks(found: Searched, today: State) -> Iterator[Table | str]:
                     alternative=found.branch,
                 ),
                 verdict(found.retrofit),
+                *found.retrofit.notes,
             ]
         )
     yield found.remark

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from henwright.views.targets import labelled
+from henwright.views.targets import labelled, region_notes
 from henwright_core.actions.locating import cut_pieces
 from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import inherited
@@ -187,6 +187,7 @@ def unmatched_table(state: State) -> Table:
         "Unmatched parts of streams",
         ["Stream", "Kind", "From (°C)", "To (°C)", "Duty (kW)", "CP (kW/K)", "Position"],
         rows,
+        region_notes(curves) if rows else [],
     )
 
 

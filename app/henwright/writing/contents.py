@@ -97,7 +97,11 @@ class Contents:
         if not (self.today and self.state.retrofit):
             return []
         data = [units_table(self.today)] if self.has_changes else []
-        return [*diagnosis(self.today.network_pinch), *data, adjustments_table(self.state.retrofit.adjustments)]
+        return [
+            *diagnosis(self.today.network_pinch, of_base_case=True),
+            *data,
+            adjustments_table(self.state.retrofit.adjustments),
+        ]
 
     def studies(self) -> dict[str, Sequence[Table | Plot]]:
         """What each method presents, under its section's heading."""

@@ -24,6 +24,8 @@ class Infeasibility(NamedTuple):
     cause: Message
     remedy: Message
     is_impossible: bool
+    is_imported: bool = False
+    """It is in an unmodified existing plant, so there is no step to undo."""
 
 
 def infeasibilities(network: Network) -> list[Infeasibility]:
@@ -38,6 +40,8 @@ def infeasibilities(network: Network) -> list[Infeasibility]:
         # An overloaded stream is named once, and not again for each exchanger that lies past its target.
         if unit.fault and unit.name not in accepted and overruns.get(unit.fault) not in overloaded:
             found.append(_of_exchanger(network, unit, overruns=any(overruns)))
+    if found and network.today and network.problem == network.today.problem and network.is_as_it_stands:
+        found = [fault._replace(is_imported=True) for fault in found]
     return sorted(found, key=lambda fault: not fault.is_impossible)
 
 
@@ -72,12 +76,17 @@ def described(found: Sequence[Infeasibility]) -> Message:
     causes = [sentence(fault.cause) for fault in shown]
     if others:
         causes.append(Message("infeasible.elsewhere", "The design is also infeasible at {names:and}.", names=others))
-    return Message(
+    said = Message(
         "infeasible.design",
-        "{causes:spaces} To correct the design, {remedies:semicolons}; or undo the step that caused this",
+        "{causes:spaces} To correct the design, {remedies:semicolons}",
         causes=causes,
         remedies=[fault.remedy for fault in shown],
     )
+    if not all(fault.is_imported for fault in found):
+        said = said.within("{message}; or undo the step that caused this")
+    if any(fault.remedy.code == "correction.relax" for fault in shown):
+        said = said.within("{message}", remedy="To relax the network, use {relax:command}")
+    return said
 
 
 def exchanger_fault(unit: Unit) -> Message:

@@ -1,8 +1,14 @@
 """Which of an existing plant's areas were not in its data, and what is said of them."""
 
+from collections.abc import Sequence
+
+from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
-from henwright_core.network.exchanger import sized
+from henwright_core.network.exchanger import Unit, sized
 from henwright_core.network.network import Network
+
+LEAST_RISE = 1e-3
+"""A duty that rises by less than this share is not remarked on."""
 
 
 def calculated_areas(network: Network) -> list[str]:
@@ -43,6 +49,28 @@ def unlimited_areas_note(network: Network) -> str:
         "No area was read for {names:and}, so {names:this heater or cooler is|these heaters and coolers are} assumed "
         "to be large enough for any duty.",
         names=names,
+    )
+
+
+def uncosted_rises(network: Network, units: Sequence[Unit]) -> dict[str, float]:
+    """The kW more than in the base case that each heater or cooler of unknown area does, largest first."""
+    rises = {}
+    for unit in (unit for unit in units if unit.utility and unit.existing and unit.area != 0):
+        placed = network.units[unit.name]
+        if placed.installed and not (placed.installed.area or placed.installed.ua):
+            had = network.base_duty(placed)
+            if unit.load > had * (1 + LEAST_RISE) + tolerances.HEAT * network.problem.heat:
+                rises[unit.name] = unit.load - had
+    return dict(sorted(rises.items(), key=lambda pair: -pair[1]))
+
+
+def uncosted_rises_note(rises: dict[str, float]) -> Message:
+    return Message(
+        "retrofit.rise_not_costed",
+        "The duty rises {rises:and}, but the investment includes nothing for this, because no area is known for "
+        "{names:that exchanger|those exchangers}. Check that {names:it is|they are} large enough.",
+        rises=[Message("retrofit.duty_rises", "by {duty:kW} in {name}", name=n, duty=d) for n, d in rises.items()],
+        names=list(rises),
     )
 
 

@@ -16,6 +16,7 @@ from henwright_core.network.modifications import NewBranch, equipment
 from henwright_core.network.network import Network
 from henwright_core.network.pieces import is_complete, remaining_problem
 from henwright_core.pinch.curves import Curves
+from henwright_core.plant.assumed_areas import uncosted_rises, uncosted_rises_note
 from henwright_core.plant.changes import moved_exchangers, new_exchangers, new_splits
 from henwright_core.problem.problem import Problem
 
@@ -105,6 +106,8 @@ def against_today(network: Network, today: Network, units: Sequence[Unit]) -> Re
         )
     if work and saving == 0 and not changed and is_complete(network):
         notes.append(_why_no_saving(units, today, tolerances.SAVED * problem.heat))
+    if rises := uncosted_rises(network, units):
+        notes.append(uncosted_rises_note(rises))
     if _supplies_and_duties(problem) != _supplies_and_duties(today.problem):
         notes.append(
             Message(

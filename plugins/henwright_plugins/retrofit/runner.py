@@ -101,6 +101,13 @@ class _Runner:
         if not options and (miss := self._nearest_miss(search)):
             objection = Message("objection.not_converged", "the optimisation of its duties did not converge")
             self.task.propose(unstructure(miss.design), objection=objection)
+        if not search.screened:
+            return Message(
+                "retrofit.no_structure_tried",
+                "The search screened no new network structure: it tried only added area and changes of duty, with "
+                "random seed {seed}.",
+                seed=budget.seed,
+            )
         return Message(
             "retrofit.work_done",
             "The search screened {screened} network structures and optimised {solved}, with random seed {seed}.",

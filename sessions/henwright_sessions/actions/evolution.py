@@ -6,6 +6,7 @@ from typing import Annotated
 from attrs import frozen
 
 from henwright_core.actions.shifting import resolve_relax, resolve_shift, room_along, shifted, shortages
+from henwright_core.analysis.feasibility import inherited
 from henwright_core.basics import tolerances
 from henwright_core.network.loops import independent_loops, utility_paths
 from henwright_core.network.loops import loops as loops_in
@@ -21,7 +22,7 @@ from henwright_sessions.log.state import State
 class Loop:
     """Shifting the duty `load` round the loop removes its first exchanger, which is the smallest.
 
-    The exchangers in `too_close` would then be below the minimum approach.
+    The exchangers in `too_close` would then be below the minimum approach, other than as in the base case.
     """
 
     units: Sequence[str]
@@ -50,8 +51,10 @@ def routes(network: Network) -> Routes:
     found = []
     for loop in loops_in(network):
         load = network.units[loop[0]].load
-        after = shortages(shifted(network, loop, load, closed=True).apply(network))
-        found.append(Loop(loop, load, [name for name, short in after.items() if short > tolerances.APPROACH]))
+        after = shifted(network, loop, load, closed=True).apply(network)
+        close = [name for name, short in shortages(after).items() if short > tolerances.APPROACH]
+        accepted = inherited(after) if close else []
+        found.append(Loop(loop, load, [name for name in close if name not in accepted]))
     paths = [UtilityPath(path, room_along(network, path)) for path in utility_paths(network)]
     return Routes(found, paths, independent_loops(network))
 

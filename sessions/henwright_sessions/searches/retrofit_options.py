@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
-from attrs import fields, frozen
+from attrs import field, fields, frozen
 
+from henwright_core.actions.redesigning import grown
 from henwright_core.analysis.feasibility import infeasibilities
+from henwright_core.basics.phrases import as_message
 from henwright_core.network.events import DutiesOptimised, UnitPlaced
 from henwright_core.network.pieces import is_complete
 from henwright_core.network.serialisation import unstructure, with_codes
 from henwright_core.plant.appraisal import Appraisal, appraise
+from henwright_core.plant.assumed_areas import uncosted_rises
 from henwright_sessions.log.history import Cursor, Node
 from henwright_sessions.log.state import State
 
@@ -43,6 +46,12 @@ class Option:
     added_area: float | None
     stages: Sequence[Stage] = ()
     feasible: bool = True
+    _uncosted: Sequence[str] = field(default=(), kw_only=True, eq=False, repr=False, metadata={"json": False})
+
+
+def uncosted_in(option: Option) -> Sequence[str]:
+    """The heaters and coolers whose duty rises at no cost, because their area is not known."""
+    return option._uncosted  # noqa: SLF001
 
 
 @frozen(unsafe_hash=False, eq=False)
@@ -55,11 +64,11 @@ class Searched(State):
 
     @classmethod
     def of(cls, state: State, options: Sequence[Option], nearest_miss: Option | None, remark: str) -> Self:
-        values = {str(field.alias): getattr(state, field.name) for field in fields(State)}
+        values = {str(each.alias): getattr(state, each.name) for each in fields(State)}
         return cls(**values, options=options, nearest_miss=nearest_miss, remark=remark)
 
     def __eq__(self, other: object) -> bool:
-        compared = [field.name for field in fields(State) if field.eq]
+        compared = [each.name for each in fields(State) if each.eq]
         return isinstance(other, State) and all(getattr(self, key) == getattr(other, key) for key in compared)
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,7 +84,8 @@ def option_of(figures: Appraisal, branch: str | None = None, stages: Sequence[St
     area = None if None in areas else sum(filter(None, areas), 0.0)
     priced = money.investment, money.saving, money.payback, money.net
     feasible = not infeasibilities(figures.network)
-    return Option(branch, money.changes, work, *priced, figures.heating, area, stages, feasible)
+    uncosted = list(uncosted_rises(figures.network, figures.units))
+    return Option(branch, money.changes, work, *priced, figures.heating, area, stages, feasible, uncosted=uncosted)
 
 
 def options_at(cursor: Cursor, names: Sequence[str] | None = None) -> list[Option]:
@@ -109,4 +119,6 @@ def _stage(node: Node, before: Appraisal, after: Appraisal) -> Stage:
     text = node.event.proposal() if node.event else ""
     if isinstance(node.event, DutiesOptimised):
         text = node.event.where or text
+    elif larger := [unit.name for unit in grown(before, after) if unit.existing]:
+        text = as_message(text).within("{message}. Enlarge {names:and}", names=larger)
     return Stage(text, investment, saving, payback, before.heating - after.heating)

@@ -7,13 +7,15 @@ import henwright as hw
 from henwright.reading.cells.exchanger_headings import exchanger_heading
 from henwright.reading.streams import columns
 from henwright.views.audits import audit_lines
-from henwright.views.options import suggestions_table
+from henwright.views.options import option_blocks, options_table, suggestions_table
 from henwright.views.ratings import rating_blocks
 from henwright.views.retrofit import areas_table, verdict_on
 from henwright.views.states import failure, headline, sizes_table, units_table
 from henwright.writing.summary import proposal, warnings_of
+from henwright_core.analysis.feasibility import described, infeasibilities
 from henwright_core.basics.messages import code_of
 from henwright_core.network.events import DutiesOptimised
+from henwright_sessions.log.state import network_of
 from plants import FURNACE, WATER, crude, plant
 
 STEAM = hw.Utility("LP steam", "cold", 130, 130, h=5, price=-300, max_load=1400)
@@ -169,3 +171,35 @@ def test_a_column_of_the_exchanger_list_is_refused_with_headings_that_are_recogn
     for heading in columns.OF_AN_EXCHANGER[meaning]:
         assert f'"{heading}"' in ran.err
         assert exchanger_heading(heading).field == {"tag": "name"}.get(meaning, meaning.removesuffix("_stream"))
+
+
+def test_a_higher_duty_that_is_not_costed_is_named_in_the_verdict_and_among_the_options():
+    session = two_in_series({"area": 9}, {"area": 9})
+    (note,) = session.resize("X", 200).retrofit.notes
+    assert note.startswith("The duty rises by 100 kW in K, but the investment includes nothing for this")
+    assert (
+        "In main, the investment includes nothing for the higher duty of K"
+        in options_table(session.options()).notes[-1]
+    )
+    assert session.resize("X", 400).retrofit.notes == []
+
+
+def test_a_stage_made_by_hand_names_what_it_enlarges_and_has_no_negative_saving():
+    session = two_in_series()
+    session.resize("X", 400)
+    session.resize("X", 350)
+    lines = next(option_blocks(session.options())).lines
+    assert lines[2].endswith("Enlarge X and Y")
+    assert lines[5].strip().startswith("Changes the hot utility by +50 kW")
+
+
+def test_undo_is_not_offered_for_a_fault_of_the_imported_plant():
+    session = two_in_series(utilities=[attrs.evolve(FURNACE, max_load=1000), WATER])
+    assert described(infeasibilities(network_of(session.state))).endswith("to reduce the duty on furnace")
+
+
+def test_an_inherited_approach_is_not_blamed_on_a_loop():
+    units = [("X", "H", "C", 950), ("A", "G", "D", 300), ("B", "G", "D", 300)]
+    streams = [stream("H", 200, 105), stream("C", 100, 147.5, cp=20), stream("G", 200, 140), stream("D", 40, 100)]
+    (loop,) = plant(streams, units, {"G": ["A", "B"], "D": ["B", "A"]}).loops().loops
+    assert not loop.too_close

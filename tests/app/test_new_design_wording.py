@@ -119,7 +119,7 @@ def test_a_shift_that_empties_a_branch_says_so(said):
     said("match s.hen H/1 C/1")
     assert "The network is complete" in said("match s.hen H/2 C/2")
     # All 900 kW is then on half of each stream, which can exchange only 5 kW/K × (150 − 30 − 10) K = 550 kW.
-    assert "H/1 and C/1 now have no exchanger" in said("shift s.hen E3")
+    assert "C/1 and H/1 now have no exchanger" in said("shift s.hen E3")
     assert "uses 350 kW more of each utility" in said("relax s.hen")
 
 
@@ -139,3 +139,18 @@ def test_an_approach_that_no_path_restores_comes_with_what_to_try():
     with pytest.raises(hw.StepRefused, match=advice):
         session.relax()
     assert f"no utility path can restore that. {advice}" in step_lines(session.relax(10), Display())[1]
+
+
+def test_a_bare_price_of_power_is_probably_per_kwh(said):
+    assert "write 0.04/kWh" in said("targets p.csv --only heat_pump --set heat_pump.power_price=0.04")
+
+
+def test_an_optimum_that_is_only_where_the_range_ends_says_so(said):
+    assert "Optimum ΔTmin 36 °F, at the end of the range tried: " in said("supertarget p.csv --from 20 --to 22")
+
+
+def test_a_penalty_for_leaving_the_pinch_names_the_cp_inequality(said):
+    said("new p.csv s.hen")
+    rule = "At the pinch, this match would break the CP inequality: above the pinch CP hot must not exceed CP cold"
+    assert f"{rule} (Effluent 100,000, Recycle 70,000 Btu/h·°F)." in said("match s.hen Effluent Recycle --hot-in 600F")
+    assert "CP inequality" not in said("match s.hen Furnace Wash")

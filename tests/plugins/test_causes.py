@@ -143,7 +143,7 @@ def test_crossed_matches_are_blamed_for_area_and_cost():
     assert causes["area"].startswith(f"{extra:g} m² more area than the target")
     assert set(values(causes["area"], "cause.driving_force")["names"]) == {"E1", "E2"}
     assert causes["cost"].startswith(f"The total annual cost is {100 * extra:g} a year more than the target")
-    assert set(values(causes["cost"], "cause.cost_of_capital")["names"]) == {"E1", "E2"}
+    assert set(values(causes["cost"], "cause.extra_area")["names"]) == {"E1", "E2"}
 
 
 def test_shells_are_set_against_the_targets_over_the_same_temperatures():
@@ -176,3 +176,12 @@ def test_mixing_that_would_show_as_nothing_has_no_row():
 
     assert "Mixing of the branches of C1" in rows(100)
     assert rows(0.01) == ["E1"]
+
+
+def test_a_penalty_in_capital_counts_the_extra_exchangers_beside_the_area():
+    costs = hw.Costs(exchanger=hw.CostLaw(10000, 800, 0.8), annual_factor=0.2)
+    plant = problem(("H", 200, 100, 10), ("C", 50, 150, 10), costs=costs)
+    session = hw.Session.create(plant)
+    session.match("H", "C", 200, hot_in=200, cold_in=50)  # The hottest of H heats the coldest of C.
+    causes = session.match("H", "C", 800).causes
+    assert "with 1 extra exchanger and extra area caused by E" in causes["cost"]

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import attrs
+from attrs import evolve
 from hypothesis import given, settings
 from pytest import approx
 
@@ -140,3 +141,11 @@ def test_the_area_coefficient_is_also_given_for_the_problems_own_unit():
     plant = attrs.evolve(example("cost-target"), written_in=Measures(area="ft2"))
     capital, law = hw.working(plant)["cost"][0], plant.costs.exchanger
     assert column(capital, "b, for A in ft²") == approx([law.b * 0.09290304**law.c])
+
+
+def test_the_price_of_fired_heat_is_traced_to_its_fuel():
+    plant = example("cost-target")
+    fired = [evolve(u, price=60, efficiency=0.8) if u.kind == "hot" else u for u in plant.utilities]
+    table = hw.working(evolve(plant, utilities=fired))["cost"][1]
+    assert column(table, "Price")[0] == approx(75)
+    assert table.notes[0].endswith("is that of its fuel, 60 per kW-year, divided by its efficiency of 0.8.")

@@ -161,6 +161,8 @@ def reminders(typed: list[Bare], display: Display) -> Iterator[Message]:
     for bare in {bare.unit: bare for bare in reversed(typed)}.values():
         label = display.label(bare.unit).removeprefix(display.currency if bare.unit == PRICE else "")
         if bare.unit in DIMENSIONS and label != bare.unit:
+            if bare.unit == PRICE and display.priced.endswith(".power_price") and "W" not in label:
+                label = "/kWh"  # Electricity is not bought in the unit of the fuels.
             yield Message(
                 "argument.no_unit",
                 "{figure} has no unit, so it is taken to be {taken}.",

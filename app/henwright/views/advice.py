@@ -58,10 +58,12 @@ def move_text(candidate: Candidate) -> Message:
     shares = " : ".join(f"{share:.3g}" for share in candidate.fractions or ())
     split = Message("move.split", "Split {stream} ({fractions})", stream=stream, fractions=shares)
     then = candidate.arguments.get("then", ())
-    if others := [arguments["stream"] for action, arguments in then if action == "split"]:
-        split = split.within("{message} and {others:and}", others=others)
-    matches = sum(action == "match" for action, _ in then)
-    return split.within("{message}, with {count} {count:match|matches}", count=matches) if matches else split
+    parts = []
+    if count := sum(action == "split" for action, _ in then):
+        parts.append(Message("move.more_splits", "{count} more {count:split|splits}", count=count))
+    if count := sum(action == "match" for action, _ in then):
+        parts.append(Message("move.matches", "{count} {count:match|matches}", count=count))
+    return split.within("{message}, with {parts:and}", parts=parts) if parts else split
 
 
 def measure_of(advice: Advice) -> str | None:

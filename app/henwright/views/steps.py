@@ -4,13 +4,14 @@ from henwright.views.display import Display
 from henwright.views.retrofit import verdict_on
 from henwright.views.states import failure, headline, trade_text
 from henwright.views.targets import in_a_sentence
+from henwright_core.actions.placing import cp_inequality_broken
 from henwright_core.actions.shifting import after_relaxing
 from henwright_core.analysis.analyser import Score
 from henwright_core.analysis.method import amount
 from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import joined
-from henwright_core.network.events import LoadShifted
+from henwright_core.network.events import LoadShifted, UnitPlaced
 from henwright_core.network.exchanger import Unit
 from henwright_core.network.network import Network
 from henwright_core.pinch.regions import region_name
@@ -107,7 +108,13 @@ def _first_cause(state: State) -> str:
         before = analyser.analyse(analyser.remaining(earlier), analyser.tally(earlier))
         raised = {name: score for name, score in raised.items() if _has_risen(score, before[name])}
     design = design_of(state)
-    return next(filter(None, (analyser.cause(name, score, design) for name, score in raised.items())), "")
+    cause = next(filter(None, (analyser.cause(name, score, design) for name, score in raised.items())), "")
+    if "hot_utility" in raised and node.parent and isinstance(node.event, UnitPlaced):
+        unit = state.network.unit(node.event.name)
+        sides = unit.hot_branch or unit.hot, unit.cold_branch or unit.cold
+        if rule := cp_inequality_broken(node.parent.network, analyser.curves, *sides):
+            return joined([cause, rule])
+    return cause
 
 
 def _has_risen(score: Score, before: object) -> bool:
@@ -143,7 +150,7 @@ def _after_shifting(event: LoadShifted, state: State) -> list[str]:
 
 
 def _bypasses(network: Network) -> list[str]:
-    return [line.label for lines in network.touched.values() for line in lines[1:] if not line.load]
+    return sorted(line.label for lines in network.touched.values() for line in lines[1:] if not line.load)
 
 
 def step_lines(state: State, display: Display) -> list[str]:

@@ -10,7 +10,7 @@ from henwright_core.analysis.method import Method, Target, Unavailable
 from henwright_core.analysis.plugin_text import PluginText
 from henwright_core.analysis.targeting import attempt, presented
 from henwright_core.basics import tolerances
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, code_of
 from henwright_core.basics.phrases import as_message, sentence
 from henwright_core.basics.plain_sentences import adapted
 from henwright_core.basics.tables import Cell, Table, by_columns
@@ -194,7 +194,7 @@ def sweep_table(found: "Supertarget", own: tuple[float, float] | None = None) ->
             for r in found.within_1_percent
         ]
         notes += [
-            optimum_text(best),
+            optimum_text(best, found.notes),
             *([_against_optimum(*own, best.total or 0.0)] if own else []),
             Message(
                 "sweep.near_optimum",
@@ -232,10 +232,13 @@ def _against_optimum(dtmin: float, cost: float, least: float) -> Message:
     return text.within("{message}, which is {gap:/year} more than the optimum.", gap=cost - least)
 
 
-def optimum_text(best: "SweepPoint") -> Message:
+def optimum_text(best: "SweepPoint", notes: Sequence[str] = ()) -> Message:
+    """`notes` are those of the sweep, which say whether this is only where its range ends."""
+    is_at_an_end = "sweep.optimum_at_end" in map(code_of, notes)
     return Message(
         "sweep.optimum",
-        "Optimum ΔTmin {dtmin:K}: total annual cost {cost:/year}.",
+        "Optimum ΔTmin {dtmin:K}{where}: total annual cost {cost:/year}.",
+        where=", at the end of the range tried" if is_at_an_end else "",
         dtmin=best.dtmin,
         cost=best.total or 0.0,
     )

@@ -1,6 +1,7 @@
 """The match command: work out what the user meant, check it, and give the event."""
 
 from collections.abc import Iterator
+from typing import get_args
 
 from attrs import frozen
 
@@ -19,7 +20,7 @@ from henwright_core.actions.slots import Pairing, Slot
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.checks import Kind
 from henwright_core.basics.errors import StepRefused
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, parts_of
 from henwright_core.basics.phrases import joined, option
 from henwright_core.network.events import UnitPlaced
 from henwright_core.network.network import LEAST_PIECES, Network
@@ -66,6 +67,19 @@ def resolve_match(network: Network, curves: Curves, request: MatchRequest) -> Un
     if largest and (hot.load or cold.load):
         refusal = refusal.within("{message}, if the outlet temperature is left free")
     raise StepRefused(refusal, largest)
+
+
+def cp_inequality_broken(network: Network, curves: Curves, hot: str, cold: str) -> str:
+    """A sentence, if that rule is why these two streams cannot be matched on either side of the pinch."""
+    rules: list[Message] = []
+    for side in get_args(Side):
+        try:
+            resolve_match(network, curves, MatchRequest(hot=hot, cold=cold, side=side))
+        except StepRefused as refusal:
+            rules += [part for part in parts_of(refusal.message) if part.code == "match.cp_inequality"]
+        else:
+            return ""
+    return rules[-1].within("At the pinch, this match would break the CP inequality: {message}.") if rules else ""
 
 
 def new_name(network: Network, asked: str | None) -> str:

@@ -262,8 +262,8 @@ def require(method: Method, curves: Curves) -> None:
             lacks.append(
                 Message(
                     "needs.real_utilities",
-                    "{names:and} {names:is|are} only assumed, so list your own utilities or give a default film "
-                    "coefficient",
+                    "{names:and} {names:is|are} only assumed, so list your own utilities",
+                    remedy="Or give a default film coefficient with {h:flag}" if "h" in method.needs else (),
                     names=assumed,
                 )
             )

@@ -104,19 +104,22 @@ def _split_with_matches(outlook: Outlook, finish: CompleteDesign, fork: PlannedS
     if (move := _step_to([fork], finish, outlook.network, curves)) is None:
         return
     network, first = after(outlook.network, move.events), 0 if starts_at_inlet(stream, move.side or "above") else -1
-    partners = []
     for name in (units_on(branch.path)[first] for branch in fork.item.split if branch.path):
         while finish.follows(network) and (sides := _planned(finish, network).get(name)):
             outlook.pause()
             if (step := _step_to(sides, finish, network, curves)) is None:
                 break
             move, network = move.followed_by(step), after(network, step.events)
-        unit = finish.network.units[name]
-        partners.append((unit.cold if stream.kind == "hot" else unit.hot).stream)
     reason = Message(
         "suggestion.split_for_matches",
-        "Splitting {stream} lets its branches exchange heat with {partners:and} in parallel.",
+        "The best complete design found splits {stream} here.",
         stream=fork.piece.line.label,
-        partners=dict.fromkeys(partners),
     )
+    pairs = [
+        Message("suggestion.pair", "{hot} with {cold}", hot=arguments["hot"], cold=arguments["cold"])
+        for action, arguments in move.arguments.get("then", ())
+        if action == "match"
+    ]
+    if pairs:
+        reason = reason.within("{message} This move also matches {pairs:and}.", pairs=pairs)
     yield move._replace(reason=reason)

@@ -24,7 +24,7 @@ from henwright_plugins.targets.area_causes import area_penalty, non_vertical
 from henwright_plugins.targets.causes import NEGLIGIBLE, because, more_or_less
 from henwright_plugins.targets.energy_causes import utility_costs
 from henwright_plugins.targets.running_cost import bill_for, running_cost, running_cost_of
-from henwright_plugins.targets.units import units_by_region
+from henwright_plugins.targets.units import extra_exchangers, units_by_region
 
 
 @frozen
@@ -179,10 +179,13 @@ def _cost_clauses(penalty: float, design: Design) -> list[Message]:
         )
         area = area_penalty(design)
         is_area = capital > 0 and area > tolerances.SAVED * float(design.curves.intervals.area.sum())
+        extras = []
+        if capital > 0 and (count := extra_exchangers(design)) > 0:
+            extras.append(Message("cause.extra_exchangers", "{count} extra {count:exchanger|exchangers}", count=count))
         if is_area and (names := non_vertical(design, area)):
             is_named = True
-            clause = clause.within("{message}, with extra area caused by {names:and}", names=names)
-        clauses.append(clause)
+            extras.append(Message("cause.extra_area", "extra area caused by {names:and}", names=names))
+        clauses.append(clause.within("{message}, with {extras:and}", extras=extras) if extras else clause)
     return clauses if is_named else []
 
 
@@ -193,8 +196,8 @@ def _operating_table(curves: Curves, capital: float) -> Table:
     total = factor * capital + operating
     note = Message(
         "working.total_cost",
-        "Total annual cost = annual factor × capital cost + annual utility cost = {factor} × {capital:¤ bare} + "
-        "{utilities:¤ bare} = {total:/year}.",
+        "Total annual cost = annualisation factor × capital cost + annual utility cost = {factor} × "
+        "{capital:¤ bare} + {utilities:¤ bare} = {total:/year}.",
         factor=factor,
         capital=capital,
         utilities=operating,
@@ -205,8 +208,19 @@ def _operating_table(curves: Curves, capital: float) -> Table:
         [name, load, Price(problem.price_of(name) or 0.0, name), problem.bill({name: load})]
         for name, load in bought.items()
     ]
+    notes = [
+        Message(
+            "working.price_of_heat",
+            "The price of {name} is that of its fuel, {price:/kW-year typed}, divided by its efficiency of {share}.",
+            name=utility.name,
+            price=Price(utility.price, utility.name),
+            share=utility.efficiency,
+        )
+        for utility in problem.available
+        if utility.name in bought and utility.price and utility.efficiency not in (None, 1)
+    ] + [note]
     rows += [[charge.name, None, None, charge.cost] for charge in problem.charges]
-    return Table("Annual utility cost", ["Utility", "Duty (kW)", "Price (/kW-year)", "Cost (/year)"], rows, [note])
+    return Table("Annual utility cost", ["Utility", "Duty (kW)", "Price (/kW-year)", "Cost (/year)"], rows, notes)
 
 
 @hookimpl

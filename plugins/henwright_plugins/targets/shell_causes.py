@@ -15,7 +15,7 @@ from henwright_core.maths.arrays import Floats
 from henwright_core.network.exchanger import Unit
 from henwright_core.pinch.composites import Intervals
 from henwright_plugins.targets.causes import ENOUGH, because, largest
-from henwright_plugins.targets.units import units_by_region
+from henwright_plugins.targets.units import extra_exchangers
 
 SAME_APPROACH = 0.05
 """Approaches that are within so many K are given as one."""
@@ -34,8 +34,7 @@ def shells_cause(figures: Figures, design: Design, xp: float) -> str:
         parts = ((shells.needed - shells.in_target, shells) for shells in _shells_of(design, xp))
         named = [shells for _, shells in largest(parts, figures.penalty)]
         return because(penalty, [_needs(named)] if named else [])
-    left = int(units_by_region(design.remaining).sum()) if design.remaining else 0
-    fewer = int(units_by_region(design.curves).sum()) - len(design.units) - left
+    fewer = -extra_exchangers(design)
     if fewer < ENOUGH * count:
         return ""
     penalty = Message("cause.fewer_shells", "{count} {count:shell|shells} fewer than the target", count=count)

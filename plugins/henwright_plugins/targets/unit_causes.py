@@ -188,12 +188,12 @@ class _Graph:
         if len(subset) == 2 and (utilities := [name for name in names if not isinstance(by_name[name], Stream)]):
             return Message(
                 "cause.utility_alone",
-                "{stream} is matched only with {utility}, which serves no other stream",
+                "{stream} and {utility} are matched only with each other, so they form an independent subnetwork",
                 stream=names[names[0] == utilities[0]],
                 utility=utilities[0],
             )
         return Message(
-            "cause.balanced_subset", "{names:and} balance exactly, separately from the other streams", names=names
+            "cause.balanced_subset", "{names:and} balance exactly, so they form an independent subnetwork", names=names
         )
 
     def _placed(self, clause: Message, region: int) -> Message:

@@ -33,6 +33,12 @@ def units_by_region(curves: Curves) -> Indices:
     return np.maximum(present - 1, 0)
 
 
+def extra_exchangers(design: Design) -> int:
+    """Those placed and those that the remaining problem needs, less the target."""
+    left = int(units_by_region(design.remaining).sum()) if design.remaining else 0
+    return len(design.units) + left - int(units_by_region(design.curves).sum())
+
+
 class Units(Method):
     name = "units"
     label = "Number of exchangers"

@@ -246,7 +246,7 @@ def require(method: Method, curves: Curves) -> None:
     if not method.needs:
         return
     problem, cascade = curves.problem, curves.cascade
-    lacks = []
+    lacks, blamed = [], []
     if "h" in method.needs or "price" in method.needs:
         curves.require_served()
         in_use = [utility for utility, load in zip(problem.available, curves.mix.loads, strict=True) if load]
@@ -258,19 +258,20 @@ def require(method: Method, curves: Curves) -> None:
             )
         if "price" in method.needs and (bare := [utility.name for utility in in_use if utility.price is None]):
             lacks.append(no_price(bare))
-        if lacks and assumed:
-            lacks.append(
-                Message(
-                    "needs.real_utilities",
-                    "{names:and} {names:is|are} only assumed, so list your own utilities",
-                    remedy="Or give a default film coefficient with {h:flag}" if "h" in method.needs else (),
-                    names=assumed,
-                )
-            )
+        blamed = assumed if lacks else []
     if "costs" in method.needs and problem.costs is None:
         lacks.append(Message("needs.costs", "the problem has no cost correlation ({costs:key})"))
     if "settings" in method.needs and method.name not in problem.settings:
         lacks.append(Message("needs.settings", "the problem has no [settings.{method}]", method=method.name))
+    if blamed:  # It comes last, because it ends with a remedy.
+        lacks.append(
+            Message(
+                "needs.real_utilities",
+                "{names:and} {names:is|are} only assumed, so list your own utilities",
+                remedy="Or give a default film coefficient with {h:flag}" if "h" in method.needs else (),
+                names=blamed,
+            )
+        )
     if lacks:
         raise MissingData(joined(lacks, "semicolons"))
 

@@ -103,12 +103,9 @@ def _crossings(design: Design, pinch: CrossPinch) -> Iterator[Part]:
             clause = _HEATING_BELOW if crossing.heating_below else _COOLING_ABOVE
         if clause:
             service = "heating" if crossing.heating_below else "cooling"
-            values = {
-                "approach": unit.approach,
-                "service": service,
-                "kind": equipment(design.problem, unit.hot, unit.cold),
-            }
-            yield heat, clause(name=unit.name, duty=abs(heat), pinch=where, **values)
+            kind = equipment(design.problem, unit.hot, unit.cold)
+            said = partial(clause, name=unit.name, kind=kind, approach=unit.approach)
+            yield heat, said(duty=abs(heat), pinch=where, service=service)
     for stream, heat in pinch.mixing.items():
         if heat > 0 and not is_threshold and len(design.network.touched.get(stream, ())) > 1:
             yield (

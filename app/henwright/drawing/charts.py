@@ -16,7 +16,7 @@ from henwright.drawing.labelling import Named, name_lines
 from henwright.drawing.scene import COLD, GREEN, GREY, HOT, INK, MARK, PURPLE, TONES, shortened
 from henwright.views.display import Display, unit_in
 from henwright.views.figures.precision import in_full
-from henwright.views.options import mark_of, payback_shown
+from henwright.views.options import payback_shown
 from henwright.views.plain import paragraph
 from henwright.views.targets import labelled
 from henwright_core.analysis.analyser import Score
@@ -228,7 +228,7 @@ def options(points: Sequence[tuple[str, float, float]], name: str, display: Disp
     chart.axes.set(xlim=across, ylim=up)
     chart.axes.xaxis.set_major_locator(MaxNLocator(5))
     figure = chart.done()
-    name_lines(chart.axes, [Named(mark_of(branch), INK, (x, y), (x, y)) for branch, x, y in points])
+    name_lines(chart.axes, [Named(shortened(branch, 110, 8), INK, (x, y), (x, y)) for branch, x, y in points])
     return figure
 
 

@@ -20,7 +20,7 @@ _OPTIONS = {
     "max_branches": "Maximum branches in one split",
     "max_splits": "Maximum number of stream splits",
     "min_load": "Minimum exchanger duty",
-    "no_overshoot": "Keep each branch within its stream's target temperature",
+    "no_overshoot": "Do not heat or cool a branch past its stream's target temperature",
     "objective": "Objective",
     "payback": "Maximum payback",
     "seconds": "Time limit",

@@ -11,10 +11,10 @@ from henwright.views import steps
 from henwright.workbench import shapes
 from henwright.workbench.wording import said, said_in_full
 from henwright_core.actions.locating import cut_pieces, first_piece, regions_meant, sides_of, starts_at_inlet
-from henwright_core.actions.placing import MatchRequest, pairings
+from henwright_core.actions.placing import MatchRequest, pairings, resolve_match
 from henwright_core.actions.splitting import SplitRequest, resolve_split
 from henwright_core.basics.errors import HenwrightError
-from henwright_core.basics.messages import Message
+from henwright_core.basics.messages import Message, parts_of
 from henwright_core.basics.phrases import figure, joined, sentence
 from henwright_core.basics.text import at_most
 from henwright_core.network.events import FractionsChanged, StreamSplit, UnitRearranged
@@ -85,7 +85,33 @@ def proposal(session: Session, arguments: Mapping[str, Any], picked: Mapping[str
     if "score" in found or asked != MatchRequest(hot=asked.hot, cold=asked.cold):
         return found
     others = (_proposed(session, other) for other in _elsewhere(session, request, picked))
-    return next((tried for tried in others if "score" in tried), found)
+    if (moved := next((tried for tried in others if "score" in tried), None)) is None:
+        return found
+    return moved | {"remark": said(_rule_broken(session, request), shapes.display_of(session))}
+
+
+def _rule_broken(session: Session, request: MatchRequest) -> str:
+    """The pinch rule that keeps a match away from the pinch, if one does."""
+    parts: dict[str, Message] = {}
+    try:
+        resolve_match(log_of(session).network, log_of(session).curves, request)
+    except HenwrightError as error:
+        parts = {part.code: part for part in parts_of(error.message)}  # The innermost of each code is the bare rule.
+    if rule := parts.get("match.cp_inequality"):
+        return Message(
+            "preview.moved_by_cp_inequality",
+            "This match is not at the pinch, because it would break the CP inequality there: {rule}.",
+            remedy="For a match at the pinch, split a stream or choose another pair.",
+            rule=rule,
+        )
+    if rule := parts.get("match.stream_count_rule"):
+        return Message(
+            "preview.moved_by_stream_count",
+            "This match is not at the pinch, because {partner} is already matched there (the stream count rule).",
+            remedy="For a match at the pinch, choose another pair, or remove that exchanger and split {partner}.",
+            partner=rule.values["partner"],
+        )
+    return ""
 
 
 def _elsewhere(session: Session, request: MatchRequest, picked: Mapping[str, float]) -> Iterator[MatchRequest]:

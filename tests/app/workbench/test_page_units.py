@@ -1,5 +1,7 @@
 """The user's units and prices on the problem page, and figures that come back as they were typed."""
 
+from importlib.resources import files
+
 import attrs
 import pytest
 from hypothesis import given
@@ -10,7 +12,9 @@ from pytest import approx
 import henwright as hw
 from clicking import at_step, button, open_design, paste, piece
 from henwright.workbench.editing.conversion import converted, relabelled
-from henwright.workbench.editing.drafts import draft_of, problem_of
+from henwright.workbench.editing.drafts import draft_of, problem_of, session_of
+from henwright.workbench.editing.sources import opened
+from henwright.workbench.editing.studies import studies
 from henwright_core.basics.measures import Measures
 from problems import example, problem
 
@@ -86,7 +90,7 @@ def test_us_units_change_the_area_and_the_prices_too(page, served):
     expect(page.locator("[data-grid=Utilities] th").nth(6)).to_have_text("Price ($/MMBtu)")
     expect(page.locator("#exchangers th").nth(8)).to_have_text("Area (ft²)")
     expect(page.get_by_label("Tolerance on temperatures")).to_have_attribute("placeholder", "5.4")
-    assert float(price.input_value()) == approx(280 / 8760 * MMBTU)
+    assert float(price.get_attribute("title")) == approx(280 / 8760 * MMBTU)
     page.get_by_label("System of units").select_option("SI")
     expect(price).to_have_value("280")
     page.get_by_label("Unit of temperature").select_option("F")
@@ -95,7 +99,7 @@ def test_us_units_change_the_area_and_the_prices_too(page, served):
     expect(page.get_by_label("Unit of utility prices")).to_have_value("MMBtu")
     page.get_by_label("Unit of utility prices").select_option("MWh")
     expect(page.locator("[data-grid=Utilities] th").nth(6)).to_have_text("Price ($/MWh)")
-    assert float(price.input_value()) == approx(280 / 8.76)
+    assert float(price.get_attribute("title")) == approx(280 / 8.76)
     page.get_by_label("Tolerance on temperatures").fill("9")
     expect(page.get_by_label("Reconciliation tolerance")).to_have_value("5")
 
@@ -120,13 +124,13 @@ def test_pasted_figures_are_relabelled_and_come_back_as_they_were_typed(page, se
     assert (hot.supply, hot.target, hot.heat) == approx((150, 60, 3.82 * MMBTU))
     page.get_by_role("link", name="Problem").click()
     expect(page.locator("#apply")).to_be_visible()
-    expect(duty).to_have_value("3820000")
+    expect(duty).to_have_value("3,820,000")
     page.get_by_label("System of units").select_option("SI")
     button(page, "Keep the conversion").click()
     expect(supply).to_have_value("150")
     page.reload()
     page.get_by_label("Unit of duty").select_option("Btu/h")
-    expect(duty).to_have_value("3820000")
+    expect(duty).to_have_value("3,820,000")
 
 
 def test_a_typed_duty_comes_back_on_the_design_page(page, served, start):
@@ -140,3 +144,67 @@ def test_a_typed_duty_comes_back_on_the_design_page(page, served, start):
     button(page, "Exchanger E1").first.click()
     expect(page.locator("#unit [name=load]")).to_have_value("3820000.25")
     expect(page.locator("#outcome")).to_contain_text("3,820,000.25 Btu/h")
+
+
+def test_a_cell_shows_six_digits_and_keeps_the_rest(page, served):
+    page.goto(served.url)
+    button(page, "Type or paste a table").click()
+    page.locator("#problem-name").fill("six digits")
+    paste(page, page.get_by_label("Name, row 1"), NO_UNITS.replace("3820000", "1000").replace("2500000", "2000"))
+    duty, other = (page.locator("[data-grid=Streams] tbody tr").nth(row).locator("input").nth(4) for row in (0, 1))
+    expect(duty).to_have_value("1000")
+    page.get_by_label("Unit of duty").select_option("MMBtu/h")
+    expect(duty).to_have_value("3.41214")
+    duty.focus()
+    assert float(duty.input_value()) == approx(1000 / MMBTU, rel=1e-10)
+    other.fill("7")
+    expect(duty).to_have_value("3.41214")
+    button(page, "Start a design").click()
+    at_step(page, 0)
+    streams = hw.Session.open(served.folder / "six-digits.hen").problem.streams
+    assert [stream.heat for stream in streams] == approx([1000, 7 * MMBTU], rel=1e-10)
+
+
+def test_an_axis_in_btu_spells_out_its_millions(page, served, start):
+    session = start(attrs.evolve(problem(("H", 150, 50, 20), ("C", 20, 120, 20)), written_in=US))
+    page.goto(f"{served.url}#problem/{session.path.name}")
+    expect(page.locator("#composite svg")).to_contain_text("Heat flow (million Btu/h)")
+    # 2,000 kW is 6.8 million Btu/h.
+    assert page.locator("#composite svg > text").all_text_contents()[:5] == ["0", "2", "4", "6", "8"]
+
+
+def test_a_converted_plant_is_imported_in_the_same_steps():
+    listed = (files("henwright") / "examples" / "crude-train.exchangers.csv").read_bytes()
+    draft = draft_of(example("crude-train")) | {"Exchangers": opened(listed, "list.csv")["exchangers"]}
+    for version in draft, converted(draft, US), converted(draft, Measures("K", "Gcal/h")):
+        assert session_of(version, only=[])[0].state.step == len(draft["Exchangers"])
+
+
+@pytest.mark.parametrize(
+    ("price", "written_in", "unit"),
+    [
+        (None, Measures(), "kWh"),
+        (None, US, "kWh"),
+        (700, Measures(), "kWh"),
+        (700, Measures(price="MWh"), "MWh"),
+        (700, Measures(prices={"heat_pump.power_price": "MWh"}), "MWh"),
+        (700, US, "MMBtu"),
+    ],
+)
+def test_power_is_not_priced_per_mmbtu_unless_it_was_entered_so(price, written_in, unit):
+    settings = {"heat_pump": {"power_price": price}} if price else {}
+    draft = converted(draft_of(attrs.evolve(example("heat-pump"), settings=settings, written_in=written_in)), US)
+    (study,) = (study for study in studies(problem_of(draft)[0]) if study["name"] == "heat_pump")
+    assert study["inputs"]["power_price"].endswith(f"/{unit})")
+    saved = session_of(draft, only=[])[0].problem
+    assert saved.settings == settings
+    assert saved.written_in.price_unit("heat_pump.power_price") == (unit if price else "MMBtu")
+
+
+def test_a_price_of_power_is_typed_per_kwh(page, served, start):
+    session = start(attrs.evolve(example("heat-pump"), settings={}, written_in=US))
+    page.goto(f"{served.url}#problem/{session.path.name}")
+    page.get_by_label("Price of power").fill("0.08")
+    button(page, "Apply to this design").click()
+    at_step(page, 1)
+    assert hw.Session.open(session.path).problem.settings["heat_pump"]["power_price"] == approx(0.08 * 8760)

@@ -20,13 +20,14 @@ from henwright.workbench.editing.grids import (
     setting_in,
     setting_labels,
 )
+from henwright.workbench.editing.power_price import with_power_unit
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.measures import AREA, DIMENSIONS, MASS, PRICE_UNITS, Measures
 from henwright_core.network.serialisation import unstructure
 
 Draft = Mapping[str, Any]
 
-_TEMPERATURE_SLACK = 2e-9
+_TEMPERATURE_SLACK = 2e-11
 """In degrees: the rounding that a change of scale leaves near its zero."""
 _GROUPED = re.compile(r"\s*-?\d{1,3}(?:(?:,\d{3}){2,}(?:\.\d+)?|,\d{3}\.\d+)\s*")
 """Such as 3,820,000, whose commas cannot be decimal marks."""
@@ -50,6 +51,7 @@ def relabelled(draft: Draft, measures: Measures) -> dict[str, Any]:
     # A utility's own price unit is in its cell, and the currency is under Settings. The methods' prices are left.
     names = {str(row[0]).strip() for row in draft.get("Utilities", ()) if row}
     measures = evolve(measures, prices={name: unit for name, unit in measures.prices.items() if name not in names})
+    measures = with_power_unit(measures, draft)
     changed = {**draft, "units": unstructure(_with_hours(evolve(measures, currency=None), draft))}
     display = draft_display(changed)
     if "Settings" in draft:
@@ -140,10 +142,13 @@ def _latent_heat(row: Sequence[str], measures: Measures) -> float | None:
 
 
 def _short(value: float, slack: float = 0.0) -> str:
-    """With twelve digits, or as few as will do, so that there and back again gives what was typed."""
-    rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 13)))
-    shortest = next(figure for figure in rounded if math.isclose(figure, value, rel_tol=2e-11, abs_tol=slack))
-    return f"{shortest:.12g}"
+    """With as few digits as will do, so that there and back again gives what was typed.
+
+    It may take fourteen: with twelve, the rounding leaves a stream with more unmatched heat than a network ignores.
+    """
+    rounded = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 15)))
+    shortest = next(figure for figure in rounded if math.isclose(figure, value, rel_tol=2e-13, abs_tol=slack))
+    return f"{shortest:.14g}"
 
 
 def _plain(text: str) -> float | None:

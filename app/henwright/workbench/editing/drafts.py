@@ -29,6 +29,7 @@ from henwright.workbench.editing.grids import (
     setting_in,
     setting_labels,
 )
+from henwright.workbench.editing.power_price import without_unused_unit
 from henwright.workbench.wording import problem_display, refusals_in, said_in_full
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
@@ -166,7 +167,9 @@ def problem_of(draft: Mapping[str, Any], old: Problem | None = None) -> tuple[Pr
         extras["streams"] = [evolve(s, zone=None) if s.zone == NO_ZONE else s for s in problem.streams]
         problem = evolve(problem, **extras)
     display = problem_display(problem)
-    return _keeping(old, problem) if old else problem, [said_in_full(note, display) for note in notes.sentences()]
+    if old:
+        problem = _keeping(old, without_unused_unit(problem, old))
+    return problem, [said_in_full(note, display) for note in notes.sentences()]
 
 
 def _sheet(draft: Mapping[str, Any], grid: str) -> Sheet:
@@ -235,7 +238,7 @@ def exchanger_rows(survey: Survey) -> list[list[str]]:
 
 def session_of(draft: Mapping[str, Any], only: Sequence[str] | None = None) -> tuple[Session, list[str]]:
     """A session in memory, which has imported any exchangers that are listed; and what was made of them."""
-    session, notes = Session.create(problem_of(draft)[0], only=only), Notes()
+    session, notes = Session.create(without_unused_unit(problem_of(draft)[0]), only=only), Notes()
     rows: list[list[Cell]] = [[str(cell).strip() or None for cell in row] for row in draft.get("Exchangers", ())]
     if not any(map(any, rows)):
         return session, []

@@ -132,7 +132,7 @@ export function repick(next) {
   highlight((thing) => (thing.unit === undefined ? isPicked(thing) : thing.unit === picks.unit));
   for (const chip of $$("#utilities button"))
     chip.setAttribute("aria-pressed", isPicked({ stream: chip.dataset.name }));
-  for (const kind of ["hot", "cold"]) match[kind].value = picks[kind]?.stream ?? "";
+  for (const kind of ["hot", "cold"]) match[kind].value = match[kind].title = picks[kind]?.stream ?? "";
   for (const name of ["place", ...PINS]) match[name].value = "";
   match.hidden = Boolean(pickedUnit) || design.complete;
   unit.hidden = !pickedUnit;
@@ -153,8 +153,10 @@ export function repick(next) {
   if (things.length === 2) propose();
 }
 
-export function show({ text, refused, score, warnings = [] }) {
-  $("#outcome").textContent = refused ?? [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
+// A `remark` says how the request was taken, where that may not be what was meant.
+export function show({ text, refused, score, remark, warnings = [] }) {
+  const said = refused ?? [text, ...warnings.filter((w) => !design.warnings.includes(w))].join(" ");
+  $("#outcome").replaceChildren(remark ? html("span", { class: "over" }, `${remark} `) : "", html("span", {}, said));
   $("#outcome").className = refused ? "refused" : "";
   $("button.primary", match).disabled = !score;
   session.score(score);
@@ -197,5 +199,5 @@ const preview = latestOnly(async (action, given) => {
   const asked = picks;
   if (given().load === 0) return show({ text: "The duty is zero, so nothing would change." });
   const found = await ask("preview", { file: session.file, action, arguments: given() });
-  if (asked === picks) show(found);
+  if (asked === picks) show({ ...found, remark: action === "match" && proposed.remark });
 });

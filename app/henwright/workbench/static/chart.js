@@ -21,8 +21,11 @@ const rangeOf = (values) => [values.reduce((a, b) => Math.min(a, b)), values.red
 const places = (step) => Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
 const written = (value, step) =>
   value.toLocaleString("en", { maximumFractionDigits: places(step), signDisplay: "negative" });
-const millions = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 6 });
-const tickText = (tick, { step }) => (step >= 100_000 ? millions.format(tick).replace("K", "k") : written(tick, step));
+// Millions are spelt out in the axis's title, because M means a thousand in US practice.
+const inMillions = ({ ticks }) => ticks.some((tick) => Math.abs(tick) >= 1e6);
+const tickText = (tick, axis) => (inMillions(axis) ? written(tick / 1e6, axis.step / 1e6) : written(tick, axis.step));
+const titleOf = (heading, axis) =>
+  !inMillions(axis) ? heading : unitIn(heading) ? heading.replace("(", "(million ") : `${heading} (millions)`;
 const unitIn = (heading) => heading.match(/\(([^]*)\)$/)?.[1] ?? "";
 const isMark = (line) => line.tone === "purple" && !line.thick && line.points.length <= 2;
 
@@ -61,7 +64,8 @@ export function chart({ title, x: xLabel, y: yLabel, lines, rows = [] }, { size 
   const ys = rows.length
     ? { ticks: [], low: rows.length - 0.5, high: -0.5 }
     : axis(view?.[1] ?? rangeOf(points.map(([, y]) => y)), size.height / 45, view);
-  const across = (x) => LEFT + ((x - xs.low) / (xs.high - xs.low)) * (right - LEFT);
+  const edge = Math.max(LEFT, ...ys.ticks.map((y) => 22 + 7 * tickText(y, ys).length));
+  const across = (x) => edge + ((x - xs.low) / (xs.high - xs.low)) * (right - edge);
   const up = (y) => bottom - ((y - ys.low) / (ys.high - ys.low)) * (bottom - TOP);
   const onScreen = ([x, y]) => [across(x), up(y)];
   const upright = (x, kind) => svg("line", { x1: across(x), x2: across(x), y1: TOP, y2: bottom, class: kind });
@@ -76,19 +80,19 @@ export function chart({ title, x: xLabel, y: yLabel, lines, rows = [] }, { size 
     });
   const dot = (point, kind) => svg("circle", { cx: across(point[0]), cy: up(point[1]), r: 3.5, class: kind });
   const [clip, pointer] = [`clip-${++clips}`, svg("g", { class: "pointer" })];
-  const frame = { x: LEFT - 5, y: TOP - 5, width: right - LEFT + 10, height: bottom - TOP + 10 };
+  const frame = { x: edge - 5, y: TOP - 5, width: right - edge + 10, height: bottom - TOP + 10 };
   const drawing = svg(
     "svg",
     { viewBox: `0 0 ${size.width} ${size.height}`, class: "chart", role: "img", "aria-label": title },
     svg("clipPath", { id: clip }, svg("rect", frame)),
     xs.ticks.flatMap((x) => [upright(x), text(across(x), bottom + 14, "middle", tickText(x, xs))]),
-    rows.map((row, n) => text(LEFT - 5, up(n) + 3, "end", row.slice(0, 10), rowSize)),
+    rows.map((row, n) => text(edge - 5, up(n) + 3, "end", row.slice(0, 10), rowSize)),
     ys.ticks.flatMap((y) => [
-      svg("line", { x1: LEFT, x2: right, y1: up(y), y2: up(y) }),
-      text(LEFT - 5, up(y) + 4, "end", tickText(y, ys)),
+      svg("line", { x1: edge, x2: right, y1: up(y), y2: up(y) }),
+      text(edge - 5, up(y) + 4, "end", tickText(y, ys)),
     ]),
-    text((LEFT + right) / 2, size.height - 4, "middle", xLabel),
-    text(-bottom / 2, 11, "middle", yLabel, { transform: "rotate(-90)" }),
+    text((edge + right) / 2, size.height - 4, "middle", titleOf(xLabel, xs)),
+    text(-bottom / 2, 11, "middle", titleOf(yLabel, ys), { transform: "rotate(-90)" }),
     svg(
       "g",
       { "clip-path": `url(#${clip})` },
@@ -120,7 +124,7 @@ export function chart({ title, x: xLabel, y: yLabel, lines, rows = [] }, { size 
   drawing.under = (event) => {
     const { x, y } = within(event);
     return [
-      xs.low + ((x - LEFT) / (right - LEFT)) * (xs.high - xs.low),
+      xs.low + ((x - edge) / (right - edge)) * (xs.high - xs.low),
       ys.low + ((bottom - y) / (bottom - TOP)) * (ys.high - ys.low),
     ];
   };

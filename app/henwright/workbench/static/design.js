@@ -3,9 +3,9 @@
 import { pick, repick, setUpActions, show as showOutcome, showActions } from "./actions.js";
 import { setUpDetails, showDetails } from "./details.js";
 import { setUpDialogs } from "./dialogs.js";
-import { $, offer, paragraphs, tell } from "./dom.js";
+import { $, offer, paragraphs, tell, write } from "./dom.js";
 import { setUpGrid, showGrid } from "./grid.js";
-import { showScore } from "./score.js";
+import { setUpScore, showScore } from "./score.js";
 import { ask, latestOnly, onceAtATime } from "./server.js";
 import { useMeasures } from "./units.js";
 
@@ -104,7 +104,7 @@ function show(design, afresh = false) {
   document.title = `${design.name} · henwright`;
   $("#design").classList.toggle("complete", design.complete);
   $("#continue").hidden = $("#latest").hidden = live;
-  $("#headline").textContent = $("#headline").title = design.headline;
+  write($("#headline"), design.headline);
   showWhatIsOpen();
   $("#relax").hidden = !live || !design.can.relax;
   const branches = design.branches.map((name) => [name, name]);
@@ -116,6 +116,7 @@ function show(design, afresh = false) {
 
 export function setUpDesign(start) {
   setUpGrid(pick);
+  setUpScore();
   setUpActions(session);
   setUpDetails(session);
   setUpDialogs(session, start);

@@ -1,7 +1,7 @@
 // The panes under the grid, and the suggestions beside it.
 
 import { peek, repick } from "./actions.js";
-import { $, $$, html, paragraphs, table } from "./dom.js";
+import { $, $$, html, paragraphs, showInFull, table } from "./dom.js";
 import { reveal } from "./grid.js";
 import { ask, latestOnly } from "./server.js";
 import { inward, label } from "./units.js";
@@ -90,10 +90,10 @@ export function showDetails(next, live) {
 async function showWorking() {
   const { tables, notes } = (await askOfStep("remaining")) ?? {};
   if (!tables) return;
-  $("#working-dialog h2").textContent = `Calculation details: the remaining problem at step ${design.step}`;
-  $("#working-dialog .tables").replaceChildren(...tables.map(table), ...paragraphs(notes));
-  $("#working-dialog").showModal();
-  $("#working-dialog .tables").scrollTop = 0;
+  showInFull(`Calculation details: the remaining problem at step ${design.step}`, [
+    ...tables.map(table),
+    ...paragraphs(notes),
+  ]);
 }
 
 const showRules = latestOnly(async () => {

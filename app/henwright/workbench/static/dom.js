@@ -12,7 +12,23 @@ function fill(element, attributes, children) {
   return element;
 }
 
-export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+const UNBROKEN = /(\b[A-Za-z\d]{1,8}(?:-\d\w{0,5}){1,2}\b|\d[\d.,]* °[CF])/;
+const PROSE = ["p", "td", "span", "strong", "small", "em"];
+
+// Text in which no line ends inside a tag such as E-109, or between a temperature and its unit.
+function unbroken(text) {
+  const parts = typeof text === "string" ? text.split(UNBROKEN) : [];
+  if (parts.length < 2) return text;
+  const span = (attributes, children) => fill(document.createElement("span"), attributes, children);
+  return span(
+    {},
+    parts.map((part, n) => (n % 2 ? span({ class: "unbroken" }, [part]) : part)),
+  );
+}
+
+export const html = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, PROSE.includes(tag) ? children.map(unbroken) : children);
+export const write = (element, text) => element.replaceChildren(unbroken(text));
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
@@ -41,6 +57,16 @@ export function offer(select, pairs, chosen = select.value) {
   select.replaceChildren(...pairs.map(([value, label]) => html("option", { value }, label)));
   if (pairs.some(([value]) => String(value) === String(chosen))) select.value = chosen;
 }
+
+// Shows tables or text at the size of the window.
+export function showInFull(title, parts) {
+  $("#working-dialog h2").textContent = title;
+  $("#working-dialog .tables").replaceChildren(...parts);
+  $("#working-dialog").showModal();
+  $("#working-dialog .tables").scrollTop = 0;
+}
+
+export const copies = (selector) => $$(selector).map((element) => element.cloneNode(true));
 
 export function tell(text) {
   $("#message").hidden = !text;

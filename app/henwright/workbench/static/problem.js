@@ -4,6 +4,7 @@ import { clearCarried, setUpCarried, showCarried } from "./carried.js";
 import { $, $$, encoded, offer, paragraphs, table, tell } from "./dom.js";
 import { forget, hold, keep, pageOf, release, reopen, savedAt, savedDrafts } from "./drafts.js";
 import { hasCells, hasRows, inUnits, listIn, merge, overwrites } from "./merging.js";
+import { showNotes } from "./notes.js";
 import { setUpPickers, showPickers } from "./pickers.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
@@ -13,6 +14,7 @@ import { clearTargets, setUpTargets, showCosts, showFault, showTargets } from ".
 import { inward, outward, useMeasures } from "./units.js";
 
 const WATCH_EVERY = 700;
+const NAMES = ["name", "hot", "cold", "forbidden", "follows", "zone"];
 const sheets = {};
 const TOLERANCES = [
   [$("#tolerance"), "%"],
@@ -57,6 +59,7 @@ export function setUpProblem(start) {
     const fixed = name === "Costs" || name === "Settings";
     sheets[name] = new Sheet(host, columns[name], {
       fixed,
+      figures: keys[name].map((key) => !NAMES.includes(key)),
       usual: usual[name],
       hints: hints[name],
       changed: edited,
@@ -342,8 +345,7 @@ const retarget = latestOnly(async () => {
   $("#zoned").hidden = !found.has_zones;
   $("#zone").parentElement.hidden = Boolean(file) || found.zones.length < 2;
   offer($("#zone"), [["", "all"], ...found.zones.map((zone) => [zone, zone])], page.draft.zone ?? "");
-  const notes = [...new Set([...page.notes, ...found.notes])];
-  $("#assumed").textContent = notes.length ? `Note: ${notes.join(" ")}` : "";
+  showNotes([...page.notes, ...found.notes]);
   showTargets(found, page.draft);
   await checkPlant();
 });

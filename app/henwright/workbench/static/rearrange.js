@@ -58,12 +58,17 @@ function choose(kind, name, place = "") {
   const places = (unit, outside) =>
     ["before", "after", "beside"].map((how) => [written(how, unit, outside), positionText(how, unit, outside)]);
   const stays = units.includes(form.unit.value);
+  const isUtility = (name) => design.sides.some((side) => side.name === name && side.utility);
+  const hasUtility = design.units.some(
+    (unit) => others.includes(unit.name) && KINDS.some((side) => isUtility(unit[side])),
+  );
+  const usual = `default: ${hasUtility ? `just before its ${kind === "hot" ? "cooler" : "heater"}` : "at the end of the stream"}`;
   form[kind].value = name;
   form[`${kind}_place`].disabled = !others.length;
   offer(
     form[`${kind}_place`],
     [
-      ["", stays ? "present position" : others.length ? `upstream of any ${kind === "hot" ? "cooler" : "heater"}` : ""],
+      ["", stays ? "present position" : others.length ? usual : ""],
       ...others.flatMap((unit) => [...places(unit, false), ...(split.includes(unit) ? places(unit, true) : [])]),
     ],
     place,
@@ -121,6 +126,7 @@ function changed() {
         ((thing.how === how && thing.anchor === anchor && thing.outside === outside) ||
           (how === "before" && !outside && thing.next === anchor));
   highlight((thing) => thing.unit === form.unit.value || places.some((place) => place.how && isAt(thing, place)));
+  for (const list of form.querySelectorAll("select")) list.title = list.selectedOptions[0]?.text ?? "";
   form.fraction.parentElement.hidden = !places.some(({ how }) => how === "beside");
   form.load.placeholder = moving() ? "unchanged" : "maximum";
   form.most.hidden = $("button.primary", form).disabled = true;

@@ -7,6 +7,7 @@ import { inward, useMeasures } from "./units.js";
 const WATCH_EVERY = 400;
 const LIMITS = ["payback", "budget", "max_area"];
 const [WIDE, HIGH, LEFT, BELOW] = [760, 270, 84, 38];
+const LONGEST_NAME = 18;
 const form = $("#retrofit form");
 let file, shown;
 
@@ -36,16 +37,20 @@ function plot({ points, years, branch, currency }) {
   const line = (x1, y1, x2, y2, more) => svg("line", { x1: x(x1), y1: y(y1), x2: x(x2), y2: y(y2), ...more });
   const text = (left, top, words, anchor = "middle") => svg("text", { x: left, y: top, "text-anchor": anchor }, words);
   const end = Math.min(across.at(-1), years * up.at(-1));
-  const taken = [];
+  const taken = points.map((point) => [x(point.x), y(point.y) + 4, 5]);
   const dot = (point) => {
     const [left, top] = [x(point.x), y(point.y)];
-    const isClear = (lift) => taken.every(([a, b]) => Math.abs(a - left) > 16 || Math.abs(b - top - lift) > 11);
-    const lift = [-9, 17, -20, 28].find(isClear) ?? -9;
-    taken.push([left, top + lift]);
+    const name = point.branch.length > LONGEST_NAME ? `${point.branch.slice(0, LONGEST_NAME - 1)}…` : point.branch;
+    const half = 3.2 * name.length;
+    const middle = Math.min(left, WIDE - half);
+    const isClear = (lift) =>
+      taken.every(([a, b, w]) => Math.abs(a - middle) > half + w || Math.abs(b - top - lift) >= 11);
+    const lift = [-9, 17, -21, 29, -33, 41].find(isClear) ?? -9;
+    taken.push([middle, top + lift, half]);
     const onclick = () => open(point.branch);
     const about = { role: "button", "aria-label": point.branch, "aria-current": point.branch === branch && "true" };
     const parts = [svg("title", {}, point.branch), svg("circle", { cx: left, cy: top, r: 5 })];
-    return svg("g", { ...about, onclick }, parts, text(left, top + lift, point.mark));
+    return svg("g", { ...about, onclick }, parts, text(middle, top + lift, name));
   };
   return svg(
     "svg",

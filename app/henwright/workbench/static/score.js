@@ -1,6 +1,6 @@
 // The scoreboard: every method's target, projection and penalty.
 
-import { $, $$, html, paragraphs } from "./dom.js";
+import { $, $$, copies, html, paragraphs, showInFull } from "./dom.js";
 
 function line({ cells: [label, ...figures], tone, parts, meaning }) {
   const cell = (text, n) => html("td", { class: `n ${n > 1 ? tone : ""}` }, text);
@@ -30,10 +30,18 @@ function showMoney(plant, isPreview) {
   );
 }
 
+export function setUpScore() {
+  $("#explain").addEventListener("click", () => showInFull($("#score h2").textContent, copies("#meaning p")));
+  $("#list-work").addEventListener("click", () =>
+    showInFull("Modifications and their investment", copies("#plant > div > *")),
+  );
+}
+
 export function showScore({ lines, notes, plant }, isPreview) {
   showMoney(plant, isPreview);
-  // A preview keeps the board's height, so that nothing moves under the pointer.
-  $("#score").style.height = isPreview ? `${$("#score").getBoundingClientRect().height}px` : "";
+  // A preview keeps the board's height while the pointer is on what lies under it, so that nothing moves there.
+  const isHeld = isPreview && $("#score ~ :hover, #score ~ :focus-within");
+  $("#score").style.height = isHeld ? `${$("#score").getBoundingClientRect().height}px` : "";
   $("#score").classList.toggle("preview", isPreview);
   $("#score h2").textContent = isPreview
     ? "Preview: projected against target after this step"
@@ -42,5 +50,6 @@ export function showScore({ lines, notes, plant }, isPreview) {
       : "Projected against target";
   for (const body of $$("#score tbody")) body.remove();
   $("#score table").append(...lines.map(line));
+  $("#explain").hidden = !notes.length;
   $("#meaning").replaceChildren(...paragraphs(notes));
 }

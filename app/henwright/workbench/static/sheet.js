@@ -2,10 +2,25 @@
 
 import { $, $$, html } from "./dom.js";
 
+const FIGURE = /^([^\d.,+-]*)(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)(\/.*)?$/;
+const [USUAL_WIDTH, DIGIT_WIDTH] = [64, 8];
+
+// A figure as it shows outside editing: grouped, and to six digits if it has more than anyone would type.
+function brief(text) {
+  const [, before, digits, after = ""] = String(text).match(FIGURE) ?? [];
+  const value = Number(digits);
+  const isLong = Number(value.toPrecision(9)) !== value;
+  if (!digits || !Number.isFinite(value) || (!isLong && Math.abs(value) < 10_000)) return text;
+  const precision =
+    isLong && Math.abs(value) >= 1e6 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: isLong ? 6 : 9 };
+  return before + value.toLocaleString("en", { ...precision, useGrouping: Math.abs(value) >= 10_000 }) + after;
+}
+
 export class Sheet {
   // A `fixed` sheet has set rows, each named in its first column. Any other always ends in a blank row.
-  constructor(host, headings, { fixed, changed, pasted, hints = [], usual = headings.length }) {
-    Object.assign(this, { host, usual, hints, headings, fixed, changed, pasted, body: html("tbody") });
+  // `figures` says which columns hold figures. These are shown briefly, but `rows` always has the exact text.
+  constructor(host, headings, { fixed, changed, pasted, figures = [], hints = [], usual = headings.length }) {
+    Object.assign(this, { host, usual, hints, figures, headings, fixed, changed, pasted, body: html("tbody") });
     host.replaceChildren(
       html(
         "table",
@@ -29,8 +44,26 @@ export class Sheet {
     const isShown = this.headings.map((_, n) => all || n < this.usual || this.rows.some((row) => row[n]));
     for (const row of $$("tr", this.host))
       if (!$(".fault", row)) [...row.children].forEach((cell, n) => (cell.hidden = !isShown[n]));
-    this.host.style.setProperty("--columns", isShown.filter(Boolean).length);
+    const widths = $$("th", this.host).map((heading, n) => {
+      const width = this.fixed ? 0 : this.widthOfFigures(n);
+      heading.style.width = width > USUAL_WIDTH ? `${width}px` : "";
+      return isShown[n] ? Math.max(width, USUAL_WIDTH) : 0;
+    });
+    this.host.style.setProperty("--width", `${widths.reduce((a, b) => a + b)}px`);
     this.showsAll = all;
+  }
+
+  widthOfFigures(column) {
+    const figures = this.figures[column] ? this.rows.map((row) => brief(row[column] ?? "")) : [];
+    const length = (text) => text.length - 0.4 * (text.match(/[.,]/g)?.length ?? 0);
+    return Math.min(
+      130,
+      Math.ceil(12 + DIGIT_WIDTH * Math.max(0, ...figures.filter((text) => /\d/.test(text)).map(length))),
+    );
+  }
+
+  shown(row, column) {
+    return this.figures[column] ? brief(this.rows[row][column]) : this.rows[row][column];
   }
 
   // A sheet of names and values has a hint for each row, and any other for each column.
@@ -65,7 +98,7 @@ export class Sheet {
   addRow(row) {
     this.inputs[row] = this.headings.map((heading, column) =>
       html("input", {
-        value: this.rows[row][column],
+        value: this.shown(row, column),
         title: (this.hasRowHints && !column && this.hints[row]) || this.rows[row][column] || null,
         readonly: this.fixed && column === 0,
         tabindex: this.fixed && column === 0 ? -1 : null,
@@ -75,6 +108,14 @@ export class Sheet {
           this.rows[row][column] = event.target.title = event.target.value;
           this.grow();
           this.changed();
+        },
+        onfocus: ({ target }) => {
+          if (!this.figures[column] || target.value === this.rows[row][column]) return;
+          target.value = this.rows[row][column];
+          target.select();
+        },
+        onblur: ({ target }) => {
+          if (this.figures[column] && this.inputs[row]?.[column] === target) target.value = this.shown(row, column);
         },
         onkeydown: (event) => {
           const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];

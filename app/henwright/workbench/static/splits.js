@@ -47,8 +47,7 @@ function owner() {
 const usual = () =>
   owner().splits.length && (piece.at === undefined || piece.stream !== owner().name) ? "resplit" : "split";
 
-// Fractions, CPs in any unit and ratios all say the same: the branches' shares.
-function typed() {
+function figures() {
   const items = form.fractions.value
     .replace(/\s*\/\s*/g, "/")
     .split(/[\s,;:]+/)
@@ -60,9 +59,19 @@ function typed() {
       .reduce((a, b) => a / b),
   );
   if (values.length === 1) values.push(1 - values[0]);
-  if (!values.length || !values.every((value) => value > 0 && Number.isFinite(value))) return null;
-  const total = values.reduce((a, b) => a + b);
-  return values.map((value) => value / total);
+  return values.length && values.every((value) => value > 0 && Number.isFinite(value)) ? values : null;
+}
+
+const total = () => figures().reduce((a, b) => a + b);
+
+// Fractions, CPs in any unit and ratios all say the same: the branches' shares.
+const typed = () => figures()?.map((value) => value / total());
+
+function ratioRemark() {
+  if (!typed() || Math.abs(total() - 1) < 0.0005) return "";
+  const shares = new Intl.ListFormat("en-GB").format(typed().map((share) => String(Number(share.toPrecision(3)))));
+  const sum = total().toLocaleString("en", { maximumSignificantDigits: 6 });
+  return `These figures add up to ${sum}, not 1, so they are taken as a ratio: the split fractions are ${shares}.`;
 }
 
 // A fraction such as 0.8889 means the one that ticks a partner off, and leaves no sliver.
@@ -89,8 +98,9 @@ const preview = latestOnly(async () => {
   const [asked, action] = [piece, form.partner.value ? "split" : piece && usual()];
   if (!asked) return;
   if (!typed()) return report({ text: HOW });
+  const remark = ratioRemark();
   const found = await ask("preview", { file: session.file, action, arguments: given(action) });
-  if (asked === piece) report(found);
+  if (asked === piece) report({ ...found, remark });
 });
 
 // With no piece, the form is put away.

@@ -1,6 +1,6 @@
 // What follows from a stream table: its targets, their working, and its curves.
 
-import { $, $$, html, paragraphs, table } from "./dom.js";
+import { $, $$, copies, html, paragraphs, showInFull, table } from "./dom.js";
 import { hasCells } from "./merging.js";
 import { ask, latestOnly } from "./server.js";
 import { clearStudies, showStudies } from "./studies.js";
@@ -15,6 +15,7 @@ let draft, swept, costs, worked, usualSweep;
 
 // `changed` is told when the user has set another range for the cost curve.
 export function setUpTargets(sweep, changed) {
+  $("#enlarge-working").addEventListener("click", () => showInFull("Calculation details", copies("#working .table")));
   usualSweep = sweep;
   for (const input of ends)
     input.addEventListener("input", () => {

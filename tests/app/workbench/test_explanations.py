@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from clicking import at_step, button, open_design, paste, piece, score
+from clicking import button, open_design, paste, piece, score
 from problems import problem
 
 BREAKS_THE_CP_RULE = ("H", 200, 60, 3), ("C", 90, 170, 2), ("D", 90, 190, 2.5), ("E", 40, 90, 1)
@@ -37,11 +37,11 @@ def test_the_stream_count_rule_is_named_too(served, start):
 def test_fractions_that_do_not_add_up_are_said_to_be_a_ratio(page, served, start):
     open_design(page, served, start(problem(*BREAKS_THE_CP_RULE)))
     piece(page, "H").click()
-    page.get_by_label("Split fractions").fill("0.7, 0.6")
+    page.locator("#stream [name=fractions]").fill("0.7, 0.6")
     expect(page.locator("#outcome .over")).to_have_text(
         "These figures add up to 1.3, not 1, so they are taken as a ratio: the split fractions are 0.538 and 0.462."
     )
-    page.get_by_label("Split fractions").fill("0.7, 0.3")
+    page.locator("#stream [name=fractions]").fill("0.7, 0.3")
     expect(page.locator("#outcome .over")).to_have_count(0)
 
 
@@ -66,7 +66,7 @@ def test_a_plants_text_is_not_cut_off(page, served):
     page.goto(served.url)
     button(page, "crude-train").click()
     button(page, "Import the existing plant").click()
-    at_step(page, 16)
+    expect(page.locator("#headline")).to_contain_text("Steps 1 to 16: Imported an existing plant")
     page.get_by_label("Exchanger to insert or move").select_option("E-106")
     expect(score(page, "Total annual cost")).to_be_in_viewport(ratio=0.99)
     for part in page.locator("#heading"), button(page, "Move exchanger"):

@@ -89,7 +89,7 @@ def test_an_exchanger_list_waits_for_its_streams(page, served):
     page.locator("#upload").set_input_files(locate("example:crude-train"))
     expect(page.locator("#taken-over")).to_contain_text("37,700 kW of Furnace")
     button(page, "Import the existing plant").dblclick()
-    at_step(page, 16)
+    expect(page.locator("#headline")).to_contain_text("Steps 1 to 16: Imported an existing plant")
     assert [path.name for path in served.folder.glob("*.hen")] == ["crude-train.hen"]
 
 

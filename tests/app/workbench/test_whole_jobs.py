@@ -73,7 +73,7 @@ def test_two_spreadsheets_to_a_chosen_retrofit_and_its_report(page, served):
     expect(page.locator("#targets")).to_contain_text("19,800")
     page.locator("#list-file").set_input_files(locate("example:crude-train", exchangers=True))
     button(page, "Import the existing plant").click()
-    at_step(page, 16)
+    expect(page.locator("#headline")).to_contain_text("Steps 1 to 16: Imported an existing plant")
     page.get_by_role("tab", name="Cross-pinch").click()
     expect(page.locator("#crossing")).to_contain_text("the energy penalty of 17,900 kW")
 

@@ -193,7 +193,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "headline": said(joined([headline(state), trade_text(state)]), display),
         "complete": state.complete,
         "warnings": [said(warning, display) for warning in state.warnings],
-        "stuck": said(stuck, display),
+        "stuck": said(stuck, display) if failure(state) else "",  # An approach inherited from the base case may stay.
         "can": {"undo": log.can_undo, "redo": log.cursor.redo is not None, "relax": is_too_close and not stuck},
         "periods": [period.name for period in state.problem.periods],
         "branch": log.cursor.branch,

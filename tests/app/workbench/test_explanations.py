@@ -71,6 +71,6 @@ def test_a_plants_text_is_not_cut_off(page, served):
     expect(score(page, "Total annual cost")).to_be_in_viewport(ratio=0.99)
     for part in page.locator("#heading"), button(page, "Move exchanger"):
         assert part.evaluate("e => e.scrollHeight <= e.clientHeight && e.scrollWidth <= e.clientWidth")
-    expect(page.locator("#headline .unbroken").first).to_have_css("white-space", "nowrap")
+    expect(page.locator("#meaning .unbroken", has_text="E-1").first).to_have_css("white-space", "nowrap")
     button(page, "Read the explanation").click()
     expect(page.locator("#working-dialog p")).to_have_text(page.locator("#meaning p").all_text_contents())

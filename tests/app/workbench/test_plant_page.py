@@ -81,7 +81,7 @@ def test_a_search_gives_options_and_a_click_opens_one(page, served):
     page.get_by_label("Maximum structural modifications").fill("1")
     page.locator("#retrofit [name=seconds]").fill("6")
     button(page, "Search").click()
-    expect(page.locator("#searched")).to_contain_text("The search screened", timeout=30_000)
+    expect(page.locator("#options svg")).to_contain_text("retrofit-0", timeout=30_000)
     page.locator("#options svg").get_by_label("retrofit-0").locator("circle").click()
     expect(page.locator("#headline")).to_contain_text("Switched to the alternative retrofit-0")
     assert hw.Session.open(served.folder / "worn.hen").state.branch == "retrofit-0"

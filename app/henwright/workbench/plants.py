@@ -18,6 +18,7 @@ from henwright.workbench.shapes import display_of, table, units_of
 from henwright.workbench.wording import said, said_in_full
 from henwright_core.basics.messages import Message
 from henwright_core.basics.tables import Table
+from henwright_core.network.modifications import raises_steam
 from henwright_core.plant.rating import Rating
 from henwright_sessions.declarations.action import log_of
 from henwright_sessions.log.state import State
@@ -27,16 +28,19 @@ from henwright_sessions.searches.candidates import PlantAdvice
 def taken_over(state: State) -> dict[str, Any]:
     if state.retrofit is None:
         return {"text": "", "tables": []}
-    uses = [
-        Message("import.utility_use", "{duty:kW} of {name}", duty=use.today, name=use.name)
-        for use in state.retrofit.utilities
-    ]
+    uses, raised = list[Message](), list[Message]()
+    for use in state.retrofit.utilities:
+        is_raised = state.problem.by_name[use.name].kind == "cold" and raises_steam(use.name, state.problem)
+        amount = Message("import.utility_use", "{duty:kW} of {name}", duty=use.today, name=use.name)
+        (raised if is_raised else uses).append(amount)
     text = Message(
         "import.ready",
         "The plant is ready to import, with {count} {count:exchanger|exchangers}. The base case uses {uses:and}.",
         count=len(state.network.units),
         uses=uses or ["no utility"],
     )
+    if raised:
+        text = text.within("{message} The plant also generates {raised:and}.", raised=raised)
     adjusted, display = adjustments_table(state.retrofit.adjustments), display_of(state)
     return {
         "text": said(text, display),

@@ -16,6 +16,7 @@ from henwright.views.states import (
     crossing_tables,
     failure,
     headline,
+    infeasible_exchangers,
     lines_of,
     sizes_table,
     state_analysis_table,
@@ -181,7 +182,8 @@ def design(session: Session, state: State) -> dict[str, Any]:
     tables = [units_table(state), sizes_table(state)]
     if state.retrofit:
         tables += [utilities_table(state.retrofit), adjustments_table(state.retrofit.adjustments)]
-    is_too_close = any(u.approach < u.limit and u.fault for u in state.network.units)
+    infeasible = infeasible_exchangers(state)
+    is_too_close = any(u.approach < u.limit and u.name in infeasible for u in state.network.units)
     stuck = _why_stuck(log.network) if is_too_close and state.step == session.state.step else ""
     return {
         "measures": units_of(display),
@@ -193,7 +195,7 @@ def design(session: Session, state: State) -> dict[str, Any]:
         "headline": said(joined([headline(state), trade_text(state)]), display),
         "complete": state.complete,
         "warnings": [said(warning, display) for warning in state.warnings],
-        "stuck": said(stuck, display) if failure(state) else "",  # An approach inherited from the base case may stay.
+        "stuck": said(stuck, display),
         "can": {"undo": log.can_undo, "redo": log.cursor.redo is not None, "relax": is_too_close and not stuck},
         "periods": [period.name for period in state.problem.periods],
         "branch": log.cursor.branch,

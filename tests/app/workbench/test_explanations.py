@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from clicking import button, open_design, paste, piece, score
+from henwright.workbench.editing.drafts import draft_of
 from problems import problem
 
 BREAKS_THE_CP_RULE = ("H", 200, 60, 3), ("C", 90, 170, 2), ("D", 90, 190, 2.5), ("E", 40, 90, 1)
@@ -74,3 +75,10 @@ def test_a_plants_text_is_not_cut_off(page, served):
     expect(page.locator("#meaning .unbroken", has_text="E-1").first).to_have_css("white-space", "nowrap")
     button(page, "Read the explanation").click()
     expect(page.locator("#working-dialog p")).to_have_text(page.locator("#meaning p").all_text_contents())
+
+
+def test_steam_that_a_plant_generates_is_not_said_to_be_used(served):
+    draft = draft_of(problem(("H1", 250, 200, 2), ("C1", 20, 70, 1)))
+    draft["Utilities"] = [["LP steam", "cold", "150", "151", "", "", "-50"]]
+    draft["Exchangers"] = [[*sides, "", "", "", "", "50"] for sides in (["E-1", "H1", "C1"], ["E-2", "H1", "LP steam"])]
+    assert served.get("plant", draft=draft)["text"].endswith("no utility. The plant also generates 50 kW of LP steam.")

@@ -15,7 +15,7 @@ from henwright.views.targets import optimum_text, target_tables
 from henwright.workbench.shapes import long_table, plot, table, units_of
 from henwright.workbench.wording import problem_display, said, said_in_full
 from henwright_core.analysis.method import Method, Unavailable
-from henwright_core.analysis.supertargeting import START, STOP
+from henwright_core.analysis.supertargeting import START, STOP, SweepPoint
 from henwright_core.analysis.targeting import chosen, working
 from henwright_core.basics.errors import HenwrightError
 from henwright_core.basics.messages import Message
@@ -81,20 +81,20 @@ def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
     named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Annualised capital": "cold"}
     lines = [Line(label, [(x, parts[n]) for x, parts in costs], tone) for n, (label, tone) in enumerate(named.items())]
     least = Line("Optimum", [(best.dtmin, best.total or 0.0)], "purple")
-    short = [point.dtmin for point in found.curve if not point.served]
+    short = [point for point in found.curve if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
         "plot": plot(Plot("cost", KINDS["cost"], "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),
-        "text": said_in_full(optimum_text(best), display),
+        "text": said_in_full(optimum_text(best, found.notes), display),
         "warnings": [said(note, display) for note in found.notes],
         "unserved": said(_unserved(short[0]), display) if short else "",
     }
 
 
-def _unserved(dtmin: float) -> Message:
+def _unserved(point: SweepPoint) -> Message:
     return Message(
         "cost_curve.utilities_inadequate",
-        "At ΔTmin {dtmin:K} the utilities are no longer hot enough, cold enough or large enough to "
-        "meet the targets. The curve leaves out such points.",
-        dtmin=dtmin,
+        "At ΔTmin {dtmin:K}, {why}. The curve leaves out the points where the utilities cannot meet the targets.",
+        dtmin=point.dtmin,
+        why=point.note,
     )

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from henwright.plugins import installed_methods
@@ -47,9 +48,14 @@ def targets(
     found = Targets()
     found.source = problem, known
     for method in targeting.chosen(known, only, also):
-        doing(Message("targets.progress", "Calculating the {method} target", method=method.name))
+        doing(_progress(method.name))
         found[method.name] = targeting.run(method, curves)
     return found
+
+
+@cache
+def _progress(method: str) -> Message:
+    return Message("targets.progress", "Calculating the {method} target", method=method)
 
 
 def working(

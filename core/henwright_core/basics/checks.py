@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from numbers import Real
 from typing import Literal, TypeVar
 
@@ -66,11 +66,13 @@ def not_negative(value: object, what: str, error: type[HenwrightError] = Problem
     return result
 
 
+@cache
 def positive_in(unit: str) -> Callable[[object, str], float]:
     """`positive`, as a rule for `settle`."""
     return partial(positive, unit=unit)
 
 
+@cache
 def not_negative_in(unit: str) -> Callable[[object, str], float]:
     return partial(not_negative, unit=unit)
 

@@ -36,7 +36,7 @@ class Message(str):
 
     def __new__(cls, code: str, template: str, /, *, remedy: str | Sequence[str] = (), **values: object) -> Self:
         remedies = (remedy,) if isinstance(remedy, str) else tuple(remedy)
-        kept = {name: _kept(value) for name, value in values.items()}
+        kept = values if _SIMPLE.issuperset(map(type, values.values())) else {n: _kept(v) for n, v in values.items()}
         message: Self = restored(cls, _written(template, remedies, kept, STANDARD), code, template, remedies, kept)
         return message
 
@@ -50,6 +50,10 @@ class Message(str):
         'a.csv: it is empty'
         """
         return Message(self.code, template, remedy=remedy, message=self, **values)
+
+
+_SIMPLE = frozenset({str, float, int, Message})
+"""The types that a message keeps as they are. Most of its values have one."""
 
 
 def restored(
@@ -105,11 +109,8 @@ class Placeholder(NamedTuple):
     name: str
     unit: str
     keywords: frozenset[str]
-    forms: tuple[str, ...]
-
-    @property
-    def control_kind(self) -> str | None:
-        return next((kind for kind in CONTROL_KINDS if kind in self.keywords), None)
+    forms: tuple[str, ...] = ()
+    control_kind: str | None = None
 
     def is_compared_in(self, unit: str) -> bool:
         return "apart" in self.keywords and self.unit == unit
@@ -126,7 +127,8 @@ def pieces_of_template(template: str) -> tuple[str | Placeholder, ...]:
         elif name is not None:
             words = (specification or "").split()
             unit = " ".join(word for word in words if word not in KEYWORDS)
-            pieces.append(Placeholder(name, unit, KEYWORDS.intersection(words), ()))
+            control_kind = next((word for word in words if word in CONTROL_KINDS), None)
+            pieces.append(Placeholder(name, unit, KEYWORDS.intersection(words), (), control_kind))
     return tuple(pieces)
 
 
@@ -161,9 +163,11 @@ def _filled(template: str, values: Mapping[str, Any], style: Style) -> str:
 
 
 def _shown(place: Placeholder, template: str, values: Mapping[str, Any], style: Style) -> str:
-    if place.keywords and (kind := place.control_kind):
-        return style.control(kind, values.get(place.name, place.name))
+    if place.control_kind:
+        return style.control(place.control_kind, values.get(place.name, place.name))
     value = values[place.name]
+    if type(value) is str and not place.forms:
+        return value
     if place.forms:
         return place.forms[abs(len(value) if isinstance(value, tuple) else value) != 1]
     compared: list[float] = []
@@ -180,13 +184,12 @@ def _shown(place: Placeholder, template: str, values: Mapping[str, Any], style: 
 
 def _item(value: Any, place: Placeholder, compared: Sequence[float], style: Style) -> str:
     if isinstance(value, Message):
-        text = rendered(value, style)
-        if place.keywords & {"capital", "lower"} and _starts_with_a_word(value):
+        text = plain(value) if style is STANDARD else rendered(value, style)
+        if place.keywords and not place.keywords.isdisjoint(("capital", "lower")) and _starts_with_a_word(value):
             return (text[:1].upper() if "capital" in place.keywords else text[:1].lower()) + text[1:]
         return text
-    if isinstance(value, float | int) and not isinstance(value, bool):
-        is_a_count = isinstance(value, int) and not place.unit
-        return str(value) if is_a_count else style.figure(value, place.unit, place.keywords, compared)
+    if isinstance(value, float) or (place.unit and isinstance(value, int)):  # An int with no unit is a count.
+        return style.figure(value, place.unit, place.keywords, compared)
     return str(value)
 
 

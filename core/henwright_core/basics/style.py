@@ -52,7 +52,7 @@ class Style:
     def figure(self, value: float, unit: str, manner: Collection[str], compared: Sequence[float]) -> str:
         """`value` and the figures that it is `compared` with are in henwright's `unit`."""
         shown = self.measures.shown(value, unit)
-        rivals = [self.measures.shown(other, unit) for other in compared if other != value]
+        rivals = compared and [self.measures.shown(other, unit) for other in compared if other != value]
         if unit == "%":
             return percent(shown)
         if "down" in manner or "up" in manner:

@@ -324,3 +324,10 @@ def test_a_periods_price_is_shown_as_entered(cli, tmp_path, typed, shown):
     (tmp_path / "p.toml").write_text(TOML.replace('units = { price = "MMBtu", hours = 8400 }', period))
     for line in "show p.toml -o saved.toml", "show saved.toml":
         assert f"LP: price {shown}" in cli(line).out
+
+
+def test_hours_that_only_a_setting_uses_are_not_said_to_have_no_effect(cli):
+    ran = cli("targets example:heat-pump --only heat_pump --set heat_pump.power_price=70/MWh --hours 8000")
+    assert ran.status == 0
+    assert "no effect" not in ran.err
+    assert "no effect" in cli("targets example:heat-pump --only energy --hours 8000").err

@@ -46,7 +46,7 @@ def test_exchangers_that_cross_the_pinch_share_a_clause():
 
 
 @pytest.mark.parametrize(
-    ("count", "rest"), [(5, "300 kW is added by E1 and E2"), (7, "1000 kW is added by 4 other exchangers")]
+    ("count", "rest"), [(5, "300 kW more comes from E1 and E2"), (7, "1000 kW more comes from 4 other exchangers")]
 )
 def test_the_smaller_causes_are_named_or_counted(count, rest):
     session = textbook()

@@ -285,7 +285,9 @@ def problem_of(options: Options, dtmin: float | None = None) -> Problem:
 
 
 def _loaded(options: Options, dtmin: float | None) -> Problem:
-    shared = shared_options.set(_ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ())
+    for_a_network = _ALSO_FOR_A_NETWORK if getattr(options, "network", None) else ()
+    for_a_price = ["hours"] if any("/" in figure for _, figure in options.set) else []
+    shared = shared_options.set([*for_a_network, *for_a_price])
     try:
         return load_problem(
             options.problem,

@@ -29,7 +29,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 sources: ContextVar[Callable[[str], object]] = ContextVar("sources", default=bool)
 """It is told the cells of the settings that were used, which is no cause for a warning."""
 shared_options: ContextVar[Collection[str]] = ContextVar("shared_options", default=())
-"""The options that are for a second file too, so the problem need have no use for them."""
+"""The options that are for a second file or a setting too, so the problem need have no use for them."""
 
 
 def example_names() -> list[str]:

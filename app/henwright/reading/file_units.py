@@ -61,7 +61,11 @@ def stated_units(data: Data, hints: Hints, notes: Notes) -> Data | None:
         units = hints.stated_units
         notes.heeded.add("units")
         notes.used.append(
-            Message("problem_file.units_used", "the units {units:and}, as the file gives none", units=units.values())
+            Message(
+                "problem_file.units_used",
+                "the units {units:and} for the numbers as they stand (they are not converted), as the file gives none",
+                units=units.values(),
+            )
         )
     return units
 

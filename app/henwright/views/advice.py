@@ -60,7 +60,7 @@ def move_text(candidate: Candidate) -> Message:
     then = candidate.arguments.get("then", ())
     parts = []
     if count := sum(action == "split" for action, _ in then):
-        parts.append(Message("move.more_splits", "{count} more {count:split|splits}", count=count))
+        parts.append(Message("move.more_splits", "{count} further stream {count:split|splits}", count=count))
     if count := sum(action == "match" for action, _ in then):
         parts.append(Message("move.matches", "{count} {count:match|matches}", count=count))
     return split.within("{message}, with {parts:and}", parts=parts) if parts else split
@@ -177,7 +177,7 @@ def route_blocks(routes: Routes) -> Iterator[Table | str]:
         remedy="Use {shift:command} to break a loop.",
         count=routes.independent,
     )
-    headings = ["Exchangers in the loop", "Smallest exchanger", "Its duty (kW)", "Approach violations if removed"]
+    headings = ["Exchangers in the loop", "Smallest exchanger", "Its duty (kW)", "Infeasible if it is removed"]
     yield Table("Loops", headings, rows, [note]) if rows else Message("loops.none", "The network has no loop.")
     rows = [[",".join(path.units), path.load] for path in routes.paths]
     note = Message(

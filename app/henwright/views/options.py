@@ -93,7 +93,7 @@ def _label(change: "Modification") -> str:
     return {
         "new": f"New exchanger, {change.hot} to {change.cold}",
         "resequence": f"Resequence {unit}",
-        "repipe": f"Repipe {unit}, {change.hot} to {change.cold}",
+        "repipe": f"Repipe {unit} to match {change.hot} with {change.cold}",
         "split": f"Stream split for {unit}",
     }.get(change.kind, change.kind)
 

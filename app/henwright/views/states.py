@@ -71,6 +71,7 @@ def _figure(unit: Unit, key: str) -> float | None:
 
 def units_table(state: State, *, wide: bool = False) -> Table:
     units = state.network.units
+    is_a_plant = network_of(state).today is not None
     figures = dict.fromkeys(key for unit in units for key in unit.figures if wide or key not in ("ft", "capital"))
     columns: dict[str, list[Cell]] = {
         "Exchanger": [unit.name for unit in units],
@@ -79,14 +80,14 @@ def units_table(state: State, *, wide: bool = False) -> Table:
         "Duty (kW)": [unit.load for unit in units],
         **{heading: [round(getattr(unit, end), 9) for unit in units] for end, heading in _ENDS.items()},
         "Approach (K)": [round(unit.approach, 9) for unit in units],
-        "Area (m²)": [unit.area or None for unit in units],
+        "Area if new (m²)" if is_a_plant else "Area (m²)": [unit.area or None for unit in units],
     }
     for key in figures:
         columns.setdefault(_FIGURES.get(key, key), [_figure(unit, key) for unit in units])
     if wide:
         columns |= {"U (kW/m²K)": [unit.u for unit in units], "LMTD (K)": [unit.lmtd for unit in units]}
     notes = list(splits_in_words(state))
-    if network_of(state).today is not None and any(unit.area for unit in units):
+    if is_a_plant and any(unit.area for unit in units):
         notes.append(
             Message(
                 "state.area_if_new",
@@ -106,7 +107,7 @@ def splits_in_words(state: State) -> Iterator[str]:
         if isinstance(item, str):
             return item
         branches = (
-            f"{100 * branch.fraction:.3g}% "
+            f"{100 * branch.fraction:.4g}% "
             + (f"through {units}" if (units := course(branch.path)) else "in a branch with no exchanger")
             for branch in item.split
         )

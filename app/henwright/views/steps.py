@@ -125,7 +125,7 @@ def _modifications(work: list[str]) -> str:
     if len(work) > MOST_MODIFICATIONS:
         return Message(
             "state.many_modifications",
-            "There are {count} modifications.",
+            "There are {count} modifications, counting each exchanger that gains area.",
             remedy="Use {status:command} to list them.",
             count=len(work),
         )

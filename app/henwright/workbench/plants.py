@@ -6,6 +6,7 @@ from henwright.session import Session
 from henwright.views.display import Display
 from henwright.views.options import (
     diagnosis,
+    mark_of,
     options_table,
     payback_shown,
     points_of,
@@ -67,7 +68,7 @@ def options(session: Session) -> dict[str, Any]:
         "measures": units_of(display),
         "currency": display.currency,
         "branches": [option.branch for option in found],
-        "points": [{"branch": branch, "x": x, "y": y} for branch, x, y in points],
+        "points": [{"branch": branch, "mark": mark_of(branch), "x": x, "y": y} for branch, x, y in points],
         "years": payback_shown(points),
         "tables": [table(table_of(found), display) for table_of in (options_table, stages_table) if found],
     }

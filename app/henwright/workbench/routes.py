@@ -25,7 +25,6 @@ from henwright.views.states import log_tables
 from henwright.workbench import panes, plants, previews, shapes
 from henwright.workbench.advice_job import AdviceJob
 from henwright.workbench.editing import adopting, carried, conversion, drafts, grids, sources, studies, targeting
-from henwright.workbench.editing.notes import classified
 from henwright.workbench.editing.saved_drafts import SavedDrafts
 from henwright.workbench.folder import Folder
 from henwright.workbench.jobs import Job, Work, designing, retrofitting
@@ -149,7 +148,7 @@ class Bench:
         with refusals_in(problem_display(problem)):
             headings = {"Utilities": grids.labels_of("Utilities", grids.draft_display(draft))}  # With the currency.
             return targeting.targeting(problem) | {
-                "notes": classified(notes),
+                "notes": notes,
                 "zones": drafts.zones_in(draft),
                 "headings": headings,
             }

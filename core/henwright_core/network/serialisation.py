@@ -113,7 +113,7 @@ def with_codes(items: Mapping[str, Any]) -> dict[str, Any]:
     for key, item in items.items():
         if isinstance(item, Message):
             found[key] = item.code
-        elif isinstance(item, list | tuple) and Message in map(type, item):
+        elif isinstance(item, list | tuple) and any(issubclass(kind, Message) for kind in set(map(type, item))):
             found[key] = list(map(code_of, item))
     return {**items, "codes": found} if found and "codes" not in items else dict(items)
 

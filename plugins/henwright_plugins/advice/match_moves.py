@@ -130,7 +130,7 @@ def _duties(outlook: Outlook, pairing: Pairing, is_plain: bool) -> Iterator[tupl
         )
     free = search.onset(penalty, least, most, at_most, noise) if at_most > LEAST_PENALTY * noise else None
     if free and tick_off - free >= least and not pairing.fault(free):
-        yield free, Message("suggestion.no_energy_penalty", "This is the largest duty that causes no energy penalty.")
+        yield free, Message("suggestion.no_energy_penalty", "This is the largest duty that adds no energy penalty.")
 
 
 def _is_whole_gap(outlook: Outlook, slot: Slot) -> bool:

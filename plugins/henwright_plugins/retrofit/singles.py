@@ -30,7 +30,7 @@ MOST_HELPED, LEAST_HELP = 2, 0.02
 LEAST_SAVING = 1e-4
 """It names a utility whose use falls or rises by this share."""
 _LESS_AREA = Message("modification.less_area", "would need less area")
-_SAVES = partial(Message, "modification.utility_saved", "save {duty:kW} of {utility}")
+_SAVES = partial(Message, "modification.utility_saved", "reduce the duty of {utility} by {duty:kW}")
 _USES = partial(Message, "modification.utility_raised", "use {duty:kW} more {utility}")
 _GENERATES = partial(Message, "modification.steam_generated", "generate {duty:kW} {more} {utility}")
 _COOLS = partial(Message, "modification.cooling_changed", "{verb} the duty of {utility} by {duty:kW}")
@@ -198,7 +198,7 @@ def _changed(
         reasons.append(
             Message(
                 "modification.helps",
-                "{exchangers:and} could then recover {duty:kW} more.",
+                "The {exchangers:duty|duties} of {exchangers:and} would rise by {duty:kW}.",
                 exchangers=list(helped),
                 duty=sum(helped.values()),
             )

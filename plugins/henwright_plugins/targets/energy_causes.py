@@ -36,9 +36,9 @@ def duty_cause(kind: Kind, figures: Figures, design: Design) -> str:
     def rest_of(heat: float, named: list[Message]) -> Message:
         return Message(
             "cause.other_heat",
-            "{duty:kW} is {verb} by {sources:and}",
+            "{duty:kW} {effect} {sources:and}",
             duty=abs(heat),
-            verb="added" if heat > 0 else "saved",
+            effect="more comes from" if heat > 0 else "is saved by",
             sources=_other_sources(pinch, named),
         )
 

@@ -60,7 +60,9 @@ def test_unrecognised_columns_come_first_and_routine_notes_are_folded(page, serv
     expect(routine).to_be_visible()
     listed = "Tag\tHot stream\tCold stream\tDuty (kW)\tBay\nE-1\tH\tC\t100\tnorth"
     paste(page, page.get_by_label("Tag, row 1"), listed)
-    expect(warning.locator("p", has_text="Bay")).to_contain_text("a heading of the Exchangers grid")
+    expect(warning.locator("p", has_text="Bay")).to_contain_text(
+        "a heading of the Streams, Utilities or Exchangers grid"
+    )
 
 
 def test_a_plants_text_is_not_cut_off(page, served):

@@ -86,9 +86,18 @@ def test_a_faulty_cell_is_quoted_as_it_was_typed(served, grid, row, column, text
     assert answer["cell"] == [grid, row, column]
 
 
+def test_the_cost_curve_gives_a_real_shortfall_and_not_the_one_at_its_very_limit(served):
+    """Kerosene goes to 40 °C at 38 kW/K and the water comes at 20 °C, so at ΔTmin 25 K its last 5 K are not met."""
+    draft = served.get("read", name="crude-train", example=True)["draft"]
+    assert "At ΔTmin 25 K, the utilities cannot provide 190 kW" in served.get("costs", draft=draft)["unserved"]
+
+
 def test_an_answer_has_the_codes_of_its_messages_and_a_draft_has_none(served):
     draft = draft_of(example("cost-target"))
     assert served.get("costs", draft=draft)["codes"]["unserved"] == "cost_curve.utilities_inadequate"
+    read = served.get("read", name="crude-train", example=True)
+    assert {type(note) for note in read["notes"]} == {str}
+    assert len(read["codes"]["notes"]) == len(read["notes"])
     assert "codes" not in served.get("convert", draft=draft, units={})["draft"]
     assert served.send("/").json["code"] == "request.wrong_address"
 

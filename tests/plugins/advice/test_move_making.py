@@ -58,7 +58,7 @@ def test_a_stream_that_is_ticked_off_from_end_to_end_needs_only_its_name(outlook
 def test_a_heater_is_offered_at_tick_off_and_at_the_heating_target(outlook):
     assert reasons_by_duty(outlook, "steam", "C1", "above") == {
         137.5: "This match ticks off the part of C1 from 70 to 125 °C.",
-        107.5: "This is the largest duty that causes no energy penalty.",
+        107.5: "This is the largest duty that adds no energy penalty.",
     }
 
 

@@ -21,7 +21,6 @@ from henwright.reading.streams.columns import MEANINGS
 from henwright.reading.streams.stream_tables import problem_of_sheets
 from henwright.workbench.editing.drafts import draft_of, exchanger_rows
 from henwright.workbench.editing.grids import draft_display, hints_of
-from henwright.workbench.editing.notes import classified
 from henwright.workbench.wording import problem_display, said_in_full
 from henwright_core.basics.errors import HenwrightError, ProblemError
 from henwright_core.basics.messages import Message, code_of
@@ -94,9 +93,9 @@ def _of_plugin(reader: PluginReader, file: InputFile) -> Json:
         survey, remarks = survey_from(contents.network)
     rows = exchanger_rows(_with_orders(survey, remarks))
     if contents.problem is None:
-        return {"exchangers": rows, "notes": classified(map(_said, (*contents.warnings, *remarks)))}
+        return {"exchangers": rows, "notes": list(map(_said, (*contents.warnings, *remarks)))}
     found = _drafted(partial(_read, file), Hints())
-    found["notes"] += classified(map(_said, remarks))
+    found["notes"] += map(_said, remarks)
     return found | {"draft": found["draft"] | {"Exchangers": rows}}
 
 
@@ -133,7 +132,7 @@ def _of_sheets(sheets: list[Sheet], name: str, hints: Hints) -> Json:
     has_streams = _has_streams(sheets)
     found, notes = _drafted(read, hints) if has_streams else {"notes": []}, Notes()
     rows = exchanger_rows(survey_of(sheets, None, evolve(hints, sheets=()), notes)[0])
-    found["notes"] += classified(map(_said, notes.sentences()), of_exchangers=True)
+    found["notes"] += map(_said, notes.sentences())
     return found | ({"draft": found["draft"] | {"Exchangers": rows}} if has_streams else {"exchangers": rows})
 
 
@@ -179,7 +178,7 @@ def _drafted(read: Callable[[Hints], tuple[Problem, list[str]]], hints: Hints) -
     display = problem_display(problem)
     return {
         "draft": draft_of(problem),
-        "notes": classified(said_in_full(note, display) for note in notes),
+        "notes": [said_in_full(note, display) for note in notes],
         "has_dtmin": has_dtmin,
     }
 

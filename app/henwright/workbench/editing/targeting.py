@@ -81,7 +81,8 @@ def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
     named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Annualised capital": "cold"}
     lines = [Line(label, [(x, parts[n]) for x, parts in costs], tone) for n, (label, tone) in enumerate(named.items())]
     least = Line("Optimum", [(best.dtmin, best.total or 0.0)], "purple")
-    short = [point for point in found.curve if not point.served]
+    # The curve has points a hair past each limit, whose shortfall rounds to nothing, so those of the grid come first.
+    short = [point for point in (*found.points, *found.curve) if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
         "plot": plot(Plot("cost", KINDS["cost"], "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),

@@ -1,6 +1,7 @@
 // Joining what was opened or pasted to the table that is already there.
 
 import { hold, keep, pageOf } from "./drafts.js";
+import { notesOf } from "./notes.js";
 import { ask } from "./server.js";
 
 const GRIDS = ["Streams", "Utilities", "Exchangers"];
@@ -17,11 +18,13 @@ export const listIn = async (Exchangers, { units = {} }, from) =>
   (await inUnits({ Exchangers, units: from }, units)).Exchangers;
 
 // Makes what was read the tab's table. A stream table and its exchanger list may be opened in either order.
-export async function setDraft({ draft, exchangers, source, notes = [], has_dtmin = true }, blank, isUsersFile) {
+export async function setDraft(found, blank, isUsersFile) {
+  const { exchangers, source, has_dtmin = true } = found;
+  const notes = notesOf(found);
   const old = pageOf();
   const isList = Boolean(exchangers || source?.is_list);
   const waiting = old && !hasCells(old.draft.Streams) && hasCells(old.draft.Exchangers) && old.draft;
-  draft = structuredClone(draft ?? (isList && old ? old.draft : blank));
+  const draft = structuredClone(found.draft ?? (isList && old ? old.draft : blank));
   const joins = isUsersFile && !isList && waiting && !hasCells(draft.Exchangers);
   if (exchangers) draft.Exchangers = await listIn(exchangers, draft);
   if (joins) draft.Exchangers = await listIn(waiting.Exchangers, draft, waiting.units);

@@ -4,7 +4,7 @@ import { clearCarried, setUpCarried, showCarried } from "./carried.js";
 import { $, $$, encoded, offer, paragraphs, table, tell } from "./dom.js";
 import { forget, hold, keep, pageOf, release, reopen, savedAt, savedDrafts } from "./drafts.js";
 import { hasCells, hasRows, inUnits, listIn, merge, overwrites } from "./merging.js";
-import { showNotes } from "./notes.js";
+import { notesOf, showNotes } from "./notes.js";
 import { setUpPickers, showPickers } from "./pickers.js";
 import { ask, latestOnly } from "./server.js";
 import { Sheet } from "./sheet.js";
@@ -97,7 +97,7 @@ export function setUpProblem(start) {
     const exchangers = found.exchangers ?? found.draft?.Exchangers;
     if (!found.source && !exchangers?.length) return tell("No exchanger list was found in that file.");
     Object.assign(page, { top: {}, source: found.source, earlier: structuredClone(page.draft) });
-    await (found.source ? redraw() : take({ exchangers, notes: found.notes }));
+    await (found.source ? redraw() : take({ exchangers, notes: found.notes, codes: found.codes }));
   });
   $("#dtmin").addEventListener("input", (event) => {
     page.draft.Settings[0][1] = sheets.Settings.inputs[0][1].value = event.target.value;
@@ -287,7 +287,9 @@ async function pasted(grid, text, row) {
   return true;
 }
 
-async function take({ draft: read, exchangers, notes, has_dtmin } = {}) {
+async function take(found = {}) {
+  const { draft: read, exchangers, has_dtmin } = found;
+  const notes = notesOf(found);
   const { top } = page;
   const isWhole = !top?.Streams && read?.Streams.length;
   if (page.edits && overwrites(page.draft, read ?? { Exchangers: exchangers }, top)) setAside();
@@ -345,7 +347,7 @@ const retarget = latestOnly(async () => {
   $("#zoned").hidden = !found.has_zones;
   $("#zone").parentElement.hidden = Boolean(file) || found.zones.length < 2;
   offer($("#zone"), [["", "all"], ...found.zones.map((zone) => [zone, zone])], page.draft.zone ?? "");
-  showNotes([...page.notes, ...found.notes]);
+  showNotes([...page.notes, ...notesOf(found)]);
   showTargets(found, page.draft);
   await checkPlant();
 });

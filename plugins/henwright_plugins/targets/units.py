@@ -22,7 +22,7 @@ _RULE = Message("working.units_rule", "Each region needs one exchanger fewer tha
 
 @frozen
 class UnitsTarget(Target):
-    ignoring_pinches: int = field(kw_only=True, metadata={"label": "for the whole problem, not divided at a pinch"})
+    ignoring_pinches: int = field(kw_only=True, metadata={"label": "if not divided at the pinch"})
 
 
 def units_by_region(curves: Curves) -> Indices:

@@ -34,7 +34,7 @@ def test_an_optimum_at_an_end_is_warned_of_and_the_range_can_be_widened(page, se
     page.goto(served.url)
     button(page, "cost-target").click()
     expect(page.locator("#cost-warnings")).to_contain_text(AT_AN_END)
-    expect(page.locator("#unserved")).to_contain_text("At ΔTmin 25 K")
+    expect(page.locator("#unserved")).to_contain_text("From ΔTmin 25 K upwards")
     page.get_by_label("ΔTmin from").fill("2")
     expect(page.locator("#cost-warnings")).to_be_empty()
     optimum = page.locator("#cost-text").inner_text().partition("ΔTmin ")[2].partition(":")[0]

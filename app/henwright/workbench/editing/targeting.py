@@ -1,7 +1,7 @@
 """A problem's targets, their working, and its curves, for the page."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from attrs import evolve
@@ -81,21 +81,24 @@ def cost_curve(problem: Problem, start: float, stop: float) -> dict[str, Any]:
     named: dict[str, Tone] = {"Total": "ink", "Utilities": "hot", "Annualised capital": "cold"}
     lines = [Line(label, [(x, parts[n]) for x, parts in costs], tone) for n, (label, tone) in enumerate(named.items())]
     least = Line("Optimum", [(best.dtmin, best.total or 0.0)], "purple")
-    # The curve has points a hair past each limit, whose shortfall rounds to nothing, so those of the grid come first.
-    short = [point for point in (*found.points, *found.curve) if not point.served]
+    short = [point for point in found.curve if not point.served]
     return {
         "series": [{"label": line.label, "tone": line.tone, "points": line.points} for line in lines],
         "plot": plot(Plot("cost", KINDS["cost"], "ΔTmin (K)", "Annual cost (/year)", [*lines, least]), display),
         "text": said_in_full(optimum_text(best, found.notes), display),
         "warnings": [said(note, display) for note in found.notes],
-        "unserved": said(_unserved(short[0]), display) if short else "",
+        "unserved": said(_unserved(short, found.points), display) if short else "",
     }
 
 
-def _unserved(point: SweepPoint) -> Message:
+def _unserved(short: Sequence[SweepPoint], grid: Sequence[SweepPoint]) -> Message:
+    """The first point that is `short` is only just past the limit, so one of the `grid` shows the shortfall better."""
+    example = next((point for point in grid if not point.served), short[-1])
     return Message(
         "cost_curve.utilities_inadequate",
-        "At ΔTmin {dtmin:K}, {why}. The curve leaves out the points where the utilities cannot meet the targets.",
-        dtmin=point.dtmin,
-        why=point.note,
+        "From ΔTmin {limit:K} upwards the utilities cannot meet the targets, so the curve leaves out those points. "
+        "At ΔTmin {dtmin:K}, {why}.",
+        limit=short[0].dtmin,
+        dtmin=example.dtmin,
+        why=example.note,
     )

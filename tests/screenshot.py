@@ -26,6 +26,7 @@ if __name__ == "__main__":
             for name in "H2/2, unmatched part 1", "C1, unmatched part 1":
                 page.get_by_role("button", name=name).click()
             expect(page.locator("#score h2")).to_have_text("Preview: projected against target after this step")
+            expect(page.locator("#meaning")).to_contain_text("E4")
             expect(page.locator("#suggestions button").first).to_be_visible()
             Image.open(io.BytesIO(page.screenshot())).quantize(method=Image.Quantize.FASTOCTREE).save(
                 DOCS / "workbench.png"

@@ -223,11 +223,13 @@ def _undivided(state: State | None) -> Message:
 
 
 def state_analysis_table(state: State) -> Table:
-    return analysis_table(state.analysis, state.problem, state)
+    return analysis_table(state.analysis, state.problem, state, state.causes)
 
 
-def analysis_table(analysis: Analysis, problem: Problem, state: State | None = None) -> Table:
-    """With the `state` that it is of, the notes name the exchangers that cause each penalty."""
+def analysis_table(
+    analysis: Analysis, problem: Problem, state: State | None = None, causes: Mapping[str, str] | None = None
+) -> Table:
+    """With the `state` that it is of, and that state's `causes`, the notes name the exchangers behind each figure."""
     rows: list[list[Cell]] = []
     scores = [score for score in analysis.values() if isinstance(score, Score)]
     for score in scores:
@@ -236,7 +238,7 @@ def analysis_table(analysis: Analysis, problem: Problem, state: State | None = N
         live = [(n, region) for n, region in enumerate(score.regions or ()) if region.target or region.projected]
         if len(live) > 1:
             rows += [_figures_row(f"  {region_name(n, len(score.regions or ()))}", region) for n, region in live]
-    notes = _causes(state.causes) if state else []
+    notes = _causes(causes or {})
     if scores and all(score.regions is None for score in scores):
         notes.append(_undivided(state))
     reasons: dict[str, list[str]] = {}

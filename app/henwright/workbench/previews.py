@@ -24,8 +24,12 @@ from henwright_sessions.declarations.action import ACTIONS, log_of
 from henwright_sessions.log.state import State, network_of, node_of
 
 
-def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The scoreboard that an action would give, or why it is impossible."""
+def outcome(session: Session, action: str, arguments: Mapping[str, Any], *, causes: bool = False) -> dict[str, Any]:
+    """The scoreboard that an action would give, or why it is impossible.
+
+    Finding the `causes` of the penalties takes longer than all the rest. So the scoreboard has its `step`, with which
+    the page asks for them once the slider is at rest.
+    """
     display = shapes.display_of(session)
     try:
         state = log_of(session).preview(lambda log: ACTIONS[action].run(log, **arguments))
@@ -45,7 +49,8 @@ def outcome(session: Session, action: str, arguments: Mapping[str, Any]) -> dict
         details.append(steps.unit_text(state.network.unit(name), display))
     text = joined([sentence(event.proposal() if event else state.summary), *details])
     warnings = [said(warning, display) for warning in state.warnings]
-    return {"score": shapes.scoreboard(state), "text": said(text, display), "warnings": warnings}
+    score = shapes.scoreboard(state, with_causes=causes) | {"step": {"action": action, "arguments": dict(arguments)}}
+    return {"score": score, "text": said(text, display), "warnings": warnings}
 
 
 def _branches(session: Session, state: State, label: str) -> Iterator[Message]:

@@ -246,9 +246,9 @@ class Bench:
         with self._folder.desk(file) as desk:
             return shapes.design(desk.session, declared.run(acting(desk.session), **arguments))
 
-    def preview(self, file: str, action: str, arguments: Json) -> Json:
+    def preview(self, file: str, action: str, arguments: Json, causes: bool = False) -> Json:
         with self._folder.desk(file) as desk:
-            return previews.outcome(desk.session, _known(action, "step", "slow step").name, arguments)
+            return previews.outcome(desk.session, _known(action, "step", "slow step").name, arguments, causes=causes)
 
     def propose(self, file: str, arguments: Json, picked: Mapping[str, float]) -> Json:
         with self._folder.desk(file) as desk:

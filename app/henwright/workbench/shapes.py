@@ -13,13 +13,13 @@ from henwright.views.figures.precision import in_full
 from henwright.views.plain import cell_text, column_texts, printable, used_columns
 from henwright.views.retrofit import MONEY, adjustments_table, utilities_table, verdict_on
 from henwright.views.states import (
+    analysis_table,
     crossing_tables,
     failure,
     headline,
     infeasible_exchangers,
     lines_of,
     sizes_table,
-    state_analysis_table,
     trade_text,
     units_table,
 )
@@ -102,10 +102,10 @@ def plot(source: Plot, display: Display) -> dict[str, Any]:
     return asdict(shown(source, display))
 
 
-def scoreboard(state: State) -> dict[str, Any]:
+def scoreboard(state: State, *, with_causes: bool = True) -> dict[str, Any]:
     """A line for each quantity, with its regions' penalties as `parts`; and on a plant, the money."""
-    display = display_of(state)
-    source = state_analysis_table(state)
+    display, causes = display_of(state), state.causes if with_causes else {}
+    source = analysis_table(state.analysis, state.problem, state, causes)
     scores = (item for item in state.analysis.items() if isinstance(item[1], Score))
     lines: list[dict[str, Any]] = []
     for label, target, _, _, projected, penalty, share in display.table(source).rows:
@@ -115,7 +115,7 @@ def scoreboard(state: State) -> dict[str, Any]:
         else:
             cells = list(map(cell_text, (label, target, projected, penalty, share)))
             name, score = next(scores)
-            meaning = said(state.causes.get(name) or cast(Score, score).meaning, display)
+            meaning = said(causes.get(name) or cast(Score, score).meaning, display)
             lines.append({"cells": cells, "tone": tone_of(penalty), "parts": [], "meaning": meaning})
     return {"lines": lines, "notes": [said(note, display) for note in source.notes], "plant": _money(state, display)}
 

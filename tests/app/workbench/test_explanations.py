@@ -27,6 +27,22 @@ def test_a_match_that_a_pinch_rule_moves_says_which_rule(page, served, start):
     expect(remark).to_have_count(0)
 
 
+def test_a_preview_comes_at_once_and_the_causes_of_its_penalties_follow(page, served, start):
+    """H gives its hottest 50 kW, all from above the pinch, to E, which lies wholly below it."""
+    session = start(problem(*BREAKS_THE_CP_RULE))
+    step = {"action": "match", "arguments": {"hot": "H", "cold": "E", "hot_in": 200, "cold_in": 40}}
+    cause = "50 kW more hot utility than the target: E1 transfers 50 kW across the pinch."
+    quick = served.get("preview", file=session.path.name, **step)["score"]
+    assert cause not in quick["notes"]
+    assert cause in served.get("preview", file=session.path.name, causes=True, **quick["step"])["score"]["notes"]
+    open_design(page, served, session)
+    piece(page, "H").click()
+    piece(page, "E").click()
+    expect(page.locator("#meaning")).to_contain_text("more hot utility than the target: E1 transfers")
+    page.keyboard.press("Escape")
+    expect(page.locator("#meaning")).not_to_contain_text("than the target")
+
+
 def test_the_stream_count_rule_is_named_too(served, start):
     session = start(problem(("H", 150, 60, 1), ("G", 200, 60, 1), ("C", 90, 190, 4)))
     session.match("H", "C", side="above")

@@ -10,6 +10,8 @@ import { ask, latestOnly, onceAtATime } from "./server.js";
 import { useMeasures } from "./units.js";
 
 const WATCH_EVERY = 700;
+const EXPLAIN_AFTER = 200;
+let onShow = null;
 let acting = Promise.resolve();
 let waiting = 0;
 let hadJob = false;
@@ -19,6 +21,12 @@ const said = { head: null, lines: [] };
 const act = (action, given, suggested = false) =>
   inTurn("act", (note) => ({ action, arguments: { ...given, note }, suggested }));
 const actOnce = onceAtATime(act);
+
+async function addCauses(previewed) {
+  if (previewed !== onShow) return;
+  const found = await ask("preview", { file: session.file, ...previewed.step, causes: true }).catch(() => ({}));
+  if (previewed === onShow && found.score) showScore(found.score, true);
+}
 
 const session = {
   file: null,
@@ -36,7 +44,12 @@ const session = {
     if (file === session.file) show(design);
   }),
 
-  score: (previewed) => showScore(previewed ?? session.design.score, Boolean(previewed)),
+  // A preview comes without the causes of its penalties, which are asked for if it stays on show.
+  score(previewed) {
+    onShow = previewed;
+    showScore(previewed ?? session.design.score, Boolean(previewed));
+    if (previewed) setTimeout(() => addCauses(previewed), EXPLAIN_AFTER);
+  },
 
   async watch(started = false) {
     const { file, design } = session;

@@ -71,9 +71,9 @@ def working(
     and placed + remaining = projected comes last, under "projected".
     """
     if isinstance(problem, State):
-        own = analyser_of(problem).methods
-        asked = [method.name for method in own] if only is None and methods is None else only
-        every = [*{method.name: method for method in (*installed_methods(), *own)}.values()]
+        in_use = analyser_of(problem).methods
+        asked = [method.name for method in in_use] if only is None and methods is None else only
+        every = [*{method.name: method for method in (*installed_methods(), *in_use)}.values()]
         return state_working(problem, targeting.chosen(every if methods is None else methods, asked, also))
     known = _methods_for(problem, methods)
     curves = Curves(problem)

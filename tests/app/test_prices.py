@@ -141,7 +141,8 @@ def test_a_bare_price_is_per_kw_year_as_the_note_says(cli, plant):
 def test_a_price_that_cannot_be_converted_is_refused(cli, plant, arguments, said):
     cli("new p.toml s.hen")
     ran = cli(f"change s.hen {arguments}")
-    assert (ran.status, said in words(ran.err)) == (2, True)
+    assert ran.status == 2
+    assert said in words(ran.err)
 
 
 def test_another_currency_is_not_converted_and_a_warning_says_so(cli, plant):
@@ -259,7 +260,8 @@ def test_sessions_in_two_currencies_have_no_difference_in_money(cli, tmp_path):
         (tmp_path / f"{name}.toml").write_text(text, encoding="utf-8")
         cli(f"new {name}.toml {name}.hen")
     found = cli("compare a.hen b.hen --json").json
-    assert (found["currencies"], found["comparable"]) == ({"first": "$", "second": "€"}, False)
+    assert found["currencies"] == {"first": "$", "second": "€"}
+    assert found["comparable"] is False
     assert [found["analysis"][key]["difference"] for key in ("utility_cost", "hot_utility")] == [None, 0]
     out = words(cli("compare a.hen b.hen").out)
     assert "The costs of a.hen are in $, and those of b.hen are in €" in out
@@ -308,7 +310,8 @@ def test_change_takes_hours_for_a_price_or_for_a_file(cli, tmp_path):
 def test_hours_that_contradict_the_problem_or_change_nothing_are_refused(cli, plant, line, said):
     cli("new p.toml s.hen")
     ran = cli(f"{line} --hours 8000")
-    assert (ran.status, said in words(ran.err).replace(",", "")) == (2, True)
+    assert ran.status == 2
+    assert said in words(ran.err).replace(",", "")
 
 
 def test_a_change_of_units_is_named_if_it_is_of_temperature_or_is_the_only_change(plant):

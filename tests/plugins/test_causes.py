@@ -163,7 +163,8 @@ def test_shells_that_the_target_has_too_are_not_blamed():
     for _ in range(3):
         state = session.match("H2", "water", 50)
     assert state.network.unit("E1").figures["shells"] > 5
-    assert (state.analysis["shells"].penalty > 0, "shells" in state.causes) == (True, False)
+    assert state.analysis["shells"].penalty > 0
+    assert "shells" not in state.causes
 
 
 def test_mixing_that_would_show_as_nothing_has_no_row():
@@ -172,7 +173,9 @@ def test_mixing_that_would_show_as_nothing_has_no_row():
         session.split("C1", [0.5, 0.5], at=0, loads=[3750 + above_pinch, 3750 - above_pinch])
         state = session.match("steam", "C1/1", 3750 + above_pinch, cold_in=40)
         assert state.cross_pinch[0].mixing == approx({"C1": above_pinch})
-        return [row[0] for table in crossing_tables(state) for row in table.rows]
+        (table,) = crossing_tables(state)
+        assert ("too small to list" in table.notes[0]) == (above_pinch < 1)
+        return [row[0] for row in table.rows]
 
     assert "Mixing of the branches of C1" in rows(100)
     assert rows(0.01) == ["E1"]

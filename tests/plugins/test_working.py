@@ -93,10 +93,10 @@ def test_the_remaining_problem_of_a_step_by_hand():
     assert column(found["area"][0], "Area") == approx(areas)
 
     placed, sums = found["projected"]
-    own = 15000 / 0.075 / (30 / math.log(40 / 10))
-    assert column(placed, "Area") == approx([own])
+    area = 15000 / 0.075 / (30 / math.log(40 / 10))
+    assert column(placed, "Area") == approx([area])
     row = next(row for row in sums.rows if row[0] == "Area (m²)")
-    assert row[1:] == approx([own, sum(areas), own + sum(areas), 22668.154, own + sum(areas) - 22668.154], abs=1e-3)
+    assert row[1:] == approx([area, sum(areas), area + sum(areas), 22668.154, area + sum(areas) - 22668.154], abs=1e-3)
 
 
 def test_a_states_working_takes_the_methods_that_are_asked_for():
@@ -114,7 +114,8 @@ def test_status_shows_the_working_of_any_step(cli, tmp_path):
     as_json = cli("status s.hen --working --at 1 --json").json
     assert (as_json["step"], as_json["working"]["remaining_problem"][0]["rows"][0][:4]) == (1, ["H1", "hot", 80, 50])
     complete = cli("status s.hen --working").out
-    assert ("Nothing remains to be matched" in complete, "Problem table" in complete) == (True, False)
+    assert "Nothing remains to be matched" in complete
+    assert "Problem table" not in complete
 
 
 def test_the_working_of_a_step_is_in_the_problems_own_units_on_request(cli, tmp_path):

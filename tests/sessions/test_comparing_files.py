@@ -83,7 +83,8 @@ def test_it_says_how_the_problems_differ_in_the_first_files_units(cli, tmp_path)
     assert "a.hen and b.hen are for different problem data" in out
     assert "ΔTmin from 18 °F to 27 °F" in out
     found = cli("compare a.hen b.hen --json").json
-    assert (found["comparable"], found["problem_changes"]) == (False, ["ΔTmin from 10 K to 15 K"])
+    assert found["comparable"] is False
+    assert found["problem_changes"] == ["ΔTmin from 10 K to 15 K"]
 
 
 def test_unrelated_sessions_can_be_compared_and_only_one_need_have_a_base_case(cli, pair, tmp_path):
@@ -102,7 +103,8 @@ def test_savings_against_different_base_cases_are_not_comparable():
 
     assert existing(600).compare(existing(600)).comparable is True
     found = existing(600).compare(existing(700))
-    assert (found.comparable, [warning.code for warning in found.warnings]) == (False, ["compare.different_base_cases"])
+    assert found.comparable is False
+    assert [warning.code for warning in found.warnings] == ["compare.different_base_cases"]
 
 
 def test_from_python_the_other_is_a_session_or_a_path(pair):

@@ -10,6 +10,7 @@ from henwright_core.analysis.analyser import Analysis, Score
 from henwright_core.analysis.feasibility import inherited
 from henwright_core.analysis.method import Figures
 from henwright_core.analysis.targeting import as_if_steady
+from henwright_core.basics import tolerances
 from henwright_core.basics.messages import Message, code_of
 from henwright_core.basics.phrases import as_message, joined, sentence
 from henwright_core.basics.tables import Cell, Percent, Table, by_columns
@@ -274,6 +275,9 @@ def crossing_tables(state: State) -> list[Table]:
         if rows and (pinch.total or not pinch.forbidden):
             headings = ["Cause", "Across the pinch (kW)", "Heating below (kW)", "Cooling above (kW)"]
             total = Message("cross_pinch.total", "These add up to the energy penalty of {duty:kW}.", duty=pinch.total)
+            left_out = sum(heat for _, heats in every for heat in heats if not shown(heat))
+            if abs(left_out) > tolerances.FIGURE * abs(pinch.total):
+                total = total.within("With amounts that are too small to list, {message:lower}")
             title = Message("cross_pinch.title", "Cross-pinch heat transfer at {level:°C} shifted", level=pinch.shifted)
             tables.append(Table(title, headings, rows, [total]))
     return tables

@@ -178,8 +178,8 @@ def _utilities_table(problem: Problem, energy: Any) -> Table:
     return by_columns("Utilities", columns)
 
 
-def sweep_table(found: "Supertarget", own: tuple[float, float] | None = None) -> Table:
-    """`own` is the problem's own ΔTmin, with the total annual cost there."""
+def sweep_table(found: "Supertarget", present: tuple[float, float] | None = None) -> Table:
+    """`present` is the problem's own ΔTmin, with the total annual cost there."""
     best = found.optimum
     points = sorted({*found.points, *([best] if best else [])}, key=lambda point: point.dtmin)
     fields = {"ΔTmin (K)": "dtmin", "Hot utility (kW)": "hot", "Cold utility (kW)": "cold", "Area (m²)": "area"}
@@ -195,7 +195,7 @@ def sweep_table(found: "Supertarget", own: tuple[float, float] | None = None) ->
         ]
         notes += [
             optimum_text(best, found.notes),
-            *([_against_optimum(*own, best.total or 0.0)] if own else []),
+            *([_against_optimum(*present, best.total or 0.0)] if present else []),
             Message(
                 "sweep.near_optimum",
                 "The total annual cost is within 1% of the optimum for ΔTmin {ranges:and}.",

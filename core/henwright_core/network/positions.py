@@ -27,11 +27,11 @@ def _surroundings(unit: str, line: str, path: Path) -> _Surroundings:
     at = next(at for at, item in enumerate(items) if unit in units_on((item,)))
     if isinstance(split := items[at], Split):
         branches = {f"{line}/{count}": branch.path for count, branch in enumerate(split.split, start=1)}
-        own = next(name for name, branch in branches.items() if unit in units_on(branch))
-        if (inner := _surroundings(unit, own, branches.pop(own))).relation != "alone":
+        its_branch = next(name for name, branch in branches.items() if unit in units_on(branch))
+        if (inner := _surroundings(unit, its_branch, branches.pop(its_branch))).relation != "alone":
             return inner
         if others := tuple((name, units) for name, branch in branches.items() if (units := units_on(branch))):
-            return _Surroundings(own, "beside", branches=others)
+            return _Surroundings(its_branch, "beside", branches=others)
     if len(items) == 1:
         return _Surroundings(line, "alone")
     return _Surroundings(line, "after", items[at - 1]) if at else _Surroundings(line, "before", items[1])

@@ -121,9 +121,11 @@ class _Graph:
                     continue
                 found += 1
                 yield self._placed(self._left_open(first, node, group.count(node)), node[1])
-        left, own = self.design.remaining, self.design.curves.regions.cuts
+        left, first_cuts = self.design.remaining, self.design.curves.regions.cuts
         if left and found < self.loops:
-            new = [c.shifted for c in left.regions.cuts if all(c.is_above(old) or old.is_above(c) for old in own)]
+            new = [
+                c.shifted for c in left.regions.cuts if all(c.is_above(old) or old.is_above(c) for old in first_cuts)
+            ]
             if new := list(dict.fromkeys(new)):
                 yield Message(
                     "cause.new_pinch",

@@ -111,8 +111,8 @@ def run_supertarget(options: Options) -> None:
     """
     problem = problem_of(options, dtmin=options.start)
     found = supertarget(problem, options.start, options.stop, options.step)
-    own = _at_own_dtmin(options, problem) if found.optimum and not options.json else None
-    show_result(options, found, [sweep_table(found, own)])
+    present = _at_own_dtmin(options, problem) if found.optimum and not options.json else None
+    show_result(options, found, [sweep_table(found, present)])
 
 
 def _at_own_dtmin(options: Options, problem: Problem) -> tuple[float, float] | None:

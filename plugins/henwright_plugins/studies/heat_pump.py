@@ -196,7 +196,7 @@ class _Study:
         elif (least := self.placement.best(-1.0, 0.0)) is None:
             why = Message(
                 "heat_pump.none_feasible",
-                "within the given temperatures and limits, no pump works across the pinch with a COP above 1",
+                "within the given temperatures and limits, no pump can operate across the pinch with a COP above 1",
             )
         else:
             why = Message(

@@ -29,6 +29,7 @@ class Message(str):
     'Power has no price. Give one with --set.'
     """
 
+    __slots__ = ("code", "remedy", "template", "values")
     code: str
     template: str
     remedy: tuple[str, ...]

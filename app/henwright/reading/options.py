@@ -10,7 +10,7 @@ from henwright_core.basics import checks
 from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import AREA, POWER, SCALES, Measures
 from henwright_core.basics.messages import Message, parts_of
-from henwright_core.basics.phrases import in_units, unknown, with_values
+from henwright_core.basics.phrases import cut_short, in_units, unknown, with_values
 
 MOST_STREAMS = 100_000
 ASSUMED_DTMIN = 10
@@ -112,10 +112,7 @@ def lacks_dtmin(message: Message) -> bool:
 
 def first_few(items: Iterable[str], most: int = _MOST_NAMES) -> list[str]:
     """For a list in a message: each item once, and the rest of a long list as a count."""
-    shown = list(dict.fromkeys(items))
-    if len(shown) > most + 1:
-        shown[most:] = [Message("list.more", "{count} more", count=len(shown) - most)]
-    return shown
+    return cut_short(dict.fromkeys(items), most)
 
 
 @define

@@ -94,10 +94,6 @@ def penalties_summary(state: State) -> str:
     )
 
 
-def penalties_text(state: State, display: Display) -> str:
-    return display.sentence(penalties_summary(state))
-
-
 def _first_cause(state: State) -> str:
     """Of the first penalty that this step raised above the target, and that can be traced. `status` gives them all."""
     node, analyser = node_of(state), analyser_of(state)

@@ -89,21 +89,6 @@ def parts_of(value: object) -> Iterator[Message]:
         yield from parts_of(part)
 
 
-def stored(value: Any) -> Any:
-    """A message, or one of its values, as data that JSON can hold and that `from_stored` turns back."""
-    if isinstance(value, Message):
-        values = {name: stored(item) for name, item in value.values.items()}
-        return {"code": value.code, "template": value.template, "remedy": list(value.remedy), "values": values}
-    return list(map(stored, value)) if isinstance(value, tuple) else value
-
-
-def from_stored(data: Any) -> Any:
-    if isinstance(data, dict):
-        values = {name: from_stored(item) for name, item in data["values"].items()}
-        return Message(data["code"], data["template"], remedy=data["remedy"], **values)
-    return tuple(map(from_stored, data)) if isinstance(data, list) else data
-
-
 class Placeholder(NamedTuple):
     """`{duty:kW down}` has the name "duty", the unit "kW" and the keyword "down". `{count:is|are}` has two `forms`."""
 

@@ -36,6 +36,14 @@ def joined(parts: Iterable[str], by: Joint = "spaces") -> Message:
     return Message(next(filter(None, map(code_of, kept)), "text"), f"{{parts:{by}}}", parts=kept)
 
 
+def cut_short(items: Iterable[str], most: int) -> list[str]:
+    """For a list in a message: the first `most` items, and then a count of the rest, unless only one is left."""
+    shown = list(items)
+    if len(shown) > most + 1:
+        shown[most:] = [Message("list.more", "{count} more", count=len(shown) - most)]
+    return shown
+
+
 def as_message(text: str) -> Message:
     """Text from elsewhere, such as the operating system's, as a message that shows it unaltered."""
     return text if isinstance(text, Message) else Message("text", "{text}", text=text)

@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 from henwright_core.basics import checks, tolerances
 from henwright_core.basics.errors import StepRefused
 from henwright_core.basics.messages import Message
-from henwright_core.basics.phrases import joined, option, unknown
+from henwright_core.basics.phrases import cut_short, joined, option, unknown
 from henwright_core.basics.text import listed
 from henwright_core.network.exchanger import side_of
 from henwright_core.network.network import Network, StreamLine
@@ -175,9 +175,7 @@ NO_LIMITS = Limits()
 
 def first_few(parts: Sequence[str], most: int = MOST_NAMED) -> Message:
     """As a list in a sentence, in which those beyond the first `most` are only counted."""
-    if len(parts) > most + 1:
-        parts = [*parts[:most], Message("limit.others", "{count} more", count=len(parts) - most)]
-    return joined(parts, "and")
+    return joined(cut_short(parts, most), "and")
 
 
 def require_whole(value: object, name: str, least: int) -> None:

@@ -1,7 +1,6 @@
 """The message type: its placeholders, its remedy, and the adapter for plain sentences."""
 
 import copy
-import json
 import pickle
 
 import pytest
@@ -12,7 +11,7 @@ import henwright as hw
 from henwright import Message
 from henwright.views.display import Display
 from henwright_core.basics.measures import Measures
-from henwright_core.basics.messages import from_stored, parts_of, plain, stored
+from henwright_core.basics.messages import parts_of, plain
 from henwright_core.basics.phrases import figure, in_units, joined, sentence, unknown
 from henwright_core.basics.plain_sentences import adapted
 
@@ -91,7 +90,7 @@ def test_a_fault_in_a_file_keeps_the_units_of_the_file():
 
 @pytest.mark.parametrize(
     "copied",
-    [copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m)), lambda m: from_stored(json.loads(json.dumps(stored(m))))],
+    [copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m))],
 )
 def test_a_copy_keeps_its_data(copied):
     message = copied(joined([Message("test.first", "At {t:°C}.", remedy="Use {ease:option}.", t=100.0), "As typed."]))

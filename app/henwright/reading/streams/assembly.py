@@ -1,21 +1,21 @@
-"""Entries made into a problem: their names, segments, utilities, costs and settings."""
+"""Entries made into a problem: their names, segments, utilities and settings."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
 from attrs import evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.cells.places import field_of, quoted
+from henwright.reading.cells.places import quoted
 from henwright.reading.options import Hints, Notes, first_few, require_few_streams
 from henwright.reading.prices import with_prices_as_entered
 from henwright.reading.real_streams import fluid_stream, pressure_of
 from henwright.reading.streams import rows
-from henwright.reading.streams.doubtful_cells import naming_other_errors, refuse_errors
+from henwright.reading.streams.cost_correlations import correlation_of, costs_of
+from henwright.reading.streams.doubtful_cells import naming_other_errors
 from henwright.reading.streams.entries import MOST_EFFICIENCY, Entry
 from henwright.reading.streams.fluid_rows import ends_of, is_a_fluid
 from henwright_core.basics.checks import Kind, difference
@@ -23,21 +23,12 @@ from henwright_core.basics.errors import ProblemError
 from henwright_core.basics.measures import Measures
 from henwright_core.basics.messages import Message
 from henwright_core.basics.phrases import unknown
-from henwright_core.problem.costs import CostLaw, Costs, RetrofitCosts
+from henwright_core.problem.costs import CostLaw
 from henwright_core.problem.fitting import TOLERANCE
 from henwright_core.problem.problem import Problem
 from henwright_core.problem.streams import Segment, Stream, Utility
 
 DAY = 24.0
-
-
-@contextmanager
-def _at(entry: Entry) -> Iterator[None]:
-    """Places a fault in the entry, and at its field where the message names one."""
-    try:
-        yield
-    except ProblemError as error:
-        raise entry.fault(field_of(error.message, entry.places), error.message) from None
 
 
 def assemble(
@@ -82,7 +73,7 @@ def assemble(
     named = list(zip(_names(groups, notes), groups, strict=True))
     streams = [_stream(name, group, tolerance, notes) for name, group in named if not group[0].is_utility]
     streams = list(_following(streams, dict(named), entries))
-    with _at(settings):
+    with settings.placing_faults():
         for key in settings.figures.keys() & ({"dtmin", "emat"} if hints.dtmin is None else {"emat"}):
             difference(settings.value(key), key)
     dtmin = settings.value("dtmin") if hints.dtmin is None else hints.dtmin
@@ -91,7 +82,7 @@ def assemble(
     utilities = [u for name, group in named if group[0].is_utility for u in _utilities(name, group[0], dtmin, notes)]
     prices = {name: group[0].figures.get("price") for name, group in named if group[0].is_utility}
     utilities, measures = with_prices_as_entered(utilities, prices, measures, notes)
-    costs = _costs(laws, settings, notes)
+    costs = costs_of(laws, settings, notes)
     if costs is None and any(utility.price is not None for utility in utilities):
         measures = evolve(measures, currency=settings.texts.get("currency"))
     return Problem(
@@ -282,7 +273,7 @@ def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -
         notes.heeded.add("curve_tolerance")
         is_specific = "latent_heat" in first.figures
         flow = rows.flow_of(first, "latent_heat" if is_specific else None) if is_specific or not first.points else 1.0
-        with _at(first):
+        with first.placing_faults():
             if first.points:
                 stream = Stream.from_curve(name, [(t, heat * flow) for t, heat in first.points], **rest)
             else:
@@ -305,7 +296,7 @@ def _stream(name: str, group: Sequence[Entry], tolerance: float, notes: Notes) -
         (entry.figures["supply"].value, entry.figures["target"].value, rows.heat_of(entry), rows.film_of(entry, notes))
         for entry in group
     ]
-    with _at(first):
+    with first.placing_faults():
         if len(parts) == 1:
             supply, target, heat, h = parts[0]
             return Stream(name, supply, target, heat.get("cp"), heat.get("duty"), h, **rest)
@@ -352,7 +343,7 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
         is_a_bare_percentage = efficiency > MOST_EFFICIENCY and entry.figures["efficiency"].unit != PERCENT
         rest["efficiency"] = efficiency / 100 if is_a_bare_percentage else efficiency
     if any(key.startswith("own_") for key in entry.figures):
-        rest["cost"] = _law(entry, "own_", CostLaw(), of_area=False)
+        rest["cost"] = correlation_of(entry, "own_", CostLaw(), of_area=False)
 
     def made(name: str, kind: Kind, **figures: Any) -> Utility:
         if "supply" not in entry.figures:
@@ -361,7 +352,7 @@ def _utilities(name: str, entry: Entry, dtmin: float | None, notes: Notes) -> li
         supply, target = sorted((entry.figures[end].value for end in ("supply", "target")), reverse=kind == "hot")
         return Utility(name, kind, supply, target, latent_heat=entry.value("latent_heat") or None, **shared, **figures)
 
-    with _at(entry):
+    with entry.placing_faults():
         if entry.side != "both":
             return [made(name, "hot" if entry.side == "hot" else "cold", **rest)]
         notes.add(
@@ -396,76 +387,3 @@ def _forbidden(named: list[tuple[str, list[Entry]]]) -> Iterator[tuple[str, str]
                 )
                 raise entry.fault("forbidden", cause)
             yield (other, name) if sides[name] == "cold" else (name, other)
-
-
-def _costs(laws: list[Entry], settings: Entry, notes: Notes) -> Costs | None:
-    found: dict[str, CostLaw] = {}
-    factor = settings.value("annual_factor")
-    for entry in laws or ([settings] if settings.figures.keys() & {"a", "b"} else []):
-        refuse_errors(entry, notes)
-        words = f"{entry.texts.get('kind', '')} {entry.texts.get('name', '')}".lower()
-        kind = "heater" if re.search("heat(er|ing)", words) else "cooler" if "cool" in words else "exchanger"
-        if kind in found:
-            raise entry.fault(
-                "kind",
-                Message(
-                    "table.correlation_repeated",
-                    "an earlier row already gives the cost correlation for {kind}s",
-                    remedy="Keep only one of the rows",
-                    kind=kind,
-                ),
-            )
-        found[kind] = _law(entry, "", CostLaw())
-        if any(figure.unit and figure.unit.kind.endswith("a year") for figure in entry.figures.values()):
-            factor = 1.0
-    if not found:
-        return None
-    if "exchanger" not in found:
-        raise (laws[0] if laws else settings).fault(
-            "kind",
-            Message(
-                "table.no_exchanger_correlation",
-                "there is no cost correlation for process exchangers",
-                remedy='Add a row with the type "exchanger"',
-            ),
-        )
-    loan = settings.value("interest"), settings.value("years")
-    if factor is not None and loan != (None, None):
-        notes.add(
-            Message(
-                "table.interest_not_used",
-                "The interest rate and the number of years were not used, because the table gives an annual factor or "
-                "gives its costs per year.",
-            )
-        )
-        loan = None, None
-    with _at(settings):
-        by_kind = found["exchanger"], found.get("heater"), found.get("cooler")
-        retrofit = _retrofit(settings, found["exchanger"])
-        return Costs(*by_kind, factor, *loan, retrofit, currency=settings.texts.get("currency"))
-
-
-def _law(entry: Entry, prefix: str, default: CostLaw, *, of_area: bool = True) -> CostLaw:
-    a, b, c = entry.value(f"{prefix}a"), entry.figures.get(f"{prefix}b"), entry.value(f"{prefix}c")
-    if b and b.value and not c and not default.b:
-        exponent = "area exponent" if of_area else "exponent"
-        raise entry.fault(
-            f"{prefix}c",
-            Message(
-                "table.no_exponent",
-                "the cost correlation needs an {exponent} above zero",
-                remedy="For a cost that rises in a straight line, give 1",
-                exponent=exponent,
-            ),
-        )
-    with _at(entry):
-        law = CostLaw(default.a if a is None else a, b.value if b else default.b, c or default.c)
-        unit_area = 1 / b.unit.size if b and b.unit and of_area else 1.0  # The m² that the coefficient is for.
-        return CostLaw(law.a, law.b / unit_area**law.c, law.c)
-
-
-def _retrofit(settings: Entry, usual: CostLaw) -> RetrofitCosts | None:
-    """What is not given of the law for added area is the exchangers' own."""
-    added = _law(settings, "added_", usual) if any(key.startswith("added_") for key in settings.figures) else None
-    costs = RetrofitCosts(added, settings.value("move"), settings.value("split"))
-    return None if costs == RetrofitCosts() else costs

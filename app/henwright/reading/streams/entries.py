@@ -1,11 +1,12 @@
 """One row of a table, or one record of another program's file, in henwright's units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from attrs import Factory, define, evolve
 
 from henwright.reading.cells.number_text import CLOCK, PERCENT, Figure
-from henwright.reading.cells.places import fault_at
+from henwright.reading.cells.places import fault_at, field_of
 from henwright.reading.cells.unit_text import BY_MASS, Measure, in_bar_absolute, in_celsius, measure_of
 from henwright.reading.options import Hints, Notes
 from henwright.reading.prices import hours_assumed
@@ -66,6 +67,14 @@ class Entry:
 
     def fault(self, field: str, message: str) -> ProblemError:
         return fault_at(self.places.get(field, self.where), message)
+
+    @contextmanager
+    def placing_faults(self) -> Iterator[None]:
+        """Places a fault in the entry, and at its field where the message names one."""
+        try:
+            yield
+        except ProblemError as error:
+            raise self.fault(field_of(error.message, self.places), error.message) from None
 
 
 class Converter:
